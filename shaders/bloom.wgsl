@@ -1,0 +1,150 @@
+//! Light far brighter than white is cut out, blurred to five widths and added back, before a tone
+//! map fits it to the screen. Classic cuts its Gaussians short, so halos are square, and counts
+//! in pixels, so they shrink as the frame grows. Turn on selective and click objects to choose
+//! which of them bloom.
+//!
+//! @preset(selective: selective=true threshold=0.2 strength=0.5) Only chosen objects bloom. Click others to add them.
+//! @preset(rainy haze: threshold=0.15 smooth_width=0.5 radius=1 strength=0.5 tint_4=#b3ccff tint_5=#8099ff) The wide levels, tinted blue.
+//! @preset(film: tone_map=aces exposure=1.5 radius=0.2 tint_3=#ffb399 tint_4=#ff6640 tint_5=#ff3319) Red halation, as on film.
+//! @preset(halo alone: glow_only=true strength=0.6) What bloom adds, without the scene.
+//! @preset(published: method=classic radius=0 strength=0.4) Square halos round the smallest lights.
+//! @off(strength=0)
+//! @model A model in place of the city. Its emissive materials (Ke) bloom.
+//! @use(halo, city)
+
+struct Params {
+    /// Classic is the published algorithm, tap for tap. Tuned has round, steady halos at any size.
+    /// @group(Bloom) @choices(tuned, classic)
+    method: u32,
+    /// How much halo is added.
+    /// @range(0, 3) @log @default(0.3)
+    strength: f32,
+    /// Shifts weight from the narrow levels at 0 to the wide ones at 1.
+    /// @range(0, 1) @default(0.45)
+    radius: f32,
+    /// The brightness at which a pixel starts to bloom. White is 1.
+    /// @range(0, 4) @log @default(0.6)
+    threshold: f32,
+    /// The range above the threshold over which a pixel fades in.
+    /// @range(0, 2) @log @default(0.01)
+    smooth_width: f32,
+    /// What stands in for pixels below the threshold. Anything but black veils the picture.
+    /// @color @default(0, 0, 0)
+    fill_color: vec3f,
+    /// Only selected objects bloom. Click an object to select or deselect it.
+    /// @group(Selection) @default(false) @when(image = none)
+    selective: u32,
+    /// The objects that bloom.
+    /// @objects @default(1, 2, 4) @when(selective = true) @when(image = none)
+    selection: u32,
+    /// A factor on all light, before the tone map.
+    /// @group(Tone) @range(0.1, 8) @log @default(1)
+    exposure: f32,
+    /// How light above white is fitted to the screen. None clips it.
+    /// @choices(neutral, aces, reinhard, none)
+    tone_map: u32,
+    /// Shows the halo without the scene.
+    /// @default(false)
+    glow_only: u32,
+    /// The weight of the narrowest level, at radius 0.
+    /// @group(Levels) @range(0, 1.2) @default(1)
+    factor_1: f32,
+    /// The weight of the second level, at radius 0.
+    /// @range(0, 1.2) @default(0.8)
+    factor_2: f32,
+    /// The weight of the third level, at radius 0.
+    /// @range(0, 1.2) @default(0.6)
+    factor_3: f32,
+    /// The weight of the fourth level, at radius 0.
+    /// @range(0, 1.2) @default(0.4)
+    factor_4: f32,
+    /// The weight of the widest level, at radius 0.
+    /// @range(0, 1.2) @default(0.2)
+    factor_5: f32,
+    /// The colour of the narrowest level.
+    /// @color
+    tint_1: vec3f,
+    /// The colour of the second level.
+    /// @color
+    tint_2: vec3f,
+    /// The colour of the third level.
+    /// @color
+    tint_3: vec3f,
+    /// The colour of the fourth level.
+    /// @color
+    tint_4: vec3f,
+    /// The colour of the widest level.
+    /// @color
+    tint_5: vec3f,
+}
+
+struct Level {
+    /// In texels of the level being blurred.
+    radius: f32,
+}
+
+struct Blend {
+    /// strength · weight · tint of each level.
+    weights: array<vec4f, 5>,
+}
+
+var<uniform> params: Params;
+var<uniform> level: Level;
+var<uniform> blend: Blend;
+
+/// A picture in place of the city. HDR and EXR keep their range.
+/// @input(linear)
+var image: texture_2d<f32>;
+
+var level_1: texture_2d<f32>;
+var level_2: texture_2d<f32>;
+var level_3: texture_2d<f32>;
+var level_4: texture_2d<f32>;
+var level_5: texture_2d<f32>;
+
+/// Fits your picture into the frame, in linear light.
+/// @show(linear)
+@fragment
+fn draw_image(pixel: Pixel) -> @location(0) vec4f {
+    return vec4f(fitted(image, pixel).rgb, 1.0);
+}
+
+/// Blurs along one axis with a Gaussian that is cut off before one deviation, and so nearly a box.
+@fragment
+fn classic_blur(pixel: Pixel) -> @location(0) vec4f {
+    let stride = axis.direction / frame.pass_size;
+    // The weights add up in alpha, to be divided out.
+    var sum = vec4f(0.0);
+    for (var offset = 1.0 - level.radius; offset < level.radius; offset += 1.0) {
+        let weight = exp(-0.5 * offset * offset / (level.radius * level.radius));
+        sum += weight * vec4f(tap(unblurred, pixel.uv + offset * stride).rgb, 1.0);
+    }
+    return sum / sum.a;
+}
+
+/// Stretches all five levels to the frame and adds them up.
+@fragment
+fn classic_sum(pixel: Pixel) -> @location(0) vec4f {
+    let sum = blend.weights[0] * tap(level_1, pixel.uv) + blend.weights[1] * tap(level_2, pixel.uv)
+        + blend.weights[2] * tap(level_3, pixel.uv) + blend.weights[3] * tap(level_4, pixel.uv)
+        + blend.weights[4] * tap(level_5, pixel.uv);
+    return vec4f(min(sum.rgb, vec3f(LARGEST_LIGHT)), 1.0);
+}
+
+fn tone_mapped(light: vec3f) -> vec3f {
+    switch params.tone_map {
+        case TONE_MAP_NEUTRAL: { return tone_map_neutral(light); }
+        case TONE_MAP_ACES: { return tone_map_aces(light); }
+        case TONE_MAP_REINHARD: { return tone_map_reinhard(light); }
+        default: { return light; }
+    }
+}
+
+/// Adds the halo to the scene, tone-maps the sum and encodes it to sRGB.
+/// @show(color)
+@fragment
+fn composite(pixel: Pixel) -> @location(0) vec4f {
+    let scene = finite_or_black(texel_under(lit_scene, pixel).rgb) * f32(1u - params.glow_only);
+    let light = scene + tap_at(halo, pixel.position.xy * resample.ratio);
+    return vec4f(linear_to_srgb(tone_mapped(params.exposure * light)), 1.0);
+}

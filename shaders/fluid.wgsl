@@ -1,0 +1,221 @@
+//! Jos Stam's stable fluids. Each step the flow carries itself along, is pushed by heat and by
+//! your pointer, and has its small whirls strengthened. A pressure solve then removes whatever
+//! would compress it, and that is what makes it curl. The dye only rides along. Drag to stir.
+//!
+//! @preset(chimney smoke: source=chimney palette=single color=#c9ccd4 buoyancy=1.1 vorticity=14 decay=0.35 drag=0.5 glow=0 relief=0.8) Grey smoke that rises because it is warm.
+//! @preset(coloured ink: source=drops medium=paper buoyancy=-0.25 vorticity=7 decay=0.12 drag=0.7 relief=0.25) Heavy drops that sink and fold in water.
+//! @preset(fire: source=chimney palette=single color=#ff5a14 buoyancy=2.6 vorticity=30 decay=1.5 glow=1.2 amount=3.2 relief=0.2) Hot, fast and short-lived.
+//! @preset(laminar: vorticity=0) Without confinement the grid smooths the small whirls away.
+//! @off(vorticity=0)
+//! @use(projection, halo, noise)
+
+struct Params {
+    /// How strongly small whirls are kept alive. At 0 the flow is syrupy; high, it boils.
+    /// @group(Flow) @range(0, 50) @default(16)
+    vorticity: f32,
+    /// How strongly dye rises. Below 0 it sinks.
+    /// @range(-3, 3) @default(0.05)
+    buoyancy: f32,
+    /// How quickly motion dies away.
+    /// @range(0, 4) @log @default(0.45)
+    drag: f32,
+    /// How quickly dye fades: what is left is exp(-decay · seconds).
+    /// @range(0, 4) @log @default(0.55)
+    decay: f32,
+    /// A source that stirs by itself.
+    /// @group(Sources) @default(true)
+    emitter: u32,
+    /// Three wandering jets, a chimney, or drops from above.
+    /// @choices(jets, chimney, drops) @when(emitter = true)
+    source: u32,
+    /// The radius of the pointer's stroke, in frame heights.
+    /// @range(0.01, 0.2) @log @default(0.045)
+    brush_radius: f32,
+    /// How much dye a source gives.
+    /// @range(0.1, 6) @log @default(1.6)
+    amount: f32,
+    /// Dye that runs through the hues, or of one colour.
+    /// @group(Look) @choices(rainbow, single)
+    palette: u32,
+    /// The dye's colour.
+    /// @color @default(0.2, 0.6, 1) @when(palette = single)
+    color: vec3f,
+    /// Dye that gives light in the dark, or absorbs it over white.
+    /// @choices(light, paper)
+    medium: u32,
+    /// How much the dye's edges catch the light.
+    /// @range(0, 1) @default(0.6)
+    relief: f32,
+    /// How much bloom is added.
+    /// @range(0, 3) @default(0.5) @when(medium = light)
+    glow: f32,
+    /// Cells of flow over the frame's height, rounded up to a multiple of 16.
+    /// @group(Solver) @range(32, 512) @log @default(128)
+    grid: u32,
+    /// Cells of dye over the frame's height.
+    /// @range(64, 2048) @log @default(512)
+    dye_grid: u32,
+    /// Jacobi iterations on the finest grid, after the coarser ones have done the rest.
+    /// @range(1, 40) @default(6)
+    iterations: u32,
+}
+
+var<uniform> params: Params;
+
+/// The velocity at cell centres, in frame heights a second.
+var flow: texture_2d<f32>;
+var curl: texture_2d<f32>;
+/// Colour in rgb, and in alpha how much there is.
+var dye: texture_2d<f32>;
+
+const TAU = 6.2831853;
+/// Frame heights a second: a bound that keeps every setting finite.
+const TOP_SPEED = 12.0;
+/// The share of a source's own velocity and dye that the fluid under it takes on in one step.
+const GRIP = 0.35;
+
+/// A source's effect on one point. `velocity` and `dye` are already multiplied by `weight`.
+struct Splat {
+    weight: f32,
+    velocity: vec2f,
+    dye: vec3f,
+}
+
+fn splat(from_centre: f32, radius: f32, velocity: vec2f, hue: f32) -> Splat {
+    let falloff = saturate(1.0 - from_centre * from_centre / (radius * radius));
+    let weight = falloff * falloff;
+    let encoded = select(hsb_to_rgb(hue, 0.9, 1.0), params.color, params.palette == PALETTE_SINGLE);
+    // Squaring is near enough to decoding sRGB.
+    return Splat(weight, weight * velocity, weight * params.amount * encoded * encoded);
+}
+
+fn joined(a: Splat, b: Splat) -> Splat {
+    return Splat(a.weight + b.weight, a.velocity + b.velocity, a.dye + b.dye);
+}
+
+/// Where the sources are in this step: src/scenes/fluid.rs moves them.
+struct Sources {
+    /// The centre in xy, and the velocity in zw.
+    motions: array<vec4f, 3>,
+    radii: vec3f,
+    hues: vec3f,
+}
+
+var<uniform> sources: Sources;
+
+fn from_source(index: i32, point: vec2f) -> Splat {
+    let motion = sources.motions[index];
+    return splat(distance(point, motion.xy), sources.radii[index], motion.zw, sources.hues[index]);
+}
+
+const POINTER_HUE_RATE = 0.23;
+
+fn from_all_sources(point: vec2f) -> Splat {
+    let uv = point * vec2f(1.0 / frame.aspect, -1.0) + 0.5;
+    let stroke = (centred(pointer.uv) - centred(pointer.segments[0].xy)) / clock.dt;
+    let brush = splat(distance_to_pointer(uv), params.brush_radius, stroke, 0.55 + POINTER_HUE_RATE * clock.time);
+    return joined(joined(brush, from_source(0, point)), joined(from_source(1, point), from_source(2, point)));
+}
+
+/// Where the fluid now at `point` was one step ago.
+fn upstream(point: vec2f) -> vec2f {
+    return point - clock.dt * tap_point(flow, point).xy;
+}
+
+/// Fedkiw's vorticity confinement: a push round each whirl, to put back what the grid blurs away.
+fn confinement(point: vec2f, cell_size: f32) -> vec2f {
+    let across = vec2f(cell_size, 0.0);
+    let inwards = vec2f(
+        abs(tap_point(curl, point + across).r) - abs(tap_point(curl, point - across).r),
+        abs(tap_point(curl, point + across.yx).r) - abs(tap_point(curl, point - across.yx).r),
+    );
+    // In still fluid there is no direction to normalise.
+    let direction = inwards / (length(inwards) + 1e-4);
+    return params.vorticity * tap_point(curl, point).r * vec2f(direction.y, -direction.x);
+}
+
+/// Carries the flow along itself, then adds buoyancy, confinement and the sources' push.
+/// @show(signed)
+@fragment
+fn advect(pixel: Pixel) -> @location(0) vec4f {
+    let point = cell_point(pixel);
+    let cell_size = 1.0 / frame.pass_size.y;
+    // Each component lives on its own face, half a cell from the centre.
+    let to_face = vec2f(0.5 * cell_size, 0.0);
+    var velocity = vec2f(
+        tap_point(faces, upstream(point + to_face) - to_face).x,
+        tap_point(faces, upstream(point + to_face.yx) - to_face.yx).y,
+    );
+    let lift = vec2f(0.0, params.buoyancy * tap_point(dye, point + to_face.yx).a);
+    velocity = (velocity + clock.dt * (lift + confinement(point, cell_size))) * exp(-params.drag * clock.dt);
+    let pushed = from_all_sources(point);
+    velocity += GRIP * (pushed.velocity - pushed.weight * velocity) / max(pushed.weight, 1.0);
+    return within_walls(clamp(velocity, vec2f(-TOP_SPEED), vec2f(TOP_SPEED)), pixel);
+}
+
+/// Averages the faces round each cell into one velocity at its centre.
+@fragment
+fn centre_flow(pixel: Pixel) -> @location(0) vec4f {
+    let cell = vec2i(pixel.position.xy);
+    let opposite = vec2f(cell_or_zero(faces, cell - RIGHT).x, cell_or_zero(faces, cell - ABOVE).y);
+    return vec4f(0.5 * (texel_under(faces, pixel).xy + opposite), 0.0, 1.0);
+}
+
+/// Measures how fast the fluid spins anticlockwise round each cell.
+@fragment
+fn measure_curl(pixel: Pixel) -> @location(0) vec4f {
+    let cell = vec2i(pixel.position.xy);
+    let y_across = clamped_cell(flow, cell + RIGHT).y - clamped_cell(flow, cell - RIGHT).y;
+    let x_upwards = clamped_cell(flow, cell + ABOVE).x - clamped_cell(flow, cell - ABOVE).x;
+    return vec4f(0.5 * (y_across - x_upwards));
+}
+
+/// A factor alone would stall where 16-bit floats round it away; this much goes in every step.
+const LEAST_FADE = 1e-4;
+
+/// Carries the dye along the flow, fades it, and adds what the sources give.
+/// @show(linear)
+@fragment
+fn carry_dye(pixel: Pixel) -> @location(0) vec4f {
+    let point = cell_point(pixel);
+    let origin = upstream(point);
+    // What comes in through the open top is clear.
+    let carried = tap_point(dye, origin) * step(origin.y, 0.5);
+    let faded = max(carried * exp(-params.decay * clock.dt) - LEAST_FADE * params.decay, vec4f(0.0));
+    let added = from_all_sources(point);
+    return faded + GRIP * (vec4f(added.dye, added.weight) - added.weight * faded) / max(added.weight, 1.0);
+}
+
+const TOWARDS_LAMP = vec2f(-0.6, 0.8);
+/// Frame heights.
+const RELIEF_REACH = 0.005;
+
+/// Brightens the dye where it thins out towards the lamp, and shades it where it thickens.
+@fragment
+fn emboss(pixel: Pixel) -> @location(0) vec4f {
+    let here = texel_under(dye, pixel);
+    let lampwards = tap_point(dye, cell_point(pixel) + RELIEF_REACH * TOWARDS_LAMP).a;
+    let slope = (here.a - lampwards) / (here.a + lampwards + 0.05);
+    return here * exp2(params.relief * clamp(7.0 * slope, -1.5, 1.5));
+}
+
+/// Adds the halo to the dye, tone-maps the sum and encodes it to sRGB.
+/// @show(color)
+@fragment
+fn composite_light(pixel: Pixel) -> @location(0) vec4f {
+    let point = centred(pixel.uv);
+    let glow = tap_at(halo, texel_of_point(lit_scene, point) * resample.ratio);
+    return vec4f(linear_to_srgb(1.0 - exp(-tap_point(lit_scene, point).rgb - glow)), 1.0);
+}
+
+const PAPER = vec3f(0.93, 0.91, 0.86);
+const INK_STRENGTH = 4.5;
+
+/// Lets the dye absorb every colour but its own from white paper, by Beer's law.
+/// @show(color)
+@fragment
+fn composite_paper(pixel: Pixel) -> @location(0) vec4f {
+    let ink = tap_point(lit_scene, centred(pixel.uv));
+    let absorbed = max(ink.a * params.amount * 1.08 - ink.rgb, vec3f(0.0));
+    return vec4f(linear_to_srgb(PAPER * exp(-INK_STRENGTH * absorbed)), 1.0);
+}

@@ -1,0 +1,217 @@
+//! The scene's positions are drawn twice, without the water and with it. Where the two lie close
+//! together something is just under the surface, and that is where foam goes. Nothing knows where
+//! the shore is, so the fringe follows any level and any model.
+//!
+//! @preset(low tide: water_level=-3 flow_speed=0.5 clarity=16) The fringe finds the new shore by itself.
+//! @preset(rapids: water_level=1.5 foam_depth=13 flow_speed=3 ripples=1.7 water_color=#14666b clarity=5) A deep fringe on a fast, cloudy river.
+//! @preset(lagoon: foam_depth=2.2 flow_speed=0.3 ripples=0.35 water_color=#08849e clarity=24) Still and clear.
+//! @preset(lava river: liquid=lava foam_color=1,0.5,0.08 flow_speed=0.5 foam_depth=6) The same passes, with the foam as a white-hot rim.
+//! @off(foam_opacity=0)
+//! @model A model to stand in the river.
+//! @use(valley, antialias)
+
+struct Params {
+    /// The gap behind the surface at which the foam ends. Small is a line; large is a sheet.
+    /// @group(Foam) @range(0.1, 30) @log @default(4)
+    foam_depth: f32,
+    /// The foam's colour, in linear light.
+    /// @color @default(0.8, 0.85, 0.92)
+    foam_color: vec3f,
+    /// View compares the two depths. Distance goes along the ray, and so does not change as the camera turns.
+    /// @choices(view, distance)
+    measure: u32,
+    /// The width of one repeat of the pattern.
+    /// @range(5, 100) @log @default(26)
+    pattern_size: f32,
+    /// How much of the foam pass is laid over the scene.
+    /// @range(0, 1) @default(1)
+    foam_opacity: f32,
+    /// What flows in the river.
+    /// @group(River) @choices(water, lava)
+    liquid: u32,
+    /// The height of the surface.
+    /// @range(-6, 6) @default(0)
+    water_level: f32,
+    /// How fast the surface moves along the flow map.
+    /// @range(0, 4) @default(1)
+    flow_speed: f32,
+    /// How rough the surface is. At 0 it is a mirror.
+    /// @range(0, 2) @default(0.8) @when(liquid = water)
+    ripples: f32,
+    /// The colour of deep water.
+    /// @color @default(0.02, 0.36, 0.5) @when(liquid = water)
+    water_color: vec3f,
+    /// How far one can see through the water.
+    /// @range(1, 60) @log @default(11) @when(liquid = water)
+    clarity: f32,
+}
+
+var<uniform> params: Params;
+
+/// Where foam may be: white is all, black is none. It should tile.
+/// @input @default(textures/foam.png)
+var pattern: texture_2d<f32>;
+
+var ground_position: texture_2d<f32>;
+var surface_position: texture_2d<f32>;
+var mask: texture_2d<f32>;
+var foam: texture_2d<f32>;
+var ground: texture_2d<f32>;
+var reflection: texture_2d<f32>;
+var waves: texture_2d<f32>;
+/// Slopes in red and green, caustics in blue.
+var ripple_map: texture_2d<f32>;
+var crust: texture_2d<f32>;
+
+/// The view depth given to the sky.
+const FAR_AWAY = 5000.0;
+
+/// Writes the view-space position of the land, with the water left out.
+/// @show(position)
+@fragment
+fn land_position(surface: Surface) -> @location(0) vec4f {
+    return vec4f(to_view_space(surface.world), 1.0);
+}
+
+@fragment
+fn sky_position(pixel: Pixel) -> @location(0) vec4f {
+    return vec4f(FAR_AWAY * view_ray(pixel.uv), 1.0);
+}
+
+/// The view depth at which a pixel's ray meets the water's plane.
+fn water_depth(uv: vec2f) -> f32 {
+    // A level or rising ray never does, and is sent beyond the sky.
+    return (camera.eye.y - params.water_level) / max(-world_ray(uv).y, 1e-6);
+}
+
+fn point_on_water(uv: vec2f) -> vec3f {
+    return camera.eye + world_ray(uv) * min(water_depth(uv), FAR_AWAY);
+}
+
+/// The water's position where it is in front of the land, with alpha 1; else the land's, with 0.
+fn nearest_surface(uv: vec2f, land: vec3f) -> vec4f {
+    let depth = water_depth(uv);
+    return select(vec4f(land, 0.0), vec4f(depth * view_ray(uv), 1.0), depth < -land.z);
+}
+
+/// Writes the view-space position of what is seen, water included.
+/// @show(position)
+@fragment
+fn add_water(pixel: Pixel) -> @location(0) vec4f {
+    return nearest_surface(pixel.uv, texel_under(ground_position, pixel).xyz);
+}
+
+/// World units a second, where the current is strongest.
+const CURRENT = 9.0;
+/// Seconds before a dragged texture is put back.
+const FLOW_PERIOD = 2.6;
+
+/// A texture dragged along the current, as in Alex Vlachos's flow maps. Dragging smears it more
+/// and more, so two copies take turns: each is put back while the other is shown.
+fn flowing(pixels: texture_2d<f32>, world: vec3f, surveyed: vec4f, repeat_size: f32) -> vec4f {
+    let drift = (2.0 * surveyed.rg - 1.0) * CURRENT * params.flow_speed * FLOW_PERIOD;
+    // Staggered from place to place, or the whole river would pulse at once.
+    let phase = fract(clock.time / FLOW_PERIOD + 0.013 * world.x + 0.009 * world.z + vec2f(0.0, 0.5));
+    let first = textureSample(pixels, repeat_sampler, (world.xz - drift * (phase.x - 0.5)) / repeat_size);
+    let second = textureSample(pixels, repeat_sampler, (world.xz - drift * (phase.y - 0.5)) / repeat_size + 0.37);
+    return mix(first, second, smoothstep(0.2, 0.8, abs(2.0 * phase.x - 1.0)));
+}
+
+/// Lays the pattern on the water's visible pixels.
+/// @show(color)
+@fragment
+fn draw_mask(pixel: Pixel) -> @location(0) vec4f {
+    let world = point_on_water(pixel.uv);
+    let lace = flowing(pattern, world, survey_at(world), params.pattern_size).rgb;
+    return vec4f(saturate(dot(lace, vec3f(1.0 / 3.0))) * texel_under(surface_position, pixel).a);
+}
+
+/// Puts foam where the ground is close behind the surface.
+/// @show(color)
+@fragment
+fn draw_foam(pixel: Pixel) -> @location(0) vec4f {
+    let behind = texel_under(ground_position, pixel).xyz - texel_under(surface_position, pixel).xyz;
+    let gap = select(-behind.z, length(behind), params.measure == MEASURE_DISTANCE);
+    let a = (1.0 - saturate(gap / params.foam_depth)) * texel_under(mask, pixel).r;
+    // An S-curve: thin foam clears, and thick foam closes up.
+    let amount = a * a / (2.0 * (a * a - a) + 1.0);
+    return amount * vec4f(params.foam_color, 1.0);
+}
+
+const RIPPLE_SIZE = 42.0;
+
+/// Works out the surface's slope and caustics along the flow map, and where the sun reaches it.
+/// @show(signed)
+@fragment
+fn draw_waves(pixel: Pixel) -> @location(0) vec4f {
+    let world = point_on_water(pixel.uv);
+    let surveyed = survey_at(world);
+    let ripple = flowing(ripple_map, world, surveyed, RIPPLE_SIZE);
+    return vec4f((ripple.rg - 0.5) * params.ripples, ripple.b, sunlit(world, surveyed));
+}
+
+const EXPOSURE = 1.05;
+
+/// Lays the foam over `light`, and encodes it with its brightness in alpha for `smooth_edges`.
+fn finished(light: vec3f, lit_foam: vec4f) -> vec4f {
+    let laid = params.foam_opacity * lit_foam;
+    let encoded = linear_to_srgb(tone_map_neutral(EXPOSURE * (light * (1.0 - laid.a) + laid.rgb)));
+    return vec4f(encoded, dot(encoded, REC_601_LUMA));
+}
+
+/// Red is absorbed first, which turns the shallows turquoise.
+const ABSORPTION = vec3f(2.4, 0.62, 0.48);
+/// How far a slope of 1 shifts the bed and the reflection, in world units.
+const REFRACTION = 2.6;
+const REFLECTION_SHIFT = vec2f(2.5, 7.0);
+/// Real water reflects 2% head on; more keeps the sky in it from above.
+const HEAD_ON_REFLECTANCE = 0.05;
+
+fn sun_glint(normal: vec3f, towards_eye: vec3f) -> f32 {
+    return 3.0 * smoothstep(0.985, 0.998, dot(normal, normalize(towards_eye + TOWARDS_SUN)));
+}
+
+/// Shades the water from the bed below and the sky above, and lays the foam over it.
+/// @show(color)
+@fragment
+fn shade_water(pixel: Pixel) -> @location(0) vec4f {
+    let land = texel_under(ground_position, pixel).xyz;
+    let surface = nearest_surface(pixel.uv, land);
+    // 0 on land, so that all that follows leaves the ground as it is.
+    let thickness = distance(land, surface.xyz);
+    let wave = tap(waves, pixel.uv);
+    let uv_per_unit = vec2f(camera.projection[0].x, camera.projection[1].y) * 0.5 / -surface.z;
+
+    // The shift fades out in the shallows, so that it does not reach what stands above the water.
+    let bed = tap(ground, pixel.uv + wave.xy * REFRACTION * saturate(thickness / 8.0) * uv_per_unit).rgb;
+    let caustics = 1.0 + 1.3 * wave.z * wave.w * saturate(thickness / 3.0);
+    let seen = exp(-ABSORPTION * thickness / params.clarity);
+    let deep = params.water_color * params.water_color * (0.55 + 0.45 * wave.w);
+    let from_below = mix(deep, bed * caustics, seen);
+
+    let normal = normalize(vec3f(-wave.x, 1.6, -wave.y));
+    let towards_eye = -normalize(world_ray(pixel.uv));
+    let grazing = 1.0 - saturate(dot(normal, towards_eye));
+    let fresnel = mix(HEAD_ON_REFLECTANCE, 1.0, grazing * grazing * grazing * grazing * grazing) * saturate(thickness);
+    let from_above = tap(reflection, pixel.uv + wave.xy * REFLECTION_SHIFT * uv_per_unit).rgb;
+    let water = mix(from_below, from_above, fresnel) + weather.sun * sun_glint(normal, towards_eye) * wave.w * surface.a;
+
+    let foam_light = vec4f(vec3f(0.75 + 0.55 * wave.w), 1.0);
+    return finished(mix(water, through_haze(water, length(surface.xyz)), surface.a), foam_light * texel_under(foam, pixel));
+}
+
+const CRUST_SIZE = 46.0;
+const RIM_HEAT = 3.5;
+
+/// Shades the river as lava under a drifting crust, and lays the foam over it as a hot rim.
+/// @show(color)
+@fragment
+fn shade_lava(pixel: Pixel) -> @location(0) vec4f {
+    let surface = texel_under(surface_position, pixel);
+    let world = point_on_water(pixel.uv);
+    let tile = flowing(crust, world, survey_at(world), CRUST_SIZE).rgb;
+    let heat = 1.6 + 1.2 * smooth_noise(0.05 * world.xz - vec2f(0.0, 0.1 * params.flow_speed * clock.time));
+    let lava = through_haze(tile * tile * (0.25 + heat * tile.r * tile.r), length(surface.xyz));
+    let rim = vec4f(vec3f(RIM_HEAT), 1.0) * texel_under(foam, pixel);
+    return finished(mix(texel_under(ground, pixel).rgb, lava, surface.a), rim);
+}

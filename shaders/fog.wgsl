@@ -1,0 +1,134 @@
+//! Fog is one line: mix the surface with the fog's colour, by an amount that grows with distance.
+//! The modes differ only in how they measure and shape that amount. Nothing hangs in the air, so
+//! the illusion holds only while the background has the fog's colour.
+//!
+//! @preset(row by depth: mode=depth near=1.1 far=13) Smoothstep over view-space depth.
+//! @preset(ring by depth: mode=depth layout=ring near=3.2 far=4.7) All cubes are equally far, yet they clear at the edges.
+//! @preset(ring by distance: mode=distance layout=ring near=3.2 far=4.7) The same ring by true distance stays evenly fogged.
+//! @preset(exp2: mode=exp2 density=0.092) One number, and no far limit.
+//! @preset(frag z: mode=frag_z z_near=0.7 z_far=0.9) The depth buffer's value is free, but far from linear.
+//! @preset(constant: mode=constant layout=single amount=0.5) The mix alone.
+//! @preset(ground mist: mode=height density=0.22 height_falloff=2.6 color=#ffe3c7) Thick below, thin above.
+//! @preset(broken illusion: match_background=false) Against another colour, fog is only paint.
+//! @off(mode=constant amount=0)
+//! @model A model to stand in for each cube.
+//! @use(mesh)
+
+struct Params {
+    /// How the amount of fog is worked out.
+    /// @group(Fog) @choices(distance, depth, linear, exp2, frag_z, constant, height)
+    mode: u32,
+    /// The fog's colour.
+    /// @color @default(0.8, 0.9, 1)
+    color: vec3f,
+    /// Where the fog begins. At or beyond far, it is a wall.
+    /// @range(0, 40) @log @default(1.1) @when(mode = distance | depth | linear)
+    near: f32,
+    /// Where nothing more can be seen.
+    /// @range(0, 40) @log @default(20) @when(mode = distance | depth | linear)
+    far: f32,
+    /// How quickly the fog thickens. Near 0 the air is clear; at 1 a cube two steps away is gone.
+    /// @range(0, 1) @log @default(0.092) @when(mode = exp2 | height)
+    density: f32,
+    /// The depth-buffer value where the fog begins.
+    /// @range(0, 1) @default(0.7) @when(mode = frag_z)
+    z_near: f32,
+    /// The depth-buffer value where nothing more can be seen.
+    /// @range(0, 1) @default(0.9) @when(mode = frag_z)
+    z_far: f32,
+    /// The share of fog in every pixel.
+    /// @range(0, 1) @default(0.5) @when(mode = constant)
+    amount: f32,
+    /// The height at which the fog has its stated density.
+    /// @range(-2, 2) @default(0) @when(mode = height)
+    height_level: f32,
+    /// How quickly it thins with height. At 0 it is even; at 6 it lies like a lake.
+    /// @range(0, 6) @default(2) @when(mode = height)
+    height_falloff: f32,
+    /// Whether the background takes the fog's colour.
+    /// @default(true)
+    match_background: u32,
+    /// A background that gives the trick away.
+    /// @color @default(1, 0, 0) @when(match_background = false)
+    background: vec3f,
+    /// A row into the distance, a ring round the camera, or one cube.
+    /// @group(Scene) @choices(row, ring, single)
+    layout_: u32,
+    /// Cubes in the row.
+    /// @range(1, 100) @default(40) @when(layout = row)
+    count: u32,
+    /// The camera's vertical field of view, in degrees.
+    /// @range(20, 120) @default(60)
+    fov: f32,
+    /// How much a face darkens as it turns from the camera. The published cubes have 0.
+    /// @range(0, 1) @default(0.45)
+    shading: f32,
+}
+
+var<uniform> params: Params;
+
+/// The texture of the cubes.
+/// @input @default(textures/cube.png)
+var image: texture_2d<f32>;
+
+/// 0 up to `start`, 1 from `end`, and a hard step at `start` when there is no room between.
+fn ramp(start: f32, end: f32, value: f32) -> f32 {
+    return select(step(start, value), saturate((value - start) / max(end - start, 1e-9)), start < end);
+}
+
+fn smooth_ramp(start: f32, end: f32, value: f32) -> f32 {
+    return smoothstep(0.0, 1.0, ramp(start, end, value));
+}
+
+/// exp(30) of anything is opaque, and exp(89) is infinite.
+const MAX_EXPONENT = 30.0;
+
+/// The density falls exponentially with height; this is its integral from the eye to `world`.
+fn height_fog(world: vec3f) -> f32 {
+    let heights = vec2f(camera.eye.y, world.y) - params.height_level;
+    let exponents = clamp(-params.height_falloff * heights, vec2f(-MAX_EXPONENT), vec2f(MAX_EXPONENT));
+    let change = exponents.y - exponents.x;
+    // On a level ray the general formula is 0 / 0.
+    var mean_density = exp(0.5 * (exponents.x + exponents.y));
+    if abs(change) > 0.01 {
+        mean_density = (exp(exponents.y) - exp(exponents.x)) / change;
+    }
+    return 1.0 - exp(-params.density * mean_density * distance(world, camera.eye));
+}
+
+fn fog_amount(surface: Surface) -> f32 {
+    let view = to_view_space(surface.world);
+    let thickness = params.density * length(view);
+    switch params.mode {
+        case MODE_DISTANCE: { return smooth_ramp(params.near, params.far, length(view)); }
+        case MODE_DEPTH: { return smooth_ramp(params.near, params.far, -view.z); }
+        case MODE_LINEAR: { return ramp(params.near, params.far, length(view)); }
+        case MODE_EXP2: { return 1.0 - exp(-thickness * thickness); }
+        case MODE_FRAG_Z: { return smooth_ramp(params.z_near, params.z_far, surface.position.z); }
+        case MODE_HEIGHT: { return height_fog(surface.world); }
+        default: { return params.amount; }
+    }
+}
+
+fn in_fog(surface: Surface, color: vec3f) -> vec4f {
+    let turned_away = 1.0 - abs((camera.view * vec4f(facing_normal(surface), 0.0)).z);
+    return vec4f(mix(color * (1.0 - params.shading * turned_away), params.color, fog_amount(surface)), 1.0);
+}
+
+/// Draws the textured cubes and mixes each pixel with the fog's colour.
+@fragment
+fn with_image(surface: Surface) -> @location(0) vec4f {
+    return in_fog(surface, textureSample(image, picture_sampler, vec2f(surface.uv.x, 1.0 - surface.uv.y)).rgb);
+}
+
+/// Draws your model with your picture on it, and mixes each pixel with the fog's colour.
+@fragment
+fn with_repeating_image(surface: Surface) -> @location(0) vec4f {
+    return in_fog(surface, wrapped(image, surface.uv).rgb);
+}
+
+/// Draws your model in its own materials, and mixes each pixel with the fog's colour.
+@fragment
+fn with_material(surface: Surface) -> @location(0) vec4f {
+    return in_fog(surface, linear_to_srgb(saturate(textured_diffuse(surface) + surface.emissive)));
+}

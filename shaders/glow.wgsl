@@ -1,0 +1,83 @@
+//! The bright parts are blurred and added back, and an exposure curve keeps the sum below white.
+//! Classic tests the threshold in its sideways pass, on the centre pixel only, so its halo is
+//! taller than it is wide and ends in a rim. Tuned cuts the bright parts out first.
+//!
+//! @preset(neon: threshold=0.55 spread=6 iterations=4 exposure=0.9 strength=2.2 cells=7) A wide halo on a dark exposure.
+//! @preset(embers: threshold=0.68 spread=4 iterations=3 exposure=0.55 strength=4 cells=16 seed=7) Only the brightest few burn.
+//! @preset(lopsided: method=classic spread=4 iterations=1) Classic's halo has no sideways reach at all.
+//! @preset(published: method=classic) The technique as it was written down.
+//! @off(strength=0)
+//! @use(pattern, nine_taps)
+
+struct Params {
+    /// Classic is the published algorithm, tap for tap. Tuned has a round halo with no rim.
+    /// @group(Glow) @choices(tuned, classic)
+    method: u32,
+    /// The brightness at which a pixel starts to glow. At 0 everything does.
+    /// @range(0, 1) @default(0.7)
+    threshold: f32,
+    /// The distance between taps, in units of 1/512 of the height.
+    /// @range(0, 16) @log @default(1)
+    spread: f32,
+    /// How many times the blur runs. The halo's width grows with the square root.
+    /// @range(0, 16) @default(2)
+    iterations: u32,
+    /// A factor on the halo. The published technique has 1.
+    /// @range(0, 6) @default(1)
+    strength: f32,
+    /// How quickly light saturates. Low is dim and even; high washes towards white.
+    /// @group(Tone) @range(0.1, 8) @log @default(2)
+    exposure: f32,
+    /// Above 1, lifts the mid-tones where there is halo.
+    /// @range(0.5, 3) @default(1.3)
+    gamma: f32,
+    /// Cells over the frame's height.
+    /// @group(Pattern) @range(1, 40) @default(10) @when(image = none)
+    cells: u32,
+    /// Picks another arrangement of triangles.
+    /// @range(0, 999) @default(0) @when(image = none)
+    seed: u32,
+}
+
+var<uniform> params: Params;
+
+/// A picture to make glow in place of the pattern.
+/// @input
+var image: texture_2d<f32>;
+
+var source: texture_2d<f32>;
+var blurred: texture_2d<f32>;
+
+/// The least that rounds to 1 in a byte.
+const VISIBLE = 0.5 / 255.0;
+/// In tuned, the halo's brightness at which the gamma has its full effect.
+const FULL_GAMMA = 0.25;
+
+fn glows(color: vec3f) -> f32 {
+    return step(params.threshold, dot(color, REC_709_LUMA));
+}
+
+/// Keeps the pixels that reach the threshold.
+@fragment
+fn cut_bright(pixel: Pixel) -> @location(0) vec4f {
+    let color = texel_under(source, pixel).rgb;
+    return vec4f(color * glows(color), 1.0);
+}
+
+/// Blurs sideways, but only where the centre pixel itself reaches the threshold.
+@fragment
+fn nine_taps_x_if_bright(pixel: Pixel) -> @location(0) vec4f {
+    return vec4f(nine_taps(pixel.uv, vec2f(1.0, 0.0)) * glows(texel_under(unblurred, pixel).rgb), 1.0);
+}
+
+/// Adds the halo to the source and applies the exposure curve.
+@fragment
+fn composite(pixel: Pixel) -> @location(0) vec4f {
+    let halo = params.strength * tap_at(blurred, pixel.position.xy * resample.ratio);
+    let exposed = 1.0 - exp(-params.exposure * (texel_under(source, pixel).rgb + halo));
+    let peak = brightest_channel(halo);
+    let gamma_share = select(smoothstep(0.0, FULL_GAMMA, peak), step(VISIBLE, peak), params.method == METHOD_CLASSIC);
+    // pow is undefined at 0.
+    let lifted = pow(max(exposed, vec3f(1e-9)), vec3f(1.0 / params.gamma));
+    return vec4f(mix(exposed, lifted, gamma_share), 1.0);
+}

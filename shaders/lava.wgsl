@@ -1,0 +1,107 @@
+//! Two textures slide over each other: a cloud of noise pushes a tile of cracked crust about and
+//! decides how hot it is. Heat beyond a channel's range spills into the others, so red runs
+//! through yellow to white. Fog darkens the far side, and a blurred copy is added as glow.
+//!
+//! @preset(furnace: fog_depth=fragment fog_density=1.15 strength=0.8 flow_speed=2.5) Fog by depth-buffer value barely varies, so the far side stays hot.
+//! @preset(cooling: fog_density=0.58 strength=0.7 flow_speed=0.3 uv_scale=2,1) Slow, wide plates, sinking into the dark.
+//! @preset(red haze: fog_color=#4d0f05 fog_density=0.42 sigma=12 strength=1) A coloured fog under a wide glow.
+//! @preset(published: method=classic) Twenty-five taps at full size.
+//! @off(strength=0)
+//! @model A model to melt in place of the torus.
+//! @use(mesh, gaussian)
+
+struct Params {
+    /// How fast the two textures slide. At 0 the surface is still.
+    /// @group(Surface) @range(0, 8) @default(1)
+    flow_speed: f32,
+    /// Repeats round the ring and round the tube. Whole numbers leave no seam.
+    /// @range(1, 8) @default(3, 1)
+    uv_scale: vec2f,
+    /// How quickly depth swallows the light. At 0 the lava is blinding.
+    /// @group(Fog) @range(0, 2) @default(0.45)
+    fog_density: f32,
+    /// What the far side fades to.
+    /// @color @default(0, 0, 0)
+    fog_color: vec3f,
+    /// Eye is the depth beyond the near plane. Fragment is the 0 to 1 value in the depth buffer.
+    /// @choices(eye, fragment)
+    fog_depth: u32,
+    /// Classic blurs at full size with up to 25 taps. Tuned gets the same width from a smaller picture.
+    /// @group(Glow) @choices(tuned, classic)
+    method: u32,
+    /// The Gaussian's deviation, in units. Above 4 the 25 taps cut it short.
+    /// @range(0.5, 12) @log @default(4)
+    sigma: f32,
+    /// How much of the blurred copy is added.
+    /// @range(0, 4) @default(1.25)
+    strength: f32,
+}
+
+var<uniform> params: Params;
+
+/// The crust: dark plates and bright veins. It should tile.
+/// @input @default(textures/lava_tile.png)
+var tile: texture_2d<f32>;
+
+/// A tiling cloud. Its colour pushes the crust about and its alpha is the heat.
+/// @input(data) @default(textures/cloud.png)
+var noise: texture_2d<f32>;
+
+var scene: texture_2d<f32>;
+var blurred: texture_2d<f32>;
+
+const HEAT_DRIFT = 0.02 * vec2f(1.5, -1.5);
+const CRUST_DRIFT = 0.01 * vec2f(-0.5, 2.0);
+const MAX_SPILL = 100.0;
+/// The largest 16-bit float, which a picture with a high range could pass.
+const HOTTEST = 65504.0;
+const MAX_TAPS_PER_SIDE = 12.0;
+
+/// What a channel cannot hold goes to the other two, in this order.
+fn spill_heat(color: vec3f) -> vec3f {
+    var heat = color;
+    heat += clamp(heat.r - 2.0, 0.0, MAX_SPILL) * vec3f(0.0, 1.0, 1.0);
+    heat += max(heat.g - 1.0, 0.0) * vec3f(1.0, 0.0, 1.0);
+    heat += max(heat.b - 1.0, 0.0) * vec3f(1.0, 1.0, 0.0);
+    return clamp(heat, vec3f(0.0), vec3f(HOTTEST));
+}
+
+fn lava(uv: vec2f) -> vec3f {
+    let time = 1.0 + params.flow_speed * clock.time;
+    let push = wrapped(noise, uv);
+    let heat_uv = uv + time * HEAT_DRIFT + 2.0 * push.rg;
+    let crust_uv = uv + time * CRUST_DRIFT + 0.2 * vec2f(-push.g, push.b);
+    let heat = wrapped(noise, 2.0 * heat_uv).a;
+    let crust = wrapped(tile, 2.0 * crust_uv).rgb;
+    return spill_heat(2.0 * heat * crust + crust * crust - 0.1);
+}
+
+/// Shades the model with flowing lava, and fades it into fog.
+@fragment
+fn molten_surface(surface: Surface) -> @location(0) vec4f {
+    let eye_depth = -to_view_space(surface.world).z - camera.near;
+    let thickness = params.fog_density * select(eye_depth, surface.position.z, params.fog_depth == FOG_DEPTH_FRAGMENT);
+    let fog = 1.0 - exp(-thickness * thickness);
+    return vec4f(mix(lava(surface.uv * params.uv_scale), params.fog_color, fog), 1.0);
+}
+
+/// Blurs along one axis with up to 25 taps, one unit apart.
+@fragment
+fn classic_blur(pixel: Pixel) -> @location(0) vec4f {
+    let stride = axis.direction * frame.unit / frame.size;
+    let reach = min(ceil(3.0 * params.sigma), MAX_TAPS_PER_SIDE);
+    // The weights add up in alpha, to be divided out.
+    var sum = vec4f(0.0);
+    for (var offset = -reach; offset <= reach; offset += 1.0) {
+        let weight = exp(-0.5 * offset * offset / (params.sigma * params.sigma));
+        sum += weight * vec4f(tap(unblurred, pixel.uv + offset * stride).rgb, 1.0);
+    }
+    return sum / sum.a;
+}
+
+/// Adds the blurred copy to the scene.
+@fragment
+fn composite(pixel: Pixel) -> @location(0) vec4f {
+    let glow = tap_at(blurred, pixel.position.xy * resample.ratio);
+    return vec4f(texel_under(scene, pixel).rgb + params.strength * glow, 1.0);
+}

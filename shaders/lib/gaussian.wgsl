@@ -1,0 +1,65 @@
+// A Gaussian blur of any width at nearly constant cost: halve the picture until the blur is a
+// few texels wide, blur there, and double it again. src/effects/gaussian.rs plans the passes.
+
+const MAX_TAP_PAIRS = 8;
+
+struct Resample {
+    /// Source texels in one texel of this pass: 2 to halve, 0.5 to double, 1 on an axis left alone.
+    ratio: vec2f,
+}
+
+struct Axis {
+    /// (1, 0) or (0, 1).
+    direction: vec2f,
+}
+
+struct Kernel {
+    pair_count: u32,
+    /// x is an offset in texels, taken on both sides; y is the weight of each.
+    pairs: array<vec4f, MAX_TAP_PAIRS>,
+}
+
+var<uniform> resample: Resample;
+var<uniform> axis: Axis;
+var<uniform> kernel: Kernel;
+var unblurred: texture_2d<f32>;
+
+/// A tap placed in texels. Unlike uv, that stays exact when an odd size is halved.
+fn tap_at(pixels: texture_2d<f32>, texel: vec2f) -> vec3f {
+    return tap(pixels, texel / vec2f(textureDimensions(pixels))).rgb;
+}
+
+/// Halves the picture: one bilinear tap on the corner of four texels is their mean.
+@fragment
+fn halve_quickly(pixel: Pixel) -> @location(0) vec4f {
+    return vec4f(tap_at(unblurred, pixel.position.xy * resample.ratio), 1.0);
+}
+
+/// Halves the picture with weights 1, 3, 3, 1, so that a moving light glides and does not jump.
+@fragment
+fn halve_smoothly(pixel: Pixel) -> @location(0) vec4f {
+    let centre = pixel.position.xy * resample.ratio;
+    let reach = 0.75 * (resample.ratio - 1.0);
+    let crosswise = vec2f(reach.x, -reach.y);
+    let sum = tap_at(unblurred, centre - reach) + tap_at(unblurred, centre + reach)
+        + tap_at(unblurred, centre - crosswise) + tap_at(unblurred, centre + crosswise);
+    return vec4f(0.25 * sum, 1.0);
+}
+
+/// Blurs along one axis; each bilinear tap stands between two texels and does the work of both.
+@fragment
+fn convolve(pixel: Pixel) -> @location(0) vec4f {
+    let stride = axis.direction / frame.pass_size;
+    var sum = vec3f(0.0);
+    for (var i = 0u; i < kernel.pair_count; i++) {
+        let pair = kernel.pairs[i];
+        sum += pair.y * (tap(unblurred, pixel.uv - pair.x * stride) + tap(unblurred, pixel.uv + pair.x * stride)).rgb;
+    }
+    return vec4f(sum, 1.0);
+}
+
+/// Doubles the picture. Doubling in steps rounds off the creases that one big stretch would leave.
+@fragment
+fn enlarge(pixel: Pixel) -> @location(0) vec4f {
+    return vec4f(tap_at(unblurred, pixel.position.xy * resample.ratio), 1.0);
+}

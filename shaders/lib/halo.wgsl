@@ -1,0 +1,66 @@
+//! @use(color, gaussian)
+// Bloom's halo: cut out the bright parts, blur them to five widths, and add those up.
+// src/effects/halo.rs plans the passes.
+
+/// Over this a value is taken for infinity: it is the largest 16-bit float.
+const LARGEST_LIGHT = 65504.0;
+
+struct Cut {
+    fill_color: vec3f,
+    threshold: f32,
+    smooth_width: f32,
+    /// 1 to weigh each pixel by its alpha, which then says how much of it is selected.
+    selective: f32,
+}
+
+struct Mixing {
+    finer_weight: vec3f,
+    coarser_weight: vec3f,
+}
+
+var<uniform> cut: Cut;
+var<uniform> mixing: Mixing;
+var lit_scene: texture_2d<f32>;
+var finer_level: texture_2d<f32>;
+var coarser_levels: texture_2d<f32>;
+var halo: texture_2d<f32>;
+
+/// Black for NaN and infinity, which a blur would spread. Compilers may assume that floats are
+/// never NaN, so the test is on the bits.
+fn finite_or_black(light: vec3f) -> vec3f {
+    let magnitude = bitcast<vec3u>(light) & vec3u(0x7fffffffu);
+    return select(vec3f(0.0), light, all(magnitude <= vec3u(bitcast<u32>(f32(LARGEST_LIGHT)))));
+}
+
+fn bright_part(scene: vec4f) -> vec3f {
+    let light = finite_or_black(scene.rgb);
+    // Not smoothstep, which is undefined when its two edges meet.
+    let ramp = saturate((dot(light, REC_601_LUMA) - cut.threshold) / max(cut.smooth_width, 1e-6));
+    return mix(cut.fill_color, light, ramp * ramp * (3.0 - 2.0 * ramp)) * mix(1.0, scene.a, cut.selective);
+}
+
+/// Keeps what is brighter than the threshold.
+@fragment
+fn cut_bright(pixel: Pixel) -> @location(0) vec4f {
+    return vec4f(bright_part(texel_under(lit_scene, pixel)), 1.0);
+}
+
+/// Keeps what is brighter than the threshold, at half size. Each pixel is judged before the four
+/// are averaged, or a thin line would flicker as it moved.
+@fragment
+fn cut_bright_and_halve(pixel: Pixel) -> @location(0) vec4f {
+    let first = 2 * vec2i(pixel.position.xy);
+    let last = min(first + 1, vec2i(textureDimensions(lit_scene)) - 1);
+    let sum = bright_part(textureLoad(lit_scene, first, 0)) + bright_part(textureLoad(lit_scene, last, 0))
+        + bright_part(textureLoad(lit_scene, vec2i(first.x, last.y), 0))
+        + bright_part(textureLoad(lit_scene, vec2i(last.x, first.y), 0));
+    return vec4f(0.25 * sum, 1.0);
+}
+
+/// Adds one level to the enlarged sum of the wider ones, so the frame is touched only once.
+@fragment
+fn add_level(pixel: Pixel) -> @location(0) vec4f {
+    let coarser = tap_at(coarser_levels, pixel.position.xy * resample.ratio);
+    let sum = mixing.finer_weight * texel_under(finer_level, pixel).rgb + mixing.coarser_weight * coarser;
+    return vec4f(min(sum, vec3f(LARGEST_LIGHT)), 1.0);
+}

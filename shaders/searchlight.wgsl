@@ -1,0 +1,60 @@
+//! A disc of light over a darkened picture: each pixel is multiplied by a number that depends on
+//! its distance from the disc's centre. The light follows your pointer, and sweeps by itself when
+//! the pointer leaves. This whole scene is one short shader file, and the one to copy.
+//!
+//! @preset(keyhole: radius=0.16 softness=0.02 ambient=0) A hard edge and nothing outside it.
+//! @preset(candle: radius=0.5 softness=1 ambient=0.04 tint=#ffb566 sweep_speed=0.3) All falloff, in a warm colour.
+//! @preset(moonbeam: radius=0.42 softness=0.5 ambient=0.3 tint=#b3d9ff) A cool beam at dusk.
+//! @off(ambient=1 tint=1,1,1)
+//! @use(mosaic)
+
+struct Params {
+    /// The disc's radius, in frame heights.
+    /// @group(Light) @range(0.02, 1) @default(0.34)
+    radius: f32,
+    /// How much of the radius fades. At 0 the edge is sharp; at 1 only the centre is fully lit.
+    /// @range(0, 1) @default(0.35)
+    softness: f32,
+    /// The light's colour. White leaves the picture as it is.
+    /// @color @default(1, 1, 1)
+    tint: vec3f,
+    /// What is left outside the disc: 0 is black, 1 is daylight.
+    /// @range(0, 1) @default(0.14)
+    ambient: f32,
+    /// How fast the light wanders while the pointer is away.
+    /// @range(0, 4) @default(1)
+    sweep_speed: f32,
+}
+
+var<uniform> params: Params;
+
+/// The picture to search.
+/// @input
+var image: texture_2d<f32>;
+
+/// @from(source)
+var picture: texture_2d<f32>;
+
+const SWEEP_REACH = vec2f(0.28, 0.18);
+const SWEEP_RATES = vec2f(0.55, 0.83);
+
+fn light_centre() -> vec2f {
+    let sweep = 0.5 + SWEEP_REACH * sin(SWEEP_RATES * params.sweep_speed * clock.time);
+    return select(sweep, pointer.uv, pointer_is_held());
+}
+
+/// Draws your picture, or a tiled wall.
+@fragment
+fn source(pixel: Pixel) -> @location(0) vec4f {
+    return vec4f(select(mosaic(pixel.uv), fitted(image, pixel).rgb, has_image()), 1.0);
+}
+
+/// Darkens everything outside the disc.
+@fragment
+fn composite(pixel: Pixel) -> @location(0) vec4f {
+    let from_centre = distance(centred(pixel.uv), centred(light_centre()));
+    // At least a pixel wide, so that a hard edge is not jagged.
+    let fade = max(params.softness * params.radius, 1.0 / frame.size.y);
+    let darkness = smoothstep(params.radius - fade, params.radius, from_centre);
+    return vec4f(texel_under(picture, pixel).rgb * mix(params.tint, vec3f(params.ambient), darkness), 1.0);
+}

@@ -1,0 +1,176 @@
+//! Smoke as a grid of densities. Sixty times a second each cell moves a little towards its four
+//! neighbours, more towards the one below, so the smoke spreads and rises. Noise tips the balance
+//! left and right, and wind carries the whole field. Drag to draw.
+//!
+//! @preset(pure diffusion: emitter=false wind_speed=0 turbulence=0 rise=0 decay=0 rate=0.25 grid=96) A puff that only spreads.
+//! @preset(published: emitter=false wind_speed=0 swirl=0 decay=0) The bare rule: spread, rise and waver.
+//! @preset(incense: grid=512 rate=0.02 emitter_radius=0.01 wind_speed=0.16 wind_angle=90 swirl=0.14 decay=0.2 opacity=5) Little diffusion on a fine grid keeps threads.
+//! @preset(storm: wind_speed=0.45 wind_angle=25 gusts=0.9 swirl=0.4 decay=0.25 emitter_radius=0.07 color=#c7d9ff) Strong gusts.
+//! @off(rate=0)
+//! @use(grid, noise)
+
+struct Params {
+    /// How much of the difference from its neighbours a cell takes each step.
+    /// @group(Diffusion) @range(0, 0.25) @default(0.128)
+    rate: f32,
+    /// The extra weight of the cell below. At 0 the smoke spreads evenly.
+    /// @range(0, 4) @default(1)
+    rise: f32,
+    /// How much noise disturbs the smoke. At 0 it is symmetric.
+    /// @range(0, 2) @default(1)
+    turbulence: f32,
+    /// How quickly it fades: what is left is exp(-decay · seconds).
+    /// @range(0, 4) @log @default(0.3)
+    decay: f32,
+    /// Cells over the frame's height. On a finer grid the smoke spreads less far.
+    /// @range(4, 1024) @log @default(256)
+    grid: u32,
+    /// Frame heights a second.
+    /// @group(Wind) @range(0, 1) @default(0.22)
+    wind_speed: f32,
+    /// Degrees: 0 blows to the right, 90 upwards.
+    /// @range(-180, 360) @default(68) @when(wind_speed != 0)
+    wind_angle: f32,
+    /// How much the wind's speed and direction wander.
+    /// @range(0, 1) @default(0.45) @when(wind_speed != 0)
+    gusts: f32,
+    /// The speed of eddies in the air, at turbulence 1.
+    /// @range(0, 1) @default(0.22) @when(turbulence != 0)
+    swirl: f32,
+    /// Starts with a disc of smoke at the centre.
+    /// @group(Sources) @default(true) @restart
+    puff: u32,
+    /// The disc's radius, in frame heights.
+    /// @range(0.01, 0.5) @default(0.05) @restart @when(puff = true)
+    puff_radius: f32,
+    /// A source that smokes by itself.
+    /// @default(true)
+    emitter: u32,
+    /// The source's radius, in frame heights.
+    /// @range(0.005, 0.2) @log @default(0.04) @when(emitter = true)
+    emitter_radius: f32,
+    /// The radius of the pointer's stroke, in frame heights.
+    /// @range(0.005, 0.2) @log @default(0.035)
+    brush_radius: f32,
+    /// The smoke's colour.
+    /// @group(Look) @color @default(1, 1, 1)
+    color: vec3f,
+    /// How much a density of 1 hides.
+    /// @range(0.2, 12) @log @default(3)
+    opacity: f32,
+    /// At 0 the smoke is flat. At 1 a warm and a cool lamp light it from either side.
+    /// @range(0, 1) @default(0.9)
+    lighting: f32,
+}
+
+var<uniform> params: Params;
+
+var field: texture_2d<f32>;
+var lit_smoke: texture_2d<f32>;
+
+const EMITTER_PLACE = vec2f(-0.14, -0.42);
+const EMITTER_SWAY = 0.05;
+const EMITTER_DENSITY = 1.6;
+const NOISE_SPEED = 5.0;
+/// Anything less is invisible, and would end as a denormal number, which is slow.
+const NEGLIGIBLE = 1e-12;
+
+fn wind() -> vec2f {
+    let gust = params.gusts * vec2f(smooth_noise(vec2f(0.5 * clock.time, 0.5)), smooth_noise(vec2f(0.35 * clock.time, 7.5)));
+    let angle = radians(params.wind_angle) + gust.y;
+    return params.wind_speed * (1.0 + gust.x) * vec2f(cos(angle), sin(angle));
+}
+
+/// Eddies of three sizes that drift with the smoke, so that they have time to roll it up.
+fn eddies(point: vec2f) -> vec2f {
+    let angle = radians(params.wind_angle);
+    let drifted = point - 0.8 * params.wind_speed * clock.time * vec2f(cos(angle), sin(angle));
+    let large = curl_noise(3.1 * drifted + 0.11 * clock.time);
+    let middling = curl_noise(7.3 * vec2f(0.8 * drifted.x + 0.6 * drifted.y, 0.8 * drifted.y - 0.6 * drifted.x) - 0.2 * clock.time);
+    let small = curl_noise(17.0 * drifted + vec2f(0.35, -0.25) * clock.time);
+    // The middling noise is turned, to hide its lattice; its flow is turned back.
+    let turned_back = vec2f(0.8 * middling.x - 0.6 * middling.y, 0.8 * middling.y + 0.6 * middling.x);
+    return params.swirl * params.turbulence * (0.3 * large + 0.3 * turned_back + 0.16 * small);
+}
+
+/// Moves the field with the wind: each cell takes what was upwind of it.
+@fragment
+fn carry(pixel: Pixel) -> @location(0) vec4f {
+    let point = cell_point(pixel);
+    let upwind = texel_of_point(field, point - (wind() + eddies(point)) * clock.dt) - 0.5;
+    // 32-bit floats cannot be filtered on every adapter, so the blend is written out.
+    let first = vec2i(floor(upwind));
+    let corners = vec4f(
+        cell_or_zero(field, first).r, cell_or_zero(field, first + vec2i(1, 0)).r,
+        cell_or_zero(field, first + vec2i(0, 1)).r, cell_or_zero(field, first + vec2i(1, 1)).r,
+    );
+    return vec4f(bilinear(corners, fract(upwind)));
+}
+
+fn diffused(cell: vec2i, uv: vec2f) -> f32 {
+    let tilt = clamp(params.turbulence * smooth_noise(vec2f(uv.x, 1.0 - uv.y) + NOISE_SPEED * clock.time), -1.0, 1.0);
+    let here = cell_or_zero(field, cell).r;
+    let neighbours = (1.0 + tilt) * cell_or_zero(field, cell - RIGHT).r + (1.0 - tilt) * cell_or_zero(field, cell + RIGHT).r
+        + cell_or_zero(field, cell + ABOVE).r + (1.0 + params.rise) * cell_or_zero(field, cell - ABOVE).r;
+    // Any faster and a cell would give away more than it has, and the field would blow up.
+    let rate = min(params.rate, 1.0 / (4.0 + params.rise));
+    return here + rate * (neighbours - (4.0 + params.rise) * here);
+}
+
+/// A soft disc, at least a cell wide so that a coarse grid does not miss it.
+fn dab(from_centre: f32, radius: f32) -> f32 {
+    return 1.0 - smoothstep(0.4, 1.0, from_centre / max(radius, 1.0 / frame.pass_size.y));
+}
+
+fn emitted(pixel: Pixel) -> f32 {
+    let source = EMITTER_PLACE * vec2f(frame.aspect, 1.0) + vec2f(EMITTER_SWAY * sin(1.3 * clock.time), 0.0);
+    let from_emitter = EMITTER_DENSITY * f32(params.emitter) * dab(distance(cell_point(pixel), source), params.emitter_radius);
+    return max(from_emitter, dab(distance_to_pointer(pixel.uv), params.brush_radius));
+}
+
+/// Moves each cell towards its neighbours, fades it, and adds new smoke.
+@fragment
+fn diffuse(pixel: Pixel) -> @location(0) vec4f {
+    var density = diffused(vec2i(pixel.position.xy), pixel.uv) * exp(-params.decay * clock.dt);
+    if clock.step == 0u {
+        density = f32(params.puff) * step(length(cell_point(pixel)), params.puff_radius);
+    }
+    density = max(density, emitted(pixel));
+    return vec4f(density * step(NEGLIGIBLE, density));
+}
+
+const WARM_LAMP = vec3f(1.2, 0.66, 0.32);
+const COOL_LAMP = vec3f(0.3, 0.62, 1.15);
+const TOWARDS_WARM_LAMP = vec2f(0.94, -0.34);
+const TOWARDS_COOL_LAMP = vec2f(-0.8, 0.6);
+const FILL_LIGHT = vec3f(0.13, 0.13, 0.19);
+/// Frame heights.
+const SHADOW_STRIDE = 0.007;
+const SHADOW_STRENGTH = 0.16;
+
+fn density_at(point: vec2f) -> f32 {
+    return clamped_cell(field, vec2i(texel_of_point(field, point))).r;
+}
+
+/// The share of a lamp's light that gets through the smoke in its way.
+fn reaching(point: vec2f, towards_lamp: vec2f) -> f32 {
+    let stride = SHADOW_STRIDE * towards_lamp;
+    let in_the_way = density_at(point + stride) + density_at(point + 2.5 * stride)
+        + density_at(point + 4.5 * stride) + density_at(point + 7.5 * stride);
+    return exp(-SHADOW_STRENGTH * params.opacity * in_the_way);
+}
+
+/// Lights the smoke from two sides, with the shadows it casts on itself.
+@fragment
+fn light(pixel: Pixel) -> @location(0) vec4f {
+    let point = cell_point(pixel);
+    let lamps = FILL_LIGHT + WARM_LAMP * reaching(point, TOWARDS_WARM_LAMP) + COOL_LAMP * reaching(point, TOWARDS_COOL_LAMP);
+    let cover = 1.0 - exp(-params.opacity * texel_under(field, pixel).r);
+    return vec4f(cover * params.color * mix(vec3f(1.0), lamps, params.lighting), 1.0);
+}
+
+/// Stretches the grid over the frame.
+@fragment
+fn composite(pixel: Pixel) -> @location(0) vec4f {
+    return vec4f(tap_point(lit_smoke, centred(pixel.uv)).rgb, 1.0);
+}

@@ -1,0 +1,52 @@
+//! Pictures and models, the user's and the embedded ones. No GPU.
+
+pub mod embedded;
+pub mod model;
+pub mod picture;
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::Arc;
+
+pub use model::Model;
+pub use picture::{Encoding, Picture};
+
+use crate::error::Result;
+use crate::files;
+
+/// The files loaded for a scene's inputs, by input name.
+pub type Assets = BTreeMap<String, Asset>;
+
+#[derive(Clone, Debug)]
+pub enum Asset {
+    Picture(Arc<Picture>),
+    Model(Arc<Model>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum AssetKind {
+    Picture(Encoding),
+    Model,
+}
+
+impl AssetKind {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Picture(_) => "picture",
+            Self::Model => "model",
+        }
+    }
+
+    /// Whether a file given without an input's name is of this kind.
+    pub fn suits(self, path: &Path) -> bool {
+        (self == Self::Model) == (files::extension(path) == "obj")
+    }
+
+    /// Loads a file for a GPU whose textures have at most `max_side` texels a side.
+    pub fn load(self, path: &Path, max_side: u32, warnings: &mut Vec<String>) -> Result<Asset> {
+        Ok(match self {
+            Self::Picture(encoding) => Asset::Picture(Arc::new(Picture::open(path, encoding, max_side, warnings)?)),
+            Self::Model => Asset::Model(Arc::new(Model::open(path, max_side, warnings)?)),
+        })
+    }
+}

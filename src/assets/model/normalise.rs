@@ -1,0 +1,271 @@
+//! Rewrites an OBJ file as the plain subset that tobj reads correctly.
+//!
+//! All vertices come first. Faces follow in groups that share an object, a material and the same
+//! attributes, since tobj misaligns a group in which only some faces have normals or UVs.
+
+use std::collections::HashMap;
+use std::io::Write;
+use std::path::Path;
+
+use super::names;
+use super::statements::{number, statements, words};
+use crate::error::{Error, Result};
+use crate::files;
+use crate::params::MAX_OBJECTS;
+
+pub const MAX_TRIANGLES: usize = 20_000_000;
+/// Ear clipping takes quadratic time on the worst outlines.
+const MAX_CORNERS: usize = 65_536;
+const ATTRIBUTES: [&str; 3] = ["vertex", "texture coordinate", "normal"];
+
+pub struct Normalised {
+    pub vertices: Vec<u8>,
+    pub faces: Vec<u8>,
+    /// In the order of the meshes that tobj will return.
+    pub groups: Vec<Group>,
+    pub objects: Vec<String>,
+    /// The arguments of each `mtllib`, in the file's own encoding.
+    pub libraries: Vec<Vec<u8>>,
+}
+
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub struct Group {
+    pub object: usize,
+    pub material: Vec<u8>,
+    has_uvs: bool,
+    has_normals: bool,
+}
+
+pub fn normalise(bytes: &[u8], path: &Path) -> Result<Normalised> {
+    let bytes = files::ascii_compatible(bytes);
+    let at = |line, cause| Error::Line { path: path.to_owned(), line, cause };
+    let mut writer = Writer::default();
+    for statement in statements(&bytes) {
+        let (keyword, rest) = statement.keyword_and_rest();
+        writer.statement(keyword, rest, statement.line).map_err(|cause| at(statement.line, cause))?;
+    }
+    // A face may come before its vertices, so the highest index is checked last.
+    for ((&(index, line), count), noun) in writer.highest.iter().zip(writer.counts).zip(ATTRIBUTES) {
+        if index > count {
+            return Err(at(line, format!("{noun} index {index} is out of range: the file has {count}")));
+        }
+    }
+    if writer.triangles == 0 {
+        return Err(Error::file(path, "the file has no faces"));
+    }
+    Ok(writer.finish())
+}
+
+#[derive(Default)]
+struct Writer {
+    positions: Vec<u8>,
+    other_attributes: Vec<u8>,
+    has_colors: bool,
+    /// How many of each of `ATTRIBUTES` have been read.
+    counts: [usize; 3],
+    /// The highest index used of each, and its line.
+    highest: [(usize, usize); 3],
+    triangles: usize,
+    corners: Vec<[usize; 3]>,
+    objects: Vec<String>,
+    /// An object is numbered by its first face; until then its name waits here.
+    next_object: Option<String>,
+    named_by_o: bool,
+    libraries: Vec<Vec<u8>>,
+    group: Group,
+    current_slot: Option<usize>,
+    slots: HashMap<Group, usize>,
+    groups: Vec<(Group, Vec<u8>)>,
+}
+
+impl Writer {
+    fn statement(&mut self, keyword: &[u8], rest: &[u8], line: usize) -> Result<(), String> {
+        match keyword {
+            b"v" => return self.position(rest),
+            b"vt" => return self.uv(rest),
+            b"vn" => self.normal(rest),
+            b"f" => return self.face(rest, line),
+            b"o" | b"g" if keyword == b"o" || !self.named_by_o => {
+                self.named_by_o = keyword == b"o";
+                self.next_object = Some(names::display(names::without_comment(rest)));
+                self.current_slot = None;
+            }
+            b"usemtl" => {
+                self.group.material = rest.to_vec();
+                self.current_slot = None;
+            }
+            b"mtllib" if !self.libraries.iter().any(|known| known == rest) => self.libraries.push(rest.to_vec()),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn position(&mut self, rest: &[u8]) -> Result<(), String> {
+        let mut fields: [&[u8]; 7] = Default::default();
+        let count = fields.iter_mut().zip(words(rest)).map(|(field, word)| *field = word).count();
+        if count < 3 {
+            return Err("a vertex needs three coordinates".into());
+        }
+        // Four numbers end in a weight, which only curves use; six or seven in RGB or RGBA.
+        let is_colored = count >= 6;
+        if is_colored && !self.has_colors {
+            self.has_colors = true;
+            let earlier_lines = self.positions.split(|&byte| byte == b'\n').filter(|line| !line.is_empty());
+            self.positions = earlier_lines.flat_map(|line| [line, b" 1 1 1\n"]).flatten().copied().collect();
+        }
+        self.positions.push(b'v');
+        for field in &fields[..if is_colored { 6 } else { 3 }] {
+            push_number(&mut self.positions, field)?;
+        }
+        self.positions.extend_from_slice(if self.has_colors && !is_colored { b" 1 1 1\n" } else { b"\n" });
+        self.counts[0] += 1;
+        Ok(())
+    }
+
+    fn uv(&mut self, rest: &[u8]) -> Result<(), String> {
+        self.other_attributes.extend_from_slice(b"vt");
+        for word in words(rest).chain([&b"0"[..]; 2]).take(2) {
+            push_number(&mut self.other_attributes, word)?;
+        }
+        self.other_attributes.push(b'\n');
+        self.counts[1] += 1;
+        Ok(())
+    }
+
+    fn normal(&mut self, rest: &[u8]) {
+        let out = &mut self.other_attributes;
+        out.extend_from_slice(b"vn");
+        let start = out.len();
+        // Exporters write NaN for a degenerate face's normal; a zero one is generated afresh.
+        if words(rest).take(3).filter(|word| push_number(out, word).is_ok()).count() < 3 {
+            out.truncate(start);
+            out.extend_from_slice(b" 0 0 0");
+        }
+        out.push(b'\n');
+        self.counts[2] += 1;
+    }
+
+    fn face(&mut self, rest: &[u8], line: usize) -> Result<(), String> {
+        self.corners.clear();
+        for word in words(rest).take(MAX_CORNERS + 1) {
+            self.corners.push(corner(word, self.counts)?);
+        }
+        match self.corners.len() {
+            0..3 => return Ok(()),
+            count @ 3..=MAX_CORNERS => self.triangles += count - 2,
+            _ => return Err(format!("a face is over the limit of {MAX_CORNERS} corners")),
+        }
+        if self.triangles > MAX_TRIANGLES {
+            return Err(format!("the model is over the limit of {} million triangles", MAX_TRIANGLES / 1_000_000));
+        }
+        let all_have = |attribute: usize| self.corners.iter().all(|corner| corner[attribute] != 0);
+        let present = [true, all_have(1), all_have(2)];
+        let slot = self.slot(present[1], present[2]);
+        let out = &mut self.groups[slot].1;
+        out.push(b'f');
+        for corner in &self.corners {
+            for attribute in 0..if present[2] { 3 } else { 1 + usize::from(present[1]) } {
+                out.push(if attribute == 0 { b' ' } else { b'/' });
+                if present[attribute] {
+                    push_index(out, corner[attribute]);
+                    if corner[attribute] > self.highest[attribute].0 {
+                        self.highest[attribute] = (corner[attribute], line);
+                    }
+                }
+            }
+        }
+        out.push(b'\n');
+        Ok(())
+    }
+
+    /// The place in `groups` for a face with these attributes.
+    fn slot(&mut self, has_uvs: bool, has_normals: bool) -> usize {
+        let same_attributes = (self.group.has_uvs, self.group.has_normals) == (has_uvs, has_normals);
+        if let Some(slot) = self.current_slot.filter(|_| same_attributes) {
+            return slot;
+        }
+        if self.next_object.is_some() || self.objects.is_empty() {
+            let name = self.next_object.take().filter(|name| !name.is_empty()).unwrap_or_else(|| "model".into());
+            if !self.objects.contains(&name) && self.objects.len() < MAX_OBJECTS {
+                self.objects.push(name.clone());
+            }
+            self.group.object = self.objects.iter().position(|known| *known == name).unwrap_or(MAX_OBJECTS - 1);
+        }
+        (self.group.has_uvs, self.group.has_normals) = (has_uvs, has_normals);
+        let slot = *self.slots.entry(self.group.clone()).or_insert_with(|| {
+            self.groups.push((self.group.clone(), b"g group\n".to_vec()));
+            self.groups.len() - 1
+        });
+        *self.current_slot.insert(slot)
+    }
+
+    fn finish(mut self) -> Normalised {
+        self.positions.append(&mut self.other_attributes);
+        let (groups, texts): (Vec<_>, Vec<_>) = self.groups.into_iter().unzip();
+        let faces = texts.into_iter().reduce(|mut all, mut text| {
+            all.append(&mut text);
+            all
+        });
+        Normalised {
+            vertices: self.positions,
+            faces: faces.unwrap_or_default(),
+            groups,
+            objects: self.objects,
+            libraries: self.libraries,
+        }
+    }
+}
+
+/// Reads `v`, `v/vt`, `v//vn` or `v/vt/vn` as indices from 1, with 0 for one that is absent.
+fn corner(word: &[u8], counts: [usize; 3]) -> Result<[usize; 3], String> {
+    let malformed = || format!("`{}` is not a face corner such as 1/2/3", String::from_utf8_lossy(word));
+    let mut corner = [0; 3];
+    for (attribute, field) in word.split(|&byte| byte == b'/').take(3).enumerate() {
+        let (from_end, digits) = match field {
+            [b'-', digits @ ..] => (true, digits),
+            [b'+', digits @ ..] | digits => (false, digits),
+        };
+        let mut index = 0_usize;
+        for digit in digits {
+            if !digit.is_ascii_digit() {
+                return Err(malformed());
+            }
+            index = index.saturating_mul(10).saturating_add(usize::from(digit - b'0'));
+        }
+        let count = counts[attribute];
+        if (from_end && index > count) || (index == 0 && attribute == 0) {
+            let (noun, index) = (ATTRIBUTES[attribute], String::from_utf8_lossy(field));
+            return Err(format!("{noun} index {index} is out of range: {count} have been given, numbered from 1"));
+        }
+        corner[attribute] = if from_end && index > 0 { count + 1 - index } else { index };
+    }
+    Ok(corner)
+}
+
+fn push_index(out: &mut Vec<u8>, mut index: usize) {
+    let mut digits = [0; 20];
+    let mut start = digits.len();
+    while index > 0 {
+        start -= 1;
+        digits[start] = b'0' + (index % 10) as u8;
+        index /= 10;
+    }
+    out.extend_from_slice(&digits[start..]);
+}
+
+/// Plain decimals are copied unparsed: parsing each number twice would double the load time.
+fn push_number(out: &mut Vec<u8>, word: &[u8]) -> Result<(), String> {
+    out.push(b' ');
+    let unsigned = word.strip_prefix(b"-").unwrap_or(word);
+    let digits = unsigned.iter().filter(|byte| byte.is_ascii_digit()).count();
+    if (1..100).contains(&digits) && unsigned.len() - digits == usize::from(unsigned.contains(&b'.')) {
+        out.extend_from_slice(word);
+        return Ok(());
+    }
+    let text = String::from_utf8_lossy(word);
+    match number(word) {
+        Some(value) if value.is_finite() => write!(out, "{value:e}").map_err(|error| error.to_string()),
+        Some(_) => Err(format!("the coordinate `{text}` is not finite")),
+        None => Err(format!("the coordinate `{text}` is not a finite number")),
+    }
+}

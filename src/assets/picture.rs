@@ -1,0 +1,164 @@
+//! Decoding a picture into texels that the GPU can take as they are.
+
+use std::io::{BufRead, BufReader, Cursor, Seek};
+use std::path::Path;
+
+use glam::UVec2;
+use half::f16;
+use image::{ColorType, DynamicImage, ImageDecoder, ImageFormat, ImageReader, Limits, metadata::Orientation};
+
+use crate::color;
+use crate::error::{Error, InFile, Result};
+use crate::files::{self, MIB};
+
+pub const MAX_PICTURE_BYTES: u64 = 2048 * MIB;
+pub const MAX_PIXELS: u64 = 268_435_456;
+pub const EXTENSIONS: [&str; 9] = ["png", "jpg", "jpeg", "webp", "bmp", "tga", "gif", "hdr", "exr"];
+
+/// What a shader wants to read from a picture.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Encoding {
+    /// Display-encoded colour, laid over black.
+    Display,
+    /// Linear light, laid over black.
+    Linear,
+    /// The file's four channels, untouched.
+    Data,
+}
+
+#[derive(Debug)]
+pub enum Texels {
+    /// sRGB-encoded when the encoding is `Linear`: the GPU decodes them as it samples.
+    Bytes(Vec<u8>),
+    Halves(Vec<f16>),
+}
+
+/// RGBA, top row first.
+#[derive(Debug)]
+pub struct Picture {
+    pub size: UVec2,
+    pub encoding: Encoding,
+    pub texels: Texels,
+}
+
+impl Picture {
+    pub fn open(path: &Path, encoding: Encoding, max_side: u32, warnings: &mut Vec<String>) -> Result<Self> {
+        let mut image = read(BufReader::new(files::open(path, MAX_PICTURE_BYTES)?), path)?;
+        let blanked = blank_non_finite(&mut image);
+        if blanked > 0 {
+            warnings.push(format!("{}: {blanked} NaN or infinite values were read as 0", path.display()));
+        }
+        let original = UVec2::new(image.width(), image.height());
+        if original.max_element() > max_side {
+            image = shrink(image, original.max_element().div_ceil(max_side));
+            warnings.push(format!(
+                "{}: {}x{} is larger than this GPU allows ({max_side} a side); scaled down to {}x{}",
+                path.display(),
+                original.x,
+                original.y,
+                image.width(),
+                image.height()
+            ));
+        }
+        Ok(Self::convert(image, encoding))
+    }
+
+    pub fn decode(bytes: &[u8], path: &Path, encoding: Encoding) -> Result<Self> {
+        Ok(Self::convert(read(Cursor::new(bytes), path)?, encoding))
+    }
+
+    pub fn solid(texel: [u8; 4]) -> Self {
+        Self { size: UVec2::ONE, encoding: Encoding::Data, texels: Texels::Bytes(texel.to_vec()) }
+    }
+
+    fn convert(image: DynamicImage, encoding: Encoding) -> Self {
+        let size = UVec2::new(image.width(), image.height());
+        let color = image.color();
+        let texels = if color.bytes_per_pixel() == color.channel_count() {
+            let mut bytes = image.into_rgba8().into_raw();
+            if color.has_alpha() && encoding != Encoding::Data {
+                bytes.as_chunks_mut().0.iter_mut().for_each(lay_over_black);
+            }
+            Texels::Bytes(bytes)
+        } else {
+            let is_light = matches!(color, ColorType::Rgb32F | ColorType::Rgba32F);
+            let floats = image.into_rgba32f();
+            Texels::Halves(floats.pixels().flat_map(|pixel| to_halves(pixel.0, is_light, encoding)).collect())
+        };
+        Self { size, encoding, texels }
+    }
+}
+
+fn read(source: impl BufRead + Seek, path: &Path) -> Result<DynamicImage> {
+    let mut reader = ImageReader::new(source).with_guessed_format().in_file(path)?;
+    // TGA has no signature, so only its name tells.
+    match (reader.format(), ImageFormat::from_path(path)) {
+        (Some(format), _) if format.reading_enabled() => {}
+        (None, Ok(ImageFormat::Tga)) => reader.set_format(ImageFormat::Tga),
+        _ => return Err(Error::file(path, "not a PNG, JPEG, WebP, BMP, TGA, GIF, HDR or EXR picture")),
+    }
+    let mut limits = Limits::default();
+    limits.max_alloc = Some(MAX_PIXELS * 16);
+    reader.limits(limits);
+    let mut decoder = reader.into_decoder().in_file(path)?;
+    let (width, height) = decoder.dimensions();
+    if !(1..=MAX_PIXELS).contains(&(u64::from(width) * u64::from(height))) {
+        let limit = MAX_PIXELS / 1_000_000;
+        return Err(Error::file(
+            path,
+            format!("{width}x{height} is outside the limit of 1 pixel to {limit} megapixels"),
+        ));
+    }
+    let orientation = decoder.orientation().unwrap_or(Orientation::NoTransforms);
+    let mut image = DynamicImage::from_decoder(decoder).in_file(path)?;
+    image.apply_orientation(orientation);
+    Ok(image)
+}
+
+/// Filtering would smear a NaN over its neighbours. Returns how many values were replaced.
+fn blank_non_finite(image: &mut DynamicImage) -> usize {
+    let values: &mut [f32] = match image {
+        DynamicImage::ImageRgb32F(floats) => floats,
+        DynamicImage::ImageRgba32F(floats) => floats,
+        _ => return 0,
+    };
+    values.iter_mut().filter(|value| !value.is_finite()).map(|value| *value = 0.0).count()
+}
+
+fn shrink(image: DynamicImage, factor: u32) -> DynamicImage {
+    let (width, height) = (image.width().div_ceil(factor), image.height().div_ceil(factor));
+    if !matches!(image.color(), ColorType::Rgb32F | ColorType::Rgba32F) {
+        return image.thumbnail_exact(width, height);
+    }
+    // The image crate's filters clip floats to 1.
+    let floats = image.into_rgba32f();
+    let mean_of_block = |x: u32, y: u32| {
+        let columns = x * factor..((x + 1) * factor).min(floats.width());
+        let rows = y * factor..((y + 1) * factor).min(floats.height());
+        let count = (columns.len() * rows.len()) as f32;
+        let block = rows.flat_map(|row| columns.clone().map(move |column| (column, row)));
+        let sum: glam::Vec4 = block.map(|at| glam::Vec4::from(floats[at].0)).sum();
+        image::Rgba((sum / count).to_array())
+    };
+    image::Rgba32FImage::from_fn(width, height, mean_of_block).into()
+}
+
+fn lay_over_black(texel: &mut [u8; 4]) {
+    let alpha = u16::from(texel[3]);
+    for channel in &mut texel[..3] {
+        *channel = ((u16::from(*channel) * alpha + 127) / 255) as u8;
+    }
+}
+
+/// `is_light` marks HDR and EXR, which hold linear light already multiplied by alpha.
+fn to_halves([r, g, b, alpha]: [f32; 4], is_light: bool, encoding: Encoding) -> [f16; 4] {
+    let convert = |value: f32| match (encoding, is_light) {
+        (Encoding::Data, _) => value,
+        (Encoding::Linear, true) => value.max(0.0),
+        (Encoding::Display, true) => color::to_srgb(value.max(0.0)),
+        (Encoding::Linear, false) => color::to_linear(value * alpha),
+        (Encoding::Display, false) => value * alpha,
+    };
+    [convert(r), convert(g), convert(b), alpha]
+        .map(|value| f16::from_f32(value.clamp(f16::MIN.into(), f16::MAX.into())))
+}

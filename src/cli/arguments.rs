@@ -1,0 +1,181 @@
+//! The command line's grammar.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueHint, value_parser};
+use glam::{UVec2, Vec2, Vec3};
+
+use crate::document::{MAX_SUPERSAMPLE, MAX_TIME, Orbit, Sample};
+use crate::export::motion::{FPS_RANGE, MAX_FRAMES};
+
+/// A viewer for multi-pass shader effects. With no command, it opens the window.
+#[derive(Debug, Parser)]
+#[command(name = "shaderscope", version, args_conflicts_with_subcommands = true)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub view: View,
+}
+
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    /// Draw a picture or an animation without a window
+    Render(Render),
+    /// List the scenes, or one scene's parameters, inputs, passes and presets
+    List(List),
+    /// Time frames without a window
+    Bench(Bench),
+    /// Write a commented starter scene
+    New {
+        #[arg(value_name = "FILE.wgsl")]
+        file: PathBuf,
+    },
+    /// Write the built-in shaders out, to edit them and use them with --shaders
+    Eject {
+        #[arg(value_hint = ValueHint::DirPath)]
+        dir: PathBuf,
+    },
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+/// What to draw. Every command that draws takes these.
+#[derive(Debug, Default, Args)]
+pub struct Settings {
+    /// A built-in name, a .wgsl file, a preset .toml, or a PNG that shaderscope saved
+    pub scene: Option<PathBuf>,
+    /// Pictures and models: each goes to the scene's first free input of its kind
+    #[arg(value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// Set a parameter, after the preset: 0.5, true, exp2, 3,1 or #cce6ff
+    #[arg(long, value_name = "NAME=VALUE")]
+    pub set: Vec<String>,
+    /// Start from a built-in or saved preset
+    #[arg(long, value_name = "NAME")]
+    pub preset: Option<String>,
+    /// Give a file to one named input
+    #[arg(long, value_name = "NAME=FILE")]
+    pub input: Vec<String>,
+    /// The size in pixels [default: 1280x720, or for render the size of the `image` input]
+    #[arg(long, value_name = "WxH", value_parser = size)]
+    pub size: Option<UVec2>,
+    /// Scene time; a simulation is stepped up to it [default: 0]
+    #[arg(long, value_name = "SECONDS", value_parser = time, allow_hyphen_values = true)]
+    pub time: Option<f64>,
+    /// Hold the pointer at X,Y (0 to 1 from the top left) at time T; it moves straight between samples
+    #[arg(long, value_name = "T,X,Y", value_parser = sample, allow_hyphen_values = true)]
+    pub pointer: Vec<Sample>,
+    /// Move a 3D scene's camera: degrees, degrees, a factor on its distance, and a pan
+    #[arg(long, value_name = "YAW,PITCH,ZOOM[,X,Y,Z]", value_parser = orbit, allow_hyphen_values = true)]
+    pub camera: Option<Orbit>,
+    /// Use shaders from this folder in place of the built-in ones; the window watches it
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub shaders: Option<PathBuf>,
+}
+
+#[derive(Debug, Args)]
+pub struct View {
+    #[command(flatten)]
+    pub settings: Settings,
+    /// Open the inspector on this pass
+    #[arg(long, value_name = "NAME")]
+    pub pass: Option<String>,
+    /// Where captures go [default: ./screenshots, else your pictures folder]
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub screenshot_dir: Option<PathBuf>,
+}
+
+#[derive(Debug, Args)]
+#[command(mut_arg("scene", |scene| scene.required(true)))]
+pub struct Render {
+    #[command(flatten)]
+    pub settings: Settings,
+    /// .png, or .exr for raw floats; with --frames, .gif, .apng, .mp4 or a name with %04d
+    #[arg(short, long, value_name = "OUT")]
+    pub output: PathBuf,
+    /// Write this pass, at its own size, in place of the picture
+    #[arg(long, value_name = "NAME")]
+    pub pass: Option<String>,
+    /// Draw this many times larger on each axis, and average down
+    #[arg(long, value_name = "N", conflicts_with = "pass", value_parser = value_parser!(u32).range(1..=i64::from(MAX_SUPERSAMPLE)))]
+    pub supersample: Option<u32>,
+    /// Write this many frames, from --time on
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=i64::from(MAX_FRAMES)))]
+    pub frames: Option<u32>,
+    /// Frames per second
+    #[arg(long, value_name = "F", default_value = "60", value_parser = fps, allow_hyphen_values = true)]
+    pub fps: f64,
+    /// Skip to this frame of the run, keeping its number: for splitting a job
+    #[arg(long, value_name = "N", default_value = "0", requires = "frames", value_parser = value_parser!(u32).range(..=i64::from(MAX_FRAMES)))]
+    pub first_frame: u32,
+}
+
+#[derive(Debug, Args)]
+pub struct List {
+    #[command(flatten)]
+    pub settings: Settings,
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
+    /// Print a scene's parameters and presets as Markdown tables
+    #[arg(long, conflicts_with = "json", requires = "scene")]
+    pub markdown: bool,
+}
+
+#[derive(Debug, Args)]
+#[command(mut_arg("scene", |scene| scene.required(true)))]
+pub struct Bench {
+    #[command(flatten)]
+    pub settings: Settings,
+    /// How many frames to time
+    #[arg(long, value_name = "N", default_value = "60", value_parser = value_parser!(u32).range(1..=100_000))]
+    pub frames: u32,
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+fn numbers(text: &str) -> Option<Vec<f64>> {
+    text.split(',').map(|part| part.trim().parse().ok().filter(|number: &f64| number.is_finite())).collect()
+}
+
+fn within(text: &str, min: f64, max: f64) -> Result<f64, String> {
+    let number = text.trim().parse().ok().filter(|number| (min..=max).contains(number));
+    number.ok_or_else(|| format!("expected a number in the range {min} to {max}"))
+}
+
+fn time(text: &str) -> Result<f64, String> {
+    within(text, 0.0, MAX_TIME)
+}
+
+fn fps(text: &str) -> Result<f64, String> {
+    within(text, *FPS_RANGE.start(), *FPS_RANGE.end())
+}
+
+/// How large it may be is the adapter's to say.
+fn size(text: &str) -> Result<UVec2, String> {
+    let side = |side: &str| side.trim().parse().ok().filter(|&side: &u32| side > 0);
+    let size =
+        text.split_once(['x', 'X', '×']).and_then(|(width, height)| Some(UVec2::new(side(width)?, side(height)?)));
+    size.ok_or_else(|| "expected a size such as 1280x720, with each side from 1 to the adapter's limit".into())
+}
+
+fn sample(text: &str) -> Result<Sample, String> {
+    match numbers(text).as_deref() {
+        Some(&[time @ 0.0..=MAX_TIME, x @ 0.0..=1.0, y @ 0.0..=1.0]) => {
+            Ok(Sample { time, position: Vec2::new(x as f32, y as f32) })
+        }
+        _ => Err(format!("expected T,X,Y with T in the range 0 to {MAX_TIME}, and X and Y in the range 0 to 1")),
+    }
+}
+
+fn orbit(text: &str) -> Result<Orbit, String> {
+    let numbers: Vec<f32> = numbers(text).unwrap_or_default().into_iter().map(|number| number as f32).collect();
+    let orbit = match numbers[..] {
+        [yaw, pitch, zoom] => Some(Orbit { yaw, pitch, zoom, pan: Vec3::ZERO }),
+        [yaw, pitch, zoom, x, y, z] => Some(Orbit { yaw, pitch, zoom, pan: Vec3::new(x, y, z) }),
+        _ => None,
+    };
+    orbit.filter(|orbit| orbit.is_valid()).ok_or_else(|| format!("expected three or six numbers: {}", Orbit::RANGES))
+}

@@ -1,0 +1,81 @@
+//! `shaderscope bench`: wall time of whole frames, then GPU time of each pass.
+
+use std::time::Instant;
+
+use serde_json::json;
+
+use super::arguments::Bench;
+use crate::document::{STEPS_PER_SECOND, time_of_step};
+use crate::error::Result;
+use crate::export::{Progress, Subject};
+use crate::render::{Gpu, Renderer, Timings};
+
+/// Enough to build every pipeline, and both bind groups of each swapping pair.
+const WARM_UP_FRAMES: u32 = 3;
+const MAX_PROFILED_FRAMES: u32 = 15;
+
+pub fn run(arguments: &Bench) -> Result<()> {
+    let resolved = arguments.settings.resolve()?;
+    super::render::check_time(&resolved.subject, None)?;
+    let gpu = Gpu::headless()?;
+    let mut subject = resolved.load(gpu.max_side())?;
+    subject.document.supersample = 1;
+    let mut renderer = Renderer::new(&gpu);
+    subject.catch_up(&mut renderer, &Progress::default())?;
+
+    let mut wall_times = (0..WARM_UP_FRAMES + arguments.frames)
+        .map(|_| time_frame(&mut renderer, &mut subject))
+        .collect::<Result<Vec<_>>>()?;
+    let frame_ms = median(wall_times.split_off(WARM_UP_FRAMES as usize));
+    // Timestamps cost time themselves, so they get frames of their own.
+    renderer.set_timed(true);
+    let mut profiles: Vec<Timings> = Vec::new();
+    for _ in 0..arguments.frames.min(MAX_PROFILED_FRAMES) {
+        time_frame(&mut renderer, &mut subject)?;
+        profiles.extend(renderer.take_timings());
+    }
+
+    let frame = renderer.draw(&subject.job())?;
+    let passes = frame.passes.iter().map(|drawn| &drawn.pass.name);
+    let passes = passes.map(|name| (name, median(profiles.iter().filter_map(|profile| profile.of(name)).collect())));
+    let size = subject.document.size;
+    if arguments.json {
+        let passes: Vec<_> = passes.map(|(name, gpu_ms)| json!({ "name": name, "gpu_ms": gpu_ms })).collect();
+        let report = json!({ "adapter": gpu.name(), "size": size.to_array(), "frame_ms": frame_ms, "target_bytes": frame.target_bytes, "passes": passes });
+        return super::print(&format!("{report:#}"));
+    }
+    let shown = |milliseconds: Option<f64>| {
+        milliseconds.map_or("no timestamps".into(), |milliseconds| format!("{milliseconds:8.3} ms"))
+    };
+    let rows =
+        passes.map(|(name, gpu_ms)| [name.clone(), shown(gpu_ms)]).chain([["whole frame".into(), shown(frame_ms)]]);
+    let mebibytes = frame.target_bytes as f64 / crate::files::MIB as f64;
+    super::print(&format!(
+        "{} at {}x{} on {}, {mebibytes:.1} MiB of targets\n{}",
+        subject.scene.name,
+        size.x,
+        size.y,
+        gpu.name(),
+        super::list::columns(rows)
+    ))
+}
+
+/// Moves on by one step, draws every pass afresh and waits for the GPU. In milliseconds.
+fn time_frame(renderer: &mut Renderer, subject: &mut Subject) -> Result<f64> {
+    let document = &mut subject.document;
+    document.time = if subject.scene.is_simulation() {
+        time_of_step(document.step() + 1)
+    } else {
+        document.time + 1.0 / STEPS_PER_SECOND
+    };
+    renderer.invalidate();
+    let start = Instant::now();
+    renderer.draw(&subject.job())?;
+    renderer.gpu.wait()?;
+    Ok(start.elapsed().as_secs_f64() * 1000.0)
+}
+
+fn median(mut values: Vec<f64>) -> Option<f64> {
+    values.sort_by(f64::total_cmp);
+    values.get(values.len() / 2).copied()
+}

@@ -1,0 +1,120 @@
+//! `shaderscope list`: everything printed here comes from the shaders, and needs no GPU.
+
+use serde_json::{Value as Json, json};
+
+use super::arguments::List;
+use crate::document::MAX_SIDE;
+use crate::error::Result;
+use crate::export::Subject;
+use crate::export::presets::Config;
+use crate::params::{Kind, Param, widen};
+use crate::render::Pass;
+use crate::scenes::{self, BUILT_IN};
+
+pub fn run(arguments: &List) -> Result<()> {
+    if arguments.settings.scene.is_none() {
+        let library = arguments.settings.library()?;
+        let scenes = BUILT_IN.iter().map(|scene| scenes::load(&scene.id(), &library)).collect::<Result<Vec<_>>>()?;
+        return super::print(&if arguments.json {
+            format!(
+                "{:#}",
+                Json::from_iter(scenes.iter().map(|scene| json!({ "name": scene.name, "doc": scene.shader.about })))
+            )
+        } else {
+            columns(
+                scenes
+                    .iter()
+                    .map(|scene| [scene.name.clone(), crate::shader::first_sentence(&scene.shader.about).into()]),
+            )
+        });
+    }
+    let subject = arguments.settings.resolve()?.load(MAX_SIDE)?;
+    let passes = subject.job().passes()?;
+    let built_in = subject.scene.shader.presets.iter().map(|preset| [preset.name.clone(), preset.doc.clone()]);
+    if arguments.markdown {
+        return super::print(&markdown(&subject, built_in));
+    }
+    let saved =
+        Config::of_user().preset_names(&subject.scene.id).into_iter().map(|name| [name, "Saved by you.".into()]);
+    let presets = built_in.chain(saved).collect();
+    super::print(&if arguments.json {
+        format!("{:#}", as_json(&subject, &passes, presets))
+    } else {
+        as_text(&subject, &passes, presets)
+    })
+}
+
+fn as_json(subject: &Subject, passes: &[Pass], presets: Vec<[String; 2]>) -> Json {
+    let shader = &subject.scene.shader;
+    let parameter = |param: &Param| {
+        let mut object = json!({ "name": param.name, "kind": param.kind.name(), "default": param.default, "doc": param.doc, "group": param.group });
+        match (&param.kind, param.kind.range()) {
+            (_, Some(range)) => (object["min"], object["max"]) = (widen(range.min).into(), widen(range.max).into()),
+            (Kind::Choice(choices), _) => object["choices"] = json!(choices),
+            (Kind::Bool, _) => object["choices"] = json!([false, true]),
+            _ => object["choices"] = json!(["all", "none"]),
+        }
+        object
+    };
+    let pass = |pass: &Pass| json!({ "name": pass.name, "doc": pass.purpose, "size": pass.size.to_array(), "format": pass.format.name() });
+    json!({
+        "name": subject.scene.name,
+        "doc": shader.about,
+        "parameters": Json::from_iter(shader.params.iter().map(parameter)),
+        "inputs": Json::from_iter(shader.inputs.iter().map(|input| json!({ "name": input.name, "kind": input.kind.name(), "doc": input.doc }))),
+        "passes": Json::from_iter(passes.iter().map(pass)),
+        "presets": Json::from_iter(presets.into_iter().map(|[name, doc]| json!({ "name": name, "doc": doc }))),
+    })
+}
+
+fn parameter_row(param: &Param) -> [String; 4] {
+    let takes = match (&param.kind, param.kind.range()) {
+        (Kind::Color, _) => "colour".into(),
+        (_, Some(range)) => format!("{} to {}", range.min, range.max),
+        (Kind::Choice(choices), _) => choices.join(", "),
+        (Kind::Bool, _) => "true, false".into(),
+        _ => "object numbers, all, none".into(),
+    };
+    [param.name.clone(), param.default.to_string(), takes, param.doc.clone()]
+}
+
+fn as_text(subject: &Subject, passes: &[Pass], presets: Vec<[String; 2]>) -> String {
+    let shader = &subject.scene.shader;
+    let pass = |pass: &Pass| {
+        [pass.name.clone(), format!("{}x{}", pass.size.x, pass.size.y), pass.format.name().into(), pass.purpose.clone()]
+    };
+    let sections = [
+        ("Parameters", columns(shader.params.iter().map(parameter_row))),
+        (
+            "Inputs",
+            columns(
+                shader.inputs.iter().map(|input| [input.name.clone(), input.kind.name().into(), input.doc.clone()]),
+            ),
+        ),
+        ("Passes", columns(passes.iter().map(pass))),
+        ("Presets", columns(presets.into_iter())),
+    ];
+    let sections = sections.iter().filter(|(_, rows)| !rows.is_empty());
+    let sections: String =
+        sections.map(|(title, rows)| format!("\n\n{title}\n  {}", rows.replace('\n', "\n  "))).collect();
+    format!("{}: {}{sections}", subject.scene.name, shader.about)
+}
+
+fn markdown(subject: &Subject, presets: impl Iterator<Item = [String; 2]>) -> String {
+    let row = |cells: &[String]| format!("\n| `{}` | {} |", cells[0], cells[1..].join(" | "));
+    let parameters: String = subject.scene.shader.params.iter().map(|param| row(&parameter_row(param))).collect();
+    let presets: String = presets.map(|preset| row(&preset)).collect();
+    format!(
+        "| Parameter | Default | Takes | Meaning |\n|---|---|---|---|{parameters}\n\n| Preset | Shows |\n|---|---|{presets}"
+    )
+}
+
+pub fn columns<const N: usize>(rows: impl Iterator<Item = [String; N]>) -> String {
+    let rows: Vec<[String; N]> = rows.collect();
+    let widths: [usize; N] =
+        std::array::from_fn(|column| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0));
+    let line = |row: &[String; N]| {
+        row.iter().zip(widths).map(|(cell, width)| format!("{cell:width$}  ")).collect::<String>().trim_end().to_owned()
+    };
+    rows.iter().map(line).collect::<Vec<_>>().join("\n")
+}

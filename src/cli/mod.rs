@@ -1,0 +1,84 @@
+//! The command line: arguments, subcommands and exit statuses.
+
+mod arguments;
+mod bench;
+mod list;
+mod render;
+mod settings;
+mod view;
+
+use std::io::{ErrorKind, Write};
+use std::path::Path;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+
+use self::arguments::{Arguments, Command};
+use crate::error::{Error, Result};
+use crate::export::atomic::{self, Existing};
+use crate::files;
+use crate::shader::Library;
+
+pub fn run() -> ExitCode {
+    let Arguments { command, view } = Arguments::parse();
+    let outcome = match command {
+        None => view::run(&view),
+        Some(Command::Render(arguments)) => render::run(&arguments),
+        Some(Command::List(arguments)) => list::run(&arguments),
+        Some(Command::Bench(arguments)) => bench::run(&arguments),
+        Some(Command::New { file }) => new(&file),
+        Some(Command::Eject { dir }) => eject(&dir),
+        Some(Command::Completions { shell }) => completions(shell),
+    };
+    let Err(error) = outcome else { return ExitCode::SUCCESS };
+    tell(&format!("error: {error}"));
+    ExitCode::from(if matches!(error, Error::Usage(_)) { 2 } else { 1 })
+}
+
+fn new(file: &Path) -> Result<()> {
+    if files::extension(file) != "wgsl" {
+        return Err(Error::Usage(format!("{}: a scene's name ends in .wgsl", file.display())));
+    }
+    atomic::write_bytes(file, Existing::Refuse, Library::default().read("starter.wgsl")?.text.as_bytes())?;
+    tell(&format!("wrote {0}; open it with: shaderscope {0}", file.display()));
+    Ok(())
+}
+
+fn eject(folder: &Path) -> Result<()> {
+    // Checked first, so that a refusal leaves no mixture of old and new files.
+    if let Some(taken) =
+        Library::embedded_files().map(|(name, _)| folder.join(name)).find(|path| path.symlink_metadata().is_ok())
+    {
+        return Err(atomic::already_exists(&taken));
+    }
+    for (name, contents) in Library::embedded_files() {
+        atomic::write_bytes(&folder.join(name), Existing::Refuse, contents)?;
+    }
+    tell(&format!("wrote the shaders to {0}; use them with: shaderscope --shaders {0}", folder.display()));
+    Ok(())
+}
+
+fn completions(shell: clap_complete::Shell) -> Result<()> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "shaderscope", &mut script);
+    print(&String::from_utf8_lossy(&script))
+}
+
+/// Unlike `println!`, this does not panic when a reader such as `head` has had enough.
+fn print(text: &str) -> Result<()> {
+    match writeln!(std::io::stdout(), "{text}") {
+        Err(cause) if cause.kind() != ErrorKind::BrokenPipe => {
+            Err(Error::Failed(format!("cannot write to standard output: {cause}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub fn tell(message: &str) {
+    // With standard error closed there is nobody left to tell.
+    let _ = writeln!(std::io::stderr(), "{message}");
+}
+
+fn warn(message: &str) {
+    tell(&format!("warning: {message}"));
+}

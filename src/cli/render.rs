@@ -1,0 +1,133 @@
+//! `shaderscope render`.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::arguments::Render;
+use crate::assets::Asset;
+use crate::document::MAX_SIMULATED_TIME;
+use crate::error::{Error, Result, unknown};
+use crate::export::atomic::Existing;
+use crate::export::motion::{self, Container, Motion};
+use crate::export::{Progress, Subject, still};
+use crate::files;
+use crate::render::{Gpu, Renderer};
+
+pub fn run(arguments: &Render) -> Result<()> {
+    let output = &arguments.output;
+    let motion = motion(arguments)?;
+    let resolved = arguments.settings.resolve()?;
+    let has_size = resolved.has_size;
+    check_time(&resolved.subject, motion.as_ref())?;
+
+    let gpu = Gpu::headless()?;
+    let mut subject = resolved.load(gpu.max_side())?;
+    if let (false, Some(Asset::Picture(image))) = (has_size, subject.assets.get("image")) {
+        subject.document.size = image.size;
+    }
+    let is_exr = files::extension(output) == "exr";
+    let stored_supersample = if arguments.pass.is_some() || is_exr { 1 } else { subject.document.supersample };
+    subject.document.supersample = arguments.supersample.unwrap_or(stored_supersample);
+    gpu.check_size(subject.document.size)?;
+    gpu.check_size(subject.job().size)?;
+    let passes = subject.job().passes()?;
+    if let Some(name) = arguments.pass.as_ref().filter(|name| passes.iter().all(|pass| pass.name != **name)) {
+        return Err(Error::Usage(unknown("pass", name, passes.iter().map(|pass| &pass.name))));
+    }
+    refuse_own_inputs(arguments, &subject, motion.as_ref())?;
+
+    let mut renderer = Renderer::new(&gpu);
+    let (pass, progress) = (arguments.pass.as_deref(), Progress::default());
+    let written = match motion {
+        Some(motion) => with_progress_bar(&motion, &progress, || {
+            motion.export(&mut renderer, &subject, output, Existing::Replace, &progress)
+        })?,
+        None if is_exr => {
+            let pass = pass.or(passes.last().map(|last| last.name.as_str()));
+            still::write_exr(&still::pixels(&mut renderer, &subject, pass, &progress)?, output, Existing::Replace)?
+        }
+        None => still::write_png(
+            &still::picture(&mut renderer, &subject, pass, &progress)?,
+            &subject.document,
+            output,
+            Existing::Replace,
+        )?,
+    };
+    super::tell(&format!("wrote {}", written.display()));
+    Ok(())
+}
+
+/// `None` for a still.
+fn motion(arguments: &Render) -> Result<Option<Motion>> {
+    let wrong = |cause: &str| Err(Error::Usage(format!("{}: {cause}", arguments.output.display())));
+    match (arguments.frames, Container::of(&arguments.output), files::extension(&arguments.output).as_str()) {
+        (Some(frames), Some(container), _) => Ok(Some(Motion {
+            container,
+            frames,
+            fps: arguments.fps,
+            first_frame: arguments.first_frame,
+            pass: arguments.pass.clone(),
+        })),
+        (Some(_), None, _) => wrong("with --frames the output is .gif, .apng, .mp4, or a .png name with %04d"),
+        (None, _, "exr") if arguments.supersample.is_some() => wrong("raw floats are not supersampled"),
+        (None, _, "png" | "exr") => Ok(None),
+        (None, Some(_), _) => wrong("an animation needs --frames N"),
+        (None, None, _) => wrong("the output is .png or .exr, or with --frames .gif, .apng or .mp4"),
+    }
+}
+
+pub fn check_time(subject: &Subject, motion: Option<&Motion>) -> Result<()> {
+    let end = subject.document.time + motion.map_or(0.0, |motion| f64::from(motion.numbers().end - 1) / motion.fps);
+    if subject.scene.is_simulation() && end > MAX_SIMULATED_TIME {
+        return Err(Error::Usage(format!(
+            "a simulation's time must be in the range 0 to {MAX_SIMULATED_TIME} seconds, not {end}"
+        )));
+    }
+    Ok(())
+}
+
+fn refuse_own_inputs(arguments: &Render, subject: &Subject, motion: Option<&Motion>) -> Result<()> {
+    let material_textures = subject.assets.values().flat_map(|asset| match asset {
+        Asset::Model(model) => model.texture_files.as_slice(),
+        Asset::Picture(_) => &[],
+    });
+    let inputs =
+        subject.document.look.inputs.values().chain(&arguments.settings.scene).chain(subject.scene.shader.paths());
+    let inputs: Vec<PathBuf> = inputs.chain(material_textures).filter_map(|input| input.canonicalize().ok()).collect();
+    let refuse = |output: &Path| match output.canonicalize() {
+        Ok(real) if inputs.contains(&real) => Err(Error::Usage(format!(
+            "{}: is one of this render's own inputs; choose another output",
+            output.display()
+        ))),
+        _ => Ok(()),
+    };
+    match motion.filter(|motion| motion.container == Container::NumberedPngs) {
+        Some(motion) => motion
+            .numbers()
+            .filter_map(|number| motion::numbered(&arguments.output, number))
+            .try_for_each(|name| refuse(&name)),
+        None => refuse(&arguments.output),
+    }
+}
+
+/// The bar shows only when standard error is a terminal.
+fn with_progress_bar<T>(motion: &Motion, progress: &Progress, work: impl FnOnce() -> T) -> T {
+    motion.caveat().into_iter().for_each(super::warn);
+    let style = ProgressStyle::with_template("{bar:40} {pos}/{len} frames, {eta} left")
+        .unwrap_or_else(|_| ProgressStyle::default_bar());
+    let bar = &ProgressBar::new(motion.frames.into()).with_style(style);
+    std::thread::scope(|scope| {
+        let (working, done) = std::sync::mpsc::channel::<()>();
+        scope.spawn(move || {
+            while done.recv_timeout(Duration::from_millis(100)) == Err(std::sync::mpsc::RecvTimeoutError::Timeout) {
+                bar.set_position(progress.frames_done().into());
+            }
+            bar.finish_and_clear();
+        });
+        let outcome = work();
+        drop(working);
+        outcome
+    })
+}

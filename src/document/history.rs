@@ -1,0 +1,57 @@
+//! The settings a simulation had before its present ones, so that it can be replayed.
+
+use glam::UVec2;
+
+use crate::params::Values;
+
+/// What differed, before step `until`, from the settings that followed.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Earlier {
+    pub until: u32,
+    pub values: Values,
+    pub size: Option<UVec2>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct History {
+    /// In order of `until`.
+    pub earlier: Vec<Earlier>,
+    /// A bound was passed and the record has gaps: a replay will not match.
+    pub incomplete: bool,
+}
+
+impl History {
+    /// The most changes a document keeps.
+    pub const MAX_CHANGES: usize = 5_000;
+
+    pub fn record(&mut self, change: Earlier) {
+        if self.earlier.len() >= Self::MAX_CHANGES {
+            self.earlier.clear();
+            self.incomplete = true;
+        }
+        match self.earlier.last_mut() {
+            // No step ran between the two changes, so only the older values were ever used.
+            Some(last) if last.until == change.until => {
+                last.size = last.size.or(change.size);
+                for (name, value) in change.values {
+                    last.values.entry(name).or_insert(value);
+                }
+            }
+            _ => self.earlier.push(change),
+        }
+    }
+
+    /// The values and size in force at `step`, given the present ones.
+    pub fn settings_at(&self, step: u32, values: &Values, mut size: UVec2) -> (Values, UVec2) {
+        let mut values = values.clone();
+        for earlier in self.earlier.iter().rev().take_while(|earlier| step < earlier.until) {
+            size = earlier.size.unwrap_or(size);
+            for (name, old) in &earlier.values {
+                if let Some(value) = values.get_mut(name) {
+                    value.clone_from(old);
+                }
+            }
+        }
+        (values, size)
+    }
+}

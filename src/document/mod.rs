@@ -1,0 +1,97 @@
+//! Everything that determines a picture. No GPU.
+
+mod history;
+mod orbit;
+mod pointer;
+mod references;
+mod stored;
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use glam::UVec2;
+
+pub use history::{Earlier, History};
+pub use orbit::Orbit;
+pub use pointer::{MAX_SEGMENTS, PointerPath, Sample};
+pub use references::Naming;
+pub use stored::{MAX_STORED_BYTES, Stored};
+
+use crate::params::Values;
+
+pub const DEFAULT_SIZE: UVec2 = UVec2::new(1280, 720);
+/// No adapter draws more; each has a limit of its own at or below this.
+pub const MAX_SIDE: u32 = 65_536;
+pub const MAX_SUPERSAMPLE: u32 = 4;
+/// Scene time reaches shaders as an `f32`, which is too coarse for motion beyond this.
+pub const MAX_TIME: f64 = 1e6;
+/// A simulation is replayed from its start, so its time has a lower bound.
+pub const MAX_SIMULATED_TIME: f64 = 3600.0;
+pub const STEPS_PER_SECOND: f64 = 60.0;
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum SceneId {
+    BuiltIn(String),
+    File(PathBuf),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Document {
+    pub scene: SceneId,
+    pub look: Look,
+    pub time: f64,
+    pub size: UVec2,
+    /// A still is drawn this many times larger on each axis and averaged down.
+    pub supersample: u32,
+    pub pointer: PointerPath,
+    pub history: History,
+}
+
+/// The part of a document that the user edits: what undo restores and a preset holds.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Look {
+    pub values: Values,
+    pub inputs: BTreeMap<String, PathBuf>,
+    pub orbit: Orbit,
+}
+
+impl Document {
+    pub fn new(scene: SceneId, values: Values) -> Self {
+        Self {
+            scene,
+            look: Look { values, ..Look::default() },
+            time: 0.0,
+            size: DEFAULT_SIZE,
+            supersample: 1,
+            pointer: PointerPath::default(),
+            history: History::default(),
+        }
+    }
+
+    /// The last simulation step that this document's time includes. Step 0 sets the field up.
+    pub fn step(&self) -> u32 {
+        // The slack lets a typed 0.083333 mean step 5.
+        (self.time * STEPS_PER_SECOND + 1e-3) as u32
+    }
+
+    /// Back to time 0, with nothing drawn.
+    pub fn restart(&mut self) {
+        self.time = 0.0;
+        self.pointer = PointerPath::default();
+        self.history = History::default();
+    }
+}
+
+pub fn time_of_step(step: u32) -> f64 {
+    f64::from(step) / STEPS_PER_SECOND
+}
+
+impl SceneId {
+    /// A built-in scene's name, or a file's without its extension.
+    pub fn name(&self) -> String {
+        match self {
+            Self::BuiltIn(name) => name.clone(),
+            Self::File(path) => path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
+        }
+    }
+}

@@ -1,0 +1,39 @@
+//! How far the user has moved a scene's camera from where the scene puts it.
+
+use glam::Vec3;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Orbit {
+    /// Degrees round the vertical axis.
+    pub yaw: f32,
+    /// Degrees upwards.
+    pub pitch: f32,
+    /// A factor on the distance to the target.
+    pub zoom: f32,
+    /// The target's shift, in multiples of the scene's own camera distance.
+    pub pan: Vec3,
+}
+
+impl Default for Orbit {
+    fn default() -> Self {
+        Self { yaw: 0.0, pitch: 0.0, zoom: 1.0, pan: Vec3::ZERO }
+    }
+}
+
+impl Orbit {
+    pub const RANGES: &str = "yaw -360 to 360, pitch -180 to 180, zoom 0.05 to 20, pan -100 to 100";
+
+    /// The nearest orbit within `RANGES`.
+    pub fn limited(self) -> Self {
+        Self {
+            yaw: if self.yaw.abs() > 360.0 { self.yaw % 360.0 } else { self.yaw },
+            pitch: self.pitch.clamp(-180.0, 180.0),
+            zoom: self.zoom.clamp(0.05, 20.0),
+            pan: self.pan.clamp(Vec3::splat(-100.0), Vec3::splat(100.0)),
+        }
+    }
+
+    pub fn is_valid(self) -> bool {
+        self.pan.is_finite() && self.limited() == self
+    }
+}

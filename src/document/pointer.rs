@@ -1,0 +1,80 @@
+//! Where the pointer was held, as a function of scene time.
+
+use glam::Vec2;
+
+/// The most straight pieces of path that one simulation step is given.
+pub const MAX_SEGMENTS: usize = 16;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Sample {
+    pub time: f64,
+    /// 0 to 1 from the top left.
+    pub position: Vec2,
+}
+
+/// In each stroke the pointer is held from the first sample to the last, and moves straight
+/// between them. Samples are in order of time.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct PointerPath {
+    pub strokes: Vec<Vec<Sample>>,
+}
+
+impl PointerPath {
+    /// The most samples a document keeps.
+    pub const MAX_SAMPLES: usize = 50_000;
+
+    pub fn sample_count(&self) -> usize {
+        self.strokes.iter().map(Vec::len).sum()
+    }
+
+    /// Where the pointer is held at `time`, if it is.
+    pub fn position(&self, time: f64) -> Option<Vec2> {
+        // Times are rounded to microseconds on their way here.
+        const SLACK: f64 = 1e-6;
+        self.strokes_within(time - SLACK, time + SLACK).last().map(|stroke| position_in(stroke, time))
+    }
+
+    /// The path covered after `from` and up to `to`, corners included.
+    pub fn segments(&self, from: f64, to: f64) -> Vec<[Vec2; 2]> {
+        let mut segments = Vec::new();
+        for stroke in self.strokes_within(from, to) {
+            let start = stroke.partition_point(|sample| sample.time <= from);
+            let end = stroke.partition_point(|sample| sample.time <= to).max(start);
+            let mut points = vec![position_in(stroke, from)];
+            // Too many corners are thinned out evenly, so that the line stays unbroken.
+            let stride = (end - start).div_ceil(MAX_SEGMENTS - 1).max(1);
+            points.extend(stroke[start..end].iter().step_by(stride).map(|sample| sample.position));
+            points.push(position_in(stroke, to));
+            points.dedup();
+            match points[..] {
+                [resting] => segments.push([resting, resting]),
+                _ => segments.extend(points.windows(2).map(|pair| [pair[0], pair[1]])),
+            }
+        }
+        segments.truncate(MAX_SEGMENTS);
+        segments
+    }
+
+    /// Forgets all but the end of the last stroke, which the next step continues from.
+    pub fn forget_past(&mut self) {
+        let last = self.strokes.last().and_then(|stroke| stroke.last()).copied();
+        self.strokes = last.into_iter().map(|sample| vec![sample]).collect();
+    }
+
+    fn strokes_within(&self, from: f64, to: f64) -> impl Iterator<Item = &Vec<Sample>> {
+        self.strokes.iter().filter(move |stroke| {
+            stroke.first().is_some_and(|first| first.time <= to) && stroke.last().is_some_and(|last| last.time > from)
+        })
+    }
+}
+
+fn position_in(stroke: &[Sample], time: f64) -> Vec2 {
+    let (past, future) = stroke.split_at(stroke.partition_point(|sample| sample.time <= time));
+    match (past.last(), future.first()) {
+        (Some(a), Some(b)) if a.time < time => {
+            a.position.lerp(b.position, ((time - a.time) / (b.time - a.time)) as f32)
+        }
+        (Some(only), _) | (None, Some(only)) => only.position,
+        (None, None) => Vec2::ZERO,
+    }
+}

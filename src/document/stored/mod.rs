@@ -1,0 +1,73 @@
+//! The one TOML format of presets, settings in PNGs and remembered state (docs/formats.md).
+
+mod read;
+mod write;
+
+use std::path::{Path, PathBuf};
+
+use toml::{Table, Value};
+
+use super::{SceneId, references};
+use crate::error::{Error, Result};
+use crate::files::{self, MIB};
+
+pub const FORMAT_VERSION: i64 = 1;
+pub const MAX_STORED_BYTES: u64 = 32 * MIB;
+
+/// A parsed document that has not yet met its scene's parameters.
+#[derive(Clone, Debug)]
+pub struct Stored {
+    /// The file it came from: messages name it and its references start there.
+    pub path: PathBuf,
+    pub table: Table,
+}
+
+impl Stored {
+    pub fn open(path: &Path) -> Result<Self> {
+        Self::parse(&files::read_text(path, MAX_STORED_BYTES)?, path)
+    }
+
+    pub fn parse(text: &str, path: &Path) -> Result<Self> {
+        let stored = Self::parse_any_version(text, path)?;
+        match stored.table.get("format") {
+            _ if stored.is_newer() => Err(Error::file(
+                path,
+                format!(
+                    "format {} is newer than this shaderscope reads ({FORMAT_VERSION}); update shaderscope to open it",
+                    stored.table["format"]
+                ),
+            )),
+            None | Some(Value::Integer(1..)) => Ok(stored),
+            Some(other) => Err(Error::file(path, format!("`format = {other}` is not a version number"))),
+        }
+    }
+
+    /// Whether a later release wrote the file at `path`, which must then be left as it is.
+    pub fn is_from_newer_release(path: &Path) -> bool {
+        let text = files::read_text(path, MAX_STORED_BYTES);
+        text.and_then(|text| Self::parse_any_version(&text, path)).is_ok_and(|stored| stored.is_newer())
+    }
+
+    pub fn scene(&self) -> Result<SceneId> {
+        match self.table.get("scene").and_then(Value::as_str) {
+            Some(name) if files::extension(Path::new(name)) == "wgsl" => {
+                Ok(SceneId::File(references::resolve(name, &self.path)))
+            }
+            Some(name) => Ok(SceneId::BuiltIn(name.to_owned())),
+            None => Err(Error::file(&self.path, "names no scene; add a line such as scene = \"lava\"")),
+        }
+    }
+
+    fn is_newer(&self) -> bool {
+        self.table.get("format").and_then(Value::as_integer).is_some_and(|version| version > FORMAT_VERSION)
+    }
+
+    fn parse_any_version(text: &str, path: &Path) -> Result<Self> {
+        let table = text.parse().map_err(|error: toml::de::Error| {
+            let offset = error.span().map_or(0, |span| span.start);
+            let line = 1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count();
+            Error::Line { path: path.to_owned(), line, cause: error.message().to_owned() }
+        })?;
+        Ok(Self { path: path.to_owned(), table })
+    }
+}

@@ -1,0 +1,82 @@
+//! A document as a TOML table.
+
+use glam::UVec2;
+use toml::{Table, Value};
+
+use super::FORMAT_VERSION;
+use crate::document::{Document, Earlier, Naming, Orbit, Sample, SceneId};
+use crate::params::{Values, widen};
+
+impl Document {
+    /// The scene and its look, as a preset holds them.
+    pub fn look_table(&self, naming: Naming<'_>) -> Table {
+        let mut table = Table::new();
+        table.insert("format".into(), FORMAT_VERSION.into());
+        let scene = match &self.scene {
+            SceneId::BuiltIn(name) => name.clone(),
+            SceneId::File(path) => naming.name(path),
+        };
+        table.insert("scene".into(), scene.into());
+        table.insert("parameters".into(), values(&self.look.values));
+        if !self.look.inputs.is_empty() {
+            let inputs = self.look.inputs.iter().map(|(input, path)| (input.clone(), naming.name(path).into()));
+            table.insert("inputs".into(), Value::Table(inputs.collect()));
+        }
+        if self.look.orbit != Orbit::default() {
+            table.insert("camera".into(), orbit(self.look.orbit));
+        }
+        table
+    }
+
+    /// Everything needed to draw the same pixels again.
+    pub fn table(&self, naming: Naming<'_>) -> Table {
+        let mut table = self.look_table(naming);
+        table.insert("time".into(), self.time.into());
+        table.insert("size".into(), size(self.size));
+        if self.supersample != 1 {
+            table.insert("supersample".into(), self.supersample.into());
+        }
+        if self.history.incomplete {
+            table.insert("incomplete".into(), true.into());
+        }
+        if !self.pointer.strokes.is_empty() {
+            let strokes = self.pointer.strokes.iter().map(|stroke| Value::Array(stroke.iter().map(sample).collect()));
+            table.insert("pointer".into(), Value::Array(strokes.collect()));
+        }
+        if !self.history.earlier.is_empty() {
+            table.insert("earlier".into(), Value::Array(self.history.earlier.iter().map(earlier).collect()));
+        }
+        table
+    }
+}
+
+fn values(values: &Values) -> Value {
+    Value::Table(values.iter().filter_map(|(name, value)| Some((name.clone(), Value::try_from(value).ok()?))).collect())
+}
+
+fn size(size: UVec2) -> Value {
+    size.to_array().to_vec().into()
+}
+
+fn orbit(orbit: Orbit) -> Value {
+    let mut table = Table::new();
+    for (key, number) in [("yaw", orbit.yaw), ("pitch", orbit.pitch), ("zoom", orbit.zoom)] {
+        table.insert(key.into(), widen(number).into());
+    }
+    table.insert("pan".into(), orbit.pan.to_array().map(widen).to_vec().into());
+    table.into()
+}
+
+fn sample(sample: &Sample) -> Value {
+    vec![sample.time, widen(sample.position.x), widen(sample.position.y)].into()
+}
+
+fn earlier(earlier: &Earlier) -> Value {
+    let mut table = Table::new();
+    table.insert("until_step".into(), earlier.until.into());
+    table.extend(earlier.size.map(|old| ("size".into(), size(old))));
+    if !earlier.values.is_empty() {
+        table.insert("parameters".into(), values(&earlier.values));
+    }
+    table.into()
+}

@@ -1,0 +1,102 @@
+//! The orbit camera of the 3D scenes, and placing their meshes: the Rust half of `lib/mesh.wgsl`.
+
+use glam::camera::rh::proj::directx::perspective;
+use glam::{EulerRot, Mat4, Quat, Vec3};
+
+use crate::assets::Model;
+use crate::render::{Mesh, PassBuilder, Planner};
+
+/// Where a scene puts its camera before the user moves it. Angles are in degrees.
+#[derive(Clone, Copy, Debug)]
+pub struct Rig {
+    pub target: Vec3,
+    pub distance: f32,
+    /// The eye starts this far nearer than `distance`; with the two equal, it turns on the spot.
+    pub lead: f32,
+    pub yaw: f32,
+    pub pitch: f32,
+    /// A scene with a floor keeps the eye above this height.
+    pub lowest_eye: f32,
+    pub fov: f32,
+    pub near: f32,
+    pub far: f32,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Camera {
+    to_world: Mat4,
+    projection: Mat4,
+    near: f32,
+}
+
+impl Rig {
+    pub const LEVEL: Self = Self {
+        target: Vec3::ZERO,
+        distance: 1.0,
+        lead: 0.0,
+        yaw: 0.0,
+        pitch: 0.0,
+        lowest_eye: f32::MIN,
+        fov: 45.0,
+        near: 0.1,
+        far: 1000.0,
+    };
+
+    pub fn camera(self, planner: &mut Planner<'_>) -> Camera {
+        let orbit = planner.orbit();
+        let target = self.target + orbit.pan * self.distance;
+        let reach = self.distance * orbit.zoom - self.lead;
+        let least_pitch = ((self.lowest_eye - target.y) / reach.abs().max(1e-6)).clamp(-1.0, 1.0).asin();
+        let pitch = (self.pitch + orbit.pitch).min(90.0).to_radians().max(least_pitch);
+        let turn = Quat::from_euler(EulerRot::YXZ, (self.yaw + orbit.yaw).to_radians(), -pitch, 0.0);
+        planner.set_camera_axes(turn * Vec3::X, turn * Vec3::Y);
+        Camera {
+            to_world: Mat4::from_rotation_translation(turn, target + turn * Vec3::Z * reach),
+            projection: perspective(self.fov.to_radians(), planner.aspect(), self.near, self.far),
+            near: self.near,
+        }
+    }
+}
+
+impl Camera {
+    /// Starts a pass that is seen through this camera.
+    pub fn pass<'p, 'a>(&self, planner: &'p mut Planner<'a>, name: &str) -> PassBuilder<'p, 'a> {
+        (planner.pass(name))
+            .set("camera.view", self.to_world.inverse().to_cols_array())
+            .set("camera.projection", self.projection.to_cols_array())
+            .set("camera.to_world", self.to_world.to_cols_array())
+            .set("camera.eye", self.to_world.w_axis.truncate().to_array())
+            .set("camera.near", [self.near])
+    }
+}
+
+/// Every part of `model`, once for each of `transforms`.
+pub fn meshes(model: &Model, transforms: &[Mat4]) -> Vec<Mesh> {
+    model.parts.iter().map(|part| Mesh::new(part, transforms.iter().copied())).collect()
+}
+
+/// A turn about x, after a turn about y.
+pub fn tumbled(about_x: f32, about_y: f32) -> Mat4 {
+    Mat4::from_rotation_x(about_x) * Mat4::from_rotation_y(about_y)
+}
+
+/// Scales a user's model and stands it on the point `base`.
+pub fn standing_on(model: &Model, base: Vec3, scale: f32) -> Mat4 {
+    let [lowest, _] = model.bounds();
+    Mat4::from_translation(base - Vec3::Y * lowest.y * scale) * Mat4::from_scale(Vec3::splat(scale))
+}
+
+/// The same meshes, reflected in the level plane at `height`.
+pub fn mirrored(meshes: &[Mesh], height: f32) -> Vec<Mesh> {
+    let mirror = Mat4::from_translation(Vec3::Y * 2.0 * height) * Mat4::from_scale(Vec3::new(1.0, -1.0, 1.0));
+    let mut meshes = meshes.to_vec();
+    for instance in meshes.iter_mut().flat_map(|mesh| &mut mesh.instances) {
+        instance.transform = (mirror * Mat4::from_cols_array(&instance.transform)).to_cols_array();
+    }
+    meshes
+}
+
+/// Splits off the meshes that have a texture, so that the rest need not sample one.
+pub fn plain_and_textured(meshes: Vec<Mesh>) -> (Vec<Mesh>, Vec<Mesh>) {
+    meshes.into_iter().partition(|mesh| mesh.part.material.texture.is_none())
+}

@@ -1,0 +1,127 @@
+//! A Gaussian blur of any width at nearly constant cost: the passes of `lib/gaussian.wgsl`.
+//!
+//! Variances add. Halving and doubling blur a little themselves, so their share is counted and
+//! the kernel supplies exactly the rest.
+
+use glam::{BVec2, UVec2, Vec2};
+
+use crate::error::Result;
+use crate::render::{Image, PassBuilder, Planner};
+
+/// In texels. A narrower blur would leave the coarse grid visible.
+const LEAST_DEVIATION: f32 = 1.0;
+/// As in the shader.
+const MAX_TAP_PAIRS: usize = 8;
+
+pub const AXES: [(&str, Vec2); 2] = [("x", Vec2::X), ("y", Vec2::Y)];
+
+/// A picture that may be smaller than the one it came from.
+#[derive(Clone, Debug)]
+pub struct Scaled {
+    pub image: Image,
+    /// The size it came from.
+    pub full_size: UVec2,
+    /// Full-size pixels in one of its texels: a power of two on each axis.
+    pub texel: Vec2,
+    /// How blurred it is already, in full-size pixels squared.
+    pub variance: Vec2,
+}
+
+impl From<Image> for Scaled {
+    fn from(image: Image) -> Self {
+        Self { full_size: image.size, image, texel: Vec2::ONE, variance: Vec2::ZERO }
+    }
+}
+
+impl Scaled {
+    /// Binds it for a pass whose own texels are `texel` pixels wide.
+    pub fn bind<'p, 'a>(&self, pass: PassBuilder<'p, 'a>, variable: &str, texel: Vec2) -> PassBuilder<'p, 'a> {
+        pass.read(variable, &self.image).set("resample.ratio", (texel / self.texel).to_array())
+    }
+
+    fn resample(&self, planner: &mut Planner<'_>, name: String, entry: &str, texel: Vec2) -> Result<Self> {
+        let size = (self.full_size.as_vec2() / texel).ceil().as_uvec2();
+        let image = self.bind(planner.pass(name).size(size), "unblurred", texel).run(entry)?;
+        Ok(Self { image, texel, ..*self })
+    }
+}
+
+/// Blurs `source` until, enlarged to full size, it has this deviation in pixels on each axis.
+/// The last two passes are `{name}_x` and `{name}_y`.
+pub fn blur(planner: &mut Planner<'_>, mut source: Scaled, deviation: Vec2, name: &str) -> Result<Scaled> {
+    // The variance that a kernel must supply on a grid, in its texels squared.
+    let left_to_do =
+        |texel: Vec2, variance: Vec2| (deviation * deviation - variance - enlarging_variance(texel)) / (texel * texel);
+    for step in 1.. {
+        // One tap is enough at full size, where passes cost most; after that its error would show.
+        let (entry, spread) =
+            if step == 1 && source.texel == Vec2::ONE { ("halve_quickly", 0.25) } else { ("halve_smoothly", 0.75) };
+        let variance = source.variance + spread * source.texel * source.texel;
+        let halves = left_to_do(2.0 * source.texel, variance).cmpge(Vec2::splat(LEAST_DEVIATION * LEAST_DEVIATION));
+        if halves == BVec2::FALSE {
+            break;
+        }
+        source.variance = Vec2::select(halves, variance, source.variance);
+        let texel = Vec2::select(halves, 2.0 * source.texel, source.texel);
+        source = source.resample(planner, format!("{name}_down_{step}"), entry, texel)?;
+    }
+    let remaining = left_to_do(source.texel, source.variance).max(Vec2::ZERO);
+    for (axis, direction) in AXES.into_iter().filter(|(_, direction)| deviation.dot(*direction) > 0.0) {
+        let pairs = tap_pairs(remaining.dot(direction));
+        source.image = (planner.pass(format!("{name}_{axis}")).size(source.image.size))
+            .read("unblurred", &source.image)
+            .set("axis.direction", direction.to_array())
+            .set("kernel.pair_count", [pairs.len() as f32])
+            .set("kernel.pairs", pairs.as_flattened())
+            .run("convolve")?;
+    }
+    source.variance += remaining * source.texel * source.texel;
+    Ok(source)
+}
+
+/// Doubles `source` until its texels are at most `widest` pixels wide.
+pub fn enlarge(planner: &mut Planner<'_>, mut source: Scaled, widest: f32, name: &str) -> Result<Scaled> {
+    let mut step = 0;
+    while source.texel.max_element() > widest {
+        step += 1;
+        source =
+            source.resample(planner, format!("{name}_up_{step}"), "enlarge", (0.5 * source.texel).max(Vec2::ONE))?;
+    }
+    Ok(source)
+}
+
+/// Each doubling adds 0.75 of the new texel squared; this is the sum of that series.
+fn enlarging_variance(texel: Vec2) -> Vec2 {
+    0.25 * (texel * texel - 1.0)
+}
+
+/// The variance of a symmetric kernel, given as its weights from the centre outwards.
+pub fn variance_of(weights: &[f32]) -> f32 {
+    let total = 2.0 * weights.iter().sum::<f32>() - weights[0];
+    2.0 * weights.iter().zip(0..).map(|(weight, offset)| weight * (offset * offset) as f32).sum::<f32>() / total
+}
+
+/// A bell curve's height at 0, 1, … `reach`.
+pub fn bell(sigma: f32, reach: usize) -> Vec<f32> {
+    (0..=reach).map(|offset| (-0.5 * (offset as f32 / sigma).powi(2)).exp()).collect()
+}
+
+/// The offset and weight of each bilinear tap on one side, for a kernel of this variance.
+fn tap_pairs(variance: f32) -> Vec<[f32; 4]> {
+    let pairs = ((3.0 * variance.sqrt() + 0.5) / 2.0).ceil().clamp(1.0, MAX_TAP_PAIRS as f32) as usize;
+    let reach = 2 * pairs - 1;
+    // Sampling and cutting off a bell change its variance, so search for the bell that has it.
+    let (mut narrow, mut wide) = (0.0, reach as f32);
+    for _ in 0..20 {
+        let middle = 0.5 * (narrow + wide);
+        *(if variance_of(&bell(middle, reach)) < variance { &mut narrow } else { &mut wide }) = middle;
+    }
+    let mut weights = bell(wide, reach);
+    // Each side takes half of the centre texel.
+    weights[0] *= 0.5;
+    let total = 2.0 * weights.iter().sum::<f32>();
+    let pair = |(&[near, far], index): (&[f32; 2], u8)| {
+        [2.0 * f32::from(index) + far / (near + far).max(f32::MIN_POSITIVE), (near + far) / total, 0.0, 0.0]
+    };
+    weights.as_chunks().0.iter().zip(0..).map(pair).collect()
+}

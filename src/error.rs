@@ -1,0 +1,58 @@
+//! The one error type, and the wording for names that were not found.
+
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
+
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum Error {
+    /// The program was called wrongly: exit status 2.
+    #[error("{0}")]
+    Usage(String),
+    #[error("{}: {cause}", path.display())]
+    File { path: PathBuf, cause: String },
+    #[error("{}:{line}: {cause}", path.display())]
+    Line { path: PathBuf, line: usize, cause: String },
+    #[error("{}:{line}:{column}: {cause}", path.display())]
+    Shader { path: PathBuf, line: usize, column: usize, cause: String },
+    #[error("{0}")]
+    Failed(String),
+    #[error("cancelled")]
+    Cancelled,
+}
+
+impl Error {
+    pub fn file(path: &Path, cause: impl Display) -> Self {
+        Self::File { path: path.to_owned(), cause: cause.to_string() }
+    }
+}
+
+/// Attaches the file's name to another library's error.
+pub trait InFile<T> {
+    fn in_file(self, path: &Path) -> Result<T>;
+}
+
+impl<T, E: Display> InFile<T> for Result<T, E> {
+    fn in_file(self, path: &Path) -> Result<T> {
+        self.map_err(|cause| Error::file(path, cause))
+    }
+}
+
+/// Says that `name` is no known `noun`, and offers the nearest valid names.
+pub fn unknown<S: AsRef<str>>(noun: &str, name: &str, valid: impl IntoIterator<Item = S>) -> String {
+    const SIMILAR: f64 = 0.75;
+    let valid: Vec<S> = valid.into_iter().collect();
+    let mut names: Vec<&str> = valid.iter().map(AsRef::as_ref).collect();
+    if names.is_empty() {
+        return format!("unknown {noun} `{name}`; there are none");
+    }
+    let likeness = |other: &str| strsim::jaro_winkler(&name.to_lowercase(), other);
+    if names.iter().all(|other| likeness(other) < SIMILAR) {
+        return format!("unknown {noun} `{name}`; choose from {}", names.join(", "));
+    }
+    names.retain(|other| likeness(other) >= SIMILAR);
+    names.sort_by(|a, b| likeness(b).total_cmp(&likeness(a)));
+    names.truncate(3);
+    format!("unknown {noun} `{name}`; did you mean {}?", names.join(" or "))
+}

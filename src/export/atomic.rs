@@ -1,0 +1,114 @@
+//! Writing a file whole or not at all: it is built under another name, and renamed when done.
+
+use std::fs;
+use std::io::{BufWriter, ErrorKind, Write};
+use std::path::{Path, PathBuf};
+
+use tempfile::NamedTempFile;
+
+use crate::error::{Error, InFile, Result};
+use crate::files;
+
+/// What to do when the name is taken.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Existing {
+    Replace,
+    Refuse,
+    /// Use `name-2.png`, `name-3.png` and so on.
+    Renumber,
+}
+
+/// A file in the making. Dropping it leaves nothing behind.
+pub struct Draft {
+    file: NamedTempFile,
+    destination: PathBuf,
+    existing: Existing,
+}
+
+impl Draft {
+    pub fn new(path: &Path, existing: Existing) -> Result<Self> {
+        let mut destination = path.to_owned();
+        let old = fs::metadata(path).ok().filter(|_| existing == Existing::Replace);
+        if let Some(old) = &old {
+            if !old.is_file() || old.permissions().readonly() {
+                return Err(Error::file(
+                    path,
+                    if old.is_file() { "the file is read-only" } else { "not an ordinary file" },
+                ));
+            }
+            // A link stays a link, and the file it names is replaced.
+            if path.is_symlink() {
+                destination = path.canonicalize().in_file(path)?;
+            }
+        }
+        let folder = files::folder(&destination);
+        fs::create_dir_all(folder).map_err(|cause| Error::file(path, format!("cannot make its folder: {cause}")))?;
+        // Opened by hand to get the usual permissions, where a temporary file's are private.
+        let file = (tempfile::Builder::new().prefix(".shaderscope-").suffix(".part"))
+            .make_in(folder, |name| fs::File::create_new(name))
+            .map_err(|cause| Error::file(path, format!("cannot write in its folder: {cause}")))?;
+        if let Some(old) = old {
+            // Some file systems have no permissions to keep.
+            let _ = file.as_file().set_permissions(old.permissions());
+        }
+        Ok(Self { file, destination, existing })
+    }
+
+    /// Where the draft is, for another program to fill.
+    pub fn path(&self) -> &Path {
+        self.file.path()
+    }
+
+    pub fn writer(&self) -> BufWriter<&fs::File> {
+        BufWriter::new(self.file.as_file())
+    }
+
+    /// Gives the file its final name, and returns that.
+    pub fn commit(self) -> Result<PathBuf> {
+        let Self { mut file, destination, existing } = self;
+        file.as_file().sync_all().in_file(&destination)?;
+        if existing == Existing::Replace {
+            return file
+                .persist(&destination)
+                .map_err(|failure| failure.error)
+                .in_file(&destination)
+                .map(|_| destination);
+        }
+        let (mut path, mut number) = (destination.clone(), 1);
+        loop {
+            match file.persist_noclobber(&path) {
+                Ok(_) => return Ok(path),
+                Err(failure) if failure.error.kind() != ErrorKind::AlreadyExists => {
+                    return Err(Error::file(&path, failure.error));
+                }
+                Err(_) if existing == Existing::Refuse => return Err(already_exists(&path)),
+                Err(failure) => file = failure.file,
+            }
+            number += 1;
+            let stem = destination.file_stem().unwrap_or_default().to_string_lossy();
+            path.set_file_name(format!("{stem}-{number}.{}", files::extension(&destination)));
+        }
+    }
+}
+
+pub fn already_exists(path: &Path) -> Error {
+    Error::file(path, "already exists, and was left as it is")
+}
+
+/// Writes a file with `fill`, and returns the name it got.
+pub fn write<E: std::fmt::Display>(
+    path: &Path,
+    existing: Existing,
+    fill: impl FnOnce(&mut BufWriter<&fs::File>) -> Result<(), E>,
+) -> Result<PathBuf> {
+    let draft = Draft::new(path, existing)?;
+    let mut writer = draft.writer();
+    fill(&mut writer).in_file(path)?;
+    writer.flush().in_file(path)?;
+    drop(writer);
+    draft.commit()
+}
+
+pub fn write_bytes(path: &Path, existing: Existing, bytes: &[u8]) -> Result<PathBuf> {
+    write(path, existing, |file| file.write_all(bytes))
+}

@@ -1,0 +1,98 @@
+//! The `render` command line that draws a document.
+
+use std::path::Path;
+
+use super::Subject;
+use crate::document::{Orbit, SceneId};
+use crate::{files, params};
+
+/// More `--pointer` options than this make a line that nobody can read.
+const MAX_SAMPLES: usize = 24;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Shell {
+    Posix,
+    PowerShell,
+}
+
+impl Shell {
+    pub const NATIVE: Self = if cfg!(windows) { Self::PowerShell } else { Self::Posix };
+
+    fn quote(self, word: &str) -> String {
+        let is_plain = |character: char| character.is_ascii_alphanumeric() || "-_=./:".contains(character);
+        match self {
+            // In PowerShell a bare comma makes a list.
+            Self::Posix if word.chars().all(|character| is_plain(character) || character == ',') => word.into(),
+            Self::PowerShell if word.chars().all(is_plain) => word.into(),
+            Self::Posix => format!("'{}'", word.replace('\'', r"'\''")),
+            // It takes curly quotes for straight ones.
+            Self::PowerShell => format!(
+                "'{}'",
+                "'‘’‚‛".chars().fold(word.to_owned(), |word, quote| word.replace(quote, &format!("{quote}{quote}")))
+            ),
+        }
+    }
+
+    fn line(self, arguments: Vec<String>, subject: &Subject) -> String {
+        let output = ["-o".to_owned(), format!("./{}.png", subject.scene.name)];
+        let words = ["shaderscope", "render"].map(String::from).into_iter().chain(arguments).chain(output);
+        words.map(|word| self.quote(&word)).collect::<Vec<_>>().join(" ")
+    }
+}
+
+/// `None` if options cannot say it all: a simulation has a past, or a long drawing.
+pub fn with_options(subject: &Subject, shell: Shell) -> Option<String> {
+    let document = &subject.document;
+    if !document.history.earlier.is_empty()
+        || document.pointer.strokes.len() > 1
+        || document.pointer.sample_count() > MAX_SAMPLES
+    {
+        return None;
+    }
+    let mut arguments = vec![match &document.scene {
+        SceneId::BuiltIn(name) => name.clone(),
+        SceneId::File(path) => whole(path),
+    }];
+    let mut option = |name: &str, value: String| arguments.extend([format!("--{name}"), value]);
+    for (input, path) in &document.look.inputs {
+        option("input", format!("{input}={}", whole(path)));
+    }
+    for (name, value) in params::differing(&document.look.values, &params::defaults(&subject.scene.shader.params)) {
+        option("set", format!("{name}={value}"));
+    }
+    if let orbit @ Orbit { yaw, pitch, zoom, pan } = document.look.orbit
+        && orbit != Orbit::default()
+    {
+        option("camera", format!("{yaw},{pitch},{zoom},{},{},{}", pan.x, pan.y, pan.z));
+    }
+    for sample in document.pointer.strokes.iter().flatten() {
+        option("pointer", format!("{},{},{}", sample.time, sample.position.x, sample.position.y));
+    }
+    option("size", format!("{}x{}", document.size.x, document.size.y));
+    option("time", document.time.to_string());
+    if document.supersample > 1 {
+        option("supersample", document.supersample.to_string());
+    }
+    Some(shell.line(arguments, subject))
+}
+
+/// The line that draws a settings file which holds the subject's document.
+pub fn with_settings_file(subject: &Subject, settings: &Path, shell: Shell) -> String {
+    shell.line(vec![whole(settings)], subject)
+}
+
+/// An absolute path works from any folder, and never starts with a dash.
+fn whole(path: &Path) -> String {
+    files::absolute(path).to_string_lossy().into_owned()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn powershell_words_stay_text() {
+        assert_eq!(Shell::PowerShell.quote("it's $(x) ‘y’"), "'it''s $(x) ‘‘y’’'");
+        assert_eq!(Shell::PowerShell.quote("color=1,0,0"), "'color=1,0,0'");
+    }
+}

@@ -1,0 +1,71 @@
+//! Writing stills, motion and presets, and opening them again.
+
+pub mod atomic;
+pub mod command;
+pub mod motion;
+pub mod open;
+pub mod presets;
+pub mod still;
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
+
+use crate::assets::Assets;
+use crate::document::Document;
+use crate::error::{Error, Result};
+use crate::render::{Job, Renderer, Scene};
+
+/// Simulation steps between two looks at whether to stop.
+const STEPS_BETWEEN_CHECKS: u32 = 60;
+
+/// A document with its scene and files loaded: all that it takes to draw.
+#[derive(Clone)]
+pub struct Subject {
+    pub scene: Scene,
+    pub document: Document,
+    pub assets: Assets,
+}
+
+impl Subject {
+    pub fn new(scene: Scene) -> Self {
+        Self { document: scene.document(), scene, assets: Assets::new() }
+    }
+
+    pub fn job(&self) -> Job<'_> {
+        Job::new(&self.scene, &self.document, &self.assets)
+    }
+
+    /// Steps a simulation up to the document's time, unless cancelled on the way.
+    pub fn catch_up(&self, renderer: &mut Renderer, progress: &Progress) -> Result<()> {
+        loop {
+            if progress.is_cancelled() {
+                return Err(Error::Cancelled);
+            }
+            if renderer.simulate(&Job { max_steps: STEPS_BETWEEN_CHECKS, ..self.job() })? == 0 {
+                return Ok(());
+            }
+        }
+    }
+}
+
+/// Shared between an export and whoever watches it.
+#[derive(Clone, Default)]
+pub struct Progress(Arc<(AtomicU32, AtomicBool)>);
+
+impl Progress {
+    pub fn frames_done(&self) -> u32 {
+        self.0.0.load(Relaxed)
+    }
+
+    pub fn cancel(&self) {
+        self.0.1.store(true, Relaxed);
+    }
+
+    pub fn is_cancelled(&self) -> bool {
+        self.0.1.load(Relaxed)
+    }
+
+    fn count_frame(&self) {
+        self.0.0.fetch_add(1, Relaxed);
+    }
+}

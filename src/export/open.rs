@@ -1,0 +1,84 @@
+//! From a name or a file to a subject that can be drawn.
+
+use std::path::Path;
+
+use super::{Subject, still};
+use crate::assets::Assets;
+use crate::document::{SceneId, Stored};
+use crate::error::{Error, Result};
+use crate::files;
+use crate::scenes;
+use crate::shader::{Input, Library};
+
+/// What a file is to us, when it is not an input for some scene.
+pub enum SceneFile {
+    Shader(SceneId),
+    Settings(Stored),
+}
+
+impl SceneFile {
+    /// `None` for a picture or a model.
+    pub fn recognise(path: &Path) -> Result<Option<Self>> {
+        Ok(match files::extension(path).as_str() {
+            "wgsl" => Some(Self::Shader(SceneId::File(files::absolute(path)))),
+            "toml" => Some(Self::Settings(Stored::open(path)?)),
+            "png" | "apng" => still::embedded_settings(path)?.map(Self::Settings),
+            _ => None,
+        })
+    }
+
+    /// The scene with its settings. Its input files are named, and not yet loaded.
+    pub fn open(&self, library: &Library, warnings: &mut Vec<String>) -> Result<Subject> {
+        match self {
+            Self::Shader(id) => scenes::load(id, library).map(Subject::new),
+            Self::Settings(stored) => {
+                // A wrong name in a file is that file's fault, not a wrong call.
+                let scene = scenes::load(&stored.scene()?, library).map_err(|error| match error {
+                    Error::Usage(cause) => Error::file(&stored.path, cause),
+                    other => other,
+                })?;
+                let mut subject = Subject::new(scene);
+                warnings.extend(subject.apply(stored));
+                Ok(subject)
+            }
+        }
+    }
+}
+
+impl Subject {
+    /// Lays stored settings over the document, and returns the warnings.
+    pub fn apply(&mut self, stored: &Stored) -> Vec<String> {
+        let shader = &self.scene.shader;
+        let inputs: Vec<&str> = shader.inputs.iter().map(|input| input.name.as_str()).collect();
+        stored.apply(&mut self.document, &shader.params, &inputs)
+    }
+
+    /// The input that a file goes to when none is named: the first of its kind that is not in
+    /// `taken`, so that two pictures fill two inputs.
+    pub fn input_for(&self, path: &Path, taken: &[String]) -> Result<&Input, String> {
+        let mut suitable = self.scene.shader.inputs.iter().filter(|input| input.kind.suits(path));
+        suitable.find(|input| !taken.contains(&input.name)).ok_or_else(|| {
+            let kind = if files::extension(path) == "obj" { "model" } else { "picture" };
+            let further =
+                if self.scene.shader.inputs.iter().any(|input| input.kind.suits(path)) { "further " } else { "" };
+            format!("{}: the scene `{}` has no {further}{kind} input", path.display(), self.scene.name)
+        })
+    }
+
+    /// Loads the files that the document names. Only those in `required` are errors when they fail;
+    /// any other came from stored settings, and is dropped with a warning.
+    pub fn load_inputs(&mut self, max_side: u32, required: &[String], warnings: &mut Vec<String>) -> Result<()> {
+        let mut assets = Assets::new();
+        for (name, path) in &self.document.look.inputs {
+            let kind = self.scene.shader.input(name).map_err(Error::Usage)?.kind;
+            match kind.load(path, max_side, warnings) {
+                Ok(asset) => drop(assets.insert(name.clone(), asset)),
+                Err(error) if required.contains(name) => return Err(error),
+                Err(error) => warnings.push(format!("the input `{name}` is missing and was left out: {error}")),
+            }
+        }
+        self.document.look.inputs.retain(|name, _| assets.contains_key(name));
+        self.assets = assets;
+        Ok(())
+    }
+}

@@ -1,0 +1,5 @@
+//! The `shaderscope` program.
+
+fn main() -> std::process::ExitCode {
+    shaderscope::run()
+}

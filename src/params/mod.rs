@@ -1,0 +1,86 @@
+//! Parameters as a shader declares them, and the values they take. No GPU.
+
+mod value;
+
+use std::collections::BTreeMap;
+
+pub use value::{Kind, MAX_OBJECTS, Range, Value, widen};
+
+use crate::error::unknown;
+
+pub type Values = BTreeMap<String, Value>;
+
+/// One field of a shader's `Params` struct.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Param {
+    pub name: String,
+    pub doc: String,
+    pub group: String,
+    pub kind: Kind,
+    pub default: Value,
+    /// The control is shown while all of these hold.
+    pub conditions: Vec<Condition>,
+    /// It matters only as a simulation starts, so changing it starts again.
+    pub restarts: bool,
+    /// Byte offset in the uniform buffer.
+    pub offset: usize,
+}
+
+/// `@when(subject = a | b)`, or with `!=`.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Condition {
+    Value { param: String, any_of: Vec<Value>, negated: bool },
+    Input { input: String, loaded: bool },
+}
+
+/// A named set of changes from the defaults.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Preset {
+    pub name: String,
+    pub doc: String,
+    pub values: Values,
+}
+
+impl Param {
+    pub fn is_shown(&self, values: &Values, is_loaded: impl Fn(&str) -> bool) -> bool {
+        self.conditions.iter().all(|condition| match condition {
+            Condition::Value { param, any_of, negated } => {
+                values.get(param).is_some_and(|value| any_of.contains(value)) != *negated
+            }
+            Condition::Input { input, loaded } => is_loaded(input) == *loaded,
+        })
+    }
+}
+
+pub fn defaults(params: &[Param]) -> Values {
+    params.iter().map(|param| (param.name.clone(), param.default.clone())).collect()
+}
+
+pub fn find<'a>(params: &'a [Param], name: &str) -> Result<&'a Param, String> {
+    let found = params.iter().find(|param| param.name == name);
+    found.ok_or_else(|| unknown("parameter", name, params.iter().map(|param| &param.name)))
+}
+
+/// Reads `text` as a value of the parameter `name`.
+pub fn parse(params: &[Param], name: &str, text: &str) -> Result<(String, Value), String> {
+    let value = find(params, name)?.kind.parse(text).map_err(|cause| format!("`{name}`: {cause}"))?;
+    Ok((name.to_owned(), value))
+}
+
+/// Reads `NAME=VALUE`.
+pub fn parse_assignment(params: &[Param], text: &str) -> Result<(String, Value), String> {
+    let (name, value) = text.split_once('=').ok_or_else(|| format!("`{text}` is not NAME=VALUE"))?;
+    parse(params, name.trim(), value)
+}
+
+/// The values for a reloaded shader: those that are still valid stay, the rest are defaults.
+pub fn carry_over(params: &[Param], old: &Values) -> Values {
+    let kept = |param: &Param| param.kind.parse(&old.get(&param.name)?.to_string()).ok();
+    params.iter().map(|param| (param.name.clone(), kept(param).unwrap_or_else(|| param.default.clone()))).collect()
+}
+
+/// The entries of `values` that `other` lacks or holds differently.
+pub fn differing(values: &Values, other: &Values) -> Values {
+    let differs = |(name, value): &(&String, &Value)| other.get(*name) != Some(value);
+    values.iter().filter(differs).map(|(name, value)| (name.clone(), value.clone())).collect()
+}

@@ -1,0 +1,174 @@
+//! The kinds of parameter, and their values as text and as uniform bytes.
+
+use std::fmt;
+
+use crate::error::unknown;
+
+/// A selection is the bits of one `u32`.
+pub const MAX_OBJECTS: usize = 32;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Range {
+    pub min: f32,
+    pub max: f32,
+    pub logarithmic: bool,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Kind {
+    Float(Range),
+    Integer(Range),
+    Vector(usize, Range),
+    Color,
+    Bool,
+    Choice(Vec<String>),
+    /// A set of the model's objects, numbered from 1.
+    Objects,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Value {
+    Number(f32),
+    Vector(Vec<f32>),
+    Bool(bool),
+    Choice(String),
+    Objects(u32),
+}
+
+impl Range {
+    pub const UNIT: Self = Self { min: 0.0, max: 1.0, logarithmic: false };
+
+    fn parse(&self, text: &str) -> Result<f32, String> {
+        let number = text.trim().parse().ok().filter(|number| (self.min..=self.max).contains(number));
+        number.ok_or_else(|| format!("`{}` is not a number in the range {} to {}", text.trim(), self.min, self.max))
+    }
+
+    fn parse_list(&self, text: &str, length: usize) -> Result<Value, String> {
+        if text.split(',').count() != length {
+            let Self { min, max, .. } = self;
+            return Err(format!("`{text}` is not {length} numbers with commas between, each from {min} to {max}"));
+        }
+        text.split(',').map(|part| self.parse(part)).collect::<Result<_, _>>().map(Value::Vector)
+    }
+}
+
+impl Kind {
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Float(_) => "float",
+            Self::Integer(_) => "int",
+            Self::Vector(..) => "vector",
+            Self::Color => "color",
+            Self::Bool => "bool",
+            Self::Choice(_) => "choice",
+            Self::Objects => "objects",
+        }
+    }
+
+    pub fn range(&self) -> Option<Range> {
+        match self {
+            Self::Float(range) | Self::Integer(range) | Self::Vector(_, range) => Some(*range),
+            Self::Color => Some(Range::UNIT),
+            Self::Bool | Self::Choice(_) | Self::Objects => None,
+        }
+    }
+
+    /// The inverse of `Value`'s `Display`; every value that enters the program passes through it.
+    pub fn parse(&self, text: &str) -> Result<Value, String> {
+        let text = text.trim();
+        match self {
+            Self::Float(range) => range.parse(text).map(Value::Number),
+            Self::Integer(range) => match range.parse(text)? {
+                whole if whole.fract() == 0.0 => Ok(Value::Number(whole)),
+                _ => Err(format!("`{text}` is not a whole number in the range {} to {}", range.min, range.max)),
+            },
+            Self::Vector(length, range) => range.parse_list(text, *length),
+            Self::Color if text.starts_with('#') => parse_hex(text),
+            Self::Color => Range::UNIT.parse_list(text, 3),
+            Self::Bool => match text.to_lowercase().as_str() {
+                "true" | "on" | "1" => Ok(Value::Bool(true)),
+                "false" | "off" | "0" => Ok(Value::Bool(false)),
+                _ => Err(format!("`{text}` is neither true nor false")),
+            },
+            Self::Choice(choices) => match choices.iter().find(|choice| choice.eq_ignore_ascii_case(text)) {
+                Some(choice) => Ok(Value::Choice(choice.clone())),
+                None => Err(unknown("choice", text, choices)),
+            },
+            Self::Objects => parse_objects(text),
+        }
+    }
+
+    /// The value as the shader reads it, one 32-bit word per component.
+    pub fn words(&self, value: &Value) -> Vec<u32> {
+        match (self, value) {
+            (Self::Integer(_), Value::Number(number)) => vec![(*number as i32).cast_unsigned()],
+            (_, Value::Number(number)) => vec![number.to_bits()],
+            (_, Value::Vector(numbers)) => numbers.iter().map(|number| number.to_bits()).collect(),
+            (_, Value::Bool(on)) => vec![u32::from(*on)],
+            (_, Value::Objects(bits)) => vec![*bits],
+            (Self::Choice(choices), Value::Choice(chosen)) => {
+                vec![choices.iter().position(|choice| choice == chosen).unwrap_or(0) as u32]
+            }
+            (_, Value::Choice(_)) => vec![0],
+        }
+    }
+}
+
+fn parse_hex(text: &str) -> Result<Value, String> {
+    let digits: Option<Vec<u32>> = text.chars().skip(1).map(|digit| digit.to_digit(16)).collect();
+    let bytes = match digits.as_deref() {
+        Some(&[r, g, b]) => [r * 17, g * 17, b * 17],
+        Some(&[r1, r0, g1, g0, b1, b0]) => [r1 * 16 + r0, g1 * 16 + g0, b1 * 16 + b0],
+        _ => return Err(format!("`{text}` is not a colour such as #cce6ff")),
+    };
+    Ok(Value::Vector(bytes.map(|byte| byte as f32 / 255.0).to_vec()))
+}
+
+fn parse_objects(text: &str) -> Result<Value, String> {
+    let bit = |part: &str| match part.trim().parse() {
+        Ok(number @ 1..=MAX_OBJECTS) => Ok(1 << (number - 1)),
+        _ => Err(format!("`{text}` is not all, none, or object numbers from 1 to {MAX_OBJECTS}")),
+    };
+    match text {
+        "all" => Ok(u32::MAX),
+        "none" | "" => Ok(0),
+        _ => text.split(',').try_fold(0, |bits, part| Ok(bits | bit(part)?)),
+    }
+    .map(Value::Objects)
+}
+
+impl fmt::Display for Value {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let list = |parts: Vec<String>| parts.join(",");
+        match self {
+            Self::Number(number) => write!(out, "{number}"),
+            Self::Vector(numbers) => out.write_str(&list(numbers.iter().map(f32::to_string).collect())),
+            Self::Bool(on) => write!(out, "{on}"),
+            Self::Choice(choice) => out.write_str(choice),
+            Self::Objects(0) => out.write_str("none"),
+            Self::Objects(u32::MAX) => out.write_str("all"),
+            Self::Objects(bits) => {
+                let numbers = (1..=MAX_OBJECTS).filter(|number| bits >> (number - 1) & 1 == 1);
+                out.write_str(&list(numbers.map(|number| number.to_string()).collect()))
+            }
+        }
+    }
+}
+
+/// The shape a value has in TOML and JSON.
+impl serde::Serialize for Value {
+    fn serialize<S: serde::Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        match self {
+            Self::Number(number) if number.fract() == 0.0 && number.abs() < 1e9 => out.serialize_i32(*number as i32),
+            Self::Number(number) => out.serialize_f64(widen(*number)),
+            Self::Vector(numbers) => out.collect_seq(numbers.iter().copied().map(widen)),
+            Self::Bool(on) => out.serialize_bool(*on),
+            Self::Choice(_) | Self::Objects(_) => out.collect_str(self),
+        }
+    }
+}
+
+/// The `f64` that prints as `number` does: 0.1, where a cast gives 0.10000000149.
+pub fn widen(number: f32) -> f64 {
+    number.to_string().parse().unwrap_or(f64::from(number))
+}

@@ -1,0 +1,80 @@
+//! What a pass's target holds: its texel format, and what its numbers mean.
+
+use wgpu::TextureFormat;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Format {
+    Rgba8,
+    R16,
+    Rg16,
+    Rgba16,
+    /// The 32-bit formats cannot be filtered on every adapter: read them with `textureLoad`.
+    R32,
+    Rgba32,
+    Depth,
+}
+
+impl Format {
+    pub const COLOR_FORMATS: [Self; 6] = [Self::Rgba8, Self::R16, Self::Rg16, Self::Rgba16, Self::R32, Self::Rgba32];
+
+    /// WGSL's name for it, the GPU's, the channels, and the bytes in each channel.
+    fn facts(self) -> (&'static str, TextureFormat, usize, usize) {
+        match self {
+            Self::Rgba8 => ("rgba8unorm", TextureFormat::Rgba8Unorm, 4, 1),
+            Self::R16 => ("r16float", TextureFormat::R16Float, 1, 2),
+            Self::Rg16 => ("rg16float", TextureFormat::Rg16Float, 2, 2),
+            Self::Rgba16 => ("rgba16float", TextureFormat::Rgba16Float, 4, 2),
+            Self::R32 => ("r32float", TextureFormat::R32Float, 1, 4),
+            Self::Rgba32 => ("rgba32float", TextureFormat::Rgba32Float, 4, 4),
+            Self::Depth => ("depth32float", TextureFormat::Depth32Float, 1, 4),
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        self.facts().0
+    }
+
+    pub fn texture_format(self) -> TextureFormat {
+        self.facts().1
+    }
+
+    pub fn channels(self) -> usize {
+        self.facts().2
+    }
+
+    pub fn channel_bytes(self) -> usize {
+        self.facts().3
+    }
+
+    pub fn texel_bytes(self) -> usize {
+        self.channels() * self.channel_bytes()
+    }
+
+    pub fn is_filterable(self) -> bool {
+        self.channel_bytes() < 4
+    }
+}
+
+/// How the inspector first shows a pass: its entry point's `@show`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Display {
+    /// Display-encoded colour, shown as it is.
+    #[default]
+    Color,
+    /// Linear light, encoded to sRGB.
+    Linear,
+    /// A field round zero: each sign has its colour, and a vector's direction is a hue.
+    Signed,
+    /// Coordinates, with a contour line at each round value.
+    Position,
+    /// View-space depth, nearest brightest.
+    Depth,
+}
+
+impl Display {
+    pub const ALL: [Self; 5] = [Self::Color, Self::Linear, Self::Signed, Self::Position, Self::Depth];
+
+    pub fn name(self) -> &'static str {
+        ["color", "linear", "signed", "position", "depth"][self as usize]
+    }
+}

@@ -1,0 +1,184 @@
+//! The adapter and device, with their errors turned into ours and their allocations counted.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use glam::UVec2;
+
+use crate::error::{Error, Result, unknown};
+
+const NO_ADAPTER: &str = "no graphics adapter was found. Install a Vulkan, Metal, DirectX 12 or OpenGL driver \
+    (on Debian or Ubuntu: sudo apt install mesa-vulkan-drivers libvulkan1, which also works without a GPU), \
+    and check WGPU_BACKEND if you have set it";
+
+/// Running totals of the work that a steady frame must not do.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Counts {
+    pub textures: usize,
+    pub buffers: usize,
+    pub pipelines: usize,
+    pub bind_groups: usize,
+    /// Copies out of a texture or a query set, each of which is read back.
+    pub readbacks: usize,
+    pub passes: usize,
+}
+
+#[derive(Default)]
+struct Shared {
+    counts: Counts,
+    lost: Option<String>,
+    stray_error: Option<String>,
+}
+
+#[derive(Clone)]
+pub struct Gpu {
+    pub adapter: wgpu::Adapter,
+    pub device: wgpu::Device,
+    pub queue: wgpu::Queue,
+    shared: Arc<Mutex<Shared>>,
+}
+
+impl Gpu {
+    pub fn headless() -> Result<Self> {
+        Self::new(&wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env()), None)
+    }
+
+    pub fn new(instance: &wgpu::Instance, surface: Option<&wgpu::Surface<'_>>) -> Result<Self> {
+        let adapter = pollster::block_on(choose_adapter(instance, surface))?;
+        let descriptor = wgpu::DeviceDescriptor {
+            label: Some("shaderscope"),
+            required_features: adapter.features() & wgpu::Features::TIMESTAMP_QUERY,
+            required_limits: adapter.limits(),
+            ..Default::default()
+        };
+        let (device, queue) = pollster::block_on(adapter.request_device(&descriptor))
+            .map_err(|cause| Error::Failed(format!("cannot open {}: {cause}", adapter.get_info().name)))?;
+
+        let shared = Arc::<Mutex<Shared>>::default();
+        let (on_loss, on_error) = (shared.clone(), shared.clone());
+        device.set_device_lost_callback(move |reason, message| {
+            lock(&on_loss).lost = Some(format!("{reason:?}: {message}"))
+        });
+        // wgpu's own handler would panic.
+        device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| {
+            lock(&on_error).stray_error.get_or_insert(error.to_string());
+        }));
+        Ok(Self { adapter, device, queue, shared })
+    }
+
+    pub fn name(&self) -> String {
+        let info = self.adapter.get_info();
+        format!("{} on {:?}", info.name, info.backend)
+    }
+
+    pub fn max_side(&self) -> u32 {
+        self.device.limits().max_texture_dimension_2d
+    }
+
+    pub fn check_size(&self, size: UVec2) -> Result<()> {
+        if size.min_element() == 0 || size.max_element() > self.max_side() {
+            let limit = self.max_side();
+            return Err(Error::Failed(format!(
+                "{}x{} is outside this adapter's limit of 1 to {limit} pixels a side",
+                size.x, size.y
+            )));
+        }
+        Ok(())
+    }
+
+    pub fn has_timestamps(&self) -> bool {
+        self.device.features().contains(wgpu::Features::TIMESTAMP_QUERY)
+    }
+
+    /// Why the device was lost, if it was.
+    pub fn loss(&self) -> Option<String> {
+        lock(&self.shared).lost.clone()
+    }
+
+    /// The first error since the last call that no [`Self::checked`] caught.
+    pub fn take_stray_error(&self) -> Option<String> {
+        lock(&self.shared).stray_error.take()
+    }
+
+    /// Runs `work`, and fails if the device reported an error meanwhile.
+    pub fn checked<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        use wgpu::ErrorFilter::{Internal, OutOfMemory, Validation};
+        let scopes = [Internal, Validation, OutOfMemory].map(|filter| self.device.push_error_scope(filter));
+        let outcome = work();
+        // Memory is asked first: running out makes later calls invalid as well.
+        let errors: Vec<wgpu::Error> =
+            scopes.into_iter().rev().filter_map(|scope| pollster::block_on(scope.pop())).collect();
+        match (errors.first(), self.loss()) {
+            (Some(wgpu::Error::OutOfMemory { .. }), _) => {
+                Err(Error::Failed("not enough graphics memory; try a smaller size".into()))
+            }
+            (_, Some(cause)) => Err(Error::Failed(format!("the graphics device was lost ({cause})"))),
+            (Some(error), None) => Err(Error::Failed(format!("the graphics device refused the frame: {error}"))),
+            (None, None) => outcome,
+        }
+    }
+
+    /// Blocks until all submitted work is done.
+    pub fn wait(&self) -> Result<()> {
+        let status = self.device.poll(wgpu::PollType::wait_indefinitely());
+        status.map(drop).map_err(|cause| Error::Failed(format!("the graphics device stopped answering: {cause}")))
+    }
+
+    /// Runs the callbacks of finished work, without blocking.
+    pub fn poll(&self) {
+        // A failure here is a lost device, which `loss` reports.
+        let _ = self.device.poll(wgpu::PollType::Poll);
+    }
+
+    pub fn encoder(&self, label: &str) -> wgpu::CommandEncoder {
+        self.device.create_command_encoder(&wgpu::CommandEncoderDescriptor { label: Some(label) })
+    }
+
+    pub fn buffer(&self, label: &str, size: u64, usage: wgpu::BufferUsages) -> wgpu::Buffer {
+        self.count(|counts| counts.buffers += 1);
+        let usage = if usage.contains(wgpu::BufferUsages::QUERY_RESOLVE) {
+            usage
+        } else {
+            usage | wgpu::BufferUsages::COPY_DST
+        };
+        self.device.create_buffer(&wgpu::BufferDescriptor {
+            label: Some(label),
+            size,
+            usage,
+            mapped_at_creation: false,
+        })
+    }
+
+    pub fn texture(&self, descriptor: &wgpu::TextureDescriptor<'_>) -> wgpu::Texture {
+        self.count(|counts| counts.textures += 1);
+        self.device.create_texture(descriptor)
+    }
+
+    /// Updates the totals, and returns them.
+    pub fn count(&self, update: impl FnOnce(&mut Counts)) -> Counts {
+        let counts = &mut lock(&self.shared).counts;
+        update(counts);
+        *counts
+    }
+}
+
+fn lock(shared: &Mutex<Shared>) -> MutexGuard<'_, Shared> {
+    shared.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// As wgpu's own helper, which panics when `WGPU_ADAPTER_NAME` matches nothing.
+async fn choose_adapter(instance: &wgpu::Instance, surface: Option<&wgpu::Surface<'_>>) -> Result<wgpu::Adapter> {
+    let Ok(wanted) = std::env::var("WGPU_ADAPTER_NAME") else {
+        let power_preference = wgpu::PowerPreference::from_env().unwrap_or(wgpu::PowerPreference::HighPerformance);
+        let options =
+            wgpu::RequestAdapterOptions { power_preference, compatible_surface: surface, ..Default::default() };
+        return instance.request_adapter(&options).await.map_err(|_| Error::Failed(NO_ADAPTER.into()));
+    };
+    let mut adapters = instance.enumerate_adapters(wgpu::Backends::all()).await;
+    adapters.retain(|adapter| surface.is_none_or(|surface| adapter.is_surface_supported(surface)));
+    let names: Vec<String> = adapters.iter().map(|adapter| adapter.get_info().name).collect();
+    match names.iter().position(|name| name.to_lowercase().contains(&wanted.to_lowercase())) {
+        Some(index) => Ok(adapters.swap_remove(index)),
+        None if names.is_empty() => Err(Error::Failed(NO_ADAPTER.into())),
+        None => Err(Error::Failed(format!("WGPU_ADAPTER_NAME: {}", unknown("adapter", &wanted, names)))),
+    }
+}

@@ -1,0 +1,30 @@
+//! Drawing a document. Nothing here knows of winit or egui.
+//!
+//! A scene describes a frame as a [`Plan`], which is plain data. The [`Renderer`] gives its
+//! passes targets, pipelines and bind groups, and runs them.
+
+mod encode;
+mod format;
+mod gpu;
+mod memory;
+mod pipelines;
+mod plan;
+mod planner;
+mod readback;
+mod renderer;
+mod scene;
+mod simulation;
+mod targets;
+mod timings;
+mod uploads;
+
+pub use format::{Display, Format};
+pub use gpu::Gpu;
+pub use memory::ensure_room;
+pub use plan::{Image, Instance, MAX_PASSES, Mesh, Pass, Plan};
+pub use planner::{PassBuilder, Planner};
+pub use readback::{Pixels, Readback};
+pub use renderer::{DrawnPass, Frame, Renderer};
+pub use scene::{Job, Keep, Scene, Script};
+pub use targets::Target;
+pub use timings::Timings;

@@ -1,0 +1,164 @@
+//! A frame as plain data: an ordered list of named passes, and what each reads.
+
+use std::hash::{Hash, Hasher};
+use std::ops::Deref;
+use std::sync::Arc;
+
+use bytemuck::{Pod, Zeroable};
+use glam::{Mat4, UVec2, Vec3};
+
+use super::{Display, Format};
+use crate::assets::Picture;
+use crate::assets::model::Part;
+use crate::shader::Shader;
+
+pub const MAX_PASSES: usize = 128;
+
+/// An `Arc` that is equal only to its own clones, so that plans compare in no time.
+#[derive(Debug)]
+pub struct Identity<T>(pub Arc<T>);
+
+/// Two equal plans draw the same picture.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Plan {
+    pub shader: Identity<Shader>,
+    pub passes: Vec<Pass>,
+    /// It depends on the scene's time.
+    pub moves: bool,
+    pub uses_pointer: bool,
+    /// The camera's own right and up, for panning; `None` for a flat scene.
+    pub camera_axes: Option<[Vec3; 2]>,
+}
+
+/// Writes one target.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Pass {
+    pub name: String,
+    pub purpose: String,
+    pub display: Display,
+    pub size: UVec2,
+    pub format: Format,
+    pub multisampled: bool,
+    pub clear: [f32; 4],
+    pub draws: Vec<Draw>,
+}
+
+/// One pipeline, run over the whole target or over meshes.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Draw {
+    /// Indices into the shader's entries.
+    pub vertex: usize,
+    pub fragment: usize,
+    /// By binding number, in order.
+    pub bindings: Vec<(usize, Bound)>,
+    pub meshes: Option<Vec<Mesh>>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Bound {
+    Uniform(Vec<u32>),
+    Texture(Origin),
+    /// Changes from mesh to mesh.
+    MaterialTexture,
+    Sampler,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Origin {
+    /// An earlier pass of this plan, or else of the latest simulation step.
+    Pass(String),
+    /// A simulation pass as the step before left it.
+    Previous(String),
+    Picture(Identity<Picture>),
+}
+
+/// A handle to something a pass can read.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Image {
+    pub origin: Origin,
+    pub size: UVec2,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Mesh {
+    pub part: Identity<Part>,
+    pub instances: Vec<Instance>,
+}
+
+/// Mesh shaders read this as their `Instance`.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
+pub struct Instance {
+    pub transform: [f32; 16],
+    pub diffuse: Vec3,
+    pub object: u32,
+    pub emissive: Vec3,
+}
+
+impl Mesh {
+    pub fn new(part: &Arc<Part>, transforms: impl IntoIterator<Item = Mat4>) -> Self {
+        let instance = |transform: Mat4| Instance {
+            transform: transform.to_cols_array(),
+            diffuse: part.material.diffuse,
+            object: part.object as u32,
+            emissive: part.material.emissive,
+        };
+        Self { part: Identity(part.clone()), instances: transforms.into_iter().map(instance).collect() }
+    }
+}
+
+impl Pass {
+    pub fn origins(&self) -> impl Iterator<Item = &Origin> {
+        self.draws.iter().flat_map(|draw| &draw.bindings).filter_map(|(_, bound)| match bound {
+            Bound::Texture(origin) => Some(origin),
+            _ => None,
+        })
+    }
+
+    /// Whether it reads what the pass `name` wrote in this same frame or step.
+    pub fn reads(&self, name: &str) -> bool {
+        self.origins().any(|origin| matches!(origin, Origin::Pass(read) if read == name))
+    }
+
+    pub fn reads_previous(&self, name: &str) -> bool {
+        self.origins().any(|origin| matches!(origin, Origin::Previous(read) if read == name))
+    }
+
+    pub fn has_depth(&self) -> bool {
+        self.draws.iter().any(|draw| draw.meshes.is_some())
+    }
+}
+
+impl<T> Clone for Identity<T> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
+    }
+}
+
+impl<T> PartialEq for Identity<T> {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl<T> Eq for Identity<T> {}
+
+impl<T> Hash for Identity<T> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        Arc::as_ptr(&self.0).hash(state);
+    }
+}
+
+impl<T> Deref for Identity<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        &self.0
+    }
+}
+
+impl From<Arc<Picture>> for Image {
+    fn from(picture: Arc<Picture>) -> Self {
+        Self { size: picture.size, origin: Origin::Picture(Identity(picture)) }
+    }
+}

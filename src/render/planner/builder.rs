@@ -1,0 +1,163 @@
+//! Describing one pass. Textures and uniform fields are named as the shader names them.
+
+use glam::{UVec2, Vec3};
+
+use super::Planner;
+use crate::error::{Result, unknown};
+use crate::render::plan::{Bound, Draw, Identity, Origin};
+use crate::render::{Display, Format, Image, MAX_PASSES, Mesh, Pass};
+use crate::shader::{Resource, ResourceKind, first_sentence, public_name};
+
+const FULL_FRAME_VERTEX: &str = "cover_frame";
+const MESH_VERTEX: &str = "place_mesh";
+const MATERIAL_TEXTURE: &str = "material_texture";
+
+#[must_use = "a pass is added by `run` or `finish`"]
+pub struct PassBuilder<'p, 'a> {
+    planner: &'p mut Planner<'a>,
+    pass: Pass,
+    reads: Vec<(String, Origin)>,
+    fields: Vec<(&'static str, Vec<f32>)>,
+    draws: Vec<(String, Option<Vec<Mesh>>)>,
+}
+
+impl<'p, 'a> PassBuilder<'p, 'a> {
+    pub(super) fn new(planner: &'p mut Planner<'a>, name: String) -> Self {
+        let pass = Pass {
+            name,
+            purpose: String::new(),
+            display: Display::Color,
+            size: planner.size(),
+            format: Format::Rgba16,
+            multisampled: false,
+            clear: [0.0; 4],
+            draws: Vec::new(),
+        };
+        Self { planner, pass, reads: Vec::new(), fields: Vec::new(), draws: Vec::new() }
+    }
+
+    pub fn size(mut self, size: UVec2) -> Self {
+        self.pass.size = size.max(UVec2::ONE);
+        self
+    }
+
+    pub fn format(mut self, format: Format) -> Self {
+        self.pass.format = format;
+        self
+    }
+
+    pub fn multisampled(mut self) -> Self {
+        self.pass.multisampled = true;
+        self
+    }
+
+    pub fn clear(mut self, color: Vec3, alpha: f32) -> Self {
+        self.pass.clear = color.extend(alpha).into();
+        self
+    }
+
+    /// Binds `image` to the shader's texture `variable`. Inputs are bound without asking.
+    pub fn read(mut self, variable: &str, image: &Image) -> Self {
+        self.reads.push((variable.into(), image.origin.clone()));
+        self
+    }
+
+    /// Sets a uniform's field, named `variable.field`.
+    pub fn set(mut self, field: &'static str, numbers: impl AsRef<[f32]>) -> Self {
+        self.fields.push((field, numbers.as_ref().to_vec()));
+        self
+    }
+
+    /// Draws depth-tested meshes with the fragment function `entry`.
+    pub fn meshes(mut self, entry: &str, meshes: Vec<Mesh>) -> Self {
+        if !meshes.is_empty() {
+            self.draws.push((entry.into(), Some(meshes)));
+        }
+        self
+    }
+
+    /// Runs the fragment function `entry` on every pixel that no mesh covers, and adds the pass.
+    pub fn run(mut self, entry: &str) -> Result<Image> {
+        self.draws.push((entry.into(), None));
+        self.finish()
+    }
+
+    pub fn finish(mut self) -> Result<Image> {
+        let shader = self.planner.shader();
+        if self.planner.plan.passes.len() >= MAX_PASSES {
+            return Err(shader.error_in_file(format!("the scene is over the limit of {MAX_PASSES} passes")));
+        }
+        for (entry, meshes) in std::mem::take(&mut self.draws) {
+            let draw = self.draw(&entry, meshes)?;
+            self.pass.draws.push(draw);
+        }
+        if let Some(first) = self.pass.draws.first() {
+            let doc = &shader.entries[first.fragment].doc;
+            self.pass.purpose = first_sentence(&doc.prose).to_owned();
+            self.pass.display = match doc.get("show") {
+                Some(show) => {
+                    Display::ALL.into_iter().find(|display| display.name() == show.arguments).ok_or_else(|| {
+                        shader.error(show.fault(unknown("display", &show.arguments, Display::ALL.map(Display::name))))
+                    })?
+                }
+                None => self.display_of_first_read(),
+            };
+        }
+        let image = Image { origin: Origin::Pass(self.pass.name.clone()), size: self.pass.size };
+        self.planner.plan.passes.push(self.pass);
+        Ok(image)
+    }
+
+    /// A blur of linear light is linear light: a filter need not say what it shows.
+    fn display_of_first_read(&self) -> Display {
+        match self.reads.first() {
+            Some((_, Origin::Pass(name))) => {
+                self.planner.earlier_pass(name).map(|pass| pass.display).unwrap_or_default()
+            }
+            _ => Display::Color,
+        }
+    }
+
+    fn draw(&mut self, entry: &str, meshes: Option<Vec<Mesh>>) -> Result<Draw> {
+        let shader = self.planner.shader();
+        let find = |name: &str| {
+            shader
+                .entries
+                .iter()
+                .position(|entry| entry.name == name)
+                .ok_or_else(|| self.planner.lacks("entry point", name))
+        };
+        let vertex = find(if meshes.is_some() { MESH_VERTEX } else { FULL_FRAME_VERTEX })?;
+        let fragment = find(entry)?;
+        if meshes.is_none() && !shader.entries[fragment].covers_frame {
+            let cause = format!("a pass is written `fn {entry}(pixel: Pixel) -> @location(0) vec4f`");
+            return Err(shader.error(shader.entries[fragment].doc.fault(cause)));
+        }
+        let used = shader.entries[vertex].uses.union(&shader.entries[fragment].uses);
+        let bindings =
+            used.map(|&binding| Ok((binding, self.bind(&shader.resources[binding])?))).collect::<Result<_>>()?;
+        Ok(Draw { vertex, fragment, bindings, meshes })
+    }
+
+    fn bind(&mut self, resource: &Resource) -> Result<Bound> {
+        let name = resource.name.as_str();
+        match &resource.kind {
+            ResourceKind::Sampler | ResourceKind::Private => Ok(Bound::Sampler),
+            ResourceKind::Uniform { .. } => {
+                self.planner.uniform(resource, self.pass.size, &self.fields).map(Bound::Uniform)
+            }
+            ResourceKind::Texture if name == MATERIAL_TEXTURE => Ok(Bound::MaterialTexture),
+            ResourceKind::Texture => {
+                if let Some((_, origin)) = self.reads.iter().find(|(variable, _)| variable == name) {
+                    return Ok(Bound::Texture(origin.clone()));
+                }
+                let picture = self.planner.input_picture(public_name(name)).unwrap_or_else(|| {
+                    let cause =
+                        format!("nothing is bound to `{name}`: mark it /// @input, @from(pass) or @previous(pass)");
+                    Err(self.planner.shader().error(resource.doc.fault(cause)))
+                })?;
+                Ok(Bound::Texture(Origin::Picture(Identity(picture))))
+            }
+        }
+    }
+}

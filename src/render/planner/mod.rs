@@ -1,0 +1,189 @@
+//! What a scene's script sees: its settings, and a way to add passes.
+
+mod builder;
+mod uniforms;
+
+use std::cell::Cell;
+use std::sync::{Arc, LazyLock};
+
+use glam::{UVec2, Vec2, Vec3};
+
+pub use builder::PassBuilder;
+
+use super::plan::{Identity, Origin};
+use super::{Format, Image, Job, Pass, Plan};
+use crate::assets::{Asset, AssetKind, Model, Picture, embedded};
+use crate::document::Orbit;
+use crate::error::{Error, Result};
+use crate::params::{Value, Values};
+use crate::shader::Shader;
+
+/// Lengths on screen are measured in this fraction of the frame's height.
+const UNITS_PER_HEIGHT: f32 = 512.0;
+
+/// The settings of one frame or one simulation step.
+pub struct Moment<'a> {
+    pub values: &'a Values,
+    pub size: UVec2,
+    pub time: f64,
+    pub step: u32,
+    /// What the held pointer covered; empty when it is not held.
+    pub path: Vec<[Vec2; 2]>,
+}
+
+pub struct Planner<'a> {
+    job: &'a Job<'a>,
+    moment: Moment<'a>,
+    stepped: Option<&'a Plan>,
+    plan: Plan,
+    asked_time: Cell<bool>,
+}
+
+impl<'a> Planner<'a> {
+    pub(super) fn new(job: &'a Job<'a>, moment: Moment<'a>, stepped: Option<&'a Plan>) -> Self {
+        let shader = Identity(job.scene.shader.clone());
+        let plan =
+            Plan { shader, passes: Vec::new(), moves: stepped.is_some(), uses_pointer: false, camera_axes: None };
+        Self { job, moment, stepped, plan, asked_time: Cell::new(false) }
+    }
+
+    pub fn size(&self) -> UVec2 {
+        self.moment.size
+    }
+
+    pub fn aspect(&self) -> f32 {
+        self.size().x as f32 / self.size().y as f32
+    }
+
+    /// Pixels in one unit.
+    pub fn unit(&self) -> f32 {
+        self.size().y as f32 / UNITS_PER_HEIGHT
+    }
+
+    /// A grid of square cells, `rows` high, with the frame's shape as far as any adapter allows.
+    pub fn grid(&self, rows: u32) -> UVec2 {
+        const MAX_COLUMNS: u32 = 8192;
+        UVec2::new(((rows as f32 * self.aspect()).round() as u32).clamp(1, MAX_COLUMNS), rows.max(1))
+    }
+
+    /// Scene time in seconds. Asking marks the scene as one that moves.
+    pub fn time(&self) -> f32 {
+        self.asked_time.set(true);
+        self.moment.time as f32
+    }
+
+    pub fn is_picking(&self) -> bool {
+        self.job.picking
+    }
+
+    pub fn orbit(&self) -> Orbit {
+        self.job.document.look.orbit
+    }
+
+    /// Marks the scene as one whose camera the user can move.
+    pub fn set_camera_axes(&mut self, right: Vec3, up: Vec3) {
+        self.plan.camera_axes = Some([right, up]);
+    }
+
+    pub fn number(&self, name: &str) -> Result<f32> {
+        self.vector(name).map(|[number]| number)
+    }
+
+    pub fn vector<const N: usize>(&self, name: &str) -> Result<[f32; N]> {
+        let numbers = match self.moment.values.get(name) {
+            Some(Value::Number(number)) => std::slice::from_ref(number),
+            Some(Value::Vector(numbers)) => numbers,
+            _ => &[],
+        };
+        numbers.try_into().map_err(|_| self.lacks("numeric parameter", name))
+    }
+
+    pub fn is_on(&self, name: &str) -> Result<bool> {
+        match self.moment.values.get(name) {
+            Some(Value::Bool(on)) => Ok(*on),
+            _ => Err(self.lacks("true-or-false parameter", name)),
+        }
+    }
+
+    pub fn choice(&self, name: &str) -> Result<&'a str> {
+        match self.moment.values.get(name) {
+            Some(Value::Choice(choice)) => Ok(choice),
+            _ => Err(self.lacks("choice", name)),
+        }
+    }
+
+    pub fn has_input(&self, name: &str) -> bool {
+        self.job.assets.contains_key(name)
+    }
+
+    /// The user's model, if one is loaded.
+    pub fn model(&self) -> Option<Arc<Model>> {
+        match self.job.assets.get("model") {
+            Some(Asset::Model(model)) => Some(model.clone()),
+            _ => None,
+        }
+    }
+
+    /// Starts a pass of the frame's size, in 16-bit floats.
+    pub fn pass(&mut self, name: impl Into<String>) -> PassBuilder<'_, 'a> {
+        PassBuilder::new(self, name.into())
+    }
+
+    /// What an earlier pass wrote, in this frame or in the latest simulation step.
+    pub fn output_of(&self, name: &str) -> Result<Image> {
+        let pass = self.earlier_pass(name).ok_or_else(|| self.lacks("earlier pass", name))?;
+        Ok(Image { origin: Origin::Pass(name.into()), size: pass.size })
+    }
+
+    /// What a simulation pass wrote one step ago: zeros at step 0, and the old size after a resize.
+    pub fn previous(&self, name: &str) -> Image {
+        Image { origin: Origin::Previous(name.into()), size: self.size() }
+    }
+
+    pub(super) fn finish(mut self) -> Plan {
+        self.plan.moves |= self.asked_time.get();
+        self.plan.uses_pointer |= self.stepped.is_some_and(|stepped| stepped.uses_pointer);
+        self.plan
+    }
+
+    /// Makes sure that the last pass is a picture: bytes, at the frame's size.
+    pub(super) fn finish_picture(mut self) -> Result<Plan> {
+        if self.plan.passes.last().is_none_or(|last| last.size != self.size()) {
+            let last = self.plan.passes.last().or(self.stepped.and_then(|stepped| stepped.passes.last()));
+            let last =
+                last.ok_or_else(|| self.shader().error_in_file("there is no @fragment function to draw".into()))?;
+            let entry = if last.format.is_filterable() { "show_filtered" } else { "show_unfiltered" };
+            let shown = self.output_of(&last.name)?;
+            let name = if self.earlier_pass("output").is_some() { "shown_output" } else { "output" };
+            self.pass(name).read("shown_pass", &shown).run(entry)?;
+        }
+        if let Some(picture) = self.plan.passes.last_mut() {
+            picture.format = Format::Rgba8;
+        }
+        Ok(self.finish())
+    }
+
+    fn shader(&self) -> &'a Shader {
+        &self.job.scene.shader
+    }
+
+    fn earlier_pass(&self, name: &str) -> Option<&Pass> {
+        self.plan.passes.iter().chain(self.stepped.iter().flat_map(|plan| &plan.passes)).find(|pass| pass.name == name)
+    }
+
+    /// The picture bound to an input: the user's, the shader's default, or one clear texel.
+    fn input_picture(&self, name: &str) -> Option<Result<Arc<Picture>>> {
+        static CLEAR: LazyLock<Arc<Picture>> = LazyLock::new(|| Arc::new(Picture::solid([0; 4])));
+        let input = self.shader().input(name).ok()?;
+        Some(match (self.job.assets.get(name), &input.fallback, input.kind) {
+            (Some(Asset::Picture(picture)), ..) => Ok(picture.clone()),
+            (_, Some(fallback), AssetKind::Picture(encoding)) => embedded::picture(fallback, encoding),
+            _ => Ok(CLEAR.clone()),
+        })
+    }
+
+    /// A built-in scene's shader was edited, and lost something that its script relies on.
+    fn lacks(&self, what: &str, name: &str) -> Error {
+        self.shader().error_in_file(format!("the scene needs the {what} `{name}`"))
+    }
+}

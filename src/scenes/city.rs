@@ -1,0 +1,87 @@
+//! The night that `bloom` is shown on: the Rust half of `lib/city.wgsl`.
+
+use glam::{Mat4, Vec3, Vec4};
+
+use crate::assets::{Asset, Assets, embedded};
+use crate::effects::camera::{self, Rig};
+use crate::error::Result;
+use crate::render::{Image, Mesh, Planner};
+
+const CITY: &str = "models/city.obj";
+const RIG: Rig =
+    Rig { target: Vec3::new(0.0, 2.75, 0.0), distance: 13.5, pitch: -4.5, lowest_eye: 0.15, fov: 42.0, ..Rig::LEVEL };
+/// The one object that moves, and its radians a second round the tower.
+const TRAIN: (&str, f32) = ("train", 0.45);
+const MODEL_SCALE: f32 = 3.0;
+/// As in the shader.
+const LAMP_COUNT: usize = 6;
+/// A neon tube fills little of the ball that stands for it.
+const LAMP_SHARE: f32 = 0.3;
+const MOONLIGHT: Vec3 = Vec3::new(0.1, 0.14, 0.3);
+/// A user's model may have no lights of its own.
+const STUDIO_LIGHT: Vec3 = Vec3::new(0.8, 0.8, 0.9);
+
+/// The names of the objects that can be selected, in the order of their numbers.
+pub fn object_names(assets: &Assets) -> Vec<String> {
+    match assets.get("model") {
+        Some(Asset::Model(model)) => model.objects.clone(),
+        _ => embedded::model(CITY).map(|city| city.objects.clone()).unwrap_or_default(),
+    }
+}
+
+pub fn draw(planner: &mut Planner<'_>) -> Result<Image> {
+    let camera = RIG.camera(planner);
+    let objects = objects(planner)?;
+    let half_size = (planner.size() + 1) / 2;
+    let reflection = camera
+        .pass(planner, "reflection")
+        .size(half_size)
+        .meshes("mirrored_object", camera::mirrored(&objects, 0.0))
+        .run("night_sky")?;
+
+    let (balls, colors) = lamps(&objects);
+    let moonlight = if planner.has_input("model") { STUDIO_LIGHT } else { MOONLIGHT };
+    let (plain, textured) = camera::plain_and_textured(objects);
+    (camera.pass(planner, "scene").multisampled())
+        .read("reflection", &reflection)
+        .set("lighting.balls", balls.as_flattened())
+        .set("lighting.colors", colors.as_flattened())
+        .set("lighting.moonlight", moonlight.to_array())
+        .meshes("plain_object", plain)
+        .meshes("textured_object", textured)
+        .meshes("wet_street", camera::meshes(&*embedded::model("models/street.obj")?, &[Mat4::IDENTITY]))
+        .run("night_sky")
+}
+
+pub fn draw_object_numbers(planner: &mut Planner<'_>) -> Result<()> {
+    let objects = objects(planner)?;
+    RIG.camera(planner).pass(planner, "objects").meshes("object_number", objects).finish().map(drop)
+}
+
+fn objects(planner: &Planner<'_>) -> Result<Vec<Mesh>> {
+    if let Some(model) = planner.model() {
+        return Ok(camera::meshes(&model, &[camera::standing_on(&model, Vec3::Y * 0.02, MODEL_SCALE)]));
+    }
+    let city = embedded::model(CITY)?;
+    let speed = |object: usize| if city.objects[object] == TRAIN.0 { TRAIN.1 } else { 0.0 };
+    Ok(city
+        .parts
+        .iter()
+        .map(|part| Mesh::new(part, [Mat4::from_rotation_y(speed(part.object) * planner.time())]))
+        .collect())
+}
+
+/// The centre and radius, and the colour, of the meshes that glow most.
+fn lamps(meshes: &[Mesh]) -> ([[f32; 4]; LAMP_COUNT], [[f32; 4]; LAMP_COUNT]) {
+    let mut emitters: Vec<&Mesh> = meshes.iter().collect();
+    emitters.sort_by(|a, b| b.part.material.emissive.max_element().total_cmp(&a.part.material.emissive.max_element()));
+    let (mut balls, mut colors) = ([Vec4::W.to_array(); LAMP_COUNT], [[0.0; 4]; LAMP_COUNT]);
+    for ((ball, color), mesh) in balls.iter_mut().zip(&mut colors).zip(emitters) {
+        let Some(instance) = mesh.instances.first() else { continue };
+        let [low, high] =
+            mesh.part.bounds.map(|corner| Mat4::from_cols_array(&instance.transform).transform_point3(corner));
+        *ball = low.midpoint(high).extend((0.5 * low.distance(high)).max(0.01)).into();
+        *color = (LAMP_SHARE * instance.emissive).extend(0.0).into();
+    }
+    (balls, colors)
+}

@@ -1,0 +1,96 @@
+//! The list of built-in scenes, and loading any scene.
+
+mod bloom;
+mod blur;
+mod city;
+mod file;
+mod fluid;
+mod foam;
+mod fog;
+mod glow;
+mod lava;
+mod smoke;
+
+use std::sync::Arc;
+
+pub use city::object_names;
+
+use crate::assets::Assets;
+use crate::document::SceneId;
+use crate::error::{Error, Result, unknown};
+use crate::render::{Job, Planner, Scene, Script};
+use crate::shader::{Library, Shader, ShaderFile};
+
+type Passes = fn(&mut Planner<'_>) -> Result<()>;
+
+/// Where a scene's list of passes comes from.
+enum Director {
+    Picture(Passes),
+    Simulation {
+        step: Passes,
+        picture: Passes,
+    },
+    /// The shader's own annotations, as for a user's file.
+    Annotations,
+}
+
+pub struct BuiltIn {
+    /// Its shader is `shaders/NAME.wgsl`.
+    pub name: &'static str,
+    /// The moment that its thumbnail shows.
+    pub poster_time: f64,
+    director: Director,
+}
+
+/// In the order of the number keys.
+pub const BUILT_IN: [BuiltIn; 9] = [
+    BuiltIn { name: "lava", poster_time: 1.5, director: Director::Picture(lava::compose) },
+    BuiltIn { name: "blur", poster_time: 0.0, director: Director::Picture(blur::compose) },
+    BuiltIn { name: "glow", poster_time: 0.0, director: Director::Picture(glow::compose) },
+    BuiltIn { name: "bloom", poster_time: 0.0, director: Director::Picture(bloom::compose) },
+    BuiltIn { name: "fog", poster_time: 1.0, director: Director::Picture(fog::compose) },
+    BuiltIn { name: "foam", poster_time: 0.0, director: Director::Picture(foam::compose) },
+    BuiltIn {
+        name: "smoke",
+        poster_time: 3.0,
+        director: Director::Simulation { step: smoke::step, picture: smoke::compose },
+    },
+    BuiltIn {
+        name: "fluid",
+        poster_time: 1.5,
+        director: Director::Simulation { step: fluid::step, picture: fluid::compose },
+    },
+    BuiltIn { name: "searchlight", poster_time: 0.0, director: Director::Annotations },
+];
+
+impl BuiltIn {
+    pub fn id(&self) -> SceneId {
+        SceneId::BuiltIn(self.name.into())
+    }
+}
+
+pub fn built_in(name: &str) -> Result<&'static BuiltIn, String> {
+    let found = BUILT_IN.iter().find(|scene| scene.name == name);
+    found.ok_or_else(|| unknown("scene", name, BUILT_IN.iter().map(|scene| scene.name)))
+}
+
+pub fn load(id: &SceneId, library: &Library) -> Result<Scene> {
+    let (file, director) = match id {
+        SceneId::File(path) => (ShaderFile::open(path)?, &Director::Annotations),
+        SceneId::BuiltIn(name) => {
+            let director = &built_in(name).map_err(Error::Usage)?.director;
+            (library.read(&format!("{name}.wgsl"))?, director)
+        }
+    };
+    let shader = Arc::new(Shader::load(file, library)?);
+    let script = |passes: Passes| -> Script { Arc::new(passes) };
+    let (simulate, compose) = match *director {
+        Director::Picture(picture) => (None, script(picture)),
+        Director::Simulation { step, picture } => (Some(script(step)), script(picture)),
+        Director::Annotations => file::scripts(&shader)?,
+    };
+    let scene = Scene { id: id.clone(), name: id.name(), shader, simulate, compose };
+    // Planning a frame finds what is unbound or missing, while the last good scene still stands.
+    Job::new(&scene, &scene.document(), &Assets::new()).passes()?;
+    Ok(scene)
+}

@@ -1,0 +1,50 @@
+//! Parsing and validating with naga, with errors placed in the author's own file.
+
+use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
+use naga::{AddressSpace, Module, ResourceBinding, Span};
+
+use super::annotation::Fault;
+use super::source::Source;
+
+pub fn compile(source: &Source) -> Result<(Module, ModuleInfo), Fault> {
+    let mut module = naga::front::wgsl::parse_str(&source.text).map_err(|error| {
+        if let Some(fault) = unclosed(source) {
+            return fault;
+        }
+        let offset = place(source, error.labels().map(|(span, _)| span));
+        let notes = error.notes().fold(String::new(), |all, note| all + "; " + note);
+        Fault { offset, cause: format!("{}{notes}", error.message()) }
+    })?;
+
+    // Bindings are numbered here, so that shared files never clash with a scene's own.
+    for (handle, variable) in module.global_variables.iter_mut() {
+        if matches!(variable.space, AddressSpace::Uniform | AddressSpace::Handle | AddressSpace::Storage { .. }) {
+            variable.binding = Some(ResourceBinding { group: 0, binding: handle.index() as u32 });
+        }
+    }
+
+    let info = Validator::new(ValidationFlags::all(), Capabilities::default()).validate(&module).map_err(|error| {
+        // The last span is the narrowest: the expression, not the function round it.
+        let spans: Vec<Span> = error.spans().map(|(span, _)| *span).collect();
+        let causes = std::iter::successors(Some(error.as_inner() as &dyn std::error::Error), |cause| cause.source());
+        let cause = causes.map(ToString::to_string).collect::<Vec<_>>().join(": ");
+        Fault { offset: place(source, spans.into_iter().rev()), cause }
+    })?;
+    Ok((module, info))
+}
+
+/// The first of `spans` in the scene's own file, else the first of all.
+fn place(source: &Source, spans: impl Iterator<Item = Span>) -> usize {
+    let starts: Vec<usize> = spans.filter_map(|span| Some(span.to_range()?.start)).collect();
+    let own = starts.iter().find(|&&start| source.is_in_scene_file(start));
+    own.or(starts.first()).copied().unwrap_or(usize::MAX)
+}
+
+/// A file that stops in mid-function would otherwise be blamed on the shared file after it.
+fn unclosed(source: &Source) -> Option<Fault> {
+    let own_text = &source.text[..source.end_of_scene_file()];
+    let alone = naga::front::wgsl::parse_str(own_text).err()?;
+    let offset = alone.labels().next()?.0.to_range().map_or(own_text.len(), |range| range.start);
+    (offset >= own_text.len())
+        .then(|| Fault { offset: own_text.len(), cause: format!("the file ends too soon: {}", alone.message()) })
+}

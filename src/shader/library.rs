@@ -1,0 +1,54 @@
+//! Where shader files come from: the copies in the binary, or a folder that overrides them.
+
+use std::path::{Path, PathBuf};
+
+use include_dir::{Dir, include_dir};
+
+use crate::error::{Error, Result};
+use crate::files::{self, MIB};
+
+pub const MAX_SHADER_BYTES: u64 = MIB;
+
+static EMBEDDED: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/shaders");
+
+#[derive(Clone, Debug)]
+pub struct ShaderFile {
+    pub path: PathBuf,
+    pub text: String,
+    /// False for an embedded file, whose path is only a label.
+    pub on_disk: bool,
+}
+
+impl ShaderFile {
+    pub fn open(path: &Path) -> Result<Self> {
+        Ok(Self { path: path.to_owned(), text: files::read_text(path, MAX_SHADER_BYTES)?, on_disk: true })
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Library {
+    /// `--shaders DIR`. A file that it lacks is taken from the binary.
+    pub folder: Option<PathBuf>,
+}
+
+impl Library {
+    pub fn read(&self, name: &str) -> Result<ShaderFile> {
+        if let Some(path) = self.folder.as_ref().map(|folder| folder.join(name)).filter(|path| path.exists()) {
+            return ShaderFile::open(&path);
+        }
+        let text = EMBEDDED.get_file(name).and_then(|file| file.contents_utf8());
+        let text = text.ok_or_else(|| Error::file(Path::new(name), "no such built-in shader"))?;
+        Ok(ShaderFile { path: Path::new("shaders").join(name), text: text.replace("\r\n", "\n"), on_disk: false })
+    }
+
+    /// Every embedded file, with its path under `shaders/`.
+    pub fn embedded_files() -> impl Iterator<Item = (&'static Path, &'static [u8])> {
+        EMBEDDED.files().chain(EMBEDDED.dirs().flat_map(Dir::files)).map(|file| (file.path(), file.contents()))
+    }
+
+    /// The names that `@use` takes.
+    pub fn shared_names() -> impl Iterator<Item = &'static str> {
+        let shared = Self::embedded_files().filter(|(path, _)| path.starts_with("lib"));
+        shared.filter_map(|(path, _)| path.file_stem()?.to_str())
+    }
+}
