@@ -16,6 +16,7 @@ mod params;
 mod render;
 mod scenes;
 mod shader;
+mod viewer;
 
 /// Runs the program on this process's arguments, and returns its exit status.
 pub fn run() -> std::process::ExitCode {

@@ -50,3 +50,9 @@ impl AssetKind {
         })
     }
 }
+
+/// Whether its name alone says that a file is a picture or a model.
+pub fn has_known_extension(path: &Path) -> bool {
+    let extension = files::extension(path);
+    extension == "obj" || picture::EXTENSIONS.contains(&extension.as_str())
+}

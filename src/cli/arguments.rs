@@ -44,9 +44,10 @@ pub enum Command {
 #[derive(Debug, Default, Args)]
 pub struct Settings {
     /// A built-in name, a .wgsl file, a preset .toml, or a PNG that shaderscope saved
+    #[arg(index = 1)]
     pub scene: Option<PathBuf>,
     /// Pictures and models: each goes to the scene's first free input of its kind
-    #[arg(value_name = "FILE")]
+    #[arg(index = 2, value_name = "FILE")]
     pub files: Vec<PathBuf>,
     /// Set a parameter, after the preset: 0.5, true, exp2, 3,1 or #cce6ff
     #[arg(long, value_name = "NAME=VALUE")]

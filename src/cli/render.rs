@@ -8,7 +8,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use super::arguments::Render;
 use crate::assets::Asset;
 use crate::document::MAX_SIMULATED_TIME;
-use crate::error::{Error, Result, unknown};
+use crate::error::{Error, Result};
 use crate::export::atomic::Existing;
 use crate::export::motion::{self, Container, Motion};
 use crate::export::{Progress, Subject, still};
@@ -32,10 +32,7 @@ pub fn run(arguments: &Render) -> Result<()> {
     subject.document.supersample = arguments.supersample.unwrap_or(stored_supersample);
     gpu.check_size(subject.document.size)?;
     gpu.check_size(subject.job().size)?;
-    let passes = subject.job().passes()?;
-    if let Some(name) = arguments.pass.as_ref().filter(|name| passes.iter().all(|pass| pass.name != **name)) {
-        return Err(Error::Usage(unknown("pass", name, passes.iter().map(|pass| &pass.name))));
-    }
+    subject.check_pass(arguments.pass.as_deref())?;
     refuse_own_inputs(arguments, &subject, motion.as_ref())?;
 
     let mut renderer = Renderer::new(&gpu);
@@ -45,6 +42,7 @@ pub fn run(arguments: &Render) -> Result<()> {
             motion.export(&mut renderer, &subject, output, Existing::Replace, &progress)
         })?,
         None if is_exr => {
+            let passes = subject.job().passes()?;
             let pass = pass.or(passes.last().map(|last| last.name.as_str()));
             still::write_exr(&still::pixels(&mut renderer, &subject, pass, &progress)?, output, Existing::Replace)?
         }

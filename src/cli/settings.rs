@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::arguments::Settings;
-use crate::document::{PointerPath, SceneId};
+use crate::document::PointerPath;
 use crate::error::{Error, Result};
 use crate::export::Subject;
 use crate::export::open::SceneFile;
@@ -29,6 +29,11 @@ impl Settings {
             }
             folder => Ok(Library { folder: folder.as_deref().map(files::absolute) }),
         }
+    }
+
+    /// No option says how the scene should look, so remembered settings may.
+    pub fn is_bare(&self) -> bool {
+        self.files.is_empty() && self.set.is_empty() && self.input.is_empty() && self.preset.is_none()
     }
 
     /// What the SCENE argument names; `None` for a picture or model, or for no argument.
@@ -101,9 +106,4 @@ impl Resolved {
         self.warnings.iter().for_each(|warning| super::warn(warning));
         loaded.map(|()| self.subject)
     }
-}
-
-/// The scene that a bare picture or model opens in.
-pub fn scene_for(file: &Path) -> SceneId {
-    SceneId::BuiltIn(if files::extension(file) == "obj" { "lava" } else { "bloom" }.into())
 }

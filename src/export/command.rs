@@ -33,7 +33,8 @@ impl Shell {
         }
     }
 
-    fn line(self, arguments: Vec<String>, subject: &Subject) -> String {
+    fn line(self, mut arguments: Vec<String>, subject: &Subject, shaders: Option<&Path>) -> String {
+        arguments.extend(shaders.into_iter().flat_map(|folder| ["--shaders".into(), whole(folder)]));
         let output = ["-o".to_owned(), format!("./{}.png", subject.scene.name)];
         let words = ["shaderscope", "render"].map(String::from).into_iter().chain(arguments).chain(output);
         words.map(|word| self.quote(&word)).collect::<Vec<_>>().join(" ")
@@ -41,7 +42,7 @@ impl Shell {
 }
 
 /// `None` if options cannot say it all: a simulation has a past, or a long drawing.
-pub fn with_options(subject: &Subject, shell: Shell) -> Option<String> {
+pub fn with_options(subject: &Subject, shaders: Option<&Path>, shell: Shell) -> Option<String> {
     let document = &subject.document;
     if !document.history.earlier.is_empty()
         || document.pointer.strokes.len() > 1
@@ -73,12 +74,12 @@ pub fn with_options(subject: &Subject, shell: Shell) -> Option<String> {
     if document.supersample > 1 {
         option("supersample", document.supersample.to_string());
     }
-    Some(shell.line(arguments, subject))
+    Some(shell.line(arguments, subject, shaders))
 }
 
 /// The line that draws a settings file which holds the subject's document.
-pub fn with_settings_file(subject: &Subject, settings: &Path, shell: Shell) -> String {
-    shell.line(vec![whole(settings)], subject)
+pub fn with_settings_file(subject: &Subject, settings: &Path, shaders: Option<&Path>, shell: Shell) -> String {
+    shell.line(vec![whole(settings)], subject, shaders)
 }
 
 /// An absolute path works from any folder, and never starts with a dash.

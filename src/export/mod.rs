@@ -12,7 +12,7 @@ use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 
 use crate::assets::Assets;
 use crate::document::Document;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, unknown};
 use crate::render::{Job, Renderer, Scene};
 
 /// Simulation steps between two looks at whether to stop.
@@ -33,6 +33,15 @@ impl Subject {
 
     pub fn job(&self) -> Job<'_> {
         Job::new(&self.scene, &self.document, &self.assets)
+    }
+
+    /// Fails, with the nearest names, if a frame has no pass called `name`.
+    pub fn check_pass(&self, name: Option<&str>) -> Result<()> {
+        let names: Vec<String> = self.job().passes()?.into_iter().map(|pass| pass.name).collect();
+        match name.filter(|name| !names.iter().any(|known| known == name)) {
+            Some(name) => Err(Error::Usage(unknown("pass", name, names))),
+            None => Ok(()),
+        }
     }
 
     /// Steps a simulation up to the document's time, unless cancelled on the way.

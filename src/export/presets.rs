@@ -73,7 +73,7 @@ impl Config {
             values.extend(preset.values.clone());
         } else if saved.iter().any(|known| known == name) {
             let stored = Stored::open(&self.preset_folder(&subject.scene.id)?.join(format!("{name}.toml")))?;
-            subject.document.look = crate::document::Look { values, ..Default::default() };
+            (subject.document.look.values, subject.document.look.orbit) = (values, Default::default());
             return Ok(subject.apply(&stored));
         } else if name != DEFAULT_PRESET {
             let built_in = shader.presets.iter().map(|preset| preset.name.clone());

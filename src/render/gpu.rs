@@ -6,7 +6,7 @@ use glam::UVec2;
 
 use crate::error::{Error, Result, unknown};
 
-const NO_ADAPTER: &str = "no graphics adapter was found. Install a Vulkan, Metal, DirectX 12 or OpenGL driver \
+pub const NO_ADAPTER: &str = "no graphics adapter was found. Install a Vulkan, Metal, DirectX 12 or OpenGL driver \
     (on Debian or Ubuntu: sudo apt install mesa-vulkan-drivers libvulkan1, which also works without a GPU), \
     and check WGPU_BACKEND if you have set it";
 

@@ -19,7 +19,7 @@ mod timings;
 mod uploads;
 
 pub use format::{Display, Format};
-pub use gpu::Gpu;
+pub use gpu::{Gpu, NO_ADAPTER};
 pub use memory::ensure_room;
 pub use plan::{Image, Instance, MAX_PASSES, Mesh, Pass, Plan};
 pub use planner::{PassBuilder, Planner};

@@ -64,6 +64,10 @@ pub const BUILT_IN: [BuiltIn; 9] = [
 ];
 
 impl BuiltIn {
+    pub fn is_simulation(&self) -> bool {
+        matches!(self.director, Director::Simulation { .. })
+    }
+
     pub fn id(&self) -> SceneId {
         SceneId::BuiltIn(self.name.into())
     }

@@ -71,6 +71,10 @@ impl Shader {
         self.source.is_in_scene_file(doc.offset)
     }
 
+    pub fn has_same_text(&self, other: &Self) -> bool {
+        self.source.text == other.source.text
+    }
+
     pub fn paths(&self) -> impl Iterator<Item = &PathBuf> {
         self.source.paths()
     }

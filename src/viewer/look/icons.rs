@@ -1,0 +1,63 @@
+//! Icons, drawn as shapes so that they are sharp at any scale and need no font.
+
+use egui::{Color32, Painter, Pos2, Shape, Stroke, Vec2, vec2};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Icon {
+    Play,
+    Pause,
+    Step,
+    Restart,
+    Undo,
+    Redo,
+    Close,
+    Plus,
+    Help,
+}
+
+impl Icon {
+    /// About 12 points wide at `scale` 1.
+    pub fn paint(self, painter: &Painter, centre: Pos2, scale: f32, color: Color32) {
+        let mirror = if self == Self::Redo { -1.0 } else { 1.0 };
+        let place =
+            |points: &[[f32; 2]]| points.iter().map(|&[x, y]| centre + scale * vec2(mirror * x, y)).collect::<Vec<_>>();
+        let line = |points: &[[f32; 2]]| painter.add(Shape::line(place(points), Stroke::new(1.5 * scale, color)));
+        let solid = |points: &[[f32; 2]]| painter.add(Shape::convex_polygon(place(points), color, Stroke::NONE));
+        let bar = |left: f32, right: f32| solid(&[[left, -5.0], [right, -5.0], [right, 5.0], [left, 5.0]]);
+        let arc = |middle: [f32; 2], radius: f32, from: f32, to: f32| -> Vec<[f32; 2]> {
+            let angles = (0..=14).map(|step| (from + (to - from) * step as f32 / 14.0).to_radians());
+            angles.map(|angle| (Vec2::from(middle) + radius * Vec2::angled(angle)).into()).collect()
+        };
+        match self {
+            Self::Play => solid(&[[-3.5, -5.5], [5.5, 0.0], [-3.5, 5.5]]),
+            Self::Pause => {
+                bar(-4.0, -1.0);
+                bar(1.0, 4.0)
+            }
+            Self::Step => {
+                solid(&[[-5.0, -5.0], [2.5, 0.0], [-5.0, 5.0]]);
+                bar(3.0, 5.0)
+            }
+            Self::Restart => {
+                line(&arc([0.0, 0.3], 4.8, -135.0, 160.0));
+                solid(&[[-5.8, -5.6], [-1.0, -0.8], [-5.8, -0.8]])
+            }
+            Self::Undo | Self::Redo => {
+                line(&[&[[-5.0, -2.0]], &arc([2.0, 1.5], 3.5, -90.0, 90.0)[..], &[[-2.0, 5.0]]].concat());
+                line(&[[-2.0, -5.2], [-5.2, -2.0], [-2.0, 1.2]])
+            }
+            Self::Close => {
+                line(&[[-4.0, -4.0], [4.0, 4.0]]);
+                line(&[[4.0, -4.0], [-4.0, 4.0]])
+            }
+            Self::Plus => {
+                line(&[[-4.5, 0.0], [4.5, 0.0]]);
+                line(&[[0.0, -4.5], [0.0, 4.5]])
+            }
+            Self::Help => {
+                line(&[&arc([0.0, -2.6], 3.0, -170.0, 60.0)[..], &[[0.0, 1.0], [0.0, 2.4]]].concat());
+                painter.circle_filled(centre + scale * vec2(0.0, 5.0), scale, color)
+            }
+        };
+    }
+}

@@ -1,0 +1,156 @@
+//! Small widgets that several panels use.
+
+use egui::{
+    Align, Align2, Button, Color32, FontId, Label, Layout, Pos2, Rect, Response, RichText, Role, Sense, Ui, Vec2,
+    WidgetInfo, vec2,
+};
+
+use super::icons::Icon;
+use super::{ACCENT, BACKDROP, GAP, HOVERED, LINE, MUTED, RADIUS, RAISED, ROW_HEIGHT, STRONG, TEXT};
+use crate::params::Range;
+
+pub const LABEL_WIDTH: f32 = 106.0;
+const NUMBER_WIDTH: f32 = 52.0;
+
+/// `label` is what a screen reader, or a test, knows it by.
+pub fn icon_button(ui: &mut Ui, icon: Icon, label: &str, side: f32) -> Response {
+    let (rect, response) = ui.allocate_exact_size(vec2(side, side.max(ROW_HEIGHT)), Sense::click());
+    response.widget_info(|| WidgetInfo::labeled(Role::Button, ui.is_enabled(), label));
+    let is_lit = response.hovered() || response.has_focus();
+    if is_lit {
+        ui.painter().rect_filled(rect, RADIUS, HOVERED);
+    }
+    let color = if is_lit {
+        STRONG
+    } else if side < ROW_HEIGHT {
+        MUTED
+    } else {
+        TEXT
+    };
+    icon.paint(ui.painter(), rect.center(), (side / 24.0).clamp(0.8, 1.0), color);
+    response
+}
+
+pub fn primary_button(text: &str) -> Button<'static> {
+    Button::new(RichText::new(text).color(BACKDROP)).fill(ACCENT)
+}
+
+/// A button that shows whether it is chosen.
+pub fn chip(ui: &mut Ui, text: &str, is_chosen: bool) -> Response {
+    ui.add(Button::new(text).selected(is_chosen))
+}
+
+/// A row of chips that sets `value`. Says whether one was clicked.
+pub fn chips<T: PartialEq + Copy>(ui: &mut Ui, value: &mut T, choices: &[(T, &str)]) -> bool {
+    ui.spacing_mut().item_spacing.x = 3.0;
+    let clicked = choices.iter().filter(|(choice, text)| chip(ui, text, choice == value).clicked()).last();
+    clicked.map(|(choice, _)| *value = *choice).is_some()
+}
+
+/// A small title with a rule after it.
+pub fn section(ui: &mut Ui, title: &str) {
+    ui.add_space(9.0);
+    let title = ui.label(RichText::new(title.to_uppercase()).size(10.5).extra_letter_spacing(1.0).color(MUTED)).rect;
+    ui.painter().hline(title.right() + 8.0..=ui.max_rect().right(), title.center().y, (1.0, LINE));
+}
+
+/// A label of fixed width, and then whatever `add` makes of the rest. `add` gets the label.
+pub fn row<R>(ui: &mut Ui, label: &str, width: f32, add: impl FnOnce(&mut Ui, Response) -> R) -> R {
+    let contents = |ui: &mut Ui| {
+        let cell = ui.allocate_ui_with_layout(vec2(width, ROW_HEIGHT), Layout::left_to_right(Align::Center), |ui| {
+            ui.set_min_size(vec2(width, ROW_HEIGHT));
+            ui.add(Label::new(label).truncate())
+        });
+        add(ui, cell.inner)
+    };
+    ui.horizontal_top(contents).inner
+}
+
+/// A slider and a field for typing its number, `width` wide together. Returns the slider.
+pub fn slider(ui: &mut Ui, value: &mut f32, range: Range, is_whole: bool, width: f32, label: &str) -> Response {
+    let Range { min, max, logarithmic } = range;
+    let mut edited = f64::from(*value);
+    let rail = ui.scope(|ui| {
+        ui.spacing_mut().slider_width = (width - NUMBER_WIDTH - GAP).max(20.0);
+        ui.visuals_mut().selection.bg_fill = ACCENT.gamma_multiply(0.8);
+        // The handle takes its size from the row and its colour from the outline.
+        ui.spacing_mut().interact_size.y = 12.0;
+        ui.style_mut().text_styles.insert(egui::TextStyle::Body, FontId::proportional(9.0));
+        let slider = egui::Slider::new(&mut edited, f64::from(min)..=f64::from(max))
+            .show_value(false)
+            .clamping(egui::SliderClamping::Edits);
+        let slider = slider.logarithmic(logarithmic).smallest_positive(f64::from(if min > 0.0 {
+            min
+        } else {
+            max.abs() / 100.0
+        }));
+        let layout = Layout::left_to_right(Align::Center);
+        ui.allocate_ui_with_layout(vec2(ui.spacing().slider_width, ROW_HEIGHT), layout, |ui| {
+            ui.add(if is_whole { slider.integer() } else { slider })
+        })
+        .inner
+    });
+    let rail = rail.inner;
+    rail.widget_info(|| WidgetInfo::slider(ui.is_enabled(), edited, label));
+
+    let speed = f64::from(if logarithmic { value.abs().max(max / 100.0) } else { max - min }) / 200.0;
+    let number = egui::DragValue::new(&mut edited)
+        .speed(speed)
+        .update_while_editing(false)
+        .custom_formatter(|number, _| short(number as f32));
+    let number = ui.scope(|ui| {
+        ui.spacing_mut().button_padding.x = 2.0;
+        ui.add_sized(
+            [NUMBER_WIDTH, ROW_HEIGHT],
+            number.custom_parser(|text| text.trim().replace(',', ".").parse().ok()),
+        )
+    });
+    number.inner.widget_info(|| WidgetInfo::labeled(Role::SpinButton, ui.is_enabled(), format!("{label} value")));
+    if (rail.changed() || number.inner.changed()) && edited.is_finite() {
+        *value = (if is_whole { edited.round() } else { edited } as f32).clamp(min, max);
+    }
+    rail
+}
+
+/// Four significant digits, without trailing zeros.
+pub fn short(number: f32) -> String {
+    let rounded: f32 = format!("{number:.3e}").parse().unwrap_or(number);
+    if rounded == 0.0 || (1e-4..1e6).contains(&rounded.abs()) { rounded.to_string() } else { format!("{number:.1e}") }
+}
+
+/// `fog_density` as "Fog density".
+pub fn title_of(name: &str) -> String {
+    let mut letters = name.chars().map(|letter| if letter == '_' { ' ' } else { letter });
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+}
+
+/// A word or two on a dark pill, painted over the scene.
+pub fn tag(painter: &egui::Painter, at: Pos2, anchor: Align2, text: &str, color: Color32) {
+    const PADDING: Vec2 = vec2(8.0, 4.0);
+    let galley = painter.layout_no_wrap(text.into(), FontId::proportional(12.0), color);
+    let rect = anchor.anchor_size(at, galley.size() + 2.0 * PADDING);
+    painter.rect_filled(rect, RADIUS, RAISED.gamma_multiply(0.9));
+    painter.galley(rect.min + PADDING, galley, color);
+}
+
+pub fn dialog_heading(ui: &mut Ui, title: &str, width: f32) {
+    ui.set_width(width);
+    ui.label(RichText::new(title).size(17.0).color(STRONG));
+    ui.add_space(GAP);
+}
+
+/// `Some(true)` when confirmed, `Some(false)` when cancelled.
+pub fn dialog_buttons(ui: &mut Ui, verb: &str, can_confirm: bool) -> Option<bool> {
+    ui.add_space(8.0);
+    let buttons = |ui: &mut Ui| {
+        let confirmed = ui.add_enabled(can_confirm, primary_button(verb)).clicked();
+        (ui.button("Cancel").clicked() || confirmed).then_some(confirmed)
+    };
+    ui.horizontal(|ui| ui.with_layout(Layout::right_to_left(Align::Center), buttons).inner).inner
+}
+
+/// The largest rectangle of this shape that fits in the middle of `space`.
+pub fn fit(shape: glam::UVec2, space: Rect) -> Rect {
+    let shape = vec2(shape.x as f32, shape.y as f32);
+    Rect::from_center_size(space.center(), shape * (space.size() / shape).min_elem())
+}

@@ -1,0 +1,45 @@
+//! Draws egui's output into any texture, so that the window and the tests share it.
+
+use egui_wgpu::{Renderer, RendererOptions, ScreenDescriptor};
+
+use crate::render::Gpu;
+
+pub struct Painter {
+    gpu: Gpu,
+    renderer: Renderer,
+}
+
+impl Painter {
+    pub fn new(gpu: &Gpu, format: wgpu::TextureFormat) -> Self {
+        let options = RendererOptions { dithering: false, ..Default::default() };
+        Self { gpu: gpu.clone(), renderer: Renderer::new(&gpu.device, format, options) }
+    }
+
+    pub fn paint(&mut self, context: &egui::Context, mut output: egui::FullOutput, target: &wgpu::Texture) {
+        let Gpu { device, queue, .. } = &self.gpu;
+        for (id, deltas) in output.textures_delta.set.drain() {
+            deltas.iter().for_each(|delta| self.renderer.update_texture(device, queue, id, delta));
+        }
+        let primitives = context.tessellate(output.shapes, output.pixels_per_point);
+        let screen = ScreenDescriptor {
+            size_in_pixels: [target.width(), target.height()],
+            pixels_per_point: output.pixels_per_point,
+        };
+        let mut encoder = self.gpu.encoder("window");
+        let uploads = self.renderer.update_buffers(device, queue, &mut encoder, &primitives, &screen);
+        let attachment = wgpu::RenderPassColorAttachment {
+            view: &target.create_view(&Default::default()),
+            depth_slice: None,
+            resolve_target: None,
+            ops: wgpu::Operations { load: wgpu::LoadOp::Clear(wgpu::Color::BLACK), store: wgpu::StoreOp::Store },
+        };
+        let pass = wgpu::RenderPassDescriptor {
+            label: Some("window"),
+            color_attachments: &[Some(attachment)],
+            ..Default::default()
+        };
+        self.renderer.render(&mut encoder.begin_render_pass(&pass).forget_lifetime(), &primitives, &screen);
+        queue.submit(uploads.into_iter().chain([encoder.finish()]));
+        output.textures_delta.free.drain().for_each(|id| self.renderer.free_texture(&id));
+    }
+}

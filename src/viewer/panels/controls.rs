@@ -1,0 +1,121 @@
+//! The control for one parameter, chosen by its kind.
+
+use egui::{Button, ComboBox, Response, Role, Ui, WidgetInfo, vec2};
+
+use crate::color;
+use crate::params::{Kind, Param, Range, Value};
+use crate::viewer::look::icons::Icon;
+use crate::viewer::look::widgets::{self, LABEL_WIDTH};
+use crate::viewer::look::{GAP, ROW_HEIGHT};
+
+const RESET_WIDTH: f32 = 16.0;
+const COMPONENTS: [&str; 4] = ["x", "y", "z", "w"];
+
+/// `objects` names what a selection can hold.
+pub fn show(ui: &mut Ui, param: &Param, value: &mut Value, objects: &[String]) {
+    let title = widgets::title_of(&param.name);
+    let width = ui.available_width() - LABEL_WIDTH - RESET_WIDTH - 2.0 * GAP;
+    let tooltip = |ui: &mut Ui| {
+        if !param.doc.is_empty() {
+            ui.label(&param.doc);
+        }
+        ui.label(egui::RichText::new(format!("--set {}={}", param.name, param.default)).monospace().weak());
+    };
+    widgets::row(ui, &title, LABEL_WIDTH, |ui, label| {
+        label.on_hover_ui(tooltip);
+        ui.vertical(|ui| {
+            ui.set_width(width);
+            editor(ui, &param.kind, value, &title, objects)
+                .into_iter()
+                .for_each(|control| drop(control.on_hover_ui(tooltip)));
+        });
+        if *value != param.default {
+            let reset = widgets::icon_button(ui, Icon::Restart, &format!("Reset {title}"), RESET_WIDTH);
+            if reset.on_hover_text(format!("Reset to {}", param.default)).clicked() {
+                value.clone_from(&param.default);
+            }
+        }
+    });
+}
+
+/// Returns the widgets that should show the parameter's tooltip.
+fn editor(ui: &mut Ui, kind: &Kind, value: &mut Value, title: &str, objects: &[String]) -> Vec<Response> {
+    let width = ui.available_width();
+    let mut slider = |number: &mut f32, range: &Range, label: &str| {
+        ui.horizontal(|ui| widgets::slider(ui, number, *range, matches!(kind, Kind::Integer(_)), width, label)).inner
+    };
+    match (kind, value) {
+        (Kind::Float(range) | Kind::Integer(range), Value::Number(number)) => vec![slider(number, range, title)],
+        (Kind::Vector(_, range), Value::Vector(numbers)) => numbers
+            .iter_mut()
+            .zip(COMPONENTS)
+            .map(|(number, component)| slider(number, range, &format!("{title} {component}")))
+            .collect(),
+        (Kind::Color, Value::Vector(channels)) => vec![color_picker(ui, channels, title)],
+        (Kind::Bool, Value::Bool(on)) => {
+            let checkbox = ui.add(egui::Checkbox::without_text(on));
+            checkbox.widget_info(|| WidgetInfo::selected(Role::CheckBox, true, *on, title));
+            vec![checkbox]
+        }
+        (Kind::Choice(choices), Value::Choice(chosen)) => choice(ui, choices, chosen, title),
+        (Kind::Objects, Value::Objects(bits)) => {
+            ui.horizontal_wrapped(|ui| selection(ui, bits, objects));
+            Vec::new()
+        }
+        _ => Vec::new(),
+    }
+}
+
+fn selection(ui: &mut Ui, bits: &mut u32, objects: &[String]) {
+    ui.spacing_mut().item_spacing = vec2(3.0, 3.0);
+    for (index, name) in objects.iter().enumerate() {
+        if widgets::chip(ui, name, *bits >> index & 1 == 1).on_hover_text(format!("Object {}", index + 1)).clicked() {
+            *bits ^= 1 << index;
+        }
+    }
+}
+
+fn color_picker(ui: &mut Ui, channels: &mut Vec<f32>, title: &str) -> Response {
+    let before: [u8; 3] = std::array::from_fn(|index| channels.get(index).copied().map_or(0, color::to_byte));
+    let mut bytes = before;
+    let row = ui.horizontal(|ui| {
+        ui.spacing_mut().interact_size = vec2(44.0, ROW_HEIGHT - 4.0);
+        let swatch = ui.color_edit_button_srgb(&mut bytes);
+        swatch.widget_info(|| WidgetInfo::labeled(Role::ColorWell, true, title));
+        ui.label(egui::RichText::new(format!("#{:02x}{:02x}{:02x}", bytes[0], bytes[1], bytes[2])).monospace().weak());
+        swatch
+    });
+    if bytes != before {
+        *channels = bytes.map(|byte| f32::from(byte) / 255.0).into();
+    }
+    row.inner
+}
+
+/// Buttons side by side where they fit, else a drop-down list.
+fn choice(ui: &mut Ui, choices: &[String], chosen: &mut String, title: &str) -> Vec<Response> {
+    const LETTER_WIDTH: f32 = 6.4;
+    const BETWEEN: f32 = 2.0;
+    let each = (ui.available_width() + BETWEEN) / choices.len() as f32 - BETWEEN;
+    if choices.iter().any(|choice| choice.chars().count() as f32 * LETTER_WIDTH + 4.0 > each) {
+        let list = ComboBox::from_id_salt(title).width(ui.available_width()).height(400.0).truncate();
+        let list = list.selected_text(chosen.as_str()).show_ui(ui, |ui| {
+            for choice in choices {
+                ui.selectable_value(chosen, choice.clone(), choice);
+            }
+        });
+        list.response.widget_info(|| WidgetInfo::labeled(Role::ComboBox, true, title));
+        return vec![list.response];
+    }
+    let row = ui.horizontal(|ui| {
+        (ui.spacing_mut().item_spacing.x, ui.spacing_mut().button_padding.x) = (BETWEEN, 0.0);
+        let button = |choice: &String| {
+            let button = ui.add_sized([each, ROW_HEIGHT], Button::new(choice).selected(choice == chosen));
+            if button.clicked() {
+                chosen.clone_from(choice);
+            }
+            button
+        };
+        choices.iter().map(button).collect()
+    });
+    row.inner
+}

@@ -1,0 +1,130 @@
+//! Choosing the size and format of a still or an animation.
+
+use egui::{DragValue, Id, Modal, Ui};
+use glam::UVec2;
+
+use crate::document::{MAX_SIMULATED_TIME, MAX_SUPERSAMPLE};
+use crate::export::motion::{Container, Motion};
+use crate::viewer::app::App;
+use crate::viewer::look::{self, widgets};
+
+const LABEL_WIDTH: f32 = 86.0;
+const FORMATS: [(Option<Container>, &str); 5] = [
+    (None, "PNG"),
+    (Some(Container::Gif), "GIF"),
+    (Some(Container::Apng), "APNG"),
+    (Some(Container::Mp4), "MP4"),
+    (Some(Container::NumberedPngs), "Numbered PNGs"),
+];
+const SIZES: [(Option<UVec2>, &str); 4] = [
+    (None, "As shown"),
+    (Some(UVec2::new(1280, 720)), "720p"),
+    (Some(UVec2::new(1920, 1080)), "1080p"),
+    (Some(UVec2::new(3840, 2160)), "4K"),
+];
+
+pub struct ExportForm {
+    pub is_open: bool,
+    pub supersample: u32,
+    /// `None` for a still.
+    container: Option<Container>,
+    /// `None` for the viewport's.
+    size: Option<UVec2>,
+    seconds: f64,
+    fps: u32,
+    starts_at_zero: bool,
+}
+
+impl Default for ExportForm {
+    fn default() -> Self {
+        Self {
+            is_open: false,
+            supersample: 1,
+            container: None,
+            size: None,
+            seconds: 4.0,
+            fps: 30,
+            starts_at_zero: false,
+        }
+    }
+}
+
+impl ExportForm {
+    fn motion(&self) -> Option<Motion> {
+        let frames = (self.seconds * f64::from(self.fps)).round().max(1.0) as u32;
+        self.container.map(|container| Motion { container, frames, fps: self.fps.into(), first_frame: 0, pass: None })
+    }
+}
+
+pub fn show(app: &mut App) {
+    if !app.export_form.is_open {
+        return;
+    }
+    let (shown_size, max_side) = (app.workspace.tab.subject.document.size, app.stage.gpu().max_side());
+    let form = &mut app.export_form;
+    let modal = Modal::new(Id::unique("export")).show(&app.context, |ui| {
+        widgets::dialog_heading(ui, "Export", 420.0);
+        ui.spacing_mut().item_spacing.y = 8.0;
+        fields(ui, form, shown_size, max_side);
+        let drawn = form.size.unwrap_or(shown_size) * form.supersample;
+        let fits = drawn.max_element() <= max_side;
+        if !fits {
+            ui.colored_label(
+                look::BAD,
+                format!("That is drawn at {} × {}; this adapter's limit is {max_side} a side.", drawn.x, drawn.y),
+            );
+        } else if let Some(motion) = form.motion() {
+            ui.weak(format!(
+                "{} frames{}",
+                motion.frames,
+                motion.caveat().map(|caveat| format!("; {caveat}")).unwrap_or_default()
+            ));
+        }
+        widgets::dialog_buttons(ui, "Export", fits)
+    });
+    form.is_open = modal.inner.is_none() && !modal.should_close();
+    if modal.inner == Some(true) {
+        let (size, supersample, motion) = (form.size.unwrap_or(shown_size), form.supersample, form.motion());
+        let rewinds = form.starts_at_zero && motion.is_some();
+        let edit = |document: &mut crate::document::Document| {
+            (document.size, document.supersample) = (size, supersample);
+            if rewinds {
+                document.time = 0.0;
+            }
+        };
+        app.export(edit, motion);
+    }
+}
+
+fn fields(ui: &mut Ui, form: &mut ExportForm, shown_size: UVec2, max_side: u32) {
+    widgets::row(ui, "Format", LABEL_WIDTH, |ui, _| widgets::chips(ui, &mut form.container, &FORMATS));
+    widgets::row(ui, "Size", LABEL_WIDTH, |ui, _| widgets::chips(ui, &mut form.size, &SIZES));
+    widgets::row(ui, "Pixels", LABEL_WIDTH, |ui, label| {
+        let mut size = form.size.unwrap_or(shown_size);
+        let side = |ui: &mut Ui, side: &mut u32| {
+            ui.add_sized([64.0, look::ROW_HEIGHT], DragValue::new(side).range(1..=max_side))
+                .labelled_by(label.id)
+                .changed()
+        };
+        let is_wider = side(ui, &mut size.x);
+        ui.add_sized([8.0, look::ROW_HEIGHT], egui::Label::new("×"));
+        if side(ui, &mut size.y) || is_wider {
+            form.size = Some(size);
+        }
+    });
+    let factors: Vec<(u32, String)> = (1..=MAX_SUPERSAMPLE)
+        .map(|factor| (factor, if factor == 1 { "Off".into() } else { format!("{factor}×") }))
+        .collect();
+    let factors: Vec<(u32, &str)> = factors.iter().map(|(factor, text)| (*factor, text.as_str())).collect();
+    widgets::row(ui, "Supersample", LABEL_WIDTH, |ui, _| widgets::chips(ui, &mut form.supersample, &factors));
+    if form.container.is_some() {
+        widgets::row(ui, "Length", LABEL_WIDTH, |ui, label| {
+            ui.add(DragValue::new(&mut form.seconds).range(0.1..=MAX_SIMULATED_TIME).speed(0.05).suffix(" s"))
+                .labelled_by(label.id);
+            ui.add(DragValue::new(&mut form.fps).range(1..=240).suffix(" frames a second")).labelled_by(label.id);
+        });
+        widgets::row(ui, "Start", LABEL_WIDTH, |ui, _| {
+            widgets::chips(ui, &mut form.starts_at_zero, &[(false, "Now"), (true, "Time 0, with what you drew")])
+        });
+    }
+}

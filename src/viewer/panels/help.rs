@@ -1,0 +1,36 @@
+//! The page of keys.
+
+use egui::{Grid, Id, Modal, RichText};
+
+use crate::viewer::app::App;
+use crate::viewer::look::{self, widgets};
+use crate::viewer::shortcuts::SHORTCUTS;
+
+const GESTURES: [(&str, &str); 5] = [
+    ("1 to 9", "Choose a scene"),
+    ("Drag", "Orbit in 3D; draw in smoke and fluid"),
+    ("Right-drag, wheel", "Pan and zoom: the camera, or the inspected pass"),
+    ("Click", "Pin a pixel in the inspector; select in bloom"),
+    ("Drop a file", "Open a shader, preset, picture or model"),
+];
+
+pub fn show(app: &mut App) {
+    if !app.shows_help {
+        return;
+    }
+    let modal = Modal::new(Id::unique("keys")).show(&app.context, |ui| {
+        widgets::dialog_heading(ui, "Keys", 470.0);
+        let gestures = GESTURES.map(|(gesture, meaning)| (gesture.to_owned(), meaning));
+        let keys = SHORTCUTS.map(|(action, ..)| action.describe(&app.context));
+        Grid::new("keys").spacing([22.0, 2.0]).min_row_height(20.0).show(ui, |ui| {
+            for (input, meaning) in gestures.into_iter().chain(keys) {
+                ui.label(RichText::new(input).color(look::ACCENT));
+                ui.label(meaning);
+                ui.end_row();
+            }
+        });
+        ui.add_space(look::GAP);
+        ui.weak(format!("shaderscope {} · {}", env!("CARGO_PKG_VERSION"), app.stage.gpu().name()));
+    });
+    app.shows_help = !modal.should_close();
+}

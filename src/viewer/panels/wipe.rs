@@ -1,0 +1,104 @@
+//! The comparison's divider, and the summary of what differs.
+
+use egui::{Align2, CursorIcon, Grid, Rect, RichText, Sense, Shape, Stroke, Ui, WidgetInfo, pos2, vec2};
+
+use crate::params::{Range, Value};
+use crate::viewer::app::App;
+use crate::viewer::look::{self, widgets};
+use crate::viewer::stage::Side;
+
+const GRIP_WIDTH: f32 = 22.0;
+const GAINS: Range = Range { min: 1.0, max: 256.0, logarithmic: true };
+
+/// `x` is where the two sides meet.
+pub fn divider(app: &mut App, ui: &mut Ui, area: Rect, x: f32) {
+    let Some(comparison) = &mut app.comparison else { return };
+    let grip = Rect::from_center_size(pos2(x, area.center().y), vec2(GRIP_WIDTH, area.height()));
+    let handle = ui
+        .interact(grip, ui.scope_id().with("wipe"), Sense::DRAG)
+        .on_hover_and_drag_cursor(CursorIcon::ResizeHorizontal);
+    handle.widget_info(|| WidgetInfo::slider(true, comparison.divider.into(), "Wipe"));
+    if let Some(pointer) = handle.interact_pointer_pos() {
+        comparison.divider = egui::remap_clamp(pointer.x, area.x_range(), 0.0..=1.0);
+        ui.request_repaint();
+    }
+    let (painter, centre) = (ui.painter(), grip.center());
+    painter.vline(x, area.y_range(), (1.5, look::STRONG));
+    painter.circle(centre, 12.0, look::RAISED, (1.5, look::STRONG));
+    for side in [-1.0, 1.0] {
+        let arrow = [vec2(3.0 * side, -3.5), vec2(6.5 * side, 0.0), vec2(3.0 * side, 3.5)];
+        painter.add(Shape::line(arrow.map(|corner| centre + corner).into(), Stroke::new(1.4, look::STRONG)));
+    }
+    let [a, b] = comparison.against.labels();
+    let caption = |label: &str, side: &Side| {
+        side.timings.as_ref().map_or(label.to_owned(), |timings| format!("{label}   {:.2} ms", timings.total()))
+    };
+    widgets::tag(
+        painter,
+        pos2(x - 8.0, area.top() + 10.0),
+        Align2::RIGHT_TOP,
+        &caption(a, &comparison.side),
+        look::STRONG,
+    );
+    widgets::tag(
+        painter,
+        pos2(x + 8.0, area.top() + 10.0),
+        Align2::LEFT_TOP,
+        &caption(b, &app.stage.main),
+        look::ACCENT,
+    );
+}
+
+pub fn summary(app: &mut App, ui: &mut Ui) {
+    let has_timestamps = app.stage.gpu().has_timestamps();
+    let Some(comparison) = &mut app.comparison else { return };
+    widgets::section(ui, "Comparison");
+    let stops = ui.horizontal(|ui| {
+        widgets::chips(ui, &mut comparison.shows_difference, &[(false, "Side by side"), (true, "Difference")]);
+        ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| ui.button("Stop").clicked()).inner
+    });
+    if comparison.shows_difference {
+        widgets::row(ui, "Gain", widgets::LABEL_WIDTH, |ui, _| {
+            widgets::slider(ui, &mut comparison.gain, GAINS, false, ui.available_width(), "Gain")
+        });
+    }
+    let differences = comparison.differences(&app.workspace.tab.subject.document.look.values);
+    let cost = |side: &Side| match &side.timings {
+        Some(timings) => format!("{:.2} ms", timings.total()),
+        None => (if has_timestamps { "…" } else { "no timestamps" }).to_owned(),
+    };
+    let [a, b] = comparison.against.labels();
+    let width = (ui.available_width() - 2.0 * look::GAP) / 3.0;
+    Grid::new("differences")
+        .min_col_width(width)
+        .max_col_width(width)
+        .min_row_height(16.0)
+        .spacing([look::GAP, 3.0])
+        .show(ui, |ui| {
+            let mut row = |name: String, a: String, b: String| {
+                for text in [RichText::new(name).weak(), RichText::new(a), RichText::new(b).color(look::ACCENT)] {
+                    ui.add(egui::Label::new(text).truncate());
+                }
+                ui.end_row();
+            };
+            row(String::new(), a.into(), b.into());
+            row("GPU time".into(), cost(&comparison.side), cost(&app.stage.main));
+            differences.iter().for_each(|(name, a, b)| row(widgets::title_of(name), brief(a), brief(b)));
+        });
+    if differences.is_empty() {
+        ui.weak("Nothing differs yet. Change a parameter.");
+    }
+    if stops.inner {
+        app.comparison = None;
+    }
+}
+
+fn brief(value: &Value) -> String {
+    match value {
+        Value::Number(number) => widgets::short(*number),
+        Value::Vector(numbers) => {
+            numbers.iter().map(|number| widgets::short((number * 100.0).round() / 100.0)).collect::<Vec<_>>().join(", ")
+        }
+        other => other.to_string(),
+    }
+}

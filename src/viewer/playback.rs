@@ -1,0 +1,123 @@
+//! Scene time, and turning the real pointer into a document's pointer path.
+
+use glam::Vec2;
+
+use crate::document::{Document, MAX_TIME, STEPS_PER_SECOND, Sample, time_of_step};
+
+/// After a longer stall the scene goes on from where it was, instead of leaping.
+const LONGEST_FRAME: f64 = 0.25;
+
+pub struct Playback {
+    pub is_paused: bool,
+    pub speed: f64,
+    /// Single steps that were asked for, and not yet taken.
+    pub steps_asked: u32,
+    /// The last frame took fewer simulation steps than the clock called for.
+    pub is_lagging: bool,
+    /// The wall clock at the last frame, if time was running then.
+    last_frame: Option<f64>,
+    /// The part of a simulation step that has passed and not been taken.
+    steps_owed: f64,
+    /// Pointer positions since the last step; `None` where it was lifted.
+    pending: Vec<Option<Vec2>>,
+    held_at: Option<Vec2>,
+    /// The document's last stroke has not been lifted.
+    is_stroke_open: bool,
+}
+
+impl Default for Playback {
+    fn default() -> Self {
+        Self {
+            is_paused: false,
+            speed: 1.0,
+            steps_asked: 0,
+            is_lagging: false,
+            last_frame: None,
+            steps_owed: 0.0,
+            pending: Vec::new(),
+            held_at: None,
+            is_stroke_open: false,
+        }
+    }
+}
+
+impl Playback {
+    /// The held pointer is at `position`, or has been lifted.
+    pub fn point(&mut self, position: Option<Vec2>) {
+        if position != self.held_at {
+            self.held_at = position;
+            self.pending.push(position);
+        }
+    }
+
+    pub fn is_held(&self) -> bool {
+        self.held_at.is_some()
+    }
+
+    /// Drawing runs a paused simulation, or the stroke would not appear.
+    pub fn is_drawing(&self) -> bool {
+        self.is_held() || self.pending.iter().any(Option::is_some)
+    }
+
+    /// Call in a frame in which time stands still.
+    pub fn rest(&mut self) {
+        (self.last_frame, self.is_lagging, self.steps_asked) = (None, false, 0);
+    }
+
+    /// Forgets a stroke that no step has taken, as when the scene changes.
+    pub fn lift(&mut self) {
+        (self.held_at, self.is_stroke_open) = (None, false);
+        self.pending.clear();
+    }
+
+    /// Moves a scene that is a plain function of time. `now` is the wall clock.
+    pub fn advance(&mut self, document: &mut Document, now: f64) {
+        let seconds =
+            self.elapsed(now, !self.is_paused) + f64::from(std::mem::take(&mut self.steps_asked)) / STEPS_PER_SECOND;
+        document.time = (document.time + seconds).min(MAX_TIME);
+    }
+
+    /// Moves a simulation by whole steps, at most `max_steps`: time that it cannot keep up with is dropped.
+    pub fn advance_simulation(&mut self, document: &mut Document, now: f64, max_steps: u32) {
+        self.steps_owed += self.elapsed(now, !self.is_paused || self.is_drawing()) * STEPS_PER_SECOND;
+        let due = self.steps_owed as u32;
+        self.steps_owed = self.steps_owed.fract();
+        self.is_lagging = due > max_steps;
+        let steps = due.min(max_steps) + std::mem::take(&mut self.steps_asked);
+        if steps > 0 {
+            let from = time_of_step(document.step());
+            document.time = time_of_step(document.step() + steps);
+            self.record(document, from);
+        }
+    }
+
+    fn elapsed(&mut self, now: f64, is_running: bool) -> f64 {
+        let last = std::mem::replace(&mut self.last_frame, is_running.then_some(now));
+        last.filter(|_| is_running).map_or(0.0, |last| (now - last).clamp(0.0, LONGEST_FRAME) * self.speed)
+    }
+
+    /// Spreads the pending positions over the steps just added. The last falls on the document's
+    /// time exactly, so no later sample can change a step that has been taken.
+    fn record(&mut self, document: &mut Document, from: f64) {
+        if self.pending.is_empty() {
+            self.pending.push(self.held_at);
+        }
+        let (count, span) = (self.pending.len(), document.time - from);
+        for (index, position) in self.pending.drain(..).enumerate() {
+            let was_open = std::mem::replace(&mut self.is_stroke_open, position.is_some());
+            let Some(position) = position else { continue };
+            let sample = Sample { time: document.time - span * (count - 1 - index) as f64 / count as f64, position };
+            match document.pointer.strokes.last_mut().filter(|_| was_open) {
+                Some(stroke) => {
+                    // A resting pointer needs only its first and last samples.
+                    if matches!(stroke[..], [.., before, last] if before.position == position && last.position == position)
+                    {
+                        stroke.pop();
+                    }
+                    stroke.push(sample);
+                }
+                None => document.pointer.strokes.push(vec![sample]),
+            }
+        }
+    }
+}

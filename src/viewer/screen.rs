@@ -1,0 +1,196 @@
+//! Drawing targets straight into the window, among egui's own shapes, with no copy between.
+
+use std::collections::HashMap;
+
+use bytemuck::{Pod, Zeroable};
+use egui::{Rect, Ui};
+
+use crate::render::{Display, Format, Gpu, Target};
+
+const SOURCE: &str = concat!(include_str!("screen.wgsl"), include_str!("../../shaders/lib/color.wgsl"));
+/// More than fit on any screen at once.
+const MAX_QUADS: u64 = 256;
+const QUAD_STRIDE: u64 = 256;
+
+/// How a pass's numbers become colours.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Lens {
+    pub display: Display,
+    /// One of RGBA as grey, or all in colour.
+    pub channel: Option<usize>,
+    pub range: [f32; 2],
+}
+
+impl Lens {
+    pub const PLAIN: Self = Self { display: Display::Color, channel: None, range: [0.0, 1.0] };
+}
+
+#[derive(Clone, Copy)]
+pub enum Style<'a> {
+    Picture,
+    Inspect(Lens),
+    Miniature(Lens),
+    /// From another target, multiplied by a gain.
+    Difference(&'a Target, f32),
+}
+
+/// The shader's `Placement`.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+struct Placement {
+    corner: [f32; 2],
+    size: [f32; 2],
+    range: [f32; 2],
+    display: u32,
+    channel: u32,
+    channel_count: u32,
+    window_encodes: u32,
+    padding: [u32; 2],
+}
+
+pub struct Screen {
+    gpu: Gpu,
+    format: wgpu::TextureFormat,
+    module: wgpu::ShaderModule,
+    pipelines: HashMap<&'static str, (wgpu::RenderPipeline, wgpu::BindGroupLayout)>,
+    sampler: wgpu::Sampler,
+    placements: wgpu::Buffer,
+    quads_drawn: u64,
+}
+
+struct Quad(wgpu::RenderPipeline, wgpu::BindGroup);
+
+impl egui_wgpu::CallbackTrait for Quad {
+    fn paint(
+        &self,
+        _: egui::PaintCallbackInfo,
+        pass: &mut wgpu::RenderPass<'static>,
+        _: &egui_wgpu::CallbackResources,
+    ) {
+        pass.set_pipeline(&self.0);
+        pass.set_bind_group(0, &self.1, &[]);
+        pass.draw(0..3, 0..1);
+    }
+}
+
+impl Screen {
+    pub fn new(gpu: &Gpu, format: wgpu::TextureFormat) -> Self {
+        let source = wgpu::ShaderSource::Wgsl(SOURCE.into());
+        let linear = wgpu::FilterMode::Linear;
+        Self {
+            gpu: gpu.clone(),
+            format,
+            module: gpu.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some("screen"), source }),
+            pipelines: HashMap::new(),
+            sampler: gpu.device.create_sampler(&wgpu::SamplerDescriptor {
+                mag_filter: linear,
+                min_filter: linear,
+                ..Default::default()
+            }),
+            placements: gpu.buffer("placements", MAX_QUADS * QUAD_STRIDE, wgpu::BufferUsages::UNIFORM),
+            quads_drawn: 0,
+        }
+    }
+
+    /// Shows the part of `target` that lies within `visible`, when the whole is laid over `place`.
+    pub fn show(&mut self, ui: &Ui, target: &Target, place: Rect, visible: Rect, style: Style<'_>) {
+        let visible = visible.intersect(place).intersect(ui.clip_rect());
+        if !visible.is_positive() {
+            return;
+        }
+        let (entry, lens, other) = match style {
+            Style::Picture if target.shape.format == Format::Rgba8 => ("picture", Lens::PLAIN, target),
+            Style::Picture => ("inspect", Lens::PLAIN, target),
+            Style::Inspect(lens) => ("inspect", lens, target),
+            Style::Miniature(lens) => ("miniature", lens, target),
+            Style::Difference(other, gain) => ("difference", Lens { range: [0.0, 1.0 / gain], ..Lens::PLAIN }, other),
+        };
+        let [low, high] = lens.range;
+        let placement = Placement {
+            corner: (place.min * ui.pixels_per_point()).round().into(),
+            size: (place.size() * ui.pixels_per_point()).round().into(),
+            range: [low, high.max(low + low.abs() * 1e-6 + 1e-20)],
+            display: lens.display as u32,
+            channel: lens.channel.unwrap_or(4) as u32,
+            channel_count: target.shape.format.channels() as u32,
+            window_encodes: self.format.is_srgb().into(),
+            padding: [0; 2],
+        };
+        // Slots are used in a ring, so none is overwritten within a frame.
+        let offset = self.quads_drawn % MAX_QUADS * QUAD_STRIDE;
+        self.quads_drawn += 1;
+        self.gpu.queue.write_buffer(&self.placements, offset, bytemuck::bytes_of(&placement));
+
+        let (pipeline, layout) =
+            self.pipelines.entry(entry).or_insert_with(|| build(&self.gpu, &self.module, self.format, entry));
+        let size = wgpu::BufferSize::new(size_of::<Placement>() as u64);
+        let resources = [
+            wgpu::BindingResource::Buffer(wgpu::BufferBinding { buffer: &self.placements, offset, size }),
+            wgpu::BindingResource::TextureView(&target.view),
+            wgpu::BindingResource::TextureView(&other.view),
+            wgpu::BindingResource::Sampler(&self.sampler),
+        ];
+        let entries: Vec<_> = resources
+            .into_iter()
+            .zip(0..)
+            .map(|(resource, binding)| wgpu::BindGroupEntry { binding, resource })
+            .collect();
+        let group = self.gpu.device.create_bind_group(&wgpu::BindGroupDescriptor {
+            label: Some(entry),
+            layout,
+            entries: &entries,
+        });
+        ui.painter().add(egui_wgpu::Callback::new_paint_callback(visible, Quad(pipeline.clone(), group)));
+    }
+}
+
+fn build(
+    gpu: &Gpu,
+    module: &wgpu::ShaderModule,
+    format: wgpu::TextureFormat,
+    entry: &str,
+) -> (wgpu::RenderPipeline, wgpu::BindGroupLayout) {
+    gpu.count(|counts| counts.pipelines += 1);
+    let label = Some(entry);
+    let texture = wgpu::BindingType::Texture {
+        sample_type: wgpu::TextureSampleType::Float { filterable: entry == "picture" },
+        view_dimension: wgpu::TextureViewDimension::D2,
+        multisampled: false,
+    };
+    let uniform = wgpu::BindingType::Buffer {
+        ty: wgpu::BufferBindingType::Uniform,
+        has_dynamic_offset: false,
+        min_binding_size: None,
+    };
+    let types = [uniform, texture, texture, wgpu::BindingType::Sampler(wgpu::SamplerBindingType::Filtering)];
+    let visibility = wgpu::ShaderStages::FRAGMENT;
+    let entries: Vec<_> = types
+        .into_iter()
+        .zip(0..)
+        .map(|(ty, binding)| wgpu::BindGroupLayoutEntry { binding, visibility, ty, count: None })
+        .collect();
+    let layout = gpu.device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label, entries: &entries });
+    let groups = wgpu::PipelineLayoutDescriptor { label, bind_group_layouts: &[Some(&layout)], immediate_size: 0 };
+    let pipeline = gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+        label,
+        layout: Some(&gpu.device.create_pipeline_layout(&groups)),
+        vertex: wgpu::VertexState {
+            module,
+            entry_point: Some("cover"),
+            compilation_options: Default::default(),
+            buffers: &[],
+        },
+        fragment: Some(wgpu::FragmentState {
+            module,
+            entry_point: label,
+            compilation_options: Default::default(),
+            targets: &[Some(format.into())],
+        }),
+        primitive: Default::default(),
+        depth_stencil: None,
+        multisample: Default::default(),
+        multiview_mask: None,
+        cache: None,
+    });
+    (pipeline, layout)
+}

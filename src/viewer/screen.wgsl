@@ -1,0 +1,122 @@
+// Puts a target on the screen: as it is, or with its numbers turned into something to look at.
+
+const DISPLAY_LINEAR = 1u;
+const DISPLAY_SIGNED = 2u;
+const DISPLAY_POSITION = 3u;
+const DISPLAY_DEPTH = 4u;
+const ALL_CHANNELS = 4u;
+
+struct Placement {
+    /// The picture's corner and size, in pixels of the window.
+    corner: vec2f,
+    size: vec2f,
+    /// The values shown as black and white.
+    range: vec2f,
+    display: u32,
+    channel: u32,
+    /// How many channels the target has.
+    channel_count: u32,
+    /// 1 where the window encodes to sRGB itself, which has to be undone beforehand.
+    window_encodes: u32,
+}
+
+@group(0) @binding(0) var<uniform> placement: Placement;
+@group(0) @binding(1) var shown: texture_2d<f32>;
+@group(0) @binding(2) var other: texture_2d<f32>;
+@group(0) @binding(3) var smoothly: sampler;
+
+@vertex
+fn cover(@builtin(vertex_index) corner: u32) -> @builtin(position) vec4f {
+    return vec4f(vec2f(f32(corner & 1u), f32(corner >> 1u)) * 4.0 - 1.0, 0.0, 1.0);
+}
+
+fn uv_at(position: vec2f) -> vec2f {
+    return (position - placement.corner) / placement.size;
+}
+
+fn texel_at(pixels: texture_2d<f32>, position: vec2f) -> vec4f {
+    let size = vec2i(textureDimensions(pixels));
+    let texel = textureLoad(pixels, clamp(vec2i(uv_at(position) * vec2f(size)), vec2i(0), size - 1), 0);
+    return select(texel, vec4f(texel.rrr, 1.0), placement.channel_count == 1u);
+}
+
+fn for_window(encoded: vec3f) -> vec4f {
+    if placement.window_encodes == 1u {
+        return vec4f(srgb_to_linear(saturate(encoded)), 1.0);
+    }
+    return vec4f(encoded, 1.0);
+}
+
+/// The finished picture. At its own size each texel lands on one pixel.
+@fragment
+fn picture(@builtin(position) position: vec4f) -> @location(0) vec4f {
+    return for_window(textureSampleLevel(shown, smoothly, uv_at(position.xy), 0.0).rgb);
+}
+
+const POSITIVE = vec3f(1.0, 0.5, 0.12);
+const NEGATIVE = vec3f(0.15, 0.55, 1.0);
+const NAN_COLOR = vec3f(1.0, 0.0, 1.0);
+const INFINITY_COLOR = vec3f(0.0, 1.0, 1.0);
+const TAU = 6.2831853;
+
+/// The square root gives weak values a share of the brightness.
+fn signed_color(value: vec2f, is_vector: bool) -> vec3f {
+    let scale = max(abs(placement.range.x), abs(placement.range.y));
+    if is_vector && any(value != vec2f(0.0)) {
+        return hsb_to_rgb(atan2(value.y, value.x) / TAU, 0.8, sqrt(saturate(length(value) / scale)));
+    }
+    return select(NEGATIVE, POSITIVE, value.x > 0.0) * sqrt(saturate(abs(value.x) / scale));
+}
+
+/// Each coordinate is a colour channel, in bands a power of ten wide.
+fn position_color(value: vec3f, scaled: vec3f) -> vec3f {
+    let band = pow(10.0, round(log2((placement.range.y - placement.range.x) / 20.0) / log2(10.0)));
+    return 0.7 * saturate(scaled) + 0.3 * fract(value / band);
+}
+
+fn color_of(texel: vec4f) -> vec3f {
+    // Compilers may assume that floats are never NaN, so the test is on the bits.
+    let magnitude = bitcast<vec4u>(texel) & vec4u(0x7fffffffu);
+    if any(magnitude >= vec4u(0x7f800000u)) {
+        return select(INFINITY_COLOR, NAN_COLOR, any(magnitude > vec4u(0x7f800000u)));
+    }
+    let is_isolated = placement.channel != ALL_CHANNELS;
+    var value = select(texel.rgb, vec3f(texel[placement.channel % ALL_CHANNELS]), is_isolated);
+    if placement.display == DISPLAY_DEPTH && !is_isolated {
+        value = value.zzz;
+    }
+    let scaled = (value - placement.range.x) / (placement.range.y - placement.range.x);
+    switch placement.display {
+        case DISPLAY_LINEAR: { return linear_to_srgb(saturate(scaled)); }
+        case DISPLAY_SIGNED: { return signed_color(value.xy, !is_isolated && placement.channel_count > 1u); }
+        case DISPLAY_POSITION: { return position_color(value, scaled); }
+        default: { return saturate(scaled); }
+    }
+}
+
+/// Screen pixels to a texel from which the borders between texels are drawn.
+const GRID_FROM = 12.0;
+
+/// Any pass, unfiltered.
+@fragment
+fn inspect(@builtin(position) position: vec4f) -> @location(0) vec4f {
+    let texel_size = placement.size / vec2f(textureDimensions(shown));
+    let is_border = texel_size.y >= GRID_FROM && any((position.xy - placement.corner) % texel_size < vec2f(1.0));
+    return for_window(mix(color_of(texel_at(shown, position.xy)), vec3f(0.5), 0.3 * f32(is_border)));
+}
+
+/// Any pass, much smaller than it is: the mean of nine texels spread over each pixel.
+@fragment
+fn miniature(@builtin(position) position: vec4f) -> @location(0) vec4f {
+    var sum = vec3f(0.0);
+    for (var i = 0; i < 9; i++) {
+        sum += color_of(texel_at(shown, position.xy + vec2f(f32(i % 3 - 1), f32(i / 3 - 1)) / 3.0));
+    }
+    return for_window(sum / 9.0);
+}
+
+/// How far two targets differ, with `range.y` as white.
+@fragment
+fn difference(@builtin(position) position: vec4f) -> @location(0) vec4f {
+    return for_window(abs(texel_at(shown, position.xy) - texel_at(other, position.xy)).rgb / placement.range.y);
+}

@@ -1,0 +1,99 @@
+//! The window's surface, kept configured through resizes and losses.
+
+use std::sync::Arc;
+
+use wgpu::CurrentSurfaceTexture as Current;
+use wgpu::TextureFormat;
+use winit::event_loop::OwnedDisplayHandle;
+use winit::window::Window;
+
+use crate::error::{Error, Result};
+use crate::render::Gpu;
+
+/// This many failures in a row are no longer a resize in progress.
+const MAX_FAILURES: u32 = 50;
+
+pub struct Surface {
+    surface: wgpu::Surface<'static>,
+    instance: wgpu::Instance,
+    window: Arc<Window>,
+    pub gpu: Gpu,
+    config: wgpu::SurfaceConfiguration,
+    is_configured: bool,
+    failures: u32,
+}
+
+impl Surface {
+    pub fn new(window: Arc<Window>, display: OwnedDisplayHandle) -> Result<Self> {
+        let instance =
+            wgpu::Instance::new(wgpu::InstanceDescriptor::new_with_display_handle_from_env(Box::new(display)));
+        let surface = create(&instance, &window)?;
+        let gpu = Gpu::new(&instance, Some(&surface))?;
+        let config = surface.get_default_config(&gpu.adapter, 1, 1);
+        let mut config = config.ok_or_else(|| Error::Failed(format!("{} cannot draw in this window", gpu.name())))?;
+        // Our pictures are encoded already: an sRGB surface would encode them again and wash them out.
+        let formats = surface.get_capabilities(&gpu.adapter).formats;
+        let plain = [TextureFormat::Bgra8Unorm, TextureFormat::Rgba8Unorm, TextureFormat::Rgb10a2Unorm];
+        config.format = plain.into_iter().find(|format| formats.contains(format)).unwrap_or(config.format);
+        config.present_mode = wgpu::PresentMode::AutoVsync;
+        // A queue of slow frames would be felt as lag under the slider.
+        config.desired_maximum_frame_latency = 1;
+        Ok(Self { surface, instance, window, gpu, config, is_configured: false, failures: 0 })
+    }
+
+    pub fn format(&self) -> TextureFormat {
+        self.config.format
+    }
+
+    /// `None` when there is nothing to draw into just now.
+    pub fn next_texture(&mut self) -> Result<Option<wgpu::SurfaceTexture>> {
+        // An outdated surface is usually right again once configured, hence the second try.
+        for _ in 0..2 {
+            if !self.configure() {
+                break;
+            }
+            match self.surface.get_current_texture() {
+                Current::Success(texture) => {
+                    self.failures = 0;
+                    return Ok(Some(texture));
+                }
+                Current::Suboptimal(texture) => {
+                    (self.failures, self.is_configured) = (0, false);
+                    return Ok(Some(texture));
+                }
+                Current::Timeout | Current::Occluded => return Ok(None),
+                Current::Outdated | Current::Validation => self.is_configured = false,
+                Current::Lost => (self.surface, self.is_configured) = (create(&self.instance, &self.window)?, false),
+            }
+        }
+        self.failures += 1;
+        if self.failures > MAX_FAILURES {
+            return Err(Error::Failed(format!(
+                "the window's surface was lost and {} cannot restore it",
+                self.gpu.name()
+            )));
+        }
+        Ok(None)
+    }
+
+    /// Returns whether the surface now fits the window.
+    fn configure(&mut self) -> bool {
+        let size = self.window.inner_size();
+        let size = [size.width, size.height].map(|side| side.clamp(1, self.gpu.max_side()));
+        if !self.is_configured || size != [self.config.width, self.config.height] {
+            [self.config.width, self.config.height] = size;
+            let configure = || {
+                self.surface.configure(&self.gpu.device, &self.config);
+                Ok(())
+            };
+            self.is_configured = self.gpu.checked(configure).is_ok();
+        }
+        self.is_configured
+    }
+}
+
+fn create(instance: &wgpu::Instance, window: &Arc<Window>) -> Result<wgpu::Surface<'static>> {
+    instance
+        .create_surface(window.clone())
+        .map_err(|cause| Error::Failed(format!("{} ({cause})", crate::render::NO_ADAPTER)))
+}

@@ -1,0 +1,218 @@
+//! The winit event loop. It sleeps until an event arrives or egui asks for a frame.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use glam::UVec2;
+use winit::application::ApplicationHandler;
+use winit::dpi::LogicalSize;
+use winit::event::WindowEvent;
+use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop, EventLoopProxy};
+use winit::window::{Fullscreen, Icon, Window, WindowId};
+
+use super::app::{App, Launch};
+use super::painter::Painter;
+use super::surface::Surface;
+use crate::assets::picture::Texels;
+use crate::assets::{Encoding, embedded};
+use crate::error::{Error, Result};
+
+/// How long to wait before asking again for a surface that had no texture to give.
+const RETRY: Duration = Duration::from_millis(100);
+
+/// Sent from any thread: draw a frame at this moment.
+struct Wake(Instant);
+
+struct Shell {
+    launch: Option<Launch>,
+    proxy: EventLoopProxy<Wake>,
+    running: Option<Running>,
+    failure: Option<Error>,
+}
+
+struct Running {
+    app: App,
+    painter: Painter,
+    surface: Surface,
+    input: egui_winit::State,
+    window: Arc<Window>,
+    title: String,
+    next_frame: Option<Instant>,
+    is_occluded: bool,
+}
+
+pub fn run(launch: Launch) -> Result<()> {
+    let event_loop = EventLoop::with_user_event().build().map_err(no_display)?;
+    let mut shell = Shell { launch: Some(launch), proxy: event_loop.create_proxy(), running: None, failure: None };
+    let ended = event_loop.run_app(&mut shell);
+    shell
+        .failure
+        .map_or_else(|| ended.map_err(|cause| Error::Failed(format!("the window system failed: {cause}"))), Err)
+}
+
+fn no_display(cause: impl std::fmt::Display) -> Error {
+    // winit's message starts with a place in its own source.
+    let cause = cause.to_string();
+    let cause = cause
+        .split_once(".rs:")
+        .and_then(|(_, rest)| rest.split_once(": "))
+        .map_or(cause.as_str(), |(_, reason)| reason);
+    Error::Failed(format!(
+        "cannot open a window: {cause}\nRun it on a desktop (on Debian or Ubuntu, scripts/run installs the window libraries), \
+         or draw without one: shaderscope render lava -o lava.png"
+    ))
+}
+
+impl ApplicationHandler<Wake> for Shell {
+    fn resumed(&mut self, event_loop: &ActiveEventLoop) {
+        let Some(launch) = self.launch.take() else { return };
+        match Running::open(event_loop, launch, self.proxy.clone()) {
+            Ok(running) => self.running = Some(running),
+            Err(error) => self.fail(event_loop, error),
+        }
+    }
+
+    fn user_event(&mut self, _: &ActiveEventLoop, Wake(moment): Wake) {
+        if let Some(running) = &mut self.running {
+            running.wake_at(moment);
+        }
+    }
+
+    fn window_event(&mut self, event_loop: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
+        let Some(running) = &mut self.running else { return };
+        match event {
+            WindowEvent::RedrawRequested => {
+                if let Err(error) = running.redraw() {
+                    self.fail(event_loop, error);
+                }
+                return;
+            }
+            WindowEvent::CloseRequested => running.app.is_quitting = true,
+            WindowEvent::Destroyed => event_loop.exit(),
+            WindowEvent::Occluded(is_occluded) => running.is_occluded = is_occluded,
+            _ => {}
+        }
+        if running.input.on_window_event(&running.window, &event).repaint {
+            running.window.request_redraw();
+        }
+    }
+
+    fn about_to_wait(&mut self, event_loop: &ActiveEventLoop) {
+        let Some(running) = &mut self.running else { return };
+        // While saves finish the window stays, to show their progress.
+        if running.app.is_quitting && (!running.app.tasks.is_saving() || running.is_hidden()) {
+            event_loop.exit();
+        }
+        if running.next_frame.take_if(|moment| *moment <= Instant::now()).is_some() {
+            running.window.request_redraw();
+        }
+        event_loop.set_control_flow(running.next_frame.map_or(ControlFlow::Wait, ControlFlow::WaitUntil));
+    }
+
+    fn exiting(&mut self, _: &ActiveEventLoop) {
+        // Dropped here, while the display connection that the surface and clipboard use is open.
+        if let Some(mut running) = self.running.take() {
+            running.app.shut_down();
+        }
+    }
+}
+
+impl Shell {
+    fn fail(&mut self, event_loop: &ActiveEventLoop, error: Error) {
+        self.failure.get_or_insert(error);
+        event_loop.exit();
+    }
+}
+
+impl Running {
+    fn open(event_loop: &ActiveEventLoop, launch: Launch, proxy: EventLoopProxy<Wake>) -> Result<Self> {
+        let title = title(&launch.subject.scene.name);
+        let size = LogicalSize::new(launch.window_size.x, launch.window_size.y);
+        let attributes = Window::default_attributes().with_title(&title).with_inner_size(size).with_window_icon(icon());
+        #[cfg(target_os = "linux")]
+        let attributes =
+            winit::platform::wayland::WindowAttributesExtWayland::with_name(attributes, "shaderscope", "shaderscope");
+        let window = Arc::new(event_loop.create_window(attributes).map_err(no_display)?);
+        let surface = Surface::new(window.clone(), event_loop.owned_display_handle())?;
+
+        let context = egui::Context::default();
+        context.set_request_repaint_callback(move |request| {
+            // The loop has ended if this fails.
+            let _ = Instant::now().checked_add(request.delay).map(|moment| proxy.send_event(Wake(moment)));
+        });
+        let (scale, max_side) = (window.scale_factor() as f32, surface.gpu.max_side() as usize);
+        window.request_redraw();
+        Ok(Self {
+            app: App::new(&context, &surface.gpu, surface.format(), launch),
+            painter: Painter::new(&surface.gpu, surface.format()),
+            input: egui_winit::State::new(context, egui::ViewportId::ROOT, &window, Some(scale), None, Some(max_side)),
+            surface,
+            window,
+            title,
+            next_frame: None,
+            is_occluded: false,
+        })
+    }
+
+    fn wake_at(&mut self, moment: Instant) {
+        self.next_frame = Some(self.next_frame.map_or(moment, |planned| planned.min(moment)));
+    }
+
+    fn is_hidden(&self) -> bool {
+        let size = self.window.inner_size();
+        self.is_occluded || size.width == 0 || size.height == 0 || self.window.is_minimized() == Some(true)
+    }
+
+    fn redraw(&mut self) -> Result<()> {
+        if let Some(cause) = self.surface.gpu.loss() {
+            return Err(Error::Failed(format!(
+                "the graphics device was lost ({cause}); your settings are kept, so start shaderscope again"
+            )));
+        }
+        if self.is_hidden() {
+            return Ok(());
+        }
+        let started = Instant::now();
+        let Some(texture) = self.surface.next_texture()? else {
+            self.wake_at(started + RETRY);
+            return Ok(());
+        };
+        let context = self.input.egui_ctx().clone();
+        let mut output = context.run_ui(self.input.take_egui_input(&self.window), |ui| self.app.ui(ui));
+        self.input.handle_platform_output(&self.window, std::mem::take(&mut output.platform_output));
+        // egui does not call back for a delay that it has announced before, though that may have passed.
+        let delay = output.viewport_output.get(&egui::ViewportId::ROOT).map(|viewport| viewport.repaint_delay);
+        self.next_frame = delay.and_then(|delay| Instant::now().checked_add(delay));
+        self.painter.paint(&context, output, &texture.texture);
+        self.window.pre_present_notify();
+        self.surface.gpu.queue.present(texture);
+        self.app.stage.note_frame_time(started.elapsed());
+        self.follow_app();
+        Ok(())
+    }
+
+    fn follow_app(&mut self) {
+        let title = title(&self.app.workspace.tab.subject.scene.name);
+        if title != self.title {
+            self.window.set_title(&title);
+            self.title = title;
+        }
+        let is_full_screen = self.window.fullscreen().is_some();
+        if std::mem::take(&mut self.app.toggles_full_screen) {
+            self.window.set_fullscreen((!is_full_screen).then_some(Fullscreen::Borderless(None)));
+        } else if !is_full_screen {
+            let size = self.window.inner_size().to_logical(self.window.scale_factor());
+            self.app.window_size = UVec2::new(size.width, size.height);
+        }
+    }
+}
+
+fn title(scene: &str) -> String {
+    format!("{scene} – shaderscope")
+}
+
+fn icon() -> Option<Icon> {
+    let picture = embedded::picture("textures/icon.png", Encoding::Data).ok()?;
+    let Texels::Bytes(bytes) = &picture.texels else { return None };
+    Icon::from_rgba(bytes.clone(), picture.size.x, picture.size.y).ok()
+}
