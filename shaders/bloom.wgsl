@@ -3,8 +3,8 @@
 //! in pixels, so they shrink as the frame grows. Turn on selective and click objects to choose
 //! which of them bloom.
 //!
-//! @preset(selective: selective=true threshold=0.2 strength=0.5) Only chosen objects bloom. Click others to add them.
-//! @preset(rainy haze: threshold=0.15 smooth_width=0.5 radius=1 strength=0.5 tint_4=#b3ccff tint_5=#8099ff) The wide levels, tinted blue.
+//! @preset(selective: selective=true threshold=0.2 strength=0.8) Only chosen objects bloom. Click others to add them.
+//! @preset(rainy haze: threshold=0.15 smooth_width=0.5 radius=1 strength=1.1 tint_4=#b3ccff tint_5=#8099ff) The wide levels, tinted blue.
 //! @preset(film: tone_map=aces exposure=1.5 radius=0.2 tint_3=#ffb399 tint_4=#ff6640 tint_5=#ff3319) Red halation, as on film.
 //! @preset(halo alone: glow_only=true strength=0.6) What bloom adds, without the scene.
 //! @preset(published: method=classic radius=0 strength=0.4) Square halos round the smallest lights.
@@ -17,13 +17,13 @@ struct Params {
     /// @group(Bloom) @choices(tuned, classic)
     method: u32,
     /// How much halo is added.
-    /// @range(0, 3) @log @default(0.3)
+    /// @range(0, 3) @log @default(0.36)
     strength: f32,
     /// Shifts weight from the narrow levels at 0 to the wide ones at 1.
-    /// @range(0, 1) @default(0.45)
+    /// @range(0, 1) @default(0.3)
     radius: f32,
     /// The brightness at which a pixel starts to bloom. White is 1.
-    /// @range(0, 4) @log @default(0.6)
+    /// @range(0, 4) @log @default(0.45)
     threshold: f32,
     /// The range above the threshold over which a pixel fades in.
     /// @range(0, 2) @log @default(0.01)

@@ -2,26 +2,29 @@
 //! your pointer, and has its small whirls strengthened. A pressure solve then removes whatever
 //! would compress it, and that is what makes it curl. The dye only rides along. Drag to stir.
 //!
-//! @preset(chimney smoke: source=chimney palette=single color=#c9ccd4 buoyancy=1.1 vorticity=14 decay=0.35 drag=0.5 glow=0 relief=0.8) Grey smoke that rises because it is warm.
-//! @preset(coloured ink: source=drops medium=paper buoyancy=-0.25 vorticity=7 decay=0.12 drag=0.7 relief=0.25) Heavy drops that sink and fold in water.
-//! @preset(fire: source=chimney palette=single color=#ff5a14 buoyancy=2.6 vorticity=30 decay=1.5 glow=1.2 amount=3.2 relief=0.2) Hot, fast and short-lived.
+//! @preset(chimney smoke: source=chimney open_top=true palette=single color=#c9ccd4 buoyancy=0.6 vorticity=12 decay=0.15 drag=0.5 glow=0 relief=0.4 amount=0.9) Grey smoke that rises because it is warm.
+//! @preset(coloured ink: source=drops medium=paper buoyancy=-1.3 vorticity=3 decay=0.1 drag=0.25 relief=0.25 amount=1.2) Heavy drops that sink and fold in water.
+//! @preset(fire: source=chimney open_top=true palette=single color=#ff6624 buoyancy=2.8 vorticity=20 decay=1.8 drag=1.5 glow=1.2 amount=6 relief=0.2) Hot, fast and short-lived.
 //! @preset(laminar: vorticity=0) Without confinement the grid smooths the small whirls away.
 //! @off(vorticity=0)
 //! @use(projection, halo, noise)
 
 struct Params {
     /// How strongly small whirls are kept alive. At 0 the flow is syrupy; high, it boils.
-    /// @group(Flow) @range(0, 50) @default(16)
+    /// @group(Flow) @range(0, 50) @default(13)
     vorticity: f32,
     /// How strongly dye rises. Below 0 it sinks.
     /// @range(-3, 3) @default(0.05)
     buoyancy: f32,
     /// How quickly motion dies away.
-    /// @range(0, 4) @log @default(0.45)
+    /// @range(0, 4) @log @default(0.6)
     drag: f32,
     /// How quickly dye fades: what is left is exp(-decay · seconds).
-    /// @range(0, 4) @log @default(0.55)
+    /// @range(0, 4) @log @default(0.5)
     decay: f32,
+    /// Lets the fluid out at the top. Closed, the frame is a tank.
+    /// @default(false)
+    open_top: u32,
     /// A source that stirs by itself.
     /// @group(Sources) @default(true)
     emitter: u32,
@@ -32,7 +35,7 @@ struct Params {
     /// @range(0.01, 0.2) @log @default(0.045)
     brush_radius: f32,
     /// How much dye a source gives.
-    /// @range(0.1, 6) @log @default(1.6)
+    /// @range(0.1, 6) @log @default(1.8)
     amount: f32,
     /// Dye that runs through the hues, or of one colour.
     /// @group(Look) @choices(rainbow, single)
@@ -56,7 +59,7 @@ struct Params {
     /// @range(64, 2048) @log @default(512)
     dye_grid: u32,
     /// Jacobi iterations on the finest grid, after the coarser ones have done the rest.
-    /// @range(1, 40) @default(6)
+    /// @range(1, 40) @default(10)
     iterations: u32,
 }
 
@@ -84,7 +87,7 @@ struct Splat {
 fn splat(from_centre: f32, radius: f32, velocity: vec2f, hue: f32) -> Splat {
     let falloff = saturate(1.0 - from_centre * from_centre / (radius * radius));
     let weight = falloff * falloff;
-    let encoded = select(hsb_to_rgb(hue, 0.9, 1.0), params.color, params.palette == PALETTE_SINGLE);
+    let encoded = select(hsb_to_rgb(hue, 0.84, 1.0), params.color, params.palette == PALETTE_SINGLE);
     // Squaring is near enough to decoding sRGB.
     return Splat(weight, weight * velocity, weight * params.amount * encoded * encoded);
 }
@@ -122,6 +125,11 @@ fn upstream(point: vec2f) -> vec2f {
     return point - clock.dt * tap_point(flow, point).xy;
 }
 
+/// 0 for what comes in through an open top, which is still and clear.
+fn is_from_inside(origin: vec2f) -> f32 {
+    return f32(origin.y <= 0.5 || params.open_top == 0u);
+}
+
 /// Fedkiw's vorticity confinement: a push round each whirl, to put back what the grid blurs away.
 fn confinement(point: vec2f, cell_size: f32) -> vec2f {
     let across = vec2f(cell_size, 0.0);
@@ -146,6 +154,8 @@ fn advect(pixel: Pixel) -> @location(0) vec4f {
         tap_point(faces, upstream(point + to_face) - to_face).x,
         tap_point(faces, upstream(point + to_face.yx) - to_face.yx).y,
     );
+    // Still air lies beyond an open top. Copying the edge instead would let an inflow feed itself.
+    velocity *= is_from_inside(upstream(point + to_face.yx));
     let lift = vec2f(0.0, params.buoyancy * tap_point(dye, point + to_face.yx).a);
     velocity = (velocity + clock.dt * (lift + confinement(point, cell_size))) * exp(-params.drag * clock.dt);
     let pushed = from_all_sources(point);
@@ -172,6 +182,8 @@ fn measure_curl(pixel: Pixel) -> @location(0) vec4f {
 
 /// A factor alone would stall where 16-bit floats round it away; this much goes in every step.
 const LEAST_FADE = 1e-4;
+const GRAIN_SCALE = 26.0;
+const GRAIN_STRENGTH = 0.6;
 
 /// Carries the dye along the flow, fades it, and adds what the sources give.
 /// @show(linear)
@@ -179,11 +191,13 @@ const LEAST_FADE = 1e-4;
 fn carry_dye(pixel: Pixel) -> @location(0) vec4f {
     let point = cell_point(pixel);
     let origin = upstream(point);
-    // What comes in through the open top is clear.
-    let carried = tap_point(dye, origin) * step(origin.y, 0.5);
+    let carried = tap_point(dye, origin) * is_from_inside(origin);
     let faded = max(carried * exp(-params.decay * clock.dt) - LEAST_FADE * params.decay, vec4f(0.0));
     let added = from_all_sources(point);
-    return faded + GRIP * (vec4f(added.dye, added.weight) - added.weight * faded) / max(added.weight, 1.0);
+    // Uneven dye shows the stretching and folding that an even one would hide.
+    let grain = smooth_noise(GRAIN_SCALE * point + vec2f(2.3, 1.7) * clock.time);
+    let unevenness = 1.0 + GRAIN_STRENGTH * grain;
+    return faded + GRIP * (unevenness * unevenness * vec4f(added.dye, added.weight) - added.weight * faded) / max(added.weight, 1.0);
 }
 
 const TOWARDS_LAMP = vec2f(-0.6, 0.8);

@@ -5,7 +5,7 @@
 //! @preset(low tide: water_level=-3 flow_speed=0.5 clarity=16) The fringe finds the new shore by itself.
 //! @preset(rapids: water_level=1.5 foam_depth=13 flow_speed=3 ripples=1.7 water_color=#14666b clarity=5) A deep fringe on a fast, cloudy river.
 //! @preset(lagoon: foam_depth=2.2 flow_speed=0.3 ripples=0.35 water_color=#08849e clarity=24) Still and clear.
-//! @preset(lava river: liquid=lava foam_color=1,0.5,0.08 flow_speed=0.5 foam_depth=6) The same passes, with the foam as a white-hot rim.
+//! @preset(lava river: liquid=lava flow_speed=0.5 foam_depth=5) The same passes, with the foam as a glowing rim.
 //! @off(foam_opacity=0)
 //! @model A model to stand in the river.
 //! @use(valley, antialias)
@@ -21,7 +21,7 @@ struct Params {
     /// @choices(view, distance)
     measure: u32,
     /// The width of one repeat of the pattern.
-    /// @range(5, 100) @log @default(26)
+    /// @range(5, 100) @log @default(34)
     pattern_size: f32,
     /// How much of the foam pass is laid over the scene.
     /// @range(0, 1) @default(1)
@@ -36,13 +36,13 @@ struct Params {
     /// @range(0, 4) @default(1)
     flow_speed: f32,
     /// How rough the surface is. At 0 it is a mirror.
-    /// @range(0, 2) @default(0.8) @when(liquid = water)
+    /// @range(0, 2) @default(1) @when(liquid = water)
     ripples: f32,
     /// The colour of deep water.
-    /// @color @default(0.02, 0.36, 0.5) @when(liquid = water)
+    /// @color @default(0.02, 0.42, 0.56) @when(liquid = water)
     water_color: vec3f,
     /// How far one can see through the water.
-    /// @range(1, 60) @log @default(11) @when(liquid = water)
+    /// @range(1, 60) @log @default(8) @when(liquid = water)
     clarity: f32,
 }
 
@@ -54,6 +54,7 @@ var pattern: texture_2d<f32>;
 
 var ground_position: texture_2d<f32>;
 var surface_position: texture_2d<f32>;
+var lace: texture_2d<f32>;
 var mask: texture_2d<f32>;
 var foam: texture_2d<f32>;
 var ground: texture_2d<f32>;
@@ -63,7 +64,7 @@ var waves: texture_2d<f32>;
 var ripple_map: texture_2d<f32>;
 var crust: texture_2d<f32>;
 
-/// The view depth given to the sky.
+/// The water ends at this view depth, which the scene also gives to the sky.
 const FAR_AWAY = 5000.0;
 
 /// Writes the view-space position of the land, with the water left out.
@@ -71,11 +72,6 @@ const FAR_AWAY = 5000.0;
 @fragment
 fn land_position(surface: Surface) -> @location(0) vec4f {
     return vec4f(to_view_space(surface.world), 1.0);
-}
-
-@fragment
-fn sky_position(pixel: Pixel) -> @location(0) vec4f {
-    return vec4f(FAR_AWAY * view_ray(pixel.uv), 1.0);
 }
 
 /// The view depth at which a pixel's ray meets the water's plane.
@@ -117,13 +113,19 @@ fn flowing(pixels: texture_2d<f32>, world: vec3f, surveyed: vec4f, repeat_size: 
     return mix(first, second, smoothstep(0.2, 0.8, abs(2.0 * phase.x - 1.0)));
 }
 
-/// Lays the pattern on the water's visible pixels.
+/// Drags the pattern along the flow map, over the water's whole plane.
+/// @show(color)
+@fragment
+fn draw_lace(pixel: Pixel) -> @location(0) vec4f {
+    let world = point_on_water(pixel.uv);
+    return vec4f(saturate(dot(flowing(pattern, world, survey_at(world), params.pattern_size).rgb, vec3f(1.0 / 3.0))));
+}
+
+/// Keeps the pattern on the water's visible pixels only.
 /// @show(color)
 @fragment
 fn draw_mask(pixel: Pixel) -> @location(0) vec4f {
-    let world = point_on_water(pixel.uv);
-    let lace = flowing(pattern, world, survey_at(world), params.pattern_size).rgb;
-    return vec4f(saturate(dot(lace, vec3f(1.0 / 3.0))) * texel_under(surface_position, pixel).a);
+    return vec4f(tap(lace, pixel.uv).r * texel_under(surface_position, pixel).a);
 }
 
 /// Puts foam where the ground is close behind the surface.
@@ -168,7 +170,7 @@ const REFLECTION_SHIFT = vec2f(2.5, 7.0);
 const HEAD_ON_REFLECTANCE = 0.05;
 
 fn sun_glint(normal: vec3f, towards_eye: vec3f) -> f32 {
-    return 3.0 * smoothstep(0.985, 0.998, dot(normal, normalize(towards_eye + TOWARDS_SUN)));
+    return 3.0 * smoothstep(0.975, 0.995, dot(normal, normalize(towards_eye + TOWARDS_SUN)));
 }
 
 /// Shades the water from the bed below and the sky above, and lays the foam over it.
@@ -184,7 +186,7 @@ fn shade_water(pixel: Pixel) -> @location(0) vec4f {
 
     // The shift fades out in the shallows, so that it does not reach what stands above the water.
     let bed = tap(ground, pixel.uv + wave.xy * REFRACTION * saturate(thickness / 8.0) * uv_per_unit).rgb;
-    let caustics = 1.0 + 1.3 * wave.z * wave.w * saturate(thickness / 3.0);
+    let caustics = 1.0 + 0.9 * wave.z * wave.w * saturate(thickness / 3.0);
     let seen = exp(-ABSORPTION * thickness / params.clarity);
     let deep = params.water_color * params.water_color * (0.55 + 0.45 * wave.w);
     let from_below = mix(deep, bed * caustics, seen);
@@ -201,7 +203,7 @@ fn shade_water(pixel: Pixel) -> @location(0) vec4f {
 }
 
 const CRUST_SIZE = 46.0;
-const RIM_HEAT = 3.5;
+const RIM_HEAT = vec3f(6.0, 1.25, 0.12);
 
 /// Shades the river as lava under a drifting crust, and lays the foam over it as a hot rim.
 /// @show(color)
@@ -210,8 +212,8 @@ fn shade_lava(pixel: Pixel) -> @location(0) vec4f {
     let surface = texel_under(surface_position, pixel);
     let world = point_on_water(pixel.uv);
     let tile = flowing(crust, world, survey_at(world), CRUST_SIZE).rgb;
-    let heat = 1.6 + 1.2 * smooth_noise(0.05 * world.xz - vec2f(0.0, 0.1 * params.flow_speed * clock.time));
-    let lava = through_haze(tile * tile * (0.25 + heat * tile.r * tile.r), length(surface.xyz));
-    let rim = vec4f(vec3f(RIM_HEAT), 1.0) * texel_under(foam, pixel);
+    let heat = 1.5 + 1.3 * smooth_noise(0.05 * world.xz - vec2f(0.0, 0.1 * params.flow_speed * clock.time));
+    let lava = through_haze(tile * tile * (0.9 + heat * tile.r * tile.r), length(surface.xyz));
+    let rim = vec4f(RIM_HEAT, 1.0) * texel_under(foam, pixel);
     return finished(mix(texel_under(ground, pixel).rgb, lava, surface.a), rim);
 }

@@ -25,7 +25,7 @@ struct Params {
     /// @range(0, 40) @log @default(1.1) @when(mode = distance | depth | linear)
     near: f32,
     /// Where nothing more can be seen.
-    /// @range(0, 40) @log @default(20) @when(mode = distance | depth | linear)
+    /// @range(0, 40) @log @default(15) @when(mode = distance | depth | linear)
     far: f32,
     /// How quickly the fog thickens. Near 0 the air is clear; at 1 a cube two steps away is gone.
     /// @range(0, 1) @log @default(0.092) @when(mode = exp2 | height)

@@ -2,7 +2,7 @@
 //! Classic tests the threshold in its sideways pass, on the centre pixel only, so its halo is
 //! taller than it is wide and ends in a rim. Tuned cuts the bright parts out first.
 //!
-//! @preset(neon: threshold=0.55 spread=6 iterations=4 exposure=0.9 strength=2.2 cells=7) A wide halo on a dark exposure.
+//! @preset(lanterns: threshold=0.5 spread=6 iterations=4 exposure=1.4 strength=1.6 cells=7) A wide, soft halo.
 //! @preset(embers: threshold=0.68 spread=4 iterations=3 exposure=0.55 strength=4 cells=16 seed=7) Only the brightest few burn.
 //! @preset(lopsided: method=classic spread=4 iterations=1) Classic's halo has no sideways reach at all.
 //! @preset(published: method=classic) The technique as it was written down.

@@ -3,7 +3,7 @@
 //! through yellow to white. Fog darkens the far side, and a blurred copy is added as glow.
 //!
 //! @preset(furnace: fog_depth=fragment fog_density=1.15 strength=0.8 flow_speed=2.5) Fog by depth-buffer value barely varies, so the far side stays hot.
-//! @preset(cooling: fog_density=0.58 strength=0.7 flow_speed=0.3 uv_scale=2,1) Slow, wide plates, sinking into the dark.
+//! @preset(cooling: fog_density=0.5 strength=0.7 flow_speed=0.3 uv_scale=2,1) Slow, wide plates, sinking into the dark.
 //! @preset(red haze: fog_color=#4d0f05 fog_density=0.42 sigma=12 strength=1) A coloured fog under a wide glow.
 //! @preset(published: method=classic) Twenty-five taps at full size.
 //! @off(strength=0)
@@ -66,12 +66,17 @@ fn spill_heat(color: vec3f) -> vec3f {
     return clamp(heat, vec3f(0.0), vec3f(HOTTEST));
 }
 
+/// The cloud is so smooth that its mip levels look alike, and need no blending.
+fn cloud(uv: vec2f) -> vec4f {
+    return textureSample(noise, quick_repeat_sampler, vec2f(uv.x, 1.0 - uv.y));
+}
+
 fn lava(uv: vec2f) -> vec3f {
     let time = 1.0 + params.flow_speed * clock.time;
-    let push = wrapped(noise, uv);
+    let push = cloud(uv);
     let heat_uv = uv + time * HEAT_DRIFT + 2.0 * push.rg;
     let crust_uv = uv + time * CRUST_DRIFT + 0.2 * vec2f(-push.g, push.b);
-    let heat = wrapped(noise, 2.0 * heat_uv).a;
+    let heat = cloud(2.0 * heat_uv).a;
     let crust = wrapped(tile, 2.0 * crust_uv).rgb;
     return spill_heat(2.0 * heat * crust + crust * crust - 0.1);
 }

@@ -4,7 +4,7 @@
 //!
 //! @preset(pure diffusion: emitter=false wind_speed=0 turbulence=0 rise=0 decay=0 rate=0.25 grid=96) A puff that only spreads.
 //! @preset(published: emitter=false wind_speed=0 swirl=0 decay=0) The bare rule: spread, rise and waver.
-//! @preset(incense: grid=512 rate=0.02 emitter_radius=0.01 wind_speed=0.16 wind_angle=90 swirl=0.14 decay=0.2 opacity=5) Little diffusion on a fine grid keeps threads.
+//! @preset(incense: grid=512 rate=0.02 emitter_radius=0.018 wind_speed=0.2 wind_angle=80 swirl=0.2 decay=0.1 opacity=4) Little diffusion on a fine grid keeps threads.
 //! @preset(storm: wind_speed=0.45 wind_angle=25 gusts=0.9 swirl=0.4 decay=0.25 emitter_radius=0.07 color=#c7d9ff) Strong gusts.
 //! @off(rate=0)
 //! @use(grid, noise)
@@ -20,22 +20,22 @@ struct Params {
     /// @range(0, 2) @default(1)
     turbulence: f32,
     /// How quickly it fades: what is left is exp(-decay · seconds).
-    /// @range(0, 4) @log @default(0.3)
+    /// @range(0, 4) @log @default(0.15)
     decay: f32,
     /// Cells over the frame's height. On a finer grid the smoke spreads less far.
     /// @range(4, 1024) @log @default(256)
     grid: u32,
     /// Frame heights a second.
-    /// @group(Wind) @range(0, 1) @default(0.22)
+    /// @group(Wind) @range(0, 1) @default(0.26)
     wind_speed: f32,
     /// Degrees: 0 blows to the right, 90 upwards.
-    /// @range(-180, 360) @default(68) @when(wind_speed != 0)
+    /// @range(-180, 360) @default(55) @when(wind_speed != 0)
     wind_angle: f32,
     /// How much the wind's speed and direction wander.
     /// @range(0, 1) @default(0.45) @when(wind_speed != 0)
     gusts: f32,
     /// The speed of eddies in the air, at turbulence 1.
-    /// @range(0, 1) @default(0.22) @when(turbulence != 0)
+    /// @range(0, 1) @default(0.3) @when(turbulence != 0)
     swirl: f32,
     /// Starts with a disc of smoke at the centre.
     /// @group(Sources) @default(true) @restart
@@ -47,7 +47,7 @@ struct Params {
     /// @default(true)
     emitter: u32,
     /// The source's radius, in frame heights.
-    /// @range(0.005, 0.2) @log @default(0.04) @when(emitter = true)
+    /// @range(0.005, 0.2) @log @default(0.075) @when(emitter = true)
     emitter_radius: f32,
     /// The radius of the pointer's stroke, in frame heights.
     /// @range(0.005, 0.2) @log @default(0.035)
@@ -56,10 +56,10 @@ struct Params {
     /// @group(Look) @color @default(1, 1, 1)
     color: vec3f,
     /// How much a density of 1 hides.
-    /// @range(0.2, 12) @log @default(3)
+    /// @range(0.2, 12) @log @default(2.2)
     opacity: f32,
     /// At 0 the smoke is flat. At 1 a warm and a cool lamp light it from either side.
-    /// @range(0, 1) @default(0.9)
+    /// @range(0, 1) @default(1)
     lighting: f32,
 }
 
@@ -68,9 +68,10 @@ var<uniform> params: Params;
 var field: texture_2d<f32>;
 var lit_smoke: texture_2d<f32>;
 
-const EMITTER_PLACE = vec2f(-0.14, -0.42);
+const EMITTER_PLACE = vec2f(-0.2, -0.44);
 const EMITTER_SWAY = 0.05;
-const EMITTER_DENSITY = 1.6;
+const EMITTER_DENSITY = 2.6;
+const THREAD_SCALE = 22.0;
 const NOISE_SPEED = 5.0;
 /// Anything less is invisible, and would end as a denormal number, which is slow.
 const NEGLIGIBLE = 1e-12;
@@ -124,7 +125,9 @@ fn dab(from_centre: f32, radius: f32) -> f32 {
 
 fn emitted(pixel: Pixel) -> f32 {
     let source = EMITTER_PLACE * vec2f(frame.aspect, 1.0) + vec2f(EMITTER_SWAY * sin(1.3 * clock.time), 0.0);
-    let from_emitter = EMITTER_DENSITY * f32(params.emitter) * dab(distance(cell_point(pixel), source), params.emitter_radius);
+    // Threads and gaps at the source are what the eddies later draw out into wisps.
+    let threads = smoothstep(-0.9, 0.9, smooth_noise(THREAD_SCALE * cell_point(pixel) + vec2f(1.1, -4.0) * clock.time));
+    let from_emitter = EMITTER_DENSITY * threads * f32(params.emitter) * dab(distance(cell_point(pixel), source), params.emitter_radius);
     return max(from_emitter, dab(distance_to_pointer(pixel.uv), params.brush_radius));
 }
 
@@ -139,14 +142,14 @@ fn diffuse(pixel: Pixel) -> @location(0) vec4f {
     return vec4f(density * step(NEGLIGIBLE, density));
 }
 
-const WARM_LAMP = vec3f(1.2, 0.66, 0.32);
-const COOL_LAMP = vec3f(0.3, 0.62, 1.15);
+const WARM_LAMP = vec3f(1.35, 0.8, 0.4);
+const COOL_LAMP = vec3f(0.3, 0.72, 1.25);
 const TOWARDS_WARM_LAMP = vec2f(0.94, -0.34);
 const TOWARDS_COOL_LAMP = vec2f(-0.8, 0.6);
-const FILL_LIGHT = vec3f(0.13, 0.13, 0.19);
+const FILL_LIGHT = vec3f(0.14, 0.16, 0.22);
 /// Frame heights.
 const SHADOW_STRIDE = 0.007;
-const SHADOW_STRENGTH = 0.16;
+const SHADOW_STRENGTH = 0.19;
 
 fn density_at(point: vec2f) -> f32 {
     return clamped_cell(field, vec2i(texel_of_point(field, point))).r;

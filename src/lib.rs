@@ -16,6 +16,8 @@ mod params;
 mod render;
 mod scenes;
 mod shader;
+#[cfg(test)]
+mod tests;
 mod viewer;
 
 /// Runs the program on this process's arguments, and returns its exit status.

@@ -8,13 +8,14 @@ use crate::noise::Random;
 use crate::shapes::{Model, circle, line};
 
 /// Name, diffuse and emissive colour, in linear light.
-const MATERIALS: [(&str, [f32; 3], [f32; 3]); 13] = [
+const MATERIALS: [(&str, [f32; 3], [f32; 3]); 14] = [
     ("white", [1.0; 3], [0.0; 3]),
-    ("concrete", [0.3, 0.3, 0.36], [0.0; 3]),
+    ("concrete", [0.2, 0.21, 0.25], [0.0; 3]),
     ("steel", [0.2, 0.22, 0.28], [0.0; 3]),
-    ("window_warm", [0.0; 3], [0.75, 0.42, 0.16]),
-    ("window_cool", [0.0; 3], [0.14, 0.3, 0.5]),
-    ("window_dim", [0.0; 3], [0.13, 0.085, 0.07]),
+    ("window_warm", [0.0; 3], [0.85, 0.48, 0.17]),
+    ("window_cool", [0.0; 3], [0.16, 0.38, 0.62]),
+    ("window_dim", [0.05; 3], [0.16, 0.1, 0.06]),
+    ("window_dark", [0.05, 0.06, 0.09], [0.0; 3]),
     ("neon_pink", [0.0; 3], [7.0, 0.35, 2.6]),
     ("neon_cyan", [0.0; 3], [0.15, 3.4, 6.0]),
     ("neon_amber", [0.0; 3], [6.5, 2.0, 0.2]),
@@ -31,10 +32,10 @@ const TRACK_HEIGHT: f32 = 1.35;
 #[derive(Clone, Copy)]
 struct Building(Vec3, Vec3, f32);
 
-const LEFT_SHOP: Building = Building(vec3(-6.0, 0.0, 1.6), vec3(3.4, 3.3, 2.4), 0.42);
-const RIGHT_SHOP: Building = Building(vec3(6.1, 0.0, 1.4), vec3(3.0, 4.6, 2.4), -0.45);
-const LEFT_BLOCK: Building = Building(vec3(-4.6, 0.0, -3.6), vec3(2.3, 7.2, 2.3), 0.2);
-const RIGHT_BLOCK: Building = Building(vec3(4.5, 0.0, -4.2), vec3(2.5, 8.4, 2.3), -0.25);
+const LEFT_SHOP: Building = Building(vec3(-5.4, 0.0, 1.2), vec3(3.4, 3.3, 2.4), 0.42);
+const RIGHT_SHOP: Building = Building(vec3(5.4, 0.0, 1.0), vec3(3.0, 4.6, 2.4), -0.45);
+const LEFT_BLOCK: Building = Building(vec3(-4.2, 0.0, -4.0), vec3(2.3, 7.2, 2.3), 0.2);
+const RIGHT_BLOCK: Building = Building(vec3(4.0, 0.0, -4.4), vec3(2.5, 8.4, 2.3), -0.25);
 
 impl Building {
     /// A point on side 0 (the front) to 3: `across` from its middle, `up` from the ground.
@@ -77,10 +78,10 @@ pub fn city() -> Model {
 fn buildings() -> Vec<Building> {
     let mut random = Random(11);
     let mut buildings = vec![LEFT_SHOP, RIGHT_SHOP, LEFT_BLOCK, RIGHT_BLOCK];
-    buildings.push(Building(vec3(-8.6, 0.0, -2.0), vec3(2.4, 5.6, 2.6), 0.3));
+    buildings.push(Building(vec3(-9.0, 0.0, -1.6), vec3(2.4, 5.6, 2.6), 0.3));
     buildings.push(Building(vec3(9.0, 0.0, -2.2), vec3(2.4, 6.4, 2.6), -0.3));
     // The skyline stands outside the camera's orbit.
-    for (count, radius, tallest) in [(26, 19.0, 10.5), (24, 29.0, 19.0)] {
+    for (count, radius, tallest) in [(28, 20.5, 11.0), (26, 31.0, 20.0)] {
         for index in 0..count {
             let bearing = TAU * (index as f32 + random.between(-0.25, 0.25)) / count as f32;
             let base = (radius + random.between(-1.5, 2.0)) * vec3(bearing.sin(), 0.0, bearing.cos());
@@ -201,27 +202,28 @@ fn pane(city: &mut Model, building: Building, side: u8, centre: Vec2, half: Vec2
 
 fn windows(city: &mut Model, buildings: &[Building]) {
     let mut random = Random(5);
-    let mut panes: [Vec<(Building, u8, Vec2, Vec2)>; 3] = Default::default();
+    let mut panes: [Vec<(Building, u8, Vec2, Vec2)>; 4] = Default::default();
     for (index, &building @ Building(base, size, _)) in buildings.iter().enumerate() {
         let is_far = base.length() > 12.0;
-        let (pitch, lit_share) = if is_far { (vec2(0.5, 0.62), 0.3) } else { (vec2(0.36, 0.44), 0.42) };
+        let (pitch, lit_share) = if is_far { (vec2(0.42, 0.56), 0.34) } else { (vec2(0.3, 0.38), 0.42) };
         // The part of each front that carries a sign has no windows.
-        let sign_heights = [1.6..3.3, 1.8..4.3, 5.1..6.7, 4.8..9.0].get(index).cloned().unwrap_or_default();
+        let sign_heights = [1.4..3.3, 1.4..4.6, 5.1..6.7, 4.8..9.0].get(index).cloned().unwrap_or_default();
         for side in if is_far { 0..1 } else { 0..4 } {
             let columns = (if side % 2 == 0 { size.x } else { size.z } / pitch.x) as u8 - 1;
             for row in 1..(size.y / pitch.y) as u8 {
                 let floor_tone = random.unit();
                 for column in 0..columns {
                     let centre = vec2(f32::from(column) - 0.5 * f32::from(columns - 1), f32::from(row) + 0.1) * pitch;
-                    if random.unit() < lit_share && !(side == 0 && sign_heights.contains(&centre.y)) {
-                        let tone = (2.4 * floor_tone + 0.9 * random.unit()).min(2.0) as usize;
+                    let is_lit = random.unit() < lit_share;
+                    if (is_lit || !is_far) && !(side == 0 && sign_heights.contains(&centre.y)) {
+                        let tone = if is_lit { (2.0 * floor_tone + 0.9 * random.unit()) as usize } else { 3 };
                         panes[tone].push((building, side, centre, pitch * vec2(0.3, 0.24)));
                     }
                 }
             }
         }
     }
-    for (material, panes) in ["window_warm", "window_cool", "window_dim"].into_iter().zip(panes) {
+    for (material, panes) in ["window_warm", "window_cool", "window_dim", "window_dark"].into_iter().zip(panes) {
         city.begin("windows", material);
         panes.into_iter().for_each(|(building, side, centre, half)| pane(city, building, side, centre, half));
     }

@@ -38,14 +38,14 @@ pub fn lava_tile() -> DynamicImage {
     paint(512, |uv| {
         let bent = warped(uv, 4, 0.045, 1);
         let plate = cells(bent, 4, 10);
-        let width = 0.018 + 0.085 * smoothstep(-0.6, 0.8, perlin(uv, 3, 20));
+        let width = 0.026 + 0.1 * smoothstep(-0.6, 0.8, perlin(uv, 3, 20));
         let vein =
-            (-(plate.to_border / width).powf(1.3)).exp() * (0.72 + 3.0 * width) * (1.0 + 0.16 * fractal(uv, 20, 3, 21));
+            (-(plate.to_border / width).powf(1.3)).exp() * (0.74 + 2.2 * width) * (1.0 + 0.16 * fractal(uv, 20, 3, 21));
         let crack = (-cells(bent, 11, 11).to_border / 0.035).exp() * 0.6 * smoothstep(-0.5, 0.7, perlin(uv, 4, 22));
         let warmth = 0.26 * (-plate.to_border / 0.13).exp();
         let heat = vein.max(crack).max(warmth) + 0.2 * vein.min(crack);
         let slope = 1.1 * (relief(uv) - relief(uv + 0.003));
-        let rock = vec3(0.27, 0.235, 0.235) * (0.8 + 0.3 * plate.tone + slope + 0.12 * relief(uv)).max(0.3);
+        let rock = vec3(0.205, 0.165, 0.145) * (0.9 + 0.2 * plate.tone + 1.4 * slope + 0.14 * relief(uv)).max(0.3);
         (rock * (1.0 - smoothstep(0.1, 0.5, heat)) + gradient(&GLOW, heat)).extend(1.0)
     })
 }
@@ -91,7 +91,7 @@ pub fn foam() -> DynamicImage {
             let cell = cells(bent, period, seed);
             smoothstep(0.02, width, cell.to_border) * smoothstep(0.95, 0.35, cell.to_centre) * (0.45 + 0.55 * cell.tone)
         };
-        let foam = (1.0 - 0.72 * hole(9, 4, 0.2)) * (1.0 - 0.4 * hole(26, 5, 0.3)) + 0.08 + 0.12 * fractal(uv, 6, 3, 6);
+        let foam = (1.0 - 0.95 * hole(9, 4, 0.16)) * (1.0 - 0.4 * hole(22, 5, 0.3)) + 0.12 + 0.1 * fractal(uv, 6, 3, 6);
         Vec3::splat(foam).extend(1.0)
     });
     lace.into_luma8().into()

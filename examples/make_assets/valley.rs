@@ -83,8 +83,9 @@ fn banks() -> Model {
 fn rock(rocks: &mut Model, random: &mut Random, place: Vec2, radius: f32, top: f32) {
     let floor = height(place) - 1.0;
     let waist = (top - 0.9 * radius).max(floor + 0.3).min(top - 0.5);
-    let flare = 1.2 + 0.75 * (waist - floor) / radius;
-    let profile = [(flare, floor), (1.0, waist), (0.72, top - 0.28 * (top - waist)), (0.3, top)];
+    let flare = 1.5 + 0.3 * (waist - floor) / radius;
+    let shelf = (-0.9_f32).clamp(floor + 0.15, waist - 0.1);
+    let profile = [(flare, floor), (1.42, shelf), (1.0, waist), (0.72, top - 0.28 * (top - waist)), (0.3, top)];
     let sides = if radius > 2.5 { 7 } else { 5 };
     rocks.color = Some(STONE * random.between(0.85, 1.12) * vec3(1.03, 1.0, 0.97));
     let (stretch, turn) = (random.between(0.8, 1.25), Vec2::from_angle(random.between(0.0, TAU)));
@@ -143,11 +144,11 @@ fn posts() -> Model {
         (1..=4).flat_map(|pair| [-2.7, 2.7].map(|side| shore.lerp(end, pair as f32 / 4.05) + side * along.perp()));
     for place in under_deck.chain([vec2(21.0, -12.0), vec2(23.5, -14.0), vec2(15.0, -21.0)]) {
         let base = vec3(place.x, 0.0, place.y);
-        posts.color = Some(TIMBER * random.between(0.8, 1.0));
+        posts.color = Some(TIMBER * random.between(1.0, 1.2));
         posts.turned(base, 7, &[(0.62, -RIVER_DEPTH), (0.55, DECK + random.between(1.3, 2.0))]);
         // Each stands in a cairn that reaches just under the surface.
         posts.color = Some(STONE * 0.8);
-        posts.turned(base, 7, &[(4.5, -RIVER_DEPTH), (2.1, -2.0), (1.0, -0.25)]);
+        posts.turned(base, 7, &[(2.4, -RIVER_DEPTH), (1.9, -1.0), (1.0, -0.25)]);
     }
     posts
 }

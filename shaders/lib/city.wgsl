@@ -3,10 +3,10 @@
 // The scene declares `params.selection`. Alpha is 1 on selected objects.
 
 const LAMP_COUNT = 6;
-const HORIZON = vec3f(0.075, 0.03, 0.115);
-const ZENITH = vec3f(0.004, 0.007, 0.028);
+const HORIZON = vec3f(0.05, 0.045, 0.115);
+const ZENITH = vec3f(0.006, 0.012, 0.035);
 const MOON_DIRECTION = vec3f(-0.55, 0.62, 0.56);
-const SKY_LIGHT = vec3f(0.05, 0.06, 0.13);
+const SKY_LIGHT = vec3f(0.025, 0.04, 0.08);
 const HAZE_DENSITY = 0.024;
 
 /// The strongest emitters, each as a ball of light.
@@ -26,7 +26,9 @@ fn lamplight(lamp: i32, world: vec3f, normal: vec3f) -> vec3f {
     // Adding the radius keeps the light finite inside the ball, and lets it wrap round corners.
     let nearness = inverseSqrt(dot(to_lamp, to_lamp) + radius_squared);
     let facing = saturate((dot(to_lamp, normal) + 0.35 * lighting.balls[lamp].w) * nearness);
-    return lighting.colors[lamp].rgb * (facing * radius_squared * nearness * nearness);
+    // Steeper than the inverse square, in place of the shadows that would keep the light local.
+    let falloff = radius_squared * nearness * nearness;
+    return lighting.colors[lamp].rgb * (facing * falloff * sqrt(falloff));
 }
 
 fn light_at(world: vec3f, normal: vec3f) -> vec3f {
@@ -76,7 +78,7 @@ fn mirrored_object(surface: Surface) -> @location(0) vec4f {
 
 const ASPHALT = vec3f(0.05, 0.05, 0.06);
 /// Ripples stretch a reflection towards the viewer much more than sideways.
-const RIPPLE_SHIFT = vec2f(0.0035, 0.012);
+const RIPPLE_SHIFT = vec2f(0.006, 0.008);
 
 /// The street: dull where it has dried, a rippled mirror in the puddles.
 @fragment
@@ -86,7 +88,7 @@ fn wet_street(surface: Surface) -> @location(0) vec4f {
     let shift = ripple * RIPPLE_SHIFT * (1.25 - wetness) / vec2f(frame.aspect, 1.0);
     let mirrored = tap(reflection, surface.position.xy / frame.size + shift).rgb;
     let grazing = 1.0 - abs(normalize(camera.eye - surface.world).y);
-    let shine = mix(0.1, 0.42, wetness) * grazing * grazing;
+    let shine = mix(0.12, 0.5, wetness) * grazing * grazing;
     let light = ASPHALT * light_at(surface.world, vec3f(0.0, 1.0, 0.0)) + shine * mirrored;
     return vec4f(through_haze(light, surface.world), 0.0);
 }

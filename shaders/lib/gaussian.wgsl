@@ -1,7 +1,7 @@
 // A Gaussian blur of any width at nearly constant cost: halve the picture until the blur is a
 // few texels wide, blur there, and double it again. src/effects/gaussian.rs plans the passes.
 
-const MAX_TAP_PAIRS = 8;
+const MAX_TAP_PAIRS = 4;
 
 struct Resample {
     /// Source texels in one texel of this pass: 2 to halve, 0.5 to double, 1 on an axis left alone.
@@ -14,7 +14,6 @@ struct Axis {
 }
 
 struct Kernel {
-    pair_count: u32,
     /// x is an offset in texels, taken on both sides; y is the weight of each.
     pairs: array<vec4f, MAX_TAP_PAIRS>,
 }
@@ -46,16 +45,37 @@ fn halve_smoothly(pixel: Pixel) -> @location(0) vec4f {
     return vec4f(0.25 * sum, 1.0);
 }
 
-/// Blurs along one axis; each bilinear tap stands between two texels and does the work of both.
+/// A tap on either side. Each stands between two texels, and so does the work of both.
+fn tap_pair(index: i32, uv: vec2f) -> vec4f {
+    let offset = kernel.pairs[index].x * axis.direction / frame.pass_size;
+    return kernel.pairs[index].y * (tap(unblurred, uv - offset) + tap(unblurred, uv + offset));
+}
+
+// One function for each length: a loop over a uniform count cannot be unrolled, and on some
+// drivers takes twice as long.
+
+/// Blurs along one axis with 2 bilinear taps.
 @fragment
-fn convolve(pixel: Pixel) -> @location(0) vec4f {
-    let stride = axis.direction / frame.pass_size;
-    var sum = vec3f(0.0);
-    for (var i = 0u; i < kernel.pair_count; i++) {
-        let pair = kernel.pairs[i];
-        sum += pair.y * (tap(unblurred, pixel.uv - pair.x * stride) + tap(unblurred, pixel.uv + pair.x * stride)).rgb;
-    }
-    return vec4f(sum, 1.0);
+fn convolve_2(pixel: Pixel) -> @location(0) vec4f {
+    return tap_pair(0, pixel.uv);
+}
+
+/// Blurs along one axis with 4 bilinear taps.
+@fragment
+fn convolve_4(pixel: Pixel) -> @location(0) vec4f {
+    return tap_pair(0, pixel.uv) + tap_pair(1, pixel.uv);
+}
+
+/// Blurs along one axis with 6 bilinear taps.
+@fragment
+fn convolve_6(pixel: Pixel) -> @location(0) vec4f {
+    return tap_pair(0, pixel.uv) + tap_pair(1, pixel.uv) + tap_pair(2, pixel.uv);
+}
+
+/// Blurs along one axis with 8 bilinear taps.
+@fragment
+fn convolve_8(pixel: Pixel) -> @location(0) vec4f {
+    return tap_pair(0, pixel.uv) + tap_pair(1, pixel.uv) + tap_pair(2, pixel.uv) + tap_pair(3, pixel.uv);
 }
 
 /// Doubles the picture. Doubling in steps rounds off the creases that one big stretch would leave.

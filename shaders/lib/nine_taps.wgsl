@@ -4,6 +4,12 @@
 /// The middle of a row of Pascal's triangle, normalised: the centre, then each side outwards.
 const NINE_TAP_WEIGHTS = array(0.227027, 0.1945946, 0.1216216, 0.054054, 0.016216);
 
+/// Many GPUs round down as they store a 16-bit float, and 32 passes of that darken the picture.
+/// A half has 13 bits fewer: add half of the last one that it keeps, then drop them.
+fn nearest_half_float(value: vec3f) -> vec3f {
+    return bitcast<vec3f>((bitcast<vec3u>(value) + 0x1000u) & vec3u(0xffffe000u));
+}
+
 /// Taps further apart than a pixel skip the pixels between them, which shows as ghost copies.
 fn nine_taps(uv: vec2f, direction: vec2f) -> vec3f {
     let stride = direction * params.spread * frame.unit / frame.size;
@@ -12,7 +18,7 @@ fn nine_taps(uv: vec2f, direction: vec2f) -> vec3f {
         let offset = f32(i) * stride;
         sum += NINE_TAP_WEIGHTS[i] * (tap(unblurred, uv - offset) + tap(unblurred, uv + offset)).rgb;
     }
-    return sum;
+    return nearest_half_float(sum);
 }
 
 /// Blurs sideways with nine taps.

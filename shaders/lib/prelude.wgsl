@@ -43,7 +43,9 @@ var<uniform> pointer: Pointer;
 
 var clamp_sampler: sampler;
 var nearest_sampler: sampler;
-// These two also blend between a picture's mip levels.
+// Takes the nearest mip level: half the work, where the switch between levels cannot be seen.
+var quick_repeat_sampler: sampler;
+// These two blend between a picture's mip levels.
 var repeat_sampler: sampler;
 var picture_sampler: sampler;
 

@@ -10,8 +10,8 @@ use crate::render::{Image, PassBuilder, Planner};
 
 /// In texels. A narrower blur would leave the coarse grid visible.
 const LEAST_DEVIATION: f32 = 1.0;
-/// As in the shader.
-const MAX_TAP_PAIRS: usize = 8;
+/// As in the shader. Enough for twice the least deviation, beyond which the grid is halved.
+const MAX_TAP_PAIRS: usize = 4;
 
 pub const AXES: [(&str, Vec2); 2] = [("x", Vec2::X), ("y", Vec2::Y)];
 
@@ -71,9 +71,8 @@ pub fn blur(planner: &mut Planner<'_>, mut source: Scaled, deviation: Vec2, name
         source.image = (planner.pass(format!("{name}_{axis}")).size(source.image.size))
             .read("unblurred", &source.image)
             .set("axis.direction", direction.to_array())
-            .set("kernel.pair_count", [pairs.len() as f32])
             .set("kernel.pairs", pairs.as_flattened())
-            .run("convolve")?;
+            .run(&format!("convolve_{}", 2 * pairs.len()))?;
     }
     source.variance += remaining * source.texel * source.texel;
     Ok(source)

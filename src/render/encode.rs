@@ -200,6 +200,7 @@ fn sampler(gpu: &Gpu, name: &str) -> wgpu::Sampler {
     use wgpu::{AddressMode, FilterMode, MipmapFilterMode};
     let (address_mode, filter, mipmap_filter) = match name {
         "repeat_sampler" => (AddressMode::Repeat, FilterMode::Linear, MipmapFilterMode::Linear),
+        "quick_repeat_sampler" => (AddressMode::Repeat, FilterMode::Linear, MipmapFilterMode::Nearest),
         "picture_sampler" => (AddressMode::ClampToEdge, FilterMode::Linear, MipmapFilterMode::Linear),
         "nearest_sampler" => (AddressMode::ClampToEdge, FilterMode::Nearest, MipmapFilterMode::Nearest),
         _ => (AddressMode::ClampToEdge, FilterMode::Linear, MipmapFilterMode::Nearest),

@@ -50,6 +50,15 @@ impl Format {
         self.channels() * self.channel_bytes()
     }
 
+    /// The nearest format for an adapter that cannot draw into 32-bit floats.
+    pub fn narrowed(self) -> Self {
+        match self {
+            Self::R32 => Self::R16,
+            Self::Rgba32 => Self::Rgba16,
+            other => other,
+        }
+    }
+
     pub fn is_filterable(self) -> bool {
         self.channel_bytes() < 4
     }

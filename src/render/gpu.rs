@@ -89,6 +89,12 @@ impl Gpu {
         self.device.features().contains(wgpu::Features::TIMESTAMP_QUERY)
     }
 
+    /// Some OpenGL drivers cannot draw into 32-bit floats.
+    pub fn draws_float32(&self) -> bool {
+        let features = self.adapter.get_texture_format_features(wgpu::TextureFormat::Rgba32Float);
+        features.allowed_usages.contains(wgpu::TextureUsages::RENDER_ATTACHMENT)
+    }
+
     /// Why the device was lost, if it was.
     pub fn loss(&self) -> Option<String> {
         lock(&self.shared).lost.clone()

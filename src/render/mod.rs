@@ -26,5 +26,7 @@ pub use planner::{PassBuilder, Planner};
 pub use readback::{Pixels, Readback};
 pub use renderer::{DrawnPass, Frame, Renderer};
 pub use scene::{Job, Keep, Scene, Script};
+#[cfg(test)]
+pub use targets::Shape;
 pub use targets::Target;
 pub use timings::Timings;

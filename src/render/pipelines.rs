@@ -40,6 +40,7 @@ struct Key {
     format: Format,
     samples: u32,
     has_depth: bool,
+    hidden_side: Option<wgpu::Face>,
 }
 
 struct Compiled {
@@ -79,6 +80,7 @@ impl Pipelines {
             format: target.format,
             samples: target.samples,
             has_depth,
+            hidden_side: draw.hidden_side,
         };
         pipelines.entry(key).or_insert_with(|| build(gpu, shader, module, draw, key)).clone()
     }
@@ -99,8 +101,7 @@ fn build(gpu: &Gpu, shader: &Shader, module: &wgpu::ShaderModule, draw: &Draw, k
             compilation_options: Default::default(),
             buffers: if draw.meshes.is_some() { &MESH_BUFFERS } else { &[] },
         },
-        // Nothing is culled: users' models are wound either way, and often open.
-        primitive: wgpu::PrimitiveState::default(),
+        primitive: wgpu::PrimitiveState { cull_mode: key.hidden_side, ..Default::default() },
         depth_stencil: key.has_depth.then(|| wgpu::DepthStencilState {
             format: Format::Depth.texture_format(),
             depth_write_enabled: Some(draw.meshes.is_some()),

@@ -52,6 +52,8 @@ pub struct Draw {
     /// By binding number, in order.
     pub bindings: Vec<(usize, Bound)>,
     pub meshes: Option<Vec<Mesh>>,
+    /// The side of its triangles that is never seen, and so not drawn.
+    pub hidden_side: Option<wgpu::Face>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -104,6 +106,12 @@ impl Mesh {
             emissive: part.material.emissive,
         };
         Self { part: Identity(part.clone()), instances: transforms.into_iter().map(instance).collect() }
+    }
+
+    /// Only a closed surface hides a side, and a mirroring transform swaps which.
+    pub fn hidden_side(&self) -> Option<wgpu::Face> {
+        let is_mirrored = Mat4::from_cols_array(&self.instances.first()?.transform).determinant() < 0.0;
+        self.part.shows_only_fronts.then_some(if is_mirrored { wgpu::Face::Front } else { wgpu::Face::Back })
     }
 }
 

@@ -52,6 +52,7 @@ pub struct Renderer {
     /// The last frame, and what it kept.
     last: Option<(Arc<Frame>, String)>,
     frames_drawn: u64,
+    draws_float32: bool,
 }
 
 impl Renderer {
@@ -64,6 +65,7 @@ impl Renderer {
             timer: None,
             last: None,
             frames_drawn: 0,
+            draws_float32: gpu.draws_float32(),
         }
     }
 
@@ -142,7 +144,7 @@ impl Renderer {
         let steps_behind = self.simulate_unchecked(job, true)?;
         let simulation = self.simulations.get(&job.scene.id);
         let stepped = simulation.and_then(|simulation| simulation.plan.as_ref());
-        let plan = job.plan(stepped)?;
+        let plan = for_adapter(job.plan(stepped)?, self.draws_float32);
         let kept = format!("{:?}", job.keep);
         match self.last.take() {
             Some((frame, was_kept)) if frame.plan == plan && was_kept == kept && frame.steps_behind == steps_behind => {
@@ -151,7 +153,7 @@ impl Renderer {
             _ => {}
         }
 
-        let layout = Layout::new(&plan.passes, job.keep);
+        let layout = Layout::new(&plan.passes, job.keep, self.draws_float32);
         if !self.pool.fits(&layout) {
             self.encoder.forget_bind_groups();
         }
@@ -175,7 +177,8 @@ impl Renderer {
             .last()
             .map(|last| last.target.clone())
             .ok_or_else(|| Error::Failed("the scene has no passes".into()))?;
-        let target_bytes = Layout::new(&plan.passes, Keep::Picture).bytes() + simulation.map_or(0, Simulation::bytes);
+        let target_bytes = Layout::new(&plan.passes, Keep::Picture, self.draws_float32).bytes()
+            + simulation.map_or(0, Simulation::bytes);
         self.frames_drawn += 1;
         let frame = Arc::new(Frame { passes, picture, plan, steps_behind, target_bytes, serial: self.frames_drawn });
         self.last = Some((frame.clone(), kept));
@@ -200,6 +203,7 @@ impl Renderer {
         let allowed = due.min(job.max_steps);
         for taken in 1..=allowed {
             let Some(plan) = job.step_plan(simulation.steps_run)? else { break };
+            let plan = for_adapter(plan, self.draws_float32);
             self.last = None;
             simulation.step(
                 &self.gpu,
@@ -213,4 +217,11 @@ impl Renderer {
         }
         Ok(due - allowed)
     }
+}
+
+fn for_adapter(mut plan: Plan, draws_float32: bool) -> Plan {
+    if !draws_float32 {
+        plan.passes.iter_mut().for_each(|pass| pass.format = pass.format.narrowed());
+    }
+    plan
 }

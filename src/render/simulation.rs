@@ -6,7 +6,7 @@ use super::encode::Encoder;
 use super::plan::Origin;
 use super::targets::{Attachments, Shape};
 use super::timings::Timer;
-use super::{Gpu, Plan, Target};
+use super::{Gpu, Pass, Plan, Target};
 use crate::error::Result;
 
 /// Each pass of a step has a target of its own, so that a paused step can still be inspected. One
@@ -22,12 +22,14 @@ pub struct Simulation {
 
 impl Simulation {
     pub fn step(&mut self, gpu: &Gpu, encoder: &mut Encoder, plan: Plan, timer: Option<&mut Timer>) -> Result<()> {
+        let bytes_needed = |pass: &Pass| Shape::of(pass).bytes() * (1 + u64::from(is_fed_back(&plan, pass)));
+        super::ensure_room(plan.passes.iter().map(bytes_needed).sum::<u64>().saturating_sub(self.bytes()))?;
         let mut spare = std::mem::take(&mut self.before);
         let mut old = std::mem::take(&mut self.latest);
         let mut attachments = Vec::new();
         for pass in &plan.passes {
             let mut reusable = old.remove(&pass.name);
-            if plan.passes.iter().any(|reader| reader.reads_previous(&pass.name)) {
+            if is_fed_back(&plan, pass) {
                 self.before.extend(reusable.map(|target| (pass.name.clone(), target)));
                 reusable = spare.remove(&pass.name);
             }
@@ -36,7 +38,6 @@ impl Simulation {
                 Some(target) => target,
                 None => {
                     gpu.check_size(shape.size)?;
-                    super::memory::ensure_room(shape.bytes())?;
                     encoder.forget_bind_groups();
                     Target::new(gpu, &pass.name, shape)
                 }
@@ -64,4 +65,8 @@ impl Simulation {
     pub fn bytes(&self) -> u64 {
         self.latest.values().chain(self.before.values()).map(|target| target.shape.bytes()).sum()
     }
+}
+
+fn is_fed_back(plan: &Plan, pass: &Pass) -> bool {
+    plan.passes.iter().any(|reader| reader.reads_previous(&pass.name))
 }

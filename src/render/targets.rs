@@ -69,7 +69,7 @@ pub struct Layout {
 impl Layout {
     /// A slot is free again after the last pass that reads it, so a chain of blurs of any length
     /// ping-pongs between two.
-    pub fn new(passes: &[Pass], keep: Keep<'_>) -> Self {
+    pub fn new(passes: &[Pass], keep: Keep<'_>, draws_float32: bool) -> Self {
         let mut slots: Vec<(Shape, String)> = Vec::new();
         let mut busy_until: Vec<usize> = Vec::new();
         let mut attachments = Vec::new();
@@ -89,7 +89,7 @@ impl Layout {
             let mut shape = Shape::of(pass);
             if is_kept && index + 1 == passes.len() {
                 // To be inspected, the picture keeps the values it had before they became bytes.
-                shape.format = if pass.multisampled { Format::Rgba16 } else { Format::Rgba32 };
+                shape.format = if pass.multisampled || !draws_float32 { Format::Rgba16 } else { Format::Rgba32 };
             }
             let samples = if pass.multisampled { MSAA_SAMPLES } else { 1 };
             attachments.push(Attachments {

@@ -1,24 +1,27 @@
 //! The night that `bloom` is shown on: the Rust half of `lib/city.wgsl`.
 
-use glam::{Mat4, Vec3, Vec4};
+use glam::{Mat4, Vec2, Vec3, Vec4};
 
 use crate::assets::{Asset, Assets, embedded};
 use crate::effects::camera::{self, Rig};
+use crate::effects::gaussian;
 use crate::error::Result;
 use crate::render::{Image, Mesh, Planner};
 
 const CITY: &str = "models/city.obj";
 const RIG: Rig =
-    Rig { target: Vec3::new(0.0, 2.75, 0.0), distance: 13.5, pitch: -4.5, lowest_eye: 0.15, fov: 42.0, ..Rig::LEVEL };
+    Rig { target: Vec3::new(0.0, 1.7, 0.0), distance: 15.5, pitch: -3.0, lowest_eye: 0.15, fov: 44.0, ..Rig::LEVEL };
 /// The one object that moves, and its radians a second round the tower.
 const TRAIN: (&str, f32) = ("train", 0.45);
-const MODEL_SCALE: f32 = 3.0;
+const MODEL_SCALE: f32 = 3.2;
+/// Wet asphalt draws a reflection out towards the viewer. In units of the half-size picture.
+const SMEAR: Vec2 = Vec2::new(0.5, 2.2);
 /// As in the shader.
 const LAMP_COUNT: usize = 6;
 /// A neon tube fills little of the ball that stands for it.
-const LAMP_SHARE: f32 = 0.3;
-const MOONLIGHT: Vec3 = Vec3::new(0.1, 0.14, 0.3);
-/// A user's model may have no lights of its own.
+const LAMP_SHARE: f32 = 0.22;
+const MOONLIGHT: Vec3 = Vec3::new(0.06, 0.11, 0.22);
+/// In place of the moon, for a user's model.
 const STUDIO_LIGHT: Vec3 = Vec3::new(0.8, 0.8, 0.9);
 
 /// The names of the objects that can be selected, in the order of their numbers.
@@ -38,12 +41,14 @@ pub fn draw(planner: &mut Planner<'_>) -> Result<Image> {
         .size(half_size)
         .meshes("mirrored_object", camera::mirrored(&objects, 0.0))
         .run("night_sky")?;
+    let smeared = gaussian::blur(planner, reflection.into(), SMEAR * planner.unit(), "smear")?;
 
-    let (balls, colors) = lamps(&objects);
-    let moonlight = if planner.has_input("model") { STUDIO_LIGHT } else { MOONLIGHT };
+    // Lamps cast no shadows, so those of a user's model would shine through its walls.
+    let ((balls, colors), moonlight) =
+        if planner.has_input("model") { (lamps(&[]), STUDIO_LIGHT) } else { (lamps(&objects), MOONLIGHT) };
     let (plain, textured) = camera::plain_and_textured(objects);
     (camera.pass(planner, "scene").multisampled())
-        .read("reflection", &reflection)
+        .read("reflection", &smeared.image)
         .set("lighting.balls", balls.as_flattened())
         .set("lighting.colors", colors.as_flattened())
         .set("lighting.moonlight", moonlight.to_array())

@@ -8,17 +8,21 @@ use crate::effects::halo::{self, Cut};
 use crate::error::Result;
 use crate::render::{Format, Image, PassBuilder, Planner};
 
-/// The pressure is solved on this many coarser grids first, each half as fine as the last.
-const COARSER_GRIDS: u32 = 4;
-const COARSE_ITERATIONS: u32 = 4;
+/// The pressure is solved on coarser grids first, each half as fine as the last, down to this.
+const COARSEST_ROWS: u32 = 4;
+const COARSE_ITERATIONS: u32 = 5;
+/// How far each iteration moves, counted back from the last. Each cancels errors of one wavelength:
+/// they are the reciprocals of the Chebyshev nodes over [0.1, 2], the span of the operator's
+/// eigenvalues that a coarser grid does not cover well. The bold steps come before the mild ones that tame them.
+const RELAXATION: [f32; 5] = [0.512, 0.622, 0.952, 2.034, 6.826];
+/// The grid's sides are multiples of this, so that the first coarser grids have its walls exactly.
+const BLOCK: u32 = 16;
 const CUT: Cut = Cut { threshold: 0.12, smooth_width: 0.6, fill_color: [0.0; 3], selective: false };
 const HALO_WEIGHTS: [f32; halo::LEVELS] = [0.1, 0.25, 0.35, 0.35, 0.25];
 
 pub fn step(planner: &mut Planner<'_>) -> Result<()> {
-    // Every coarser grid must divide this one evenly, so it may reach a little past the frame.
-    let block = 1 << COARSER_GRIDS;
     let grid =
-        planner.grid((planner.number("grid")? as u32).next_multiple_of(block)).map(|side| side.next_multiple_of(block));
+        planner.grid((planner.number("grid")? as u32).next_multiple_of(BLOCK)).map(|side| side.next_multiple_of(BLOCK));
     let [old_velocity, old_flow, old_curl, old_dye] =
         ["velocity", "flow", "curl", "dye"].map(|name| planner.previous(name));
     let sources = sources(planner)?;
@@ -72,11 +76,11 @@ fn solve_pressure(planner: &mut Planner<'_>, divergence: &Image, depth: u32) -> 
     let size = divergence.size;
     let level = if depth == 0 { String::new() } else { format!("_coarse_{depth}") };
     let guess = format!("guess{level}");
-    let mut pressure = if depth == COARSER_GRIDS {
+    let mut pressure = if size.y <= COARSEST_ROWS {
         scalar_pass(planner, &guess, size).read("divergence", divergence).run("first_guess")?
     } else {
         let name = format!("divergence_coarse_{}", depth + 1);
-        let coarser = scalar_pass(planner, &name, size / 2).read("divergence", divergence).run("coarsen")?;
+        let coarser = scalar_pass(planner, &name, (size + 1) / 2).read("divergence", divergence).run("coarsen")?;
         let solved = solve_pressure(planner, &coarser, depth + 1)?;
         scalar_pass(planner, &guess, size).read("pressure", &solved).run("refine")?
     };
@@ -84,7 +88,9 @@ fn solve_pressure(planner: &mut Planner<'_>, divergence: &Image, depth: u32) -> 
     for iteration in 1..=iterations {
         let name =
             if iteration == iterations { format!("pressure{level}") } else { format!("jacobi{level}_{iteration}") };
+        let weight = RELAXATION[(iterations - iteration) as usize % RELAXATION.len()];
         pressure = scalar_pass(planner, &name, size)
+            .set("relaxation.weight", [weight])
             .read("pressure", &pressure)
             .read("divergence", divergence)
             .run("relax")?;
@@ -116,12 +122,13 @@ fn sources(planner: &Planner<'_>) -> Result<[Source; 3]> {
 /// Three jets circle the centre and sweep across it, so that their streams collide.
 fn jet(index: f32, time: f32, aspect: f32) -> Source {
     let bearing = TAU * index / 3.0 + 0.35 * time + 0.4;
-    let aim = bearing + 0.5 * TAU + 0.8 * (1.1 * time + 2.0 * index).sin();
+    let aim = bearing + 0.5 * TAU + 0.6 * (1.1 * time + 2.0 * index).sin();
     Source {
         centre: Vec2::from_angle(bearing) * Vec2::new(0.33 * aspect, 0.33),
-        velocity: Vec2::from_angle(aim) * 1.15,
-        radius: 0.05,
-        hue: 0.52 + 0.27 * index + 0.025 * time,
+        velocity: Vec2::from_angle(aim) * 0.9,
+        // They open with a burst, so that the first second is not empty.
+        radius: 0.065 + 0.13 * (-2.5 * time).exp(),
+        hue: [0.54, 0.9, 0.08][index as usize] + 0.02 * time + 0.05 * (2.4 * time + 2.0 * index).sin(),
     }
 }
 
@@ -137,7 +144,7 @@ fn ink_drop(index: f32, time: f32, aspect: f32) -> Source {
     const GOLDEN_RATIO: f32 = 0.618_034;
     let cycles = time / PERIOD + 1.0 - index / 3.0;
     let number = 3.0 * cycles.floor() + index;
-    if cycles.fract() > 0.25 {
+    if cycles.fract() > 0.35 {
         return IDLE;
     }
     let centre = Vec2::new(((number * GOLDEN_RATIO + 0.6).fract() - 0.5) * 0.7 * aspect, 0.4);

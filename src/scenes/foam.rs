@@ -18,6 +18,7 @@ const RIG: Rig = Rig {
     far: 3000.0,
     ..Rig::LEVEL
 };
+const SKY_POSITION: Vec3 = Vec3::new(0.0, 0.0, -5000.0);
 const MODEL_SCALE: f32 = 15.0;
 /// The share of its height that a user's model has under the usual water level.
 const MODEL_DRAUGHT: f32 = 0.3;
@@ -32,10 +33,10 @@ const NOON: Weather = [
     ("weather.river_glow", [0.0; 3]),
 ];
 const NIGHT: Weather = [
-    ("weather.sun", [0.16, 0.19, 0.34]),
-    ("weather.zenith", [0.02, 0.015, 0.04]),
+    ("weather.sun", [0.42, 0.5, 0.8]),
+    ("weather.zenith", [0.1, 0.1, 0.16]),
     ("weather.horizon", [0.13, 0.035, 0.025]),
-    ("weather.river_glow", [15.0, 3.0, 0.4]),
+    ("weather.river_glow", [9.0, 1.5, 0.2]),
 ];
 
 /// What every pass here shares.
@@ -60,11 +61,13 @@ pub fn compose(planner: &mut Planner<'_>) -> Result<()> {
     let texture = |name| embedded::picture(name, Encoding::Data).map(Image::from);
     let is_lava = planner.choice("liquid")? == "lava";
     let valley = Valley { camera: RIG.camera(planner), survey: texture("textures/survey.png")?, is_lava };
+    // The banks go last, so that the depth test spares what the rest hides of them.
     let mut land = Vec::new();
-    for name in ["models/banks.obj", "models/rocks.obj", "models/posts.obj"]
-        .into_iter()
-        .chain((!is_lava).then_some("models/trees.obj"))
-    {
+    for name in (!is_lava).then_some("models/trees.obj").into_iter().chain([
+        "models/posts.obj",
+        "models/rocks.obj",
+        "models/banks.obj",
+    ]) {
         land.extend(camera::meshes(&*embedded::model(name)?, &[Mat4::IDENTITY]));
     }
     let own_model = planner.model().map_or_else(Vec::new, |model| {
@@ -78,16 +81,20 @@ pub fn compose(planner: &mut Planner<'_>) -> Result<()> {
     let ground_position = valley
         .pass(planner, "ground_position")
         .format(Format::Rgba32)
+        .clear(SKY_POSITION, 1.0)
         .meshes("land_position", everything.clone())
-        .run("sky_position")?;
+        .finish()?;
     let surface_position = valley
         .pass(planner, "surface_position")
         .format(Format::Rgba32)
         .read("ground_position", &ground_position)
         .run("add_water")?;
-    let mask = valley
-        .pass(planner, "mask")
+    let half_size = (planner.size() + 1) / 2;
+    let lace = valley.pass(planner, "lace").size(half_size).format(Format::R16).run("draw_lace")?;
+    let mask = planner
+        .pass("mask")
         .format(Format::R16)
+        .read("lace", &lace)
         .read("surface_position", &surface_position)
         .run("draw_mask")?;
     let foam = (planner.pass("foam").read("ground_position", &ground_position))
@@ -100,7 +107,6 @@ pub fn compose(planner: &mut Planner<'_>) -> Result<()> {
     let (entry, reads) = if is_lava {
         ("shade_lava", vec![("surface_position", surface_position), ("crust", texture("textures/lava_tile.png")?)])
     } else {
-        let half_size = (planner.size() + 1) / 2;
         let mirrored = camera::mirrored(&everything, planner.number("water_level")?);
         let reflection =
             valley.pass(planner, "reflection").size(half_size).meshes("mirrored_land", mirrored).run("mirrored_sky")?;

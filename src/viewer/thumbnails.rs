@@ -31,6 +31,11 @@ impl Thumbnails {
         }
     }
 
+    /// No more are drawn after this.
+    pub fn stop(&self) {
+        self.progress.cancel();
+    }
+
     /// Does nothing after the first call.
     pub fn start(&mut self, context: &egui::Context) {
         if self.worker.is_some() {
@@ -58,7 +63,7 @@ impl Thumbnails {
 /// Some drivers crash if the process ends while they are drawing.
 impl Drop for Thumbnails {
     fn drop(&mut self) {
-        self.progress.cancel();
+        self.stop();
         self.worker.take().map(|(thread, _)| thread.join());
     }
 }

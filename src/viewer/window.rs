@@ -42,12 +42,24 @@ struct Running {
 }
 
 pub fn run(launch: Launch) -> Result<()> {
-    let event_loop = EventLoop::with_user_event().build().map_err(no_display)?;
+    let event_loop = connect()?;
     let mut shell = Shell { launch: Some(launch), proxy: event_loop.create_proxy(), running: None, failure: None };
     let ended = event_loop.run_app(&mut shell);
     shell
         .failure
         .map_or_else(|| ended.map_err(|cause| Error::Failed(format!("the window system failed: {cause}"))), Err)
+}
+
+/// winit panics when a library that it loads at run time, such as libxkbcommon-x11, is missing.
+fn connect() -> Result<EventLoop<Wake>> {
+    let usual_hook = std::panic::take_hook();
+    std::panic::set_hook(Box::new(|_| {}));
+    let connected = std::panic::catch_unwind(|| EventLoop::with_user_event().build());
+    std::panic::set_hook(usual_hook);
+    let cause_of = |panic: Box<dyn std::any::Any + Send>| {
+        panic.downcast::<String>().map_or("a window library is missing".into(), |text| *text)
+    };
+    connected.map_err(|panic| no_display(cause_of(panic)))?.map_err(no_display)
 }
 
 fn no_display(cause: impl std::fmt::Display) -> Error {

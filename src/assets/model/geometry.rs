@@ -42,7 +42,7 @@ pub fn part(mesh: tobj::Mesh, fit: &Fit, material: Material, object: usize) -> P
         project_uvs(&mut vertices, &mut indices);
     }
     let bounds = bounds(vertices.iter().map(|vertex| vertex.position.into()));
-    Part { vertices, indices, material, object, bounds }
+    Part { vertices, indices, material, object, bounds, shows_only_fronts: false }
 }
 
 fn vertices(mesh: &tobj::Mesh, fit: &Fit) -> Vec<Vertex> {

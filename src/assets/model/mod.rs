@@ -51,6 +51,8 @@ pub struct Part {
     pub object: usize,
     /// The corners of the box round it.
     pub bounds: [Vec3; 2],
+    /// True of our own models. Users' are wound either way, and often open.
+    pub shows_only_fronts: bool,
 }
 
 #[derive(Debug)]
@@ -68,7 +70,7 @@ impl Model {
         let mut materials = Materials::default();
         materials.load_libraries(&text.libraries, path, warnings);
         let used = materials.for_groups(&text.groups, path, max_texture_side, warnings);
-        Ok(Self { texture_files: materials.texture_files(), ..Self::assemble(text, used, path, Fit::of)? })
+        Ok(Self { texture_files: materials.texture_files(), ..Self::assemble(text, used, path, false)? })
     }
 
     pub fn built_in(obj: &[u8], mtl: &[u8], path: &Path) -> Result<Self> {
@@ -76,27 +78,24 @@ impl Model {
         let mut materials = Materials::default();
         materials.add_library(mtl, path, &mut Vec::new());
         let used = materials.for_groups(&text.groups, path, u32::MAX, &mut Vec::new());
-        Self::assemble(text, used, path, |_| Some(Fit::NONE))
+        Self::assemble(text, used, path, true)
     }
 
-    fn assemble(
-        text: Normalised,
-        materials: Vec<Material>,
-        path: &Path,
-        fit: impl FnOnce(&[tobj::Model]) -> Option<Fit>,
-    ) -> Result<Self> {
+    fn assemble(text: Normalised, materials: Vec<Material>, path: &Path, is_built_in: bool) -> Result<Self> {
         let Normalised { vertices, faces, groups, objects, .. } = text;
         // Not triangulated here: tobj would fan concave polygons.
         let options = tobj::LoadOptions { single_index: true, ..Default::default() };
         let mut reader = vertices.as_slice().chain(faces.as_slice());
         let (meshes, _) = tobj::load_obj_buf(&mut reader, &options, |_| Ok(Default::default())).in_file(path)?;
         drop((vertices, faces));
-        let fit = fit(&meshes).ok_or_else(|| Error::file(path, "all its vertices lie at one point"))?;
-        let parts = meshes
-            .into_iter()
-            .zip(groups)
-            .zip(materials)
-            .map(|((parsed, group), material)| Arc::new(geometry::part(parsed.mesh, &fit, material, group.object)));
+        let fit = if is_built_in { Some(Fit::NONE) } else { Fit::of(&meshes) };
+        let fit = fit.ok_or_else(|| Error::file(path, "all its vertices lie at one point"))?;
+        let parts = meshes.into_iter().zip(groups).zip(materials).map(|((parsed, group), material)| {
+            Arc::new(Part {
+                shows_only_fronts: is_built_in,
+                ..geometry::part(parsed.mesh, &fit, material, group.object)
+            })
+        });
         Ok(Self { parts: parts.collect(), objects, texture_files: Vec::new() })
     }
 

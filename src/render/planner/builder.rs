@@ -70,9 +70,8 @@ impl<'p, 'a> PassBuilder<'p, 'a> {
 
     /// Draws depth-tested meshes with the fragment function `entry`.
     pub fn meshes(mut self, entry: &str, meshes: Vec<Mesh>) -> Self {
-        if !meshes.is_empty() {
-            self.draws.push((entry.into(), Some(meshes)));
-        }
+        let alike = meshes.chunk_by(|a, b| a.hidden_side() == b.hidden_side());
+        self.draws.extend(alike.map(|meshes| (entry.into(), Some(meshes.to_vec()))));
         self
     }
 
@@ -136,7 +135,8 @@ impl<'p, 'a> PassBuilder<'p, 'a> {
         let used = shader.entries[vertex].uses.union(&shader.entries[fragment].uses);
         let bindings =
             used.map(|&binding| Ok((binding, self.bind(&shader.resources[binding])?))).collect::<Result<_>>()?;
-        Ok(Draw { vertex, fragment, bindings, meshes })
+        let hidden_side = meshes.iter().flatten().next().and_then(Mesh::hidden_side);
+        Ok(Draw { vertex, fragment, bindings, meshes, hidden_side })
     }
 
     fn bind(&mut self, resource: &Resource) -> Result<Bound> {

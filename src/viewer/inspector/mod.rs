@@ -33,7 +33,7 @@ pub struct Inspector {
     lenses: HashMap<String, Lens>,
     shows_source: bool,
     /// The pass that the strip last brought into view.
-    scrolled_to: Option<String>,
+    scrolled_to: Option<(String, usize)>,
 }
 
 impl Inspector {

@@ -23,7 +23,9 @@ pub fn strip(app: &mut App, ui: &mut Ui) {
             for (index, drawn) in frame.passes.iter().enumerate() {
                 let (name, is_selected) = (&drawn.pass.name, drawn.pass.name == selected.pass.name);
                 let card = card(app, ui, drawn, selected);
-                if is_selected && app.inspector.scrolled_to.replace(name.clone()).as_ref() != Some(name) {
+                // Again when the number of passes changes, as it may with the size or a parameter.
+                let place = Some((name.clone(), index));
+                if is_selected && std::mem::replace(&mut app.inspector.scrolled_to, place.clone()) != place {
                     ui.scroll_to_rect(card.rect.expand2(vec2(CARD.x / 2.0, 0.0)), None);
                 }
                 if card.clicked() {

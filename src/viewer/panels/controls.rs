@@ -6,7 +6,7 @@ use crate::color;
 use crate::params::{Kind, Param, Range, Value};
 use crate::viewer::look::icons::Icon;
 use crate::viewer::look::widgets::{self, LABEL_WIDTH};
-use crate::viewer::look::{GAP, ROW_HEIGHT};
+use crate::viewer::look::{GAP, MUTED, ROW_HEIGHT};
 
 const RESET_WIDTH: f32 = 16.0;
 const COMPONENTS: [&str; 4] = ["x", "y", "z", "w"];
@@ -53,6 +53,8 @@ fn editor(ui: &mut Ui, kind: &Kind, value: &mut Value, title: &str, objects: &[S
             .collect(),
         (Kind::Color, Value::Vector(channels)) => vec![color_picker(ui, channels, title)],
         (Kind::Bool, Value::Bool(on)) => {
+            ui.spacing_mut().icon_width = 16.0;
+            ui.visuals_mut().widgets.inactive.bg_stroke = (1.0, MUTED.gamma_multiply(0.6)).into();
             let checkbox = ui.add(egui::Checkbox::without_text(on));
             checkbox.widget_info(|| WidgetInfo::selected(Role::CheckBox, true, *on, title));
             vec![checkbox]

@@ -1,0 +1,86 @@
+//! Times our OBJ loader against bare tobj, at 100,000 and 1,000,000 triangles.
+//! Each load runs in a process of its own, so that its peak memory can be read (on Linux).
+
+mod support;
+
+use std::io::{BufWriter, Write};
+use std::path::Path;
+use std::process::{Command, ExitCode};
+use std::time::Instant;
+
+use support::{Outcome, median};
+
+const ROUNDS: usize = 7;
+/// Grids of this many squares a side have 100,352 and 1,002,528 triangles.
+const SIDES: [usize; 2] = [224, 708];
+const MAX_RATIO: f64 = 1.5;
+
+fn main() -> Outcome<ExitCode> {
+    if let [_, flag, loader, path] = &std::env::args().collect::<Vec<_>>()[..]
+        && flag == "--load"
+    {
+        return load(loader, Path::new(path)).map(|()| ExitCode::SUCCESS);
+    }
+    let scratch = tempfile::tempdir()?;
+    let mut all_hold = true;
+    println!("| File | Triangles | Ours, ms | tobj, ms | Ratio | Our peak, MiB |\n|---|---|---|---|---|---|");
+    for (name, has_attributes) in [("positions, UVs, normals", true), ("positions only", false)] {
+        let mut costs = Vec::new();
+        for side in SIDES {
+            let path = scratch.path().join("grid.obj");
+            write_grid(&path, side, has_attributes)?;
+            let rounds = (0..ROUNDS)
+                .map(|_| Ok([measure("ours", &path)?, measure("tobj", &path)?].concat()))
+                .collect::<Outcome<Vec<_>>>()?;
+            let [ours, peak, tobj] = [0, 1, 2].map(|column| median(rounds.iter().map(|round| round[column]).collect()));
+            let ratio = median(rounds.iter().map(|round| round[0] / round[2]).collect());
+            println!("| {name} | {} | {ours:.0} | {tobj:.0} | {ratio:.2} | {peak:.0} |", 2 * side * side);
+            all_hold &= side != SIDES[1] || ratio <= MAX_RATIO;
+            costs.push([ours, tobj, peak]);
+        }
+        let [time, tobj, peak] = [0, 1, 2].map(|column| costs[1][column] / costs[0][column]);
+        println!("| growth | 10× | {time:.1}× | {tobj:.1}× | | {peak:.1}× |");
+    }
+    Ok(if all_hold { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}
+
+/// Milliseconds, and peak MiB.
+fn measure(loader: &str, path: &Path) -> Outcome<Vec<f64>> {
+    let output = Command::new(std::env::current_exe()?).args(["--load", loader]).arg(path).output()?;
+    let numbers: Vec<f64> =
+        String::from_utf8(output.stdout)?.split_whitespace().map(str::parse).collect::<Result<_, _>>()?;
+    if numbers.len() == 2 { Ok(numbers) } else { Err(String::from_utf8_lossy(&output.stderr).into()) }
+}
+
+fn load(loader: &str, path: &Path) -> Outcome<()> {
+    let start = Instant::now();
+    let triangles = match loader {
+        "ours" => shaderscope::benchmark_model_loader(path)?,
+        _ => tobj::load_obj(path, &tobj::GPU_LOAD_OPTIONS)?.0.iter().map(|model| model.mesh.indices.len() / 3).sum(),
+    };
+    let milliseconds = start.elapsed().as_secs_f64() * 1000.0;
+    assert!(SIDES.iter().any(|side| 2 * side * side == triangles), "{loader} found {triangles} triangles");
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let peak_kib = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse().ok());
+    println!("{milliseconds} {}", peak_kib.unwrap_or(f64::NAN) / 1024.0);
+    Ok(())
+}
+
+/// Rolling ground, written as a modelling program would.
+fn write_grid(path: &Path, side: usize, has_attributes: bool) -> Outcome<()> {
+    let mut file = BufWriter::new(std::fs::File::create(path)?);
+    for index in 0..(side + 1) * (side + 1) {
+        let [u, v] = [index % (side + 1), index / (side + 1)].map(|step| step as f64 / side as f64);
+        writeln!(file, "v {u:.6} {:.6} {v:.6}", 0.05 * (9.0 * u).sin() * (7.0 * v).cos())?;
+        if has_attributes {
+            writeln!(file, "vt {u:.6} {v:.6}\nvn {:.4} 0.9000 {:.4}", -0.3 * (9.0 * u).cos(), 0.3 * (7.0 * v).sin())?;
+        }
+    }
+    let corner = |index: usize| if has_attributes { format!("{index}/{index}/{index}") } else { index.to_string() };
+    for square in 0..side * side {
+        let first = square / side * (side + 1) + square % side + 1;
+        let [a, b, c, d] = [first, first + side + 1, first + side + 2, first + 1].map(corner);
+        writeln!(file, "f {a} {b} {c}\nf {a} {c} {d}")?;
+    }
+    Ok(file.flush()?)
+}

@@ -1,0 +1,251 @@
+//! Stored settings: in PNGs, in presets, and from earlier releases.
+
+use std::path::Path;
+
+use glam::{UVec2, Vec2, Vec3};
+use proptest::prelude::*;
+
+use super::support::{Bench, built_in, detailed, seeded, write};
+use crate::document::{Document, Earlier, History, Naming, Orbit, Sample, Stored};
+use crate::export::atomic::{self, Existing};
+use crate::export::open::SceneFile;
+use crate::export::presets::{Config, write_settings};
+use crate::export::{Subject, still};
+use crate::params::{Kind, Value};
+use crate::scenes::BUILT_IN;
+use crate::shader::Library;
+
+fn reopen(path: &Path) -> (Subject, Vec<String>) {
+    let mut warnings = Vec::new();
+    let mut subject = SceneFile::recognise(path).unwrap().unwrap().open(&Library::default(), &mut warnings).unwrap();
+    subject.load_inputs(4096, &[], &mut warnings).unwrap();
+    (subject, warnings)
+}
+
+/// The value that lies `share` of the way through what `kind` allows.
+fn value_at(kind: &Kind, share: f32) -> Value {
+    let between =
+        |share: f32| kind.range().map_or(0.0, |range| (range.min + share * (range.max - range.min)).min(range.max));
+    match kind {
+        Kind::Float(_) => Value::Number(between(share)),
+        Kind::Integer(_) => Value::Number(between(share).round()),
+        Kind::Vector(length, _) => Value::Vector(vec![between(share); *length]),
+        Kind::Color => Value::Vector(vec![share, 1.0 - share, share * share]),
+        Kind::Bool => Value::Bool(share > 0.25),
+        Kind::Choice(choices) => {
+            Value::Choice(choices[(share * choices.len() as f32) as usize % choices.len()].clone())
+        }
+        Kind::Objects => Value::Objects(share.to_bits()),
+    }
+}
+
+#[test]
+fn every_scene_reopens_from_its_png_to_the_same_pixels() {
+    for scene in &BUILT_IN {
+        let mut bench = Bench::new(scene.name, 121, 77);
+        let usual = bench.at(0.217).picture();
+        if bench.subject.scene.shader.input("image").is_ok() && scene.name != "bloom" {
+            bench.input("image", detailed(50, 40));
+        }
+        let Subject { scene: loaded, document, .. } =
+            &mut bench.stroke(&[(0.01, 0.2, 0.3), (0.217, 0.7, 0.61)]).subject;
+        let defaults = document.look.values.clone();
+        document.look.values =
+            loaded.shader.params.iter().map(|param| (param.name.clone(), value_at(&param.kind, 0.3137))).collect();
+        document.look.orbit = Orbit { yaw: 12.3, pitch: 4.56, zoom: 1.1, pan: Vec3::splat(0.01) };
+        document.history.record(Earlier { until: 5, values: defaults, size: Some(UVec2::new(90, 90)) });
+        document.supersample = 2;
+        let changed = bench.set("").picture();
+
+        let path = bench.folder.path().join("shots/shot.png");
+        still::write_png(&changed, &bench.subject.document, &path, Existing::Refuse).unwrap();
+        let (subject, warnings) = reopen(&path);
+        let size = subject.document.size;
+        assert_eq!(warnings, Vec::<String>::new());
+        assert!(changed != usual && Bench::of(subject, size.x, size.y).picture() == changed, "{}", scene.name);
+    }
+}
+
+#[test]
+fn a_png_is_tagged_srgb_names_no_folder_above_it_and_warns_of_a_missing_input() {
+    let mut bench = Bench::new("blur", 16, 16);
+    let (picture, path) = (bench.input("image", detailed(8, 8)).picture(), bench.folder.path().join("shots/shot.png"));
+    still::write_png(&picture, &bench.subject.document, &path, Existing::Refuse).unwrap();
+    let reader = png::Decoder::new(std::io::Cursor::new(std::fs::read(&path).unwrap())).read_info().unwrap();
+    assert!(reader.info().srgb.is_some());
+    assert!(reader.info().utf8_text[0].get_text().unwrap().contains("image = \"../image.png\""));
+
+    std::fs::remove_file(bench.folder.path().join("image.png")).unwrap();
+    let (subject, warnings) = reopen(&path);
+    assert!(subject.assets.is_empty() && warnings.len() == 1 && warnings[0].contains("image.png"), "{warnings:?}");
+}
+
+#[test]
+fn a_long_record_is_kept_and_one_past_the_bound_says_so() {
+    let (folder, mut document) = (tempfile::tempdir().unwrap(), built_in("smoke").document);
+    let sample =
+        |index: u16| Sample { time: f64::from(index) / 7.0, position: Vec2::splat(1.0 / (1.0 + f32::from(index))) };
+    document.pointer.strokes = vec![(0..50_000).map(sample).collect()];
+    let change = |until: usize| Earlier {
+        until: until as u32,
+        values: [("rise".into(), Value::Number(2.0))].into(),
+        size: None,
+    };
+    (0..History::MAX_CHANGES).for_each(|until| document.history.record(change(until)));
+    let save = |document: &Document| {
+        reopen(
+            &still::write_png(&detailed(2, 2), document, &folder.path().join("long.png"), Existing::Replace).unwrap(),
+        )
+    };
+    let (whole, warnings) = save(&document);
+    assert!(whole.document == document && warnings.is_empty());
+    document.history.record(change(History::MAX_CHANGES));
+    assert!(save(&document).1[0].contains("too long to keep whole"));
+}
+
+#[test]
+fn what_is_wrong_in_a_file_is_a_warning_and_the_rest_loads() {
+    let folder = tempfile::tempdir().unwrap();
+    let text = "format = 1\nscene = \"fog\"\ncolour = 1\ntime = -4\n[parameters]\nnear = 99\nfarr = 3\nfov = 45\ncolor = \"#ff0000\"\n[camera]\nzoom = nan\nyaw = 10\n";
+    let windows = format!("\u{feff}{text}").replace('\n', "\r\n");
+    for bytes in [
+        text.into(),
+        windows.clone().into_bytes(),
+        windows.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>(),
+    ] {
+        let (subject, warnings) = reopen(&write(folder.path(), "mine.toml", bytes));
+        let look = subject.document.look;
+        assert_eq!(["near", "fov", "color"].map(|name| look.values[name].to_string()), ["1.1", "45", "1,0,0"]);
+        assert_eq!((look.orbit.yaw, look.orbit.zoom), (10.0, 1.0));
+        let expected = ["unknown key `colour`", "`time = -4`", "range 0 to 40", "did you mean far?", "`zoom = nan`"];
+        assert!(
+            warnings.len() == 5
+                && warnings
+                    .iter()
+                    .zip(expected)
+                    .all(|(warning, part)| warning.contains(part) && warning.contains("mine.toml")),
+            "{warnings:?}"
+        );
+    }
+}
+
+#[test]
+fn a_newer_format_is_refused_and_left_untouched() {
+    let folder = tempfile::tempdir().unwrap();
+    let text = "format = 2\nscene = \"fog\"\n";
+    let path = write(folder.path(), "future.toml", text);
+    assert!(Stored::open(&path).unwrap_err().to_string().contains("format 2 is newer"));
+    assert!(write_settings(&toml::Table::new(), &path, Existing::Replace).is_err());
+    assert_eq!(std::fs::read_to_string(path).unwrap(), text);
+}
+
+#[test]
+fn presets_are_saved_renamed_and_deleted_without_harming_others() {
+    let folder = tempfile::tempdir().unwrap();
+    let (config, mut subject) = (Config { folder: Some(folder.path().into()) }, built_in("fog"));
+    let id = subject.scene.id.clone();
+    config.save_preset(&subject.document, "other", Existing::Refuse).unwrap();
+    subject.document.look.values.insert("fov".into(), Value::Number(33.0));
+    config.save_preset(&subject.document, "晨雾 v1.2", Existing::Refuse).unwrap();
+    assert!(
+        config.rename_preset(&id, "晨雾 v1.2", "other").is_err()
+            && config.save_preset(&subject.document, "../up", Existing::Replace).is_err()
+    );
+    config.rename_preset(&id, "晨雾 v1.2", "dawn").unwrap();
+    config.delete_preset(&id, "other").unwrap();
+    assert_eq!(config.preset_names(&id), ["dawn"]);
+    let mut fresh = built_in("fog");
+    assert!(config.apply_preset(&mut fresh, "dawn").unwrap().is_empty() && fresh.document == subject.document);
+}
+
+#[test]
+fn a_failed_write_leaves_the_old_file_and_nothing_else() {
+    use std::io::Write;
+    let folder = tempfile::tempdir().unwrap();
+    let path = write(folder.path(), "shot.png", "old");
+    let full_disk = |file: &mut std::io::BufWriter<&std::fs::File>| {
+        file.write_all(&[0; 100_000]).and(Err(std::io::Error::from(std::io::ErrorKind::StorageFull)))
+    };
+    assert!(atomic::write(&path, Existing::Replace, full_disk).unwrap_err().to_string().contains("shot.png"));
+    assert!(atomic::write_bytes(&path, Existing::Refuse, b"new").is_err());
+    assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 1);
+    assert!(atomic::write_bytes(&path, Existing::Renumber, b"new").unwrap().ends_with("shot-2.png"));
+    assert_eq!(std::fs::read(&path).unwrap(), b"old");
+}
+
+/// These files were written by the release that made format 1. They are never regenerated.
+#[test]
+fn format_1_files_open_whole() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-1");
+    let (preset, warnings) = reopen(&folder.join("preset.toml"));
+    let look = &preset.document.look;
+    assert_eq!((warnings.len(), look.orbit.yaw, preset.assets.len()), (0, 20.5, 1));
+    assert_eq!(
+        ["strength", "tint_2", "selection", "tone_map", "selective"].map(|name| look.values[name].to_string()),
+        ["0.75", "1,0.5,0.25", "2,5", "aces", "true"]
+    );
+
+    let (shot, warnings) = reopen(&folder.join("shot.png"));
+    let document = shot.document.clone();
+    assert_eq!(
+        (
+            warnings.len(),
+            document.time,
+            document.supersample,
+            document.pointer.sample_count(),
+            document.history.earlier.len()
+        ),
+        (0, 0.5, 2, 4, 1)
+    );
+    let saved = image::open(folder.join("shot.png")).unwrap().into_rgb8();
+    assert!(
+        super::support::mean_difference(&Bench::of(shot, document.size.x, document.size.y).picture(), &saved) < 0.5
+    );
+
+    let (copy, mut warnings) = (tempfile::tempdir().unwrap(), Vec::new());
+    std::fs::copy(folder.join("state.toml"), copy.path().join("state.toml")).unwrap();
+    let state = crate::viewer::Remembered::load(&Config { folder: Some(copy.path().into()) }, &mut warnings);
+    assert_eq!(
+        (state.window_size, state.last_scene.unwrap().name(), state.scenes.len()),
+        (Some(UVec2::new(1100, 700)), "fog".into(), 2)
+    );
+    for (id, stored) in &state.scenes {
+        let mut subject = built_in(&id.name());
+        warnings.extend(subject.apply(stored));
+        assert!(subject.document.look != subject.scene.document().look);
+    }
+    assert_eq!(warnings, Vec::<String>::new());
+}
+
+#[test]
+fn arbitrary_settings_round_trip() {
+    let subjects = BUILT_IN.map(|scene| built_in(scene.name));
+    let strategy = (
+        (
+            0..subjects.len(),
+            proptest::collection::vec(0_f32..=1.0, 40),
+            0.0..1e6,
+            (1..65_536_u32, 1..65_536_u32),
+            1..=4_u32,
+        ),
+        (-360_f32..360.0, -180_f32..180.0, 0.05_f32..20.0, -100_f32..100.0),
+        proptest::collection::vec(proptest::collection::vec((0.0..100.0, 0_f32..1.0, 0_f32..1.0), 1..5), 0..3),
+        ("[^/\\\\\0.]{1,12}", 0..100_000_u32),
+    );
+    proptest!(seeded(300), |(((scene, shares, time, size, supersample), (yaw, pitch, zoom, pan), strokes, (file_name, until)) in strategy)| {
+        let mut subject = subjects[scene].clone();
+        let shader = subject.scene.shader.clone();
+        let values = |skipped: usize| shader.params.iter().zip(&shares[skipped..]).map(|(param, share)| (param.name.clone(), value_at(&param.kind, *share))).collect();
+        let mut document = Document { time, size: size.into(), supersample, ..subject.document.clone() };
+        (document.look.values, document.look.orbit) = (values(0), Orbit { yaw, pitch, zoom, pan: Vec3::new(pan, -pan, 0.0) });
+        document.look.inputs.extend(shader.inputs.iter().map(|input| (input.name.clone(), crate::files::absolute(Path::new(&file_name)))));
+        document.history.record(Earlier { until, values: values(7), size: Some(UVec2::new(size.1, size.0)) });
+        for mut stroke in strokes {
+            stroke.sort_by(|a: &(f64, f32, f32), b| a.0.total_cmp(&b.0));
+            document.pointer.strokes.push(stroke.into_iter().map(|(time, x, y)| Sample { time, position: Vec2::new(x, y) }).collect());
+        }
+        let stored = Stored::parse(&document.table(Naming::Absolute).to_string(), Path::new("any.toml")).unwrap();
+        prop_assert_eq!(subject.apply(&stored), Vec::<String>::new());
+        prop_assert_eq!(subject.document, document);
+    });
+}

@@ -1,0 +1,107 @@
+//! What the renderer creates, reuses and releases.
+
+use glam::UVec2;
+
+use super::support::{Bench, built_in};
+use crate::document::time_of_step;
+use crate::render::{Job, Keep};
+use crate::scenes::BUILT_IN;
+
+#[test]
+fn a_steady_frame_creates_and_copies_nothing() {
+    for scene in &BUILT_IN {
+        let mut bench = Bench::new(scene.name, 160, 90);
+        let mut draw = |step| {
+            bench.at(time_of_step(step)).renderer.invalidate();
+            let passes = bench.renderer.draw(&bench.subject.job()).unwrap().passes.len();
+            (bench.renderer.gpu.count(|_| {}), passes)
+        };
+        let (mut warm, passes) = (0..4).map(&mut draw).last().unwrap();
+        let (steady, _) = (4..10).map(&mut draw).last().unwrap();
+        warm.passes += 6 * passes;
+        assert_eq!(steady, warm, "{}", scene.name);
+        assert_eq!(steady.readbacks, 0);
+    }
+}
+
+#[test]
+fn a_blur_of_any_length_ping_pongs_between_two_targets() {
+    let mut bench = Bench::new("blur", 100, 100);
+    for iterations in [2, 16] {
+        bench.set(&format!("method=classic iterations={iterations}")).picture();
+        // Two of 16-bit floats, and the picture.
+        assert_eq!(bench.renderer.held_bytes(), 100 * 100 * (8 + 8 + 4));
+    }
+}
+
+#[test]
+fn a_still_scene_is_not_drawn_again_when_only_time_or_the_pointer_moves() {
+    let mut bench = Bench::new("glow", 64, 64);
+    let first = bench.renderer.draw(&bench.subject.job()).unwrap();
+    bench.at(3.0).stroke(&[(3.0, 0.1, 0.1)]);
+    assert!(!first.plan.moves && bench.renderer.draw(&bench.subject.job()).unwrap().serial == first.serial);
+    bench.set("gamma=2");
+    assert_ne!(bench.renderer.draw(&bench.subject.job()).unwrap().serial, first.serial);
+}
+
+#[test]
+fn targets_are_released_over_200_resizes_and_200_scene_changes() {
+    let mut bench = Bench::new("bloom", 96, 54);
+    let subjects = BUILT_IN.map(|scene| built_in(scene.name));
+    let mut rounds = Vec::new();
+    for _ in 0..3 {
+        for change in 0..200 {
+            bench.subject = subjects[change % subjects.len()].clone();
+            bench.subject.document.size = UVec2::new(64 + change as u32, 48 + change as u32 / 2);
+            let keep = if change % 2 == 0 { Keep::Everything } else { Keep::Picture };
+            bench.renderer.draw(&Job { keep, ..bench.subject.job() }).unwrap();
+        }
+        bench.renderer.gpu.wait().unwrap();
+        // wgpu's own count of what is alive, which also sees what a bind group holds on to.
+        let alive = bench.renderer.gpu.device.get_internal_counters().hal;
+        rounds.push((
+            bench.renderer.held_bytes(),
+            alive.texture_views.read(),
+            alive.buffers.read(),
+            alive.bind_groups.read(),
+        ));
+    }
+    assert!(rounds[1].1 > 0, "wgpu is not counting");
+    assert_eq!(rounds[1], rounds[2]);
+}
+
+#[test]
+fn a_size_past_the_limit_is_an_error_and_the_renderer_goes_on() {
+    let mut bench = Bench::new("lava", 32, 32);
+    let before = bench.picture();
+    for size in [UVec2::new(bench.renderer.gpu.max_side() + 1, 1), UVec2::ZERO] {
+        let error = bench.renderer.draw(&Job { size, ..bench.subject.job() }).err().unwrap();
+        assert!(error.to_string().contains("limit"), "{error}");
+    }
+    assert!(bench.picture() == before);
+}
+
+#[test]
+fn a_lost_device_is_an_error_that_says_so() {
+    let mut bench = Bench::new("blur", 32, 32);
+    bench.picture();
+    bench.renderer.gpu.device.destroy();
+    bench.renderer.gpu.poll();
+    bench.set("spread=3");
+    let error = bench.renderer.draw(&bench.subject.job()).err().unwrap();
+    assert!(error.to_string().contains("device was lost"), "{error}");
+}
+
+#[test]
+fn timings_name_every_pass_or_are_absent() {
+    let mut bench = Bench::new("smoke", 64, 64);
+    bench.renderer.set_timed(true);
+    let frame = bench.renderer.draw(&bench.subject.job()).unwrap();
+    bench.renderer.gpu.wait().unwrap();
+    let timings = bench.renderer.take_timings();
+    assert_eq!(timings.is_some(), bench.renderer.gpu.has_timestamps());
+    if let Some(timings) = timings {
+        assert!(timings.0.iter().map(|(name, _)| name).eq(frame.passes.iter().map(|drawn| &drawn.pass.name)));
+        assert!(timings.total() > 0.0);
+    }
+}

@@ -1,0 +1,14 @@
+//! Tests that run the real shaders and loaders inside this process. With no adapter they fail.
+//! The viewer's are in `viewer/tests`, and those of the whole program in `tests/program`.
+
+mod classic;
+mod documents;
+mod engine;
+mod formulas;
+mod models;
+mod pictures;
+mod shaders;
+mod simulations;
+pub mod support;
+mod sweep;
+mod tuned;

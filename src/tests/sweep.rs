@@ -1,0 +1,129 @@
+//! Every parameter and preset of every scene.
+
+use super::support::{Bench, mean_difference};
+use crate::params::{self, Condition, Kind, Param, Preset, Value, Values};
+use crate::render::{Job, Keep, Readback};
+use crate::scenes::BUILT_IN;
+
+/// The ends of a range, or all there is to choose.
+fn extremes(kind: &Kind) -> Vec<Value> {
+    match kind {
+        Kind::Float(range) | Kind::Integer(range) => vec![Value::Number(range.min), Value::Number(range.max)],
+        Kind::Vector(length, range) => {
+            vec![Value::Vector(vec![range.min; *length]), Value::Vector(vec![range.max; *length])]
+        }
+        Kind::Color => vec![Value::Vector(vec![0.0; 3]), Value::Vector(vec![1.0; 3])],
+        Kind::Bool => vec![Value::Bool(false), Value::Bool(true)],
+        Kind::Choice(choices) => choices.iter().cloned().map(Value::Choice).collect(),
+        Kind::Objects => vec![Value::Objects(0), Value::Objects(u32::MAX)],
+    }
+}
+
+/// `base`, changed to each of the modes in which `param` is shown.
+fn modes_showing(param: &Param, base: &Values) -> Vec<Values> {
+    param.conditions.iter().fold(vec![base.clone()], |modes, condition| match condition {
+        Condition::Value { param, any_of, negated: false } => {
+            let with = |mode: &Values, value: &Value| {
+                mode.clone().into_iter().chain([(param.clone(), value.clone())]).collect()
+            };
+            modes.iter().flat_map(|mode| any_of.iter().map(|value| with(mode, value))).collect()
+        }
+        _ => modes,
+    })
+}
+
+/// Draws with `values`, checks that every pass is finite, and returns the picture's floats.
+fn draw_checked(bench: &mut Bench, values: Values, what: &str) -> Vec<u8> {
+    bench.subject.document.look.values = values;
+    bench.renderer.restart(&bench.subject.scene.id);
+    let frame = bench.renderer.draw(&Job { keep: Keep::Everything, ..bench.subject.job() }).unwrap();
+    let mut picture = Vec::new();
+    for drawn in &frame.passes {
+        let pixels = Readback::whole(&bench.renderer.gpu, &drawn.target).unwrap().wait().unwrap();
+        assert!(pixels.floats().flatten().all(f32::is_finite), "{what}: the pass {} is not finite", drawn.pass.name);
+        picture = pixels.into_image().into_raw();
+    }
+    picture
+}
+
+#[test]
+fn every_parameter_changes_the_picture_and_no_extreme_makes_a_nan() {
+    for scene in &BUILT_IN {
+        let mut bench = Bench::new(scene.name, 192, 108);
+        if scene.is_simulation() {
+            bench
+                .set(if scene.name == "fluid" { "grid=48 dye_grid=96" } else { "grid=96" })
+                .stroke(&[(0.0, 0.2, 0.3), (0.1, 0.5, 0.4)]);
+        }
+        bench.at(0.2);
+        let (shader, base) = (bench.subject.scene.shader.clone(), bench.subject.document.look.values.clone());
+        for param in &shader.params {
+            assert!(param.doc.ends_with('.'), "{}: {} has no tooltip", scene.name, param.name);
+            for mode in modes_showing(param, &base) {
+                assert!(param.is_shown(&mode, |_| false));
+                let mut pictures: Vec<Vec<u8>> = Vec::new();
+                for value in extremes(&param.kind) {
+                    let what = format!("{} with {}={value}", scene.name, param.name);
+                    let picture = draw_checked(
+                        &mut bench,
+                        mode.clone().into_iter().chain([(param.name.clone(), value)]).collect(),
+                        &what,
+                    );
+                    assert!(!pictures.contains(&picture), "{what} changes nothing");
+                    pictures.push(picture);
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn every_scene_explains_itself_and_has_presets_that_differ() {
+    for scene in &BUILT_IN {
+        let mut bench = Bench::new(scene.name, 192, 108);
+        let shader = bench.at(0.1).subject.scene.shader.clone();
+        assert!(shader.about.matches(". ").count() >= 2 && shader.presets.len() >= 3, "{}", scene.name);
+        let mut pictures = vec![draw_checked(&mut bench, params::defaults(&shader.params), scene.name)];
+        for Preset { name, values: changes, .. } in &shader.presets {
+            let picture = draw_checked(
+                &mut bench,
+                params::defaults(&shader.params).into_iter().chain(changes.clone()).collect(),
+                name,
+            );
+            assert!(!pictures.contains(&picture), "{}: {name} looks like another preset", scene.name);
+            assert!(bench.subject.job().passes().unwrap().iter().all(|pass| !pass.purpose.is_empty()));
+            pictures.push(picture);
+        }
+        let off = params::defaults(&shader.params).into_iter().chain(shader.effect_off.clone().unwrap()).collect();
+        assert!(draw_checked(&mut bench, off, "off") != pictures[0], "{}: off looks like on", scene.name);
+    }
+}
+
+#[test]
+fn a_render_at_twice_the_size_is_the_same_picture() {
+    for scene in &BUILT_IN {
+        let mut bench = Bench::new(scene.name, 1280, 720);
+        let small = bench.at(0.5).picture();
+        bench.subject.document.size *= 2;
+        let large = image::imageops::thumbnail(&bench.set("").picture(), 1280, 720);
+        let difference = mean_difference(&small, &large);
+        assert!(difference < 2.0, "{} differs by {difference}/255 on average", scene.name);
+        // Edges are antialiased differently; at a quarter of the size that no longer counts.
+        let [small, large] = [small, large].map(|image| image::imageops::thumbnail(&image, 320, 180));
+        let far_off = small.iter().zip(large.iter()).filter(|(a, b)| a.abs_diff(**b) > 16).count();
+        assert!(far_off * 100 < small.len(), "{}: {far_off} values are far off", scene.name);
+    }
+}
+
+#[test]
+fn every_scene_draws_at_extreme_shapes() {
+    for scene in &BUILT_IN {
+        let mut bench = Bench::new(scene.name, 1, 1);
+        let values = bench.at(0.02).subject.document.look.values.clone();
+        for size in [[1, 1], [4096, 1], [1, 4096], [3, 2]] {
+            bench.subject.document.size = size.into();
+            let picture = draw_checked(&mut bench, values.clone(), &format!("{} at {size:?}", scene.name));
+            assert_eq!(picture.len() as u32, 3 * size[0] * size[1]);
+        }
+    }
+}

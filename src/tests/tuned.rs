@@ -1,0 +1,179 @@
+//! `tuned` has classic's look without its artefacts.
+
+use glam::{Vec2, Vec3, vec2};
+use image::{Rgb, RgbImage};
+
+use super::support::{Bench, Floats, assert_ratio, mean_difference};
+
+/// White from the middle on, along one axis.
+fn edge(width: u32, height: u32, is_upright: bool) -> RgbImage {
+    RgbImage::from_fn(width, height, |x, y| {
+        Rgb([if (is_upright && x > width / 2) || (!is_upright && y > height / 2) { 255 } else { 0 }; 3])
+    })
+}
+
+fn last_pass(bench: &mut Bench) -> Floats {
+    let name = bench.subject.job().passes().unwrap().pop().unwrap().name;
+    bench.pass(&name)
+}
+
+#[test]
+fn blur_is_a_smooth_gaussian_of_the_classic_width() {
+    let cases = [(720, 1.0, 2), (720, 0.5, 1), (333, 4.0, 3), (512, 16.0, 1), (720, 16.0, 4), (1081, 7.0, 2)];
+    for ((height, spread, iterations), is_upright) in cases.into_iter().flat_map(|case| [(case, true), (case, false)]) {
+        let mut bench = Bench::new("blur", 801, height);
+        bench.input("image", edge(801, height, is_upright)).set(&format!("spread={spread} iterations={iterations}"));
+        let blurred = last_pass(&mut bench);
+        let profile: Vec<f32> = if is_upright {
+            (0..801).map(|x| blurred.at(x, 9).x).collect()
+        } else {
+            (0..height as i32).map(|y| blurred.at(9, y).x).collect()
+        };
+        let sigma = 1.6894 * spread * (iterations as f32).sqrt() * height as f32 / 512.0;
+
+        let slope = Floats::from_fn(profile.len() as i32 - 1, 1, |x, _| {
+            Vec3::splat(profile[x as usize + 1] - profile[x as usize])
+        });
+        let (total, centroid, deviation) = slope.moments();
+        assert_ratio(total, 1.0, 0.01);
+        assert_ratio(deviation.x, sigma, 0.05);
+        // A ghost or a band would be a departure from the bell's running sum.
+        let mut expected = 0.0;
+        for (index, value) in profile.iter().skip(1).enumerate() {
+            expected += (-0.5 * ((index as f32 + 0.5 - centroid.x) / sigma).powi(2)).exp()
+                / (sigma * std::f32::consts::TAU.sqrt());
+            assert!(
+                (value - expected).abs() < 2.5 / 255.0,
+                "{height} rows, spread {spread}: {value} is not {expected} at {index}"
+            );
+        }
+        assert!(slope.texels.iter().all(|step| step.x > -0.001));
+    }
+}
+
+#[test]
+fn blur_along_one_axis_leaves_the_other_sharp() {
+    for method in ["tuned", "classic"] {
+        let mut bench = Bench::new("blur", 200, 150);
+        bench.input("image", edge(200, 150, false)).set(&format!("method={method} spread=12"));
+        assert!(mean_difference(&bench.set("axes=x").picture(), &edge(200, 150, false)) < 0.6);
+        assert!(mean_difference(&bench.set("axes=y").picture(), &edge(200, 150, false)) > 5.0);
+    }
+}
+
+#[test]
+fn glow_is_as_wide_as_it_is_tall_and_has_no_rim() {
+    let square = RgbImage::from_fn(512, 512, |x, y| {
+        Rgb([if x.abs_diff(256) < 16 && y.abs_diff(256) < 16 { 255 } else { 60 }; 3])
+    });
+    let mut bench = Bench::new("glow", 512, 512);
+    bench.input("image", square).set("spread=6 iterations=1");
+    let largest_step =
+        |glow: &Floats| (274..340).map(|y| (glow.at(256, y).x - glow.at(256, y + 1).x).abs()).fold(0.0, f32::max);
+    let tuned = bench.pass("composite");
+    assert!((272..330).all(|far| (tuned.at(far, 256).x - tuned.at(256, far).x).abs() < 0.004));
+    assert!(largest_step(&tuned) < 0.03);
+    let classic = bench.set("method=classic").pass("composite");
+    assert!(classic.at(256, 280).x > classic.at(280, 256).x + 0.1 && largest_step(&classic) > 0.08);
+}
+
+#[test]
+fn lava_looks_the_same_by_both_methods() {
+    let mut bench = Bench::new("lava", 640, 720);
+    // At 12, classic is cut off at one deviation and is nearly a box, which tuned does not copy.
+    for (sigma, tolerance) in [(1, 0.2), (4, 0.2), (12, 1.0)] {
+        let tuned = bench.set(&format!("method=tuned sigma={sigma}")).picture();
+        let difference = mean_difference(&tuned, &bench.set("method=classic").picture());
+        assert!(difference < tolerance, "sigma {sigma}: {difference}");
+    }
+}
+
+/// The halo alone, in linear light.
+fn halo(bench: &mut Bench, settings: &str) -> Floats {
+    let encoded =
+        bench.set("glow_only=true tone_map=none strength=1 radius=0 threshold=0.05").set(settings).pass("composite");
+    encoded.map(|x, y| encoded.at(x, y).map(crate::color::to_linear))
+}
+
+fn point_of_light(side: i32) -> Bench {
+    let mut bench = Bench::new("bloom", side as u32, side as u32);
+    bench.input(
+        "image",
+        Floats::from_fn(side, side, |x, y| Vec3::splat(if (x, y) == (side / 2, side / 2) { 30_000.0 } else { 0.0 })),
+    );
+    bench
+}
+
+fn only_level(level: usize) -> String {
+    (1..=5).map(|other| format!("factor_{other}={} ", u8::from(other == level))).collect()
+}
+
+#[test]
+fn bloom_levels_are_round_and_have_the_classic_energy_and_spread() {
+    let mut bench = point_of_light(720);
+    for (level, deviation) in (1..).zip([1.4, 5.1, 15.0, 40.0, 99.0]) {
+        let classic = halo(&mut bench, &format!("method=classic {}", only_level(level)));
+        let tuned = halo(&mut bench, "method=tuned");
+        let (energy, centre, spread) = tuned.moments();
+        assert_ratio(energy, classic.moments().0, 0.05);
+        assert_ratio(classic.moments().2.x, deviation, 0.1);
+        assert_ratio(spread.x, deviation, 0.1);
+        assert_ratio(spread.y, deviation, 0.1);
+        assert!(centre.distance(Vec2::splat(360.5)) < 1.0 + 0.02 * deviation);
+        let outwards = |floats: &Floats, direction: Vec2| {
+            floats.bilinear((centre + 1.8 * deviation * direction.normalize()) / 720.0).x
+        };
+        if level > 1 {
+            assert_ratio(outwards(&tuned, vec2(1.0, 1.0)), outwards(&tuned, vec2(1.0, 0.0)), 0.12);
+            assert!(
+                outwards(&classic, vec2(1.0, 1.0)) > 1.3 * outwards(&classic, vec2(1.0, 0.0)),
+                "classic's level {level} is not square"
+            );
+        }
+    }
+}
+
+#[test]
+fn bloom_scales_with_the_frame() {
+    for side in [361, 1440] {
+        assert_ratio(halo(&mut point_of_light(side), &only_level(3)).moments().2.y, 15.0 * side as f32 / 720.0, 0.1);
+    }
+}
+
+#[test]
+fn a_thin_line_keeps_its_halo_as_it_moves_by_quarter_pixels() {
+    for width in [640, 641] {
+        let mut bench = Bench::new("bloom", width, 720);
+        let energies = (0..9).map(|quarters| {
+            let place = 317.0 + quarters as f32 / 4.0;
+            let line = |x: i32, y: i32| {
+                Vec3::splat(4.0 * (1.0 - (x as f32 - place).abs()).max(0.0) * f32::from((300..420).contains(&y)))
+            };
+            bench.input("image", Floats::from_fn(width as i32, 720, line));
+            halo(&mut bench, "threshold=0.8").moments().0
+        });
+        let energies: Vec<f32> = energies.collect();
+        energies.iter().for_each(|energy| assert_ratio(*energy, energies[0], 0.03));
+    }
+}
+
+#[test]
+fn a_nan_or_infinite_pixel_never_spreads() {
+    // A file's are blanked as it loads, so these are put straight into the picture.
+    use crate::assets::{Asset, Encoding, Picture, picture::Texels};
+    let mut texels = vec![half::f16::from_f32(0.1); 4 * 64 * 720];
+    texels[4 * (64 * 100 + 20)] = half::f16::NAN;
+    texels[4 * (64 * 500 + 41) + 1] = half::f16::INFINITY;
+    let picture =
+        Picture { size: glam::UVec2::new(64, 720), encoding: Encoding::Linear, texels: Texels::Halves(texels) };
+    let mut bench = Bench::new("bloom", 64, 720);
+    bench.subject.assets.insert("image".into(), Asset::Picture(picture.into()));
+    assert!(bench.pass("scene").texels.iter().any(|texel| texel.is_nan()));
+    for method in ["method=tuned", "method=classic"] {
+        let picture = bench.set(method).pass("composite");
+        assert!(picture.texels.iter().all(|texel| texel.is_finite()));
+        assert!(
+            picture.texels.iter().filter(|texel| texel.truncate().distance(picture.at(0, 0)) > 0.001).count() <= 18
+        );
+    }
+}

@@ -1,0 +1,132 @@
+//! Screenshots, presets, exports and remembered state, from the viewer.
+
+use egui::{Key, Modifiers, vec2};
+use egui_kittest::kittest::Queryable;
+
+use super::Viewer;
+use crate::export::presets::Config;
+use crate::tests::support::{detailed, write};
+use crate::viewer::Remembered;
+
+#[test]
+fn a_screenshot_of_edited_smoke_reopens_to_the_same_pixels() {
+    let mut viewer = Viewer::new("smoke");
+    let corner = viewer.viewport().min;
+    viewer.drag(&[corner + vec2(50.0, 90.0), corner + vec2(300.0, 200.0)]);
+    viewer.set("wind_speed=1 decay=2");
+    viewer.key(Modifiers::NONE, Key::H);
+    viewer.drag(&[corner + vec2(400.0, 400.0), corner + vec2(100.0, 300.0), corner + vec2(90.0, 20.0)]);
+    let shown = viewer.shown();
+    viewer.key(Modifiers::NONE, Key::F12);
+    viewer.until(|app| !app.tasks.is_saving());
+    let path = viewer.folder.path().join("shots/smoke.png");
+    assert!(viewer.app().notices.0[0].text.contains(&*path.to_string_lossy()));
+    assert!(
+        image::open(&path).unwrap().into_rgb8() == shown && viewer.bench().subject.document.history.earlier.len() == 1
+    );
+
+    let mut other = Viewer::new("blur");
+    other.app().open_files(&[&path]);
+    other.until(|app| app.steps_behind() == 0);
+    other.click("Save PNG");
+    other.until(|app| !app.tasks.is_saving());
+    assert!(image::open(other.folder.path().join("shots/smoke.png")).unwrap().into_rgb8() == shown);
+}
+
+#[test]
+fn a_preset_is_saved_used_renamed_and_deleted() {
+    let mut viewer = Viewer::new("blur");
+    viewer.set("spread=7");
+    viewer.click("Save a preset");
+    viewer.type_and_enter("soft");
+    viewer.until(|app| !app.tasks.is_saving());
+    viewer.click("default");
+    assert_eq!(viewer.value("spread"), "1");
+    viewer.click("soft");
+    assert_eq!(viewer.value("spread"), "7");
+    viewer.harness.get_by_label("soft").click_secondary();
+    viewer.type_and_enter("softer");
+    assert!(viewer.folder.path().join("config/presets/blur/softer.toml").exists());
+    viewer.harness.get_by_label("softer").click_secondary();
+    viewer.steps(3);
+    viewer.click("Delete…");
+    viewer.click("Delete for good");
+    assert!(viewer.harness.query_by_label("softer").is_none());
+    assert_eq!(std::fs::read_dir(viewer.folder.path().join("config/presets/blur")).unwrap().count(), 0);
+}
+
+#[test]
+fn exports_have_the_chosen_size_quitting_waits_for_them_and_cancelling_leaves_nothing() {
+    let mut viewer = Viewer::new("blur");
+    for label in ["Export…", "GIF", "4K", "Export", "Cancel export"] {
+        viewer.click(label);
+    }
+    viewer.until(|app| !app.tasks.is_saving());
+    assert_eq!(std::fs::read_dir(viewer.folder.path().join("shots")).into_iter().flatten().count(), 0);
+    for label in ["Export…", "PNG", "1080p", "2×", "Export"] {
+        viewer.click(label);
+    }
+    viewer.app().shut_down();
+    let mut bench = viewer.bench();
+    (bench.subject.document.size, bench.subject.document.supersample) = (glam::UVec2::new(1920, 1080), 2);
+    assert!(image::open(viewer.folder.path().join("shots/blur.png")).unwrap().into_rgb8() == bench.picture());
+}
+
+#[cfg(unix)]
+#[test]
+fn the_copied_command_keeps_any_file_name_as_text() {
+    let mut viewer = Viewer::new("glow");
+    let path = viewer.folder.path().join("-it's $(touch x) `a` \"b\";*\n图.png");
+    detailed(8, 8).save(&path).unwrap();
+    viewer.app().open_files(&[&path]);
+    viewer.until(|app| !app.workspace.tab.loaded.is_empty());
+    viewer.set("gamma=2.5");
+    viewer.click("Copy");
+    viewer.harness.get_by_label("Copy as command").click();
+    viewer.steps(1);
+    let script = format!("shaderscope() {{ printf '%s\\0' \"$@\"; }}; {}", viewer.copied_text().unwrap());
+    let words = std::process::Command::new("sh")
+        .args(["-c", &script])
+        .current_dir(viewer.folder.path())
+        .output()
+        .unwrap()
+        .stdout;
+    let size = viewer.bench().subject.document.size;
+    let expected = format!(
+        "render|glow|--input|image={}|--set|gamma=2.5|--size|{}x{}|--time|0|-o|./glow.png|",
+        path.display(),
+        size.x,
+        size.y
+    );
+    assert_eq!(String::from_utf8(words).unwrap().replace('\0', "|"), expected);
+}
+
+#[test]
+fn the_state_of_every_scene_is_remembered() {
+    let mut viewer = Viewer::new("blur");
+    viewer.set("spread=3");
+    viewer.click("fog");
+    viewer.app().shut_down();
+    let state = Remembered::load(&viewer.app().config, &mut Vec::new());
+    assert_eq!((state.last_scene.unwrap().name().as_str(), state.window_size.unwrap().x), ("fog", 1024));
+    let mut blur = crate::tests::support::built_in("blur");
+    assert!(blur.apply(&state.scenes[&blur.scene.id]).is_empty());
+    assert_eq!(blur.document.look.values["spread"].to_string(), "3");
+}
+
+#[test]
+fn a_damaged_state_is_set_aside_and_a_newer_one_left_alone() {
+    let folder = tempfile::tempdir().unwrap();
+    let config = Config { folder: Some(folder.path().into()) };
+    for (text, kept_as, is_written_again) in [
+        ("scene = [", "state.damaged-1.toml", true),
+        ("", "state.damaged-2.toml", true),
+        ("format = 9", "state.toml", false),
+    ] {
+        write(folder.path(), "state.toml", text);
+        let mut warnings = Vec::new();
+        assert_eq!(Remembered::load(&config, &mut warnings).path.is_some(), is_written_again);
+        assert!(warnings[0].contains(kept_as), "{warnings:?}");
+        assert_eq!(std::fs::read_to_string(folder.path().join(kept_as)).unwrap(), text);
+    }
+}

@@ -1,0 +1,187 @@
+//! The viewer without a window: widgets are found by their labels, and the frame is painted into
+//! a texture by the code that paints the window.
+
+mod editing;
+mod inspecting;
+mod keeping;
+
+use std::time::Duration;
+
+use egui::{Pos2, Rect, Role};
+use egui_kittest::Harness;
+use egui_kittest::kittest::Queryable;
+use glam::UVec2;
+use image::RgbImage;
+
+use super::app::{App, Launch};
+use super::painter::Painter;
+use super::remembered::Remembered;
+use crate::export::presets::Config;
+use crate::render::{Format, Gpu, Readback, Shape, Target};
+use crate::tests::support::{Bench, built_in};
+
+struct Viewer {
+    harness: Harness<'static, Option<App>>,
+    gpu: Gpu,
+    painter: Painter,
+    folder: tempfile::TempDir,
+}
+
+impl Viewer {
+    /// Paused, in a window of 1024 × 600 points.
+    fn new(scene: &str) -> Self {
+        Self::scaled(scene, 1.0)
+    }
+
+    fn scaled(scene: &str, scale: f32) -> Self {
+        let (gpu, folder) = (Gpu::headless().unwrap(), tempfile::tempdir().unwrap());
+        let config = Config { folder: Some(folder.path().join("config")) };
+        let mut launch = Some(Launch {
+            subject: built_in(scene),
+            is_saved_picture: false,
+            broken: None,
+            inspected_pass: None,
+            library: Default::default(),
+            remembered: Remembered::load(&config, &mut Vec::new()),
+            config,
+            window_size: UVec2::new(1024, 600),
+            screenshot_dir: Some(folder.path().join("shots")),
+            warnings: Vec::new(),
+        });
+        let (device, format) = (gpu.clone(), Format::Rgba8.texture_format());
+        let ui = move |ui: &mut egui::Ui, app: &mut Option<App>| {
+            if let Some(launch) = launch.take() {
+                let new = app.insert(App::new(ui.ctx(), &device, format, launch));
+                (new.playback.is_paused, new.files_dialog.lacks_native) = (true, true);
+                new.thumbnails.stop();
+            }
+            // The harness's own Ui has a margin, which a window has not.
+            let whole = egui::UiBuilder::new().max_rect(ui.content_rect());
+            ui.scope_builder(whole, |ui| app.as_mut().unwrap().ui(ui));
+        };
+        let builder =
+            Harness::builder().with_size([1024.0, 600.0]).with_pixels_per_point(scale).with_step_dt(1.0 / 60.0);
+        let harness = builder.allow_missing_glyphs().with_max_steps(20).build_ui_state(ui, None);
+        let mut viewer = Self { harness, painter: Painter::new(&gpu, format), gpu, folder };
+        viewer.steps(3);
+        viewer
+    }
+
+    fn app(&mut self) -> &mut App {
+        self.harness.state_mut().as_mut().unwrap()
+    }
+
+    fn steps(&mut self, count: usize) {
+        self.harness.run_steps(count);
+    }
+
+    /// Runs frames until work on the GPU or another thread has led to `is_done`.
+    #[track_caller]
+    fn until(&mut self, is_done: impl Fn(&App) -> bool) {
+        for _ in 0..6000 {
+            self.steps(1);
+            if is_done(self.app()) {
+                return self.steps(2);
+            }
+            std::thread::sleep(Duration::from_millis(10));
+        }
+        panic!("it never happened");
+    }
+
+    fn click(&mut self, label: &str) {
+        self.harness.get_by_role_and_label(Role::Button, label).click();
+        self.steps(3);
+    }
+
+    fn key(&mut self, modifiers: egui::Modifiers, key: egui::Key) {
+        self.harness.key_press_modifiers(modifiers, key);
+        self.steps(2);
+    }
+
+    fn type_and_enter(&mut self, text: &str) {
+        self.steps(2);
+        self.key(egui::Modifiers::COMMAND, egui::Key::A);
+        self.harness.event(egui::Event::Text(text.into()));
+        self.key(egui::Modifiers::NONE, egui::Key::Enter);
+    }
+
+    /// In points.
+    fn rect(&self, role: Role, label: &str) -> Rect {
+        self.harness.get_by_role_and_label(role, label).rect()
+    }
+
+    fn viewport(&self) -> Rect {
+        self.rect(Role::Image, "Scene")
+    }
+
+    fn button(&mut self, pos: Pos2, pressed: bool) {
+        self.harness.event(egui::Event::PointerButton {
+            pos,
+            button: egui::PointerButton::Primary,
+            pressed,
+            modifiers: Default::default(),
+        });
+        self.steps(1);
+    }
+
+    /// With one place, a click.
+    fn drag(&mut self, path: &[Pos2]) {
+        for (index, &place) in path.iter().enumerate() {
+            self.harness.hover_at(place);
+            self.steps(2);
+            if index == 0 {
+                self.button(place, true);
+            }
+        }
+        self.button(path[path.len() - 1], false);
+        self.steps(2);
+    }
+
+    fn set(&mut self, assignments: &str) {
+        let subject = &mut self.app().workspace.tab.subject;
+        let values = assignments
+            .split_whitespace()
+            .map(|text| crate::params::parse_assignment(&subject.scene.shader.params, text).unwrap());
+        subject.document.look.values.extend(values);
+        self.steps(2);
+    }
+
+    fn value(&mut self, name: &str) -> String {
+        self.app().workspace.tab.look().values[name].to_string()
+    }
+
+    /// The viewport's pixels, as the window would show them.
+    fn shown(&mut self) -> RgbImage {
+        self.steps(1);
+        let scale = self.harness.ctx.pixels_per_point();
+        let size = (glam::Vec2::new(1024.0, 600.0) * scale).as_uvec2();
+        let window = Target::new(&self.gpu, "window", Shape { size, format: Format::Rgba8, samples: 1 });
+        // The harness has taken the font texture; one clear texel stands in, as no text is compared.
+        let mut output = self.harness.output().clone();
+        let clear = egui::ColorImage::filled([1, 1], egui::Color32::TRANSPARENT);
+        output
+            .textures_delta
+            .set
+            .insert(Default::default(), [egui::epaint::ImageDelta::full(clear, Default::default())].into());
+        self.painter.paint(&self.harness.ctx, output, &window.texture);
+        let (image, area) =
+            (Readback::whole(&self.gpu, &window).unwrap().wait().unwrap().into_image(), self.viewport() * scale);
+        let [x, y, width, height] =
+            [area.left(), area.top(), area.width(), area.height()].map(|length| length.round() as u32);
+        image::imageops::crop_imm(&image, x, y, width, height).to_image()
+    }
+
+    /// What is on screen, on a renderer of its own.
+    fn bench(&mut self) -> Bench {
+        let subject = self.app().workspace.tab.snapshot();
+        let size = subject.document.size;
+        Bench::of(subject, size.x, size.y)
+    }
+
+    fn copied_text(&self) -> Option<String> {
+        self.harness.output().platform_output.commands.iter().find_map(|command| match command {
+            egui::OutputCommand::CopyText(text) => Some(text.clone()),
+            _ => None,
+        })
+    }
+}

@@ -1,0 +1,250 @@
+//! Commands, options, messages and exit statuses.
+
+use image::{Rgb, RgbImage};
+use serde_json::Value;
+
+use crate::support::{Place, SCENES, fails, mean_difference, succeeds};
+
+fn names(list: &Value) -> Vec<&str> {
+    list.as_array().unwrap().iter().map(|item| item["name"].as_str().unwrap()).collect()
+}
+
+#[test]
+fn the_published_names_and_defaults_are_listed() {
+    // Parameters with their published defaults; inputs; passes.
+    let published = [
+        (
+            "lava",
+            "uv_scale=[3.0,1.0] flow_speed=1 fog_density=0.45 fog_color fog_depth=eye sigma=4 strength=1.25 method=tuned",
+            "tile noise model",
+            "scene blur_x blur_y composite",
+        ),
+        ("blur", "cells=10 seed spread=1 iterations=2 axes=both method=tuned", "image", "source"),
+        (
+            "glow",
+            "cells=10 spread=1 iterations=2 threshold=0.7 exposure=2 gamma=1.3 method=tuned",
+            "image",
+            "source composite",
+        ),
+        (
+            "bloom",
+            "threshold smooth_width=0.01 fill_color selective radius strength factor_1=1 factor_5=0.2 tint_1 tint_5 glow_only exposure=1 tone_map=neutral",
+            "image model",
+            "scene bright composite",
+        ),
+        (
+            "fog",
+            "color=[0.8,0.9,1.0] mode=distance near far density=0.092 z_near=0.7 z_far=0.9 amount=0.5 match_background background layout=row fov=60 count=40",
+            "image model",
+            "scene",
+        ),
+        (
+            "foam",
+            "measure=view foam_depth=4 foam_color=[0.8,0.85,0.92] water_level liquid=water",
+            "pattern model",
+            "ground_position surface_position mask foam composite",
+        ),
+        (
+            "smoke",
+            "grid=256 turbulence=1 rate=0.128 rise=1 puff=true wind_speed wind_angle gusts decay brush_radius emitter",
+            "",
+            "density composite",
+        ),
+        ("fluid", "emitter", "", "velocity divergence pressure dye"),
+        ("searchlight", "ambient radius softness", "image", "source composite"),
+    ];
+    let place = Place::new();
+    assert_eq!(names(&serde_json::from_str(&place.run("list --json")).unwrap()), SCENES);
+    for (scene, parameters, inputs, passes) in published {
+        let listed: Value = serde_json::from_str(&place.run(&format!("list {scene} --json"))).unwrap();
+        let all = listed["parameters"].as_array().unwrap();
+        assert!(all.iter().all(|one| one["kind"].is_string()
+            && one["doc"].is_string()
+            && (one["choices"].is_array() || one["min"].as_f64() < one["max"].as_f64())));
+        for expected in parameters.split(' ') {
+            let (name, default) =
+                expected.split_once('=').map_or((expected, None), |(name, default)| (name, Some(default)));
+            let found = all.iter().find(|one| one["name"] == name).unwrap_or_else(|| panic!("{scene} has no {name}"));
+            assert!(
+                default.is_none_or(|default| found["default"].to_string().trim_matches('"') == default),
+                "{scene}: {found}"
+            );
+        }
+        assert_eq!(names(&listed["inputs"]).join(" "), inputs);
+        assert!(
+            passes.split(' ').all(|pass| names(&listed["passes"]).contains(&pass))
+                && names(&listed["presets"]).len() >= 3
+        );
+        assert!(place.run(&format!("list {scene}")).contains(passes.split(' ').next().unwrap()));
+    }
+}
+
+#[test]
+fn each_effects_page_has_the_tables_that_its_shader_generates() {
+    let place = Place::new();
+    for scene in SCENES {
+        let page = std::fs::read_to_string(format!("{}/docs/effects/{scene}.md", env!("CARGO_MANIFEST_DIR")))
+            .unwrap()
+            .replace('\r', "");
+        assert!(
+            page.contains(&place.run(&format!("list {scene} --markdown"))),
+            "docs/effects/{scene}.md is out of date: run scripts/gallery"
+        );
+    }
+}
+
+#[test]
+fn wrong_calls_are_status_2_and_say_what_is_right() {
+    let place = Place::new();
+    let cases = [
+        ("render lvaa -o a.png", "did you mean lava?"),
+        ("render fog --set denisty=1 -o a.png", "did you mean density?"),
+        ("render fog --set density=2 -o a.png", "range 0 to 1"),
+        ("render fog --set density=nan -o a.png", "range 0 to 1"),
+        ("render fog --set count=1.5 -o a.png", "whole number"),
+        ("render fog --set mode=exp -o a.png", "did you mean exp2?"),
+        ("render fog --set color=#12 -o a.png", "#cce6ff"),
+        ("render fog --set near -o a.png", "NAME=VALUE"),
+        ("render lava --preset furnance -o a.png", "did you mean furnace?"),
+        ("render lava --pass composit -o a.png", "did you mean composite?"),
+        ("render lava --input tyle=x.png -o a.png", "did you mean tile?"),
+        ("render blur model.obj -o a.png", "has no model input"),
+        ("render lava --size 0x10 -o a.png", "from 1"),
+        ("render lava --time -1 -o a.png", "range 0 to"),
+        ("render smoke --time 9999 -o a.png", "range 0 to 3600"),
+        ("render smoke --pointer 0,2,0 -o a.png", "range 0 to 1"),
+        ("render lava --frames 2 --fps inf -o a.gif", "range 0.1 to 1000"),
+        ("render lava --frames 2 -o a.png", "%04d"),
+        ("render lava -o a.gif", "--frames"),
+        ("render lava -o a.jpg", ".png or .exr"),
+        ("render lava", "--output"),
+        ("lvaa", "did you mean lava?"),
+    ];
+    cases.into_iter().for_each(|(arguments, message)| fails(&mut place.command(arguments), 2, message));
+    assert_eq!(place.files(), Vec::<String>::new());
+}
+
+#[test]
+fn failures_are_status_1_and_say_what_to_do() {
+    let place = Place::new();
+    place.write("bad.wgsl", "\n\nfn broken( {");
+    place.write("future.toml", "format = 99\nscene = \"fog\"");
+    let cases = [
+        ("render blur gone.png -o a.png", "gone.png"),
+        ("render bad.wgsl -o a.png", "bad.wgsl:3:12:"),
+        ("render future.toml -o a.png", "format 99 is newer"),
+        ("render lava --size 100000x2 -o a.png", "limit"),
+        ("render lava --shaders nowhere -o a.png", "no such folder"),
+    ];
+    cases.into_iter().for_each(|(arguments, message)| fails(&mut place.command(arguments), 1, message));
+    fails(place.command("render lava -o a.png").env("WGPU_BACKEND", "webgpu"), 1, "mesa-vulkan-drivers");
+    fails(place.command("render lava -o a.png").env("WGPU_ADAPTER_NAME", "no such card"), 1, "WGPU_ADAPTER_NAME");
+    if cfg!(target_os = "linux") {
+        fails(&mut place.command("lava"), 1, "shaderscope render lava");
+    }
+}
+
+#[test]
+fn a_picture_sets_the_size_and_comes_out_unchanged() {
+    let place = Place::new();
+    let picture = RgbImage::from_fn(1001, 7, |x, y| Rgb([128, (x % 256) as u8, (30 * y) as u8]));
+    picture.save(place.path("in.png")).unwrap();
+    assert!(place.render("blur in.png --set iterations=0") == picture);
+    assert_eq!(place.render("fog").dimensions(), (1280, 720));
+    assert_eq!(place.render("smoke --size 200x100 --pass density").dimensions(), (512, 256));
+}
+
+#[test]
+fn set_comes_after_the_preset_and_render_ignores_remembered_state() {
+    let place = Place::new();
+    let plain = place.render("searchlight --size 64x64");
+    std::fs::create_dir_all(place.path("config/presets/searchlight")).unwrap();
+    let settings = "format = 1\nscene = \"searchlight\"\n[parameters]\nambient = 0.9\n";
+    ["config/state.toml", "config/presets/searchlight/mine.toml"]
+        .into_iter()
+        .for_each(|name| place.write(name, settings));
+    assert!(place.render("searchlight --size 64x64") == plain);
+    assert!(
+        place.render("searchlight --size 64x64 --preset mine")
+            == place.render("searchlight --size 64x64 --set ambient=0.9")
+    );
+    assert!(
+        place.render("searchlight --size 64x64 --set radius=0.34 --preset keyhole")
+            == place.render("searchlight --size 64x64 --set softness=0.02 --set ambient=0")
+    );
+}
+
+#[test]
+fn exr_holds_raw_floats_top_row_first() {
+    let place = Place::new();
+    place.write(
+        "ramp.wgsl",
+        "@fragment fn ramp(pixel: Pixel) -> @location(0) vec4f { return vec4f(pixel.position.xy, -2.5, 0.25); }",
+    );
+    place.run("render ramp.wgsl --size 3x2 --pass ramp -o ramp.exr");
+    let floats = image::open(place.path("ramp.exr")).unwrap().into_rgba32f();
+    assert_eq!((floats[(0, 0)].0, floats[(2, 1)].0), ([0.5, 0.5, -2.5, 0.25], [2.5, 1.5, -2.5, 0.25]));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn every_scene_draws_alike_on_vulkan_and_gl() {
+    let place = Place::new();
+    for scene in SCENES {
+        let [vulkan, gl] = ["vulkan", "gl"].map(|backend| {
+            // Any validation error fails the render.
+            succeeds(
+                place
+                    .command(&format!("render {scene} --size 320x180 --time 0.25 -o {backend}.png"))
+                    .env("WGPU_BACKEND", backend),
+            );
+            place.image(&format!("{backend}.png"))
+        });
+        assert!(mean_difference(&vulkan, &gl) < 1.5, "{scene} differs by {}", mean_difference(&vulkan, &gl));
+        assert!(gl.pixels().any(|pixel| *pixel != gl[(0, 0)]), "{scene} is blank");
+    }
+}
+
+#[test]
+fn new_and_eject_write_working_shaders_and_never_overwrite() {
+    let place = Place::new();
+    place.run("new mine.wgsl");
+    assert!(place.render("mine.wgsl --size 64x64") != place.render("mine.wgsl --size 64x64 --preset tight"));
+    place.run("eject out");
+    let built_in = place.render("searchlight --size 64x64");
+    assert!(
+        place.render("out/searchlight.wgsl --size 64x64") == built_in
+            && place.render("searchlight --size 64x64 --shaders out") == built_in
+    );
+
+    let edited = String::from_utf8(place.read("out/lib/mosaic.wgsl"))
+        .unwrap()
+        .replace("TILES_PER_HEIGHT = 4.0", "TILES_PER_HEIGHT = 1.0");
+    place.write("out/lib/mosaic.wgsl", &edited);
+    place.write("mine.wgsl", "mine");
+    assert!(place.render("searchlight --size 64x64 --shaders out") != built_in);
+    fails(&mut place.command("new mine.wgsl"), 1, "already exists");
+    fails(&mut place.command("eject out"), 1, "already exists");
+    assert_eq!((place.read("mine.wgsl"), place.read("out/lib/mosaic.wgsl")), (b"mine".into(), edited.into()));
+}
+
+#[test]
+fn bench_reports_the_frame_and_every_pass() {
+    let place = Place::new();
+    let report: Value =
+        serde_json::from_str(&place.run("bench blur --size 100x100 --set method=classic --frames 3 --json")).unwrap();
+    assert_eq!(names(&report["passes"]), ["source", "blur_x_1", "blur_y_1", "blur_x_2", "blur_y_2"]);
+    assert_eq!(report["target_bytes"], 100 * 100 * (8 + 8 + 4));
+    assert!(
+        report["adapter"].is_string()
+            && report["frame_ms"].as_f64() > Some(0.0)
+            && report["passes"][0].get("gpu_ms").is_some()
+    );
+}
+
+#[test]
+fn completions_know_the_options() {
+    for shell in ["bash", "zsh", "fish", "powershell"] {
+        assert!(Place::new().run(&format!("completions {shell}")).contains("screenshot-dir"));
+    }
+}

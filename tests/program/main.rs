@@ -1,0 +1,9 @@
+//! The built program, run as a user runs it. With no adapter, Xvfb or xdotool these tests fail.
+
+#![allow(clippy::unwrap_used, reason = "a test's helpers may panic")]
+
+mod command_line;
+mod exports;
+mod support;
+#[cfg(target_os = "linux")]
+mod window;

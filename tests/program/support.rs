@@ -1,0 +1,109 @@
+//! A folder to run the program in, with a config folder of its own.
+
+use std::path::PathBuf;
+use std::process::{Command, Output};
+use std::time::Duration;
+
+use image::RgbImage;
+
+pub const PROGRAM: &str = env!("CARGO_BIN_EXE_shaderscope");
+pub const SCENES: [&str; 9] = ["lava", "blur", "glow", "bloom", "fog", "foam", "smoke", "fluid", "searchlight"];
+
+pub struct Place(tempfile::TempDir);
+
+impl Place {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        std::fs::write(self.path(name), contents).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> Vec<u8> {
+        std::fs::read(self.path(name)).unwrap()
+    }
+
+    pub fn image(&self, name: &str) -> RgbImage {
+        image::open(self.path(name)).unwrap().into_rgb8()
+    }
+
+    pub fn files(&self) -> Vec<String> {
+        let mut names: Vec<String> =
+            self.0.path().read_dir().unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        names.sort();
+        names
+    }
+
+    /// Any program, started here with no display.
+    pub fn start(&self, program: &str) -> Command {
+        let mut command = Command::new(program);
+        command
+            .current_dir(self.0.path())
+            .env("SHADERSCOPE_CONFIG", self.path("config"))
+            .env("XDG_RUNTIME_DIR", self.0.path());
+        command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").env_remove("WAYLAND_SOCKET");
+        command
+    }
+
+    /// Ours, with arguments that hold no spaces.
+    pub fn command(&self, arguments: &str) -> Command {
+        let mut command = self.start(PROGRAM);
+        command.args(arguments.split_whitespace());
+        command
+    }
+
+    #[track_caller]
+    pub fn run(&self, arguments: &str) -> String {
+        succeeds(&mut self.command(arguments))
+    }
+
+    /// Renders to a PNG and reads it.
+    #[track_caller]
+    pub fn render(&self, arguments: &str) -> RgbImage {
+        self.run(&format!("render {arguments} -o rendered.png"));
+        self.image("rendered.png")
+    }
+}
+
+/// Returns standard output.
+#[track_caller]
+pub fn succeeds(command: &mut Command) -> String {
+    let Output { status, stdout, stderr } =
+        command.output().unwrap_or_else(|cause| panic!("{command:?}: {cause}; scripts/test installs it"));
+    assert!(status.success(), "{command:?}: {}", String::from_utf8_lossy(&stderr));
+    String::from_utf8(stdout).unwrap()
+}
+
+#[track_caller]
+pub fn fails(command: &mut Command, status: i32, message: &str) {
+    let output = command.output().unwrap();
+    let said = String::from_utf8_lossy(&output.stderr);
+    assert!(
+        output.status.code() == Some(status) && said.contains(message) && output.stdout.is_empty(),
+        "{command:?}: {}\n{said}",
+        output.status
+    );
+}
+
+/// The limit is only there to end a test that would hang.
+#[track_caller]
+pub fn eventually(what: &str, mut is_so: impl FnMut() -> bool) {
+    for _ in 0..1200 {
+        if is_so() {
+            return;
+        }
+        std::thread::sleep(Duration::from_millis(50));
+    }
+    panic!("it never happened: {what}");
+}
+
+/// In 255ths.
+pub fn mean_difference(a: &RgbImage, b: &RgbImage) -> f64 {
+    assert_eq!(a.dimensions(), b.dimensions());
+    a.iter().zip(b.iter()).map(|(a, b)| f64::from(a.abs_diff(*b))).sum::<f64>() / a.len() as f64
+}

@@ -1,0 +1,246 @@
+//! The real window, on a display of its own, driven by xdotool.
+
+use std::io::{BufRead, BufReader};
+use std::process::{Child, Command, Stdio};
+use std::time::Duration;
+
+use image::{GenericImageView, Rgb, RgbImage};
+
+use crate::support::{Place, SCENES, eventually, succeeds};
+
+/// Where the scene lies in a window of 1024 × 600 points: left, top, width, height.
+const VIEWPORT: [u32; 4] = [156, 42, 552, 520];
+
+struct Desktop {
+    place: Place,
+    display: String,
+    xvfb: Child,
+    viewer: Option<Child>,
+    window: String,
+}
+
+impl Desktop {
+    fn new() -> Self {
+        let place = Place::new();
+        let mut xvfb = place.start("Xvfb");
+        xvfb.args(["-displayfd", "1", "-noreset", "-screen", "0", "2100x1300x24"])
+            .stdout(Stdio::piped())
+            .stderr(Stdio::null());
+        let (mut xvfb, mut number) = (xvfb.spawn().unwrap(), String::new());
+        BufReader::new(xvfb.stdout.take().unwrap()).read_line(&mut number).unwrap();
+        Self { place, display: format!(":{}", number.trim()), xvfb, viewer: None, window: String::new() }
+    }
+
+    fn tool(&self, program: &str) -> Command {
+        let mut command = self.place.start(program);
+        command.env("DISPLAY", &self.display).env("LC_ALL", "C.UTF-8");
+        command
+    }
+
+    fn open(&mut self, arguments: &str, environment: &[(&str, &str)]) {
+        let mut viewer = self.place.command(arguments);
+        viewer.env("DISPLAY", &self.display).env("WINIT_X11_SCALE_FACTOR", "1").envs(environment.iter().copied());
+        self.viewer = Some(viewer.stderr(std::fs::File::create(self.place.path("log")).unwrap()).spawn().unwrap());
+        let search =
+            || self.tool("xdotool").args(["search", "--onlyvisible", "--name", "shaderscope"]).output().unwrap().stdout;
+        eventually("the window opens", || !search().is_empty());
+        self.window = String::from_utf8(search()).unwrap().trim().into();
+        self.xdotool("windowfocus --sync WINDOW");
+        eventually("the first frame is drawn", || self.screen().iter().any(|byte| *byte > 100));
+    }
+
+    fn xdotool(&self, script: &str) -> String {
+        succeeds(self.tool("xdotool").args(script.replace("WINDOW", &self.window).split(' ')))
+    }
+
+    fn log(&self) -> String {
+        String::from_utf8(self.place.read("log")).unwrap()
+    }
+
+    /// The window's pixels, from an X window dump of 32-bit BGRX.
+    fn screen(&self) -> RgbImage {
+        let dump = self.tool("xwd").args(["-silent", "-id", &self.window]).output().unwrap().stdout;
+        let field = |index: usize| u32::from_be_bytes(dump[4 * index..][..4].try_into().unwrap());
+        let (start, stride) = (field(0) + 12 * field(19), field(12));
+        RgbImage::from_fn(field(4), field(5), |x, y| {
+            Rgb([2, 1, 0].map(|byte| dump[(start + y * stride + 4 * x + byte) as usize]))
+        })
+    }
+
+    fn viewport(&self) -> RgbImage {
+        let [x, y, width, height] = VIEWPORT;
+        self.screen().view(x, y, width, height).to_image()
+    }
+
+    fn show(&self, key: usize) {
+        self.xdotool(&format!("key {key}"));
+        eventually("the title changes", || {
+            self.xdotool("getwindowname WINDOW").trim() == format!("{} – shaderscope", SCENES[key - 1])
+        });
+    }
+
+    fn drag(&self, path: &[[u32; 2]]) {
+        for (index, [x, y]) in path.iter().enumerate() {
+            self.xdotool(&format!(
+                "mousemove --window WINDOW {x} {y} sleep 0.15{}",
+                if index == 0 { " mousedown 1 sleep 0.15" } else { "" }
+            ));
+        }
+        self.xdotool("mouseup 1");
+    }
+
+    /// Presses F12, and returns the file that the viewer says it saved.
+    fn screenshot(&self) -> String {
+        let saved =
+            || self.log().lines().filter_map(|line| line.strip_prefix("Saved ")).map(String::from).collect::<Vec<_>>();
+        let before = saved().len();
+        self.xdotool("key F12");
+        eventually("a screenshot is saved", || saved().len() > before);
+        saved().pop().unwrap()
+    }
+
+    /// Waits for a second in which the viewer uses no processor time at all.
+    fn comes_to_rest(&self) {
+        let stat = format!("/proc/{}/stat", self.viewer.as_ref().unwrap().id());
+        let ticks =
+            || std::fs::read_to_string(&stat).unwrap().split(' ').skip(13).take(2).collect::<Vec<_>>().join(" ");
+        let is_idle = || {
+            let before = ticks();
+            std::thread::sleep(Duration::from_secs(1));
+            ticks() == before
+        };
+        assert!((0..120).any(|_| is_idle()), "the window never rests");
+    }
+
+    fn quit(&mut self) {
+        self.xdotool("key ctrl+q");
+        assert!(self.viewer.take().unwrap().wait().unwrap().success(), "{}", self.log());
+    }
+}
+
+impl Drop for Desktop {
+    fn drop(&mut self) {
+        for child in self.viewer.iter_mut().chain([&mut self.xvfb]) {
+            let _ = child.kill().and_then(|()| child.wait());
+        }
+    }
+}
+
+#[test]
+fn a_tour_of_every_scene_with_a_slider_smoke_resizes_and_screenshots() {
+    let mut desktop = Desktop::new();
+    desktop.open("lava --size 1024x600", &[]);
+    desktop.xdotool("mousemove --window WINDOW 720 20 key space");
+    for (key, scene) in (1..).zip(SCENES) {
+        desktop.show(key);
+        let shot = desktop.screenshot();
+        assert!(shot.ends_with(&format!("screenshots/{scene}.png")));
+        let saved = desktop.place.image(&shot);
+        assert!(saved == desktop.place.render(&shot), "{scene} does not reopen to the same pixels");
+        // Above the notices.
+        let top = |image: &RgbImage| image.view(0, 0, VIEWPORT[2], 200).to_image();
+        eventually("the window shows what was saved", || top(&desktop.viewport()) == top(&saved));
+    }
+
+    desktop.show(2);
+    desktop.comes_to_rest();
+    let screen = desktop.screen();
+    let is_rail = |y: &u32| (836..846).all(|x| matches!(screen[(x, *y)].0, [190..=230, 130..=160, 60..=100]));
+    let spread = (60..600).find(is_rail).unwrap();
+    desktop.drag(&[[870, spread], [900, spread], [1000, spread]]);
+    let shot = desktop.screenshot();
+    assert!(
+        shot.ends_with("blur-2.png")
+            && desktop.place.image(&shot) == desktop.place.render("blur --size 552x520 --set spread=16")
+    );
+
+    desktop.show(7);
+    desktop.drag(&[[500, 120], [560, 110], [640, 130]]);
+    let drawn = desktop.place.image(&desktop.screenshot());
+    assert!(
+        drawn[(640 - VIEWPORT[0], 130 - VIEWPORT[1])][1] > 60 && drawn[(40, 40)][1] == 0,
+        "the stroke is not where it was drawn"
+    );
+
+    for size in ["1 1", "4096 1", "30000 20", "300 200", "1500 900", "700 500", "1473 700"] {
+        desktop.xdotool(&format!("windowsize WINDOW {size} sleep 0.3"));
+    }
+    desktop.xdotool("windowunmap --sync WINDOW sleep 0.3 windowmap --sync WINDOW windowfocus --sync WINDOW");
+    desktop.drag(&[[300, 400], [900, 300]]);
+    let shot = desktop.screenshot();
+    assert_eq!(desktop.place.image(&shot).dimensions(), (1001, 620));
+    assert!(
+        desktop.place.image(&shot) == desktop.place.render(&shot),
+        "drawn smoke does not reopen to the same pixels"
+    );
+    desktop.comes_to_rest();
+    desktop.quit();
+    assert!(desktop.log().lines().all(|line| line.starts_with("Saved ")), "{}", desktop.log());
+
+    desktop.open("", &[]);
+    assert_eq!(
+        (desktop.screen().dimensions(), desktop.xdotool("getwindowname WINDOW").trim()),
+        ((1473, 700), "smoke – shaderscope")
+    );
+    desktop.show(2);
+    assert!(desktop.place.image(&desktop.screenshot()) == desktop.place.render("blur --size 1001x620 --set spread=16"));
+}
+
+#[test]
+fn colours_and_the_pointer_are_right_on_both_backends_and_at_high_scale_factors() {
+    const SHADER: &str = "@fragment fn main(pixel: Pixel) -> @location(0) vec4f {
+        let is_pointer = all(floor(pixel.position.xy) == round(pointer.uv * frame.size));
+        return select(select(vec4f(128.0 / 255.0), vec4f(1.0, 0.0, 0.2, 1.0), pixel.uv.y > 0.5), vec4f(1.0), is_pointer);
+    }";
+    let mut desktop = Desktop::new();
+    desktop.place.write("flag.wgsl", SHADER);
+    for (backend, scale) in [("vulkan", 1.5_f32), ("gl", 2.0)] {
+        desktop.open(
+            "flag.wgsl --size 1024x600",
+            &[("WGPU_BACKEND", backend), ("WINIT_X11_SCALE_FACTOR", &scale.to_string())],
+        );
+        desktop.xdotool("mousemove --window WINDOW 650 200 mousemove --window WINDOW 701 233");
+        eventually("the mark is under the pointer", || desktop.screen()[(701, 233)].0 == [255; 3]);
+        let (screen, saved) = (desktop.screen(), desktop.place.image(&desktop.screenshot()));
+        assert_eq!([screen[(600, 150)].0, screen[(600, 700)].0], [[128; 3], [255, 0, 51]]);
+        assert_eq!((saved.width(), saved[(0, 0)].0), ((552.0 * scale) as u32, [128; 3]));
+        desktop.quit();
+    }
+}
+
+#[test]
+fn a_shader_is_edited_broken_and_mended_under_the_running_window() {
+    let shader =
+        |color: &str| format!("@fragment\nfn main() -> @location(0) vec4f {{\n    return vec4f({color}, 1.0);\n}}\n");
+    let mut desktop = Desktop::new();
+    desktop.place.write("live.wgsl", shader("1.0, 0.0, 0.0"));
+    desktop.open("live.wgsl --size 1024x600", &[]);
+    let shows = |color: [u8; 3]| eventually("the colour changes", || desktop.viewport()[(250, 250)].0 == color);
+    let has_banner = || desktop.viewport()[(250, 30)] != desktop.viewport()[(250, 250)];
+    shows([255, 0, 0]);
+    desktop.place.write("live.wgsl", shader("0.0, 1.0, 0.0"));
+    shows([0, 255, 0]);
+
+    desktop.place.write("live.wgsl", shader("0.0, oops, 0.0"));
+    eventually("the error is reported", || desktop.log().contains("live.wgsl:3:23") && has_banner());
+    shows([0, 255, 0]);
+
+    desktop.place.write("live.tmp", shader("0.0, 0.0, 1.0"));
+    std::fs::rename(desktop.place.path("live.tmp"), desktop.place.path("live.wgsl")).unwrap();
+    shows([0, 0, 255]);
+    assert!(!has_banner());
+    desktop.quit();
+}
+
+#[test]
+fn an_ejected_built_in_shader_is_live_too() {
+    let mut desktop = Desktop::new();
+    desktop.place.run("eject mine");
+    desktop.open("blur --shaders mine --size 1024x600", &[]);
+    let pattern = String::from_utf8(desktop.place.read("mine/lib/pattern.wgsl")).unwrap();
+    desktop.place.write(
+        "mine/lib/pattern.wgsl",
+        pattern.replace("coverage * hsb_to_rgb(random + 1.2, 0.5, random)", "0.0, 1.0, 0.0"),
+    );
+    eventually("the pattern turns green", || desktop.viewport().pixels().all(|pixel| pixel[0] == 0 && pixel[1] > 252));
+}
