@@ -186,7 +186,7 @@ fn format_1_files_open_whole() {
     );
 
     let (shot, warnings) = reopen(&folder.join("shot.png"));
-    let document = shot.document.clone();
+    let document = shot.document;
     assert_eq!(
         (
             warnings.len(),
@@ -197,10 +197,10 @@ fn format_1_files_open_whole() {
         ),
         (0, 0.5, 2, 4, 1)
     );
-    let saved = image::open(folder.join("shot.png")).unwrap().into_rgb8();
-    assert!(
-        super::support::mean_difference(&Bench::of(shot, document.size.x, document.size.y).picture(), &saved) < 0.5
-    );
+    let (early_values, early_size) = document.history.settings_at(11, &document.look.values, document.size);
+    assert_eq!((document.size.to_array(), document.look.values["color"].to_string()), ([96, 54], "1,0.8,0.6".into()));
+    assert_eq!((early_size.to_array(), &early_values["wind_speed"]), ([60, 60], &Value::Number(0.8)));
+    assert_eq!(document.pointer.position(0.3), Some(Vec2::splat(0.8)));
 
     let (copy, mut warnings) = (tempfile::tempdir().unwrap(), Vec::new());
     std::fs::copy(folder.join("state.toml"), copy.path().join("state.toml")).unwrap();

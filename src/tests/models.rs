@@ -61,7 +61,8 @@ fn encodings_and_spellings() {
     let legacy = |text: &str, name: &str, encoding: &'static encoding_rs::Encoding| {
         encoding.encode(&format!("# {name}\n{}", text.replace("plain", name).replace("pyramid", name))).0.into_owned()
     };
-    let forms: [(&str, &dyn Fn(&str) -> Vec<u8>); 13] = [
+    type Form<'a> = &'a dyn Fn(&str) -> Vec<u8>;
+    let forms: [(&str, Form<'_>); 13] = [
         ("byte-order mark", &|text| format!("\u{feff}{text}").into()),
         ("UTF-16 LE", &|text| utf16(&format!("\u{feff}{text}"), u16::to_le_bytes)),
         ("UTF-16 BE", &|text| utf16(&format!("\u{feff}{text}"), u16::to_be_bytes)),

@@ -16,10 +16,13 @@ use crate::shader::Library;
 /// Sharp at a scale factor of 2.
 const SIZE: UVec2 = UVec2::new(320, 180);
 
+/// A scene's name and its picture.
+type Drawn = (&'static str, ColorImage);
+
 #[derive(Default)]
 pub struct Thumbnails {
     pub textures: HashMap<&'static str, TextureHandle>,
-    worker: Option<(JoinHandle<()>, Receiver<(&'static str, ColorImage)>)>,
+    worker: Option<(JoinHandle<()>, Receiver<Drawn>)>,
     progress: Progress,
 }
 
