@@ -152,17 +152,21 @@ fn draw_waves(pixel: Pixel) -> @location(0) vec4f {
     return vec4f((ripple.rg - 0.5) * params.ripples, ripple.b, sunlit(world, surveyed));
 }
 
-const EXPOSURE = 1.05;
-
-/// Lays the foam over `light`, and encodes it with its brightness in alpha for `smooth_edges`.
-fn finished(light: vec3f, lit_foam: vec4f) -> vec4f {
+fn under_foam(light: vec3f, lit_foam: vec4f) -> vec3f {
     let laid = params.foam_opacity * lit_foam;
-    let encoded = linear_to_srgb(tone_map_neutral(EXPOSURE * (light * (1.0 - laid.a) + laid.rgb)));
+    return light * (1.0 - laid.a) + laid.rgb;
+}
+
+/// Encodes a tone-mapped colour, with its brightness in alpha for `smooth_edges`.
+fn finished(color: vec3f) -> vec4f {
+    let encoded = linear_to_srgb(color);
     return vec4f(encoded, dot(encoded, REC_601_LUMA));
 }
 
 /// Red is absorbed first, which turns the shallows turquoise.
 const ABSORPTION = vec3f(2.4, 0.62, 0.48);
+/// Extra thickness, so that even the shallowest water has a colour between the foam's threads.
+const SURFACE_TINT = 1.3;
 /// How far a slope of 1 shifts the bed and the reflection, in world units.
 const REFRACTION = 2.6;
 const REFLECTION_SHIFT = vec2f(2.5, 7.0);
@@ -187,7 +191,7 @@ fn shade_water(pixel: Pixel) -> @location(0) vec4f {
     // The shift fades out in the shallows, so that it does not reach what stands above the water.
     let bed = tap(ground, pixel.uv + wave.xy * REFRACTION * saturate(thickness / 8.0) * uv_per_unit).rgb;
     let caustics = 1.0 + 0.9 * wave.z * wave.w * saturate(thickness / 3.0);
-    let seen = exp(-ABSORPTION * thickness / params.clarity);
+    let seen = exp(-ABSORPTION * (thickness + SURFACE_TINT * surface.a) / params.clarity);
     let deep = params.water_color * params.water_color * (0.55 + 0.45 * wave.w);
     let from_below = mix(deep, bed * caustics, seen);
 
@@ -198,12 +202,13 @@ fn shade_water(pixel: Pixel) -> @location(0) vec4f {
     let from_above = tap(reflection, pixel.uv + wave.xy * REFLECTION_SHIFT * uv_per_unit).rgb;
     let water = mix(from_below, from_above, fresnel) + weather.sun * sun_glint(normal, towards_eye) * wave.w * surface.a;
 
-    let foam_light = vec4f(vec3f(0.75 + 0.55 * wave.w), 1.0);
-    return finished(mix(water, through_haze(water, length(surface.xyz)), surface.a), foam_light * texel_under(foam, pixel));
+    let foam_light = vec4f(vec3f(0.85 + 0.75 * wave.w), 1.0);
+    let light = mix(water, through_haze(water, length(surface.xyz)), surface.a);
+    return finished(tone_map_neutral(under_foam(light, foam_light * texel_under(foam, pixel))));
 }
 
 const CRUST_SIZE = 46.0;
-const RIM_HEAT = vec3f(6.0, 1.25, 0.12);
+const RIM_HEAT = vec3f(5.0, 0.8, 0.05);
 
 /// Shades the river as lava under a drifting crust, and lays the foam over it as a hot rim.
 /// @show(color)
@@ -212,8 +217,9 @@ fn shade_lava(pixel: Pixel) -> @location(0) vec4f {
     let surface = texel_under(surface_position, pixel);
     let world = point_on_water(pixel.uv);
     let tile = flowing(crust, world, survey_at(world), CRUST_SIZE).rgb;
-    let heat = 1.5 + 1.3 * smooth_noise(0.05 * world.xz - vec2f(0.0, 0.1 * params.flow_speed * clock.time));
-    let lava = through_haze(tile * tile * (0.9 + heat * tile.r * tile.r), length(surface.xyz));
+    let heat = 2.5 + 2.4 * smooth_noise(0.05 * world.xz - vec2f(0.0, 0.1 * params.flow_speed * clock.time));
+    let lava = through_haze(tile * tile * tile * (2.0 + heat * tile.r * tile.r), length(surface.xyz));
     let rim = vec4f(RIM_HEAT, 1.0) * texel_under(foam, pixel);
-    return finished(mix(texel_under(ground, pixel).rgb, lava, surface.a), rim);
+    // Each channel saturates by itself, as film does, so heat runs through yellow to white.
+    return finished(1.0 - exp(-under_foam(mix(texel_under(ground, pixel).rgb, lava, surface.a), rim)));
 }

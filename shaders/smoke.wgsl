@@ -3,8 +3,8 @@
 //! left and right, and wind carries the whole field. Drag to draw.
 //!
 //! @preset(pure diffusion: emitter=false wind_speed=0 turbulence=0 rise=0 decay=0 rate=0.25 grid=96) A puff that only spreads.
-//! @preset(published: emitter=false wind_speed=0 swirl=0 decay=0) The bare rule: spread, rise and waver.
-//! @preset(incense: grid=512 rate=0.02 emitter_radius=0.018 wind_speed=0.2 wind_angle=80 swirl=0.2 decay=0.1 opacity=4) Little diffusion on a fine grid keeps threads.
+//! @preset(published: emitter=false wind_speed=0 swirl=0 decay=0 detail=0 lighting=0) The bare rule: spread, rise and waver.
+//! @preset(incense: grid=512 rate=0.02 emitter_radius=0.018 wind_speed=0.2 wind_angle=80 swirl=0.2 decay=0.1 opacity=4 detail=0.15) Little diffusion on a fine grid keeps threads.
 //! @preset(storm: wind_speed=0.45 wind_angle=25 gusts=0.9 swirl=0.4 decay=0.25 emitter_radius=0.07 color=#c7d9ff) Strong gusts.
 //! @off(rate=0)
 //! @use(grid, noise)
@@ -58,6 +58,9 @@ struct Params {
     /// How much a density of 1 hides.
     /// @range(0.2, 12) @log @default(2.2)
     opacity: f32,
+    /// Billows finer than the grid can hold. They are drawn, not simulated: the field is unchanged.
+    /// @range(0, 2) @default(1) @when(turbulence != 0)
+    detail: f32,
     /// At 0 the smoke is flat. At 1 a warm and a cool lamp light it from either side.
     /// @range(0, 1) @default(1)
     lighting: f32,
@@ -66,6 +69,7 @@ struct Params {
 var<uniform> params: Params;
 
 var field: texture_2d<f32>;
+var billows: texture_2d<f32>;
 var lit_smoke: texture_2d<f32>;
 
 const EMITTER_PLACE = vec2f(-0.2, -0.44);
@@ -82,30 +86,39 @@ fn wind() -> vec2f {
     return params.wind_speed * (1.0 + gust.x) * vec2f(cos(angle), sin(angle));
 }
 
-/// Eddies of three sizes that drift with the smoke, so that they have time to roll it up.
-fn eddies(point: vec2f) -> vec2f {
+/// A point as the air sees it: noise that is looked up here travels with the smoke.
+fn in_moving_air(point: vec2f) -> vec2f {
     let angle = radians(params.wind_angle);
-    let drifted = point - 0.8 * params.wind_speed * clock.time * vec2f(cos(angle), sin(angle));
-    let large = curl_noise(3.1 * drifted + 0.11 * clock.time);
-    let middling = curl_noise(7.3 * vec2f(0.8 * drifted.x + 0.6 * drifted.y, 0.8 * drifted.y - 0.6 * drifted.x) - 0.2 * clock.time);
-    let small = curl_noise(17.0 * drifted + vec2f(0.35, -0.25) * clock.time);
-    // The middling noise is turned, to hide its lattice; its flow is turned back.
-    let turned_back = vec2f(0.8 * middling.x - 0.6 * middling.y, 0.8 * middling.y + 0.6 * middling.x);
-    return params.swirl * params.turbulence * (0.3 * large + 0.3 * turned_back + 0.16 * small);
+    return point - 0.8 * params.wind_speed * clock.time * vec2f(cos(angle), sin(angle));
+}
+
+/// Turning one layer of noise against the next hides their lattices.
+const TURN = mat2x2f(0.8, 0.6, -0.6, 0.8);
+
+fn eddies(point: vec2f) -> vec2f {
+    let air = in_moving_air(point);
+    let large = curl_noise(3.1 * air + 0.11 * clock.time);
+    let middling = TURN * curl_noise(7.3 * air * TURN - 0.2 * clock.time);
+    let small = curl_noise(17.0 * air + vec2f(0.35, -0.25) * clock.time);
+    return params.swirl * params.turbulence * (0.3 * large + 0.3 * middling + 0.16 * small);
+}
+
+/// 32-bit floats cannot be filtered on every adapter, so the blend is written out.
+fn field_at(point: vec2f) -> f32 {
+    let place = texel_of_point(field, point) - 0.5;
+    let first = vec2i(floor(place));
+    let corners = vec4f(
+        cell_or_zero(field, first).r, cell_or_zero(field, first + vec2i(1, 0)).r,
+        cell_or_zero(field, first + vec2i(0, 1)).r, cell_or_zero(field, first + vec2i(1, 1)).r,
+    );
+    return bilinear(corners, fract(place));
 }
 
 /// Moves the field with the wind: each cell takes what was upwind of it.
 @fragment
 fn carry(pixel: Pixel) -> @location(0) vec4f {
     let point = cell_point(pixel);
-    let upwind = texel_of_point(field, point - (wind() + eddies(point)) * clock.dt) - 0.5;
-    // 32-bit floats cannot be filtered on every adapter, so the blend is written out.
-    let first = vec2i(floor(upwind));
-    let corners = vec4f(
-        cell_or_zero(field, first).r, cell_or_zero(field, first + vec2i(1, 0)).r,
-        cell_or_zero(field, first + vec2i(0, 1)).r, cell_or_zero(field, first + vec2i(1, 1)).r,
-    );
-    return vec4f(bilinear(corners, fract(upwind)));
+    return vec4f(field_at(point - (wind() + eddies(point)) * clock.dt));
 }
 
 fn diffused(cell: vec2i, uv: vec2f) -> f32 {
@@ -142,6 +155,26 @@ fn diffuse(pixel: Pixel) -> @location(0) vec4f {
     return vec4f(density * step(NEGLIGIBLE, density));
 }
 
+/// Frame heights that one step of `billow` moves a point, at detail 1.
+const BILLOW_REACH = 0.0042;
+
+/// Stirs the picture of the field through finer and finer whirls, each inside the one before.
+@fragment
+fn billow(pixel: Pixel) -> @location(0) vec4f {
+    let reach = BILLOW_REACH * params.detail * min(params.turbulence, 1.0);
+    var point = cell_point(pixel);
+    let fine = noise_with_slope(83.0 * in_moving_air(point) * TURN + 0.9 * clock.time);
+    point += 0.2 * reach * (TURN * vec2f(fine.z, -fine.y));
+    let middling = noise_with_slope(41.0 * in_moving_air(point) - 0.7 * clock.time);
+    point += 0.7 * reach * vec2f(middling.z, -middling.y);
+    let large = noise_with_slope(21.0 * (TURN * in_moving_air(point)) + 0.4 * clock.time);
+    point += 1.7 * reach * (vec2f(large.z, -large.y) * TURN);
+    let clumping = exp(reach / BILLOW_REACH * (0.3 * large.x + 0.22 * middling.x + 0.07 * fine.x));
+    // Beyond the last cell there is no smoke, which would nibble at the frame's edge.
+    let last_cell = 0.5 * (vec2f(textureDimensions(field)) - 1.0) / f32(textureDimensions(field).y);
+    return vec4f(field_at(clamp(point, -last_cell, last_cell)) * clumping);
+}
+
 const WARM_LAMP = vec3f(1.35, 0.8, 0.4);
 const COOL_LAMP = vec3f(0.3, 0.72, 1.25);
 const TOWARDS_WARM_LAMP = vec2f(0.94, -0.34);
@@ -149,17 +182,16 @@ const TOWARDS_COOL_LAMP = vec2f(-0.8, 0.6);
 const FILL_LIGHT = vec3f(0.14, 0.16, 0.22);
 /// Frame heights.
 const SHADOW_STRIDE = 0.007;
-const SHADOW_STRENGTH = 0.19;
+const SHADOW_STRENGTH = 0.27;
 
 fn density_at(point: vec2f) -> f32 {
-    return clamped_cell(field, vec2i(texel_of_point(field, point))).r;
+    return tap_point(billows, point).r;
 }
 
 /// The share of a lamp's light that gets through the smoke in its way.
 fn reaching(point: vec2f, towards_lamp: vec2f) -> f32 {
     let stride = SHADOW_STRIDE * towards_lamp;
-    let in_the_way = density_at(point + stride) + density_at(point + 2.5 * stride)
-        + density_at(point + 4.5 * stride) + density_at(point + 7.5 * stride);
+    let in_the_way = density_at(point + stride) + density_at(point + 3.0 * stride) + density_at(point + 6.5 * stride);
     return exp(-SHADOW_STRENGTH * params.opacity * in_the_way);
 }
 
@@ -168,11 +200,11 @@ fn reaching(point: vec2f, towards_lamp: vec2f) -> f32 {
 fn light(pixel: Pixel) -> @location(0) vec4f {
     let point = cell_point(pixel);
     let lamps = FILL_LIGHT + WARM_LAMP * reaching(point, TOWARDS_WARM_LAMP) + COOL_LAMP * reaching(point, TOWARDS_COOL_LAMP);
-    let cover = 1.0 - exp(-params.opacity * texel_under(field, pixel).r);
+    let cover = 1.0 - exp(-params.opacity * texel_under(billows, pixel).r);
     return vec4f(cover * params.color * mix(vec3f(1.0), lamps, params.lighting), 1.0);
 }
 
-/// Stretches the grid over the frame.
+/// Stretches the lit smoke over the frame.
 @fragment
 fn composite(pixel: Pixel) -> @location(0) vec4f {
     return vec4f(tap_point(lit_smoke, centred(pixel.uv)).rgb, 1.0);

@@ -89,9 +89,9 @@ pub fn foam() -> DynamicImage {
         let bent = warped(uv, 5, 0.03, 3);
         let hole = |period, seed, width: f32| {
             let cell = cells(bent, period, seed);
-            smoothstep(0.02, width, cell.to_border) * smoothstep(0.95, 0.35, cell.to_centre) * (0.45 + 0.55 * cell.tone)
+            smoothstep(0.035, width, cell.to_border) * smoothstep(0.95, 0.5, cell.to_centre) * (0.4 + 0.6 * cell.tone)
         };
-        let foam = (1.0 - 0.95 * hole(9, 4, 0.16)) * (1.0 - 0.4 * hole(22, 5, 0.3)) + 0.12 + 0.1 * fractal(uv, 6, 3, 6);
+        let foam = (1.0 - hole(11, 4, 0.11)) * (1.0 - 0.45 * hole(26, 5, 0.25)) + 0.12 + 0.08 * fractal(uv, 6, 3, 6);
         Vec3::splat(foam).extend(1.0)
     });
     lace.into_luma8().into()

@@ -11,7 +11,7 @@ const RIVER_DEPTH: f32 = 10.0;
 const SAND: Vec3 = vec3(0.89, 0.8, 0.6);
 const GRASS: Vec3 = vec3(0.46, 0.64, 0.25);
 const MOSS: Vec3 = vec3(0.27, 0.5, 0.24);
-const STONE: Vec3 = vec3(0.62, 0.6, 0.58);
+const STONE: Vec3 = vec3(0.56, 0.54, 0.51);
 const TIMBER: Vec3 = vec3(0.56, 0.4, 0.26);
 
 pub fn models() -> [Model; 4] {

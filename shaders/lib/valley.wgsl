@@ -35,7 +35,7 @@ fn sky(direction: vec3f) -> vec3f {
     return mix(weather.zenith, weather.horizon, low * low * low * low);
 }
 
-const HAZE_DISTANCE = 520.0;
+const HAZE_DISTANCE = 820.0;
 
 fn through_haze(light: vec3f, span: f32) -> vec3f {
     let thickness = span * span / (HAZE_DISTANCE * HAZE_DISTANCE);
@@ -48,7 +48,7 @@ const GLOW_HEIGHT = 5.0;
 fn shade_ground(world: vec3f, normal: vec3f, diffuse: vec3f, sunlight: f32) -> vec3f {
     let above_water = world.y - params.water_level;
     let wetness = 0.3 * saturate(1.6 - 1.5 * above_water);
-    let from_sky = mix(weather.horizon * 0.3, weather.zenith * 0.5 + weather.horizon * 0.22, 0.5 + 0.5 * normal.y);
+    let from_sky = mix(weather.horizon * 0.22, weather.zenith * 0.4 + weather.horizon * 0.14, 0.5 + 0.5 * normal.y);
     let from_sun = weather.sun * sunlight * saturate(dot(normal, TOWARDS_SUN));
     let nearness = GLOW_HEIGHT / (GLOW_HEIGHT + max(above_water, 0.0));
     let from_river = weather.river_glow * nearness * nearness * nearness * (1.05 - 0.8 * normal.y);

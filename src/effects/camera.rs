@@ -4,7 +4,7 @@ use glam::camera::rh::proj::directx::perspective;
 use glam::{EulerRot, Mat4, Quat, Vec3};
 
 use crate::assets::Model;
-use crate::render::{Mesh, PassBuilder, Planner};
+use crate::render::{CameraFreedom, Mesh, PassBuilder, Planner};
 
 /// Where a scene puts its camera before the user moves it. Angles are in degrees.
 #[derive(Clone, Copy, Debug)]
@@ -17,6 +17,8 @@ pub struct Rig {
     pub pitch: f32,
     /// A scene with a floor keeps the eye above this height.
     pub lowest_eye: f32,
+    /// One with hills keeps it above this slope, too.
+    pub least_pitch: f32,
     pub fov: f32,
     pub near: f32,
     pub far: f32,
@@ -37,6 +39,7 @@ impl Rig {
         yaw: 0.0,
         pitch: 0.0,
         lowest_eye: f32::MIN,
+        least_pitch: -90.0,
         fov: 45.0,
         near: 0.1,
         far: 1000.0,
@@ -46,10 +49,12 @@ impl Rig {
         let orbit = planner.orbit();
         let target = self.target + orbit.pan * self.distance;
         let reach = self.distance * orbit.zoom - self.lead;
-        let least_pitch = ((self.lowest_eye - target.y) / reach.abs().max(1e-6)).clamp(-1.0, 1.0).asin();
-        let pitch = (self.pitch + orbit.pitch).min(90.0).to_radians().max(least_pitch);
+        let pitch_at_floor =
+            ((self.lowest_eye - target.y) / reach.abs().max(1e-6)).clamp(-1.0, 1.0).asin().to_degrees();
+        let pitches = [pitch_at_floor.max(self.least_pitch).min(90.0), 90.0].map(|limit| limit - self.pitch);
+        let pitch = (self.pitch + orbit.pitch.clamp(pitches[0], pitches[1])).to_radians();
         let turn = Quat::from_euler(EulerRot::YXZ, (self.yaw + orbit.yaw).to_radians(), -pitch, 0.0);
-        planner.set_camera_axes(turn * Vec3::X, turn * Vec3::Y);
+        planner.set_camera(CameraFreedom { right: turn * Vec3::X, up: turn * Vec3::Y, pitches });
         Camera {
             to_world: Mat4::from_rotation_translation(turn, target + turn * Vec3::Z * reach),
             projection: perspective(self.fov.to_radians(), planner.aspect(), self.near, self.far),

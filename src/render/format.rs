@@ -74,7 +74,7 @@ pub enum Display {
     Linear,
     /// A field round zero: each sign has its colour, and a vector's direction is a hue.
     Signed,
-    /// Coordinates, with a contour line at each round value.
+    /// Coordinates as colours, lit to show the surface.
     Position,
     /// View-space depth, nearest brightest.
     Depth,

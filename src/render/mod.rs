@@ -21,7 +21,7 @@ mod uploads;
 pub use format::{Display, Format};
 pub use gpu::{Gpu, NO_ADAPTER};
 pub use memory::ensure_room;
-pub use plan::{Image, Instance, MAX_PASSES, Mesh, Pass, Plan};
+pub use plan::{CameraFreedom, Image, Instance, MAX_PASSES, Mesh, Pass, Plan};
 pub use planner::{PassBuilder, Planner};
 pub use readback::{Pixels, Readback};
 pub use renderer::{DrawnPass, Frame, Renderer};

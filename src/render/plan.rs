@@ -26,8 +26,17 @@ pub struct Plan {
     /// It depends on the scene's time.
     pub moves: bool,
     pub uses_pointer: bool,
-    /// The camera's own right and up, for panning; `None` for a flat scene.
-    pub camera_axes: Option<[Vec3; 2]>,
+    /// `None` for a flat scene.
+    pub camera: Option<CameraFreedom>,
+}
+
+/// What the viewer needs to know to move a scene's camera.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct CameraFreedom {
+    pub right: Vec3,
+    pub up: Vec3,
+    /// The least and greatest pitch of an orbit that still has an effect.
+    pub pitches: [f32; 2],
 }
 
 /// Writes one target.

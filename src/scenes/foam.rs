@@ -12,7 +12,8 @@ const RIG: Rig = Rig {
     distance: 104.0,
     yaw: 12.0,
     pitch: 25.0,
-    lowest_eye: 14.0,
+    lowest_eye: 9.0,
+    least_pitch: 17.0,
     fov: 40.0,
     near: 2.0,
     far: 3000.0,
@@ -27,16 +28,16 @@ const MODEL_DRAUGHT: f32 = 0.3;
 type Weather = [(&'static str, [f32; 3]); 4];
 
 const NOON: Weather = [
-    ("weather.sun", [1.5, 1.32, 1.05]),
+    ("weather.sun", [1.62, 1.42, 1.1]),
     ("weather.zenith", [0.2, 0.42, 0.9]),
     ("weather.horizon", [0.7, 0.82, 0.95]),
     ("weather.river_glow", [0.0; 3]),
 ];
 const NIGHT: Weather = [
-    ("weather.sun", [0.42, 0.5, 0.8]),
-    ("weather.zenith", [0.1, 0.1, 0.16]),
-    ("weather.horizon", [0.13, 0.035, 0.025]),
-    ("weather.river_glow", [9.0, 1.5, 0.2]),
+    ("weather.sun", [0.22, 0.26, 0.42]),
+    ("weather.zenith", [0.05, 0.05, 0.08]),
+    ("weather.horizon", [0.1, 0.02, 0.012]),
+    ("weather.river_glow", [6.0, 0.7, 0.06]),
 ];
 
 /// What every pass here shares.

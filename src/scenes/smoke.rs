@@ -13,6 +13,9 @@ pub fn step(planner: &mut Planner<'_>) -> Result<()> {
 
 pub fn compose(planner: &mut Planner<'_>) -> Result<()> {
     let density = planner.output_of("density")?;
-    let lit = planner.pass("lit").size(density.size).read("field", &density).run("light")?;
+    // Twice as fine as the grid, unless that is finer than the frame.
+    let size = density.size * if density.size.y < planner.size().y { 2 } else { 1 };
+    let billows = planner.pass("billows").size(size).format(Format::R16).read("field", &density).run("billow")?;
+    let lit = planner.pass("lit").size(size).read("billows", &billows).run("light")?;
     planner.pass("composite").read("lit_smoke", &lit).run("composite").map(drop)
 }

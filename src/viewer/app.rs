@@ -179,7 +179,7 @@ impl App {
             sides.for_each(|side| side.renderer.restart(&subject.scene.id));
         }
         let job = Job {
-            size: self.stage.size_to_draw(size, &subject.document.look, self.playback.is_drawing()),
+            size: self.stage.size_to_draw(size, subject, self.playback.is_drawing()),
             keep: if is_inspecting { Keep::Everything } else { Keep::Picture },
             max_steps: self.stage.max_steps(),
             ..subject.job()

@@ -68,13 +68,21 @@ fn signed_color(value: vec2f, is_vector: bool) -> vec3f {
     return select(NEGATIVE, POSITIVE, value.x > 0.0) * sqrt(saturate(abs(value.x) / scale));
 }
 
-/// Each coordinate is a colour channel, in bands a power of ten wide.
-fn position_color(value: vec3f, scaled: vec3f) -> vec3f {
-    let band = pow(10.0, round(log2((placement.range.y - placement.range.x) / 20.0) / log2(10.0)));
-    return 0.7 * saturate(scaled) + 0.3 * fract(value / band);
+const TOWARDS_LAMP = vec3f(-0.48, 0.8, 0.36);
+
+/// Each coordinate is a colour channel. The surface that they lie on is lit, to show its shape.
+fn position_color(position: vec2f, scaled: vec3f) -> vec3f {
+    let texel_size = placement.size / vec2f(textureDimensions(shown));
+    let here = texel_at(shown, position).xyz;
+    let rightwards = texel_at(shown, position + vec2f(texel_size.x, 0.0)).xyz - here;
+    let upwards = texel_at(shown, position - vec2f(0.0, texel_size.y)).xyz - here;
+    let across = cross(rightwards, upwards);
+    let lit = saturate(dot(across, TOWARDS_LAMP) * inverseSqrt(max(dot(across, across), 1e-30)));
+    return (0.15 + 0.85 * saturate(scaled)) * (0.25 + 0.75 * lit * lit);
 }
 
-fn color_of(texel: vec4f) -> vec3f {
+fn color_at(position: vec2f) -> vec3f {
+    let texel = texel_at(shown, position);
     // Compilers may assume that floats are never NaN, so the test is on the bits.
     let magnitude = bitcast<vec4u>(texel) & vec4u(0x7fffffffu);
     if any(magnitude >= vec4u(0x7f800000u)) {
@@ -89,7 +97,7 @@ fn color_of(texel: vec4f) -> vec3f {
     switch placement.display {
         case DISPLAY_LINEAR: { return linear_to_srgb(saturate(scaled)); }
         case DISPLAY_SIGNED: { return signed_color(value.xy, !is_isolated && placement.channel_count > 1u); }
-        case DISPLAY_POSITION: { return position_color(value, scaled); }
+        case DISPLAY_POSITION: { return position_color(position, scaled); }
         default: { return saturate(scaled); }
     }
 }
@@ -102,7 +110,7 @@ const GRID_FROM = 12.0;
 fn inspect(@builtin(position) position: vec4f) -> @location(0) vec4f {
     let texel_size = placement.size / vec2f(textureDimensions(shown));
     let is_border = texel_size.y >= GRID_FROM && any((position.xy - placement.corner) % texel_size < vec2f(1.0));
-    return for_window(mix(color_of(texel_at(shown, position.xy)), vec3f(0.5), 0.3 * f32(is_border)));
+    return for_window(mix(color_at(position.xy), vec3f(0.5), 0.3 * f32(is_border)));
 }
 
 /// Any pass, much smaller than it is: the mean of nine texels spread over each pixel.
@@ -110,7 +118,7 @@ fn inspect(@builtin(position) position: vec4f) -> @location(0) vec4f {
 fn miniature(@builtin(position) position: vec4f) -> @location(0) vec4f {
     var sum = vec3f(0.0);
     for (var i = 0; i < 9; i++) {
-        sum += color_of(texel_at(shown, position.xy + vec2f(f32(i % 3 - 1), f32(i / 3 - 1)) / 3.0));
+        sum += color_at(position.xy + vec2f(f32(i % 3 - 1), f32(i / 3 - 1)) / 3.0);
     }
     return for_window(sum / 9.0);
 }

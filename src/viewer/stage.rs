@@ -102,7 +102,10 @@ impl Stage {
     }
 
     /// The size at which to draw a scene that is shown at `size`.
-    pub fn size_to_draw(&mut self, size: UVec2, look: &Look, is_drawing: bool) -> UVec2 {
+    pub fn size_to_draw(&mut self, size: UVec2, subject: &Subject, is_drawing: bool) -> UVec2 {
+        let look = &subject.document.look;
+        // Most of a simulation's cost is in its steps, which a smaller picture does not lighten.
+        let scales = &RENDER_SCALES[..if subject.scene.is_simulation() { 1 } else { RENDER_SCALES.len() }];
         if is_drawing || self.last_look.as_ref().is_some_and(|last| last != look) {
             self.last_interaction = Some(Instant::now());
         }
@@ -110,10 +113,11 @@ impl Stage {
         // The fastest of the last few: one frame that built a pipeline does not make an adapter slow.
         let cost = self.full_size_times.iter().copied().reduce(f32::min).filter(|_| self.full_size_times.len() > 1);
         self.render_scale = match cost {
-            Some(cost) if cost > SLOW_FRAME_MS && self.is_being_edited() => RENDER_SCALES
-                .into_iter()
+            Some(cost) if cost > SLOW_FRAME_MS && self.is_being_edited() => scales
+                .iter()
+                .copied()
                 .find(|scale| cost * scale * scale <= WANTED_FRAME_MS)
-                .unwrap_or(RENDER_SCALES[2]),
+                .unwrap_or(scales[scales.len() - 1]),
             _ => 1.0,
         };
         (size.as_vec2() * self.render_scale).round().as_uvec2().max(UVec2::ONE)

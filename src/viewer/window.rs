@@ -8,7 +8,7 @@ use winit::application::ApplicationHandler;
 use winit::dpi::LogicalSize;
 use winit::event::WindowEvent;
 use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop, EventLoopProxy};
-use winit::window::{Fullscreen, Icon, Window, WindowId};
+use winit::window::{Fullscreen, Icon, Theme, Window, WindowId};
 
 use super::app::{App, Launch};
 use super::painter::Painter;
@@ -140,7 +140,11 @@ impl Running {
     fn open(event_loop: &ActiveEventLoop, launch: Launch, proxy: EventLoopProxy<Wake>) -> Result<Self> {
         let title = title(&launch.subject.scene.name);
         let size = LogicalSize::new(launch.window_size.x, launch.window_size.y);
-        let attributes = Window::default_attributes().with_title(&title).with_inner_size(size).with_window_icon(icon());
+        let attributes = Window::default_attributes()
+            .with_title(&title)
+            .with_inner_size(size)
+            .with_window_icon(icon())
+            .with_theme(Some(Theme::Dark));
         #[cfg(target_os = "linux")]
         let attributes =
             winit::platform::wayland::WindowAttributesExtWayland::with_name(attributes, "shaderscope", "shaderscope");

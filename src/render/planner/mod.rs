@@ -6,12 +6,12 @@ mod uniforms;
 use std::cell::Cell;
 use std::sync::{Arc, LazyLock};
 
-use glam::{UVec2, Vec2, Vec3};
+use glam::{UVec2, Vec2};
 
 pub use builder::PassBuilder;
 
 use super::plan::{Identity, Origin};
-use super::{Format, Image, Job, Pass, Plan};
+use super::{CameraFreedom, Format, Image, Job, Pass, Plan};
 use crate::assets::{Asset, AssetKind, Model, Picture, embedded};
 use crate::document::Orbit;
 use crate::error::{Error, Result};
@@ -42,8 +42,7 @@ pub struct Planner<'a> {
 impl<'a> Planner<'a> {
     pub(super) fn new(job: &'a Job<'a>, moment: Moment<'a>, stepped: Option<&'a Plan>) -> Self {
         let shader = Identity(job.scene.shader.clone());
-        let plan =
-            Plan { shader, passes: Vec::new(), moves: stepped.is_some(), uses_pointer: false, camera_axes: None };
+        let plan = Plan { shader, passes: Vec::new(), moves: stepped.is_some(), uses_pointer: false, camera: None };
         Self { job, moment, stepped, plan, asked_time: Cell::new(false) }
     }
 
@@ -81,8 +80,8 @@ impl<'a> Planner<'a> {
     }
 
     /// Marks the scene as one whose camera the user can move.
-    pub fn set_camera_axes(&mut self, right: Vec3, up: Vec3) {
-        self.plan.camera_axes = Some([right, up]);
+    pub fn set_camera(&mut self, freedom: CameraFreedom) {
+        self.plan.camera = Some(freedom);
     }
 
     pub fn number(&self, name: &str) -> Result<f32> {

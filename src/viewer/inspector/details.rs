@@ -12,6 +12,8 @@ use crate::viewer::look::{self, widgets};
 use crate::viewer::screen::Lens;
 
 const LABEL_WIDTH: f32 = 56.0;
+/// About a hundred characters.
+const CODE_WIDTH: f32 = 700.0;
 const CHANNELS: [(Option<usize>, &str); 5] =
     [(None, "All"), (Some(0), "R"), (Some(1), "G"), (Some(2), "B"), (Some(3), "A")];
 
@@ -175,10 +177,12 @@ fn timings(app: &App, ui: &mut Ui, frame: &Frame) {
         None if app.stage.gpu().has_timestamps() => "Measuring…".into(),
         None => "This adapter has no timestamps".into(),
     };
+    let wall_time =
+        app.stage.frame_times.back().map(|latest| format!("{latest:.1} ms with the window")).unwrap_or_default();
     let memory =
         format!("{} ({} inspecting)", mebibytes(frame.target_bytes), mebibytes(app.stage.main.renderer.held_bytes()));
     Grid::new("costs").min_col_width(LABEL_WIDTH).min_row_height(15.0).spacing([look::GAP, 2.0]).show(ui, |ui| {
-        for (label, text) in [("GPU", gpu_time), ("Targets", memory)] {
+        for (label, text) in [("GPU", gpu_time), ("Frame", wall_time), ("Targets", memory)] {
             ui.label(RichText::new(label).size(12.0).weak());
             ui.label(RichText::new(text).size(12.0));
             ui.end_row();
@@ -199,7 +203,7 @@ pub fn source_window(app: &mut App, viewport: Rect) {
     let window = egui::Window::new("WGSL")
         .title_bar(false)
         .default_pos(start.min)
-        .default_size(start.size().min(vec2(760.0, 340.0)));
+        .default_size([CODE_WIDTH, start.height().min(340.0)]);
     window.show(&app.context, |ui| {
         ui.horizontal(|ui| {
             ui.label(RichText::new(&drawn.pass.name).size(15.0).color(look::STRONG));

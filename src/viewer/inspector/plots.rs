@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use egui::{Align2, Color32, FontId, Rect, Shape, Stroke, Ui, pos2, vec2};
+use egui::{Color32, Rect, Shape, Stroke, Ui, pos2, vec2};
 
 use super::statistics::Statistics;
 use crate::viewer::look;
@@ -48,7 +48,7 @@ pub fn histogram(ui: &mut Ui, statistics: Option<&Statistics>, lens: Lens) {
 pub fn frame_times(ui: &mut Ui, times: &VecDeque<f32>) {
     const SIXTY_HERTZ: f32 = 1000.0 / 60.0;
     const POINTS_PER_FRAME: f32 = 2.0;
-    let plot = canvas(ui, 44.0);
+    let plot = canvas(ui, 36.0);
     let painter = ui.painter().with_clip_rect(plot.expand(1.0).intersect(ui.clip_rect()));
     let top = 1.15 * times.iter().copied().fold(SIXTY_HERTZ, f32::max);
     let y = |milliseconds: f32| plot.bottom() - plot.height() * milliseconds / top;
@@ -56,13 +56,4 @@ pub fn frame_times(ui: &mut Ui, times: &VecDeque<f32>) {
     let points =
         times.iter().rev().enumerate().map(|(age, time)| pos2(plot.right() - POINTS_PER_FRAME * age as f32, y(*time)));
     painter.add(Shape::line(points.collect(), Stroke::new(1.3, look::ACCENT)));
-    if let Some(latest) = times.back() {
-        painter.text(
-            plot.left_top(),
-            Align2::LEFT_TOP,
-            format!("window frame {latest:.1} ms"),
-            FontId::proportional(11.0),
-            look::MUTED,
-        );
-    }
 }

@@ -9,8 +9,8 @@ use super::icons::Icon;
 use super::{ACCENT, BACKDROP, GAP, HOVERED, LINE, MUTED, RADIUS, RAISED, ROW_HEIGHT, STRONG, TEXT};
 use crate::params::Range;
 
-pub const LABEL_WIDTH: f32 = 106.0;
-const NUMBER_WIDTH: f32 = 52.0;
+pub const LABEL_WIDTH: f32 = 110.0;
+const NUMBER_WIDTH: f32 = 48.0;
 
 /// `label` is what a screen reader, or a test, knows it by.
 pub fn icon_button(ui: &mut Ui, icon: Icon, label: &str, side: f32) -> Response {
@@ -120,6 +120,7 @@ pub fn short(number: f32) -> String {
 
 /// `fog_density` as "Fog density".
 pub fn title_of(name: &str) -> String {
+    let name = name.strip_prefix("uv_").map_or_else(|| name.to_owned(), |rest| format!("UV {rest}"));
     let mut letters = name.chars().map(|letter| if letter == '_' { ' ' } else { letter });
     letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
 }

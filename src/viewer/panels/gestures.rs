@@ -1,10 +1,11 @@
 //! What the pointer does over the scene: orbit, draw, select, and zoom in the inspector.
 
 use egui::{PointerButton, Pos2, Rect, Response, Ui};
-use glam::{Vec2, Vec3};
+use glam::Vec2;
 
-use crate::document::{Orbit, PointerPath, Sample};
-use crate::params::{Kind, Value};
+use crate::document::{Orbit, PointerPath, Sample, SceneId};
+use crate::params::{Kind, Param, Value};
+use crate::render::CameraFreedom;
 use crate::viewer::app::App;
 
 /// Degrees for a drag over the whole height.
@@ -39,11 +40,11 @@ pub fn handle(app: &mut App, ui: &Ui, scene: &Response, place: Rect) {
         select(app, uv);
     }
 
-    if let Some(axes) = frame.plan.camera_axes {
+    if let Some(freedom) = frame.plan.camera {
         let (pan, magnify) = if is_inspecting { (egui::Vec2::ZERO, 1.0) } else { (pan, magnify) };
         orbit(
             &mut app.workspace.tab.look().orbit,
-            axes,
+            freedom,
             turn / scene.rect.height(),
             pan / scene.rect.height(),
             magnify,
@@ -55,11 +56,11 @@ pub fn handle(app: &mut App, ui: &Ui, scene: &Response, place: Rect) {
     }
 }
 
-fn orbit(orbit: &mut Orbit, [right, up]: [Vec3; 2], turn: egui::Vec2, pan: egui::Vec2, magnify: f32) {
-    const MAX_PITCH: f32 = 89.0;
+fn orbit(orbit: &mut Orbit, freedom: CameraFreedom, turn: egui::Vec2, pan: egui::Vec2, magnify: f32) {
+    let CameraFreedom { right, up, pitches: [lowest, highest] } = freedom;
     if turn != egui::Vec2::ZERO {
         orbit.yaw -= ORBIT_RATE * turn.x;
-        orbit.pitch = (orbit.pitch + ORBIT_RATE * turn.y).clamp(-MAX_PITCH, MAX_PITCH);
+        orbit.pitch = (orbit.pitch + ORBIT_RATE * turn.y).clamp(lowest, highest);
     }
     orbit.pan += PAN_RATE * orbit.zoom * (pan.y * up - pan.x * right);
     orbit.zoom /= magnify;
@@ -114,10 +115,9 @@ fn hover(app: &mut App, ui: &Ui, hovered: Option<Vec2>) {
 fn select(app: &mut App, uv: Vec2) {
     let subject = &mut app.workspace.tab.subject;
     let shader = subject.scene.shader.clone();
-    let is_shown = |param: &&crate::params::Param| {
-        param.is_shown(&subject.document.look.values, |input| subject.assets.contains_key(input))
-    };
-    let is_built_in = matches!(subject.scene.id, crate::document::SceneId::BuiltIn(_));
+    let is_shown =
+        |param: &&Param| param.is_shown(&subject.document.look.values, |input| subject.assets.contains_key(input));
+    let is_built_in = matches!(subject.scene.id, SceneId::BuiltIn(_));
     let Some(param) = shader.params.iter().filter(is_shown).find(|param| is_built_in && param.kind == Kind::Objects)
     else {
         return;

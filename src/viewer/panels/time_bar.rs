@@ -11,14 +11,15 @@ use crate::viewer::look::widgets::{self, icon_button};
 use crate::viewer::shortcuts::Action;
 
 const SPEEDS: Range = Range { min: 0.1, max: 4.0, logarithmic: true };
-/// The speed control is left out of a bar narrower than this.
-const ROOMY: f32 = 520.0;
+/// A bar narrower than the first has no speed control; than the second, no room for both the size and "Reset view".
+const WIDTH_FOR_SPEED: f32 = 416.0;
+const WIDTH_FOR_SIZE: f32 = 500.0;
 
 pub fn show(app: &mut App, ui: &mut Ui) {
-    let is_roomy = ui.available_width() > ROOMY;
+    let width = ui.available_width();
     ui.horizontal_centered(|ui| {
         if app.scene_moves() || app.stage.main.frame.is_none() {
-            transport(app, ui, is_roomy);
+            transport(app, ui, width > WIDTH_FOR_SPEED);
         } else {
             ui.add_space(4.0);
             ui.weak("A still scene");
@@ -26,23 +27,24 @@ pub fn show(app: &mut App, ui: &mut Ui) {
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             let tab = &mut app.workspace.tab;
             let size = format!("{} × {}", tab.subject.document.size.x, tab.subject.document.size.y);
+            let is_moved = tab.look().orbit != Orbit::default();
             if tab.fixed_size.is_none() {
                 ui.add_space(4.0);
-                ui.weak(size);
+                ui.weak(if is_moved && width < WIDTH_FOR_SIZE { "" } else { &size });
             } else if widgets::chip(ui, &size, true)
                 .on_hover_text("The saved picture's size. Click to fill the window")
                 .clicked()
             {
                 tab.fixed_size = None;
             }
-            if tab.look().orbit != Orbit::default() && ui.button("Reset view").clicked() {
+            if is_moved && (tab.fixed_size.is_none() || width > WIDTH_FOR_SIZE) && ui.button("Reset view").clicked() {
                 tab.look().orbit = Orbit::default();
             }
         });
     });
 }
 
-fn transport(app: &mut App, ui: &mut Ui, is_roomy: bool) {
+fn transport(app: &mut App, ui: &mut Ui, shows_speed: bool) {
     let (icon, label) = if app.playback.is_paused { (Icon::Play, "Play") } else { (Icon::Pause, "Pause") };
     ui.spacing_mut().item_spacing.x = 2.0;
     act(app, icon_button(ui, icon, label, 28.0), Action::Pause);
@@ -59,11 +61,11 @@ fn transport(app: &mut App, ui: &mut Ui, is_roomy: bool) {
     if field.on_hover_text("Scene time. Drag to scrub").changed() && time.is_finite() {
         (subject.document.time, app.playback.is_paused) = (time.clamp(0.0, MAX_TIME), true);
     }
-    if is_roomy {
+    if shows_speed {
         ui.add_space(6.0);
         ui.label(RichText::new("Speed").weak());
         let mut speed = app.playback.speed as f32;
-        widgets::slider(ui, &mut speed, SPEEDS, false, 130.0, "Speed");
+        widgets::slider(ui, &mut speed, SPEEDS, false, 110.0, "Speed");
         app.playback.speed = speed.into();
     }
 }
