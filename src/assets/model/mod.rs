@@ -5,6 +5,7 @@ mod materials;
 mod names;
 mod normalise;
 mod normals;
+mod plain;
 mod statements;
 
 use std::io::Read;

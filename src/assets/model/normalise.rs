@@ -7,8 +7,8 @@ use std::collections::HashMap;
 use std::io::Write;
 use std::path::Path;
 
-use super::names;
 use super::statements::{number, statements, words};
+use super::{names, plain};
 use crate::error::{Error, Result};
 use crate::files;
 use crate::params::MAX_OBJECTS;
@@ -66,7 +66,6 @@ struct Writer {
     /// The highest index used of each, and its line.
     highest: [(usize, usize); 3],
     triangles: usize,
-    corners: Vec<[usize; 3]>,
     objects: Vec<String>,
     /// An object is numbered by its first face; until then its name waits here.
     next_object: Option<String>,
@@ -80,11 +79,15 @@ struct Writer {
 
 impl Writer {
     fn statement(&mut self, keyword: &[u8], rest: &[u8], line: usize) -> Result<(), String> {
+        let is_plain = |count| plain::decimal_count(rest) == Some(count);
         match keyword {
-            b"v" => return self.position(rest),
-            b"vt" => return self.uv(rest),
+            b"v" if is_plain(if self.has_colors { 6 } else { 3 }) => push_line(&mut self.positions, b"v ", rest),
+            b"vt" if is_plain(2) => push_line(&mut self.other_attributes, b"vt ", rest),
+            b"vn" if is_plain(3) => push_line(&mut self.other_attributes, b"vn ", rest),
+            b"v" => self.position(rest)?,
+            b"vt" => self.uv(rest)?,
             b"vn" => self.normal(rest),
-            b"f" => return self.face(rest, line),
+            b"f" => self.face(rest, line)?,
             b"o" | b"g" if keyword == b"o" || !self.named_by_o => {
                 self.named_by_o = keyword == b"o";
                 self.next_object = Some(names::display(names::without_comment(rest)));
@@ -96,6 +99,9 @@ impl Writer {
             }
             b"mtllib" if !self.libraries.iter().any(|known| known == rest) => self.libraries.push(rest.to_vec()),
             _ => {}
+        }
+        if let Some(attribute) = [&b"v"[..], b"vt", b"vn"].iter().position(|counted| *counted == keyword) {
+            self.counts[attribute] += 1;
         }
         Ok(())
     }
@@ -118,7 +124,6 @@ impl Writer {
             push_number(&mut self.positions, field)?;
         }
         self.positions.extend_from_slice(if self.has_colors && !is_colored { b" 1 1 1\n" } else { b"\n" });
-        self.counts[0] += 1;
         Ok(())
     }
 
@@ -128,7 +133,6 @@ impl Writer {
             push_number(&mut self.other_attributes, word)?;
         }
         self.other_attributes.push(b'\n');
-        self.counts[1] += 1;
         Ok(())
     }
 
@@ -142,15 +146,18 @@ impl Writer {
             out.extend_from_slice(b" 0 0 0");
         }
         out.push(b'\n');
-        self.counts[2] += 1;
     }
 
     fn face(&mut self, rest: &[u8], line: usize) -> Result<(), String> {
-        self.corners.clear();
-        for word in words(rest).take(MAX_CORNERS + 1) {
-            self.corners.push(corner(word, self.counts)?);
-        }
-        match self.corners.len() {
+        let rewritten;
+        let (face, text) = match plain::face(rest) {
+            Some(face) => (face, rest),
+            None => {
+                rewritten = rewrite_face(rest, self.counts)?;
+                (rewritten.0, rewritten.1.as_bytes())
+            }
+        };
+        match face.corners {
             0..3 => return Ok(()),
             count @ 3..=MAX_CORNERS => self.triangles += count - 2,
             _ => return Err(format!("a face is over the limit of {MAX_CORNERS} corners")),
@@ -158,23 +165,12 @@ impl Writer {
         if self.triangles > MAX_TRIANGLES {
             return Err(format!("the model is over the limit of {} million triangles", MAX_TRIANGLES / 1_000_000));
         }
-        let all_have = |attribute: usize| self.corners.iter().all(|corner| corner[attribute] != 0);
-        let present = [true, all_have(1), all_have(2)];
-        let slot = self.slot(present[1], present[2]);
-        let out = &mut self.groups[slot].1;
-        out.push(b'f');
-        for corner in &self.corners {
-            for attribute in 0..if present[2] { 3 } else { 1 + usize::from(present[1]) } {
-                out.push(if attribute == 0 { b' ' } else { b'/' });
-                if present[attribute] {
-                    push_index(out, corner[attribute]);
-                    if corner[attribute] > self.highest[attribute].0 {
-                        self.highest[attribute] = (corner[attribute], line);
-                    }
-                }
-            }
+        for (highest, index) in self.highest.iter_mut().zip(face.highest).filter(|(highest, index)| *index > highest.0)
+        {
+            *highest = (index, line);
         }
-        out.push(b'\n');
+        let slot = self.slot(face.highest[1] > 0, face.highest[2] > 0);
+        push_line(&mut self.groups[slot].1, b"f ", text);
         Ok(())
     }
 
@@ -216,6 +212,28 @@ impl Writer {
     }
 }
 
+fn push_line(out: &mut Vec<u8>, keyword: &[u8], rest: &[u8]) {
+    out.extend_from_slice(keyword);
+    out.extend_from_slice(rest);
+    out.push(b'\n');
+}
+
+/// With positive indices, and only the attributes that every corner has.
+fn rewrite_face(rest: &[u8], counts: [usize; 3]) -> Result<(plain::Face, String), String> {
+    let corners = words(rest).take(MAX_CORNERS + 1).map(|word| corner(word, counts)).collect::<Result<Vec<_>, _>>()?;
+    let highest = std::array::from_fn(|attribute| {
+        let indices = || corners.iter().map(|corner| corner[attribute]);
+        indices().max().filter(|_| indices().all(|index| index > 0)).unwrap_or(0)
+    });
+    let spell = |[vertex, uv, normal]: &[usize; 3]| match highest {
+        [_, 0, 0] => format!("{vertex} "),
+        [_, _, 0] => format!("{vertex}/{uv} "),
+        [_, 0, _] => format!("{vertex}//{normal} "),
+        _ => format!("{vertex}/{uv}/{normal} "),
+    };
+    Ok((plain::Face { corners: corners.len(), highest }, corners.iter().map(spell).collect()))
+}
+
 /// Reads `v`, `v/vt`, `v//vn` or `v/vt/vn` as indices from 1, with 0 for one that is absent.
 fn corner(word: &[u8], counts: [usize; 3]) -> Result<[usize; 3], String> {
     let malformed = || format!("`{}` is not a face corner such as 1/2/3", String::from_utf8_lossy(word));
@@ -242,23 +260,9 @@ fn corner(word: &[u8], counts: [usize; 3]) -> Result<[usize; 3], String> {
     Ok(corner)
 }
 
-fn push_index(out: &mut Vec<u8>, mut index: usize) {
-    let mut digits = [0; 20];
-    let mut start = digits.len();
-    while index > 0 {
-        start -= 1;
-        digits[start] = b'0' + (index % 10) as u8;
-        index /= 10;
-    }
-    out.extend_from_slice(&digits[start..]);
-}
-
-/// Plain decimals are copied unparsed: parsing each number twice would double the load time.
 fn push_number(out: &mut Vec<u8>, word: &[u8]) -> Result<(), String> {
     out.push(b' ');
-    let unsigned = word.strip_prefix(b"-").unwrap_or(word);
-    let digits = unsigned.iter().filter(|byte| byte.is_ascii_digit()).count();
-    if (1..100).contains(&digits) && unsigned.len() - digits == usize::from(unsigned.contains(&b'.')) {
+    if plain::decimal_count(word).is_some() {
         out.extend_from_slice(word);
         return Ok(());
     }
