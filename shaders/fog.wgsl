@@ -99,15 +99,14 @@ fn height_fog(world: vec3f) -> f32 {
 fn fog_amount(surface: Surface) -> f32 {
     let view = to_view_space(surface.world);
     let thickness = params.density * length(view);
-    switch params.mode {
-        case MODE_DISTANCE: { return smooth_ramp(params.near, params.far, length(view)); }
-        case MODE_DEPTH: { return smooth_ramp(params.near, params.far, -view.z); }
-        case MODE_LINEAR: { return ramp(params.near, params.far, length(view)); }
-        case MODE_EXP2: { return 1.0 - exp(-thickness * thickness); }
-        case MODE_FRAG_Z: { return smooth_ramp(params.z_near, params.z_far, surface.position.z); }
-        case MODE_HEIGHT: { return height_fog(surface.world); }
-        default: { return params.amount; }
-    }
+    // Not a switch: Mesa 22's software driver recompiles this one at every draw, and leaks.
+    var amount = params.amount;
+    amount = select(amount, smooth_ramp(params.near, params.far, length(view)), params.mode == MODE_DISTANCE);
+    amount = select(amount, smooth_ramp(params.near, params.far, -view.z), params.mode == MODE_DEPTH);
+    amount = select(amount, ramp(params.near, params.far, length(view)), params.mode == MODE_LINEAR);
+    amount = select(amount, 1.0 - exp(-thickness * thickness), params.mode == MODE_EXP2);
+    amount = select(amount, smooth_ramp(params.z_near, params.z_far, surface.position.z), params.mode == MODE_FRAG_Z);
+    return select(amount, height_fog(surface.world), params.mode == MODE_HEIGHT);
 }
 
 fn in_fog(surface: Surface, color: vec3f) -> vec4f {
