@@ -60,9 +60,7 @@ fn load(loader: &str, path: &Path) -> Outcome<()> {
     };
     let milliseconds = start.elapsed().as_secs_f64() * 1000.0;
     assert!(SIDES.iter().any(|side| 2 * side * side == triangles), "{loader} found {triangles} triangles");
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let peak_kib = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse().ok());
-    println!("{milliseconds} {}", peak_kib.unwrap_or(f64::NAN) / 1024.0);
+    println!("{milliseconds} {}", support::peak_kib("self").unwrap_or(f64::NAN) / 1024.0);
     Ok(())
 }
 

@@ -92,8 +92,8 @@ fn time_ours(picture: &str) -> Outcome<(String, Round)> {
         ("blur on a picture, spread 16".into(), vec!["blur", picture, "--frames", "25", "--set", "spread=16"]),
     ];
     for scene in SCENES {
-        cases.push((scene.into(), vec![scene, "--frames", "25"]));
-        cases.push((format!("{scene} at 4K"), vec![scene, "--frames", "5", "--size", "3840x2160"]));
+        cases.push((scene.into(), vec![scene, "--frames", "15"]));
+        cases.push((format!("{scene} at 4K"), vec![scene, "--frames", "3", "--size", "3840x2160"]));
     }
     let (mut adapter, mut round) = (String::new(), Round::new());
     for (name, arguments) in cases {

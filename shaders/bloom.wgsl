@@ -109,6 +109,13 @@ fn draw_image(pixel: Pixel) -> @location(0) vec4f {
     return vec4f(fitted(image, pixel).rgb, 1.0);
 }
 
+/// Copies your picture, which has the frame's own size, in linear light.
+/// @show(linear)
+@fragment
+fn copy_image(pixel: Pixel) -> @location(0) vec4f {
+    return vec4f(texel_under(image, pixel).rgb, 1.0);
+}
+
 /// Blurs along one axis with a Gaussian that is cut off before one deviation, and so nearly a box.
 @fragment
 fn classic_blur(pixel: Pixel) -> @location(0) vec4f {

@@ -1,8 +1,16 @@
 //! What the benchmarks share.
 
+#![allow(dead_code, reason = "each benchmark uses a part of this")]
+
 pub type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
 
 pub fn median(mut values: Vec<f64>) -> f64 {
     values.sort_by(f64::total_cmp);
     values[values.len() / 2]
+}
+
+/// The most memory that a process, or `self`, has had resident. Linux only.
+pub fn peak_kib(process: &str) -> Option<f64> {
+    let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
+    status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse().ok())
 }

@@ -28,15 +28,16 @@ pub fn run(arguments: &Render) -> Result<()> {
         subject.document.size = image.size;
     }
     let is_exr = files::extension(output) == "exr";
-    let stored_supersample = if arguments.pass.is_some() || is_exr { 1 } else { subject.document.supersample };
+    subject.document.pass = arguments.pass.clone().or(subject.document.pass.take());
+    let stored_supersample = if subject.document.pass.is_some() || is_exr { 1 } else { subject.document.supersample };
     subject.document.supersample = arguments.supersample.unwrap_or(stored_supersample);
     gpu.check_size(subject.document.size)?;
     gpu.check_size(subject.job().size)?;
-    subject.check_pass(arguments.pass.as_deref())?;
+    subject.check_pass(subject.document.pass.as_deref())?;
     refuse_own_inputs(arguments, &subject, motion.as_ref())?;
 
     let mut renderer = Renderer::new(&gpu);
-    let (pass, progress) = (arguments.pass.as_deref(), Progress::default());
+    let (pass, progress) = (subject.document.pass.as_deref(), Progress::default());
     let written = match motion {
         Some(motion) => with_progress_bar(&motion, &progress, || {
             motion.export(&mut renderer, &subject, output, Existing::Replace, &progress)
@@ -47,7 +48,7 @@ pub fn run(arguments: &Render) -> Result<()> {
             still::write_exr(&still::pixels(&mut renderer, &subject, pass, &progress)?, output, Existing::Replace)?
         }
         None => still::write_png(
-            &still::picture(&mut renderer, &subject, pass, &progress)?,
+            &still::picture(&mut renderer, &subject, &progress)?,
             &subject.document,
             output,
             Existing::Replace,
@@ -61,13 +62,9 @@ pub fn run(arguments: &Render) -> Result<()> {
 fn motion(arguments: &Render) -> Result<Option<Motion>> {
     let wrong = |cause: &str| Err(Error::Usage(format!("{}: {cause}", arguments.output.display())));
     match (arguments.frames, Container::of(&arguments.output), files::extension(&arguments.output).as_str()) {
-        (Some(frames), Some(container), _) => Ok(Some(Motion {
-            container,
-            frames,
-            fps: arguments.fps,
-            first_frame: arguments.first_frame,
-            pass: arguments.pass.clone(),
-        })),
+        (Some(frames), Some(container), _) => {
+            Ok(Some(Motion { container, frames, fps: arguments.fps, first_frame: arguments.first_frame }))
+        }
         (Some(_), None, _) => wrong("with --frames the output is .gif, .apng, .mp4, or a .png name with %04d"),
         (None, _, "exr") if arguments.supersample.is_some() => wrong("raw floats are not supersampled"),
         (None, _, "png" | "exr") => Ok(None),

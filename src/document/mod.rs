@@ -43,6 +43,8 @@ pub struct Document {
     pub size: UVec2,
     /// A still is drawn this many times larger on each axis and averaged down.
     pub supersample: u32,
+    /// The pass that is written in place of the picture.
+    pub pass: Option<String>,
     pub pointer: PointerPath,
     pub history: History,
 }
@@ -63,6 +65,7 @@ impl Document {
             time: 0.0,
             size: DEFAULT_SIZE,
             supersample: 1,
+            pass: None,
             pointer: PointerPath::default(),
             history: History::default(),
         }

@@ -27,13 +27,9 @@ pub fn pixels(renderer: &mut Renderer, subject: &Subject, pass: Option<&str>, pr
     renderer.render(&job)
 }
 
-/// The picture at the document's size, or `pass` at its own.
-pub fn picture(
-    renderer: &mut Renderer,
-    subject: &Subject,
-    pass: Option<&str>,
-    progress: &Progress,
-) -> Result<RgbImage> {
+/// The picture at the document's size, or the document's pass at its own.
+pub fn picture(renderer: &mut Renderer, subject: &Subject, progress: &Progress) -> Result<RgbImage> {
+    let pass = subject.document.pass.as_deref();
     let image = pixels(renderer, subject, pass, progress)?.into_image();
     let factor = subject.document.supersample;
     Ok(if factor > 1 && pass.is_none() { average_down(&image, factor) } else { image })

@@ -17,7 +17,11 @@ pub fn compose(planner: &mut Planner<'_>) -> Result<()> {
     if planner.is_picking() && !has_image {
         return city::draw_object_numbers(planner);
     }
-    let scene = if has_image { planner.pass("scene").run("draw_image")? } else { city::draw(planner)? };
+    let scene = match planner.input_size("image") {
+        Some(size) if size == planner.size() => planner.pass("scene").run("copy_image")?,
+        Some(_) => planner.pass("scene").run("draw_image")?,
+        None => city::draw(planner)?,
+    };
     let cut = Cut {
         threshold: planner.number("threshold")?,
         smooth_width: planner.number("smooth_width")?,

@@ -98,7 +98,7 @@ impl Bench {
     }
 
     pub fn picture(&mut self) -> RgbImage {
-        still::picture(&mut self.renderer, &self.subject, None, &Progress::default()).unwrap()
+        still::picture(&mut self.renderer, &self.subject, &Progress::default()).unwrap()
     }
 
     pub fn pass(&mut self, name: &str) -> Floats {

@@ -147,7 +147,9 @@ impl App {
 
         panels::show(self, ui);
 
-        for _ in 0..std::mem::take(&mut self.screenshots_asked) {
+        // Finishing a long replay at once would freeze the window, so a screenshot waits for it.
+        while self.screenshots_asked > 0 && (self.steps_behind() == 0 || self.is_quitting) {
+            self.screenshots_asked -= 1;
             self.save_screenshot();
         }
         if let Some(error) = self.stage.gpu().take_stray_error() {
@@ -194,6 +196,13 @@ impl App {
         }
         self.stage.has_drawn |= drawn == Ok(true);
         self.stage.error = drawn.err();
+        if let (Some(last_good), Some(error)) = (self.workspace.tab.last_good.take(), &self.stage.error) {
+            // The reloaded shader compiled, and the GPU refused it all the same.
+            self.workspace.tab.replace_scene(last_good);
+            self.workspace.tab.last_good = None;
+            self.workspace.broken = Some((self.workspace.id().clone(), error.clone()));
+            self.context.request_repaint();
+        }
         self.plan_next_frame();
     }
 

@@ -125,7 +125,7 @@ impl App {
             match motion {
                 Some(motion) => motion.export(&mut renderer, &subject, &path, Existing::Renumber, &progress),
                 None => still::write_png(
-                    &still::picture(&mut renderer, &subject, None, &progress)?,
+                    &still::picture(&mut renderer, &subject, &progress)?,
                     &subject.document,
                     &path,
                     Existing::Renumber,

@@ -23,6 +23,8 @@ pub struct Tab {
     pub loading: BTreeMap<String, PathBuf>,
     /// The simulation's past has changed, so renderers must run it from the start.
     pub needs_replay: bool,
+    /// The scene before a reload, until the new one has been drawn.
+    pub last_good: Option<Scene>,
     /// The settings that the latest simulation step was given.
     stepped_with: (Values, UVec2),
 }
@@ -36,6 +38,7 @@ impl Tab {
             loaded: BTreeMap::new(),
             loading: BTreeMap::new(),
             needs_replay: true,
+            last_good: None,
             stepped_with: (document.look.values.clone(), document.size),
             subject,
         }
@@ -82,7 +85,7 @@ impl Tab {
         };
         self.undo.revise(revise);
         revise(&mut self.subject.document.look);
-        self.subject.scene = scene;
+        self.last_good = Some(std::mem::replace(&mut self.subject.scene, scene));
         if self.subject.scene.is_simulation() {
             self.restart();
         }

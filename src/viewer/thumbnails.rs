@@ -74,6 +74,6 @@ impl Drop for Thumbnails {
 fn draw(renderer: &mut Renderer, scene: &BuiltIn, progress: &Progress) -> Result<ColorImage> {
     let mut subject = Subject::new(scenes::load(&scene.id(), &Library::default())?);
     (subject.document.size, subject.document.time) = (SIZE, scene.poster_time);
-    let image = still::picture(renderer, &subject, None, progress)?;
+    let image = still::picture(renderer, &subject, progress)?;
     Ok(ColorImage::from_rgb([SIZE.x as usize, SIZE.y as usize], &image))
 }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::app::App;
+use super::inspector::Inspector;
 use super::notices;
 use super::tab::Tab;
 use crate::document::{SceneId, Stored};
@@ -134,6 +135,9 @@ impl App {
         tab.fixed_size = Some(tab.subject.document.size);
         self.export_form.supersample = std::mem::replace(&mut tab.subject.document.supersample, 1);
         self.playback.is_paused = true;
+        if let Some(pass) = tab.subject.document.pass.take() {
+            self.inspector = Inspector::opened_on(Some(pass));
+        }
     }
 
     fn open_input(&mut self, path: &Path, filled: &mut Vec<String>) -> Result<()> {

@@ -16,6 +16,8 @@ fn a_saved_png_renders_again_at_its_own_size_or_another() {
     let place = Place::new();
     place.run("render fog --preset exp2 --set color=#ffd0a0 --camera -20,10,1.5 --time 2.5 --size 640x360 -o shot.png");
     assert!(place.render("shot.png") == place.image("shot.png"));
+    place.run("render lava --pass blur_x --size 200x120 -o pass.png");
+    assert!(place.render("pass.png") == place.image("pass.png"));
     let larger = image::imageops::thumbnail(&place.render("shot.png --size 1280x720"), 640, 360);
     assert!(mean_difference(&larger, &place.image("shot.png")) < 1.5);
 }

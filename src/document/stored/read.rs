@@ -10,7 +10,7 @@ use crate::document::{
 use crate::error::unknown;
 use crate::params::{self, Param, Values};
 
-const KEYS: [&str; 13] = [
+const KEYS: [&str; 14] = [
     "format",
     "scene",
     "parameters",
@@ -19,6 +19,7 @@ const KEYS: [&str; 13] = [
     "time",
     "size",
     "supersample",
+    "pass",
     "incomplete",
     "pointer",
     "earlier",
@@ -80,6 +81,7 @@ impl Reader<'_> {
             "time" => document.time = number_within(key, value, 0.0, MAX_TIME)?,
             "size" => document.size = size(value)?,
             "supersample" => document.supersample = number_within(key, value, 1.0, MAX_SUPERSAMPLE.into())? as u32,
+            "pass" => document.pass = Some(value.as_str().ok_or("`pass` is not a name in quotes")?.into()),
             "pointer" => document.pointer = pointer(value)?,
             "earlier" => document.history.earlier = self.earlier(value)?,
             "incomplete" if value.as_bool() == Some(true) => {

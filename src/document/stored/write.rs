@@ -36,6 +36,7 @@ impl Document {
         if self.supersample != 1 {
             table.insert("supersample".into(), self.supersample.into());
         }
+        table.extend(self.pass.clone().map(|pass| ("pass".into(), pass.into())));
         if self.history.incomplete {
             table.insert("incomplete".into(), true.into());
         }

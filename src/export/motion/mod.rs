@@ -43,7 +43,6 @@ pub struct Motion {
     pub fps: f64,
     /// Frame n is at the document's time plus n / fps, and has the number n in its file's name.
     pub first_frame: u32,
-    pub pass: Option<String>,
 }
 
 /// Replaces `%d` or `%04d` in the file's name with `number`.
@@ -79,7 +78,7 @@ impl Motion {
         let mut moving = subject.clone();
         let mut draw = |number: u32| -> Result<(RgbImage, crate::document::Document)> {
             moving.document.time = subject.document.time + f64::from(number) / self.fps;
-            let image = still::picture(renderer, &moving, self.pass.as_deref(), progress)?;
+            let image = still::picture(renderer, &moving, progress)?;
             progress.count_frame();
             Ok((image, moving.document.clone()))
         };

@@ -115,6 +115,14 @@ impl<'a> Planner<'a> {
         self.job.assets.contains_key(name)
     }
 
+    /// The size of the user's picture for an input, if one is loaded.
+    pub fn input_size(&self, name: &str) -> Option<UVec2> {
+        match self.job.assets.get(name) {
+            Some(Asset::Picture(picture)) => Some(picture.size),
+            _ => None,
+        }
+    }
+
     /// The user's model, if one is loaded.
     pub fn model(&self) -> Option<Arc<Model>> {
         match self.job.assets.get("model") {

@@ -42,7 +42,12 @@ impl Inspector {
     }
 
     pub fn forget_scene(&mut self) {
-        *self = Self { is_open: self.is_open, shows_source: self.shows_source, ..Self::default() };
+        *self = Self {
+            is_open: self.is_open,
+            shows_source: self.shows_source,
+            selected: self.selected.take(),
+            ..Self::default()
+        };
     }
 
     pub fn selected_in<'f>(&self, frame: &'f Frame) -> Option<&'f DrawnPass> {

@@ -52,7 +52,7 @@ impl Default for ExportForm {
 impl ExportForm {
     fn motion(&self) -> Option<Motion> {
         let frames = (self.seconds * f64::from(self.fps)).round().max(1.0) as u32;
-        self.container.map(|container| Motion { container, frames, fps: self.fps.into(), first_frame: 0, pass: None })
+        self.container.map(|container| Motion { container, frames, fps: self.fps.into(), first_frame: 0 })
     }
 }
 

@@ -163,6 +163,21 @@ fn a_reloaded_shader_gains_a_slider_and_keeps_its_values() {
         (viewer.value("red"), viewer.value("first"), viewer.shown()[(5, 5)].0),
         ("0.4".into(), "0.7".into(), [102; 3])
     );
+
+    // naga accepts an override with no value; only building the pipeline fails.
+    write(
+        viewer.folder.path(),
+        "mine.wgsl",
+        format!("override unset: f32;\n{}", text("first: f32,\nred: f32,\n").replace("params.red", "unset")),
+    );
+    viewer.until(|app| app.workspace.broken.is_some());
+    assert_eq!(viewer.shown()[(5, 400)].0, [102; 3]);
+}
+
+#[test]
+fn the_first_frame_builds_only_its_own_pipelines() {
+    // One for the scene's only pass, and one to show it.
+    assert_eq!(Viewer::new("fog").gpu.count(|_| {}).pipelines, 2);
 }
 
 #[test]

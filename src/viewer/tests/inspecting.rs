@@ -134,8 +134,9 @@ fn a_selected_pass_is_shown_with_its_purpose_source_and_channels() {
     viewer.set("method=classic iterations=3 spread=4");
     viewer.click("Inspector");
     let mut bench = viewer.bench();
-    let mut of_pass =
-        |name: &str| still::picture(&mut bench.renderer, &bench.subject, Some(name), &Progress::default()).unwrap();
+    let mut of_pass = |name: &str| {
+        still::pixels(&mut bench.renderer, &bench.subject, Some(name), &Progress::default()).unwrap().into_image()
+    };
     let is_close = |a: &RgbImage, b: &RgbImage| a.iter().zip(b.iter()).all(|(a, b)| a.abs_diff(*b) <= 1);
     for name in ["blur_y_2", "source", "blur_x_1"] {
         viewer.select_pass(name);
