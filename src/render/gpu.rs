@@ -159,6 +159,23 @@ impl Gpu {
         self.device.create_texture(descriptor)
     }
 
+    pub fn pipeline(&self, descriptor: &wgpu::RenderPipelineDescriptor<'_>) -> wgpu::RenderPipeline {
+        self.count(|counts| counts.pipelines += 1);
+        self.device.create_render_pipeline(descriptor)
+    }
+
+    /// The layouts of a pipeline whose bindings are all in group 0.
+    pub fn layouts(
+        &self,
+        label: wgpu::Label<'_>,
+        entries: &[wgpu::BindGroupLayoutEntry],
+    ) -> (wgpu::BindGroupLayout, wgpu::PipelineLayout) {
+        let group = self.device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label, entries });
+        let groups = wgpu::PipelineLayoutDescriptor { label, bind_group_layouts: &[Some(&group)], immediate_size: 0 };
+        let pipeline = self.device.create_pipeline_layout(&groups);
+        (group, pipeline)
+    }
+
     /// Updates the totals, and returns them.
     pub fn count(&self, update: impl FnOnce(&mut Counts)) -> Counts {
         let counts = &mut lock(&self.shared).counts;

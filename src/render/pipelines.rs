@@ -87,14 +87,12 @@ impl Pipelines {
 }
 
 fn build(gpu: &Gpu, shader: &Shader, module: &wgpu::ShaderModule, draw: &Draw, key: Key) -> Pipeline {
-    gpu.count(|counts| counts.pipelines += 1);
     let label = Some(shader.entries[key.fragment].name.as_str());
     let entries: Vec<_> = draw.bindings.iter().map(|(binding, _)| layout_entry(shader, key, *binding)).collect();
-    let layout = gpu.device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label, entries: &entries });
-    let groups = wgpu::PipelineLayoutDescriptor { label, bind_group_layouts: &[Some(&layout)], immediate_size: 0 };
-    let pipeline = gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+    let (layout, pipeline_layout) = gpu.layouts(label, &entries);
+    let pipeline = gpu.pipeline(&wgpu::RenderPipelineDescriptor {
         label,
-        layout: Some(&gpu.device.create_pipeline_layout(&groups)),
+        layout: Some(&pipeline_layout),
         vertex: wgpu::VertexState {
             module,
             entry_point: Some(&shader.entries[key.vertex].name),

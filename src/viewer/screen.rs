@@ -150,7 +150,6 @@ fn build(
     format: wgpu::TextureFormat,
     entry: &str,
 ) -> (wgpu::RenderPipeline, wgpu::BindGroupLayout) {
-    gpu.count(|counts| counts.pipelines += 1);
     let label = Some(entry);
     let texture = wgpu::BindingType::Texture {
         sample_type: wgpu::TextureSampleType::Float { filterable: entry == "picture" },
@@ -169,11 +168,10 @@ fn build(
         .zip(0..)
         .map(|(ty, binding)| wgpu::BindGroupLayoutEntry { binding, visibility, ty, count: None })
         .collect();
-    let layout = gpu.device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label, entries: &entries });
-    let groups = wgpu::PipelineLayoutDescriptor { label, bind_group_layouts: &[Some(&layout)], immediate_size: 0 };
-    let pipeline = gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+    let (layout, pipeline_layout) = gpu.layouts(label, &entries);
+    let pipeline = gpu.pipeline(&wgpu::RenderPipelineDescriptor {
         label,
-        layout: Some(&gpu.device.create_pipeline_layout(&groups)),
+        layout: Some(&pipeline_layout),
         vertex: wgpu::VertexState {
             module,
             entry_point: Some("cover"),
