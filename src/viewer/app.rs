@@ -1,7 +1,7 @@
 //! The viewer's state, and the order of the things it does in a frame.
 
 use std::path::PathBuf;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use glam::UVec2;
 
@@ -12,7 +12,7 @@ use super::look;
 use super::notices::Notices;
 use super::panels::{self, ExportForm, PresetBar};
 use super::playback::Playback;
-use super::remembered::{self, Remembered};
+use super::remembered::{Remembered, StateFile};
 use super::screen::Screen;
 use super::stage::{SETTLING, Stage};
 use super::tab::Tab;
@@ -23,13 +23,10 @@ use super::workspace::Workspace;
 use crate::document::SceneId;
 use crate::error::Error;
 use crate::export::Subject;
-use crate::export::atomic::Existing;
-use crate::export::presets::{Config, write_settings};
+use crate::export::presets::Config;
 use crate::render::{Gpu, Job, Keep};
 use crate::shader::Library;
 
-/// State is written this long after a change, and on quitting.
-const REMEMBER_AFTER: Duration = Duration::from_secs(1);
 /// How often to look for a result that the GPU has not delivered yet.
 pub const POLLING: Duration = Duration::from_millis(25);
 
@@ -74,10 +71,8 @@ pub struct App {
     pub toggles_full_screen: bool,
     pub is_quitting: bool,
     pub window_size: UVec2,
+    pub state_file: StateFile,
     watcher: Watcher,
-    state_path: Option<PathBuf>,
-    /// The state as last seen, and when it changed if it has not been written since.
-    state: (toml::Table, Option<Instant>),
     last_scene: SceneId,
 }
 
@@ -115,9 +110,8 @@ impl App {
             toggles_full_screen: false,
             is_quitting: false,
             window_size: launch.window_size,
+            state_file: StateFile::at(remembered.path),
             watcher: Watcher::default(),
-            state_path: remembered.path,
-            state: Default::default(),
             last_scene: id,
         };
         app.notices.warnings(launch.warnings);
@@ -267,42 +261,13 @@ impl App {
             return;
         }
         let has_changed = tab.undo.settle(&tab.subject.document.look);
-        // Comparing whole tables at every frame of an animation would be waste.
-        if has_changed || self.context.input(|input| !input.events.is_empty()) || self.state.0.is_empty() {
-            let table = remembered::table(&self.workspace, self.window_size);
-            if table != self.state.0 {
-                self.state = (table, Some(Instant::now()));
-            }
-        }
-        match (self.state.1.map(|changed| REMEMBER_AFTER.saturating_sub(changed.elapsed())), self.state_path.clone()) {
-            (Some(Duration::ZERO), Some(path)) if !self.tasks.is_saving() => {
-                let table = self.state.0.clone();
-                self.state.1 = None;
-                self.tasks.save(
-                    String::new(),
-                    None,
-                    move || write_settings(&table, &path, Existing::Replace),
-                    |app, written| {
-                        if let Err(error) = written {
-                            app.notices.warnings([format!("settings will not be remembered: {error}")]);
-                            app.state_path = None;
-                        }
-                    },
-                );
-            }
-            (Some(wait), Some(_)) => self.context.request_repaint_after(wait.max(SETTLING)),
-            _ => {}
-        }
+        self.remember_soon(has_changed);
     }
 
     /// Waits for saves in progress, and remembers the state.
     pub fn shut_down(&mut self) {
         self.tasks.wait_for_saves();
         self.tasks.take_completed().into_iter().for_each(|completion| completion(self));
-        if let Some(path) = &self.state_path {
-            let written =
-                write_settings(&remembered::table(&self.workspace, self.window_size), path, Existing::Replace);
-            self.notices.warnings(written.err().map(|error| error.to_string()));
-        }
+        self.remember_now();
     }
 }

@@ -2,14 +2,21 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
 use glam::UVec2;
 use toml::{Table, Value};
 
+use super::app::App;
+use super::stage::SETTLING;
 use super::workspace::Workspace;
 use crate::document::{Naming, SceneId, Stored};
 use crate::error::{Error, InFile, Result};
-use crate::export::presets::Config;
+use crate::export::atomic::Existing;
+use crate::export::presets::{Config, write_settings};
+
+/// State is written this long after a change, and on quitting.
+const REMEMBER_AFTER: Duration = Duration::from_secs(1);
 
 #[derive(Default)]
 pub struct Remembered {
@@ -57,8 +64,58 @@ fn set_aside(path: &Path) -> Result<PathBuf> {
     std::fs::rename(path, &aside).in_file(path).map(|()| aside)
 }
 
+/// The state on its way to the disk.
+pub struct StateFile {
+    path: Option<PathBuf>,
+    last_seen: Table,
+    unwritten_since: Option<Instant>,
+}
+
+impl StateFile {
+    pub fn at(path: Option<PathBuf>) -> Self {
+        Self { path, last_seen: Table::new(), unwritten_since: None }
+    }
+}
+
+impl App {
+    /// Writes the state off the UI thread, once it has stood still for a moment.
+    pub fn remember_soon(&mut self, was_edited: bool) {
+        let file = &mut self.state_file;
+        let Some(path) = file.path.clone() else { return };
+        // Comparing whole tables at every frame of an animation would be waste.
+        if was_edited || self.context.input(|input| !input.events.is_empty()) || file.last_seen.is_empty() {
+            let current = table(&self.workspace, self.window_size);
+            if current != file.last_seen {
+                (file.last_seen, file.unwritten_since) = (current, Some(Instant::now()));
+            }
+        }
+        let Some(changed) = file.unwritten_since else { return };
+        let wait = REMEMBER_AFTER.saturating_sub(changed.elapsed());
+        if !wait.is_zero() || self.tasks.is_saving() {
+            self.context.request_repaint_after(wait.max(SETTLING));
+            return;
+        }
+        file.unwritten_since = None;
+        let state = file.last_seen.clone();
+        let write = move || write_settings(&state, &path, Existing::Replace);
+        self.tasks.save(String::new(), None, write, |app, written| {
+            if let Err(error) = written {
+                app.notices.warnings([format!("settings will not be remembered: {error}")]);
+                app.state_file.path = None;
+            }
+        });
+    }
+
+    pub fn remember_now(&mut self) {
+        if let Some(path) = &self.state_file.path {
+            let written = write_settings(&table(&self.workspace, self.window_size), path, Existing::Replace);
+            self.notices.warnings(written.err().map(|error| error.to_string()));
+        }
+    }
+}
+
 /// The scene on show as an ordinary settings table, with the window and the other scenes added.
-pub fn table(workspace: &Workspace, window_size: UVec2) -> Table {
+fn table(workspace: &Workspace, window_size: UVec2) -> Table {
     let mut table = workspace.tab.subject.document.look_table(Naming::Absolute);
     let open = workspace.other_tabs.values().map(|tab| tab.subject.document.look_table(Naming::Absolute));
     let unopened = workspace.unopened.values().map(|stored| stored.table.clone());
