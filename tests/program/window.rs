@@ -145,9 +145,13 @@ fn a_tour_of_every_scene_with_a_slider_smoke_resizes_and_screenshots() {
     desktop.show(2);
     desktop.comes_to_rest();
     let screen = desktop.screen();
-    let is_rail = |y: &u32| (836..846).all(|x| matches!(screen[(x, *y)].0, [190..=230, 130..=160, 60..=100]));
-    let spread = (60..600).find(is_rail).unwrap();
-    desktop.drag(&[[870, spread], [900, spread], [1000, spread]]);
+    // The first filled rail in the parameter panel is that of `spread`.
+    let is_rail = |&(left, y): &(u32, u32)| {
+        (left..left + 20).all(|x| matches!(screen[(x, y)].0, [190..=230, 130..=160, 60..=100]))
+    };
+    let mut panel = (60..600).flat_map(|y| (VIEWPORT[0] + VIEWPORT[2]..1000).map(move |x| (x, y)));
+    let (x, y) = panel.find(is_rail).unwrap();
+    desktop.drag(&[[x + 30, y], [x + 60, y], [1000, y]]);
     let shot = desktop.screenshot();
     assert!(
         shot.ends_with("blur-2.png")
