@@ -203,7 +203,7 @@ fn shade_water(pixel: Pixel) -> @location(0) vec4f {
     let water = mix(from_below, from_above, fresnel) + weather.sun * sun_glint(normal, towards_eye) * wave.w * surface.a;
 
     let foam_light = vec4f(vec3f(0.85 + 0.75 * wave.w), 1.0);
-    let light = mix(water, through_haze(water, length(surface.xyz)), surface.a);
+    let light = mix(water, through_haze(water, surface.xyz), surface.a);
     return finished(tone_map_neutral(under_foam(light, foam_light * texel_under(foam, pixel))));
 }
 
@@ -218,7 +218,7 @@ fn shade_lava(pixel: Pixel) -> @location(0) vec4f {
     let world = point_on_water(pixel.uv);
     let tile = flowing(crust, world, survey_at(world), CRUST_SIZE).rgb;
     let heat = 2.5 + 2.4 * smooth_noise(0.05 * world.xz - vec2f(0.0, 0.1 * params.flow_speed * clock.time));
-    let lava = through_haze(tile * tile * tile * (2.0 + heat * tile.r * tile.r), length(surface.xyz));
+    let lava = through_haze(tile * tile * tile * (2.0 + heat * tile.r * tile.r), surface.xyz);
     let rim = vec4f(RIM_HEAT, 1.0) * texel_under(foam, pixel);
     // Each channel saturates by itself, as film does, so heat runs through yellow to white.
     return finished(1.0 - exp(-under_foam(mix(texel_under(ground, pixel).rgb, lava, surface.a), rim)));

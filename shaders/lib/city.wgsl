@@ -22,13 +22,13 @@ var reflection: texture_2d<f32>;
 
 fn lamplight(lamp: i32, world: vec3f, normal: vec3f) -> vec3f {
     let to_lamp = lighting.balls[lamp].xyz - world;
-    let radius_squared = lighting.balls[lamp].w * lighting.balls[lamp].w;
+    let radius = lighting.balls[lamp].w;
     // Adding the radius keeps the light finite inside the ball, and lets it wrap round corners.
-    let nearness = inverseSqrt(dot(to_lamp, to_lamp) + radius_squared);
-    let facing = saturate((dot(to_lamp, normal) + 0.35 * lighting.balls[lamp].w) * nearness);
+    let nearness = inverseSqrt(dot(to_lamp, to_lamp) + radius * radius);
+    let facing = saturate((dot(to_lamp, normal) + 0.35 * radius) * nearness);
     // Steeper than the inverse square, in place of the shadows that would keep the light local.
-    let falloff = radius_squared * nearness * nearness;
-    return lighting.colors[lamp].rgb * (facing * falloff * sqrt(falloff));
+    let falloff = radius * nearness;
+    return lighting.colors[lamp].rgb * (facing * falloff * falloff * falloff);
 }
 
 fn light_at(world: vec3f, normal: vec3f) -> vec3f {
@@ -49,12 +49,24 @@ fn through_haze(light: vec3f, world: vec3f) -> vec3f {
     return mix(sky_at((world.y - camera.eye.y) / span), light, exp(-thickness * thickness));
 }
 
+fn seen_object(surface: Surface, reflected: vec3f) -> vec4f {
+    let is_selected = (params.selection >> surface.object) & 1u;
+    return vec4f(through_haze(reflected + surface.emissive, surface.world), f32(is_selected));
+}
+
 fn lit_object(surface: Surface, diffuse: vec3f) -> vec4f {
-    let light = diffuse * light_at(surface.world, facing_normal(surface)) + surface.emissive;
-    return vec4f(through_haze(light, surface.world), f32((params.selection >> surface.object) & 1u));
+    return seen_object(surface, diffuse * light_at(surface.world, facing_normal(surface)));
 }
 
 /// Draws the objects in linear light, where neon is many times brighter than white.
+/// @show(linear)
+@fragment
+fn glowing_object(surface: Surface) -> @location(0) vec4f {
+    // Its material is black, so the lamps need not be asked.
+    return seen_object(surface, vec3f(0.0));
+}
+
+/// Draws the objects in linear light.
 /// @show(linear)
 @fragment
 fn plain_object(surface: Surface) -> @location(0) vec4f {

@@ -37,8 +37,8 @@ fn sky(direction: vec3f) -> vec3f {
 
 const HAZE_DISTANCE = 820.0;
 
-fn through_haze(light: vec3f, span: f32) -> vec3f {
-    let thickness = span * span / (HAZE_DISTANCE * HAZE_DISTANCE);
+fn through_haze(light: vec3f, from_eye: vec3f) -> vec3f {
+    let thickness = dot(from_eye, from_eye) / (HAZE_DISTANCE * HAZE_DISTANCE);
     return mix(light, weather.horizon, thickness / (1.0 + thickness));
 }
 
@@ -53,7 +53,7 @@ fn shade_ground(world: vec3f, normal: vec3f, diffuse: vec3f, sunlight: f32) -> v
     let nearness = GLOW_HEIGHT / (GLOW_HEIGHT + max(above_water, 0.0));
     let from_river = weather.river_glow * nearness * nearness * nearness * (1.05 - 0.8 * normal.y);
     let color = mix(diffuse * (1.0 - wetness), vec3f(BASALT * (0.3 + diffuse.r)), weather.scorch);
-    return through_haze(color * (from_sky + from_sun + from_river), distance(world, camera.eye));
+    return through_haze(color * (from_sky + from_sun + from_river), world - camera.eye);
 }
 
 /// The normal of the triangle itself, from how the position changes between pixels.
@@ -88,11 +88,6 @@ fn mirrored_land(surface: Surface) -> @location(0) vec4f {
     }
     let upright = surface.world * flip + vec3f(0.0, 2.0 * params.water_level, 0.0);
     return vec4f(shade_ground(upright, normal, surface.diffuse, 0.8), 1.0);
-}
-
-@fragment
-fn open_sky(pixel: Pixel) -> @location(0) vec4f {
-    return vec4f(sky(normalize(world_ray(pixel.uv))), 1.0);
 }
 
 const CLOUD_SIZE = 0.55;

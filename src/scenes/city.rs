@@ -46,12 +46,14 @@ pub fn draw(planner: &mut Planner<'_>) -> Result<Image> {
     // Lamps cast no shadows, so those of a user's model would shine through its walls.
     let ((balls, colors), moonlight) =
         if planner.has_input("model") { (lamps(&[]), STUDIO_LIGHT) } else { (lamps(&objects), MOONLIGHT) };
-    let (plain, textured) = camera::plain_and_textured(objects);
+    let (glowing, lit) = objects.into_iter().partition(|mesh| mesh.part.material.diffuse == Vec3::ZERO);
+    let (plain, textured) = camera::plain_and_textured(lit);
     (camera.pass(planner, "scene").multisampled())
         .read("reflection", &smeared.image)
         .set("lighting.balls", balls.as_flattened())
         .set("lighting.colors", colors.as_flattened())
         .set("lighting.moonlight", moonlight.to_array())
+        .meshes("glowing_object", glowing)
         .meshes("plain_object", plain)
         .meshes("textured_object", textured)
         .meshes("wet_street", camera::meshes(&*embedded::model("models/street.obj")?, &[Mat4::IDENTITY]))

@@ -24,44 +24,53 @@ const MODEL_SCALE: f32 = 15.0;
 /// The share of its height that a user's model has under the usual water level.
 const MODEL_DRAUGHT: f32 = 0.3;
 
-/// The fields of the shader's `Weather`, but for `scorch`.
-type Weather = [(&'static str, [f32; 3]); 4];
+/// As in the shader.
+struct Weather {
+    sun: [f32; 3],
+    zenith: [f32; 3],
+    horizon: [f32; 3],
+    river_glow: [f32; 3],
+    scorch: f32,
+}
 
-const NOON: Weather = [
-    ("weather.sun", [1.62, 1.42, 1.1]),
-    ("weather.zenith", [0.2, 0.42, 0.9]),
-    ("weather.horizon", [0.7, 0.82, 0.95]),
-    ("weather.river_glow", [0.0; 3]),
-];
-const NIGHT: Weather = [
-    ("weather.sun", [0.22, 0.26, 0.42]),
-    ("weather.zenith", [0.05, 0.05, 0.08]),
-    ("weather.horizon", [0.1, 0.02, 0.012]),
-    ("weather.river_glow", [6.0, 0.7, 0.06]),
-];
+const NOON: Weather = Weather {
+    sun: [1.62, 1.42, 1.1],
+    zenith: [0.2, 0.42, 0.9],
+    horizon: [0.7, 0.82, 0.95],
+    river_glow: [0.0; 3],
+    scorch: 0.0,
+};
+const NIGHT: Weather = Weather {
+    sun: [0.22, 0.26, 0.42],
+    zenith: [0.05, 0.05, 0.08],
+    horizon: [0.1, 0.02, 0.012],
+    river_glow: [6.0, 0.7, 0.06],
+    scorch: 1.0,
+};
 
 /// What every pass here shares.
 struct Valley {
     camera: Camera,
     survey: Image,
-    is_lava: bool,
+    weather: Weather,
 }
 
 impl Valley {
     fn pass<'p, 'a>(&self, planner: &'p mut Planner<'a>, name: &str) -> PassBuilder<'p, 'a> {
-        let pass = self
-            .camera
-            .pass(planner, name)
-            .read("survey", &self.survey)
-            .set("weather.scorch", [f32::from(self.is_lava)]);
-        (if self.is_lava { NIGHT } else { NOON }).into_iter().fold(pass, |pass, (field, color)| pass.set(field, color))
+        (self.camera.pass(planner, name).read("survey", &self.survey))
+            .set("weather.sun", self.weather.sun)
+            .set("weather.zenith", self.weather.zenith)
+            .set("weather.horizon", self.weather.horizon)
+            .set("weather.river_glow", self.weather.river_glow)
+            .set("weather.scorch", [self.weather.scorch])
     }
 }
 
 pub fn compose(planner: &mut Planner<'_>) -> Result<()> {
     let texture = |name| embedded::picture(name, Encoding::Data).map(Image::from);
     let is_lava = planner.choice("liquid")? == "lava";
-    let valley = Valley { camera: RIG.camera(planner), survey: texture("textures/survey.png")?, is_lava };
+    let weather = if is_lava { NIGHT } else { NOON };
+    let valley = Valley { camera: RIG.camera(planner), survey: texture("textures/survey.png")?, weather };
     // The banks go last, so that the depth test spares what the rest hides of them.
     let mut land = Vec::new();
     for name in (!is_lava).then_some("models/trees.obj").into_iter().chain([
@@ -102,8 +111,11 @@ pub fn compose(planner: &mut Planner<'_>) -> Result<()> {
         .read("surface_position", &surface_position)
         .read("mask", &mask)
         .run("draw_foam")?;
-    let ground =
-        valley.pass(planner, "ground").meshes("faceted_land", land).meshes("own_model", own_model).run("open_sky")?;
+    // The camera looks down, so what little sky it sees has the horizon's colour.
+    let ground = (valley.pass(planner, "ground").clear(valley.weather.horizon.into(), 1.0))
+        .meshes("faceted_land", land)
+        .meshes("own_model", own_model)
+        .finish()?;
 
     let (entry, reads) = if is_lava {
         ("shade_lava", vec![("surface_position", surface_position), ("crust", texture("textures/lava_tile.png")?)])
