@@ -66,7 +66,8 @@ fn facet_normal(world: vec3f) -> vec3f {
 /// @show(linear)
 @fragment
 fn faceted_land(surface: Surface) -> @location(0) vec4f {
-    let sunlight = sunlit(surface.world, survey_at(surface.world));
+    // The survey holds the shadows of trees, which scorched land has lost.
+    let sunlight = max(sunlit(surface.world, survey_at(surface.world)), weather.scorch);
     return vec4f(shade_ground(surface.world, facet_normal(surface.world), surface.diffuse, sunlight), 1.0);
 }
 

@@ -52,7 +52,7 @@ pub const BUILT_IN: [BuiltIn; 9] = [
     BuiltIn { name: "foam", poster_time: 0.0, director: Director::Picture(foam::compose) },
     BuiltIn {
         name: "smoke",
-        poster_time: 3.0,
+        poster_time: 6.0,
         director: Director::Simulation { step: smoke::step, picture: smoke::compose },
     },
     BuiltIn {
