@@ -95,10 +95,13 @@ fn color_picker(ui: &mut Ui, channels: &mut Vec<f32>, title: &str) -> Response {
 
 /// Buttons side by side where they fit, else a drop-down list.
 fn choice(ui: &mut Ui, choices: &[String], chosen: &mut String, title: &str) -> Vec<Response> {
-    const LETTER_WIDTH: f32 = 6.4;
     const BETWEEN: f32 = 2.0;
-    let each = (ui.available_width() + BETWEEN) / choices.len() as f32 - BETWEEN;
-    if choices.iter().any(|choice| choice.chars().count() as f32 * LETTER_WIDTH + 4.0 > each) {
+    const LEAST_PADDING: f32 = 8.0;
+    let font = egui::TextStyle::Button.resolve(ui.style());
+    let width_of = |text: &String| ui.painter().layout_no_wrap(text.clone(), font.clone(), MUTED).size().x;
+    let widths: Vec<f32> = choices.iter().map(width_of).collect();
+    let padding = (ui.available_width() + BETWEEN - widths.iter().sum::<f32>()) / choices.len() as f32 - BETWEEN;
+    if padding < LEAST_PADDING {
         let list = ComboBox::from_id_salt(title).width(ui.available_width()).height(400.0).truncate();
         let list = list.selected_text(chosen.as_str()).show_ui(ui, |ui| {
             for choice in choices {
@@ -110,14 +113,14 @@ fn choice(ui: &mut Ui, choices: &[String], chosen: &mut String, title: &str) -> 
     }
     let row = ui.horizontal(|ui| {
         (ui.spacing_mut().item_spacing.x, ui.spacing_mut().button_padding.x) = (BETWEEN, 0.0);
-        let button = |choice: &String| {
-            let button = ui.add_sized([each, ROW_HEIGHT], Button::new(choice).selected(choice == chosen));
+        let button = |(choice, width): (&String, f32)| {
+            let button = ui.add_sized([width + padding, ROW_HEIGHT], Button::new(choice).selected(choice == chosen));
             if button.clicked() {
                 chosen.clone_from(choice);
             }
             button
         };
-        choices.iter().map(button).collect()
+        choices.iter().zip(widths).map(button).collect()
     });
     row.inner
 }
