@@ -37,13 +37,18 @@ impl App {
         if std::mem::replace(&mut self.files_dialog.is_native_open, true) {
             return;
         }
-        let everything = [&picture::EXTENSIONS[..], &["obj", "wgsl", "toml", "apng"]].concat();
         let dialog = rfd::AsyncFileDialog::new();
+        let pick = |name, extensions: &[&str]| {
+            let filtered = dialog.clone().add_filter(name, &in_both_cases(extensions));
+            // Pictures are recognised by content. macOS has no menu of filters to offer this in.
+            if cfg!(target_os = "macos") { filtered } else { filtered.add_filter("All files", &["*"]) }.pick_file()
+        };
+        let everything = [&picture::EXTENSIONS[..], &["obj", "wgsl", "toml", "apng"]].concat();
         // Made here, because macOS opens dialogs only from the main thread.
         let answer: Pin<Box<dyn Future<Output = Option<rfd::FileHandle>> + Send>> = match &purpose {
-            Purpose::Open => Box::pin(dialog.add_filter("Scenes, pictures and models", &everything).pick_file()),
-            Purpose::Input(_, AssetKind::Model) => Box::pin(dialog.add_filter("OBJ models", &["obj"]).pick_file()),
-            Purpose::Input(..) => Box::pin(dialog.add_filter("Pictures", &picture::EXTENSIONS).pick_file()),
+            Purpose::Open => Box::pin(pick("Scenes, pictures and models", &everything)),
+            Purpose::Input(_, AssetKind::Model) => Box::pin(pick("OBJ models", &["obj"])),
+            Purpose::Input(..) => Box::pin(pick("Pictures", &picture::EXTENSIONS)),
             Purpose::SavePreset => {
                 Box::pin(dialog.set_file_name(format!("{}.toml", self.workspace.id().name())).save_file())
             }
@@ -94,6 +99,11 @@ impl App {
             _ => {}
         }
     }
+}
+
+/// Linux dialogs match the letter case, and would hide a camera's `IMG_1.JPG`.
+fn in_both_cases(extensions: &[&str]) -> Vec<String> {
+    extensions.iter().flat_map(|extension| [extension.to_lowercase(), extension.to_uppercase()]).collect()
 }
 
 /// Takes a path as it is pasted from a file manager or typed in a shell.

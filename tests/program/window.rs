@@ -248,3 +248,22 @@ fn an_ejected_built_in_shader_is_live_too() {
     );
     eventually("the pattern turns green", || desktop.viewport().pixels().all(|pixel| pixel[0] == 0 && pixel[1] > 252));
 }
+
+/// With no desktop portal the dialog is zenity's, for which a script stands in.
+#[cfg(target_os = "linux")]
+#[test]
+fn the_open_dialog_offers_upper_case_names_and_its_answer_is_loaded() {
+    use std::os::unix::fs::PermissionsExt;
+    let mut desktop = Desktop::new();
+    let place = &desktop.place;
+    RgbImage::from_pixel(8, 8, Rgb([0, 255, 0])).save(place.path("GREEN.PNG")).unwrap();
+    place.write("zenity", "#!/bin/sh\necho \"$@\" >asked\necho GREEN.PNG\n");
+    std::fs::set_permissions(place.path("zenity"), std::fs::Permissions::from_mode(0o755)).unwrap();
+    let folder = place.path("").display().to_string();
+    let no_bus = format!("unix:path={folder}no-bus");
+    desktop.open("blur --size 1024x600", &[("PATH", &folder), ("DBUS_SESSION_BUS_ADDRESS", &no_bus)]);
+    desktop.xdotool("key ctrl+o");
+    eventually("the picture is shown", || desktop.viewport()[(276, 260)].0 == [0, 255, 0]);
+    let asked = String::from_utf8(desktop.place.read("asked")).unwrap();
+    assert!(asked.contains("*.png") && asked.contains("*.PNG"), "{asked}");
+}

@@ -26,7 +26,7 @@ fn a_screenshot_of_edited_smoke_reopens_to_the_same_pixels() {
     );
 
     let mut other = Viewer::new("blur");
-    other.app().open_files(&[&path]);
+    other.drop_file(&path);
     other.until(|app| app.steps_behind() == 0);
     other.click("Save PNG");
     other.until(|app| !app.tasks.is_saving());

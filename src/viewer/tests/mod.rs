@@ -5,6 +5,8 @@ mod editing;
 mod inspecting;
 mod keeping;
 
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::Duration;
 
 use egui::{Pos2, Rect, Role};
@@ -25,6 +27,19 @@ struct Viewer {
     gpu: Gpu,
     painter: Painter,
     folder: tempfile::TempDir,
+}
+
+#[derive(Debug)]
+struct Dropped(PathBuf);
+
+impl egui::DroppedFile for Dropped {
+    fn path(&self) -> &Path {
+        &self.0
+    }
+
+    fn bytes(&self) -> Result<Vec<u8>, String> {
+        std::fs::read(&self.0).map_err(|cause| cause.to_string())
+    }
 }
 
 impl Viewer {
@@ -96,6 +111,11 @@ impl Viewer {
     fn key(&mut self, modifiers: egui::Modifiers, key: egui::Key) {
         self.harness.key_press_modifiers(modifiers, key);
         self.steps(2);
+    }
+
+    fn drop_file(&mut self, path: &Path) {
+        self.harness.input_mut().dropped_files.push(Arc::new(Dropped(path.into())));
+        self.steps(1);
     }
 
     fn type_and_enter(&mut self, text: &str) {
