@@ -100,8 +100,3 @@ pub fn mirrored(meshes: &[Mesh], height: f32) -> Vec<Mesh> {
     }
     meshes
 }
-
-/// Splits off the meshes that have a texture, so that the rest need not sample one.
-pub fn plain_and_textured(meshes: Vec<Mesh>) -> (Vec<Mesh>, Vec<Mesh>) {
-    meshes.into_iter().partition(|mesh| mesh.part.material.texture.is_none())
-}

@@ -46,8 +46,9 @@ pub fn draw(planner: &mut Planner<'_>) -> Result<Image> {
     // Lamps cast no shadows, so those of a user's model would shine through its walls.
     let ((balls, colors), moonlight) =
         if planner.has_input("model") { (lamps(&[]), STUDIO_LIGHT) } else { (lamps(&objects), MOONLIGHT) };
-    let (glowing, lit) = objects.into_iter().partition(|mesh| mesh.part.material.diffuse == Vec3::ZERO);
-    let (plain, textured) = camera::plain_and_textured(lit);
+    // Each kind gets a shader that does only what it needs: no lamps for black, no tap without a texture.
+    let (glowing, lit): (_, Vec<Mesh>) = objects.into_iter().partition(|mesh| mesh.part.material.diffuse == Vec3::ZERO);
+    let (plain, textured) = lit.into_iter().partition(|mesh| mesh.part.material.texture.is_none());
     (camera.pass(planner, "scene").multisampled())
         .read("reflection", &smeared.image)
         .set("lighting.balls", balls.as_flattened())
