@@ -4,15 +4,12 @@
 mod support;
 
 use std::collections::BTreeMap;
-use std::io::{BufRead, BufReader, Write};
-use std::net::TcpListener;
-use std::path::Path;
-use std::process::{Command, ExitCode, Stdio};
-use std::sync::mpsc::{Receiver, Sender, channel};
+use std::process::ExitCode;
 use std::time::Duration;
 
 use serde_json::Value;
-use support::{Outcome, median};
+use support::chromium::{self, Chromium};
+use support::{Outcome, median, shaderscope};
 
 const ROUNDS: usize = 5;
 const SCENES: [&str; 9] = ["lava", "blur", "glow", "bloom", "fog", "foam", "smoke", "fluid", "searchlight"];
@@ -25,12 +22,12 @@ fn main() -> Outcome<ExitCode> {
     let scratch = tempfile::tempdir()?;
     let picture = scratch.path().join("picture.png");
     shaderscope(&["render", "bloom", "--set", "strength=0", "-o", &picture.to_string_lossy()])?;
-    let (port, reports) = serve(&picture)?;
 
     let mut rounds = Vec::new();
     for number in 1..=ROUNDS {
         eprintln!("round {number} of {ROUNDS}");
-        let three = time_three(port, &reports)?;
+        // Chromium runs only while it is being timed, so that it takes no processor time from us.
+        let (three, _) = Chromium::open("three.html", &picture)?.report(Duration::from_secs(180))?;
         let (adapter, mut round) = time_ours(&picture.to_string_lossy())?;
         if number == 1 {
             println!(
@@ -39,11 +36,7 @@ fn main() -> Outcome<ExitCode> {
                 three["renderer"]
             );
         }
-        if three["renderer"].to_string().contains("SwiftShader")
-            || adapter.contains("llvmpipe") != three["renderer"].to_string().contains("llvmpipe")
-        {
-            return Err("Chromium is not on the same driver, so the times cannot be compared".into());
-        }
+        chromium::check_driver(&adapter, &three["renderer"])?;
         for (key, name) in [
             ("plain", "three.js, no effect"),
             ("unreal_bloom", "three.js UnrealBloomPass"),
@@ -80,11 +73,6 @@ fn print_table(rounds: &[Round]) -> bool {
     all_hold
 }
 
-fn shaderscope(arguments: &[&str]) -> Outcome<Vec<u8>> {
-    let output = Command::new(env!("CARGO_BIN_EXE_shaderscope")).args(arguments).output()?;
-    if output.status.success() { Ok(output.stdout) } else { Err(String::from_utf8_lossy(&output.stderr).into()) }
-}
-
 fn time_ours(picture: &str) -> Outcome<(String, Round)> {
     let mut cases: Vec<(String, Vec<&str>)> = vec![
         (BLOOM_ON_PICTURE.into(), vec!["bloom", picture, "--frames", "40"]),
@@ -102,67 +90,4 @@ fn time_ours(picture: &str) -> Outcome<(String, Round)> {
         round.insert(name, report["frame_ms"].as_f64().ok_or("bench printed no frame_ms")?);
     }
     Ok((adapter, round))
-}
-
-/// Chromium runs only while it is being timed, so that it takes no processor time from us.
-fn time_three(port: u16, reports: &Receiver<String>) -> Outcome<Value> {
-    const FLAGS: &str = "--use-angle=gl --ignore-gpu-blocklist --no-first-run --disable-background-networking \
-        --disable-component-update --disable-sync --disable-quic";
-    let profile = tempfile::tempdir()?;
-    // Chromium refuses to run its sandbox as root.
-    let is_root = Command::new("id").arg("-u").output().is_ok_and(|id| id.stdout.trim_ascii() == b"0");
-    let mut chromium = (Command::new(std::env::var_os("CHROMIUM").unwrap_or("chromium".into()))
-        .args(FLAGS.split_whitespace()))
-    .args(is_root.then_some("--no-sandbox"))
-    .arg(format!("--user-data-dir={}", profile.path().display()))
-    .arg(format!("http://127.0.0.1:{port}/index.html"))
-    .stdout(Stdio::null())
-    .stderr(Stdio::null())
-    .spawn()?;
-    let report = reports.recv_timeout(Duration::from_secs(180));
-    chromium.kill()?;
-    chromium.wait()?;
-    // Its helper processes take a moment to follow.
-    std::thread::sleep(Duration::from_secs(2));
-    Ok(serde_json::from_str(&report?)?)
-}
-
-/// Serves `benches/three` and the picture on the loopback address, and passes on the page's reports.
-fn serve(picture: &Path) -> Outcome<(u16, Receiver<String>)> {
-    let listener = TcpListener::bind("127.0.0.1:0")?;
-    let (port, picture) = (listener.local_addr()?.port(), picture.to_owned());
-    let (sender, reports) = channel();
-    std::thread::spawn(move || {
-        for stream in listener.incoming().flatten() {
-            let (picture, sender) = (picture.clone(), sender.clone());
-            std::thread::spawn(move || answer(&stream, &picture, &sender).is_ok());
-        }
-    });
-    Ok((port, reports))
-}
-
-fn answer(mut stream: &std::net::TcpStream, picture: &Path, reports: &Sender<String>) -> Outcome<()> {
-    let head: Vec<String> =
-        BufReader::new(stream).lines().map_while(Result::ok).take_while(|line| !line.is_empty()).collect();
-    if let Some(report) = head.iter().find_map(|line| line.strip_prefix("report: ")) {
-        return Ok(reports.send(report.into())?);
-    }
-    let name = head
-        .first()
-        .and_then(|line| line.split(' ').nth(1))
-        .filter(|name| !name.contains(".."))
-        .ok_or("not a request")?;
-    let name = name.trim_start_matches('/');
-    let body = std::fs::read(if name == "picture.png" {
-        picture.into()
-    } else {
-        Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/three").join(name)
-    })?;
-    let kind = match name.rsplit('.').next() {
-        Some("js") => "text/javascript",
-        Some("png") => "image/png",
-        _ => "text/html",
-    };
-    write!(stream, "HTTP/1.0 200 OK\r\nContent-Type: {kind}\r\nContent-Length: {}\r\n\r\n", body.len())?;
-    Ok(stream.write_all(&body)?)
 }

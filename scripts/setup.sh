@@ -23,6 +23,8 @@ need_packages() {
 
 need_rust() {
   command -v cc >/dev/null || need_packages gcc libc6-dev
+  # glslang is C++.
+  command -v c++ >/dev/null || need_packages g++
   command -v cargo >/dev/null && return 0
   need_packages curl ca-certificates
   echo "Installing Rust with rustup, into ${CARGO_HOME:-$HOME/.cargo}" >&2

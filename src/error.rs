@@ -14,8 +14,8 @@ pub enum Error {
     File { path: PathBuf, cause: String },
     #[error("{}:{line}: {cause}", path.display())]
     Line { path: PathBuf, line: usize, cause: String },
-    #[error("{}:{line}:{column}: {cause}", path.display())]
-    Shader { path: PathBuf, line: usize, column: usize, cause: String },
+    #[error("{}{}:{line}:{column}: {cause}", path.display(), tab.as_ref().map(|tab| format!(" [{tab}]")).unwrap_or_default())]
+    Shader { path: PathBuf, tab: Option<String>, line: usize, column: usize, cause: String },
     #[error("{0}")]
     Failed(String),
     #[error("cancelled")]

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::fs::{self, File};
 use std::path::Path;
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::error::{Error, InFile, Result};
 
@@ -30,10 +30,12 @@ pub fn read(path: &Path, limit: u64) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// Reads text with `\n` line ends. Bytes of a legacy code page become U+FFFD.
+/// Reads text with `\n` line ends. What is not UTF-8 or UTF-16 is taken as Windows-1252.
 pub fn read_text(path: &Path, limit: u64) -> Result<String> {
     let bytes = read(path, limit)?;
-    let text = String::from_utf8_lossy(&ascii_compatible(&bytes)).replace("\r\n", "\n");
+    let bytes = ascii_compatible(&bytes);
+    let text = str::from_utf8(&bytes).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(&bytes).0, Cow::from);
+    let text = text.replace("\r\n", "\n");
     // DOS tools end a file with Ctrl-Z.
     Ok(text.trim_end_matches(['\0', '\x1a']).replace('\r', "\n"))
 }
@@ -70,4 +72,28 @@ pub fn folder(path: &Path) -> &Path {
 /// A path that still names the file after the current folder changes.
 pub fn absolute(path: &Path) -> std::path::PathBuf {
     std::path::absolute(path).unwrap_or_else(|_| path.to_owned())
+}
+
+/// `FILE#ID` names one shader in a file of several, unless a file really has that name.
+pub fn split_part(path: &Path) -> (std::path::PathBuf, Option<String>) {
+    match name(path).rsplit_once('#') {
+        Some((file, part)) if extension(Path::new(file)) == "json" && !path.exists() => {
+            (path.with_file_name(file), Some(part.into()))
+        }
+        _ => (path.to_owned(), None),
+    }
+}
+
+/// The file that someone else's document calls `name`, starting from `folder`. A name on another
+/// machine is refused: Windows logs in there as soon as it is looked at.
+pub fn named_in(folder: &Path, name: &str) -> Result<std::path::PathBuf> {
+    let slashed = name.replace('\\', "/");
+    if slashed.starts_with("//") || slashed.starts_with("/??/") || slashed.contains("://") {
+        return Err(Error::file(
+            Path::new(name),
+            "is on the network, and nothing is fetched from there; copy it beside the file that names it",
+        ));
+    }
+    let as_written = folder.join(name);
+    Ok(if as_written.exists() { as_written } else { folder.join(slashed) })
 }

@@ -7,18 +7,24 @@
 mod assets;
 mod cli;
 mod color;
+mod dialects;
 mod document;
 mod effects;
 mod error;
 mod export;
 mod files;
+mod glsl;
+mod helper;
 mod params;
 mod render;
 mod scenes;
 mod shader;
+mod stack;
 #[cfg(test)]
 mod tests;
+mod trial;
 mod viewer;
+mod wgsl;
 
 /// Runs the program on this process's arguments, and returns its exit status.
 pub fn run() -> std::process::ExitCode {

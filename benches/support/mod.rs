@@ -2,7 +2,17 @@
 
 #![allow(dead_code, reason = "each benchmark uses a part of this")]
 
+pub mod chromium;
+
+use std::process::Command;
+
 pub type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
+
+/// Runs the program, and returns its standard output.
+pub fn shaderscope(arguments: &[&str]) -> Outcome<Vec<u8>> {
+    let output = Command::new(env!("CARGO_BIN_EXE_shaderscope")).args(arguments).output()?;
+    if output.status.success() { Ok(output.stdout) } else { Err(String::from_utf8_lossy(&output.stderr).into()) }
+}
 
 pub fn median(mut values: Vec<f64>) -> f64 {
     values.sort_by(f64::total_cmp);

@@ -99,17 +99,3 @@ fn distance_to_pointer(uv: vec2f) -> f32 {
     }
     return nearest;
 }
-
-var shown_pass: texture_2d<f32>;
-
-/// Shows the last pass at the frame's size.
-@fragment
-fn show_filtered(pixel: Pixel) -> @location(0) vec4f {
-    return tap(shown_pass, pixel.uv);
-}
-
-/// Shows the last pass at the frame's size, texel by texel.
-@fragment
-fn show_unfiltered(pixel: Pixel) -> @location(0) vec4f {
-    return textureLoad(shown_pass, vec2i(pixel.uv * vec2f(textureDimensions(shown_pass))), 0);
-}

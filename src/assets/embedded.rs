@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 
 static FILES: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/assets");
 
-type Cache<K, T> = LazyLock<Mutex<HashMap<K, Arc<T>>>>;
+pub(super) type Cache<K, T> = LazyLock<Mutex<HashMap<K, Arc<T>>>>;
 
 pub fn bytes(name: &str) -> Result<&'static [u8]> {
     FILES
@@ -31,7 +31,11 @@ pub fn model(name: &str) -> Result<Arc<Model>> {
     cached(&MODELS, name.to_owned(), || Model::built_in(bytes(name)?, bytes("models/materials.mtl")?, Path::new(name)))
 }
 
-fn cached<K: Eq + std::hash::Hash, T>(cache: &Cache<K, T>, key: K, load: impl FnOnce() -> Result<T>) -> Result<Arc<T>> {
+pub(super) fn cached<K: Eq + std::hash::Hash, T>(
+    cache: &Cache<K, T>,
+    key: K,
+    load: impl FnOnce() -> Result<T>,
+) -> Result<Arc<T>> {
     let lock = || cache.lock().unwrap_or_else(PoisonError::into_inner);
     if let Some(known) = lock().get(&key) {
         return Ok(known.clone());

@@ -3,6 +3,8 @@
 pub mod embedded;
 pub mod model;
 pub mod picture;
+pub mod solid;
+mod stand_in;
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -10,6 +12,7 @@ use std::sync::Arc;
 
 pub use model::Model;
 pub use picture::{Encoding, Picture};
+pub use stand_in::StandIn;
 
 use crate::error::Result;
 use crate::files;
@@ -26,6 +29,8 @@ pub enum Asset {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum AssetKind {
     Picture(Encoding),
+    Cubemap,
+    Volume,
     Model,
 }
 
@@ -33,6 +38,8 @@ impl AssetKind {
     pub fn name(self) -> &'static str {
         match self {
             Self::Picture(_) => "picture",
+            Self::Cubemap => "cubemap",
+            Self::Volume => "volume",
             Self::Model => "model",
         }
     }
@@ -46,6 +53,8 @@ impl AssetKind {
     pub fn load(self, path: &Path, max_side: u32, warnings: &mut Vec<String>) -> Result<Asset> {
         Ok(match self {
             Self::Picture(encoding) => Asset::Picture(Arc::new(Picture::open(path, encoding, max_side, warnings)?)),
+            Self::Cubemap => Asset::Picture(Arc::new(solid::open_cube(path)?)),
+            Self::Volume => Asset::Picture(Arc::new(solid::open_volume(path)?)),
             Self::Model => Asset::Model(Arc::new(Model::open(path, max_side, warnings)?)),
         })
     }

@@ -22,6 +22,8 @@ pub enum Encoding {
     Display,
     /// Linear light, laid over black.
     Linear,
+    /// Display-encoded colour, with its alpha beside it.
+    Straight,
     /// The file's four channels, untouched.
     Data,
 }
@@ -33,17 +35,36 @@ pub enum Texels {
     Halves(Vec<f16>),
 }
 
-/// RGBA, top row first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Form {
+    Flat,
+    /// Six square layers: +x, -x, +y, -y, +z, -z.
+    Cube,
+    Volume,
+}
+
+impl Texels {
+    pub fn bytes(&self) -> &[u8] {
+        match self {
+            Self::Bytes(bytes) => bytes,
+            Self::Halves(halves) => bytemuck::cast_slice(halves),
+        }
+    }
+}
+
+/// RGBA, top row first. The layers of a cube or a volume lie one under the other.
 #[derive(Debug)]
 pub struct Picture {
     pub size: UVec2,
+    pub form: Form,
+    pub layers: u32,
     pub encoding: Encoding,
     pub texels: Texels,
 }
 
 impl Picture {
     pub fn open(path: &Path, encoding: Encoding, max_side: u32, warnings: &mut Vec<String>) -> Result<Self> {
-        let mut image = read(BufReader::new(files::open(path, MAX_PICTURE_BYTES)?), path)?;
+        let mut image = read_file(path)?;
         let blanked = blank_non_finite(&mut image);
         if blanked > 0 {
             warnings.push(format!("{}: {blanked} NaN or infinite values were read as 0", path.display()));
@@ -68,15 +89,19 @@ impl Picture {
     }
 
     pub fn solid(texel: [u8; 4]) -> Self {
-        Self { size: UVec2::ONE, encoding: Encoding::Data, texels: Texels::Bytes(texel.to_vec()) }
+        Self::convert(image::RgbaImage::from_pixel(1, 1, image::Rgba(texel)).into(), Encoding::Data)
     }
 
-    fn convert(image: DynamicImage, encoding: Encoding) -> Self {
+    pub fn layer_size(&self) -> UVec2 {
+        UVec2::new(self.size.x, self.size.y / self.layers)
+    }
+
+    pub fn convert(image: DynamicImage, encoding: Encoding) -> Self {
         let size = UVec2::new(image.width(), image.height());
         let color = image.color();
         let texels = if color.bytes_per_pixel() == color.channel_count() {
             let mut bytes = image.into_rgba8().into_raw();
-            if color.has_alpha() && encoding != Encoding::Data {
+            if color.has_alpha() && matches!(encoding, Encoding::Display | Encoding::Linear) {
                 bytes.as_chunks_mut().0.iter_mut().for_each(lay_over_black);
             }
             Texels::Bytes(bytes)
@@ -85,8 +110,12 @@ impl Picture {
             let floats = image.into_rgba32f();
             Texels::Halves(floats.pixels().flat_map(|pixel| to_halves(pixel.0, is_light, encoding)).collect())
         };
-        Self { size, encoding, texels }
+        Self { size, form: Form::Flat, layers: 1, encoding, texels }
     }
+}
+
+pub fn read_file(path: &Path) -> Result<DynamicImage> {
+    read(BufReader::new(files::open(path, MAX_PICTURE_BYTES)?), path)
 }
 
 fn read(source: impl BufRead + Seek, path: &Path) -> Result<DynamicImage> {
@@ -153,7 +182,8 @@ fn lay_over_black(texel: &mut [u8; 4]) {
 /// `is_light` marks HDR and EXR, which hold linear light already multiplied by alpha.
 fn to_halves([r, g, b, alpha]: [f32; 4], is_light: bool, encoding: Encoding) -> [f16; 4] {
     let convert = |value: f32| match (encoding, is_light) {
-        (Encoding::Data, _) => value,
+        (Encoding::Data, _) | (Encoding::Straight, false) => value,
+        (Encoding::Straight, true) => color::to_srgb(value.max(0.0) / if alpha > 0.0 { alpha } else { 1.0 }),
         (Encoding::Linear, true) => value.max(0.0),
         (Encoding::Display, true) => color::to_srgb(value.max(0.0)),
         (Encoding::Linear, false) => color::to_linear(value * alpha),

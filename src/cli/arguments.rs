@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand, ValueHint, value_parser};
 use glam::{UVec2, Vec2, Vec3};
 
-use crate::document::{MAX_SUPERSAMPLE, MAX_TIME, Orbit, Sample};
+use crate::document::{Date, MAX_SUPERSAMPLE, MAX_TIME, Orbit, Sample};
 use crate::export::motion::{FPS_RANGE, MAX_FRAMES};
 
 /// A viewer for multi-pass shader effects. With no command, it opens the window.
@@ -26,6 +26,8 @@ pub enum Command {
     List(List),
     /// Time frames without a window
     Bench(Bench),
+    /// Compile and draw every shader in some files and folders
+    Check(Check),
     /// Write a commented starter scene
     New {
         #[arg(value_name = "FILE.wgsl")]
@@ -38,12 +40,14 @@ pub enum Command {
     },
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
+    #[command(name = crate::helper::COMMAND, hide = true)]
+    Helper { job: String },
 }
 
 /// What to draw. Every command that draws takes these.
 #[derive(Debug, Default, Args)]
 pub struct Settings {
-    /// A built-in name, a .wgsl file, a preset .toml, or a PNG that shaderscope saved
+    /// A built-in name, a shader file (WGSL, GLSL, ISF or Shadertoy JSON), a preset .toml, or a PNG that shaderscope saved
     #[arg(index = 1)]
     pub scene: Option<PathBuf>,
     /// Pictures and models: each goes to the scene's first free input of its kind
@@ -64,6 +68,9 @@ pub struct Settings {
     /// Scene time; a simulation is stepped up to it [default: 0]
     #[arg(long, value_name = "SECONDS", value_parser = time, allow_hyphen_values = true)]
     pub time: Option<f64>,
+    /// The date and time of day at time 0, or `now` [default: 2026-01-01T10:10:30; in the window, now]
+    #[arg(long, value_name = "YYYY-MM-DD[THH:MM:SS]")]
+    pub date: Option<Date>,
     /// Hold the pointer at X,Y (0 to 1 from the top left) at time T; it moves straight between samples
     #[arg(long, value_name = "T,X,Y", value_parser = sample, allow_hyphen_values = true)]
     pub pointer: Vec<Sample>,
@@ -132,6 +139,19 @@ pub struct Bench {
     /// How many frames to time
     #[arg(long, value_name = "N", default_value = "60", value_parser = value_parser!(u32).range(1..=100_000))]
     pub frames: u32,
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Debug, Args)]
+pub struct Check {
+    /// Shader files, and folders to search
+    #[arg(required = true, value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
+    /// Give up on a shader after this long
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = value_parser!(u64).range(1..=86_400))]
+    pub timeout: u64,
     /// Print JSON
     #[arg(long)]
     pub json: bool,

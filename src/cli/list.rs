@@ -50,7 +50,9 @@ fn as_json(subject: &Subject, passes: &[Pass], presets: Vec<[String; 2]>) -> Jso
         let mut object = json!({ "name": param.name, "kind": param.kind.name(), "default": param.default, "doc": param.doc, "group": param.group });
         match (&param.kind, param.kind.range()) {
             (_, Some(range)) => (object["min"], object["max"]) = (widen(range.min).into(), widen(range.max).into()),
-            (Kind::Choice(choices), _) => object["choices"] = json!(choices),
+            (Kind::Choice(choices), _) => {
+                object["choices"] = Json::from_iter(choices.iter().map(|choice| choice.name.as_str()))
+            }
             (Kind::Bool, _) => object["choices"] = json!([false, true]),
             _ => object["choices"] = json!(["all", "none"]),
         }
@@ -60,6 +62,9 @@ fn as_json(subject: &Subject, passes: &[Pass], presets: Vec<[String; 2]>) -> Jso
     json!({
         "name": subject.scene.name,
         "doc": shader.about,
+        "title": shader.credit.title,
+        "author": shader.credit.author,
+        "tags": shader.credit.tags,
         "parameters": Json::from_iter(shader.params.iter().map(parameter)),
         "inputs": Json::from_iter(shader.inputs.iter().map(|input| json!({ "name": input.name, "kind": input.kind.name(), "doc": input.doc }))),
         "passes": Json::from_iter(passes.iter().map(pass)),
@@ -69,9 +74,10 @@ fn as_json(subject: &Subject, passes: &[Pass], presets: Vec<[String; 2]>) -> Jso
 
 fn parameter_row(param: &Param) -> [String; 4] {
     let takes = match (&param.kind, param.kind.range()) {
-        (Kind::Color, _) => "colour".into(),
+        (Kind::Color(..), _) => "colour".into(),
+        (_, Some(range)) if range.is_guess => format!("about {} to {}", range.min, range.max),
         (_, Some(range)) => format!("{} to {}", range.min, range.max),
-        (Kind::Choice(choices), _) => choices.join(", "),
+        (Kind::Choice(choices), _) => choices.iter().map(|choice| choice.name.as_str()).collect::<Vec<_>>().join(", "),
         (Kind::Bool, _) => "true, false".into(),
         _ => "object numbers, all, none".into(),
     };

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod bench;
+mod check;
 mod list;
 mod render;
 mod settings;
@@ -16,16 +17,21 @@ use clap::{CommandFactory, Parser};
 use self::arguments::{Arguments, Command};
 use crate::error::{Error, Result};
 use crate::export::atomic::{self, Existing};
-use crate::files;
 use crate::shader::Library;
+use crate::{files, glsl, helper, trial};
 
 pub fn run() -> ExitCode {
     let Arguments { command, view } = Arguments::parse();
+    if !matches!(command, Some(Command::Helper { .. })) {
+        helper::allow();
+    }
     let outcome = match command {
         None => view::run(&view),
         Some(Command::Render(arguments)) => render::run(&arguments),
         Some(Command::List(arguments)) => list::run(&arguments),
         Some(Command::Bench(arguments)) => bench::run(&arguments),
+        Some(Command::Check(arguments)) => check::run(&arguments),
+        Some(Command::Helper { job }) => serve(&job),
         Some(Command::New { file }) => new(&file),
         Some(Command::Eject { dir }) => eject(&dir),
         Some(Command::Completions { shell }) => completions(shell),
@@ -33,6 +39,15 @@ pub fn run() -> ExitCode {
     let Err(error) = outcome else { return ExitCode::SUCCESS };
     tell(&format!("error: {error}"));
     ExitCode::from(if matches!(error, Error::Usage(_)) { 2 } else { 1 })
+}
+
+fn serve(job: &str) -> Result<()> {
+    match job {
+        glsl::HELPER_JOB => glsl::serve(),
+        trial::HELPER_JOB => trial::serve(),
+        _ => return Err(Error::Usage(format!("there is no helper for `{job}`"))),
+    }
+    Ok(())
 }
 
 fn new(file: &Path) -> Result<()> {

@@ -15,6 +15,9 @@ use crate::export::{Progress, Subject, still};
 use crate::files;
 use crate::render::{Gpu, Renderer};
 
+/// The inputs of filters, whose picture gives the output its size.
+const FILTERED_INPUTS: [&str; 3] = ["image", "inputImage", "tDiffuse"];
+
 pub fn run(arguments: &Render) -> Result<()> {
     let output = &arguments.output;
     let motion = motion(arguments)?;
@@ -24,7 +27,9 @@ pub fn run(arguments: &Render) -> Result<()> {
 
     let gpu = Gpu::headless()?;
     let mut subject = resolved.load(gpu.max_side())?;
-    if let (false, Some(Asset::Picture(image))) = (has_size, subject.assets.get("image")) {
+    if let (false, Some(Asset::Picture(image))) =
+        (has_size, FILTERED_INPUTS.iter().find_map(|name| subject.assets.get(*name)))
+    {
         subject.document.size = image.size;
     }
     let is_exr = files::extension(output) == "exr";

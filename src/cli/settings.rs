@@ -94,6 +94,7 @@ impl Settings {
         }
         document.look.orbit = self.camera.unwrap_or(document.look.orbit);
         document.time = self.time.unwrap_or(document.time);
+        document.date = self.date.unwrap_or(document.date);
         document.size = self.size.unwrap_or(document.size);
         Ok(Resolved { subject, given_inputs: given, has_size: self.size.is_some(), warnings })
     }
@@ -103,7 +104,7 @@ impl Resolved {
     /// Loads the inputs and prints the warnings.
     pub fn load(mut self, max_side: u32) -> Result<Subject> {
         let loaded = self.subject.load_inputs(max_side, &self.given_inputs, &mut self.warnings);
-        self.warnings.iter().for_each(|warning| super::warn(warning));
+        self.warnings.iter().chain(self.subject.notices()).for_each(|warning| super::warn(warning));
         loaded.map(|()| self.subject)
     }
 }

@@ -5,7 +5,7 @@ use glam::UVec2;
 use crate::params::Values;
 
 /// What differed, before step `until`, from the settings that followed.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Earlier {
     pub until: u32,
     pub values: Values,

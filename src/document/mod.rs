@@ -1,5 +1,6 @@
 //! Everything that determines a picture. No GPU.
 
+mod date;
 mod history;
 mod orbit;
 mod pointer;
@@ -11,12 +12,14 @@ use std::path::PathBuf;
 
 use glam::UVec2;
 
+pub use date::Date;
 pub use history::{Earlier, History};
 pub use orbit::Orbit;
-pub use pointer::{MAX_SEGMENTS, PointerPath, Sample};
+pub use pointer::{MAX_SEGMENTS, PointerPath, STEPS_PER_SECOND, Sample};
 pub use references::Naming;
 pub use stored::{MAX_STORED_BYTES, Stored};
 
+use crate::files;
 use crate::params::Values;
 
 pub const DEFAULT_SIZE: UVec2 = UVec2::new(1280, 720);
@@ -27,11 +30,11 @@ pub const MAX_SUPERSAMPLE: u32 = 4;
 pub const MAX_TIME: f64 = 1e6;
 /// A simulation is replayed from its start, so its time has a lower bound.
 pub const MAX_SIMULATED_TIME: f64 = 3600.0;
-pub const STEPS_PER_SECOND: f64 = 60.0;
 
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize)]
 pub enum SceneId {
     BuiltIn(String),
+    /// It ends in `#ID` where the file holds several shaders.
     File(PathBuf),
 }
 
@@ -40,6 +43,7 @@ pub struct Document {
     pub scene: SceneId,
     pub look: Look,
     pub time: f64,
+    pub date: Date,
     pub size: UVec2,
     /// A still is drawn this many times larger on each axis and averaged down.
     pub supersample: u32,
@@ -63,6 +67,7 @@ impl Document {
             scene,
             look: Look { values, ..Look::default() },
             time: 0.0,
+            date: Date::default(),
             size: DEFAULT_SIZE,
             supersample: 1,
             pass: None,
@@ -94,7 +99,10 @@ impl SceneId {
     pub fn name(&self) -> String {
         match self {
             Self::BuiltIn(name) => name.clone(),
-            Self::File(path) => path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
+            Self::File(path) => match files::split_part(path) {
+                (_, Some(part)) => part,
+                (file, None) => file.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
+            },
         }
     }
 }

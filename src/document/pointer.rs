@@ -2,6 +2,9 @@
 
 use glam::Vec2;
 
+pub const STEPS_PER_SECOND: f64 = 60.0;
+/// Times are rounded to microseconds on their way here.
+const SLACK: f64 = 1e-6;
 /// The most straight pieces of path that one simulation step is given.
 pub const MAX_SEGMENTS: usize = 16;
 
@@ -19,6 +22,15 @@ pub struct PointerPath {
     pub strokes: Vec<Vec<Sample>>,
 }
 
+/// The latest stroke, as it stands at some moment.
+pub struct Press {
+    pub start: Vec2,
+    pub last: Vec2,
+    pub is_held: bool,
+    /// It began in this very step.
+    pub is_new: bool,
+}
+
 impl PointerPath {
     /// The most samples a document keeps.
     pub const MAX_SAMPLES: usize = 50_000;
@@ -29,9 +41,15 @@ impl PointerPath {
 
     /// Where the pointer is held at `time`, if it is.
     pub fn position(&self, time: f64) -> Option<Vec2> {
-        // Times are rounded to microseconds on their way here.
-        const SLACK: f64 = 1e-6;
         self.strokes_within(time - SLACK, time + SLACK).last().map(|stroke| position_in(stroke, time))
+    }
+
+    pub fn latest_press(&self, time: f64) -> Option<Press> {
+        let stroke =
+            self.strokes.iter().rfind(|stroke| stroke.first().is_some_and(|first| first.time <= time + SLACK))?;
+        let (first, last, step_start) = (stroke.first()?, stroke.last()?, time - 1.0 / STEPS_PER_SECOND + SLACK);
+        let (is_held, is_new) = (last.time > step_start, first.time > step_start);
+        Some(Press { start: first.position, last: position_in(stroke, time), is_held, is_new })
     }
 
     /// The path covered after `from` and up to `to`, corners included.

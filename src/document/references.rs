@@ -52,7 +52,9 @@ pub fn resolve(name: &str, holder: &Path) -> PathBuf {
     let folder = files::folder(holder);
     let last_part = name.rsplit(['/', '\\']).next().unwrap_or(name);
     let as_written = folder.join(name);
-    let found = [as_written.clone(), folder.join(last_part), last_part.into()].into_iter().find(|path| path.is_file());
+    let found = [as_written.clone(), folder.join(last_part), last_part.into()]
+        .into_iter()
+        .find(|path| files::split_part(path).0.is_file());
     files::absolute(&found.unwrap_or(as_written))
 }
 

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::Subject;
-use crate::document::{Orbit, SceneId};
+use crate::document::{Date, Orbit, SceneId};
 use crate::{files, params};
 
 /// More `--pointer` options than this make a line that nobody can read.
@@ -46,6 +46,7 @@ pub fn with_options(subject: &Subject, shaders: Option<&Path>, shell: Shell) -> 
     let document = &subject.document;
     if !document.history.earlier.is_empty()
         || document.pointer.strokes.len() > 1
+        || document.pointer.strokes.iter().flatten().any(|sample| sample.time < 0.0)
         || document.pointer.sample_count() > MAX_SAMPLES
     {
         return None;
@@ -71,6 +72,9 @@ pub fn with_options(subject: &Subject, shaders: Option<&Path>, shell: Shell) -> 
     }
     option("size", format!("{}x{}", document.size.x, document.size.y));
     option("time", document.time.to_string());
+    if document.date != Date::default() {
+        option("date", document.date.to_string());
+    }
     if document.supersample > 1 {
         option("supersample", document.supersample.to_string());
     }

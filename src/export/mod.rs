@@ -31,6 +31,12 @@ impl Subject {
         Self { document: scene.document(), scene, assets: Assets::new() }
     }
 
+    /// What the shader asks for and does not get, less what a file has been given for.
+    pub fn notices(&self) -> impl Iterator<Item = &String> {
+        let is_met = |notice: &str| notice.split_once(": ").is_some_and(|(input, _)| self.assets.contains_key(input));
+        self.scene.shader.notices.iter().filter(move |notice| !is_met(notice))
+    }
+
     pub fn job(&self) -> Job<'_> {
         Job::new(&self.scene, &self.document, &self.assets)
     }

@@ -3,12 +3,11 @@
 use std::path::Path;
 
 use super::{Subject, still};
-use crate::assets::Assets;
+use crate::assets::{self, Assets};
 use crate::document::{SceneId, Stored};
 use crate::error::{Error, Result};
-use crate::files;
-use crate::scenes;
 use crate::shader::{Input, Library};
+use crate::{dialects, files, scenes};
 
 /// What a file is to us, when it is not an input for some scene.
 pub enum SceneFile {
@@ -19,11 +18,12 @@ pub enum SceneFile {
 impl SceneFile {
     /// `None` for a picture or a model.
     pub fn recognise(path: &Path) -> Result<Option<Self>> {
-        Ok(match files::extension(path).as_str() {
-            "wgsl" => Some(Self::Shader(SceneId::File(files::absolute(path)))),
+        let shader = || Self::Shader(SceneId::File(files::absolute(path)));
+        Ok(match files::extension(&files::split_part(path).0).as_str() {
+            known if dialects::EXTENSIONS.contains(&known) => Some(shader()),
             "toml" => Some(Self::Settings(Stored::open(path)?)),
             "png" | "apng" => still::embedded_settings(path)?.map(Self::Settings),
-            _ => None,
+            _ => (!assets::has_known_extension(path) && dialects::holds_shader(path)).then(shader),
         })
     }
 

@@ -4,16 +4,18 @@ mod value;
 
 use std::collections::BTreeMap;
 
-pub use value::{Kind, MAX_OBJECTS, Range, Value, widen};
+pub use value::{Choice, Kind, MAX_OBJECTS, Range, Value, widen};
 
 use crate::error::unknown;
 
 pub type Values = BTreeMap<String, Value>;
 
-/// One field of a shader's `Params` struct.
+/// A value that the user may change: a field of `Params`, a uniform, or a constant.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Param {
     pub name: String,
+    /// What its control is called, if the shader says.
+    pub label: Option<String>,
     pub doc: String,
     pub group: String,
     pub kind: Kind,
@@ -22,8 +24,8 @@ pub struct Param {
     pub conditions: Vec<Condition>,
     /// It matters only as a simulation starts, so changing it starts again.
     pub restarts: bool,
-    /// Byte offset in the uniform buffer.
-    pub offset: usize,
+    /// A switch that the viewer turns on for one frame.
+    pub is_event: bool,
 }
 
 /// `@when(subject = a | b)`, or with `!=`.
@@ -42,6 +44,20 @@ pub struct Preset {
 }
 
 impl Param {
+    pub fn new(name: impl Into<String>, kind: Kind, default: Value) -> Self {
+        Self {
+            name: name.into(),
+            label: None,
+            doc: String::new(),
+            group: "Parameters".into(),
+            kind,
+            default,
+            conditions: Vec::new(),
+            restarts: false,
+            is_event: false,
+        }
+    }
+
     pub fn is_shown(&self, values: &Values, is_loaded: impl Fn(&str) -> bool) -> bool {
         self.conditions.iter().all(|condition| match condition {
             Condition::Value { param, any_of, negated } => {
@@ -83,4 +99,17 @@ pub fn carry_over(params: &[Param], old: &Values) -> Values {
 pub fn differing(values: &Values, other: &Values) -> Values {
     let differs = |(name, value): &(&String, &Value)| other.get(*name) != Some(value);
     values.iter().filter(differs).map(|(name, value)| (name.clone(), value.clone())).collect()
+}
+
+/// A transition has these two: while `AUTOPLAY` is on, `PROGRESS` follows the time.
+pub const PROGRESS: &str = "progress";
+pub const AUTOPLAY: &str = "autoplay";
+
+/// How far a transition has got at `time`, if it plays by itself: there and back, with a rest at each end.
+pub fn played_progress(values: &Values, time: f64) -> Option<f32> {
+    const PERIOD: f64 = 5.0;
+    const MOVING_SHARE: f64 = 0.8;
+    let there_and_back = 1.0 - (2.0 * (time / PERIOD).fract() - 1.0).abs();
+    let progress = (0.5 + (there_and_back - 0.5) / MOVING_SHARE).clamp(0.0, 1.0);
+    (values.get(AUTOPLAY) == Some(&Value::Bool(true))).then_some(progress as f32)
 }

@@ -12,6 +12,15 @@ pub struct Range {
     pub min: f32,
     pub max: f32,
     pub logarithmic: bool,
+    /// We guessed it, so it places the slider and limits nothing.
+    pub is_guess: bool,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Choice {
+    pub name: String,
+    /// What the shader reads, and another way to name it, where that is not its place in the list.
+    pub code: Option<i32>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -19,9 +28,10 @@ pub enum Kind {
     Float(Range),
     Integer(Range),
     Vector(usize, Range),
-    Color,
+    /// Three channels, or four with alpha.
+    Color(usize, Range),
     Bool,
-    Choice(Vec<String>),
+    Choice(Vec<Choice>),
     /// A set of the model's objects, numbered from 1.
     Objects,
 }
@@ -36,17 +46,34 @@ pub enum Value {
 }
 
 impl Range {
-    pub const UNIT: Self = Self { min: 0.0, max: 1.0, logarithmic: false };
+    pub const UNIT: Self = Self::linear(0.0, 1.0);
+
+    pub const fn linear(min: f32, max: f32) -> Self {
+        Self { min, max, logarithmic: false, is_guess: false }
+    }
+
+    pub const fn logarithmic(min: f32, max: f32) -> Self {
+        Self { logarithmic: true, ..Self::linear(min, max) }
+    }
+
+    /// The nearest number that the range allows.
+    pub fn limit(&self, number: f32) -> f32 {
+        if self.is_guess { number.clamp(f32::MIN, f32::MAX) } else { number.clamp(self.min, self.max) }
+    }
+
+    fn wording(&self) -> String {
+        if self.is_guess { "a finite range".into() } else { format!("the range {} to {}", self.min, self.max) }
+    }
 
     fn parse(&self, text: &str) -> Result<f32, String> {
-        let number = text.trim().parse().ok().filter(|number| (self.min..=self.max).contains(number));
-        number.ok_or_else(|| format!("`{}` is not a number in the range {} to {}", text.trim(), self.min, self.max))
+        let number = text.trim().parse().ok().filter(|&number| self.limit(number) == number);
+        number.ok_or_else(|| format!("`{}` is not a number in {}", text.trim(), self.wording()))
     }
 
     fn parse_list(&self, text: &str, length: usize) -> Result<Value, String> {
         if text.split(',').count() != length {
-            let Self { min, max, .. } = self;
-            return Err(format!("`{text}` is not {length} numbers with commas between, each from {min} to {max}"));
+            let each = if self.is_guess { String::new() } else { format!(", each from {} to {}", self.min, self.max) };
+            return Err(format!("`{text}` is not {length} numbers with commas between{each}"));
         }
         text.split(',').map(|part| self.parse(part)).collect::<Result<_, _>>().map(Value::Vector)
     }
@@ -58,7 +85,7 @@ impl Kind {
             Self::Float(_) => "float",
             Self::Integer(_) => "int",
             Self::Vector(..) => "vector",
-            Self::Color => "color",
+            Self::Color(..) => "color",
             Self::Bool => "bool",
             Self::Choice(_) => "choice",
             Self::Objects => "objects",
@@ -67,8 +94,7 @@ impl Kind {
 
     pub fn range(&self) -> Option<Range> {
         match self {
-            Self::Float(range) | Self::Integer(range) | Self::Vector(_, range) => Some(*range),
-            Self::Color => Some(Range::UNIT),
+            Self::Float(range) | Self::Integer(range) | Self::Vector(_, range) | Self::Color(_, range) => Some(*range),
             Self::Bool | Self::Choice(_) | Self::Objects => None,
         }
     }
@@ -80,48 +106,52 @@ impl Kind {
             Self::Float(range) => range.parse(text).map(Value::Number),
             Self::Integer(range) => match range.parse(text)? {
                 whole if whole.fract() == 0.0 => Ok(Value::Number(whole)),
-                _ => Err(format!("`{text}` is not a whole number in the range {} to {}", range.min, range.max)),
+                _ => Err(format!("`{text}` is not a whole number in {}", range.wording())),
             },
             Self::Vector(length, range) => range.parse_list(text, *length),
-            Self::Color if text.starts_with('#') => parse_hex(text),
-            Self::Color => Range::UNIT.parse_list(text, 3),
+            Self::Color(length, _) if text.starts_with('#') => parse_hex(text, *length),
+            Self::Color(4, range) if text.split(',').count() == 3 => range.parse_list(&format!("{text},1"), 4),
+            Self::Color(length, range) => range.parse_list(text, *length),
             Self::Bool => match text.to_lowercase().as_str() {
                 "true" | "on" | "1" => Ok(Value::Bool(true)),
                 "false" | "off" | "0" => Ok(Value::Bool(false)),
                 _ => Err(format!("`{text}` is neither true nor false")),
             },
-            Self::Choice(choices) => match choices.iter().find(|choice| choice.eq_ignore_ascii_case(text)) {
-                Some(choice) => Ok(Value::Choice(choice.clone())),
-                None => Err(unknown("choice", text, choices)),
-            },
+            Self::Choice(choices) => {
+                let named = choices.iter().find(|choice| choice.name.eq_ignore_ascii_case(text));
+                let coded = || choices.iter().find(|choice| choice.code.is_some_and(|code| text.parse() == Ok(code)));
+                let chosen = named.or_else(coded).map(|choice| Value::Choice(choice.name.clone()));
+                chosen.ok_or_else(|| unknown("choice", text, choices.iter().map(|choice| &choice.name)))
+            }
             Self::Objects => parse_objects(text),
         }
     }
 
-    /// The value as the shader reads it, one 32-bit word per component.
-    pub fn words(&self, value: &Value) -> Vec<u32> {
+    /// The integer that a shader reads for a value that is no number itself.
+    pub fn code(&self, value: &Value) -> Option<u32> {
         match (self, value) {
-            (Self::Integer(_), Value::Number(number)) => vec![(*number as i32).cast_unsigned()],
-            (_, Value::Number(number)) => vec![number.to_bits()],
-            (_, Value::Vector(numbers)) => numbers.iter().map(|number| number.to_bits()).collect(),
-            (_, Value::Bool(on)) => vec![u32::from(*on)],
-            (_, Value::Objects(bits)) => vec![*bits],
+            (_, Value::Bool(on)) => Some(u32::from(*on)),
+            (_, Value::Objects(bits)) => Some(*bits),
             (Self::Choice(choices), Value::Choice(chosen)) => {
-                vec![choices.iter().position(|choice| choice == chosen).unwrap_or(0) as u32]
+                let found = choices.iter().zip(0..).find(|(choice, _)| choice.name == *chosen);
+                Some(found.map_or(0, |(choice, place)| choice.code.unwrap_or(place).cast_unsigned()))
             }
-            (_, Value::Choice(_)) => vec![0],
+            _ => None,
         }
     }
 }
 
-fn parse_hex(text: &str) -> Result<Value, String> {
+fn parse_hex(text: &str, length: usize) -> Result<Value, String> {
     let digits: Option<Vec<u32>> = text.chars().skip(1).map(|digit| digit.to_digit(16)).collect();
     let bytes = match digits.as_deref() {
-        Some(&[r, g, b]) => [r * 17, g * 17, b * 17],
-        Some(&[r1, r0, g1, g0, b1, b0]) => [r1 * 16 + r0, g1 * 16 + g0, b1 * 16 + b0],
+        Some(&[r, g, b]) => [r * 17, g * 17, b * 17, 255],
+        Some(&[r1, r0, g1, g0, b1, b0]) => [r1 * 16 + r0, g1 * 16 + g0, b1 * 16 + b0, 255],
+        Some(&[r1, r0, g1, g0, b1, b0, a1, a0]) if length == 4 => {
+            [r1 * 16 + r0, g1 * 16 + g0, b1 * 16 + b0, a1 * 16 + a0]
+        }
         _ => return Err(format!("`{text}` is not a colour such as #cce6ff")),
     };
-    Ok(Value::Vector(bytes.map(|byte| byte as f32 / 255.0).to_vec()))
+    Ok(Value::Vector(bytes.map(|byte| byte as f32 / 255.0)[..length].to_vec()))
 }
 
 fn parse_objects(text: &str) -> Result<Value, String> {

@@ -4,14 +4,16 @@ use std::collections::HashMap;
 use std::num::NonZeroU64;
 use std::sync::Arc;
 
+use super::mips::{self, MipChain};
 use super::pipelines::{Pipeline, Pipelines};
 use super::plan::{Bound, Draw, Origin};
 use super::targets::Attachments;
 use super::timings::Timer;
 use super::uploads::{MeshBuffers, Uploads};
-use super::{Gpu, Mesh, Pass, Plan, Target};
+use super::{Gpu, Mesh, Pass, Plan, Rows, Target};
 use crate::assets::Picture;
 use crate::error::Result;
+use crate::shader::{Filter, Sampling, Wrap};
 
 /// Finds the target behind `Origin::Pass` or `Origin::Previous`; `None` reads as zeros.
 pub type Lookup<'a> = &'a dyn Fn(&Origin) -> Option<wgpu::TextureView>;
@@ -54,10 +56,11 @@ impl Stream {
 
 pub struct Encoder {
     gpu: Gpu,
-    pipelines: Pipelines,
+    pub pipelines: Pipelines,
     uploads: Uploads,
     bind_groups: HashMap<(wgpu::BindGroupLayout, Vec<wgpu::TextureView>), wgpu::BindGroup>,
-    samplers: HashMap<String, wgpu::Sampler>,
+    mip_chains: HashMap<wgpu::Texture, MipChain>,
+    samplers: HashMap<Sampling, wgpu::Sampler>,
     uniforms: Stream,
     instances: Stream,
     zeros: Arc<Picture>,
@@ -65,12 +68,13 @@ pub struct Encoder {
 }
 
 impl Encoder {
-    pub fn new(gpu: &Gpu) -> Self {
+    pub fn new(gpu: &Gpu, pipelines: Pipelines) -> Self {
         Self {
             gpu: gpu.clone(),
-            pipelines: Pipelines::default(),
+            pipelines,
             uploads: Uploads::new(),
             bind_groups: HashMap::new(),
+            mip_chains: HashMap::new(),
             samplers: HashMap::new(),
             uniforms: Stream::new(gpu, wgpu::BufferUsages::UNIFORM),
             instances: Stream::new(gpu, wgpu::BufferUsages::VERTEX),
@@ -82,6 +86,7 @@ impl Encoder {
     /// Call when targets are dropped: a bind group would keep them alive.
     pub fn forget_bind_groups(&mut self) {
         self.bind_groups.clear();
+        self.mip_chains.clear();
     }
 
     /// Submits `plan`, each pass into its `attachments`.
@@ -106,62 +111,72 @@ impl Encoder {
             self.gpu.count(|counts| counts.passes += 1);
             let timestamps = timer.as_mut().and_then(|timer| timer.timestamps_for(&pass.name));
             let mut commands = begin(&mut encoder, pass, attached, timestamps);
-            let shape = attached.multisampled.as_ref().unwrap_or(&attached.output).shape;
             for draw in &pass.draws {
-                let pipeline = self.pipelines.get(&self.gpu, &plan.shader, draw, shape, pass.has_depth());
+                let pipeline = self.pipelines.get(&self.gpu, pass, draw, attached.output.shape.format)?;
                 let offsets: Vec<u32> = uniform_offsets.by_ref().take(uniform_blocks(draw).count()).collect();
                 commands.set_pipeline(&pipeline.pipeline);
                 let Some(meshes) = &draw.meshes else {
-                    commands.set_bind_group(0, &self.bind_group(plan, draw, &pipeline, lookup, None)?, &offsets);
-                    commands.draw(0..3, 0..1);
+                    commands.set_bind_group(0, &self.bind_group(draw, &pipeline, lookup, None)?, &offsets);
+                    commands.draw(0..draw.program.entries[draw.vertex].corners, 0..1);
                     continue;
                 };
                 for (mesh, first_instance) in
                     meshes.iter().zip(&mut instance_offsets).filter(|(mesh, _)| !mesh.instances.is_empty())
                 {
                     let MeshBuffers { vertices, indices } = self.uploads.mesh(&self.gpu, &mesh.part.0)?;
-                    commands.set_bind_group(0, &self.bind_group(plan, draw, &pipeline, lookup, Some(mesh))?, &offsets);
+                    commands.set_bind_group(0, &self.bind_group(draw, &pipeline, lookup, Some(mesh))?, &offsets);
                     commands.set_vertex_buffer(0, vertices.slice(..));
                     commands.set_vertex_buffer(1, self.instances.buffer.slice(u64::from(first_instance)..));
                     commands.set_index_buffer(indices.slice(..), wgpu::IndexFormat::Uint32);
                     commands.draw_indexed(0..mesh.part.indices.len() as u32, 0, 0..mesh.instances.len() as u32);
                 }
             }
+            drop(commands);
+            self.complete(&mut encoder, &attached.output);
         }
         self.gpu.queue.submit([encoder.finish()]);
         Ok(())
     }
 
+    /// Brings a target's mip levels and cube up to date with what was drawn in it.
+    pub fn complete(&mut self, encoder: &mut wgpu::CommandEncoder, target: &Target) {
+        if target.shape.storage.has_mips {
+            let chain = self.mip_chains.entry(target.texture.clone());
+            chain.or_insert_with_key(|texture| self.uploads.mips.chain(&self.gpu, texture)).fill(encoder);
+        }
+        if let Some(cube) = &target.cube {
+            mips::fold_into_cube(encoder, &target.texture, cube);
+        }
+    }
+
     fn bind_group(
         &mut self,
-        plan: &Plan,
         draw: &Draw,
         pipeline: &Pipeline,
         lookup: Lookup<'_>,
         mesh: Option<&Mesh>,
     ) -> Result<wgpu::BindGroup> {
         let mut views = Vec::new();
-        for (binding, bound) in &draw.bindings {
-            let picture = match bound {
-                Bound::Texture(Origin::Picture(picture)) => &picture.0,
+        for (_, bound) in &draw.bindings {
+            let (picture, rows) = match bound {
+                Bound::Texture(Origin::Picture(picture, rows)) => (&picture.0, *rows),
                 Bound::Texture(origin) => match lookup(origin) {
                     Some(view) => {
                         views.push(view);
                         continue;
                     }
-                    None => &self.zeros,
+                    None => (&self.zeros, Rows::TopFirst),
                 },
                 Bound::MaterialTexture => {
-                    mesh.and_then(|mesh| mesh.part.material.texture.as_ref()).unwrap_or(&self.white)
+                    (mesh.and_then(|mesh| mesh.part.material.texture.as_ref()).unwrap_or(&self.white), Rows::TopFirst)
                 }
-                Bound::Sampler => {
-                    let name = &plan.shader.resources[*binding].name;
-                    self.samplers.entry(name.clone()).or_insert_with(|| sampler(&self.gpu, name));
+                Bound::Sampler(sampling) => {
+                    self.samplers.entry(*sampling).or_insert_with(|| sampler(&self.gpu, *sampling));
                     continue;
                 }
                 Bound::Uniform(_) => continue,
             };
-            views.push(self.uploads.picture(&self.gpu, picture)?);
+            views.push(self.uploads.picture(&self.gpu, picture, rows)?);
         }
         let group = self.bind_groups.entry((pipeline.layout.clone(), views)).or_insert_with_key(|(layout, views)| {
             self.gpu.count(|counts| counts.bind_groups += 1);
@@ -173,15 +188,13 @@ impl Encoder {
                         offset: 0,
                         size: NonZeroU64::new(size_of_val(words.as_slice()) as u64),
                     }),
-                    Bound::Sampler => {
-                        wgpu::BindingResource::Sampler(self.samplers.get(&plan.shader.resources[*binding].name)?)
-                    }
+                    Bound::Sampler(sampling) => wgpu::BindingResource::Sampler(self.samplers.get(sampling)?),
                     Bound::Texture(_) | Bound::MaterialTexture => wgpu::BindingResource::TextureView(views.next()?),
                 };
                 Some(wgpu::BindGroupEntry { binding: *binding as u32, resource })
             };
             let entries: Vec<_> = draw.bindings.iter().filter_map(entry).collect();
-            let label = Some(plan.shader.entries[draw.fragment].name.as_str());
+            let label = Some(draw.program.entries[draw.fragment].name.as_str());
             self.gpu.device.create_bind_group(&wgpu::BindGroupDescriptor { label, layout, entries: &entries })
         });
         Ok(group.clone())
@@ -195,24 +208,26 @@ fn uniform_blocks(draw: &Draw) -> impl Iterator<Item = &[u8]> {
     })
 }
 
-/// The prelude's samplers by name. One of a scene's own behaves as `clamp_sampler`.
-fn sampler(gpu: &Gpu, name: &str) -> wgpu::Sampler {
+fn sampler(gpu: &Gpu, Sampling { filter, wrap }: Sampling) -> wgpu::Sampler {
     use wgpu::{AddressMode, FilterMode, MipmapFilterMode};
-    let (address_mode, filter, mipmap_filter) = match name {
-        "repeat_sampler" => (AddressMode::Repeat, FilterMode::Linear, MipmapFilterMode::Linear),
-        "quick_repeat_sampler" => (AddressMode::Repeat, FilterMode::Linear, MipmapFilterMode::Nearest),
-        "picture_sampler" => (AddressMode::ClampToEdge, FilterMode::Linear, MipmapFilterMode::Linear),
-        "nearest_sampler" => (AddressMode::ClampToEdge, FilterMode::Nearest, MipmapFilterMode::Nearest),
-        _ => (AddressMode::ClampToEdge, FilterMode::Linear, MipmapFilterMode::Nearest),
+    let address_mode = match wrap {
+        Wrap::Clamp => AddressMode::ClampToEdge,
+        Wrap::Repeat => AddressMode::Repeat,
+        Wrap::Mirror => AddressMode::MirrorRepeat,
     };
+    let is_sharp = matches!(filter, Filter::Nearest | Filter::NearestTexelAndLevel);
+    let within_level = if is_sharp { FilterMode::Nearest } else { FilterMode::Linear };
+    let usual = wgpu::SamplerDescriptor::default();
     gpu.device.create_sampler(&wgpu::SamplerDescriptor {
-        label: Some(name),
+        label: Some("scene"),
         address_mode_u: address_mode,
         address_mode_v: address_mode,
-        mag_filter: filter,
-        min_filter: filter,
-        mipmap_filter,
-        ..Default::default()
+        address_mode_w: address_mode,
+        mag_filter: within_level,
+        min_filter: within_level,
+        mipmap_filter: if filter == Filter::Trilinear { MipmapFilterMode::Linear } else { MipmapFilterMode::Nearest },
+        lod_max_clamp: if matches!(filter, Filter::Nearest | Filter::Linear) { 0.0 } else { usual.lod_max_clamp },
+        ..usual
     })
 }
 

@@ -64,6 +64,25 @@ impl Format {
     }
 }
 
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Rows {
+    #[default]
+    TopFirst,
+    /// As OpenGL has them, so that GLSL reads what it wrote with no change.
+    BottomFirst,
+}
+
+/// How a target is laid out, and what is kept beside its texels.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Storage {
+    pub rows: Rows,
+    pub has_mips: bool,
+    /// It is drawn as a strip of six faces, and read as a cube.
+    pub is_cube: bool,
+    /// A later pass filters it, which not every adapter can do to 32-bit floats.
+    pub is_filtered: bool,
+}
+
 /// How the inspector first shows a pass: its entry point's `@show`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Display {

@@ -46,7 +46,8 @@ impl Gpu {
         let adapter = pollster::block_on(choose_adapter(instance, surface))?;
         let descriptor = wgpu::DeviceDescriptor {
             label: Some("shaderscope"),
-            required_features: adapter.features() & wgpu::Features::TIMESTAMP_QUERY,
+            required_features: adapter.features()
+                & (wgpu::Features::TIMESTAMP_QUERY | wgpu::Features::FLOAT32_FILTERABLE),
             required_limits: adapter.limits(),
             ..Default::default()
         };
@@ -93,6 +94,10 @@ impl Gpu {
     pub fn draws_float32(&self) -> bool {
         let features = self.adapter.get_texture_format_features(wgpu::TextureFormat::Rgba32Float);
         features.allowed_usages.contains(wgpu::TextureUsages::RENDER_ATTACHMENT)
+    }
+
+    pub fn filters_float32(&self) -> bool {
+        self.device.features().contains(wgpu::Features::FLOAT32_FILTERABLE)
     }
 
     /// Why the device was lost, if it was.
@@ -176,12 +181,84 @@ impl Gpu {
         (group, pipeline)
     }
 
+    /// A pipeline of the engine's own: `module`'s vertex function `cover`, and `entry` with these bindings.
+    pub fn full_frame_pipeline(
+        &self,
+        module: &wgpu::ShaderModule,
+        entry: &str,
+        format: wgpu::TextureFormat,
+        bindings: &[wgpu::BindingType],
+    ) -> (wgpu::RenderPipeline, wgpu::BindGroupLayout) {
+        let (label, visibility) = (Some(entry), wgpu::ShaderStages::FRAGMENT);
+        let numbered = |(&ty, binding)| wgpu::BindGroupLayoutEntry { binding, visibility, ty, count: None };
+        let (layout, pipeline_layout) =
+            self.layouts(label, &bindings.iter().zip(0..).map(numbered).collect::<Vec<_>>());
+        let pipeline = self.pipeline(&wgpu::RenderPipelineDescriptor {
+            label,
+            layout: Some(&pipeline_layout),
+            vertex: wgpu::VertexState {
+                module,
+                entry_point: Some("cover"),
+                compilation_options: Default::default(),
+                buffers: &[],
+            },
+            fragment: Some(wgpu::FragmentState {
+                module,
+                entry_point: label,
+                compilation_options: Default::default(),
+                targets: &[Some(format.into())],
+            }),
+            primitive: Default::default(),
+            depth_stencil: None,
+            multisample: Default::default(),
+            multiview_mask: None,
+            cache: None,
+        });
+        (pipeline, layout)
+    }
+
+    /// Binds `resources` from number 0 on.
+    pub fn bind_group<'a>(
+        &self,
+        label: &str,
+        layout: &wgpu::BindGroupLayout,
+        resources: impl IntoIterator<Item = wgpu::BindingResource<'a>>,
+    ) -> wgpu::BindGroup {
+        let numbered =
+            resources.into_iter().zip(0..).map(|(resource, binding)| wgpu::BindGroupEntry { binding, resource });
+        let entries: Vec<_> = numbered.collect();
+        self.device.create_bind_group(&wgpu::BindGroupDescriptor { label: Some(label), layout, entries: &entries })
+    }
+
     /// Updates the totals, and returns them.
     pub fn count(&self, update: impl FnOnce(&mut Counts)) -> Counts {
         let counts = &mut lock(&self.shared).counts;
         update(counts);
         *counts
     }
+}
+
+pub fn flat_texture(filterable: bool) -> wgpu::BindingType {
+    wgpu::BindingType::Texture {
+        sample_type: wgpu::TextureSampleType::Float { filterable },
+        view_dimension: wgpu::TextureViewDimension::D2,
+        multisampled: false,
+    }
+}
+
+/// Begins a pass that draws over black.
+pub fn begin_cleared<'e>(
+    encoder: &'e mut wgpu::CommandEncoder,
+    label: &str,
+    view: &wgpu::TextureView,
+) -> wgpu::RenderPass<'e> {
+    let ops = wgpu::Operations { load: wgpu::LoadOp::Clear(wgpu::Color::BLACK), store: wgpu::StoreOp::Store };
+    let attachment = wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target: None, ops };
+    encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+        label: Some(label),
+        color_attachments: &[Some(attachment)],
+        ..Default::default()
+    })
 }
 
 fn lock(shared: &Mutex<Shared>) -> MutexGuard<'_, Shared> {

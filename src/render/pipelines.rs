@@ -3,13 +3,15 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 use std::num::NonZeroU64;
-use std::sync::{Arc, Weak};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 
-use super::plan::{Draw, Identity};
-use super::targets::Shape;
-use super::{Format, Gpu, Instance};
+use super::plan::Draw;
+use super::targets::MSAA_SAMPLES;
+use super::{Format, Gpu, Instance, Pass};
 use crate::assets::model::Vertex;
-use crate::shader::{ResourceKind, Shader};
+use crate::error::Result;
+use crate::shader::{Fault, Form, Program, ResourceKind};
+use crate::stack;
 
 const MESH_BUFFERS: [Option<wgpu::VertexBufferLayout<'static>>; 2] = [
     Some(wgpu::VertexBufferLayout {
@@ -44,58 +46,73 @@ struct Key {
 }
 
 struct Compiled {
-    shader: Weak<Shader>,
-    module: wgpu::ShaderModule,
+    program: Weak<Program>,
+    modules: Vec<wgpu::ShaderModule>,
     pipelines: HashMap<Key, Pipeline>,
 }
 
-#[derive(Default)]
-pub struct Pipelines(Vec<Compiled>);
+/// Clones share what is built, so that another thread can build it ahead of the window.
+#[derive(Clone, Default)]
+pub struct Pipelines(Arc<Mutex<Vec<Compiled>>>);
 
 impl Pipelines {
-    /// Drops what was built for shaders that a reload has replaced. Says whether there were any.
-    pub fn sweep(&mut self) -> bool {
-        self.0.extract_if(.., |compiled| compiled.shader.strong_count() == 0).count() > 0
+    /// Drops what was built for programs that have been replaced. Says whether there were any.
+    pub fn sweep(&self) -> bool {
+        self.lock().extract_if(.., |compiled| compiled.program.strong_count() == 0).count() > 0
     }
 
-    pub fn get(
-        &mut self,
-        gpu: &Gpu,
-        shader: &Identity<Shader>,
-        draw: &Draw,
-        target: Shape,
-        has_depth: bool,
-    ) -> Pipeline {
-        let known = self.0.iter().position(|compiled| compiled.shader.as_ptr() == Arc::as_ptr(&shader.0));
-        let index = known.unwrap_or_else(|| {
-            let source = wgpu::ShaderSource::Naga(Cow::Owned(shader.module.clone()));
-            let module = gpu.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some("scene"), source });
-            self.0.push(Compiled { shader: Arc::downgrade(&shader.0), module, pipelines: HashMap::new() });
-            self.0.len() - 1
-        });
-        let Compiled { module, pipelines, .. } = &mut self.0[index];
+    /// For `draw` of `pass`, into a target of `format`.
+    pub fn get(&self, gpu: &Gpu, pass: &Pass, draw: &Draw, format: Format) -> Result<Pipeline> {
         let key = Key {
             vertex: draw.vertex,
             fragment: draw.fragment,
-            format: target.format,
-            samples: target.samples,
-            has_depth,
+            format,
+            samples: if pass.multisampled { MSAA_SAMPLES } else { 1 },
+            has_depth: pass.has_depth(),
             hidden_side: draw.hidden_side,
         };
-        pipelines.entry(key).or_insert_with(|| build(gpu, shader, module, draw, key)).clone()
+        let program = &draw.program.0;
+        let is_ours = |compiled: &Compiled| compiled.program.as_ptr() == Arc::as_ptr(program);
+        let modules = match self.lock().iter().find(|compiled| is_ours(compiled)) {
+            Some(compiled) if compiled.pipelines.contains_key(&key) => return Ok(compiled.pipelines[&key].clone()),
+            compiled => compiled.map(|compiled| compiled.modules.clone()),
+        };
+        // Built outside the lock, which another thread's frame needs.
+        let work = || {
+            let modules = modules.unwrap_or_else(|| program.modules.iter().map(|module| upload(gpu, module)).collect());
+            Ok((build(gpu, &modules, draw, key), modules))
+        };
+        let failed = |cause| program.source.error(Fault::in_file(format!("the graphics driver failed on it: {cause}")));
+        let (pipeline, modules) = stack::deep(|| gpu.checked(work), failed)?;
+        let mut all = self.lock();
+        let index = all.iter().position(is_ours).unwrap_or_else(|| {
+            all.push(Compiled { program: Arc::downgrade(program), modules, pipelines: HashMap::new() });
+            all.len() - 1
+        });
+        Ok(all[index].pipelines.entry(key).or_insert(pipeline).clone())
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Vec<Compiled>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
-fn build(gpu: &Gpu, shader: &Shader, module: &wgpu::ShaderModule, draw: &Draw, key: Key) -> Pipeline {
-    let label = Some(shader.entries[key.fragment].name.as_str());
-    let entries: Vec<_> = draw.bindings.iter().map(|(binding, _)| layout_entry(shader, key, *binding)).collect();
+fn upload(gpu: &Gpu, module: &naga::Module) -> wgpu::ShaderModule {
+    let source = wgpu::ShaderSource::Naga(Cow::Owned(module.clone()));
+    gpu.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some("scene"), source })
+}
+
+fn build(gpu: &Gpu, modules: &[wgpu::ShaderModule], draw: &Draw, key: Key) -> Pipeline {
+    let (vertex, fragment) = (&draw.program.entries[key.vertex], &draw.program.entries[key.fragment]);
+    let label = Some(fragment.name.as_str());
+    let entries: Vec<_> = draw.bindings.iter().map(|(binding, _)| layout_entry(&draw.program, key, *binding)).collect();
     let (layout, pipeline_layout) = gpu.layouts(label, &entries);
     let pipeline = gpu.pipeline(&wgpu::RenderPipelineDescriptor {
         label,
         layout: Some(&pipeline_layout),
         vertex: wgpu::VertexState {
-            module,
-            entry_point: Some(&shader.entries[key.vertex].name),
+            module: &modules[vertex.module],
+            entry_point: Some(&vertex.name),
             compilation_options: Default::default(),
             buffers: if draw.meshes.is_some() { &MESH_BUFFERS } else { &[] },
         },
@@ -110,7 +127,7 @@ fn build(gpu: &Gpu, shader: &Shader, module: &wgpu::ShaderModule, draw: &Draw, k
         }),
         multisample: wgpu::MultisampleState { count: key.samples, ..Default::default() },
         fragment: Some(wgpu::FragmentState {
-            module,
+            module: &modules[fragment.module],
             entry_point: label,
             compilation_options: Default::default(),
             targets: &[Some(key.format.texture_format().into())],
@@ -121,25 +138,29 @@ fn build(gpu: &Gpu, shader: &Shader, module: &wgpu::ShaderModule, draw: &Draw, k
     Pipeline { pipeline, layout }
 }
 
-fn layout_entry(shader: &Shader, key: Key, binding: usize) -> wgpu::BindGroupLayoutEntry {
-    let (vertex, fragment) = (&shader.entries[key.vertex], &shader.entries[key.fragment]);
+fn layout_entry(program: &Program, key: Key, binding: usize) -> wgpu::BindGroupLayoutEntry {
+    let (vertex, fragment) = (&program.entries[key.vertex], &program.entries[key.fragment]);
     let mut visibility = wgpu::ShaderStages::NONE;
     visibility.set(wgpu::ShaderStages::VERTEX, vertex.uses.contains(&binding));
     visibility.set(wgpu::ShaderStages::FRAGMENT, fragment.uses.contains(&binding));
-    let ty = match &shader.resources[binding].kind {
+    let ty = match &program.resources[binding].kind {
         ResourceKind::Uniform { size, .. } => wgpu::BindingType::Buffer {
             ty: wgpu::BufferBindingType::Uniform,
             has_dynamic_offset: true,
             min_binding_size: NonZeroU64::new(*size as u64),
         },
-        ResourceKind::Texture => wgpu::BindingType::Texture {
+        ResourceKind::Texture(form) => wgpu::BindingType::Texture {
             sample_type: wgpu::TextureSampleType::Float {
                 filterable: vertex.samples.contains(&binding) || fragment.samples.contains(&binding),
             },
-            view_dimension: wgpu::TextureViewDimension::D2,
+            view_dimension: match form {
+                Form::Flat => wgpu::TextureViewDimension::D2,
+                Form::Cube => wgpu::TextureViewDimension::Cube,
+                Form::Volume => wgpu::TextureViewDimension::D3,
+            },
             multisampled: false,
         },
-        ResourceKind::Sampler | ResourceKind::Private => {
+        ResourceKind::Sampler(_) | ResourceKind::Private => {
             wgpu::BindingType::Sampler(wgpu::SamplerBindingType::Filtering)
         }
     };

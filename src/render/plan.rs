@@ -7,10 +7,10 @@ use std::sync::Arc;
 use bytemuck::{Pod, Zeroable};
 use glam::{Mat4, UVec2, Vec3};
 
-use super::{Display, Format};
-use crate::assets::Picture;
+use super::{Display, Format, Rows, Storage};
 use crate::assets::model::Part;
-use crate::shader::Shader;
+use crate::assets::{Picture, StandIn};
+use crate::shader::{Form, Language, Program, Sampling};
 
 pub const MAX_PASSES: usize = 128;
 
@@ -21,13 +21,25 @@ pub struct Identity<T>(pub Arc<T>);
 /// Two equal plans draw the same picture.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Plan {
-    pub shader: Identity<Shader>,
     pub passes: Vec<Pass>,
     /// It depends on the scene's time.
     pub moves: bool,
-    pub uses_pointer: bool,
+    pub pointer_use: PointerUse,
     /// `None` for a flat scene.
     pub camera: Option<CameraFreedom>,
+}
+
+/// How a scene that is no simulation takes the pointer. In a simulation it always draws strokes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum PointerUse {
+    #[default]
+    Unused,
+    /// While it hovers.
+    Passing,
+    /// While it hovers, and then where it left.
+    Resting,
+    /// While its button is down, and then where that was released.
+    Pressed,
 }
 
 /// What the viewer needs to know to move a scene's camera.
@@ -47,6 +59,7 @@ pub struct Pass {
     pub display: Display,
     pub size: UVec2,
     pub format: Format,
+    pub storage: Storage,
     pub multisampled: bool,
     pub clear: [f32; 4],
     pub draws: Vec<Draw>,
@@ -55,7 +68,8 @@ pub struct Pass {
 /// One pipeline, run over the whole target or over meshes.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Draw {
-    /// Indices into the shader's entries.
+    pub program: Identity<Program>,
+    /// Indices into the program's entries.
     pub vertex: usize,
     pub fragment: usize,
     /// By binding number, in order.
@@ -71,7 +85,7 @@ pub enum Bound {
     Texture(Origin),
     /// Changes from mesh to mesh.
     MaterialTexture,
-    Sampler,
+    Sampler(Sampling),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -80,7 +94,7 @@ pub enum Origin {
     Pass(String),
     /// A simulation pass as the step before left it.
     Previous(String),
-    Picture(Identity<Picture>),
+    Picture(Identity<Picture>, Rows),
 }
 
 /// A handle to something a pass can read.
@@ -141,6 +155,15 @@ impl Pass {
         self.origins().any(|origin| matches!(origin, Origin::Previous(read) if read == name))
     }
 
+    /// The author's code that it runs.
+    pub fn listing(&self) -> Option<(Language, String)> {
+        let program = &self.draws.first()?.program;
+        let vertex_of_meshes = self.draws.iter().filter(|draw| draw.meshes.is_some()).map(|draw| draw.vertex);
+        let entries = self.draws.iter().map(|draw| draw.fragment).chain(vertex_of_meshes);
+        let names: Vec<&str> = entries.map(|entry| program.entries[entry].name.as_str()).collect();
+        Some((program.language, (program.listing)(&program.source, &names)))
+    }
+
     pub fn has_depth(&self) -> bool {
         self.draws.iter().any(|draw| draw.meshes.is_some())
     }
@@ -174,8 +197,29 @@ impl<T> Deref for Identity<T> {
     }
 }
 
+impl Image {
+    pub fn of_picture(picture: Arc<Picture>, rows: Rows) -> Self {
+        Self { size: picture.layer_size(), origin: Origin::Picture(Identity(picture), rows) }
+    }
+
+    /// Width, height and depth.
+    pub fn extent(&self) -> [f32; 3] {
+        let depth = match &self.origin {
+            Origin::Picture(picture, _) if picture.form == Form::Volume => picture.layers,
+            // What a sampler with nothing bound reads.
+            Origin::Picture(picture, _)
+                if StandIn::Black.picture().is_ok_and(|black| Arc::ptr_eq(&black, &picture.0)) =>
+            {
+                return [0.0; 3];
+            }
+            _ => 1,
+        };
+        self.size.extend(depth).as_vec3().into()
+    }
+}
+
 impl From<Arc<Picture>> for Image {
     fn from(picture: Arc<Picture>) -> Self {
-        Self { size: picture.size, origin: Origin::Picture(Identity(picture)) }
+        Self::of_picture(picture, Rows::TopFirst)
     }
 }

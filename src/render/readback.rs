@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use glam::UVec2;
 use half::f16;
 
-use super::{Format, Gpu, Target, memory};
+use super::{Format, Gpu, Rows, Target, memory};
 use crate::color;
 use crate::error::{Error, Result};
 use crate::files::MIB;
@@ -80,6 +80,7 @@ pub struct Readback {
     gpu: Gpu,
     size: UVec2,
     format: Format,
+    rows: Rows,
     bands: Vec<Mapping>,
 }
 
@@ -91,7 +92,9 @@ impl Readback {
     }
 
     pub fn texel(gpu: &Gpu, target: &Target, at: UVec2) -> Result<Self> {
-        Self::region(gpu, target, at.min(target.shape.size - 1), UVec2::ONE)
+        let (last, at) = (target.shape.size - 1, at.min(target.shape.size - 1));
+        let row = if target.shape.storage.rows == Rows::BottomFirst { last.y - at.y } else { at.y };
+        Self::region(gpu, target, at.with_y(row), UVec2::ONE)
     }
 
     fn region(gpu: &Gpu, target: &Target, corner: UVec2, size: UVec2) -> Result<Self> {
@@ -115,7 +118,13 @@ impl Readback {
             let buffers: Vec<wgpu::Buffer> = (0..size.y).step_by(band_rows as usize).map(copy_band).collect();
             gpu.count(|counts| counts.readbacks += 1);
             gpu.queue.submit([encoder.finish()]);
-            Ok(Self { gpu: gpu.clone(), size, format, bands: buffers.into_iter().map(Mapping::start).collect() })
+            Ok(Self {
+                gpu: gpu.clone(),
+                size,
+                format,
+                rows: target.shape.storage.rows,
+                bands: buffers.into_iter().map(Mapping::start).collect(),
+            })
         })
     }
 
@@ -139,6 +148,10 @@ impl Readback {
                     .chunks_exact(padded_row_bytes(self.size, self.format))
                     .for_each(|row| bytes.extend_from_slice(&row[..row_bytes]));
             })?;
+        }
+        if self.rows == Rows::BottomFirst {
+            let (upper, lower) = bytes.split_at_mut(row_bytes * (self.size.y as usize / 2));
+            upper.chunks_mut(row_bytes).zip(lower.rchunks_mut(row_bytes)).for_each(|(a, b)| a.swap_with_slice(b));
         }
         Ok(Pixels { size: self.size, format: self.format, bytes })
     }

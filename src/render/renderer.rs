@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::encode::Encoder;
+use super::pipelines::Pipelines;
 use super::plan::Origin;
 use super::simulation::Simulation;
 use super::targets::{Layout, Pool};
@@ -57,9 +58,18 @@ pub struct Renderer {
 
 impl Renderer {
     pub fn new(gpu: &Gpu) -> Self {
+        Self::sharing(gpu, Pipelines::default())
+    }
+
+    /// Another renderer, which finds ready every pipeline that either has built.
+    pub fn sibling(&self) -> Self {
+        Self::sharing(&self.gpu, self.encoder.pipelines.clone())
+    }
+
+    fn sharing(gpu: &Gpu, pipelines: Pipelines) -> Self {
         Self {
             gpu: gpu.clone(),
-            encoder: Encoder::new(gpu),
+            encoder: Encoder::new(gpu, pipelines),
             pool: Pool::default(),
             simulations: HashMap::new(),
             timer: None,
@@ -76,6 +86,20 @@ impl Renderer {
     pub fn draw(&mut self, job: &Job<'_>) -> Result<Arc<Frame>> {
         self.gpu.check_size(job.size)?;
         self.checked(|renderer| renderer.draw_unchecked(job))
+    }
+
+    /// Compiles and builds all that drawing the job will need, and draws nothing.
+    pub fn prepare(&self, job: &Job<'_>) -> Result<()> {
+        let stepped = job.step_plan(job.document.step())?.map(|plan| for_adapter(plan, &self.gpu));
+        let picture = for_adapter(job.plan(stepped.as_ref())?, &self.gpu);
+        let layout = Layout::new(&picture.passes, job.keep, self.draws_float32);
+        let of_step = stepped.iter().flat_map(|plan| &plan.passes).map(|pass| (pass, pass.format));
+        for (pass, format) in of_step.chain(picture.passes.iter().zip(layout.formats())) {
+            pass.draws
+                .iter()
+                .try_for_each(|draw| self.encoder.pipelines.get(&self.gpu, pass, draw, format).map(drop))?;
+        }
+        Ok(())
     }
 
     /// Steps a simulation towards the document's time without drawing it. Returns the steps still due.
@@ -135,7 +159,7 @@ impl Renderer {
         let outcome = gpu.checked(|| work(self));
         if outcome.is_err() {
             // The caches may now hold invalid objects.
-            *self = Self { frames_drawn: self.frames_drawn, ..Self::new(&gpu) };
+            *self = Self { frames_drawn: self.frames_drawn, ..self.sibling() };
         }
         outcome
     }
@@ -144,7 +168,7 @@ impl Renderer {
         let steps_behind = self.simulate_unchecked(job, true)?;
         let simulation = self.simulations.get(&job.scene.id);
         let stepped = simulation.and_then(|simulation| simulation.plan.as_ref());
-        let plan = for_adapter(job.plan(stepped)?, self.draws_float32);
+        let plan = for_adapter(job.plan(stepped)?, &self.gpu);
         let kept = format!("{:?}", job.keep);
         match self.last.take() {
             Some((frame, was_kept)) if frame.plan == plan && was_kept == kept && frame.steps_behind == steps_behind => {
@@ -161,7 +185,7 @@ impl Renderer {
         let of_step = |origin: &Origin| simulation?.target(origin);
         let lookup = |origin: &Origin| {
             let own = plan.passes.iter().position(|pass| matches!(origin, Origin::Pass(name) if *name == pass.name));
-            own.map(|index| &attachments[index].output).or_else(|| of_step(origin)).map(|target| target.view.clone())
+            own.map(|index| &attachments[index].output).or_else(|| of_step(origin)).map(|target| target.whole.clone())
         };
         self.encoder.run(&plan, &attachments, &lookup, self.timer.as_mut())?;
         if let Some(timer) = &mut self.timer {
@@ -189,8 +213,7 @@ impl Renderer {
         let id = &job.scene.id;
         let steps_wanted = job.document.step() + 1;
         let is_stale = |simulation: &Simulation| {
-            simulation.steps_run > steps_wanted
-                || simulation.plan.as_ref().is_some_and(|plan| !Arc::ptr_eq(&plan.shader.0, &job.scene.shader))
+            simulation.steps_run > steps_wanted || !Arc::ptr_eq(&simulation.shader, &job.scene.shader)
         };
         if self.simulations.get(id).is_some_and(is_stale) {
             self.restart(id);
@@ -198,12 +221,13 @@ impl Renderer {
         if !job.scene.is_simulation() {
             return Ok(0);
         }
-        let simulation = self.simulations.entry(id.clone()).or_default();
+        let simulation =
+            self.simulations.entry(id.clone()).or_insert_with(|| Simulation::new(job.scene.shader.clone()));
         let due = steps_wanted - simulation.steps_run;
         let allowed = due.min(job.max_steps);
         for taken in 1..=allowed {
             let Some(plan) = job.step_plan(simulation.steps_run)? else { break };
-            let plan = for_adapter(plan, self.draws_float32);
+            let plan = for_adapter(plan, &self.gpu);
             self.last = None;
             simulation.step(
                 &self.gpu,
@@ -219,9 +243,10 @@ impl Renderer {
     }
 }
 
-fn for_adapter(mut plan: Plan, draws_float32: bool) -> Plan {
-    if !draws_float32 {
-        plan.passes.iter_mut().for_each(|pass| pass.format = pass.format.narrowed());
+fn for_adapter(mut plan: Plan, gpu: &Gpu) -> Plan {
+    let (draws, filters) = (gpu.draws_float32(), gpu.filters_float32());
+    for pass in plan.passes.iter_mut().filter(|pass| !draws || (pass.storage.is_filtered && !filters)) {
+        pass.format = pass.format.narrowed();
     }
     plan
 }

@@ -1,18 +1,20 @@
 //! The state that a simulation carries from one fixed step to the next.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use super::encode::Encoder;
 use super::plan::Origin;
 use super::targets::{Attachments, Shape};
 use super::timings::Timer;
-use super::{Gpu, Pass, Plan, Target};
+use super::{Gpu, Pass, Plan, Rows, Target};
 use crate::error::Result;
+use crate::shader::Shader;
 
 /// Each pass of a step has a target of its own, so that a paused step can still be inspected. One
 /// that is read as `Previous` has two, which swap roles.
-#[derive(Default)]
 pub struct Simulation {
+    pub shader: Arc<Shader>,
     pub steps_run: u32,
     /// The passes of the latest step.
     pub plan: Option<Plan>,
@@ -21,6 +23,10 @@ pub struct Simulation {
 }
 
 impl Simulation {
+    pub fn new(shader: Arc<Shader>) -> Self {
+        Self { shader, steps_run: 0, plan: None, latest: HashMap::new(), before: HashMap::new() }
+    }
+
     pub fn step(&mut self, gpu: &Gpu, encoder: &mut Encoder, plan: Plan, timer: Option<&mut Timer>) -> Result<()> {
         let bytes_needed = |pass: &Pass| Shape::of(pass).bytes() * (1 + u64::from(is_fed_back(&plan, pass)));
         super::ensure_room(plan.passes.iter().map(bytes_needed).sum::<u64>().saturating_sub(self.bytes()))?;
@@ -29,15 +35,18 @@ impl Simulation {
         let mut attachments = Vec::new();
         for pass in &plan.passes {
             let mut reusable = old.remove(&pass.name);
+            let shape = Shape::of(pass);
+            gpu.check_size(shape.size)?;
             if is_fed_back(&plan, pass) {
+                if shape.storage.rows == Rows::BottomFirst && reusable.as_ref().is_none_or(|old| old.shape != shape) {
+                    reusable = Some(with_corner_of(gpu, encoder, pass, reusable));
+                }
                 self.before.extend(reusable.map(|target| (pass.name.clone(), target)));
                 reusable = spare.remove(&pass.name);
             }
-            let shape = Shape::of(pass);
             let output = match reusable.filter(|target| target.shape == shape) {
                 Some(target) => target,
                 None => {
-                    gpu.check_size(shape.size)?;
                     encoder.forget_bind_groups();
                     Target::new(gpu, &pass.name, shape)
                 }
@@ -48,7 +57,7 @@ impl Simulation {
         if !old.is_empty() || !spare.is_empty() {
             encoder.forget_bind_groups();
         }
-        encoder.run(&plan, &attachments, &|origin| self.target(origin).map(|target| target.view.clone()), timer)?;
+        encoder.run(&plan, &attachments, &|origin| self.target(origin).map(|target| target.whole.clone()), timer)?;
         self.steps_run += 1;
         self.plan = Some(plan);
         Ok(())
@@ -58,7 +67,7 @@ impl Simulation {
         match origin {
             Origin::Pass(name) => self.latest.get(name),
             Origin::Previous(name) => self.before.get(name),
-            Origin::Picture(_) => None,
+            Origin::Picture(..) => None,
         }
     }
 
@@ -69,4 +78,19 @@ impl Simulation {
 
 fn is_fed_back(plan: &Plan, pass: &Pass) -> bool {
     plan.passes.iter().any(|reader| reader.reads_previous(&pass.name))
+}
+
+/// As in OpenGL's hosts, a target is its full size from the start, and keeps its lower left when resized.
+fn with_corner_of(gpu: &Gpu, encoder: &mut Encoder, pass: &Pass, old: Option<Target>) -> Target {
+    encoder.forget_bind_groups();
+    let new = Target::new(gpu, &pass.name, Shape::of(pass));
+    if let Some(old) = old.filter(|old| old.shape.format == pass.format) {
+        let size = old.shape.size.min(pass.size);
+        let extent = wgpu::Extent3d { width: size.x, height: size.y, depth_or_array_layers: 1 };
+        let mut commands = gpu.encoder("resize");
+        commands.copy_texture_to_texture(old.texture.as_image_copy(), new.texture.as_image_copy(), extent);
+        encoder.complete(&mut commands, &new);
+        gpu.queue.submit([commands.finish()]);
+    }
+    new
 }

@@ -2,7 +2,7 @@
 
 use glam::UVec2;
 
-use super::{Format, Gpu, Keep, Pass, memory};
+use super::{Format, Gpu, Keep, Pass, Storage, memory, mips};
 use crate::error::Result;
 
 pub const MSAA_SAMPLES: u32 = 4;
@@ -12,13 +12,18 @@ pub struct Shape {
     pub size: UVec2,
     pub format: Format,
     pub samples: u32,
+    pub storage: Storage,
 }
 
 #[derive(Clone, Debug)]
 pub struct Target {
     pub shape: Shape,
     pub texture: wgpu::Texture,
+    /// Of its full-size level.
     pub view: wgpu::TextureView,
+    /// What later passes read: all its levels, or its cube.
+    pub whole: wgpu::TextureView,
+    pub cube: Option<wgpu::Texture>,
 }
 
 /// What one pass draws into: `T` is a slot's number, and then the target in that slot.
@@ -32,11 +37,13 @@ pub struct Attachments<T> {
 
 impl Shape {
     pub fn of(pass: &Pass) -> Self {
-        Self { size: pass.size, format: pass.format, samples: 1 }
+        Self { size: pass.size, format: pass.format, samples: 1, storage: pass.storage }
     }
 
     pub fn bytes(self) -> u64 {
-        u64::from(self.size.x) * u64::from(self.size.y) * self.format.texel_bytes() as u64 * u64::from(self.samples)
+        let texels = u64::from(self.size.x) * u64::from(self.size.y) * u64::from(self.samples);
+        let with_mips = if self.storage.has_mips { texels + texels / 3 } else { texels };
+        with_mips * self.format.texel_bytes() as u64 * (1 + u64::from(self.storage.is_cube))
     }
 }
 
@@ -47,15 +54,18 @@ impl Target {
         let texture = gpu.texture(&wgpu::TextureDescriptor {
             label: Some(label),
             size: wgpu::Extent3d { width: shape.size.x, height: shape.size.y, depth_or_array_layers: 1 },
-            mip_level_count: 1,
+            mip_level_count: if shape.storage.has_mips { shape.size.max_element().ilog2() + 1 } else { 1 },
             sample_count: shape.samples,
             dimension: wgpu::TextureDimension::D2,
             format: shape.format.texture_format(),
             usage: Usage::RENDER_ATTACHMENT
-                | if is_read { Usage::TEXTURE_BINDING | Usage::COPY_SRC } else { Usage::empty() },
+                | if is_read { Usage::TEXTURE_BINDING | Usage::COPY_SRC | Usage::COPY_DST } else { Usage::empty() },
             view_formats: &[],
         });
-        Self { shape, view: texture.create_view(&Default::default()), texture }
+        let view = mips::level_view(&texture, 0);
+        let (cube, faces) = shape.storage.is_cube.then(|| mips::cube_for(gpu, &texture)).unzip();
+        let levels = || if shape.storage.has_mips { texture.create_view(&Default::default()) } else { view.clone() };
+        Self { shape, whole: faces.unwrap_or_else(levels), view, cube, texture }
     }
 }
 
@@ -92,13 +102,19 @@ impl Layout {
                 shape.format = if pass.multisampled || !draws_float32 { Format::Rgba16 } else { Format::Rgba32 };
             }
             let samples = if pass.multisampled { MSAA_SAMPLES } else { 1 };
+            let working = Shape { samples, storage: Storage::default(), ..shape };
             attachments.push(Attachments {
                 output: claim(shape, if is_kept { usize::MAX } else { last_reader }),
-                multisampled: pass.multisampled.then(|| claim(Shape { samples, ..shape }, index)),
-                depth: pass.has_depth().then(|| claim(Shape { samples, format: Format::Depth, ..shape }, index)),
+                multisampled: pass.multisampled.then(|| claim(working, index)),
+                depth: pass.has_depth().then(|| claim(Shape { format: Format::Depth, ..working }, index)),
             });
         }
         Self { slots, passes: attachments }
+    }
+
+    /// What each pass draws in.
+    pub fn formats(&self) -> impl Iterator<Item = Format> {
+        self.passes.iter().map(|slots| self.slots[slots.output].0.format)
     }
 
     pub fn bytes(&self) -> u64 {

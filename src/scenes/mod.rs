@@ -3,7 +3,6 @@
 mod bloom;
 mod blur;
 mod city;
-mod file;
 mod fluid;
 mod foam;
 mod fog;
@@ -19,7 +18,8 @@ use crate::assets::Assets;
 use crate::document::SceneId;
 use crate::error::{Error, Result, unknown};
 use crate::render::{Job, Planner, Scene, Script};
-use crate::shader::{Library, Shader, ShaderFile};
+use crate::shader::Library;
+use crate::{dialects, wgsl};
 
 type Passes = fn(&mut Planner<'_>) -> Result<()>;
 
@@ -79,21 +79,23 @@ pub fn built_in(name: &str) -> Result<&'static BuiltIn, String> {
 }
 
 pub fn load(id: &SceneId, library: &Library) -> Result<Scene> {
-    let (file, director) = match id {
-        SceneId::File(path) => (ShaderFile::open(path)?, &Director::Annotations),
+    let declared = |opened: dialects::Opened| (opened.scripts(), opened.shader);
+    let ((simulate, compose), shader) = match id {
+        SceneId::File(path) => declared(dialects::open(path, library)?),
         SceneId::BuiltIn(name) => {
             let director = &built_in(name).map_err(Error::Usage)?.director;
-            (library.read(&format!("{name}.wgsl"))?, director)
+            let (file, script) =
+                (library.read(&format!("{name}.wgsl"))?, |passes: Passes| -> Script { Arc::new(passes) });
+            match *director {
+                Director::Picture(picture) => ((None, script(picture)), wgsl::load(file, library)?.0),
+                Director::Simulation { step, picture } => {
+                    ((Some(script(step)), script(picture)), wgsl::load(file, library)?.0)
+                }
+                Director::Annotations => declared(dialects::open_annotated(file, library)?),
+            }
         }
     };
-    let shader = Arc::new(Shader::load(file, library)?);
-    let script = |passes: Passes| -> Script { Arc::new(passes) };
-    let (simulate, compose) = match *director {
-        Director::Picture(picture) => (None, script(picture)),
-        Director::Simulation { step, picture } => (Some(script(step)), script(picture)),
-        Director::Annotations => file::scripts(&shader)?,
-    };
-    let scene = Scene { id: id.clone(), name: id.name(), shader, simulate, compose };
+    let scene = Scene { id: id.clone(), name: id.name(), shader: Arc::new(shader), simulate, compose };
     // Planning a frame finds what is unbound or missing, while the last good scene still stands.
     Job::new(&scene, &scene.document(), &Assets::new()).passes()?;
     Ok(scene)

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 /// Something wrong at a byte offset of the shader's text.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Fault {
     pub offset: usize,
     pub cause: String,
@@ -41,6 +41,13 @@ pub enum Subject {
 #[derive(Clone, Debug, Default)]
 pub struct Docs(pub Vec<(Subject, Doc)>);
 
+impl Fault {
+    /// A fault of the scene's file as a whole.
+    pub fn in_file(cause: impl Into<String>) -> Self {
+        Self { offset: usize::MAX, cause: cause.into() }
+    }
+}
+
 impl Annotation {
     pub fn fault(&self, cause: impl std::fmt::Display) -> Fault {
         Fault { offset: self.offset, cause: format!("@{}: {cause}", self.name) }
@@ -62,7 +69,7 @@ impl Doc {
 }
 
 impl Subject {
-    fn annotations(&self) -> &'static [&'static str] {
+    pub fn annotations(&self) -> &'static [&'static str] {
         match self {
             Self::Module => &["use", "preset", "off", "model"],
             Self::Param(_) => &["range", "default", "log", "color", "choices", "objects", "group", "when", "restart"],
@@ -123,6 +130,13 @@ fn subject(declaration: &str, in_params: &mut bool) -> Option<Subject> {
             Some(Subject::Variable(split_identifier(after_space).0.into()))
         }
         _ => None,
+    }
+}
+
+impl Doc {
+    /// Reads the comment `text`, which is about `subject` and starts at `offset`.
+    pub fn read(text: &str, subject: &Subject, offset: usize) -> Result<Self, Fault> {
+        Ok(Self { offset, ..read_doc(text, std::slice::from_ref(&(0..text.len())), subject, offset)? })
     }
 }
 

@@ -14,6 +14,8 @@ static EMBEDDED: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/shaders");
 #[derive(Clone, Debug)]
 pub struct ShaderFile {
     pub path: PathBuf,
+    /// The part of the file that this is, where one file holds several shaders.
+    pub tab: Option<String>,
     pub text: String,
     /// False for an embedded file, whose path is only a label.
     pub on_disk: bool,
@@ -21,7 +23,7 @@ pub struct ShaderFile {
 
 impl ShaderFile {
     pub fn open(path: &Path) -> Result<Self> {
-        Ok(Self { path: path.to_owned(), text: files::read_text(path, MAX_SHADER_BYTES)?, on_disk: true })
+        Ok(Self { path: path.to_owned(), tab: None, text: files::read_text(path, MAX_SHADER_BYTES)?, on_disk: true })
     }
 }
 
@@ -38,12 +40,20 @@ impl Library {
         }
         let text = EMBEDDED.get_file(name).and_then(|file| file.contents_utf8());
         let text = text.ok_or_else(|| Error::file(Path::new(name), "no such built-in shader"))?;
-        Ok(ShaderFile { path: Path::new("shaders").join(name), text: text.replace("\r\n", "\n"), on_disk: false })
+        Ok(ShaderFile {
+            path: Path::new("shaders").join(name),
+            tab: None,
+            text: text.replace("\r\n", "\n"),
+            on_disk: false,
+        })
     }
 
-    /// Every embedded file, with its path under `shaders/`.
+    /// Every file that a folder can override, with its path under `shaders/`.
     pub fn embedded_files() -> impl Iterator<Item = (&'static Path, &'static [u8])> {
-        EMBEDDED.files().chain(EMBEDDED.dirs().flat_map(Dir::files)).map(|file| (file.path(), file.contents()))
+        EMBEDDED
+            .files()
+            .chain(EMBEDDED.get_dir("lib").into_iter().flat_map(Dir::files))
+            .map(|file| (file.path(), file.contents()))
     }
 
     /// The names that `@use` takes.

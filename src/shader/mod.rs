@@ -1,74 +1,101 @@
-//! Loading a WGSL file and reflecting all that it declares (docs/shaders.md). No GPU.
+//! What every kind of shader file becomes: controls, inputs, and programs. No GPU.
 
 mod annotation;
-mod compile;
-mod declarations;
-mod excerpt;
-mod interface;
+pub mod controls;
+mod feed;
 mod library;
+mod program;
 mod source;
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
-pub use annotation::{Annotation, Doc, Fault, is_identifier};
-pub use declarations::Input;
-pub use interface::{Entry, Resource, ResourceKind};
-pub use library::{Library, ShaderFile};
+pub use annotation::{Annotation, Doc, Docs, Fault, Subject, is_identifier};
+pub use feed::Feed;
+pub use library::{Library, MAX_SHADER_BYTES, ShaderFile};
+pub use program::{
+    Entry, FULL_FRAME_VERTEX, Field, Filter, Language, MESH_VERTEX, Program, Resource, ResourceKind, Sampling, Wrap,
+    validate,
+};
+pub use source::Source;
 
-use self::annotation::Subject;
-use self::source::Source;
+pub use crate::assets::picture::Form;
+use crate::assets::{AssetKind, Picture, StandIn};
 use crate::error::{Error, Result, unknown};
 use crate::params::{Param, Preset, Values};
 
-pub const MAX_INPUTS: usize = 8;
-
-#[derive(Debug)]
 pub struct Shader {
-    source: Source,
-    pub module: naga::Module,
-    /// The prose of the file's `//!` comment.
+    pub source: Arc<Source>,
+    pub code: Box<dyn Code>,
+    /// The scene's description.
     pub about: String,
+    pub credit: Credit,
     pub params: Vec<Param>,
     pub presets: Vec<Preset>,
     /// The changes that switch the effect off, for comparing.
     pub effect_off: Option<Values>,
     pub inputs: Vec<Input>,
-    pub resources: Vec<Resource>,
-    pub entries: Vec<Entry>,
+    /// What the shader asks for and we could only stand in for.
+    pub notices: Vec<String>,
+    /// Files that would be a part of it if they were there.
+    pub awaited: Vec<PathBuf>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
+pub struct Credit {
+    pub title: Option<String>,
+    pub author: Option<String>,
+    pub tags: Vec<String>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Input {
+    pub name: String,
+    pub doc: String,
+    pub kind: AssetKind,
+    /// What is read while no file is given.
+    pub fallback: Option<Fallback>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Fallback {
+    /// A path under `assets/`.
+    Embedded(String),
+    StandIn(StandIn),
+    /// A file that the shader itself names.
+    Own(Arc<Picture>),
+}
+
+/// A shader's programs. They may depend on the values, where a parameter is a constant in the source.
+pub trait Code: Send + Sync {
+    /// Compiles it first if need be.
+    fn program(&self, index: usize, values: &Values) -> Result<Arc<Program>>;
+
+    /// Equal for any two sets of values that have the same programs. Never compiles.
+    fn variant(&self, _: &Values) -> Vec<String> {
+        Vec::new()
+    }
+
+    /// The declarations of the changed values, as lines to paste into the source.
+    fn changed_lines(&self, _: &Values) -> Vec<String> {
+        Vec::new()
+    }
+}
+
+impl Code for Arc<Program> {
+    fn program(&self, _: usize, _: &Values) -> Result<Arc<Program>> {
+        Ok(self.clone())
+    }
 }
 
 impl Shader {
-    pub fn load(file: ShaderFile, library: &Library) -> Result<Self> {
-        let source = Source::assemble(file, library)?;
-        let located = |fault| source.error(fault);
-        let (module, info) = compile::compile(&source).map_err(located)?;
-        let module_doc = source.docs.of(&Subject::Module);
-        let inputs = declarations::inputs(&source.docs).map_err(located)?;
-        let params = declarations::params(&module, &source.docs, &inputs).map_err(located)?;
-        Ok(Self {
-            presets: declarations::presets(&module_doc, &params).map_err(located)?,
-            effect_off: declarations::effect_off(&module_doc, &params).map_err(located)?,
-            resources: interface::resources(&module, &source.docs).map_err(located)?,
-            entries: interface::entries(&module, &info, &source.docs),
-            about: module_doc.prose,
-            params,
-            inputs,
-            module,
-            source,
-        })
-    }
-
     pub fn error(&self, fault: Fault) -> Error {
         self.source.error(fault)
     }
 
     /// An error about the scene's file as a whole.
     pub fn error_in_file(&self, cause: String) -> Error {
-        self.error(Fault { offset: usize::MAX, cause })
-    }
-
-    pub fn is_own(&self, doc: &Doc) -> bool {
-        self.source.is_in_scene_file(doc.offset)
+        self.error(Fault::in_file(cause))
     }
 
     pub fn has_same_text(&self, other: &Self) -> bool {
@@ -82,10 +109,6 @@ impl Shader {
     pub fn input(&self, name: &str) -> Result<&Input, String> {
         let found = self.inputs.iter().find(|input| input.name == name);
         found.ok_or_else(|| unknown("input", name, self.inputs.iter().map(|input| &input.name)))
-    }
-
-    pub fn excerpt(&self, entries: &[&str]) -> String {
-        excerpt::excerpt(&self.source.text, entries)
     }
 }
 

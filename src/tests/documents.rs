@@ -30,10 +30,10 @@ fn value_at(kind: &Kind, share: f32) -> Value {
         Kind::Float(_) => Value::Number(between(share)),
         Kind::Integer(_) => Value::Number(between(share).round()),
         Kind::Vector(length, _) => Value::Vector(vec![between(share); *length]),
-        Kind::Color => Value::Vector(vec![share, 1.0 - share, share * share]),
+        Kind::Color(..) => Value::Vector(vec![share, 1.0 - share, share * share]),
         Kind::Bool => Value::Bool(share > 0.25),
         Kind::Choice(choices) => {
-            Value::Choice(choices[(share * choices.len() as f32) as usize % choices.len()].clone())
+            Value::Choice(choices[(share * choices.len() as f32) as usize % choices.len()].name.clone())
         }
         Kind::Objects => Value::Objects(share.to_bits()),
     }

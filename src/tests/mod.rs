@@ -2,9 +2,11 @@
 //! The viewer's are in `viewer/tests`, and those of the whole program in `tests/program`.
 
 mod classic;
+mod dialects;
 mod documents;
 mod engine;
 mod formulas;
+mod glsl;
 mod models;
 mod pictures;
 mod shaders;

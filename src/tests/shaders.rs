@@ -8,8 +8,8 @@ use crate::document::{SceneId, time_of_step};
 use crate::error::Result;
 use crate::export::Subject;
 use crate::params::{Kind, Range, Value};
-use crate::scenes;
-use crate::shader::{Library, Shader, ShaderFile};
+use crate::shader::{Library, ShaderFile};
+use crate::{scenes, wgsl};
 
 const FLAT: &str = "@fragment\nfn main(pixel: Pixel) -> @location(0) vec4f { return vec4f(0.5); }\n";
 
@@ -51,7 +51,7 @@ fn every_kind_of_parameter_reaches_the_shader() {
     let (params, values) = (&bench.subject.scene.shader.params, &bench.subject.document.look.values);
     assert_eq!(
         (params[0].doc.as_str(), &params[0].kind),
-        ("A gain. Write to me@example.org.", &Kind::Float(Range { min: -1.0, max: 2.0, logarithmic: true }))
+        ("A gain. Write to me@example.org.", &Kind::Float(Range::logarithmic(-1.0, 2.0)))
     );
     assert_eq!(
         (params[3].name.as_str(), params[3].group.as_str(), params[6].group.as_str()),
@@ -147,7 +147,10 @@ fn the_tutorials_shader_leaves_a_fading_trail() {
 
 #[test]
 fn an_excerpt_holds_a_pass_and_what_it_uses() {
-    let excerpt = super::support::built_in("lava").scene.shader.excerpt(&["molten_surface"]);
+    let excerpt = {
+        let passes = super::support::built_in("lava").job().passes().unwrap();
+        passes[0].listing().unwrap().1
+    };
     assert!(
         excerpt.starts_with("/// Shades the model")
             && excerpt.contains("fn spill_heat(")
@@ -168,8 +171,8 @@ proptest! {
         ty in proptest::sample::select(&["f32", "u32", "i32", "vec2f", "vec3f"][..]),
     ) {
         let text = format!("//!{}\nstruct Params {{\n///{}\na: {ty},\n}}\nvar<uniform> params: Params;\n", docs[0].concat().replace("@range", "x"), docs[1].concat());
-        match Shader::load(ShaderFile { path: "any.wgsl".into(), text, on_disk: false }, &Library::default()) {
-            Ok(shader) => for param in &shader.params {
+        match wgsl::load(ShaderFile { path: "any.wgsl".into(), tab: None, text, on_disk: false }, &Library::default()) {
+            Ok((shader, _)) => for param in &shader.params {
                 prop_assert_eq!(param.kind.parse(&param.default.to_string()), Ok(param.default.clone()));
             },
             Err(error) => prop_assert!(error.to_string().contains(".wgsl")),

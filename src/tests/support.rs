@@ -225,3 +225,26 @@ pub fn smooth(start: f32, end: f32, value: f32) -> f32 {
 
 /// A square in the plane z = 0 that faces the camera.
 pub const SQUARE_OBJ: &str = "v -1 -1 0\nv 1 -1 0\nv 1 1 0\nv -1 1 0\nf 1 2 3 4\n";
+
+/// The first of `files` as a scene, with the others beside it, at 8 × 4 pixels.
+pub fn try_files(files: &[(&str, &str)]) -> crate::error::Result<Bench> {
+    let folder = tempfile::tempdir().unwrap();
+    let paths: Vec<PathBuf> = files.iter().map(|(name, text)| write(folder.path(), name, text)).collect();
+    let scene = scenes::load(&SceneId::File(paths[0].clone()), &Library::default())?;
+    Ok(Bench { folder, ..Bench::of(Subject::new(scene), 8, 4) })
+}
+
+#[track_caller]
+pub fn from_text(name: &str, text: &str) -> Bench {
+    try_files(&[(name, text)]).unwrap_or_else(|error| panic!("{error}"))
+}
+
+/// A Shadertoy shader whose pixel at `p` is `c`, after `statements`.
+pub fn toy(declarations: &str, statements: &str) -> String {
+    format!("{declarations}\nvoid mainImage(out vec4 c, in vec2 p) {{ {statements} }}\n")
+}
+
+/// Red, green, blue and white, from the top left.
+pub fn quarters() -> RgbImage {
+    RgbImage::from_fn(2, 2, |x, y| image::Rgb([[255, 0, 0], [0, 255, 0], [0, 0, 255], [255; 3]][(2 * y + x) as usize]))
+}

@@ -12,9 +12,9 @@ fn extremes(kind: &Kind) -> Vec<Value> {
         Kind::Vector(length, range) => {
             vec![Value::Vector(vec![range.min; *length]), Value::Vector(vec![range.max; *length])]
         }
-        Kind::Color => vec![Value::Vector(vec![0.0; 3]), Value::Vector(vec![1.0; 3])],
+        Kind::Color(..) => vec![Value::Vector(vec![0.0; 3]), Value::Vector(vec![1.0; 3])],
         Kind::Bool => vec![Value::Bool(false), Value::Bool(true)],
-        Kind::Choice(choices) => choices.iter().cloned().map(Value::Choice).collect(),
+        Kind::Choice(choices) => choices.iter().map(|choice| Value::Choice(choice.name.clone())).collect(),
         Kind::Objects => vec![Value::Objects(0), Value::Objects(u32::MAX)],
     }
 }

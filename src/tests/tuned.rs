@@ -164,8 +164,13 @@ fn a_nan_or_infinite_pixel_never_spreads() {
     let mut texels = vec![half::f16::from_f32(0.1); 4 * 64 * 720];
     texels[4 * (64 * 100 + 20)] = half::f16::NAN;
     texels[4 * (64 * 500 + 41) + 1] = half::f16::INFINITY;
-    let picture =
-        Picture { size: glam::UVec2::new(64, 720), encoding: Encoding::Linear, texels: Texels::Halves(texels) };
+    let picture = Picture {
+        form: crate::shader::Form::Flat,
+        layers: 1,
+        size: glam::UVec2::new(64, 720),
+        encoding: Encoding::Linear,
+        texels: Texels::Halves(texels),
+    };
     let mut bench = Bench::new("bloom", 64, 720);
     bench.subject.assets.insert("image".into(), Asset::Picture(picture.into()));
     assert!(bench.pass("scene").texels.iter().any(|texel| texel.is_nan()));

@@ -2,7 +2,7 @@
 
 use egui_wgpu::{Renderer, RendererOptions, ScreenDescriptor};
 
-use crate::render::Gpu;
+use crate::render::{Gpu, begin_cleared};
 
 pub struct Painter {
     gpu: Gpu,
@@ -27,18 +27,8 @@ impl Painter {
         };
         let mut encoder = self.gpu.encoder("window");
         let uploads = self.renderer.update_buffers(device, queue, &mut encoder, &primitives, &screen);
-        let attachment = wgpu::RenderPassColorAttachment {
-            view: &target.create_view(&Default::default()),
-            depth_slice: None,
-            resolve_target: None,
-            ops: wgpu::Operations { load: wgpu::LoadOp::Clear(wgpu::Color::BLACK), store: wgpu::StoreOp::Store },
-        };
-        let pass = wgpu::RenderPassDescriptor {
-            label: Some("window"),
-            color_attachments: &[Some(attachment)],
-            ..Default::default()
-        };
-        self.renderer.render(&mut encoder.begin_render_pass(&pass).forget_lifetime(), &primitives, &screen);
+        let pass = begin_cleared(&mut encoder, "window", &target.create_view(&Default::default()));
+        self.renderer.render(&mut pass.forget_lifetime(), &primitives, &screen);
         queue.submit(uploads.into_iter().chain([encoder.finish()]));
         output.textures_delta.free.drain().for_each(|id| self.renderer.free_texture(&id));
     }

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use bytemuck::{Pod, Zeroable};
 use egui::{Rect, Ui};
 
-use crate::render::{Display, Format, Gpu, Target};
+use crate::render::{Display, Format, Gpu, Rows, Target, flat_texture};
 
 const SOURCE: &str = concat!(include_str!("screen.wgsl"), include_str!("../../shaders/lib/color.wgsl"));
 /// More than fit on any screen at once.
@@ -45,7 +45,8 @@ struct Placement {
     channel: u32,
     channel_count: u32,
     window_encodes: u32,
-    padding: [u32; 2],
+    is_upside_down: u32,
+    padding: u32,
 }
 
 pub struct Screen {
@@ -114,7 +115,8 @@ impl Screen {
             channel: lens.channel.unwrap_or(4) as u32,
             channel_count: target.shape.format.channels() as u32,
             window_encodes: self.format.is_srgb().into(),
-            padding: [0; 2],
+            is_upside_down: (target.shape.storage.rows == Rows::BottomFirst).into(),
+            padding: 0,
         };
         // Slots are used in a ring, so none is overwritten within a frame.
         let offset = self.quads_drawn % MAX_QUADS * QUAD_STRIDE;
@@ -130,16 +132,7 @@ impl Screen {
             wgpu::BindingResource::TextureView(&other.view),
             wgpu::BindingResource::Sampler(&self.sampler),
         ];
-        let entries: Vec<_> = resources
-            .into_iter()
-            .zip(0..)
-            .map(|(resource, binding)| wgpu::BindGroupEntry { binding, resource })
-            .collect();
-        let group = self.gpu.device.create_bind_group(&wgpu::BindGroupDescriptor {
-            label: Some(entry),
-            layout,
-            entries: &entries,
-        });
+        let group = self.gpu.bind_group(entry, layout, resources);
         ui.painter().add(egui_wgpu::Callback::new_paint_callback(visible, Quad(pipeline.clone(), group)));
     }
 }
@@ -150,45 +143,12 @@ fn build(
     format: wgpu::TextureFormat,
     entry: &str,
 ) -> (wgpu::RenderPipeline, wgpu::BindGroupLayout) {
-    let label = Some(entry);
-    let texture = wgpu::BindingType::Texture {
-        sample_type: wgpu::TextureSampleType::Float { filterable: entry == "picture" },
-        view_dimension: wgpu::TextureViewDimension::D2,
-        multisampled: false,
-    };
+    let texture = flat_texture(entry == "picture");
     let uniform = wgpu::BindingType::Buffer {
         ty: wgpu::BufferBindingType::Uniform,
         has_dynamic_offset: false,
         min_binding_size: None,
     };
     let types = [uniform, texture, texture, wgpu::BindingType::Sampler(wgpu::SamplerBindingType::Filtering)];
-    let visibility = wgpu::ShaderStages::FRAGMENT;
-    let entries: Vec<_> = types
-        .into_iter()
-        .zip(0..)
-        .map(|(ty, binding)| wgpu::BindGroupLayoutEntry { binding, visibility, ty, count: None })
-        .collect();
-    let (layout, pipeline_layout) = gpu.layouts(label, &entries);
-    let pipeline = gpu.pipeline(&wgpu::RenderPipelineDescriptor {
-        label,
-        layout: Some(&pipeline_layout),
-        vertex: wgpu::VertexState {
-            module,
-            entry_point: Some("cover"),
-            compilation_options: Default::default(),
-            buffers: &[],
-        },
-        fragment: Some(wgpu::FragmentState {
-            module,
-            entry_point: label,
-            compilation_options: Default::default(),
-            targets: &[Some(format.into())],
-        }),
-        primitive: Default::default(),
-        depth_stencil: None,
-        multisample: Default::default(),
-        multiview_mask: None,
-        cache: None,
-    });
-    (pipeline, layout)
+    gpu.full_frame_pipeline(module, entry, format, &types)
 }

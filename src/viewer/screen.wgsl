@@ -18,6 +18,8 @@ struct Placement {
     channel_count: u32,
     /// 1 where the window encodes to sRGB itself, which has to be undone beforehand.
     window_encodes: u32,
+    /// 1 where the target has its bottom row first.
+    is_upside_down: u32,
 }
 
 @group(0) @binding(0) var<uniform> placement: Placement;
@@ -31,7 +33,8 @@ fn cover(@builtin(vertex_index) corner: u32) -> @builtin(position) vec4f {
 }
 
 fn uv_at(position: vec2f) -> vec2f {
-    return (position - placement.corner) / placement.size;
+    let uv = (position - placement.corner) / placement.size;
+    return vec2f(uv.x, select(uv.y, 1.0 - uv.y, placement.is_upside_down == 1u));
 }
 
 fn texel_at(pixels: texture_2d<f32>, position: vec2f) -> vec4f {

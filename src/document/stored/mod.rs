@@ -12,6 +12,8 @@ use crate::error::{Error, Result};
 use crate::files::{self, MIB};
 
 pub const FORMAT_VERSION: i64 = 1;
+/// No built-in scene has one of these in its name.
+const PATH_MARKS: [char; 3] = ['.', '/', '\\'];
 pub const MAX_STORED_BYTES: u64 = 32 * MIB;
 
 /// A parsed document that has not yet met its scene's parameters.
@@ -50,9 +52,7 @@ impl Stored {
 
     pub fn scene(&self) -> Result<SceneId> {
         match self.table.get("scene").and_then(Value::as_str) {
-            Some(name) if files::extension(Path::new(name)) == "wgsl" => {
-                Ok(SceneId::File(references::resolve(name, &self.path)))
-            }
+            Some(name) if name.contains(PATH_MARKS) => Ok(SceneId::File(references::resolve(name, &self.path))),
             Some(name) => Ok(SceneId::BuiltIn(name.to_owned())),
             None => Err(Error::file(&self.path, "names no scene; add a line such as scene = \"lava\"")),
         }

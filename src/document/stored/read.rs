@@ -10,13 +10,14 @@ use crate::document::{
 use crate::error::unknown;
 use crate::params::{self, Param, Values};
 
-const KEYS: [&str; 14] = [
+const KEYS: [&str; 15] = [
     "format",
     "scene",
     "parameters",
     "inputs",
     "camera",
     "time",
+    "date",
     "size",
     "supersample",
     "pass",
@@ -79,6 +80,7 @@ impl Reader<'_> {
                 }
             }
             "time" => document.time = number_within(key, value, 0.0, MAX_TIME)?,
+            "date" => document.date = as_text(value).parse()?,
             "size" => document.size = size(value)?,
             "supersample" => document.supersample = number_within(key, value, 1.0, MAX_SUPERSAMPLE.into())? as u32,
             "pass" => document.pass = Some(value.as_str().ok_or("`pass` is not a name in quotes")?.into()),

@@ -3,8 +3,8 @@
 use glam::UVec2;
 use toml::{Table, Value};
 
-use super::FORMAT_VERSION;
-use crate::document::{Document, Earlier, Naming, Orbit, Sample, SceneId};
+use super::{FORMAT_VERSION, PATH_MARKS};
+use crate::document::{Date, Document, Earlier, Naming, Orbit, Sample, SceneId};
 use crate::params::{Values, widen};
 
 impl Document {
@@ -14,7 +14,10 @@ impl Document {
         table.insert("format".into(), FORMAT_VERSION.into());
         let scene = match &self.scene {
             SceneId::BuiltIn(name) => name.clone(),
-            SceneId::File(path) => naming.name(path),
+            SceneId::File(path) => match naming.name(path) {
+                bare if !bare.contains(PATH_MARKS) => format!("./{bare}"),
+                name => name,
+            },
         };
         table.insert("scene".into(), scene.into());
         table.insert("parameters".into(), values(&self.look.values));
@@ -32,6 +35,9 @@ impl Document {
     pub fn table(&self, naming: Naming<'_>) -> Table {
         let mut table = self.look_table(naming);
         table.insert("time".into(), self.time.into());
+        if self.date != Date::default() {
+            table.insert("date".into(), self.date.to_string().into());
+        }
         table.insert("size".into(), size(self.size));
         if self.supersample != 1 {
             table.insert("supersample".into(), self.supersample.into());

@@ -1,22 +1,25 @@
 //! Describing one pass. Textures and uniform fields are named as the shader names them.
 
+use std::sync::Arc;
+
 use glam::{UVec2, Vec3};
 
 use super::Planner;
+use super::uniforms::PassFacts;
 use crate::error::{Result, unknown};
 use crate::render::plan::{Bound, Draw, Identity, Origin};
-use crate::render::{Display, Format, Image, MAX_PASSES, Mesh, Pass};
-use crate::shader::{Resource, ResourceKind, first_sentence, public_name};
+use crate::render::{Display, Format, Image, MAX_PASSES, Mesh, Pass, Rows, Storage};
+use crate::shader::{FULL_FRAME_VERTEX, MESH_VERTEX, Program, Resource, ResourceKind, first_sentence, public_name};
 
-const FULL_FRAME_VERTEX: &str = "cover_frame";
-const MESH_VERTEX: &str = "place_mesh";
 const MATERIAL_TEXTURE: &str = "material_texture";
 
 #[must_use = "a pass is added by `run` or `finish`"]
 pub struct PassBuilder<'p, 'a> {
     planner: &'p mut Planner<'a>,
     pass: Pass,
-    reads: Vec<(String, Origin)>,
+    /// `None` for the scene's first.
+    program: Option<Arc<Program>>,
+    reads: Vec<(String, Image)>,
     fields: Vec<(&'static str, Vec<f32>)>,
     draws: Vec<(String, Option<Vec<Mesh>>)>,
 }
@@ -29,11 +32,12 @@ impl<'p, 'a> PassBuilder<'p, 'a> {
             display: Display::Color,
             size: planner.size(),
             format: Format::Rgba16,
+            storage: Storage::default(),
             multisampled: false,
             clear: [0.0; 4],
             draws: Vec::new(),
         };
-        Self { planner, pass, reads: Vec::new(), fields: Vec::new(), draws: Vec::new() }
+        Self { planner, pass, program: None, reads: Vec::new(), fields: Vec::new(), draws: Vec::new() }
     }
 
     pub fn size(mut self, size: UVec2) -> Self {
@@ -43,6 +47,22 @@ impl<'p, 'a> PassBuilder<'p, 'a> {
 
     pub fn format(mut self, format: Format) -> Self {
         self.pass.format = format;
+        self
+    }
+
+    pub fn storage(mut self, storage: Storage) -> Self {
+        self.pass.storage = storage;
+        self
+    }
+
+    pub fn program(mut self, program: Arc<Program>) -> Self {
+        self.program = Some(program);
+        self
+    }
+
+    /// In place of the first sentence of its entry point's comment.
+    pub fn purpose(mut self, purpose: &str) -> Self {
+        purpose.clone_into(&mut self.pass.purpose);
         self
     }
 
@@ -58,7 +78,7 @@ impl<'p, 'a> PassBuilder<'p, 'a> {
 
     /// Binds `image` to the shader's texture `variable`. Inputs are bound without asking.
     pub fn read(mut self, variable: &str, image: &Image) -> Self {
-        self.reads.push((variable.into(), image.origin.clone()));
+        self.reads.push((variable.into(), image.clone()));
         self
     }
 
@@ -86,13 +106,16 @@ impl<'p, 'a> PassBuilder<'p, 'a> {
         if self.planner.plan.passes.len() >= MAX_PASSES {
             return Err(shader.error_in_file(format!("the scene is over the limit of {MAX_PASSES} passes")));
         }
+        let program = self.program.take().map_or_else(|| self.planner.program(0), Ok)?;
         for (entry, meshes) in std::mem::take(&mut self.draws) {
-            let draw = self.draw(&entry, meshes)?;
+            let draw = self.draw(&program, &entry, meshes)?;
             self.pass.draws.push(draw);
         }
         if let Some(first) = self.pass.draws.first() {
-            let doc = &shader.entries[first.fragment].doc;
-            self.pass.purpose = first_sentence(&doc.prose).to_owned();
+            let doc = &program.entries[first.fragment].doc;
+            if self.pass.purpose.is_empty() {
+                self.pass.purpose = first_sentence(&doc.prose).to_owned();
+            }
             self.pass.display = match doc.get("show") {
                 Some(show) => {
                     Display::ALL.into_iter().find(|display| display.name() == show.arguments).ok_or_else(|| {
@@ -110,54 +133,61 @@ impl<'p, 'a> PassBuilder<'p, 'a> {
     /// A blur of linear light is linear light: a filter need not say what it shows.
     fn display_of_first_read(&self) -> Display {
         match self.reads.first() {
-            Some((_, Origin::Pass(name))) => {
+            Some((_, Image { origin: Origin::Pass(name), .. })) => {
                 self.planner.earlier_pass(name).map(|pass| pass.display).unwrap_or_default()
             }
             _ => Display::Color,
         }
     }
 
-    fn draw(&mut self, entry: &str, meshes: Option<Vec<Mesh>>) -> Result<Draw> {
-        let shader = self.planner.shader();
-        let find = |name: &str| {
-            shader
-                .entries
-                .iter()
-                .position(|entry| entry.name == name)
-                .ok_or_else(|| self.planner.lacks("entry point", name))
-        };
+    fn draw(&self, program: &Arc<Program>, entry: &str, meshes: Option<Vec<Mesh>>) -> Result<Draw> {
+        let find = |name: &str| program.entry(name).ok_or_else(|| self.planner.lacks("entry point", name));
         let vertex = find(if meshes.is_some() { MESH_VERTEX } else { FULL_FRAME_VERTEX })?;
         let fragment = find(entry)?;
-        if meshes.is_none() && !shader.entries[fragment].covers_frame {
+        if meshes.is_none() && !program.entries[fragment].covers_frame {
             let cause = format!("a pass is written `fn {entry}(pixel: Pixel) -> @location(0) vec4f`");
-            return Err(shader.error(shader.entries[fragment].doc.fault(cause)));
+            return Err(program.source.error(program.entries[fragment].doc.fault(cause)));
         }
-        let used = shader.entries[vertex].uses.union(&shader.entries[fragment].uses);
-        let bindings =
-            used.map(|&binding| Ok((binding, self.bind(&shader.resources[binding])?))).collect::<Result<_>>()?;
+        let used = program.entries[vertex].uses.union(&program.entries[fragment].uses);
+        let bind = |&binding: &usize| Ok((binding, self.bind(program, &program.resources[binding])?));
+        let bindings = used.map(bind).collect::<Result<_>>()?;
         let hidden_side = meshes.iter().flatten().next().and_then(Mesh::hidden_side);
-        Ok(Draw { vertex, fragment, bindings, meshes, hidden_side })
+        Ok(Draw { program: Identity(program.clone()), vertex, fragment, bindings, meshes, hidden_side })
     }
 
-    fn bind(&mut self, resource: &Resource) -> Result<Bound> {
+    fn bind(&self, program: &Program, resource: &Resource) -> Result<Bound> {
         let name = resource.name.as_str();
+        let unbound = |cause: String| program.source.error(resource.doc.fault(cause));
         match &resource.kind {
-            ResourceKind::Sampler | ResourceKind::Private => Ok(Bound::Sampler),
-            ResourceKind::Uniform { .. } => {
-                self.planner.uniform(resource, self.pass.size, &self.fields).map(Bound::Uniform)
+            ResourceKind::Sampler(sampling) => Ok(Bound::Sampler(*sampling)),
+            ResourceKind::Private => Err(unbound(format!("`{name}` takes no binding"))),
+            ResourceKind::Uniform { size, fields } => {
+                let facts = PassFacts {
+                    size: self.pass.size,
+                    is_bottom_first: self.pass.storage.rows == Rows::BottomFirst,
+                    from_script: &self.fields,
+                    texture_size: &|name| self.bound_to(name).map_or([0.0; 3], Image::extent),
+                };
+                self.planner.uniform(*size, fields, &facts).map(Bound::Uniform).map_err(|unset| {
+                    unbound(format!("nothing sets `{unset}`: a scene's own uniforms are the fields of `params`"))
+                })
             }
-            ResourceKind::Texture if name == MATERIAL_TEXTURE => Ok(Bound::MaterialTexture),
-            ResourceKind::Texture => {
-                if let Some((_, origin)) = self.reads.iter().find(|(variable, _)| variable == name) {
-                    return Ok(Bound::Texture(origin.clone()));
+            ResourceKind::Texture(_) if name == MATERIAL_TEXTURE => Ok(Bound::MaterialTexture),
+            ResourceKind::Texture(_) => {
+                if let Some(image) = self.bound_to(name) {
+                    return Ok(Bound::Texture(image.origin.clone()));
                 }
                 let picture = self.planner.input_picture(public_name(name)).unwrap_or_else(|| {
-                    let cause =
-                        format!("nothing is bound to `{name}`: mark it /// @input, @from(pass) or @previous(pass)");
-                    Err(self.planner.shader().error(resource.doc.fault(cause)))
+                    Err(unbound(format!(
+                        "nothing is bound to `{name}`: mark it /// @input, @from(pass) or @previous(pass)"
+                    )))
                 })?;
-                Ok(Bound::Texture(Origin::Picture(Identity(picture))))
+                Ok(Bound::Texture(Image::from(picture).origin))
             }
         }
+    }
+
+    fn bound_to(&self, variable: &str) -> Option<&Image> {
+        self.reads.iter().find(|(name, _)| name == variable).map(|(_, image)| image)
     }
 }

@@ -4,19 +4,20 @@ mod builder;
 mod uniforms;
 
 use std::cell::Cell;
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 
 use glam::{UVec2, Vec2};
 
 pub use builder::PassBuilder;
 
-use super::plan::{Identity, Origin};
-use super::{CameraFreedom, Format, Image, Job, Pass, Plan};
-use crate::assets::{Asset, AssetKind, Model, Picture, embedded};
-use crate::document::Orbit;
+use super::plan::Origin;
+use super::{CameraFreedom, Format, Image, Job, Pass, Plan, PointerUse, Rows, Storage};
+use crate::assets::{Asset, AssetKind, Model, Picture, StandIn, embedded};
+use crate::document::{Orbit, time_of_step};
 use crate::error::{Error, Result};
-use crate::params::{Value, Values};
-use crate::shader::Shader;
+use crate::params::{self, Value, Values};
+use crate::shader::{Fallback, Program, Shader};
+use crate::wgsl;
 
 /// Lengths on screen are measured in this fraction of the frame's height.
 const UNITS_PER_HEIGHT: f32 = 512.0;
@@ -37,13 +38,13 @@ pub struct Planner<'a> {
     stepped: Option<&'a Plan>,
     plan: Plan,
     asked_time: Cell<bool>,
+    pointer_use: Cell<PointerUse>,
 }
 
 impl<'a> Planner<'a> {
     pub(super) fn new(job: &'a Job<'a>, moment: Moment<'a>, stepped: Option<&'a Plan>) -> Self {
-        let shader = Identity(job.scene.shader.clone());
-        let plan = Plan { shader, passes: Vec::new(), moves: stepped.is_some(), uses_pointer: false, camera: None };
-        Self { job, moment, stepped, plan, asked_time: Cell::new(false) }
+        let plan = Plan { passes: Vec::new(), moves: stepped.is_some(), pointer_use: PointerUse::Unused, camera: None };
+        Self { job, moment, stepped, plan, asked_time: Cell::new(false), pointer_use: Cell::default() }
     }
 
     pub fn size(&self) -> UVec2 {
@@ -71,6 +72,11 @@ impl<'a> Planner<'a> {
         self.moment.time as f32
     }
 
+    /// Makes what follows a part of the latest simulation step: at its time, and at its size.
+    pub fn join_step(&mut self) {
+        (self.moment.time, self.moment.size) = (time_of_step(self.moment.step), self.job.document.size);
+    }
+
     pub fn is_picking(&self) -> bool {
         self.job.picking
     }
@@ -89,12 +95,21 @@ impl<'a> Planner<'a> {
     }
 
     pub fn vector<const N: usize>(&self, name: &str) -> Result<[f32; N]> {
-        let numbers = match self.moment.values.get(name) {
+        self.numbers_of(name).try_into().map_err(|_| self.lacks("numeric parameter", name))
+    }
+
+    /// A number, a switch as 0 or 1, or a choice's code.
+    pub fn as_number(&self, name: &str) -> Option<f32> {
+        let code = || params::find(&self.shader().params, name).ok()?.kind.code(self.moment.values.get(name)?);
+        self.numbers_of(name).first().copied().or_else(|| code().map(|code| code.cast_signed() as f32))
+    }
+
+    fn numbers_of(&self, name: &str) -> &[f32] {
+        match self.moment.values.get(name) {
             Some(Value::Number(number)) => std::slice::from_ref(number),
             Some(Value::Vector(numbers)) => numbers,
             _ => &[],
-        };
-        numbers.try_into().map_err(|_| self.lacks("numeric parameter", name))
+        }
     }
 
     pub fn is_on(&self, name: &str) -> Result<bool> {
@@ -149,20 +164,24 @@ impl<'a> Planner<'a> {
 
     pub(super) fn finish(mut self) -> Plan {
         self.plan.moves |= self.asked_time.get();
-        self.plan.uses_pointer |= self.stepped.is_some_and(|stepped| stepped.uses_pointer);
+        self.plan.pointer_use =
+            self.stepped.map_or(PointerUse::Unused, |stepped| stepped.pointer_use).max(self.pointer_use.get());
         self.plan
     }
 
     /// Makes sure that the last pass is a picture: bytes, at the frame's size.
     pub(super) fn finish_picture(mut self) -> Result<Plan> {
-        if self.plan.passes.last().is_none_or(|last| last.size != self.size()) {
+        self.moment.size = self.job.size;
+        if self.plan.passes.last().is_none_or(|last| last.size != self.size() || last.storage != Storage::default()) {
             let last = self.plan.passes.last().or(self.stepped.and_then(|stepped| stepped.passes.last()));
             let last =
                 last.ok_or_else(|| self.shader().error_in_file("there is no @fragment function to draw".into()))?;
             let entry = if last.format.is_filterable() { "show_filtered" } else { "show_unfiltered" };
+            let is_upside_down = f32::from(last.storage.rows == Rows::BottomFirst);
             let shown = self.output_of(&last.name)?;
             let name = if self.earlier_pass("output").is_some() { "shown_output" } else { "output" };
-            self.pass(name).read("shown_pass", &shown).run(entry)?;
+            let pass = self.pass(name).program(wgsl::plumbing()?).read("shown_pass", &shown);
+            pass.set("shown.is_upside_down", [is_upside_down]).run(entry)?;
         }
         if let Some(picture) = self.plan.passes.last_mut() {
             picture.format = Format::Rgba8;
@@ -170,7 +189,12 @@ impl<'a> Planner<'a> {
         Ok(self.finish())
     }
 
-    fn shader(&self) -> &'a Shader {
+    /// One of the scene's programs, for the values in force.
+    pub fn program(&self, index: usize) -> Result<Arc<Program>> {
+        self.shader().code.program(index, self.moment.values)
+    }
+
+    pub fn shader(&self) -> &'a Shader {
         &self.job.scene.shader
     }
 
@@ -178,14 +202,19 @@ impl<'a> Planner<'a> {
         self.plan.passes.iter().chain(self.stepped.iter().flat_map(|plan| &plan.passes)).find(|pass| pass.name == name)
     }
 
+    pub fn input(&self, name: &str, rows: Rows) -> Result<Image> {
+        Ok(Image::of_picture(self.input_picture(name).ok_or_else(|| self.lacks("input", name))??, rows))
+    }
+
     /// The picture bound to an input: the user's, the shader's default, or one clear texel.
     fn input_picture(&self, name: &str) -> Option<Result<Arc<Picture>>> {
-        static CLEAR: LazyLock<Arc<Picture>> = LazyLock::new(|| Arc::new(Picture::solid([0; 4])));
         let input = self.shader().input(name).ok()?;
         Some(match (self.job.assets.get(name), &input.fallback, input.kind) {
             (Some(Asset::Picture(picture)), ..) => Ok(picture.clone()),
-            (_, Some(fallback), AssetKind::Picture(encoding)) => embedded::picture(fallback, encoding),
-            _ => Ok(CLEAR.clone()),
+            (_, Some(Fallback::Embedded(name)), AssetKind::Picture(encoding)) => embedded::picture(name, encoding),
+            (_, Some(Fallback::StandIn(stand_in)), _) => stand_in.picture(),
+            (_, Some(Fallback::Own(picture)), _) => Ok(picture.clone()),
+            _ => StandIn::Clear.picture(),
         })
     }
 

@@ -195,10 +195,7 @@ pub fn source_window(app: &mut App, viewport: Rect) {
         return;
     };
     let Some(drawn) = app.inspector.selected_in(&frame) else { return };
-    let shader = &frame.plan.shader;
-    let vertex_of_meshes = drawn.pass.draws.iter().filter(|draw| draw.meshes.is_some()).map(|draw| draw.vertex);
-    let entries = drawn.pass.draws.iter().map(|draw| draw.fragment).chain(vertex_of_meshes);
-    let code = shader.excerpt(&entries.map(|entry| shader.entries[entry].name.as_str()).collect::<Vec<_>>());
+    let Some((_, code)) = drawn.pass.listing() else { return };
     let start = viewport.shrink(14.0);
     let window = egui::Window::new("WGSL")
         .title_bar(false)

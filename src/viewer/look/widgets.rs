@@ -68,7 +68,7 @@ pub fn row<R>(ui: &mut Ui, label: &str, width: f32, add: impl FnOnce(&mut Ui, Re
 
 /// A slider and a field for typing its number, `width` wide together. Returns the slider.
 pub fn slider(ui: &mut Ui, value: &mut f32, range: Range, is_whole: bool, width: f32, label: &str) -> Response {
-    let Range { min, max, logarithmic } = range;
+    let Range { min, max, logarithmic, .. } = range;
     let mut edited = f64::from(*value);
     let rail = ui.scope(|ui| {
         ui.spacing_mut().slider_width = (width - NUMBER_WIDTH - GAP).max(20.0);

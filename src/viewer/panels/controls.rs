@@ -51,7 +51,7 @@ fn editor(ui: &mut Ui, kind: &Kind, value: &mut Value, title: &str, objects: &[S
             .zip(COMPONENTS)
             .map(|(number, component)| slider(number, range, &format!("{title} {component}")))
             .collect(),
-        (Kind::Color, Value::Vector(channels)) => vec![color_picker(ui, channels, title)],
+        (Kind::Color(..), Value::Vector(channels)) => vec![color_picker(ui, channels, title)],
         (Kind::Bool, Value::Bool(on)) => {
             ui.spacing_mut().icon_width = 16.0;
             ui.visuals_mut().widgets.inactive.bg_stroke = (1.0, MUTED.gamma_multiply(0.6)).into();
@@ -59,7 +59,9 @@ fn editor(ui: &mut Ui, kind: &Kind, value: &mut Value, title: &str, objects: &[S
             checkbox.widget_info(|| WidgetInfo::selected(Role::CheckBox, true, *on, title));
             vec![checkbox]
         }
-        (Kind::Choice(choices), Value::Choice(chosen)) => choice(ui, choices, chosen, title),
+        (Kind::Choice(choices), Value::Choice(chosen)) => {
+            choice(ui, &choices.iter().map(|choice| choice.name.clone()).collect::<Vec<_>>(), chosen, title)
+        }
         (Kind::Objects, Value::Objects(bits)) => {
             ui.horizontal_wrapped(|ui| selection(ui, bits, objects));
             Vec::new()

@@ -5,7 +5,7 @@ use glam::Vec2;
 
 use crate::document::{Orbit, PointerPath, Sample, SceneId};
 use crate::params::{Kind, Param, Value};
-use crate::render::CameraFreedom;
+use crate::render::{CameraFreedom, PointerUse};
 use crate::viewer::app::App;
 
 /// Degrees for a drag over the whole height.
@@ -49,9 +49,9 @@ pub fn handle(app: &mut App, ui: &Ui, scene: &Response, place: Rect) {
             pan / scene.rect.height(),
             magnify,
         );
-    } else if frame.plan.uses_pointer && app.workspace.tab.subject.scene.is_simulation() {
+    } else if frame.plan.pointer_use != PointerUse::Unused && app.workspace.tab.subject.scene.is_simulation() {
         draw(app, ui, scene, uv);
-    } else if frame.plan.uses_pointer {
+    } else if frame.plan.pointer_use != PointerUse::Unused {
         hover(app, ui, hovered);
     }
 }

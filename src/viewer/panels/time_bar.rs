@@ -10,7 +10,7 @@ use crate::viewer::look::icons::Icon;
 use crate::viewer::look::widgets::{self, icon_button};
 use crate::viewer::shortcuts::Action;
 
-const SPEEDS: Range = Range { min: 0.1, max: 4.0, logarithmic: true };
+const SPEEDS: Range = Range::logarithmic(0.1, 4.0);
 /// A bar narrower than the first has no speed control; than the second, no room for both the size and "Reset view".
 const WIDTH_FOR_SPEED: f32 = 416.0;
 const WIDTH_FOR_SIZE: f32 = 500.0;

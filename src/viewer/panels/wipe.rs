@@ -8,7 +8,7 @@ use crate::viewer::look::{self, widgets};
 use crate::viewer::stage::Side;
 
 const GRIP_WIDTH: f32 = 22.0;
-const GAINS: Range = Range { min: 1.0, max: 256.0, logarithmic: true };
+const GAINS: Range = Range::logarithmic(1.0, 256.0);
 
 /// `x` is where the two sides meet.
 pub fn divider(app: &mut App, ui: &mut Ui, area: Rect, x: f32) {

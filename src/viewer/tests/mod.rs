@@ -175,7 +175,11 @@ impl Viewer {
         self.steps(1);
         let scale = self.harness.ctx.pixels_per_point();
         let size = (glam::Vec2::new(1024.0, 600.0) * scale).as_uvec2();
-        let window = Target::new(&self.gpu, "window", Shape { size, format: Format::Rgba8, samples: 1 });
+        let window = Target::new(
+            &self.gpu,
+            "window",
+            Shape { size, format: Format::Rgba8, samples: 1, storage: Default::default() },
+        );
         // The harness has taken the font texture; one clear texel stands in, as no text is compared.
         let mut output = self.harness.output().clone();
         let clear = egui::ColorImage::filled([1, 1], egui::Color32::TRANSPARENT);

@@ -1,6 +1,6 @@
 //! The WGSL that one pass runs: its entry points, then the functions and constants they use.
 
-use super::annotation::is_identifier;
+use crate::shader::is_identifier;
 
 pub fn excerpt(text: &str, entries: &[&str]) -> String {
     let items = items(text);

@@ -1,85 +1,22 @@
-//! What a scene declares for its user: parameters, presets and inputs.
+//! What annotations say of a parameter, and presets. Every language writes them alike.
 
-use naga::{Module, ScalarKind, TypeInner};
+use naga::{ScalarKind, TypeInner};
 
-use super::annotation::{Annotation, Doc, Docs, Fault, Subject};
-use super::public_name;
-use crate::assets::{AssetKind, Encoding};
-use crate::error::unknown;
-use crate::params::{self, Condition, Kind, Param, Preset, Range, Value, Values};
+use super::{Annotation, Doc, Fault, Input};
+use crate::params::{self, Choice, Condition, Kind, Param, Preset, Range, Value, Values};
 
 /// Whole numbers travel as `f32`, which is exact up to here.
-const MAX_WHOLE: f32 = 16_777_216.0;
+pub const MAX_WHOLE: f32 = 16_777_216.0;
 
-#[derive(Clone, Debug, PartialEq)]
-pub struct Input {
-    pub name: String,
-    pub doc: String,
-    pub kind: AssetKind,
-    /// The embedded picture that stands in while no file is given.
-    pub fallback: Option<String>,
+/// The parameter of type `declared` that `doc` describes, but for its group and conditions.
+pub fn param(name: &str, declared: &TypeInner, doc: &Doc) -> Result<Param, Fault> {
+    let kind = kind(declared, doc)?;
+    let default = default(&kind, doc)?;
+    Ok(Param { doc: doc.prose.clone(), restarts: doc.get("restart").is_some(), ..Param::new(name, kind, default) })
 }
 
-pub fn inputs(docs: &Docs) -> Result<Vec<Input>, Fault> {
-    let mut inputs = Vec::new();
-    for (subject, doc) in &docs.0 {
-        let (Subject::Variable(name), Some(input)) = (subject, doc.get("input")) else { continue };
-        let encoding = match input.arguments.as_str() {
-            "" => Encoding::Display,
-            "linear" => Encoding::Linear,
-            "data" => Encoding::Data,
-            other => return Err(input.fault(unknown("encoding", other, ["linear", "data"]))),
-        };
-        let fallback = doc.get("default").map(|default| default.arguments.clone());
-        inputs.push(Input {
-            name: public_name(name).into(),
-            doc: doc.prose.clone(),
-            kind: AssetKind::Picture(encoding),
-            fallback,
-        });
-    }
-    if let Some(model) = docs.of(&Subject::Module).get("model") {
-        inputs.push(Input { name: "model".into(), doc: model.note.clone(), kind: AssetKind::Model, fallback: None });
-    }
-    Ok(inputs)
-}
-
-pub fn params(module: &Module, docs: &Docs, inputs: &[Input]) -> Result<Vec<Param>, Fault> {
-    let Some((_, variable)) =
-        module.global_variables.iter().find(|(_, variable)| variable.name.as_deref() == Some("params"))
-    else {
-        return Ok(Vec::new());
-    };
-    let declared = &module.types[variable.ty];
-    let (TypeInner::Struct { members, .. }, Some("Params")) = (&declared.inner, declared.name.as_deref()) else {
-        return Err(docs.of(&Subject::Variable("params".into())).fault("`params` must be a `struct Params`"));
-    };
-    let doc_of = |member: &naga::StructMember| docs.of(&Subject::Param(member.name.clone().unwrap_or_default()));
-    let mut group = "Parameters".to_owned();
-    let mut params = Vec::new();
-    for member in members {
-        let doc = doc_of(member);
-        if let Some(named) = doc.get("group") {
-            group.clone_from(&named.arguments);
-        }
-        let kind = kind(&module.types[member.ty].inner, &doc)?;
-        params.push(Param {
-            name: public_name(member.name.as_deref().unwrap_or_default()).into(),
-            group: group.clone(),
-            default: default(&kind, &doc)?,
-            kind,
-            conditions: Vec::new(),
-            restarts: doc.get("restart").is_some(),
-            offset: member.offset as usize,
-            doc: doc.prose,
-        });
-    }
-    // A condition may name a parameter declared further down.
-    for (index, member) in members.iter().enumerate() {
-        let read = |when: &Annotation| condition(&when.arguments, &params, inputs).map_err(|cause| when.fault(cause));
-        params[index].conditions = doc_of(member).all("when").map(read).collect::<Result<_, _>>()?;
-    }
-    Ok(params)
+pub fn conditions(doc: &Doc, params: &[Param], inputs: &[Input]) -> Result<Vec<Condition>, Fault> {
+    doc.all("when").map(|when| condition(&when.arguments, params, inputs).map_err(|cause| when.fault(cause))).collect()
 }
 
 fn kind(declared: &TypeInner, doc: &Doc) -> Result<Kind, Fault> {
@@ -87,13 +24,15 @@ fn kind(declared: &TypeInner, doc: &Doc) -> Result<Kind, Fault> {
     let kind = match *declared {
         TypeInner::Scalar(naga::Scalar::F32) => Kind::Float(range(doc, 1.0)?),
         TypeInner::Vector { size, scalar: naga::Scalar::F32 } => match size as usize {
-            3 if doc.get("color").is_some() || default.starts_with('#') => Kind::Color,
+            3 if doc.get("color").is_some() || default.starts_with('#') => Kind::Color(3, Range::UNIT),
             length => Kind::Vector(length, range(doc, 1.0)?),
         },
         TypeInner::Scalar(naga::Scalar { kind: sign @ (ScalarKind::Sint | ScalarKind::Uint), .. }) => match doc
             .get("choices")
         {
-            Some(choices) => Kind::Choice(choices.arguments.split(',').map(|choice| choice.trim().into()).collect()),
+            Some(choices) => Kind::Choice(
+                choices.arguments.split(',').map(|name| Choice { name: name.trim().into(), code: None }).collect(),
+            ),
             None if doc.get("objects").is_some() => Kind::Objects,
             None if matches!(default, "true" | "false") => Kind::Bool,
             None => {
@@ -138,7 +77,7 @@ fn range(doc: &Doc, usual_max: f32) -> Result<Range, Fault> {
             beyond.fold((0.0, usual_max), |(min, max), default| (f32::min(min, 2.0 * default), max.max(2.0 * default)))
         }
     };
-    Ok(Range { min, max, logarithmic: doc.get("log").is_some() })
+    Ok(Range { logarithmic: doc.get("log").is_some(), ..Range::linear(min, max) })
 }
 
 fn default(kind: &Kind, doc: &Doc) -> Result<Value, Fault> {
@@ -149,9 +88,9 @@ fn default(kind: &Kind, doc: &Doc) -> Result<Value, Fault> {
     Ok(match kind {
         Kind::Float(range) | Kind::Integer(range) => Value::Number(nearest_zero(range)),
         Kind::Vector(length, range) => Value::Vector(vec![nearest_zero(range); *length]),
-        Kind::Color => Value::Vector(vec![1.0; 3]),
+        Kind::Color(length, _) => Value::Vector(vec![1.0; *length]),
         Kind::Bool => Value::Bool(false),
-        Kind::Choice(choices) => Value::Choice(choices.first().cloned().unwrap_or_default()),
+        Kind::Choice(choices) => Value::Choice(choices.first().map(|first| first.name.clone()).unwrap_or_default()),
         Kind::Objects => Value::Objects(0),
     })
 }

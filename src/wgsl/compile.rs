@@ -1,10 +1,9 @@
 //! Parsing and validating with naga, with errors placed in the author's own file.
 
-use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
+use naga::valid::ModuleInfo;
 use naga::{AddressSpace, Module, ResourceBinding, Span};
 
-use super::annotation::Fault;
-use super::source::Source;
+use crate::shader::{Fault, Source, validate};
 
 pub fn compile(source: &Source) -> Result<(Module, ModuleInfo), Fault> {
     let mut module = naga::front::wgsl::parse_str(&source.text).map_err(|error| {
@@ -23,13 +22,7 @@ pub fn compile(source: &Source) -> Result<(Module, ModuleInfo), Fault> {
         }
     }
 
-    let info = Validator::new(ValidationFlags::all(), Capabilities::default()).validate(&module).map_err(|error| {
-        // The last span is the narrowest: the expression, not the function round it.
-        let spans: Vec<Span> = error.spans().map(|(span, _)| *span).collect();
-        let causes = std::iter::successors(Some(error.as_inner() as &dyn std::error::Error), |cause| cause.source());
-        let cause = causes.map(ToString::to_string).collect::<Vec<_>>().join(": ");
-        Fault { offset: place(source, spans.into_iter().rev()), cause }
-    })?;
+    let info = validate(&module).map_err(|(cause, spans)| Fault { offset: place(source, spans.into_iter()), cause })?;
     Ok((module, info))
 }
 

@@ -1,0 +1,113 @@
+//! Chromium on a page of `benches/web`, which is served on the loopback address.
+
+use std::io::{BufRead, BufReader, Read, Write};
+use std::net::{TcpListener, TcpStream};
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, Stdio};
+use std::sync::mpsc::{Receiver, Sender, channel};
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use serde_json::Value;
+
+use super::Outcome;
+
+const FLAGS: &str = "--use-angle=gl --ignore-gpu-blocklist --no-first-run --disable-background-networking \
+    --disable-component-update --disable-sync --disable-quic --disable-gpu-watchdog";
+
+/// The JSON in a request's `report` header, and its body.
+pub type Report = (Value, Vec<u8>);
+
+pub struct Chromium {
+    process: Child,
+    jobs: Sender<String>,
+    reports: Receiver<Report>,
+    _profile: tempfile::TempDir,
+}
+
+struct Site {
+    /// What the page gets as `picture.png`.
+    picture: PathBuf,
+    jobs: Mutex<Receiver<String>>,
+    reports: Sender<Report>,
+}
+
+impl Chromium {
+    pub fn open(page: &str, picture: &Path) -> Outcome<Self> {
+        let (listener, profile) = (TcpListener::bind("127.0.0.1:0")?, tempfile::tempdir()?);
+        // Chromium refuses to run its sandbox as root.
+        let is_root = Command::new("id").arg("-u").output().is_ok_and(|id| id.stdout.trim_ascii() == b"0");
+        let process = (Command::new(std::env::var_os("CHROMIUM").unwrap_or("chromium".into()))
+            .args(FLAGS.split_whitespace()))
+        .args(is_root.then_some("--no-sandbox"))
+        .arg(format!("--user-data-dir={}", profile.path().display()))
+        .arg(format!("http://{}/{page}", listener.local_addr()?))
+        .stdout(Stdio::null())
+        .stderr(Stdio::null())
+        .spawn()?;
+        let ((jobs, waiting), (sender, reports)) = (channel(), channel());
+        let site = Arc::new(Site { picture: picture.into(), jobs: Mutex::new(waiting), reports: sender });
+        std::thread::spawn(move || {
+            for stream in listener.incoming().flatten() {
+                let site = site.clone();
+                std::thread::spawn(move || site.answer(&stream).is_ok());
+            }
+        });
+        Ok(Self { process, jobs, reports, _profile: profile })
+    }
+
+    /// The answer to the page's next request for `job`.
+    pub fn give(&self, job: &Value) -> Outcome<()> {
+        Ok(self.jobs.send(job.to_string())?)
+    }
+
+    pub fn report(&self, limit: Duration) -> Outcome<Report> {
+        Ok(self.reports.recv_timeout(limit)?)
+    }
+}
+
+impl Drop for Chromium {
+    fn drop(&mut self) {
+        let _ = self.process.kill().and_then(|()| self.process.wait());
+        // Its helper processes take a moment to follow.
+        std::thread::sleep(Duration::from_secs(2));
+    }
+}
+
+/// Times and pixels can be compared only on one driver.
+pub fn check_driver(adapter: &str, renderer: &Value) -> Outcome<()> {
+    let renderer = renderer.to_string();
+    if renderer.contains("SwiftShader") || adapter.contains("llvmpipe") != renderer.contains("llvmpipe") {
+        return Err(format!("Chromium draws with {renderer}, which is not {adapter}").into());
+    }
+    Ok(())
+}
+
+impl Site {
+    fn answer(&self, mut stream: &TcpStream) -> Outcome<()> {
+        let mut reader = BufReader::new(stream);
+        let head: Vec<String> =
+            reader.by_ref().lines().map_while(Result::ok).take_while(|line| !line.is_empty()).collect();
+        let header = |name: &str| head.iter().find_map(|line| line.strip_prefix(name));
+        let name = head.first().and_then(|line| line.split(' ').nth(1)).filter(|name| !name.contains(".."));
+        let name = name.ok_or("not a request")?.trim_start_matches('/');
+        let body = match name {
+            "report" => {
+                let mut body = vec![0; header("Content-Length: ").map_or(Ok(0), str::parse)?];
+                reader.read_exact(&mut body)?;
+                self.reports.send((serde_json::from_str(header("report: ").ok_or("no report")?)?, body))?;
+                Vec::new()
+            }
+            "job" => self.jobs.lock().map_err(|_| "a request failed")?.recv()?.into_bytes(),
+            "picture.png" => std::fs::read(&self.picture)?,
+            _ => std::fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/web").join(name))?,
+        };
+        let kind = match name.rsplit('.').next() {
+            Some("js") => "text/javascript",
+            Some("png") => "image/png",
+            _ => "text/html",
+        };
+        write!(stream, "HTTP/1.0 200 OK\r\nContent-Type: {kind}\r\nContent-Length: {}\r\n\r\n", body.len())?;
+        Ok(stream.write_all(&body)?)
+    }
+}

@@ -1,0 +1,68 @@
+// What every GLSL stage can draw on. Like all hosts' declarations, each is compiled only if it is named.
+
+// Turns a row of the target into one counted from the bottom: an offset and a factor. Buffers are
+// kept bottom row first, as in OpenGL, and a picture is drawn top row first.
+uniform vec2 rows_shaderscope;
+uniform vec2 size_shaderscope;
+
+#define FOR_EACH_TYPE_shaderscope(DEFINE) DEFINE(float) DEFINE(vec2) DEFINE(vec3) DEFINE(vec4)
+
+#ifdef FRAGMENT_STAGE_shaderscope
+
+vec4 FragCoord_host_shaderscope =
+    vec4(window_shaderscope.x, rows_shaderscope.x + rows_shaderscope.y * window_shaderscope.y, window_shaderscope.zw);
+vec2 uv_shaderscope = FragCoord_host_shaderscope.xy / size_shaderscope;
+vec4 FragColor_host_shaderscope;
+vec4 FragData_host_shaderscope[8];
+float FragDepth_host_shaderscope;
+
+#define UPWARD_SLOPE_shaderscope(T) T dFdy_host_shaderscope(T value) { return rows_shaderscope.y * slope_shaderscope(value); }
+FOR_EACH_TYPE_shaderscope(UPWARD_SLOPE_shaderscope)
+
+// Light for a later layer to read: no NaN, nothing negative, and within a 16-bit float.
+vec4 finite_shaderscope(vec4 color) {
+    bvec4 is_nan = greaterThan(floatBitsToUint(color) & 0x7fffffffu, uvec4(0x7f800000u));
+    return mix(clamp(color, 0.0, 65504.0), vec4(0.0), is_nan);
+}
+
+#else
+
+// The corners of two triangles that cover the frame, from 0 to 1.
+vec2 uv_shaderscope = vec2((0x32 >> gl_VertexIndex) & 1, (0x2c >> gl_VertexIndex) & 1);
+float PointSize_host_shaderscope;
+
+#endif
+
+// naga lacks these three.
+
+#define SPLIT_shaderscope(T) T modf_host_shaderscope(T value, out T whole) { whole = trunc(value); return value - whole; }
+FOR_EACH_TYPE_shaderscope(SPLIT_shaderscope)
+
+mat2 inverse_host_shaderscope(mat2 m) {
+    return mat2(m[1].y, -m[0].y, -m[1].x, m[0].x) / (m[0].x * m[1].y - m[1].x * m[0].y);
+}
+
+mat3 inverse_host_shaderscope(mat3 m) {
+    mat3 cofactors = mat3(cross(m[1], m[2]), cross(m[2], m[0]), cross(m[0], m[1]));
+    return transpose(cofactors) / dot(m[0], cofactors[0]);
+}
+
+// By three-dimensional cross products, as Eric Lengyel derives it.
+mat4 inverse_host_shaderscope(mat4 m) {
+    vec3 a = m[0].xyz, b = m[1].xyz, c = m[2].xyz, d = m[3].xyz;
+    vec3 s = cross(a, b), t = cross(c, d), u = a * m[1].w - b * m[0].w, v = c * m[3].w - d * m[2].w;
+    mat4 rows = mat4(
+        cross(b, v) + t * m[1].w, -dot(b, t),
+        cross(v, a) - t * m[0].w, dot(a, t),
+        cross(d, u) + s * m[3].w, -dot(d, s),
+        cross(u, c) - s * m[2].w, dot(c, s));
+    return transpose(rows) / (dot(s, v) + dot(t, u));
+}
+
+#define OUTER_shaderscope(N) \
+    mat2x##N outerProduct_host_shaderscope(vec##N c, vec2 r) { return mat2x##N(c * r.x, c * r.y); } \
+    mat3x##N outerProduct_host_shaderscope(vec##N c, vec3 r) { return mat3x##N(c * r.x, c * r.y, c * r.z); } \
+    mat4x##N outerProduct_host_shaderscope(vec##N c, vec4 r) { return mat4x##N(c * r.x, c * r.y, c * r.z, c * r.w); }
+OUTER_shaderscope(2)
+OUTER_shaderscope(3)
+OUTER_shaderscope(4)

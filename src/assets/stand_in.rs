@@ -1,0 +1,181 @@
+//! Pictures of our own, for the media that a shader names and does not come with.
+
+use std::sync::{Arc, LazyLock, Mutex};
+
+use glam::{Vec2, Vec3};
+use image::{Rgba, RgbaImage};
+
+use super::embedded::{self, Cache, cached};
+use super::picture::Form;
+use super::{Encoding, Picture, solid};
+use crate::color;
+use crate::error::Result;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum StandIn {
+    /// Something for a filter to filter, and another for a transition to reach.
+    Sample,
+    SecondSample,
+    /// A tiling material.
+    Surface,
+    /// With its side in texels.
+    GreyNoise(u32),
+    ColorNoise(u32),
+    BlueNoise,
+    Bayer,
+    Font,
+    Sky,
+    NoiseVolume,
+    /// What OpenGL reads from a sampler with no texture.
+    Black,
+    Clear,
+    /// No key is down.
+    Keyboard,
+    Silence,
+    /// One row, at this level: ISF's sound.
+    Level(u8),
+}
+
+impl StandIn {
+    pub fn picture(self) -> Result<Arc<Picture>> {
+        static MADE: Cache<StandIn, Picture> = LazyLock::new(Mutex::default);
+        match self {
+            Self::Sample => embedded::picture("textures/sample_day.jpg", Encoding::Straight),
+            Self::SecondSample => embedded::picture("textures/sample_night.jpg", Encoding::Straight),
+            _ => cached(&MADE, self, || Ok(self.make())),
+        }
+    }
+
+    pub fn description(self) -> &'static str {
+        match self {
+            Self::Sample | Self::SecondSample => "a sample picture",
+            Self::Surface => "a stone texture",
+            Self::GreyNoise(_) | Self::ColorNoise(_) | Self::BlueNoise | Self::NoiseVolume => "noise",
+            Self::Bayer => "a Bayer matrix",
+            Self::Font => "a plain font",
+            Self::Sky => "a sky",
+            Self::Black | Self::Clear | Self::Keyboard | Self::Silence | Self::Level(_) => "a blank",
+        }
+    }
+
+    fn make(self) -> Picture {
+        let grey = |level: u8| Rgba([level, level, level, 255]);
+        let image = match self {
+            Self::Sky => return solid::cube_from(256, sky),
+            Self::NoiseVolume => {
+                let strip = RgbaImage::from_fn(32, 32 * 32, |x, y| Rgba(hash(x, y).to_le_bytes()));
+                return solid::layered(strip, Form::Volume, 32);
+            }
+            Self::Surface => RgbaImage::from_fn(512, 512, |x, y| stone(Vec2::new(x as f32, y as f32) / 512.0)),
+            Self::GreyNoise(side) => RgbaImage::from_fn(side, side, |x, y| grey(hash(x, y) as u8)),
+            Self::ColorNoise(side) => RgbaImage::from_fn(side, side, |x, y| shifted_noise(x, y, side)),
+            Self::BlueNoise => RgbaImage::from_fn(1024, 1024, even_noise),
+            Self::Bayer => RgbaImage::from_fn(8, 8, |x, y| grey(4 * bayer(x, y))),
+            Self::Font => RgbaImage::from_fn(16 * CELL, 16 * CELL, glyph),
+            Self::Keyboard => RgbaImage::from_pixel(256, 3, grey(0)),
+            Self::Silence => RgbaImage::from_fn(512, 2, |_, row| Rgba([128 * row as u8, 0, 0, 255])),
+            Self::Level(level) => RgbaImage::from_pixel(512, 1, grey(level)),
+            Self::Clear => RgbaImage::new(1, 1),
+            Self::Black | Self::Sample | Self::SecondSample => RgbaImage::from_pixel(1, 1, grey(0)),
+        };
+        Picture::convert(image.into(), Encoding::Data)
+    }
+}
+
+/// Chris Wellons's "lowbias32" mix.
+fn hash(x: u32, y: u32) -> u32 {
+    let mix = |bits: u32, shift: u32, factor: u32| (bits ^ bits >> shift).wrapping_mul(factor);
+    let seed = x.wrapping_add(y.wrapping_mul(0x9e37_79b9)).wrapping_add(1);
+    mix(mix(mix(seed, 16, 0x7feb_352d), 15, 0x846c_a68b), 16, 1)
+}
+
+/// Green is red moved by (37, 17), and alpha is blue moved alike. Inigo Quilez's 3D noise relies on
+/// that to read two slices in one tap.
+fn shifted_noise(x: u32, y: u32, side: u32) -> Rgba<u8> {
+    let [red, blue, ..] = hash(x, y).to_le_bytes();
+    let [green, alpha, ..] = hash(x.wrapping_sub(37) % side, y.wrapping_sub(17) % side).to_le_bytes();
+    Rgba([red, green, blue, alpha])
+}
+
+/// Martin Roberts's R2 sequence, which like blue noise has no clumps.
+fn even_noise(x: u32, y: u32) -> Rgba<u8> {
+    let level =
+        |x: u32, y: u32| (256.0 * (0.754_877_666_2 * f64::from(x) + 0.569_840_291 * f64::from(y)).fract()) as u8;
+    Rgba([level(x, y), level(y, x + 11), level(1024 - x, y), level(1024 - y, x)])
+}
+
+fn bayer(x: u32, y: u32) -> u8 {
+    (0..3).fold(0, |level, bit| level << 2 | ((x ^ y) >> bit & 1) << 1 | y >> bit & 1) as u8
+}
+
+/// Octaves of value noise that repeat at whole numbers, from 0 to 1.
+fn tiling_noise(place: Vec2, coarsest: u32) -> f32 {
+    let octave = |cells: u32| {
+        let scaled = place.fract_gl() * cells as f32;
+        let (cell, within) = (scaled.as_uvec2(), scaled.fract_gl());
+        let eased = within * within * (3.0 - 2.0 * within);
+        let at =
+            |x: u32, y: u32| hash((cell.x + x) % cells + 977 * cells, (cell.y + y) % cells) as f32 / u32::MAX as f32;
+        let row = |y| at(0, y) + eased.x * (at(1, y) - at(0, y));
+        row(0) + eased.y * (row(1) - row(0))
+    };
+    let weights = (0..6).map(|level| (coarsest << level, 0.6_f32.powi(level)));
+    weights.clone().map(|(cells, weight)| weight * octave(cells)).sum::<f32>()
+        / weights.map(|(_, weight)| weight).sum::<f32>()
+}
+
+fn opaque(color: Vec3) -> Rgba<u8> {
+    Rgba(color.extend(1.0).to_array().map(color::to_byte))
+}
+
+fn stone(uv: Vec2) -> Rgba<u8> {
+    let (patches, grain) = (tiling_noise(uv, 4), tiling_noise(uv, 16));
+    let vein = (6.0 * (2.0 * tiling_noise(uv + 0.2 * patches, 3) - 1.0).abs()).min(1.0);
+    opaque(
+        Vec3::new(0.3, 0.26, 0.22).lerp(Vec3::new(0.78, 0.68, 0.54), 2.0 * patches - 0.5)
+            * (0.4 + 0.8 * grain + 0.2 * vein),
+    )
+}
+
+fn sky(ray: Vec3) -> Rgba<u8> {
+    const HORIZON: Vec3 = Vec3::new(0.9, 0.85, 0.78);
+    const TOWARDS_SUN: Vec3 = Vec3::new(0.6, 0.48, -0.64);
+    let pattern = tiling_noise(0.15 * Vec2::new(ray.x, ray.z) / (ray.y.abs() + 0.15), 4);
+    let clear = if ray.y > 0.0 {
+        Vec3::new(0.24, 0.45, 0.8).lerp(Vec3::ONE, (5.0 * pattern - 2.6).clamp(0.0, 1.0))
+    } else {
+        Vec3::new(0.5, 0.44, 0.34) * pattern
+    };
+    let sun = ray.dot(TOWARDS_SUN).max(0.0);
+    opaque(
+        clear.lerp(HORIZON, (-ray.y * if ray.y > 0.0 { 4.0 } else { -14.0 }).exp())
+            + 0.2 * sun.powi(12)
+            + sun.powi(400),
+    )
+}
+
+/// Texels to a character.
+const CELL: u32 = 32;
+/// From the space to the underscore, in 3 × 5 dots: an octal digit to each row.
+const GLYPHS: [u16; 64] = [
+    0o00000, 0o22202, 0o55000, 0o57575, 0o36236, 0o51245, 0o25253, 0o22000, 0o12221, 0o42224, 0o05250, 0o02720,
+    0o00024, 0o00700, 0o00002, 0o11244, 0o75557, 0o26227, 0o71747, 0o71317, 0o55711, 0o74717, 0o74757, 0o71122,
+    0o75757, 0o75717, 0o02020, 0o02024, 0o12421, 0o07070, 0o42124, 0o61202, 0o25743, 0o25755, 0o65656, 0o34443,
+    0o65556, 0o74647, 0o74644, 0o34553, 0o55755, 0o72227, 0o11152, 0o55655, 0o44447, 0o57755, 0o65555, 0o25552,
+    0o65644, 0o25573, 0o65655, 0o34216, 0o72222, 0o55557, 0o55552, 0o55775, 0o55255, 0o55222, 0o71247, 0o32223,
+    0o44211, 0o62226, 0o25000, 0o00007,
+];
+
+/// 16 × 16 characters by their codes. Red is the ink, and alpha the distance to it plus a half.
+fn glyph(x: u32, y: u32) -> Rgba<u8> {
+    const DOT: f32 = 0.11;
+    let code = ((y / CELL * 16 + x / CELL) as u8).to_ascii_uppercase();
+    let dots = code.checked_sub(b' ').and_then(|index| GLYPHS.get(usize::from(index))).copied().unwrap_or(0);
+    let place = (Vec2::new((x % CELL) as f32, (y % CELL) as f32) + 0.5) / CELL as f32 - 0.5;
+    let distance_to = |dot: u16| {
+        let centre = DOT * Vec2::new(1.0 - f32::from(dot % 3), 2.0 - f32::from(dot / 3));
+        (place - centre).abs().max_element() - 0.55 * DOT
+    };
+    let distance = (0..15).filter(|dot| dots >> dot & 1 == 1).map(distance_to).fold(0.5, f32::min);
+    Rgba([0.5 - distance * CELL as f32, 0.5, 0.5, 0.5 + distance].map(color::to_byte))
+}

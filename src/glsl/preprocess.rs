@@ -1,0 +1,159 @@
+//! The preprocessor's directives.
+//!
+//! glslang has a preprocessor too. With our own, tokens keep their columns through macros, repairs
+//! see the code as it really is, and we learn which `#define` a uniform can stand in for.
+
+use std::collections::{HashMap, HashSet};
+
+use super::expression::{self, Numbers};
+use super::macros::{Macro, Macros, fault};
+use super::tokens::{self, Token};
+use super::{FileId, Files};
+use crate::shader::Fault;
+
+const MAX_INCLUDE_DEPTH: usize = 64;
+const PREDEFINED: &str = "
+    #define GL_ES 1
+    #define GL_FRAGMENT_PRECISION_HIGH 1
+    #define __FILE__ 0
+    #define SHADERSCOPE 1
+";
+/// They ask for nothing that is not always there, or are for a dialect to read.
+const PASSED_OVER: [&str; 9] = [
+    "version",
+    "extension",
+    "pragma",
+    "line",
+    "iUniform",
+    "iKeyboard",
+    "iFirstPersonControls",
+    "StrictCompatibility",
+    "iChannel",
+];
+
+/// New values for `#define` and `const`, by the offset of the name.
+pub type Overrides = HashMap<usize, Vec<Token>>;
+
+pub struct Preprocessed {
+    /// What the host declares, and what the author wrote.
+    pub host: Vec<Token>,
+    pub own: Vec<Token>,
+    pub macros: Vec<Macro>,
+}
+
+struct Preprocessor<'a> {
+    files: &'a Files,
+    overrides: &'a Overrides,
+    macros: Macros<'a>,
+    /// Each file is pasted once, as glslViewer does, so a cycle of includes simply ends.
+    pasted: HashSet<FileId>,
+    unexpanded: Vec<Token>,
+    done: Vec<Token>,
+}
+
+struct Condition<'a> {
+    start: &'a Token,
+    is_taken: bool,
+    /// No later branch can be taken.
+    is_over: bool,
+}
+
+pub fn preprocess(files: &Files, host: &str, own: &[FileId], overrides: &Overrides) -> Result<Preprocessed, Fault> {
+    let (macros, pasted) = (Macros::new(&files.source), own.iter().copied().collect());
+    let mut preprocessor = Preprocessor { files, overrides, macros, pasted, unexpanded: Vec::new(), done: Vec::new() };
+    preprocessor.run(&tokens::ours(&format!("{PREDEFINED}#define __VERSION__ {}\n{host}", version(files, own))), 0)?;
+    preprocessor.flush()?;
+    let host = std::mem::take(&mut preprocessor.done);
+    own.iter().try_for_each(|&file| preprocessor.run(files.tokens(file), 0))?;
+    preprocessor.flush()?;
+    Ok(Preprocessed { host, own: preprocessor.done, macros: preprocessor.macros.all })
+}
+
+/// As the author's `#version` says, else WebGL 2's.
+fn version<'f>(files: &'f Files, own: &[FileId]) -> &'f str {
+    let stated = own.iter().flat_map(|&file| files.directives(file)).find(|line| line[0].is("version"));
+    stated.and_then(|line| line.get(1)).map_or("300", |number| &number.text)
+}
+
+impl Preprocessor<'_> {
+    fn flush(&mut self) -> Result<(), Fault> {
+        let expanded = self.macros.expand(std::mem::take(&mut self.unexpanded))?;
+        self.done.extend(expanded);
+        Ok(())
+    }
+
+    fn run(&mut self, tokens: &[Token], depth: usize) -> Result<(), Fault> {
+        let mut open: Vec<Condition<'_>> = Vec::new();
+        for line in tokens::lines(tokens) {
+            let is_active = open.last().is_none_or(|condition| condition.is_taken);
+            let (word, rest) = match line {
+                [hash, word, rest @ ..] if hash.is("#") => (word, rest),
+                _ if line[0].is("#") || !is_active => continue,
+                _ => {
+                    self.unexpanded.extend_from_slice(line);
+                    continue;
+                }
+            };
+            let unopened = || fault(word, format!("`#{}` has no `#if` before it", word.text));
+            match word.text.as_str() {
+                "if" | "ifdef" | "ifndef" => {
+                    let is_taken = is_active && self.holds(word, rest)?;
+                    open.push(Condition { start: word, is_taken, is_over: is_taken || !is_active });
+                }
+                "elif" | "else" => {
+                    let condition = open.last_mut().ok_or_else(unopened)?;
+                    condition.is_taken = !condition.is_over && (word.is("else") || self.holds(word, rest)?);
+                    condition.is_over |= condition.is_taken;
+                }
+                "endif" => drop(open.pop().ok_or_else(unopened)?),
+                _ if is_active => self.directive(word, rest, depth)?,
+                _ => {}
+            }
+        }
+        open.pop().map_or(Ok(()), |condition| Err(fault(condition.start, "this `#if` has no `#endif`")))
+    }
+
+    fn holds(&mut self, word: &Token, rest: &[Token]) -> Result<bool, Fault> {
+        if word.is_any(&["ifdef", "ifndef"]) {
+            return Ok(self.macros.is_defined(&name_after(word, rest)?.text) == word.is("ifdef"));
+        }
+        let expanded = self.macros.expand_condition(rest.to_vec())?;
+        let value = expression::evaluate(&expanded, Numbers::Whole, &|name| Some((name == "true").into()));
+        value.map(|value| value != 0.0).map_err(|cause| fault(word, format!("#{}: {cause}", word.text)))
+    }
+
+    fn directive(&mut self, word: &Token, rest: &[Token], depth: usize) -> Result<(), Fault> {
+        match word.text.as_str() {
+            "define" => {
+                self.flush()?;
+                let name = name_after(word, rest)?;
+                let mut definition = Macro::read(name, &rest[1..]);
+                self.overrides.get(&name.offset).inspect(|body| definition.body.clone_from(body));
+                self.macros.define(definition);
+            }
+            "undef" => {
+                self.flush()?;
+                self.macros.undefine(&name_after(word, rest)?.text);
+            }
+            "include" if depth >= MAX_INCLUDE_DEPTH => {
+                return Err(fault(word, format!("includes are nested over the limit of {MAX_INCLUDE_DEPTH} deep")));
+            }
+            "include" => match self.files.included_by(word) {
+                Ok(file) if self.pasted.insert(file) => self.run(self.files.tokens(file), depth + 1)?,
+                Ok(_) => {}
+                // The host has supplied what this one would.
+                Err(_) if self.macros.is_defined(&format!("SHADERSCOPE_HAS_{}", super::files::included_name(rest))) => {
+                }
+                Err(cause) => return Err(fault(rest.first().unwrap_or(word), cause)),
+            },
+            "error" => return Err(fault(word, format!("#error {}", tokens::spelled(rest)))),
+            name if PASSED_OVER.contains(&name.trim_end_matches(|last: char| last.is_ascii_digit())) => {}
+            name => return Err(fault(word, format!("there is no directive `#{name}`"))),
+        }
+        Ok(())
+    }
+}
+
+fn name_after<'t>(word: &Token, rest: &'t [Token]) -> Result<&'t Token, Fault> {
+    rest.first().filter(|name| name.is_name()).ok_or_else(|| fault(word, format!("`#{}` needs a name", word.text)))
+}

@@ -1,0 +1,46 @@
+//! What the engine can put in a uniform. Each front end says which of these a name stands for.
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Feed {
+    Param(String),
+    /// Set by the pass's script, under this name.
+    Script(String),
+    Fixed(Vec<f32>),
+    /// The parameter `progress`, or the time's while that plays by itself.
+    Progress,
+
+    FrameSize,
+    /// Width, height and 1.
+    PassSize,
+    /// The size of one of the pass's pixels, as a share of the whole.
+    PixelSize,
+    Aspect,
+    Unit,
+    /// The offset and factor that turn a row of the target into one counted from the bottom.
+    RowsFromBottom,
+    /// Width, height and depth of what each of these textures is bound to; zeros for nothing.
+    TextureSizes(Vec<String>),
+    /// 0, 0, width and height.
+    TextureRect(String),
+    /// A bit for each input that has a file.
+    LoadedInputs,
+
+    Time,
+    Step,
+    StepLength,
+    /// As `StepLength`, but 0 in the first step.
+    SinceLastStep,
+    /// Year, month, day and seconds since midnight.
+    Date {
+        january: u8,
+    },
+
+    /// 0 to 1 from the top left; the centre while the pointer is not held.
+    Pointer,
+    SegmentCount,
+    Segments,
+    /// Where the pointer last was, in pixels from the bottom left.
+    LastPointer,
+    /// Shadertoy's `iMouse`.
+    Press,
+}

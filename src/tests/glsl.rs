@@ -1,0 +1,263 @@
+//! The language: the preprocessor, each repair, constants as controls, and bad input.
+
+use proptest::prelude::*;
+
+use super::support::{assert_near, from_text, seeded, toy, try_files, write};
+use crate::document::SceneId;
+use crate::params::{self, Kind};
+use crate::scenes;
+
+#[track_caller]
+fn assert_color(declarations: &str, statements: &str, expected: [f32; 3]) {
+    let mut bench = from_text("a.glsl", &toy(declarations, statements));
+    assert_near(bench.pass("image").at(0, 3), expected, 1e-4);
+    assert_eq!(bench.subject.job().passes().unwrap()[0].draws[0].program.portability_fault(), None);
+}
+
+#[test]
+fn macros_expand_as_in_c() {
+    let declarations =
+        "#define TWICE(x) (2. * (x))\n#define APPLY(f, x) f(x)\n#define GLUE(a, b) a ## b\n#define ALIAS TWICE
+        #define self self + 1.\n#define LONG 1. + \\\n 2.\n#define NONE()\n#undef APPLY\n#define APPLY(f, x) f(f(x))";
+    assert_color(
+        declarations,
+        "float ab = 3.; NONE() c.rgb = vec3(APPLY(TWICE, 1.), ALIAS(GLUE(a, b)), LONG);",
+        [4.0, 6.0, 3.0],
+    );
+    assert_color(
+        "float self = 2.;\n#define self self + 1.\n#define ID(x) x",
+        "c.rgb = vec3(ID(ID(self)), __LINE__, 1.- -1.);",
+        [3.0, 4.0, 2.0],
+    );
+}
+
+#[test]
+fn conditions_are_webgl_2s() {
+    let declarations = "#if defined(GL_ES) && __VERSION__ == 300 && !defined NOPE && (7 / 2 == 3) && HW_PERFORMANCE
+        #  if 0\n#error no\n don't\n#  elif 1 << 2 == 4\nfloat a = 1.;\n#  else\nfloat a = 2.;\n#  endif\n#else\nfloat a = 3.;\n#endif";
+    assert_color(declarations, "c.r = a; // continued \\\n c.r = 9.;\n", [1.0, 0.0, 0.0]);
+}
+
+#[test]
+fn locals_are_zero_each_time_round_a_loop() {
+    let statements = "for (int i = 0; i < 3; i++) { float a, list[2]; S s; a += 1.; list[1] += 2.; s.v += 3.; c.rgb += vec3(a, list[1], s.v); }
+        for (int i; i < 2; i++) for (int j; j < 2; j++) c.r += 10.;";
+    assert_color("struct S { float v; };", statements, [43.0, 6.0, 9.0]);
+}
+
+#[test]
+fn out_parameters_start_at_zero() {
+    let statements = "for (int i = 0; i < 3; i++) { float x = 5.; add(x, c.g); c.r += x; }";
+    assert_color("void add(out float a, inout float b) { a += 1.; b += 1.; }", statements, [3.0, 3.0, 0.0]);
+}
+
+#[test]
+fn a_function_may_end_without_a_return() {
+    assert_color(
+        "float f(float x) { if (x > 1.) return 2.; else if (x > 0.) return 3.; }",
+        "c.rg = vec2(f(p.x), f(-p.x));",
+        [3.0, 0.0, 0.0],
+    );
+}
+
+#[test]
+fn integer_modulo_is_exact_and_takes_vectors() {
+    let statements = "int big = 1000000007 + iFrame; c.rgb = vec3(big % 10, ivec2(big, 17) % ivec2(4, 5));";
+    assert_color("", statements, [7.0, 3.0, 2.0]);
+}
+
+#[test]
+fn infinite_and_nan_constants_keep_their_meaning() {
+    let declarations = "const float FAR = 1. / 0.; vec2 box = vec2(-1. / 0., 1.); float far() { return FAR; }";
+    assert_color(declarations, "c.rgb = vec3(isinf(far()) && isinf(box.x), 3e38 < FAR, isnan(0. / 0.));", [1.0; 3]);
+}
+
+#[test]
+fn what_naga_lacks_is_supplied() {
+    assert_color(
+        "const mat2 M = inverse(mat2(2, 0, 2, 4));",
+        "c.rgb = vec3(M[0].x, 1. + M[1].x, M[1].y);",
+        [0.5, 0.75, 0.25],
+    );
+    let round_trip =
+        |matrix: &str, length| format!("{matrix}; c.rgb = (inverse(m) * (m * vec{length}(vec4(1, 2, 3, 4)))).xyz;");
+    assert_color("", &round_trip("mat3 m = mat3(2, 1, p.x, 0, 3, 1, 5, 1, 1)", 3), [1.0, 2.0, 3.0]);
+    assert_color(
+        "",
+        &round_trip("mat4 m = mat4(2, 1, p.x, 3, 0, 3, 1, 7, 5, 1, 1, 2, 1, 0, 4, 1)", 4),
+        [1.0, 2.0, 3.0],
+    );
+    assert_color("", "c.rgb = outerProduct(vec3(1, 2, 3), vec2(p.x, 4))[1];", [4.0, 8.0, 12.0]);
+    assert_color(
+        "",
+        "float whole; c.r = modf(p.x + 2.25, whole); c.g = whole; c.b = 3. + normalize(-p.x);",
+        [0.75, 2.0, 2.0],
+    );
+    assert_color("", "c.rg = unpackHalf2x16(packHalf2x16(vec2(p.x, 3)));", [0.5, 3.0, 0.0]);
+    assert_color("uniform mat2 turn;", "c.rg = turn * vec2(2, 3);", [2.0, 3.0, 0.0]);
+}
+
+#[test]
+fn names_that_glsl_4_has_taken_are_the_authors() {
+    let declarations = "precision mediump float; lowp float f(mediump float x); highp float f(highp float x) { return x; }
+        float round(float x) { return 7.; } float min3(float a, float b, float c) { return 8.; } struct buffer { float sample; };";
+    let statements = "buffer sampler = buffer(f(1.)); float smooth = 1., texture = sampler.sample + smooth;
+        c.rgb = vec3(round(.2), min3(1., 2., 3.), texture + 0. * texture2D(iChannel0, p).r);";
+    assert_color(declarations, statements, [7.0, 8.0, 2.0]);
+}
+
+#[test]
+fn logic_short_circuits_and_globals_read_uniforms() {
+    let declarations = "float width = iResolution.x, count; bool bump() { count++; return true; }";
+    assert_color(
+        declarations,
+        "if (p.x > 0. || bump()) c.r = width; c.g = count; c.b = mod(-p.x, 2.);",
+        [8.0, 0.0, 1.5],
+    );
+}
+
+#[test]
+fn rows_count_from_the_bottom() {
+    let mut bench = from_text("a.glsl", &toy("", "c.rgb = vec3(p.y, gl_FragCoord.y, 2. + dFdy(p.y));"));
+    assert_near(bench.pass("image").at(0, 0), [3.5, 3.5, 3.0], 0.0);
+    assert_near(bench.pass("image").at(0, 3), [0.5, 0.5, 3.0], 0.0);
+}
+
+const TUNABLE: &str = "#define PI 3.14159\n#define SPEED 1.5 // How fast. Thanks @someone\n#define STEPS 3\n#define MODE 1\n#define UNUSED 4.
+    const vec3 SKY = vec3(.2, .4, .9);\nconst vec3 LIGHT_DIR = vec3(.2, .4, .9);\nconst float turn = 6.2832, DOUBLE = 2. * SPEED;
+    const float GAIN = 2.; // Louder. @range(1, 3) @group(Sound)\nconst bool BRIGHT = false;\nconst int SHAPE = 1; // @choices(dot, ring)";
+const TUNED: &str =
+    "float list[STEPS]; c.rgb = vec3(DOUBLE * GAIN, list.length() + SHAPE, SKY.b + 0. * (PI + turn + LIGHT_DIR.x));
+    #if MODE == 2\nc.g += 100.;\n#endif\nif (BRIGHT) c.b += 10.;";
+
+#[test]
+fn constants_become_controls() {
+    let bench = from_text("a.glsl", &toy(TUNABLE, TUNED));
+    let params = &bench.subject.scene.shader.params;
+    let listed: Vec<String> =
+        params.iter().map(|param| format!("{} {} {}", param.name, param.kind.name(), param.default)).collect();
+    let expected = "SPEED float 1.5|STEPS int 3|MODE int 1|SKY color 0.2,0.4,0.9|LIGHT_DIR vector 0.2,0.4,0.9|GAIN float 2|BRIGHT bool false|SHAPE choice ring";
+    assert_eq!(listed.join("|"), expected);
+    assert_eq!(
+        (params[0].doc.as_str(), params[5].doc.as_str(), params[6].group.as_str()),
+        ("How fast. Thanks @someone", "Louder.", "Sound")
+    );
+    assert!(matches!(params[0].kind, Kind::Float(range) if (range.min, range.max) == (0.0, 3.0)));
+    assert!(params::parse(params, "SPEED", "-1e9").is_ok() && params::parse(params, "SPEED", "inf").is_err());
+    assert!(params::parse(params, "GAIN", "4").is_err());
+}
+
+#[test]
+fn a_changed_constant_is_a_uniform_where_one_can_stand_in_and_is_written_in_elsewhere() {
+    let mut bench = from_text("a.glsl", &toy(TUNABLE, TUNED));
+    let mut draw = |assignments: &str, expected: [f32; 3]| {
+        let before = bench.renderer.gpu.count(|_| {}).pipelines;
+        assert_near(bench.set(assignments).pass("image").centre(), expected, 1e-6);
+        bench.renderer.gpu.count(|_| {}).pipelines - before
+    };
+    let built = [
+        draw("", [6.0, 4.0, 0.9]),
+        draw("SPEED=2", [8.0, 4.0, 0.9]),
+        draw("SPEED=5", [20.0, 4.0, 0.9]),
+        draw("SPEED=1.5", [6.0, 4.0, 0.9]),
+        draw("STEPS=5", [6.0, 6.0, 0.9]),
+        draw("STEPS=6", [6.0, 7.0, 0.9]),
+        draw("MODE=2 SKY=0,0,2 BRIGHT=true SHAPE=dot GAIN=3", [9.0, 106.0, 12.0]),
+    ];
+    assert_eq!(built, [1, 1, 0, 0, 1, 1, 1]);
+    let lines = bench.subject.scene.shader.code.changed_lines(&bench.subject.document.look.values);
+    assert_eq!(lines[..3], ["#define STEPS 6", "#define MODE 2", "const vec3 SKY = vec3(0.0, 0.0, 2.0);"]);
+    let error = bench.set("STEPS=0").subject.job().passes().unwrap_err().to_string();
+    assert!(error.contains("a.glsl:12:") && error.contains("array size"), "{error}");
+}
+
+#[test]
+fn includes_are_pasted_once_and_found_above() {
+    let main =
+        toy("#include \"lib/a.glsl\"\n#include \"lib/b.glsl\"\n#if 0\n#include \"gone.glsl\"\n#endif", "c.r = a();");
+    let files = [
+        ("deep/main.glsl", main.as_str()),
+        ("lib/a.glsl", "#include \"b.glsl\"\nfloat a() { return b + 1.; }"),
+        ("lib/b.glsl", "#include \"a.glsl\"\nfloat b = 2.;"),
+    ];
+    let mut bench = try_files(&files).unwrap();
+    assert_eq!((bench.pass("image").centre().x, bench.subject.scene.shader.paths().count()), (3.0, 3));
+}
+
+#[test]
+fn faults_name_the_authors_line_and_column_and_limits_refuse() {
+    let doubling =
+        |first: &str, next: &dyn Fn(usize) -> String| (1..40).map(next).fold(first.to_owned(), |all, line| all + &line);
+    let cases = [
+        (
+            toy("#define A(x) (x + 1.)\n/* é */ float f() { return A(2.) + oops; }", ""),
+            "a.glsl:2:36: `oops`: undeclared identifier",
+        ),
+        (toy("", "c = vec4(1)\n  c.r = 1.;"), "a.glsl:3:3: `c`: syntax error"),
+        (toy("", "c.r = sin(1., 2.);"), "a.glsl:2:47: `sin`: no matching"),
+        (toy("#include \"bad.glsl\"", ""), "bad.glsl:2:11: `y`"),
+        (toy("#include \"gone.glsl\"", ""), "a.glsl:1:10: `gone.glsl` was not found"),
+        (toy("#include \"\\\\host\\share\\x.glsl\"", ""), "is on the network"),
+        (toy("#if 1", ""), "a.glsl:1:2: this `#if` has no `#endif`"),
+        (toy("#define F(a, b) a", "F(1)"), "takes 2 arguments, not 1"),
+        (toy("float x\0;", ""), "a.glsl:1:8: the character '\\0'"),
+        (toy("", &format!("c.r = {}1.{};", "(".repeat(50_000), ")".repeat(50_000))), "nested over the limit"),
+        (toy("#define F(x) x", &format!("c.r = {}1.{};", "F(".repeat(5000), ")".repeat(5000))), "over the limit"),
+        (toy("", &format!("c.r = p.x{};", "+p.y".repeat(60_000))), "the expression is over the limit"),
+        (
+            toy(&doubling("#define M0 1.,\n", &|n| format!("#define M{n} M{0} M{0}\n", n - 1)), "M39"),
+            "macros expand to over the limit",
+        ),
+        (
+            toy(
+                &doubling("float f0() { return iTime; }", &|n| {
+                    format!("float f{n}() {{ return f{0}() + f{0}(); }}", n - 1)
+                }),
+                "c.r = f39();",
+            ),
+            "inlined",
+        ),
+        (toy("float huge[100000000];", "c.r = huge[iFrame];"), "an array is over the limit"),
+        (toy("float f() { return f(); }", "c.r = f();"), "ecursion"),
+        ("float lonely() { return 1.; }".into(), "a.glsl: there is no `main`"),
+        ("{\"renderpass\": [\n  {\"code\": }]}".into(), "a.glsl:2:12: the JSON is broken"),
+        ("[".repeat(100_000), "the JSON is broken"),
+        (
+            "/*{\"PASSES\": [{\"TARGET\": \"t\", \"WIDTH\": \"$WIDTH * 1e6\"}, {}]}*/ void main() {}".into(),
+            "the size of the pass `t`",
+        ),
+        ("/*{\n\"INPUTS\": [}*/ void main() {}".into(), "a.glsl:2:12: the JSON is broken"),
+    ];
+    for (text, expected) in cases {
+        let error =
+            try_files(&[("a.glsl", &text), ("bad.glsl", "\nfloat x = y;")]).err().map(|error| error.to_string());
+        assert!(
+            error.as_ref().is_some_and(|error| error.contains(expected)),
+            "expected {expected}\n     got {error:?}"
+        );
+    }
+}
+
+#[test]
+fn legacy_encodings_in_comments_load() {
+    let folder = tempfile::tempdir().unwrap();
+    let text = [b"// Author: Ren\xe9\r\n// \x83\x56\x83\x46\x81\x5b\r\n", toy("", "c.r = 1.;").as_bytes()].concat();
+    let scene = scenes::load(&SceneId::File(write(folder.path(), "old.frag", text)), &Default::default()).unwrap();
+    assert_eq!(scene.shader.credit.author.as_deref(), Some("René"));
+}
+
+proptest! {
+    #![proptest_config(seeded(400))]
+
+    #[test]
+    fn any_tokens_compile_or_are_refused_without_a_panic(words in proptest::collection::vec(proptest::sample::select(&[
+        "\n#define ", "\n#if ", "\n#else\n", "\n#endif\n", "\n#include ", "\n#iUniform ", "\n#iChannel0 ", "\n", "##", "(", ")", "[", "]", "{", "}", ";", ",", "=",
+        "float", "vec3", "mat2", "struct", "uniform", "varying", "out", "const", "layout", "sampler2D", "a", "b", "1", ".5", "-", "\"", "/*", "*/", "// @range(", "é",
+    ][..]), 0..14), is_inside: bool) {
+        let text = if is_inside { toy("", &words.join(" ")) } else { toy(&words.join(" "), "c.r = float(a);") };
+        let folder = tempfile::tempdir().unwrap();
+        if let Err(error) = scenes::load(&SceneId::File(write(folder.path(), "any.glsl", text)), &Default::default()) {
+            prop_assert!(error.to_string().contains("any.glsl") && !error.to_string().contains("the compiler failed"), "{}", error);
+        }
+    }
+}

@@ -1,0 +1,62 @@
+//! Compiling annotated WGSL, and reflecting all that it declares (docs/shaders.md).
+
+mod assembly;
+mod compile;
+mod declarations;
+mod excerpt;
+mod interface;
+
+use std::sync::{Arc, LazyLock};
+
+use self::assembly::Assembly;
+use crate::error::{Error, Result};
+use crate::shader::{Credit, Language, Library, Program, Shader, ShaderFile, Subject, controls};
+use crate::stack;
+
+/// The shader, and its one program.
+pub fn load(file: ShaderFile, library: &Library) -> Result<(Shader, Arc<Program>)> {
+    let path = file.path.clone();
+    stack::deep(|| load_here(file, library), |cause| Error::file(&path, format!("the compiler failed: {cause}")))
+}
+
+/// The passes that the engine adds between and after those of scenes.
+pub fn plumbing() -> Result<Arc<Program>> {
+    static PLUMBING: LazyLock<Result<Arc<Program>>> = LazyLock::new(|| {
+        let library = Library::default();
+        Ok(load(library.read("engine/plumbing.wgsl")?, &library)?.1)
+    });
+    PLUMBING.clone()
+}
+
+fn load_here(file: ShaderFile, library: &Library) -> Result<(Shader, Arc<Program>)> {
+    let Assembly { source, docs } = Assembly::new(file, library)?;
+    let source = Arc::new(source);
+    let located = |fault| source.error(fault);
+    let (module, info) = compile::compile(&source).map_err(located)?;
+    let module_doc = docs.of(&Subject::Module);
+    let inputs = declarations::inputs(&docs).map_err(located)?;
+    let params = declarations::params(&module, &docs, &inputs).map_err(located)?;
+    let presets = controls::presets(&module_doc, &params).map_err(located)?;
+    let effect_off = controls::effect_off(&module_doc, &params).map_err(located)?;
+    let program = Arc::new(Program {
+        language: Language::Wgsl,
+        source: source.clone(),
+        resources: interface::resources(&module, &docs).map_err(located)?,
+        entries: interface::entries(&module, &info, &docs),
+        modules: vec![module],
+        listing: Box::new(|source, entries| excerpt::excerpt(&source.text, entries)),
+    });
+    let shader = Shader {
+        source,
+        code: Box::new(program.clone()),
+        about: module_doc.prose,
+        credit: Credit::default(),
+        params,
+        presets,
+        effect_off,
+        inputs,
+        notices: Vec::new(),
+        awaited: Vec::new(),
+    };
+    Ok((shader, program))
+}
