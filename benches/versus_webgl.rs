@@ -78,7 +78,8 @@ impl Case {
         let text = std::fs::read_to_string(&path).ok()?;
         let Ok(json) = serde_json::from_str::<Value>(&text) else {
             let is_plain = text.contains("mainImage") && !text.contains("iChannel") && !text.contains("#i");
-            return is_plain.then(|| Self { path, passes: vec![json!({ "code": text, "inputs": [] })] });
+            return is_plain
+                .then(|| Self { path, passes: vec![json!({ "code": format!("#line 1\n{text}"), "inputs": [] })] });
         };
         let tabs = json.get("Shader").unwrap_or(&json)["renderpass"].as_array()?;
         let of_type = |wanted: &'static str| tabs.iter().filter(move |tab| tab["type"] == wanted);
@@ -93,7 +94,7 @@ impl Case {
         };
         let pass = |tab: &&Value| {
             let inputs: Vec<Value> = tab["inputs"].as_array()?.iter().map(input).collect::<Option<_>>()?;
-            Some(json!({ "code": format!("{common}\n{}", tab["code"].as_str()?), "inputs": inputs }))
+            Some(json!({ "code": format!("#line 1\n{common}\n#line 1\n{}", tab["code"].as_str()?), "inputs": inputs }))
         };
         Some(Self { path, passes: drawn.iter().map(pass).collect::<Option<_>>()? })
     }

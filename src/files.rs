@@ -97,3 +97,14 @@ pub fn named_in(folder: &Path, name: &str) -> Result<std::path::PathBuf> {
     let as_written = folder.join(name);
     Ok(if as_written.exists() { as_written } else { folder.join(slashed) })
 }
+
+/// Tells one saving of a file from the next.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
+pub struct Stamp(Option<std::time::SystemTime>, u64);
+
+impl Stamp {
+    /// `None` if the file is not there.
+    pub fn of(path: &Path) -> Option<Self> {
+        fs::metadata(path).ok().map(|metadata| Self(metadata.modified().ok(), metadata.len()))
+    }
+}

@@ -5,6 +5,7 @@
 //! one way, from `cli` down to `error`.
 
 mod assets;
+mod atomic;
 mod cli;
 mod color;
 mod dialects;
@@ -20,6 +21,7 @@ mod render;
 mod scenes;
 mod shader;
 mod stack;
+mod subject;
 #[cfg(test)]
 mod tests;
 mod trial;

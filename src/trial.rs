@@ -7,13 +7,14 @@ use glam::UVec2;
 use image::codecs::jpeg::JpegEncoder;
 use serde::{Deserialize, Serialize};
 
+use crate::atomic::{self, Existing};
 use crate::document::{SceneId, time_of_step};
 use crate::error::{Error, Result};
-use crate::export::atomic::{self, Existing};
-use crate::export::{Progress, Subject, still};
+use crate::export::still;
 use crate::helper::{self, Failure, Helper};
 use crate::render::{Gpu, Renderer};
 use crate::shader::{Credit, Library};
+use crate::subject::{Progress, Subject};
 use crate::{dialects, files, scenes, stack};
 
 pub const HELPER_JOB: &str = "draw";

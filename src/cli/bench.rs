@@ -7,8 +7,8 @@ use serde_json::json;
 use super::arguments::Bench;
 use crate::document::{STEPS_PER_SECOND, time_of_step};
 use crate::error::Result;
-use crate::export::{Progress, Subject};
 use crate::render::{Gpu, Renderer, Timings};
+use crate::subject::{Progress, Subject};
 
 /// Enough to build every pipeline, and both bind groups of each swapping pair.
 const WARM_UP_FRAMES: u32 = 3;

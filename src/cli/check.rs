@@ -35,7 +35,7 @@ pub fn run(arguments: &Check) -> Result<()> {
                 let mut examiner = Examiner::new(Duration::from_secs(arguments.timeout));
                 let mut work =
                     std::iter::from_fn(|| Some(next.fetch_add(1, Relaxed)).filter(|index| *index < shaders.len()));
-                work.try_for_each(|index| sender.send((index, examiner.examine(&Request::check(&shaders[index])))))
+                work.try_for_each(|index| sender.send((index, examiner.examine(&Request::check(&shaders[index])))).ok())
             });
         }
         drop(sender);

@@ -5,11 +5,11 @@ use serde_json::{Value as Json, json};
 use super::arguments::List;
 use crate::document::MAX_SIDE;
 use crate::error::Result;
-use crate::export::Subject;
-use crate::export::presets::Config;
 use crate::params::{Kind, Param, widen};
 use crate::render::Pass;
 use crate::scenes::{self, BUILT_IN};
+use crate::subject::Subject;
+use crate::subject::presets::Config;
 
 pub fn run(arguments: &List) -> Result<()> {
     if arguments.settings.scene.is_none() {

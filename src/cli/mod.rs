@@ -15,8 +15,8 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser};
 
 use self::arguments::{Arguments, Command};
+use crate::atomic::{self, Existing};
 use crate::error::{Error, Result};
-use crate::export::atomic::{self, Existing};
 use crate::shader::Library;
 use crate::{files, glsl, helper, trial};
 

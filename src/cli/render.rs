@@ -7,13 +7,14 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::arguments::Render;
 use crate::assets::Asset;
+use crate::atomic::Existing;
 use crate::document::MAX_SIMULATED_TIME;
 use crate::error::{Error, Result};
-use crate::export::atomic::Existing;
 use crate::export::motion::{self, Container, Motion};
-use crate::export::{Progress, Subject, still};
+use crate::export::still;
 use crate::files;
 use crate::render::{Gpu, Renderer};
+use crate::subject::{Progress, Subject};
 
 /// The inputs of filters, whose picture gives the output its size.
 const FILTERED_INPUTS: [&str; 3] = ["image", "inputImage", "tDiffuse"];

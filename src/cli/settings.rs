@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use super::arguments::Settings;
 use crate::document::PointerPath;
 use crate::error::{Error, Result};
-use crate::export::Subject;
-use crate::export::open::SceneFile;
-use crate::export::presets::Config;
 use crate::shader::Library;
+use crate::subject::Subject;
+use crate::subject::open::SceneFile;
+use crate::subject::presets::Config;
 use crate::{files, params, scenes};
 
 /// A subject whose input files are named, but not loaded.
@@ -85,7 +85,8 @@ impl Settings {
 
         let document = &mut subject.document;
         for assignment in &self.set {
-            document.look.values.extend([params::parse_assignment(&shader.params, assignment).map_err(Error::Usage)?]);
+            let (name, value) = params::parse_assignment(&shader.params, assignment).map_err(Error::Usage)?;
+            params::set(&mut document.look.values, name, value);
         }
         if !self.pointer.is_empty() {
             let mut samples = self.pointer.clone();

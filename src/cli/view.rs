@@ -5,12 +5,12 @@ use glam::UVec2;
 use super::arguments::View;
 use crate::document::SceneId;
 use crate::error::{Error, Result};
-use crate::export::Subject;
-use crate::export::open::SceneFile;
-use crate::export::presets::Config;
 use crate::files;
 use crate::scenes::{self, BUILT_IN};
 use crate::shader::Library;
+use crate::subject::Subject;
+use crate::subject::open::SceneFile;
+use crate::subject::presets::Config;
 use crate::viewer::{self, Launch, Remembered};
 
 const WINDOW_SIZE: UVec2 = UVec2::new(1280, 720);
@@ -33,6 +33,7 @@ pub fn run(arguments: &View) -> Result<()> {
     let is_saved_picture = matches!(&asked, Some(SceneFile::Settings(stored)) if stored.table.contains_key("size"));
 
     let opened = match &asked {
+        Some(SceneFile::Shader(id)) => scenes::load(id, &library).map(Subject::live),
         Some(file) => file.open(&library, &mut warnings),
         None => Ok(last_scene(&remembered, &library, &mut warnings)?),
     };
@@ -71,7 +72,8 @@ pub fn run(arguments: &View) -> Result<()> {
         screenshot_dir: arguments.screenshot_dir.as_deref().map(files::absolute),
         library,
         config,
-        remembered,
+        state_path: remembered.path,
+        remembered: remembered.scenes,
         warnings,
     })
 }
@@ -79,7 +81,7 @@ pub fn run(arguments: &View) -> Result<()> {
 /// The scene of the last run with its settings, or else the first built-in one.
 fn last_scene(remembered: &Remembered, library: &Library, warnings: &mut Vec<String>) -> Result<Subject> {
     let open = |id: &SceneId, warnings: &mut Vec<String>| {
-        let mut subject = Subject::new(scenes::load(id, library)?);
+        let mut subject = Subject::live(scenes::load(id, library)?);
         warnings.extend(remembered.scenes.get(id).map(|stored| subject.apply(stored)).unwrap_or_default());
         Ok::<_, Error>(subject)
     };

@@ -63,18 +63,18 @@ pub fn extension_for(text: &str) -> Option<&'static str> {
 
 /// Whether the file holds a whole shader: not a vertex stage, nor functions for another to include.
 pub fn holds_shader(path: &Path) -> bool {
-    read(path).is_ok_and(|text| dialect_of(&text).is_some())
+    read(path).is_ok_and(|file| dialect_of(&file.text).is_some())
 }
 
-fn read(path: &Path) -> Result<String> {
-    files::read_text(path, if files::extension(path) == "json" { MAX_JSON_BYTES } else { MAX_SHADER_BYTES })
+fn read(path: &Path) -> Result<ShaderFile> {
+    ShaderFile::open_within(path, if files::extension(path) == "json" { MAX_JSON_BYTES } else { MAX_SHADER_BYTES })
 }
 
 /// `path` may end in `#ID`.
 pub fn open(path: &Path, library: &Library) -> Result<Opened> {
     let (path, part) = files::split_part(path);
     let work = || {
-        let file = ShaderFile { text: read(&path)?, path: path.clone(), tab: None, on_disk: true };
+        let file = read(&path)?;
         // What nothing recognises is still compiled, for an error that says where it goes wrong.
         let open = match (dialect_of(&file.text), files::extension(&path).as_str()) {
             (Some(dialect), _) => dialect.open,

@@ -70,7 +70,8 @@ fn shaders(json: &Json) -> Vec<&Json> {
 
 /// The ids in a file that holds more than one shader.
 pub fn parts(path: &Path) -> Vec<String> {
-    let text = (crate::files::extension(path) == "json").then(|| super::read(path).ok()).flatten();
+    let text =
+        (crate::files::extension(path) == "json").then(|| super::read(path).ok()).flatten().map(|file| file.text);
     let several =
         text.filter(|text| text.matches("\"renderpass\"").count() > 1).and_then(|text| json::parse(&text, 0).ok());
     several.iter().flat_map(shaders).filter_map(|shader| json::filled(&shader["info"]["id"])).collect()
@@ -129,7 +130,7 @@ fn add_passes(sketch: &mut Sketch, tabs: &[Json], file: &ShaderFile) -> Result<(
     }
     let add_tab = |sketch: &mut Sketch, tab: &Json, title: String| {
         let text = tab["code"].as_str().unwrap_or_default().replace("\r\n", "\n").replace('\r', "\n");
-        sketch.files.add(ShaderFile { path: file.path.clone(), tab: Some(title), text, on_disk: true })
+        sketch.files.add(ShaderFile { path: file.path.clone(), tab: Some(title), text, stamp: file.stamp })
     };
     let (mut common, mut passes) = (Vec::new(), Vec::new());
     for tab in tabs {

@@ -77,7 +77,7 @@ impl Sketch {
     pub fn vertex_shader_of(&mut self, fragment: FileId) -> Result<Option<FileId>> {
         let path = self.files.path(fragment).to_owned();
         let names = ["vert", "vs", "vsh"].map(|extension| path.with_extension(extension));
-        self.files.missing.extend(names.clone());
+        self.files.missing.extend(names.iter().filter(|name| !name.exists()).cloned());
         names.iter().find(|name| name.is_file() && **name != path).map(|name| self.files.open(name)).transpose()
     }
 
@@ -259,7 +259,8 @@ impl Sketch {
         let name =
             [found.spelling.clone(), format!("{pass}.{}", found.spelling)].into_iter().chain(numbered).find(is_free)?;
         let (comment, offset) = self.files.comment(found.sites[0]);
-        let mut param = self.control(&name, found.ty, found.value.clone(), &comment.to_owned(), offset)?;
+        let comment = comment.to_owned();
+        let mut param = self.control(&name, found.ty, found.value.clone(), &comment, offset)?;
         // Untouched, it is compiled as written, whatever `@default` says.
         if !matches!(param.default, Value::Choice(_)) {
             param.default = found.value.clone();

@@ -17,7 +17,7 @@ pub use history::{Earlier, History};
 pub use orbit::Orbit;
 pub use pointer::{MAX_SEGMENTS, PointerPath, STEPS_PER_SECOND, Sample};
 pub use references::Naming;
-pub use stored::{MAX_STORED_BYTES, Stored};
+pub use stored::{MAX_STORED_BYTES, PNG_KEYWORD, Stored};
 
 use crate::files;
 use crate::params::Values;

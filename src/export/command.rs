@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use super::Subject;
 use crate::document::{Date, Orbit, SceneId};
+use crate::subject::Subject;
 use crate::{files, params};
 
 /// More `--pointer` options than this make a line that nobody can read.

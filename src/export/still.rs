@@ -1,21 +1,17 @@
 //! One picture: drawn, supersampled, and written as a PNG that carries its document, or as EXR.
 
-use std::io::{BufReader, Write};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use image::{ImageFormat, Rgb, RgbImage, Rgba32FImage};
 
-use super::atomic::{self, Existing};
-use super::{Progress, Subject};
-use crate::assets::picture::MAX_PICTURE_BYTES;
+use crate::atomic::{self, Existing};
 use crate::color;
-use crate::document::{Document, MAX_STORED_BYTES, Naming, Stored};
-use crate::error::{Error, InFile, Result};
-use crate::files;
+use crate::document::{Document, Naming, PNG_KEYWORD};
+use crate::error::Result;
 use crate::render::{Job, Keep, Pixels, Renderer};
+use crate::subject::{Progress, Subject};
 
-/// The keyword of the iTXt chunk that holds the document.
-const KEYWORD: &str = "shaderscope";
 /// Shorter settings stay readable in any tool that lists a PNG's text.
 const COMPRESS_ABOVE: usize = 8192;
 
@@ -53,7 +49,7 @@ pub fn png_encoder<W: Write>(
     path: &Path,
 ) -> Result<png::Encoder<'static, W>, png::EncodingError> {
     let mut settings =
-        png::text_metadata::ITXtChunk::new(KEYWORD, document.table(Naming::RelativeTo(path)).to_string());
+        png::text_metadata::ITXtChunk::new(PNG_KEYWORD, document.table(Naming::RelativeTo(path)).to_string());
     settings.compressed = document.pointer.sample_count() * 40 + document.history.earlier.len() * 60 > COMPRESS_ABOVE;
     let mut info = png::Info::with_size(size.0, size.1);
     info.color_type = png::ColorType::Rgb;
@@ -76,17 +72,4 @@ pub fn write_exr(pixels: &Pixels, path: &Path, existing: Existing) -> Result<Pat
     let floats =
         Rgba32FImage::from_raw(pixels.size.x, pixels.size.y, pixels.floats().flatten().collect()).unwrap_or_default();
     atomic::write(path, existing, |file| floats.write_to(file, ImageFormat::OpenExr))
-}
-
-/// The document in a PNG that we saved; `None` for any other file.
-pub fn embedded_settings(path: &Path) -> Result<Option<Stored>> {
-    let mut decoder = png::Decoder::new(BufReader::new(files::open(path, MAX_PICTURE_BYTES)?));
-    decoder.set_ignore_iccp_chunk(true);
-    let Ok(reader) = decoder.read_info() else { return Ok(None) };
-    let Some(mut chunk) = reader.info().utf8_text.iter().find(|chunk| chunk.keyword == KEYWORD).cloned() else {
-        return Ok(None);
-    };
-    let damaged = |cause| Error::file(path, format!("its settings are damaged: {cause}"));
-    chunk.decompress_text_with_limit(MAX_STORED_BYTES as usize).map_err(damaged)?;
-    Stored::parse(&chunk.get_text().in_file(path)?, path).map(Some)
 }

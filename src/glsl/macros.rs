@@ -28,6 +28,10 @@ pub struct Macros<'a> {
     /// Every definition, those since replaced too.
     pub all: Vec<Macro>,
     defined: HashMap<SmolStr, usize>,
+    /// The call in the source that is being expanded, whose line is `__LINE__`.
+    outermost: Option<Token>,
+    /// How many macros are being expanded.
+    open: usize,
     spent: usize,
     is_in_condition: bool,
 }
@@ -62,7 +66,15 @@ impl Macro {
 
 impl<'a> Macros<'a> {
     pub fn new(source: &'a Source) -> Self {
-        Self { source, all: Vec::new(), defined: HashMap::new(), spent: 0, is_in_condition: false }
+        Self {
+            source,
+            all: Vec::new(),
+            defined: HashMap::new(),
+            outermost: None,
+            open: 0,
+            spent: 0,
+            is_in_condition: false,
+        }
     }
 
     pub fn define(&mut self, definition: Macro) {
@@ -103,7 +115,7 @@ impl<'a> Macros<'a> {
             } else if token.is("__LINE__") {
                 expanded.push(token.with(self.line_of(&token)?.to_string()));
             } else if let Some((index, replacement)) = self.replacement(&token, &mut pending, depth)? {
-                self.all[index].is_expanding = true;
+                (self.all[index].is_expanding, self.open) = (true, self.open + 1);
                 pending.push(Pending::End(index));
                 pending.extend(replacement.into_iter().rev().map(Pending::Token));
             } else {
@@ -116,7 +128,7 @@ impl<'a> Macros<'a> {
     fn next(&mut self, pending: &mut Vec<Pending>) -> Option<Token> {
         loop {
             match pending.pop()? {
-                Pending::End(index) => self.all[index].is_expanding = false,
+                Pending::End(index) => (self.all[index].is_expanding, self.open) = (false, self.open - 1),
                 Pending::Token(token) => {
                     let is_own = self.defined.get(&token.text).is_some_and(|&index| self.all[index].is_expanding);
                     return Some(Token { is_spent: token.is_spent || is_own, ..token });
@@ -147,6 +159,9 @@ impl<'a> Macros<'a> {
         depth: u32,
     ) -> Result<Option<(usize, Vec<Token>)>, Fault> {
         let Some(&index) = self.defined.get(&call.text).filter(|_| !call.is_spent) else { return Ok(None) };
+        if depth == 0 && self.open == 0 {
+            self.outermost = Some(call.clone());
+        }
         let mut arguments = Vec::new();
         if let Some(wanted) = self.all[index].parameters.as_ref().map(Vec::len) {
             let next =
@@ -176,6 +191,7 @@ impl<'a> Macros<'a> {
                 Some(argument) => self.expand_within(arguments[argument].clone(), depth + 1)?,
                 // A fault in a macro of the host's is shown where the author used it.
                 None if token.offset == NOWHERE => vec![call.with(&token.text)],
+                None if token.is("__LINE__") => vec![self.outermost.as_ref().unwrap_or(call).with(&token.text)],
                 None => vec![token.clone()],
             };
             self.spend(call, part.len())?;

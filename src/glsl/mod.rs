@@ -15,6 +15,7 @@ mod preprocess;
 mod repairs;
 mod spirv;
 mod stage;
+mod sums;
 pub mod tokens;
 mod unit;
 mod variants;

@@ -105,7 +105,7 @@ impl Preprocessor<'_> {
                     condition.is_taken = !condition.is_over && (word.is("else") || self.holds(word, rest)?);
                     condition.is_over |= condition.is_taken;
                 }
-                "endif" => drop(open.pop().ok_or_else(unopened)?),
+                "endif" => _ = open.pop().ok_or_else(unopened)?,
                 _ if is_active => self.directive(word, rest, depth)?,
                 _ => {}
             }

@@ -113,3 +113,11 @@ pub fn played_progress(values: &Values, time: f64) -> Option<f32> {
     let progress = (0.5 + (there_and_back - 0.5) / MOVING_SHARE).clamp(0.0, 1.0);
     (values.get(AUTOPLAY) == Some(&Value::Bool(true))).then_some(progress as f32)
 }
+
+/// Setting a transition's progress stops it from playing by itself.
+pub fn set(values: &mut Values, name: String, value: Value) {
+    if let Some(plays @ Value::Bool(true)) = values.get_mut(AUTOPLAY).filter(|_| name == PROGRESS) {
+        *plays = Value::Bool(false);
+    }
+    values.insert(name, value);
+}

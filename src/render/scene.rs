@@ -10,7 +10,7 @@ use crate::assets::Assets;
 use crate::document::{Document, STEPS_PER_SECOND, SceneId, time_of_step};
 use crate::error::Result;
 use crate::params;
-use crate::shader::Shader;
+use crate::shader::{Feed, ResourceKind, Shader};
 
 /// Adds a scene's passes to a plan.
 pub type Script = Arc<dyn Fn(&mut Planner<'_>) -> Result<()> + Send + Sync>;
@@ -30,6 +30,13 @@ impl Scene {
     /// The scene as it first appears.
     pub fn document(&self) -> Document {
         Document::new(self.id.clone(), params::defaults(&self.shader.params))
+    }
+
+    /// Whether any of its uniforms has such a feed.
+    pub fn is_fed(&self, is_such: impl Fn(&Feed) -> bool) -> bool {
+        let passes = Job::new(self, &self.document(), &Assets::new()).passes().unwrap_or_default();
+        let mut resources = passes.iter().flat_map(|pass| &pass.draws).flat_map(|draw| &draw.program.resources);
+        resources.any(|resource| matches!(&resource.kind, ResourceKind::Uniform { fields, .. } if fields.iter().any(|field| is_such(&field.feed))))
     }
 
     pub fn is_simulation(&self) -> bool {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use include_dir::{Dir, include_dir};
 
 use crate::error::{Error, Result};
-use crate::files::{self, MIB};
+use crate::files::{self, MIB, Stamp};
 
 pub const MAX_SHADER_BYTES: u64 = MIB;
 
@@ -17,13 +17,17 @@ pub struct ShaderFile {
     /// The part of the file that this is, where one file holds several shaders.
     pub tab: Option<String>,
     pub text: String,
-    /// False for an embedded file, whose path is only a label.
-    pub on_disk: bool,
+    /// Taken before it was read. `None` for an embedded file, whose path is only a label.
+    pub stamp: Option<Stamp>,
 }
 
 impl ShaderFile {
     pub fn open(path: &Path) -> Result<Self> {
-        Ok(Self { path: path.to_owned(), tab: None, text: files::read_text(path, MAX_SHADER_BYTES)?, on_disk: true })
+        Self::open_within(path, MAX_SHADER_BYTES)
+    }
+
+    pub fn open_within(path: &Path, limit: u64) -> Result<Self> {
+        Ok(Self { path: path.to_owned(), tab: None, stamp: Stamp::of(path), text: files::read_text(path, limit)? })
     }
 }
 
@@ -44,7 +48,7 @@ impl Library {
             path: Path::new("shaders").join(name),
             tab: None,
             text: text.replace("\r\n", "\n"),
-            on_disk: false,
+            stamp: None,
         })
     }
 

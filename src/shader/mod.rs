@@ -22,6 +22,7 @@ pub use source::Source;
 pub use crate::assets::picture::Form;
 use crate::assets::{AssetKind, Picture, StandIn};
 use crate::error::{Error, Result, unknown};
+use crate::files::Stamp;
 use crate::params::{Param, Preset, Values};
 
 pub struct Shader {
@@ -98,12 +99,23 @@ impl Shader {
         self.error(Fault::in_file(cause))
     }
 
-    pub fn has_same_text(&self, other: &Self) -> bool {
-        self.source.text == other.source.text
+    /// Whether a reload has changed nothing. A file of tabs can change its channels and keep its code.
+    pub fn is_same_as(&self, other: &Self) -> bool {
+        let has_tabs = self.source.file_at(0).is_some_and(|(_, file)| file.tab.is_some());
+        (&self.source.text, &self.notices) == (&other.source.text, &other.notices)
+            && (!has_tabs || self.stamps().eq(other.stamps()))
     }
 
     pub fn paths(&self) -> impl Iterator<Item = &PathBuf> {
-        self.source.paths()
+        self.source.stamps().map(|(path, _)| path)
+    }
+
+    /// Each file that it has or awaits, as that was when it was loaded.
+    pub fn stamps(&self) -> impl Iterator<Item = (&PathBuf, Option<Stamp>)> {
+        self.source
+            .stamps()
+            .map(|(path, stamp)| (path, Some(stamp)))
+            .chain(self.awaited.iter().map(|path| (path, None)))
     }
 
     pub fn input(&self, name: &str) -> Result<&Input, String> {

@@ -21,6 +21,12 @@ pub enum Language {
     Glsl,
 }
 
+impl Language {
+    pub fn name(self) -> &'static str {
+        ["WGSL", "GLSL"][self as usize]
+    }
+}
+
 pub struct Program {
     pub language: Language,
     pub source: Arc<Source>,

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use super::{Fault, ShaderFile};
 use crate::error::Error;
+use crate::files::Stamp;
 
 #[derive(Clone, Debug, Default)]
 pub struct Source {
@@ -24,8 +25,8 @@ impl Source {
     }
 
     /// The files on disk that this was made from.
-    pub fn paths(&self) -> impl Iterator<Item = &PathBuf> {
-        self.files.iter().filter(|(_, file)| file.on_disk).map(|(_, file)| &file.path)
+    pub fn stamps(&self) -> impl Iterator<Item = (&PathBuf, Stamp)> {
+        self.files.iter().filter_map(|(_, file)| Some((&file.path, file.stamp?)))
     }
 
     /// The file that holds `offset`, and its place in the text.

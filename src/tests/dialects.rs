@@ -6,7 +6,7 @@ use serde_json::{Value as Json, json};
 
 use super::support::{Bench, assert_near, from_text, quarters, solid, toy, try_files, write};
 use crate::document::{Earlier, SceneId, time_of_step};
-use crate::export::Subject;
+use crate::subject::Subject;
 use crate::{scenes, trial};
 
 fn channel(number: u32, kind: &str, id: impl Into<Json>, sampler: &str) -> Json {

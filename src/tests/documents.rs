@@ -6,14 +6,15 @@ use glam::{UVec2, Vec2, Vec3};
 use proptest::prelude::*;
 
 use super::support::{Bench, built_in, detailed, seeded, write};
+use crate::atomic::{self, Existing};
 use crate::document::{Document, Earlier, History, Naming, Orbit, Sample, Stored};
-use crate::export::atomic::{self, Existing};
-use crate::export::open::SceneFile;
-use crate::export::presets::{Config, write_settings};
-use crate::export::{Subject, still};
+use crate::export::still;
 use crate::params::{Kind, Value};
 use crate::scenes::BUILT_IN;
 use crate::shader::Library;
+use crate::subject::Subject;
+use crate::subject::open::SceneFile;
+use crate::subject::presets::{Config, write_settings};
 
 fn reopen(path: &Path) -> (Subject, Vec<String>) {
     let mut warnings = Vec::new();

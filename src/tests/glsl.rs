@@ -25,9 +25,9 @@ fn macros_expand_as_in_c() {
         [4.0, 6.0, 3.0],
     );
     assert_color(
-        "float self = 2.;\n#define self self + 1.\n#define ID(x) x",
-        "c.rgb = vec3(ID(ID(self)), __LINE__, 1.- -1.);",
-        [3.0, 4.0, 2.0],
+        "float self = 2.;\n#define self self + 1.\n#define ID(x) x\n#define HERE __LINE__\n#define THERE HERE",
+        "c.rgb = vec3(ID(ID(self)), THERE, 1.- -1.);",
+        [3.0, 6.0, 2.0],
     );
 }
 
@@ -114,6 +114,14 @@ fn logic_short_circuits_and_globals_read_uniforms() {
         "if (p.x > 0. || bump()) c.r = width; c.g = count; c.b = mod(-p.x, 2.);",
         [8.0, 0.0, 1.5],
     );
+}
+
+#[test]
+fn a_dot_product_is_summed_from_its_last_component() {
+    // From the first, 1 would be lost in 1e8.
+    let statements = "vec3 v = vec3(1, 1e8, -1e8) * iResolution.z, w = vec3(2, 3, 6) * iResolution.z;
+        c.rgb = vec3(dot(v, iResolution.zzz), length(w) + distance(w.xy, vec2(5, 7)), 7. * normalize(w).y);";
+    assert_color("", statements, [1.0, 12.0, 3.0]);
 }
 
 #[test]

@@ -6,9 +6,9 @@ use proptest::prelude::*;
 use super::support::{Bench, assert_near, seeded, solid, write};
 use crate::document::{SceneId, time_of_step};
 use crate::error::Result;
-use crate::export::Subject;
 use crate::params::{Kind, Range, Value};
 use crate::shader::{Library, ShaderFile};
+use crate::subject::Subject;
 use crate::{scenes, wgsl};
 
 const FLAT: &str = "@fragment\nfn main(pixel: Pixel) -> @location(0) vec4f { return vec4f(0.5); }\n";
@@ -171,7 +171,7 @@ proptest! {
         ty in proptest::sample::select(&["f32", "u32", "i32", "vec2f", "vec3f"][..]),
     ) {
         let text = format!("//!{}\nstruct Params {{\n///{}\na: {ty},\n}}\nvar<uniform> params: Params;\n", docs[0].concat().replace("@range", "x"), docs[1].concat());
-        match wgsl::load(ShaderFile { path: "any.wgsl".into(), tab: None, text, on_disk: false }, &Library::default()) {
+        match wgsl::load(ShaderFile { path: "any.wgsl".into(), tab: None, text, stamp: None }, &Library::default()) {
             Ok((shader, _)) => for param in &shader.params {
                 prop_assert_eq!(param.kind.parse(&param.default.to_string()), Ok(param.default.clone()));
             },

@@ -7,11 +7,12 @@ use image::{DynamicImage, RgbImage, Rgba32FImage, RgbaImage};
 use proptest::test_runner::{Config, RngSeed};
 
 use crate::document::{Sample, SceneId};
-use crate::export::{Progress, Subject, still};
+use crate::export::still;
 use crate::params;
 use crate::render::{Gpu, Pixels, Renderer};
 use crate::scenes;
 use crate::shader::Library;
+use crate::subject::{Progress, Subject};
 
 pub fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..Config::default() }

@@ -1,31 +1,26 @@
-//! The window. `app` holds what the viewer knows, `panels` draw it, and only `window` knows winit.
+//! The window. State flows down this list, and actions flow up it.
 
-mod app;
-mod capture;
-mod comparison;
-mod files_dialog;
-mod inspector;
-mod look;
-mod notices;
+// The winit loop, which alone knows winit.
 mod painter;
-mod panels;
-mod playback;
-mod remembered;
-mod screen;
-mod shortcuts;
-mod stage;
 mod surface;
-mod tab;
-mod tasks;
+mod window;
+
+// Orders a frame and applies actions. Nothing below names it.
+mod app;
+
+// egui: each panel takes the few things that it shows, and emits actions.
+mod look;
+mod panels;
+
+// The GPU; slow work and the system; and what the viewer knows, with no egui and no GPU.
+mod services;
+mod stage;
+mod state;
+
 #[cfg(test)]
 mod tests;
-mod thumbnails;
-mod undo;
-mod watcher;
-mod window;
-mod workspace;
 
-pub use app::Launch;
-pub use remembered::Remembered;
+pub use services::remembered::Remembered;
+pub use state::Launch;
+pub use state::workspace::scene_for;
 pub use window::run;
-pub use workspace::scene_for;

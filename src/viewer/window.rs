@@ -10,8 +10,9 @@ use winit::event::WindowEvent;
 use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop, EventLoopProxy};
 use winit::window::{Fullscreen, Icon, Theme, Window, WindowId};
 
-use super::app::{App, Launch};
+use super::app::App;
 use super::painter::Painter;
+use super::state::{Launch, State};
 use super::surface::Surface;
 use crate::assets::picture::Texels;
 use crate::assets::{Encoding, embedded};
@@ -99,7 +100,7 @@ impl ApplicationHandler<Wake> for Shell {
                 }
                 return;
             }
-            WindowEvent::CloseRequested => running.app.is_quitting = true,
+            WindowEvent::CloseRequested => running.app.state.is_quitting = true,
             WindowEvent::Destroyed => event_loop.exit(),
             WindowEvent::Occluded(is_occluded) => running.is_occluded = is_occluded,
             _ => {}
@@ -112,7 +113,7 @@ impl ApplicationHandler<Wake> for Shell {
     fn about_to_wait(&mut self, event_loop: &ActiveEventLoop) {
         let Some(running) = &mut self.running else { return };
         // While saves finish the window stays, to show their progress.
-        if running.app.is_quitting && (!running.app.tasks.is_saving() || running.is_hidden()) {
+        if running.app.state.is_quitting && (!running.app.tasks.is_saving() || running.is_hidden()) {
             event_loop.exit();
         }
         if running.next_frame.take_if(|moment| *moment <= Instant::now()).is_some() {
@@ -159,7 +160,7 @@ impl Running {
         let (scale, max_side) = (window.scale_factor() as f32, surface.gpu.max_side() as usize);
         window.request_redraw();
         Ok(Self {
-            app: App::new(&context, &surface.gpu, surface.format(), launch),
+            app: App::new(&context, &surface.gpu, surface.format(), State::new(launch)),
             painter: Painter::new(&surface.gpu, surface.format()),
             input: egui_winit::State::new(context, egui::ViewportId::ROOT, &window, Some(scale), None, Some(max_side)),
             surface,
@@ -208,17 +209,17 @@ impl Running {
     }
 
     fn follow_app(&mut self) {
-        let title = title(&self.app.workspace.tab.subject.scene.name);
+        let title = title(&self.app.state.workspace.tab.subject.scene.name);
         if title != self.title {
             self.window.set_title(&title);
             self.title = title;
         }
         let is_full_screen = self.window.fullscreen().is_some();
-        if std::mem::take(&mut self.app.toggles_full_screen) {
+        if std::mem::take(&mut self.app.state.toggles_full_screen) {
             self.window.set_fullscreen((!is_full_screen).then_some(Fullscreen::Borderless(None)));
         } else if !is_full_screen {
             let size = self.window.inner_size().to_logical(self.window.scale_factor());
-            self.app.window_size = UVec2::new(size.width, size.height);
+            self.app.state.window_size = UVec2::new(size.width, size.height);
         }
     }
 }

@@ -14,6 +14,8 @@ use crate::files::{self, MIB};
 pub const FORMAT_VERSION: i64 = 1;
 /// No built-in scene has one of these in its name.
 const PATH_MARKS: [char; 3] = ['.', '/', '\\'];
+/// Of the iTXt chunk that holds a document.
+pub const PNG_KEYWORD: &str = "shaderscope";
 pub const MAX_STORED_BYTES: u64 = 32 * MIB;
 
 /// A parsed document that has not yet met its scene's parameters.

@@ -6,9 +6,9 @@ use std::path::Path;
 use image::RgbImage;
 
 use super::Motion;
+use crate::atomic::Draft;
 use crate::document::Document;
 use crate::error::{Error, InFile, Result};
-use crate::export::atomic::Draft;
 use crate::export::still;
 
 /// Of the palette search, from 1 (best) to 30 (fastest).

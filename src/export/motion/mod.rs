@@ -7,11 +7,12 @@ use std::path::{Path, PathBuf};
 
 use image::RgbImage;
 
-use super::atomic::{Draft, Existing};
-use super::{Progress, Subject, still};
+use super::still;
+use crate::atomic::{Draft, Existing};
 use crate::error::{Error, Result};
 use crate::files;
 use crate::render::Renderer;
+use crate::subject::{Progress, Subject};
 
 pub const MAX_FRAMES: u32 = 1_000_000;
 pub const FPS_RANGE: std::ops::RangeInclusive<f64> = 0.1..=1000.0;

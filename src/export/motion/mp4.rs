@@ -6,8 +6,8 @@ use std::process::{Command, Stdio};
 
 use image::RgbImage;
 
+use crate::atomic::Draft;
 use crate::error::{Error, InFile, Result};
-use crate::export::atomic::Draft;
 
 /// Players want 4:2:0, which wants even sides; and they assume Rec. 709, which ffmpeg does not.
 const ENCODING: &str = "-vf pad=ceil(iw/2)*2:ceil(ih/2)*2,scale=out_color_matrix=bt709 -pix_fmt yuv420p -crf 16 \

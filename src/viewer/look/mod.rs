@@ -25,6 +25,7 @@ pub const BAD: Color32 = Color32::from_rgb(255, 118, 112);
 pub const RADIUS: u8 = 5;
 pub const ROW_HEIGHT: f32 = 22.0;
 pub const GAP: f32 = 6.0;
+pub const BROWSER_WIDTH: f32 = 156.0;
 
 pub fn install(context: &egui::Context) {
     context.add_font_provider(std::sync::Arc::new(fonts::SystemFonts::default()));

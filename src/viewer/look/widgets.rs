@@ -107,7 +107,7 @@ pub fn slider(ui: &mut Ui, value: &mut f32, range: Range, is_whole: bool, width:
     });
     number.inner.widget_info(|| WidgetInfo::labeled(Role::SpinButton, ui.is_enabled(), format!("{label} value")));
     if (rail.changed() || number.inner.changed()) && edited.is_finite() {
-        *value = (if is_whole { edited.round() } else { edited } as f32).clamp(min, max);
+        *value = range.limit(if is_whole { edited.round() } else { edited } as f32);
     }
     rail
 }
@@ -118,10 +118,18 @@ pub fn short(number: f32) -> String {
     if rounded == 0.0 || (1e-4..1e6).contains(&rounded.abs()) { rounded.to_string() } else { format!("{number:.1e}") }
 }
 
-/// `fog_density` as "Fog density".
+/// `fog_density`, `FOG_DENSITY` and `fogDensity` as "Fog density". A short name, such as `N`, stays as it is.
 pub fn title_of(name: &str) -> String {
-    let name = name.strip_prefix("uv_").map_or_else(|| name.to_owned(), |rest| format!("UV {rest}"));
-    let mut letters = name.chars().map(|letter| if letter == '_' { ' ' } else { letter });
+    let letters: Vec<char> = name.chars().collect();
+    let is_prefixed = matches!(letters[..], ['i' | 'u' | 't', second, ..] if second.is_uppercase() || second == '_');
+    if is_prefixed || name.contains(' ') || (letters.len() < 3 && name.starts_with(char::is_uppercase)) {
+        return name.into();
+    }
+    let runs =
+        letters.chunk_by(|a, b| !(a.is_lowercase() && b.is_uppercase())).map(|run| run.iter().collect::<String>());
+    let words = runs.collect::<Vec<_>>().join(" ").replace('_', " ").trim().to_lowercase();
+    let words = words.strip_prefix("uv ").map_or(words.clone(), |rest| format!("UV {rest}"));
+    let mut letters = words.chars();
     letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
 }
 

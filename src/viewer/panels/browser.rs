@@ -5,24 +5,22 @@ use egui::{Align2, Color32, CornerRadius, FontId, Rect, Role, Sense, StrokeKind,
 
 use crate::document::SceneId;
 use crate::scenes::BUILT_IN;
-use crate::viewer::app::App;
 use crate::viewer::look::{self, widgets};
+use crate::viewer::services::thumbnails::Thumbnails;
+use crate::viewer::state::action::{Action, Actions};
+use crate::viewer::state::workspace::Workspace;
 
 const CAPTION_HEIGHT: f32 = 19.0;
 const HEIGHTS: std::ops::RangeInclusive<f32> = 48.0..=80.0;
 
-pub fn show(app: &mut App, ui: &mut Ui) {
-    // Not in the first frame, which should wait for nothing.
-    if app.stage.main.frame.is_some() {
-        app.thumbnails.start(&app.context);
-    }
+pub fn show(ui: &mut Ui, workspace: &Workspace, thumbnails: &Thumbnails, actions: &mut Actions) {
     ui.spacing_mut().item_spacing.y = look::GAP;
-    let files = app.workspace.tabs().map(|tab| &tab.subject.scene.id).filter(|id| matches!(id, SceneId::File(_)));
+    let files = workspace.tabs().map(|tab| &tab.subject.scene.id).filter(|id| matches!(id, SceneId::File(_)));
     let mut files: Vec<SceneId> = files.cloned().collect();
     files.sort();
     let mut chosen = None;
     for id in &files {
-        let button = egui::Button::new(id.name()).selected(id == app.workspace.id()).truncate();
+        let button = egui::Button::new(id.name()).selected(id == workspace.id()).truncate();
         if ui.add_sized([ui.available_width(), 26.0], button).clicked() {
             chosen = Some(id.clone());
         }
@@ -31,14 +29,12 @@ pub fn show(app: &mut App, ui: &mut Ui) {
     let room = ui.clip_rect().height() - 24.0 - 32.0 * files.len() as f32 + look::GAP;
     let height = (room / BUILT_IN.len() as f32 - look::GAP).floor().clamp(*HEIGHTS.start(), *HEIGHTS.end());
     for (scene, key) in BUILT_IN.iter().zip(1..) {
-        let texture = app.thumbnails.textures.get(scene.name);
-        if card(ui, scene.name, key, texture, height, scene.id() == *app.workspace.id()).clicked() {
+        let texture = thumbnails.textures.get(scene.name);
+        if card(ui, scene.name, key, texture, height, scene.id() == *workspace.id()).clicked() {
             chosen = Some(scene.id());
         }
     }
-    if let Some(id) = chosen {
-        app.show_scene(&id);
-    }
+    actions.extend(chosen.map(Action::ShowScene));
 }
 
 fn card(

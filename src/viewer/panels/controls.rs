@@ -13,7 +13,7 @@ const COMPONENTS: [&str; 4] = ["x", "y", "z", "w"];
 
 /// `objects` names what a selection can hold.
 pub fn show(ui: &mut Ui, param: &Param, value: &mut Value, objects: &[String]) {
-    let title = widgets::title_of(&param.name);
+    let title = param.label.clone().unwrap_or_else(|| widgets::title_of(&param.name));
     let width = ui.available_width() - LABEL_WIDTH - RESET_WIDTH - 2.0 * GAP;
     let tooltip = |ui: &mut Ui| {
         if !param.doc.is_empty() {
@@ -25,11 +25,14 @@ pub fn show(ui: &mut Ui, param: &Param, value: &mut Value, objects: &[String]) {
         label.on_hover_ui(tooltip);
         ui.vertical(|ui| {
             ui.set_width(width);
-            editor(ui, &param.kind, value, &title, objects)
-                .into_iter()
-                .for_each(|control| drop(control.on_hover_ui(tooltip)));
+            let controls = if param.is_event {
+                vec![trigger(ui, value, &title)]
+            } else {
+                editor(ui, &param.kind, value, &title, objects)
+            };
+            controls.into_iter().for_each(|control| drop(control.on_hover_ui(tooltip)));
         });
-        if *value != param.default {
+        if *value != param.default && !param.is_event {
             let reset = widgets::icon_button(ui, Icon::Restart, &format!("Reset {title}"), RESET_WIDTH);
             if reset.on_hover_text(format!("Reset to {}", param.default)).clicked() {
                 value.clone_from(&param.default);
@@ -41,17 +44,22 @@ pub fn show(ui: &mut Ui, param: &Param, value: &mut Value, objects: &[String]) {
 /// Returns the widgets that should show the parameter's tooltip.
 fn editor(ui: &mut Ui, kind: &Kind, value: &mut Value, title: &str, objects: &[String]) -> Vec<Response> {
     let width = ui.available_width();
-    let mut slider = |number: &mut f32, range: &Range, label: &str| {
+    let slider = |ui: &mut Ui, number: &mut f32, range: &Range, label: &str| {
         ui.horizontal(|ui| widgets::slider(ui, number, *range, matches!(kind, Kind::Integer(_)), width, label)).inner
     };
     match (kind, value) {
-        (Kind::Float(range) | Kind::Integer(range), Value::Number(number)) => vec![slider(number, range, title)],
+        (Kind::Float(range) | Kind::Integer(range), Value::Number(number)) => vec![slider(ui, number, range, title)],
         (Kind::Vector(_, range), Value::Vector(numbers)) => numbers
             .iter_mut()
             .zip(COMPONENTS)
-            .map(|(number, component)| slider(number, range, &format!("{title} {component}")))
+            .map(|(number, component)| slider(ui, number, range, &format!("{title} {component}")))
             .collect(),
-        (Kind::Color(..), Value::Vector(channels)) => vec![color_picker(ui, channels, title)],
+        (Kind::Color(_, range), Value::Vector(channels)) => {
+            let (rgb, alpha) = channels.split_at_mut(3);
+            let swatch = color_picker(ui, rgb, title);
+            let alpha = alpha.iter_mut().map(|alpha| slider(ui, alpha, range, &format!("{title} alpha")));
+            alpha.chain([swatch]).collect()
+        }
         (Kind::Bool, Value::Bool(on)) => {
             ui.spacing_mut().icon_width = 16.0;
             ui.visuals_mut().widgets.inactive.bg_stroke = (1.0, MUTED.gamma_multiply(0.6)).into();
@@ -70,6 +78,15 @@ fn editor(ui: &mut Ui, kind: &Kind, value: &mut Value, title: &str, objects: &[S
     }
 }
 
+fn trigger(ui: &mut Ui, value: &mut Value, title: &str) -> Response {
+    let button = ui.button("Trigger");
+    button.widget_info(|| WidgetInfo::labeled(Role::Button, true, title));
+    if button.clicked() {
+        *value = Value::Bool(true);
+    }
+    button
+}
+
 fn selection(ui: &mut Ui, bits: &mut u32, objects: &[String]) {
     ui.spacing_mut().item_spacing = vec2(3.0, 3.0);
     for (index, name) in objects.iter().enumerate() {
@@ -79,7 +96,7 @@ fn selection(ui: &mut Ui, bits: &mut u32, objects: &[String]) {
     }
 }
 
-fn color_picker(ui: &mut Ui, channels: &mut Vec<f32>, title: &str) -> Response {
+fn color_picker(ui: &mut Ui, channels: &mut [f32], title: &str) -> Response {
     let before: [u8; 3] = std::array::from_fn(|index| channels.get(index).copied().map_or(0, color::to_byte));
     let mut bytes = before;
     let row = ui.horizontal(|ui| {
@@ -90,7 +107,7 @@ fn color_picker(ui: &mut Ui, channels: &mut Vec<f32>, title: &str) -> Response {
         swatch
     });
     if bytes != before {
-        *channels = bytes.map(|byte| f32::from(byte) / 255.0).into();
+        channels.copy_from_slice(&bytes.map(|byte| f32::from(byte) / 255.0));
     }
     row.inner
 }

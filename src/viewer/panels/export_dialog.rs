@@ -4,9 +4,10 @@ use egui::{DragValue, Id, Modal, Ui};
 use glam::UVec2;
 
 use crate::document::{MAX_SIMULATED_TIME, MAX_SUPERSAMPLE};
-use crate::export::motion::{Container, Motion};
-use crate::viewer::app::App;
+use crate::export::motion::Container;
 use crate::viewer::look::{self, widgets};
+use crate::viewer::state::action::{Action, Actions};
+use crate::viewer::state::forms::ExportForm;
 
 const LABEL_WIDTH: f32 = 86.0;
 const FORMATS: [(Option<Container>, &str); 5] = [
@@ -23,46 +24,12 @@ const SIZES: [(Option<UVec2>, &str); 4] = [
     (Some(UVec2::new(3840, 2160)), "4K"),
 ];
 
-pub struct ExportForm {
-    pub is_open: bool,
-    pub supersample: u32,
-    /// `None` for a still.
-    container: Option<Container>,
-    /// `None` for the viewport's.
-    size: Option<UVec2>,
-    seconds: f64,
-    fps: u32,
-    starts_at_zero: bool,
-}
-
-impl Default for ExportForm {
-    fn default() -> Self {
-        Self {
-            is_open: false,
-            supersample: 1,
-            container: None,
-            size: None,
-            seconds: 4.0,
-            fps: 30,
-            starts_at_zero: false,
-        }
-    }
-}
-
-impl ExportForm {
-    fn motion(&self) -> Option<Motion> {
-        let frames = (self.seconds * f64::from(self.fps)).round().max(1.0) as u32;
-        self.container.map(|container| Motion { container, frames, fps: self.fps.into(), first_frame: 0 })
-    }
-}
-
-pub fn show(app: &mut App) {
-    if !app.export_form.is_open {
+/// `shown_size` is the viewport's, and `max_side` the adapter's limit.
+pub fn show(context: &egui::Context, form: &mut ExportForm, shown_size: UVec2, max_side: u32, actions: &mut Actions) {
+    if !form.is_open {
         return;
     }
-    let (shown_size, max_side) = (app.workspace.tab.subject.document.size, app.stage.gpu().max_side());
-    let form = &mut app.export_form;
-    let modal = Modal::new(Id::unique("export")).show(&app.context, |ui| {
+    let modal = Modal::new(Id::unique("export")).show(context, |ui| {
         widgets::dialog_heading(ui, "Export", 420.0);
         ui.spacing_mut().item_spacing.y = 8.0;
         fields(ui, form, shown_size, max_side);
@@ -83,17 +50,7 @@ pub fn show(app: &mut App) {
         widgets::dialog_buttons(ui, "Export", fits)
     });
     form.is_open = modal.inner.is_none() && !modal.should_close();
-    if modal.inner == Some(true) {
-        let (size, supersample, motion) = (form.size.unwrap_or(shown_size), form.supersample, form.motion());
-        let rewinds = form.starts_at_zero && motion.is_some();
-        let edit = |document: &mut crate::document::Document| {
-            (document.size, document.supersample) = (size, supersample);
-            if rewinds {
-                document.time = 0.0;
-            }
-        };
-        app.export(edit, motion);
-    }
+    actions.extend((modal.inner == Some(true)).then_some(Action::Export));
 }
 
 fn fields(ui: &mut Ui, form: &mut ExportForm, shown_size: UVec2, max_side: u32) {

@@ -2,9 +2,9 @@
 
 use egui::{Grid, Id, Modal, RichText};
 
-use crate::viewer::app::App;
+use super::shortcuts::{self, SHORTCUTS};
+use crate::render::Gpu;
 use crate::viewer::look::{self, widgets};
-use crate::viewer::shortcuts::SHORTCUTS;
 
 const GESTURES: [(&str, &str); 5] = [
     ("1 to 9", "Choose a scene"),
@@ -14,14 +14,14 @@ const GESTURES: [(&str, &str); 5] = [
     ("Drop a file", "Open a shader, preset, picture or model"),
 ];
 
-pub fn show(app: &mut App) {
-    if !app.shows_help {
+pub fn show(context: &egui::Context, is_open: &mut bool, gpu: &Gpu) {
+    if !*is_open {
         return;
     }
-    let modal = Modal::new(Id::unique("keys")).show(&app.context, |ui| {
+    let modal = Modal::new(Id::unique("keys")).show(context, |ui| {
         widgets::dialog_heading(ui, "Keys", 470.0);
         let gestures = GESTURES.map(|(gesture, meaning)| (gesture.to_owned(), meaning));
-        let keys = SHORTCUTS.map(|(action, ..)| action.describe(&app.context));
+        let keys = SHORTCUTS.map(|(action, ..)| shortcuts::describe(context, &action));
         Grid::new("keys").spacing([22.0, 2.0]).min_row_height(20.0).show(ui, |ui| {
             for (input, meaning) in gestures.into_iter().chain(keys) {
                 ui.label(RichText::new(input).color(look::ACCENT));
@@ -30,7 +30,7 @@ pub fn show(app: &mut App) {
             }
         });
         ui.add_space(look::GAP);
-        ui.weak(format!("shaderscope {} · {}", env!("CARGO_PKG_VERSION"), app.stage.gpu().name()));
+        ui.weak(format!("shaderscope {} · {}", env!("CARGO_PKG_VERSION"), gpu.name()));
     });
-    app.shows_help = !modal.should_close();
+    *is_open = !modal.should_close();
 }

@@ -1,22 +1,24 @@
 //! A row for each input: the file it holds, and ways to choose or clear it.
 
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
 use egui::{Button, RichText, Ui};
 
 use crate::files;
-use crate::viewer::app::App;
-use crate::viewer::files_dialog::Purpose;
+use crate::shader::Input;
 use crate::viewer::look::icons::Icon;
 use crate::viewer::look::widgets::{self, LABEL_WIDTH};
 use crate::viewer::look::{GAP, ROW_HEIGHT};
+use crate::viewer::state::action::{Action, Actions, Purpose};
 
 const CLEAR_WIDTH: f32 = 16.0;
 
-pub fn show(app: &mut App, ui: &mut Ui) {
-    let shader = app.workspace.tab.subject.scene.shader.clone();
-    for input in &shader.inputs {
+pub fn show(ui: &mut Ui, inputs: &[Input], given: &mut BTreeMap<String, PathBuf>, actions: &mut Actions) {
+    for input in inputs {
         widgets::row(ui, &widgets::title_of(&input.name), LABEL_WIDTH, |ui, label| {
             label.on_hover_text(&input.doc);
-            let path = app.workspace.tab.look().inputs.get(&input.name).cloned();
+            let path = given.get(&input.name).cloned();
             let (text, tooltip) = match &path {
                 Some(path) => (RichText::new(files::name(path)), path.display().to_string()),
                 None => (
@@ -26,14 +28,14 @@ pub fn show(app: &mut App, ui: &mut Ui) {
             };
             let size = [ui.available_width() - CLEAR_WIDTH - GAP, ROW_HEIGHT];
             if ui.add_sized(size, Button::new(text).truncate()).on_hover_text(tooltip).clicked() {
-                app.ask_for_file(Purpose::Input(input.name.clone(), input.kind));
+                actions.push(Action::AskForFile(Purpose::Input(input.name.clone(), input.kind)));
             }
             if path.is_some()
                 && widgets::icon_button(ui, Icon::Close, &format!("Clear {}", input.name), CLEAR_WIDTH)
                     .on_hover_text("Clear")
                     .clicked()
             {
-                app.workspace.tab.look().inputs.remove(&input.name);
+                given.remove(&input.name);
             }
         });
     }

@@ -1,65 +1,78 @@
 //! What floats over the scene: errors, notices, work in progress, and a word when it is slow.
 
+use std::path::PathBuf;
 use std::time::Instant;
 
 use egui::{Align, Align2, Area, Color32, Id, Label, Layout, Order, ProgressBar, Rect, RichText, Ui, vec2};
 
+use crate::error::Error;
 use crate::files;
-use crate::viewer::app::App;
 use crate::viewer::look::icons::Icon;
 use crate::viewer::look::{self, widgets};
-use crate::viewer::notices::Level;
+use crate::viewer::services::tasks::Save;
+use crate::viewer::stage::Stage;
+use crate::viewer::state::notices::{Level, Notices};
 
 const MARGIN: f32 = 12.0;
 const WIDEST: f32 = 620.0;
 
-pub fn show(app: &mut App, viewport: Rect) {
-    let context = app.context.clone();
+/// `add` is given the width that it may take.
+fn float(context: &egui::Context, name: &str, viewport: Rect, anchor: Align2, add: impl FnOnce(&mut Ui, f32)) {
     let width = (viewport.width() - 4.0 * MARGIN).clamp(60.0, WIDEST);
-    let area = |name: &str, anchor: Align2| {
-        let inside = viewport.shrink(MARGIN);
-        Area::new(Id::unique(name))
-            .order(Order::Foreground)
-            .pivot(anchor)
-            .fixed_pos(anchor.pos_in_rect(&inside))
-            .default_width(width)
-            .fade_in(false)
-    };
+    let area = Area::new(Id::unique(name)).order(Order::Foreground).pivot(anchor).default_width(width).fade_in(false);
+    area.fixed_pos(anchor.pos_in_rect(&viewport.shrink(MARGIN))).show(context, |ui| add(ui, width));
+}
 
-    let stale = app
-        .workspace
-        .broken
-        .as_ref()
-        .map(|(_, error)| (error, "The last good shader keeps running. Save the file to try again."));
-    if let Some((error, hint)) = stale.or(app.stage.error.as_ref().map(|error| (error, "The scene cannot be drawn."))) {
-        area("error", Align2::CENTER_TOP).show(&context, |ui| {
-            look::card().stroke((1.0, look::BAD)).show(ui, |ui| {
-                ui.set_width(width);
-                ui.add(Label::new(RichText::new(error.to_string()).monospace().color(look::STRONG)).selectable(true));
-                ui.weak(hint);
-            });
+/// `of_file` is why a shader does not compile, and `of_frame` why the one on show cannot be drawn.
+pub fn error(context: &egui::Context, viewport: Rect, of_file: Option<&Error>, of_frame: Option<&Error>) {
+    let stale = of_file.map(|error| (error, "The last good shader keeps running. Save the file to try again."));
+    let Some((error, hint)) = stale.or(of_frame.map(|error| (error, "The scene cannot be drawn."))) else { return };
+    float(context, "error", viewport, Align2::CENTER_TOP, |ui, width| {
+        look::card().stroke((1.0, look::BAD)).show(ui, |ui| {
+            ui.set_width(width);
+            ui.add(Label::new(RichText::new(error.to_string()).monospace().color(look::STRONG)).selectable(true));
+            ui.weak(hint);
         });
-    }
+    });
+}
 
-    let now = Instant::now();
-    app.notices.0.retain(|notice| notice.until.is_none_or(|until| now < until));
-    if let Some(soonest) = app.notices.0.iter().filter_map(|notice| notice.until).min() {
+pub fn notices<'a>(
+    context: &egui::Context,
+    viewport: Rect,
+    notices: &mut Notices,
+    loading: impl Iterator<Item = &'a PathBuf>,
+    saves: &[Save],
+    is_quitting: bool,
+) {
+    let (now, loading) = (Instant::now(), loading.collect::<Vec<_>>());
+    notices.0.retain(|notice| notice.until.is_none_or(|until| now < until));
+    if let Some(soonest) = notices.0.iter().filter_map(|notice| notice.until).min() {
         context.request_repaint_after(soonest - now);
     }
-    let is_working = app.tasks.saves.iter().any(|save| !save.label.is_empty()) || !app.workspace.tab.loading.is_empty();
-    if is_working || !app.notices.0.is_empty() {
-        area("notices", Align2::CENTER_BOTTOM).show(&context, |ui| {
-            ui.set_max_width(width);
-            work(app, ui);
-            app.notices.0.retain(|notice| !dismissible(ui, &notice.text, notice.level));
-        });
+    let saves: Vec<&Save> = saves.iter().filter(|save| !save.label.is_empty()).collect();
+    if saves.is_empty() && loading.is_empty() && notices.0.is_empty() {
+        return;
     }
+    float(context, "notices", viewport, Align2::CENTER_BOTTOM, |ui, width| {
+        ui.set_max_width(width);
+        for path in loading {
+            look::card()
+                .show(ui, |ui| ui.horizontal(|ui| (ui.spinner(), ui.label(format!("Loading {}", files::name(path))))));
+        }
+        for save in saves {
+            look::card().show(ui, |ui| ui.horizontal(|ui| saving(ui, save, is_quitting)));
+        }
+        notices.0.retain(|notice| !dismissible(ui, &notice.text, notice.level));
+    });
+}
 
-    let status = match (app.steps_behind(), app.stage.render_scale) {
+pub fn status(context: &egui::Context, viewport: Rect, stage: &Stage, is_lagging: bool) {
+    let status = match (stage.steps_behind(), stage.pace.render_scale) {
         _ if context.input(|input| !input.raw.hovered_files.is_empty()) => "Drop to open".into(),
+        _ if stage.is_compiling => "Compiling".into(),
         (behind @ 1.., _) => format!("Replaying the simulation: {behind} steps to go"),
         (_, scale @ ..1.0) => format!("Drawing at {:.0}% while you edit", scale * 100.0),
-        _ if app.playback.is_lagging && app.shows_panels => "Slower than real time".into(),
+        _ if is_lagging => "Slower than real time".into(),
         _ => return,
     };
     let corner = viewport.left_bottom() + vec2(MARGIN, -MARGIN);
@@ -67,32 +80,19 @@ pub fn show(app: &mut App, viewport: Rect) {
     widgets::tag(&context.layer_painter(layer), corner, Align2::LEFT_BOTTOM, &status, look::MUTED);
 }
 
-fn work(app: &App, ui: &mut Ui) {
-    for path in app.workspace.tab.loading.values() {
-        look::card()
-            .show(ui, |ui| ui.horizontal(|ui| (ui.spinner(), ui.label(format!("Loading {}", files::name(path))))));
+fn saving(ui: &mut Ui, save: &Save, is_quitting: bool) {
+    ui.spinner();
+    ui.label(if is_quitting { format!("{}, then quitting", save.label) } else { save.label.clone() });
+    let Some((progress, frames)) = &save.progress else { return };
+    if *frames > 1 {
+        let done = progress.frames_done();
+        ui.add(
+            ProgressBar::new(done as f32 / *frames as f32).desired_width(120.0).desired_height(6.0).fill(look::ACCENT),
+        );
+        ui.weak(format!("{done} / {frames}"));
     }
-    for save in app.tasks.saves.iter().filter(|save| !save.label.is_empty()) {
-        look::card().show(ui, |ui| {
-            ui.horizontal(|ui| {
-                ui.spinner();
-                ui.label(if app.is_quitting { format!("{}, then quitting", save.label) } else { save.label.clone() });
-                let Some((progress, frames)) = &save.progress else { return };
-                if *frames > 1 {
-                    let done = progress.frames_done();
-                    ui.add(
-                        ProgressBar::new(done as f32 / *frames as f32)
-                            .desired_width(120.0)
-                            .desired_height(6.0)
-                            .fill(look::ACCENT),
-                    );
-                    ui.weak(format!("{done} / {frames}"));
-                }
-                if ui.add_enabled(!progress.is_cancelled(), egui::Button::new("Cancel export")).clicked() {
-                    progress.cancel();
-                }
-            });
-        });
+    if ui.add_enabled(!progress.is_cancelled(), egui::Button::new("Cancel export")).clicked() {
+        progress.cancel();
     }
 }
 

@@ -1,28 +1,58 @@
-//! The scene's description, presets and inputs, and a control for each parameter in use.
+//! The scene's title and description, and a control for each parameter in use.
 
 use egui::{Label, RichText, Ui};
 
-use super::{controls, inputs, presets, wipe};
-use crate::params::Kind;
+use super::{controls, inputs};
+use crate::params::{self, Kind, PROGRESS, Value};
+use crate::render::Scene;
 use crate::scenes;
-use crate::viewer::app::App;
+use crate::subject::Subject;
 use crate::viewer::look::{self, widgets};
+use crate::viewer::state::action::Actions;
 
-pub fn show(app: &mut App, ui: &mut Ui) {
-    let scene = app.workspace.tab.subject.scene.clone();
-    ui.add(Label::new(RichText::new(widgets::title_of(&scene.name)).heading().color(look::STRONG)).truncate());
-    if app.comparison.is_some() {
-        wipe::summary(app, ui);
-    } else if !app.inspector.is_open && !scene.shader.about.is_empty() {
-        ui.label(RichText::new(&scene.shader.about).size(12.5).line_height(Some(16.5)).color(look::MUTED));
+/// A longer description is cut short until it is clicked.
+const DESCRIPTION_ROWS: usize = 6;
+
+pub fn title(ui: &mut Ui, scene: &Scene) {
+    let title = scene.shader.credit.title.clone().unwrap_or_else(|| widgets::title_of(&scene.name));
+    ui.add(Label::new(RichText::new(title).heading().color(look::STRONG)).truncate());
+}
+
+pub fn description(ui: &mut Ui, subject: &Subject) {
+    let shader = &subject.scene.shader;
+    let small = |text: &str, color| RichText::new(text).size(12.5).line_height(Some(16.5)).color(color);
+    if let Some(author) = &shader.credit.author {
+        ui.add(Label::new(small(&format!("by {author}"), look::TEXT)).truncate());
     }
-    widgets::section(ui, "Presets");
-    presets::show(app, ui);
+    if !shader.about.is_empty() {
+        let id = egui::Id::unique((&subject.scene.id, "whole description"));
+        let is_whole = ui.data(|data| data.get_temp(id)).unwrap_or(false);
+        let mut text = egui::text::LayoutJob::default();
+        small(&shader.about, look::MUTED).append_to(
+            &mut text,
+            ui.style(),
+            egui::FontSelection::Default,
+            egui::Align::Min,
+        );
+        (text.wrap.max_width, text.wrap.max_rows) =
+            (ui.available_width(), if is_whole { usize::MAX } else { DESCRIPTION_ROWS });
+        if ui
+            .add(Label::new(ui.painter().layout_job(text)).sense(egui::Sense::CLICK).show_tooltip_when_elided(false))
+            .clicked()
+        {
+            ui.data_mut(|data| data.insert_temp(id, !is_whole));
+        }
+    }
+    for notice in subject.notices() {
+        ui.label(RichText::new(notice).size(11.5).color(look::ACCENT.gamma_multiply(0.8)));
+    }
+}
 
-    let subject = &mut app.workspace.tab.subject;
-    let mut group = None;
+/// Edits the subject's values and inputs.
+pub fn show(ui: &mut Ui, subject: &mut Subject, actions: &mut Actions) {
+    let (scene, mut group) = (&subject.scene, None);
+    let values = &mut subject.document.look.values;
     for param in &scene.shader.params {
-        let values = &mut subject.document.look.values;
         if !param.is_shown(values, |input| subject.assets.contains_key(input)) {
             continue;
         }
@@ -30,14 +60,20 @@ pub fn show(app: &mut App, ui: &mut Ui) {
             widgets::section(ui, &param.group);
         }
         let objects = if param.kind == Kind::Objects { scenes::object_names(&subject.assets) } else { Vec::new() };
-        if let Some(value) = values.get_mut(&param.name) {
-            // An id of its own, so that a drag survives controls appearing above it.
-            let own = egui::UiBuilder::new().scope_id(egui::Id::unique((&scene.id, &param.name)));
-            ui.scope_builder(own, |ui| controls::show(ui, param, value, &objects));
+        let played = params::played_progress(values, subject.document.time)
+            .filter(|_| param.name == PROGRESS)
+            .map(Value::Number);
+        let Some(shown) = played.or_else(|| values.get(&param.name).cloned()) else { continue };
+        let mut edited = shown.clone();
+        // An id of its own, so that a drag survives controls appearing above it.
+        let own = egui::UiBuilder::new().scope_id(egui::Id::unique((&scene.id, &param.name)));
+        ui.scope_builder(own, |ui| controls::show(ui, param, &mut edited, &objects));
+        if edited != shown {
+            params::set(values, param.name.clone(), edited);
         }
     }
     if !scene.shader.inputs.is_empty() {
         widgets::section(ui, "Your own files");
-        inputs::show(app, ui);
+        inputs::show(ui, &scene.shader.inputs, &mut subject.document.look.inputs, actions);
     }
 }

@@ -2,39 +2,18 @@
 
 use egui::{Id, Key, Modal, RichText, TextEdit, Ui, vec2};
 
-use crate::document::SceneId;
-use crate::error::{Error, Result};
-use crate::export::atomic::Existing;
-use crate::export::presets::DEFAULT_PRESET;
 use crate::params::{self, Values};
-use crate::viewer::app::App;
-use crate::viewer::files_dialog::Purpose;
+use crate::subject::Subject;
+use crate::subject::presets::DEFAULT_PRESET;
 use crate::viewer::look::icons::Icon;
 use crate::viewer::look::{self, widgets};
+use crate::viewer::state::action::{Action, Actions, Purpose};
+use crate::viewer::state::forms::{Naming, PresetBar};
 
-#[derive(Default)]
-pub struct PresetBar {
-    /// The saved presets of a scene, read once and again after each change.
-    saved: Option<(SceneId, Vec<String>)>,
-    /// The saved preset last chosen, while the values are still its own.
-    chosen: Option<(String, Values)>,
-    naming: Option<Naming>,
-}
-
-struct Naming {
-    /// The preset being managed; `None` while saving a new one.
-    existing: Option<String>,
-    name: String,
-    is_deleting: bool,
-}
-
-pub fn show(app: &mut App, ui: &mut Ui) {
-    let id = app.workspace.id().clone();
-    app.preset_bar.saved.take_if(|(scene, _)| *scene != id);
-    let saved = app.preset_bar.saved.get_or_insert_with(|| (id.clone(), app.config.preset_names(&id))).1.clone();
-    let shader = app.workspace.tab.subject.scene.shader.clone();
-    let (values, defaults) = (app.workspace.tab.look().values.clone(), params::defaults(&shader.params));
-    let changes = params::differing(&values, &defaults);
+pub fn show(ui: &mut Ui, subject: &Subject, bar: &mut PresetBar, actions: &mut Actions) {
+    let (shader, saved) = (&subject.scene.shader, bar.names().to_vec());
+    let (values, defaults) = (&subject.document.look.values, params::defaults(&shader.params));
+    let changes = params::differing(values, &defaults);
 
     let mut clicked = None;
     ui.horizontal_wrapped(|ui| {
@@ -53,47 +32,31 @@ pub fn show(app: &mut App, ui: &mut Ui) {
                 .or(clicked.take());
         }
         for name in &saved {
-            let is_chosen =
-                app.preset_bar.chosen.as_ref().is_some_and(|(chosen, own)| chosen == name && *own == values);
+            let is_chosen = bar.chosen.as_ref().is_some_and(|(chosen, own)| chosen == name && own == values);
             let chip = ui
                 .add(egui::Button::new(RichText::new(name).italics()).selected(is_chosen))
                 .on_hover_text("Yours. Right-click to rename or delete it");
             if chip.clicked() {
                 clicked = Some(name.clone());
             } else if chip.secondary_clicked() {
-                app.preset_bar.naming =
-                    Some(Naming { existing: Some(name.clone()), name: name.clone(), is_deleting: false });
+                bar.naming = Some(Naming { existing: Some(name.clone()), name: name.clone(), is_deleting: false });
             }
         }
         if widgets::icon_button(ui, Icon::Plus, "Save a preset", look::ROW_HEIGHT)
             .on_hover_text("Save these settings as a preset")
             .clicked()
         {
-            app.preset_bar.naming = Some(Naming { existing: None, name: String::new(), is_deleting: false });
+            bar.naming = Some(Naming::default());
         }
     });
-    if let Some(name) = clicked {
-        apply(app, name);
-    }
-    naming_dialog(app, &saved);
+    actions.extend(clicked.map(Action::ApplyPreset));
+    naming_dialog(ui.ctx(), &mut bar.naming, &saved, actions);
 }
 
-fn apply(app: &mut App, name: String) {
-    let tab = &mut app.workspace.tab;
-    let applied = app.config.apply_preset(&mut tab.subject, &name);
-    let Some(warnings) = app.notices.check(applied) else { return };
-    app.notices.warnings(warnings);
-    app.preset_bar.chosen = Some((name, tab.look().values.clone()));
-    // A preset shows what it means only from a clean start.
-    if tab.subject.scene.is_simulation() {
-        tab.restart();
-    }
-}
-
-fn naming_dialog(app: &mut App, saved: &[String]) {
-    let Some(mut naming) = app.preset_bar.naming.take() else { return };
-    let id = app.workspace.id().clone();
-    let modal = Modal::new(Id::unique("preset name")).show(&app.context.clone(), |ui| {
+/// It is closed by the action that it emits, if that succeeds.
+fn naming_dialog(context: &egui::Context, open: &mut Option<Naming>, saved: &[String], actions: &mut Actions) {
+    let Some(naming) = open else { return };
+    let modal = Modal::new(Id::unique("preset name")).show(context, |ui| {
         widgets::dialog_heading(ui, if naming.existing.is_some() { "Your preset" } else { "Save a preset" }, 320.0);
         let label = ui.weak("Name");
         ui.add(TextEdit::singleline(&mut naming.name).desired_width(f32::INFINITY))
@@ -108,9 +71,9 @@ fn naming_dialog(app: &mut App, saved: &[String]) {
         };
         if ui.button(other).clicked() {
             match &naming.existing {
-                None => app.ask_for_file(Purpose::SavePreset),
+                None => actions.push(Action::AskForFile(Purpose::SavePreset)),
                 Some(_) if !std::mem::replace(&mut naming.is_deleting, true) => return None,
-                Some(existing) => drop(app.notices.check(app.config.delete_preset(&id, existing))),
+                Some(existing) => actions.push(Action::DeletePreset(existing.clone())),
             }
             return Some(false);
         }
@@ -118,40 +81,11 @@ fn naming_dialog(app: &mut App, saved: &[String]) {
         let is_entered = can_confirm && ui.input(|input| input.key_pressed(Key::Enter));
         widgets::dialog_buttons(ui, verb, can_confirm).or(is_entered.then_some(true))
     });
-    let is_done = match modal.inner {
-        Some(true) => {
-            let outcome = confirm(app, &naming, saved);
-            app.notices.check(outcome).is_some()
-        }
-        Some(false) => true,
-        None => modal.should_close(),
-    };
-    if is_done {
-        app.preset_bar.saved = None;
-    } else {
-        app.preset_bar.naming = Some(naming);
+    let name = naming.name.trim().to_owned();
+    match (modal.inner, naming.existing.clone()) {
+        (Some(true), Some(from)) => actions.push(Action::RenamePreset { from, to: name }),
+        (Some(true), None) => actions.push(Action::SavePreset(name)),
+        (None, _) if !modal.should_close() => {}
+        _ => *open = None,
     }
-}
-
-fn confirm(app: &mut App, naming: &Naming, saved: &[String]) -> Result<()> {
-    let (subject, name) = (app.workspace.tab.snapshot(), naming.name.trim().to_owned());
-    if name == DEFAULT_PRESET || subject.scene.shader.presets.iter().any(|preset| preset.name == name) {
-        return Err(Error::Failed(format!("the scene has a preset called `{name}` already; choose another name")));
-    }
-    if let Some(existing) = &naming.existing {
-        return app.config.rename_preset(&subject.scene.id, existing, &name);
-    }
-    let (config, existing) =
-        (app.config.clone(), if saved.contains(&name) { Existing::Replace } else { Existing::Refuse });
-    app.preset_bar.chosen = Some((name.clone(), subject.document.look.values.clone()));
-    app.tasks.save(
-        "Saving the preset".into(),
-        None,
-        move || config.save_preset(&subject.document, &name, existing),
-        |app, written| {
-            app.preset_bar.saved = None;
-            app.report_saved(written);
-        },
-    );
-    Ok(())
 }

@@ -2,17 +2,19 @@
 
 use egui::{Align, Layout, Popup, RichText, Ui, vec2};
 
-use crate::viewer::app::App;
-use crate::viewer::comparison::Against;
+use super::shortcuts::{OPEN, act};
+use crate::subject::Subject;
 use crate::viewer::look::icons::Icon;
 use crate::viewer::look::widgets::{chip, icon_button, primary_button};
-use crate::viewer::look::{ACCENT, MUTED, STRONG};
-use crate::viewer::shortcuts::Action;
+use crate::viewer::look::{ACCENT, BROWSER_WIDTH, MUTED, STRONG};
+use crate::viewer::state::action::{Action, Actions};
+use crate::viewer::state::comparison::Against;
+use crate::viewer::state::tab::Tab;
 
 /// Narrower than this, the name and the comparisons make room for the rest.
 const ROOMY: f32 = 880.0;
 
-pub fn show(app: &mut App, ui: &mut Ui) {
+pub fn show(ui: &mut Ui, tab: &Tab, is_inspecting: bool, compared: Option<Against>, actions: &mut Actions) {
     let is_roomy = ui.available_width() > ROOMY;
     ui.spacing_mut().interact_size.y = 26.0;
     ui.spacing_mut().button_padding.x = 10.0;
@@ -20,42 +22,42 @@ pub fn show(app: &mut App, ui: &mut Ui) {
         if is_roomy {
             wordmark(ui);
         }
-        act(app, ui.button("Open…"), Action::Open);
-        let tab = &app.workspace.tab;
+        act(ui.button("Open…"), OPEN, actions);
         let (can_undo, can_redo) = (tab.undo.can_undo(&tab.subject.document.look), tab.undo.can_redo());
-        act(app, ui.add_enabled_ui(can_undo, |ui| icon_button(ui, Icon::Undo, "Undo", 26.0)).inner, Action::Undo);
-        act(app, ui.add_enabled_ui(can_redo, |ui| icon_button(ui, Icon::Redo, "Redo", 26.0)).inner, Action::Redo);
+        act(ui.add_enabled_ui(can_undo, |ui| icon_button(ui, Icon::Undo, "Undo", 26.0)).inner, Action::Undo, actions);
+        act(ui.add_enabled_ui(can_redo, |ui| icon_button(ui, Icon::Redo, "Redo", 26.0)).inner, Action::Redo, actions);
         ui.add_space(10.0);
-        act(app, chip(ui, "Inspector", app.inspector.is_open), Action::Inspector);
+        act(chip(ui, "Inspector", is_inspecting), Action::ToggleInspector, actions);
         if is_roomy {
             ui.add_space(10.0);
             ui.label(RichText::new("Compare").color(MUTED));
-            comparisons(app, ui);
+            comparisons(ui, &tab.subject, compared, actions);
         } else {
-            Popup::menu(&chip(ui, "Compare", app.comparison.is_some())).show(|ui| comparisons(app, ui));
+            Popup::menu(&chip(ui, "Compare", compared.is_some()))
+                .show(|ui| comparisons(ui, &tab.subject, compared, actions));
         }
 
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            act(app, icon_button(ui, Icon::Help, "Keys", 26.0), Action::Help);
-            act(app, ui.add(primary_button("Save PNG")), Action::Screenshot);
-            act(app, ui.button("Export…"), Action::Export);
-            Popup::menu(&ui.button("Copy")).show(|ui| {
-                if ui.button("Copy picture").clicked() {
-                    app.copy_picture();
-                }
-                if ui.button("Copy as command").on_hover_text("The render line that draws what is on screen").clicked()
-                {
-                    app.copy_command();
-                }
-            });
+            act(icon_button(ui, Icon::Help, "Keys", 26.0), Action::ToggleHelp, actions);
+            act(ui.add(primary_button("Save PNG")), Action::Screenshot, actions);
+            act(ui.button("Export…"), Action::ToggleExport, actions);
+            Popup::menu(&ui.button("Copy")).show(|ui| copy_menu(ui, &tab.subject, actions));
         });
     });
 }
 
-/// Gives a button its action's tooltip, and performs the action when it is clicked.
-pub fn act(app: &mut App, button: egui::Response, action: Action) {
-    if button.on_hover_text(action.tooltip(&app.context)).clicked() {
-        app.perform(action);
+fn copy_menu(ui: &mut Ui, subject: &Subject, actions: &mut Actions) {
+    actions.extend(ui.button("Copy picture").clicked().then_some(Action::CopyPicture));
+    let command = ui.button("Copy as command").on_hover_text("The render line that draws what is on screen");
+    actions.extend(command.clicked().then_some(Action::CopyCommand));
+    let lines = subject.scene.shader.code.changed_lines(&subject.document.look.values);
+    if !lines.is_empty()
+        && ui.button("Copy changed values").on_hover_text("As lines to paste into the shader").clicked()
+    {
+        actions.push(Action::CopyText {
+            text: lines.join("\n") + "\n",
+            notice: "Copied the changed values as source lines".into(),
+        });
     }
 }
 
@@ -65,10 +67,10 @@ fn wordmark(ui: &mut Ui) {
     ui.painter().circle_filled(lens.center(), 2.3, STRONG);
     let name = ui.label(RichText::new("shaderscope").size(16.0).color(STRONG));
     // What follows lines up with the viewport.
-    ui.add_space((super::BROWSER_WIDTH - name.rect.right() - ui.spacing().item_spacing.x).max(0.0));
+    ui.add_space((BROWSER_WIDTH - name.rect.right() - ui.spacing().item_spacing.x).max(0.0));
 }
 
-fn comparisons(app: &mut App, ui: &mut Ui) {
+fn comparisons(ui: &mut Ui, subject: &Subject, compared: Option<Against>, actions: &mut Actions) {
     const CHOICES: [(Against, &str, &str); 3] = [
         (Against::Pinned, "Pin as A", "Keep the present settings as A, and go on editing B"),
         (Against::EffectOff, "Off / on", "The scene without its effect, and with it"),
@@ -76,12 +78,10 @@ fn comparisons(app: &mut App, ui: &mut Ui) {
     ];
     ui.spacing_mut().item_spacing.x = 3.0;
     for (against, text, tooltip) in CHOICES {
-        let is_shown = app.comparison.as_ref().is_some_and(|comparison| comparison.against == against);
-        let button = ui.add_enabled_ui(app.held_values(against).is_some(), |ui| chip(ui, text, is_shown)).inner;
-        match button.on_hover_text(tooltip).on_disabled_hover_text("This scene has no such pair").clicked() {
-            true if is_shown => app.comparison = None,
-            true => app.compare(against),
-            false => {}
+        let is_shown = compared == Some(against);
+        let button = ui.add_enabled_ui(against.held_values(subject).is_some(), |ui| chip(ui, text, is_shown)).inner;
+        if button.on_hover_text(tooltip).on_disabled_hover_text("This scene has no such pair").clicked() {
+            actions.push(Action::Compare((!is_shown).then_some(against)));
         }
     }
 }

@@ -2,17 +2,18 @@
 
 use egui::{Align2, CursorIcon, Grid, Rect, RichText, Sense, Shape, Stroke, Ui, WidgetInfo, pos2, vec2};
 
-use crate::params::{Range, Value};
-use crate::viewer::app::App;
+use crate::params::{Range, Value, Values};
 use crate::viewer::look::{self, widgets};
-use crate::viewer::stage::Side;
+use crate::viewer::stage::Stage;
+use crate::viewer::stage::side::Side;
+use crate::viewer::state::action::{Action, Actions};
+use crate::viewer::state::comparison::Comparison;
 
 const GRIP_WIDTH: f32 = 22.0;
 const GAINS: Range = Range::logarithmic(1.0, 256.0);
 
 /// `x` is where the two sides meet.
-pub fn divider(app: &mut App, ui: &mut Ui, area: Rect, x: f32) {
-    let Some(comparison) = &mut app.comparison else { return };
+pub fn divider(ui: &mut Ui, comparison: &mut Comparison, stage: &Stage, area: Rect, x: f32) {
     let grip = Rect::from_center_size(pos2(x, area.center().y), vec2(GRIP_WIDTH, area.height()));
     let handle = ui
         .interact(grip, ui.scope_id().with("wipe"), Sense::DRAG)
@@ -30,28 +31,28 @@ pub fn divider(app: &mut App, ui: &mut Ui, area: Rect, x: f32) {
         painter.add(Shape::line(arrow.map(|corner| centre + corner).into(), Stroke::new(1.4, look::STRONG)));
     }
     let [a, b] = comparison.against.labels();
-    let caption = |label: &str, side: &Side| {
-        side.timings.as_ref().map_or(label.to_owned(), |timings| format!("{label}   {:.2} ms", timings.total()))
+    let caption = |label: &str, side: Option<&Side>| {
+        side.and_then(|side| side.timings.as_ref())
+            .map_or(label.to_owned(), |timings| format!("{label}   {:.2} ms", timings.total()))
     };
     widgets::tag(
         painter,
         pos2(x - 8.0, area.top() + 10.0),
         Align2::RIGHT_TOP,
-        &caption(a, &comparison.side),
+        &caption(a, stage.other.as_ref()),
         look::STRONG,
     );
     widgets::tag(
         painter,
         pos2(x + 8.0, area.top() + 10.0),
         Align2::LEFT_TOP,
-        &caption(b, &app.stage.main),
+        &caption(b, Some(&stage.main)),
         look::ACCENT,
     );
 }
 
-pub fn summary(app: &mut App, ui: &mut Ui) {
-    let has_timestamps = app.stage.gpu().has_timestamps();
-    let Some(comparison) = &mut app.comparison else { return };
+pub fn summary(ui: &mut Ui, comparison: &mut Comparison, stage: &Stage, edited: &Values, actions: &mut Actions) {
+    let has_timestamps = stage.gpu().has_timestamps();
     widgets::section(ui, "Comparison");
     let stops = ui.horizontal(|ui| {
         widgets::chips(ui, &mut comparison.shows_difference, &[(false, "Side by side"), (true, "Difference")]);
@@ -62,8 +63,8 @@ pub fn summary(app: &mut App, ui: &mut Ui) {
             widgets::slider(ui, &mut comparison.gain, GAINS, false, ui.available_width(), "Gain")
         });
     }
-    let differences = comparison.differences(&app.workspace.tab.subject.document.look.values);
-    let cost = |side: &Side| match &side.timings {
+    let differences = comparison.differences(edited);
+    let cost = |side: Option<&Side>| match side.and_then(|side| side.timings.as_ref()) {
         Some(timings) => format!("{:.2} ms", timings.total()),
         None => (if has_timestamps { "…" } else { "no timestamps" }).to_owned(),
     };
@@ -82,15 +83,13 @@ pub fn summary(app: &mut App, ui: &mut Ui) {
                 ui.end_row();
             };
             row(String::new(), a.into(), b.into());
-            row("GPU time".into(), cost(&comparison.side), cost(&app.stage.main));
+            row("GPU time".into(), cost(stage.other.as_ref()), cost(Some(&stage.main)));
             differences.iter().for_each(|(name, a, b)| row(widgets::title_of(name), brief(a), brief(b)));
         });
     if differences.is_empty() {
         ui.weak("Nothing differs yet. Change a parameter.");
     }
-    if stops.inner {
-        app.comparison = None;
-    }
+    actions.extend(stops.inner.then_some(Action::Compare(None)));
 }
 
 fn brief(value: &Value) -> String {

@@ -7,7 +7,8 @@ use egui_kittest::kittest::Queryable;
 
 use super::Viewer;
 use crate::tests::support::{detailed, write};
-use crate::viewer::notices::Level;
+use crate::viewer::state::action::Action;
+use crate::viewer::state::notices::Level;
 
 #[test]
 fn a_whole_drag_is_one_undo_step_and_each_scene_keeps_its_settings() {
@@ -35,7 +36,10 @@ fn typed_numbers_are_clamped_and_do_not_act_as_shortcuts() {
         viewer.steps(3);
         viewer.key(Modifiers::NONE, Key::Num5);
         viewer.type_and_enter(typed);
-        assert_eq!((viewer.value("spread").as_str(), viewer.app().workspace.id().name().as_str()), (expected, "blur"));
+        assert_eq!(
+            (viewer.value("spread").as_str(), viewer.app().state.workspace.id().name().as_str()),
+            (expected, "blur")
+        );
     }
 }
 
@@ -54,7 +58,7 @@ fn controls_hide_when_their_mode_does_not_use_them() {
 fn nothing_is_clipped_at_1024_by_600() {
     let mut viewer = Viewer::new("lava");
     for scene in &crate::scenes::BUILT_IN {
-        viewer.app().show_scene(&scene.id());
+        viewer.app().perform(Action::ShowScene(scene.id()));
         for _ in ["with the browser", "with the inspector"] {
             viewer.steps(2);
             assert!(viewer.viewport().width() >= 430.0 && viewer.viewport().height() >= 360.0);
@@ -113,7 +117,7 @@ fn a_drag_orbits_and_the_view_can_be_reset() {
     let mut viewer = Viewer::new("fog");
     let (before, centre) = (viewer.shown(), viewer.viewport().center());
     viewer.drag(&[centre, centre + vec2(40.0, 10.0), centre + vec2(90.0, 30.0)]);
-    assert!(viewer.app().workspace.tab.look().orbit.yaw < -10.0 && viewer.shown() != before);
+    assert!(viewer.app().state.workspace.tab.look().orbit.yaw < -10.0 && viewer.shown() != before);
     viewer.click("Reset view");
     assert!(viewer.shown() == before);
 }
@@ -127,21 +131,21 @@ fn an_input_is_loaded_kept_through_a_failure_and_cleared() {
     viewer.steps(30);
     viewer.click("Choose a picture…");
     viewer.type_and_enter(&path.to_string_lossy());
-    viewer.until(|app| !app.workspace.tab.loaded.is_empty());
+    viewer.until(|app| !app.state.workspace.tab.loaded.is_empty());
     let loaded = viewer.bench().picture();
     assert!(loaded != own && viewer.harness.query_by_label("照片.png").is_some());
 
     let broken = write(viewer.folder.path(), "broken.png", "no picture");
-    viewer.app().open_files(&[broken]);
+    viewer.open(&[broken]);
     viewer.until(|app| {
-        app.notices.0.iter().any(|notice| notice.level == Level::Error && notice.text.contains("broken.png"))
+        app.state.notices.0.iter().any(|notice| notice.level == Level::Error && notice.text.contains("broken.png"))
     });
-    assert!(viewer.bench().picture() == loaded && viewer.app().workspace.tab.look().inputs["image"] == path);
+    assert!(viewer.bench().picture() == loaded && viewer.app().state.workspace.tab.look().inputs["image"] == path);
     viewer.click("Dismiss");
     viewer.click("Clear image");
     assert!(viewer.shown() == own);
     viewer.click("Undo");
-    viewer.until(|app| !app.workspace.tab.loaded.is_empty());
+    viewer.until(|app| !app.state.workspace.tab.loaded.is_empty());
     assert!(viewer.shown() == loaded);
 }
 
@@ -154,10 +158,10 @@ fn a_reloaded_shader_gains_a_slider_and_keeps_its_values() {
         )
     };
     let path = write(viewer.folder.path(), "mine.wgsl", text("red: f32,\n"));
-    viewer.app().open_files(&[path]);
+    viewer.open(&[path]);
     viewer.set("red=0.4");
     write(viewer.folder.path(), "mine.wgsl", text("/// @default(0.7)\nfirst: f32,\nred: f32,\n"));
-    viewer.until(|app| app.workspace.tab.subject.scene.shader.params.len() == 2);
+    viewer.until(|app| app.state.workspace.tab.subject.scene.shader.params.len() == 2);
     assert!(viewer.harness.query_by_role_and_label(Role::Slider, "First").is_some());
     assert_eq!(
         (viewer.value("red"), viewer.value("first"), viewer.shown()[(5, 5)].0),
@@ -170,7 +174,7 @@ fn a_reloaded_shader_gains_a_slider_and_keeps_its_values() {
         "mine.wgsl",
         format!("override unset: f32;\n{}", text("first: f32,\nred: f32,\n").replace("params.red", "unset")),
     );
-    viewer.until(|app| app.workspace.broken.is_some());
+    viewer.until(|app| app.state.workspace.broken.is_some());
     assert_eq!(viewer.shown()[(5, 400)].0, [102; 3]);
 }
 
@@ -184,25 +188,25 @@ fn the_first_frame_builds_only_its_own_pipelines() {
 fn a_slow_adapter_draws_smaller_while_editing_but_never_for_a_screenshot() {
     let mut viewer = Viewer::new("glow");
     for _ in 0..3 {
-        viewer.app().stage.has_drawn = true;
+        viewer.app().stage.pace.has_drawn = true;
         viewer.app().stage.note_frame_time(Duration::from_millis(80));
     }
-    let full = viewer.app().workspace.tab.subject.document.size;
-    viewer.app().workspace.tab.look().values.insert("gamma".into(), crate::params::Value::Number(2.0));
-    viewer.app().screenshots_asked = 1;
+    let full = viewer.app().state.workspace.tab.subject.document.size;
+    viewer.app().state.workspace.tab.look().values.insert("gamma".into(), crate::params::Value::Number(2.0));
+    viewer.app().state.screenshots_asked = 1;
     viewer.steps(1);
     assert_eq!(
         viewer.app().stage.main.frame.as_ref().unwrap().picture.shape.size,
         (full.as_vec2() / 2.0).round().as_uvec2()
     );
-    viewer.until(|app| !app.tasks.is_saving() && app.stage.render_scale == 1.0);
+    viewer.until(|app| !app.tasks.is_saving() && app.stage.pace.render_scale == 1.0);
     assert!(image::open(viewer.folder.path().join("shots/glow.png")).unwrap().into_rgb8() == viewer.bench().picture());
 }
 
 #[test]
 fn a_slow_simulation_falls_behind_the_clock() {
     let mut document = crate::tests::support::built_in("smoke").document;
-    let mut playback = crate::viewer::playback::Playback::default();
+    let mut playback = crate::viewer::state::playback::Playback::default();
     for frame in 0..=10 {
         playback.advance_simulation(&mut document, 0.2 * f64::from(frame), 2);
     }

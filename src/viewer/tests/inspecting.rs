@@ -6,7 +6,9 @@ use glam::{Vec3, Vec4, vec3};
 use image::{GenericImageView, RgbImage};
 
 use super::Viewer;
-use crate::export::{Progress, atomic::Existing, still};
+use crate::atomic::Existing;
+use crate::export::still;
+use crate::subject::Progress;
 use crate::tests::support::{assert_near, solid, write};
 
 impl Viewer {
@@ -19,10 +21,8 @@ impl Viewer {
     /// Pins the viewport's pixel (x, y), and returns what the probe reads in each of `passes`.
     fn pin<const N: usize>(&mut self, x: u32, y: u32, passes: [&str; N]) -> [Vec<f32>; N] {
         self.drag(&[self.viewport().min + vec2(x as f32 + 0.5, y as f32 + 0.5)]);
-        self.until(|app| {
-            app.inspector.probe.at_pin.readings.last().is_some_and(|last| last.texel.to_array() == [x, y])
-        });
-        let readings = &self.app().inspector.probe.at_pin.readings;
+        self.until(|app| app.stage.probe.at_pin.readings.last().is_some_and(|last| last.texel.to_array() == [x, y]));
+        let readings = &self.app().stage.probe.at_pin.readings;
         passes.map(|pass| readings.iter().find(|reading| reading.pass == pass).unwrap().values.clone())
     }
 
@@ -41,7 +41,7 @@ fn a_closed_inspector_costs_no_copy_readback_or_target() {
     let mut viewer = Viewer::new("bloom");
     let cost_of_playing = |viewer: &mut Viewer| {
         viewer.harness.hover_at(viewer.viewport().center());
-        viewer.app().playback.is_paused = false;
+        viewer.app().state.playback.is_paused = false;
         viewer.steps(3);
         let before = viewer.gpu.count(|_| {});
         viewer.steps(5);
@@ -69,7 +69,7 @@ fn a_closed_inspector_costs_no_copy_readback_or_target() {
 #[test]
 fn a_still_scene_is_not_redrawn_as_the_pointer_crosses_the_window() {
     let mut viewer = Viewer::new("blur");
-    viewer.app().playback.is_paused = false;
+    viewer.app().state.playback.is_paused = false;
     let before = viewer.gpu.count(|_| {});
     for x in (0..1024).step_by(64) {
         viewer.harness.hover_at(egui::pos2(x as f32, 300.0));
@@ -84,9 +84,9 @@ fn probe_exr_and_formula_agree_on_lavas_over_range_colour() {
     for (input, texel) in [("tile", [255, 153, 51, 255]), ("noise", [128, 128, 128, 204])] {
         let path = viewer.folder.path().join(input).with_extension("png");
         solid(texel).save(&path).unwrap();
-        viewer.app().set_input(input, &path);
+        viewer.app().state.workspace.tab.set_input(input, &path);
     }
-    viewer.until(|app| app.workspace.tab.loaded.len() == 2);
+    viewer.until(|app| app.state.workspace.tab.loaded.len() == 2);
     viewer.set("fog_density=0");
     viewer.key(Modifiers::NONE, Key::I);
     let (x, y) = (viewer.viewport().width() as u32 / 2 + 95, viewer.viewport().height() as u32 / 2);
@@ -96,9 +96,7 @@ fn probe_exr_and_formula_agree_on_lavas_over_range_colour() {
     assert!(viewer.harness.query_by_label_contains(&format!("scene at {x}, {y}: {}", probed[0])).is_some());
     viewer.select_pass("scene");
     viewer.harness.hover_at(viewer.viewport().min + vec2(x as f32 + 0.5, y as f32 + 0.5));
-    viewer.until(|app| {
-        app.inspector.probe.under_pointer.readings.first().is_some_and(|reading| reading.values == probed)
-    });
+    viewer.until(|app| app.stage.probe.under_pointer.readings.first().is_some_and(|reading| reading.values == probed));
 }
 
 #[test]
@@ -119,7 +117,8 @@ fn probe_exr_and_formula_agree_on_foam() {
             let [ground, surface, mask, foam] = at(x, y);
             assert!(foam.abs_diff_eq(formula(ground.truncate(), surface.truncate(), mask.x), 0.001), "at {x}, {y}");
         }
-        viewer.app().inspector.probe = Default::default();
+        viewer.app().state.inspector.pinned = None;
+        viewer.app().stage.probe = Default::default();
         let (x, y, _) =
             files[3].enumerate_pixels().find(|(_, y, foam)| *y > 100 && (0.4..0.6).contains(&foam[3])).unwrap();
         for (probed, from_file) in viewer.pin(x, y, PASSES).iter().zip(at(x, y)) {
@@ -163,9 +162,9 @@ fn nans_and_infinities_are_marked_and_counted_and_the_range_is_fitted() {
         return vec4f(select(select(2.0, 6.0, pixel.uv.x > 0.5), odd, pixel.position.x < 3.0 && pixel.position.y < 1.0));
     }";
     let path = write(viewer.folder.path(), "odd.wgsl", text);
-    viewer.app().open_files(&[path]);
+    viewer.open(&[path]);
     viewer.key(Modifiers::NONE, Key::I);
-    viewer.until(|app| app.inspector.surveyor.of("main").is_some());
+    viewer.until(|app| app.stage.surveyor.of("main").is_some());
     assert!(viewer.harness.query_by_label_contains("1 NaN (magenta), 2 infinite").is_some());
     viewer.click("Fit");
     let shown = viewer.shown();
@@ -240,12 +239,12 @@ fn a_comparison_lists_what_differs_and_both_costs() {
     viewer.click("Classic / tuned");
     viewer.until(|app| {
         !app.stage.gpu().has_timestamps()
-            || (app.stage.main.timings.is_some() && app.comparison.as_ref().unwrap().side.timings.is_some())
+            || (app.stage.main.timings.is_some() && app.stage.other.as_ref().unwrap().timings.is_some())
     });
     let cost = if viewer.gpu.has_timestamps() { " ms" } else { "no timestamps" };
     assert_eq!(viewer.harness.query_all_by_label_contains(cost).count(), 2);
-    let values = viewer.app().workspace.tab.look().values.clone();
-    let differences = viewer.app().comparison.as_ref().unwrap().differences(&values);
+    let values = viewer.app().state.workspace.tab.look().values.clone();
+    let differences = viewer.app().state.comparison.as_ref().unwrap().differences(&values);
     assert_eq!(
         differences.iter().map(|(name, a, b)| format!("{name} {a} {b}")).collect::<Vec<_>>(),
         ["method classic tuned"]

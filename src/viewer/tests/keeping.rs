@@ -4,7 +4,7 @@ use egui::{Key, Modifiers, vec2};
 use egui_kittest::kittest::Queryable;
 
 use super::Viewer;
-use crate::export::presets::Config;
+use crate::subject::presets::Config;
 use crate::tests::support::{detailed, write};
 use crate::viewer::Remembered;
 
@@ -20,14 +20,14 @@ fn a_screenshot_of_edited_smoke_reopens_to_the_same_pixels() {
     viewer.key(Modifiers::NONE, Key::F12);
     viewer.until(|app| !app.tasks.is_saving());
     let path = viewer.folder.path().join("shots/smoke.png");
-    assert!(viewer.app().notices.0[0].text.contains(&*path.to_string_lossy()));
+    assert!(viewer.app().state.notices.0[0].text.contains(&*path.to_string_lossy()));
     assert!(
         image::open(&path).unwrap().into_rgb8() == shown && viewer.bench().subject.document.history.earlier.len() == 1
     );
 
     let mut other = Viewer::new("blur");
     other.drop_file(&path);
-    other.until(|app| app.steps_behind() == 0);
+    other.until(|app| app.stage.steps_behind() == 0);
     other.click("Save PNG");
     other.until(|app| !app.tasks.is_saving());
     assert!(image::open(other.folder.path().join("shots/smoke.png")).unwrap().into_rgb8() == shown);
@@ -78,8 +78,8 @@ fn the_copied_command_keeps_any_file_name_as_text() {
     let mut viewer = Viewer::new("glow");
     let path = viewer.folder.path().join("-it's $(touch x) `a` \"b\";*\n图.png");
     detailed(8, 8).save(&path).unwrap();
-    viewer.app().open_files(&[&path]);
-    viewer.until(|app| !app.workspace.tab.loaded.is_empty());
+    viewer.open(std::slice::from_ref(&path));
+    viewer.until(|app| !app.state.workspace.tab.loaded.is_empty());
     viewer.set("gamma=2.5");
     viewer.click("Copy");
     viewer.harness.get_by_label("Copy as command").click();
@@ -107,7 +107,7 @@ fn the_state_of_every_scene_is_remembered() {
     viewer.set("spread=3");
     viewer.click("fog");
     viewer.app().shut_down();
-    let state = Remembered::load(&viewer.app().config, &mut Vec::new());
+    let state = Remembered::load(&viewer.app().state.config, &mut Vec::new());
     assert_eq!((state.last_scene.unwrap().name().as_str(), state.window_size.unwrap().x), ("fog", 1024));
     let mut blur = crate::tests::support::built_in("blur");
     assert!(blur.apply(&state.scenes[&blur.scene.id]).is_empty());

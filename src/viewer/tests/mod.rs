@@ -15,11 +15,12 @@ use egui_kittest::kittest::Queryable;
 use glam::UVec2;
 use image::RgbImage;
 
-use super::app::{App, Launch};
+use super::app::App;
 use super::painter::Painter;
-use super::remembered::Remembered;
-use crate::export::presets::Config;
+use super::state::action::Action;
+use super::state::{Launch, State};
 use crate::render::{Format, Gpu, Readback, Shape, Target};
+use crate::subject::presets::Config;
 use crate::tests::support::{Bench, built_in};
 
 struct Viewer {
@@ -57,7 +58,8 @@ impl Viewer {
             broken: None,
             inspected_pass: None,
             library: Default::default(),
-            remembered: Remembered::load(&config, &mut Vec::new()),
+            remembered: Default::default(),
+            state_path: config.path("state.toml").ok(),
             config,
             window_size: UVec2::new(1024, 600),
             screenshot_dir: Some(folder.path().join("shots")),
@@ -66,8 +68,8 @@ impl Viewer {
         let (device, format) = (gpu.clone(), Format::Rgba8.texture_format());
         let ui = move |ui: &mut egui::Ui, app: &mut Option<App>| {
             if let Some(launch) = launch.take() {
-                let new = app.insert(App::new(ui.ctx(), &device, format, launch));
-                (new.playback.is_paused, new.files_dialog.lacks_native) = (true, true);
+                let new = app.insert(App::new(ui.ctx(), &device, format, State::new(launch)));
+                (new.state.playback.is_paused, new.state.file_request.lacks_native) = (true, true);
                 new.thumbnails.stop();
             }
             // The harness's own Ui has a margin, which a window has not.
@@ -111,6 +113,10 @@ impl Viewer {
     fn key(&mut self, modifiers: egui::Modifiers, key: egui::Key) {
         self.harness.key_press_modifiers(modifiers, key);
         self.steps(2);
+    }
+
+    fn open(&mut self, paths: &[PathBuf]) {
+        self.app().perform(Action::OpenFiles(paths.into()));
     }
 
     fn drop_file(&mut self, path: &Path) {
@@ -158,7 +164,7 @@ impl Viewer {
     }
 
     fn set(&mut self, assignments: &str) {
-        let subject = &mut self.app().workspace.tab.subject;
+        let subject = &mut self.app().state.workspace.tab.subject;
         let values = assignments
             .split_whitespace()
             .map(|text| crate::params::parse_assignment(&subject.scene.shader.params, text).unwrap());
@@ -167,7 +173,7 @@ impl Viewer {
     }
 
     fn value(&mut self, name: &str) -> String {
-        self.app().workspace.tab.look().values[name].to_string()
+        self.app().state.workspace.tab.look().values[name].to_string()
     }
 
     /// The viewport's pixels, as the window would show them.
@@ -197,7 +203,7 @@ impl Viewer {
 
     /// What is on screen, on a renderer of its own.
     fn bench(&mut self) -> Bench {
-        let subject = self.app().workspace.tab.snapshot();
+        let subject = self.app().state.workspace.tab.snapshot();
         let size = subject.document.size;
         Bench::of(subject, size.x, size.y)
     }

@@ -1,0 +1,99 @@
+//! From a name or a file to a subject that can be drawn.
+
+use std::io::BufReader;
+use std::path::Path;
+
+use super::Subject;
+use crate::assets::picture::MAX_PICTURE_BYTES;
+use crate::assets::{self, Assets};
+use crate::document::{MAX_STORED_BYTES, PNG_KEYWORD, SceneId, Stored};
+use crate::error::{Error, InFile, Result};
+use crate::shader::{Input, Library};
+use crate::{dialects, files, scenes};
+
+/// What a file is to us, when it is not an input for some scene.
+pub enum SceneFile {
+    Shader(SceneId),
+    Settings(Stored),
+}
+
+impl SceneFile {
+    /// `None` for a picture or a model.
+    pub fn recognise(path: &Path) -> Result<Option<Self>> {
+        let shader = || Self::Shader(SceneId::File(files::absolute(path)));
+        Ok(match files::extension(&files::split_part(path).0).as_str() {
+            known if dialects::EXTENSIONS.contains(&known) => Some(shader()),
+            "toml" => Some(Self::Settings(Stored::open(path)?)),
+            "png" | "apng" => embedded_settings(path)?.map(Self::Settings),
+            _ => (!assets::has_known_extension(path) && dialects::holds_shader(path)).then(shader),
+        })
+    }
+
+    /// The scene with its settings. Its input files are named, and not yet loaded.
+    pub fn open(&self, library: &Library, warnings: &mut Vec<String>) -> Result<Subject> {
+        match self {
+            Self::Shader(id) => scenes::load(id, library).map(Subject::new),
+            Self::Settings(stored) => {
+                // A wrong name in a file is that file's fault, not a wrong call.
+                let scene = scenes::load(&stored.scene()?, library).map_err(|error| match error {
+                    Error::Usage(cause) => Error::file(&stored.path, cause),
+                    other => other,
+                })?;
+                let mut subject = Subject::new(scene);
+                warnings.extend(subject.apply(stored));
+                Ok(subject)
+            }
+        }
+    }
+}
+
+impl Subject {
+    /// Lays stored settings over the document, and returns the warnings.
+    pub fn apply(&mut self, stored: &Stored) -> Vec<String> {
+        let shader = &self.scene.shader;
+        let inputs: Vec<&str> = shader.inputs.iter().map(|input| input.name.as_str()).collect();
+        stored.apply(&mut self.document, &shader.params, &inputs)
+    }
+
+    /// The input that a file goes to when none is named: the first of its kind that is not in
+    /// `taken`, so that two pictures fill two inputs.
+    pub fn input_for(&self, path: &Path, taken: &[String]) -> Result<&Input, String> {
+        let mut suitable = self.scene.shader.inputs.iter().filter(|input| input.kind.suits(path));
+        suitable.find(|input| !taken.contains(&input.name)).ok_or_else(|| {
+            let kind = if files::extension(path) == "obj" { "model" } else { "picture" };
+            let further =
+                if self.scene.shader.inputs.iter().any(|input| input.kind.suits(path)) { "further " } else { "" };
+            format!("{}: the scene `{}` has no {further}{kind} input", path.display(), self.scene.name)
+        })
+    }
+
+    /// Loads the files that the document names. Only those in `required` are errors when they fail;
+    /// any other came from stored settings, and is dropped with a warning.
+    pub fn load_inputs(&mut self, max_side: u32, required: &[String], warnings: &mut Vec<String>) -> Result<()> {
+        let mut assets = Assets::new();
+        for (name, path) in &self.document.look.inputs {
+            let kind = self.scene.shader.input(name).map_err(Error::Usage)?.kind;
+            match kind.load(path, max_side, warnings) {
+                Ok(asset) => drop(assets.insert(name.clone(), asset)),
+                Err(error) if required.contains(name) => return Err(error),
+                Err(error) => warnings.push(format!("the input `{name}` is missing and was left out: {error}")),
+            }
+        }
+        self.document.look.inputs.retain(|name, _| assets.contains_key(name));
+        self.assets = assets;
+        Ok(())
+    }
+}
+
+/// The document in a PNG that we saved; `None` for any other file.
+pub fn embedded_settings(path: &Path) -> Result<Option<Stored>> {
+    let mut decoder = png::Decoder::new(BufReader::new(files::open(path, MAX_PICTURE_BYTES)?));
+    decoder.set_ignore_iccp_chunk(true);
+    let Ok(reader) = decoder.read_info() else { return Ok(None) };
+    let Some(mut chunk) = reader.info().utf8_text.iter().find(|chunk| chunk.keyword == PNG_KEYWORD).cloned() else {
+        return Ok(None);
+    };
+    let damaged = |cause| Error::file(path, format!("its settings are damaged: {cause}"));
+    chunk.decompress_text_with_limit(MAX_STORED_BYTES as usize).map_err(damaged)?;
+    Stored::parse(&chunk.get_text().in_file(path)?, path).map(Some)
+}

@@ -1,0 +1,206 @@
+//! The order of the things that the viewer does in a frame, and who carries out each action.
+
+use std::time::Duration;
+
+use egui::{CentralPanel, Frame, Rect, Ui};
+use glam::UVec2;
+
+use super::look;
+use super::panels::viewport::Viewport;
+use super::panels::{gestures, layout, shortcuts};
+use super::services::remembered::StateFile;
+use super::services::tasks::Tasks;
+use super::services::thumbnails::Thumbnails;
+use super::services::watcher::Watcher;
+use super::services::{capture, dialogs, loading, presets};
+use super::stage::Stage;
+use super::stage::pace::SETTLING;
+use super::stage::screen::Screen;
+use super::state::State;
+use super::state::action::{Action, Purpose};
+use crate::document::SceneId;
+use crate::render::Gpu;
+
+/// How often to look for a result that the GPU or a compiler has not delivered yet.
+const POLLING: Duration = Duration::from_millis(25);
+
+pub struct App {
+    pub state: State,
+    pub stage: Stage,
+    pub tasks: Tasks,
+    pub thumbnails: Thumbnails,
+    context: egui::Context,
+    screen: Screen,
+    watcher: Watcher,
+    state_file: StateFile,
+    last_scene: SceneId,
+}
+
+impl App {
+    pub fn new(context: &egui::Context, gpu: &Gpu, format: wgpu::TextureFormat, state: State) -> Self {
+        look::install(context);
+        Self {
+            stage: Stage::new(gpu),
+            tasks: Tasks::new(context),
+            thumbnails: Thumbnails::default(),
+            context: context.clone(),
+            screen: Screen::new(gpu, format),
+            watcher: Watcher::default(),
+            state_file: StateFile::default(),
+            last_scene: state.workspace.id().clone(),
+            state,
+        }
+    }
+
+    pub fn ui(&mut self, ui: &mut Ui) {
+        self.hear_from_services();
+        shortcuts::read(&self.context, &mut self.state.actions);
+        self.apply_actions();
+
+        presets::list(&mut self.state);
+        layout::surroundings(ui, &mut self.state, &self.stage, &mut self.screen, &mut self.thumbnails);
+        let area = CentralPanel::default().frame(Frame::new().fill(look::BACKDROP)).show(ui, |ui| self.scene(ui)).inner;
+        layout::floating(&self.context, area, &mut self.state, &self.stage, &self.tasks.saves);
+        self.apply_actions();
+
+        // Finishing a long replay at once would freeze the window, so a screenshot waits for it.
+        let is_settled = self.stage.steps_behind() == 0 && !self.stage.is_compiling;
+        while self.state.screenshots_asked > 0 && (is_settled || self.state.is_quitting) {
+            self.state.screenshots_asked -= 1;
+            if let Some(picture) = self.state.notices.check(self.stage.capture(&self.state.workspace.tab.subject)) {
+                capture::save_screenshot(&mut self.state, &mut self.tasks, picture);
+            }
+        }
+        if let Some(error) = self.stage.gpu().take_stray_error() {
+            self.state.notices.error(error);
+        }
+        self.settle();
+    }
+
+    /// Waits for saves in progress, and remembers the state.
+    pub fn shut_down(&mut self) {
+        self.tasks.wait_for_saves();
+        self.tasks.complete(&mut self.state);
+        StateFile::write_now(&mut self.state);
+    }
+
+    fn hear_from_services(&mut self) {
+        self.tasks.complete(&mut self.state);
+        self.thumbnails.poll(&self.context);
+        let workspace = &self.state.workspace;
+        let changed = self.watcher.poll(&self.context, workspace.files(), || workspace.is_stale());
+        if self.state.notices.check(changed.map_err(|cause| format!("cannot watch the shader for changes: {cause}")))
+            == Some(true)
+        {
+            self.state.actions.push(Action::Reload);
+        }
+    }
+
+    fn apply_actions(&mut self) {
+        while !self.state.actions.is_empty() {
+            std::mem::take(&mut self.state.actions).into_iter().for_each(|action| self.perform(action));
+        }
+    }
+
+    pub fn perform(&mut self, action: Action) {
+        let (state, tasks) = (&mut self.state, &mut self.tasks);
+        self.context.request_repaint();
+        match state.apply(action) {
+            Some(Action::AskForFile(purpose)) => dialogs::ask_for_file(state, tasks, purpose),
+            Some(Action::UseFile(Purpose::Open, path, _)) => state.actions.push(Action::OpenFiles(vec![path])),
+            Some(Action::UseFile(Purpose::Input(input, _), path, _)) => state.workspace.tab.set_input(&input, &path),
+            Some(Action::UseFile(Purpose::SavePreset, path, existing)) => {
+                capture::save_settings_file(state, tasks, path, existing)
+            }
+            Some(Action::SavePreset(name)) => presets::save(state, tasks, name),
+            Some(Action::RenamePreset { from, to }) => presets::rename(state, &from, &to),
+            Some(Action::DeletePreset(name)) => presets::delete(state, &name),
+            Some(Action::Export) => capture::export(state, tasks),
+            Some(Action::CopyCommand) => capture::copy_command(state, tasks),
+            Some(Action::CopyPicture) => {
+                if let Some(picture) = state.notices.check(self.stage.capture(&state.workspace.tab.subject)) {
+                    capture::copy_picture(tasks, self.context.clone(), picture);
+                }
+            }
+            Some(Action::CopyText { text, notice }) => {
+                self.context.copy_text(text);
+                state.notices.done(notice);
+            }
+            Some(Action::Select(uv)) => {
+                let tab = &mut state.workspace.tab;
+                let picked = tab.selection().and_then(|_| state.notices.check(self.stage.pick(&tab.subject, uv)));
+                picked.flatten().into_iter().for_each(|object| tab.toggle_object(object));
+            }
+            _ => {}
+        }
+    }
+
+    /// Takes the pointer's gestures, then draws the scene and shows it. Returns the area that it had.
+    fn scene(&mut self, ui: &mut Ui) -> Rect {
+        let viewport = Viewport::allocate(ui, self.state.workspace.tab.fixed_size);
+        let Some(size) = viewport.pixels(self.stage.gpu().max_side()) else { return viewport.area };
+        if let Some(frame) = &self.stage.main.frame {
+            let State { workspace, inspector, playback, actions, shows_panels, .. } = &mut self.state;
+            let inspector = Some(inspector).filter(|inspector| inspector.is_open && *shows_panels);
+            gestures::read(ui, &viewport, &frame.plan, &workspace.tab, playback.is_held(), inspector, actions);
+        }
+        self.apply_actions();
+        self.draw(size);
+        if self.state.is_inspecting()
+            && self.state.notices.check(self.stage.inspect(&self.state.inspector)) == Some(true)
+        {
+            self.context.request_repaint_after(POLLING);
+        }
+        let inspector = self.state.is_inspecting().then_some(&self.state.inspector);
+        viewport.show(ui, &self.stage, &mut self.screen, inspector, self.state.comparison.as_mut());
+        viewport.area
+    }
+
+    fn draw(&mut self, size: UVec2) {
+        let state = &mut self.state;
+        if self.last_scene != *state.workspace.id() {
+            self.last_scene = state.workspace.id().clone();
+            self.stage.forget_scene();
+            state.forget_scene();
+        }
+        loading::follow_inputs(state, &mut self.tasks, self.stage.gpu().max_side());
+        let tab = &mut state.workspace.tab;
+        tab.subject.document.size = tab.fixed_size.unwrap_or(size);
+        tab.record_changes();
+        self.stage.draw(state, size, self.context.input(|input| input.time));
+        if !self.stage.is_compiling && state.workspace.settle_reload(self.stage.error.as_ref()) {
+            self.context.request_repaint();
+        }
+        self.plan_next_frame();
+    }
+
+    /// An idle window asks for no frame at all.
+    fn plan_next_frame(&self) {
+        let (stage, playback) = (&self.stage, &self.state.playback);
+        let is_playing = stage.scene_moves() && stage.error.is_none() && (!playback.is_paused || playback.is_drawing());
+        if stage.is_compiling || stage.sides().any(|side| side.renderer.awaits_timings()) {
+            self.context.request_repaint_after(POLLING);
+        }
+        // The panels were laid out before the scene was drawn, and show the frame before.
+        if is_playing || stage.steps_behind() > 0 || stage.pace.has_drawn {
+            self.context.request_repaint();
+        } else if stage.pace.is_being_edited() {
+            self.context.request_repaint_after(SETTLING);
+        }
+    }
+
+    /// Once an edit is over, it becomes one undo step and is remembered.
+    fn settle(&mut self) {
+        let is_mid_edit = self.context.input(|input| input.pointer.any_down() || input.is_scrolling())
+            || self.context.text_edit_focused();
+        let tab = &mut self.state.workspace.tab;
+        if is_mid_edit || !tab.loading.is_empty() || tab.has_event() {
+            return;
+        }
+        let may_differ =
+            tab.undo.settle(&tab.subject.document.look) || self.context.input(|input| !input.events.is_empty());
+        if let Some(wait) = self.state_file.write_soon(&self.state, &mut self.tasks, may_differ) {
+            self.context.request_repaint_after(wait.max(SETTLING));
+        }
+    }
+}

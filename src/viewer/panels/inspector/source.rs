@@ -1,0 +1,47 @@
+//! The window with the selected pass's code.
+
+use egui::{Align, Label, Layout, Rect, RichText, ScrollArea};
+
+use super::highlight::highlighted;
+use crate::render::Pass;
+use crate::viewer::look::icons::Icon;
+use crate::viewer::look::{self, widgets};
+use crate::viewer::state::action::{Action, Actions};
+
+/// About a hundred characters.
+const CODE_WIDTH: f32 = 700.0;
+
+pub fn show(context: &egui::Context, viewport: Rect, pass: &Pass, is_open: &mut bool, actions: &mut Actions) {
+    let Some((language, code)) = pass.listing() else { return };
+    let start = viewport.shrink(14.0);
+    let window = egui::Window::new("Source")
+        .title_bar(false)
+        .default_pos(start.min)
+        .default_size([CODE_WIDTH, start.height().min(340.0)]);
+    window.show(context, |ui| {
+        ui.horizontal(|ui| {
+            ui.label(RichText::new(&pass.name).size(15.0).color(look::STRONG));
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                *is_open = !widgets::icon_button(ui, Icon::Close, "Close the source", look::ROW_HEIGHT).clicked();
+                if ui.button(format!("Copy {}", language.name())).clicked() {
+                    actions.push(Action::CopyText {
+                        text: code.clone(),
+                        notice: format!("Copied the {}", language.name()),
+                    });
+                }
+            });
+        });
+        // Only the lines in view are laid out: a stranger's shader may have thousands.
+        let (lines, line_height) =
+            (code.lines().collect::<Vec<_>>(), ui.text_style_height(&egui::TextStyle::Monospace));
+        ui.spacing_mut().item_spacing.y = 0.0;
+        ScrollArea::both().auto_shrink(false).show_rows(ui, line_height, lines.len(), |ui, rows| {
+            let before = lines[..rows.start]
+                .iter()
+                .rev()
+                .find_map(|line| line.rfind("/*").max(line.rfind("*/")).map(|at| &line[at..]));
+            let is_in_comment = before.is_some_and(|mark| mark.starts_with("/*"));
+            ui.add(Label::new(highlighted(&lines[rows].join("\n"), is_in_comment)).extend().selectable(true))
+        });
+    });
+}

@@ -1,0 +1,98 @@
+//! Where each panel goes, and what it is handed.
+
+use egui::{Frame, Panel, Rect, Ui};
+
+use super::inspector::{details, source, strip};
+use super::{browser, export_dialog, help, overlays, parameters, path_field, presets, time_bar, top_bar, wipe};
+use crate::viewer::look::{self, BROWSER_WIDTH, widgets};
+use crate::viewer::services::tasks::Save;
+use crate::viewer::services::thumbnails::Thumbnails;
+use crate::viewer::stage::screen::Screen;
+use crate::viewer::stage::{Stage, selected_in};
+use crate::viewer::state::State;
+
+const INSPECTOR_WIDTH: f32 = 272.0;
+const PARAMETERS_WIDTH: f32 = 316.0;
+/// A panel that would leave the scene less than this, in points, is not shown.
+const LEAST_VIEWPORT: egui::Vec2 = egui::vec2(300.0, 160.0);
+
+/// The panels round the scene.
+pub fn surroundings(ui: &mut Ui, state: &mut State, stage: &Stage, screen: &mut Screen, thumbnails: &mut Thumbnails) {
+    let spare = ui.available_size() - LEAST_VIEWPORT;
+    if !state.shows_panels || spare.y <= 80.0 || spare.x <= 0.0 {
+        return;
+    }
+    let against = state.comparison.as_ref().map(|comparison| comparison.against);
+    Panel::top("top bar").exact_size(42.0).frame(look::panel(12, 0)).show(ui, |ui| {
+        top_bar::show(ui, &state.workspace.tab, state.inspector.is_open, against, &mut state.actions);
+    });
+    let side = |panel: Panel, width| panel.resizable(false).exact_size(width).frame(look::panel(0, 0));
+    if spare.x > PARAMETERS_WIDTH {
+        let id = state.workspace.id().clone();
+        side(Panel::right("parameters"), PARAMETERS_WIDTH)
+            .show(ui, |ui| scrolling(ui, id, |ui| settings(ui, state, stage)));
+    }
+    if state.inspector.is_open {
+        let passes = Panel::bottom("passes").exact_size(strip::HEIGHT).frame(look::panel(10, 8));
+        passes.show(ui, |ui| strip::show(ui, stage, screen, &mut state.inspector));
+        if spare.x > PARAMETERS_WIDTH + INSPECTOR_WIDTH {
+            side(Panel::left("inspector"), INSPECTOR_WIDTH)
+                .show(ui, |ui| scrolling(ui, "inspector", |ui| details::show(ui, stage, &mut state.inspector)));
+        }
+    } else if spare.x > PARAMETERS_WIDTH + BROWSER_WIDTH {
+        // Not in the first frame, which should wait for nothing.
+        if stage.main.frame.is_some() {
+            thumbnails.start(ui.ctx());
+        }
+        side(Panel::left("scenes"), BROWSER_WIDTH).show(ui, |ui| {
+            scrolling(ui, "scenes", |ui| browser::show(ui, &state.workspace, thumbnails, &mut state.actions))
+        });
+    }
+    Panel::bottom("time bar").exact_size(38.0).frame(look::panel(8, 0)).show(ui, |ui| {
+        let moves = stage.scene_moves() || stage.main.frame.is_none();
+        time_bar::show(ui, &state.workspace.tab, moves.then_some(&state.playback), &mut state.actions);
+    });
+}
+
+fn settings(ui: &mut Ui, state: &mut State, stage: &Stage) {
+    let subject = &mut state.workspace.tab.subject;
+    parameters::title(ui, &subject.scene);
+    match &mut state.comparison {
+        Some(comparison) => wipe::summary(ui, comparison, stage, &subject.document.look.values, &mut state.actions),
+        None if state.inspector.is_open => {}
+        None => parameters::description(ui, subject),
+    }
+    widgets::section(ui, "Presets");
+    presets::show(ui, subject, &mut state.preset_bar, &mut state.actions);
+    parameters::show(ui, subject, &mut state.actions);
+}
+
+/// What floats over the scene, which lies in `viewport`.
+pub fn floating(context: &egui::Context, viewport: Rect, state: &mut State, stage: &Stage, saves: &[Save]) {
+    overlays::error(context, viewport, state.workspace.broken.as_ref().map(|(_, error)| error), stage.error.as_ref());
+    overlays::notices(
+        context,
+        viewport,
+        &mut state.notices,
+        state.workspace.tab.loading.values(),
+        saves,
+        state.is_quitting,
+    );
+    overlays::status(context, viewport, stage, state.playback.is_lagging && state.shows_panels);
+    let frame = stage.main.frame.as_ref().filter(|_| state.is_inspecting() && state.inspector.shows_source);
+    if let Some(drawn) = frame.and_then(|frame| selected_in(frame, &state.inspector)) {
+        source::show(context, viewport, &drawn.pass, &mut state.inspector.shows_source, &mut state.actions);
+    }
+    let size = state.workspace.tab.subject.document.size;
+    export_dialog::show(context, &mut state.export_form, size, stage.gpu().max_side(), &mut state.actions);
+    help::show(context, &mut state.shows_help, stage.gpu());
+    path_field::show(context, &mut state.file_request.field, &mut state.actions);
+}
+
+/// The scroll bar floats in the margin, so that it never covers a control.
+fn scrolling(ui: &mut Ui, id: impl std::hash::Hash + std::fmt::Debug, add: impl FnOnce(&mut Ui)) {
+    egui::ScrollArea::vertical()
+        .id_salt(id)
+        .auto_shrink(false)
+        .show(ui, |ui| Frame::new().inner_margin(12).show(ui, add));
+}

@@ -1,0 +1,60 @@
+//! The system's file dialog.
+
+use std::path::PathBuf;
+use std::pin::Pin;
+use std::time::{Duration, Instant};
+
+use super::tasks::Tasks;
+use crate::assets::{AssetKind, picture};
+use crate::atomic::Existing;
+use crate::dialects;
+use crate::viewer::state::State;
+use crate::viewer::state::action::{Action, Purpose};
+
+/// rfd reports a missing dialog as a cancelled one; nobody cancels this fast.
+const NEVER_SHOWN: Duration = Duration::from_millis(500);
+
+pub fn ask_for_file(state: &mut State, tasks: &mut Tasks, purpose: Purpose) {
+    if state.file_request.lacks_native {
+        state.file_request.field = Some((purpose, String::new()));
+        return;
+    }
+    if std::mem::replace(&mut state.file_request.is_native_open, true) {
+        return;
+    }
+    let dialog = rfd::AsyncFileDialog::new();
+    let pick = |name, extensions: &[&str]| {
+        let filtered = dialog.clone().add_filter(name, &in_both_cases(extensions));
+        // Pictures are recognised by content. macOS has no menu of filters to offer this in.
+        if cfg!(target_os = "macos") { filtered } else { filtered.add_filter("All files", &["*"]) }.pick_file()
+    };
+    let everything = [&picture::EXTENSIONS[..], &dialects::EXTENSIONS, &["obj", "toml", "apng"]].concat();
+    // Made here, because macOS opens dialogs only from the main thread.
+    let answer: Pin<Box<dyn Future<Output = Option<rfd::FileHandle>> + Send>> = match &purpose {
+        Purpose::Open => Box::pin(pick("Scenes, pictures and models", &everything)),
+        Purpose::Input(_, AssetKind::Model) => Box::pin(pick("OBJ models", &["obj"])),
+        Purpose::Input(..) => Box::pin(pick("Pictures", &[&picture::EXTENSIONS[..], &["bin"]].concat())),
+        Purpose::SavePreset => {
+            Box::pin(dialog.set_file_name(format!("{}.toml", state.workspace.id().name())).save_file())
+        }
+    };
+    let asked = Instant::now();
+    let wait = move || (pollster::block_on(answer).map(PathBuf::from), asked.elapsed());
+    tasks.spawn(wait, move |state, (path, waited)| {
+        state.file_request.is_native_open = false;
+        match path {
+            // The system's dialog has asked before choosing a file that exists.
+            Some(path) => state.actions.push(Action::UseFile(purpose, path, Existing::Replace)),
+            None if waited < NEVER_SHOWN => {
+                state.file_request.lacks_native = true;
+                state.actions.push(Action::AskForFile(purpose));
+            }
+            None => {}
+        }
+    });
+}
+
+/// Linux dialogs match the letter case, and would hide a camera's `IMG_1.JPG`.
+fn in_both_cases(extensions: &[&str]) -> Vec<String> {
+    extensions.iter().flat_map(|extension| [extension.to_lowercase(), extension.to_uppercase()]).collect()
+}

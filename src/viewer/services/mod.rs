@@ -1,0 +1,10 @@
+//! Slow work and the system. A service changes the state only on the UI thread, when its work is done.
+
+pub mod capture;
+pub mod dialogs;
+pub mod loading;
+pub mod presets;
+pub mod remembered;
+pub mod tasks;
+pub mod thumbnails;
+pub mod watcher;

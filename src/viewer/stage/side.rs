@@ -1,0 +1,77 @@
+//! A renderer with its latest results. A comparison has a second one.
+
+use std::sync::Arc;
+use std::thread::JoinHandle;
+
+use crate::error::{Error, Result};
+use crate::render::{Frame, Job, Keep, Renderer, Timings};
+use crate::shader::Shader;
+
+/// A shader, and which of its variants.
+#[derive(Clone, PartialEq)]
+struct Variant(usize, Vec<String>);
+
+pub struct Side {
+    pub renderer: Renderer,
+    pub frame: Option<Arc<Frame>>,
+    pub timings: Option<Timings>,
+    /// The latest variant that another thread has compiled, and how that went.
+    prepared: Option<(Variant, Result<()>)>,
+    preparing: Option<JoinHandle<(Variant, Result<()>)>>,
+}
+
+impl Variant {
+    fn of(shader: &Arc<Shader>, job: &Job<'_>) -> Self {
+        Self(Arc::as_ptr(shader).addr(), shader.code.variant(&job.document.look.values))
+    }
+}
+
+impl Side {
+    pub fn new(renderer: Renderer) -> Self {
+        Self { renderer, frame: None, timings: None, prepared: None, preparing: None }
+    }
+
+    /// Whether the job can be drawn without compiling. If it cannot, another thread starts on it.
+    pub fn is_ready(&mut self, job: &Job<'_>) -> Result<bool> {
+        if let Some(thread) = self.preparing.take_if(|thread| thread.is_finished()) {
+            self.prepared = Some(thread.join().map_err(|_| Error::Failed("compiling the shader failed".into()))?);
+        }
+        let wanted = Variant::of(&job.scene.shader, job);
+        match &self.prepared {
+            _ if wanted.1.is_empty() => return Ok(true),
+            Some((variant, outcome)) if *variant == wanted => return outcome.clone().map(|()| true),
+            _ if self.preparing.is_some() => return Ok(false),
+            _ => {}
+        }
+        let (renderer, size, is_inspected) = (self.renderer.sibling(), job.size, job.keep == Keep::Everything);
+        let (scene, document, assets) = (job.scene.clone(), job.document.clone(), job.assets.clone());
+        self.preparing = Some(std::thread::spawn(move || {
+            let keep = if is_inspected { Keep::Everything } else { Keep::Picture };
+            let job = Job { size, keep, ..Job::new(&scene, &document, &assets) };
+            let outcome = renderer.prepare(&job);
+            (Variant::of(&scene.shader, &job), outcome)
+        }));
+        Ok(false)
+    }
+
+    /// Says whether anything had to be drawn.
+    pub fn draw(&mut self, job: &Job<'_>, is_timed: bool) -> Result<bool> {
+        self.renderer.set_timed(is_timed);
+        let arrived = is_timed.then(|| self.renderer.take_timings());
+        self.timings = arrived.and_then(|arrived| arrived.or(self.timings.take()));
+        // Let go of the old frame first: it holds targets that the new one may replace.
+        let old_serial = self.frame.take().map(|frame| frame.serial);
+        Ok(old_serial != Some(self.frame.insert(self.renderer.draw(job)?).serial))
+    }
+
+    pub fn steps_behind(&self) -> u32 {
+        self.frame.as_ref().map_or(0, |frame| frame.steps_behind)
+    }
+}
+
+/// Some drivers crash if the process ends while they are compiling.
+impl Drop for Side {
+    fn drop(&mut self) {
+        self.preparing.take().map(JoinHandle::join);
+    }
+}

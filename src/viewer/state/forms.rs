@@ -1,0 +1,72 @@
+//! What the dialogs and the preset bar hold between frames.
+
+use glam::UVec2;
+
+use super::action::Purpose;
+use crate::document::SceneId;
+use crate::export::motion::{Container, Motion};
+use crate::params::Values;
+
+pub struct ExportForm {
+    pub is_open: bool,
+    pub supersample: u32,
+    /// `None` for a still.
+    pub container: Option<Container>,
+    /// `None` for the viewport's.
+    pub size: Option<UVec2>,
+    pub seconds: f64,
+    pub fps: u32,
+    pub starts_at_zero: bool,
+}
+
+impl Default for ExportForm {
+    fn default() -> Self {
+        Self {
+            is_open: false,
+            supersample: 1,
+            container: None,
+            size: None,
+            seconds: 4.0,
+            fps: 30,
+            starts_at_zero: false,
+        }
+    }
+}
+
+impl ExportForm {
+    pub fn motion(&self) -> Option<Motion> {
+        let frames = (self.seconds * f64::from(self.fps)).round().max(1.0) as u32;
+        self.container.map(|container| Motion { container, frames, fps: self.fps.into(), first_frame: 0 })
+    }
+}
+
+#[derive(Default)]
+pub struct PresetBar {
+    /// The saved presets of a scene, read once and again after each change.
+    pub saved: Option<(SceneId, Vec<String>)>,
+    /// The saved preset last chosen, while the values are still its own.
+    pub chosen: Option<(String, Values)>,
+    pub naming: Option<Naming>,
+}
+
+#[derive(Default)]
+pub struct Naming {
+    /// The preset being managed; `None` while saving a new one.
+    pub existing: Option<String>,
+    pub name: String,
+    pub is_deleting: bool,
+}
+
+impl PresetBar {
+    pub fn names(&self) -> &[String] {
+        self.saved.as_ref().map_or(&[], |(_, names)| names)
+    }
+}
+
+/// Asking for a file: the system's dialog, or a path field where there is none.
+#[derive(Default)]
+pub struct FileRequest {
+    pub lacks_native: bool,
+    pub is_native_open: bool,
+    pub field: Option<(Purpose, String)>,
+}

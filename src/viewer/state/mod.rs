@@ -1,0 +1,275 @@
+//! What the viewer knows, and the rules for changing it. No egui and no GPU.
+
+pub mod action;
+pub mod comparison;
+pub mod forms;
+pub mod inspector;
+pub mod notices;
+pub mod playback;
+pub mod tab;
+mod undo;
+pub mod workspace;
+mod zoom;
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use glam::UVec2;
+
+use self::action::{Action, Actions};
+use self::comparison::{Against, Comparison};
+use self::forms::{ExportForm, FileRequest, PresetBar};
+use self::inspector::Inspector;
+use self::notices::Notices;
+use self::playback::Playback;
+use self::tab::Tab;
+use self::workspace::{Workspace, scene_for};
+use crate::document::{MAX_TIME, SceneId, Stored};
+use crate::error::{Error, Result};
+use crate::files;
+use crate::params::Value;
+use crate::shader::Library;
+use crate::subject::Subject;
+use crate::subject::open::SceneFile;
+use crate::subject::presets::Config;
+
+/// What the viewer starts with.
+pub struct Launch {
+    /// Its input files are loaded once the window is up.
+    pub subject: Subject,
+    /// It is a saved picture, to be held at its own size and time.
+    pub is_saved_picture: bool,
+    /// The scene that was asked for, if it does not compile yet.
+    pub broken: Option<(SceneId, Error)>,
+    pub inspected_pass: Option<String>,
+    pub library: Library,
+    pub config: Config,
+    /// Each scene's settings from the last run.
+    pub remembered: BTreeMap<SceneId, Stored>,
+    /// Where to remember this run.
+    pub state_path: Option<PathBuf>,
+    pub window_size: UVec2,
+    pub screenshot_dir: Option<PathBuf>,
+    pub warnings: Vec<String>,
+}
+
+pub struct State {
+    pub workspace: Workspace,
+    pub playback: Playback,
+    pub inspector: Inspector,
+    pub comparison: Option<Comparison>,
+    pub notices: Notices,
+    pub export_form: ExportForm,
+    pub preset_bar: PresetBar,
+    pub file_request: FileRequest,
+    pub config: Config,
+    pub state_path: Option<PathBuf>,
+    pub screenshot_dir: Option<PathBuf>,
+    pub shows_panels: bool,
+    pub shows_help: bool,
+    /// Taken after the scene is drawn, so that they include this frame's changes.
+    pub screenshots_asked: u32,
+    /// Requests to the window, and its size in points.
+    pub toggles_full_screen: bool,
+    pub is_quitting: bool,
+    pub window_size: UVec2,
+    /// Asked for, and not yet applied.
+    pub actions: Actions,
+}
+
+impl State {
+    pub fn new(launch: Launch) -> Self {
+        let mut state = Self {
+            workspace: Workspace::new(launch.subject, launch.library, launch.remembered, launch.broken),
+            playback: Playback::default(),
+            inspector: Inspector::opened_on(launch.inspected_pass),
+            comparison: None,
+            notices: Notices::default(),
+            export_form: ExportForm::default(),
+            preset_bar: PresetBar::default(),
+            file_request: FileRequest::default(),
+            config: launch.config,
+            state_path: launch.state_path,
+            screenshot_dir: launch.screenshot_dir,
+            shows_panels: true,
+            shows_help: false,
+            screenshots_asked: 0,
+            toggles_full_screen: false,
+            is_quitting: false,
+            window_size: launch.window_size,
+            actions: Actions::new(),
+        };
+        state.notices.warnings(launch.warnings);
+        if launch.is_saved_picture {
+            state.hold_as_saved();
+        }
+        state
+    }
+
+    pub fn is_inspecting(&self) -> bool {
+        self.inspector.is_open && self.shows_panels
+    }
+
+    /// Returns the action if it needs the GPU or a service.
+    pub fn apply(&mut self, action: Action) -> Option<Action> {
+        let tab = &mut self.workspace.tab;
+        match action {
+            Action::Pause => self.playback.is_paused ^= true,
+            Action::Step => {
+                (self.playback.is_paused, self.playback.steps_asked) = (true, self.playback.steps_asked + 1)
+            }
+            Action::Restart => tab.restart(),
+            Action::SetTime(time) => {
+                (tab.subject.document.time, self.playback.is_paused) = (time.clamp(0.0, MAX_TIME), true)
+            }
+            Action::SetSpeed(speed) => self.playback.speed = speed,
+            Action::Undo => tab.undo.undo(&mut tab.subject.document.look),
+            Action::Redo => tab.undo.redo(&mut tab.subject.document.look),
+            Action::ShowScene(id) => self.show_scene(&id, false),
+            Action::Reload => self.show_scene(&self.workspace.wanted_id().clone(), true),
+            Action::OpenFiles(paths) => self.open_files(&paths),
+            Action::ApplyPreset(name) => self.apply_preset(name),
+            Action::Point(position) if tab.subject.scene.is_simulation() => self.playback.point(position),
+            Action::Point(position) => tab.press(position),
+            Action::Hover(position) => tab.hover(position),
+            Action::SetOrbit(orbit) => tab.look().orbit = orbit,
+            Action::FillWindow => tab.fixed_size = None,
+            Action::Compare(against) => self.compare(against),
+            Action::Screenshot => self.screenshots_asked += 1,
+            Action::ToggleExport => self.export_form.is_open ^= true,
+            Action::ToggleInspector => {
+                self.inspector.is_open = !self.is_inspecting();
+                self.shows_panels |= self.inspector.is_open;
+            }
+            Action::ToggleHelp => self.shows_help ^= true,
+            Action::TogglePanels => self.shows_panels ^= true,
+            Action::ToggleFullScreen => self.toggles_full_screen = true,
+            Action::Quit => self.is_quitting = true,
+            other => return Some(other),
+        }
+        None
+    }
+
+    /// Call when another scene is shown.
+    pub fn forget_scene(&mut self) {
+        self.comparison = None;
+        self.inspector.forget_scene();
+        self.playback.lift();
+        self.playback.rest();
+    }
+
+    /// What is on screen, to be saved.
+    pub fn snapshot(&mut self) -> Subject {
+        let subject = self.workspace.tab.snapshot();
+        if subject.document.history.incomplete {
+            self.notices.warnings(["this simulation has outrun its record, so a replay will differ; restart it (R) for one that reopens exactly".into()]);
+        }
+        subject
+    }
+
+    /// Moves time on to the wall clock's `now`, unless something is awaited.
+    pub fn advance_time(&mut self, now: f64, waits: bool, max_steps: u32) {
+        let tab = &mut self.workspace.tab;
+        if waits || !tab.loading.is_empty() {
+            self.playback.rest();
+        } else if tab.subject.scene.is_simulation() {
+            tab.limit_record();
+            self.playback.steps_asked = self.playback.steps_asked.max(tab.has_event().into());
+            self.playback.advance_simulation(&mut tab.subject.document, now, max_steps);
+        } else {
+            let before = tab.subject.document.time;
+            self.playback.advance(&mut tab.subject.document, now);
+            tab.carry_pointer(before);
+        }
+    }
+
+    fn show_scene(&mut self, id: &SceneId, has_changed: bool) {
+        match self.workspace.load(id, has_changed) {
+            Ok(warnings) => {
+                self.workspace.broken = None;
+                self.notices.warnings(warnings);
+            }
+            Err(error) => {
+                let broken = Some((id.clone(), error));
+                if let Some((_, error)) = broken.as_ref().filter(|_| broken != self.workspace.broken) {
+                    notices::log(&format!("error: {error}"));
+                }
+                self.workspace.broken = broken;
+            }
+        }
+    }
+
+    /// Opens scenes and settings, and gives any other file to the first free input of its kind.
+    fn open_files(&mut self, paths: &[PathBuf]) {
+        let mut filled = Vec::new();
+        for path in paths {
+            let opened = SceneFile::recognise(path).and_then(|file| match file {
+                Some(SceneFile::Shader(id)) => {
+                    files::open(&files::split_part(path).0, u64::MAX).map(|_| self.show_scene(&id, true))
+                }
+                Some(SceneFile::Settings(stored)) => self.open_settings(stored),
+                None => self.open_input(path, &mut filled),
+            });
+            self.notices.check(opened);
+        }
+    }
+
+    fn open_settings(&mut self, stored: Stored) -> Result<()> {
+        let is_picture = stored.table.contains_key("size");
+        let mut warnings = Vec::new();
+        let subject = SceneFile::Settings(stored).open(&self.workspace.library, &mut warnings)?;
+        self.notices.warnings(warnings);
+        self.workspace.broken = None;
+        self.workspace.present(Tab::new(subject));
+        if is_picture {
+            self.hold_as_saved();
+        }
+        Ok(())
+    }
+
+    /// Keeps a reopened picture at its own size and time.
+    fn hold_as_saved(&mut self) {
+        let tab = &mut self.workspace.tab;
+        tab.fixed_size = Some(tab.subject.document.size);
+        self.export_form.supersample = std::mem::replace(&mut tab.subject.document.supersample, 1);
+        self.playback.is_paused = true;
+        if let Some(pass) = tab.subject.document.pass.take() {
+            self.inspector = Inspector::opened_on(Some(pass));
+        }
+    }
+
+    fn open_input(&mut self, path: &Path, filled: &mut Vec<String>) -> Result<()> {
+        files::open(path, u64::MAX)?;
+        if self.workspace.tab.subject.input_for(path, &[]).is_err() && crate::assets::has_known_extension(path) {
+            self.show_scene(&scene_for(path), false);
+        }
+        let input = self.workspace.tab.subject.input_for(path, filled).map_err(Error::Failed)?.name.clone();
+        self.workspace.tab.set_input(&input, path);
+        filled.push(input);
+        Ok(())
+    }
+
+    fn apply_preset(&mut self, name: String) {
+        let tab = &mut self.workspace.tab;
+        let Some(warnings) = self.notices.check(self.config.apply_preset(&mut tab.subject, &name)) else { return };
+        self.notices.warnings(warnings);
+        self.preset_bar.chosen = Some((name, tab.look().values.clone()));
+        // A preset shows what it means only from a clean start.
+        if tab.subject.scene.is_simulation() {
+            tab.restart();
+        }
+    }
+
+    fn compare(&mut self, against: Option<Against>) {
+        let tab = &mut self.workspace.tab;
+        let divider = self.comparison.take().map_or(0.5, |old| old.divider);
+        self.comparison = against.and_then(|against| Comparison::new(against, &tab.subject, divider));
+        if self.comparison.is_some() && against == Some(Against::Classic) {
+            tab.look().values.insert("method".into(), Value::Choice("tuned".into()));
+        }
+        // Both sides must have the same past.
+        if self.comparison.is_some() && tab.subject.scene.is_simulation() {
+            tab.restart();
+        }
+    }
+}

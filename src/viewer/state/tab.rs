@@ -1,0 +1,240 @@
+//! One open scene, with all that it keeps while another is shown.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use glam::{UVec2, Vec2};
+
+use super::undo::Undo;
+use crate::assets::{Asset, AssetKind};
+use crate::document::{Earlier, Look, MAX_SIMULATED_TIME, PointerPath, Sample, SceneId};
+use crate::files;
+use crate::params::{self, Kind, Param, Value, Values};
+use crate::render::Scene;
+use crate::subject::Subject;
+
+/// A press that is over is dated before time 0, so that it holds at any time.
+const PRESSED_AT: f64 = -2.0;
+const RELEASED_AT: f64 = -1.0;
+
+pub struct Tab {
+    pub subject: Subject,
+    pub undo: Undo,
+    /// The size of a reopened picture. Without one, the scene fills the viewport.
+    pub fixed_size: Option<UVec2>,
+    /// The files behind `subject.assets`. The document's own inputs say what is wanted, and
+    /// loading makes these follow, so undo and presets need only change the document.
+    pub loaded: BTreeMap<String, PathBuf>,
+    pub loading: BTreeMap<String, PathBuf>,
+    /// The simulation's past has changed, so renderers must run it from the start.
+    pub needs_replay: bool,
+    /// The scene before a reload, until the new one has been drawn.
+    pub last_good: Option<Scene>,
+    /// The pointer's button is down, over a scene that is no simulation.
+    pub is_pressed: bool,
+    /// Inputs whose files are to be read afresh, though they may be the ones loaded.
+    given_again: Vec<String>,
+    /// The settings that the latest simulation step was given.
+    stepped_with: (Values, UVec2),
+}
+
+impl Tab {
+    pub fn new(subject: Subject) -> Self {
+        let document = &subject.document;
+        Self {
+            undo: Undo::new(&document.look),
+            fixed_size: None,
+            loaded: BTreeMap::new(),
+            loading: BTreeMap::new(),
+            needs_replay: true,
+            last_good: None,
+            is_pressed: false,
+            given_again: Vec::new(),
+            stepped_with: (document.look.values.clone(), document.size),
+            subject,
+        }
+    }
+
+    pub fn look(&mut self) -> &mut Look {
+        &mut self.subject.document.look
+    }
+
+    pub fn restart(&mut self) {
+        self.subject.document.restart();
+        self.needs_replay = true;
+    }
+
+    /// What is on screen, to be saved: inputs still loading are not part of it.
+    pub fn snapshot(&self) -> Subject {
+        let mut subject = self.subject.clone();
+        let document = &mut subject.document;
+        document.look.inputs.clone_from(&self.loaded);
+        if subject.scene.is_simulation() && document.time > MAX_SIMULATED_TIME {
+            document.restart();
+            document.history.incomplete = true;
+        }
+        subject
+    }
+
+    /// Swaps in a reloaded shader. Values that it still accepts stay.
+    pub fn replace_scene(&mut self, scene: Scene) {
+        let old_inputs = &self.subject.scene.shader.inputs;
+        let is_unchanged = |name: &str| {
+            scene
+                .shader
+                .input(name)
+                .is_ok_and(|new| old_inputs.iter().any(|old| old.name == name && old.kind == new.kind))
+        };
+        self.loaded.retain(|name, _| is_unchanged(name));
+        self.subject.assets.retain(|name, _| is_unchanged(name));
+        self.loading.clear();
+        let old_defaults = params::defaults(&self.subject.scene.shader.params);
+        let revise = |look: &mut Look| {
+            // A value that the user never moved follows an edited @default.
+            look.values = params::carry_over(&scene.shader.params, &params::differing(&look.values, &old_defaults));
+            look.inputs.retain(|name, _| scene.shader.input(name).is_ok());
+        };
+        self.undo.revise(revise);
+        revise(&mut self.subject.document.look);
+        self.last_good = Some(std::mem::replace(&mut self.subject.scene, scene));
+        if self.subject.scene.is_simulation() {
+            self.restart();
+        }
+    }
+
+    pub fn set_input(&mut self, input: &str, path: &Path) {
+        if self.subject.scene.shader.input(input).is_ok() {
+            self.look().inputs.insert(input.into(), files::absolute(path));
+            self.given_again.push(input.into());
+        }
+    }
+
+    /// Drops the assets that are no longer wanted, and returns the loads to start.
+    pub fn follow_inputs(&mut self) -> Vec<(String, PathBuf, AssetKind)> {
+        let wanted = &self.subject.document.look.inputs;
+        self.loading.retain(|name, path| wanted.get(name) == Some(path));
+        for (name, _) in self.loaded.extract_if(.., |name, _| !wanted.contains_key(name)) {
+            self.subject.assets.remove(&name);
+            self.needs_replay = true;
+        }
+        let given_again = std::mem::take(&mut self.given_again);
+        let is_due = |(name, path): &(&String, &PathBuf)| {
+            given_again.contains(name) || (self.loaded.get(*name) != Some(path) && !self.loading.contains_key(*name))
+        };
+        let with_kind = |(name, path): (&String, &PathBuf)| {
+            Some((name.clone(), path.clone(), self.subject.scene.shader.input(name).ok()?.kind))
+        };
+        let due: Vec<_> = wanted.iter().filter(is_due).filter_map(with_kind).collect();
+        self.loading.extend(due.iter().map(|(name, path, _)| (name.clone(), path.clone())));
+        due
+    }
+
+    /// Takes in a loaded file; without one, the input goes back to what it was.
+    pub fn finish_load(&mut self, name: String, path: PathBuf, asset: Option<Asset>) {
+        if self.loading.get(&name) != Some(&path) {
+            return;
+        }
+        self.loading.remove(&name);
+        match (asset, self.loaded.get(&name).cloned()) {
+            (Some(asset), _) => {
+                self.subject.assets.insert(name.clone(), asset);
+                self.loaded.insert(name, path);
+                self.needs_replay = true;
+            }
+            (None, Some(old)) => drop(self.look().inputs.insert(name, old)),
+            (None, None) => drop(self.look().inputs.remove(&name)),
+        }
+    }
+
+    /// Notes in the history what has changed since the last step, so that a replay takes the same course.
+    pub fn record_changes(&mut self) {
+        let document = &mut self.subject.document;
+        let (old_values, old_size) =
+            std::mem::replace(&mut self.stepped_with, (document.look.values.clone(), document.size));
+        let (values, size) =
+            (params::differing(&old_values, &document.look.values), (old_size != document.size).then_some(old_size));
+        if !self.subject.scene.is_simulation() || (values.is_empty() && size.is_none()) {
+            return;
+        }
+        if self.subject.scene.shader.params.iter().any(|param| param.restarts && values.contains_key(&param.name)) {
+            self.restart();
+        } else if document.step() == 0 {
+            self.needs_replay = true;
+        } else {
+            document.history.record(Earlier { until: document.step() + 1, values, size });
+        }
+    }
+
+    /// Keeps the pointer path within its bound. Call only once all of it has been simulated.
+    pub fn limit_record(&mut self) {
+        let document = &mut self.subject.document;
+        if document.pointer.sample_count() > PointerPath::MAX_SAMPLES {
+            document.pointer.forget_past();
+            document.history.incomplete = true;
+        }
+    }
+
+    /// A scene without feedback follows the pointer without a press.
+    pub fn hover(&mut self, position: Option<Vec2>) {
+        let document = &mut self.subject.document;
+        document.pointer.strokes =
+            position.map(|position| vec![Sample { time: document.time, position }]).into_iter().collect();
+    }
+
+    /// Such a scene keeps only its latest press: where that began, and where it is or ended.
+    pub fn press(&mut self, position: Option<Vec2>) {
+        let was_pressed = std::mem::replace(&mut self.is_pressed, position.is_some());
+        let document = &mut self.subject.document;
+        let Some(stroke) = document.pointer.strokes.last_mut().filter(|_| was_pressed) else {
+            return self.hover(position);
+        };
+        let (Some(&first), Some(&last)) = (stroke.first(), stroke.last()) else { return };
+        let time = if position.is_some() { document.time } else { RELEASED_AT };
+        *stroke =
+            vec![Sample { time: PRESSED_AT, ..first }, Sample { time, position: position.unwrap_or(last.position) }];
+    }
+
+    /// Keeps a pointer that hovers, or is held, at whatever the time now is. It was `before`.
+    pub fn carry_pointer(&mut self, before: f64) {
+        let (now, is_pressed) = (self.subject.document.time, self.is_pressed);
+        let [stroke] = &mut self.subject.document.pointer.strokes[..] else { return };
+        match &mut stroke[..] {
+            // A press is new for one frame: this one, if it has only just been made.
+            [only] if is_pressed && only.time < before => {
+                *stroke = vec![Sample { time: PRESSED_AT, ..*only }, Sample { time: now, ..*only }]
+            }
+            [only] if is_pressed => only.time = (now - 5e-7).max(0.0),
+            [last] | [Sample { time: PRESSED_AT, .. }, last] if last.time >= 0.0 => last.time = now,
+            _ => {}
+        }
+    }
+
+    pub fn has_event(&self) -> bool {
+        let is_on = |param: &Param| self.subject.document.look.values.get(&param.name) == Some(&Value::Bool(true));
+        self.subject.scene.shader.params.iter().any(|param| param.is_event && is_on(param))
+    }
+
+    /// Call when a frame has seen them.
+    pub fn end_events(&mut self) {
+        let events = self.subject.scene.shader.params.iter().filter(|param| param.is_event);
+        self.subject.document.look.values.extend(events.map(|event| (event.name.clone(), Value::Bool(false))));
+    }
+
+    /// The parameter that a click on an object changes, while the scene shows one.
+    pub fn selection(&self) -> Option<&Param> {
+        let Subject { scene, document, assets } = &self.subject;
+        let is_shown = |param: &Param| param.is_shown(&document.look.values, |input| assets.contains_key(input));
+        scene
+            .shader
+            .params
+            .iter()
+            .find(|param| matches!(scene.id, SceneId::BuiltIn(_)) && param.kind == Kind::Objects && is_shown(param))
+    }
+
+    pub fn toggle_object(&mut self, object: u32) {
+        let name = self.selection().map(|param| param.name.clone());
+        if let Some(Value::Objects(bits)) = name.and_then(|name| self.look().values.get_mut(&name)) {
+            *bits ^= 1_u32.checked_shl(object).unwrap_or(0);
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! The open scenes: switching between them, and reloading their shaders.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+
+use super::tab::Tab;
+use crate::document::{SceneId, Stored};
+use crate::error::{Error, Result};
+use crate::files::Stamp;
+use crate::shader::Library;
+use crate::subject::Subject;
+use crate::{files, scenes};
+
+pub struct Workspace {
+    pub library: Library,
+    pub tab: Tab,
+    pub other_tabs: BTreeMap<SceneId, Tab>,
+    /// Settings from the last run, of scenes that this run has not shown yet.
+    pub unopened: BTreeMap<SceneId, Stored>,
+    /// A scene whose file does not compile. It is watched, and shown once it is mended.
+    pub broken: Option<(SceneId, Error)>,
+}
+
+/// The scene that a picture or model opens in when the present one has no input for it.
+pub fn scene_for(file: &Path) -> SceneId {
+    SceneId::BuiltIn(if files::extension(file) == "obj" { "lava" } else { "bloom" }.into())
+}
+
+impl Workspace {
+    pub fn new(
+        subject: Subject,
+        library: Library,
+        mut unopened: BTreeMap<SceneId, Stored>,
+        broken: Option<(SceneId, Error)>,
+    ) -> Self {
+        unopened.remove(&subject.scene.id);
+        Self { library, tab: Tab::new(subject), other_tabs: BTreeMap::new(), unopened, broken }
+    }
+
+    /// The scene that was last asked for, whether or not it compiled.
+    pub fn wanted_id(&self) -> &SceneId {
+        self.broken.as_ref().map_or(self.id(), |(id, _)| id)
+    }
+
+    /// Every file whose change should reload the scene.
+    pub fn files(&self) -> BTreeSet<PathBuf> {
+        let mut all: BTreeSet<PathBuf> = self.tab.subject.scene.shader.stamps().map(|(path, _)| path.clone()).collect();
+        if let SceneId::File(path) = self.wanted_id() {
+            all.insert(files::split_part(path).0);
+        }
+        if let Some((_, Error::Shader { path, .. })) = &self.broken {
+            all.insert(path.clone());
+        }
+        all.extend(
+            self.library.folder.iter().flat_map(|folder| [folder.join("lava.wgsl"), folder.join("lib/prelude.wgsl")]),
+        );
+        all
+    }
+
+    /// Whether the scene's files may differ from what was loaded.
+    pub fn is_stale(&self) -> bool {
+        let mut stamps = self.tab.subject.scene.shader.stamps();
+        self.broken.is_some() || self.library.folder.is_some() || stamps.any(|(path, stamp)| Stamp::of(path) != stamp)
+    }
+
+    /// Call once a frame has been drawn, or has failed with `error`. A reloaded shader may compile and be
+    /// refused by the GPU all the same: then the last good one comes back, and this says so.
+    pub fn settle_reload(&mut self, error: Option<&Error>) -> bool {
+        let Some((last_good, error)) = self.tab.last_good.take().zip(error) else { return false };
+        self.tab.replace_scene(last_good);
+        self.tab.last_good = None;
+        self.broken = Some((self.id().clone(), error.clone()));
+        true
+    }
+
+    pub fn id(&self) -> &SceneId {
+        &self.tab.subject.scene.id
+    }
+
+    pub fn tabs(&self) -> impl Iterator<Item = &Tab> {
+        self.other_tabs.values().chain([&self.tab])
+    }
+
+    pub fn tab_mut(&mut self, id: &SceneId) -> Option<&mut Tab> {
+        if self.id() == id { Some(&mut self.tab) } else { self.other_tabs.get_mut(id) }
+    }
+
+    /// Shows `tab`. If its scene is open already, the old settings become a step to undo.
+    pub fn present(&mut self, mut tab: Tab) {
+        let id = tab.subject.scene.id.clone();
+        self.unopened.remove(&id);
+        if let Some(old) = self.tab_mut(&id) {
+            old.replace_scene(tab.subject.scene.clone());
+            old.undo.settle(&old.subject.document.look);
+            std::mem::swap(&mut old.undo, &mut tab.undo);
+        }
+        self.other_tabs.remove(&id);
+        let old = std::mem::replace(&mut self.tab, tab);
+        if old.subject.scene.id != id {
+            self.other_tabs.insert(old.subject.scene.id.clone(), old);
+        }
+    }
+
+    /// Shows a scene, as its files are now. Returns any warnings about its remembered settings.
+    pub fn load(&mut self, id: &SceneId, has_changed: bool) -> Result<Vec<String>> {
+        if self.tab_mut(id).is_none() {
+            let mut subject = Subject::live(scenes::load(id, &self.library)?);
+            let warnings = self.unopened.get(id).map(|stored| subject.apply(stored));
+            self.present(Tab::new(subject));
+            return Ok(warnings.unwrap_or_default());
+        }
+        if let Some(tab) = self.other_tabs.remove(id) {
+            self.present(tab);
+        }
+        if has_changed || self.is_stale() {
+            let scene = scenes::load(id, &self.library)?;
+            if !scene.shader.is_same_as(&self.tab.subject.scene.shader) {
+                self.tab.replace_scene(scene);
+            }
+        }
+        Ok(Vec::new())
+    }
+}
