@@ -71,7 +71,7 @@ pub fn folder(path: &Path) -> &Path {
 
 /// A path that still names the file after the current folder changes.
 pub fn absolute(path: &Path) -> std::path::PathBuf {
-    std::path::absolute(path).unwrap_or_else(|_| path.to_owned())
+    std::path::absolute(path).map_or_else(|_| path.to_owned(), |whole| whole.components().collect())
 }
 
 /// `FILE#ID` names one shader in a file of several, unless a file really has that name.

@@ -1,7 +1,7 @@
 //! Finding shaders, and trying them in a helper process, where one that hangs or crashes a driver harms nothing.
 
 use std::path::{Path, PathBuf};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use glam::UVec2;
 use image::codecs::jpeg::JpegEncoder;
@@ -11,14 +11,17 @@ use crate::atomic::{self, Existing};
 use crate::document::{SceneId, time_of_step};
 use crate::error::{Error, Result};
 use crate::export::still;
+use crate::files::Stamp;
 use crate::helper::{self, Failure, Helper};
 use crate::render::{Gpu, Renderer};
-use crate::shader::{Credit, Library};
+use crate::shader::Library;
 use crate::subject::{Progress, Subject};
 use crate::{dialects, files, scenes, stack};
 
 pub const HELPER_JOB: &str = "draw";
 const CHECK_SIZE: [u32; 2] = [64, 36];
+/// A user's simulation is pictured as far as it gets in this time.
+const STEPPING_LIMIT: Duration = Duration::from_secs(2);
 /// Folders that hold other people's libraries, or what a build made.
 const SKIPPED_FOLDERS: [&str; 3] = ["node_modules", "target", "__pycache__"];
 
@@ -35,9 +38,10 @@ pub struct Request {
 pub struct Report {
     pub error: Option<String>,
     pub notices: Vec<String>,
-    pub credit: Credit,
-    /// Every file that it was made from.
-    pub files: Vec<PathBuf>,
+    /// It crashed its helper, or ran out of time.
+    pub was_stopped: bool,
+    /// Every file that it was made from, as that was then.
+    pub files: Vec<(PathBuf, Option<Stamp>)>,
 }
 
 impl Request {
@@ -61,15 +65,13 @@ pub fn candidates_in(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
         .filter(|path| dialects::EXTENSIONS.contains(&files::extension(path).as_str()))
 }
 
-/// Every whole shader under `folder`.
-pub fn shaders_in(folder: &Path) -> Vec<PathBuf> {
-    candidates_in(folder).filter(|path| dialects::holds_shader(path)).flat_map(|path| shaders_of(&path)).collect()
-}
-
-/// The file itself, or `FILE#ID` for each of several shaders in it.
-pub fn shaders_of(file: &Path) -> Vec<PathBuf> {
-    let parts = dialects::parts(file).into_iter().map(|id| file.with_file_name(format!("{}#{id}", files::name(file))));
-    Some(parts.collect::<Vec<_>>()).filter(|parts| !parts.is_empty()).unwrap_or_else(|| vec![file.into()])
+/// Every whole shader in a folder or a file. A file that has none is returned itself, to fail with a reason.
+pub fn shaders_in(path: &Path) -> Vec<PathBuf> {
+    let of_file = |file: &Path| dialects::shaders_in(file).into_iter().map(|(shader, _)| shader).collect::<Vec<_>>();
+    if path.is_dir() {
+        return candidates_in(path).flat_map(|file| of_file(&file)).collect();
+    }
+    Some(of_file(path)).filter(|found| !found.is_empty()).unwrap_or_else(|| vec![path.into()])
 }
 
 pub struct Examiner {
@@ -88,7 +90,7 @@ impl Examiner {
         match self.helper.ask(request, self.time_limit) {
             Ok(report) => report,
             Err(Failure::Unavailable) => self.here.examine(request),
-            Err(failure) => Report { error: Some(format!("it {failure}")), ..Report::default() },
+            Err(failure) => Report { error: Some(format!("it {failure}")), was_stopped: true, ..Report::default() },
         }
     }
 }
@@ -112,11 +114,20 @@ impl Bench {
     fn draw(&mut self, request: &Request, report: &mut Report) -> Result<()> {
         let mut subject = Subject::new(scenes::load(&request.scene, &Library::default())?);
         let shader = subject.scene.shader.clone();
-        (report.notices, report.credit, report.files) =
-            (shader.notices.clone(), shader.credit.clone(), shader.paths().cloned().collect());
+        report.notices.clone_from(&shader.notices);
+        report.files = shader.stamps().map(|(path, stamp)| (path.clone(), stamp)).collect();
         (subject.document.size, subject.document.time) = (UVec2::from(request.size), request.time);
         let gpu = self.0.take().filter(|gpu| gpu.loss().is_none()).map_or_else(Gpu::headless, Ok)?;
-        let image = still::picture(&mut Renderer::new(self.0.insert(gpu)), &subject, &Progress::default())?;
+        let mut renderer = Renderer::new(self.0.insert(gpu));
+        if subject.scene.is_simulation() && matches!(request.scene, SceneId::File(_)) {
+            let started = Instant::now();
+            for step in (0..=subject.document.step()).take_while(|step| *step < 2 || started.elapsed() < STEPPING_LIMIT)
+            {
+                subject.document.time = time_of_step(step);
+                renderer.simulate(&subject.job()).and_then(|_| renderer.gpu.wait())?;
+            }
+        }
+        let image = still::picture(&mut renderer, &subject, &Progress::default())?;
         let Some(path) = &request.picture else {
             let passes = subject.job().passes()?;
             let mut programs: Vec<_> = passes.iter().flat_map(|pass| &pass.draws).map(|draw| &draw.program).collect();

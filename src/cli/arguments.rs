@@ -28,9 +28,9 @@ pub enum Command {
     Bench(Bench),
     /// Compile and draw every shader in some files and folders
     Check(Check),
-    /// Write a commented starter scene
+    /// Write a commented starter scene: FILE.wgsl or FILE.glsl
     New {
-        #[arg(value_name = "FILE.wgsl")]
+        #[arg(value_name = "FILE")]
         file: PathBuf,
     },
     /// Write the built-in shaders out, to edit them and use them with --shaders
@@ -47,7 +47,7 @@ pub enum Command {
 /// What to draw. Every command that draws takes these.
 #[derive(Debug, Default, Args)]
 pub struct Settings {
-    /// A built-in name, a shader file (WGSL, GLSL, ISF or Shadertoy JSON), a preset .toml, or a PNG that shaderscope saved
+    /// A built-in name, a shader file (WGSL, GLSL, ISF or Shadertoy JSON), a preset .toml, a PNG that shaderscope saved, or a folder to browse
     #[arg(index = 1)]
     pub scene: Option<PathBuf>,
     /// Pictures and models: each goes to the scene's first free input of its kind

@@ -15,14 +15,7 @@ use crate::trial::{self, Examiner, Report, Request};
 const MAX_HELPERS: usize = 4;
 
 pub fn run(arguments: &Check) -> Result<()> {
-    let mut shaders = Vec::new();
-    for path in &arguments.paths {
-        if path.is_dir() {
-            shaders.extend(trial::shaders_in(path));
-        } else {
-            shaders.extend(trial::shaders_of(path));
-        }
-    }
+    let shaders: Vec<_> = arguments.paths.iter().flat_map(|path| trial::shaders_in(path)).collect();
     if shaders.is_empty() {
         return Err(Error::Failed("no shaders were found there".into()));
     }

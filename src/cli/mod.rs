@@ -17,7 +17,7 @@ use clap::{CommandFactory, Parser};
 use self::arguments::{Arguments, Command};
 use crate::atomic::{self, Existing};
 use crate::error::{Error, Result};
-use crate::shader::Library;
+use crate::shader::{Language, Library};
 use crate::{files, glsl, helper, trial};
 
 pub fn run() -> ExitCode {
@@ -51,10 +51,12 @@ fn serve(job: &str) -> Result<()> {
 }
 
 fn new(file: &Path) -> Result<()> {
-    if files::extension(file) != "wgsl" {
-        return Err(Error::Usage(format!("{}: a scene's name ends in .wgsl", file.display())));
-    }
-    atomic::write_bytes(file, Existing::Refuse, Library::default().read("starter.wgsl")?.text.as_bytes())?;
+    let language = match files::extension(file).as_str() {
+        "wgsl" => Language::Wgsl,
+        "glsl" | "frag" => Language::Glsl,
+        _ => return Err(Error::Usage(format!("{}: a scene's name ends in .wgsl, or .glsl", file.display()))),
+    };
+    atomic::write_bytes(file, Existing::Refuse, Library::default().starter(language)?.text.as_bytes())?;
     tell(&format!("wrote {0}; open it with: shaderscope {0}", file.display()));
     Ok(())
 }

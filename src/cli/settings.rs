@@ -36,12 +36,23 @@ impl Settings {
         self.files.is_empty() && self.set.is_empty() && self.input.is_empty() && self.preset.is_none()
     }
 
+    /// The SCENE argument, if that is a folder. A built-in scene's name means the scene.
+    pub fn folder(&self) -> Option<PathBuf> {
+        self.scene
+            .as_deref()
+            .filter(|path| path.is_dir() && scenes::built_in(&path.to_string_lossy()).is_err())
+            .map(files::absolute)
+    }
+
     /// What the SCENE argument names; `None` for a picture or model, or for no argument.
     pub fn scene_file(&self) -> Result<Option<SceneFile>> {
         let Some(scene) = &self.scene else { return Ok(None) };
         let name = scene.to_string_lossy();
         match scenes::built_in(&name) {
             Ok(built_in) => Ok(Some(SceneFile::Shader(built_in.id()))),
+            Err(_) if scene.is_dir() => Err(Error::Usage(format!(
+                "{name} is a folder: name a shader in it, or browse it with: shaderscope {name}"
+            ))),
             Err(unknown) if scene.extension().is_none() && !scene.is_file() => Err(Error::Usage(unknown)),
             Err(_) => SceneFile::recognise(scene),
         }

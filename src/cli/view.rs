@@ -23,12 +23,13 @@ pub fn run(arguments: &View) -> Result<()> {
     let (library, config, mut warnings) = (settings.library()?, Config::of_user(), Vec::new());
     let remembered = Remembered::load(&config, &mut warnings);
     let mut inputs = settings.files.clone();
-    let asked = match (settings.scene_file()?, &settings.scene) {
-        (None, Some(input)) => {
+    let browsed = settings.folder();
+    let asked = match (browsed.is_none().then(|| settings.scene_file()).transpose()?, &settings.scene) {
+        (Some(None), Some(input)) => {
             inputs.insert(0, input.clone());
             Some(SceneFile::Shader(viewer::scene_for(input)))
         }
-        (file, _) => file,
+        (file, _) => file.flatten(),
     };
     let is_saved_picture = matches!(&asked, Some(SceneFile::Settings(stored)) if stored.table.contains_key("size"));
 
@@ -74,6 +75,8 @@ pub fn run(arguments: &View) -> Result<()> {
         config,
         state_path: remembered.path,
         remembered: remembered.scenes,
+        places: remembered.places,
+        browsed,
         warnings,
     })
 }

@@ -2,6 +2,7 @@
 
 use serde_json::Value as Json;
 
+use super::heading::Credits;
 use super::recipe::{Opened, Read, Recipe, Size};
 use super::sketch::{self, Draft, Sketch};
 use super::{guesses, json, media, shadertoy};
@@ -30,13 +31,23 @@ pub fn recognises(text: &str, tokens: &[Token]) -> bool {
     header(text).is_some() && (has_main || !tokens.iter().any(|token| token.is("mainImage")))
 }
 
+pub fn credits(text: &str) -> Credits {
+    vec![(
+        None,
+        header(text).and_then(|(_, text)| json::parse(text, 0).ok()).map(|json| credit(&json)).unwrap_or_default(),
+    )]
+}
+
+fn credit(json: &Json) -> Credit {
+    let author = json::filled(&json["CREDIT"]).map(|credit| credit.trim_start_matches("by ").to_owned());
+    Credit { title: None, author, tags: json::list(&json["CATEGORIES"]).iter().filter_map(json::filled).collect() }
+}
+
 pub fn open(draft: Draft<'_>) -> Result<Opened> {
     let (mut sketch, file) = Sketch::of(draft.file);
     let (start, text) = header(sketch.files.text(file)).unwrap_or_default();
     let json = json::parse(text, start).map_err(|fault| sketch.files.source.error(fault))?;
-    let tags = json::list(&json["CATEGORIES"]).iter().filter_map(json::filled).collect();
-    let author = json::filled(&json["CREDIT"]).map(|credit| credit.trim_start_matches("by ").to_owned());
-    (sketch.about, sketch.credit) = (json::text(&json["DESCRIPTION"]), Credit { title: None, author, tags });
+    (sketch.about, sketch.credit) = (json::text(&json["DESCRIPTION"]), credit(&json));
 
     let feeds = [
         ("PASSINDEX", Feed::Script("PASSINDEX".into())),

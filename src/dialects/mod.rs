@@ -2,9 +2,11 @@
 
 mod annotated;
 mod guesses;
+mod heading;
 mod isf;
 mod json;
 mod media;
+mod pasted;
 mod plain;
 mod recipe;
 mod shadertoy;
@@ -12,17 +14,18 @@ mod sketch;
 mod toy_files;
 mod transition;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub use annotated::open as open_annotated;
+pub use pasted::clean;
 pub use recipe::Opened;
-pub use shadertoy::parts;
 
+use self::heading::Credits;
 use self::sketch::Draft;
 use crate::error::{Error, Result};
 use crate::files::{self, MIB};
 use crate::glsl::tokens::{self, Token};
-use crate::shader::{Library, MAX_SHADER_BYTES, ShaderFile};
+use crate::shader::{Credit, Library, MAX_SHADER_BYTES, ShaderFile};
 use crate::stack;
 
 /// A file with one of these is taken for a shader without a look inside.
@@ -34,21 +37,34 @@ struct Dialect {
     /// What a new file of it is named with.
     extension: &'static str,
     recognises: fn(&str, &[Token]) -> bool,
+    /// Found without compiling.
+    credits: fn(&str) -> Credits,
     open: fn(Draft<'_>) -> Result<Opened>,
 }
 
 /// The first that recognises a text opens it.
 const DIALECTS: [Dialect; 6] = [
-    Dialect { extension: "json", recognises: shadertoy::recognises, open: shadertoy::open },
+    Dialect {
+        extension: "json",
+        recognises: shadertoy::recognises,
+        credits: shadertoy::credits,
+        open: shadertoy::open,
+    },
     Dialect {
         extension: "wgsl",
         recognises: annotated::recognises,
+        credits: heading::credits,
         open: |draft| annotated::open(draft.file, draft.library),
     },
-    Dialect { extension: "fs", recognises: isf::recognises, open: isf::open },
-    Dialect { extension: "glsl", recognises: transition::recognises, open: transition::open },
-    Dialect { extension: "glsl", recognises: toy_files::recognises, open: toy_files::open },
-    Dialect { extension: "frag", recognises: plain::recognises, open: plain::open },
+    Dialect { extension: "fs", recognises: isf::recognises, credits: isf::credits, open: isf::open },
+    Dialect {
+        extension: "glsl",
+        recognises: transition::recognises,
+        credits: heading::credits,
+        open: transition::open,
+    },
+    Dialect { extension: "glsl", recognises: toy_files::recognises, credits: heading::credits, open: toy_files::open },
+    Dialect { extension: "frag", recognises: plain::recognises, credits: heading::credits, open: plain::open },
 ];
 
 fn dialect_of(text: &str) -> Option<&'static Dialect> {
@@ -56,14 +72,18 @@ fn dialect_of(text: &str) -> Option<&'static Dialect> {
     DIALECTS.iter().find(|dialect| (dialect.recognises)(text, &tokens))
 }
 
-/// The extension that suits `text`, if it is a whole shader in some dialect.
-pub fn extension_for(text: &str) -> Option<&'static str> {
-    dialect_of(text).map(|dialect| dialect.extension)
+/// The extension that suits `text`, and its credit, if it is a whole shader in some dialect.
+pub fn identify(text: &str) -> Option<(&'static str, Credit)> {
+    dialect_of(text).map(|dialect| (dialect.extension, (dialect.credits)(text).pop().unwrap_or_default().1))
 }
 
-/// Whether the file holds a whole shader: not a vertex stage, nor functions for another to include.
-pub fn holds_shader(path: &Path) -> bool {
-    read(path).is_ok_and(|file| dialect_of(&file.text).is_some())
+/// The whole shaders in a file: none in a vertex stage, or in functions for another to include.
+/// Where there are several, each is `FILE#ID`.
+pub fn shaders_in(path: &Path) -> Vec<(PathBuf, Credit)> {
+    let credits = read(path).ok().and_then(|file| Some((dialect_of(&file.text)?.credits)(&file.text)));
+    let named =
+        |id: Option<String>| id.map_or(path.into(), |id| path.with_file_name(format!("{}#{id}", files::name(path))));
+    credits.into_iter().flatten().map(|(id, credit)| (named(id), credit)).collect()
 }
 
 fn read(path: &Path) -> Result<ShaderFile> {

@@ -1,10 +1,9 @@
 //! Shadertoy's JSON, from its API or an export, and the host that its passes run in.
 
-use std::path::Path;
-
 use glam::UVec2;
 use serde_json::Value as Json;
 
+use super::heading::Credits;
 use super::recipe::{Opened, Read, Recipe, Size};
 use super::sketch::{self, Draft, Sketch};
 use super::{json, media};
@@ -68,13 +67,20 @@ fn shaders(json: &Json) -> Vec<&Json> {
     all.map(|shader| shader.get("Shader").unwrap_or(shader)).filter(|shader| shader["renderpass"].is_array()).collect()
 }
 
-/// The ids in a file that holds more than one shader.
-pub fn parts(path: &Path) -> Vec<String> {
-    let text =
-        (crate::files::extension(path) == "json").then(|| super::read(path).ok()).flatten().map(|file| file.text);
-    let several =
-        text.filter(|text| text.matches("\"renderpass\"").count() > 1).and_then(|text| json::parse(&text, 0).ok());
-    several.iter().flat_map(shaders).filter_map(|shader| json::filled(&shader["info"]["id"])).collect()
+/// A broken file is one shader, so that it is listed with its error.
+pub fn credits(text: &str) -> Credits {
+    let json = json::parse(text, 0).unwrap_or_default();
+    match shaders(&json)[..] {
+        [] => vec![Default::default()],
+        [only] => vec![(None, credit(only))],
+        ref several => several.iter().map(|shader| (json::filled(&shader["info"]["id"]), credit(shader))).collect(),
+    }
+}
+
+fn credit(shader: &Json) -> Credit {
+    let info = &shader["info"];
+    let tags = json::list(&info["tags"]).iter().filter_map(json::filled).collect();
+    Credit { title: json::filled(&info["name"]), author: json::filled(&info["username"]), tags }
 }
 
 pub fn open(Draft { file, part, .. }: Draft<'_>) -> Result<Opened> {
@@ -94,10 +100,7 @@ pub fn open(Draft { file, part, .. }: Draft<'_>) -> Result<Opened> {
     if part.is_none() && all.len() > 1 {
         sketch.notice(format!("this is the first of {} shaders; choose another as FILE#{}", all.len(), id(all[1])));
     }
-    let info = &shader["info"];
-    let tags = json::list(&info["tags"]).iter().filter_map(json::filled).collect();
-    sketch.credit = Credit { title: json::filled(&info["name"]), author: json::filled(&info["username"]), tags };
-    sketch.about = without_markup(&json::text(&info["description"]));
+    (sketch.about, sketch.credit) = (without_markup(&json::text(&shader["info"]["description"])), credit(shader));
     add_passes(&mut sketch, json::list(&shader["renderpass"]), &file)?;
     sketch.finish()
 }

@@ -4,7 +4,7 @@
 use std::path::{Path, PathBuf};
 
 use super::recipe::{Opened, Read, Recipe};
-use super::{guesses, media};
+use super::{guesses, heading, media};
 use crate::assets::{AssetKind, StandIn};
 use crate::error::Result;
 use crate::files;
@@ -69,7 +69,7 @@ impl Sketch {
     pub fn of(file: ShaderFile) -> (Self, FileId) {
         let mut sketch = Self::beside(&file.path);
         let id = sketch.files.add(file);
-        (sketch.about, sketch.credit) = heading(sketch.files.text(id));
+        (sketch.about, sketch.credit) = heading::read(sketch.files.text(id));
         (sketch, id)
     }
 
@@ -293,33 +293,4 @@ pub fn kind_of_sampler(sampler: &Variable) -> AssetKind {
         "sampler3D" => AssetKind::Volume,
         _ => media::PICTURE,
     }
-}
-
-/// The description and the credit in the comment that opens a file.
-fn heading(text: &str) -> (String, Credit) {
-    const LONGEST: usize = 600;
-    let text = text.trim_start();
-    let lines: Vec<&str> = match text.strip_prefix("/*") {
-        Some(block) => block.split("*/").next().unwrap_or_default().lines().collect(),
-        None => text.lines().map_while(|line| line.trim_start().strip_prefix("//")).collect(),
-    };
-    let (mut credit, mut prose) = (Credit::default(), Vec::new());
-    for line in
-        lines.into_iter().map(|line| line.trim_matches(|edge: char| edge.is_whitespace() || "/*!=-".contains(edge)))
-    {
-        let after = |label: &str| {
-            let rest = line.get(label.len()..).filter(|rest| {
-                line[..label.len()].eq_ignore_ascii_case(label) && !rest.starts_with(char::is_alphanumeric)
-            })?;
-            Some(rest.trim_start_matches([':', ' ', '\t']).to_owned())
-        };
-        match (after("author").or_else(|| after("created by")), after("title:"), after("tags:")) {
-            (Some(author), ..) => credit.author = Some(author).filter(|author| !author.is_empty()),
-            (_, Some(title), _) => credit.title = Some(title).filter(|title| !title.is_empty()),
-            (.., Some(tags)) => credit.tags = tags.split(',').map(|tag| tag.trim().into()).collect(),
-            _ => prose.extend((!line.is_empty()).then_some(line)),
-        }
-    }
-    let about = prose.join(" ");
-    (if about.len() > LONGEST { format!("{}…", &about[..about.floor_char_boundary(LONGEST)]) } else { about }, credit)
 }

@@ -213,16 +213,19 @@ impl Renderer {
         let id = &job.scene.id;
         let steps_wanted = job.document.step() + 1;
         let is_stale = |simulation: &Simulation| {
-            simulation.steps_run > steps_wanted || !Arc::ptr_eq(&simulation.shader, &job.scene.shader)
+            simulation.steps_run > steps_wanted || simulation.shader.as_ptr() != Arc::as_ptr(&job.scene.shader)
         };
         if self.simulations.get(id).is_some_and(is_stale) {
             self.restart(id);
+        }
+        if self.simulations.extract_if(|_, simulation| simulation.shader.strong_count() == 0).count() > 0 {
+            self.encoder.forget_bind_groups();
         }
         if !job.scene.is_simulation() {
             return Ok(0);
         }
         let simulation =
-            self.simulations.entry(id.clone()).or_insert_with(|| Simulation::new(job.scene.shader.clone()));
+            self.simulations.entry(id.clone()).or_insert_with(|| Simulation::new(Arc::downgrade(&job.scene.shader)));
         let due = steps_wanted - simulation.steps_run;
         let allowed = due.min(job.max_steps);
         for taken in 1..=allowed {

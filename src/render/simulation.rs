@@ -1,7 +1,7 @@
 //! The state that a simulation carries from one fixed step to the next.
 
 use std::collections::HashMap;
-use std::sync::Arc;
+use std::sync::Weak;
 
 use super::encode::Encoder;
 use super::plan::Origin;
@@ -14,7 +14,7 @@ use crate::shader::Shader;
 /// Each pass of a step has a target of its own, so that a paused step can still be inspected. One
 /// that is read as `Previous` has two, which swap roles.
 pub struct Simulation {
-    pub shader: Arc<Shader>,
+    pub shader: Weak<Shader>,
     pub steps_run: u32,
     /// The passes of the latest step.
     pub plan: Option<Plan>,
@@ -23,7 +23,7 @@ pub struct Simulation {
 }
 
 impl Simulation {
-    pub fn new(shader: Arc<Shader>) -> Self {
+    pub fn new(shader: Weak<Shader>) -> Self {
         Self { shader, steps_run: 0, plan: None, latest: HashMap::new(), before: HashMap::new() }
     }
 

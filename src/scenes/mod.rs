@@ -64,6 +64,7 @@ pub const BUILT_IN: [BuiltIn; 9] = [
 ];
 
 impl BuiltIn {
+    #[cfg(test)]
     pub fn is_simulation(&self) -> bool {
         matches!(self.director, Director::Simulation { .. })
     }

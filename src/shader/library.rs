@@ -11,6 +11,18 @@ pub const MAX_SHADER_BYTES: u64 = MIB;
 
 static EMBEDDED: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/shaders");
 
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Language {
+    Wgsl,
+    Glsl,
+}
+
+impl Language {
+    pub fn name(self) -> &'static str {
+        ["WGSL", "GLSL"][self as usize]
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct ShaderFile {
     pub path: PathBuf,
@@ -50,6 +62,11 @@ impl Library {
             text: text.replace("\r\n", "\n"),
             stamp: None,
         })
+    }
+
+    /// The commented template of a new shader.
+    pub fn starter(&self, language: Language) -> Result<ShaderFile> {
+        self.read(&format!("starter.{}", language.name().to_lowercase()))
     }
 
     /// Every file that a folder can override, with its path under `shaders/`.

@@ -12,10 +12,9 @@ use std::sync::Arc;
 
 pub use annotation::{Annotation, Doc, Docs, Fault, Subject, is_identifier};
 pub use feed::Feed;
-pub use library::{Library, MAX_SHADER_BYTES, ShaderFile};
+pub use library::{Language, Library, MAX_SHADER_BYTES, ShaderFile};
 pub use program::{
-    Entry, FULL_FRAME_VERTEX, Field, Filter, Language, MESH_VERTEX, Program, Resource, ResourceKind, Sampling, Wrap,
-    validate,
+    Entry, FULL_FRAME_VERTEX, Field, Filter, MESH_VERTEX, Program, Resource, ResourceKind, Sampling, Wrap, validate,
 };
 pub use source::Source;
 

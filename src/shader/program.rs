@@ -6,7 +6,7 @@ use std::sync::Arc;
 use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
 use naga::{AddressSpace, ImageClass, ImageDimension, Module, ScalarKind, ShaderStage, TypeInner};
 
-use super::{Doc, Feed, Source};
+use super::{Doc, Feed, Language, Source};
 use crate::assets::picture::Form;
 
 /// What every program calls the vertex stage of a whole frame, and that of meshes.
@@ -14,18 +14,6 @@ pub const FULL_FRAME_VERTEX: &str = "cover_frame";
 pub const MESH_VERTEX: &str = "place_mesh";
 /// The most that every adapter allows in one uniform binding.
 const MAX_UNIFORM_BYTES: u32 = 16_384;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Language {
-    Wgsl,
-    Glsl,
-}
-
-impl Language {
-    pub fn name(self) -> &'static str {
-        ["WGSL", "GLSL"][self as usize]
-    }
-}
 
 pub struct Program {
     pub language: Language,

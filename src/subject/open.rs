@@ -25,7 +25,7 @@ impl SceneFile {
             known if dialects::EXTENSIONS.contains(&known) => Some(shader()),
             "toml" => Some(Self::Settings(Stored::open(path)?)),
             "png" | "apng" => embedded_settings(path)?.map(Self::Settings),
-            _ => (!assets::has_known_extension(path) && dialects::holds_shader(path)).then(shader),
+            _ => (!assets::has_known_extension(path) && !dialects::shaders_in(path).is_empty()).then(shader),
         })
     }
 

@@ -11,17 +11,34 @@ use crate::{files, params};
 
 const MAX_NAME_BYTES: usize = 120;
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Config {
     /// `None` where the system names no home for the user.
     pub folder: Option<PathBuf>,
+    /// For what can be made again.
+    pub cache: PathBuf,
 }
 
 impl Config {
     pub fn of_user() -> Self {
-        let usual =
-            || directories::ProjectDirs::from("", "", "shaderscope").map(|folders| folders.config_dir().to_owned());
-        Self { folder: std::env::var_os("SHADERSCOPE_CONFIG").map(PathBuf::from).or_else(usual) }
+        let usual = || {
+            let folders = directories::ProjectDirs::from("", "", "shaderscope");
+            let cache = folders
+                .as_ref()
+                .map_or_else(|| std::env::temp_dir().join("shaderscope"), |folders| folders.cache_dir().into());
+            Self { folder: folders.map(|folders| folders.config_dir().into()), cache }
+        };
+        std::env::var_os("SHADERSCOPE_CONFIG").map_or_else(usual, |folder| Self::at(Path::new(&folder)))
+    }
+
+    /// With everything in one folder.
+    pub fn at(folder: &Path) -> Self {
+        Self { folder: Some(files::absolute(folder)), cache: files::absolute(&folder.join("cache")) }
+    }
+
+    /// Where new and pasted shaders go.
+    pub fn shader_folder(&self) -> Result<PathBuf> {
+        self.path("shaders")
     }
 
     pub fn path(&self, name: impl AsRef<Path>) -> Result<PathBuf> {

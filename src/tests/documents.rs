@@ -143,7 +143,7 @@ fn a_newer_format_is_refused_and_left_untouched() {
 #[test]
 fn presets_are_saved_renamed_and_deleted_without_harming_others() {
     let folder = tempfile::tempdir().unwrap();
-    let (config, mut subject) = (Config { folder: Some(folder.path().into()) }, built_in("fog"));
+    let (config, mut subject) = (Config::at(folder.path()), built_in("fog"));
     let id = subject.scene.id.clone();
     config.save_preset(&subject.document, "other", Existing::Refuse).unwrap();
     subject.document.look.values.insert("fov".into(), Value::Number(33.0));
@@ -205,7 +205,7 @@ fn format_1_files_open_whole() {
 
     let (copy, mut warnings) = (tempfile::tempdir().unwrap(), Vec::new());
     std::fs::copy(folder.join("state.toml"), copy.path().join("state.toml")).unwrap();
-    let state = crate::viewer::Remembered::load(&Config { folder: Some(copy.path().into()) }, &mut warnings);
+    let state = crate::viewer::Remembered::load(&Config::at(copy.path()), &mut warnings);
     assert_eq!(
         (state.window_size, state.last_scene.unwrap().name(), state.scenes.len()),
         (Some(UVec2::new(1100, 700)), "fog".into(), 2)

@@ -10,7 +10,7 @@ use crate::document::{
 use crate::error::unknown;
 use crate::params::{self, Param, Values};
 
-const KEYS: [&str; 15] = [
+const KEYS: [&str; 17] = [
     "format",
     "scene",
     "parameters",
@@ -25,6 +25,8 @@ const KEYS: [&str; 15] = [
     "pointer",
     "earlier",
     "window",
+    "folders",
+    "recent",
     "other_scenes",
 ];
 
@@ -43,6 +45,18 @@ impl Stored {
 
     pub fn window_size(&self) -> Option<UVec2> {
         size(self.table.get("window")?).ok()
+    }
+
+    /// The list of paths under `key`, in remembered state.
+    pub fn paths(&self, key: &str) -> Vec<std::path::PathBuf> {
+        self.table
+            .get(key)
+            .and_then(Value::as_array)
+            .into_iter()
+            .flatten()
+            .filter_map(Value::as_str)
+            .map(Into::into)
+            .collect()
     }
 
     /// The scenes other than the one shown, in remembered state.

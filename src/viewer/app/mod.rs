@@ -7,18 +7,20 @@ use glam::UVec2;
 
 use super::look;
 use super::panels::viewport::Viewport;
-use super::panels::{gestures, layout, shortcuts};
+use super::panels::{gestures, grid, layout, shortcuts};
 use super::services::remembered::StateFile;
+use super::services::scanner::Scanner;
 use super::services::tasks::Tasks;
 use super::services::thumbnails::Thumbnails;
 use super::services::watcher::Watcher;
-use super::services::{capture, dialogs, loading, presets};
+use super::services::{authoring, capture, dialogs, loading, presets};
 use super::stage::Stage;
 use super::stage::pace::SETTLING;
 use super::stage::screen::Screen;
 use super::state::State;
 use super::state::action::{Action, Purpose};
 use crate::document::SceneId;
+use crate::error::Result;
 use crate::render::Gpu;
 
 /// How often to look for a result that the GPU or a compiler has not delivered yet.
@@ -32,6 +34,7 @@ pub struct App {
     context: egui::Context,
     screen: Screen,
     watcher: Watcher,
+    scanner: Scanner,
     state_file: StateFile,
     last_scene: SceneId,
 }
@@ -42,10 +45,11 @@ impl App {
         Self {
             stage: Stage::new(gpu),
             tasks: Tasks::new(context),
-            thumbnails: Thumbnails::default(),
+            thumbnails: Thumbnails::new(state.config.cache.join("thumbnails")),
             context: context.clone(),
             screen: Screen::new(gpu, format),
             watcher: Watcher::default(),
+            scanner: Scanner::default(),
             state_file: StateFile::default(),
             last_scene: state.workspace.id().clone(),
             state,
@@ -54,12 +58,18 @@ impl App {
 
     pub fn ui(&mut self, ui: &mut Ui) {
         self.hear_from_services();
-        shortcuts::read(&self.context, &mut self.state.actions);
+        shortcuts::read(
+            &self.context,
+            self.state.shelf.shows_grid,
+            self.state.is_inspecting(),
+            &mut self.state.actions,
+        );
         self.apply_actions();
 
         presets::list(&mut self.state);
         layout::surroundings(ui, &mut self.state, &self.stage, &mut self.screen, &mut self.thumbnails);
-        let area = CentralPanel::default().frame(Frame::new().fill(look::BACKDROP)).show(ui, |ui| self.scene(ui)).inner;
+        let area =
+            CentralPanel::default().frame(Frame::new().fill(look::BACKDROP)).show(ui, |ui| self.centre(ui)).inner;
         layout::floating(&self.context, area, &mut self.state, &self.stage, &self.tasks.saves);
         self.apply_actions();
 
@@ -74,6 +84,7 @@ impl App {
         if let Some(error) = self.stage.gpu().take_stray_error() {
             self.state.notices.error(error);
         }
+        self.thumbnails.end_frame(&self.context);
         self.settle();
     }
 
@@ -86,13 +97,16 @@ impl App {
 
     fn hear_from_services(&mut self) {
         self.tasks.complete(&mut self.state);
-        self.thumbnails.poll(&self.context);
+        if self.scanner.poll(&self.context, &mut self.state.shelf) {
+            self.thumbnails.doubt();
+        }
         let workspace = &self.state.workspace;
         let changed = self.watcher.poll(&self.context, workspace.files(), || workspace.is_stale());
         if self.state.notices.check(changed.map_err(|cause| format!("cannot watch the shader for changes: {cause}")))
             == Some(true)
         {
             self.state.actions.push(Action::Reload);
+            self.thumbnails.doubt();
         }
     }
 
@@ -105,13 +119,19 @@ impl App {
     pub fn perform(&mut self, action: Action) {
         let (state, tasks) = (&mut self.state, &mut self.tasks);
         self.context.request_repaint();
+        let report = |outcome: Result<()>, state: &mut State| _ = state.notices.check(outcome);
         match state.apply(action) {
             Some(Action::AskForFile(purpose)) => dialogs::ask_for_file(state, tasks, purpose),
-            Some(Action::UseFile(Purpose::Open, path, _)) => state.actions.push(Action::OpenFiles(vec![path])),
+            Some(Action::UseFile(Purpose::Open | Purpose::Browse, path, _)) => {
+                state.actions.push(Action::OpenFiles(vec![path]))
+            }
             Some(Action::UseFile(Purpose::Input(input, _), path, _)) => state.workspace.tab.set_input(&input, &path),
             Some(Action::UseFile(Purpose::SavePreset, path, existing)) => {
                 capture::save_settings_file(state, tasks, path, existing)
             }
+            Some(Action::NewShader(language)) => report(authoring::new_shader(state, language), state),
+            Some(Action::Paste(text)) => report(authoring::paste(state, &text), state),
+            Some(Action::Edit) => report(authoring::edit(state), state),
             Some(Action::SavePreset(name)) => presets::save(state, tasks, name),
             Some(Action::RenamePreset { from, to }) => presets::rename(state, &from, &to),
             Some(Action::DeletePreset(name)) => presets::delete(state, &name),
@@ -135,7 +155,17 @@ impl App {
         }
     }
 
-    /// Takes the pointer's gestures, then draws the scene and shows it. Returns the area that it had.
+    /// The folder's grid, or the scene. Returns the area that it had.
+    fn centre(&mut self, ui: &mut Ui) -> Rect {
+        if !self.state.shelf.shows_grid {
+            return self.scene(ui);
+        }
+        self.state.playback.rest();
+        grid::show(ui, &mut self.state.shelf, &mut self.thumbnails, &mut self.state.actions);
+        ui.max_rect()
+    }
+
+    /// Takes the pointer's gestures, then draws the scene and shows it.
     fn scene(&mut self, ui: &mut Ui) -> Rect {
         let viewport = Viewport::allocate(ui, self.state.workspace.tab.fixed_size);
         let Some(size) = viewport.pixels(self.stage.gpu().max_side()) else { return viewport.area };

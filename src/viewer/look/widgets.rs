@@ -31,6 +31,24 @@ pub fn icon_button(ui: &mut Ui, icon: Icon, label: &str, side: f32) -> Response 
     response
 }
 
+/// As wide as there is room.
+pub fn folder_button(ui: &mut Ui, name: &str, is_chosen: bool) -> Response {
+    let button = Button::new(format!("       {name}"))
+        .selected(is_chosen)
+        .frame_when_inactive(is_chosen)
+        .truncate()
+        .right_text("");
+    let response = ui.add_sized([ui.available_width(), ROW_HEIGHT], button);
+    response.widget_info(|| WidgetInfo::selected(Role::Button, true, is_chosen, name));
+    Icon::Folder.paint(
+        ui.painter(),
+        response.rect.left_center() + vec2(14.0, 0.0),
+        0.9,
+        if is_chosen { ACCENT } else { MUTED },
+    );
+    response
+}
+
 pub fn primary_button(text: &str) -> Button<'static> {
     Button::new(RichText::new(text).color(BACKDROP)).fill(ACCENT)
 }

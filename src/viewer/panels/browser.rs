@@ -1,70 +1,108 @@
-//! The list of scenes, with their thumbnails.
+//! The side panel of scenes: the built-in ones, or the user's own.
 
-use egui::epaint::RectShape;
-use egui::{Align2, Color32, CornerRadius, FontId, Rect, Role, Sense, StrokeKind, Ui, WidgetInfo, pos2, vec2};
+use egui::{Align2, Button, Color32, CornerRadius, FontId, Frame, Role, ScrollArea, Sense, Ui, WidgetInfo, vec2};
 
+use super::card;
 use crate::document::SceneId;
+use crate::files;
 use crate::scenes::BUILT_IN;
-use crate::viewer::look::{self, widgets};
+use crate::viewer::look::{self, GAP, ROW_HEIGHT, widgets};
 use crate::viewer::services::thumbnails::Thumbnails;
 use crate::viewer::state::action::{Action, Actions};
-use crate::viewer::state::workspace::Workspace;
+use crate::viewer::state::shelf::Shelf;
 
 const CAPTION_HEIGHT: f32 = 19.0;
 const HEIGHTS: std::ops::RangeInclusive<f32> = 48.0..=80.0;
+const OWN_HEIGHT: f32 = 74.0;
+const MARGIN: f32 = 12.0;
 
-pub fn show(ui: &mut Ui, workspace: &Workspace, thumbnails: &Thumbnails, actions: &mut Actions) {
-    ui.spacing_mut().item_spacing.y = look::GAP;
-    let files = workspace.tabs().map(|tab| &tab.subject.scene.id).filter(|id| matches!(id, SceneId::File(_)));
-    let mut files: Vec<SceneId> = files.cloned().collect();
-    files.sort();
-    let mut chosen = None;
-    for id in &files {
-        let button = egui::Button::new(id.name()).selected(id == workspace.id()).truncate();
-        if ui.add_sized([ui.available_width(), 26.0], button).clicked() {
-            chosen = Some(id.clone());
-        }
+/// `shown` is the scene that was last asked for.
+pub fn show(ui: &mut Ui, shelf: &mut Shelf, shown: &SceneId, thumbnails: &mut Thumbnails, actions: &mut Actions) {
+    ui.spacing_mut().item_spacing.y = 0.0;
+    ui.add_space(MARGIN);
+    let inset = Frame::new().inner_margin(egui::Margin::symmetric(MARGIN as i8, 0));
+    // A newcomer has nothing of their own, and sees only the scenes.
+    if shelf.has_own() {
+        inset.show(ui, |ui| heading(ui, shelf, actions));
     }
-    // The cards shrink so that all of them fit, as far as they stay recognisable.
-    let room = ui.clip_rect().height() - 24.0 - 32.0 * files.len() as f32 + look::GAP;
-    let height = (room / BUILT_IN.len() as f32 - look::GAP).floor().clamp(*HEIGHTS.start(), *HEIGHTS.end());
-    for (scene, key) in BUILT_IN.iter().zip(1..) {
-        let texture = thumbnails.textures.get(scene.name);
-        if card(ui, scene.name, key, texture, height, scene.id() == *workspace.id()).clicked() {
-            chosen = Some(scene.id());
+    let in_folder = shelf.place_of(shown).filter(|_| !shelf.shows_grid);
+    let (count, height) = match (shelf.shows_own && shelf.has_own(), in_folder) {
+        (true, Some(_)) => (shelf.counts().0, OWN_HEIGHT),
+        (true, None) => (shelf.places.recent.len(), OWN_HEIGHT),
+        // The cards shrink so that all of them fit, as far as they stay recognisable.
+        (false, _) => {
+            let each = (ui.available_height() - MARGIN + GAP) / BUILT_IN.len() as f32 - GAP;
+            (BUILT_IN.len(), each.floor().clamp(*HEIGHTS.start(), *HEIGHTS.end()))
         }
+    };
+    let mut list = ScrollArea::vertical().id_salt((shelf.shows_own, in_folder.is_some())).auto_shrink(false);
+    if let Some(place) = in_folder.filter(|_| std::mem::take(&mut shelf.has_cursor_moved)) {
+        list = list
+            .vertical_scroll_offset((place as f32 * (height + GAP) - (ui.available_height() - height) / 2.0).max(0.0));
     }
-    actions.extend(chosen.map(Action::ShowScene));
+    ui.spacing_mut().item_spacing.y = GAP;
+    list.show_rows(ui, height, count, |ui, rows| {
+        for row in rows {
+            let (id, title, key) =
+                match (shelf.shows_own && shelf.has_own(), shelf.at(row).filter(|_| in_folder.is_some())) {
+                    (true, Some(entry)) => (entry.id.clone(), entry.title.clone(), None),
+                    (true, None) => {
+                        let id = SceneId::File(shelf.places.recent[row].clone());
+                        (id.clone(), id.name(), None)
+                    }
+                    (false, _) => (BUILT_IN[row].id(), widgets::title_of(BUILT_IN[row].name), Some(row + 1)),
+                };
+            let is_shown = id == *shown && !shelf.shows_grid;
+            let clicked = inset.show(ui, |ui| scene_card(ui, &id, &title, key, thumbnails, height, is_shown)).inner;
+            actions.extend(clicked.then_some(Action::ShowScene(id)));
+        }
+    });
 }
 
-fn card(
+fn heading(ui: &mut Ui, shelf: &mut Shelf, actions: &mut Actions) {
+    ui.spacing_mut().item_spacing = vec2(2.0, 4.0);
+    let width = ui.available_width();
+    ui.horizontal(|ui| {
+        for (shows_own, text) in [(false, "Built in"), (true, "Yours")] {
+            if ui
+                .add_sized([width / 2.0 - 1.0, ROW_HEIGHT], Button::new(text).selected(shelf.shows_own == shows_own))
+                .clicked()
+            {
+                shelf.shows_own = shows_own;
+            }
+        }
+    });
+    for folder in shelf.places.folders.iter().filter(|_| shelf.shows_own) {
+        let is_browsed = shelf.shows_grid && shelf.folder.as_ref() == Some(folder);
+        let button =
+            widgets::folder_button(ui, &files::name(folder), is_browsed).on_hover_text(folder.display().to_string());
+        actions.extend(button.clicked().then(|| Action::OpenFiles(vec![folder.clone()])));
+    }
+    ui.add_space(4.0);
+}
+
+/// Says whether it was clicked.
+fn scene_card(
     ui: &mut Ui,
-    name: &str,
-    key: u8,
-    texture: Option<&egui::TextureHandle>,
+    id: &SceneId,
+    title: &str,
+    key: Option<usize>,
+    thumbnails: &mut Thumbnails,
     height: f32,
     is_shown: bool,
-) -> egui::Response {
+) -> bool {
     let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), height), Sense::click());
-    response.widget_info(|| WidgetInfo::selected(Role::Button, true, is_shown, name));
-    let is_lit = is_shown || response.hovered() || response.has_focus();
-    let painter = ui.painter();
-    match texture {
-        Some(texture) => {
-            let shown = vec2(1.0, texture.aspect_ratio() / rect.aspect_ratio());
-            let uv = Rect::from_center_size(pos2(0.5, 0.5), shown / shown.max_elem());
-            let tint = if is_lit { Color32::WHITE } else { Color32::from_gray(205) };
-            painter.add(RectShape::filled(rect, look::RADIUS, tint).with_texture(texture.id(), uv))
-        }
-        None => painter.rect_filled(rect, look::RADIUS, look::RAISED),
-    };
+    response.widget_info(|| WidgetInfo::selected(Role::Button, true, is_shown, id.name()));
+    let (painter, thumbnail, is_lit) =
+        (ui.painter(), thumbnails.get(id), is_shown || response.hovered() || response.has_focus());
+    card::picture(painter, rect, thumbnail, is_lit);
     let caption = rect.with_min_y(rect.bottom() - CAPTION_HEIGHT);
     painter.rect_filled(caption, CornerRadius { nw: 0, ne: 0, ..look::RADIUS.into() }, Color32::from_black_alpha(175));
-    let color = if is_shown { look::ACCENT } else { look::STRONG };
-    let words = caption.shrink2(vec2(7.0, 0.0));
-    painter.text(words.left_center(), Align2::LEFT_CENTER, widgets::title_of(name), FontId::proportional(12.5), color);
-    painter.text(words.right_center(), Align2::RIGHT_CENTER, key, FontId::proportional(11.0), look::MUTED);
-    let outline = if is_shown { (1.5, look::ACCENT) } else { (1.0, if is_lit { look::MUTED } else { look::LINE }) };
-    painter.rect_stroke(rect, look::RADIUS, outline, StrokeKind::Inside);
-    response
+    let (words, color) = (caption.shrink2(vec2(7.0, 2.0)), if is_shown { look::ACCENT } else { look::STRONG });
+    card::text(painter, words.min, title, FontId::proportional(12.5), color, words.width(), 1);
+    if let Some(key) = key {
+        painter.text(words.right_center(), Align2::RIGHT_CENTER, key, FontId::proportional(11.0), look::MUTED);
+    }
+    card::outline(painter, rect, is_shown, is_lit);
+    card::with_error(response, thumbnail).clicked()
 }

@@ -6,12 +6,14 @@ use super::shortcuts::{self, SHORTCUTS};
 use crate::render::Gpu;
 use crate::viewer::look::{self, widgets};
 
-const GESTURES: [(&str, &str); 5] = [
+const GESTURES: [(&str, &str); 7] = [
     ("1 to 9", "Choose a scene"),
     ("Drag", "Orbit in 3D; draw in smoke and fluid"),
     ("Right-drag, wheel", "Pan and zoom: the camera, or the inspected pass"),
     ("Click", "Pin a pixel in the inspector; select in bloom"),
-    ("Drop a file", "Open a shader, preset, picture or model"),
+    ("Drop a file", "Open a shader, folder, preset, picture or model"),
+    ("Paste", "Open the shader on the clipboard"),
+    ("Arrow keys", "Step through a folder's shaders"),
 ];
 
 pub fn show(context: &egui::Context, is_open: &mut bool, gpu: &Gpu) {

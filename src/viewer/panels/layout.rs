@@ -27,6 +27,14 @@ pub fn surroundings(ui: &mut Ui, state: &mut State, stage: &Stage, screen: &mut 
         top_bar::show(ui, &state.workspace.tab, state.inspector.is_open, against, &mut state.actions);
     });
     let side = |panel: Panel, width| panel.resizable(false).exact_size(width).frame(look::panel(0, 0));
+    let mut scenes = |ui: &mut Ui, state: &mut State| {
+        let shown = state.workspace.wanted_id();
+        side(Panel::left("scenes"), BROWSER_WIDTH)
+            .show(ui, |ui| browser::show(ui, &mut state.shelf, shown, thumbnails, &mut state.actions));
+    };
+    if state.shelf.shows_grid {
+        return scenes(ui, state);
+    }
     if spare.x > PARAMETERS_WIDTH {
         let id = state.workspace.id().clone();
         side(Panel::right("parameters"), PARAMETERS_WIDTH)
@@ -40,13 +48,7 @@ pub fn surroundings(ui: &mut Ui, state: &mut State, stage: &Stage, screen: &mut 
                 .show(ui, |ui| scrolling(ui, "inspector", |ui| details::show(ui, stage, &mut state.inspector)));
         }
     } else if spare.x > PARAMETERS_WIDTH + BROWSER_WIDTH {
-        // Not in the first frame, which should wait for nothing.
-        if stage.main.frame.is_some() {
-            thumbnails.start(ui.ctx());
-        }
-        side(Panel::left("scenes"), BROWSER_WIDTH).show(ui, |ui| {
-            scrolling(ui, "scenes", |ui| browser::show(ui, &state.workspace, thumbnails, &mut state.actions))
-        });
+        scenes(ui, state);
     }
     Panel::bottom("time bar").exact_size(38.0).frame(look::panel(8, 0)).show(ui, |ui| {
         let moves = stage.scene_moves() || stage.main.frame.is_none();
@@ -56,7 +58,7 @@ pub fn surroundings(ui: &mut Ui, state: &mut State, stage: &Stage, screen: &mut 
 
 fn settings(ui: &mut Ui, state: &mut State, stage: &Stage) {
     let subject = &mut state.workspace.tab.subject;
-    parameters::title(ui, &subject.scene);
+    parameters::title(ui, &subject.scene, &mut state.actions);
     match &mut state.comparison {
         Some(comparison) => wipe::summary(ui, comparison, stage, &subject.document.look.values, &mut state.actions),
         None if state.inspector.is_open => {}
@@ -69,7 +71,15 @@ fn settings(ui: &mut Ui, state: &mut State, stage: &Stage) {
 
 /// What floats over the scene, which lies in `viewport`.
 pub fn floating(context: &egui::Context, viewport: Rect, state: &mut State, stage: &Stage, saves: &[Save]) {
-    overlays::error(context, viewport, state.workspace.broken.as_ref().map(|(_, error)| error), stage.error.as_ref());
+    if !state.shelf.shows_grid {
+        overlays::error(
+            context,
+            viewport,
+            state.workspace.broken.as_ref().map(|(_, error)| error),
+            stage.error.as_ref(),
+        );
+        overlays::status(context, viewport, stage, state.playback.is_lagging && state.shows_panels);
+    }
     overlays::notices(
         context,
         viewport,
@@ -78,8 +88,11 @@ pub fn floating(context: &egui::Context, viewport: Rect, state: &mut State, stag
         saves,
         state.is_quitting,
     );
-    overlays::status(context, viewport, stage, state.playback.is_lagging && state.shows_panels);
-    let frame = stage.main.frame.as_ref().filter(|_| state.is_inspecting() && state.inspector.shows_source);
+    let frame = stage
+        .main
+        .frame
+        .as_ref()
+        .filter(|_| state.is_inspecting() && state.inspector.shows_source && !state.shelf.shows_grid);
     if let Some(drawn) = frame.and_then(|frame| selected_in(frame, &state.inspector)) {
         source::show(context, viewport, &drawn.pass, &mut state.inspector.shows_source, &mut state.actions);
     }

@@ -1,9 +1,11 @@
 //! One file for each panel. A panel may edit the one value that it is handed; all else is an action.
 
 mod browser;
+mod card;
 mod controls;
 mod export_dialog;
 pub mod gestures;
+pub mod grid;
 mod help;
 mod inputs;
 mod inspector;

@@ -1,21 +1,29 @@
 //! The scene's title and description, and a control for each parameter in use.
 
-use egui::{Label, RichText, Ui};
+use egui::{Align, Label, Layout, RichText, Ui};
 
+use super::shortcuts::act;
 use super::{controls, inputs};
 use crate::params::{self, Kind, PROGRESS, Value};
 use crate::render::Scene;
 use crate::scenes;
 use crate::subject::Subject;
+use crate::viewer::look::icons::Icon;
 use crate::viewer::look::{self, widgets};
-use crate::viewer::state::action::Actions;
+use crate::viewer::state::action::{Action, Actions};
 
 /// A longer description is cut short until it is clicked.
 const DESCRIPTION_ROWS: usize = 6;
 
-pub fn title(ui: &mut Ui, scene: &Scene) {
+pub fn title(ui: &mut Ui, scene: &Scene, actions: &mut Actions) {
     let title = scene.shader.credit.title.clone().unwrap_or_else(|| widgets::title_of(&scene.name));
-    ui.add(Label::new(RichText::new(title).heading().color(look::STRONG)).truncate());
+    ui.horizontal(|ui| {
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            act(widgets::icon_button(ui, Icon::Edit, "Edit", look::ROW_HEIGHT), Action::Edit, actions);
+            let title = Label::new(RichText::new(title).heading().color(look::STRONG)).truncate();
+            ui.with_layout(Layout::left_to_right(Align::Center), |ui| ui.add(title));
+        });
+    });
 }
 
 pub fn description(ui: &mut Ui, subject: &Subject) {
@@ -28,12 +36,7 @@ pub fn description(ui: &mut Ui, subject: &Subject) {
         let id = egui::Id::unique((&subject.scene.id, "whole description"));
         let is_whole = ui.data(|data| data.get_temp(id)).unwrap_or(false);
         let mut text = egui::text::LayoutJob::default();
-        small(&shader.about, look::MUTED).append_to(
-            &mut text,
-            ui.style(),
-            egui::FontSelection::Default,
-            egui::Align::Min,
-        );
+        small(&shader.about, look::MUTED).append_to(&mut text, ui.style(), egui::FontSelection::Default, Align::Min);
         (text.wrap.max_width, text.wrap.max_rows) =
             (ui.available_width(), if is_whole { usize::MAX } else { DESCRIPTION_ROWS });
         if ui

@@ -16,7 +16,9 @@ const fn command(key: Key) -> KeyboardShortcut {
 
 pub const OPEN: Action = Action::AskForFile(Purpose::Open);
 
-pub const SHORTCUTS: [(Action, &[KeyboardShortcut], &str); 13] = [
+pub const BROWSE: Action = Action::AskForFile(Purpose::Browse);
+
+pub const SHORTCUTS: [(Action, &[KeyboardShortcut], &str); 16] = [
     (Action::Pause, &[plain(Key::Space)], "Pause or play"),
     (Action::Step, &[plain(Key::Period)], "Step one frame"),
     (Action::Restart, &[plain(Key::R)], "Restart"),
@@ -26,6 +28,9 @@ pub const SHORTCUTS: [(Action, &[KeyboardShortcut], &str); 13] = [
     (Action::TogglePanels, &[plain(Key::H)], "Hide the panels"),
     (Action::ToggleFullScreen, &[plain(Key::F11)], "Full screen"),
     (OPEN, &[command(Key::O)], "Open a file"),
+    (BROWSE, &[KeyboardShortcut::new(Modifiers::COMMAND.plus(Modifiers::SHIFT), Key::O)], "Browse a folder of shaders"),
+    (Action::ToggleGrid, &[plain(Key::B)], "Back to the folder"),
+    (Action::Edit, &[plain(Key::E)], "Open the shader in your editor"),
     (Action::Undo, &[command(Key::Z)], "Undo"),
     (
         Action::Redo,
@@ -53,18 +58,41 @@ pub fn act(button: egui::Response, action: Action, actions: &mut Actions) {
     actions.extend(button.on_hover_text(format!("{meaning} ({keys})")).clicked().then_some(action));
 }
 
-/// Turns this frame's keys and dropped files into actions.
-pub fn read(context: &egui::Context, actions: &mut Actions) {
+/// Turns this frame's keys, pasted text and dropped files into actions. In the grid, plain keys are the search's.
+pub fn read(context: &egui::Context, is_in_grid: bool, is_inspecting: bool, actions: &mut Actions) {
     let dropped: Vec<_> =
         context.input(|input| input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect());
     actions.extend((!dropped.is_empty()).then_some(Action::OpenFiles(dropped)));
-    if context.text_edit_focused() {
+    let (is_typing, has_focus) = (context.text_edit_focused(), context.memory(|memory| memory.focused().is_some()));
+    if is_typing && (!is_in_grid || context.memory(|memory| memory.top_modal_layer().is_some())) {
         return;
     }
     // Handled keys are taken out, or Space would also press whichever button has the focus.
     context.input_mut(|input| {
         input.events.retain(|event| {
+            if let Event::Paste(text) = event
+                && (!is_typing || text.contains(['\n', '{']))
+            {
+                actions.push(Action::Paste(text.clone()));
+                return false;
+            }
             let Event::Key { key, physical_key, pressed: true, repeat, modifiers } = *event else { return true };
+            if is_in_grid && !modifiers.command && !matches!(key, Key::F1 | Key::F11) {
+                return true;
+            }
+            let step = match key {
+                _ if has_focus || !modifiers.is_none() => None,
+                Key::ArrowUp => Some(-1),
+                Key::ArrowDown => Some(1),
+                Key::ArrowLeft | Key::ArrowRight => {
+                    (!is_inspecting).then_some(if key == Key::ArrowLeft { -1 } else { 1 })
+                }
+                _ => None,
+            };
+            if let Some(by) = step {
+                actions.push(Action::StepThroughFolder(by));
+                return false;
+            }
             let is_pressed = |shortcut: &KeyboardShortcut| {
                 shortcut.logical_key == key && modifiers.matches_exact(shortcut.modifiers)
             };

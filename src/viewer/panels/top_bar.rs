@@ -2,7 +2,8 @@
 
 use egui::{Align, Layout, Popup, RichText, Ui, vec2};
 
-use super::shortcuts::{OPEN, act};
+use super::shortcuts::{BROWSE, OPEN, act};
+use crate::shader::Language;
 use crate::subject::Subject;
 use crate::viewer::look::icons::Icon;
 use crate::viewer::look::widgets::{chip, icon_button, primary_button};
@@ -12,7 +13,7 @@ use crate::viewer::state::comparison::Against;
 use crate::viewer::state::tab::Tab;
 
 /// Narrower than this, the name and the comparisons make room for the rest.
-const ROOMY: f32 = 880.0;
+const ROOMY: f32 = 990.0;
 
 pub fn show(ui: &mut Ui, tab: &Tab, is_inspecting: bool, compared: Option<Against>, actions: &mut Actions) {
     let is_roomy = ui.available_width() > ROOMY;
@@ -23,13 +24,15 @@ pub fn show(ui: &mut Ui, tab: &Tab, is_inspecting: bool, compared: Option<Agains
             wordmark(ui);
         }
         act(ui.button("Open…"), OPEN, actions);
+        act(icon_button(ui, Icon::Folder, "Browse a folder", 26.0), BROWSE, actions);
+        Popup::menu(&ui.button("New")).show(|ui| new_menu(ui, actions));
         let (can_undo, can_redo) = (tab.undo.can_undo(&tab.subject.document.look), tab.undo.can_redo());
         act(ui.add_enabled_ui(can_undo, |ui| icon_button(ui, Icon::Undo, "Undo", 26.0)).inner, Action::Undo, actions);
         act(ui.add_enabled_ui(can_redo, |ui| icon_button(ui, Icon::Redo, "Redo", 26.0)).inner, Action::Redo, actions);
-        ui.add_space(10.0);
+        ui.add_space(4.0);
         act(chip(ui, "Inspector", is_inspecting), Action::ToggleInspector, actions);
         if is_roomy {
-            ui.add_space(10.0);
+            ui.add_space(4.0);
             ui.label(RichText::new("Compare").color(MUTED));
             comparisons(ui, &tab.subject, compared, actions);
         } else {
@@ -44,6 +47,16 @@ pub fn show(ui: &mut Ui, tab: &Tab, is_inspecting: bool, compared: Option<Agains
             Popup::menu(&ui.button("Copy")).show(|ui| copy_menu(ui, &tab.subject, actions));
         });
     });
+}
+
+fn new_menu(ui: &mut Ui, actions: &mut Actions) {
+    for language in [Language::Glsl, Language::Wgsl] {
+        actions.extend(
+            ui.button(format!("New {} shader", language.name())).clicked().then_some(Action::NewShader(language)),
+        );
+    }
+    let paste = ui.format_shortcut(&egui::KeyboardShortcut::new(egui::Modifiers::COMMAND, egui::Key::V));
+    ui.weak(format!("Or copy one, and press {paste}"));
 }
 
 fn copy_menu(ui: &mut Ui, subject: &Subject, actions: &mut Actions) {

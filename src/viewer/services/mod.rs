@@ -1,10 +1,13 @@
 //! Slow work and the system. A service changes the state only on the UI thread, when its work is done.
 
+pub mod authoring;
 pub mod capture;
 pub mod dialogs;
 pub mod loading;
 pub mod presets;
 pub mod remembered;
+pub mod scanner;
 pub mod tasks;
+pub mod thumbnail_cache;
 pub mod thumbnails;
 pub mod watcher;

@@ -13,6 +13,7 @@ use crate::document::{Naming, SceneId, Stored};
 use crate::error::{Error, InFile, Result};
 use crate::subject::presets::{Config, write_settings};
 use crate::viewer::state::State;
+use crate::viewer::state::shelf::Places;
 
 /// State is written this long after a change, and on quitting.
 const REMEMBER_AFTER: Duration = Duration::from_secs(1);
@@ -24,6 +25,7 @@ pub struct Remembered {
     pub last_scene: Option<SceneId>,
     pub scenes: BTreeMap<SceneId, Stored>,
     pub window_size: Option<UVec2>,
+    pub places: Places,
 }
 
 impl Remembered {
@@ -31,10 +33,11 @@ impl Remembered {
         let Ok(path) = config.path("state.toml") else { return Self::default() };
         let error = match Stored::open(&path).and_then(|stored| Ok((stored.scene()?, stored))) {
             Ok((last_scene, stored)) => {
-                let window_size = stored.window_size();
+                let (window_size, places) =
+                    (stored.window_size(), Places { folders: stored.paths("folders"), recent: stored.paths("recent") });
                 let all = stored.other_scenes().into_iter().chain([stored]);
                 let scenes = all.filter_map(|stored| Some((stored.scene().ok()?, stored))).collect();
-                return Self { path: Some(path), last_scene: Some(last_scene), scenes, window_size };
+                return Self { path: Some(path), last_scene: Some(last_scene), scenes, window_size, places };
             }
             Err(error) => error,
         };
@@ -110,15 +113,18 @@ impl StateFile {
 }
 
 /// The scene on show as an ordinary settings table, with the window and the other scenes added.
-fn table(State { workspace, window_size, .. }: &State) -> Table {
+fn table(State { workspace, window_size, shelf, .. }: &State) -> Table {
     let mut table = workspace.tab.subject.document.look_table(Naming::Absolute);
-    let open = workspace.other_tabs.values().map(|tab| tab.subject.document.look_table(Naming::Absolute));
+    let open = workspace.other_tabs.iter().map(|tab| tab.subject.document.look_table(Naming::Absolute));
     let unopened = workspace.unopened.values().map(|stored| stored.table.clone());
     let nested = |mut table: Table| {
-        table.retain(|key, _| !["format", "window", "other_scenes"].contains(&key));
+        table.retain(|key, _| !["format", "window", "folders", "recent", "other_scenes"].contains(&key));
         Value::Table(table)
     };
     table.insert("window".into(), window_size.to_array().to_vec().into());
+    for (key, paths) in [("folders", &shelf.places.folders), ("recent", &shelf.places.recent)] {
+        table.insert(key.into(), paths.iter().map(|path| Naming::Absolute.name(path)).collect::<Vec<_>>().into());
+    }
     table.insert("other_scenes".into(), Value::Array(open.chain(unopened).map(nested).collect()));
     table
 }

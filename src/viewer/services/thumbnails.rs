@@ -1,80 +1,177 @@
-//! The scene browser's pictures, drawn on another thread once the first frame is up.
+//! The thumbnails of the scenes in view. One thread reads them from the cache, and another has a
+//! helper process draw those that are not there.
 
 use std::collections::HashMap;
-use std::sync::mpsc::{Receiver, channel};
-use std::thread::JoinHandle;
+use std::path::PathBuf;
+use std::sync::mpsc::{Receiver, Sender, channel};
+use std::sync::{Arc, Condvar, Mutex, PoisonError};
+use std::time::Duration;
 
-use egui::{ColorImage, TextureHandle, TextureOptions};
-use glam::UVec2;
+use egui::{TextureHandle, TextureOptions};
 
-use crate::error::Result;
-use crate::export::still;
-use crate::render::{Gpu, Renderer};
-use crate::scenes::{self, BUILT_IN, BuiltIn};
-use crate::shader::Library;
-use crate::subject::{Progress, Subject};
+use super::thumbnail_cache::{Cache, Outcome};
+use crate::document::SceneId;
+use crate::trial::Examiner;
 
-/// Sharp at a scale factor of 2.
-const SIZE: UVec2 = UVec2::new(320, 180);
+const TIME_LIMIT: Duration = Duration::from_secs(20);
+/// Besides those in view.
+const KEPT_IN_MEMORY: usize = 96;
+const DRAWN_BETWEEN_PRUNINGS: usize = 200;
 
-/// A scene's name and its picture.
-type Drawn = (&'static str, ColorImage);
+pub struct Thumbnail {
+    pub outcome: Result<TextureHandle, String>,
+    is_stale: bool,
+    last_seen: u64,
+}
+
+pub struct Thumbnails {
+    cache: Cache,
+    known: HashMap<SceneId, Thumbnail>,
+    /// Those asked for in this frame that are missing or stale.
+    wanted: Vec<SceneId>,
+    frame: u64,
+    board: Arc<Board>,
+    arrivals: Option<Receiver<(SceneId, Outcome)>>,
+}
 
 #[derive(Default)]
-pub struct Thumbnails {
-    pub textures: HashMap<&'static str, TextureHandle>,
-    worker: Option<(JoinHandle<()>, Receiver<Drawn>)>,
-    progress: Progress,
+struct Board {
+    jobs: Mutex<Jobs>,
+    changed: Condvar,
+}
+
+#[derive(Default)]
+struct Jobs {
+    in_view: Vec<SceneId>,
+    /// A scene that is not here has not been looked for.
+    stages: HashMap<SceneId, Stage>,
+    is_closed: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Stage {
+    Taken,
+    NotCached,
+}
+
+impl Board {
+    fn change(&self, change: impl FnOnce(&mut Jobs)) {
+        change(&mut self.jobs.lock().unwrap_or_else(PoisonError::into_inner));
+        self.changed.notify_all();
+    }
+
+    /// Waits for a scene in view that is at `stage`.
+    fn take(&self, stage: Option<Stage>) -> Option<SceneId> {
+        let next = |jobs: &Jobs| jobs.in_view.iter().find(|id| jobs.stages.get(id).copied() == stage).cloned();
+        let mut jobs =
+            self.changed.wait_while(self.jobs.lock().ok()?, |jobs| !jobs.is_closed && next(jobs).is_none()).ok()?;
+        let id = next(&jobs).filter(|_| !jobs.is_closed)?;
+        jobs.stages.insert(id.clone(), Stage::Taken);
+        Some(id)
+    }
 }
 
 impl Thumbnails {
-    pub fn poll(&mut self, context: &egui::Context) {
-        let Some((_, drawn)) = &self.worker else { return };
-        for (name, image) in drawn.try_iter() {
-            self.textures.insert(name, context.load_texture(name, image, TextureOptions::LINEAR));
+    pub fn new(folder: PathBuf) -> Self {
+        Self {
+            cache: Cache { folder },
+            known: HashMap::new(),
+            wanted: Vec::new(),
+            frame: 0,
+            board: Arc::default(),
+            arrivals: None,
         }
     }
 
-    /// No more are drawn after this.
+    /// Call for each scene in view, in every frame.
+    pub fn get(&mut self, id: &SceneId) -> Option<&Thumbnail> {
+        let known = self.known.get_mut(id);
+        if known.as_ref().is_none_or(|known| known.is_stale) {
+            self.wanted.push(id.clone());
+        }
+        known.map(|known| {
+            known.last_seen = self.frame;
+            &*known
+        })
+    }
+
+    /// Call when files have changed. The old pictures stay until new ones come.
+    pub fn doubt(&mut self) {
+        self.known.iter_mut().for_each(|(id, known)| known.is_stale |= matches!(id, SceneId::File(_)));
+    }
+
+    /// No more are read or drawn after this.
     pub fn stop(&self) {
-        self.progress.cancel();
+        self.board.change(|jobs| jobs.is_closed = true);
     }
 
-    /// Does nothing after the first call.
-    pub fn start(&mut self, context: &egui::Context) {
-        if self.worker.is_some() {
-            return;
+    /// Takes in what has arrived, and hands on what this frame lacked.
+    pub fn end_frame(&mut self, context: &egui::Context) {
+        let mut wanted = std::mem::take(&mut self.wanted);
+        let arrived: Vec<_> = self.arrivals.iter().flat_map(Receiver::try_iter).collect();
+        wanted.retain(|id| arrived.iter().all(|(done, _)| done != id));
+        // Not in the first frame, which should wait for nothing.
+        if self.frame == 0 {
+            context.request_repaint();
+        } else if self.arrivals.is_none() && !wanted.is_empty() {
+            self.arrivals = Some(self.start(context));
         }
-        let ((sender, drawn), context, progress) = (channel(), context.clone(), self.progress.clone());
-        let thread = std::thread::spawn(move || {
-            // A device of its own, so that the window never waits for these pipelines. Without
-            // one the browser simply shows names.
-            let Ok(gpu) = Gpu::headless() else { return };
-            let mut renderer = Renderer::new(&gpu);
-            // Simulations take longest, and go last.
-            let mut scenes: Vec<&BuiltIn> = BUILT_IN.iter().collect();
-            scenes.sort_by_key(|scene| scene.is_simulation());
-            for scene in scenes {
-                if draw(&mut renderer, scene, &progress).is_ok_and(|image| sender.send((scene.name, image)).is_ok()) {
-                    context.request_repaint();
-                }
-            }
+        self.board.change(|jobs| {
+            jobs.stages.retain(|id, stage| {
+                wanted.contains(id) || (*stage == Stage::Taken && arrived.iter().all(|(done, _)| done != id))
+            });
+            jobs.in_view = wanted;
         });
-        self.worker = Some((thread, drawn));
+        for (id, outcome) in arrived {
+            let outcome = outcome.map(|image| context.load_texture(id.name(), image, TextureOptions::LINEAR));
+            self.known.insert(id, Thumbnail { outcome, is_stale: false, last_seen: self.frame });
+            context.request_repaint();
+        }
+        let mut ages: Vec<u64> =
+            self.known.values().map(|known| known.last_seen).filter(|seen| *seen < self.frame).collect();
+        if ages.len() > KEPT_IN_MEMORY {
+            let (surplus, _) = (ages.len() - KEPT_IN_MEMORY, ages.sort());
+            self.known.retain(|_, known| known.last_seen > ages[surplus - 1]);
+        }
+        self.frame += 1;
+    }
+
+    fn start(&self, context: &egui::Context) -> Receiver<(SceneId, Outcome)> {
+        let (sender, arrivals) = channel();
+        for work in [read_cached, draw_missing] {
+            let (cache, board, sender, context): (_, _, Sender<_>, _) =
+                (self.cache.clone(), self.board.clone(), sender.clone(), context.clone());
+            std::thread::spawn(move || {
+                work(&cache, &board, &|id, outcome| {
+                    drop(sender.send((id, outcome)).inspect(|()| context.request_repaint()))
+                })
+            });
+        }
+        arrivals
     }
 }
 
-/// Some drivers crash if the process ends while they are drawing.
 impl Drop for Thumbnails {
     fn drop(&mut self) {
         self.stop();
-        self.worker.take().map(|(thread, _)| thread.join());
     }
 }
 
-fn draw(renderer: &mut Renderer, scene: &BuiltIn, progress: &Progress) -> Result<ColorImage> {
-    let mut subject = Subject::new(scenes::load(&scene.id(), &Library::default())?);
-    (subject.document.size, subject.document.time) = (SIZE, scene.poster_time);
-    let image = still::picture(renderer, &subject, progress)?;
-    Ok(ColorImage::from_rgb([SIZE.x as usize, SIZE.y as usize], &image))
+fn read_cached(cache: &Cache, board: &Board, deliver: &dyn Fn(SceneId, Outcome)) {
+    while let Some(id) = board.take(None) {
+        match cache.read(&id) {
+            Some(outcome) => deliver(id, outcome),
+            None => board.change(|jobs| _ = jobs.stages.insert(id, Stage::NotCached)),
+        }
+    }
+}
+
+fn draw_missing(cache: &Cache, board: &Board, deliver: &dyn Fn(SceneId, Outcome)) {
+    let mut examiner = Examiner::new(TIME_LIMIT);
+    for (count, id) in std::iter::from_fn(|| board.take(Some(Stage::NotCached))).enumerate() {
+        deliver(id.clone(), cache.draw(&id, &mut examiner));
+        if count % DRAWN_BETWEEN_PRUNINGS == 0 {
+            cache.prune();
+        }
+    }
 }

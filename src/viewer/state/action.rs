@@ -8,6 +8,7 @@ use super::comparison::Against;
 use crate::assets::AssetKind;
 use crate::atomic::Existing;
 use crate::document::{Orbit, SceneId};
+use crate::shader::Language;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Action {
@@ -25,6 +26,13 @@ pub enum Action {
     OpenFiles(Vec<PathBuf>),
     AskForFile(Purpose),
     UseFile(Purpose, PathBuf, Existing),
+
+    /// Shows the shader this many further on in the folder.
+    StepThroughFolder(isize),
+    ToggleGrid,
+    NewShader(Language),
+    Paste(String),
+    Edit,
 
     ApplyPreset(String),
     SavePreset(String),
@@ -66,6 +74,7 @@ pub enum Action {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Purpose {
     Open,
+    Browse,
     Input(String, AssetKind),
     SavePreset,
 }

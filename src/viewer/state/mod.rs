@@ -6,6 +6,7 @@ pub mod forms;
 pub mod inspector;
 pub mod notices;
 pub mod playback;
+pub mod shelf;
 pub mod tab;
 mod undo;
 pub mod workspace;
@@ -16,12 +17,13 @@ use std::path::{Path, PathBuf};
 
 use glam::UVec2;
 
-use self::action::{Action, Actions};
+use self::action::{Action, Actions, Purpose};
 use self::comparison::{Against, Comparison};
 use self::forms::{ExportForm, FileRequest, PresetBar};
 use self::inspector::Inspector;
 use self::notices::Notices;
 use self::playback::Playback;
+use self::shelf::{Places, Shelf};
 use self::tab::Tab;
 use self::workspace::{Workspace, scene_for};
 use crate::document::{MAX_TIME, SceneId, Stored};
@@ -46,6 +48,9 @@ pub struct Launch {
     pub config: Config,
     /// Each scene's settings from the last run.
     pub remembered: BTreeMap<SceneId, Stored>,
+    pub places: Places,
+    /// A folder to show in place of the scene.
+    pub browsed: Option<PathBuf>,
     /// Where to remember this run.
     pub state_path: Option<PathBuf>,
     pub window_size: UVec2,
@@ -55,6 +60,7 @@ pub struct Launch {
 
 pub struct State {
     pub workspace: Workspace,
+    pub shelf: Shelf,
     pub playback: Playback,
     pub inspector: Inspector,
     pub comparison: Option<Comparison>,
@@ -81,6 +87,7 @@ impl State {
     pub fn new(launch: Launch) -> Self {
         let mut state = Self {
             workspace: Workspace::new(launch.subject, launch.library, launch.remembered, launch.broken),
+            shelf: Shelf::new(launch.places),
             playback: Playback::default(),
             inspector: Inspector::opened_on(launch.inspected_pass),
             comparison: None,
@@ -100,6 +107,8 @@ impl State {
             actions: Actions::new(),
         };
         state.notices.warnings(launch.warnings);
+        state.shelf.note_shown(state.workspace.wanted_id());
+        launch.browsed.iter().for_each(|folder| state.shelf.browse(folder));
         if launch.is_saved_picture {
             state.hold_as_saved();
         }
@@ -126,7 +135,17 @@ impl State {
             Action::Undo => tab.undo.undo(&mut tab.subject.document.look),
             Action::Redo => tab.undo.redo(&mut tab.subject.document.look),
             Action::ShowScene(id) => self.show_scene(&id, false),
-            Action::Reload => self.show_scene(&self.workspace.wanted_id().clone(), true),
+            Action::Reload => self.load_scene(&self.workspace.wanted_id().clone(), true),
+            Action::StepThroughFolder(by) => {
+                let place =
+                    self.shelf.place_of(self.workspace.wanted_id()).and_then(|place| place.checked_add_signed(by));
+                return self.apply(Action::ShowScene(self.shelf.at(place?)?.id.clone()));
+            }
+            Action::ToggleGrid if self.shelf.shows_grid => self.shelf.note_shown(self.workspace.wanted_id()),
+            Action::ToggleGrid => match self.shelf.folder.clone().or(self.shelf.places.folders.first().cloned()) {
+                Some(folder) => self.shelf.browse(&folder),
+                None => return Some(Action::AskForFile(Purpose::Browse)),
+            },
             Action::OpenFiles(paths) => self.open_files(&paths),
             Action::ApplyPreset(name) => self.apply_preset(name),
             Action::Point(position) if tab.subject.scene.is_simulation() => self.playback.point(position),
@@ -184,6 +203,11 @@ impl State {
     }
 
     fn show_scene(&mut self, id: &SceneId, has_changed: bool) {
+        self.shelf.note_shown(id);
+        self.load_scene(id, has_changed);
+    }
+
+    fn load_scene(&mut self, id: &SceneId, has_changed: bool) {
         match self.workspace.load(id, has_changed) {
             Ok(warnings) => {
                 self.workspace.broken = None;
@@ -199,10 +223,14 @@ impl State {
         }
     }
 
-    /// Opens scenes and settings, and gives any other file to the first free input of its kind.
+    /// Opens folders, scenes and settings, and gives any other file to the first free input of its kind.
     fn open_files(&mut self, paths: &[PathBuf]) {
         let mut filled = Vec::new();
         for path in paths {
+            if path.is_dir() {
+                self.shelf.browse(&files::absolute(path));
+                continue;
+            }
             let opened = SceneFile::recognise(path).and_then(|file| match file {
                 Some(SceneFile::Shader(id)) => {
                     files::open(&files::split_part(path).0, u64::MAX).map(|_| self.show_scene(&id, true))
@@ -220,6 +248,7 @@ impl State {
         let subject = SceneFile::Settings(stored).open(&self.workspace.library, &mut warnings)?;
         self.notices.warnings(warnings);
         self.workspace.broken = None;
+        self.shelf.note_shown(&subject.scene.id);
         self.workspace.present(Tab::new(subject));
         if is_picture {
             self.hold_as_saved();
@@ -245,6 +274,7 @@ impl State {
         }
         let input = self.workspace.tab.subject.input_for(path, filled).map_err(Error::Failed)?.name.clone();
         self.workspace.tab.set_input(&input, path);
+        self.shelf.shows_grid = false;
         filled.push(input);
         Ok(())
     }

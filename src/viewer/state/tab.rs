@@ -55,6 +55,10 @@ impl Tab {
         }
     }
 
+    pub fn id(&self) -> &SceneId {
+        &self.subject.scene.id
+    }
+
     pub fn look(&mut self) -> &mut Look {
         &mut self.subject.document.look
     }

@@ -4,17 +4,21 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use super::tab::Tab;
-use crate::document::{SceneId, Stored};
+use crate::document::{Naming, SceneId, Stored};
 use crate::error::{Error, Result};
 use crate::files::Stamp;
 use crate::shader::Library;
 use crate::subject::Subject;
 use crate::{files, scenes};
 
+/// The user's shaders that stay open beside the one on show. Each holds its programs and its simulation.
+const MAX_OPEN_FILES: usize = 5;
+
 pub struct Workspace {
     pub library: Library,
     pub tab: Tab,
-    pub other_tabs: BTreeMap<SceneId, Tab>,
+    /// The longest unseen is first.
+    pub other_tabs: Vec<Tab>,
     /// Settings from the last run, of scenes that this run has not shown yet.
     pub unopened: BTreeMap<SceneId, Stored>,
     /// A scene whose file does not compile. It is watched, and shown once it is mended.
@@ -34,7 +38,7 @@ impl Workspace {
         broken: Option<(SceneId, Error)>,
     ) -> Self {
         unopened.remove(&subject.scene.id);
-        Self { library, tab: Tab::new(subject), other_tabs: BTreeMap::new(), unopened, broken }
+        Self { library, tab: Tab::new(subject), other_tabs: Vec::new(), unopened, broken }
     }
 
     /// The scene that was last asked for, whether or not it compiled.
@@ -74,15 +78,11 @@ impl Workspace {
     }
 
     pub fn id(&self) -> &SceneId {
-        &self.tab.subject.scene.id
-    }
-
-    pub fn tabs(&self) -> impl Iterator<Item = &Tab> {
-        self.other_tabs.values().chain([&self.tab])
+        self.tab.id()
     }
 
     pub fn tab_mut(&mut self, id: &SceneId) -> Option<&mut Tab> {
-        if self.id() == id { Some(&mut self.tab) } else { self.other_tabs.get_mut(id) }
+        if self.id() == id { Some(&mut self.tab) } else { self.other_tabs.iter_mut().find(|tab| tab.id() == id) }
     }
 
     /// Shows `tab`. If its scene is open already, the old settings become a step to undo.
@@ -94,10 +94,26 @@ impl Workspace {
             old.undo.settle(&old.subject.document.look);
             std::mem::swap(&mut old.undo, &mut tab.undo);
         }
-        self.other_tabs.remove(&id);
+        self.take_other(&id);
         let old = std::mem::replace(&mut self.tab, tab);
         if old.subject.scene.id != id {
-            self.other_tabs.insert(old.subject.scene.id.clone(), old);
+            self.other_tabs.push(old);
+        }
+        let mut files = self.other_tabs.iter().map(Tab::id).filter(|id| matches!(id, SceneId::File(_))).rev();
+        if let Some(closed) = files.nth(MAX_OPEN_FILES).cloned().and_then(|id| self.take_other(&id)) {
+            self.keep_settings(&closed.subject);
+        }
+    }
+
+    fn take_other(&mut self, id: &SceneId) -> Option<Tab> {
+        self.other_tabs.extract_if(.., |tab| tab.id() == id).last()
+    }
+
+    /// A shader that was only looked at leaves nothing behind.
+    fn keep_settings(&mut self, subject: &Subject) {
+        if subject.document.look != Subject::live(subject.scene.clone()).document.look {
+            let stored = Stored { path: PathBuf::new(), table: subject.document.look_table(Naming::Absolute) };
+            self.unopened.insert(subject.scene.id.clone(), stored);
         }
     }
 
@@ -109,7 +125,7 @@ impl Workspace {
             self.present(Tab::new(subject));
             return Ok(warnings.unwrap_or_default());
         }
-        if let Some(tab) = self.other_tabs.remove(id) {
+        if let Some(tab) = self.take_other(id) {
             self.present(tab);
         }
         if has_changed || self.is_stale() {

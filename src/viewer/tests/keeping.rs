@@ -117,7 +117,7 @@ fn the_state_of_every_scene_is_remembered() {
 #[test]
 fn a_damaged_state_is_set_aside_and_a_newer_one_left_alone() {
     let folder = tempfile::tempdir().unwrap();
-    let config = Config { folder: Some(folder.path().into()) };
+    let config = Config::at(folder.path());
     for (text, kept_as, is_written_again) in [
         ("scene = [", "state.damaged-1.toml", true),
         ("", "state.damaged-2.toml", true),

@@ -1,6 +1,7 @@
 //! The viewer without a window: widgets are found by their labels, and the frame is painted into
 //! a texture by the code that paints the window.
 
+mod browsing;
 mod editing;
 mod inspecting;
 mod keeping;
@@ -50,8 +51,12 @@ impl Viewer {
     }
 
     fn scaled(scene: &str, scale: f32) -> Self {
+        Self::with(scene, scale, false)
+    }
+
+    fn with(scene: &str, scale: f32, has_thumbnails: bool) -> Self {
         let (gpu, folder) = (Gpu::headless().unwrap(), tempfile::tempdir().unwrap());
-        let config = Config { folder: Some(folder.path().join("config")) };
+        let config = Config::at(&folder.path().join("config"));
         let mut launch = Some(Launch {
             subject: built_in(scene),
             is_saved_picture: false,
@@ -59,6 +64,8 @@ impl Viewer {
             inspected_pass: None,
             library: Default::default(),
             remembered: Default::default(),
+            places: Default::default(),
+            browsed: None,
             state_path: config.path("state.toml").ok(),
             config,
             window_size: UVec2::new(1024, 600),
@@ -70,7 +77,9 @@ impl Viewer {
             if let Some(launch) = launch.take() {
                 let new = app.insert(App::new(ui.ctx(), &device, format, State::new(launch)));
                 (new.state.playback.is_paused, new.state.file_request.lacks_native) = (true, true);
-                new.thumbnails.stop();
+                if !has_thumbnails {
+                    new.thumbnails.stop();
+                }
             }
             // The harness's own Ui has a margin, which a window has not.
             let whole = egui::UiBuilder::new().max_rect(ui.content_rect());

@@ -1,0 +1,57 @@
+//! A scene's thumbnail, as the side panel and the grid show it.
+
+use egui::epaint::RectShape;
+use egui::text::LayoutJob;
+use egui::{Color32, FontId, Painter, Pos2, Rect, Response, StrokeKind, pos2, vec2};
+
+use crate::viewer::look;
+use crate::viewer::services::thumbnails::Thumbnail;
+
+/// The picture, cropped to fill `rect`, or the error in its place.
+pub fn picture(painter: &Painter, rect: Rect, thumbnail: Option<&Thumbnail>, is_lit: bool) {
+    painter.rect_filled(rect, look::RADIUS, look::RAISED);
+    match thumbnail.map(|thumbnail| &thumbnail.outcome) {
+        Some(Ok(texture)) => {
+            let shown = vec2(1.0, texture.aspect_ratio() / rect.aspect_ratio());
+            let uv = Rect::from_center_size(pos2(0.5, 0.5), shown / shown.max_elem());
+            let tint = if is_lit { Color32::WHITE } else { Color32::from_gray(215) };
+            painter.add(RectShape::filled(rect, look::RADIUS, tint).with_texture(texture.id(), uv));
+        }
+        Some(Err(error)) => {
+            // The folders before the file's name say nothing here.
+            let name_starts =
+                error.split(": ").next().and_then(|place| place.rfind(['/', '\\'])).map_or(0, |at| at + 1);
+            let inside = rect.shrink(7.0);
+            text(
+                painter,
+                inside.min,
+                &error[name_starts..],
+                FontId::monospace(10.0),
+                look::BAD,
+                inside.width(),
+                (inside.height() / 14.0) as usize,
+            );
+        }
+        None => {}
+    }
+}
+
+pub fn outline(painter: &Painter, rect: Rect, is_chosen: bool, is_lit: bool) {
+    let stroke = if is_chosen { (1.5, look::ACCENT) } else { (1.0, if is_lit { look::MUTED } else { look::LINE }) };
+    painter.rect_stroke(rect, look::RADIUS, stroke, StrokeKind::Inside);
+}
+
+/// Cut short with an ellipsis after `rows`.
+pub fn text(painter: &Painter, corner: Pos2, text: &str, font: FontId, color: Color32, width: f32, rows: usize) {
+    let mut job = LayoutJob::simple(text.into(), font, color, width);
+    (job.wrap.max_rows, job.wrap.break_anywhere) = (rows.max(1), rows <= 1);
+    painter.galley(corner, painter.layout_job(job), color);
+}
+
+/// A broken shader's whole error is its tooltip.
+pub fn with_error(response: Response, thumbnail: Option<&Thumbnail>) -> Response {
+    match thumbnail.map(|thumbnail| &thumbnail.outcome) {
+        Some(Err(error)) => response.on_hover_text(error),
+        _ => response,
+    }
+}

@@ -1,0 +1,156 @@
+//! A folder's shaders as a grid of thumbnails, with a search field.
+
+use egui::{
+    Align, Event, FontId, Frame, Key, Label, Layout, Modifiers, Rect, RichText, Role, ScrollArea, Sense, TextEdit, Ui,
+    Vec2, WidgetInfo, vec2,
+};
+
+use super::card;
+use crate::files;
+use crate::viewer::look::icons::Icon;
+use crate::viewer::look::{self, widgets};
+use crate::viewer::services::thumbnails::Thumbnails;
+use crate::viewer::state::action::{Action, Actions};
+use crate::viewer::state::shelf::{Entry, Shelf};
+
+const LEAST_WIDTH: f32 = 190.0;
+const CAPTION_HEIGHT: f32 = 38.0;
+const BETWEEN: f32 = 12.0;
+const MARGIN: i8 = 18;
+
+pub fn show(ui: &mut Ui, shelf: &mut Shelf, thumbnails: &mut Thumbnails, actions: &mut Actions) {
+    let width = ui.available_width() - 2.0 * f32::from(MARGIN);
+    let columns = (((width + BETWEEN) / (LEAST_WIDTH + BETWEEN)) as usize).max(1);
+    let card_width = ((width + BETWEEN) / columns as f32 - BETWEEN).floor().max(1.0);
+    let size = vec2(card_width, (card_width * 9.0 / 16.0).round() + CAPTION_HEIGHT);
+    if ui.memory(|memory| memory.top_modal_layer().is_none()) {
+        read_keys(ui, shelf, columns as isize, (ui.available_height() / size.y) as isize, actions);
+    }
+    Frame::new().inner_margin(egui::Margin::symmetric(MARGIN, 12)).show(ui, |ui| heading(ui, shelf, actions));
+
+    let (count, all) = shelf.counts();
+    if count == 0 && !shelf.is_scanning {
+        let text = if all == 0 { "There are no shaders in this folder." } else { "Nothing matches." };
+        ui.centered_and_justified(|ui| ui.weak(text));
+        return;
+    }
+    ui.spacing_mut().item_spacing = vec2(BETWEEN, look::GAP);
+    let list = ScrollArea::vertical().id_salt(&shelf.folder).auto_shrink(false).animated(false);
+    list.show_rows(ui, size.y, count.div_ceil(columns), |ui, rows| {
+        if std::mem::take(&mut shelf.has_cursor_moved) {
+            let rows_down = (shelf.cursor / columns) as f32 - rows.start as f32;
+            ui.scroll_to_rect(
+                Rect::from_min_size(ui.cursor().min + vec2(0.0, rows_down * (size.y + look::GAP)), size),
+                None,
+            );
+            ui.request_repaint();
+        }
+        for row in rows {
+            ui.horizontal(|ui| {
+                ui.add_space(MARGIN.into());
+                for (place, entry) in
+                    (row * columns..(row + 1) * columns).map_while(|place| Some((place, shelf.at(place)?)))
+                {
+                    let clicked = shader_card(ui, entry, size, thumbnails, place == shelf.cursor);
+                    actions.extend(clicked.then(|| Action::ShowScene(entry.id.clone())));
+                }
+            });
+        }
+    });
+}
+
+/// Before the search field, which would keep the arrows for itself.
+fn read_keys(ui: &Ui, shelf: &mut Shelf, columns: isize, rows: isize, actions: &mut Actions) {
+    let presses = |key| ui.input_mut(|input| input.count_and_consume_key(Modifiers::NONE, key)) as isize;
+    let page = columns * rows.max(1);
+    let moves = [
+        (Key::ArrowRight, 1),
+        (Key::ArrowLeft, -1),
+        (Key::ArrowDown, columns),
+        (Key::ArrowUp, -columns),
+        (Key::PageDown, page),
+        (Key::PageUp, -page),
+    ];
+    let by: isize = moves.into_iter().map(|(key, by)| presses(key) * by).sum();
+    if by != 0 {
+        shelf.move_cursor(by);
+    }
+    if presses(Key::Enter) > 0 {
+        actions.extend(shelf.at(shelf.cursor).map(|entry| Action::ShowScene(entry.id.clone())));
+    }
+    match presses(Key::Escape) {
+        0 => {}
+        _ if shelf.query().is_empty() => actions.push(Action::ToggleGrid),
+        _ => shelf.search(String::new()),
+    }
+}
+
+fn heading(ui: &mut Ui, shelf: &mut Shelf, actions: &mut Actions) {
+    let folder = shelf.folder.clone().unwrap_or_default();
+    ui.horizontal(|ui| {
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            let close = widgets::icon_button(ui, Icon::Close, "Close the folder", 26.0)
+                .on_hover_text("Back to the scene (Esc)");
+            actions.extend(close.clicked().then_some(Action::ToggleGrid));
+            let (mut query, id) = (shelf.query().to_owned(), egui::Id::unique("search"));
+            // Typing anywhere searches.
+            if !ui.text_edit_focused()
+                && ui.input(|input| input.events.iter().any(|event| matches!(event, Event::Text(_))))
+            {
+                ui.memory_mut(|memory| memory.request_focus(id));
+            }
+            let field = TextEdit::singleline(&mut query)
+                .id(id)
+                .hint_text("Search names, authors and tags")
+                .margin(vec2(8.0, 5.0));
+            let field =
+                ui.add(field.background_color(look::RAISED).desired_width((ui.available_width() / 2.0).min(260.0)));
+            field.widget_info(|| WidgetInfo::labeled(Role::SearchInput, true, "Search"));
+            if field.changed() {
+                shelf.search(query);
+            }
+            ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+                let name = Label::new(RichText::new(files::name(&folder)).heading().color(look::STRONG)).truncate();
+                ui.add(name).on_hover_text(folder.display().to_string());
+                let (count, all) = shelf.counts();
+                let of = if count == all { String::new() } else { format!("{count} of ") };
+                ui.weak(format!(
+                    "{of}{all} shader{}{}",
+                    if all == 1 { "" } else { "s" },
+                    if shelf.is_scanning { " so far" } else { "" }
+                ));
+            });
+        });
+    });
+}
+
+/// Says whether it was clicked.
+fn shader_card(ui: &mut Ui, entry: &Entry, size: Vec2, thumbnails: &mut Thumbnails, is_chosen: bool) -> bool {
+    let (rect, response) = ui.allocate_exact_size(size, Sense::CLICK);
+    response.widget_info(|| WidgetInfo::selected(Role::Button, true, is_chosen, &entry.title));
+    let (painter, thumbnail, frame) =
+        (ui.painter(), thumbnails.get(&entry.id), rect.with_max_y(rect.bottom() - CAPTION_HEIGHT));
+    card::picture(painter, frame, thumbnail, true);
+    card::outline(painter, frame, is_chosen, response.hovered());
+    let color = if is_chosen { look::ACCENT } else { look::TEXT };
+    card::text(
+        painter,
+        frame.left_bottom() + vec2(2.0, 4.0),
+        &entry.title,
+        FontId::proportional(13.0),
+        color,
+        size.x - 4.0,
+        1,
+    );
+    let author = entry.author.as_deref().unwrap_or_default();
+    card::text(
+        painter,
+        frame.left_bottom() + vec2(2.0, 20.0),
+        author,
+        FontId::proportional(11.0),
+        look::MUTED,
+        size.x - 4.0,
+        1,
+    );
+    card::with_error(response, thumbnail).clicked()
+}

@@ -1,0 +1,145 @@
+//! The user's own shaders: the folder being browsed, and the folders and files of before.
+
+use std::path::{Path, PathBuf};
+
+use crate::document::SceneId;
+use crate::shader::Credit;
+
+const MAX_FOLDERS: usize = 6;
+const MAX_RECENT: usize = 12;
+
+#[derive(Clone, Debug)]
+pub struct Entry {
+    pub id: SceneId,
+    pub title: String,
+    pub author: Option<String>,
+    /// All that a search looks in, in lower case.
+    words: String,
+}
+
+/// What is remembered between runs. The latest is first.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Places {
+    pub folders: Vec<PathBuf>,
+    pub recent: Vec<PathBuf>,
+}
+
+#[derive(Default)]
+pub struct Shelf {
+    pub places: Places,
+    /// The folder whose shaders are listed.
+    pub folder: Option<PathBuf>,
+    pub is_scanning: bool,
+    /// The grid takes the scene's place.
+    pub shows_grid: bool,
+    /// The side panel lists the user's shaders, not the built-in ones.
+    pub shows_own: bool,
+    /// A place among the matches, and whether it has yet to be scrolled to.
+    pub cursor: usize,
+    pub has_cursor_moved: bool,
+    query: String,
+    entries: Vec<Entry>,
+    matches: Vec<usize>,
+}
+
+impl Entry {
+    /// `folder` is the one being browsed: the names of those below it can be searched for.
+    pub fn new(path: PathBuf, credit: Credit, folder: &Path) -> Self {
+        let place = path.strip_prefix(folder).unwrap_or(&path).to_string_lossy().into_owned();
+        let words =
+            [place].iter().chain(&credit.title).chain(&credit.author).chain(&credit.tags).cloned().collect::<Vec<_>>();
+        let id = SceneId::File(path);
+        Self {
+            title: credit.title.unwrap_or_else(|| id.name()),
+            author: credit.author,
+            words: words.join("\n").to_lowercase(),
+            id,
+        }
+    }
+}
+
+/// One that is there already keeps its place, so that the list does not move under the pointer.
+fn put_first(list: &mut Vec<PathBuf>, path: &Path, limit: usize) {
+    if !list.iter().any(|known| known == path) {
+        list.insert(0, path.into());
+        list.truncate(limit);
+    }
+}
+
+impl Shelf {
+    pub fn new(places: Places) -> Self {
+        Self { places, ..Self::default() }
+    }
+
+    pub fn browse(&mut self, folder: &Path) {
+        if self.folder.as_deref() != Some(folder) {
+            *self = Self { folder: Some(folder.into()), is_scanning: true, ..Self::new(self.places.clone()) };
+        }
+        self.remember_folder(folder);
+        (self.shows_grid, self.shows_own, self.has_cursor_moved) = (true, true, true);
+    }
+
+    pub fn remember_folder(&mut self, folder: &Path) {
+        put_first(&mut self.places.folders, folder, MAX_FOLDERS);
+    }
+
+    /// Call when a scene has been asked for.
+    pub fn note_shown(&mut self, id: &SceneId) {
+        (self.shows_grid, self.shows_own) = (false, matches!(id, SceneId::File(_)));
+        if let Some(place) = self.place_of(id) {
+            (self.cursor, self.has_cursor_moved) = (place, true);
+        }
+        if let SceneId::File(path) = id {
+            put_first(&mut self.places.recent, path, MAX_RECENT);
+        }
+    }
+
+    pub fn has_own(&self) -> bool {
+        self.places != Places::default()
+    }
+
+    /// The cursor stays on its shader, if that is still there.
+    pub fn set_entries(&mut self, entries: Vec<Entry>, is_whole: bool) {
+        let at_cursor = self.at(self.cursor).map(|entry| entry.id.clone());
+        (self.entries, self.is_scanning) = (entries, !is_whole);
+        self.filter();
+        self.cursor = at_cursor
+            .and_then(|id| self.place_of(&id))
+            .unwrap_or(self.cursor)
+            .min(self.matches.len().saturating_sub(1));
+    }
+
+    pub fn query(&self) -> &str {
+        &self.query
+    }
+
+    /// A shader matches if it has every word.
+    pub fn search(&mut self, query: String) {
+        (self.query, self.cursor, self.has_cursor_moved) = (query, 0, true);
+        self.filter();
+    }
+
+    /// How many match, and how many there are.
+    pub fn counts(&self) -> (usize, usize) {
+        (self.matches.len(), self.entries.len())
+    }
+
+    pub fn at(&self, place: usize) -> Option<&Entry> {
+        self.matches.get(place).map(|&index| &self.entries[index])
+    }
+
+    pub fn place_of(&self, id: &SceneId) -> Option<usize> {
+        self.matches.iter().position(|&index| self.entries[index].id == *id)
+    }
+
+    pub fn move_cursor(&mut self, by: isize) {
+        self.cursor = self.cursor.saturating_add_signed(by).min(self.matches.len().saturating_sub(1));
+        self.has_cursor_moved = true;
+    }
+
+    fn filter(&mut self) {
+        let query = self.query.to_lowercase();
+        let is_match = |index: &usize| query.split_whitespace().all(|word| self.entries[*index].words.contains(word));
+        self.matches = (0..self.entries.len()).filter(is_match).collect();
+    }
+}
