@@ -68,8 +68,13 @@ struct Params {
 
 var<uniform> params: Params;
 
+/// @previous(density)
+var last_step: texture_2d<f32>;
+/// @from(carried, density)
 var field: texture_2d<f32>;
-var billows: texture_2d<f32>;
+/// @from(billows)
+var billowed: texture_2d<f32>;
+/// @from(lit)
 var lit_smoke: texture_2d<f32>;
 
 const EMITTER_PLACE = vec2f(-0.2, -0.44);
@@ -104,7 +109,7 @@ fn eddies(point: vec2f) -> vec2f {
 }
 
 /// 32-bit floats cannot be filtered on every adapter, so the blend is written out.
-fn field_at(point: vec2f) -> f32 {
+fn field_at(field: texture_2d<f32>, point: vec2f) -> f32 {
     let place = texel_of_point(field, point) - 0.5;
     let first = vec2i(floor(place));
     let corners = vec4f(
@@ -115,10 +120,12 @@ fn field_at(point: vec2f) -> f32 {
 }
 
 /// Moves the field with the wind: each cell takes what was upwind of it.
+/// 16-bit floats would round a slow decay away, and the smoke would never quite go.
+/// @rows(grid) @format(r32float)
 @fragment
-fn carry(pixel: Pixel) -> @location(0) vec4f {
+fn carried(pixel: Pixel) -> @location(0) vec4f {
     let point = cell_point(pixel);
-    return vec4f(field_at(point - (wind() + eddies(point)) * clock.dt));
+    return vec4f(field_at(last_step, point - (wind() + eddies(point)) * clock.dt));
 }
 
 fn diffused(cell: vec2i, uv: vec2f) -> f32 {
@@ -145,8 +152,9 @@ fn emitted(pixel: Pixel) -> f32 {
 }
 
 /// Moves each cell towards its neighbours, fades it, and adds new smoke.
+/// @rows(grid) @format(r32float)
 @fragment
-fn diffuse(pixel: Pixel) -> @location(0) vec4f {
+fn density(pixel: Pixel) -> @location(0) vec4f {
     var density = diffused(vec2i(pixel.position.xy), pixel.uv) * exp(-params.decay * clock.dt);
     if clock.step == 0u {
         density = f32(params.puff) * step(length(cell_point(pixel)), params.puff_radius);
@@ -155,12 +163,13 @@ fn diffuse(pixel: Pixel) -> @location(0) vec4f {
     return vec4f(density * step(NEGLIGIBLE, density));
 }
 
-/// Frame heights that one step of `billow` moves a point, at detail 1.
+/// Frame heights that one step of `billows` moves a point, at detail 1.
 const BILLOW_REACH = 0.0042;
 
 /// Stirs the picture of the field through finer and finer whirls, each inside the one before.
+/// @scale(2, density) @format(r16float)
 @fragment
-fn billow(pixel: Pixel) -> @location(0) vec4f {
+fn billows(pixel: Pixel) -> @location(0) vec4f {
     let reach = BILLOW_REACH * params.detail * min(params.turbulence, 1.0);
     var point = cell_point(pixel);
     let fine = noise_with_slope(83.0 * in_moving_air(point) * TURN + 0.9 * clock.time);
@@ -172,7 +181,7 @@ fn billow(pixel: Pixel) -> @location(0) vec4f {
     let clumping = exp(reach / BILLOW_REACH * (0.3 * large.x + 0.22 * middling.x + 0.07 * fine.x));
     // Beyond the last cell there is no smoke, which would nibble at the frame's edge.
     let last_cell = 0.5 * (vec2f(textureDimensions(field)) - 1.0) / f32(textureDimensions(field).y);
-    return vec4f(field_at(clamp(point, -last_cell, last_cell)) * clumping);
+    return vec4f(field_at(field, clamp(point, -last_cell, last_cell)) * clumping);
 }
 
 const WARM_LAMP = vec3f(1.35, 0.8, 0.4);
@@ -185,7 +194,7 @@ const SHADOW_STRIDE = 0.007;
 const SHADOW_STRENGTH = 0.27;
 
 fn density_at(point: vec2f) -> f32 {
-    return tap_point(billows, point).r;
+    return tap_point(billowed, point).r;
 }
 
 /// The share of a lamp's light that gets through the smoke in its way.
@@ -196,11 +205,12 @@ fn reaching(point: vec2f, towards_lamp: vec2f) -> f32 {
 }
 
 /// Lights the smoke from two sides, with the shadows it casts on itself.
+/// @scale(1, billows)
 @fragment
-fn light(pixel: Pixel) -> @location(0) vec4f {
+fn lit(pixel: Pixel) -> @location(0) vec4f {
     let point = cell_point(pixel);
     let lamps = FILL_LIGHT + WARM_LAMP * reaching(point, TOWARDS_WARM_LAMP) + COOL_LAMP * reaching(point, TOWARDS_COOL_LAMP);
-    let cover = 1.0 - exp(-params.opacity * texel_under(billows, pixel).r);
+    let cover = 1.0 - exp(-params.opacity * texel_under(billowed, pixel).r);
     return vec4f(cover * params.color * mix(vec3f(1.0), lamps, params.lighting), 1.0);
 }
 

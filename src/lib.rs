@@ -6,6 +6,7 @@
 
 mod assets;
 mod atomic;
+mod axis;
 mod cli;
 mod color;
 mod dialects;

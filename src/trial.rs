@@ -113,13 +113,13 @@ impl Bench {
 
     fn draw(&mut self, request: &Request, report: &mut Report) -> Result<()> {
         let mut subject = Subject::new(scenes::load(&request.scene, &Library::default())?);
-        let shader = subject.scene.shader.clone();
+        let shader = subject.scene().shader.clone();
         report.notices.clone_from(&shader.notices);
         report.files = shader.stamps().map(|(path, stamp)| (path.clone(), stamp)).collect();
         (subject.document.size, subject.document.time) = (UVec2::from(request.size), request.time);
         let gpu = self.0.take().filter(|gpu| gpu.loss().is_none()).map_or_else(Gpu::headless, Ok)?;
         let mut renderer = Renderer::new(self.0.insert(gpu));
-        if subject.scene.is_simulation() && matches!(request.scene, SceneId::File(_)) {
+        if subject.is_simulation() && matches!(request.scene, SceneId::File(_)) {
             let started = Instant::now();
             for step in (0..=subject.document.step()).take_while(|step| *step < 2 || started.elapsed() < STEPPING_LIMIT)
             {

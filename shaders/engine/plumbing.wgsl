@@ -1,25 +1,80 @@
-// The passes that the engine adds to a scene's own.
+//! @use(color)
+// The passes that the engine adds at a layer's edges. src/render/planner/layering.rs plans them.
 
-struct Shown {
-    /// 1 where the pass being shown has its bottom row first, as GLSL's have.
+/// Each is 1 or 0.
+struct Edge {
+    /// One side of this pass has its bottom row first, as GLSL's buffers have.
     is_upside_down: u32,
+    /// The layer below, and this one, keep colour apart from alpha and not multiplied by it.
+    below_is_straight: u32,
+    is_straight: u32,
 }
 
-var<uniform> shown: Shown;
-var shown_pass: texture_2d<f32>;
+struct Mixing {
+    amount: f32,
+}
 
-fn place_in_shown(uv: vec2f) -> vec2f {
-    return vec2f(uv.x, select(uv.y, 1.0 - uv.y, shown.is_upside_down == 1u));
+var<uniform> edge: Edge;
+var<uniform> mixing: Mixing;
+var shown_pass: texture_2d<f32>;
+var layer_below: texture_2d<f32>;
+
+/// The largest 16-bit float, and the encoded value that decodes to about that.
+const LARGEST_LIGHT = 65504.0;
+const LARGEST_ENCODED = 107.0;
+
+fn upright(uv: vec2f) -> vec2f {
+    return vec2f(uv.x, select(uv.y, 1.0 - uv.y, edge.is_upside_down == 1u));
+}
+
+fn texel_at(pixels: texture_2d<f32>, uv: vec2f) -> vec4f {
+    return textureLoad(pixels, vec2i(upright(uv) * vec2f(textureDimensions(pixels))), 0);
 }
 
 /// Shows the last pass at the frame's size.
 @fragment
 fn show_filtered(pixel: Pixel) -> @location(0) vec4f {
-    return tap(shown_pass, place_in_shown(pixel.uv));
+    return tap(shown_pass, upright(pixel.uv));
 }
 
 /// Shows the last pass at the frame's size, texel by texel.
 @fragment
 fn show_unfiltered(pixel: Pixel) -> @location(0) vec4f {
-    return textureLoad(shown_pass, vec2i(place_in_shown(pixel.uv) * vec2f(textureDimensions(shown_pass))), 0);
+    return texel_at(shown_pass, pixel.uv);
+}
+
+/// What a saved picture would hold, but for being brighter than white: colour multiplied by alpha.
+/// Compilers may assume that floats are never NaN, so that test is on the bits.
+fn tidied(texel: vec4f, is_straight: u32) -> vec4f {
+    let is_nan = (bitcast<vec4u>(texel) & vec4u(0x7fffffffu)) > vec4u(0x7f800000u);
+    let color = select(clamp(texel, vec4f(0.0), vec4f(LARGEST_ENCODED)), vec4f(0.0), is_nan);
+    let alpha = select(1.0, saturate(color.a), frame.is_transparent == 1u);
+    return vec4f(color.rgb * select(1.0, alpha, is_straight == 1u), alpha);
+}
+
+fn as_this_layer_has_it(color: vec4f) -> vec4f {
+    return vec4f(color.rgb / select(1.0, max(color.a, 1e-4), edge.is_straight == 1u), color.a);
+}
+
+/// Hands on what the layers before this one drew.
+/// @show(color)
+@fragment
+fn hand_on(pixel: Pixel) -> @location(0) vec4f {
+    return as_this_layer_has_it(tidied(texel_at(layer_below, pixel.uv), edge.below_is_straight));
+}
+
+/// Hands on what the layers before this one drew, in linear light.
+/// @show(linear)
+@fragment
+fn hand_on_as_light(pixel: Pixel) -> @location(0) vec4f {
+    let color = tidied(texel_under(layer_below, pixel), edge.below_is_straight);
+    return vec4f(min(srgb_to_linear(color.rgb), vec3f(LARGEST_LIGHT)), color.a);
+}
+
+/// Mixes this layer's picture with what was there before it, by the layer's amount.
+/// @show(color)
+@fragment
+fn mix_with_below(pixel: Pixel) -> @location(0) vec4f {
+    let before = tidied(texel_at(layer_below, pixel.uv), edge.below_is_straight);
+    return as_this_layer_has_it(mix(before, tidied(texel_under(shown_pass, pixel), edge.is_straight), mixing.amount));
 }

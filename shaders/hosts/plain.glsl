@@ -35,6 +35,9 @@ vec4 linearToOutputTexel(vec4 light) {
     return sRGBTransferOETF(light);
 }
 
+#define SHADERSCOPE_HAS_colorspace_fragment gl_FragColor = linearToOutputTexel(gl_FragColor);
+#define SHADERSCOPE_HAS_tonemapping_fragment
+
 // The most used of three.js's `#include <common>`.
 #define SHADERSCOPE_HAS_common
 const float PI = 3.14159265359, PI2 = 2.0 * PI, PI_HALF = 0.5 * PI, RECIPROCAL_PI = 1.0 / PI, EPSILON = 1e-6;

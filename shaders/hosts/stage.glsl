@@ -19,12 +19,6 @@ float FragDepth_host_shaderscope;
 #define UPWARD_SLOPE_shaderscope(T) T dFdy_host_shaderscope(T value) { return rows_shaderscope.y * slope_shaderscope(value); }
 FOR_EACH_TYPE_shaderscope(UPWARD_SLOPE_shaderscope)
 
-// Light for a later layer to read: no NaN, nothing negative, and within a 16-bit float.
-vec4 finite_shaderscope(vec4 color) {
-    bvec4 is_nan = greaterThan(floatBitsToUint(color) & 0x7fffffffu, uvec4(0x7f800000u));
-    return mix(clamp(color, 0.0, 65504.0), vec4(0.0), is_nan);
-}
-
 #else
 
 // The corners of two triangles that cover the frame, from 0 to 1.

@@ -44,6 +44,11 @@ var material_texture: texture_2d<f32>;
 
 @vertex
 fn place_mesh(vertex: Vertex, instance: Instance) -> Surface {
+    return placed(vertex, instance);
+}
+
+/// Takes a vertex from its model's space to the screen. A vertex function of a scene's own moves it first.
+fn placed(vertex: Vertex, instance: Instance) -> Surface {
     let transform = mat4x4f(instance.x_axis, instance.y_axis, instance.z_axis, instance.origin);
     let world = transform * vec4f(vertex.position, 1.0);
     let normal = (transform * vec4f(vertex.normal, 0.0)).xyz;

@@ -11,6 +11,10 @@ struct Frame {
     unit: f32,
     /// A bit for each input that has a file; `has_NAME()` reads it.
     loaded_inputs: u32,
+    /// The round that a pass with @repeat is in, from 0.
+    iteration: u32,
+    /// 1 while the picture's alpha is to be kept.
+    is_transparent: u32,
 }
 
 struct Clock {

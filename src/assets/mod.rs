@@ -46,7 +46,7 @@ impl AssetKind {
 
     /// Whether a file given without an input's name is of this kind.
     pub fn suits(self, path: &Path) -> bool {
-        (self == Self::Model) == (files::extension(path) == "obj")
+        (self == Self::Model) == is_model(path)
     }
 
     /// Loads a file for a GPU whose textures have at most `max_side` texels a side.
@@ -62,6 +62,9 @@ impl AssetKind {
 
 /// Whether its name alone says that a file is a picture or a model.
 pub fn has_known_extension(path: &Path) -> bool {
-    let extension = files::extension(path);
-    extension == "obj" || picture::EXTENSIONS.contains(&extension.as_str())
+    is_model(path) || picture::EXTENSIONS.contains(&files::extension(path).as_str())
+}
+
+pub fn is_model(path: &Path) -> bool {
+    files::extension(path) == "obj"
 }

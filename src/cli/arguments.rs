@@ -1,10 +1,12 @@
 //! The command line's grammar.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use clap::{Args, Parser, Subcommand, ValueHint, value_parser};
+use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueHint, value_parser};
 use glam::{UVec2, Vec2, Vec3};
 
+use crate::axis::Axis;
 use crate::document::{Date, MAX_SUPERSAMPLE, MAX_TIME, Orbit, Sample};
 use crate::export::motion::{FPS_RANGE, MAX_FRAMES};
 
@@ -58,10 +60,25 @@ pub struct Settings {
     pub set: Vec<String>,
     /// Start from a built-in or saved preset
     #[arg(long, value_name = "NAME")]
-    pub preset: Option<String>,
+    pub preset: Vec<String>,
     /// Give a file to one named input
     #[arg(long, value_name = "NAME=FILE")]
     pub input: Vec<String>,
+    /// Lay a scene over what comes before. The FILEs, --set, --preset, --input and --amount after it are its own
+    #[arg(long, value_name = "SCENE")]
+    pub then: Vec<PathBuf>,
+    /// How much of a layer is mixed in, from 0 to 1 [default: 1]
+    #[arg(long, value_name = "A", requires = "then", value_parser = amount, allow_hyphen_values = true)]
+    pub amount: Vec<f64>,
+    /// Which axis of a model is up [default: y; z for STL]
+    #[arg(long, value_name = "AXIS")]
+    pub up: Option<Axis>,
+    /// Enlarge pictures and textures without blending, for pixel art
+    #[arg(long)]
+    pub sharp: bool,
+    /// For each option that may be repeated, how many --then come before each of its values.
+    #[arg(skip)]
+    pub groups: BTreeMap<&'static str, Vec<usize>>,
     /// The size in pixels [default: 1280x720, or for render the size of the `image` input]
     #[arg(long, value_name = "WxH", value_parser = size)]
     pub size: Option<UVec2>,
@@ -155,6 +172,34 @@ pub struct Check {
     /// Print JSON
     #[arg(long)]
     pub json: bool,
+}
+
+impl Arguments {
+    /// Exits with a message if they are wrong.
+    pub fn of_process() -> Self {
+        let matches = Self::command().get_matches();
+        let mut arguments = Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+        let settings = match &mut arguments.command {
+            None => &mut arguments.view.settings,
+            Some(
+                Command::Render(Render { settings, .. })
+                | Command::List(List { settings, .. })
+                | Command::Bench(Bench { settings, .. }),
+            ) => settings,
+            Some(_) => return arguments,
+        };
+        let own = matches.subcommand().map_or(&matches, |(_, own)| own);
+        let places = |option: &str| own.indices_of(option).into_iter().flatten();
+        let groups = |option| {
+            (option, places(option).map(|place| places("then").filter(|then| *then < place).count()).collect())
+        };
+        settings.groups = ["files", "set", "preset", "input", "amount"].map(groups).into();
+        arguments
+    }
+}
+
+fn amount(text: &str) -> Result<f64, String> {
+    within(text, 0.0, 1.0)
 }
 
 fn numbers(text: &str) -> Option<Vec<f64>> {

@@ -52,7 +52,7 @@ pub fn run(arguments: &Bench) -> Result<()> {
     let mebibytes = frame.target_bytes as f64 / crate::files::MIB as f64;
     super::print(&format!(
         "{} at {}x{} on {}, {mebibytes:.1} MiB of targets\n{}",
-        subject.scene.name,
+        subject.scene().name,
         size.x,
         size.y,
         gpu.name(),
@@ -62,12 +62,9 @@ pub fn run(arguments: &Bench) -> Result<()> {
 
 /// Moves on by one step, draws every pass afresh and waits for the GPU. In milliseconds.
 fn time_frame(renderer: &mut Renderer, subject: &mut Subject) -> Result<f64> {
-    let document = &mut subject.document;
-    document.time = if subject.scene.is_simulation() {
-        time_of_step(document.step() + 1)
-    } else {
-        document.time + 1.0 / STEPS_PER_SECOND
-    };
+    let (is_simulation, document) = (subject.is_simulation(), &mut subject.document);
+    document.time =
+        if is_simulation { time_of_step(document.step() + 1) } else { document.time + 1.0 / STEPS_PER_SECOND };
     renderer.invalidate();
     let start = Instant::now();
     renderer.draw(&subject.job())?;

@@ -3,10 +3,10 @@
 use serde_json::{Value as Json, json};
 
 use super::arguments::List;
-use crate::document::MAX_SIDE;
+use crate::document::{Layer, MAX_SIDE, unqualified};
 use crate::error::Result;
 use crate::params::{Kind, Param, widen};
-use crate::render::Pass;
+use crate::render::{Pass, Scene};
 use crate::scenes::{self, BUILT_IN};
 use crate::subject::Subject;
 use crate::subject::presets::Config;
@@ -30,22 +30,37 @@ pub fn run(arguments: &List) -> Result<()> {
     }
     let subject = arguments.settings.resolve()?.load(MAX_SIDE)?;
     let passes = subject.job().passes()?;
-    let built_in = subject.scene.shader.presets.iter().map(|preset| [preset.name.clone(), preset.doc.clone()]);
-    if arguments.markdown {
-        return super::print(&markdown(&subject, built_in));
-    }
-    let saved =
-        Config::of_user().preset_names(&subject.scene.id).into_iter().map(|name| [name, "Saved by you.".into()]);
-    let presets = built_in.chain(saved).collect();
-    super::print(&if arguments.json {
-        format!("{:#}", as_json(&subject, &passes, presets))
-    } else {
-        as_text(&subject, &passes, presets)
+    let layer = |(index, scene)| as_text(scene, passes.iter().filter(|pass| unqualified(&pass.name).0 == index));
+    super::print(&match (arguments.markdown, arguments.json) {
+        (true, _) => markdown(subject.scene()),
+        (_, true) => format!("{:#}", as_json(&subject, &passes)),
+        _ => subject.scenes.iter().enumerate().map(layer).collect::<Vec<_>>().join("\n\n"),
     })
 }
 
-fn as_json(subject: &Subject, passes: &[Pass], presets: Vec<[String; 2]>) -> Json {
-    let shader = &subject.scene.shader;
+/// The first layer's fields, with the passes of the whole stack, and every layer again under `layers`.
+fn as_json(subject: &Subject, passes: &[Pass]) -> Json {
+    let layer = |(index, (scene, layer)): (usize, (&Scene, &Layer))| {
+        let mut object = scene_json(scene, passes.iter().filter(|pass| unqualified(&pass.name).0 == index));
+        (object["amount"], object["enabled"]) = (widen(layer.amount).into(), layer.is_on.into());
+        object
+    };
+    let mut whole = scene_json(subject.scene(), passes.iter());
+    whole["layers"] = subject.scenes.iter().zip(&subject.document.look.layers).enumerate().map(layer).collect();
+    whole
+}
+
+fn presets(scene: &Scene) -> impl Iterator<Item = [String; 2]> {
+    let saved = Config::of_user().preset_names(&scene.id).into_iter().map(|name| [name, "Saved by you.".into()]);
+    built_in_presets(scene).chain(saved)
+}
+
+fn built_in_presets(scene: &Scene) -> impl Iterator<Item = [String; 2]> {
+    scene.shader.presets.iter().map(|preset| [preset.name.clone(), preset.doc.clone()])
+}
+
+fn scene_json<'a>(scene: &Scene, passes: impl Iterator<Item = &'a Pass>) -> Json {
+    let shader = &scene.shader;
     let parameter = |param: &Param| {
         let mut object = json!({ "name": param.name, "kind": param.kind.name(), "default": param.default, "doc": param.doc, "group": param.group });
         match (&param.kind, param.kind.range()) {
@@ -60,15 +75,15 @@ fn as_json(subject: &Subject, passes: &[Pass], presets: Vec<[String; 2]>) -> Jso
     };
     let pass = |pass: &Pass| json!({ "name": pass.name, "doc": pass.purpose, "size": pass.size.to_array(), "format": pass.format.name() });
     json!({
-        "name": subject.scene.name,
+        "name": scene.name,
         "doc": shader.about,
         "title": shader.credit.title,
         "author": shader.credit.author,
         "tags": shader.credit.tags,
         "parameters": Json::from_iter(shader.params.iter().map(parameter)),
         "inputs": Json::from_iter(shader.inputs.iter().map(|input| json!({ "name": input.name, "kind": input.kind.name(), "doc": input.doc }))),
-        "passes": Json::from_iter(passes.iter().map(pass)),
-        "presets": Json::from_iter(presets.into_iter().map(|[name, doc]| json!({ "name": name, "doc": doc }))),
+        "passes": Json::from_iter(passes.map(pass)),
+        "presets": Json::from_iter(presets(scene).map(|[name, doc]| json!({ "name": name, "doc": doc }))),
     })
 }
 
@@ -84,8 +99,8 @@ fn parameter_row(param: &Param) -> [String; 4] {
     [param.name.clone(), param.default.to_string(), takes, param.doc.clone()]
 }
 
-fn as_text(subject: &Subject, passes: &[Pass], presets: Vec<[String; 2]>) -> String {
-    let shader = &subject.scene.shader;
+fn as_text<'a>(scene: &Scene, passes: impl Iterator<Item = &'a Pass>) -> String {
+    let shader = &scene.shader;
     let pass = |pass: &Pass| {
         [pass.name.clone(), format!("{}x{}", pass.size.x, pass.size.y), pass.format.name().into(), pass.purpose.clone()]
     };
@@ -97,19 +112,19 @@ fn as_text(subject: &Subject, passes: &[Pass], presets: Vec<[String; 2]>) -> Str
                 shader.inputs.iter().map(|input| [input.name.clone(), input.kind.name().into(), input.doc.clone()]),
             ),
         ),
-        ("Passes", columns(passes.iter().map(pass))),
-        ("Presets", columns(presets.into_iter())),
+        ("Passes", columns(passes.map(pass))),
+        ("Presets", columns(presets(scene))),
     ];
     let sections = sections.iter().filter(|(_, rows)| !rows.is_empty());
     let sections: String =
         sections.map(|(title, rows)| format!("\n\n{title}\n  {}", rows.replace('\n', "\n  "))).collect();
-    format!("{}: {}{sections}", subject.scene.name, shader.about)
+    format!("{}: {}{sections}", scene.name, shader.about)
 }
 
-fn markdown(subject: &Subject, presets: impl Iterator<Item = [String; 2]>) -> String {
+fn markdown(scene: &Scene) -> String {
     let row = |cells: &[String]| format!("\n| `{}` | {} |", cells[0], cells[1..].join(" | "));
-    let parameters: String = subject.scene.shader.params.iter().map(|param| row(&parameter_row(param))).collect();
-    let presets: String = presets.map(|preset| row(&preset)).collect();
+    let parameters: String = scene.shader.params.iter().map(|param| row(&parameter_row(param))).collect();
+    let presets: String = built_in_presets(scene).map(|preset| row(&preset)).collect();
     format!(
         "| Parameter | Default | Takes | Meaning |\n|---|---|---|---|{parameters}\n\n| Preset | Shows |\n|---|---|{presets}"
     )

@@ -12,7 +12,7 @@ use std::io::{ErrorKind, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser};
+use clap::CommandFactory;
 
 use self::arguments::{Arguments, Command};
 use crate::atomic::{self, Existing};
@@ -21,7 +21,7 @@ use crate::shader::{Language, Library};
 use crate::{files, glsl, helper, trial};
 
 pub fn run() -> ExitCode {
-    let Arguments { command, view } = Arguments::parse();
+    let Arguments { command, view } = Arguments::of_process();
     if !matches!(command, Some(Command::Helper { .. })) {
         helper::allow();
     }

@@ -14,10 +14,8 @@ use crate::export::motion::{self, Container, Motion};
 use crate::export::still;
 use crate::files;
 use crate::render::{Gpu, Renderer};
+use crate::shader::FILTERED_INPUTS;
 use crate::subject::{Progress, Subject};
-
-/// The inputs of filters, whose picture gives the output its size.
-const FILTERED_INPUTS: [&str; 3] = ["image", "inputImage", "tDiffuse"];
 
 pub fn run(arguments: &Render) -> Result<()> {
     let output = &arguments.output;
@@ -81,7 +79,7 @@ fn motion(arguments: &Render) -> Result<Option<Motion>> {
 
 pub fn check_time(subject: &Subject, motion: Option<&Motion>) -> Result<()> {
     let end = subject.document.time + motion.map_or(0.0, |motion| f64::from(motion.numbers().end - 1) / motion.fps);
-    if subject.scene.is_simulation() && end > MAX_SIMULATED_TIME {
+    if subject.is_simulation() && end > MAX_SIMULATED_TIME {
         return Err(Error::Usage(format!(
             "a simulation's time must be in the range 0 to {MAX_SIMULATED_TIME} seconds, not {end}"
         )));
@@ -94,8 +92,11 @@ fn refuse_own_inputs(arguments: &Render, subject: &Subject, motion: Option<&Moti
         Asset::Model(model) => model.texture_files.as_slice(),
         Asset::Picture(_) => &[],
     });
-    let inputs =
-        subject.document.look.inputs.values().chain(&arguments.settings.scene).chain(subject.scene.shader.paths());
+    let given = subject.document.look.inputs();
+    let inputs = given
+        .values()
+        .chain(&arguments.settings.scene)
+        .chain(subject.scenes.iter().flat_map(|scene| scene.shader.paths()));
     let inputs: Vec<PathBuf> = inputs.chain(material_textures).filter_map(|input| input.canonicalize().ok()).collect();
     let refuse = |output: &Path| match output.canonicalize() {
         Ok(real) if inputs.contains(&real) => Err(Error::Usage(format!(

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::arguments::Settings;
-use crate::document::PointerPath;
+use crate::document::{PointerPath, qualified, unqualified};
 use crate::error::{Error, Result};
 use crate::shader::Library;
 use crate::subject::Subject;
@@ -33,7 +33,11 @@ impl Settings {
 
     /// No option says how the scene should look, so remembered settings may.
     pub fn is_bare(&self) -> bool {
-        self.files.is_empty() && self.set.is_empty() && self.input.is_empty() && self.preset.is_none()
+        self.files.is_empty()
+            && self.set.is_empty()
+            && self.input.is_empty()
+            && self.preset.is_empty()
+            && self.then.is_empty()
     }
 
     /// The SCENE argument, if that is a folder. A built-in scene's name means the scene.
@@ -46,7 +50,10 @@ impl Settings {
 
     /// What the SCENE argument names; `None` for a picture or model, or for no argument.
     pub fn scene_file(&self) -> Result<Option<SceneFile>> {
-        let Some(scene) = &self.scene else { return Ok(None) };
+        self.scene.as_deref().map_or(Ok(None), Self::recognise)
+    }
+
+    fn recognise(scene: &Path) -> Result<Option<SceneFile>> {
         let name = scene.to_string_lossy();
         match scenes::built_in(&name) {
             Ok(built_in) => Ok(Some(SceneFile::Shader(built_in.id()))),
@@ -69,46 +76,102 @@ impl Settings {
             return Err(Error::file(&path, cause));
         };
         let mut warnings = Vec::new();
-        let mut resolved = self.apply(file.open(&self.library()?, &mut warnings)?, &self.files, warnings)?;
+        let mut resolved = self.apply(file.open(&self.library()?, &mut warnings)?, None, warnings)?;
         resolved.has_size |= matches!(&file, SceneFile::Settings(stored) if stored.table.contains_key("size"));
         Ok(resolved)
     }
 
-    /// Lays the options over `subject`, with `files` for its inputs.
-    pub fn apply(&self, mut subject: Subject, files: &[PathBuf], mut warnings: Vec<String>) -> Result<Resolved> {
-        if let Some(preset) = &self.preset {
-            warnings.extend(Config::of_user().apply_preset(&mut subject, preset)?);
+    /// The values of `option` that follow the `group`th --then.
+    fn within<'a, T>(
+        &'a self,
+        group: usize,
+        option: &str,
+        values: &'a [T],
+    ) -> impl Iterator<Item = &'a T> + use<'a, T> {
+        let groups = self.groups.get(option).into_iter().flatten();
+        values.iter().zip(groups).filter(move |(_, of)| **of == group).map(|(value, _)| value)
+    }
+
+    /// Lays the options of one group over `layer`. `first_file` comes before its FILEs.
+    fn apply_to_layer(
+        &self,
+        resolved: &mut Resolved,
+        group: usize,
+        layer: usize,
+        first_file: Option<&PathBuf>,
+    ) -> Result<()> {
+        let Resolved { subject, given_inputs: given, warnings, .. } = resolved;
+        let mut presets = self.within(group, "preset", &self.preset);
+        if let Some(preset) = presets.next() {
+            warnings.extend(Config::of_user().apply_preset(subject, layer, preset, &self.library()?)?);
         }
-        let shader = subject.scene.shader.clone();
-        let mut given: Vec<String> = Vec::new();
-        for assignment in &self.input {
+        if presets.next().is_some() {
+            return Err(Error::Usage("a layer takes one --preset".into()));
+        }
+        // `2/strength` reaches a layer that came with a settings file.
+        let whole = |name: &str| if name.contains('/') { name.to_owned() } else { qualified(layer, name) };
+        for assignment in self.within(group, "input", &self.input) {
             let (name, file) = assignment
                 .split_once('=')
                 .ok_or_else(|| Error::Usage(format!("--input `{assignment}` is not NAME=FILE")))?;
-            given.push(shader.input(name).map_err(Error::Usage)?.name.clone());
-            subject.document.look.inputs.insert(name.into(), files::absolute(Path::new(file)));
-        }
-        for file in files {
-            let name = subject.input_for(file, &given).map_err(Error::Usage)?.name.clone();
-            subject.document.look.inputs.insert(name.clone(), files::absolute(file));
+            let name = whole(name);
+            let input = subject.input(&name).map_err(Error::Usage)?;
+            if !subject.free_inputs(unqualified(&name).0).any(|free| free.name == input.name) {
+                return Err(Error::Usage(format!("the input `{name}` reads the layers before it, and takes no file")));
+            }
+            subject.document.look.set_input(&name, Some(files::absolute(Path::new(file))));
             given.push(name);
         }
-
-        let document = &mut subject.document;
-        for assignment in &self.set {
-            let (name, value) = params::parse_assignment(&shader.params, assignment).map_err(Error::Usage)?;
-            params::set(&mut document.look.values, name, value);
+        for file in first_file.into_iter().chain(self.within(group, "files", &self.files)) {
+            let name = subject.input_for(layer, file, given).map_err(Error::Usage)?;
+            subject.document.look.set_input(&name, Some(files::absolute(file)));
+            given.push(name);
         }
+        for assignment in self.within(group, "set", &self.set) {
+            let (index, bare) = Some(unqualified(assignment))
+                .filter(|(_, bare)| bare.len() < assignment.len())
+                .unwrap_or((layer, assignment));
+            let scene =
+                subject.scenes.get(index).ok_or_else(|| Error::Usage(format!("there is no layer {}", index + 1)))?;
+            let (name, value) = params::parse_assignment(&scene.shader.params, bare).map_err(Error::Usage)?;
+            params::set(&mut subject.document.look.layers[index].values, name, value);
+        }
+        match self.within(group, "amount", &self.amount).last() {
+            Some(_) if layer == 0 => return Err(Error::Usage("--amount belongs after a --then".into())),
+            Some(amount) => subject.document.look.layers[layer].amount = *amount as f32,
+            None => {}
+        }
+        Ok(())
+    }
+
+    /// Lays the options over `subject`. `first_file` is an input that was given in place of a scene.
+    pub fn apply(&self, subject: Subject, first_file: Option<&PathBuf>, warnings: Vec<String>) -> Result<Resolved> {
+        let mut resolved = Resolved { subject, given_inputs: Vec::new(), has_size: self.size.is_some(), warnings };
+        self.apply_to_layer(&mut resolved, 0, 0, first_file)?;
+        for (group, name) in (1..).zip(&self.then) {
+            let file = Self::recognise(name)?
+                .ok_or_else(|| Error::Usage(format!("--then {}: that is no scene", name.display())))?;
+            let opened = file.open(&self.library()?, &mut resolved.warnings)?;
+            let first = resolved.subject.scenes.len();
+            for (scene, layer) in opened.scenes.into_iter().zip(opened.document.look.layers) {
+                let index = resolved.subject.add_layer(scene)?;
+                resolved.subject.document.look.layers[index] = layer;
+            }
+            self.apply_to_layer(&mut resolved, group, first, None)?;
+        }
+        let document = &mut resolved.subject.document;
         if !self.pointer.is_empty() {
             let mut samples = self.pointer.clone();
             samples.sort_by(|a, b| a.time.total_cmp(&b.time));
             document.pointer = PointerPath { strokes: vec![samples] };
         }
         document.look.orbit = self.camera.unwrap_or(document.look.orbit);
+        document.look.up = self.up.or(document.look.up);
+        document.look.is_sharp |= self.sharp;
         document.time = self.time.unwrap_or(document.time);
         document.date = self.date.unwrap_or(document.date);
         document.size = self.size.unwrap_or(document.size);
-        Ok(Resolved { subject, given_inputs: given, has_size: self.size.is_some(), warnings })
+        Ok(resolved)
     }
 }
 
@@ -116,7 +179,10 @@ impl Resolved {
     /// Loads the inputs and prints the warnings.
     pub fn load(mut self, max_side: u32) -> Result<Subject> {
         let loaded = self.subject.load_inputs(max_side, &self.given_inputs, &mut self.warnings);
-        self.warnings.iter().chain(self.subject.notices()).for_each(|warning| super::warn(warning));
+        self.warnings
+            .iter()
+            .chain((0..self.subject.scenes.len()).flat_map(|layer| self.subject.notices(layer)))
+            .for_each(|warning| super::warn(warning));
         loaded.map(|()| self.subject)
     }
 }

@@ -22,11 +22,11 @@ pub fn run(arguments: &View) -> Result<()> {
     let settings = &arguments.settings;
     let (library, config, mut warnings) = (settings.library()?, Config::of_user(), Vec::new());
     let remembered = Remembered::load(&config, &mut warnings);
-    let mut inputs = settings.files.clone();
+    let mut first_file = None;
     let browsed = settings.folder();
     let asked = match (browsed.is_none().then(|| settings.scene_file()).transpose()?, &settings.scene) {
         (Some(None), Some(input)) => {
-            inputs.insert(0, input.clone());
+            first_file = Some(input);
             Some(SceneFile::Shader(viewer::scene_for(input)))
         }
         (file, _) => file.flatten(),
@@ -47,12 +47,14 @@ pub fn run(arguments: &View) -> Result<()> {
         (opened, asked) => {
             let mut subject = opened?;
             if let (Some(SceneFile::Shader(id)), true) = (asked, settings.is_bare()) {
-                warnings.extend(remembered.scenes.get(&id).map(|stored| subject.apply(stored)).unwrap_or_default());
+                warnings.extend(
+                    remembered.scenes.get(&id).map(|stored| subject.apply(stored, &library)).unwrap_or_default(),
+                );
             }
-            let resolved = settings.apply(subject, &inputs, Vec::new())?;
+            let resolved = settings.apply(subject, first_file, Vec::new())?;
             warnings.extend(resolved.warnings);
-            let given =
-                resolved.given_inputs.iter().filter_map(|input| resolved.subject.document.look.inputs.get(input));
+            let inputs = resolved.subject.document.look.inputs();
+            let given = resolved.given_inputs.iter().filter_map(|input| inputs.get(input));
             given.into_iter().try_for_each(|path| files::open(path, u64::MAX).map(drop))?;
             resolved.subject.check_pass(arguments.pass.as_deref())?;
             (resolved.subject, None)
@@ -85,7 +87,7 @@ pub fn run(arguments: &View) -> Result<()> {
 fn last_scene(remembered: &Remembered, library: &Library, warnings: &mut Vec<String>) -> Result<Subject> {
     let open = |id: &SceneId, warnings: &mut Vec<String>| {
         let mut subject = Subject::live(scenes::load(id, library)?);
-        warnings.extend(remembered.scenes.get(id).map(|stored| subject.apply(stored)).unwrap_or_default());
+        warnings.extend(remembered.scenes.get(id).map(|stored| subject.apply(stored, library)).unwrap_or_default());
         Ok::<_, Error>(subject)
     };
     match remembered.last_scene.as_ref().map(|id| open(id, warnings)) {

@@ -66,7 +66,7 @@ pub fn open(draft: Draft<'_>) -> Result<Opened> {
     let Host { mut sketch, mut unit, .. } = host;
     unit.host += HOST;
     // Buffers keep every value that they are given, so with several passes nothing is tidied.
-    unit.is_picture = sketch.recipes.len() == 1 && sketch.recipes[0].storage == Default::default();
+
     sketch.units.push(unit);
     sketch.finish()
 }

@@ -11,6 +11,7 @@ mod plain;
 mod recipe;
 mod shadertoy;
 mod sketch;
+mod staging;
 mod toy_files;
 mod transition;
 

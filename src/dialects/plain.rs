@@ -4,14 +4,18 @@ use glam::UVec2;
 
 use super::recipe::{Opened, Read, Size};
 use super::sketch::{self, Draft, Sketch};
+use super::staging::{self, Geometry};
 use crate::assets;
+use crate::assets::model::SHAPES;
 use crate::error::Result;
 use crate::glsl::tokens::Token;
 use crate::glsl::{FileId, Survey, Unit, Variable};
 use crate::render::Format;
-use crate::shader::{Feed, Filter, Sampling, Wrap};
+use crate::shader::{Feed, Filter, MESH_VERTEX, Sampling, Wrap};
 
 const HOST: &str = include_str!("../../shaders/hosts/plain.glsl");
+/// What a three.js post-processing pass calls its picture.
+const FILTERED: &str = "tDiffuse";
 const LAST_FRAME_NAMES: [&str; 8] =
     ["backbuffer", "prevframe", "previousframe", "lastframe", "prev", "previous", "feedback", "old"];
 
@@ -114,7 +118,7 @@ pub fn open(draft: Draft<'_>) -> Result<Opened> {
         buffers.iter().map(|buffer| format!("#define {}\n", buffer.name().to_uppercase())).chain([String::new()]);
     let unit = |flag: String| Unit {
         vertex: vertex.filter(|_| flag.is_empty()),
-        is_picture: flag.is_empty(),
+
         host: flag + HOST,
         fragment: vec![file],
         ..Unit::default()
@@ -155,8 +159,12 @@ pub fn open(draft: Draft<'_>) -> Result<Opened> {
                 None if fed_back(&sketch, survey, name) => (Read::Previous(buffers.len()), Filter::Linear, Wrap::Clamp),
                 None => {
                     let file = Some(comment.as_str()).filter(|file| assets::has_known_extension(file.as_ref()));
-                    let wrap = if name == "tDiffuse" { Wrap::Clamp } else { Wrap::Repeat };
-                    (sketch.input(name, sketch::kind_of_sampler(sampler), file, &comment), Filter::Trilinear, wrap)
+                    let (filter, wrap) = if name == FILTERED {
+                        (Filter::Linear, Wrap::Clamp)
+                    } else {
+                        (Filter::Trilinear, Wrap::Repeat)
+                    };
+                    (sketch.input(name, sketch::kind_of_sampler(sampler), file, &comment), filter, wrap)
                 }
             };
             unit.samplings.insert(name.into(), Sampling { filter, wrap });
@@ -168,10 +176,29 @@ pub fn open(draft: Draft<'_>) -> Result<Opened> {
         recipe.size = declared
             .and_then(|sampler| stated_size(sketch.files.comment(sampler.name.offset).0))
             .unwrap_or(recipe.size);
+        recipe.geometry = survey.reads_mesh.then(|| geometry(&mut sketch, unit, survey));
         sketch.recipes.push(recipe);
     }
     sketch.units = units;
     sketch.finish()
+}
+
+/// A vertex shader that projects draws a model. One that does not, or that belongs to a filter, covers the frame.
+fn geometry(sketch: &mut Sketch, unit: &mut Unit, survey: &Survey) -> Geometry {
+    let fields: Vec<_> = survey
+        .uniforms
+        .iter()
+        .filter_map(|uniform| Some((uniform, staging::field_for(&stem(&uniform.name.text))?)))
+        .collect();
+    let is_flat = survey.reads(FILTERED) || !fields.iter().any(|(_, field)| field.contains("projection"));
+    for (uniform, field) in fields {
+        let feed = if is_flat { Feed::Fixed(sketch::identity(uniform)) } else { Feed::Script(field.into()) };
+        unit.feeds.insert(uniform.name.text.to_string(), feed);
+    }
+    if !is_flat {
+        staging::declare(&mut sketch.params, &mut sketch.inputs, SHAPES[0]);
+    }
+    Geometry { vertex: MESH_VERTEX.into(), background: glam::Vec3::ZERO, is_flat }
 }
 
 /// `512x512` or `0.5`.

@@ -4,6 +4,9 @@ use std::sync::Arc;
 
 use glam::UVec2;
 
+use super::staging::{self, Geometry};
+use crate::params::Condition;
+
 use crate::assets::StandIn;
 use crate::error::Result;
 use crate::glsl::expression::{self, Numbers};
@@ -35,12 +38,22 @@ pub struct Recipe {
     /// By the name of the texture variable.
     pub reads: Vec<(String, Read)>,
     pub sets: Vec<(&'static str, Vec<f32>)>,
+    /// `None` covers the frame.
+    pub geometry: Option<Geometry>,
+    /// The parameter that says how often it runs. Neighbours that name the same one take turns.
+    pub repeat: Option<String>,
+    /// It runs while all of these hold.
+    pub conditions: Vec<Condition>,
 }
 
 #[derive(Clone)]
 pub enum Size {
     Scale(f32),
     Rows(u32),
+    /// As many rows as this parameter says.
+    RowsOf(String),
+    /// A factor on an earlier pass's size. One that is as fine as the frame is not enlarged.
+    Beside(usize, f32),
     Fixed(UVec2),
     /// Each side, from `WIDTH`, `HEIGHT` and the parameters.
     Formula([Vec<Token>; 2]),
@@ -48,9 +61,11 @@ pub enum Size {
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Read {
-    /// These two hold an index into the recipes.
+    /// These three hold indices into the recipes.
     Pass(usize),
     Previous(usize),
+    /// Whichever of them was drawn last.
+    Latest(Vec<usize>),
     Input(String, Rows),
     Blank(StandIn),
 }
@@ -73,7 +88,7 @@ impl Opened {
                 if joins_step {
                     planner.join_step();
                 }
-                recipes[range.clone()].iter().try_for_each(|recipe| recipe.add(planner, &recipes))
+                add_all(planner, &recipes, range.clone())
             })
         };
         (
@@ -81,6 +96,30 @@ impl Opened {
             script(stepped..recipes.len(), stepped > 0 && self.joins_step),
         )
     }
+}
+
+/// Each pass that has been drawn, in order: its recipe's index, and its picture.
+type Drawn = Vec<(usize, Image)>;
+
+fn add_all(planner: &mut Planner<'_>, all: &[Recipe], range: std::ops::Range<usize>) -> Result<()> {
+    let mut drawn: Drawn =
+        (0..range.start).filter_map(|index| Some((index, planner.output_of(&all[index].name).ok()?))).collect();
+    let due: Vec<usize> =
+        range.filter(|&index| all[index].conditions.iter().all(|condition| planner.holds(condition))).collect();
+    for run in due.chunk_by(|&a, &b| all[a].repeat.is_some() && all[a].repeat == all[b].repeat) {
+        let rounds = all[run[0]].repeat.as_ref().map_or(Ok(1.0), |count| planner.number(count))? as u32;
+        for (round, &index) in (0..rounds).flat_map(|round| run.iter().map(move |index| (round, index))) {
+            // The last round keeps the plain name, so that it can be asked for whatever the count.
+            let name = if round + 1 == rounds {
+                all[index].name.clone()
+            } else {
+                format!("{}_{}", all[index].name, round + 1)
+            };
+            let image = all[index].add(planner, all, &drawn, &name, round)?;
+            drawn.push((index, image));
+        }
+    }
+    Ok(())
 }
 
 impl Recipe {
@@ -96,29 +135,41 @@ impl Recipe {
             storage: Storage::default(),
             reads: Vec::new(),
             sets: Vec::new(),
+            geometry: None,
+            repeat: None,
+            conditions: Vec::new(),
         }
     }
 
-    fn add(&self, planner: &mut Planner<'_>, all: &[Self]) -> Result<()> {
-        let image = |read: &Read| match read {
+    fn add(&self, planner: &mut Planner<'_>, all: &[Self], drawn: &Drawn, name: &str, round: u32) -> Result<Image> {
+        let mut image = |read: &Read| match read {
             Read::Pass(pass) => Ok(all[*pass].as_read(planner.output_of(&all[*pass].name)?)),
-            Read::Previous(pass) => {
-                Ok(all[*pass].as_read(Image { size: all[*pass].size(planner)?, ..planner.previous(&all[*pass].name) }))
-            }
+            Read::Previous(pass) => Ok(all[*pass]
+                .as_read(Image { size: all[*pass].size(planner, all)?, ..planner.previous(&all[*pass].name) })),
+            Read::Latest(passes) => match drawn.iter().rfind(|(pass, _)| passes.contains(pass)) {
+                Some((_, image)) => Ok(image.clone()),
+                None => StandIn::Clear.picture().map(Image::from),
+            },
             Read::Input(name, rows) => planner.input(name, *rows),
             Read::Blank(blank) => blank.picture().map(Image::from),
         };
         let images = self.reads.iter().map(|(_, read)| image(read)).collect::<Result<Vec<_>>>()?;
-        let (size, program) = (self.size(planner)?, planner.program(self.program)?);
-        let pass = planner
-            .pass(&self.name)
+        let (size, program) = (self.size(planner, all)?, planner.program(self.program)?);
+        let pass = match &self.geometry {
+            // Not every adapter can average samples of 32-bit floats.
+            Some(geometry) => staging::pass(planner, name, &self.entry, geometry, self.format.is_filterable()),
+            None => planner.pass(name),
+        };
+        let pass = pass
             .program(program)
             .purpose(&self.purpose)
             .size(size)
             .format(self.format)
-            .storage(self.storage);
+            .storage(self.storage)
+            .iteration(round);
         let pass = self.reads.iter().zip(&images).fold(pass, |pass, ((variable, _), image)| pass.read(variable, image));
-        self.sets.iter().fold(pass, |pass, (field, numbers)| pass.set(field, numbers)).run(&self.entry).map(drop)
+        let pass = self.sets.iter().fold(pass, |pass, (field, numbers)| pass.set(field, numbers));
+        if self.geometry.is_some() { pass.finish() } else { pass.run(&self.entry) }
     }
 
     /// A cube has the size of one face.
@@ -126,11 +177,20 @@ impl Recipe {
         if self.storage.is_cube { Image { size: UVec2::splat(image.size.x), ..image } } else { image }
     }
 
-    fn size(&self, planner: &Planner<'_>) -> Result<UVec2> {
+    fn size(&self, planner: &Planner<'_>, all: &[Self]) -> Result<UVec2> {
         let frame = planner.size().as_dvec2();
         let wanted = match &self.size {
             Size::Scale(scale) => return Ok((planner.size().as_vec2() * scale).round().as_uvec2().max(UVec2::ONE)),
             Size::Rows(rows) => return Ok(planner.grid(*rows)),
+            Size::RowsOf(parameter) => planner.grid(planner.number(parameter)? as u32).as_dvec2(),
+            Size::Beside(pass, factor) => {
+                let other = planner
+                    .output_of(&all[*pass].name)
+                    .map(|drawn| drawn.size)
+                    .or_else(|_| all[*pass].size(planner, all))?
+                    .as_dvec2();
+                (other * f64::from(if other.y < frame.y { *factor } else { factor.min(1.0) })).round()
+            }
             Size::Fixed(size) => size.as_dvec2(),
             Size::Formula(sides) => {
                 let lookup = |name: &str| match name {

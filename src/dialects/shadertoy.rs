@@ -51,7 +51,7 @@ pub fn unit(kind: PassKind, channels: &[&str]) -> Unit {
         ("iSampleRate", Feed::Fixed(vec![44_100.0])),
     ];
     let feeds = feeds.into_iter().map(|(name, feed)| (name.into(), feed)).collect();
-    Unit { host: format!("{flag}\n{samplers}\n{HOST}"), is_picture: kind == PassKind::Image, feeds, ..Unit::default() }
+    Unit { host: format!("{flag}\n{samplers}\n{HOST}"), feeds, ..Unit::default() }
 }
 
 pub fn sampler_type(kind: AssetKind) -> &'static str {

@@ -93,9 +93,9 @@ impl Sketch {
                 (None, StandIn::Sample) if self.inputs.len() % 2 == 1 => Fallback::StandIn(StandIn::SecondSample),
                 (None, stand_in) => Fallback::StandIn(stand_in),
             };
-            self.inputs.push(Input { name: name.into(), doc: doc.into(), kind, fallback: Some(fallback) });
+            self.inputs.push(Input { fallback: Some(fallback), ..Input::new(name, kind, doc) });
         }
-        Read::Input(name.into(), if kind == media::PICTURE { Rows::BottomFirst } else { Rows::TopFirst })
+        Read::Input(name.into(), if matches!(kind, AssetKind::Picture(_)) { Rows::BottomFirst } else { Rows::TopFirst })
     }
 
     pub fn notice(&mut self, text: String) {
@@ -135,8 +135,19 @@ impl Sketch {
         let awaited = files.missing.clone();
         let code = Variants::new(files, units.into_iter().zip(of_units).collect(), constants, uniforms)?;
         let (source, code, presets) = (code.source(), Box::new(code), Vec::new());
-        let shader =
-            Shader { source, code, about, credit, params, presets, effect_off: None, inputs, notices, awaited };
+        let shader = Shader {
+            pass_names: recipes.iter().map(|recipe| recipe.name.clone()).collect(),
+            source,
+            code,
+            about,
+            credit,
+            params,
+            presets,
+            effect_off: None,
+            inputs,
+            notices,
+            awaited,
+        };
         Ok(Opened { shader, recipes, joins_step: true })
     }
 
@@ -171,13 +182,12 @@ impl Sketch {
             Some((ty, given.and_then(|numbers| ty.value(&numbers)).or_else(|| guesses::unset_value(name, ty))?))
         };
         let Some((ty, value)) = uniform.plain_type().and_then(valued) else {
-            let side = uniform.ty.text.strip_prefix("mat").and_then(|side| side.parse::<usize>().ok()).unwrap_or(0);
-            let identity = (0..side * side).map(|index| f32::from(index % (side + 1) == 0)).collect();
-            self.units[unit].feeds.insert(name.into(), Feed::Fixed(identity));
+            let numbers = identity(uniform);
             self.notice(format!(
                 "nothing sets the uniform `{name}`, so it is {}",
-                if side > 0 { "the identity" } else { "zero" }
+                if numbers.is_empty() { "zero" } else { "the identity" }
             ));
+            self.units[unit].feeds.insert(name.into(), Feed::Fixed(numbers));
             return None;
         };
         let param = self.control(name, ty, value, prose, offset + comment.len() - prose.len())?;
@@ -205,6 +215,14 @@ impl Sketch {
         for reader in 0..self.recipes.len() {
             let (unit, mut reads) = (self.recipes[reader].program, std::mem::take(&mut self.recipes[reader].reads));
             for (variable, read) in &mut reads {
+                let sampling = self.units[unit].samplings.get(variable);
+                let has_mips = sampling.is_some_and(|sampling| sampling.filter == Filter::Trilinear);
+                if let Read::Input(name, _) = read {
+                    self.inputs
+                        .iter_mut()
+                        .filter(|input| input.name == *name)
+                        .for_each(|input| input.has_mips |= has_mips);
+                }
                 let (Read::Pass(pass) | Read::Previous(pass)) = *read else { continue };
                 if !surveys[unit].reads(variable) {
                     *read = if pass < reader { Read::Pass(pass) } else { Read::Blank(StandIn::Black) };
@@ -213,15 +231,11 @@ impl Sketch {
                 let read = &mut self.recipes[pass];
                 if read.storage.rows == Rows::TopFirst {
                     // A picture that is fed back is a buffer too.
-                    (read.format, read.storage.rows, self.units[read.program].is_picture) =
-                        (Format::Rgba32, Rows::BottomFirst, false);
+                    (read.format, read.storage.rows) = (Format::Rgba32, Rows::BottomFirst);
                 }
                 let storage = &mut read.storage;
                 storage.is_filtered = true;
-                storage.has_mips |= self.units[unit]
-                    .samplings
-                    .get(variable)
-                    .is_some_and(|sampling| sampling.filter == Filter::Trilinear);
+                storage.has_mips |= has_mips;
             }
             self.recipes[reader].reads = reads;
         }
@@ -293,4 +307,10 @@ pub fn kind_of_sampler(sampler: &Variable) -> AssetKind {
         "sampler3D" => AssetKind::Volume,
         _ => media::PICTURE,
     }
+}
+
+/// Empty for a uniform that is no matrix.
+pub fn identity(uniform: &Variable) -> Vec<f32> {
+    let side = uniform.ty.text.strip_prefix("mat").and_then(|side| side.parse::<usize>().ok()).unwrap_or(0);
+    (0..side * side).map(|index| f32::from(index % (side + 1) == 0)).collect()
 }

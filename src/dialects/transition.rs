@@ -19,7 +19,7 @@ pub fn recognises(_: &str, tokens: &[Token]) -> bool {
 
 pub fn open(draft: Draft<'_>) -> Result<Opened> {
     let (mut sketch, file) = Sketch::of(draft.file);
-    let mut unit = Unit { host: HOST.into(), fragment: vec![file], is_picture: true, ..Unit::default() };
+    let mut unit = Unit { host: HOST.into(), fragment: vec![file], ..Unit::default() };
     unit.feeds.insert("ratio".into(), Feed::Aspect);
     let doc = "0 shows only the first picture, and 1 only the second.".into();
     sketch.params.push(Param { doc, ..Param::new(PROGRESS, Kind::Float(Range::UNIT), Value::Number(0.5)) });

@@ -2,12 +2,14 @@
 
 use glam::UVec2;
 
+use super::Look;
 use crate::params::Values;
 
 /// What differed, before step `until`, from the settings that followed.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Earlier {
     pub until: u32,
+    /// By the names of [`Look::flat`].
     pub values: Values,
     pub size: Option<UVec2>,
 }
@@ -41,17 +43,13 @@ impl History {
         }
     }
 
-    /// The values and size in force at `step`, given the present ones.
-    pub fn settings_at(&self, step: u32, values: &Values, mut size: UVec2) -> (Values, UVec2) {
-        let mut values = values.clone();
+    /// The look and size in force at `step`, given the present ones.
+    pub fn settings_at(&self, step: u32, look: &Look, mut size: UVec2) -> (Look, UVec2) {
+        let mut look = look.clone();
         for earlier in self.earlier.iter().rev().take_while(|earlier| step < earlier.until) {
             size = earlier.size.unwrap_or(size);
-            for (name, old) in &earlier.values {
-                if let Some(value) = values.get_mut(name) {
-                    value.clone_from(old);
-                }
-            }
+            look.lay_over(&earlier.values);
         }
-        (values, size)
+        (look, size)
     }
 }

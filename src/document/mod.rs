@@ -2,25 +2,21 @@
 
 mod date;
 mod history;
+mod look;
 mod orbit;
 mod pointer;
 mod references;
 mod stored;
 
-use std::collections::BTreeMap;
-use std::path::PathBuf;
-
 use glam::UVec2;
 
 pub use date::Date;
 pub use history::{Earlier, History};
+pub use look::{Layer, Look, MAX_LAYERS, SceneId, qualified, unqualified};
 pub use orbit::Orbit;
 pub use pointer::{MAX_SEGMENTS, PointerPath, STEPS_PER_SECOND, Sample};
 pub use references::Naming;
 pub use stored::{MAX_STORED_BYTES, PNG_KEYWORD, Stored};
-
-use crate::files;
-use crate::params::Values;
 
 pub const DEFAULT_SIZE: UVec2 = UVec2::new(1280, 720);
 /// No adapter draws more; each has a limit of its own at or below this.
@@ -31,16 +27,8 @@ pub const MAX_TIME: f64 = 1e6;
 /// A simulation is replayed from its start, so its time has a lower bound.
 pub const MAX_SIMULATED_TIME: f64 = 3600.0;
 
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize)]
-pub enum SceneId {
-    BuiltIn(String),
-    /// It ends in `#ID` where the file holds several shaders.
-    File(PathBuf),
-}
-
 #[derive(Clone, Debug, PartialEq)]
 pub struct Document {
-    pub scene: SceneId,
     pub look: Look,
     pub time: f64,
     pub date: Date,
@@ -49,28 +37,22 @@ pub struct Document {
     pub supersample: u32,
     /// The pass that is written in place of the picture.
     pub pass: Option<String>,
+    /// The picture keeps its alpha, and a built-in scene leaves out its background.
+    pub is_transparent: bool,
     pub pointer: PointerPath,
     pub history: History,
 }
 
-/// The part of a document that the user edits: what undo restores and a preset holds.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Look {
-    pub values: Values,
-    pub inputs: BTreeMap<String, PathBuf>,
-    pub orbit: Orbit,
-}
-
 impl Document {
-    pub fn new(scene: SceneId, values: Values) -> Self {
+    pub fn new(first: Layer) -> Self {
         Self {
-            scene,
-            look: Look { values, ..Look::default() },
+            look: Look::new(first),
             time: 0.0,
             date: Date::default(),
             size: DEFAULT_SIZE,
             supersample: 1,
             pass: None,
+            is_transparent: false,
             pointer: PointerPath::default(),
             history: History::default(),
         }
@@ -92,17 +74,4 @@ impl Document {
 
 pub fn time_of_step(step: u32) -> f64 {
     f64::from(step) / STEPS_PER_SECOND
-}
-
-impl SceneId {
-    /// A built-in scene's name, or a file's without its extension.
-    pub fn name(&self) -> String {
-        match self {
-            Self::BuiltIn(name) => name.clone(),
-            Self::File(path) => match files::split_part(path) {
-                (_, Some(part)) => part,
-                (file, None) => file.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
-            },
-        }
-    }
 }

@@ -64,10 +64,14 @@ impl Rig {
 }
 
 impl Camera {
+    pub fn view(&self) -> Mat4 {
+        self.to_world.inverse()
+    }
+
     /// Starts a pass that is seen through this camera.
     pub fn pass<'p, 'a>(&self, planner: &'p mut Planner<'a>, name: &str) -> PassBuilder<'p, 'a> {
         (planner.pass(name))
-            .set("camera.view", self.to_world.inverse().to_cols_array())
+            .set("camera.view", self.view().to_cols_array())
             .set("camera.projection", self.projection.to_cols_array())
             .set("camera.to_world", self.to_world.to_cols_array())
             .set("camera.eye", self.to_world.w_axis.truncate().to_array())

@@ -35,7 +35,7 @@ impl Shell {
 
     fn line(self, mut arguments: Vec<String>, subject: &Subject, shaders: Option<&Path>) -> String {
         arguments.extend(shaders.into_iter().flat_map(|folder| ["--shaders".into(), whole(folder)]));
-        let output = ["-o".to_owned(), format!("./{}.png", subject.scene.name)];
+        let output = ["-o".to_owned(), format!("./{}.png", subject.scene().name)];
         let words = ["shaderscope", "render"].map(String::from).into_iter().chain(arguments).chain(output);
         words.map(|word| self.quote(&word)).collect::<Vec<_>>().join(" ")
     }
@@ -51,17 +51,30 @@ pub fn with_options(subject: &Subject, shaders: Option<&Path>, shell: Shell) -> 
     {
         return None;
     }
-    let mut arguments = vec![match &document.scene {
-        SceneId::BuiltIn(name) => name.clone(),
-        SceneId::File(path) => whole(path),
-    }];
+    let mut arguments = Vec::new();
+    for index in subject.job().layers() {
+        let layer = &document.look.layers[index];
+        arguments.extend((index > 0).then(|| "--then".into()));
+        arguments.push(match &layer.scene {
+            SceneId::BuiltIn(name) => name.clone(),
+            SceneId::File(path) => whole(path),
+        });
+        let inputs = layer.inputs.iter().map(|(input, path)| ["--input".into(), format!("{input}={}", whole(path))]);
+        let changed = params::differing(&layer.values, &params::defaults(&subject.scenes[index].shader.params));
+        arguments.extend(
+            inputs.chain(changed.iter().map(|(name, value)| ["--set".into(), format!("{name}={value}")])).flatten(),
+        );
+        arguments.extend(
+            (index > 0 && layer.amount < 1.0)
+                .then(|| ["--amount".into(), layer.amount.to_string()])
+                .into_iter()
+                .flatten(),
+        );
+    }
+    let switches = [("--sharp", document.look.is_sharp), ("--transparent", document.is_transparent)];
+    arguments.extend(switches.into_iter().filter(|(_, is_on)| *is_on).map(|(name, _)| name.to_owned()));
     let mut option = |name: &str, value: String| arguments.extend([format!("--{name}"), value]);
-    for (input, path) in &document.look.inputs {
-        option("input", format!("{input}={}", whole(path)));
-    }
-    for (name, value) in params::differing(&document.look.values, &params::defaults(&subject.scene.shader.params)) {
-        option("set", format!("{name}={value}"));
-    }
+    document.look.up.into_iter().for_each(|up| option("up", up.name().into()));
     if let orbit @ Orbit { yaw, pitch, zoom, pan } = document.look.orbit
         && orbit != Orbit::default()
     {

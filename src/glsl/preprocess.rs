@@ -141,8 +141,9 @@ impl Preprocessor<'_> {
             "include" => match self.files.included_by(word) {
                 Ok(file) if self.pasted.insert(file) => self.run(self.files.tokens(file), depth + 1)?,
                 Ok(_) => {}
-                // The host has supplied what this one would.
-                Err(_) if self.macros.is_defined(&format!("SHADERSCOPE_HAS_{}", super::files::included_name(rest))) => {
+                // The host's macro of this name stands for the file.
+                Err(_) if self.macros.is_defined(&supplied(rest)) => {
+                    self.run(&[word.with(supplied(rest))], depth + 1)?
                 }
                 Err(cause) => return Err(fault(rest.first().unwrap_or(word), cause)),
             },
@@ -152,6 +153,10 @@ impl Preprocessor<'_> {
         }
         Ok(())
     }
+}
+
+fn supplied(include: &[Token]) -> String {
+    format!("SHADERSCOPE_HAS_{}", super::files::included_name(include))
 }
 
 fn name_after<'t>(word: &Token, rest: &'t [Token]) -> Result<&'t Token, Fault> {

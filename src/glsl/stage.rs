@@ -101,7 +101,7 @@ impl Stage {
     }
 
     /// The whole stage. A vertex stage adds to `varyings`, and a fragment stage reads them.
-    pub fn into_tokens(self, varyings: &mut Varyings, is_picture: bool) -> Result<Vec<Token>, Fault> {
+    pub fn into_tokens(self, varyings: &mut Varyings) -> Result<Vec<Token>, Fault> {
         if !self.items.iter().any(|item| matches!(item, Item::Function { name, .. } if name.is("main"))) {
             return Err(Fault::in_file("there is no `main`, `mainImage` or `transition` function to draw"));
         }
@@ -143,8 +143,7 @@ impl Stage {
                 None => "FragColor_host_shaderscope".into(),
             };
             declarations += "layout(location = 0) out vec4 output_of_shaderscope;";
-            ending =
-                format!("output_of_shaderscope = {}({color});", if is_picture { "finite_shaderscope" } else { "" });
+            ending = format!("output_of_shaderscope = {color};");
         } else {
             // OpenGL's depth runs from -1, and its first row is at the bottom.
             ending +=
@@ -251,8 +250,7 @@ struct Parts {
 /// The host's declarations that are needed and that the author has not made, round the author's.
 fn with_host(mut own: Vec<Item>, mut host: Vec<Item>) -> Vec<Item> {
     /// What the `main` of ours names.
-    const ALWAYS: [&str; 5] =
-        ["main", "rows_shaderscope", "finite_shaderscope", "FragColor_host_shaderscope", "uv_shaderscope"];
+    const ALWAYS: [&str; 4] = ["main", "rows_shaderscope", "FragColor_host_shaderscope", "uv_shaderscope"];
     // Shaders that are meant for several hosts declare one uniform or varying twice.
     let mut seen = HashSet::new();
     own.retain(|item| {

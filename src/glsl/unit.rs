@@ -15,8 +15,7 @@ pub struct Unit {
     pub host: String,
     pub fragment: Vec<FileId>,
     pub vertex: Option<FileId>,
-    /// It draws the picture, whose values a later layer may read.
-    pub is_picture: bool,
+
     /// By uniform. One that is not here reads 0.
     pub feeds: BTreeMap<String, Feed>,
     pub samplings: BTreeMap<String, Sampling>,
@@ -94,7 +93,7 @@ impl Unit {
                 () if stage.reads_mesh() => MESH_VERTEX,
                 () => FULL_FRAME_VERTEX,
             };
-            let words = glslang::compile(&stage.into_tokens(&mut varyings, self.is_picture)?, is_fragment)?;
+            let words = glslang::compile(&stage.into_tokens(&mut varyings)?, is_fragment)?;
             linked.add(&words, entry, &bindings)?;
         }
         let spans: Vec<_> = self.fragment.iter().chain(&self.vertex).map(|&file| files.span(file)).collect();

@@ -20,6 +20,8 @@ pub struct Param {
     pub group: String,
     pub kind: Kind,
     pub default: Value,
+    /// What a settings file of format 1 means by not naming it, where that is not the default.
+    pub in_format_1: Option<Value>,
     /// The control is shown while all of these hold.
     pub conditions: Vec<Condition>,
     /// It matters only as a simulation starts, so changing it starts again.
@@ -52,6 +54,7 @@ impl Param {
             group: "Parameters".into(),
             kind,
             default,
+            in_format_1: None,
             conditions: Vec::new(),
             restarts: false,
             is_event: false,
@@ -59,12 +62,18 @@ impl Param {
     }
 
     pub fn is_shown(&self, values: &Values, is_loaded: impl Fn(&str) -> bool) -> bool {
-        self.conditions.iter().all(|condition| match condition {
+        self.conditions.iter().all(|condition| condition.holds(values, &is_loaded))
+    }
+}
+
+impl Condition {
+    pub fn holds(&self, values: &Values, is_loaded: impl Fn(&str) -> bool) -> bool {
+        match self {
             Condition::Value { param, any_of, negated } => {
                 values.get(param).is_some_and(|value| any_of.contains(value)) != *negated
             }
             Condition::Input { input, loaded } => is_loaded(input) == *loaded,
-        })
+        }
     }
 }
 

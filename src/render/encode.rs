@@ -12,6 +12,7 @@ use super::timings::Timer;
 use super::uploads::{MeshBuffers, Uploads};
 use super::{Gpu, Mesh, Pass, Plan, Rows, Target};
 use crate::assets::Picture;
+use crate::document::qualified;
 use crate::error::Result;
 use crate::shader::{Filter, Sampling, Wrap};
 
@@ -89,13 +90,13 @@ impl Encoder {
         self.mip_chains.clear();
     }
 
-    /// Submits `plan`, each pass into its `attachments`.
+    /// Submits `plan`, each pass into its `attachments`. The timer comes with the layer's index.
     pub fn run(
         &mut self,
         plan: &Plan,
         attachments: &[Attachments<Target>],
         lookup: Lookup<'_>,
-        mut timer: Option<&mut Timer>,
+        mut timer: Option<(&mut Timer, usize)>,
     ) -> Result<()> {
         let draws = || plan.passes.iter().flat_map(|pass| &pass.draws);
         let (mut uniform_offsets, outgrown) = self.uniforms.write(&self.gpu, draws().flat_map(uniform_blocks));
@@ -109,7 +110,8 @@ impl Encoder {
         let mut encoder = self.gpu.encoder("passes");
         for (pass, attached) in plan.passes.iter().zip(attachments) {
             self.gpu.count(|counts| counts.passes += 1);
-            let timestamps = timer.as_mut().and_then(|timer| timer.timestamps_for(&pass.name));
+            let timestamps =
+                timer.as_mut().and_then(|(timer, layer)| timer.timestamps_for(qualified(*layer, &pass.name)));
             let mut commands = begin(&mut encoder, pass, attached, timestamps);
             for draw in &pass.draws {
                 let pipeline = self.pipelines.get(&self.gpu, pass, draw, attached.output.shape.format)?;
@@ -223,9 +225,13 @@ fn sampler(gpu: &Gpu, Sampling { filter, wrap }: Sampling) -> wgpu::Sampler {
         address_mode_u: address_mode,
         address_mode_v: address_mode,
         address_mode_w: address_mode,
-        mag_filter: within_level,
+        mag_filter: if filter == Filter::SharpTexels { FilterMode::Nearest } else { within_level },
         min_filter: within_level,
-        mipmap_filter: if filter == Filter::Trilinear { MipmapFilterMode::Linear } else { MipmapFilterMode::Nearest },
+        mipmap_filter: if matches!(filter, Filter::Trilinear | Filter::SharpTexels) {
+            MipmapFilterMode::Linear
+        } else {
+            MipmapFilterMode::Nearest
+        },
         lod_max_clamp: if matches!(filter, Filter::Nearest | Filter::Linear) { 0.0 } else { usual.lod_max_clamp },
         ..usual
     })

@@ -5,7 +5,9 @@
 
 mod encode;
 mod format;
+mod frame;
 mod gpu;
+mod lane;
 mod memory;
 mod mips;
 mod pipelines;
@@ -20,12 +22,13 @@ mod timings;
 mod uploads;
 
 pub use format::{Display, Format, Rows, Storage};
+pub use frame::{DrawnPass, Frame};
 pub use gpu::{Gpu, NO_ADAPTER, begin_cleared, flat_texture};
 pub use memory::ensure_room;
-pub use plan::{CameraFreedom, Image, Instance, MAX_PASSES, Mesh, Pass, Plan, PointerUse};
+pub use plan::{CameraFreedom, Image, Instance, MAX_PASSES, Mesh, Pass, Plan, PointerUse, Traits};
 pub use planner::{PassBuilder, Planner};
 pub use readback::{Pixels, Readback};
-pub use renderer::{DrawnPass, Frame, Renderer};
+pub use renderer::Renderer;
 pub use scene::{Job, Keep, Scene, Script};
 #[cfg(test)]
 pub use targets::Shape;

@@ -10,6 +10,7 @@ use glam::{Mat4, UVec2, Vec3};
 use super::{Display, Format, Rows, Storage};
 use crate::assets::model::Part;
 use crate::assets::{Picture, StandIn};
+use crate::document::qualified;
 use crate::shader::{Form, Language, Program, Sampling};
 
 pub const MAX_PASSES: usize = 128;
@@ -22,6 +23,12 @@ pub struct Identity<T>(pub Arc<T>);
 #[derive(Clone, Debug, PartialEq)]
 pub struct Plan {
     pub passes: Vec<Pass>,
+    pub traits: Traits,
+}
+
+/// What the viewer has to know of a picture.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Traits {
     /// It depends on the scene's time.
     pub moves: bool,
     pub pointer_use: PointerUse,
@@ -94,6 +101,8 @@ pub enum Origin {
     Pass(String),
     /// A simulation pass as the step before left it.
     Previous(String),
+    /// What the layers before drew, by a number that tells one drawing of it from the next.
+    Below(u64),
     Picture(Identity<Picture>, Rows),
 }
 
@@ -138,7 +147,31 @@ impl Mesh {
     }
 }
 
+impl Traits {
+    /// Of this with `later` laid over it.
+    pub fn with(self, later: Self) -> Self {
+        Self {
+            moves: self.moves || later.moves,
+            pointer_use: self.pointer_use.max(later.pointer_use),
+            camera: later.camera.or(self.camera),
+        }
+    }
+}
+
 impl Pass {
+    /// As the whole stack knows it. `below` is the last pass of the layer before.
+    pub fn qualified(&self, layer: usize, below: Option<&str>) -> Self {
+        let mut pass = Self { name: qualified(layer, &self.name), ..self.clone() };
+        for (_, bound) in pass.draws.iter_mut().flat_map(|draw| &mut draw.bindings) {
+            match bound {
+                Bound::Texture(Origin::Pass(name) | Origin::Previous(name)) => *name = qualified(layer, name),
+                Bound::Texture(origin @ Origin::Below(_)) => *origin = Origin::Pass(below.unwrap_or_default().into()),
+                _ => {}
+            }
+        }
+        pass
+    }
+
     pub fn origins(&self) -> impl Iterator<Item = &Origin> {
         self.draws.iter().flat_map(|draw| &draw.bindings).filter_map(|(_, bound)| match bound {
             Bound::Texture(origin) => Some(origin),

@@ -4,56 +4,31 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::encode::Encoder;
+use super::lane::{Lane, Tools};
 use super::pipelines::Pipelines;
 use super::plan::Origin;
+use super::planner::{Below, Moment};
+use super::scene::LayerPlans;
 use super::simulation::Simulation;
-use super::targets::{Layout, Pool};
+use super::targets::Layout;
 use super::timings::Timer;
-use super::{Gpu, Job, Keep, Pass, Pixels, Plan, Readback, Target, Timings};
+use super::{DrawnPass, Frame, Gpu, Job, Keep, Pixels, Plan, Readback, Target, Timings, Traits};
 use crate::document::SceneId;
-use crate::error::{Error, Result, unknown};
+use crate::error::{Error, Result};
 
 /// Waiting now and then keeps a long replay from queueing without bound.
 const STEPS_BETWEEN_WAITS: u32 = 32;
 
-pub struct DrawnPass {
-    pub pass: Pass,
-    /// Holds this pass's result only if the job's `keep` asked for it.
-    pub target: Target,
-}
-
-/// A drawn frame, valid until the renderer draws another.
-pub struct Frame {
-    /// The latest simulation step's passes, if any, then those of `plan`.
-    pub passes: Vec<DrawnPass>,
-    pub picture: Target,
-    pub plan: Plan,
-    /// Simulation steps still to run before the document's time is reached.
-    pub steps_behind: u32,
-    /// What the targets take when only the picture is kept.
-    pub target_bytes: u64,
-    /// Tells one drawing from the next.
-    pub serial: u64,
-}
-
-impl Frame {
-    pub fn pass(&self, name: &str) -> Result<&DrawnPass> {
-        let found = self.passes.iter().find(|drawn| drawn.pass.name == name);
-        found.ok_or_else(|| Error::Usage(unknown("pass", name, self.passes.iter().map(|drawn| &drawn.pass.name))))
-    }
-}
-
 pub struct Renderer {
     pub gpu: Gpu,
     encoder: Encoder,
-    pool: Pool,
-    /// Kept for each scene, so that smoke is still there after a look at another.
-    simulations: HashMap<SceneId, Simulation>,
+    /// By layer.
+    lanes: HashMap<usize, Lane>,
+    /// By a stack's first scene, and by layer. They are kept so that smoke is still there after a look at another scene.
+    simulations: HashMap<(SceneId, usize), Simulation>,
     timer: Option<Timer>,
-    /// The last frame, and what it kept.
-    last: Option<(Arc<Frame>, String)>,
-    frames_drawn: u64,
-    draws_float32: bool,
+    last: Option<Arc<Frame>>,
+    pictures_drawn: u64,
 }
 
 impl Renderer {
@@ -67,19 +42,11 @@ impl Renderer {
     }
 
     fn sharing(gpu: &Gpu, pipelines: Pipelines) -> Self {
-        Self {
-            gpu: gpu.clone(),
-            encoder: Encoder::new(gpu, pipelines),
-            pool: Pool::default(),
-            simulations: HashMap::new(),
-            timer: None,
-            last: None,
-            frames_drawn: 0,
-            draws_float32: gpu.draws_float32(),
-        }
+        let (encoder, lanes, simulations) = (Encoder::new(gpu, pipelines), HashMap::new(), HashMap::new());
+        Self { gpu: gpu.clone(), encoder, lanes, simulations, timer: None, last: None, pictures_drawn: 0 }
     }
 
-    /// Draws the job, or returns the last frame if nothing that its passes read has changed.
+    /// Draws the job. A layer is drawn only if something that its passes read has changed.
     ///
     /// A simulation goes on from where it stands. Call [`Self::restart`] first if the document's
     /// past is not the one that brought it there.
@@ -90,19 +57,20 @@ impl Renderer {
 
     /// Compiles and builds all that drawing the job will need, and draws nothing.
     pub fn prepare(&self, job: &Job<'_>) -> Result<()> {
-        let stepped = job.step_plan(job.document.step())?.map(|plan| for_adapter(plan, &self.gpu));
-        let picture = for_adapter(job.plan(stepped.as_ref())?, &self.gpu);
-        let layout = Layout::new(&picture.passes, job.keep, self.draws_float32);
-        let of_step = stepped.iter().flat_map(|plan| &plan.passes).map(|pass| (pass, pass.format));
-        for (pass, format) in of_step.chain(picture.passes.iter().zip(layout.formats())) {
-            pass.draws
-                .iter()
-                .try_for_each(|draw| self.encoder.pipelines.get(&self.gpu, pass, draw, format).map(drop))?;
+        for LayerPlans { layer, step, picture } in job.plans()? {
+            let (step, picture) = (step.map(|plan| for_adapter(plan, &self.gpu)), for_adapter(picture, &self.gpu));
+            let layout = Layout::new(&picture.passes, job.keep.in_layer(layer), self.gpu.draws_float32());
+            let of_step = step.iter().flat_map(|plan| &plan.passes).map(|pass| (pass, pass.format));
+            for (pass, format) in of_step.chain(picture.passes.iter().zip(layout.formats())) {
+                pass.draws
+                    .iter()
+                    .try_for_each(|draw| self.encoder.pipelines.get(&self.gpu, pass, draw, format).map(drop))?;
+            }
         }
         Ok(())
     }
 
-    /// Steps a simulation towards the document's time without drawing it. Returns the steps still due.
+    /// Steps the simulations towards the document's time without drawing them. Returns the steps still due.
     pub fn simulate(&mut self, job: &Job<'_>) -> Result<u32> {
         self.checked(|renderer| renderer.simulate_unchecked(job, false))
     }
@@ -117,16 +85,14 @@ impl Renderer {
         Readback::whole(&self.gpu, target)?.wait()
     }
 
-    /// Makes the next draw run a scene's simulation from its start.
+    /// Makes the next draw run the simulations of a stack on `scene` from their start.
     pub fn restart(&mut self, scene: &SceneId) {
-        if self.simulations.remove(scene).is_some() {
-            self.encoder.forget_bind_groups();
-        }
+        self.drop_simulations(|(first, _), _| first == scene);
     }
 
     /// Makes the next draw run every pass, changed or not.
     pub fn invalidate(&mut self) {
-        self.last = None;
+        self.lanes.values_mut().for_each(|lane| lane.drawn = None);
     }
 
     /// Turns timestamp queries on or off. They stay off on an adapter that has none.
@@ -151,7 +117,7 @@ impl Renderer {
 
     /// The memory of all targets now held.
     pub fn held_bytes(&self) -> u64 {
-        self.pool.bytes() + self.simulations.values().map(Simulation::bytes).sum::<u64>()
+        self.lanes.values().map(Lane::bytes).chain(self.simulations.values().map(Simulation::bytes)).sum()
     }
 
     fn checked<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
@@ -159,91 +125,158 @@ impl Renderer {
         let outcome = gpu.checked(|| work(self));
         if outcome.is_err() {
             // The caches may now hold invalid objects.
-            *self = Self { frames_drawn: self.frames_drawn, ..self.sibling() };
+            *self = Self { pictures_drawn: self.pictures_drawn, ..self.sibling() };
         }
         outcome
     }
 
-    fn draw_unchecked(&mut self, job: &Job<'_>) -> Result<Arc<Frame>> {
-        let steps_behind = self.simulate_unchecked(job, true)?;
-        let simulation = self.simulations.get(&job.scene.id);
-        let stepped = simulation.and_then(|simulation| simulation.plan.as_ref());
-        let plan = for_adapter(job.plan(stepped)?, &self.gpu);
-        let kept = format!("{:?}", job.keep);
-        match self.last.take() {
-            Some((frame, was_kept)) if frame.plan == plan && was_kept == kept && frame.steps_behind == steps_behind => {
-                return Ok(self.last.insert((frame, kept)).0.clone());
-            }
-            _ => {}
-        }
-
-        let layout = Layout::new(&plan.passes, job.keep, self.draws_float32);
-        if !self.pool.fits(&layout) {
+    fn drop_simulations(&mut self, is_dropped: impl Fn(&(SceneId, usize), &Simulation) -> bool) {
+        if self.simulations.extract_if(|key, simulation| is_dropped(key, simulation)).count() > 0 {
             self.encoder.forget_bind_groups();
         }
-        let attachments = self.pool.provide(&self.gpu, &layout)?;
-        let of_step = |origin: &Origin| simulation?.target(origin);
-        let lookup = |origin: &Origin| {
-            let own = plan.passes.iter().position(|pass| matches!(origin, Origin::Pass(name) if *name == pass.name));
-            own.map(|index| &attachments[index].output).or_else(|| of_step(origin)).map(|target| target.whole.clone())
-        };
-        self.encoder.run(&plan, &attachments, &lookup, self.timer.as_mut())?;
+    }
+
+    fn draw_unchecked(&mut self, job: &Job<'_>) -> Result<Arc<Frame>> {
+        // Let go first: it holds targets that the new frame may replace.
+        let last = self.last.take().filter(|last| last.picture.shape.size == job.size);
+        if self.lanes.extract_if(|layer, _| !job.layers().any(|drawn| drawn == *layer)).count() > 0 {
+            self.encoder.forget_bind_groups();
+        }
+        let steps_behind = self.simulate_unchecked(job, true)?;
+        let (step, mut below) = (job.document.step().saturating_sub(steps_behind), None);
+        for layer in job.layers() {
+            below = self.draw_layer(job, layer, job.now(layer, step), below, true)?;
+        }
         if let Some(timer) = &mut self.timer {
             timer.end_frame(&self.gpu);
         }
-
-        let step_passes = stepped.iter().flat_map(|plan| &plan.passes);
-        let step_passes = step_passes.filter_map(|pass| Some((pass, of_step(&Origin::Pass(pass.name.clone()))?)));
-        let passes = step_passes.chain(plan.passes.iter().zip(attachments.iter().map(|attached| &attached.output)));
-        let passes: Vec<DrawnPass> =
-            passes.map(|(pass, target)| DrawnPass { pass: pass.clone(), target: target.clone() }).collect();
-        let picture = passes
-            .last()
-            .map(|last| last.target.clone())
-            .ok_or_else(|| Error::Failed("the scene has no passes".into()))?;
-        let target_bytes = Layout::new(&plan.passes, Keep::Picture, self.draws_float32).bytes()
-            + simulation.map_or(0, Simulation::bytes);
-        self.frames_drawn += 1;
-        let frame = Arc::new(Frame { passes, picture, plan, steps_behind, target_bytes, serial: self.frames_drawn });
-        self.last = Some((frame.clone(), kept));
-        Ok(frame)
+        let picture =
+            below.map(|(_, picture)| picture).ok_or_else(|| Error::Failed("the scene has no passes".into()))?;
+        let is_same = |last: &Arc<Frame>| {
+            (last.serial, last.steps_behind, &last.picture.texture)
+                == (self.pictures_drawn, steps_behind, &picture.texture)
+        };
+        let frame = last.filter(is_same).unwrap_or_else(|| Arc::new(self.frame(job, picture, steps_behind)));
+        Ok(self.last.insert(frame).clone())
     }
 
-    fn simulate_unchecked(&mut self, job: &Job<'_>, times_last_step: bool) -> Result<u32> {
-        let id = &job.scene.id;
-        let steps_wanted = job.document.step() + 1;
-        let is_stale = |simulation: &Simulation| {
-            simulation.steps_run > steps_wanted || simulation.shader.as_ptr() != Arc::as_ptr(&job.scene.shader)
+    /// Returns its picture, for the next layer.
+    fn draw_layer(
+        &mut self,
+        job: &Job<'_>,
+        layer: usize,
+        moment: Moment,
+        below: Option<(Below, Target)>,
+        is_timed: bool,
+    ) -> Result<Option<(Below, Target)>> {
+        let (simulation, (below, target)) = (self.simulations.get(&key(job, layer)), below.unzip());
+        let plan = for_adapter(
+            job.plan(layer, moment, simulation.and_then(|simulation| simulation.plan.as_ref()), below)?,
+            &self.gpu,
+        );
+        let timer = self.timer.as_mut().filter(|_| is_timed);
+        let tools = Tools { gpu: &self.gpu, encoder: &mut self.encoder, timer, layer, below: target.as_ref() };
+        let drawn = self.lanes.entry(layer).or_default().draw(
+            tools,
+            plan,
+            job.keep.in_layer(layer),
+            simulation,
+            self.pictures_drawn + 1,
+        )?;
+        self.pictures_drawn = self.pictures_drawn.max(drawn.serial);
+        Ok(drawn.as_below(layer))
+    }
+
+    fn frame(&self, job: &Job<'_>, picture: Target, steps_behind: u32) -> Frame {
+        let mut frame = Frame {
+            passes: Vec::new(),
+            picture,
+            traits: Traits::default(),
+            steps_behind,
+            target_bytes: 0,
+            serial: self.pictures_drawn,
         };
-        if self.simulations.get(id).is_some_and(is_stale) {
-            self.restart(id);
+        for (layer, drawn) in job.layers().filter_map(|layer| Some((layer, self.lanes.get(&layer)?.drawn.as_ref()?))) {
+            let (simulation, below) =
+                (self.simulations.get(&key(job, layer)), frame.passes.last().map(|last| last.pass.name.clone()));
+            let stepped = simulation.iter().flat_map(|simulation| &simulation.plan).flat_map(|plan| &plan.passes);
+            let stepped =
+                stepped.filter_map(|pass| Some((pass, simulation?.target(&Origin::Pass(pass.name.clone()))?)));
+            let passes = stepped.chain(drawn.plan.passes.iter().zip(&drawn.targets));
+            frame.passes.extend(passes.map(|(pass, target)| DrawnPass {
+                pass: pass.qualified(layer, below.as_deref()),
+                target: target.clone(),
+            }));
+            frame.traits = frame.traits.with(drawn.plan.traits);
+            frame.target_bytes += Layout::new(&drawn.plan.passes, Keep::Picture, self.gpu.draws_float32()).bytes()
+                + simulation.map_or(0, Simulation::bytes);
         }
-        if self.simulations.extract_if(|_, simulation| simulation.shader.strong_count() == 0).count() > 0 {
-            self.encoder.forget_bind_groups();
+        frame
+    }
+
+    /// The simulations of a stack keep in step with each other.
+    fn simulate_unchecked(&mut self, job: &Job<'_>, times_last_step: bool) -> Result<u32> {
+        let is_current = |layer: usize, simulation: &Simulation| {
+            job.layers().any(|drawn| drawn == layer)
+                && simulation.shader.as_ptr() == Arc::as_ptr(&job.scenes[layer].shader)
+        };
+        self.drop_simulations(|(first, layer), simulation| {
+            simulation.shader.strong_count() == 0
+                || (*first == job.scenes[0].id && !job.picking && !is_current(*layer, simulation))
+        });
+        let Some(last) = job.last_simulation() else { return Ok(0) };
+        let steps_run = |renderer: &Self, layer: usize| {
+            renderer.simulations.get(&key(job, layer)).map_or(0, |simulation| simulation.steps_run)
+        };
+        let (steps_wanted, mut simulated) =
+            (job.document.step() + 1, job.layers().filter(|&layer| job.scenes[layer].is_simulation()));
+        if steps_run(self, last) > steps_wanted
+            || simulated.any(|layer| steps_run(self, layer) != steps_run(self, last))
+        {
+            self.restart(&job.scenes[0].id);
         }
-        if !job.scene.is_simulation() {
-            return Ok(0);
-        }
-        let simulation =
-            self.simulations.entry(id.clone()).or_insert_with(|| Simulation::new(Arc::downgrade(&job.scene.shader)));
-        let due = steps_wanted - simulation.steps_run;
-        let allowed = due.min(job.max_steps);
-        for taken in 1..=allowed {
-            let Some(plan) = job.step_plan(simulation.steps_run)? else { break };
-            let plan = for_adapter(plan, &self.gpu);
-            self.last = None;
-            simulation.step(
-                &self.gpu,
-                &mut self.encoder,
-                plan,
-                self.timer.as_mut().filter(|_| times_last_step && taken == allowed),
-            )?;
-            if taken % STEPS_BETWEEN_WAITS == 0 {
+        let first = steps_run(self, last);
+        let end = steps_wanted.min(first.saturating_add(job.max_steps));
+        for step in first..end {
+            let (is_timed, mut below) = (times_last_step && step + 1 == end, None);
+            for layer in job.layers().take_while(|&layer| layer <= last) {
+                self.step_layer(job, layer, step, below.clone(), is_timed)?;
+                if layer < last {
+                    below = self.draw_layer(job, layer, job.at_step(step), below, is_timed)?;
+                }
+            }
+            if (step + 1 - first) % STEPS_BETWEEN_WAITS == 0 {
                 self.gpu.wait()?;
             }
         }
-        Ok(due - allowed)
+        Ok(steps_wanted - end)
     }
+
+    fn step_layer(
+        &mut self,
+        job: &Job<'_>,
+        layer: usize,
+        step: u32,
+        below: Option<(Below, Target)>,
+        is_timed: bool,
+    ) -> Result<()> {
+        let (below, target) = below.unzip();
+        let Some(plan) = job.step_plan(layer, job.at_step(step), below)? else { return Ok(()) };
+        self.lanes.entry(layer).or_default().drawn = None;
+        let simulation = self
+            .simulations
+            .entry(key(job, layer))
+            .or_insert_with(|| Simulation::new(Arc::downgrade(&job.scenes[layer].shader)));
+        let timer = self.timer.as_mut().filter(|_| is_timed);
+        simulation.step(
+            Tools { gpu: &self.gpu, encoder: &mut self.encoder, timer, layer, below: target.as_ref() },
+            for_adapter(plan, &self.gpu),
+        )
+    }
+}
+
+fn key(job: &Job<'_>, layer: usize) -> (SceneId, usize) {
+    (job.scenes[0].id.clone(), layer)
 }
 
 fn for_adapter(mut plan: Plan, gpu: &Gpu) -> Plan {

@@ -4,9 +4,9 @@ use std::collections::HashMap;
 use std::sync::Weak;
 
 use super::encode::Encoder;
+use super::lane::Tools;
 use super::plan::Origin;
 use super::targets::{Attachments, Shape};
-use super::timings::Timer;
 use super::{Gpu, Pass, Plan, Rows, Target};
 use crate::error::Result;
 use crate::shader::Shader;
@@ -20,14 +20,17 @@ pub struct Simulation {
     pub plan: Option<Plan>,
     latest: HashMap<String, Target>,
     before: HashMap<String, Target>,
+    /// The depth and samples of passes that draw meshes.
+    working: Vec<Target>,
 }
 
 impl Simulation {
     pub fn new(shader: Weak<Shader>) -> Self {
-        Self { shader, steps_run: 0, plan: None, latest: HashMap::new(), before: HashMap::new() }
+        Self { shader, steps_run: 0, plan: None, latest: HashMap::new(), before: HashMap::new(), working: Vec::new() }
     }
 
-    pub fn step(&mut self, gpu: &Gpu, encoder: &mut Encoder, plan: Plan, timer: Option<&mut Timer>) -> Result<()> {
+    pub fn step(&mut self, tools: Tools<'_>, plan: Plan) -> Result<()> {
+        let Tools { gpu, encoder, timer, layer, below } = tools;
         let bytes_needed = |pass: &Pass| Shape::of(pass).bytes() * (1 + u64::from(is_fed_back(&plan, pass)));
         super::ensure_room(plan.passes.iter().map(bytes_needed).sum::<u64>().saturating_sub(self.bytes()))?;
         let mut spare = std::mem::take(&mut self.before);
@@ -52,12 +55,26 @@ impl Simulation {
                 }
             };
             self.latest.insert(pass.name.clone(), output.clone());
-            attachments.push(Attachments { output, multisampled: None, depth: None });
+            let mut working = |shape: Shape| {
+                let known = self.working.iter().position(|target| target.shape == shape).unwrap_or_else(|| {
+                    self.working.push(Target::new(gpu, &pass.name, shape));
+                    self.working.len() - 1
+                });
+                self.working[known].clone()
+            };
+            let [multisampled, depth] = shape.working_shapes(pass).map(|shape| shape.map(&mut working));
+            attachments.push(Attachments { output, multisampled, depth });
         }
+        self.working.retain(|target| plan.passes.iter().any(|pass| pass.size == target.shape.size));
         if !old.is_empty() || !spare.is_empty() {
             encoder.forget_bind_groups();
         }
-        encoder.run(&plan, &attachments, &|origin| self.target(origin).map(|target| target.whole.clone()), timer)?;
+        let lookup = |origin: &Origin| {
+            self.target(origin)
+                .or(below.filter(|_| matches!(origin, Origin::Below(_))))
+                .map(|target| target.whole.clone())
+        };
+        encoder.run(&plan, &attachments, &lookup, timer.map(|timer| (timer, layer)))?;
         self.steps_run += 1;
         self.plan = Some(plan);
         Ok(())
@@ -67,12 +84,12 @@ impl Simulation {
         match origin {
             Origin::Pass(name) => self.latest.get(name),
             Origin::Previous(name) => self.before.get(name),
-            Origin::Picture(..) => None,
+            Origin::Picture(..) | Origin::Below(_) => None,
         }
     }
 
     pub fn bytes(&self) -> u64 {
-        self.latest.values().chain(self.before.values()).map(|target| target.shape.bytes()).sum()
+        self.latest.values().chain(self.before.values()).chain(&self.working).map(|target| target.shape.bytes()).sum()
     }
 }
 

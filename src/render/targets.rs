@@ -40,6 +40,13 @@ impl Shape {
         Self { size: pass.size, format: pass.format, samples: 1, storage: pass.storage }
     }
 
+    /// What `pass` needs beside an output of this shape: its samples, and its depth.
+    pub fn working_shapes(self, pass: &Pass) -> [Option<Self>; 2] {
+        let working =
+            Self { samples: if pass.multisampled { MSAA_SAMPLES } else { 1 }, storage: Storage::default(), ..self };
+        [pass.multisampled.then_some(working), pass.has_depth().then_some(Self { format: Format::Depth, ..working })]
+    }
+
     pub fn bytes(self) -> u64 {
         let texels = u64::from(self.size.x) * u64::from(self.size.y) * u64::from(self.samples);
         let with_mips = if self.storage.has_mips { texels + texels / 3 } else { texels };
@@ -94,20 +101,16 @@ impl Layout {
                 busy_until[slot] = until;
                 slot
             };
-            let is_kept = keep == Keep::Everything || keep == Keep::Pass(&pass.name);
+            let is_kept = keep.has(&pass.name);
             let last_reader = passes.iter().rposition(|other| other.reads(&pass.name)).unwrap_or(index);
             let mut shape = Shape::of(pass);
-            if is_kept && index + 1 == passes.len() {
+            if is_kept && index + 1 == passes.len() && pass.format == Format::Rgba8 {
                 // To be inspected, the picture keeps the values it had before they became bytes.
                 shape.format = if pass.multisampled || !draws_float32 { Format::Rgba16 } else { Format::Rgba32 };
             }
-            let samples = if pass.multisampled { MSAA_SAMPLES } else { 1 };
-            let working = Shape { samples, storage: Storage::default(), ..shape };
-            attachments.push(Attachments {
-                output: claim(shape, if is_kept { usize::MAX } else { last_reader }),
-                multisampled: pass.multisampled.then(|| claim(working, index)),
-                depth: pass.has_depth().then(|| claim(Shape { format: Format::Depth, ..working }, index)),
-            });
+            let output = claim(shape, if is_kept { usize::MAX } else { last_reader });
+            let [multisampled, depth] = shape.working_shapes(pass).map(|shape| shape.map(|shape| claim(shape, index)));
+            attachments.push(Attachments { output, multisampled, depth });
         }
         Self { slots, passes: attachments }
     }

@@ -3,8 +3,8 @@
 use super::readback::Mapping;
 use super::{Gpu, MAX_PASSES};
 
-/// A simulation step and a picture, with a start and an end for each pass.
-const MAX_QUERIES: u32 = 4 * MAX_PASSES as u32;
+/// Of each layer a simulation step and a picture, with a start and an end for each pass.
+const MAX_QUERIES: u32 = (4 * MAX_PASSES * crate::document::MAX_LAYERS) as u32;
 
 /// Milliseconds by pass name, in order.
 #[derive(Clone, Debug, Default)]
@@ -47,12 +47,12 @@ impl Timer {
         self.in_flight.is_some()
     }
 
-    pub fn timestamps_for(&mut self, pass: &str) -> Option<wgpu::RenderPassTimestampWrites<'_>> {
-        if self.is_awaited() {
+    pub fn timestamps_for(&mut self, pass: String) -> Option<wgpu::RenderPassTimestampWrites<'_>> {
+        if self.is_awaited() || 2 * self.names.len() as u32 >= MAX_QUERIES {
             return None;
         }
         let start = 2 * self.names.len() as u32;
-        self.names.push(pass.to_owned());
+        self.names.push(pass);
         Some(wgpu::RenderPassTimestampWrites {
             query_set: &self.queries,
             beginning_of_pass_write_index: Some(start),

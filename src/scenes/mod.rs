@@ -8,16 +8,14 @@ mod foam;
 mod fog;
 mod glow;
 mod lava;
-mod smoke;
 
 use std::sync::Arc;
 
 pub use city::object_names;
 
-use crate::assets::Assets;
 use crate::document::SceneId;
 use crate::error::{Error, Result, unknown};
-use crate::render::{Job, Planner, Scene, Script};
+use crate::render::{Planner, Scene, Script};
 use crate::shader::Library;
 use crate::{dialects, wgsl};
 
@@ -50,11 +48,7 @@ pub const BUILT_IN: [BuiltIn; 9] = [
     BuiltIn { name: "bloom", poster_time: 0.0, director: Director::Picture(bloom::compose) },
     BuiltIn { name: "fog", poster_time: 1.0, director: Director::Picture(fog::compose) },
     BuiltIn { name: "foam", poster_time: 0.0, director: Director::Picture(foam::compose) },
-    BuiltIn {
-        name: "smoke",
-        poster_time: 6.0,
-        director: Director::Simulation { step: smoke::step, picture: smoke::compose },
-    },
+    BuiltIn { name: "smoke", poster_time: 6.0, director: Director::Annotations },
     BuiltIn {
         name: "fluid",
         poster_time: 1.5,
@@ -66,13 +60,16 @@ pub const BUILT_IN: [BuiltIn; 9] = [
 impl BuiltIn {
     #[cfg(test)]
     pub fn is_simulation(&self) -> bool {
-        matches!(self.director, Director::Simulation { .. })
+        load(&self.id(), &Library::default()).is_ok_and(|scene| scene.is_simulation())
     }
 
     pub fn id(&self) -> SceneId {
         SceneId::BuiltIn(self.name.into())
     }
 }
+
+/// Those that are offered as layers.
+pub const FILTERS: [&str; 4] = ["bloom", "glow", "blur", "searchlight"];
 
 pub fn built_in(name: &str) -> Result<&'static BuiltIn, String> {
     let found = BUILT_IN.iter().find(|scene| scene.name == name);
@@ -98,6 +95,6 @@ pub fn load(id: &SceneId, library: &Library) -> Result<Scene> {
     };
     let scene = Scene { id: id.clone(), name: id.name(), shader: Arc::new(shader), simulate, compose };
     // Planning a frame finds what is unbound or missing, while the last good scene still stands.
-    Job::new(&scene, &scene.document(), &Assets::new()).passes()?;
+    scene.passes()?;
     Ok(scene)
 }

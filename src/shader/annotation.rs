@@ -72,9 +72,11 @@ impl Subject {
     pub fn annotations(&self) -> &'static [&'static str] {
         match self {
             Self::Module => &["use", "preset", "off", "model"],
-            Self::Param(_) => &["range", "default", "log", "color", "choices", "objects", "group", "when", "restart"],
+            Self::Param(_) => {
+                &["range", "default", "log", "color", "choices", "objects", "group", "when", "restart", "was"]
+            }
             Self::Variable(_) => &["input", "default", "from", "previous"],
-            Self::Function(_) => &["scale", "rows", "format", "show"],
+            Self::Function(_) => &["scale", "rows", "format", "show", "mesh", "shape", "background", "repeat", "when"],
         }
     }
 }

@@ -12,7 +12,14 @@ pub const MAX_WHOLE: f32 = 16_777_216.0;
 pub fn param(name: &str, declared: &TypeInner, doc: &Doc) -> Result<Param, Fault> {
     let kind = kind(declared, doc)?;
     let default = default(&kind, doc)?;
-    Ok(Param { doc: doc.prose.clone(), restarts: doc.get("restart").is_some(), ..Param::new(name, kind, default) })
+    let in_format_1 =
+        doc.get("was").map(|was| kind.parse(&was.arguments).map_err(|cause| was.fault(cause))).transpose()?;
+    Ok(Param {
+        doc: doc.prose.clone(),
+        in_format_1,
+        restarts: doc.get("restart").is_some(),
+        ..Param::new(name, kind, default)
+    })
 }
 
 pub fn conditions(doc: &Doc, params: &[Param], inputs: &[Input]) -> Result<Vec<Condition>, Fault> {

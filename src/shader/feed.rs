@@ -24,6 +24,9 @@ pub enum Feed {
     TextureRect(String),
     /// A bit for each input that has a file.
     LoadedInputs,
+    /// The round that a repeated pass is in, from 0.
+    Iteration,
+    IsTransparent,
 
     Time,
     Step,

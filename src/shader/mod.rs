@@ -24,6 +24,9 @@ use crate::error::{Error, Result, unknown};
 use crate::files::Stamp;
 use crate::params::{Param, Preset, Values};
 
+/// What filters call the picture that they work on.
+pub const FILTERED_INPUTS: [&str; 3] = ["image", "inputImage", "tDiffuse"];
+
 pub struct Shader {
     pub source: Arc<Source>,
     pub code: Box<dyn Code>,
@@ -35,6 +38,8 @@ pub struct Shader {
     /// The changes that switch the effect off, for comparing.
     pub effect_off: Option<Values>,
     pub inputs: Vec<Input>,
+    /// Those that its file declares, which the engine's own passes must not take.
+    pub pass_names: Vec<String>,
     /// What the shader asks for and we could only stand in for.
     pub notices: Vec<String>,
     /// Files that would be a part of it if they were there.
@@ -55,6 +60,14 @@ pub struct Input {
     pub kind: AssetKind,
     /// What is read while no file is given.
     pub fallback: Option<Fallback>,
+    /// It is read through a sampler that may use mip levels.
+    pub has_mips: bool,
+}
+
+impl Input {
+    pub fn new(name: &str, kind: AssetKind, doc: &str) -> Self {
+        Self { name: name.into(), doc: doc.into(), kind, fallback: None, has_mips: false }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -115,6 +128,12 @@ impl Shader {
             .stamps()
             .map(|(path, stamp)| (path, Some(stamp)))
             .chain(self.awaited.iter().map(|path| (path, None)))
+    }
+
+    /// The input that reads what the layers before this one drew.
+    pub fn layer_input(&self) -> Option<&Input> {
+        let mut pictures = self.inputs.iter().filter(|input| matches!(input.kind, AssetKind::Picture(_)));
+        pictures.clone().find(|input| FILTERED_INPUTS.contains(&input.name.as_str())).or(pictures.next())
     }
 
     pub fn input(&self, name: &str) -> Result<&Input, String> {

@@ -69,6 +69,8 @@ pub enum Filter {
     NearestTexelAndLevel,
     NearestLevel,
     Trilinear,
+    /// Trilinear when it shrinks, and nearest when it enlarges.
+    SharpTexels,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -6,9 +6,9 @@ use std::path::Path;
 use super::Subject;
 use crate::assets::picture::MAX_PICTURE_BYTES;
 use crate::assets::{self, Assets};
-use crate::document::{MAX_STORED_BYTES, PNG_KEYWORD, SceneId, Stored};
+use crate::document::{MAX_STORED_BYTES, PNG_KEYWORD, SceneId, Stored, qualified};
 use crate::error::{Error, InFile, Result};
-use crate::shader::{Input, Library};
+use crate::shader::Library;
 use crate::{dialects, files, scenes};
 
 /// What a file is to us, when it is not an input for some scene.
@@ -40,7 +40,7 @@ impl SceneFile {
                     other => other,
                 })?;
                 let mut subject = Subject::new(scene);
-                warnings.extend(subject.apply(stored));
+                warnings.extend(subject.apply(stored, library));
                 Ok(subject)
             }
         }
@@ -48,22 +48,15 @@ impl SceneFile {
 }
 
 impl Subject {
-    /// Lays stored settings over the document, and returns the warnings.
-    pub fn apply(&mut self, stored: &Stored) -> Vec<String> {
-        let shader = &self.scene.shader;
-        let inputs: Vec<&str> = shader.inputs.iter().map(|input| input.name.as_str()).collect();
-        stored.apply(&mut self.document, &shader.params, &inputs)
-    }
-
-    /// The input that a file goes to when none is named: the first of its kind that is not in
-    /// `taken`, so that two pictures fill two inputs.
-    pub fn input_for(&self, path: &Path, taken: &[String]) -> Result<&Input, String> {
-        let mut suitable = self.scene.shader.inputs.iter().filter(|input| input.kind.suits(path));
-        suitable.find(|input| !taken.contains(&input.name)).ok_or_else(|| {
-            let kind = if files::extension(path) == "obj" { "model" } else { "picture" };
-            let further =
-                if self.scene.shader.inputs.iter().any(|input| input.kind.suits(path)) { "further " } else { "" };
-            format!("{}: the scene `{}` has no {further}{kind} input", path.display(), self.scene.name)
+    /// The qualified name of the input that a file goes to when none is named: the layer's first of its
+    /// kind that is not in `taken`, so that two pictures fill two inputs.
+    pub fn input_for(&self, layer: usize, path: &Path, taken: &[String]) -> Result<String, String> {
+        let suitable =
+            self.free_inputs(layer).filter(|input| input.kind.suits(path)).map(|input| qualified(layer, &input.name));
+        suitable.clone().find(|name| !taken.contains(name)).ok_or_else(|| {
+            let kind = if assets::is_model(path) { "model" } else { "picture" };
+            let further = if suitable.count() > 0 { "further " } else { "" };
+            format!("{}: the scene `{}` has no {further}{kind} input", path.display(), self.scenes[layer].name)
         })
     }
 
@@ -71,15 +64,18 @@ impl Subject {
     /// any other came from stored settings, and is dropped with a warning.
     pub fn load_inputs(&mut self, max_side: u32, required: &[String], warnings: &mut Vec<String>) -> Result<()> {
         let mut assets = Assets::new();
-        for (name, path) in &self.document.look.inputs {
-            let kind = self.scene.shader.input(name).map_err(Error::Usage)?.kind;
+        for (name, path) in &self.document.look.inputs() {
+            let kind = self.input(name).map_err(Error::Usage)?.kind;
             match kind.load(path, max_side, warnings) {
                 Ok(asset) => drop(assets.insert(name.clone(), asset)),
                 Err(error) if required.contains(name) => return Err(error),
-                Err(error) => warnings.push(format!("the input `{name}` is missing and was left out: {error}")),
+                Err(error) => {
+                    warnings.push(format!("the input `{name}` is missing and was left out: {error}"));
+                    self.document.look.set_input(name, None);
+                }
             }
         }
-        self.document.look.inputs.retain(|name, _| assets.contains_key(name));
+
         self.assets = assets;
         Ok(())
     }

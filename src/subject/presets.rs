@@ -7,6 +7,8 @@ use super::Subject;
 use crate::atomic::{self, Existing};
 use crate::document::{Document, Naming, SceneId, Stored};
 use crate::error::{Error, InFile, Result, unknown};
+use crate::render::Scene;
+use crate::shader::Library;
 use crate::{files, params};
 
 const MAX_NAME_BYTES: usize = 120;
@@ -60,8 +62,15 @@ impl Config {
         names
     }
 
-    pub fn save_preset(&self, document: &Document, name: &str, existing: Existing) -> Result<PathBuf> {
-        write_settings(&document.look_table(Naming::Absolute), &self.preset_path(&document.scene, name)?, existing)
+    /// A preset of the first layer holds the whole stack. One of a later layer holds that layer.
+    pub fn save_preset(&self, document: &Document, layer: usize, name: &str, existing: Existing) -> Result<PathBuf> {
+        let own = &document.look.layers[layer];
+        let table = if layer == 0 {
+            document.look_table(Naming::Absolute)
+        } else {
+            Document::new(own.clone()).look_table(Naming::Absolute)
+        };
+        write_settings(&table, &self.preset_path(&own.scene, name)?, existing)
     }
 
     pub fn rename_preset(&self, scene: &SceneId, from: &str, to: &str) -> Result<()> {
@@ -80,23 +89,33 @@ impl Config {
         fs::remove_file(&path).in_file(&path)
     }
 
-    /// Sets the subject's parameters to a built-in or saved preset's, and returns any warnings.
-    /// A saved preset also brings its camera, and names its inputs.
-    pub fn apply_preset(&self, subject: &mut Subject, name: &str) -> Result<Vec<String>> {
-        let shader = subject.scene.shader.clone();
-        let saved = self.preset_names(&subject.scene.id);
+    /// Sets a layer's parameters to a built-in or saved preset's, and returns any warnings.
+    /// A saved preset also names its inputs, and brings the first layer its camera and its stack.
+    pub fn apply_preset(
+        &self,
+        subject: &mut Subject,
+        layer: usize,
+        name: &str,
+        library: &Library,
+    ) -> Result<Vec<String>> {
+        let Scene { shader, id, .. } = subject.scenes[layer].clone();
+        let saved = self.preset_names(&id);
         let mut values = params::defaults(&shader.params);
         if let Some(preset) = shader.presets.iter().find(|preset| preset.name == name) {
             values.extend(preset.values.clone());
         } else if saved.iter().any(|known| known == name) {
-            let stored = Stored::open(&self.preset_folder(&subject.scene.id)?.join(format!("{name}.toml")))?;
-            (subject.document.look.values, subject.document.look.orbit) = (values, Default::default());
-            return Ok(subject.apply(&stored));
+            let stored = Stored::open(&self.preset_folder(&id)?.join(format!("{name}.toml")))?;
+            subject.document.look.layers[layer].values = values;
+            if layer > 0 {
+                return Ok(subject.apply_to_layer(layer, &stored));
+            }
+            subject.document.look.orbit = Default::default();
+            return Ok(subject.apply(&stored, library));
         } else if name != DEFAULT_PRESET {
             let built_in = shader.presets.iter().map(|preset| preset.name.clone());
             return Err(Error::Usage(unknown("preset", name, built_in.chain(saved))));
         }
-        subject.document.look.values = values;
+        subject.document.look.layers[layer].values = values;
         Ok(Vec::new())
     }
 

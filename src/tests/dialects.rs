@@ -87,7 +87,7 @@ fn a_buffer_is_read_as_its_latest_finished_picture() {
     assert_near(bench.at(0.055).pass("image").centre(), [4.0, 43.0, 0.05], 1e-6);
     assert_near(bench.pass("buffer_a").at(0, 3), [4.0, 32.0, 0.5], 0.0);
     assert_near(bench.set("STEP=2").pass("image").centre(), [8.0, 83.0, 0.05], 1e-6);
-    let shader = &bench.subject.scene.shader;
+    let shader = &bench.subject.scene().shader;
     assert_eq!((shader.about.as_str(), shader.credit.author.as_deref()), ("See this [1]", Some("us")));
 }
 
@@ -113,7 +113,7 @@ fn a_buffer_has_mip_levels_and_no_feedback_needs_no_replay() {
     );
     let mut bench = from_text("a.json", &shadertoy(&[image, tab("buffer", 257, &[], "c.rg = p;")]));
     bench.subject.document.size = UVec2::new(7, 5);
-    assert!(!bench.subject.scene.is_simulation());
+    assert!(!bench.subject.is_simulation());
     assert_near(bench.at(0.123).pass("image").centre(), [3.5, 2.5, 0.123], 1e-5);
 }
 
@@ -127,8 +127,8 @@ fn each_channel_has_its_own_filter_wrap_and_flip() {
     let common = json!({ "type": "common", "code": "vec4 tap(sampler2D s, vec2 uv) { return texture(s, uv); }" });
     let bench = from_text("a.json", &shadertoy(&[common, tab("image", 37, &channels, statements)]));
     assert!(
-        bench.subject.notices().all(|notice| notice.contains("q.png is not beside"))
-            && bench.subject.notices().count() == 4
+        bench.subject.notices(0).all(|notice| notice.contains("q.png is not beside"))
+            && bench.subject.notices(0).count() == 4
     );
     quarters().save(bench.folder.path().join("q.png")).unwrap();
     let mut bench = reopened(bench, "a.json");
@@ -183,7 +183,7 @@ fn missing_media_are_stood_in_for_in_kind_and_live_ones_are_at_rest() {
         image.places().all(|(x, y)| image.at(x, y).y == 0.0 && (image.at(x, y).z - 1.5).abs() < 0.01)
             && image.at(0, 0) != image.at(1, 0)
     );
-    let notices: Vec<&String> = bench.subject.notices().collect();
+    let notices: Vec<&String> = bench.subject.notices(0).collect();
     assert!(
         notices[0].contains("f735bee5b64e.png") && notices[1].contains("keyboard") && notices[2].contains("sound"),
         "{notices:?}"
@@ -203,7 +203,7 @@ fn an_accounts_export_has_other_field_names_and_many_shaders() {
     assert!(error.contains("all.json [Buffer B]:2:47: `no`"), "{error}");
     let mut second = reopened(bench, "all.json#two");
     assert_eq!(
-        (pass_names(&second).as_str(), second.pass("image").centre().x, second.subject.scene.name.as_str()),
+        (pass_names(&second).as_str(), second.pass("image").centre().x, second.subject.scene().name.as_str()),
         ("buffer_b image", 2.0, "two")
     );
 }
@@ -222,7 +222,7 @@ fn the_vs_code_extensions_lines_make_passes_and_controls() {
     let mut bench = reopened(bench, "a.glsl");
     assert_eq!(pass_names(&bench), "count image");
     assert_near(bench.at(time_of_step(2)).pass("image").centre(), [6.0, 0.5, 1.0], 0.0);
-    let params = &bench.subject.scene.shader.params;
+    let params = &bench.subject.scene().shader.params;
     assert_eq!((params[0].kind.range().unwrap().max, params[1].kind.name()), (5.0, "color"));
 }
 
@@ -254,7 +254,7 @@ fn isf_inputs_and_built_ins() {
         [3.0, 7.0]
     );
     assert_eq!(bench.at(0.0).pass("image").at(3, 0).z, 0.0);
-    let shader = &bench.subject.scene.shader;
+    let shader = &bench.subject.scene().shader;
     assert_eq!(
         (shader.inputs[0].name.as_str(), shader.credit.author.as_deref(), shader.params[0].label.as_deref()),
         ("inputImage", Some("us"), Some("How much"))
@@ -327,7 +327,7 @@ fn a_tutorials_shader_gets_its_usual_names_and_controls_for_the_rest() {
     let mut bench = from_text("a.frag", text);
     let image = bench.input("tDiffuse", quarters()).stroke(&[(0.0, 0.5, 0.25)]).at(2.0).pass("image");
     assert_eq!([0, 3, 7].map(|x| image.at(x, 0).to_array()), [[1.0, 0.0, 0.0], [4.0, 3.0, 10.0], [3.0, 5.0, 2.0]]);
-    let names: Vec<&str> = bench.subject.scene.shader.params.iter().map(|param| param.name.as_str()).collect();
+    let names: Vec<&str> = bench.subject.scene().shader.params.iter().map(|param| param.name.as_str()).collect();
     assert_eq!(names, ["opacity", "shift", "count", "cells"]);
 }
 

@@ -45,14 +45,13 @@ fn every_scene_reopens_from_its_png_to_the_same_pixels() {
     for scene in &BUILT_IN {
         let mut bench = Bench::new(scene.name, 121, 77);
         let usual = bench.at(0.217).picture();
-        if bench.subject.scene.shader.input("image").is_ok() && scene.name != "bloom" {
+        if bench.subject.scene().shader.input("image").is_ok() && scene.name != "bloom" {
             bench.input("image", detailed(50, 40));
         }
-        let Subject { scene: loaded, document, .. } =
-            &mut bench.stroke(&[(0.01, 0.2, 0.3), (0.217, 0.7, 0.61)]).subject;
-        let defaults = document.look.values.clone();
-        document.look.values =
-            loaded.shader.params.iter().map(|param| (param.name.clone(), value_at(&param.kind, 0.3137))).collect();
+        let Subject { scenes, document, .. } = &mut bench.stroke(&[(0.01, 0.2, 0.3), (0.217, 0.7, 0.61)]).subject;
+        let defaults = document.look.layers[0].values.clone();
+        document.look.layers[0].values =
+            scenes[0].shader.params.iter().map(|param| (param.name.clone(), value_at(&param.kind, 0.3137))).collect();
         document.look.orbit = Orbit { yaw: 12.3, pitch: 4.56, zoom: 1.1, pan: Vec3::splat(0.01) };
         document.history.record(Earlier { until: 5, values: defaults, size: Some(UVec2::new(90, 90)) });
         document.supersample = 2;
@@ -116,7 +115,10 @@ fn what_is_wrong_in_a_file_is_a_warning_and_the_rest_loads() {
     ] {
         let (subject, warnings) = reopen(&write(folder.path(), "mine.toml", bytes));
         let look = subject.document.look;
-        assert_eq!(["near", "fov", "color"].map(|name| look.values[name].to_string()), ["1.1", "45", "1,0,0"]);
+        assert_eq!(
+            ["near", "fov", "color"].map(|name| look.layers[0].values[name].to_string()),
+            ["1.1", "45", "1,0,0"]
+        );
         assert_eq!((look.orbit.yaw, look.orbit.zoom), (10.0, 1.0));
         let expected = ["unknown key `colour`", "`time = -4`", "range 0 to 40", "did you mean far?", "`zoom = nan`"];
         assert!(
@@ -133,9 +135,9 @@ fn what_is_wrong_in_a_file_is_a_warning_and_the_rest_loads() {
 #[test]
 fn a_newer_format_is_refused_and_left_untouched() {
     let folder = tempfile::tempdir().unwrap();
-    let text = "format = 2\nscene = \"fog\"\n";
+    let text = "format = 3\nscene = \"fog\"\n";
     let path = write(folder.path(), "future.toml", text);
-    assert!(Stored::open(&path).unwrap_err().to_string().contains("format 2 is newer"));
+    assert!(Stored::open(&path).unwrap_err().to_string().contains("format 3 is newer"));
     assert!(write_settings(&toml::Table::new(), &path, Existing::Replace).is_err());
     assert_eq!(std::fs::read_to_string(path).unwrap(), text);
 }
@@ -144,19 +146,22 @@ fn a_newer_format_is_refused_and_left_untouched() {
 fn presets_are_saved_renamed_and_deleted_without_harming_others() {
     let folder = tempfile::tempdir().unwrap();
     let (config, mut subject) = (Config::at(folder.path()), built_in("fog"));
-    let id = subject.scene.id.clone();
-    config.save_preset(&subject.document, "other", Existing::Refuse).unwrap();
-    subject.document.look.values.insert("fov".into(), Value::Number(33.0));
-    config.save_preset(&subject.document, "晨雾 v1.2", Existing::Refuse).unwrap();
+    let id = subject.scene().id.clone();
+    config.save_preset(&subject.document, 0, "other", Existing::Refuse).unwrap();
+    subject.document.look.layers[0].values.insert("fov".into(), Value::Number(33.0));
+    config.save_preset(&subject.document, 0, "晨雾 v1.2", Existing::Refuse).unwrap();
     assert!(
         config.rename_preset(&id, "晨雾 v1.2", "other").is_err()
-            && config.save_preset(&subject.document, "../up", Existing::Replace).is_err()
+            && config.save_preset(&subject.document, 0, "../up", Existing::Replace).is_err()
     );
     config.rename_preset(&id, "晨雾 v1.2", "dawn").unwrap();
     config.delete_preset(&id, "other").unwrap();
     assert_eq!(config.preset_names(&id), ["dawn"]);
     let mut fresh = built_in("fog");
-    assert!(config.apply_preset(&mut fresh, "dawn").unwrap().is_empty() && fresh.document == subject.document);
+    assert!(
+        config.apply_preset(&mut fresh, 0, "dawn", &Library::default()).unwrap().is_empty()
+            && fresh.document == subject.document
+    );
 }
 
 #[test]
@@ -182,7 +187,8 @@ fn format_1_files_open_whole() {
     let look = &preset.document.look;
     assert_eq!((warnings.len(), look.orbit.yaw, preset.assets.len()), (0, 20.5, 1));
     assert_eq!(
-        ["strength", "tint_2", "selection", "tone_map", "selective"].map(|name| look.values[name].to_string()),
+        ["strength", "tint_2", "selection", "tone_map", "selective"]
+            .map(|name| look.layers[0].values[name].to_string()),
         ["0.75", "1,0.5,0.25", "2,5", "aces", "true"]
     );
 
@@ -198,9 +204,12 @@ fn format_1_files_open_whole() {
         ),
         (0, 0.5, 2, 4, 1)
     );
-    let (early_values, early_size) = document.history.settings_at(11, &document.look.values, document.size);
-    assert_eq!((document.size.to_array(), document.look.values["color"].to_string()), ([96, 54], "1,0.8,0.6".into()));
-    assert_eq!((early_size.to_array(), &early_values["wind_speed"]), ([60, 60], &Value::Number(0.8)));
+    let (early, early_size) = document.history.settings_at(11, &document.look, document.size);
+    assert_eq!(
+        (document.size.to_array(), document.look.layers[0].values["color"].to_string()),
+        ([96, 54], "1,0.8,0.6".into())
+    );
+    assert_eq!((early_size.to_array(), &early.layers[0].values["wind_speed"]), ([60, 60], &Value::Number(0.8)));
     assert_eq!(document.pointer.position(0.3), Some(Vec2::splat(0.8)));
 
     let (copy, mut warnings) = (tempfile::tempdir().unwrap(), Vec::new());
@@ -212,8 +221,8 @@ fn format_1_files_open_whole() {
     );
     for (id, stored) in &state.scenes {
         let mut subject = built_in(&id.name());
-        warnings.extend(subject.apply(stored));
-        assert!(subject.document.look != subject.scene.document().look);
+        warnings.extend(subject.apply(stored, &Library::default()));
+        assert!(subject.document.look != subject.scene().document().look);
     }
     assert_eq!(warnings, Vec::<String>::new());
 }
@@ -235,18 +244,18 @@ fn arbitrary_settings_round_trip() {
     );
     proptest!(seeded(300), |(((scene, shares, time, size, supersample), (yaw, pitch, zoom, pan), strokes, (file_name, until)) in strategy)| {
         let mut subject = subjects[scene].clone();
-        let shader = subject.scene.shader.clone();
+        let shader = subject.scene().shader.clone();
         let values = |skipped: usize| shader.params.iter().zip(&shares[skipped..]).map(|(param, share)| (param.name.clone(), value_at(&param.kind, *share))).collect();
         let mut document = Document { time, size: size.into(), supersample, ..subject.document.clone() };
-        (document.look.values, document.look.orbit) = (values(0), Orbit { yaw, pitch, zoom, pan: Vec3::new(pan, -pan, 0.0) });
-        document.look.inputs.extend(shader.inputs.iter().map(|input| (input.name.clone(), crate::files::absolute(Path::new(&file_name)))));
+        (document.look.layers[0].values, document.look.orbit) = (values(0), Orbit { yaw, pitch, zoom, pan: Vec3::new(pan, -pan, 0.0) });
+        document.look.layers[0].inputs.extend(shader.inputs.iter().map(|input| (input.name.clone(), crate::files::absolute(Path::new(&file_name)))));
         document.history.record(Earlier { until, values: values(7), size: Some(UVec2::new(size.1, size.0)) });
         for mut stroke in strokes {
             stroke.sort_by(|a: &(f64, f32, f32), b| a.0.total_cmp(&b.0));
             document.pointer.strokes.push(stroke.into_iter().map(|(time, x, y)| Sample { time, position: Vec2::new(x, y) }).collect());
         }
         let stored = Stored::parse(&document.table(Naming::Absolute).to_string(), Path::new("any.toml")).unwrap();
-        prop_assert_eq!(subject.apply(&stored), Vec::<String>::new());
+        prop_assert_eq!(subject.apply(&stored, &Library::default()), Vec::<String>::new());
         prop_assert_eq!(subject.document, document);
     });
 }

@@ -39,7 +39,7 @@ fn a_still_scene_is_not_drawn_again_when_only_time_or_the_pointer_moves() {
     let mut bench = Bench::new("glow", 64, 64);
     let first = bench.renderer.draw(&bench.subject.job()).unwrap();
     bench.at(3.0).stroke(&[(3.0, 0.1, 0.1)]);
-    assert!(!first.plan.moves && bench.renderer.draw(&bench.subject.job()).unwrap().serial == first.serial);
+    assert!(!first.traits.moves && bench.renderer.draw(&bench.subject.job()).unwrap().serial == first.serial);
     bench.set("gamma=2");
     assert_ne!(bench.renderer.draw(&bench.subject.job()).unwrap().serial, first.serial);
 }

@@ -48,7 +48,7 @@ fn every_kind_of_parameter_reaches_the_shader() {
     let mut bench = Bench::of(open(text).unwrap(), 8, 4);
     assert_near(bench.pass("first").centre(), [0.25, -3.0, 3.0], 0.0);
     assert_near(bench.set("bare=0.5").at(4.0).pass("second").centre(), [128.0 / 255.0, 4.0, 6.5], 1e-3);
-    let (params, values) = (&bench.subject.scene.shader.params, &bench.subject.document.look.values);
+    let (params, values) = (&bench.subject.scene().shader.params, &bench.subject.document.look.layers[0].values);
     assert_eq!(
         (params[0].doc.as_str(), &params[0].kind),
         ("A gain. Write to me@example.org.", &Kind::Float(Range::logarithmic(-1.0, 2.0)))
@@ -125,14 +125,18 @@ fn faults_give_the_users_own_file_line_and_column() {
 fn a_shader_saved_by_a_windows_editor_loads() {
     let text = format!("\u{feff}//! Grey.\n{FLAT}").replace('\n', "\r\n");
     for bytes in [text.clone().into_bytes(), text.encode_utf16().flat_map(u16::to_le_bytes).collect()] {
-        assert_eq!(open(bytes).unwrap().scene.shader.about, "Grey.");
+        assert_eq!(open(bytes).unwrap().scene().shader.about, "Grey.");
     }
 }
 
 #[test]
 fn the_tutorials_shader_leaves_a_fading_trail() {
     let page = include_str!("../../docs/tutorial.md");
-    let text = page.rsplit("```wgsl").next().unwrap().split("```").next().unwrap();
+    let listings: Vec<&str> = page.split("```wgsl").skip(1).map(|rest| rest.split("```").next().unwrap()).collect();
+    assert!(
+        open(listings[0]).is_ok() && open(listings[..2].concat().replace("0.02, 0.04", "0.02, params.radius")).is_ok()
+    );
+    let text = listings[2];
     let mut bench = Bench::of(open(text).unwrap(), 200, 100);
     bench.stroke(&[(0.0, 0.1, 0.5), (0.5, 0.9, 0.5)]).set("comet=false rise=0 lifetime=1").at(0.5);
     assert_eq!(bench.subject.job().passes().unwrap().len(), 2);

@@ -65,10 +65,10 @@ impl Bench {
     /// Takes `a=1 b=2`.
     pub fn set(&mut self, assignments: &str) -> &mut Self {
         for assignment in assignments.split_whitespace() {
-            let value = params::parse_assignment(&self.subject.scene.shader.params, assignment).unwrap();
-            self.subject.document.look.values.extend([value]);
+            let value = params::parse_assignment(&self.subject.scene().shader.params, assignment).unwrap();
+            self.subject.document.look.layers[0].values.extend([value]);
         }
-        self.renderer.restart(&self.subject.scene.id);
+        self.renderer.restart(&self.subject.scene().id);
         self
     }
 
@@ -84,7 +84,7 @@ impl Bench {
     }
 
     pub fn file(&mut self, input: &str, path: &Path) -> &mut Self {
-        self.subject.document.look.inputs.insert(input.into(), path.into());
+        self.subject.document.look.layers[0].inputs.insert(input.into(), path.into());
         self.subject.load_inputs(self.renderer.gpu.max_side(), &[input.into()], &mut Vec::new()).unwrap();
         self
     }

@@ -139,7 +139,7 @@ impl Shell {
 
 impl Running {
     fn open(event_loop: &ActiveEventLoop, launch: Launch, proxy: EventLoopProxy<Wake>) -> Result<Self> {
-        let title = title(&launch.subject.scene.name);
+        let title = title(&launch.subject.scene().name);
         let size = LogicalSize::new(launch.window_size.x, launch.window_size.y);
         let attributes = Window::default_attributes()
             .with_title(&title)
@@ -209,7 +209,7 @@ impl Running {
     }
 
     fn follow_app(&mut self) {
-        let title = title(&self.app.state.workspace.tab.subject.scene.name);
+        let title = title(&self.app.state.workspace.tab.subject.scene().name);
         if title != self.title {
             self.window.set_title(&title);
             self.title = title;

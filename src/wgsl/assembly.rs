@@ -1,10 +1,14 @@
 //! One WGSL text made of a scene's file, the shared files it uses, and generated declarations.
 
+use std::path::{Path, PathBuf};
+
 use crate::error::{Result, unknown};
+use crate::files;
 use crate::shader::{Docs, Fault, Library, ShaderFile, Source, Subject, is_identifier, public_name};
 
 /// `frame.loaded_inputs` has a bit for each.
 pub const MAX_INPUTS: usize = 8;
+const MAX_USED_FILES: usize = 64;
 
 #[derive(Debug, Default)]
 pub struct Assembly {
@@ -12,34 +16,62 @@ pub struct Assembly {
     pub docs: Docs,
 }
 
+#[derive(PartialEq)]
+enum Used {
+    Shared(String),
+    Beside(PathBuf),
+}
+
+impl Used {
+    fn named(name: &str, folder: &Path) -> Result<Self, String> {
+        if !name.ends_with(".wgsl") {
+            let known = Library::shared_names().find(|known| *known == name);
+            return known
+                .map(|_| Self::Shared(name.into()))
+                .ok_or_else(|| unknown("shared file", name, Library::shared_names()));
+        }
+        let path = files::named_in(folder, name).map_err(|error| error.to_string())?;
+        path.canonicalize().map(Self::Beside).map_err(|cause| format!("{}: {cause}", path.display()))
+    }
+}
+
 impl Assembly {
     pub fn new(scene: ShaderFile, library: &Library) -> Result<Self> {
         let mut assembly = Self::default();
-        let mut used = vec!["prelude".to_owned()];
+        let mut used = vec![Used::Shared("prelude".into())];
         assembly.append(scene, &mut used)?;
         let mut appended = 0;
-        while let Some(name) = used.get(appended) {
-            assembly.append(library.read(&format!("lib/{name}.wgsl"))?, &mut used)?;
+        while let Some(next) = used.get(appended) {
+            let file = match next {
+                Used::Shared(name) => library.read(&format!("lib/{name}.wgsl"))?,
+                Used::Beside(path) => ShaderFile::open(path)?,
+            };
+            assembly.append(file, &mut used)?;
             appended += 1;
         }
         assembly.source.text += &assembly.generated().map_err(|fault| assembly.source.error(fault))?;
         Ok(assembly)
     }
 
-    fn append(&mut self, file: ShaderFile, used: &mut Vec<String>) -> Result<()> {
+    fn append(&mut self, file: ShaderFile, used: &mut Vec<Used>) -> Result<()> {
+        let folder = files::folder(&file.path).to_owned();
         let span = self.source.add(file);
         let docs = Docs::scan(&self.source.text[span.clone()], span.start).map_err(|fault| self.source.error(fault))?;
         for annotation in docs.of(&Subject::Module).all("use") {
             for name in annotation.arguments.split(',').map(str::trim) {
-                if !Library::shared_names().any(|known| known == name) {
-                    return Err(self.source.error(annotation.fault(unknown(
-                        "shared file",
-                        name,
-                        Library::shared_names(),
-                    ))));
+                let file = Used::named(name, &folder).map_err(|cause| self.source.error(annotation.fault(cause)))?;
+                if used.len() > MAX_USED_FILES {
+                    return Err(self
+                        .source
+                        .error(annotation.fault(format!("over the limit of {MAX_USED_FILES} files"))));
                 }
-                if !used.iter().any(|known| known == name) {
-                    used.push(name.to_owned());
+                let is_scene = self
+                    .source
+                    .stamps()
+                    .next()
+                    .is_some_and(|(scene, _)| scene.canonicalize().is_ok_and(|scene| file == Used::Beside(scene)));
+                if !is_scene && !used.contains(&file) {
+                    used.push(file);
                 }
             }
         }

@@ -18,15 +18,10 @@ pub fn inputs(docs: &Docs) -> Result<Vec<Input>, Fault> {
             other => return Err(input.fault(unknown("encoding", other, ["linear", "data"]))),
         };
         let fallback = doc.get("default").map(|default| Fallback::Embedded(default.arguments.clone()));
-        inputs.push(Input {
-            name: public_name(name).into(),
-            doc: doc.prose.clone(),
-            kind: AssetKind::Picture(encoding),
-            fallback,
-        });
+        inputs.push(Input { fallback, ..Input::new(public_name(name), AssetKind::Picture(encoding), &doc.prose) });
     }
     if let Some(model) = docs.of(&Subject::Module).get("model") {
-        inputs.push(Input { name: "model".into(), doc: model.note.clone(), kind: AssetKind::Model, fallback: None });
+        inputs.push(Input::new("model", AssetKind::Model, &model.note));
     }
     Ok(inputs)
 }

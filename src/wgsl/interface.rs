@@ -4,7 +4,7 @@ use naga::valid::ModuleInfo;
 use naga::{Binding, Module, TypeInner};
 
 use crate::shader::{
-    Doc, Docs, Entry, Fault, Feed, Filter, Form, Resource, ResourceKind, Sampling, Subject, Wrap, public_name,
+    Doc, Docs, Entry, Fault, Feed, Filter, Form, Program, Resource, ResourceKind, Sampling, Subject, Wrap, public_name,
 };
 
 pub fn resources(module: &Module, docs: &Docs) -> Result<Vec<Resource>, Fault> {
@@ -30,6 +30,8 @@ fn feed(uniform: &str, field: &str) -> Feed {
         ("frame", "aspect") => Feed::Aspect,
         ("frame", "unit") => Feed::Unit,
         ("frame", "loaded_inputs") => Feed::LoadedInputs,
+        ("frame", "iteration") => Feed::Iteration,
+        ("frame", "is_transparent") => Feed::IsTransparent,
         ("clock", "time") => Feed::Time,
         ("clock", "dt") => Feed::StepLength,
         ("clock", "step") => Feed::Step,
@@ -50,6 +52,16 @@ fn sampling(name: &str) -> Sampling {
         _ => (Filter::NearestLevel, Wrap::Clamp),
     };
     Sampling { filter, wrap }
+}
+
+/// Whether some pass reads the texture `name` and has a sampler that repeats, so that it may be seen shrunken.
+pub fn is_tiled(program: &Program, name: &str) -> bool {
+    program.entries.iter().any(|entry| {
+        let used = || entry.uses.iter().map(|&binding| &program.resources[binding]);
+        used().any(|resource| public_name(&resource.name) == name)
+            && used()
+                .any(|resource| matches!(resource.kind, ResourceKind::Sampler(Sampling { wrap: Wrap::Repeat, .. })))
+    })
 }
 
 /// In the order they are written.

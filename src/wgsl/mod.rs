@@ -10,7 +10,7 @@ use std::sync::{Arc, LazyLock};
 
 use self::assembly::Assembly;
 use crate::error::{Error, Result};
-use crate::shader::{Credit, Language, Library, Program, Shader, ShaderFile, Subject, controls};
+use crate::shader::{Credit, Language, Library, Program, Shader, ShaderFile, Subject, controls, public_name};
 use crate::stack;
 
 /// The shader, and its one program.
@@ -34,7 +34,7 @@ fn load_here(file: ShaderFile, library: &Library) -> Result<(Shader, Arc<Program
     let located = |fault| source.error(fault);
     let (module, info) = compile::compile(&source).map_err(located)?;
     let module_doc = docs.of(&Subject::Module);
-    let inputs = declarations::inputs(&docs).map_err(located)?;
+    let mut inputs = declarations::inputs(&docs).map_err(located)?;
     let params = declarations::params(&module, &docs, &inputs).map_err(located)?;
     let presets = controls::presets(&module_doc, &params).map_err(located)?;
     let effect_off = controls::effect_off(&module_doc, &params).map_err(located)?;
@@ -46,7 +46,10 @@ fn load_here(file: ShaderFile, library: &Library) -> Result<(Shader, Arc<Program
         modules: vec![module],
         listing: Box::new(|source, entries| excerpt::excerpt(&source.text, entries)),
     });
+    inputs.iter_mut().for_each(|input| input.has_mips = interface::is_tiled(&program, &input.name));
+    let pass_names = program.entries.iter().map(|entry| public_name(&entry.name).into()).collect();
     let shader = Shader {
+        pass_names,
         source,
         code: Box::new(program.clone()),
         about: module_doc.prose,

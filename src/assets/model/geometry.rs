@@ -41,8 +41,7 @@ pub fn part(mesh: tobj::Mesh, fit: &Fit, material: Material, object: usize) -> P
     if !has_uvs {
         project_uvs(&mut vertices, &mut indices);
     }
-    let bounds = bounds(vertices.iter().map(|vertex| vertex.position.into()));
-    Part { vertices, indices, material, object, bounds, shows_only_fronts: false }
+    Part::new(vertices, indices, material, object)
 }
 
 fn vertices(mesh: &tobj::Mesh, fit: &Fit) -> Vec<Vertex> {

@@ -6,6 +6,7 @@ mod names;
 mod normalise;
 mod normals;
 mod plain;
+mod shapes;
 mod statements;
 
 use std::io::Read;
@@ -18,6 +19,7 @@ use glam::Vec3;
 use self::geometry::Fit;
 use self::materials::Materials;
 use self::normalise::Normalised;
+pub use self::shapes::{SHAPES, shape};
 use super::Picture;
 use crate::error::{Error, InFile, Result};
 use crate::files::{self, MIB};
@@ -60,11 +62,35 @@ pub struct Part {
 pub struct Model {
     pub parts: Vec<Arc<Part>>,
     pub objects: Vec<String>,
+    /// Of the ball round the origin that holds it.
+    pub radius: f32,
     /// The pictures that its materials read.
     pub texture_files: Vec<PathBuf>,
 }
 
+impl Default for Material {
+    fn default() -> Self {
+        Self { diffuse: Vec3::splat(0.8), emissive: Vec3::ZERO, texture: None }
+    }
+}
+
+impl Part {
+    fn new(vertices: Vec<Vertex>, indices: Vec<u32>, material: Material, object: usize) -> Self {
+        let bounds = geometry::bounds(vertices.iter().map(|vertex| vertex.position.into()));
+        Self { vertices, indices, material, object, bounds, shows_only_fronts: false }
+    }
+}
+
 impl Model {
+    fn new(parts: Vec<Part>, objects: Vec<String>) -> Self {
+        let radius = parts
+            .iter()
+            .flat_map(|part| &part.vertices)
+            .map(|vertex| Vec3::from(vertex.position).length())
+            .fold(f32::MIN_POSITIVE, f32::max);
+        Self { parts: parts.into_iter().map(Arc::new).collect(), objects, radius, texture_files: Vec::new() }
+    }
+
     /// Loads a user's file, centred, with the longest side of its box from -1 to 1.
     pub fn open(path: &Path, max_texture_side: u32, warnings: &mut Vec<String>) -> Result<Self> {
         let text = normalise::normalise(&files::read(path, MAX_MODEL_BYTES)?, path)?;
@@ -91,13 +117,11 @@ impl Model {
         drop((vertices, faces));
         let fit = if is_built_in { Some(Fit::NONE) } else { Fit::of(&meshes) };
         let fit = fit.ok_or_else(|| Error::file(path, "all its vertices lie at one point"))?;
-        let parts = meshes.into_iter().zip(groups).zip(materials).map(|((parsed, group), material)| {
-            Arc::new(Part {
-                shows_only_fronts: is_built_in,
-                ..geometry::part(parsed.mesh, &fit, material, group.object)
-            })
+        let parts = meshes.into_iter().zip(groups).zip(materials).map(|((parsed, group), material)| Part {
+            shows_only_fronts: is_built_in,
+            ..geometry::part(parsed.mesh, &fit, material, group.object)
         });
-        Ok(Self { parts: parts.collect(), objects, texture_files: Vec::new() })
+        Ok(Self::new(parts.collect(), objects))
     }
 
     pub fn triangle_count(&self) -> usize {

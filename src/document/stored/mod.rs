@@ -11,7 +11,7 @@ use super::{SceneId, references};
 use crate::error::{Error, Result};
 use crate::files::{self, MIB};
 
-pub const FORMAT_VERSION: i64 = 1;
+pub const FORMAT_VERSION: i64 = 2;
 /// No built-in scene has one of these in its name.
 const PATH_MARKS: [char; 3] = ['.', '/', '\\'];
 /// Of the iTXt chunk that holds a document.
@@ -60,8 +60,12 @@ impl Stored {
         }
     }
 
+    fn version(&self) -> i64 {
+        self.table.get("format").and_then(Value::as_integer).unwrap_or(1)
+    }
+
     fn is_newer(&self) -> bool {
-        self.table.get("format").and_then(Value::as_integer).is_some_and(|version| version > FORMAT_VERSION)
+        self.version() > FORMAT_VERSION
     }
 
     fn parse_any_version(text: &str, path: &Path) -> Result<Self> {

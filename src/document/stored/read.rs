@@ -4,13 +4,19 @@ use glam::{UVec2, Vec2, Vec3};
 use toml::{Table, Value};
 
 use super::Stored;
+use crate::axis::Axis;
 use crate::document::{
-    Document, Earlier, History, MAX_SIDE, MAX_SUPERSAMPLE, MAX_TIME, Orbit, PointerPath, Sample, references,
+    Document, Earlier, History, Layer, Look, MAX_SIDE, MAX_SUPERSAMPLE, MAX_TIME, Orbit, PointerPath, Sample,
+    references, unqualified,
 };
 use crate::error::unknown;
 use crate::params::{self, Param, Values};
 
-const KEYS: [&str; 17] = [
+const KEYS: [&str; 21] = [
+    "layers",
+    "up",
+    "sharp",
+    "transparent",
     "format",
     "scene",
     "parameters",
@@ -30,14 +36,34 @@ const KEYS: [&str; 17] = [
     "other_scenes",
 ];
 
+const LAYER_KEYS: [&str; 2] = ["amount", "enabled"];
+
 type Outcome<T = ()> = Result<T, String>;
 
 impl Stored {
-    /// Lays what the file holds over `document`, and returns the warnings.
-    pub fn apply(&self, document: &mut Document, params: &[Param], inputs: &[&str]) -> Vec<String> {
-        let mut reader = Reader { stored: self, params, inputs, warnings: Vec::new() };
+    /// Lays what the file holds for the whole stack over `document`, and returns the warnings. `params` are each layer's.
+    pub fn apply(&self, document: &mut Document, params: &[&[Param]]) -> Vec<String> {
+        self.read(params, |reader, key, value| reader.entry(document, key, value))
+    }
+
+    /// The same, for what it holds of its own scene.
+    pub fn apply_to_layer(&self, layer: &mut Layer, params: &[Param], inputs: &[&str]) -> Vec<String> {
+        if self.version() == 1 {
+            layer
+                .values
+                .extend(params.iter().filter_map(|param| Some((param.name.clone(), param.in_format_1.clone()?))));
+        }
+        self.read(&[params], |reader, key, value| reader.layer_entry(layer, inputs, key, value))
+    }
+
+    fn read(
+        &self,
+        params: &[&[Param]],
+        mut entry: impl FnMut(&mut Reader<'_>, &str, &Value) -> Outcome,
+    ) -> Vec<String> {
+        let mut reader = Reader { stored: self, params, warnings: Vec::new() };
         for (key, value) in &self.table {
-            let outcome = reader.entry(document, key, value);
+            let outcome = entry(&mut reader, key, value);
             reader.warn(outcome);
         }
         reader.warnings
@@ -61,15 +87,35 @@ impl Stored {
 
     /// The scenes other than the one shown, in remembered state.
     pub fn other_scenes(&self) -> Vec<Self> {
-        let tables = self.table.get("other_scenes").and_then(Value::as_array).into_iter().flatten();
-        tables.filter_map(Value::as_table).map(|table| Self { path: self.path.clone(), table: table.clone() }).collect()
+        self.nested("other_scenes")
+    }
+
+    /// Those after the first.
+    pub fn layers(&self) -> Vec<Self> {
+        self.nested("layers")
+    }
+
+    /// Each is in this file's format, unless it says otherwise.
+    fn nested(&self, key: &str) -> Vec<Self> {
+        let whole = |table: &Table| {
+            let mut table = table.clone();
+            table.entry("format").or_insert(self.version().into());
+            Self { path: self.path.clone(), table }
+        };
+        self.table
+            .get(key)
+            .and_then(Value::as_array)
+            .into_iter()
+            .flatten()
+            .filter_map(Value::as_table)
+            .map(whole)
+            .collect()
     }
 }
 
 struct Reader<'a> {
     stored: &'a Stored,
-    params: &'a [Param],
-    inputs: &'a [&'a str],
+    params: &'a [&'a [Param]],
     warnings: Vec<String>,
 }
 
@@ -78,15 +124,40 @@ impl Reader<'_> {
         outcome.map_err(|cause| self.warnings.push(format!("{}: {cause}", self.stored.path.display()))).ok()
     }
 
-    fn entry(&mut self, document: &mut Document, key: &str, value: &Value) -> Outcome {
+    fn layer_entry(&mut self, layer: &mut Layer, inputs: &[&str], key: &str, value: &Value) -> Outcome {
         match key {
-            "parameters" => document.look.values.extend(self.values(value)?),
+            "parameters" => layer
+                .values
+                .extend(self.values(value)?.into_iter().filter(|(name, _)| Look::kind_of_own(name).is_none())),
             "inputs" => {
                 for (input, name) in table(key, value)? {
-                    let path = self.input(input, name);
-                    document.look.inputs.extend(self.warn(path).map(|path| (input.clone(), path)));
+                    let path = self.input(inputs, input, name);
+                    layer.inputs.extend(self.warn(path).map(|path| (input.clone(), path)));
                 }
             }
+            "amount" => layer.amount = number_within(key, value, 0.0, 1.0)? as f32,
+            "enabled" => layer.is_on = switch(key, value)?,
+            _ if KEYS.contains(&key) => {}
+            _ => return Err(unknown("key", key, KEYS.into_iter().chain(LAYER_KEYS))),
+        }
+        Ok(())
+    }
+
+    fn entry(&mut self, document: &mut Document, key: &str, value: &Value) -> Outcome {
+        match key {
+            "layers" if !value.as_array().is_some_and(|layers| layers.iter().all(Value::is_table)) => {
+                return Err("`layers` is not a list of tables".into());
+            }
+            "up" => {
+                document.look.up = Some(
+                    Axis::ALL
+                        .into_iter()
+                        .find(|axis| value.as_str() == Some(axis.name()))
+                        .ok_or("`up` is not \"x\", \"y\" or \"z\"")?,
+                )
+            }
+            "sharp" => document.look.is_sharp = switch(key, value)?,
+            "transparent" => document.is_transparent = switch(key, value)?,
             "camera" => {
                 for (key, value) in table(key, value)? {
                     let moved = orbit(document.look.orbit, key, value);
@@ -104,21 +175,30 @@ impl Reader<'_> {
                 document.history.incomplete = true;
                 return Err("the simulation's record was too long to keep whole, so the picture will differ".into());
             }
-            _ if KEYS.contains(&key) => {}
-            _ => return Err(unknown("key", key, KEYS)),
+            _ => {}
         }
         Ok(())
     }
 
     fn values(&mut self, value: &Value) -> Outcome<Values> {
         let params = self.params;
-        let entries = table("parameters", value)?.iter();
-        Ok(entries.filter_map(|(name, value)| self.warn(params::parse(params, name, &as_text(value)))).collect())
+        let parse = |flat: &str, text: &str| {
+            let (layer, name) = unqualified(flat);
+            let value = match Look::kind_of_own(name) {
+                Some(kind) => kind.parse(text)?,
+                None => params::parse(params.get(layer).copied().unwrap_or_default(), name, text)?.1,
+            };
+            Ok((flat.to_owned(), value))
+        };
+        Ok(table("parameters", value)?
+            .iter()
+            .filter_map(|(name, value)| self.warn(parse(name, &as_text(value))))
+            .collect())
     }
 
-    fn input(&self, input: &str, name: &Value) -> Outcome<std::path::PathBuf> {
-        if !self.inputs.contains(&input) {
-            return Err(unknown("input", input, self.inputs));
+    fn input(&self, inputs: &[&str], input: &str, name: &Value) -> Outcome<std::path::PathBuf> {
+        if !inputs.contains(&input) {
+            return Err(unknown("input", input, inputs));
         }
         let name = name.as_str().ok_or_else(|| format!("input `{input}` is not a file name in quotes"))?;
         Ok(references::resolve(name, &self.stored.path))
@@ -153,6 +233,10 @@ fn as_text(value: &Value) -> String {
 
 fn table<'a>(key: &str, value: &'a Value) -> Outcome<&'a Table> {
     value.as_table().ok_or_else(|| format!("`{key}` is not a table"))
+}
+
+fn switch(key: &str, value: &Value) -> Outcome<bool> {
+    value.as_bool().ok_or_else(|| format!("`{key} = {value}` is not true or false"))
 }
 
 fn number(value: &Value) -> Option<f64> {

@@ -4,14 +4,11 @@ use glam::UVec2;
 use toml::{Table, Value};
 
 use super::{FORMAT_VERSION, PATH_MARKS};
-use crate::document::{Date, Document, Earlier, Naming, Orbit, Sample, SceneId};
+use crate::document::{Date, Document, Earlier, Layer, Naming, Orbit, Sample, SceneId};
 use crate::params::{Values, widen};
 
-impl Document {
-    /// The scene and its look, as a preset holds them.
-    pub fn look_table(&self, naming: Naming<'_>) -> Table {
-        let mut table = Table::new();
-        table.insert("format".into(), FORMAT_VERSION.into());
+impl Layer {
+    fn table(&self, naming: Naming<'_>) -> Table {
         let scene = match &self.scene {
             SceneId::BuiltIn(name) => name.clone(),
             SceneId::File(path) => match naming.name(path) {
@@ -19,12 +16,30 @@ impl Document {
                 name => name,
             },
         };
-        table.insert("scene".into(), scene.into());
-        table.insert("parameters".into(), values(&self.look.values));
-        if !self.look.inputs.is_empty() {
-            let inputs = self.look.inputs.iter().map(|(input, path)| (input.clone(), naming.name(path).into()));
+        let mut table = Table::from_iter([("scene".into(), scene.into()), ("parameters".into(), values(&self.values))]);
+        if !self.inputs.is_empty() {
+            let inputs = self.inputs.iter().map(|(input, path)| (input.clone(), naming.name(path).into()));
             table.insert("inputs".into(), Value::Table(inputs.collect()));
         }
+        table
+    }
+}
+
+impl Document {
+    /// The stack and its look, as a preset holds them.
+    pub fn look_table(&self, naming: Naming<'_>) -> Table {
+        let mut table = Table::from_iter([("format".into(), FORMAT_VERSION.into())]);
+        table.extend(self.look.layers[0].table(naming));
+        let later = |layer: &Layer| {
+            let mut table = layer.table(naming);
+            table.extend([("amount".into(), widen(layer.amount).into()), ("enabled".into(), layer.is_on.into())]);
+            Value::Table(table)
+        };
+        if self.look.layers.len() > 1 {
+            table.insert("layers".into(), Value::Array(self.look.layers[1..].iter().map(later).collect()));
+        }
+        table.extend(self.look.up.map(|up| ("up".into(), up.name().into())));
+        table.extend(self.look.is_sharp.then(|| ("sharp".into(), true.into())));
         if self.look.orbit != Orbit::default() {
             table.insert("camera".into(), orbit(self.look.orbit));
         }
@@ -43,6 +58,7 @@ impl Document {
             table.insert("supersample".into(), self.supersample.into());
         }
         table.extend(self.pass.clone().map(|pass| ("pass".into(), pass.into())));
+        table.extend(self.is_transparent.then(|| ("transparent".into(), true.into())));
         if self.history.incomplete {
             table.insert("incomplete".into(), true.into());
         }

@@ -6,10 +6,13 @@ use glam::{UVec2, Vec3};
 
 use super::Planner;
 use super::uniforms::PassFacts;
+use crate::assets::Asset;
 use crate::error::{Result, unknown};
 use crate::render::plan::{Bound, Draw, Identity, Origin};
 use crate::render::{Display, Format, Image, MAX_PASSES, Mesh, Pass, Rows, Storage};
-use crate::shader::{FULL_FRAME_VERTEX, MESH_VERTEX, Program, Resource, ResourceKind, first_sentence, public_name};
+use crate::shader::{
+    FULL_FRAME_VERTEX, Filter, MESH_VERTEX, Program, Resource, ResourceKind, Sampling, first_sentence, public_name,
+};
 
 const MATERIAL_TEXTURE: &str = "material_texture";
 
@@ -19,7 +22,11 @@ pub struct PassBuilder<'p, 'a> {
     pass: Pass,
     /// `None` for the scene's first.
     program: Option<Arc<Program>>,
+    /// The vertex function of its meshes.
+    vertex: String,
+    iteration: u32,
     reads: Vec<(String, Image)>,
+    inputs: Vec<(String, Image)>,
     fields: Vec<(&'static str, Vec<f32>)>,
     draws: Vec<(String, Option<Vec<Mesh>>)>,
 }
@@ -37,7 +44,17 @@ impl<'p, 'a> PassBuilder<'p, 'a> {
             clear: [0.0; 4],
             draws: Vec::new(),
         };
-        Self { planner, pass, program: None, reads: Vec::new(), fields: Vec::new(), draws: Vec::new() }
+        Self {
+            planner,
+            pass,
+            program: None,
+            vertex: MESH_VERTEX.into(),
+            iteration: 0,
+            reads: Vec::new(),
+            inputs: Vec::new(),
+            fields: Vec::new(),
+            draws: Vec::new(),
+        }
     }
 
     pub fn size(mut self, size: UVec2) -> Self {
@@ -63,6 +80,16 @@ impl<'p, 'a> PassBuilder<'p, 'a> {
     /// In place of the first sentence of its entry point's comment.
     pub fn purpose(mut self, purpose: &str) -> Self {
         purpose.clone_into(&mut self.pass.purpose);
+        self
+    }
+
+    pub fn vertex(mut self, entry: &str) -> Self {
+        entry.clone_into(&mut self.vertex);
+        self
+    }
+
+    pub fn iteration(mut self, iteration: u32) -> Self {
+        self.iteration = iteration;
         self
     }
 
@@ -108,6 +135,7 @@ impl<'p, 'a> PassBuilder<'p, 'a> {
         }
         let program = self.program.take().map_or_else(|| self.planner.program(0), Ok)?;
         for (entry, meshes) in std::mem::take(&mut self.draws) {
+            self.read_inputs(&program, &entry)?;
             let draw = self.draw(&program, &entry, meshes)?;
             self.pass.draws.push(draw);
         }
@@ -130,6 +158,27 @@ impl<'p, 'a> PassBuilder<'p, 'a> {
         Ok(image)
     }
 
+    /// Binds the inputs that `entry` reads and the script did not bind. One may take a pass of its own, before this.
+    fn read_inputs(&mut self, program: &Program, entry: &str) -> Result<()> {
+        let entries = [entry, &self.vertex].map(|name| program.entry(name));
+        for resource in entries
+            .into_iter()
+            .flatten()
+            .flat_map(|entry| &program.entries[entry].uses)
+            .map(|&binding| &program.resources[binding])
+        {
+            let input = public_name(&resource.name);
+            if matches!(resource.kind, ResourceKind::Texture(_))
+                && self.bound_to(&resource.name).is_none()
+                && self.planner.shader().input(input).is_ok()
+            {
+                let image = self.planner.input(input, Rows::TopFirst)?;
+                self.inputs.push((resource.name.clone(), image));
+            }
+        }
+        Ok(())
+    }
+
     /// A blur of linear light is linear light: a filter need not say what it shows.
     fn display_of_first_read(&self) -> Display {
         match self.reads.first() {
@@ -142,7 +191,7 @@ impl<'p, 'a> PassBuilder<'p, 'a> {
 
     fn draw(&self, program: &Arc<Program>, entry: &str, meshes: Option<Vec<Mesh>>) -> Result<Draw> {
         let find = |name: &str| program.entry(name).ok_or_else(|| self.planner.lacks("entry point", name));
-        let vertex = find(if meshes.is_some() { MESH_VERTEX } else { FULL_FRAME_VERTEX })?;
+        let vertex = find(if meshes.is_some() { &self.vertex } else { FULL_FRAME_VERTEX })?;
         let fragment = find(entry)?;
         if meshes.is_none() && !program.entries[fragment].covers_frame {
             let cause = format!("a pass is written `fn {entry}(pixel: Pixel) -> @location(0) vec4f`");
@@ -150,7 +199,10 @@ impl<'p, 'a> PassBuilder<'p, 'a> {
         }
         let used = program.entries[vertex].uses.union(&program.entries[fragment].uses);
         let bind = |&binding: &usize| Ok((binding, self.bind(program, &program.resources[binding])?));
-        let bindings = used.map(bind).collect::<Result<_>>()?;
+        let mut bindings: Vec<(usize, Bound)> = used.map(bind).collect::<Result<_>>()?;
+        if self.planner.moment.look.is_sharp {
+            self.sharpen(&mut bindings);
+        }
         let hidden_side = meshes.iter().flatten().next().and_then(Mesh::hidden_side);
         Ok(Draw { program: Identity(program.clone()), vertex, fragment, bindings, meshes, hidden_side })
     }
@@ -163,6 +215,7 @@ impl<'p, 'a> PassBuilder<'p, 'a> {
             ResourceKind::Private => Err(unbound(format!("`{name}` takes no binding"))),
             ResourceKind::Uniform { size, fields } => {
                 let facts = PassFacts {
+                    iteration: self.iteration,
                     size: self.pass.size,
                     is_bottom_first: self.pass.storage.rows == Rows::BottomFirst,
                     from_script: &self.fields,
@@ -174,20 +227,38 @@ impl<'p, 'a> PassBuilder<'p, 'a> {
             }
             ResourceKind::Texture(_) if name == MATERIAL_TEXTURE => Ok(Bound::MaterialTexture),
             ResourceKind::Texture(_) => {
-                if let Some(image) = self.bound_to(name) {
-                    return Ok(Bound::Texture(image.origin.clone()));
-                }
-                let picture = self.planner.input_picture(public_name(name)).unwrap_or_else(|| {
-                    Err(unbound(format!(
-                        "nothing is bound to `{name}`: mark it /// @input, @from(pass) or @previous(pass)"
-                    )))
-                })?;
-                Ok(Bound::Texture(Image::from(picture).origin))
+                self.bound_to(name).map(|image| Bound::Texture(image.origin.clone())).ok_or_else(|| {
+                    unbound(format!("nothing is bound to `{name}`: mark it /// @input, @from(pass) or @previous(pass)"))
+                })
+            }
+        }
+    }
+
+    /// A draw that reads one of the user's pictures enlarges without blending.
+    fn sharpen(&self, bindings: &mut [(usize, Bound)]) {
+        let is_given = |picture: &Arc<_>| {
+            self.planner
+                .job
+                .assets
+                .values()
+                .any(|asset| matches!(asset, Asset::Picture(given) if Arc::ptr_eq(given, picture)))
+        };
+        let is_users = |(_, bound): &(usize, Bound)| match bound {
+            Bound::MaterialTexture => self.planner.model().is_some(),
+            Bound::Texture(Origin::Picture(picture, _)) => is_given(&picture.0),
+            _ => false,
+        };
+        if !bindings.iter().any(is_users) {
+            return;
+        }
+        for (_, bound) in bindings {
+            if let Bound::Sampler(Sampling { filter: filter @ Filter::Trilinear, .. }) = bound {
+                *filter = Filter::SharpTexels;
             }
         }
     }
 
     fn bound_to(&self, variable: &str) -> Option<&Image> {
-        self.reads.iter().find(|(name, _)| name == variable).map(|(_, image)| image)
+        self.reads.iter().chain(&self.inputs).find(|(name, _)| name == variable).map(|(_, image)| image)
     }
 }

@@ -1,6 +1,7 @@
 //! What a scene's script sees: its settings, and a way to add passes.
 
 mod builder;
+mod layering;
 mod uniforms;
 
 use std::cell::Cell;
@@ -9,22 +10,22 @@ use std::sync::Arc;
 use glam::{UVec2, Vec2};
 
 pub use builder::PassBuilder;
+pub use layering::Below;
 
 use super::plan::Origin;
-use super::{CameraFreedom, Format, Image, Job, Pass, Plan, PointerUse, Rows, Storage};
+use super::{CameraFreedom, Image, Job, Keep, Pass, Plan, PointerUse, Rows, Traits};
 use crate::assets::{Asset, AssetKind, Model, Picture, StandIn, embedded};
-use crate::document::{Orbit, time_of_step};
+use crate::document::{Look, Orbit, qualified, time_of_step};
 use crate::error::{Error, Result};
-use crate::params::{self, Value, Values};
+use crate::params::{self, Condition, Value, Values};
 use crate::shader::{Fallback, Program, Shader};
-use crate::wgsl;
 
 /// Lengths on screen are measured in this fraction of the frame's height.
 const UNITS_PER_HEIGHT: f32 = 512.0;
 
 /// The settings of one frame or one simulation step.
-pub struct Moment<'a> {
-    pub values: &'a Values,
+pub struct Moment {
+    pub look: Look,
     pub size: UVec2,
     pub time: f64,
     pub step: u32,
@@ -34,17 +35,49 @@ pub struct Moment<'a> {
 
 pub struct Planner<'a> {
     job: &'a Job<'a>,
-    moment: Moment<'a>,
+    layer: usize,
+    moment: Moment,
     stepped: Option<&'a Plan>,
+    below: Option<Below>,
     plan: Plan,
     asked_time: Cell<bool>,
     pointer_use: Cell<PointerUse>,
 }
 
 impl<'a> Planner<'a> {
-    pub(super) fn new(job: &'a Job<'a>, moment: Moment<'a>, stepped: Option<&'a Plan>) -> Self {
-        let plan = Plan { passes: Vec::new(), moves: stepped.is_some(), pointer_use: PointerUse::Unused, camera: None };
-        Self { job, moment, stepped, plan, asked_time: Cell::new(false), pointer_use: Cell::default() }
+    pub(super) fn new(
+        job: &'a Job<'a>,
+        layer: usize,
+        moment: Moment,
+        stepped: Option<&'a Plan>,
+        below: Option<Below>,
+    ) -> Self {
+        let plan = Plan {
+            passes: Vec::new(),
+            traits: stepped.map_or(Traits::default(), |stepped| Traits { moves: true, ..stepped.traits }),
+        };
+        Self { job, layer, moment, stepped, below, plan, asked_time: Cell::new(false), pointer_use: Cell::default() }
+    }
+
+    fn values(&self) -> &Values {
+        &self.moment.look.layers[self.layer].values
+    }
+
+    fn asset(&self, input: &str) -> Option<&'a Asset> {
+        self.job.assets.get(&qualified(self.layer, input))
+    }
+
+    /// Whether someone will look at the pass `name`. If nobody will, a script may skip it or join it to the next.
+    pub fn is_kept(&self, name: &str) -> bool {
+        Keep::in_layer(self.job.keep, self.layer).has(name)
+    }
+
+    pub fn is_transparent(&self) -> bool {
+        self.job.document.is_transparent
+    }
+
+    pub fn holds(&self, condition: &Condition) -> bool {
+        condition.holds(self.values(), |input| self.has_input(input))
     }
 
     pub fn size(&self) -> UVec2 {
@@ -82,12 +115,12 @@ impl<'a> Planner<'a> {
     }
 
     pub fn orbit(&self) -> Orbit {
-        self.job.document.look.orbit
+        self.moment.look.orbit
     }
 
     /// Marks the scene as one whose camera the user can move.
     pub fn set_camera(&mut self, freedom: CameraFreedom) {
-        self.plan.camera = Some(freedom);
+        self.plan.traits.camera = Some(freedom);
     }
 
     pub fn number(&self, name: &str) -> Result<f32> {
@@ -100,12 +133,12 @@ impl<'a> Planner<'a> {
 
     /// A number, a switch as 0 or 1, or a choice's code.
     pub fn as_number(&self, name: &str) -> Option<f32> {
-        let code = || params::find(&self.shader().params, name).ok()?.kind.code(self.moment.values.get(name)?);
+        let code = || params::find(&self.shader().params, name).ok()?.kind.code(self.values().get(name)?);
         self.numbers_of(name).first().copied().or_else(|| code().map(|code| code.cast_signed() as f32))
     }
 
     fn numbers_of(&self, name: &str) -> &[f32] {
-        match self.moment.values.get(name) {
+        match self.values().get(name) {
             Some(Value::Number(number)) => std::slice::from_ref(number),
             Some(Value::Vector(numbers)) => numbers,
             _ => &[],
@@ -113,34 +146,34 @@ impl<'a> Planner<'a> {
     }
 
     pub fn is_on(&self, name: &str) -> Result<bool> {
-        match self.moment.values.get(name) {
+        match self.values().get(name) {
             Some(Value::Bool(on)) => Ok(*on),
             _ => Err(self.lacks("true-or-false parameter", name)),
         }
     }
 
-    pub fn choice(&self, name: &str) -> Result<&'a str> {
-        match self.moment.values.get(name) {
+    pub fn choice(&self, name: &str) -> Result<&str> {
+        match self.values().get(name) {
             Some(Value::Choice(choice)) => Ok(choice),
             _ => Err(self.lacks("choice", name)),
         }
     }
 
     pub fn has_input(&self, name: &str) -> bool {
-        self.job.assets.contains_key(name)
+        self.asset(name).is_some() || self.size_below(name).is_some()
     }
 
     /// The size of the user's picture for an input, if one is loaded.
     pub fn input_size(&self, name: &str) -> Option<UVec2> {
-        match self.job.assets.get(name) {
-            Some(Asset::Picture(picture)) => Some(picture.size),
-            _ => None,
+        match self.asset(name) {
+            Some(Asset::Picture(picture)) => self.size_below(name).or(Some(picture.size)),
+            _ => self.size_below(name),
         }
     }
 
     /// The user's model, if one is loaded.
     pub fn model(&self) -> Option<Arc<Model>> {
-        match self.job.assets.get("model") {
+        match self.asset("model") {
             Some(Asset::Model(model)) => Some(model.clone()),
             _ => None,
         }
@@ -163,53 +196,38 @@ impl<'a> Planner<'a> {
     }
 
     pub(super) fn finish(mut self) -> Plan {
-        self.plan.moves |= self.asked_time.get();
-        self.plan.pointer_use =
-            self.stepped.map_or(PointerUse::Unused, |stepped| stepped.pointer_use).max(self.pointer_use.get());
+        let traits = &mut self.plan.traits;
+        traits.moves |= self.asked_time.get();
+        traits.pointer_use = traits.pointer_use.max(self.pointer_use.get());
         self.plan
-    }
-
-    /// Makes sure that the last pass is a picture: bytes, at the frame's size.
-    pub(super) fn finish_picture(mut self) -> Result<Plan> {
-        self.moment.size = self.job.size;
-        if self.plan.passes.last().is_none_or(|last| last.size != self.size() || last.storage != Storage::default()) {
-            let last = self.plan.passes.last().or(self.stepped.and_then(|stepped| stepped.passes.last()));
-            let last =
-                last.ok_or_else(|| self.shader().error_in_file("there is no @fragment function to draw".into()))?;
-            let entry = if last.format.is_filterable() { "show_filtered" } else { "show_unfiltered" };
-            let is_upside_down = f32::from(last.storage.rows == Rows::BottomFirst);
-            let shown = self.output_of(&last.name)?;
-            let name = if self.earlier_pass("output").is_some() { "shown_output" } else { "output" };
-            let pass = self.pass(name).program(wgsl::plumbing()?).read("shown_pass", &shown);
-            pass.set("shown.is_upside_down", [is_upside_down]).run(entry)?;
-        }
-        if let Some(picture) = self.plan.passes.last_mut() {
-            picture.format = Format::Rgba8;
-        }
-        Ok(self.finish())
     }
 
     /// One of the scene's programs, for the values in force.
     pub fn program(&self, index: usize) -> Result<Arc<Program>> {
-        self.shader().code.program(index, self.moment.values)
+        self.shader().code.program(index, self.values())
     }
 
     pub fn shader(&self) -> &'a Shader {
-        &self.job.scene.shader
+        &self.job.scenes[self.layer].shader
     }
 
     fn earlier_pass(&self, name: &str) -> Option<&Pass> {
         self.plan.passes.iter().chain(self.stepped.iter().flat_map(|plan| &plan.passes)).find(|pass| pass.name == name)
     }
 
-    pub fn input(&self, name: &str, rows: Rows) -> Result<Image> {
+    pub fn input(&mut self, name: &str, rows: Rows) -> Result<Image> {
+        if let Some((below, input)) =
+            self.below.zip(self.shader().layer_input()).filter(|(_, input)| input.name == name)
+        {
+            return self.read_below(below, input, rows);
+        }
         Ok(Image::of_picture(self.input_picture(name).ok_or_else(|| self.lacks("input", name))??, rows))
     }
 
     /// The picture bound to an input: the user's, the shader's default, or one clear texel.
     fn input_picture(&self, name: &str) -> Option<Result<Arc<Picture>>> {
         let input = self.shader().input(name).ok()?;
-        Some(match (self.job.assets.get(name), &input.fallback, input.kind) {
+        Some(match (self.asset(name), &input.fallback, input.kind) {
             (Some(Asset::Picture(picture)), ..) => Ok(picture.clone()),
             (_, Some(Fallback::Embedded(name)), AssetKind::Picture(encoding)) => embedded::picture(name, encoding),
             (_, Some(Fallback::StandIn(stand_in)), _) => stand_in.picture(),

@@ -15,6 +15,7 @@ const STEP_LENGTH: f32 = (1.0 / STEPS_PER_SECOND) as f32;
 pub struct PassFacts<'a> {
     pub size: UVec2,
     pub is_bottom_first: bool,
+    pub iteration: u32,
     pub from_script: &'a [(&'static str, Vec<f32>)],
     pub texture_size: &'a dyn Fn(&str) -> [f32; 3],
 }
@@ -47,8 +48,7 @@ impl Planner<'_> {
     /// For the parameters that are not plain numbers.
     fn code(&self, feed: &Feed) -> Option<u32> {
         let Feed::Param(name) = feed else { return None };
-        let value =
-            self.moment.values.get(name).filter(|value| !matches!(value, Value::Number(_) | Value::Vector(_)))?;
+        let value = self.values().get(name).filter(|value| !matches!(value, Value::Number(_) | Value::Vector(_)))?;
         params::find(&self.shader().params, name).ok()?.kind.code(value)
     }
 
@@ -58,7 +58,7 @@ impl Planner<'_> {
             Feed::Param(name) => self.numbers_of(name).to_vec(),
             Feed::Script(name) => pass.from_script.iter().find(|(set, _)| set == name).ok_or(name.as_str())?.1.clone(),
             Feed::Fixed(numbers) => numbers.clone(),
-            Feed::Progress => match params::played_progress(self.moment.values, self.moment.time) {
+            Feed::Progress => match params::played_progress(self.values(), self.moment.time) {
                 Some(progress) => self.timed(vec![progress]),
                 None => self.numbers_of(PROGRESS).to_vec(),
             },
@@ -76,6 +76,9 @@ impl Planner<'_> {
                 let inputs = self.shader().inputs.iter().zip(0..u16::BITS);
                 vec![inputs.filter(|(input, _)| self.has_input(&input.name)).map(|(_, bit)| (1 << bit) as f32).sum()]
             }
+
+            Feed::Iteration => vec![pass.iteration as f32],
+            Feed::IsTransparent => vec![f32::from(self.is_transparent())],
 
             Feed::Time => vec![self.time()],
             Feed::Step => self.timed(vec![self.moment.step as f32]),

@@ -172,7 +172,7 @@ impl App {
         if let Some(frame) = &self.stage.main.frame {
             let State { workspace, inspector, playback, actions, shows_panels, .. } = &mut self.state;
             let inspector = Some(inspector).filter(|inspector| inspector.is_open && *shows_panels);
-            gestures::read(ui, &viewport, &frame.plan, &workspace.tab, playback.is_held(), inspector, actions);
+            gestures::read(ui, &viewport, frame.traits, &workspace.tab, playback.is_held(), inspector, actions);
         }
         self.apply_actions();
         self.draw(size);

@@ -49,6 +49,12 @@ pub fn folder_button(ui: &mut Ui, name: &str, is_chosen: bool) -> Response {
     response
 }
 
+pub fn checkbox(ui: &mut Ui, is_on: &mut bool, label: &str) -> Response {
+    let checkbox = ui.add(egui::Checkbox::without_text(is_on));
+    checkbox.widget_info(|| WidgetInfo::selected(Role::CheckBox, ui.is_enabled(), *is_on, label));
+    checkbox
+}
+
 pub fn primary_button(text: &str) -> Button<'static> {
     Button::new(RichText::new(text).color(BACKDROP)).fill(ACCENT)
 }

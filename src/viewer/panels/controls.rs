@@ -63,9 +63,7 @@ fn editor(ui: &mut Ui, kind: &Kind, value: &mut Value, title: &str, objects: &[S
         (Kind::Bool, Value::Bool(on)) => {
             ui.spacing_mut().icon_width = 16.0;
             ui.visuals_mut().widgets.inactive.bg_stroke = (1.0, MUTED.gamma_multiply(0.6)).into();
-            let checkbox = ui.add(egui::Checkbox::without_text(on));
-            checkbox.widget_info(|| WidgetInfo::selected(Role::CheckBox, true, *on, title));
-            vec![checkbox]
+            vec![widgets::checkbox(ui, on, title)]
         }
         (Kind::Choice(choices), Value::Choice(chosen)) => {
             choice(ui, &choices.iter().map(|choice| choice.name.clone()).collect::<Vec<_>>(), chosen, title)

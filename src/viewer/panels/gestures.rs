@@ -5,7 +5,7 @@ use glam::Vec2;
 
 use super::viewport::Viewport;
 use crate::document::Orbit;
-use crate::render::{CameraFreedom, Plan, PointerUse};
+use crate::render::{CameraFreedom, PointerUse, Traits};
 use crate::viewer::state::action::{Action, Actions};
 use crate::viewer::state::inspector::Inspector;
 use crate::viewer::state::tab::Tab;
@@ -21,7 +21,7 @@ const ZOOM_RATE: f32 = 0.0025;
 pub fn read(
     ui: &Ui,
     viewport: &Viewport,
-    plan: &Plan,
+    traits: Traits,
     tab: &Tab,
     is_held: bool,
     inspector: Option<&mut Inspector>,
@@ -48,7 +48,7 @@ pub fn read(
         actions.extend(clicked.map(Action::Select));
     }
 
-    if let Some(freedom) = plan.camera {
+    if let Some(freedom) = traits.camera {
         let before = tab.subject.document.look.orbit;
         let after = orbit(before, freedom, turn / scene.rect.height(), pan / scene.rect.height(), magnify);
         actions.extend((after != before).then_some(Action::SetOrbit(after)));
@@ -56,9 +56,9 @@ pub fn read(
     // Until the pointer moves, one from a reopened picture or the command line stays.
     let has_moved =
         ui.input(|input| input.events.iter().any(|event| matches!(event, Event::PointerMoved(_) | Event::PointerGone)));
-    match plan.pointer_use {
+    match traits.pointer_use {
         PointerUse::Unused => {}
-        usage if usage == PointerUse::Pressed || tab.subject.scene.is_simulation() => {
+        usage if usage == PointerUse::Pressed || tab.subject.is_simulation() => {
             draw(ui, scene, uv, is_held || tab.is_pressed, is_inspecting, actions)
         }
         PointerUse::Passing if has_moved && (hovered.is_some() || tab.fixed_size.is_none()) => {

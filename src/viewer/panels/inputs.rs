@@ -1,10 +1,10 @@
 //! A row for each input: the file it holds, and ways to choose or clear it.
 
-use std::collections::BTreeMap;
-use std::path::PathBuf;
-
 use egui::{Button, RichText, Ui};
 
+use crate::assets::AssetKind;
+use crate::axis::Axis;
+use crate::document::{Look, qualified};
 use crate::files;
 use crate::shader::Input;
 use crate::viewer::look::icons::Icon;
@@ -14,7 +14,8 @@ use crate::viewer::state::action::{Action, Actions, Purpose};
 
 const CLEAR_WIDTH: f32 = 16.0;
 
-pub fn show(ui: &mut Ui, inputs: &[Input], given: &mut BTreeMap<String, PathBuf>, actions: &mut Actions) {
+pub fn show(ui: &mut Ui, inputs: &[Input], layer: usize, look: &mut Look, actions: &mut Actions) {
+    let given = &mut look.layers[layer].inputs;
     for input in inputs {
         widgets::row(ui, &widgets::title_of(&input.name), LABEL_WIDTH, |ui, label| {
             label.on_hover_text(&input.doc);
@@ -28,7 +29,7 @@ pub fn show(ui: &mut Ui, inputs: &[Input], given: &mut BTreeMap<String, PathBuf>
             };
             let size = [ui.available_width() - CLEAR_WIDTH - GAP, ROW_HEIGHT];
             if ui.add_sized(size, Button::new(text).truncate()).on_hover_text(tooltip).clicked() {
-                actions.push(Action::AskForFile(Purpose::Input(input.name.clone(), input.kind)));
+                actions.push(Action::AskForFile(Purpose::Input(qualified(layer, &input.name), input.kind)));
             }
             if path.is_some()
                 && widgets::icon_button(ui, Icon::Close, &format!("Clear {}", input.name), CLEAR_WIDTH)
@@ -39,4 +40,17 @@ pub fn show(ui: &mut Ui, inputs: &[Input], given: &mut BTreeMap<String, PathBuf>
             }
         });
     }
+    if given.is_empty() {
+        return;
+    }
+    if inputs.iter().any(|input| input.kind == AssetKind::Model && given.contains_key(&input.name)) {
+        let choices = [(None, "auto")].into_iter().chain(Axis::ALL.map(|axis| (Some(axis), axis.name())));
+        widgets::row(ui, "Up axis", LABEL_WIDTH, |ui, _| {
+            widgets::chips(ui, &mut look.up, &choices.collect::<Vec<_>>())
+        });
+    }
+    widgets::row(ui, "Sharp texels", LABEL_WIDTH, |ui, label| {
+        label.on_hover_text("Enlarge pictures and textures without blending, for pixel art.");
+        widgets::checkbox(ui, &mut look.is_sharp, "Sharp texels")
+    });
 }

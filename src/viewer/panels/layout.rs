@@ -3,7 +3,7 @@
 use egui::{Frame, Panel, Rect, Ui};
 
 use super::inspector::{details, source, strip};
-use super::{browser, export_dialog, help, overlays, parameters, path_field, presets, time_bar, top_bar, wipe};
+use super::{browser, export_dialog, help, layers, overlays, parameters, path_field, presets, time_bar, top_bar, wipe};
 use crate::viewer::look::{self, BROWSER_WIDTH, widgets};
 use crate::viewer::services::tasks::Save;
 use crate::viewer::services::thumbnails::Thumbnails;
@@ -57,16 +57,27 @@ pub fn surroundings(ui: &mut Ui, state: &mut State, stage: &Stage, screen: &mut 
 }
 
 fn settings(ui: &mut Ui, state: &mut State, stage: &Stage) {
-    let subject = &mut state.workspace.tab.subject;
-    parameters::title(ui, &subject.scene, &mut state.actions);
+    let (layer, subject) = (state.workspace.tab.selected, &mut state.workspace.tab.subject);
+    if subject.scenes.len() > 1 {
+        layers::show(ui, &mut subject.document.look.layers, &subject.scenes, layer, &mut state.actions);
+    }
+    parameters::title(ui, &subject.scenes[layer], &mut state.actions, |ui, actions| {
+        layers::picker(ui, subject.scenes.len(), &state.shelf.places.recent, actions)
+    });
     match &mut state.comparison {
-        Some(comparison) => wipe::summary(ui, comparison, stage, &subject.document.look.values, &mut state.actions),
+        Some(comparison) => wipe::summary(ui, comparison, stage, &subject.document.look.flat(), &mut state.actions),
         None if state.inspector.is_open => {}
-        None => parameters::description(ui, subject),
+        None => parameters::description(ui, subject, layer),
     }
     widgets::section(ui, "Presets");
-    presets::show(ui, subject, &mut state.preset_bar, &mut state.actions);
-    parameters::show(ui, subject, &mut state.actions);
+    presets::show(
+        ui,
+        &subject.scenes[layer].shader,
+        &subject.document.look.layers[layer].values,
+        &mut state.preset_bar,
+        &mut state.actions,
+    );
+    parameters::show(ui, subject, layer, &mut state.actions);
 }
 
 /// What floats over the scene, which lies in `viewport`.
@@ -87,6 +98,7 @@ pub fn floating(context: &egui::Context, viewport: Rect, state: &mut State, stag
         state.workspace.tab.loading.values(),
         saves,
         state.is_quitting,
+        &mut state.actions,
     );
     let frame = stage
         .main

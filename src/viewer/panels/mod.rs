@@ -9,6 +9,7 @@ pub mod grid;
 mod help;
 mod inputs;
 mod inspector;
+mod layers;
 pub mod layout;
 mod overlays;
 mod parameters;

@@ -11,7 +11,8 @@ use crate::viewer::look::icons::Icon;
 use crate::viewer::look::{self, widgets};
 use crate::viewer::services::tasks::Save;
 use crate::viewer::stage::Stage;
-use crate::viewer::state::notices::{Level, Notices};
+use crate::viewer::state::action::Actions;
+use crate::viewer::state::notices::{Level, Notice, Notices};
 
 const MARGIN: f32 = 12.0;
 const WIDEST: f32 = 620.0;
@@ -43,6 +44,7 @@ pub fn notices<'a>(
     loading: impl Iterator<Item = &'a PathBuf>,
     saves: &[Save],
     is_quitting: bool,
+    actions: &mut Actions,
 ) {
     let (now, loading) = (Instant::now(), loading.collect::<Vec<_>>());
     notices.0.retain(|notice| notice.until.is_none_or(|until| now < until));
@@ -62,7 +64,7 @@ pub fn notices<'a>(
         for save in saves {
             look::card().show(ui, |ui| ui.horizontal(|ui| saving(ui, save, is_quitting)));
         }
-        notices.0.retain(|notice| !dismissible(ui, &notice.text, notice.level));
+        notices.0.retain(|notice| !dismissible(ui, notice, actions));
     });
 }
 
@@ -97,8 +99,8 @@ fn saving(ui: &mut Ui, save: &Save, is_quitting: bool) {
 }
 
 /// Says whether it was dismissed.
-fn dismissible(ui: &mut Ui, text: &str, level: Level) -> bool {
-    let color: Color32 = match level {
+fn dismissible(ui: &mut Ui, notice: &Notice, actions: &mut Actions) -> bool {
+    let color: Color32 = match notice.level {
         Level::Done => look::GOOD,
         Level::Warning => look::ACCENT,
         Level::Error => look::BAD,
@@ -106,11 +108,13 @@ fn dismissible(ui: &mut Ui, text: &str, level: Level) -> bool {
     let contents = |ui: &mut Ui| {
         let (_, dot) = ui.allocate_space(vec2(8.0, look::ROW_HEIGHT));
         ui.painter().circle_filled(dot.center(), 3.5, color);
-        let words = vec2(ui.available_width() - 24.0, look::ROW_HEIGHT);
+        let words = vec2(ui.available_width() - if notice.offer.is_some() { 140.0 } else { 24.0 }, look::ROW_HEIGHT);
         ui.allocate_ui_with_layout(words, Layout::left_to_right(Align::Center), |ui| {
-            ui.add(Label::new(text).wrap().selectable(true))
+            ui.add(Label::new(&notice.text).wrap().selectable(true))
         });
-        widgets::icon_button(ui, Icon::Close, "Dismiss", 16.0).clicked()
+        let taken = notice.offer.as_ref().filter(|(label, _)| ui.add(widgets::primary_button(label)).clicked());
+        actions.extend(taken.iter().flat_map(|(_, offered)| offered.clone()));
+        widgets::icon_button(ui, Icon::Close, "Dismiss", 16.0).clicked() || taken.is_some()
     };
     look::card().show(ui, |ui| ui.horizontal(contents).inner).inner
 }

@@ -15,25 +15,31 @@ use crate::viewer::state::action::{Action, Actions};
 /// A longer description is cut short until it is clicked.
 const DESCRIPTION_ROWS: usize = 6;
 
-pub fn title(ui: &mut Ui, scene: &Scene, actions: &mut Actions) {
-    let title = scene.shader.credit.title.clone().unwrap_or_else(|| widgets::title_of(&scene.name));
+pub fn title_of(scene: &Scene) -> String {
+    scene.shader.credit.title.clone().unwrap_or_else(|| widgets::title_of(&scene.name))
+}
+
+/// `beside` adds more buttons.
+pub fn title(ui: &mut Ui, scene: &Scene, actions: &mut Actions, beside: impl FnOnce(&mut Ui, &mut Actions)) {
+    let title = title_of(scene);
     ui.horizontal(|ui| {
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             act(widgets::icon_button(ui, Icon::Edit, "Edit", look::ROW_HEIGHT), Action::Edit, actions);
+            beside(ui, actions);
             let title = Label::new(RichText::new(title).heading().color(look::STRONG)).truncate();
             ui.with_layout(Layout::left_to_right(Align::Center), |ui| ui.add(title));
         });
     });
 }
 
-pub fn description(ui: &mut Ui, subject: &Subject) {
-    let shader = &subject.scene.shader;
+pub fn description(ui: &mut Ui, subject: &Subject, layer: usize) {
+    let Scene { shader, id, .. } = &subject.scenes[layer];
     let small = |text: &str, color| RichText::new(text).size(12.5).line_height(Some(16.5)).color(color);
     if let Some(author) = &shader.credit.author {
         ui.add(Label::new(small(&format!("by {author}"), look::TEXT)).truncate());
     }
     if !shader.about.is_empty() {
-        let id = egui::Id::unique((&subject.scene.id, "whole description"));
+        let id = egui::Id::unique((id, "whole description"));
         let is_whole = ui.data(|data| data.get_temp(id)).unwrap_or(false);
         let mut text = egui::text::LayoutJob::default();
         small(&shader.about, look::MUTED).append_to(&mut text, ui.style(), egui::FontSelection::Default, Align::Min);
@@ -46,17 +52,24 @@ pub fn description(ui: &mut Ui, subject: &Subject) {
             ui.data_mut(|data| data.insert_temp(id, !is_whole));
         }
     }
-    for notice in subject.notices() {
+    for notice in subject.notices(layer) {
         ui.label(RichText::new(notice).size(11.5).color(look::ACCENT.gamma_multiply(0.8)));
     }
 }
 
-/// Edits the subject's values and inputs.
-pub fn show(ui: &mut Ui, subject: &mut Subject, actions: &mut Actions) {
-    let (scene, mut group) = (&subject.scene, None);
-    let values = &mut subject.document.look.values;
+/// Edits a layer's values and inputs.
+pub fn show(ui: &mut Ui, subject: &mut Subject, layer: usize, actions: &mut Actions) {
+    let (scene, mut group) = (&subject.scenes[layer], None);
+    let given: Vec<&str> = scene
+        .shader
+        .inputs
+        .iter()
+        .map(|input| input.name.as_str())
+        .filter(|input| subject.is_given(layer, input))
+        .collect();
+    let values = &mut subject.document.look.layers[layer].values;
     for param in &scene.shader.params {
-        if !param.is_shown(values, |input| subject.assets.contains_key(input)) {
+        if !param.is_shown(values, |input| given.contains(&input)) {
             continue;
         }
         if group.replace(&param.group) != Some(&param.group) {
@@ -69,14 +82,15 @@ pub fn show(ui: &mut Ui, subject: &mut Subject, actions: &mut Actions) {
         let Some(shown) = played.or_else(|| values.get(&param.name).cloned()) else { continue };
         let mut edited = shown.clone();
         // An id of its own, so that a drag survives controls appearing above it.
-        let own = egui::UiBuilder::new().scope_id(egui::Id::unique((&scene.id, &param.name)));
+        let own = egui::UiBuilder::new().scope_id(egui::Id::unique((&scene.id, layer, &param.name)));
         ui.scope_builder(own, |ui| controls::show(ui, param, &mut edited, &objects));
         if edited != shown {
             params::set(values, param.name.clone(), edited);
         }
     }
-    if !scene.shader.inputs.is_empty() {
+    let free: Vec<_> = subject.free_inputs(layer).cloned().collect();
+    if !free.is_empty() {
         widgets::section(ui, "Your own files");
-        inputs::show(ui, &scene.shader.inputs, &mut subject.document.look.inputs, actions);
+        inputs::show(ui, &free, layer, &mut subject.document.look, actions);
     }
 }

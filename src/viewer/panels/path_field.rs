@@ -12,6 +12,7 @@ pub fn show(context: &egui::Context, field: &mut Option<(Purpose, String)>, acti
     let Some((purpose, mut text)) = field.take() else { return };
     let (title, verb) = match &purpose {
         Purpose::Open => ("Open a shader, preset, picture or model".into(), "Open file"),
+        Purpose::Layer => ("Lay a shader over this scene".into(), "Open file"),
         Purpose::Browse => ("Browse a folder of shaders".into(), "Open folder"),
         Purpose::Input(input, kind) => (format!("Choose a {} for {input}", kind.name()), "Open file"),
         Purpose::SavePreset => ("Save these settings as a file".into(), "Save file"),

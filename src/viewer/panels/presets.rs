@@ -3,16 +3,15 @@
 use egui::{Id, Key, Modal, RichText, TextEdit, Ui, vec2};
 
 use crate::params::{self, Values};
-use crate::subject::Subject;
+use crate::shader::Shader;
 use crate::subject::presets::DEFAULT_PRESET;
 use crate::viewer::look::icons::Icon;
 use crate::viewer::look::{self, widgets};
 use crate::viewer::state::action::{Action, Actions, Purpose};
 use crate::viewer::state::forms::{Naming, PresetBar};
 
-pub fn show(ui: &mut Ui, subject: &Subject, bar: &mut PresetBar, actions: &mut Actions) {
-    let (shader, saved) = (&subject.scene.shader, bar.names().to_vec());
-    let (values, defaults) = (&subject.document.look.values, params::defaults(&shader.params));
+pub fn show(ui: &mut Ui, shader: &Shader, values: &Values, bar: &mut PresetBar, actions: &mut Actions) {
+    let (saved, defaults) = (bar.names().to_vec(), params::defaults(&shader.params));
     let changes = params::differing(values, &defaults);
 
     let mut clicked = None;

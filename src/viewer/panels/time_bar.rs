@@ -57,7 +57,7 @@ fn transport(ui: &mut Ui, subject: &Subject, playback: &Playback, shows_speed: b
     let mut time = subject.document.time;
     // A simulation cannot jump: its time is only shown.
     let field = DragValue::new(&mut time).speed(0.02).fixed_decimals(2).suffix(" s").update_while_editing(false);
-    let field = ui.add_enabled_ui(!subject.scene.is_simulation(), |ui| ui.add_sized([68.0, 22.0], field)).inner;
+    let field = ui.add_enabled_ui(!subject.is_simulation(), |ui| ui.add_sized([68.0, 22.0], field)).inner;
     field.widget_info(|| egui::WidgetInfo::labeled(egui::Role::SpinButton, true, "Time"));
     if field.on_hover_text("Scene time. Drag to scrub").changed() && time.is_finite() {
         actions.push(Action::SetTime(time));

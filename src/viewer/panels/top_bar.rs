@@ -4,7 +4,7 @@ use egui::{Align, Layout, Popup, RichText, Ui, vec2};
 
 use super::shortcuts::{BROWSE, OPEN, act};
 use crate::shader::Language;
-use crate::subject::Subject;
+
 use crate::viewer::look::icons::Icon;
 use crate::viewer::look::widgets::{chip, icon_button, primary_button};
 use crate::viewer::look::{ACCENT, BROWSER_WIDTH, MUTED, STRONG};
@@ -34,17 +34,16 @@ pub fn show(ui: &mut Ui, tab: &Tab, is_inspecting: bool, compared: Option<Agains
         if is_roomy {
             ui.add_space(4.0);
             ui.label(RichText::new("Compare").color(MUTED));
-            comparisons(ui, &tab.subject, compared, actions);
+            comparisons(ui, tab, compared, actions);
         } else {
-            Popup::menu(&chip(ui, "Compare", compared.is_some()))
-                .show(|ui| comparisons(ui, &tab.subject, compared, actions));
+            Popup::menu(&chip(ui, "Compare", compared.is_some())).show(|ui| comparisons(ui, tab, compared, actions));
         }
 
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             act(icon_button(ui, Icon::Help, "Keys", 26.0), Action::ToggleHelp, actions);
             act(ui.add(primary_button("Save PNG")), Action::Screenshot, actions);
             act(ui.button("Export…"), Action::ToggleExport, actions);
-            Popup::menu(&ui.button("Copy")).show(|ui| copy_menu(ui, &tab.subject, actions));
+            Popup::menu(&ui.button("Copy")).show(|ui| copy_menu(ui, tab, actions));
         });
     });
 }
@@ -59,11 +58,11 @@ fn new_menu(ui: &mut Ui, actions: &mut Actions) {
     ui.weak(format!("Or copy one, and press {paste}"));
 }
 
-fn copy_menu(ui: &mut Ui, subject: &Subject, actions: &mut Actions) {
+fn copy_menu(ui: &mut Ui, tab: &Tab, actions: &mut Actions) {
     actions.extend(ui.button("Copy picture").clicked().then_some(Action::CopyPicture));
     let command = ui.button("Copy as command").on_hover_text("The render line that draws what is on screen");
     actions.extend(command.clicked().then_some(Action::CopyCommand));
-    let lines = subject.scene.shader.code.changed_lines(&subject.document.look.values);
+    let lines = tab.selected_scene().shader.code.changed_lines(&tab.subject.document.look.layers[tab.selected].values);
     if !lines.is_empty()
         && ui.button("Copy changed values").on_hover_text("As lines to paste into the shader").clicked()
     {
@@ -83,16 +82,16 @@ fn wordmark(ui: &mut Ui) {
     ui.add_space((BROWSER_WIDTH - name.rect.right() - ui.spacing().item_spacing.x).max(0.0));
 }
 
-fn comparisons(ui: &mut Ui, subject: &Subject, compared: Option<Against>, actions: &mut Actions) {
+fn comparisons(ui: &mut Ui, tab: &Tab, compared: Option<Against>, actions: &mut Actions) {
     const CHOICES: [(Against, &str, &str); 3] = [
         (Against::Pinned, "Pin as A", "Keep the present settings as A, and go on editing B"),
-        (Against::EffectOff, "Off / on", "The scene without its effect, and with it"),
+        (Against::EffectOff, "Off / on", "The scene without its effects, and with them"),
         (Against::Classic, "Classic / tuned", "The published algorithm beside the tuned one"),
     ];
     ui.spacing_mut().item_spacing.x = 3.0;
     for (against, text, tooltip) in CHOICES {
         let is_shown = compared == Some(against);
-        let button = ui.add_enabled_ui(against.held_values(subject).is_some(), |ui| chip(ui, text, is_shown)).inner;
+        let button = ui.add_enabled_ui(against.held_values(tab).is_some(), |ui| chip(ui, text, is_shown)).inner;
         if button.on_hover_text(tooltip).on_disabled_hover_text("This scene has no such pair").clicked() {
             actions.push(Action::Compare((!is_shown).then_some(against)));
         }

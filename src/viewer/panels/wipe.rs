@@ -84,7 +84,9 @@ pub fn summary(ui: &mut Ui, comparison: &mut Comparison, stage: &Stage, edited: 
             };
             row(String::new(), a.into(), b.into());
             row("GPU time".into(), cost(stage.other.as_ref()), cost(Some(&stage.main)));
-            differences.iter().for_each(|(name, a, b)| row(widgets::title_of(name), brief(a), brief(b)));
+            differences.iter().for_each(|(name, a, b)| {
+                row(widgets::title_of(&name.replace("/:", " ").replace('/', " ")), brief(a), brief(b))
+            });
         });
     if differences.is_empty() {
         ui.weak("Nothing differs yet. Change a parameter.");

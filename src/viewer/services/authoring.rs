@@ -53,7 +53,9 @@ fn add_shader(state: &mut State, stem: &str, text: &str) -> Result<()> {
 }
 
 pub fn edit(state: &mut State) -> Result<()> {
-    let path = match state.workspace.wanted_id().clone() {
+    let tab = &state.workspace.tab;
+    let id = if tab.selected > 0 { &tab.selected_scene().id } else { state.workspace.wanted_id() };
+    let path = match id.clone() {
         SceneId::File(path) => files::split_part(&path).0,
         SceneId::BuiltIn(name) => editable_copy(state, &format!("{name}.wgsl"))?,
     };

@@ -32,6 +32,7 @@ pub fn ask_for_file(state: &mut State, tasks: &mut Tasks, purpose: Purpose) {
     // Made here, because macOS opens dialogs only from the main thread.
     let answer: Pin<Box<dyn Future<Output = Option<rfd::FileHandle>> + Send>> = match &purpose {
         Purpose::Open => Box::pin(pick("Scenes, pictures and models", &everything)),
+        Purpose::Layer => Box::pin(pick("Shaders", &dialects::EXTENSIONS)),
         Purpose::Browse => Box::pin(dialog.clone().pick_folder()),
         Purpose::Input(_, AssetKind::Model) => Box::pin(pick("OBJ models", &["obj"])),
         Purpose::Input(..) => Box::pin(pick("Pictures", &[&picture::EXTENSIONS[..], &["bin"]].concat())),

@@ -9,7 +9,7 @@ use crate::viewer::state::State;
 
 /// Reads the names of the shown scene's presets, unless they are known.
 pub fn list(state: &mut State) {
-    let id = state.workspace.id();
+    let id = &state.workspace.tab.selected_scene().id;
     if state.preset_bar.saved.as_ref().is_none_or(|(scene, _)| scene != id) {
         state.preset_bar.saved = Some((id.clone(), state.config.preset_names(id)));
     }
@@ -19,12 +19,13 @@ pub fn save(state: &mut State, tasks: &mut Tasks, name: String) {
     let checked = check_name(state, &name);
     if checked.is_ok() {
         let (subject, config) = (state.workspace.tab.snapshot(), state.config.clone());
+        let layer = state.workspace.tab.selected;
         let existing = if state.preset_bar.names().contains(&name) { Existing::Replace } else { Existing::Refuse };
-        state.preset_bar.chosen = Some((name.clone(), subject.document.look.values.clone()));
+        state.preset_bar.chosen = Some((name.clone(), subject.document.look.layers[layer].values.clone()));
         tasks.save(
             "Saving the preset".into(),
             None,
-            move || config.save_preset(&subject.document, &name, existing),
+            move || config.save_preset(&subject.document, layer, &name, existing),
             |state, written| {
                 state.preset_bar.saved = None;
                 report_saved(state, written);
@@ -35,18 +36,19 @@ pub fn save(state: &mut State, tasks: &mut Tasks, name: String) {
 }
 
 pub fn rename(state: &mut State, from: &str, to: &str) {
-    let renamed = check_name(state, to).and_then(|()| state.config.rename_preset(state.workspace.id(), from, to));
+    let renamed = check_name(state, to)
+        .and_then(|()| state.config.rename_preset(&state.workspace.tab.selected_scene().id, from, to));
     conclude(state, renamed);
 }
 
 pub fn delete(state: &mut State, name: &str) {
-    let deleted = state.config.delete_preset(state.workspace.id(), name);
+    let deleted = state.config.delete_preset(&state.workspace.tab.selected_scene().id, name);
     conclude(state, deleted);
 }
 
 fn check_name(state: &State, name: &str) -> Result<()> {
     if name == DEFAULT_PRESET
-        || state.workspace.tab.subject.scene.shader.presets.iter().any(|preset| preset.name == name)
+        || state.workspace.tab.selected_scene().shader.presets.iter().any(|preset| preset.name == name)
     {
         return Err(Error::Failed(format!("the scene has a preset called `{name}` already; choose another name")));
     }

@@ -118,7 +118,7 @@ fn table(State { workspace, window_size, shelf, .. }: &State) -> Table {
     let open = workspace.other_tabs.iter().map(|tab| tab.subject.document.look_table(Naming::Absolute));
     let unopened = workspace.unopened.values().map(|stored| stored.table.clone());
     let nested = |mut table: Table| {
-        table.retain(|key, _| !["format", "window", "folders", "recent", "other_scenes"].contains(&key));
+        table.retain(|key, _| !["window", "folders", "recent", "other_scenes"].contains(&key));
         Value::Table(table)
     };
     table.insert("window".into(), window_size.to_array().to_vec().into());

@@ -67,7 +67,7 @@ impl Stage {
 
     /// Whether the picture depends on time.
     pub fn scene_moves(&self) -> bool {
-        self.main.frame.as_ref().is_some_and(|frame| frame.plan.moves)
+        self.main.frame.as_ref().is_some_and(|frame| frame.traits.moves)
     }
 
     /// Moves the scene on to the wall clock's `now`, and draws it for a viewport of `size` pixels.
@@ -88,7 +88,7 @@ impl Stage {
             unready => unready.err(),
         };
         let tab = &mut state.workspace.tab;
-        if !self.is_compiling && (!tab.subject.scene.is_simulation() || tab.subject.document.step() != step_before) {
+        if !self.is_compiling && (!tab.subject.is_simulation() || tab.subject.document.step() != step_before) {
             tab.end_events();
         }
     }
@@ -96,13 +96,13 @@ impl Stage {
     fn draw_sides(&mut self, state: &mut State, size: UVec2, keep: Keep<'_>) -> Result<()> {
         let (subject, is_timed) = (&state.workspace.tab.subject, keep == Keep::Everything || self.other.is_some());
         if std::mem::take(&mut state.workspace.tab.needs_replay) {
-            self.other.iter_mut().chain([&mut self.main]).for_each(|side| side.renderer.restart(&subject.scene.id));
+            self.other.iter_mut().chain([&mut self.main]).for_each(|side| side.renderer.restart(&subject.scene().id));
         }
         let size = self.pace.size_to_draw(size, subject, state.playback.is_drawing());
         let job = Job { size, keep, max_steps: self.pace.max_steps(), ..subject.job() };
         self.pace.has_drawn |= self.main.draw(&job, is_timed)?;
         if let Some((side, comparison)) = self.other.as_mut().zip(state.comparison.as_mut()) {
-            comparison.follow_params(&subject.scene.shader.params);
+            comparison.follow(subject);
             side.draw(&Job { document: &comparison.document(&subject.document), ..job }, true)?;
         }
         Ok(())

@@ -60,7 +60,7 @@ impl Pace {
     pub fn size_to_draw(&mut self, size: UVec2, subject: &Subject, is_drawing: bool) -> UVec2 {
         let look = &subject.document.look;
         // Most of a simulation's cost is in its steps, which a smaller picture does not lighten.
-        let scales = &RENDER_SCALES[..if subject.scene.is_simulation() { 1 } else { RENDER_SCALES.len() }];
+        let scales = &RENDER_SCALES[..if subject.is_simulation() { 1 } else { RENDER_SCALES.len() }];
         if is_drawing || self.last_look.as_ref().is_some_and(|last| last != look) {
             self.last_interaction = Some(Instant::now());
         }

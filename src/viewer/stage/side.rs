@@ -5,11 +5,10 @@ use std::thread::JoinHandle;
 
 use crate::error::{Error, Result};
 use crate::render::{Frame, Job, Keep, Renderer, Timings};
-use crate::shader::Shader;
 
-/// A shader, and which of its variants.
+/// Each layer's shader, and which of its variants.
 #[derive(Clone, PartialEq)]
-struct Variant(usize, Vec<String>);
+struct Variant(Vec<(usize, Vec<String>)>);
 
 pub struct Side {
     pub renderer: Renderer,
@@ -21,8 +20,12 @@ pub struct Side {
 }
 
 impl Variant {
-    fn of(shader: &Arc<Shader>, job: &Job<'_>) -> Self {
-        Self(Arc::as_ptr(shader).addr(), shader.code.variant(&job.document.look.values))
+    fn of(job: &Job<'_>) -> Self {
+        let of_layer = |layer: usize| {
+            let shader = &job.scenes[layer].shader;
+            (Arc::as_ptr(shader).addr(), shader.code.variant(&job.document.look.layers[layer].values))
+        };
+        Self(job.layers().map(of_layer).filter(|(_, variant)| !variant.is_empty()).collect())
     }
 }
 
@@ -36,20 +39,20 @@ impl Side {
         if let Some(thread) = self.preparing.take_if(|thread| thread.is_finished()) {
             self.prepared = Some(thread.join().map_err(|_| Error::Failed("compiling the shader failed".into()))?);
         }
-        let wanted = Variant::of(&job.scene.shader, job);
+        let wanted = Variant::of(job);
         match &self.prepared {
-            _ if wanted.1.is_empty() => return Ok(true),
+            _ if wanted.0.is_empty() => return Ok(true),
             Some((variant, outcome)) if *variant == wanted => return outcome.clone().map(|()| true),
             _ if self.preparing.is_some() => return Ok(false),
             _ => {}
         }
         let (renderer, size, is_inspected) = (self.renderer.sibling(), job.size, job.keep == Keep::Everything);
-        let (scene, document, assets) = (job.scene.clone(), job.document.clone(), job.assets.clone());
+        let (scenes, document, assets) = (job.scenes.to_vec(), job.document.clone(), job.assets.clone());
         self.preparing = Some(std::thread::spawn(move || {
             let keep = if is_inspected { Keep::Everything } else { Keep::Picture };
-            let job = Job { size, keep, ..Job::new(&scene, &document, &assets) };
+            let job = Job { size, keep, ..Job::new(&scenes, &document, &assets) };
             let outcome = renderer.prepare(&job);
-            (Variant::of(&scene.shader, &job), outcome)
+            (Variant::of(&job), outcome)
         }));
         Ok(false)
     }

@@ -34,6 +34,12 @@ pub enum Action {
     Paste(String),
     Edit,
 
+    AddLayer(SceneId),
+    /// Shows its controls.
+    SelectLayer(usize),
+    SwapLayers(usize, usize),
+    RemoveLayer(usize),
+
     ApplyPreset(String),
     SavePreset(String),
     RenamePreset {
@@ -75,6 +81,7 @@ pub enum Action {
 pub enum Purpose {
     Open,
     Browse,
+    Layer,
     Input(String, AssetKind),
     SavePreset,
 }

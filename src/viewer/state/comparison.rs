@@ -1,6 +1,7 @@
 //! A beside B. B is the scene being edited; A is the same document with some values held.
 
-use crate::document::Document;
+use super::tab::Tab;
+use crate::document::{Document, Look, SceneId, qualified, unqualified};
 use crate::params::{self, Value, Values};
 use crate::subject::Subject;
 
@@ -17,18 +18,24 @@ pub struct Comparison {
     pub divider: f32,
     pub shows_difference: bool,
     pub gain: f32,
+    /// By the names of [`Look::flat`].
     held: Values,
+    /// The scenes that those are for.
+    stacked: Vec<SceneId>,
 }
 
 impl Against {
     /// What side A would hold, if the scene offers this comparison.
-    pub fn held_values(self, subject: &Subject) -> Option<Values> {
-        let shader = &subject.scene.shader;
+    pub fn held_values(self, tab: &Tab) -> Option<Values> {
+        let (shader, look) = (&tab.selected_scene().shader, &tab.subject.document.look);
         let method = |name| params::parse(&shader.params, "method", name).ok();
         match self {
-            Self::Pinned => Some(subject.document.look.values.clone()),
+            Self::Pinned => Some(look.flat().into_iter().filter(|(name, _)| !Look::is_camera(name)).collect()),
+            Self::EffectOff if look.layers.len() > 1 => Some((1..look.layers.len()).map(Look::switched_off).collect()),
             Self::EffectOff => shader.effect_off.clone(),
-            Self::Classic => method("tuned").and(method("classic")).map(|classic| Values::from([classic])),
+            Self::Classic => method("tuned")
+                .and(method("classic"))
+                .map(|(name, classic)| Values::from([(qualified(tab.selected, &name), classic)])),
         }
     }
 
@@ -42,14 +49,21 @@ impl Against {
 }
 
 impl Comparison {
-    pub fn new(against: Against, subject: &Subject, divider: f32) -> Option<Self> {
-        Some(Self { against, divider, shows_difference: false, gain: 4.0, held: against.held_values(subject)? })
+    pub fn new(against: Against, tab: &Tab, divider: f32) -> Option<Self> {
+        Some(Self {
+            against,
+            divider,
+            shows_difference: false,
+            gain: 4.0,
+            held: against.held_values(tab)?,
+            stacked: tab.stacked.clone(),
+        })
     }
 
     /// Side A: the same time, camera, inputs and pointer path.
     pub fn document(&self, edited: &Document) -> Document {
         let mut document = edited.clone();
-        document.look.values.extend(self.held.clone());
+        document.look.lay_over(&self.held);
         for earlier in &mut document.history.earlier {
             earlier.values.retain(|name, _| !self.held.contains_key(name));
         }
@@ -62,9 +76,16 @@ impl Comparison {
         params::differing(&self.held, edited).into_iter().filter_map(with_b).collect()
     }
 
-    /// Keeps what a reloaded shader still accepts.
-    pub fn follow_params(&mut self, params: &[params::Param]) {
-        let valid = params::carry_over(params, &self.held);
-        self.held.retain(|name, value| valid.get(name) == Some(value));
+    /// Keeps what a reloaded shader still accepts. A layer that has come since is off in A.
+    pub fn follow(&mut self, subject: &Subject) {
+        let is_same = |layer: usize| self.stacked.get(layer) == subject.scenes.get(layer).map(|scene| &scene.id);
+        self.held.retain(|name, value| {
+            let (layer, bare) = unqualified(name);
+            let accepts = || params::parse(&subject.scenes[layer].shader.params, bare, &value.to_string()).is_ok();
+            layer < subject.scenes.len() && is_same(layer) && (Look::kind_of_own(bare).is_some() || accepts())
+        });
+        if self.against != Against::Classic {
+            self.held.extend((1..subject.scenes.len()).filter(|&layer| !is_same(layer)).map(Look::switched_off));
+        }
     }
 }

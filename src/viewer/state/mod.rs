@@ -7,6 +7,7 @@ pub mod inspector;
 pub mod notices;
 pub mod playback;
 pub mod shelf;
+mod stack;
 pub mod tab;
 mod undo;
 pub mod workspace;
@@ -121,6 +122,12 @@ impl State {
 
     /// Returns the action if it needs the GPU or a service.
     pub fn apply(&mut self, action: Action) -> Option<Action> {
+        let unmet = self.carry_out(action);
+        self.workspace.tab.follow_layers();
+        unmet
+    }
+
+    fn carry_out(&mut self, action: Action) -> Option<Action> {
         let tab = &mut self.workspace.tab;
         match action {
             Action::Pause => self.playback.is_paused ^= true,
@@ -147,8 +154,18 @@ impl State {
                 None => return Some(Action::AskForFile(Purpose::Browse)),
             },
             Action::OpenFiles(paths) => self.open_files(&paths),
+            Action::AddLayer(id) => {
+                let added = self.add_layer(&id);
+                self.notices.check(added);
+            }
+            Action::SelectLayer(index) => tab.selected = index,
+            Action::SwapLayers(a, b) => tab.swap_layers(a, b),
+            Action::RemoveLayer(index) => tab.remove_layer(index),
+            Action::UseFile(Purpose::Layer, path, _) => {
+                return self.apply(Action::AddLayer(SceneId::File(files::absolute(&path))));
+            }
             Action::ApplyPreset(name) => self.apply_preset(name),
-            Action::Point(position) if tab.subject.scene.is_simulation() => self.playback.point(position),
+            Action::Point(position) if tab.subject.is_simulation() => self.playback.point(position),
             Action::Point(position) => tab.press(position),
             Action::Hover(position) => tab.hover(position),
             Action::SetOrbit(orbit) => tab.look().orbit = orbit,
@@ -191,7 +208,7 @@ impl State {
         let tab = &mut self.workspace.tab;
         if waits || !tab.loading.is_empty() {
             self.playback.rest();
-        } else if tab.subject.scene.is_simulation() {
+        } else if tab.subject.is_simulation() {
             tab.limit_record();
             self.playback.steps_asked = self.playback.steps_asked.max(tab.has_event().into());
             self.playback.advance_simulation(&mut tab.subject.document, now, max_steps);
@@ -233,7 +250,7 @@ impl State {
             }
             let opened = SceneFile::recognise(path).and_then(|file| match file {
                 Some(SceneFile::Shader(id)) => {
-                    files::open(&files::split_part(path).0, u64::MAX).map(|_| self.show_scene(&id, true))
+                    files::open(&files::split_part(path).0, u64::MAX).map(|_| self.open_shader(id))
                 }
                 Some(SceneFile::Settings(stored)) => self.open_settings(stored),
                 None => self.open_input(path, &mut filled),
@@ -242,13 +259,34 @@ impl State {
         }
     }
 
+    /// A filter is shown by itself, with the offer to lay it over what was shown before.
+    fn open_shader(&mut self, id: SceneId) {
+        let before = self.workspace.id().clone();
+        self.show_scene(&id, true);
+        if before != id
+            && *self.workspace.id() == id
+            && self.workspace.tab.subject.scene().shader.layer_input().is_some()
+        {
+            let text = format!("{} can also be laid over {}", id.name(), before.name());
+            self.notices.offer(text, "Add as a layer", vec![Action::ShowScene(before), Action::AddLayer(id)]);
+        }
+    }
+
+    fn add_layer(&mut self, id: &SceneId) -> Result<()> {
+        let tab = &mut self.workspace.tab;
+        let stacked = tab.subject.scenes.iter().find(|scene| scene.id == *id).cloned();
+        tab.add_layer(stacked.map_or_else(|| crate::scenes::load(id, &self.workspace.library), Ok)?)?;
+        tab.subject.enliven(tab.selected);
+        Ok(())
+    }
+
     fn open_settings(&mut self, stored: Stored) -> Result<()> {
         let is_picture = stored.table.contains_key("size");
         let mut warnings = Vec::new();
         let subject = SceneFile::Settings(stored).open(&self.workspace.library, &mut warnings)?;
         self.notices.warnings(warnings);
         self.workspace.broken = None;
-        self.shelf.note_shown(&subject.scene.id);
+        self.shelf.note_shown(&subject.scene().id);
         self.workspace.present(Tab::new(subject));
         if is_picture {
             self.hold_as_saved();
@@ -269,10 +307,13 @@ impl State {
 
     fn open_input(&mut self, path: &Path, filled: &mut Vec<String>) -> Result<()> {
         files::open(path, u64::MAX)?;
-        if self.workspace.tab.subject.input_for(path, &[]).is_err() && crate::assets::has_known_extension(path) {
+        let input_for = |tab: &Tab, taken: &[String]| {
+            tab.subject.input_for(tab.selected, path, taken).or_else(|_| tab.subject.input_for(0, path, taken))
+        };
+        if input_for(&self.workspace.tab, &[]).is_err() && crate::assets::has_known_extension(path) {
             self.show_scene(&scene_for(path), false);
         }
-        let input = self.workspace.tab.subject.input_for(path, filled).map_err(Error::Failed)?.name.clone();
+        let input = input_for(&self.workspace.tab, filled).map_err(Error::Failed)?;
         self.workspace.tab.set_input(&input, path);
         self.shelf.shows_grid = false;
         filled.push(input);
@@ -281,11 +322,15 @@ impl State {
 
     fn apply_preset(&mut self, name: String) {
         let tab = &mut self.workspace.tab;
-        let Some(warnings) = self.notices.check(self.config.apply_preset(&mut tab.subject, &name)) else { return };
+        let (layer, library) = (tab.selected, &self.workspace.library);
+        let Some(warnings) = self.notices.check(self.config.apply_preset(&mut tab.subject, layer, &name, library))
+        else {
+            return;
+        };
         self.notices.warnings(warnings);
-        self.preset_bar.chosen = Some((name, tab.look().values.clone()));
+        self.preset_bar.chosen = Some((name, tab.look().layers[layer].values.clone()));
         // A preset shows what it means only from a clean start.
-        if tab.subject.scene.is_simulation() {
+        if tab.subject.scenes[layer].is_simulation() {
             tab.restart();
         }
     }
@@ -293,12 +338,13 @@ impl State {
     fn compare(&mut self, against: Option<Against>) {
         let tab = &mut self.workspace.tab;
         let divider = self.comparison.take().map_or(0.5, |old| old.divider);
-        self.comparison = against.and_then(|against| Comparison::new(against, &tab.subject, divider));
+        self.comparison = against.and_then(|against| Comparison::new(against, tab, divider));
         if self.comparison.is_some() && against == Some(Against::Classic) {
-            tab.look().values.insert("method".into(), Value::Choice("tuned".into()));
+            let layer = tab.selected;
+            tab.look().layers[layer].values.insert("method".into(), Value::Choice("tuned".into()));
         }
         // Both sides must have the same past.
-        if self.comparison.is_some() && tab.subject.scene.is_simulation() {
+        if self.comparison.is_some() && tab.subject.is_simulation() {
             tab.restart();
         }
     }

@@ -4,6 +4,8 @@ use std::fmt::Display;
 use std::io::Write;
 use std::time::{Duration, Instant};
 
+use super::action::Actions;
+
 const MAX_SHOWN: usize = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -18,6 +20,8 @@ pub struct Notice {
     pub text: String,
     /// An error stays until it is dismissed.
     pub until: Option<Instant>,
+    /// A button's label, and what it does.
+    pub offer: Option<(&'static str, Actions)>,
 }
 
 #[derive(Default)]
@@ -30,6 +34,13 @@ impl Notices {
 
     pub fn warnings(&mut self, texts: impl IntoIterator<Item = String>) {
         texts.into_iter().for_each(|text| self.add(Level::Warning, "warning: ", text, Some(12)));
+    }
+
+    pub fn offer(&mut self, text: String, label: &'static str, actions: Actions) {
+        self.add(Level::Done, "", text, Some(12));
+        if let Some(added) = self.0.last_mut() {
+            added.offer = Some((label, actions));
+        }
     }
 
     pub fn error(&mut self, text: impl Display) {
@@ -51,6 +62,7 @@ impl Notices {
         self.0.push(Notice {
             level,
             text,
+            offer: None,
             until: seconds.map(|seconds| Instant::now() + Duration::from_secs(seconds)),
         });
     }

@@ -7,7 +7,7 @@ use glam::{UVec2, Vec2};
 
 use super::undo::Undo;
 use crate::assets::{Asset, AssetKind};
-use crate::document::{Earlier, Look, MAX_SIMULATED_TIME, PointerPath, Sample, SceneId};
+use crate::document::{Earlier, Look, MAX_SIMULATED_TIME, PointerPath, Sample, SceneId, qualified, unqualified};
 use crate::files;
 use crate::params::{self, Kind, Param, Value, Values};
 use crate::render::Scene;
@@ -28,14 +28,20 @@ pub struct Tab {
     pub loading: BTreeMap<String, PathBuf>,
     /// The simulation's past has changed, so renderers must run it from the start.
     pub needs_replay: bool,
-    /// The scene before a reload, until the new one has been drawn.
-    pub last_good: Option<Scene>,
+    /// The scenes before a reload, until the new ones have been drawn.
+    pub last_good: Vec<Scene>,
+    /// The layer whose controls are shown.
+    pub selected: usize,
+    /// Every scene that the stack has had, for undo to bring back.
+    pub(super) known_scenes: BTreeMap<SceneId, Scene>,
+    /// The layers that the loaded files and the record are for.
+    pub(super) stacked: Vec<SceneId>,
     /// The pointer's button is down, over a scene that is no simulation.
     pub is_pressed: bool,
     /// Inputs whose files are to be read afresh, though they may be the ones loaded.
     given_again: Vec<String>,
     /// The settings that the latest simulation step was given.
-    stepped_with: (Values, UVec2),
+    pub(super) stepped_with: (Values, UVec2),
 }
 
 impl Tab {
@@ -47,20 +53,27 @@ impl Tab {
             loaded: BTreeMap::new(),
             loading: BTreeMap::new(),
             needs_replay: true,
-            last_good: None,
+            last_good: Vec::new(),
+            selected: 0,
+            known_scenes: subject.scenes.iter().map(|scene| (scene.id.clone(), scene.clone())).collect(),
+            stacked: subject.scenes.iter().map(|scene| scene.id.clone()).collect(),
             is_pressed: false,
             given_again: Vec::new(),
-            stepped_with: (document.look.values.clone(), document.size),
+            stepped_with: (document.look.flat(), document.size),
             subject,
         }
     }
 
     pub fn id(&self) -> &SceneId {
-        &self.subject.scene.id
+        &self.subject.scene().id
     }
 
     pub fn look(&mut self) -> &mut Look {
         &mut self.subject.document.look
+    }
+
+    pub fn selected_scene(&self) -> &Scene {
+        &self.subject.scenes[self.selected]
     }
 
     pub fn restart(&mut self) {
@@ -71,63 +84,38 @@ impl Tab {
     /// What is on screen, to be saved: inputs still loading are not part of it.
     pub fn snapshot(&self) -> Subject {
         let mut subject = self.subject.clone();
-        let document = &mut subject.document;
-        document.look.inputs.clone_from(&self.loaded);
-        if subject.scene.is_simulation() && document.time > MAX_SIMULATED_TIME {
+        let (is_simulation, document) = (subject.is_simulation(), &mut subject.document);
+        document.look.layers.iter_mut().for_each(|layer| layer.inputs.clear());
+        self.loaded.iter().for_each(|(name, path)| document.look.set_input(name, Some(path.clone())));
+        if is_simulation && document.time > MAX_SIMULATED_TIME {
             document.restart();
             document.history.incomplete = true;
         }
         subject
     }
 
-    /// Swaps in a reloaded shader. Values that it still accepts stay.
-    pub fn replace_scene(&mut self, scene: Scene) {
-        let old_inputs = &self.subject.scene.shader.inputs;
-        let is_unchanged = |name: &str| {
-            scene
-                .shader
-                .input(name)
-                .is_ok_and(|new| old_inputs.iter().any(|old| old.name == name && old.kind == new.kind))
-        };
-        self.loaded.retain(|name, _| is_unchanged(name));
-        self.subject.assets.retain(|name, _| is_unchanged(name));
-        self.loading.clear();
-        let old_defaults = params::defaults(&self.subject.scene.shader.params);
-        let revise = |look: &mut Look| {
-            // A value that the user never moved follows an edited @default.
-            look.values = params::carry_over(&scene.shader.params, &params::differing(&look.values, &old_defaults));
-            look.inputs.retain(|name, _| scene.shader.input(name).is_ok());
-        };
-        self.undo.revise(revise);
-        revise(&mut self.subject.document.look);
-        self.last_good = Some(std::mem::replace(&mut self.subject.scene, scene));
-        if self.subject.scene.is_simulation() {
-            self.restart();
-        }
-    }
-
     pub fn set_input(&mut self, input: &str, path: &Path) {
-        if self.subject.scene.shader.input(input).is_ok() {
-            self.look().inputs.insert(input.into(), files::absolute(path));
+        if self.subject.input(input).is_ok() {
+            self.look().set_input(input, Some(files::absolute(path)));
             self.given_again.push(input.into());
         }
     }
 
     /// Drops the assets that are no longer wanted, and returns the loads to start.
     pub fn follow_inputs(&mut self) -> Vec<(String, PathBuf, AssetKind)> {
-        let wanted = &self.subject.document.look.inputs;
+        let wanted = self.subject.document.look.inputs();
+        let last_simulation = self.subject.job().last_simulation();
         self.loading.retain(|name, path| wanted.get(name) == Some(path));
         for (name, _) in self.loaded.extract_if(.., |name, _| !wanted.contains_key(name)) {
             self.subject.assets.remove(&name);
-            self.needs_replay = true;
+            self.needs_replay |= Some(unqualified(&name).0) <= last_simulation;
         }
         let given_again = std::mem::take(&mut self.given_again);
         let is_due = |(name, path): &(&String, &PathBuf)| {
             given_again.contains(name) || (self.loaded.get(*name) != Some(path) && !self.loading.contains_key(*name))
         };
-        let with_kind = |(name, path): (&String, &PathBuf)| {
-            Some((name.clone(), path.clone(), self.subject.scene.shader.input(name).ok()?.kind))
-        };
+        let with_kind =
+            |(name, path): (&String, &PathBuf)| Some((name.clone(), path.clone(), self.subject.input(name).ok()?.kind));
         let due: Vec<_> = wanted.iter().filter(is_due).filter_map(with_kind).collect();
         self.loading.extend(due.iter().map(|(name, path, _)| (name.clone(), path.clone())));
         due
@@ -142,30 +130,45 @@ impl Tab {
         match (asset, self.loaded.get(&name).cloned()) {
             (Some(asset), _) => {
                 self.subject.assets.insert(name.clone(), asset);
+                self.needs_replay |= Some(unqualified(&name).0) <= self.subject.job().last_simulation();
                 self.loaded.insert(name, path);
-                self.needs_replay = true;
             }
-            (None, Some(old)) => drop(self.look().inputs.insert(name, old)),
-            (None, None) => drop(self.look().inputs.remove(&name)),
+            (None, old) => self.look().set_input(&name, old),
         }
     }
 
     /// Notes in the history what has changed since the last step, so that a replay takes the same course.
     pub fn record_changes(&mut self) {
-        let document = &mut self.subject.document;
-        let (old_values, old_size) =
-            std::mem::replace(&mut self.stepped_with, (document.look.values.clone(), document.size));
-        let (values, size) =
-            (params::differing(&old_values, &document.look.values), (old_size != document.size).then_some(old_size));
-        if !self.subject.scene.is_simulation() || (values.is_empty() && size.is_none()) {
+        let Subject { scenes, document, .. } = &self.subject;
+        let (old_values, old_size) = std::mem::replace(&mut self.stepped_with, (document.look.flat(), document.size));
+        let Some(last) = scenes.iter().rposition(Scene::is_simulation) else { return };
+        let (mut values, size) =
+            (params::differing(&old_values, &self.stepped_with.0), (old_size != document.size).then_some(old_size));
+        let has_camera = || {
+            self.subject.job().plans().is_ok_and(|plans| {
+                plans.iter().any(|plans| plans.layer <= last && plans.picture.traits.camera.is_some())
+            })
+        };
+        values.retain(|name, _| unqualified(name).0 <= last && (!Look::is_camera(name) || has_camera()));
+        if values.is_empty() && size.is_none() {
             return;
         }
-        if self.subject.scene.shader.params.iter().any(|param| param.restarts && values.contains_key(&param.name)) {
+        let restarts = |(layer, scene): (usize, &Scene)| {
+            let is_switched = scene.is_simulation() && values.contains_key(&Look::switched_off(layer).0);
+            is_switched
+                || scene
+                    .shader
+                    .params
+                    .iter()
+                    .any(|param| param.restarts && values.contains_key(&qualified(layer, &param.name)))
+        };
+        if scenes.iter().enumerate().any(restarts) {
             self.restart();
         } else if document.step() == 0 {
             self.needs_replay = true;
         } else {
-            document.history.record(Earlier { until: document.step() + 1, values, size });
+            let until = document.step() + 1;
+            self.subject.document.history.record(Earlier { until, values, size });
         }
     }
 
@@ -214,20 +217,29 @@ impl Tab {
     }
 
     pub fn has_event(&self) -> bool {
-        let is_on = |param: &Param| self.subject.document.look.values.get(&param.name) == Some(&Value::Bool(true));
-        self.subject.scene.shader.params.iter().any(|param| param.is_event && is_on(param))
+        let mut layers = self.subject.scenes.iter().zip(&self.subject.document.look.layers);
+        layers.any(|(scene, layer)| {
+            scene
+                .shader
+                .params
+                .iter()
+                .any(|param| param.is_event && layer.values.get(&param.name) == Some(&Value::Bool(true)))
+        })
     }
 
     /// Call when a frame has seen them.
     pub fn end_events(&mut self) {
-        let events = self.subject.scene.shader.params.iter().filter(|param| param.is_event);
-        self.subject.document.look.values.extend(events.map(|event| (event.name.clone(), Value::Bool(false))));
+        for (scene, layer) in self.subject.scenes.iter().zip(&mut self.subject.document.look.layers) {
+            let events = scene.shader.params.iter().filter(|param| param.is_event);
+            layer.values.extend(events.map(|event| (event.name.clone(), Value::Bool(false))));
+        }
     }
 
     /// The parameter that a click on an object changes, while the scene shows one.
     pub fn selection(&self) -> Option<&Param> {
-        let Subject { scene, document, assets } = &self.subject;
-        let is_shown = |param: &Param| param.is_shown(&document.look.values, |input| assets.contains_key(input));
+        let (scene, Subject { document, assets, .. }) = (self.subject.scene(), &self.subject);
+        let is_shown =
+            |param: &Param| param.is_shown(&document.look.layers[0].values, |input| assets.contains_key(input));
         scene
             .shader
             .params
@@ -237,7 +249,7 @@ impl Tab {
 
     pub fn toggle_object(&mut self, object: u32) {
         let name = self.selection().map(|param| param.name.clone());
-        if let Some(Value::Objects(bits)) = name.and_then(|name| self.look().values.get_mut(&name)) {
+        if let Some(Value::Objects(bits)) = name.and_then(|name| self.look().layers[0].values.get_mut(&name)) {
             *bits ^= 1_u32.checked_shl(object).unwrap_or(0);
         }
     }

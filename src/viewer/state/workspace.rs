@@ -27,7 +27,7 @@ pub struct Workspace {
 
 /// The scene that a picture or model opens in when the present one has no input for it.
 pub fn scene_for(file: &Path) -> SceneId {
-    SceneId::BuiltIn(if files::extension(file) == "obj" { "lava" } else { "bloom" }.into())
+    SceneId::BuiltIn(if crate::assets::is_model(file) { "lava" } else { "bloom" }.into())
 }
 
 impl Workspace {
@@ -37,7 +37,7 @@ impl Workspace {
         mut unopened: BTreeMap<SceneId, Stored>,
         broken: Option<(SceneId, Error)>,
     ) -> Self {
-        unopened.remove(&subject.scene.id);
+        unopened.remove(&subject.scene().id);
         Self { library, tab: Tab::new(subject), other_tabs: Vec::new(), unopened, broken }
     }
 
@@ -48,7 +48,7 @@ impl Workspace {
 
     /// Every file whose change should reload the scene.
     pub fn files(&self) -> BTreeSet<PathBuf> {
-        let mut all: BTreeSet<PathBuf> = self.tab.subject.scene.shader.stamps().map(|(path, _)| path.clone()).collect();
+        let mut all: BTreeSet<PathBuf> = self.stamps().map(|(path, _)| path.clone()).collect();
         if let SceneId::File(path) = self.wanted_id() {
             all.insert(files::split_part(path).0);
         }
@@ -63,16 +63,22 @@ impl Workspace {
 
     /// Whether the scene's files may differ from what was loaded.
     pub fn is_stale(&self) -> bool {
-        let mut stamps = self.tab.subject.scene.shader.stamps();
-        self.broken.is_some() || self.library.folder.is_some() || stamps.any(|(path, stamp)| Stamp::of(path) != stamp)
+        self.broken.is_some()
+            || self.library.folder.is_some()
+            || self.stamps().any(|(path, stamp)| Stamp::of(path) != stamp)
+    }
+
+    fn stamps(&self) -> impl Iterator<Item = (&PathBuf, Option<Stamp>)> {
+        self.tab.subject.scenes.iter().flat_map(|scene| scene.shader.stamps())
     }
 
     /// Call once a frame has been drawn, or has failed with `error`. A reloaded shader may compile and be
     /// refused by the GPU all the same: then the last good one comes back, and this says so.
     pub fn settle_reload(&mut self, error: Option<&Error>) -> bool {
-        let Some((last_good, error)) = self.tab.last_good.take().zip(error) else { return false };
-        self.tab.replace_scene(last_good);
-        self.tab.last_good = None;
+        let last_good = std::mem::take(&mut self.tab.last_good);
+        let Some(error) = error.filter(|_| !last_good.is_empty()) else { return false };
+        last_good.into_iter().rev().for_each(|scene| self.tab.replace_scene(scene));
+        self.tab.last_good.clear();
         self.broken = Some((self.id().clone(), error.clone()));
         true
     }
@@ -87,16 +93,18 @@ impl Workspace {
 
     /// Shows `tab`. If its scene is open already, the old settings become a step to undo.
     pub fn present(&mut self, mut tab: Tab) {
-        let id = tab.subject.scene.id.clone();
+        let id = tab.subject.scene().id.clone();
         self.unopened.remove(&id);
         if let Some(old) = self.tab_mut(&id) {
-            old.replace_scene(tab.subject.scene.clone());
+            tab.subject.scenes.iter().for_each(|scene| old.replace_scene(scene.clone()));
+            old.follow_layers();
+            tab.known_scenes.append(&mut old.known_scenes);
             old.undo.settle(&old.subject.document.look);
             std::mem::swap(&mut old.undo, &mut tab.undo);
         }
         self.take_other(&id);
         let old = std::mem::replace(&mut self.tab, tab);
-        if old.subject.scene.id != id {
+        if old.subject.scene().id != id {
             self.other_tabs.push(old);
         }
         let mut files = self.other_tabs.iter().map(Tab::id).filter(|id| matches!(id, SceneId::File(_))).rev();
@@ -111,9 +119,9 @@ impl Workspace {
 
     /// A shader that was only looked at leaves nothing behind.
     fn keep_settings(&mut self, subject: &Subject) {
-        if subject.document.look != Subject::live(subject.scene.clone()).document.look {
+        if subject.document.look != Subject::live(subject.scene().clone()).document.look {
             let stored = Stored { path: PathBuf::new(), table: subject.document.look_table(Naming::Absolute) };
-            self.unopened.insert(subject.scene.id.clone(), stored);
+            self.unopened.insert(subject.scene().id.clone(), stored);
         }
     }
 
@@ -121,7 +129,7 @@ impl Workspace {
     pub fn load(&mut self, id: &SceneId, has_changed: bool) -> Result<Vec<String>> {
         if self.tab_mut(id).is_none() {
             let mut subject = Subject::live(scenes::load(id, &self.library)?);
-            let warnings = self.unopened.get(id).map(|stored| subject.apply(stored));
+            let warnings = self.unopened.get(id).map(|stored| subject.apply(stored, &self.library));
             self.present(Tab::new(subject));
             return Ok(warnings.unwrap_or_default());
         }
@@ -129,9 +137,11 @@ impl Workspace {
             self.present(tab);
         }
         if has_changed || self.is_stale() {
-            let scene = scenes::load(id, &self.library)?;
-            if !scene.shader.is_same_as(&self.tab.subject.scene.shader) {
-                self.tab.replace_scene(scene);
+            for old in self.tab.subject.scenes.clone() {
+                let scene = scenes::load(&old.id, &self.library)?;
+                if !scene.shader.is_same_as(&old.shader) {
+                    self.tab.replace_scene(scene);
+                }
             }
         }
         Ok(Vec::new())

@@ -140,7 +140,9 @@ fn an_input_is_loaded_kept_through_a_failure_and_cleared() {
     viewer.until(|app| {
         app.state.notices.0.iter().any(|notice| notice.level == Level::Error && notice.text.contains("broken.png"))
     });
-    assert!(viewer.bench().picture() == loaded && viewer.app().state.workspace.tab.look().inputs["image"] == path);
+    assert!(
+        viewer.bench().picture() == loaded && viewer.app().state.workspace.tab.look().layers[0].inputs["image"] == path
+    );
     viewer.click("Dismiss");
     viewer.click("Clear image");
     assert!(viewer.shown() == own);
@@ -161,7 +163,7 @@ fn a_reloaded_shader_gains_a_slider_and_keeps_its_values() {
     viewer.open(&[path]);
     viewer.set("red=0.4");
     write(viewer.folder.path(), "mine.wgsl", text("/// @default(0.7)\nfirst: f32,\nred: f32,\n"));
-    viewer.until(|app| app.state.workspace.tab.subject.scene.shader.params.len() == 2);
+    viewer.until(|app| app.state.workspace.tab.subject.scene().shader.params.len() == 2);
     assert!(viewer.harness.query_by_role_and_label(Role::Slider, "First").is_some());
     assert_eq!(
         (viewer.value("red"), viewer.value("first"), viewer.shown()[(5, 5)].0),
@@ -192,7 +194,7 @@ fn a_slow_adapter_draws_smaller_while_editing_but_never_for_a_screenshot() {
         viewer.app().stage.note_frame_time(Duration::from_millis(80));
     }
     let full = viewer.app().state.workspace.tab.subject.document.size;
-    viewer.app().state.workspace.tab.look().values.insert("gamma".into(), crate::params::Value::Number(2.0));
+    viewer.app().state.workspace.tab.look().layers[0].values.insert("gamma".into(), crate::params::Value::Number(2.0));
     viewer.app().state.screenshots_asked = 1;
     viewer.steps(1);
     assert_eq!(

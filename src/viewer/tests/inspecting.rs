@@ -243,7 +243,7 @@ fn a_comparison_lists_what_differs_and_both_costs() {
     });
     let cost = if viewer.gpu.has_timestamps() { " ms" } else { "no timestamps" };
     assert_eq!(viewer.harness.query_all_by_label_contains(cost).count(), 2);
-    let values = viewer.app().state.workspace.tab.look().values.clone();
+    let values = viewer.app().state.workspace.tab.look().layers[0].values.clone();
     let differences = viewer.app().state.comparison.as_ref().unwrap().differences(&values);
     assert_eq!(
         differences.iter().map(|(name, a, b)| format!("{name} {a} {b}")).collect::<Vec<_>>(),

@@ -110,8 +110,8 @@ fn the_state_of_every_scene_is_remembered() {
     let state = Remembered::load(&viewer.app().state.config, &mut Vec::new());
     assert_eq!((state.last_scene.unwrap().name().as_str(), state.window_size.unwrap().x), ("fog", 1024));
     let mut blur = crate::tests::support::built_in("blur");
-    assert!(blur.apply(&state.scenes[&blur.scene.id]).is_empty());
-    assert_eq!(blur.document.look.values["spread"].to_string(), "3");
+    assert!(blur.apply(&state.scenes[&blur.scene().id], &Default::default()).is_empty());
+    assert_eq!(blur.document.look.layers[0].values["spread"].to_string(), "3");
 }
 
 #[test]

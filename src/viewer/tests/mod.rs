@@ -5,6 +5,7 @@ mod browsing;
 mod editing;
 mod inspecting;
 mod keeping;
+mod stacking;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -176,13 +177,14 @@ impl Viewer {
         let subject = &mut self.app().state.workspace.tab.subject;
         let values = assignments
             .split_whitespace()
-            .map(|text| crate::params::parse_assignment(&subject.scene.shader.params, text).unwrap());
-        subject.document.look.values.extend(values);
+            .map(|text| crate::params::parse_assignment(&subject.scene().shader.params, text).unwrap())
+            .collect::<Vec<_>>();
+        subject.document.look.layers[0].values.extend(values);
         self.steps(2);
     }
 
     fn value(&mut self, name: &str) -> String {
-        self.app().state.workspace.tab.look().values[name].to_string()
+        self.app().state.workspace.tab.look().layers[0].values[name].to_string()
     }
 
     /// The viewport's pixels, as the window would show them.

@@ -2,6 +2,7 @@
 
 use egui::{Align2, FontId, Key, Rect, Response, Role, ScrollArea, Sense, StrokeKind, Ui, Vec2, WidgetInfo, vec2};
 
+use crate::document::unqualified;
 use crate::render::DrawnPass;
 use crate::viewer::look::{self, widgets};
 use crate::viewer::stage::screen::{Screen, Style};
@@ -23,6 +24,10 @@ pub fn show(ui: &mut Ui, stage: &Stage, screen: &mut Screen, inspector: &mut Ins
             ui.spacing_mut().item_spacing.x = 8.0;
             for (index, drawn) in frame.passes.iter().enumerate() {
                 let (name, is_selected) = (&drawn.pass.name, drawn.pass.name == selected.pass.name);
+                let layer = unqualified(name).0;
+                if index > 0 && layer != unqualified(&frame.passes[index - 1].pass.name).0 {
+                    boundary(ui, layer);
+                }
                 let card = card(ui, stage, screen, inspector, drawn, selected);
                 // Again when the number of passes changes, as it may with the size or a parameter.
                 let place = Some((name.clone(), index));
@@ -45,6 +50,19 @@ pub fn show(ui: &mut Ui, stage: &Stage, screen: &mut Screen, inspector: &mut Ins
         inspector.selected = (index + 1 < frame.passes.len()).then(|| frame.passes[index].pass.name.clone());
         ui.request_repaint();
     }
+}
+
+/// Where a layer's passes begin.
+fn boundary(ui: &mut Ui, layer: usize) {
+    let (_, rect) = ui.allocate_space(vec2(18.0, CARD.y));
+    ui.painter().vline(rect.center().x, rect.y_range(), (1.0, look::HOVERED));
+    widgets::tag(
+        ui.painter(),
+        rect.center_top() + vec2(0.0, THUMBNAIL.y / 2.0),
+        Align2::CENTER_CENTER,
+        &(layer + 1).to_string(),
+        look::ACCENT,
+    );
 }
 
 fn card(

@@ -1,0 +1,74 @@
+//! One layer's targets, and its latest picture, which stays until something that it reads has changed.
+
+use super::encode::Encoder;
+use super::plan::Origin;
+use super::planner::Below;
+use super::simulation::Simulation;
+use super::targets::{Layout, Pool};
+use super::timings::Timer;
+use super::{Gpu, Keep, Plan, Target};
+use crate::error::Result;
+
+#[derive(Default)]
+pub struct Lane {
+    pool: Pool,
+    pub drawn: Option<Drawn>,
+}
+
+pub struct Drawn {
+    pub plan: Plan,
+    /// One for each pass. It holds that pass's result only if it was to be kept.
+    pub targets: Vec<Target>,
+    pub serial: u64,
+    kept: String,
+}
+
+/// What a layer's plan is drawn with.
+pub struct Tools<'a> {
+    pub gpu: &'a Gpu,
+    pub encoder: &'a mut Encoder,
+    pub timer: Option<&'a mut Timer>,
+    pub layer: usize,
+    pub below: Option<&'a Target>,
+}
+
+impl Drawn {
+    /// For the layer after it.
+    pub fn as_below(&self, layer: usize) -> Option<(Below, Target)> {
+        Below::of(layer, &self.plan, self.serial).zip(self.targets.last().cloned())
+    }
+}
+
+impl Lane {
+    /// Draws `plan` under the number `serial`, unless that is what it holds already.
+    pub fn draw(
+        &mut self,
+        tools: Tools<'_>,
+        plan: Plan,
+        keep: Keep<'_>,
+        simulation: Option<&Simulation>,
+        serial: u64,
+    ) -> Result<&Drawn> {
+        let kept = format!("{keep:?}");
+        if let Some(same) = self.drawn.take().filter(|drawn| drawn.plan == plan && drawn.kept == kept) {
+            return Ok(self.drawn.insert(same));
+        }
+        let layout = Layout::new(&plan.passes, keep, tools.gpu.draws_float32());
+        if !self.pool.fits(&layout) {
+            tools.encoder.forget_bind_groups();
+        }
+        let attachments = self.pool.provide(tools.gpu, &layout)?;
+        let lookup = |origin: &Origin| {
+            let own = plan.passes.iter().position(|pass| matches!(origin, Origin::Pass(name) if *name == pass.name));
+            let found = own.map(|index| &attachments[index].output).or_else(|| simulation?.target(origin));
+            found.or(tools.below.filter(|_| matches!(origin, Origin::Below(_)))).map(|target| target.whole.clone())
+        };
+        tools.encoder.run(&plan, &attachments, &lookup, tools.timer.map(|timer| (timer, tools.layer)))?;
+        let targets = attachments.into_iter().map(|attached| attached.output).collect();
+        Ok(self.drawn.insert(Drawn { plan, targets, serial, kept }))
+    }
+
+    pub fn bytes(&self) -> u64 {
+        self.pool.bytes()
+    }
+}

@@ -1,0 +1,109 @@
+//! Users' shaders on meshes, repeated passes, and files beside a shader.
+
+use glam::Vec3;
+
+use super::support::{Bench, SQUARE_OBJ, assert_near, assert_ratio, try_files, write};
+use crate::document::Orbit;
+
+/// It undoes the stage's own turn, so that the camera looks down -z from 4 away.
+const HEAD_ON: Orbit = Orbit { yaw: -25.0, pitch: -20.0, zoom: 1.0, pan: Vec3::ZERO };
+
+fn staged(files: &[(&str, &str)]) -> Bench {
+    let mut bench = try_files(files).unwrap_or_else(|error| panic!("{error}"));
+    (bench.subject.document.size, bench.subject.document.look.orbit) = (glam::UVec2::splat(200), HEAD_ON);
+    bench
+}
+
+/// In pixels, of a ball at the origin.
+fn area_of_ball(radius: f32) -> f32 {
+    std::f32::consts::PI * (100.0 * (radius / 4.0).asin().tan() / 17.5_f32.to_radians().tan()).powi(2)
+}
+
+#[test]
+fn a_vertex_function_moves_a_shape_with_depth_and_smooth_edges_and_feeds_a_later_pass() {
+    let text = "//! @use(mesh)
+        @vertex fn shrink(vertex: Vertex, instance: Instance) -> Surface {
+            var moved = vertex;
+            moved.position *= 0.5;
+            return placed(moved, instance);
+        }
+        /// @mesh(shrink) @shape(sphere)
+        @fragment fn ball(surface: Surface) -> @location(0) vec4f { return vec4f(1.0, surface.world.z, 0.0, 1.0); }
+        /// @from(ball)
+        var drawn: texture_2d<f32>;
+        @fragment fn twice(pixel: Pixel) -> @location(0) vec4f { return 2.0 * texel_under(drawn, pixel); }";
+    let picture = staged(&[("ball.wgsl", text)]).pass("twice");
+    assert_ratio(picture.moments().0, 2.0 * area_of_ball(0.5), 0.01);
+    assert_near(picture.centre(), [2.0, 1.0, 0.0], 0.01);
+    assert!(picture.texels.iter().any(|texel| (0.4..1.6).contains(&texel.x)));
+}
+
+#[test]
+fn a_three_js_material_runs_on_a_shape_and_on_a_model() {
+    let vertex =
+        "varying vec2 vUv; varying float vFacing; void main() { vUv = uv; vFacing = normalize(normalMatrix * normal).z;
+        gl_Position = projectionMatrix * modelViewMatrix * vec4(position, 1.0); }";
+    let fragment = "varying vec2 vUv; varying float vFacing; void main() { gl_FragColor = vec4(1.0, vUv.y, vFacing * cameraPosition.z, 1.0); }";
+    let mut bench = staged(&[("skin.frag", fragment), ("skin.vert", vertex)]);
+    assert_near(bench.pass("image").centre(), Vec3::ZERO, 0.0);
+    let ball = bench.set("shape=sphere").pass("image");
+    assert_ratio(ball.moments().0, area_of_ball(1.0), 0.01);
+    assert_near(ball.centre(), [1.0, 0.5, 4.0], 0.02);
+    assert!(ball.at(100, 40).y > 0.7);
+
+    let square = write(bench.folder.path(), "square.obj", SQUARE_OBJ);
+    let side = 200.0 * 0.5_f32.sqrt() / 4.0 / 17.5_f32.to_radians().tan();
+    assert_ratio(bench.file("model", &square).pass("image").moments().0, side * side, 0.01);
+}
+
+#[test]
+fn a_three_js_filter_covers_the_frame() {
+    let vertex = "varying vec2 vUv; void main() { vUv = uv; gl_Position = projectionMatrix * modelViewMatrix * vec4(position, 1.0); }";
+    let fragment =
+        "uniform sampler2D tDiffuse; varying vec2 vUv; void main() { gl_FragColor = texture2D(tDiffuse, vUv); }";
+    let picture = super::support::detailed(200, 200);
+    assert!(
+        staged(&[("copy.frag", fragment), ("copy.vert", vertex)]).input("tDiffuse", picture.clone()).picture()
+            == picture
+    );
+}
+
+#[test]
+fn passes_repeat_in_turn_and_use_a_file_beside_them() {
+    let text = "//! @use(parts/double.wgsl)
+        struct Params {
+            /// @range(0, 9) @default(3)
+            rounds: u32,
+        }
+        var<uniform> params: Params;
+        /// @from(start, grow, add)
+        var latest: texture_2d<f32>;
+        @fragment fn start(pixel: Pixel) -> @location(0) vec4f { return vec4f(1.0); }
+        /// @repeat(rounds)
+        @fragment fn grow(pixel: Pixel) -> @location(0) vec4f { return doubled(texel_under(latest, pixel)); }
+        /// @repeat(rounds)
+        @fragment fn add(pixel: Pixel) -> @location(0) vec4f { return texel_under(latest, pixel) + f32(frame.iteration); }
+        @fragment fn end(pixel: Pixel) -> @location(0) vec4f { return texel_under(latest, pixel); }";
+    let mut bench = staged(&[
+        ("loop.wgsl", text),
+        ("parts/double.wgsl", "//! @use(../loop.wgsl)\nfn doubled(a: vec4f) -> vec4f { return 2.0 * a; }"),
+    ]);
+    assert_eq!(["add_1", "add_2", "add", "end"].map(|pass| bench.pass(pass).centre().x), [2.0, 5.0, 12.0, 12.0]);
+    assert_eq!((bench.set("rounds=0").pass("end").centre().x, bench.subject.scene().shader.paths().count()), (1.0, 2));
+    assert!(try_files(&[("loop.wgsl", text)]).err().unwrap().to_string().contains("double.wgsl"));
+}
+
+#[test]
+fn the_tutorials_material_is_displaced_and_blooms() {
+    let page = include_str!("../../docs/tutorial.md");
+    let mut bench = staged(&[("ember.wgsl", page.rsplit("```wgsl").next().unwrap().split("```").next().unwrap())]);
+    let covered = |bench: &mut Bench| {
+        bench.pass("skin").texels.iter().filter(|texel| texel.truncate() != Vec3::ZERO).count() as f32
+    };
+    assert_ratio(covered(bench.set("shape=sphere swell=0")), area_of_ball(1.0), 0.03);
+    assert!(covered(bench.set("swell=0.1")) > 1.05 * area_of_ball(1.0));
+    let lit = |bench: &mut Bench| bench.picture().pixels().filter(|pixel| pixel[0] > 4).count();
+    let bare = lit(bench.set("shape=torus"));
+    bench.subject.add_layer(super::support::built_in("bloom").scenes.remove(0)).unwrap();
+    assert!(lit(&mut bench) > bare * 3 / 2);
+}

@@ -1,0 +1,116 @@
+//! Layers over one another.
+
+use glam::{UVec2, Vec3};
+use image::RgbImage;
+
+use super::support::{Bench, assert_near, built_in, from_text, toy};
+use crate::document::{MAX_LAYERS, Naming, Stored};
+use crate::render::Scene;
+use crate::shader::Library;
+
+const INVERT: &str = r#"/*{ "INPUTS": [{ "NAME": "inputImage", "TYPE": "image" }] }*/
+    void main() { gl_FragColor = vec4(1.0 - IMG_THIS_PIXEL(inputImage).rgb * isf_FragNormCoord.y, 1.0); }"#;
+const ECHO: &str = "/// @input\nvar image: texture_2d<f32>;\n/// @previous(sum)\nvar before: texture_2d<f32>;
+    @fragment fn sum(pixel: Pixel) -> @location(0) vec4f { return tap(before, pixel.uv) + tap(image, pixel.uv); }";
+
+fn scene(name: &str, text: &str) -> Scene {
+    from_text(name, text).subject.scenes.remove(0)
+}
+
+fn named(name: &str) -> Scene {
+    built_in(name).scenes.remove(0)
+}
+
+fn stack(scenes: &[Scene]) -> Bench {
+    let mut bench = Bench::of(crate::subject::Subject::new(scenes[0].clone()), 96, 64);
+    scenes[1..].iter().for_each(|scene| _ = bench.subject.add_layer(scene.clone()).unwrap());
+    bench
+}
+
+fn largest_difference(a: &RgbImage, b: &RgbImage) -> u8 {
+    a.iter().zip(b.iter()).map(|(a, b)| a.abs_diff(*b)).max().unwrap()
+}
+
+#[test]
+fn a_layer_sees_what_a_saved_picture_would_show() {
+    let ramp = scene("ramp.glsl", &toy("", "c = vec4(p / iResolution.xy, step(40.0, p.x), 0.0);"));
+    let shifted = scene("shifted.glsl", &toy("", "c = texture(iChannel0, (p + 3.0) / iResolution.xy);"));
+    let over =
+        [named("blur"), named("glow"), named("bloom"), named("searchlight"), scene("invert.fs", INVERT), shifted];
+    for below in [ramp, named("blur"), named("fog")] {
+        let saved = stack(std::slice::from_ref(&below)).at(0.4).picture();
+        for layer in &over {
+            let input = layer.shader.layer_input().unwrap().name.clone();
+            let apart = stack(std::slice::from_ref(layer)).at(0.4).input(&input, saved.clone()).picture();
+            let difference = largest_difference(&stack(&[below.clone(), layer.clone()]).at(0.4).picture(), &apart);
+            assert!(difference <= 2, "{} then {}: {difference}", below.name, layer.name);
+        }
+    }
+}
+
+#[test]
+fn light_above_white_passes_on_and_what_is_no_number_does_not() {
+    let wild = scene("wild.glsl", &toy("", "c = vec4(3.0, -1.0, sqrt(-1.0 - iTime), 1.0);"));
+    let quarter = scene("quarter.glsl", &toy("", "c = 0.25 * texture(iChannel0, p / iResolution.xy) + 0.125;"));
+    assert_near(stack(&[wild, quarter]).pass("2/image").centre(), [0.875, 0.125, 0.125], 1e-3);
+}
+
+#[test]
+fn an_amount_mixes_and_a_layer_that_is_off_is_not_there() {
+    let flat = scene("flat.glsl", &toy("", "c = vec4(0.8, 0.4, 0.0, 1.0);"));
+    let mut bench = stack(&[flat, scene("swap.glsl", &toy("", "c = texture(iChannel0, vec2(0.5)).bgra;"))]);
+    bench.subject.document.look.layers[1].amount = 0.25;
+    assert_eq!(bench.picture()[(5, 5)].0, [153, 102, 51]);
+    bench.subject.document.look.layers[1].is_on = false;
+    assert_eq!(bench.picture()[(5, 5)].0, [204, 102, 0]);
+}
+
+#[test]
+fn a_simulation_reads_the_layer_below_at_each_of_its_steps() {
+    let clock = scene("clock.glsl", &toy("", "c = vec4(iTime);"));
+    let sum: f32 = (0..=12).map(|step| step as f32 / 60.0).sum();
+    assert_near(stack(&[clock, scene("echo.wgsl", ECHO)]).at(0.2).pass("2/sum").centre(), Vec3::splat(sum), 0.01);
+}
+
+#[test]
+fn editing_a_later_layer_draws_only_that_and_a_steady_frame_creates_nothing() {
+    for first in ["glow", "smoke"] {
+        let mut bench = stack(&[named(first), named("blur"), named("bloom")]);
+        let mut draw = |edit: &dyn Fn(&mut Bench)| {
+            edit(&mut bench);
+            bench.renderer.draw(&bench.subject.job()).unwrap();
+            (bench.renderer.gpu.count(|_| {}), bench.subject.job().plans().unwrap()[2].picture.passes.len())
+        };
+        let (before, _) = draw(&|bench| _ = bench.at(0.1));
+        let (after, own) = draw(&|bench| {
+            _ = bench.subject.document.look.layers[2]
+                .values
+                .insert("strength".into(), crate::params::Value::Number(0.3))
+        });
+        assert_eq!(after.passes - before.passes, own);
+        let (warm, _) = draw(&|bench| _ = bench.at(0.2));
+        let (mut steady, _) = draw(&|bench| bench.at(0.3).renderer.invalidate());
+        steady.passes = warm.passes;
+        assert_eq!(steady, warm);
+    }
+}
+
+#[test]
+fn a_stack_is_stored_whole_and_has_a_limit() {
+    let mut bench = stack(&[named("smoke"), named("bloom"), named("blur")]);
+    let document = &mut bench.subject.document;
+    (document.look.layers[1].amount, document.look.layers[2].is_on, document.is_transparent) = (0.3, false, true);
+    document.history.record(crate::document::Earlier {
+        until: 4,
+        values: document.look.flat(),
+        size: Some(UVec2::ONE),
+    });
+    let stored = Stored::parse(&document.table(Naming::Absolute).to_string(), "any.toml".as_ref()).unwrap();
+    let mut reopened = built_in("smoke");
+    assert_eq!(reopened.apply(&stored, &Library::default()), [""; 0]);
+    assert_eq!(reopened.document, *document);
+
+    assert!(reopened.add_layer(named("fluid")).unwrap_err().to_string().contains("no picture input"));
+    let blur = named("blur");
+    assert_eq!((0..20).filter_map(|_| reopened.add_layer(blur.clone()).ok()).last(), Some(MAX_LAYERS - 1));
+}

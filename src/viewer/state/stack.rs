@@ -1,0 +1,104 @@
+//! A tab's layers. The document says which they are, and the scenes follow it, so undo need only change the document.
+
+use super::tab::Tab;
+use crate::document::{Look, SceneId, qualified, unqualified};
+use crate::error::Result;
+use crate::params;
+use crate::render::Scene;
+
+impl Tab {
+    pub fn add_layer(&mut self, scene: Scene) -> Result<()> {
+        self.selected = self.subject.add_layer(scene)?;
+        self.follow_layers();
+        Ok(())
+    }
+
+    /// The first layer stays where it is.
+    pub fn swap_layers(&mut self, a: usize, b: usize) {
+        if a.min(b) > 0 && a.max(b) < self.subject.scenes.len() {
+            self.look().layers.swap(a, b);
+            self.selected = [(a, b), (b, a)]
+                .into_iter()
+                .find(|(from, _)| *from == self.selected)
+                .map_or(self.selected, |(_, to)| to);
+            self.follow_layers();
+        }
+    }
+
+    pub fn remove_layer(&mut self, index: usize) {
+        if (1..self.subject.scenes.len()).contains(&index) {
+            self.look().layers.remove(index);
+            self.selected -= usize::from(self.selected >= index);
+            self.follow_layers();
+        }
+    }
+
+    /// Call when the document's layers may have changed.
+    pub fn follow_layers(&mut self) {
+        for scene in &self.subject.scenes {
+            self.known_scenes.insert(scene.id.clone(), scene.clone());
+        }
+        let layers = &mut self.subject.document.look.layers;
+        layers.retain(|layer| self.known_scenes.contains_key(&layer.scene));
+        self.subject.scenes = layers.iter().map(|layer| self.known_scenes[&layer.scene].clone()).collect();
+        self.selected = self.selected.min(layers.len() - 1);
+
+        let ids: Vec<SceneId> = layers.iter().map(|layer| layer.scene.clone()).collect();
+        let old = std::mem::replace(&mut self.stacked, ids.clone());
+        let Some(first_changed) = (0..ids.len().max(old.len())).find(|&index| ids.get(index) != old.get(index)) else {
+            return;
+        };
+        self.forget_inputs(|name| unqualified(name).0 >= first_changed);
+        if self.subject.scenes.iter().skip(first_changed).any(Scene::is_simulation) {
+            self.restart();
+        }
+        let document = &mut self.subject.document;
+        for earlier in &mut document.history.earlier {
+            earlier.values.retain(|name, _| unqualified(name).0 < first_changed);
+        }
+        self.stepped_with.0.retain(|name, _| unqualified(name).0 < first_changed);
+    }
+
+    /// Swaps in a reloaded shader, in each layer that has it. Values that it still accepts stay.
+    pub fn replace_scene(&mut self, scene: Scene) {
+        let Some(first) = self.subject.scenes.iter().position(|known| known.id == scene.id) else { return };
+        let old = self.subject.scenes[first].clone();
+        let is_gone = |name: &str| {
+            scene.shader.input(name).ok().map(|new| new.kind) != old.shader.input(name).ok().map(|old| old.kind)
+        };
+        let layers = (0..self.subject.scenes.len()).filter(|&layer| self.subject.scenes[layer].id == scene.id);
+        let gone: Vec<String> = layers
+            .flat_map(|layer| {
+                old.shader
+                    .inputs
+                    .iter()
+                    .filter(|input| is_gone(&input.name))
+                    .map(move |input| qualified(layer, &input.name))
+            })
+            .collect();
+        self.forget_inputs(|name| gone.iter().any(|gone| gone == name));
+        self.loading.clear();
+        let old_defaults = params::defaults(&old.shader.params);
+        let revise = |look: &mut Look| {
+            for layer in look.layers.iter_mut().filter(|layer| layer.scene == scene.id) {
+                // A value that the user never moved follows an edited @default.
+                layer.values =
+                    params::carry_over(&scene.shader.params, &params::differing(&layer.values, &old_defaults));
+                layer.inputs.retain(|name, _| scene.shader.input(name).is_ok());
+            }
+        };
+        self.undo.revise(revise);
+        revise(&mut self.subject.document.look);
+        self.subject.scenes.iter_mut().filter(|known| known.id == scene.id).for_each(|known| known.clone_from(&scene));
+        self.last_good.push(old);
+        if self.subject.scenes[first..].iter().any(Scene::is_simulation) {
+            self.restart();
+        }
+    }
+
+    fn forget_inputs(&mut self, is_forgotten: impl Fn(&str) -> bool) {
+        self.loaded.retain(|name, _| !is_forgotten(name));
+        self.loading.retain(|name, _| !is_forgotten(name));
+        self.subject.assets.retain(|name, _| !is_forgotten(name));
+    }
+}
