@@ -10,7 +10,7 @@
 //! @preset(published: method=classic radius=0 strength=0.4) Square halos round the smallest lights.
 //! @off(strength=0)
 //! @model A model in place of the city. Its emissive materials (Ke) bloom.
-//! @use(halo, city)
+//! @use(halo, city, matte)
 
 struct Params {
     /// Classic is the published algorithm, tap for tap. Tuned has round, steady halos at any size.
@@ -40,7 +40,7 @@ struct Params {
     /// A factor on all light, before the tone map.
     /// @group(Tone) @range(0.1, 8) @log @default(1)
     exposure: f32,
-    /// How light above white is fitted to the screen. None clips it.
+    /// How light above white is fitted to the screen. None clips it. Neutral also lowers the darkest channel by up to 0.04, even where nothing blooms.
     /// @choices(neutral, aces, reinhard, none)
     tone_map: u32,
     /// Shows the halo without the scene.
@@ -96,6 +96,7 @@ var<uniform> blend: Blend;
 /// @input(linear)
 var image: texture_2d<f32>;
 
+var cover: texture_2d<f32>;
 var level_1: texture_2d<f32>;
 var level_2: texture_2d<f32>;
 var level_3: texture_2d<f32>;
@@ -106,14 +107,16 @@ var level_5: texture_2d<f32>;
 /// @show(linear)
 @fragment
 fn draw_image(pixel: Pixel) -> @location(0) vec4f {
-    return vec4f(fitted(image, pixel).rgb, 1.0);
+    let light = fitted(image, pixel);
+    return vec4f(light.rgb, kept_alpha(light.a));
 }
 
 /// Copies your picture, which has the frame's own size, in linear light.
 /// @show(linear)
 @fragment
 fn copy_image(pixel: Pixel) -> @location(0) vec4f {
-    return vec4f(texel_under(image, pixel).rgb, 1.0);
+    let light = texel_under(image, pixel);
+    return vec4f(light.rgb, kept_alpha(light.a));
 }
 
 /// Blurs along one axis with a Gaussian that is cut off before one deviation, and so nearly a box.
@@ -147,11 +150,41 @@ fn tone_mapped(light: vec3f) -> vec3f {
     }
 }
 
+fn exposed_light(pixel: Pixel) -> vec3f {
+    let scene = finite_or_black(texel_under(lit_scene, pixel).rgb) * f32(1u - params.glow_only);
+    return params.exposure * (scene + tap_at(halo, pixel.position.xy * resample.ratio));
+}
+
+fn developed(light: vec3f) -> vec3f {
+    return linear_to_srgb(tone_mapped(light));
+}
+
 /// Adds the halo to the scene, tone-maps the sum and encodes it to sRGB.
 /// @show(color)
 @fragment
 fn composite(pixel: Pixel) -> @location(0) vec4f {
-    let scene = finite_or_black(texel_under(lit_scene, pixel).rgb) * f32(1u - params.glow_only);
-    let light = scene + tap_at(halo, pixel.position.xy * resample.ratio);
-    return vec4f(linear_to_srgb(tone_mapped(params.exposure * light)), 1.0);
+    return vec4f(developed(exposed_light(pixel)), 1.0);
+}
+
+/// Adds the halo to the scene, tone-maps the sum and encodes it to sRGB. The usual curve has a function to itself, with no switch.
+/// @show(color)
+@fragment
+fn composite_neutral(pixel: Pixel) -> @location(0) vec4f {
+    return vec4f(linear_to_srgb(tone_map_neutral(exposed_light(pixel))), 1.0);
+}
+
+/// Adds the halo to your picture, tone-maps the sum, and keeps the picture's alpha.
+/// @show(color)
+@fragment
+fn composite_with_alpha(pixel: Pixel) -> @location(0) vec4f {
+    return without_black(developed(exposed_light(pixel)), texel_under(lit_scene, pixel).a * f32(1u - params.glow_only));
+}
+
+/// Adds the halo to the scene, tone-maps the sum, and leaves out the sky.
+/// @show(color)
+@fragment
+fn composite_without_sky(pixel: Pixel) -> @location(0) vec4f {
+    let shown = f32(1u - params.glow_only);
+    let sky = developed(shown * params.exposure * sky_at(normalize(world_ray(pixel.uv)).y));
+    return without_background(developed(exposed_light(pixel)), sky, shown * texel_under(cover, pixel).a);
 }

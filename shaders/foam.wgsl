@@ -6,6 +6,7 @@
 //! @preset(rapids: water_level=1.5 foam_depth=13 flow_speed=3 ripples=1.7 water_color=#14666b clarity=5) A deep fringe on a fast, cloudy river.
 //! @preset(lagoon: foam_depth=2.2 flow_speed=0.3 ripples=0.35 water_color=#08849e clarity=24) Still and clear.
 //! @preset(lava river: liquid=lava flow_speed=0.5 foam_depth=5) The same passes, with the foam as a glowing rim.
+//! @preset(published: lacework=0) The bare rule: a solid fringe.
 //! @off(foam_opacity=0)
 //! @model A model to stand in the river.
 //! @use(valley, antialias)
@@ -23,6 +24,9 @@ struct Params {
     /// The width of one repeat of the pattern.
     /// @range(5, 100) @log @default(34)
     pattern_size: f32,
+    /// How far the fringe is torn into lace and carried downstream. At 0 it is the published rule.
+    /// @range(0, 1) @default(1) @was(0)
+    lacework: f32,
     /// How much of the foam pass is laid over the scene.
     /// @range(0, 1) @default(1)
     foam_opacity: f32,
@@ -55,8 +59,9 @@ var pattern: texture_2d<f32>;
 var ground_position: texture_2d<f32>;
 var surface_position: texture_2d<f32>;
 var lace: texture_2d<f32>;
+var churn: texture_2d<f32>;
+var wake: texture_2d<f32>;
 var mask: texture_2d<f32>;
-var foam: texture_2d<f32>;
 var ground: texture_2d<f32>;
 var reflection: texture_2d<f32>;
 var waves: texture_2d<f32>;
@@ -71,6 +76,14 @@ const FAR_AWAY = 5000.0;
 /// @show(position)
 @fragment
 fn land_position(surface: Surface) -> @location(0) vec4f {
+    return vec4f(to_view_space(surface.world), 1.0);
+}
+
+/// Writes the view-space position of your model.
+/// @show(position)
+@fragment
+fn model_position(surface: Surface) -> @location(0) vec4f {
+    cut_holes(surface);
     return vec4f(to_view_space(surface.world), 1.0);
 }
 
@@ -113,12 +126,54 @@ fn flowing(pixels: texture_2d<f32>, world: vec3f, surveyed: vec4f, repeat_size: 
     return mix(first, second, smoothstep(0.2, 0.8, abs(2.0 * phase.x - 1.0)));
 }
 
+/// 1 where the ground touches the surface, and 0 from `foam_depth` behind it.
+fn nearness(land: vec3f, surface: vec3f) -> f32 {
+    let gap = select(surface.z - land.z, distance(land, surface), params.measure == MEASURE_DISTANCE);
+    return 1.0 - saturate(gap / params.foam_depth);
+}
+
+/// Finds where foam is made: on water with the ground close behind it.
+/// @show(color)
+@fragment
+fn draw_churn(pixel: Pixel) -> @location(0) vec4f {
+    let land = textureLoad(ground_position, vec2i(pixel.uv * frame.size), 0).xyz;
+    let surface = nearest_surface(pixel.uv, land);
+    return vec4f(nearness(land, surface.xyz) * surface.a);
+}
+
+const WAKE_STEPS = 8;
+/// World units between two looks upstream, and the share of foam that outlasts each.
+const WAKE_STRIDE = 2.1;
+const WAKE_SURVIVAL = 0.87;
+
+fn on_screen(world: vec3f) -> vec2f {
+    let clip = camera.projection * (camera.view * vec4f(world, 1.0));
+    return 0.5 + vec2f(0.5, -0.5) * clip.xy / max(clip.w, 1e-3);
+}
+
+/// Looks upstream for churned water, whose foam the current has brought here.
+/// @show(color)
+@fragment
+fn draw_wake(pixel: Pixel) -> @location(0) vec4f {
+    let world = point_on_water(pixel.uv);
+    let current = 2.0 * survey_at(world).rg - 1.0;
+    let sway = 0.3 * smooth_noise(0.16 * world.xz - vec2f(0.0, 0.7 * params.flow_speed * clock.time));
+    let stride = WAKE_STRIDE * (current + sway * vec2f(-current.y, current.x)) / max(length(current), 0.3);
+    let step_back = on_screen(world - vec3f(stride.x, 0.0, stride.y)) - pixel.uv;
+    var brought = 0.0;
+    for (var i = WAKE_STEPS; i > 0; i--) {
+        brought = WAKE_SURVIVAL * mix(brought, 1.0, 0.6 * tap(churn, pixel.uv + f32(i) * step_back).r);
+    }
+    return vec4f(brought);
+}
+
 /// Drags the pattern along the flow map, over the water's whole plane.
 /// @show(color)
 @fragment
 fn draw_lace(pixel: Pixel) -> @location(0) vec4f {
     let world = point_on_water(pixel.uv);
-    return vec4f(saturate(dot(flowing(pattern, world, survey_at(world), params.pattern_size).rgb, vec3f(1.0 / 3.0))));
+    let dragged = saturate(dot(flowing(pattern, world, survey_at(world), params.pattern_size).rgb, vec3f(1.0 / 3.0)));
+    return vec4f(dragged, tap(wake, pixel.uv).r, 0.0, 1.0);
 }
 
 /// Keeps the pattern on the water's visible pixels only.
@@ -128,16 +183,33 @@ fn draw_mask(pixel: Pixel) -> @location(0) vec4f {
     return vec4f(tap(lace, pixel.uv).r * texel_under(surface_position, pixel).a);
 }
 
+/// The more foam there is, the fainter the threads of the pattern that it clings to.
+fn torn(threads: f32, near: f32, brought: f32) -> f32 {
+    let gathered = max(0.6 * near, 0.62 * brought);
+    let clinging = smoothstep(0.0, 0.3, threads - 1.02 + gathered) * (0.45 + gathered);
+    return saturate(clinging + 0.12 * gathered * gathered + smoothstep(0.86, 1.0, near) * 0.6);
+}
+
+/// `dragged` is a texel of the lace pass.
+fn foam_of(dragged: vec2f, land: vec3f, surface: vec4f) -> vec4f {
+    let near = nearness(land, surface.xyz);
+    let a = near * dragged.r;
+    // An S-curve: thin foam clears, and thick foam closes up.
+    let published = a * a / (2.0 * (a * a - a) + 1.0);
+    return mix(published, torn(dragged.r, near, dragged.g), params.lacework) * surface.a * vec4f(params.foam_color, 1.0);
+}
+
+/// The shading passes work this out for themselves, which spares three passes at full size.
+fn foam_at(uv: vec2f, land: vec3f, surface: vec4f) -> vec4f {
+    return foam_of(tap(lace, uv).rg, land, surface);
+}
+
 /// Puts foam where the ground is close behind the surface.
 /// @show(color)
 @fragment
 fn draw_foam(pixel: Pixel) -> @location(0) vec4f {
-    let behind = texel_under(ground_position, pixel).xyz - texel_under(surface_position, pixel).xyz;
-    let gap = select(-behind.z, length(behind), params.measure == MEASURE_DISTANCE);
-    let a = (1.0 - saturate(gap / params.foam_depth)) * texel_under(mask, pixel).r;
-    // An S-curve: thin foam clears, and thick foam closes up.
-    let amount = a * a / (2.0 * (a * a - a) + 1.0);
-    return amount * vec4f(params.foam_color, 1.0);
+    let dragged = vec2f(texel_under(mask, pixel).r, tap(lace, pixel.uv).g);
+    return foam_of(dragged, texel_under(ground_position, pixel).xyz, texel_under(surface_position, pixel));
 }
 
 const RIPPLE_SIZE = 42.0;
@@ -204,7 +276,7 @@ fn shade_water(pixel: Pixel) -> @location(0) vec4f {
 
     let foam_light = vec4f(vec3f(0.85 + 0.75 * wave.w), 1.0);
     let light = mix(water, through_haze(water, surface.xyz), surface.a);
-    return finished(tone_map_neutral(under_foam(light, foam_light * texel_under(foam, pixel))));
+    return finished(tone_map_neutral(under_foam(light, foam_light * foam_at(pixel.uv, land, surface))));
 }
 
 const CRUST_SIZE = 46.0;
@@ -214,12 +286,13 @@ const RIM_HEAT = vec3f(5.0, 0.8, 0.05);
 /// @show(color)
 @fragment
 fn shade_lava(pixel: Pixel) -> @location(0) vec4f {
-    let surface = texel_under(surface_position, pixel);
+    let land = texel_under(ground_position, pixel).xyz;
+    let surface = nearest_surface(pixel.uv, land);
     let world = point_on_water(pixel.uv);
     let tile = flowing(crust, world, survey_at(world), CRUST_SIZE).rgb;
     let heat = 2.5 + 2.4 * smooth_noise(0.05 * world.xz - vec2f(0.0, 0.1 * params.flow_speed * clock.time));
     let lava = through_haze(tile * tile * tile * (2.0 + heat * tile.r * tile.r), surface.xyz);
-    let rim = vec4f(RIM_HEAT, 1.0) * texel_under(foam, pixel);
+    let rim = vec4f(RIM_HEAT, 1.0) * foam_at(pixel.uv, land, surface);
     // Each channel saturates by itself, as film does, so heat runs through yellow to white.
     return finished(1.0 - exp(-under_foam(mix(texel_under(ground, pixel).rgb, lava, surface.a), rim)));
 }

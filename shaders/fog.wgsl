@@ -2,17 +2,17 @@
 //! The modes differ only in how they measure and shape that amount. Nothing hangs in the air, so
 //! the illusion holds only while the background has the fog's colour.
 //!
-//! @preset(row by depth: mode=depth near=1.1 far=13) Smoothstep over view-space depth.
-//! @preset(ring by depth: mode=depth layout=ring near=3.2 far=4.7) All cubes are equally far, yet they clear at the edges.
-//! @preset(ring by distance: mode=distance layout=ring near=3.2 far=4.7) The same ring by true distance stays evenly fogged.
-//! @preset(exp2: mode=exp2 density=0.092) One number, and no far limit.
+//! @preset(row by depth: mode=depth layout=row near=1.1 far=13) The published row: smoothstep over view-space depth.
+//! @preset(ring by depth: mode=depth layout=henge fov=80 near=3.1 far=5.1) All towers are equally far, yet they clear at the edges.
+//! @preset(ring by distance: mode=distance layout=henge fov=80 near=3.1 far=5.1) The same ring by true distance stays evenly fogged.
+//! @preset(exp2: mode=exp2 density=0.06) One number, and no far limit.
 //! @preset(frag z: mode=frag_z z_near=0.7 z_far=0.9) The depth buffer's value is free, but far from linear.
 //! @preset(constant: mode=constant layout=single amount=0.5) The mix alone.
-//! @preset(ground mist: mode=height density=0.22 height_falloff=2.6 color=#ffe3c7) Thick below, thin above.
+//! @preset(ground mist: mode=height density=0.3 height_falloff=2.6 color=#ffe3c7) Thick below, thin above.
 //! @preset(broken illusion: match_background=false) Against another colour, fog is only paint.
 //! @off(mode=constant amount=0)
 //! @model A model to stand in for each cube.
-//! @use(mesh)
+//! @use(daylight, matte)
 
 struct Params {
     /// How the amount of fog is worked out.
@@ -51,8 +51,8 @@ struct Params {
     /// A background that gives the trick away.
     /// @color @default(1, 0, 0) @when(match_background = false)
     background: vec3f,
-    /// A row into the distance, a ring round the camera, or one cube.
-    /// @group(Scene) @choices(row, ring, single)
+    /// An avenue or a circle of towers on the ground. In empty air: the published row, a ring round the camera, or one cube.
+    /// @group(Scene) @choices(row, ring, single, avenue, henge) @default(avenue) @was(row)
     layout_: u32,
     /// Cubes in the row.
     /// @range(1, 100) @default(40) @when(layout = row)
@@ -60,7 +60,7 @@ struct Params {
     /// The camera's vertical field of view, in degrees.
     /// @range(20, 120) @default(60)
     fov: f32,
-    /// How much a face darkens as it turns from the camera. The published cubes have 0.
+    /// How much a face darkens as it turns from the camera, or on the ground from the sun. The published cubes have 0.
     /// @range(0, 1) @default(0.45)
     shading: f32,
 }
@@ -70,6 +70,7 @@ var<uniform> params: Params;
 /// The texture of the cubes.
 /// @input @default(textures/cube.png)
 var image: texture_2d<f32>;
+var shadows: texture_2d<f32>;
 
 /// 0 up to `start`, 1 from `end`, and a hard step at `start` when there is no room between.
 fn ramp(start: f32, end: f32, value: f32) -> f32 {
@@ -96,8 +97,9 @@ fn height_fog(world: vec3f) -> f32 {
     return 1.0 - exp(-params.density * mean_density * distance(world, camera.eye));
 }
 
-fn fog_amount(surface: Surface) -> f32 {
-    let view = to_view_space(surface.world);
+/// `depth` is what the depth buffer holds.
+fn fog_amount(world: vec3f, depth: f32) -> f32 {
+    let view = to_view_space(world);
     let thickness = params.density * length(view);
     // Not a switch: Mesa 22's software driver recompiles this one at every draw, and leaks.
     var amount = params.amount;
@@ -105,13 +107,20 @@ fn fog_amount(surface: Surface) -> f32 {
     amount = select(amount, smooth_ramp(params.near, params.far, -view.z), params.mode == MODE_DEPTH);
     amount = select(amount, ramp(params.near, params.far, length(view)), params.mode == MODE_LINEAR);
     amount = select(amount, 1.0 - exp(-thickness * thickness), params.mode == MODE_EXP2);
-    amount = select(amount, smooth_ramp(params.z_near, params.z_far, surface.position.z), params.mode == MODE_FRAG_Z);
-    return select(amount, height_fog(surface.world), params.mode == MODE_HEIGHT);
+    amount = select(amount, smooth_ramp(params.z_near, params.z_far, depth), params.mode == MODE_FRAG_Z);
+    return select(amount, height_fog(world), params.mode == MODE_HEIGHT);
 }
+
+/// At this the sun and the sky have their own strengths.
+const USUAL_SHADING = 0.45;
 
 fn in_fog(surface: Surface, color: vec3f) -> vec4f {
     let turned_away = 1.0 - abs((camera.view * vec4f(facing_normal(surface), 0.0)).z);
-    return vec4f(mix(color * (1.0 - params.shading * turned_away), params.color, fog_amount(surface)), 1.0);
+    let outdoors = params.layout_ >= LAYOUT_AVENUE;
+    let sunlit = mix(vec3f(1.0), daylight(facing_normal(surface), 1.0), params.shading / USUAL_SHADING);
+    let light = select(vec3f(1.0 - params.shading * turned_away), max(sunlit, vec3f(0.0)), outdoors);
+    let fog = select(params.color, air(params.color, normalize(surface.world - camera.eye)), outdoors);
+    return vec4f(mix(color * light, fog, fog_amount(surface.world, surface.position.z)), 1.0);
 }
 
 /// Draws the textured cubes and mixes each pixel with the fog's colour.
@@ -123,11 +132,46 @@ fn with_image(surface: Surface) -> @location(0) vec4f {
 /// Draws your model with your picture on it, and mixes each pixel with the fog's colour.
 @fragment
 fn with_repeating_image(surface: Surface) -> @location(0) vec4f {
+    cut_holes(surface);
     return in_fog(surface, wrapped(image, surface.uv).rgb);
 }
 
 /// Draws your model in its own materials, and mixes each pixel with the fog's colour.
 @fragment
 fn with_material(surface: Surface) -> @location(0) vec4f {
-    return in_fog(surface, linear_to_srgb(saturate(textured_diffuse(surface) + surface.emissive)));
+    return in_fog(surface, linear_to_srgb(saturate(textured_diffuse(surface) + textured_emission(surface))));
+}
+
+/// Draws the cubes pressed flat along the sun's rays.
+/// @show(color)
+@fragment
+fn cube_shadow(surface: Surface) -> @location(0) vec4f {
+    return vec4f(1.0);
+}
+
+/// Draws your model pressed flat along the sun's rays.
+/// @show(color)
+@fragment
+fn model_shadow(surface: Surface) -> @location(0) vec4f {
+    cut_holes(surface);
+    return vec4f(1.0);
+}
+
+/// Rays that are nearly level end this far away.
+const HORIZON_DISTANCE = 1000.0;
+
+/// Fills in the ground, where each pixel's ray meets it, and the sky.
+@fragment
+fn ground_and_sky(pixel: Pixel) -> @location(0) vec4f {
+    let direction = normalize(world_ray(pixel.uv));
+    let height = camera.eye.y - GROUND_LEVEL;
+    let world = camera.eye + direction * height / max(-direction.y, height / HORIZON_DISTANCE);
+    let clip = camera.projection * vec4f(to_view_space(world), 1.0);
+    let ground = paving(world.xz) * daylight(vec3f(0.0, 1.0, 0.0), 1.0 - tap(shadows, pixel.uv).r);
+
+    let fog = air(params.color, direction);
+    let amount = fog_amount(world, clip.z / clip.w);
+    let sky = select(params.background, fog, params.match_background == 1u);
+    let below_horizon = saturate(0.5 - direction.y / fwidth(direction.y));
+    return without_background(mix(sky, mix(ground, fog, amount), below_horizon), sky, below_horizon * (1.0 - amount));
 }

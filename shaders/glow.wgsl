@@ -2,12 +2,12 @@
 //! Classic tests the threshold in its sideways pass, on the centre pixel only, so its halo is
 //! taller than it is wide and ends in a rim. Tuned cuts the bright parts out first.
 //!
-//! @preset(lanterns: threshold=0.5 spread=6 iterations=4 exposure=1.4 strength=1.6 cells=7) A wide, soft halo.
-//! @preset(embers: threshold=0.68 spread=4 iterations=3 exposure=0.55 strength=4 cells=16 seed=7) Only the brightest few burn.
-//! @preset(lopsided: method=classic spread=4 iterations=1) Classic's halo has no sideways reach at all.
-//! @preset(published: method=classic) The technique as it was written down.
+//! @preset(lanterns: motif=triangles aura=0 threshold=0.5 spread=6 iterations=4 exposure=1.4 strength=1.6 cells=7) A wide, soft halo.
+//! @preset(embers: motif=triangles aura=0.5 threshold=0.68 spread=4 iterations=3 exposure=0.55 strength=4 cells=16 seed=7) Only the brightest few burn.
+//! @preset(lopsided: motif=triangles method=classic spread=4 iterations=1) Classic's halo has no sideways reach at all.
+//! @preset(published: motif=triangles method=classic) The technique as it was written down.
 //! @off(strength=0)
-//! @use(pattern, nine_taps)
+//! @use(aura, neon, pattern, nine_taps)
 
 struct Params {
     /// Classic is the published algorithm, tap for tap. Tuned has a round halo with no rim.
@@ -25,16 +25,22 @@ struct Params {
     /// A factor on the halo. The published technique has 1.
     /// @range(0, 6) @default(1)
     strength: f32,
+    /// A far wider, more deeply coloured halo round the first.
+    /// @range(0, 3) @default(1) @was(0) @when(method = tuned)
+    aura: f32,
     /// How quickly light saturates. Low is dim and even; high washes towards white.
     /// @group(Tone) @range(0.1, 8) @log @default(2)
     exposure: f32,
     /// Above 1, lifts the mid-tones where there is halo.
     /// @range(0.5, 3) @default(1.3)
     gamma: f32,
+    /// Neon signs, or the published triangles.
+    /// @group(Pattern) @choices(neon, triangles) @was(triangles) @when(image = none)
+    motif: u32,
     /// Cells over the frame's height.
-    /// @group(Pattern) @range(1, 40) @default(10) @when(image = none)
+    /// @range(1, 40) @default(10) @when(image = none)
     cells: u32,
-    /// Picks another arrangement of triangles.
+    /// Picks another arrangement.
     /// @range(0, 999) @default(0) @when(image = none)
     seed: u32,
 }
@@ -47,11 +53,14 @@ var image: texture_2d<f32>;
 
 var source: texture_2d<f32>;
 var blurred: texture_2d<f32>;
+var aura: texture_2d<f32>;
 
 /// The least that rounds to 1 in a byte.
 const VISIBLE = 0.5 / 255.0;
 /// In tuned, the halo's brightness at which the gamma has its full effect.
 const FULL_GAMMA = 0.25;
+
+const AURA_GAIN = 0.9;
 
 fn glows(color: vec3f) -> f32 {
     return step(params.threshold, dot(color, REC_709_LUMA));
@@ -67,17 +76,27 @@ fn cut_bright(pixel: Pixel) -> @location(0) vec4f {
 /// Blurs sideways, but only where the centre pixel itself reaches the threshold.
 @fragment
 fn nine_taps_x_if_bright(pixel: Pixel) -> @location(0) vec4f {
-    return vec4f(nine_taps(pixel.uv, vec2f(1.0, 0.0)) * glows(texel_under(unblurred, pixel).rgb), 1.0);
+    return vec4f(nine_taps(pixel.uv, vec2f(1.0, 0.0)).rgb * glows(texel_under(unblurred, pixel).rgb), 1.0);
+}
+
+/// Widens the halo with the aura, whose colour is deepened as light is by a long way through haze.
+@fragment
+fn add_aura(pixel: Pixel) -> @location(0) vec4f {
+    let light = tap_at(aura, pixel.position.xy * resample.ratio);
+    let hue = light / max(brightest_channel(light), 1e-4);
+    let deep = hue * hue;
+    return vec4f(texel_under(blurred, pixel).rgb + AURA_GAIN * params.aura * light * deep * deep, 1.0);
 }
 
 /// Adds the halo to the source and applies the exposure curve.
 @fragment
 fn composite(pixel: Pixel) -> @location(0) vec4f {
     let halo = params.strength * tap_at(blurred, pixel.position.xy * resample.ratio);
-    let exposed = 1.0 - exp(-params.exposure * (texel_under(source, pixel).rgb + halo));
+    let color = texel_under(source, pixel);
+    let exposed = 1.0 - exp(-params.exposure * (color.rgb + halo));
     let peak = brightest_channel(halo);
     let gamma_share = select(smoothstep(0.0, FULL_GAMMA, peak), step(VISIBLE, peak), params.method == METHOD_CLASSIC);
     // pow is undefined at 0.
     let lifted = pow(max(exposed, vec3f(1e-9)), vec3f(1.0 / params.gamma));
-    return vec4f(mix(exposed, lifted, gamma_share), 1.0);
+    return without_black(mix(exposed, lifted, gamma_share), color.a);
 }

@@ -5,14 +5,17 @@
 //! @preset(furnace: fog_depth=fragment fog_density=1.15 strength=0.8 flow_speed=2.5) Fog by depth-buffer value barely varies, so the far side stays hot.
 //! @preset(cooling: fog_density=0.5 strength=0.7 flow_speed=0.3 uv_scale=2,1) Slow, wide plates, sinking into the dark.
 //! @preset(red haze: fog_color=#4d0f05 fog_density=0.42 sigma=12 strength=1) A coloured fog under a wide glow.
-//! @preset(published: method=classic) Twenty-five taps at full size.
-//! @off(strength=0)
+//! @preset(published: method=classic motion=tumble radiance=0) Twenty-five taps at full size, and nothing else.
+//! @off(strength=0 radiance=0)
 //! @model A model to melt in place of the torus.
-//! @use(mesh, gaussian)
+//! @use(aura, matte, mesh, noise)
 
 struct Params {
+    /// Sway keeps it close and facing you. Tumble is the published motion.
+    /// @group(Surface) @choices(sway, tumble) @was(tumble)
+    motion: u32,
     /// How fast the two textures slide. At 0 the surface is still.
-    /// @group(Surface) @range(0, 8) @default(1)
+    /// @range(0, 8) @default(1)
     flow_speed: f32,
     /// Repeats round the ring and round the tube. Whole numbers leave no seam.
     /// @range(1, 8) @default(3, 1)
@@ -35,6 +38,9 @@ struct Params {
     /// How much of the blurred copy is added.
     /// @range(0, 4) @default(1.25)
     strength: f32,
+    /// How much heat it gives the air round it: a wide light, fumes and sparks.
+    /// @range(0, 3) @default(1) @was(0)
+    radiance: f32,
 }
 
 var<uniform> params: Params;
@@ -49,6 +55,7 @@ var noise: texture_2d<f32>;
 
 var scene: texture_2d<f32>;
 var blurred: texture_2d<f32>;
+var aura: texture_2d<f32>;
 
 const HEAT_DRIFT = 0.02 * vec2f(1.5, -1.5);
 const CRUST_DRIFT = 0.01 * vec2f(-0.5, 2.0);
@@ -81,13 +88,31 @@ fn lava(uv: vec2f) -> vec3f {
     return spill_heat(2.0 * heat * crust + crust * crust - 0.1);
 }
 
-/// Shades the model with flowing lava, and fades it into fog.
-@fragment
-fn molten_surface(surface: Surface) -> @location(0) vec4f {
+fn fogged_lava(surface: Surface) -> vec4f {
     let eye_depth = -to_view_space(surface.world).z - camera.near;
     let thickness = params.fog_density * select(eye_depth, surface.position.z, params.fog_depth == FOG_DEPTH_FRAGMENT);
     let fog = 1.0 - exp(-thickness * thickness);
     return vec4f(mix(lava(surface.uv * params.uv_scale), params.fog_color, fog), 1.0);
+}
+
+/// Shades the model with flowing lava, and fades it into fog.
+@fragment
+fn molten_surface(surface: Surface) -> @location(0) vec4f {
+    return fogged_lava(surface);
+}
+
+/// Shades the model with flowing lava, but for its holes.
+@fragment
+fn molten_cut_out(surface: Surface) -> @location(0) vec4f {
+    cut_holes(surface);
+    return fogged_lava(surface);
+}
+
+const SPARK_COLOR = vec3f(2.2, 0.85, 0.2);
+
+@fragment
+fn spark(surface: Surface) -> @location(0) vec4f {
+    return vec4f(SPARK_COLOR * min(params.radiance, 1.5), 0.0);
 }
 
 /// Blurs along one axis with up to 25 taps, one unit apart.
@@ -108,5 +133,40 @@ fn classic_blur(pixel: Pixel) -> @location(0) vec4f {
 @fragment
 fn composite(pixel: Pixel) -> @location(0) vec4f {
     let glow = tap_at(blurred, pixel.position.xy * resample.ratio);
-    return vec4f(texel_under(scene, pixel).rgb + params.strength * glow, 1.0);
+    let surface = texel_under(scene, pixel);
+    return without_black(surface.rgb + params.strength * glow, surface.a);
+}
+
+const HEAT_COLOR = vec3f(1.0, 0.2, 0.035);
+const EMBER_COLOR = vec3f(0.16, 0.022, 0.012);
+/// Frame heights a second.
+const FUME_RISE = 0.07;
+
+/// Between about 0 and 2, in curls that rise.
+fn fumes(point: vec2f) -> f32 {
+    let risen = point - vec2f(0.0, FUME_RISE * clock.time);
+    let curl = noise_with_slope(3.2 * risen + 11.0);
+    let stirred = risen + 0.045 * vec2f(curl.z, -curl.y);
+    return 1.0 + 0.45 * curl.x + 0.4 * smooth_noise(vec2f(9.0, 5.5) * stirred) + 0.18 * smooth_noise(vec2f(23.0, 13.0) * stirred);
+}
+
+/// Lights the fumes round the model with its aura, and adds the glow.
+@fragment
+fn radiate(pixel: Pixel) -> @location(0) vec4f {
+    let glow = texel_under(blurred, pixel);
+    let point = centred(pixel.uv);
+    let heat = tap_at(aura, pixel.position.xy * resample.ratio).r;
+    let afar = EMBER_COLOR * exp(-1.6 * dot(point, point)) * f32(1u - frame.is_transparent);
+    return vec4f(params.strength * glow.rgb + params.radiance * (2.4 * heat * HEAT_COLOR * (1.0 + heat * vec3f(0.0, 2.0, 0.0)) + afar) * fumes(point), 1.0);
+}
+
+/// The share of the radiance that shows in front of the crust, which would otherwise lose its black.
+const IN_FRONT = 0.3;
+
+/// Adds the glow and the radiance to the scene.
+@fragment
+fn composite_radiance(pixel: Pixel) -> @location(0) vec4f {
+    let surface = texel_under(scene, pixel);
+    let heat = tap_at(blurred, pixel.position.xy * resample.ratio);
+    return without_black(surface.rgb + heat * mix(1.0, IN_FRONT, surface.a), surface.a);
 }

@@ -6,7 +6,7 @@
 //! @preset(candle: radius=0.5 softness=1 ambient=0.04 tint=#ffb566 sweep_speed=0.3) All falloff, in a warm colour.
 //! @preset(moonbeam: radius=0.42 softness=0.5 ambient=0.3 tint=#b3d9ff) A cool beam at dusk.
 //! @off(ambient=1 tint=1,1,1)
-//! @use(mosaic)
+//! @use(matte, mosaic)
 
 struct Params {
     /// The disc's radius, in frame heights.
@@ -46,7 +46,8 @@ fn light_centre() -> vec2f {
 /// Draws your picture, or a tiled wall.
 @fragment
 fn source(pixel: Pixel) -> @location(0) vec4f {
-    return vec4f(select(mosaic(pixel.uv), fitted(image, pixel).rgb, has_image()), 1.0);
+    let color = select(vec4f(mosaic(pixel.uv), 1.0), fitted(image, pixel), has_image());
+    return vec4f(color.rgb, kept_alpha(color.a));
 }
 
 /// Darkens everything outside the disc.
@@ -56,5 +57,5 @@ fn composite(pixel: Pixel) -> @location(0) vec4f {
     // At least a pixel wide, so that a hard edge is not jagged.
     let fade = max(params.softness * params.radius, 1.0 / frame.size.y);
     let darkness = smoothstep(params.radius - fade, params.radius, from_centre);
-    return vec4f(texel_under(picture, pixel).rgb * mix(params.tint, vec3f(params.ambient), darkness), 1.0);
+    return texel_under(picture, pixel) * vec4f(mix(params.tint, vec3f(params.ambient), darkness), 1.0);
 }

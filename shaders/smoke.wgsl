@@ -2,12 +2,12 @@
 //! neighbours, more towards the one below, so the smoke spreads and rises. Noise tips the balance
 //! left and right, and wind carries the whole field. Drag to draw.
 //!
-//! @preset(pure diffusion: emitter=false wind_speed=0 turbulence=0 rise=0 decay=0 rate=0.25 grid=96) A puff that only spreads.
-//! @preset(published: emitter=false wind_speed=0 swirl=0 decay=0 detail=0 lighting=0) The bare rule: spread, rise and waver.
+//! @preset(pure diffusion: emitter=false wind_speed=0 turbulence=0 rise=0 decay=0 rate=0.25 grid=96 wisps=0) A puff that only spreads.
+//! @preset(published: emitter=false wind_speed=0 swirl=0 decay=0 detail=0 wisps=0 lighting=0) The bare rule: spread, rise and waver.
 //! @preset(incense: grid=512 rate=0.02 emitter_radius=0.018 wind_speed=0.2 wind_angle=80 swirl=0.2 decay=0.1 opacity=4 detail=0.15) Little diffusion on a fine grid keeps threads.
 //! @preset(storm: wind_speed=0.45 wind_angle=25 gusts=0.9 swirl=0.4 decay=0.25 emitter_radius=0.07 color=#c7d9ff) Strong gusts.
 //! @off(rate=0)
-//! @use(grid, noise)
+//! @use(grid, matte, noise)
 
 struct Params {
     /// How much of the difference from its neighbours a cell takes each step.
@@ -61,6 +61,9 @@ struct Params {
     /// Billows finer than the grid can hold. They are drawn, not simulated: the field is unchanged.
     /// @range(0, 2) @default(1) @when(turbulence != 0)
     detail: f32,
+    /// Threads that the wind draws out, as fine as the frame. They too are drawn over the field, and do not change it.
+    /// @range(0, 1) @default(1) @was(0) @when(turbulence != 0)
+    wisps: f32,
     /// At 0 the smoke is flat. At 1 a warm and a cool lamp light it from either side.
     /// @range(0, 1) @default(1)
     lighting: f32,
@@ -72,6 +75,10 @@ var<uniform> params: Params;
 var last_step: texture_2d<f32>;
 /// @from(carried, density)
 var field: texture_2d<f32>;
+/// @previous(drift)
+var last_drift: texture_2d<f32>;
+/// @from(drift)
+var drifted: texture_2d<f32>;
 /// @from(billows)
 var billowed: texture_2d<f32>;
 /// @from(lit)
@@ -163,6 +170,28 @@ fn density(pixel: Pixel) -> @location(0) vec4f {
     return vec4f(density * step(NEGLIGIBLE, density));
 }
 
+/// Seconds before a pattern that has been dragged along is let go.
+const DRIFT_PERIOD = 2.4;
+
+/// Two patterns take turns, half a period apart. Each counts the periods it has been through.
+fn drift_cycles(time: f32) -> vec2f {
+    return time / DRIFT_PERIOD + vec2f(0.0, 0.5);
+}
+
+/// Remembers where the air in each cell came from, as in Fabrice Neyret's advected textures.
+/// @rows(128) @show(signed) @when(wisps != 0)
+@fragment
+fn drift(pixel: Pixel) -> @location(0) vec4f {
+    let point = cell_point(pixel);
+    let step_back = -(wind() + eddies(point)) * clock.dt;
+    let goes_on = vec2f(floor(drift_cycles(clock.time)) == floor(drift_cycles(clock.time - clock.dt)));
+    return (tap_point(last_drift, point + step_back) + step_back.xyxy) * goes_on.xxyy;
+}
+
+fn wispiness() -> f32 {
+    return params.wisps * min(params.turbulence, 1.0);
+}
+
 /// Frame heights that one step of `billows` moves a point, at detail 1.
 const BILLOW_REACH = 0.0042;
 
@@ -170,7 +199,7 @@ const BILLOW_REACH = 0.0042;
 /// @scale(2, density) @format(r16float)
 @fragment
 fn billows(pixel: Pixel) -> @location(0) vec4f {
-    let reach = BILLOW_REACH * params.detail * min(params.turbulence, 1.0);
+    let reach = BILLOW_REACH * params.detail * min(params.turbulence, 1.0) * (1.0 - 0.7 * params.wisps);
     var point = cell_point(pixel);
     let fine = noise_with_slope(83.0 * in_moving_air(point) * TURN + 0.9 * clock.time);
     point += 0.2 * reach * (TURN * vec2f(fine.z, -fine.y));
@@ -211,11 +240,30 @@ fn lit(pixel: Pixel) -> @location(0) vec4f {
     let point = cell_point(pixel);
     let lamps = FILL_LIGHT + WARM_LAMP * reaching(point, TOWARDS_WARM_LAMP) + COOL_LAMP * reaching(point, TOWARDS_COOL_LAMP);
     let cover = 1.0 - exp(-params.opacity * texel_under(billowed, pixel).r);
-    return vec4f(cover * params.color * mix(vec3f(1.0), lamps, params.lighting), 1.0);
+    return vec4f(cover * params.color * mix(vec3f(1.0), lamps, params.lighting), cover);
 }
 
-/// Stretches the lit smoke over the frame.
+const WISP_SCALE = 9.0;
+/// Threads in one rise of the noise.
+const WISP_COUNT = 2.2;
+
+/// Contour lines of noise, with a mean of about 1.
+fn threads(origin: vec2f) -> f32 {
+    let level = WISP_COUNT * smooth_noise(WISP_SCALE * origin * TURN);
+    let ridge = abs(2.0 * fract(level) - 1.0);
+    return 0.3 + 2.8 * ridge * ridge * ridge;
+}
+
+/// Stretches the lit smoke over the frame, and combs it into wisps.
 @fragment
 fn composite(pixel: Pixel) -> @location(0) vec4f {
-    return vec4f(tap_point(lit_smoke, centred(pixel.uv)).rgb, 1.0);
+    let point = centred(pixel.uv);
+    let smoke = tap_point(lit_smoke, point);
+    let origins = point.xyxy + tap_point(drifted, point);
+    let first_share = 1.0 - abs(2.0 * fract(drift_cycles(clock.time).x) - 1.0);
+    let thickness = mix(1.0, mix(threads(origins.zw + 3.7), threads(origins.xy), first_share), wispiness());
+    // What a layer lets through, to the power of its thickness, is what a thicker one does.
+    let cover = 1.0 - pow(max(1.0 - smoke.a, 1e-4), thickness);
+    let gain = mix(1.0, cover / max(smoke.a, 1e-4) * mix(1.0, thickness, 0.18), wispiness());
+    return without_black(smoke.rgb * gain, 0.0);
 }

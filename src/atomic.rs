@@ -1,7 +1,7 @@
 //! Writing a file whole or not at all: it is built under another name, and renamed when done.
 
 use std::fs;
-use std::io::{BufWriter, ErrorKind, Write};
+use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
@@ -65,30 +65,45 @@ impl Draft {
 
     /// Gives the file its final name, and returns that.
     pub fn commit(self) -> Result<PathBuf> {
-        let Self { mut file, destination, existing } = self;
-        file.as_file().sync_all().in_file(&destination)?;
+        let Self { file, destination, existing } = self;
+        // Some shares cannot be told to flush.
+        if let Err(cause) = file.as_file().sync_all()
+            && !is_unsupported(&cause)
+        {
+            return Err(Error::file(&destination, cause));
+        }
+        // The standard library's calls, unlike tempfile's, take Windows' long paths.
+        let draft = file.into_temp_path();
         if existing == Existing::Replace {
-            return file
-                .persist(&destination)
-                .map_err(|failure| failure.error)
-                .in_file(&destination)
-                .map(|_| destination);
+            return fs::rename(&draft, &destination).in_file(&destination).map(|()| destination);
         }
         let (mut path, mut number) = (destination.clone(), 1);
         loop {
-            match file.persist_noclobber(&path) {
-                Ok(_) => return Ok(path),
-                Err(failure) if failure.error.kind() != ErrorKind::AlreadyExists => {
-                    return Err(Error::file(&path, failure.error));
-                }
+            match give_new_name(&draft, &path, |from, to| fs::hard_link(from, to)) {
+                Ok(()) => return Ok(path),
+                Err(cause) if cause.kind() != ErrorKind::AlreadyExists => return Err(Error::file(&path, cause)),
                 Err(_) if existing == Existing::Refuse => return Err(already_exists(&path)),
-                Err(failure) => file = failure.file,
+                Err(_) => {}
             }
             number += 1;
             let stem = destination.file_stem().unwrap_or_default().to_string_lossy();
             path.set_file_name(format!("{stem}-{number}.{}", files::extension(&destination)));
         }
     }
+}
+
+fn is_unsupported(cause: &io::Error) -> bool {
+    const MACOS_NOT_SUPPORTED: i32 = 45;
+    matches!(cause.kind(), ErrorKind::Unsupported | ErrorKind::InvalidInput)
+        || (cfg!(target_os = "macos") && cause.raw_os_error() == Some(MACOS_NOT_SUPPORTED))
+}
+
+/// Never replaces a file. Where there are no links, as on shares and FAT, an empty file holds the name first.
+fn give_new_name(draft: &Path, path: &Path, link: fn(&Path, &Path) -> io::Result<()>) -> io::Result<()> {
+    link(draft, path).or_else(|_| {
+        fs::File::create_new(path)?;
+        fs::rename(draft, path).inspect_err(|_| _ = fs::remove_file(path))
+    })
 }
 
 pub fn already_exists(path: &Path) -> Error {
@@ -111,4 +126,20 @@ pub fn write<E: std::fmt::Display>(
 
 pub fn write_bytes(path: &Path, existing: Existing, bytes: &[u8]) -> Result<PathBuf> {
     write(path, existing, |file| file.write_all(bytes))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_system_without_links_gets_the_file_and_keeps_its_own() {
+        let folder = tempfile::tempdir().unwrap();
+        let [draft, taken, free] = ["draft", "taken", "free"].map(|name| folder.path().join(name));
+        fs::write(&draft, "new").and(fs::write(&taken, "old")).unwrap();
+        let name =
+            |path| give_new_name(&draft, path, |_, _| Err(ErrorKind::Unsupported.into())).map_err(|cause| cause.kind());
+        assert_eq!([name(&taken), name(&free)], [Err(ErrorKind::AlreadyExists), Ok(())]);
+        assert_eq!([taken, free].map(|path| fs::read_to_string(path).unwrap()), ["old", "new"]);
+    }
 }

@@ -87,15 +87,19 @@ pub fn split_part(path: &Path) -> (std::path::PathBuf, Option<String>) {
 /// The file that someone else's document calls `name`, starting from `folder`. A name on another
 /// machine is refused: Windows logs in there as soon as it is looked at.
 pub fn named_in(folder: &Path, name: &str) -> Result<std::path::PathBuf> {
-    let slashed = name.replace('\\', "/");
-    if slashed.starts_with("//") || slashed.starts_with("/??/") || slashed.contains("://") {
+    if is_remote(name) {
         return Err(Error::file(
             Path::new(name),
             "is on the network, and nothing is fetched from there; copy it beside the file that names it",
         ));
     }
     let as_written = folder.join(name);
-    Ok(if as_written.exists() { as_written } else { folder.join(slashed) })
+    Ok(if as_written.exists() { as_written } else { folder.join(name.replace('\\', "/")) })
+}
+
+pub fn is_remote(name: &str) -> bool {
+    let slashed = name.replace('\\', "/");
+    slashed.starts_with("//") || slashed.starts_with("/??/") || slashed.contains("://")
 }
 
 /// Tells one saving of a file from the next.

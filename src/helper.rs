@@ -16,12 +16,12 @@ pub const COMMAND: &str = "helper";
 /// Drivers print to standard output too.
 const ANSWER: &str = "answer: ";
 
-static PROGRAM: OnceLock<PathBuf> = OnceLock::new();
+static PROGRAM: OnceLock<(PathBuf, Vec<(&str, String)>)> = OnceLock::new();
 
-/// Says that this process is the program itself, and so can be started again as a helper.
-pub fn allow() {
+/// Says that this process is the program itself, and so can be started again as a helper, with these variables.
+pub fn allow(environment: Vec<(&'static str, String)>) {
     if let Ok(program) = std::env::current_exe() {
-        PROGRAM.get_or_init(|| program);
+        PROGRAM.get_or_init(|| (program, environment));
     }
 }
 
@@ -69,7 +69,9 @@ impl Helper {
     }
 
     fn start(&self) -> Option<Running> {
-        let mut command = Command::new(PROGRAM.get()?);
+        let (program, environment) = PROGRAM.get()?;
+        let mut command = Command::new(program);
+        command.envs(environment.clone());
         command.args([COMMAND, self.job]).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
         let mut child = without_console(&mut command).spawn().ok()?;
         let (output, (sender, answers)) = (BufReader::new(child.stdout.take()?), channel());

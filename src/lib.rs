@@ -37,6 +37,6 @@ pub fn run() -> std::process::ExitCode {
 /// Loads an OBJ file and counts its triangles. For `benches/obj_load.rs`; not a stable interface.
 #[doc(hidden)]
 pub fn benchmark_model_loader(path: &std::path::Path) -> Result<usize, String> {
-    let model = assets::Model::open(path, document::MAX_SIDE, &mut Vec::new());
+    let model = assets::Model::open(path, None, document::MAX_SIDE, &mut Vec::new());
     model.map(|model| model.triangle_count()).map_err(|error| error.to_string())
 }

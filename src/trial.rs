@@ -127,7 +127,7 @@ impl Bench {
                 renderer.simulate(&subject.job()).and_then(|_| renderer.gpu.wait())?;
             }
         }
-        let image = still::picture(&mut renderer, &subject, &Progress::default())?;
+        let image = still::picture(&mut renderer, &subject, &Progress::default())?.into_rgb8();
         let Some(path) = &request.picture else {
             let passes = subject.job().passes()?;
             let mut programs: Vec<_> = passes.iter().flat_map(|pass| &pass.draws).map(|draw| &draw.program).collect();

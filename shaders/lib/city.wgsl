@@ -49,13 +49,13 @@ fn through_haze(light: vec3f, world: vec3f) -> vec3f {
     return mix(sky_at((world.y - camera.eye.y) / span), light, exp(-thickness * thickness));
 }
 
-fn seen_object(surface: Surface, reflected: vec3f) -> vec4f {
+fn seen_object(surface: Surface, light: vec3f) -> vec4f {
     let is_selected = (params.selection >> surface.object) & 1u;
-    return vec4f(through_haze(reflected + surface.emissive, surface.world), f32(is_selected));
+    return vec4f(through_haze(light, surface.world), f32(is_selected));
 }
 
-fn lit_object(surface: Surface, diffuse: vec3f) -> vec4f {
-    return seen_object(surface, diffuse * light_at(surface.world, facing_normal(surface)));
+fn lit_object(surface: Surface, diffuse: vec3f, emission: vec3f) -> vec4f {
+    return seen_object(surface, emission + diffuse * light_at(surface.world, facing_normal(surface)));
 }
 
 /// Draws the objects in linear light, where neon is many times brighter than white.
@@ -63,21 +63,21 @@ fn lit_object(surface: Surface, diffuse: vec3f) -> vec4f {
 @fragment
 fn glowing_object(surface: Surface) -> @location(0) vec4f {
     // Its material is black, so the lamps need not be asked.
-    return seen_object(surface, vec3f(0.0));
+    return seen_object(surface, surface.emissive);
 }
 
 /// Draws the objects in linear light.
 /// @show(linear)
 @fragment
 fn plain_object(surface: Surface) -> @location(0) vec4f {
-    return lit_object(surface, surface.diffuse);
+    return lit_object(surface, surface.diffuse, surface.emissive);
 }
 
 /// Draws the objects in linear light, with their textures.
 /// @show(linear)
 @fragment
 fn textured_object(surface: Surface) -> @location(0) vec4f {
-    return lit_object(surface, textured_diffuse(surface));
+    return lit_object(surface, textured_diffuse(surface), textured_emission(surface));
 }
 
 /// Draws the objects upside down, for the street to reflect.
@@ -86,6 +86,15 @@ fn textured_object(surface: Surface) -> @location(0) vec4f {
 fn mirrored_object(surface: Surface) -> @location(0) vec4f {
     let upright = surface.world * vec3f(1.0, -1.0, 1.0);
     return vec4f(through_haze(surface.diffuse * SKY_LIGHT * 2.0 + surface.emissive, upright), 1.0);
+}
+
+/// Draws your model upside down, for the street to reflect.
+/// @show(linear)
+@fragment
+fn mirrored_model(surface: Surface) -> @location(0) vec4f {
+    let flip = vec3f(1.0, -1.0, 1.0);
+    let light = light_at(surface.world * flip, facing_normal(surface) * flip);
+    return vec4f(through_haze(textured_diffuse(surface) * light + textured_emission(surface), surface.world * flip), 1.0);
 }
 
 const ASPHALT = vec3f(0.05, 0.05, 0.06);
@@ -113,5 +122,13 @@ fn night_sky(pixel: Pixel) -> @location(0) vec4f {
 /// Writes each object's number, so that a click can tell what it hit.
 @fragment
 fn object_number(surface: Surface) -> @location(0) vec4f {
+    cut_holes(surface);
     return vec4f(f32(surface.object + 1u) / 255.0, 0.0, 0.0, 1.0);
+}
+
+/// Marks all that is not sky, for a transparent picture.
+@fragment
+fn hide_sky(surface: Surface) -> @location(0) vec4f {
+    cut_holes(surface);
+    return vec4f(1.0);
 }

@@ -28,10 +28,14 @@ fn tap_at(pixels: texture_2d<f32>, texel: vec2f) -> vec3f {
     return tap(pixels, texel / vec2f(textureDimensions(pixels))).rgb;
 }
 
+fn unblurred_at(texel: vec2f) -> vec4f {
+    return tap(unblurred, texel / vec2f(textureDimensions(unblurred)));
+}
+
 /// Halves the picture: one bilinear tap on the corner of four texels is their mean.
 @fragment
 fn halve_quickly(pixel: Pixel) -> @location(0) vec4f {
-    return vec4f(tap_at(unblurred, pixel.position.xy * resample.ratio), 1.0);
+    return unblurred_at(pixel.position.xy * resample.ratio);
 }
 
 /// Halves the picture with weights 1, 3, 3, 1, so that a moving light glides and does not jump.
@@ -40,9 +44,9 @@ fn halve_smoothly(pixel: Pixel) -> @location(0) vec4f {
     let centre = pixel.position.xy * resample.ratio;
     let reach = 0.75 * (resample.ratio - 1.0);
     let crosswise = vec2f(reach.x, -reach.y);
-    let sum = tap_at(unblurred, centre - reach) + tap_at(unblurred, centre + reach)
-        + tap_at(unblurred, centre - crosswise) + tap_at(unblurred, centre + crosswise);
-    return vec4f(0.25 * sum, 1.0);
+    let sum = unblurred_at(centre - reach) + unblurred_at(centre + reach)
+        + unblurred_at(centre - crosswise) + unblurred_at(centre + crosswise);
+    return 0.25 * sum;
 }
 
 /// A tap on either side. Each stands between two texels, and so does the work of both.
@@ -81,5 +85,5 @@ fn convolve_8(pixel: Pixel) -> @location(0) vec4f {
 /// Doubles the picture. Doubling in steps rounds off the creases that one big stretch would leave.
 @fragment
 fn enlarge(pixel: Pixel) -> @location(0) vec4f {
-    return vec4f(tap_at(unblurred, pixel.position.xy * resample.ratio), 1.0);
+    return unblurred_at(pixel.position.xy * resample.ratio);
 }

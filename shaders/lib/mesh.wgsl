@@ -39,8 +39,12 @@ struct Surface {
 }
 
 var<uniform> camera: Camera;
-/// The `map_Kd` of the mesh being drawn.
+/// The textures of the mesh being drawn, in linear light multiplied by alpha. White if it has none.
 var material_texture: texture_2d<f32>;
+var material_emission: texture_2d<f32>;
+
+/// A texel with less alpha than this is a hole.
+const MATERIAL_CUTOFF = 0.5;
 
 @vertex
 fn place_mesh(vertex: Vertex, instance: Instance) -> Surface {
@@ -88,6 +92,20 @@ fn wrapped(pixels: texture_2d<f32>, uv: vec2f) -> vec4f {
     return textureSample(pixels, repeat_sampler, vec2f(uv.x, 1.0 - uv.y));
 }
 
+/// The material's colour. Where its texture has a hole, the fragment is discarded.
 fn textured_diffuse(surface: Surface) -> vec3f {
-    return surface.diffuse * wrapped(material_texture, surface.uv).rgb;
+    let texel = wrapped(material_texture, surface.uv);
+    if texel.a < MATERIAL_CUTOFF {
+        discard;
+    }
+    return surface.diffuse * texel.rgb / max(texel.a, MATERIAL_CUTOFF);
+}
+
+fn textured_emission(surface: Surface) -> vec3f {
+    return surface.emissive * wrapped(material_emission, surface.uv).rgb;
+}
+
+/// For a pass that needs the material's holes and not its colour.
+fn cut_holes(surface: Surface) {
+    _ = textured_diffuse(surface);
 }

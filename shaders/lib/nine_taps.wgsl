@@ -6,17 +6,17 @@ const NINE_TAP_WEIGHTS = array(0.227027, 0.1945946, 0.1216216, 0.054054, 0.01621
 
 /// Many GPUs round down as they store a 16-bit float, and 32 passes of that darken the picture.
 /// A half has 13 bits fewer: add half of the last one that it keeps, then drop them.
-fn nearest_half_float(value: vec3f) -> vec3f {
-    return bitcast<vec3f>((bitcast<vec3u>(value) + 0x1000u) & vec3u(0xffffe000u));
+fn nearest_half_float(value: vec4f) -> vec4f {
+    return bitcast<vec4f>((bitcast<vec4u>(value) + 0x1000u) & vec4u(0xffffe000u));
 }
 
 /// Taps further apart than a pixel skip the pixels between them, which shows as ghost copies.
-fn nine_taps(uv: vec2f, direction: vec2f) -> vec3f {
+fn nine_taps(uv: vec2f, direction: vec2f) -> vec4f {
     let stride = direction * params.spread * frame.unit / frame.size;
-    var sum = NINE_TAP_WEIGHTS[0] * tap(unblurred, uv).rgb;
+    var sum = NINE_TAP_WEIGHTS[0] * tap(unblurred, uv);
     for (var i = 1; i < 5; i++) {
         let offset = f32(i) * stride;
-        sum += NINE_TAP_WEIGHTS[i] * (tap(unblurred, uv - offset) + tap(unblurred, uv + offset)).rgb;
+        sum += NINE_TAP_WEIGHTS[i] * (tap(unblurred, uv - offset) + tap(unblurred, uv + offset));
     }
     return nearest_half_float(sum);
 }
@@ -24,11 +24,11 @@ fn nine_taps(uv: vec2f, direction: vec2f) -> vec3f {
 /// Blurs sideways with nine taps.
 @fragment
 fn nine_taps_x(pixel: Pixel) -> @location(0) vec4f {
-    return vec4f(nine_taps(pixel.uv, vec2f(1.0, 0.0)), 1.0);
+    return nine_taps(pixel.uv, vec2f(1.0, 0.0));
 }
 
 /// Blurs up and down with nine taps.
 @fragment
 fn nine_taps_y(pixel: Pixel) -> @location(0) vec4f {
-    return vec4f(nine_taps(pixel.uv, vec2f(0.0, 1.0)), 1.0);
+    return nine_taps(pixel.uv, vec2f(0.0, 1.0));
 }

@@ -1,4 +1,4 @@
-//! @use(color, noise)
+//! @use(color, matte, noise)
 // The source of `blur` and `glow`. The scene declares `params.cells`, `params.seed` and `image`.
 
 /// Signed distance to the half of the square [-1, 1]² below its rising diagonal.
@@ -18,11 +18,12 @@ fn draw_pattern(pixel: Pixel) -> @location(0) vec4f {
     // Swapping x and y mirrors the triangle in the diagonal.
     let inside = lower_triangle_distance(select(in_cell.yx, in_cell, random >= 0.5));
     let coverage = smoothstep(-0.85, -0.8, inside) - smoothstep(0.0, 0.05, inside);
-    return vec4f(coverage * hsb_to_rgb(random + 1.2, 0.5, random), 1.0);
+    return vec4f(coverage * hsb_to_rgb(random + 1.2, 0.5, random), kept_alpha(coverage));
 }
 
 /// Fits your picture into the frame.
 @fragment
 fn draw_image(pixel: Pixel) -> @location(0) vec4f {
-    return vec4f(fitted(image, pixel).rgb, 1.0);
+    let color = fitted(image, pixel);
+    return vec4f(color.rgb, kept_alpha(color.a));
 }

@@ -75,20 +75,30 @@ fn faceted_land(surface: Surface) -> @location(0) vec4f {
 fn own_model(surface: Surface) -> @location(0) vec4f {
     // Scorching is for the land, so the model's colour is applied afterwards.
     let light = shade_ground(surface.world, facing_normal(surface), vec3f(1.0), 1.0);
-    return vec4f(light * textured_diffuse(surface) + surface.emissive, 1.0);
+    return vec4f(light * textured_diffuse(surface) + textured_emission(surface), 1.0);
 }
 
-/// Draws what stands above the water upside down, for the water to reflect.
-/// @show(linear)
-@fragment
-fn mirrored_land(surface: Surface) -> @location(0) vec4f {
+fn mirrored_ground(surface: Surface, diffuse: vec3f) -> vec3f {
     let flip = vec3f(1.0, -1.0, 1.0);
     let normal = facet_normal(surface.world) * flip;
     if surface.world.y > params.water_level {
         discard;
     }
     let upright = surface.world * flip + vec3f(0.0, 2.0 * params.water_level, 0.0);
-    return vec4f(shade_ground(upright, normal, surface.diffuse, 0.8), 1.0);
+    return shade_ground(upright, normal, diffuse, 0.8);
+}
+
+/// Draws what stands above the water upside down, for the water to reflect.
+/// @show(linear)
+@fragment
+fn mirrored_land(surface: Surface) -> @location(0) vec4f {
+    return vec4f(mirrored_ground(surface, surface.diffuse), 1.0);
+}
+
+@fragment
+fn mirrored_model(surface: Surface) -> @location(0) vec4f {
+    let emission = textured_emission(surface);
+    return vec4f(mirrored_ground(surface, textured_diffuse(surface)) + emission, 1.0);
 }
 
 const CLOUD_SIZE = 0.55;

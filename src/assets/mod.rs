@@ -14,6 +14,7 @@ pub use model::Model;
 pub use picture::{Encoding, Picture};
 pub use stand_in::StandIn;
 
+use crate::axis::Axis;
 use crate::error::Result;
 use crate::files;
 
@@ -50,12 +51,12 @@ impl AssetKind {
     }
 
     /// Loads a file for a GPU whose textures have at most `max_side` texels a side.
-    pub fn load(self, path: &Path, max_side: u32, warnings: &mut Vec<String>) -> Result<Asset> {
+    pub fn load(self, path: &Path, up: Option<Axis>, max_side: u32, warnings: &mut Vec<String>) -> Result<Asset> {
         Ok(match self {
             Self::Picture(encoding) => Asset::Picture(Arc::new(Picture::open(path, encoding, max_side, warnings)?)),
             Self::Cubemap => Asset::Picture(Arc::new(solid::open_cube(path)?)),
             Self::Volume => Asset::Picture(Arc::new(solid::open_volume(path)?)),
-            Self::Model => Asset::Model(Arc::new(Model::open(path, max_side, warnings)?)),
+            Self::Model => Asset::Model(Arc::new(Model::open(path, up, max_side, warnings)?)),
         })
     }
 }
@@ -66,5 +67,6 @@ pub fn has_known_extension(path: &Path) -> bool {
 }
 
 pub fn is_model(path: &Path) -> bool {
-    files::extension(path) == "obj"
+    let extension = files::extension(path);
+    model::EXTENSIONS.iter().chain(&model::UNREAD_EXTENSIONS).any(|known| *known == extension)
 }

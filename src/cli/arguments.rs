@@ -18,6 +18,9 @@ pub struct Arguments {
     pub command: Option<Command>,
     #[command(flatten)]
     pub view: View,
+    /// Use the graphics adapter with this in its name; `shaderscope adapters` lists them
+    #[arg(long, value_name = "NAME", global = true)]
+    pub adapter: Option<String>,
 }
 
 #[derive(Debug, Subcommand)]
@@ -30,6 +33,8 @@ pub enum Command {
     Bench(Bench),
     /// Compile and draw every shader in some files and folders
     Check(Check),
+    /// List the graphics adapters in the order they are tried, with details for a bug report
+    Adapters,
     /// Write a commented starter scene: FILE.wgsl or FILE.glsl
     New {
         #[arg(value_name = "FILE")]
@@ -116,7 +121,7 @@ pub struct View {
 pub struct Render {
     #[command(flatten)]
     pub settings: Settings,
-    /// .png, or .exr for raw floats; with --frames, .gif, .apng, .mp4 or a name with %04d
+    /// .png, .jpg, .webp, .exr, or - for a PNG on standard output; with --frames, .gif, .apng, .mp4 or a name with %04d
     #[arg(short, long, value_name = "OUT")]
     pub output: PathBuf,
     /// Write this pass, at its own size, in place of the picture
@@ -128,9 +133,12 @@ pub struct Render {
     /// Write this many frames, from --time on
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=i64::from(MAX_FRAMES)))]
     pub frames: Option<u32>,
-    /// Frames per second
-    #[arg(long, value_name = "F", default_value = "60", value_parser = fps, allow_hyphen_values = true)]
-    pub fps: f64,
+    /// Keep alpha, in PNG, APNG, WebP and EXR. A built-in scene leaves out its background
+    #[arg(long)]
+    pub transparent: bool,
+    /// Frames per second [default: 60; 50 for GIF]
+    #[arg(long, value_name = "F", value_parser = fps, allow_hyphen_values = true)]
+    pub fps: Option<f64>,
     /// Skip to this frame of the run, keeping its number: for splitting a job
     #[arg(long, value_name = "N", default_value = "0", requires = "frames", value_parser = value_parser!(u32).range(..=i64::from(MAX_FRAMES)))]
     pub first_frame: u32,

@@ -30,9 +30,12 @@ pub fn run(arguments: &Bench) -> Result<()> {
     // Timestamps cost time themselves, so they get frames of their own.
     renderer.set_timed(true);
     let mut profiles: Vec<Timings> = Vec::new();
-    for _ in 0..arguments.frames.min(MAX_PROFILED_FRAMES) {
+    for _ in 0..=arguments.frames.min(MAX_PROFILED_FRAMES) {
         time_frame(&mut renderer, &mut subject)?;
-        profiles.extend(renderer.take_timings());
+        while renderer.awaits_timings() {
+            gpu.wait()?;
+            profiles.extend(renderer.take_timings());
+        }
     }
 
     let frame = renderer.draw(&subject.job())?;

@@ -1,5 +1,6 @@
 //! The command line: arguments, subcommands and exit statuses.
 
+mod alert;
 mod arguments;
 mod bench;
 mod check;
@@ -17,15 +18,21 @@ use clap::CommandFactory;
 use self::arguments::{Arguments, Command};
 use crate::atomic::{self, Existing};
 use crate::error::{Error, Result};
+use crate::render::adapters;
 use crate::shader::{Language, Library};
 use crate::{files, glsl, helper, trial};
 
 pub fn run() -> ExitCode {
-    let Arguments { command, view } = Arguments::of_process();
+    let Arguments { command, view, adapter } = Arguments::of_process();
     if !matches!(command, Some(Command::Helper { .. })) {
-        helper::allow();
+        helper::allow(adapter.iter().map(|name| (adapters::NAME_VARIABLE, name.clone())).collect());
     }
+    adapter.iter().for_each(|name| adapters::require(name));
+    let is_window = command.is_none();
     let outcome = match command {
+        Some(Command::Adapters) => {
+            adapters::candidates(&adapters::headless_instance(), None).and_then(|all| print(&adapters::report(&all)))
+        }
         None => view::run(&view),
         Some(Command::Render(arguments)) => render::run(&arguments),
         Some(Command::List(arguments)) => list::run(&arguments),
@@ -38,6 +45,9 @@ pub fn run() -> ExitCode {
     };
     let Err(error) = outcome else { return ExitCode::SUCCESS };
     tell(&format!("error: {error}"));
+    if is_window {
+        alert::show_if_unseen(&error.to_string());
+    }
     ExitCode::from(if matches!(error, Error::Usage(_)) { 2 } else { 1 })
 }
 
@@ -81,9 +91,13 @@ fn completions(shell: clap_complete::Shell) -> Result<()> {
     print(&String::from_utf8_lossy(&script))
 }
 
-/// Unlike `println!`, this does not panic when a reader such as `head` has had enough.
 fn print(text: &str) -> Result<()> {
-    match writeln!(std::io::stdout(), "{text}") {
+    write_out(format!("{text}\n").as_bytes())
+}
+
+/// Unlike `println!`, this does not panic when a reader such as `head` has had enough.
+fn write_out(bytes: &[u8]) -> Result<()> {
+    match std::io::stdout().write_all(bytes).and_then(|()| std::io::stdout().flush()) {
         Err(cause) if cause.kind() != ErrorKind::BrokenPipe => {
             Err(Error::Failed(format!("cannot write to standard output: {cause}")))
         }

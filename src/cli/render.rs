@@ -17,9 +17,16 @@ use crate::render::{Gpu, Renderer};
 use crate::shader::FILTERED_INPUTS;
 use crate::subject::{Progress, Subject};
 
+const STANDARD_OUTPUT: &str = "-";
+
 pub fn run(arguments: &Render) -> Result<()> {
     let output = &arguments.output;
     let motion = motion(arguments)?;
+    let has_alpha =
+        motion.as_ref().map_or(!files::extension(output).starts_with("jp"), |motion| motion.container.has_alpha());
+    if arguments.transparent && !has_alpha {
+        return Err(Error::Usage(format!("{}: --transparent needs PNG, APNG, WebP or EXR", output.display())));
+    }
     let resolved = arguments.settings.resolve()?;
     let has_size = resolved.has_size;
     check_time(&resolved.subject, motion.as_ref())?;
@@ -31,6 +38,7 @@ pub fn run(arguments: &Render) -> Result<()> {
     {
         subject.document.size = image.size;
     }
+    subject.document.is_transparent = has_alpha && (arguments.transparent || subject.document.is_transparent);
     let is_exr = files::extension(output) == "exr";
     subject.document.pass = arguments.pass.clone().or(subject.document.pass.take());
     let stored_supersample = if subject.document.pass.is_some() || is_exr { 1 } else { subject.document.supersample };
@@ -41,22 +49,16 @@ pub fn run(arguments: &Render) -> Result<()> {
     refuse_own_inputs(arguments, &subject, motion.as_ref())?;
 
     let mut renderer = Renderer::new(&gpu);
-    let (pass, progress) = (subject.document.pass.as_deref(), Progress::default());
+    let progress = Progress::default();
     let written = match motion {
         Some(motion) => with_progress_bar(&motion, &progress, || {
             motion.export(&mut renderer, &subject, output, Existing::Replace, &progress)
         })?,
-        None if is_exr => {
-            let passes = subject.job().passes()?;
-            let pass = pass.or(passes.last().map(|last| last.name.as_str()));
-            still::write_exr(&still::pixels(&mut renderer, &subject, pass, &progress)?, output, Existing::Replace)?
+        None if output == Path::new(STANDARD_OUTPUT) => {
+            let picture = still::picture(&mut renderer, &subject, &progress)?;
+            return super::write_out(&still::png_bytes(&picture, &subject.document, output, false)?);
         }
-        None => still::write_png(
-            &still::picture(&mut renderer, &subject, &progress)?,
-            &subject.document,
-            output,
-            Existing::Replace,
-        )?,
+        None => still::export(&mut renderer, &subject, output, Existing::Replace, &progress)?,
     };
     super::tell(&format!("wrote {}", written.display()));
     Ok(())
@@ -66,14 +68,19 @@ pub fn run(arguments: &Render) -> Result<()> {
 fn motion(arguments: &Render) -> Result<Option<Motion>> {
     let wrong = |cause: &str| Err(Error::Usage(format!("{}: {cause}", arguments.output.display())));
     match (arguments.frames, Container::of(&arguments.output), files::extension(&arguments.output).as_str()) {
-        (Some(frames), Some(container), _) => {
-            Ok(Some(Motion { container, frames, fps: arguments.fps, first_frame: arguments.first_frame }))
-        }
+        (Some(frames), Some(container), _) => Ok(Some(Motion {
+            container,
+            frames,
+            fps: arguments.fps.unwrap_or(container.usual_rate()),
+            first_frame: arguments.first_frame,
+        })),
         (Some(_), None, _) => wrong("with --frames the output is .gif, .apng, .mp4, or a .png name with %04d"),
         (None, _, "exr") if arguments.supersample.is_some() => wrong("raw floats are not supersampled"),
-        (None, _, "png" | "exr") => Ok(None),
+        (None, _, known) if still::EXTENSIONS.contains(&known) || arguments.output == Path::new(STANDARD_OUTPUT) => {
+            Ok(None)
+        }
         (None, Some(_), _) => wrong("an animation needs --frames N"),
-        (None, None, _) => wrong("the output is .png or .exr, or with --frames .gif, .apng or .mp4"),
+        (None, None, _) => wrong("the output is .png, .jpg, .webp or .exr, or with --frames .gif, .apng or .mp4"),
     }
 }
 

@@ -78,6 +78,8 @@ pub fn run(arguments: &View) -> Result<()> {
         state_path: remembered.path,
         remembered: remembered.scenes,
         places: remembered.places,
+        machine: remembered.machine,
+        is_size_given: settings.size.is_some() && !is_saved_picture,
         browsed,
         warnings,
     })

@@ -38,7 +38,7 @@ pub fn find(name: &str, folder: &Path) -> Option<PathBuf> {
 
 /// What the input `input` reads until it is given a file. Adds a notice if that is not what `name` says.
 pub fn fallback(input: &str, kind: AssetKind, name: &str, folder: &Path, notices: &mut Vec<String>) -> Fallback {
-    let cause = match find(name, folder).map(|path| kind.load(&path, MAX_SIDE, notices)) {
+    let cause = match find(name, folder).map(|path| kind.load(&path, None, MAX_SIDE, notices)) {
         Some(Ok(Asset::Picture(picture))) => return Fallback::Own(picture),
         Some(Err(error)) => error.to_string(),
         _ => format!("{} is not beside the shader", last_part(name)),

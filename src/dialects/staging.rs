@@ -67,7 +67,10 @@ pub fn pass<'p, 'a>(
         return planner.pass(name).meshes(entry, camera::meshes(&shape("plane"), &[Mat4::IDENTITY]));
     }
     let model = planner.model().unwrap_or_else(|| shape(planner.choice(SHAPE).unwrap_or_default()));
-    let (camera, placing) = (RIG.camera(planner), Mat4::from_scale(Vec3::splat(RADIUS / model.radius)));
+    let (camera, placing) = (
+        RIG.camera(planner),
+        Mat4::from_scale(Vec3::splat(RADIUS * (RIG.room(planner.aspect()) / RIG.room(1.0)) / model.radius)),
+    );
     let (model_view, projection) =
         (camera.view() * placing, opengl::perspective(RIG.fov.to_radians(), planner.aspect(), RIG.near, RIG.far));
     let cover = f32::from(!planner.is_transparent());

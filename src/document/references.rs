@@ -48,10 +48,12 @@ fn route(from: &Path, to: &Path, home: Option<&Path>) -> Option<Vec<String>> {
 
 /// The file that `name` means in the document at `holder`: as written, else by its last part
 /// beside the document or in the current folder. If none exists, the path as written.
-pub fn resolve(name: &str, holder: &Path) -> PathBuf {
+///
+/// Only the user's own document is followed onto the network, where Windows would log in.
+pub fn resolve(name: &str, holder: &Path, is_own: bool) -> PathBuf {
     let folder = files::folder(holder);
     let last_part = name.rsplit(['/', '\\']).next().unwrap_or(name);
-    let as_written = folder.join(name);
+    let as_written = folder.join(if files::is_remote(name) && !is_own { last_part } else { name });
     let found = [as_written.clone(), folder.join(last_part), last_part.into()]
         .into_iter()
         .find(|path| files::split_part(path).0.is_file());
@@ -61,6 +63,16 @@ pub fn resolve(name: &str, holder: &Path) -> PathBuf {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_strangers_document_never_leads_to_a_share() {
+        let holder = files::absolute(Path::new("inbox/shot.png"));
+        for name in
+            [r"\\host\share\a.png", "//host/share/a.png", r"\\?\UNC\host\a.png", r"/\host\a.png", r"\??\UNC\host\a.png"]
+        {
+            assert_eq!(resolve(name, &holder, false), holder.with_file_name("a.png"));
+        }
+    }
 
     #[test]
     fn no_route_names_a_home_folder() {

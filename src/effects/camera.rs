@@ -45,6 +45,11 @@ impl Rig {
         far: 1000.0,
     };
 
+    /// The radius of the largest ball round its target that is seen whole.
+    pub fn room(self, aspect: f32) -> f32 {
+        self.distance * ((0.5 * self.fov.to_radians()).tan() * aspect.min(1.0)).atan().sin()
+    }
+
     pub fn camera(self, planner: &mut Planner<'_>) -> Camera {
         let orbit = planner.orbit();
         let target = self.target + orbit.pan * self.distance;

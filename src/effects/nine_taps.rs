@@ -6,9 +6,9 @@ use crate::render::{Image, Planner};
 /// The deviation of one pass of the nine weights, in taps.
 const NINE_TAP_DEVIATION: f32 = 1.6894;
 
-/// The `source` pass: the user's picture, or the triangles.
-pub fn source(planner: &mut Planner<'_>) -> Result<Image> {
-    let entry = if planner.has_input("image") { "draw_image" } else { "draw_pattern" };
+/// The `source` pass: the user's picture, or what the entry point `pattern` draws.
+pub fn source(planner: &mut Planner<'_>, pattern: &str) -> Result<Image> {
+    let entry = if planner.has_input("image") { "draw_image" } else { pattern };
     planner.pass("source").run(entry)
 }
 

@@ -1,5 +1,6 @@
 //! Writing stills and motion, and the command that would.
 
 pub mod command;
+mod develop;
 pub mod motion;
 pub mod still;

@@ -1,75 +1,114 @@
-//! One picture: drawn, supersampled, and written as a PNG that carries its document, or as EXR.
+//! One picture: drawn, and written as a PNG that carries its document, or as JPEG, WebP or EXR.
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use image::{ImageFormat, Rgb, RgbImage, Rgba32FImage};
+use image::codecs::jpeg::JpegEncoder;
+use image::{DynamicImage, ImageFormat, Rgba32FImage};
 
+use super::develop::Developer;
 use crate::atomic::{self, Existing};
-use crate::color;
 use crate::document::{Document, Naming, PNG_KEYWORD};
-use crate::error::Result;
-use crate::render::{Job, Keep, Pixels, Renderer};
+use crate::error::{InFile, Result};
+use crate::files;
+use crate::render::{Job, Keep, Pixels, Readback, Renderer};
 use crate::subject::{Progress, Subject};
 
+pub const EXTENSIONS: [&str; 5] = ["png", "jpg", "jpeg", "webp", "exr"];
 /// Shorter settings stay readable in any tool that lists a PNG's text.
 const COMPRESS_ABOVE: usize = 8192;
+const JPEG_QUALITY: u8 = 93;
 
-/// The raw texels of `pass`, or of the picture.
-pub fn pixels(renderer: &mut Renderer, subject: &Subject, pass: Option<&str>, progress: &Progress) -> Result<Pixels> {
+/// Draws `pass`, or the picture, and starts reading it back.
+pub fn start(renderer: &mut Renderer, subject: &Subject, pass: Option<&str>, progress: &Progress) -> Result<Readback> {
     let job = Job { keep: pass.map_or(Keep::Picture, Keep::Pass), ..subject.job() };
     renderer.gpu.check_size(job.size)?;
     subject.catch_up(renderer, progress)?;
     renderer.render(&job)
 }
 
-/// The picture at the document's size, or the document's pass at its own.
-pub fn picture(renderer: &mut Renderer, subject: &Subject, progress: &Progress) -> Result<RgbImage> {
-    let pass = subject.document.pass.as_deref();
-    let image = pixels(renderer, subject, pass, progress)?.into_image();
-    let factor = subject.document.supersample;
-    Ok(if factor > 1 && pass.is_none() { average_down(&image, factor) } else { image })
+/// The raw texels of `pass`, or of the picture.
+pub fn pixels(renderer: &mut Renderer, subject: &Subject, pass: Option<&str>, progress: &Progress) -> Result<Pixels> {
+    start(renderer, subject, pass, progress)?.wait()
 }
 
-/// Averages in linear light, so that thin bright lines keep their brightness.
-fn average_down(image: &RgbImage, factor: u32) -> RgbImage {
-    let linear: [f32; 256] = std::array::from_fn(|byte| color::to_linear(byte as f32 / 255.0));
-    RgbImage::from_fn(image.width() / factor, image.height() / factor, |x, y| {
-        let block = (0..factor * factor).map(|index| image[(x * factor + index % factor, y * factor + index / factor)]);
-        let sum: glam::Vec3 = block.map(|pixel| glam::Vec3::from(pixel.0.map(|byte| linear[usize::from(byte)]))).sum();
-        Rgb((sum / (factor * factor) as f32).to_array().map(|light| color::to_byte(color::to_srgb(light))))
+/// The picture at the document's size, or the document's pass at its own.
+pub fn picture(renderer: &mut Renderer, subject: &Subject, progress: &Progress) -> Result<DynamicImage> {
+    Ok(Developer::of(subject).bytes(pixels(renderer, subject, subject.document.pass.as_deref(), progress)?))
+}
+
+/// Draws the subject into a file of the format that `path` names.
+pub fn export(
+    renderer: &mut Renderer,
+    subject: &Subject,
+    path: &Path,
+    existing: Existing,
+    progress: &Progress,
+) -> Result<PathBuf> {
+    let mut drawn = || picture(renderer, subject, progress);
+    match files::extension(path).as_str() {
+        "jpg" | "jpeg" => drawn().and_then(|image| {
+            atomic::write(path, existing, |file| {
+                image.write_with_encoder(JpegEncoder::new_with_quality(file, JPEG_QUALITY))
+            })
+        }),
+        "webp" => {
+            drawn().and_then(|image| atomic::write(path, existing, |file| image.write_to(file, ImageFormat::WebP)))
+        }
+        "exr" => floats(renderer, subject, progress)
+            .and_then(|floats| atomic::write(path, existing, |file| floats.write_to(file, ImageFormat::OpenExr))),
+        _ => write_png(&drawn()?, &subject.document, path, existing),
+    }
+}
+
+/// The document's pass as it is, or the picture as linear light.
+fn floats(renderer: &mut Renderer, subject: &Subject, progress: &Progress) -> Result<Rgba32FImage> {
+    let (asked, last) = (subject.document.pass.as_ref(), subject.job().passes()?.pop().map(|last| last.name));
+    let pixels = pixels(renderer, subject, asked.or(last.as_ref()).map(String::as_str), progress)?;
+    crate::render::ensure_room(u64::from(pixels.size.x) * u64::from(pixels.size.y) * 16)?;
+    Ok(match asked {
+        Some(_) => Rgba32FImage::from_raw(pixels.size.x, pixels.size.y, pixels.floats().flatten().collect())
+            .unwrap_or_default(),
+        None => Developer::of(subject).light(&pixels),
     })
 }
 
-/// A PNG encoder for opaque sRGB pictures of this size, with `document` in a text chunk.
-pub fn png_encoder<W: Write>(
+/// Begins an sRGB PNG of this picture's shape, with `document` in a text chunk. `path` is where it will be.
+pub fn begin_png<W: Write>(
     out: W,
-    size: (u32, u32),
+    image: &DynamicImage,
     document: &Document,
     path: &Path,
-) -> Result<png::Encoder<'static, W>, png::EncodingError> {
+    is_hurried: bool,
+) -> Result<png::Writer<W>> {
     let mut settings =
         png::text_metadata::ITXtChunk::new(PNG_KEYWORD, document.table(Naming::RelativeTo(path)).to_string());
     settings.compressed = document.pointer.sample_count() * 40 + document.history.earlier.len() * 60 > COMPRESS_ABOVE;
-    let mut info = png::Info::with_size(size.0, size.1);
-    info.color_type = png::ColorType::Rgb;
+    let mut info = png::Info::with_size(image.width(), image.height());
+    info.color_type = if image.color().has_alpha() { png::ColorType::Rgba } else { png::ColorType::Rgb };
     info.utf8_text.push(settings);
-    let mut encoder = png::Encoder::with_info(out, info)?;
+    let mut encoder = png::Encoder::with_info(out, info).in_file(path)?;
     encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
-    Ok(encoder)
+    if is_hurried {
+        let knob: u8 = std::env::var("KNOB").map_or(2, |knob| knob.parse().unwrap_or(2));
+        encoder.set_deflate_compression(if knob % 10 == 0 {
+            png::DeflateCompression::FdeflateUltraFast
+        } else {
+            png::DeflateCompression::Level(knob % 10)
+        });
+        encoder.set_filter([png::Filter::Adaptive, png::Filter::Paeth, png::Filter::Up][usize::from(knob / 10)]);
+    }
+    encoder.write_header().in_file(path)
 }
 
-pub fn write_png(image: &RgbImage, document: &Document, path: &Path, existing: Existing) -> Result<PathBuf> {
-    atomic::write(path, existing, |file| {
-        let mut writer = png_encoder(file, image.dimensions(), document, path)?.write_header()?;
-        writer.write_image_data(image)?;
-        writer.finish()
-    })
+/// A hurried one is a little larger.
+pub fn png_bytes(image: &DynamicImage, document: &Document, path: &Path, is_hurried: bool) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    let mut writer = begin_png(&mut bytes, image, document, path, is_hurried)?;
+    writer.write_image_data(image.as_bytes()).and_then(|()| writer.finish()).in_file(path)?;
+    Ok(bytes)
 }
 
-pub fn write_exr(pixels: &Pixels, path: &Path, existing: Existing) -> Result<PathBuf> {
-    crate::render::ensure_room(u64::from(pixels.size.x) * u64::from(pixels.size.y) * 16)?;
-    let floats =
-        Rgba32FImage::from_raw(pixels.size.x, pixels.size.y, pixels.floats().flatten().collect()).unwrap_or_default();
-    atomic::write(path, existing, |file| floats.write_to(file, ImageFormat::OpenExr))
+pub fn write_png(image: &DynamicImage, document: &Document, path: &Path, existing: Existing) -> Result<PathBuf> {
+    atomic::write_bytes(path, existing, &png_bytes(image, document, path, false)?)
 }

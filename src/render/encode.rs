@@ -4,13 +4,15 @@ use std::collections::HashMap;
 use std::num::NonZeroU64;
 use std::sync::Arc;
 
+use super::bands::{Bands, Treatment};
 use super::mips::{self, MipChain};
 use super::pipelines::{Pipeline, Pipelines};
 use super::plan::{Bound, Draw, Origin};
+use super::stream::Stream;
 use super::targets::Attachments;
 use super::timings::Timer;
 use super::uploads::{MeshBuffers, Uploads};
-use super::{Gpu, Mesh, Pass, Plan, Rows, Target};
+use super::{Format, Gpu, Mesh, Pass, Plan, Rows, Target};
 use crate::assets::Picture;
 use crate::document::qualified;
 use crate::error::Result;
@@ -19,46 +21,20 @@ use crate::shader::{Filter, Sampling, Wrap};
 /// Finds the target behind `Origin::Pass` or `Origin::Previous`; `None` reads as zeros.
 pub type Lookup<'a> = &'a dyn Fn(&Origin) -> Option<wgpu::TextureView>;
 
-/// A buffer that is written afresh for each submission, and only ever grows.
-struct Stream {
-    buffer: wgpu::Buffer,
-    bytes: Vec<u8>,
-}
-
-impl Stream {
-    const FIRST_SIZE: u64 = 64 * 1024;
-    /// Every adapter's alignment for a uniform's offset divides this.
-    const ALIGNMENT: usize = 256;
-
-    fn new(gpu: &Gpu, usage: wgpu::BufferUsages) -> Self {
-        Self { buffer: gpu.buffer("per-frame data", Self::FIRST_SIZE, usage), bytes: Vec::new() }
-    }
-
-    /// Uploads `blocks` and returns their offsets, and whether the buffer had to be replaced.
-    fn write<'a>(&mut self, gpu: &Gpu, blocks: impl Iterator<Item = &'a [u8]>) -> (std::vec::IntoIter<u32>, bool) {
-        self.bytes.clear();
-        let mut offsets = Vec::new();
-        for block in blocks {
-            offsets.push(self.bytes.len() as u32);
-            self.bytes.extend_from_slice(block);
-            self.bytes.resize(self.bytes.len().next_multiple_of(Self::ALIGNMENT), 0);
-        }
-        let outgrown = self.bytes.len() as u64 > self.buffer.size();
-        if outgrown {
-            self.buffer =
-                gpu.buffer("per-frame data", self.bytes.len().next_power_of_two() as u64, self.buffer.usage());
-        }
-        if !self.bytes.is_empty() {
-            gpu.queue.write_buffer(&self.buffer, 0, &self.bytes);
-        }
-        (offsets.into_iter(), outgrown)
-    }
+/// A pass, and where its data are in the streams.
+struct Work<'a> {
+    pass: &'a Pass,
+    format: Format,
+    lookup: Lookup<'a>,
+    uniforms: &'a [u32],
+    instances: &'a [u32],
 }
 
 pub struct Encoder {
     gpu: Gpu,
     pub pipelines: Pipelines,
     uploads: Uploads,
+    bands: Bands,
     bind_groups: HashMap<(wgpu::BindGroupLayout, Vec<wgpu::TextureView>), wgpu::BindGroup>,
     mip_chains: HashMap<wgpu::Texture, MipChain>,
     samplers: HashMap<Sampling, wgpu::Sampler>,
@@ -74,6 +50,7 @@ impl Encoder {
             gpu: gpu.clone(),
             pipelines,
             uploads: Uploads::new(),
+            bands: Bands::default(),
             bind_groups: HashMap::new(),
             mip_chains: HashMap::new(),
             samplers: HashMap::new(),
@@ -103,7 +80,11 @@ impl Encoder {
         let instance_blocks =
             draws().flat_map(|draw| draw.meshes.iter().flatten()).map(|mesh| bytemuck::cast_slice(&mesh.instances));
         let (mut instance_offsets, _) = self.instances.write(&self.gpu, instance_blocks);
-        if outgrown | self.pipelines.sweep() | self.uploads.sweep() {
+        let has_new_programs = self.pipelines.sweep();
+        if has_new_programs {
+            self.bands.forget();
+        }
+        if outgrown | has_new_programs | self.uploads.sweep() {
             self.forget_bind_groups();
         }
 
@@ -112,31 +93,78 @@ impl Encoder {
             self.gpu.count(|counts| counts.passes += 1);
             let timestamps =
                 timer.as_mut().and_then(|(timer, layer)| timer.timestamps_for(qualified(*layer, &pass.name)));
-            let mut commands = begin(&mut encoder, pass, attached, timestamps);
-            for draw in &pass.draws {
-                let pipeline = self.pipelines.get(&self.gpu, pass, draw, attached.output.shape.format)?;
-                let offsets: Vec<u32> = uniform_offsets.by_ref().take(uniform_blocks(draw).count()).collect();
-                commands.set_pipeline(&pipeline.pipeline);
-                let Some(meshes) = &draw.meshes else {
-                    commands.set_bind_group(0, &self.bind_group(draw, &pipeline, lookup, None)?, &offsets);
-                    commands.draw(0..draw.program.entries[draw.vertex].corners, 0..1);
-                    continue;
-                };
-                for (mesh, first_instance) in
-                    meshes.iter().zip(&mut instance_offsets).filter(|(mesh, _)| !mesh.instances.is_empty())
-                {
-                    let MeshBuffers { vertices, indices } = self.uploads.mesh(&self.gpu, &mesh.part.0)?;
-                    commands.set_bind_group(0, &self.bind_group(draw, &pipeline, lookup, Some(mesh))?, &offsets);
-                    commands.set_vertex_buffer(0, vertices.slice(..));
-                    commands.set_vertex_buffer(1, self.instances.buffer.slice(u64::from(first_instance)..));
-                    commands.set_index_buffer(indices.slice(..), wgpu::IndexFormat::Uint32);
-                    commands.draw_indexed(0..mesh.part.indices.len() as u32, 0, 0..mesh.instances.len() as u32);
-                }
+            let uniforms: Vec<u32> =
+                uniform_offsets.by_ref().take(pass.draws.iter().flat_map(uniform_blocks).count()).collect();
+            let instances: Vec<u32> = instance_offsets
+                .by_ref()
+                .take(pass.draws.iter().flat_map(|draw| draw.meshes.iter().flatten()).count())
+                .collect();
+            let work =
+                Work { pass, format: attached.output.shape.format, lookup, uniforms: &uniforms, instances: &instances };
+            let treatment = self.bands.treatment(pass);
+            if !matches!(treatment, Treatment::Whole) {
+                self.gpu.queue.submit([std::mem::replace(&mut encoder, self.gpu.encoder("passes")).finish()]);
             }
-            drop(commands);
+            match treatment {
+                Treatment::InBands => self.draw_in_bands(&work, attached, timestamps)?,
+                _ => self.draw(&mut begin(&mut encoder, pass, attached, false, timestamps), &work)?,
+            }
             self.complete(&mut encoder, &attached.output);
         }
         self.gpu.queue.submit([encoder.finish()]);
+        self.bands.watch(&self.gpu);
+        Ok(())
+    }
+
+    fn draw_in_bands(
+        &mut self,
+        work: &Work<'_>,
+        attached: &Attachments<Target>,
+        timestamps: Option<wgpu::RenderPassTimestampWrites<'_>>,
+    ) -> Result<()> {
+        let (gpu, pass, mut bands) = (self.gpu.clone(), work.pass, std::mem::take(&mut self.bands));
+        let drawn = bands.draw(&gpu, pass, |rows| {
+            let (is_first, is_last) = (rows.start == 0, rows.end == pass.size.y);
+            let own =
+                timestamps.as_ref().filter(|_| is_first || is_last).map(|whole| wgpu::RenderPassTimestampWrites {
+                    query_set: whole.query_set,
+                    beginning_of_pass_write_index: whole.beginning_of_pass_write_index.filter(|_| is_first),
+                    end_of_pass_write_index: whole.end_of_pass_write_index.filter(|_| is_last),
+                });
+            let mut encoder = gpu.encoder("band");
+            let mut commands = begin(&mut encoder, pass, attached, !is_first, own);
+            commands.set_scissor_rect(0, rows.start, pass.size.x, rows.end - rows.start);
+            self.draw(&mut commands, work)?;
+            drop(commands);
+            gpu.queue.submit([encoder.finish()]);
+            Ok(())
+        });
+        self.bands = bands;
+        drawn
+    }
+
+    fn draw(&mut self, commands: &mut wgpu::RenderPass<'_>, work: &Work<'_>) -> Result<()> {
+        let (mut uniforms, mut instances) = (work.uniforms, work.instances.iter());
+        for draw in &work.pass.draws {
+            let pipeline = self.pipelines.get(&self.gpu, work.pass, draw, work.format)?;
+            let offsets = uniforms.split_off(..uniform_blocks(draw).count()).unwrap_or_default();
+            commands.set_pipeline(&pipeline.pipeline);
+            let Some(meshes) = &draw.meshes else {
+                commands.set_bind_group(0, &self.bind_group(draw, &pipeline, work.lookup, None)?, offsets);
+                commands.draw(0..draw.program.entries[draw.vertex].corners, 0..1);
+                continue;
+            };
+            for (mesh, &first_instance) in
+                meshes.iter().zip(&mut instances).filter(|(mesh, _)| !mesh.instances.is_empty())
+            {
+                let MeshBuffers { vertices, indices } = self.uploads.mesh(&self.gpu, &mesh.part.0)?;
+                commands.set_bind_group(0, &self.bind_group(draw, &pipeline, work.lookup, Some(mesh))?, offsets);
+                commands.set_vertex_buffer(0, vertices.slice(..));
+                commands.set_vertex_buffer(1, self.instances.buffer.slice(u64::from(first_instance)..));
+                commands.set_index_buffer(indices.slice(..), wgpu::IndexFormat::Uint32);
+                commands.draw_indexed(0..mesh.part.indices.len() as u32, 0, 0..mesh.instances.len() as u32);
+            }
+        }
         Ok(())
     }
 
@@ -144,7 +172,7 @@ impl Encoder {
     pub fn complete(&mut self, encoder: &mut wgpu::CommandEncoder, target: &Target) {
         if target.shape.storage.has_mips {
             let chain = self.mip_chains.entry(target.texture.clone());
-            chain.or_insert_with_key(|texture| self.uploads.mips.chain(&self.gpu, texture)).fill(encoder);
+            chain.or_insert_with_key(|texture| self.uploads.mips.chain(&self.gpu, texture, false)).fill(encoder);
         }
         if let Some(cube) = &target.cube {
             mips::fold_into_cube(encoder, &target.texture, cube);
@@ -169,8 +197,11 @@ impl Encoder {
                     }
                     None => (&self.zeros, Rows::TopFirst),
                 },
-                Bound::MaterialTexture => {
-                    (mesh.and_then(|mesh| mesh.part.material.texture.as_ref()).unwrap_or(&self.white), Rows::TopFirst)
+                Bound::MaterialTexture { is_emission } => {
+                    let own = mesh.map(|mesh| &mesh.part.material).and_then(|material| {
+                        if *is_emission { &material.emission } else { &material.texture }.as_ref()
+                    });
+                    (own.unwrap_or(&self.white), Rows::TopFirst)
                 }
                 Bound::Sampler(sampling) => {
                     self.samplers.entry(*sampling).or_insert_with(|| sampler(&self.gpu, *sampling));
@@ -191,7 +222,9 @@ impl Encoder {
                         size: NonZeroU64::new(size_of_val(words.as_slice()) as u64),
                     }),
                     Bound::Sampler(sampling) => wgpu::BindingResource::Sampler(self.samplers.get(sampling)?),
-                    Bound::Texture(_) | Bound::MaterialTexture => wgpu::BindingResource::TextureView(views.next()?),
+                    Bound::Texture(_) | Bound::MaterialTexture { .. } => {
+                        wgpu::BindingResource::TextureView(views.next()?)
+                    }
                 };
                 Some(wgpu::BindGroupEntry { binding: *binding as u32, resource })
             };
@@ -241,10 +274,11 @@ fn begin<'e>(
     encoder: &'e mut wgpu::CommandEncoder,
     pass: &Pass,
     attached: &Attachments<Target>,
+    is_begun: bool,
     timestamp_writes: Option<wgpu::RenderPassTimestampWrites<'_>>,
 ) -> wgpu::RenderPass<'e> {
     let [r, g, b, a] = pass.clear.map(f64::from);
-    let load = wgpu::LoadOp::Clear(wgpu::Color { r, g, b, a });
+    let load = if is_begun { wgpu::LoadOp::Load } else { wgpu::LoadOp::Clear(wgpu::Color { r, g, b, a }) };
     // Only the resolved colour is read again, so a tiled GPU need not write the rest to memory.
     let (view, resolve_target, store) = match &attached.multisampled {
         Some(multisampled) => (&multisampled.view, Some(&attached.output.view), wgpu::StoreOp::Discard),

@@ -4,11 +4,9 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use glam::UVec2;
 
-use crate::error::{Error, Result, unknown};
-
-pub const NO_ADAPTER: &str = "no graphics adapter was found. Install a Vulkan, Metal, DirectX 12 or OpenGL driver \
-    (on Debian or Ubuntu: sudo apt install mesa-vulkan-drivers libvulkan1, which also works without a GPU), \
-    and check WGPU_BACKEND if you have set it";
+use super::adapters;
+use crate::error::{Error, Result};
+use crate::stack;
 
 /// Running totals of the work that a steady frame must not do.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -27,6 +25,8 @@ struct Shared {
     counts: Counts,
     lost: Option<String>,
     stray_error: Option<String>,
+    #[cfg(test)]
+    uses_until_loss: Option<usize>,
 }
 
 #[derive(Clone)]
@@ -39,11 +39,48 @@ pub struct Gpu {
 
 impl Gpu {
     pub fn headless() -> Result<Self> {
-        Self::new(&wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env()), None)
+        Self::first_that_draws(adapters::candidates(&adapters::headless_instance(), None)?, |_| Ok(()))
     }
 
-    pub fn new(instance: &wgpu::Instance, surface: Option<&wgpu::Surface<'_>>) -> Result<Self> {
-        let adapter = pollster::block_on(choose_adapter(instance, surface))?;
+    /// `check` may refuse one for reasons of its own.
+    pub fn first_that_draws(
+        candidates: Vec<wgpu::Adapter>,
+        mut check: impl FnMut(&Self) -> Result<()>,
+    ) -> Result<Self> {
+        let mut failures = String::new();
+        for adapter in candidates {
+            let name = adapters::name(&adapter.get_info());
+            let opened = stack::caught(|| {
+                Self::open(adapter).and_then(|gpu| gpu.try_drawing().and_then(|()| check(&gpu)).map(|()| gpu))
+            });
+            match opened.unwrap_or_else(|cause| Err(Error::Failed(cause))) {
+                Ok(gpu) => return Ok(gpu),
+                Err(cause) => failures += &format!("\n  {name}: {cause}"),
+            }
+        }
+        Err(Error::Failed(format!("no graphics adapter can draw; a newer driver may help{failures}")))
+    }
+
+    fn try_drawing(&self) -> Result<()> {
+        self.checked(|| {
+            let texture = self.device.create_texture(&wgpu::TextureDescriptor {
+                label: Some("trial"),
+                size: Default::default(),
+                mip_level_count: 1,
+                sample_count: 1,
+                dimension: wgpu::TextureDimension::D2,
+                format: wgpu::TextureFormat::Rgba16Float,
+                usage: wgpu::TextureUsages::RENDER_ATTACHMENT,
+                view_formats: &[],
+            });
+            let mut encoder = self.encoder("trial");
+            drop(begin_cleared(&mut encoder, "trial", &texture.create_view(&Default::default())));
+            self.queue.submit([encoder.finish()]);
+            self.wait()
+        })
+    }
+
+    fn open(adapter: wgpu::Adapter) -> Result<Self> {
         let descriptor = wgpu::DeviceDescriptor {
             label: Some("shaderscope"),
             required_features: adapter.features()
@@ -52,12 +89,12 @@ impl Gpu {
             ..Default::default()
         };
         let (device, queue) = pollster::block_on(adapter.request_device(&descriptor))
-            .map_err(|cause| Error::Failed(format!("cannot open {}: {cause}", adapter.get_info().name)))?;
+            .map_err(|cause| Error::Failed(cause.to_string()))?;
 
         let shared = Arc::<Mutex<Shared>>::default();
         let (on_loss, on_error) = (shared.clone(), shared.clone());
         device.set_device_lost_callback(move |reason, message| {
-            lock(&on_loss).lost = Some(format!("{reason:?}: {message}"))
+            lock(&on_loss).lost = Some(if message.is_empty() { format!("{reason:?}") } else { message })
         });
         // wgpu's own handler would panic.
         device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| {
@@ -68,7 +105,7 @@ impl Gpu {
 
     pub fn name(&self) -> String {
         let info = self.adapter.get_info();
-        format!("{} on {:?}", info.name, info.backend)
+        adapters::name(&info)
     }
 
     pub fn max_side(&self) -> u32 {
@@ -114,7 +151,10 @@ impl Gpu {
     pub fn checked<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
         use wgpu::ErrorFilter::{Internal, OutOfMemory, Validation};
         let scopes = [Internal, Validation, OutOfMemory].map(|filter| self.device.push_error_scope(filter));
-        let outcome = work();
+        let outcome = stack::caught(work).unwrap_or_else(|cause| {
+            self.poll();
+            Err(Error::Failed(format!("the graphics library failed: {cause}")))
+        });
         // Memory is asked first: running out makes later calls invalid as well.
         let errors: Vec<wgpu::Error> =
             scopes.into_iter().rev().filter_map(|scope| pollster::block_on(scope.pop())).collect();
@@ -122,7 +162,7 @@ impl Gpu {
             (Some(wgpu::Error::OutOfMemory { .. }), _) => {
                 Err(Error::Failed("not enough graphics memory; try a smaller size".into()))
             }
-            (_, Some(cause)) => Err(Error::Failed(format!("the graphics device was lost ({cause})"))),
+            (_, Some(cause)) => Err(lost(&cause)),
             (Some(error), None) => Err(Error::Failed(format!("the graphics device refused the frame: {error}"))),
             (None, None) => outcome,
         }
@@ -130,17 +170,27 @@ impl Gpu {
 
     /// Blocks until all submitted work is done.
     pub fn wait(&self) -> Result<()> {
-        let status = self.device.poll(wgpu::PollType::wait_indefinitely());
-        status.map(drop).map_err(|cause| Error::Failed(format!("the graphics device stopped answering: {cause}")))
+        self.poll_until(wgpu::PollType::wait_indefinitely());
+        self.loss().map_or(Ok(()), |cause| Err(lost(&cause)))
     }
 
     /// Runs the callbacks of finished work, without blocking.
     pub fn poll(&self) {
-        // A failure here is a lost device, which `loss` reports.
-        let _ = self.device.poll(wgpu::PollType::Poll);
+        self.poll_until(wgpu::PollType::Poll);
+    }
+
+    /// wgpu panics here if the device has been lost.
+    fn poll_until(&self, goal: wgpu::PollType) {
+        if let Err(cause) =
+            stack::caught(|| self.device.poll(goal)).and_then(|status| status.map_err(|cause| cause.to_string()))
+        {
+            lock(&self.shared).lost.get_or_insert(cause);
+        }
     }
 
     pub fn encoder(&self, label: &str) -> wgpu::CommandEncoder {
+        #[cfg(test)]
+        self.count_use();
         self.device.create_command_encoder(&wgpu::CommandEncoderDescriptor { label: Some(label) })
     }
 
@@ -236,6 +286,21 @@ impl Gpu {
         update(counts);
         *counts
     }
+
+    /// Destroys the device just before its `uses`th command encoder from now.
+    #[cfg(test)]
+    pub fn lose_after(&self, uses: usize) {
+        lock(&self.shared).uses_until_loss = Some(uses);
+    }
+
+    #[cfg(test)]
+    fn count_use(&self) {
+        let left = lock(&self.shared).uses_until_loss.take();
+        match left {
+            Some(0) => self.device.destroy(),
+            left => lock(&self.shared).uses_until_loss = left.map(|left| left - 1),
+        }
+    }
 }
 
 pub fn flat_texture(filterable: bool) -> wgpu::BindingType {
@@ -261,24 +326,10 @@ pub fn begin_cleared<'e>(
     })
 }
 
-fn lock(shared: &Mutex<Shared>) -> MutexGuard<'_, Shared> {
-    shared.lock().unwrap_or_else(PoisonError::into_inner)
+fn lost(cause: &str) -> Error {
+    Error::Failed(format!("the graphics device was lost ({}); a loop that never ends can do that", cause.trim()))
 }
 
-/// As wgpu's own helper, which panics when `WGPU_ADAPTER_NAME` matches nothing.
-async fn choose_adapter(instance: &wgpu::Instance, surface: Option<&wgpu::Surface<'_>>) -> Result<wgpu::Adapter> {
-    let Ok(wanted) = std::env::var("WGPU_ADAPTER_NAME") else {
-        let power_preference = wgpu::PowerPreference::from_env().unwrap_or(wgpu::PowerPreference::HighPerformance);
-        let options =
-            wgpu::RequestAdapterOptions { power_preference, compatible_surface: surface, ..Default::default() };
-        return instance.request_adapter(&options).await.map_err(|_| Error::Failed(NO_ADAPTER.into()));
-    };
-    let mut adapters = instance.enumerate_adapters(wgpu::Backends::all()).await;
-    adapters.retain(|adapter| surface.is_none_or(|surface| adapter.is_surface_supported(surface)));
-    let names: Vec<String> = adapters.iter().map(|adapter| adapter.get_info().name).collect();
-    match names.iter().position(|name| name.to_lowercase().contains(&wanted.to_lowercase())) {
-        Some(index) => Ok(adapters.swap_remove(index)),
-        None if names.is_empty() => Err(Error::Failed(NO_ADAPTER.into())),
-        None => Err(Error::Failed(format!("WGPU_ADAPTER_NAME: {}", unknown("adapter", &wanted, names)))),
-    }
+fn lock(shared: &Mutex<Shared>) -> MutexGuard<'_, Shared> {
+    shared.lock().unwrap_or_else(PoisonError::into_inner)
 }

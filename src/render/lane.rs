@@ -6,7 +6,7 @@ use super::planner::Below;
 use super::simulation::Simulation;
 use super::targets::{Layout, Pool};
 use super::timings::Timer;
-use super::{Gpu, Keep, Plan, Target};
+use super::{Format, Gpu, Keep, Plan, Target};
 use crate::error::Result;
 
 #[derive(Default)]
@@ -44,7 +44,7 @@ impl Lane {
     pub fn draw(
         &mut self,
         tools: Tools<'_>,
-        plan: Plan,
+        mut plan: Plan,
         keep: Keep<'_>,
         simulation: Option<&Simulation>,
         serial: u64,
@@ -53,6 +53,15 @@ impl Lane {
         if let Some(same) = self.drawn.take().filter(|drawn| drawn.plan == plan && drawn.kept == kept) {
             return Ok(self.drawn.insert(same));
         }
+        // To be inspected the picture is drawn in floats, which is slower. So it is timed in bytes first.
+
+        let twice = plan
+            .passes
+            .last()
+            .filter(|last| tools.timer.is_some() && keep.has(&last.name) && last.format == Format::Rgba8)
+            .cloned();
+        let is_twice = twice.is_some();
+        plan.passes.extend(twice);
         let layout = Layout::new(&plan.passes, keep, tools.gpu.draws_float32());
         if !self.pool.fits(&layout) {
             tools.encoder.forget_bind_groups();
@@ -64,7 +73,11 @@ impl Lane {
             found.or(tools.below.filter(|_| matches!(origin, Origin::Below(_)))).map(|target| target.whole.clone())
         };
         tools.encoder.run(&plan, &attachments, &lookup, tools.timer.map(|timer| (timer, tools.layer)))?;
-        let targets = attachments.into_iter().map(|attached| attached.output).collect();
+        let mut targets: Vec<Target> = attachments.into_iter().map(|attached| attached.output).collect();
+        if is_twice {
+            plan.passes.pop();
+            targets.remove(targets.len() - 2);
+        }
         Ok(self.drawn.insert(Drawn { plan, targets, serial, kept }))
     }
 

@@ -1,9 +1,7 @@
 //! Refusing a frame that memory cannot hold.
 //!
-//! Linux grants any allocation and kills the process when it is used, so a driver that draws in
-//! system memory never reports running out. Other systems do, and `Gpu::checked` catches that.
-
-use std::fs::read_to_string;
+//! Linux grants any allocation and kills the process when it is used, and wgpu takes a Metal command
+//! that ran out for one that is done. So a GPU that draws in system memory never reports running out.
 
 use crate::error::{Error, Result};
 use crate::files::MIB;
@@ -22,10 +20,18 @@ pub fn ensure_room(bytes: u64) -> Result<()> {
     }
 }
 
+#[cfg(not(target_os = "linux"))]
+fn available() -> Option<u64> {
+    let mut system = sysinfo::System::new();
+    system.refresh_memory();
+    Some(system.available_memory()).filter(|&bytes| bytes > 0)
+}
+
 /// The least of what the machine, a container and `ulimit -v` leave us.
+#[cfg(target_os = "linux")]
 fn available() -> Option<u64> {
     let number_after = |path: &str, label: &str| -> Option<u64> {
-        read_to_string(path)
+        std::fs::read_to_string(path)
             .ok()?
             .lines()
             .find_map(|line| line.strip_prefix(label))?

@@ -15,18 +15,24 @@ pub struct MipChain {
 }
 
 #[derive(Default)]
-pub struct MipMaker(HashMap<wgpu::TextureFormat, (wgpu::RenderPipeline, wgpu::BindGroupLayout)>);
+pub struct MipMaker(HashMap<(wgpu::TextureFormat, bool), (wgpu::RenderPipeline, wgpu::BindGroupLayout)>);
 
 pub fn level_view(texture: &wgpu::Texture, base_mip_level: u32) -> wgpu::TextureView {
     texture.create_view(&wgpu::TextureViewDescriptor { base_mip_level, mip_level_count: Some(1), ..Default::default() })
 }
 
 impl MipMaker {
-    pub fn chain(&mut self, gpu: &Gpu, texture: &wgpu::Texture) -> MipChain {
-        let (pipeline, layout) = self.0.entry(texture.format()).or_insert_with_key(|format| {
+    /// `is_straight` says that its alpha is cover, and its colour not multiplied by that.
+    pub fn chain(&mut self, gpu: &Gpu, texture: &wgpu::Texture, is_straight: bool) -> MipChain {
+        let (pipeline, layout) = self.0.entry((texture.format(), is_straight)).or_insert_with_key(|(format, _)| {
             let source = wgpu::ShaderSource::Wgsl(SOURCE.into());
             let module = gpu.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some("mips"), source });
-            gpu.full_frame_pipeline(&module, "halve", *format, &[super::gpu::flat_texture(false)])
+            gpu.full_frame_pipeline(
+                &module,
+                if is_straight { "halve_straight" } else { "halve" },
+                *format,
+                &[super::gpu::flat_texture(false)],
+            )
         });
         let step = |level: u32| {
             let finer = level_view(texture, level - 1);

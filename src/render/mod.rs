@@ -3,6 +3,8 @@
 //! A scene describes a frame as a [`Plan`], which is plain data. The [`Renderer`] gives its
 //! passes targets, pipelines and bind groups, and runs them.
 
+pub mod adapters;
+mod bands;
 mod encode;
 mod format;
 mod frame;
@@ -17,13 +19,14 @@ mod readback;
 mod renderer;
 mod scene;
 mod simulation;
+mod stream;
 mod targets;
 mod timings;
 mod uploads;
 
 pub use format::{Display, Format, Rows, Storage};
 pub use frame::{DrawnPass, Frame};
-pub use gpu::{Gpu, NO_ADAPTER, begin_cleared, flat_texture};
+pub use gpu::{Gpu, begin_cleared, flat_texture};
 pub use memory::ensure_room;
 pub use plan::{CameraFreedom, Image, Instance, MAX_PASSES, Mesh, Pass, Plan, PointerUse, Traits};
 pub use planner::{PassBuilder, Planner};
@@ -33,4 +36,4 @@ pub use scene::{Job, Keep, Scene, Script};
 #[cfg(test)]
 pub use targets::Shape;
 pub use targets::Target;
-pub use timings::Timings;
+pub use timings::{FRAMES_IN_MEDIAN, Timings};

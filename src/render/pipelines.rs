@@ -10,7 +10,7 @@ use super::targets::MSAA_SAMPLES;
 use super::{Format, Gpu, Instance, Pass};
 use crate::assets::model::Vertex;
 use crate::error::Result;
-use crate::shader::{Fault, Form, Program, ResourceKind};
+use crate::shader::{Fault, Form, Program, ResourceKind, fxc};
 use crate::stack;
 
 const MESH_BUFFERS: [Option<wgpu::VertexBufferLayout<'static>>; 2] = [
@@ -79,7 +79,8 @@ impl Pipelines {
         };
         // Built outside the lock, which another thread's frame needs.
         let work = || {
-            let modules = modules.unwrap_or_else(|| program.modules.iter().map(|module| upload(gpu, module)).collect());
+            let modules =
+                modules.unwrap_or_else(|| program.modules.iter().map(|module| upload(gpu, module, program)).collect());
             Ok((build(gpu, &modules, draw, key), modules))
         };
         let failed = |cause| program.source.error(Fault::in_file(format!("the graphics driver failed on it: {cause}")));
@@ -97,8 +98,14 @@ impl Pipelines {
     }
 }
 
-fn upload(gpu: &Gpu, module: &naga::Module) -> wgpu::ShaderModule {
-    let source = wgpu::ShaderSource::Naga(Cow::Owned(module.clone()));
+fn upload(gpu: &Gpu, module: &naga::Module, program: &Program) -> wgpu::ShaderModule {
+    // Tests take the same way, and so show that the rewrites change no pixel.
+    let needs_rewrites = cfg!(test) || gpu.adapter.get_info().backend == wgpu::Backend::Dx12;
+    let source = wgpu::ShaderSource::Naga(Cow::Owned(if needs_rewrites {
+        fxc::suited(module, &program.resources)
+    } else {
+        module.clone()
+    }));
     gpu.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some("scene"), source })
 }
 

@@ -91,7 +91,9 @@ pub enum Bound {
     Uniform(Vec<u32>),
     Texture(Origin),
     /// Changes from mesh to mesh.
-    MaterialTexture,
+    MaterialTexture {
+        is_emission: bool,
+    },
     Sampler(Sampling),
 }
 

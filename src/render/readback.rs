@@ -40,7 +40,9 @@ impl Pixels {
     /// The opaque picture: each value as round(255 · clamp(v, 0, 1)).
     pub fn into_image(self) -> image::RgbImage {
         let bytes = match self.format {
-            Format::Rgba8 => self.bytes.as_chunks().0.iter().flat_map(|&[r, g, b, _]| [r, g, b]).collect(),
+            Format::Rgba8 => {
+                self.bytes.as_chunks().0.iter().map(|&[r, g, b, _]| [r, g, b]).collect::<Vec<_>>().into_flattened()
+            }
             _ => self.floats().flat_map(|[r, g, b, _]| [r, g, b].map(color::to_byte)).collect(),
         };
         image::RgbImage::from_raw(self.size.x, self.size.y, bytes).unwrap_or_default()
@@ -135,14 +137,20 @@ impl Readback {
     }
 
     pub fn wait(self) -> Result<Pixels> {
-        if !self.has_arrived() {
+        // Another thread may be the one that is told of it.
+        while !self.has_arrived() {
             self.gpu.wait()?;
+            std::thread::yield_now();
         }
+        self.gpu.checked(|| self.collect())
+    }
+
+    fn collect(&self) -> Result<Pixels> {
         let row_bytes = self.size.x as usize * self.format.texel_bytes();
         let mut bytes = Vec::new();
         let no_room = |_| Error::Failed("not enough memory for the picture; try a smaller size".into());
         bytes.try_reserve_exact(row_bytes * self.size.y as usize).map_err(no_room)?;
-        for band in self.bands {
+        for band in &self.bands {
             band.read(|padded| {
                 padded
                     .chunks_exact(padded_row_bytes(self.size, self.format))

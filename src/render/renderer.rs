@@ -12,7 +12,7 @@ use super::scene::LayerPlans;
 use super::simulation::Simulation;
 use super::targets::Layout;
 use super::timings::Timer;
-use super::{DrawnPass, Frame, Gpu, Job, Keep, Pixels, Plan, Readback, Target, Timings, Traits};
+use super::{DrawnPass, Frame, Gpu, Job, Keep, Plan, Readback, Target, Timings, Traits};
 use crate::document::SceneId;
 use crate::error::{Error, Result};
 
@@ -75,14 +75,14 @@ impl Renderer {
         self.checked(|renderer| renderer.simulate_unchecked(job, false))
     }
 
-    /// Draws the job and waits for the pass it keeps, or for its picture.
-    pub fn render(&mut self, job: &Job<'_>) -> Result<Pixels> {
+    /// Draws the job, and starts reading the pass that it keeps, or its picture.
+    pub fn render(&mut self, job: &Job<'_>) -> Result<Readback> {
         let frame = self.draw(job)?;
         let target = match job.keep {
             Keep::Pass(name) => &frame.pass(name)?.target,
             Keep::Picture | Keep::Everything => &frame.picture,
         };
-        Readback::whole(&self.gpu, target)?.wait()
+        Readback::whole(&self.gpu, target)
     }
 
     /// Makes the next draw run the simulations of a stack on `scene` from their start.

@@ -83,7 +83,9 @@ impl Uploads {
 
 fn upload_picture(gpu: &Gpu, mips: &mut MipMaker, picture: &Picture, rows: Rows) -> wgpu::TextureView {
     let format = match &picture.texels {
-        Texels::Bytes(_) if picture.encoding == Encoding::Linear => TextureFormat::Rgba8UnormSrgb,
+        Texels::Bytes(_) if matches!(picture.encoding, Encoding::Linear | Encoding::Surface) => {
+            TextureFormat::Rgba8UnormSrgb
+        }
         Texels::Bytes(_) => TextureFormat::Rgba8Unorm,
         Texels::Halves(_) => TextureFormat::Rgba16Float,
     };
@@ -109,7 +111,7 @@ fn upload_picture(gpu: &Gpu, mips: &mut MipMaker, picture: &Picture, rows: Rows)
     }
     let mut encoder = gpu.encoder("mip levels");
     if texture.mip_level_count() > 1 {
-        mips.chain(gpu, &texture).fill(&mut encoder);
+        mips.chain(gpu, &texture, picture.encoding == Encoding::Straight).fill(&mut encoder);
     }
     let cube = (picture.form == Form::Cube).then(|| mips::cube_for(gpu, &texture));
     cube.iter().for_each(|(cube, _)| mips::fold_into_cube(&mut encoder, &texture, cube));

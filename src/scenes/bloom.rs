@@ -6,7 +6,7 @@ use super::city;
 use crate::effects::gaussian::{AXES, Scaled};
 use crate::effects::halo::{self, Cut, LEVELS};
 use crate::error::Result;
-use crate::render::{Image, Planner};
+use crate::render::{Image, Planner, Rows};
 
 /// At radius 1 each level's weight is mirrored about half of this.
 const MIRROR: f32 = 1.2;
@@ -18,7 +18,13 @@ pub fn compose(planner: &mut Planner<'_>) -> Result<()> {
         return city::draw_object_numbers(planner);
     }
     let scene = match planner.input_size("image") {
-        Some(size) if size == planner.size() => planner.pass("scene").run("copy_image")?,
+        // It is read where it lies. The copy is only there to be looked at.
+        Some(size) if size == planner.size() => {
+            if planner.is_kept("scene") {
+                planner.pass("scene").run("copy_image")?;
+            }
+            planner.input("image", Rows::TopFirst)?
+        }
         Some(_) => planner.pass("scene").run("draw_image")?,
         None => city::draw(planner)?,
     };
@@ -30,7 +36,13 @@ pub fn compose(planner: &mut Planner<'_>) -> Result<()> {
     };
     let levels = if planner.choice("method")? == "classic" { classic } else { halo::tuned };
     let halo = levels(planner, &scene, cut, weights(planner)?)?;
-    halo.bind(planner.pass("composite").read("lit_scene", &scene), "halo", Vec2::ONE).run("composite").map(drop)
+    let (pass, entry) = match (planner.is_transparent(), has_image) {
+        (true, false) => (city::with_cover(planner, "composite")?, "composite_without_sky"),
+        (true, true) => (planner.pass("composite"), "composite_with_alpha"),
+        _ if planner.choice("tone_map")? == "neutral" => (planner.pass("composite"), "composite_neutral"),
+        _ => (planner.pass("composite"), "composite"),
+    };
+    halo.bind(pass.read("lit_scene", &scene), "halo", Vec2::ONE).run(entry).map(drop)
 }
 
 fn weights(planner: &Planner<'_>) -> Result<[Vec3; LEVELS]> {

@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::render::Planner;
 
 pub fn compose(planner: &mut Planner<'_>) -> Result<()> {
-    let source = nine_taps::source(planner)?;
+    let source = nine_taps::source(planner, "draw_pattern")?;
     let (axes, directions): (&[&str], _) = match planner.choice("axes")? {
         "x" => (&["x"], Vec2::X),
         "y" => (&["y"], Vec2::Y),

@@ -6,7 +6,7 @@ use crate::assets::{Asset, Assets, embedded};
 use crate::effects::camera::{self, Rig};
 use crate::effects::gaussian;
 use crate::error::Result;
-use crate::render::{Image, Mesh, Planner};
+use crate::render::{Image, Mesh, PassBuilder, Planner};
 
 const CITY: &str = "models/city.obj";
 const RIG: Rig =
@@ -35,30 +35,47 @@ pub fn object_names(assets: &Assets) -> Vec<String> {
 pub fn draw(planner: &mut Planner<'_>) -> Result<Image> {
     let camera = RIG.camera(planner);
     let objects = objects(planner)?;
+    let has_model = planner.has_input("model");
+    // Lamps cast no shadows, so those of a user's model would shine through its walls.
+    let ((balls, colors), moonlight) =
+        if has_model { (lamps(&[]), STUDIO_LIGHT) } else { (lamps(&objects), MOONLIGHT) };
+    let lighting = [
+        ("lighting.balls", balls.as_flattened()),
+        ("lighting.colors", colors.as_flattened()),
+        ("lighting.moonlight", &moonlight.to_array()),
+    ];
     let half_size = (planner.size() + 1) / 2;
-    let reflection = camera
-        .pass(planner, "reflection")
+    let reflection = lighting
+        .iter()
+        .fold(camera.pass(planner, "reflection"), |pass, (field, numbers)| pass.set(field, numbers))
         .size(half_size)
-        .meshes("mirrored_object", camera::mirrored(&objects, 0.0))
+        .meshes(if has_model { "mirrored_model" } else { "mirrored_object" }, camera::mirrored(&objects, 0.0))
         .run("night_sky")?;
     let smeared = gaussian::blur(planner, reflection.into(), SMEAR * planner.unit(), "smear")?;
 
-    // Lamps cast no shadows, so those of a user's model would shine through its walls.
-    let ((balls, colors), moonlight) =
-        if planner.has_input("model") { (lamps(&[]), STUDIO_LIGHT) } else { (lamps(&objects), MOONLIGHT) };
     // Each kind gets a shader that does only what it needs: no lamps for black, no tap without a texture.
-    let (glowing, lit): (_, Vec<Mesh>) = objects.into_iter().partition(|mesh| mesh.part.material.diffuse == Vec3::ZERO);
-    let (plain, textured) = lit.into_iter().partition(|mesh| mesh.part.material.texture.is_none());
-    (camera.pass(planner, "scene").multisampled())
+    let (untextured, textured): (Vec<Mesh>, _) = objects.into_iter().partition(|mesh| mesh.part.material.is_plain());
+    let (glowing, plain) = untextured.into_iter().partition(|mesh| mesh.part.material.diffuse == Vec3::ZERO);
+    lighting
+        .iter()
+        .fold(camera.pass(planner, "scene").multisampled(), |pass, (field, numbers)| pass.set(field, numbers))
         .read("reflection", &smeared.image)
-        .set("lighting.balls", balls.as_flattened())
-        .set("lighting.colors", colors.as_flattened())
-        .set("lighting.moonlight", moonlight.to_array())
         .meshes("glowing_object", glowing)
         .meshes("plain_object", plain)
         .meshes("textured_object", textured)
-        .meshes("wet_street", camera::meshes(&*embedded::model("models/street.obj")?, &[Mat4::IDENTITY]))
+        .meshes("wet_street", street()?)
         .run("night_sky")
+}
+
+/// Starts the pass `name`, with the camera and with `cover` bound to all that hides the sky.
+pub fn with_cover<'p, 'a>(planner: &'p mut Planner<'a>, name: &str) -> Result<PassBuilder<'p, 'a>> {
+    let (camera, everything) = (RIG.camera(planner), [objects(planner)?, street()?].concat());
+    let cover = camera.pass(planner, "cover").multisampled().meshes("hide_sky", everything).finish()?;
+    Ok(camera.pass(planner, name).read("cover", &cover))
+}
+
+fn street() -> Result<Vec<Mesh>> {
+    Ok(camera::meshes(&*embedded::model("models/street.obj")?, &[Mat4::IDENTITY]))
 }
 
 pub fn draw_object_numbers(planner: &mut Planner<'_>) -> Result<()> {

@@ -26,13 +26,18 @@ pub fn step(planner: &mut Planner<'_>) -> Result<()> {
     let [old_velocity, old_flow, old_curl, old_dye] =
         ["velocity", "flow", "curl", "dye"].map(|name| planner.previous(name));
     let sources = sources(planner)?;
+    let (advect, carry_dye) = if is_marbled(planner)? && planner.time() == 0.0 {
+        ("first_flow", "first_dye")
+    } else {
+        ("advect", "carry_dye")
+    };
 
     let advected = with_sources(planner.pass("advected").size(grid).format(Format::Rg16), &sources)
         .read("faces", &old_velocity)
         .read("flow", &old_flow)
         .read("curl", &old_curl)
         .read("dye", &old_dye)
-        .run("advect")?;
+        .run(advect)?;
     let divergence = scalar_pass(planner, "divergence", grid).read("faces", &advected).run("measure_divergence")?;
     let pressure = solve_pressure(planner, &divergence, 0)?;
     let velocity = planner
@@ -51,7 +56,7 @@ pub fn step(planner: &mut Planner<'_>) -> Result<()> {
     with_sources(planner.pass("dye").size(dye_grid), &sources)
         .read("dye", &old_dye)
         .read("flow", &flow)
-        .run("carry_dye")
+        .run(carry_dye)
         .map(drop)
 }
 
@@ -109,12 +114,17 @@ struct Source {
 
 const IDLE: Source = Source { centre: Vec2::splat(1e4), velocity: Vec2::ZERO, radius: 1.0, hue: 0.0 };
 
+fn is_marbled(planner: &Planner<'_>) -> Result<bool> {
+    Ok(planner.is_on("emitter")? && planner.choice("source")? == "jets" && planner.choice("opening")? == "marbled")
+}
+
 fn sources(planner: &Planner<'_>) -> Result<[Source; 3]> {
     let source = match planner.choice("source")? {
         _ if !planner.is_on("emitter")? => return Ok([IDLE; 3]),
         "chimney" => chimney,
         "drops" => ink_drop,
-        _ => jet,
+        _ if is_marbled(planner)? => jet,
+        _ => bursting_jet,
     };
     Ok([0.0, 1.0, 2.0].map(|index| source(index, planner.time(), planner.aspect())))
 }
@@ -126,10 +136,15 @@ fn jet(index: f32, time: f32, aspect: f32) -> Source {
     Source {
         centre: Vec2::from_angle(bearing) * Vec2::new(0.33 * aspect, 0.33),
         velocity: Vec2::from_angle(aim) * 0.9,
-        // They open with a burst, so that the first second is not empty.
-        radius: 0.065 + 0.13 * (-2.5 * time).exp(),
+        radius: 0.065,
         hue: [0.54, 0.9, 0.08][index as usize] + 0.02 * time + 0.05 * (2.4 * time + 2.0 * index).sin(),
     }
+}
+
+/// It opens wide, so that the first second is not empty.
+fn bursting_jet(index: f32, time: f32, aspect: f32) -> Source {
+    let jet = jet(index, time, aspect);
+    Source { radius: jet.radius + 0.13 * (-2.5 * time).exp(), ..jet }
 }
 
 fn chimney(index: f32, time: f32, _aspect: f32) -> Source {

@@ -85,52 +85,75 @@ pub fn compose(planner: &mut Planner<'_>) -> Result<()> {
         let base = RIG.target - Vec3::Y * MODEL_DRAUGHT * MODEL_SCALE * (high.y - low.y);
         camera::meshes(&model, &[camera::standing_on(&model, base, MODEL_SCALE)])
     });
-    let everything = [land.as_slice(), &own_model].concat();
 
     // 16-bit floats would round a position a hundred units away to a sixteenth, and band the foam.
     let ground_position = valley
         .pass(planner, "ground_position")
         .format(Format::Rgba32)
         .clear(SKY_POSITION, 1.0)
-        .meshes("land_position", everything.clone())
+        .meshes("model_position", own_model.clone())
+        .meshes("land_position", land.clone())
         .finish()?;
-    let surface_position = valley
-        .pass(planner, "surface_position")
-        .format(Format::Rgba32)
-        .read("ground_position", &ground_position)
-        .run("add_water")?;
-    let half_size = (planner.size() + 1) / 2;
-    let lace = valley.pass(planner, "lace").size(half_size).format(Format::R16).run("draw_lace")?;
-    let mask = planner
-        .pass("mask")
+    let (half_size, quarter_size) = ((planner.size() + 1) / 2, (planner.size() + 3) / 4);
+    let churn = valley
+        .pass(planner, "churn")
+        .size(quarter_size)
         .format(Format::R16)
-        .read("lace", &lace)
-        .read("surface_position", &surface_position)
-        .run("draw_mask")?;
-    let foam = (planner.pass("foam").read("ground_position", &ground_position))
-        .read("surface_position", &surface_position)
-        .read("mask", &mask)
-        .run("draw_foam")?;
+        .read("ground_position", &ground_position)
+        .run("draw_churn")?;
+    let wake =
+        valley.pass(planner, "wake").size(quarter_size).format(Format::R16).read("churn", &churn).run("draw_wake")?;
+    let lace =
+        valley.pass(planner, "lace").size(half_size).format(Format::Rg16).read("wake", &wake).run("draw_lace")?;
+    if ["surface_position", "mask", "foam"].iter().any(|name| planner.is_kept(name)) {
+        foam_step_by_step(planner, &valley, &ground_position, &lace)?;
+    }
     // The camera looks down, so what little sky it sees has the horizon's colour.
     let ground = (valley.pass(planner, "ground").clear(valley.weather.horizon.into(), 1.0))
-        .meshes("faceted_land", land)
-        .meshes("own_model", own_model)
+        .meshes("faceted_land", land.clone())
+        .meshes("own_model", own_model.clone())
         .finish()?;
 
     let (entry, reads) = if is_lava {
-        ("shade_lava", vec![("surface_position", surface_position), ("crust", texture("textures/lava_tile.png")?)])
+        ("shade_lava", vec![("crust", texture("textures/lava_tile.png")?)])
     } else {
-        let mirrored = camera::mirrored(&everything, planner.number("water_level")?);
-        let reflection =
-            valley.pass(planner, "reflection").size(half_size).meshes("mirrored_land", mirrored).run("mirrored_sky")?;
+        let level = planner.number("water_level")?;
+        let reflection = valley
+            .pass(planner, "reflection")
+            .size(half_size)
+            .meshes("mirrored_model", camera::mirrored(&own_model, level))
+            .meshes("mirrored_land", camera::mirrored(&land, level))
+            .run("mirrored_sky")?;
         let waves = valley
             .pass(planner, "waves")
             .size(half_size)
             .read("ripple_map", &texture("textures/ripples.png")?)
             .run("draw_waves")?;
-        ("shade_water", vec![("ground_position", ground_position), ("reflection", reflection), ("waves", waves)])
+        ("shade_water", vec![("reflection", reflection), ("waves", waves)])
     };
-    let shaded = valley.pass(planner, "shaded").format(Format::Rgba8).read("ground", &ground).read("foam", &foam);
+    let shaded = valley
+        .pass(planner, "shaded")
+        .format(Format::Rgba8)
+        .read("ground", &ground)
+        .read("lace", &lace)
+        .read("ground_position", &ground_position);
     let shaded = reads.iter().fold(shaded, |pass, (variable, image)| pass.read(variable, image)).run(entry)?;
     planner.pass("composite").read("jagged", &shaded).run("smooth_edges").map(drop)
+}
+
+/// The technique's own passes, for whoever looks at them. The picture has the same sums joined into `shaded`.
+fn foam_step_by_step(planner: &mut Planner<'_>, valley: &Valley, ground_position: &Image, lace: &Image) -> Result<()> {
+    let surface = valley
+        .pass(planner, "surface_position")
+        .format(Format::Rgba32)
+        .read("ground_position", ground_position)
+        .run("add_water")?;
+    let mask = planner
+        .pass("mask")
+        .format(Format::R16)
+        .read("lace", lace)
+        .read("surface_position", &surface)
+        .run("draw_mask")?;
+    let foam = planner.pass("foam").read("ground_position", ground_position).read("surface_position", &surface);
+    foam.read("mask", &mask).read("lace", lace).run("draw_foam").map(drop)
 }

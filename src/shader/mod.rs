@@ -3,6 +3,8 @@
 mod annotation;
 pub mod controls;
 mod feed;
+pub mod fxc;
+mod hints;
 mod library;
 mod program;
 mod source;
@@ -12,6 +14,7 @@ use std::sync::Arc;
 
 pub use annotation::{Annotation, Doc, Docs, Fault, Subject, is_identifier};
 pub use feed::Feed;
+pub use hints::instead_of;
 pub use library::{Language, Library, MAX_SHADER_BYTES, ShaderFile};
 pub use program::{
     Entry, FULL_FRAME_VERTEX, Field, Filter, MESH_VERTEX, Program, Resource, ResourceKind, Sampling, Wrap, validate,

@@ -66,7 +66,7 @@ impl Subject {
         let mut assets = Assets::new();
         for (name, path) in &self.document.look.inputs() {
             let kind = self.input(name).map_err(Error::Usage)?.kind;
-            match kind.load(path, max_side, warnings) {
+            match kind.load(path, self.document.look.up, max_side, warnings) {
                 Ok(asset) => drop(assets.insert(name.clone(), asset)),
                 Err(error) if required.contains(name) => return Err(error),
                 Err(error) => {

@@ -104,7 +104,7 @@ impl Config {
         if let Some(preset) = shader.presets.iter().find(|preset| preset.name == name) {
             values.extend(preset.values.clone());
         } else if saved.iter().any(|known| known == name) {
-            let stored = Stored::open(&self.preset_folder(&id)?.join(format!("{name}.toml")))?;
+            let stored = Stored::open_own(&self.preset_folder(&id)?.join(format!("{name}.toml")))?;
             subject.document.look.layers[layer].values = values;
             if layer > 0 {
                 return Ok(subject.apply_to_layer(layer, &stored));

@@ -58,7 +58,7 @@ fn every_scene_reopens_from_its_png_to_the_same_pixels() {
         let changed = bench.set("").picture();
 
         let path = bench.folder.path().join("shots/shot.png");
-        still::write_png(&changed, &bench.subject.document, &path, Existing::Refuse).unwrap();
+        still::write_png(&changed.clone().into(), &bench.subject.document, &path, Existing::Refuse).unwrap();
         let (subject, warnings) = reopen(&path);
         let size = subject.document.size;
         assert_eq!(warnings, Vec::<String>::new());
@@ -70,7 +70,7 @@ fn every_scene_reopens_from_its_png_to_the_same_pixels() {
 fn a_png_is_tagged_srgb_names_no_folder_above_it_and_warns_of_a_missing_input() {
     let mut bench = Bench::new("blur", 16, 16);
     let (picture, path) = (bench.input("image", detailed(8, 8)).picture(), bench.folder.path().join("shots/shot.png"));
-    still::write_png(&picture, &bench.subject.document, &path, Existing::Refuse).unwrap();
+    still::write_png(&picture.into(), &bench.subject.document, &path, Existing::Refuse).unwrap();
     let reader = png::Decoder::new(std::io::Cursor::new(std::fs::read(&path).unwrap())).read_info().unwrap();
     assert!(reader.info().srgb.is_some());
     assert!(reader.info().utf8_text[0].get_text().unwrap().contains("image = \"../image.png\""));
@@ -94,7 +94,8 @@ fn a_long_record_is_kept_and_one_past_the_bound_says_so() {
     (0..History::MAX_CHANGES).for_each(|until| document.history.record(change(until)));
     let save = |document: &Document| {
         reopen(
-            &still::write_png(&detailed(2, 2), document, &folder.path().join("long.png"), Existing::Replace).unwrap(),
+            &still::write_png(&detailed(2, 2).into(), document, &folder.path().join("long.png"), Existing::Replace)
+                .unwrap(),
         )
     };
     let (whole, warnings) = save(&document);
@@ -123,10 +124,9 @@ fn what_is_wrong_in_a_file_is_a_warning_and_the_rest_loads() {
         let expected = ["unknown key `colour`", "`time = -4`", "range 0 to 40", "did you mean far?", "`zoom = nan`"];
         assert!(
             warnings.len() == 5
-                && warnings
+                && expected
                     .iter()
-                    .zip(expected)
-                    .all(|(warning, part)| warning.contains(part) && warning.contains("mine.toml")),
+                    .all(|part| warnings.iter().any(|warning| warning.contains(part) && warning.contains("mine.toml"))),
             "{warnings:?}"
         );
     }

@@ -44,7 +44,7 @@ impl Twins {
         write(self.0.folder.path(), "look.mtl", mtl);
         let path = write(self.0.folder.path(), "model.obj", obj);
         let mut warnings = Vec::new();
-        Model::open(&path, 4096, &mut warnings).unwrap();
+        Model::open(&path, None, 4096, &mut warnings).unwrap();
         assert_eq!(warnings, Vec::<String>::new());
         self.0.file("model", &path).picture()
     }
@@ -52,7 +52,7 @@ impl Twins {
 
 fn load(obj: impl AsRef<[u8]>) -> (Result<Model>, Vec<String>) {
     let (folder, mut warnings) = (tempfile::tempdir().unwrap(), Vec::new());
-    (Model::open(&write(folder.path(), "model.obj", obj), 4096, &mut warnings), warnings)
+    (Model::open(&write(folder.path(), "model.obj", obj), None, 4096, &mut warnings), warnings)
 }
 
 #[test]
@@ -182,7 +182,7 @@ fn missing_normals_and_uvs_are_generated_also_for_some_faces_only() {
 #[test]
 fn generated_normals_are_smooth_on_a_torus_and_sharp_on_a_cube() {
     let open = |name: &str| {
-        Model::open(&Path::new(env!("CARGO_MANIFEST_DIR")).join("assets/models").join(name), 1, &mut Vec::new())
+        Model::open(&Path::new(env!("CARGO_MANIFEST_DIR")).join("assets/models").join(name), None, 1, &mut Vec::new())
             .unwrap()
     };
     for vertex in &open("torus.obj").parts[0].vertices {
@@ -236,7 +236,7 @@ fn a_missing_library_or_texture_is_a_warning() {
     assert!(model.is_ok() && warnings.len() == 1 && warnings[0].contains("`look.mtl` was not found"), "{warnings:?}");
     let (folder, mut warnings) = (tempfile::tempdir().unwrap(), Vec::new());
     write(folder.path(), "look.mtl", MTL);
-    Model::open(&write(folder.path(), "model.obj", with_suffix("")), 1, &mut warnings).unwrap();
+    Model::open(&write(folder.path(), "model.obj", with_suffix("")), None, 1, &mut warnings).unwrap();
     assert!(warnings.len() == 1 && warnings[0].contains("`art/wall paint.png` was not found"), "{warnings:?}");
 }
 
@@ -245,7 +245,9 @@ fn a_file_over_the_limit_is_refused_unread() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("vast.obj");
     std::fs::File::create(&path).unwrap().set_len(3 << 30).unwrap();
-    assert!(Model::open(&path, 1, &mut Vec::new()).unwrap_err().to_string().contains("over the limit of 2048 MiB"));
+    assert!(
+        Model::open(&path, None, 1, &mut Vec::new()).unwrap_err().to_string().contains("over the limit of 2048 MiB")
+    );
 }
 
 fn lines_of(keywords: &'static [&'static str]) -> impl Strategy<Value = Vec<u8>> {
@@ -294,7 +296,7 @@ proptest! {
         let folder = tempfile::tempdir().unwrap();
         write(folder.path(), "m.mtl", [b"newmtl 1\n", &mtl[..]].concat());
         let start = b"mtllib m.mtl\nusemtl 1\nv 0 0 0\nv 1 0 0\nv 1 1 1\nv 0.7 0.2 0\nvt 0 0\nvn 0 0 1\nf 1 2 3\n";
-        match Model::open(&write(folder.path(), "m.obj", [start, &obj[..]].concat()), 64, &mut Vec::new()) {
+        match Model::open(&write(folder.path(), "m.obj", [start, &obj[..]].concat()), None, 64, &mut Vec::new()) {
             Err(error) => prop_assert!(error.to_string().contains("m.obj")),
             Ok(model) => for part in &model.parts {
                 for &index in &part.indices {

@@ -24,6 +24,10 @@ fn named(name: &str) -> Scene {
 fn stack(scenes: &[Scene]) -> Bench {
     let mut bench = Bench::of(crate::subject::Subject::new(scenes[0].clone()), 96, 64);
     scenes[1..].iter().for_each(|scene| _ = bench.subject.add_layer(scene.clone()).unwrap());
+    // A byte's rounding can carry a pixel over a hard threshold.
+    for layer in &mut bench.subject.document.look.layers {
+        layer.values.entry("threshold".into()).and_modify(|value| *value = crate::params::Value::Number(0.0));
+    }
     bench
 }
 
@@ -88,7 +92,7 @@ fn editing_a_later_layer_draws_only_that_and_a_steady_frame_creates_nothing() {
                 .insert("strength".into(), crate::params::Value::Number(0.3))
         });
         assert_eq!(after.passes - before.passes, own);
-        let (warm, _) = draw(&|bench| _ = bench.at(0.2));
+        let (warm, _) = draw(&|bench| bench.at(0.2).renderer.invalidate());
         let (mut steady, _) = draw(&|bench| bench.at(0.3).renderer.invalidate());
         steady.passes = warm.passes;
         assert_eq!(steady, warm);

@@ -99,7 +99,7 @@ impl Bench {
     }
 
     pub fn picture(&mut self) -> RgbImage {
-        still::picture(&mut self.renderer, &self.subject, &Progress::default()).unwrap()
+        still::picture(&mut self.renderer, &self.subject, &Progress::default()).unwrap().into_rgb8()
     }
 
     pub fn pass(&mut self, name: &str) -> Floats {

@@ -1,6 +1,7 @@
 //! The window. State flows down this list, and actions flow up it.
 
 // The winit loop, which alone knows winit.
+mod canvas;
 mod painter;
 mod surface;
 mod window;

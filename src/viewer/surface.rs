@@ -8,7 +8,7 @@ use winit::event_loop::OwnedDisplayHandle;
 use winit::window::Window;
 
 use crate::error::{Error, Result};
-use crate::render::Gpu;
+use crate::render::{Gpu, adapters};
 
 /// This many failures in a row are no longer a resize in progress.
 const MAX_FAILURES: u32 = 50;
@@ -18,27 +18,39 @@ pub struct Surface {
     instance: wgpu::Instance,
     window: Arc<Window>,
     pub gpu: Gpu,
+    pub adapters: Vec<String>,
     config: wgpu::SurfaceConfiguration,
     is_configured: bool,
     failures: u32,
 }
 
 impl Surface {
-    pub fn new(window: Arc<Window>, display: OwnedDisplayHandle) -> Result<Self> {
+    /// `preferred` is the name of the adapter to try first.
+    pub fn new(window: Arc<Window>, display: OwnedDisplayHandle, preferred: Option<&str>) -> Result<Self> {
         let instance =
             wgpu::Instance::new(wgpu::InstanceDescriptor::new_with_display_handle_from_env(Box::new(display)));
         let surface = create(&instance, &window)?;
-        let gpu = Gpu::new(&instance, Some(&surface))?;
-        let config = surface.get_default_config(&gpu.adapter, 1, 1);
-        let mut config = config.ok_or_else(|| Error::Failed(format!("{} cannot draw in this window", gpu.name())))?;
+        let (mut candidates, name) = (adapters::candidates(&instance, Some(&surface))?, |adapter: &wgpu::Adapter| {
+            adapters::name(&adapter.get_info())
+        });
+        let adapters = candidates.iter().map(name).collect();
+        candidates.sort_by_key(|adapter| Some(name(adapter).as_str()) != preferred);
+        let usual_config = |gpu: &Gpu| {
+            surface
+                .get_default_config(&gpu.adapter, 1, 1)
+                .ok_or_else(|| Error::Failed("it cannot draw in this window".into()))
+        };
+        let gpu = Gpu::first_that_draws(candidates, |gpu| usual_config(gpu).map(drop))?;
+        let mut config = usual_config(&gpu)?;
         // Our pictures are encoded already: an sRGB surface would encode them again and wash them out.
         let formats = surface.get_capabilities(&gpu.adapter).formats;
         let plain = [TextureFormat::Bgra8Unorm, TextureFormat::Rgba8Unorm, TextureFormat::Rgb10a2Unorm];
         config.format = plain.into_iter().find(|format| formats.contains(format)).unwrap_or(config.format);
         config.present_mode = wgpu::PresentMode::AutoVsync;
-        // A queue of slow frames would be felt as lag under the slider.
-        config.desired_maximum_frame_latency = 1;
-        Ok(Self { surface, instance, window, gpu, config, is_configured: false, failures: 0 })
+        // Two let the processor and a GPU overlap. Where they are one chip, a queue would only be felt as lag.
+        config.desired_maximum_frame_latency =
+            if gpu.adapter.get_info().device_type == wgpu::DeviceType::Cpu { 1 } else { 2 };
+        Ok(Self { surface, instance, window, gpu, adapters, config, is_configured: false, failures: 0 })
     }
 
     pub fn format(&self) -> TextureFormat {
@@ -95,5 +107,5 @@ impl Surface {
 fn create(instance: &wgpu::Instance, window: &Arc<Window>) -> Result<wgpu::Surface<'static>> {
     instance
         .create_surface(window.clone())
-        .map_err(|cause| Error::Failed(format!("{} ({cause})", crate::render::NO_ADAPTER)))
+        .map_err(|cause| Error::Failed(format!("{} ({cause})", adapters::NO_ADAPTER)))
 }

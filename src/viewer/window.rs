@@ -11,18 +11,19 @@ use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop, EventLoopProxy}
 use winit::window::{Fullscreen, Icon, Theme, Window, WindowId};
 
 use super::app::App;
-use super::painter::Painter;
+use super::canvas::{Canvas, Wake};
 use super::state::{Launch, State};
-use super::surface::Surface;
+
 use crate::assets::picture::Texels;
 use crate::assets::{Encoding, embedded};
 use crate::error::{Error, Result};
+use crate::stack;
 
 /// How long to wait before asking again for a surface that had no texture to give.
 const RETRY: Duration = Duration::from_millis(100);
 
-/// Sent from any thread: draw a frame at this moment.
-struct Wake(Instant);
+/// The most of its screen that a window takes by itself, leaving room for its title and the task bar.
+const SCREEN_SHARE: f32 = 0.88;
 
 struct Shell {
     launch: Option<Launch>,
@@ -33,9 +34,7 @@ struct Shell {
 
 struct Running {
     app: App,
-    painter: Painter,
-    surface: Surface,
-    input: egui_winit::State,
+    canvas: Canvas,
     window: Arc<Window>,
     title: String,
     next_frame: Option<Instant>,
@@ -53,14 +52,11 @@ pub fn run(launch: Launch) -> Result<()> {
 
 /// winit panics when a library that it loads at run time, such as libxkbcommon-x11, is missing.
 fn connect() -> Result<EventLoop<Wake>> {
-    let usual_hook = std::panic::take_hook();
-    std::panic::set_hook(Box::new(|_| {}));
-    let connected = std::panic::catch_unwind(|| EventLoop::with_user_event().build());
-    std::panic::set_hook(usual_hook);
-    let cause_of = |panic: Box<dyn std::any::Any + Send>| {
-        panic.downcast::<String>().map_or("a window library is missing".into(), |text| *text)
-    };
-    connected.map_err(|panic| no_display(cause_of(panic)))?.map_err(no_display)
+    let mut builder = EventLoop::with_user_event();
+    // Its Quit would end the program without waiting for an export.
+    #[cfg(target_os = "macos")]
+    winit::platform::macos::EventLoopBuilderExtMacOS::with_default_menu(&mut builder, false);
+    stack::caught(|| builder.build()).map_err(no_display)?.map_err(no_display)
 }
 
 fn no_display(cause: impl std::fmt::Display) -> Error {
@@ -95,17 +91,14 @@ impl ApplicationHandler<Wake> for Shell {
         let Some(running) = &mut self.running else { return };
         match event {
             WindowEvent::RedrawRequested => {
-                if let Err(error) = running.redraw() {
-                    self.fail(event_loop, error);
-                }
-                return;
+                return self.redraw(event_loop);
             }
             WindowEvent::CloseRequested => running.app.state.is_quitting = true,
             WindowEvent::Destroyed => event_loop.exit(),
             WindowEvent::Occluded(is_occluded) => running.is_occluded = is_occluded,
             _ => {}
         }
-        if running.input.on_window_event(&running.window, &event).repaint {
+        if running.canvas.input.on_window_event(&running.window, &event).repaint {
             running.window.request_redraw();
         }
     }
@@ -131,6 +124,32 @@ impl ApplicationHandler<Wake> for Shell {
 }
 
 impl Shell {
+    fn redraw(&mut self, event_loop: &ActiveEventLoop) {
+        let Some(mut running) = self.running.take() else { return };
+        // wgpu and egui panic in several places once the device is lost.
+        let drawn = stack::caught(|| running.redraw())
+            .unwrap_or_else(|cause| Err(Error::Failed(format!("drawing the window failed: {cause}"))));
+        running.canvas.surface.gpu.poll();
+        if running.canvas.surface.gpu.loss().is_none() && !std::mem::take(&mut running.app.state.changes_adapter) {
+            self.running = Some(running);
+            return drawn.unwrap_or_else(|error| self.fail(event_loop, error));
+        }
+        // A window has one surface at a time.
+        let _ = stack::caught(|| drop(running.canvas));
+        match Canvas::after_loss(event_loop, &running.window, &self.proxy, running.app.state.machine.adapter.as_deref())
+        {
+            Ok(canvas) => {
+                running.app.move_to(canvas.input.egui_ctx(), &canvas.surface.gpu, canvas.surface.format());
+                self.running = Some(Running { canvas, ..running });
+            }
+            Err(error) => {
+                running.app.stage.gpu().loss().into_iter().for_each(|cause| running.app.state.note_loss(&cause));
+                running.app.shut_down();
+                self.fail(event_loop, error);
+            }
+        }
+    }
+
     fn fail(&mut self, event_loop: &ActiveEventLoop, error: Error) {
         self.failure.get_or_insert(error);
         event_loop.exit();
@@ -140,7 +159,15 @@ impl Shell {
 impl Running {
     fn open(event_loop: &ActiveEventLoop, launch: Launch, proxy: EventLoopProxy<Wake>) -> Result<Self> {
         let title = title(&launch.subject.scene().name);
-        let size = LogicalSize::new(launch.window_size.x, launch.window_size.y);
+        let screen = event_loop
+            .primary_monitor()
+            .or_else(|| event_loop.available_monitors().next())
+            .filter(|screen| !launch.is_size_given && screen.size().width > 0);
+        let room = screen.map_or(UVec2::MAX, |screen| {
+            let points = screen.size().to_logical::<f32>(screen.scale_factor());
+            (SCREEN_SHARE * glam::Vec2::new(points.width, points.height)).as_uvec2()
+        });
+        let size = LogicalSize::<u32>::from(launch.window_size.min(room).to_array());
         let attributes = Window::default_attributes()
             .with_title(&title)
             .with_inner_size(size)
@@ -150,25 +177,11 @@ impl Running {
         let attributes =
             winit::platform::wayland::WindowAttributesExtWayland::with_name(attributes, "shaderscope", "shaderscope");
         let window = Arc::new(event_loop.create_window(attributes).map_err(no_display)?);
-        let surface = Surface::new(window.clone(), event_loop.owned_display_handle())?;
-
-        let context = egui::Context::default();
-        context.set_request_repaint_callback(move |request| {
-            // The loop has ended if this fails.
-            let _ = Instant::now().checked_add(request.delay).map(|moment| proxy.send_event(Wake(moment)));
-        });
-        let (scale, max_side) = (window.scale_factor() as f32, surface.gpu.max_side() as usize);
-        window.request_redraw();
-        Ok(Self {
-            app: App::new(&context, &surface.gpu, surface.format(), State::new(launch)),
-            painter: Painter::new(&surface.gpu, surface.format()),
-            input: egui_winit::State::new(context, egui::ViewportId::ROOT, &window, Some(scale), None, Some(max_side)),
-            surface,
-            window,
-            title,
-            next_frame: None,
-            is_occluded: false,
-        })
+        let canvas = Canvas::new(event_loop, &window, &proxy, launch.machine.adapter.as_deref())?;
+        let mut app =
+            App::new(canvas.input.egui_ctx(), &canvas.surface.gpu, canvas.surface.format(), State::new(launch));
+        (app.dialog, app.state.adapters) = (app.dialog.set_parent(&window), canvas.surface.adapters.clone());
+        Ok(Self { app, canvas, window, title, next_frame: None, is_occluded: false })
     }
 
     fn wake_at(&mut self, moment: Instant) {
@@ -181,28 +194,23 @@ impl Running {
     }
 
     fn redraw(&mut self) -> Result<()> {
-        if let Some(cause) = self.surface.gpu.loss() {
-            return Err(Error::Failed(format!(
-                "the graphics device was lost ({cause}); your settings are kept, so start shaderscope again"
-            )));
-        }
         if self.is_hidden() {
             return Ok(());
         }
         let started = Instant::now();
-        let Some(texture) = self.surface.next_texture()? else {
+        let Some(texture) = self.canvas.surface.next_texture()? else {
             self.wake_at(started + RETRY);
             return Ok(());
         };
-        let context = self.input.egui_ctx().clone();
-        let mut output = context.run_ui(self.input.take_egui_input(&self.window), |ui| self.app.ui(ui));
-        self.input.handle_platform_output(&self.window, std::mem::take(&mut output.platform_output));
+        let context = self.canvas.input.egui_ctx().clone();
+        let mut output = context.run_ui(self.canvas.input.take_egui_input(&self.window), |ui| self.app.ui(ui));
+        self.canvas.input.handle_platform_output(&self.window, std::mem::take(&mut output.platform_output));
         // egui does not call back for a delay that it has announced before, though that may have passed.
         let delay = output.viewport_output.get(&egui::ViewportId::ROOT).map(|viewport| viewport.repaint_delay);
         self.next_frame = delay.and_then(|delay| Instant::now().checked_add(delay));
-        self.painter.paint(&context, output, &texture.texture);
+        self.canvas.painter.paint(&context, output, &texture.texture);
         self.window.pre_present_notify();
-        self.surface.gpu.queue.present(texture);
+        self.canvas.surface.gpu.queue.present(texture);
         self.app.stage.note_frame_time(started.elapsed());
         self.follow_app();
         Ok(())
@@ -217,7 +225,7 @@ impl Running {
         let is_full_screen = self.window.fullscreen().is_some();
         if std::mem::take(&mut self.app.state.toggles_full_screen) {
             self.window.set_fullscreen((!is_full_screen).then_some(Fullscreen::Borderless(None)));
-        } else if !is_full_screen {
+        } else if !is_full_screen && !self.window.is_maximized() {
             let size = self.window.inner_size().to_logical(self.window.scale_factor());
             self.app.state.window_size = UVec2::new(size.width, size.height);
         }

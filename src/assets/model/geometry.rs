@@ -5,25 +5,36 @@ use std::collections::HashMap;
 use earcut::Earcut;
 use glam::{DVec3, Vec3};
 
+use super::normals::Smoothing;
 use super::{Material, Part, Vertex, normals};
+use crate::axis::Axis;
 use crate::color;
+
+/// Faces of one object and one material, as a file has them.
+pub struct Piece {
+    pub mesh: tobj::Mesh,
+    pub material: Material,
+    pub object: usize,
+    pub smoothing: Smoothing,
+}
 
 /// Applied in `f64`: a model far from the origin has no detail left in `f32`.
 pub struct Fit {
     centre: DVec3,
     half_side: f64,
+    up: Axis,
 }
 
 impl Fit {
-    pub const NONE: Self = Self { centre: DVec3::ZERO, half_side: 1.0 };
+    pub const NONE: Self = Self { centre: DVec3::ZERO, half_side: 1.0, up: Axis::Y };
 
-    pub fn of(meshes: &[tobj::Model]) -> Option<Self> {
+    pub fn of(pieces: &[Piece], up: Axis) -> Option<Self> {
         let points =
-            meshes.iter().flat_map(|parsed| parsed.mesh.positions.as_chunks().0).map(|&point| DVec3::from(point));
+            pieces.iter().flat_map(|piece| piece.mesh.positions.as_chunks().0).map(|&point| DVec3::from(point));
         let (low, high) = points.fold((DVec3::MAX, DVec3::MIN), |(low, high), point| (low.min(point), high.max(point)));
         // Halved first, so that the widest finite model does not overflow.
         let half_side = (high / 2.0 - low / 2.0).max_element();
-        (half_side > 0.0).then_some(Self { centre: low / 2.0 + high / 2.0, half_side })
+        (half_side > 0.0).then_some(Self { centre: low / 2.0 + high / 2.0, half_side, up })
     }
 }
 
@@ -31,17 +42,29 @@ pub fn bounds(points: impl Iterator<Item = Vec3>) -> [Vec3; 2] {
     points.fold([Vec3::MAX, Vec3::MIN], |[low, high], point| [low.min(point), high.max(point)])
 }
 
-pub fn part(mesh: tobj::Mesh, fit: &Fit, material: Material, object: usize) -> Part {
+pub fn part(Piece { mesh, material, object, smoothing }: Piece, fit: &Fit) -> Part {
     let mut vertices = vertices(&mesh, fit);
-    let has_uvs = !mesh.texcoords.is_empty();
+
+    let is_unmapped = mesh.texcoords.is_empty();
     let mut indices = triangulate(mesh, &vertices);
     if vertices.iter().any(|vertex| vertex.normal == [0.0; 3]) {
-        normals::generate(&mut vertices, &mut indices, has_uvs);
+        normals::generate(&mut vertices, &mut indices, smoothing);
     }
-    if !has_uvs {
+    // A texture may be a palette, of which each face shows one texel.
+    if material.is_plain() && !spans_uvs(&vertices, &indices) || is_unmapped {
         project_uvs(&mut vertices, &mut indices);
     }
     Part::new(vertices, indices, material, object)
+}
+
+/// Whether any triangle has an area in UV space.
+fn spans_uvs(vertices: &[Vertex], indices: &[u32]) -> bool {
+    let corners = indices
+        .as_chunks::<3>()
+        .0
+        .iter()
+        .map(|triangle| triangle.map(|corner| glam::Vec2::from(vertices[corner as usize].uv)));
+    corners.into_iter().any(|[a, b, c]| (b - a).perp_dot(c - a) != 0.0)
 }
 
 fn vertices(mesh: &tobj::Mesh, fit: &Fit) -> Vec<Vertex> {
@@ -52,10 +75,10 @@ fn vertices(mesh: &tobj::Mesh, fit: &Fit) -> Vec<Vertex> {
         let [r, g, b] =
             colors.get(index).map_or([255; 3], |rgb| rgb.map(|value| color::to_byte((value / full_scale) as f32)));
         Vertex {
-            position: ((DVec3::from(position) - fit.centre) / fit.half_side).as_vec3().into(),
+            position: fit.up.stand_up(((DVec3::from(position) - fit.centre) / fit.half_side).as_vec3()).into(),
             normal: normals
                 .get(index)
-                .map_or(Vec3::ZERO, |&normal| DVec3::from(normal).normalize_or_zero().as_vec3())
+                .map_or(Vec3::ZERO, |&normal| fit.up.stand_up(DVec3::from(normal).normalize_or_zero().as_vec3()))
                 .into(),
             uv: uvs.get(index).map_or([0.0; 2], |uv| uv.map(|value| value.clamp(-1e6, 1e6) as f32)),
             color: [r, g, b, 255],

@@ -8,29 +8,36 @@ use glam::{DVec3, Vec3};
 
 use super::normalise::Group;
 use super::statements::{number, statements, words};
+use super::surface::{self, Holes, MAX_CHANNEL};
 use super::{Material, names};
-use crate::assets::{Encoding, Picture};
+use crate::assets::{Picture, picture};
 use crate::files::{self, MIB};
 
 const MAX_LIBRARY_BYTES: u64 = 64 * MIB;
-const DEFAULT_DIFFUSE: Vec3 = Vec3::splat(0.8);
-/// Keeps emitters, and sums of them, inside a 16-bit float.
-const MAX_CHANNEL: f64 = 10_000.0;
+/// The statements that name a texture: for colour, for emission, and for holes.
+const MAPS: [&[u8]; 3] = [b"map_kd", b"map_ke", b"map_d"];
 
 #[derive(Default)]
 pub struct Materials {
     definitions: Vec<Definition>,
     by_name: HashMap<String, usize>,
     by_name_without_comment: HashMap<String, usize>,
-    textures: HashMap<PathBuf, Option<Arc<Picture>>>,
+    /// By the files of the colour and of the holes.
+    textures: HashMap<[Option<PathBuf>; 2], Option<Arc<Picture>>>,
     lacks_library: bool,
 }
 
 struct Definition {
     colors: tobj::Material,
-    /// `map_Kd`'s file, in the library's own encoding.
-    texture: Option<Vec<u8>>,
+    extras: Extras,
     library: PathBuf,
+}
+
+#[derive(Default)]
+struct Extras {
+    /// The file of each of `MAPS`, in the library's own encoding.
+    maps: [Option<Vec<u8>>; 3],
+    is_translucent: bool,
 }
 
 impl Materials {
@@ -60,15 +67,20 @@ impl Materials {
 
     pub fn add_library(&mut self, bytes: &[u8], library: &Path, warnings: &mut Vec<String>) {
         let mut clean = String::new();
-        let mut named: Vec<(Vec<u8>, Option<Vec<u8>>)> = Vec::new();
+        let mut named: Vec<(Vec<u8>, Extras)> = Vec::new();
         for statement in statements(&files::ascii_compatible(bytes)) {
             let (keyword, rest) = statement.keyword_and_rest();
             match (keyword.to_ascii_lowercase().as_slice(), named.last_mut()) {
                 (b"newmtl", _) => {
                     clean += &format!("newmtl {}\n", named.len());
-                    named.push((rest.to_vec(), None));
+                    named.push((rest.to_vec(), Extras::default()));
                 }
-                (b"map_kd", Some((_, texture))) => *texture = Some(without_options(rest).to_vec()),
+                (map, Some((_, extras))) if let Some(slot) = MAPS.iter().position(|known| *known == map) => {
+                    extras.maps[slot] = Some(without_options(rest).to_vec())
+                }
+                (b"d", Some((_, extras))) => {
+                    extras.is_translucent = words(rest).find_map(number).is_some_and(|opacity| opacity < 0.99)
+                }
                 (&[b'k', letter @ (b'd' | b'e')], Some(_)) => match color(rest) {
                     Some(DVec3 { x, y, z }) => clean += &format!("K{} {x} {y} {z}\n", char::from(letter)),
                     None => warnings.push(format!(
@@ -81,12 +93,12 @@ impl Materials {
             }
         }
         let parsed = tobj::load_mtl_buf(&mut clean.as_bytes()).map(|(parsed, _)| parsed).unwrap_or_default();
-        for (colors, (name, texture)) in parsed.into_iter().zip(named) {
+        for (colors, (name, extras)) in parsed.into_iter().zip(named) {
             let index = self.definitions.len();
             self.by_name.extend(names::readings(&name).into_iter().map(|name| (name, index)));
             let bare_names = names::readings(names::without_comment(&name)).into_iter();
             self.by_name_without_comment.extend(bare_names.map(|name| (name, index)));
-            self.definitions.push(Definition { colors, texture, library: library.to_owned() });
+            self.definitions.push(Definition { colors, extras, library: library.to_owned() });
         }
     }
 
@@ -108,7 +120,7 @@ impl Materials {
     }
 
     pub fn texture_files(self) -> Vec<PathBuf> {
-        self.textures.into_keys().collect()
+        self.textures.into_keys().flatten().flatten().collect()
     }
 
     fn material(&mut self, name: &[u8], model: &Path, max_side: u32, warnings: &mut Vec<String>) -> Material {
@@ -116,17 +128,25 @@ impl Materials {
             if !names::without_comment(name).is_empty() && !self.lacks_library {
                 warnings.push(format!("{}: material `{}` is not defined", model.display(), names::display(name)));
             }
-            return Material { diffuse: DEFAULT_DIFFUSE, emissive: Vec3::ZERO, texture: None };
+            return Material::default();
         };
-        let texture = self.texture(index, model, max_side, warnings);
+        let [color, glow, mask] = [0, 1, 2].map(|map| self.find_map(index, map, model, warnings));
+        let has_color_map = color.is_some();
+        let [texture, emission] = [[color, mask], [glow, None]].map(|files| self.texture(files, max_side, warnings));
+        if self.definitions[index].extras.is_translucent {
+            surface::warn_of_translucence(&names::display(name), model, warnings);
+        }
         let colors = &self.definitions[index].colors;
         let narrow = |color: Option<[f64; 3]>| color.map(|color| DVec3::from(color).as_vec3());
-        let diffuse = match (narrow(colors.diffuse), &texture) {
+        let diffuse = match (narrow(colors.diffuse), texture.as_ref().filter(|_| has_color_map)) {
             // Some exporters write a black Kd beside the map that is meant to replace it.
             (None | Some(Vec3::ZERO), Some(_)) => Vec3::ONE,
-            (diffuse, _) => diffuse.unwrap_or(DEFAULT_DIFFUSE),
+            (diffuse, _) => diffuse.unwrap_or(Material::default().diffuse),
         };
-        Material { diffuse, emissive: narrow(colors.emissive).unwrap_or_default(), texture }
+        let emissive = narrow(colors.emissive)
+            .filter(|color| *color != Vec3::ZERO)
+            .unwrap_or(Vec3::splat(f32::from(emission.is_some())));
+        Material { diffuse, emissive, texture, emission }
     }
 
     /// Tries the whole name, then the name up to each `#` in turn, as that may start a comment.
@@ -137,30 +157,40 @@ impl Materials {
         look_in(&self.by_name).or_else(|| look_in(&self.by_name_without_comment))
     }
 
+    fn find_map(&self, index: usize, map: usize, model: &Path, warnings: &mut Vec<String>) -> Option<PathBuf> {
+        let Definition { extras, library, .. } = &self.definitions[index];
+        let name = extras.maps[map].as_deref()?;
+        let found = [library, model].iter().find_map(|beside| names::find_file(name, files::folder(beside)));
+        if found.is_none() {
+            warnings.push(format!("{}: texture `{}` was not found", library.display(), names::display(name)));
+        }
+        found
+    }
+
     fn texture(
         &mut self,
-        index: usize,
-        model: &Path,
+        files: [Option<PathBuf>; 2],
         max_side: u32,
         warnings: &mut Vec<String>,
     ) -> Option<Arc<Picture>> {
-        let Definition { texture, library, .. } = &self.definitions[index];
-        let name = texture.as_deref()?;
-        let Some(path) = [library, model].iter().find_map(|beside| names::find_file(name, files::folder(beside)))
-        else {
-            warnings.push(format!("{}: texture `{}` was not found", library.display(), names::display(name)));
-            return None;
+        let load = |[color, mask]: &[Option<PathBuf>; 2]| {
+            let mut read =
+                |path: &PathBuf| picture::read_file(path).map_err(|error| warnings.push(error.to_string())).ok();
+            let white = || image::RgbImage::from_pixel(1, 1, image::Rgb([u8::MAX; 3])).into();
+            let (path, image) =
+                (color.as_ref().or(mask.as_ref())?, color.as_ref().map_or_else(|| Some(white()), &mut read)?);
+            // A texture that is named as its own mask means its alpha.
+            let holes =
+                mask.as_ref().filter(|_| mask != color).and_then(read).map_or(Holes::ByAlpha(1.0), Holes::ByMask);
+            Some(surface::texture(image, holes, path, max_side, warnings))
         };
-        let load = |path: &PathBuf| {
-            let picture = Picture::open(path, Encoding::Linear, max_side, warnings);
-            picture.map(Arc::new).map_err(|error| warnings.push(error.to_string())).ok()
-        };
-        self.textures.entry(path).or_insert_with_key(load).clone()
+        self.textures.entry(files).or_insert_with_key(load).clone()
     }
 }
 
 fn color(rest: &[u8]) -> Option<DVec3> {
-    let channel = |word| number(word).filter(|value| value.is_finite()).map(|value| value.clamp(0.0, MAX_CHANNEL));
+    let channel =
+        |word| number(word).filter(|value| value.is_finite()).map(|value| value.clamp(0.0, MAX_CHANNEL.into()));
     match words(rest).take(3).map(channel).collect::<Option<Vec<f64>>>()?[..] {
         [grey] => Some(DVec3::splat(grey)),
         [r, g, b] => Some(DVec3::new(r, g, b)),

@@ -1,15 +1,20 @@
-//! OBJ models: the text is normalised, tobj parses it, and what the file lacks is generated.
+//! Models. Each format's reader gives meshes; they are fitted, and what they lack is generated.
 
 mod geometry;
+mod gltf;
 mod materials;
 mod names;
 mod normalise;
 mod normals;
+mod obj;
+mod parsed;
 mod plain;
+mod ply;
 mod shapes;
 mod statements;
+mod stl;
+mod surface;
 
-use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -17,13 +22,17 @@ use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 
 use self::geometry::Fit;
-use self::materials::Materials;
-use self::normalise::Normalised;
+use self::parsed::Parsed;
 pub use self::shapes::{SHAPES, shape};
-use super::Picture;
-use crate::error::{Error, InFile, Result};
+pub use self::surface::Material;
+use crate::axis::Axis;
+use crate::error::{Error, Result};
 use crate::files::{self, MIB};
+use crate::stack;
 
+pub const EXTENSIONS: [&str; 5] = ["obj", "gltf", "glb", "stl", "ply"];
+/// Formats that are named when they are refused.
+pub const UNREAD_EXTENSIONS: [&str; 9] = ["fbx", "blend", "dae", "3ds", "usd", "usdz", "usdc", "3mf", "step"];
 pub const MAX_MODEL_BYTES: u64 = 2048 * MIB;
 
 #[repr(C)]
@@ -35,13 +44,6 @@ pub struct Vertex {
     pub uv: [f32; 2],
     /// sRGB-encoded.
     pub color: [u8; 4],
-}
-
-#[derive(Clone, Debug)]
-pub struct Material {
-    pub diffuse: Vec3,
-    pub emissive: Vec3,
-    pub texture: Option<Arc<Picture>>,
 }
 
 /// Triangles of one object and one material.
@@ -68,12 +70,6 @@ pub struct Model {
     pub texture_files: Vec<PathBuf>,
 }
 
-impl Default for Material {
-    fn default() -> Self {
-        Self { diffuse: Vec3::splat(0.8), emissive: Vec3::ZERO, texture: None }
-    }
-}
-
 impl Part {
     fn new(vertices: Vec<Vertex>, indices: Vec<u32>, material: Material, object: usize) -> Self {
         let bounds = geometry::bounds(vertices.iter().map(|vertex| vertex.position.into()));
@@ -92,36 +88,38 @@ impl Model {
     }
 
     /// Loads a user's file, centred, with the longest side of its box from -1 to 1.
-    pub fn open(path: &Path, max_texture_side: u32, warnings: &mut Vec<String>) -> Result<Self> {
-        let text = normalise::normalise(&files::read(path, MAX_MODEL_BYTES)?, path)?;
-        let mut materials = Materials::default();
-        materials.load_libraries(&text.libraries, path, warnings);
-        let used = materials.for_groups(&text.groups, path, max_texture_side, warnings);
-        Ok(Self { texture_files: materials.texture_files(), ..Self::assemble(text, used, path, false)? })
+    pub fn open(path: &Path, up: Option<Axis>, max_texture_side: u32, warnings: &mut Vec<String>) -> Result<Self> {
+        let (bytes, extension) = (files::read(path, MAX_MODEL_BYTES)?, files::extension(path));
+        let parse = || match extension.as_str() {
+            "gltf" | "glb" => gltf::parse(&bytes, path, max_texture_side, warnings),
+            "stl" => stl::parse(bytes, path),
+            "ply" => ply::parse(&bytes, path),
+            unread if UNREAD_EXTENSIONS.contains(&unread) => Err(Error::file(
+                path,
+                format!("{} models are not read; export it as glTF, as Blender can", unread.to_uppercase()),
+            )),
+            _ => obj::parse(&bytes, None, path, max_texture_side, warnings),
+        };
+        // The readers of binary formats trust some of a file's numbers.
+        let parsed = stack::deep(parse, |cause| Error::file(path, format!("it is damaged: {cause}")))?;
+        parsed.check(path)?;
+        let up = up.unwrap_or(if extension == "stl" { Axis::Z } else { Axis::Y });
+        let fit = Fit::of(&parsed.pieces, up).ok_or_else(|| Error::file(path, "all its vertices lie at one point"))?;
+        Ok(Self::assemble(parsed, &fit, false))
     }
 
     pub fn built_in(obj: &[u8], mtl: &[u8], path: &Path) -> Result<Self> {
-        let text = normalise::normalise(obj, path)?;
-        let mut materials = Materials::default();
-        materials.add_library(mtl, path, &mut Vec::new());
-        let used = materials.for_groups(&text.groups, path, u32::MAX, &mut Vec::new());
-        Self::assemble(text, used, path, true)
+        Ok(Self::assemble(obj::parse(obj, Some(mtl), path, u32::MAX, &mut Vec::new())?, &Fit::NONE, true))
     }
 
-    fn assemble(text: Normalised, materials: Vec<Material>, path: &Path, is_built_in: bool) -> Result<Self> {
-        let Normalised { vertices, faces, groups, objects, .. } = text;
-        // Not triangulated here: tobj would fan concave polygons.
-        let options = tobj::LoadOptions { single_index: true, ..Default::default() };
-        let mut reader = vertices.as_slice().chain(faces.as_slice());
-        let (meshes, _) = tobj::load_obj_buf(&mut reader, &options, |_| Ok(Default::default())).in_file(path)?;
-        drop((vertices, faces));
-        let fit = if is_built_in { Some(Fit::NONE) } else { Fit::of(&meshes) };
-        let fit = fit.ok_or_else(|| Error::file(path, "all its vertices lie at one point"))?;
-        let parts = meshes.into_iter().zip(groups).zip(materials).map(|((parsed, group), material)| Part {
-            shows_only_fronts: is_built_in,
-            ..geometry::part(parsed.mesh, &fit, material, group.object)
-        });
-        Ok(Self::new(parts.collect(), objects))
+    fn assemble(Parsed { pieces, objects, files }: Parsed, fit: &Fit, shows_only_fronts: bool) -> Self {
+        let parts = pieces.into_iter().map(|piece| Part { shows_only_fronts, ..geometry::part(piece, fit) });
+        Self { texture_files: files, ..Self::new(parts.collect(), objects) }
+    }
+
+    /// The factor, up to `usual`, at which it stays within `radius` however it turns.
+    pub fn scale_within(&self, radius: f32, usual: f32) -> f32 {
+        usual.min(radius / self.radius)
     }
 
     pub fn triangle_count(&self) -> usize {

@@ -7,13 +7,14 @@ use std::collections::HashMap;
 use std::io::Write;
 use std::path::Path;
 
+use super::normals::Smoothing;
+use super::parsed::{MAX_TRIANGLES, check_triangles};
 use super::statements::{number, statements, words};
 use super::{names, plain};
 use crate::error::{Error, Result};
 use crate::files;
 use crate::params::MAX_OBJECTS;
 
-pub const MAX_TRIANGLES: usize = 20_000_000;
 /// Ear clipping takes quadratic time on the worst outlines.
 const MAX_CORNERS: usize = 65_536;
 const ATTRIBUTES: [&str; 3] = ["vertex", "texture coordinate", "normal"];
@@ -32,6 +33,8 @@ pub struct Normalised {
 pub struct Group {
     pub object: usize,
     pub material: Vec<u8>,
+    /// It matters only where there are no normals.
+    pub smoothing: Smoothing,
     has_uvs: bool,
     has_normals: bool,
 }
@@ -43,6 +46,14 @@ pub fn normalise(bytes: &[u8], path: &Path) -> Result<Normalised> {
     for statement in statements(&bytes) {
         let (keyword, rest) = statement.keyword_and_rest();
         writer.statement(keyword, rest, statement.line).map_err(|cause| at(statement.line, cause))?;
+    }
+    // Faces may name UVs or normals of which the file has none. Zeros are generated afresh.
+    for (attribute, zero) in [(1, &b"vt 0 0\n"[..]), (2, b"vn 0 0 0\n")] {
+        let named = writer.highest[attribute].0;
+        if writer.counts[attribute] == 0 && named <= (3 * MAX_TRIANGLES).min(bytes.len()) {
+            writer.other_attributes.extend(zero.repeat(named));
+            writer.counts[attribute] = named;
+        }
     }
     // A face may come before its vertices, so the highest index is checked last.
     for ((&(index, line), count), noun) in writer.highest.iter().zip(writer.counts).zip(ATTRIBUTES) {
@@ -70,6 +81,7 @@ struct Writer {
     /// An object is numbered by its first face; until then its name waits here.
     next_object: Option<String>,
     named_by_o: bool,
+    smoothing: Smoothing,
     libraries: Vec<Vec<u8>>,
     group: Group,
     current_slot: Option<usize>,
@@ -91,6 +103,13 @@ impl Writer {
             b"o" | b"g" if keyword == b"o" || !self.named_by_o => {
                 self.named_by_o = keyword == b"o";
                 self.next_object = Some(names::display(names::without_comment(rest)));
+                self.current_slot = None;
+            }
+            b"s" => {
+                let group = words(rest)
+                    .next()
+                    .map(|word| number(word).map_or(u32::from(word == b"on"), |number| number as u32));
+                self.smoothing = group.filter(|&group| group > 0).map_or(Smoothing::Flat, Smoothing::Group);
                 self.current_slot = None;
             }
             b"usemtl" => {
@@ -162,9 +181,7 @@ impl Writer {
             count @ 3..=MAX_CORNERS => self.triangles += count - 2,
             _ => return Err(format!("a face is over the limit of {MAX_CORNERS} corners")),
         }
-        if self.triangles > MAX_TRIANGLES {
-            return Err(format!("the model is over the limit of {} million triangles", MAX_TRIANGLES / 1_000_000));
-        }
+        check_triangles(self.triangles)?;
         for (highest, index) in self.highest.iter_mut().zip(face.highest).filter(|(highest, index)| *index > highest.0)
         {
             *highest = (index, line);
@@ -188,6 +205,7 @@ impl Writer {
             self.group.object = self.objects.iter().position(|known| *known == name).unwrap_or(MAX_OBJECTS - 1);
         }
         (self.group.has_uvs, self.group.has_normals) = (has_uvs, has_normals);
+        self.group.smoothing = if has_normals { Smoothing::ByAngle } else { self.smoothing };
         let slot = *self.slots.entry(self.group.clone()).or_insert_with(|| {
             self.groups.push((self.group.clone(), b"g group\n".to_vec()));
             self.groups.len() - 1

@@ -1,22 +1,39 @@
 //! Normals for vertices that have none: smooth over gentle bends, sharp across creases.
 
-use std::collections::HashMap;
-
 use glam::Vec3;
 
 use super::Vertex;
 
-/// cos 50°: faces that meet at more than this angle are shaded apart.
-const CREASE: f32 = 0.643;
-/// cos 25°: a point whose faces all lie this near their mean has no crease.
-const HALF_CREASE: f32 = 0.906;
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub enum Smoothing {
+    /// The file does not say.
+    #[default]
+    ByAngle,
+    Flat,
+    /// One of OBJ's smoothing groups.
+    Group(u32),
+}
+
+impl Smoothing {
+    /// Faces that meet at more than this are shaded apart.
+    fn crease_degrees(self) -> f32 {
+        match self {
+            Self::ByAngle => 50.0,
+            Self::Flat => 0.5,
+            Self::Group(_) => 170.0,
+        }
+    }
+}
+
 /// At a point with more faces than this, such as a cone's tip, each keeps its own normal.
 const MAX_FACES_COMPARED: usize = 64;
 
-/// Fills in every zero normal. `has_seams` says that one point may be several vertices.
-pub fn generate(vertices: &mut Vec<Vertex>, indices: &mut [u32], has_seams: bool) {
+/// Fills in every zero normal.
+pub fn generate(vertices: &mut Vec<Vertex>, indices: &mut [u32], smoothing: Smoothing) {
+    // A point whose faces all lie within half the angle of their mean has no crease.
+    let [crease, half_crease] = [1.0, 0.5].map(|share| (share * smoothing.crease_degrees()).to_radians().cos());
     let triangles = indices.as_chunks_mut::<3>().0;
-    let point_of = points(vertices, has_seams);
+    let point_of = points(vertices);
     let point = |corner: u32| point_of[corner as usize] as usize;
     let area_of = |triangle: &[u32; 3]| {
         let [a, b, c] = triangle.map(|corner| Vec3::from(vertices[corner as usize].position));
@@ -32,7 +49,7 @@ pub fn generate(vertices: &mut Vec<Vertex>, indices: &mut [u32], has_seams: bool
 
     let mut is_creased = vec![false; vertices.len()];
     for (triangle, area) in triangles.iter().zip(&areas) {
-        let least = HALF_CREASE * area.length();
+        let least = half_crease * area.length();
         triangle.iter().for_each(|&corner| is_creased[point(corner)] |= smooth[point(corner)].dot(*area) < least);
     }
 
@@ -55,7 +72,7 @@ pub fn generate(vertices: &mut Vec<Vertex>, indices: &mut [u32], has_seams: bool
             let own = areas[face].normalize_or(Vec3::Y);
             let neighbours = around.iter().take(if around.len() > MAX_FACES_COMPARED { 0 } else { around.len() });
             let alike =
-                neighbours.map(|&(_, other, _)| areas[other]).filter(|area| area.dot(own) > CREASE * area.length());
+                neighbours.map(|&(_, other, _)| areas[other]).filter(|area| area.dot(own) > crease * area.length());
             let corner = &mut triangles[face][slot];
             let copy = Vertex { normal: alike.sum::<Vec3>().normalize_or(own).into(), ..vertices[*corner as usize] };
             let twin = (first_copy..vertices.len()).take(MAX_FACES_COMPARED).find(|&other| vertices[other] == copy);
@@ -67,15 +84,15 @@ pub fn generate(vertices: &mut Vec<Vertex>, indices: &mut [u32], has_seams: bool
     }
 }
 
-/// For each vertex, the first one at the same position.
-fn points(vertices: &[Vertex], has_seams: bool) -> Vec<u32> {
-    if !has_seams {
-        return (0..vertices.len() as u32).collect();
+/// For each vertex, the first one at the same position, to within a millionth of the model.
+fn points(vertices: &[Vertex]) -> Vec<u32> {
+    const STEPS: f32 = (1 << 19) as f32;
+    let key = |vertex: &Vertex| vertex.position.map(|coordinate| (coordinate * STEPS).round() as i32);
+    let mut order: Vec<([i32; 3], u32)> = vertices.iter().map(key).zip(0..).collect();
+    order.sort_unstable();
+    let mut first_of = vec![0; vertices.len()];
+    for same in order.chunk_by(|a, b| a.0 == b.0) {
+        same.iter().for_each(|(_, vertex)| first_of[*vertex as usize] = same[0].1);
     }
-    let mut first_at = HashMap::with_capacity(vertices.len());
-    vertices
-        .iter()
-        .zip(0..)
-        .map(|(vertex, index)| *first_at.entry(vertex.position.map(f32::to_bits)).or_insert(index))
-        .collect()
+    first_of
 }

@@ -24,11 +24,17 @@ pub struct Stored {
     /// The file it came from: messages name it and its references start there.
     pub path: PathBuf,
     pub table: Table,
+    /// It is from the user's own config folder.
+    pub is_own: bool,
 }
 
 impl Stored {
     pub fn open(path: &Path) -> Result<Self> {
         Self::parse(&files::read_text(path, MAX_STORED_BYTES)?, path)
+    }
+
+    pub fn open_own(path: &Path) -> Result<Self> {
+        Ok(Self { is_own: true, ..Self::open(path)? })
     }
 
     pub fn parse(text: &str, path: &Path) -> Result<Self> {
@@ -54,7 +60,9 @@ impl Stored {
 
     pub fn scene(&self) -> Result<SceneId> {
         match self.table.get("scene").and_then(Value::as_str) {
-            Some(name) if name.contains(PATH_MARKS) => Ok(SceneId::File(references::resolve(name, &self.path))),
+            Some(name) if name.contains(PATH_MARKS) => {
+                Ok(SceneId::File(references::resolve(name, &self.path, self.is_own)))
+            }
             Some(name) => Ok(SceneId::BuiltIn(name.to_owned())),
             None => Err(Error::file(&self.path, "names no scene; add a line such as scene = \"lava\"")),
         }
@@ -74,6 +82,6 @@ impl Stored {
             let line = 1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count();
             Error::Line { path: path.to_owned(), line, cause: error.message().to_owned() }
         })?;
-        Ok(Self { path: path.to_owned(), table })
+        Ok(Self { path: path.to_owned(), table, is_own: false })
     }
 }

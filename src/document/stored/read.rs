@@ -12,13 +12,13 @@ use crate::document::{
 use crate::error::unknown;
 use crate::params::{self, Param, Values};
 
-const KEYS: [&str; 21] = [
+const KEYS: [&str; 23] = [
+    "format",
+    "scene",
     "layers",
     "up",
     "sharp",
     "transparent",
-    "format",
-    "scene",
     "parameters",
     "inputs",
     "camera",
@@ -33,6 +33,8 @@ const KEYS: [&str; 21] = [
     "window",
     "folders",
     "recent",
+    "adapter",
+    "suspended",
     "other_scenes",
 ];
 
@@ -100,7 +102,7 @@ impl Stored {
         let whole = |table: &Table| {
             let mut table = table.clone();
             table.entry("format").or_insert(self.version().into());
-            Self { path: self.path.clone(), table }
+            Self { path: self.path.clone(), table, is_own: self.is_own }
         };
         self.table
             .get(key)
@@ -201,7 +203,7 @@ impl Reader<'_> {
             return Err(unknown("input", input, inputs));
         }
         let name = name.as_str().ok_or_else(|| format!("input `{input}` is not a file name in quotes"))?;
-        Ok(references::resolve(name, &self.stored.path))
+        Ok(references::resolve(name, &self.stored.path, self.stored.is_own))
     }
 
     fn earlier(&mut self, value: &Value) -> Outcome<Vec<Earlier>> {

@@ -11,10 +11,12 @@ use crate::error::{Result, unknown};
 use crate::render::plan::{Bound, Draw, Identity, Origin};
 use crate::render::{Display, Format, Image, MAX_PASSES, Mesh, Pass, Rows, Storage};
 use crate::shader::{
-    FULL_FRAME_VERTEX, Filter, MESH_VERTEX, Program, Resource, ResourceKind, Sampling, first_sentence, public_name,
+    FULL_FRAME_VERTEX, Filter, MESH_VERTEX, Program, Resource, ResourceKind, Sampling, first_sentence, instead_of,
+    public_name,
 };
 
 const MATERIAL_TEXTURE: &str = "material_texture";
+const MATERIAL_EMISSION: &str = "material_emission";
 
 #[must_use = "a pass is added by `run` or `finish`"]
 pub struct PassBuilder<'p, 'a> {
@@ -222,10 +224,13 @@ impl<'p, 'a> PassBuilder<'p, 'a> {
                     texture_size: &|name| self.bound_to(name).map_or([0.0; 3], Image::extent),
                 };
                 self.planner.uniform(*size, fields, &facts).map(Bound::Uniform).map_err(|unset| {
-                    unbound(format!("nothing sets `{unset}`: a scene's own uniforms are the fields of `params`"))
+                    let hint = instead_of(unset).map(|hint| format!("; {hint}")).unwrap_or_default();
+                    unbound(format!("nothing sets `{unset}`: a scene's own uniforms are the fields of `params`{hint}"))
                 })
             }
-            ResourceKind::Texture(_) if name == MATERIAL_TEXTURE => Ok(Bound::MaterialTexture),
+            ResourceKind::Texture(_) if [MATERIAL_TEXTURE, MATERIAL_EMISSION].contains(&name) => {
+                Ok(Bound::MaterialTexture { is_emission: name == MATERIAL_EMISSION })
+            }
             ResourceKind::Texture(_) => {
                 self.bound_to(name).map(|image| Bound::Texture(image.origin.clone())).ok_or_else(|| {
                     unbound(format!("nothing is bound to `{name}`: mark it /// @input, @from(pass) or @previous(pass)"))
@@ -244,7 +249,7 @@ impl<'p, 'a> PassBuilder<'p, 'a> {
                 .any(|asset| matches!(asset, Asset::Picture(given) if Arc::ptr_eq(given, picture)))
         };
         let is_users = |(_, bound): &(usize, Bound)| match bound {
-            Bound::MaterialTexture => self.planner.model().is_some(),
+            Bound::MaterialTexture { .. } => self.planner.model().is_some(),
             Bound::Texture(Origin::Picture(picture, _)) => is_given(&picture.0),
             _ => false,
         };

@@ -91,7 +91,7 @@ impl Planner<'_> {
 
     fn show_last(&mut self) -> Result<Image> {
         let last = self.plan.passes.last().or(self.stepped.and_then(|stepped| stepped.passes.last()));
-        let last = last.ok_or_else(|| self.shader().error_in_file("there is no @fragment function to draw".into()))?;
+        let last = last.ok_or_else(|| self.shader().error_in_file("there is no @fragment function to draw; a pass is written `@fragment fn picture(pixel: Pixel) -> @location(0) vec4f`".into()))?;
         let entry = if last.format.is_filterable() { "show_filtered" } else { "show_unfiltered" };
         let (is_upside_down, shown, name) =
             (last.storage.rows == Rows::BottomFirst, self.output_of(&last.name)?, self.free_name("output"));

@@ -7,7 +7,7 @@ use glam::UVec2;
 
 use super::look;
 use super::panels::viewport::Viewport;
-use super::panels::{gestures, grid, layout, shortcuts};
+use super::panels::{gestures, grid, layout, shortcuts, suspended};
 use super::services::remembered::StateFile;
 use super::services::scanner::Scanner;
 use super::services::tasks::Tasks;
@@ -17,6 +17,7 @@ use super::services::{authoring, capture, dialogs, loading, presets};
 use super::stage::Stage;
 use super::stage::pace::SETTLING;
 use super::stage::screen::Screen;
+use super::stage::side::Side;
 use super::state::State;
 use super::state::action::{Action, Purpose};
 use crate::document::SceneId;
@@ -31,6 +32,8 @@ pub struct App {
     pub stage: Stage,
     pub tasks: Tasks,
     pub thumbnails: Thumbnails,
+    /// It knows the window, so that it stays in front of that.
+    pub dialog: rfd::AsyncFileDialog,
     context: egui::Context,
     screen: Screen,
     watcher: Watcher,
@@ -46,6 +49,7 @@ impl App {
             stage: Stage::new(gpu),
             tasks: Tasks::new(context),
             thumbnails: Thumbnails::new(state.config.cache.join("thumbnails")),
+            dialog: rfd::AsyncFileDialog::new(),
             context: context.clone(),
             screen: Screen::new(gpu, format),
             watcher: Watcher::default(),
@@ -54,6 +58,17 @@ impl App {
             last_scene: state.workspace.id().clone(),
             state,
         }
+    }
+
+    /// Goes on with another device, and with all else as it was.
+    pub fn move_to(&mut self, context: &egui::Context, gpu: &Gpu, format: wgpu::TextureFormat) {
+        look::install(context);
+        if let Some(cause) = self.stage.gpu().loss() {
+            self.state.note_loss(&cause);
+            StateFile::write_now(&mut self.state);
+        }
+        (self.stage, self.screen, self.context) = (Stage::new(gpu), Screen::new(gpu, format), context.clone());
+        self.thumbnails = Thumbnails::new(self.state.config.cache.join("thumbnails"));
     }
 
     pub fn ui(&mut self, ui: &mut Ui) {
@@ -121,7 +136,7 @@ impl App {
         self.context.request_repaint();
         let report = |outcome: Result<()>, state: &mut State| _ = state.notices.check(outcome);
         match state.apply(action) {
-            Some(Action::AskForFile(purpose)) => dialogs::ask_for_file(state, tasks, purpose),
+            Some(Action::AskForFile(purpose)) => dialogs::ask_for_file(state, tasks, self.dialog.clone(), purpose),
             Some(Action::UseFile(Purpose::Open | Purpose::Browse, path, _)) => {
                 state.actions.push(Action::OpenFiles(vec![path]))
             }
@@ -135,9 +150,9 @@ impl App {
             Some(Action::SavePreset(name)) => presets::save(state, tasks, name),
             Some(Action::RenamePreset { from, to }) => presets::rename(state, &from, &to),
             Some(Action::DeletePreset(name)) => presets::delete(state, &name),
-            Some(Action::Export) => capture::export(state, tasks),
+            Some(Action::Export) => capture::export(state, tasks, self.stage.gpu().clone()),
             Some(Action::CopyCommand) => capture::copy_command(state, tasks),
-            Some(Action::CopyPicture) => {
+            Some(Action::CopyPicture) if !state.is_suspended() => {
                 if let Some(picture) = state.notices.check(self.stage.capture(&state.workspace.tab.subject)) {
                     capture::copy_picture(tasks, self.context.clone(), picture);
                 }
@@ -157,12 +172,17 @@ impl App {
 
     /// The folder's grid, or the scene. Returns the area that it had.
     fn centre(&mut self, ui: &mut Ui) -> Rect {
-        if !self.state.shelf.shows_grid {
-            return self.scene(ui);
+        let area = ui.max_rect();
+        match (self.state.shelf.shows_grid, self.state.is_suspended()) {
+            (false, false) => return self.scene(ui),
+            (true, _) => grid::show(ui, &mut self.state.shelf, &mut self.thumbnails, &mut self.state.actions),
+            (false, true) => {
+                self.state.screenshots_asked = 0;
+                suspended::show(ui, &mut self.state.actions);
+            }
         }
         self.state.playback.rest();
-        grid::show(ui, &mut self.state.shelf, &mut self.thumbnails, &mut self.state.actions);
-        ui.max_rect()
+        area
     }
 
     /// Takes the pointer's gestures, then draws the scene and shows it.
@@ -208,7 +228,7 @@ impl App {
     fn plan_next_frame(&self) {
         let (stage, playback) = (&self.stage, &self.state.playback);
         let is_playing = stage.scene_moves() && stage.error.is_none() && (!playback.is_paused || playback.is_drawing());
-        if stage.is_compiling || stage.sides().any(|side| side.renderer.awaits_timings()) {
+        if stage.is_compiling || stage.sides().any(Side::is_being_timed) {
             self.context.request_repaint_after(POLLING);
         }
         // The panels were laid out before the scene was drawn, and show the frame before.

@@ -11,7 +11,7 @@ use crate::viewer::state::forms::ExportForm;
 
 const LABEL_WIDTH: f32 = 86.0;
 const FORMATS: [(Option<Container>, &str); 5] = [
-    (None, "PNG"),
+    (None, "Still"),
     (Some(Container::Gif), "GIF"),
     (Some(Container::Apng), "APNG"),
     (Some(Container::Mp4), "MP4"),
@@ -55,6 +55,11 @@ pub fn show(context: &egui::Context, form: &mut ExportForm, shown_size: UVec2, m
 
 fn fields(ui: &mut Ui, form: &mut ExportForm, shown_size: UVec2, max_side: u32) {
     widgets::row(ui, "Format", LABEL_WIDTH, |ui, _| widgets::chips(ui, &mut form.container, &FORMATS));
+    if form.container.is_none() {
+        widgets::row(ui, "File", LABEL_WIDTH, |ui, _| {
+            widgets::chips(ui, &mut form.still_extension, &[("png", "PNG"), ("jpg", "JPEG"), ("webp", "WebP")])
+        });
+    }
     widgets::row(ui, "Size", LABEL_WIDTH, |ui, _| widgets::chips(ui, &mut form.size, &SIZES));
     widgets::row(ui, "Pixels", LABEL_WIDTH, |ui, label| {
         let mut size = form.size.unwrap_or(shown_size);
@@ -74,6 +79,11 @@ fn fields(ui: &mut Ui, form: &mut ExportForm, shown_size: UVec2, max_side: u32) 
         .collect();
     let factors: Vec<(u32, &str)> = factors.iter().map(|(factor, text)| (*factor, text.as_str())).collect();
     widgets::row(ui, "Supersample", LABEL_WIDTH, |ui, _| widgets::chips(ui, &mut form.supersample, &factors));
+    ui.add_enabled_ui(form.has_alpha(), |ui| {
+        widgets::row(ui, "Transparent", LABEL_WIDTH, |ui, _| {
+            widgets::checkbox(ui, &mut form.is_transparent, "Transparent")
+        })
+    });
     if form.container.is_some() {
         widgets::row(ui, "Length", LABEL_WIDTH, |ui, label| {
             ui.add(DragValue::new(&mut form.seconds).range(0.1..=MAX_SIMULATED_TIME).speed(0.05).suffix(" s"))

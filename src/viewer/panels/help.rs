@@ -3,8 +3,9 @@
 use egui::{Grid, Id, Modal, RichText};
 
 use super::shortcuts::{self, SHORTCUTS};
-use crate::render::Gpu;
+use crate::render::{Gpu, adapters};
 use crate::viewer::look::{self, widgets};
+use crate::viewer::state::action::{Action, Actions};
 
 const GESTURES: [(&str, &str); 7] = [
     ("1 to 9", "Choose a scene"),
@@ -16,7 +17,7 @@ const GESTURES: [(&str, &str); 7] = [
     ("Arrow keys", "Step through a folder's shaders"),
 ];
 
-pub fn show(context: &egui::Context, is_open: &mut bool, gpu: &Gpu) {
+pub fn show(context: &egui::Context, is_open: &mut bool, gpu: &Gpu, others: &[String], actions: &mut Actions) {
     if !*is_open {
         return;
     }
@@ -24,7 +25,7 @@ pub fn show(context: &egui::Context, is_open: &mut bool, gpu: &Gpu) {
         widgets::dialog_heading(ui, "Keys", 470.0);
         let gestures = GESTURES.map(|(gesture, meaning)| (gesture.to_owned(), meaning));
         let keys = SHORTCUTS.map(|(action, ..)| shortcuts::describe(context, &action));
-        Grid::new("keys").spacing([22.0, 2.0]).min_row_height(20.0).show(ui, |ui| {
+        Grid::new("keys").spacing([22.0, 2.0]).min_row_height(17.0).show(ui, |ui| {
             for (input, meaning) in gestures.into_iter().chain(keys) {
                 ui.label(RichText::new(input).color(look::ACCENT));
                 ui.label(meaning);
@@ -32,7 +33,20 @@ pub fn show(context: &egui::Context, is_open: &mut bool, gpu: &Gpu) {
             }
         });
         ui.add_space(look::GAP);
-        ui.weak(format!("shaderscope {} · {}", env!("CARGO_PKG_VERSION"), gpu.name()));
+        ui.horizontal(|ui| adapter(ui, gpu, others, actions));
     });
     *is_open = !modal.should_close();
+}
+
+fn adapter(ui: &mut egui::Ui, gpu: &Gpu, others: &[String], actions: &mut Actions) {
+    egui::ComboBox::from_id_salt("adapter").selected_text(gpu.name()).width(340.0).truncate().show_ui(ui, |ui| {
+        let chosen = others.iter().filter(|name| ui.selectable_label(**name == gpu.name(), *name).clicked());
+        actions.extend(chosen.cloned().map(Action::UseAdapter));
+    });
+    if ui.button("Copy details").on_hover_text("For a bug report").clicked() {
+        actions.push(Action::CopyText {
+            text: adapters::report([&gpu.adapter]),
+            notice: "Copied the adapter's details".into(),
+        });
+    }
 }

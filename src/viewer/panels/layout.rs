@@ -110,7 +110,7 @@ pub fn floating(context: &egui::Context, viewport: Rect, state: &mut State, stag
     }
     let size = state.workspace.tab.subject.document.size;
     export_dialog::show(context, &mut state.export_form, size, stage.gpu().max_side(), &mut state.actions);
-    help::show(context, &mut state.shows_help, stage.gpu());
+    help::show(context, &mut state.shows_help, stage.gpu(), &state.adapters, &mut state.actions);
     path_field::show(context, &mut state.file_request.field, &mut state.actions);
 }
 

@@ -16,6 +16,7 @@ mod parameters;
 mod path_field;
 mod presets;
 pub mod shortcuts;
+pub mod suspended;
 mod time_bar;
 mod top_bar;
 pub mod viewport;

@@ -94,7 +94,9 @@ pub fn read(context: &egui::Context, is_in_grid: bool, is_inspecting: bool, acti
                 return false;
             }
             let is_pressed = |shortcut: &KeyboardShortcut| {
-                shortcut.logical_key == key && modifiers.matches_exact(shortcut.modifiers)
+                // Some layouts have the full stop under Shift.
+                let held = Modifiers { shift: modifiers.shift && key != Key::Period, ..modifiers };
+                shortcut.logical_key == key && held.matches_exact(shortcut.modifiers)
             };
             if let Some((action, ..)) = SHORTCUTS.into_iter().find(|(_, keys, _)| keys.iter().any(is_pressed)) {
                 actions.extend(

@@ -42,7 +42,7 @@ fn stem(state: &mut State) -> PathBuf {
 /// `picture` is read from the live renderer, so a long simulation is not replayed.
 pub fn save_screenshot(state: &mut State, tasks: &mut Tasks, picture: Readback) {
     let (document, path) = (state.snapshot().document, stem(state).with_added_extension("png"));
-    let write = move || still::write_png(&picture.wait()?.into_image(), &document, &path, Existing::Renumber);
+    let write = move || still::write_png(&picture.wait()?.into_image().into(), &document, &path, Existing::Renumber);
     tasks.save("Saving the screenshot".into(), None, write, report_saved);
 }
 
@@ -86,17 +86,19 @@ pub fn save_settings_file(state: &State, tasks: &mut Tasks, path: PathBuf, exist
     tasks.save("Saving the preset".into(), None, move || write_settings(&table, &path, existing), report_saved);
 }
 
-/// Draws the document afresh, as the export form says, on a device of its own.
-pub fn export(state: &mut State, tasks: &mut Tasks) {
+/// Draws the document afresh, as the export form says. A second device beside the window's crashes some drivers,
+/// so one is made only if that is lost on the way, or is OpenGL's, which serves one thread at a time.
+pub fn export(state: &mut State, tasks: &mut Tasks, gpu: Gpu) {
     let (mut subject, stem) = (state.snapshot(), stem(state));
     let (form, document) = (&state.export_form, &mut subject.document);
     let motion = form.motion();
     (document.size, document.supersample) = (form.size.unwrap_or(document.size), form.supersample);
+    document.is_transparent = form.is_transparent && form.has_alpha();
     if form.starts_at_zero && motion.is_some() {
         document.time = 0.0;
     }
     let path = match form.container {
-        None => stem.with_added_extension("png"),
+        None => stem.with_added_extension(form.still_extension),
         Some(Container::Gif) => stem.with_added_extension("gif"),
         Some(Container::Apng) => stem.with_added_extension("apng"),
         Some(Container::Mp4) => stem.with_added_extension("mp4"),
@@ -105,17 +107,16 @@ pub fn export(state: &mut State, tasks: &mut Tasks) {
     let progress = Progress::default();
     let watched = Some((progress.clone(), motion.as_ref().map_or(1, |motion| motion.frames)));
     let label = format!("Exporting {}", files::name(&path));
-    let work = move || {
-        let mut renderer = Renderer::new(&Gpu::headless()?);
-        match motion {
+    let attempt = move |gpu: &Gpu| {
+        let mut renderer = Renderer::new(gpu);
+        match &motion {
             Some(motion) => motion.export(&mut renderer, &subject, &path, Existing::Renumber, &progress),
-            None => still::write_png(
-                &still::picture(&mut renderer, &subject, &progress)?,
-                &subject.document,
-                &path,
-                Existing::Renumber,
-            ),
+            None => still::export(&mut renderer, &subject, &path, Existing::Renumber, &progress),
         }
+    };
+    let work = move || match (gpu.adapter.get_info().backend != wgpu::Backend::Gl).then(|| attempt(&gpu)) {
+        Some(outcome) if outcome.is_ok() || gpu.loss().is_none() => outcome,
+        _ => attempt(&Gpu::headless()?),
     };
     tasks.save(label, watched, work, report_saved);
 }

@@ -5,7 +5,7 @@ use std::pin::Pin;
 use std::time::{Duration, Instant};
 
 use super::tasks::Tasks;
-use crate::assets::{AssetKind, picture};
+use crate::assets::{AssetKind, model, picture};
 use crate::atomic::Existing;
 use crate::dialects;
 use crate::viewer::state::State;
@@ -14,7 +14,7 @@ use crate::viewer::state::action::{Action, Purpose};
 /// rfd reports a missing dialog as a cancelled one; nobody cancels this fast.
 const NEVER_SHOWN: Duration = Duration::from_millis(500);
 
-pub fn ask_for_file(state: &mut State, tasks: &mut Tasks, purpose: Purpose) {
+pub fn ask_for_file(state: &mut State, tasks: &mut Tasks, dialog: rfd::AsyncFileDialog, purpose: Purpose) {
     if state.file_request.lacks_native {
         state.file_request.field = Some((purpose, String::new()));
         return;
@@ -22,19 +22,19 @@ pub fn ask_for_file(state: &mut State, tasks: &mut Tasks, purpose: Purpose) {
     if std::mem::replace(&mut state.file_request.is_native_open, true) {
         return;
     }
-    let dialog = rfd::AsyncFileDialog::new();
+
     let pick = |name, extensions: &[&str]| {
         let filtered = dialog.clone().add_filter(name, &in_both_cases(extensions));
         // Pictures are recognised by content. macOS has no menu of filters to offer this in.
         if cfg!(target_os = "macos") { filtered } else { filtered.add_filter("All files", &["*"]) }.pick_file()
     };
-    let everything = [&picture::EXTENSIONS[..], &dialects::EXTENSIONS, &["obj", "toml", "apng"]].concat();
+    let everything = [&picture::EXTENSIONS[..], &dialects::EXTENSIONS, &model::EXTENSIONS, &["toml", "apng"]].concat();
     // Made here, because macOS opens dialogs only from the main thread.
     let answer: Pin<Box<dyn Future<Output = Option<rfd::FileHandle>> + Send>> = match &purpose {
         Purpose::Open => Box::pin(pick("Scenes, pictures and models", &everything)),
         Purpose::Layer => Box::pin(pick("Shaders", &dialects::EXTENSIONS)),
         Purpose::Browse => Box::pin(dialog.clone().pick_folder()),
-        Purpose::Input(_, AssetKind::Model) => Box::pin(pick("OBJ models", &["obj"])),
+        Purpose::Input(_, AssetKind::Model) => Box::pin(pick("Models", &model::EXTENSIONS)),
         Purpose::Input(..) => Box::pin(pick("Pictures", &[&picture::EXTENSIONS[..], &["bin"]].concat())),
         Purpose::SavePreset => {
             Box::pin(dialog.set_file_name(format!("{}.toml", state.workspace.id().name())).save_file())

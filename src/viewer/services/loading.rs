@@ -6,10 +6,10 @@ use crate::viewer::state::State;
 /// `max_side` is the GPU's limit on a texture.
 pub fn follow_inputs(state: &mut State, tasks: &mut Tasks, max_side: u32) {
     for (input, path, kind) in state.workspace.tab.follow_inputs() {
-        let id = state.workspace.id().clone();
+        let (id, up) = (state.workspace.id().clone(), state.workspace.tab.look().up);
         let load = move || {
             let mut warnings = Vec::new();
-            (kind.load(&path, max_side, &mut warnings), warnings, path)
+            (kind.load(&path, up, max_side, &mut warnings), warnings, path)
         };
         tasks.spawn(load, move |state, (asset, warnings, path)| {
             state.notices.warnings(warnings);

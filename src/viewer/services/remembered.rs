@@ -12,8 +12,8 @@ use crate::atomic::Existing;
 use crate::document::{Naming, SceneId, Stored};
 use crate::error::{Error, InFile, Result};
 use crate::subject::presets::{Config, write_settings};
-use crate::viewer::state::State;
 use crate::viewer::state::shelf::Places;
+use crate::viewer::state::{Machine, State};
 
 /// State is written this long after a change, and on quitting.
 const REMEMBER_AFTER: Duration = Duration::from_secs(1);
@@ -26,18 +26,26 @@ pub struct Remembered {
     pub scenes: BTreeMap<SceneId, Stored>,
     pub window_size: Option<UVec2>,
     pub places: Places,
+    pub machine: Machine,
 }
 
 impl Remembered {
     pub fn load(config: &Config, warnings: &mut Vec<String>) -> Self {
         let Ok(path) = config.path("state.toml") else { return Self::default() };
-        let error = match Stored::open(&path).and_then(|stored| Ok((stored.scene()?, stored))) {
+        let error = match Stored::open_own(&path).and_then(|stored| Ok((stored.scene()?, stored))) {
             Ok((last_scene, stored)) => {
                 let (window_size, places) =
                     (stored.window_size(), Places { folders: stored.paths("folders"), recent: stored.paths("recent") });
+                let suspended = stored.paths("suspended").into_iter().map(|name| {
+                    if name.is_absolute() { SceneId::File(name) } else { SceneId::BuiltIn(name.display().to_string()) }
+                });
+                let machine = Machine {
+                    adapter: stored.table.get("adapter").and_then(Value::as_str).map(Into::into),
+                    suspended: suspended.collect(),
+                };
                 let all = stored.other_scenes().into_iter().chain([stored]);
                 let scenes = all.filter_map(|stored| Some((stored.scene().ok()?, stored))).collect();
-                return Self { path: Some(path), last_scene: Some(last_scene), scenes, window_size, places };
+                return Self { path: Some(path), last_scene: Some(last_scene), scenes, window_size, places, machine };
             }
             Err(error) => error,
         };
@@ -113,18 +121,24 @@ impl StateFile {
 }
 
 /// The scene on show as an ordinary settings table, with the window and the other scenes added.
-fn table(State { workspace, window_size, shelf, .. }: &State) -> Table {
+fn table(State { workspace, window_size, shelf, machine, .. }: &State) -> Table {
     let mut table = workspace.tab.subject.document.look_table(Naming::Absolute);
     let open = workspace.other_tabs.iter().map(|tab| tab.subject.document.look_table(Naming::Absolute));
     let unopened = workspace.unopened.values().map(|stored| stored.table.clone());
     let nested = |mut table: Table| {
-        table.retain(|key, _| !["window", "folders", "recent", "other_scenes"].contains(&key));
+        table.retain(|key, _| !["window", "folders", "recent", "adapter", "suspended", "other_scenes"].contains(&key));
         Value::Table(table)
     };
     table.insert("window".into(), window_size.to_array().to_vec().into());
     for (key, paths) in [("folders", &shelf.places.folders), ("recent", &shelf.places.recent)] {
         table.insert(key.into(), paths.iter().map(|path| Naming::Absolute.name(path)).collect::<Vec<_>>().into());
     }
+    table.extend(machine.adapter.clone().map(|name| ("adapter".into(), name.into())));
+    let suspended = machine.suspended.iter().map(|id| match id {
+        SceneId::BuiltIn(name) => name.clone(),
+        SceneId::File(path) => Naming::Absolute.name(path),
+    });
+    table.insert("suspended".into(), suspended.collect::<Vec<_>>().into());
     table.insert("other_scenes".into(), Value::Array(open.chain(unopened).map(nested).collect()));
     table
 }

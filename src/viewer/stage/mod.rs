@@ -58,7 +58,7 @@ impl Stage {
     /// Call when another scene is shown: what was measured no longer holds.
     pub fn forget_scene(&mut self) {
         (self.pace, self.probe, self.surveyor) = Default::default();
-        (self.main.frame, self.main.timings) = (None, None);
+        self.main.forget_scene();
     }
 
     pub fn steps_behind(&self) -> u32 {

@@ -1,10 +1,13 @@
 //! A renderer with its latest results. A comparison has a second one.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 use std::thread::JoinHandle;
 
 use crate::error::{Error, Result};
-use crate::render::{Frame, Job, Keep, Renderer, Timings};
+use crate::render::{FRAMES_IN_MEDIAN, Frame, Job, Keep, Renderer, Timings};
+
+const SLOWEST_RETIMED_MS: f64 = 500.0;
 
 /// Each layer's shader, and which of its variants.
 #[derive(Clone, PartialEq)]
@@ -14,6 +17,8 @@ pub struct Side {
     pub renderer: Renderer,
     pub frame: Option<Arc<Frame>>,
     pub timings: Option<Timings>,
+    timed_frames: VecDeque<Timings>,
+    redraws_due: usize,
     /// The latest variant that another thread has compiled, and how that went.
     prepared: Option<(Variant, Result<()>)>,
     preparing: Option<JoinHandle<(Variant, Result<()>)>>,
@@ -31,7 +36,15 @@ impl Variant {
 
 impl Side {
     pub fn new(renderer: Renderer) -> Self {
-        Self { renderer, frame: None, timings: None, prepared: None, preparing: None }
+        Self {
+            renderer,
+            frame: None,
+            timings: None,
+            timed_frames: VecDeque::new(),
+            redraws_due: 0,
+            prepared: None,
+            preparing: None,
+        }
     }
 
     /// Whether the job can be drawn without compiling. If it cannot, another thread starts on it.
@@ -60,11 +73,39 @@ impl Side {
     /// Says whether anything had to be drawn.
     pub fn draw(&mut self, job: &Job<'_>, is_timed: bool) -> Result<bool> {
         self.renderer.set_timed(is_timed);
-        let arrived = is_timed.then(|| self.renderer.take_timings());
-        self.timings = arrived.and_then(|arrived| arrived.or(self.timings.take()));
+        if let Some(arrived) = self.renderer.take_timings() {
+            self.timed_frames.push_back(arrived);
+            self.timed_frames.drain(..self.timed_frames.len().saturating_sub(FRAMES_IN_MEDIAN));
+        }
+        self.timings = Timings::median(&self.timed_frames).filter(|_| is_timed);
+        // A still picture is drawn again until there is a median of warm frames, unless that would take long.
+        let is_slow = self.timings.as_ref().is_some_and(|timings| timings.total() > SLOWEST_RETIMED_MS);
+        self.redraws_due =
+            if is_timed && !is_slow && self.renderer.gpu.has_timestamps() { self.redraws_due } else { 0 };
+        let is_retimed = self.redraws_due > 0 && !self.renderer.awaits_timings();
+        if is_retimed {
+            self.redraws_due -= 1;
+            self.renderer.invalidate();
+        }
         // Let go of the old frame first: it holds targets that the new one may replace.
         let old_serial = self.frame.take().map(|frame| frame.serial);
-        Ok(old_serial != Some(self.frame.insert(self.renderer.draw(job)?).serial))
+        let has_drawn = old_serial != Some(self.frame.insert(self.renderer.draw(job)?).serial);
+        if let Some((timings, frame)) = self.timings.as_mut().zip(self.frame.as_ref()) {
+            timings.0.retain(|(name, _)| frame.pass(name).is_ok());
+        }
+        if has_drawn && !is_retimed && is_timed {
+            self.redraws_due = FRAMES_IN_MEDIAN + 1;
+        }
+        Ok(has_drawn)
+    }
+
+    pub fn is_being_timed(&self) -> bool {
+        self.redraws_due > 0 || self.renderer.awaits_timings()
+    }
+
+    /// Call when another scene is shown.
+    pub fn forget_scene(&mut self) {
+        (self.frame, self.timings, self.timed_frames) = Default::default();
     }
 
     pub fn steps_behind(&self) -> u32 {

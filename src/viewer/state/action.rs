@@ -23,6 +23,9 @@ pub enum Action {
     ShowScene(SceneId),
     /// A shader's file has changed.
     Reload,
+    /// Draws a shader again that cost us the device.
+    Resume,
+    UseAdapter(String),
     OpenFiles(Vec<PathBuf>),
     AskForFile(Purpose),
     UseFile(Purpose, PathBuf, Existing),

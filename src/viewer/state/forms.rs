@@ -10,6 +10,8 @@ use crate::params::Values;
 pub struct ExportForm {
     pub is_open: bool,
     pub supersample: u32,
+    pub is_transparent: bool,
+    pub still_extension: &'static str,
     /// `None` for a still.
     pub container: Option<Container>,
     /// `None` for the viewport's.
@@ -24,6 +26,8 @@ impl Default for ExportForm {
         Self {
             is_open: false,
             supersample: 1,
+            is_transparent: false,
+            still_extension: "png",
             container: None,
             size: None,
             seconds: 4.0,
@@ -34,6 +38,10 @@ impl Default for ExportForm {
 }
 
 impl ExportForm {
+    pub fn has_alpha(&self) -> bool {
+        self.container.map_or(self.still_extension != "jpg", Container::has_alpha)
+    }
+
     pub fn motion(&self) -> Option<Motion> {
         let frames = (self.seconds * f64::from(self.fps)).round().max(1.0) as u32;
         self.container.map(|container| Motion { container, frames, fps: self.fps.into(), first_frame: 0 })

@@ -8,12 +8,13 @@ pub mod notices;
 pub mod playback;
 pub mod shelf;
 mod stack;
+mod suspension;
 pub mod tab;
 mod undo;
 pub mod workspace;
 mod zoom;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use glam::UVec2;
@@ -36,6 +37,14 @@ use crate::subject::Subject;
 use crate::subject::open::SceneFile;
 use crate::subject::presets::Config;
 
+/// What is remembered of this machine's graphics.
+#[derive(Default)]
+pub struct Machine {
+    /// The one that the user chose.
+    pub adapter: Option<String>,
+    pub suspended: BTreeSet<SceneId>,
+}
+
 /// What the viewer starts with.
 pub struct Launch {
     /// Its input files are loaded once the window is up.
@@ -50,6 +59,9 @@ pub struct Launch {
     /// Each scene's settings from the last run.
     pub remembered: BTreeMap<SceneId, Stored>,
     pub places: Places,
+    pub machine: Machine,
+    /// Otherwise the window is made to fit its screen.
+    pub is_size_given: bool,
     /// A folder to show in place of the scene.
     pub browsed: Option<PathBuf>,
     /// Where to remember this run.
@@ -62,6 +74,10 @@ pub struct Launch {
 pub struct State {
     pub workspace: Workspace,
     pub shelf: Shelf,
+    pub machine: Machine,
+    /// The names of those that can draw in the window.
+    pub adapters: Vec<String>,
+    last_loss: Option<std::time::Instant>,
     pub playback: Playback,
     pub inspector: Inspector,
     pub comparison: Option<Comparison>,
@@ -78,6 +94,7 @@ pub struct State {
     pub screenshots_asked: u32,
     /// Requests to the window, and its size in points.
     pub toggles_full_screen: bool,
+    pub changes_adapter: bool,
     pub is_quitting: bool,
     pub window_size: UVec2,
     /// Asked for, and not yet applied.
@@ -89,6 +106,10 @@ impl State {
         let mut state = Self {
             workspace: Workspace::new(launch.subject, launch.library, launch.remembered, launch.broken),
             shelf: Shelf::new(launch.places),
+            machine: launch.machine,
+            adapters: Vec::new(),
+            last_loss: None,
+            changes_adapter: false,
             playback: Playback::default(),
             inspector: Inspector::opened_on(launch.inspected_pass),
             comparison: None,
@@ -142,7 +163,14 @@ impl State {
             Action::Undo => tab.undo.undo(&mut tab.subject.document.look),
             Action::Redo => tab.undo.redo(&mut tab.subject.document.look),
             Action::ShowScene(id) => self.show_scene(&id, false),
-            Action::Reload => self.load_scene(&self.workspace.wanted_id().clone(), true),
+            Action::Reload => {
+                self.load_scene(&self.workspace.wanted_id().clone(), true);
+                if !self.workspace.tab.last_good.is_empty() {
+                    self.resume();
+                }
+            }
+            Action::Resume => self.resume(),
+            Action::UseAdapter(name) => (self.machine.adapter, self.changes_adapter) = (Some(name), true),
             Action::StepThroughFolder(by) => {
                 let place =
                     self.shelf.place_of(self.workspace.wanted_id()).and_then(|place| place.checked_add_signed(by));
@@ -299,6 +327,7 @@ impl State {
         let tab = &mut self.workspace.tab;
         tab.fixed_size = Some(tab.subject.document.size);
         self.export_form.supersample = std::mem::replace(&mut tab.subject.document.supersample, 1);
+        self.export_form.is_transparent = std::mem::take(&mut tab.subject.document.is_transparent);
         self.playback.is_paused = true;
         if let Some(pass) = tab.subject.document.pass.take() {
             self.inspector = Inspector::opened_on(Some(pass));

@@ -7,6 +7,7 @@ use glam::{UVec2, Vec2};
 
 use super::undo::Undo;
 use crate::assets::{Asset, AssetKind};
+use crate::axis::Axis;
 use crate::document::{Earlier, Look, MAX_SIMULATED_TIME, PointerPath, Sample, SceneId, qualified, unqualified};
 use crate::files;
 use crate::params::{self, Kind, Param, Value, Values};
@@ -40,6 +41,8 @@ pub struct Tab {
     pub is_pressed: bool,
     /// Inputs whose files are to be read afresh, though they may be the ones loaded.
     given_again: Vec<String>,
+    /// The axis that the models were loaded with.
+    loaded_up: Option<Axis>,
     /// The settings that the latest simulation step was given.
     pub(super) stepped_with: (Values, UVec2),
 }
@@ -59,6 +62,7 @@ impl Tab {
             stacked: subject.scenes.iter().map(|scene| scene.id.clone()).collect(),
             is_pressed: false,
             given_again: Vec::new(),
+            loaded_up: document.look.up,
             stepped_with: (document.look.flat(), document.size),
             subject,
         }
@@ -110,7 +114,11 @@ impl Tab {
             self.subject.assets.remove(&name);
             self.needs_replay |= Some(unqualified(&name).0) <= last_simulation;
         }
-        let given_again = std::mem::take(&mut self.given_again);
+        let (mut given_again, up) = (std::mem::take(&mut self.given_again), self.subject.document.look.up);
+        if std::mem::replace(&mut self.loaded_up, up) != up {
+            given_again
+                .extend(wanted.iter().filter(|(_, path)| crate::assets::is_model(path)).map(|(name, _)| name.clone()));
+        }
         let is_due = |(name, path): &(&String, &PathBuf)| {
             given_again.contains(name) || (self.loaded.get(*name) != Some(path) && !self.loading.contains_key(*name))
         };

@@ -29,10 +29,13 @@ impl Viewer {
     /// A pass as `render --pass NAME -o out.exr` writes it, read back from the file.
     fn exr(&mut self, pass: &str) -> image::Rgba32FImage {
         let mut bench = self.bench();
-        let pixels = still::pixels(&mut bench.renderer, &bench.subject, Some(pass), &Progress::default()).unwrap();
-        image::open(still::write_exr(&pixels, &self.folder.path().join("pass.exr"), Existing::Replace).unwrap())
-            .unwrap()
-            .into_rgba32f()
+        bench.subject.document.pass = Some(pass.into());
+        let path = self.folder.path().join("pass.exr");
+        image::open(
+            still::export(&mut bench.renderer, &bench.subject, &path, Existing::Replace, &Progress::default()).unwrap(),
+        )
+        .unwrap()
+        .into_rgba32f()
     }
 }
 

@@ -62,6 +62,8 @@ impl Viewer {
             subject: built_in(scene),
             is_saved_picture: false,
             broken: None,
+            machine: Default::default(),
+            is_size_given: true,
             inspected_pass: None,
             library: Default::default(),
             remembered: Default::default(),

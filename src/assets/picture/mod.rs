@@ -1,19 +1,24 @@
 //! Decoding a picture into texels that the GPU can take as they are.
 
-use std::io::{BufRead, BufReader, Cursor, Seek};
+mod decode;
+mod exr;
+mod profile;
+
 use std::path::Path;
 
 use glam::UVec2;
 use half::f16;
-use image::{ColorType, DynamicImage, ImageDecoder, ImageFormat, ImageReader, Limits, metadata::Orientation};
+use image::{ColorType, DynamicImage};
+
+pub use self::decode::decode;
 
 use crate::color;
-use crate::error::{Error, InFile, Result};
+use crate::error::{Error, Result};
 use crate::files::{self, MIB};
 
 pub const MAX_PICTURE_BYTES: u64 = 2048 * MIB;
 pub const MAX_PIXELS: u64 = 268_435_456;
-pub const EXTENSIONS: [&str; 9] = ["png", "jpg", "jpeg", "webp", "bmp", "tga", "gif", "hdr", "exr"];
+pub const EXTENSIONS: [&str; 11] = ["tif", "tiff", "png", "jpg", "jpeg", "webp", "bmp", "tga", "gif", "hdr", "exr"];
 
 /// What a shader wants to read from a picture.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -24,13 +29,15 @@ pub enum Encoding {
     Linear,
     /// Display-encoded colour, with its alpha beside it.
     Straight,
+    /// A material's texture: linear light multiplied by alpha, for the shader to divide again after filtering.
+    Surface,
     /// The file's four channels, untouched.
     Data,
 }
 
 #[derive(Debug)]
 pub enum Texels {
-    /// sRGB-encoded when the encoding is `Linear`: the GPU decodes them as it samples.
+    /// sRGB-encoded when the encoding is `Linear` or `Surface`: the GPU decodes them as it samples.
     Bytes(Vec<u8>),
     Halves(Vec<f16>),
 }
@@ -64,7 +71,18 @@ pub struct Picture {
 
 impl Picture {
     pub fn open(path: &Path, encoding: Encoding, max_side: u32, warnings: &mut Vec<String>) -> Result<Self> {
-        let mut image = read_file(path)?;
+        let image = decode(&files::read(path, MAX_PICTURE_BYTES)?, path, warnings)?;
+        Ok(Self::fitted(image, path, encoding, max_side, warnings))
+    }
+
+    /// Makes `image`, which is from `path`, fit for a GPU.
+    pub fn fitted(
+        mut image: DynamicImage,
+        path: &Path,
+        encoding: Encoding,
+        max_side: u32,
+        warnings: &mut Vec<String>,
+    ) -> Self {
         let blanked = blank_non_finite(&mut image);
         if blanked > 0 {
             warnings.push(format!("{}: {blanked} NaN or infinite values were read as 0", path.display()));
@@ -81,11 +99,11 @@ impl Picture {
                 image.height()
             ));
         }
-        Ok(Self::convert(image, encoding))
+        Self::convert(image, encoding)
     }
 
     pub fn decode(bytes: &[u8], path: &Path, encoding: Encoding) -> Result<Self> {
-        Ok(Self::convert(read(Cursor::new(bytes), path)?, encoding))
+        Ok(Self::convert(decode(bytes, path, &mut Vec::new())?, encoding))
     }
 
     pub fn solid(texel: [u8; 4]) -> Self {
@@ -101,8 +119,11 @@ impl Picture {
         let color = image.color();
         let texels = if color.bytes_per_pixel() == color.channel_count() {
             let mut bytes = image.into_rgba8().into_raw();
-            if color.has_alpha() && matches!(encoding, Encoding::Display | Encoding::Linear) {
-                bytes.as_chunks_mut().0.iter_mut().for_each(lay_over_black);
+            let translucent = bytes.as_chunks_mut().0.iter_mut().filter(|[.., alpha]: &&mut [u8; 4]| *alpha < u8::MAX);
+            match encoding {
+                Encoding::Display | Encoding::Linear => translucent.for_each(lay_over_black),
+                Encoding::Surface => translucent.for_each(dim_light),
+                Encoding::Straight | Encoding::Data => {}
             }
             Texels::Bytes(bytes)
         } else {
@@ -115,33 +136,17 @@ impl Picture {
 }
 
 pub fn read_file(path: &Path) -> Result<DynamicImage> {
-    read(BufReader::new(files::open(path, MAX_PICTURE_BYTES)?), path)
+    decode(&files::read(path, MAX_PICTURE_BYTES)?, path, &mut Vec::new())
 }
 
-fn read(source: impl BufRead + Seek, path: &Path) -> Result<DynamicImage> {
-    let mut reader = ImageReader::new(source).with_guessed_format().in_file(path)?;
-    // TGA has no signature, so only its name tells.
-    match (reader.format(), ImageFormat::from_path(path)) {
-        (Some(format), _) if format.reading_enabled() => {}
-        (None, Ok(ImageFormat::Tga)) => reader.set_format(ImageFormat::Tga),
-        _ => return Err(Error::file(path, "not a PNG, JPEG, WebP, BMP, TGA, GIF, HDR or EXR picture")),
+fn check_size(width: u64, height: u64, path: &Path) -> Result<()> {
+    if (1..=MAX_PIXELS).contains(&width.saturating_mul(height)) {
+        return Ok(());
     }
-    let mut limits = Limits::default();
-    limits.max_alloc = Some(MAX_PIXELS * 16);
-    reader.limits(limits);
-    let mut decoder = reader.into_decoder().in_file(path)?;
-    let (width, height) = decoder.dimensions();
-    if !(1..=MAX_PIXELS).contains(&(u64::from(width) * u64::from(height))) {
-        let limit = MAX_PIXELS / 1_000_000;
-        return Err(Error::file(
-            path,
-            format!("{width}x{height} is outside the limit of 1 pixel to {limit} megapixels"),
-        ));
-    }
-    let orientation = decoder.orientation().unwrap_or(Orientation::NoTransforms);
-    let mut image = DynamicImage::from_decoder(decoder).in_file(path)?;
-    image.apply_orientation(orientation);
-    Ok(image)
+    Err(Error::file(
+        path,
+        format!("{width}x{height} is outside the limit of 1 pixel to {} megapixels", MAX_PIXELS / 1_000_000),
+    ))
 }
 
 /// Filtering would smear a NaN over its neighbours. Returns how many values were replaced.
@@ -179,12 +184,24 @@ fn lay_over_black(texel: &mut [u8; 4]) {
     }
 }
 
+fn dim_light(texel: &mut [u8; 4]) {
+    let alpha = f32::from(texel[3]) / 255.0;
+    for channel in &mut texel[..3] {
+        *channel = if alpha > 0.0 {
+            color::to_byte(color::to_srgb(color::to_linear(f32::from(*channel) / 255.0) * alpha))
+        } else {
+            0
+        };
+    }
+}
+
 /// `is_light` marks HDR and EXR, which hold linear light already multiplied by alpha.
 fn to_halves([r, g, b, alpha]: [f32; 4], is_light: bool, encoding: Encoding) -> [f16; 4] {
     let convert = |value: f32| match (encoding, is_light) {
         (Encoding::Data, _) | (Encoding::Straight, false) => value,
         (Encoding::Straight, true) => color::to_srgb(value.max(0.0) / if alpha > 0.0 { alpha } else { 1.0 }),
-        (Encoding::Linear, true) => value.max(0.0),
+        (Encoding::Surface, false) => color::to_linear(value) * alpha,
+        (Encoding::Linear | Encoding::Surface, true) => value.max(0.0),
         (Encoding::Display, true) => color::to_srgb(value.max(0.0)),
         (Encoding::Linear, false) => color::to_linear(value * alpha),
         (Encoding::Display, false) => value * alpha,

@@ -1,0 +1,31 @@
+//! @use(mesh)
+// The sunlit plain that `fog` is shown on. Colours are display-encoded, as its fog's is.
+
+/// As in src/scenes/fog.rs, which casts the shadows.
+const GROUND_LEVEL = -0.5;
+const SUN_DIRECTION = vec3f(0.74, 0.45, -0.5);
+
+const SUNLIGHT = vec3f(0.72, 0.58, 0.36);
+const SKYLIGHT = vec3f(0.6, 0.66, 0.8);
+const ZENITH_TINT = vec3f(0.42, 0.62, 0.92);
+const GLARE = vec3f(1.0, 0.95, 0.82);
+const PALE_TILE = vec3f(0.8, 0.66, 0.52);
+const DARK_TILE = vec3f(0.68, 0.5, 0.39);
+
+fn daylight(normal: vec3f, sunlit: f32) -> vec3f {
+    return SKYLIGHT * (0.9 + 0.15 * normal.y + 0.12 * normal.z) + SUNLIGHT * sunlit * saturate(dot(normal, SUN_DIRECTION) * 1.4);
+}
+
+/// The air's colour in one direction: deeper overhead, and paler towards the sun.
+fn air(horizon: vec3f, direction: vec3f) -> vec3f {
+    let sky = horizon * mix(vec3f(1.0), ZENITH_TINT, smoothstep(0.0, 0.75, direction.y));
+    let sunward = saturate(dot(direction, SUN_DIRECTION));
+    return mix(sky, GLARE, sunward * sunward * sunward);
+}
+
+/// Chequered tiles, averaged over the pixel's own patch so that the distance does not shimmer (after Inigo Quilez).
+fn paving(point: vec2f) -> vec3f {
+    let width = max(fwidth(point), vec2f(1e-4));
+    let wave = 2.0 * (abs(fract(0.5 * point - 0.25 * width) - 0.5) - abs(fract(0.5 * point + 0.25 * width) - 0.5)) / width;
+    return mix(PALE_TILE, DARK_TILE, 0.5 - 0.5 * wave.x * wave.y);
+}

@@ -1,0 +1,39 @@
+//! OBJ: the text is normalised, and tobj parses it.
+
+use std::io::Read;
+use std::path::Path;
+
+use super::geometry::Piece;
+use super::materials::Materials;
+use super::normalise::{Normalised, normalise};
+use super::parsed::Parsed;
+use crate::error::{InFile, Result};
+
+/// `library` stands in for those that the file names.
+pub fn parse(
+    bytes: &[u8],
+    library: Option<&[u8]>,
+    path: &Path,
+    max_side: u32,
+    warnings: &mut Vec<String>,
+) -> Result<Parsed> {
+    let Normalised { vertices, faces, groups, objects, libraries } = normalise(bytes, path)?;
+    let mut materials = Materials::default();
+    match library {
+        Some(library) => materials.add_library(library, path, warnings),
+        None => materials.load_libraries(&libraries, path, warnings),
+    }
+    let used = materials.for_groups(&groups, path, max_side, warnings);
+    // Not triangulated here: tobj would fan concave polygons.
+    let options = tobj::LoadOptions { single_index: true, ..Default::default() };
+    let mut reader = vertices.as_slice().chain(faces.as_slice());
+    let (meshes, _) = tobj::load_obj_buf(&mut reader, &options, |_| Ok(Default::default())).in_file(path)?;
+    let pieces = meshes.into_iter().zip(groups).zip(used);
+    let pieces = pieces.map(|((parsed, group), material)| Piece {
+        mesh: parsed.mesh,
+        material,
+        object: group.object,
+        smoothing: group.smoothing,
+    });
+    Ok(Parsed { pieces: pieces.collect(), objects, files: materials.texture_files() })
+}

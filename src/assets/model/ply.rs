@@ -1,0 +1,103 @@
+//! PLY, as scanners write it: vertices with optional normals, UVs and colours, and faces.
+
+use std::path::Path;
+
+use ply_rs_bw::parser::Parser;
+use ply_rs_bw::ply::{Property, PropertyAccess, PropertyAccessResult};
+
+use super::parsed::{Parsed, check_triangles};
+use crate::error::{Error, InFile, Result};
+
+/// The names of each of `Element::numbers`.
+const NAMES: [&[&str]; 11] = [
+    &["x"],
+    &["y"],
+    &["z"],
+    &["nx"],
+    &["ny"],
+    &["nz"],
+    &["s", "u", "texture_u", "texture_s"],
+    &["t", "v", "texture_v", "texture_t"],
+    &["red", "diffuse_red", "r"],
+    &["green", "diffuse_green", "g"],
+    &["blue", "diffuse_blue", "b"],
+];
+
+/// A vertex or a face.
+#[derive(Default)]
+struct Element {
+    numbers: Vec<f64>,
+    corners: Vec<u32>,
+}
+
+impl PropertyAccess for Element {
+    fn new() -> Self {
+        Self::default()
+    }
+
+    fn set_property(&mut self, name: &str, property: Property) -> PropertyAccessResult {
+        if let Some((slot, number)) = NAMES.iter().position(|names| names.contains(&name)).zip(number(&property)) {
+            self.numbers.resize(self.numbers.len().max(slot + 1), 0.0);
+            self.numbers[slot] = number;
+        } else if name.starts_with("vertex_ind") {
+            self.corners = corners(property);
+        }
+        PropertyAccessResult::Ignored
+    }
+}
+
+pub fn parse(bytes: &[u8], path: &Path) -> Result<Parsed> {
+    let text = crate::files::ascii_compatible(bytes);
+    let parser = Parser::<Element>::new();
+    let header = parser.read_ply_header(&mut &*text).in_file(path)?;
+    if let Some((name, element)) = header.elements.iter().find(|(_, element)| element.count > text.len()) {
+        return Err(Error::file(path, format!("it is cut off: its header promises {} of `{name}`", element.count)));
+    }
+    let payload = parser.read_ply(&mut &*text).in_file(path)?.payload;
+    let all = |name: &str| payload.get(name).into_iter().flatten();
+    let columns = |slots: std::ops::Range<usize>| -> Vec<f64> {
+        all("vertex").filter_map(|vertex| vertex.numbers.get(slots.clone())).flatten().copied().collect()
+    };
+    let faces = || all("face").map(|face| &face.corners).filter(|corners| corners.len() >= 3);
+    check_triangles(faces().map(|corners| corners.len() - 2).sum()).in_file(path)?;
+    let texcoords = columns(6..8);
+    Ok(Parsed::of_mesh(tobj::Mesh {
+        positions: columns(0..3),
+        normals: columns(3..6),
+        texcoords,
+        vertex_color: columns(8..11),
+        indices: faces().flatten().copied().collect(),
+        face_arities: faces().map(|corners| corners.len() as u32).collect(),
+        ..Default::default()
+    }))
+}
+
+fn number(property: &Property) -> Option<f64> {
+    Some(match *property {
+        Property::Char(number) => number.into(),
+        Property::UChar(number) => number.into(),
+        Property::Short(number) => number.into(),
+        Property::UShort(number) => number.into(),
+        Property::Int(number) => number.into(),
+        Property::UInt(number) => number.into(),
+        Property::Float(number) => number.into(),
+        Property::Double(number) => number,
+        _ => return None,
+    })
+}
+
+/// A negative index becomes one that is out of range.
+fn corners(property: Property) -> Vec<u32> {
+    fn widened<T: TryInto<u32>>(list: Vec<T>) -> Vec<u32> {
+        list.into_iter().map(|index| index.try_into().unwrap_or(u32::MAX)).collect()
+    }
+    match property {
+        Property::ListChar(list) => widened(list),
+        Property::ListUChar(list) => widened(list),
+        Property::ListShort(list) => widened(list),
+        Property::ListUShort(list) => widened(list),
+        Property::ListInt(list) => widened(list),
+        Property::ListUInt(list) => list,
+        _ => Vec::new(),
+    }
+}

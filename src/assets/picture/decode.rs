@@ -1,0 +1,113 @@
+//! From a picture's file to its pixels: upright, and in sRGB or linear light.
+
+use std::io::Cursor;
+use std::path::Path;
+
+use image::metadata::Orientation;
+use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader, Limits};
+
+use super::{MAX_PIXELS, check_size, exr, profile};
+use crate::error::{Error, InFile, Result};
+
+/// Formats that we do not read: where their mark is, the mark, and their name.
+const UNREAD: [(usize, &[u8], &str); 14] = [
+    (4, b"ftypavi", "AVIF"),
+    (4, b"ftyphe", "HEIC"),
+    (4, b"ftypm", "HEIF or MP4"),
+    (4, b"ftypcrx", "camera raw"),
+    (4, b"JXL ", "JPEG XL"),
+    (0, b"\xff\x0a", "JPEG XL"),
+    (4, b"jP  ", "JPEG 2000"),
+    (0, b"8BPS", "Photoshop"),
+    (0, b"DDS ", "DDS"),
+    (1, b"KTX ", "KTX"),
+    (0, b"qoif", "QOI"),
+    (0, b"%PDF", "PDF"),
+    (0, b"<svg", "SVG"),
+    (0, b"<?xml", "SVG"),
+];
+
+pub fn decode(bytes: &[u8], path: &Path, warnings: &mut Vec<String>) -> Result<DynamicImage> {
+    let mut warn = |text: &str| warnings.push(format!("{}: {text}", path.display()));
+    let format = format_of(bytes, path)?;
+    let mended;
+    let bytes = match format {
+        ImageFormat::OpenExr => return exr::decode(bytes, path),
+        ImageFormat::Hdr => {
+            mended = with_usual_header(bytes);
+            &mended
+        }
+        _ => bytes,
+    };
+    if format == ImageFormat::Jpeg && is_cut_off(bytes) {
+        warn("the file is cut off, so a part of the picture is missing");
+    }
+    let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
+    let mut limits = Limits::default();
+    limits.max_alloc = Some(MAX_PIXELS * 16);
+    reader.limits(limits);
+    let mut decoder = reader.into_decoder().in_file(path)?;
+    check_size(decoder.dimensions().0.into(), decoder.dimensions().1.into(), path)?;
+    let (orientation, icc) =
+        (decoder.orientation().unwrap_or(Orientation::NoTransforms), decoder.icc_profile().ok().flatten());
+    let mut image = DynamicImage::from_decoder(decoder).in_file(path)?;
+    image.apply_orientation(orientation);
+    if let Some(Err(cause)) = icc.map(|icc| profile::convert_to_srgb(&mut image, &icc)) {
+        warn(&format!("its colour profile was ignored: {cause}"));
+    }
+    Ok(image)
+}
+
+fn format_of(bytes: &[u8], path: &Path) -> Result<ImageFormat> {
+    let unread = |name: &str| {
+        Error::file(
+            path,
+            format!(
+                "{name} pictures are not read; convert it first, as with: magick {} out.png",
+                crate::files::name(path)
+            ),
+        )
+    };
+    if let Some((.., name)) =
+        UNREAD.iter().find(|(at, mark, _)| bytes.get(*at..).is_some_and(|rest| rest.starts_with(mark)))
+    {
+        return Err(unread(name));
+    }
+    match (image::guess_format(bytes), ImageFormat::from_path(path)) {
+        _ if bytes.starts_with(b"#?") => Ok(ImageFormat::Hdr),
+        (Ok(format), _) if format.reading_enabled() => Ok(format),
+        // TGA has no signature, so only its name tells.
+        (_, Ok(ImageFormat::Tga)) => Ok(ImageFormat::Tga),
+        (Ok(format), _) => Err(unread(&format!("{format:?}").to_uppercase())),
+        _ => Err(Error::file(path, "not a PNG, JPEG, WebP, TIFF, BMP, TGA, GIF, HDR or EXR picture")),
+    }
+}
+
+/// The first line names the program that wrote it, and the format may go unsaid. The decoder wants both as Radiance has them.
+fn with_usual_header(hdr: &[u8]) -> Vec<u8> {
+    let lines = || hdr.split_inclusive(|&byte| byte == b'\n');
+    let header: usize = lines().take_while(|line| !line.trim_ascii().is_empty()).map(<[u8]>::len).sum();
+    let format = lines().take_while(|line| !line.trim_ascii().is_empty()).find(|line| line.starts_with(b"FORMAT="));
+    [
+        &b"#?RADIANCE\n"[..],
+        format.map_or(&b"FORMAT=32-bit_rle_rgbe"[..], <[u8]>::trim_ascii),
+        b"\n\n",
+        hdr[header..].trim_ascii_start(),
+    ]
+    .concat()
+}
+
+/// Walks the segments, since a thumbnail has an end mark of its own and phones append more after the real one.
+fn is_cut_off(jpeg: &[u8]) -> bool {
+    const START_OF_SCAN: u8 = 0xda;
+    let mut rest = jpeg.get(2..).unwrap_or_default();
+    while let [0xff, marker, high, low, ..] = *rest {
+        if marker == START_OF_SCAN {
+            return memchr::memmem::find(rest, b"\xff\xd9").is_none();
+        }
+        rest = rest
+            .get(if marker == 0xff { 1 } else { 2 + usize::from(u16::from_be_bytes([high, low])) }..)
+            .unwrap_or_default();
+    }
+    false
+}

@@ -1,0 +1,58 @@
+//! GIF, with one palette. A frame holds only the pixels that differ from the one before.
+
+use std::io::Write;
+use std::path::Path;
+
+use super::palette::{COLORS, Palette};
+use crate::error::{Error, InFile, Result};
+
+/// Browsers stretch a delay of under two hundredths of a second to ten.
+pub const FASTEST_TRUE_RATE: f64 = 50.0;
+const UNCHANGED: u8 = COLORS as u8;
+
+pub fn size(width: u32, height: u32, path: &Path) -> Result<[u16; 2]> {
+    let sides = u16::try_from(width).ok().zip(u16::try_from(height).ok());
+    sides.map(Into::into).ok_or_else(|| Error::file(path, "a GIF has at most 65535 pixels a side"))
+}
+
+/// `before` is empty for the first frame.
+pub fn compress(mut indices: Vec<u8>, before: &[u8], [width, _]: [u16; 2]) -> gif::Frame<'static> {
+    let mut last = UNCHANGED;
+    for (index, old) in indices.iter_mut().zip(before) {
+        // A run of one colour packs as well as a run of no change, so it is not broken.
+        if index == old && *index != last {
+            *index = UNCHANGED;
+        }
+        last = *index;
+    }
+    let rows: Vec<&[u8]> = indices.chunks(width.into()).collect();
+    let has_changed = |row: &&[u8]| row.iter().any(|&index| index != UNCHANGED);
+    let (top, bottom) =
+        (rows.iter().position(has_changed).unwrap_or(0), rows.iter().rposition(has_changed).unwrap_or(0));
+    let mut frame =
+        gif::Frame::from_indexed_pixels(width, (bottom + 1 - top) as u16, rows[top..=bottom].concat(), Some(UNCHANGED));
+    (frame.top, frame.dispose) = (top as u16, gif::DisposalMethod::Keep);
+    frame.make_lzw_pre_encoded();
+    frame
+}
+
+pub fn write(
+    file: impl Write,
+    path: &Path,
+    [width, height]: [u16; 2],
+    palette: &Palette,
+    fps: f64,
+    frames: impl Iterator<Item = Result<gif::Frame<'static>>>,
+) -> Result<()> {
+    let mut colors = palette.bytes.clone();
+    colors.resize(COLORS + 1, [0; 3]);
+    let mut encoder = gif::Encoder::new(file, width, height, colors.as_flattened()).in_file(path)?;
+    encoder.set_repeat(gif::Repeat::Infinite).in_file(path)?;
+    // GIF counts in hundredths of a second. Rounding each frame's end keeps the total true.
+    let hundredths = |index: u32| (100.0 * f64::from(index) / fps).round();
+    for (frame, index) in frames.zip(0..) {
+        let delay = (hundredths(index + 1) - hundredths(index)) as u16;
+        encoder.write_lzw_pre_encoded_frame(&gif::Frame { delay, ..frame? }).in_file(path)?;
+    }
+    encoder.into_inner().in_file(path)?.flush().in_file(path)
+}

@@ -1,0 +1,27 @@
+//! Mapping a stream on all cores, in order and in bounded memory.
+
+use std::collections::VecDeque;
+use std::thread::Scope;
+
+use crate::error::{Error, Result};
+
+/// At most `width` items are in work at once.
+pub fn map<'scope, T: Send + 'scope, U: Send + 'scope>(
+    scope: &'scope Scope<'scope, '_>,
+    width: usize,
+    mut items: impl Iterator<Item = Result<T>>,
+    work: impl Fn(T) -> Result<U> + Copy + Send + 'scope,
+) -> impl Iterator<Item = Result<U>> {
+    let mut started = VecDeque::new();
+    std::iter::from_fn(move || {
+        while started.len() < width
+            && let Some(item) = items.next()
+        {
+            match item {
+                Ok(item) => started.push_back(scope.spawn(move || work(item))),
+                Err(error) => return Some(Err(error)),
+            }
+        }
+        Some(started.pop_front()?.join().unwrap_or_else(|_| Err(Error::Failed("encoding a frame failed".into()))))
+    })
+}
