@@ -52,11 +52,11 @@ fn main() -> Outcome<ExitCode> {
 /// Says whether every bound held.
 fn print_table(rounds: &[Round]) -> bool {
     let mut ratios: Vec<(String, String, f64, f64)> = vec![
-        (BLOOM_ON_PICTURE.into(), "three.js UnrealBloomPass".into(), 0.6, 0.35),
+        (BLOOM_ON_PICTURE.into(), "three.js UnrealBloomPass".into(), 0.5, 0.35),
         ("lava".into(), "three.js BloomPass".into(), 0.35, 0.2),
         ("blur on a picture, spread 16".into(), "blur on a picture, spread 1".into(), 1.2, 1.0),
     ];
-    ratios.extend(SCENES.map(|scene| (scene.into(), BLOOM_ON_PICTURE.into(), 4.0, 2.0)));
+    ratios.extend(SCENES.map(|scene| (scene.into(), "three.js UnrealBloomPass".into(), 2.5, 1.2)));
     ratios.extend(SCENES.map(|scene| (format!("{scene} at 4K"), scene.into(), 10.0, 9.0)));
     println!("| Ratio | ms | Median | Bound | Goal |\n|---|---|---|---|---|");
     let mut all_hold = true;

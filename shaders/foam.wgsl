@@ -143,8 +143,8 @@ fn draw_churn(pixel: Pixel) -> @location(0) vec4f {
 
 const WAKE_STEPS = 8;
 /// World units between two looks upstream, and the share of foam that outlasts each.
-const WAKE_STRIDE = 2.1;
-const WAKE_SURVIVAL = 0.87;
+const WAKE_STRIDE = 2.7;
+const WAKE_SURVIVAL = 0.84;
 
 fn on_screen(world: vec3f) -> vec2f {
     let clip = camera.projection * (camera.view * vec4f(world, 1.0));
@@ -172,7 +172,9 @@ fn draw_wake(pixel: Pixel) -> @location(0) vec4f {
 @fragment
 fn draw_lace(pixel: Pixel) -> @location(0) vec4f {
     let world = point_on_water(pixel.uv);
-    let dragged = saturate(dot(flowing(pattern, world, survey_at(world), params.pattern_size).rgb, vec3f(1.0 / 3.0)));
+    // Lace has finer threads than the solid fringe.
+    let size = params.pattern_size * (1.0 - 0.3 * params.lacework);
+    let dragged = saturate(dot(flowing(pattern, world, survey_at(world), size).rgb, vec3f(1.0 / 3.0)));
     return vec4f(dragged, tap(wake, pixel.uv).r, 0.0, 1.0);
 }
 
@@ -185,8 +187,8 @@ fn draw_mask(pixel: Pixel) -> @location(0) vec4f {
 
 /// The more foam there is, the fainter the threads of the pattern that it clings to.
 fn torn(threads: f32, near: f32, brought: f32) -> f32 {
-    let gathered = max(0.6 * near, 0.62 * brought);
-    let clinging = smoothstep(0.0, 0.3, threads - 1.02 + gathered) * (0.45 + gathered);
+    let gathered = max(0.55 * near, 0.66 * sqrt(brought));
+    let clinging = smoothstep(0.0, 0.42, threads - 1.0 + gathered) * (0.25 + 1.2 * gathered);
     return saturate(clinging + 0.12 * gathered * gathered + smoothstep(0.86, 1.0, near) * 0.6);
 }
 

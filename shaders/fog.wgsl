@@ -12,7 +12,7 @@
 //! @preset(broken illusion: match_background=false) Against another colour, fog is only paint.
 //! @off(mode=constant amount=0)
 //! @model A model to stand in for each cube.
-//! @use(daylight, matte)
+//! @use(daylight, gaussian, matte)
 
 struct Params {
     /// How the amount of fog is worked out.

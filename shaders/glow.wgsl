@@ -60,7 +60,7 @@ const VISIBLE = 0.5 / 255.0;
 /// In tuned, the halo's brightness at which the gamma has its full effect.
 const FULL_GAMMA = 0.25;
 
-const AURA_GAIN = 0.9;
+const AURA_GAIN = 1.35;
 
 fn glows(color: vec3f) -> f32 {
     return step(params.threshold, dot(color, REC_709_LUMA));

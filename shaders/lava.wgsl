@@ -137,8 +137,8 @@ fn composite(pixel: Pixel) -> @location(0) vec4f {
     return without_black(surface.rgb + params.strength * glow, surface.a);
 }
 
-const HEAT_COLOR = vec3f(1.0, 0.2, 0.035);
-const EMBER_COLOR = vec3f(0.16, 0.022, 0.012);
+const HEAT_COLOR = vec3f(2.8, 0.66, 0.09);
+const EMBER_COLOR = vec3f(0.2, 0.032, 0.016);
 /// Frame heights a second.
 const FUME_RISE = 0.07;
 
@@ -146,8 +146,9 @@ const FUME_RISE = 0.07;
 fn fumes(point: vec2f) -> f32 {
     let risen = point - vec2f(0.0, FUME_RISE * clock.time);
     let curl = noise_with_slope(3.2 * risen + 11.0);
-    let stirred = risen + 0.045 * vec2f(curl.z, -curl.y);
-    return 1.0 + 0.45 * curl.x + 0.4 * smooth_noise(vec2f(9.0, 5.5) * stirred) + 0.18 * smooth_noise(vec2f(23.0, 13.0) * stirred);
+    let stirred = risen + 0.06 * vec2f(curl.z, -curl.y);
+    let thickness = 1.0 + 0.25 * curl.x + 0.3 * smooth_noise(vec2f(9.0, 5.5) * stirred) + 0.14 * smooth_noise(vec2f(25.0, 14.0) * stirred);
+    return thickness * thickness;
 }
 
 /// Lights the fumes round the model with its aura, and adds the glow.
@@ -155,13 +156,15 @@ fn fumes(point: vec2f) -> f32 {
 fn radiate(pixel: Pixel) -> @location(0) vec4f {
     let glow = texel_under(blurred, pixel);
     let point = centred(pixel.uv);
-    let heat = tap_at(aura, pixel.position.xy * resample.ratio).r;
-    let afar = EMBER_COLOR * exp(-1.6 * dot(point, point)) * f32(1u - frame.is_transparent);
-    return vec4f(params.strength * glow.rgb + params.radiance * (2.4 * heat * HEAT_COLOR * (1.0 + heat * vec3f(0.0, 2.0, 0.0)) + afar) * fumes(point), 1.0);
+    let gathered = tap_at(aura, pixel.position.xy * resample.ratio).r;
+    // It levels off, or the hole would be the brightest part.
+    let heat = gathered / (1.0 + 4.0 * gathered);
+    let afar = EMBER_COLOR * exp(-1.3 * dot(point, point));
+    return vec4f(params.strength * glow.rgb + params.radiance * (heat * HEAT_COLOR + afar) * fumes(point), 1.0);
 }
 
 /// The share of the radiance that shows in front of the crust, which would otherwise lose its black.
-const IN_FRONT = 0.3;
+const IN_FRONT = 0.45;
 
 /// Adds the glow and the radiance to the scene.
 @fragment

@@ -245,13 +245,13 @@ fn lit(pixel: Pixel) -> @location(0) vec4f {
 
 const WISP_SCALE = 9.0;
 /// Threads in one rise of the noise.
-const WISP_COUNT = 2.2;
+const WISP_COUNT = 2.8;
 
 /// Contour lines of noise, with a mean of about 1.
 fn threads(origin: vec2f) -> f32 {
     let level = WISP_COUNT * smooth_noise(WISP_SCALE * origin * TURN);
     let ridge = abs(2.0 * fract(level) - 1.0);
-    return 0.3 + 2.8 * ridge * ridge * ridge;
+    return 0.5 + 1.5 * ridge * ridge;
 }
 
 /// Stretches the lit smoke over the frame, and combs it into wisps.
@@ -264,6 +264,6 @@ fn composite(pixel: Pixel) -> @location(0) vec4f {
     let thickness = mix(1.0, mix(threads(origins.zw + 3.7), threads(origins.xy), first_share), wispiness());
     // What a layer lets through, to the power of its thickness, is what a thicker one does.
     let cover = 1.0 - pow(max(1.0 - smoke.a, 1e-4), thickness);
-    let gain = mix(1.0, cover / max(smoke.a, 1e-4) * mix(1.0, thickness, 0.18), wispiness());
+    let gain = mix(1.0, cover / max(smoke.a, 1e-4) * mix(1.0, thickness, 0.1), wispiness());
     return without_black(smoke.rgb * gain, 0.0);
 }

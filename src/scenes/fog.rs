@@ -43,11 +43,15 @@ pub fn compose(planner: &mut Planner<'_>) -> Result<()> {
     let turning = Rig { distance: RING_RADIUS, lead: RING_RADIUS, yaw: RING_TURN * time, ..level };
     let outdoors =
         Rig { target: Vec3::new(0.0, 0.55, -3.0), distance: 5.0, pitch: 4.0, lowest_eye: GROUND_LEVEL + 0.15, ..level };
+    // A user's model may have a million triangles, and would not stack.
+    let tallest = if planner.has_input("model") { 1 } else { 3 };
     let (rig, places, has_ground) = match planner.choice("layout")? {
-        "avenue" => (Rig { yaw: 9.0 * (0.17 * time).sin() - 6.0, ..outdoors }, avenue(time), true),
-        "henge" => {
-            (Rig { target: Vec3::Y * 0.8, pitch: 6.0, lowest_eye: outdoors.lowest_eye, ..turning }, henge(), true)
-        }
+        "avenue" => (Rig { yaw: 9.0 * (0.17 * time).sin() - 6.0, ..outdoors }, avenue(time, tallest), true),
+        "henge" => (
+            Rig { target: Vec3::Y * 0.8, pitch: 6.0, lowest_eye: outdoors.lowest_eye, ..turning },
+            henge(tallest),
+            true,
+        ),
         "row" => (
             level,
             tumbling((0..planner.number("count")? as u16).map(|index| ROW_START + f32::from(index) * ROW_STEP), time),
@@ -64,7 +68,7 @@ pub fn compose(planner: &mut Planner<'_>) -> Result<()> {
     let fitting = match (planner.has_input("model"), has_ground) {
         (false, _) => Mat4::IDENTITY,
         (true, false) => Mat4::from_scale(Vec3::splat(model.scale_within(CUBE_RADIUS, MODEL_SCALE))),
-        (true, true) => camera::standing_on(&model, Vec3::NEG_Y * 0.5, 0.5),
+        (true, true) => camera::standing_on(&model, Vec3::NEG_Y * 0.5, MODEL_SCALE),
     };
     let meshes =
         |first: Mat4| camera::meshes(&model, &places.iter().map(|place| first * *place * fitting).collect::<Vec<_>>());
@@ -116,7 +120,7 @@ fn tower(foot: Vec3, floors: u16, turn: f32, twist: f32) -> impl Iterator<Item =
 }
 
 /// Nearest first, so that the depth test spares what they hide.
-fn avenue(time: f32) -> Vec<Mat4> {
+fn avenue(time: f32, tallest: u16) -> Vec<Mat4> {
     let feet = (0..AVENUE_ROWS).flat_map(|row| (0..).zip(AVENUE_LINES).map(move |(line, x)| (row, line, x)));
     let towers = feet.flat_map(|(row, line, x): (u16, u16, f32)| {
         let (foot, number) = (
@@ -125,7 +129,7 @@ fn avenue(time: f32) -> Vec<Mat4> {
         );
         tower(
             foot,
-            1 + (2 * row + line + 1) % 3,
+            1 + (2 * row + line + 1) % tallest,
             0.5 * (2.4 * number + 0.9).sin(),
             0.5 + 0.25 * time * (number + 0.5).cos(),
         )
@@ -133,8 +137,8 @@ fn avenue(time: f32) -> Vec<Mat4> {
     towers.collect()
 }
 
-fn henge() -> Vec<Mat4> {
-    ring(HENGE_CUBES).flat_map(|(angle, foot)| tower(foot, 3, -angle, 0.0)).collect()
+fn henge(floors: u16) -> Vec<Mat4> {
+    ring(HENGE_CUBES).flat_map(|(angle, foot)| tower(foot, floors, -angle, 0.0)).collect()
 }
 
 /// Slides every point along the sun's rays to the ground.

@@ -19,7 +19,7 @@ const SPIN: Vec2 = Vec2::new(0.25, 0.0625);
 const MAX_TAPS_PER_SIDE: f32 = 12.0;
 
 /// Degrees: the swaying torus fills this.
-const CLOSE_FOV: f32 = 27.5;
+const CLOSE_FOV: f32 = 28.5;
 /// In units.
 const AURA_REACH: [f32; 2] = [12.0, 55.0];
 const SPARKS: u16 = 90;

@@ -2,17 +2,21 @@
 //! The viewer's are in `viewer/tests`, and those of the whole program in `tests/program`.
 
 mod classic;
+mod devices;
 mod dialects;
 mod documents;
 mod engine;
 mod formulas;
 mod glsl;
 mod meshes;
+mod model_formats;
 mod models;
+mod picture_formats;
 mod pictures;
 mod shaders;
 mod simulations;
 mod stacks;
 pub mod support;
 mod sweep;
+mod transparency;
 mod tuned;

@@ -4,6 +4,8 @@
 
 mod command_line;
 mod exports;
+mod own_shaders;
+mod publishing;
 mod support;
 #[cfg(target_os = "linux")]
 mod window;

@@ -6,6 +6,7 @@ use ply_rs_bw::parser::Parser;
 use ply_rs_bw::ply::{Property, PropertyAccess, PropertyAccessResult};
 
 use super::parsed::{Parsed, check_triangles};
+use super::statements::{statements, words};
 use crate::error::{Error, InFile, Result};
 
 /// The names of each of `Element::numbers`.
@@ -47,7 +48,7 @@ impl PropertyAccess for Element {
 }
 
 pub fn parse(bytes: &[u8], path: &Path) -> Result<Parsed> {
-    let text = crate::files::ascii_compatible(bytes);
+    let text = plain(&crate::files::ascii_compatible(bytes));
     let parser = Parser::<Element>::new();
     let header = parser.read_ply_header(&mut &*text).in_file(path)?;
     if let Some((name, element)) = header.elements.iter().find(|(_, element)| element.count > text.len()) {
@@ -60,16 +61,39 @@ pub fn parse(bytes: &[u8], path: &Path) -> Result<Parsed> {
     };
     let faces = || all("face").map(|face| &face.corners).filter(|corners| corners.len() >= 3);
     check_triangles(faces().map(|corners| corners.len() - 2).sum()).in_file(path)?;
-    let texcoords = columns(6..8);
+
     Ok(Parsed::of_mesh(tobj::Mesh {
         positions: columns(0..3),
         normals: columns(3..6),
-        texcoords,
+        texcoords: columns(6..8),
         vertex_color: columns(8..11),
         indices: faces().flatten().copied().collect(),
         face_arities: faces().map(|corners| corners.len() as u32).collect(),
         ..Default::default()
     }))
+}
+
+/// The parser wants single spaces, `\n` and UTF-8, which comments and exporters do not keep to.
+fn plain(bytes: &[u8]) -> Vec<u8> {
+    const END: &[u8] = b"end_header";
+    let (header, body) = bytes.split_at(memchr::memmem::find(bytes, END).map_or(bytes.len(), |at| at + END.len()));
+    let tidied = |text| -> Vec<u8> {
+        let lines = statements(text).map(|line| {
+            let (keyword, rest) = line.keyword_and_rest();
+            let is_note = matches!(keyword, b"" | b"comment" | b"obj_info");
+            if is_note {
+                Vec::new()
+            } else {
+                [[keyword].into_iter().chain(words(rest)).collect::<Vec<_>>().join(&b' '), vec![b'\n']].concat()
+            }
+        });
+        lines.flatten().collect()
+    };
+    if memchr::memmem::find(header, b"binary_").is_none() {
+        return [tidied(header), tidied(body)].concat();
+    }
+    let line_end = if header.contains(&b'\n') && body.starts_with(b"\r\n") { 2 } else { 1 };
+    [&tidied(header), body.get(line_end..).unwrap_or_default()].concat()
 }
 
 fn number(property: &Property) -> Option<f64> {

@@ -5,6 +5,7 @@ mod browsing;
 mod editing;
 mod inspecting;
 mod keeping;
+mod recovering;
 mod stacking;
 
 use std::path::{Path, PathBuf};

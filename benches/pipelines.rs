@@ -1,0 +1,50 @@
+//! What a stack costs against its layers apart, and what an export costs against drawing its frames.
+
+mod support;
+
+use std::process::ExitCode;
+use std::time::Instant;
+
+use support::{Outcome, median, shaderscope};
+
+const ROUNDS: usize = 5;
+const FRAMES: u32 = 60;
+
+fn frame_ms(arguments: &[&str]) -> Outcome<f64> {
+    let report: serde_json::Value =
+        serde_json::from_slice(&shaderscope(&[&["bench", "--json", "--frames", "20"], arguments].concat())?)?;
+    Ok(report["frame_ms"].as_f64().ok_or("bench printed no frame_ms")?)
+}
+
+fn main() -> Outcome<ExitCode> {
+    let scratch = tempfile::tempdir()?;
+    let file = |name: &str| scratch.path().join(name).to_string_lossy().into_owned();
+    let picture = file("picture.png");
+    shaderscope(&["render", "lava", "-o", &picture])?;
+    let stack = |first: &str, second: &str| -> Outcome<f64> {
+        let (before, together) = (frame_ms(&[first])?, frame_ms(&[first, "--then", second])?);
+        Ok(together / (before + frame_ms(&[second, &picture])?))
+    };
+    // Starting the program and compiling are in it.
+    let export = |name: &str| -> Outcome<f64> {
+        let started = Instant::now();
+        shaderscope(&["render", "lava", "--frames", &FRAMES.to_string(), "--fps", "30", "-o", &file(name)])?;
+        let milliseconds = started.elapsed().as_secs_f64() * 1000.0 / f64::from(FRAMES);
+        Ok(milliseconds / frame_ms(&["lava"])?)
+    };
+    let cases: [(&str, f64, &dyn Fn() -> Outcome<f64>); 5] = [
+        ("`fog --then bloom` ÷ the two apart", 1.05, &|| stack("fog", "bloom")),
+        ("`lava --then blur` ÷ the two apart", 1.05, &|| stack("lava", "blur")),
+        ("Exporting `lava` as GIF ÷ drawing it", 2.5, &|| export("out.gif")),
+        ("As APNG", 1.8, &|| export("out.apng")),
+        ("As numbered PNGs", 1.8, &|| export("%04d.png")),
+    ];
+    println!("| Ratio | Median | Bound |\n|---|---|---|");
+    let mut all_hold = true;
+    for (name, bound, measure) in cases {
+        let ratio = median((0..ROUNDS).map(|_| measure()).collect::<Outcome<_>>()?);
+        all_hold &= ratio <= bound;
+        println!("| {name} | {ratio:.2}{} | {bound} |", if ratio > bound { " MISSED" } else { "" });
+    }
+    Ok(if all_hold { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}

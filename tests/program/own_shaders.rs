@@ -1,0 +1,66 @@
+//! Users' shaders from the command line: checked, dated and stacked.
+
+use serde_json::Value;
+
+use crate::support::{Place, fails};
+
+const GAIN: &str =
+    "#define GAIN 1.0\nvoid mainImage(out vec4 c, vec2 p) { c = GAIN * texture(iChannel0, p / iResolution.xy); }";
+
+#[test]
+fn every_example_draws() {
+    let place = Place::new();
+    let report =
+        crate::support::succeeds(place.command("check").arg(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/shaders")));
+    assert_eq!(report.lines().filter(|line| line.contains("examples") && line.contains("ok")).count(), 8, "{report}");
+}
+
+#[test]
+fn check_goes_on_past_a_shader_that_fails_or_takes_too_long() {
+    let place = Place::new();
+    place.write("a.glsl", "void mainImage(out vec4 c, vec2 p) { c = nothing; }");
+    let slow = "for (int i = 0; i < 60000; i++) for (int j = 0; j < 60000; j++) c += sin(c.yzwx + p.x);";
+    place.write("b.glsl", format!("void mainImage(out vec4 c, vec2 p) {{ c = p.xyxy; {} }}", slow.repeat(400)));
+    place.write("c.glsl", GAIN);
+    let output = place.command("check . --timeout 8").output().unwrap();
+    let report = String::from_utf8(output.stdout).unwrap();
+    let line = |name| report.lines().find(|line| line.contains(name)).unwrap();
+    assert!(
+        output.status.code() == Some(1) && line("a.glsl").contains("nothing") && line("c.glsl").contains("ok"),
+        "{report}"
+    );
+}
+
+#[test]
+fn a_dated_shader_reopens_from_its_png() {
+    let place = Place::new();
+    place.write(
+        "day.glsl",
+        "const float SCALE = 1.0;\nvoid mainImage(out vec4 c, vec2 p) { c = SCALE * iDate.yzzz / 255.0; }",
+    );
+    place.run("render day.glsl --date 2031-05-17 --set SCALE=2 --size 4x4 -o day.png");
+    assert_eq!([place.image("day.png"), place.render("day.png")].map(|image| image[(0, 0)].0), [[8, 34, 34]; 2]);
+}
+
+#[test]
+fn options_belong_to_the_layer_that_they_follow() {
+    let place = Place::new();
+    place.write("grey.glsl", "#define GAIN 0.1\nvoid mainImage(out vec4 c, vec2 p) { c = vec4(GAIN); }");
+    place.write("gain.glsl", GAIN);
+    let stack = "grey.glsl --set GAIN=0.8 --then gain.glsl --set GAIN=5 --size 4x4 --then gain.glsl --set GAIN=0.1 --then gain.glsl --set GAIN=0 --amount 0.5";
+    place.run(&format!("render {stack} -o stack.png"));
+    let shown = [
+        place.image("stack.png"),
+        place.render("stack.png"),
+        place.render("stack.png --pass 3/image"),
+        place.render("stack.png --set 2/GAIN=10"),
+    ];
+    assert_eq!(shown.map(|image| image[(0, 0)][0]), [51, 51, 102, 102]);
+    let listed: Value = serde_json::from_str(&place.run("list fog --then bloom --json")).unwrap();
+    assert_eq!(
+        [&listed["name"], &listed["layers"][1]["name"], &listed["layers"][1]["passes"][0]["name"]],
+        ["fog", "bloom", "2/input"]
+    );
+    fails(&mut place.command("render fog --then smoke -o a.png"), 2, "no picture input");
+    fails(&mut place.command("render fog --then blur --set mode=exp2 -o a.png"), 2, "unknown parameter `mode`");
+}

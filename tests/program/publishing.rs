@@ -1,0 +1,68 @@
+//! The quality of exports, and their further formats.
+
+use image::{AnimationDecoder, RgbaImage};
+
+use crate::support::{Place, fails};
+
+const GRADIENT: &str = "@fragment fn picture(pixel: Pixel) -> @location(0) vec4f {
+    if pixel.uv.x < 0.25 { return vec4f(0.5 + 0.5 * sin(4.0 * clock.time + 8.0 * pixel.uv.y + vec3f(0.0, 2.0, 4.0)), 1.0); }
+    if distance(pixel.position.xy, vec2f(300.0, 20.0)) < 1.5 { return vec4f(0.2, 1.0, 0.6, 1.0); }
+    return vec4f(0.7 * pixel.uv, 0.25, 0.5);
+}";
+
+fn with_gradient() -> Place {
+    let place = Place::new();
+    place.write("ramp.wgsl", GRADIENT);
+    place
+}
+
+#[test]
+fn a_gif_has_no_bands_no_flicker_its_small_lights_and_a_rate_that_browsers_keep() {
+    let place = with_gradient();
+    place.run("render ramp.wgsl --size 320x180 --frames 12 -o out.gif");
+    let decoder = image::codecs::gif::GifDecoder::new(std::io::Cursor::new(place.read("out.gif"))).unwrap();
+    let frames = decoder.into_frames().collect_frames().unwrap();
+    assert!(frames.len() == 12 && frames.iter().all(|frame| frame.delay().numer_denom_ms() == (20, 1)));
+    let still = |image: &RgbaImage| image::imageops::crop_imm(image, 80, 0, 240, 180).to_image();
+    assert!(frames.iter().all(|frame| still(frame.buffer()) == still(frames[0].buffer())));
+    assert!(frames[11].buffer()[(300, 20)].0.iter().zip([51, 255, 153]).all(|(a, b)| a.abs_diff(b) <= 6));
+
+    // The eye averages a dither, and would see a band in what is left.
+    let averaged = |image: &RgbaImage| image::imageops::thumbnail(&still(image), 60, 45);
+    let exact = image::DynamicImage::from(place.render("ramp.wgsl --size 320x180")).into_rgba8();
+    let errors: Vec<u8> =
+        averaged(frames[11].buffer()).iter().zip(averaged(&exact).iter()).map(|(a, b)| a.abs_diff(*b)).collect();
+    assert!(errors.iter().filter(|error| **error > 2).count() * 50 < errors.len());
+}
+
+#[test]
+fn jpeg_webp_standard_output_and_exr_hold_the_same_picture() {
+    let place = with_gradient();
+    let png = place.render("ramp.wgsl --size 64x36");
+    ["out.jpg", "out.webp", "out.exr"]
+        .iter()
+        .for_each(|name| drop(place.run(&format!("render ramp.wgsl --size 64x36 -o {name}"))));
+    assert!(place.image("out.webp") == png && crate::support::mean_difference(&place.image("out.jpg"), &png) < 3.0);
+    let piped = place.command("render ramp.wgsl --size 64x36 -o -").output().unwrap().stdout;
+    assert!(image::load_from_memory(&piped).unwrap().into_rgb8() == png);
+    // The blue is 0.25, encoded.
+    let blue = |name| image::open(place.path(name)).unwrap().into_rgba32f()[(40, 30)].0[2..].to_vec();
+    place.run("render ramp.wgsl --size 64x36 --transparent -o clear.exr");
+    place.run("render ramp.wgsl --size 64x36 --pass picture -o raw.exr");
+    for (name, expected) in [("out.exr", [0.050_876, 1.0]), ("clear.exr", [0.025_438, 0.5]), ("raw.exr", [0.25, 0.5])] {
+        assert!(blue(name).iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-4), "{name}: {:?}", blue(name));
+    }
+}
+
+#[test]
+fn alpha_is_kept_where_the_format_has_it() {
+    let place = with_gradient();
+    for output in ["out.png", "out.webp", "out.apng --frames 2"] {
+        place.run(&format!("render ramp.wgsl --size 64x36 --transparent -o {output}"));
+        let written = image::load_from_memory(&place.read(output.split(' ').next().unwrap())).unwrap();
+        assert_eq!(written.into_rgba8()[(40, 30)].0[2..], [64, 128]);
+    }
+    place.run("render out.png -o again.png");
+    assert!(place.read("again.png") == place.read("out.png"));
+    fails(&mut place.command("render ramp.wgsl --transparent -o out.jpg"), 2, "needs PNG");
+}
