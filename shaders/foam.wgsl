@@ -173,7 +173,7 @@ fn draw_wake(pixel: Pixel) -> @location(0) vec4f {
 fn draw_lace(pixel: Pixel) -> @location(0) vec4f {
     let world = point_on_water(pixel.uv);
     // Lace has finer threads than the solid fringe.
-    let size = params.pattern_size * (1.0 - 0.3 * params.lacework);
+    let size = params.pattern_size * (1.0 - 0.22 * params.lacework);
     let dragged = saturate(dot(flowing(pattern, world, survey_at(world), size).rgb, vec3f(1.0 / 3.0)));
     return vec4f(dragged, tap(wake, pixel.uv).r, 0.0, 1.0);
 }

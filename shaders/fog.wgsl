@@ -2,14 +2,15 @@
 //! The modes differ only in how they measure and shape that amount. Nothing hangs in the air, so
 //! the illusion holds only while the background has the fog's colour.
 //!
-//! @preset(row by depth: mode=depth layout=row near=1.1 far=13) The published row: smoothstep over view-space depth.
-//! @preset(ring by depth: mode=depth layout=henge fov=80 near=3.1 far=5.1) All towers are equally far, yet they clear at the edges.
-//! @preset(ring by distance: mode=distance layout=henge fov=80 near=3.1 far=5.1) The same ring by true distance stays evenly fogged.
+//! @preset(row by depth: mode=depth near=1.1 far=9) Smoothstep over view-space depth.
+//! @preset(ring by depth: mode=depth layout=ring fov=80 near=3.1 far=5.1) All towers are equally far, yet they clear at the edges.
+//! @preset(ring by distance: mode=distance layout=ring fov=80 near=3.1 far=5.1) The same ring by true distance stays evenly fogged.
 //! @preset(exp2: mode=exp2 density=0.06) One number, and no far limit.
 //! @preset(frag z: mode=frag_z z_near=0.7 z_far=0.9) The depth buffer's value is free, but far from linear.
 //! @preset(constant: mode=constant layout=single amount=0.5) The mix alone.
 //! @preset(ground mist: mode=height density=0.3 height_falloff=2.6 color=#ffe3c7) Thick below, thin above.
 //! @preset(broken illusion: match_background=false) Against another colour, fog is only paint.
+//! @preset(published: ground=false shading=0) Flat cubes in one flat colour.
 //! @off(mode=constant amount=0)
 //! @model A model to stand in for each cube.
 //! @use(daylight, gaussian, matte)
@@ -51,10 +52,13 @@ struct Params {
     /// A background that gives the trick away.
     /// @color @default(1, 0, 0) @when(match_background = false)
     background: vec3f,
-    /// An avenue or a circle of towers on the ground. In empty air: the published row, a ring round the camera, or one cube.
-    /// @group(Scene) @choices(row, ring, single, avenue, henge) @default(avenue) @was(row)
+    /// A row into the distance, a ring round the camera, or one cube.
+    /// @group(Scene) @choices(row, ring, single)
     layout_: u32,
-    /// Cubes in the row.
+    /// Stands them as towers on sunlit ground. The published cubes tumble in empty air.
+    /// @default(true) @was(false) @when(layout = row | ring)
+    ground: u32,
+    /// Cubes or towers in the row.
     /// @range(1, 100) @default(40) @when(layout = row)
     count: u32,
     /// The camera's vertical field of view, in degrees.
@@ -116,7 +120,7 @@ const USUAL_SHADING = 0.45;
 
 fn in_fog(surface: Surface, color: vec3f) -> vec4f {
     let turned_away = 1.0 - abs((camera.view * vec4f(facing_normal(surface), 0.0)).z);
-    let outdoors = params.layout_ >= LAYOUT_AVENUE;
+    let outdoors = params.ground == 1u && params.layout_ != LAYOUT_SINGLE;
     let sunlit = mix(vec3f(1.0), daylight(facing_normal(surface), 1.0), params.shading / USUAL_SHADING);
     let light = select(vec3f(1.0 - params.shading * turned_away), max(sunlit, vec3f(0.0)), outdoors);
     let fog = select(params.color, air(params.color, normalize(surface.world - camera.eye)), outdoors);

@@ -60,7 +60,9 @@ const VISIBLE = 0.5 / 255.0;
 /// In tuned, the halo's brightness at which the gamma has its full effect.
 const FULL_GAMMA = 0.25;
 
-const AURA_GAIN = 1.35;
+/// Faint light is raised by this factor, and bright light levels off, so that a white sky does not burn out.
+const AURA_GAIN = 1.7;
+const AURA_CEILING = 1.0;
 
 fn glows(color: vec3f) -> f32 {
     return step(params.threshold, dot(color, REC_709_LUMA));
@@ -85,7 +87,9 @@ fn add_aura(pixel: Pixel) -> @location(0) vec4f {
     let light = tap_at(aura, pixel.position.xy * resample.ratio);
     let hue = light / max(brightest_channel(light), 1e-4);
     let deep = hue * hue;
-    return vec4f(texel_under(blurred, pixel).rgb + AURA_GAIN * params.aura * light * deep * deep, 1.0);
+    let raised = AURA_GAIN * brightest_channel(light);
+    let level = params.aura * raised / (1.0 + raised / AURA_CEILING);
+    return vec4f(max(texel_under(blurred, pixel).rgb, level * deep * deep), 1.0);
 }
 
 /// Adds the halo to the source and applies the exposure curve.

@@ -5,7 +5,7 @@
 //! @preset(furnace: fog_depth=fragment fog_density=1.15 strength=0.8 flow_speed=2.5) Fog by depth-buffer value barely varies, so the far side stays hot.
 //! @preset(cooling: fog_density=0.5 strength=0.7 flow_speed=0.3 uv_scale=2,1) Slow, wide plates, sinking into the dark.
 //! @preset(red haze: fog_color=#4d0f05 fog_density=0.42 sigma=12 strength=1) A coloured fog under a wide glow.
-//! @preset(published: method=classic motion=tumble radiance=0) Twenty-five taps at full size, and nothing else.
+//! @preset(published: method=classic motion=tumble) Twenty-five taps at full size, and nothing else.
 //! @off(strength=0 radiance=0)
 //! @model A model to melt in place of the torus.
 //! @use(aura, matte, mesh, noise)
@@ -39,7 +39,7 @@ struct Params {
     /// @range(0, 4) @default(1.25)
     strength: f32,
     /// How much heat it gives the air round it: a wide light, fumes and sparks.
-    /// @range(0, 3) @default(1) @was(0)
+    /// @range(0, 3) @default(1) @was(0) @when(method = tuned)
     radiance: f32,
 }
 
@@ -164,7 +164,7 @@ fn radiate(pixel: Pixel) -> @location(0) vec4f {
 }
 
 /// The share of the radiance that shows in front of the crust, which would otherwise lose its black.
-const IN_FRONT = 0.45;
+const IN_FRONT = 0.32;
 
 /// Adds the glow and the radiance to the scene.
 @fragment

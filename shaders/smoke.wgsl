@@ -251,7 +251,8 @@ const WISP_COUNT = 2.8;
 fn threads(origin: vec2f) -> f32 {
     let level = WISP_COUNT * smooth_noise(WISP_SCALE * origin * TURN);
     let ridge = abs(2.0 * fract(level) - 1.0);
-    return 0.5 + 1.5 * ridge * ridge;
+    // Lines closer than two pixels would shimmer, and give way to their mean.
+    return mix(0.5 + 1.5 * ridge * ridge, 1.0, smoothstep(0.15, 0.5, fwidth(level)));
 }
 
 /// Stretches the lit smoke over the frame, and combs it into wisps.

@@ -38,10 +38,13 @@ void main() {
 
 #else
 
+// The site ignores alpha, so it is kept only when a transparent picture is asked for.
+uniform float transparent_shaderscope;
+
 void main() {
     mainImage(gl_FragColor, gl_FragCoord.xy);
 #ifdef IMAGE_PASS_shaderscope
-    gl_FragColor.a = 1.0;
+    gl_FragColor.a = transparent_shaderscope > 0.0 ? gl_FragColor.a : 1.0;
 #endif
 }
 

@@ -29,7 +29,7 @@ const GROUND_LEVEL: f32 = -0.5;
 const SUN_DIRECTION: Vec3 = Vec3::new(0.74, 0.45, -0.5);
 /// In units of the half-size picture.
 const SHADOW_SOFTNESS: Vec2 = Vec2::new(1.4, 0.7);
-const AVENUE_ROWS: u16 = 14;
+
 /// Between two rows, and from the middle to the inner and outer lines.
 const AVENUE_STEP: f32 = 2.3;
 const AVENUE_LINES: [f32; 4] = [-1.7, 1.9, -5.0, 5.4];
@@ -45,18 +45,17 @@ pub fn compose(planner: &mut Planner<'_>) -> Result<()> {
         Rig { target: Vec3::new(0.0, 0.55, -3.0), distance: 5.0, pitch: 4.0, lowest_eye: GROUND_LEVEL + 0.15, ..level };
     // A user's model may have a million triangles, and would not stack.
     let tallest = if planner.has_input("model") { 1 } else { 3 };
+    let (count, wants_ground) = (planner.number("count")? as u16, planner.is_on("ground")?);
     let (rig, places, has_ground) = match planner.choice("layout")? {
-        "avenue" => (Rig { yaw: 9.0 * (0.17 * time).sin() - 6.0, ..outdoors }, avenue(time, tallest), true),
-        "henge" => (
+        "row" if wants_ground => {
+            (Rig { yaw: 9.0 * (0.17 * time).sin() - 6.0, ..outdoors }, avenue(count, time, tallest), true)
+        }
+        "ring" if wants_ground => (
             Rig { target: Vec3::Y * 0.8, pitch: 6.0, lowest_eye: outdoors.lowest_eye, ..turning },
             henge(tallest),
             true,
         ),
-        "row" => (
-            level,
-            tumbling((0..planner.number("count")? as u16).map(|index| ROW_START + f32::from(index) * ROW_STEP), time),
-            false,
-        ),
+        "row" => (level, tumbling((0..count).map(|index| ROW_START + f32::from(index) * ROW_STEP), time), false),
         "ring" => (turning, tumbling(ring(RING_CUBES).map(|(_, place)| place), time), false),
         _ => (level, tumbling([Vec3::ZERO].into_iter(), time), false),
     };
@@ -120,8 +119,8 @@ fn tower(foot: Vec3, floors: u16, turn: f32, twist: f32) -> impl Iterator<Item =
 }
 
 /// Nearest first, so that the depth test spares what they hide.
-fn avenue(time: f32, tallest: u16) -> Vec<Mat4> {
-    let feet = (0..AVENUE_ROWS).flat_map(|row| (0..).zip(AVENUE_LINES).map(move |(line, x)| (row, line, x)));
+fn avenue(count: u16, time: f32, tallest: u16) -> Vec<Mat4> {
+    let feet = (0..).flat_map(|row| (0..).zip(AVENUE_LINES).map(move |(line, x)| (row, line, x))).take(count.into());
     let towers = feet.flat_map(|(row, line, x): (u16, u16, f32)| {
         let (foot, number) = (
             Vec3::new(x, 0.0, -1.4 - AVENUE_STEP * (f32::from(row) + 0.4 * f32::from(line))),

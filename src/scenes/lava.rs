@@ -26,7 +26,9 @@ const SPARKS: u16 = 90;
 
 pub fn compose(planner: &mut Planner<'_>) -> Result<()> {
     let model = planner.model().map_or_else(|| embedded::model("models/torus.obj"), Ok)?;
-    let (time, sways, radiance) = (planner.time(), planner.choice("motion")? == "sway", planner.number("radiance")?);
+    let (time, sways, is_classic) =
+        (planner.time(), planner.choice("motion")? == "sway", planner.choice("method")? == "classic");
+    let radiance = if is_classic { 0.0 } else { planner.number("radiance")? };
     let rig = if sways { Rig { fov: CLOSE_FOV, ..RIG } } else { RIG };
     let pose = match (sways, planner.has_input("model")) {
         (false, _) => camera::tumbled(TILT + SPIN.x * time, SPIN.y * time),
@@ -47,11 +49,7 @@ pub fn compose(planner: &mut Planner<'_>) -> Result<()> {
         .meshes("spark", sparks)
         .finish()?;
 
-    let glow = if planner.choice("method")? == "classic" {
-        classic_glow(planner, &scene)?
-    } else {
-        tuned_glow(planner, &scene)?
-    };
+    let glow = if is_classic { classic_glow(planner, &scene)? } else { tuned_glow(planner, &scene)? };
     if radiance == 0.0 {
         let glow = gaussian::enlarge(planner, glow, 2.0, "blur")?;
         return glow

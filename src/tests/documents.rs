@@ -228,6 +228,55 @@ fn format_1_files_open_whole() {
 }
 
 #[test]
+fn a_format_1_file_that_names_no_parameter_gets_the_look_that_it_had() {
+    let folder = tempfile::tempdir().unwrap();
+    let old_looks = [
+        ("lava", "motion=tumble radiance=0"),
+        ("glow", "motif=triangles aura=0"),
+        ("fog", "ground=false"),
+        ("foam", "lacework=0"),
+        ("smoke", "wisps=0"),
+        ("fluid", "opening=burst"),
+    ];
+    for (scene, old_look) in old_looks {
+        let look = |format: &str| {
+            reopen(&write(folder.path(), "few.toml", format!("{format}\nscene = \"{scene}\""))).0.document.look
+        };
+        let mut bench = Bench::new(scene, 1, 1);
+        assert_eq!(look("format = 2"), bench.subject.document.look);
+        assert_eq!([&look("format = 1"), &look("")], [&bench.set(old_look).subject.document.look; 2]);
+    }
+}
+
+/// These files were written by the release that made format 2. They are never regenerated.
+#[test]
+fn format_2_files_open_whole() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-2");
+    let (shot, warnings) = reopen(&folder.join("shot.png"));
+    let (document, layers) = (&shot.document, &shot.document.look.layers);
+    assert!(warnings.is_empty() && document.is_transparent && document.look.is_sharp, "{warnings:?}");
+    assert_eq!(
+        (document.look.up, document.date.to_string()),
+        (Some(crate::axis::Axis::Z), "2030-02-03T04:05:06".into())
+    );
+    assert_eq!(
+        (layers[1].amount, layers[1].values["GAIN"].to_string(), layers[2].values["spread"].to_string()),
+        (0.5, "0.25".into(), "3".into())
+    );
+    let stored = image::open(folder.join("shot.png")).unwrap().into_rgb8();
+    assert!(super::support::mean_difference(&Bench::of(shot, 96, 54).picture(), &stored) < 0.5);
+
+    let (preset, warnings) = reopen(&folder.join("preset.toml"));
+    assert_eq!((warnings.len(), preset.scenes.len(), preset.document.look.layers[2].is_on), (0, 3, false));
+    let (copy, mut warnings) = (tempfile::tempdir().unwrap(), Vec::new());
+    std::fs::copy(folder.join("state.toml"), copy.path().join("state.toml")).unwrap();
+    let state = crate::viewer::Remembered::load(&Config::at(copy.path()), &mut warnings);
+    let mut fog = built_in("fog");
+    warnings.extend(fog.apply(&state.scenes[&fog.scene().id], &Library::default()));
+    assert_eq!((warnings.len(), fog.scenes.len(), state.scenes.len()), (0, 3, 2));
+}
+
+#[test]
 fn arbitrary_settings_round_trip() {
     let subjects = BUILT_IN.map(|scene| built_in(scene.name));
     let strategy = (

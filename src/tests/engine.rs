@@ -96,9 +96,16 @@ fn a_lost_device_is_an_error_that_says_so() {
 fn timings_name_every_pass_or_are_absent() {
     let mut bench = Bench::new("smoke", 64, 64);
     bench.renderer.set_timed(true);
-    let frame = bench.renderer.draw(&bench.subject.job()).unwrap();
-    bench.renderer.gpu.wait().unwrap();
-    let timings = bench.renderer.take_timings();
+    // Its first two steps make targets, and a cold frame is not timed.
+    bench.at(0.02);
+    bench.renderer.draw(&bench.subject.job()).unwrap();
+    assert!(!bench.renderer.awaits_timings());
+    bench.at(0.04);
+    let (frame, mut timings) = (bench.renderer.draw(&bench.subject.job()).unwrap(), None);
+    while bench.renderer.awaits_timings() {
+        bench.renderer.gpu.wait().unwrap();
+        timings = bench.renderer.take_timings();
+    }
     assert_eq!(timings.is_some(), bench.renderer.gpu.has_timestamps());
     if let Some(timings) = timings {
         assert!(timings.0.iter().map(|(name, _)| name).eq(frame.passes.iter().map(|drawn| &drawn.pass.name)));

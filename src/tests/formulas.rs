@@ -199,14 +199,14 @@ fn ring_cubes_leave_the_fog_at_the_edges_by_depth_only() {
 #[test]
 fn fog_background_matches_unless_told_not_to() {
     let mut bench = Bench::new("fog", 64, 64);
-    assert_near(bench.pass("scene").at(63, 0), [0.8, 0.9, 1.0], 0.001);
+    assert_near(bench.set("ground=false").pass("scene").at(63, 0), [0.8, 0.9, 1.0], 0.001);
     assert_eq!(bench.set("match_background=false").picture()[(63, 0)], Rgb([255, 0, 0]));
 }
 
 #[test]
 fn foam_follows_its_curve_and_the_water_level() {
     let mut bench = Bench::new("foam", 320, 180);
-    bench.input("pattern", solid([255; 4])).set("foam_depth=12");
+    bench.input("pattern", solid([255; 4])).set("lacework=0 foam_depth=12");
     let [ground, surface, mask, foam] =
         ["ground_position", "surface_position", "mask", "foam"].map(|name| bench.pass(name));
     let a_at = |(x, y)| (1.0 - ((surface.at(x, y).z - ground.at(x, y).z) / 12.0).clamp(0.0, 1.0)) * mask.at(x, y).x;

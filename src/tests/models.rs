@@ -157,7 +157,7 @@ fn a_concave_polygon_keeps_its_notch() {
 fn missing_normals_and_uvs_are_generated_also_for_some_faces_only() {
     let points = POINTS.map(|[x, y, z]| format!("v {x} {y} {z}\n")).concat();
     let model = load(format!(
-        "{points}vn 0 0 7\nvn nan nan nan\nvt 0.5 0.5\nf 1/1/1 2/1/1 5/1/1\nf 4 3 2 1\nf 2//2 3//2 5//2\n"
+        "{points}vn 0 0 7\nvn nan nan nan\nvt 0.5 0.5\nvt 0.5 1\nvt 1 0\nf 1/1/1 2/2/1 5/3/1\nf 4 3 2 1\nf 2//2 3//2 5//2\n"
     ))
     .0
     .unwrap();
@@ -169,7 +169,7 @@ fn missing_normals_and_uvs_are_generated_also_for_some_faces_only() {
             .map(|index| model.parts[part].vertices[index])
             .collect::<Vec<_>>()
     };
-    assert!(corners(0).iter().all(|vertex| vertex.normal == [0.0, 0.0, 1.0] && vertex.uv == [0.5, 0.5]));
+    assert!(corners(0).iter().all(|vertex| vertex.normal == [0.0, 0.0, 1.0]) && corners(0)[0].uv == [0.5, 0.5]);
     assert!(corners(1).iter().all(|vertex| vertex.normal == [0.0, -1.0, 0.0]
         && vertex.uv == [0.5 + 0.5 * vertex.position[0], 0.5 + 0.5 * vertex.position[2]]));
     assert!(
@@ -214,7 +214,7 @@ fn faults_name_the_file_line_and_cause() {
         (format!("{triangle}f 1 2 3\nf 1 2 4\n"), "model.obj:5: vertex index 4 is out of range"),
         (format!("{triangle}f 1 2 -4\n"), "model.obj:4: vertex index -4 is out of range"),
         (format!("{triangle}f 0 1 2\n"), "model.obj:4: vertex index 0 is out of range"),
-        (format!("{triangle}f 1//1 2//1 3//1\n"), "model.obj:4: normal index 1 is out of range"),
+        (format!("{triangle}f 1//1 2//1 3//2\nvn 0 0 1"), "model.obj:4: normal index 2 is out of range"),
         (format!("{triangle}f 1 2 x\n"), "model.obj:4: `x` is not a face corner"),
         (
             format!("# a\r\nv 1 \\\n2 3\nv nan 0 0\n{triangle}f 1 2 3"),

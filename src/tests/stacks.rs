@@ -25,6 +25,10 @@ fn stack(scenes: &[Scene]) -> Bench {
     let mut bench = Bench::of(crate::subject::Subject::new(scenes[0].clone()), 96, 64);
     scenes[1..].iter().for_each(|scene| _ = bench.subject.add_layer(scene.clone()).unwrap());
     // A byte's rounding can carry a pixel over a hard threshold.
+    // And `glow` steepens its input by 4 and more, which this exposure undoes.
+    for layer in bench.subject.document.look.layers.iter_mut().filter(|layer| layer.scene.name() == "glow") {
+        layer.values.extend(["exposure", "gamma"].map(|name| (name.into(), crate::params::Value::Number(1.0))));
+    }
     for layer in &mut bench.subject.document.look.layers {
         layer.values.entry("threshold".into()).and_modify(|value| *value = crate::params::Value::Number(0.0));
     }

@@ -21,7 +21,7 @@ fn laid_over_its_background_a_scene_is_its_opaque_picture() {
         ("blur", "", Vec3::ZERO),
         ("blur", "method=classic", Vec3::ZERO),
         ("glow", "", Vec3::ZERO),
-        ("fog", "layout=row", Vec3::new(0.8, 0.9, 1.0)),
+        ("fog", "ground=false", Vec3::new(0.8, 0.9, 1.0)),
         ("fog", "match_background=false", Vec3::X),
         ("smoke", "", Vec3::ZERO),
         ("fluid", "opening=burst", Vec3::ZERO),
@@ -44,17 +44,17 @@ fn laid_over_its_background_a_scene_is_its_opaque_picture() {
         }
     }
     let city = transparent(&mut Bench::new("bloom", 160, 90));
-    assert!(city[(80, 0)][3] < 40 && city[(80, 89)][3] == 255);
+    assert!(city[(0, 0)][3] < 40 && city[(80, 89)][3] == 255);
 }
 
 #[test]
 fn a_shaders_and_a_pictures_alpha_survive_filters_and_supersampling() {
-    let mut own = from_text("half.glsl", &toy("", "c = vec4(0.2, 0.4, 0.1, 0.6);"));
+    let mut own = from_text("half.glsl", &toy("", "c = vec4(0.2, 0.4, 0.12, 0.6);"));
     own.subject.document.supersample = 2;
-    assert_eq!(transparent(&mut own)[(3, 2)].0, [51, 102, 26, 153]);
+    assert_eq!(transparent(&mut own)[(3, 2)].0, [51, 102, 31, 153]);
     own.subject.add_layer(built_in("blur").scenes.remove(0)).unwrap();
     let is_near = |pixel: Rgba<u8>, expected: [u8; 4]| pixel.0.iter().zip(expected).all(|(a, b)| a.abs_diff(b) <= 2);
-    assert!(is_near(transparent(&mut own)[(3, 2)], [51, 102, 26, 153]));
+    assert!(is_near(transparent(&mut own)[(3, 2)], [51, 102, 31, 153]));
 
     let picture = RgbaImage::from_fn(64, 64, |x, _| Rgba([90, 60, 30, if x < 32 { 153 } else { 0 }]));
     for (scene, settings) in [("blur", ""), ("bloom", "tone_map=none")] {

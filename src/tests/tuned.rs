@@ -82,7 +82,7 @@ fn lava_looks_the_same_by_both_methods() {
     let mut bench = Bench::new("lava", 640, 720);
     // At 12, classic is cut off at one deviation and is nearly a box, which tuned does not copy.
     for (sigma, tolerance) in [(1, 0.2), (4, 0.2), (12, 1.0)] {
-        let tuned = bench.set(&format!("method=tuned sigma={sigma}")).picture();
+        let tuned = bench.set(&format!("method=tuned motion=tumble radiance=0 sigma={sigma}")).picture();
         let difference = mean_difference(&tuned, &bench.set("method=classic").picture());
         assert!(difference < tolerance, "sigma {sigma}: {difference}");
     }

@@ -116,7 +116,7 @@ fn wrong_calls_are_status_2_and_say_what_is_right() {
         ("render lava --frames 2 --fps inf -o a.gif", "range 0.1 to 1000"),
         ("render lava --frames 2 -o a.png", "%04d"),
         ("render lava -o a.gif", "--frames"),
-        ("render lava -o a.jpg", ".png or .exr"),
+        ("render lava -o a.bmp", ".webp or .exr"),
         ("render lava", "--output"),
         ("lvaa", "did you mean lava?"),
     ];

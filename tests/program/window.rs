@@ -130,7 +130,7 @@ impl Drop for Desktop {
 fn a_tour_of_every_scene_with_a_slider_smoke_resizes_and_screenshots() {
     let mut desktop = Desktop::new();
     desktop.open("lava --size 1024x600", &[]);
-    desktop.xdotool("mousemove --window WINDOW 720 20 key space");
+    desktop.xdotool("mousemove --window WINDOW 60 20 key space");
     for (key, scene) in (1..).zip(SCENES) {
         desktop.show(key);
         let shot = desktop.screenshot();

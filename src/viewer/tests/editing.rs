@@ -182,8 +182,8 @@ fn a_reloaded_shader_gains_a_slider_and_keeps_its_values() {
 
 #[test]
 fn the_first_frame_builds_only_its_own_pipelines() {
-    // One for the scene's only pass, one to show it, and one for the mips of its textures.
-    assert_eq!(Viewer::new("fog").gpu.count(|_| {}).pipelines, 3);
+    // Its two passes, and one to show it.
+    assert_eq!(Viewer::new("searchlight").gpu.count(|_| {}).pipelines, 3);
 }
 
 #[test]

@@ -108,7 +108,7 @@ fn probe_exr_and_formula_agree_on_foam() {
     let mut viewer = Viewer::new("foam");
     viewer.key(Modifiers::NONE, Key::I);
     for measure in ["view", "distance"] {
-        viewer.set(&format!("measure={measure}"));
+        viewer.set(&format!("lacework=0 measure={measure}"));
         let formula = |ground: Vec3, surface: Vec3, mask: f32| {
             let gap = if measure == "view" { surface.z - ground.z } else { ground.distance(surface) };
             let a = (1.0 - (gap / 4.0).clamp(0.0, 1.0)) * mask;
@@ -200,7 +200,7 @@ fn each_half_of_the_wipe_is_the_plain_render_of_its_settings() {
     let cases = [
         ("fog", "Pin as A", "mode=exp2 fov=80", "mode=distance fov=60"),
         ("bloom", "Classic / tuned", "radius=1", "method=classic"),
-        ("lava", "Off / on", "sigma=8", "strength=0"),
+        ("lava", "Off / on", "sigma=8", "strength=0 radiance=0"),
         ("smoke", "Pin as A", "rise=4 opacity=9", "rise=1 opacity=2.2"),
     ];
     for (scene, button, edit, side_a) in cases {

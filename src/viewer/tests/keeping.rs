@@ -63,7 +63,7 @@ fn exports_have_the_chosen_size_quitting_waits_for_them_and_cancelling_leaves_no
     }
     viewer.until(|app| !app.tasks.is_saving());
     assert_eq!(std::fs::read_dir(viewer.folder.path().join("shots")).into_iter().flatten().count(), 0);
-    for label in ["Export…", "PNG", "1080p", "2×", "Export"] {
+    for label in ["Export…", "Still", "1080p", "2×", "Export"] {
         viewer.click(label);
     }
     viewer.app().shut_down();
