@@ -10,6 +10,9 @@ use support::{Outcome, median, shaderscope};
 const ROUNDS: usize = 5;
 const FRAMES: u32 = 60;
 
+/// Its name, its bound, and one measurement of it.
+type Case<'a> = (&'a str, f64, &'a dyn Fn() -> Outcome<f64>);
+
 fn frame_ms(arguments: &[&str]) -> Outcome<f64> {
     let report: serde_json::Value =
         serde_json::from_slice(&shaderscope(&[&["bench", "--json", "--frames", "20"], arguments].concat())?)?;
@@ -32,7 +35,7 @@ fn main() -> Outcome<ExitCode> {
         let milliseconds = started.elapsed().as_secs_f64() * 1000.0 / f64::from(FRAMES);
         Ok(milliseconds / frame_ms(&["lava"])?)
     };
-    let cases: [(&str, f64, &dyn Fn() -> Outcome<f64>); 5] = [
+    let cases: [Case<'_>; 5] = [
         ("`fog --then bloom` ÷ the two apart", 1.05, &|| stack("fog", "bloom")),
         ("`lava --then blur` ÷ the two apart", 1.05, &|| stack("lava", "blur")),
         ("Exporting `lava` as GIF ÷ drawing it", 2.5, &|| export("out.gif")),

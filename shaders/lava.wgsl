@@ -137,7 +137,7 @@ fn composite(pixel: Pixel) -> @location(0) vec4f {
     return without_black(surface.rgb + params.strength * glow, surface.a);
 }
 
-const HEAT_COLOR = vec3f(2.8, 0.66, 0.09);
+const HEAT_COLOR = vec3f(3.1, 0.78, 0.1);
 const EMBER_COLOR = vec3f(0.2, 0.032, 0.016);
 /// Frame heights a second.
 const FUME_RISE = 0.07;
@@ -158,7 +158,7 @@ fn radiate(pixel: Pixel) -> @location(0) vec4f {
     let point = centred(pixel.uv);
     let gathered = tap_at(aura, pixel.position.xy * resample.ratio).r;
     // It levels off, or the hole would be the brightest part.
-    let heat = gathered / (1.0 + 4.0 * gathered);
+    let heat = gathered / (1.0 + 6.0 * gathered);
     let afar = EMBER_COLOR * exp(-1.3 * dot(point, point));
     return vec4f(params.strength * glow.rgb + params.radiance * (heat * HEAT_COLOR + afar) * fumes(point), 1.0);
 }

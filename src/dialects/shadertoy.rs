@@ -40,7 +40,6 @@ pub fn unit(kind: PassKind, channels: &[&str]) -> Unit {
     let side = CUBE_SIDE as f32;
     let feeds = [
         ("iResolution", if kind == PassKind::Cube { Feed::Fixed(vec![side, side, 1.0]) } else { Feed::PassSize }),
-        ("transparent_shaderscope", Feed::IsTransparent),
         ("iTime", Feed::Time),
         ("iGlobalTime", Feed::Time),
         ("iTimeDelta", Feed::StepLength),

@@ -90,18 +90,12 @@ pub fn begin_png<W: Write>(
     let mut encoder = png::Encoder::with_info(out, info).in_file(path)?;
     encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
     if is_hurried {
-        let knob: u8 = std::env::var("KNOB").map_or(2, |knob| knob.parse().unwrap_or(2));
-        encoder.set_deflate_compression(if knob % 10 == 0 {
-            png::DeflateCompression::FdeflateUltraFast
-        } else {
-            png::DeflateCompression::Level(knob % 10)
-        });
-        encoder.set_filter([png::Filter::Adaptive, png::Filter::Paeth, png::Filter::Up][usize::from(knob / 10)]);
+        encoder.set_compression(png::Compression::Fast);
     }
     encoder.write_header().in_file(path)
 }
 
-/// A hurried one is a little larger.
+/// A hurried one takes a fraction of the time, and is a few percent larger.
 pub fn png_bytes(image: &DynamicImage, document: &Document, path: &Path, is_hurried: bool) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     let mut writer = begin_png(&mut bytes, image, document, path, is_hurried)?;

@@ -112,10 +112,11 @@ impl Unit {
     }
 }
 
-/// The uniforms of every stage's header.
+/// The uniforms that the hosts keep to themselves.
 fn own_feed(name: &str) -> Option<Feed> {
     match name {
         "rows_shaderscope" => Some(Feed::RowsFromBottom),
+        "transparent_shaderscope" => Some(Feed::IsTransparent),
         "size_shaderscope" => Some(Feed::PassSize),
         _ => None,
     }

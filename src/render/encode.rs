@@ -30,6 +30,15 @@ struct Work<'a> {
     instances: &'a [u32],
 }
 
+/// What a layer's plan is drawn with.
+pub struct Tools<'a> {
+    pub gpu: &'a Gpu,
+    pub encoder: &'a mut Encoder,
+    pub timer: Option<&'a mut Timer>,
+    pub layer: usize,
+    pub below: Option<&'a Target>,
+}
+
 pub struct Encoder {
     gpu: Gpu,
     pub pipelines: Pipelines,

@@ -1,12 +1,12 @@
 //! One layer's targets, and its latest picture, which stays until something that it reads has changed.
 
-use super::encode::Encoder;
+use super::encode::Tools;
 use super::plan::Origin;
 use super::planner::Below;
 use super::simulation::Simulation;
 use super::targets::{Layout, Pool};
-use super::timings::Timer;
-use super::{Format, Gpu, Keep, Plan, Target};
+
+use super::{Format, Keep, Plan, Target};
 use crate::error::Result;
 
 #[derive(Default)]
@@ -21,15 +21,6 @@ pub struct Drawn {
     pub targets: Vec<Target>,
     pub serial: u64,
     kept: String,
-}
-
-/// What a layer's plan is drawn with.
-pub struct Tools<'a> {
-    pub gpu: &'a Gpu,
-    pub encoder: &'a mut Encoder,
-    pub timer: Option<&'a mut Timer>,
-    pub layer: usize,
-    pub below: Option<&'a Target>,
 }
 
 impl Drawn {

@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::encode::Encoder;
-use super::lane::{Lane, Tools};
+use super::encode::{Encoder, Tools};
+use super::lane::Lane;
 use super::pipelines::Pipelines;
 use super::plan::Origin;
 use super::planner::{Below, Moment};

@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 use std::sync::Weak;
 
-use super::encode::Encoder;
-use super::lane::Tools;
+use super::encode::{Encoder, Tools};
+
 use super::plan::Origin;
 use super::targets::{Attachments, Shape};
 use super::{Gpu, Pass, Plan, Rows, Target};

@@ -78,9 +78,9 @@ fn sparks(time: f32) -> Vec<Mat4> {
         let (age, outwards) = ((phase + time * (0.1 + 0.12 * pace)).fract(), Vec2::from_angle(TAU * bearing));
         let waver = 0.06 * (9.0 * age + 40.0 * phase).sin();
         let place = outwards * Vec2::new(0.8 + 1.1 * age * (0.3 + pace), 0.7) + Vec2::new(waver, 0.7 * age * age - 0.1);
-        let side = 0.014 * (1.3 - pace) * (8.0 * age).min(1.0) * (1.0 - age);
+        let side = 0.008 * (1.3 - pace) * (8.0 * age).min(1.0) * (1.0 - age);
         let streak =
-            Mat4::from_rotation_z(-outwards.x * (1.2 - age)) * Mat4::from_scale(Vec3::new(side, 3.0 * side, side));
+            Mat4::from_rotation_z(-outwards.x * (1.2 - age)) * Mat4::from_scale(Vec3::new(side, 6.0 * side, side));
         Mat4::from_translation(place.extend(0.8 * (phase - 0.6))) * streak
     };
     (0..SPARKS).map(spark).collect()

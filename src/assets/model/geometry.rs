@@ -5,8 +5,9 @@ use std::collections::HashMap;
 use earcut::Earcut;
 use glam::{DVec3, Vec3};
 
-use super::normals::Smoothing;
-use super::{Material, Part, Vertex, normals};
+use super::mesh::{Part, Vertex};
+use super::normals::{self, Smoothing};
+use super::surface::Material;
 use crate::axis::Axis;
 use crate::color;
 
@@ -36,10 +37,6 @@ impl Fit {
         let half_side = (high / 2.0 - low / 2.0).max_element();
         (half_side > 0.0).then_some(Self { centre: low / 2.0 + high / 2.0, half_side, up })
     }
-}
-
-pub fn bounds(points: impl Iterator<Item = Vec3>) -> [Vec3; 2] {
-    points.fold([Vec3::MAX, Vec3::MIN], |[low, high], point| [low.min(point), high.max(point)])
 }
 
 pub fn part(Piece { mesh, material, object, smoothing }: Piece, fit: &Fit) -> Part {

@@ -6,10 +6,10 @@ use std::sync::Arc;
 
 use glam::{DVec3, Vec3};
 
+use super::names;
 use super::normalise::Group;
 use super::statements::{number, statements, words};
-use super::surface::{self, Holes, MAX_CHANNEL};
-use super::{Material, names};
+use super::surface::{self, Holes, MAX_CHANNEL, Material};
 use crate::assets::{Picture, picture};
 use crate::files::{self, MIB};
 

@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 
-use super::Vertex;
+use super::mesh::Vertex;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub enum Smoothing {

@@ -5,7 +5,8 @@ use std::sync::{Arc, LazyLock};
 
 use glam::{Quat, Vec2, Vec3};
 
-use super::{Material, Model, Part, Vertex};
+use super::mesh::{Model, Part, Vertex};
+use super::surface::Material;
 
 pub const SHAPES: [&str; 4] = ["torus", "sphere", "cube", "plane"];
 const RING_RADIUS: f32 = 0.7;

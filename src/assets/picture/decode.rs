@@ -6,7 +6,8 @@ use std::path::Path;
 use image::metadata::Orientation;
 use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader, Limits};
 
-use super::{MAX_PIXELS, check_size, exr, profile};
+use super::limit::{MAX_PIXELS, check_size};
+use super::{exr, profile};
 use crate::error::{Error, InFile, Result};
 
 /// Formats that we do not read: where their mark is, the mark, and their name.

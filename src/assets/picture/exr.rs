@@ -13,7 +13,7 @@ const WHOLE_LAYERS: [&str; 5] = ["", "rgba", "combined", "beauty", "composite"];
 
 pub fn decode(bytes: &[u8], path: &Path) -> Result<DynamicImage> {
     for header in MetaData::read_from_buffered(bytes, false).in_file(path)?.headers {
-        super::check_size(header.layer_size.0 as u64, header.layer_size.1 as u64, path)?;
+        super::limit::check_size(header.layer_size.0 as u64, header.layer_size.1 as u64, path)?;
     }
     let reader = read().no_deep_data().largest_resolution_level().all_channels().first_valid_layer().all_attributes();
     let layer = reader.from_buffered(Cursor::new(bytes)).in_file(path)?.layer_data;

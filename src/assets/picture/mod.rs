@@ -2,6 +2,7 @@
 
 mod decode;
 mod exr;
+mod limit;
 mod profile;
 
 use std::path::Path;
@@ -13,11 +14,10 @@ use image::{ColorType, DynamicImage};
 pub use self::decode::decode;
 
 use crate::color;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::files::{self, MIB};
 
 pub const MAX_PICTURE_BYTES: u64 = 2048 * MIB;
-pub const MAX_PIXELS: u64 = 268_435_456;
 pub const EXTENSIONS: [&str; 11] = ["tif", "tiff", "png", "jpg", "jpeg", "webp", "bmp", "tga", "gif", "hdr", "exr"];
 
 /// What a shader wants to read from a picture.
@@ -137,16 +137,6 @@ impl Picture {
 
 pub fn read_file(path: &Path) -> Result<DynamicImage> {
     decode(&files::read(path, MAX_PICTURE_BYTES)?, path, &mut Vec::new())
-}
-
-fn check_size(width: u64, height: u64, path: &Path) -> Result<()> {
-    if (1..=MAX_PIXELS).contains(&width.saturating_mul(height)) {
-        return Ok(());
-    }
-    Err(Error::file(
-        path,
-        format!("{width}x{height} is outside the limit of 1 pixel to {} megapixels", MAX_PIXELS / 1_000_000),
-    ))
 }
 
 /// Filtering would smear a NaN over its neighbours. Returns how many values were replaced.

@@ -14,8 +14,8 @@ const CELLS: usize = 64;
 const REFINEMENTS: usize = 4;
 /// Bayer's order, in which near thresholds lie far apart.
 const BAYER: [[usize; 4]; 4] = [[0, 8, 2, 10], [12, 4, 14, 6], [3, 11, 1, 9], [15, 7, 13, 5]];
-/// Below 1, a colour that the palette cannot reach is not chased with wild specks.
-const ERROR_GAIN: f32 = 0.75;
+/// A colour is mixed only from those this much further from it than the nearest. Others would be seen as specks.
+const MIXING_REACH: f32 = 20.0;
 
 /// Each cell's sum of colours, and their count.
 pub struct Histogram(Vec<[u64; 4]>);
@@ -129,11 +129,14 @@ impl Palette {
 
     /// Thomas Knoll's pattern dither: each pick makes up for the error of those before it. The nearest colour is first.
     fn mixture(&self, color: Vec3) -> u64 {
+        let reach = self.colors[nearest(&self.colors, color)].distance(color) + MIXING_REACH;
+        let (indices, near): (Vec<u8>, Vec<Vec3>) =
+            (0..=u8::MAX).zip(self.colors.iter().copied()).filter(|(_, other)| other.distance(color) <= reach).unzip();
         let mut error = Vec3::ZERO;
         let mut picks = [0; 8].map(|_| {
-            let pick = nearest(&self.colors, color + ERROR_GAIN * error);
-            error += color - self.colors[pick];
-            pick as u8
+            let pick = nearest(&near, color + error);
+            error += color - near[pick];
+            indices[pick]
         });
         picks.sort_by_key(|&pick| self.colors[usize::from(pick)].distance_squared(color).to_bits());
         u64::from_le_bytes(picks)

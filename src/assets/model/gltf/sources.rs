@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD_NO_PAD;
 
-use crate::assets::model::{MAX_MODEL_BYTES, names};
+use crate::assets::model::names;
+use crate::assets::model::parsed::MAX_MODEL_BYTES;
 use crate::error::{Error, InFile, Result};
 use crate::files;
 

@@ -1,0 +1,80 @@
+//! A model as the GPU takes it.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use bytemuck::{Pod, Zeroable};
+use glam::Vec3;
+
+use super::surface::Material;
+
+#[repr(C)]
+#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
+pub struct Vertex {
+    pub position: [f32; 3],
+    pub normal: [f32; 3],
+    /// With v pointing up, as OBJ has it.
+    pub uv: [f32; 2],
+    /// sRGB-encoded.
+    pub color: [u8; 4],
+}
+
+/// Triangles of one object and one material.
+#[derive(Debug)]
+pub struct Part {
+    pub vertices: Vec<Vertex>,
+    pub indices: Vec<u32>,
+    pub material: Material,
+    /// An index into the model's `objects`.
+    pub object: usize,
+    /// The corners of the box round it.
+    pub bounds: [Vec3; 2],
+    /// True of our own models. Users' are wound either way, and often open.
+    pub shows_only_fronts: bool,
+}
+
+#[derive(Debug)]
+pub struct Model {
+    pub parts: Vec<Arc<Part>>,
+    pub objects: Vec<String>,
+    /// Of the ball round the origin that holds it.
+    pub radius: f32,
+    /// The pictures that its materials read.
+    pub texture_files: Vec<PathBuf>,
+}
+
+impl Part {
+    pub(super) fn new(vertices: Vec<Vertex>, indices: Vec<u32>, material: Material, object: usize) -> Self {
+        let bounds = bounds(vertices.iter().map(|vertex| vertex.position.into()));
+        Self { vertices, indices, material, object, bounds, shows_only_fronts: false }
+    }
+}
+
+impl Model {
+    pub(super) fn new(parts: Vec<Part>, objects: Vec<String>) -> Self {
+        let radius = parts
+            .iter()
+            .flat_map(|part| &part.vertices)
+            .map(|vertex| Vec3::from(vertex.position).length())
+            .fold(f32::MIN_POSITIVE, f32::max);
+        Self { parts: parts.into_iter().map(Arc::new).collect(), objects, radius, texture_files: Vec::new() }
+    }
+
+    /// The factor, up to `usual`, at which it stays within `radius` however it turns.
+    pub fn scale_within(&self, radius: f32, usual: f32) -> f32 {
+        usual.min(radius / self.radius)
+    }
+
+    pub fn triangle_count(&self) -> usize {
+        self.parts.iter().map(|part| part.indices.len() / 3).sum()
+    }
+
+    pub fn bounds(&self) -> [Vec3; 2] {
+        let corners = self.parts.iter().flat_map(|part| part.bounds);
+        bounds(corners)
+    }
+}
+
+fn bounds(points: impl Iterator<Item = Vec3>) -> [Vec3; 2] {
+    points.fold([Vec3::MAX, Vec3::MIN], |[low, high], point| [low.min(point), high.max(point)])
+}
