@@ -5,7 +5,7 @@
 //! @preset(low tide: water_level=-3 flow_speed=0.5 clarity=16) The fringe finds the new shore by itself.
 //! @preset(rapids: water_level=1.5 foam_depth=13 flow_speed=3 ripples=1.7 water_color=#14666b clarity=5) A deep fringe on a fast, cloudy river.
 //! @preset(lagoon: foam_depth=2.2 flow_speed=0.3 ripples=0.35 water_color=#08849e clarity=24) Still and clear.
-//! @preset(lava river: liquid=lava flow_speed=0.5 foam_depth=5) The same passes, with the foam as a glowing rim.
+//! @preset(lava river: liquid=lava lacework=0 flow_speed=0.5 foam_depth=5) The same passes, with the foam as a glowing rim.
 //! @preset(published: lacework=0) The bare rule: a solid fringe.
 //! @off(foam_opacity=0)
 //! @model A model to stand in the river.
@@ -172,9 +172,7 @@ fn draw_wake(pixel: Pixel) -> @location(0) vec4f {
 @fragment
 fn draw_lace(pixel: Pixel) -> @location(0) vec4f {
     let world = point_on_water(pixel.uv);
-    // Lace has finer threads than the solid fringe.
-    let size = params.pattern_size * (1.0 - 0.22 * params.lacework);
-    let dragged = saturate(dot(flowing(pattern, world, survey_at(world), size).rgb, vec3f(1.0 / 3.0)));
+    let dragged = saturate(dot(flowing(pattern, world, survey_at(world), params.pattern_size).rgb, vec3f(1.0 / 3.0)));
     return vec4f(dragged, tap(wake, pixel.uv).r, 0.0, 1.0);
 }
 
@@ -188,7 +186,7 @@ fn draw_mask(pixel: Pixel) -> @location(0) vec4f {
 /// The more foam there is, the fainter the threads of the pattern that it clings to.
 fn torn(threads: f32, near: f32, brought: f32) -> f32 {
     let gathered = max(0.55 * near, 0.66 * sqrt(brought));
-    let clinging = smoothstep(0.0, 0.42, threads - 1.0 + gathered) * (0.25 + 1.2 * gathered);
+    let clinging = smoothstep(0.0, 0.55, threads - 0.96 + gathered) * (0.25 + 1.2 * gathered);
     return saturate(clinging + 0.12 * gathered * gathered + smoothstep(0.86, 1.0, near) * 0.6);
 }
 

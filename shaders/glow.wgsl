@@ -3,7 +3,7 @@
 //! taller than it is wide and ends in a rim. Tuned cuts the bright parts out first.
 //!
 //! @preset(lanterns: motif=triangles aura=0 threshold=0.5 spread=6 iterations=4 exposure=1.4 strength=1.6 cells=7) A wide, soft halo.
-//! @preset(embers: motif=triangles aura=0.5 threshold=0.68 spread=4 iterations=3 exposure=0.55 strength=4 cells=16 seed=7) Only the brightest few burn.
+//! @preset(embers: motif=triangles aura=0 threshold=0.68 spread=4 iterations=3 exposure=0.55 strength=4 cells=16 seed=7) Only the brightest few burn.
 //! @preset(lopsided: motif=triangles method=classic spread=4 iterations=1) Classic's halo has no sideways reach at all.
 //! @preset(published: motif=triangles method=classic) The technique as it was written down.
 //! @off(strength=0)

@@ -2,9 +2,9 @@
 //! decides how hot it is. Heat beyond a channel's range spills into the others, so red runs
 //! through yellow to white. Fog darkens the far side, and a blurred copy is added as glow.
 //!
-//! @preset(furnace: fog_depth=fragment fog_density=1.15 strength=0.8 flow_speed=2.5) Fog by depth-buffer value barely varies, so the far side stays hot.
-//! @preset(cooling: fog_density=0.5 strength=0.7 flow_speed=0.3 uv_scale=2,1) Slow, wide plates, sinking into the dark.
-//! @preset(red haze: fog_color=#4d0f05 fog_density=0.42 sigma=12 strength=1) A coloured fog under a wide glow.
+//! @preset(furnace: radiance=0.8 fog_depth=fragment fog_density=1.15 strength=0.8 flow_speed=2.5) Fog by depth-buffer value barely varies, so the far side stays hot.
+//! @preset(cooling: radiance=0.3 fog_density=0.5 strength=0.7 flow_speed=0.3 uv_scale=2,1) Slow, wide plates, sinking into the dark.
+//! @preset(red haze: radiance=0.35 fog_color=#4d0f05 fog_density=0.42 sigma=12 strength=1) A coloured fog under a wide glow.
 //! @preset(published: method=classic motion=tumble) Twenty-five taps at full size, and nothing else.
 //! @off(strength=0 radiance=0)
 //! @model A model to melt in place of the torus.

@@ -187,7 +187,7 @@ fn height_fog_is_the_integral_along_a_sloping_ray() {
 #[test]
 fn ring_cubes_leave_the_fog_at_the_edges_by_depth_only() {
     let mut bench = Bench::new("fog", 320, 180);
-    bench.input("image", solid([0, 0, 0, 255])).set("layout=ring near=3.2 far=4.7 color=1,1,1");
+    bench.input("image", solid([0, 0, 0, 255])).set("layout=ring ground=false near=3.2 far=4.7 color=1,1,1");
     let mut clearest_at_edge = |mode| {
         let scene = bench.set(mode).pass("scene");
         scene.places().filter(|(x, _)| *x < 40).map(|(x, y)| scene.at(x, y).x).fold(1.0, f32::min)

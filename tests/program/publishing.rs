@@ -30,9 +30,11 @@ fn a_gif_has_no_bands_no_flicker_its_small_lights_and_a_rate_that_browsers_keep(
     // The eye averages a dither, and would see a band in what is left.
     let averaged = |image: &RgbaImage| image::imageops::thumbnail(&still(image), 60, 45);
     let exact = image::DynamicImage::from(place.render("ramp.wgsl --size 320x180")).into_rgba8();
-    let errors: Vec<u8> =
-        averaged(frames[11].buffer()).iter().zip(averaged(&exact).iter()).map(|(a, b)| a.abs_diff(*b)).collect();
-    assert!(errors.iter().filter(|error| **error > 2).count() * 50 < errors.len());
+    let [ours, exact] =
+        [frames[11].buffer(), &exact].map(|image| image::DynamicImage::from(averaged(image)).into_rgb8());
+    // The ramp gets about a hundred colours, 13 levels apart. Undithered, that is a mean error of over 2.
+    let error = crate::support::mean_difference(&ours, &exact);
+    assert!(error < 1.0, "{error}");
 }
 
 #[test]

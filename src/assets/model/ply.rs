@@ -49,12 +49,16 @@ impl PropertyAccess for Element {
 
 pub fn parse(bytes: &[u8], path: &Path) -> Result<Parsed> {
     let text = plain(&crate::files::ascii_compatible(bytes));
+    // The rest of its message is the grammar's own state.
+    let briefly = |error: ply_rs_bw::parser::ParseError| {
+        Error::file(path, error.to_string().lines().take(2).map(str::trim).collect::<Vec<_>>().join(" "))
+    };
     let parser = Parser::<Element>::new();
-    let header = parser.read_ply_header(&mut &*text).in_file(path)?;
+    let header = parser.read_ply_header(&mut &*text).map_err(briefly)?;
     if let Some((name, element)) = header.elements.iter().find(|(_, element)| element.count > text.len()) {
         return Err(Error::file(path, format!("it is cut off: its header promises {} of `{name}`", element.count)));
     }
-    let payload = parser.read_ply(&mut &*text).in_file(path)?.payload;
+    let payload = parser.read_ply(&mut &*text).map_err(briefly)?.payload;
     let all = |name: &str| payload.get(name).into_iter().flatten();
     let columns = |slots: std::ops::Range<usize>| -> Vec<f64> {
         all("vertex").filter_map(|vertex| vertex.numbers.get(slots.clone())).flatten().copied().collect()

@@ -9,13 +9,13 @@ use glam::{DVec3, Vec3};
 
 /// One index is kept for pixels that have not changed.
 pub const COLORS: usize = 255;
-/// On each side of the colour cube.
-const CELLS: usize = 64;
+/// On each side of the colour cube: one for every third level.
+const CELLS: usize = 86;
 const REFINEMENTS: usize = 4;
 /// Bayer's order, in which near thresholds lie far apart.
 const BAYER: [[usize; 4]; 4] = [[0, 8, 2, 10], [12, 4, 14, 6], [3, 11, 1, 9], [15, 7, 13, 5]];
 /// A colour is mixed only from those this much further from it than the nearest. Others would be seen as specks.
-const MIXING_REACH: f32 = 20.0;
+const MIXING_REACH: f32 = 26.0;
 
 /// Each cell's sum of colours, and their count.
 pub struct Histogram(Vec<[u64; 4]>);
@@ -37,6 +37,10 @@ fn cell_index([red, green, blue]: [usize; 3]) -> usize {
     (red * CELLS + green) * CELLS + blue
 }
 
+fn nearest_step(byte: u8) -> usize {
+    (usize::from(byte) * (CELLS - 1) + 127) / 255
+}
+
 impl Cell {
     /// Far less than its area, so that a small light counts.
     fn weight(&self) -> f32 {
@@ -51,7 +55,7 @@ impl Histogram {
 
     pub fn add(&mut self, rgb: &[u8]) {
         for &[red, green, blue] in rgb.as_chunks().0 {
-            let sums = &mut self.0[cell_index([red, green, blue].map(|byte| usize::from(byte) * CELLS / 256))];
+            let sums = &mut self.0[cell_index([red, green, blue].map(nearest_step))];
             *sums = [sums[0] + u64::from(red), sums[1] + u64::from(green), sums[2] + u64::from(blue), sums[3] + 1];
         }
     }
@@ -113,9 +117,7 @@ impl Palette {
     }
 
     fn index(&self, color: [u8; 3], x: usize, y: usize) -> u8 {
-        // A colour between two cells is dithered between them, by another phase of the pattern.
-        let nudge = 16 * BAYER[(y + 1) % 4][(x + 2) % 4] + 8;
-        let cell = color.map(|byte| (usize::from(byte) * (CELLS - 1) + nudge) / 255);
+        let cell = color.map(nearest_step);
         let slot = &self.mixtures[cell_index(cell)];
         let mut mixture = slot.load(Relaxed);
         if mixture == u64::MAX {
@@ -123,11 +125,12 @@ impl Palette {
             slot.store(mixture, Relaxed);
         }
         let mixture = mixture.to_le_bytes();
-        let is_exact = self.bytes[usize::from(mixture[0])] == color;
-        mixture[if is_exact { 0 } else { BAYER[y % 4][x % 4] / 2 }]
+        // A flat colour that the palette has is not dithered. It is most of its mixture, and so in the middle.
+        let is_exact = self.bytes[usize::from(mixture[4])] == color;
+        mixture[if is_exact { 4 } else { BAYER[y % 4][x % 4] / 2 }]
     }
 
-    /// Thomas Knoll's pattern dither: each pick makes up for the error of those before it. The nearest colour is first.
+    /// Thomas Knoll's pattern dither: each pick makes up for the error of those before it.
     fn mixture(&self, color: Vec3) -> u64 {
         let reach = self.colors[nearest(&self.colors, color)].distance(color) + MIXING_REACH;
         let (indices, near): (Vec<u8>, Vec<Vec3>) =
@@ -138,7 +141,7 @@ impl Palette {
             error += color - near[pick];
             indices[pick]
         });
-        picks.sort_by_key(|&pick| self.colors[usize::from(pick)].distance_squared(color).to_bits());
+        picks.sort_by_key(|&pick| self.colors[usize::from(pick)].dot(Vec3::new(0.3, 0.59, 0.11)).to_bits());
         u64::from_le_bytes(picks)
     }
 }
