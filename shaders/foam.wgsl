@@ -117,12 +117,12 @@ const FLOW_PERIOD = 2.6;
 
 /// A texture dragged along the current, as in Alex Vlachos's flow maps. Dragging smears it more
 /// and more, so two copies take turns: each is put back while the other is shown.
-fn flowing(pixels: texture_2d<f32>, world: vec3f, surveyed: vec4f, repeat_size: f32) -> vec4f {
+fn flowing(pixels: texture_2d<f32>, world: vec3f, surveyed: vec4f, repeat_size: f32, mip_bias: f32) -> vec4f {
     let drift = (2.0 * surveyed.rg - 1.0) * CURRENT * params.flow_speed * FLOW_PERIOD;
     // Staggered from place to place, or the whole river would pulse at once.
     let phase = fract(clock.time / FLOW_PERIOD + 0.013 * world.x + 0.009 * world.z + vec2f(0.0, 0.5));
-    let first = textureSample(pixels, repeat_sampler, (world.xz - drift * (phase.x - 0.5)) / repeat_size);
-    let second = textureSample(pixels, repeat_sampler, (world.xz - drift * (phase.y - 0.5)) / repeat_size + 0.37);
+    let first = textureSampleBias(pixels, repeat_sampler, (world.xz - drift * (phase.x - 0.5)) / repeat_size, mip_bias);
+    let second = textureSampleBias(pixels, repeat_sampler, (world.xz - drift * (phase.y - 0.5)) / repeat_size + 0.37, mip_bias);
     return mix(first, second, smoothstep(0.2, 0.8, abs(2.0 * phase.x - 1.0)));
 }
 
@@ -167,12 +167,16 @@ fn draw_wake(pixel: Pixel) -> @location(0) vec4f {
     return vec4f(brought);
 }
 
+const LACE_ROWS = 720.0;
+
 /// Drags the pattern along the flow map, over the water's whole plane.
 /// @show(color)
 @fragment
 fn draw_lace(pixel: Pixel) -> @location(0) vec4f {
     let world = point_on_water(pixel.uv);
-    let dragged = saturate(dot(flowing(pattern, world, survey_at(world), params.pattern_size).rgb, vec3f(1.0 / 3.0)));
+    // Sharper threads would hold more foam, so a larger frame takes its lace from a coarser level.
+    let bias = params.lacework * max(log2(frame.size.y / LACE_ROWS), 0.0);
+    let dragged = saturate(dot(flowing(pattern, world, survey_at(world), params.pattern_size, bias).rgb, vec3f(1.0 / 3.0)));
     return vec4f(dragged, tap(wake, pixel.uv).r, 0.0, 1.0);
 }
 
@@ -220,7 +224,7 @@ const RIPPLE_SIZE = 42.0;
 fn draw_waves(pixel: Pixel) -> @location(0) vec4f {
     let world = point_on_water(pixel.uv);
     let surveyed = survey_at(world);
-    let ripple = flowing(ripple_map, world, surveyed, RIPPLE_SIZE);
+    let ripple = flowing(ripple_map, world, surveyed, RIPPLE_SIZE, 0.0);
     return vec4f((ripple.rg - 0.5) * params.ripples, ripple.b, sunlit(world, surveyed));
 }
 
@@ -289,7 +293,7 @@ fn shade_lava(pixel: Pixel) -> @location(0) vec4f {
     let land = texel_under(ground_position, pixel).xyz;
     let surface = nearest_surface(pixel.uv, land);
     let world = point_on_water(pixel.uv);
-    let tile = flowing(crust, world, survey_at(world), CRUST_SIZE).rgb;
+    let tile = flowing(crust, world, survey_at(world), CRUST_SIZE, 0.0).rgb;
     let heat = 2.5 + 2.4 * smooth_noise(0.05 * world.xz - vec2f(0.0, 0.1 * params.flow_speed * clock.time));
     let lava = through_haze(tile * tile * tile * (2.0 + heat * tile.r * tile.r), surface.xyz);
     let rim = vec4f(RIM_HEAT, 1.0) * foam_at(pixel.uv, land, surface);
