@@ -256,6 +256,7 @@ fn threads(origin: vec2f) -> f32 {
 }
 
 /// Stretches the lit smoke over the frame, and combs it into wisps.
+/// @show(color)
 @fragment
 fn composite(pixel: Pixel) -> @location(0) vec4f {
     let point = centred(pixel.uv);

@@ -40,6 +40,7 @@ fn bright_part(scene: vec4f) -> vec3f {
 }
 
 /// Keeps what is brighter than the threshold.
+/// @show(linear)
 @fragment
 fn cut_bright(pixel: Pixel) -> @location(0) vec4f {
     return vec4f(bright_part(texel_under(lit_scene, pixel)), 1.0);
@@ -47,6 +48,7 @@ fn cut_bright(pixel: Pixel) -> @location(0) vec4f {
 
 /// Keeps what is brighter than the threshold, at half size. Each pixel is judged before the four
 /// are averaged, or a thin line would flicker as it moved.
+/// @show(linear)
 @fragment
 fn cut_bright_and_halve(pixel: Pixel) -> @location(0) vec4f {
     let first = 2 * vec2i(pixel.position.xy);
