@@ -152,7 +152,7 @@ fn tone_mapped(light: vec3f) -> vec3f {
 
 fn exposed_light(pixel: Pixel) -> vec3f {
     let scene = finite_or_black(texel_under(lit_scene, pixel).rgb) * f32(1u - params.glow_only);
-    return params.exposure * (scene + tap_at(halo, pixel.position.xy * resample.ratio));
+    return params.exposure * (scene + resampled(halo, pixel).rgb);
 }
 
 fn developed(light: vec3f) -> vec3f {

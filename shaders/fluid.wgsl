@@ -252,7 +252,7 @@ fn emboss(pixel: Pixel) -> @location(0) vec4f {
 @fragment
 fn composite_light(pixel: Pixel) -> @location(0) vec4f {
     let point = centred(pixel.uv);
-    let glow = tap_at(halo, texel_of_point(lit_scene, point) * resample.ratio);
+    let glow = tap(halo, texel_of_point(lit_scene, point) * resample.stride).rgb;
     return without_black(linear_to_srgb(1.0 - exp(-tap_point(lit_scene, point).rgb - glow)), 0.0);
 }
 

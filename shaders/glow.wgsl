@@ -84,7 +84,7 @@ fn nine_taps_x_if_bright(pixel: Pixel) -> @location(0) vec4f {
 /// Widens the halo with the aura, whose colour is deepened as light is by a long way through haze.
 @fragment
 fn add_aura(pixel: Pixel) -> @location(0) vec4f {
-    let light = tap_at(aura, pixel.position.xy * resample.ratio);
+    let light = resampled(aura, pixel).rgb;
     let hue = light / max(brightest_channel(light), 1e-4);
     let deep = hue * hue;
     let raised = AURA_GAIN * brightest_channel(light);
@@ -95,7 +95,7 @@ fn add_aura(pixel: Pixel) -> @location(0) vec4f {
 /// Adds the halo to the source and applies the exposure curve.
 @fragment
 fn composite(pixel: Pixel) -> @location(0) vec4f {
-    let halo = params.strength * tap_at(blurred, pixel.position.xy * resample.ratio);
+    let halo = params.strength * resampled(blurred, pixel).rgb;
     let color = texel_under(source, pixel);
     let exposed = 1.0 - exp(-params.exposure * (color.rgb + halo));
     let peak = brightest_channel(halo);

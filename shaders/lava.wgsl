@@ -132,7 +132,7 @@ fn classic_blur(pixel: Pixel) -> @location(0) vec4f {
 /// Adds the blurred copy to the scene.
 @fragment
 fn composite(pixel: Pixel) -> @location(0) vec4f {
-    let glow = tap_at(blurred, pixel.position.xy * resample.ratio);
+    let glow = resampled(blurred, pixel).rgb;
     let surface = texel_under(scene, pixel);
     return without_black(surface.rgb + params.strength * glow, surface.a);
 }
@@ -156,7 +156,7 @@ fn fumes(point: vec2f) -> f32 {
 fn radiate(pixel: Pixel) -> @location(0) vec4f {
     let glow = texel_under(blurred, pixel);
     let point = centred(pixel.uv);
-    let gathered = tap_at(aura, pixel.position.xy * resample.ratio).r;
+    let gathered = resampled(aura, pixel).r;
     // It levels off, or the hole would be the brightest part.
     let heat = gathered / (1.0 + 6.0 * gathered);
     let afar = EMBER_COLOR * exp(-1.3 * dot(point, point));
@@ -170,6 +170,6 @@ const IN_FRONT = 0.32;
 @fragment
 fn composite_radiance(pixel: Pixel) -> @location(0) vec4f {
     let surface = texel_under(scene, pixel);
-    let heat = tap_at(blurred, pixel.position.xy * resample.ratio);
+    let heat = resampled(blurred, pixel).rgb;
     return without_black(surface.rgb + heat * mix(1.0, IN_FRONT, surface.a), surface.a);
 }

@@ -6,6 +6,8 @@ const MAX_TAP_PAIRS = 4;
 struct Resample {
     /// Source texels in one texel of this pass: 2 to halve, 0.5 to double, 1 on an axis left alone.
     ratio: vec2f,
+    /// The same in the source's uv. Unlike the pass's own uv, that stays exact when an odd size is halved.
+    stride: vec2f,
 }
 
 struct Axis {
@@ -14,7 +16,7 @@ struct Axis {
 }
 
 struct Kernel {
-    /// x is an offset in texels, taken on both sides; y is the weight of each.
+    /// xy is an offset in uv, taken on both sides; z is the weight of each.
     pairs: array<vec4f, MAX_TAP_PAIRS>,
 }
 
@@ -23,36 +25,32 @@ var<uniform> axis: Axis;
 var<uniform> kernel: Kernel;
 var unblurred: texture_2d<f32>;
 
-/// A tap placed in texels. Unlike uv, that stays exact when an odd size is halved.
-fn tap_at(pixels: texture_2d<f32>, texel: vec2f) -> vec3f {
-    return tap(pixels, texel / vec2f(textureDimensions(pixels))).rgb;
-}
-
-fn unblurred_at(texel: vec2f) -> vec4f {
-    return tap(unblurred, texel / vec2f(textureDimensions(unblurred)));
+/// What a picture of another size has at this pixel.
+fn resampled(pixels: texture_2d<f32>, pixel: Pixel) -> vec4f {
+    return tap(pixels, pixel.position.xy * resample.stride);
 }
 
 /// Halves the picture: one bilinear tap on the corner of four texels is their mean.
 @fragment
 fn halve_quickly(pixel: Pixel) -> @location(0) vec4f {
-    return unblurred_at(pixel.position.xy * resample.ratio);
+    return resampled(unblurred, pixel);
 }
 
 /// Halves the picture with weights 1, 3, 3, 1, so that a moving light glides and does not jump.
 @fragment
 fn halve_smoothly(pixel: Pixel) -> @location(0) vec4f {
-    let centre = pixel.position.xy * resample.ratio;
-    let reach = 0.75 * (resample.ratio - 1.0);
+    let centre = pixel.position.xy * resample.stride;
+    let reach = 0.75 * resample.stride * (1.0 - 1.0 / resample.ratio);
     let crosswise = vec2f(reach.x, -reach.y);
-    let sum = unblurred_at(centre - reach) + unblurred_at(centre + reach)
-        + unblurred_at(centre - crosswise) + unblurred_at(centre + crosswise);
+    let sum = tap(unblurred, centre - reach) + tap(unblurred, centre + reach)
+        + tap(unblurred, centre - crosswise) + tap(unblurred, centre + crosswise);
     return 0.25 * sum;
 }
 
 /// A tap on either side. Each stands between two texels, and so does the work of both.
 fn tap_pair(index: i32, uv: vec2f) -> vec4f {
-    let offset = kernel.pairs[index].x * axis.direction / frame.pass_size;
-    return kernel.pairs[index].y * (tap(unblurred, uv - offset) + tap(unblurred, uv + offset));
+    let pair = kernel.pairs[index];
+    return pair.z * (tap(unblurred, uv - pair.xy) + tap(unblurred, uv + pair.xy));
 }
 
 // One function for each length: a loop over a uniform count cannot be unrolled, and on some
@@ -85,5 +83,5 @@ fn convolve_8(pixel: Pixel) -> @location(0) vec4f {
 /// Doubles the picture. Doubling in steps rounds off the creases that one big stretch would leave.
 @fragment
 fn enlarge(pixel: Pixel) -> @location(0) vec4f {
-    return unblurred_at(pixel.position.xy * resample.ratio);
+    return resampled(unblurred, pixel);
 }

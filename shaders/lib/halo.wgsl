@@ -21,7 +21,6 @@ struct Mixing {
 var<uniform> cut: Cut;
 var<uniform> mixing: Mixing;
 var lit_scene: texture_2d<f32>;
-var finer_level: texture_2d<f32>;
 var coarser_levels: texture_2d<f32>;
 var halo: texture_2d<f32>;
 
@@ -60,9 +59,31 @@ fn cut_bright_and_halve(pixel: Pixel) -> @location(0) vec4f {
 }
 
 /// Adds one level to the enlarged sum of the wider ones, so the frame is touched only once.
-@fragment
-fn add_level(pixel: Pixel) -> @location(0) vec4f {
-    let coarser = tap_at(coarser_levels, pixel.position.xy * resample.ratio);
-    let sum = mixing.finer_weight * texel_under(finer_level, pixel).rgb + mixing.coarser_weight * coarser;
+fn with_coarser_levels(level: vec4f, pixel: Pixel) -> vec4f {
+    let sum = mixing.finer_weight * level.rgb + mixing.coarser_weight * resampled(coarser_levels, pixel).rgb;
     return vec4f(min(sum, vec3f(LARGEST_LIGHT)), 1.0);
+}
+
+/// Blurs a level up and down with 2 taps, and adds the wider ones.
+@fragment
+fn add_level_2(pixel: Pixel) -> @location(0) vec4f {
+    return with_coarser_levels(tap_pair(0, pixel.uv), pixel);
+}
+
+/// Blurs a level up and down with 4 taps, and adds the wider ones.
+@fragment
+fn add_level_4(pixel: Pixel) -> @location(0) vec4f {
+    return with_coarser_levels(tap_pair(0, pixel.uv) + tap_pair(1, pixel.uv), pixel);
+}
+
+/// Blurs a level up and down with 6 taps, and adds the wider ones.
+@fragment
+fn add_level_6(pixel: Pixel) -> @location(0) vec4f {
+    return with_coarser_levels(tap_pair(0, pixel.uv) + tap_pair(1, pixel.uv) + tap_pair(2, pixel.uv), pixel);
+}
+
+/// Blurs a level up and down with 8 taps, and adds the wider ones.
+@fragment
+fn add_level_8(pixel: Pixel) -> @location(0) vec4f {
+    return with_coarser_levels(tap_pair(0, pixel.uv) + tap_pair(1, pixel.uv) + tap_pair(2, pixel.uv) + tap_pair(3, pixel.uv), pixel);
 }

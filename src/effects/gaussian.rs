@@ -36,7 +36,10 @@ impl From<Image> for Scaled {
 impl Scaled {
     /// Binds it for a pass whose own texels are `texel` pixels wide.
     pub fn bind<'p, 'a>(&self, pass: PassBuilder<'p, 'a>, variable: &str, texel: Vec2) -> PassBuilder<'p, 'a> {
-        pass.read(variable, &self.image).set("resample.ratio", (texel / self.texel).to_array())
+        let ratio = texel / self.texel;
+        (pass.read(variable, &self.image))
+            .set("resample.ratio", ratio.to_array())
+            .set("resample.stride", (ratio / self.image.size.as_vec2()).to_array())
     }
 
     fn resample(&self, planner: &mut Planner<'_>, name: String, entry: &str, texel: Vec2) -> Result<Self> {
@@ -46,18 +49,53 @@ impl Scaled {
     }
 }
 
+/// One axis of a blur, as bilinear taps on a grid.
+pub struct Kernel {
+    /// From one texel to the next, in uv.
+    step: Vec2,
+    /// The offset in texels and the weight of each tap on one side.
+    pairs: Vec<[f32; 2]>,
+}
+
+impl Kernel {
+    /// What `source` still needs along `direction` to have this deviation when it is enlarged to full size.
+    pub fn new(source: &Scaled, deviation: Vec2, direction: Vec2) -> Self {
+        let variance = left_to_do(deviation, source.texel, source.variance).dot(direction).max(0.0);
+        Self { step: direction / source.image.size.as_vec2(), pairs: tap_pairs(variance) }
+    }
+
+    /// Runs the entry point of `family` that has this many taps.
+    pub fn run(&self, pass: PassBuilder<'_, '_>, family: &str) -> Result<Image> {
+        let in_uv = |&[offset, weight]: &[f32; 2]| [offset * self.step.x, offset * self.step.y, weight, 0.0];
+        let pairs: Vec<f32> = self.pairs.iter().flat_map(in_uv).collect();
+        pass.set("kernel.pairs", pairs).run(&format!("{family}_{}", 2 * self.pairs.len()))
+    }
+
+    pub fn convolve(&self, planner: &mut Planner<'_>, source: &Image, name: String) -> Result<Image> {
+        self.run(planner.pass(name).size(source.size).read("unblurred", source), "convolve")
+    }
+}
+
 /// Blurs `source` until, enlarged to full size, it has this deviation in pixels on each axis.
 /// The last two passes are `{name}_x` and `{name}_y`.
-pub fn blur(planner: &mut Planner<'_>, mut source: Scaled, deviation: Vec2, name: &str) -> Result<Scaled> {
-    // The variance that a kernel must supply on a grid, in its texels squared.
-    let left_to_do =
-        |texel: Vec2, variance: Vec2| (deviation * deviation - variance - enlarging_variance(texel)) / (texel * texel);
+pub fn blur(planner: &mut Planner<'_>, source: Scaled, deviation: Vec2, name: &str) -> Result<Scaled> {
+    let coarse = coarsen(planner, source, deviation, name)?;
+    let mut image = coarse.image.clone();
+    for (axis, direction) in AXES.into_iter().filter(|(_, direction)| deviation.dot(*direction) > 0.0) {
+        image = Kernel::new(&coarse, deviation, direction).convolve(planner, &image, format!("{name}_{axis}"))?;
+    }
+    let variance = coarse.variance.max(deviation * deviation - enlarging_variance(coarse.texel));
+    Ok(Scaled { image, variance, ..coarse })
+}
+
+/// Halves `source` for as long as a blur of this deviation would hide its grid.
+pub fn coarsen(planner: &mut Planner<'_>, mut source: Scaled, deviation: Vec2, name: &str) -> Result<Scaled> {
     for step in 1.. {
         // One tap is enough at full size, where passes cost most; after that its error would show.
         let (entry, spread) =
             if step == 1 && source.texel == Vec2::ONE { ("halve_quickly", 0.25) } else { ("halve_smoothly", 0.75) };
         let variance = source.variance + spread * source.texel * source.texel;
-        let halves = left_to_do(2.0 * source.texel, variance).cmpge(Vec2::splat(LEAST_DEVIATION * LEAST_DEVIATION));
+        let halves = left_to_do(deviation, 2.0 * source.texel, variance).cmpge(Vec2::splat(LEAST_DEVIATION * LEAST_DEVIATION));
         if halves == BVec2::FALSE {
             break;
         }
@@ -65,16 +103,6 @@ pub fn blur(planner: &mut Planner<'_>, mut source: Scaled, deviation: Vec2, name
         let texel = Vec2::select(halves, 2.0 * source.texel, source.texel);
         source = source.resample(planner, format!("{name}_down_{step}"), entry, texel)?;
     }
-    let remaining = left_to_do(source.texel, source.variance).max(Vec2::ZERO);
-    for (axis, direction) in AXES.into_iter().filter(|(_, direction)| deviation.dot(*direction) > 0.0) {
-        let pairs = tap_pairs(remaining.dot(direction));
-        source.image = (planner.pass(format!("{name}_{axis}")).size(source.image.size))
-            .read("unblurred", &source.image)
-            .set("axis.direction", direction.to_array())
-            .set("kernel.pairs", pairs.as_flattened())
-            .run(&format!("convolve_{}", 2 * pairs.len()))?;
-    }
-    source.variance += remaining * source.texel * source.texel;
     Ok(source)
 }
 
@@ -87,6 +115,11 @@ pub fn enlarge(planner: &mut Planner<'_>, mut source: Scaled, widest: f32, name:
             source.resample(planner, format!("{name}_up_{step}"), "enlarge", (0.5 * source.texel).max(Vec2::ONE))?;
     }
     Ok(source)
+}
+
+/// The variance that a kernel must supply on a grid, in its texels squared.
+fn left_to_do(deviation: Vec2, texel: Vec2, variance: Vec2) -> Vec2 {
+    (deviation * deviation - variance - enlarging_variance(texel)) / (texel * texel)
 }
 
 /// Each doubling adds 0.75 of the new texel squared; this is the sum of that series.
@@ -106,7 +139,7 @@ pub fn bell(sigma: f32, reach: usize) -> Vec<f32> {
 }
 
 /// The offset and weight of each bilinear tap on one side, for a kernel of this variance.
-fn tap_pairs(variance: f32) -> Vec<[f32; 4]> {
+fn tap_pairs(variance: f32) -> Vec<[f32; 2]> {
     let pairs = ((3.0 * variance.sqrt() + 0.5) / 2.0).ceil().clamp(1.0, MAX_TAP_PAIRS as f32) as usize;
     let reach = 2 * pairs - 1;
     // Sampling and cutting off a bell change its variance, so search for the bell that has it.
@@ -120,7 +153,7 @@ fn tap_pairs(variance: f32) -> Vec<[f32; 4]> {
     weights[0] *= 0.5;
     let total = 2.0 * weights.iter().sum::<f32>();
     let pair = |(&[near, far], index): (&[f32; 2], u8)| {
-        [2.0 * f32::from(index) + far / (near + far).max(f32::MIN_POSITIVE), (near + far) / total, 0.0, 0.0]
+        [2.0 * f32::from(index) + far / (near + far).max(f32::MIN_POSITIVE), (near + far) / total]
     };
     weights.as_chunks().0.iter().zip(0..).map(pair).collect()
 }

@@ -2,7 +2,7 @@
 
 use glam::{Vec2, Vec3};
 
-use super::gaussian::{self, Scaled};
+use super::gaussian::{self, Kernel, Scaled};
 use crate::error::Result;
 use crate::render::{Image, Planner};
 
@@ -35,27 +35,44 @@ pub fn bright(planner: &mut Planner<'_>, scene: &Image, cut: Cut, halved: bool) 
     Ok(Scaled { image, full_size: scene.size, texel: Vec2::splat(texel as f32), variance: Vec2::splat(variance) })
 }
 
+/// A level that is blurred in x, and the kernel that will finish it.
+struct HalfBlurred {
+    level: Scaled,
+    upright: Kernel,
+}
+
 /// The weighted sum of five round blurs of the scene's bright parts.
 pub fn tuned(planner: &mut Planner<'_>, scene: &Image, cut: Cut, weights: [Vec3; LEVELS]) -> Result<Scaled> {
-    let deviations = DEVIATIONS.map(|deviation| deviation * scene.size.y as f32);
-    let mut level = bright(planner, scene, cut, deviations[0] >= LEAST_DEVIATION_AT_HALF_SIZE)?;
+    let [finer @ .., widest] = DEVIATIONS.map(|deviation| Vec2::splat(deviation * scene.size.y as f32));
+    let mut coarse = bright(planner, scene, cut, finer[0].y >= LEAST_DEVIATION_AT_HALF_SIZE)?;
     let mut finer_levels = Vec::new();
-    for (index, deviation) in deviations.into_iter().enumerate() {
-        let wider = gaussian::blur(planner, level.clone(), Vec2::splat(deviation), &format!("level_{}", index + 1))?;
-        finer_levels.push(std::mem::replace(&mut level, wider));
+    for (deviation, number) in finer.into_iter().zip(1..) {
+        let name = format!("level_{number}");
+        coarse = gaussian::coarsen(planner, coarse, deviation, &name)?;
+        finer_levels.push(half_blurred(planner, &coarse, deviation, &name)?);
     }
 
-    let (mut sum, mut weight_of_sum) = (level, weights[LEVELS - 1]);
-    // `finer_levels` starts with the bright pass, so an index in it is a level's number.
-    for (number, finer) in finer_levels.into_iter().enumerate().skip(1).rev() {
-        let name = format!("sum_{number}");
-        let coarser = gaussian::enlarge(planner, sum, 2.0 * finer.texel.x, &name)?;
-        let image = (coarser.bind(planner.pass(name).size(finer.image.size), "coarser_levels", finer.texel))
-            .read("finer_level", &finer.image)
-            .set("mixing.finer_weight", weights[number - 1].to_array())
-            .set("mixing.coarser_weight", weight_of_sum.to_array())
-            .run("add_level")?;
-        (sum, weight_of_sum) = (Scaled { image, ..finer }, Vec3::ONE);
+    let mut sum = gaussian::blur(planner, coarse, widest, &format!("level_{LEVELS}"))?;
+    let mut weight_of_sum = weights[LEVELS - 1];
+    for (index, HalfBlurred { level, upright }) in finer_levels.into_iter().enumerate().rev() {
+        let name = format!("sum_{}", index + 1);
+        let coarser = gaussian::enlarge(planner, sum, 2.0 * level.texel.x, &name)?;
+        let pass = (coarser.bind(planner.pass(name).size(level.image.size), "coarser_levels", level.texel))
+            .read("unblurred", &level.image)
+            .set("mixing.finer_weight", weights[index].to_array())
+            .set("mixing.coarser_weight", weight_of_sum.to_array());
+        (sum, weight_of_sum) = (Scaled { image: upright.run(pass, "add_level")?, ..level }, Vec3::ONE);
     }
     gaussian::enlarge(planner, sum, 2.0, "halo")
+}
+
+/// The sum blurs a level in y as it adds it, so `{name}_y` is only there to be looked at.
+fn half_blurred(planner: &mut Planner<'_>, coarse: &Scaled, deviation: Vec2, name: &str) -> Result<HalfBlurred> {
+    let [sideways, upright] = [Vec2::X, Vec2::Y].map(|direction| Kernel::new(coarse, deviation, direction));
+    let image = sideways.convolve(planner, &coarse.image, format!("{name}_x"))?;
+    let finished = format!("{name}_y");
+    if planner.is_kept(&finished) {
+        upright.convolve(planner, &image, finished)?;
+    }
+    Ok(HalfBlurred { level: Scaled { image, ..*coarse }, upright })
 }
