@@ -2,9 +2,9 @@
 //! decides how hot it is. Heat beyond a channel's range spills into the others, so red runs
 //! through yellow to white. Fog darkens the far side, and a blurred copy is added as glow.
 //!
-//! @preset(furnace: radiance=0.8 fog_depth=fragment fog_density=1.15 strength=0.8 flow_speed=2.5) Fog by depth-buffer value barely varies, so the far side stays hot.
+//! @preset(furnace: radiance=1.2 fog_depth=fragment fog_density=1.05 strength=0.8 flow_speed=2.5) Fog by depth-buffer value barely varies, so the far side stays hot.
 //! @preset(cooling: radiance=0.3 fog_density=0.5 strength=0.7 flow_speed=0.3 uv_scale=2,1) Slow, wide plates, sinking into the dark.
-//! @preset(red haze: radiance=0.35 fog_color=#4d0f05 fog_density=0.42 sigma=12 strength=1) A coloured fog under a wide glow.
+//! @preset(red haze: radiance=1.8 fog_color=#330500 fog_density=0.46 sigma=12 strength=0.8) A coloured fog under a wide glow.
 //! @preset(published: method=classic motion=tumble) Twenty-five taps at full size, and nothing else.
 //! @off(strength=0 radiance=0)
 //! @model A model to melt in place of the torus.
@@ -38,7 +38,7 @@ struct Params {
     /// How much of the blurred copy is added.
     /// @range(0, 4) @default(1.25)
     strength: f32,
-    /// How much heat it gives the air round it: a wide light, fumes and sparks.
+    /// How much heat it gives the air round it: flames, lit fumes and sparks.
     /// @range(0, 3) @default(1) @was(0) @when(method = tuned)
     radiance: f32,
 }
@@ -108,11 +108,28 @@ fn molten_cut_out(surface: Surface) -> @location(0) vec4f {
     return fogged_lava(surface);
 }
 
-const SPARK_COLOR = vec3f(2.2, 0.85, 0.2);
+/// Cosines of the angle between the normal and the eye. The mesh's own jagged outline lies below the first.
+const RIM_START = 0.11;
+const RIM_WIDTH = 0.1;
+const RIM_COLOR = vec3f(0.9, 0.2, 0.03);
 
+/// Shades the torus with flowing lava. Its rim catches the light of the flames, and fades into them.
+@fragment
+fn molten_with_rim(surface: Surface) -> @location(0) vec4f {
+    let facing = dot(normalize(surface.normal), normalize(camera.eye - surface.world));
+    let cover = saturate((facing - RIM_START) / clamp(1.5 * fwidth(facing), RIM_WIDTH, 3.0 * RIM_WIDTH));
+    let grazing = (1.0 - facing) * (1.0 - facing);
+    return cover * (fogged_lava(surface) + vec4f(params.radiance * grazing * grazing * RIM_COLOR, 0.0));
+}
+
+const SPARK_COLOR = vec3f(3.0, 1.15, 0.25);
+
+/// A streak that is brightest in its middle.
 @fragment
 fn spark(surface: Surface) -> @location(0) vec4f {
-    return vec4f(SPARK_COLOR * min(params.radiance, 1.5), 0.0);
+    let from_middle = 2.0 * surface.uv - 1.0;
+    let bump = saturate(1.0 - dot(from_middle, from_middle));
+    return vec4f(SPARK_COLOR * min(params.radiance, 1.5) * bump * bump * bump, 0.0);
 }
 
 /// Blurs along one axis with up to 25 taps, one unit apart.
@@ -137,30 +154,50 @@ fn composite(pixel: Pixel) -> @location(0) vec4f {
     return without_black(surface.rgb + params.strength * glow, surface.a);
 }
 
-const HEAT_COLOR = vec3f(3.1, 0.78, 0.1);
-const EMBER_COLOR = vec3f(0.2, 0.032, 0.016);
+const HEAT_COLOR = vec3f(1.25, 0.22, 0.035);
+const EMBER_COLOR = vec3f(0.19, 0.03, 0.016);
+/// On the model, the glow is raised and warmed by this.
+const VEIN_GLOW = vec3f(2.6, 2.2, 1.0);
 /// Frame heights a second.
-const FUME_RISE = 0.07;
+const FLAME_RISE = 0.16;
+/// In frame heights: how far the tallest flames reach up, and out to the sides.
+const FLAME_HEIGHT = 0.11;
+const FLAME_SPREAD = 0.2;
 
-/// Between about 0 and 2, in curls that rise.
-fn fumes(point: vec2f) -> f32 {
-    let risen = point - vec2f(0.0, FUME_RISE * clock.time);
-    let curl = noise_with_slope(3.2 * risen + 11.0);
-    let stirred = risen + 0.06 * vec2f(curl.z, -curl.y);
-    let thickness = 1.0 + 0.25 * curl.x + 0.3 * smooth_noise(vec2f(9.0, 5.5) * stirred) + 0.14 * smooth_noise(vec2f(25.0, 14.0) * stirred);
-    return thickness * thickness;
+/// What glows at a heat between 0 and 1: red first, then orange and yellow.
+fn fire(heat: f32) -> vec3f {
+    let squared = heat * heat;
+    return vec3f(1.6 * heat, 1.0 * squared, 0.4 * squared * squared);
 }
 
-/// Lights the fumes round the model with its aura, and adds the glow.
+/// Between about 0 and 1, in tongues that rise. Each layer of noise is bent by the slope of the one before.
+fn tongues(point: vec2f) -> f32 {
+    let risen = vec2f(0.0, FLAME_RISE * clock.time);
+    let billow = noise_with_slope(vec2f(5.0, 3.6) * (point - 0.5 * risen) + 11.0);
+    let stirred = point - risen + 0.022 * vec2f(billow.z, -billow.y);
+    let tongue = noise_with_slope(vec2f(19.0, 8.0) * stirred);
+    let frayed = stirred - 0.4 * risen + 0.009 * vec2f(tongue.z, -tongue.y);
+    // Folding noise at zero gives it sharp ridges.
+    let threads = 0.4 - abs(smooth_noise(vec2f(38.0, 15.0) * frayed));
+    return 0.5 + 0.15 * billow.x + 0.22 * tongue.x + 0.17 * threads;
+}
+
+/// Draws flames that rise from the model, lights the fumes with its aura, and adds the glow.
 @fragment
 fn radiate(pixel: Pixel) -> @location(0) vec4f {
-    let glow = texel_under(blurred, pixel);
     let point = centred(pixel.uv);
-    let gathered = resampled(aura, pixel).r;
-    // It levels off, or the hole would be the brightest part.
-    let heat = gathered / (1.0 + 6.0 * gathered);
-    let afar = EMBER_COLOR * exp(-1.3 * dot(point, point));
-    return vec4f(params.strength * glow.rgb + params.radiance * (heat * HEAT_COLOR + afar) * fumes(point), 1.0);
+    let lick = tongues(point);
+    let reach = 2.0 * lick * lick;
+    // A flame shows the heat of a place below it, and nearer the middle.
+    let fuel = tap(aura, pixel.uv + reach * vec2f(-FLAME_SPREAD * point.x / frame.aspect, FLAME_HEIGHT * (0.55 + point.y)));
+    // It levels off, so that a bright model does not burn out its flames.
+    let heat = fuel.r / (1.0 + 5.0 * fuel.r);
+    let flame = tanh(clamp(sqrt(params.radiance * fuel.a) * (1.3 + 5.6 * reach) * heat - 0.06, 0.0, 4.0));
+    let fumes = (heat * HEAT_COLOR + EMBER_COLOR * exp(-1.3 * dot(point, point))) * (0.45 + reach);
+    let glow = resampled(blurred, pixel);
+    let beside_model = 1.0 - glow.a * glow.a;
+    let halo = params.strength * glow.rgb * mix(VEIN_GLOW, vec3f(1.0), beside_model);
+    return vec4f(halo + fire(flame) * beside_model + params.radiance * fumes * mix(0.4, 1.0, beside_model), 1.0);
 }
 
 /// The share of the radiance that shows in front of the crust, which would otherwise lose its black.

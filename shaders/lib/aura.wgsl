@@ -4,8 +4,9 @@
 var near_aura: texture_2d<f32>;
 var far_aura: texture_2d<f32>;
 
-/// Adds two wide blurs, which together fall off steeply near the light and slowly far from it.
+/// Adds two wide blurs, which together fall off steeply near the light and slowly far from it. Alpha is the nearer one's.
 @fragment
 fn join_auras(pixel: Pixel) -> @location(0) vec4f {
-    return vec4f(texel_under(near_aura, pixel).rgb + resampled(far_aura, pixel).rgb, 1.0);
+    let near = texel_under(near_aura, pixel);
+    return vec4f(near.rgb + resampled(far_aura, pixel).rgb, near.a);
 }

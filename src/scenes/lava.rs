@@ -19,48 +19,54 @@ const SPIN: Vec2 = Vec2::new(0.25, 0.0625);
 const MAX_TAPS_PER_SIDE: f32 = 12.0;
 
 /// Degrees: the swaying torus fills this.
-const CLOSE_FOV: f32 = 28.5;
+const CLOSE_FOV: f32 = 29.5;
+/// Seen from further off its axis, or from nearer, one part of the torus passes behind another.
+const CLEAR_DEGREES: f32 = 42.0;
+const CLEAR_DISTANCE: f32 = 3.0;
 /// In units.
-const AURA_REACH: [f32; 2] = [12.0, 55.0];
-const SPARKS: u16 = 90;
+const AURA_REACH: [f32; 2] = [14.0, 60.0];
+/// The flames are drawn at half the size, or a quarter of it in a frame of this many rows.
+const QUARTER_SIZE_ROWS: u32 = 1400;
+const SPARKS: u16 = 110;
 
 pub fn compose(planner: &mut Planner<'_>) -> Result<()> {
-    let model = planner.model().map_or_else(|| embedded::model("models/torus.obj"), Ok)?;
-    let (time, sways, is_classic) =
-        (planner.time(), planner.choice("motion")? == "sway", planner.choice("method")? == "classic");
-    let radiance = if is_classic { 0.0 } else { planner.number("radiance")? };
-    let rig = if sways { Rig { fov: CLOSE_FOV, ..RIG } } else { RIG };
-    let pose = match (sways, planner.has_input("model")) {
-        (false, _) => camera::tumbled(TILT + SPIN.x * time, SPIN.y * time),
-        (true, false) => swayed(time),
-        (true, true) => camera::tumbled(TILT, 0.5 + SPIN.x * time),
+    let is_classic = planner.choice("method")? == "classic";
+    let radiates = !is_classic && planner.number("radiance")? > 0.0;
+    let scene = draw_scene(planner, radiates)?;
+    let glow = if is_classic { classic_glow(planner, &scene)? } else { tuned_glow(planner, &scene)? };
+    let (light, entry) = match radiates {
+        true => (radiance(planner, glow)?, "composite_radiance"),
+        false => (gaussian::enlarge(planner, glow, 2.0, "blur")?, "composite"),
     };
-    let room = rig.room(planner.aspect());
-    let scale = if sways || planner.has_input("model") { model.scale_within(room, 1.0) } else { 1.0 };
+    light.bind(planner.pass("composite").read("scene", &scene), "blurred", Vec2::ONE).run(entry).map(drop)
+}
+
+fn draw_scene(planner: &mut Planner<'_>, radiates: bool) -> Result<Image> {
+    let model = planner.model().map_or_else(|| embedded::model("models/torus.obj"), Ok)?;
+    let (time, sways, is_torus) = (planner.time(), planner.choice("motion")? == "sway", !planner.has_input("model"));
+    let rig = if sways { Rig { fov: CLOSE_FOV, ..RIG } } else { RIG };
+    let pose = match (sways, is_torus) {
+        (false, _) => camera::tumbled(TILT + SPIN.x * time, SPIN.y * time),
+        (true, true) => swayed(time),
+        (true, false) => camera::tumbled(TILT, 0.5 + SPIN.x * time),
+    };
+    let scale = if sways || !is_torus { model.scale_within(rig.room(planner.aspect()), 1.0) } else { 1.0 };
     let (plain, textured) = camera::meshes(&model, &[pose * Mat4::from_scale(Vec3::splat(scale))])
         .into_iter()
         .partition(|mesh| mesh.part.material.texture.is_none());
-    let sparks =
-        if radiance > 0.0 { camera::meshes(&*embedded::model("models/cube.obj")?, &sparks(time)) } else { Vec::new() };
-    let cover = f32::from(!planner.is_transparent() && radiance == 0.0);
-    let scene = (rig.camera(planner).pass(planner, "scene").multisampled().clear(Vec3::ZERO, cover))
-        .meshes("molten_surface", plain)
+    let camera = rig.camera(planner);
+    let sparks = if radiates { camera::meshes(&*embedded::model("models/cube.obj")?, &sparks(time, camera.view())) } else { Vec::new() };
+
+    // A smooth outline can be softened in the shader. Samples, which cost more than all else in
+    // the frame, are then needed only where one surface ends in front of another.
+    let has_soft_rim = radiates && is_torus;
+    let cover = f32::from(!planner.is_transparent() && !radiates);
+    let pass = camera.pass(planner, "scene").clear(Vec3::ZERO, cover);
+    let pass = if has_soft_rim && is_seen_whole(camera.view() * pose) { pass } else { pass.multisampled() };
+    pass.meshes(if has_soft_rim { "molten_with_rim" } else { "molten_surface" }, plain)
         .meshes("molten_cut_out", textured)
         .meshes("spark", sparks)
-        .finish()?;
-
-    let glow = if is_classic { classic_glow(planner, &scene)? } else { tuned_glow(planner, &scene)? };
-    if radiance == 0.0 {
-        let glow = gaussian::enlarge(planner, glow, 2.0, "blur")?;
-        return glow
-            .bind(planner.pass("composite").read("scene", &scene), "blurred", Vec2::ONE)
-            .run("composite")
-            .map(drop);
-    }
-    let aura = aura(planner, &glow, AURA_REACH)?;
-    let pass = planner.pass("radiance").size(glow.image.size).read("blurred", &glow.image);
-    let heat = Scaled { image: aura.bind(pass, "aura", glow.texel).run("radiate")?, ..glow };
-    heat.bind(planner.pass("composite").read("scene", &scene), "blurred", Vec2::ONE).run("composite_radiance").map(drop)
+        .finish()
 }
 
 /// It turns about its own axis, which nods round the eye's and never strays far enough to hide the hole.
@@ -69,21 +75,38 @@ fn swayed(time: f32) -> Mat4 {
     nod * Mat4::from_rotation_z(-0.1 * time)
 }
 
-/// Each leaves the ring, rises and dwindles, over and over.
-fn sparks(time: f32) -> Vec<Mat4> {
+/// Whether no part of the torus hides another, when `to_view` places it before the eye.
+fn is_seen_whole(to_view: Mat4) -> bool {
+    let eye = to_view.inverse().transform_point3(Vec3::ZERO);
+    eye.length() > CLEAR_DISTANCE && eye.z.abs() > eye.length() * CLEAR_DEGREES.to_radians().cos()
+}
+
+/// Each comes out from behind the model, rises and dwindles, over and over, whichever way `view` looks.
+fn sparks(time: f32, view: Mat4) -> Vec<Mat4> {
+    const BEHIND: f32 = 1.1;
+    let facing_eye = Mat4::from_quat(view.to_scale_rotation_translation().1.inverse());
     let spark = |index: u16| {
         // Multiples of irrational numbers spread evenly.
         let [bearing, phase, pace] =
             [0.618_034, 0.754_878, 0.569_84].map(|step: f32| (f32::from(index) * step).fract());
         let (age, outwards) = ((phase + time * (0.1 + 0.12 * pace)).fract(), Vec2::from_angle(TAU * bearing));
         let waver = 0.06 * (9.0 * age + 40.0 * phase).sin();
-        let place = outwards * Vec2::new(0.8 + 1.1 * age * (0.3 + pace), 0.7) + Vec2::new(waver, 0.7 * age * age - 0.1);
-        let side = 0.008 * (1.3 - pace) * (8.0 * age).min(1.0) * (1.0 - age);
+        let place = outwards * Vec2::new(0.95 + 1.4 * age * (0.3 + pace), 0.9) + Vec2::new(waver, 0.9 * age * age - 0.15);
+        let width = 0.022 * (1.3 - pace) * (8.0 * age).min(1.0) * (1.0 - age);
         let streak =
-            Mat4::from_rotation_z(-outwards.x * (1.2 - age)) * Mat4::from_scale(Vec3::new(side, 6.0 * side, side));
-        Mat4::from_translation(place.extend(0.8 * (phase - 0.6))) * streak
+            Mat4::from_rotation_z(-outwards.x * (1.2 - age)) * Mat4::from_scale(Vec3::new(width, 7.0 * width, 0.001 * width));
+        facing_eye * Mat4::from_translation(place.extend(-BEHIND)) * streak
     };
     (0..SPARKS).map(spark).collect()
+}
+
+/// The glow, with the flames and fumes round it.
+fn radiance(planner: &mut Planner<'_>, glow: Scaled) -> Result<Scaled> {
+    let aura = aura(planner, &glow, AURA_REACH)?;
+    let texel = Vec2::splat(if planner.size().y < QUARTER_SIZE_ROWS { 2.0 } else { 4.0 });
+    let pass = planner.pass("radiance").size((glow.full_size.as_vec2() / texel).ceil().as_uvec2());
+    let image = glow.bind(pass, "blurred", texel).read("aura", &aura.image).run("radiate")?;
+    Ok(Scaled { image, texel, ..glow })
 }
 
 fn classic_glow(planner: &mut Planner<'_>, scene: &Image) -> Result<Scaled> {
