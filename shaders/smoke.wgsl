@@ -49,6 +49,9 @@ struct Params {
     /// The source's radius, in frame heights.
     /// @range(0.005, 0.2) @log @default(0.075) @when(emitter = true)
     emitter_radius: f32,
+    /// Starts with the source's plume already in the air.
+    /// @default(true) @was(false) @restart @when(emitter = true)
+    plume: u32,
     /// The radius of the pointer's stroke, in frame heights.
     /// @range(0.005, 0.2) @log @default(0.035)
     brush_radius: f32,
@@ -115,6 +118,10 @@ fn eddies(point: vec2f) -> vec2f {
     return params.swirl * params.turbulence * (0.3 * large + 0.3 * middling + 0.16 * small);
 }
 
+fn upwind(point: vec2f) -> vec2f {
+    return point - (wind() + eddies(point)) * clock.dt;
+}
+
 /// 32-bit floats cannot be filtered on every adapter, so the blend is written out.
 fn field_at(field: texture_2d<f32>, point: vec2f) -> f32 {
     let place = texel_of_point(field, point) - 0.5;
@@ -131,8 +138,7 @@ fn field_at(field: texture_2d<f32>, point: vec2f) -> f32 {
 /// @rows(grid) @format(r32float)
 @fragment
 fn carried(pixel: Pixel) -> @location(0) vec4f {
-    let point = cell_point(pixel);
-    return vec4f(field_at(last_step, point - (wind() + eddies(point)) * clock.dt));
+    return vec4f(field_at(last_step, upwind(cell_point(pixel))));
 }
 
 fn diffused(cell: vec2i, uv: vec2f) -> f32 {
@@ -150,11 +156,45 @@ fn dab(from_centre: f32, radius: f32) -> f32 {
     return 1.0 - smoothstep(0.4, 1.0, from_centre / max(radius, 1.0 / frame.pass_size.y));
 }
 
+fn emitter_place() -> vec2f {
+    return EMITTER_PLACE * vec2f(frame.aspect, 1.0) + vec2f(EMITTER_SWAY * sin(1.3 * clock.time), 0.0);
+}
+
+fn has_plume() -> bool {
+    return params.plume * params.emitter == 1u;
+}
+
+/// Seconds.
+const LOOK_BACK = 0.08;
+
+/// How many times to look back, so as to cover `seconds`. That is done only for the plume, in the first step.
+fn looks_back(seconds: f32) -> i32 {
+    return i32(seconds / LOOK_BACK) * i32(clock.step == 0u && has_plume());
+}
+
+/// Eddies that stand still would wind the smoke up more tightly than real ones, so they count for less.
+fn looked_back(point: vec2f) -> vec2f {
+    return point - (wind() + 0.5 * eddies(point)) * LOOK_BACK;
+}
+
+/// The smoke at a point whose air passed the source in the last few seconds.
+fn early_plume(point: vec2f) -> f32 {
+    var place = point;
+    var most = 0.0;
+    for (var look = 0; look < looks_back(5.0); look++) {
+        let age = f32(look) * LOOK_BACK;
+        let spread = 1.0 + 0.45 * age;
+        let left = 0.6 * EMITTER_DENSITY * exp(-params.decay * age) / (spread * spread);
+        most = max(most, left * dab(distance(place, emitter_place()), spread * params.emitter_radius));
+        place = looked_back(place);
+    }
+    return most;
+}
+
 fn emitted(pixel: Pixel) -> f32 {
-    let source = EMITTER_PLACE * vec2f(frame.aspect, 1.0) + vec2f(EMITTER_SWAY * sin(1.3 * clock.time), 0.0);
     // Threads and gaps at the source are what the eddies later draw out into wisps.
     let threads = smoothstep(-0.9, 0.9, smooth_noise(THREAD_SCALE * cell_point(pixel) + vec2f(1.1, -4.0) * clock.time));
-    let from_emitter = EMITTER_DENSITY * threads * f32(params.emitter) * dab(distance(cell_point(pixel), source), params.emitter_radius);
+    let from_emitter = EMITTER_DENSITY * threads * f32(params.emitter) * dab(distance(cell_point(pixel), emitter_place()), params.emitter_radius);
     return max(from_emitter, dab(distance_to_pointer(pixel.uv), params.brush_radius));
 }
 
@@ -164,9 +204,11 @@ fn emitted(pixel: Pixel) -> f32 {
 fn density(pixel: Pixel) -> @location(0) vec4f {
     var density = diffused(vec2i(pixel.position.xy), pixel.uv) * exp(-params.decay * clock.dt);
     if clock.step == 0u {
-        density = f32(params.puff) * step(length(cell_point(pixel)), params.puff_radius);
+        let from_centre = length(cell_point(pixel));
+        // A hard disc would stand out from the plume.
+        density = f32(params.puff) * select(step(from_centre, params.puff_radius), 0.5 * dab(from_centre, 1.5 * params.puff_radius), has_plume());
     }
-    density = max(density, emitted(pixel));
+    density = max(density, max(emitted(pixel), early_plume(cell_point(pixel))));
     return vec4f(density * step(NEGLIGIBLE, density));
 }
 
@@ -183,7 +225,11 @@ fn drift_cycles(time: f32) -> vec2f {
 @fragment
 fn drift(pixel: Pixel) -> @location(0) vec4f {
     let point = cell_point(pixel);
-    let step_back = -(wind() + eddies(point)) * clock.dt;
+    var origin = upwind(point);
+    for (var look = 0; look < looks_back(0.5 * DRIFT_PERIOD); look++) {
+        origin = looked_back(origin);
+    }
+    let step_back = origin - point;
     let goes_on = vec2f(floor(drift_cycles(clock.time)) == floor(drift_cycles(clock.time - clock.dt)));
     return (tap_point(last_drift, point + step_back) + step_back.xyxy) * goes_on.xxyy;
 }
@@ -243,16 +289,28 @@ fn lit(pixel: Pixel) -> @location(0) vec4f {
     return vec4f(cover * params.color * mix(vec3f(1.0), lamps, params.lighting), cover);
 }
 
-const WISP_SCALE = 9.0;
-/// Threads in one rise of the noise.
-const WISP_COUNT = 2.8;
+/// A sheet of smoke is thickest where it folds over, and thins out to one side of that edge.
+/// There is a fold at each whole `level`. The mean is about 1.
+fn veil(level: f32, softness: f32) -> f32 {
+    let pixel = fwidth(level);
+    let from_fold = fract(level);
+    let fade = 1.0 - from_fold;
+    let edge = smoothstep(0.0, max(2.0 * pixel, softness), from_fold);
+    let squared = fade * fade;
+    // Folds closer than a few pixels would shimmer, and give way to their mean.
+    return mix(0.45 + edge * (1.3 * squared + 2.4 * squared * squared * squared * squared), 1.0, smoothstep(0.1, 0.35, pixel));
+}
 
-/// Contour lines of noise, with a mean of about 1.
-fn threads(origin: vec2f) -> f32 {
-    let level = WISP_COUNT * smooth_noise(WISP_SCALE * origin * TURN);
-    let ridge = abs(2.0 * fract(level) - 1.0);
-    // Lines closer than two pixels would shimmer, and give way to their mean.
-    return mix(0.5 + 1.5 * ridge * ridge, 1.0, smoothstep(0.15, 0.5, fwidth(level)));
+/// Two sets of sheets that cross, each showing where the other fades. `origin` is where the air came from.
+fn wisps(origin: vec2f) -> f32 {
+    let angle = radians(params.wind_angle);
+    // On this slope the noise has few hills, so folds run on along the wind and do not close into rings.
+    let across_wind = dot(origin, vec2f(-sin(angle), cos(angle)));
+    let broad = smooth_noise(6.0 * origin * TURN);
+    let fine = smooth_noise(15.0 * TURN * origin + 5.3);
+    let sheets = veil(9.0 * across_wind + 0.7 * broad + 0.08 * fine, 0.1 + 0.2 * fine);
+    let threads = veil(-24.0 * across_wind + 1.2 * broad + 0.4 * fine, 0.14 + 0.25 * broad);
+    return mix(sheets, threads, 0.4 + 0.35 * fine);
 }
 
 /// Stretches the lit smoke over the frame, and combs it into wisps.
@@ -263,9 +321,9 @@ fn composite(pixel: Pixel) -> @location(0) vec4f {
     let smoke = tap_point(lit_smoke, point);
     let origins = point.xyxy + tap_point(drifted, point);
     let first_share = 1.0 - abs(2.0 * fract(drift_cycles(clock.time).x) - 1.0);
-    let thickness = mix(1.0, mix(threads(origins.zw + 3.7), threads(origins.xy), first_share), wispiness());
+    let thickness = mix(1.0, mix(wisps(origins.zw + 3.7), wisps(origins.xy), first_share), wispiness());
     // What a layer lets through, to the power of its thickness, is what a thicker one does.
     let cover = 1.0 - pow(max(1.0 - smoke.a, 1e-4), thickness);
-    let gain = mix(1.0, cover / max(smoke.a, 1e-4) * mix(1.0, thickness, 0.1), wispiness());
+    let gain = mix(1.0, cover / max(smoke.a, 1e-4) * mix(1.0, thickness, 0.15), wispiness());
     return without_black(smoke.rgb * gain, 0.0);
 }
