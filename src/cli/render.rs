@@ -23,7 +23,7 @@ pub fn run(arguments: &Render) -> Result<()> {
     let output = &arguments.output;
     let motion = motion(arguments)?;
     let has_alpha =
-        motion.as_ref().map_or(!files::extension(output).starts_with("jp"), |motion| motion.container.has_alpha());
+        motion.as_ref().map_or(still::has_alpha(&files::extension(output)), |motion| motion.container.has_alpha());
     if arguments.transparent && !has_alpha {
         return Err(Error::Usage(format!("{}: --transparent needs PNG, APNG, WebP or EXR", output.display())));
     }

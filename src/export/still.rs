@@ -19,6 +19,10 @@ pub const EXTENSIONS: [&str; 5] = ["png", "jpg", "jpeg", "webp", "exr"];
 const COMPRESS_ABOVE: usize = 8192;
 const JPEG_QUALITY: u8 = 93;
 
+pub fn has_alpha(extension: &str) -> bool {
+    !["jpg", "jpeg"].contains(&extension)
+}
+
 /// Draws `pass`, or the picture, and starts reading it back.
 pub fn start(renderer: &mut Renderer, subject: &Subject, pass: Option<&str>, progress: &Progress) -> Result<Readback> {
     let job = Job { keep: pass.map_or(Keep::Picture, Keep::Pass), ..subject.job() };

@@ -5,19 +5,21 @@ mod gif;
 mod mp4;
 mod palette;
 mod parallel;
+mod reel;
 
+use std::iter::once;
 use std::path::{Path, PathBuf};
+use std::thread::scope;
 
 use image::{DynamicImage, GenericImageView};
 
 use self::palette::{Histogram, Palette};
-use super::develop::Developer;
+use self::reel::{Reel, Shot};
 use super::still;
 use crate::atomic::{self, Draft, Existing};
-use crate::document::Document;
 use crate::error::{Error, Result};
 use crate::files;
-use crate::render::{Readback, Renderer};
+use crate::render::Renderer;
 use crate::subject::{Progress, Subject};
 
 pub const MAX_FRAMES: u32 = 1_000_000;
@@ -25,8 +27,6 @@ pub const FPS_RANGE: std::ops::RangeInclusive<f64> = 0.1..=1000.0;
 
 /// A GIF's palette is made from this many of its frames.
 const PALETTE_FRAMES: u32 = 10;
-/// What the frames in work may take together.
-const WORKING_BYTES: u64 = 1024 * files::MIB;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Container {
@@ -95,94 +95,106 @@ impl Motion {
         existing: Existing,
         progress: &Progress,
     ) -> Result<PathBuf> {
-        let (developer, width) = (Developer::of(subject), frames_in_work(subject));
-        let mut moving = subject.clone();
-        let mut draw = |number: u32| {
-            moving.document.time = subject.document.time + f64::from(number) / self.fps;
-            Ok((
-                number,
-                still::start(renderer, &moving, moving.document.pass.as_deref(), progress)?,
-                moving.document.clone(),
-            ))
+        let mut reel = Reel::new(renderer, subject, self.fps, progress);
+        let write = match self.container {
+            Container::NumberedPngs => return self.write_numbered(&mut reel, path, existing, progress),
+            Container::Gif => Self::write_gif,
+            Container::Apng => Self::write_apng,
+            Container::Mp4 => Self::write_mp4,
         };
-        let develop = |readback: Readback| readback.wait().map(|pixels| developer.bytes(pixels));
-        if self.container == Container::NumberedPngs {
-            let write = |(number, readback, document): Drawn| {
-                let name = numbered(path, number)
-                    .ok_or_else(|| Error::file(path, "the name needs %04d where the number goes"))?;
-                atomic::write_bytes(&name, existing, &still::png_bytes(&develop(readback)?, &document, &name, true)?)
-                    .map(|_| progress.count_frame())
-            };
-            return std::thread::scope(|scope| {
-                parallel::map(scope, width, self.numbers().map(draw), write).collect::<Result<()>>()
-            })
-            .map(|()| path.to_owned());
-        }
-
         let draft = Draft::new(path, existing)?;
-        let (_, first, document) = draw(self.first_frame)?;
-        let first = develop(first)?;
-        let picture = |(_, readback, _): Drawn| match develop(readback)? {
-            image if image.dimensions() == first.dimensions() => Ok(image),
-            _ => Err(Error::file(path, "the pass changes its size between these frames")),
+        let first = reel.shot(self.first_frame)?;
+        progress.count_frame();
+        write(self, &mut reel, Film { draft: &draft, path, first: &first, progress })?;
+        draft.commit()
+    }
+
+    fn write_numbered(
+        &self,
+        reel: &mut Reel<'_>,
+        pattern: &Path,
+        existing: Existing,
+        progress: &Progress,
+    ) -> Result<PathBuf> {
+        let write = |Shot { number, document, image }| {
+            let name = numbered(pattern, number)
+                .ok_or_else(|| Error::file(pattern, "the name needs %04d where the number goes"))?;
+            atomic::write_bytes(&name, existing, &still::png_bytes(&image, &document, &name, true)?)?;
+            progress.count_frame();
+            Ok(())
         };
-        let counted = |drawn: Drawn| picture(drawn).inspect(|_| progress.count_frame());
-        if self.container == Container::Gif {
-            let size = gif::size(first.width(), first.height(), path)?;
-            let samples = self
-                .numbers()
-                .rev()
-                .step_by(self.frames.div_ceil(PALETTE_FRAMES) as usize)
-                .rev()
-                .filter(|&number| number != self.first_frame);
-            let palette = std::thread::scope(|scope| {
-                palette_of(&first, parallel::map(scope, width, samples.map(&mut draw), picture))
-            })?;
-            let index = |drawn| counted(drawn).map(|image| palette.indices(image.as_bytes(), size[0].into()));
-            std::thread::scope(|scope| {
-                let mut last = Vec::new();
-                let indexed = parallel::map(scope, width, self.numbers().map(draw), index);
-                let pairs = indexed
-                    .map(|indices| indices.map(|indices| (std::mem::replace(&mut last, indices.clone()), indices)));
-                let frames = parallel::map(scope, width, pairs, move |(before, indices)| {
-                    Ok(gif::compress(indices, &before, size))
-                });
-                gif::write(draft.writer(), path, size, &palette, self.fps, frames)
-            })?;
-            return draft.commit();
-        }
-        let compress = |drawn| still::png_bytes(&counted(drawn)?, &document, path, true);
-        std::thread::scope(|scope| match (self.container, self.numbers().map(draw)) {
-            (Container::Apng, drawn) => apng::write(
-                draft.writer(),
-                path,
-                &first,
-                &document,
+        scope(|scope| reel.map(scope, self.numbers(), write).collect::<Result<()>>())?;
+        Ok(pattern.to_owned())
+    }
+
+    fn write_gif(&self, reel: &mut Reel<'_>, film: Film<'_>) -> Result<()> {
+        let size = gif::size(film.first.image.width(), film.first.image.height(), film.path)?;
+        let (palette, width) = (self.palette(reel, film)?, reel.width());
+        let index = |image: &DynamicImage| palette.indices(image.as_bytes(), size[0].into());
+        scope(|scope| {
+            let later = reel.map(scope, self.numbers().skip(1), |shot| film.take(shot).map(|image| index(&image)));
+            let mut last = Vec::new();
+            let indexed = once(Ok(index(&film.first.image))).chain(later);
+            let pairs =
+                indexed.map(|indices| indices.map(|indices| (std::mem::replace(&mut last, indices.clone()), indices)));
+            let frames =
+                parallel::map(scope, width, pairs, move |(before, indices)| Ok(gif::compress(indices, &before, size)));
+            gif::write(film.draft.writer(), film.path, size, &palette, self.fps, frames)
+        })
+    }
+
+    /// From the first frame, the last, and some between.
+    fn palette(&self, reel: &mut Reel<'_>, film: Film<'_>) -> Result<Palette> {
+        let samples = self.numbers().skip(1).rev().step_by(self.frames.div_ceil(PALETTE_FRAMES) as usize).rev();
+        let mut histogram = Histogram::new();
+        histogram.add(film.first.image.as_bytes());
+        scope(|scope| {
+            reel.map(scope, samples, Ok).try_for_each(|shot| shot.map(|shot| histogram.add(shot.image.as_bytes())))
+        })?;
+        Ok(histogram.into_palette())
+    }
+
+    fn write_apng(&self, reel: &mut Reel<'_>, film: Film<'_>) -> Result<()> {
+        let Shot { document, image: first, .. } = film.first;
+        let compress = |image: &DynamicImage| still::png_bytes(image, document, film.path, true);
+        scope(|scope| {
+            let later = reel.map(scope, self.numbers().skip(1), |shot| compress(&film.take(shot)?));
+            apng::write(
+                film.draft.writer(),
+                film.path,
+                first,
+                document,
                 self.frames,
                 self.fps,
-                parallel::map(scope, width, drawn, compress),
-            ),
-            (_, drawn) => {
-                mp4::write(&draft, path, first.dimensions(), self.fps, parallel::map(scope, width, drawn, counted))
-            }
-        })?;
-        draft.commit()
+                once(compress(first)).chain(later),
+            )
+        })
+    }
+
+    fn write_mp4(&self, reel: &mut Reel<'_>, film: Film<'_>) -> Result<()> {
+        let first = &film.first.image;
+        scope(|scope| {
+            let later = reel.map(scope, self.numbers().skip(1), |shot| film.take(shot));
+            mp4::write(film.draft, film.path, first.dimensions(), self.fps, once(Ok(first.clone())).chain(later))
+        })
     }
 }
 
-/// A frame's number, its pixels on their way, and its document.
-type Drawn = (u32, Readback, Document);
-
-fn frames_in_work(subject: &Subject) -> usize {
-    // A frame is held as texels, as a picture and compressed.
-    const BYTES_PER_PIXEL: u64 = 24;
-    let (size, cores) = (subject.job().size, std::thread::available_parallelism().map_or(2, usize::from));
-    ((WORKING_BYTES / (BYTES_PER_PIXEL * u64::from(size.x) * u64::from(size.y))) as usize).clamp(1, cores + 1)
+/// One file for all the frames. The first of them sets its size.
+#[derive(Clone, Copy)]
+struct Film<'a> {
+    draft: &'a Draft,
+    path: &'a Path,
+    first: &'a Shot,
+    progress: &'a Progress,
 }
 
-fn palette_of(first: &DynamicImage, mut others: impl Iterator<Item = Result<DynamicImage>>) -> Result<Palette> {
-    let mut histogram = Histogram::new();
-    histogram.add(first.as_bytes());
-    others.try_for_each(|image| image.map(|image| histogram.add(image.as_bytes())))?;
-    Ok(histogram.into_palette())
+impl Film<'_> {
+    fn take(self, shot: Shot) -> Result<DynamicImage> {
+        if shot.image.dimensions() != self.first.image.dimensions() {
+            return Err(Error::file(self.path, "the pass changes its size between these frames"));
+        }
+        self.progress.count_frame();
+        Ok(shot.image)
+    }
 }

@@ -5,6 +5,7 @@ use glam::UVec2;
 use super::action::Purpose;
 use crate::document::SceneId;
 use crate::export::motion::{Container, Motion};
+use crate::export::still;
 use crate::params::Values;
 
 pub struct ExportForm {
@@ -39,7 +40,7 @@ impl Default for ExportForm {
 
 impl ExportForm {
     pub fn has_alpha(&self) -> bool {
-        self.container.map_or(self.still_extension != "jpg", Container::has_alpha)
+        self.container.map_or(still::has_alpha(self.still_extension), Container::has_alpha)
     }
 
     pub fn motion(&self) -> Option<Motion> {
