@@ -64,25 +64,25 @@ fn with_coarser_levels(level: vec4f, pixel: Pixel) -> vec4f {
     return vec4f(min(sum, vec3f(LARGEST_LIGHT)), 1.0);
 }
 
-/// Blurs a level up and down with 2 taps, and adds the wider ones.
+/// Ends a level's blur with 2 taps, and adds the wider ones.
 @fragment
 fn add_level_2(pixel: Pixel) -> @location(0) vec4f {
     return with_coarser_levels(tap_pair(0, pixel.uv), pixel);
 }
 
-/// Blurs a level up and down with 4 taps, and adds the wider ones.
+/// Ends a level's blur with 4 taps, and adds the wider ones.
 @fragment
 fn add_level_4(pixel: Pixel) -> @location(0) vec4f {
     return with_coarser_levels(tap_pair(0, pixel.uv) + tap_pair(1, pixel.uv), pixel);
 }
 
-/// Blurs a level up and down with 6 taps, and adds the wider ones.
+/// Ends a level's blur with 6 taps, and adds the wider ones.
 @fragment
 fn add_level_6(pixel: Pixel) -> @location(0) vec4f {
     return with_coarser_levels(tap_pair(0, pixel.uv) + tap_pair(1, pixel.uv) + tap_pair(2, pixel.uv), pixel);
 }
 
-/// Blurs a level up and down with 8 taps, and adds the wider ones.
+/// Ends a level's blur with 8 taps, and adds the wider ones.
 @fragment
 fn add_level_8(pixel: Pixel) -> @location(0) vec4f {
     return with_coarser_levels(tap_pair(0, pixel.uv) + tap_pair(1, pixel.uv) + tap_pair(2, pixel.uv) + tap_pair(3, pixel.uv), pixel);

@@ -49,25 +49,34 @@ impl Scaled {
     }
 }
 
-/// One axis of a blur, as bilinear taps on a grid.
+/// A blur as pairs of bilinear taps, one on either side of a pixel.
 pub struct Kernel {
-    /// From one texel to the next, in uv.
-    step: Vec2,
-    /// The offset in texels and the weight of each tap on one side.
-    pairs: Vec<[f32; 2]>,
+    /// Each pair's offset in uv, and the weight of each of its taps.
+    pairs: Vec<(Vec2, f32)>,
 }
 
 impl Kernel {
     /// What `source` still needs along `direction` to have this deviation when it is enlarged to full size.
     pub fn new(source: &Scaled, deviation: Vec2, direction: Vec2) -> Self {
         let variance = left_to_do(deviation, source.texel, source.variance).dot(direction).max(0.0);
-        Self { step: direction / source.image.size.as_vec2(), pairs: tap_pairs(variance) }
+        let step = direction / source.image.size.as_vec2();
+        Self { pairs: tap_pairs(variance).into_iter().map(|[offset, weight]| (offset * step, weight)).collect() }
+    }
+
+    /// This blur and then `other` in one pass, if that takes no more taps than the two do.
+    pub fn joined(&self, other: &Self) -> Option<Self> {
+        let (&[(first, first_weight)], &[(second, second_weight)]) = (&self.pairs[..], &other.pairs[..]) else {
+            return None;
+        };
+        Some(Self {
+            pairs: [first + second, first - second].map(|offset| (offset, first_weight * second_weight)).into(),
+        })
     }
 
     /// Runs the entry point of `family` that has this many taps.
     pub fn run(&self, pass: PassBuilder<'_, '_>, family: &str) -> Result<Image> {
-        let in_uv = |&[offset, weight]: &[f32; 2]| [offset * self.step.x, offset * self.step.y, weight, 0.0];
-        let pairs: Vec<f32> = self.pairs.iter().flat_map(in_uv).collect();
+        let pairs: Vec<f32> =
+            self.pairs.iter().flat_map(|&(offset, weight)| [offset.x, offset.y, weight, 0.0]).collect();
         pass.set("kernel.pairs", pairs).run(&format!("{family}_{}", 2 * self.pairs.len()))
     }
 
@@ -95,7 +104,8 @@ pub fn coarsen(planner: &mut Planner<'_>, mut source: Scaled, deviation: Vec2, n
         let (entry, spread) =
             if step == 1 && source.texel == Vec2::ONE { ("halve_quickly", 0.25) } else { ("halve_smoothly", 0.75) };
         let variance = source.variance + spread * source.texel * source.texel;
-        let halves = left_to_do(deviation, 2.0 * source.texel, variance).cmpge(Vec2::splat(LEAST_DEVIATION * LEAST_DEVIATION));
+        let halves =
+            left_to_do(deviation, 2.0 * source.texel, variance).cmpge(Vec2::splat(LEAST_DEVIATION * LEAST_DEVIATION));
         if halves == BVec2::FALSE {
             break;
         }

@@ -35,10 +35,10 @@ pub fn bright(planner: &mut Planner<'_>, scene: &Image, cut: Cut, halved: bool) 
     Ok(Scaled { image, full_size: scene.size, texel: Vec2::splat(texel as f32), variance: Vec2::splat(variance) })
 }
 
-/// A level that is blurred in x, and the kernel that will finish it.
-struct HalfBlurred {
+/// A level, and the blur that its sum has yet to give it.
+struct Unfinished {
     level: Scaled,
-    upright: Kernel,
+    rest: Kernel,
 }
 
 /// The weighted sum of five round blurs of the scene's bright parts.
@@ -49,30 +49,37 @@ pub fn tuned(planner: &mut Planner<'_>, scene: &Image, cut: Cut, weights: [Vec3;
     for (deviation, number) in finer.into_iter().zip(1..) {
         let name = format!("level_{number}");
         coarse = gaussian::coarsen(planner, coarse, deviation, &name)?;
-        finer_levels.push(half_blurred(planner, &coarse, deviation, &name)?);
+        finer_levels.push(begin_level(planner, &coarse, deviation, &name)?);
     }
 
     let mut sum = gaussian::blur(planner, coarse, widest, &format!("level_{LEVELS}"))?;
     let mut weight_of_sum = weights[LEVELS - 1];
-    for (index, HalfBlurred { level, upright }) in finer_levels.into_iter().enumerate().rev() {
+    for (index, Unfinished { level, rest }) in finer_levels.into_iter().enumerate().rev() {
         let name = format!("sum_{}", index + 1);
         let coarser = gaussian::enlarge(planner, sum, 2.0 * level.texel.x, &name)?;
         let pass = (coarser.bind(planner.pass(name).size(level.image.size), "coarser_levels", level.texel))
             .read("unblurred", &level.image)
             .set("mixing.finer_weight", weights[index].to_array())
             .set("mixing.coarser_weight", weight_of_sum.to_array());
-        (sum, weight_of_sum) = (Scaled { image: upright.run(pass, "add_level")?, ..level }, Vec3::ONE);
+        (sum, weight_of_sum) = (Scaled { image: rest.run(pass, "add_level")?, ..level }, Vec3::ONE);
     }
     gaussian::enlarge(planner, sum, 2.0, "halo")
 }
 
-/// The sum blurs a level in y as it adds it, so `{name}_y` is only there to be looked at.
-fn half_blurred(planner: &mut Planner<'_>, coarse: &Scaled, deviation: Vec2, name: &str) -> Result<HalfBlurred> {
+/// The sum blurs a level in y as it adds it, and a narrow one in x too. Those passes are drawn only to be looked at.
+fn begin_level(planner: &mut Planner<'_>, coarse: &Scaled, deviation: Vec2, name: &str) -> Result<Unfinished> {
     let [sideways, upright] = [Vec2::X, Vec2::Y].map(|direction| Kernel::new(coarse, deviation, direction));
-    let image = sideways.convolve(planner, &coarse.image, format!("{name}_x"))?;
-    let finished = format!("{name}_y");
-    if planner.is_kept(&finished) {
-        upright.convolve(planner, &image, finished)?;
+    let (x_name, y_name) = (format!("{name}_x"), format!("{name}_y"));
+    let (joined, shows_y) = (sideways.joined(&upright), planner.is_kept(&y_name));
+    let mut image = coarse.image.clone();
+    if joined.is_none() || shows_y || planner.is_kept(&x_name) {
+        image = sideways.convolve(planner, &image, x_name)?;
     }
-    Ok(HalfBlurred { level: Scaled { image, ..*coarse }, upright })
+    if shows_y {
+        upright.convolve(planner, &image, y_name)?;
+    }
+    Ok(match joined {
+        Some(rest) => Unfinished { level: coarse.clone(), rest },
+        None => Unfinished { level: Scaled { image, ..*coarse }, rest: upright },
+    })
 }

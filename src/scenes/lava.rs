@@ -55,7 +55,11 @@ fn draw_scene(planner: &mut Planner<'_>, radiates: bool) -> Result<Image> {
         .into_iter()
         .partition(|mesh| mesh.part.material.texture.is_none());
     let camera = rig.camera(planner);
-    let sparks = if radiates { camera::meshes(&*embedded::model("models/cube.obj")?, &sparks(time, camera.view())) } else { Vec::new() };
+    let sparks = if radiates {
+        camera::meshes(&*embedded::model("models/cube.obj")?, &sparks(time, camera.view()))
+    } else {
+        Vec::new()
+    };
 
     // A smooth outline can be softened in the shader. Samples, which cost more than all else in
     // the frame, are then needed only where one surface ends in front of another.
@@ -91,10 +95,11 @@ fn sparks(time: f32, view: Mat4) -> Vec<Mat4> {
             [0.618_034, 0.754_878, 0.569_84].map(|step: f32| (f32::from(index) * step).fract());
         let (age, outwards) = ((phase + time * (0.1 + 0.12 * pace)).fract(), Vec2::from_angle(TAU * bearing));
         let waver = 0.06 * (9.0 * age + 40.0 * phase).sin();
-        let place = outwards * Vec2::new(0.95 + 1.4 * age * (0.3 + pace), 0.9) + Vec2::new(waver, 0.9 * age * age - 0.15);
+        let place =
+            outwards * Vec2::new(0.95 + 1.4 * age * (0.3 + pace), 0.9) + Vec2::new(waver, 0.9 * age * age - 0.15);
         let width = 0.022 * (1.3 - pace) * (8.0 * age).min(1.0) * (1.0 - age);
-        let streak =
-            Mat4::from_rotation_z(-outwards.x * (1.2 - age)) * Mat4::from_scale(Vec3::new(width, 7.0 * width, 0.001 * width));
+        let streak = Mat4::from_rotation_z(-outwards.x * (1.2 - age))
+            * Mat4::from_scale(Vec3::new(width, 7.0 * width, 0.001 * width));
         facing_eye * Mat4::from_translation(place.extend(-BEHIND)) * streak
     };
     (0..SPARKS).map(spark).collect()
@@ -126,4 +131,32 @@ fn tuned_glow(planner: &mut Planner<'_>, scene: &Image) -> Result<Scaled> {
     let classic_kernel = gaussian::bell(sigma, (3.0 * sigma).ceil().min(MAX_TAPS_PER_SIDE) as usize);
     let deviation = gaussian::variance_of(&classic_kernel).sqrt() * planner.unit();
     gaussian::blur(planner, scene.clone().into(), Vec2::splat(deviation), "blur")
+}
+
+#[cfg(test)]
+mod tests {
+    use glam::Vec3Swizzles;
+
+    use super::*;
+
+    /// The most times that any ray from `eye` passes through the torus.
+    fn most_crossings(eye: Vec3) -> usize {
+        let is_inside = |point: Vec3| Vec2::new(point.xy().length() - 0.65, point.z).length() < 0.3;
+        let crossings = |aim: Vec3| {
+            let inside: Vec<bool> = (0..400).map(|step| is_inside(eye.lerp(aim, 0.6 + step as f32 / 500.0))).collect();
+            inside.windows(2).filter(|pair| pair[0] != pair[1]).count() / 2
+        };
+        let aims = (0..80 * 80).map(|index| Vec3::new((index % 80) as f32, (index / 80) as f32, 40.0) / 40.0 - 1.0);
+        aims.map(crossings).max().unwrap()
+    }
+
+    #[test]
+    fn a_torus_that_is_seen_whole_is_crossed_once() {
+        for (degrees, distance, crossings) in [(41.9, 3.01, 1), (41.9, 30.0, 1), (0.0, 3.01, 1), (65.0, 4.0, 2)] {
+            let to_view =
+                Mat4::from_translation(Vec3::NEG_Z * distance) * Mat4::from_rotation_x(f32::to_radians(degrees));
+            assert_eq!(is_seen_whole(to_view), crossings == 1);
+            assert_eq!(most_crossings(to_view.inverse().transform_point3(Vec3::ZERO)), crossings);
+        }
+    }
 }

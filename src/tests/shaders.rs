@@ -156,7 +156,7 @@ fn an_excerpt_holds_a_pass_and_what_it_uses() {
         passes[0].listing().unwrap().1
     };
     assert!(
-        excerpt.starts_with("/// Shades the model")
+        excerpt.starts_with("/// Shades the torus")
             && excerpt.contains("fn spill_heat(")
             && excerpt.contains("const MAX_SPILL")
     );

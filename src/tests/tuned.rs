@@ -88,6 +88,30 @@ fn lava_looks_the_same_by_both_methods() {
     }
 }
 
+#[test]
+fn the_burning_torus_has_no_hard_edge_and_takes_samples_only_when_it_hides_itself() {
+    let is_multisampled = |bench: &mut Bench| bench.subject.job().passes().unwrap()[0].multisampled;
+    let mut bench = Bench::new("lava", 720, 720);
+    for time in [0.0, 5.0, 16.0] {
+        let scene = bench.at(time).pass("scene");
+        let step = |(x, y)| (scene.rgba(x, y).w - scene.rgba(x + 1, y).w).abs();
+        let steps: Vec<f32> = scene.places().map(step).filter(|step| *step > 0.0).collect();
+        // With no smoothing every step in coverage would be 1.
+        assert!(steps.len() > 2000 && steps.iter().filter(|step| **step > 0.9).count() < steps.len() / 100);
+    }
+    assert!((0..200).all(|seconds| !is_multisampled(bench.at(seconds.into()))));
+    bench.subject.document.look.orbit.yaw = 70.0;
+    assert!(is_multisampled(&mut bench));
+}
+
+#[test]
+fn a_bloom_level_that_is_looked_at_is_the_one_that_is_added() {
+    let mut bench = point_of_light(720);
+    let summed = bench.set(&only_level(1)).set("strength=1 radius=0").pass("sum_1");
+    let level = bench.pass("level_1_y");
+    assert!(level.distance(&summed) < 0.002 * level.centre().x);
+}
+
 /// The halo alone, in linear light.
 fn halo(bench: &mut Bench, settings: &str) -> Floats {
     let encoded =
