@@ -5,7 +5,6 @@ use super::plan::Origin;
 use super::planner::Below;
 use super::simulation::Simulation;
 use super::targets::{Layout, Pool};
-
 use super::{Format, Keep, Plan, Target};
 use crate::error::Result;
 
@@ -20,7 +19,8 @@ pub struct Drawn {
     /// One for each pass. It holds that pass's result only if it was to be kept.
     pub targets: Vec<Target>,
     pub serial: u64,
-    kept: String,
+    /// Which passes those are.
+    kept: Vec<bool>,
 }
 
 impl Drawn {
@@ -40,12 +40,11 @@ impl Lane {
         simulation: Option<&Simulation>,
         serial: u64,
     ) -> Result<&Drawn> {
-        let kept = format!("{keep:?}");
+        let kept: Vec<bool> = plan.passes.iter().map(|pass| keep.has(&pass.name)).collect();
         if let Some(same) = self.drawn.take().filter(|drawn| drawn.plan == plan && drawn.kept == kept) {
             return Ok(self.drawn.insert(same));
         }
         // To be inspected the picture is drawn in floats, which is slower. So it is timed in bytes first.
-
         let twice = plan
             .passes
             .last()

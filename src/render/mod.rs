@@ -28,7 +28,7 @@ pub use format::{Display, Format, Rows, Storage};
 pub use frame::{DrawnPass, Frame};
 pub use gpu::{Gpu, begin_cleared, flat_texture};
 pub use memory::ensure_room;
-pub use plan::{CameraFreedom, Image, Instance, MAX_PASSES, Mesh, Pass, Plan, PointerUse, Traits};
+pub use plan::{CameraFreedom, Identity, Image, Instance, MAX_PASSES, Mesh, Pass, Plan, PointerUse, Traits};
 pub use planner::{PassBuilder, Planner};
 pub use readback::{Pixels, Readback};
 pub use renderer::Renderer;

@@ -26,7 +26,7 @@ pub struct Stage {
     pub other: Option<Side>,
     /// Why the last frame could not be drawn.
     pub error: Option<Error>,
-    /// The last picture stays while a changed constant is compiled.
+    /// The last picture stays while a new shader or a changed constant is compiled.
     pub is_compiling: bool,
     pub pace: Pace,
     pub probe: Probe,

@@ -3,15 +3,20 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 use std::thread::JoinHandle;
+use std::time::{Duration, Instant};
 
+use crate::document::SceneId;
 use crate::error::{Error, Result};
-use crate::render::{FRAMES_IN_MEDIAN, Frame, Job, Keep, Renderer, Timings};
+use crate::render::{FRAMES_IN_MEDIAN, Frame, Identity, Job, Keep, Renderer, Timings};
+use crate::shader::Shader;
 
 const SLOWEST_RETIMED_MS: f64 = 500.0;
+/// With no picture to show meanwhile, a wait this short is better than an empty frame.
+const PATIENCE: Duration = Duration::from_millis(80);
 
-/// Each layer's shader, and which of its variants.
+/// Each user's shader in a stack, and which of its variants. A driver may take seconds over one.
 #[derive(Clone, PartialEq)]
-struct Variant(Vec<(usize, Vec<String>)>);
+struct Variant(Vec<(Identity<Shader>, Vec<String>)>);
 
 pub struct Side {
     pub renderer: Renderer,
@@ -28,9 +33,9 @@ impl Variant {
     fn of(job: &Job<'_>) -> Self {
         let of_layer = |layer: usize| {
             let shader = &job.scenes[layer].shader;
-            (Arc::as_ptr(shader).addr(), shader.code.variant(&job.document.look.layers[layer].values))
+            (Identity(shader.clone()), shader.code.variant(&job.document.look.layers[layer].values))
         };
-        Self(job.layers().map(of_layer).filter(|(_, variant)| !variant.is_empty()).collect())
+        Self(job.layers().filter(|&layer| matches!(job.scenes[layer].id, SceneId::File(_))).map(of_layer).collect())
     }
 }
 
@@ -53,20 +58,30 @@ impl Side {
             self.prepared = Some(thread.join().map_err(|_| Error::Failed("compiling the shader failed".into()))?);
         }
         let wanted = Variant::of(job);
+        if wanted.0.is_empty() {
+            self.prepared = None;
+            return Ok(true);
+        }
         match &self.prepared {
-            _ if wanted.0.is_empty() => return Ok(true),
             Some((variant, outcome)) if *variant == wanted => return outcome.clone().map(|()| true),
             _ if self.preparing.is_some() => return Ok(false),
             _ => {}
         }
         let (renderer, size, is_inspected) = (self.renderer.sibling(), job.size, job.keep == Keep::Everything);
         let (scenes, document, assets) = (job.scenes.to_vec(), job.document.clone(), job.assets.clone());
-        self.preparing = Some(std::thread::spawn(move || {
+        let thread = self.preparing.insert(std::thread::spawn(move || {
             let keep = if is_inspected { Keep::Everything } else { Keep::Picture };
             let job = Job { size, keep, ..Job::new(&scenes, &document, &assets) };
             let outcome = renderer.prepare(&job);
             (Variant::of(&job), outcome)
         }));
+        let started = Instant::now();
+        while self.frame.is_none() && started.elapsed() < PATIENCE {
+            if thread.is_finished() {
+                return self.is_ready(job);
+            }
+            std::thread::sleep(Duration::from_millis(1));
+        }
         Ok(false)
     }
 

@@ -27,7 +27,6 @@ use self::inspector::Inspector;
 use self::notices::Notices;
 use self::playback::Playback;
 use self::shelf::{Places, Shelf};
-
 use self::workspace::Workspace;
 use crate::document::{MAX_TIME, SceneId, Stored};
 use crate::error::Error;
@@ -35,7 +34,6 @@ use crate::files;
 use crate::params::Value;
 use crate::shader::Library;
 use crate::subject::Subject;
-
 use crate::subject::presets::Config;
 
 /// What is remembered of this machine's graphics.

@@ -9,7 +9,6 @@ use crate::render::Scene;
 impl Tab {
     pub fn add_layer(&mut self, scene: Scene) -> Result<()> {
         self.selected = self.subject.add_layer(scene)?;
-        self.follow_layers();
         Ok(())
     }
 
@@ -21,7 +20,6 @@ impl Tab {
                 .into_iter()
                 .find(|(from, _)| *from == self.selected)
                 .map_or(self.selected, |(_, to)| to);
-            self.follow_layers();
         }
     }
 
@@ -29,21 +27,24 @@ impl Tab {
         if (1..self.subject.scenes.len()).contains(&index) {
             self.look().layers.remove(index);
             self.selected -= usize::from(self.selected >= index);
-            self.follow_layers();
         }
     }
 
-    /// Call when the document's layers may have changed.
+    /// Call after anything that may have changed the document's layers.
     pub fn follow_layers(&mut self) {
-        for scene in &self.subject.scenes {
-            self.known_scenes.insert(scene.id.clone(), scene.clone());
-        }
         let layers = &mut self.subject.document.look.layers;
-        layers.retain(|layer| self.known_scenes.contains_key(&layer.scene));
-        self.subject.scenes = layers.iter().map(|layer| self.known_scenes[&layer.scene].clone()).collect();
-        self.selected = self.selected.min(layers.len() - 1);
+        if !layers.iter().map(|layer| &layer.scene).eq(&self.stacked) {
+            self.known_scenes.extend(self.subject.scenes.iter().map(|scene| (scene.id.clone(), scene.clone())));
+            layers.retain(|layer| self.known_scenes.contains_key(&layer.scene));
+            self.subject.scenes = layers.iter().map(|layer| self.known_scenes[&layer.scene].clone()).collect();
+            self.restack();
+        }
+        self.selected = self.selected.min(self.stacked.len() - 1);
+    }
 
-        let ids: Vec<SceneId> = layers.iter().map(|layer| layer.scene.clone()).collect();
+    /// Drops the files and the record of the first layer that has changed, and of those after it.
+    fn restack(&mut self) {
+        let ids: Vec<SceneId> = self.subject.scenes.iter().map(|scene| scene.id.clone()).collect();
         let old = std::mem::replace(&mut self.stacked, ids.clone());
         let Some(first_changed) = (0..ids.len().max(old.len())).find(|&index| ids.get(index) != old.get(index)) else {
             return;

@@ -175,7 +175,7 @@ fn a_constant_is_compiled_off_the_windows_thread_and_its_line_is_copied() {
     viewer.open(&[path]);
     viewer.steps(2);
     viewer.app().state.workspace.tab.look().layers[0].values.insert("COUNT".into(), crate::params::Value::Number(4.0));
-    viewer.steps(1);
+    viewer.harness.step();
     assert!(viewer.app().stage.is_compiling && viewer.app().stage.main.frame.is_some());
     viewer.until(|app| !app.stage.is_compiling);
     assert_eq!(viewer.shown()[(9, 9)][0], 204);

@@ -101,8 +101,15 @@ impl Viewer {
         self.harness.state_mut().as_mut().unwrap()
     }
 
+    /// A frame that finds a shader being compiled does not count.
     fn steps(&mut self, count: usize) {
-        self.harness.run_steps(count);
+        for _ in 0..count {
+            self.harness.step();
+            while self.app().stage.is_compiling {
+                std::thread::sleep(Duration::from_millis(2));
+                self.harness.step();
+            }
+        }
     }
 
     /// Runs frames until work on the GPU or another thread has led to `is_done`.
