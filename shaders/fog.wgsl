@@ -168,7 +168,7 @@ const HORIZON_DISTANCE = 1000.0;
 @fragment
 fn ground_and_sky(pixel: Pixel) -> @location(0) vec4f {
     let direction = normalize(world_ray(pixel.uv));
-    let height = camera.eye.y - GROUND_LEVEL;
+    let height = camera.eye.y - plain.ground_level;
     let world = camera.eye + direction * height / max(-direction.y, height / HORIZON_DISTANCE);
     let clip = camera.projection * vec4f(to_view_space(world), 1.0);
     let ground = paving(world.xz) * daylight(vec3f(0.0, 1.0, 0.0), 1.0 - tap(shadows, pixel.uv).r);

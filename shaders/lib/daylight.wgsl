@@ -1,9 +1,12 @@
 //! @use(mesh)
 // The sunlit plain that `fog` is shown on. Colours are display-encoded, as its fog's is.
 
-/// As in src/scenes/fog.rs, which casts the shadows.
-const GROUND_LEVEL = -0.5;
-const SUN_DIRECTION = vec3f(0.74, 0.45, -0.5);
+struct Plain {
+    towards_sun: vec3f,
+    ground_level: f32,
+}
+
+var<uniform> plain: Plain;
 
 const SUNLIGHT = vec3f(0.72, 0.58, 0.36);
 const SKYLIGHT = vec3f(0.6, 0.66, 0.8);
@@ -13,13 +16,13 @@ const PALE_TILE = vec3f(0.8, 0.66, 0.52);
 const DARK_TILE = vec3f(0.68, 0.5, 0.39);
 
 fn daylight(normal: vec3f, sunlit: f32) -> vec3f {
-    return SKYLIGHT * (0.9 + 0.15 * normal.y + 0.12 * normal.z) + SUNLIGHT * sunlit * saturate(dot(normal, SUN_DIRECTION) * 1.4);
+    return SKYLIGHT * (0.9 + 0.15 * normal.y + 0.12 * normal.z) + SUNLIGHT * sunlit * saturate(dot(normal, plain.towards_sun) * 1.4);
 }
 
 /// The air's colour in one direction: deeper overhead, and paler towards the sun.
 fn air(horizon: vec3f, direction: vec3f) -> vec3f {
     let sky = horizon * mix(vec3f(1.0), ZENITH_TINT, smoothstep(0.0, 0.75, direction.y));
-    let sunward = saturate(dot(direction, SUN_DIRECTION));
+    let sunward = saturate(dot(direction, plain.towards_sun));
     return mix(sky, GLARE, sunward * sunward * sunward);
 }
 

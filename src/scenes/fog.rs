@@ -5,10 +5,10 @@ use std::f32::consts::TAU;
 use glam::{Mat4, Vec2, Vec3, Vec4};
 
 use crate::assets::embedded;
-use crate::effects::camera::{self, Rig};
+use crate::effects::camera::{self, Camera, Rig};
 use crate::effects::gaussian;
 use crate::error::Result;
-use crate::render::{Format, Planner};
+use crate::render::{Format, PassBuilder, Planner};
 
 const ROW_START: Vec3 = Vec3::new(-2.0, 0.0, 0.0);
 const ROW_STEP: Vec3 = Vec3::new(1.1, 0.0, -1.4);
@@ -24,7 +24,6 @@ const MODEL_SCALE: f32 = 0.65;
 /// Of the ball round a cube.
 const CUBE_RADIUS: f32 = 0.866;
 
-/// As in `lib/daylight.wgsl`.
 const GROUND_LEVEL: f32 = -0.5;
 const SUN_DIRECTION: Vec3 = Vec3::new(0.74, 0.45, -0.5);
 /// In units of the half-size picture.
@@ -76,7 +75,7 @@ pub fn compose(planner: &mut Planner<'_>) -> Result<()> {
         let background =
             Vec3::from(planner.vector(if planner.is_on("match_background")? { "color" } else { "background" })?);
         let cover = f32::from(!planner.is_transparent());
-        let pass = camera.pass(planner, "scene").multisampled().clear(background * cover, cover);
+        let pass = scene_pass(planner, &camera).clear(background * cover, cover);
         return pass.meshes(entry, meshes(Mat4::IDENTITY)).finish().map(drop);
     }
     let half_size = (planner.size() + 1) / 2;
@@ -88,8 +87,14 @@ pub fn compose(planner: &mut Planner<'_>) -> Result<()> {
         .meshes(shadow_entry, meshes(onto_ground()))
         .finish()?;
     let soft = gaussian::blur(planner, shadows.into(), SHADOW_SOFTNESS * planner.unit(), "soft_shadows")?;
-    let pass = camera.pass(planner, "scene").multisampled().read("shadows", &soft.image);
+    let pass = scene_pass(planner, &camera).read("shadows", &soft.image);
     pass.meshes(entry, meshes(Mat4::IDENTITY)).run("ground_and_sky").map(drop)
+}
+
+fn scene_pass<'p, 'a>(planner: &'p mut Planner<'a>, camera: &Camera) -> PassBuilder<'p, 'a> {
+    (camera.pass(planner, "scene").multisampled())
+        .set("plain.towards_sun", SUN_DIRECTION.to_array())
+        .set("plain.ground_level", [GROUND_LEVEL])
 }
 
 fn tumbling(places: impl Iterator<Item = Vec3>, time: f32) -> Vec<Mat4> {

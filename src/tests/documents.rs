@@ -235,7 +235,7 @@ fn a_format_1_file_that_names_no_parameter_gets_the_look_that_it_had() {
         ("glow", "motif=triangles aura=0"),
         ("fog", "ground=false"),
         ("foam", "lacework=0"),
-        ("smoke", "wisps=0"),
+        ("smoke", "wisps=0 plume=false"),
         ("fluid", "opening=burst"),
     ];
     for (scene, old_look) in old_looks {

@@ -241,6 +241,20 @@ fn a_missing_library_or_texture_is_a_warning() {
 }
 
 #[test]
+fn a_translucent_material_is_a_warning() {
+    for (opacity, count) in [("d 0.3", 1), ("d 1", 0)] {
+        let (folder, mut warnings) = (tempfile::tempdir().unwrap(), Vec::new());
+        write(folder.path(), "look.mtl", format!("newmtl pane\nKd 0 0 1\n{opacity}\n"));
+        let obj = format!("mtllib look.mtl\nusemtl pane\n{}", super::support::SQUARE_OBJ);
+        Model::open(&write(folder.path(), "model.obj", obj), None, 1, &mut warnings).unwrap();
+        assert!(
+            warnings.len() == count && warnings.iter().all(|text| text.contains("`pane` is translucent")),
+            "{warnings:?}"
+        );
+    }
+}
+
+#[test]
 fn a_file_over_the_limit_is_refused_unread() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("vast.obj");

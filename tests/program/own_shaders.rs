@@ -31,6 +31,21 @@ fn check_goes_on_past_a_shader_that_fails_or_takes_too_long() {
     );
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn check_replaces_a_helper_that_crashes_or_hangs() {
+    for (signal, said) in [("KILL", "it crashed"), ("STOP", "it was stopped after 10 seconds")] {
+        let place = Place::new();
+        (0..12).for_each(|number| place.write(&format!("{number}.glsl"), GAIN));
+        let check = place.command("check . --timeout 10").stdout(std::process::Stdio::piped()).spawn().unwrap();
+        let mut send = place.start("pkill");
+        send.args(["--signal", signal, "--oldest", "--parent", &check.id().to_string(), "--full", "helper draw"]);
+        crate::support::eventually("a helper starts", || send.status().unwrap().success());
+        let report = String::from_utf8(check.wait_with_output().unwrap().stdout).unwrap();
+        assert!(report.contains(said) && report.contains("11 ok"), "{report}");
+    }
+}
+
 #[test]
 fn a_dated_shader_reopens_from_its_png() {
     let place = Place::new();
