@@ -97,17 +97,26 @@ fn point_on_water(uv: vec2f) -> vec3f {
     return camera.eye + world_ray(uv) * min(water_depth(uv), FAR_AWAY);
 }
 
-/// The water's position where it is in front of the land, with alpha 1; else the land's, with 0.
-fn nearest_surface(uv: vec2f, land: vec3f) -> vec4f {
-    let depth = water_depth(uv);
-    return select(vec4f(land, 0.0), vec4f(depth * view_ray(uv), 1.0), depth < -land.z);
-}
-
-/// Writes the view-space position of what is seen, water included.
+/// Writes the view-space position of what is seen: the water, with alpha 1, or the land, with 0.
 /// @show(position)
 @fragment
 fn add_water(pixel: Pixel) -> @location(0) vec4f {
-    return nearest_surface(pixel.uv, texel_under(ground_position, pixel).xyz);
+    let land = texel_under(ground_position, pixel).xyz;
+    let depth = water_depth(pixel.uv);
+    return select(vec4f(land, 0.0), vec4f(depth * view_ray(pixel.uv), 1.0), depth < -land.z);
+}
+
+/// What the two position passes hold on the water. On land the two are one point, and alpha is 0.
+struct Sight {
+    land: vec3f,
+    surface: vec4f,
+}
+
+/// The picture needs only the gap between the positions, which `ground` has in its alpha.
+fn sight(uv: vec2f, behind_water: f32) -> Sight {
+    let depth = min(water_depth(uv), FAR_AWAY);
+    let is_water = f32(behind_water > 0.0 && depth < FAR_AWAY);
+    return Sight((depth + is_water * behind_water) * view_ray(uv), vec4f(depth * view_ray(uv), is_water));
 }
 
 /// World units a second, where the current is strongest.
@@ -136,9 +145,8 @@ fn nearness(land: vec3f, surface: vec3f) -> f32 {
 /// @show(color)
 @fragment
 fn draw_churn(pixel: Pixel) -> @location(0) vec4f {
-    let land = textureLoad(ground_position, vec2i(pixel.uv * frame.size), 0).xyz;
-    let surface = nearest_surface(pixel.uv, land);
-    return vec4f(nearness(land, surface.xyz) * surface.a);
+    let here = sight(pixel.uv, textureLoad(ground, vec2i(pixel.uv * frame.size), 0).a);
+    return vec4f(nearness(here.land, here.surface.xyz) * here.surface.a);
 }
 
 const WAKE_STEPS = 8;
@@ -168,6 +176,8 @@ fn draw_wake(pixel: Pixel) -> @location(0) vec4f {
 }
 
 const LACE_ROWS = 720.0;
+/// The size of a second, finer copy of the pattern, which fills the first one's holes with bubbles.
+const FROTH_SCALE = 0.37;
 
 /// Drags the pattern along the flow map, over the water's whole plane.
 /// @show(color)
@@ -176,8 +186,11 @@ fn draw_lace(pixel: Pixel) -> @location(0) vec4f {
     let world = point_on_water(pixel.uv);
     // Sharper threads would hold more foam, so a larger frame takes its lace from a coarser level.
     let bias = params.lacework * max(log2(frame.size.y / LACE_ROWS), 0.0);
-    let dragged = saturate(dot(flowing(pattern, world, survey_at(world), params.pattern_size, bias).rgb, vec3f(1.0 / 3.0)));
-    return vec4f(dragged, tap(wake, pixel.uv).r, 0.0, 1.0);
+    let surveyed = survey_at(world);
+    let dragged = saturate(dot(flowing(pattern, world, surveyed, params.pattern_size, bias).rgb, vec3f(1.0 / 3.0)));
+    let fine = flowing(pattern, world, surveyed, FROTH_SCALE * params.pattern_size, bias - 0.7).g;
+    let frothed = saturate(0.72 * dragged + 0.5 * fine - 0.06);
+    return vec4f(mix(dragged, frothed, params.lacework), tap(wake, pixel.uv).r, 0.0, 1.0);
 }
 
 /// Keeps the pattern on the water's visible pixels only.
@@ -203,9 +216,9 @@ fn foam_of(dragged: vec2f, land: vec3f, surface: vec4f) -> vec4f {
     return mix(published, torn(dragged.r, near, dragged.g), params.lacework) * surface.a * vec4f(params.foam_color, 1.0);
 }
 
-/// The shading passes work this out for themselves, which spares three passes at full size.
-fn foam_at(uv: vec2f, land: vec3f, surface: vec4f) -> vec4f {
-    return foam_of(tap(lace, uv).rg, land, surface);
+/// The shading passes work this out for themselves, which spares four passes at full size.
+fn foam_at(uv: vec2f, here: Sight) -> vec4f {
+    return foam_of(tap(lace, uv).rg, here.land, here.surface);
 }
 
 /// Puts foam where the ground is close behind the surface.
@@ -257,10 +270,10 @@ fn sun_glint(normal: vec3f, towards_eye: vec3f) -> f32 {
 /// @show(color)
 @fragment
 fn shade_water(pixel: Pixel) -> @location(0) vec4f {
-    let land = texel_under(ground_position, pixel).xyz;
-    let surface = nearest_surface(pixel.uv, land);
+    let here = sight(pixel.uv, texel_under(ground, pixel).a);
+    let surface = here.surface;
     // 0 on land, so that all that follows leaves the ground as it is.
-    let thickness = distance(land, surface.xyz);
+    let thickness = distance(here.land, surface.xyz);
     let wave = tap(waves, pixel.uv);
     let uv_per_unit = vec2f(camera.projection[0].x, camera.projection[1].y) * 0.5 / -surface.z;
 
@@ -280,7 +293,7 @@ fn shade_water(pixel: Pixel) -> @location(0) vec4f {
 
     let foam_light = vec4f(vec3f(0.85 + 0.75 * wave.w), 1.0);
     let light = mix(water, through_haze(water, surface.xyz), surface.a);
-    return finished(tone_map_neutral(under_foam(light, foam_light * foam_at(pixel.uv, land, surface))));
+    return finished(tone_map_neutral(under_foam(light, foam_light * foam_at(pixel.uv, here))));
 }
 
 const CRUST_SIZE = 46.0;
@@ -290,13 +303,13 @@ const RIM_HEAT = vec3f(5.0, 0.8, 0.05);
 /// @show(color)
 @fragment
 fn shade_lava(pixel: Pixel) -> @location(0) vec4f {
-    let land = texel_under(ground_position, pixel).xyz;
-    let surface = nearest_surface(pixel.uv, land);
+    let bank = texel_under(ground, pixel);
+    let here = sight(pixel.uv, bank.a);
     let world = point_on_water(pixel.uv);
     let tile = flowing(crust, world, survey_at(world), CRUST_SIZE, 0.0).rgb;
     let heat = 2.5 + 2.4 * smooth_noise(0.05 * world.xz - vec2f(0.0, 0.1 * params.flow_speed * clock.time));
-    let lava = through_haze(tile * tile * tile * (2.0 + heat * tile.r * tile.r), surface.xyz);
-    let rim = vec4f(RIM_HEAT, 1.0) * foam_at(pixel.uv, land, surface);
+    let lava = through_haze(tile * tile * tile * (2.0 + heat * tile.r * tile.r), here.surface.xyz);
+    let rim = vec4f(RIM_HEAT, 1.0) * foam_at(pixel.uv, here);
     // Each channel saturates by itself, as film does, so heat runs through yellow to white.
-    return finished(1.0 - exp(-under_foam(mix(texel_under(ground, pixel).rgb, lava, surface.a), rim)));
+    return finished(1.0 - exp(-under_foam(mix(bank.rgb, lava, here.surface.a), rim)));
 }

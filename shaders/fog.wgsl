@@ -75,6 +75,7 @@ var<uniform> params: Params;
 /// @input @default(textures/cube.png)
 var image: texture_2d<f32>;
 var shadows: texture_2d<f32>;
+var sky_shadows: texture_2d<f32>;
 
 /// 0 up to `start`, 1 from `end`, and a hard step at `start` when there is no room between.
 fn ramp(start: f32, end: f32, value: f32) -> f32 {
@@ -146,14 +147,14 @@ fn with_material(surface: Surface) -> @location(0) vec4f {
     return in_fog(surface, linear_to_srgb(saturate(textured_diffuse(surface) + textured_emission(surface))));
 }
 
-/// Draws the cubes pressed flat along the sun's rays.
+/// Draws the cubes pressed flat along a light's rays.
 /// @show(color)
 @fragment
 fn cube_shadow(surface: Surface) -> @location(0) vec4f {
     return vec4f(1.0);
 }
 
-/// Draws your model pressed flat along the sun's rays.
+/// Draws your model pressed flat along a light's rays.
 /// @show(color)
 @fragment
 fn model_shadow(surface: Surface) -> @location(0) vec4f {
@@ -161,6 +162,8 @@ fn model_shadow(surface: Surface) -> @location(0) vec4f {
     return vec4f(1.0);
 }
 
+/// The share of light that is lost right under a cube.
+const SKY_SHADOW = 0.85;
 /// Rays that are nearly level end this far away.
 const HORIZON_DISTANCE = 1000.0;
 
@@ -171,7 +174,8 @@ fn ground_and_sky(pixel: Pixel) -> @location(0) vec4f {
     let height = camera.eye.y - plain.ground_level;
     let world = camera.eye + direction * height / max(-direction.y, height / HORIZON_DISTANCE);
     let clip = camera.projection * vec4f(to_view_space(world), 1.0);
-    let ground = paving(world.xz) * daylight(vec3f(0.0, 1.0, 0.0), 1.0 - tap(shadows, pixel.uv).r);
+    let light = daylight(vec3f(0.0, 1.0, 0.0), 1.0 - tap(shadows, pixel.uv).r) * (1.0 - SKY_SHADOW * tap(sky_shadows, pixel.uv).r);
+    let ground = paving(world.xz) * light;
 
     let fog = air(params.color, direction);
     let amount = fog_amount(world, clip.z / clip.w);

@@ -62,20 +62,27 @@ fn facet_normal(world: vec3f) -> vec3f {
     return across * inverseSqrt(max(dot(across, across), 1e-24)) * sign(dot(across, camera.eye - world));
 }
 
-/// Lights the banks, rocks and river bed, as if there were no water.
+/// How much view depth lies between the water and a point seen through it; 0 above the water.
+/// Unlike the point's own depth, this is small where it matters, and so exact in 16 bits.
+fn depth_behind_water(world: vec3f) -> f32 {
+    let sunk = max(params.water_level - world.y, 0.0);
+    return -to_view_space(world).z * sunk / (camera.eye.y - params.water_level + sunk);
+}
+
+/// Lights the banks, rocks and river bed, as if there were no water. Alpha is their depth behind it.
 /// @show(linear)
 @fragment
 fn faceted_land(surface: Surface) -> @location(0) vec4f {
     // The survey holds the shadows of trees, which scorched land has lost.
     let sunlight = max(sunlit(surface.world, survey_at(surface.world)), weather.scorch);
-    return vec4f(shade_ground(surface.world, facet_normal(surface.world), surface.diffuse, sunlight), 1.0);
+    return vec4f(shade_ground(surface.world, facet_normal(surface.world), surface.diffuse, sunlight), depth_behind_water(surface.world));
 }
 
 @fragment
 fn own_model(surface: Surface) -> @location(0) vec4f {
     // Scorching is for the land, so the model's colour is applied afterwards.
     let light = shade_ground(surface.world, facing_normal(surface), vec3f(1.0), 1.0);
-    return vec4f(light * textured_diffuse(surface) + textured_emission(surface), 1.0);
+    return vec4f(light * textured_diffuse(surface) + textured_emission(surface), depth_behind_water(surface.world));
 }
 
 fn mirrored_ground(surface: Surface, diffuse: vec3f) -> vec3f {

@@ -5,7 +5,7 @@ use glam::{Mat4, Vec3};
 use crate::assets::{Encoding, embedded};
 use crate::effects::camera::{self, Camera, Rig};
 use crate::error::Result;
-use crate::render::{Format, Image, PassBuilder, Planner};
+use crate::render::{Format, Image, Mesh, PassBuilder, Planner};
 
 const RIG: Rig = Rig {
     target: Vec3::new(2.0, 0.0, -6.0),
@@ -19,7 +19,8 @@ const RIG: Rig = Rig {
     far: 3000.0,
     ..Rig::LEVEL
 };
-const SKY_POSITION: Vec3 = Vec3::new(0.0, 0.0, -5000.0);
+/// The sky's view depth, as in the shader.
+const FAR_AWAY: f32 = 5000.0;
 const MODEL_SCALE: f32 = 15.0;
 /// The share of its height that a user's model has under the usual water level.
 const MODEL_DRAUGHT: f32 = 0.3;
@@ -86,33 +87,25 @@ pub fn compose(planner: &mut Planner<'_>) -> Result<()> {
         camera::meshes(&model, &[camera::standing_on(&model, base, MODEL_SCALE)])
     });
 
-    // 16-bit floats would round a position a hundred units away to a sixteenth, and band the foam.
-    let ground_position = valley
-        .pass(planner, "ground_position")
-        .format(Format::Rgba32)
-        .clear(SKY_POSITION, 1.0)
-        .meshes("model_position", own_model.clone())
-        .meshes("land_position", land.clone())
+    // The camera looks down, so what little sky it sees has the horizon's colour.
+    let ground = (valley.pass(planner, "ground").clear(valley.weather.horizon.into(), FAR_AWAY))
+        .meshes("faceted_land", land.clone())
+        .meshes("own_model", own_model.clone())
         .finish()?;
     let (half_size, quarter_size) = ((planner.size() + 1) / 2, (planner.size() + 3) / 4);
     let churn = valley
         .pass(planner, "churn")
         .size(quarter_size)
         .format(Format::R16)
-        .read("ground_position", &ground_position)
+        .read("ground", &ground)
         .run("draw_churn")?;
     let wake =
         valley.pass(planner, "wake").size(quarter_size).format(Format::R16).read("churn", &churn).run("draw_wake")?;
     let lace =
         valley.pass(planner, "lace").size(half_size).format(Format::Rg16).read("wake", &wake).run("draw_lace")?;
-    if ["surface_position", "mask", "foam"].iter().any(|name| planner.is_kept(name)) {
-        foam_step_by_step(planner, &valley, &ground_position, &lace)?;
+    if ["ground_position", "surface_position", "mask", "foam"].iter().any(|name| planner.is_kept(name)) {
+        foam_step_by_step(planner, &valley, [&own_model, &land], &lace)?;
     }
-    // The camera looks down, so what little sky it sees has the horizon's colour.
-    let ground = (valley.pass(planner, "ground").clear(valley.weather.horizon.into(), 1.0))
-        .meshes("faceted_land", land.clone())
-        .meshes("own_model", own_model.clone())
-        .finish()?;
 
     let (entry, reads) = if is_lava {
         ("shade_lava", vec![("crust", texture("textures/lava_tile.png")?)])
@@ -131,18 +124,26 @@ pub fn compose(planner: &mut Planner<'_>) -> Result<()> {
             .run("draw_waves")?;
         ("shade_water", vec![("reflection", reflection), ("waves", waves)])
     };
-    let shaded = valley
-        .pass(planner, "shaded")
-        .format(Format::Rgba8)
-        .read("ground", &ground)
-        .read("lace", &lace)
-        .read("ground_position", &ground_position);
+    let shaded = valley.pass(planner, "shaded").format(Format::Rgba8).read("ground", &ground).read("lace", &lace);
     let shaded = reads.iter().fold(shaded, |pass, (variable, image)| pass.read(variable, image)).run(entry)?;
     planner.pass("composite").read("jagged", &shaded).run("smooth_edges").map(drop)
 }
 
 /// The technique's own passes, for whoever looks at them. The picture has the same sums joined into `shaded`.
-fn foam_step_by_step(planner: &mut Planner<'_>, valley: &Valley, ground_position: &Image, lace: &Image) -> Result<()> {
+fn foam_step_by_step(
+    planner: &mut Planner<'_>,
+    valley: &Valley,
+    [own_model, land]: [&[Mesh]; 2],
+    lace: &Image,
+) -> Result<()> {
+    // 16-bit floats would round a position a hundred units away to a sixteenth, and band the foam.
+    let ground_position = &valley
+        .pass(planner, "ground_position")
+        .format(Format::Rgba32)
+        .clear(Vec3::NEG_Z * FAR_AWAY, 1.0)
+        .meshes("model_position", own_model.to_vec())
+        .meshes("land_position", land.to_vec())
+        .finish()?;
     let surface = valley
         .pass(planner, "surface_position")
         .format(Format::Rgba32)

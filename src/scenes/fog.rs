@@ -26,8 +26,22 @@ const CUBE_RADIUS: f32 = 0.866;
 
 const GROUND_LEVEL: f32 = -0.5;
 const SUN_DIRECTION: Vec3 = Vec3::new(0.74, 0.45, -0.5);
-/// In units of the half-size picture.
-const SHADOW_SOFTNESS: Vec2 = Vec2::new(1.4, 0.7);
+
+/// What one light casts on the ground.
+struct Shadow {
+    name: &'static str,
+    towards_light: Vec3,
+    /// The frame's pixels in one of its texels.
+    texel: u32,
+    /// In units. The ground is seen at a slant, so it is blurred more across than up.
+    softness: Vec2,
+}
+
+const SUN_SHADOW: Shadow =
+    Shadow { name: "shadows", towards_light: SUN_DIRECTION, texel: 2, softness: Vec2::new(2.8, 1.4) };
+/// Without it the cubes would seem to float on their sunny side.
+const SKY_SHADOW: Shadow =
+    Shadow { name: "sky_shadows", towards_light: Vec3::Y, texel: 4, softness: Vec2::new(16.0, 6.0) };
 
 /// Between two rows, and from the middle to the inner and outer lines.
 const AVENUE_STEP: f32 = 2.3;
@@ -78,16 +92,18 @@ pub fn compose(planner: &mut Planner<'_>) -> Result<()> {
         let pass = scene_pass(planner, &camera).clear(background * cover, cover);
         return pass.meshes(entry, meshes(Mat4::IDENTITY)).finish().map(drop);
     }
-    let half_size = (planner.size() + 1) / 2;
     let shadow_entry = if planner.has_input("model") { "model_shadow" } else { "cube_shadow" };
-    let shadows = camera
-        .pass(planner, "shadows")
-        .size(half_size)
-        .format(Format::R16)
-        .meshes(shadow_entry, meshes(onto_ground()))
-        .finish()?;
-    let soft = gaussian::blur(planner, shadows.into(), SHADOW_SOFTNESS * planner.unit(), "soft_shadows")?;
-    let pass = scene_pass(planner, &camera).read("shadows", &soft.image);
+    let mut cast = |shadow: Shadow| {
+        let size = (planner.size() + shadow.texel - 1) / shadow.texel;
+        let hard = (camera.pass(planner, shadow.name).size(size))
+            .format(Format::R16)
+            .meshes(shadow_entry, meshes(onto_ground(shadow.towards_light)))
+            .finish()?;
+        let softness = shadow.softness * planner.unit() / shadow.texel as f32;
+        gaussian::blur(planner, hard.into(), softness, &format!("soft_{}", shadow.name))
+    };
+    let (from_sun, from_sky) = (cast(SUN_SHADOW)?, cast(SKY_SHADOW)?);
+    let pass = scene_pass(planner, &camera).read("shadows", &from_sun.image).read("sky_shadows", &from_sky.image);
     pass.meshes(entry, meshes(Mat4::IDENTITY)).run("ground_and_sky").map(drop)
 }
 
@@ -145,8 +161,8 @@ fn henge(floors: u16) -> Vec<Mat4> {
     ring(HENGE_CUBES).flat_map(|(angle, foot)| tower(foot, floors, -angle, 0.0)).collect()
 }
 
-/// Slides every point along the sun's rays to the ground.
-fn onto_ground() -> Mat4 {
-    let slide = SUN_DIRECTION / SUN_DIRECTION.y;
+/// Slides every point along a light's rays to the ground.
+fn onto_ground(towards_light: Vec3) -> Mat4 {
+    let slide = towards_light / towards_light.y;
     Mat4::from_cols(Vec4::X, (Vec3::Y - slide).extend(0.0), Vec4::Z, (GROUND_LEVEL * slide).extend(1.0))
 }

@@ -228,6 +228,19 @@ fn foam_follows_its_curve_and_the_water_level() {
 }
 
 #[test]
+fn the_gap_that_foams_picture_uses_is_the_one_between_its_position_passes() {
+    let mut bench = Bench::new("foam", 320, 180);
+    for level in [-3, 0, 4] {
+        bench.set(&format!("water_level={level}"));
+        let [land, surface, ground] = ["ground_position", "surface_position", "ground"].map(|name| bench.pass(name));
+        let gaps = land.places().map(|(x, y)| (surface.at(x, y).z - land.at(x, y).z, ground.rgba(x, y).w));
+        let gaps: Vec<_> = gaps.filter(|(gap, _)| *gap < 1000.0).collect();
+        assert!(gaps.iter().filter(|(gap, _)| *gap > 1.0).count() > 5000);
+        gaps.iter().for_each(|(gap, used)| assert!((gap - used).abs() < 0.03 + 0.005 * gap, "{used} is not {gap}"));
+    }
+}
+
+#[test]
 fn searchlight_is_a_disc_that_follows_the_pointer() {
     let mut bench = Bench::new("searchlight", 200, 100);
     bench.input("image", RgbImage::from_pixel(200, 100, Rgb([200, 100, 50]))).set("radius=0.2 softness=0 ambient=0.5");
