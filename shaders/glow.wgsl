@@ -2,8 +2,8 @@
 //! Classic tests the threshold in its sideways pass, on the centre pixel only, so its halo is
 //! taller than it is wide and ends in a rim. Tuned cuts the bright parts out first.
 //!
-//! @preset(lanterns: motif=triangles aura=0 threshold=0.5 spread=6 iterations=4 exposure=1.4 strength=1.6 cells=7) A wide, soft halo.
-//! @preset(embers: motif=triangles aura=0 threshold=0.68 spread=4 iterations=3 exposure=0.55 strength=4 cells=16 seed=7) Only the brightest few burn.
+//! @preset(lanterns: motif=triangles aura=1.3 threshold=0.5 spread=3 iterations=3 exposure=1 strength=1.7 cells=7) A wide, soft halo.
+//! @preset(embers: motif=triangles aura=0.9 threshold=0.68 spread=1.5 exposure=0.45 strength=5 cells=16 seed=7) Only the brightest few burn.
 //! @preset(lopsided: motif=triangles method=classic spread=4 iterations=1) Classic's halo has no sideways reach at all.
 //! @preset(published: motif=triangles method=classic) The technique as it was written down.
 //! @off(strength=0)
@@ -34,13 +34,13 @@ struct Params {
     /// Above 1, lifts the mid-tones where there is halo.
     /// @range(0.5, 3) @default(1.3)
     gamma: f32,
-    /// Neon signs, or the published triangles.
+    /// A neon sign, or the published triangles.
     /// @group(Pattern) @choices(neon, triangles) @was(triangles) @when(image = none)
     motif: u32,
-    /// Cells over the frame's height.
+    /// Triangles over the frame's height. Bricks follow it.
     /// @range(1, 40) @default(10) @when(image = none)
     cells: u32,
-    /// Picks another arrangement.
+    /// Picks another arrangement, or other colours for the sign.
     /// @range(0, 999) @default(0) @when(image = none)
     seed: u32,
 }
@@ -81,15 +81,22 @@ fn nine_taps_x_if_bright(pixel: Pixel) -> @location(0) vec4f {
     return vec4f(nine_taps(pixel.uv, vec2f(1.0, 0.0)).rgb * glows(texel_under(unblurred, pixel).rgb), 1.0);
 }
 
-/// Widens the halo with the aura, whose colour is deepened as light is by a long way through haze.
+/// Deepens the halo's colour, as a long way through haze does.
+@fragment
+fn deepen(pixel: Pixel) -> @location(0) vec4f {
+    let light = texel_under(blurred, pixel).rgb;
+    let hue = light / max(brightest_channel(light), 1e-4);
+    let deep = hue * hue * hue;
+    return vec4f(brightest_channel(light) * deep * deep * deep, 1.0);
+}
+
+/// Widens the halo with the aura.
 @fragment
 fn add_aura(pixel: Pixel) -> @location(0) vec4f {
-    let light = resampled(aura, pixel).rgb;
-    let hue = light / max(brightest_channel(light), 1e-4);
-    let deep = hue * hue;
-    let raised = AURA_GAIN * brightest_channel(light);
-    let level = params.aura * raised / (1.0 + raised / AURA_CEILING);
-    return vec4f(max(texel_under(blurred, pixel).rgb, level * deep * deep), 1.0);
+    let raised = AURA_GAIN * resampled(aura, pixel).rgb;
+    let light = params.aura * raised / (1.0 + brightest_channel(raised) / AURA_CEILING);
+    let halo = texel_under(blurred, pixel).rgb;
+    return vec4f(halo + light * saturate(1.0 - halo), 1.0);
 }
 
 /// Adds the halo to the source and applies the exposure curve.

@@ -4,8 +4,8 @@
 //!
 //! @preset(pure diffusion: emitter=false wind_speed=0 turbulence=0 rise=0 decay=0 rate=0.25 grid=96 wisps=0) A puff that only spreads.
 //! @preset(published: emitter=false wind_speed=0 swirl=0 decay=0 detail=0 wisps=0 lighting=0) The bare rule: spread, rise and waver.
-//! @preset(incense: grid=512 rate=0.02 emitter_radius=0.018 wind_speed=0.2 wind_angle=80 swirl=0.2 decay=0.1 opacity=4 detail=0.15) Little diffusion on a fine grid keeps threads.
-//! @preset(storm: wind_speed=0.45 wind_angle=25 gusts=0.9 swirl=0.4 decay=0.25 emitter_radius=0.07 color=#c7d9ff) Strong gusts.
+//! @preset(incense: puff=false grid=512 rate=0.02 emitter_radius=0.018 wind_speed=0.2 wind_angle=80 swirl=0.2 decay=0.1 opacity=4 detail=0.15) Little diffusion on a fine grid keeps threads.
+//! @preset(storm: puff=false wind_speed=0.45 wind_angle=25 gusts=0.9 swirl=0.4 decay=0.25 emitter_radius=0.07 color=#c7d9ff) Strong gusts.
 //! @off(rate=0)
 //! @use(grid, matte, noise)
 

@@ -25,7 +25,8 @@ pub fn compose(planner: &mut Planner<'_>) -> Result<()> {
     let halo = if is_classic || planner.number("aura")? == 0.0 {
         halo
     } else {
-        let aura = aura(planner, &halo, AURA_REACH)?;
+        let deep = planner.pass("deepened").size(halo.image.size).read("blurred", &halo.image).run("deepen")?;
+        let aura = aura(planner, &gaussian::Scaled { image: deep, ..halo }, AURA_REACH)?;
         let pass = planner.pass("halo").size(halo.image.size).read("blurred", &halo.image);
         gaussian::Scaled { image: aura.bind(pass, "aura", halo.texel).run("add_aura")?, ..halo }
     };
