@@ -7,7 +7,7 @@
 //! @preset(fire: source=chimney open_top=true palette=single color=#ff6624 buoyancy=2.8 vorticity=20 decay=1.8 drag=1.5 glow=1.2 amount=6 relief=0.2) Hot, fast and short-lived.
 //! @preset(laminar: vorticity=0) Without confinement the grid smooths the small whirls away.
 //! @off(vorticity=0)
-//! @use(projection, halo, matte, noise)
+//! @use(projection, halo, marbling, matte, noise)
 
 struct Params {
     /// How strongly small whirls are kept alive. At 0 the flow is syrupy; high, it boils.
@@ -31,8 +31,8 @@ struct Params {
     /// Three wandering jets, a chimney, or drops from above.
     /// @choices(jets, chimney, drops) @when(emitter = true)
     source: u32,
-    /// The jets begin in a tank that is marbled and moving, or with a burst in a still one.
-    /// @choices(marbled, burst) @was(burst) @restart @when(emitter = true) @when(source = jets)
+    /// The source begins among dye that is marbled and moving, or with a burst in a still, clear tank.
+    /// @choices(marbled, burst) @was(burst) @restart @when(emitter = true)
     opening: u32,
     /// The radius of the pointer's stroke, in frame heights.
     /// @range(0.01, 0.2) @log @default(0.045)
@@ -201,37 +201,6 @@ fn carry_dye(pixel: Pixel) -> @location(0) vec4f {
     let grain = smooth_noise(GRAIN_SCALE * point + vec2f(2.3, 1.7) * clock.time);
     let unevenness = 1.0 + GRAIN_STRENGTH * grain;
     return faded + GRIP * (unevenness * unevenness * vec4f(added.dye, added.weight) - added.weight * faded) / max(added.weight, 1.0);
-}
-
-const MARBLE_SCALE = 2.3;
-const MARBLE_SPEED = 0.22;
-const MARBLE_STEPS = 22;
-
-/// A flow with no sources or sinks, in frame heights a second.
-fn marbling(point: vec2f) -> vec2f {
-    return MARBLE_SPEED * (curl_noise(MARBLE_SCALE * point + vec2f(5.3, 1.6)) + 0.45 * curl_noise(2.7 * MARBLE_SCALE * point.yx + 2.0).yx);
-}
-
-/// Sets the tank moving.
-/// @show(signed)
-@fragment
-fn first_flow(pixel: Pixel) -> @location(0) vec4f {
-    return within_walls(marbling(cell_point(pixel)), pixel);
-}
-
-/// Lays bands of dye as that flow would have stirred them, by following it backwards.
-/// @show(linear)
-@fragment
-fn first_dye(pixel: Pixel) -> @location(0) vec4f {
-    var point = cell_point(pixel);
-    for (var i = 0; i < MARBLE_STEPS; i++) {
-        point -= 0.035 * marbling(point);
-    }
-    let across = 4.0 * (point.y - 0.22 * point.x);
-    let threads = 0.65 + 0.35 * sin(31.0 * across);
-    let from_middle = abs(fract(across + 0.5) - 0.5) / threads + 0.16 * dot(point, point) + 0.1 * abs(across);
-    let band = splat(from_middle, 0.5, vec2f(0.0), sources.hues[u32(round(across) + 31.0) % 3u]);
-    return vec4f(band.dye, band.weight);
 }
 
 const TOWARDS_LAMP = vec2f(-0.6, 0.8);

@@ -26,10 +26,10 @@ pub fn step(planner: &mut Planner<'_>) -> Result<()> {
     let [old_velocity, old_flow, old_curl, old_dye] =
         ["velocity", "flow", "curl", "dye"].map(|name| planner.previous(name));
     let sources = sources(planner)?;
-    let (advect, carry_dye) = if is_marbled(planner)? && planner.time() == 0.0 {
-        ("first_flow", "first_dye")
-    } else {
-        ("advect", "carry_dye")
+    let (advect, carry_dye) = match planner.choice("source")? {
+        _ if planner.time() > 0.0 || !is_marbled(planner)? => ("advect", "carry_dye"),
+        "chimney" => ("first_updraught", "first_column"),
+        _ => ("first_flow", "first_bands"),
     };
 
     let advected = with_sources(planner.pass("advected").size(grid).format(Format::Rg16), &sources)
@@ -115,7 +115,7 @@ struct Source {
 const IDLE: Source = Source { centre: Vec2::splat(1e4), velocity: Vec2::ZERO, radius: 1.0, hue: 0.0 };
 
 fn is_marbled(planner: &Planner<'_>) -> Result<bool> {
-    Ok(planner.is_on("emitter")? && planner.choice("source")? == "jets" && planner.choice("opening")? == "marbled")
+    Ok(planner.is_on("emitter")? && planner.choice("opening")? == "marbled")
 }
 
 fn sources(planner: &Planner<'_>) -> Result<[Source; 3]> {
