@@ -63,6 +63,8 @@ const FULL_GAMMA = 0.25;
 /// Faint light is raised by this factor, and bright light levels off, so that a white sky does not burn out.
 const AURA_GAIN = 1.7;
 const AURA_CEILING = 1.0;
+/// The aura gives way to the halo, and adds nothing to one as bright as this.
+const FULL_HALO = 0.7;
 
 fn glows(color: vec3f) -> f32 {
     return step(params.threshold, dot(color, REC_709_LUMA));
@@ -87,7 +89,7 @@ fn deepen(pixel: Pixel) -> @location(0) vec4f {
     let light = texel_under(blurred, pixel).rgb;
     let hue = light / max(brightest_channel(light), 1e-4);
     let deep = hue * hue * hue;
-    return vec4f(brightest_channel(light) * deep * deep * deep, 1.0);
+    return vec4f(brightest_channel(light) * deep * deep, 1.0);
 }
 
 /// Widens the halo with the aura.
@@ -96,7 +98,8 @@ fn add_aura(pixel: Pixel) -> @location(0) vec4f {
     let raised = AURA_GAIN * resampled(aura, pixel).rgb;
     let light = params.aura * raised / (1.0 + brightest_channel(raised) / AURA_CEILING);
     let halo = texel_under(blurred, pixel).rgb;
-    return vec4f(halo + light * saturate(1.0 - halo), 1.0);
+    let room = saturate(1.0 - brightest_channel(halo) / FULL_HALO);
+    return vec4f(halo + light * room * room, 1.0);
 }
 
 /// Adds the halo to the source and applies the exposure curve.

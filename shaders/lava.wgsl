@@ -8,7 +8,7 @@
 //! @preset(published: method=classic motion=tumble) Twenty-five taps at full size, and nothing else.
 //! @off(strength=0 radiance=0)
 //! @model A model to melt in place of the torus.
-//! @use(aura, matte, mesh, noise)
+//! @use(aura, fire, matte, mesh)
 
 struct Params {
     /// Sway keeps it close and facing you. Tumble is the published motion.
@@ -158,29 +158,9 @@ const HEAT_COLOR = vec3f(1.25, 0.22, 0.035);
 const EMBER_COLOR = vec3f(0.19, 0.03, 0.016);
 /// On the model, the glow is raised and warmed by this.
 const VEIN_GLOW = vec3f(2.6, 2.2, 1.0);
-/// Frame heights a second.
-const FLAME_RISE = 0.16;
 /// In frame heights: how far the tallest flames reach up, and out to the sides.
 const FLAME_HEIGHT = 0.11;
 const FLAME_SPREAD = 0.2;
-
-/// What glows at a heat between 0 and 1: red first, then orange and yellow.
-fn fire(heat: f32) -> vec3f {
-    let squared = heat * heat;
-    return vec3f(1.6 * heat, 1.0 * squared, 0.4 * squared * squared);
-}
-
-/// Between about 0 and 1, in tongues that rise. Each layer of noise is bent by the slope of the one before.
-fn tongues(point: vec2f) -> f32 {
-    let risen = vec2f(0.0, FLAME_RISE * clock.time);
-    let billow = noise_with_slope(vec2f(5.0, 3.6) * (point - 0.5 * risen) + 11.0);
-    let stirred = point - risen + 0.022 * vec2f(billow.z, -billow.y);
-    let tongue = noise_with_slope(vec2f(19.0, 8.0) * stirred);
-    let frayed = stirred - 0.4 * risen + 0.009 * vec2f(tongue.z, -tongue.y);
-    // Folding noise at zero gives it sharp ridges.
-    let threads = 0.4 - abs(smooth_noise(vec2f(38.0, 15.0) * frayed));
-    return 0.5 + 0.15 * billow.x + 0.22 * tongue.x + 0.17 * threads;
-}
 
 /// Draws flames that rise from the model, lights the fumes with its aura, and adds the glow.
 @fragment

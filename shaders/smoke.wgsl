@@ -64,7 +64,7 @@ struct Params {
     /// Billows finer than the grid can hold. They are drawn, not simulated: the field is unchanged.
     /// @range(0, 2) @default(1) @when(turbulence != 0)
     detail: f32,
-    /// Threads that the wind draws out, as fine as the frame. They too are drawn over the field, and do not change it.
+    /// Veils and threads that the wind draws out, as fine as the frame. They too are drawn over the field, and do not change it.
     /// @range(0, 1) @default(1) @was(0) @when(turbulence != 0)
     wisps: f32,
     /// At 0 the smoke is flat. At 1 a warm and a cool lamp light it from either side.
@@ -313,7 +313,7 @@ fn wisps(origin: vec2f) -> f32 {
     return mix(sheets, threads, 0.4 + 0.35 * fine);
 }
 
-/// Stretches the lit smoke over the frame, and combs it into wisps.
+/// Stretches the lit smoke over the frame, and folds it into wisps.
 /// @show(color)
 @fragment
 fn composite(pixel: Pixel) -> @location(0) vec4f {

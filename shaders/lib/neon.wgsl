@@ -46,7 +46,7 @@ fn to_ornaments(point: vec2f) -> f32 {
 /// Of the word, the ornaments, the outer frame, and an inner one that is too dim for the usual threshold.
 const HUES = vec4f(0.92, 0.09, 0.53, 0.7);
 const RADII = vec4f(0.0105, 0.0055, 0.0065, 0.004);
-const CORE_LUMAS = vec4f(0.9, 0.92, 0.92, 0.3);
+const CORE_LUMAS = vec4f(0.83, 0.89, 0.89, 0.3);
 const WALL_LIGHT = vec4f(0.15, 0.07, 0.07, 0.012);
 /// The sign fits a frame of this shape, and shrinks for a narrower one.
 const SIGN_ASPECT = 1.7;
@@ -67,7 +67,7 @@ fn bricks(point: vec2f) -> f32 {
 fn tube(hue: vec3f, core_luma: f32, off_centre: f32) -> vec3f {
     let luma = dot(hue, REC_709_LUMA);
     let core = mix(hue, vec3f(1.0), saturate((core_luma - luma) / (1.0 - luma)));
-    return mix(core, hue, 0.55 * off_centre * off_centre) * min(core_luma / 0.7, 1.0);
+    return mix(core, hue, 0.4 * off_centre * off_centre) * min(core_luma / 0.7, 1.0);
 }
 
 /// Draws a neon sign on a dim brick wall.

@@ -48,7 +48,7 @@ pub const BUILT_IN: [BuiltIn; 9] = [
     BuiltIn { name: "bloom", poster_time: 0.0, director: Director::Picture(bloom::compose) },
     BuiltIn { name: "fog", poster_time: 1.0, director: Director::Picture(fog::compose) },
     BuiltIn { name: "foam", poster_time: 0.0, director: Director::Picture(foam::compose) },
-    BuiltIn { name: "smoke", poster_time: 6.0, director: Director::Annotations },
+    BuiltIn { name: "smoke", poster_time: 1.5, director: Director::Annotations },
     BuiltIn {
         name: "fluid",
         poster_time: 1.5,
