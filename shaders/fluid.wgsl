@@ -3,7 +3,7 @@
 //! would compress it, and that is what makes it curl. The dye only rides along. Drag to stir.
 //!
 //! @preset(chimney smoke: source=chimney open_top=true palette=single color=#c9ccd4 buoyancy=0.6 vorticity=12 decay=0.15 drag=0.5 glow=0 relief=0.4 amount=0.9) Grey smoke that rises because it is warm.
-//! @preset(coloured ink: source=drops medium=paper buoyancy=-1.3 vorticity=3 decay=0.1 drag=0.25 relief=0.25 amount=1.2) Heavy drops that sink and fold in water.
+//! @preset(coloured ink: source=drops medium=paper buoyancy=-1.3 vorticity=3 decay=0.2 drag=0.25 relief=0.25 amount=1.2) Heavy drops that sink and fold in water.
 //! @preset(fire: source=chimney open_top=true palette=single color=#ff6624 buoyancy=2.8 vorticity=20 decay=1.8 drag=1.5 glow=1.2 amount=6 relief=0.2) Hot, fast and short-lived.
 //! @preset(laminar: vorticity=0) Without confinement the grid smooths the small whirls away.
 //! @off(vorticity=0)

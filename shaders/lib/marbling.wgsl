@@ -6,6 +6,7 @@ const MARBLE_SCALE = 2.3;
 const MARBLE_SPEED = 0.22;
 const MARBLE_STEPS = 22;
 const MARBLE_HUES = vec3f(0.54, 0.945, 0.042);
+const THREAD_HUES = vec3f(0.8, 0.555, 0.47);
 
 /// A flow with no sources or sinks, in frame heights a second.
 fn marbling(point: vec2f) -> vec2f {
@@ -36,10 +37,12 @@ fn first_bands(pixel: Pixel) -> @location(0) vec4f {
     let across = 4.0 * (point.y - 0.22 * point.x);
     let threads = 0.65 + 0.35 * sin(31.0 * across);
     let from_middle = abs(fract(across + 0.5) - 0.5) / threads + 0.16 * dot(point, point) + 0.1 * abs(across);
-    // On paper the same dye looks far heavier.
-    let width = select(0.5, 0.4, params.medium == MEDIUM_PAPER);
-    let band = splat(from_middle, width, vec2f(0.0), MARBLE_HUES[u32(round(across) + 31.0) % 3u]);
-    return 2.0 * width * vec4f(band.dye, band.weight);
+    // Drops need clear water to be seen in, so they get only a few cool threads near the middle.
+    let has_drops = params.source == SOURCE_DROPS;
+    let width = select(0.5, max(0.42 - 0.5 * length(point), 1e-3), has_drops);
+    let hues = select(MARBLE_HUES, THREAD_HUES, has_drops);
+    let band = splat(from_middle, width, vec2f(0.0), hues[u32(round(across) + 31.0) % 3u]);
+    return vec4f(band.dye, band.weight);
 }
 
 /// Frame heights a second.
