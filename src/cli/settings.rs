@@ -61,7 +61,7 @@ impl Settings {
                 "{name} is a folder: name a shader in it, or browse it with: shaderscope {name}"
             ))),
             Err(unknown) if scene.extension().is_none() && !scene.is_file() => Err(Error::Usage(unknown)),
-            Err(_) => SceneFile::recognise(scene),
+            Err(_) => Ok(SceneFile::recognise(scene)?.map(|file| file.searching(Config::of_user().shader_folder()))),
         }
     }
 

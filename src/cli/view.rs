@@ -29,7 +29,7 @@ pub fn run(arguments: &View) -> Result<()> {
             first_file = Some(input);
             Some(SceneFile::Shader(viewer::scene_for(input)))
         }
-        (file, _) => file.flatten(),
+        (file, _) => file.flatten().map(|file| file.searching(remembered.places.all_folders())),
     };
     let is_saved_picture = matches!(&asked, Some(SceneFile::Settings(stored)) if stored.table.contains_key("size"));
 

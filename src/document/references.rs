@@ -46,16 +46,17 @@ fn route(from: &Path, to: &Path, home: Option<&Path>) -> Option<Vec<String>> {
     Some(up.chain(down.iter().map(|part| part.to_string_lossy().into_owned())).collect())
 }
 
-/// The file that `name` means in the document at `holder`: as written, else by its last part
-/// beside the document or in the current folder. If none exists, the path as written.
+/// The file that `name` means in the document at `holder`: as written, else by its last part beside
+/// the document, in the current folder or in a `familiar` one. If none exists, the path as written.
 ///
 /// Only the user's own document is followed onto the network, where Windows would log in.
-pub fn resolve(name: &str, holder: &Path, is_own: bool) -> PathBuf {
+pub fn resolve(name: &str, holder: &Path, is_own: bool, familiar: &[PathBuf]) -> PathBuf {
     let folder = files::folder(holder);
     let last_part = name.rsplit(['/', '\\']).next().unwrap_or(name);
     let as_written = folder.join(if files::is_remote(name) && !is_own { last_part } else { name });
     let found = [as_written.clone(), folder.join(last_part), last_part.into()]
         .into_iter()
+        .chain(familiar.iter().map(|folder| folder.join(last_part)))
         .find(|path| files::split_part(path).0.is_file());
     files::absolute(&found.unwrap_or(as_written))
 }
@@ -70,7 +71,7 @@ mod tests {
         for name in
             [r"\\host\share\a.png", "//host/share/a.png", r"\\?\UNC\host\a.png", r"/\host\a.png", r"\??\UNC\host\a.png"]
         {
-            assert_eq!(resolve(name, &holder, false), holder.with_file_name("a.png"));
+            assert_eq!(resolve(name, &holder, false, &[]), holder.with_file_name("a.png"));
         }
     }
 

@@ -1,13 +1,14 @@
 //! From a name or a file to a subject that can be drawn.
 
 use std::io::BufReader;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::Subject;
 use crate::assets::picture::MAX_PICTURE_BYTES;
 use crate::assets::{self, Assets};
 use crate::document::{MAX_STORED_BYTES, PNG_KEYWORD, SceneId, Stored, qualified};
 use crate::error::{Error, InFile, Result};
+use crate::render::Scene;
 use crate::shader::Library;
 use crate::{dialects, files, scenes};
 
@@ -29,21 +30,38 @@ impl SceneFile {
         })
     }
 
+    /// Lets its settings find their files in these folders too. A shared PNG may name them without a path.
+    pub fn searching(mut self, folders: impl IntoIterator<Item = PathBuf>) -> Self {
+        if let Self::Settings(stored) = &mut self {
+            stored.familiar.extend(folders);
+        }
+        self
+    }
+
     /// The scene with its settings. Its input files are named, and not yet loaded.
     pub fn open(&self, library: &Library, warnings: &mut Vec<String>) -> Result<Subject> {
         match self {
             Self::Shader(id) => scenes::load(id, library).map(Subject::new),
             Self::Settings(stored) => {
-                // A wrong name in a file is that file's fault, not a wrong call.
-                let scene = scenes::load(&stored.scene()?, library).map_err(|error| match error {
-                    Error::Usage(cause) => Error::file(&stored.path, cause),
-                    other => other,
-                })?;
-                let mut subject = Subject::new(scene);
+                let mut subject = Subject::new(scene_of(stored, library)?);
                 warnings.extend(subject.apply(stored, library));
                 Ok(subject)
             }
         }
+    }
+}
+
+/// A wrong name in a file is that file's fault, not a wrong call.
+fn scene_of(stored: &Stored, library: &Library) -> Result<Scene> {
+    match stored.scene()? {
+        SceneId::File(path) if !files::split_part(&path).0.exists() => Err(Error::file(
+            &stored.path,
+            format!("its shader {} is missing; put a copy beside this file", path.display()),
+        )),
+        id => scenes::load(&id, library).map_err(|error| match error {
+            Error::Usage(cause) => Error::file(&stored.path, cause),
+            other => other,
+        }),
     }
 }
 

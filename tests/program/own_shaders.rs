@@ -79,3 +79,15 @@ fn options_belong_to_the_layer_that_they_follow() {
     fails(&mut place.command("render fog --then smoke -o a.png"), 2, "no picture input");
     fails(&mut place.command("render fog --then blur --set mode=exp2 -o a.png"), 2, "unknown parameter `mode`");
 }
+
+#[test]
+fn a_png_that_has_left_its_shader_finds_a_pasted_one_or_says_what_it_lacks() {
+    let (maker, place) = (Place::new(), Place::new());
+    maker.write("grey.glsl", "void mainImage(out vec4 c, vec2 p) { c = vec4(0.4); }");
+    maker.run("render grey.glsl --size 4x4 -o shot.png");
+    place.write("shot.png", maker.read("shot.png"));
+    fails(&mut place.command("render shot.png -o a.png"), 1, "grey.glsl is missing; put a copy beside this file");
+    std::fs::create_dir_all(place.path("config/shaders")).unwrap();
+    place.write("config/shaders/grey.glsl", maker.read("grey.glsl"));
+    assert_eq!(place.render("shot.png")[(0, 0)].0, [102; 3]);
+}

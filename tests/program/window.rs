@@ -267,3 +267,14 @@ fn the_open_dialog_offers_upper_case_names_and_its_answer_is_loaded() {
     let asked = String::from_utf8(desktop.place.read("asked")).unwrap();
     assert!(asked.contains("*.png") && asked.contains("*.PNG"), "{asked}");
 }
+
+#[cfg(unix)]
+#[test]
+fn edit_hands_a_copy_to_the_editor_and_reports_one_that_fails() {
+    let mut desktop = Desktop::new();
+    desktop.place.write("editor.sh", "cp \"$1\" received.wgsl\nexit 3\n");
+    desktop.open("blur --size 1024x600", &[("VISUAL", "sh editor.sh")]);
+    desktop.xdotool("key e");
+    eventually("the failure is reported", || desktop.log().contains("blur.wgsl: `sh` did not open it: exit status: 3"));
+    assert_eq!(desktop.place.read("received.wgsl"), include_bytes!("../../shaders/blur.wgsl"));
+}

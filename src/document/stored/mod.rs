@@ -26,6 +26,8 @@ pub struct Stored {
     pub table: Table,
     /// It is from the user's own config folder.
     pub is_own: bool,
+    /// More folders to look in for a file that is not where its name says.
+    pub familiar: Vec<PathBuf>,
 }
 
 impl Stored {
@@ -60,12 +62,14 @@ impl Stored {
 
     pub fn scene(&self) -> Result<SceneId> {
         match self.table.get("scene").and_then(Value::as_str) {
-            Some(name) if name.contains(PATH_MARKS) => {
-                Ok(SceneId::File(references::resolve(name, &self.path, self.is_own)))
-            }
+            Some(name) if name.contains(PATH_MARKS) => Ok(SceneId::File(self.file_named(name))),
             Some(name) => Ok(SceneId::BuiltIn(name.to_owned())),
             None => Err(Error::file(&self.path, "names no scene; add a line such as scene = \"lava\"")),
         }
+    }
+
+    fn file_named(&self, name: &str) -> PathBuf {
+        references::resolve(name, &self.path, self.is_own, &self.familiar)
     }
 
     fn version(&self) -> i64 {
@@ -82,6 +86,6 @@ impl Stored {
             let line = 1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count();
             Error::Line { path: path.to_owned(), line, cause: error.message().to_owned() }
         })?;
-        Ok(Self { path: path.to_owned(), table, is_own: false })
+        Ok(Self { path: path.to_owned(), table, is_own: false, familiar: Vec::new() })
     }
 }

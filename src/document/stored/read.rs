@@ -7,7 +7,7 @@ use super::Stored;
 use crate::axis::Axis;
 use crate::document::{
     Document, Earlier, History, Layer, Look, MAX_SIDE, MAX_SUPERSAMPLE, MAX_TIME, Orbit, PointerPath, Sample,
-    references, unqualified,
+    unqualified,
 };
 use crate::error::unknown;
 use crate::params::{self, Param, Values};
@@ -102,7 +102,7 @@ impl Stored {
         let whole = |table: &Table| {
             let mut table = table.clone();
             table.entry("format").or_insert(self.version().into());
-            Self { path: self.path.clone(), table, is_own: self.is_own }
+            Self { path: self.path.clone(), table, is_own: self.is_own, familiar: self.familiar.clone() }
         };
         self.table
             .get(key)
@@ -203,7 +203,7 @@ impl Reader<'_> {
             return Err(unknown("input", input, inputs));
         }
         let name = name.as_str().ok_or_else(|| format!("input `{input}` is not a file name in quotes"))?;
-        Ok(references::resolve(name, &self.stored.path, self.stored.is_own))
+        Ok(self.stored.file_named(name))
     }
 
     fn earlier(&mut self, value: &Value) -> Outcome<Vec<Earlier>> {

@@ -146,7 +146,7 @@ impl App {
             }
             Some(Action::NewShader(language)) => report(authoring::new_shader(state, language), state),
             Some(Action::Paste(text)) => report(authoring::paste(state, &text), state),
-            Some(Action::Edit) => report(authoring::edit(state), state),
+            Some(Action::Edit) => report(authoring::edit(state, tasks), state),
             Some(Action::SavePreset(name)) => presets::save(state, tasks, name),
             Some(Action::RenamePreset { from, to }) => presets::rename(state, &from, &to),
             Some(Action::DeletePreset(name)) => presets::delete(state, &name),

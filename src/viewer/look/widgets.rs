@@ -11,6 +11,7 @@ use crate::params::Range;
 
 pub const LABEL_WIDTH: f32 = 110.0;
 const NUMBER_WIDTH: f32 = 48.0;
+const INITIALS: [&str; 6] = ["uv", "fov", "rgb", "hsv", "hdr", "crt"];
 
 /// `label` is what a screen reader, or a test, knows it by.
 pub fn icon_button(ui: &mut Ui, icon: Icon, label: &str, side: f32) -> Response {
@@ -50,7 +51,12 @@ pub fn folder_button(ui: &mut Ui, name: &str, is_chosen: bool) -> Response {
 }
 
 pub fn checkbox(ui: &mut Ui, is_on: &mut bool, label: &str) -> Response {
-    let checkbox = ui.add(egui::Checkbox::without_text(is_on));
+    let outlined = |ui: &mut Ui| {
+        ui.spacing_mut().icon_width = 16.0;
+        ui.visuals_mut().widgets.inactive.bg_stroke = (1.0, MUTED.gamma_multiply(0.6)).into();
+        ui.add(egui::Checkbox::without_text(is_on))
+    };
+    let checkbox = ui.scope(outlined).inner;
     checkbox.widget_info(|| WidgetInfo::selected(Role::CheckBox, ui.is_enabled(), *is_on, label));
     checkbox
 }
@@ -152,7 +158,8 @@ pub fn title_of(name: &str) -> String {
     let runs =
         letters.chunk_by(|a, b| !(a.is_lowercase() && b.is_uppercase())).map(|run| run.iter().collect::<String>());
     let words = runs.collect::<Vec<_>>().join(" ").replace('_', " ").trim().to_lowercase();
-    let words = words.strip_prefix("uv ").map_or(words.clone(), |rest| format!("UV {rest}"));
+    let spelled = |word: &str| if INITIALS.contains(&word) { word.to_uppercase() } else { word.into() };
+    let words = words.split(' ').map(spelled).collect::<Vec<_>>().join(" ");
     let mut letters = words.chars();
     letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
 }

@@ -4,7 +4,6 @@ use egui::{Align2, Button, Color32, CornerRadius, FontId, Frame, Role, ScrollAre
 
 use super::card;
 use crate::document::SceneId;
-use crate::files;
 use crate::scenes::BUILT_IN;
 use crate::viewer::look::{self, GAP, ROW_HEIGHT, widgets};
 use crate::viewer::services::thumbnails::Thumbnails;
@@ -74,8 +73,8 @@ fn heading(ui: &mut Ui, shelf: &mut Shelf, actions: &mut Actions) {
     });
     for folder in shelf.places.folders.iter().filter(|_| shelf.shows_own) {
         let is_browsed = shelf.shows_grid && shelf.folder.as_ref() == Some(folder);
-        let button =
-            widgets::folder_button(ui, &files::name(folder), is_browsed).on_hover_text(folder.display().to_string());
+        let button = widgets::folder_button(ui, &shelf.places.name_of(folder), is_browsed)
+            .on_hover_text(folder.display().to_string());
         actions.extend(button.clicked().then(|| Action::OpenFiles(vec![folder.clone()])));
     }
     ui.add_space(4.0);

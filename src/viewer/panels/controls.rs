@@ -1,6 +1,6 @@
 //! The control for one parameter, chosen by its kind.
 
-use egui::{Button, ComboBox, Response, Role, Ui, WidgetInfo, vec2};
+use egui::{Button, ComboBox, Label, Response, RichText, Role, Ui, WidgetInfo, vec2};
 
 use crate::color;
 use crate::params::{Kind, Param, Range, Value};
@@ -9,6 +9,7 @@ use crate::viewer::look::widgets::{self, LABEL_WIDTH};
 use crate::viewer::look::{GAP, MUTED, ROW_HEIGHT};
 
 const RESET_WIDTH: f32 = 16.0;
+const COMPONENT_WIDTH: f32 = 8.0;
 const COMPONENTS: [&str; 4] = ["x", "y", "z", "w"];
 
 /// `objects` names what a selection can hold.
@@ -19,7 +20,7 @@ pub fn show(ui: &mut Ui, param: &Param, value: &mut Value, objects: &[String]) {
         if !param.doc.is_empty() {
             ui.label(&param.doc);
         }
-        ui.label(egui::RichText::new(format!("--set {}={}", param.name, param.default)).monospace().weak());
+        ui.label(RichText::new(format!("--set {}={}", param.name, param.default)).monospace().weak());
     };
     widgets::row(ui, &title, LABEL_WIDTH, |ui, label| {
         label.on_hover_ui(tooltip);
@@ -43,28 +44,30 @@ pub fn show(ui: &mut Ui, param: &Param, value: &mut Value, objects: &[String]) {
 
 /// Returns the widgets that should show the parameter's tooltip.
 fn editor(ui: &mut Ui, kind: &Kind, value: &mut Value, title: &str, objects: &[String]) -> Vec<Response> {
-    let width = ui.available_width();
-    let slider = |ui: &mut Ui, number: &mut f32, range: &Range, label: &str| {
-        ui.horizontal(|ui| widgets::slider(ui, number, *range, matches!(kind, Kind::Integer(_)), width, label)).inner
+    let slider = |ui: &mut Ui, number: &mut f32, range: &Range, component: Option<&str>| {
+        let row = ui.horizontal(|ui| {
+            let label = component.map_or(title.into(), |component| {
+                ui.add_sized([COMPONENT_WIDTH, ROW_HEIGHT], Label::new(RichText::new(&component[..1]).weak()));
+                format!("{title} {component}")
+            });
+            widgets::slider(ui, number, *range, matches!(kind, Kind::Integer(_)), ui.available_width(), &label)
+        });
+        row.inner
     };
     match (kind, value) {
-        (Kind::Float(range) | Kind::Integer(range), Value::Number(number)) => vec![slider(ui, number, range, title)],
+        (Kind::Float(range) | Kind::Integer(range), Value::Number(number)) => vec![slider(ui, number, range, None)],
         (Kind::Vector(_, range), Value::Vector(numbers)) => numbers
             .iter_mut()
             .zip(COMPONENTS)
-            .map(|(number, component)| slider(ui, number, range, &format!("{title} {component}")))
+            .map(|(number, component)| slider(ui, number, range, Some(component)))
             .collect(),
         (Kind::Color(_, range), Value::Vector(channels)) => {
             let (rgb, alpha) = channels.split_at_mut(3);
             let swatch = color_picker(ui, rgb, title);
-            let alpha = alpha.iter_mut().map(|alpha| slider(ui, alpha, range, &format!("{title} alpha")));
+            let alpha = alpha.iter_mut().map(|alpha| slider(ui, alpha, range, Some("alpha")));
             alpha.chain([swatch]).collect()
         }
-        (Kind::Bool, Value::Bool(on)) => {
-            ui.spacing_mut().icon_width = 16.0;
-            ui.visuals_mut().widgets.inactive.bg_stroke = (1.0, MUTED.gamma_multiply(0.6)).into();
-            vec![widgets::checkbox(ui, on, title)]
-        }
+        (Kind::Bool, Value::Bool(on)) => vec![widgets::checkbox(ui, on, title)],
         (Kind::Choice(choices), Value::Choice(chosen)) => {
             choice(ui, &choices.iter().map(|choice| choice.name.clone()).collect::<Vec<_>>(), chosen, title)
         }
@@ -101,7 +104,7 @@ fn color_picker(ui: &mut Ui, channels: &mut [f32], title: &str) -> Response {
         ui.spacing_mut().interact_size = vec2(44.0, ROW_HEIGHT - 4.0);
         let swatch = ui.color_edit_button_srgb(&mut bytes);
         swatch.widget_info(|| WidgetInfo::labeled(Role::ColorWell, true, title));
-        ui.label(egui::RichText::new(format!("#{:02x}{:02x}{:02x}", bytes[0], bytes[1], bytes[2])).monospace().weak());
+        ui.label(RichText::new(format!("#{:02x}{:02x}{:02x}", bytes[0], bytes[1], bytes[2])).monospace().weak());
         swatch
     });
     if bytes != before {

@@ -1,11 +1,12 @@
 //! New shader files, from a template or the clipboard, and opening one in the user's editor.
 
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::{Command, ExitStatus, Stdio};
 
+use super::tasks::Tasks;
 use crate::atomic::{self, Existing};
 use crate::document::SceneId;
-use crate::error::{Error, InFile, Result};
+use crate::error::{Error, Result};
 use crate::shader::{Language, Library};
 use crate::viewer::state::State;
 use crate::viewer::state::action::Action;
@@ -52,15 +53,15 @@ fn add_shader(state: &mut State, stem: &str, text: &str) -> Result<()> {
     Ok(())
 }
 
-pub fn edit(state: &mut State) -> Result<()> {
+pub fn edit(state: &mut State, tasks: &mut Tasks) -> Result<()> {
     let tab = &state.workspace.tab;
     let id = if tab.selected > 0 { &tab.selected_scene().id } else { state.workspace.wanted_id() };
     let path = match id.clone() {
         SceneId::File(path) => files::split_part(&path).0,
         SceneId::BuiltIn(name) => editable_copy(state, &format!("{name}.wgsl"))?,
     };
-    open_in_editor(&path)?;
-    state.notices.done(format!("Opened {} in your editor. Each save shows here", path.display()));
+    open_in_editor(&path, tasks)?;
+    state.notices.done(format!("Opening {} in your editor. Each save shows here", path.display()));
     Ok(())
 }
 
@@ -77,7 +78,7 @@ fn editable_copy(state: &mut State, name: &str) -> Result<PathBuf> {
 }
 
 /// `VISUAL` or `EDITOR`, or else what the system opens text with.
-fn open_in_editor(path: &Path) -> Result<()> {
+fn open_in_editor(path: &Path, tasks: &mut Tasks) -> Result<()> {
     let usual: &[&str] = match std::env::consts::OS {
         "windows" => &["notepad"],
         "macos" => &["open", "-t"],
@@ -93,9 +94,17 @@ fn open_in_editor(path: &Path) -> Result<()> {
     let words =
         chosen.into_iter().find(has_window).unwrap_or_else(|| usual.iter().copied().map(String::from).collect());
     let started = Command::new(&words[0]).args(&words[1..]).arg(path).stdin(Stdio::null()).spawn();
-    let mut editor = started
-        .map_err(|cause| format!("cannot start `{}`: {cause}; set VISUAL to your editor", words[0]))
-        .in_file(path)?;
-    std::thread::spawn(move || editor.wait());
+    let (program, path) = (words[0].clone(), path.to_owned());
+    let failure = move |cause: String| {
+        Error::file(&path, format!("`{program}` did not open it: {cause}; set VISUAL to your editor"))
+    };
+    let mut editor = started.map_err(|cause| failure(cause.to_string()))?;
+    // xdg-open starts well enough where it has no editor to offer, and then fails.
+    let report = move |state: &mut State, ended: std::io::Result<ExitStatus>| {
+        if let Some(status) = ended.ok().filter(|status| !status.success()) {
+            state.notices.error(failure(status.to_string()));
+        }
+    };
+    tasks.spawn(move || editor.wait(), report);
     Ok(())
 }

@@ -56,7 +56,8 @@ impl State {
     fn open_settings(&mut self, stored: Stored) -> Result<()> {
         let is_picture = stored.table.contains_key("size");
         let mut warnings = Vec::new();
-        let subject = SceneFile::Settings(stored).open(&self.workspace.library, &mut warnings)?;
+        let familiar = self.config.shader_folder().into_iter().chain(self.shelf.places.all_folders());
+        let subject = SceneFile::Settings(stored).searching(familiar).open(&self.workspace.library, &mut warnings)?;
         self.notices.warnings(warnings);
         self.workspace.broken = None;
         self.shelf.note_shown(&subject.scene().id);

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::document::SceneId;
+use crate::files;
 use crate::shader::Credit;
 
 const MAX_FOLDERS: usize = 6;
@@ -55,6 +56,22 @@ impl Entry {
             words: words.join("\n").to_lowercase(),
             id,
         }
+    }
+}
+
+impl Places {
+    /// A folder's name, after its parent's where another folder has the same.
+    pub fn name_of(&self, folder: &Path) -> String {
+        let is_namesake = |other: &PathBuf| other != folder && other.file_name() == folder.file_name();
+        match folder.parent().filter(|_| self.folders.iter().any(is_namesake)) {
+            Some(parent) => format!("{}/{}", files::name(parent), files::name(folder)),
+            None => files::name(folder),
+        }
+    }
+
+    /// Every folder that a shader has lately come from.
+    pub fn all_folders(&self) -> impl Iterator<Item = PathBuf> {
+        self.recent.iter().map(|file| files::folder(file).into()).chain(self.folders.iter().cloned())
     }
 }
 

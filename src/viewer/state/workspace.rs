@@ -120,8 +120,8 @@ impl Workspace {
     /// A shader that was only looked at leaves nothing behind.
     fn keep_settings(&mut self, subject: &Subject) {
         if subject.document.look != Subject::live(subject.scene().clone()).document.look {
-            let stored =
-                Stored { is_own: true, path: PathBuf::new(), table: subject.document.look_table(Naming::Absolute) };
+            let table = subject.document.look_table(Naming::Absolute);
+            let stored = Stored { is_own: true, path: PathBuf::new(), table, familiar: Vec::new() };
             self.unopened.insert(subject.scene().id.clone(), stored);
         }
     }

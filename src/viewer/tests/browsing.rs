@@ -223,3 +223,19 @@ fn an_isf_event_is_true_for_one_step() {
     viewer.key(Modifiers::NONE, Key::Period);
     assert_eq!((viewer.shown()[(9, 9)][0], viewer.bench().picture()[(9, 9)][0]), (102, 102));
 }
+
+#[test]
+fn folders_of_one_name_are_told_apart_and_searched_for_a_stray_files_shader() {
+    let mut viewer = Viewer::new("blur");
+    let folders = ["mine/shaders", "theirs/shaders", "loose"].map(|name| viewer.folder.path().join(name));
+    folders.iter().for_each(|folder| std::fs::create_dir_all(folder).unwrap());
+    let shader = write(&folders[1], "grey.glsl", "void mainImage(out vec4 c, vec2 p) { c = vec4(0.4); }");
+    viewer.open(&folders);
+    viewer.steps(2);
+    for (label, folder) in ["mine/shaders", "theirs/shaders", "loose"].into_iter().zip(&folders) {
+        viewer.click(label);
+        assert_eq!(viewer.app().state.shelf.folder.as_ref(), Some(folder));
+    }
+    viewer.drop_file(&write(viewer.folder.path(), "stray.toml", "scene = 'grey.glsl'"));
+    assert_eq!(viewer.app().state.workspace.id(), &SceneId::File(shader));
+}
