@@ -1,6 +1,6 @@
 //! Two textures slide over each other: a cloud of noise pushes a tile of cracked crust about and
 //! decides how hot it is. Heat beyond a channel's range spills into the others, so red runs
-//! through yellow to white. Fog darkens the far side, and a blurred copy is added as glow.
+//! through yellow to white. Fog darkens the far side, and blurred copies are added as glow and flames.
 //!
 //! @preset(furnace: radiance=1.2 fog_depth=fragment fog_density=1.05 strength=0.8 flow_speed=2.5) Fog by depth-buffer value barely varies, so the far side stays hot.
 //! @preset(cooling: radiance=0.3 fog_density=0.5 strength=0.7 flow_speed=0.3 uv_scale=2,1) Slow, wide plates, sinking into the dark.
