@@ -3,91 +3,108 @@
 
 mod support;
 
-use std::collections::BTreeMap;
 use std::process::ExitCode;
 use std::time::Duration;
 
-use serde_json::Value;
+use serde_json::{Value, json};
 use support::chromium::{self, Chromium};
 use support::{Outcome, median, shaderscope};
 
-const ROUNDS: usize = 5;
 const SCENES: [&str; 9] = ["lava", "blur", "glow", "bloom", "fog", "foam", "smoke", "fluid", "searchlight"];
-const BLOOM_ON_PICTURE: &str = "bloom on a picture";
+const PATIENCE: Duration = Duration::from_secs(180);
+const ROUNDS: usize = 5;
+const HEADLINE_ROUNDS: usize = 15;
 
-/// Milliseconds by case.
-type Round = BTreeMap<String, f64>;
+enum Case {
+    /// The name of a pass in `web/three.js`.
+    Three(&'static str),
+    /// Arguments for `shaderscope bench`, where PICTURE stands for the picture's path.
+    Ours(String),
+}
+
+struct Ratio {
+    title: String,
+    cases: [Case; 2],
+    rounds: usize,
+    bound: f64,
+    goal: f64,
+}
+
+fn ratios() -> Vec<Ratio> {
+    let ratio = |title: &str, cases, rounds, bound, goal| Ratio { title: title.into(), cases, rounds, bound, goal };
+    let unreal = || Case::Three("UnrealBloomPass");
+    let scene = |name: &str| Case::Ours(format!("{name} --frames 15"));
+    let at_4k = |name: &str| Case::Ours(format!("{name} --frames 3 --size 3840x2160"));
+    let blur = |spread: u32| Case::Ours(format!("blur PICTURE --frames 25 --set spread={spread}"));
+    let bloom = Case::Ours("bloom PICTURE --frames 40".into());
+    let mut ratios = vec![
+        ratio("bloom on a picture ÷ UnrealBloomPass", [bloom, unreal()], HEADLINE_ROUNDS, 0.5, 0.35),
+        ratio("lava ÷ BloomPass", [scene("lava"), Case::Three("BloomPass")], HEADLINE_ROUNDS, 0.35, 0.2),
+        ratio("blur on a picture, spread 16 ÷ spread 1", [blur(16), blur(1)], ROUNDS, 1.2, 1.0),
+    ];
+    for name in SCENES {
+        ratios.push(ratio(&format!("{name} ÷ UnrealBloomPass"), [scene(name), unreal()], ROUNDS, 2.5, 1.2));
+        ratios.push(ratio(&format!("{name} at 4K ÷ {name}"), [at_4k(name), scene(name)], ROUNDS, 10.0, 9.0));
+    }
+    ratios
+}
 
 fn main() -> Outcome<ExitCode> {
     let scratch = tempfile::tempdir()?;
-    let picture = scratch.path().join("picture.png");
-    shaderscope(&["render", "bloom", "--set", "strength=0", "-o", &picture.to_string_lossy()])?;
-
-    let mut rounds = Vec::new();
-    for number in 1..=ROUNDS {
-        eprintln!("round {number} of {ROUNDS}");
-        // Chromium runs only while it is being timed, so that it takes no processor time from us.
-        let (three, _) = Chromium::open("three.html", &picture)?.report(Duration::from_secs(180))?;
-        let (adapter, mut round) = time_ours(&picture.to_string_lossy())?;
-        if number == 1 {
-            println!(
-                "shaderscope: {adapter}\nthree.js r{}: {}\n",
-                three["revision"].as_str().unwrap_or("?"),
-                three["renderer"]
-            );
-        }
-        chromium::check_driver(&adapter, &three["renderer"])?;
-        for (key, name) in [
-            ("plain", "three.js, no effect"),
-            ("unreal_bloom", "three.js UnrealBloomPass"),
-            ("bloom_pass", "three.js BloomPass"),
-        ] {
-            round.insert(name.into(), three[key].as_f64().ok_or_else(|| format!("the page failed: {three}"))?);
-        }
-        rounds.push(round);
+    let picture = scratch.path().join("picture.png").to_string_lossy().into_owned();
+    shaderscope(&["render", "bloom", "--set", "strength=0", "-o", &picture])?;
+    let rivals = Rivals { chromium: Chromium::open("three.html", picture.as_ref())?, picture };
+    let (three, adapter) =
+        (rivals.chromium.report(PATIENCE)?.0, rivals.ours("blur --frames 1")?["adapter"].to_string());
+    if let Some(error) = three.get("error") {
+        return Err(format!("the page failed: {error}").into());
     }
-    Ok(if print_table(&rounds) { ExitCode::SUCCESS } else { ExitCode::FAILURE })
-}
+    chromium::check_driver(&adapter, &three["renderer"])?;
+    println!(
+        "shaderscope: {adapter}\nthree.js r{}: {}\n",
+        three["revision"].as_str().unwrap_or("?"),
+        three["renderer"]
+    );
 
-/// Says whether every bound held.
-fn print_table(rounds: &[Round]) -> bool {
-    let mut ratios: Vec<(String, String, f64, f64)> = vec![
-        (BLOOM_ON_PICTURE.into(), "three.js UnrealBloomPass".into(), 0.5, 0.35),
-        ("lava".into(), "three.js BloomPass".into(), 0.35, 0.2),
-        ("blur on a picture, spread 16".into(), "blur on a picture, spread 1".into(), 1.2, 1.0),
-    ];
-    ratios.extend(SCENES.map(|scene| (scene.into(), "three.js UnrealBloomPass".into(), 2.5, 1.2)));
-    ratios.extend(SCENES.map(|scene| (format!("{scene} at 4K"), scene.into(), 10.0, 9.0)));
-    println!("| Ratio | ms | Median | Bound | Goal |\n|---|---|---|---|---|");
+    println!("| Ratio | ms | Median | Range | Bound | Goal |\n|---|---|---|---|---|---|");
     let mut all_hold = true;
-    for (over, under, bound, goal) in ratios {
-        let of = |measure: &dyn Fn(&Round) -> f64| median(rounds.iter().map(measure).collect());
-        let (ratio, ours, theirs) =
-            (of(&|round| round[&over] / round[&under]), of(&|round| round[&over]), of(&|round| round[&under]));
-        all_hold &= ratio <= bound;
-        println!(
-            "| {over} ÷ {under} | {ours:.1} ÷ {theirs:.1} | {ratio:.2}{} | {bound} | {goal} |",
-            if ratio > bound { " MISSED" } else { "" }
-        );
+    for ratio in ratios() {
+        all_hold &= rivals.print_row(&ratio)?;
     }
-    all_hold
+    Ok(if all_hold { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
-fn time_ours(picture: &str) -> Outcome<(String, Round)> {
-    let mut cases: Vec<(String, Vec<&str>)> = vec![
-        (BLOOM_ON_PICTURE.into(), vec!["bloom", picture, "--frames", "40"]),
-        ("blur on a picture, spread 1".into(), vec!["blur", picture, "--frames", "25", "--set", "spread=1"]),
-        ("blur on a picture, spread 16".into(), vec!["blur", picture, "--frames", "25", "--set", "spread=16"]),
-    ];
-    for scene in SCENES {
-        cases.push((scene.into(), vec![scene, "--frames", "15"]));
-        cases.push((format!("{scene} at 4K"), vec![scene, "--frames", "3", "--size", "3840x2160"]));
+struct Rivals {
+    chromium: Chromium,
+    picture: String,
+}
+
+impl Rivals {
+    /// Says whether the bound held. The two cases take turns, since a shared machine's speed drifts within seconds.
+    fn print_row(&self, Ratio { title, cases: [over, under], rounds, bound, goal }: &Ratio) -> Outcome<bool> {
+        let round = |_| Ok((self.milliseconds(over)?, self.milliseconds(under)?));
+        let (overs, unders): (Vec<f64>, Vec<f64>) = (0..*rounds).map(round).collect::<Outcome<_>>()?;
+        let mut ratios: Vec<f64> = overs.iter().zip(&unders).map(|(over, under)| over / under).collect();
+        ratios.sort_by(f64::total_cmp);
+        let (least, most) = (ratios[0], ratios[rounds - 1]);
+        let [over, under, ratio] = [overs, unders, ratios].map(median);
+        let verdict = if ratio > *bound { " MISSED" } else { "" };
+        println!(
+            "| {title} | {over:.1} ÷ {under:.1} | {ratio:.2}{verdict} | {least:.2} to {most:.2} | {bound} | {goal} |"
+        );
+        Ok(ratio <= *bound)
     }
-    let (mut adapter, mut round) = (String::new(), Round::new());
-    for (name, arguments) in cases {
-        let report: Value = serde_json::from_slice(&shaderscope(&[&["bench", "--json"], &arguments[..]].concat())?)?;
-        adapter = report["adapter"].to_string();
-        round.insert(name, report["frame_ms"].as_f64().ok_or("bench printed no frame_ms")?);
+
+    fn milliseconds(&self, case: &Case) -> Outcome<f64> {
+        let report = match case {
+            Case::Ours(arguments) => self.ours(arguments)?,
+            Case::Three(pass) => self.chromium.give(&json!(pass)).and_then(|()| self.chromium.report(PATIENCE))?.0,
+        };
+        Ok(report["frame_ms"].as_f64().ok_or_else(|| format!("no frame was timed: {report}"))?)
     }
-    Ok((adapter, round))
+
+    fn ours(&self, arguments: &str) -> Outcome<Value> {
+        let words = arguments.split(' ').map(|word| if word == "PICTURE" { &self.picture } else { word });
+        Ok(serde_json::from_slice(&shaderscope(&["bench", "--json"].into_iter().chain(words).collect::<Vec<_>>())?)?)
+    }
 }

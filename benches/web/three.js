@@ -15,12 +15,12 @@ const TIMED_FRAMES = 25;
  * The median wall time of a frame, in milliseconds.
  * @param {WebGLRenderer} renderer
  * @param {import("three").Texture} picture
- * @param {import("three/addons/postprocessing/Pass.js").Pass[]} effects
+ * @param {import("three/addons/postprocessing/Pass.js").Pass} effect
  * @returns {number}
  */
-function timeFrames(renderer, picture, effects) {
+function timeFrames(renderer, picture, effect) {
   const composer = new EffectComposer(renderer);
-  [new TexturePass(picture), ...effects, new OutputPass()].forEach((pass) => composer.addPass(pass));
+  [new TexturePass(picture), effect, new OutputPass()].forEach((pass) => composer.addPass(pass));
   const gl = renderer.getContext();
   const times = Array.from({ length: WARM_UP_FRAMES + TIMED_FRAMES }, () => {
     const start = performance.now();
@@ -33,22 +33,27 @@ function timeFrames(renderer, picture, effects) {
   return times.slice(WARM_UP_FRAMES).sort((a, b) => a - b)[Math.floor(TIMED_FRAMES / 2)];
 }
 
-/** @returns {Promise<Record<string, string | number>>} */
-async function measure() {
+/** @param {Record<string, string | number>} message */
+async function report(message) {
+  await fetch("report", { method: "POST", headers: { report: JSON.stringify(message) } });
+}
+
+/** Names the driver, and then times each pass that it is asked for. In between it is idle. */
+async function serve() {
   const renderer = new WebGLRenderer();
   renderer.setSize(SIZE.x, SIZE.y);
   const picture = await new TextureLoader().loadAsync("picture.png");
   picture.colorSpace = SRGBColorSpace;
   const gl = renderer.getContext();
   const names = gl.getExtension("WEBGL_debug_renderer_info");
-  return {
-    revision: REVISION,
-    renderer: String(gl.getParameter(names ? names.UNMASKED_RENDERER_WEBGL : gl.RENDERER)),
-    plain: timeFrames(renderer, picture, []),
-    unreal_bloom: timeFrames(renderer, picture, [new UnrealBloomPass(SIZE, 0.3, 0.45, 0.6)]),
-    bloom_pass: timeFrames(renderer, picture, [new BloomPass(1.25)]),
-  };
+  const driver = String(gl.getParameter(names ? names.UNMASKED_RENDERER_WEBGL : gl.RENDERER));
+  await report({ revision: REVISION, renderer: driver });
+
+  const [bloom, unrealBloom] = [new BloomPass(1.25), new UnrealBloomPass(SIZE, 0.3, 0.45, 0.6)];
+  for (;;) {
+    const effect = (await (await fetch("job", { method: "POST" })).json()) === "BloomPass" ? bloom : unrealBloom;
+    await report({ frame_ms: timeFrames(renderer, picture, effect) });
+  }
 }
 
-const report = await measure().catch((/** @type {unknown} */ error) => ({ error: String(error) }));
-await fetch("report", { method: "POST", headers: { report: JSON.stringify(report) } });
+await serve().catch((/** @type {unknown} */ error) => report({ error: String(error) }));
