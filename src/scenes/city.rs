@@ -60,8 +60,8 @@ pub fn draw(planner: &mut Planner<'_>) -> Result<Image> {
         .iter()
         .fold(camera.pass(planner, "scene").multisampled(), |pass, (field, numbers)| pass.set(field, numbers))
         .read("reflection", &smeared.image)
-        .meshes("glowing_object", glowing)
         .meshes("plain_object", plain)
+        .meshes("glowing_object", glowing)
         .meshes("textured_object", textured)
         .meshes("wet_street", street()?)
         .run("night_sky")
@@ -89,9 +89,11 @@ fn objects(planner: &Planner<'_>) -> Result<Vec<Mesh>> {
     }
     let city = embedded::model(CITY)?;
     let speed = |object: usize| if city.objects[object] == TRAIN.0 { TRAIN.1 } else { 0.0 };
-    Ok(city
-        .parts
-        .iter()
+    let mut parts: Vec<_> = city.parts.iter().collect();
+    // Walls have the fewest triangles. With them drawn first, the depth test spares the windows that they hide.
+    parts.sort_by_key(|part| part.indices.len());
+    Ok(parts
+        .into_iter()
         .map(|part| Mesh::new(part, [Mat4::from_rotation_y(speed(part.object) * planner.time())]))
         .collect())
 }
