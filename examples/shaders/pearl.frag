@@ -1,4 +1,6 @@
-// Pearl
+// Title: Pearl
+// Author: shaderscope
+// Tags: three.js, material
 // A three.js ShaderMaterial with pearl.vert: a thin film on any model. Drag to orbit.
 
 uniform float film; // = 1.6; The film's thickness, in bands of colour. @range(0, 6)

@@ -39,8 +39,13 @@ pub fn run(arguments: &Bench) -> Result<()> {
     }
 
     let frame = renderer.draw(&subject.job())?;
-    let passes = frame.passes.iter().map(|drawn| &drawn.pass.name);
-    let passes = passes.map(|name| (name, median(profiles.iter().filter_map(|profile| profile.of(name)).collect())));
+    // A pass that is drawn only to be looked at has taken no time.
+    let time_of = |name: &str| {
+        let skipped = frame.pass(name).is_err().then_some(0.0);
+        median(profiles.iter().filter_map(|profile| profile.of(name).or(skipped)).collect())
+    };
+    let passes = subject.job().passes()?;
+    let passes = passes.iter().map(|pass| (&pass.name, time_of(&pass.name)));
     let size = subject.document.size;
     if arguments.json {
         let passes: Vec<_> = passes.map(|(name, gpu_ms)| json!({ "name": name, "gpu_ms": gpu_ms })).collect();

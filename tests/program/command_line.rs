@@ -240,6 +240,11 @@ fn bench_reports_the_frame_and_every_pass() {
             && report["frame_ms"].as_f64() > Some(0.0)
             && report["passes"][0].get("gpu_ms").is_some()
     );
+    let [timed, listed] = ["bench foam --size 64x36 --frames 1 --json", "list foam --size 64x36 --json"]
+        .map(|arguments| serde_json::from_str::<Value>(&place.run(arguments)).unwrap()["passes"].take());
+    assert_eq!(names(&timed), names(&listed));
+    let mask = timed.as_array().unwrap().iter().find(|pass| pass["name"] == "mask").unwrap();
+    assert!(mask["gpu_ms"].as_f64().is_none_or(|milliseconds| milliseconds == 0.0), "{mask}");
 }
 
 #[test]

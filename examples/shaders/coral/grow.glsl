@@ -1,6 +1,6 @@
 // Title: Coral's chemicals
 // Author: shaderscope
-// Red is the food, and green is what eats it.
+// Red is how much food is gone, and green is what eats it.
 
 #iChannel0 "self"
 
@@ -25,11 +25,16 @@ vec2 diffused(ivec2 cell) {
     return sum / total;
 }
 
+// Between the food that is there and the food that is gone. Storing the second makes a new cell a full one.
+vec2 flipped(vec2 state) {
+    return vec2(1.0 - state.r, state.g);
+}
+
 void mainImage(out vec4 fragColor, in vec2 fragCoord) {
     if (any(greaterThan(fragCoord, grid() + 2.0))) {
         return;
     }
-    vec2 state = diffused(ivec2(fragCoord));
+    vec2 state = flipped(diffused(ivec2(fragCoord)));
     for (int i = 0; i < 3; i++) {
         float eaten = state.r * state.g * state.g;
         state += 1.6 * vec2(FEED * (1.0 - state.r) - eaten, eaten - (FEED + KILL) * state.g);
@@ -42,5 +47,5 @@ void mainImage(out vec4 fragColor, in vec2 fragCoord) {
     if (iMouse.z > 0.0 && distance(fragCoord, iMouse.xy / iResolution.xy * grid()) < 4.0) {
         state = vec2(0.4, 0.3);
     }
-    fragColor = vec4(state, 0.0, 1.0);
+    fragColor = vec4(flipped(state), 0.0, 1.0);
 }
