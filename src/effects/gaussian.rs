@@ -5,6 +5,7 @@
 
 use glam::{BVec2, UVec2, Vec2};
 
+use crate::document::MAX_SIDE;
 use crate::error::Result;
 use crate::render::{Image, PassBuilder, Planner};
 
@@ -40,6 +41,11 @@ impl Scaled {
         (pass.read(variable, &self.image))
             .set("resample.ratio", ratio.to_array())
             .set("resample.stride", (ratio / self.image.size.as_vec2()).to_array())
+    }
+
+    /// The variance, in full-size pixels squared, that it lacks of this deviation.
+    pub fn lacks(&self, deviation: Vec2) -> Vec2 {
+        left_to_do(deviation, self.texel, self.variance).max(Vec2::ZERO) * self.texel * self.texel
     }
 
     fn resample(&self, planner: &mut Planner<'_>, name: String, entry: &str, texel: Vec2) -> Result<Self> {
@@ -89,6 +95,11 @@ impl Kernel {
 /// The last two passes are `{name}_x` and `{name}_y`.
 pub fn blur(planner: &mut Planner<'_>, source: Scaled, deviation: Vec2, name: &str) -> Result<Scaled> {
     let coarse = coarsen(planner, source, deviation, name)?;
+    convolve(planner, coarse, deviation, name)
+}
+
+/// The same on the grid that `coarse` has.
+pub fn convolve(planner: &mut Planner<'_>, coarse: Scaled, deviation: Vec2, name: &str) -> Result<Scaled> {
     let mut image = coarse.image.clone();
     for (axis, direction) in AXES.into_iter().filter(|(_, direction)| deviation.dot(*direction) > 0.0) {
         image = Kernel::new(&coarse, deviation, direction).convolve(planner, &image, format!("{name}_{axis}"))?;
@@ -125,6 +136,11 @@ pub fn enlarge(planner: &mut Planner<'_>, mut source: Scaled, widest: f32, name:
             source.resample(planner, format!("{name}_up_{step}"), "enlarge", (0.5 * source.texel).max(Vec2::ONE))?;
     }
     Ok(source)
+}
+
+/// Whether someone will look at a pass of `enlarge` under this name.
+pub fn is_enlarging_kept(planner: &Planner<'_>, name: &str) -> bool {
+    (1..=MAX_SIDE.ilog2()).any(|step| planner.is_kept(&format!("{name}_up_{step}")))
 }
 
 /// The variance that a kernel must supply on a grid, in its texels squared.

@@ -45,14 +45,19 @@ struct Unfinished {
 pub fn tuned(planner: &mut Planner<'_>, scene: &Image, cut: Cut, weights: [Vec3; LEVELS]) -> Result<Scaled> {
     let [finer @ .., widest] = DEVIATIONS.map(|deviation| Vec2::splat(deviation * scene.size.y as f32));
     let mut coarse = bright(planner, scene, cut, finer[0].y >= LEAST_DEVIATION_AT_HALF_SIZE)?;
-    let mut finer_levels = Vec::new();
+    // A level's grid suits the blur that it adds to the level before. That settles which passes there are.
+    let beyond = |deviation: Vec2, variance: Vec2| (deviation * deviation - variance).map(f32::sqrt);
+    let (mut finer_levels, mut last_blur) = (Vec::new(), Vec2::ZERO);
     for (deviation, number) in finer.into_iter().zip(1..) {
         let name = format!("level_{number}");
-        coarse = gaussian::coarsen(planner, coarse, deviation, &name)?;
+        coarse = gaussian::coarsen(planner, coarse, beyond(deviation, last_blur), &name)?;
         finer_levels.push(begin_level(planner, &coarse, deviation, &name)?);
+        last_blur = coarse.lacks(deviation);
     }
 
-    let mut sum = gaussian::blur(planner, coarse, widest, &format!("level_{LEVELS}"))?;
+    let name = format!("level_{LEVELS}");
+    coarse = gaussian::coarsen(planner, coarse, beyond(widest, last_blur), &name)?;
+    let mut sum = gaussian::convolve(planner, coarse, widest, &name)?;
     let mut weight_of_sum = weights[LEVELS - 1];
     for (index, Unfinished { level, rest }) in finer_levels.into_iter().enumerate().rev() {
         let name = format!("sum_{}", index + 1);

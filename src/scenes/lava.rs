@@ -34,6 +34,10 @@ pub fn compose(planner: &mut Planner<'_>) -> Result<()> {
     let radiates = !is_classic && planner.number("radiance")? > 0.0;
     let scene = draw_scene(planner, radiates)?;
     let glow = if is_classic { classic_glow(planner, &scene)? } else { tuned_glow(planner, &scene)? };
+    // The flames read the glow at its own size, so then it is enlarged only to be looked at.
+    if radiates && gaussian::is_enlarging_kept(planner, "blur") {
+        gaussian::enlarge(planner, glow.clone(), 2.0, "blur")?;
+    }
     let (light, entry) = match radiates {
         true => (radiance(planner, glow)?, "composite_radiance"),
         false => (gaussian::enlarge(planner, glow, 2.0, "blur")?, "composite"),

@@ -128,3 +128,17 @@ fn every_scene_draws_at_extreme_shapes() {
         }
     }
 }
+
+#[test]
+fn every_released_pass_can_still_be_asked_for_by_name() {
+    for line in include_str!("../../tests/fixtures/released-passes.txt").lines().skip(1) {
+        let (scene, names) = line.split_once(' ').unwrap();
+        let mut subject = super::support::built_in(scene);
+        subject.document.size = glam::UVec2::new(1280, 720);
+        for name in names.split(' ') {
+            let plans = Job { keep: Keep::Pass(name), ..subject.job() }.plans().unwrap();
+            let mut passes = plans[0].step.iter().chain([&plans[0].picture]).flat_map(|plan| &plan.passes);
+            assert!(passes.any(|pass| pass.name == name), "{scene} has no {name}");
+        }
+    }
+}
