@@ -275,6 +275,8 @@ fn edit_hands_a_copy_to_the_editor_and_reports_one_that_fails() {
     desktop.place.write("editor.sh", "cp \"$1\" received.wgsl\nexit 3\n");
     desktop.open("blur --size 1024x600", &[("VISUAL", "sh editor.sh")]);
     desktop.xdotool("key e");
-    eventually("the failure is reported", || desktop.log().contains("blur.wgsl: `sh` did not open it: exit status: 3"));
+    eventually("the failure is reported", || {
+        desktop.log().contains("blur.wgsl: the editor `sh` failed: exit status: 3")
+    });
     assert_eq!(desktop.place.read("received.wgsl"), include_bytes!("../../shaders/blur.wgsl"));
 }

@@ -95,9 +95,8 @@ fn open_in_editor(path: &Path, tasks: &mut Tasks) -> Result<()> {
         chosen.into_iter().find(has_window).unwrap_or_else(|| usual.iter().copied().map(String::from).collect());
     let started = Command::new(&words[0]).args(&words[1..]).arg(path).stdin(Stdio::null()).spawn();
     let (program, path) = (words[0].clone(), path.to_owned());
-    let failure = move |cause: String| {
-        Error::file(&path, format!("`{program}` did not open it: {cause}; set VISUAL to your editor"))
-    };
+    let failure =
+        move |cause: String| Error::file(&path, format!("the editor `{program}` failed: {cause}; set VISUAL to yours"));
     let mut editor = started.map_err(|cause| failure(cause.to_string()))?;
     // xdg-open starts well enough where it has no editor to offer, and then fails.
     let report = move |state: &mut State, ended: std::io::Result<ExitStatus>| {
