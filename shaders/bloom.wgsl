@@ -166,11 +166,18 @@ fn composite(pixel: Pixel) -> @location(0) vec4f {
     return vec4f(developed(exposed_light(pixel)), 1.0);
 }
 
+/// The sRGB curve for light up to 1, to a hundredth of a byte's step: a polynomial in the fourth root stands for the power.
+fn tone_mapped_to_srgb(light: vec3f) -> vec3f {
+    let root = sqrt(sqrt(max(light, vec3f(0.0))));
+    let curved = (((0.078856 * root - 0.329372) * root + 1.117347) * root + 0.198041) * root - 0.064844;
+    return select(curved, 12.92 * light, light <= vec3f(0.0031308));
+}
+
 /// Adds the halo to the scene, tone-maps the sum and encodes it to sRGB. The usual curve has a function to itself, with no switch.
 /// @show(color)
 @fragment
 fn composite_neutral(pixel: Pixel) -> @location(0) vec4f {
-    return vec4f(linear_to_srgb(tone_map_neutral(exposed_light(pixel))), 1.0);
+    return vec4f(tone_mapped_to_srgb(tone_map_neutral(exposed_light(pixel))), 1.0);
 }
 
 /// Adds the halo to your picture, tone-maps the sum, and keeps the picture's alpha.

@@ -44,6 +44,7 @@ impl Linked {
         // Varyings need not be straight lines, so the frame has to be a true rectangle.
         if let Some(added) = self.entries.last_mut() {
             added.corners = 6;
+            added.may_skip_pixels |= !added.is_fragment;
         }
         Ok(())
     }

@@ -4,6 +4,8 @@ use std::collections::HashMap;
 use std::num::NonZeroU64;
 use std::sync::Arc;
 
+use wgpu::DeviceType;
+
 use super::bands::{Bands, Treatment};
 use super::mips::{self, MipChain};
 use super::pipelines::{Pipeline, Pipelines};
@@ -41,6 +43,7 @@ pub struct Tools<'a> {
 
 pub struct Encoder {
     gpu: Gpu,
+    may_be_tiled: bool,
     pub pipelines: Pipelines,
     uploads: Uploads,
     bands: Bands,
@@ -57,6 +60,7 @@ impl Encoder {
     pub fn new(gpu: &Gpu, pipelines: Pipelines) -> Self {
         Self {
             gpu: gpu.clone(),
+            may_be_tiled: !matches!(gpu.adapter.get_info().device_type, DeviceType::DiscreteGpu | DeviceType::Cpu),
             pipelines,
             uploads: Uploads::new(),
             bands: Bands::default(),
@@ -116,13 +120,18 @@ impl Encoder {
             }
             match treatment {
                 Treatment::InBands => self.draw_in_bands(&work, attached, timestamps)?,
-                _ => self.draw(&mut begin(&mut encoder, pass, attached, false, timestamps), &work)?,
+                _ => self.draw(&mut begin(&mut encoder, pass, attached, self.clears(pass), timestamps), &work)?,
             }
             self.complete(&mut encoder, &attached.output);
         }
         self.gpu.queue.submit([encoder.finish()]);
         self.bands.watch(&self.gpu);
         Ok(())
+    }
+
+    /// A clear that is all drawn over is wasted, except that it spares a tiled GPU loading the target.
+    fn clears(&self, pass: &Pass) -> bool {
+        self.may_be_tiled || pass.multisampled || !pass.writes_every_pixel()
     }
 
     fn draw_in_bands(
@@ -141,7 +150,7 @@ impl Encoder {
                     end_of_pass_write_index: whole.end_of_pass_write_index.filter(|_| is_last),
                 });
             let mut encoder = gpu.encoder("band");
-            let mut commands = begin(&mut encoder, pass, attached, !is_first, own);
+            let mut commands = begin(&mut encoder, pass, attached, is_first && self.clears(pass), own);
             commands.set_scissor_rect(0, rows.start, pass.size.x, rows.end - rows.start);
             self.draw(&mut commands, work)?;
             drop(commands);
@@ -283,11 +292,11 @@ fn begin<'e>(
     encoder: &'e mut wgpu::CommandEncoder,
     pass: &Pass,
     attached: &Attachments<Target>,
-    is_begun: bool,
+    clears: bool,
     timestamp_writes: Option<wgpu::RenderPassTimestampWrites<'_>>,
 ) -> wgpu::RenderPass<'e> {
     let [r, g, b, a] = pass.clear.map(f64::from);
-    let load = if is_begun { wgpu::LoadOp::Load } else { wgpu::LoadOp::Clear(wgpu::Color { r, g, b, a }) };
+    let load = if clears { wgpu::LoadOp::Clear(wgpu::Color { r, g, b, a }) } else { wgpu::LoadOp::Load };
     // Only the resolved colour is read again, so a tiled GPU need not write the rest to memory.
     let (view, resolve_target, store) = match &attached.multisampled {
         Some(multisampled) => (&multisampled.view, Some(&attached.output.view), wgpu::StoreOp::Discard),

@@ -199,6 +199,13 @@ impl Pass {
         Some((program.language, (program.listing)(&program.source, &names)))
     }
 
+    /// Whether nothing shows of what its target held before.
+    pub fn writes_every_pixel(&self) -> bool {
+        self.draws.last().is_some_and(|Draw { program, vertex, fragment, meshes, .. }| {
+            meshes.is_none() && [vertex, fragment].iter().all(|stage| !program.entries[**stage].may_skip_pixels)
+        })
+    }
+
     pub fn has_depth(&self) -> bool {
         self.draws.iter().any(|draw| draw.meshes.is_some())
     }

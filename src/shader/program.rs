@@ -89,6 +89,8 @@ pub struct Entry {
     pub is_fragment: bool,
     /// It takes at most a `Pixel` and returns one colour, so it can run over the whole frame.
     pub covers_frame: bool,
+    /// It may `discard`, or is a vertex stage that the user wrote.
+    pub may_skip_pixels: bool,
     /// The vertices that a vertex stage takes to cover the frame.
     pub corners: u32,
     /// Binding numbers of all it uses, through any call.
@@ -186,6 +188,7 @@ impl Entry {
             doc: Doc::default(),
             is_fragment: entry.stage == ShaderStage::Fragment,
             covers_frame: true,
+            may_skip_pixels: may_discard(module, &entry.function),
             corners: 3,
             uses: used.filter_map(|(handle, _)| binding(handle)).collect(),
             samples: analysis.sampling_set.iter().filter_map(|key| binding(key.image)).collect(),
@@ -202,4 +205,26 @@ pub fn validate(module: &Module) -> Result<ModuleInfo, (String, Vec<naga::Span>)
         let causes = std::iter::successors(Some(error.as_inner() as &dyn std::error::Error), |cause| cause.source());
         (causes.map(ToString::to_string).collect::<Vec<_>>().join(": "), spans)
     })
+}
+
+/// naga's own `may_kill` leaves out a `discard` that all pixels take alike.
+fn may_discard(module: &Module, entry: &naga::Function) -> bool {
+    use naga::Statement;
+    let (mut blocks, mut called) = (vec![&entry.body], BTreeSet::new());
+    while let Some(block) = blocks.pop() {
+        for statement in block {
+            match statement {
+                Statement::Kill => return true,
+                Statement::Block(inner) => blocks.push(inner),
+                Statement::If { accept, reject, .. } => blocks.extend([accept, reject]),
+                Statement::Loop { body, continuing, .. } => blocks.extend([body, continuing]),
+                Statement::Switch { cases, .. } => blocks.extend(cases.iter().map(|case| &case.body)),
+                Statement::Call { function, .. } if called.insert(*function) => {
+                    blocks.push(&module.functions[*function].body);
+                }
+                _ => {}
+            }
+        }
+    }
+    false
 }

@@ -2,7 +2,7 @@
 
 use glam::UVec2;
 
-use super::support::{Bench, built_in};
+use super::support::{Bench, built_in, toy, try_files};
 use crate::document::time_of_step;
 use crate::render::{Job, Keep};
 use crate::scenes::BUILT_IN;
@@ -110,5 +110,18 @@ fn timings_name_every_pass_or_are_absent() {
     if let Some(timings) = timings {
         assert!(timings.0.iter().map(|(name, _)| name).eq(frame.passes.iter().map(|drawn| &drawn.pass.name)));
         assert!(timings.total() > 0.0);
+    }
+}
+
+#[test]
+fn a_pixel_that_a_shader_skips_shows_nothing_of_the_frame_before() {
+    let wgsl = "fn cut() { if clock.time > 0.5 { discard; } }
+        @fragment fn main(pixel: Pixel) -> @location(0) vec4f { cut(); return vec4f(1.0); }";
+    let glsl = toy("void cut() { if (iTime > .5) discard; }", "cut(); c = vec4(1);");
+    let isf = "/*{}*/ void main() { gl_FragColor = vec4(1); }";
+    let shrinking = "void main() { isf_vertShaderInit(); if (TIME > .5) gl_Position.xy *= .1; }";
+    for files in [&[("a.wgsl", wgsl)][..], &[("a.glsl", &glsl)], &[("a.fs", isf), ("a.vs", shrinking)]] {
+        let mut bench = try_files(files).unwrap();
+        assert_eq!([0.0, 0.1, 1.0].map(|time| bench.at(time).picture()[(0, 0)][0]), [255, 255, 0], "{}", files[0].0);
     }
 }

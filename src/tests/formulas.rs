@@ -117,6 +117,21 @@ fn tone_maps_match_their_formulas() {
 }
 
 #[test]
+fn the_usual_tone_map_is_encoded_by_the_srgb_curve_at_every_brightness() {
+    // Powers of two times eighths, which 16-bit floats hold exactly. Pure red loses no toe.
+    let light = |x: i32| (1.0 + (x % 8) as f32 / 8.0) * 2_f32.powi(x / 8 - 12);
+    let mut bench = Bench::new("bloom", 160, 1);
+    bench.input("image", Floats::from_fn(160, 1, |x, _| Vec3::X * light(x))).set("strength=0");
+    let drawn = bench.pass("composite");
+    for x in 0..160 {
+        let peak = f64::from(light(x));
+        let mapped = if peak < 0.76 { peak } else { 1.0 - 0.24 * 0.24 / (peak - 0.52) };
+        let encoded = if mapped <= 0.003_130_8 { 12.92 * mapped } else { 1.055 * mapped.powf(1.0 / 2.4) - 0.055 };
+        assert!((f64::from(drawn.at(x, 0).x) - encoded).abs() < 0.02 / 255.0, "{peak}: {}", drawn.at(x, 0));
+    }
+}
+
+#[test]
 fn selective_bloom_takes_only_the_visible_pixels_of_selected_objects() {
     let mut bench = Bench::new("bloom", 160, 90);
     let quad = |name: &str, material: &str, [left, right, top, z]: [f32; 4]| {
