@@ -5,27 +5,23 @@
 //! one way, from `cli` down to `error`.
 
 mod assets;
-mod atomic;
-mod axis;
 mod cli;
-mod color;
 mod dialects;
 mod document;
+mod dry_run;
 mod effects;
 mod error;
 mod export;
-mod files;
 mod glsl;
-mod helper;
+mod loaded;
+mod math;
 mod params;
 mod render;
 mod scenes;
 mod shader;
-mod stack;
-mod subject;
+mod system;
 #[cfg(test)]
 mod tests;
-mod trial;
 mod viewer;
 mod wgsl;
 

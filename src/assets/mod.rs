@@ -1,9 +1,9 @@
 //! Pictures and models, the user's and the embedded ones. No GPU.
 
+pub mod cubemap;
 pub mod embedded;
 pub mod model;
 pub mod picture;
-pub mod solid;
 mod stand_in;
 
 use std::collections::BTreeMap;
@@ -14,9 +14,9 @@ pub use model::Model;
 pub use picture::{Encoding, Picture};
 pub use stand_in::StandIn;
 
-use crate::axis::Axis;
 use crate::error::Result;
-use crate::files;
+use crate::math::axis::Axis;
+use crate::system::files;
 
 /// The files loaded for a scene's inputs, by input name.
 pub type Assets = BTreeMap<String, Asset>;
@@ -54,8 +54,8 @@ impl AssetKind {
     pub fn load(self, path: &Path, up: Option<Axis>, max_side: u32, warnings: &mut Vec<String>) -> Result<Asset> {
         Ok(match self {
             Self::Picture(encoding) => Asset::Picture(Arc::new(Picture::open(path, encoding, max_side, warnings)?)),
-            Self::Cubemap => Asset::Picture(Arc::new(solid::open_cube(path)?)),
-            Self::Volume => Asset::Picture(Arc::new(solid::open_volume(path)?)),
+            Self::Cubemap => Asset::Picture(Arc::new(cubemap::open_cube(path)?)),
+            Self::Volume => Asset::Picture(Arc::new(cubemap::open_volume(path)?)),
             Self::Model => Asset::Model(Arc::new(Model::open(path, up, max_side, warnings)?)),
         })
     }

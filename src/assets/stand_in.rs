@@ -7,9 +7,9 @@ use image::{Rgba, RgbaImage};
 
 use super::embedded::{self, Cache, cached};
 use super::picture::Form;
-use super::{Encoding, Picture, solid};
-use crate::color;
+use super::{Encoding, Picture, cubemap};
 use crate::error::Result;
+use crate::math::color;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum StandIn {
@@ -61,10 +61,10 @@ impl StandIn {
     fn make(self) -> Picture {
         let grey = |level: u8| Rgba([level, level, level, 255]);
         let image = match self {
-            Self::Sky => return solid::cube_from(256, sky),
+            Self::Sky => return cubemap::cube_from(256, sky),
             Self::NoiseVolume => {
                 let strip = RgbaImage::from_fn(32, 32 * 32, |x, y| Rgba(hash(x, y).to_le_bytes()));
-                return solid::layered(strip, Form::Volume, 32);
+                return cubemap::layered(strip, Form::Volume, 32);
             }
             Self::Surface => RgbaImage::from_fn(512, 512, |x, y| stone(Vec2::new(x as f32, y as f32) / 512.0)),
             Self::GreyNoise(side) => RgbaImage::from_fn(side, side, |x, y| grey(hash(x, y) as u8)),

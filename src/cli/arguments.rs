@@ -6,9 +6,9 @@ use std::path::PathBuf;
 use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueHint, value_parser};
 use glam::{UVec2, Vec2, Vec3};
 
-use crate::axis::Axis;
 use crate::document::{Date, MAX_SUPERSAMPLE, MAX_TIME, Orbit, Sample};
 use crate::export::motion::{FPS_RANGE, MAX_FRAMES};
+use crate::math::axis::Axis;
 
 /// A viewer for multi-pass shader effects. With no command, it opens the window.
 #[derive(Debug, Parser)]
@@ -47,7 +47,7 @@ pub enum Command {
     },
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
-    #[command(name = crate::helper::COMMAND, hide = true)]
+    #[command(name = crate::system::child_process::COMMAND, hide = true)]
     Helper { job: String },
 }
 

@@ -7,15 +7,15 @@ use std::time::Duration;
 use serde_json::json;
 
 use super::arguments::Check;
+use crate::dry_run::{self, DryRunner, Report, Request};
 use crate::error::{Error, Result};
-use crate::files;
-use crate::trial::{self, Examiner, Report, Request};
+use crate::system::files;
 
 /// More helpers than this would only queue for the GPU.
 const MAX_HELPERS: usize = 4;
 
 pub fn run(arguments: &Check) -> Result<()> {
-    let shaders: Vec<_> = arguments.paths.iter().flat_map(|path| trial::shaders_in(path)).collect();
+    let shaders: Vec<_> = arguments.paths.iter().flat_map(|path| dry_run::shaders_in(path)).collect();
     if shaders.is_empty() {
         return Err(Error::Failed("no shaders were found there".into()));
     }
@@ -25,10 +25,10 @@ pub fn run(arguments: &Check) -> Result<()> {
         for _ in 0..std::thread::available_parallelism().map_or(1, usize::from).min(MAX_HELPERS) {
             let (sender, next, shaders) = (sender.clone(), &next, &shaders);
             scope.spawn(move || {
-                let mut examiner = Examiner::new(Duration::from_secs(arguments.timeout));
+                let mut runner = DryRunner::new(Duration::from_secs(arguments.timeout));
                 let mut work =
                     std::iter::from_fn(|| Some(next.fetch_add(1, Relaxed)).filter(|index| *index < shaders.len()));
-                work.try_for_each(|index| sender.send((index, examiner.examine(&Request::check(&shaders[index])))).ok())
+                work.try_for_each(|index| sender.send((index, runner.run(&Request::check(&shaders[index])))).ok())
             });
         }
         drop(sender);

@@ -5,11 +5,11 @@ use serde_json::{Value as Json, json};
 use super::arguments::List;
 use crate::document::{Layer, MAX_SIDE, unqualified};
 use crate::error::Result;
+use crate::loaded::LoadedDocument;
+use crate::loaded::presets::Config;
 use crate::params::{Kind, Param, widen};
 use crate::render::{Pass, Scene};
 use crate::scenes::{self, BUILT_IN};
-use crate::subject::Subject;
-use crate::subject::presets::Config;
 
 pub fn run(arguments: &List) -> Result<()> {
     if arguments.settings.scene.is_none() {
@@ -28,25 +28,25 @@ pub fn run(arguments: &List) -> Result<()> {
             )
         });
     }
-    let subject = arguments.settings.resolve()?.load(MAX_SIDE)?;
-    let passes = subject.job().passes()?;
+    let loaded = arguments.settings.resolve()?.load(MAX_SIDE)?;
+    let passes = loaded.job().passes()?;
     let layer = |(index, scene)| as_text(scene, passes.iter().filter(|pass| unqualified(&pass.name).0 == index));
     super::print(&match (arguments.markdown, arguments.json) {
-        (true, _) => markdown(subject.scene()),
-        (_, true) => format!("{:#}", as_json(&subject, &passes)),
-        _ => subject.scenes.iter().enumerate().map(layer).collect::<Vec<_>>().join("\n\n"),
+        (true, _) => markdown(loaded.scene()),
+        (_, true) => format!("{:#}", as_json(&loaded, &passes)),
+        _ => loaded.scenes.iter().enumerate().map(layer).collect::<Vec<_>>().join("\n\n"),
     })
 }
 
 /// The first layer's fields, with the passes of the whole stack, and every layer again under `layers`.
-fn as_json(subject: &Subject, passes: &[Pass]) -> Json {
+fn as_json(loaded: &LoadedDocument, passes: &[Pass]) -> Json {
     let layer = |(index, (scene, layer)): (usize, (&Scene, &Layer))| {
         let mut object = scene_json(scene, passes.iter().filter(|pass| unqualified(&pass.name).0 == index));
         (object["amount"], object["enabled"]) = (widen(layer.amount).into(), layer.is_on.into());
         object
     };
-    let mut whole = scene_json(subject.scene(), passes.iter());
-    whole["layers"] = subject.scenes.iter().zip(&subject.document.look.layers).enumerate().map(layer).collect();
+    let mut whole = scene_json(loaded.scene(), passes.iter());
+    whole["layers"] = loaded.scenes.iter().zip(&loaded.document.look.layers).enumerate().map(layer).collect();
     whole
 }
 

@@ -16,16 +16,19 @@ use std::process::ExitCode;
 use clap::CommandFactory;
 
 use self::arguments::{Arguments, Command};
-use crate::atomic::{self, Existing};
+use crate::dry_run;
 use crate::error::{Error, Result};
+use crate::glsl;
 use crate::render::adapters;
 use crate::shader::{Language, Library};
-use crate::{files, glsl, helper, trial};
+use crate::system::atomic::{self, Existing};
+use crate::system::child_process;
+use crate::system::files;
 
 pub fn run() -> ExitCode {
     let Arguments { command, view, adapter } = Arguments::of_process();
     if !matches!(command, Some(Command::Helper { .. })) {
-        helper::allow(adapter.iter().map(|name| (adapters::NAME_VARIABLE, name.clone())).collect());
+        child_process::allow(adapter.iter().map(|name| (adapters::NAME_VARIABLE, name.clone())).collect());
     }
     adapter.iter().for_each(|name| adapters::require(name));
     let is_window = command.is_none();
@@ -53,8 +56,8 @@ pub fn run() -> ExitCode {
 
 fn serve(job: &str) -> Result<()> {
     match job {
-        glsl::HELPER_JOB => glsl::serve(),
-        trial::HELPER_JOB => trial::serve(),
+        glsl::CHILD_JOB => glsl::serve(),
+        dry_run::CHILD_JOB => dry_run::serve(),
         _ => return Err(Error::Usage(format!("there is no helper for `{job}`"))),
     }
     Ok(())

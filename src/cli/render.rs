@@ -7,15 +7,15 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::arguments::Render;
 use crate::assets::Asset;
-use crate::atomic::Existing;
 use crate::document::MAX_SIMULATED_TIME;
 use crate::error::{Error, Result};
 use crate::export::motion::{self, Container, Motion};
 use crate::export::still;
-use crate::files;
+use crate::loaded::{LoadedDocument, Progress};
 use crate::render::{Gpu, Renderer};
 use crate::shader::FILTERED_INPUTS;
-use crate::subject::{Progress, Subject};
+use crate::system::atomic::Existing;
+use crate::system::files;
 
 const STANDARD_OUTPUT: &str = "-";
 
@@ -29,36 +29,36 @@ pub fn run(arguments: &Render) -> Result<()> {
     }
     let resolved = arguments.settings.resolve()?;
     let has_size = resolved.has_size;
-    check_time(&resolved.subject, motion.as_ref())?;
+    check_time(&resolved.loaded, motion.as_ref())?;
 
     let gpu = Gpu::headless()?;
-    let mut subject = resolved.load(gpu.max_side())?;
+    let mut loaded = resolved.load(gpu.max_side())?;
     if let (false, Some(Asset::Picture(image))) =
-        (has_size, FILTERED_INPUTS.iter().find_map(|name| subject.assets.get(*name)))
+        (has_size, FILTERED_INPUTS.iter().find_map(|name| loaded.assets.get(*name)))
     {
-        subject.document.size = image.size;
+        loaded.document.size = image.size;
     }
-    subject.document.is_transparent = has_alpha && (arguments.transparent || subject.document.is_transparent);
+    loaded.document.is_transparent = has_alpha && (arguments.transparent || loaded.document.is_transparent);
     let is_exr = files::extension(output) == "exr";
-    subject.document.pass = arguments.pass.clone().or(subject.document.pass.take());
-    let stored_supersample = if subject.document.pass.is_some() || is_exr { 1 } else { subject.document.supersample };
-    subject.document.supersample = arguments.supersample.unwrap_or(stored_supersample);
-    gpu.check_size(subject.document.size)?;
-    gpu.check_size(subject.job().size)?;
-    subject.check_pass(subject.document.pass.as_deref())?;
-    refuse_own_inputs(arguments, &subject, motion.as_ref())?;
+    loaded.document.pass = arguments.pass.clone().or(loaded.document.pass.take());
+    let stored_supersample = if loaded.document.pass.is_some() || is_exr { 1 } else { loaded.document.supersample };
+    loaded.document.supersample = arguments.supersample.unwrap_or(stored_supersample);
+    gpu.check_size(loaded.document.size)?;
+    gpu.check_size(loaded.job().size)?;
+    loaded.check_pass(loaded.document.pass.as_deref())?;
+    refuse_own_inputs(arguments, &loaded, motion.as_ref())?;
 
     let mut renderer = Renderer::new(&gpu);
     let progress = Progress::default();
     let written = match motion {
         Some(motion) => with_progress_bar(&motion, &progress, || {
-            motion.export(&mut renderer, &subject, output, Existing::Replace, &progress)
+            motion.export(&mut renderer, &loaded, output, Existing::Replace, &progress)
         })?,
         None if output == Path::new(STANDARD_OUTPUT) => {
-            let picture = still::picture(&mut renderer, &subject, &progress)?;
-            return super::write_out(&still::png_bytes(&picture, &subject.document, output, false)?);
+            let picture = still::picture(&mut renderer, &loaded, &progress)?;
+            return super::write_out(&still::png_bytes(&picture, &loaded.document, output, false)?);
         }
-        None => still::export(&mut renderer, &subject, output, Existing::Replace, &progress)?,
+        None => still::export(&mut renderer, &loaded, output, Existing::Replace, &progress)?,
     };
     super::tell(&format!("wrote {}", written.display()));
     Ok(())
@@ -84,9 +84,9 @@ fn motion(arguments: &Render) -> Result<Option<Motion>> {
     }
 }
 
-pub fn check_time(subject: &Subject, motion: Option<&Motion>) -> Result<()> {
-    let end = subject.document.time + motion.map_or(0.0, |motion| f64::from(motion.numbers().end - 1) / motion.fps);
-    if subject.is_simulation() && end > MAX_SIMULATED_TIME {
+pub fn check_time(loaded: &LoadedDocument, motion: Option<&Motion>) -> Result<()> {
+    let end = loaded.document.time + motion.map_or(0.0, |motion| f64::from(motion.numbers().end - 1) / motion.fps);
+    if loaded.is_simulation() && end > MAX_SIMULATED_TIME {
         return Err(Error::Usage(format!(
             "a simulation's time must be in the range 0 to {MAX_SIMULATED_TIME} seconds, not {end}"
         )));
@@ -94,16 +94,16 @@ pub fn check_time(subject: &Subject, motion: Option<&Motion>) -> Result<()> {
     Ok(())
 }
 
-fn refuse_own_inputs(arguments: &Render, subject: &Subject, motion: Option<&Motion>) -> Result<()> {
-    let material_textures = subject.assets.values().flat_map(|asset| match asset {
+fn refuse_own_inputs(arguments: &Render, loaded: &LoadedDocument, motion: Option<&Motion>) -> Result<()> {
+    let material_textures = loaded.assets.values().flat_map(|asset| match asset {
         Asset::Model(model) => model.texture_files.as_slice(),
         Asset::Picture(_) => &[],
     });
-    let given = subject.document.look.inputs();
+    let given = loaded.document.look.inputs();
     let inputs = given
         .values()
         .chain(&arguments.settings.scene)
-        .chain(subject.scenes.iter().flat_map(|scene| scene.shader.paths()));
+        .chain(loaded.scenes.iter().flat_map(|scene| scene.shader.paths()));
     let inputs: Vec<PathBuf> = inputs.chain(material_textures).filter_map(|input| input.canonicalize().ok()).collect();
     let refuse = |output: &Path| match output.canonicalize() {
         Ok(real) if inputs.contains(&real) => Err(Error::Usage(format!(

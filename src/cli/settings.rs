@@ -5,15 +5,16 @@ use std::path::{Path, PathBuf};
 use super::arguments::Settings;
 use crate::document::{PointerPath, qualified, unqualified};
 use crate::error::{Error, Result};
+use crate::loaded::LoadedDocument;
+use crate::loaded::open::SceneFile;
+use crate::loaded::presets::Config;
 use crate::shader::Library;
-use crate::subject::Subject;
-use crate::subject::open::SceneFile;
-use crate::subject::presets::Config;
-use crate::{files, params, scenes};
+use crate::system::files;
+use crate::{params, scenes};
 
 /// A subject whose input files are named, but not loaded.
 pub struct Resolved {
-    pub subject: Subject,
+    pub loaded: LoadedDocument,
     /// The inputs that the command line itself gave.
     pub given_inputs: Vec<String>,
     /// The size came from `--size` or a settings file.
@@ -100,10 +101,10 @@ impl Settings {
         layer: usize,
         first_file: Option<&PathBuf>,
     ) -> Result<()> {
-        let Resolved { subject, given_inputs: given, warnings, .. } = resolved;
+        let Resolved { loaded, given_inputs: given, warnings, .. } = resolved;
         let mut presets = self.within(group, "preset", &self.preset);
         if let Some(preset) = presets.next() {
-            warnings.extend(Config::of_user().apply_preset(subject, layer, preset, &self.library()?)?);
+            warnings.extend(Config::of_user().apply_preset(loaded, layer, preset, &self.library()?)?);
         }
         if presets.next().is_some() {
             return Err(Error::Usage("a layer takes one --preset".into()));
@@ -115,16 +116,16 @@ impl Settings {
                 .split_once('=')
                 .ok_or_else(|| Error::Usage(format!("--input `{assignment}` is not NAME=FILE")))?;
             let name = whole(name);
-            let input = subject.input(&name).map_err(Error::Usage)?;
-            if !subject.free_inputs(unqualified(&name).0).any(|free| free.name == input.name) {
+            let input = loaded.input(&name).map_err(Error::Usage)?;
+            if !loaded.free_inputs(unqualified(&name).0).any(|free| free.name == input.name) {
                 return Err(Error::Usage(format!("the input `{name}` reads the layers before it, and takes no file")));
             }
-            subject.document.look.set_input(&name, Some(files::absolute(Path::new(file))));
+            loaded.document.look.set_input(&name, Some(files::absolute(Path::new(file))));
             given.push(name);
         }
         for file in first_file.into_iter().chain(self.within(group, "files", &self.files)) {
-            let name = subject.input_for(layer, file, given).map_err(Error::Usage)?;
-            subject.document.look.set_input(&name, Some(files::absolute(file)));
+            let name = loaded.input_for(layer, file, given).map_err(Error::Usage)?;
+            loaded.document.look.set_input(&name, Some(files::absolute(file)));
             given.push(name);
         }
         for assignment in self.within(group, "set", &self.set) {
@@ -132,34 +133,39 @@ impl Settings {
                 .filter(|(_, bare)| bare.len() < assignment.len())
                 .unwrap_or((layer, assignment));
             let scene =
-                subject.scenes.get(index).ok_or_else(|| Error::Usage(format!("there is no layer {}", index + 1)))?;
+                loaded.scenes.get(index).ok_or_else(|| Error::Usage(format!("there is no layer {}", index + 1)))?;
             let (name, value) = params::parse_assignment(&scene.shader.params, bare).map_err(Error::Usage)?;
-            params::set(&mut subject.document.look.layers[index].values, name, value);
+            params::set(&mut loaded.document.look.layers[index].values, name, value);
         }
         match self.within(group, "amount", &self.amount).last() {
             Some(_) if layer == 0 => return Err(Error::Usage("--amount belongs after a --then".into())),
-            Some(amount) => subject.document.look.layers[layer].amount = *amount as f32,
+            Some(amount) => loaded.document.look.layers[layer].amount = *amount as f32,
             None => {}
         }
         Ok(())
     }
 
     /// Lays the options over `subject`. `first_file` is an input that was given in place of a scene.
-    pub fn apply(&self, subject: Subject, first_file: Option<&PathBuf>, warnings: Vec<String>) -> Result<Resolved> {
-        let mut resolved = Resolved { subject, given_inputs: Vec::new(), has_size: self.size.is_some(), warnings };
+    pub fn apply(
+        &self,
+        loaded: LoadedDocument,
+        first_file: Option<&PathBuf>,
+        warnings: Vec<String>,
+    ) -> Result<Resolved> {
+        let mut resolved = Resolved { loaded, given_inputs: Vec::new(), has_size: self.size.is_some(), warnings };
         self.apply_to_layer(&mut resolved, 0, 0, first_file)?;
         for (group, name) in (1..).zip(&self.then) {
             let file = Self::recognise(name)?
                 .ok_or_else(|| Error::Usage(format!("--then {}: that is no scene", name.display())))?;
             let opened = file.open(&self.library()?, &mut resolved.warnings)?;
-            let first = resolved.subject.scenes.len();
+            let first = resolved.loaded.scenes.len();
             for (scene, layer) in opened.scenes.into_iter().zip(opened.document.look.layers) {
-                let index = resolved.subject.add_layer(scene)?;
-                resolved.subject.document.look.layers[index] = layer;
+                let index = resolved.loaded.add_layer(scene)?;
+                resolved.loaded.document.look.layers[index] = layer;
             }
             self.apply_to_layer(&mut resolved, group, first, None)?;
         }
-        let document = &mut resolved.subject.document;
+        let document = &mut resolved.loaded.document;
         if !self.pointer.is_empty() {
             let mut samples = self.pointer.clone();
             samples.sort_by(|a, b| a.time.total_cmp(&b.time));
@@ -177,12 +183,12 @@ impl Settings {
 
 impl Resolved {
     /// Loads the inputs and prints the warnings.
-    pub fn load(mut self, max_side: u32) -> Result<Subject> {
-        let loaded = self.subject.load_inputs(max_side, &self.given_inputs, &mut self.warnings);
+    pub fn load(mut self, max_side: u32) -> Result<LoadedDocument> {
+        let loaded = self.loaded.load_inputs(max_side, &self.given_inputs, &mut self.warnings);
         self.warnings
             .iter()
-            .chain((0..self.subject.scenes.len()).flat_map(|layer| self.subject.notices(layer)))
+            .chain((0..self.loaded.scenes.len()).flat_map(|layer| self.loaded.notices(layer)))
             .for_each(|warning| super::warn(warning));
-        loaded.map(|()| self.subject)
+        loaded.map(|()| self.loaded)
     }
 }

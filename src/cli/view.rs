@@ -5,12 +5,12 @@ use glam::UVec2;
 use super::arguments::View;
 use crate::document::SceneId;
 use crate::error::{Error, Result};
-use crate::files;
+use crate::loaded::LoadedDocument;
+use crate::loaded::open::SceneFile;
+use crate::loaded::presets::Config;
 use crate::scenes::{self, BUILT_IN};
 use crate::shader::Library;
-use crate::subject::Subject;
-use crate::subject::open::SceneFile;
-use crate::subject::presets::Config;
+use crate::system::files;
 use crate::viewer::{self, Launch, Remembered};
 
 const WINDOW_SIZE: UVec2 = UVec2::new(1280, 720);
@@ -34,40 +34,40 @@ pub fn run(arguments: &View) -> Result<()> {
     let is_saved_picture = matches!(&asked, Some(SceneFile::Settings(stored)) if stored.table.contains_key("size"));
 
     let opened = match &asked {
-        Some(SceneFile::Shader(id)) => scenes::load(id, &library).map(Subject::live),
+        Some(SceneFile::Shader(id)) => scenes::load(id, &library).map(LoadedDocument::live),
         Some(file) => file.open(&library, &mut warnings),
         None => Ok(last_scene(&remembered, &library, &mut warnings)?),
     };
-    let (subject, broken) = match (opened, asked) {
+    let (loaded, broken) = match (opened, asked) {
         // The window opens all the same, to show the error and wait for the file to be mended.
         (Err(error @ Error::Shader { .. }), Some(SceneFile::Shader(id))) => {
             super::tell(&format!("error: {error}"));
             (last_scene(&remembered, &Library::default(), &mut warnings)?, Some((id, error)))
         }
         (opened, asked) => {
-            let mut subject = opened?;
+            let mut loaded = opened?;
             if let (Some(SceneFile::Shader(id)), true) = (asked, settings.is_bare()) {
                 warnings.extend(
-                    remembered.scenes.get(&id).map(|stored| subject.apply(stored, &library)).unwrap_or_default(),
+                    remembered.scenes.get(&id).map(|stored| loaded.apply(stored, &library)).unwrap_or_default(),
                 );
             }
-            let resolved = settings.apply(subject, first_file, Vec::new())?;
+            let resolved = settings.apply(loaded, first_file, Vec::new())?;
             warnings.extend(resolved.warnings);
-            let inputs = resolved.subject.document.look.inputs();
+            let inputs = resolved.loaded.document.look.inputs();
             let given = resolved.given_inputs.iter().filter_map(|input| inputs.get(input));
             given.into_iter().try_for_each(|path| files::open(path, u64::MAX).map(drop))?;
-            resolved.subject.check_pass(arguments.pass.as_deref())?;
-            (resolved.subject, None)
+            resolved.loaded.check_pass(arguments.pass.as_deref())?;
+            (resolved.loaded, None)
         }
     };
-    super::render::check_time(&subject, None)?;
+    super::render::check_time(&loaded, None)?;
 
     if settings.size.is_some_and(|size| size.max_element() > MAX_WINDOW_SIDE) {
         return Err(Error::Usage(format!("each side of a window must be in the range 1 to {MAX_WINDOW_SIDE}")));
     }
     let remembered_size = remembered.window_size.map(|size| size.clamp(USABLE_WINDOW[0], USABLE_WINDOW[1]));
     viewer::run(Launch {
-        subject,
+        loaded,
         is_saved_picture,
         broken,
         inspected_pass: arguments.pass.clone(),
@@ -86,14 +86,14 @@ pub fn run(arguments: &View) -> Result<()> {
 }
 
 /// The scene of the last run with its settings, or else the first built-in one.
-fn last_scene(remembered: &Remembered, library: &Library, warnings: &mut Vec<String>) -> Result<Subject> {
+fn last_scene(remembered: &Remembered, library: &Library, warnings: &mut Vec<String>) -> Result<LoadedDocument> {
     let open = |id: &SceneId, warnings: &mut Vec<String>| {
-        let mut subject = Subject::live(scenes::load(id, library)?);
-        warnings.extend(remembered.scenes.get(id).map(|stored| subject.apply(stored, library)).unwrap_or_default());
-        Ok::<_, Error>(subject)
+        let mut loaded = LoadedDocument::live(scenes::load(id, library)?);
+        warnings.extend(remembered.scenes.get(id).map(|stored| loaded.apply(stored, library)).unwrap_or_default());
+        Ok::<_, Error>(loaded)
     };
     match remembered.last_scene.as_ref().map(|id| open(id, warnings)) {
-        Some(Ok(subject)) => return Ok(subject),
+        Some(Ok(loaded)) => return Ok(loaded),
         Some(Err(error)) => warnings.push(format!("cannot reopen the last scene: {error}")),
         None => {}
     }

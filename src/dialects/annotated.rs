@@ -1,7 +1,7 @@
 //! Annotated WGSL: each `@fragment` function is a pass (docs/shaders.md).
 
+use super::mesh_pass::{self, Geometry};
 use super::recipe::{Opened, Read, Recipe, Size};
-use super::staging::{self, Geometry};
 use crate::assets::model::SHAPES;
 use crate::error::{Result, unknown};
 use crate::glsl::tokens::Token;
@@ -33,7 +33,7 @@ pub fn open(file: ShaderFile, library: &Library) -> Result<Opened> {
         if !SHAPES.contains(&usual) {
             return Err(shader.error(wanted.unwrap_or(mesh).fault(unknown("shape", usual, SHAPES))));
         }
-        staging::declare(&mut shader.params, &mut shader.inputs, usual);
+        mesh_pass::declare(&mut shader.params, &mut shader.inputs, usual);
     }
     Ok(Opened { shader, recipes, joins_step: false })
 }

@@ -5,7 +5,7 @@ use naga::{ScalarKind, TypeInner, VectorSize};
 use crate::glsl::literal::{self, Type};
 use crate::glsl::tokens;
 use crate::params::{Kind, Param, Range, Value};
-use crate::shader::{Annotation, Doc, Fault, Subject, controls};
+use crate::shader::{Annotation, Doc, Documented, Fault, controls};
 
 const COLOR_WORDS: &str = "col color colour colors clr rgb rgba tint albedo diffuse ambient specular emission emissive background \
     bg fg sky fog water ink paper skin red green blue yellow orange purple pink cyan magenta brown white black grey gray gold violet";
@@ -71,10 +71,10 @@ pub fn commented_value(comment: &str) -> Option<(Vec<f64>, &str)> {
 }
 
 /// A stranger's comment may hold an `@` for any reason; only our own annotations count.
-pub fn doc(comment: &str, offset: usize, subject: &Subject) -> Result<Doc, Fault> {
-    let is_annotated = subject.annotations().iter().any(|name| comment.contains(&format!("@{name}")));
+pub fn doc(comment: &str, offset: usize, documented: &Documented) -> Result<Doc, Fault> {
+    let is_annotated = documented.annotations().iter().any(|name| comment.contains(&format!("@{name}")));
     let plain = Doc { prose: comment.trim().into(), offset, ..Doc::default() };
-    if is_annotated { Doc::read(comment, subject, offset) } else { Ok(plain) }
+    if is_annotated { Doc::read(comment, documented, offset) } else { Ok(plain) }
 }
 
 /// The control for `name`, which the source sets to `value`. Annotations in `doc` overrule the guesses.

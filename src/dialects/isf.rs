@@ -2,9 +2,9 @@
 
 use serde_json::Value as Json;
 
+use super::glsl_builder::{self, Draft, GlslBuilder};
 use super::heading::Credits;
 use super::recipe::{Opened, Read, Recipe, Size};
-use super::sketch::{self, Draft, Sketch};
 use super::{guesses, json, media, shadertoy};
 use crate::assets::{AssetKind, StandIn};
 use crate::error::Result;
@@ -44,10 +44,10 @@ fn credit(json: &Json) -> Credit {
 }
 
 pub fn open(draft: Draft<'_>) -> Result<Opened> {
-    let (mut sketch, file) = Sketch::of(draft.file);
-    let (start, text) = header(sketch.files.text(file)).unwrap_or_default();
-    let json = json::parse(text, start).map_err(|fault| sketch.files.source.error(fault))?;
-    (sketch.about, sketch.credit) = (json::text(&json["DESCRIPTION"]), credit(&json));
+    let (mut builder, file) = GlslBuilder::of(draft.file);
+    let (start, text) = header(builder.files.text(file)).unwrap_or_default();
+    let json = json::parse(text, start).map_err(|fault| builder.files.source.error(fault))?;
+    (builder.about, builder.credit) = (json::text(&json["DESCRIPTION"]), credit(&json));
 
     let feeds = [
         ("PASSINDEX", Feed::Script("PASSINDEX".into())),
@@ -58,21 +58,21 @@ pub fn open(draft: Draft<'_>) -> Result<Opened> {
         ("DATE", Feed::Date { january: 1 }),
     ];
     let feeds = feeds.into_iter().map(|(name, feed)| (name.into(), feed)).collect();
-    let unit = Unit { fragment: vec![file], vertex: sketch.vertex_shader_of(file)?, feeds, ..Unit::default() };
-    let mut host = Host { sketch, unit, reads: Vec::new() };
+    let unit = Unit { fragment: vec![file], vertex: builder.vertex_shader_of(file)?, feeds, ..Unit::default() };
+    let mut host = Host { builder, unit, reads: Vec::new() };
     if let Err(cause) = host.declare(&json) {
-        return Err(host.sketch.files.source.error(Fault { offset: start, cause }));
+        return Err(host.builder.files.source.error(Fault { offset: start, cause }));
     }
-    let Host { mut sketch, mut unit, .. } = host;
+    let Host { mut builder, mut unit, .. } = host;
     unit.host += HOST;
     // Buffers keep every value that they are given, so with several passes nothing is tidied.
 
-    sketch.units.push(unit);
-    sketch.finish()
+    builder.units.push(unit);
+    builder.finish()
 }
 
 struct Host {
-    sketch: Sketch,
+    builder: GlslBuilder,
     unit: Unit,
     /// What every pass reads.
     reads: Vec<(String, Read)>,
@@ -92,12 +92,12 @@ impl Host {
         for (name, imported) in listed.chain(keyed) {
             let path = json::text(json::list(&imported["PATH"]).first().unwrap_or(&imported["PATH"]));
             let kind = if imported["TYPE"] == "cube" { AssetKind::Cubemap } else { media::PICTURE };
-            let read = self.sketch.input(&name, kind, Some(&path), &format!("The shader asks for {path}."));
+            let read = self.builder.input(&name, kind, Some(&path), &format!("The shader asks for {path}."));
             self.sampler(&name, kind, Some(read))?;
         }
-        let has = |name: &str| self.sketch.inputs.iter().any(|input| input.name == name);
-        if has("startImage") && has("endImage") && self.sketch.params.iter().any(|param| param.name == PROGRESS) {
-            self.sketch.add_autoplay(&mut self.unit);
+        let has = |name: &str| self.builder.inputs.iter().any(|input| input.name == name);
+        if has("startImage") && has("endImage") && self.builder.params.iter().any(|param| param.name == PROGRESS) {
+            self.builder.add_autoplay(&mut self.unit);
         }
         self.passes(json)
     }
@@ -134,12 +134,12 @@ impl Host {
         let (declared, kind, default) = match ty.as_str() {
             "image" | "cube" => {
                 let kind = if ty == "cube" { AssetKind::Cubemap } else { media::PICTURE };
-                let read = self.sketch.input(&name, kind, None, &json::text(&input["LABEL"]));
+                let read = self.builder.input(&name, kind, None, &json::text(&input["LABEL"]));
                 return self.sampler(&name, kind, Some(read));
             }
             "audio" | "audioFFT" => {
                 let level = StandIn::Level(if ty == "audio" { 128 } else { 0 });
-                let read = shadertoy::at_rest(&mut self.sketch, &name, "sound", level);
+                let read = shadertoy::at_rest(&mut self.builder, &name, "sound", level);
                 return self.sampler(&name, media::PICTURE, Some(read));
             }
             "bool" | "event" => ("bool", Kind::Bool, Value::Bool(ty == "bool" && json::is_true(&input["DEFAULT"]))),
@@ -165,9 +165,9 @@ impl Host {
             _ => return Err(format!("the input `{name}` has the unknown TYPE `{ty}`")),
         };
         self.uniform(declared, &name)?;
-        if self.sketch.params.iter().all(|known| known.name != name) {
+        if self.builder.params.iter().all(|known| known.name != name) {
             let (label, doc) = (json::filled(&input["LABEL"]), json::text(&input["DESCRIPTION"]));
-            self.sketch.params.push(Param { label, doc, is_event: ty == "event", ..Param::new(name, kind, default) });
+            self.builder.params.push(Param { label, doc, is_event: ty == "event", ..Param::new(name, kind, default) });
         }
         Ok(())
     }
@@ -207,20 +207,20 @@ impl Host {
                     writer(index).map(Read::Pass).or(last_frame).unwrap_or(Read::Blank(StandIn::Clear)),
                 ));
             }
-            self.sketch.recipes.push(recipe);
+            self.builder.recipes.push(recipe);
         }
         targets.iter().flatten().try_for_each(|target| self.sampler(target, media::PICTURE, None))
     }
 
     fn recipe(&self, index: usize, target: Option<&str>, is_last: bool, persists: bool) -> Recipe {
         let name = target.map_or_else(|| if is_last { "image".into() } else { format!("pass_{index}") }, String::from);
-        let is_taken = self.sketch.recipes.iter().any(|earlier| earlier.name == name);
+        let is_taken = self.builder.recipes.iter().any(|earlier| earlier.name == name);
         let (name, purpose) =
             (if is_taken { format!("{name}_{index}") } else { name }, format!("The code where PASSINDEX is {index}."));
         let recipe = if is_last && !persists {
-            sketch::picture(name, 0, &purpose)
+            glsl_builder::picture(name, 0, &purpose)
         } else {
-            sketch::buffer(name, 0, Format::Rgba8, &purpose)
+            glsl_builder::buffer(name, 0, Format::Rgba8, &purpose)
         };
         Recipe { sets: vec![("PASSINDEX", vec![index as f32])], ..recipe }
     }

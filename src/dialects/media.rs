@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use crate::assets::{Asset, AssetKind, Encoding, StandIn};
-use crate::files;
 use crate::shader::Fallback;
+use crate::system::files;
 
 pub const PICTURE: AssetKind = AssetKind::Picture(Encoding::Straight);
 /// Every adapter that runs the viewer takes this.

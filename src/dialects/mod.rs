@@ -1,17 +1,17 @@
 //! The front ends. Each turns one kind of shader file into a shader and the recipes of its passes.
 
 mod annotated;
+mod glsl_builder;
 mod guesses;
 mod heading;
 mod isf;
 mod json;
 mod media;
+mod mesh_pass;
 mod pasted;
 mod plain;
 mod recipe;
 mod shadertoy;
-mod sketch;
-mod staging;
 mod toy_files;
 mod transition;
 
@@ -21,13 +21,13 @@ pub use annotated::open as open_annotated;
 pub use pasted::clean;
 pub use recipe::Opened;
 
+use self::glsl_builder::Draft;
 use self::heading::Credits;
-use self::sketch::Draft;
 use crate::error::{Error, Result};
-use crate::files::{self, MIB};
 use crate::glsl::tokens::{self, Token};
 use crate::shader::{Credit, Library, MAX_SHADER_BYTES, ShaderFile};
-use crate::stack;
+use crate::system::files::{self, MIB};
+use crate::system::panics;
 
 /// A file with one of these is taken for a shader without a look inside.
 pub const EXTENSIONS: [&str; 10] = ["wgsl", "glsl", "frag", "fs", "fsh", "fragment", "isf", "json", "shader", "toy"];
@@ -105,5 +105,5 @@ pub fn open(path: &Path, library: &Library) -> Result<Opened> {
         };
         open(Draft { file, part, library })
     };
-    stack::deep(work, |cause| Error::file(&path, format!("the compiler failed: {cause}")))
+    panics::on_large_stack(work, |cause| Error::file(&path, format!("the compiler failed: {cause}")))
 }

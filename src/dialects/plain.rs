@@ -2,9 +2,9 @@
 
 use glam::UVec2;
 
+use super::glsl_builder::{self, Draft, GlslBuilder};
+use super::mesh_pass::{self, Geometry};
 use super::recipe::{Opened, Read, Size};
-use super::sketch::{self, Draft, Sketch};
-use super::staging::{self, Geometry};
 use crate::assets;
 use crate::assets::model::SHAPES;
 use crate::error::Result;
@@ -78,9 +78,10 @@ pub fn feed_usual_names(unit: &mut Unit, survey: &Survey) {
 }
 
 /// Whether the sampler `name` is for the last frame: by `@previous` in its comment, or by a usual name.
-pub fn fed_back(sketch: &Sketch, survey: &Survey, name: &str) -> bool {
-    let is_marked =
-        |sampler: &Variable| sampler.name.is(name) && sketch.files.comment(sampler.name.offset).0.contains("@previous");
+pub fn fed_back(builder: &GlslBuilder, survey: &Survey, name: &str) -> bool {
+    let is_marked = |sampler: &Variable| {
+        sampler.name.is(name) && builder.files.comment(sampler.name.offset).0.contains("@previous")
+    };
     LAST_FRAME_NAMES.contains(&stem(name).as_str()) || survey.uniforms.iter().any(is_marked)
 }
 
@@ -91,8 +92,8 @@ struct Buffer {
 }
 
 impl Buffer {
-    fn all_in(sketch: &Sketch, file: FileId) -> Vec<Self> {
-        let tested = sketch.files.directives(file).filter(|line| line[0].is_any(&["if", "ifdef", "elif"])).flatten();
+    fn all_in(builder: &GlslBuilder, file: FileId) -> Vec<Self> {
+        let tested = builder.files.directives(file).filter(|line| line[0].is_any(&["if", "ifdef", "elif"])).flatten();
         let named = |token: &Token| {
             let single = token.text.strip_prefix("DOUBLE_");
             Some((single.is_some(), single.unwrap_or(&token.text).strip_prefix("BUFFER_")?.parse().ok()?))
@@ -111,8 +112,8 @@ impl Buffer {
 }
 
 pub fn open(draft: Draft<'_>) -> Result<Opened> {
-    let (mut sketch, file) = Sketch::of(draft.file);
-    let (vertex, mut buffers) = (sketch.vertex_shader_of(file)?, Buffer::all_in(&sketch, file));
+    let (mut builder, file) = GlslBuilder::of(draft.file);
+    let (vertex, mut buffers) = (builder.vertex_shader_of(file)?, Buffer::all_in(&builder, file));
     buffers.truncate(crate::render::MAX_PASSES);
     let flags =
         buffers.iter().map(|buffer| format!("#define {}\n", buffer.name().to_uppercase())).chain([String::new()]);
@@ -124,7 +125,7 @@ pub fn open(draft: Draft<'_>) -> Result<Opened> {
         ..Unit::default()
     };
     let mut units: Vec<Unit> = flags.map(unit).collect();
-    let surveys = units.iter().map(|unit| sketch.survey(unit)).collect::<Result<Vec<_>>>()?;
+    let surveys = units.iter().map(|unit| builder.survey(unit)).collect::<Result<Vec<_>>>()?;
     // In glslViewer only a double buffer can read itself.
     let reads_itself = |(buffer, survey): (&Buffer, &Survey)| !buffer.is_double && survey.reads(&buffer.sampler());
     let is_canvas = buffers.iter().zip(&surveys).any(reads_itself) && !buffers.iter().any(|buffer| buffer.is_double);
@@ -132,13 +133,13 @@ pub fn open(draft: Draft<'_>) -> Result<Opened> {
     for (index, (unit, survey)) in units.iter_mut().zip(&surveys).enumerate() {
         feed_usual_names(unit, survey);
         let mut recipe = match buffers.get(index) {
-            Some(buffer) => sketch::buffer(
+            Some(buffer) => glsl_builder::buffer(
                 buffer.name(),
                 index,
                 Format::Rgba32,
                 &format!("The code under {}.", buffer.name().to_uppercase()),
             ),
-            None => sketch::picture("image", index, "The picture."),
+            None => glsl_builder::picture("image", index, "The picture."),
         };
         // A picture whose size alone is read is an input too.
         let is_measured = |sampler: &&Variable| {
@@ -152,11 +153,13 @@ pub fn open(draft: Draft<'_>) -> Result<Opened> {
             .collect();
         for sampler in samplers {
             let name = sampler.name.text.as_str();
-            let comment = sketch.files.comment(sampler.name.offset).0.trim().to_owned();
+            let comment = builder.files.comment(sampler.name.offset).0.trim().to_owned();
             let (read, filter, wrap) = match buffers.iter().position(|buffer| buffer.sampler() == name) {
                 Some(pass) if is_canvas => (Read::Previous(pass), Filter::Nearest, Wrap::Clamp),
-                Some(pass) => (sketch::latest(pass, index), Filter::Linear, Wrap::Repeat),
-                None if fed_back(&sketch, survey, name) => (Read::Previous(buffers.len()), Filter::Linear, Wrap::Clamp),
+                Some(pass) => (glsl_builder::latest(pass, index), Filter::Linear, Wrap::Repeat),
+                None if fed_back(&builder, survey, name) => {
+                    (Read::Previous(buffers.len()), Filter::Linear, Wrap::Clamp)
+                }
                 None => {
                     let file = Some(comment.as_str()).filter(|file| assets::has_known_extension(file.as_ref()));
                     let (filter, wrap) = if name == FILTERED {
@@ -164,7 +167,7 @@ pub fn open(draft: Draft<'_>) -> Result<Opened> {
                     } else {
                         (Filter::Trilinear, Wrap::Repeat)
                     };
-                    (sketch.input(name, sketch::kind_of_sampler(sampler), file, &comment), filter, wrap)
+                    (builder.input(name, glsl_builder::kind_of_sampler(sampler), file, &comment), filter, wrap)
                 }
             };
             unit.samplings.insert(name.into(), Sampling { filter, wrap });
@@ -174,29 +177,29 @@ pub fn open(draft: Draft<'_>) -> Result<Opened> {
             survey.uniforms.iter().chain(&survey.unread).find(|uniform| uniform.name.is(&buffer.sampler()))
         });
         recipe.size = declared
-            .and_then(|sampler| stated_size(sketch.files.comment(sampler.name.offset).0))
+            .and_then(|sampler| stated_size(builder.files.comment(sampler.name.offset).0))
             .unwrap_or(recipe.size);
-        recipe.geometry = survey.reads_mesh.then(|| geometry(&mut sketch, unit, survey));
-        sketch.recipes.push(recipe);
+        recipe.geometry = survey.reads_mesh.then(|| geometry(&mut builder, unit, survey));
+        builder.recipes.push(recipe);
     }
-    sketch.units = units;
-    sketch.finish()
+    builder.units = units;
+    builder.finish()
 }
 
 /// A vertex shader that projects draws a model. One that does not, or that belongs to a filter, covers the frame.
-fn geometry(sketch: &mut Sketch, unit: &mut Unit, survey: &Survey) -> Geometry {
+fn geometry(builder: &mut GlslBuilder, unit: &mut Unit, survey: &Survey) -> Geometry {
     let fields: Vec<_> = survey
         .uniforms
         .iter()
-        .filter_map(|uniform| Some((uniform, staging::field_for(&stem(&uniform.name.text))?)))
+        .filter_map(|uniform| Some((uniform, mesh_pass::field_for(&stem(&uniform.name.text))?)))
         .collect();
     let is_flat = survey.reads(FILTERED) || !fields.iter().any(|(_, field)| field.contains("projection"));
     for (uniform, field) in fields {
-        let feed = if is_flat { Feed::Fixed(sketch::identity(uniform)) } else { Feed::Script(field.into()) };
+        let feed = if is_flat { Feed::Fixed(glsl_builder::identity(uniform)) } else { Feed::Script(field.into()) };
         unit.feeds.insert(uniform.name.text.to_string(), feed);
     }
     if !is_flat {
-        staging::declare(&mut sketch.params, &mut sketch.inputs, SHAPES[0]);
+        mesh_pass::declare(&mut builder.params, &mut builder.inputs, SHAPES[0]);
     }
     Geometry { vertex: MESH_VERTEX.into(), background: glam::Vec3::ZERO, is_flat }
 }

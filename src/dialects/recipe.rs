@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::UVec2;
 
-use super::staging::{self, Geometry};
+use super::mesh_pass::{self, Geometry};
 use crate::params::Condition;
 
 use crate::assets::StandIn;
@@ -157,7 +157,7 @@ impl Recipe {
         let (size, program) = (self.size(planner, all)?, planner.program(self.program)?);
         let pass = match &self.geometry {
             // Not every adapter can average samples of 32-bit floats.
-            Some(geometry) => staging::pass(planner, name, &self.entry, geometry, self.format.is_filterable()),
+            Some(geometry) => mesh_pass::pass(planner, name, &self.entry, geometry, self.format.is_filterable()),
             None => planner.pass(name),
         };
         let pass = pass

@@ -3,17 +3,17 @@
 use glam::UVec2;
 use serde_json::Value as Json;
 
+use super::glsl_builder::{self, Draft, GlslBuilder};
 use super::heading::Credits;
 use super::recipe::{Opened, Read, Recipe, Size};
-use super::sketch::{self, Draft, Sketch};
 use super::{json, media};
 use crate::assets::{AssetKind, StandIn};
 use crate::error::{Error, Result, unknown};
-use crate::files::MIB;
 use crate::glsl::Unit;
 use crate::glsl::tokens::Token;
 use crate::render::{Format, Rows};
 use crate::shader::{Credit, Feed, Filter, MAX_SHADER_BYTES, Sampling, ShaderFile, Source, Wrap};
+use crate::system::files::MIB;
 
 const HOST: &str = include_str!("../../shaders/hosts/shadertoy.glsl");
 const CUBE_SIDE: u32 = 1024;
@@ -89,7 +89,7 @@ pub fn open(Draft { file, part, .. }: Draft<'_>) -> Result<Opened> {
         source.add(file.clone());
         source.error(fault)
     })?;
-    let (all, mut sketch) = (shaders(&json), Sketch::beside(&file.path));
+    let (all, mut builder) = (shaders(&json), GlslBuilder::beside(&file.path));
     let id = |shader: &Json| json::text(&shader["info"]["id"]);
     let shader = match (&part, all.first()) {
         (_, None) => return Err(Error::file(&file.path, "holds no Shadertoy shader: there is no `renderpass` list")),
@@ -98,11 +98,11 @@ pub fn open(Draft { file, part, .. }: Draft<'_>) -> Result<Opened> {
             .ok_or_else(|| Error::file(&file.path, unknown("shader", part, all.iter().map(|shader| id(shader)))))?,
     };
     if part.is_none() && all.len() > 1 {
-        sketch.notice(format!("this is the first of {} shaders; choose another as FILE#{}", all.len(), id(all[1])));
+        builder.notice(format!("this is the first of {} shaders; choose another as FILE#{}", all.len(), id(all[1])));
     }
-    (sketch.about, sketch.credit) = (without_markup(&json::text(&shader["info"]["description"])), credit(shader));
-    add_passes(&mut sketch, json::list(&shader["renderpass"]), &file)?;
-    sketch.finish()
+    (builder.about, builder.credit) = (without_markup(&json::text(&shader["info"]["description"])), credit(shader));
+    add_passes(&mut builder, json::list(&shader["renderpass"]), &file)?;
+    builder.finish()
 }
 
 /// Drops tags such as `[url=…]` and `[/b]`.
@@ -124,24 +124,24 @@ fn either(json: &Json, names: [&str; 2]) -> String {
     names.iter().find_map(|name| json::filled(&json[name])).unwrap_or_default()
 }
 
-fn add_passes(sketch: &mut Sketch, tabs: &[Json], file: &ShaderFile) -> Result<()> {
+fn add_passes(builder: &mut GlslBuilder, tabs: &[Json], file: &ShaderFile) -> Result<()> {
     if tabs.len() > MAX_TABS || tabs.iter().any(|tab| json::text(&tab["code"]).len() as u64 > MAX_SHADER_BYTES) {
         return Err(Error::file(
             &file.path,
             format!("a shader has at most {MAX_TABS} tabs of {} MiB each", MAX_SHADER_BYTES / MIB),
         ));
     }
-    let add_tab = |sketch: &mut Sketch, tab: &Json, title: String| {
+    let add_tab = |builder: &mut GlslBuilder, tab: &Json, title: String| {
         let text = tab["code"].as_str().unwrap_or_default().replace("\r\n", "\n").replace('\r', "\n");
-        sketch.files.add(ShaderFile { path: file.path.clone(), tab: Some(title), text, stamp: file.stamp })
+        builder.files.add(ShaderFile { path: file.path.clone(), tab: Some(title), text, stamp: file.stamp })
     };
     let (mut common, mut passes) = (Vec::new(), Vec::new());
     for tab in tabs {
         match json::text(&tab["type"]).as_str() {
-            "common" => common.push(add_tab(sketch, tab, "Common".into())),
+            "common" => common.push(add_tab(builder, tab, "Common".into())),
             "buffer" => passes.push((PassKind::Buffer, tab)),
             "cubemap" => passes.push((PassKind::Cube, tab)),
-            "sound" => sketch.notice("its Sound tab is not played".into()),
+            "sound" => builder.notice("its Sound tab is not played".into()),
             _ => passes.push((PassKind::Image, tab)),
         }
     }
@@ -150,16 +150,16 @@ fn add_passes(sketch: &mut Sketch, tabs: &[Json], file: &ShaderFile) -> Result<(
         return Err(Error::file(&file.path, "a shader has exactly one pass of the type `image`"));
     }
     for (index, (kind, tab)) in passes.iter().enumerate() {
-        let (mut recipe, title) = recipe(*kind, tab, index, &sketch.recipes);
+        let (mut recipe, title) = recipe(*kind, tab, index, &builder.recipes);
         recipe.purpose = format!("The {title} tab.");
-        let fragment = [common.as_slice(), &[add_tab(sketch, tab, title)]].concat();
-        sketch.recipes.push(recipe);
-        sketch.units.push(Unit { fragment, ..Unit::default() });
+        let fragment = [common.as_slice(), &[add_tab(builder, tab, title)]].concat();
+        builder.recipes.push(recipe);
+        builder.units.push(Unit { fragment, ..Unit::default() });
     }
     // The image's channels get the plain names.
     let mut named = Vec::new();
     for (index, (kind, _)) in passes.iter().enumerate().rev() {
-        bind_channels(sketch, &passes, index, *kind, &mut named);
+        bind_channels(builder, &passes, index, *kind, &mut named);
     }
     Ok(())
 }
@@ -173,14 +173,14 @@ fn recipe(kind: PassKind, tab: &Json, index: usize, earlier: &[Recipe]) -> (Reci
         titles.into_iter().find(|title| earlier.iter().all(|recipe| recipe.name != name_of(title))).unwrap_or_default()
     };
     match kind {
-        PassKind::Image => (sketch::picture("image", index, ""), "Image".into()),
+        PassKind::Image => (glsl_builder::picture("image", index, ""), "Image".into()),
         PassKind::Buffer => {
             let title = first_free("Buffer", buffer_letter(&tab["outputs"][0]));
-            (sketch::buffer(name_of(&title), index, Format::Rgba32, ""), title)
+            (glsl_builder::buffer(name_of(&title), index, Format::Rgba32, ""), title)
         }
         PassKind::Cube => {
             let title = first_free("Cube", None);
-            let mut recipe = sketch::buffer(name_of(&title), index, Format::Rgba16, "");
+            let mut recipe = glsl_builder::buffer(name_of(&title), index, Format::Rgba16, "");
             (recipe.size, recipe.storage.is_cube) = (Size::Fixed(UVec2::new(CUBE_SIDE, 6 * CUBE_SIDE)), true);
             (recipe, title)
         }
@@ -193,7 +193,7 @@ fn buffer_letter(end: &Json) -> Option<usize> {
 
 /// `named` has the media that have an input already: each one's file and input.
 fn bind_channels(
-    sketch: &mut Sketch,
+    builder: &mut GlslBuilder,
     passes: &[(PassKind, &Json)],
     reader: usize,
     kind: PassKind,
@@ -225,17 +225,17 @@ fn bind_channels(
             }
         };
         let read = match (passes.iter().position(writes_it), medium.as_str()) {
-            (Some(pass), _) => sketch::latest(pass, reader),
+            (Some(pass), _) => glsl_builder::latest(pass, reader),
             (_, "buffer") => Read::Blank(StandIn::Black),
-            (_, "keyboard") => at_rest(sketch, &variable, "the keyboard", StandIn::Keyboard),
-            (_, "music" | "musicstream" | "mic") => at_rest(sketch, &variable, "sound", StandIn::Silence),
+            (_, "keyboard") => at_rest(builder, &variable, "the keyboard", StandIn::Keyboard),
+            (_, "music" | "musicstream" | "mic") => at_rest(builder, &variable, "sound", StandIn::Silence),
             _ => {
-                let name = input_name(sketch, &variable, reader, &format!("{medium} {file}"), named);
+                let name = input_name(builder, &variable, reader, &format!("{medium} {file}"), named);
                 let is_still = !matches!(medium.as_str(), "video" | "webcam");
                 if !is_still {
-                    sketch.notice(format!("{name}: {medium} is not played, so a still picture stands in"));
+                    builder.notice(format!("{name}: {medium} is not played, so a still picture stands in"));
                 }
-                sketch.input(
+                builder.input(
                     &name,
                     asset,
                     is_still.then_some(&file),
@@ -255,19 +255,19 @@ fn bind_channels(
         samplings.push((variable.clone(), Sampling { filter, wrap }));
         reads.push((variable, read));
     }
-    let fragment = std::mem::take(&mut sketch.units[reader].fragment);
-    sketch.units[reader] = Unit { fragment, samplings: samplings.into_iter().collect(), ..unit(kind, &types) };
-    sketch.recipes[reader].reads = reads;
+    let fragment = std::mem::take(&mut builder.units[reader].fragment);
+    builder.units[reader] = Unit { fragment, samplings: samplings.into_iter().collect(), ..unit(kind, &types) };
+    builder.recipes[reader].reads = reads;
 }
 
-pub fn at_rest(sketch: &mut Sketch, variable: &str, what: &str, blank: StandIn) -> Read {
-    sketch.notice(format!("{variable}: {what} is read as at rest"));
+pub fn at_rest(builder: &mut GlslBuilder, variable: &str, what: &str, blank: StandIn) -> Read {
+    builder.notice(format!("{variable}: {what} is read as at rest"));
     Read::Blank(blank)
 }
 
 /// One file is one input, whichever passes read it. A channel's name that is taken gets its pass's before it.
 pub fn input_name(
-    sketch: &Sketch,
+    builder: &GlslBuilder,
     variable: &str,
     reader: usize,
     file: &str,
@@ -275,12 +275,12 @@ pub fn input_name(
 ) -> String {
     if let Some((_, name)) = named
         .iter()
-        .find(|(known, name)| known == file && (name.ends_with(variable) || reader + 1 < sketch.recipes.len()))
+        .find(|(known, name)| known == file && (name.ends_with(variable) || reader + 1 < builder.recipes.len()))
     {
         return name.clone();
     }
     let is_taken = named.iter().any(|(_, name)| name == variable);
-    let name = if is_taken { format!("{}.{variable}", sketch.recipes[reader].name) } else { variable.into() };
+    let name = if is_taken { format!("{}.{variable}", builder.recipes[reader].name) } else { variable.into() };
     named.push((file.into(), name.clone()));
     name
 }

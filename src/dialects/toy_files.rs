@@ -1,18 +1,18 @@
 //! A file with `mainImage`, and the `#iChannel` and `#iUniform` lines of the VS Code Shader Toy extension.
 
+use super::glsl_builder::{self, Draft, GlslBuilder};
 use super::recipe::{Opened, Read};
 use super::shadertoy::{self, PassKind};
-use super::sketch::{self, Draft, Sketch};
 use super::{guesses, media, plain};
 use crate::assets::{self, AssetKind, StandIn};
 use crate::error::Result;
-use crate::files;
 use crate::glsl::literal::{self, Type};
 use crate::glsl::tokens::{self, Token};
 use crate::glsl::{FileId, Unit};
 use crate::params::{Kind, Param, Range};
 use crate::render::{Format, MAX_PASSES};
 use crate::shader::{Doc, Fault, Filter, Sampling, Wrap};
+use crate::system::files;
 
 const CHANNELS: usize = 10;
 const SOUND_EXTENSIONS: [&str; 5] = ["mp3", "ogg", "wav", "flac", "m4a"];
@@ -40,9 +40,9 @@ enum Target {
 }
 
 pub fn open(draft: Draft<'_>) -> Result<Opened> {
-    let (mut sketch, main) = Sketch::of(draft.file);
+    let (mut builder, main) = GlslBuilder::of(draft.file);
     let mut passes = Vec::new();
-    visit(&mut sketch, main, &mut Vec::new(), &mut passes)?;
+    visit(&mut builder, main, &mut Vec::new(), &mut passes)?;
     let place = |file: FileId| passes.iter().position(|(known, _)| *known == file);
     let mut named = Vec::new();
     for (index, (file, _)) in passes.iter().enumerate() {
@@ -53,56 +53,56 @@ pub fn open(draft: Draft<'_>) -> Result<Opened> {
         let stem = if *file == main {
             "image".into()
         } else {
-            sketch.files.path(*file).file_stem().unwrap_or_default().to_string_lossy().into_owned()
+            builder.files.path(*file).file_stem().unwrap_or_default().to_string_lossy().into_owned()
         };
-        let is_taken = *file != main && (stem == "image" || sketch.recipes.iter().any(|recipe| recipe.name == stem));
+        let is_taken = *file != main && (stem == "image" || builder.recipes.iter().any(|recipe| recipe.name == stem));
         let (name, purpose) =
-            (if is_taken { format!("{stem}_{index}") } else { stem }, files::name(sketch.files.path(*file)));
-        sketch.recipes.push(if is_read {
-            sketch::buffer(name, index, Format::Rgba32, &purpose)
+            (if is_taken { format!("{stem}_{index}") } else { stem }, files::name(builder.files.path(*file)));
+        builder.recipes.push(if is_read {
+            glsl_builder::buffer(name, index, Format::Rgba32, &purpose)
         } else {
-            sketch::picture(name, index, &purpose)
+            glsl_builder::picture(name, index, &purpose)
         });
     }
     for (index, (file, channels)) in passes.iter().enumerate().rev() {
-        let kind = if sketch.recipes[index].format == Format::Rgba32 { PassKind::Buffer } else { PassKind::Image };
+        let kind = if builder.recipes[index].format == Format::Rgba32 { PassKind::Buffer } else { PassKind::Image };
         let mut unit = shadertoy::unit(
             kind,
             &channels.iter().map(|channel| shadertoy::sampler_type(channel.kind)).collect::<Vec<_>>(),
         );
         unit.fragment = vec![*file];
-        declare(&mut sketch, &mut unit, *file)?;
-        let survey = sketch.survey(&unit)?;
+        declare(&mut builder, &mut unit, *file)?;
+        let survey = builder.survey(&unit)?;
         plain::feed_usual_names(&mut unit, &survey);
         for (number, channel) in channels.iter().enumerate() {
             let variable = format!("iChannel{number}");
             let read = match &channel.target {
-                Target::Shader(file) => place(*file).map(|pass| sketch::latest(pass, index)),
+                Target::Shader(file) => place(*file).map(|pass| glsl_builder::latest(pass, index)),
                 Target::Medium(file) if SOUND_EXTENSIONS.contains(&files::extension(file.as_ref()).as_str()) => {
-                    Some(shadertoy::at_rest(&mut sketch, &variable, "sound", StandIn::Silence))
+                    Some(shadertoy::at_rest(&mut builder, &variable, "sound", StandIn::Silence))
                 }
                 Target::Medium(file) => {
-                    let name = shadertoy::input_name(&sketch, &variable, index, file, &mut named);
-                    Some(sketch.input(
+                    let name = shadertoy::input_name(&builder, &variable, index, file, &mut named);
+                    Some(builder.input(
                         &name,
                         channel.kind,
                         Some(&file.replace("{}", "px")),
                         &format!("The shader asks for {file}."),
                     ))
                 }
-                Target::Unsaid => plain::fed_back(&sketch, &survey, &variable).then_some(Read::Previous(index)),
+                Target::Unsaid => plain::fed_back(&builder, &survey, &variable).then_some(Read::Previous(index)),
             };
             unit.samplings.insert(variable.clone(), channel.sampling);
-            sketch.recipes[index].reads.extend(read.map(|read| (variable, read)));
+            builder.recipes[index].reads.extend(read.map(|read| (variable, read)));
         }
-        sketch.units.insert(0, unit);
+        builder.units.insert(0, unit);
     }
-    sketch.finish()
+    builder.finish()
 }
 
 /// Adds to `passes` what `file` reads, and then `file`. A file that is `started` is read as it was a frame ago.
 fn visit(
-    sketch: &mut Sketch,
+    builder: &mut GlslBuilder,
     file: FileId,
     started: &mut Vec<FileId>,
     passes: &mut Vec<(FileId, Vec<Channel>)>,
@@ -111,20 +111,20 @@ fn visit(
         return Ok(());
     }
     started.push(file);
-    let channels = (0..CHANNELS).map(|number| channel(sketch, file, number)).collect::<Result<Vec<_>>>()?;
+    let channels = (0..CHANNELS).map(|number| channel(builder, file, number)).collect::<Result<Vec<_>>>()?;
     for channel in &channels {
         if let Target::Shader(read) = channel.target {
-            visit(sketch, read, started, passes)?;
+            visit(builder, read, started, passes)?;
         }
     }
     passes.push((file, channels));
     Ok(())
 }
 
-fn channel(sketch: &mut Sketch, file: FileId, number: usize) -> Result<Channel> {
+fn channel(builder: &mut GlslBuilder, file: FileId, number: usize) -> Result<Channel> {
     let variable = format!("iChannel{number}");
     let lines: Vec<Vec<Token>> =
-        sketch.files.directives(file).filter(|line| line[0].is(&variable)).map(<[_]>::to_vec).collect();
+        builder.files.directives(file).filter(|line| line[0].is(&variable)).map(<[_]>::to_vec).collect();
     let setting =
         |name: &str| Some(lines.iter().rfind(|line| line.len() > 4 && line[3].is(name))?[4].unquoted().to_lowercase());
     let source = lines.iter().rfind(|line| line.len() > 1 && !line[1].is(":")).map(|line| &line[1]);
@@ -140,19 +140,19 @@ fn channel(sketch: &mut Sketch, file: FileId, number: usize) -> Result<Channel> 
         _ => Wrap::Repeat,
     };
     let is_cube = setting("Type").as_deref() == Some("cubemap")
-        || (source.is_none() && is_read_along_rays(sketch.files.tokens(file), &variable));
+        || (source.is_none() && is_read_along_rays(builder.files.tokens(file), &variable));
     let target = match source.map(|source| (source, source.unquoted())) {
         None => Target::Unsaid,
         Some((_, "self" | "file://self")) => Target::Shader(file),
         Some((_, name)) if is_medium(name) => Target::Medium(name.into()),
         Some((source, name)) => {
-            let Some(path) = media::find(name, files::folder(sketch.files.path(file))) else {
-                return Err(sketch
+            let Some(path) = media::find(name, files::folder(builder.files.path(file))) else {
+                return Err(builder
                     .files
                     .source
                     .error(Fault { offset: source.offset, cause: format!("`{name}` was not found") }));
             };
-            Target::Shader(sketch.files.open(&path)?)
+            Target::Shader(builder.files.open(&path)?)
         }
     };
     let kind = if is_cube && !matches!(target, Target::Shader(_)) { AssetKind::Cubemap } else { media::PICTURE };
@@ -185,19 +185,19 @@ fn is_read_along_rays(tokens: &[Token], variable: &str) -> bool {
 }
 
 /// `#iUniform` and `#iKeyboard`.
-fn declare(sketch: &mut Sketch, unit: &mut Unit, file: FileId) -> Result<()> {
-    let lines: Vec<Vec<Token>> = sketch.files.directives(file).map(<[_]>::to_vec).collect();
+fn declare(builder: &mut GlslBuilder, unit: &mut Unit, file: FileId) -> Result<()> {
+    let lines: Vec<Vec<Token>> = builder.files.directives(file).map(<[_]>::to_vec).collect();
     for line in lines {
         if line[0].is("iKeyboard") {
-            sketch.notice("the keyboard is read as at rest".into());
+            builder.notice("the keyboard is read as at rest".into());
             unit.host += &keyboard();
         } else if line[0].is("iUniform") {
             let cause = "expected a line such as #iUniform float speed = 1.0 in { 0.0, 5.0 }".into();
-            let (ty, param) = uniform(&line[1..], sketch.files.comment(line[0].offset).0)
-                .ok_or_else(|| sketch.files.source.error(Fault { offset: line[0].offset, cause }))?;
+            let (ty, param) = uniform(&line[1..], builder.files.comment(line[0].offset).0)
+                .ok_or_else(|| builder.files.source.error(Fault { offset: line[0].offset, cause }))?;
             unit.host = format!("uniform {} {};\n{}", ty.name(), param.name, unit.host);
-            if sketch.params.iter().all(|known| known.name != param.name) {
-                sketch.params.push(param);
+            if builder.params.iter().all(|known| known.name != param.name) {
+                builder.params.push(param);
             }
         }
     }

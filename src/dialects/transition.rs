@@ -1,8 +1,8 @@
 //! gl-transitions: a function `transition(uv)` between two pictures.
 
+use super::glsl_builder::{self, Draft, GlslBuilder};
 use super::media;
 use super::recipe::Opened;
-use super::sketch::{self, Draft, Sketch};
 use crate::error::Result;
 use crate::glsl::Unit;
 use crate::glsl::tokens::Token;
@@ -18,17 +18,17 @@ pub fn recognises(_: &str, tokens: &[Token]) -> bool {
 }
 
 pub fn open(draft: Draft<'_>) -> Result<Opened> {
-    let (mut sketch, file) = Sketch::of(draft.file);
+    let (mut builder, file) = GlslBuilder::of(draft.file);
     let mut unit = Unit { host: HOST.into(), fragment: vec![file], ..Unit::default() };
     unit.feeds.insert("ratio".into(), Feed::Aspect);
     let doc = "0 shows only the first picture, and 1 only the second.".into();
-    sketch.params.push(Param { doc, ..Param::new(PROGRESS, Kind::Float(Range::UNIT), Value::Number(0.5)) });
-    sketch.add_autoplay(&mut unit);
-    let mut recipe = sketch::picture("image", 0, "The transition.");
+    builder.params.push(Param { doc, ..Param::new(PROGRESS, Kind::Float(Range::UNIT), Value::Number(0.5)) });
+    builder.add_autoplay(&mut unit);
+    let mut recipe = glsl_builder::picture("image", 0, "The transition.");
     for (name, doc) in [("from", "The picture that it leaves."), ("to", "The picture that it reaches.")] {
-        recipe.reads.push((name.into(), sketch.input(name, media::PICTURE, None, doc)));
+        recipe.reads.push((name.into(), builder.input(name, media::PICTURE, None, doc)));
         unit.samplings.insert(name.into(), Sampling { filter: Filter::Linear, wrap: Wrap::Clamp });
     }
-    (sketch.units, sketch.recipes) = (vec![unit], vec![recipe]);
-    sketch.finish()
+    (builder.units, builder.recipes) = (vec![unit], vec![recipe]);
+    builder.finish()
 }

@@ -6,9 +6,9 @@ use std::path::PathBuf;
 use glam::Vec3;
 
 use super::Orbit;
-use crate::axis::Axis;
-use crate::files;
+use crate::math::axis::Axis;
 use crate::params::{Kind, Range, Value, Values};
+use crate::system::files;
 
 pub const MAX_LAYERS: usize = 8;
 /// Among flat values, these stand for what is no parameter. No parameter's name starts so.

@@ -2,7 +2,7 @@
 
 use std::path::{Component, Path, PathBuf};
 
-use crate::files;
+use crate::system::files;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Naming<'a> {

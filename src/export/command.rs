@@ -3,8 +3,9 @@
 use std::path::Path;
 
 use crate::document::{Date, Orbit, SceneId};
-use crate::subject::Subject;
-use crate::{files, params};
+use crate::loaded::LoadedDocument;
+use crate::params;
+use crate::system::files;
 
 /// More `--pointer` options than this make a line that nobody can read.
 const MAX_SAMPLES: usize = 24;
@@ -33,17 +34,17 @@ impl Shell {
         }
     }
 
-    fn line(self, mut arguments: Vec<String>, subject: &Subject, shaders: Option<&Path>) -> String {
+    fn line(self, mut arguments: Vec<String>, loaded: &LoadedDocument, shaders: Option<&Path>) -> String {
         arguments.extend(shaders.into_iter().flat_map(|folder| ["--shaders".into(), whole(folder)]));
-        let output = ["-o".to_owned(), format!("./{}.png", subject.scene().name)];
+        let output = ["-o".to_owned(), format!("./{}.png", loaded.scene().name)];
         let words = ["shaderscope", "render"].map(String::from).into_iter().chain(arguments).chain(output);
         words.map(|word| self.quote(&word)).collect::<Vec<_>>().join(" ")
     }
 }
 
 /// `None` if options cannot say it all: a simulation has a past, or a long drawing.
-pub fn with_options(subject: &Subject, shaders: Option<&Path>, shell: Shell) -> Option<String> {
-    let document = &subject.document;
+pub fn with_options(loaded: &LoadedDocument, shaders: Option<&Path>, shell: Shell) -> Option<String> {
+    let document = &loaded.document;
     if !document.history.earlier.is_empty()
         || document.pointer.strokes.len() > 1
         || document.pointer.strokes.iter().flatten().any(|sample| sample.time < 0.0)
@@ -52,7 +53,7 @@ pub fn with_options(subject: &Subject, shaders: Option<&Path>, shell: Shell) -> 
         return None;
     }
     let mut arguments = Vec::new();
-    for index in subject.job().layers() {
+    for index in loaded.job().layers() {
         let layer = &document.look.layers[index];
         arguments.extend((index > 0).then(|| "--then".into()));
         arguments.push(match &layer.scene {
@@ -60,7 +61,7 @@ pub fn with_options(subject: &Subject, shaders: Option<&Path>, shell: Shell) -> 
             SceneId::File(path) => whole(path),
         });
         let inputs = layer.inputs.iter().map(|(input, path)| ["--input".into(), format!("{input}={}", whole(path))]);
-        let changed = params::differing(&layer.values, &params::defaults(&subject.scenes[index].shader.params));
+        let changed = params::differing(&layer.values, &params::defaults(&loaded.scenes[index].shader.params));
         arguments.extend(
             inputs.chain(changed.iter().map(|(name, value)| ["--set".into(), format!("{name}={value}")])).flatten(),
         );
@@ -91,12 +92,12 @@ pub fn with_options(subject: &Subject, shaders: Option<&Path>, shell: Shell) -> 
     if document.supersample > 1 {
         option("supersample", document.supersample.to_string());
     }
-    Some(shell.line(arguments, subject, shaders))
+    Some(shell.line(arguments, loaded, shaders))
 }
 
 /// The line that draws a settings file which holds the subject's document.
-pub fn with_settings_file(subject: &Subject, settings: &Path, shaders: Option<&Path>, shell: Shell) -> String {
-    shell.line(vec![whole(settings)], subject, shaders)
+pub fn with_settings_file(loaded: &LoadedDocument, settings: &Path, shaders: Option<&Path>, shell: Shell) -> String {
+    shell.line(vec![whole(settings)], loaded, shaders)
 }
 
 /// An absolute path works from any folder, and never starts with a dash.

@@ -1,6 +1,6 @@
 //! Writing stills and motion, and the command that would.
 
 pub mod command;
-mod develop;
+mod convert;
 pub mod motion;
 pub mod still;

@@ -6,13 +6,13 @@ use std::path::{Path, PathBuf};
 use image::codecs::jpeg::JpegEncoder;
 use image::{DynamicImage, ImageFormat, Rgba32FImage};
 
-use super::develop::Developer;
-use crate::atomic::{self, Existing};
+use super::convert::Converter;
 use crate::document::{Document, Naming, PNG_KEYWORD};
 use crate::error::{InFile, Result};
-use crate::files;
+use crate::loaded::{LoadedDocument, Progress};
 use crate::render::{Job, Keep, Pixels, Readback, Renderer};
-use crate::subject::{Progress, Subject};
+use crate::system::atomic::{self, Existing};
+use crate::system::files;
 
 pub const EXTENSIONS: [&str; 5] = ["png", "jpg", "jpeg", "webp", "exr"];
 /// Shorter settings stay readable in any tool that lists a PNG's text.
@@ -24,32 +24,42 @@ pub fn has_alpha(extension: &str) -> bool {
 }
 
 /// Draws `pass`, or the picture, and starts reading it back.
-pub fn start(renderer: &mut Renderer, subject: &Subject, pass: Option<&str>, progress: &Progress) -> Result<Readback> {
-    let job = Job { keep: pass.map_or(Keep::Picture, Keep::Pass), ..subject.job() };
+pub fn start(
+    renderer: &mut Renderer,
+    loaded: &LoadedDocument,
+    pass: Option<&str>,
+    progress: &Progress,
+) -> Result<Readback> {
+    let job = Job { keep: pass.map_or(Keep::Picture, Keep::Pass), ..loaded.job() };
     renderer.gpu.check_size(job.size)?;
-    subject.catch_up(renderer, progress)?;
+    loaded.catch_up(renderer, progress)?;
     renderer.render(&job)
 }
 
 /// The raw texels of `pass`, or of the picture.
-pub fn pixels(renderer: &mut Renderer, subject: &Subject, pass: Option<&str>, progress: &Progress) -> Result<Pixels> {
-    start(renderer, subject, pass, progress)?.wait()
+pub fn pixels(
+    renderer: &mut Renderer,
+    loaded: &LoadedDocument,
+    pass: Option<&str>,
+    progress: &Progress,
+) -> Result<Pixels> {
+    start(renderer, loaded, pass, progress)?.wait()
 }
 
 /// The picture at the document's size, or the document's pass at its own.
-pub fn picture(renderer: &mut Renderer, subject: &Subject, progress: &Progress) -> Result<DynamicImage> {
-    Ok(Developer::of(subject).bytes(pixels(renderer, subject, subject.document.pass.as_deref(), progress)?))
+pub fn picture(renderer: &mut Renderer, loaded: &LoadedDocument, progress: &Progress) -> Result<DynamicImage> {
+    Ok(Converter::of(loaded).bytes(pixels(renderer, loaded, loaded.document.pass.as_deref(), progress)?))
 }
 
 /// Draws the subject into a file of the format that `path` names.
 pub fn export(
     renderer: &mut Renderer,
-    subject: &Subject,
+    loaded: &LoadedDocument,
     path: &Path,
     existing: Existing,
     progress: &Progress,
 ) -> Result<PathBuf> {
-    let mut drawn = || picture(renderer, subject, progress);
+    let mut drawn = || picture(renderer, loaded, progress);
     match files::extension(path).as_str() {
         "jpg" | "jpeg" => drawn().and_then(|image| {
             atomic::write(path, existing, |file| {
@@ -59,21 +69,21 @@ pub fn export(
         "webp" => {
             drawn().and_then(|image| atomic::write(path, existing, |file| image.write_to(file, ImageFormat::WebP)))
         }
-        "exr" => floats(renderer, subject, progress)
+        "exr" => floats(renderer, loaded, progress)
             .and_then(|floats| atomic::write(path, existing, |file| floats.write_to(file, ImageFormat::OpenExr))),
-        _ => write_png(&drawn()?, &subject.document, path, existing),
+        _ => write_png(&drawn()?, &loaded.document, path, existing),
     }
 }
 
 /// The document's pass as it is, or the picture as linear light.
-fn floats(renderer: &mut Renderer, subject: &Subject, progress: &Progress) -> Result<Rgba32FImage> {
-    let (asked, last) = (subject.document.pass.as_ref(), subject.job().passes()?.pop().map(|last| last.name));
-    let pixels = pixels(renderer, subject, asked.or(last.as_ref()).map(String::as_str), progress)?;
+fn floats(renderer: &mut Renderer, loaded: &LoadedDocument, progress: &Progress) -> Result<Rgba32FImage> {
+    let (asked, last) = (loaded.document.pass.as_ref(), loaded.job().passes()?.pop().map(|last| last.name));
+    let pixels = pixels(renderer, loaded, asked.or(last.as_ref()).map(String::as_str), progress)?;
     crate::render::ensure_room(u64::from(pixels.size.x) * u64::from(pixels.size.y) * 16)?;
     Ok(match asked {
         Some(_) => Rgba32FImage::from_raw(pixels.size.x, pixels.size.y, pixels.floats().flatten().collect())
             .unwrap_or_default(),
-        None => Developer::of(subject).light(&pixels),
+        None => Converter::of(loaded).light(&pixels),
     })
 }
 

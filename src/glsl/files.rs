@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 
 use super::tokens::{self, Token};
 use crate::error::{Error, Result};
-use crate::files::{self, MIB};
 use crate::shader::{ShaderFile, Source};
+use crate::system::files::{self, MIB};
 
 const MAX_FILES: usize = 1000;
 const MAX_BYTES: usize = 8 * MIB as usize;

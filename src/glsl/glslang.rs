@@ -11,11 +11,11 @@ use glslang::{
 use super::repairs;
 use super::tokens::{NOWHERE, Token};
 use crate::error::Error;
-use crate::helper::{self, Failure, Helper};
 use crate::shader::Fault;
-use crate::stack;
+use crate::system::child_process::{self, ChildProcess, Failure};
+use crate::system::panics;
 
-pub const HELPER_JOB: &str = "compile";
+pub const CHILD_JOB: &str = "compile";
 const TIME_LIMIT: Duration = Duration::from_secs(20);
 /// The line of the first token.
 const FIRST_LINE: usize = 2;
@@ -25,7 +25,7 @@ type Compiled = Result<Vec<u32>, String>;
 
 /// Each token gets a line of its own, so that the line of an error names the very token.
 pub fn compile(tokens: &[Token], is_fragment: bool) -> Result<Vec<u32>, Fault> {
-    static HELPER: Mutex<Helper> = Mutex::new(Helper::new(HELPER_JOB));
+    static HELPER: Mutex<ChildProcess> = Mutex::new(ChildProcess::new(CHILD_JOB));
     let text = tokens.iter().fold(String::from("#version 450\n"), |text, token| text + &token.text + "\n");
     let answer = HELPER.lock().unwrap_or_else(PoisonError::into_inner).ask(&(&text, is_fragment), TIME_LIMIT);
     let compiled: Compiled = match answer {
@@ -38,8 +38,8 @@ pub fn compile(tokens: &[Token], is_fragment: bool) -> Result<Vec<u32>, Fault> {
 
 /// The helper's side.
 pub fn serve() {
-    helper::serve(|(text, is_fragment): (String, bool)| {
-        stack::deep(|| Ok(compile_here(&text, is_fragment)), Error::Failed)
+    child_process::serve(|(text, is_fragment): (String, bool)| {
+        panics::on_large_stack(|| Ok(compile_here(&text, is_fragment)), Error::Failed)
             .unwrap_or_else(|error| Err(error.to_string()))
     });
 }

@@ -4,6 +4,7 @@
 //! entry point. glslang makes SPIR-V of them, which is repaired too, and which `link` hands to naga.
 
 mod constants;
+mod dot_products;
 pub mod expression;
 mod files;
 mod glslang;
@@ -15,14 +16,13 @@ mod preprocess;
 mod repairs;
 mod spirv;
 mod stage;
-mod sums;
 pub mod tokens;
 mod unit;
 mod variants;
 
 pub use constants::Constant;
 pub use files::{FileId, Files};
-pub use glslang::{HELPER_JOB, serve};
+pub use glslang::{CHILD_JOB, serve};
 pub use items::Variable;
 pub use link::FRAGMENT;
 pub use unit::{Survey, Unit};

@@ -6,7 +6,7 @@ use rspirv::binary::Assemble;
 use rspirv::dr::{Instruction, Module, Operand};
 use rspirv::spirv::{GlslStd450Op, Op, Word};
 
-use super::sums;
+use super::dot_products;
 
 /// Drivers inline every call, so a few nested functions can come to more code than they can compile.
 const MAX_INLINED_INSTRUCTIONS: u64 = 20_000_000;
@@ -19,7 +19,7 @@ pub fn repair(words: &[u32]) -> Result<Vec<u32>, String> {
     undefined_as_zero(&mut module);
     modulo_as_remainder(&mut module);
     scalar_normalize_as_sign(&mut module);
-    sums::fix_order(&mut module);
+    dot_products::fix_order(&mut module);
     non_finite_from_bits(&mut module);
     spirv_webgpu_transform::combimgsampsplitter(&module.assemble(), &mut Default::default())
         .map_err(|()| "its samplers could not be parted from their textures".into())

@@ -12,7 +12,7 @@ use super::{Constant, Files, Unit, repairs, tokens};
 use crate::error::Result;
 use crate::params::{Param, Value, Values};
 use crate::shader::{Code, Fault, Feed, Program, Source};
-use crate::stack;
+use crate::system::panics;
 
 /// Changed programs that are kept for each unit.
 const KEPT: usize = 12;
@@ -105,7 +105,7 @@ impl Variants {
                 .compile(&self.files, &self.source, &overrides, &stand_ins)
                 .map_err(|fault| self.source.error(fault))
         };
-        stack::deep(work, |cause| self.source.error(Fault::in_file(format!("the compiler failed: {cause}"))))
+        panics::on_large_stack(work, |cause| self.source.error(Fault::in_file(format!("the compiler failed: {cause}"))))
             .map(Arc::new)
     }
 }

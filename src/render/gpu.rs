@@ -6,7 +6,7 @@ use glam::UVec2;
 
 use super::adapters;
 use crate::error::{Error, Result};
-use crate::stack;
+use crate::system::panics;
 
 /// Running totals of the work that a steady frame must not do.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -50,7 +50,7 @@ impl Gpu {
         let mut failures = String::new();
         for adapter in candidates {
             let name = adapters::name(&adapter.get_info());
-            let opened = stack::caught(|| {
+            let opened = panics::catch(|| {
                 Self::open(adapter).and_then(|gpu| gpu.try_drawing().and_then(|()| check(&gpu)).map(|()| gpu))
             });
             match opened.unwrap_or_else(|cause| Err(Error::Failed(cause))) {
@@ -151,7 +151,7 @@ impl Gpu {
     pub fn checked<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
         use wgpu::ErrorFilter::{Internal, OutOfMemory, Validation};
         let scopes = [Internal, Validation, OutOfMemory].map(|filter| self.device.push_error_scope(filter));
-        let outcome = stack::caught(work).unwrap_or_else(|cause| {
+        let outcome = panics::catch(work).unwrap_or_else(|cause| {
             self.poll();
             Err(Error::Failed(format!("the graphics library failed: {cause}")))
         });
@@ -182,7 +182,7 @@ impl Gpu {
     /// wgpu panics here if the device has been lost.
     fn poll_until(&self, goal: wgpu::PollType) {
         if let Err(cause) =
-            stack::caught(|| self.device.poll(goal)).and_then(|status| status.map_err(|cause| cause.to_string()))
+            panics::catch(|| self.device.poll(goal)).and_then(|status| status.map_err(|cause| cause.to_string()))
         {
             lock(&self.shared).lost.get_or_insert(cause);
         }

@@ -4,7 +4,7 @@
 //! that ran out for one that is done. So a GPU that draws in system memory never reports running out.
 
 use crate::error::{Error, Result};
-use crate::files::MIB;
+use crate::system::files::MIB;
 
 /// Less than this is not worth asking the system about.
 const SMALL: u64 = 256 * MIB;

@@ -9,7 +9,7 @@ mod encode;
 mod format;
 mod frame;
 mod gpu;
-mod lane;
+mod layer_cache;
 mod memory;
 mod mips;
 mod pipelines;

@@ -11,7 +11,7 @@ use super::{Format, Gpu, Instance, Pass};
 use crate::assets::model::Vertex;
 use crate::error::Result;
 use crate::shader::{Fault, Form, Program, ResourceKind, fxc};
-use crate::stack;
+use crate::system::panics;
 
 const MESH_BUFFERS: [Option<wgpu::VertexBufferLayout<'static>>; 2] = [
     Some(wgpu::VertexBufferLayout {
@@ -84,7 +84,7 @@ impl Pipelines {
             Ok((build(gpu, &modules, draw, key), modules))
         };
         let failed = |cause| program.source.error(Fault::in_file(format!("the graphics driver failed on it: {cause}")));
-        let (pipeline, modules) = stack::deep(|| gpu.checked(work), failed)?;
+        let (pipeline, modules) = panics::on_large_stack(|| gpu.checked(work), failed)?;
         let mut all = self.lock();
         let index = all.iter().position(is_ours).unwrap_or_else(|| {
             all.push(Compiled { program: Arc::downgrade(program), modules, pipelines: HashMap::new() });

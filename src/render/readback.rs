@@ -6,9 +6,9 @@ use glam::UVec2;
 use half::f16;
 
 use super::{Format, Gpu, Rows, Target, memory};
-use crate::color;
 use crate::error::{Error, Result};
-use crate::files::MIB;
+use crate::math::color;
+use crate::system::files::MIB;
 
 /// A large target is copied in bands, since one buffer has a size limit.
 const BAND_BYTES: u32 = 64 * MIB as u32;

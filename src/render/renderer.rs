@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::encode::{Encoder, Tools};
-use super::lane::Lane;
+use super::layer_cache::LayerCache;
 use super::pipelines::Pipelines;
 use super::plan::Origin;
 use super::planner::{Below, Moment};
@@ -23,7 +23,7 @@ pub struct Renderer {
     pub gpu: Gpu,
     encoder: Encoder,
     /// By layer.
-    lanes: HashMap<usize, Lane>,
+    layer_caches: HashMap<usize, LayerCache>,
     /// By a stack's first scene, and by layer. They are kept so that smoke is still there after a look at another scene.
     simulations: HashMap<(SceneId, usize), Simulation>,
     timer: Option<Timer>,
@@ -42,8 +42,8 @@ impl Renderer {
     }
 
     fn sharing(gpu: &Gpu, pipelines: Pipelines) -> Self {
-        let (encoder, lanes, simulations) = (Encoder::new(gpu, pipelines), HashMap::new(), HashMap::new());
-        Self { gpu: gpu.clone(), encoder, lanes, simulations, timer: None, last: None, pictures_drawn: 0 }
+        let (encoder, layer_caches, simulations) = (Encoder::new(gpu, pipelines), HashMap::new(), HashMap::new());
+        Self { gpu: gpu.clone(), encoder, layer_caches, simulations, timer: None, last: None, pictures_drawn: 0 }
     }
 
     /// Draws the job. A layer is drawn only if something that its passes read has changed.
@@ -92,7 +92,7 @@ impl Renderer {
 
     /// Makes the next draw run every pass, changed or not.
     pub fn invalidate(&mut self) {
-        self.lanes.values_mut().for_each(|lane| lane.drawn = None);
+        self.layer_caches.values_mut().for_each(|cache| cache.drawn = None);
     }
 
     /// Turns timestamp queries on or off. They stay off on an adapter that has none.
@@ -117,7 +117,7 @@ impl Renderer {
 
     /// The memory of all targets now held.
     pub fn held_bytes(&self) -> u64 {
-        self.lanes.values().map(Lane::bytes).chain(self.simulations.values().map(Simulation::bytes)).sum()
+        self.layer_caches.values().map(LayerCache::bytes).chain(self.simulations.values().map(Simulation::bytes)).sum()
     }
 
     fn checked<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
@@ -139,7 +139,7 @@ impl Renderer {
     fn draw_unchecked(&mut self, job: &Job<'_>) -> Result<Arc<Frame>> {
         // Let go first: it holds targets that the new frame may replace.
         let last = self.last.take().filter(|last| last.picture.shape.size == job.size);
-        if self.lanes.extract_if(|layer, _| !job.layers().any(|drawn| drawn == *layer)).count() > 0 {
+        if self.layer_caches.extract_if(|layer, _| !job.layers().any(|drawn| drawn == *layer)).count() > 0 {
             self.encoder.forget_bind_groups();
         }
         let steps_behind = self.simulate_unchecked(job, true)?;
@@ -176,7 +176,7 @@ impl Renderer {
         );
         let timer = self.timer.as_mut().filter(|_| is_timed);
         let tools = Tools { gpu: &self.gpu, encoder: &mut self.encoder, timer, layer, below: target.as_ref() };
-        let drawn = self.lanes.entry(layer).or_default().draw(
+        let drawn = self.layer_caches.entry(layer).or_default().draw(
             tools,
             plan,
             job.keep.in_layer(layer),
@@ -196,7 +196,9 @@ impl Renderer {
             target_bytes: 0,
             serial: self.pictures_drawn,
         };
-        for (layer, drawn) in job.layers().filter_map(|layer| Some((layer, self.lanes.get(&layer)?.drawn.as_ref()?))) {
+        for (layer, drawn) in
+            job.layers().filter_map(|layer| Some((layer, self.layer_caches.get(&layer)?.drawn.as_ref()?)))
+        {
             let (simulation, below) =
                 (self.simulations.get(&key(job, layer)), frame.passes.last().map(|last| last.pass.name.clone()));
             let stepped = simulation.iter().flat_map(|simulation| &simulation.plan).flat_map(|plan| &plan.passes);
@@ -262,7 +264,7 @@ impl Renderer {
     ) -> Result<()> {
         let (below, target) = below.unzip();
         let Some(plan) = job.step_plan(layer, job.at_step(step), below)? else { return Ok(()) };
-        self.lanes.entry(layer).or_default().drawn = None;
+        self.layer_caches.entry(layer).or_default().drawn = None;
         let simulation = self
             .simulations
             .entry(key(job, layer))

@@ -11,7 +11,7 @@ use crate::assets::model::Part;
 use crate::assets::picture::{Form, Texels};
 use crate::assets::{Encoding, Picture};
 use crate::error::{Error, Result};
-use crate::files::MIB;
+use crate::system::files::MIB;
 
 #[derive(Clone)]
 pub struct MeshBuffers {
@@ -138,7 +138,7 @@ fn upload_volume(gpu: &Gpu, volume: &Picture, format: TextureFormat) -> wgpu::Te
             layout,
             size,
         );
-        halved = Some(crate::assets::solid::halved_volume(level));
+        halved = Some(crate::assets::cubemap::halved_volume(level));
     }
     texture.create_view(&Default::default())
 }

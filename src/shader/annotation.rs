@@ -30,7 +30,7 @@ pub struct Doc {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum Subject {
+pub enum Documented {
     Module,
     /// A field of `struct Params`.
     Param(String),
@@ -39,7 +39,7 @@ pub enum Subject {
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Docs(pub Vec<(Subject, Doc)>);
+pub struct Docs(pub Vec<(Documented, Doc)>);
 
 impl Fault {
     /// A fault of the scene's file as a whole.
@@ -68,7 +68,7 @@ impl Doc {
     }
 }
 
-impl Subject {
+impl Documented {
     pub fn annotations(&self) -> &'static [&'static str] {
         match self {
             Self::Module => &["use", "preset", "off", "model"],
@@ -82,14 +82,14 @@ impl Subject {
 }
 
 impl Docs {
-    pub fn of(&self, subject: &Subject) -> Doc {
-        self.0.iter().find(|(other, _)| other == subject).map(|(_, doc)| doc.clone()).unwrap_or_default()
+    pub fn of(&self, documented: &Documented) -> Doc {
+        self.0.iter().find(|(other, _)| other == documented).map(|(_, doc)| doc.clone()).unwrap_or_default()
     }
 
     /// Reads the docs of `text`, whose first byte has the offset `base`.
     pub fn scan(text: &str, base: usize) -> Result<Self, Fault> {
         let code = blank_block_comments(text);
-        let mut blocks: Vec<(Subject, Vec<Range<usize>>, usize)> = Vec::new();
+        let mut blocks: Vec<(Documented, Vec<Range<usize>>, usize)> = Vec::new();
         let (mut module_lines, mut pending) = (Vec::new(), Vec::new());
         let mut in_params = false;
         let mut end = 0;
@@ -105,31 +105,31 @@ impl Docs {
                 let declaration = without_attributes(line.split("//").next().unwrap_or_default());
                 if !declaration.is_empty() {
                     let lines = std::mem::take(&mut pending);
-                    blocks.extend(subject(declaration, &mut in_params).map(|subject| (subject, lines, start)));
+                    blocks.extend(documented(declaration, &mut in_params).map(|documented| (documented, lines, start)));
                 }
             }
         }
-        blocks.insert(0, (Subject::Module, module_lines, 0));
-        let docs = blocks.into_iter().map(|(subject, lines, start)| {
-            let doc = read_doc(&code, &lines, &subject, base)?;
-            Ok((subject, Doc { offset: base + start, ..doc }))
+        blocks.insert(0, (Documented::Module, module_lines, 0));
+        let docs = blocks.into_iter().map(|(documented, lines, start)| {
+            let doc = read_doc(&code, &lines, &documented, base)?;
+            Ok((documented, Doc { offset: base + start, ..doc }))
         });
         docs.collect::<Result<_, _>>().map(Self)
     }
 }
 
-fn subject(declaration: &str, in_params: &mut bool) -> Option<Subject> {
+fn documented(declaration: &str, in_params: &mut bool) -> Option<Documented> {
     let (first, rest) = split_identifier(declaration);
     let was_in_params = *in_params;
     *in_params =
         (was_in_params || (first == "struct" && split_identifier(rest).0 == "Params")) && !declaration.contains('}');
     match first {
-        _ if was_in_params && rest.starts_with(':') => Some(Subject::Param(first.into())),
-        "fn" => Some(Subject::Function(split_identifier(rest).0.into())),
+        _ if was_in_params && rest.starts_with(':') => Some(Documented::Param(first.into())),
+        "fn" => Some(Documented::Function(split_identifier(rest).0.into())),
         "var" => {
             let after_space =
                 rest.strip_prefix('<').and_then(|rest| rest.split_once('>')).map_or(rest, |(_, after)| after);
-            Some(Subject::Variable(split_identifier(after_space).0.into()))
+            Some(Documented::Variable(split_identifier(after_space).0.into()))
         }
         _ => None,
     }
@@ -137,12 +137,12 @@ fn subject(declaration: &str, in_params: &mut bool) -> Option<Subject> {
 
 impl Doc {
     /// Reads the comment `text`, which is about `subject` and starts at `offset`.
-    pub fn read(text: &str, subject: &Subject, offset: usize) -> Result<Self, Fault> {
-        Ok(Self { offset, ..read_doc(text, std::slice::from_ref(&(0..text.len())), subject, offset)? })
+    pub fn read(text: &str, documented: &Documented, offset: usize) -> Result<Self, Fault> {
+        Ok(Self { offset, ..read_doc(text, std::slice::from_ref(&(0..text.len())), documented, offset)? })
     }
 }
 
-fn read_doc(code: &str, lines: &[Range<usize>], subject: &Subject, base: usize) -> Result<Doc, Fault> {
+fn read_doc(code: &str, lines: &[Range<usize>], documented: &Documented, base: usize) -> Result<Doc, Fault> {
     let joined: String = lines.iter().map(|line| &code[line.clone()]).collect();
     let offset_of = |mut at: usize| {
         let line = lines.iter().find(|line| at.checked_sub(line.len()).map(|beyond| at = beyond).is_none());
@@ -156,10 +156,10 @@ fn read_doc(code: &str, lines: &[Range<usize>], subject: &Subject, base: usize) 
         let name_end = rest[at + 1..].find(|c| !is_identifier(c)).map_or(rest.len(), |length| at + 1 + length);
         let mut annotation =
             Annotation { name: rest[at + 1..name_end].into(), arguments: String::new(), note: String::new(), offset };
-        if !subject.annotations().contains(&annotation.name.as_str()) {
+        if !documented.annotations().contains(&annotation.name.as_str()) {
             return Err(Fault {
                 offset,
-                cause: crate::error::unknown("annotation", &annotation.name, subject.annotations()),
+                cause: crate::error::unknown("annotation", &annotation.name, documented.annotations()),
             });
         }
         rest = &rest[name_end..];
@@ -168,7 +168,7 @@ fn read_doc(code: &str, lines: &[Range<usize>], subject: &Subject, base: usize) 
             let (arguments, after) = closed.ok_or_else(|| annotation.fault("the `(` is never closed"))?;
             (annotation.arguments, rest) = (single_spaced(arguments), after);
         }
-        if *subject == Subject::Module {
+        if *documented == Documented::Module {
             let (note, after) =
                 rest.split_at(rest.find('\n').into_iter().chain(next_annotation(rest)).min().unwrap_or(rest.len()));
             (annotation.note, rest) = (single_spaced(note), after);

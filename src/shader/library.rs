@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use include_dir::{Dir, include_dir};
 
 use crate::error::{Error, Result};
-use crate::files::{self, MIB, Stamp};
+use crate::system::files::{self, MIB, Stamp};
 
 pub const MAX_SHADER_BYTES: u64 = MIB;
 

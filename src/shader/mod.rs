@@ -12,7 +12,7 @@ mod source;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-pub use annotation::{Annotation, Doc, Docs, Fault, Subject, is_identifier};
+pub use annotation::{Annotation, Doc, Docs, Documented, Fault, is_identifier};
 pub use feed::Feed;
 pub use hints::instead_of;
 pub use library::{Language, Library, MAX_SHADER_BYTES, ShaderFile};
@@ -24,8 +24,8 @@ pub use source::Source;
 pub use crate::assets::picture::Form;
 use crate::assets::{AssetKind, Picture, StandIn};
 use crate::error::{Error, Result, unknown};
-use crate::files::Stamp;
 use crate::params::{Param, Preset, Values};
+use crate::system::files::Stamp;
 
 /// What filters call the picture that they work on.
 pub const FILTERED_INPUTS: [&str; 3] = ["image", "inputImage", "tDiffuse"];

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use super::{Fault, ShaderFile};
 use crate::error::Error;
-use crate::files::Stamp;
+use crate::system::files::Stamp;
 
 #[derive(Clone, Debug, Default)]
 pub struct Source {

@@ -47,7 +47,7 @@ fn each_step_of_a_ping_pong_blur_is_inspected_as_its_own_picture() {
     let image = detailed(128, 512);
     let mut bench = Bench::new("blur", 128, 512);
     bench.input("image", image.clone()).set("method=classic iterations=3");
-    let frame = bench.renderer.draw(&Job { keep: Keep::Everything, ..bench.subject.job() }).unwrap();
+    let frame = bench.renderer.draw(&Job { keep: Keep::Everything, ..bench.loaded.job() }).unwrap();
     let mut expected = Floats::from(&image);
     let steps = ["blur_x_1", "blur_y_1", "blur_x_2", "blur_y_2", "blur_x_3", "blur_y_3"];
     for (name, direction) in steps.into_iter().zip([Vec2::X, Vec2::Y].into_iter().cycle()) {

@@ -1,12 +1,12 @@
 //! What real GPUs do: get lost, run out of patience, and compile with FXC.
 
 use super::support::{Bench, from_text, toy};
-use crate::atomic::Existing;
 use crate::error::Error;
 use crate::export::motion::{Container, Motion};
 use crate::export::still;
+use crate::loaded::Progress;
 use crate::render::{Gpu, Renderer, adapters};
-use crate::subject::Progress;
+use crate::system::atomic::Existing;
 
 #[test]
 fn a_device_that_is_lost_at_any_stage_gives_an_error_and_no_file() {
@@ -20,12 +20,12 @@ fn a_device_that_is_lost_at_any_stage_gives_an_error_and_no_file() {
             let outcome = match Container::of(&path) {
                 Some(container) => Motion { container, frames: 2, fps: 60.0, first_frame: 0 }.export(
                     &mut renderer,
-                    &bench.subject,
+                    &bench.loaded,
                     &path,
                     Existing::Refuse,
                     &progress,
                 ),
-                None => still::export(&mut renderer, &bench.subject, &path, Existing::Refuse, &progress),
+                None => still::export(&mut renderer, &bench.loaded, &path, Existing::Refuse, &progress),
             };
             assert_eq!(outcome.is_ok(), path.exists());
             outcome.inspect_err(|error| assert!(error.to_string().contains("device"), "stage {stage}: {error}")).is_ok()
@@ -49,7 +49,7 @@ fn the_next_adapter_is_tried_when_one_fails() {
 #[test]
 fn a_pass_in_bands_has_every_row_and_unbroken_slopes() {
     let mut bench = from_text("rows.glsl", &toy("", "c = vec4(p, dFdy(p.y), 1.0);"));
-    bench.subject.document.size = [701, 403].into();
+    bench.loaded.document.size = [701, 403].into();
     let drawn = bench.pass("image");
     assert_eq!(drawn.distance(&drawn.map(|x, y| glam::vec3(x as f32 + 0.5, 402.5 - y as f32, 1.0))), 0.0);
 }
@@ -61,7 +61,7 @@ fn what_fxc_refuses_is_rewritten_to_the_same_values() {
         gl_FragColor = v; }";
     let mut bench = from_text("indexed.frag", text);
     assert_eq!(bench.pass("image").centre(), glam::vec3(3.0, 2.0, 1.0));
-    let program = &bench.subject.job().passes().unwrap()[0].draws[0].program;
+    let program = &bench.loaded.job().passes().unwrap()[0].draws[0].program;
     let hlsl = |module: &naga::Module| {
         let (mut text, options, pipeline) = (String::new(), Default::default(), Default::default());
         naga::back::hlsl::Writer::new(&mut text, &options, &pipeline)

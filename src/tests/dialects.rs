@@ -6,8 +6,9 @@ use serde_json::{Value as Json, json};
 
 use super::support::{Bench, assert_near, from_text, quarters, solid, toy, try_files, write};
 use crate::document::{Earlier, SceneId, time_of_step};
-use crate::subject::Subject;
-use crate::{scenes, trial};
+use crate::dry_run;
+use crate::loaded::LoadedDocument;
+use crate::scenes;
 
 fn channel(number: u32, kind: &str, id: impl Into<Json>, sampler: &str) -> Json {
     let [filter, wrap, vflip] = sampler.split(' ').collect::<Vec<_>>()[..] else { panic!("{sampler}") };
@@ -25,13 +26,13 @@ fn shadertoy(tabs: &[Json]) -> String {
 }
 
 fn pass_names(bench: &Bench) -> String {
-    bench.subject.job().passes().unwrap().iter().map(|pass| pass.name.as_str()).collect::<Vec<_>>().join(" ")
+    bench.loaded.job().passes().unwrap().iter().map(|pass| pass.name.as_str()).collect::<Vec<_>>().join(" ")
 }
 
 /// Opens `text` again, now that files have been put beside it.
 fn reopened(bench: Bench, name: &str) -> Bench {
     let scene = scenes::load(&SceneId::File(bench.folder.path().join(name)), &Default::default()).unwrap();
-    Bench { folder: bench.folder, ..Bench::of(Subject::new(scene), 8, 4) }
+    Bench { folder: bench.folder, ..Bench::of(LoadedDocument::new(scene), 8, 4) }
 }
 
 #[test]
@@ -43,7 +44,7 @@ fn shadertoys_uniforms() {
             "c.rgb = p.x < 1. ? iResolution : p.x < 2. ? vec3(iTime, iFrame, iTimeDelta * iFrameRate) : p.x < 3. ? iDate.xyz : iDate.www;",
         ),
     );
-    bench.subject.document.date = "2024-02-29T23:59:59".parse().unwrap();
+    bench.loaded.document.date = "2024-02-29T23:59:59".parse().unwrap();
     let image = bench.at(2.505).pass("image");
     for (x, expected) in (0..).zip([[8.0, 4.0, 1.0], [2.505, 150.0, 1.0], [2024.0, 2.0, 1.0], [1.505; 3]]) {
         assert_near(image.at(x, 0), expected, 1e-5);
@@ -87,14 +88,14 @@ fn a_buffer_is_read_as_its_latest_finished_picture() {
     assert_near(bench.at(0.055).pass("image").centre(), [4.0, 43.0, 0.05], 1e-6);
     assert_near(bench.pass("buffer_a").at(0, 3), [4.0, 32.0, 0.5], 0.0);
     assert_near(bench.set("STEP=2").pass("image").centre(), [8.0, 83.0, 0.05], 1e-6);
-    let shader = &bench.subject.scene().shader;
+    let shader = &bench.loaded.scene().shader;
     assert_eq!((shader.about.as_str(), shader.credit.author.as_deref()), ("See this [1]", Some("us")));
 }
 
 #[test]
 fn a_resized_buffer_keeps_its_lower_left() {
     let mut bench = from_text("a.json", &counting());
-    bench.subject.document.history.earlier.push(Earlier {
+    bench.loaded.document.history.earlier.push(Earlier {
         until: 3,
         size: Some(UVec2::new(2, 2)),
         ..Default::default()
@@ -112,8 +113,8 @@ fn a_buffer_has_mip_levels_and_no_feedback_needs_no_replay() {
         "c.rg = textureLod(iChannel0, vec2(.3), 9.).rg; c.b = iTime;",
     );
     let mut bench = from_text("a.json", &shadertoy(&[image, tab("buffer", 257, &[], "c.rg = p;")]));
-    bench.subject.document.size = UVec2::new(7, 5);
-    assert!(!bench.subject.is_simulation());
+    bench.loaded.document.size = UVec2::new(7, 5);
+    assert!(!bench.loaded.is_simulation());
     assert_near(bench.at(0.123).pass("image").centre(), [3.5, 2.5, 0.123], 1e-5);
 }
 
@@ -127,8 +128,8 @@ fn each_channel_has_its_own_filter_wrap_and_flip() {
     let common = json!({ "type": "common", "code": "vec4 tap(sampler2D s, vec2 uv) { return texture(s, uv); }" });
     let bench = from_text("a.json", &shadertoy(&[common, tab("image", 37, &channels, statements)]));
     assert!(
-        bench.subject.notices(0).all(|notice| notice.contains("q.png is not beside"))
-            && bench.subject.notices(0).count() == 4
+        bench.loaded.notices(0).all(|notice| notice.contains("q.png is not beside"))
+            && bench.loaded.notices(0).count() == 4
     );
     quarters().save(bench.folder.path().join("q.png")).unwrap();
     let mut bench = reopened(bench, "a.json");
@@ -183,7 +184,7 @@ fn missing_media_are_stood_in_for_in_kind_and_live_ones_are_at_rest() {
         image.places().all(|(x, y)| image.at(x, y).y == 0.0 && (image.at(x, y).z - 1.5).abs() < 0.01)
             && image.at(0, 0) != image.at(1, 0)
     );
-    let notices: Vec<&String> = bench.subject.notices(0).collect();
+    let notices: Vec<&String> = bench.loaded.notices(0).collect();
     assert!(
         notices[0].contains("f735bee5b64e.png") && notices[1].contains("keyboard") && notices[2].contains("sound"),
         "{notices:?}"
@@ -198,12 +199,12 @@ fn an_accounts_export_has_other_field_names_and_many_shaders() {
     };
     let text = json!({ "userName": "us", "shaders": [shader("one", "c.r = 1.;"), shader("two", "c.r = 2.;"), shader("bad", "c.r = no;")] });
     let bench = from_text("all.json", &text.to_string());
-    let parts = trial::shaders_in(bench.folder.path());
+    let parts = dry_run::shaders_in(bench.folder.path());
     let error = scenes::load(&SceneId::File(parts[2].clone()), &Default::default()).err().unwrap().to_string();
     assert!(error.contains("all.json [Buffer B]:2:47: `no`"), "{error}");
     let mut second = reopened(bench, "all.json#two");
     assert_eq!(
-        (pass_names(&second).as_str(), second.pass("image").centre().x, second.subject.scene().name.as_str()),
+        (pass_names(&second).as_str(), second.pass("image").centre().x, second.loaded.scene().name.as_str()),
         ("buffer_b image", 2.0, "two")
     );
 }
@@ -222,7 +223,7 @@ fn the_vs_code_extensions_lines_make_passes_and_controls() {
     let mut bench = reopened(bench, "a.glsl");
     assert_eq!(pass_names(&bench), "count image");
     assert_near(bench.at(time_of_step(2)).pass("image").centre(), [6.0, 0.5, 1.0], 0.0);
-    let params = &bench.subject.scene().shader.params;
+    let params = &bench.loaded.scene().shader.params;
     assert_eq!((params[0].kind.range().unwrap().max, params[1].kind.name()), (5.0, "color"));
 }
 
@@ -254,7 +255,7 @@ fn isf_inputs_and_built_ins() {
         [3.0, 7.0]
     );
     assert_eq!(bench.at(0.0).pass("image").at(3, 0).z, 0.0);
-    let shader = &bench.subject.scene().shader;
+    let shader = &bench.loaded.scene().shader;
     assert_eq!(
         (shader.inputs[0].name.as_str(), shader.credit.author.as_deref(), shader.params[0].label.as_deref()),
         ("inputImage", Some("us"), Some("How much"))
@@ -327,7 +328,7 @@ fn a_tutorials_shader_gets_its_usual_names_and_controls_for_the_rest() {
     let mut bench = from_text("a.frag", text);
     let image = bench.input("tDiffuse", quarters()).stroke(&[(0.0, 0.5, 0.25)]).at(2.0).pass("image");
     assert_eq!([0, 3, 7].map(|x| image.at(x, 0).to_array()), [[1.0, 0.0, 0.0], [4.0, 3.0, 10.0], [3.0, 5.0, 2.0]]);
-    let names: Vec<&str> = bench.subject.scene().shader.params.iter().map(|param| param.name.as_str()).collect();
+    let names: Vec<&str> = bench.loaded.scene().shader.params.iter().map(|param| param.name.as_str()).collect();
     assert_eq!(names, ["opacity", "shift", "count", "cells"]);
 }
 

@@ -6,21 +6,21 @@ use glam::{UVec2, Vec2, Vec3};
 use proptest::prelude::*;
 
 use super::support::{Bench, built_in, detailed, seeded, write};
-use crate::atomic::{self, Existing};
 use crate::document::{Document, Earlier, History, Naming, Orbit, Sample, Stored};
 use crate::export::still;
+use crate::loaded::LoadedDocument;
+use crate::loaded::open::SceneFile;
+use crate::loaded::presets::{Config, write_settings};
 use crate::params::{Kind, Value};
 use crate::scenes::BUILT_IN;
 use crate::shader::Library;
-use crate::subject::Subject;
-use crate::subject::open::SceneFile;
-use crate::subject::presets::{Config, write_settings};
+use crate::system::atomic::{self, Existing};
 
-fn reopen(path: &Path) -> (Subject, Vec<String>) {
+fn reopen(path: &Path) -> (LoadedDocument, Vec<String>) {
     let mut warnings = Vec::new();
-    let mut subject = SceneFile::recognise(path).unwrap().unwrap().open(&Library::default(), &mut warnings).unwrap();
-    subject.load_inputs(4096, &[], &mut warnings).unwrap();
-    (subject, warnings)
+    let mut loaded = SceneFile::recognise(path).unwrap().unwrap().open(&Library::default(), &mut warnings).unwrap();
+    loaded.load_inputs(4096, &[], &mut warnings).unwrap();
+    (loaded, warnings)
 }
 
 /// The value that lies `share` of the way through what `kind` allows.
@@ -45,10 +45,10 @@ fn every_scene_reopens_from_its_png_to_the_same_pixels() {
     for scene in &BUILT_IN {
         let mut bench = Bench::new(scene.name, 121, 77);
         let usual = bench.at(0.217).picture();
-        if bench.subject.scene().shader.input("image").is_ok() && scene.name != "bloom" {
+        if bench.loaded.scene().shader.input("image").is_ok() && scene.name != "bloom" {
             bench.input("image", detailed(50, 40));
         }
-        let Subject { scenes, document, .. } = &mut bench.stroke(&[(0.01, 0.2, 0.3), (0.217, 0.7, 0.61)]).subject;
+        let LoadedDocument { scenes, document, .. } = &mut bench.stroke(&[(0.01, 0.2, 0.3), (0.217, 0.7, 0.61)]).loaded;
         let defaults = document.look.layers[0].values.clone();
         document.look.layers[0].values =
             scenes[0].shader.params.iter().map(|param| (param.name.clone(), value_at(&param.kind, 0.3137))).collect();
@@ -58,11 +58,11 @@ fn every_scene_reopens_from_its_png_to_the_same_pixels() {
         let changed = bench.set("").picture();
 
         let path = bench.folder.path().join("shots/shot.png");
-        still::write_png(&changed.clone().into(), &bench.subject.document, &path, Existing::Refuse).unwrap();
-        let (subject, warnings) = reopen(&path);
-        let size = subject.document.size;
+        still::write_png(&changed.clone().into(), &bench.loaded.document, &path, Existing::Refuse).unwrap();
+        let (loaded, warnings) = reopen(&path);
+        let size = loaded.document.size;
         assert_eq!(warnings, Vec::<String>::new());
-        assert!(changed != usual && Bench::of(subject, size.x, size.y).picture() == changed, "{}", scene.name);
+        assert!(changed != usual && Bench::of(loaded, size.x, size.y).picture() == changed, "{}", scene.name);
     }
 }
 
@@ -70,14 +70,14 @@ fn every_scene_reopens_from_its_png_to_the_same_pixels() {
 fn a_png_is_tagged_srgb_names_no_folder_above_it_and_warns_of_a_missing_input() {
     let mut bench = Bench::new("blur", 16, 16);
     let (picture, path) = (bench.input("image", detailed(8, 8)).picture(), bench.folder.path().join("shots/shot.png"));
-    still::write_png(&picture.into(), &bench.subject.document, &path, Existing::Refuse).unwrap();
+    still::write_png(&picture.into(), &bench.loaded.document, &path, Existing::Refuse).unwrap();
     let reader = png::Decoder::new(std::io::Cursor::new(std::fs::read(&path).unwrap())).read_info().unwrap();
     assert!(reader.info().srgb.is_some());
     assert!(reader.info().utf8_text[0].get_text().unwrap().contains("image = \"../image.png\""));
 
     std::fs::remove_file(bench.folder.path().join("image.png")).unwrap();
-    let (subject, warnings) = reopen(&path);
-    assert!(subject.assets.is_empty() && warnings.len() == 1 && warnings[0].contains("image.png"), "{warnings:?}");
+    let (loaded, warnings) = reopen(&path);
+    assert!(loaded.assets.is_empty() && warnings.len() == 1 && warnings[0].contains("image.png"), "{warnings:?}");
 }
 
 #[test]
@@ -114,8 +114,8 @@ fn what_is_wrong_in_a_file_is_a_warning_and_the_rest_loads() {
         windows.clone().into_bytes(),
         windows.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>(),
     ] {
-        let (subject, warnings) = reopen(&write(folder.path(), "mine.toml", bytes));
-        let look = subject.document.look;
+        let (loaded, warnings) = reopen(&write(folder.path(), "mine.toml", bytes));
+        let look = loaded.document.look;
         assert_eq!(
             ["near", "fov", "color"].map(|name| look.layers[0].values[name].to_string()),
             ["1.1", "45", "1,0,0"]
@@ -145,14 +145,14 @@ fn a_newer_format_is_refused_and_left_untouched() {
 #[test]
 fn presets_are_saved_renamed_and_deleted_without_harming_others() {
     let folder = tempfile::tempdir().unwrap();
-    let (config, mut subject) = (Config::at(folder.path()), built_in("fog"));
-    let id = subject.scene().id.clone();
-    config.save_preset(&subject.document, 0, "other", Existing::Refuse).unwrap();
-    subject.document.look.layers[0].values.insert("fov".into(), Value::Number(33.0));
-    config.save_preset(&subject.document, 0, "晨雾 v1.2", Existing::Refuse).unwrap();
+    let (config, mut loaded) = (Config::at(folder.path()), built_in("fog"));
+    let id = loaded.scene().id.clone();
+    config.save_preset(&loaded.document, 0, "other", Existing::Refuse).unwrap();
+    loaded.document.look.layers[0].values.insert("fov".into(), Value::Number(33.0));
+    config.save_preset(&loaded.document, 0, "晨雾 v1.2", Existing::Refuse).unwrap();
     assert!(
         config.rename_preset(&id, "晨雾 v1.2", "other").is_err()
-            && config.save_preset(&subject.document, 0, "../up", Existing::Replace).is_err()
+            && config.save_preset(&loaded.document, 0, "../up", Existing::Replace).is_err()
     );
     config.rename_preset(&id, "晨雾 v1.2", "dawn").unwrap();
     config.delete_preset(&id, "other").unwrap();
@@ -160,7 +160,7 @@ fn presets_are_saved_renamed_and_deleted_without_harming_others() {
     let mut fresh = built_in("fog");
     assert!(
         config.apply_preset(&mut fresh, 0, "dawn", &Library::default()).unwrap().is_empty()
-            && fresh.document == subject.document
+            && fresh.document == loaded.document
     );
 }
 
@@ -220,9 +220,9 @@ fn format_1_files_open_whole() {
         (Some(UVec2::new(1100, 700)), "fog".into(), 2)
     );
     for (id, stored) in &state.scenes {
-        let mut subject = built_in(&id.name());
-        warnings.extend(subject.apply(stored, &Library::default()));
-        assert!(subject.document.look != subject.scene().document().look);
+        let mut loaded = built_in(&id.name());
+        warnings.extend(loaded.apply(stored, &Library::default()));
+        assert!(loaded.document.look != loaded.scene().document().look);
     }
     assert_eq!(warnings, Vec::<String>::new());
 }
@@ -243,8 +243,8 @@ fn a_format_1_file_that_names_no_parameter_gets_the_look_that_it_had() {
             reopen(&write(folder.path(), "few.toml", format!("{format}\nscene = \"{scene}\""))).0.document.look
         };
         let mut bench = Bench::new(scene, 1, 1);
-        assert_eq!(look("format = 2"), bench.subject.document.look);
-        assert_eq!([&look("format = 1"), &look("")], [&bench.set(old_look).subject.document.look; 2]);
+        assert_eq!(look("format = 2"), bench.loaded.document.look);
+        assert_eq!([&look("format = 1"), &look("")], [&bench.set(old_look).loaded.document.look; 2]);
     }
 }
 
@@ -257,7 +257,7 @@ fn format_2_files_open_whole() {
     assert!(warnings.is_empty() && document.is_transparent && document.look.is_sharp, "{warnings:?}");
     assert_eq!(
         (document.look.up, document.date.to_string()),
-        (Some(crate::axis::Axis::Z), "2030-02-03T04:05:06".into())
+        (Some(crate::math::axis::Axis::Z), "2030-02-03T04:05:06".into())
     );
     assert_eq!(
         (layers[1].amount, layers[1].values["GAIN"].to_string(), layers[2].values["spread"].to_string()),
@@ -278,10 +278,10 @@ fn format_2_files_open_whole() {
 
 #[test]
 fn arbitrary_settings_round_trip() {
-    let subjects = BUILT_IN.map(|scene| built_in(scene.name));
+    let documents = BUILT_IN.map(|scene| built_in(scene.name));
     let strategy = (
         (
-            0..subjects.len(),
+            0..documents.len(),
             proptest::collection::vec(0_f32..=1.0, 40),
             0.0..1e6,
             (1..65_536_u32, 1..65_536_u32),
@@ -292,19 +292,19 @@ fn arbitrary_settings_round_trip() {
         ("[^/\\\\\0.]{1,12}", 0..100_000_u32),
     );
     proptest!(seeded(300), |(((scene, shares, time, size, supersample), (yaw, pitch, zoom, pan), strokes, (file_name, until)) in strategy)| {
-        let mut subject = subjects[scene].clone();
-        let shader = subject.scene().shader.clone();
+        let mut loaded = documents[scene].clone();
+        let shader = loaded.scene().shader.clone();
         let values = |skipped: usize| shader.params.iter().zip(&shares[skipped..]).map(|(param, share)| (param.name.clone(), value_at(&param.kind, *share))).collect();
-        let mut document = Document { time, size: size.into(), supersample, ..subject.document.clone() };
+        let mut document = Document { time, size: size.into(), supersample, ..loaded.document.clone() };
         (document.look.layers[0].values, document.look.orbit) = (values(0), Orbit { yaw, pitch, zoom, pan: Vec3::new(pan, -pan, 0.0) });
-        document.look.layers[0].inputs.extend(shader.inputs.iter().map(|input| (input.name.clone(), crate::files::absolute(Path::new(&file_name)))));
+        document.look.layers[0].inputs.extend(shader.inputs.iter().map(|input| (input.name.clone(), crate::system::files::absolute(Path::new(&file_name)))));
         document.history.record(Earlier { until, values: values(7), size: Some(UVec2::new(size.1, size.0)) });
         for mut stroke in strokes {
             stroke.sort_by(|a: &(f64, f32, f32), b| a.0.total_cmp(&b.0));
             document.pointer.strokes.push(stroke.into_iter().map(|(time, x, y)| Sample { time, position: Vec2::new(x, y) }).collect());
         }
         let stored = Stored::parse(&document.table(Naming::Absolute).to_string(), Path::new("any.toml")).unwrap();
-        prop_assert_eq!(subject.apply(&stored, &Library::default()), Vec::<String>::new());
-        prop_assert_eq!(subject.document, document);
+        prop_assert_eq!(loaded.apply(&stored, &Library::default()), Vec::<String>::new());
+        prop_assert_eq!(loaded.document, document);
     });
 }

@@ -13,7 +13,7 @@ fn a_steady_frame_creates_and_copies_nothing() {
         let mut bench = Bench::new(scene.name, 160, 90);
         let mut draw = |step| {
             bench.at(time_of_step(step)).renderer.invalidate();
-            let passes = bench.renderer.draw(&bench.subject.job()).unwrap().passes.len();
+            let passes = bench.renderer.draw(&bench.loaded.job()).unwrap().passes.len();
             (bench.renderer.gpu.count(|_| {}), passes)
         };
         let (mut warm, passes) = (0..4).map(&mut draw).last().unwrap();
@@ -37,24 +37,24 @@ fn a_blur_of_any_length_ping_pongs_between_two_targets() {
 #[test]
 fn a_still_scene_is_not_drawn_again_when_only_time_or_the_pointer_moves() {
     let mut bench = Bench::new("glow", 64, 64);
-    let first = bench.renderer.draw(&bench.subject.job()).unwrap();
+    let first = bench.renderer.draw(&bench.loaded.job()).unwrap();
     bench.at(3.0).stroke(&[(3.0, 0.1, 0.1)]);
-    assert!(!first.traits.moves && bench.renderer.draw(&bench.subject.job()).unwrap().serial == first.serial);
+    assert!(!first.traits.moves && bench.renderer.draw(&bench.loaded.job()).unwrap().serial == first.serial);
     bench.set("gamma=2");
-    assert_ne!(bench.renderer.draw(&bench.subject.job()).unwrap().serial, first.serial);
+    assert_ne!(bench.renderer.draw(&bench.loaded.job()).unwrap().serial, first.serial);
 }
 
 #[test]
 fn targets_are_released_over_200_resizes_and_200_scene_changes() {
     let mut bench = Bench::new("bloom", 96, 54);
-    let subjects = BUILT_IN.map(|scene| built_in(scene.name));
+    let documents = BUILT_IN.map(|scene| built_in(scene.name));
     let mut rounds = Vec::new();
     for _ in 0..3 {
         for change in 0..200 {
-            bench.subject = subjects[change % subjects.len()].clone();
-            bench.subject.document.size = UVec2::new(64 + change as u32, 48 + change as u32 / 2);
+            bench.loaded = documents[change % documents.len()].clone();
+            bench.loaded.document.size = UVec2::new(64 + change as u32, 48 + change as u32 / 2);
             let keep = if change % 2 == 0 { Keep::Everything } else { Keep::Picture };
-            bench.renderer.draw(&Job { keep, ..bench.subject.job() }).unwrap();
+            bench.renderer.draw(&Job { keep, ..bench.loaded.job() }).unwrap();
         }
         bench.renderer.gpu.wait().unwrap();
         // wgpu's own count of what is alive, which also sees what a bind group holds on to.
@@ -75,7 +75,7 @@ fn a_size_past_the_limit_is_an_error_and_the_renderer_goes_on() {
     let mut bench = Bench::new("lava", 32, 32);
     let before = bench.picture();
     for size in [UVec2::new(bench.renderer.gpu.max_side() + 1, 1), UVec2::ZERO] {
-        let error = bench.renderer.draw(&Job { size, ..bench.subject.job() }).err().unwrap();
+        let error = bench.renderer.draw(&Job { size, ..bench.loaded.job() }).err().unwrap();
         assert!(error.to_string().contains("limit"), "{error}");
     }
     assert!(bench.picture() == before);
@@ -88,7 +88,7 @@ fn a_lost_device_is_an_error_that_says_so() {
     bench.renderer.gpu.device.destroy();
     bench.renderer.gpu.poll();
     bench.set("spread=3");
-    let error = bench.renderer.draw(&bench.subject.job()).err().unwrap();
+    let error = bench.renderer.draw(&bench.loaded.job()).err().unwrap();
     assert!(error.to_string().contains("device was lost"), "{error}");
 }
 
@@ -98,10 +98,10 @@ fn timings_name_every_pass_or_are_absent() {
     bench.renderer.set_timed(true);
     // Its first two steps make targets, and a cold frame is not timed.
     bench.at(0.02);
-    bench.renderer.draw(&bench.subject.job()).unwrap();
+    bench.renderer.draw(&bench.loaded.job()).unwrap();
     assert!(!bench.renderer.awaits_timings());
     bench.at(0.04);
-    let (frame, mut timings) = (bench.renderer.draw(&bench.subject.job()).unwrap(), None);
+    let (frame, mut timings) = (bench.renderer.draw(&bench.loaded.job()).unwrap(), None);
     while bench.renderer.awaits_timings() {
         bench.renderer.gpu.wait().unwrap();
         timings = bench.renderer.take_timings();

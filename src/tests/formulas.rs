@@ -162,7 +162,7 @@ fn selective_bloom_takes_only_the_visible_pixels_of_selected_objects() {
 /// A black cube in white fog: the centre pixel is the amount of fog at distance 1.5.
 fn fog_amount(settings: &str, distance: f32) -> f32 {
     let mut bench = Bench::new("fog", 65, 65);
-    bench.subject.document.look.orbit.zoom = (distance + 0.5) / 2.0;
+    bench.loaded.document.look.orbit.zoom = (distance + 0.5) / 2.0;
     bench.input("image", solid([0, 0, 0, 255])).set("layout=single color=1,1,1").set(settings).pass("scene").centre().x
 }
 

@@ -11,7 +11,7 @@ use crate::scenes;
 fn assert_color(declarations: &str, statements: &str, expected: [f32; 3]) {
     let mut bench = from_text("a.glsl", &toy(declarations, statements));
     assert_near(bench.pass("image").at(0, 3), expected, 1e-4);
-    assert_eq!(bench.subject.job().passes().unwrap()[0].draws[0].program.portability_fault(), None);
+    assert_eq!(bench.loaded.job().passes().unwrap()[0].draws[0].program.portability_fault(), None);
 }
 
 #[test]
@@ -141,7 +141,7 @@ const TUNED: &str =
 #[test]
 fn constants_become_controls() {
     let bench = from_text("a.glsl", &toy(TUNABLE, TUNED));
-    let params = &bench.subject.scene().shader.params;
+    let params = &bench.loaded.scene().shader.params;
     let listed: Vec<String> =
         params.iter().map(|param| format!("{} {} {}", param.name, param.kind.name(), param.default)).collect();
     let expected = "SPEED float 1.5|STEPS int 3|MODE int 1|SKY color 0.2,0.4,0.9|LIGHT_DIR vector 0.2,0.4,0.9|GAIN float 2|BRIGHT bool false|SHAPE choice ring";
@@ -173,9 +173,9 @@ fn a_changed_constant_is_a_uniform_where_one_can_stand_in_and_is_written_in_else
         draw("MODE=2 SKY=0,0,2 BRIGHT=true SHAPE=dot GAIN=3", [9.0, 106.0, 12.0]),
     ];
     assert_eq!(built, [1, 1, 0, 0, 1, 1, 1]);
-    let lines = bench.subject.scene().shader.code.changed_lines(&bench.subject.document.look.layers[0].values);
+    let lines = bench.loaded.scene().shader.code.changed_lines(&bench.loaded.document.look.layers[0].values);
     assert_eq!(lines[..3], ["#define STEPS 6", "#define MODE 2", "const vec3 SKY = vec3(0.0, 0.0, 2.0);"]);
-    let error = bench.set("STEPS=0").subject.job().passes().unwrap_err().to_string();
+    let error = bench.set("STEPS=0").loaded.job().passes().unwrap_err().to_string();
     assert!(error.contains("a.glsl:12:") && error.contains("array size"), "{error}");
 }
 
@@ -189,7 +189,7 @@ fn includes_are_pasted_once_and_found_above() {
         ("lib/b.glsl", "#include \"a.glsl\"\nfloat b = 2.;"),
     ];
     let mut bench = try_files(&files).unwrap();
-    assert_eq!((bench.pass("image").centre().x, bench.subject.scene().shader.paths().count()), (3.0, 3));
+    assert_eq!((bench.pass("image").centre().x, bench.loaded.scene().shader.paths().count()), (3.0, 3));
 }
 
 #[test]

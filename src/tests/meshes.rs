@@ -10,7 +10,7 @@ const HEAD_ON: Orbit = Orbit { yaw: -25.0, pitch: -20.0, zoom: 1.0, pan: Vec3::Z
 
 fn staged(files: &[(&str, &str)]) -> Bench {
     let mut bench = try_files(files).unwrap_or_else(|error| panic!("{error}"));
-    (bench.subject.document.size, bench.subject.document.look.orbit) = (glam::UVec2::splat(200), HEAD_ON);
+    (bench.loaded.document.size, bench.loaded.document.look.orbit) = (glam::UVec2::splat(200), HEAD_ON);
     bench
 }
 
@@ -89,7 +89,7 @@ fn passes_repeat_in_turn_and_use_a_file_beside_them() {
         ("parts/double.wgsl", "//! @use(../loop.wgsl)\nfn doubled(a: vec4f) -> vec4f { return 2.0 * a; }"),
     ]);
     assert_eq!(["add_1", "add_2", "add", "end"].map(|pass| bench.pass(pass).centre().x), [2.0, 5.0, 12.0, 12.0]);
-    assert_eq!((bench.set("rounds=0").pass("end").centre().x, bench.subject.scene().shader.paths().count()), (1.0, 2));
+    assert_eq!((bench.set("rounds=0").pass("end").centre().x, bench.loaded.scene().shader.paths().count()), (1.0, 2));
     assert!(try_files(&[("loop.wgsl", text)]).err().unwrap().to_string().contains("double.wgsl"));
 }
 
@@ -104,6 +104,6 @@ fn the_tutorials_material_is_displaced_and_blooms() {
     assert!(covered(bench.set("swell=0.1")) > 1.05 * area_of_ball(1.0));
     let lit = |bench: &mut Bench| bench.picture().pixels().filter(|pixel| pixel[0] > 4).count();
     let bare = lit(bench.set("shape=torus"));
-    bench.subject.add_layer(super::support::built_in("bloom").scenes.remove(0)).unwrap();
+    bench.loaded.add_layer(super::support::built_in("bloom").scenes.remove(0)).unwrap();
     assert!(lit(&mut bench) > bare * 3 / 2);
 }

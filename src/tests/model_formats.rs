@@ -7,8 +7,8 @@ use serde_json::json;
 
 use super::support::{Bench, assert_near, write};
 use crate::assets::Model;
-use crate::axis::Axis;
 use crate::error::Result;
+use crate::math::axis::Axis;
 
 const TRIANGLE: [[f32; 3]; 3] = [[0.0, 0.0, 0.0], [2.0, 0.0, 0.0], [0.0, 1.0, 0.0]];
 const MAPPED_SQUARE: &str = "mtllib m.mtl\nusemtl m\nv -1 -1 0\nv 1 -1 0\nv 1 1 0\nv -1 1 0\nvt 0 0\nvt 1 0\nvt 1 1\nvt 0 1\nf 1/1 2/2 3/3 4/4\n";
@@ -194,7 +194,7 @@ fn a_model_stays_whole_however_it_turns() {
         ("fog", "layout=single", 96),
     ] {
         let mut bench = Bench::new(scene, width, 54);
-        bench.set(settings).set(if scene == "lava" { "radiance=0" } else { "" }).subject.document.is_transparent = true;
+        bench.set(settings).set(if scene == "lava" { "radiance=0" } else { "" }).loaded.document.is_transparent = true;
         bench.file("model", concat!(env!("CARGO_MANIFEST_DIR"), "/assets/models/cube.obj").as_ref());
         for time in 0..16 {
             let drawn = bench.at(f64::from(time)).pass("scene");

@@ -39,7 +39,7 @@ fn a_colour_under_no_alpha_stays_out_of_the_mip_levels() {
 #[test]
 fn sharp_texels_are_not_blended() {
     let mut bench = Bench::new("blur", 64, 64);
-    bench.input("image", quarters()).set("iterations=0").subject.document.look.is_sharp = true;
+    bench.input("image", quarters()).set("iterations=0").loaded.document.look.is_sharp = true;
     let picture = bench.picture();
     assert_eq!([picture[(31, 31)].0, picture[(32, 31)].0], [[255, 0, 0], [0, 255, 0]]);
 }
@@ -51,9 +51,9 @@ fn a_display_p3_picture_becomes_srgb() {
     encoder.set_icc_profile(moxcms::ColorProfile::new_display_p3().encode().unwrap()).unwrap();
     encoder.write_image(&[200, 80, 60], 1, 1, image::ExtendedColorType::Rgb8).unwrap();
     // By the matrix between the two sets of primaries.
-    let light = Vec3::new(200.0, 80.0, 60.0).map(|byte| crate::color::to_linear(byte / 255.0));
+    let light = Vec3::new(200.0, 80.0, 60.0).map(|byte| crate::math::color::to_linear(byte / 255.0));
     let rows = [[1.2249, -0.2249, 0.0], [-0.0421, 1.0421, 0.0], [-0.0196, -0.0786, 1.0983]];
-    let expected = rows.map(|row| crate::color::to_srgb(Vec3::from(row).dot(light)));
+    let expected = rows.map(|row| crate::math::color::to_srgb(Vec3::from(row).dot(light)));
     assert_near(decoded(&png).0.into_rgb32f()[(0, 0)].0.into(), expected, 1.0 / 255.0);
 }
 

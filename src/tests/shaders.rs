@@ -6,16 +6,16 @@ use proptest::prelude::*;
 use super::support::{Bench, assert_near, seeded, solid, write};
 use crate::document::{SceneId, time_of_step};
 use crate::error::Result;
+use crate::loaded::LoadedDocument;
 use crate::params::{Kind, Range, Value};
 use crate::shader::{Library, ShaderFile};
-use crate::subject::Subject;
 use crate::{scenes, wgsl};
 
 const FLAT: &str = "@fragment\nfn main(pixel: Pixel) -> @location(0) vec4f { return vec4f(0.5); }\n";
 
-fn open(text: impl AsRef<[u8]>) -> Result<Subject> {
+fn open(text: impl AsRef<[u8]>) -> Result<LoadedDocument> {
     let folder = tempfile::tempdir().unwrap();
-    scenes::load(&SceneId::File(write(folder.path(), "my.wgsl", text)), &Library::default()).map(Subject::new)
+    scenes::load(&SceneId::File(write(folder.path(), "my.wgsl", text)), &Library::default()).map(LoadedDocument::new)
 }
 
 #[test]
@@ -48,7 +48,7 @@ fn every_kind_of_parameter_reaches_the_shader() {
     let mut bench = Bench::of(open(text).unwrap(), 8, 4);
     assert_near(bench.pass("first").centre(), [0.25, -3.0, 3.0], 0.0);
     assert_near(bench.set("bare=0.5").at(4.0).pass("second").centre(), [128.0 / 255.0, 4.0, 6.5], 1e-3);
-    let (params, values) = (&bench.subject.scene().shader.params, &bench.subject.document.look.layers[0].values);
+    let (params, values) = (&bench.loaded.scene().shader.params, &bench.loaded.document.look.layers[0].values);
     assert_eq!(
         (params[0].doc.as_str(), &params[0].kind),
         ("A gain. Write to me@example.org.", &Kind::Float(Range::logarithmic(-1.0, 2.0)))
@@ -77,7 +77,7 @@ fn passes_have_scales_inputs_and_feedback() {
         }";
     let mut bench = Bench::of(open(text).unwrap(), 40, 20);
     let sizes: Vec<_> =
-        bench.subject.job().passes().unwrap().into_iter().map(|pass| (pass.name, pass.size.to_array())).collect();
+        bench.loaded.job().passes().unwrap().into_iter().map(|pass| (pass.name, pass.size.to_array())).collect();
     assert_eq!(sizes, [("count".into(), [10, 5]), ("show".into(), [6, 3]), ("output".into(), [40, 20])]);
     assert_eq!(bench.picture()[(3, 3)].0, [1, 0, 0]);
     assert_eq!(bench.input("photo", solid([0, 77, 0, 255])).at(time_of_step(41)).picture()[(3, 3)].0, [42, 77, 255]);
@@ -139,7 +139,7 @@ fn the_tutorials_shader_leaves_a_fading_trail() {
     let text = listings[2];
     let mut bench = Bench::of(open(text).unwrap(), 200, 100);
     bench.stroke(&[(0.0, 0.1, 0.5), (0.5, 0.9, 0.5)]).set("comet=false rise=0 lifetime=1").at(0.5);
-    assert_eq!(bench.subject.job().passes().unwrap().len(), 2);
+    assert_eq!(bench.loaded.job().passes().unwrap().len(), 2);
     let trail = bench.pass("trail");
     let at = |share: f32| trail.at((share * trail.width as f32) as i32, trail.height / 2);
     // The pointer passed the middle a quarter of a second ago.

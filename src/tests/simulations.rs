@@ -92,7 +92,7 @@ fn the_frame_rate_does_not_matter() {
 fn the_field_survives_a_resize() {
     let mut bench = Bench::new("smoke", 100, 100);
     let (mass, ..) = bench.set(STILL_AIR).set("grid=100").at(0.5).pass("density").moments();
-    let document = &mut bench.subject.document;
+    let document = &mut bench.loaded.document;
     document.history.record(Earlier { until: 31, values: Default::default(), size: Some(document.size) });
     document.size = UVec2::new(300, 100);
     let wide = bench.at(0.6).pass("density");

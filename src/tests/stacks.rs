@@ -14,7 +14,7 @@ const ECHO: &str = "/// @input\nvar image: texture_2d<f32>;\n/// @previous(sum)\
     @fragment fn sum(pixel: Pixel) -> @location(0) vec4f { return tap(before, pixel.uv) + tap(image, pixel.uv); }";
 
 fn scene(name: &str, text: &str) -> Scene {
-    from_text(name, text).subject.scenes.remove(0)
+    from_text(name, text).loaded.scenes.remove(0)
 }
 
 fn named(name: &str) -> Scene {
@@ -22,14 +22,14 @@ fn named(name: &str) -> Scene {
 }
 
 fn stack(scenes: &[Scene]) -> Bench {
-    let mut bench = Bench::of(crate::subject::Subject::new(scenes[0].clone()), 96, 64);
-    scenes[1..].iter().for_each(|scene| _ = bench.subject.add_layer(scene.clone()).unwrap());
+    let mut bench = Bench::of(crate::loaded::LoadedDocument::new(scenes[0].clone()), 96, 64);
+    scenes[1..].iter().for_each(|scene| _ = bench.loaded.add_layer(scene.clone()).unwrap());
     // A byte's rounding can carry a pixel over a hard threshold.
     // And `glow` steepens its input by 4 and more, which this exposure undoes.
-    for layer in bench.subject.document.look.layers.iter_mut().filter(|layer| layer.scene.name() == "glow") {
+    for layer in bench.loaded.document.look.layers.iter_mut().filter(|layer| layer.scene.name() == "glow") {
         layer.values.extend(["exposure", "gamma"].map(|name| (name.into(), crate::params::Value::Number(1.0))));
     }
-    for layer in &mut bench.subject.document.look.layers {
+    for layer in &mut bench.loaded.document.look.layers {
         layer.values.entry("threshold".into()).and_modify(|value| *value = crate::params::Value::Number(0.0));
     }
     bench
@@ -67,9 +67,9 @@ fn light_above_white_passes_on_and_what_is_no_number_does_not() {
 fn an_amount_mixes_and_a_layer_that_is_off_is_not_there() {
     let flat = scene("flat.glsl", &toy("", "c = vec4(0.8, 0.4, 0.0, 1.0);"));
     let mut bench = stack(&[flat, scene("swap.glsl", &toy("", "c = texture(iChannel0, vec2(0.5)).bgra;"))]);
-    bench.subject.document.look.layers[1].amount = 0.25;
+    bench.loaded.document.look.layers[1].amount = 0.25;
     assert_eq!(bench.picture()[(5, 5)].0, [153, 102, 51]);
-    bench.subject.document.look.layers[1].is_on = false;
+    bench.loaded.document.look.layers[1].is_on = false;
     assert_eq!(bench.picture()[(5, 5)].0, [204, 102, 0]);
 }
 
@@ -86,14 +86,12 @@ fn editing_a_later_layer_draws_only_that_and_a_steady_frame_creates_nothing() {
         let mut bench = stack(&[named(first), named("blur"), named("bloom")]);
         let mut draw = |edit: &dyn Fn(&mut Bench)| {
             edit(&mut bench);
-            bench.renderer.draw(&bench.subject.job()).unwrap();
-            (bench.renderer.gpu.count(|_| {}), bench.subject.job().plans().unwrap()[2].picture.passes.len())
+            bench.renderer.draw(&bench.loaded.job()).unwrap();
+            (bench.renderer.gpu.count(|_| {}), bench.loaded.job().plans().unwrap()[2].picture.passes.len())
         };
         let (before, _) = draw(&|bench| _ = bench.at(0.1));
         let (after, own) = draw(&|bench| {
-            _ = bench.subject.document.look.layers[2]
-                .values
-                .insert("strength".into(), crate::params::Value::Number(0.3))
+            _ = bench.loaded.document.look.layers[2].values.insert("strength".into(), crate::params::Value::Number(0.3))
         });
         assert_eq!(after.passes - before.passes, own);
         let (warm, _) = draw(&|bench| bench.at(0.2).renderer.invalidate());
@@ -106,7 +104,7 @@ fn editing_a_later_layer_draws_only_that_and_a_steady_frame_creates_nothing() {
 #[test]
 fn a_stack_is_stored_whole_and_has_a_limit() {
     let mut bench = stack(&[named("smoke"), named("bloom"), named("blur")]);
-    let document = &mut bench.subject.document;
+    let document = &mut bench.loaded.document;
     (document.look.layers[1].amount, document.look.layers[2].is_on, document.is_transparent) = (0.3, false, true);
     document.history.record(crate::document::Earlier {
         until: 4,

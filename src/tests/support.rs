@@ -8,18 +8,18 @@ use proptest::test_runner::{Config, RngSeed};
 
 use crate::document::{Sample, SceneId};
 use crate::export::still;
+use crate::loaded::{LoadedDocument, Progress};
 use crate::params;
 use crate::render::{Gpu, Pixels, Renderer};
 use crate::scenes;
 use crate::shader::Library;
-use crate::subject::{Progress, Subject};
 
 pub fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..Config::default() }
 }
 
-pub fn built_in(name: &str) -> Subject {
-    Subject::new(scenes::load(&SceneId::BuiltIn(name.into()), &Library::default()).unwrap())
+pub fn built_in(name: &str) -> LoadedDocument {
+    LoadedDocument::new(scenes::load(&SceneId::BuiltIn(name.into()), &Library::default()).unwrap())
 }
 
 pub fn write(folder: &Path, name: &str, contents: impl AsRef<[u8]>) -> PathBuf {
@@ -47,7 +47,7 @@ pub fn detailed(width: u32, height: u32) -> RgbImage {
 }
 
 pub struct Bench {
-    pub subject: Subject,
+    pub loaded: LoadedDocument,
     pub renderer: Renderer,
     pub folder: tempfile::TempDir,
 }
@@ -57,35 +57,35 @@ impl Bench {
         Self::of(built_in(scene), width, height)
     }
 
-    pub fn of(mut subject: Subject, width: u32, height: u32) -> Self {
-        subject.document.size = UVec2::new(width, height);
-        Self { subject, renderer: Renderer::new(&Gpu::headless().unwrap()), folder: tempfile::tempdir().unwrap() }
+    pub fn of(mut loaded: LoadedDocument, width: u32, height: u32) -> Self {
+        loaded.document.size = UVec2::new(width, height);
+        Self { loaded, renderer: Renderer::new(&Gpu::headless().unwrap()), folder: tempfile::tempdir().unwrap() }
     }
 
     /// Takes `a=1 b=2`.
     pub fn set(&mut self, assignments: &str) -> &mut Self {
         for assignment in assignments.split_whitespace() {
-            let value = params::parse_assignment(&self.subject.scene().shader.params, assignment).unwrap();
-            self.subject.document.look.layers[0].values.extend([value]);
+            let value = params::parse_assignment(&self.loaded.scene().shader.params, assignment).unwrap();
+            self.loaded.document.look.layers[0].values.extend([value]);
         }
-        self.renderer.restart(&self.subject.scene().id);
+        self.renderer.restart(&self.loaded.scene().id);
         self
     }
 
     pub fn at(&mut self, time: f64) -> &mut Self {
-        self.subject.document.time = time;
+        self.loaded.document.time = time;
         self
     }
 
     pub fn stroke(&mut self, samples: &[(f64, f32, f32)]) -> &mut Self {
         let samples = samples.iter().map(|&(time, x, y)| Sample { time, position: Vec2::new(x, y) });
-        self.subject.document.pointer.strokes.push(samples.collect());
+        self.loaded.document.pointer.strokes.push(samples.collect());
         self
     }
 
     pub fn file(&mut self, input: &str, path: &Path) -> &mut Self {
-        self.subject.document.look.layers[0].inputs.insert(input.into(), path.into());
-        self.subject.load_inputs(self.renderer.gpu.max_side(), &[input.into()], &mut Vec::new()).unwrap();
+        self.loaded.document.look.layers[0].inputs.insert(input.into(), path.into());
+        self.loaded.load_inputs(self.renderer.gpu.max_side(), &[input.into()], &mut Vec::new()).unwrap();
         self
     }
 
@@ -99,11 +99,11 @@ impl Bench {
     }
 
     pub fn picture(&mut self) -> RgbImage {
-        still::picture(&mut self.renderer, &self.subject, &Progress::default()).unwrap().into_rgb8()
+        still::picture(&mut self.renderer, &self.loaded, &Progress::default()).unwrap().into_rgb8()
     }
 
     pub fn pass(&mut self, name: &str) -> Floats {
-        still::pixels(&mut self.renderer, &self.subject, Some(name), &Progress::default()).unwrap().into()
+        still::pixels(&mut self.renderer, &self.loaded, Some(name), &Progress::default()).unwrap().into()
     }
 }
 
@@ -232,7 +232,7 @@ pub fn try_files(files: &[(&str, &str)]) -> crate::error::Result<Bench> {
     let folder = tempfile::tempdir().unwrap();
     let paths: Vec<PathBuf> = files.iter().map(|(name, text)| write(folder.path(), name, text)).collect();
     let scene = scenes::load(&SceneId::File(paths[0].clone()), &Library::default())?;
-    Ok(Bench { folder, ..Bench::of(Subject::new(scene), 8, 4) })
+    Ok(Bench { folder, ..Bench::of(LoadedDocument::new(scene), 8, 4) })
 }
 
 #[track_caller]

@@ -34,9 +34,9 @@ fn modes_showing(param: &Param, base: &Values) -> Vec<Values> {
 
 /// Draws with `values`, checks that every pass is finite, and returns the picture's floats.
 fn draw_checked(bench: &mut Bench, values: Values, what: &str) -> Vec<u8> {
-    bench.subject.document.look.layers[0].values = values;
-    bench.renderer.restart(&bench.subject.scene().id);
-    let frame = bench.renderer.draw(&Job { keep: Keep::Everything, ..bench.subject.job() }).unwrap();
+    bench.loaded.document.look.layers[0].values = values;
+    bench.renderer.restart(&bench.loaded.scene().id);
+    let frame = bench.renderer.draw(&Job { keep: Keep::Everything, ..bench.loaded.job() }).unwrap();
     let mut picture = Vec::new();
     for drawn in &frame.passes {
         let pixels = Readback::whole(&bench.renderer.gpu, &drawn.target).unwrap().wait().unwrap();
@@ -56,8 +56,7 @@ fn every_parameter_changes_the_picture_and_no_extreme_makes_a_nan() {
                 .stroke(&[(0.0, 0.2, 0.3), (0.1, 0.5, 0.4)]);
         }
         bench.at(0.2);
-        let (shader, base) =
-            (bench.subject.scene().shader.clone(), bench.subject.document.look.layers[0].values.clone());
+        let (shader, base) = (bench.loaded.scene().shader.clone(), bench.loaded.document.look.layers[0].values.clone());
         for param in &shader.params {
             assert!(param.doc.ends_with('.'), "{}: {} has no tooltip", scene.name, param.name);
             for mode in modes_showing(param, &base) {
@@ -82,7 +81,7 @@ fn every_parameter_changes_the_picture_and_no_extreme_makes_a_nan() {
 fn every_scene_explains_itself_and_has_presets_that_differ() {
     for scene in &BUILT_IN {
         let mut bench = Bench::new(scene.name, 192, 108);
-        let shader = bench.at(0.1).subject.scene().shader.clone();
+        let shader = bench.at(0.1).loaded.scene().shader.clone();
         assert!(shader.about.matches(". ").count() >= 2 && shader.presets.len() >= 3, "{}", scene.name);
         let mut pictures = vec![draw_checked(&mut bench, params::defaults(&shader.params), scene.name)];
         for Preset { name, values: changes, .. } in &shader.presets {
@@ -92,7 +91,7 @@ fn every_scene_explains_itself_and_has_presets_that_differ() {
                 name,
             );
             assert!(!pictures.contains(&picture), "{}: {name} looks like another preset", scene.name);
-            assert!(bench.subject.job().passes().unwrap().iter().all(|pass| !pass.purpose.is_empty()));
+            assert!(bench.loaded.job().passes().unwrap().iter().all(|pass| !pass.purpose.is_empty()));
             pictures.push(picture);
         }
         let off = params::defaults(&shader.params).into_iter().chain(shader.effect_off.clone().unwrap()).collect();
@@ -105,7 +104,7 @@ fn a_render_at_twice_the_size_is_the_same_picture() {
     for scene in &BUILT_IN {
         let mut bench = Bench::new(scene.name, 1280, 720);
         let small = bench.at(0.5).picture();
-        bench.subject.document.size *= 2;
+        bench.loaded.document.size *= 2;
         let large = image::imageops::thumbnail(&bench.set("").picture(), 1280, 720);
         let difference = mean_difference(&small, &large);
         assert!(difference < 2.0, "{} differs by {difference}/255 on average", scene.name);
@@ -120,9 +119,9 @@ fn a_render_at_twice_the_size_is_the_same_picture() {
 fn every_scene_draws_at_extreme_shapes() {
     for scene in &BUILT_IN {
         let mut bench = Bench::new(scene.name, 1, 1);
-        let values = bench.at(0.02).subject.document.look.layers[0].values.clone();
+        let values = bench.at(0.02).loaded.document.look.layers[0].values.clone();
         for size in [[1, 1], [4096, 1], [1, 4096], [3, 2]] {
-            bench.subject.document.size = size.into();
+            bench.loaded.document.size = size.into();
             let picture = draw_checked(&mut bench, values.clone(), &format!("{} at {size:?}", scene.name));
             assert_eq!(picture.len() as u32, 3 * size[0] * size[1]);
         }
@@ -133,10 +132,10 @@ fn every_scene_draws_at_extreme_shapes() {
 fn every_released_pass_can_still_be_asked_for_by_name() {
     for line in include_str!("../../tests/fixtures/released-passes.txt").lines().skip(1) {
         let (scene, names) = line.split_once(' ').unwrap();
-        let mut subject = super::support::built_in(scene);
-        subject.document.size = glam::UVec2::new(1280, 720);
+        let mut loaded = super::support::built_in(scene);
+        loaded.document.size = glam::UVec2::new(1280, 720);
         for name in names.split(' ') {
-            let plans = Job { keep: Keep::Pass(name), ..subject.job() }.plans().unwrap();
+            let plans = Job { keep: Keep::Pass(name), ..loaded.job() }.plans().unwrap();
             let mut passes = plans[0].step.iter().chain([&plans[0].picture]).flat_map(|plan| &plan.passes);
             assert!(passes.any(|pass| pass.name == name), "{scene} has no {name}");
         }

@@ -5,16 +5,16 @@ use image::{Rgba, RgbaImage};
 
 use super::support::{Bench, built_in, from_text, toy};
 use crate::export::still;
-use crate::subject::Progress;
+use crate::loaded::Progress;
 
 fn transparent(bench: &mut Bench) -> RgbaImage {
-    bench.subject.document.is_transparent = true;
-    still::picture(&mut bench.renderer, &bench.subject, &Progress::default()).unwrap().into_rgba8()
+    bench.loaded.document.is_transparent = true;
+    still::picture(&mut bench.renderer, &bench.loaded, &Progress::default()).unwrap().into_rgba8()
 }
 
 #[test]
 fn laid_over_its_background_a_scene_is_its_opaque_picture() {
-    let paper = Vec3::new(0.93, 0.91, 0.86).map(crate::color::to_srgb);
+    let paper = Vec3::new(0.93, 0.91, 0.86).map(crate::math::color::to_srgb);
     let cases = [
         ("lava", "radiance=0", Vec3::ZERO),
         ("lava", "", Vec3::ZERO),
@@ -50,9 +50,9 @@ fn laid_over_its_background_a_scene_is_its_opaque_picture() {
 #[test]
 fn a_shaders_and_a_pictures_alpha_survive_filters_and_supersampling() {
     let mut own = from_text("half.glsl", &toy("", "c = vec4(0.2, 0.4, 0.12, 0.6);"));
-    own.subject.document.supersample = 2;
+    own.loaded.document.supersample = 2;
     assert_eq!(transparent(&mut own)[(3, 2)].0, [51, 102, 31, 153]);
-    own.subject.add_layer(built_in("blur").scenes.remove(0)).unwrap();
+    own.loaded.add_layer(built_in("blur").scenes.remove(0)).unwrap();
     let is_near = |pixel: Rgba<u8>, expected: [u8; 4]| pixel.0.iter().zip(expected).all(|(a, b)| a.abs_diff(b) <= 2);
     assert!(is_near(transparent(&mut own)[(3, 2)], [51, 102, 31, 153]));
 

@@ -13,7 +13,7 @@ fn edge(width: u32, height: u32, is_upright: bool) -> RgbImage {
 }
 
 fn last_pass(bench: &mut Bench) -> Floats {
-    let name = bench.subject.job().passes().unwrap().pop().unwrap().name;
+    let name = bench.loaded.job().passes().unwrap().pop().unwrap().name;
     bench.pass(&name)
 }
 
@@ -90,7 +90,7 @@ fn lava_looks_the_same_by_both_methods() {
 
 #[test]
 fn the_burning_torus_has_no_hard_edge_and_takes_samples_only_when_it_hides_itself() {
-    let is_multisampled = |bench: &mut Bench| bench.subject.job().passes().unwrap()[0].multisampled;
+    let is_multisampled = |bench: &mut Bench| bench.loaded.job().passes().unwrap()[0].multisampled;
     let mut bench = Bench::new("lava", 720, 720);
     for time in [0.0, 5.0, 16.0] {
         let scene = bench.at(time).pass("scene");
@@ -100,7 +100,7 @@ fn the_burning_torus_has_no_hard_edge_and_takes_samples_only_when_it_hides_itsel
         assert!(steps.len() > 2000 && steps.iter().filter(|step| **step > 0.9).count() < steps.len() / 100);
     }
     assert!((0..200).all(|seconds| !is_multisampled(bench.at(seconds.into()))));
-    bench.subject.document.look.orbit.yaw = 70.0;
+    bench.loaded.document.look.orbit.yaw = 70.0;
     assert!(is_multisampled(&mut bench));
 }
 
@@ -116,7 +116,7 @@ fn a_bloom_level_that_is_looked_at_is_the_one_that_is_added() {
 fn halo(bench: &mut Bench, settings: &str) -> Floats {
     let encoded =
         bench.set("glow_only=true tone_map=none strength=1 radius=0 threshold=0.05").set(settings).pass("composite");
-    encoded.map(|x, y| encoded.at(x, y).map(crate::color::to_linear))
+    encoded.map(|x, y| encoded.at(x, y).map(crate::math::color::to_linear))
 }
 
 fn point_of_light(side: i32) -> Bench {
@@ -196,7 +196,7 @@ fn a_nan_or_infinite_pixel_never_spreads() {
         texels: Texels::Halves(texels),
     };
     let mut bench = Bench::new("bloom", 64, 720);
-    bench.subject.assets.insert("image".into(), Asset::Picture(picture.into()));
+    bench.loaded.assets.insert("image".into(), Asset::Picture(picture.into()));
     assert!(bench.pass("scene").texels.iter().any(|texel| texel.is_nan()));
     for method in ["method=tuned", "method=classic"] {
         let picture = bench.set(method).pass("composite");

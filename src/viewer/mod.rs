@@ -10,12 +10,12 @@ mod window;
 mod app;
 
 // egui: each panel takes the few things that it shows, and emits actions.
-mod look;
 mod panels;
+mod theme;
 
 // The GPU; slow work and the system; and what the viewer knows, with no egui and no GPU.
+mod preview;
 mod services;
-mod stage;
 mod state;
 
 #[cfg(test)]

@@ -17,7 +17,7 @@ use super::state::{Launch, State};
 use crate::assets::picture::Texels;
 use crate::assets::{Encoding, embedded};
 use crate::error::{Error, Result};
-use crate::stack;
+use crate::system::panics;
 
 /// How long to wait before asking again for a surface that had no texture to give.
 const RETRY: Duration = Duration::from_millis(100);
@@ -56,7 +56,7 @@ fn connect() -> Result<EventLoop<Wake>> {
     // Its Quit would end the program without waiting for an export.
     #[cfg(target_os = "macos")]
     winit::platform::macos::EventLoopBuilderExtMacOS::with_default_menu(&mut builder, false);
-    stack::caught(|| builder.build()).map_err(no_display)?.map_err(no_display)
+    panics::catch(|| builder.build()).map_err(no_display)?.map_err(no_display)
 }
 
 fn no_display(cause: impl std::fmt::Display) -> Error {
@@ -127,7 +127,7 @@ impl Shell {
     fn redraw(&mut self, event_loop: &ActiveEventLoop) {
         let Some(mut running) = self.running.take() else { return };
         // wgpu and egui panic in several places once the device is lost.
-        let drawn = stack::caught(|| running.redraw())
+        let drawn = panics::catch(|| running.redraw())
             .unwrap_or_else(|cause| Err(Error::Failed(format!("drawing the window failed: {cause}"))));
         running.canvas.surface.gpu.poll();
         if running.canvas.surface.gpu.loss().is_none() && !std::mem::take(&mut running.app.state.changes_adapter) {
@@ -135,7 +135,7 @@ impl Shell {
             return drawn.unwrap_or_else(|error| self.fail(event_loop, error));
         }
         // A window has one surface at a time.
-        let _ = stack::caught(|| drop(running.canvas));
+        let _ = panics::catch(|| drop(running.canvas));
         match Canvas::after_loss(event_loop, &running.window, &self.proxy, running.app.state.machine.adapter.as_deref())
         {
             Ok(canvas) => {
@@ -143,7 +143,7 @@ impl Shell {
                 self.running = Some(Running { canvas, ..running });
             }
             Err(error) => {
-                running.app.stage.gpu().loss().into_iter().for_each(|cause| running.app.state.note_loss(&cause));
+                running.app.preview.gpu().loss().into_iter().for_each(|cause| running.app.state.note_loss(&cause));
                 running.app.shut_down();
                 self.fail(event_loop, error);
             }
@@ -158,7 +158,7 @@ impl Shell {
 
 impl Running {
     fn open(event_loop: &ActiveEventLoop, launch: Launch, proxy: EventLoopProxy<Wake>) -> Result<Self> {
-        let title = title(&launch.subject.scene().name);
+        let title = title(&launch.loaded.scene().name);
         let screen = event_loop
             .primary_monitor()
             .or_else(|| event_loop.available_monitors().next())
@@ -211,13 +211,13 @@ impl Running {
         self.canvas.painter.paint(&context, output, &texture.texture);
         self.window.pre_present_notify();
         self.canvas.surface.gpu.queue.present(texture);
-        self.app.stage.note_frame_time(started.elapsed());
+        self.app.preview.note_frame_time(started.elapsed());
         self.follow_app();
         Ok(())
     }
 
     fn follow_app(&mut self) {
-        let title = title(&self.app.state.workspace.tab.subject.scene().name);
+        let title = title(&self.app.state.workspace.tab.loaded.scene().name);
         if title != self.title {
             self.window.set_title(&title);
             self.title = title;

@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use crate::error::{Result, unknown};
-use crate::files;
-use crate::shader::{Docs, Fault, Library, ShaderFile, Source, Subject, is_identifier, public_name};
+use crate::shader::{Docs, Documented, Fault, Library, ShaderFile, Source, is_identifier, public_name};
+use crate::system::files;
 
 /// `frame.loaded_inputs` has a bit for each.
 pub const MAX_INPUTS: usize = 8;
@@ -57,7 +57,7 @@ impl Assembly {
         let folder = files::folder(&file.path).to_owned();
         let span = self.source.add(file);
         let docs = Docs::scan(&self.source.text[span.clone()], span.start).map_err(|fault| self.source.error(fault))?;
-        for annotation in docs.of(&Subject::Module).all("use") {
+        for annotation in docs.of(&Documented::Module).all("use") {
             for name in annotation.arguments.split(',').map(str::trim) {
                 let file = Used::named(name, &folder).map_err(|cause| self.source.error(annotation.fault(cause)))?;
                 if used.len() > MAX_USED_FILES {
@@ -83,9 +83,9 @@ impl Assembly {
     fn generated(&self) -> Result<String, Fault> {
         let mut text = String::from("\n");
         let mut input_bits = (0..MAX_INPUTS).map(|index| 1 << index);
-        for (subject, doc) in &self.docs.0 {
-            match (subject, doc.get("choices"), doc.get("input")) {
-                (Subject::Param(field), Some(choices), _) => {
+        for (documented, doc) in &self.docs.0 {
+            match (documented, doc.get("choices"), doc.get("input")) {
+                (Documented::Param(field), Some(choices), _) => {
                     let names: Vec<&str> = choices.arguments.split(',').map(str::trim).collect();
                     for (index, choice) in names.iter().enumerate() {
                         if choice.is_empty() || !choice.chars().all(is_identifier) || names[..index].contains(choice) {
@@ -95,7 +95,7 @@ impl Assembly {
                         text += &format!("const {constant} = {index}u;\n");
                     }
                 }
-                (Subject::Variable(name), _, Some(input)) => {
+                (Documented::Variable(name), _, Some(input)) => {
                     let bit = input_bits
                         .next()
                         .ok_or_else(|| input.fault(format!("over the limit of {} inputs", MAX_INPUTS)))?;

@@ -5,12 +5,12 @@ use naga::{Module, TypeInner};
 use crate::assets::{AssetKind, Encoding};
 use crate::error::unknown;
 use crate::params::Param;
-use crate::shader::{Docs, Fallback, Fault, Input, Subject, controls, public_name};
+use crate::shader::{Docs, Documented, Fallback, Fault, Input, controls, public_name};
 
 pub fn inputs(docs: &Docs) -> Result<Vec<Input>, Fault> {
     let mut inputs = Vec::new();
-    for (subject, doc) in &docs.0 {
-        let (Subject::Variable(name), Some(input)) = (subject, doc.get("input")) else { continue };
+    for (documented, doc) in &docs.0 {
+        let (Documented::Variable(name), Some(input)) = (documented, doc.get("input")) else { continue };
         let encoding = match input.arguments.as_str() {
             "" => Encoding::Display,
             "linear" => Encoding::Linear,
@@ -20,7 +20,7 @@ pub fn inputs(docs: &Docs) -> Result<Vec<Input>, Fault> {
         let fallback = doc.get("default").map(|default| Fallback::Embedded(default.arguments.clone()));
         inputs.push(Input { fallback, ..Input::new(public_name(name), AssetKind::Picture(encoding), &doc.prose) });
     }
-    if let Some(model) = docs.of(&Subject::Module).get("model") {
+    if let Some(model) = docs.of(&Documented::Module).get("model") {
         inputs.push(Input::new("model", AssetKind::Model, &model.note));
     }
     Ok(inputs)
@@ -34,9 +34,9 @@ pub fn params(module: &Module, docs: &Docs, inputs: &[Input]) -> Result<Vec<Para
     };
     let declared = &module.types[variable.ty];
     let (TypeInner::Struct { members, .. }, Some("Params")) = (&declared.inner, declared.name.as_deref()) else {
-        return Err(docs.of(&Subject::Variable("params".into())).fault("`params` must be a `struct Params`"));
+        return Err(docs.of(&Documented::Variable("params".into())).fault("`params` must be a `struct Params`"));
     };
-    let doc_of = |member: &naga::StructMember| docs.of(&Subject::Param(member.name.clone().unwrap_or_default()));
+    let doc_of = |member: &naga::StructMember| docs.of(&Documented::Param(member.name.clone().unwrap_or_default()));
     let mut group = "Parameters".to_owned();
     let mut params = Vec::new();
     for member in members {

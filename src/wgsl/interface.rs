@@ -4,14 +4,15 @@ use naga::valid::ModuleInfo;
 use naga::{Binding, Module, TypeInner};
 
 use crate::shader::{
-    Doc, Docs, Entry, Fault, Feed, Filter, Form, Program, Resource, ResourceKind, Sampling, Subject, Wrap, public_name,
+    Doc, Docs, Documented, Entry, Fault, Feed, Filter, Form, Program, Resource, ResourceKind, Sampling, Wrap,
+    public_name,
 };
 
 pub fn resources(module: &Module, docs: &Docs) -> Result<Vec<Resource>, Fault> {
     let read = |(handle, variable): (_, &naga::GlobalVariable)| {
         let name = variable.name.clone().unwrap_or_default();
         let offset = module.global_variables.get_span(handle).to_range().map_or(0, |span| span.start);
-        let doc = Doc { offset, ..docs.of(&Subject::Variable(name.clone())) };
+        let doc = Doc { offset, ..docs.of(&Documented::Variable(name.clone())) };
         let kind = ResourceKind::of(module, variable, &|field| feed(&name, field), sampling(&name));
         match kind.filter(|kind| !matches!(kind, ResourceKind::Texture(Form::Cube | Form::Volume))) {
             Some(kind) => Ok(Resource { name, kind, doc }),
@@ -67,7 +68,7 @@ pub fn is_tiled(program: &Program, name: &str) -> bool {
 /// In the order they are written.
 pub fn entries(module: &Module, info: &ModuleInfo, docs: &Docs) -> Vec<Entry> {
     let read = |(index, entry): (usize, &naga::EntryPoint)| Entry {
-        doc: docs.of(&Subject::Function(entry.name.clone())),
+        doc: docs.of(&Documented::Function(entry.name.clone())),
         covers_frame: covers_frame(module, &entry.function),
         ..Entry::of(module, info, index)
     };

@@ -10,13 +10,16 @@ use std::sync::{Arc, LazyLock};
 
 use self::assembly::Assembly;
 use crate::error::{Error, Result};
-use crate::shader::{Credit, Language, Library, Program, Shader, ShaderFile, Subject, controls, public_name};
-use crate::stack;
+use crate::shader::{Credit, Documented, Language, Library, Program, Shader, ShaderFile, controls, public_name};
+use crate::system::panics;
 
 /// The shader, and its one program.
 pub fn load(file: ShaderFile, library: &Library) -> Result<(Shader, Arc<Program>)> {
     let path = file.path.clone();
-    stack::deep(|| load_here(file, library), |cause| Error::file(&path, format!("the compiler failed: {cause}")))
+    panics::on_large_stack(
+        || load_here(file, library),
+        |cause| Error::file(&path, format!("the compiler failed: {cause}")),
+    )
 }
 
 /// The passes that the engine adds between and after those of scenes.
@@ -33,7 +36,7 @@ fn load_here(file: ShaderFile, library: &Library) -> Result<(Shader, Arc<Program
     let source = Arc::new(source);
     let located = |fault| source.error(fault);
     let (module, info) = compile::compile(&source).map_err(located)?;
-    let module_doc = docs.of(&Subject::Module);
+    let module_doc = docs.of(&Documented::Module);
     let mut inputs = declarations::inputs(&docs).map_err(located)?;
     let params = declarations::params(&module, &docs, &inputs).map_err(located)?;
     let presets = controls::presets(&module_doc, &params).map_err(located)?;

@@ -8,8 +8,8 @@ use glam::{DVec3, Vec3};
 use super::mesh::{Part, Vertex};
 use super::normals::{self, Smoothing};
 use super::surface::Material;
-use crate::axis::Axis;
-use crate::color;
+use crate::math::axis::Axis;
+use crate::math::color;
 
 /// Faces of one object and one material, as a file has them.
 pub struct Piece {

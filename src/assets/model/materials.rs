@@ -11,7 +11,7 @@ use super::normalise::Group;
 use super::statements::{number, statements, words};
 use super::surface::{self, Holes, MAX_CHANNEL, Material};
 use crate::assets::{Picture, picture};
-use crate::files::{self, MIB};
+use crate::system::files::{self, MIB};
 
 const MAX_LIBRARY_BYTES: u64 = 64 * MIB;
 /// The statements that name a texture: for colour, for emission, and for holes.

@@ -23,10 +23,10 @@ pub use self::mesh::{Model, Part, Vertex};
 use self::parsed::{MAX_MODEL_BYTES, Parsed};
 pub use self::shapes::{SHAPES, shape};
 
-use crate::axis::Axis;
 use crate::error::{Error, Result};
-use crate::files;
-use crate::stack;
+use crate::math::axis::Axis;
+use crate::system::files;
+use crate::system::panics;
 
 pub const EXTENSIONS: [&str; 5] = ["obj", "gltf", "glb", "stl", "ply"];
 /// Formats that are named when they are refused.
@@ -47,7 +47,7 @@ impl Model {
             _ => obj::parse(&bytes, None, path, max_texture_side, warnings),
         };
         // The readers of binary formats trust some of a file's numbers.
-        let parsed = stack::deep(parse, |cause| Error::file(path, format!("it is damaged: {cause}")))?;
+        let parsed = panics::on_large_stack(parse, |cause| Error::file(path, format!("it is damaged: {cause}")))?;
         parsed.check(path)?;
         let up = up.unwrap_or(if extension == "stl" { Axis::Z } else { Axis::Y });
         let fit = Fit::of(&parsed.pieces, up).ok_or_else(|| Error::file(path, "all its vertices lie at one point"))?;

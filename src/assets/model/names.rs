@@ -35,7 +35,7 @@ pub fn find_file(name: &[u8], folder: &Path) -> Option<PathBuf> {
     [name, without_comment(name)].into_iter().flat_map(readings).find_map(|reading| {
         let reading = reading.trim_matches('"');
         // A network share is never opened for a model's sake: only its last parts are tried.
-        let is_share = crate::files::is_remote(reading) || reading.starts_with('\\');
+        let is_share = crate::system::files::is_remote(reading) || reading.starts_with('\\');
         if !is_share && folder.join(reading).is_file() {
             return Some(folder.join(reading));
         }

@@ -12,8 +12,8 @@ use super::parsed::{MAX_TRIANGLES, check_triangles};
 use super::statements::{number, statements, words};
 use super::{names, plain};
 use crate::error::{Error, Result};
-use crate::files;
 use crate::params::MAX_OBJECTS;
+use crate::system::files;
 
 /// Ear clipping takes quadratic time on the worst outlines.
 const MAX_CORNERS: usize = 65_536;

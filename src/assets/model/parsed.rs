@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::geometry::Piece;
 use crate::error::{Error, Result};
 
-pub const MAX_MODEL_BYTES: u64 = 2048 * crate::files::MIB;
+pub const MAX_MODEL_BYTES: u64 = 2048 * crate::system::files::MIB;
 pub const MAX_TRIANGLES: usize = 20_000_000;
 
 #[derive(Default)]

@@ -48,7 +48,7 @@ impl PropertyAccess for Element {
 }
 
 pub fn parse(bytes: &[u8], path: &Path) -> Result<Parsed> {
-    let text = plain(&crate::files::ascii_compatible(bytes));
+    let text = plain(&crate::system::files::ascii_compatible(bytes));
     // The rest of its message is the grammar's own state.
     let briefly = |error: ply_rs_bw::parser::ParseError| {
         Error::file(path, error.to_string().lines().take(2).map(str::trim).collect::<Vec<_>>().join(" "))

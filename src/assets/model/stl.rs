@@ -6,7 +6,7 @@ use std::path::Path;
 use super::parsed::{Parsed, check_triangles};
 use super::statements::{number, statements, words};
 use crate::error::{Error, InFile, Result};
-use crate::files;
+use crate::system::files;
 
 const HEADER_BYTES: usize = 80;
 

@@ -65,7 +65,7 @@ fn format_of(bytes: &[u8], path: &Path) -> Result<ImageFormat> {
             path,
             format!(
                 "{name} pictures are not read; convert it first, as with: magick {} out.png",
-                crate::files::name(path)
+                crate::system::files::name(path)
             ),
         )
     };

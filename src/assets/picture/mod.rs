@@ -13,9 +13,9 @@ use image::{ColorType, DynamicImage};
 
 pub use self::decode::decode;
 
-use crate::color;
 use crate::error::Result;
-use crate::files::{self, MIB};
+use crate::math::color;
+use crate::system::files::{self, MIB};
 
 pub const MAX_PICTURE_BYTES: u64 = 2048 * MIB;
 pub const EXTENSIONS: [&str; 11] = ["tif", "tiff", "png", "jpg", "jpeg", "webp", "bmp", "tga", "gif", "hdr", "exr"];

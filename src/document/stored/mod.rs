@@ -9,7 +9,7 @@ use toml::{Table, Value};
 
 use super::{SceneId, references};
 use crate::error::{Error, Result};
-use crate::files::{self, MIB};
+use crate::system::files::{self, MIB};
 
 pub const FORMAT_VERSION: i64 = 2;
 /// No built-in scene has one of these in its name.

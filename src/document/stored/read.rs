@@ -4,12 +4,12 @@ use glam::{UVec2, Vec2, Vec3};
 use toml::{Table, Value};
 
 use super::Stored;
-use crate::axis::Axis;
 use crate::document::{
     Document, Earlier, History, Layer, Look, MAX_SIDE, MAX_SUPERSAMPLE, MAX_TIME, Orbit, PointerPath, Sample,
     unqualified,
 };
 use crate::error::unknown;
+use crate::math::axis::Axis;
 use crate::params::{self, Param, Values};
 
 const KEYS: [&str; 23] = [

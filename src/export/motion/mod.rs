@@ -16,11 +16,11 @@ use image::{DynamicImage, GenericImageView};
 use self::palette::{Histogram, Palette};
 use self::reel::{Reel, Shot};
 use super::still;
-use crate::atomic::{self, Draft, Existing};
 use crate::error::{Error, Result};
-use crate::files;
+use crate::loaded::{LoadedDocument, Progress};
 use crate::render::Renderer;
-use crate::subject::{Progress, Subject};
+use crate::system::atomic::{self, Draft, Existing};
+use crate::system::files;
 
 pub const MAX_FRAMES: u32 = 1_000_000;
 pub const FPS_RANGE: std::ops::RangeInclusive<f64> = 0.1..=1000.0;
@@ -90,12 +90,12 @@ impl Motion {
     pub fn export(
         &self,
         renderer: &mut Renderer,
-        subject: &Subject,
+        loaded: &LoadedDocument,
         path: &Path,
         existing: Existing,
         progress: &Progress,
     ) -> Result<PathBuf> {
-        let mut reel = Reel::new(renderer, subject, self.fps, progress);
+        let mut reel = Reel::new(renderer, loaded, self.fps, progress);
         let write = match self.container {
             Container::NumberedPngs => return self.write_numbered(&mut reel, path, existing, progress),
             Container::Gif => Self::write_gif,

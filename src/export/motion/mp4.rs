@@ -6,9 +6,9 @@ use std::process::{Command, Stdio};
 
 use image::DynamicImage;
 
-use crate::atomic::Draft;
 use crate::error::{Error, InFile, Result};
-use crate::helper;
+use crate::system::atomic::Draft;
+use crate::system::child_process;
 
 /// Players want 4:2:0, which wants even sides; and they assume Rec. 709, which ffmpeg does not.
 /// From 7.1 on it takes the colour tags only from the filter.
@@ -27,7 +27,7 @@ pub fn write(
     let mut log = tempfile::tempfile().in_file(path)?;
     let mut output = std::ffi::OsString::from("file:");
     output.push(draft.path());
-    let mut ffmpeg = (helper::without_console(&mut Command::new("ffmpeg"))
+    let mut ffmpeg = (child_process::without_console(&mut Command::new("ffmpeg"))
         .args(["-v", "error", "-f", "rawvideo", "-pix_fmt", "rgb24"]))
     .args(["-s", &format!("{}x{}", size.0, size.1), "-framerate", &fps.to_string(), "-i", "pipe:0"])
     .args(ENCODING.split_whitespace())

@@ -7,11 +7,11 @@ use image::DynamicImage;
 use super::parallel;
 use crate::document::Document;
 use crate::error::Result;
-use crate::export::develop::Developer;
+use crate::export::convert::Converter;
 use crate::export::still;
-use crate::files;
+use crate::loaded::{LoadedDocument, Progress};
 use crate::render::{Readback, Renderer};
-use crate::subject::{Progress, Subject};
+use crate::system::files;
 
 /// What the frames in work may take together.
 const WORKING_BYTES: u64 = 1024 * files::MIB;
@@ -20,7 +20,7 @@ const BYTES_PER_PIXEL: u64 = 24;
 
 pub struct Reel<'a> {
     renderer: &'a mut Renderer,
-    subject: Subject,
+    loaded: LoadedDocument,
     start_time: f64,
     fps: f64,
     progress: &'a Progress,
@@ -37,28 +37,28 @@ struct Exposure {
     number: u32,
     document: Document,
     readback: Readback,
-    developer: Developer,
+    converter: Converter,
 }
 
 impl Exposure {
-    fn develop(self) -> Result<Shot> {
-        Ok(Shot { number: self.number, document: self.document, image: self.developer.bytes(self.readback.wait()?) })
+    fn read(self) -> Result<Shot> {
+        Ok(Shot { number: self.number, document: self.document, image: self.converter.bytes(self.readback.wait()?) })
     }
 }
 
 impl<'a> Reel<'a> {
-    pub fn new(renderer: &'a mut Renderer, subject: &Subject, fps: f64, progress: &'a Progress) -> Self {
-        Self { renderer, subject: subject.clone(), start_time: subject.document.time, fps, progress }
+    pub fn new(renderer: &'a mut Renderer, loaded: &LoadedDocument, fps: f64, progress: &'a Progress) -> Self {
+        Self { renderer, loaded: loaded.clone(), start_time: loaded.document.time, fps, progress }
     }
 
     /// How many frames may be in work at once.
     pub fn width(&self) -> usize {
-        let (size, cores) = (self.subject.job().size, std::thread::available_parallelism().map_or(2, usize::from));
+        let (size, cores) = (self.loaded.job().size, std::thread::available_parallelism().map_or(2, usize::from));
         ((WORKING_BYTES / (BYTES_PER_PIXEL * u64::from(size.x) * u64::from(size.y))) as usize).clamp(1, cores + 1)
     }
 
     pub fn shot(&mut self, number: u32) -> Result<Shot> {
-        self.expose(number)?.develop()
+        self.expose(number)?.read()
     }
 
     /// What `work` makes of each of the frames `numbers`, in order.
@@ -69,15 +69,13 @@ impl<'a> Reel<'a> {
         work: impl Fn(Shot) -> Result<U> + Copy + Send + 'scope,
     ) -> impl Iterator<Item = Result<U>> {
         let width = self.width();
-        parallel::map(scope, width, numbers.map(|number| self.expose(number)), move |exposure| {
-            work(exposure.develop()?)
-        })
+        parallel::map(scope, width, numbers.map(|number| self.expose(number)), move |exposure| work(exposure.read()?))
     }
 
     fn expose(&mut self, number: u32) -> Result<Exposure> {
-        self.subject.document.time = self.start_time + f64::from(number) / self.fps;
-        let document = self.subject.document.clone();
-        let readback = still::start(self.renderer, &self.subject, document.pass.as_deref(), self.progress)?;
-        Ok(Exposure { number, document, readback, developer: Developer::of(&self.subject) })
+        self.loaded.document.time = self.start_time + f64::from(number) / self.fps;
+        let document = self.loaded.document.clone();
+        let readback = still::start(self.renderer, &self.loaded, document.pass.as_deref(), self.progress)?;
+        Ok(Exposure { number, document, readback, converter: Converter::of(&self.loaded) })
     }
 }

@@ -5,21 +5,21 @@ use std::time::Duration;
 use egui::{CentralPanel, Frame, Rect, Ui};
 use glam::UVec2;
 
-use super::look;
 use super::panels::viewport::Viewport;
 use super::panels::{gestures, grid, layout, shortcuts, suspended};
+use super::preview::Preview;
+use super::preview::pace::SETTLING;
+use super::preview::screen::Screen;
+use super::preview::side::Side;
 use super::services::remembered::StateFile;
 use super::services::scanner::Scanner;
 use super::services::tasks::Tasks;
 use super::services::thumbnails::Thumbnails;
 use super::services::watcher::Watcher;
 use super::services::{authoring, capture, dialogs, loading, presets};
-use super::stage::Stage;
-use super::stage::pace::SETTLING;
-use super::stage::screen::Screen;
-use super::stage::side::Side;
 use super::state::State;
 use super::state::action::{Action, Purpose};
+use super::theme;
 use crate::document::SceneId;
 use crate::error::Result;
 use crate::render::Gpu;
@@ -29,7 +29,7 @@ const POLLING: Duration = Duration::from_millis(25);
 
 pub struct App {
     pub state: State,
-    pub stage: Stage,
+    pub preview: Preview,
     pub tasks: Tasks,
     pub thumbnails: Thumbnails,
     /// It knows the window, so that it stays in front of that.
@@ -44,9 +44,9 @@ pub struct App {
 
 impl App {
     pub fn new(context: &egui::Context, gpu: &Gpu, format: wgpu::TextureFormat, state: State) -> Self {
-        look::install(context);
+        theme::install(context);
         Self {
-            stage: Stage::new(gpu),
+            preview: Preview::new(gpu),
             tasks: Tasks::new(context),
             thumbnails: Thumbnails::new(state.config.cache.join("thumbnails")),
             dialog: rfd::AsyncFileDialog::new(),
@@ -62,12 +62,12 @@ impl App {
 
     /// Goes on with another device, and with all else as it was.
     pub fn move_to(&mut self, context: &egui::Context, gpu: &Gpu, format: wgpu::TextureFormat) {
-        look::install(context);
-        if let Some(cause) = self.stage.gpu().loss() {
+        theme::install(context);
+        if let Some(cause) = self.preview.gpu().loss() {
             self.state.note_loss(&cause);
             StateFile::write_now(&mut self.state);
         }
-        (self.stage, self.screen, self.context) = (Stage::new(gpu), Screen::new(gpu, format), context.clone());
+        (self.preview, self.screen, self.context) = (Preview::new(gpu), Screen::new(gpu, format), context.clone());
         self.thumbnails = Thumbnails::new(self.state.config.cache.join("thumbnails"));
     }
 
@@ -75,28 +75,28 @@ impl App {
         self.hear_from_services();
         shortcuts::read(
             &self.context,
-            self.state.shelf.shows_grid,
+            self.state.browser.shows_grid,
             self.state.is_inspecting(),
             &mut self.state.actions,
         );
         self.apply_actions();
 
         presets::list(&mut self.state);
-        layout::surroundings(ui, &mut self.state, &self.stage, &mut self.screen, &mut self.thumbnails);
+        layout::surroundings(ui, &mut self.state, &self.preview, &mut self.screen, &mut self.thumbnails);
         let area =
-            CentralPanel::default().frame(Frame::new().fill(look::BACKDROP)).show(ui, |ui| self.centre(ui)).inner;
-        layout::floating(&self.context, area, &mut self.state, &self.stage, &self.tasks.saves);
+            CentralPanel::default().frame(Frame::new().fill(theme::BACKDROP)).show(ui, |ui| self.centre(ui)).inner;
+        layout::floating(&self.context, area, &mut self.state, &self.preview, &self.tasks.saves);
         self.apply_actions();
 
         // Finishing a long replay at once would freeze the window, so a screenshot waits for it.
-        let is_settled = self.stage.steps_behind() == 0 && !self.stage.is_compiling;
+        let is_settled = self.preview.steps_behind() == 0 && !self.preview.is_compiling;
         while self.state.screenshots_asked > 0 && (is_settled || self.state.is_quitting) {
             self.state.screenshots_asked -= 1;
-            if let Some(picture) = self.state.notices.check(self.stage.capture(&self.state.workspace.tab.subject)) {
+            if let Some(picture) = self.state.notices.check(self.preview.capture(&self.state.workspace.tab.loaded)) {
                 capture::save_screenshot(&mut self.state, &mut self.tasks, picture);
             }
         }
-        if let Some(error) = self.stage.gpu().take_stray_error() {
+        if let Some(error) = self.preview.gpu().take_stray_error() {
             self.state.notices.error(error);
         }
         self.thumbnails.end_frame(&self.context);
@@ -112,7 +112,7 @@ impl App {
 
     fn hear_from_services(&mut self) {
         self.tasks.complete(&mut self.state);
-        if self.scanner.poll(&self.context, &mut self.state.shelf) {
+        if self.scanner.poll(&self.context, &mut self.state.browser) {
             self.thumbnails.doubt();
         }
         let workspace = &self.state.workspace;
@@ -150,10 +150,10 @@ impl App {
             Some(Action::SavePreset(name)) => presets::save(state, tasks, name),
             Some(Action::RenamePreset { from, to }) => presets::rename(state, &from, &to),
             Some(Action::DeletePreset(name)) => presets::delete(state, &name),
-            Some(Action::Export) => capture::export(state, tasks, self.stage.gpu().clone()),
+            Some(Action::Export) => capture::export(state, tasks, self.preview.gpu().clone()),
             Some(Action::CopyCommand) => capture::copy_command(state, tasks),
             Some(Action::CopyPicture) if !state.is_suspended() => {
-                if let Some(picture) = state.notices.check(self.stage.capture(&state.workspace.tab.subject)) {
+                if let Some(picture) = state.notices.check(self.preview.capture(&state.workspace.tab.loaded)) {
                     capture::copy_picture(tasks, self.context.clone(), picture);
                 }
             }
@@ -163,7 +163,7 @@ impl App {
             }
             Some(Action::Select(uv)) => {
                 let tab = &mut state.workspace.tab;
-                let picked = tab.selection().and_then(|_| state.notices.check(self.stage.pick(&tab.subject, uv)));
+                let picked = tab.selection().and_then(|_| state.notices.check(self.preview.pick(&tab.loaded, uv)));
                 picked.flatten().into_iter().for_each(|object| tab.toggle_object(object));
             }
             _ => {}
@@ -173,9 +173,9 @@ impl App {
     /// The folder's grid, or the scene. Returns the area that it had.
     fn centre(&mut self, ui: &mut Ui) -> Rect {
         let area = ui.max_rect();
-        match (self.state.shelf.shows_grid, self.state.is_suspended()) {
+        match (self.state.browser.shows_grid, self.state.is_suspended()) {
             (false, false) => return self.scene(ui),
-            (true, _) => grid::show(ui, &mut self.state.shelf, &mut self.thumbnails, &mut self.state.actions),
+            (true, _) => grid::show(ui, &mut self.state.browser, &mut self.thumbnails, &mut self.state.actions),
             (false, true) => {
                 self.state.screenshots_asked = 0;
                 suspended::show(ui, &mut self.state.actions);
@@ -188,8 +188,8 @@ impl App {
     /// Takes the pointer's gestures, then draws the scene and shows it.
     fn scene(&mut self, ui: &mut Ui) -> Rect {
         let viewport = Viewport::allocate(ui, self.state.workspace.tab.fixed_size);
-        let Some(size) = viewport.pixels(self.stage.gpu().max_side()) else { return viewport.area };
-        if let Some(frame) = &self.stage.main.frame {
+        let Some(size) = viewport.pixels(self.preview.gpu().max_side()) else { return viewport.area };
+        if let Some(frame) = &self.preview.main.frame {
             let State { workspace, inspector, playback, actions, shows_panels, .. } = &mut self.state;
             let inspector = Some(inspector).filter(|inspector| inspector.is_open && *shows_panels);
             gestures::read(ui, &viewport, frame.traits, &workspace.tab, playback.is_held(), inspector, actions);
@@ -197,12 +197,12 @@ impl App {
         self.apply_actions();
         self.draw(size);
         if self.state.is_inspecting()
-            && self.state.notices.check(self.stage.inspect(&self.state.inspector)) == Some(true)
+            && self.state.notices.check(self.preview.inspect(&self.state.inspector)) == Some(true)
         {
             self.context.request_repaint_after(POLLING);
         }
         let inspector = self.state.is_inspecting().then_some(&self.state.inspector);
-        viewport.show(ui, &self.stage, &mut self.screen, inspector, self.state.comparison.as_mut());
+        viewport.show(ui, &self.preview, &mut self.screen, inspector, self.state.comparison.as_mut());
         viewport.area
     }
 
@@ -210,15 +210,15 @@ impl App {
         let state = &mut self.state;
         if self.last_scene != *state.workspace.id() {
             self.last_scene = state.workspace.id().clone();
-            self.stage.forget_scene();
+            self.preview.forget_scene();
             state.forget_scene();
         }
-        loading::follow_inputs(state, &mut self.tasks, self.stage.gpu().max_side());
+        loading::follow_inputs(state, &mut self.tasks, self.preview.gpu().max_side());
         let tab = &mut state.workspace.tab;
-        tab.subject.document.size = tab.fixed_size.unwrap_or(size);
+        tab.loaded.document.size = tab.fixed_size.unwrap_or(size);
         tab.record_changes();
-        self.stage.draw(state, size, self.context.input(|input| input.time));
-        if !self.stage.is_compiling && state.workspace.settle_reload(self.stage.error.as_ref()) {
+        self.preview.draw(state, size, self.context.input(|input| input.time));
+        if !self.preview.is_compiling && state.workspace.settle_reload(self.preview.error.as_ref()) {
             self.context.request_repaint();
         }
         self.plan_next_frame();
@@ -226,15 +226,16 @@ impl App {
 
     /// An idle window asks for no frame at all.
     fn plan_next_frame(&self) {
-        let (stage, playback) = (&self.stage, &self.state.playback);
-        let is_playing = stage.scene_moves() && stage.error.is_none() && (!playback.is_paused || playback.is_drawing());
-        if stage.is_compiling || stage.sides().any(Side::is_being_timed) {
+        let (preview, playback) = (&self.preview, &self.state.playback);
+        let is_playing =
+            preview.scene_moves() && preview.error.is_none() && (!playback.is_paused || playback.is_drawing());
+        if preview.is_compiling || preview.sides().any(Side::is_being_timed) {
             self.context.request_repaint_after(POLLING);
         }
         // The panels were laid out before the scene was drawn, and show the frame before.
-        if is_playing || stage.steps_behind() > 0 || stage.pace.has_drawn {
+        if is_playing || preview.steps_behind() > 0 || preview.pace.has_drawn {
             self.context.request_repaint();
-        } else if stage.pace.is_being_edited() {
+        } else if preview.pace.is_being_edited() {
             self.context.request_repaint_after(SETTLING);
         }
     }
@@ -248,7 +249,7 @@ impl App {
             return;
         }
         let may_differ =
-            tab.undo.settle(&tab.subject.document.look) || self.context.input(|input| !input.events.is_empty());
+            tab.undo.settle(&tab.loaded.document.look) || self.context.input(|input| !input.events.is_empty());
         if let Some(wait) = self.state_file.write_soon(&self.state, &mut self.tasks, may_differ) {
             self.context.request_repaint_after(wait.max(SETTLING));
         }

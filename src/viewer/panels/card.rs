@@ -4,18 +4,18 @@ use egui::epaint::RectShape;
 use egui::text::LayoutJob;
 use egui::{Color32, FontId, Painter, Pos2, Rect, Response, StrokeKind, pos2, vec2};
 
-use crate::viewer::look;
 use crate::viewer::services::thumbnails::Thumbnail;
+use crate::viewer::theme;
 
 /// The picture, cropped to fill `rect`, or the error in its place.
 pub fn picture(painter: &Painter, rect: Rect, thumbnail: Option<&Thumbnail>, is_lit: bool) {
-    painter.rect_filled(rect, look::RADIUS, look::RAISED);
+    painter.rect_filled(rect, theme::RADIUS, theme::RAISED);
     match thumbnail.map(|thumbnail| &thumbnail.outcome) {
         Some(Ok(texture)) => {
             let shown = vec2(1.0, texture.aspect_ratio() / rect.aspect_ratio());
             let uv = Rect::from_center_size(pos2(0.5, 0.5), shown / shown.max_elem());
             let tint = if is_lit { Color32::WHITE } else { Color32::from_gray(215) };
-            painter.add(RectShape::filled(rect, look::RADIUS, tint).with_texture(texture.id(), uv));
+            painter.add(RectShape::filled(rect, theme::RADIUS, tint).with_texture(texture.id(), uv));
         }
         Some(Err(error)) => {
             // The folders before the file's name say nothing here.
@@ -27,7 +27,7 @@ pub fn picture(painter: &Painter, rect: Rect, thumbnail: Option<&Thumbnail>, is_
                 inside.min,
                 &error[name_starts..],
                 FontId::monospace(10.0),
-                look::BAD,
+                theme::BAD,
                 inside.width(),
                 (inside.height() / 14.0) as usize,
             );
@@ -37,8 +37,8 @@ pub fn picture(painter: &Painter, rect: Rect, thumbnail: Option<&Thumbnail>, is_
 }
 
 pub fn outline(painter: &Painter, rect: Rect, is_chosen: bool, is_lit: bool) {
-    let stroke = if is_chosen { (1.5, look::ACCENT) } else { (1.0, if is_lit { look::MUTED } else { look::LINE }) };
-    painter.rect_stroke(rect, look::RADIUS, stroke, StrokeKind::Inside);
+    let stroke = if is_chosen { (1.5, theme::ACCENT) } else { (1.0, if is_lit { theme::MUTED } else { theme::LINE }) };
+    painter.rect_stroke(rect, theme::RADIUS, stroke, StrokeKind::Inside);
 }
 
 /// Cut short with an ellipsis after `rows`.

@@ -2,11 +2,11 @@
 
 use egui::{Button, ComboBox, Label, Response, RichText, Role, Ui, WidgetInfo, vec2};
 
-use crate::color;
+use crate::math::color;
 use crate::params::{Kind, Param, Range, Value};
-use crate::viewer::look::icons::Icon;
-use crate::viewer::look::widgets::{self, LABEL_WIDTH};
-use crate::viewer::look::{GAP, MUTED, ROW_HEIGHT};
+use crate::viewer::theme::icons::Icon;
+use crate::viewer::theme::widgets::{self, LABEL_WIDTH};
+use crate::viewer::theme::{GAP, MUTED, ROW_HEIGHT};
 
 const RESET_WIDTH: f32 = 16.0;
 const COMPONENT_WIDTH: f32 = 8.0;

@@ -5,9 +5,9 @@ use glam::UVec2;
 
 use crate::document::{MAX_SIMULATED_TIME, MAX_SUPERSAMPLE};
 use crate::export::motion::Container;
-use crate::viewer::look::{self, widgets};
 use crate::viewer::state::action::{Action, Actions};
 use crate::viewer::state::forms::ExportForm;
+use crate::viewer::theme::{self, widgets};
 
 const LABEL_WIDTH: f32 = 86.0;
 const FORMATS: [(Option<Container>, &str); 5] = [
@@ -37,7 +37,7 @@ pub fn show(context: &egui::Context, form: &mut ExportForm, shown_size: UVec2, m
         let fits = drawn.max_element() <= max_side;
         if !fits {
             ui.colored_label(
-                look::BAD,
+                theme::BAD,
                 format!("That is drawn at {} × {}; this adapter's limit is {max_side} a side.", drawn.x, drawn.y),
             );
         } else if let Some(motion) = form.motion() {
@@ -64,12 +64,12 @@ fn fields(ui: &mut Ui, form: &mut ExportForm, shown_size: UVec2, max_side: u32) 
     widgets::row(ui, "Pixels", LABEL_WIDTH, |ui, label| {
         let mut size = form.size.unwrap_or(shown_size);
         let side = |ui: &mut Ui, side: &mut u32| {
-            ui.add_sized([64.0, look::ROW_HEIGHT], DragValue::new(side).range(1..=max_side))
+            ui.add_sized([64.0, theme::ROW_HEIGHT], DragValue::new(side).range(1..=max_side))
                 .labelled_by(label.id)
                 .changed()
         };
         let is_wider = side(ui, &mut size.x);
-        ui.add_sized([8.0, look::ROW_HEIGHT], egui::Label::new("×"));
+        ui.add_sized([8.0, theme::ROW_HEIGHT], egui::Label::new("×"));
         if side(ui, &mut size.y) || is_wider {
             form.size = Some(size);
         }

@@ -49,7 +49,7 @@ pub fn read(
     }
 
     if let Some(freedom) = traits.camera {
-        let before = tab.subject.document.look.orbit;
+        let before = tab.loaded.document.look.orbit;
         let after = orbit(before, freedom, turn / scene.rect.height(), pan / scene.rect.height(), magnify);
         actions.extend((after != before).then_some(Action::SetOrbit(after)));
     }
@@ -58,7 +58,7 @@ pub fn read(
         ui.input(|input| input.events.iter().any(|event| matches!(event, Event::PointerMoved(_) | Event::PointerGone)));
     match traits.pointer_use {
         PointerUse::Unused => {}
-        usage if usage == PointerUse::Pressed || tab.subject.is_simulation() => {
+        usage if usage == PointerUse::Pressed || tab.loaded.is_simulation() => {
             draw(ui, scene, uv, is_held || tab.is_pressed, is_inspecting, actions)
         }
         PointerUse::Passing if has_moved && (hovered.is_some() || tab.fixed_size.is_none()) => {

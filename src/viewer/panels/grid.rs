@@ -6,41 +6,41 @@ use egui::{
 };
 
 use super::card;
-use crate::files;
-use crate::viewer::look::icons::Icon;
-use crate::viewer::look::{self, widgets};
+use crate::system::files;
 use crate::viewer::services::thumbnails::Thumbnails;
 use crate::viewer::state::action::{Action, Actions};
-use crate::viewer::state::shelf::{Entry, Shelf};
+use crate::viewer::state::browser::{Browser, Entry};
+use crate::viewer::theme::icons::Icon;
+use crate::viewer::theme::{self, widgets};
 
 const LEAST_WIDTH: f32 = 190.0;
 const CAPTION_HEIGHT: f32 = 38.0;
 const BETWEEN: f32 = 12.0;
 const MARGIN: i8 = 18;
 
-pub fn show(ui: &mut Ui, shelf: &mut Shelf, thumbnails: &mut Thumbnails, actions: &mut Actions) {
+pub fn show(ui: &mut Ui, browser: &mut Browser, thumbnails: &mut Thumbnails, actions: &mut Actions) {
     let width = ui.available_width() - 2.0 * f32::from(MARGIN);
     let columns = (((width + BETWEEN) / (LEAST_WIDTH + BETWEEN)) as usize).max(1);
     let card_width = ((width + BETWEEN) / columns as f32 - BETWEEN).floor().max(1.0);
     let size = vec2(card_width, (card_width * 9.0 / 16.0).round() + CAPTION_HEIGHT);
     if ui.memory(|memory| memory.top_modal_layer().is_none()) {
-        read_keys(ui, shelf, columns as isize, (ui.available_height() / size.y) as isize, actions);
+        read_keys(ui, browser, columns as isize, (ui.available_height() / size.y) as isize, actions);
     }
-    Frame::new().inner_margin(egui::Margin::symmetric(MARGIN, 12)).show(ui, |ui| heading(ui, shelf, actions));
+    Frame::new().inner_margin(egui::Margin::symmetric(MARGIN, 12)).show(ui, |ui| heading(ui, browser, actions));
 
-    let (count, all) = shelf.counts();
-    if count == 0 && !shelf.is_scanning {
+    let (count, all) = browser.counts();
+    if count == 0 && !browser.is_scanning {
         let text = if all == 0 { "There are no shaders in this folder." } else { "Nothing matches." };
         ui.centered_and_justified(|ui| ui.weak(text));
         return;
     }
-    ui.spacing_mut().item_spacing = vec2(BETWEEN, look::GAP);
-    let list = ScrollArea::vertical().id_salt(&shelf.folder).auto_shrink(false).animated(false);
+    ui.spacing_mut().item_spacing = vec2(BETWEEN, theme::GAP);
+    let list = ScrollArea::vertical().id_salt(&browser.folder).auto_shrink(false).animated(false);
     list.show_rows(ui, size.y, count.div_ceil(columns), |ui, rows| {
-        if std::mem::take(&mut shelf.has_cursor_moved) {
-            let rows_down = (shelf.cursor / columns) as f32 - rows.start as f32;
+        if std::mem::take(&mut browser.has_cursor_moved) {
+            let rows_down = (browser.cursor / columns) as f32 - rows.start as f32;
             ui.scroll_to_rect(
-                Rect::from_min_size(ui.cursor().min + vec2(0.0, rows_down * (size.y + look::GAP)), size),
+                Rect::from_min_size(ui.cursor().min + vec2(0.0, rows_down * (size.y + theme::GAP)), size),
                 None,
             );
             ui.request_repaint();
@@ -49,9 +49,9 @@ pub fn show(ui: &mut Ui, shelf: &mut Shelf, thumbnails: &mut Thumbnails, actions
             ui.horizontal(|ui| {
                 ui.add_space(MARGIN.into());
                 for (place, entry) in
-                    (row * columns..(row + 1) * columns).map_while(|place| Some((place, shelf.at(place)?)))
+                    (row * columns..(row + 1) * columns).map_while(|place| Some((place, browser.at(place)?)))
                 {
-                    let clicked = shader_card(ui, entry, size, thumbnails, place == shelf.cursor);
+                    let clicked = shader_card(ui, entry, size, thumbnails, place == browser.cursor);
                     actions.extend(clicked.then(|| Action::ShowScene(entry.id.clone())));
                 }
             });
@@ -60,7 +60,7 @@ pub fn show(ui: &mut Ui, shelf: &mut Shelf, thumbnails: &mut Thumbnails, actions
 }
 
 /// Before the search field, which would keep the arrows for itself.
-fn read_keys(ui: &Ui, shelf: &mut Shelf, columns: isize, rows: isize, actions: &mut Actions) {
+fn read_keys(ui: &Ui, browser: &mut Browser, columns: isize, rows: isize, actions: &mut Actions) {
     let presses = |key| ui.input_mut(|input| input.count_and_consume_key(Modifiers::NONE, key)) as isize;
     let page = columns * rows.max(1);
     let moves = [
@@ -73,26 +73,26 @@ fn read_keys(ui: &Ui, shelf: &mut Shelf, columns: isize, rows: isize, actions: &
     ];
     let by: isize = moves.into_iter().map(|(key, by)| presses(key) * by).sum();
     if by != 0 {
-        shelf.move_cursor(by);
+        browser.move_cursor(by);
     }
     if presses(Key::Enter) > 0 {
-        actions.extend(shelf.at(shelf.cursor).map(|entry| Action::ShowScene(entry.id.clone())));
+        actions.extend(browser.at(browser.cursor).map(|entry| Action::ShowScene(entry.id.clone())));
     }
     match presses(Key::Escape) {
         0 => {}
-        _ if shelf.query().is_empty() => actions.push(Action::ToggleGrid),
-        _ => shelf.search(String::new()),
+        _ if browser.query().is_empty() => actions.push(Action::ToggleGrid),
+        _ => browser.search(String::new()),
     }
 }
 
-fn heading(ui: &mut Ui, shelf: &mut Shelf, actions: &mut Actions) {
-    let folder = shelf.folder.clone().unwrap_or_default();
+fn heading(ui: &mut Ui, browser: &mut Browser, actions: &mut Actions) {
+    let folder = browser.folder.clone().unwrap_or_default();
     ui.horizontal(|ui| {
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             let close = widgets::icon_button(ui, Icon::Close, "Close the folder", 26.0)
                 .on_hover_text("Back to the scene (Esc)");
             actions.extend(close.clicked().then_some(Action::ToggleGrid));
-            let (mut query, id) = (shelf.query().to_owned(), egui::Id::unique("search"));
+            let (mut query, id) = (browser.query().to_owned(), egui::Id::unique("search"));
             // Typing anywhere searches.
             if !ui.text_edit_focused()
                 && ui.input(|input| input.events.iter().any(|event| matches!(event, Event::Text(_))))
@@ -104,20 +104,20 @@ fn heading(ui: &mut Ui, shelf: &mut Shelf, actions: &mut Actions) {
                 .hint_text("Search names, authors and tags")
                 .margin(vec2(8.0, 5.0));
             let field =
-                ui.add(field.background_color(look::RAISED).desired_width((ui.available_width() / 2.0).min(260.0)));
+                ui.add(field.background_color(theme::RAISED).desired_width((ui.available_width() / 2.0).min(260.0)));
             field.widget_info(|| WidgetInfo::labeled(Role::SearchInput, true, "Search"));
             if field.changed() {
-                shelf.search(query);
+                browser.search(query);
             }
             ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
-                let name = Label::new(RichText::new(files::name(&folder)).heading().color(look::STRONG)).truncate();
+                let name = Label::new(RichText::new(files::name(&folder)).heading().color(theme::STRONG)).truncate();
                 ui.add(name).on_hover_text(folder.display().to_string());
-                let (count, all) = shelf.counts();
+                let (count, all) = browser.counts();
                 let of = if count == all { String::new() } else { format!("{count} of ") };
                 ui.weak(format!(
                     "{of}{all} shader{}{}",
                     if all == 1 { "" } else { "s" },
-                    if shelf.is_scanning { " so far" } else { "" }
+                    if browser.is_scanning { " so far" } else { "" }
                 ));
             });
         });
@@ -132,7 +132,7 @@ fn shader_card(ui: &mut Ui, entry: &Entry, size: Vec2, thumbnails: &mut Thumbnai
         (ui.painter(), thumbnails.get(&entry.id), rect.with_max_y(rect.bottom() - CAPTION_HEIGHT));
     card::picture(painter, frame, thumbnail, true);
     card::outline(painter, frame, is_chosen, response.hovered());
-    let color = if is_chosen { look::ACCENT } else { look::TEXT };
+    let color = if is_chosen { theme::ACCENT } else { theme::TEXT };
     card::text(
         painter,
         frame.left_bottom() + vec2(2.0, 4.0),
@@ -148,7 +148,7 @@ fn shader_card(ui: &mut Ui, entry: &Entry, size: Vec2, thumbnails: &mut Thumbnai
         frame.left_bottom() + vec2(2.0, 20.0),
         author,
         FontId::proportional(11.0),
-        look::MUTED,
+        theme::MUTED,
         size.x - 4.0,
         1,
     );

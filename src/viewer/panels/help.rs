@@ -4,8 +4,8 @@ use egui::{Grid, Id, Modal, RichText};
 
 use super::shortcuts::{self, SHORTCUTS};
 use crate::render::{Gpu, adapters};
-use crate::viewer::look::{self, widgets};
 use crate::viewer::state::action::{Action, Actions};
+use crate::viewer::theme::{self, widgets};
 
 const GESTURES: [(&str, &str); 7] = [
     ("1 to 9", "Choose a scene"),
@@ -27,12 +27,12 @@ pub fn show(context: &egui::Context, is_open: &mut bool, gpu: &Gpu, others: &[St
         let keys = SHORTCUTS.map(|(action, ..)| shortcuts::describe(context, &action));
         Grid::new("keys").spacing([22.0, 2.0]).min_row_height(17.0).show(ui, |ui| {
             for (input, meaning) in gestures.into_iter().chain(keys) {
-                ui.label(RichText::new(input).color(look::ACCENT));
+                ui.label(RichText::new(input).color(theme::ACCENT));
                 ui.label(meaning);
                 ui.end_row();
             }
         });
-        ui.add_space(look::GAP);
+        ui.add_space(theme::GAP);
         ui.horizontal(|ui| adapter(ui, gpu, others, actions));
     });
     *is_open = !modal.should_close();

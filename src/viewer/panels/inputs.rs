@@ -3,14 +3,14 @@
 use egui::{Button, RichText, Ui};
 
 use crate::assets::AssetKind;
-use crate::axis::Axis;
 use crate::document::{Look, qualified};
-use crate::files;
+use crate::math::axis::Axis;
 use crate::shader::Input;
-use crate::viewer::look::icons::Icon;
-use crate::viewer::look::widgets::{self, LABEL_WIDTH};
-use crate::viewer::look::{GAP, ROW_HEIGHT};
+use crate::system::files;
 use crate::viewer::state::action::{Action, Actions, Purpose};
+use crate::viewer::theme::icons::Icon;
+use crate::viewer::theme::widgets::{self, LABEL_WIDTH};
+use crate::viewer::theme::{GAP, ROW_HEIGHT};
 
 const CLEAR_WIDTH: f32 = 16.0;
 

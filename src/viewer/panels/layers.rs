@@ -8,9 +8,9 @@ use crate::document::{Layer, MAX_LAYERS, SceneId};
 use crate::params::Range;
 use crate::render::Scene;
 use crate::scenes::FILTERS;
-use crate::viewer::look::icons::Icon;
-use crate::viewer::look::{self, ROW_HEIGHT, widgets};
 use crate::viewer::state::action::{Action, Actions, Purpose};
+use crate::viewer::theme::icons::Icon;
+use crate::viewer::theme::{self, ROW_HEIGHT, widgets};
 
 const ICON_WIDTH: f32 = 16.0;
 const NAME_WIDTH: f32 = 100.0;
@@ -58,7 +58,7 @@ pub fn show(ui: &mut Ui, layers: &mut [Layer], scenes: &[Scene], selected: usize
             });
         });
     }
-    ui.add_space(look::GAP);
+    ui.add_space(theme::GAP);
 }
 
 /// `recent` are the user's shaders to offer.
@@ -73,7 +73,7 @@ pub fn picker(ui: &mut Ui, layer_count: usize, recent: &[PathBuf], actions: &mut
         .on_disabled_hover_text(format!("A stack has at most {MAX_LAYERS} layers"));
     Popup::menu(&button).show(|ui| {
         let built_in = FILTERS.into_iter().map(|name| (widgets::title_of(name), SceneId::BuiltIn(name.into())));
-        let own = recent.iter().map(|path| (crate::files::name(path), SceneId::File(path.clone())));
+        let own = recent.iter().map(|path| (crate::system::files::name(path), SceneId::File(path.clone())));
         for (title, id) in built_in.chain(own) {
             actions.extend(ui.button(title).clicked().then_some(Action::AddLayer(id)));
         }

@@ -3,13 +3,15 @@
 use egui::{Frame, Panel, Rect, Ui};
 
 use super::inspector::{details, source, strip};
-use super::{browser, export_dialog, help, layers, overlays, parameters, path_field, presets, time_bar, top_bar, wipe};
-use crate::viewer::look::{self, BROWSER_WIDTH, widgets};
+use super::{
+    export_dialog, help, layers, overlays, parameters, path_field, presets, scene_list, time_bar, top_bar, wipe,
+};
+use crate::viewer::preview::screen::Screen;
+use crate::viewer::preview::{Preview, selected_in};
 use crate::viewer::services::tasks::Save;
 use crate::viewer::services::thumbnails::Thumbnails;
-use crate::viewer::stage::screen::Screen;
-use crate::viewer::stage::{Stage, selected_in};
 use crate::viewer::state::State;
+use crate::viewer::theme::{self, BROWSER_WIDTH, widgets};
 
 const INSPECTOR_WIDTH: f32 = 272.0;
 const PARAMETERS_WIDTH: f32 = 316.0;
@@ -17,79 +19,85 @@ const PARAMETERS_WIDTH: f32 = 316.0;
 const LEAST_VIEWPORT: egui::Vec2 = egui::vec2(300.0, 160.0);
 
 /// The panels round the scene.
-pub fn surroundings(ui: &mut Ui, state: &mut State, stage: &Stage, screen: &mut Screen, thumbnails: &mut Thumbnails) {
+pub fn surroundings(
+    ui: &mut Ui,
+    state: &mut State,
+    preview: &Preview,
+    screen: &mut Screen,
+    thumbnails: &mut Thumbnails,
+) {
     let spare = ui.available_size() - LEAST_VIEWPORT;
     if !state.shows_panels || spare.y <= 80.0 || spare.x <= 0.0 {
         return;
     }
     let against = state.comparison.as_ref().map(|comparison| comparison.against);
-    Panel::top("top bar").exact_size(42.0).frame(look::panel(12, 0)).show(ui, |ui| {
+    Panel::top("top bar").exact_size(42.0).frame(theme::panel(12, 0)).show(ui, |ui| {
         top_bar::show(ui, &state.workspace.tab, state.inspector.is_open, against, &mut state.actions);
     });
-    let side = |panel: Panel, width| panel.resizable(false).exact_size(width).frame(look::panel(0, 0));
+    let side = |panel: Panel, width| panel.resizable(false).exact_size(width).frame(theme::panel(0, 0));
     let mut scenes = |ui: &mut Ui, state: &mut State| {
         let shown = state.workspace.wanted_id();
         side(Panel::left("scenes"), BROWSER_WIDTH)
-            .show(ui, |ui| browser::show(ui, &mut state.shelf, shown, thumbnails, &mut state.actions));
+            .show(ui, |ui| scene_list::show(ui, &mut state.browser, shown, thumbnails, &mut state.actions));
     };
-    if state.shelf.shows_grid {
+    if state.browser.shows_grid {
         return scenes(ui, state);
     }
     if spare.x > PARAMETERS_WIDTH {
         let id = state.workspace.id().clone();
         side(Panel::right("parameters"), PARAMETERS_WIDTH)
-            .show(ui, |ui| scrolling(ui, id, |ui| settings(ui, state, stage)));
+            .show(ui, |ui| scrolling(ui, id, |ui| settings(ui, state, preview)));
     }
     if state.inspector.is_open {
-        let passes = Panel::bottom("passes").exact_size(strip::HEIGHT).frame(look::panel(10, 8));
-        passes.show(ui, |ui| strip::show(ui, stage, screen, &mut state.inspector));
+        let passes = Panel::bottom("passes").exact_size(strip::HEIGHT).frame(theme::panel(10, 8));
+        passes.show(ui, |ui| strip::show(ui, preview, screen, &mut state.inspector));
         if spare.x > PARAMETERS_WIDTH + INSPECTOR_WIDTH {
             side(Panel::left("inspector"), INSPECTOR_WIDTH)
-                .show(ui, |ui| scrolling(ui, "inspector", |ui| details::show(ui, stage, &mut state.inspector)));
+                .show(ui, |ui| scrolling(ui, "inspector", |ui| details::show(ui, preview, &mut state.inspector)));
         }
     } else if spare.x > PARAMETERS_WIDTH + BROWSER_WIDTH {
         scenes(ui, state);
     }
-    Panel::bottom("time bar").exact_size(38.0).frame(look::panel(8, 0)).show(ui, |ui| {
-        let moves = stage.scene_moves() || stage.main.frame.is_none();
+    Panel::bottom("time bar").exact_size(38.0).frame(theme::panel(8, 0)).show(ui, |ui| {
+        let moves = preview.scene_moves() || preview.main.frame.is_none();
         time_bar::show(ui, &state.workspace.tab, moves.then_some(&state.playback), &mut state.actions);
     });
 }
 
-fn settings(ui: &mut Ui, state: &mut State, stage: &Stage) {
-    let (layer, subject) = (state.workspace.tab.selected, &mut state.workspace.tab.subject);
-    if subject.scenes.len() > 1 {
-        layers::show(ui, &mut subject.document.look.layers, &subject.scenes, layer, &mut state.actions);
+fn settings(ui: &mut Ui, state: &mut State, preview: &Preview) {
+    let (layer, loaded) = (state.workspace.tab.selected, &mut state.workspace.tab.loaded);
+    if loaded.scenes.len() > 1 {
+        layers::show(ui, &mut loaded.document.look.layers, &loaded.scenes, layer, &mut state.actions);
     }
-    parameters::title(ui, &subject.scenes[layer], &mut state.actions, |ui, actions| {
-        layers::picker(ui, subject.scenes.len(), &state.shelf.places.recent, actions)
+    parameters::title(ui, &loaded.scenes[layer], &mut state.actions, |ui, actions| {
+        layers::picker(ui, loaded.scenes.len(), &state.browser.places.recent, actions)
     });
     match &mut state.comparison {
-        Some(comparison) => wipe::summary(ui, comparison, stage, &subject.document.look.flat(), &mut state.actions),
+        Some(comparison) => wipe::summary(ui, comparison, preview, &loaded.document.look.flat(), &mut state.actions),
         None if state.inspector.is_open => {}
-        None => parameters::description(ui, subject, layer),
+        None => parameters::description(ui, loaded, layer),
     }
     widgets::section(ui, "Presets");
     presets::show(
         ui,
-        &subject.scenes[layer].shader,
-        &subject.document.look.layers[layer].values,
+        &loaded.scenes[layer].shader,
+        &loaded.document.look.layers[layer].values,
         &mut state.preset_bar,
         &mut state.actions,
     );
-    parameters::show(ui, subject, layer, &mut state.actions);
+    parameters::show(ui, loaded, layer, &mut state.actions);
 }
 
 /// What floats over the scene, which lies in `viewport`.
-pub fn floating(context: &egui::Context, viewport: Rect, state: &mut State, stage: &Stage, saves: &[Save]) {
-    if !state.shelf.shows_grid {
+pub fn floating(context: &egui::Context, viewport: Rect, state: &mut State, preview: &Preview, saves: &[Save]) {
+    if !state.browser.shows_grid {
         overlays::error(
             context,
             viewport,
             state.workspace.broken.as_ref().map(|(_, error)| error),
-            stage.error.as_ref(),
+            preview.error.as_ref(),
         );
-        overlays::status(context, viewport, stage, state.playback.is_lagging && state.shows_panels);
+        overlays::status(context, viewport, preview, state.playback.is_lagging && state.shows_panels);
     }
     overlays::notices(
         context,
@@ -100,17 +108,17 @@ pub fn floating(context: &egui::Context, viewport: Rect, state: &mut State, stag
         state.is_quitting,
         &mut state.actions,
     );
-    let frame = stage
+    let frame = preview
         .main
         .frame
         .as_ref()
-        .filter(|_| state.is_inspecting() && state.inspector.shows_source && !state.shelf.shows_grid);
+        .filter(|_| state.is_inspecting() && state.inspector.shows_source && !state.browser.shows_grid);
     if let Some(drawn) = frame.and_then(|frame| selected_in(frame, &state.inspector)) {
         source::show(context, viewport, &drawn.pass, &mut state.inspector.shows_source, &mut state.actions);
     }
-    let size = state.workspace.tab.subject.document.size;
-    export_dialog::show(context, &mut state.export_form, size, stage.gpu().max_side(), &mut state.actions);
-    help::show(context, &mut state.shows_help, stage.gpu(), &state.adapters, &mut state.actions);
+    let size = state.workspace.tab.loaded.document.size;
+    export_dialog::show(context, &mut state.export_form, size, preview.gpu().max_side(), &mut state.actions);
+    help::show(context, &mut state.shows_help, preview.gpu(), &state.adapters, &mut state.actions);
     path_field::show(context, &mut state.file_request.field, &mut state.actions);
 }
 

@@ -1,6 +1,5 @@
 //! One file for each panel. A panel may edit the one value that it is handed; all else is an action.
 
-mod browser;
 mod card;
 mod controls;
 mod export_dialog;
@@ -15,6 +14,7 @@ mod overlays;
 mod parameters;
 mod path_field;
 mod presets;
+mod scene_list;
 pub mod shortcuts;
 pub mod suspended;
 mod time_bar;

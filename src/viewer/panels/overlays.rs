@@ -6,13 +6,13 @@ use std::time::Instant;
 use egui::{Align, Align2, Area, Color32, Id, Label, Layout, Order, ProgressBar, Rect, RichText, Ui, vec2};
 
 use crate::error::Error;
-use crate::files;
-use crate::viewer::look::icons::Icon;
-use crate::viewer::look::{self, widgets};
+use crate::system::files;
+use crate::viewer::preview::Preview;
 use crate::viewer::services::tasks::Save;
-use crate::viewer::stage::Stage;
 use crate::viewer::state::action::Actions;
 use crate::viewer::state::notices::{Level, Notice, Notices};
+use crate::viewer::theme::icons::Icon;
+use crate::viewer::theme::{self, widgets};
 
 const MARGIN: f32 = 12.0;
 const WIDEST: f32 = 620.0;
@@ -29,9 +29,9 @@ pub fn error(context: &egui::Context, viewport: Rect, of_file: Option<&Error>, o
     let stale = of_file.map(|error| (error, "The last good shader keeps running. Save the file to try again."));
     let Some((error, hint)) = stale.or(of_frame.map(|error| (error, "The scene cannot be drawn."))) else { return };
     float(context, "error", viewport, Align2::CENTER_TOP, |ui, width| {
-        look::card().stroke((1.0, look::BAD)).show(ui, |ui| {
+        theme::card().stroke((1.0, theme::BAD)).show(ui, |ui| {
             ui.set_width(width);
-            ui.add(Label::new(RichText::new(error.to_string()).monospace().color(look::STRONG)).selectable(true));
+            ui.add(Label::new(RichText::new(error.to_string()).monospace().color(theme::STRONG)).selectable(true));
             ui.weak(hint);
         });
     });
@@ -58,20 +58,20 @@ pub fn notices<'a>(
     float(context, "notices", viewport, Align2::CENTER_BOTTOM, |ui, width| {
         ui.set_max_width(width);
         for path in loading {
-            look::card()
+            theme::card()
                 .show(ui, |ui| ui.horizontal(|ui| (ui.spinner(), ui.label(format!("Loading {}", files::name(path))))));
         }
         for save in saves {
-            look::card().show(ui, |ui| ui.horizontal(|ui| saving(ui, save, is_quitting)));
+            theme::card().show(ui, |ui| ui.horizontal(|ui| saving(ui, save, is_quitting)));
         }
         notices.0.retain(|notice| !dismissible(ui, notice, actions));
     });
 }
 
-pub fn status(context: &egui::Context, viewport: Rect, stage: &Stage, is_lagging: bool) {
-    let status = match (stage.steps_behind(), stage.pace.render_scale) {
+pub fn status(context: &egui::Context, viewport: Rect, preview: &Preview, is_lagging: bool) {
+    let status = match (preview.steps_behind(), preview.pace.render_scale) {
         _ if context.input(|input| !input.raw.hovered_files.is_empty()) => "Drop to open".into(),
-        _ if stage.is_compiling => "Compiling".into(),
+        _ if preview.is_compiling => "Compiling".into(),
         (behind @ 1.., _) => format!("Replaying the simulation: {behind} steps to go"),
         (_, scale @ ..1.0) => format!("Drawing at {:.0}% while you edit", scale * 100.0),
         _ if is_lagging => "Slower than real time".into(),
@@ -79,7 +79,7 @@ pub fn status(context: &egui::Context, viewport: Rect, stage: &Stage, is_lagging
     };
     let corner = viewport.left_bottom() + vec2(MARGIN, -MARGIN);
     let layer = egui::LayerId::new(Order::Middle, Id::unique("status"));
-    widgets::tag(&context.layer_painter(layer), corner, Align2::LEFT_BOTTOM, &status, look::MUTED);
+    widgets::tag(&context.layer_painter(layer), corner, Align2::LEFT_BOTTOM, &status, theme::MUTED);
 }
 
 fn saving(ui: &mut Ui, save: &Save, is_quitting: bool) {
@@ -89,7 +89,7 @@ fn saving(ui: &mut Ui, save: &Save, is_quitting: bool) {
     if *frames > 1 {
         let done = progress.frames_done();
         ui.add(
-            ProgressBar::new(done as f32 / *frames as f32).desired_width(120.0).desired_height(6.0).fill(look::ACCENT),
+            ProgressBar::new(done as f32 / *frames as f32).desired_width(120.0).desired_height(6.0).fill(theme::ACCENT),
         );
         ui.weak(format!("{done} / {frames}"));
     }
@@ -101,14 +101,14 @@ fn saving(ui: &mut Ui, save: &Save, is_quitting: bool) {
 /// Says whether it was dismissed.
 fn dismissible(ui: &mut Ui, notice: &Notice, actions: &mut Actions) -> bool {
     let color: Color32 = match notice.level {
-        Level::Done => look::GOOD,
-        Level::Warning => look::ACCENT,
-        Level::Error => look::BAD,
+        Level::Done => theme::GOOD,
+        Level::Warning => theme::ACCENT,
+        Level::Error => theme::BAD,
     };
     let contents = |ui: &mut Ui| {
-        let (_, dot) = ui.allocate_space(vec2(8.0, look::ROW_HEIGHT));
+        let (_, dot) = ui.allocate_space(vec2(8.0, theme::ROW_HEIGHT));
         ui.painter().circle_filled(dot.center(), 3.5, color);
-        let words = vec2(ui.available_width() - if notice.offer.is_some() { 140.0 } else { 24.0 }, look::ROW_HEIGHT);
+        let words = vec2(ui.available_width() - if notice.offer.is_some() { 140.0 } else { 24.0 }, theme::ROW_HEIGHT);
         ui.allocate_ui_with_layout(words, Layout::left_to_right(Align::Center), |ui| {
             ui.add(Label::new(&notice.text).wrap().selectable(true))
         });
@@ -116,5 +116,5 @@ fn dismissible(ui: &mut Ui, notice: &Notice, actions: &mut Actions) -> bool {
         actions.extend(taken.iter().flat_map(|(_, offered)| offered.clone()));
         widgets::icon_button(ui, Icon::Close, "Dismiss", 16.0).clicked() || taken.is_some()
     };
-    look::card().show(ui, |ui| ui.horizontal(contents).inner).inner
+    theme::card().show(ui, |ui| ui.horizontal(contents).inner).inner
 }

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use egui::{Id, Key, Modal, TextEdit};
 
-use crate::atomic::Existing;
-use crate::viewer::look::widgets;
+use crate::system::atomic::Existing;
 use crate::viewer::state::action::{Action, Actions, Purpose};
+use crate::viewer::theme::widgets;
 
 pub fn show(context: &egui::Context, field: &mut Option<(Purpose, String)>, actions: &mut Actions) {
     let Some((purpose, mut text)) = field.take() else { return };

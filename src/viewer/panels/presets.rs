@@ -2,13 +2,13 @@
 
 use egui::{Id, Key, Modal, RichText, TextEdit, Ui, vec2};
 
+use crate::loaded::presets::DEFAULT_PRESET;
 use crate::params::{self, Values};
 use crate::shader::Shader;
-use crate::subject::presets::DEFAULT_PRESET;
-use crate::viewer::look::icons::Icon;
-use crate::viewer::look::{self, widgets};
 use crate::viewer::state::action::{Action, Actions, Purpose};
 use crate::viewer::state::forms::{Naming, PresetBar};
+use crate::viewer::theme::icons::Icon;
+use crate::viewer::theme::{self, widgets};
 
 pub fn show(ui: &mut Ui, shader: &Shader, values: &Values, bar: &mut PresetBar, actions: &mut Actions) {
     let (saved, defaults) = (bar.names().to_vec(), params::defaults(&shader.params));
@@ -41,7 +41,7 @@ pub fn show(ui: &mut Ui, shader: &Shader, values: &Values, bar: &mut PresetBar, 
                 bar.naming = Some(Naming { existing: Some(name.clone()), name: name.clone(), is_deleting: false });
             }
         }
-        if widgets::icon_button(ui, Icon::Plus, "Save a preset", look::ROW_HEIGHT)
+        if widgets::icon_button(ui, Icon::Plus, "Save a preset", theme::ROW_HEIGHT)
             .on_hover_text("Save these settings as a preset")
             .clicked()
         {

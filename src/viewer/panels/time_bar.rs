@@ -4,13 +4,13 @@ use egui::{Align, DragValue, Layout, RichText, Ui};
 
 use super::shortcuts::act;
 use crate::document::Orbit;
+use crate::loaded::LoadedDocument;
 use crate::params::Range;
-use crate::subject::Subject;
-use crate::viewer::look::icons::Icon;
-use crate::viewer::look::widgets::{self, icon_button};
 use crate::viewer::state::action::{Action, Actions};
 use crate::viewer::state::playback::Playback;
 use crate::viewer::state::tab::Tab;
+use crate::viewer::theme::icons::Icon;
+use crate::viewer::theme::widgets::{self, icon_button};
 
 const SPEEDS: Range = Range::logarithmic(0.1, 4.0);
 /// A bar narrower than the first has no speed control; than the second, no room for both the size and "Reset view".
@@ -22,14 +22,14 @@ pub fn show(ui: &mut Ui, tab: &Tab, playback: Option<&Playback>, actions: &mut A
     let width = ui.available_width();
     ui.horizontal_centered(|ui| {
         if let Some(playback) = playback {
-            transport(ui, &tab.subject, playback, width > WIDTH_FOR_SPEED, actions);
+            transport(ui, &tab.loaded, playback, width > WIDTH_FOR_SPEED, actions);
         } else {
             ui.add_space(4.0);
             ui.weak("A still scene");
         }
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            let size = format!("{} × {}", tab.subject.document.size.x, tab.subject.document.size.y);
-            let is_moved = tab.subject.document.look.orbit != Orbit::default();
+            let size = format!("{} × {}", tab.loaded.document.size.x, tab.loaded.document.size.y);
+            let is_moved = tab.loaded.document.look.orbit != Orbit::default();
             if tab.fixed_size.is_none() {
                 ui.add_space(4.0);
                 ui.weak(if is_moved && width < WIDTH_FOR_SIZE { "" } else { &size });
@@ -46,7 +46,7 @@ pub fn show(ui: &mut Ui, tab: &Tab, playback: Option<&Playback>, actions: &mut A
     });
 }
 
-fn transport(ui: &mut Ui, subject: &Subject, playback: &Playback, shows_speed: bool, actions: &mut Actions) {
+fn transport(ui: &mut Ui, loaded: &LoadedDocument, playback: &Playback, shows_speed: bool, actions: &mut Actions) {
     let (icon, label) = if playback.is_paused { (Icon::Play, "Play") } else { (Icon::Pause, "Pause") };
     ui.spacing_mut().item_spacing.x = 2.0;
     act(icon_button(ui, icon, label, 28.0), Action::Pause, actions);
@@ -54,10 +54,10 @@ fn transport(ui: &mut Ui, subject: &Subject, playback: &Playback, shows_speed: b
     ui.spacing_mut().item_spacing.x = 6.0;
     act(icon_button(ui, Icon::Restart, "Restart", 28.0), Action::Restart, actions);
 
-    let mut time = subject.document.time;
+    let mut time = loaded.document.time;
     // A simulation cannot jump: its time is only shown.
     let field = DragValue::new(&mut time).speed(0.02).fixed_decimals(2).suffix(" s").update_while_editing(false);
-    let field = ui.add_enabled_ui(!subject.is_simulation(), |ui| ui.add_sized([68.0, 22.0], field)).inner;
+    let field = ui.add_enabled_ui(!loaded.is_simulation(), |ui| ui.add_sized([68.0, 22.0], field)).inner;
     field.widget_info(|| egui::WidgetInfo::labeled(egui::Role::SpinButton, true, "Time"));
     if field.on_hover_text("Scene time. Drag to scrub").changed() && time.is_finite() {
         actions.push(Action::SetTime(time));

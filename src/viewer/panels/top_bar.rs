@@ -5,12 +5,12 @@ use egui::{Align, Layout, Popup, RichText, Ui, vec2};
 use super::shortcuts::{BROWSE, OPEN, act};
 use crate::shader::Language;
 
-use crate::viewer::look::icons::Icon;
-use crate::viewer::look::widgets::{chip, icon_button, primary_button};
-use crate::viewer::look::{ACCENT, BROWSER_WIDTH, MUTED, STRONG};
 use crate::viewer::state::action::{Action, Actions};
 use crate::viewer::state::comparison::Against;
 use crate::viewer::state::tab::Tab;
+use crate::viewer::theme::icons::Icon;
+use crate::viewer::theme::widgets::{chip, icon_button, primary_button};
+use crate::viewer::theme::{ACCENT, BROWSER_WIDTH, MUTED, STRONG};
 
 /// Narrower than this, the name and the comparisons make room for the rest.
 const ROOMY: f32 = 990.0;
@@ -26,7 +26,7 @@ pub fn show(ui: &mut Ui, tab: &Tab, is_inspecting: bool, compared: Option<Agains
         act(ui.button("Open…"), OPEN, actions);
         act(icon_button(ui, Icon::Folder, "Browse a folder", 26.0), BROWSE, actions);
         Popup::menu(&ui.button("New")).show(|ui| new_menu(ui, actions));
-        let (can_undo, can_redo) = (tab.undo.can_undo(&tab.subject.document.look), tab.undo.can_redo());
+        let (can_undo, can_redo) = (tab.undo.can_undo(&tab.loaded.document.look), tab.undo.can_redo());
         act(ui.add_enabled_ui(can_undo, |ui| icon_button(ui, Icon::Undo, "Undo", 26.0)).inner, Action::Undo, actions);
         act(ui.add_enabled_ui(can_redo, |ui| icon_button(ui, Icon::Redo, "Redo", 26.0)).inner, Action::Redo, actions);
         ui.add_space(4.0);
@@ -62,7 +62,7 @@ fn copy_menu(ui: &mut Ui, tab: &Tab, actions: &mut Actions) {
     actions.extend(ui.button("Copy picture").clicked().then_some(Action::CopyPicture));
     let command = ui.button("Copy as command").on_hover_text("The render line that draws what is on screen");
     actions.extend(command.clicked().then_some(Action::CopyCommand));
-    let lines = tab.selected_scene().shader.code.changed_lines(&tab.subject.document.look.layers[tab.selected].values);
+    let lines = tab.selected_scene().shader.code.changed_lines(&tab.loaded.document.look.layers[tab.selected].values);
     if !lines.is_empty()
         && ui.button("Copy changed values").on_hover_text("As lines to paste into the shader").clicked()
     {

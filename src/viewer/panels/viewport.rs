@@ -7,11 +7,11 @@ use glam::UVec2;
 use super::inspector::markers;
 use super::wipe;
 use crate::render::{Frame, Target};
-use crate::viewer::look::widgets;
-use crate::viewer::stage::screen::{Screen, Style};
-use crate::viewer::stage::{Stage, selected_in};
+use crate::viewer::preview::screen::{Screen, Style};
+use crate::viewer::preview::{Preview, selected_in};
 use crate::viewer::state::comparison::Comparison;
 use crate::viewer::state::inspector::Inspector;
+use crate::viewer::theme::widgets;
 
 pub struct Viewport {
     pub response: Response,
@@ -54,15 +54,15 @@ impl Viewport {
     pub fn show(
         &self,
         ui: &mut Ui,
-        stage: &Stage,
+        preview: &Preview,
         screen: &mut Screen,
         inspector: Option<&Inspector>,
         comparison: Option<&mut Comparison>,
     ) {
-        let Some(frame) = &stage.main.frame else { return };
-        let (area, place, (target, style)) = (self.area, self.zoomed(inspector), shown(stage, frame, inspector));
+        let Some(frame) = &preview.main.frame else { return };
+        let (area, place, (target, style)) = (self.area, self.zoomed(inspector), shown(preview, frame, inspector));
         let other =
-            stage.other.as_ref().and_then(|side| side.frame.as_ref()).map(|frame| shown(stage, frame, inspector));
+            preview.other.as_ref().and_then(|side| side.frame.as_ref()).map(|frame| shown(preview, frame, inspector));
         match comparison.zip(other) {
             Some((comparison, (other, _))) if comparison.shows_difference => {
                 screen.show(ui, target, place, area, Style::Difference(other, comparison.gain));
@@ -71,7 +71,7 @@ impl Viewport {
                 let divider = egui::lerp(area.x_range(), comparison.divider).round_to_pixels(self.scale);
                 screen.show(ui, other, place, area.with_max_x(divider), other_style);
                 screen.show(ui, target, place, area.with_min_x(divider), style);
-                wipe::divider(ui, comparison, stage, area, divider);
+                wipe::divider(ui, comparison, preview, area, divider);
             }
             None => screen.show(ui, target, place, area, style),
         }
@@ -82,9 +82,9 @@ impl Viewport {
 }
 
 /// The inspected pass if this frame has it, else its picture.
-fn shown<'f>(stage: &Stage, frame: &'f Frame, inspector: Option<&Inspector>) -> (&'f Target, Style<'static>) {
+fn shown<'f>(preview: &Preview, frame: &'f Frame, inspector: Option<&Inspector>) -> (&'f Target, Style<'static>) {
     match inspector.and_then(|inspector| Some((selected_in(frame, inspector)?, inspector))) {
-        Some((drawn, inspector)) => (&drawn.target, Style::Inspect(stage.lens(drawn, inspector))),
+        Some((drawn, inspector)) => (&drawn.target, Style::Inspect(preview.lens(drawn, inspector))),
         None => (&frame.picture, Style::Picture),
     }
 }

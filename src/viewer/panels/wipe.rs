@@ -3,17 +3,17 @@
 use egui::{Align2, CursorIcon, Grid, Rect, RichText, Sense, Shape, Stroke, Ui, WidgetInfo, pos2, vec2};
 
 use crate::params::{Range, Value, Values};
-use crate::viewer::look::{self, widgets};
-use crate::viewer::stage::Stage;
-use crate::viewer::stage::side::Side;
+use crate::viewer::preview::Preview;
+use crate::viewer::preview::side::Side;
 use crate::viewer::state::action::{Action, Actions};
 use crate::viewer::state::comparison::Comparison;
+use crate::viewer::theme::{self, widgets};
 
 const GRIP_WIDTH: f32 = 22.0;
 const GAINS: Range = Range::logarithmic(1.0, 256.0);
 
 /// `x` is where the two sides meet.
-pub fn divider(ui: &mut Ui, comparison: &mut Comparison, stage: &Stage, area: Rect, x: f32) {
+pub fn divider(ui: &mut Ui, comparison: &mut Comparison, preview: &Preview, area: Rect, x: f32) {
     let grip = Rect::from_center_size(pos2(x, area.center().y), vec2(GRIP_WIDTH, area.height()));
     let handle = ui
         .interact(grip, ui.scope_id().with("wipe"), Sense::DRAG)
@@ -24,11 +24,11 @@ pub fn divider(ui: &mut Ui, comparison: &mut Comparison, stage: &Stage, area: Re
         ui.request_repaint();
     }
     let (painter, centre) = (ui.painter(), grip.center());
-    painter.vline(x, area.y_range(), (1.5, look::STRONG));
-    painter.circle(centre, 12.0, look::RAISED, (1.5, look::STRONG));
+    painter.vline(x, area.y_range(), (1.5, theme::STRONG));
+    painter.circle(centre, 12.0, theme::RAISED, (1.5, theme::STRONG));
     for side in [-1.0, 1.0] {
         let arrow = [vec2(3.0 * side, -3.5), vec2(6.5 * side, 0.0), vec2(3.0 * side, 3.5)];
-        painter.add(Shape::line(arrow.map(|corner| centre + corner).into(), Stroke::new(1.4, look::STRONG)));
+        painter.add(Shape::line(arrow.map(|corner| centre + corner).into(), Stroke::new(1.4, theme::STRONG)));
     }
     let [a, b] = comparison.against.labels();
     let caption = |label: &str, side: Option<&Side>| {
@@ -39,20 +39,20 @@ pub fn divider(ui: &mut Ui, comparison: &mut Comparison, stage: &Stage, area: Re
         painter,
         pos2(x - 8.0, area.top() + 10.0),
         Align2::RIGHT_TOP,
-        &caption(a, stage.other.as_ref()),
-        look::STRONG,
+        &caption(a, preview.other.as_ref()),
+        theme::STRONG,
     );
     widgets::tag(
         painter,
         pos2(x + 8.0, area.top() + 10.0),
         Align2::LEFT_TOP,
-        &caption(b, Some(&stage.main)),
-        look::ACCENT,
+        &caption(b, Some(&preview.main)),
+        theme::ACCENT,
     );
 }
 
-pub fn summary(ui: &mut Ui, comparison: &mut Comparison, stage: &Stage, edited: &Values, actions: &mut Actions) {
-    let has_timestamps = stage.gpu().has_timestamps();
+pub fn summary(ui: &mut Ui, comparison: &mut Comparison, preview: &Preview, edited: &Values, actions: &mut Actions) {
+    let has_timestamps = preview.gpu().has_timestamps();
     widgets::section(ui, "Comparison");
     let stops = ui.horizontal(|ui| {
         widgets::chips(ui, &mut comparison.shows_difference, &[(false, "Side by side"), (true, "Difference")]);
@@ -69,21 +69,21 @@ pub fn summary(ui: &mut Ui, comparison: &mut Comparison, stage: &Stage, edited: 
         None => (if has_timestamps { "…" } else { "no timestamps" }).to_owned(),
     };
     let [a, b] = comparison.against.labels();
-    let width = (ui.available_width() - 2.0 * look::GAP) / 3.0;
+    let width = (ui.available_width() - 2.0 * theme::GAP) / 3.0;
     Grid::new("differences")
         .min_col_width(width)
         .max_col_width(width)
         .min_row_height(16.0)
-        .spacing([look::GAP, 3.0])
+        .spacing([theme::GAP, 3.0])
         .show(ui, |ui| {
             let mut row = |name: String, a: String, b: String| {
-                for text in [RichText::new(name).weak(), RichText::new(a), RichText::new(b).color(look::ACCENT)] {
+                for text in [RichText::new(name).weak(), RichText::new(a), RichText::new(b).color(theme::ACCENT)] {
                     ui.add(egui::Label::new(text).truncate());
                 }
                 ui.end_row();
             };
             row(String::new(), a.into(), b.into());
-            row("GPU time".into(), cost(stage.other.as_ref()), cost(Some(&stage.main)));
+            row("GPU time".into(), cost(preview.other.as_ref()), cost(Some(&preview.main)));
             differences.iter().for_each(|(name, a, b)| {
                 row(widgets::title_of(&name.replace("/:", " ").replace('/', " ")), brief(a), brief(b))
             });

@@ -4,13 +4,14 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus, Stdio};
 
 use super::tasks::Tasks;
-use crate::atomic::{self, Existing};
+use crate::dialects;
 use crate::document::SceneId;
 use crate::error::{Error, Result};
 use crate::shader::{Language, Library};
+use crate::system::atomic::{self, Existing};
+use crate::system::files;
 use crate::viewer::state::State;
 use crate::viewer::state::action::Action;
-use crate::{dialects, files};
 
 /// They need a terminal, which the window cannot give them.
 const TERMINAL_EDITORS: [&str; 12] =
@@ -48,7 +49,7 @@ fn add_shader(state: &mut State, stem: &str, text: &str) -> Result<()> {
     let path = folder.join(format!("{}.{extension}", if title.is_empty() { stem } else { &title }));
     let path = atomic::write_bytes(&path, Existing::Renumber, text.as_bytes())?;
     state.notices.done(format!("Saved {}", path.display()));
-    state.shelf.remember_folder(&folder);
+    state.browser.remember_folder(&folder);
     state.actions.push(Action::ShowScene(SceneId::File(path)));
     Ok(())
 }

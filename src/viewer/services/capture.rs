@@ -3,16 +3,16 @@
 use std::path::{Path, PathBuf};
 
 use super::tasks::Tasks;
-use crate::atomic::Existing;
 use crate::document::Naming;
 use crate::error::{Error, Result};
 use crate::export::command::{self, Shell};
 use crate::export::motion::Container;
 use crate::export::still;
-use crate::files;
+use crate::loaded::Progress;
+use crate::loaded::presets::write_settings;
 use crate::render::{Gpu, Readback, Renderer};
-use crate::subject::Progress;
-use crate::subject::presets::write_settings;
+use crate::system::atomic::Existing;
+use crate::system::files;
 use crate::viewer::state::State;
 use crate::viewer::state::action::Action;
 
@@ -61,15 +61,15 @@ pub fn copy_picture(tasks: &mut Tasks, context: egui::Context, picture: Readback
 
 /// Copies the `render` line for what is on screen.
 pub fn copy_command(state: &mut State, tasks: &mut Tasks) {
-    let (subject, shaders) = (state.snapshot(), state.workspace.library.folder.clone());
-    if let Some(text) = command::with_options(&subject, shaders.as_deref(), Shell::NATIVE) {
+    let (loaded, shaders) = (state.snapshot(), state.workspace.library.folder.clone());
+    if let Some(text) = command::with_options(&loaded, shaders.as_deref(), Shell::NATIVE) {
         return state.actions.push(Action::CopyText { text, notice: "Copied the command".into() });
     }
-    let (path, table) = (stem(state).with_added_extension("toml"), subject.document.table(Naming::Absolute));
+    let (path, table) = (stem(state).with_added_extension("toml"), loaded.document.table(Naming::Absolute));
     let write = move || write_settings(&table, &path, Existing::Renumber);
     tasks.save("Saving the drawing".into(), None, write, move |state, written| {
         if let Some(path) = state.notices.check(written) {
-            let text = command::with_settings_file(&subject, &path, shaders.as_deref(), Shell::NATIVE);
+            let text = command::with_settings_file(&loaded, &path, shaders.as_deref(), Shell::NATIVE);
             let notice = format!("Copied the command. It reads the rest of the settings from {}", path.display());
             state.actions.push(Action::CopyText { text, notice });
         }
@@ -82,15 +82,15 @@ pub fn save_settings_file(state: &State, tasks: &mut Tasks, path: PathBuf, exist
     } else {
         (path.with_added_extension("toml"), Existing::Refuse)
     };
-    let table = state.workspace.tab.subject.document.look_table(Naming::RelativeTo(&path));
+    let table = state.workspace.tab.loaded.document.look_table(Naming::RelativeTo(&path));
     tasks.save("Saving the preset".into(), None, move || write_settings(&table, &path, existing), report_saved);
 }
 
 /// Draws the document afresh, as the export form says. A second device beside the window's crashes some drivers,
 /// so one is made only if that is lost on the way, or is OpenGL's, which serves one thread at a time.
 pub fn export(state: &mut State, tasks: &mut Tasks, gpu: Gpu) {
-    let (mut subject, stem) = (state.snapshot(), stem(state));
-    let (form, document) = (&state.export_form, &mut subject.document);
+    let (mut loaded, stem) = (state.snapshot(), stem(state));
+    let (form, document) = (&state.export_form, &mut loaded.document);
     let motion = form.motion();
     (document.size, document.supersample) = (form.size.unwrap_or(document.size), form.supersample);
     document.is_transparent = form.is_transparent && form.has_alpha();
@@ -110,8 +110,8 @@ pub fn export(state: &mut State, tasks: &mut Tasks, gpu: Gpu) {
     let attempt = move |gpu: &Gpu| {
         let mut renderer = Renderer::new(gpu);
         match &motion {
-            Some(motion) => motion.export(&mut renderer, &subject, &path, Existing::Renumber, &progress),
-            None => still::export(&mut renderer, &subject, &path, Existing::Renumber, &progress),
+            Some(motion) => motion.export(&mut renderer, &loaded, &path, Existing::Renumber, &progress),
+            None => still::export(&mut renderer, &loaded, &path, Existing::Renumber, &progress),
         }
     };
     let work = move || match (gpu.adapter.get_info().backend != wgpu::Backend::Gl).then(|| attempt(&gpu)) {

@@ -6,8 +6,8 @@ use std::time::{Duration, Instant};
 
 use super::tasks::Tasks;
 use crate::assets::{AssetKind, model, picture};
-use crate::atomic::Existing;
 use crate::dialects;
+use crate::system::atomic::Existing;
 use crate::viewer::state::State;
 use crate::viewer::state::action::{Action, Purpose};
 

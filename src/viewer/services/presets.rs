@@ -2,9 +2,9 @@
 
 use super::capture::report_saved;
 use super::tasks::Tasks;
-use crate::atomic::Existing;
 use crate::error::{Error, Result};
-use crate::subject::presets::DEFAULT_PRESET;
+use crate::loaded::presets::DEFAULT_PRESET;
+use crate::system::atomic::Existing;
 use crate::viewer::state::State;
 
 /// Reads the names of the shown scene's presets, unless they are known.
@@ -18,14 +18,14 @@ pub fn list(state: &mut State) {
 pub fn save(state: &mut State, tasks: &mut Tasks, name: String) {
     let checked = check_name(state, &name);
     if checked.is_ok() {
-        let (subject, config) = (state.workspace.tab.snapshot(), state.config.clone());
+        let (loaded, config) = (state.workspace.tab.snapshot(), state.config.clone());
         let layer = state.workspace.tab.selected;
         let existing = if state.preset_bar.names().contains(&name) { Existing::Replace } else { Existing::Refuse };
-        state.preset_bar.chosen = Some((name.clone(), subject.document.look.layers[layer].values.clone()));
+        state.preset_bar.chosen = Some((name.clone(), loaded.document.look.layers[layer].values.clone()));
         tasks.save(
             "Saving the preset".into(),
             None,
-            move || config.save_preset(&subject.document, layer, &name, existing),
+            move || config.save_preset(&loaded.document, layer, &name, existing),
             |state, written| {
                 state.preset_bar.saved = None;
                 report_saved(state, written);

@@ -8,11 +8,11 @@ use glam::UVec2;
 use toml::{Table, Value};
 
 use super::tasks::Tasks;
-use crate::atomic::Existing;
 use crate::document::{Naming, SceneId, Stored};
 use crate::error::{Error, InFile, Result};
-use crate::subject::presets::{Config, write_settings};
-use crate::viewer::state::shelf::Places;
+use crate::loaded::presets::{Config, write_settings};
+use crate::system::atomic::Existing;
+use crate::viewer::state::browser::Places;
 use crate::viewer::state::{Machine, State};
 
 /// State is written this long after a change, and on quitting.
@@ -121,16 +121,16 @@ impl StateFile {
 }
 
 /// The scene on show as an ordinary settings table, with the window and the other scenes added.
-fn table(State { workspace, window_size, shelf, machine, .. }: &State) -> Table {
-    let mut table = workspace.tab.subject.document.look_table(Naming::Absolute);
-    let open = workspace.other_tabs.iter().map(|tab| tab.subject.document.look_table(Naming::Absolute));
+fn table(State { workspace, window_size, browser, machine, .. }: &State) -> Table {
+    let mut table = workspace.tab.loaded.document.look_table(Naming::Absolute);
+    let open = workspace.other_tabs.iter().map(|tab| tab.loaded.document.look_table(Naming::Absolute));
     let unopened = workspace.unopened.values().map(|stored| stored.table.clone());
     let nested = |mut table: Table| {
         table.retain(|key, _| !["window", "folders", "recent", "adapter", "suspended", "other_scenes"].contains(&key));
         Value::Table(table)
     };
     table.insert("window".into(), window_size.to_array().to_vec().into());
-    for (key, paths) in [("folders", &shelf.places.folders), ("recent", &shelf.places.recent)] {
+    for (key, paths) in [("folders", &browser.places.folders), ("recent", &browser.places.recent)] {
         table.insert(key.into(), paths.iter().map(|path| Naming::Absolute.name(path)).collect::<Vec<_>>().into());
     }
     table.extend(machine.adapter.clone().map(|name| ("adapter".into(), name.into())));

@@ -7,9 +7,10 @@ use std::time::{Duration, Instant};
 
 use notify::{RecursiveMode, Watcher};
 
-use crate::files::Stamp;
-use crate::viewer::state::shelf::{Entry, Shelf};
-use crate::{dialects, trial};
+use crate::dialects;
+use crate::dry_run;
+use crate::system::files::Stamp;
+use crate::viewer::state::browser::{Browser, Entry};
 
 /// A large folder is shown as it is read, this often.
 const PROGRESS_EVERY: Duration = Duration::from_millis(250);
@@ -40,12 +41,12 @@ impl Drop for Running {
 
 impl Scanner {
     /// Says whether the shelf's list is new.
-    pub fn poll(&mut self, context: &egui::Context, shelf: &mut Shelf) -> bool {
-        if self.0.as_ref().map(|running| &running.folder) != shelf.folder.as_ref() {
-            self.0 = shelf.folder.clone().map(|folder| start(folder, context.clone()));
+    pub fn poll(&mut self, context: &egui::Context, browser: &mut Browser) -> bool {
+        if self.0.as_ref().map(|running| &running.folder) != browser.folder.as_ref() {
+            self.0 = browser.folder.clone().map(|folder| start(folder, context.clone()));
         }
         let latest = self.0.iter().flat_map(|running| running.lists.try_iter()).last();
-        latest.map(|(entries, is_whole)| shelf.set_entries(entries, is_whole)).is_some()
+        latest.map(|(entries, is_whole)| browser.set_entries(entries, is_whole)).is_some()
     }
 }
 
@@ -77,7 +78,7 @@ type Known = HashMap<PathBuf, (Option<Stamp>, Vec<Entry>)>;
 fn scan(folder: &Path, known: &mut Known, deliver: &dyn Fn(Vec<Entry>, bool) -> Option<()>) -> Option<()> {
     let (mut before, mut all, mut last_delivery) = (std::mem::take(known), Vec::new(), Instant::now());
     let is_first = before.is_empty();
-    for path in trial::candidates_in(folder) {
+    for path in dry_run::candidates_in(folder) {
         let stamp = Stamp::of(&path);
         let read = || {
             (

@@ -3,7 +3,7 @@
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread::JoinHandle;
 
-use crate::subject::Progress;
+use crate::loaded::Progress;
 use crate::viewer::state::State;
 
 /// What a finished task does to the viewer.

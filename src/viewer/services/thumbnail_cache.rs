@@ -8,9 +8,9 @@ use std::time::SystemTime;
 use egui::ColorImage;
 
 use crate::document::SceneId;
-use crate::files::{self, MIB, Stamp};
+use crate::dry_run::{DryRunner, Report, Request};
 use crate::scenes;
-use crate::trial::{Examiner, Report, Request};
+use crate::system::files::{self, MIB, Stamp};
 
 /// Sharp at a scale factor of 2 in the side panel.
 const SIZE: [u32; 2] = [320, 180];
@@ -48,15 +48,11 @@ impl Cache {
         report.error.map(Err).or_else(|| decode(stem).map(Ok))
     }
 
-    pub fn draw(&self, id: &SceneId, examiner: &mut Examiner) -> Outcome {
+    pub fn draw(&self, id: &SceneId, runner: &mut DryRunner) -> Outcome {
         let stem = self.stem(id);
         let time = if let SceneId::BuiltIn(name) = id { scenes::built_in(name)?.poster_time } else { USUAL_TIME };
-        let report = examiner.examine(&Request {
-            scene: id.clone(),
-            size: SIZE,
-            time,
-            picture: Some(stem.with_extension("jpg")),
-        });
+        let report =
+            runner.run(&Request { scene: id.clone(), size: SIZE, time, picture: Some(stem.with_extension("jpg")) });
         // An error that is quick to find again is not kept: its cause may lie in another file.
         if report.error.is_none() || report.was_stopped {
             let _ = serde_json::to_vec(&report).map(|note| {

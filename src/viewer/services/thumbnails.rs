@@ -11,7 +11,7 @@ use egui::{TextureHandle, TextureOptions};
 
 use super::thumbnail_cache::{Cache, Outcome};
 use crate::document::SceneId;
-use crate::trial::Examiner;
+use crate::dry_run::DryRunner;
 
 const TIME_LIMIT: Duration = Duration::from_secs(20);
 /// Besides those in view.
@@ -44,12 +44,12 @@ struct Board {
 struct Jobs {
     in_view: Vec<SceneId>,
     /// A scene that is not here has not been looked for.
-    stages: HashMap<SceneId, Stage>,
+    states: HashMap<SceneId, JobState>,
     is_closed: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Stage {
+enum JobState {
     Taken,
     NotCached,
 }
@@ -61,12 +61,12 @@ impl Board {
     }
 
     /// Waits for a scene in view that is at `stage`.
-    fn take(&self, stage: Option<Stage>) -> Option<SceneId> {
-        let next = |jobs: &Jobs| jobs.in_view.iter().find(|id| jobs.stages.get(id).copied() == stage).cloned();
+    fn take(&self, state: Option<JobState>) -> Option<SceneId> {
+        let next = |jobs: &Jobs| jobs.in_view.iter().find(|id| jobs.states.get(id).copied() == state).cloned();
         let mut jobs =
             self.changed.wait_while(self.jobs.lock().ok()?, |jobs| !jobs.is_closed && next(jobs).is_none()).ok()?;
         let id = next(&jobs).filter(|_| !jobs.is_closed)?;
-        jobs.stages.insert(id.clone(), Stage::Taken);
+        jobs.states.insert(id.clone(), JobState::Taken);
         Some(id)
     }
 }
@@ -117,8 +117,8 @@ impl Thumbnails {
             self.arrivals = Some(self.start(context));
         }
         self.board.change(|jobs| {
-            jobs.stages.retain(|id, stage| {
-                wanted.contains(id) || (*stage == Stage::Taken && arrived.iter().all(|(done, _)| done != id))
+            jobs.states.retain(|id, state| {
+                wanted.contains(id) || (*state == JobState::Taken && arrived.iter().all(|(done, _)| done != id))
             });
             jobs.in_view = wanted;
         });
@@ -161,15 +161,15 @@ fn read_cached(cache: &Cache, board: &Board, deliver: &dyn Fn(SceneId, Outcome))
     while let Some(id) = board.take(None) {
         match cache.read(&id) {
             Some(outcome) => deliver(id, outcome),
-            None => board.change(|jobs| _ = jobs.stages.insert(id, Stage::NotCached)),
+            None => board.change(|jobs| _ = jobs.states.insert(id, JobState::NotCached)),
         }
     }
 }
 
 fn draw_missing(cache: &Cache, board: &Board, deliver: &dyn Fn(SceneId, Outcome)) {
-    let mut examiner = Examiner::new(TIME_LIMIT);
-    for (count, id) in std::iter::from_fn(|| board.take(Some(Stage::NotCached))).enumerate() {
-        deliver(id.clone(), cache.draw(&id, &mut examiner));
+    let mut runner = DryRunner::new(TIME_LIMIT);
+    for (count, id) in std::iter::from_fn(|| board.take(Some(JobState::NotCached))).enumerate() {
+        deliver(id.clone(), cache.draw(&id, &mut runner));
         if count % DRAWN_BETWEEN_PRUNINGS == 0 {
             cache.prune();
         }

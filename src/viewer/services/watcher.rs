@@ -7,7 +7,8 @@ use std::time::{Duration, Instant};
 
 use notify::{RecommendedWatcher, RecursiveMode, Watcher as _};
 
-use crate::{dialects, files};
+use crate::dialects;
+use crate::system::files;
 
 /// An editor saves in several steps; the file is read once they have stopped for this long.
 const QUIET: Duration = Duration::from_millis(60);

@@ -6,9 +6,9 @@ use glam::Vec2;
 
 use super::comparison::Against;
 use crate::assets::AssetKind;
-use crate::atomic::Existing;
 use crate::document::{Orbit, SceneId};
 use crate::shader::Language;
+use crate::system::atomic::Existing;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Action {

@@ -2,8 +2,8 @@
 
 use super::tab::Tab;
 use crate::document::{Document, Look, SceneId, qualified, unqualified};
+use crate::loaded::LoadedDocument;
 use crate::params::{self, Value, Values};
-use crate::subject::Subject;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Against {
@@ -27,7 +27,7 @@ pub struct Comparison {
 impl Against {
     /// What side A would hold, if the scene offers this comparison.
     pub fn held_values(self, tab: &Tab) -> Option<Values> {
-        let (shader, look) = (&tab.selected_scene().shader, &tab.subject.document.look);
+        let (shader, look) = (&tab.selected_scene().shader, &tab.loaded.document.look);
         let method = |name| params::parse(&shader.params, "method", name).ok();
         match self {
             Self::Pinned => Some(look.flat().into_iter().filter(|(name, _)| !Look::is_camera(name)).collect()),
@@ -77,15 +77,15 @@ impl Comparison {
     }
 
     /// Keeps what a reloaded shader still accepts. A layer that has come since is off in A.
-    pub fn follow(&mut self, subject: &Subject) {
-        let is_same = |layer: usize| self.stacked.get(layer) == subject.scenes.get(layer).map(|scene| &scene.id);
+    pub fn follow(&mut self, loaded: &LoadedDocument) {
+        let is_same = |layer: usize| self.stacked.get(layer) == loaded.scenes.get(layer).map(|scene| &scene.id);
         self.held.retain(|name, value| {
             let (layer, bare) = unqualified(name);
-            let accepts = || params::parse(&subject.scenes[layer].shader.params, bare, &value.to_string()).is_ok();
-            layer < subject.scenes.len() && is_same(layer) && (Look::kind_of_own(bare).is_some() || accepts())
+            let accepts = || params::parse(&loaded.scenes[layer].shader.params, bare, &value.to_string()).is_ok();
+            layer < loaded.scenes.len() && is_same(layer) && (Look::kind_of_own(bare).is_some() || accepts())
         });
         if self.against != Against::Classic {
-            self.held.extend((1..subject.scenes.len()).filter(|&layer| !is_same(layer)).map(Look::switched_off));
+            self.held.extend((1..loaded.scenes.len()).filter(|&layer| !is_same(layer)).map(Look::switched_off));
         }
     }
 }

@@ -1,13 +1,13 @@
 //! What the viewer knows, and the rules for changing it. No egui and no GPU.
 
 pub mod action;
+pub mod browser;
 pub mod comparison;
 pub mod forms;
 pub mod inspector;
 pub mod notices;
 mod opening;
 pub mod playback;
-pub mod shelf;
 mod stack;
 mod suspension;
 pub mod tab;
@@ -21,20 +21,20 @@ use std::path::PathBuf;
 use glam::UVec2;
 
 use self::action::{Action, Actions, Purpose};
+use self::browser::{Browser, Places};
 use self::comparison::{Against, Comparison};
 use self::forms::{ExportForm, FileRequest, PresetBar};
 use self::inspector::Inspector;
 use self::notices::Notices;
 use self::playback::Playback;
-use self::shelf::{Places, Shelf};
 use self::workspace::Workspace;
 use crate::document::{MAX_TIME, SceneId, Stored};
 use crate::error::Error;
-use crate::files;
+use crate::loaded::LoadedDocument;
+use crate::loaded::presets::Config;
 use crate::params::Value;
 use crate::shader::Library;
-use crate::subject::Subject;
-use crate::subject::presets::Config;
+use crate::system::files;
 
 /// What is remembered of this machine's graphics.
 #[derive(Default)]
@@ -47,7 +47,7 @@ pub struct Machine {
 /// What the viewer starts with.
 pub struct Launch {
     /// Its input files are loaded once the window is up.
-    pub subject: Subject,
+    pub loaded: LoadedDocument,
     /// It is a saved picture, to be held at its own size and time.
     pub is_saved_picture: bool,
     /// The scene that was asked for, if it does not compile yet.
@@ -72,7 +72,7 @@ pub struct Launch {
 
 pub struct State {
     pub workspace: Workspace,
-    pub shelf: Shelf,
+    pub browser: Browser,
     pub machine: Machine,
     /// The names of those that can draw in the window.
     pub adapters: Vec<String>,
@@ -103,8 +103,8 @@ pub struct State {
 impl State {
     pub fn new(launch: Launch) -> Self {
         let mut state = Self {
-            workspace: Workspace::new(launch.subject, launch.library, launch.remembered, launch.broken),
-            shelf: Shelf::new(launch.places),
+            workspace: Workspace::new(launch.loaded, launch.library, launch.remembered, launch.broken),
+            browser: Browser::new(launch.places),
             machine: launch.machine,
             adapters: Vec::new(),
             last_loss: None,
@@ -128,8 +128,8 @@ impl State {
             actions: Actions::new(),
         };
         state.notices.warnings(launch.warnings);
-        state.shelf.note_shown(state.workspace.wanted_id());
-        launch.browsed.iter().for_each(|folder| state.shelf.browse(folder));
+        state.browser.note_shown(state.workspace.wanted_id());
+        launch.browsed.iter().for_each(|folder| state.browser.browse(folder));
         if launch.is_saved_picture {
             state.hold_as_saved();
         }
@@ -156,11 +156,11 @@ impl State {
             }
             Action::Restart => tab.restart(),
             Action::SetTime(time) => {
-                (tab.subject.document.time, self.playback.is_paused) = (time.clamp(0.0, MAX_TIME), true)
+                (tab.loaded.document.time, self.playback.is_paused) = (time.clamp(0.0, MAX_TIME), true)
             }
             Action::SetSpeed(speed) => self.playback.speed = speed,
-            Action::Undo => tab.undo.undo(&mut tab.subject.document.look),
-            Action::Redo => tab.undo.redo(&mut tab.subject.document.look),
+            Action::Undo => tab.undo.undo(&mut tab.loaded.document.look),
+            Action::Redo => tab.undo.redo(&mut tab.loaded.document.look),
             Action::ShowScene(id) => self.show_scene(&id, false),
             Action::Reload => {
                 self.load_scene(&self.workspace.wanted_id().clone(), true);
@@ -172,12 +172,12 @@ impl State {
             Action::UseAdapter(name) => (self.machine.adapter, self.changes_adapter) = (Some(name), true),
             Action::StepThroughFolder(by) => {
                 let place =
-                    self.shelf.place_of(self.workspace.wanted_id()).and_then(|place| place.checked_add_signed(by));
-                return self.apply(Action::ShowScene(self.shelf.at(place?)?.id.clone()));
+                    self.browser.place_of(self.workspace.wanted_id()).and_then(|place| place.checked_add_signed(by));
+                return self.apply(Action::ShowScene(self.browser.at(place?)?.id.clone()));
             }
-            Action::ToggleGrid if self.shelf.shows_grid => self.shelf.note_shown(self.workspace.wanted_id()),
-            Action::ToggleGrid => match self.shelf.folder.clone().or(self.shelf.places.folders.first().cloned()) {
-                Some(folder) => self.shelf.browse(&folder),
+            Action::ToggleGrid if self.browser.shows_grid => self.browser.note_shown(self.workspace.wanted_id()),
+            Action::ToggleGrid => match self.browser.folder.clone().or(self.browser.places.folders.first().cloned()) {
+                Some(folder) => self.browser.browse(&folder),
                 None => return Some(Action::AskForFile(Purpose::Browse)),
             },
             Action::OpenFiles(paths) => self.open_files(&paths),
@@ -192,7 +192,7 @@ impl State {
                 return self.apply(Action::AddLayer(SceneId::File(files::absolute(&path))));
             }
             Action::ApplyPreset(name) => self.apply_preset(name),
-            Action::Point(position) if tab.subject.is_simulation() => self.playback.point(position),
+            Action::Point(position) if tab.loaded.is_simulation() => self.playback.point(position),
             Action::Point(position) => tab.press(position),
             Action::Hover(position) => tab.hover(position),
             Action::SetOrbit(orbit) => tab.look().orbit = orbit,
@@ -222,12 +222,12 @@ impl State {
     }
 
     /// What is on screen, to be saved.
-    pub fn snapshot(&mut self) -> Subject {
-        let subject = self.workspace.tab.snapshot();
-        if subject.document.history.incomplete {
+    pub fn snapshot(&mut self) -> LoadedDocument {
+        let loaded = self.workspace.tab.snapshot();
+        if loaded.document.history.incomplete {
             self.notices.warnings(["this simulation has outrun its record, so a replay will differ; restart it (R) for one that reopens exactly".into()]);
         }
-        subject
+        loaded
     }
 
     /// Moves time on to the wall clock's `now`, unless something is awaited.
@@ -235,19 +235,19 @@ impl State {
         let tab = &mut self.workspace.tab;
         if waits || !tab.loading.is_empty() {
             self.playback.rest();
-        } else if tab.subject.is_simulation() {
+        } else if tab.loaded.is_simulation() {
             tab.limit_record();
             self.playback.steps_asked = self.playback.steps_asked.max(tab.has_event().into());
-            self.playback.advance_simulation(&mut tab.subject.document, now, max_steps);
+            self.playback.advance_simulation(&mut tab.loaded.document, now, max_steps);
         } else {
-            let before = tab.subject.document.time;
-            self.playback.advance(&mut tab.subject.document, now);
+            let before = tab.loaded.document.time;
+            self.playback.advance(&mut tab.loaded.document, now);
             tab.carry_pointer(before);
         }
     }
 
     fn show_scene(&mut self, id: &SceneId, has_changed: bool) {
-        self.shelf.note_shown(id);
+        self.browser.note_shown(id);
         self.load_scene(id, has_changed);
     }
 
@@ -270,14 +270,14 @@ impl State {
     fn apply_preset(&mut self, name: String) {
         let tab = &mut self.workspace.tab;
         let (layer, library) = (tab.selected, &self.workspace.library);
-        let Some(warnings) = self.notices.check(self.config.apply_preset(&mut tab.subject, layer, &name, library))
+        let Some(warnings) = self.notices.check(self.config.apply_preset(&mut tab.loaded, layer, &name, library))
         else {
             return;
         };
         self.notices.warnings(warnings);
         self.preset_bar.chosen = Some((name, tab.look().layers[layer].values.clone()));
         // A preset shows what it means only from a clean start.
-        if tab.subject.scenes[layer].is_simulation() {
+        if tab.loaded.scenes[layer].is_simulation() {
             tab.restart();
         }
     }
@@ -291,7 +291,7 @@ impl State {
             tab.look().layers[layer].values.insert("method".into(), Value::Choice("tuned".into()));
         }
         // Both sides must have the same past.
-        if self.comparison.is_some() && tab.subject.is_simulation() {
+        if self.comparison.is_some() && tab.loaded.is_simulation() {
             tab.restart();
         }
     }

@@ -9,8 +9,8 @@ use super::tab::Tab;
 use super::workspace::scene_for;
 use crate::document::{SceneId, Stored};
 use crate::error::{Error, Result};
-use crate::files;
-use crate::subject::open::SceneFile;
+use crate::loaded::open::SceneFile;
+use crate::system::files;
 
 impl State {
     /// Opens folders, scenes and settings, and gives any other file to the first free input of its kind.
@@ -18,7 +18,7 @@ impl State {
         let mut filled = Vec::new();
         for path in paths {
             if path.is_dir() {
-                self.shelf.browse(&files::absolute(path));
+                self.browser.browse(&files::absolute(path));
                 continue;
             }
             let opened = SceneFile::recognise(path).and_then(|file| match file {
@@ -38,7 +38,7 @@ impl State {
         self.show_scene(&id, true);
         if before != id
             && *self.workspace.id() == id
-            && self.workspace.tab.subject.scene().shader.layer_input().is_some()
+            && self.workspace.tab.loaded.scene().shader.layer_input().is_some()
         {
             let text = format!("{} can also be laid over {}", id.name(), before.name());
             self.notices.offer(text, "Add as a layer", vec![Action::ShowScene(before), Action::AddLayer(id)]);
@@ -47,21 +47,21 @@ impl State {
 
     pub(super) fn add_layer(&mut self, id: &SceneId) -> Result<()> {
         let tab = &mut self.workspace.tab;
-        let stacked = tab.subject.scenes.iter().find(|scene| scene.id == *id).cloned();
+        let stacked = tab.loaded.scenes.iter().find(|scene| scene.id == *id).cloned();
         tab.add_layer(stacked.map_or_else(|| crate::scenes::load(id, &self.workspace.library), Ok)?)?;
-        tab.subject.enliven(tab.selected);
+        tab.loaded.enliven(tab.selected);
         Ok(())
     }
 
     fn open_settings(&mut self, stored: Stored) -> Result<()> {
         let is_picture = stored.table.contains_key("size");
         let mut warnings = Vec::new();
-        let familiar = self.config.shader_folder().into_iter().chain(self.shelf.places.all_folders());
-        let subject = SceneFile::Settings(stored).searching(familiar).open(&self.workspace.library, &mut warnings)?;
+        let familiar = self.config.shader_folder().into_iter().chain(self.browser.places.all_folders());
+        let loaded = SceneFile::Settings(stored).searching(familiar).open(&self.workspace.library, &mut warnings)?;
         self.notices.warnings(warnings);
         self.workspace.broken = None;
-        self.shelf.note_shown(&subject.scene().id);
-        self.workspace.present(Tab::new(subject));
+        self.browser.note_shown(&loaded.scene().id);
+        self.workspace.present(Tab::new(loaded));
         if is_picture {
             self.hold_as_saved();
         }
@@ -71,11 +71,11 @@ impl State {
     /// Keeps a reopened picture at its own size and time.
     pub(super) fn hold_as_saved(&mut self) {
         let tab = &mut self.workspace.tab;
-        tab.fixed_size = Some(tab.subject.document.size);
-        self.export_form.supersample = std::mem::replace(&mut tab.subject.document.supersample, 1);
-        self.export_form.is_transparent = std::mem::take(&mut tab.subject.document.is_transparent);
+        tab.fixed_size = Some(tab.loaded.document.size);
+        self.export_form.supersample = std::mem::replace(&mut tab.loaded.document.supersample, 1);
+        self.export_form.is_transparent = std::mem::take(&mut tab.loaded.document.is_transparent);
         self.playback.is_paused = true;
-        if let Some(pass) = tab.subject.document.pass.take() {
+        if let Some(pass) = tab.loaded.document.pass.take() {
             self.inspector = Inspector::opened_on(Some(pass));
         }
     }
@@ -83,14 +83,14 @@ impl State {
     fn open_input(&mut self, path: &Path, filled: &mut Vec<String>) -> Result<()> {
         files::open(path, u64::MAX)?;
         let input_for = |tab: &Tab, taken: &[String]| {
-            tab.subject.input_for(tab.selected, path, taken).or_else(|_| tab.subject.input_for(0, path, taken))
+            tab.loaded.input_for(tab.selected, path, taken).or_else(|_| tab.loaded.input_for(0, path, taken))
         };
         if input_for(&self.workspace.tab, &[]).is_err() && crate::assets::has_known_extension(path) {
             self.show_scene(&scene_for(path), false);
         }
         let input = input_for(&self.workspace.tab, filled).map_err(Error::Failed)?;
         self.workspace.tab.set_input(&input, path);
-        self.shelf.shows_grid = false;
+        self.browser.shows_grid = false;
         filled.push(input);
         Ok(())
     }

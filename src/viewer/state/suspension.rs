@@ -12,10 +12,10 @@ impl State {
     pub fn is_suspended(&self) -> bool {
         self.workspace
             .tab
-            .subject
+            .loaded
             .job()
             .layers()
-            .any(|layer| self.machine.suspended.contains(&self.workspace.tab.subject.scenes[layer].id))
+            .any(|layer| self.machine.suspended.contains(&self.workspace.tab.loaded.scenes[layer].id))
     }
 
     /// Call once a new device has replaced a lost one.
@@ -23,12 +23,12 @@ impl State {
         let is_again = self.last_loss.replace(Instant::now()).is_some_and(|last| last.elapsed() < SECOND_LOSS);
         let is_suspect =
             |id: &SceneId| is_again || matches!(id, SceneId::File(_)) || self.workspace.library.folder.is_some();
-        let shown = self.workspace.tab.subject.scenes.iter().filter(|_| !self.shelf.shows_grid);
+        let shown = self.workspace.tab.loaded.scenes.iter().filter(|_| !self.browser.shows_grid);
         self.machine.suspended.extend(shown.map(|scene| scene.id.clone()).filter(is_suspect));
         self.notices.warnings([format!("the graphics device was lost ({cause}), and a new one was made")]);
     }
 
     pub(super) fn resume(&mut self) {
-        self.machine.suspended.retain(|id| self.workspace.tab.subject.scenes.iter().all(|scene| scene.id != *id));
+        self.machine.suspended.retain(|id| self.workspace.tab.loaded.scenes.iter().all(|scene| scene.id != *id));
     }
 }

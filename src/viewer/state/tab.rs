@@ -7,25 +7,25 @@ use glam::{UVec2, Vec2};
 
 use super::undo::Undo;
 use crate::assets::{Asset, AssetKind};
-use crate::axis::Axis;
 use crate::document::{Earlier, Look, MAX_SIMULATED_TIME, PointerPath, Sample, SceneId, qualified, unqualified};
-use crate::files;
+use crate::loaded::LoadedDocument;
+use crate::math::axis::Axis;
 use crate::params::{self, Kind, Param, Value, Values};
 use crate::render::Scene;
-use crate::subject::Subject;
+use crate::system::files;
 
 /// A press that is over is dated before time 0, so that it holds at any time.
 const PRESSED_AT: f64 = -2.0;
 const RELEASED_AT: f64 = -1.0;
 
 pub struct Tab {
-    pub subject: Subject,
+    pub loaded: LoadedDocument,
     pub undo: Undo,
     /// The size of a reopened picture. Without one, the scene fills the viewport.
     pub fixed_size: Option<UVec2>,
     /// The files behind `subject.assets`. The document's own inputs say what is wanted, and
     /// loading makes these follow, so undo and presets need only change the document.
-    pub loaded: BTreeMap<String, PathBuf>,
+    pub loaded_files: BTreeMap<String, PathBuf>,
     pub loading: BTreeMap<String, PathBuf>,
     /// The simulation's past has changed, so renderers must run it from the start.
     pub needs_replay: bool,
@@ -48,58 +48,58 @@ pub struct Tab {
 }
 
 impl Tab {
-    pub fn new(subject: Subject) -> Self {
-        let document = &subject.document;
+    pub fn new(loaded: LoadedDocument) -> Self {
+        let document = &loaded.document;
         Self {
             undo: Undo::new(&document.look),
             fixed_size: None,
-            loaded: BTreeMap::new(),
+            loaded_files: BTreeMap::new(),
             loading: BTreeMap::new(),
             needs_replay: true,
             last_good: Vec::new(),
             selected: 0,
-            known_scenes: subject.scenes.iter().map(|scene| (scene.id.clone(), scene.clone())).collect(),
-            stacked: subject.scenes.iter().map(|scene| scene.id.clone()).collect(),
+            known_scenes: loaded.scenes.iter().map(|scene| (scene.id.clone(), scene.clone())).collect(),
+            stacked: loaded.scenes.iter().map(|scene| scene.id.clone()).collect(),
             is_pressed: false,
             given_again: Vec::new(),
             loaded_up: document.look.up,
             stepped_with: (document.look.flat(), document.size),
-            subject,
+            loaded,
         }
     }
 
     pub fn id(&self) -> &SceneId {
-        &self.subject.scene().id
+        &self.loaded.scene().id
     }
 
     pub fn look(&mut self) -> &mut Look {
-        &mut self.subject.document.look
+        &mut self.loaded.document.look
     }
 
     pub fn selected_scene(&self) -> &Scene {
-        &self.subject.scenes[self.selected]
+        &self.loaded.scenes[self.selected]
     }
 
     pub fn restart(&mut self) {
-        self.subject.document.restart();
+        self.loaded.document.restart();
         self.needs_replay = true;
     }
 
     /// What is on screen, to be saved: inputs still loading are not part of it.
-    pub fn snapshot(&self) -> Subject {
-        let mut subject = self.subject.clone();
-        let (is_simulation, document) = (subject.is_simulation(), &mut subject.document);
+    pub fn snapshot(&self) -> LoadedDocument {
+        let mut loaded = self.loaded.clone();
+        let (is_simulation, document) = (loaded.is_simulation(), &mut loaded.document);
         document.look.layers.iter_mut().for_each(|layer| layer.inputs.clear());
-        self.loaded.iter().for_each(|(name, path)| document.look.set_input(name, Some(path.clone())));
+        self.loaded_files.iter().for_each(|(name, path)| document.look.set_input(name, Some(path.clone())));
         if is_simulation && document.time > MAX_SIMULATED_TIME {
             document.restart();
             document.history.incomplete = true;
         }
-        subject
+        loaded
     }
 
     pub fn set_input(&mut self, input: &str, path: &Path) {
-        if self.subject.input(input).is_ok() {
+        if self.loaded.input(input).is_ok() {
             self.look().set_input(input, Some(files::absolute(path)));
             self.given_again.push(input.into());
         }
@@ -107,23 +107,24 @@ impl Tab {
 
     /// Drops the assets that are no longer wanted, and returns the loads to start.
     pub fn follow_inputs(&mut self) -> Vec<(String, PathBuf, AssetKind)> {
-        let wanted = self.subject.document.look.inputs();
-        let last_simulation = self.subject.job().last_simulation();
+        let wanted = self.loaded.document.look.inputs();
+        let last_simulation = self.loaded.job().last_simulation();
         self.loading.retain(|name, path| wanted.get(name) == Some(path));
-        for (name, _) in self.loaded.extract_if(.., |name, _| !wanted.contains_key(name)) {
-            self.subject.assets.remove(&name);
+        for (name, _) in self.loaded_files.extract_if(.., |name, _| !wanted.contains_key(name)) {
+            self.loaded.assets.remove(&name);
             self.needs_replay |= Some(unqualified(&name).0) <= last_simulation;
         }
-        let (mut given_again, up) = (std::mem::take(&mut self.given_again), self.subject.document.look.up);
+        let (mut given_again, up) = (std::mem::take(&mut self.given_again), self.loaded.document.look.up);
         if std::mem::replace(&mut self.loaded_up, up) != up {
             given_again
                 .extend(wanted.iter().filter(|(_, path)| crate::assets::is_model(path)).map(|(name, _)| name.clone()));
         }
         let is_due = |(name, path): &(&String, &PathBuf)| {
-            given_again.contains(name) || (self.loaded.get(*name) != Some(path) && !self.loading.contains_key(*name))
+            given_again.contains(name)
+                || (self.loaded_files.get(*name) != Some(path) && !self.loading.contains_key(*name))
         };
         let with_kind =
-            |(name, path): (&String, &PathBuf)| Some((name.clone(), path.clone(), self.subject.input(name).ok()?.kind));
+            |(name, path): (&String, &PathBuf)| Some((name.clone(), path.clone(), self.loaded.input(name).ok()?.kind));
         let due: Vec<_> = wanted.iter().filter(is_due).filter_map(with_kind).collect();
         self.loading.extend(due.iter().map(|(name, path, _)| (name.clone(), path.clone())));
         due
@@ -135,11 +136,11 @@ impl Tab {
             return;
         }
         self.loading.remove(&name);
-        match (asset, self.loaded.get(&name).cloned()) {
+        match (asset, self.loaded_files.get(&name).cloned()) {
             (Some(asset), _) => {
-                self.subject.assets.insert(name.clone(), asset);
-                self.needs_replay |= Some(unqualified(&name).0) <= self.subject.job().last_simulation();
-                self.loaded.insert(name, path);
+                self.loaded.assets.insert(name.clone(), asset);
+                self.needs_replay |= Some(unqualified(&name).0) <= self.loaded.job().last_simulation();
+                self.loaded_files.insert(name, path);
             }
             (None, old) => self.look().set_input(&name, old),
         }
@@ -147,13 +148,13 @@ impl Tab {
 
     /// Notes in the history what has changed since the last step, so that a replay takes the same course.
     pub fn record_changes(&mut self) {
-        let Subject { scenes, document, .. } = &self.subject;
+        let LoadedDocument { scenes, document, .. } = &self.loaded;
         let (old_values, old_size) = std::mem::replace(&mut self.stepped_with, (document.look.flat(), document.size));
         let Some(last) = scenes.iter().rposition(Scene::is_simulation) else { return };
         let (mut values, size) =
             (params::differing(&old_values, &self.stepped_with.0), (old_size != document.size).then_some(old_size));
         let has_camera = || {
-            self.subject.job().plans().is_ok_and(|plans| {
+            self.loaded.job().plans().is_ok_and(|plans| {
                 plans.iter().any(|plans| plans.layer <= last && plans.picture.traits.camera.is_some())
             })
         };
@@ -176,13 +177,13 @@ impl Tab {
             self.needs_replay = true;
         } else {
             let until = document.step() + 1;
-            self.subject.document.history.record(Earlier { until, values, size });
+            self.loaded.document.history.record(Earlier { until, values, size });
         }
     }
 
     /// Keeps the pointer path within its bound. Call only once all of it has been simulated.
     pub fn limit_record(&mut self) {
-        let document = &mut self.subject.document;
+        let document = &mut self.loaded.document;
         if document.pointer.sample_count() > PointerPath::MAX_SAMPLES {
             document.pointer.forget_past();
             document.history.incomplete = true;
@@ -191,7 +192,7 @@ impl Tab {
 
     /// A scene without feedback follows the pointer without a press.
     pub fn hover(&mut self, position: Option<Vec2>) {
-        let document = &mut self.subject.document;
+        let document = &mut self.loaded.document;
         document.pointer.strokes =
             position.map(|position| vec![Sample { time: document.time, position }]).into_iter().collect();
     }
@@ -199,7 +200,7 @@ impl Tab {
     /// Such a scene keeps only its latest press: where that began, and where it is or ended.
     pub fn press(&mut self, position: Option<Vec2>) {
         let was_pressed = std::mem::replace(&mut self.is_pressed, position.is_some());
-        let document = &mut self.subject.document;
+        let document = &mut self.loaded.document;
         let Some(stroke) = document.pointer.strokes.last_mut().filter(|_| was_pressed) else {
             return self.hover(position);
         };
@@ -211,8 +212,8 @@ impl Tab {
 
     /// Keeps a pointer that hovers, or is held, at whatever the time now is. It was `before`.
     pub fn carry_pointer(&mut self, before: f64) {
-        let (now, is_pressed) = (self.subject.document.time, self.is_pressed);
-        let [stroke] = &mut self.subject.document.pointer.strokes[..] else { return };
+        let (now, is_pressed) = (self.loaded.document.time, self.is_pressed);
+        let [stroke] = &mut self.loaded.document.pointer.strokes[..] else { return };
         match &mut stroke[..] {
             // A press is new for one frame: this one, if it has only just been made.
             [only] if is_pressed && only.time < before => {
@@ -225,7 +226,7 @@ impl Tab {
     }
 
     pub fn has_event(&self) -> bool {
-        let mut layers = self.subject.scenes.iter().zip(&self.subject.document.look.layers);
+        let mut layers = self.loaded.scenes.iter().zip(&self.loaded.document.look.layers);
         layers.any(|(scene, layer)| {
             scene
                 .shader
@@ -237,7 +238,7 @@ impl Tab {
 
     /// Call when a frame has seen them.
     pub fn end_events(&mut self) {
-        for (scene, layer) in self.subject.scenes.iter().zip(&mut self.subject.document.look.layers) {
+        for (scene, layer) in self.loaded.scenes.iter().zip(&mut self.loaded.document.look.layers) {
             let events = scene.shader.params.iter().filter(|param| param.is_event);
             layer.values.extend(events.map(|event| (event.name.clone(), Value::Bool(false))));
         }
@@ -245,7 +246,7 @@ impl Tab {
 
     /// The parameter that a click on an object changes, while the scene shows one.
     pub fn selection(&self) -> Option<&Param> {
-        let (scene, Subject { document, assets, .. }) = (self.subject.scene(), &self.subject);
+        let (scene, LoadedDocument { document, assets, .. }) = (self.loaded.scene(), &self.loaded);
         let is_shown =
             |param: &Param| param.is_shown(&document.look.layers[0].values, |input| assets.contains_key(input));
         scene

@@ -6,10 +6,11 @@ use std::path::{Path, PathBuf};
 use super::tab::Tab;
 use crate::document::{Naming, SceneId, Stored};
 use crate::error::{Error, Result};
-use crate::files::Stamp;
+use crate::loaded::LoadedDocument;
+use crate::scenes;
 use crate::shader::Library;
-use crate::subject::Subject;
-use crate::{files, scenes};
+use crate::system::files;
+use crate::system::files::Stamp;
 
 /// The user's shaders that stay open beside the one on show. Each holds its programs and its simulation.
 const MAX_OPEN_FILES: usize = 5;
@@ -32,13 +33,13 @@ pub fn scene_for(file: &Path) -> SceneId {
 
 impl Workspace {
     pub fn new(
-        subject: Subject,
+        loaded: LoadedDocument,
         library: Library,
         mut unopened: BTreeMap<SceneId, Stored>,
         broken: Option<(SceneId, Error)>,
     ) -> Self {
-        unopened.remove(&subject.scene().id);
-        Self { library, tab: Tab::new(subject), other_tabs: Vec::new(), unopened, broken }
+        unopened.remove(&loaded.scene().id);
+        Self { library, tab: Tab::new(loaded), other_tabs: Vec::new(), unopened, broken }
     }
 
     /// The scene that was last asked for, whether or not it compiled.
@@ -69,7 +70,7 @@ impl Workspace {
     }
 
     fn stamps(&self) -> impl Iterator<Item = (&PathBuf, Option<Stamp>)> {
-        self.tab.subject.scenes.iter().flat_map(|scene| scene.shader.stamps())
+        self.tab.loaded.scenes.iter().flat_map(|scene| scene.shader.stamps())
     }
 
     /// Call once a frame has been drawn, or has failed with `error`. A reloaded shader may compile and be
@@ -93,23 +94,23 @@ impl Workspace {
 
     /// Shows `tab`. If its scene is open already, the old settings become a step to undo.
     pub fn present(&mut self, mut tab: Tab) {
-        let id = tab.subject.scene().id.clone();
+        let id = tab.loaded.scene().id.clone();
         self.unopened.remove(&id);
         if let Some(old) = self.tab_mut(&id) {
-            tab.subject.scenes.iter().for_each(|scene| old.replace_scene(scene.clone()));
+            tab.loaded.scenes.iter().for_each(|scene| old.replace_scene(scene.clone()));
             old.follow_layers();
             tab.known_scenes.append(&mut old.known_scenes);
-            old.undo.settle(&old.subject.document.look);
+            old.undo.settle(&old.loaded.document.look);
             std::mem::swap(&mut old.undo, &mut tab.undo);
         }
         self.take_other(&id);
         let old = std::mem::replace(&mut self.tab, tab);
-        if old.subject.scene().id != id {
+        if old.loaded.scene().id != id {
             self.other_tabs.push(old);
         }
         let mut files = self.other_tabs.iter().map(Tab::id).filter(|id| matches!(id, SceneId::File(_))).rev();
         if let Some(closed) = files.nth(MAX_OPEN_FILES).cloned().and_then(|id| self.take_other(&id)) {
-            self.keep_settings(&closed.subject);
+            self.keep_settings(&closed.loaded);
         }
     }
 
@@ -118,27 +119,27 @@ impl Workspace {
     }
 
     /// A shader that was only looked at leaves nothing behind.
-    fn keep_settings(&mut self, subject: &Subject) {
-        if subject.document.look != Subject::live(subject.scene().clone()).document.look {
-            let table = subject.document.look_table(Naming::Absolute);
+    fn keep_settings(&mut self, loaded: &LoadedDocument) {
+        if loaded.document.look != LoadedDocument::live(loaded.scene().clone()).document.look {
+            let table = loaded.document.look_table(Naming::Absolute);
             let stored = Stored { is_own: true, path: PathBuf::new(), table, familiar: Vec::new() };
-            self.unopened.insert(subject.scene().id.clone(), stored);
+            self.unopened.insert(loaded.scene().id.clone(), stored);
         }
     }
 
     /// Shows a scene, as its files are now. Returns any warnings about its remembered settings.
     pub fn load(&mut self, id: &SceneId, has_changed: bool) -> Result<Vec<String>> {
         if self.tab_mut(id).is_none() {
-            let mut subject = Subject::live(scenes::load(id, &self.library)?);
-            let warnings = self.unopened.get(id).map(|stored| subject.apply(stored, &self.library));
-            self.present(Tab::new(subject));
+            let mut loaded = LoadedDocument::live(scenes::load(id, &self.library)?);
+            let warnings = self.unopened.get(id).map(|stored| loaded.apply(stored, &self.library));
+            self.present(Tab::new(loaded));
             return Ok(warnings.unwrap_or_default());
         }
         if let Some(tab) = self.take_other(id) {
             self.present(tab);
         }
         if has_changed || self.is_stale() {
-            for old in self.tab.subject.scenes.clone() {
+            for old in self.tab.loaded.scenes.clone() {
                 let scene = scenes::load(&old.id, &self.library)?;
                 if !scene.shader.is_same_as(&old.shader) {
                     self.tab.replace_scene(scene);

@@ -7,8 +7,8 @@ use egui_kittest::kittest::Queryable;
 
 use super::Viewer;
 use crate::document::SceneId;
+use crate::dry_run::DryRunner;
 use crate::tests::support::{toy, write};
-use crate::trial::Examiner;
 use crate::viewer::Remembered;
 use crate::viewer::services::thumbnail_cache::Cache;
 
@@ -31,13 +31,13 @@ impl Viewer {
         write(&folder, "lib.glsl", "float helper() { return 1.; }");
         write(&folder, "package.json", "{}");
         self.drop_file(&folder);
-        self.until(|app| !app.state.shelf.is_scanning);
+        self.until(|app| !app.state.browser.is_scanning);
         folder
     }
 
     fn listed(&mut self) -> String {
-        let shelf = &self.app().state.shelf;
-        (0..).map_while(|place| shelf.at(place)).map(|entry| entry.title.as_str()).collect::<Vec<_>>().join(" ")
+        let browser = &self.app().state.browser;
+        (0..).map_while(|place| browser.at(place)).map(|entry| entry.title.as_str()).collect::<Vec<_>>().join(" ")
     }
 
     fn send(&mut self, event: Event) {
@@ -52,7 +52,7 @@ fn a_folder_is_listed_searched_stepped_through_and_remembered() {
     let folder = viewer.browse();
     assert_eq!(viewer.listed(), "alpha broken gamma omega");
     for (typed, expected) in [("ADA", "alpha"), ("deep warm", "gamma"), ("warm", "alpha gamma")] {
-        if !viewer.app().state.shelf.query().is_empty() {
+        if !viewer.app().state.browser.query().is_empty() {
             viewer.key(Modifiers::NONE, Key::Escape);
         }
         viewer.send(Event::Text(typed.into()));
@@ -87,7 +87,7 @@ fn files_that_appear_change_or_go_are_noticed_and_a_broken_one_shows_its_error()
     write(&folder, "broken.glsl", red("", 0.5));
     write(&folder, "deep/new/beta.glsl", red("", 0.5));
     std::fs::remove_file(folder.join("alpha.glsl")).unwrap();
-    viewer.until(|app| app.state.shelf.at(2).is_some_and(|entry| entry.title == "beta"));
+    viewer.until(|app| app.state.browser.at(2).is_some_and(|entry| entry.title == "beta"));
     assert_eq!(viewer.listed(), "broken gamma beta omega");
     for name in ["broken.glsl", "deep/gamma.fs", "deep/new/beta.glsl", "omega.glsl"] {
         assert_eq!(outcome(&mut viewer, name, true), None);
@@ -97,12 +97,11 @@ fn files_that_appear_change_or_go_are_noticed_and_a_broken_one_shows_its_error()
 #[test]
 fn a_cached_thumbnail_lasts_until_an_included_file_changes_or_room_runs_out() {
     let folder = tempfile::tempdir().unwrap();
-    let (cache, mut examiner) =
-        (Cache { folder: folder.path().join("cache") }, Examiner::new(std::time::Duration::MAX));
+    let (cache, mut runner) = (Cache { folder: folder.path().join("cache") }, DryRunner::new(std::time::Duration::MAX));
     write(folder.path(), "level.glsl", "float level = 0.4;");
     let ids = ["a", "b", "c"]
         .map(|name| SceneId::File(write(folder.path(), name, toy("#include \"level.glsl\"", "c.rgb = vec3(level);"))));
-    assert!(ids.iter().all(|id| cache.read(id).is_none() && cache.draw(id, &mut examiner).is_ok()));
+    assert!(ids.iter().all(|id| cache.read(id).is_none() && cache.draw(id, &mut runner).is_ok()));
     std::thread::sleep(std::time::Duration::from_millis(20));
     assert_eq!(cache.read(&ids[0]).unwrap().unwrap().pixels[0].r(), 102);
     cache.prune_to(10_000);
@@ -176,15 +175,15 @@ fn a_constant_is_compiled_off_the_windows_thread_and_its_line_is_copied() {
     viewer.steps(2);
     viewer.app().state.workspace.tab.look().layers[0].values.insert("COUNT".into(), crate::params::Value::Number(4.0));
     viewer.harness.step();
-    assert!(viewer.app().stage.is_compiling && viewer.app().stage.main.frame.is_some());
-    viewer.until(|app| !app.stage.is_compiling);
+    assert!(viewer.app().preview.is_compiling && viewer.app().preview.main.frame.is_some());
+    viewer.until(|app| !app.preview.is_compiling);
     assert_eq!(viewer.shown()[(9, 9)][0], 204);
     viewer.click("Copy");
     viewer.harness.get_by_label("Copy changed values").click();
     viewer.steps(1);
     assert_eq!(viewer.copied_text().unwrap(), "#define COUNT 4\n");
     viewer.set("COUNT=0");
-    viewer.until(|app| app.stage.error.is_some());
+    viewer.until(|app| app.preview.error.is_some());
     assert_eq!(viewer.shown()[(9, 300)][0], 204);
 }
 
@@ -234,7 +233,7 @@ fn folders_of_one_name_are_told_apart_and_searched_for_a_stray_files_shader() {
     viewer.steps(2);
     for (label, folder) in ["mine/shaders", "theirs/shaders", "loose"].into_iter().zip(&folders) {
         viewer.click(label);
-        assert_eq!(viewer.app().state.shelf.folder.as_ref(), Some(folder));
+        assert_eq!(viewer.app().state.browser.folder.as_ref(), Some(folder));
     }
     viewer.drop_file(&write(viewer.folder.path(), "stray.toml", "scene = 'grey.glsl'"));
     assert_eq!(viewer.app().state.workspace.id(), &SceneId::File(shader));

@@ -131,7 +131,7 @@ fn an_input_is_loaded_kept_through_a_failure_and_cleared() {
     viewer.steps(30);
     viewer.click("Choose a picture…");
     viewer.type_and_enter(&path.to_string_lossy());
-    viewer.until(|app| !app.state.workspace.tab.loaded.is_empty());
+    viewer.until(|app| !app.state.workspace.tab.loaded_files.is_empty());
     let loaded = viewer.bench().picture();
     assert!(loaded != own && viewer.harness.query_by_label("照片.png").is_some());
 
@@ -147,7 +147,7 @@ fn an_input_is_loaded_kept_through_a_failure_and_cleared() {
     viewer.click("Clear image");
     assert!(viewer.shown() == own);
     viewer.click("Undo");
-    viewer.until(|app| !app.state.workspace.tab.loaded.is_empty());
+    viewer.until(|app| !app.state.workspace.tab.loaded_files.is_empty());
     assert!(viewer.shown() == loaded);
 }
 
@@ -163,7 +163,7 @@ fn a_reloaded_shader_gains_a_slider_and_keeps_its_values() {
     viewer.open(&[path]);
     viewer.set("red=0.4");
     write(viewer.folder.path(), "mine.wgsl", text("/// @default(0.7)\nfirst: f32,\nred: f32,\n"));
-    viewer.until(|app| app.state.workspace.tab.subject.scene().shader.params.len() == 2);
+    viewer.until(|app| app.state.workspace.tab.loaded.scene().shader.params.len() == 2);
     assert!(viewer.harness.query_by_role_and_label(Role::Slider, "First").is_some());
     assert_eq!(
         (viewer.value("red"), viewer.value("first"), viewer.shown()[(5, 5)].0),
@@ -192,18 +192,18 @@ fn the_first_frame_builds_only_its_own_pipelines() {
 fn a_slow_adapter_draws_smaller_while_editing_but_never_for_a_screenshot() {
     let mut viewer = Viewer::new("glow");
     for _ in 0..3 {
-        viewer.app().stage.pace.has_drawn = true;
-        viewer.app().stage.note_frame_time(Duration::from_millis(80));
+        viewer.app().preview.pace.has_drawn = true;
+        viewer.app().preview.note_frame_time(Duration::from_millis(80));
     }
-    let full = viewer.app().state.workspace.tab.subject.document.size;
+    let full = viewer.app().state.workspace.tab.loaded.document.size;
     viewer.app().state.workspace.tab.look().layers[0].values.insert("gamma".into(), crate::params::Value::Number(2.0));
     viewer.app().state.screenshots_asked = 1;
     viewer.steps(1);
     assert_eq!(
-        viewer.app().stage.main.frame.as_ref().unwrap().picture.shape.size,
+        viewer.app().preview.main.frame.as_ref().unwrap().picture.shape.size,
         (full.as_vec2() / 2.0).round().as_uvec2()
     );
-    viewer.until(|app| !app.tasks.is_saving() && app.stage.pace.render_scale == 1.0);
+    viewer.until(|app| !app.tasks.is_saving() && app.preview.pace.render_scale == 1.0);
     assert!(image::open(viewer.folder.path().join("shots/glow.png")).unwrap().into_rgb8() == viewer.bench().picture());
 }
 

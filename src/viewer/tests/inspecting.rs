@@ -6,9 +6,9 @@ use glam::{Vec3, Vec4, vec3};
 use image::{GenericImageView, RgbImage};
 
 use super::Viewer;
-use crate::atomic::Existing;
 use crate::export::still;
-use crate::subject::Progress;
+use crate::loaded::Progress;
+use crate::system::atomic::Existing;
 use crate::tests::support::{assert_near, solid, write};
 
 impl Viewer {
@@ -21,18 +21,18 @@ impl Viewer {
     /// Pins the viewport's pixel (x, y), and returns what the probe reads in each of `passes`.
     fn pin<const N: usize>(&mut self, x: u32, y: u32, passes: [&str; N]) -> [Vec<f32>; N] {
         self.drag(&[self.viewport().min + vec2(x as f32 + 0.5, y as f32 + 0.5)]);
-        self.until(|app| app.stage.probe.at_pin.readings.last().is_some_and(|last| last.texel.to_array() == [x, y]));
-        let readings = &self.app().stage.probe.at_pin.readings;
+        self.until(|app| app.preview.probe.at_pin.readings.last().is_some_and(|last| last.texel.to_array() == [x, y]));
+        let readings = &self.app().preview.probe.at_pin.readings;
         passes.map(|pass| readings.iter().find(|reading| reading.pass == pass).unwrap().values.clone())
     }
 
     /// A pass as `render --pass NAME -o out.exr` writes it, read back from the file.
     fn exr(&mut self, pass: &str) -> image::Rgba32FImage {
         let mut bench = self.bench();
-        bench.subject.document.pass = Some(pass.into());
+        bench.loaded.document.pass = Some(pass.into());
         let path = self.folder.path().join("pass.exr");
         image::open(
-            still::export(&mut bench.renderer, &bench.subject, &path, Existing::Replace, &Progress::default()).unwrap(),
+            still::export(&mut bench.renderer, &bench.loaded, &path, Existing::Replace, &Progress::default()).unwrap(),
         )
         .unwrap()
         .into_rgba32f()
@@ -55,11 +55,11 @@ fn a_closed_inspector_costs_no_copy_readback_or_target() {
             created,
             after.readbacks - before.readbacks,
             after.passes - before.passes,
-            viewer.app().stage.main.renderer.held_bytes(),
+            viewer.app().preview.main.renderer.held_bytes(),
         )
     };
     let closed = cost_of_playing(&mut viewer);
-    let frame = viewer.app().stage.main.frame.clone().unwrap();
+    let frame = viewer.app().preview.main.frame.clone().unwrap();
     assert_eq!(closed, ([0; 3], 0, 5 * frame.passes.len(), frame.target_bytes));
     viewer.key(Modifiers::NONE, Key::I);
     let before = viewer.gpu.count(|_| {}).readbacks;
@@ -89,7 +89,7 @@ fn probe_exr_and_formula_agree_on_lavas_over_range_colour() {
         solid(texel).save(&path).unwrap();
         viewer.app().state.workspace.tab.set_input(input, &path);
     }
-    viewer.until(|app| app.state.workspace.tab.loaded.len() == 2);
+    viewer.until(|app| app.state.workspace.tab.loaded_files.len() == 2);
     viewer.set("fog_density=0");
     viewer.key(Modifiers::NONE, Key::I);
     let (x, y) = (viewer.viewport().width() as u32 / 2 + 95, viewer.viewport().height() as u32 / 2);
@@ -99,7 +99,8 @@ fn probe_exr_and_formula_agree_on_lavas_over_range_colour() {
     assert!(viewer.harness.query_by_label_contains(&format!("scene at {x}, {y}: {}", probed[0])).is_some());
     viewer.select_pass("scene");
     viewer.harness.hover_at(viewer.viewport().min + vec2(x as f32 + 0.5, y as f32 + 0.5));
-    viewer.until(|app| app.stage.probe.under_pointer.readings.first().is_some_and(|reading| reading.values == probed));
+    viewer
+        .until(|app| app.preview.probe.under_pointer.readings.first().is_some_and(|reading| reading.values == probed));
 }
 
 #[test]
@@ -121,7 +122,7 @@ fn probe_exr_and_formula_agree_on_foam() {
             assert!(foam.abs_diff_eq(formula(ground.truncate(), surface.truncate(), mask.x), 0.001), "at {x}, {y}");
         }
         viewer.app().state.inspector.pinned = None;
-        viewer.app().stage.probe = Default::default();
+        viewer.app().preview.probe = Default::default();
         let (x, y, _) =
             files[3].enumerate_pixels().find(|(_, y, foam)| *y > 100 && (0.4..0.6).contains(&foam[3])).unwrap();
         for (probed, from_file) in viewer.pin(x, y, PASSES).iter().zip(at(x, y)) {
@@ -137,7 +138,7 @@ fn a_selected_pass_is_shown_with_its_purpose_source_and_channels() {
     viewer.click("Inspector");
     let mut bench = viewer.bench();
     let mut of_pass = |name: &str| {
-        still::pixels(&mut bench.renderer, &bench.subject, Some(name), &Progress::default()).unwrap().into_image()
+        still::pixels(&mut bench.renderer, &bench.loaded, Some(name), &Progress::default()).unwrap().into_image()
     };
     let is_close = |a: &RgbImage, b: &RgbImage| a.iter().zip(b.iter()).all(|(a, b)| a.abs_diff(*b) <= 1);
     for name in ["blur_y_2", "source", "blur_x_1"] {
@@ -167,7 +168,7 @@ fn nans_and_infinities_are_marked_and_counted_and_the_range_is_fitted() {
     let path = write(viewer.folder.path(), "odd.wgsl", text);
     viewer.open(&[path]);
     viewer.key(Modifiers::NONE, Key::I);
-    viewer.until(|app| app.stage.surveyor.of("main").is_some());
+    viewer.until(|app| app.preview.surveyor.of("main").is_some());
     assert!(viewer.harness.query_by_label_contains("1 NaN (magenta), 2 infinite").is_some());
     viewer.click("Fit");
     let shown = viewer.shown();
@@ -210,13 +211,13 @@ fn each_half_of_the_wipe_is_the_plain_render_of_its_settings() {
         let area = viewer.viewport();
         viewer.drag(&[area.min + vec2(40.0, 300.0), area.min + vec2(120.0, 200.0), area.min + vec2(420.0, 260.0)]);
         viewer.key(Modifiers::NONE, Key::Period);
-        let strokes = viewer.bench().subject.document.pointer.strokes.len();
+        let strokes = viewer.bench().loaded.document.pointer.strokes.len();
         viewer.drag(&[
             viewer.rect(Role::Slider, "Wipe").center(),
             area.center() - vec2(30.0, 0.0),
             area.left_center() + vec2(230.0, 0.0),
         ]);
-        assert_eq!(viewer.bench().subject.document.pointer.strokes.len(), strokes, "the wipe drew smoke");
+        assert_eq!(viewer.bench().loaded.document.pointer.strokes.len(), strokes, "the wipe drew smoke");
 
         let (shown, b, a) = (viewer.shown(), viewer.bench().picture(), viewer.bench().set(side_a).picture());
         // Below the captions, and clear of the handle.
@@ -241,8 +242,8 @@ fn a_comparison_lists_what_differs_and_both_costs() {
     let mut viewer = Viewer::new("blur");
     viewer.click("Classic / tuned");
     viewer.until(|app| {
-        !app.stage.gpu().has_timestamps()
-            || (app.stage.main.timings.is_some() && app.stage.other.as_ref().unwrap().timings.is_some())
+        !app.preview.gpu().has_timestamps()
+            || (app.preview.main.timings.is_some() && app.preview.other.as_ref().unwrap().timings.is_some())
     });
     let cost = if viewer.gpu.has_timestamps() { " ms" } else { "no timestamps" };
     assert_eq!(viewer.harness.query_all_by_label_contains(cost).count(), 2);

@@ -4,7 +4,7 @@ use egui::{Key, Modifiers, vec2};
 use egui_kittest::kittest::Queryable;
 
 use super::Viewer;
-use crate::subject::presets::Config;
+use crate::loaded::presets::Config;
 use crate::tests::support::{detailed, write};
 use crate::viewer::Remembered;
 
@@ -22,12 +22,12 @@ fn a_screenshot_of_edited_smoke_reopens_to_the_same_pixels() {
     let path = viewer.folder.path().join("shots/smoke.png");
     assert!(viewer.app().state.notices.0[0].text.contains(&*path.to_string_lossy()));
     assert!(
-        image::open(&path).unwrap().into_rgb8() == shown && viewer.bench().subject.document.history.earlier.len() == 1
+        image::open(&path).unwrap().into_rgb8() == shown && viewer.bench().loaded.document.history.earlier.len() == 1
     );
 
     let mut other = Viewer::new("blur");
     other.drop_file(&path);
-    other.until(|app| app.stage.steps_behind() == 0);
+    other.until(|app| app.preview.steps_behind() == 0);
     other.click("Save PNG");
     other.until(|app| !app.tasks.is_saving());
     assert!(image::open(other.folder.path().join("shots/smoke.png")).unwrap().into_rgb8() == shown);
@@ -68,7 +68,7 @@ fn exports_have_the_chosen_size_quitting_waits_for_them_and_cancelling_leaves_no
     }
     viewer.app().shut_down();
     let mut bench = viewer.bench();
-    (bench.subject.document.size, bench.subject.document.supersample) = (glam::UVec2::new(1920, 1080), 2);
+    (bench.loaded.document.size, bench.loaded.document.supersample) = (glam::UVec2::new(1920, 1080), 2);
     assert!(image::open(viewer.folder.path().join("shots/blur.png")).unwrap().into_rgb8() == bench.picture());
 }
 
@@ -79,7 +79,7 @@ fn the_copied_command_keeps_any_file_name_as_text() {
     let path = viewer.folder.path().join("-it's $(touch x) `a` \"b\";*\n图.png");
     detailed(8, 8).save(&path).unwrap();
     viewer.open(std::slice::from_ref(&path));
-    viewer.until(|app| !app.state.workspace.tab.loaded.is_empty());
+    viewer.until(|app| !app.state.workspace.tab.loaded_files.is_empty());
     viewer.set("gamma=2.5");
     viewer.click("Copy");
     viewer.harness.get_by_label("Copy as command").click();
@@ -91,7 +91,7 @@ fn the_copied_command_keeps_any_file_name_as_text() {
         .output()
         .unwrap()
         .stdout;
-    let size = viewer.bench().subject.document.size;
+    let size = viewer.bench().loaded.document.size;
     let expected = format!(
         "render|glow|--input|image={}|--set|gamma=2.5|--size|{}x{}|--time|0|-o|./glow.png|",
         path.display(),

@@ -22,8 +22,8 @@ use super::app::App;
 use super::painter::Painter;
 use super::state::action::Action;
 use super::state::{Launch, State};
+use crate::loaded::presets::Config;
 use crate::render::{Format, Gpu, Readback, Shape, Target};
-use crate::subject::presets::Config;
 use crate::tests::support::{Bench, built_in};
 
 struct Viewer {
@@ -60,7 +60,7 @@ impl Viewer {
         let (gpu, folder) = (Gpu::headless().unwrap(), tempfile::tempdir().unwrap());
         let config = Config::at(&folder.path().join("config"));
         let mut launch = Some(Launch {
-            subject: built_in(scene),
+            loaded: built_in(scene),
             is_saved_picture: false,
             broken: None,
             machine: Default::default(),
@@ -105,7 +105,7 @@ impl Viewer {
     fn steps(&mut self, count: usize) {
         for _ in 0..count {
             self.harness.step();
-            while self.app().stage.is_compiling {
+            while self.app().preview.is_compiling {
                 std::thread::sleep(Duration::from_millis(2));
                 self.harness.step();
             }
@@ -184,12 +184,12 @@ impl Viewer {
     }
 
     fn set(&mut self, assignments: &str) {
-        let subject = &mut self.app().state.workspace.tab.subject;
+        let loaded = &mut self.app().state.workspace.tab.loaded;
         let values = assignments
             .split_whitespace()
-            .map(|text| crate::params::parse_assignment(&subject.scene().shader.params, text).unwrap())
+            .map(|text| crate::params::parse_assignment(&loaded.scene().shader.params, text).unwrap())
             .collect::<Vec<_>>();
-        subject.document.look.layers[0].values.extend(values);
+        loaded.document.look.layers[0].values.extend(values);
         self.steps(2);
     }
 
@@ -224,9 +224,9 @@ impl Viewer {
 
     /// What is on screen, on a renderer of its own.
     fn bench(&mut self) -> Bench {
-        let subject = self.app().state.workspace.tab.snapshot();
-        let size = subject.document.size;
-        Bench::of(subject, size.x, size.y)
+        let loaded = self.app().state.workspace.tab.snapshot();
+        let size = loaded.document.size;
+        Bench::of(loaded, size.x, size.y)
     }
 
     fn copied_text(&self) -> Option<String> {

@@ -1,8 +1,8 @@
 //! Going on after the device has been lost.
 
 use super::Viewer;
+use crate::loaded::presets::Config;
 use crate::render::{Format, Gpu};
-use crate::subject::presets::Config;
 use crate::tests::support::{toy, write};
 use crate::viewer::Remembered;
 use crate::viewer::painter::Painter;
@@ -12,8 +12,8 @@ impl Viewer {
     fn lose_device(&mut self, stage: usize) {
         self.gpu.lose_after(stage);
         while self.gpu.loss().is_none() {
-            self.app().stage.main.renderer.invalidate();
-            let _ = crate::stack::caught(|| self.shown());
+            self.app().preview.main.renderer.invalidate();
+            let _ = crate::system::panics::catch(|| self.shown());
             self.gpu.poll();
         }
         let (gpu, context, format) =
@@ -32,7 +32,7 @@ fn one_of_our_scenes_goes_on_as_it_was() {
         viewer.key(egui::Modifiers::SHIFT, egui::Key::Period);
         let before = viewer.shown();
         viewer.lose_device(stage);
-        assert!(viewer.shown() == before && viewer.app().state.workspace.tab.subject.document.step() == 1);
+        assert!(viewer.shown() == before && viewer.app().state.workspace.tab.loaded.document.step() == 1);
     }
 }
 

@@ -12,7 +12,7 @@ const TINT: &str = "const float RED = 0.5;\nvoid mainImage(out vec4 c, vec2 p) {
 
 impl Viewer {
     fn layers(&mut self) -> String {
-        let scenes = &self.app().state.workspace.tab.subject.scenes;
+        let scenes = &self.app().state.workspace.tab.loaded.scenes;
         scenes.iter().map(|scene| scene.name.as_str()).collect::<Vec<_>>().join(" ")
     }
 
@@ -42,9 +42,10 @@ fn layers_are_added_moved_switched_off_removed_and_undone() {
 
     viewer.app().perform(Action::Compare(Some(Against::EffectOff)));
     viewer.steps(2);
-    let names =
-        |side: &crate::viewer::stage::side::Side| side.frame.as_ref().unwrap().passes.last().unwrap().pass.name.clone();
-    assert_eq!(viewer.app().stage.sides().map(names).collect::<Vec<_>>(), ["scene", "3/composite"]);
+    let names = |side: &crate::viewer::preview::side::Side| {
+        side.frame.as_ref().unwrap().passes.last().unwrap().pass.name.clone()
+    };
+    assert_eq!(viewer.app().preview.sides().map(names).collect::<Vec<_>>(), ["scene", "3/composite"]);
 }
 
 #[test]
@@ -58,10 +59,10 @@ fn a_dropped_filter_becomes_a_layer_that_reloads_and_leaves_the_simulation_runni
     assert_eq!(viewer.layers(), "smoke tint");
     std::fs::write(&path, TINT.replace("0.5", "0.0")).unwrap();
     viewer.until(|app| {
-        app.state.workspace.tab.subject.document.look.layers[1].values["RED"].to_string() == "0"
-            && !app.stage.is_compiling
+        app.state.workspace.tab.loaded.document.look.layers[1].values["RED"].to_string() == "0"
+            && !app.preview.is_compiling
     });
-    let (shown, document) = (viewer.shown(), &viewer.app().state.workspace.tab.subject.document);
+    let (shown, document) = (viewer.shown(), &viewer.app().state.workspace.tab.loaded.document);
     assert!(document.step() == 5 && document.history.earlier.is_empty());
     assert!(shown.pixels().any(|pixel| pixel[1] > 50 && pixel[0] == 0));
 }

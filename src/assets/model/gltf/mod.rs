@@ -14,8 +14,8 @@ use self::sources::Sources;
 use super::geometry::Piece;
 use super::normals::Smoothing;
 use super::parsed::{Parsed, check_triangles};
-use crate::color;
 use crate::error::{Error, InFile, Result};
+use crate::math::color;
 use crate::params::MAX_OBJECTS;
 
 /// Those that may be required. The rest of `KHR_materials_` only refines shading that our scenes replace.
@@ -23,7 +23,7 @@ const EXTENSIONS: [&str; 3] = ["KHR_materials_", "KHR_texture_transform", "KHR_l
 
 pub fn parse(bytes: &[u8], path: &Path, max_side: u32, warnings: &mut Vec<String>) -> Result<Parsed> {
     let unread = |cause| Error::file(path, format!("not a valid glTF 2 file: {cause}"));
-    let text = if bytes.starts_with(b"glTF") { bytes.into() } else { crate::files::ascii_compatible(bytes) };
+    let text = if bytes.starts_with(b"glTF") { bytes.into() } else { crate::system::files::ascii_compatible(bytes) };
     let gltf::Gltf { document, blob } = gltf::Gltf::from_slice_without_validation(&text).map_err(unread)?;
     if let Some(lacking) =
         document.extensions_required().find(|name| !EXTENSIONS.iter().any(|known| name.starts_with(known)))

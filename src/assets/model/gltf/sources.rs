@@ -9,7 +9,7 @@ use base64::engine::general_purpose::STANDARD_NO_PAD;
 use crate::assets::model::names;
 use crate::assets::model::parsed::MAX_MODEL_BYTES;
 use crate::error::{Error, InFile, Result};
-use crate::files;
+use crate::system::files;
 
 pub struct Sources<'a> {
     pub path: &'a Path,

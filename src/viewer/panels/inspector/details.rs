@@ -3,19 +3,19 @@
 use egui::{Align, ComboBox, DragValue, Grid, Label, Layout, RichText, ScrollArea, Ui, vec2};
 
 use super::plots::{self, CHANNEL_COLORS};
-use crate::files::MIB;
 use crate::render::{Display, DrawnPass, Frame};
-use crate::viewer::look::{self, widgets};
-use crate::viewer::stage::probe::Sampler;
-use crate::viewer::stage::{Stage, selected_in};
+use crate::system::files::MIB;
+use crate::viewer::preview::probe::Sampler;
+use crate::viewer::preview::{Preview, selected_in};
 use crate::viewer::state::inspector::{Inspector, Lens};
+use crate::viewer::theme::{self, widgets};
 
 const LABEL_WIDTH: f32 = 56.0;
 const CHANNELS: [(Option<usize>, &str); 5] =
     [(None, "All"), (Some(0), "R"), (Some(1), "G"), (Some(2), "B"), (Some(3), "A")];
 
-pub fn show(ui: &mut Ui, stage: &Stage, inspector: &mut Inspector) {
-    let Some(frame) = &stage.main.frame else { return };
+pub fn show(ui: &mut Ui, preview: &Preview, inspector: &mut Inspector) {
+    let Some(frame) = &preview.main.frame else { return };
     let Some(drawn) = selected_in(frame, inspector) else { return };
     let language = drawn.pass.draws.first().map_or("", |draw| draw.program.language.name());
     ui.horizontal(|ui| {
@@ -23,26 +23,26 @@ pub fn show(ui: &mut Ui, stage: &Stage, inspector: &mut Inspector) {
             inspector.shows_source ^= widgets::chip(ui, language, inspector.shows_source)
                 .on_hover_text("The code that this pass runs")
                 .clicked();
-            let name = Label::new(RichText::new(&drawn.pass.name).size(17.0).color(look::STRONG)).truncate();
+            let name = Label::new(RichText::new(&drawn.pass.name).size(17.0).color(theme::STRONG)).truncate();
             ui.with_layout(Layout::left_to_right(Align::Center), |ui| ui.add(name));
         });
     });
-    ui.label(RichText::new(&drawn.pass.purpose).size(12.5).color(look::MUTED));
+    ui.label(RichText::new(&drawn.pass.purpose).size(12.5).color(theme::MUTED));
     widgets::section(ui, "View");
-    view(ui, stage, inspector, drawn);
+    view(ui, preview, inspector, drawn);
     widgets::section(ui, "Under the pointer");
-    under_pointer(ui, &stage.probe.under_pointer);
+    under_pointer(ui, &preview.probe.under_pointer);
     if inspector.pinned.is_some() {
         widgets::section(ui, "Pinned pixel");
-        pinned(ui, &stage.probe.at_pin, inspector, drawn);
+        pinned(ui, &preview.probe.at_pin, inspector, drawn);
     }
     widgets::section(ui, "Timings");
-    timings(ui, stage, frame);
+    timings(ui, preview, frame);
 }
 
-fn view(ui: &mut Ui, stage: &Stage, inspector: &mut Inspector, drawn: &DrawnPass) {
+fn view(ui: &mut Ui, preview: &Preview, inspector: &mut Inspector, drawn: &DrawnPass) {
     let name = &drawn.pass.name;
-    let (before, statistics) = (stage.lens(drawn, inspector), stage.surveyor.of(name));
+    let (before, statistics) = (preview.lens(drawn, inspector), preview.surveyor.of(name));
     let mut lens = before;
     let channels = &CHANNELS[..=drawn.pass.format.channels()];
     widgets::row(ui, "Channel", LABEL_WIDTH, |ui, _| widgets::chips(ui, &mut lens.channel, channels));
@@ -64,7 +64,7 @@ fn view(ui: &mut Ui, stage: &Stage, inspector: &mut Inspector, drawn: &DrawnPass
                 .speed(speed)
                 .update_while_editing(false)
                 .custom_formatter(|number, _| widgets::short(number as f32));
-            ui.add_sized([58.0, look::ROW_HEIGHT], field).labelled_by(label.id);
+            ui.add_sized([58.0, theme::ROW_HEIGHT], field).labelled_by(label.id);
         }
         ui.button("Fit").on_hover_text("Fit the range to this pass's values").clicked()
     });
@@ -80,7 +80,7 @@ fn view(ui: &mut Ui, stage: &Stage, inspector: &mut Inspector, drawn: &DrawnPass
     ui.small(RichText::new(statistics.map_or("Reading…".into(), |_| format!("Values from {low} to {high}"))).weak());
     if let Some(statistics) = statistics.filter(|statistics| statistics.nans + statistics.infinities > 0) {
         ui.colored_label(
-            look::BAD,
+            theme::BAD,
             format!("{} NaN (magenta), {} infinite (cyan)", statistics.nans, statistics.infinities),
         );
     }
@@ -113,7 +113,7 @@ fn under_pointer(ui: &mut Ui, sampler: &Sampler) {
         };
         ui.spacing_mut().item_spacing.y = 2.0;
         ui.label(RichText::new(format!("x {}  y {}", reading.texel.x, reading.texel.y)).monospace().weak());
-        Grid::new("texel").min_col_width(118.0).min_row_height(15.0).spacing([look::GAP, 2.0]).show(ui, |ui| {
+        Grid::new("texel").min_col_width(118.0).min_row_height(15.0).spacing([theme::GAP, 2.0]).show(ui, |ui| {
             for (channel, value) in reading.values.iter().enumerate() {
                 ui.label(
                     RichText::new(format!("{} {}", CHANNELS[channel + 1].1, exact(*value)))
@@ -136,7 +136,7 @@ fn pinned(ui: &mut Ui, sampler: &Sampler, inspector: &mut Inspector, selected: &
         (spacing.item_spacing, spacing.interact_size.y) = (vec2(0.0, 1.0), 14.0);
         for reading in &sampler.readings {
             let (rect, row) = ui.allocate_exact_size(vec2(ui.available_width(), 14.0), egui::Sense::hover());
-            let color = if reading.pass == selected.pass.name { look::ACCENT } else { look::MUTED };
+            let color = if reading.pass == selected.pass.name { theme::ACCENT } else { theme::MUTED };
             let name = ui.painter().with_clip_rect(rect.with_max_x(rect.left() + NAME_WIDTH).intersect(ui.clip_rect()));
             name.text(
                 rect.left_center(),
@@ -166,19 +166,19 @@ fn six_characters(value: f32) -> String {
     fixed.filter(|_| value == 0.0 || value.abs() >= 0.001).unwrap_or_else(|| format!("{value:.0e}"))
 }
 
-fn timings(ui: &mut Ui, stage: &Stage, frame: &Frame) {
-    plots::frame_times(ui, &stage.pace.frame_times);
+fn timings(ui: &mut Ui, preview: &Preview, frame: &Frame) {
+    plots::frame_times(ui, &preview.pace.frame_times);
     let mebibytes = |bytes: u64| format!("{:.1} MiB", bytes as f64 / MIB as f64);
-    let gpu_time = match &stage.main.timings {
+    let gpu_time = match &preview.main.timings {
         Some(timings) => format!("{:.2} ms in {} passes", timings.total(), timings.0.len()),
-        None if stage.gpu().has_timestamps() => "Measuring…".into(),
+        None if preview.gpu().has_timestamps() => "Measuring…".into(),
         None => "This adapter has no timestamps".into(),
     };
     let wall_time =
-        stage.pace.frame_times.back().map(|latest| format!("{latest:.1} ms with the window")).unwrap_or_default();
+        preview.pace.frame_times.back().map(|latest| format!("{latest:.1} ms with the window")).unwrap_or_default();
     let memory =
-        format!("{} ({} inspecting)", mebibytes(frame.target_bytes), mebibytes(stage.main.renderer.held_bytes()));
-    Grid::new("costs").min_col_width(LABEL_WIDTH).min_row_height(15.0).spacing([look::GAP, 2.0]).show(ui, |ui| {
+        format!("{} ({} inspecting)", mebibytes(frame.target_bytes), mebibytes(preview.main.renderer.held_bytes()));
+    Grid::new("costs").min_col_width(LABEL_WIDTH).min_row_height(15.0).spacing([theme::GAP, 2.0]).show(ui, |ui| {
         for (label, text) in [("GPU", gpu_time), ("Frame", wall_time), ("Targets", memory)] {
             ui.label(RichText::new(label).size(12.0).weak());
             ui.label(RichText::new(text).size(12.0));

@@ -4,7 +4,7 @@ use egui::text::{LayoutJob, TextFormat};
 use egui::{Color32, FontId};
 
 use crate::shader::is_identifier;
-use crate::viewer::look;
+use crate::viewer::theme;
 
 const KEYWORDS: [&str; 25] = [
     "fn",
@@ -49,16 +49,16 @@ pub fn highlighted(mut code: &str, mut is_in_comment: bool) -> LayoutJob {
         };
         let (length, color) = match first {
             _ if std::mem::take(&mut is_in_comment) || code.starts_with("/*") => {
-                (code.find("*/").map_or(code.len(), |end| end + 2), look::MUTED)
+                (code.find("*/").map_or(code.len(), |end| end + 2), theme::MUTED)
             }
-            '/' if code.starts_with("//") => (run(&|next| next != '\n'), look::MUTED),
+            '/' if code.starts_with("//") => (run(&|next| next != '\n'), theme::MUTED),
             '@' | '#' => (run(&is_identifier), KEYWORD),
-            '0'..='9' => (run(&|next| is_identifier(next) || next == '.'), look::ACCENT),
+            '0'..='9' => (run(&|next| is_identifier(next) || next == '.'), theme::ACCENT),
             _ if is_identifier(first) => {
                 let (word, after) = code.split_at(run(&is_identifier));
                 (word.len(), color_of_word(word, after))
             }
-            _ => (first.len_utf8(), look::TEXT),
+            _ => (first.len_utf8(), theme::TEXT),
         };
         job.append(&code[..length], 0.0, TextFormat::simple(FontId::monospace(11.5), color));
         code = &code[length..];
@@ -71,12 +71,12 @@ fn color_of_word(word: &str, after: &str) -> Color32 {
     if KEYWORDS.contains(&word) {
         KEYWORD
     } else if is_capitalised && !word.contains(char::is_lowercase) {
-        look::ACCENT
+        theme::ACCENT
     } else if is_capitalised || TYPES.contains(&word) || TYPE_PREFIXES.iter().any(|prefix| word.starts_with(prefix)) {
         TYPE
     } else if after.starts_with('(') {
-        look::LINK
+        theme::LINK
     } else {
-        look::TEXT
+        theme::TEXT
     }
 }

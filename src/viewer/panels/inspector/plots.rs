@@ -4,17 +4,17 @@ use std::collections::VecDeque;
 
 use egui::{Color32, Rect, Shape, Stroke, Ui, pos2, vec2};
 
-use crate::viewer::look;
-use crate::viewer::stage::statistics::Statistics;
+use crate::viewer::preview::statistics::Statistics;
 use crate::viewer::state::inspector::Lens;
+use crate::viewer::theme;
 
 const BINS: usize = 62;
 pub const CHANNEL_COLORS: [Color32; 4] =
-    [Color32::from_rgb(255, 112, 104), Color32::from_rgb(112, 216, 128), Color32::from_rgb(104, 164, 255), look::TEXT];
+    [Color32::from_rgb(255, 112, 104), Color32::from_rgb(112, 216, 128), Color32::from_rgb(104, 164, 255), theme::TEXT];
 
 fn canvas(ui: &mut Ui, height: f32) -> Rect {
     let (_, rect) = ui.allocate_space(vec2(ui.available_width(), height));
-    ui.painter().rect_filled(rect, look::RADIUS, look::BACKDROP);
+    ui.painter().rect_filled(rect, theme::RADIUS, theme::BACKDROP);
     rect.shrink(4.0)
 }
 
@@ -31,7 +31,7 @@ pub fn histogram(ui: &mut Ui, statistics: Option<&Statistics>, lens: Lens) {
         }
         // Added like light, so that where all three overlap is grey.
         let color =
-            if channels.len() == 1 { look::MUTED } else { CHANNEL_COLORS[channel].gamma_multiply(0.42).additive() };
+            if channels.len() == 1 { theme::MUTED } else { CHANNEL_COLORS[channel].gamma_multiply(0.42).additive() };
         for (bin, count) in counts.into_iter().enumerate().filter(|(_, count)| *count > 0) {
             let [left, right] = [bin, bin + 1].map(|edge| egui::lerp(plot.x_range(), edge as f32 / BINS as f32));
             let height = plot.height() * (count as f32).ln_1p() / (samples.len() as f32).ln_1p();
@@ -52,8 +52,8 @@ pub fn frame_times(ui: &mut Ui, times: &VecDeque<f32>) {
     let painter = ui.painter().with_clip_rect(plot.expand(1.0).intersect(ui.clip_rect()));
     let top = 1.15 * times.iter().copied().fold(SIXTY_HERTZ, f32::max);
     let y = |milliseconds: f32| plot.bottom() - plot.height() * milliseconds / top;
-    painter.hline(plot.x_range(), y(SIXTY_HERTZ), (1.0, look::HOVERED));
+    painter.hline(plot.x_range(), y(SIXTY_HERTZ), (1.0, theme::HOVERED));
     let points =
         times.iter().rev().enumerate().map(|(age, time)| pos2(plot.right() - POINTS_PER_FRAME * age as f32, y(*time)));
-    painter.add(Shape::line(points.collect(), Stroke::new(1.3, look::ACCENT)));
+    painter.add(Shape::line(points.collect(), Stroke::new(1.3, theme::ACCENT)));
 }

@@ -4,9 +4,9 @@ use egui::{Align, Label, Layout, Rect, RichText, ScrollArea};
 
 use super::highlight::highlighted;
 use crate::render::Pass;
-use crate::viewer::look::icons::Icon;
-use crate::viewer::look::{self, widgets};
 use crate::viewer::state::action::{Action, Actions};
+use crate::viewer::theme::icons::Icon;
+use crate::viewer::theme::{self, widgets};
 
 /// About a hundred characters.
 const CODE_WIDTH: f32 = 700.0;
@@ -20,9 +20,9 @@ pub fn show(context: &egui::Context, viewport: Rect, pass: &Pass, is_open: &mut 
         .default_size([CODE_WIDTH, start.height().min(340.0)]);
     window.show(context, |ui| {
         ui.horizontal(|ui| {
-            ui.label(RichText::new(&pass.name).size(15.0).color(look::STRONG));
+            ui.label(RichText::new(&pass.name).size(15.0).color(theme::STRONG));
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-                *is_open = !widgets::icon_button(ui, Icon::Close, "Close the source", look::ROW_HEIGHT).clicked();
+                *is_open = !widgets::icon_button(ui, Icon::Close, "Close the source", theme::ROW_HEIGHT).clicked();
                 if ui.button(format!("Copy {}", language.name())).clicked() {
                     actions.push(Action::CopyText {
                         text: code.clone(),

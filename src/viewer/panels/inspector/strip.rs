@@ -4,18 +4,18 @@ use egui::{Align2, FontId, Key, Rect, Response, Role, ScrollArea, Sense, StrokeK
 
 use crate::document::unqualified;
 use crate::render::DrawnPass;
-use crate::viewer::look::{self, widgets};
-use crate::viewer::stage::screen::{Screen, Style};
-use crate::viewer::stage::{Stage, selected_in};
+use crate::viewer::preview::screen::{Screen, Style};
+use crate::viewer::preview::{Preview, selected_in};
 use crate::viewer::state::inspector::Inspector;
+use crate::viewer::theme::{self, widgets};
 
 const THUMBNAIL: Vec2 = vec2(124.0, 70.0);
 const LINE_HEIGHT: f32 = 14.0;
 const CARD: Vec2 = vec2(THUMBNAIL.x, THUMBNAIL.y + 5.0 + 3.0 * LINE_HEIGHT);
 pub const HEIGHT: f32 = CARD.y + 26.0;
 
-pub fn show(ui: &mut Ui, stage: &Stage, screen: &mut Screen, inspector: &mut Inspector) {
-    let Some(frame) = &stage.main.frame else { return };
+pub fn show(ui: &mut Ui, preview: &Preview, screen: &mut Screen, inspector: &mut Inspector) {
+    let Some(frame) = &preview.main.frame else { return };
     let Some(selected) = selected_in(frame, inspector) else { return };
     let mut chosen = None;
     ui.style_mut().always_scroll_the_only_direction = true;
@@ -28,7 +28,7 @@ pub fn show(ui: &mut Ui, stage: &Stage, screen: &mut Screen, inspector: &mut Ins
                 if index > 0 && layer != unqualified(&frame.passes[index - 1].pass.name).0 {
                     boundary(ui, layer);
                 }
-                let card = card(ui, stage, screen, inspector, drawn, selected);
+                let card = card(ui, preview, screen, inspector, drawn, selected);
                 // Again when the number of passes changes, as it may with the size or a parameter.
                 let place = Some((name.clone(), index));
                 if is_selected && std::mem::replace(&mut inspector.scrolled_to, place.clone()) != place {
@@ -55,19 +55,19 @@ pub fn show(ui: &mut Ui, stage: &Stage, screen: &mut Screen, inspector: &mut Ins
 /// Where a layer's passes begin.
 fn boundary(ui: &mut Ui, layer: usize) {
     let (_, rect) = ui.allocate_space(vec2(18.0, CARD.y));
-    ui.painter().vline(rect.center().x, rect.y_range(), (1.0, look::HOVERED));
+    ui.painter().vline(rect.center().x, rect.y_range(), (1.0, theme::HOVERED));
     widgets::tag(
         ui.painter(),
         rect.center_top() + vec2(0.0, THUMBNAIL.y / 2.0),
         Align2::CENTER_CENTER,
         &(layer + 1).to_string(),
-        look::ACCENT,
+        theme::ACCENT,
     );
 }
 
 fn card(
     ui: &mut Ui,
-    stage: &Stage,
+    preview: &Preview,
     screen: &mut Screen,
     inspector: &Inspector,
     drawn: &DrawnPass,
@@ -81,13 +81,13 @@ fn card(
         return response;
     }
     let thumbnail = Rect::from_min_size(rect.min, THUMBNAIL);
-    ui.painter().rect_filled(thumbnail, 2, look::BACKDROP);
+    ui.painter().rect_filled(thumbnail, 2, theme::BACKDROP);
     screen.show(
         ui,
         &drawn.target,
         widgets::fit(pass.size, thumbnail.shrink(1.0)),
         thumbnail,
-        Style::Miniature(stage.lens(drawn, inspector)),
+        Style::Miniature(preview.lens(drawn, inspector)),
     );
 
     let painter = ui.painter().with_clip_rect(rect.intersect(ui.clip_rect()));
@@ -95,13 +95,13 @@ fn card(
         [(selected.pass.reads(&pass.name), "read"), (selected.pass.reads_previous(&pass.name), "read next step")];
     let read_as = read_as.into_iter().find_map(|(is_read, word)| is_read.then_some(word));
     let (outline, color) = match read_as {
-        _ if is_selected => ((2.0, look::ACCENT), look::ACCENT),
-        Some(_) => ((1.5, look::LINK), look::LINK),
-        None => ((1.0, if response.hovered() { look::MUTED } else { look::HOVERED }), look::TEXT),
+        _ if is_selected => ((2.0, theme::ACCENT), theme::ACCENT),
+        Some(_) => ((1.5, theme::LINK), theme::LINK),
+        None => ((1.0, if response.hovered() { theme::MUTED } else { theme::HOVERED }), theme::TEXT),
     };
     painter.rect_stroke(thumbnail, 2, outline, StrokeKind::Inside);
     if let Some(word) = read_as {
-        widgets::tag(&painter, thumbnail.min + vec2(3.0, 3.0), Align2::LEFT_TOP, word, look::LINK);
+        widgets::tag(&painter, thumbnail.min + vec2(3.0, 3.0), Align2::LEFT_TOP, word, theme::LINK);
     }
     let line = |row: f32| {
         Rect::from_min_size(
@@ -116,11 +116,11 @@ fn card(
         Align2::LEFT_TOP,
         format!("{} × {}", pass.size.x, pass.size.y),
         small.clone(),
-        look::MUTED,
+        theme::MUTED,
     );
-    painter.text(line(2.05).min, Align2::LEFT_TOP, pass.format.name(), small.clone(), look::MUTED);
-    if let Some(milliseconds) = stage.main.timings.as_ref().and_then(|timings| timings.of(&pass.name)) {
-        painter.text(line(1.1).right_top(), Align2::RIGHT_TOP, format!("{milliseconds:.2} ms"), small, look::TEXT);
+    painter.text(line(2.05).min, Align2::LEFT_TOP, pass.format.name(), small.clone(), theme::MUTED);
+    if let Some(milliseconds) = preview.main.timings.as_ref().and_then(|timings| timings.of(&pass.name)) {
+        painter.text(line(1.1).right_top(), Align2::RIGHT_TOP, format!("{milliseconds:.2} ms"), small, theme::TEXT);
     }
     if pass.purpose.is_empty() { response } else { response.on_hover_text(&pass.purpose) }
 }

@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use crate::document::SceneId;
-use crate::files;
 use crate::shader::Credit;
+use crate::system::files;
 
 const MAX_FOLDERS: usize = 6;
 const MAX_RECENT: usize = 12;
@@ -26,7 +26,7 @@ pub struct Places {
 }
 
 #[derive(Default)]
-pub struct Shelf {
+pub struct Browser {
     pub places: Places,
     /// The folder whose shaders are listed.
     pub folder: Option<PathBuf>,
@@ -83,7 +83,7 @@ fn put_first(list: &mut Vec<PathBuf>, path: &Path, limit: usize) {
     }
 }
 
-impl Shelf {
+impl Browser {
     pub fn new(places: Places) -> Self {
         Self { places, ..Self::default() }
     }

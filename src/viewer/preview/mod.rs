@@ -17,10 +17,10 @@ use self::statistics::Surveyor;
 use super::state::State;
 use super::state::inspector::{Inspector, Lens};
 use crate::error::{Error, Result};
+use crate::loaded::LoadedDocument;
 use crate::render::{Display, DrawnPass, Frame, Gpu, Job, Keep, Readback, Renderer};
-use crate::subject::Subject;
 
-pub struct Stage {
+pub struct Preview {
     pub main: Side,
     /// Side A of a comparison.
     pub other: Option<Side>,
@@ -33,7 +33,7 @@ pub struct Stage {
     pub surveyor: Surveyor,
 }
 
-impl Stage {
+impl Preview {
     pub fn new(gpu: &Gpu) -> Self {
         let (main, pace) = (Side::new(Renderer::new(gpu)), Pace::default());
         Self {
@@ -75,9 +75,9 @@ impl Stage {
         let keep = if state.is_inspecting() { Keep::Everything } else { Keep::Picture };
         let other = self.other.take().filter(|_| state.comparison.is_some());
         self.other = other.or_else(|| state.comparison.as_ref().map(|_| Side::new(self.main.renderer.sibling())));
-        let ready = self.main.is_ready(&Job { keep, ..state.workspace.tab.subject.job() });
+        let ready = self.main.is_ready(&Job { keep, ..state.workspace.tab.loaded.job() });
         self.is_compiling = ready == Ok(false);
-        let step_before = state.workspace.tab.subject.document.step();
+        let step_before = state.workspace.tab.loaded.document.step();
         state.advance_time(
             now,
             ready != Ok(true) || !self.scene_moves() || self.steps_behind() > 0,
@@ -88,22 +88,22 @@ impl Stage {
             unready => unready.err(),
         };
         let tab = &mut state.workspace.tab;
-        if !self.is_compiling && (!tab.subject.is_simulation() || tab.subject.document.step() != step_before) {
+        if !self.is_compiling && (!tab.loaded.is_simulation() || tab.loaded.document.step() != step_before) {
             tab.end_events();
         }
     }
 
     fn draw_sides(&mut self, state: &mut State, size: UVec2, keep: Keep<'_>) -> Result<()> {
-        let (subject, is_timed) = (&state.workspace.tab.subject, keep == Keep::Everything || self.other.is_some());
+        let (loaded, is_timed) = (&state.workspace.tab.loaded, keep == Keep::Everything || self.other.is_some());
         if std::mem::take(&mut state.workspace.tab.needs_replay) {
-            self.other.iter_mut().chain([&mut self.main]).for_each(|side| side.renderer.restart(&subject.scene().id));
+            self.other.iter_mut().chain([&mut self.main]).for_each(|side| side.renderer.restart(&loaded.scene().id));
         }
-        let size = self.pace.size_to_draw(size, subject, state.playback.is_drawing());
-        let job = Job { size, keep, max_steps: self.pace.max_steps(), ..subject.job() };
+        let size = self.pace.size_to_draw(size, loaded, state.playback.is_drawing());
+        let job = Job { size, keep, max_steps: self.pace.max_steps(), ..loaded.job() };
         self.pace.has_drawn |= self.main.draw(&job, is_timed)?;
         if let Some((side, comparison)) = self.other.as_mut().zip(state.comparison.as_mut()) {
-            comparison.follow(subject);
-            side.draw(&Job { document: &comparison.document(&subject.document), ..job }, true)?;
+            comparison.follow(loaded);
+            side.draw(&Job { document: &comparison.document(&loaded.document), ..job }, true)?;
         }
         Ok(())
     }
@@ -132,14 +132,14 @@ impl Stage {
     }
 
     /// Starts reading the picture at the document's own size, whatever the render scale.
-    pub fn capture(&mut self, subject: &Subject) -> Result<Readback> {
-        let frame = self.main.renderer.draw(&subject.job())?;
+    pub fn capture(&mut self, loaded: &LoadedDocument) -> Result<Readback> {
+        let frame = self.main.renderer.draw(&loaded.job())?;
         Readback::whole(self.gpu(), &frame.picture)
     }
 
     /// The index of the object that is seen at `uv`.
-    pub fn pick(&mut self, subject: &Subject, uv: Vec2) -> Result<Option<u32>> {
-        let frame = self.main.renderer.draw(&Job { picking: true, keep: Keep::Picture, ..subject.job() })?;
+    pub fn pick(&mut self, loaded: &LoadedDocument, uv: Vec2) -> Result<Option<u32>> {
+        let frame = self.main.renderer.draw(&Job { picking: true, keep: Keep::Picture, ..loaded.job() })?;
         let texel = Readback::texel(self.gpu(), &frame.picture, (uv * frame.picture.shape.size.as_vec2()).as_uvec2())?
             .wait()?;
         Ok(texel.bytes.first().and_then(|number| u32::from(*number).checked_sub(1)))

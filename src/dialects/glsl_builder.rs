@@ -7,14 +7,14 @@ use super::recipe::{Opened, Read, Recipe};
 use super::{guesses, heading, media};
 use crate::assets::{AssetKind, StandIn};
 use crate::error::Result;
-use crate::files;
 use crate::glsl::literal::{self, Type};
 use crate::glsl::{Constant, FRAGMENT, FileId, Files, Survey, Unit, Variable, Variants};
 use crate::params::{self, AUTOPLAY, Kind, PROGRESS, Param, Value};
 use crate::render::{Format, MAX_PASSES, Rows, Storage};
 use crate::shader::{
-    Credit, Doc, Fallback, Fault, Feed, Filter, Input, Library, Shader, ShaderFile, Subject, controls,
+    Credit, Doc, Documented, Fallback, Fault, Feed, Filter, Input, Library, Shader, ShaderFile, controls,
 };
+use crate::system::files;
 
 /// The constants after this many get no control.
 const MAX_CONSTANTS: usize = 256;
@@ -28,7 +28,7 @@ pub struct Draft<'a> {
 }
 
 #[derive(Default)]
-pub struct Sketch {
+pub struct GlslBuilder {
     pub files: Files,
     pub folder: PathBuf,
     pub about: String,
@@ -60,17 +60,17 @@ pub fn latest(pass: usize, reader: usize) -> Read {
     if pass < reader { Read::Pass(pass) } else { Read::Previous(pass) }
 }
 
-impl Sketch {
+impl GlslBuilder {
     pub fn beside(path: &Path) -> Self {
         Self { folder: files::folder(path).to_owned(), ..Self::default() }
     }
 
     /// With `file` added, and what its opening comment says of it.
     pub fn of(file: ShaderFile) -> (Self, FileId) {
-        let mut sketch = Self::beside(&file.path);
-        let id = sketch.files.add(file);
-        (sketch.about, sketch.credit) = heading::read(sketch.files.text(id));
-        (sketch, id)
+        let mut builder = Self::beside(&file.path);
+        let id = builder.files.add(file);
+        (builder.about, builder.credit) = heading::read(builder.files.text(id));
+        (builder, id)
     }
 
     /// `NAME.vert` or `NAME.vs`.
@@ -197,7 +197,7 @@ impl Sketch {
 
     /// A wrong annotation costs a notice, since the shader is good GLSL all the same.
     fn control(&mut self, name: &str, ty: Type, value: Value, comment: &str, offset: usize) -> Option<Param> {
-        let doc = guesses::doc(comment, offset, &Subject::Param(name.into()));
+        let doc = guesses::doc(comment, offset, &Documented::Param(name.into()));
         match doc.and_then(|doc| Ok((guesses::param(name, ty, value.clone(), &doc)?, doc))) {
             Ok((param, doc)) => {
                 self.docs.push((name.into(), doc));

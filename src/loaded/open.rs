@@ -3,14 +3,15 @@
 use std::io::BufReader;
 use std::path::{Path, PathBuf};
 
-use super::Subject;
+use super::LoadedDocument;
 use crate::assets::picture::MAX_PICTURE_BYTES;
 use crate::assets::{self, Assets};
 use crate::document::{MAX_STORED_BYTES, PNG_KEYWORD, SceneId, Stored, qualified};
 use crate::error::{Error, InFile, Result};
 use crate::render::Scene;
 use crate::shader::Library;
-use crate::{dialects, files, scenes};
+use crate::system::files;
+use crate::{dialects, scenes};
 
 /// What a file is to us, when it is not an input for some scene.
 pub enum SceneFile {
@@ -39,13 +40,13 @@ impl SceneFile {
     }
 
     /// The scene with its settings. Its input files are named, and not yet loaded.
-    pub fn open(&self, library: &Library, warnings: &mut Vec<String>) -> Result<Subject> {
+    pub fn open(&self, library: &Library, warnings: &mut Vec<String>) -> Result<LoadedDocument> {
         match self {
-            Self::Shader(id) => scenes::load(id, library).map(Subject::new),
+            Self::Shader(id) => scenes::load(id, library).map(LoadedDocument::new),
             Self::Settings(stored) => {
-                let mut subject = Subject::new(scene_of(stored, library)?);
-                warnings.extend(subject.apply(stored, library));
-                Ok(subject)
+                let mut loaded = LoadedDocument::new(scene_of(stored, library)?);
+                warnings.extend(loaded.apply(stored, library));
+                Ok(loaded)
             }
         }
     }
@@ -65,7 +66,7 @@ fn scene_of(stored: &Stored, library: &Library) -> Result<Scene> {
     }
 }
 
-impl Subject {
+impl LoadedDocument {
     /// The qualified name of the input that a file goes to when none is named: the layer's first of its
     /// kind that is not in `taken`, so that two pictures fill two inputs.
     pub fn input_for(&self, layer: usize, path: &Path, taken: &[String]) -> Result<String, String> {

@@ -1,13 +1,13 @@
 //! A subject's layers: adding one, and laying stored settings over them.
 
-use super::Subject;
+use super::LoadedDocument;
 use crate::document::{MAX_LAYERS, Stored};
 use crate::error::{Error, Result};
 use crate::render::Scene;
 use crate::scenes;
 use crate::shader::Library;
 
-impl Subject {
+impl LoadedDocument {
     /// Lays `scene` over the stack. Returns its index.
     pub fn add_layer(&mut self, scene: Scene) -> Result<usize> {
         if self.scenes.len() >= MAX_LAYERS {

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use tempfile::NamedTempFile;
 
 use crate::error::{Error, InFile, Result};
-use crate::files;
+use crate::system::files;
 
 /// What to do when the name is taken.
 #[derive(Clone, Copy, Debug, PartialEq)]

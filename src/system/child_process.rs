@@ -35,7 +35,7 @@ pub enum Failure {
     TimedOut(Duration),
 }
 
-pub struct Helper {
+pub struct ChildProcess {
     job: &'static str,
     running: Option<Running>,
 }
@@ -45,7 +45,7 @@ struct Running {
     answers: Receiver<String>,
 }
 
-impl Helper {
+impl ChildProcess {
     /// `job` tells the helper's `serve` from the others.
     pub const fn new(job: &'static str) -> Self {
         Self { job, running: None }

@@ -3,12 +3,12 @@
 use glam::{Vec3, Vec4, Vec4Swizzles};
 use image::{DynamicImage, Rgb, RgbImage, Rgba, Rgba32FImage, RgbaImage};
 
-use crate::color;
+use crate::loaded::LoadedDocument;
+use crate::math::color;
 use crate::render::Pixels;
-use crate::subject::Subject;
 
 #[derive(Clone, Copy)]
-pub struct Developer {
+pub struct Converter {
     keeps_alpha: bool,
     /// The texels' colour has been multiplied by their alpha.
     is_premultiplied: bool,
@@ -16,13 +16,13 @@ pub struct Developer {
     factor: u32,
 }
 
-impl Developer {
-    pub fn of(subject: &Subject) -> Self {
-        let (document, last) = (&subject.document, subject.job().layers().next_back().unwrap_or(0));
+impl Converter {
+    pub fn of(loaded: &LoadedDocument) -> Self {
+        let (document, last) = (&loaded.document, loaded.job().layers().next_back().unwrap_or(0));
         let is_picture = document.pass.is_none();
         Self {
             keeps_alpha: document.is_transparent,
-            is_premultiplied: is_picture && subject.scenes[last].is_tidy(),
+            is_premultiplied: is_picture && loaded.scenes[last].is_tidy(),
             factor: if is_picture { document.supersample } else { 1 },
         }
     }

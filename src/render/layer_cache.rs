@@ -9,7 +9,7 @@ use super::{Format, Keep, Plan, Target};
 use crate::error::Result;
 
 #[derive(Default)]
-pub struct Lane {
+pub struct LayerCache {
     pool: Pool,
     pub drawn: Option<Drawn>,
 }
@@ -30,7 +30,7 @@ impl Drawn {
     }
 }
 
-impl Lane {
+impl LayerCache {
     /// Draws `plan` under the number `serial`, unless that is what it holds already.
     pub fn draw(
         &mut self,

@@ -8,9 +8,9 @@ use image::{DynamicImage, GenericImage, Rgba, RgbaImage, imageops};
 
 use super::picture::{self, Form, Texels};
 use super::{Encoding, Picture};
-use crate::color;
 use crate::error::{Error, InFile, Result};
-use crate::files::{self, MIB};
+use crate::math::color;
+use crate::system::files::{self, MIB};
 
 /// Six of these must fit in one texture on any adapter.
 const MAX_FACE: u32 = 1024;

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use glam::UVec2;
 
 use crate::document::Look;
-use crate::subject::Subject;
+use crate::loaded::LoadedDocument;
 
 /// Frames slower than this are drawn smaller while the user interacts.
 const SLOW_FRAME_MS: f32 = 40.0;
@@ -57,10 +57,10 @@ impl Pace {
     }
 
     /// The size at which to draw a scene that is shown at `size`.
-    pub fn size_to_draw(&mut self, size: UVec2, subject: &Subject, is_drawing: bool) -> UVec2 {
-        let look = &subject.document.look;
+    pub fn size_to_draw(&mut self, size: UVec2, loaded: &LoadedDocument, is_drawing: bool) -> UVec2 {
+        let look = &loaded.document.look;
         // Most of a simulation's cost is in its steps, which a smaller picture does not lighten.
-        let scales = &RENDER_SCALES[..if subject.is_simulation() { 1 } else { RENDER_SCALES.len() }];
+        let scales = &RENDER_SCALES[..if loaded.is_simulation() { 1 } else { RENDER_SCALES.len() }];
         if is_drawing || self.last_look.as_ref().is_some_and(|last| last != look) {
             self.last_interaction = Some(Instant::now());
         }

@@ -7,18 +7,20 @@ use glam::UVec2;
 use image::codecs::jpeg::JpegEncoder;
 use serde::{Deserialize, Serialize};
 
-use crate::atomic::{self, Existing};
 use crate::document::{SceneId, time_of_step};
 use crate::error::{Error, Result};
 use crate::export::still;
-use crate::files::Stamp;
-use crate::helper::{self, Failure, Helper};
+use crate::loaded::{LoadedDocument, Progress};
 use crate::render::{Gpu, Renderer};
 use crate::shader::Library;
-use crate::subject::{Progress, Subject};
-use crate::{dialects, files, scenes, stack};
+use crate::system::atomic::{self, Existing};
+use crate::system::child_process::{self, ChildProcess, Failure};
+use crate::system::files;
+use crate::system::files::Stamp;
+use crate::system::panics;
+use crate::{dialects, scenes};
 
-pub const HELPER_JOB: &str = "draw";
+pub const CHILD_JOB: &str = "draw";
 const CHECK_SIZE: [u32; 2] = [64, 36];
 /// A user's simulation is pictured as far as it gets in this time.
 const STEPPING_LIMIT: Duration = Duration::from_secs(2);
@@ -74,22 +76,22 @@ pub fn shaders_in(path: &Path) -> Vec<PathBuf> {
     Some(of_file(path)).filter(|found| !found.is_empty()).unwrap_or_else(|| vec![path.into()])
 }
 
-pub struct Examiner {
-    helper: Helper,
+pub struct DryRunner {
+    helper: ChildProcess,
     time_limit: Duration,
     /// Where no helper can be started.
     here: Bench,
 }
 
-impl Examiner {
+impl DryRunner {
     pub fn new(time_limit: Duration) -> Self {
-        Self { helper: Helper::new(HELPER_JOB), time_limit, here: Bench::default() }
+        Self { helper: ChildProcess::new(CHILD_JOB), time_limit, here: Bench::default() }
     }
 
-    pub fn examine(&mut self, request: &Request) -> Report {
+    pub fn run(&mut self, request: &Request) -> Report {
         match self.helper.ask(request, self.time_limit) {
             Ok(report) => report,
-            Err(Failure::Unavailable) => self.here.examine(request),
+            Err(Failure::Unavailable) => self.here.run(request),
             Err(failure) => Report { error: Some(format!("it {failure}")), was_stopped: true, ..Report::default() },
         }
     }
@@ -98,38 +100,38 @@ impl Examiner {
 /// The helper's side.
 pub fn serve() {
     let mut bench = Bench::default();
-    helper::serve(|request: Request| bench.examine(&request));
+    child_process::serve(|request: Request| bench.run(&request));
 }
 
 #[derive(Default)]
 struct Bench(Option<Gpu>);
 
 impl Bench {
-    fn examine(&mut self, request: &Request) -> Report {
+    fn run(&mut self, request: &Request) -> Report {
         let mut report = Report::default();
-        let outcome = stack::deep(|| self.draw(request, &mut report), Error::Failed);
+        let outcome = panics::on_large_stack(|| self.draw(request, &mut report), Error::Failed);
         Report { error: outcome.err().map(|error| error.to_string()), ..report }
     }
 
     fn draw(&mut self, request: &Request, report: &mut Report) -> Result<()> {
-        let mut subject = Subject::new(scenes::load(&request.scene, &Library::default())?);
-        let shader = subject.scene().shader.clone();
+        let mut loaded = LoadedDocument::new(scenes::load(&request.scene, &Library::default())?);
+        let shader = loaded.scene().shader.clone();
         report.notices.clone_from(&shader.notices);
         report.files = shader.stamps().map(|(path, stamp)| (path.clone(), stamp)).collect();
-        (subject.document.size, subject.document.time) = (UVec2::from(request.size), request.time);
+        (loaded.document.size, loaded.document.time) = (UVec2::from(request.size), request.time);
         let gpu = self.0.take().filter(|gpu| gpu.loss().is_none()).map_or_else(Gpu::headless, Ok)?;
         let mut renderer = Renderer::new(self.0.insert(gpu));
-        if subject.is_simulation() && matches!(request.scene, SceneId::File(_)) {
+        if loaded.is_simulation() && matches!(request.scene, SceneId::File(_)) {
             let started = Instant::now();
-            for step in (0..=subject.document.step()).take_while(|step| *step < 2 || started.elapsed() < STEPPING_LIMIT)
+            for step in (0..=loaded.document.step()).take_while(|step| *step < 2 || started.elapsed() < STEPPING_LIMIT)
             {
-                subject.document.time = time_of_step(step);
-                renderer.simulate(&subject.job()).and_then(|_| renderer.gpu.wait())?;
+                loaded.document.time = time_of_step(step);
+                renderer.simulate(&loaded.job()).and_then(|_| renderer.gpu.wait())?;
             }
         }
-        let image = still::picture(&mut renderer, &subject, &Progress::default())?.into_rgb8();
+        let image = still::picture(&mut renderer, &loaded, &Progress::default())?.into_rgb8();
         let Some(path) = &request.picture else {
-            let passes = subject.job().passes()?;
+            let passes = loaded.job().passes()?;
             let mut programs: Vec<_> = passes.iter().flat_map(|pass| &pass.draws).map(|draw| &draw.program).collect();
             programs.dedup();
             report.notices.extend(programs.iter().find_map(|program| program.portability_fault()));

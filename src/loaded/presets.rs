@@ -3,13 +3,14 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::Subject;
-use crate::atomic::{self, Existing};
+use super::LoadedDocument;
 use crate::document::{Document, Naming, SceneId, Stored};
 use crate::error::{Error, InFile, Result, unknown};
+use crate::params;
 use crate::render::Scene;
 use crate::shader::Library;
-use crate::{files, params};
+use crate::system::atomic::{self, Existing};
+use crate::system::files;
 
 const MAX_NAME_BYTES: usize = 120;
 
@@ -93,29 +94,29 @@ impl Config {
     /// A saved preset also names its inputs, and brings the first layer its camera and its stack.
     pub fn apply_preset(
         &self,
-        subject: &mut Subject,
+        loaded: &mut LoadedDocument,
         layer: usize,
         name: &str,
         library: &Library,
     ) -> Result<Vec<String>> {
-        let Scene { shader, id, .. } = subject.scenes[layer].clone();
+        let Scene { shader, id, .. } = loaded.scenes[layer].clone();
         let saved = self.preset_names(&id);
         let mut values = params::defaults(&shader.params);
         if let Some(preset) = shader.presets.iter().find(|preset| preset.name == name) {
             values.extend(preset.values.clone());
         } else if saved.iter().any(|known| known == name) {
             let stored = Stored::open_own(&self.preset_folder(&id)?.join(format!("{name}.toml")))?;
-            subject.document.look.layers[layer].values = values;
+            loaded.document.look.layers[layer].values = values;
             if layer > 0 {
-                return Ok(subject.apply_to_layer(layer, &stored));
+                return Ok(loaded.apply_to_layer(layer, &stored));
             }
-            subject.document.look.orbit = Default::default();
-            return Ok(subject.apply(&stored, library));
+            loaded.document.look.orbit = Default::default();
+            return Ok(loaded.apply(&stored, library));
         } else if name != DEFAULT_PRESET {
             let built_in = shader.presets.iter().map(|preset| preset.name.clone());
             return Err(Error::Usage(unknown("preset", name, built_in.chain(saved))));
         }
-        subject.document.look.layers[layer].values = values;
+        loaded.document.look.layers[layer].values = values;
         Ok(Vec::new())
     }
 

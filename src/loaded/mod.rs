@@ -1,8 +1,8 @@
 //! A document with its scene and files loaded, and where one comes from: a name, a file or a preset.
 
+mod layers;
 pub mod open;
 pub mod presets;
-mod stack;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
@@ -19,7 +19,7 @@ const STEPS_BETWEEN_CHECKS: u32 = 60;
 
 /// A document with its scene and files loaded: all that it takes to draw.
 #[derive(Clone)]
-pub struct Subject {
+pub struct LoadedDocument {
     /// One for each of the document's layers.
     pub scenes: Vec<Scene>,
     pub document: Document,
@@ -27,7 +27,7 @@ pub struct Subject {
     pub assets: Assets,
 }
 
-impl Subject {
+impl LoadedDocument {
     pub fn new(scene: Scene) -> Self {
         Self { document: scene.document(), scenes: vec![scene], assets: Assets::new() }
     }
@@ -68,9 +68,9 @@ impl Subject {
 
     /// As the window first shows it: a transition plays, and a clock tells the time.
     pub fn live(scene: Scene) -> Self {
-        let mut subject = Self::new(scene);
-        subject.enliven(0);
-        subject
+        let mut loaded = Self::new(scene);
+        loaded.enliven(0);
+        loaded
     }
 
     /// Makes a layer as the window first shows it.

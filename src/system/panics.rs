@@ -14,17 +14,20 @@ thread_local! {
 }
 
 /// Runs `work` on a thread with a deep stack, and waits for it. A panic becomes `on_panic` of its message.
-pub fn deep<T: Send>(work: impl FnOnce() -> Result<T> + Send, on_panic: impl FnOnce(String) -> Error) -> Result<T> {
+pub fn on_large_stack<T: Send>(
+    work: impl FnOnce() -> Result<T> + Send,
+    on_panic: impl FnOnce(String) -> Error,
+) -> Result<T> {
     std::thread::scope(|scope| {
         let thread = std::thread::Builder::new().name("compiler".into()).stack_size(STACK_BYTES);
-        let running = thread.spawn_scoped(scope, || caught(work));
+        let running = thread.spawn_scoped(scope, || catch(work));
         let running = running.map_err(|cause| Error::Failed(format!("cannot start a thread: {cause}")))?;
         running.join().unwrap_or_else(|panic| Err(message(&*panic))).unwrap_or_else(|cause| Err(on_panic(cause)))
     })
 }
 
 /// Runs `work`. If that panics, nothing is printed and the message is returned.
-pub fn caught<T>(work: impl FnOnce() -> T) -> Result<T, String> {
+pub fn catch<T>(work: impl FnOnce() -> T) -> Result<T, String> {
     static HOOK: Once = Once::new();
     HOOK.call_once(|| {
         let usual = panic::take_hook();

@@ -1,0 +1,4 @@
+//! Small pieces of geometry and colour that many modules share.
+
+pub mod axis;
+pub mod color;
