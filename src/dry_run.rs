@@ -7,18 +7,18 @@ use glam::UVec2;
 use image::codecs::jpeg::JpegEncoder;
 use serde::{Deserialize, Serialize};
 
+use crate::dialects;
 use crate::document::{SceneId, time_of_step};
 use crate::error::{Error, Result};
 use crate::export::still;
-use crate::loaded::{LoadedDocument, Progress};
+use crate::loaded::LoadedDocument;
 use crate::render::{Gpu, Renderer};
 use crate::shader::Library;
 use crate::system::atomic::{self, Existing};
 use crate::system::child_process::{self, ChildProcess, Failure};
-use crate::system::files;
-use crate::system::files::Stamp;
+use crate::system::files::{self, SeenFile};
 use crate::system::panics;
-use crate::{dialects, scenes};
+use crate::system::progress::Progress;
 
 pub const CHILD_JOB: &str = "draw";
 const CHECK_SIZE: [u32; 2] = [64, 36];
@@ -43,7 +43,7 @@ pub struct Report {
     /// It crashed its helper, or ran out of time.
     pub was_stopped: bool,
     /// Every file that it was made from, as that was then.
-    pub files: Vec<(PathBuf, Option<Stamp>)>,
+    pub files: Vec<SeenFile>,
 }
 
 impl Request {
@@ -55,16 +55,19 @@ impl Request {
 
 /// The files under `folder` whose names could be a shader's, in order.
 pub fn candidates_in(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
-    let is_wanted = |entry: &walkdir::DirEntry| {
-        let name = entry.file_name().to_string_lossy();
-        entry.depth() == 0 || !(name.starts_with('.') || SKIPPED_FOLDERS.contains(&&*name))
-    };
+    let is_wanted = |entry: &walkdir::DirEntry| entry.depth() == 0 || !is_skipped(entry.file_name());
     let walk =
         walkdir::WalkDir::new(folder).follow_links(true).sort_by_key(|entry| entry.file_name().to_ascii_lowercase());
     let found = walk.into_iter().filter_entry(is_wanted).flatten().filter(|entry| entry.file_type().is_file());
     found
         .map(walkdir::DirEntry::into_path)
         .filter(|path| dialects::EXTENSIONS.contains(&files::extension(path).as_str()))
+}
+
+/// Whether a search for shaders passes over a file or folder of this name.
+pub fn is_skipped(name: &std::ffi::OsStr) -> bool {
+    let name = name.to_string_lossy();
+    name.starts_with('.') || SKIPPED_FOLDERS.contains(&&*name)
 }
 
 /// Every whole shader in a folder or a file. A file that has none is returned itself, to fail with a reason.
@@ -89,7 +92,7 @@ impl DryRunner {
     }
 
     pub fn run(&mut self, request: &Request) -> Report {
-        match self.helper.ask(request, self.time_limit) {
+        match self.helper.ask(request, self.time_limit, Progress::unwatched()) {
             Ok(report) => report,
             Err(Failure::Unavailable) => self.here.run(request),
             Err(failure) => Report { error: Some(format!("it {failure}")), was_stopped: true, ..Report::default() },
@@ -114,10 +117,9 @@ impl Bench {
     }
 
     fn draw(&mut self, request: &Request, report: &mut Report) -> Result<()> {
-        let mut loaded = LoadedDocument::new(scenes::load(&request.scene, &Library::default())?);
-        let shader = loaded.scene().shader.clone();
-        report.notices.clone_from(&shader.notices);
-        report.files = shader.stamps().map(|(path, stamp)| (path.clone(), stamp)).collect();
+        let mut loaded = LoadedDocument::of_scene(&request.scene, &Library::default())?;
+        report.notices = loaded.notices(0).into_iter().cloned().collect();
+        report.files = loaded.shader_files().cloned().collect();
         (loaded.document.size, loaded.document.time) = (UVec2::from(request.size), request.time);
         let gpu = self.0.take().filter(|gpu| gpu.loss().is_none()).map_or_else(Gpu::headless, Ok)?;
         let mut renderer = Renderer::new(self.0.insert(gpu));

@@ -26,7 +26,7 @@ pub fn open_cube(path: &Path) -> Result<Picture> {
     let cut = |side: u32, cell: &dyn Fn(u32) -> [u32; 2]| -> Vec<RgbaImage> {
         (0..6).map(cell).map(|[x, y]| imageops::crop_imm(&whole, x * side, y * side, side, side).to_image()).collect()
     };
-    let faces = match other_faces(path) {
+    let faces = match face_files(path) {
         Some(files) => files.iter().map(|file| open(file)).collect::<Result<_>>()?,
         None if width == 6 * height => cut(height, &|face| [face, 0]),
         None if height == 6 * width => cut(width, &|face| [0, face]),
@@ -44,7 +44,7 @@ pub fn open_cube(path: &Path) -> Result<Picture> {
 }
 
 /// All six files, as Shadertoy names them (`sky.png`, `sky_1.png`…) or with `px` to `nz` in their names.
-fn other_faces(path: &Path) -> Option<Vec<PathBuf>> {
+pub fn face_files(path: &Path) -> Option<Vec<PathBuf>> {
     let (name, stem) = (files::name(path), path.file_stem()?.to_str()?);
     let extension = name.strip_prefix(stem)?;
     let numbered = ["", "_1", "_2", "_3", "_4", "_5"].map(|number| format!("{stem}{number}{extension}"));

@@ -6,8 +6,7 @@ pub mod model;
 pub mod picture;
 mod stand_in;
 
-use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub use model::Model;
@@ -18,13 +17,21 @@ use crate::error::Result;
 use crate::math::axis::Axis;
 use crate::system::files;
 
-/// The files loaded for a scene's inputs, by input name.
-pub type Assets = BTreeMap<String, Asset>;
-
 #[derive(Clone, Debug)]
 pub enum Asset {
     Picture(Arc<Picture>),
     Model(Arc<Model>),
+}
+
+/// Two assets are equal if they are the very same loading of a file.
+impl PartialEq for Asset {
+    fn eq(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Picture(own), Self::Picture(other)) => Arc::ptr_eq(own, other),
+            (Self::Model(own), Self::Model(other)) => Arc::ptr_eq(own, other),
+            _ => false,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -48,6 +55,12 @@ impl AssetKind {
     /// Whether a file given without an input's name is of this kind.
     pub fn suits(self, path: &Path) -> bool {
         (self == Self::Model) == is_model(path)
+    }
+
+    /// The files that loading `path` reads. A cubemap may lie in six.
+    pub fn files_of(self, path: &Path) -> Vec<PathBuf> {
+        let faces = if self == Self::Cubemap { cubemap::face_files(path) } else { None };
+        faces.unwrap_or_else(|| vec![path.to_owned()])
     }
 
     /// Loads a file for a GPU whose textures have at most `max_side` texels a side.

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueHint, value_parser};
-use glam::{UVec2, Vec2, Vec3};
+use glam::{UVec2, Vec2};
 
 use crate::document::{Date, MAX_SUPERSAMPLE, MAX_TIME, Orbit, Sample};
 use crate::export::motion::{FPS_RANGE, MAX_FRAMES};
@@ -136,6 +136,9 @@ pub struct Render {
     /// Keep alpha, in PNG, APNG, WebP and EXR. A built-in scene leaves out its background
     #[arg(long)]
     pub transparent: bool,
+    /// Put the text of your shaders and their includes in the PNG or APNG, so that it reopens on any machine
+    #[arg(long)]
+    pub with_source: bool,
     /// Frames per second [default: 60; 50 for GIF]
     #[arg(long, value_name = "F", value_parser = fps, allow_hyphen_values = true)]
     pub fps: Option<f64>,
@@ -246,10 +249,6 @@ fn sample(text: &str) -> Result<Sample, String> {
 
 fn orbit(text: &str) -> Result<Orbit, String> {
     let numbers: Vec<f32> = numbers(text).unwrap_or_default().into_iter().map(|number| number as f32).collect();
-    let orbit = match numbers[..] {
-        [yaw, pitch, zoom] => Some(Orbit { yaw, pitch, zoom, pan: Vec3::ZERO }),
-        [yaw, pitch, zoom, x, y, z] => Some(Orbit { yaw, pitch, zoom, pan: Vec3::new(x, y, z) }),
-        _ => None,
-    };
+    let orbit = Orbit::from_numbers(&numbers);
     orbit.filter(|orbit| orbit.is_valid()).ok_or_else(|| format!("expected three or six numbers: {}", Orbit::RANGES))
 }

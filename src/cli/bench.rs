@@ -7,8 +7,9 @@ use serde_json::json;
 use super::arguments::Bench;
 use crate::document::{STEPS_PER_SECOND, time_of_step};
 use crate::error::Result;
-use crate::loaded::{LoadedDocument, Progress};
+use crate::loaded::LoadedDocument;
 use crate::render::{Gpu, Renderer, Timings};
+use crate::system::progress::Progress;
 
 /// Enough to build every pipeline, and both bind groups of each swapping pair.
 const WARM_UP_FRAMES: u32 = 3;
@@ -60,7 +61,7 @@ pub fn run(arguments: &Bench) -> Result<()> {
     let mebibytes = frame.target_bytes as f64 / crate::system::files::MIB as f64;
     super::print(&format!(
         "{} at {}x{} on {}, {mebibytes:.1} MiB of targets\n{}",
-        loaded.scene().name,
+        loaded.name(),
         size.x,
         size.y,
         gpu.name(),

@@ -3,7 +3,7 @@
 use serde_json::{Value as Json, json};
 
 use super::arguments::List;
-use crate::document::{Layer, MAX_SIDE, unqualified};
+use crate::document::{MAX_SIDE, unqualified};
 use crate::error::Result;
 use crate::loaded::LoadedDocument;
 use crate::loaded::presets::Config;
@@ -30,24 +30,38 @@ pub fn run(arguments: &List) -> Result<()> {
     }
     let loaded = arguments.settings.resolve()?.load(MAX_SIDE)?;
     let passes = loaded.job().passes()?;
-    let layer = |(index, scene)| as_text(scene, passes.iter().filter(|pass| unqualified(&pass.name).0 == index));
-    super::print(&match (arguments.markdown, arguments.json) {
-        (true, _) => markdown(loaded.scene()),
-        (_, true) => format!("{:#}", as_json(&loaded, &passes)),
-        _ => loaded.scenes.iter().enumerate().map(layer).collect::<Vec<_>>().join("\n\n"),
-    })
+    if arguments.markdown {
+        return super::print(&markdown(loaded.require_scene(0)?));
+    }
+    if arguments.json {
+        return super::print(&format!("{:#}", as_json(&loaded, &passes)?));
+    }
+    let mut of_layers = Vec::new();
+    for index in 0..loaded.document.look.layers.len() {
+        if let Some(scene) = loaded.scene(index) {
+            of_layers.push(as_text(scene, passes_of_layer(&passes, index)));
+        }
+    }
+    super::print(&of_layers.join("\n\n"))
+}
+
+fn passes_of_layer(passes: &[Pass], index: usize) -> impl Iterator<Item = &Pass> {
+    passes.iter().filter(move |pass| unqualified(&pass.name).0 == index)
 }
 
 /// The first layer's fields, with the passes of the whole stack, and every layer again under `layers`.
-fn as_json(loaded: &LoadedDocument, passes: &[Pass]) -> Json {
-    let layer = |(index, (scene, layer)): (usize, (&Scene, &Layer))| {
-        let mut object = scene_json(scene, passes.iter().filter(|pass| unqualified(&pass.name).0 == index));
-        (object["amount"], object["enabled"]) = (widen(layer.amount).into(), layer.is_on.into());
-        object
-    };
-    let mut whole = scene_json(loaded.scene(), passes.iter());
-    whole["layers"] = loaded.scenes.iter().zip(&loaded.document.look.layers).enumerate().map(layer).collect();
-    whole
+fn as_json(loaded: &LoadedDocument, passes: &[Pass]) -> Result<Json> {
+    let mut layers = Vec::new();
+    for (index, layer) in loaded.document.look.layers.iter().enumerate() {
+        let Some(scene) = loaded.scene(index) else { continue };
+        let mut object = scene_json(scene, passes_of_layer(passes, index));
+        object["amount"] = widen(layer.amount).into();
+        object["enabled"] = layer.is_on.into();
+        layers.push(object);
+    }
+    let mut whole = scene_json(loaded.require_scene(0)?, passes.iter());
+    whole["layers"] = layers.into();
+    Ok(whole)
 }
 
 fn presets(scene: &Scene) -> impl Iterator<Item = [String; 2]> {

@@ -69,7 +69,7 @@ fn new(file: &Path) -> Result<()> {
         "glsl" | "frag" => Language::Glsl,
         _ => return Err(Error::Usage(format!("{}: a scene's name ends in .wgsl, or .glsl", file.display()))),
     };
-    atomic::write_bytes(file, Existing::Refuse, Library::default().starter(language)?.text.as_bytes())?;
+    atomic::write_bytes(file, Existing::Refuse, Library::starter(language)?.text.as_bytes())?;
     tell(&format!("wrote {0}; open it with: shaderscope {0}", file.display()));
     Ok(())
 }

@@ -7,15 +7,16 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::arguments::Render;
 use crate::assets::Asset;
-use crate::document::MAX_SIMULATED_TIME;
+use crate::document::{Address, LayerId, MAX_SIMULATED_TIME};
 use crate::error::{Error, Result};
 use crate::export::motion::{self, Container, Motion};
 use crate::export::still;
-use crate::loaded::{LoadedDocument, Progress};
+use crate::loaded::LoadedDocument;
 use crate::render::{Gpu, Renderer};
 use crate::shader::FILTERED_INPUTS;
 use crate::system::atomic::Existing;
 use crate::system::files;
+use crate::system::progress::Progress;
 
 const STANDARD_OUTPUT: &str = "-";
 
@@ -27,6 +28,11 @@ pub fn run(arguments: &Render) -> Result<()> {
     if arguments.transparent && !has_alpha {
         return Err(Error::Usage(format!("{}: --transparent needs PNG, APNG, WebP or EXR", output.display())));
     }
+    let holds_settings =
+        matches!(files::extension(output).as_str(), "png" | "apng") || output == Path::new(STANDARD_OUTPUT);
+    if arguments.with_source && !holds_settings {
+        return Err(Error::Usage(format!("{}: --with-source needs PNG or APNG", output.display())));
+    }
     let resolved = arguments.settings.resolve()?;
     let has_size = resolved.has_size;
     check_time(&resolved.loaded, motion.as_ref())?;
@@ -34,7 +40,7 @@ pub fn run(arguments: &Render) -> Result<()> {
     let gpu = Gpu::headless()?;
     let mut loaded = resolved.load(gpu.max_side())?;
     if let (false, Some(Asset::Picture(image))) =
-        (has_size, FILTERED_INPUTS.iter().find_map(|name| loaded.assets.get(*name)))
+        (has_size, FILTERED_INPUTS.iter().find_map(|name| loaded.assets.get(&Address::new(LayerId::FIRST, name))))
     {
         loaded.document.size = image.size;
     }
@@ -48,6 +54,7 @@ pub fn run(arguments: &Render) -> Result<()> {
     loaded.check_pass(loaded.document.pass.as_deref())?;
     refuse_own_inputs(arguments, &loaded, motion.as_ref())?;
 
+    let loaded = loaded.for_picture(arguments.with_source);
     let mut renderer = Renderer::new(&gpu);
     let progress = Progress::default();
     let written = match motion {
@@ -95,30 +102,40 @@ pub fn check_time(loaded: &LoadedDocument, motion: Option<&Motion>) -> Result<()
 }
 
 fn refuse_own_inputs(arguments: &Render, loaded: &LoadedDocument, motion: Option<&Motion>) -> Result<()> {
-    let material_textures = loaded.assets.values().flat_map(|asset| match asset {
-        Asset::Model(model) => model.texture_files.as_slice(),
-        Asset::Picture(_) => &[],
-    });
-    let given = loaded.document.look.inputs();
-    let inputs = given
-        .values()
-        .chain(&arguments.settings.scene)
-        .chain(loaded.scenes.iter().flat_map(|scene| scene.shader.paths()));
-    let inputs: Vec<PathBuf> = inputs.chain(material_textures).filter_map(|input| input.canonicalize().ok()).collect();
-    let refuse = |output: &Path| match output.canonicalize() {
-        Ok(real) if inputs.contains(&real) => Err(Error::Usage(format!(
-            "{}: is one of this render's own inputs; choose another output",
-            output.display()
-        ))),
-        _ => Ok(()),
+    let inputs: Vec<PathBuf> =
+        files_read(arguments, loaded).iter().filter_map(|file| file.canonicalize().ok()).collect();
+    let outputs = match motion {
+        Some(motion) if motion.container == Container::NumberedPngs => {
+            motion.numbers().filter_map(|number| motion::numbered(&arguments.output, number)).collect()
+        }
+        _ => vec![arguments.output.clone()],
     };
-    match motion.filter(|motion| motion.container == Container::NumberedPngs) {
-        Some(motion) => motion
-            .numbers()
-            .filter_map(|number| motion::numbered(&arguments.output, number))
-            .try_for_each(|name| refuse(&name)),
-        None => refuse(&arguments.output),
+    for output in outputs {
+        if output.canonicalize().is_ok_and(|real| inputs.contains(&real)) {
+            let cause = "is one of this render's own inputs; choose another output";
+            return Err(Error::Usage(format!("{}: {cause}", output.display())));
+        }
     }
+    Ok(())
+}
+
+/// Every file that the picture is made from.
+fn files_read(arguments: &Render, loaded: &LoadedDocument) -> Vec<PathBuf> {
+    let mut read: Vec<PathBuf> = loaded.shader_files().map(|file| file.path.clone()).collect();
+    read.extend(arguments.settings.scene.clone());
+    read.extend(arguments.settings.then.clone());
+    for (address, path) in loaded.document.look.inputs() {
+        match loaded.input(&address) {
+            Some(input) => read.extend(input.kind.files_of(&path)),
+            None => read.push(path),
+        }
+    }
+    for asset in loaded.assets.values() {
+        if let Asset::Model(model) = asset {
+            read.extend(model.texture_files.clone());
+        }
+    }
+    read
 }
 
 /// The bar shows only when standard error is a terminal.

@@ -1,22 +1,23 @@
-//! From the options that say what to draw, to a subject.
+//! From the options that say what to draw, to a document.
 
 use std::path::{Path, PathBuf};
 
 use super::arguments::Settings;
-use crate::document::{PointerPath, qualified, unqualified};
+use crate::document::{Address, Document, PointerPath, unqualified};
 use crate::error::{Error, Result};
 use crate::loaded::LoadedDocument;
 use crate::loaded::open::SceneFile;
 use crate::loaded::presets::Config;
 use crate::shader::Library;
 use crate::system::files;
+use crate::system::progress::Progress;
 use crate::{params, scenes};
 
-/// A subject whose input files are named, but not loaded.
+/// A document whose shaders are compiled, and whose input files are named but not loaded.
 pub struct Resolved {
     pub loaded: LoadedDocument,
     /// The inputs that the command line itself gave.
-    pub given_inputs: Vec<String>,
+    pub given_inputs: Vec<Address>,
     /// The size came from `--size` or a settings file.
     pub has_size: bool,
     pub warnings: Vec<String>,
@@ -24,15 +25,14 @@ pub struct Resolved {
 
 impl Settings {
     pub fn library(&self) -> Result<Library> {
-        match &self.shaders {
-            Some(folder) if !folder.is_dir() => {
-                Err(Error::file(folder, "no such folder; `shaderscope eject DIR` makes one"))
-            }
-            folder => Ok(Library { folder: folder.as_deref().map(files::absolute) }),
+        let Some(folder) = &self.shaders else { return Ok(Library::default()) };
+        if !folder.is_dir() {
+            return Err(Error::file(folder, "no such folder; `shaderscope eject DIR` makes one"));
         }
+        Ok(Library { folder: Some(files::absolute(folder)) })
     }
 
-    /// No option says how the scene should look, so remembered settings may.
+    /// Whether no option says how the scene should look, so that remembered settings may.
     pub fn is_bare(&self) -> bool {
         self.files.is_empty()
             && self.set.is_empty()
@@ -43,33 +43,15 @@ impl Settings {
 
     /// The SCENE argument, if that is a folder. A built-in scene's name means the scene.
     pub fn folder(&self) -> Option<PathBuf> {
-        self.scene
-            .as_deref()
-            .filter(|path| path.is_dir() && scenes::built_in(&path.to_string_lossy()).is_err())
-            .map(files::absolute)
+        let path = self.scene.as_deref()?;
+        let is_built_in = scenes::built_in(&path.to_string_lossy()).is_ok();
+        (path.is_dir() && !is_built_in).then(|| files::absolute(path))
     }
 
-    /// What the SCENE argument names; `None` for a picture or model, or for no argument.
-    pub fn scene_file(&self) -> Result<Option<SceneFile>> {
-        self.scene.as_deref().map_or(Ok(None), Self::recognise)
-    }
-
-    fn recognise(scene: &Path) -> Result<Option<SceneFile>> {
-        let name = scene.to_string_lossy();
-        match scenes::built_in(&name) {
-            Ok(built_in) => Ok(Some(SceneFile::Shader(built_in.id()))),
-            Err(_) if scene.is_dir() => Err(Error::Usage(format!(
-                "{name} is a folder: name a shader in it, or browse it with: shaderscope {name}"
-            ))),
-            Err(unknown) if scene.extension().is_none() && !scene.is_file() => Err(Error::Usage(unknown)),
-            Err(_) => Ok(SceneFile::recognise(scene)?.map(|file| file.searching(Config::of_user().shader_folder()))),
-        }
-    }
-
-    /// For the commands that need a scene.
+    /// The document of a command that needs a scene.
     pub fn resolve(&self) -> Result<Resolved> {
-        let Some(file) = self.scene_file()? else {
-            let path = self.scene.clone().unwrap_or_default();
+        let path = self.scene.clone().unwrap_or_default();
+        let Some(file) = recognise(&path, &Config::of_user().familiar_folders())? else {
             let cause = format!(
                 "holds no shaderscope settings; to use it as an input, name a scene first: bloom {}",
                 files::name(&path)
@@ -77,95 +59,50 @@ impl Settings {
             return Err(Error::file(&path, cause));
         };
         let mut warnings = Vec::new();
-        let mut resolved = self.apply(file.open(&self.library()?, &mut warnings)?, None, warnings)?;
-        resolved.has_size |= matches!(&file, SceneFile::Settings(stored) if stored.table.contains_key("size"));
+        let loaded = file.open(&self.library()?, &mut warnings)?;
+        let mut resolved = self.apply(loaded, None, warnings)?;
+        resolved.has_size |= matches!(&file, SceneFile::Settings(stored) if stored.is_picture());
         Ok(resolved)
     }
 
-    /// The values of `option` that follow the `group`th --then.
-    fn within<'a, T>(
-        &'a self,
-        group: usize,
-        option: &str,
-        values: &'a [T],
-    ) -> impl Iterator<Item = &'a T> + use<'a, T> {
-        let groups = self.groups.get(option).into_iter().flatten();
-        values.iter().zip(groups).filter(move |(_, of)| **of == group).map(|(value, _)| value)
-    }
-
-    /// Lays the options of one group over `layer`. `first_file` comes before its FILEs.
-    fn apply_to_layer(
-        &self,
-        resolved: &mut Resolved,
-        group: usize,
-        layer: usize,
-        first_file: Option<&PathBuf>,
-    ) -> Result<()> {
-        let Resolved { loaded, given_inputs: given, warnings, .. } = resolved;
-        let mut presets = self.within(group, "preset", &self.preset);
-        if let Some(preset) = presets.next() {
-            warnings.extend(Config::of_user().apply_preset(loaded, layer, preset, &self.library()?)?);
-        }
-        if presets.next().is_some() {
-            return Err(Error::Usage("a layer takes one --preset".into()));
-        }
-        // `2/strength` reaches a layer that came with a settings file.
-        let whole = |name: &str| if name.contains('/') { name.to_owned() } else { qualified(layer, name) };
-        for assignment in self.within(group, "input", &self.input) {
-            let (name, file) = assignment
-                .split_once('=')
-                .ok_or_else(|| Error::Usage(format!("--input `{assignment}` is not NAME=FILE")))?;
-            let name = whole(name);
-            let input = loaded.input(&name).map_err(Error::Usage)?;
-            if !loaded.free_inputs(unqualified(&name).0).any(|free| free.name == input.name) {
-                return Err(Error::Usage(format!("the input `{name}` reads the layers before it, and takes no file")));
-            }
-            loaded.document.look.set_input(&name, Some(files::absolute(Path::new(file))));
-            given.push(name);
-        }
-        for file in first_file.into_iter().chain(self.within(group, "files", &self.files)) {
-            let name = loaded.input_for(layer, file, given).map_err(Error::Usage)?;
-            loaded.document.look.set_input(&name, Some(files::absolute(file)));
-            given.push(name);
-        }
-        for assignment in self.within(group, "set", &self.set) {
-            let (index, bare) = Some(unqualified(assignment))
-                .filter(|(_, bare)| bare.len() < assignment.len())
-                .unwrap_or((layer, assignment));
-            let scene =
-                loaded.scenes.get(index).ok_or_else(|| Error::Usage(format!("there is no layer {}", index + 1)))?;
-            let (name, value) = params::parse_assignment(&scene.shader.params, bare).map_err(Error::Usage)?;
-            params::set(&mut loaded.document.look.layers[index].values, name, value);
-        }
-        match self.within(group, "amount", &self.amount).last() {
-            Some(_) if layer == 0 => return Err(Error::Usage("--amount belongs after a --then".into())),
-            Some(amount) => loaded.document.look.layers[layer].amount = *amount as f32,
-            None => {}
-        }
-        Ok(())
-    }
-
-    /// Lays the options over `subject`. `first_file` is an input that was given in place of a scene.
+    /// Lays the options over a document. `first_file` is an input that was given in place of a scene.
     pub fn apply(
         &self,
         loaded: LoadedDocument,
         first_file: Option<&PathBuf>,
         warnings: Vec<String>,
     ) -> Result<Resolved> {
+        let library = self.library()?;
         let mut resolved = Resolved { loaded, given_inputs: Vec::new(), has_size: self.size.is_some(), warnings };
-        self.apply_to_layer(&mut resolved, 0, 0, first_file)?;
-        for (group, name) in (1..).zip(&self.then) {
-            let file = Self::recognise(name)?
-                .ok_or_else(|| Error::Usage(format!("--then {}: that is no scene", name.display())))?;
-            let opened = file.open(&self.library()?, &mut resolved.warnings)?;
-            let first = resolved.loaded.scenes.len();
-            for (scene, layer) in opened.scenes.into_iter().zip(opened.document.look.layers) {
-                let index = resolved.loaded.add_layer(scene)?;
-                resolved.loaded.document.look.layers[index] = layer;
-            }
-            self.apply_to_layer(&mut resolved, group, first, None)?;
+        let mut options = self.options_of_group(0);
+        options.files.splice(..0, first_file);
+        resolved.apply_to_layer(0, &options, &library)?;
+
+        for (position, scene) in self.then.iter().enumerate() {
+            let index = resolved.add_layers(scene, &library)?;
+            resolved.apply_to_layer(index, &self.options_of_group(position + 1), &library)?;
         }
-        let document = &mut resolved.loaded.document;
+        self.apply_to_document(&mut resolved.loaded.document);
+        Ok(resolved)
+    }
+
+    /// The options that follow the `group`th `--then`.
+    fn options_of_group(&self, group: usize) -> LayerOptions<'_> {
+        LayerOptions {
+            presets: self.in_group(group, "preset", &self.preset),
+            inputs: self.in_group(group, "input", &self.input),
+            files: self.in_group(group, "files", &self.files),
+            assignments: self.in_group(group, "set", &self.set),
+            amount: self.in_group(group, "amount", &self.amount).pop().copied(),
+        }
+    }
+
+    fn in_group<'a, T>(&self, group: usize, option: &str, values: &'a [T]) -> Vec<&'a T> {
+        let groups = self.groups.get(option).into_iter().flatten();
+        values.iter().zip(groups).filter(|(_, own)| **own == group).map(|(value, _)| value).collect()
+    }
+
+    fn apply_to_document(&self, document: &mut Document) {
         if !self.pointer.is_empty() {
             let mut samples = self.pointer.clone();
             samples.sort_by(|a, b| a.time.total_cmp(&b.time));
@@ -177,18 +114,118 @@ impl Settings {
         document.time = self.time.unwrap_or(document.time);
         document.date = self.date.unwrap_or(document.date);
         document.size = self.size.unwrap_or(document.size);
-        Ok(resolved)
     }
+}
+
+/// What a SCENE argument names. Returns `None` for a picture or a model.
+pub fn recognise(scene: &Path, familiar: &[PathBuf]) -> Result<Option<SceneFile>> {
+    let name = scene.to_string_lossy();
+    match scenes::built_in(&name) {
+        Ok(built_in) => Ok(Some(SceneFile::Shader(built_in.id()))),
+        Err(_) if scene.is_dir() => {
+            Err(Error::Usage(format!("{name} is a folder: name a shader in it, or browse it with: shaderscope {name}")))
+        }
+        Err(unknown) if scene.extension().is_none() && !scene.is_file() => Err(Error::Usage(unknown)),
+        Err(_) => SceneFile::recognise(scene, familiar),
+    }
+}
+
+/// The options that belong to one layer.
+struct LayerOptions<'a> {
+    presets: Vec<&'a String>,
+    inputs: Vec<&'a String>,
+    files: Vec<&'a PathBuf>,
+    assignments: Vec<&'a String>,
+    amount: Option<f64>,
 }
 
 impl Resolved {
     /// Loads the inputs and prints the warnings.
     pub fn load(mut self, max_side: u32) -> Result<LoadedDocument> {
-        let loaded = self.loaded.load_inputs(max_side, &self.given_inputs, &mut self.warnings);
-        self.warnings
-            .iter()
-            .chain((0..self.loaded.scenes.len()).flat_map(|layer| self.loaded.notices(layer)))
-            .for_each(|warning| super::warn(warning));
-        loaded.map(|()| self.loaded)
+        let outcome = self.loaded.load_inputs(max_side, &self.given_inputs, &mut self.warnings);
+        for warning in &self.warnings {
+            super::warn(warning);
+        }
+        for index in 0..self.loaded.document.look.layers.len() {
+            if let Some(error) = self.loaded.error(index) {
+                super::warn(&format!("a layer was left out: {error}"));
+            }
+            for notice in self.loaded.notices(index) {
+                super::warn(notice);
+            }
+        }
+        outcome.map(|()| self.loaded)
     }
+
+    /// Adds the layers of a `--then`, and returns the index of the first.
+    fn add_layers(&mut self, scene: &Path, library: &Library) -> Result<usize> {
+        let Some(file) = recognise(scene, &Config::of_user().familiar_folders())? else {
+            return Err(Error::Usage(format!("--then {}: that is no scene", scene.display())));
+        };
+        let first = self.loaded.document.look.layers.len();
+        for layer in file.layers(library, &mut self.warnings)? {
+            self.loaded.push_layer(layer)?;
+        }
+        self.loaded.compile(library, Progress::unwatched())?;
+        self.loaded.require_scene(first)?;
+        Ok(first)
+    }
+
+    fn apply_to_layer(&mut self, index: usize, options: &LayerOptions<'_>, library: &Library) -> Result<()> {
+        match options.presets[..] {
+            [] => {}
+            [preset] => {
+                Config::of_user().apply_preset(&mut self.loaded, index, preset, &mut self.warnings)?;
+                self.loaded.compile(library, Progress::unwatched())?;
+            }
+            _ => return Err(Error::Usage("a layer takes one --preset".into())),
+        }
+        for assignment in &options.inputs {
+            self.give_named_input(index, assignment)?;
+        }
+        for file in &options.files {
+            let address = self.loaded.input_for(index, file, &self.given_inputs).map_err(Error::Usage)?;
+            self.give_input(address, file);
+        }
+        for assignment in &options.assignments {
+            let (index, assignment) = layer_named_in(assignment, index);
+            let params = &self.loaded.require_scene(index)?.shader.params;
+            let (name, value) = params::parse_assignment(params, assignment).map_err(Error::Usage)?;
+            self.loaded.tune(index, &name, value);
+        }
+        match options.amount {
+            Some(_) if index == 0 => return Err(Error::Usage("--amount belongs after a --then".into())),
+            Some(amount) => self.loaded.document.look.layers[index].amount = amount as f32,
+            None => {}
+        }
+        Ok(())
+    }
+
+    /// Carries out `--input NAME=FILE`.
+    fn give_named_input(&mut self, index: usize, assignment: &str) -> Result<()> {
+        let Some((name, file)) = assignment.split_once('=') else {
+            return Err(Error::Usage(format!("--input `{assignment}` is not NAME=FILE")));
+        };
+        let (index, name) = layer_named_in(name, index);
+        self.loaded.require_scene(index)?.shader.input(name).map_err(Error::Usage)?;
+        let address = Address::new(self.loaded.document.look.layers[index].id, name);
+        if self.loaded.input(&address).is_none() {
+            let name = self.loaded.spell(&address);
+            return Err(Error::Usage(format!("the input `{name}` reads the layers before it, and takes no file")));
+        }
+        self.give_input(address, Path::new(file));
+        Ok(())
+    }
+
+    fn give_input(&mut self, address: Address, file: &Path) {
+        self.loaded.document.look.set_input(&address, Some(files::absolute(file)));
+        self.given_inputs.push(address);
+    }
+}
+
+/// Splits the layer off a name such as `2/strength`, which reaches a layer that came with a settings file.
+/// A bare name belongs to the layer at `own_index`.
+fn layer_named_in(text: &str, own_index: usize) -> (usize, &str) {
+    let (index, bare) = unqualified(text);
+    if bare.len() < text.len() { (index, bare) } else { (own_index, text) }
 }

@@ -1,8 +1,11 @@
 //! `shaderscope [SCENE] [FILE…]`: works out what the window starts with.
 
+use std::path::PathBuf;
+
 use glam::UVec2;
 
-use super::arguments::View;
+use super::arguments::{Settings, View};
+use super::settings::recognise;
 use crate::document::SceneId;
 use crate::error::{Error, Result};
 use crate::loaded::LoadedDocument;
@@ -11,91 +14,125 @@ use crate::loaded::presets::Config;
 use crate::scenes::{self, BUILT_IN};
 use crate::shader::Library;
 use crate::system::files;
+use crate::system::progress::Progress;
 use crate::viewer::{self, Launch, Remembered};
 
 const WINDOW_SIZE: UVec2 = UVec2::new(1280, 720);
-/// A remembered window is brought within these, so that it can be found and used.
-const USABLE_WINDOW: [UVec2; 2] = [UVec2::new(640, 400), UVec2::new(7680, 4320)];
+/// A remembered window is brought within these two sizes, so that it can be found and used.
+const SMALLEST_WINDOW: UVec2 = UVec2::new(640, 400);
+const LARGEST_WINDOW: UVec2 = UVec2::new(7680, 4320);
 const MAX_WINDOW_SIDE: u32 = 16_384;
+
+/// The document that the SCENE argument leads to, before any option is applied.
+struct Start<'a> {
+    loaded: LoadedDocument,
+    is_saved_picture: bool,
+    /// A picture or a model that was given in place of a scene.
+    first_file: Option<&'a PathBuf>,
+}
 
 pub fn run(arguments: &View) -> Result<()> {
     let settings = &arguments.settings;
-    let (library, config, mut warnings) = (settings.library()?, Config::of_user(), Vec::new());
-    let remembered = Remembered::load(&config, &mut warnings);
-    let mut first_file = None;
-    let browsed = settings.folder();
-    let asked = match (browsed.is_none().then(|| settings.scene_file()).transpose()?, &settings.scene) {
-        (Some(None), Some(input)) => {
-            first_file = Some(input);
-            Some(SceneFile::Shader(viewer::scene_for(input)))
-        }
-        (file, _) => file.flatten().map(|file| file.searching(remembered.places.all_folders())),
-    };
-    let is_saved_picture = matches!(&asked, Some(SceneFile::Settings(stored)) if stored.table.contains_key("size"));
-
-    let opened = match &asked {
-        Some(SceneFile::Shader(id)) => scenes::load(id, &library).map(LoadedDocument::live),
-        Some(file) => file.open(&library, &mut warnings),
-        None => Ok(last_scene(&remembered, &library, &mut warnings)?),
-    };
-    let (loaded, broken) = match (opened, asked) {
-        // The window opens all the same, to show the error and wait for the file to be mended.
-        (Err(error @ Error::Shader { .. }), Some(SceneFile::Shader(id))) => {
-            super::tell(&format!("error: {error}"));
-            (last_scene(&remembered, &Library::default(), &mut warnings)?, Some((id, error)))
-        }
-        (opened, asked) => {
-            let mut loaded = opened?;
-            if let (Some(SceneFile::Shader(id)), true) = (asked, settings.is_bare()) {
-                warnings.extend(
-                    remembered.scenes.get(&id).map(|stored| loaded.apply(stored, &library)).unwrap_or_default(),
-                );
-            }
-            let resolved = settings.apply(loaded, first_file, Vec::new())?;
-            warnings.extend(resolved.warnings);
-            let inputs = resolved.loaded.document.look.inputs();
-            let given = resolved.given_inputs.iter().filter_map(|input| inputs.get(input));
-            given.into_iter().try_for_each(|path| files::open(path, u64::MAX).map(drop))?;
-            resolved.loaded.check_pass(arguments.pass.as_deref())?;
-            (resolved.loaded, None)
-        }
-    };
-    super::render::check_time(&loaded, None)?;
-
     if settings.size.is_some_and(|size| size.max_element() > MAX_WINDOW_SIDE) {
         return Err(Error::Usage(format!("each side of a window must be in the range 1 to {MAX_WINDOW_SIDE}")));
     }
-    let remembered_size = remembered.window_size.map(|size| size.clamp(USABLE_WINDOW[0], USABLE_WINDOW[1]));
+    let library = settings.library()?;
+    let config = Config::of_user();
+    let mut warnings = Vec::new();
+    let remembered = Remembered::load(&config, &mut warnings);
+
+    let Start { mut loaded, is_saved_picture, first_file } = start(settings, &config, &remembered, &mut warnings)?;
+    match loaded.error(0) {
+        None => loaded = with_options(loaded, arguments, first_file, &mut warnings)?,
+        // The window opens all the same, to show the error and wait for the file to be mended.
+        Some(error) if loaded.document.look.scene().is_available() => {
+            super::tell(&format!("error: {error}"));
+            if !settings.is_bare() {
+                warnings.push("the options were not applied, because the shader does not compile".into());
+            }
+        }
+        Some(error) => return Err(error.clone()),
+    }
+
+    let given_size = settings.size.filter(|_| !is_saved_picture);
+    let remembered_size = remembered.window_size.map(|size| size.clamp(SMALLEST_WINDOW, LARGEST_WINDOW));
     viewer::run(Launch {
         loaded,
         is_saved_picture,
-        broken,
         inspected_pass: arguments.pass.clone(),
-        window_size: settings.size.filter(|_| !is_saved_picture).or(remembered_size).unwrap_or(WINDOW_SIZE),
+        window_size: given_size.or(remembered_size).unwrap_or(WINDOW_SIZE),
+        is_size_given: given_size.is_some(),
         screenshot_dir: arguments.screenshot_dir.as_deref().map(files::absolute),
+        browsed: settings.folder(),
         library,
         config,
-        state_path: remembered.path,
-        remembered: remembered.scenes,
-        places: remembered.places,
-        machine: remembered.machine,
-        is_size_given: settings.size.is_some() && !is_saved_picture,
-        browsed,
+        remembered,
         warnings,
     })
 }
 
+fn start<'a>(
+    settings: &'a Settings,
+    config: &Config,
+    remembered: &Remembered,
+    warnings: &mut Vec<String>,
+) -> Result<Start<'a>> {
+    let library = settings.library()?;
+    let Some(argument) = settings.scene.as_ref().filter(|_| settings.folder().is_none()) else {
+        let loaded = last_scene(remembered, &library, warnings)?;
+        return Ok(Start { loaded, is_saved_picture: false, first_file: None });
+    };
+
+    let mut first_file = None;
+    let id = match recognise(argument, &remembered.places.familiar_folders(config))? {
+        Some(SceneFile::Settings(stored)) => {
+            let loaded = LoadedDocument::of_settings(&stored, &library, Progress::unwatched(), warnings)?;
+            return Ok(Start { loaded, is_saved_picture: stored.is_picture(), first_file });
+        }
+        Some(SceneFile::Shader(id)) => id,
+        None => {
+            first_file = Some(argument);
+            viewer::scene_for(argument)
+        }
+    };
+    let look = remembered.looks.get(&id).filter(|_| settings.is_bare());
+    let loaded = LoadedDocument::live(&id, look.cloned(), &library, Progress::unwatched())?;
+    Ok(Start { loaded, is_saved_picture: false, first_file })
+}
+
 /// The scene of the last run with its settings, or else the first built-in one.
 fn last_scene(remembered: &Remembered, library: &Library, warnings: &mut Vec<String>) -> Result<LoadedDocument> {
-    let open = |id: &SceneId, warnings: &mut Vec<String>| {
-        let mut loaded = LoadedDocument::live(scenes::load(id, library)?);
-        warnings.extend(remembered.scenes.get(id).map(|stored| loaded.apply(stored, library)).unwrap_or_default());
-        Ok::<_, Error>(loaded)
-    };
-    match remembered.last_scene.as_ref().map(|id| open(id, warnings)) {
-        Some(Ok(loaded)) => return Ok(loaded),
-        Some(Err(error)) => warnings.push(format!("cannot reopen the last scene: {error}")),
+    let mut id = BUILT_IN[0].id();
+    match &remembered.last_scene {
+        Some(SceneId::BuiltIn(name)) => match scenes::built_in(name) {
+            Ok(scene) => id = scene.id(),
+            Err(cause) => warnings.push(format!("cannot reopen the last scene: {cause}")),
+        },
+        Some(last) if last.is_available() => id = last.clone(),
+        Some(SceneId::File(path)) => warnings.push(format!("cannot reopen the last scene: {} is gone", path.display())),
         None => {}
     }
-    open(&BUILT_IN[0].id(), warnings)
+    LoadedDocument::live(&id, remembered.looks.get(&id).cloned(), library, Progress::unwatched())
+}
+
+/// Applies the options, and checks them while a mistake can still be answered in the terminal.
+fn with_options(
+    loaded: LoadedDocument,
+    arguments: &View,
+    first_file: Option<&PathBuf>,
+    warnings: &mut Vec<String>,
+) -> Result<LoadedDocument> {
+    let resolved = arguments.settings.apply(loaded, first_file, Vec::new())?;
+    warnings.extend(resolved.warnings);
+    for (address, path) in resolved.loaded.document.look.inputs() {
+        if resolved.given_inputs.contains(&address) {
+            files::open(&path, u64::MAX)?;
+        }
+    }
+    // A remembered value that does not compile is shown in the window, where it can be changed.
+    if arguments.pass.is_some() {
+        resolved.loaded.check_pass(arguments.pass.as_deref())?;
+    }
+    super::render::check_time(&resolved.loaded, None)?;
+    Ok(resolved.loaded)
 }

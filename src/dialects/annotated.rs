@@ -8,7 +8,7 @@ use crate::glsl::tokens::Token;
 use crate::params::{self, Kind, Range, Value};
 use crate::render::Format;
 use crate::shader::{
-    Annotation, Entry, Fault, Library, MESH_VERTEX, Program, Shader, ShaderFile, controls, public_name,
+    Annotation, Entry, Fault, MESH_VERTEX, Program, Shader, ShaderFile, TextProvider, controls, public_name,
 };
 use crate::wgsl;
 
@@ -19,8 +19,8 @@ pub fn recognises(_: &str, tokens: &[Token]) -> bool {
     tokens.windows(2).any(|pair| pair[0].is("@") && pair[1].is("fragment"))
 }
 
-pub fn open(file: ShaderFile, library: &Library) -> Result<Opened> {
-    let (mut shader, program) = wgsl::load(file, library)?;
+pub fn open(file: ShaderFile, texts: &TextProvider) -> Result<Opened> {
+    let (mut shader, program) = wgsl::load(file, texts)?;
     let is_own = |entry: &&Entry| entry.is_fragment && program.source.is_in_scene_file(entry.doc.offset);
     let passes =
         Passes { shader: &shader, program: &program, entries: program.entries.iter().filter(is_own).collect() };

@@ -8,11 +8,14 @@ use super::{guesses, heading, media};
 use crate::assets::{AssetKind, StandIn};
 use crate::error::Result;
 use crate::glsl::literal::{self, Type};
-use crate::glsl::{Constant, FRAGMENT, FileId, Files, Survey, Unit, Variable, Variants};
+use crate::glsl::{
+    Comment, Constant, ConstantControl, FRAGMENT, FileId, Files, Survey, TunableUnit, UniformControl, Unit, Variable,
+    Variants,
+};
 use crate::params::{self, AUTOPLAY, Kind, PROGRESS, Param, Value};
 use crate::render::{Format, MAX_PASSES, Rows, Storage};
 use crate::shader::{
-    Credit, Doc, Documented, Fallback, Fault, Feed, Filter, Input, Library, Shader, ShaderFile, controls,
+    Credit, Doc, Documented, Fallback, Fault, Feed, Filter, Input, Shader, ShaderFile, TextProvider, controls,
 };
 use crate::system::files;
 
@@ -24,7 +27,7 @@ pub struct Draft<'a> {
     pub file: ShaderFile,
     /// The `ID` of `FILE#ID`.
     pub part: Option<String>,
-    pub library: &'a Library,
+    pub texts: &'a TextProvider,
 }
 
 #[derive(Default)]
@@ -61,13 +64,13 @@ pub fn latest(pass: usize, reader: usize) -> Read {
 }
 
 impl GlslBuilder {
-    pub fn beside(path: &Path) -> Self {
-        Self { folder: files::folder(path).to_owned(), ..Self::default() }
+    pub fn beside(path: &Path, texts: &TextProvider) -> Self {
+        Self { files: Files::new(texts), folder: files::folder(path).to_owned(), ..Self::default() }
     }
 
     /// With `file` added, and what its opening comment says of it.
-    pub fn of(file: ShaderFile) -> (Self, FileId) {
-        let mut builder = Self::beside(&file.path);
+    pub fn of(Draft { file, texts, .. }: Draft<'_>) -> (Self, FileId) {
+        let mut builder = Self::beside(&file.path, texts);
         let id = builder.files.add(file);
         (builder.about, builder.credit) = heading::read(builder.files.text(id));
         (builder, id)
@@ -76,9 +79,14 @@ impl GlslBuilder {
     /// `NAME.vert` or `NAME.vs`.
     pub fn vertex_shader_of(&mut self, fragment: FileId) -> Result<Option<FileId>> {
         let path = self.files.path(fragment).to_owned();
-        let names = ["vert", "vs", "vsh"].map(|extension| path.with_extension(extension));
-        self.files.missing.extend(names.iter().filter(|name| !name.exists()).cloned());
-        names.iter().find(|name| name.is_file() && **name != path).map(|name| self.files.open(name)).transpose()
+        for extension in ["vert", "vs", "vsh"] {
+            let vertex = path.with_extension(extension);
+            if vertex != path && self.files.texts.exists(&vertex) {
+                return self.files.open(&vertex).map(Some);
+            }
+            self.files.texts.await_file(&vertex);
+        }
+        Ok(None)
     }
 
     pub fn survey(&self, unit: &Unit) -> Result<Survey> {
@@ -89,7 +97,9 @@ impl GlslBuilder {
     pub fn input(&mut self, name: &str, kind: AssetKind, file: Option<&str>, doc: &str) -> Read {
         if !self.inputs.iter().any(|input| input.name == name) {
             let fallback = match (file, media::stand_in(kind, name)) {
-                (Some(file), _) => media::fallback(name, kind, file, &self.folder, &mut self.notices),
+                (Some(file), _) => {
+                    media::fallback(name, kind, file, &self.folder, &self.files.texts, &mut self.notices)
+                }
                 (None, StandIn::Sample) if self.inputs.len() % 2 == 1 => Fallback::StandIn(StandIn::SecondSample),
                 (None, stand_in) => Fallback::StandIn(stand_in),
             };
@@ -132,8 +142,9 @@ impl GlslBuilder {
         self.apply_conditions();
 
         let Self { files, about, credit, notices, params, inputs, units, recipes, .. } = self;
-        let awaited = files.missing.clone();
-        let code = Variants::new(files, units.into_iter().zip(of_units).collect(), constants, uniforms)?;
+        let units = units.into_iter().zip(of_units).map(|(unit, constants)| TunableUnit { unit, constants }).collect();
+        let constants = constants.into_iter().map(|(constant, param)| ConstantControl { constant, param }).collect();
+        let code = Variants::new(files, units, constants, uniforms)?;
         let (source, code, presets) = (code.source(), Box::new(code), Vec::new());
         let shader = Shader {
             pass_names: recipes.iter().map(|recipe| recipe.name.clone()).collect(),
@@ -146,16 +157,15 @@ impl GlslBuilder {
             effect_off: None,
             inputs,
             notices,
-            awaited,
         };
         Ok(Opened { shader, recipes, joins_step: true })
     }
 
     /// Feeds a uniform that the dialect did not. Returns the parameter, if it makes one.
-    fn bind_uniform(&mut self, unit: usize, uniform: &Variable) -> Option<(Type, Param)> {
+    fn bind_uniform(&mut self, unit: usize, uniform: &Variable) -> Option<UniformControl> {
         let name = uniform.name.text.as_str();
-        let (comment, offset) = self.files.comment(uniform.name.offset);
-        let comment = comment.to_owned();
+        let Comment { text: comment, offset } = self.files.comment(uniform.name.offset);
+
         if uniform.is_sampler() {
             let is_unbound =
                 |recipe: &Recipe| recipe.program == unit && !recipe.reads.iter().any(|(known, _)| known == name);
@@ -192,7 +202,7 @@ impl GlslBuilder {
         };
         let param = self.control(name, ty, value, prose, offset + comment.len() - prose.len())?;
         self.params.push(param.clone());
-        Some((ty, param))
+        Some(UniformControl { ty, param })
     }
 
     /// A wrong annotation costs a notice, since the shader is good GLSL all the same.
@@ -272,8 +282,8 @@ impl GlslBuilder {
         let numbered = (2..).map(|number| format!("{}.{number}", found.spelling));
         let name =
             [found.spelling.clone(), format!("{pass}.{}", found.spelling)].into_iter().chain(numbered).find(is_free)?;
-        let (comment, offset) = self.files.comment(found.sites[0]);
-        let comment = comment.to_owned();
+        let Comment { text: comment, offset } = self.files.comment(found.sites[0]);
+
         let mut param = self.control(&name, found.ty, found.value.clone(), &comment, offset)?;
         // Untouched, it is compiled as written, whatever `@default` says.
         if !matches!(param.default, Value::Choice(_)) {

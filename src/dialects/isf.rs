@@ -44,7 +44,7 @@ fn credit(json: &Json) -> Credit {
 }
 
 pub fn open(draft: Draft<'_>) -> Result<Opened> {
-    let (mut builder, file) = GlslBuilder::of(draft.file);
+    let (mut builder, file) = GlslBuilder::of(draft);
     let (start, text) = header(builder.files.text(file)).unwrap_or_default();
     let json = json::parse(text, start).map_err(|fault| builder.files.source.error(fault))?;
     (builder.about, builder.credit) = (json::text(&json["DESCRIPTION"]), credit(&json));

@@ -25,7 +25,7 @@ use self::glsl_builder::Draft;
 use self::heading::Credits;
 use crate::error::{Error, Result};
 use crate::glsl::tokens::{self, Token};
-use crate::shader::{Credit, Library, MAX_SHADER_BYTES, ShaderFile};
+use crate::shader::{Credit, MAX_SHADER_BYTES, ShaderFile, TextProvider};
 use crate::system::files::{self, MIB};
 use crate::system::panics;
 
@@ -55,7 +55,7 @@ const DIALECTS: [Dialect; 6] = [
         extension: "wgsl",
         recognises: annotated::recognises,
         credits: heading::credits,
-        open: |draft| annotated::open(draft.file, draft.library),
+        open: |draft| annotated::open(draft.file, draft.texts),
     },
     Dialect { extension: "fs", recognises: isf::recognises, credits: isf::credits, open: isf::open },
     Dialect {
@@ -81,29 +81,30 @@ pub fn identify(text: &str) -> Option<(&'static str, Credit)> {
 /// The whole shaders in a file: none in a vertex stage, or in functions for another to include.
 /// Where there are several, each is `FILE#ID`.
 pub fn shaders_in(path: &Path) -> Vec<(PathBuf, Credit)> {
-    let credits = read(path).ok().and_then(|file| Some((dialect_of(&file.text)?.credits)(&file.text)));
+    let credits =
+        read(path, &TextProvider::default()).ok().and_then(|file| Some((dialect_of(&file.text)?.credits)(&file.text)));
     let named =
         |id: Option<String>| id.map_or(path.into(), |id| path.with_file_name(format!("{}#{id}", files::name(path))));
     credits.into_iter().flatten().map(|(id, credit)| (named(id), credit)).collect()
 }
 
-fn read(path: &Path) -> Result<ShaderFile> {
-    ShaderFile::open_within(path, if files::extension(path) == "json" { MAX_JSON_BYTES } else { MAX_SHADER_BYTES })
+fn read(path: &Path, texts: &TextProvider) -> Result<ShaderFile> {
+    texts.open_within(path, if files::extension(path) == "json" { MAX_JSON_BYTES } else { MAX_SHADER_BYTES })
 }
 
 /// `path` may end in `#ID`.
-pub fn open(path: &Path, library: &Library) -> Result<Opened> {
+pub fn open(path: &Path, texts: &TextProvider) -> Result<Opened> {
     let (path, part) = files::split_part(path);
     let work = || {
-        let file = read(&path)?;
+        let file = read(&path, texts)?;
         // What nothing recognises is still compiled, for an error that says where it goes wrong.
         let open = match (dialect_of(&file.text), files::extension(&path).as_str()) {
             (Some(dialect), _) => dialect.open,
-            (None, "wgsl") => return annotated::open(file, library),
+            (None, "wgsl") => return annotated::open(file, texts),
             (None, _) if json::is_json(&file.text) => shadertoy::open,
             (None, _) => plain::open,
         };
-        open(Draft { file, part, library })
+        open(Draft { file, part, texts })
     };
     panics::on_large_stack(work, |cause| Error::file(&path, format!("the compiler failed: {cause}")))
 }

@@ -80,7 +80,7 @@ pub fn feed_usual_names(unit: &mut Unit, survey: &Survey) {
 /// Whether the sampler `name` is for the last frame: by `@previous` in its comment, or by a usual name.
 pub fn fed_back(builder: &GlslBuilder, survey: &Survey, name: &str) -> bool {
     let is_marked = |sampler: &Variable| {
-        sampler.name.is(name) && builder.files.comment(sampler.name.offset).0.contains("@previous")
+        sampler.name.is(name) && builder.files.comment(sampler.name.offset).text.contains("@previous")
     };
     LAST_FRAME_NAMES.contains(&stem(name).as_str()) || survey.uniforms.iter().any(is_marked)
 }
@@ -112,7 +112,7 @@ impl Buffer {
 }
 
 pub fn open(draft: Draft<'_>) -> Result<Opened> {
-    let (mut builder, file) = GlslBuilder::of(draft.file);
+    let (mut builder, file) = GlslBuilder::of(draft);
     let (vertex, mut buffers) = (builder.vertex_shader_of(file)?, Buffer::all_in(&builder, file));
     buffers.truncate(crate::render::MAX_PASSES);
     let flags =
@@ -153,7 +153,7 @@ pub fn open(draft: Draft<'_>) -> Result<Opened> {
             .collect();
         for sampler in samplers {
             let name = sampler.name.text.as_str();
-            let comment = builder.files.comment(sampler.name.offset).0.trim().to_owned();
+            let comment = builder.files.comment(sampler.name.offset).text.trim().to_owned();
             let (read, filter, wrap) = match buffers.iter().position(|buffer| buffer.sampler() == name) {
                 Some(pass) if is_canvas => (Read::Previous(pass), Filter::Nearest, Wrap::Clamp),
                 Some(pass) => (glsl_builder::latest(pass, index), Filter::Linear, Wrap::Repeat),
@@ -177,7 +177,7 @@ pub fn open(draft: Draft<'_>) -> Result<Opened> {
             survey.uniforms.iter().chain(&survey.unread).find(|uniform| uniform.name.is(&buffer.sampler()))
         });
         recipe.size = declared
-            .and_then(|sampler| stated_size(builder.files.comment(sampler.name.offset).0))
+            .and_then(|sampler| stated_size(&builder.files.comment(sampler.name.offset).text))
             .unwrap_or(recipe.size);
         recipe.geometry = survey.reads_mesh.then(|| geometry(&mut builder, unit, survey));
         builder.recipes.push(recipe);

@@ -13,7 +13,7 @@ use crate::glsl::Unit;
 use crate::glsl::tokens::Token;
 use crate::render::{Format, Rows};
 use crate::shader::{Credit, Feed, Filter, MAX_SHADER_BYTES, Sampling, ShaderFile, Source, Wrap};
-use crate::system::files::MIB;
+use crate::system::files::{self, MIB};
 
 const HOST: &str = include_str!("../../shaders/hosts/shadertoy.glsl");
 const CUBE_SIDE: u32 = 1024;
@@ -83,13 +83,13 @@ fn credit(shader: &Json) -> Credit {
     Credit { title: json::filled(&info["name"]), author: json::filled(&info["username"]), tags }
 }
 
-pub fn open(Draft { file, part, .. }: Draft<'_>) -> Result<Opened> {
+pub fn open(Draft { file, part, texts }: Draft<'_>) -> Result<Opened> {
     let json = json::parse(&file.text, 0).map_err(|fault| {
         let mut source = Source::default();
         source.add(file.clone());
         source.error(fault)
     })?;
-    let (all, mut builder) = (shaders(&json), GlslBuilder::beside(&file.path));
+    let (all, mut builder) = (shaders(&json), GlslBuilder::beside(&file.path, texts));
     let id = |shader: &Json| json::text(&shader["info"]["id"]);
     let shader = match (&part, all.first()) {
         (_, None) => return Err(Error::file(&file.path, "holds no Shadertoy shader: there is no `renderpass` list")),
@@ -97,6 +97,8 @@ pub fn open(Draft { file, part, .. }: Draft<'_>) -> Result<Opened> {
         (Some(part), _) => (all.iter().find(|shader| id(shader) == *part))
             .ok_or_else(|| Error::file(&file.path, unknown("shader", part, all.iter().map(|shader| id(shader)))))?,
     };
+    // An account's export holds other shaders too, which are no part of this scene and may be private.
+    texts.narrow(&file.path, &format!("{shader:#}"));
     if part.is_none() && all.len() > 1 {
         builder.notice(format!("this is the first of {} shaders; choose another as FILE#{}", all.len(), id(all[1])));
     }
@@ -133,7 +135,7 @@ fn add_passes(builder: &mut GlslBuilder, tabs: &[Json], file: &ShaderFile) -> Re
     }
     let add_tab = |builder: &mut GlslBuilder, tab: &Json, title: String| {
         let text = tab["code"].as_str().unwrap_or_default().replace("\r\n", "\n").replace('\r', "\n");
-        builder.files.add(ShaderFile { path: file.path.clone(), tab: Some(title), text, stamp: file.stamp })
+        builder.files.add(ShaderFile { path: file.path.clone(), tab: Some(title), text })
     };
     let (mut common, mut passes) = (Vec::new(), Vec::new());
     for tab in tabs {
@@ -239,7 +241,7 @@ fn bind_channels(
                     &name,
                     asset,
                     is_still.then_some(&file),
-                    &format!("The shader asks for {}.", media::last_part(&file)),
+                    &format!("The shader asks for {}.", files::last_part(&file)),
                 );
                 let is_flipped = asset != AssetKind::Volume && json::is_true(&sampler["vflip"]);
                 Read::Input(name, if is_flipped { Rows::BottomFirst } else { Rows::TopFirst })

@@ -40,7 +40,7 @@ enum Target {
 }
 
 pub fn open(draft: Draft<'_>) -> Result<Opened> {
-    let (mut builder, main) = GlslBuilder::of(draft.file);
+    let (mut builder, main) = GlslBuilder::of(draft);
     let mut passes = Vec::new();
     visit(&mut builder, main, &mut Vec::new(), &mut passes)?;
     let place = |file: FileId| passes.iter().position(|(known, _)| *known == file);
@@ -146,7 +146,7 @@ fn channel(builder: &mut GlslBuilder, file: FileId, number: usize) -> Result<Cha
         Some((_, "self" | "file://self")) => Target::Shader(file),
         Some((_, name)) if is_medium(name) => Target::Medium(name.into()),
         Some((source, name)) => {
-            let Some(path) = media::find(name, files::folder(builder.files.path(file))) else {
+            let Some(path) = media::find(name, files::folder(builder.files.path(file)), &builder.files.texts) else {
                 return Err(builder
                     .files
                     .source
@@ -193,7 +193,7 @@ fn declare(builder: &mut GlslBuilder, unit: &mut Unit, file: FileId) -> Result<(
             unit.host += &keyboard();
         } else if line[0].is("iUniform") {
             let cause = "expected a line such as #iUniform float speed = 1.0 in { 0.0, 5.0 }".into();
-            let (ty, param) = uniform(&line[1..], builder.files.comment(line[0].offset).0)
+            let (ty, param) = uniform(&line[1..], &builder.files.comment(line[0].offset).text)
                 .ok_or_else(|| builder.files.source.error(Fault { offset: line[0].offset, cause }))?;
             unit.host = format!("uniform {} {};\n{}", ty.name(), param.name, unit.host);
             if builder.params.iter().all(|known| known.name != param.name) {

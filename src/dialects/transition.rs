@@ -18,7 +18,7 @@ pub fn recognises(_: &str, tokens: &[Token]) -> bool {
 }
 
 pub fn open(draft: Draft<'_>) -> Result<Opened> {
-    let (mut builder, file) = GlslBuilder::of(draft.file);
+    let (mut builder, file) = GlslBuilder::of(draft);
     let mut unit = Unit { host: HOST.into(), fragment: vec![file], ..Unit::default() };
     unit.feeds.insert("ratio".into(), Feed::Aspect);
     let doc = "0 shows only the first picture, and 1 only the second.".into();

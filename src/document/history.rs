@@ -1,29 +1,27 @@
-//! The settings a simulation had before its present ones, so that it can be replayed.
+//! The settings that a simulation had before its present ones, so that it can be replayed.
 
 use glam::UVec2;
 
-use super::Look;
-use crate::params::Values;
+use super::{Look, SettingValues};
 
-/// What differed, before step `until`, from the settings that followed.
+/// The settings that differed, before step `until`, from those that followed.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Earlier {
     pub until: u32,
-    /// By the names of [`Look::flat`].
-    pub values: Values,
+    pub values: SettingValues,
     pub size: Option<UVec2>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct History {
-    /// In order of `until`.
+    /// The changes in order of `until`.
     pub earlier: Vec<Earlier>,
-    /// A bound was passed and the record has gaps: a replay will not match.
+    /// The record passed a limit and has gaps, so a replay will not match.
     pub incomplete: bool,
 }
 
 impl History {
-    /// The most changes a document keeps.
+    /// The most changes that a document keeps.
     pub const MAX_CHANGES: usize = 5_000;
 
     pub fn record(&mut self, change: Earlier) {
@@ -35,8 +33,8 @@ impl History {
             // No step ran between the two changes, so only the older values were ever used.
             Some(last) if last.until == change.until => {
                 last.size = last.size.or(change.size);
-                for (name, value) in change.values {
-                    last.values.entry(name).or_insert(value);
+                for (setting, value) in change.values {
+                    last.values.entry(setting).or_insert(value);
                 }
             }
             _ => self.earlier.push(change),
@@ -46,7 +44,10 @@ impl History {
     /// The look and size in force at `step`, given the present ones.
     pub fn settings_at(&self, step: u32, look: &Look, mut size: UVec2) -> (Look, UVec2) {
         let mut look = look.clone();
-        for earlier in self.earlier.iter().rev().take_while(|earlier| step < earlier.until) {
+        for earlier in self.earlier.iter().rev() {
+            if step >= earlier.until {
+                break;
+            }
             size = earlier.size.unwrap_or(size);
             look.lay_over(&earlier.values);
         }

@@ -1,30 +1,38 @@
-//! Everything that determines a picture. No GPU.
+//! The document: everything that determines a picture. Nothing here uses the GPU or compiles a shader.
 
+mod address;
 mod date;
 mod history;
+mod layer;
 mod look;
 mod orbit;
 mod pointer;
 mod references;
+mod source_record;
 mod stored;
+
+use std::collections::BTreeMap;
 
 use glam::UVec2;
 
+pub use address::{Address, Setting, SettingValues, qualified, unqualified};
 pub use date::Date;
 pub use history::{Earlier, History};
-pub use look::{Layer, Look, MAX_LAYERS, SceneId, qualified, unqualified};
+pub use layer::{HeldTexts, Layer, LayerId, SceneId, SceneSource, Tuned, Winner};
+pub use look::{Look, MAX_LAYERS};
 pub use orbit::Orbit;
 pub use pointer::{MAX_SEGMENTS, PointerPath, STEPS_PER_SECOND, Sample};
-pub use references::Naming;
+pub use references::{Naming, Search};
+pub use source_record::{RecordedFile, Role, SourceRecord};
 pub use stored::{MAX_STORED_BYTES, PNG_KEYWORD, Stored};
 
 pub const DEFAULT_SIZE: UVec2 = UVec2::new(1280, 720);
-/// No adapter draws more; each has a limit of its own at or below this.
+/// No adapter draws a longer side than this. Each has its own limit, which may be lower.
 pub const MAX_SIDE: u32 = 65_536;
 pub const MAX_SUPERSAMPLE: u32 = 4;
-/// Scene time reaches shaders as an `f32`, which is too coarse for motion beyond this.
+/// Scene time reaches shaders as an `f32`, which is too coarse for motion beyond this many seconds.
 pub const MAX_TIME: f64 = 1e6;
-/// A simulation is replayed from its start, so its time has a lower bound.
+/// A simulation is replayed from its start, so its time has a lower limit than other scenes'.
 pub const MAX_SIMULATED_TIME: f64 = 3600.0;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -41,12 +49,14 @@ pub struct Document {
     pub is_transparent: bool,
     pub pointer: PointerPath,
     pub history: History,
+    /// The shader files that drew each layer. Only a document on its way into or out of a PNG has these.
+    pub sources: BTreeMap<LayerId, SourceRecord>,
 }
 
 impl Document {
-    pub fn new(first: Layer) -> Self {
+    pub fn new(look: Look) -> Self {
         Self {
-            look: Look::new(first),
+            look,
             time: 0.0,
             date: Date::default(),
             size: DEFAULT_SIZE,
@@ -55,16 +65,25 @@ impl Document {
             is_transparent: false,
             pointer: PointerPath::default(),
             history: History::default(),
+            sources: BTreeMap::new(),
         }
     }
 
-    /// The last simulation step that this document's time includes. Step 0 sets the field up.
+    /// The last simulation step that this document's time includes. Step 0 sets the simulation up.
     pub fn step(&self) -> u32 {
         // The slack lets a typed 0.083333 mean step 5.
         (self.time * STEPS_PER_SECOND + 1e-3) as u32
     }
 
-    /// Back to time 0, with nothing drawn.
+    /// Keeps the pointer's path within its bound. Call this only when all of the path has been simulated.
+    pub fn limit_pointer_path(&mut self) {
+        if self.pointer.sample_count() > PointerPath::MAX_SAMPLES {
+            self.pointer.forget_past();
+            self.history.incomplete = true;
+        }
+    }
+
+    /// Goes back to time 0, with no strokes and no past.
     pub fn restart(&mut self) {
         self.time = 0.0;
         self.pointer = PointerPath::default();

@@ -23,6 +23,19 @@ impl Default for Orbit {
 impl Orbit {
     pub const RANGES: &str = "yaw -360 to 360, pitch -180 to 180, zoom 0.05 to 20, pan -100 to 100";
 
+    /// Reads yaw, pitch and zoom, which the three numbers of a pan may follow.
+    pub fn from_numbers(numbers: &[f32]) -> Option<Self> {
+        match *numbers {
+            [yaw, pitch, zoom] => Some(Self { yaw, pitch, zoom, pan: Vec3::ZERO }),
+            [yaw, pitch, zoom, x, y, z] => Some(Self { yaw, pitch, zoom, pan: Vec3::new(x, y, z) }),
+            _ => None,
+        }
+    }
+
+    pub fn to_numbers(self) -> Vec<f32> {
+        vec![self.yaw, self.pitch, self.zoom, self.pan.x, self.pan.y, self.pan.z]
+    }
+
     /// The nearest orbit within `RANGES`.
     pub fn limited(self) -> Self {
         Self {

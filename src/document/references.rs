@@ -1,4 +1,4 @@
-//! How a stored document names the files it uses.
+//! How a stored document names the files that it uses, and how they are found again.
 
 use std::path::{Component, Path, PathBuf};
 
@@ -6,59 +6,101 @@ use crate::system::files;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Naming<'a> {
-    /// For files that stay in the user's own config folder.
+    /// For a document that stays in the user's own config folder.
     Absolute,
-    /// For a file at this path that may be shared: no name discloses a home folder.
+    /// For a document at this path, which may be shared. No name discloses a home folder.
     RelativeTo(&'a Path),
 }
 
 impl Naming<'_> {
     pub fn name(self, file: &Path) -> String {
-        match self {
-            Self::Absolute => files::absolute(file).to_string_lossy().into_owned(),
-            Self::RelativeTo(holder) => {
-                let home = std::env::home_dir().map(|home| real(&home));
-                let file_folder = real(files::folder(file));
-                let mut steps = route(&real(files::folder(holder)), &file_folder, home.as_deref()).unwrap_or_default();
-                steps.push(files::name(file));
-                steps.join("/")
-            }
-        }
+        let Self::RelativeTo(document) = self else {
+            return files::absolute(file).to_string_lossy().into_owned();
+        };
+        let from = files::real(files::folder(document));
+        let to = files::real(files::folder(file));
+        let mut steps = route(&from, &to, home().as_deref()).unwrap_or_default();
+        steps.push(files::name(file));
+        steps.join("/")
+    }
+
+    /// Whether the way between two absolute folders can be written down without disclosing a home folder.
+    pub fn has_route(from: &Path, to: &Path) -> bool {
+        route(from, to, home().as_deref()).is_some()
     }
 }
 
-fn real(folder: &Path) -> PathBuf {
-    folder.canonicalize().unwrap_or_else(|_| files::absolute(folder))
+fn home() -> Option<PathBuf> {
+    std::env::home_dir().map(|home| files::real(&home))
 }
 
 /// The folders to walk from `from` to `to`, unless the walk would spell out a home folder.
 fn route(from: &Path, to: &Path, home: Option<&Path>) -> Option<Vec<String>> {
-    let shared: PathBuf = from.components().zip(to.components()).take_while(|(a, b)| a == b).map(|(a, _)| a).collect();
-    let down = to.strip_prefix(&shared).ok()?;
-    let through_root = !shared.components().any(|part| matches!(part, Component::Normal(_)));
-    let into_own_home = home.is_some_and(|home| to.starts_with(home) && !shared.starts_with(home));
-    let holds_homes = |folder: &Path| ["home", "Users"].iter().any(|name| folder.ends_with(name));
-    let into_any_home = to.ancestors().skip(1).take(down.components().count()).any(holds_homes);
-    if through_root || into_own_home || into_any_home {
+    let shared = from.ancestors().find(|above| to.starts_with(above))?;
+    let up = from.strip_prefix(shared).ok()?;
+    let down = to.strip_prefix(shared).ok()?;
+
+    let passes_root = !shared.components().any(|part| matches!(part, Component::Normal(_)));
+    let enters_own_home = home.is_some_and(|home| to.starts_with(home) && !shared.starts_with(home));
+    let mut left_folders = to.ancestors().skip(1).take(down.components().count());
+    let enters_any_home = left_folders.any(|folder| folder.ends_with("home") || folder.ends_with("Users"));
+    if passes_root || enters_own_home || enters_any_home {
         return None;
     }
-    let up = from.strip_prefix(&shared).ok()?.components().map(|_| "..".to_owned());
-    Some(up.chain(down.iter().map(|part| part.to_string_lossy().into_owned())).collect())
+
+    let mut steps = vec!["..".to_owned(); up.components().count()];
+    for part in down {
+        steps.push(part.to_string_lossy().into_owned());
+    }
+    Some(steps)
 }
 
-/// The file that `name` means in the document at `holder`: as written, else by its last part beside
-/// the document, in the current folder or in a `familiar` one. If none exists, the path as written.
-///
-/// Only the user's own document is followed onto the network, where Windows would log in.
-pub fn resolve(name: &str, holder: &Path, is_own: bool, familiar: &[PathBuf]) -> PathBuf {
-    let folder = files::folder(holder);
-    let last_part = name.rsplit(['/', '\\']).next().unwrap_or(name);
-    let as_written = folder.join(if files::is_remote(name) && !is_own { last_part } else { name });
-    let found = [as_written.clone(), folder.join(last_part), last_part.into()]
-        .into_iter()
-        .chain(familiar.iter().map(|folder| folder.join(last_part)))
-        .find(|path| files::split_part(path).0.is_file());
-    files::absolute(&found.unwrap_or(as_written))
+/// Where a document's files are looked for, which depends on whose document it is.
+#[derive(Clone, Debug)]
+pub enum Search {
+    /// Remembered state means exactly the files that it names, even while one of them is away.
+    Exact,
+    /// The user's own preset. A missing file is looked for beside it and in the current folder.
+    Own,
+    /// Anybody's document. These folders are searched as well, and no name leads onto the network.
+    Shared(Vec<PathBuf>),
+}
+
+impl Search {
+    /// The file that `name` means in the document at `document`. If there is none, the path as written.
+    pub fn file(&self, name: &str, document: &Path) -> PathBuf {
+        self.find(name, document, |path| files::split_part(path).0.is_file())
+    }
+
+    pub fn folder(&self, name: &str, document: &Path) -> PathBuf {
+        self.find(name, document, Path::is_dir)
+    }
+
+    fn find(&self, name: &str, document: &Path, exists: fn(&Path) -> bool) -> PathBuf {
+        let beside = files::folder(document);
+        let last_part = files::last_part(name);
+        let (name, more_folders) = match self {
+            Self::Exact => return files::absolute(&beside.join(name)),
+            Self::Own => (name, &[][..]),
+            // Windows would log in to a share as soon as it was looked at.
+            Self::Shared(folders) if files::is_remote(name) => (last_part, &folders[..]),
+            Self::Shared(folders) => (name, &folders[..]),
+        };
+
+        let as_written = files::absolute(&beside.join(name));
+        if exists(&as_written) || files::enclosing_png(&as_written).is_some_and(Path::is_file) {
+            return as_written;
+        }
+        let mut folders = vec![beside, Path::new(".")];
+        folders.extend(more_folders.iter().map(PathBuf::as_path));
+        for folder in folders {
+            let candidate = folder.join(last_part);
+            if exists(&candidate) {
+                return files::absolute(&candidate);
+            }
+        }
+        as_written
+    }
 }
 
 #[cfg(test)]
@@ -71,7 +113,7 @@ mod tests {
         for name in
             [r"\\host\share\a.png", "//host/share/a.png", r"\\?\UNC\host\a.png", r"/\host\a.png", r"\??\UNC\host\a.png"]
         {
-            assert_eq!(resolve(name, &holder, false, &[]), holder.with_file_name("a.png"));
+            assert_eq!(Search::Shared(Vec::new()).file(name, &holder), holder.with_file_name("a.png"));
         }
     }
 

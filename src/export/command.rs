@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
-use crate::document::{Date, Orbit, SceneId};
+use crate::document::{Date, Document, Layer, Orbit, SceneId};
 use crate::loaded::LoadedDocument;
-use crate::params;
+use crate::params::{self, Value};
+use crate::render::Scene;
 use crate::system::files;
 
 /// More `--pointer` options than this make a line that nobody can read.
@@ -34,70 +35,110 @@ impl Shell {
         }
     }
 
-    fn line(self, mut arguments: Vec<String>, loaded: &LoadedDocument, shaders: Option<&Path>) -> String {
-        arguments.extend(shaders.into_iter().flat_map(|folder| ["--shaders".into(), whole(folder)]));
-        let output = ["-o".to_owned(), format!("./{}.png", loaded.scene().name)];
-        let words = ["shaderscope", "render"].map(String::from).into_iter().chain(arguments).chain(output);
-        words.map(|word| self.quote(&word)).collect::<Vec<_>>().join(" ")
+    /// Adds the command's name before `arguments` and an output after them, and quotes each word.
+    fn line(self, arguments: Arguments, loaded: &LoadedDocument) -> String {
+        let mut words = vec!["shaderscope".to_owned(), "render".to_owned()];
+        words.extend(arguments.0);
+        words.extend(["-o".to_owned(), format!("./{}.png", loaded.name())]);
+        words.iter().map(|word| self.quote(word)).collect::<Vec<_>>().join(" ")
     }
 }
 
-/// `None` if options cannot say it all: a simulation has a past, or a long drawing.
-pub fn with_options(loaded: &LoadedDocument, shaders: Option<&Path>, shell: Shell) -> Option<String> {
+#[derive(Default)]
+struct Arguments(Vec<String>);
+
+impl Arguments {
+    fn word(&mut self, word: impl ToString) {
+        self.0.push(word.to_string());
+    }
+
+    fn option(&mut self, name: &str, value: impl ToString) {
+        self.word(name);
+        self.word(value);
+    }
+
+    fn add_layer(&mut self, layer: &Layer, scene: &Scene) {
+        match &layer.source.scene {
+            SceneId::BuiltIn(name) => self.word(name),
+            SceneId::File(path) => self.word(whole(path)),
+        }
+        for (input, path) in &layer.inputs {
+            self.option("--input", format!("{input}={}", whole(path)));
+        }
+        let params = &scene.shader.params;
+        for (name, value) in params::differing(&layer.values(params), &params::defaults(params)) {
+            self.option("--set", format!("{name}={value}"));
+        }
+    }
+
+    /// Adds the options that are about the whole document.
+    fn add_document(&mut self, document: &Document) {
+        let look = &document.look;
+        if look.is_sharp {
+            self.word("--sharp");
+        }
+        if document.is_transparent {
+            self.word("--transparent");
+        }
+        if let Some(up) = look.up {
+            self.option("--up", up.name());
+        }
+        if look.orbit != Orbit::default() {
+            self.option("--camera", Value::Vector(look.orbit.to_numbers()));
+        }
+        for sample in document.pointer.strokes.iter().flatten() {
+            self.option("--pointer", format!("{},{},{}", sample.time, sample.position.x, sample.position.y));
+        }
+        self.option("--size", format!("{}x{}", document.size.x, document.size.y));
+        self.option("--time", document.time);
+        if document.date != Date::default() {
+            self.option("--date", document.date);
+        }
+        if document.supersample > 1 {
+            self.option("--supersample", document.supersample);
+        }
+    }
+}
+
+/// Returns `None` if options cannot say it all, as when a simulation has a past or a long drawing.
+pub fn with_options(loaded: &LoadedDocument, shell: Shell) -> Option<String> {
     let document = &loaded.document;
+    let layers = loaded.job().layers();
+    // `--shaders` would apply to every layer, and to files that only one of them has edited.
+    let has_edited_layer = layers.iter().any(|layer| layer.scene.reads.folder_of_edited_copies().is_some());
     if !document.history.earlier.is_empty()
         || document.pointer.strokes.len() > 1
         || document.pointer.strokes.iter().flatten().any(|sample| sample.time < 0.0)
         || document.pointer.sample_count() > MAX_SAMPLES
+        || (has_edited_layer && layers.len() > 1)
     {
         return None;
     }
-    let mut arguments = Vec::new();
-    for index in loaded.job().layers() {
-        let layer = &document.look.layers[index];
-        arguments.extend((index > 0).then(|| "--then".into()));
-        arguments.push(match &layer.scene {
-            SceneId::BuiltIn(name) => name.clone(),
-            SceneId::File(path) => whole(path),
-        });
-        let inputs = layer.inputs.iter().map(|(input, path)| ["--input".into(), format!("{input}={}", whole(path))]);
-        let changed = params::differing(&layer.values, &params::defaults(&loaded.scenes[index].shader.params));
-        arguments.extend(
-            inputs.chain(changed.iter().map(|(name, value)| ["--set".into(), format!("{name}={value}")])).flatten(),
-        );
-        arguments.extend(
-            (index > 0 && layer.amount < 1.0)
-                .then(|| ["--amount".into(), layer.amount.to_string()])
-                .into_iter()
-                .flatten(),
-        );
+
+    let mut arguments = Arguments::default();
+    for drawn in &layers {
+        let layer = &document.look.layers[drawn.index];
+        if drawn.index > 0 {
+            arguments.word("--then");
+        }
+        arguments.add_layer(layer, drawn.scene);
+        if drawn.index > 0 && layer.amount < 1.0 {
+            arguments.option("--amount", layer.amount);
+        }
     }
-    let switches = [("--sharp", document.look.is_sharp), ("--transparent", document.is_transparent)];
-    arguments.extend(switches.into_iter().filter(|(_, is_on)| *is_on).map(|(name, _)| name.to_owned()));
-    let mut option = |name: &str, value: String| arguments.extend([format!("--{name}"), value]);
-    document.look.up.into_iter().for_each(|up| option("up", up.name().into()));
-    if let orbit @ Orbit { yaw, pitch, zoom, pan } = document.look.orbit
-        && orbit != Orbit::default()
-    {
-        option("camera", format!("{yaw},{pitch},{zoom},{},{},{}", pan.x, pan.y, pan.z));
+    arguments.add_document(document);
+    if let Some(folder) = layers.first()?.scene.reads.folder_of_edited_copies() {
+        if files::enclosing_png(&folder).is_some() {
+            return None;
+        }
+        arguments.option("--shaders", whole(&folder));
     }
-    for sample in document.pointer.strokes.iter().flatten() {
-        option("pointer", format!("{},{},{}", sample.time, sample.position.x, sample.position.y));
-    }
-    option("size", format!("{}x{}", document.size.x, document.size.y));
-    option("time", document.time.to_string());
-    if document.date != Date::default() {
-        option("date", document.date.to_string());
-    }
-    if document.supersample > 1 {
-        option("supersample", document.supersample.to_string());
-    }
-    Some(shell.line(arguments, loaded, shaders))
+    Some(shell.line(arguments, loaded))
 }
 
-/// The line that draws a settings file which holds the subject's document.
-pub fn with_settings_file(loaded: &LoadedDocument, settings: &Path, shaders: Option<&Path>, shell: Shell) -> String {
-    shell.line(vec![whole(settings)], loaded, shaders)
+/// The line that draws a settings file which holds the document.
+pub fn with_settings_file(loaded: &LoadedDocument, settings: &Path, shell: Shell) -> String {
+    shell.line(Arguments(vec![whole(settings)]), loaded)
 }
 
 /// An absolute path works from any folder, and never starts with a dash.

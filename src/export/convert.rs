@@ -18,11 +18,12 @@ pub struct Converter {
 
 impl Converter {
     pub fn of(loaded: &LoadedDocument) -> Self {
-        let (document, last) = (&loaded.document, loaded.job().layers().next_back().unwrap_or(0));
+        let document = &loaded.document;
+        let layers = loaded.job().layers();
         let is_picture = document.pass.is_none();
         Self {
             keeps_alpha: document.is_transparent,
-            is_premultiplied: is_picture && loaded.scenes[last].is_tidy(),
+            is_premultiplied: is_picture && layers.last().is_some_and(|last| last.scene.is_tidy()),
             factor: if is_picture { document.supersample } else { 1 },
         }
     }

@@ -7,12 +7,13 @@ use image::codecs::jpeg::JpegEncoder;
 use image::{DynamicImage, ImageFormat, Rgba32FImage};
 
 use super::convert::Converter;
-use crate::document::{Document, Naming, PNG_KEYWORD};
-use crate::error::{InFile, Result};
-use crate::loaded::{LoadedDocument, Progress};
+use crate::document::{Document, MAX_STORED_BYTES, Naming, PNG_KEYWORD};
+use crate::error::{Error, InFile, Result};
+use crate::loaded::LoadedDocument;
 use crate::render::{Job, Keep, Pixels, Readback, Renderer};
 use crate::system::atomic::{self, Existing};
 use crate::system::files;
+use crate::system::progress::Progress;
 
 pub const EXTENSIONS: [&str; 5] = ["png", "jpg", "jpeg", "webp", "exr"];
 /// Shorter settings stay readable in any tool that lists a PNG's text.
@@ -30,7 +31,7 @@ pub fn start(
     pass: Option<&str>,
     progress: &Progress,
 ) -> Result<Readback> {
-    let job = Job { keep: pass.map_or(Keep::Picture, Keep::Pass), ..loaded.job() };
+    let job = Job { keep: pass.map_or(Keep::Picture, Keep::Pass), progress, ..loaded.job() };
     renderer.gpu.check_size(job.size)?;
     loaded.catch_up(renderer, progress)?;
     renderer.render(&job)
@@ -95,9 +96,15 @@ pub fn begin_png<W: Write>(
     path: &Path,
     is_hurried: bool,
 ) -> Result<png::Writer<W>> {
-    let mut settings =
-        png::text_metadata::ITXtChunk::new(PNG_KEYWORD, document.table(Naming::RelativeTo(path)).to_string());
-    settings.compressed = document.pointer.sample_count() * 40 + document.history.earlier.len() * 60 > COMPRESS_ABOVE;
+    let text = document.table(Naming::RelativeTo(path)).to_string();
+    if text.len() as u64 > MAX_STORED_BYTES {
+        let cause = format!("its settings and source are over the limit of {} MiB", MAX_STORED_BYTES / files::MIB);
+        return Err(Error::file(path, cause));
+    }
+    let is_long = text.len() > COMPRESS_ABOVE;
+    let mut settings = png::text_metadata::ITXtChunk::new(PNG_KEYWORD, text);
+    settings.compressed = is_long;
+
     let mut info = png::Info::with_size(image.width(), image.height());
     info.color_type = if image.color().has_alpha() { png::ColorType::Rgba } else { png::ColorType::Rgb };
     info.utf8_text.push(settings);

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::tokens::{self, Token};
 use crate::error::{Error, Result};
-use crate::shader::{ShaderFile, Source};
+use crate::shader::{ShaderFile, Source, TextProvider};
 use crate::system::files::{self, MIB};
 
 const MAX_FILES: usize = 1000;
@@ -17,12 +17,11 @@ pub type FileId = usize;
 #[derive(Default)]
 pub struct Files {
     pub source: Source,
+    pub texts: TextProvider,
     files: Vec<File>,
-    by_path: HashMap<PathBuf, FileId>,
-    /// By the directive's offset. A failure counts only if the preprocessor gets there.
+    by_real_path: HashMap<PathBuf, FileId>,
+    /// What each `#include` leads to, by its offset. A failure counts only if the preprocessor reaches that line.
     includes: HashMap<usize, Result<FileId, String>>,
-    /// Included files that are not there yet, to be watched.
-    pub missing: Vec<PathBuf>,
 }
 
 struct File {
@@ -31,26 +30,35 @@ struct File {
     tokens: Vec<Token>,
 }
 
+/// The text of a comment, and its offset in the source.
+#[derive(Clone, Debug)]
+pub struct Comment {
+    pub text: String,
+    pub offset: usize,
+}
+
 impl Files {
+    pub fn new(texts: &TextProvider) -> Self {
+        Self { texts: texts.clone(), ..Self::default() }
+    }
+
+    /// Adds a file, and all that it includes at any depth.
     pub fn add(&mut self, file: ShaderFile) -> FileId {
         let first = self.push(file);
         let mut next = first;
         while next < self.files.len() {
-            let folder = files::folder(&self.files[next].path).to_owned();
-            let wanted = self.directives(next).filter(|line| line[0].is("include"));
-            let wanted: Vec<(usize, String)> = wanted.map(|line| (line[0].offset, included_name(&line[1..]))).collect();
-            for (offset, name) in wanted {
-                let included = self.include(&folder, &name);
-                self.includes.insert(offset, included);
-            }
+            self.read_includes_of(next);
             next += 1;
         }
         first
     }
 
-    /// Reads a file, unless it has been read.
+    /// Reads a file, unless it has been read before.
     pub fn open(&mut self, path: &Path) -> Result<FileId> {
-        self.known(path)?.map_or_else(|| Ok(self.add(ShaderFile::open(path)?)), Ok)
+        match self.known(path)? {
+            Some(known) => Ok(known),
+            None => Ok(self.add(self.texts.open(path)?)),
+        }
     }
 
     pub fn path(&self, file: FileId) -> &Path {
@@ -69,7 +77,7 @@ impl Files {
         &self.files[file].tokens
     }
 
-    /// Each line that starts with `#`, from the word after it, whatever the conditions round it.
+    /// Each line that starts with `#`, without that sign. Lines that an `#if` leaves out are listed too.
     pub fn directives(&self, file: FileId) -> impl Iterator<Item = &[Token]> {
         tokens::lines(self.tokens(file)).filter(|line| line.len() > 1 && line[0].is("#")).map(|line| &line[1..])
     }
@@ -78,32 +86,42 @@ impl Files {
         self.includes.get(&directive.offset).cloned().unwrap_or_else(|| Err("nothing can be included here".into()))
     }
 
-    /// The comment on the line of `offset` and after it, or else a `///` comment just above; and where it starts.
-    pub fn comment(&self, offset: usize) -> (&str, usize) {
-        let text = &self.source.text;
-        let Some((before, after)) = text.split_at_checked(offset) else { return ("", offset) };
-        let line = after.split('\n').next().unwrap_or_default();
-        if let Some(at) = [line.find("//"), line.find("/*")].into_iter().flatten().min() {
-            let comment = line[at + 2..].trim_start_matches(['/', '*', '!']);
-            return (comment.split("*/").next().unwrap_or_default(), offset + line.len() - comment.len());
+    /// The comment that follows `offset` on its line, or else a `///` comment on the line above.
+    pub fn comment(&self, offset: usize) -> Comment {
+        let none = Comment { text: String::new(), offset };
+        let Some((before, after)) = self.source.text.split_at_checked(offset) else { return none };
+
+        let rest_of_line = after.split('\n').next().unwrap_or_default();
+        let starts = [rest_of_line.find("//"), rest_of_line.find("/*")];
+        if let Some(start) = starts.into_iter().flatten().min() {
+            let unmarked = rest_of_line[start + 2..].trim_start_matches(['/', '*', '!']);
+            let text = unmarked.split("*/").next().unwrap_or_default();
+            return Comment { text: text.into(), offset: offset + rest_of_line.len() - unmarked.len() };
         }
-        let above = before.rsplit_once('\n').map_or("", |(above, _)| above);
-        let comment = above.rsplit('\n').next().and_then(|line| line.trim_start().strip_prefix("///"));
-        comment.map_or(("", offset), |comment| (comment, above.len() - comment.len()))
+
+        let Some((lines_above, _)) = before.rsplit_once('\n') else { return none };
+        let line_above = lines_above.rsplit('\n').next().unwrap_or_default();
+        match line_above.trim_start().strip_prefix("///") {
+            Some(text) => Comment { text: text.into(), offset: lines_above.len() - text.len() },
+            None => none,
+        }
     }
 
     fn push(&mut self, file: ShaderFile) -> FileId {
+        let id = self.files.len();
         let path = file.path.clone();
         if file.tab.is_none() {
-            self.by_path.extend(path.canonicalize().map(|real| (real, self.files.len())));
+            self.by_real_path.insert(files::real(&path), id);
         }
         let span = self.source.add(file);
-        self.files.push(File { path, tokens: tokens::read(&self.source.text[span.clone()], span.start), span });
-        self.files.len() - 1
+        let tokens = tokens::read(&self.source.text[span.clone()], span.start);
+        self.files.push(File { path, span, tokens });
+        id
     }
 
+    /// The file at `path`, if it has been read. Fails if it has not, and there is no room for another.
     fn known(&self, path: &Path) -> Result<Option<FileId>> {
-        let known = path.canonicalize().ok().and_then(|real| self.by_path.get(&real).copied());
+        let known = self.by_real_path.get(&files::real(path)).copied();
         if known.is_none() && (self.files.len() >= MAX_FILES || self.source.text.len() > MAX_BYTES) {
             let limit = MAX_BYTES as u64 / MIB;
             return Err(Error::file(path, format!("a shader has at most {MAX_FILES} files and {limit} MiB in all")));
@@ -111,22 +129,39 @@ impl Files {
         Ok(known)
     }
 
-    fn include(&mut self, folder: &Path, name: &str) -> Result<FileId, String> {
-        let name = name.trim_start_matches("file://");
-        let beside = files::named_in(folder, name).map_err(|error| error.to_string())?;
-        // A library such as LYGIA is often kept further up, and named from there.
-        let mut places = folder.ancestors().take(if Path::new(name).is_relative() { usize::MAX } else { 0 });
-        let further = || places.find_map(|above| files::named_in(above, name).ok().filter(|path| path.is_file()));
-        let Some(path) = Some(beside.clone()).filter(|path| path.is_file()).or_else(further) else {
-            self.missing.push(beside);
-            return Err(format!("`{name}` was not found beside the shader or in a folder above it"));
-        };
-        let known = self.known(&path).map_err(|error| error.to_string())?;
-        known.map_or_else(|| ShaderFile::open(&path).map(|file| self.push(file)).map_err(|error| error.to_string()), Ok)
+    fn read_includes_of(&mut self, file: FileId) {
+        let folder = files::folder(self.path(file)).to_owned();
+        let lines = self.directives(file).filter(|line| line[0].is("include"));
+        let wanted: Vec<(usize, String)> = lines.map(|line| (line[0].offset, included_name(&line[1..]))).collect();
+        for (offset, name) in wanted {
+            let included = self.include(&folder, name.trim_start_matches("file://"));
+            self.includes.insert(offset, included.map_err(|error| error.to_string()));
+        }
+    }
+
+    fn include(&mut self, folder: &Path, name: &str) -> Result<FileId> {
+        let path = self.find_include(folder, name)?;
+        match self.known(&path)? {
+            Some(known) => Ok(known),
+            None => Ok(self.push(self.texts.open(&path)?)),
+        }
+    }
+
+    /// A library such as LYGIA is often kept further up and named from there, so the folders above are tried too.
+    fn find_include(&self, folder: &Path, name: &str) -> Result<PathBuf> {
+        let beside = files::named_in(folder, name)?;
+        for above in folder.ancestors() {
+            let path = files::named_in(above, name)?;
+            if self.texts.exists(&path) {
+                return Ok(path);
+            }
+        }
+        self.texts.await_file(&beside);
+        Err(Error::Failed(format!("`{name}` was not found beside the shader or in a folder above it")))
     }
 }
 
-/// From `"name"` or `<name>`.
+/// The file's name in `"name"` or `<name>`.
 pub fn included_name(arguments: &[Token]) -> String {
     arguments.iter().filter(|token| !token.is_any(&["<", ">"])).map(Token::unquoted).collect()
 }

@@ -14,6 +14,7 @@ use crate::error::Error;
 use crate::shader::Fault;
 use crate::system::child_process::{self, ChildProcess, Failure};
 use crate::system::panics;
+use crate::system::progress::Progress;
 
 pub const CHILD_JOB: &str = "compile";
 const TIME_LIMIT: Duration = Duration::from_secs(20);
@@ -24,10 +25,10 @@ const FIRST_LINE: usize = 2;
 type Compiled = Result<Vec<u32>, String>;
 
 /// Each token gets a line of its own, so that the line of an error names the very token.
-pub fn compile(tokens: &[Token], is_fragment: bool) -> Result<Vec<u32>, Fault> {
+pub fn compile(tokens: &[Token], is_fragment: bool, progress: &Progress) -> Result<Vec<u32>, Fault> {
     static HELPER: Mutex<ChildProcess> = Mutex::new(ChildProcess::new(CHILD_JOB));
     let text = tokens.iter().fold(String::from("#version 450\n"), |text, token| text + &token.text + "\n");
-    let answer = HELPER.lock().unwrap_or_else(PoisonError::into_inner).ask(&(&text, is_fragment), TIME_LIMIT);
+    let answer = HELPER.lock().unwrap_or_else(PoisonError::into_inner).ask(&(&text, is_fragment), TIME_LIMIT, progress);
     let compiled: Compiled = match answer {
         Ok(compiled) => compiled,
         Err(Failure::Unavailable) => compile_here(&text, is_fragment),

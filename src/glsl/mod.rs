@@ -21,9 +21,9 @@ mod unit;
 mod variants;
 
 pub use constants::Constant;
-pub use files::{FileId, Files};
+pub use files::{Comment, FileId, Files};
 pub use glslang::{CHILD_JOB, serve};
 pub use items::Variable;
 pub use link::FRAGMENT;
 pub use unit::{Survey, Unit};
-pub use variants::Variants;
+pub use variants::{ConstantControl, TunableUnit, UniformControl, Variants};

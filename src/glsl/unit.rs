@@ -4,10 +4,12 @@ use std::collections::{BTreeMap, HashSet};
 use std::sync::Arc;
 
 use super::link::{Bindings, FRAGMENT, Linked};
+use super::literal::Type;
 use super::preprocess::Overrides;
 use super::stage::Stage;
 use super::{Constant, FileId, Files, Variable, constants, glslang, repairs};
 use crate::shader::{FULL_FRAME_VERTEX, Fault, Feed, Language, MESH_VERTEX, Program, Sampling, Source};
+use crate::system::progress::Progress;
 
 #[derive(Clone, Default)]
 pub struct Unit {
@@ -19,6 +21,13 @@ pub struct Unit {
     /// By uniform. One that is not here reads 0.
     pub feeds: BTreeMap<String, Feed>,
     pub samplings: BTreeMap<String, Sampling>,
+}
+
+/// A uniform that takes the place of a constant which the user has changed.
+pub struct StandInUniform {
+    pub ty: Type,
+    pub name: String,
+    pub feed: Feed,
 }
 
 /// What a unit declares, found without compiling it.
@@ -67,17 +76,19 @@ impl Unit {
         Ok(survey)
     }
 
-    /// `stand_ins` are uniforms that `overrides` names: each one's type, name and feed.
+    /// `stand_ins` are the uniforms that `overrides` puts in place of constants.
     pub(super) fn compile(
         &self,
         files: &Files,
         source: &Arc<Source>,
         overrides: &Overrides,
-        stand_ins: &[(String, String, Feed)],
+        stand_ins: &[StandInUniform],
+        progress: &Progress,
     ) -> Result<Program, Fault> {
-        let declarations: String = stand_ins.iter().map(|(ty, name, _)| format!("uniform {ty} {name};")).collect();
+        let declarations: String =
+            stand_ins.iter().map(|uniform| format!("uniform {} {};", uniform.ty.name(), uniform.name)).collect();
         let feed = |name: &str| {
-            let standing_in = stand_ins.iter().find(|(_, known, _)| known == name).map(|(.., feed)| feed);
+            let standing_in = stand_ins.iter().find(|uniform| uniform.name == name).map(|uniform| &uniform.feed);
             let fed = standing_in.or_else(|| self.feeds.get(&repairs::original(name))).cloned();
             own_feed(name).or(fed).unwrap_or(Feed::Fixed(Vec::new()))
         };
@@ -93,7 +104,7 @@ impl Unit {
                 () if stage.reads_mesh() => MESH_VERTEX,
                 () => FULL_FRAME_VERTEX,
             };
-            let words = glslang::compile(&stage.into_tokens(&mut varyings)?, is_fragment)?;
+            let words = glslang::compile(&stage.into_tokens(&mut varyings)?, is_fragment, progress)?;
             linked.add(&words, entry, &bindings)?;
         }
         let spans: Vec<_> = self.fragment.iter().chain(&self.vertex).map(|&file| files.span(file)).collect();

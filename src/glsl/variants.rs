@@ -1,58 +1,89 @@
 //! A shader's programs, for whichever of its constants the user has changed.
 //!
 //! An untouched constant compiles as written. A changed one becomes a uniform, so that only its first
-//! change costs a compilation; where the language wants a constant, its new value is written in.
+//! change costs a compilation. Where the language wants a constant, the new value is written into the source.
 
 use std::collections::{HashMap, VecDeque};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::literal::Type;
 use super::preprocess::Overrides;
+use super::unit::StandInUniform;
 use super::{Constant, Files, Unit, repairs, tokens};
 use crate::error::Result;
 use crate::params::{Param, Value, Values};
 use crate::shader::{Code, Fault, Feed, Program, Source};
 use crate::system::panics;
+use crate::system::progress::Progress;
 
-/// Changed programs that are kept for each unit.
-const KEPT: usize = 12;
+/// How many changed programs are kept for each unit.
+const KEPT_PER_UNIT: usize = 12;
 
-/// Each changed constant's index, with its value in GLSL unless a uniform stands in.
-type Changes = Vec<(usize, Option<String>)>;
+/// A constant of the source, with the control that changes it.
+pub struct ConstantControl {
+    pub constant: Constant,
+    pub param: Param,
+}
+
+/// One of the author's own uniforms, with the control that feeds it.
+pub struct UniformControl {
+    pub ty: Type,
+    pub param: Param,
+}
+
+/// A unit, with the indices of the constants that it uses.
+pub struct TunableUnit {
+    pub unit: Unit,
+    pub constants: Vec<usize>,
+}
+
+#[derive(Clone, PartialEq)]
+struct Change {
+    constant: usize,
+    /// The new value in GLSL, or `None` where a uniform stands in for the constant.
+    literal: Option<String>,
+}
+
+struct Variant {
+    unit: usize,
+    changes: Vec<Change>,
+    program: Result<Arc<Program>>,
+}
+
+#[derive(Default)]
+struct Cache {
+    /// Whether a uniform can stand in, by the indices of the unit and the constant.
+    can_be_uniform: HashMap<(usize, usize), bool>,
+    /// The one that was used last is at the back.
+    variants: VecDeque<Variant>,
+}
 
 pub struct Variants {
     files: Files,
     source: Arc<Source>,
-    /// Each with the indices of the constants that it has.
-    units: Vec<(Unit, Vec<usize>)>,
-    constants: Vec<(Constant, Param)>,
-    /// The parameters that are the author's own uniforms.
-    uniforms: Vec<(Type, Param)>,
+    units: Vec<TunableUnit>,
+    constants: Vec<ConstantControl>,
+    uniforms: Vec<UniformControl>,
     as_written: Vec<Arc<Program>>,
-    known: Mutex<Known>,
-}
-
-#[derive(Default)]
-struct Known {
-    /// By unit and constant: whether a uniform can stand in.
-    can_vary: HashMap<(usize, usize), bool>,
-    /// The latest used is last.
-    programs: VecDeque<(usize, Changes, Result<Arc<Program>>)>,
+    cache: Mutex<Cache>,
 }
 
 impl Variants {
     /// Compiles every unit as it is written.
     pub fn new(
         files: Files,
-        units: Vec<(Unit, Vec<usize>)>,
-        constants: Vec<(Constant, Param)>,
-        uniforms: Vec<(Type, Param)>,
+        units: Vec<TunableUnit>,
+        constants: Vec<ConstantControl>,
+        uniforms: Vec<UniformControl>,
     ) -> Result<Self> {
         let source = Arc::new(files.source.clone());
+        let progress = files.texts.progress.clone();
         let mut variants =
-            Self { files, source, units, constants, uniforms, as_written: Vec::new(), known: Mutex::default() };
-        variants.as_written =
-            (0..variants.units.len()).map(|unit| variants.compile(unit, &Vec::new())).collect::<Result<_>>()?;
+            Self { files, source, units, constants, uniforms, as_written: Vec::new(), cache: Mutex::default() };
+        for unit in 0..variants.units.len() {
+            let program = variants.compile(unit, &[], &progress)?;
+            variants.as_written.push(program);
+        }
         Ok(variants)
     }
 
@@ -60,94 +91,104 @@ impl Variants {
         self.source.clone()
     }
 
-    fn known(&self) -> MutexGuard<'_, Known> {
-        self.known.lock().unwrap_or_else(PoisonError::into_inner)
+    fn cache(&self) -> MutexGuard<'_, Cache> {
+        self.cache.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// As far as is known without compiling.
-    fn changes(&self, unit: usize, values: &Values) -> Changes {
-        let known = self.known();
-        let change = |&index: &usize| {
-            let (constant, param) = &self.constants[index];
-            let text = changed(constant.ty, param, values)?;
-            Some((index, (known.can_vary.get(&(unit, index)) != Some(&true)).then_some(text)))
-        };
-        self.units[unit].1.iter().filter_map(change).collect()
+    /// Whether a uniform can stand in for a constant. The only sure way to know is to compile it so.
+    fn can_be_uniform(&self, unit: usize, constant: usize, progress: &Progress) -> Result<bool> {
+        if let Some(known) = self.cache().can_be_uniform.get(&(unit, constant)) {
+            return Ok(*known);
+        }
+        let is_read_by_if = self.constants[constant].constant.decides;
+        let answer = !is_read_by_if && self.variant(unit, vec![Change { constant, literal: None }], progress).is_ok();
+        progress.check()?;
+        self.cache().can_be_uniform.insert((unit, constant), answer);
+        Ok(answer)
     }
 
-    fn cached(&self, unit: usize, changes: Changes) -> Result<Arc<Program>> {
-        let place = |known: &Known| known.programs.iter().position(|(of, with, _)| *of == unit && *with == changes);
-        let found = Some(self.known()).and_then(|known| place(&known).map(|place| known.programs[place].2.clone()));
-        // Compiled outside the lock, which the window's thread needs.
-        let program = found.unwrap_or_else(|| self.compile(unit, &changes));
-        let mut known = self.known();
-        let entry = place(&known).and_then(|place| known.programs.remove(place)).unwrap_or((unit, changes, program));
-        let program = entry.2.clone();
-        known.programs.push_back(entry);
-        if known.programs.len() > KEPT * self.units.len() {
-            known.programs.pop_front();
+    fn variant(&self, unit: usize, changes: Vec<Change>, progress: &Progress) -> Result<Arc<Program>> {
+        let is_wanted = |variant: &Variant| variant.unit == unit && variant.changes == changes;
+        let cached = self.cache().variants.iter().find(|variant| is_wanted(variant)).map(|found| found.program.clone());
+        // The cache is not locked while compiling, because other threads draw from it.
+        let program = cached.unwrap_or_else(|| self.compile(unit, &changes, progress));
+        if program.is_err() {
+            progress.check()?;
+        }
+
+        let variants = &mut self.cache().variants;
+        variants.retain(|variant| !is_wanted(variant));
+        variants.push_back(Variant { unit, changes, program: program.clone() });
+        if variants.len() > KEPT_PER_UNIT * self.units.len() {
+            variants.pop_front();
         }
         program
     }
 
-    fn compile(&self, unit: usize, changes: &Changes) -> Result<Arc<Program>> {
-        let (mut overrides, mut stand_ins) = (Overrides::new(), Vec::new());
-        for (index, written) in changes {
-            let (constant, uniform) = (&self.constants[*index].0, repairs::renamed(&format!("constant{index}")));
-            overrides
-                .extend(constant.sites.iter().map(|&site| (site, tokens::ours(written.as_ref().unwrap_or(&uniform)))));
-            stand_ins
-                .extend(written.is_none().then(|| (constant.ty.name(), uniform, Feed::Param(constant.name.clone()))));
+    fn compile(&self, unit: usize, changes: &[Change], progress: &Progress) -> Result<Arc<Program>> {
+        let mut overrides = Overrides::new();
+        let mut stand_ins = Vec::new();
+        for change in changes {
+            let constant = &self.constants[change.constant].constant;
+            let uniform = repairs::renamed(&format!("constant{}", change.constant));
+            for &site in &constant.sites {
+                overrides.insert(site, tokens::ours(change.literal.as_ref().unwrap_or(&uniform)));
+            }
+            if change.literal.is_none() {
+                stand_ins.push(StandInUniform {
+                    ty: constant.ty,
+                    name: uniform,
+                    feed: Feed::Param(constant.name.clone()),
+                });
+            }
         }
-        let work = || {
-            self.units[unit]
-                .0
-                .compile(&self.files, &self.source, &overrides, &stand_ins)
-                .map_err(|fault| self.source.error(fault))
+
+        let compile = || {
+            let program = self.units[unit].unit.compile(&self.files, &self.source, &overrides, &stand_ins, progress);
+            progress.check()?;
+            program.map(Arc::new).map_err(|fault| self.source.error(fault))
         };
-        panics::on_large_stack(work, |cause| self.source.error(Fault::in_file(format!("the compiler failed: {cause}"))))
-            .map(Arc::new)
+        let on_panic = |cause| self.source.error(Fault::in_file(format!("the compiler failed: {cause}")));
+        panics::on_large_stack(compile, on_panic)
     }
 }
 
 impl Code for Variants {
-    fn program(&self, unit: usize, values: &Values) -> Result<Arc<Program>> {
-        let changes = self.changes(unit, values);
+    fn program(&self, unit: usize, values: &Values, progress: &Progress) -> Result<Arc<Program>> {
+        let mut changes = Vec::new();
+        for &index in &self.units[unit].constants {
+            let ConstantControl { constant, param } = &self.constants[index];
+            let Some(literal) = changed_literal(constant.ty, param, values) else { continue };
+            let literal = if self.can_be_uniform(unit, index, progress)? { None } else { Some(literal) };
+            changes.push(Change { constant: index, literal });
+        }
         if changes.is_empty() {
             return Ok(self.as_written[unit].clone());
         }
-        for (index, _) in changes {
-            if !self.known().can_vary.contains_key(&(unit, index)) {
-                let can_vary = !self.constants[index].0.decides && self.cached(unit, vec![(index, None)]).is_ok();
-                self.known().can_vary.insert((unit, index), can_vary);
-            }
-        }
-        self.cached(unit, self.changes(unit, values))
-    }
-
-    fn variant(&self, values: &Values) -> Vec<String> {
-        let changes = (0..self.units.len()).flat_map(|unit| self.changes(unit, values));
-        changes.map(|(index, written)| format!("{index} {written:?}")).collect()
+        self.variant(unit, changes, progress)
     }
 
     fn changed_lines(&self, values: &Values) -> Vec<String> {
-        let constants = self.constants.iter().filter_map(|(Constant { ty, spelling, is_macro, .. }, param)| {
-            let value = changed(*ty, param, values)?;
-            Some(if *is_macro {
-                format!("#define {spelling} {value}")
+        let mut lines = Vec::new();
+        for ConstantControl { constant, param } in &self.constants {
+            let Some(value) = changed_literal(constant.ty, param, values) else { continue };
+            if constant.is_macro {
+                lines.push(format!("#define {} {value}", constant.spelling));
             } else {
-                format!("const {} {spelling} = {value};", ty.name())
-            })
-        });
-        let uniforms = self.uniforms.iter().filter_map(|(ty, param)| {
-            Some(format!("uniform {} {}; // = {}", ty.name(), param.name, changed(*ty, param, values)?))
-        });
-        constants.chain(uniforms).collect()
+                lines.push(format!("const {} {} = {value};", constant.ty.name(), constant.spelling));
+            }
+        }
+        for UniformControl { ty, param } in &self.uniforms {
+            if let Some(value) = changed_literal(*ty, param, values) {
+                lines.push(format!("uniform {} {}; // = {value}", ty.name(), param.name));
+            }
+        }
+        lines
     }
 }
 
-/// The parameter's value in GLSL, if it is not the one written.
-fn changed(ty: Type, param: &Param, values: &Values) -> Option<String> {
+/// The parameter's value in GLSL, if it is not the one that is written.
+fn changed_literal(ty: Type, param: &Param, values: &Values) -> Option<String> {
     let value = values.get(&param.name).filter(|value| **value != param.default)?;
     Some(match value {
         Value::Number(number) => ty.spell(&[*number]),

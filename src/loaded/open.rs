@@ -1,17 +1,15 @@
-//! From a name or a file to a subject that can be drawn.
+//! From a file to a document whose shaders are compiled.
 
-use std::io::BufReader;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::LoadedDocument;
-use crate::assets::picture::MAX_PICTURE_BYTES;
-use crate::assets::{self, Assets};
-use crate::document::{MAX_STORED_BYTES, PNG_KEYWORD, SceneId, Stored, qualified};
-use crate::error::{Error, InFile, Result};
-use crate::render::Scene;
+use crate::document::{Layer, Look, Role, SceneId, SceneSource, Search, SourceRecord, Stored};
+use crate::error::{Error, Result};
 use crate::shader::Library;
 use crate::system::files;
-use crate::{dialects, scenes};
+use crate::system::progress::Progress;
+use crate::{assets, dialects, params};
 
 /// What a file is to us, when it is not an input for some scene.
 pub enum SceneFile {
@@ -20,95 +18,164 @@ pub enum SceneFile {
 }
 
 impl SceneFile {
-    /// `None` for a picture or a model.
-    pub fn recognise(path: &Path) -> Result<Option<Self>> {
-        let shader = || Self::Shader(SceneId::File(files::absolute(path)));
-        Ok(match files::extension(&files::split_part(path).0).as_str() {
-            known if dialects::EXTENSIONS.contains(&known) => Some(shader()),
-            "toml" => Some(Self::Settings(Stored::open(path)?)),
-            "png" | "apng" => embedded_settings(path)?.map(Self::Settings),
-            _ => (!assets::has_known_extension(path) && !dialects::shaders_in(path).is_empty()).then(shader),
+    /// Returns `None` for a picture or a model. Settings also look for their files in the `familiar` folders,
+    /// because a shared PNG may name a file without a path.
+    pub fn recognise(path: &Path, familiar: &[PathBuf]) -> Result<Option<Self>> {
+        let shader = Self::Shader(SceneId::File(files::absolute(path)));
+        let search = Search::Shared(familiar.to_vec());
+        let (file, _) = files::split_part(path);
+        Ok(match files::extension(&file).as_str() {
+            known if dialects::EXTENSIONS.contains(&known) => Some(shader),
+            "toml" => Some(Self::Settings(Stored::open(path, search)?)),
+            "png" | "apng" => Stored::in_png(path, search)?.map(Self::Settings),
+            _ if assets::has_known_extension(path) || dialects::shaders_in(path).is_empty() => None,
+            _ => Some(shader),
         })
     }
 
-    /// Lets its settings find their files in these folders too. A shared PNG may name them without a path.
-    pub fn searching(mut self, folders: impl IntoIterator<Item = PathBuf>) -> Self {
-        if let Self::Settings(stored) = &mut self {
-            stored.familiar.extend(folders);
-        }
-        self
-    }
-
-    /// The scene with its settings. Its input files are named, and not yet loaded.
+    /// Compiles the scene and applies its settings. The input files are named, and not yet loaded.
     pub fn open(&self, library: &Library, warnings: &mut Vec<String>) -> Result<LoadedDocument> {
         match self {
-            Self::Shader(id) => scenes::load(id, library).map(LoadedDocument::new),
+            Self::Shader(id) => LoadedDocument::of_scene(id, library),
             Self::Settings(stored) => {
-                let mut loaded = LoadedDocument::new(scene_of(stored, library)?);
-                warnings.extend(loaded.apply(stored, library));
+                let loaded = LoadedDocument::of_settings(stored, library, Progress::unwatched(), warnings)?;
+                loaded.require_scene(0)?;
                 Ok(loaded)
             }
         }
     }
-}
 
-/// A wrong name in a file is that file's fault, not a wrong call.
-fn scene_of(stored: &Stored, library: &Library) -> Result<Scene> {
-    match stored.scene()? {
-        SceneId::File(path) if !files::split_part(&path).0.exists() => Err(Error::file(
-            &stored.path,
-            format!("its shader {} is missing; put a copy beside this file", path.display()),
-        )),
-        id => scenes::load(&id, library).map_err(|error| match error {
-            Error::Usage(cause) => Error::file(&stored.path, cause),
-            other => other,
-        }),
+    /// The layers that the file describes.
+    pub fn layers(&self, library: &Library, warnings: &mut Vec<String>) -> Result<Vec<Layer>> {
+        match self {
+            Self::Shader(id) => Ok(Look::new(SceneSource::new(id.clone())).layers),
+            Self::Settings(_) => Ok(self.open(library, warnings)?.document.look.layers),
+        }
     }
 }
 
 impl LoadedDocument {
-    /// The qualified name of the input that a file goes to when none is named: the layer's first of its
-    /// kind that is not in `taken`, so that two pictures fill two inputs.
-    pub fn input_for(&self, layer: usize, path: &Path, taken: &[String]) -> Result<String, String> {
-        let suitable =
-            self.free_inputs(layer).filter(|input| input.kind.suits(path)).map(|input| qualified(layer, &input.name));
-        suitable.clone().find(|name| !taken.contains(name)).ok_or_else(|| {
-            let kind = if assets::is_model(path) { "model" } else { "picture" };
-            let further = if suitable.count() > 0 { "further " } else { "" };
-            format!("{}: the scene `{}` has no {further}{kind} input", path.display(), self.scenes[layer].name)
-        })
+    /// Opens a scene as the window shows it: with its `remembered` settings, or else playing by itself.
+    /// A shader that has a mistake stays in the document, with its error.
+    pub fn live(id: &SceneId, remembered: Option<Look>, library: &Library, progress: &Progress) -> Result<Self> {
+        let is_new = remembered.is_none();
+        let mut loaded = Self::of_look(remembered.unwrap_or_else(|| Look::new(SceneSource::new(id.clone()))));
+        loaded.compile(library, progress)?;
+        if is_new {
+            loaded.start_transition(0);
+        }
+        for index in 0..loaded.document.look.layers.len() {
+            loaded.start_clock(index);
+        }
+        Ok(loaded)
     }
 
-    /// Loads the files that the document names. Only those in `required` are errors when they fail;
-    /// any other came from stored settings, and is dropped with a warning.
-    pub fn load_inputs(&mut self, max_side: u32, required: &[String], warnings: &mut Vec<String>) -> Result<()> {
-        let mut assets = Assets::new();
-        for (name, path) in &self.document.look.inputs() {
-            let kind = self.input(name).map_err(Error::Usage)?.kind;
-            match kind.load(path, self.document.look.up, max_side, warnings) {
-                Ok(asset) => drop(assets.insert(name.clone(), asset)),
-                Err(error) if required.contains(name) => return Err(error),
-                Err(error) => {
-                    warnings.push(format!("the input `{name}` is missing and was left out: {error}"));
-                    self.document.look.set_input(name, None);
-                }
+    /// Opens a preset file or a saved picture. A shader that has a mistake stays in the document, with its error.
+    pub fn of_settings(
+        stored: &Stored,
+        library: &Library,
+        progress: &Progress,
+        warnings: &mut Vec<String>,
+    ) -> Result<Self> {
+        let mut loaded = Self::new(stored.document(warnings)?);
+        loaded.compile_without_reconciling(library, progress)?;
+        let records = std::mem::take(&mut loaded.document.sources);
+        let mut causes = Vec::new();
+        for index in 0..loaded.document.look.layers.len() {
+            let id = loaded.document.look.layers[index].id;
+            if let Some(record) = records.get(&id) {
+                causes.extend(loaded.match_record(index, record, &stored.path, library, progress)?);
             }
         }
+        loaded.check_first_scene(stored)?;
 
-        self.assets = assets;
-        Ok(())
+        causes.extend(loaded.unused_settings());
+        warnings.extend(causes.iter().map(|cause| format!("{}: {cause}", stored.path.display())));
+        loaded.reconcile();
+        Ok(loaded)
+    }
+
+    /// Makes a layer use the very text that drew a picture, if the picture carries it. Returns what to warn of.
+    fn match_record(
+        &mut self,
+        index: usize,
+        record: &SourceRecord,
+        png: &Path,
+        library: &Library,
+        progress: &Progress,
+    ) -> Result<Vec<String>> {
+        let mut causes = Vec::new();
+        let changed_texts = self.changed_files(index, record, |role| role != Role::Picture);
+        let needs_other_text = self.scene(index).is_none() || !changed_texts.is_empty();
+        let source = &mut self.document.look.layers[index].source;
+        if needs_other_text && let Some(carried) = carried_source(source, record, png, index) {
+            let has_local_copy = source.shaders.as_ref().is_some_and(|folder| folder.is_dir())
+                || matches!(&source.scene, SceneId::File(path) if files::split_part(path).0.is_file());
+            if has_local_copy {
+                let name = source.scene.name();
+                causes.push(format!("the shader `{name}` has changed since, so the picture's own copy is used"));
+            }
+            *source = carried;
+            self.scenes.remove(&self.document.look.layers[index].id);
+            self.compile_without_reconciling(library, progress)?;
+        }
+
+        let changed = self.changed_files(index, record, |_| true);
+        if !changed.is_empty() {
+            let names = changed.join(", ");
+            causes.push(format!("{names} has changed since this picture was saved, so the picture may differ"));
+        }
+        Ok(causes)
+    }
+
+    /// The names of the files in which a layer's scene differs from `record`.
+    fn changed_files(&self, index: usize, record: &SourceRecord, has_role: impl Fn(Role) -> bool) -> Vec<String> {
+        let Some(scene) = self.scene(index) else { return Vec::new() };
+        let present = scene.reads.record(false);
+        let differing = record.differences(&present);
+        differing.iter().filter(|file| has_role(file.role)).map(|file| file.bare_name().to_owned()).collect()
+    }
+
+    /// A scene that is missing or unknown is the fault of the settings that name it.
+    fn check_first_scene(&self, stored: &Stored) -> Result<()> {
+        match (self.document.look.scene(), self.error(0)) {
+            (SceneId::BuiltIn(_), Some(Error::Usage(cause))) => Err(Error::file(&stored.path, cause)),
+            (SceneId::File(path), Some(_)) if !self.document.look.scene().is_available() => {
+                let cause = format!(
+                    "its shader {} is missing; put a copy beside this file, or ask for a picture saved --with-source",
+                    path.display()
+                );
+                Err(Error::file(&stored.path, cause))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Says what is wrong with each stored value and input that its layer's shader cannot use.
+    pub fn unused_settings(&self) -> Vec<String> {
+        let mut causes = Vec::new();
+        for (index, layer) in self.document.look.layers.iter().enumerate() {
+            let Some(scene) = self.scene(index) else { continue };
+            for (name, tuned) in &layer.tuned {
+                // A value that has been used before is waiting for its constant to come back.
+                if tuned.moved_from.is_none() {
+                    causes.extend(params::parse(&scene.shader.params, name, &tuned.value.to_string()).err());
+                }
+            }
+            for name in layer.inputs.keys() {
+                causes.extend(scene.shader.input(name).err());
+            }
+        }
+        causes
     }
 }
 
-/// The document in a PNG that we saved; `None` for any other file.
-pub fn embedded_settings(path: &Path) -> Result<Option<Stored>> {
-    let mut decoder = png::Decoder::new(BufReader::new(files::open(path, MAX_PICTURE_BYTES)?));
-    decoder.set_ignore_iccp_chunk(true);
-    let Ok(reader) = decoder.read_info() else { return Ok(None) };
-    let Some(mut chunk) = reader.info().utf8_text.iter().find(|chunk| chunk.keyword == PNG_KEYWORD).cloned() else {
-        return Ok(None);
-    };
-    let damaged = |cause| Error::file(path, format!("its settings are damaged: {cause}"));
-    chunk.decompress_text_with_limit(MAX_STORED_BYTES as usize).map_err(damaged)?;
-    Stored::parse(&chunk.get_text().in_file(path)?, path).map(Some)
+/// The layer's source as it lies inside the PNG. Returns `None` if the PNG carries only hashes.
+fn carried_source(named: &SceneSource, record: &SourceRecord, png: &Path, index: usize) -> Option<SceneSource> {
+    let folder = SourceRecord::folder_in(&files::normalised(png), index);
+    let texts = record.texts_in(&folder);
+    if texts.is_empty() {
+        return None;
+    }
+    Some(SceneSource { held: Arc::new(texts), ..record.source_in(&folder, &named.scene) })
 }

@@ -4,14 +4,14 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::LoadedDocument;
-use crate::document::{Document, Naming, SceneId, Stored};
+use crate::document::{Look, Naming, Orbit, SceneId, Search, Stored};
 use crate::error::{Error, InFile, Result, unknown};
-use crate::params;
-use crate::render::Scene;
-use crate::shader::Library;
+use crate::params::Values;
 use crate::system::atomic::{self, Existing};
 use crate::system::files;
 
+/// Every scene has this preset, which changes nothing.
+pub const DEFAULT_PRESET: &str = "default";
 const MAX_NAME_BYTES: usize = 120;
 
 #[derive(Clone, Debug)]
@@ -44,6 +44,11 @@ impl Config {
         self.path("shaders")
     }
 
+    /// The folders where a shared file's shader is looked for, if it is not where the file says.
+    pub fn familiar_folders(&self) -> Vec<PathBuf> {
+        self.shader_folder().into_iter().collect()
+    }
+
     pub fn path(&self, name: impl AsRef<Path>) -> Result<PathBuf> {
         let folder = self
             .folder
@@ -63,15 +68,21 @@ impl Config {
         names
     }
 
-    /// A preset of the first layer holds the whole stack. One of a later layer holds that layer.
-    pub fn save_preset(&self, document: &Document, layer: usize, name: &str, existing: Existing) -> Result<PathBuf> {
-        let own = &document.look.layers[layer];
-        let table = if layer == 0 {
-            document.look_table(Naming::Absolute)
-        } else {
-            Document::new(own.clone()).look_table(Naming::Absolute)
-        };
-        write_settings(&table, &self.preset_path(&own.scene, name)?, existing)
+    /// A preset of the first layer holds the whole stack. One of a later layer holds only that layer.
+    pub fn save_preset(
+        &self,
+        loaded: &LoadedDocument,
+        index: usize,
+        name: &str,
+        existing: Existing,
+    ) -> Result<PathBuf> {
+        let mut look = loaded.look_with_every_value();
+        if index > 0 {
+            let layer = look.layers.swap_remove(index);
+            look = Look::new(layer.source.clone());
+            look.layers[0] = layer;
+        }
+        write_settings(&look.table(Naming::Absolute), &self.preset_path(look.scene(), name)?, existing)
     }
 
     pub fn rename_preset(&self, scene: &SceneId, from: &str, to: &str) -> Result<()> {
@@ -92,32 +103,29 @@ impl Config {
 
     /// Sets a layer's parameters to a built-in or saved preset's, and returns any warnings.
     /// A saved preset also names its inputs, and brings the first layer its camera and its stack.
+    pub fn read_preset(&self, scene: &SceneId, name: &str) -> Result<Stored> {
+        Stored::open(&self.preset_folder(scene)?.join(format!("{name}.toml")), Search::Own)
+    }
+
+    /// Sets a layer's parameters to those of a built-in or saved preset. Any layers that it brings are not compiled.
     pub fn apply_preset(
         &self,
         loaded: &mut LoadedDocument,
-        layer: usize,
+        index: usize,
         name: &str,
-        library: &Library,
-    ) -> Result<Vec<String>> {
-        let Scene { shader, id, .. } = loaded.scenes[layer].clone();
-        let saved = self.preset_names(&id);
-        let mut values = params::defaults(&shader.params);
-        if let Some(preset) = shader.presets.iter().find(|preset| preset.name == name) {
-            values.extend(preset.values.clone());
-        } else if saved.iter().any(|known| known == name) {
-            let stored = Stored::open_own(&self.preset_folder(&id)?.join(format!("{name}.toml")))?;
-            loaded.document.look.layers[layer].values = values;
-            if layer > 0 {
-                return Ok(loaded.apply_to_layer(layer, &stored));
-            }
-            loaded.document.look.orbit = Default::default();
-            return Ok(loaded.apply(&stored, library));
-        } else if name != DEFAULT_PRESET {
-            let built_in = shader.presets.iter().map(|preset| preset.name.clone());
+        warnings: &mut Vec<String>,
+    ) -> Result<()> {
+        let scene = loaded.require_scene(index)?.clone();
+        if loaded.apply_built_in_preset(index, name) {
+            return Ok(());
+        }
+        let saved = self.preset_names(&scene.id);
+        if !saved.iter().any(|known| known == name) {
+            let built_in = scene.shader.presets.iter().map(|preset| preset.name.clone());
             return Err(Error::Usage(unknown("preset", name, built_in.chain(saved))));
         }
-        loaded.document.look.layers[layer].values = values;
-        Ok(Vec::new())
+        loaded.apply_saved_preset(index, &self.read_preset(&scene.id, name)?, warnings);
+        Ok(())
     }
 
     fn preset_folder(&self, scene: &SceneId) -> Result<PathBuf> {
@@ -141,8 +149,40 @@ impl Config {
     }
 }
 
-/// Every scene has this preset, which changes nothing.
-pub const DEFAULT_PRESET: &str = "default";
+impl LoadedDocument {
+    /// Says whether the layer's shader has a preset called `name`.
+    pub fn apply_built_in_preset(&mut self, index: usize, name: &str) -> bool {
+        let Some(shader) = self.scene(index).map(|scene| scene.shader.clone()) else { return false };
+        let values = match shader.presets.iter().find(|preset| preset.name == name) {
+            Some(preset) => &preset.values,
+            None if name == DEFAULT_PRESET => &Values::new(),
+            None => return false,
+        };
+        let layer = &mut self.document.look.layers[index];
+        for param in &shader.params {
+            layer.set(param, values.get(&param.name).unwrap_or(&param.default).clone());
+        }
+        true
+    }
+
+    /// A saved preset also names its inputs, and brings the first layer its camera and its stack.
+    pub fn apply_saved_preset(&mut self, index: usize, preset: &Stored, warnings: &mut Vec<String>) {
+        self.apply_built_in_preset(index, DEFAULT_PRESET);
+        let warned_before = self.unused_settings();
+        if index == 0 {
+            self.document.look.orbit = Orbit::default();
+            preset.lay_over(&mut self.document, warnings);
+        } else {
+            preset.lay_over_layer(&mut self.document, index, warnings);
+        }
+        for cause in self.unused_settings() {
+            if !warned_before.contains(&cause) {
+                warnings.push(format!("{}: {cause}", preset.path.display()));
+            }
+        }
+        self.reconcile();
+    }
+}
 
 /// Writes a settings file, but never over one from a later release.
 pub fn write_settings(table: &toml::Table, path: &Path, existing: Existing) -> Result<PathBuf> {

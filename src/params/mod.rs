@@ -61,6 +61,11 @@ impl Param {
         }
     }
 
+    /// Whether `value`, which may be as a file spelled it, is the shader's own value.
+    pub fn is_default(&self, value: &Value) -> bool {
+        *value == self.default || self.kind.convert(value).as_ref() == Ok(&self.default)
+    }
+
     pub fn is_shown(&self, values: &Values, is_loaded: impl Fn(&str) -> bool) -> bool {
         self.conditions.iter().all(|condition| condition.holds(values, &is_loaded))
     }
@@ -98,16 +103,11 @@ pub fn parse_assignment(params: &[Param], text: &str) -> Result<(String, Value),
     parse(params, name.trim(), value)
 }
 
-/// The values for a reloaded shader: those that are still valid stay, the rest are defaults.
-pub fn carry_over(params: &[Param], old: &Values) -> Values {
-    let kept = |param: &Param| param.kind.parse(&old.get(&param.name)?.to_string()).ok();
-    params.iter().map(|param| (param.name.clone(), kept(param).unwrap_or_else(|| param.default.clone()))).collect()
-}
-
 /// The entries of `values` that `other` lacks or holds differently.
-pub fn differing(values: &Values, other: &Values) -> Values {
-    let differs = |(name, value): &(&String, &Value)| other.get(*name) != Some(value);
-    values.iter().filter(differs).map(|(name, value)| (name.clone(), value.clone())).collect()
+pub fn differing<K: Ord + Clone>(values: &BTreeMap<K, Value>, other: &BTreeMap<K, Value>) -> BTreeMap<K, Value> {
+    let mut differing = values.clone();
+    differing.retain(|key, value| other.get(key) != Some(value));
+    differing
 }
 
 /// A transition has these two: while `AUTOPLAY` is on, `PROGRESS` follows the time.
@@ -121,12 +121,4 @@ pub fn played_progress(values: &Values, time: f64) -> Option<f32> {
     let there_and_back = 1.0 - (2.0 * (time / PERIOD).fract() - 1.0).abs();
     let progress = (0.5 + (there_and_back - 0.5) / MOVING_SHARE).clamp(0.0, 1.0);
     (values.get(AUTOPLAY) == Some(&Value::Bool(true))).then_some(progress as f32)
-}
-
-/// Setting a transition's progress stops it from playing by itself.
-pub fn set(values: &mut Values, name: String, value: Value) {
-    if let Some(plays @ Value::Bool(true)) = values.get_mut(AUTOPLAY).filter(|_| name == PROGRESS) {
-        *plays = Value::Bool(false);
-    }
-    values.insert(name, value);
 }

@@ -127,6 +127,17 @@ impl Kind {
         }
     }
 
+    /// Takes a value that may be of another kind, such as one read from a file, as a value of this kind.
+    pub fn convert(&self, value: &Value) -> Result<Value, String> {
+        // Every frame asks this of every tuned slider, so the usual case does not go through text.
+        if let (Self::Float(range), Value::Number(number)) = (self, value)
+            && range.limit(*number) == *number
+        {
+            return Ok(value.clone());
+        }
+        self.parse(&value.to_string())
+    }
+
     /// The integer that a shader reads for a value that is no number itself.
     pub fn code(&self, value: &Value) -> Option<u32> {
         match (self, value) {

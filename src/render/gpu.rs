@@ -1,6 +1,6 @@
 //! The adapter and device, with their errors turned into ours and their allocations counted.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, RwLock};
 
 use glam::UVec2;
 
@@ -18,6 +18,8 @@ pub struct Counts {
     /// Copies out of a texture or a query set, each of which is read back.
     pub readbacks: usize,
     pub passes: usize,
+    /// The submissions of passes that were drawn a piece at a time.
+    pub pieces: usize,
 }
 
 #[derive(Default)]
@@ -34,7 +36,11 @@ pub struct Gpu {
     pub adapter: wgpu::Adapter,
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
+    /// A window is drawn through the same queue, so no submission may keep that busy for long.
+    pub serves_window: bool,
     shared: Arc<Mutex<Shared>>,
+    /// Every submission holds this for reading, so that one thread can stop all the others.
+    submission_gate: Arc<RwLock<()>>,
 }
 
 impl Gpu {
@@ -75,7 +81,7 @@ impl Gpu {
             });
             let mut encoder = self.encoder("trial");
             drop(begin_cleared(&mut encoder, "trial", &texture.create_view(&Default::default())));
-            self.queue.submit([encoder.finish()]);
+            self.submit(encoder);
             self.wait()
         })
     }
@@ -100,7 +106,7 @@ impl Gpu {
         device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| {
             lock(&on_error).stray_error.get_or_insert(error.to_string());
         }));
-        Ok(Self { adapter, device, queue, shared })
+        Ok(Self { adapter, device, queue, serves_window: false, shared, submission_gate: Arc::default() })
     }
 
     pub fn name(&self) -> String {
@@ -172,6 +178,24 @@ impl Gpu {
     pub fn wait(&self) -> Result<()> {
         self.poll_until(wgpu::PollType::wait_indefinitely());
         self.loss().map_or(Ok(()), |cause| Err(lost(&cause)))
+    }
+
+    /// Blocks until one submission is done, whatever other threads have queued since.
+    pub fn wait_for(&self, submission: wgpu::SubmissionIndex) -> Result<()> {
+        self.poll_until(wgpu::PollType::Wait { submission_index: Some(submission), timeout: None });
+        self.loss().map_or(Ok(()), |cause| Err(lost(&cause)))
+    }
+
+    pub fn submit(&self, commands: wgpu::CommandEncoder) -> wgpu::SubmissionIndex {
+        let commands = commands.finish();
+        let _gate = self.submission_gate.read();
+        self.queue.submit([commands])
+    }
+
+    /// Runs `work` while no other thread can submit. A surface can be configured only on an idle device.
+    pub fn without_submissions<T>(&self, work: impl FnOnce() -> T) -> T {
+        let _gate = self.submission_gate.write();
+        work()
     }
 
     /// Runs the callbacks of finished work, without blocking.

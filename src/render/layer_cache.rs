@@ -5,7 +5,7 @@ use super::plan::Origin;
 use super::planner::Below;
 use super::simulation::Simulation;
 use super::targets::{Layout, Pool};
-use super::{Format, Keep, Plan, Target};
+use super::{Format, Keep, Plan, SceneLayer, Target};
 use crate::error::Result;
 
 #[derive(Default)]
@@ -16,22 +16,28 @@ pub struct LayerCache {
 
 pub struct Drawn {
     pub plan: Plan,
-    /// One for each pass. It holds that pass's result only if it was to be kept.
+    /// Each pass's target. It still holds that pass's result only if the pass was to be kept.
     pub targets: Vec<Target>,
     pub serial: u64,
-    /// Which passes those are.
+    /// Whether each pass was to be kept.
     kept: Vec<bool>,
 }
 
+/// A layer's picture, as the layer after it reads it.
+pub struct LayerPicture {
+    pub for_planner: Below,
+    pub target: Target,
+}
+
 impl Drawn {
-    /// For the layer after it.
-    pub fn as_below(&self, layer: usize) -> Option<(Below, Target)> {
-        Below::of(layer, &self.plan, self.serial).zip(self.targets.last().cloned())
+    pub fn picture(&self, layer: SceneLayer<'_>) -> Option<LayerPicture> {
+        let for_planner = Below::of(layer, &self.plan, self.serial)?;
+        Some(LayerPicture { for_planner, target: self.targets.last()?.clone() })
     }
 }
 
 impl LayerCache {
-    /// Draws `plan` under the number `serial`, unless that is what it holds already.
+    /// Draws `plan` under the number `serial`, unless that plan is what the cache holds already.
     pub fn draw(
         &mut self,
         tools: Tools<'_>,
@@ -44,27 +50,16 @@ impl LayerCache {
         if let Some(same) = self.drawn.take().filter(|drawn| drawn.plan == plan && drawn.kept == kept) {
             return Ok(self.drawn.insert(same));
         }
-        // To be inspected the picture is drawn in floats, which is slower. So it is timed in bytes first.
-        let twice = plan
-            .passes
-            .last()
-            .filter(|last| tools.timer.is_some() && keep.has(&last.name) && last.format == Format::Rgba8)
-            .cloned();
-        let is_twice = twice.is_some();
-        plan.passes.extend(twice);
-        let layout = Layout::new(&plan.passes, keep, tools.gpu.draws_float32());
-        if !self.pool.fits(&layout) {
-            tools.encoder.forget_bind_groups();
+
+        // An inspected picture is drawn in floats, which is slower. For a true time it is first drawn in bytes.
+        let is_last_inspected =
+            plan.passes.last().is_some_and(|last| keep.has(&last.name) && last.format == Format::Rgba8);
+        let draws_last_twice = is_last_inspected && tools.timer.is_some();
+        if draws_last_twice {
+            plan.passes.extend_from_within(plan.passes.len() - 1..);
         }
-        let attachments = self.pool.provide(tools.gpu, &layout)?;
-        let lookup = |origin: &Origin| {
-            let own = plan.passes.iter().position(|pass| matches!(origin, Origin::Pass(name) if *name == pass.name));
-            let found = own.map(|index| &attachments[index].output).or_else(|| simulation?.target(origin));
-            found.or(tools.below.filter(|_| matches!(origin, Origin::Below(_)))).map(|target| target.whole.clone())
-        };
-        tools.encoder.run(&plan, &attachments, &lookup, tools.timer.map(|timer| (timer, tools.layer)))?;
-        let mut targets: Vec<Target> = attachments.into_iter().map(|attached| attached.output).collect();
-        if is_twice {
+        let mut targets = self.run(tools, &plan, keep, simulation)?;
+        if draws_last_twice {
             plan.passes.pop();
             targets.remove(targets.len() - 2);
         }
@@ -73,5 +68,35 @@ impl LayerCache {
 
     pub fn bytes(&self) -> u64 {
         self.pool.bytes()
+    }
+
+    /// Draws every pass, and returns the target of each.
+    fn run(
+        &mut self,
+        tools: Tools<'_>,
+        plan: &Plan,
+        keep: Keep<'_>,
+        simulation: Option<&Simulation>,
+    ) -> Result<Vec<Target>> {
+        let layout = Layout::new(&plan.passes, keep, tools.gpu.draws_float32());
+        if !self.pool.fits(&layout) {
+            tools.encoder.forget_bind_groups();
+        }
+        let attachments = self.pool.provide(tools.gpu, &layout)?;
+
+        let below = tools.below;
+        let lookup = |origin: &Origin| {
+            let target = match origin {
+                Origin::Below(_) => below,
+                Origin::Pass(name) => match plan.passes.iter().position(|pass| pass.name == *name) {
+                    Some(index) => Some(&attachments[index].output),
+                    None => simulation?.target(origin),
+                },
+                _ => simulation?.target(origin),
+            };
+            Some(target?.whole.clone())
+        };
+        tools.run(plan, &attachments, &lookup)?;
+        Ok(attachments.into_iter().map(|attached| attached.output).collect())
     }
 }

@@ -4,14 +4,16 @@
 //! passes targets, pipelines and bind groups, and runs them.
 
 pub mod adapters;
-mod bands;
+mod bindings;
 mod encode;
 mod format;
 mod frame;
 mod gpu;
+mod job;
 mod layer_cache;
 mod memory;
 mod mips;
+mod pieces;
 mod pipelines;
 mod plan;
 mod planner;
@@ -27,12 +29,13 @@ mod uploads;
 pub use format::{Display, Format, Rows, Storage};
 pub use frame::{DrawnPass, Frame};
 pub use gpu::{Gpu, begin_cleared, flat_texture};
+pub use job::{Assets, Job, Keep, SceneLayer};
 pub use memory::ensure_room;
-pub use plan::{CameraFreedom, Identity, Image, Instance, MAX_PASSES, Mesh, Pass, Plan, PointerUse, Traits};
+pub use plan::{CameraFreedom, Image, Instance, MAX_PASSES, Mesh, Pass, Plan, PointerUse, Traits};
 pub use planner::{PassBuilder, Planner};
 pub use readback::{Pixels, Readback};
 pub use renderer::Renderer;
-pub use scene::{Job, Keep, Scene, Script};
+pub use scene::{Scene, Scenes, Script};
 #[cfg(test)]
 pub use targets::Shape;
 pub use targets::Target;

@@ -119,7 +119,7 @@ impl Readback {
             };
             let buffers: Vec<wgpu::Buffer> = (0..size.y).step_by(band_rows as usize).map(copy_band).collect();
             gpu.count(|counts| counts.readbacks += 1);
-            gpu.queue.submit([encoder.finish()]);
+            gpu.submit(encoder);
             Ok(Self {
                 gpu: gpu.clone(),
                 size,

@@ -4,31 +4,45 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::encode::{Encoder, Tools};
-use super::layer_cache::LayerCache;
+use super::layer_cache::{LayerCache, LayerPicture};
 use super::pipelines::Pipelines;
 use super::plan::Origin;
-use super::planner::{Below, Moment};
-use super::scene::LayerPlans;
+use super::planner::Moment;
 use super::simulation::Simulation;
 use super::targets::Layout;
 use super::timings::Timer;
-use super::{DrawnPass, Frame, Gpu, Job, Keep, Plan, Readback, Target, Timings, Traits};
+use super::{DrawnPass, Frame, Gpu, Job, Keep, Pass, Plan, Readback, SceneLayer, Target, Timings, Traits};
 use crate::document::SceneId;
 use crate::error::{Error, Result};
 
 /// Waiting now and then keeps a long replay from queueing without bound.
 const STEPS_BETWEEN_WAITS: u32 = 32;
+/// A window's frame has to wait for all the steps that are queued before it.
+const STEPS_BETWEEN_WAITS_BESIDE_WINDOW: u32 = 4;
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct SimulationKey {
+    /// The first scene of the stack.
+    stack: SceneId,
+    layer_index: usize,
+}
 
 pub struct Renderer {
     pub gpu: Gpu,
     encoder: Encoder,
-    /// By layer.
+    /// The key is the layer's index.
     layer_caches: HashMap<usize, LayerCache>,
-    /// By a stack's first scene, and by layer. They are kept so that smoke is still there after a look at another scene.
-    simulations: HashMap<(SceneId, usize), Simulation>,
+    /// Other stacks' simulations are kept, so that smoke is still there after a look at another scene.
+    simulations: HashMap<SimulationKey, Simulation>,
     timer: Option<Timer>,
-    last: Option<Arc<Frame>>,
+    last_frame: Option<Arc<Frame>>,
     pictures_drawn: u64,
+}
+
+impl SimulationKey {
+    fn of(job: &Job<'_>, layer_index: usize) -> Self {
+        Self { stack: job.document.look.scene().clone(), layer_index }
+    }
 }
 
 impl Renderer {
@@ -42,8 +56,15 @@ impl Renderer {
     }
 
     fn sharing(gpu: &Gpu, pipelines: Pipelines) -> Self {
-        let (encoder, layer_caches, simulations) = (Encoder::new(gpu, pipelines), HashMap::new(), HashMap::new());
-        Self { gpu: gpu.clone(), encoder, layer_caches, simulations, timer: None, last: None, pictures_drawn: 0 }
+        Self {
+            gpu: gpu.clone(),
+            encoder: Encoder::new(gpu, pipelines),
+            layer_caches: HashMap::new(),
+            simulations: HashMap::new(),
+            timer: None,
+            last_frame: None,
+            pictures_drawn: 0,
+        }
     }
 
     /// Draws the job. A layer is drawn only if something that its passes read has changed.
@@ -55,24 +76,9 @@ impl Renderer {
         self.checked(|renderer| renderer.draw_unchecked(job))
     }
 
-    /// Compiles and builds all that drawing the job will need, and draws nothing.
-    pub fn prepare(&self, job: &Job<'_>) -> Result<()> {
-        for LayerPlans { layer, step, picture } in job.plans()? {
-            let (step, picture) = (step.map(|plan| for_adapter(plan, &self.gpu)), for_adapter(picture, &self.gpu));
-            let layout = Layout::new(&picture.passes, job.keep.in_layer(layer), self.gpu.draws_float32());
-            let of_step = step.iter().flat_map(|plan| &plan.passes).map(|pass| (pass, pass.format));
-            for (pass, format) in of_step.chain(picture.passes.iter().zip(layout.formats())) {
-                pass.draws
-                    .iter()
-                    .try_for_each(|draw| self.encoder.pipelines.get(&self.gpu, pass, draw, format).map(drop))?;
-            }
-        }
-        Ok(())
-    }
-
     /// Steps the simulations towards the document's time without drawing them. Returns the steps still due.
     pub fn simulate(&mut self, job: &Job<'_>) -> Result<u32> {
-        self.checked(|renderer| renderer.simulate_unchecked(job, false))
+        self.checked(|renderer| renderer.simulate_unchecked(job))
     }
 
     /// Draws the job, and starts reading the pass that it keeps, or its picture.
@@ -85,19 +91,26 @@ impl Renderer {
         Readback::whole(&self.gpu, target)
     }
 
-    /// Makes the next draw run the simulations of a stack on `scene` from their start.
+    /// Makes the next draw run the simulations of the stack on `scene` from their start.
     pub fn restart(&mut self, scene: &SceneId) {
-        self.drop_simulations(|(first, _), _| first == scene);
+        self.drop_simulations(|key, _| key.stack == *scene);
     }
 
     /// Makes the next draw run every pass, changed or not.
     pub fn invalidate(&mut self) {
-        self.layer_caches.values_mut().for_each(|cache| cache.drawn = None);
+        for cache in self.layer_caches.values_mut() {
+            cache.drawn = None;
+        }
+    }
+
+    /// Call when a setting has changed that may have made the passes far slower than they were.
+    pub fn doubt_costs(&mut self) {
+        self.encoder.pacer.doubt_costs();
     }
 
     /// Turns timestamp queries on or off. They stay off on an adapter that has none.
-    pub fn set_timed(&mut self, timed: bool) {
-        if !timed {
+    pub fn set_timed(&mut self, is_timed: bool) {
+        if !is_timed {
             self.timer = None;
         } else if self.timer.is_none() && self.gpu.has_timestamps() {
             self.timer = Some(Timer::new(&self.gpu));
@@ -117,76 +130,100 @@ impl Renderer {
 
     /// The memory of all targets now held.
     pub fn held_bytes(&self) -> u64 {
-        self.layer_caches.values().map(LayerCache::bytes).chain(self.simulations.values().map(Simulation::bytes)).sum()
+        let of_pictures: u64 = self.layer_caches.values().map(LayerCache::bytes).sum();
+        let of_simulations: u64 = self.simulations.values().map(Simulation::bytes).sum();
+        of_pictures + of_simulations
     }
 
     fn checked<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        self.encoder.pacer.begin_frame();
         let gpu = self.gpu.clone();
-        let outcome = gpu.checked(|| work(self));
-        if outcome.is_err() {
-            // The caches may now hold invalid objects.
-            *self = Self { pictures_drawn: self.pictures_drawn, ..self.sibling() };
+        match gpu.checked(|| Ok(work(self))) {
+            Ok(Ok(value)) => Ok(value),
+            Ok(Err(error)) => {
+                if let Some(timer) = &mut self.timer {
+                    timer.abandon_frame();
+                }
+                Err(error)
+            }
+            Err(device_error) => {
+                // The caches may now hold invalid objects.
+                *self = Self { pictures_drawn: self.pictures_drawn, ..self.sibling() };
+                Err(device_error)
+            }
         }
-        outcome
     }
 
-    fn drop_simulations(&mut self, is_dropped: impl Fn(&(SceneId, usize), &Simulation) -> bool) {
-        if self.simulations.extract_if(|key, simulation| is_dropped(key, simulation)).count() > 0 {
+    fn drop_simulations(&mut self, is_dropped: impl Fn(&SimulationKey, &Simulation) -> bool) {
+        let count = self.simulations.len();
+        self.simulations.retain(|key, simulation| !is_dropped(key, simulation));
+        if self.simulations.len() < count {
             self.encoder.forget_bind_groups();
         }
     }
 
     fn draw_unchecked(&mut self, job: &Job<'_>) -> Result<Arc<Frame>> {
-        // Let go first: it holds targets that the new frame may replace.
-        let last = self.last.take().filter(|last| last.picture.shape.size == job.size);
-        if self.layer_caches.extract_if(|layer, _| !job.layers().any(|drawn| drawn == *layer)).count() > 0 {
+        // A frame of another size is let go first, since it holds targets that the new frame replaces.
+        let last_frame = self.last_frame.take().filter(|last| last.picture.shape.size == job.size);
+        let layers = job.layers();
+        let cache_count = self.layer_caches.len();
+        self.layer_caches.retain(|index, _| layers.iter().any(|layer| layer.index == *index));
+        if self.layer_caches.len() < cache_count {
             self.encoder.forget_bind_groups();
         }
-        let steps_behind = self.simulate_unchecked(job, true)?;
-        let (step, mut below) = (job.document.step().saturating_sub(steps_behind), None);
-        for layer in job.layers() {
-            below = self.draw_layer(job, layer, job.now(layer, step), below, true)?;
+
+        let steps_behind = self.simulate_unchecked(job)?;
+        let step = job.document.step().saturating_sub(steps_behind);
+        let mut picture = None;
+        for layer in layers {
+            picture = self.draw_layer(job, layer, job.now(layer, step), picture.as_ref(), true)?;
         }
         if let Some(timer) = &mut self.timer {
             timer.end_frame(&self.gpu);
         }
-        let picture =
-            below.map(|(_, picture)| picture).ok_or_else(|| Error::Failed("the scene has no passes".into()))?;
-        let is_same = |last: &Arc<Frame>| {
-            (last.serial, last.steps_behind, &last.picture.texture)
-                == (self.pictures_drawn, steps_behind, &picture.texture)
+        let Some(LayerPicture { target, .. }) = picture else {
+            return Err(Error::Failed("the scene has no passes".into()));
         };
-        let frame = last.filter(is_same).unwrap_or_else(|| Arc::new(self.frame(job, picture, steps_behind)));
-        Ok(self.last.insert(frame).clone())
+
+        let unchanged = last_frame.filter(|last| {
+            last.serial == self.pictures_drawn
+                && last.steps_behind == steps_behind
+                && last.picture.texture == target.texture
+        });
+        let frame = unchanged.unwrap_or_else(|| Arc::new(self.frame(job, target, steps_behind)));
+        self.last_frame = Some(frame.clone());
+        Ok(frame)
     }
 
-    /// Returns its picture, for the next layer.
+    /// Returns the layer's picture, for the next layer to read.
     fn draw_layer(
         &mut self,
         job: &Job<'_>,
-        layer: usize,
+        layer: SceneLayer<'_>,
         moment: Moment,
-        below: Option<(Below, Target)>,
+        below: Option<&LayerPicture>,
         is_timed: bool,
-    ) -> Result<Option<(Below, Target)>> {
-        let (simulation, (below, target)) = (self.simulations.get(&key(job, layer)), below.unzip());
-        let plan = for_adapter(
-            job.plan(layer, moment, simulation.and_then(|simulation| simulation.plan.as_ref()), below)?,
-            &self.gpu,
-        );
-        let timer = self.timer.as_mut().filter(|_| is_timed);
-        let tools = Tools { gpu: &self.gpu, encoder: &mut self.encoder, timer, layer, below: target.as_ref() };
-        let drawn = self.layer_caches.entry(layer).or_default().draw(
-            tools,
-            plan,
-            job.keep.in_layer(layer),
-            simulation,
-            self.pictures_drawn + 1,
-        )?;
+    ) -> Result<Option<LayerPicture>> {
+        let simulation = self.simulations.get(&SimulationKey::of(job, layer.index));
+        let stepped = simulation.and_then(|simulation| simulation.plan.as_ref());
+        let plan = job.plan(layer, moment, stepped, below.map(|below| below.for_planner))?;
+        let plan = for_adapter(plan, &self.gpu);
+
+        let tools = Tools {
+            gpu: &self.gpu,
+            encoder: &mut self.encoder,
+            timer: self.timer.as_mut().filter(|_| is_timed),
+            layer_index: layer.index,
+            below: below.map(|below| &below.target),
+            progress: job.progress,
+        };
+        let cache = self.layer_caches.entry(layer.index).or_default();
+        let drawn = cache.draw(tools, plan, job.keep.in_layer(layer.index), simulation, self.pictures_drawn + 1)?;
         self.pictures_drawn = self.pictures_drawn.max(drawn.serial);
-        Ok(drawn.as_below(layer))
+        Ok(drawn.picture(layer))
     }
 
+    /// Lists what the layers have just drawn.
     fn frame(&self, job: &Job<'_>, picture: Target, steps_behind: u32) -> Frame {
         let mut frame = Frame {
             passes: Vec::new(),
@@ -196,95 +233,120 @@ impl Renderer {
             target_bytes: 0,
             serial: self.pictures_drawn,
         };
-        for (layer, drawn) in
-            job.layers().filter_map(|layer| Some((layer, self.layer_caches.get(&layer)?.drawn.as_ref()?)))
-        {
-            let (simulation, below) =
-                (self.simulations.get(&key(job, layer)), frame.passes.last().map(|last| last.pass.name.clone()));
-            let stepped = simulation.iter().flat_map(|simulation| &simulation.plan).flat_map(|plan| &plan.passes);
-            let stepped =
-                stepped.filter_map(|pass| Some((pass, simulation?.target(&Origin::Pass(pass.name.clone()))?)));
-            let passes = stepped.chain(drawn.plan.passes.iter().zip(&drawn.targets));
-            frame.passes.extend(passes.map(|(pass, target)| DrawnPass {
-                pass: pass.qualified(layer, below.as_deref()),
-                target: target.clone(),
-            }));
+        for layer in job.layers() {
+            let Some(LayerCache { drawn: Some(drawn), .. }) = self.layer_caches.get(&layer.index) else { continue };
+            let below = frame.passes.last().map(|last| last.pass.name.clone());
+            let mut add = |pass: &Pass, target: &Target| {
+                let pass = pass.qualified(layer.index, below.as_deref());
+                frame.passes.push(DrawnPass { pass, target: target.clone() });
+            };
+
+            if let Some(simulation) = self.simulations.get(&SimulationKey::of(job, layer.index)) {
+                for pass in simulation.plan.iter().flat_map(|plan| &plan.passes) {
+                    if let Some(target) = simulation.target(&Origin::Pass(pass.name.clone())) {
+                        add(pass, target);
+                    }
+                }
+                frame.target_bytes += simulation.bytes();
+            }
+            for (pass, target) in drawn.plan.passes.iter().zip(&drawn.targets) {
+                add(pass, target);
+            }
             frame.traits = frame.traits.with(drawn.plan.traits);
-            frame.target_bytes += Layout::new(&drawn.plan.passes, Keep::Picture, self.gpu.draws_float32()).bytes()
-                + simulation.map_or(0, Simulation::bytes);
+            frame.target_bytes += Layout::new(&drawn.plan.passes, Keep::Picture, self.gpu.draws_float32()).bytes();
         }
         frame
     }
 
-    /// The simulations of a stack keep in step with each other.
-    fn simulate_unchecked(&mut self, job: &Job<'_>, times_last_step: bool) -> Result<u32> {
-        let is_current = |layer: usize, simulation: &Simulation| {
-            job.layers().any(|drawn| drawn == layer)
-                && simulation.shader.as_ptr() == Arc::as_ptr(&job.scenes[layer].shader)
-        };
-        self.drop_simulations(|(first, layer), simulation| {
-            simulation.shader.strong_count() == 0
-                || (*first == job.scenes[0].id && !job.picking && !is_current(*layer, simulation))
-        });
+    fn simulate_unchecked(&mut self, job: &Job<'_>) -> Result<u32> {
+        self.drop_outdated_simulations(job);
         let Some(last) = job.last_simulation() else { return Ok(0) };
-        let steps_run = |renderer: &Self, layer: usize| {
-            renderer.simulations.get(&key(job, layer)).map_or(0, |simulation| simulation.steps_run)
-        };
-        let (steps_wanted, mut simulated) =
-            (job.document.step() + 1, job.layers().filter(|&layer| job.scenes[layer].is_simulation()));
-        if steps_run(self, last) > steps_wanted
-            || simulated.any(|layer| steps_run(self, layer) != steps_run(self, last))
-        {
-            self.restart(&job.scenes[0].id);
+        let mut layers = job.layers();
+        layers.retain(|layer| layer.index <= last);
+
+        // The simulations of a stack keep in step with each other, and none can run backwards.
+        let steps_wanted = job.document.step() + 1;
+        let steps_of_last = self.steps_run(job, last);
+        let mut simulated = layers.iter().filter(|layer| layer.scene.is_simulation());
+        if steps_of_last > steps_wanted || simulated.any(|layer| self.steps_run(job, layer.index) != steps_of_last) {
+            self.restart(job.document.look.scene());
         }
-        let first = steps_run(self, last);
+
+        let first = self.steps_run(job, last);
         let end = steps_wanted.min(first.saturating_add(job.max_steps));
+        let between_waits =
+            if self.gpu.serves_window { STEPS_BETWEEN_WAITS_BESIDE_WINDOW } else { STEPS_BETWEEN_WAITS };
         for step in first..end {
-            let (is_timed, mut below) = (times_last_step && step + 1 == end, None);
-            for layer in job.layers().take_while(|&layer| layer <= last) {
-                self.step_layer(job, layer, step, below.clone(), is_timed)?;
-                if layer < last {
-                    below = self.draw_layer(job, layer, job.at_step(step), below, is_timed)?;
+            job.progress.check()?;
+            let is_timed = step + 1 == end;
+            let mut below = None;
+            for &layer in &layers {
+                self.step_layer(job, layer, step, below.as_ref(), is_timed)?;
+                if layer.index < last {
+                    below = self.draw_layer(job, layer, job.at_step(step), below.as_ref(), is_timed)?;
                 }
             }
-            if (step + 1 - first) % STEPS_BETWEEN_WAITS == 0 {
+            if (step + 1 - first) % between_waits == 0 {
                 self.gpu.wait()?;
             }
         }
         Ok(steps_wanted - end)
     }
 
+    /// Drops the simulations whose shader is gone, and those of this stack that it no longer draws.
+    fn drop_outdated_simulations(&mut self, job: &Job<'_>) {
+        let layers = job.layers();
+        self.drop_simulations(|key, simulation| {
+            let is_of_this_stack = key.stack == *job.document.look.scene();
+            let is_drawn = layers.iter().any(|layer| {
+                layer.index == key.layer_index && simulation.shader.as_ptr() == Arc::as_ptr(&layer.scene.shader)
+            });
+            simulation.shader.strong_count() == 0 || (is_of_this_stack && !is_drawn)
+        });
+    }
+
+    fn steps_run(&self, job: &Job<'_>, layer_index: usize) -> u32 {
+        self.simulations.get(&SimulationKey::of(job, layer_index)).map_or(0, |simulation| simulation.steps_run)
+    }
+
     fn step_layer(
         &mut self,
         job: &Job<'_>,
-        layer: usize,
+        layer: SceneLayer<'_>,
         step: u32,
-        below: Option<(Below, Target)>,
+        below: Option<&LayerPicture>,
         is_timed: bool,
     ) -> Result<()> {
-        let (below, target) = below.unzip();
-        let Some(plan) = job.step_plan(layer, job.at_step(step), below)? else { return Ok(()) };
-        self.layer_caches.entry(layer).or_default().drawn = None;
-        let simulation = self
-            .simulations
-            .entry(key(job, layer))
-            .or_insert_with(|| Simulation::new(Arc::downgrade(&job.scenes[layer].shader)));
-        let timer = self.timer.as_mut().filter(|_| is_timed);
-        simulation.step(
-            Tools { gpu: &self.gpu, encoder: &mut self.encoder, timer, layer, below: target.as_ref() },
-            for_adapter(plan, &self.gpu),
-        )
+        let plan = job.step_plan(layer, job.at_step(step), below.map(|below| below.for_planner))?;
+        let Some(plan) = plan else { return Ok(()) };
+        self.layer_caches.entry(layer.index).or_default().drawn = None;
+
+        // The simulation is put back only after a whole step, since one that stops halfway cannot go on.
+        let key = SimulationKey::of(job, layer.index);
+        let new_simulation = || Simulation::new(Arc::downgrade(&layer.scene.shader));
+        let mut simulation = self.simulations.remove(&key).unwrap_or_else(new_simulation);
+        let tools = Tools {
+            gpu: &self.gpu,
+            encoder: &mut self.encoder,
+            timer: self.timer.as_mut().filter(|_| is_timed),
+            layer_index: layer.index,
+            below: below.map(|below| &below.target),
+            progress: job.progress,
+        };
+        simulation.step(tools, for_adapter(plan, &self.gpu))?;
+        self.simulations.insert(key, simulation);
+        Ok(())
     }
 }
 
-fn key(job: &Job<'_>, layer: usize) -> (SceneId, usize) {
-    (job.scenes[0].id.clone(), layer)
-}
-
+/// Narrows the 32-bit targets that this adapter cannot draw into, or cannot filter.
 fn for_adapter(mut plan: Plan, gpu: &Gpu) -> Plan {
-    let (draws, filters) = (gpu.draws_float32(), gpu.filters_float32());
-    for pass in plan.passes.iter_mut().filter(|pass| !draws || (pass.storage.is_filtered && !filters)) {
-        pass.format = pass.format.narrowed();
+    let draws_float32 = gpu.draws_float32();
+    let filters_float32 = gpu.filters_float32();
+    for pass in &mut plan.passes {
+        if !draws_float32 || (pass.storage.is_filtered && !filters_float32) {
+            pass.format = pass.format.narrowed();
+        }
     }
     plan
 }

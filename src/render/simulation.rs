@@ -3,22 +3,23 @@
 use std::collections::HashMap;
 use std::sync::Weak;
 
-use super::encode::{Encoder, Tools};
-
+use super::encode::Tools;
 use super::plan::Origin;
 use super::targets::{Attachments, Shape};
 use super::{Gpu, Pass, Plan, Rows, Target};
 use crate::error::Result;
 use crate::shader::Shader;
 
-/// Each pass of a step has a target of its own, so that a paused step can still be inspected. One
-/// that is read as `Previous` has two, which swap roles.
+/// Each pass of a step has a target of its own, so that a paused step can still be inspected.
+/// A pass that the next step reads has two, which swap roles.
 pub struct Simulation {
     pub shader: Weak<Shader>,
     pub steps_run: u32,
     /// The passes of the latest step.
     pub plan: Option<Plan>,
+    /// What each pass wrote in the latest step.
     latest: HashMap<String, Target>,
+    /// What each pass that is fed back wrote in the step before.
     before: HashMap<String, Target>,
     /// The depth and samples of passes that draw meshes.
     working: Vec<Target>,
@@ -29,52 +30,16 @@ impl Simulation {
         Self { shader, steps_run: 0, plan: None, latest: HashMap::new(), before: HashMap::new(), working: Vec::new() }
     }
 
-    pub fn step(&mut self, tools: Tools<'_>, plan: Plan) -> Result<()> {
-        let Tools { gpu, encoder, timer, layer, below } = tools;
-        let bytes_needed = |pass: &Pass| Shape::of(pass).bytes() * (1 + u64::from(is_fed_back(&plan, pass)));
-        super::ensure_room(plan.passes.iter().map(bytes_needed).sum::<u64>().saturating_sub(self.bytes()))?;
-        let mut spare = std::mem::take(&mut self.before);
-        let mut old = std::mem::take(&mut self.latest);
-        let mut attachments = Vec::new();
-        for pass in &plan.passes {
-            let mut reusable = old.remove(&pass.name);
-            let shape = Shape::of(pass);
-            gpu.check_size(shape.size)?;
-            if is_fed_back(&plan, pass) {
-                if shape.storage.rows == Rows::BottomFirst && reusable.as_ref().is_none_or(|old| old.shape != shape) {
-                    reusable = Some(with_corner_of(gpu, encoder, pass, reusable));
-                }
-                self.before.extend(reusable.map(|target| (pass.name.clone(), target)));
-                reusable = spare.remove(&pass.name);
-            }
-            let output = match reusable.filter(|target| target.shape == shape) {
-                Some(target) => target,
-                None => {
-                    encoder.forget_bind_groups();
-                    Target::new(gpu, &pass.name, shape)
-                }
-            };
-            self.latest.insert(pass.name.clone(), output.clone());
-            let mut working = |shape: Shape| {
-                let known = self.working.iter().position(|target| target.shape == shape).unwrap_or_else(|| {
-                    self.working.push(Target::new(gpu, &pass.name, shape));
-                    self.working.len() - 1
-                });
-                self.working[known].clone()
-            };
-            let [multisampled, depth] = shape.working_shapes(pass).map(|shape| shape.map(&mut working));
-            attachments.push(Attachments { output, multisampled, depth });
-        }
-        self.working.retain(|target| plan.passes.iter().any(|pass| pass.size == target.shape.size));
-        if !old.is_empty() || !spare.is_empty() {
-            encoder.forget_bind_groups();
-        }
+    pub fn step(&mut self, mut tools: Tools<'_>, plan: Plan) -> Result<()> {
+        super::ensure_room(bytes_needed(&plan).saturating_sub(self.bytes()))?;
+        let attachments = self.swap_targets(&mut tools, &plan)?;
+
+        let below = tools.below;
         let lookup = |origin: &Origin| {
-            self.target(origin)
-                .or(below.filter(|_| matches!(origin, Origin::Below(_))))
-                .map(|target| target.whole.clone())
+            let target = if let Origin::Below(_) = origin { below } else { self.target(origin) };
+            Some(target?.whole.clone())
         };
-        encoder.run(&plan, &attachments, &lookup, timer.map(|timer| (timer, layer)))?;
+        tools.run(&plan, &attachments, &lookup)?;
         self.steps_run += 1;
         self.plan = Some(plan);
         Ok(())
@@ -89,25 +54,89 @@ impl Simulation {
     }
 
     pub fn bytes(&self) -> u64 {
-        self.latest.values().chain(self.before.values()).chain(&self.working).map(|target| target.shape.bytes()).sum()
+        let all = self.latest.values().chain(self.before.values()).chain(&self.working);
+        all.map(|target| target.shape.bytes()).sum()
     }
+
+    /// Makes the latest results the previous ones, and returns what each pass of `plan` draws into.
+    fn swap_targets(&mut self, tools: &mut Tools<'_>, plan: &Plan) -> Result<Vec<Attachments<Target>>> {
+        let mut two_steps_old = std::mem::take(&mut self.before);
+        let mut one_step_old = std::mem::take(&mut self.latest);
+        let mut attachments = Vec::new();
+        for pass in &plan.passes {
+            let shape = Shape::of(pass);
+            tools.gpu.check_size(shape.size)?;
+            let mut reusable = one_step_old.remove(&pass.name);
+            if is_fed_back(plan, pass) {
+                self.keep_as_previous(tools, pass, reusable);
+                reusable = two_steps_old.remove(&pass.name);
+            }
+
+            let output = match reusable {
+                Some(target) if target.shape == shape => target,
+                _ => {
+                    tools.encoder.forget_bind_groups();
+                    Target::new(tools.gpu, &pass.name, shape)
+                }
+            };
+            self.latest.insert(pass.name.clone(), output.clone());
+            let multisampled = shape.of_samples(pass).map(|shape| self.working_target(tools.gpu, shape));
+            let depth = shape.of_depth(pass).map(|shape| self.working_target(tools.gpu, shape));
+            attachments.push(Attachments { output, multisampled, depth });
+        }
+
+        self.working.retain(|target| plan.passes.iter().any(|pass| pass.size == target.shape.size));
+        if !one_step_old.is_empty() || !two_steps_old.is_empty() {
+            tools.encoder.forget_bind_groups();
+        }
+        Ok(attachments)
+    }
+
+    fn keep_as_previous(&mut self, tools: &mut Tools<'_>, pass: &Pass, mut written: Option<Target>) {
+        // In OpenGL's hosts a target has its full size from the start, and keeps its lower left when it is resized.
+        let fits = written.as_ref().is_some_and(|target| target.shape == Shape::of(pass));
+        if pass.storage.rows == Rows::BottomFirst && !fits {
+            written = Some(with_corner_of(tools, pass, written));
+        }
+        if let Some(target) = written {
+            self.before.insert(pass.name.clone(), target);
+        }
+    }
+
+    fn working_target(&mut self, gpu: &Gpu, shape: Shape) -> Target {
+        if let Some(known) = self.working.iter().find(|target| target.shape == shape) {
+            return known.clone();
+        }
+        let target = Target::new(gpu, "depth or samples", shape);
+        self.working.push(target.clone());
+        target
+    }
+}
+
+fn bytes_needed(plan: &Plan) -> u64 {
+    let mut bytes = 0;
+    for pass in &plan.passes {
+        let copies = if is_fed_back(plan, pass) { 2 } else { 1 };
+        bytes += copies * Shape::of(pass).bytes();
+    }
+    bytes
 }
 
 fn is_fed_back(plan: &Plan, pass: &Pass) -> bool {
     plan.passes.iter().any(|reader| reader.reads_previous(&pass.name))
 }
 
-/// As in OpenGL's hosts, a target is its full size from the start, and keeps its lower left when resized.
-fn with_corner_of(gpu: &Gpu, encoder: &mut Encoder, pass: &Pass, old: Option<Target>) -> Target {
-    encoder.forget_bind_groups();
-    let new = Target::new(gpu, &pass.name, Shape::of(pass));
+/// A new target for `pass`, which holds as much of `old` as fits.
+fn with_corner_of(tools: &mut Tools<'_>, pass: &Pass, old: Option<Target>) -> Target {
+    tools.encoder.forget_bind_groups();
+    let new = Target::new(tools.gpu, &pass.name, Shape::of(pass));
     if let Some(old) = old.filter(|old| old.shape.format == pass.format) {
         let size = old.shape.size.min(pass.size);
         let extent = wgpu::Extent3d { width: size.x, height: size.y, depth_or_array_layers: 1 };
-        let mut commands = gpu.encoder("resize");
+        let mut commands = tools.gpu.encoder("resize");
         commands.copy_texture_to_texture(old.texture.as_image_copy(), new.texture.as_image_copy(), extent);
-        encoder.complete(&mut commands, &new);
-        gpu.queue.submit([commands.finish()]);
+        tools.encoder.complete(&mut commands, &new);
+        tools.gpu.submit(commands);
     }
     new
 }

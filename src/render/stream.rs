@@ -2,7 +2,7 @@
 
 use super::Gpu;
 
-/// A buffer that is written afresh for each submission, and only ever grows.
+/// A buffer that is written afresh for each plan, and only ever grows.
 pub struct Stream {
     pub buffer: wgpu::Buffer,
     bytes: Vec<u8>,
@@ -17,23 +17,25 @@ impl Stream {
         Self { buffer: gpu.buffer("per-frame data", Self::FIRST_SIZE, usage), bytes: Vec::new() }
     }
 
-    /// Uploads `blocks` and returns their offsets, and whether the buffer had to be replaced.
-    pub fn write<'a>(&mut self, gpu: &Gpu, blocks: impl Iterator<Item = &'a [u8]>) -> (std::vec::IntoIter<u32>, bool) {
-        self.bytes.clear();
-        let mut offsets = Vec::new();
-        for block in blocks {
-            offsets.push(self.bytes.len() as u32);
-            self.bytes.extend_from_slice(block);
-            self.bytes.resize(self.bytes.len().next_multiple_of(Self::ALIGNMENT), 0);
-        }
-        let outgrown = self.bytes.len() as u64 > self.buffer.size();
-        if outgrown {
-            self.buffer =
-                gpu.buffer("per-frame data", self.bytes.len().next_power_of_two() as u64, self.buffer.usage());
+    /// Adds a block to the next upload, and returns the offset that it will have.
+    pub fn push(&mut self, block: &[u8]) -> u32 {
+        let offset = self.bytes.len() as u32;
+        self.bytes.extend_from_slice(block);
+        self.bytes.resize(self.bytes.len().next_multiple_of(Self::ALIGNMENT), 0);
+        offset
+    }
+
+    /// Uploads the blocks that were pushed. Says whether the buffer had to be replaced by a larger one.
+    pub fn upload(&mut self, gpu: &Gpu) -> bool {
+        let is_outgrown = self.bytes.len() as u64 > self.buffer.size();
+        if is_outgrown {
+            let size = self.bytes.len().next_power_of_two() as u64;
+            self.buffer = gpu.buffer("per-frame data", size, self.buffer.usage());
         }
         if !self.bytes.is_empty() {
             gpu.queue.write_buffer(&self.buffer, 0, &self.bytes);
         }
-        (offsets.into_iter(), outgrown)
+        self.bytes.clear();
+        is_outgrown
     }
 }

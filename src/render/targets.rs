@@ -40,11 +40,20 @@ impl Shape {
         Self { size: pass.size, format: pass.format, samples: 1, storage: pass.storage }
     }
 
-    /// What `pass` needs beside an output of this shape: its samples, and its depth.
-    pub fn working_shapes(self, pass: &Pass) -> [Option<Self>; 2] {
-        let working =
-            Self { samples: if pass.multisampled { MSAA_SAMPLES } else { 1 }, storage: Storage::default(), ..self };
-        [pass.multisampled.then_some(working), pass.has_depth().then_some(Self { format: Format::Depth, ..working })]
+    /// The samples that `pass` draws into before they are resolved to an output of this shape.
+    pub fn of_samples(self, pass: &Pass) -> Option<Self> {
+        pass.multisampled.then_some(Self { samples: MSAA_SAMPLES, storage: Storage::default(), ..self })
+    }
+
+    /// The depth buffer that `pass` needs beside an output of this shape.
+    pub fn of_depth(self, pass: &Pass) -> Option<Self> {
+        let samples = if pass.multisampled { MSAA_SAMPLES } else { 1 };
+        pass.has_depth().then_some(Self {
+            size: self.size,
+            format: Format::Depth,
+            samples,
+            storage: Storage::default(),
+        })
     }
 
     pub fn bytes(self) -> u64 {
@@ -76,52 +85,68 @@ impl Target {
     }
 }
 
-/// Which slot each pass draws into. Worked out before anything is allocated.
+/// Which slot each pass draws into. A layout is worked out before anything is allocated.
+#[derive(Default)]
 pub struct Layout {
-    /// Each slot's shape, and the first pass to use it.
-    slots: Vec<(Shape, String)>,
+    slots: Vec<Slot>,
     passes: Vec<Attachments<usize>>,
+}
+
+struct Slot {
+    shape: Shape,
+    /// The name of the first pass that uses the slot.
+    label: String,
+    /// The index of the last pass that needs what the slot holds.
+    busy_until: usize,
 }
 
 impl Layout {
     /// A slot is free again after the last pass that reads it, so a chain of blurs of any length
     /// ping-pongs between two.
     pub fn new(passes: &[Pass], keep: Keep<'_>, draws_float32: bool) -> Self {
-        let mut slots: Vec<(Shape, String)> = Vec::new();
-        let mut busy_until: Vec<usize> = Vec::new();
-        let mut attachments = Vec::new();
+        let mut layout = Self::default();
         for (index, pass) in passes.iter().enumerate() {
-            let mut claim = |shape: Shape, until: usize| {
-                let free = (0..slots.len()).find(|&slot| slots[slot].0 == shape && busy_until[slot] < index);
-                let slot = free.unwrap_or_else(|| {
-                    slots.push((shape, pass.name.clone()));
-                    busy_until.push(0);
-                    slots.len() - 1
-                });
-                busy_until[slot] = until;
-                slot
-            };
             let is_kept = keep.has(&pass.name);
-            let last_reader = passes.iter().rposition(|other| other.reads(&pass.name)).unwrap_or(index);
+            let is_picture = index + 1 == passes.len();
             let mut shape = Shape::of(pass);
-            if is_kept && index + 1 == passes.len() && pass.format == Format::Rgba8 {
-                // To be inspected, the picture keeps the values it had before they became bytes.
+            if is_kept && is_picture && pass.format == Format::Rgba8 {
+                // An inspected picture keeps the values that it had before they became bytes.
                 shape.format = if pass.multisampled || !draws_float32 { Format::Rgba16 } else { Format::Rgba32 };
             }
-            let output = claim(shape, if is_kept { usize::MAX } else { last_reader });
-            let [multisampled, depth] = shape.working_shapes(pass).map(|shape| shape.map(|shape| claim(shape, index)));
-            attachments.push(Attachments { output, multisampled, depth });
+
+            let output = if is_kept || (is_picture && shape.format == Format::Rgba8) {
+                // A window may show this target while the next frame is drawn, so no other pass may write it.
+                layout.add_slot(shape, pass, usize::MAX)
+            } else {
+                let last_reader = passes.iter().rposition(|other| other.reads(&pass.name));
+                layout.claim_slot(shape, pass, last_reader.unwrap_or(index))
+            };
+            let multisampled = shape.of_samples(pass).map(|shape| layout.claim_slot(shape, pass, index));
+            let depth = shape.of_depth(pass).map(|shape| layout.claim_slot(shape, pass, index));
+            layout.passes.push(Attachments { output, multisampled, depth });
         }
-        Self { slots, passes: attachments }
+        layout
     }
 
-    /// What each pass draws in.
-    pub fn formats(&self) -> impl Iterator<Item = Format> {
-        self.passes.iter().map(|slots| self.slots[slots.output].0.format)
+    /// Returns a slot that is free for the pass being laid out, and keeps it until the pass at `busy_until`.
+    fn claim_slot(&mut self, shape: Shape, pass: &Pass, busy_until: usize) -> usize {
+        let now = self.passes.len();
+        match self.slots.iter().position(|slot| slot.shape == shape && slot.busy_until < now) {
+            Some(free) => {
+                self.slots[free].busy_until = busy_until;
+                free
+            }
+            None => self.add_slot(shape, pass, busy_until),
+        }
+    }
+
+    fn add_slot(&mut self, shape: Shape, pass: &Pass, busy_until: usize) -> usize {
+        self.slots.push(Slot { shape, label: pass.name.clone(), busy_until });
+        self.slots.len() - 1
     }
 
     pub fn bytes(&self) -> u64 {
-        self.slots.iter().map(|(shape, _)| shape.bytes()).sum()
+        self.slots.iter().map(|slot| slot.shape.bytes()).sum()
     }
 }
 
@@ -133,7 +158,7 @@ pub struct Pool {
 
 impl Pool {
     pub fn fits(&self, layout: &Layout) -> bool {
-        self.targets.iter().map(|target| target.shape).eq(layout.slots.iter().map(|(shape, _)| *shape))
+        self.targets.iter().map(|target| target.shape).eq(layout.slots.iter().map(|slot| slot.shape))
     }
 
     pub fn provide(&mut self, gpu: &Gpu, layout: &Layout) -> Result<Vec<Attachments<Target>>> {
@@ -155,19 +180,27 @@ impl Pool {
 
     fn refit(&mut self, gpu: &Gpu, layout: &Layout) -> Result<()> {
         let mut old = std::mem::take(&mut self.targets);
-        let mut take = |shape: Shape| old.iter().position(|target| target.shape == shape).map(|at| old.remove(at));
-        let reused: Vec<Option<Target>> = layout.slots.iter().map(|(shape, _)| take(*shape)).collect();
-        // The old ones go before the new ones come, so that a resize never holds both.
-        drop(old);
-        layout.slots.iter().try_for_each(|(shape, _)| gpu.check_size(shape.size))?;
-        if gpu.adapter.get_info().device_type != wgpu::DeviceType::DiscreteGpu {
-            memory::ensure_room(
-                layout.bytes() - reused.iter().flatten().map(|target| target.shape.bytes()).sum::<u64>(),
-            )?;
+        let mut reused = Vec::new();
+        let mut new_bytes = 0;
+        for slot in &layout.slots {
+            gpu.check_size(slot.shape.size)?;
+            match old.iter().position(|target| target.shape == slot.shape) {
+                Some(index) => reused.push(Some(old.remove(index))),
+                None => {
+                    reused.push(None);
+                    new_bytes += slot.shape.bytes();
+                }
+            }
         }
-        let slots = reused.into_iter().zip(&layout.slots);
-        self.targets =
-            slots.map(|(target, (shape, label))| target.unwrap_or_else(|| Target::new(gpu, label, *shape))).collect();
+        // The old targets go before the new ones come, so that a resize never holds both.
+        drop(old);
+        if gpu.adapter.get_info().device_type != wgpu::DeviceType::DiscreteGpu {
+            memory::ensure_room(new_bytes)?;
+        }
+
+        for (slot, target) in layout.slots.iter().zip(reused) {
+            self.targets.push(target.unwrap_or_else(|| Target::new(gpu, &slot.label, slot.shape)));
+        }
         Ok(())
     }
 }

@@ -88,6 +88,13 @@ impl Timer {
         })
     }
 
+    /// Call when a frame stops early, since some of its timestamps will never be written.
+    pub fn abandon_frame(&mut self) {
+        if !self.is_awaited() {
+            self.names.clear();
+        }
+    }
+
     pub fn end_frame(&mut self, gpu: &Gpu) {
         let counts = gpu.count(|_| {});
         // A driver compiles and allocates when a thing is first used.
@@ -128,7 +135,7 @@ impl Timer {
         encoder.resolve_query_set(&self.queries, 0..2 * self.names.len() as u32, &self.resolved, 0);
         encoder.copy_buffer_to_buffer(&self.resolved, 0, &self.staging, 0, None);
         gpu.count(|counts| counts.readbacks += 1);
-        gpu.queue.submit([encoder.finish()]);
+        gpu.submit(encoder);
         Mapping::start(self.staging.clone())
     }
 }

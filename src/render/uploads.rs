@@ -115,7 +115,7 @@ fn upload_picture(gpu: &Gpu, mips: &mut MipMaker, picture: &Picture, rows: Rows)
     }
     let cube = (picture.form == Form::Cube).then(|| mips::cube_for(gpu, &texture));
     cube.iter().for_each(|(cube, _)| mips::fold_into_cube(&mut encoder, &texture, cube));
-    gpu.queue.submit([encoder.finish()]);
+    gpu.submit(encoder);
     cube.map_or_else(|| texture.create_view(&Default::default()), |(_, view)| view)
 }
 

@@ -2,7 +2,7 @@
 
 use glam::{Mat4, Vec2, Vec3, Vec4};
 
-use crate::assets::{Asset, Assets, embedded};
+use crate::assets::{Asset, embedded};
 use crate::effects::camera::{self, Rig};
 use crate::effects::gaussian;
 use crate::error::Result;
@@ -25,8 +25,8 @@ const MOONLIGHT: Vec3 = Vec3::new(0.06, 0.11, 0.22);
 const STUDIO_LIGHT: Vec3 = Vec3::new(0.8, 0.8, 0.9);
 
 /// The names of the objects that can be selected, in the order of their numbers.
-pub fn object_names(assets: &Assets) -> Vec<String> {
-    match assets.get("model") {
+pub fn object_names(model: Option<&Asset>) -> Vec<String> {
+    match model {
         Some(Asset::Model(model)) => model.objects.clone(),
         _ => embedded::model(CITY).map(|city| city.objects.clone()).unwrap_or_default(),
     }

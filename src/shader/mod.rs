@@ -7,9 +7,10 @@ pub mod fxc;
 mod hints;
 mod library;
 mod program;
+mod provider;
+mod reads;
 mod source;
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
 pub use annotation::{Annotation, Doc, Docs, Documented, Fault, is_identifier};
@@ -19,13 +20,15 @@ pub use library::{Language, Library, MAX_SHADER_BYTES, ShaderFile};
 pub use program::{
     Entry, FULL_FRAME_VERTEX, Field, Filter, MESH_VERTEX, Program, Resource, ResourceKind, Sampling, Wrap, validate,
 };
+pub use provider::TextProvider;
+pub use reads::Reads;
 pub use source::Source;
 
 pub use crate::assets::picture::Form;
 use crate::assets::{AssetKind, Picture, StandIn};
 use crate::error::{Error, Result, unknown};
 use crate::params::{Param, Preset, Values};
-use crate::system::files::Stamp;
+use crate::system::progress::Progress;
 
 /// What filters call the picture that they work on.
 pub const FILTERED_INPUTS: [&str; 3] = ["image", "inputImage", "tDiffuse"];
@@ -45,8 +48,6 @@ pub struct Shader {
     pub pass_names: Vec<String>,
     /// What the shader asks for and we could only stand in for.
     pub notices: Vec<String>,
-    /// Files that would be a part of it if they were there.
-    pub awaited: Vec<PathBuf>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -84,13 +85,8 @@ pub enum Fallback {
 
 /// A shader's programs. They may depend on the values, where a parameter is a constant in the source.
 pub trait Code: Send + Sync {
-    /// Compiles it first if need be.
-    fn program(&self, index: usize, values: &Values) -> Result<Arc<Program>>;
-
-    /// Equal for any two sets of values that have the same programs. Never compiles.
-    fn variant(&self, _: &Values) -> Vec<String> {
-        Vec::new()
-    }
+    /// The program number `index`, which is compiled first if these values need that.
+    fn program(&self, index: usize, values: &Values, progress: &Progress) -> Result<Arc<Program>>;
 
     /// The declarations of the changed values, as lines to paste into the source.
     fn changed_lines(&self, _: &Values) -> Vec<String> {
@@ -99,7 +95,7 @@ pub trait Code: Send + Sync {
 }
 
 impl Code for Arc<Program> {
-    fn program(&self, _: usize, _: &Values) -> Result<Arc<Program>> {
+    fn program(&self, _: usize, _: &Values, _: &Progress) -> Result<Arc<Program>> {
         Ok(self.clone())
     }
 }
@@ -112,25 +108,6 @@ impl Shader {
     /// An error about the scene's file as a whole.
     pub fn error_in_file(&self, cause: String) -> Error {
         self.error(Fault::in_file(cause))
-    }
-
-    /// Whether a reload has changed nothing. A file of tabs can change its channels and keep its code.
-    pub fn is_same_as(&self, other: &Self) -> bool {
-        let has_tabs = self.source.file_at(0).is_some_and(|(_, file)| file.tab.is_some());
-        (&self.source.text, &self.notices) == (&other.source.text, &other.notices)
-            && (!has_tabs || self.stamps().eq(other.stamps()))
-    }
-
-    pub fn paths(&self) -> impl Iterator<Item = &PathBuf> {
-        self.source.stamps().map(|(path, _)| path)
-    }
-
-    /// Each file that it has or awaits, as that was when it was loaded.
-    pub fn stamps(&self) -> impl Iterator<Item = (&PathBuf, Option<Stamp>)> {
-        self.source
-            .stamps()
-            .map(|(path, stamp)| (path, Some(stamp)))
-            .chain(self.awaited.iter().map(|path| (path, None)))
     }
 
     /// The input that reads what the layers before this one drew.

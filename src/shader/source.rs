@@ -1,11 +1,9 @@
 //! All the files of a shader as one text, so that an offset names a file, a line and a column.
 
 use std::ops::Range;
-use std::path::PathBuf;
 
 use super::{Fault, ShaderFile};
 use crate::error::Error;
-use crate::system::files::Stamp;
 
 #[derive(Clone, Debug, Default)]
 pub struct Source {
@@ -22,11 +20,6 @@ impl Source {
         self.text.push('\n');
         self.files.push((span.clone(), file));
         span
-    }
-
-    /// The files on disk that this was made from.
-    pub fn stamps(&self) -> impl Iterator<Item = (&PathBuf, Stamp)> {
-        self.files.iter().filter_map(|(_, file)| Some((&file.path, file.stamp?)))
     }
 
     /// The file that holds `offset`, and its place in the text.

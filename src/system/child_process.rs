@@ -1,38 +1,51 @@
-//! A second copy of this program, for work that may crash or never end. It answers a line of JSON
-//! with a line of JSON, and is replaced when it fails to.
+//! A second copy of this program, for work that may crash or never end.
+//!
+//! The child answers each line of JSON with a line of JSON. One that fails to is replaced.
 
 use std::io::{BufRead, BufReader, Write};
 use std::path::PathBuf;
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, ChildStdout, Command, Stdio};
 use std::sync::OnceLock;
-use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
-use std::time::Duration;
+use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
+use std::time::{Duration, Instant};
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-/// The hidden subcommand.
+use super::progress::Progress;
+
+/// The hidden subcommand that starts the program as a child.
 pub const COMMAND: &str = "helper";
-/// Drivers print to standard output too.
-const ANSWER: &str = "answer: ";
+/// Starts each answer's line, because drivers print to standard output too.
+const ANSWER_MARK: &str = "answer: ";
+/// How often a wait for an answer looks at whether it was cancelled. An answer that comes sooner is
+/// cheaper to wait for than a new child would be to start.
+const CANCEL_INTERVAL: Duration = Duration::from_millis(400);
 
-static PROGRAM: OnceLock<(PathBuf, Vec<(&str, String)>)> = OnceLock::new();
+struct Launcher {
+    program: PathBuf,
+    environment: Vec<(&'static str, String)>,
+}
 
-/// Says that this process is the program itself, and so can be started again as a helper, with these variables.
+static LAUNCHER: OnceLock<Launcher> = OnceLock::new();
+
+/// Says that this process is the program itself, and so can be started again with these variables.
 pub fn allow(environment: Vec<(&'static str, String)>) {
     if let Ok(program) = std::env::current_exe() {
-        PROGRAM.get_or_init(|| (program, environment));
+        LAUNCHER.get_or_init(|| Launcher { program, environment });
     }
 }
 
 #[derive(Debug, PartialEq, thiserror::Error)]
 pub enum Failure {
-    #[error("no helper process could be started")]
+    #[error("no child process could be started")]
     Unavailable,
     #[error("crashed ({0})")]
     Crashed(String),
     #[error("was stopped after {} seconds", .0.as_secs())]
     TimedOut(Duration),
+    #[error("was cancelled")]
+    Cancelled,
 }
 
 pub struct ChildProcess {
@@ -46,53 +59,84 @@ struct Running {
 }
 
 impl ChildProcess {
-    /// `job` tells the helper's `serve` from the others.
+    /// `job` tells the child which kind of question it will be asked. It starts with the first question.
     pub const fn new(job: &'static str) -> Self {
         Self { job, running: None }
     }
 
-    pub fn ask<A: DeserializeOwned>(&mut self, question: &impl Serialize, limit: Duration) -> Result<A, Failure> {
-        let mut running = self.running.take().or_else(|| self.start()).ok_or(Failure::Unavailable)?;
+    pub fn ask<A: DeserializeOwned>(
+        &mut self,
+        question: &impl Serialize,
+        limit: Duration,
+        progress: &Progress,
+    ) -> Result<A, Failure> {
         let line = serde_json::to_string(question).map_err(|_| Failure::Unavailable)?;
-        // A helper that has died is noticed below, by its silence.
-        let _ = running.child.stdin.as_mut().map(|input| writeln!(input, "{line}"));
-        match running.answers.recv_timeout(limit) {
-            Ok(answer) => {
-                self.running = Some(running);
-                serde_json::from_str(&answer).map_err(|cause| Failure::Crashed(cause.to_string()))
-            }
-            Err(RecvTimeoutError::Timeout) => Err(Failure::TimedOut(limit)),
-            Err(RecvTimeoutError::Disconnected) => Err(Failure::Crashed(
-                running.child.wait().map_or_else(|cause| cause.to_string(), |end| end.to_string()),
-            )),
+        let mut running = self.running.take().or_else(|| self.start()).ok_or(Failure::Unavailable)?;
+        if let Some(input) = &mut running.child.stdin {
+            // A child that has died is noticed below, by its silence.
+            let _ = writeln!(input, "{line}");
         }
+
+        let answer = running.wait_for_answer(limit, progress)?;
+        self.running = Some(running);
+        serde_json::from_str(&answer).map_err(|cause| Failure::Crashed(cause.to_string()))
     }
 
     fn start(&self) -> Option<Running> {
-        let (program, environment) = PROGRAM.get()?;
-        let mut command = Command::new(program);
-        command.envs(environment.clone());
-        command.args([COMMAND, self.job]).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
+        let launcher = LAUNCHER.get()?;
+        let mut command = Command::new(&launcher.program);
+        command.envs(launcher.environment.clone()).args([COMMAND, self.job]);
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
         let mut child = without_console(&mut command).spawn().ok()?;
-        let (output, (sender, answers)) = (BufReader::new(child.stdout.take()?), channel());
-        std::thread::spawn(move || {
-            let lines = output.split(b'\n').map_while(Result::ok);
-            let mut said =
-                lines.filter_map(|line| Some(String::from_utf8(line).ok()?.strip_prefix(ANSWER)?.to_owned()));
-            said.try_for_each(|answer| sender.send(answer))
-        });
+
+        let output = child.stdout.take()?;
+        let (sender, answers) = channel();
+        std::thread::spawn(move || forward_answers(output, &sender));
         Some(Running { child, answers })
+    }
+}
+
+fn forward_answers(output: ChildStdout, sender: &Sender<String>) {
+    for line in BufReader::new(output).split(b'\n').map_while(Result::ok) {
+        if let Some(answer) = String::from_utf8_lossy(&line).strip_prefix(ANSWER_MARK)
+            && sender.send(answer.to_owned()).is_err()
+        {
+            return;
+        }
+    }
+}
+
+impl Running {
+    fn wait_for_answer(&mut self, limit: Duration, progress: &Progress) -> Result<String, Failure> {
+        let started = Instant::now();
+        loop {
+            match self.answers.recv_timeout(CANCEL_INTERVAL) {
+                Ok(answer) => return Ok(answer),
+                Err(RecvTimeoutError::Disconnected) => return Err(Failure::Crashed(self.exit_status())),
+                Err(RecvTimeoutError::Timeout) if progress.is_cancelled() => return Err(Failure::Cancelled),
+                Err(RecvTimeoutError::Timeout) if started.elapsed() >= limit => return Err(Failure::TimedOut(limit)),
+                Err(RecvTimeoutError::Timeout) => {}
+            }
+        }
+    }
+
+    fn exit_status(&mut self) -> String {
+        match self.child.wait() {
+            Ok(status) => status.to_string(),
+            Err(cause) => cause.to_string(),
+        }
     }
 }
 
 impl Drop for Running {
     fn drop(&mut self) {
-        // It may have ended already.
-        let _ = self.child.kill().and_then(|()| self.child.wait());
+        // The child may have ended already.
+        let _ = self.child.kill();
+        let _ = self.child.wait();
     }
 }
 
-/// On Windows a child of a program that has no console would open one.
+/// On Windows, the child of a program that has no console would open one.
 pub fn without_console(command: &mut Command) -> &mut Command {
     #[cfg(windows)]
     {
@@ -102,16 +146,22 @@ pub fn without_console(command: &mut Command) -> &mut Command {
     command
 }
 
-/// The helper's side. The process ends as soon as its parent does, even in the middle of an answer.
+/// The child's side. The process ends as soon as its parent does, even in the middle of an answer.
 pub fn serve<Q: DeserializeOwned, A: Serialize>(mut answer: impl FnMut(Q) -> A) {
     let (sender, questions) = channel();
     std::thread::spawn(move || {
-        let _ = std::io::stdin().lines().map_while(Result::ok).try_for_each(|line| sender.send(line));
+        for line in std::io::stdin().lines().map_while(Result::ok) {
+            if sender.send(line).is_err() {
+                break;
+            }
+        }
         std::process::exit(0);
     });
-    for question in questions {
-        let answered = serde_json::from_str(&question).and_then(|question| serde_json::to_string(&answer(question)));
-        if !answered.is_ok_and(|line| writeln!(std::io::stdout(), "\n{ANSWER}{line}").is_ok()) {
+
+    for line in questions {
+        let Ok(question) = serde_json::from_str(&line) else { return };
+        let Ok(line) = serde_json::to_string(&answer(question)) else { return };
+        if writeln!(std::io::stdout(), "\n{ANSWER_MARK}{line}").is_err() {
             return;
         }
     }

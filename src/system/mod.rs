@@ -4,3 +4,4 @@ pub mod atomic;
 pub mod child_process;
 pub mod files;
 pub mod panics;
+pub mod progress;

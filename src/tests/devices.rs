@@ -4,9 +4,9 @@ use super::support::{Bench, from_text, toy};
 use crate::error::Error;
 use crate::export::motion::{Container, Motion};
 use crate::export::still;
-use crate::loaded::Progress;
 use crate::render::{Gpu, Renderer, adapters};
 use crate::system::atomic::Existing;
+use crate::system::progress::Progress;
 
 #[test]
 fn a_device_that_is_lost_at_any_stage_gives_an_error_and_no_file() {

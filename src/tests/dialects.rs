@@ -32,7 +32,7 @@ fn pass_names(bench: &Bench) -> String {
 /// Opens `text` again, now that files have been put beside it.
 fn reopened(bench: Bench, name: &str) -> Bench {
     let scene = scenes::load(&SceneId::File(bench.folder.path().join(name)), &Default::default()).unwrap();
-    Bench { folder: bench.folder, ..Bench::of(LoadedDocument::new(scene), 8, 4) }
+    Bench { folder: bench.folder, ..Bench::of(LoadedDocument::alone(scene), 8, 4) }
 }
 
 #[test]
@@ -88,7 +88,7 @@ fn a_buffer_is_read_as_its_latest_finished_picture() {
     assert_near(bench.at(0.055).pass("image").centre(), [4.0, 43.0, 0.05], 1e-6);
     assert_near(bench.pass("buffer_a").at(0, 3), [4.0, 32.0, 0.5], 0.0);
     assert_near(bench.set("STEP=2").pass("image").centre(), [8.0, 83.0, 0.05], 1e-6);
-    let shader = &bench.loaded.scene().shader;
+    let shader = &bench.loaded.shader();
     assert_eq!((shader.about.as_str(), shader.credit.author.as_deref()), ("See this [1]", Some("us")));
 }
 
@@ -128,8 +128,8 @@ fn each_channel_has_its_own_filter_wrap_and_flip() {
     let common = json!({ "type": "common", "code": "vec4 tap(sampler2D s, vec2 uv) { return texture(s, uv); }" });
     let bench = from_text("a.json", &shadertoy(&[common, tab("image", 37, &channels, statements)]));
     assert!(
-        bench.loaded.notices(0).all(|notice| notice.contains("q.png is not beside"))
-            && bench.loaded.notices(0).count() == 4
+        bench.loaded.notices(0).iter().all(|notice| notice.contains("q.png is not beside"))
+            && bench.loaded.notices(0).len() == 4
     );
     quarters().save(bench.folder.path().join("q.png")).unwrap();
     let mut bench = reopened(bench, "a.json");
@@ -184,7 +184,7 @@ fn missing_media_are_stood_in_for_in_kind_and_live_ones_are_at_rest() {
         image.places().all(|(x, y)| image.at(x, y).y == 0.0 && (image.at(x, y).z - 1.5).abs() < 0.01)
             && image.at(0, 0) != image.at(1, 0)
     );
-    let notices: Vec<&String> = bench.loaded.notices(0).collect();
+    let notices: Vec<&String> = bench.loaded.notices(0);
     assert!(
         notices[0].contains("f735bee5b64e.png") && notices[1].contains("keyboard") && notices[2].contains("sound"),
         "{notices:?}"
@@ -204,7 +204,7 @@ fn an_accounts_export_has_other_field_names_and_many_shaders() {
     assert!(error.contains("all.json [Buffer B]:2:47: `no`"), "{error}");
     let mut second = reopened(bench, "all.json#two");
     assert_eq!(
-        (pass_names(&second).as_str(), second.pass("image").centre().x, second.loaded.scene().name.as_str()),
+        (pass_names(&second).as_str(), second.pass("image").centre().x, second.loaded.first_scene().name.as_str()),
         ("buffer_b image", 2.0, "two")
     );
 }
@@ -223,7 +223,7 @@ fn the_vs_code_extensions_lines_make_passes_and_controls() {
     let mut bench = reopened(bench, "a.glsl");
     assert_eq!(pass_names(&bench), "count image");
     assert_near(bench.at(time_of_step(2)).pass("image").centre(), [6.0, 0.5, 1.0], 0.0);
-    let params = &bench.loaded.scene().shader.params;
+    let params = &bench.loaded.shader().params;
     assert_eq!((params[0].kind.range().unwrap().max, params[1].kind.name()), (5.0, "color"));
 }
 
@@ -255,7 +255,7 @@ fn isf_inputs_and_built_ins() {
         [3.0, 7.0]
     );
     assert_eq!(bench.at(0.0).pass("image").at(3, 0).z, 0.0);
-    let shader = &bench.loaded.scene().shader;
+    let shader = &bench.loaded.shader();
     assert_eq!(
         (shader.inputs[0].name.as_str(), shader.credit.author.as_deref(), shader.params[0].label.as_deref()),
         ("inputImage", Some("us"), Some("How much"))
@@ -328,7 +328,7 @@ fn a_tutorials_shader_gets_its_usual_names_and_controls_for_the_rest() {
     let mut bench = from_text("a.frag", text);
     let image = bench.input("tDiffuse", quarters()).stroke(&[(0.0, 0.5, 0.25)]).at(2.0).pass("image");
     assert_eq!([0, 3, 7].map(|x| image.at(x, 0).to_array()), [[1.0, 0.0, 0.0], [4.0, 3.0, 10.0], [3.0, 5.0, 2.0]]);
-    let names: Vec<&str> = bench.loaded.scene().shader.params.iter().map(|param| param.name.as_str()).collect();
+    let names: Vec<&str> = bench.loaded.shader().params.iter().map(|param| param.name.as_str()).collect();
     assert_eq!(names, ["opacity", "shift", "count", "cells"]);
 }
 

@@ -5,22 +5,28 @@ use std::path::Path;
 use glam::{UVec2, Vec2, Vec3};
 use proptest::prelude::*;
 
-use super::support::{Bench, built_in, detailed, seeded, write};
-use crate::document::{Document, Earlier, History, Naming, Orbit, Sample, Stored};
+use super::support::{Bench, built_in, detailed, first_layers, seeded, write};
+use crate::document::{Document, Earlier, History, Look, Naming, Orbit, Sample, SceneId, Search, Setting, Stored};
 use crate::export::still;
 use crate::loaded::LoadedDocument;
 use crate::loaded::open::SceneFile;
 use crate::loaded::presets::{Config, write_settings};
-use crate::params::{Kind, Value};
+use crate::params::{Kind, Value, Values};
 use crate::scenes::BUILT_IN;
 use crate::shader::Library;
 use crate::system::atomic::{self, Existing};
+use crate::system::progress::Progress;
 
-fn reopen(path: &Path) -> (LoadedDocument, Vec<String>) {
+pub fn reopen(path: &Path) -> (LoadedDocument, Vec<String>) {
     let mut warnings = Vec::new();
-    let mut loaded = SceneFile::recognise(path).unwrap().unwrap().open(&Library::default(), &mut warnings).unwrap();
+    let mut loaded =
+        SceneFile::recognise(path, &[]).unwrap().unwrap().open(&Library::default(), &mut warnings).unwrap();
     loaded.load_inputs(4096, &[], &mut warnings).unwrap();
     (loaded, warnings)
+}
+
+fn compiled(look: &Look) -> LoadedDocument {
+    LoadedDocument::live(look.scene(), Some(look.clone()), &Library::default(), Progress::unwatched()).unwrap()
 }
 
 /// The value that lies `share` of the way through what `kind` allows.
@@ -45,20 +51,23 @@ fn every_scene_reopens_from_its_png_to_the_same_pixels() {
     for scene in &BUILT_IN {
         let mut bench = Bench::new(scene.name, 121, 77);
         let usual = bench.at(0.217).picture();
-        if bench.loaded.scene().shader.input("image").is_ok() && scene.name != "bloom" {
+        if bench.loaded.shader().input("image").is_ok() && scene.name != "bloom" {
             bench.input("image", detailed(50, 40));
         }
-        let LoadedDocument { scenes, document, .. } = &mut bench.stroke(&[(0.01, 0.2, 0.3), (0.217, 0.7, 0.61)]).loaded;
-        let defaults = document.look.layers[0].values.clone();
-        document.look.layers[0].values =
-            scenes[0].shader.params.iter().map(|param| (param.name.clone(), value_at(&param.kind, 0.3137))).collect();
+        let loaded = &mut bench.stroke(&[(0.01, 0.2, 0.3), (0.217, 0.7, 0.61)]).loaded;
+        let defaults = loaded.settings();
+        let values =
+            loaded.shader().params.iter().map(|param| (param.name.clone(), value_at(&param.kind, 0.3137))).collect();
+        loaded.set_values(0, values);
+        let document = &mut loaded.document;
         document.look.orbit = Orbit { yaw: 12.3, pitch: 4.56, zoom: 1.1, pan: Vec3::splat(0.01) };
         document.history.record(Earlier { until: 5, values: defaults, size: Some(UVec2::new(90, 90)) });
         document.supersample = 2;
         let changed = bench.set("").picture();
 
         let path = bench.folder.path().join("shots/shot.png");
-        still::write_png(&changed.clone().into(), &bench.loaded.document, &path, Existing::Refuse).unwrap();
+        still::write_png(&changed.clone().into(), &bench.loaded.for_picture(false).document, &path, Existing::Refuse)
+            .unwrap();
         let (loaded, warnings) = reopen(&path);
         let size = loaded.document.size;
         assert_eq!(warnings, Vec::<String>::new());
@@ -88,7 +97,7 @@ fn a_long_record_is_kept_and_one_past_the_bound_says_so() {
     document.pointer.strokes = vec![(0..50_000).map(sample).collect()];
     let change = |until: usize| Earlier {
         until: until as u32,
-        values: [("rise".into(), Value::Number(2.0))].into(),
+        values: [(Setting::Param(first_layers("rise")), Value::Number(2.0))].into(),
         size: None,
     };
     (0..History::MAX_CHANGES).for_each(|until| document.history.record(change(until)));
@@ -115,11 +124,8 @@ fn what_is_wrong_in_a_file_is_a_warning_and_the_rest_loads() {
         windows.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>(),
     ] {
         let (loaded, warnings) = reopen(&write(folder.path(), "mine.toml", bytes));
-        let look = loaded.document.look;
-        assert_eq!(
-            ["near", "fov", "color"].map(|name| look.layers[0].values[name].to_string()),
-            ["1.1", "45", "1,0,0"]
-        );
+        let look = &loaded.document.look;
+        assert_eq!(["near", "fov", "color"].map(|name| loaded.value(0, name)), ["1.1", "45", "1,0,0"]);
         assert_eq!((look.orbit.yaw, look.orbit.zoom), (10.0, 1.0));
         let expected = ["unknown key `colour`", "`time = -4`", "range 0 to 40", "did you mean far?", "`zoom = nan`"];
         assert!(
@@ -135,9 +141,9 @@ fn what_is_wrong_in_a_file_is_a_warning_and_the_rest_loads() {
 #[test]
 fn a_newer_format_is_refused_and_left_untouched() {
     let folder = tempfile::tempdir().unwrap();
-    let text = "format = 3\nscene = \"fog\"\n";
+    let text = "format = 4\nscene = \"fog\"\n";
     let path = write(folder.path(), "future.toml", text);
-    assert!(Stored::open(&path).unwrap_err().to_string().contains("format 3 is newer"));
+    assert!(Stored::open(&path, Search::Exact).unwrap_err().to_string().contains("format 4 is newer"));
     assert!(write_settings(&toml::Table::new(), &path, Existing::Replace).is_err());
     assert_eq!(std::fs::read_to_string(path).unwrap(), text);
 }
@@ -146,22 +152,21 @@ fn a_newer_format_is_refused_and_left_untouched() {
 fn presets_are_saved_renamed_and_deleted_without_harming_others() {
     let folder = tempfile::tempdir().unwrap();
     let (config, mut loaded) = (Config::at(folder.path()), built_in("fog"));
-    let id = loaded.scene().id.clone();
-    config.save_preset(&loaded.document, 0, "other", Existing::Refuse).unwrap();
-    loaded.document.look.layers[0].values.insert("fov".into(), Value::Number(33.0));
-    config.save_preset(&loaded.document, 0, "晨雾 v1.2", Existing::Refuse).unwrap();
+    let id = loaded.first_scene().id.clone();
+    config.save_preset(&loaded, 0, "other", Existing::Refuse).unwrap();
+    loaded.set(0, "fov=33");
+    config.save_preset(&loaded, 0, "晨雾 v1.2", Existing::Refuse).unwrap();
     assert!(
         config.rename_preset(&id, "晨雾 v1.2", "other").is_err()
-            && config.save_preset(&loaded.document, 0, "../up", Existing::Replace).is_err()
+            && config.save_preset(&loaded, 0, "../up", Existing::Replace).is_err()
     );
     config.rename_preset(&id, "晨雾 v1.2", "dawn").unwrap();
     config.delete_preset(&id, "other").unwrap();
     assert_eq!(config.preset_names(&id), ["dawn"]);
     let mut fresh = built_in("fog");
-    assert!(
-        config.apply_preset(&mut fresh, 0, "dawn", &Library::default()).unwrap().is_empty()
-            && fresh.document == loaded.document
-    );
+    let mut warnings = Vec::new();
+    config.apply_preset(&mut fresh, 0, "dawn", &mut warnings).unwrap();
+    assert!(warnings.is_empty() && fresh.document == loaded.document);
 }
 
 #[test]
@@ -187,13 +192,12 @@ fn format_1_files_open_whole() {
     let look = &preset.document.look;
     assert_eq!((warnings.len(), look.orbit.yaw, preset.assets.len()), (0, 20.5, 1));
     assert_eq!(
-        ["strength", "tint_2", "selection", "tone_map", "selective"]
-            .map(|name| look.layers[0].values[name].to_string()),
+        ["strength", "tint_2", "selection", "tone_map", "selective"].map(|name| preset.value(0, name)),
         ["0.75", "1,0.5,0.25", "2,5", "aces", "true"]
     );
 
     let (shot, warnings) = reopen(&folder.join("shot.png"));
-    let document = shot.document;
+    let document = &shot.document;
     assert_eq!(
         (
             warnings.len(),
@@ -205,24 +209,21 @@ fn format_1_files_open_whole() {
         (0, 0.5, 2, 4, 1)
     );
     let (early, early_size) = document.history.settings_at(11, &document.look, document.size);
-    assert_eq!(
-        (document.size.to_array(), document.look.layers[0].values["color"].to_string()),
-        ([96, 54], "1,0.8,0.6".into())
-    );
-    assert_eq!((early_size.to_array(), &early.layers[0].values["wind_speed"]), ([60, 60], &Value::Number(0.8)));
+    assert_eq!((document.size.to_array(), shot.value(0, "color")), ([96, 54], "1,0.8,0.6".into()));
+    assert_eq!((early_size.to_array(), &early.layers[0].tuned["wind_speed"].value), ([60, 60], &Value::Number(0.8)));
     assert_eq!(document.pointer.position(0.3), Some(Vec2::splat(0.8)));
 
     let (copy, mut warnings) = (tempfile::tempdir().unwrap(), Vec::new());
     std::fs::copy(folder.join("state.toml"), copy.path().join("state.toml")).unwrap();
     let state = crate::viewer::Remembered::load(&Config::at(copy.path()), &mut warnings);
     assert_eq!(
-        (state.window_size, state.last_scene.unwrap().name(), state.scenes.len()),
+        (state.window_size, state.last_scene.unwrap().name(), state.looks.len()),
         (Some(UVec2::new(1100, 700)), "fog".into(), 2)
     );
-    for (id, stored) in &state.scenes {
-        let mut loaded = built_in(&id.name());
-        warnings.extend(loaded.apply(stored, &Library::default()));
-        assert!(loaded.document.look != loaded.scene().document().look);
+    for look in state.looks.values() {
+        let loaded = compiled(look);
+        warnings.extend(loaded.unused_settings());
+        assert!(loaded.document.look != loaded.first_scene().document().look);
     }
     assert_eq!(warnings, Vec::<String>::new());
 }
@@ -259,10 +260,7 @@ fn format_2_files_open_whole() {
         (document.look.up, document.date.to_string()),
         (Some(crate::math::axis::Axis::Z), "2030-02-03T04:05:06".into())
     );
-    assert_eq!(
-        (layers[1].amount, layers[1].values["GAIN"].to_string(), layers[2].values["spread"].to_string()),
-        (0.5, "0.25".into(), "3".into())
-    );
+    assert_eq!((layers[1].amount, shot.value(1, "GAIN"), shot.value(2, "spread")), (0.5, "0.25".into(), "3".into()));
     let stored = image::open(folder.join("shot.png")).unwrap().into_rgb8();
     assert!(super::support::mean_difference(&Bench::of(shot, 96, 54).picture(), &stored) < 0.5);
 
@@ -271,9 +269,9 @@ fn format_2_files_open_whole() {
     let (copy, mut warnings) = (tempfile::tempdir().unwrap(), Vec::new());
     std::fs::copy(folder.join("state.toml"), copy.path().join("state.toml")).unwrap();
     let state = crate::viewer::Remembered::load(&Config::at(copy.path()), &mut warnings);
-    let mut fog = built_in("fog");
-    warnings.extend(fog.apply(&state.scenes[&fog.scene().id], &Library::default()));
-    assert_eq!((warnings.len(), fog.scenes.len(), state.scenes.len()), (0, 3, 2));
+    let fog = compiled(&state.looks[&SceneId::BuiltIn("fog".into())]);
+    warnings.extend(fog.unused_settings());
+    assert_eq!((warnings.len(), fog.scenes.len(), state.looks.len()), (0, 3, 2));
 }
 
 #[test]
@@ -293,18 +291,28 @@ fn arbitrary_settings_round_trip() {
     );
     proptest!(seeded(300), |(((scene, shares, time, size, supersample), (yaw, pitch, zoom, pan), strokes, (file_name, until)) in strategy)| {
         let mut loaded = documents[scene].clone();
-        let shader = loaded.scene().shader.clone();
-        let values = |skipped: usize| shader.params.iter().zip(&shares[skipped..]).map(|(param, share)| (param.name.clone(), value_at(&param.kind, *share))).collect();
+        let shader = loaded.shader().clone();
+        let values = |skipped: usize| -> Values { shader.params.iter().zip(&shares[skipped..]).map(|(param, share)| (param.name.clone(), value_at(&param.kind, *share))).collect() };
+        loaded.set_values(0, values(7));
+        let earlier = loaded.settings();
+        loaded.set_values(0, values(0));
         let mut document = Document { time, size: size.into(), supersample, ..loaded.document.clone() };
-        (document.look.layers[0].values, document.look.orbit) = (values(0), Orbit { yaw, pitch, zoom, pan: Vec3::new(pan, -pan, 0.0) });
+        document.look.orbit = Orbit { yaw, pitch, zoom, pan: Vec3::new(pan, -pan, 0.0) };
         document.look.layers[0].inputs.extend(shader.inputs.iter().map(|input| (input.name.clone(), crate::system::files::absolute(Path::new(&file_name)))));
-        document.history.record(Earlier { until, values: values(7), size: Some(UVec2::new(size.1, size.0)) });
+        document.history.record(Earlier { until, values: earlier, size: Some(UVec2::new(size.1, size.0)) });
         for mut stroke in strokes {
             stroke.sort_by(|a: &(f64, f32, f32), b| a.0.total_cmp(&b.0));
             document.pointer.strokes.push(stroke.into_iter().map(|(time, x, y)| Sample { time, position: Vec2::new(x, y) }).collect());
         }
-        let stored = Stored::parse(&document.table(Naming::Absolute).to_string(), Path::new("any.toml")).unwrap();
-        prop_assert_eq!(loaded.apply(&stored, &Library::default()), Vec::<String>::new());
-        prop_assert_eq!(loaded.document, document);
+        let table = document.table(Naming::Absolute);
+        let stored = Stored::parse(&table.to_string(), Path::new("any.toml"), Search::Exact).unwrap();
+        let mut warnings = Vec::new();
+        loaded.document = stored.document(&mut warnings).unwrap();
+        warnings.extend(loaded.unused_settings());
+        loaded.reconcile();
+        prop_assert_eq!(warnings, Vec::<String>::new());
+        // The record's values are read without their shader, so they are compared as they are written.
+        prop_assert_eq!(loaded.document.table(Naming::Absolute), table);
+        prop_assert_eq!(Document { history: document.history.clone(), ..loaded.document }, document);
     });
 }

@@ -141,7 +141,7 @@ const TUNED: &str =
 #[test]
 fn constants_become_controls() {
     let bench = from_text("a.glsl", &toy(TUNABLE, TUNED));
-    let params = &bench.loaded.scene().shader.params;
+    let params = &bench.loaded.shader().params;
     let listed: Vec<String> =
         params.iter().map(|param| format!("{} {} {}", param.name, param.kind.name(), param.default)).collect();
     let expected = "SPEED float 1.5|STEPS int 3|MODE int 1|SKY color 0.2,0.4,0.9|LIGHT_DIR vector 0.2,0.4,0.9|GAIN float 2|BRIGHT bool false|SHAPE choice ring";
@@ -173,7 +173,7 @@ fn a_changed_constant_is_a_uniform_where_one_can_stand_in_and_is_written_in_else
         draw("MODE=2 SKY=0,0,2 BRIGHT=true SHAPE=dot GAIN=3", [9.0, 106.0, 12.0]),
     ];
     assert_eq!(built, [1, 1, 0, 0, 1, 1, 1]);
-    let lines = bench.loaded.scene().shader.code.changed_lines(&bench.loaded.document.look.layers[0].values);
+    let lines = bench.loaded.shader().code.changed_lines(&bench.loaded.values(0));
     assert_eq!(lines[..3], ["#define STEPS 6", "#define MODE 2", "const vec3 SKY = vec3(0.0, 0.0, 2.0);"]);
     let error = bench.set("STEPS=0").loaded.job().passes().unwrap_err().to_string();
     assert!(error.contains("a.glsl:12:") && error.contains("array size"), "{error}");
@@ -189,7 +189,7 @@ fn includes_are_pasted_once_and_found_above() {
         ("lib/b.glsl", "#include \"a.glsl\"\nfloat b = 2.;"),
     ];
     let mut bench = try_files(&files).unwrap();
-    assert_eq!((bench.pass("image").centre().x, bench.loaded.scene().shader.paths().count()), (3.0, 3));
+    assert_eq!((bench.pass("image").centre().x, bench.loaded.first_scene().reads.contents.len()), (3.0, 3));
 }
 
 #[test]

@@ -89,7 +89,10 @@ fn passes_repeat_in_turn_and_use_a_file_beside_them() {
         ("parts/double.wgsl", "//! @use(../loop.wgsl)\nfn doubled(a: vec4f) -> vec4f { return 2.0 * a; }"),
     ]);
     assert_eq!(["add_1", "add_2", "add", "end"].map(|pass| bench.pass(pass).centre().x), [2.0, 5.0, 12.0, 12.0]);
-    assert_eq!((bench.set("rounds=0").pass("end").centre().x, bench.loaded.scene().shader.paths().count()), (1.0, 2));
+    assert_eq!(
+        (bench.set("rounds=0").pass("end").centre().x, bench.loaded.first_scene().reads.contents.len()),
+        (1.0, 2)
+    );
     assert!(try_files(&[("loop.wgsl", text)]).err().unwrap().to_string().contains("double.wgsl"));
 }
 
@@ -104,6 +107,6 @@ fn the_tutorials_material_is_displaced_and_blooms() {
     assert!(covered(bench.set("swell=0.1")) > 1.05 * area_of_ball(1.0));
     let lit = |bench: &mut Bench| bench.picture().pixels().filter(|pixel| pixel[0] > 4).count();
     let bare = lit(bench.set("shape=torus"));
-    bench.loaded.add_layer(super::support::built_in("bloom").scenes.remove(0)).unwrap();
+    bench.loaded.add_layer(super::support::built_in("bloom").first_scene().clone());
     assert!(lit(&mut bench) > bare * 3 / 2);
 }

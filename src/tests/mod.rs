@@ -4,7 +4,7 @@
 mod classic;
 mod devices;
 mod dialects;
-mod documents;
+pub mod documents;
 mod engine;
 mod formulas;
 mod glsl;

@@ -15,7 +15,7 @@ const FLAT: &str = "@fragment\nfn main(pixel: Pixel) -> @location(0) vec4f { ret
 
 fn open(text: impl AsRef<[u8]>) -> Result<LoadedDocument> {
     let folder = tempfile::tempdir().unwrap();
-    scenes::load(&SceneId::File(write(folder.path(), "my.wgsl", text)), &Library::default()).map(LoadedDocument::new)
+    scenes::load(&SceneId::File(write(folder.path(), "my.wgsl", text)), &Library::default()).map(LoadedDocument::alone)
 }
 
 #[test]
@@ -48,7 +48,7 @@ fn every_kind_of_parameter_reaches_the_shader() {
     let mut bench = Bench::of(open(text).unwrap(), 8, 4);
     assert_near(bench.pass("first").centre(), [0.25, -3.0, 3.0], 0.0);
     assert_near(bench.set("bare=0.5").at(4.0).pass("second").centre(), [128.0 / 255.0, 4.0, 6.5], 1e-3);
-    let (params, values) = (&bench.loaded.scene().shader.params, &bench.loaded.document.look.layers[0].values);
+    let (params, values) = (&bench.loaded.shader().params, &bench.loaded.values(0));
     assert_eq!(
         (params[0].doc.as_str(), &params[0].kind),
         ("A gain. Write to me@example.org.", &Kind::Float(Range::logarithmic(-1.0, 2.0)))
@@ -125,7 +125,7 @@ fn faults_give_the_users_own_file_line_and_column() {
 fn a_shader_saved_by_a_windows_editor_loads() {
     let text = format!("\u{feff}//! Grey.\n{FLAT}").replace('\n', "\r\n");
     for bytes in [text.clone().into_bytes(), text.encode_utf16().flat_map(u16::to_le_bytes).collect()] {
-        assert_eq!(open(bytes).unwrap().scene().shader.about, "Grey.");
+        assert_eq!(open(bytes).unwrap().shader().about, "Grey.");
     }
 }
 
@@ -175,7 +175,7 @@ proptest! {
         ty in proptest::sample::select(&["f32", "u32", "i32", "vec2f", "vec3f"][..]),
     ) {
         let text = format!("//!{}\nstruct Params {{\n///{}\na: {ty},\n}}\nvar<uniform> params: Params;\n", docs[0].concat().replace("@range", "x"), docs[1].concat());
-        match wgsl::load(ShaderFile { path: "any.wgsl".into(), tab: None, text, stamp: None }, &Library::default()) {
+        match wgsl::load(ShaderFile { path: "any.wgsl".into(), tab: None, text }, &Default::default()) {
             Ok((shader, _)) => for param in &shader.params {
                 prop_assert_eq!(param.kind.parse(&param.default.to_string()), Ok(param.default.clone()));
             },

@@ -4,9 +4,11 @@ use glam::{UVec2, Vec3};
 use image::RgbImage;
 
 use super::support::{Bench, assert_near, built_in, from_text, toy};
-use crate::document::{MAX_LAYERS, Naming, Stored};
+use crate::document::{Earlier, MAX_LAYERS, Naming, Search, Stored};
+use crate::loaded::LoadedDocument;
 use crate::render::Scene;
 use crate::shader::Library;
+use crate::system::progress::Progress;
 
 const INVERT: &str = r#"/*{ "INPUTS": [{ "NAME": "inputImage", "TYPE": "image" }] }*/
     void main() { gl_FragColor = vec4(1.0 - IMG_THIS_PIXEL(inputImage).rgb * isf_FragNormCoord.y, 1.0); }"#;
@@ -14,23 +16,27 @@ const ECHO: &str = "/// @input\nvar image: texture_2d<f32>;\n/// @previous(sum)\
     @fragment fn sum(pixel: Pixel) -> @location(0) vec4f { return tap(before, pixel.uv) + tap(image, pixel.uv); }";
 
 fn scene(name: &str, text: &str) -> Scene {
-    from_text(name, text).loaded.scenes.remove(0)
+    from_text(name, text).loaded.first_scene().clone()
 }
 
 fn named(name: &str) -> Scene {
-    built_in(name).scenes.remove(0)
+    built_in(name).first_scene().clone()
 }
 
 fn stack(scenes: &[Scene]) -> Bench {
-    let mut bench = Bench::of(crate::loaded::LoadedDocument::new(scenes[0].clone()), 96, 64);
-    scenes[1..].iter().for_each(|scene| _ = bench.loaded.add_layer(scene.clone()).unwrap());
-    // A byte's rounding can carry a pixel over a hard threshold.
-    // And `glow` steepens its input by 4 and more, which this exposure undoes.
-    for layer in bench.loaded.document.look.layers.iter_mut().filter(|layer| layer.scene.name() == "glow") {
-        layer.values.extend(["exposure", "gamma"].map(|name| (name.into(), crate::params::Value::Number(1.0))));
+    let mut bench = Bench::of(LoadedDocument::alone(scenes[0].clone()), 96, 64);
+    for scene in &scenes[1..] {
+        bench.loaded.add_layer(scene.clone());
     }
-    for layer in &mut bench.loaded.document.look.layers {
-        layer.values.entry("threshold".into()).and_modify(|value| *value = crate::params::Value::Number(0.0));
+    for (index, scene) in scenes.iter().enumerate() {
+        // `glow` steepens its input by 4 and more, which this exposure undoes.
+        if scene.name == "glow" {
+            bench.loaded.set(index, "exposure=1 gamma=1");
+        }
+        // A byte's rounding can carry a pixel over a hard threshold.
+        if bench.loaded.values(index).contains_key("threshold") {
+            bench.loaded.set(index, "threshold=0");
+        }
     }
     bench
 }
@@ -90,9 +96,7 @@ fn editing_a_later_layer_draws_only_that_and_a_steady_frame_creates_nothing() {
             (bench.renderer.gpu.count(|_| {}), bench.loaded.job().plans().unwrap()[2].picture.passes.len())
         };
         let (before, _) = draw(&|bench| _ = bench.at(0.1));
-        let (after, own) = draw(&|bench| {
-            _ = bench.loaded.document.look.layers[2].values.insert("strength".into(), crate::params::Value::Number(0.3))
-        });
+        let (after, own) = draw(&|bench| bench.loaded.set(2, "strength=0.3"));
         assert_eq!(after.passes - before.passes, own);
         let (warm, _) = draw(&|bench| bench.at(0.2).renderer.invalidate());
         let (mut steady, _) = draw(&|bench| bench.at(0.3).renderer.invalidate());
@@ -103,20 +107,24 @@ fn editing_a_later_layer_draws_only_that_and_a_steady_frame_creates_nothing() {
 
 #[test]
 fn a_stack_is_stored_whole_and_has_a_limit() {
-    let mut bench = stack(&[named("smoke"), named("bloom"), named("blur")]);
-    let document = &mut bench.loaded.document;
-    (document.look.layers[1].amount, document.look.layers[2].is_on, document.is_transparent) = (0.3, false, true);
-    document.history.record(crate::document::Earlier {
-        until: 4,
-        values: document.look.flat(),
-        size: Some(UVec2::ONE),
-    });
-    let stored = Stored::parse(&document.table(Naming::Absolute).to_string(), "any.toml".as_ref()).unwrap();
-    let mut reopened = built_in("smoke");
-    assert_eq!(reopened.apply(&stored, &Library::default()), [""; 0]);
-    assert_eq!(reopened.document, *document);
+    let mut loaded = stack(&[named("smoke"), named("bloom"), named("blur")]).loaded;
+    loaded.document.look.layers[1].amount = 0.3;
+    loaded.document.look.layers[2].is_on = false;
+    loaded.document.is_transparent = true;
+    let values = loaded.settings();
+    loaded.document.history.record(Earlier { until: 4, values, size: Some(UVec2::ONE) });
 
-    assert!(reopened.add_layer(named("fluid")).unwrap_err().to_string().contains("no picture input"));
-    let blur = named("blur");
-    assert_eq!((0..20).filter_map(|_| reopened.add_layer(blur.clone()).ok()).last(), Some(MAX_LAYERS - 1));
+    let text = loaded.document.table(Naming::Absolute).to_string();
+    let stored = Stored::parse(&text, "any.toml".as_ref(), Search::Exact).unwrap();
+    let mut warnings = Vec::new();
+    let mut reopened =
+        LoadedDocument::of_settings(&stored, &Library::default(), Progress::unwatched(), &mut warnings).unwrap();
+    assert_eq!(warnings, [""; 0]);
+    assert_eq!(reopened.document, loaded.document);
+
+    let fluid = named("fluid").document().look.layers.remove(0);
+    let index = reopened.push_layer(fluid.clone()).unwrap();
+    reopened.compile(&Library::default(), Progress::unwatched()).unwrap();
+    assert!(reopened.error(index).unwrap().to_string().contains("no picture input"));
+    assert_eq!((0..20).filter_map(|_| reopened.push_layer(fluid.clone()).ok()).last(), Some(MAX_LAYERS - 1));
 }

@@ -1,25 +1,73 @@
 //! A scene on a test bench, and float pictures to do sums on.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use glam::{UVec2, Vec2, Vec3, Vec4, Vec4Swizzles};
 use image::{DynamicImage, RgbImage, Rgba32FImage, RgbaImage};
 use proptest::test_runner::{Config, RngSeed};
 
-use crate::document::{Sample, SceneId};
+use crate::document::{Address, Layer, LayerId, Sample, SceneId, SceneSource};
 use crate::export::still;
-use crate::loaded::{LoadedDocument, Progress};
-use crate::params;
-use crate::render::{Gpu, Pixels, Renderer};
+use crate::loaded::LoadedDocument;
+use crate::params::{self, Values};
+use crate::render::{Gpu, Pixels, Renderer, Scene};
 use crate::scenes;
-use crate::shader::Library;
+use crate::shader::{Library, Shader};
+use crate::system::progress::Progress;
 
 pub fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..Config::default() }
 }
 
 pub fn built_in(name: &str) -> LoadedDocument {
-    LoadedDocument::new(scenes::load(&SceneId::BuiltIn(name.into()), &Library::default()).unwrap())
+    LoadedDocument::of_scene(&SceneId::BuiltIn(name.into()), &Library::default()).unwrap()
+}
+
+/// Shortcuts for tests, in which every layer is expected to compile.
+impl LoadedDocument {
+    pub fn alone(scene: Scene) -> Self {
+        Self { scenes: scene.alone(), ..Self::new(scene.document()) }
+    }
+
+    pub fn first_scene(&self) -> &Scene {
+        self.require_scene(0).unwrap()
+    }
+
+    pub fn shader(&self) -> &Arc<Shader> {
+        &self.first_scene().shader
+    }
+
+    pub fn add_layer(&mut self, scene: Scene) {
+        let index = self.push_layer(Layer::new(LayerId::FIRST, SceneSource::new(scene.id.clone()))).unwrap();
+        self.scenes.insert(self.document.look.layers[index].id, scene);
+    }
+
+    /// Takes `a=1 b=2`.
+    pub fn set(&mut self, index: usize, assignments: &str) {
+        let shader = self.require_scene(index).unwrap().shader.clone();
+        for assignment in assignments.split_whitespace() {
+            let (name, value) = params::parse_assignment(&shader.params, assignment).unwrap();
+            self.set_values(index, Values::from([(name, value)]));
+        }
+    }
+
+    pub fn set_values(&mut self, index: usize, values: Values) {
+        let shader = self.require_scene(index).unwrap().shader.clone();
+        for (name, value) in values {
+            self.document.look.layers[index].set(params::find(&shader.params, &name).unwrap(), value);
+        }
+    }
+
+    /// The value that is drawn for a parameter, as text.
+    pub fn value(&self, index: usize, name: &str) -> String {
+        self.values(index)[name].to_string()
+    }
+}
+
+/// A parameter or an input of the first layer.
+pub fn first_layers(name: &str) -> Address {
+    Address::new(LayerId::FIRST, name)
 }
 
 pub fn write(folder: &Path, name: &str, contents: impl AsRef<[u8]>) -> PathBuf {
@@ -64,11 +112,8 @@ impl Bench {
 
     /// Takes `a=1 b=2`.
     pub fn set(&mut self, assignments: &str) -> &mut Self {
-        for assignment in assignments.split_whitespace() {
-            let value = params::parse_assignment(&self.loaded.scene().shader.params, assignment).unwrap();
-            self.loaded.document.look.layers[0].values.extend([value]);
-        }
-        self.renderer.restart(&self.loaded.scene().id);
+        self.loaded.set(0, assignments);
+        self.renderer.restart(&self.loaded.first_scene().id);
         self
     }
 
@@ -85,7 +130,7 @@ impl Bench {
 
     pub fn file(&mut self, input: &str, path: &Path) -> &mut Self {
         self.loaded.document.look.layers[0].inputs.insert(input.into(), path.into());
-        self.loaded.load_inputs(self.renderer.gpu.max_side(), &[input.into()], &mut Vec::new()).unwrap();
+        self.loaded.load_inputs(self.renderer.gpu.max_side(), &[first_layers(input)], &mut Vec::new()).unwrap();
         self
     }
 
@@ -232,7 +277,7 @@ pub fn try_files(files: &[(&str, &str)]) -> crate::error::Result<Bench> {
     let folder = tempfile::tempdir().unwrap();
     let paths: Vec<PathBuf> = files.iter().map(|(name, text)| write(folder.path(), name, text)).collect();
     let scene = scenes::load(&SceneId::File(paths[0].clone()), &Library::default())?;
-    Ok(Bench { folder, ..Bench::of(LoadedDocument::new(scene), 8, 4) })
+    Ok(Bench { folder, ..Bench::of(LoadedDocument::alone(scene), 8, 4) })
 }
 
 #[track_caller]

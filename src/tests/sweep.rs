@@ -34,8 +34,8 @@ fn modes_showing(param: &Param, base: &Values) -> Vec<Values> {
 
 /// Draws with `values`, checks that every pass is finite, and returns the picture's floats.
 fn draw_checked(bench: &mut Bench, values: Values, what: &str) -> Vec<u8> {
-    bench.loaded.document.look.layers[0].values = values;
-    bench.renderer.restart(&bench.loaded.scene().id);
+    bench.loaded.set_values(0, values);
+    bench.renderer.restart(&bench.loaded.first_scene().id);
     let frame = bench.renderer.draw(&Job { keep: Keep::Everything, ..bench.loaded.job() }).unwrap();
     let mut picture = Vec::new();
     for drawn in &frame.passes {
@@ -50,13 +50,13 @@ fn draw_checked(bench: &mut Bench, values: Values, what: &str) -> Vec<u8> {
 fn every_parameter_changes_the_picture_and_no_extreme_makes_a_nan() {
     for scene in &BUILT_IN {
         let mut bench = Bench::new(scene.name, 192, 108);
-        if scene.is_simulation() {
+        if bench.loaded.is_simulation() {
             bench
                 .set(if scene.name == "fluid" { "grid=48 dye_grid=96" } else { "grid=96" })
                 .stroke(&[(0.0, 0.2, 0.3), (0.1, 0.5, 0.4)]);
         }
         bench.at(0.2);
-        let (shader, base) = (bench.loaded.scene().shader.clone(), bench.loaded.document.look.layers[0].values.clone());
+        let (shader, base) = (bench.loaded.shader().clone(), bench.loaded.values(0));
         for param in &shader.params {
             assert!(param.doc.ends_with('.'), "{}: {} has no tooltip", scene.name, param.name);
             for mode in modes_showing(param, &base) {
@@ -81,7 +81,7 @@ fn every_parameter_changes_the_picture_and_no_extreme_makes_a_nan() {
 fn every_scene_explains_itself_and_has_presets_that_differ() {
     for scene in &BUILT_IN {
         let mut bench = Bench::new(scene.name, 192, 108);
-        let shader = bench.at(0.1).loaded.scene().shader.clone();
+        let shader = bench.at(0.1).loaded.shader().clone();
         assert!(shader.about.matches(". ").count() >= 2 && shader.presets.len() >= 3, "{}", scene.name);
         let mut pictures = vec![draw_checked(&mut bench, params::defaults(&shader.params), scene.name)];
         for Preset { name, values: changes, .. } in &shader.presets {
@@ -119,7 +119,7 @@ fn a_render_at_twice_the_size_is_the_same_picture() {
 fn every_scene_draws_at_extreme_shapes() {
     for scene in &BUILT_IN {
         let mut bench = Bench::new(scene.name, 1, 1);
-        let values = bench.at(0.02).loaded.document.look.layers[0].values.clone();
+        let values = bench.at(0.02).loaded.values(0);
         for size in [[1, 1], [4096, 1], [1, 4096], [3, 2]] {
             bench.loaded.document.size = size.into();
             let picture = draw_checked(&mut bench, values.clone(), &format!("{} at {size:?}", scene.name));

@@ -5,7 +5,7 @@ use image::{Rgba, RgbaImage};
 
 use super::support::{Bench, built_in, from_text, toy};
 use crate::export::still;
-use crate::loaded::Progress;
+use crate::system::progress::Progress;
 
 fn transparent(bench: &mut Bench) -> RgbaImage {
     bench.loaded.document.is_transparent = true;
@@ -52,7 +52,7 @@ fn a_shaders_and_a_pictures_alpha_survive_filters_and_supersampling() {
     let mut own = from_text("half.glsl", &toy("", "c = vec4(0.2, 0.4, 0.12, 0.6);"));
     own.loaded.document.supersample = 2;
     assert_eq!(transparent(&mut own)[(3, 2)].0, [51, 102, 31, 153]);
-    own.loaded.add_layer(built_in("blur").scenes.remove(0)).unwrap();
+    own.loaded.add_layer(built_in("blur").first_scene().clone());
     let is_near = |pixel: Rgba<u8>, expected: [u8; 4]| pixel.0.iter().zip(expected).all(|(a, b)| a.abs_diff(b) <= 2);
     assert!(is_near(transparent(&mut own)[(3, 2)], [51, 102, 31, 153]));
 

@@ -196,7 +196,7 @@ fn a_nan_or_infinite_pixel_never_spreads() {
         texels: Texels::Halves(texels),
     };
     let mut bench = Bench::new("bloom", 64, 720);
-    bench.loaded.assets.insert("image".into(), Asset::Picture(picture.into()));
+    bench.loaded.assets.insert(super::support::first_layers("image"), Asset::Picture(picture.into()));
     assert!(bench.pass("scene").texels.iter().any(|texel| texel.is_nan()));
     for method in ["method=tuned", "method=classic"] {
         let picture = bench.set(method).pass("composite");

@@ -21,7 +21,6 @@ mod state;
 #[cfg(test)]
 mod tests;
 
-pub use services::remembered::Remembered;
-pub use state::Launch;
+pub use state::launch::{Launch, Remembered};
 pub use state::workspace::scene_for;
 pub use window::run;

@@ -40,7 +40,8 @@ impl Surface {
                 .get_default_config(&gpu.adapter, 1, 1)
                 .ok_or_else(|| Error::Failed("it cannot draw in this window".into()))
         };
-        let gpu = Gpu::first_that_draws(candidates, |gpu| usual_config(gpu).map(drop))?;
+        let mut gpu = Gpu::first_that_draws(candidates, |gpu| usual_config(gpu).map(drop))?;
+        gpu.serves_window = true;
         let mut config = usual_config(&gpu)?;
         // Our pictures are encoded already: an sRGB surface would encode them again and wash them out.
         let formats = surface.get_capabilities(&gpu.adapter).formats;
@@ -95,7 +96,7 @@ impl Surface {
         if !self.is_configured || size != [self.config.width, self.config.height] {
             [self.config.width, self.config.height] = size;
             let configure = || {
-                self.surface.configure(&self.gpu.device, &self.config);
+                self.gpu.without_submissions(|| self.surface.configure(&self.gpu.device, &self.config));
                 Ok(())
             };
             self.is_configured = self.gpu.checked(configure).is_ok();

@@ -12,8 +12,8 @@ use winit::window::{Fullscreen, Icon, Theme, Window, WindowId};
 
 use super::app::App;
 use super::canvas::{Canvas, Wake};
-use super::state::{Launch, State};
-
+use super::state::State;
+use super::state::launch::Launch;
 use crate::assets::picture::Texels;
 use crate::assets::{Encoding, embedded};
 use crate::error::{Error, Result};
@@ -106,7 +106,7 @@ impl ApplicationHandler<Wake> for Shell {
     fn about_to_wait(&mut self, event_loop: &ActiveEventLoop) {
         let Some(running) = &mut self.running else { return };
         // While saves finish the window stays, to show their progress.
-        if running.app.state.is_quitting && (!running.app.tasks.is_saving() || running.is_hidden()) {
+        if running.app.state.is_quitting && (!running.app.has_unfinished_saves() || running.is_hidden()) {
             event_loop.exit();
         }
         if running.next_frame.take_if(|moment| *moment <= Instant::now()).is_some() {
@@ -118,6 +118,8 @@ impl ApplicationHandler<Wake> for Shell {
     fn exiting(&mut self, _: &ActiveEventLoop) {
         // Dropped here, while the display connection that the surface and clipboard use is open.
         if let Some(mut running) = self.running.take() {
+            // The window goes first, since a driver that is compiling has to be waited for.
+            running.window.set_visible(false);
             running.app.shut_down();
         }
     }
@@ -158,7 +160,7 @@ impl Shell {
 
 impl Running {
     fn open(event_loop: &ActiveEventLoop, launch: Launch, proxy: EventLoopProxy<Wake>) -> Result<Self> {
-        let title = title(&launch.loaded.scene().name);
+        let title = title(&launch.loaded.name());
         let screen = event_loop
             .primary_monitor()
             .or_else(|| event_loop.available_monitors().next())
@@ -177,7 +179,7 @@ impl Running {
         let attributes =
             winit::platform::wayland::WindowAttributesExtWayland::with_name(attributes, "shaderscope", "shaderscope");
         let window = Arc::new(event_loop.create_window(attributes).map_err(no_display)?);
-        let canvas = Canvas::new(event_loop, &window, &proxy, launch.machine.adapter.as_deref())?;
+        let canvas = Canvas::new(event_loop, &window, &proxy, launch.remembered.machine.adapter.as_deref())?;
         let mut app =
             App::new(canvas.input.egui_ctx(), &canvas.surface.gpu, canvas.surface.format(), State::new(launch));
         (app.dialog, app.state.adapters) = (app.dialog.set_parent(&window), canvas.surface.adapters.clone());
@@ -217,7 +219,7 @@ impl Running {
     }
 
     fn follow_app(&mut self) {
-        let title = title(&self.app.state.workspace.tab.loaded.scene().name);
+        let title = title(&self.app.state.workspace.tab.loaded.name());
         if title != self.title {
             self.window.set_title(&title);
             self.title = title;

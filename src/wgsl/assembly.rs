@@ -1,12 +1,14 @@
-//! One WGSL text made of a scene's file, the shared files it uses, and generated declarations.
+//! One WGSL text, made of a scene's file, the shared files that it uses, and generated declarations.
 
 use std::path::{Path, PathBuf};
 
 use crate::error::{Result, unknown};
-use crate::shader::{Docs, Documented, Fault, Library, ShaderFile, Source, is_identifier, public_name};
+use crate::shader::{
+    Annotation, Docs, Documented, Fault, Library, ShaderFile, Source, TextProvider, is_identifier, public_name,
+};
 use crate::system::files;
 
-/// `frame.loaded_inputs` has a bit for each.
+/// The uniform `frame.loaded_inputs` has a bit for each of this many inputs.
 pub const MAX_INPUTS: usize = 8;
 const MAX_USED_FILES: usize = 64;
 
@@ -16,61 +18,71 @@ pub struct Assembly {
     pub docs: Docs,
 }
 
-#[derive(PartialEq)]
+/// A file that `@use` names.
+#[derive(Clone, PartialEq)]
 enum Used {
+    /// One of the files in `shaders/lib`, by its name without the extension.
     Shared(String),
-    Beside(PathBuf),
+    /// One of the user's own files, by its real path.
+    Own(PathBuf),
 }
 
 impl Used {
-    fn named(name: &str, folder: &Path) -> Result<Self, String> {
+    fn named(name: &str, folder: &Path, texts: &TextProvider) -> Result<Self, String> {
         if !name.ends_with(".wgsl") {
-            let known = Library::shared_names().find(|known| *known == name);
-            return known
-                .map(|_| Self::Shared(name.into()))
-                .ok_or_else(|| unknown("shared file", name, Library::shared_names()));
+            if !Library::shared_names().any(|known| known == name) {
+                return Err(unknown("shared file", name, Library::shared_names()));
+            }
+            return Ok(Self::Shared(name.into()));
         }
         let path = files::named_in(folder, name).map_err(|error| error.to_string())?;
-        path.canonicalize().map(Self::Beside).map_err(|cause| format!("{}: {cause}", path.display()))
+        if !texts.exists(&path) {
+            texts.await_file(&path);
+            return Err(format!("{}: there is no such file", path.display()));
+        }
+        Ok(Self::Own(files::real(&path)))
+    }
+
+    fn read(&self, texts: &TextProvider) -> Result<ShaderFile> {
+        match self {
+            Self::Shared(name) => texts.built_in(&format!("lib/{name}.wgsl")),
+            Self::Own(path) => texts.open(path),
+        }
     }
 }
 
 impl Assembly {
-    pub fn new(scene: ShaderFile, library: &Library) -> Result<Self> {
+    pub fn new(scene: ShaderFile, texts: &TextProvider) -> Result<Self> {
         let mut assembly = Self::default();
-        let mut used = vec![Used::Shared("prelude".into())];
-        assembly.append(scene, &mut used)?;
-        let mut appended = 0;
-        while let Some(next) = used.get(appended) {
-            let file = match next {
-                Used::Shared(name) => library.read(&format!("lib/{name}.wgsl"))?,
-                Used::Beside(path) => ShaderFile::open(path)?,
-            };
-            assembly.append(file, &mut used)?;
-            appended += 1;
+        // The scene's own file is in the list, so that a file which uses it in turn does not add it again.
+        let mut used = vec![Used::Own(files::real(&scene.path)), Used::Shared("prelude".into())];
+        assembly.append(scene, &mut used, texts)?;
+        let mut next = 1;
+        while next < used.len() {
+            assembly.append(used[next].read(texts)?, &mut used, texts)?;
+            next += 1;
         }
-        assembly.source.text += &assembly.generated().map_err(|fault| assembly.source.error(fault))?;
+
+        let generated = assembly.generated().map_err(|fault| assembly.source.error(fault))?;
+        assembly.source.text += &generated;
         Ok(assembly)
     }
 
-    fn append(&mut self, file: ShaderFile, used: &mut Vec<Used>) -> Result<()> {
+    /// Appends a file, and adds the files that it uses to `used`.
+    fn append(&mut self, file: ShaderFile, used: &mut Vec<Used>, texts: &TextProvider) -> Result<()> {
         let folder = files::folder(&file.path).to_owned();
         let span = self.source.add(file);
-        let docs = Docs::scan(&self.source.text[span.clone()], span.start).map_err(|fault| self.source.error(fault))?;
+        let located = |fault| self.source.error(fault);
+        let docs = Docs::scan(&self.source.text[span.clone()], span.start).map_err(located)?;
+
         for annotation in docs.of(&Documented::Module).all("use") {
-            for name in annotation.arguments.split(',').map(str::trim) {
-                let file = Used::named(name, &folder).map_err(|cause| self.source.error(annotation.fault(cause)))?;
-                if used.len() > MAX_USED_FILES {
-                    return Err(self
-                        .source
-                        .error(annotation.fault(format!("over the limit of {MAX_USED_FILES} files"))));
+            for name in annotation.arguments.split(',') {
+                let file =
+                    Used::named(name.trim(), &folder, texts).map_err(|cause| located(annotation.fault(cause)))?;
+                if used.len() > MAX_USED_FILES + 1 {
+                    return Err(located(annotation.fault(format!("over the limit of {MAX_USED_FILES} files"))));
                 }
-                let is_scene = self
-                    .source
-                    .stamps()
-                    .next()
-                    .is_some_and(|(scene, _)| scene.canonicalize().is_ok_and(|scene| file == Used::Beside(scene)));
-                if !is_scene && !used.contains(&file) {
+                if !used.contains(&file) {
                     used.push(file);
                 }
             }
@@ -79,34 +91,38 @@ impl Assembly {
         Ok(())
     }
 
-    /// A constant for each choice, such as `MODE_EXP2`, and `has_NAME()` for each picture input.
+    /// A constant for each choice, such as `MODE_EXP2`, and a function `has_NAME()` for each picture input.
     fn generated(&self) -> Result<String, Fault> {
         let mut text = String::from("\n");
-        let mut input_bits = (0..MAX_INPUTS).map(|index| 1 << index);
+        let mut input_count = 0;
         for (documented, doc) in &self.docs.0 {
             match (documented, doc.get("choices"), doc.get("input")) {
-                (Documented::Param(field), Some(choices), _) => {
-                    let names: Vec<&str> = choices.arguments.split(',').map(str::trim).collect();
-                    for (index, choice) in names.iter().enumerate() {
-                        if choice.is_empty() || !choice.chars().all(is_identifier) || names[..index].contains(choice) {
-                            return Err(choices.fault("expected different single words with commas between"));
-                        }
-                        let constant = format!("{}_{choice}", public_name(field)).to_uppercase();
-                        text += &format!("const {constant} = {index}u;\n");
-                    }
-                }
+                (Documented::Param(field), Some(choices), _) => text += &choice_constants(field, choices)?,
                 (Documented::Variable(name), _, Some(input)) => {
-                    let bit = input_bits
-                        .next()
-                        .ok_or_else(|| input.fault(format!("over the limit of {} inputs", MAX_INPUTS)))?;
-                    text += &format!(
-                        "fn has_{}() -> bool {{ return (frame.loaded_inputs & {bit}u) != 0u; }}\n",
-                        public_name(name)
-                    );
+                    if input_count == MAX_INPUTS {
+                        return Err(input.fault(format!("over the limit of {MAX_INPUTS} inputs")));
+                    }
+                    let name = public_name(name);
+                    let bit = 1 << input_count;
+                    text += &format!("fn has_{name}() -> bool {{ return (frame.loaded_inputs & {bit}u) != 0u; }}\n");
+                    input_count += 1;
                 }
                 _ => {}
             }
         }
         Ok(text)
     }
+}
+
+fn choice_constants(field: &str, choices: &Annotation) -> Result<String, Fault> {
+    let names: Vec<&str> = choices.arguments.split(',').map(str::trim).collect();
+    let mut text = String::new();
+    for (index, choice) in names.iter().enumerate() {
+        if choice.is_empty() || !choice.chars().all(is_identifier) || names[..index].contains(choice) {
+            return Err(choices.fault("expected different single words with commas between"));
+        }
+        let constant = format!("{}_{choice}", public_name(field)).to_uppercase();
+        text += &format!("const {constant} = {index}u;\n");
+    }
+    Ok(text)
 }

@@ -10,29 +10,28 @@ use std::sync::{Arc, LazyLock};
 
 use self::assembly::Assembly;
 use crate::error::{Error, Result};
+use crate::shader::TextProvider;
 use crate::shader::{Credit, Documented, Language, Library, Program, Shader, ShaderFile, controls, public_name};
 use crate::system::panics;
 
 /// The shader, and its one program.
-pub fn load(file: ShaderFile, library: &Library) -> Result<(Shader, Arc<Program>)> {
+pub fn load(file: ShaderFile, texts: &TextProvider) -> Result<(Shader, Arc<Program>)> {
     let path = file.path.clone();
     panics::on_large_stack(
-        || load_here(file, library),
+        || load_here(file, texts),
         |cause| Error::file(&path, format!("the compiler failed: {cause}")),
     )
 }
 
 /// The passes that the engine adds between and after those of scenes.
 pub fn plumbing() -> Result<Arc<Program>> {
-    static PLUMBING: LazyLock<Result<Arc<Program>>> = LazyLock::new(|| {
-        let library = Library::default();
-        Ok(load(library.read("engine/plumbing.wgsl")?, &library)?.1)
-    });
+    static PLUMBING: LazyLock<Result<Arc<Program>>> =
+        LazyLock::new(|| Ok(load(Library::embedded("engine/plumbing.wgsl")?, &TextProvider::default())?.1));
     PLUMBING.clone()
 }
 
-fn load_here(file: ShaderFile, library: &Library) -> Result<(Shader, Arc<Program>)> {
-    let Assembly { source, docs } = Assembly::new(file, library)?;
+fn load_here(file: ShaderFile, texts: &TextProvider) -> Result<(Shader, Arc<Program>)> {
+    let Assembly { source, docs } = Assembly::new(file, texts)?;
     let source = Arc::new(source);
     let located = |fault| source.error(fault);
     let (module, info) = compile::compile(&source).map_err(located)?;
@@ -62,7 +61,6 @@ fn load_here(file: ShaderFile, library: &Library) -> Result<(Shader, Arc<Program
         effect_off,
         inputs,
         notices: Vec::new(),
-        awaited: Vec::new(),
     };
     Ok((shader, program))
 }

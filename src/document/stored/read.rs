@@ -1,178 +1,156 @@
-//! A TOML table as a document. What is wrong becomes a warning, and the rest loads.
+//! Turning a TOML table into a document. What is wrong becomes a warning, and the rest loads.
+//!
+//! No shader is needed for this, so a value is kept even if its shader has no use for it today.
 
-use glam::{UVec2, Vec2, Vec3};
-use toml::{Table, Value};
+use toml::Value;
 
-use super::Stored;
+use super::fields::{self, Outcome};
+use super::{AMOUNT, CAMERA, ENABLED, Stored, version};
 use crate::document::{
-    Document, Earlier, History, Layer, Look, MAX_SIDE, MAX_SUPERSAMPLE, MAX_TIME, Orbit, PointerPath, Sample,
-    unqualified,
+    Address, Document, Earlier, History, Layer, LayerId, Look, MAX_LAYERS, MAX_SUPERSAMPLE, MAX_TIME, SceneSource,
+    Setting, SettingValues, SourceRecord, Tuned, unqualified,
 };
-use crate::error::unknown;
-use crate::math::axis::Axis;
-use crate::params::{self, Param, Values};
+use crate::error::{Result, unknown};
+use crate::params::{Kind, Range};
 
-const KEYS: [&str; 23] = [
-    "format",
-    "scene",
-    "layers",
-    "up",
-    "sharp",
-    "transparent",
-    "parameters",
-    "inputs",
-    "camera",
-    "time",
-    "date",
-    "size",
-    "supersample",
-    "pass",
-    "incomplete",
-    "pointer",
-    "earlier",
-    "window",
-    "folders",
-    "recent",
-    "adapter",
-    "suspended",
-    "other_scenes",
-];
+/// The keys of each layer. The first layer's stand at the top of the file.
+const LAYER_KEYS: &str =
+    "format scene shaders parameters moved_from overruled from_format_1 inputs amount enabled sources";
+const DOCUMENT_KEYS: &str =
+    "layers up sharp transparent camera time date size supersample pass incomplete pointer earlier";
+/// The keys that only the viewer reads, from its remembered state.
+const STATE_KEYS: &str = "window folders recent adapter suspended with_source other_scenes";
 
-const LAYER_KEYS: [&str; 2] = ["amount", "enabled"];
-
-type Outcome<T = ()> = Result<T, String>;
+fn known_keys() -> impl Iterator<Item = &'static str> {
+    [LAYER_KEYS, DOCUMENT_KEYS, STATE_KEYS].into_iter().flat_map(str::split_whitespace)
+}
 
 impl Stored {
-    /// Lays what the file holds for the whole stack over `document`, and returns the warnings. `params` are each layer's.
-    pub fn apply(&self, document: &mut Document, params: &[&[Param]]) -> Vec<String> {
-        self.read(params, |reader, key, value| reader.entry(document, key, value))
+    pub fn document(&self, warnings: &mut Vec<String>) -> Result<Document> {
+        let mut document = Document::new(Look::new(SceneSource::new(self.scene()?)));
+        self.lay_over(&mut document, warnings);
+        Ok(document)
     }
 
-    /// The same, for what it holds of its own scene.
-    pub fn apply_to_layer(&self, layer: &mut Layer, params: &[Param], inputs: &[&str]) -> Vec<String> {
-        if self.version() == 1 {
-            layer
-                .values
-                .extend(params.iter().filter_map(|param| Some((param.name.clone(), param.in_format_1.clone()?))));
+    /// Applies these settings to a document, whatever scene they name. If they have layers, those replace its own.
+    pub fn lay_over(&self, document: &mut Document, warnings: &mut Vec<String>) {
+        let later_layers = self.tables("layers");
+        if !later_layers.is_empty() {
+            document.look.layers.truncate(1);
         }
-        self.read(&[params], |reader, key, value| reader.layer_entry(layer, inputs, key, value))
-    }
-
-    fn read(
-        &self,
-        params: &[&[Param]],
-        mut entry: impl FnMut(&mut Reader<'_>, &str, &Value) -> Outcome,
-    ) -> Vec<String> {
-        let mut reader = Reader { stored: self, params, warnings: Vec::new() };
+        let mut reader = Reader { stored: self, document, warnings };
+        reader.read_layer(self, 0);
+        for layer in &later_layers {
+            reader.add_layer(layer);
+        }
         for (key, value) in &self.table {
-            let outcome = entry(&mut reader, key, value);
+            let outcome = reader.read_entry(key, value);
             reader.warn(outcome);
         }
-        reader.warnings
     }
 
-    pub fn window_size(&self) -> Option<UVec2> {
-        size(self.table.get("window")?).ok()
-    }
-
-    /// The list of paths under `key`, in remembered state.
-    pub fn paths(&self, key: &str) -> Vec<std::path::PathBuf> {
-        self.table
-            .get(key)
-            .and_then(Value::as_array)
-            .into_iter()
-            .flatten()
-            .filter_map(Value::as_str)
-            .map(Into::into)
-            .collect()
-    }
-
-    /// The scenes other than the one shown, in remembered state.
-    pub fn other_scenes(&self) -> Vec<Self> {
-        self.nested("other_scenes")
-    }
-
-    /// Those after the first.
-    pub fn layers(&self) -> Vec<Self> {
-        self.nested("layers")
-    }
-
-    /// Each is in this file's format, unless it says otherwise.
-    fn nested(&self, key: &str) -> Vec<Self> {
-        let whole = |table: &Table| {
-            let mut table = table.clone();
-            table.entry("format").or_insert(self.version().into());
-            Self { path: self.path.clone(), table, is_own: self.is_own, familiar: self.familiar.clone() }
-        };
-        self.table
-            .get(key)
-            .and_then(Value::as_array)
-            .into_iter()
-            .flatten()
-            .filter_map(Value::as_table)
-            .map(whole)
-            .collect()
+    /// Applies only the settings of the first stored layer, to the layer at `index`.
+    pub fn lay_over_layer(&self, document: &mut Document, index: usize, warnings: &mut Vec<String>) {
+        Reader { stored: self, document, warnings }.read_layer(self, index);
     }
 }
 
 struct Reader<'a> {
     stored: &'a Stored,
-    params: &'a [&'a [Param]],
-    warnings: Vec<String>,
+    document: &'a mut Document,
+    warnings: &'a mut Vec<String>,
 }
 
 impl Reader<'_> {
+    /// Returns the value, or else makes a warning of the error.
     fn warn<T>(&mut self, outcome: Outcome<T>) -> Option<T> {
-        outcome.map_err(|cause| self.warnings.push(format!("{}: {cause}", self.stored.path.display()))).ok()
+        if let Err(cause) = &outcome {
+            self.warnings.push(format!("{}: {cause}", self.stored.path.display()));
+        }
+        outcome.ok()
     }
 
-    fn layer_entry(&mut self, layer: &mut Layer, inputs: &[&str], key: &str, value: &Value) -> Outcome {
+    fn layer(&mut self, index: usize) -> &mut Layer {
+        &mut self.document.look.layers[index]
+    }
+
+    fn add_layer(&mut self, stored: &Stored) {
+        let index = self.document.look.layers.len();
+        let scene = match stored.scene() {
+            Ok(_) if index >= MAX_LAYERS => Err(format!("a layer was left out: a stack has at most {MAX_LAYERS}")),
+            Ok(scene) => Ok(scene),
+            Err(_) => Err("a layer was left out: it names no scene".into()),
+        };
+        if let Some(scene) = self.warn(scene) {
+            self.document.look.push(Layer::new(LayerId::FIRST, SceneSource::new(scene)));
+            self.read_layer(stored, index);
+        }
+    }
+
+    fn read_layer(&mut self, stored: &Stored, index: usize) {
+        self.layer(index).is_from_format_1 = version(&stored.table) == 1;
+        for (key, value) in &stored.table {
+            let outcome = self.read_layer_entry(index, key, value);
+            self.warn(outcome);
+        }
+
+        let Some(moved_from) = stored.table.get("moved_from").and_then(Value::as_table) else { return };
+        for (name, tuned) in &mut self.layer(index).tuned {
+            tuned.moved_from = moved_from.get(name).map(fields::parameter);
+        }
+    }
+
+    fn read_layer_entry(&mut self, index: usize, key: &str, value: &Value) -> Outcome {
+        let Stored { path, search, .. } = self.stored;
         match key {
-            "parameters" => layer
-                .values
-                .extend(self.values(value)?.into_iter().filter(|(name, _)| Look::kind_of_own(name).is_none())),
-            "inputs" => {
-                for (input, name) in table(key, value)? {
-                    let path = self.input(inputs, input, name);
-                    layer.inputs.extend(self.warn(path).map(|path| (input.clone(), path)));
+            "parameters" | "overruled" => {
+                for (name, value) in fields::table(key, value)? {
+                    let value = fields::parameter(value);
+                    let tuned = Tuned { value, moved_from: None, is_overruled: key == "overruled" };
+                    self.layer(index).tuned.insert(name.clone(), tuned);
                 }
             }
-            "amount" => layer.amount = number_within(key, value, 0.0, 1.0)? as f32,
-            "enabled" => layer.is_on = switch(key, value)?,
-            _ if KEYS.contains(&key) => {}
-            _ => return Err(unknown("key", key, KEYS.into_iter().chain(LAYER_KEYS))),
+            "inputs" => {
+                for (input, file) in fields::table(key, value)? {
+                    if let Some(file) = self.warn(fields::name(input, file)) {
+                        self.layer(index).inputs.insert(input.clone(), search.file(file, path));
+                    }
+                }
+            }
+            "shaders" => self.layer(index).source.shaders = Some(search.folder(fields::name(key, value)?, path)),
+            "from_format_1" => self.layer(index).is_from_format_1 = fields::switch(key, value)?,
+            "amount" => self.layer(index).amount = fields::number_within(key, value, 0.0, 1.0)? as f32,
+            "enabled" => self.layer(index).is_on = fields::switch(key, value)?,
+            "sources" => {
+                let id = self.layer(index).id;
+                self.document.sources.insert(id, source_record(value)?);
+            }
+            _ if known_keys().any(|known| known == key) => {}
+            _ => return Err(unknown("key", key, known_keys())),
         }
         Ok(())
     }
 
-    fn entry(&mut self, document: &mut Document, key: &str, value: &Value) -> Outcome {
+    /// Reads a key that is about the whole document. The keys of layers were read before.
+    fn read_entry(&mut self, key: &str, value: &Value) -> Outcome {
+        let document = &mut *self.document;
         match key {
             "layers" if !value.as_array().is_some_and(|layers| layers.iter().all(Value::is_table)) => {
                 return Err("`layers` is not a list of tables".into());
             }
-            "up" => {
-                document.look.up = Some(
-                    Axis::ALL
-                        .into_iter()
-                        .find(|axis| value.as_str() == Some(axis.name()))
-                        .ok_or("`up` is not \"x\", \"y\" or \"z\"")?,
-                )
+            "up" => document.look.up = Some(fields::axis(value)?),
+            "sharp" => document.look.is_sharp = fields::switch(key, value)?,
+            "transparent" => document.is_transparent = fields::switch(key, value)?,
+            "camera" => self.read_camera(value)?,
+            "time" => document.time = fields::number_within(key, value, 0.0, MAX_TIME)?,
+            "date" => document.date = fields::as_text(value).parse()?,
+            "size" => document.size = fields::size(value)?,
+            "supersample" => {
+                document.supersample = fields::number_within(key, value, 1.0, MAX_SUPERSAMPLE.into())? as u32;
             }
-            "sharp" => document.look.is_sharp = switch(key, value)?,
-            "transparent" => document.is_transparent = switch(key, value)?,
-            "camera" => {
-                for (key, value) in table(key, value)? {
-                    let moved = orbit(document.look.orbit, key, value);
-                    document.look.orbit = self.warn(moved).unwrap_or(document.look.orbit);
-                }
-            }
-            "time" => document.time = number_within(key, value, 0.0, MAX_TIME)?,
-            "date" => document.date = as_text(value).parse()?,
-            "size" => document.size = size(value)?,
-            "supersample" => document.supersample = number_within(key, value, 1.0, MAX_SUPERSAMPLE.into())? as u32,
-            "pass" => document.pass = Some(value.as_str().ok_or("`pass` is not a name in quotes")?.into()),
-            "pointer" => document.pointer = pointer(value)?,
-            "earlier" => document.history.earlier = self.earlier(value)?,
+            "pass" => document.pass = Some(fields::name(key, value)?.into()),
+            "pointer" => document.pointer = fields::pointer(value)?,
+            "earlier" => self.document.history.earlier = self.read_history(value)?,
             "incomplete" if value.as_bool() == Some(true) => {
                 document.history.incomplete = true;
                 return Err("the simulation's record was too long to keep whole, so the picture will differ".into());
@@ -182,106 +160,59 @@ impl Reader<'_> {
         Ok(())
     }
 
-    fn values(&mut self, value: &Value) -> Outcome<Values> {
-        let params = self.params;
-        let parse = |flat: &str, text: &str| {
-            let (layer, name) = unqualified(flat);
-            let value = match Look::kind_of_own(name) {
-                Some(kind) => kind.parse(text)?,
-                None => params::parse(params.get(layer).copied().unwrap_or_default(), name, text)?.1,
-            };
-            Ok((flat.to_owned(), value))
-        };
-        Ok(table("parameters", value)?
-            .iter()
-            .filter_map(|(name, value)| self.warn(parse(name, &as_text(value))))
-            .collect())
-    }
-
-    fn input(&self, inputs: &[&str], input: &str, name: &Value) -> Outcome<std::path::PathBuf> {
-        if !inputs.contains(&input) {
-            return Err(unknown("input", input, inputs));
+    fn read_camera(&mut self, value: &Value) -> Outcome {
+        for (key, value) in fields::table("camera", value)? {
+            let moved = fields::orbit_with(self.document.look.orbit, key, value);
+            if let Some(orbit) = self.warn(moved) {
+                self.document.look.orbit = orbit;
+            }
         }
-        let name = name.as_str().ok_or_else(|| format!("input `{input}` is not a file name in quotes"))?;
-        Ok(self.stored.file_named(name))
+        Ok(())
     }
 
-    fn earlier(&mut self, value: &Value) -> Outcome<Vec<Earlier>> {
-        let entries = value.as_array().filter(|entries| entries.len() <= History::MAX_CHANGES);
-        let entries =
-            entries.ok_or_else(|| format!("`earlier` is not a list of up to {} tables", History::MAX_CHANGES))?;
-        let mut earlier = Vec::new();
+    fn read_history(&mut self, value: &Value) -> Outcome<Vec<Earlier>> {
+        let Some(entries) = value.as_array().filter(|entries| entries.len() <= History::MAX_CHANGES) else {
+            return Err(format!("`earlier` is not a list of up to {} tables", History::MAX_CHANGES));
+        };
+        let mut history = Vec::new();
         for entry in entries {
             let until = entry.get("until_step").ok_or("an `earlier` table has no `until_step`")?;
-            earlier.push(Earlier {
-                until: number_within("until_step", until, 0.0, u32::MAX.into())? as u32,
-                values: entry.get("parameters").map(|values| self.values(values)).transpose()?.unwrap_or_default(),
-                size: entry.get("size").map(size).transpose()?,
-            });
+            let until = fields::number_within("until_step", until, 0.0, u32::MAX.into())? as u32;
+            let size = entry.get("size").map(fields::size).transpose()?;
+            let values = entry.get("parameters").map(|values| self.read_settings(values)).transpose()?;
+            history.push(Earlier { until, values: values.unwrap_or_default(), size });
         }
-        earlier.sort_by_key(|earlier| earlier.until);
-        Ok(earlier)
+        history.sort_by_key(|earlier| earlier.until);
+        Ok(history)
+    }
+
+    fn read_settings(&mut self, value: &Value) -> Outcome<SettingValues> {
+        let mut settings = SettingValues::new();
+        for (name, value) in fields::table("parameters", value)? {
+            let setting = self.setting(name, value);
+            settings.extend(self.warn(setting));
+        }
+        Ok(settings)
+    }
+
+    /// Reads a setting that is spelled like `2/strength`.
+    fn setting(&self, spelled: &str, value: &Value) -> Outcome<(Setting, crate::params::Value)> {
+        let (index, name) = unqualified(spelled);
+        let layer = self.document.look.layers.get(index).ok_or_else(|| format!("there is no layer {}", index + 1))?;
+        let value = fields::parameter(value);
+        Ok(match name {
+            AMOUNT => (Setting::Amount(layer.id), Kind::Float(Range::UNIT).convert(&value)?),
+            ENABLED => (Setting::Enabled(layer.id), Kind::Bool.convert(&value)?),
+            CAMERA => (Setting::Camera, Kind::Vector(6, Range::linear(-360.0, 360.0)).convert(&value)?),
+            _ => (Setting::Param(Address::new(layer.id, name)), value),
+        })
     }
 }
 
-/// A value as `--set` would take it, so that files and the command line accept the same.
-fn as_text(value: &Value) -> String {
-    match value {
-        Value::String(text) => text.clone(),
-        Value::Array(items) => items.iter().map(as_text).collect::<Vec<_>>().join(","),
-        other => other.to_string(),
+fn source_record(value: &Value) -> Outcome<SourceRecord> {
+    match value.clone().try_into::<SourceRecord>() {
+        Ok(record) if record.has_plain_names() => Ok(record),
+        Ok(_) => Err("`sources` names a file outside its own folder, so it was left out".into()),
+        Err(cause) => Err(format!("`sources` was left out: {}", cause.message())),
     }
-}
-
-fn table<'a>(key: &str, value: &'a Value) -> Outcome<&'a Table> {
-    value.as_table().ok_or_else(|| format!("`{key}` is not a table"))
-}
-
-fn switch(key: &str, value: &Value) -> Outcome<bool> {
-    value.as_bool().ok_or_else(|| format!("`{key} = {value}` is not true or false"))
-}
-
-fn number(value: &Value) -> Option<f64> {
-    value.as_float().or(value.as_integer().map(|whole| whole as f64)).filter(|number| number.is_finite())
-}
-
-fn numbers<const N: usize>(value: &Value) -> Option<[f64; N]> {
-    value.as_array()?.iter().map(number).collect::<Option<Vec<_>>>()?.try_into().ok()
-}
-
-fn number_within(key: &str, value: &Value, min: f64, max: f64) -> Outcome<f64> {
-    let number = number(value).filter(|number| (min..=max).contains(number));
-    number.ok_or_else(|| format!("`{key} = {value}` is not a number in the range {min} to {max}"))
-}
-
-fn size(value: &Value) -> Outcome<UVec2> {
-    let sides = numbers(value).filter(|sides| sides.iter().all(|side| (1.0..=MAX_SIDE.into()).contains(side)));
-    let sides = sides.ok_or_else(|| format!("size {value} is not a width and a height from 1 to {MAX_SIDE}"))?;
-    Ok(UVec2::from(sides.map(|side| side as u32)))
-}
-
-fn orbit(mut orbit: Orbit, key: &str, value: &Value) -> Outcome<Orbit> {
-    let scalar = number(value).map_or(f32::NAN, |number| number as f32);
-    match key {
-        "yaw" => orbit.yaw = scalar,
-        "pitch" => orbit.pitch = scalar,
-        "zoom" => orbit.zoom = scalar,
-        "pan" => orbit.pan = numbers(value).map_or(Vec3::NAN, |pan| pan.map(|shift| shift as f32).into()),
-        _ => return Err(unknown("camera key", key, ["yaw", "pitch", "zoom", "pan"])),
-    }
-    orbit.is_valid().then_some(orbit).ok_or_else(|| format!("camera `{key} = {value}` is outside {}", Orbit::RANGES))
-}
-
-fn pointer(value: &Value) -> Outcome<PointerPath> {
-    let sample = |value: &Value| {
-        let [time, x, y] = numbers(value)?;
-        let position = Vec2::new(x as f32, y as f32);
-        (position.abs().max_element() <= 100.0).then_some(Sample { time, position })
-    };
-    let stroke = |value: &Value| {
-        let samples: Vec<Sample> = value.as_array()?.iter().map(sample).collect::<Option<_>>()?;
-        samples.is_sorted_by(|a, b| a.time <= b.time).then_some(samples)
-    };
-    let strokes = value.as_array().and_then(|strokes| strokes.iter().map(stroke).collect());
-    Ok(PointerPath { strokes: strokes.ok_or("`pointer` is not a list of strokes of [time, x, y] in order of time")? })
 }

@@ -1,105 +1,192 @@
-//! A document as a TOML table.
+//! Turning a document into a TOML table.
 
 use glam::UVec2;
 use toml::{Table, Value};
 
-use super::{FORMAT_VERSION, PATH_MARKS};
-use crate::document::{Date, Document, Earlier, Layer, Naming, Orbit, Sample, SceneId};
-use crate::params::{Values, widen};
+use super::{AMOUNT, CAMERA, ENABLED, FORMAT_VERSION, PATH_MARKS};
+use crate::document::{
+    Date, Document, Earlier, Layer, LayerId, Look, Naming, Orbit, Sample, SceneId, Setting, SourceRecord, qualified,
+};
+use crate::params::{self, widen};
 
-impl Layer {
-    fn table(&self, naming: Naming<'_>) -> Table {
-        let scene = match &self.scene {
-            SceneId::BuiltIn(name) => name.clone(),
-            SceneId::File(path) => match naming.name(path) {
-                bare if !bare.contains(PATH_MARKS) => format!("./{bare}"),
-                name => name,
-            },
-        };
-        let mut table = Table::from_iter([("scene".into(), scene.into()), ("parameters".into(), values(&self.values))]);
-        if !self.inputs.is_empty() {
-            let inputs = self.inputs.iter().map(|(input, path)| (input.clone(), naming.name(path).into()));
-            table.insert("inputs".into(), Value::Table(inputs.collect()));
+type Sources = std::collections::BTreeMap<LayerId, SourceRecord>;
+
+impl Look {
+    /// The table of a preset, or of one scene in remembered state.
+    pub fn table(&self, naming: Naming<'_>) -> Table {
+        self.table_with_sources(naming, &Sources::new())
+    }
+
+    fn table_with_sources(&self, naming: Naming<'_>, sources: &Sources) -> Table {
+        let mut table = Table::new();
+        put(&mut table, "format", FORMAT_VERSION);
+        table.extend(layer_table(&self.layers[0], naming, sources));
+
+        let mut later_layers = Vec::new();
+        for layer in &self.layers[1..] {
+            let mut table = layer_table(layer, naming, sources);
+            put(&mut table, "amount", widen(layer.amount));
+            put(&mut table, "enabled", layer.is_on);
+            later_layers.push(table);
+        }
+        if !later_layers.is_empty() {
+            put(&mut table, "layers", later_layers);
+        }
+
+        if let Some(up) = self.up {
+            put(&mut table, "up", up.name());
+        }
+        if self.is_sharp {
+            put(&mut table, "sharp", true);
+        }
+        if self.orbit != Orbit::default() {
+            put(&mut table, "camera", orbit_table(self.orbit));
         }
         table
+    }
+
+    /// Spells a setting like `2/strength`. Returns `None` if its layer is gone.
+    fn spell(&self, setting: &Setting) -> Option<String> {
+        let name = match setting {
+            Setting::Camera => return Some(CAMERA.into()),
+            Setting::Param(address) => &address.name,
+            Setting::Amount(_) => AMOUNT,
+            Setting::Enabled(_) => ENABLED,
+        };
+        Some(qualified(self.index_of(setting.layer()?)?, name))
     }
 }
 
 impl Document {
-    /// The stack and its look, as a preset holds them.
-    pub fn look_table(&self, naming: Naming<'_>) -> Table {
-        let mut table = Table::from_iter([("format".into(), FORMAT_VERSION.into())]);
-        table.extend(self.look.layers[0].table(naming));
-        let later = |layer: &Layer| {
-            let mut table = layer.table(naming);
-            table.extend([("amount".into(), widen(layer.amount).into()), ("enabled".into(), layer.is_on.into())]);
-            Value::Table(table)
-        };
-        if self.look.layers.len() > 1 {
-            table.insert("layers".into(), Value::Array(self.look.layers[1..].iter().map(later).collect()));
-        }
-        table.extend(self.look.up.map(|up| ("up".into(), up.name().into())));
-        table.extend(self.look.is_sharp.then(|| ("sharp".into(), true.into())));
-        if self.look.orbit != Orbit::default() {
-            table.insert("camera".into(), orbit(self.look.orbit));
-        }
-        table
-    }
-
-    /// Everything needed to draw the same pixels again.
+    /// Everything that is needed to draw the same pixels again.
     pub fn table(&self, naming: Naming<'_>) -> Table {
-        let mut table = self.look_table(naming);
-        table.insert("time".into(), self.time.into());
+        let mut table = self.look.table_with_sources(naming, &self.sources);
+        put(&mut table, "time", self.time);
         if self.date != Date::default() {
-            table.insert("date".into(), self.date.to_string().into());
+            put(&mut table, "date", self.date.to_string());
         }
-        table.insert("size".into(), size(self.size));
+        put(&mut table, "size", size(self.size));
         if self.supersample != 1 {
-            table.insert("supersample".into(), self.supersample.into());
+            put(&mut table, "supersample", self.supersample);
         }
-        table.extend(self.pass.clone().map(|pass| ("pass".into(), pass.into())));
-        table.extend(self.is_transparent.then(|| ("transparent".into(), true.into())));
+        if let Some(pass) = &self.pass {
+            put(&mut table, "pass", pass.as_str());
+        }
+        if self.is_transparent {
+            put(&mut table, "transparent", true);
+        }
+
         if self.history.incomplete {
-            table.insert("incomplete".into(), true.into());
+            put(&mut table, "incomplete", true);
         }
         if !self.pointer.strokes.is_empty() {
-            let strokes = self.pointer.strokes.iter().map(|stroke| Value::Array(stroke.iter().map(sample).collect()));
-            table.insert("pointer".into(), Value::Array(strokes.collect()));
+            let strokes: Vec<Value> = self.pointer.strokes.iter().map(|samples| stroke(samples)).collect();
+            put(&mut table, "pointer", strokes);
         }
         if !self.history.earlier.is_empty() {
-            table.insert("earlier".into(), Value::Array(self.history.earlier.iter().map(earlier).collect()));
+            let changes = self.history.earlier.iter().map(|earlier| earlier_table(earlier, &self.look));
+            put(&mut table, "earlier", changes.collect::<Vec<Table>>());
         }
         table
     }
 }
 
-fn values(values: &Values) -> Value {
-    Value::Table(values.iter().filter_map(|(name, value)| Some((name.clone(), Value::try_from(value).ok()?))).collect())
+fn put(table: &mut Table, key: &str, value: impl Into<Value>) {
+    table.insert(key.to_owned(), value.into());
+}
+
+fn put_parameter(table: &mut Table, name: &str, value: &params::Value) {
+    if let Ok(value) = Value::try_from(value) {
+        put(table, name, value);
+    }
+}
+
+fn put_unless_empty(table: &mut Table, key: &str, inner: Table) {
+    if !inner.is_empty() {
+        put(table, key, inner);
+    }
+}
+
+fn layer_table(layer: &Layer, naming: Naming<'_>, sources: &Sources) -> Table {
+    let mut table = Table::new();
+    put(&mut table, "scene", scene_name(&layer.source.scene, naming));
+    if let Some(folder) = &layer.source.shaders {
+        put(&mut table, "shaders", naming.name(folder));
+    }
+    if layer.is_from_format_1 {
+        put(&mut table, "from_format_1", true);
+    }
+
+    let mut parameters = Table::new();
+    let mut overruled = Table::new();
+    let mut moved_from = Table::new();
+    for (name, tuned) in &layer.tuned {
+        let list = if tuned.is_overruled { &mut overruled } else { &mut parameters };
+        put_parameter(list, name, &tuned.value);
+        if let Some(old) = &tuned.moved_from {
+            put_parameter(&mut moved_from, name, old);
+        }
+    }
+    put(&mut table, "parameters", parameters);
+    put_unless_empty(&mut table, "overruled", overruled);
+    put_unless_empty(&mut table, "moved_from", moved_from);
+
+    let mut inputs = Table::new();
+    for (input, path) in &layer.inputs {
+        put(&mut inputs, input, naming.name(path));
+    }
+    put_unless_empty(&mut table, "inputs", inputs);
+
+    if let Some(record) = sources.get(&layer.id)
+        && let Ok(record) = Value::try_from(record)
+    {
+        put(&mut table, "sources", record);
+    }
+    table
+}
+
+fn scene_name(scene: &SceneId, naming: Naming<'_>) -> String {
+    match scene {
+        SceneId::BuiltIn(name) => name.clone(),
+        SceneId::File(path) => {
+            let name = naming.name(path);
+            // A bare word would be read back as a built-in scene's name.
+            if name.contains(PATH_MARKS) { name } else { format!("./{name}") }
+        }
+    }
 }
 
 fn size(size: UVec2) -> Value {
-    size.to_array().to_vec().into()
+    vec![size.x, size.y].into()
 }
 
-fn orbit(orbit: Orbit) -> Value {
+fn orbit_table(orbit: Orbit) -> Table {
     let mut table = Table::new();
-    for (key, number) in [("yaw", orbit.yaw), ("pitch", orbit.pitch), ("zoom", orbit.zoom)] {
-        table.insert(key.into(), widen(number).into());
-    }
-    table.insert("pan".into(), orbit.pan.to_array().map(widen).to_vec().into());
-    table.into()
+    put(&mut table, "yaw", widen(orbit.yaw));
+    put(&mut table, "pitch", widen(orbit.pitch));
+    put(&mut table, "zoom", widen(orbit.zoom));
+    put(&mut table, "pan", orbit.pan.to_array().map(widen).to_vec());
+    table
 }
 
-fn sample(sample: &Sample) -> Value {
-    vec![sample.time, widen(sample.position.x), widen(sample.position.y)].into()
+fn stroke(samples: &[Sample]) -> Value {
+    let numbers = |sample: &Sample| vec![sample.time, widen(sample.position.x), widen(sample.position.y)];
+    samples.iter().map(numbers).collect::<Vec<_>>().into()
 }
 
-fn earlier(earlier: &Earlier) -> Value {
+fn earlier_table(earlier: &Earlier, look: &Look) -> Table {
     let mut table = Table::new();
-    table.insert("until_step".into(), earlier.until.into());
-    table.extend(earlier.size.map(|old| ("size".into(), size(old))));
-    if !earlier.values.is_empty() {
-        table.insert("parameters".into(), values(&earlier.values));
+    put(&mut table, "until_step", earlier.until);
+    if let Some(old_size) = earlier.size {
+        put(&mut table, "size", size(old_size));
     }
-    table.into()
+
+    let mut parameters = Table::new();
+    for (setting, value) in &earlier.values {
+        if let Some(name) = look.spell(setting) {
+            put_parameter(&mut parameters, &name, value);
+        }
+    }
+    put_unless_empty(&mut table, "parameters", parameters);
+    table
 }

@@ -17,10 +17,11 @@ use self::palette::{Histogram, Palette};
 use self::reel::{Reel, Shot};
 use super::still;
 use crate::error::{Error, Result};
-use crate::loaded::{LoadedDocument, Progress};
+use crate::loaded::LoadedDocument;
 use crate::render::Renderer;
 use crate::system::atomic::{self, Draft, Existing};
 use crate::system::files;
+use crate::system::progress::Progress;
 
 pub const MAX_FRAMES: u32 = 1_000_000;
 pub const FPS_RANGE: std::ops::RangeInclusive<f64> = 0.1..=1000.0;
@@ -39,6 +40,15 @@ pub enum Container {
 impl Container {
     pub fn usual_rate(self) -> f64 {
         if self == Self::Gif { gif::FASTEST_TRUE_RATE } else { 60.0 }
+    }
+
+    pub fn extension(self) -> &'static str {
+        match self {
+            Self::Gif => "gif",
+            Self::Apng => "apng",
+            Self::Mp4 => "mp4",
+            Self::NumberedPngs => "png",
+        }
     }
 
     pub fn has_alpha(self) -> bool {

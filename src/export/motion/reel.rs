@@ -9,9 +9,10 @@ use crate::document::Document;
 use crate::error::Result;
 use crate::export::convert::Converter;
 use crate::export::still;
-use crate::loaded::{LoadedDocument, Progress};
+use crate::loaded::LoadedDocument;
 use crate::render::{Readback, Renderer};
 use crate::system::files;
+use crate::system::progress::Progress;
 
 /// What the frames in work may take together.
 const WORKING_BYTES: u64 = 1024 * files::MIB;

@@ -6,7 +6,7 @@ use super::Planner;
 use crate::assets::{AssetKind, Encoding};
 use crate::error::Result;
 use crate::render::plan::Origin;
-use crate::render::{Format, Image, Plan, Rows, Storage};
+use crate::render::{Format, Image, Plan, Rows, SceneLayer, Storage};
 use crate::shader::Input;
 use crate::wgsl;
 
@@ -16,15 +16,15 @@ const INPUT_PASS: &str = "input";
 /// What the layers before one drew.
 #[derive(Clone, Copy, Debug)]
 pub struct Below {
-    layer: usize,
+    is_tidy: bool,
     size: UVec2,
     /// Tells one drawing of it from the next.
     serial: u64,
 }
 
 impl Below {
-    pub fn of(layer: usize, plan: &Plan, serial: u64) -> Option<Self> {
-        plan.passes.last().map(|picture| Self { layer, size: picture.size, serial })
+    pub fn of(layer: SceneLayer<'_>, plan: &Plan, serial: u64) -> Option<Self> {
+        plan.passes.last().map(|picture| Self { is_tidy: layer.scene.is_tidy(), size: picture.size, serial })
     }
 
     fn image(self) -> Image {
@@ -43,7 +43,7 @@ impl Planner<'_> {
     /// The picture below, as `input` would read it from a file. That takes a pass, unless it is so already.
     pub(super) fn read_below(&mut self, below: Below, input: &Input, rows: Rows) -> Result<Image> {
         let storage = Storage { rows, has_mips: input.has_mips, ..Storage::default() };
-        let (is_tidy, encoding) = (self.job.scenes[below.layer].is_tidy(), input.kind);
+        let (is_tidy, encoding) = (below.is_tidy, input.kind);
         if is_tidy && storage == Storage::default() && encoding == AssetKind::Picture(Encoding::Display) {
             return Ok(below.image());
         }
@@ -71,12 +71,12 @@ impl Planner<'_> {
         if self.plan.passes.last().is_none_or(|last| last.size != size || last.storage != Storage::default()) {
             self.show_last()?;
         }
-        let amount = self.moment.look.layers[self.layer].amount;
+        let amount = self.moment.look.layers[self.layer.index].amount;
         if let Some(below) = self.below.filter(|_| amount < 1.0) {
             self.set_picture_format(Format::Rgba16);
             self.mix(below, amount)?;
         }
-        let is_last = self.job.layers().next_back() == Some(self.layer);
+        let is_last = self.job.layers().last().is_some_and(|last| last.id == self.layer.id);
         // Bytes that have been multiplied by a small alpha cannot be divided by it again.
         let needs_floats = !is_last || self.job.document.is_transparent;
         self.set_picture_format(if needs_floats { Format::Rgba16 } else { Format::Rgba8 });
@@ -105,7 +105,7 @@ impl Planner<'_> {
     fn mix(&mut self, below: Below, amount: f32) -> Result<Image> {
         let own = self.output_of(&self.plan.passes.last().map(|last| last.name.clone()).unwrap_or_default())?;
         let [below_is_straight, is_straight] =
-            [below.layer, self.layer].map(|layer| f32::from(!self.job.scenes[layer].is_tidy()));
+            [below.is_tidy, self.layer.scene.is_tidy()].map(|is_tidy| f32::from(!is_tidy));
         let name = self.free_name("mixed");
         (self.pass(name).program(wgsl::plumbing()?).read("shown_pass", &own).read("layer_below", &below.image()))
             .set("edge.is_upside_down", [0.0])

@@ -13,9 +13,9 @@ pub use builder::PassBuilder;
 pub use layering::Below;
 
 use super::plan::Origin;
-use super::{CameraFreedom, Image, Job, Keep, Pass, Plan, PointerUse, Rows, Traits};
+use super::{CameraFreedom, Image, Job, Keep, Pass, Plan, PointerUse, Rows, SceneLayer, Traits};
 use crate::assets::{Asset, AssetKind, Model, Picture, StandIn, embedded};
-use crate::document::{Look, Orbit, qualified, time_of_step};
+use crate::document::{Address, Look, Orbit, time_of_step};
 use crate::error::{Error, Result};
 use crate::params::{self, Condition, Value, Values};
 use crate::shader::{Fallback, Program, Shader};
@@ -35,7 +35,9 @@ pub struct Moment {
 
 pub struct Planner<'a> {
     job: &'a Job<'a>,
-    layer: usize,
+    layer: SceneLayer<'a>,
+    /// The value of each of the shader's parameters, at this moment.
+    values: Values,
     moment: Moment,
     stepped: Option<&'a Plan>,
     below: Option<Below>,
@@ -47,7 +49,7 @@ pub struct Planner<'a> {
 impl<'a> Planner<'a> {
     pub(super) fn new(
         job: &'a Job<'a>,
-        layer: usize,
+        layer: SceneLayer<'a>,
         moment: Moment,
         stepped: Option<&'a Plan>,
         below: Option<Below>,
@@ -56,20 +58,31 @@ impl<'a> Planner<'a> {
             passes: Vec::new(),
             traits: stepped.map_or(Traits::default(), |stepped| Traits { moves: true, ..stepped.traits }),
         };
-        Self { job, layer, moment, stepped, below, plan, asked_time: Cell::new(false), pointer_use: Cell::default() }
+        let values = moment.look.layers[layer.index].values(&layer.scene.shader.params);
+        Self {
+            job,
+            layer,
+            values,
+            moment,
+            stepped,
+            below,
+            plan,
+            asked_time: Cell::new(false),
+            pointer_use: Cell::default(),
+        }
     }
 
     fn values(&self) -> &Values {
-        &self.moment.look.layers[self.layer].values
+        &self.values
     }
 
     fn asset(&self, input: &str) -> Option<&'a Asset> {
-        self.job.assets.get(&qualified(self.layer, input))
+        self.job.assets.get(&Address::new(self.layer.id, input))
     }
 
     /// Whether someone will look at the pass `name`. If nobody will, a script may skip it or join it to the next.
     pub fn is_kept(&self, name: &str) -> bool {
-        Keep::in_layer(self.job.keep, self.layer).has(name)
+        Keep::in_layer(self.job.keep, self.layer.index).has(name)
     }
 
     pub fn is_transparent(&self) -> bool {
@@ -204,11 +217,11 @@ impl<'a> Planner<'a> {
 
     /// One of the scene's programs, for the values in force.
     pub fn program(&self, index: usize) -> Result<Arc<Program>> {
-        self.shader().code.program(index, self.values())
+        self.shader().code.program(index, self.values(), self.job.progress)
     }
 
     pub fn shader(&self) -> &'a Shader {
-        &self.job.scenes[self.layer].shader
+        &self.layer.scene.shader
     }
 
     fn earlier_pass(&self, name: &str) -> Option<&Pass> {

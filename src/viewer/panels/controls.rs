@@ -12,8 +12,8 @@ const RESET_WIDTH: f32 = 16.0;
 const COMPONENT_WIDTH: f32 = 8.0;
 const COMPONENTS: [&str; 4] = ["x", "y", "z", "w"];
 
-/// `objects` names what a selection can hold.
-pub fn show(ui: &mut Ui, param: &Param, value: &mut Value, objects: &[String]) {
+/// `overruled` is a tuned value that an edit of the shader replaced. `objects` names what a selection can hold.
+pub fn show(ui: &mut Ui, param: &Param, value: &mut Value, overruled: Option<Value>, objects: &[String]) {
     let title = param.label.clone().unwrap_or_else(|| widgets::title_of(&param.name));
     let width = ui.available_width() - LABEL_WIDTH - RESET_WIDTH - 2.0 * GAP;
     let tooltip = |ui: &mut Ui| {
@@ -37,6 +37,11 @@ pub fn show(ui: &mut Ui, param: &Param, value: &mut Value, objects: &[String]) {
             let reset = widgets::icon_button(ui, Icon::Restart, &format!("Reset {title}"), RESET_WIDTH);
             if reset.on_hover_text(format!("Reset to {}", param.default)).clicked() {
                 value.clone_from(&param.default);
+            }
+        } else if let Some(tuned) = overruled {
+            let restore = widgets::icon_button(ui, Icon::Undo, &format!("Restore {title}"), RESET_WIDTH);
+            if restore.on_hover_text(format!("Use {tuned} again, which you set before the file changed")).clicked() {
+                *value = tuned;
             }
         }
     });

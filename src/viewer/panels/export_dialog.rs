@@ -84,6 +84,13 @@ fn fields(ui: &mut Ui, form: &mut ExportForm, shown_size: UVec2, max_side: u32) 
             widgets::checkbox(ui, &mut form.is_transparent, "Transparent")
         })
     });
+    ui.add_enabled_ui(form.holds_settings(), |ui| {
+        widgets::row(ui, "With source", LABEL_WIDTH, |ui, _| {
+            widgets::checkbox(ui, &mut form.with_source, "With source");
+            ui.weak("Your shaders' text goes in the file, and in Save PNG's")
+                .on_hover_text("The picture then reopens on any machine, and anyone who has it can read the shader");
+        })
+    });
     if form.container.is_some() {
         widgets::row(ui, "Length", LABEL_WIDTH, |ui, label| {
             ui.add(DragValue::new(&mut form.seconds).range(0.1..=MAX_SIMULATED_TIME).speed(0.05).suffix(" s"))

@@ -59,7 +59,7 @@ pub fn read(
     match traits.pointer_use {
         PointerUse::Unused => {}
         usage if usage == PointerUse::Pressed || tab.loaded.is_simulation() => {
-            draw(ui, scene, uv, is_held || tab.is_pressed, is_inspecting, actions)
+            draw(ui, scene, uv, is_held || tab.pointer.is_pressed, is_inspecting, actions)
         }
         PointerUse::Passing if has_moved && (hovered.is_some() || tab.fixed_size.is_none()) => {
             actions.push(Action::Hover(hovered))

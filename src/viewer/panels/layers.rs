@@ -2,11 +2,12 @@
 
 use std::path::PathBuf;
 
-use egui::{Button, Popup, Role, Ui, WidgetInfo};
+use egui::{Button, Popup, RichText, Role, Ui, WidgetInfo};
 
+use super::description;
 use crate::document::{Layer, MAX_LAYERS, SceneId};
+use crate::loaded::LoadedDocument;
 use crate::params::Range;
-use crate::render::Scene;
 use crate::scenes::FILTERS;
 use crate::viewer::state::action::{Action, Actions, Purpose};
 use crate::viewer::theme::icons::Icon;
@@ -14,51 +15,63 @@ use crate::viewer::theme::{self, ROW_HEIGHT, widgets};
 
 const ICON_WIDTH: f32 = 16.0;
 const NAME_WIDTH: f32 = 100.0;
+const SPACING: f32 = 3.0;
 
 /// Edits the layers' switches and amounts. They are listed as they are drawn, from the top down.
-pub fn show(ui: &mut Ui, layers: &mut [Layer], scenes: &[Scene], selected: usize, actions: &mut Actions) {
-    let count = layers.len();
-    for (index, (layer, scene)) in layers.iter_mut().zip(scenes).enumerate() {
-        let (number, title) = (index + 1, super::parameters::title_of(scene));
+pub fn show(ui: &mut Ui, loaded: &mut LoadedDocument, selected: usize, actions: &mut Actions) {
+    let count = loaded.document.look.layers.len();
+    for index in 0..count {
         ui.push_id(index, |ui| {
             ui.horizontal(|ui| {
-                ui.spacing_mut().item_spacing.x = 3.0;
-                ui.add_enabled_ui(index > 0, |ui| {
-                    widgets::checkbox(ui, &mut layer.is_on, &format!("Layer {number} on"))
-                });
-                let width = if index == 0 { ui.available_width() } else { NAME_WIDTH };
-                let name = ui.add_sized(
-                    [width, ROW_HEIGHT],
-                    Button::new(&title).right_text("").selected(index == selected).truncate(),
-                );
-                name.widget_info(|| {
-                    WidgetInfo::selected(Role::Button, true, index == selected, format!("Layer {number}"))
-                });
-                actions.extend(name.clicked().then_some(Action::SelectLayer(index)));
-                if index == 0 {
-                    return;
-                }
-                ui.add_space(3.0);
-                let width = ui.available_width() - 3.0 * (ICON_WIDTH + 3.0);
-                widgets::slider(ui, &mut layer.amount, Range::UNIT, false, width, &format!("Layer {number} amount"))
-                    .on_hover_text("How much of this layer is mixed in");
-                let buttons = [
-                    (Icon::Up, "Move up", index > 1, Action::SwapLayers(index - 1, index)),
-                    (Icon::Down, "Move down", number < count, Action::SwapLayers(index, index + 1)),
-                    (Icon::Close, "Remove", true, Action::RemoveLayer(index)),
-                ];
-                for (icon, verb, is_possible, action) in buttons {
-                    let button = ui
-                        .add_enabled_ui(is_possible, |ui| {
-                            widgets::icon_button(ui, icon, &format!("{verb} layer {number}"), ICON_WIDTH)
-                        })
-                        .inner;
-                    actions.extend(button.on_hover_text(verb).clicked().then_some(action));
+                ui.spacing_mut().item_spacing.x = SPACING;
+                let is_on = &mut loaded.document.look.layers[index].is_on;
+                ui.add_enabled_ui(index > 0, |ui| widgets::checkbox(ui, is_on, &format!("Layer {} on", index + 1)));
+                name_button(ui, loaded, index, index == selected, actions);
+                if index > 0 {
+                    amount_and_order(ui, &mut loaded.document.look.layers[index], index, count, actions);
                 }
             });
         });
     }
     ui.add_space(theme::GAP);
+}
+
+/// The name of a layer that does not compile is red, and has the error as its tooltip.
+fn name_button(ui: &mut Ui, loaded: &LoadedDocument, index: usize, is_selected: bool, actions: &mut Actions) {
+    let error = loaded.error(index);
+    let mut title = RichText::new(description::title_of(loaded, index));
+    if error.is_some() {
+        title = title.color(theme::BAD);
+    }
+    let width = if index == 0 { ui.available_width() } else { NAME_WIDTH };
+    let button = ui.add_sized([width, ROW_HEIGHT], Button::new(title).right_text("").selected(is_selected).truncate());
+    button.widget_info(|| WidgetInfo::selected(Role::Button, true, is_selected, format!("Layer {}", index + 1)));
+    if button.clicked() {
+        actions.push(Action::SelectLayer(index));
+    }
+    if let Some(error) = error {
+        button.on_hover_text(error.to_string());
+    }
+}
+
+fn amount_and_order(ui: &mut Ui, layer: &mut Layer, index: usize, count: usize, actions: &mut Actions) {
+    let number = index + 1;
+    ui.add_space(SPACING);
+    let width = ui.available_width() - 3.0 * (ICON_WIDTH + SPACING);
+    widgets::slider(ui, &mut layer.amount, Range::UNIT, false, width, &format!("Layer {number} amount"))
+        .on_hover_text("How much of this layer is mixed in");
+
+    let mut button = |icon: Icon, verb: &str, is_possible: bool, action: Action| {
+        ui.add_enabled_ui(is_possible, |ui| {
+            let button = widgets::icon_button(ui, icon, &format!("{verb} layer {number}"), ICON_WIDTH);
+            if button.on_hover_text(verb).clicked() {
+                actions.push(action);
+            }
+        });
+    };
+    button(Icon::Up, "Move up", index > 1, Action::SwapLayers(index - 1, index));
+    button(Icon::Down, "Move down", number < count, Action::SwapLayers(index, index + 1));
+    button(Icon::Close, "Remove", true, Action::RemoveLayer(index));
 }
 
 /// `recent` are the user's shaders to offer.

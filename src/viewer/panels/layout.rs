@@ -4,11 +4,12 @@ use egui::{Frame, Panel, Rect, Ui};
 
 use super::inspector::{details, source, strip};
 use super::{
-    export_dialog, help, layers, overlays, parameters, path_field, presets, scene_list, time_bar, top_bar, wipe,
+    description, export_dialog, help, inputs, layers, overlays, parameters, path_field, presets, scene_list, time_bar,
+    top_bar, wipe,
 };
 use crate::viewer::preview::screen::Screen;
 use crate::viewer::preview::{Preview, selected_in};
-use crate::viewer::services::tasks::Save;
+use crate::viewer::services::tasks::Tasks;
 use crate::viewer::services::thumbnails::Thumbnails;
 use crate::viewer::state::State;
 use crate::viewer::theme::{self, BROWSER_WIDTH, widgets};
@@ -30,9 +31,10 @@ pub fn surroundings(
     if !state.shows_panels || spare.y <= 80.0 || spare.x <= 0.0 {
         return;
     }
-    let against = state.comparison.as_ref().map(|comparison| comparison.against);
     Panel::top("top bar").exact_size(42.0).frame(theme::panel(12, 0)).show(ui, |ui| {
-        top_bar::show(ui, &state.workspace.tab, state.inspector.is_open, against, &mut state.actions);
+        let mut actions = Vec::new();
+        top_bar::show(ui, state, &mut actions);
+        state.actions.extend(actions);
     });
     let side = |panel: Panel, width| panel.resizable(false).exact_size(width).frame(theme::panel(0, 0));
     let mut scenes = |ui: &mut Ui, state: &mut State| {
@@ -65,49 +67,37 @@ pub fn surroundings(
 }
 
 fn settings(ui: &mut Ui, state: &mut State, preview: &Preview) {
-    let (layer, loaded) = (state.workspace.tab.selected, &mut state.workspace.tab.loaded);
-    if loaded.scenes.len() > 1 {
-        layers::show(ui, &mut loaded.document.look.layers, &loaded.scenes, layer, &mut state.actions);
+    let tab = &mut state.workspace.tab;
+    let index = tab.selected();
+    let layer_count = tab.loaded.document.look.layers.len();
+    if layer_count > 1 {
+        layers::show(ui, &mut tab.loaded, index, &mut state.actions);
     }
-    parameters::title(ui, &loaded.scenes[layer], &mut state.actions, |ui, actions| {
-        layers::picker(ui, loaded.scenes.len(), &state.browser.places.recent, actions)
+    description::title(ui, &description::title_of(&tab.loaded, index), &mut state.actions, |ui, actions| {
+        layers::picker(ui, layer_count, &state.browser.places.recent, actions);
     });
     match &mut state.comparison {
-        Some(comparison) => wipe::summary(ui, comparison, preview, &loaded.document.look.flat(), &mut state.actions),
+        Some(comparison) => wipe::summary(ui, comparison, preview, &tab.loaded, &mut state.actions),
         None if state.inspector.is_open => {}
-        None => parameters::description(ui, loaded, layer),
+        None => description::show(ui, &tab.loaded, index, &mut state.actions),
     }
+
+    let Some(scene) = tab.selected_scene().cloned() else {
+        return description::without_scene(ui, &tab.loaded, index);
+    };
     widgets::section(ui, "Presets");
-    presets::show(
-        ui,
-        &loaded.scenes[layer].shader,
-        &loaded.document.look.layers[layer].values,
-        &mut state.preset_bar,
-        &mut state.actions,
-    );
-    parameters::show(ui, loaded, layer, &mut state.actions);
+    presets::show(ui, &scene.shader, &tab.loaded.values(index), &mut state.preset_bar, &mut state.actions);
+    parameters::show(ui, &mut tab.loaded, index, &scene);
+    inputs::show(ui, tab, &mut state.actions);
 }
 
 /// What floats over the scene, which lies in `viewport`.
-pub fn floating(context: &egui::Context, viewport: Rect, state: &mut State, preview: &Preview, saves: &[Save]) {
+pub fn floating(context: &egui::Context, viewport: Rect, state: &mut State, preview: &Preview, tasks: &Tasks) {
     if !state.browser.shows_grid {
-        overlays::error(
-            context,
-            viewport,
-            state.workspace.broken.as_ref().map(|(_, error)| error),
-            preview.error.as_ref(),
-        );
-        overlays::status(context, viewport, preview, state.playback.is_lagging && state.shows_panels);
+        overlays::error(context, viewport, &state.workspace.tab.loaded, preview.error.as_ref());
+        overlays::status(context, viewport, state, preview);
     }
-    overlays::notices(
-        context,
-        viewport,
-        &mut state.notices,
-        state.workspace.tab.loading.values(),
-        saves,
-        state.is_quitting,
-        &mut state.actions,
-    );
+    overlays::notices(context, viewport, state, tasks);
     let frame = preview
         .main
         .frame

@@ -2,6 +2,7 @@
 
 mod card;
 mod controls;
+mod description;
 mod export_dialog;
 pub mod gestures;
 pub mod grid;

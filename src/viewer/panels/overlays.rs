@@ -1,21 +1,26 @@
-//! What floats over the scene: errors, notices, work in progress, and a word when it is slow.
+//! What floats over the scene: errors, notices, work in progress, and a word when the scene is slow.
 
-use std::path::PathBuf;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use egui::{Align, Align2, Area, Color32, Id, Label, Layout, Order, ProgressBar, Rect, RichText, Ui, vec2};
+use egui::{Align, Align2, Area, Button, Id, Label, LayerId, Layout, Order, ProgressBar, Rect, RichText, Ui, vec2};
 
 use crate::error::Error;
+use crate::loaded::LoadedDocument;
 use crate::system::files;
-use crate::viewer::preview::Preview;
-use crate::viewer::services::tasks::Save;
+use crate::viewer::preview::{Activity, Preview};
+use crate::viewer::services::tasks::{SaveStatus, Tasks};
+use crate::viewer::state::State;
 use crate::viewer::state::action::Actions;
-use crate::viewer::state::notices::{Level, Notice, Notices};
+use crate::viewer::state::notices::{Level, Notice};
 use crate::viewer::theme::icons::Icon;
 use crate::viewer::theme::{self, widgets};
 
 const MARGIN: f32 = 12.0;
 const WIDEST: f32 = 620.0;
+const DISMISS_WIDTH: f32 = 24.0;
+const OFFER_WIDTH: f32 = 116.0;
+/// How often the progress of a save is shown afresh. The window's frames take time from the save.
+const PROGRESS_INTERVAL: Duration = Duration::from_millis(200);
 
 /// `add` is given the width that it may take.
 fn float(context: &egui::Context, name: &str, viewport: Rect, anchor: Align2, add: impl FnOnce(&mut Ui, f32)) {
@@ -24,10 +29,10 @@ fn float(context: &egui::Context, name: &str, viewport: Rect, anchor: Align2, ad
     area.fixed_pos(anchor.pos_in_rect(&viewport.shrink(MARGIN))).show(context, |ui| add(ui, width));
 }
 
-/// `of_file` is why a shader does not compile, and `of_frame` why the one on show cannot be drawn.
-pub fn error(context: &egui::Context, viewport: Rect, of_file: Option<&Error>, of_frame: Option<&Error>) {
-    let stale = of_file.map(|error| (error, "The last good shader keeps running. Save the file to try again."));
-    let Some((error, hint)) = stale.or(of_frame.map(|error| (error, "The scene cannot be drawn."))) else { return };
+/// Shows why a layer does not compile, or else why the frame cannot be drawn.
+pub fn error(context: &egui::Context, viewport: Rect, loaded: &LoadedDocument, of_frame: Option<&Error>) {
+    let of_frame = of_frame.map(|error| (error, "The scene cannot be drawn."));
+    let Some((error, hint)) = first_compile_error(loaded).or(of_frame) else { return };
     float(context, "error", viewport, Align2::CENTER_TOP, |ui, width| {
         theme::card().stroke((1.0, theme::BAD)).show(ui, |ui| {
             ui.set_width(width);
@@ -37,84 +42,115 @@ pub fn error(context: &egui::Context, viewport: Rect, of_file: Option<&Error>, o
     });
 }
 
-pub fn notices<'a>(
-    context: &egui::Context,
-    viewport: Rect,
-    notices: &mut Notices,
-    loading: impl Iterator<Item = &'a PathBuf>,
-    saves: &[Save],
-    is_quitting: bool,
-    actions: &mut Actions,
-) {
-    let (now, loading) = (Instant::now(), loading.collect::<Vec<_>>());
-    notices.0.retain(|notice| notice.until.is_none_or(|until| now < until));
-    if let Some(soonest) = notices.0.iter().filter_map(|notice| notice.until).min() {
+/// The error of the first layer that is switched on and does not compile, with a word on what happens meanwhile.
+fn first_compile_error(loaded: &LoadedDocument) -> Option<(&Error, &'static str)> {
+    for (index, layer) in loaded.document.look.layers.iter().enumerate() {
+        let Some(error) = loaded.error(index).filter(|_| index == 0 || layer.is_on) else { continue };
+        let hint = match loaded.scene(index) {
+            Some(_) => "The last good shader keeps running. Save the file to try again.",
+            None if index == 0 => "Save the file to try again.",
+            None => "This layer is left out, and keeps its settings. Save the file to try again.",
+        };
+        return Some((error, hint));
+    }
+    None
+}
+
+pub fn notices(context: &egui::Context, viewport: Rect, state: &mut State, tasks: &Tasks) {
+    let now = Instant::now();
+    let notices = &mut state.notices.0;
+    notices.retain(|notice| notice.until.is_none_or(|until| now < until));
+    if let Some(soonest) = notices.iter().filter_map(|notice| notice.until).min() {
         context.request_repaint_after(soonest - now);
     }
-    let saves: Vec<&Save> = saves.iter().filter(|save| !save.label.is_empty()).collect();
-    if saves.is_empty() && loading.is_empty() && notices.0.is_empty() {
+    let inputs = &state.workspace.tab.inputs;
+    let saves: Vec<&SaveStatus> = tasks.saves().filter(|save| !save.label.is_empty()).collect();
+    if saves.is_empty() && !inputs.is_loading() && notices.is_empty() {
         return;
     }
+
     float(context, "notices", viewport, Align2::CENTER_BOTTOM, |ui, width| {
         ui.set_max_width(width);
-        for path in loading {
-            theme::card()
-                .show(ui, |ui| ui.horizontal(|ui| (ui.spinner(), ui.label(format!("Loading {}", files::name(path))))));
+        for path in inputs.paths_loading() {
+            card_row(ui, |ui| {
+                ui.spinner();
+                ui.label(format!("Loading {}", files::name(path)));
+            });
         }
         for save in saves {
-            theme::card().show(ui, |ui| ui.horizontal(|ui| saving(ui, save, is_quitting)));
+            card_row(ui, |ui| saving(ui, save, state.is_quitting));
         }
-        notices.0.retain(|notice| !dismissible(ui, notice, actions));
+        notices.retain(|notice| !card_row(ui, |ui| dismissible(ui, notice, &mut state.actions)));
     });
 }
 
-pub fn status(context: &egui::Context, viewport: Rect, preview: &Preview, is_lagging: bool) {
-    let status = match (preview.steps_behind(), preview.pace.render_scale) {
-        _ if context.input(|input| !input.raw.hovered_files.is_empty()) => "Drop to open".into(),
-        _ if preview.is_compiling => "Compiling".into(),
-        (behind @ 1.., _) => format!("Replaying the simulation: {behind} steps to go"),
-        (_, scale @ ..1.0) => format!("Drawing at {:.0}% while you edit", scale * 100.0),
-        _ if is_lagging => "Slower than real time".into(),
-        _ => return,
-    };
+/// A word in the corner, while the picture is not what the settings call for.
+pub fn status(context: &egui::Context, viewport: Rect, state: &State, preview: &Preview) {
+    let Some(text) = status_text(context, state, preview) else { return };
     let corner = viewport.left_bottom() + vec2(MARGIN, -MARGIN);
-    let layer = egui::LayerId::new(Order::Middle, Id::unique("status"));
-    widgets::tag(&context.layer_painter(layer), corner, Align2::LEFT_BOTTOM, &status, theme::MUTED);
+    let painter = context.layer_painter(LayerId::new(Order::Middle, Id::unique("status")));
+    widgets::tag(&painter, corner, Align2::LEFT_BOTTOM, &text, theme::MUTED);
 }
 
-fn saving(ui: &mut Ui, save: &Save, is_quitting: bool) {
-    ui.spinner();
-    ui.label(if is_quitting { format!("{}, then quitting", save.label) } else { save.label.clone() });
-    let Some((progress, frames)) = &save.progress else { return };
-    if *frames > 1 {
-        let done = progress.frames_done();
-        ui.add(
-            ProgressBar::new(done as f32 / *frames as f32).desired_width(120.0).desired_height(6.0).fill(theme::ACCENT),
-        );
-        ui.weak(format!("{done} / {frames}"));
+fn status_text(context: &egui::Context, state: &State, preview: &Preview) -> Option<String> {
+    if context.input(|input| !input.raw.hovered_files.is_empty()) {
+        Some("Drop to open".into())
+    } else if state.workspace.is_opening() || preview.activity() == Some(Activity::Compiling) {
+        Some("Compiling".into())
+    } else if preview.steps_behind() > 0 {
+        Some(format!("Replaying the simulation: {} steps to go", preview.steps_behind()))
+    } else if let Some(Activity::Drawing(share)) = preview.activity() {
+        Some(format!("Drawing the next picture: {:.0}%", share * 100.0))
+    } else if preview.pace.render_scale < 1.0 {
+        Some(format!("Drawing at {:.0}% while you edit", preview.pace.render_scale * 100.0))
+    } else if state.playback.is_lagging && state.shows_panels {
+        Some("Slower than real time".into())
+    } else {
+        None
     }
-    if ui.add_enabled(!progress.is_cancelled(), egui::Button::new("Cancel export")).clicked() {
+}
+
+fn card_row<T>(ui: &mut Ui, add: impl FnOnce(&mut Ui) -> T) -> T {
+    theme::card().show(ui, |ui| ui.horizontal(add).inner).inner
+}
+
+fn saving(ui: &mut Ui, save: &SaveStatus, is_quitting: bool) {
+    ui.request_repaint_after(PROGRESS_INTERVAL);
+    ui.label(if is_quitting { format!("{}, then quitting", save.label) } else { format!("{}…", save.label) });
+    let Some(progress) = &save.progress else { return };
+    let done = progress.frames_done();
+    let share = if save.frames > 1 { done as f32 / save.frames as f32 } else { progress.share_of_pass() };
+    ui.add(ProgressBar::new(share).desired_width(120.0).desired_height(6.0).fill(theme::ACCENT));
+    if save.frames > 1 {
+        ui.weak(format!("{done} / {}", save.frames));
+    }
+    if ui.add_enabled(!progress.is_cancelled(), Button::new("Cancel export")).clicked() {
         progress.cancel();
     }
 }
 
-/// Says whether it was dismissed.
+/// Says whether the notice was dismissed, or its offer taken.
 fn dismissible(ui: &mut Ui, notice: &Notice, actions: &mut Actions) -> bool {
-    let color: Color32 = match notice.level {
+    let color = match notice.level {
         Level::Done => theme::GOOD,
         Level::Warning => theme::ACCENT,
         Level::Error => theme::BAD,
     };
-    let contents = |ui: &mut Ui| {
-        let (_, dot) = ui.allocate_space(vec2(8.0, theme::ROW_HEIGHT));
-        ui.painter().circle_filled(dot.center(), 3.5, color);
-        let words = vec2(ui.available_width() - if notice.offer.is_some() { 140.0 } else { 24.0 }, theme::ROW_HEIGHT);
-        ui.allocate_ui_with_layout(words, Layout::left_to_right(Align::Center), |ui| {
-            ui.add(Label::new(&notice.text).wrap().selectable(true))
-        });
-        let taken = notice.offer.as_ref().filter(|(label, _)| ui.add(widgets::primary_button(label)).clicked());
-        actions.extend(taken.iter().flat_map(|(_, offered)| offered.clone()));
-        widgets::icon_button(ui, Icon::Close, "Dismiss", 16.0).clicked() || taken.is_some()
-    };
-    theme::card().show(ui, |ui| ui.horizontal(contents).inner).inner
+    let (_, dot) = ui.allocate_space(vec2(8.0, theme::ROW_HEIGHT));
+    ui.painter().circle_filled(dot.center(), 3.5, color);
+
+    let buttons_width = if notice.offer.is_some() { OFFER_WIDTH + DISMISS_WIDTH } else { DISMISS_WIDTH };
+    let room = vec2(ui.available_width() - buttons_width, theme::ROW_HEIGHT);
+    ui.allocate_ui_with_layout(room, Layout::left_to_right(Align::Center), |ui| {
+        ui.add(Label::new(&notice.text).wrap().selectable(true));
+    });
+
+    let mut is_done = false;
+    if let Some(offer) = &notice.offer
+        && ui.add(widgets::primary_button(offer.label)).clicked()
+    {
+        actions.extend(offer.actions.clone());
+        is_done = true;
+    }
+    widgets::icon_button(ui, Icon::Close, "Dismiss", 16.0).clicked() || is_done
 }

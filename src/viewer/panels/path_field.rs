@@ -14,7 +14,7 @@ pub fn show(context: &egui::Context, field: &mut Option<(Purpose, String)>, acti
         Purpose::Open => ("Open a shader, preset, picture or model".into(), "Open file"),
         Purpose::Layer => ("Lay a shader over this scene".into(), "Open file"),
         Purpose::Browse => ("Browse a folder of shaders".into(), "Open folder"),
-        Purpose::Input(input, kind) => (format!("Choose a {} for {input}", kind.name()), "Open file"),
+        Purpose::Input(address, kind) => (format!("Choose a {} for {}", kind.name(), address.name), "Open file"),
         Purpose::SavePreset => ("Save these settings as a file".into(), "Save file"),
     };
     let modal = Modal::new(Id::unique("path field")).show(context, |ui| {

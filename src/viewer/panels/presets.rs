@@ -11,7 +11,7 @@ use crate::viewer::theme::icons::Icon;
 use crate::viewer::theme::{self, widgets};
 
 pub fn show(ui: &mut Ui, shader: &Shader, values: &Values, bar: &mut PresetBar, actions: &mut Actions) {
-    let (saved, defaults) = (bar.names().to_vec(), params::defaults(&shader.params));
+    let (saved, defaults) = (bar.saved.clone(), params::defaults(&shader.params));
     let changes = params::differing(values, &defaults);
 
     let mut clicked = None;
@@ -31,7 +31,7 @@ pub fn show(ui: &mut Ui, shader: &Shader, values: &Values, bar: &mut PresetBar, 
                 .or(clicked.take());
         }
         for name in &saved {
-            let is_chosen = bar.chosen.as_ref().is_some_and(|(chosen, own)| chosen == name && own == values);
+            let is_chosen = bar.chosen.as_ref().is_some_and(|chosen| chosen.name == *name && chosen.values == *values);
             let chip = ui
                 .add(egui::Button::new(RichText::new(name).italics()).selected(is_chosen))
                 .on_hover_text("Yours. Right-click to rename or delete it");

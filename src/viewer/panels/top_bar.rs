@@ -4,7 +4,7 @@ use egui::{Align, Layout, Popup, RichText, Ui, vec2};
 
 use super::shortcuts::{BROWSE, OPEN, act};
 use crate::shader::Language;
-
+use crate::viewer::state::State;
 use crate::viewer::state::action::{Action, Actions};
 use crate::viewer::state::comparison::Against;
 use crate::viewer::state::tab::Tab;
@@ -14,38 +14,54 @@ use crate::viewer::theme::{ACCENT, BROWSER_WIDTH, MUTED, STRONG};
 
 /// Narrower than this, the name and the comparisons make room for the rest.
 const ROOMY: f32 = 990.0;
+const BUTTON_HEIGHT: f32 = 26.0;
 
-pub fn show(ui: &mut Ui, tab: &Tab, is_inspecting: bool, compared: Option<Against>, actions: &mut Actions) {
+/// While the grid hides the scene, the buttons that act on the scene are disabled.
+pub fn show(ui: &mut Ui, state: &State, actions: &mut Actions) {
     let is_roomy = ui.available_width() > ROOMY;
-    ui.spacing_mut().interact_size.y = 26.0;
+    let shows_scene = !state.browser.shows_grid;
+    ui.spacing_mut().interact_size.y = BUTTON_HEIGHT;
     ui.spacing_mut().button_padding.x = 10.0;
     ui.horizontal_centered(|ui| {
         if is_roomy {
             wordmark(ui);
         }
         act(ui.button("Open…"), OPEN, actions);
-        act(icon_button(ui, Icon::Folder, "Browse a folder", 26.0), BROWSE, actions);
+        act(icon_button(ui, Icon::Folder, "Browse a folder", BUTTON_HEIGHT), BROWSE, actions);
         Popup::menu(&ui.button("New")).show(|ui| new_menu(ui, actions));
-        let (can_undo, can_redo) = (tab.undo.can_undo(&tab.loaded.document.look), tab.undo.can_redo());
-        act(ui.add_enabled_ui(can_undo, |ui| icon_button(ui, Icon::Undo, "Undo", 26.0)).inner, Action::Undo, actions);
-        act(ui.add_enabled_ui(can_redo, |ui| icon_button(ui, Icon::Redo, "Redo", 26.0)).inner, Action::Redo, actions);
-        ui.add_space(4.0);
-        act(chip(ui, "Inspector", is_inspecting), Action::ToggleInspector, actions);
-        if is_roomy {
-            ui.add_space(4.0);
-            ui.label(RichText::new("Compare").color(MUTED));
-            comparisons(ui, tab, compared, actions);
-        } else {
-            Popup::menu(&chip(ui, "Compare", compared.is_some())).show(|ui| comparisons(ui, tab, compared, actions));
-        }
+        ui.add_enabled_ui(shows_scene, |ui| scene_tools(ui, state, is_roomy, actions));
 
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            act(icon_button(ui, Icon::Help, "Keys", 26.0), Action::ToggleHelp, actions);
-            act(ui.add(primary_button("Save PNG")), Action::Screenshot, actions);
-            act(ui.button("Export…"), Action::ToggleExport, actions);
-            Popup::menu(&ui.button("Copy")).show(|ui| copy_menu(ui, tab, actions));
+            act(icon_button(ui, Icon::Help, "Keys", BUTTON_HEIGHT), Action::ToggleHelp, actions);
+            ui.add_enabled_ui(shows_scene, |ui| {
+                act(ui.add(primary_button("Save PNG")), Action::Screenshot, actions);
+                act(ui.button("Export…"), Action::ToggleExport, actions);
+                Popup::menu(&ui.button("Copy")).show(|ui| copy_menu(ui, &state.workspace.tab, actions));
+            });
         });
     });
+}
+
+/// Undo, the inspector and the comparisons.
+fn scene_tools(ui: &mut Ui, state: &State, is_roomy: bool, actions: &mut Actions) {
+    let tab = &state.workspace.tab;
+    ui.add_enabled_ui(tab.undo.can_undo(&tab.loaded.document.look), |ui| {
+        act(icon_button(ui, Icon::Undo, "Undo", BUTTON_HEIGHT), Action::Undo, actions);
+    });
+    ui.add_enabled_ui(tab.undo.can_redo(), |ui| {
+        act(icon_button(ui, Icon::Redo, "Redo", BUTTON_HEIGHT), Action::Redo, actions);
+    });
+    ui.add_space(4.0);
+    act(chip(ui, "Inspector", state.inspector.is_open), Action::ToggleInspector, actions);
+
+    let compared = state.comparison.as_ref().map(|comparison| comparison.against);
+    if is_roomy {
+        ui.add_space(4.0);
+        ui.label(RichText::new("Compare").color(MUTED));
+        comparisons(ui, tab, compared, actions);
+    } else {
+        Popup::menu(&chip(ui, "Compare", compared.is_some())).show(|ui| comparisons(ui, tab, compared, actions));
+    }
 }
 
 fn new_menu(ui: &mut Ui, actions: &mut Actions) {
@@ -62,7 +78,8 @@ fn copy_menu(ui: &mut Ui, tab: &Tab, actions: &mut Actions) {
     actions.extend(ui.button("Copy picture").clicked().then_some(Action::CopyPicture));
     let command = ui.button("Copy as command").on_hover_text("The render line that draws what is on screen");
     actions.extend(command.clicked().then_some(Action::CopyCommand));
-    let lines = tab.selected_scene().shader.code.changed_lines(&tab.loaded.document.look.layers[tab.selected].values);
+    let Some(scene) = tab.selected_scene() else { return };
+    let lines = scene.shader.code.changed_lines(&tab.loaded.values(tab.selected()));
     if !lines.is_empty()
         && ui.button("Copy changed values").on_hover_text("As lines to paste into the shader").clicked()
     {

@@ -2,9 +2,9 @@
 
 use egui::{Align2, CursorIcon, Grid, Rect, RichText, Sense, Shape, Stroke, Ui, WidgetInfo, pos2, vec2};
 
-use crate::params::{Range, Value, Values};
-use crate::viewer::preview::Preview;
-use crate::viewer::preview::side::Side;
+use crate::loaded::LoadedDocument;
+use crate::params::{Range, Value};
+use crate::viewer::preview::{Preview, Side};
 use crate::viewer::state::action::{Action, Actions};
 use crate::viewer::state::comparison::Comparison;
 use crate::viewer::theme::{self, widgets};
@@ -51,7 +51,13 @@ pub fn divider(ui: &mut Ui, comparison: &mut Comparison, preview: &Preview, area
     );
 }
 
-pub fn summary(ui: &mut Ui, comparison: &mut Comparison, preview: &Preview, edited: &Values, actions: &mut Actions) {
+pub fn summary(
+    ui: &mut Ui,
+    comparison: &mut Comparison,
+    preview: &Preview,
+    edited: &LoadedDocument,
+    actions: &mut Actions,
+) {
     let has_timestamps = preview.gpu().has_timestamps();
     widgets::section(ui, "Comparison");
     let stops = ui.horizontal(|ui| {
@@ -84,9 +90,10 @@ pub fn summary(ui: &mut Ui, comparison: &mut Comparison, preview: &Preview, edit
             };
             row(String::new(), a.into(), b.into());
             row("GPU time".into(), cost(preview.other.as_ref()), cost(Some(&preview.main)));
-            differences.iter().for_each(|(name, a, b)| {
-                row(widgets::title_of(&name.replace("/:", " ").replace('/', " ")), brief(a), brief(b))
-            });
+            for difference in &differences {
+                let title = widgets::title_of(&difference.name.replace('/', " "));
+                row(title, brief(&difference.in_a), brief(&difference.in_b));
+            }
         });
     if differences.is_empty() {
         ui.weak("Nothing differs yet. Change a parameter.");

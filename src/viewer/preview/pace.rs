@@ -1,4 +1,4 @@
-//! How much to draw in a frame, so that the window stays quick on a slow adapter.
+//! How much to draw in a frame, so that the picture keeps up with the user on a slow adapter.
 
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
@@ -8,28 +8,41 @@ use glam::UVec2;
 use crate::document::Look;
 use crate::loaded::LoadedDocument;
 
-/// Frames slower than this are drawn smaller while the user interacts.
+/// A scene that takes longer than this is drawn smaller while the user interacts.
 const SLOW_FRAME_MS: f32 = 40.0;
-const WANTED_FRAME_MS: f32 = 22.0;
-const RENDER_SCALES: [f32; 3] = [0.75, 0.5, 0.35];
+/// The first of these scales is used that brings a frame within the time beside it. The very small scales
+/// look coarse, and so are only for scenes that would otherwise not follow a slider at all.
+const RENDER_SCALES: [(f32, f32); 4] = [(0.75, 22.0), (0.5, 22.0), (0.35, 150.0), (0.2, 150.0)];
+const SMALLEST_SCALE: f32 = 0.1;
+/// Most of a simulation's cost is in its steps, which a smaller picture does not lighten.
+const SIMULATION_SCALE: f32 = 0.75;
 /// The full size comes back this long after the last change.
 pub const SETTLING: Duration = Duration::from_millis(300);
-/// A frame may take this long over simulation steps; longer while replaying a saved one.
-const STEPPING_MS: [f32; 2] = [60.0, 150.0];
+
+/// The time that a frame may spend on simulation steps.
+const STEPPING_MS: f32 = 60.0;
+const REPLAYING_MS: f32 = 150.0;
 const MAX_STEPS_A_FRAME: f32 = 256.0;
 const FRAMES_PLOTTED: usize = 120;
+const FULL_SIZE_FRAMES_KEPT: usize = 3;
 
 pub struct Pace {
-    /// Below 1 only while the user interacts on a slow adapter.
+    /// The scale is below 1 only while the user interacts with a slow scene.
     pub render_scale: f32,
-    /// Wall times of the frames in which the scene was drawn, in milliseconds.
+    /// The wall times of the frames in which the scene was drawn, in milliseconds.
     pub frame_times: VecDeque<f32>,
-    /// Set when this frame drew the scene, so that its time counts.
-    pub has_drawn: bool,
+    /// The picture that the window's present frame is the first to show.
+    new_picture: Option<NewPicture>,
     full_size_times: VecDeque<f32>,
     steps_a_frame: f32,
     last_look: Option<Look>,
     last_interaction: Option<Instant>,
+}
+
+struct NewPicture {
+    /// The time that the render thread took while the window did not wait for it.
+    time_apart: Duration,
+    is_draft: bool,
 }
 
 impl Default for Pace {
@@ -37,7 +50,7 @@ impl Default for Pace {
         Self {
             render_scale: 1.0,
             frame_times: VecDeque::new(),
-            has_drawn: false,
+            new_picture: None,
             full_size_times: VecDeque::new(),
             steps_a_frame: 2.0,
             last_look: None,
@@ -56,43 +69,76 @@ impl Pace {
         self.last_interaction.is_some_and(|moment| moment.elapsed() < SETTLING)
     }
 
+    pub fn has_new_picture(&self) -> bool {
+        self.new_picture.is_some()
+    }
+
     /// The size at which to draw a scene that is shown at `size`.
     pub fn size_to_draw(&mut self, size: UVec2, loaded: &LoadedDocument, is_drawing: bool) -> UVec2 {
         let look = &loaded.document.look;
-        // Most of a simulation's cost is in its steps, which a smaller picture does not lighten.
-        let scales = &RENDER_SCALES[..if loaded.is_simulation() { 1 } else { RENDER_SCALES.len() }];
-        if is_drawing || self.last_look.as_ref().is_some_and(|last| last != look) {
+        let last_look = self.last_look.replace(look.clone());
+        if is_drawing || last_look.is_some_and(|last| last != *look) {
             self.last_interaction = Some(Instant::now());
         }
-        self.last_look = Some(look.clone());
-        // The fastest of the last few: one frame that built a pipeline does not make an adapter slow.
-        let cost = self.full_size_times.iter().copied().reduce(f32::min).filter(|_| self.full_size_times.len() > 1);
-        self.render_scale = match cost {
-            Some(cost) if cost > SLOW_FRAME_MS && self.is_being_edited() => scales
-                .iter()
-                .copied()
-                .find(|scale| cost * scale * scale <= WANTED_FRAME_MS)
-                .unwrap_or(scales[scales.len() - 1]),
+
+        self.render_scale = match self.full_size_cost() {
+            Some(cost) if cost > SLOW_FRAME_MS && self.is_being_edited() => scale_for(cost, loaded.is_simulation()),
             _ => 1.0,
         };
         (size.as_vec2() * self.render_scale).round().as_uvec2().max(UVec2::ONE)
     }
 
-    pub fn note_frame_time(&mut self, time: Duration, is_replaying: bool) {
-        if !std::mem::take(&mut self.has_drawn) {
-            return;
-        }
-        let milliseconds = time.as_secs_f32() * 1000.0;
-        let remember = |times: &mut VecDeque<f32>, limit: usize| {
-            times.push_back(milliseconds);
-            times.drain(..times.len().saturating_sub(limit));
-        };
-        remember(&mut self.frame_times, FRAMES_PLOTTED);
-        if self.render_scale == 1.0 {
-            remember(&mut self.full_size_times, 3);
-        }
-        let budget = STEPPING_MS[usize::from(is_replaying)];
-        self.steps_a_frame =
-            (self.steps_a_frame * (budget / milliseconds).clamp(0.5, 1.25)).clamp(1.0, MAX_STEPS_A_FRAME);
+    /// Call when a new picture arrives. It is counted at the end of the window's frame.
+    pub fn note_drawn(&mut self, time_apart: Duration, is_draft: bool) {
+        self.new_picture = Some(NewPicture { time_apart, is_draft });
     }
+
+    /// Call at the end of each of the window's frames, with the time that the frame took.
+    pub fn note_frame_time(&mut self, window_time: Duration, is_replaying: bool) {
+        let Some(picture) = self.new_picture.take() else { return };
+        let time = window_time.max(picture.time_apart);
+        push_limited(&mut self.frame_times, time, FRAMES_PLOTTED);
+        if !picture.is_draft {
+            self.note_full_size_time(time);
+        }
+
+        let budget = if is_replaying { REPLAYING_MS } else { STEPPING_MS };
+        let growth = (budget / milliseconds(time)).clamp(0.5, 1.25);
+        self.steps_a_frame = (self.steps_a_frame * growth).clamp(1.0, MAX_STEPS_A_FRAME);
+    }
+
+    pub fn note_full_size_time(&mut self, time: Duration) {
+        push_limited(&mut self.full_size_times, time, FULL_SIZE_FRAMES_KEPT);
+    }
+
+    /// The fastest of the last few frames counts, because one frame that built a pipeline does not make a scene slow.
+    fn full_size_cost(&self) -> Option<f32> {
+        if self.full_size_times.len() < 2 {
+            return None;
+        }
+        self.full_size_times.iter().copied().reduce(f32::min)
+    }
+}
+
+fn scale_for(full_size_cost: f32, is_simulation: bool) -> f32 {
+    if is_simulation {
+        return SIMULATION_SCALE;
+    }
+    for (scale, allowed_ms) in RENDER_SCALES {
+        if full_size_cost * scale * scale <= allowed_ms {
+            return scale;
+        }
+    }
+    SMALLEST_SCALE
+}
+
+fn push_limited(times: &mut VecDeque<f32>, time: Duration, limit: usize) {
+    if times.len() == limit {
+        times.pop_front();
+    }
+    times.push_back(milliseconds(time));
+}
+
+fn milliseconds(time: Duration) -> f32 {
+    time.as_secs_f32() * 1000.0
 }

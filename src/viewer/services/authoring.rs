@@ -1,110 +1,152 @@
-//! New shader files, from a template or the clipboard, and opening one in the user's editor.
+//! Making shader files: from a template, from the clipboard, from a built-in scene, or from the text in a PNG.
 
 use std::path::{Path, PathBuf};
-use std::process::{Command, ExitStatus, Stdio};
 
+use super::compiler::Compiler;
+use super::external_editor;
 use super::tasks::Tasks;
 use crate::dialects;
-use crate::document::SceneId;
-use crate::error::{Error, Result};
+use crate::document::{Role, SceneId, SceneSource};
+use crate::error::{Error, InFile, Result};
+use crate::loaded::presets::Config;
+use crate::render::Scene;
 use crate::shader::{Language, Library};
 use crate::system::atomic::{self, Existing};
 use crate::system::files;
 use crate::viewer::state::State;
 use crate::viewer::state::action::Action;
+use crate::viewer::state::workspace::Opening;
 
-/// They need a terminal, which the window cannot give them.
-const TERMINAL_EDITORS: [&str; 12] =
-    ["vi", "vim", "nvim", "nano", "pico", "ed", "micro", "hx", "helix", "kak", "joe", "editor"];
+const MAX_TITLE_WORDS: usize = 8;
+const MAX_TITLE_CHARACTERS: usize = 48;
 
-pub fn new_shader(state: &mut State, language: Language) -> Result<()> {
-    let template = Library::default().starter(language)?;
-    add_shader(state, "new", &template.text)
+enum Pasted {
+    /// A file manager puts a path on the clipboard.
+    Path(PathBuf),
+    /// The text was a shader, and has been saved here.
+    Saved(PathBuf),
 }
 
-pub fn paste(state: &mut State, text: &str) -> Result<()> {
-    // A file manager puts a path there.
-    let named = Path::new(text.trim().trim_start_matches("file://"));
-    if named.is_absolute()
-        && files::named_in(named, text.trim().trim_start_matches("file://")).is_ok_and(|path| path.exists())
-    {
-        state.actions.push(Action::OpenFiles(vec![named.into()]));
-        return Ok(());
-    }
-    add_shader(state, "pasted", &dialects::clean(text))
+pub fn new_shader(state: &mut State, tasks: &mut Tasks, compiler: &mut Compiler, language: Language) {
+    let config = state.config.clone();
+    let write = move |_: &_| save_shader(&config, "new", &Library::starter(language)?.text);
+    compiler.open(state, tasks, Opening::Files, write, show_saved);
 }
 
-/// Saves it in the user's shader folder, under its title if it has one, and opens it.
-fn add_shader(state: &mut State, stem: &str, text: &str) -> Result<()> {
-    let (extension, credit) = dialects::identify(text).ok_or_else(|| {
-        Error::Failed("the clipboard holds no shader: there is no `mainImage`, `main`, `transition` or `@fragment` function in it".into())
-    })?;
-    let words = credit
-        .title
-        .iter()
-        .flat_map(|title| title.split(|letter: char| !letter.is_alphanumeric()))
-        .filter(|word| !word.is_empty());
-    let title = words.take(8).collect::<Vec<_>>().join("-").to_lowercase().chars().take(48).collect::<String>();
-    let folder = state.config.shader_folder()?;
-    let path = folder.join(format!("{}.{extension}", if title.is_empty() { stem } else { &title }));
-    let path = atomic::write_bytes(&path, Existing::Renumber, text.as_bytes())?;
-    state.notices.done(format!("Saved {}", path.display()));
-    state.browser.remember_folder(&folder);
-    state.actions.push(Action::ShowScene(SceneId::File(path)));
-    Ok(())
-}
-
-pub fn edit(state: &mut State, tasks: &mut Tasks) -> Result<()> {
-    let tab = &state.workspace.tab;
-    let id = if tab.selected > 0 { &tab.selected_scene().id } else { state.workspace.wanted_id() };
-    let path = match id.clone() {
-        SceneId::File(path) => files::split_part(&path).0,
-        SceneId::BuiltIn(name) => editable_copy(state, &format!("{name}.wgsl"))?,
-    };
-    open_in_editor(&path, tasks)?;
-    state.notices.done(format!("Opening {} in your editor. Each save shows here", path.display()));
-    Ok(())
-}
-
-/// A copy from an earlier time is used as it is.
-fn editable_copy(state: &mut State, name: &str) -> Result<PathBuf> {
-    let folder = state.workspace.library.folder.clone().map_or_else(|| state.config.path("edited"), Ok)?;
-    let path = files::absolute(&folder.join(name));
-    if !path.exists() {
-        atomic::write_bytes(&path, Existing::Refuse, Library::default().read(name)?.text.as_bytes())?;
-    }
-    state.workspace.library.folder = Some(files::absolute(&folder));
-    state.actions.push(Action::Reload);
-    Ok(path)
-}
-
-/// `VISUAL` or `EDITOR`, or else what the system opens text with.
-fn open_in_editor(path: &Path, tasks: &mut Tasks) -> Result<()> {
-    let usual: &[&str] = match std::env::consts::OS {
-        "windows" => &["notepad"],
-        "macos" => &["open", "-t"],
-        _ => &["xdg-open"],
-    };
-    let words = |line: String| {
-        if Path::new(&line).is_file() { vec![line] } else { line.split_whitespace().map(String::from).collect() }
-    };
-    let chosen = ["VISUAL", "EDITOR"].into_iter().flat_map(std::env::var).map(words);
-    let has_window = |words: &Vec<String>| {
-        words.first().is_some_and(|program| !TERMINAL_EDITORS.contains(&files::name(program.as_ref()).as_str()))
-    };
-    let words =
-        chosen.into_iter().find(has_window).unwrap_or_else(|| usual.iter().copied().map(String::from).collect());
-    let started = Command::new(&words[0]).args(&words[1..]).arg(path).stdin(Stdio::null()).spawn();
-    let (program, path) = (words[0].clone(), path.to_owned());
-    let failure =
-        move |cause: String| Error::file(&path, format!("the editor `{program}` failed: {cause}; set VISUAL to yours"));
-    let mut editor = started.map_err(|cause| failure(cause.to_string()))?;
-    // xdg-open starts well enough where it has no editor to offer, and then fails.
-    let report = move |state: &mut State, ended: std::io::Result<ExitStatus>| {
-        if let Some(status) = ended.ok().filter(|status| !status.success()) {
-            state.notices.error(failure(status.to_string()));
+pub fn paste(state: &mut State, tasks: &mut Tasks, compiler: &mut Compiler, text: String) {
+    let config = state.config.clone();
+    let recognise = move |_: &_| {
+        let name = text.trim().trim_start_matches("file://");
+        let path = Path::new(name);
+        if path.is_absolute() && !files::is_remote(name) && path.exists() {
+            return Ok(Pasted::Path(path.to_owned()));
         }
+        save_shader(&config, "pasted", &dialects::clean(&text)).map(Pasted::Saved)
     };
-    tasks.spawn(move || editor.wait(), report);
-    Ok(())
+    compiler.open(state, tasks, Opening::Files, recognise, |state, pasted| match pasted {
+        Pasted::Path(path) => state.actions.push(Action::OpenFiles(vec![path])),
+        Pasted::Saved(path) => show_saved(state, path),
+    });
+}
+
+/// Saves a text in the user's shader folder, under its title if it has one.
+fn save_shader(config: &Config, usual_stem: &str, text: &str) -> Result<PathBuf> {
+    let Some((extension, credit)) = dialects::identify(text) else {
+        let cause = "there is no `mainImage`, `main`, `transition` or `@fragment` function in it";
+        return Err(Error::Failed(format!("the clipboard holds no shader: {cause}")));
+    };
+    let title = stem_from_title(&credit.title.unwrap_or_default());
+    let stem = if title.is_empty() { usual_stem } else { &title };
+    let path = config.shader_folder()?.join(format!("{stem}.{extension}"));
+    atomic::write_bytes(&path, Existing::Renumber, text.as_bytes())
+}
+
+fn stem_from_title(title: &str) -> String {
+    let words = title.split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty());
+    let joined = words.take(MAX_TITLE_WORDS).collect::<Vec<_>>().join("-");
+    joined.to_lowercase().chars().take(MAX_TITLE_CHARACTERS).collect()
+}
+
+fn show_saved(state: &mut State, path: PathBuf) {
+    state.notices.done(format!("Saved {}", path.display()));
+    state.browser.remember_folder(files::folder(&path));
+    state.actions.push(Action::ShowScene(SceneId::File(path)));
+}
+
+/// Opens the selected layer's shader in the user's editor. A built-in one is copied first.
+pub fn edit(state: &mut State, tasks: &mut Tasks, compiler: &mut Compiler) {
+    let source = state.workspace.tab.selected_layer().source.clone();
+    if let Some(png) = source.carrying_png() {
+        let text = format!("This shader is inside {}, and has no file to edit yet", files::name(png));
+        return state.notices.offer(text, "Save and edit", vec![Action::SaveHeldShader, Action::Edit]);
+    }
+    let name = match &source.scene {
+        SceneId::File(path) => return open_in_editor(state, tasks, files::split_part(path).0),
+        SceneId::BuiltIn(name) => format!("{name}.wgsl"),
+    };
+
+    let folder_in_use = state.workspace.library.folder.clone().or(source.shaders);
+    let is_in_use = folder_in_use.is_some();
+    let Some(folder) = state.notices.check(folder_in_use.map_or_else(|| state.config.path("edited"), Ok)) else {
+        return;
+    };
+    let path = folder.join(&name);
+    let copy = move |_: &_| {
+        // A copy from an earlier time is used as it is.
+        if !path.exists() {
+            atomic::write_bytes(&path, Existing::Refuse, Library::embedded(&name)?.text.as_bytes())?;
+        }
+        Ok(path)
+    };
+    let layer = state.workspace.tab.selected_layer().id;
+    compiler.open(state, tasks, Opening::Files, copy, move |state, path| {
+        if !is_in_use && let Some(layer) = state.workspace.tab.look().layer_mut(layer) {
+            layer.source.shaders = Some(folder);
+        }
+        state.workspace.tab.doubt_files();
+        state.actions.push(Action::OpenInEditor(path));
+    });
+}
+
+pub fn open_in_editor(state: &mut State, tasks: &mut Tasks, path: PathBuf) {
+    state.notices.done(format!("Opening {} in your editor. Each save shows here", path.display()));
+    tasks.spawn(
+        move || external_editor::run(&path),
+        |state, outcome| {
+            state.notices.check(outcome);
+        },
+    );
+}
+
+/// Writes the text that a PNG carried into a new folder among the user's shaders. The layer then reads it from there.
+pub fn save_held_shader(state: &mut State, tasks: &mut Tasks, compiler: &mut Compiler) {
+    let layer = state.workspace.tab.selected_layer().id;
+    let Some(scene) = state.workspace.tab.selected_scene().cloned() else { return };
+    let config = state.config.clone();
+    let write = move |_: &_| {
+        let folder = files::unused_folder(&config.shader_folder()?.join(&scene.name));
+        Ok((write_sources(&scene, &folder)?, folder))
+    };
+    compiler.open(state, tasks, Opening::Files, write, move |state, (source, folder)| {
+        state.notices.done(format!("Saved {}", folder.display()));
+        if let Some(layer) = state.workspace.tab.look().layer_mut(layer) {
+            layer.source = source;
+        }
+        state.browser.note_shown(state.workspace.id());
+    });
+}
+
+/// Writes all of a scene's texts into `folder`, with the pictures that it names. Returns the source that reads them.
+fn write_sources(scene: &Scene, folder: &Path) -> Result<SceneSource> {
+    let record = scene.reads.record(true);
+    for (path, text) in record.texts_in(folder) {
+        atomic::write_bytes(&path, Existing::Refuse, text.as_bytes())?;
+    }
+    let source = record.source_in(folder, &scene.id);
+    if let SceneId::File(shader) = &source.scene {
+        for picture in scene.reads.paths_of(Role::Picture) {
+            std::fs::copy(picture, shader.with_file_name(files::name(picture))).in_file(picture)?;
+        }
+    }
+    Ok(source)
 }

@@ -1,124 +1,186 @@
-//! Saving and copying what the viewer shows. The writing happens off the UI thread.
+//! Saving and copying what the viewer shows. The drawing and the writing happen off the window's thread.
 
 use std::path::{Path, PathBuf};
 
-use super::tasks::Tasks;
+use image::RgbImage;
+
+use super::tasks::{SaveStatus, Tasks};
 use crate::document::Naming;
 use crate::error::{Error, Result};
 use crate::export::command::{self, Shell};
-use crate::export::motion::Container;
+use crate::export::motion::{Container, Motion};
 use crate::export::still;
-use crate::loaded::Progress;
+use crate::loaded::LoadedDocument;
 use crate::loaded::presets::write_settings;
 use crate::render::{Gpu, Readback, Renderer};
 use crate::system::atomic::Existing;
 use crate::system::files;
+use crate::system::progress::Progress;
+use crate::viewer::preview::{Answer, Preview};
 use crate::viewer::state::State;
 use crate::viewer::state::action::Action;
 
-/// `./screenshots` if it can be written, else the user's pictures folder.
+/// Where the captures of one scene go.
+struct Destination {
+    /// The folder that the user chose, if any.
+    folder: Option<PathBuf>,
+    scene_name: String,
+}
+
+impl Destination {
+    fn of(state: &State) -> Self {
+        Self { folder: state.screenshot_dir.clone(), scene_name: state.workspace.id().name() }
+    }
+
+    /// A capture's path, less its extension. This may touch the disk.
+    fn stem(&self) -> PathBuf {
+        self.folder.clone().unwrap_or_else(default_folder).join(&self.scene_name)
+    }
+}
+
+/// `./screenshots` if that can be written, and else the user's pictures folder.
 fn default_folder() -> PathBuf {
     let here = files::absolute(Path::new("screenshots"));
-    if std::fs::create_dir_all(&here).and_then(|()| tempfile::tempfile_in(&here)).is_ok() {
-        return here;
+    let is_writable = std::fs::create_dir_all(&here).is_ok() && tempfile::tempfile_in(&here).is_ok();
+    match directories::UserDirs::new() {
+        Some(user) if !is_writable => user.picture_dir().map_or(user.home_dir().join("Pictures"), Path::to_owned),
+        _ => here,
     }
-    let folders = directories::UserDirs::new();
-    folders.map_or(here, |folders| {
-        folders.picture_dir().map_or_else(|| folders.home_dir().join("Pictures"), Path::to_owned)
-    })
 }
 
-/// The first of `stem`, `stem-2`, … that is free.
-fn fresh_folder(stem: &Path) -> PathBuf {
-    let numbered = (2..).map(|number| stem.with_file_name(format!("{}-{number}", files::name(stem))));
-    std::iter::once(stem.to_owned()).chain(numbered).find(|path| !path.exists()).unwrap_or_default()
-}
-
-/// Where a capture of this scene goes, less its extension.
-fn stem(state: &mut State) -> PathBuf {
-    state.screenshot_dir.get_or_insert_with(default_folder).join(state.workspace.id().name())
-}
-
-/// `picture` is read from the live renderer, so a long simulation is not replayed.
-pub fn save_screenshot(state: &mut State, tasks: &mut Tasks, picture: Readback) {
-    let (document, path) = (state.snapshot().document, stem(state).with_added_extension("png"));
-    let write = move || still::write_png(&picture.wait()?.into_image().into(), &document, &path, Existing::Renumber);
-    tasks.save("Saving the screenshot".into(), None, write, report_saved);
-}
-
-pub fn copy_picture(tasks: &mut Tasks, context: egui::Context, picture: Readback) {
-    let read = move || {
-        let image = picture.wait()?.into_image();
-        Ok::<_, Error>(egui::ColorImage::from_rgb([image.width() as usize, image.height() as usize], &image))
+/// The picture comes from the window's own renderer, so a long simulation is not replayed.
+pub fn save_screenshot(state: &mut State, tasks: &mut Tasks, preview: &mut Preview) {
+    let document = state.snapshot().document;
+    let destination = Destination::of(state);
+    let progress = Progress::default();
+    let picture = start_capture(state, preview, &progress);
+    let write = move || {
+        let image = finish_capture(picture)?.into();
+        still::write_png(&image, &document, &destination.stem().with_added_extension("png"), Existing::Renumber)
     };
-    tasks.spawn(read, move |state, image| {
-        if let Some(image) = state.notices.check(image) {
+    let status = SaveStatus { progress: Some(progress), ..SaveStatus::labelled("Saving the screenshot") };
+    tasks.save(status, write, report_saved);
+}
+
+pub fn copy_picture(state: &State, tasks: &mut Tasks, preview: &mut Preview) {
+    let progress = Progress::default();
+    let picture = start_capture(state, preview, &progress);
+    let read = move || {
+        let image = finish_capture(picture)?;
+        Ok(egui::ColorImage::from_rgb([image.width() as usize, image.height() as usize], &image))
+    };
+    let context = tasks.context.clone();
+    let status = SaveStatus { progress: Some(progress), ..SaveStatus::labelled("Copying the picture") };
+    tasks.save(status, read, move |state, image| match image {
+        Ok(image) => {
             context.copy_image(image);
             state.notices.done("Copied the picture");
         }
+        Err(Error::Cancelled) => {}
+        Err(error) => state.notices.error(error),
     });
+}
+
+fn start_capture(state: &State, preview: &mut Preview, progress: &Progress) -> Answer<Readback> {
+    let tab = &state.workspace.tab;
+    preview.capture(tab.loaded.clone(), tab.recorder.past, progress.clone())
+}
+
+fn finish_capture(picture: Answer<Readback>) -> Result<RgbImage> {
+    Ok(picture.wait()?.wait()?.into_image())
 }
 
 /// Copies the `render` line for what is on screen.
 pub fn copy_command(state: &mut State, tasks: &mut Tasks) {
-    let (loaded, shaders) = (state.snapshot(), state.workspace.library.folder.clone());
-    if let Some(text) = command::with_options(&loaded, shaders.as_deref(), Shell::NATIVE) {
+    let loaded = state.snapshot();
+    if let Some(text) = command::with_options(&loaded, Shell::NATIVE) {
         return state.actions.push(Action::CopyText { text, notice: "Copied the command".into() });
     }
-    let (path, table) = (stem(state).with_added_extension("toml"), loaded.document.table(Naming::Absolute));
-    let write = move || write_settings(&table, &path, Existing::Renumber);
-    tasks.save("Saving the drawing".into(), None, write, move |state, written| {
-        if let Some(path) = state.notices.check(written) {
-            let text = command::with_settings_file(&loaded, &path, shaders.as_deref(), Shell::NATIVE);
-            let notice = format!("Copied the command. It reads the rest of the settings from {}", path.display());
-            state.actions.push(Action::CopyText { text, notice });
-        }
+
+    let destination = Destination::of(state);
+    let write = move || {
+        let table = loaded.document.table(Naming::Absolute);
+        let path = write_settings(&table, &destination.stem().with_added_extension("toml"), Existing::Renumber)?;
+        Ok(Action::CopyText {
+            text: command::with_settings_file(&loaded, &path, Shell::NATIVE),
+            notice: format!("Copied the command. It reads the rest of the settings from {}", path.display()),
+        })
+    };
+    tasks.save(SaveStatus::labelled("Saving the drawing"), write, |state, copy| {
+        state.actions.extend(state.notices.check(copy));
     });
 }
 
-pub fn save_settings_file(state: &State, tasks: &mut Tasks, path: PathBuf, existing: Existing) {
-    let (path, existing) = if files::extension(&path) == "toml" {
-        (path, existing)
-    } else {
-        (path.with_added_extension("toml"), Existing::Refuse)
-    };
-    let table = state.workspace.tab.loaded.document.look_table(Naming::RelativeTo(&path));
-    tasks.save("Saving the preset".into(), None, move || write_settings(&table, &path, existing), report_saved);
+pub fn save_settings_file(state: &State, tasks: &mut Tasks, mut path: PathBuf, mut existing: Existing) {
+    if files::extension(&path) != "toml" {
+        // The dialog has not asked about replacing a file of this other name.
+        path.add_extension("toml");
+        existing = Existing::Refuse;
+    }
+    let look = state.workspace.tab.loaded.look_with_every_value();
+    let write = move || write_settings(&look.table(Naming::RelativeTo(&path)), &path, existing);
+    tasks.save(SaveStatus::labelled("Saving the preset"), write, report_saved);
 }
 
-/// Draws the document afresh, as the export form says. A second device beside the window's crashes some drivers,
-/// so one is made only if that is lost on the way, or is OpenGL's, which serves one thread at a time.
+/// Draws the document afresh, as the export form says.
 pub fn export(state: &mut State, tasks: &mut Tasks, gpu: Gpu) {
-    let (mut loaded, stem) = (state.snapshot(), stem(state));
-    let (form, document) = (&state.export_form, &mut loaded.document);
+    let mut loaded = state.snapshot();
+    let form = &state.export_form;
     let motion = form.motion();
-    (document.size, document.supersample) = (form.size.unwrap_or(document.size), form.supersample);
+    let document = &mut loaded.document;
+    document.size = form.size.unwrap_or(document.size);
+    document.supersample = form.supersample;
     document.is_transparent = form.is_transparent && form.has_alpha();
     if form.starts_at_zero && motion.is_some() {
         document.time = 0.0;
     }
-    let path = match form.container {
-        None => stem.with_added_extension(form.still_extension),
-        Some(Container::Gif) => stem.with_added_extension("gif"),
-        Some(Container::Apng) => stem.with_added_extension("apng"),
-        Some(Container::Mp4) => stem.with_added_extension("mp4"),
-        Some(Container::NumberedPngs) => fresh_folder(&stem).join("frame-%04d.png"),
-    };
+
+    let extension = form.container.map_or(form.still_extension, Container::extension);
     let progress = Progress::default();
-    let watched = Some((progress.clone(), motion.as_ref().map_or(1, |motion| motion.frames)));
-    let label = format!("Exporting {}", files::name(&path));
-    let attempt = move |gpu: &Gpu| {
-        let mut renderer = Renderer::new(gpu);
-        match &motion {
-            Some(motion) => motion.export(&mut renderer, &loaded, &path, Existing::Renumber, &progress),
-            None => still::export(&mut renderer, &loaded, &path, Existing::Renumber, &progress),
+    let status = SaveStatus {
+        label: format!("Exporting {}.{extension}", loaded.name()),
+        progress: Some(progress.clone()),
+        frames: motion.as_ref().map_or(1, |motion| motion.frames),
+    };
+    let export = Export { loaded, motion, destination: Destination::of(state), extension, progress };
+    tasks.save(status, move || export.run(&gpu), report_saved);
+}
+
+struct Export {
+    loaded: LoadedDocument,
+    motion: Option<Motion>,
+    destination: Destination,
+    extension: &'static str,
+    progress: Progress,
+}
+
+impl Export {
+    /// A second device beside the window's crashes some drivers. So one is made only if the window's
+    /// is lost on the way, or is OpenGL's, which serves one thread at a time.
+    fn run(&self, window_gpu: &Gpu) -> Result<PathBuf> {
+        if window_gpu.adapter.get_info().backend != wgpu::Backend::Gl {
+            let outcome = self.run_on(window_gpu);
+            if outcome.is_ok() || window_gpu.loss().is_none() {
+                return outcome;
+            }
         }
-    };
-    let work = move || match (gpu.adapter.get_info().backend != wgpu::Backend::Gl).then(|| attempt(&gpu)) {
-        Some(outcome) if outcome.is_ok() || gpu.loss().is_none() => outcome,
-        _ => attempt(&Gpu::headless()?),
-    };
-    tasks.save(label, watched, work, report_saved);
+        self.run_on(&Gpu::headless()?)
+    }
+
+    fn run_on(&self, gpu: &Gpu) -> Result<PathBuf> {
+        let stem = self.destination.stem();
+        let path = match &self.motion {
+            Some(Motion { container: Container::NumberedPngs, .. }) => {
+                files::unused_folder(&stem).join("frame-%04d.png")
+            }
+            _ => stem.with_added_extension(self.extension),
+        };
+        let mut renderer = Renderer::new(gpu);
+        match &self.motion {
+            Some(motion) => motion.export(&mut renderer, &self.loaded, &path, Existing::Renumber, &self.progress),
+            None => still::export(&mut renderer, &self.loaded, &path, Existing::Renumber, &self.progress),
+        }
+    }
 }
 
 pub fn report_saved(state: &mut State, outcome: Result<PathBuf>) {

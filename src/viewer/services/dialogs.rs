@@ -41,8 +41,10 @@ pub fn ask_for_file(state: &mut State, tasks: &mut Tasks, dialog: rfd::AsyncFile
         }
     };
     let asked = Instant::now();
-    let wait = move || (pollster::block_on(answer).map(PathBuf::from), asked.elapsed());
-    tasks.spawn(wait, move |state, (path, waited)| {
+    let wait = move || Ok((pollster::block_on(answer).map(PathBuf::from), asked.elapsed()));
+    tasks.spawn(wait, move |state, outcome| {
+        // A dialog that crashed counts as one that was never shown.
+        let (path, waited) = outcome.unwrap_or_default();
         state.file_request.is_native_open = false;
         match path {
             // The system's dialog has asked before choosing a file that exists.

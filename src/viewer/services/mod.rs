@@ -1,9 +1,12 @@
-//! Slow work and the system. A service changes the state only on the UI thread, when its work is done.
+//! Slow work and the system. A service changes the state only on the window's thread, when its work is done.
 
 pub mod authoring;
 pub mod capture;
+pub mod compiler;
 pub mod dialogs;
-pub mod loading;
+pub mod external_editor;
+pub mod inputs;
+pub mod opening;
 pub mod presets;
 pub mod remembered;
 pub mod scanner;

@@ -1,63 +1,104 @@
-//! Saving, renaming and deleting the user's presets.
+//! Listing, applying, saving, renaming and deleting the user's presets.
 
 use super::capture::report_saved;
-use super::tasks::Tasks;
-use crate::error::{Error, Result};
+use super::compiler::Compiler;
+use super::tasks::{SaveStatus, Tasks};
+use crate::error::Result;
 use crate::loaded::presets::DEFAULT_PRESET;
 use crate::system::atomic::Existing;
 use crate::viewer::state::State;
+use crate::viewer::state::forms::ChosenPreset;
+use crate::viewer::state::workspace::Opening;
 
-/// Reads the names of the shown scene's presets, unless they are known.
-pub fn list(state: &mut State) {
-    let id = &state.workspace.tab.selected_scene().id;
-    if state.preset_bar.saved.as_ref().is_none_or(|(scene, _)| scene != id) {
-        state.preset_bar.saved = Some((id.clone(), state.config.preset_names(id)));
+/// Has the names of the selected layer's presets read, unless they are known.
+pub fn list(state: &mut State, tasks: &mut Tasks) {
+    let scene = &state.workspace.tab.selected_layer().source.scene;
+    let bar = &mut state.preset_bar;
+    if bar.listed_for.as_ref() == Some(scene) {
+        return;
     }
+    if bar.listed_for.replace(scene.clone()).is_some() {
+        bar.saved.clear();
+    }
+
+    let config = state.config.clone();
+    let scene = scene.clone();
+    let read = move || Ok((config.preset_names(&scene), scene));
+    tasks.spawn(read, |state, outcome| {
+        if let Ok((names, scene)) = outcome
+            && state.preset_bar.listed_for == Some(scene)
+        {
+            state.preset_bar.saved = names;
+        }
+    });
+}
+
+pub fn apply(state: &mut State, tasks: &mut Tasks, compiler: &mut Compiler, name: String) {
+    let tab = &mut state.workspace.tab;
+    if tab.loaded.apply_built_in_preset(tab.selected(), &name) {
+        let index = tab.selected();
+        return state.note_preset(index, name);
+    }
+
+    let layer = tab.selected_layer().clone();
+    let config = state.config.clone();
+    let read = move |_: &_| Ok((config.read_preset(&layer.source.scene, &name)?, name));
+    compiler.open(state, tasks, Opening::Files, read, move |state, (preset, name)| {
+        let loaded = &mut state.workspace.tab.loaded;
+        let Some(index) = loaded.document.look.index_of(layer.id) else { return };
+        let mut warnings = Vec::new();
+        loaded.apply_saved_preset(index, &preset, &mut warnings);
+        state.notices.warnings(warnings);
+        state.note_preset(index, name);
+    });
 }
 
 pub fn save(state: &mut State, tasks: &mut Tasks, name: String) {
-    let checked = check_name(state, &name);
-    if checked.is_ok() {
-        let (loaded, config) = (state.workspace.tab.snapshot(), state.config.clone());
-        let layer = state.workspace.tab.selected;
-        let existing = if state.preset_bar.names().contains(&name) { Existing::Replace } else { Existing::Refuse };
-        state.preset_bar.chosen = Some((name.clone(), loaded.document.look.layers[layer].values.clone()));
-        tasks.save(
-            "Saving the preset".into(),
-            None,
-            move || config.save_preset(&loaded.document, layer, &name, existing),
-            |state, written| {
-                state.preset_bar.saved = None;
-                report_saved(state, written);
-            },
-        );
+    if !is_free_of_built_in(state, &name) {
+        return;
     }
-    conclude(state, checked);
+    let index = state.workspace.tab.selected();
+    let loaded = state.workspace.tab.snapshot();
+    let existing = if state.preset_bar.saved.contains(&name) { Existing::Replace } else { Existing::Refuse };
+    state.preset_bar.chosen = Some(ChosenPreset { name: name.clone(), values: loaded.values(index) });
+    state.preset_bar.naming = None;
+
+    let config = state.config.clone();
+    let write = move || config.save_preset(&loaded, index, &name, existing);
+    tasks.save(SaveStatus::labelled("Saving the preset"), write, |state, written| {
+        state.preset_bar.listed_for = None;
+        report_saved(state, written);
+    });
 }
 
-pub fn rename(state: &mut State, from: &str, to: &str) {
-    let renamed = check_name(state, to)
-        .and_then(|()| state.config.rename_preset(&state.workspace.tab.selected_scene().id, from, to));
-    conclude(state, renamed);
-}
-
-pub fn delete(state: &mut State, name: &str) {
-    let deleted = state.config.delete_preset(&state.workspace.tab.selected_scene().id, name);
-    conclude(state, deleted);
-}
-
-fn check_name(state: &State, name: &str) -> Result<()> {
-    if name == DEFAULT_PRESET
-        || state.workspace.tab.selected_scene().shader.presets.iter().any(|preset| preset.name == name)
-    {
-        return Err(Error::Failed(format!("the scene has a preset called `{name}` already; choose another name")));
+pub fn rename(state: &mut State, tasks: &mut Tasks, from: String, to: String) {
+    if is_free_of_built_in(state, &to) {
+        let config = state.config.clone();
+        let scene = state.workspace.tab.selected_layer().source.scene.clone();
+        tasks.save(SaveStatus::default(), move || config.rename_preset(&scene, &from, &to), conclude);
     }
-    Ok(())
+}
+
+pub fn delete(state: &State, tasks: &mut Tasks, name: String) {
+    let config = state.config.clone();
+    let scene = state.workspace.tab.selected_layer().source.scene.clone();
+    tasks.save(SaveStatus::default(), move || config.delete_preset(&scene, &name), conclude);
+}
+
+/// Shows an error and returns false if the scene's shader has a preset called `name`.
+fn is_free_of_built_in(state: &mut State, name: &str) -> bool {
+    let mut built_in = state.workspace.tab.selected_scene().into_iter().flat_map(|scene| &scene.shader.presets);
+    let is_taken = name == DEFAULT_PRESET || built_in.any(|preset| preset.name == name);
+    if is_taken {
+        state.notices.error(format!("the scene has a preset called `{name}` already; choose another name"));
+    }
+    !is_taken
 }
 
 /// After a failure the dialog stays, for another try.
 fn conclude(state: &mut State, outcome: Result<()>) {
     if state.notices.check(outcome).is_some() {
-        (state.preset_bar.saved, state.preset_bar.naming) = (None, None);
+        state.preset_bar.listed_for = None;
+        state.preset_bar.naming = None;
     }
 }

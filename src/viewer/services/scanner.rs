@@ -2,19 +2,18 @@
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
-use std::sync::mpsc::{Receiver, Sender, channel};
+use std::sync::mpsc::{Receiver, SendError, Sender, channel};
 use std::time::{Duration, Instant};
 
-use notify::{RecursiveMode, Watcher};
+use notify::{RecommendedWatcher, RecursiveMode, Watcher};
 
-use crate::dialects;
-use crate::dry_run;
-use crate::system::files::Stamp;
+use crate::system::files::{self, Stamp};
 use crate::viewer::state::browser::{Browser, Entry};
+use crate::{dialects, dry_run};
 
 /// A large folder is shown as it is read, this often.
 const PROGRESS_EVERY: Duration = Duration::from_millis(250);
-/// Changes come in bursts.
+/// Changes come in bursts, so a scan waits this long after the first.
 const QUIET: Duration = Duration::from_millis(200);
 
 enum Signal {
@@ -22,80 +21,161 @@ enum Signal {
     Stop,
 }
 
-#[derive(Default)]
-pub struct Scanner(Option<Running>);
+/// The shaders that have been found so far.
+struct Listing {
+    entries: Vec<Entry>,
+    is_whole: bool,
+}
+
+pub struct Scanner {
+    /// The viewer's own cache. It may lie in the browsed folder, and drawing a thumbnail changes it.
+    cache: PathBuf,
+    running: Option<Running>,
+}
 
 struct Running {
     folder: PathBuf,
     signals: Sender<Signal>,
-    /// All found so far, and whether that is all.
-    lists: Receiver<(Vec<Entry>, bool)>,
+    listings: Receiver<Listing>,
 }
 
 impl Drop for Running {
     fn drop(&mut self) {
-        // It may have ended already.
+        // The thread may have ended already.
         let _ = self.signals.send(Signal::Stop);
     }
 }
 
 impl Scanner {
-    /// Says whether the shelf's list is new.
+    pub fn new(cache: PathBuf) -> Self {
+        Self { cache, running: None }
+    }
+
+    /// Says whether the browser's list is new.
     pub fn poll(&mut self, context: &egui::Context, browser: &mut Browser) -> bool {
-        if self.0.as_ref().map(|running| &running.folder) != browser.folder.as_ref() {
-            self.0 = browser.folder.clone().map(|folder| start(folder, context.clone()));
+        if self.running.as_ref().map(|running| &running.folder) != browser.folder.as_ref() {
+            self.running = browser.folder.clone().map(|folder| self.start(folder, context));
         }
-        let latest = self.0.iter().flat_map(|running| running.lists.try_iter()).last();
-        latest.map(|(entries, is_whole)| browser.set_entries(entries, is_whole)).is_some()
+        let Some(running) = &self.running else { return false };
+        let Some(latest) = running.listings.try_iter().last() else { return false };
+        browser.set_entries(latest.entries, latest.is_whole);
+        true
+    }
+
+    fn start(&self, folder: PathBuf, context: &egui::Context) -> Running {
+        let (signals, heard) = channel();
+        let (sender, listings) = channel();
+        let running = Running { folder: folder.clone(), signals: signals.clone(), listings };
+        let cache = self.cache.clone();
+        let context = context.clone();
+        std::thread::spawn(move || {
+            let area = Area::new(folder, &cache);
+            // A folder that cannot be watched is listed all the same.
+            let _watcher = area.clone().watch(signals);
+            let mut scan = Scan { area, known: HashMap::new(), sender, context };
+            while scan.run().is_ok() && wait_for_change(&heard) {}
+        });
+        running
     }
 }
 
-fn start(folder: PathBuf, context: egui::Context) -> Running {
-    let ((signals, heard), (sender, lists)) = (channel(), channel());
-    let (changes, root) = (signals.clone(), folder.clone());
-    std::thread::spawn(move || {
-        let on_event = move |event: notify::Result<notify::Event>| {
-            event.is_ok_and(|event| !event.kind.is_access()).then(|| changes.send(Signal::Changed));
-        };
-        // A folder that cannot be watched is listed all the same.
-        let mut watcher = notify::recommended_watcher(on_event);
-        let _ = watcher.as_mut().map(|watcher| watcher.watch(&root, RecursiveMode::Recursive));
-        let deliver = |entries, is_whole| sender.send((entries, is_whole)).inspect(|()| context.request_repaint()).ok();
-        let mut known = HashMap::new();
-        while scan(&root, &mut known, &deliver).is_some() && matches!(heard.recv(), Ok(Signal::Changed)) {
-            std::thread::sleep(QUIET);
-            if heard.try_iter().any(|signal| matches!(signal, Signal::Stop)) {
-                break;
+/// Returns false if the scanner is to stop.
+fn wait_for_change(signals: &Receiver<Signal>) -> bool {
+    if !matches!(signals.recv(), Ok(Signal::Changed)) {
+        return false;
+    }
+    std::thread::sleep(QUIET);
+    signals.try_iter().all(|signal| matches!(signal, Signal::Changed))
+}
+
+/// The browsed folder, less the parts that cannot hold the user's shaders.
+#[derive(Clone)]
+struct Area {
+    folder: PathBuf,
+    /// Some systems report a change under the path with its links followed.
+    real_folder: PathBuf,
+    /// The cache's path from the folder, if it lies inside.
+    cache: Option<PathBuf>,
+}
+
+impl Area {
+    fn new(folder: PathBuf, cache: &Path) -> Self {
+        let real_folder = files::real(&folder);
+        // The cache may not have been made yet, so it is found by way of its parent.
+        let real_cache = files::real(files::folder(cache)).join(files::name(cache));
+        let cache = real_cache.strip_prefix(&real_folder).ok().map(Path::to_owned);
+        Self { folder, real_folder, cache }
+    }
+
+    fn contains(&self, path: &Path) -> bool {
+        let Ok(inner) = path.strip_prefix(&self.folder).or(path.strip_prefix(&self.real_folder)) else { return true };
+        let is_in_cache = self.cache.as_ref().is_some_and(|cache| inner.starts_with(cache));
+        !is_in_cache && !inner.iter().any(dry_run::is_skipped)
+    }
+
+    fn watch(self, signals: Sender<Signal>) -> notify::Result<RecommendedWatcher> {
+        let folder = self.folder.clone();
+        let mut watcher = notify::recommended_watcher(move |event: notify::Result<notify::Event>| {
+            let Ok(event) = event else { return };
+            let matters = event.need_rescan() || event.paths.iter().any(|path| self.contains(path));
+            if matters && !event.kind.is_access() {
+                // The scanner may have stopped.
+                let _ = signals.send(Signal::Changed);
+            }
+        })?;
+        // A watch that fails on one subfolder still covers those before it.
+        let _ = watcher.watch(&folder, RecursiveMode::Recursive);
+        Ok(watcher)
+    }
+}
+
+struct Scan {
+    area: Area,
+    known: HashMap<PathBuf, KnownFile>,
+    sender: Sender<Listing>,
+    context: egui::Context,
+}
+
+struct KnownFile {
+    stamp: Option<Stamp>,
+    entries: Vec<Entry>,
+}
+
+impl Scan {
+    /// Lists the folder, reading only the files that are new or have been saved since. Fails once nobody listens.
+    fn run(&mut self) -> Result<(), SendError<Listing>> {
+        let mut before = std::mem::take(&mut self.known);
+        let is_first_scan = before.is_empty();
+        let mut entries = Vec::new();
+        let mut last_delivery = Instant::now();
+        for path in dry_run::candidates_in(&self.area.folder) {
+            if !self.area.contains(&path) {
+                continue;
+            }
+            let stamp = Stamp::of(&path);
+            let file = match before.remove(&path) {
+                Some(known) if known.stamp == stamp => known,
+                _ => KnownFile { stamp, entries: self.entries_in(&path) },
+            };
+            entries.extend(file.entries.iter().cloned());
+            self.known.insert(path, file);
+
+            if is_first_scan && last_delivery.elapsed() > PROGRESS_EVERY {
+                self.deliver(Listing { entries: entries.clone(), is_whole: false })?;
+                last_delivery = Instant::now();
             }
         }
-    });
-    Running { folder, signals, lists }
-}
-
-type Known = HashMap<PathBuf, (Option<Stamp>, Vec<Entry>)>;
-
-/// Reads only the files that `known` lacks or has an older saving of. `None` once nobody listens.
-fn scan(folder: &Path, known: &mut Known, deliver: &dyn Fn(Vec<Entry>, bool) -> Option<()>) -> Option<()> {
-    let (mut before, mut all, mut last_delivery) = (std::mem::take(known), Vec::new(), Instant::now());
-    let is_first = before.is_empty();
-    for path in dry_run::candidates_in(folder) {
-        let stamp = Stamp::of(&path);
-        let read = || {
-            (
-                stamp,
-                dialects::shaders_in(&path)
-                    .into_iter()
-                    .map(|(path, credit)| Entry::new(path, credit, folder))
-                    .collect(),
-            )
-        };
-        let listed = before.remove(&path).filter(|(old, _)| *old == stamp).unwrap_or_else(read);
-        all.extend(listed.1.iter().cloned());
-        known.insert(path, listed);
-        if is_first && last_delivery.elapsed() > PROGRESS_EVERY {
-            deliver(all.clone(), false)?;
-            last_delivery = Instant::now();
-        }
+        self.deliver(Listing { entries, is_whole: true })
     }
-    deliver(all, true)
+
+    fn entries_in(&self, file: &Path) -> Vec<Entry> {
+        let shaders = dialects::shaders_in(file);
+        shaders.into_iter().map(|(path, credit)| Entry::new(path, credit, &self.area.folder)).collect()
+    }
+
+    fn deliver(&self, listing: Listing) -> Result<(), SendError<Listing>> {
+        self.sender.send(listing)?;
+        self.context.request_repaint();
+        Ok(())
+    }
 }

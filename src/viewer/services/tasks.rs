@@ -1,83 +1,119 @@
-//! Work off the UI thread: loading, saving and native dialogs.
+//! Work off the window's thread: compiling, loading, saving and native dialogs.
 
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread::JoinHandle;
 
-use crate::loaded::Progress;
+use crate::error::{Error, Result};
+use crate::system::panics;
+use crate::system::progress::Progress;
 use crate::viewer::state::State;
 
 /// What a finished task does to the viewer.
-type Completion = Box<dyn FnOnce(&mut State) + Send>;
+struct Completion {
+    task: u64,
+    apply: Box<dyn FnOnce(&mut State) + Send>,
+}
 
-/// A task that writes something: it is shown while it runs, and quitting waits for it.
-pub struct Save {
+/// How a task that writes something is shown while it runs.
+#[derive(Default)]
+pub struct SaveStatus {
+    /// A save with no label is not shown.
     pub label: String,
-    /// For work that can be cancelled: its progress, and the frames it will draw.
-    pub progress: Option<(Progress, u32)>,
-    id: u64,
+    /// Only a save that has this can be cancelled.
+    pub progress: Option<Progress>,
+    pub frames: u32,
+}
+
+struct Running {
+    task: u64,
     thread: JoinHandle<()>,
+    /// Quitting waits for the tasks that have this.
+    save: Option<SaveStatus>,
 }
 
 pub struct Tasks {
-    context: egui::Context,
-    sender: Sender<(u64, Completion)>,
-    receiver: Receiver<(u64, Completion)>,
-    pub saves: Vec<Save>,
+    pub context: egui::Context,
+    sender: Sender<Completion>,
+    receiver: Receiver<Completion>,
+    running: Vec<Running>,
     started: u64,
+}
+
+impl SaveStatus {
+    pub fn labelled(label: &str) -> Self {
+        Self { label: label.into(), ..Self::default() }
+    }
 }
 
 impl Tasks {
     pub fn new(context: &egui::Context) -> Self {
         let (sender, receiver) = channel();
-        Self { context: context.clone(), sender, receiver, saves: Vec::new(), started: 0 }
+        Self { context: context.clone(), sender, receiver, running: Vec::new(), started: 0 }
     }
 
-    /// Runs `work` on a thread of its own, and later `then` with its result on the UI thread.
+    /// Runs `work` on a thread of its own, and later `then` with its outcome on the window's thread.
+    /// A panic in `work` becomes an error, so `then` always runs and nothing waits for ever.
     pub fn spawn<T: Send + 'static>(
         &mut self,
-        work: impl FnOnce() -> T + Send + 'static,
-        then: impl FnOnce(&mut State, T) + Send + 'static,
-    ) -> JoinHandle<()> {
+        work: impl FnOnce() -> Result<T> + Send + 'static,
+        then: impl FnOnce(&mut State, Result<T>) + Send + 'static,
+    ) {
         self.started += 1;
-        let (id, sender, context) = (self.started, self.sender.clone(), self.context.clone());
-        std::thread::spawn(move || {
-            // A decoder that panics on a bad file must not leave the viewer waiting for ever.
-            let completion: Completion = match std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)) {
-                Ok(result) => Box::new(move |state| then(state, result)),
-                Err(_) => Box::new(|state| state.notices.error("a background task failed; see the terminal")),
-            };
-            if sender.send((id, completion)).is_ok() {
+        let task = self.started;
+        let sender = self.sender.clone();
+        let context = self.context.clone();
+        let thread = std::thread::spawn(move || {
+            let outcome =
+                panics::catch(work).unwrap_or_else(|cause| Err(Error::Failed(format!("it crashed: {cause}"))));
+            let apply = Box::new(move |state: &mut State| then(state, outcome));
+            if sender.send(Completion { task, apply }).is_ok() {
                 context.request_repaint();
             }
-        })
+        });
+        self.running.push(Running { task, thread, save: None });
     }
 
+    /// Spawns a task that writes something. Quitting waits for it.
     pub fn save<T: Send + 'static>(
         &mut self,
-        label: String,
-        progress: Option<(Progress, u32)>,
-        work: impl FnOnce() -> T + Send + 'static,
-        then: impl FnOnce(&mut State, T) + Send + 'static,
+        status: SaveStatus,
+        work: impl FnOnce() -> Result<T> + Send + 'static,
+        then: impl FnOnce(&mut State, Result<T>) + Send + 'static,
     ) {
-        let thread = self.spawn(work, then);
-        self.saves.push(Save { label, progress, id: self.started, thread });
+        self.spawn(work, then);
+        if let Some(spawned) = self.running.last_mut() {
+            spawned.save = Some(status);
+        }
+    }
+
+    pub fn saves(&self) -> impl Iterator<Item = &SaveStatus> {
+        self.running.iter().filter_map(|running| running.save.as_ref())
     }
 
     pub fn is_saving(&self) -> bool {
-        !self.saves.is_empty()
+        self.saves().next().is_some()
     }
 
-    /// Applies what has finished.
-    pub fn complete(&mut self, state: &mut State) {
-        let completed: Vec<(u64, Completion)> = self.receiver.try_iter().collect();
-        self.saves.retain(|save| completed.iter().all(|(id, _)| *id != save.id));
-        completed.into_iter().for_each(|(_, completion)| completion(state));
+    /// Whether any task is running that the user cannot cancel.
+    #[cfg(test)]
+    pub fn is_busy(&self) -> bool {
+        self.running.iter().any(|running| running.save.as_ref().is_none_or(|save| save.progress.is_none()))
+    }
+
+    /// Applies what has finished, and says whether anything had.
+    pub fn complete(&mut self, state: &mut State) -> bool {
+        let count = self.running.len();
+        for completion in self.receiver.try_iter() {
+            self.running.retain(|running| running.task != completion.task);
+            (completion.apply)(state);
+        }
+        self.running.len() < count
     }
 
     pub fn wait_for_saves(&mut self) {
-        for save in self.saves.drain(..) {
-            // A panic in the work was caught, and is reported through the channel.
-            let _ = save.thread.join();
+        for running in self.running.extract_if(.., |running| running.save.is_some()) {
+            // A panic in the work was caught, and is reported through its completion.
+            let _ = running.thread.join();
         }
     }
 }

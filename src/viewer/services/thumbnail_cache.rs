@@ -10,7 +10,7 @@ use egui::ColorImage;
 use crate::document::SceneId;
 use crate::dry_run::{DryRunner, Report, Request};
 use crate::scenes;
-use crate::system::files::{self, MIB, Stamp};
+use crate::system::files::{self, MIB, SeenFile, Stamp};
 
 /// Sharp at a scale factor of 2 in the side panel.
 const SIZE: [u32; 2] = [320, 180];
@@ -40,7 +40,7 @@ impl Cache {
     pub fn read(&self, id: &SceneId) -> Option<Outcome> {
         let (stem, note) = (self.stem(id), self.stem(id).with_extension("json"));
         let report: Report = serde_json::from_slice(&fs::read(&note).ok()?).ok()?;
-        if report.files.iter().any(|(path, stamp)| Stamp::of(path) != *stamp) {
+        if report.files.iter().any(SeenFile::has_changed) {
             return None;
         }
         // Marks it as used. A cache that cannot be written still serves.

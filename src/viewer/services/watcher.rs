@@ -1,74 +1,116 @@
-//! Notices when files change.
+//! Noticing when the files of the shaders on show change.
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
-use std::sync::mpsc::{Receiver, channel};
+use std::sync::mpsc::{Receiver, Sender, channel};
 use std::time::{Duration, Instant};
 
 use notify::{RecommendedWatcher, RecursiveMode, Watcher as _};
 
-use crate::dialects;
 use crate::system::files;
 
-/// An editor saves in several steps; the file is read once they have stopped for this long.
+/// An editor saves in several steps, so a file is read only once they have stopped for this long.
 const QUIET: Duration = Duration::from_millis(60);
+
+/// What the watching thread reports.
+enum Report {
+    /// A file may have been saved between its loading and now.
+    Started,
+    Changed,
+    Failed(notify::Error),
+}
+
+#[derive(Debug, PartialEq)]
+pub enum News {
+    None,
+    /// Nothing is known to have changed, but the files were not being watched for a while.
+    MayHaveChanged,
+    Changed,
+}
 
 #[derive(Default)]
 pub struct Watcher {
     watched: BTreeSet<PathBuf>,
-    running: Option<(RecommendedWatcher, Receiver<()>)>,
+    running: Option<Running>,
     last_change: Option<Instant>,
 }
 
+struct Running {
+    reports: Receiver<Report>,
+    /// The thread ends when this is dropped.
+    _keep_alive: Sender<()>,
+}
+
 impl Watcher {
-    /// Watches `files`, and says whether they may have changed. `is_stale` is asked when watching
-    /// starts, since a file may have been saved between its loading and then.
-    pub fn poll(
-        &mut self,
-        context: &egui::Context,
-        files: BTreeSet<PathBuf>,
-        is_stale: impl Fn() -> bool,
-    ) -> notify::Result<bool> {
+    /// Watches `files` from now on, and says what has happened to them.
+    pub fn poll(&mut self, context: &egui::Context, files: BTreeSet<PathBuf>) -> notify::Result<News> {
         if files != self.watched {
+            self.running = (!files.is_empty()).then(|| start(files.clone(), context.clone()));
             self.watched = files;
-            self.restart(context)?;
-            self.last_change = is_stale().then(Instant::now);
         }
-        if self.running.as_ref().is_some_and(|(_, changes)| changes.try_iter().count() > 0) {
-            self.last_change = Some(Instant::now());
+
+        let mut news = News::None;
+        for report in self.running.iter().flat_map(|running| running.reports.try_iter()) {
+            match report {
+                Report::Started => news = News::MayHaveChanged,
+                Report::Changed => self.last_change = Some(Instant::now()),
+                Report::Failed(cause) => return Err(cause),
+            }
         }
-        let is_due = self.last_change.take_if(|moment| moment.elapsed() >= QUIET).is_some();
-        if self.last_change.is_some() {
+        if self.last_change.take_if(|moment| moment.elapsed() >= QUIET).is_some() {
+            news = News::Changed;
+        } else if self.last_change.is_some() {
             context.request_repaint_after(QUIET);
         }
-        Ok(is_due)
+        Ok(news)
+    }
+}
+
+/// The watch is set up on a thread of its own, because that asks the disk.
+fn start(files: BTreeSet<PathBuf>, context: egui::Context) -> Running {
+    let (sender, reports) = channel();
+    let (keep_alive, stopped) = channel();
+    let report = move |report: Report| {
+        if sender.send(report).is_ok() {
+            context.request_repaint();
+        }
+    };
+    std::thread::spawn(move || match watch(&files, report.clone()) {
+        Ok(_watcher) => {
+            report(Report::Started);
+            // Nothing is ever sent, so this returns when the other end is dropped.
+            let _ = stopped.recv();
+        }
+        Err(cause) => report(Report::Failed(cause)),
+    });
+    Running { reports, _keep_alive: keep_alive }
+}
+
+/// Folders are watched, and not files, since an editor that saves by renaming makes a new file each time.
+fn watch(files: &BTreeSet<PathBuf>, report: impl Fn(Report) + Send + 'static) -> notify::Result<RecommendedWatcher> {
+    let link_targets: Vec<PathBuf> = files.iter().filter_map(|file| file.canonicalize().ok()).collect();
+    let mut folders = BTreeSet::new();
+    let mut names = BTreeSet::new();
+    for file in files.iter().chain(&link_targets) {
+        // For a file whose folder is missing too, the folder that is there is watched for that one to appear.
+        let has_folder = |path: &&Path| files::folder(path).is_dir();
+        if let Some(path) = file.ancestors().find(has_folder) {
+            folders.insert(files::folder(path));
+            names.insert(files::name(path));
+        }
     }
 
-    /// Folders are watched, not files: an editor that saves by renaming makes a new file each time.
-    fn restart(&mut self, context: &egui::Context) -> notify::Result<()> {
-        self.running = None;
-        let with_link_targets = self.watched.iter().flat_map(|file| [Some(file.clone()), file.canonicalize().ok()]);
-        let all: Vec<PathBuf> = with_link_targets.flatten().collect();
-        let folders: BTreeSet<&Path> =
-            all.iter().map(|file| files::folder(file)).filter(|folder| folder.is_dir()).collect();
-        if folders.is_empty() {
-            return Ok(());
+    let mut watcher = notify::recommended_watcher(move |event: notify::Result<notify::Event>| {
+        let Ok(event) = event else { return };
+        if !event.kind.is_access() && event.paths.iter().any(|path| names.contains(&files::name(path))) {
+            report(Report::Changed);
         }
-        let names: BTreeSet<String> = all.iter().map(|file| files::name(file)).collect();
-        // Any shader there counts: it may be the include that a broken one lacks.
-        let matters = move |path: &PathBuf| {
-            names.contains(&files::name(path)) || dialects::EXTENSIONS.contains(&files::extension(path).as_str())
-        };
-        let ((sender, changes), context) = (channel(), context.clone());
-        let mut watcher = notify::recommended_watcher(move |event: notify::Result<notify::Event>| {
-            if event.is_ok_and(|event| !event.kind.is_access() && event.paths.iter().any(&matters))
-                && sender.send(()).is_ok()
-            {
-                context.request_repaint();
-            }
-        })?;
-        folders.iter().try_for_each(|folder| watcher.watch(folder, RecursiveMode::NonRecursive))?;
-        self.running = Some((watcher, changes));
-        Ok(())
+    })?;
+    let mut outcomes: Vec<_> =
+        folders.iter().map(|folder| watcher.watch(folder, RecursiveMode::NonRecursive)).collect();
+    // A far folder that was only searched may be closed to us. That is no reason to stop watching the others.
+    if outcomes.iter().all(Result::is_err) {
+        outcomes.pop().transpose()?;
     }
+    Ok(watcher)
 }

@@ -6,7 +6,7 @@ use glam::Vec2;
 
 use super::comparison::Against;
 use crate::assets::AssetKind;
-use crate::document::{Orbit, SceneId};
+use crate::document::{Address, Orbit, SceneId};
 use crate::shader::Language;
 use crate::system::atomic::Existing;
 
@@ -19,26 +19,35 @@ pub enum Action {
     SetSpeed(f64),
     Undo,
     Redo,
+    /// Brings back tuned values that an edit of their shader overruled.
+    RestoreTuned(Vec<Address>),
 
     ShowScene(SceneId),
-    /// A shader's file has changed.
-    Reload,
+    /// Offers to lay the scene on show over this one, if it is a filter.
+    OfferAsLayer(SceneId),
     /// Draws a shader again that cost us the device.
     Resume,
     UseAdapter(String),
     OpenFiles(Vec<PathBuf>),
+    /// Gives pictures and models to the scene's inputs.
+    GiveFiles(Vec<PathBuf>),
     AskForFile(Purpose),
     UseFile(Purpose, PathBuf, Existing),
 
-    /// Shows the shader this many further on in the folder.
+    /// Shows the shader that lies this many places further on in the folder.
     StepThroughFolder(isize),
     ToggleGrid,
     NewShader(Language),
     Paste(String),
     Edit,
+    OpenInEditor(PathBuf),
+    /// Writes out the selected layer's text, which a PNG carried.
+    SaveHeldShader,
+    /// Makes the selected layer use the built-in shader again, in place of an edited copy.
+    UseOriginalShader,
 
     AddLayer(SceneId),
-    /// Shows its controls.
+    /// Shows the controls of the layer at this index.
     SelectLayer(usize),
     SwapLayers(usize, usize),
     RemoveLayer(usize),
@@ -85,8 +94,56 @@ pub enum Purpose {
     Open,
     Browse,
     Layer,
-    Input(String, AssetKind),
+    Input(Address, AssetKind),
     SavePreset,
 }
 
 pub type Actions = Vec<Action>;
+
+/// When an action is carried out, given that a scene takes some time to open.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Timing {
+    /// The action is about the window, or about the picture that is on show this instant.
+    AtOnce,
+    /// The action shows another scene. It keeps its turn, and replaces a scene that is still opening.
+    InTurn,
+    /// The action is meant for the scene that was last asked for, and waits until that is open.
+    OnceOpen,
+}
+
+impl Action {
+    pub fn timing(&self) -> Timing {
+        match self {
+            Self::Pause
+            | Self::SetSpeed(_)
+            | Self::UseAdapter(_)
+            | Self::AskForFile(_)
+            | Self::Point(_)
+            | Self::Hover(_)
+            | Self::Select(_)
+            | Self::SetOrbit(_)
+            | Self::CopyText { .. }
+            | Self::ToggleInspector
+            | Self::ToggleHelp
+            | Self::TogglePanels
+            | Self::ToggleFullScreen
+            | Self::Quit => Timing::AtOnce,
+            Self::ShowScene(_) | Self::StepThroughFolder(_) | Self::ToggleGrid | Self::NewShader(_) => Timing::InTurn,
+            _ => Timing::OnceOpen,
+        }
+    }
+
+    /// Whether the action draws the scene in order to save or copy it.
+    pub fn draws_scene(&self) -> bool {
+        matches!(self, Self::Screenshot | Self::Export | Self::CopyPicture)
+    }
+
+    /// Whether the action makes sense only while the user can see the scene, which the grid hides.
+    pub fn needs_visible_scene(&self) -> bool {
+        let is_in_top_bar = matches!(
+            self,
+            Self::Undo | Self::Redo | Self::Compare(_) | Self::CopyCommand | Self::ToggleExport | Self::ToggleInspector
+        );
+        is_in_top_bar || self.draws_scene()
+    }
+}

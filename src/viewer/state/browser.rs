@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::document::SceneId;
+use crate::loaded::presets::Config;
 use crate::shader::Credit;
 use crate::system::files;
 
@@ -69,9 +70,12 @@ impl Places {
         }
     }
 
-    /// Every folder that a shader has lately come from.
-    pub fn all_folders(&self) -> impl Iterator<Item = PathBuf> {
-        self.recent.iter().map(|file| files::folder(file).into()).chain(self.folders.iter().cloned())
+    /// The folders where a shared file's shader is looked for. These include each that a shader has lately come from.
+    pub fn familiar_folders(&self, config: &Config) -> Vec<PathBuf> {
+        let mut folders = config.familiar_folders();
+        folders.extend(self.recent.iter().map(|file| files::folder(file).to_owned()));
+        folders.extend(self.folders.iter().cloned());
+        folders
     }
 }
 

@@ -1,7 +1,9 @@
-//! A beside B. B is the scene being edited; A is the same document with some values held.
+//! A beside B. B is the scene being edited, and A is the same document with some values held.
+
+use std::collections::BTreeMap;
 
 use super::tab::Tab;
-use crate::document::{Document, Look, SceneId, qualified, unqualified};
+use crate::document::{Address, Document, LayerId, SceneId, Setting, SettingValues, qualified};
 use crate::loaded::LoadedDocument;
 use crate::params::{self, Value, Values};
 
@@ -14,28 +16,52 @@ pub enum Against {
 
 pub struct Comparison {
     pub against: Against,
-    /// Where the wipe stands: 0 to 1 across the viewport.
+    /// Where the wipe stands, from 0 to 1 across the viewport.
     pub divider: f32,
     pub shows_difference: bool,
     pub gain: f32,
-    /// By the names of [`Look::flat`].
-    held: Values,
-    /// The scenes that those are for.
-    stacked: Vec<SceneId>,
+    held: SettingValues,
+    /// The scene that each layer had when the values were held.
+    scenes: BTreeMap<LayerId, SceneId>,
+}
+
+/// A setting in which the two sides differ.
+pub struct Difference {
+    pub name: String,
+    pub in_a: Value,
+    pub in_b: Value,
 }
 
 impl Against {
     /// What side A would hold, if the scene offers this comparison.
-    pub fn held_values(self, tab: &Tab) -> Option<Values> {
-        let (shader, look) = (&tab.selected_scene().shader, &tab.loaded.document.look);
-        let method = |name| params::parse(&shader.params, "method", name).ok();
+    pub fn held_values(self, tab: &Tab) -> Option<SettingValues> {
+        let shader = &tab.selected_scene()?.shader;
+        let later_layers = &tab.loaded.document.look.layers[1..];
+        let of_selected_layer = |values: Values| {
+            let layer = tab.selected_layer().id;
+            values.into_iter().map(|(name, value)| (Setting::Param(Address { layer, name }), value)).collect()
+        };
         match self {
-            Self::Pinned => Some(look.flat().into_iter().filter(|(name, _)| !Look::is_camera(name)).collect()),
-            Self::EffectOff if look.layers.len() > 1 => Some((1..look.layers.len()).map(Look::switched_off).collect()),
-            Self::EffectOff => shader.effect_off.clone(),
-            Self::Classic => method("tuned")
-                .and(method("classic"))
-                .map(|(name, classic)| Values::from([(qualified(tab.selected, &name), classic)])),
+            Self::Pinned => {
+                let mut settings = tab.loaded.settings();
+                settings.remove(&Setting::Camera);
+                Some(settings)
+            }
+            Self::EffectOff if later_layers.is_empty() => shader.effect_off.clone().map(of_selected_layer),
+            Self::EffectOff => {
+                Some(later_layers.iter().map(|layer| (Setting::Enabled(layer.id), Value::Bool(false))).collect())
+            }
+            Self::Classic => {
+                params::parse(&shader.params, "method", "tuned").ok()?;
+                Some(of_selected_layer(Values::from([params::parse(&shader.params, "method", "classic").ok()?])))
+            }
+        }
+    }
+
+    /// Sets what side B must have for this comparison to mean what its labels say.
+    pub fn prepare_side_b(self, tab: &mut Tab) {
+        if self == Self::Classic {
+            tab.loaded.tune(tab.selected(), "method", Value::Choice("tuned".into()));
         }
     }
 
@@ -50,42 +76,58 @@ impl Against {
 
 impl Comparison {
     pub fn new(against: Against, tab: &Tab, divider: f32) -> Option<Self> {
+        let layers = &tab.loaded.document.look.layers;
         Some(Self {
             against,
             divider,
             shows_difference: false,
             gain: 4.0,
             held: against.held_values(tab)?,
-            stacked: tab.stacked.clone(),
+            scenes: layers.iter().map(|layer| (layer.id, layer.source.scene.clone())).collect(),
         })
     }
 
-    /// Side A: the same time, camera, inputs and pointer path.
-    pub fn document(&self, edited: &Document) -> Document {
+    /// Side A's document. It has the same time, camera, inputs and pointer path as B's.
+    pub fn side_a(&self, edited: &Document) -> Document {
+        let held = self.held_for(edited);
         let mut document = edited.clone();
-        document.look.lay_over(&self.held);
+        document.look.lay_over(&held);
         for earlier in &mut document.history.earlier {
-            earlier.values.retain(|name, _| !self.held.contains_key(name));
+            earlier.values.retain(|setting, _| !held.contains_key(setting));
         }
         document
     }
 
-    /// Each parameter that differs, with its value in A and in B.
-    pub fn differences(&self, edited: &Values) -> Vec<(String, Value, Value)> {
-        let with_b = |(name, a): (String, Value)| edited.get(&name).cloned().map(|b| (name, a, b));
-        params::differing(&self.held, edited).into_iter().filter_map(with_b).collect()
+    pub fn differences(&self, edited: &LoadedDocument) -> Vec<Difference> {
+        let mut settings = edited.settings();
+        let mut differences = Vec::new();
+        for (setting, in_a) in params::differing(&self.held_for(&edited.document), &settings) {
+            let name = match &setting {
+                Setting::Param(address) => &address.name,
+                Setting::Amount(_) => "amount",
+                Setting::Enabled(_) => "enabled",
+                Setting::Camera => continue,
+            };
+            let index = setting.layer().and_then(|id| edited.document.look.index_of(id));
+            if let (Some(index), Some(in_b)) = (index, settings.remove(&setting)) {
+                differences.push(Difference { name: qualified(index, name), in_a, in_b });
+            }
+        }
+        differences
     }
 
-    /// Keeps what a reloaded shader still accepts. A layer that has come since is off in A.
-    pub fn follow(&mut self, loaded: &LoadedDocument) {
-        let is_same = |layer: usize| self.stacked.get(layer) == loaded.scenes.get(layer).map(|scene| &scene.id);
-        self.held.retain(|name, value| {
-            let (layer, bare) = unqualified(name);
-            let accepts = || params::parse(&loaded.scenes[layer].shader.params, bare, &value.to_string()).is_ok();
-            layer < loaded.scenes.len() && is_same(layer) && (Look::kind_of_own(bare).is_some() || accepts())
-        });
-        if self.against != Against::Classic {
-            self.held.extend((1..loaded.scenes.len()).filter(|&layer| !is_same(layer)).map(Look::switched_off));
+    /// The held values that apply to the layers that `edited` has now. A layer that has come since is off in A.
+    fn held_for(&self, edited: &Document) -> SettingValues {
+        let mut held = self.held.clone();
+        for layer in &edited.look.layers[1..] {
+            if self.scenes.get(&layer.id) == Some(&layer.source.scene) {
+                continue;
+            }
+            held.retain(|setting, _| setting.layer() != Some(layer.id));
+            if self.against != Against::Classic {
+                held.insert(Setting::Enabled(layer.id), Value::Bool(false));
+            }
         }
+        held
     }
 }

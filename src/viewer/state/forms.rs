@@ -12,6 +12,8 @@ pub struct ExportForm {
     pub is_open: bool,
     pub supersample: u32,
     pub is_transparent: bool,
+    /// Every PNG that the window saves carries the text of its shaders. This is remembered between runs.
+    pub with_source: bool,
     pub still_extension: &'static str,
     /// `None` for a still.
     pub container: Option<Container>,
@@ -28,6 +30,7 @@ impl Default for ExportForm {
             is_open: false,
             supersample: 1,
             is_transparent: false,
+            with_source: false,
             still_extension: "png",
             container: None,
             size: None,
@@ -43,6 +46,14 @@ impl ExportForm {
         self.container.map_or(still::has_alpha(self.still_extension), Container::has_alpha)
     }
 
+    /// Whether the chosen format stores the settings, and so can carry the source too.
+    pub fn holds_settings(&self) -> bool {
+        match self.container {
+            Some(container) => matches!(container, Container::Apng | Container::NumberedPngs),
+            None => self.still_extension == "png",
+        }
+    }
+
     pub fn motion(&self) -> Option<Motion> {
         let frames = (self.seconds * f64::from(self.fps)).round().max(1.0) as u32;
         self.container.map(|container| Motion { container, frames, fps: self.fps.into(), first_frame: 0 })
@@ -51,11 +62,18 @@ impl ExportForm {
 
 #[derive(Default)]
 pub struct PresetBar {
-    /// The saved presets of a scene, read once and again after each change.
-    pub saved: Option<(SceneId, Vec<String>)>,
+    /// The scene that `saved` is listed for. Clearing this has the list read again.
+    pub listed_for: Option<SceneId>,
+    /// The names of the user's own presets.
+    pub saved: Vec<String>,
     /// The saved preset last chosen, while the values are still its own.
-    pub chosen: Option<(String, Values)>,
+    pub chosen: Option<ChosenPreset>,
     pub naming: Option<Naming>,
+}
+
+pub struct ChosenPreset {
+    pub name: String,
+    pub values: Values,
 }
 
 #[derive(Default)]
@@ -64,12 +82,6 @@ pub struct Naming {
     pub existing: Option<String>,
     pub name: String,
     pub is_deleting: bool,
-}
-
-impl PresetBar {
-    pub fn names(&self) -> &[String] {
-        self.saved.as_ref().map_or(&[], |(_, names)| names)
-    }
 }
 
 /// Asking for a file: the system's dialog, or a path field where there is none.

@@ -7,6 +7,8 @@ use std::time::{Duration, Instant};
 use super::action::Actions;
 
 const MAX_SHOWN: usize = 4;
+const BRIEFLY: Duration = Duration::from_secs(5);
+const LONG_ENOUGH_TO_ACT: Duration = Duration::from_secs(12);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Level {
@@ -18,57 +20,87 @@ pub enum Level {
 pub struct Notice {
     pub level: Level,
     pub text: String,
-    /// An error stays until it is dismissed.
+    /// When the notice goes by itself. Without such a time it stays until it is dismissed.
     pub until: Option<Instant>,
-    /// A button's label, and what it does.
-    pub offer: Option<(&'static str, Actions)>,
+    pub offer: Option<Offer>,
+}
+
+/// A button on a notice.
+pub struct Offer {
+    pub label: &'static str,
+    pub actions: Actions,
 }
 
 #[derive(Default)]
 pub struct Notices(pub Vec<Notice>);
 
+impl Notice {
+    fn new(level: Level, text: impl Display, shown_for: Option<Duration>) -> Self {
+        let until = shown_for.map(|duration| Instant::now() + duration);
+        Self { level, text: text.to_string(), until, offer: None }
+    }
+}
+
 impl Notices {
     pub fn done(&mut self, text: impl Display) {
-        self.add(Level::Done, "", text.to_string(), Some(5));
+        self.add(Notice::new(Level::Done, text, Some(BRIEFLY)));
+    }
+
+    pub fn warning(&mut self, text: impl Display) {
+        self.add(Notice::new(Level::Warning, text, Some(LONG_ENOUGH_TO_ACT)));
     }
 
     pub fn warnings(&mut self, texts: impl IntoIterator<Item = String>) {
-        texts.into_iter().for_each(|text| self.add(Level::Warning, "warning: ", text, Some(12)));
-    }
-
-    pub fn offer(&mut self, text: String, label: &'static str, actions: Actions) {
-        self.add(Level::Done, "", text, Some(12));
-        if let Some(added) = self.0.last_mut() {
-            added.offer = Some((label, actions));
+        for text in texts {
+            self.warning(text);
         }
     }
 
     pub fn error(&mut self, text: impl Display) {
-        self.add(Level::Error, "error: ", text.to_string(), None);
+        self.add(Notice::new(Level::Error, text, None));
     }
 
-    /// Shows the error, if it is one.
+    pub fn offer(&mut self, text: String, label: &'static str, actions: Actions) {
+        let offer = Some(Offer { label, actions });
+        self.add(Notice { offer, ..Notice::new(Level::Done, text, Some(LONG_ENOUGH_TO_ACT)) });
+    }
+
+    /// An offer that stays, for a user who is looking at another program. It replaces an older one of the same things.
+    pub fn lasting_offer(&mut self, text: String, label: &'static str, actions: Actions) {
+        self.0.retain(|old| old.offer.as_ref().is_none_or(|offer| offer.actions != actions));
+        self.add(Notice { offer: Some(Offer { label, actions }), ..Notice::new(Level::Warning, text, None) });
+    }
+
+    /// Shows the error, if the outcome is one.
     pub fn check<T>(&mut self, outcome: Result<T, impl Display>) -> Option<T> {
-        outcome.map_err(|error| self.error(error)).ok()
+        match outcome {
+            Ok(value) => Some(value),
+            Err(error) => {
+                self.error(error);
+                None
+            }
+        }
     }
 
-    fn add(&mut self, level: Level, prefix: &str, text: String, seconds: Option<u64>) {
-        let count = self.0.len();
-        self.0.retain(|notice| notice.text != text);
-        if count == self.0.len() {
-            log(&format!("{prefix}{text}"));
+    fn add(&mut self, notice: Notice) {
+        if let Some(index) = self.0.iter().position(|shown| shown.text == notice.text) {
+            self.0.remove(index);
+        } else {
+            let prefix = match notice.level {
+                Level::Done => "",
+                Level::Warning => "warning: ",
+                Level::Error => "error: ",
+            };
+            log(&format!("{prefix}{}", notice.text));
         }
-        self.0.drain(..(self.0.len() + 1).saturating_sub(MAX_SHOWN));
-        self.0.push(Notice {
-            level,
-            text,
-            offer: None,
-            until: seconds.map(|seconds| Instant::now() + Duration::from_secs(seconds)),
-        });
+        if self.0.len() == MAX_SHOWN {
+            self.0.remove(0);
+        }
+        self.0.push(notice);
     }
 }
 
 pub fn log(line: &str) {
-    // A viewer started from a desktop may have no standard error.
+    // A viewer that was started from a desktop may have no standard error.
     let _ = writeln!(std::io::stderr(), "{line}");
 }

@@ -1,97 +1,90 @@
-//! What becomes of a file that the user drops or chooses.
+//! Showing another scene, and what becomes of the files that the user drops or chooses.
 
 use std::path::{Path, PathBuf};
 
 use super::State;
-use super::action::Action;
+use super::action::{Action, Purpose};
 use super::inspector::Inspector;
-use super::tab::Tab;
+use super::notices;
 use super::workspace::scene_for;
-use crate::document::{SceneId, Stored};
-use crate::error::{Error, Result};
-use crate::loaded::open::SceneFile;
-use crate::system::files;
+use crate::assets;
+use crate::document::{Address, SceneId};
+use crate::loaded::LoadedDocument;
 
 impl State {
-    /// Opens folders, scenes and settings, and gives any other file to the first free input of its kind.
-    pub(super) fn open_files(&mut self, paths: &[PathBuf]) {
-        let mut filled = Vec::new();
-        for path in paths {
-            if path.is_dir() {
-                self.browser.browse(&files::absolute(path));
-                continue;
-            }
-            let opened = SceneFile::recognise(path).and_then(|file| match file {
-                Some(SceneFile::Shader(id)) => {
-                    files::open(&files::split_part(path).0, u64::MAX).map(|_| self.open_shader(id))
-                }
-                Some(SceneFile::Settings(stored)) => self.open_settings(stored),
-                None => self.open_input(path, &mut filled),
-            });
-            self.notices.check(opened);
+    /// Shows a document that has just been opened.
+    pub fn present(&mut self, loaded: LoadedDocument) {
+        for error in loaded.attempts.values().filter_map(|attempt| attempt.error.as_ref()) {
+            notices::log(&format!("error: {error}"));
         }
-    }
-
-    /// A filter is shown by itself, with the offer to lay it over what was shown before.
-    fn open_shader(&mut self, id: SceneId) {
-        let before = self.workspace.id().clone();
-        self.show_scene(&id, true);
-        if before != id
-            && *self.workspace.id() == id
-            && self.workspace.tab.loaded.scene().shader.layer_input().is_some()
-        {
-            let text = format!("{} can also be laid over {}", id.name(), before.name());
-            self.notices.offer(text, "Add as a layer", vec![Action::ShowScene(before), Action::AddLayer(id)]);
-        }
-    }
-
-    pub(super) fn add_layer(&mut self, id: &SceneId) -> Result<()> {
-        let tab = &mut self.workspace.tab;
-        let stacked = tab.loaded.scenes.iter().find(|scene| scene.id == *id).cloned();
-        tab.add_layer(stacked.map_or_else(|| crate::scenes::load(id, &self.workspace.library), Ok)?)?;
-        tab.loaded.enliven(tab.selected);
-        Ok(())
-    }
-
-    fn open_settings(&mut self, stored: Stored) -> Result<()> {
-        let is_picture = stored.table.contains_key("size");
-        let mut warnings = Vec::new();
-        let familiar = self.config.shader_folder().into_iter().chain(self.browser.places.all_folders());
-        let loaded = SceneFile::Settings(stored).searching(familiar).open(&self.workspace.library, &mut warnings)?;
-        self.notices.warnings(warnings);
-        self.workspace.broken = None;
-        self.browser.note_shown(&loaded.scene().id);
-        self.workspace.present(Tab::new(loaded));
-        if is_picture {
-            self.hold_as_saved();
-        }
-        Ok(())
+        self.workspace.present(loaded);
+        self.offer_overruled_values();
     }
 
     /// Keeps a reopened picture at its own size and time.
-    pub(super) fn hold_as_saved(&mut self) {
+    pub fn hold_as_saved(&mut self) {
         let tab = &mut self.workspace.tab;
-        tab.fixed_size = Some(tab.loaded.document.size);
-        self.export_form.supersample = std::mem::replace(&mut tab.loaded.document.supersample, 1);
-        self.export_form.is_transparent = std::mem::take(&mut tab.loaded.document.is_transparent);
+        let document = &mut tab.loaded.document;
+        tab.fixed_size = Some(document.size);
+        self.export_form.supersample = std::mem::replace(&mut document.supersample, 1);
+        self.export_form.is_transparent = std::mem::take(&mut document.is_transparent);
         self.playback.is_paused = true;
-        if let Some(pass) = tab.loaded.document.pass.take() {
+        if let Some(pass) = document.pass.take() {
             self.inspector = Inspector::opened_on(Some(pass));
         }
     }
 
-    fn open_input(&mut self, path: &Path, filled: &mut Vec<String>) -> Result<()> {
-        files::open(path, u64::MAX)?;
-        let input_for = |tab: &Tab, taken: &[String]| {
-            tab.loaded.input_for(tab.selected, path, taken).or_else(|_| tab.loaded.input_for(0, path, taken))
-        };
-        if input_for(&self.workspace.tab, &[]).is_err() && crate::assets::has_known_extension(path) {
-            self.show_scene(&scene_for(path), false);
+    /// If the scene on show is a filter, offers to lay it over the scene that was shown before.
+    pub fn offer_as_layer(&mut self, shown_before: SceneId) {
+        let id = self.workspace.id().clone();
+        let is_filter = self.workspace.tab.loaded.scene(0).is_some_and(|scene| scene.shader.layer_input().is_some());
+        if is_filter && id != shown_before {
+            let text = format!("{} can also be laid over {}", id.name(), shown_before.name());
+            self.notices.offer(text, "Add as a layer", vec![Action::ShowScene(shown_before), Action::AddLayer(id)]);
         }
-        let input = input_for(&self.workspace.tab, filled).map_err(Error::Failed)?;
-        self.workspace.tab.set_input(&input, path);
-        self.browser.shows_grid = false;
-        filled.push(input);
-        Ok(())
+    }
+
+    /// Gives each file to the first free input of its kind. If the scene has none, a scene that has one is shown.
+    pub fn give_files(&mut self, paths: &[PathBuf]) {
+        let mut filled = Vec::new();
+        for (position, path) in paths.iter().enumerate() {
+            let needs_other_scene = self.input_for(path, &[]).is_err() && assets::has_known_extension(path);
+            if needs_other_scene && scene_for(path) != *self.workspace.id() {
+                self.actions.push(Action::ShowScene(scene_for(path)));
+                self.actions.push(Action::GiveFiles(paths[position..].to_vec()));
+                return;
+            }
+            if let Some(address) = self.notices.check(self.input_for(path, &filled)) {
+                self.workspace.tab.give_input(&address, path);
+                self.browser.shows_grid = false;
+                filled.push(address);
+            }
+        }
+    }
+
+    /// The selected layer is asked first, and then the first layer.
+    fn input_for(&self, path: &Path, taken: &[Address]) -> Result<Address, String> {
+        let tab = &self.workspace.tab;
+        tab.loaded.input_for(tab.selected(), path, taken).or_else(|_| tab.loaded.input_for(0, path, taken))
+    }
+
+    /// Asks for the shader that lies `by` places further on in the browsed folder.
+    pub fn step_through_folder(&mut self, by: isize) {
+        let place = self.browser.place_of(self.workspace.wanted_id());
+        let next = place.and_then(|place| self.browser.at(place.checked_add_signed(by)?));
+        if let Some(entry) = next {
+            self.actions.push(Action::ShowScene(entry.id.clone()));
+        }
+    }
+
+    pub fn toggle_grid(&mut self) {
+        if self.browser.shows_grid {
+            return self.browser.note_shown(self.workspace.wanted_id());
+        }
+        let folder = self.browser.folder.as_ref().or(self.browser.places.folders.first());
+        match folder.cloned() {
+            Some(folder) => self.browser.browse(&folder),
+            None => self.actions.push(Action::AskForFile(Purpose::Browse)),
+        }
     }
 }

@@ -50,6 +50,12 @@ impl Playback {
         }
     }
 
+    /// Pauses, and asks for one more step.
+    pub fn step(&mut self) {
+        self.is_paused = true;
+        self.steps_asked += 1;
+    }
+
     pub fn is_held(&self) -> bool {
         self.held_at.is_some()
     }

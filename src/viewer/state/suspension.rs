@@ -3,32 +3,34 @@
 use std::time::{Duration, Instant};
 
 use super::State;
-use crate::document::SceneId;
 
 /// Our own scenes are trusted, unless the device goes twice within this time.
 const SECOND_LOSS: Duration = Duration::from_secs(60);
 
 impl State {
     pub fn is_suspended(&self) -> bool {
-        self.workspace
-            .tab
-            .loaded
-            .job()
-            .layers()
-            .any(|layer| self.machine.suspended.contains(&self.workspace.tab.loaded.scenes[layer].id))
+        let layers = self.workspace.tab.loaded.job().layers();
+        layers.iter().any(|layer| self.machine.suspended.contains(&layer.scene.id))
     }
 
-    /// Call once a new device has replaced a lost one.
+    /// Call when the device has been lost.
     pub fn note_loss(&mut self, cause: &str) {
-        let is_again = self.last_loss.replace(Instant::now()).is_some_and(|last| last.elapsed() < SECOND_LOSS);
-        let is_suspect =
-            |id: &SceneId| is_again || matches!(id, SceneId::File(_)) || self.workspace.library.folder.is_some();
-        let shown = self.workspace.tab.loaded.scenes.iter().filter(|_| !self.browser.shows_grid);
-        self.machine.suspended.extend(shown.map(|scene| scene.id.clone()).filter(is_suspect));
-        self.notices.warnings([format!("the graphics device was lost ({cause}), and a new one was made")]);
+        let loss_before = self.last_loss.replace(Instant::now());
+        let is_second_loss = loss_before.is_some_and(|moment| moment.elapsed() < SECOND_LOSS);
+        if !self.browser.shows_grid {
+            for layer in self.workspace.tab.loaded.job().layers() {
+                if is_second_loss || layer.scene.has_foreign_code() {
+                    self.machine.suspended.insert(layer.scene.id.clone());
+                }
+            }
+        }
+        self.notices.warning(format!("the graphics device was lost ({cause}), and a new one was made"));
     }
 
-    pub(super) fn resume(&mut self) {
-        self.machine.suspended.retain(|id| self.workspace.tab.loaded.scenes.iter().all(|scene| scene.id != *id));
+    /// Lets the layers on show be drawn again.
+    pub fn resume(&mut self) {
+        for layer in &self.workspace.tab.loaded.document.look.layers {
+            self.machine.suspended.remove(&layer.source.scene);
+        }
     }
 }

@@ -1,265 +1,268 @@
 //! One open scene, with all that it keeps while another is shown.
 
-use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use glam::{UVec2, Vec2};
+use glam::UVec2;
 
+use super::input_loads::InputLoads;
+use super::pointer::Pointer;
+use super::recorder::Recorder;
 use super::undo::Undo;
-use crate::assets::{Asset, AssetKind};
-use crate::document::{Earlier, Look, MAX_SIMULATED_TIME, PointerPath, Sample, SceneId, qualified, unqualified};
-use crate::loaded::LoadedDocument;
-use crate::math::axis::Axis;
-use crate::params::{self, Kind, Param, Value, Values};
-use crate::render::Scene;
+use crate::document::{Address, Layer, LayerId, Look, MAX_SIMULATED_TIME, SceneId, SceneSource};
+use crate::error::{Error, Result};
+use crate::loaded::{Compiled, LoadedDocument};
+use crate::params::{self, Kind, Param, Value};
+use crate::render::{Scene, Scenes};
 use crate::system::files;
-
-/// A press that is over is dated before time 0, so that it holds at any time.
-const PRESSED_AT: f64 = -2.0;
-const RELEASED_AT: f64 = -1.0;
 
 pub struct Tab {
     pub loaded: LoadedDocument,
     pub undo: Undo,
+    pub inputs: InputLoads,
+    pub recorder: Recorder,
+    pub pointer: Pointer,
     /// The size of a reopened picture. Without one, the scene fills the viewport.
     pub fixed_size: Option<UVec2>,
-    /// The files behind `subject.assets`. The document's own inputs say what is wanted, and
-    /// loading makes these follow, so undo and presets need only change the document.
-    pub loaded_files: BTreeMap<String, PathBuf>,
-    pub loading: BTreeMap<String, PathBuf>,
-    /// The simulation's past has changed, so renderers must run it from the start.
-    pub needs_replay: bool,
-    /// The scenes before a reload, until the new ones have been drawn.
-    pub last_good: Vec<Scene>,
-    /// The layer whose controls are shown.
-    pub selected: usize,
-    /// Every scene that the stack has had, for undo to bring back.
-    pub(super) known_scenes: BTreeMap<SceneId, Scene>,
-    /// The layers that the loaded files and the record are for.
-    pub(super) stacked: Vec<SceneId>,
-    /// The pointer's button is down, over a scene that is no simulation.
-    pub is_pressed: bool,
-    /// Inputs whose files are to be read afresh, though they may be the ones loaded.
-    given_again: Vec<String>,
-    /// The axis that the models were loaded with.
-    loaded_up: Option<Axis>,
-    /// The settings that the latest simulation step was given.
-    pub(super) stepped_with: (Values, UVec2),
+    /// How often the shaders' files have been doubted. A compile that began before the latest doubt is outdated.
+    pub doubts: u64,
+    /// The index of the layer whose controls are shown. Undo may leave it past the end.
+    selected: usize,
+    /// The scenes from before a reload, until the new ones have been drawn.
+    last_good: Scenes,
+    /// The layers that the user has just added, until they have compiled.
+    new_layers: Vec<LayerId>,
 }
 
 impl Tab {
-    pub fn new(loaded: LoadedDocument) -> Self {
-        let document = &loaded.document;
-        Self {
-            undo: Undo::new(&document.look),
+    /// `undo` holds the settings that the scene had before this document was opened.
+    pub fn new(loaded: LoadedDocument, undo: Option<Undo>) -> Self {
+        let mut tab = Self {
+            undo: undo.unwrap_or_else(|| Undo::new(&loaded.document.look)),
+            inputs: InputLoads::default(),
+            recorder: Recorder::new(&loaded),
+            pointer: Pointer::default(),
             fixed_size: None,
-            loaded_files: BTreeMap::new(),
-            loading: BTreeMap::new(),
-            needs_replay: true,
-            last_good: Vec::new(),
+            doubts: 0,
             selected: 0,
-            known_scenes: loaded.scenes.iter().map(|scene| (scene.id.clone(), scene.clone())).collect(),
-            stacked: loaded.scenes.iter().map(|scene| scene.id.clone()).collect(),
-            is_pressed: false,
-            given_again: Vec::new(),
-            loaded_up: document.look.up,
-            stepped_with: (document.look.flat(), document.size),
+            last_good: Scenes::new(),
+            new_layers: Vec::new(),
             loaded,
-        }
+        };
+        tab.reconcile();
+        tab
     }
 
     pub fn id(&self) -> &SceneId {
-        &self.loaded.scene().id
+        self.loaded.document.look.scene()
     }
 
     pub fn look(&mut self) -> &mut Look {
         &mut self.loaded.document.look
     }
 
-    pub fn selected_scene(&self) -> &Scene {
-        &self.loaded.scenes[self.selected]
+    /// Whether the scene is just as the window first shows it, and so has nothing to remember.
+    pub fn is_untouched(&self) -> bool {
+        let mut fresh = self.loaded.clone();
+        fresh.document.look = Look::new(SceneSource::new(self.id().clone()));
+        fresh.start_transition(0);
+        fresh.document.look == self.loaded.document.look
     }
 
     pub fn restart(&mut self) {
-        self.loaded.document.restart();
-        self.needs_replay = true;
+        self.recorder.restart(&mut self.loaded.document);
     }
 
-    /// What is on screen, to be saved: inputs still loading are not part of it.
+    /// What is on screen, to be saved. An input that is still loading is not part of it.
     pub fn snapshot(&self) -> LoadedDocument {
         let mut loaded = self.loaded.clone();
-        let (is_simulation, document) = (loaded.is_simulation(), &mut loaded.document);
-        document.look.layers.iter_mut().for_each(|layer| layer.inputs.clear());
-        self.loaded_files.iter().for_each(|(name, path)| document.look.set_input(name, Some(path.clone())));
-        if is_simulation && document.time > MAX_SIMULATED_TIME {
-            document.restart();
-            document.history.incomplete = true;
+        self.inputs.name_loaded_files(&mut loaded.document.look);
+        if loaded.is_simulation() && loaded.document.time > MAX_SIMULATED_TIME {
+            loaded.document.restart();
+            loaded.document.history.incomplete = true;
         }
         loaded
     }
 
-    pub fn set_input(&mut self, input: &str, path: &Path) {
-        if self.loaded.input(input).is_ok() {
-            self.look().set_input(input, Some(files::absolute(path)));
-            self.given_again.push(input.into());
+    pub fn give_input(&mut self, address: &Address, path: &Path) {
+        if self.loaded.input(address).is_some() {
+            self.inputs.give(&mut self.loaded.document.look, address, files::absolute(path));
         }
     }
+}
 
-    /// Drops the assets that are no longer wanted, and returns the loads to start.
-    pub fn follow_inputs(&mut self) -> Vec<(String, PathBuf, AssetKind)> {
-        let wanted = self.loaded.document.look.inputs();
-        let last_simulation = self.loaded.job().last_simulation();
-        self.loading.retain(|name, path| wanted.get(name) == Some(path));
-        for (name, _) in self.loaded_files.extract_if(.., |name, _| !wanted.contains_key(name)) {
-            self.loaded.assets.remove(&name);
-            self.needs_replay |= Some(unqualified(&name).0) <= last_simulation;
-        }
-        let (mut given_again, up) = (std::mem::take(&mut self.given_again), self.loaded.document.look.up);
-        if std::mem::replace(&mut self.loaded_up, up) != up {
-            given_again
-                .extend(wanted.iter().filter(|(_, path)| crate::assets::is_model(path)).map(|(name, _)| name.clone()));
-        }
-        let is_due = |(name, path): &(&String, &PathBuf)| {
-            given_again.contains(name)
-                || (self.loaded_files.get(*name) != Some(path) && !self.loading.contains_key(*name))
-        };
-        let with_kind =
-            |(name, path): (&String, &PathBuf)| Some((name.clone(), path.clone(), self.loaded.input(name).ok()?.kind));
-        let due: Vec<_> = wanted.iter().filter(is_due).filter_map(with_kind).collect();
-        self.loading.extend(due.iter().map(|(name, path, _)| (name.clone(), path.clone())));
-        due
+/// The list of layers.
+impl Tab {
+    /// The index of the layer whose controls are shown.
+    pub fn selected(&self) -> usize {
+        self.selected.min(self.loaded.document.look.layers.len() - 1)
     }
 
-    /// Takes in a loaded file; without one, the input goes back to what it was.
-    pub fn finish_load(&mut self, name: String, path: PathBuf, asset: Option<Asset>) {
-        if self.loading.get(&name) != Some(&path) {
+    pub fn select(&mut self, index: usize) {
+        self.selected = index;
+    }
+
+    pub fn selected_layer(&self) -> &Layer {
+        &self.loaded.document.look.layers[self.selected()]
+    }
+
+    pub fn selected_scene(&self) -> Option<&Scene> {
+        self.loaded.scene(self.selected())
+    }
+
+    pub fn add_layer(&mut self, scene: SceneId) -> Result<()> {
+        self.selected = self.loaded.push_layer(Layer::new(LayerId::FIRST, SceneSource::new(scene)))?;
+        let id = self.selected_layer().id;
+        // A layer that was removed may have had the same id.
+        self.loaded.attempts.remove(&id);
+        self.new_layers.push(id);
+        Ok(())
+    }
+
+    /// Makes the selected layer use the built-in shader again. The edited copy stays on the disk.
+    pub fn use_original_shader(&mut self) {
+        let index = self.selected();
+        let source = &mut self.look().layers[index].source;
+        *source = SceneSource::new(source.scene.clone());
+    }
+
+    /// The first layer stays where it is.
+    pub fn swap_layers(&mut self, a: usize, b: usize) {
+        let later_layers = 1..self.look().layers.len();
+        if !later_layers.contains(&a) || !later_layers.contains(&b) {
             return;
         }
-        self.loading.remove(&name);
-        match (asset, self.loaded_files.get(&name).cloned()) {
-            (Some(asset), _) => {
-                self.loaded.assets.insert(name.clone(), asset);
-                self.needs_replay |= Some(unqualified(&name).0) <= self.loaded.job().last_simulation();
-                self.loaded_files.insert(name, path);
-            }
-            (None, old) => self.look().set_input(&name, old),
+        self.look().layers.swap(a, b);
+        if self.selected == a {
+            self.selected = b;
+        } else if self.selected == b {
+            self.selected = a;
         }
     }
 
-    /// Notes in the history what has changed since the last step, so that a replay takes the same course.
-    pub fn record_changes(&mut self) {
-        let LoadedDocument { scenes, document, .. } = &self.loaded;
-        let (old_values, old_size) = std::mem::replace(&mut self.stepped_with, (document.look.flat(), document.size));
-        let Some(last) = scenes.iter().rposition(Scene::is_simulation) else { return };
-        let (mut values, size) =
-            (params::differing(&old_values, &self.stepped_with.0), (old_size != document.size).then_some(old_size));
-        let has_camera = || {
-            self.loaded.job().plans().is_ok_and(|plans| {
-                plans.iter().any(|plans| plans.layer <= last && plans.picture.traits.camera.is_some())
-            })
-        };
-        values.retain(|name, _| unqualified(name).0 <= last && (!Look::is_camera(name) || has_camera()));
-        if values.is_empty() && size.is_none() {
+    pub fn remove_layer(&mut self, index: usize) {
+        if !(1..self.look().layers.len()).contains(&index) {
             return;
         }
-        let restarts = |(layer, scene): (usize, &Scene)| {
-            let is_switched = scene.is_simulation() && values.contains_key(&Look::switched_off(layer).0);
-            is_switched
-                || scene
-                    .shader
-                    .params
-                    .iter()
-                    .any(|param| param.restarts && values.contains_key(&qualified(layer, &param.name)))
-        };
-        if scenes.iter().enumerate().any(restarts) {
-            self.restart();
-        } else if document.step() == 0 {
-            self.needs_replay = true;
-        } else {
-            let until = document.step() + 1;
-            self.loaded.document.history.record(Earlier { until, values, size });
+        if self.selected() >= index {
+            self.selected = self.selected() - 1;
         }
+        self.look().layers.remove(index);
+    }
+}
+
+/// Following the shaders' files.
+impl Tab {
+    pub fn doubt_files(&mut self) {
+        self.loaded.doubt_files();
+        self.doubts += 1;
     }
 
-    /// Keeps the pointer path within its bound. Call only once all of it has been simulated.
-    pub fn limit_record(&mut self) {
-        let document = &mut self.loaded.document;
-        if document.pointer.sample_count() > PointerPath::MAX_SAMPLES {
-            document.pointer.forget_past();
-            document.history.incomplete = true;
+    /// Whether some layer has neither a scene nor an error yet.
+    pub fn has_untried_layer(&self) -> bool {
+        (0..self.loaded.document.look.layers.len()).any(|index| self.loaded.attempt(index).is_none())
+    }
+
+    /// Takes in a compiled layer. Says whether it replaces another version of the same shader.
+    pub fn accept(&mut self, compiled: Compiled) -> bool {
+        let id = compiled.layer;
+        let Some(index) = self.loaded.document.look.index_of(id) else { return false };
+        let old_scene = self.loaded.scene(index).cloned();
+        let has_new_scene = self.loaded.accept(compiled);
+        self.reconcile();
+
+        if self.new_layers.contains(&id) {
+            self.new_layers.retain(|new| *new != id);
+            self.loaded.start_transition(index);
         }
+        if has_new_scene {
+            self.loaded.start_clock(index);
+        }
+        let Some(old_scene) = old_scene.filter(|_| has_new_scene) else { return false };
+        self.last_good.entry(id).or_insert(old_scene);
+        true
     }
 
-    /// A scene without feedback follows the pointer without a press.
-    pub fn hover(&mut self, position: Option<Vec2>) {
-        let document = &mut self.loaded.document;
-        document.pointer.strokes =
-            position.map(|position| vec![Sample { time: document.time, position }]).into_iter().collect();
+    /// Call when `drawn` has been drawn. The scenes that it replaced are no longer needed.
+    pub fn confirm_reload(&mut self, drawn: &Scenes) {
+        self.last_good.retain(|id, _| drawn.get(id) != self.loaded.scenes.get(id));
     }
 
-    /// Such a scene keeps only its latest press: where that began, and where it is or ended.
-    pub fn press(&mut self, position: Option<Vec2>) {
-        let was_pressed = std::mem::replace(&mut self.is_pressed, position.is_some());
-        let document = &mut self.loaded.document;
-        let Some(stroke) = document.pointer.strokes.last_mut().filter(|_| was_pressed) else {
-            return self.hover(position);
-        };
-        let (Some(&first), Some(&last)) = (stroke.first(), stroke.last()) else { return };
-        let time = if position.is_some() { document.time } else { RELEASED_AT };
-        *stroke =
-            vec![Sample { time: PRESSED_AT, ..first }, Sample { time, position: position.unwrap_or(last.position) }];
-    }
-
-    /// Keeps a pointer that hovers, or is held, at whatever the time now is. It was `before`.
-    pub fn carry_pointer(&mut self, before: f64) {
-        let (now, is_pressed) = (self.loaded.document.time, self.is_pressed);
-        let [stroke] = &mut self.loaded.document.pointer.strokes[..] else { return };
-        match &mut stroke[..] {
-            // A press is new for one frame: this one, if it has only just been made.
-            [only] if is_pressed && only.time < before => {
-                *stroke = vec![Sample { time: PRESSED_AT, ..*only }, Sample { time: now, ..*only }]
+    /// Call when `refused` could not be drawn. A reloaded shader may compile and be refused by the GPU all
+    /// the same. Then its last good version comes back, and this returns true.
+    pub fn take_back_reload(&mut self, refused: &Scenes, error: &Error) -> bool {
+        if self.last_good.is_empty() || *refused != self.loaded.scenes {
+            return false;
+        }
+        for (id, scene) in std::mem::take(&mut self.last_good) {
+            self.loaded.scenes.insert(id, scene);
+            if let Some(attempt) = self.loaded.attempts.get_mut(&id) {
+                attempt.error = Some(error.clone());
             }
-            [only] if is_pressed => only.time = (now - 5e-7).max(0.0),
-            [last] | [Sample { time: PRESSED_AT, .. }, last] if last.time >= 0.0 => last.time = now,
-            _ => {}
         }
+        true
     }
 
+    /// An edit of a shader is no step to undo, so it changes every step alike.
+    fn reconcile(&mut self) {
+        self.loaded.reconcile();
+        self.undo.revise(|look| {
+            self.loaded.reconcile_look(look);
+        });
+    }
+
+    /// Brings back tuned values that an edit of their shader overruled.
+    pub fn restore_tuned(&mut self, addresses: &[Address]) {
+        for address in addresses {
+            let Some(index) = self.loaded.document.look.index_of(address.layer) else { continue };
+            let Some(scene) = self.loaded.scene(index) else { continue };
+            let Ok(param) = params::find(&scene.shader.params, &address.name) else { continue };
+            if let Some(value) = self.loaded.document.look.layers[index].overruled_value(param) {
+                self.loaded.tune(index, &address.name, value);
+            }
+        }
+    }
+}
+
+/// The parameters that a slider does not set: events, and selections of objects.
+impl Tab {
     pub fn has_event(&self) -> bool {
-        let mut layers = self.loaded.scenes.iter().zip(&self.loaded.document.look.layers);
-        layers.any(|(scene, layer)| {
-            scene
-                .shader
-                .params
-                .iter()
-                .any(|param| param.is_event && layer.values.get(&param.name) == Some(&Value::Bool(true)))
-        })
+        !self.raised_events().is_empty()
     }
 
-    /// Call when a frame has seen them.
+    /// Call when a frame has seen the events.
     pub fn end_events(&mut self) {
-        for (scene, layer) in self.loaded.scenes.iter().zip(&mut self.loaded.document.look.layers) {
-            let events = scene.shader.params.iter().filter(|param| param.is_event);
-            layer.values.extend(events.map(|event| (event.name.clone(), Value::Bool(false))));
+        for (index, name) in self.raised_events() {
+            self.loaded.tune(index, &name, Value::Bool(false));
         }
+    }
+
+    /// The layer's index and the name of each event that is on.
+    fn raised_events(&self) -> Vec<(usize, String)> {
+        let mut raised = Vec::new();
+        for (index, layer) in self.loaded.document.look.layers.iter().enumerate() {
+            let Some(scene) = self.loaded.scene(index) else { continue };
+            for param in &scene.shader.params {
+                if param.is_event && layer.value(param) == Value::Bool(true) {
+                    raised.push((index, param.name.clone()));
+                }
+            }
+        }
+        raised
     }
 
     /// The parameter that a click on an object changes, while the scene shows one.
     pub fn selection(&self) -> Option<&Param> {
-        let (scene, LoadedDocument { document, assets, .. }) = (self.loaded.scene(), &self.loaded);
-        let is_shown =
-            |param: &Param| param.is_shown(&document.look.layers[0].values, |input| assets.contains_key(input));
-        scene
-            .shader
-            .params
-            .iter()
-            .find(|param| matches!(scene.id, SceneId::BuiltIn(_)) && param.kind == Kind::Objects && is_shown(param))
+        let scene = self.loaded.scene(0).filter(|scene| matches!(scene.id, SceneId::BuiltIn(_)))?;
+        let values = self.loaded.values(0);
+        let is_shown = |param: &Param| param.is_shown(&values, |input| self.loaded.is_given(0, input));
+        scene.shader.params.iter().find(|param| param.kind == Kind::Objects && is_shown(param))
     }
 
     pub fn toggle_object(&mut self, object: u32) {
-        let name = self.selection().map(|param| param.name.clone());
-        if let Some(Value::Objects(bits)) = name.and_then(|name| self.look().layers[0].values.get_mut(&name)) {
-            *bits ^= 1_u32.checked_shl(object).unwrap_or(0);
+        let Some(param) = self.selection().cloned() else { return };
+        if let Value::Objects(bits) = self.loaded.document.look.layers[0].value(&param) {
+            let bit = 1_u32.checked_shl(object).unwrap_or(0);
+            self.loaded.tune(0, &param.name, Value::Objects(bits ^ bit));
         }
     }
 }

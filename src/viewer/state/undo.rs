@@ -4,6 +4,7 @@ use crate::document::Look;
 
 const MAX_STEPS: usize = 500;
 
+#[derive(Clone)]
 pub struct Undo {
     past: Vec<Look>,
     future: Vec<Look>,
@@ -50,8 +51,11 @@ impl Undo {
         }
     }
 
-    /// Changes every step alike, as when a reloaded shader has other parameters.
+    /// Changes every step alike, as when a reloaded shader has overruled a value.
     pub fn revise(&mut self, revise: impl Fn(&mut Look)) {
-        self.past.iter_mut().chain(&mut self.future).chain([&mut self.settled]).for_each(revise);
+        for look in self.past.iter_mut().chain(&mut self.future) {
+            revise(look);
+        }
+        revise(&mut self.settled);
     }
 }

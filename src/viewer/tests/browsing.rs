@@ -119,7 +119,7 @@ fn browsing_keeps_few_shaders_open_and_forgets_no_setting() {
     viewer.open(&paths[..1]);
     viewer.set("R=0.8");
     viewer.open(&paths[1..]);
-    assert_eq!((viewer.app().state.workspace.other_tabs.len(), viewer.app().state.workspace.unopened.len()), (6, 1));
+    assert_eq!((viewer.app().state.workspace.other_tabs.len(), viewer.app().state.workspace.closed.len()), (6, 1));
     viewer.open(&paths[..1]);
     assert_eq!(viewer.value("R"), "0.8");
 }
@@ -173,10 +173,11 @@ fn a_constant_is_compiled_off_the_windows_thread_and_its_line_is_copied() {
     );
     viewer.open(&[path]);
     viewer.steps(2);
-    viewer.app().state.workspace.tab.look().layers[0].values.insert("COUNT".into(), crate::params::Value::Number(4.0));
+    viewer.loaded().set(0, "COUNT=4");
+    viewer.app().preview.patience = std::time::Duration::ZERO;
     viewer.harness.step();
-    assert!(viewer.app().preview.is_compiling && viewer.app().preview.main.frame.is_some());
-    viewer.until(|app| !app.preview.is_compiling);
+    assert!(viewer.app().preview.is_drawing() && viewer.app().preview.main.frame.is_some());
+    viewer.until(|app| !app.preview.is_drawing());
     assert_eq!(viewer.shown()[(9, 9)][0], 204);
     viewer.click("Copy");
     viewer.harness.get_by_label("Copy changed values").click();
@@ -200,7 +201,7 @@ fn a_press_stays_where_it_ended_and_a_transition_plays_until_it_is_dragged() {
 
     let path = write(viewer.folder.path(), "t.glsl", "vec4 transition(vec2 uv) { return vec4(progress); }");
     viewer.open(&[path]);
-    viewer.app().perform(super::Action::SetTime(1.25));
+    viewer.ask(super::Action::SetTime(1.25));
     assert_eq!((viewer.shown()[(9, 9)][0].abs_diff(128) <= 1, viewer.value("autoplay").as_str()), (true, "true"));
     let rail = viewer.rect(Role::Slider, "Progress");
     viewer.drag(&[rail.center(), rail.right_center() + vec2(30.0, 0.0)]);
@@ -237,4 +238,50 @@ fn folders_of_one_name_are_told_apart_and_searched_for_a_stray_files_shader() {
     }
     viewer.drop_file(&write(viewer.folder.path(), "stray.toml", "scene = 'grey.glsl'"));
     assert_eq!(viewer.app().state.workspace.id(), &SceneId::File(shader));
+}
+
+#[test]
+fn changes_in_the_cache_do_not_rescan_a_folder_that_contains_it() {
+    let folder = tempfile::tempdir().unwrap();
+    write(folder.path(), "a.glsl", red("", 0.2));
+    write(folder.path(), "cache/thumbnails/old.json", "{}");
+    let context = egui::Context::default();
+    let mut scanner = Scanner::new(folder.path().join("cache"));
+    let mut browser = Browser::default();
+    browser.browse(folder.path());
+    let mut scans_while = |work: &dyn Fn(), is_done: &dyn Fn(&Browser, u32) -> bool| {
+        let mut scans = 0;
+        for round in 0.. {
+            work();
+            std::thread::sleep(std::time::Duration::from_millis(20));
+            scans += u32::from(scanner.poll(&context, &mut browser));
+            if is_done(&browser, round) {
+                break;
+            }
+        }
+        scans
+    };
+    scans_while(&|| {}, &|browser, _| !browser.is_scanning);
+    let draw_thumbnail = || drop(write(folder.path(), "cache/thumbnails/new.json", "{}"));
+    assert_eq!(scans_while(&draw_thumbnail, &|_, round| round == 50), 0);
+    write(folder.path(), "b.glsl", red("", 0.2));
+    assert!(scans_while(&|| {}, &|browser, _| browser.counts().1 == 2) > 0);
+}
+
+#[test]
+fn nothing_acts_on_the_scene_that_the_grid_hides() {
+    let mut viewer = Viewer::new("blur");
+    viewer.set("spread=3");
+    viewer.browse();
+    for key in [Key::S, Key::Z, Key::E] {
+        viewer.key(Modifiers::COMMAND, key);
+    }
+    for label in ["Save PNG", "Undo", "Export…", "Inspector", "Pin as A"] {
+        viewer.click(label);
+    }
+    viewer.until(|app| !app.tasks.is_saving());
+    assert!(!viewer.folder.path().join("shots").exists());
+    assert_eq!(viewer.value("spread"), "3");
+    let state = &viewer.app().state;
+    assert!(!state.export_form.is_open && !state.inspector.is_open && state.comparison.is_none());
 }

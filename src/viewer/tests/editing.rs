@@ -58,7 +58,7 @@ fn controls_hide_when_their_mode_does_not_use_them() {
 fn nothing_is_clipped_at_1024_by_600() {
     let mut viewer = Viewer::new("lava");
     for scene in &crate::scenes::BUILT_IN {
-        viewer.app().perform(Action::ShowScene(scene.id()));
+        viewer.ask(Action::ShowScene(scene.id()));
         for _ in ["with the browser", "with the inspector"] {
             viewer.steps(2);
             assert!(viewer.viewport().width() >= 430.0 && viewer.viewport().height() >= 360.0);
@@ -103,7 +103,7 @@ fn a_click_selects_and_deselects_what_it_hits() {
     viewer.drag(&[tower]);
     assert_eq!(viewer.value("selection"), "1,2,4");
     viewer.set("selective=true");
-    let number = 1 + crate::scenes::object_names(&Default::default()).iter().position(|name| name == "tower").unwrap();
+    let number = 1 + crate::scenes::object_names(None).iter().position(|name| name == "tower").unwrap();
     for (place, expected) in
         [(tower, format!("1,2,4,{number}")), (sky, format!("1,2,4,{number}")), (tower, "1,2,4".into())]
     {
@@ -131,7 +131,7 @@ fn an_input_is_loaded_kept_through_a_failure_and_cleared() {
     viewer.steps(30);
     viewer.click("Choose a picture…");
     viewer.type_and_enter(&path.to_string_lossy());
-    viewer.until(|app| !app.state.workspace.tab.loaded_files.is_empty());
+    viewer.until(|app| !app.state.workspace.tab.loaded.assets.is_empty());
     let loaded = viewer.bench().picture();
     assert!(loaded != own && viewer.harness.query_by_label("照片.png").is_some());
 
@@ -147,7 +147,7 @@ fn an_input_is_loaded_kept_through_a_failure_and_cleared() {
     viewer.click("Clear image");
     assert!(viewer.shown() == own);
     viewer.click("Undo");
-    viewer.until(|app| !app.state.workspace.tab.loaded_files.is_empty());
+    viewer.until(|app| !app.state.workspace.tab.loaded.assets.is_empty());
     assert!(viewer.shown() == loaded);
 }
 
@@ -163,7 +163,7 @@ fn a_reloaded_shader_gains_a_slider_and_keeps_its_values() {
     viewer.open(&[path]);
     viewer.set("red=0.4");
     write(viewer.folder.path(), "mine.wgsl", text("/// @default(0.7)\nfirst: f32,\nred: f32,\n"));
-    viewer.until(|app| app.state.workspace.tab.loaded.scene().shader.params.len() == 2);
+    viewer.until(|app| app.state.workspace.tab.loaded.shader().params.len() == 2);
     assert!(viewer.harness.query_by_role_and_label(Role::Slider, "First").is_some());
     assert_eq!(
         (viewer.value("red"), viewer.value("first"), viewer.shown()[(5, 5)].0),
@@ -176,7 +176,7 @@ fn a_reloaded_shader_gains_a_slider_and_keeps_its_values() {
         "mine.wgsl",
         format!("override unset: f32;\n{}", text("first: f32,\nred: f32,\n").replace("params.red", "unset")),
     );
-    viewer.until(|app| app.state.workspace.broken.is_some());
+    viewer.until(|app| app.state.workspace.tab.loaded.error(0).is_some());
     assert_eq!(viewer.shown()[(5, 400)].0, [102; 3]);
 }
 
@@ -192,12 +192,12 @@ fn the_first_frame_builds_only_its_own_pipelines() {
 fn a_slow_adapter_draws_smaller_while_editing_but_never_for_a_screenshot() {
     let mut viewer = Viewer::new("glow");
     for _ in 0..3 {
-        viewer.app().preview.pace.has_drawn = true;
+        viewer.app().preview.pace.note_drawn(Duration::ZERO, false);
         viewer.app().preview.note_frame_time(Duration::from_millis(80));
     }
     let full = viewer.app().state.workspace.tab.loaded.document.size;
-    viewer.app().state.workspace.tab.look().layers[0].values.insert("gamma".into(), crate::params::Value::Number(2.0));
-    viewer.app().state.screenshots_asked = 1;
+    viewer.loaded().set(0, "gamma=2");
+    viewer.app().state.actions.push(Action::Screenshot);
     viewer.steps(1);
     assert_eq!(
         viewer.app().preview.main.frame.as_ref().unwrap().picture.shape.size,

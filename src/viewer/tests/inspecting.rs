@@ -7,9 +7,9 @@ use image::{GenericImageView, RgbImage};
 
 use super::Viewer;
 use crate::export::still;
-use crate::loaded::Progress;
 use crate::system::atomic::Existing;
-use crate::tests::support::{assert_near, solid, write};
+use crate::system::progress::Progress;
+use crate::tests::support::{assert_near, first_layers, solid, write};
 
 impl Viewer {
     fn select_pass(&mut self, name: &str) {
@@ -55,7 +55,7 @@ fn a_closed_inspector_costs_no_copy_readback_or_target() {
             created,
             after.readbacks - before.readbacks,
             after.passes - before.passes,
-            viewer.app().preview.main.renderer.held_bytes(),
+            viewer.app().preview.main.held_bytes,
         )
     };
     let closed = cost_of_playing(&mut viewer);
@@ -87,9 +87,9 @@ fn probe_exr_and_formula_agree_on_lavas_over_range_colour() {
     for (input, texel) in [("tile", [255, 153, 51, 255]), ("noise", [128, 128, 128, 204])] {
         let path = viewer.folder.path().join(input).with_extension("png");
         solid(texel).save(&path).unwrap();
-        viewer.app().state.workspace.tab.set_input(input, &path);
+        viewer.app().state.workspace.tab.give_input(&first_layers(input), &path);
     }
-    viewer.until(|app| app.state.workspace.tab.loaded_files.len() == 2);
+    viewer.until(|app| app.state.workspace.tab.loaded.assets.len() == 2);
     viewer.set("fog_density=0");
     viewer.key(Modifiers::NONE, Key::I);
     let (x, y) = (viewer.viewport().width() as u32 / 2 + 95, viewer.viewport().height() as u32 / 2);
@@ -247,10 +247,10 @@ fn a_comparison_lists_what_differs_and_both_costs() {
     });
     let cost = if viewer.gpu.has_timestamps() { " ms" } else { "no timestamps" };
     assert_eq!(viewer.harness.query_all_by_label_contains(cost).count(), 2);
-    let values = viewer.app().state.workspace.tab.look().layers[0].values.clone();
-    let differences = viewer.app().state.comparison.as_ref().unwrap().differences(&values);
+    let loaded = viewer.loaded().clone();
+    let differences = viewer.app().state.comparison.as_ref().unwrap().differences(&loaded);
     assert_eq!(
-        differences.iter().map(|(name, a, b)| format!("{name} {a} {b}")).collect::<Vec<_>>(),
+        differences.iter().map(|each| format!("{} {} {}", each.name, each.in_a, each.in_b)).collect::<Vec<_>>(),
         ["method classic tuned"]
     );
 }

@@ -79,7 +79,7 @@ fn the_copied_command_keeps_any_file_name_as_text() {
     let path = viewer.folder.path().join("-it's $(touch x) `a` \"b\";*\n图.png");
     detailed(8, 8).save(&path).unwrap();
     viewer.open(std::slice::from_ref(&path));
-    viewer.until(|app| !app.state.workspace.tab.loaded_files.is_empty());
+    viewer.until(|app| !app.state.workspace.tab.loaded.assets.is_empty());
     viewer.set("gamma=2.5");
     viewer.click("Copy");
     viewer.harness.get_by_label("Copy as command").click();
@@ -109,9 +109,10 @@ fn the_state_of_every_scene_is_remembered() {
     viewer.app().shut_down();
     let state = Remembered::load(&viewer.app().state.config, &mut Vec::new());
     assert_eq!((state.last_scene.unwrap().name().as_str(), state.window_size.unwrap().x), ("fog", 1024));
-    let mut blur = crate::tests::support::built_in("blur");
-    assert!(blur.apply(&state.scenes[&blur.scene().id], &Default::default()).is_empty());
-    assert_eq!(blur.document.look.layers[0].values["spread"].to_string(), "3");
+    let mut viewer = viewer.restart_after(|| {});
+    viewer.click("blur");
+    assert_eq!(viewer.notices(), "");
+    assert_eq!(viewer.value("spread"), "3");
 }
 
 #[test]

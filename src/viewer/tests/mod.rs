@@ -20,10 +20,13 @@ use image::RgbImage;
 
 use super::app::App;
 use super::painter::Painter;
+use super::state::State;
 use super::state::action::Action;
-use super::state::{Launch, State};
+use super::{Launch, Remembered};
+use crate::loaded::LoadedDocument;
 use crate::loaded::presets::Config;
 use crate::render::{Format, Gpu, Readback, Shape, Target};
+use crate::system::progress::Progress;
 use crate::tests::support::{Bench, built_in};
 
 struct Viewer {
@@ -46,6 +49,25 @@ impl egui::DroppedFile for Dropped {
     }
 }
 
+/// A start with `loaded`, and with all that the viewer stores kept in `folder`.
+pub fn launch(loaded: LoadedDocument, folder: &Path) -> Launch {
+    let config = Config::at(&folder.join("config"));
+    let mut warnings = Vec::new();
+    Launch {
+        loaded,
+        is_saved_picture: false,
+        inspected_pass: None,
+        browsed: None,
+        window_size: UVec2::new(1024, 600),
+        is_size_given: true,
+        screenshot_dir: Some(folder.join("shots")),
+        library: Default::default(),
+        remembered: Remembered::load(&config, &mut warnings),
+        config,
+        warnings,
+    }
+}
+
 impl Viewer {
     /// Paused, in a window of 1024 × 600 points.
     fn new(scene: &str) -> Self {
@@ -57,30 +79,32 @@ impl Viewer {
     }
 
     fn with(scene: &str, scale: f32, has_thumbnails: bool) -> Self {
-        let (gpu, folder) = (Gpu::headless().unwrap(), tempfile::tempdir().unwrap());
-        let config = Config::at(&folder.path().join("config"));
-        let mut launch = Some(Launch {
-            loaded: built_in(scene),
-            is_saved_picture: false,
-            broken: None,
-            machine: Default::default(),
-            is_size_given: true,
-            inspected_pass: None,
-            library: Default::default(),
-            remembered: Default::default(),
-            places: Default::default(),
-            browsed: None,
-            state_path: config.path("state.toml").ok(),
-            config,
-            window_size: UVec2::new(1024, 600),
-            screenshot_dir: Some(folder.path().join("shots")),
-            warnings: Vec::new(),
-        });
+        let folder = tempfile::tempdir().unwrap();
+        Self::start(launch(built_in(scene), folder.path()), folder, scale, has_thumbnails)
+    }
+
+    /// Quits, calls `meanwhile`, and starts again with what was remembered.
+    fn restart_after(mut self, meanwhile: impl FnOnce()) -> Self {
+        self.app().shut_down();
+        drop(self.harness);
+        meanwhile();
+        let mut launch = launch(built_in("blur"), self.folder.path());
+        let id = launch.remembered.last_scene.clone().unwrap();
+        let look = launch.remembered.looks.get(&id).cloned();
+        launch.loaded = LoadedDocument::live(&id, look, &launch.library, Progress::unwatched()).unwrap();
+        Self::start(launch, self.folder, 1.0, false)
+    }
+
+    fn start(launch: Launch, folder: tempfile::TempDir, scale: f32, has_thumbnails: bool) -> Self {
+        let gpu = Gpu::headless().unwrap();
+        let mut launch = Some(launch);
         let (device, format) = (gpu.clone(), Format::Rgba8.texture_format());
         let ui = move |ui: &mut egui::Ui, app: &mut Option<App>| {
             if let Some(launch) = launch.take() {
                 let new = app.insert(App::new(ui.ctx(), &device, format, State::new(launch)));
                 (new.state.playback.is_paused, new.state.file_request.lacks_native) = (true, true);
+                // Each frame waits for its picture, however busy the machine is.
+                new.preview.patience = Duration::MAX;
                 if !has_thumbnails {
                     new.thumbnails.stop();
                 }
@@ -101,11 +125,11 @@ impl Viewer {
         self.harness.state_mut().as_mut().unwrap()
     }
 
-    /// A frame that finds a shader being compiled does not count.
+    /// A frame in which another thread is compiling or loading does not count.
     fn steps(&mut self, count: usize) {
         for _ in 0..count {
             self.harness.step();
-            while self.app().preview.is_compiling {
+            while self.app().tasks.is_busy() {
                 std::thread::sleep(Duration::from_millis(2));
                 self.harness.step();
             }
@@ -136,7 +160,20 @@ impl Viewer {
     }
 
     fn open(&mut self, paths: &[PathBuf]) {
-        self.app().perform(Action::OpenFiles(paths.into()));
+        self.ask(Action::OpenFiles(paths.into()));
+    }
+
+    fn ask(&mut self, action: Action) {
+        self.app().state.actions.push(action);
+        self.steps(2);
+    }
+
+    fn loaded(&mut self) -> &mut LoadedDocument {
+        &mut self.app().state.workspace.tab.loaded
+    }
+
+    fn notices(&mut self) -> String {
+        self.app().state.notices.0.iter().map(|notice| notice.text.as_str()).collect::<Vec<_>>().join("\n")
     }
 
     fn drop_file(&mut self, path: &Path) {
@@ -184,17 +221,12 @@ impl Viewer {
     }
 
     fn set(&mut self, assignments: &str) {
-        let loaded = &mut self.app().state.workspace.tab.loaded;
-        let values = assignments
-            .split_whitespace()
-            .map(|text| crate::params::parse_assignment(&loaded.scene().shader.params, text).unwrap())
-            .collect::<Vec<_>>();
-        loaded.document.look.layers[0].values.extend(values);
+        self.loaded().set(0, assignments);
         self.steps(2);
     }
 
     fn value(&mut self, name: &str) -> String {
-        self.app().state.workspace.tab.look().layers[0].values[name].to_string()
+        self.loaded().value(0, name)
     }
 
     /// The viewport's pixels, as the window would show them.

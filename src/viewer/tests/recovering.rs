@@ -12,13 +12,16 @@ impl Viewer {
     fn lose_device(&mut self, stage: usize) {
         self.gpu.lose_after(stage);
         while self.gpu.loss().is_none() {
-            self.app().preview.main.renderer.invalidate();
+            self.app().preview.forget_scene();
+            self.app().state.workspace.tab.recorder.past =
+                crate::viewer::state::recorder::Recorder::new(self.loaded()).past;
             let _ = crate::system::panics::catch(|| self.shown());
             self.gpu.poll();
         }
         let (gpu, context, format) =
             (Gpu::headless().unwrap(), self.harness.ctx.clone(), Format::Rgba8.texture_format());
         self.app().move_to(&context, &gpu, format);
+        self.app().preview.patience = std::time::Duration::MAX;
         (self.painter, self.gpu) = (Painter::new(&gpu, format), gpu);
         self.steps(3);
     }

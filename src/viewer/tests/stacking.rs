@@ -8,15 +8,15 @@ use crate::tests::support::write;
 use crate::viewer::state::action::Action;
 use crate::viewer::state::comparison::Against;
 
-const TINT: &str = "const float RED = 0.5;\nvoid mainImage(out vec4 c, vec2 p) { c = texture(iChannel0, p / iResolution.xy) * vec4(RED, 1, 1, 1); }";
+pub const TINT: &str = "const float RED = 0.5;\nvoid mainImage(out vec4 c, vec2 p) { c = texture(iChannel0, p / iResolution.xy) * vec4(RED, 1, 1, 1); }";
 
 impl Viewer {
-    fn layers(&mut self) -> String {
-        let scenes = &self.app().state.workspace.tab.loaded.scenes;
-        scenes.iter().map(|scene| scene.name.as_str()).collect::<Vec<_>>().join(" ")
+    pub fn layers(&mut self) -> String {
+        let layers = &self.loaded().document.look.layers;
+        layers.iter().map(|layer| layer.source.scene.name()).collect::<Vec<_>>().join(" ")
     }
 
-    fn add(&mut self, title: &str) {
+    pub fn add(&mut self, title: &str) {
         self.click("Add an effect");
         self.click(title);
     }
@@ -40,11 +40,10 @@ fn layers_are_added_moved_switched_off_removed_and_undone() {
     (0..3).for_each(|_| viewer.click("Undo"));
     assert!(viewer.layers() == "fog blur searchlight" && viewer.shown() == stacked);
 
-    viewer.app().perform(Action::Compare(Some(Against::EffectOff)));
+    viewer.ask(Action::Compare(Some(Against::EffectOff)));
     viewer.steps(2);
-    let names = |side: &crate::viewer::preview::side::Side| {
-        side.frame.as_ref().unwrap().passes.last().unwrap().pass.name.clone()
-    };
+    let names =
+        |side: &crate::viewer::preview::Side| side.frame.as_ref().unwrap().passes.last().unwrap().pass.name.clone();
     assert_eq!(viewer.app().preview.sides().map(names).collect::<Vec<_>>(), ["scene", "3/composite"]);
 }
 
@@ -58,10 +57,7 @@ fn a_dropped_filter_becomes_a_layer_that_reloads_and_leaves_the_simulation_runni
     viewer.click("Add as a layer");
     assert_eq!(viewer.layers(), "smoke tint");
     std::fs::write(&path, TINT.replace("0.5", "0.0")).unwrap();
-    viewer.until(|app| {
-        app.state.workspace.tab.loaded.document.look.layers[1].values["RED"].to_string() == "0"
-            && !app.preview.is_compiling
-    });
+    viewer.until(|app| app.state.workspace.tab.loaded.value(1, "RED") == "0");
     let (shown, document) = (viewer.shown(), &viewer.app().state.workspace.tab.loaded.document);
     assert!(document.step() == 5 && document.history.earlier.is_empty());
     assert!(shown.pixels().any(|pixel| pixel[1] > 50 && pixel[0] == 0));

@@ -176,8 +176,7 @@ fn timings(ui: &mut Ui, preview: &Preview, frame: &Frame) {
     };
     let wall_time =
         preview.pace.frame_times.back().map(|latest| format!("{latest:.1} ms with the window")).unwrap_or_default();
-    let memory =
-        format!("{} ({} inspecting)", mebibytes(frame.target_bytes), mebibytes(preview.main.renderer.held_bytes()));
+    let memory = format!("{} ({} inspecting)", mebibytes(frame.target_bytes), mebibytes(preview.main.held_bytes));
     Grid::new("costs").min_col_width(LABEL_WIDTH).min_row_height(15.0).spacing([theme::GAP, 2.0]).show(ui, |ui| {
         for (label, text) in [("GPU", gpu_time), ("Frame", wall_time), ("Targets", memory)] {
             ui.label(RichText::new(label).size(12.0).weak());

@@ -1,0 +1,152 @@
+//! Bind groups and samplers, each made once and then used again.
+
+use std::collections::HashMap;
+use std::num::NonZeroU64;
+use std::sync::Arc;
+
+use super::plan::{Bound, Draw, Origin};
+use super::uploads::Uploads;
+use super::{Gpu, Mesh, Rows};
+use crate::assets::Picture;
+use crate::error::Result;
+use crate::shader::{Filter, Sampling, Wrap};
+
+/// Finds the target behind a pass's name. Where there is none, the shader reads zeros.
+pub type Lookup<'a> = &'a dyn Fn(&Origin) -> Option<wgpu::TextureView>;
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct GroupKey {
+    layout: wgpu::BindGroupLayout,
+    views: Vec<wgpu::TextureView>,
+}
+
+pub struct Bindings {
+    gpu: Gpu,
+    pub uploads: Uploads,
+    groups: HashMap<GroupKey, wgpu::BindGroup>,
+    samplers: HashMap<Sampling, wgpu::Sampler>,
+    zeros: Arc<Picture>,
+    white: Arc<Picture>,
+}
+
+impl Bindings {
+    pub fn new(gpu: &Gpu) -> Self {
+        Self {
+            gpu: gpu.clone(),
+            uploads: Uploads::new(),
+            groups: HashMap::new(),
+            samplers: HashMap::new(),
+            zeros: Arc::new(Picture::solid([0; 4])),
+            white: Arc::new(Picture::solid([255; 4])),
+        }
+    }
+
+    pub fn forget_groups(&mut self) {
+        self.groups.clear();
+    }
+
+    /// The bind group of `draw`. Its uniforms lie in `uniforms`, at offsets that are given when it is bound.
+    pub fn group(
+        &mut self,
+        draw: &Draw,
+        mesh: Option<&Mesh>,
+        layout: &wgpu::BindGroupLayout,
+        uniforms: &wgpu::Buffer,
+        lookup: Lookup<'_>,
+    ) -> Result<wgpu::BindGroup> {
+        let mut views = Vec::new();
+        for (_, bound) in &draw.bindings {
+            views.extend(self.view(bound, mesh, lookup)?);
+        }
+        let key = GroupKey { layout: layout.clone(), views };
+        if let Some(group) = self.groups.get(&key) {
+            return Ok(group.clone());
+        }
+
+        let group = self.create_group(draw, &key, uniforms);
+        self.groups.insert(key, group.clone());
+        Ok(group)
+    }
+
+    /// Returns `None` for a binding that is no texture.
+    fn view(&mut self, bound: &Bound, mesh: Option<&Mesh>, lookup: Lookup<'_>) -> Result<Option<wgpu::TextureView>> {
+        let view = match bound {
+            Bound::Uniform(_) | Bound::Sampler(_) => return Ok(None),
+            Bound::Texture(Origin::Picture(picture, rows)) => self.uploads.picture(&self.gpu, &picture.0, *rows)?,
+            Bound::Texture(origin) => match lookup(origin) {
+                Some(view) => view,
+                None => self.uploads.picture(&self.gpu, &self.zeros, Rows::TopFirst)?,
+            },
+            Bound::MaterialTexture { is_emission } => {
+                let own = match mesh {
+                    Some(mesh) if *is_emission => mesh.part.material.emission.as_ref(),
+                    Some(mesh) => mesh.part.material.texture.as_ref(),
+                    None => None,
+                };
+                self.uploads.picture(&self.gpu, own.unwrap_or(&self.white), Rows::TopFirst)?
+            }
+        };
+        Ok(Some(view))
+    }
+
+    fn create_group(&mut self, draw: &Draw, key: &GroupKey, uniforms: &wgpu::Buffer) -> wgpu::BindGroup {
+        for (_, bound) in &draw.bindings {
+            if let Bound::Sampler(sampling) = bound {
+                self.samplers.entry(*sampling).or_insert_with(|| create_sampler(&self.gpu, *sampling));
+            }
+        }
+
+        let mut entries = Vec::new();
+        let mut next_view = 0;
+        for (binding, bound) in &draw.bindings {
+            let resource = match bound {
+                Bound::Uniform(words) => {
+                    let size = NonZeroU64::new(size_of_val(words.as_slice()) as u64);
+                    wgpu::BindingResource::Buffer(wgpu::BufferBinding { buffer: uniforms, offset: 0, size })
+                }
+                Bound::Sampler(sampling) => wgpu::BindingResource::Sampler(&self.samplers[sampling]),
+                Bound::Texture(_) | Bound::MaterialTexture { .. } => {
+                    next_view += 1;
+                    wgpu::BindingResource::TextureView(&key.views[next_view - 1])
+                }
+            };
+            entries.push(wgpu::BindGroupEntry { binding: *binding as u32, resource });
+        }
+
+        self.gpu.count(|counts| counts.bind_groups += 1);
+        let label = Some(draw.program.entries[draw.fragment].name.as_str());
+        self.gpu.device.create_bind_group(&wgpu::BindGroupDescriptor { label, layout: &key.layout, entries: &entries })
+    }
+}
+
+fn create_sampler(gpu: &Gpu, Sampling { filter, wrap }: Sampling) -> wgpu::Sampler {
+    use wgpu::{AddressMode, FilterMode, MipmapFilterMode};
+
+    let address_mode = match wrap {
+        Wrap::Clamp => AddressMode::ClampToEdge,
+        Wrap::Repeat => AddressMode::Repeat,
+        Wrap::Mirror => AddressMode::MirrorRepeat,
+    };
+    let min_filter = match filter {
+        Filter::Nearest | Filter::NearestTexelAndLevel => FilterMode::Nearest,
+        _ => FilterMode::Linear,
+    };
+    let mipmap_filter = match filter {
+        Filter::Trilinear | Filter::SharpTexels => MipmapFilterMode::Linear,
+        _ => MipmapFilterMode::Nearest,
+    };
+    let reads_only_full_size = matches!(filter, Filter::Nearest | Filter::Linear);
+
+    let usual = wgpu::SamplerDescriptor::default();
+    gpu.device.create_sampler(&wgpu::SamplerDescriptor {
+        label: Some("scene"),
+        address_mode_u: address_mode,
+        address_mode_v: address_mode,
+        address_mode_w: address_mode,
+        mag_filter: if filter == Filter::SharpTexels { FilterMode::Nearest } else { min_filter },
+        min_filter,
+        mipmap_filter,
+        lod_max_clamp: if reads_only_full_size { 0.0 } else { usual.lod_max_clamp },
+        ..usual
+    })
+}

@@ -1,0 +1,159 @@
+//! From a scene's name or file to a compiled scene.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::catalogue::{PassSource, built_in};
+use crate::assets::{Asset, AssetKind, StandIn};
+use crate::document::{Address, LayerId, Role, SceneId, SceneSource};
+use crate::error::{Error, Result};
+use crate::params::{Kind, Value, Values};
+use crate::render::{Assets, Job, Scene, Script};
+use crate::shader::{Library, Shader, TextProvider};
+use crate::system::progress::Progress;
+use crate::{dialects, wgsl};
+
+/// Why a scene did not load.
+enum Failure {
+    /// A file has a mistake that its author must mend.
+    Mistake(Error),
+    /// An edited copy of a built-in file lacks what the rest of the program needs. An older release may have made it.
+    Mismatch(Error),
+}
+
+/// Compiles a scene from its files, with no text held in memory.
+pub fn load(id: &SceneId, library: &Library) -> Result<Scene> {
+    let mut texts = TextProvider::new(&SceneSource::new(id.clone()), library, Progress::unwatched());
+    load_with(id, &mut texts)
+}
+
+/// Compiles a scene. Afterwards `texts` lists the files that were read, even if the scene failed.
+pub fn load_with(id: &SceneId, texts: &mut TextProvider) -> Result<Scene> {
+    match try_loading(id, texts, None) {
+        Ok(scene) => Ok(scene),
+        Err(Failure::Mistake(error)) => Err(error),
+        Err(Failure::Mismatch(cause)) => load_around_mismatch(id, texts, &cause),
+    }
+}
+
+/// Starts from the built-in files, and takes back each edited copy that the scene still loads with.
+fn load_around_mismatch(id: &SceneId, texts: &mut TextProvider, cause: &Error) -> Result<Scene> {
+    let mut refused = texts.edited_copies();
+    for copy in refused.clone() {
+        let others: Vec<PathBuf> = refused.iter().filter(|other| **other != copy).cloned().collect();
+        *texts = texts.refusing(others.clone());
+        if try_loading(id, texts, None).is_ok() {
+            refused = others;
+        }
+    }
+
+    let names: Vec<String> = refused.iter().map(|path| path.display().to_string()).collect();
+    let notice = format!("the built-in shader is used in place of {}, because of {cause}", names.join(" and "));
+    *texts = texts.refusing(refused);
+    try_loading(id, texts, Some(notice)).map_err(|(Failure::Mistake(error) | Failure::Mismatch(error))| error)
+}
+
+fn try_loading(id: &SceneId, texts: &TextProvider, notice: Option<String>) -> Result<Scene, Failure> {
+    let compiled = compile(id, texts);
+    let reads = texts.reads().clone();
+    let has_edited_copies = reads.paths_of(Role::BuiltIn).next().is_some();
+    let Compiled { mut shader, simulate, compose } = match compiled {
+        Ok(compiled) => compiled,
+        // The program's own files compile, so an error in one of them comes from an edited copy beside it.
+        Err(error) if has_edited_copies && Library::is_embedded_file_of(&error) => {
+            return Err(Failure::Mismatch(error));
+        }
+        Err(error) => return Err(Failure::Mistake(error)),
+    };
+
+    shader.notices.extend(notice);
+    let outside: Vec<String> = reads.outside_own_folder().iter().map(|path| path.display().to_string()).collect();
+    if !outside.is_empty() {
+        shader.notices.push(format!("the shader reads files outside its own folder: {}", outside.join(", ")));
+    }
+    let scene =
+        Scene { id: id.clone(), name: id.name(), shader: Arc::new(shader), simulate, compose, reads: Arc::new(reads) };
+
+    // Planning a frame finds what is unbound or missing, while the last good scene still stands.
+    let has_script = matches!(id, SceneId::BuiltIn(_));
+    if has_edited_copies && has_script {
+        plan_every_mode(&scene).map_err(Failure::Mismatch)?;
+    } else {
+        scene.passes().map_err(Failure::Mistake)?;
+    }
+    Ok(scene)
+}
+
+struct Compiled {
+    shader: Shader,
+    simulate: Option<Script>,
+    compose: Script,
+}
+
+impl From<dialects::Opened> for Compiled {
+    fn from(opened: dialects::Opened) -> Self {
+        let (simulate, compose) = opened.scripts();
+        Self { shader: opened.shader, simulate, compose }
+    }
+}
+
+fn compile(id: &SceneId, texts: &TextProvider) -> Result<Compiled> {
+    let name = match id {
+        SceneId::File(path) => return Ok(dialects::open(path, texts)?.into()),
+        SceneId::BuiltIn(name) => name,
+    };
+    let passes = built_in(name).map_err(Error::Usage)?.passes;
+    let file = texts.built_in(&format!("{name}.wgsl"))?;
+    let (simulate, picture) = match passes {
+        PassSource::Annotations => return Ok(dialects::open_annotated(file, texts)?.into()),
+        PassSource::Picture(picture) => (None, picture),
+        PassSource::Simulation { step, picture } => (Some(Arc::new(step) as Script), picture),
+    };
+    let (shader, _) = wgsl::load(file, texts)?;
+    Ok(Compiled { shader, simulate, compose: Arc::new(picture) })
+}
+
+/// A script needs other parts of its shader in each mode, so each mode is planned once.
+fn plan_every_mode(scene: &Scene) -> Result<()> {
+    let scenes = scene.alone();
+    let mut with_pictures = Assets::new();
+    for input in &scene.shader.inputs {
+        if matches!(input.kind, AssetKind::Picture(_)) {
+            let picture = Asset::Picture(StandIn::Clear.picture()?);
+            with_pictures.insert(Address::new(LayerId::FIRST, &input.name), picture);
+        }
+    }
+
+    for changes in modes_of(&scene.shader) {
+        let mut document = scene.document();
+        for (name, value) in changes {
+            document.look.layers[0].impose(&name, value);
+        }
+        for is_transparent in [false, true] {
+            document.is_transparent = is_transparent;
+            for assets in [&Assets::new(), &with_pictures] {
+                let job = Job::new(&scenes, &document, assets);
+                job.plans()?;
+                job.passes()?;
+            }
+        }
+    }
+    Ok(())
+}
+
+/// The defaults, each preset, and each switch and choice changed by itself.
+fn modes_of(shader: &Shader) -> Vec<Values> {
+    let mut modes = vec![Values::new()];
+    modes.extend(shader.presets.iter().map(|preset| preset.values.clone()));
+    for param in &shader.params {
+        let values = match &param.kind {
+            Kind::Bool => vec![Value::Bool(false), Value::Bool(true)],
+            Kind::Choice(choices) => choices.iter().map(|choice| Value::Choice(choice.name.clone())).collect(),
+            _ => Vec::new(),
+        };
+        for value in values {
+            modes.push(Values::from([(param.name.clone(), value)]));
+        }
+    }
+    modes
+}

@@ -1,0 +1,163 @@
+//! The one way to a shader's text, be it a file, a built-in shader, or text that a document holds.
+//!
+//! The provider notes all that it is asked for, so one list says what to watch, hash and protect.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use super::reads::{Content, OUTSIDE_FOLDER, Reads};
+use super::{Library, MAX_SHADER_BYTES, ShaderFile};
+use crate::assets::picture::MAX_PICTURE_BYTES;
+use crate::document::{HeldTexts, Role, SceneSource, Search, SourceRecord, Stored};
+use crate::error::{Error, Result};
+use crate::system::files;
+use crate::system::progress::Progress;
+
+/// Serves one loading of one scene. Clones share the list of what was read.
+#[derive(Clone, Default)]
+pub struct TextProvider {
+    /// The folder whose files are read in place of the built-in ones.
+    overrides: Option<PathBuf>,
+    /// Built-in files that are read from the program although `overrides` has them.
+    refused_overrides: Vec<PathBuf>,
+    held: HeldTexts,
+    reads: Arc<Mutex<Reads>>,
+    /// Says when the loading is no longer wanted.
+    pub progress: Progress,
+}
+
+impl TextProvider {
+    pub fn new(source: &SceneSource, library: &Library, progress: &Progress) -> Self {
+        // `--shaders` overrules the folder that a document names, but not the text that a PNG carries.
+        let carried = source.shaders.clone().filter(|folder| files::enclosing_png(folder).is_some());
+        let overrides = carried.or(library.folder.clone()).or(source.shaders.clone());
+        let mut provider = Self { overrides, held: source.held.clone(), progress: progress.clone(), ..Self::default() };
+
+        if provider.held.is_empty()
+            && let Some(png) = source.carrying_png()
+        {
+            provider.reads().note_file(png);
+            provider.held = Arc::new(texts_in_png(png).unwrap_or_default());
+        }
+        provider
+    }
+
+    /// A provider for another try at the same scene, which takes the built-in copy of each of `refused`.
+    /// The files that this one has looked at stay in the list, so that they are still watched.
+    pub fn refusing(&self, refused: Vec<PathBuf>) -> Self {
+        let reads = Reads { files: self.reads().files.clone(), contents: Vec::new() };
+        Self { refused_overrides: refused, reads: Arc::new(Mutex::new(reads)), ..self.clone() }
+    }
+
+    /// The files in the overriding folder that differ from the built-in ones. Scenes come before libraries.
+    pub fn edited_copies(&self) -> Vec<PathBuf> {
+        let Some(folder) = &self.overrides else { return Vec::new() };
+        let mut edited = Vec::new();
+        for (name, embedded) in Library::embedded_files() {
+            let path = folder.join(name);
+            if self.exists(&path)
+                && self.read_text(&path, MAX_SHADER_BYTES).is_ok_and(|text| text.as_bytes() != embedded)
+            {
+                edited.push(path);
+            }
+        }
+        edited
+    }
+
+    /// All that has been read so far.
+    pub fn reads(&self) -> MutexGuard<'_, Reads> {
+        self.reads.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Reads a built-in file by its path under `shaders/`, or its edited copy.
+    pub fn built_in(&self, name: &str) -> Result<ShaderFile> {
+        let embedded = Library::embedded(name)?;
+        let Some(path) = self.overrides.as_ref().map(|folder| folder.join(name)) else { return Ok(embedded) };
+        if self.refused_overrides.contains(&path) {
+            return Ok(embedded);
+        }
+        if !self.exists(&path) {
+            self.await_file(&path);
+            return Ok(embedded);
+        }
+
+        let text = self.read_text(&path, MAX_SHADER_BYTES)?;
+        if text != embedded.text {
+            let content = Content { built_in_name: Some(name.into()), ..Content::text(&path, Role::BuiltIn, &text) };
+            self.reads().note_content(content);
+        }
+        Ok(ShaderFile { path, tab: None, text })
+    }
+
+    pub fn open(&self, path: &Path) -> Result<ShaderFile> {
+        self.open_within(path, MAX_SHADER_BYTES)
+    }
+
+    pub fn open_within(&self, path: &Path, limit: u64) -> Result<ShaderFile> {
+        let text = self.read_text(path, limit)?;
+        self.reads().note_content(Content::text(path, Role::Shader, &text));
+        Ok(ShaderFile { path: path.to_owned(), tab: None, text })
+    }
+
+    /// Says that `text` is all that the scene takes from the file at `path`. The rest is not hashed or shared.
+    pub fn narrow(&self, path: &Path, text: &str) {
+        self.reads().note_content(Content::text(path, Role::Shader, text));
+    }
+
+    pub fn exists(&self, path: &Path) -> bool {
+        self.held_text(path).is_some() || path.is_file()
+    }
+
+    /// Notes a file that would be a part of the scene if it were there.
+    pub fn await_file(&self, path: &Path) {
+        if files::enclosing_png(path).is_none() {
+            self.reads().note_file(path);
+        }
+    }
+
+    /// Notes a picture that the shader names. Call this just before the picture is loaded.
+    pub fn note_picture(&self, path: &Path) {
+        self.reads().note_file(path);
+        // A picture that cannot be read is reported by its loader.
+        if let Ok(bytes) = files::read(path, MAX_PICTURE_BYTES) {
+            self.reads().note_content(Content::picture(path, &bytes));
+        }
+    }
+
+    fn read_text(&self, path: &Path, limit: u64) -> Result<String> {
+        self.progress.check()?;
+        match (self.held_text(path), files::enclosing_png(path)) {
+            (Some(text), _) if text.len() as u64 <= limit => Ok(text.clone()),
+            (Some(_), _) => Err(Error::file(path, format!("it is over the limit of {} MiB", limit / files::MIB))),
+            (None, Some(png)) => Err(Error::file(png, format!("is gone, or does not carry {}", files::name(path)))),
+            (None, None) => {
+                self.reads().note_file(path);
+                files::read_text(path, limit)
+            }
+        }
+    }
+
+    fn held_text(&self, path: &Path) -> Option<&String> {
+        if self.held.is_empty() {
+            return None;
+        }
+        // A file from far away is carried without its folders, and so is known by its name alone.
+        let is_far_file =
+            |held: &Path| files::folder(held).ends_with(OUTSIDE_FOLDER) && held.file_name() == path.file_name();
+        let far_file = || self.held.iter().find(|(held, _)| is_far_file(held)).map(|(_, text)| text);
+        self.held.get(&files::normalised(path)).or_else(far_file)
+    }
+}
+
+/// Every text that a PNG carries, under its path inside the PNG.
+fn texts_in_png(png: &Path) -> Option<std::collections::BTreeMap<PathBuf, String>> {
+    let stored = Stored::in_png(png, Search::Shared(Vec::new())).ok()??;
+    let document = stored.document(&mut Vec::new()).ok()?;
+    let mut texts = std::collections::BTreeMap::new();
+    for (index, layer) in document.look.layers.iter().enumerate() {
+        if let Some(record) = document.sources.get(&layer.id) {
+            texts.extend(record.texts_in(&SourceRecord::folder_in(&files::normalised(png), index)));
+        }
+    }
+    Some(texts)
+}

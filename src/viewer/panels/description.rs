@@ -1,0 +1,96 @@
+//! A layer's title, and what is said under it: its author, its description, and its notices.
+
+use egui::text::LayoutJob;
+use egui::{Align, Color32, FontSelection, Id, Label, Layout, RichText, Sense, Ui};
+
+use super::shortcuts::act;
+use crate::document::{SceneId, SceneSource};
+use crate::loaded::LoadedDocument;
+use crate::render::Scene;
+use crate::system::files;
+use crate::viewer::state::action::{Action, Actions};
+use crate::viewer::theme::icons::Icon;
+use crate::viewer::theme::{self, widgets};
+
+/// A longer description is cut short until it is clicked.
+const DESCRIPTION_ROWS: usize = 6;
+
+pub fn title_of(loaded: &LoadedDocument, index: usize) -> String {
+    let own_title = loaded.scene(index).and_then(|scene| scene.shader.credit.title.clone());
+    own_title.unwrap_or_else(|| widgets::title_of(&loaded.document.look.layers[index].source.scene.name()))
+}
+
+/// `beside` adds more buttons.
+pub fn title(ui: &mut Ui, title: &str, actions: &mut Actions, beside: impl FnOnce(&mut Ui, &mut Actions)) {
+    ui.horizontal(|ui| {
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            act(widgets::icon_button(ui, Icon::Edit, "Edit", theme::ROW_HEIGHT), Action::Edit, actions);
+            beside(ui, actions);
+            let title = Label::new(RichText::new(title).heading().color(theme::STRONG)).truncate();
+            ui.with_layout(Layout::left_to_right(Align::Center), |ui| ui.add(title));
+        });
+    });
+}
+
+pub fn show(ui: &mut Ui, loaded: &LoadedDocument, index: usize, actions: &mut Actions) {
+    if let Some(scene) = loaded.scene(index) {
+        if let Some(author) = &scene.shader.credit.author {
+            ui.add(Label::new(small(&format!("by {author}"), theme::TEXT)).truncate());
+        }
+        if !scene.shader.about.is_empty() {
+            about(ui, scene);
+        }
+    }
+    for notice in loaded.notices(index) {
+        ui.label(RichText::new(notice).size(11.5).color(theme::ACCENT.gamma_multiply(0.8)));
+    }
+    origin(ui, &loaded.document.look.layers[index].source, actions);
+}
+
+/// Stands in for the controls of a layer that has never compiled.
+pub fn without_scene(ui: &mut Ui, loaded: &LoadedDocument, index: usize) {
+    let text = match loaded.error(index) {
+        Some(_) => "This shader does not compile. Its settings are kept, and its controls come back when it does.",
+        None => "Compiling…",
+    };
+    ui.label(small(text, theme::MUTED));
+}
+
+fn about(ui: &mut Ui, scene: &Scene) {
+    let id = Id::unique((&scene.id, "whole description"));
+    let is_whole = ui.data(|data| data.get_temp(id)).unwrap_or(false);
+    let mut text = LayoutJob::default();
+    small(&scene.shader.about, theme::MUTED).append_to(&mut text, ui.style(), FontSelection::Default, Align::Min);
+    text.wrap.max_width = ui.available_width();
+    text.wrap.max_rows = if is_whole { usize::MAX } else { DESCRIPTION_ROWS };
+
+    let label = Label::new(ui.painter().layout_job(text)).sense(Sense::CLICK).show_tooltip_when_elided(false);
+    if ui.add(label).clicked() {
+        ui.data_mut(|data| data.insert_temp(id, !is_whole));
+    }
+}
+
+/// Says so if the shader's text is not where the user would think, and offers the way out.
+fn origin(ui: &mut Ui, source: &SceneSource, actions: &mut Actions) {
+    let mut row = |text: &str, button: &str, action: Action| {
+        ui.horizontal(|ui| {
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                if ui.button(button).clicked() {
+                    actions.push(action);
+                }
+                let label = Label::new(small(text, theme::TEXT)).truncate();
+                ui.with_layout(Layout::left_to_right(Align::Center), |ui| ui.add(label));
+            });
+        });
+    };
+    if let Some(png) = source.carrying_png() {
+        row(&format!("Held in {}", files::name(png)), "Save the shader", Action::SaveHeldShader);
+    }
+    if source.shaders.is_some() && matches!(source.scene, SceneId::BuiltIn(_)) {
+        row("An edited copy", "Use the original", Action::UseOriginalShader);
+    }
+}
+
+fn small(text: &str, color: Color32) -> RichText {
+    RichText::new(text).size(12.5).line_height(Some(16.5)).color(color)
+}

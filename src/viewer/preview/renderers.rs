@@ -1,0 +1,157 @@
+//! The renderers behind the window. They live on the render thread, so they may compile and wait.
+
+use std::collections::{HashMap, VecDeque};
+
+use glam::Vec2;
+
+use super::request::{Drawn, Request, Side};
+use crate::document::{Layer, SceneId};
+use crate::error::Result;
+use crate::loaded::LoadedDocument;
+use crate::render::{FRAMES_IN_MEDIAN, Gpu, Job, Keep, Readback, Renderer, Timings};
+use crate::system::progress::Progress;
+use crate::viewer::state::recorder::Past;
+
+/// A still picture that takes longer than this is timed only once.
+const SLOWEST_RETIMED_MS: f64 = 500.0;
+
+/// The two parts of a frame can be cancelled apart. A new setting outdates the picture, but not the steps before it.
+#[derive(Clone, Default)]
+pub struct FrameProgress {
+    pub steps: Progress,
+    pub picture: Progress,
+}
+
+pub struct Renderers {
+    main: TimedRenderer,
+    /// The renderer of side A, during a comparison.
+    other: Option<TimedRenderer>,
+    /// The past that each stack's simulations have been following.
+    pasts: HashMap<SceneId, Past>,
+    /// The layers of the last frame.
+    last_layers: Vec<Layer>,
+}
+
+impl Renderers {
+    pub fn new(gpu: &Gpu) -> Self {
+        Self {
+            main: TimedRenderer::new(Renderer::new(gpu)),
+            other: None,
+            pasts: HashMap::new(),
+            last_layers: Vec::new(),
+        }
+    }
+
+    pub fn draw(&mut self, request: &Request, max_steps: u32, progress: &FrameProgress) -> Result<Drawn> {
+        if request.side_a.is_none() {
+            self.other = None;
+        }
+        self.follow(&request.loaded, request.past);
+
+        let keep = if request.is_inspected { Keep::Everything } else { Keep::Picture };
+        let job = Job { size: request.size, keep, max_steps, ..request.loaded.job() };
+        let is_timed = request.is_inspected || request.side_a.is_some();
+        let main = self.main.draw(&job, is_timed, progress)?;
+        let Some(document) = &request.side_a else { return Ok(Drawn { main, other: None }) };
+
+        let other = self.other.get_or_insert_with(|| TimedRenderer::new(self.main.renderer.sibling()));
+        let other = other.draw(&Job { document, ..job }, is_timed, progress)?;
+        Ok(Drawn { main, other: Some(other) })
+    }
+
+    /// Starts reading the picture at the document's own size. A simulation goes on from where the window has it.
+    pub fn capture(&mut self, loaded: &LoadedDocument, past: Past, progress: &Progress) -> Result<Readback> {
+        self.follow(loaded, past);
+        self.main.renderer.render(&Job { progress, ..loaded.job() })
+    }
+
+    /// The index of the object that is seen at `uv`.
+    pub fn pick(&self, loaded: &LoadedDocument, uv: Vec2) -> Result<Option<u32>> {
+        // A renderer of its own leaves the targets that the window shows as they are.
+        let mut renderer = self.main.renderer.sibling();
+        let frame = renderer.draw(&Job { picking: true, ..loaded.job() })?;
+        let place = (uv * frame.picture.shape.size.as_vec2()).as_uvec2();
+        let texel = Readback::texel(&renderer.gpu, &frame.picture, place)?.wait()?;
+        // The objects are numbered from 1, and 0 is the background.
+        Ok(texel.bytes.first().and_then(|number| u32::from(*number).checked_sub(1)))
+    }
+
+    /// Tells the renderers what has changed in ways that a plan does not show.
+    fn follow(&mut self, loaded: &LoadedDocument, past: Past) {
+        let look = &loaded.document.look;
+        let has_other_past = self.pasts.insert(look.scene().clone(), past) != Some(past);
+        let is_retuned = self.last_layers != look.layers;
+        let may_cost_more = is_retuned && loaded.job().layers().iter().any(|layer| layer.scene.has_foreign_code());
+        self.last_layers.clone_from(&look.layers);
+
+        for side in self.other.iter_mut().chain([&mut self.main]) {
+            if has_other_past {
+                side.renderer.restart(look.scene());
+            }
+            if may_cost_more {
+                side.renderer.doubt_costs();
+            }
+        }
+    }
+}
+
+/// A renderer, with the GPU times of its last few frames.
+struct TimedRenderer {
+    renderer: Renderer,
+    /// The stack that the times are of.
+    scene: Option<SceneId>,
+    timed_frames: VecDeque<Timings>,
+    /// How many more times an unchanged picture is drawn, to get a median of warm frames.
+    redraws_due: usize,
+    last_serial: Option<u64>,
+}
+
+impl TimedRenderer {
+    fn new(renderer: Renderer) -> Self {
+        Self { renderer, scene: None, timed_frames: VecDeque::new(), redraws_due: 0, last_serial: None }
+    }
+
+    fn draw(&mut self, job: &Job<'_>, is_timed: bool, progress: &FrameProgress) -> Result<Side> {
+        self.renderer.set_timed(is_timed);
+        let mut timings = self.collect_timings(job.document.look.scene()).filter(|_| is_timed);
+        let is_slow = timings.as_ref().is_some_and(|timings| timings.total() > SLOWEST_RETIMED_MS);
+        if !is_timed || is_slow || !self.renderer.gpu.has_timestamps() {
+            self.redraws_due = 0;
+        }
+        let is_redraw = self.redraws_due > 0 && !self.renderer.awaits_timings();
+        if is_redraw {
+            self.redraws_due -= 1;
+            self.renderer.invalidate();
+        }
+
+        self.renderer.simulate(&Job { progress: &progress.steps, ..*job })?;
+        let frame = self.renderer.draw(&Job { progress: &progress.picture, max_steps: 0, ..*job })?;
+
+        let is_new_picture = self.last_serial.replace(frame.serial) != Some(frame.serial);
+        if is_timed && is_new_picture && !is_redraw {
+            self.redraws_due = FRAMES_IN_MEDIAN + 1;
+        }
+        if let Some(timings) = &mut timings {
+            timings.0.retain(|(name, _)| frame.pass(name).is_ok());
+        }
+        Ok(Side {
+            frame: Some(frame),
+            timings,
+            held_bytes: self.renderer.held_bytes(),
+            is_being_timed: self.redraws_due > 0 || self.renderer.awaits_timings(),
+        })
+    }
+
+    /// The median times of the last few frames of `scene`.
+    fn collect_timings(&mut self, scene: &SceneId) -> Option<Timings> {
+        self.timed_frames.extend(self.renderer.take_timings());
+        if self.scene.as_ref() != Some(scene) {
+            self.scene = Some(scene.clone());
+            self.timed_frames.clear();
+        }
+        if self.timed_frames.len() > FRAMES_IN_MEDIAN {
+            self.timed_frames.pop_front();
+        }
+        Timings::median(&self.timed_frames)
+    }
+}
