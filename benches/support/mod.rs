@@ -3,14 +3,17 @@
 #![allow(dead_code, reason = "each benchmark uses a part of this")]
 
 pub mod chromium;
+pub mod window;
 
 use std::process::Command;
+
+pub const PROGRAM: &str = env!("CARGO_BIN_EXE_shaderscope");
 
 pub type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
 
 /// Runs the program, and returns its standard output.
 pub fn shaderscope(arguments: &[&str]) -> Outcome<Vec<u8>> {
-    let output = Command::new(env!("CARGO_BIN_EXE_shaderscope")).args(arguments).output()?;
+    let output = Command::new(PROGRAM).args(arguments).output()?;
     if output.status.success() { Ok(output.stdout) } else { Err(String::from_utf8_lossy(&output.stderr).into()) }
 }
 

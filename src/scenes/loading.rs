@@ -1,6 +1,5 @@
 //! From a scene's name or file to a compiled scene.
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::catalogue::{PassSource, built_in};
@@ -29,31 +28,31 @@ pub fn load(id: &SceneId, library: &Library) -> Result<Scene> {
 
 /// Compiles a scene. Afterwards `texts` lists the files that were read, even if the scene failed.
 pub fn load_with(id: &SceneId, texts: &mut TextProvider) -> Result<Scene> {
-    match try_loading(id, texts, None) {
-        Ok(scene) => Ok(scene),
-        Err(Failure::Mistake(error)) => Err(error),
-        Err(Failure::Mismatch(cause)) => load_around_mismatch(id, texts, &cause),
-    }
-}
+    let mut notices = Vec::new();
+    loop {
+        let cause = match try_loading(id, texts, &notices) {
+            Ok(scene) => return Ok(scene),
+            Err(Failure::Mistake(error)) => return Err(error),
+            Err(Failure::Mismatch(cause)) => cause,
+        };
 
-/// Starts from the built-in files, and takes back each edited copy that the scene still loads with.
-fn load_around_mismatch(id: &SceneId, texts: &mut TextProvider, cause: &Error) -> Result<Scene> {
-    let mut refused = texts.edited_copies();
-    for copy in refused.clone() {
-        let others: Vec<PathBuf> = refused.iter().filter(|other| **other != copy).cloned().collect();
-        *texts = texts.refusing(others.clone());
-        if try_loading(id, texts, None).is_ok() {
-            refused = others;
+        let library_at_fault = texts.reads().edited_library_of(&cause);
+        if let Some(library) = library_at_fault {
+            notices.push(format!("the built-in shader is used in place of an edited copy, because of {cause}"));
+            *texts = texts.refusing(library);
+        } else {
+            // A built-in scene would compile with another release's libraries, but would draw a wrong picture.
+            let folder = texts.reads().folder_of_edited_copies().unwrap_or_default();
+            notices = vec![format!(
+                "the built-in shaders are used in place of those in {}, because of {cause}",
+                folder.display()
+            )];
+            *texts = texts.refusing_all();
         }
     }
-
-    let names: Vec<String> = refused.iter().map(|path| path.display().to_string()).collect();
-    let notice = format!("the built-in shader is used in place of {}, because of {cause}", names.join(" and "));
-    *texts = texts.refusing(refused);
-    try_loading(id, texts, Some(notice)).map_err(|(Failure::Mistake(error) | Failure::Mismatch(error))| error)
 }
 
-fn try_loading(id: &SceneId, texts: &TextProvider, notice: Option<String>) -> Result<Scene, Failure> {
+fn try_loading(id: &SceneId, texts: &TextProvider, notices: &[String]) -> Result<Scene, Failure> {
     let compiled = compile(id, texts);
     let reads = texts.reads().clone();
     let has_edited_copies = reads.paths_of(Role::BuiltIn).next().is_some();
@@ -66,7 +65,7 @@ fn try_loading(id: &SceneId, texts: &TextProvider, notice: Option<String>) -> Re
         Err(error) => return Err(Failure::Mistake(error)),
     };
 
-    shader.notices.extend(notice);
+    shader.notices.extend_from_slice(notices);
     let outside: Vec<String> = reads.outside_own_folder().iter().map(|path| path.display().to_string()).collect();
     if !outside.is_empty() {
         shader.notices.push(format!("the shader reads files outside its own folder: {}", outside.join(", ")));

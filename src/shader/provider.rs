@@ -42,26 +42,22 @@ impl TextProvider {
         provider
     }
 
-    /// A provider for another try at the same scene, which takes the built-in copy of each of `refused`.
-    /// The files that this one has looked at stay in the list, so that they are still watched.
-    pub fn refusing(&self, refused: Vec<PathBuf>) -> Self {
-        let reads = Reads { files: self.reads().files.clone(), contents: Vec::new() };
-        Self { refused_overrides: refused, reads: Arc::new(Mutex::new(reads)), ..self.clone() }
+    /// A provider for another try at the same scene, which takes the built-in file in place of one edited copy.
+    pub fn refusing(&self, copy: PathBuf) -> Self {
+        let mut provider = self.for_another_try();
+        provider.refused_overrides.push(copy);
+        provider
     }
 
-    /// The files in the overriding folder that differ from the built-in ones. Scenes come before libraries.
-    pub fn edited_copies(&self) -> Vec<PathBuf> {
-        let Some(folder) = &self.overrides else { return Vec::new() };
-        let mut edited = Vec::new();
-        for (name, embedded) in Library::embedded_files() {
-            let path = folder.join(name);
-            if self.exists(&path)
-                && self.read_text(&path, MAX_SHADER_BYTES).is_ok_and(|text| text.as_bytes() != embedded)
-            {
-                edited.push(path);
-            }
-        }
-        edited
+    /// A provider for another try at the same scene, which takes no edited copy at all.
+    pub fn refusing_all(&self) -> Self {
+        Self { overrides: None, ..self.for_another_try() }
+    }
+
+    /// The files that have been looked at stay in the list, so that they are still watched.
+    fn for_another_try(&self) -> Self {
+        let reads = Reads { files: self.reads().files.clone(), contents: Vec::new() };
+        Self { reads: Arc::new(Mutex::new(reads)), ..self.clone() }
     }
 
     /// All that has been read so far.

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use sha2::{Digest, Sha256};
 
 use crate::document::{Naming, RecordedFile, Role, SourceRecord};
+use crate::error::Error;
 use crate::system::files::{self, SeenFile};
 
 /// In a PNG, the folder of includes whose true path would disclose a home folder.
@@ -64,6 +65,13 @@ impl Reads {
         let copy = self.contents.iter().find(|content| content.role == Role::BuiltIn)?;
         let depth = Path::new(copy.built_in_name.as_ref()?).components().count();
         copy.path.ancestors().nth(depth).map(PathBuf::from)
+    }
+
+    /// The edited copy of a shared library that an error lies in, if it lies in one.
+    pub fn edited_library_of(&self, error: &Error) -> Option<PathBuf> {
+        let Error::Shader { path, .. } = error else { return None };
+        let content = self.contents.iter().find(|content| content.path == *path)?;
+        content.built_in_name.as_ref()?.starts_with("lib/").then(|| path.clone())
     }
 
     /// The real paths of the files that a user's shader read from outside its own folder.

@@ -195,16 +195,18 @@ pub struct SeenFile {
     pub path: PathBuf,
     /// `None` if the file was not there.
     pub stamp: Option<Stamp>,
+    /// The file is known to have been saved since, whatever its stamp says.
+    pub is_outdated: bool,
 }
 
 impl SeenFile {
     /// Call this before reading the file, so that a save during the reading counts as a change.
     pub fn now(path: &Path) -> Self {
-        Self { path: path.to_owned(), stamp: Stamp::of(path) }
+        Self { path: path.to_owned(), stamp: Stamp::of(path), is_outdated: false }
     }
 
     pub fn has_changed(&self) -> bool {
-        Stamp::of(&self.path) != self.stamp
+        self.is_outdated || Stamp::of(&self.path) != self.stamp
     }
 }
 

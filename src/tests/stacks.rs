@@ -120,7 +120,8 @@ fn a_stack_is_stored_whole_and_has_a_limit() {
     let mut reopened =
         LoadedDocument::of_settings(&stored, &Library::default(), Progress::unwatched(), &mut warnings).unwrap();
     assert_eq!(warnings, [""; 0]);
-    assert_eq!(reopened.document, loaded.document);
+    assert_eq!(reopened.document.look, loaded.document.look);
+    assert_eq!(reopened.document.table(Naming::Absolute).to_string(), text);
 
     let fluid = named("fluid").document().look.layers.remove(0);
     let index = reopened.push_layer(fluid.clone()).unwrap();

@@ -6,6 +6,7 @@ mod command_line;
 mod exports;
 mod own_shaders;
 mod publishing;
+mod sources;
 mod support;
 #[cfg(target_os = "linux")]
 mod window;

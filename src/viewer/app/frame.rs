@@ -59,8 +59,8 @@ impl App {
         match self.watcher.poll(&self.context, files) {
             Ok(News::None) => {}
             Ok(News::MayHaveChanged) => tab.doubt_files(),
-            Ok(News::Changed) => {
-                tab.doubt_files();
+            Ok(News::Saved(names)) => {
+                tab.note_saved(&names);
                 self.thumbnails.doubt();
             }
             Err(cause) => self.state.notices.error(format!("cannot watch the shader for changes: {cause}")),
@@ -90,6 +90,7 @@ impl App {
         let viewport = Viewport::allocate(ui, self.state.workspace.tab.fixed_size);
         let Some(size) = viewport.pixels(self.preview.gpu().max_side()) else { return viewport.area };
         let is_inspecting = self.state.is_inspecting();
+        gestures::note_motion(ui);
         if let Some(frame) = &self.preview.main.frame {
             let State { workspace, inspector, playback, actions, .. } = &mut self.state;
             let inspector = is_inspecting.then_some(inspector);

@@ -17,6 +17,18 @@ const PAN_RATE: f32 = 0.7;
 /// The factor's logarithm for each point scrolled.
 const ZOOM_RATE: f32 = 0.0025;
 
+/// Call in every frame, so that a move of the pointer before the scene's first picture is not lost.
+pub fn note_motion(ui: &Ui) {
+    let is_motion = |event: &Event| matches!(event, Event::PointerMoved(_) | Event::PointerGone);
+    if ui.input(|input| input.events.iter().any(is_motion)) {
+        ui.data_mut(|data| data.insert_temp(motion_id(), true));
+    }
+}
+
+fn motion_id() -> egui::Id {
+    egui::Id::unique("the pointer has moved")
+}
+
 /// `is_held` says that a stroke is being drawn. `inspector` is there while it is open.
 pub fn read(
     ui: &Ui,
@@ -54,8 +66,7 @@ pub fn read(
         actions.extend((after != before).then_some(Action::SetOrbit(after)));
     }
     // Until the pointer moves, one from a reopened picture or the command line stays.
-    let has_moved =
-        ui.input(|input| input.events.iter().any(|event| matches!(event, Event::PointerMoved(_) | Event::PointerGone)));
+    let has_moved = ui.data_mut(|data| data.remove_temp::<bool>(motion_id())).is_some();
     match traits.pointer_use {
         PointerUse::Unused => {}
         usage if usage == PointerUse::Pressed || tab.loaded.is_simulation() => {

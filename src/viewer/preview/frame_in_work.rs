@@ -24,7 +24,7 @@ pub enum Activity {
 pub struct FrameInWork {
     pub request: Arc<Request>,
     pub answer: Answer<Drawn>,
-    started: Instant,
+    pub started: Instant,
     /// The scene's events have been seen once this frame is drawn.
     pub ends_events: bool,
     progress: FrameProgress,

@@ -40,7 +40,7 @@ pub struct Pace {
 }
 
 struct NewPicture {
-    /// The time that the render thread took while the window did not wait for it.
+    /// The time from asking for the picture to getting it, if the window did not wait for it.
     time_apart: Duration,
     is_draft: bool,
 }

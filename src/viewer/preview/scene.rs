@@ -172,7 +172,7 @@ impl Preview {
                 tab.confirm_reload(scenes);
                 if self.show(drawn) {
                     // The time of a frame that the window waited for is part of the window's own.
-                    let time_apart = if patience.is_zero() { elapsed } else { Duration::ZERO };
+                    let time_apart = if patience.is_zero() { frame.started.elapsed() } else { Duration::ZERO };
                     self.pace.note_drawn(time_apart, frame.is_draft());
                 }
             }

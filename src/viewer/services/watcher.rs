@@ -16,7 +16,8 @@ const QUIET: Duration = Duration::from_millis(60);
 enum Report {
     /// A file may have been saved between its loading and now.
     Started,
-    Changed,
+    /// A file of this name has changed.
+    Changed(String),
     Failed(notify::Error),
 }
 
@@ -25,7 +26,8 @@ pub enum News {
     None,
     /// Nothing is known to have changed, but the files were not being watched for a while.
     MayHaveChanged,
-    Changed,
+    /// Files of these names have changed.
+    Saved(BTreeSet<String>),
 }
 
 #[derive(Default)]
@@ -33,6 +35,7 @@ pub struct Watcher {
     watched: BTreeSet<PathBuf>,
     running: Option<Running>,
     last_change: Option<Instant>,
+    changed_names: BTreeSet<String>,
 }
 
 struct Running {
@@ -53,12 +56,15 @@ impl Watcher {
         for report in self.running.iter().flat_map(|running| running.reports.try_iter()) {
             match report {
                 Report::Started => news = News::MayHaveChanged,
-                Report::Changed => self.last_change = Some(Instant::now()),
+                Report::Changed(name) => {
+                    self.changed_names.insert(name);
+                    self.last_change = Some(Instant::now());
+                }
                 Report::Failed(cause) => return Err(cause),
             }
         }
         if self.last_change.take_if(|moment| moment.elapsed() >= QUIET).is_some() {
-            news = News::Changed;
+            news = News::Saved(std::mem::take(&mut self.changed_names));
         } else if self.last_change.is_some() {
             context.request_repaint_after(QUIET);
         }
@@ -102,8 +108,10 @@ fn watch(files: &BTreeSet<PathBuf>, report: impl Fn(Report) + Send + 'static) ->
 
     let mut watcher = notify::recommended_watcher(move |event: notify::Result<notify::Event>| {
         let Ok(event) = event else { return };
-        if !event.kind.is_access() && event.paths.iter().any(|path| names.contains(&files::name(path))) {
-            report(Report::Changed);
+        for name in event.paths.iter().map(|path| files::name(path)) {
+            if !event.kind.is_access() && names.contains(&name) {
+                report(Report::Changed(name));
+            }
         }
     })?;
     let mut outcomes: Vec<_> =

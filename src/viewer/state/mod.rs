@@ -15,8 +15,6 @@ pub mod recorder;
 mod root;
 mod suspension;
 pub mod tab;
-#[cfg(test)]
-mod tests;
 mod undo;
 pub mod workspace;
 mod zoom;

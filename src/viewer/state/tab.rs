@@ -1,5 +1,6 @@
 //! One open scene, with all that it keeps while another is shown.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use glam::UVec2;
@@ -155,6 +156,17 @@ impl Tab {
     pub fn doubt_files(&mut self) {
         self.loaded.doubt_files();
         self.doubts += 1;
+    }
+
+    /// Has the layers compiled again that read a file of one of these names.
+    pub fn note_saved(&mut self, names: &BTreeSet<String>) {
+        // Some file systems keep times to two seconds, so a quick save of the same length may leave its stamp as it was.
+        for file in self.loaded.attempts.values_mut().flat_map(|attempt| &mut attempt.files) {
+            if names.contains(&files::name(&file.path)) {
+                file.is_outdated = true;
+            }
+        }
+        self.doubt_files();
     }
 
     /// Whether some layer has neither a scene nor an error yet.

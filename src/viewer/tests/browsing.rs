@@ -10,7 +10,9 @@ use crate::document::SceneId;
 use crate::dry_run::DryRunner;
 use crate::tests::support::{toy, write};
 use crate::viewer::Remembered;
+use crate::viewer::services::scanner::Scanner;
 use crate::viewer::services::thumbnail_cache::Cache;
+use crate::viewer::state::browser::Browser;
 
 fn red(heading: &str, level: f32) -> String {
     toy(heading, &format!("c.r = {level:?};"))

@@ -5,7 +5,10 @@ mod browsing;
 mod editing;
 mod inspecting;
 mod keeping;
+mod preserving;
 mod recovering;
+mod responding;
+mod sequences;
 mod stacking;
 
 use std::path::{Path, PathBuf};

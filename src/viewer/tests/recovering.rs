@@ -6,6 +6,7 @@ use crate::render::{Format, Gpu};
 use crate::tests::support::{toy, write};
 use crate::viewer::Remembered;
 use crate::viewer::painter::Painter;
+use crate::viewer::state::recorder::Recorder;
 
 impl Viewer {
     /// Loses the device at some stage of a frame, and does what the window then does.
@@ -13,8 +14,7 @@ impl Viewer {
         self.gpu.lose_after(stage);
         while self.gpu.loss().is_none() {
             self.app().preview.forget_scene();
-            self.app().state.workspace.tab.recorder.past =
-                crate::viewer::state::recorder::Recorder::new(self.loaded()).past;
+            self.app().state.workspace.tab.recorder = Recorder::new(self.loaded());
             let _ = crate::system::panics::catch(|| self.shown());
             self.gpu.poll();
         }
@@ -48,6 +48,8 @@ fn a_users_shader_is_paused_and_remembered_so_until_they_ask() {
     assert_eq!(viewer.gpu.count(|_| {}).passes, 0);
     let remembered = Remembered::load(&Config::at(&viewer.folder.path().join("config")), &mut Vec::new());
     assert!(remembered.machine.suspended.into_iter().eq([crate::document::SceneId::File(path)]));
+    viewer.key(egui::Modifiers::COMMAND, egui::Key::S);
+    assert!(viewer.notices().contains("paused") && viewer.gpu.count(|_| {}).passes == 0);
     viewer.click("Run it again");
     assert_eq!(viewer.shown()[(9, 9)].0, [255; 3]);
 }

@@ -1,0 +1,137 @@
+//! How soon the real window answers keys and clicks, and quits, under a shader that takes five seconds a frame.
+//! Given another build of the program, it also compares the two on light scenes.
+//! Start it with `benches/run responsive [OTHER_BUILD]`. It needs X11.
+
+mod support;
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::time::{Duration, Instant};
+
+use support::window::{Patch, Window};
+use support::{Outcome, PROGRAM, median, shaderscope};
+
+const SLOW_FRAME_MS: f64 = 5000.0;
+const MOST_ANSWER_MS: f64 = 150.0;
+const MOST_QUIT_MS: f64 = 1000.0;
+const MOST_LIGHT_RATIO: f64 = 1.05;
+const INPUTS_OF_EACH_KIND: u64 = 60;
+const LIGHT_ROUNDS: usize = 5;
+
+/// The viewport of a window of 1280 × 720.
+const VIEWPORT_SIZE: &str = "808x640";
+const PAUSE_BUTTON: Patch = Patch { x: 170, y: 693, side: 16 };
+const LOOP_SWITCH: Patch = Patch { x: 1095, y: 166, side: 12 };
+const MIDDLE_OF_SCENE: Patch = Patch { x: 530, y: 380, side: 64 };
+
+const LIGHT_SHADER: &str = "void mainImage(out vec4 c, vec2 p) { c = 0.5 + 0.5 * sin(p.xyxy / 9.0 + 7.0 * iTime); }";
+
+fn slow_shader(iterations: u32) -> String {
+    format!(
+        "uniform bool negative;
+        void mainImage(out vec4 c, vec2 p) {{
+            float a = p.x * 0.01 + iTime;
+            for (int i = 0; i < {iterations}; i++) a = sin(a * 1.01 + p.y) + cos(a * 0.7);
+            c = vec4((negative ? -a : a) * 0.25 + 0.5, 0, 0, 1);
+        }}"
+    )
+}
+
+fn main() -> Outcome<ExitCode> {
+    let scratch = tempfile::tempdir()?;
+    let mut is_within_bounds = answers_under_slow_shader(scratch.path())?;
+    if let Some(other) = std::env::args().skip(1).find(|argument| !argument.starts_with("--")) {
+        let light = scratch.path().join("light.glsl");
+        std::fs::write(&light, LIGHT_SHADER)?;
+        for scene in [light, "lava".into(), "smoke".into()] {
+            is_within_bounds &= compare_frames(&scene, other.as_ref(), scratch.path())?;
+        }
+    }
+    Ok(if is_within_bounds { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}
+
+/// Writes a shader that takes this machine about `SLOW_FRAME_MS` for the viewport.
+fn write_slow_shader(folder: &Path) -> Outcome<PathBuf> {
+    let path = folder.join("slow.glsl");
+    let mut iterations = 100;
+    for _ in 0..2 {
+        std::fs::write(&path, slow_shader(iterations))?;
+        let report =
+            shaderscope(&["bench", &path.to_string_lossy(), "--size", VIEWPORT_SIZE, "--frames", "1", "--json"])?;
+        let report: serde_json::Value = serde_json::from_slice(&report)?;
+        let frame_ms = report["frame_ms"].as_f64().ok_or("the report has no frame time")?;
+        iterations = (f64::from(iterations) * SLOW_FRAME_MS / frame_ms) as u32;
+    }
+    std::fs::write(&path, slow_shader(iterations))?;
+    Ok(path)
+}
+
+fn answers_under_slow_shader(folder: &Path) -> Outcome<bool> {
+    let shader = write_slow_shader(folder)?;
+    let mut window = Window::open(PROGRAM.as_ref(), &[shader.as_os_str()], &folder.join("config"))?;
+    let empty = window.pixels(MIDDLE_OF_SCENE)?;
+    window.wait_until(|| Ok(window.pixels(MIDDLE_OF_SCENE)? != empty))?;
+
+    // A key pauses and plays, which leaves the frame in work. A click changes a setting, which cancels it.
+    let keys = time_inputs(&window, "key space", PAUSE_BUTTON)?;
+    window.xdotool(&format!("mousemove --window WINDOW {} {} sleep 1", LOOP_SWITCH.x + 6, LOOP_SWITCH.y + 6))?;
+    let clicks = time_inputs(&window, "click 1", LOOP_SWITCH)?;
+
+    std::thread::sleep(Duration::from_secs(2));
+    let started = Instant::now();
+    window.xdotool("key ctrl+q")?;
+    window.process.wait()?;
+    let quit_ms = started.elapsed().as_secs_f64() * 1000.0;
+
+    let mut is_within_bounds = quit_ms < MOST_QUIT_MS;
+    for (kind, times) in [("key", keys), ("click", clicks)] {
+        let slow_end = times[times.len() * 95 / 100];
+        println!(
+            "A {kind} is answered in {:.0} ms, at the 95th percentile {slow_end:.0} ms (bound {MOST_ANSWER_MS})",
+            times[times.len() / 2]
+        );
+        is_within_bounds &= slow_end <= MOST_ANSWER_MS;
+    }
+    println!("Quitting takes {quit_ms:.0} ms (bound {MOST_QUIT_MS})");
+    Ok(is_within_bounds)
+}
+
+/// The milliseconds until `patch` changes after each run of `script`, in rising order.
+fn time_inputs(window: &Window, script: &str, patch: Patch) -> Outcome<Vec<f64>> {
+    let mut times = Vec::new();
+    for round in 0..INPUTS_OF_EACH_KIND {
+        // Uneven pauses let the inputs fall on every part of a frame.
+        std::thread::sleep(Duration::from_millis(500 + round * 37 % 300));
+        times.push(window.time_to_change(script, patch)?.as_secs_f64() * 1000.0);
+    }
+    times.sort_by(f64::total_cmp);
+    Ok(times)
+}
+
+fn compare_frames(scene: &Path, other_build: &Path, folder: &Path) -> Outcome<bool> {
+    let mut ratios = Vec::new();
+    for _ in 0..LIGHT_ROUNDS {
+        let own = seconds_per_frame(PROGRAM.as_ref(), scene, &folder.join("own"))?;
+        ratios.push(own / seconds_per_frame(other_build, scene, &folder.join("other"))?);
+    }
+    let ratio = median(ratios);
+    let name = scene.file_stem().unwrap_or_default().display();
+    println!("A frame of {name} ÷ the other build's: {ratio:.2} (bound {MOST_LIGHT_RATIO})");
+    Ok(ratio <= MOST_LIGHT_RATIO)
+}
+
+/// Counts the pictures that reach the display.
+fn seconds_per_frame(program: &Path, scene: &Path, config: &Path) -> Outcome<f64> {
+    const FRAMES: u32 = 100;
+    // The first start also draws the thumbnails.
+    let warm_up = Duration::from_secs(if config.exists() { 2 } else { 15 });
+    let window = Window::open(program, &[scene.as_os_str()], config)?;
+    std::thread::sleep(warm_up);
+
+    let started = Instant::now();
+    for _ in 0..FRAMES {
+        let before = window.pixels(MIDDLE_OF_SCENE)?;
+        window.wait_until(|| Ok(window.pixels(MIDDLE_OF_SCENE)? != before))?;
+    }
+    Ok(started.elapsed().as_secs_f64() / f64::from(FRAMES))
+}

@@ -1,0 +1,108 @@
+//! The real window on an X11 display, driven by xdotool.
+
+use std::ffi::OsStr;
+use std::path::Path;
+use std::process::{Child, Command, Stdio};
+use std::time::{Duration, Instant};
+
+use x11rb::protocol::xproto::{ConnectionExt, ImageFormat};
+use x11rb::rust_connection::RustConnection;
+
+use super::Outcome;
+
+/// No wait in a benchmark is expected to come near this.
+const LONGEST_WAIT: Duration = Duration::from_secs(120);
+const POLLING: Duration = Duration::from_millis(2);
+
+/// A square of the window, by its top left corner.
+#[derive(Clone, Copy)]
+pub struct Patch {
+    pub x: i16,
+    pub y: i16,
+    pub side: u16,
+}
+
+pub struct Window {
+    pub process: Child,
+    /// The time from the start of the program to its first frame.
+    pub first_frame: Duration,
+    id: u32,
+    display: RustConnection,
+}
+
+impl Window {
+    /// Starts `program`, with its settings kept in `config`, and waits for its first frame.
+    pub fn open(program: &Path, arguments: &[&OsStr], config: &Path) -> Outcome<Self> {
+        let (display, _) = RustConnection::connect(None)?;
+        let started = Instant::now();
+        let process =
+            Command::new(program).args(arguments).env("SHADERSCOPE_CONFIG", config).stderr(Stdio::null()).spawn()?;
+        let mut window = Self { process, first_frame: Duration::ZERO, id: 0, display };
+        window.id = window.xdotool("search --sync --onlyvisible --name shaderscope")?.trim().parse()?;
+
+        let top_bar = Patch { x: 2, y: 2, side: 1 };
+        window.wait_until(|| Ok(window.pixels(top_bar)?[0] > 0))?;
+        window.first_frame = started.elapsed();
+        window.xdotool("windowfocus --sync WINDOW")?;
+        Ok(window)
+    }
+
+    /// Runs a line of xdotool's commands, in which `WINDOW` stands for this window.
+    pub fn xdotool(&self, script: &str) -> Outcome<String> {
+        let script = script.replace("WINDOW", &self.id.to_string());
+        Ok(String::from_utf8(Command::new("xdotool").args(script.split(' ')).output()?.stdout)?)
+    }
+
+    /// The bytes that the display now holds for a patch.
+    pub fn pixels(&self, Patch { x, y, side }: Patch) -> Outcome<Vec<u8>> {
+        Ok(self.display.get_image(ImageFormat::Z_PIXMAP, self.id, x, y, side, side, u32::MAX)?.reply()?.data)
+    }
+
+    /// The time from the start of `script` until `patch` looks different.
+    pub fn time_to_change(&self, script: &str, patch: Patch) -> Outcome<Duration> {
+        let before = self.pixels(patch)?;
+        let started = Instant::now();
+        let mut input = Command::new("xdotool").args(script.split(' ')).spawn()?;
+        self.wait_until(|| Ok(self.pixels(patch)? != before))?;
+        let elapsed = started.elapsed();
+        input.wait()?;
+        Ok(elapsed)
+    }
+
+    pub fn wait_until(&self, mut is_so: impl FnMut() -> Outcome<bool>) -> Outcome<()> {
+        let started = Instant::now();
+        while !is_so()? {
+            if started.elapsed() > LONGEST_WAIT {
+                return Err("the window never showed what was waited for".into());
+            }
+            std::thread::sleep(POLLING);
+        }
+        Ok(())
+    }
+
+    /// The processor time that the program has used, in the kernel's ticks. Linux only.
+    pub fn ticks(&self) -> Outcome<u64> {
+        let stat = std::fs::read_to_string(format!("/proc/{}/stat", self.process.id()))?;
+        let fields: Vec<&str> = stat.split(' ').collect();
+        Ok(fields[13].parse::<u64>()? + fields[14].parse::<u64>()?)
+    }
+
+    /// Waits until the program has used no processor time for a whole `span`.
+    pub fn wait_for_rest(&self, span: Duration) -> Outcome<()> {
+        loop {
+            let before = self.ticks()?;
+            std::thread::sleep(span);
+            if self.ticks()? == before {
+                return Ok(());
+            }
+        }
+    }
+}
+
+impl Drop for Window {
+    fn drop(&mut self) {
+        // The program may have quit already.
+        let _ = self.process.kill();
+        let _ = self.process.wait();
+    }
+}

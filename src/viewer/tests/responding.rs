@@ -1,0 +1,106 @@
+//! The panels keep their own pace, whatever the scene costs.
+
+use std::time::Duration;
+
+use egui_kittest::kittest::Queryable;
+
+use super::Viewer;
+use super::stacking::TINT;
+use crate::document::SceneId;
+use crate::tests::support::{toy, write};
+use crate::viewer::preview::Activity;
+use crate::viewer::state::action::Action;
+
+/// With `STEPS` at 1 this is quick. At 60,000 a software driver needs minutes for a frame.
+fn tunable_loop() -> String {
+    let declarations = "uniform float STEPS; // = 1.0\nuniform float RED; // = 0.2";
+    toy(declarations, "float a = p.x; for (int i = 0; i < int(STEPS); i++) a = sin(a + p.y); c.r = RED + a * 1e-9;")
+}
+
+impl Viewer {
+    /// A viewer that shares its device with the scene as the real window does, and waits for no frame.
+    fn impatient(scene: &str) -> Self {
+        let mut viewer = Self::new(scene);
+        viewer.gpu.serves_window = true;
+        let (context, gpu) = (viewer.harness.ctx.clone(), viewer.gpu.clone());
+        viewer.app().move_to(&context, &gpu, crate::render::Format::Rgba8.texture_format());
+        viewer.app().preview.patience = Duration::ZERO;
+        viewer.until_drawn();
+        viewer
+    }
+
+    fn until_drawn(&mut self) {
+        self.until(|app| !app.preview.is_drawing() && !app.preview.pace.is_being_edited());
+    }
+}
+
+#[test]
+fn a_slow_frame_leaves_the_last_whole_picture_and_is_cancelled_by_a_change() {
+    let mut viewer = Viewer::impatient("blur");
+    viewer.open_text("slow.glsl", &tunable_loop());
+    viewer.until_drawn();
+    viewer.set("STEPS=60000 RED=1");
+    viewer.until(|app| matches!(app.preview.activity(), Some(Activity::Drawing(share)) if share > 0.002));
+    assert!(viewer.shown().rows().take(400).flatten().all(|pixel| pixel.0 == [51, 0, 0]));
+
+    viewer.set("STEPS=1 RED=0.4");
+    let mut has_shown_slow_frame = false;
+    while viewer.colour() != [102, 0, 0] {
+        has_shown_slow_frame |= viewer.colour() == [255, 0, 0];
+    }
+    assert!(!has_shown_slow_frame);
+}
+
+#[test]
+fn every_scene_is_the_same_when_it_is_drawn_in_pieces() {
+    for scene in &crate::scenes::BUILT_IN {
+        let mut viewer = Viewer::impatient(scene.name);
+        assert!(viewer.gpu.count(|_| {}).pieces > 4, "{}", scene.name);
+        assert!(viewer.shown() == viewer.bench().picture(), "{}", scene.name);
+    }
+}
+
+#[test]
+fn the_inspector_side_a_and_a_copy_are_drawn_while_the_window_goes_on() {
+    let mut viewer = Viewer::impatient("blur");
+    viewer.open_text("slow.glsl", &tunable_loop());
+    viewer.set("STEPS=60000");
+    for label in ["Inspector", "Pin as A", "Copy", "Copy picture"] {
+        viewer.click(label);
+        assert!(viewer.app().preview.is_drawing());
+    }
+    assert!(viewer.harness.query_by_label("Copying the picture…").is_some());
+    viewer.click("Cancel export");
+    viewer.set("STEPS=1");
+    viewer.until(|app| !app.tasks.is_saving());
+    assert_eq!(viewer.notices(), "");
+}
+
+#[test]
+fn a_shader_is_compiled_after_the_frame_that_asks_for_it_and_a_newer_request_wins() {
+    let mut viewer = Viewer::new("blur");
+    let [red, green] = ["r", "g"].map(|channel| {
+        let text = toy("", &format!("c.{channel} = 1.0;"));
+        SceneId::File(write(viewer.folder.path(), &format!("{channel}.glsl"), text))
+    });
+    viewer.app().state.actions.extend([Action::ShowScene(red), Action::ShowScene(green.clone()), Action::Screenshot]);
+    viewer.harness.step();
+    assert_eq!(viewer.app().state.workspace.id().name(), "blur");
+
+    viewer.until(|app| *app.state.workspace.id() == green && !app.has_unfinished_saves());
+    assert_eq!(viewer.app().state.workspace.other_tabs.len(), 1);
+    assert_eq!(image::open(viewer.folder.path().join("shots/g.png")).unwrap().into_rgb8()[(0, 0)].0, [0, 255, 0]);
+}
+
+#[test]
+fn a_save_compiles_only_the_layers_that_read_the_file() {
+    let mut viewer = Viewer::new("blur");
+    let white = viewer.open_text("white.glsl", &toy("", "c = vec4(1);"));
+    viewer.ask(Action::AddLayer(SceneId::File(write(viewer.folder.path(), "tint.glsl", TINT))));
+    std::fs::write(white, toy("", "c = vec4(0.5);")).unwrap();
+    let loaded = viewer.loaded();
+    loaded.doubt_files();
+    let compile = |order: &crate::loaded::CompileOrder| order.carry_out(&Default::default(), &Default::default());
+    let has_compiled: Vec<bool> = loaded.compile_orders().iter().map(|order| compile(order).scene.is_some()).collect();
+    assert_eq!(has_compiled, [true, false]);
+}
