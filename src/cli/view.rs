@@ -45,8 +45,7 @@ pub fn run(arguments: &View) -> Result<()> {
     match loaded.error(0) {
         None => loaded = with_options(loaded, arguments, first_file, &mut warnings)?,
         // The window opens all the same, to show the error and wait for the file to be mended.
-        Some(error) if loaded.document.look.scene().is_available() => {
-            super::tell(&format!("error: {error}"));
+        Some(_) if loaded.document.look.scene().is_available() => {
             if !settings.is_bare() {
                 warnings.push("the options were not applied, because the shader does not compile".into());
             }

@@ -1,5 +1,6 @@
 //! The adapter and device, with their errors turned into ours and their allocations counted.
 
+use std::cell::Cell;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, RwLock};
 
 use glam::UVec2;
@@ -7,6 +8,10 @@ use glam::UVec2;
 use super::adapters;
 use crate::error::{Error, Result};
 use crate::system::panics;
+
+thread_local! {
+ static HAS_EXCLUSIVE_USE: Cell<bool> = const { Cell::new(false) };
+}
 
 /// Running totals of the work that a steady frame must not do.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -39,8 +44,8 @@ pub struct Gpu {
     /// A window is drawn through the same queue, so no submission may keep that busy for long.
     pub serves_window: bool,
     shared: Arc<Mutex<Shared>>,
-    /// Every submission holds this for reading, so that one thread can stop all the others.
-    submission_gate: Arc<RwLock<()>>,
+    /// Slow calls hold this for reading, so that one thread can stop all the others.
+    gate: Arc<RwLock<()>>,
 }
 
 impl Gpu {
@@ -106,7 +111,7 @@ impl Gpu {
         device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| {
             lock(&on_error).stray_error.get_or_insert(error.to_string());
         }));
-        Ok(Self { adapter, device, queue, serves_window: false, shared, submission_gate: Arc::default() })
+        Ok(Self { adapter, device, queue, serves_window: false, shared, gate: Arc::default() })
     }
 
     pub fn name(&self) -> String {
@@ -188,13 +193,29 @@ impl Gpu {
 
     pub fn submit(&self, commands: wgpu::CommandEncoder) -> wgpu::SubmissionIndex {
         let commands = commands.finish();
-        let _gate = self.submission_gate.read();
-        self.queue.submit([commands])
+        self.in_turn(|| self.queue.submit([commands]))
     }
 
-    /// Runs `work` while no other thread can submit. A surface can be configured only on an idle device.
-    pub fn without_submissions<T>(&self, work: impl FnOnce() -> T) -> T {
-        let _gate = self.submission_gate.write();
+    /// Whether a call on one thread holds up every other thread that uses the device, as in OpenGL.
+    pub fn serves_one_thread(&self) -> bool {
+        self.adapter.get_info().backend == wgpu::Backend::Gl
+    }
+
+    /// Runs `work` while no other thread can submit, wait or compile.
+    pub fn exclusively<T>(&self, work: impl FnOnce() -> T) -> T {
+        if HAS_EXCLUSIVE_USE.get() {
+            return work();
+        }
+        let _gate = self.gate.write();
+        HAS_EXCLUSIVE_USE.set(true);
+        let outcome = panics::catch(work);
+        HAS_EXCLUSIVE_USE.set(false);
+        outcome.unwrap_or_else(|cause| std::panic::resume_unwind(Box::new(cause)))
+    }
+
+    /// Runs a call that may keep the driver busy, at a time when no other thread has exclusive use.
+    pub fn in_turn<T>(&self, work: impl FnOnce() -> T) -> T {
+        let _gate = (!HAS_EXCLUSIVE_USE.get()).then(|| self.gate.read());
         work()
     }
 
@@ -205,8 +226,8 @@ impl Gpu {
 
     /// wgpu panics here if the device has been lost.
     fn poll_until(&self, goal: wgpu::PollType) {
-        if let Err(cause) =
-            panics::catch(|| self.device.poll(goal)).and_then(|status| status.map_err(|cause| cause.to_string()))
+        if let Err(cause) = panics::catch(|| self.in_turn(|| self.device.poll(goal)))
+            .and_then(|status| status.map_err(|cause| cause.to_string()))
         {
             lock(&self.shared).lost.get_or_insert(cause);
         }
@@ -240,7 +261,8 @@ impl Gpu {
 
     pub fn pipeline(&self, descriptor: &wgpu::RenderPipelineDescriptor<'_>) -> wgpu::RenderPipeline {
         self.count(|counts| counts.pipelines += 1);
-        self.device.create_render_pipeline(descriptor)
+        let create = || self.device.create_render_pipeline(descriptor);
+        if self.serves_one_thread() { self.in_turn(create) } else { create() }
     }
 
     /// The layouts of a pipeline whose bindings are all in group 0.

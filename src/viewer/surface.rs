@@ -96,7 +96,8 @@ impl Surface {
         if !self.is_configured || size != [self.config.width, self.config.height] {
             [self.config.width, self.config.height] = size;
             let configure = || {
-                self.gpu.without_submissions(|| self.surface.configure(&self.gpu.device, &self.config));
+                // A surface can be configured only while nothing is being submitted.
+                self.gpu.exclusively(|| self.surface.configure(&self.gpu.device, &self.config));
                 Ok(())
             };
             self.is_configured = self.gpu.checked(configure).is_ok();

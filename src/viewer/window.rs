@@ -129,7 +129,7 @@ impl Shell {
     fn redraw(&mut self, event_loop: &ActiveEventLoop) {
         let Some(mut running) = self.running.take() else { return };
         // wgpu and egui panic in several places once the device is lost.
-        let drawn = panics::catch(|| running.redraw())
+        let drawn = panics::catch(|| running.redraw_in_turn())
             .unwrap_or_else(|cause| Err(Error::Failed(format!("drawing the window failed: {cause}"))));
         running.canvas.surface.gpu.poll();
         if running.canvas.surface.gpu.loss().is_none() && !std::mem::take(&mut running.app.state.changes_adapter) {
@@ -193,6 +193,13 @@ impl Running {
     fn is_hidden(&self) -> bool {
         let size = self.window.inner_size();
         self.is_occluded || size.width == 0 || size.height == 0 || self.window.is_minimized() == Some(true)
+    }
+
+    /// wgpu panics if it has to wait some seconds for OpenGL, which may be compiling on the render thread.
+    /// So there the window does its waiting first.
+    fn redraw_in_turn(&mut self) -> Result<()> {
+        let gpu = self.canvas.surface.gpu.clone();
+        if gpu.serves_one_thread() { gpu.exclusively(|| self.redraw()) } else { self.redraw() }
     }
 
     fn redraw(&mut self) -> Result<()> {

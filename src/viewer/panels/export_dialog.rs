@@ -87,7 +87,7 @@ fn fields(ui: &mut Ui, form: &mut ExportForm, shown_size: UVec2, max_side: u32) 
     ui.add_enabled_ui(form.holds_settings(), |ui| {
         widgets::row(ui, "With source", LABEL_WIDTH, |ui, _| {
             widgets::checkbox(ui, &mut form.with_source, "With source");
-            ui.weak("Your shaders' text goes in the file, and in Save PNG's")
+            ui.weak("Include the shader's text. Save PNG does so too")
                 .on_hover_text("The picture then reopens on any machine, and anyone who has it can read the shader");
         })
     });

@@ -55,7 +55,8 @@ impl Preview {
             pace: Pace::default(),
             probe: Probe::default(),
             surveyor: Surveyor::default(),
-            patience: PATIENCE,
+            // Where the device serves one thread at a time, the render thread cannot draw while the window waits.
+            patience: if gpu.serves_one_thread() { Duration::ZERO } else { PATIENCE },
             was_quick: true,
             shows_old_scene: false,
             answered: None,

@@ -158,7 +158,7 @@ impl Export {
     /// A second device beside the window's crashes some drivers. So one is made only if the window's
     /// is lost on the way, or is OpenGL's, which serves one thread at a time.
     fn run(&self, window_gpu: &Gpu) -> Result<PathBuf> {
-        if window_gpu.adapter.get_info().backend != wgpu::Backend::Gl {
+        if !window_gpu.serves_one_thread() {
             let outcome = self.run_on(window_gpu);
             if outcome.is_ok() || window_gpu.loss().is_none() {
                 return outcome;

@@ -14,11 +14,15 @@ use crate::loaded::LoadedDocument;
 impl State {
     /// Shows a document that has just been opened.
     pub fn present(&mut self, loaded: LoadedDocument) {
-        for error in loaded.attempts.values().filter_map(|attempt| attempt.error.as_ref()) {
+        self.workspace.present(loaded);
+        self.log_compile_errors();
+        self.offer_overruled_values();
+    }
+
+    pub(super) fn log_compile_errors(&self) {
+        for error in self.workspace.tab.loaded.attempts.values().filter_map(|attempt| attempt.error.as_ref()) {
             notices::log(&format!("error: {error}"));
         }
-        self.workspace.present(loaded);
-        self.offer_overruled_values();
     }
 
     /// Keeps a reopened picture at its own size and time.

@@ -78,6 +78,7 @@ impl State {
             actions: Actions::new(),
         };
         state.notices.warnings(launch.warnings);
+        state.log_compile_errors();
         state.offer_overruled_values();
         state.browser.note_shown(state.workspace.id());
         if let Some(folder) = &launch.browsed {
@@ -198,7 +199,7 @@ impl State {
         if changes.is_empty() {
             return;
         }
-        let text = format!("{} has changed: {}", loaded.name(), changes.join("; "));
+        let text = changes.join("; ");
         let label = if changes.len() == 1 { "Use my value" } else { "Use my values" };
         let actions = vec![Action::ShowScene(self.workspace.id().clone()), Action::RestoreTuned(addresses)];
         self.notices.lasting_offer(text, label, actions);
@@ -209,5 +210,6 @@ fn describe_overruled(loaded: &LoadedDocument, address: &Address) -> Option<Stri
     let index = loaded.document.look.index_of(address.layer)?;
     let param = params::find(&loaded.scene(index)?.shader.params, &address.name).ok()?;
     let tuned = loaded.document.look.layers[index].overruled_value(param)?;
-    Some(format!("the file now sets {} to {}, where you had {tuned}", loaded.spell(address), param.default))
+    let shader = &loaded.scene(index)?.name;
+    Some(format!("the shader `{shader}` now sets {} to {}, where you had {tuned}", param.name, param.default))
 }
