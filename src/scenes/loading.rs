@@ -32,8 +32,14 @@ pub fn load_with(id: &SceneId, texts: &mut TextProvider) -> Result<Scene> {
     loop {
         let cause = match try_loading(id, texts, &notices) {
             Ok(scene) => return Ok(scene),
-            Err(Failure::Mistake(error)) => return Err(error),
             Err(Failure::Mismatch(cause)) => cause,
+            // The other edited copies may need the very library that has just been replaced.
+            Err(Failure::Mistake(cause))
+                if !notices.is_empty() && texts.reads().folder_of_edited_copies().is_some() =>
+            {
+                cause
+            }
+            Err(Failure::Mistake(error)) => return Err(error),
         };
 
         let library_at_fault = texts.reads().edited_library_of(&cause);

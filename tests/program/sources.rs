@@ -105,6 +105,8 @@ fn an_ejected_file_that_lacks_what_its_script_needs_gives_way_to_the_built_in_on
     place.replace_in("old/lava.wgsl", "radiance", "older_name");
     place.replace_in("old/lib/nine_taps.wgsl", "nine_taps_y", "older_name");
     place.replace_in("old/lib/gaussian.wgsl", "ratio", "older_name");
+    place.replace_in("old/lib/gaussian.wgsl", "struct Resample", "fn older_helper() {}\nstruct Resample");
+    place.replace_in("old/lib/halo.wgsl", "struct Cut", "fn older_caller() { older_helper(); }\nstruct Cut");
     // A library of that release may compile with today's scene, and mean something else by the same names.
     place.replace_in("old/lib/fire.wgsl", "return ", "return 0.0 * ");
     for scene in SCENES {
