@@ -10,6 +10,9 @@
 //! @preset(published: method=classic radius=0 strength=0.4) Square halos round the smallest lights.
 //! @off(strength=0)
 //! @model A model in place of the city. Its emissive materials (Ke) bloom.
+//! @classic(method=classic) @tuned(method=tuned)
+//! @pick(objects)
+//! @premultiplied
 //! @use(halo, city, matte)
 
 struct Params {
@@ -155,7 +158,8 @@ fn exposed_light(pixel: Pixel) -> vec3f {
     return params.exposure * (scene + resampled(halo, pixel).rgb);
 }
 
-fn developed(light: vec3f) -> vec3f {
+/// The colour that the screen shows for some light.
+fn displayed(light: vec3f) -> vec3f {
     return linear_to_srgb(tone_mapped(light));
 }
 
@@ -163,28 +167,14 @@ fn developed(light: vec3f) -> vec3f {
 /// @show(color)
 @fragment
 fn composite(pixel: Pixel) -> @location(0) vec4f {
-    return vec4f(developed(exposed_light(pixel)), 1.0);
-}
-
-/// The sRGB curve for light up to 1, to a hundredth of a byte's step: a polynomial in the fourth root stands for the power.
-fn tone_mapped_to_srgb(light: vec3f) -> vec3f {
-    let root = sqrt(sqrt(max(light, vec3f(0.0))));
-    let curved = (((0.078856 * root - 0.329372) * root + 1.117347) * root + 0.198041) * root - 0.064844;
-    return select(curved, 12.92 * light, light <= vec3f(0.0031308));
-}
-
-/// Adds the halo to the scene, tone-maps the sum and encodes it to sRGB. The usual curve has a function to itself, with no switch.
-/// @show(color)
-@fragment
-fn composite_neutral(pixel: Pixel) -> @location(0) vec4f {
-    return vec4f(tone_mapped_to_srgb(tone_map_neutral(exposed_light(pixel))), 1.0);
+    return vec4f(displayed(exposed_light(pixel)), 1.0);
 }
 
 /// Adds the halo to your picture, tone-maps the sum, and keeps the picture's alpha.
 /// @show(color)
 @fragment
 fn composite_with_alpha(pixel: Pixel) -> @location(0) vec4f {
-    return without_black(developed(exposed_light(pixel)), texel_under(lit_scene, pixel).a * f32(1u - params.glow_only));
+    return without_black(displayed(exposed_light(pixel)), texel_under(lit_scene, pixel).a * f32(1u - params.glow_only));
 }
 
 /// Adds the halo to the scene, tone-maps the sum, and leaves out the sky.
@@ -192,6 +182,6 @@ fn composite_with_alpha(pixel: Pixel) -> @location(0) vec4f {
 @fragment
 fn composite_without_sky(pixel: Pixel) -> @location(0) vec4f {
     let shown = f32(1u - params.glow_only);
-    let sky = developed(shown * params.exposure * sky_at(normalize(world_ray(pixel.uv)).y));
-    return without_background(developed(exposed_light(pixel)), sky, shown * texel_under(cover, pixel).a);
+    let sky = displayed(shown * params.exposure * sky_at(normalize(world_ray(pixel.uv)).y));
+    return without_background(displayed(exposed_light(pixel)), sky, shown * texel_under(cover, pixel).a);
 }

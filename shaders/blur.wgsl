@@ -7,6 +7,8 @@
 //! @preset(streaks: axes=x spread=8 iterations=3) One half of the separable pair.
 //! @preset(published: method=classic) Two iterations of nine taps, one unit apart.
 //! @off(iterations=0)
+//! @classic(method=classic) @tuned(method=tuned)
+//! @premultiplied
 //! @use(pattern, nine_taps)
 
 struct Params {

@@ -7,6 +7,7 @@
 //! @preset(fire: source=chimney open_top=true palette=single color=#ff6624 buoyancy=2.8 vorticity=20 decay=1.8 drag=1.5 glow=1.2 amount=6 relief=0.2) Hot, fast and short-lived.
 //! @preset(laminar: vorticity=0) Without confinement the grid smooths the small whirls away.
 //! @off(vorticity=0)
+//! @premultiplied
 //! @use(projection, halo, marbling, matte, noise)
 
 struct Params {

@@ -9,6 +9,7 @@
 //! @preset(published: lacework=0) The bare rule: a solid fringe.
 //! @off(foam_opacity=0)
 //! @model A model to stand in the river.
+//! @premultiplied
 //! @use(valley, antialias)
 
 struct Params {

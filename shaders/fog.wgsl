@@ -13,6 +13,7 @@
 //! @preset(published: ground=false shading=0) Flat cubes in one flat colour.
 //! @off(mode=constant amount=0)
 //! @model A model to stand in for each cube.
+//! @premultiplied
 //! @use(daylight, gaussian, matte)
 
 struct Params {

@@ -7,6 +7,8 @@
 //! @preset(lopsided: motif=triangles method=classic spread=4 iterations=1) Classic's halo has no sideways reach at all.
 //! @preset(published: motif=triangles method=classic) The technique as it was written down.
 //! @off(strength=0)
+//! @classic(method=classic) @tuned(method=tuned)
+//! @premultiplied
 //! @use(aura, neon, pattern, nine_taps)
 
 struct Params {

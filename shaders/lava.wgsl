@@ -8,6 +8,8 @@
 //! @preset(published: method=classic motion=tumble) Twenty-five taps at full size, and nothing else.
 //! @off(strength=0 radiance=0)
 //! @model A model to melt in place of the torus.
+//! @classic(method=classic) @tuned(method=tuned)
+//! @premultiplied
 //! @use(aura, fire, matte, mesh)
 
 struct Params {

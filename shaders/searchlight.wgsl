@@ -6,6 +6,7 @@
 //! @preset(candle: radius=0.5 softness=1 ambient=0.04 tint=#ffb566 sweep_speed=0.3) All falloff, in a warm colour.
 //! @preset(moonbeam: radius=0.42 softness=0.5 ambient=0.3 tint=#b3d9ff) A cool beam at dusk.
 //! @off(ambient=1 tint=1,1,1)
+//! @premultiplied
 //! @use(matte, mosaic)
 
 struct Params {

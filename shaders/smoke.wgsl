@@ -7,6 +7,7 @@
 //! @preset(incense: puff=false grid=512 rate=0.02 emitter_radius=0.018 wind_speed=0.2 wind_angle=80 swirl=0.2 decay=0.1 opacity=4 detail=0.15) Little diffusion on a fine grid keeps threads.
 //! @preset(storm: puff=false wind_speed=0.45 wind_angle=25 gusts=0.9 swirl=0.4 decay=0.25 emitter_radius=0.07 color=#c7d9ff) Strong gusts.
 //! @off(rate=0)
+//! @premultiplied
 //! @use(grid, matte, noise)
 
 struct Params {

@@ -1,4 +1,4 @@
-//! Finding shaders, and trying them in a helper process, where one that hangs or crashes a driver harms nothing.
+//! Finding shaders, and trying them in a child process, where one that hangs or crashes a driver harms nothing.
 
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use glam::UVec2;
 use image::codecs::jpeg::JpegEncoder;
 use serde::{Deserialize, Serialize};
+use walkdir::{DirEntry, WalkDir};
 
 use crate::dialects;
 use crate::document::{SceneId, time_of_step};
@@ -24,6 +25,7 @@ pub const CHILD_JOB: &str = "draw";
 const CHECK_SIZE: [u32; 2] = [64, 36];
 /// A user's simulation is pictured as far as it gets in this time.
 const STEPPING_LIMIT: Duration = Duration::from_secs(2);
+const JPEG_QUALITY: u8 = 88;
 /// Folders that hold other people's libraries, or what a build made.
 const SKIPPED_FOLDERS: [&str; 3] = ["node_modules", "target", "__pycache__"];
 
@@ -32,7 +34,7 @@ pub struct Request {
     pub scene: SceneId,
     pub size: [u32; 2],
     pub time: f64,
-    /// Where to write the picture, as a JPEG. Without one, it is also written for the other systems' drivers.
+    /// Where to write the picture, as a JPEG. With no path, the shader is checked for Metal and DirectX 12 instead.
     pub picture: Option<PathBuf>,
 }
 
@@ -40,14 +42,14 @@ pub struct Request {
 pub struct Report {
     pub error: Option<String>,
     pub notices: Vec<String>,
-    /// It crashed its helper, or ran out of time.
+    /// The shader crashed the child process, or ran out of time.
     pub was_stopped: bool,
-    /// Every file that it was made from, as that was then.
+    /// Every file that the shader was made from, in the state in which it was read.
     pub files: Vec<SeenFile>,
 }
 
 impl Request {
-    /// Two frames, so that feedback is read too.
+    /// A check draws two frames, so that feedback is read too.
     pub fn check(path: &Path) -> Self {
         Self { scene: SceneId::File(path.into()), size: CHECK_SIZE, time: time_of_step(1), picture: None }
     }
@@ -55,13 +57,13 @@ impl Request {
 
 /// The files under `folder` whose names could be a shader's, in order.
 pub fn candidates_in(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
-    let is_wanted = |entry: &walkdir::DirEntry| entry.depth() == 0 || !is_skipped(entry.file_name());
-    let walk =
-        walkdir::WalkDir::new(folder).follow_links(true).sort_by_key(|entry| entry.file_name().to_ascii_lowercase());
-    let found = walk.into_iter().filter_entry(is_wanted).flatten().filter(|entry| entry.file_type().is_file());
-    found
-        .map(walkdir::DirEntry::into_path)
-        .filter(|path| dialects::EXTENSIONS.contains(&files::extension(path).as_str()))
+    let is_searched = |entry: &DirEntry| entry.depth() == 0 || !is_skipped(entry.file_name());
+    let is_candidate = |entry: &DirEntry| {
+        entry.file_type().is_file() && dialects::EXTENSIONS.contains(&files::extension(entry.path()).as_str())
+    };
+    let walk = WalkDir::new(folder).follow_links(true).sort_by_key(|entry| entry.file_name().to_ascii_lowercase());
+    let readable = walk.into_iter().filter_entry(is_searched).flatten();
+    readable.filter(is_candidate).map(DirEntry::into_path)
 }
 
 /// Whether a search for shaders passes over a file or folder of this name.
@@ -72,74 +74,107 @@ pub fn is_skipped(name: &std::ffi::OsStr) -> bool {
 
 /// Every whole shader in a folder or a file. A file that has none is returned itself, to fail with a reason.
 pub fn shaders_in(path: &Path) -> Vec<PathBuf> {
-    let of_file = |file: &Path| dialects::shaders_in(file).into_iter().map(|(shader, _)| shader).collect::<Vec<_>>();
+    let paths_in = |file: &Path| dialects::shaders_in(file).into_iter().map(|shader| shader.path);
     if path.is_dir() {
-        return candidates_in(path).flat_map(|file| of_file(&file)).collect();
+        return candidates_in(path).flat_map(|file| paths_in(&file)).collect();
     }
-    Some(of_file(path)).filter(|found| !found.is_empty()).unwrap_or_else(|| vec![path.into()])
+    let found: Vec<PathBuf> = paths_in(path).collect();
+    if found.is_empty() { vec![path.into()] } else { found }
 }
 
 pub struct DryRunner {
-    helper: ChildProcess,
+    child: ChildProcess,
     time_limit: Duration,
-    /// Where no helper can be started.
-    here: Bench,
+    /// Does the work in this process, where no child process can be started.
+    fallback: Worker,
 }
 
 impl DryRunner {
     pub fn new(time_limit: Duration) -> Self {
-        Self { helper: ChildProcess::new(CHILD_JOB), time_limit, here: Bench::default() }
+        Self { child: ChildProcess::new(CHILD_JOB), time_limit, fallback: Worker::default() }
     }
 
     pub fn run(&mut self, request: &Request) -> Report {
-        match self.helper.ask(request, self.time_limit, Progress::unwatched()) {
+        match self.child.ask(request, self.time_limit, Progress::unwatched()) {
             Ok(report) => report,
-            Err(Failure::Unavailable) => self.here.run(request),
+            Err(Failure::Unavailable) => self.fallback.run(request),
             Err(failure) => Report { error: Some(format!("it {failure}")), was_stopped: true, ..Report::default() },
         }
     }
 }
 
-/// The helper's side.
+/// What the child process runs.
 pub fn serve() {
-    let mut bench = Bench::default();
-    child_process::serve(|request: Request| bench.run(&request));
+    let mut worker = Worker::default();
+    child_process::serve(|request: Request| worker.run(&request));
 }
 
 #[derive(Default)]
-struct Bench(Option<Gpu>);
+struct Worker {
+    /// Kept from one shader to the next, because opening a device is slow.
+    gpu: Option<Gpu>,
+}
 
-impl Bench {
+impl Worker {
     fn run(&mut self, request: &Request) -> Report {
         let mut report = Report::default();
-        let outcome = panics::on_large_stack(|| self.draw(request, &mut report), Error::Failed);
-        Report { error: outcome.err().map(|error| error.to_string()), ..report }
+        if let Err(error) = panics::on_large_stack(|| self.draw(request, &mut report), Error::Failed) {
+            report.error = Some(error.to_string());
+        }
+        report
+    }
+
+    fn working_gpu(&mut self) -> Result<&Gpu> {
+        let gpu = match self.gpu.take() {
+            Some(gpu) if gpu.loss().is_none() => gpu,
+            _ => Gpu::headless()?,
+        };
+        Ok(self.gpu.insert(gpu))
     }
 
     fn draw(&mut self, request: &Request, report: &mut Report) -> Result<()> {
         let mut loaded = LoadedDocument::of_scene(&request.scene, &Library::default())?;
         report.notices = loaded.notices(0).into_iter().cloned().collect();
         report.files = loaded.shader_files().cloned().collect();
-        (loaded.document.size, loaded.document.time) = (UVec2::from(request.size), request.time);
-        let gpu = self.0.take().filter(|gpu| gpu.loss().is_none()).map_or_else(Gpu::headless, Ok)?;
-        let mut renderer = Renderer::new(self.0.insert(gpu));
+        loaded.document.size = UVec2::from(request.size);
+        loaded.document.time = request.time;
+
+        let mut renderer = Renderer::new(self.working_gpu()?);
         if loaded.is_simulation() && matches!(request.scene, SceneId::File(_)) {
-            let started = Instant::now();
-            for step in (0..=loaded.document.step()).take_while(|step| *step < 2 || started.elapsed() < STEPPING_LIMIT)
-            {
-                loaded.document.time = time_of_step(step);
-                renderer.simulate(&loaded.job()).and_then(|_| renderer.gpu.wait())?;
-            }
+            step_within_limit(&mut renderer, &mut loaded)?;
         }
         let image = still::picture(&mut renderer, &loaded, &Progress::default())?.into_rgb8();
-        let Some(path) = &request.picture else {
-            let passes = loaded.job().passes()?;
-            let mut programs: Vec<_> = passes.iter().flat_map(|pass| &pass.draws).map(|draw| &draw.program).collect();
-            programs.dedup();
-            report.notices.extend(programs.iter().find_map(|program| program.portability_fault()));
-            return Ok(());
-        };
-        atomic::write(path, Existing::Replace, |file| image.write_with_encoder(JpegEncoder::new_with_quality(file, 88)))
-            .map(drop)
+
+        match &request.picture {
+            Some(path) => {
+                atomic::write(path, Existing::Replace, |file| {
+                    image.write_with_encoder(JpegEncoder::new_with_quality(file, JPEG_QUALITY))
+                })?;
+            }
+            None => report.notices.extend(portability_fault(&loaded)?),
+        }
+        Ok(())
     }
+}
+
+/// Steps a simulation towards the document's time, and sets that time to the step that it reached.
+fn step_within_limit(renderer: &mut Renderer, loaded: &mut LoadedDocument) -> Result<()> {
+    const FEWEST_STEPS: u32 = 2;
+    let started = Instant::now();
+    for step in 0..=loaded.document.step() {
+        if step >= FEWEST_STEPS && started.elapsed() >= STEPPING_LIMIT {
+            break;
+        }
+        loaded.document.time = time_of_step(step);
+        renderer.simulate(&loaded.job())?;
+        renderer.gpu.wait()?;
+    }
+    Ok(())
+}
+
+fn portability_fault(loaded: &LoadedDocument) -> Result<Option<String>> {
+    let passes = loaded.job().passes()?;
+    let mut programs: Vec<_> = passes.iter().flat_map(|pass| &pass.draws).map(|draw| &draw.program).collect();
+    programs.dedup();
+    Ok(programs.iter().find_map(|program| program.portability_fault()))
 }

@@ -14,12 +14,20 @@ pub enum Error {
     File { path: PathBuf, cause: String },
     #[error("{}:{line}: {cause}", path.display())]
     Line { path: PathBuf, line: usize, cause: String },
-    #[error("{}{}:{line}:{column}: {cause}", path.display(), tab.as_ref().map(|tab| format!(" [{tab}]")).unwrap_or_default())]
+    /// `tab` names one of the texts in a file that holds several, as a Shadertoy export does.
+    #[error("{}{}:{line}:{column}: {cause}", path.display(), tab_label(tab.as_deref()))]
     Shader { path: PathBuf, tab: Option<String>, line: usize, column: usize, cause: String },
     #[error("{0}")]
     Failed(String),
     #[error("cancelled")]
     Cancelled,
+}
+
+fn tab_label(tab: Option<&str>) -> String {
+    match tab {
+        Some(tab) => format!(" [{tab}]"),
+        None => String::new(),
+    }
 }
 
 impl Error {

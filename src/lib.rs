@@ -13,15 +13,18 @@ mod effects;
 mod error;
 mod export;
 mod glsl;
+mod glsl_scene;
 mod loaded;
 mod math;
 mod params;
+mod recipes;
 mod render;
 mod scenes;
 mod shader;
 mod system;
 #[cfg(test)]
 mod tests;
+mod text;
 mod viewer;
 mod wgsl;
 

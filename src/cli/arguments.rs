@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueHint, value_parser};
+use clap::{ArgMatches, Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueHint, value_parser};
 use glam::{UVec2, Vec2};
 
 use crate::document::{Date, MAX_SUPERSAMPLE, MAX_TIME, Orbit, Sample};
@@ -48,7 +48,7 @@ pub enum Command {
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
     #[command(name = crate::system::child_process::COMMAND, hide = true)]
-    Helper { job: String },
+    ChildProcess { job: String },
 }
 
 /// What to draw. Every command that draws takes these.
@@ -186,7 +186,7 @@ pub struct Check {
 }
 
 impl Arguments {
-    /// Exits with a message if they are wrong.
+    /// Reads this process's arguments, and exits with a message if they are wrong.
     pub fn of_process() -> Self {
         let matches = Self::command().get_matches();
         let mut arguments = Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
@@ -199,14 +199,22 @@ impl Arguments {
             ) => settings,
             Some(_) => return arguments,
         };
-        let own = matches.subcommand().map_or(&matches, |(_, own)| own);
-        let places = |option: &str| own.indices_of(option).into_iter().flatten();
-        let groups = |option| {
-            (option, places(option).map(|place| places("then").filter(|then| *then < place).count()).collect())
-        };
-        settings.groups = ["files", "set", "preset", "input", "amount"].map(groups).into();
+        let own_matches = matches.subcommand().map_or(&matches, |(_, own)| own);
+        for option in ["files", "set", "preset", "input", "amount"] {
+            settings.groups.insert(option, layers_of(option, own_matches));
+        }
         arguments
     }
+}
+
+/// For each value of `option`, how many `--then` come before it.
+fn layers_of(option: &str, matches: &ArgMatches) -> Vec<usize> {
+    let places = |option: &str| matches.indices_of(option).into_iter().flatten();
+    let mut layers = Vec::new();
+    for place in places(option) {
+        layers.push(places("then").filter(|then| *then < place).count());
+    }
+    layers
 }
 
 fn amount(text: &str) -> Result<f64, String> {
@@ -230,12 +238,16 @@ fn fps(text: &str) -> Result<f64, String> {
     within(text, *FPS_RANGE.start(), *FPS_RANGE.end())
 }
 
-/// How large it may be is the adapter's to say.
+/// The upper limit depends on the adapter, and is checked later.
 fn size(text: &str) -> Result<UVec2, String> {
     let side = |side: &str| side.trim().parse().ok().filter(|&side: &u32| side > 0);
-    let size =
-        text.split_once(['x', 'X', '×']).and_then(|(width, height)| Some(UVec2::new(side(width)?, side(height)?)));
-    size.ok_or_else(|| "expected a size such as 1280x720, with each side from 1 to the adapter's limit".into())
+    if let Some((width, height)) = text.split_once(['x', 'X', '×'])
+        && let Some(width) = side(width)
+        && let Some(height) = side(height)
+    {
+        return Ok(UVec2::new(width, height));
+    }
+    Err("expected a size such as 1280x720, with each side from 1 to the adapter's limit".into())
 }
 
 fn sample(text: &str) -> Result<Sample, String> {

@@ -2,6 +2,7 @@
 
 use std::time::Instant;
 
+use serde::Serialize;
 use serde_json::json;
 
 use super::arguments::Bench;
@@ -9,11 +10,28 @@ use crate::document::{STEPS_PER_SECOND, time_of_step};
 use crate::error::Result;
 use crate::loaded::LoadedDocument;
 use crate::render::{Gpu, Renderer, Timings};
+use crate::system::files::MIB;
 use crate::system::progress::Progress;
 
-/// Enough to build every pipeline, and both bind groups of each swapping pair.
+/// This many frames build every pipeline, and both bind groups of each pass that feeds back.
 const WARM_UP_FRAMES: u32 = 3;
 const MAX_PROFILED_FRAMES: u32 = 15;
+
+#[derive(Serialize)]
+struct Report {
+    adapter: String,
+    size: [u32; 2],
+    frame_ms: Option<f64>,
+    target_bytes: u64,
+    passes: Vec<PassReport>,
+}
+
+#[derive(Serialize)]
+struct PassReport {
+    name: String,
+    /// `None` where the adapter has no timestamps.
+    gpu_ms: Option<f64>,
+}
 
 pub fn run(arguments: &Bench) -> Result<()> {
     let resolved = arguments.settings.resolve()?;
@@ -24,56 +42,83 @@ pub fn run(arguments: &Bench) -> Result<()> {
     let mut renderer = Renderer::new(&gpu);
     loaded.catch_up(&mut renderer, &Progress::default())?;
 
-    let mut wall_times = (0..WARM_UP_FRAMES + arguments.frames)
-        .map(|_| time_frame(&mut renderer, &mut loaded))
-        .collect::<Result<Vec<_>>>()?;
-    let frame_ms = median(wall_times.split_off(WARM_UP_FRAMES as usize));
+    let frame_ms = time_frames(&mut renderer, &mut loaded, arguments.frames)?;
     // Timestamps cost time themselves, so they get frames of their own.
+    let passes = time_passes(&mut renderer, &mut loaded, arguments.frames.min(MAX_PROFILED_FRAMES))?;
+    let report = Report {
+        adapter: gpu.name(),
+        size: loaded.document.size.to_array(),
+        frame_ms,
+        target_bytes: renderer.draw(&loaded.job())?.target_bytes,
+        passes,
+    };
+    if arguments.json {
+        super::print(&format!("{:#}", json!(report)))
+    } else {
+        super::print(&report.table(&loaded.name()))
+    }
+}
+
+impl Report {
+    fn table(&self, scene: &str) -> String {
+        let shown = |milliseconds: Option<f64>| match milliseconds {
+            Some(milliseconds) => format!("{milliseconds:8.3} ms"),
+            None => "no timestamps".into(),
+        };
+        let mut rows = Vec::new();
+        for pass in &self.passes {
+            rows.push([pass.name.clone(), shown(pass.gpu_ms)]);
+        }
+        rows.push(["whole frame".into(), shown(self.frame_ms)]);
+
+        let [width, height] = self.size;
+        let mebibytes = self.target_bytes as f64 / MIB as f64;
+        let heading = format!("{scene} at {width}x{height} on {}, {mebibytes:.1} MiB of targets", self.adapter);
+        format!("{heading}\n{}", super::list::columns(rows))
+    }
+}
+
+/// The median wall time of a frame, in milliseconds.
+fn time_frames(renderer: &mut Renderer, loaded: &mut LoadedDocument, frames: u32) -> Result<Option<f64>> {
+    for _ in 0..WARM_UP_FRAMES {
+        time_frame(renderer, loaded)?;
+    }
+    let mut times = Vec::new();
+    for _ in 0..frames {
+        times.push(time_frame(renderer, loaded)?);
+    }
+    Ok(median(times))
+}
+
+fn time_passes(renderer: &mut Renderer, loaded: &mut LoadedDocument, frames: u32) -> Result<Vec<PassReport>> {
     renderer.set_timed(true);
     let mut profiles: Vec<Timings> = Vec::new();
-    for _ in 0..=arguments.frames.min(MAX_PROFILED_FRAMES) {
-        time_frame(&mut renderer, &mut loaded)?;
+    for _ in 0..=frames {
+        time_frame(renderer, loaded)?;
         while renderer.awaits_timings() {
-            gpu.wait()?;
+            renderer.gpu.wait()?;
             profiles.extend(renderer.take_timings());
         }
     }
 
     let frame = renderer.draw(&loaded.job())?;
-    // A pass that is drawn only to be looked at has taken no time.
-    let time_of = |name: &str| {
-        let skipped = frame.pass(name).is_err().then_some(0.0);
-        median(profiles.iter().filter_map(|profile| profile.of(name).or(skipped)).collect())
-    };
-    let passes = loaded.job().passes()?;
-    let passes = passes.iter().map(|pass| (&pass.name, time_of(&pass.name)));
-    let size = loaded.document.size;
-    if arguments.json {
-        let passes: Vec<_> = passes.map(|(name, gpu_ms)| json!({ "name": name, "gpu_ms": gpu_ms })).collect();
-        let report = json!({ "adapter": gpu.name(), "size": size.to_array(), "frame_ms": frame_ms, "target_bytes": frame.target_bytes, "passes": passes });
-        return super::print(&format!("{report:#}"));
+    let mut reports = Vec::new();
+    for pass in loaded.job().passes()? {
+        // A pass that the picture does not use was not drawn, and so took no time.
+        let time_if_skipped = frame.pass(&pass.name).is_err().then_some(0.0);
+        let times = profiles.iter().filter_map(|profile| profile.of(&pass.name).or(time_if_skipped));
+        reports.push(PassReport { gpu_ms: median(times.collect()), name: pass.name });
     }
-    let shown = |milliseconds: Option<f64>| {
-        milliseconds.map_or("no timestamps".into(), |milliseconds| format!("{milliseconds:8.3} ms"))
-    };
-    let rows =
-        passes.map(|(name, gpu_ms)| [name.clone(), shown(gpu_ms)]).chain([["whole frame".into(), shown(frame_ms)]]);
-    let mebibytes = frame.target_bytes as f64 / crate::system::files::MIB as f64;
-    super::print(&format!(
-        "{} at {}x{} on {}, {mebibytes:.1} MiB of targets\n{}",
-        loaded.name(),
-        size.x,
-        size.y,
-        gpu.name(),
-        super::list::columns(rows)
-    ))
+    Ok(reports)
 }
 
-/// Moves on by one step, draws every pass afresh and waits for the GPU. In milliseconds.
+/// Moves on by one step, draws every pass afresh and waits for the GPU. Returns the milliseconds that took.
 fn time_frame(renderer: &mut Renderer, loaded: &mut LoadedDocument) -> Result<f64> {
-    let (is_simulation, document) = (loaded.is_simulation(), &mut loaded.document);
-    document.time =
-        if is_simulation { time_of_step(document.step() + 1) } else { document.time + 1.0 / STEPS_PER_SECOND };
+    if loaded.is_simulation() {
+        loaded.document.time = time_of_step(loaded.document.step() + 1);
+    } else {
+        loaded.document.time += 1.0 / STEPS_PER_SECOND;
+    }
     renderer.invalidate();
     let start = Instant::now();
     renderer.draw(&loaded.job())?;

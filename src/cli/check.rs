@@ -1,7 +1,8 @@
 //! `shaderscope check`: compiles and draws every shader in some files and folders.
 
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::mpsc::channel;
+use std::sync::mpsc::{Sender, channel};
 use std::time::Duration;
 
 use serde_json::json;
@@ -11,56 +12,88 @@ use crate::dry_run::{self, DryRunner, Report, Request};
 use crate::error::{Error, Result};
 use crate::system::files;
 
-/// More helpers than this would only queue for the GPU.
-const MAX_HELPERS: usize = 4;
+/// More child processes than this would only queue for the GPU.
+const MAX_WORKERS: usize = 4;
+
+struct Finished {
+    index: usize,
+    report: Report,
+}
 
 pub fn run(arguments: &Check) -> Result<()> {
-    let shaders: Vec<_> = arguments.paths.iter().flat_map(|path| dry_run::shaders_in(path)).collect();
+    let shaders: Vec<PathBuf> = arguments.paths.iter().flat_map(|path| dry_run::shaders_in(path)).collect();
     if shaders.is_empty() {
         return Err(Error::Failed("no shaders were found there".into()));
     }
-    let (next, (sender, finished)) = (AtomicUsize::new(0), channel());
-    let mut reports: Vec<Option<Report>> = vec![None; shaders.len()];
+    let reports = check_all(&shaders, arguments)?;
+
+    let failed = reports.iter().filter(|report| report.error.is_some()).count();
+    let ok = reports.len() - failed;
+    if arguments.json {
+        let entries: Vec<_> = shaders.iter().zip(&reports).map(|(path, report)| entry(path, report)).collect();
+        super::print(&format!("{:#}", json!({ "shaders": entries, "ok": ok, "failed": failed })))?;
+    } else {
+        let with_notices = reports.iter().filter(|report| report.error.is_none() && !report.notices.is_empty()).count();
+        super::print(&format!("{ok} ok ({with_notices} with notices), {failed} failed"))?;
+    }
+    if failed > 0 {
+        return Err(Error::Failed(format!("{failed} of {} shaders failed", reports.len())));
+    }
+    Ok(())
+}
+
+/// Checks several shaders at once. Their lines are printed in order, each as soon as those before it have been.
+fn check_all(shaders: &[PathBuf], arguments: &Check) -> Result<Vec<Report>> {
+    let time_limit = Duration::from_secs(arguments.timeout);
+    let workers = std::thread::available_parallelism().map_or(1, usize::from).min(MAX_WORKERS);
+    let next = &AtomicUsize::new(0);
+
     std::thread::scope(|scope| {
-        for _ in 0..std::thread::available_parallelism().map_or(1, usize::from).min(MAX_HELPERS) {
-            let (sender, next, shaders) = (sender.clone(), &next, &shaders);
-            scope.spawn(move || {
-                let mut runner = DryRunner::new(Duration::from_secs(arguments.timeout));
-                let mut work =
-                    std::iter::from_fn(|| Some(next.fetch_add(1, Relaxed)).filter(|index| *index < shaders.len()));
-                work.try_for_each(|index| sender.send((index, runner.run(&Request::check(&shaders[index])))).ok())
-            });
+        let (sender, receiver) = channel();
+        for _ in 0..workers {
+            let sender = sender.clone();
+            scope.spawn(move || work(shaders, next, time_limit, &sender));
         }
         drop(sender);
-        // Lines come in order, each as soon as those before it have.
+
+        let mut reports: Vec<Option<Report>> = vec![None; shaders.len()];
         let mut printed = 0;
-        finished.into_iter().try_for_each(|(index, report)| {
+        for Finished { index, report } in receiver {
             reports[index] = Some(report);
-            while let Some(Some(report)) = reports.get(printed).filter(|_| !arguments.json) {
+            while !arguments.json
+                && let Some(Some(report)) = reports.get(printed)
+            {
                 super::print(&line(&shaders[printed], report))?;
                 printed += 1;
             }
-            Ok::<_, Error>(())
-        })
-    })?;
-
-    let reports: Vec<Report> = reports.into_iter().flatten().collect();
-    let failed = reports.iter().filter(|report| report.error.is_some()).count();
-    let with_notices = reports.iter().filter(|report| report.error.is_none() && !report.notices.is_empty()).count();
-    let ok = reports.len() - failed;
-    super::print(&if arguments.json {
-        let entry = |(path, report): (&std::path::PathBuf, &Report)| json!({ "path": path.to_string_lossy(), "ok": report.error.is_none(), "notices": report.notices, "error": report.error });
-        format!(
-            "{:#}",
-            json!({ "shaders": shaders.iter().zip(&reports).map(entry).collect::<Vec<_>>(), "ok": ok, "failed": failed })
-        )
-    } else {
-        format!("{ok} ok ({with_notices} with notices), {failed} failed")
-    })?;
-    if failed > 0 { Err(Error::Failed(format!("{failed} of {} shaders failed", reports.len()))) } else { Ok(()) }
+        }
+        Ok(reports.into_iter().flatten().collect())
+    })
 }
 
-fn line(path: &std::path::Path, report: &Report) -> String {
+/// Takes the next shader that no other worker has, until there is none or nobody listens.
+fn work(shaders: &[PathBuf], next: &AtomicUsize, time_limit: Duration, sender: &Sender<Finished>) {
+    let mut runner = DryRunner::new(time_limit);
+    loop {
+        let index = next.fetch_add(1, Relaxed);
+        let Some(path) = shaders.get(index) else { return };
+        let report = runner.run(&Request::check(path));
+        if sender.send(Finished { index, report }).is_err() {
+            return;
+        }
+    }
+}
+
+fn entry(path: &Path, report: &Report) -> serde_json::Value {
+    json!({
+        "path": path.to_string_lossy(),
+        "ok": report.error.is_none(),
+        "notices": report.notices,
+        "error": report.error,
+    })
+}
+
+fn line(path: &Path, report: &Report) -> String {
     let one_line = |text: &str| text.split_whitespace().collect::<Vec<_>>().join(" ");
     match &report.error {
         Some(error) if error.contains(&files::name(path)) => format!("FAILED  {}", one_line(error)),

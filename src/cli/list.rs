@@ -10,23 +10,11 @@ use crate::loaded::presets::Config;
 use crate::params::{Kind, Param, widen};
 use crate::render::{Pass, Scene};
 use crate::scenes::{self, BUILT_IN};
+use crate::shader::Input;
 
 pub fn run(arguments: &List) -> Result<()> {
     if arguments.settings.scene.is_none() {
-        let library = arguments.settings.library()?;
-        let scenes = BUILT_IN.iter().map(|scene| scenes::load(&scene.id(), &library)).collect::<Result<Vec<_>>>()?;
-        return super::print(&if arguments.json {
-            format!(
-                "{:#}",
-                Json::from_iter(scenes.iter().map(|scene| json!({ "name": scene.name, "doc": scene.shader.about })))
-            )
-        } else {
-            columns(
-                scenes
-                    .iter()
-                    .map(|scene| [scene.name.clone(), crate::shader::first_sentence(&scene.shader.about).into()]),
-            )
-        });
+        return list_scenes(arguments);
     }
     let loaded = arguments.settings.resolve()?.load(MAX_SIDE)?;
     let passes = loaded.job().passes()?;
@@ -43,6 +31,18 @@ pub fn run(arguments: &List) -> Result<()> {
         }
     }
     super::print(&of_layers.join("\n\n"))
+}
+
+fn list_scenes(arguments: &List) -> Result<()> {
+    let library = arguments.settings.library()?;
+    let mut objects = Vec::new();
+    let mut rows = Vec::new();
+    for built_in in &BUILT_IN {
+        let scene = scenes::load(&built_in.id(), &library)?;
+        objects.push(json!({ "name": scene.name, "doc": scene.shader.about }));
+        rows.push([scene.name.clone(), crate::shader::first_sentence(&scene.shader.about).into()]);
+    }
+    if arguments.json { super::print(&format!("{:#}", Json::from(objects))) } else { super::print(&columns(rows)) }
 }
 
 fn passes_of_layer(passes: &[Pass], index: usize) -> impl Iterator<Item = &Pass> {
@@ -64,6 +64,7 @@ fn as_json(loaded: &LoadedDocument, passes: &[Pass]) -> Result<Json> {
     Ok(whole)
 }
 
+/// Each preset's name and description.
 fn presets(scene: &Scene) -> impl Iterator<Item = [String; 2]> {
     let saved = Config::of_user().preset_names(&scene.id).into_iter().map(|name| [name, "Saved by you.".into()]);
     built_in_presets(scene).chain(saved)
@@ -75,81 +76,111 @@ fn built_in_presets(scene: &Scene) -> impl Iterator<Item = [String; 2]> {
 
 fn scene_json<'a>(scene: &Scene, passes: impl Iterator<Item = &'a Pass>) -> Json {
     let shader = &scene.shader;
-    let parameter = |param: &Param| {
-        let mut object = json!({ "name": param.name, "kind": param.kind.name(), "default": param.default, "doc": param.doc, "group": param.group });
-        match (&param.kind, param.kind.range()) {
-            (_, Some(range)) => (object["min"], object["max"]) = (widen(range.min).into(), widen(range.max).into()),
-            (Kind::Choice(choices), _) => {
-                object["choices"] = Json::from_iter(choices.iter().map(|choice| choice.name.as_str()))
-            }
-            (Kind::Bool, _) => object["choices"] = json!([false, true]),
-            _ => object["choices"] = json!(["all", "none"]),
-        }
-        object
-    };
-    let pass = |pass: &Pass| json!({ "name": pass.name, "doc": pass.purpose, "size": pass.size.to_array(), "format": pass.format.name() });
+    let input = |input: &Input| json!({ "name": input.name, "kind": input.kind.name(), "doc": input.doc });
+    let preset = |[name, doc]: [String; 2]| json!({ "name": name, "doc": doc });
     json!({
         "name": scene.name,
         "doc": shader.about,
         "title": shader.credit.title,
         "author": shader.credit.author,
         "tags": shader.credit.tags,
-        "parameters": Json::from_iter(shader.params.iter().map(parameter)),
-        "inputs": Json::from_iter(shader.inputs.iter().map(|input| json!({ "name": input.name, "kind": input.kind.name(), "doc": input.doc }))),
-        "passes": Json::from_iter(passes.map(pass)),
-        "presets": Json::from_iter(presets(scene).map(|[name, doc]| json!({ "name": name, "doc": doc }))),
+        "parameters": Json::from_iter(shader.params.iter().map(parameter_json)),
+        "inputs": Json::from_iter(shader.inputs.iter().map(input)),
+        "passes": Json::from_iter(passes.map(pass_json)),
+        "presets": Json::from_iter(presets(scene).map(preset)),
     })
 }
 
+fn parameter_json(param: &Param) -> Json {
+    let mut object = json!({
+        "name": param.name,
+        "kind": param.kind.name(),
+        "default": param.default,
+        "doc": param.doc,
+        "group": param.group,
+    });
+    match &param.kind {
+        Kind::Float(range) | Kind::Integer(range) | Kind::Vector(_, range) | Kind::Color(_, range) => {
+            object["min"] = widen(range.min).into();
+            object["max"] = widen(range.max).into();
+        }
+        Kind::Choice(choices) => object["choices"] = choices.iter().map(|choice| choice.name.as_str()).collect(),
+        Kind::Bool => object["choices"] = json!([false, true]),
+        Kind::Objects => object["choices"] = json!(["all", "none"]),
+    }
+    object
+}
+
+fn pass_json(pass: &Pass) -> Json {
+    json!({ "name": pass.name, "doc": pass.purpose, "size": pass.size.to_array(), "format": pass.format.name() })
+}
+
 fn parameter_row(param: &Param) -> [String; 4] {
-    let takes = match (&param.kind, param.kind.range()) {
-        (Kind::Color(..), _) => "colour".into(),
-        (_, Some(range)) if range.is_guess => format!("about {} to {}", range.min, range.max),
-        (_, Some(range)) => format!("{} to {}", range.min, range.max),
-        (Kind::Choice(choices), _) => choices.iter().map(|choice| choice.name.as_str()).collect::<Vec<_>>().join(", "),
-        (Kind::Bool, _) => "true, false".into(),
-        _ => "object numbers, all, none".into(),
+    let takes = match &param.kind {
+        Kind::Color(..) => "colour".into(),
+        Kind::Float(range) | Kind::Integer(range) | Kind::Vector(_, range) => {
+            format!("{}{} to {}", if range.is_guess { "about " } else { "" }, range.min, range.max)
+        }
+        Kind::Choice(choices) => choices.iter().map(|choice| choice.name.as_str()).collect::<Vec<_>>().join(", "),
+        Kind::Bool => "true, false".into(),
+        Kind::Objects => "object numbers, all, none".into(),
     };
     [param.name.clone(), param.default.to_string(), takes, param.doc.clone()]
 }
 
+fn pass_row(pass: &Pass) -> [String; 4] {
+    let size = format!("{}x{}", pass.size.x, pass.size.y);
+    [pass.name.clone(), size, pass.format.name().into(), pass.purpose.clone()]
+}
+
+fn input_row(input: &Input) -> [String; 3] {
+    [input.name.clone(), input.kind.name().into(), input.doc.clone()]
+}
+
 fn as_text<'a>(scene: &Scene, passes: impl Iterator<Item = &'a Pass>) -> String {
     let shader = &scene.shader;
-    let pass = |pass: &Pass| {
-        [pass.name.clone(), format!("{}x{}", pass.size.x, pass.size.y), pass.format.name().into(), pass.purpose.clone()]
-    };
     let sections = [
         ("Parameters", columns(shader.params.iter().map(parameter_row))),
-        (
-            "Inputs",
-            columns(
-                shader.inputs.iter().map(|input| [input.name.clone(), input.kind.name().into(), input.doc.clone()]),
-            ),
-        ),
-        ("Passes", columns(passes.map(pass))),
+        ("Inputs", columns(shader.inputs.iter().map(input_row))),
+        ("Passes", columns(passes.map(pass_row))),
         ("Presets", columns(presets(scene))),
     ];
-    let sections = sections.iter().filter(|(_, rows)| !rows.is_empty());
-    let sections: String =
-        sections.map(|(title, rows)| format!("\n\n{title}\n  {}", rows.replace('\n', "\n  "))).collect();
-    format!("{}: {}{sections}", scene.name, shader.about)
+    let mut text = format!("{}: {}", scene.name, shader.about);
+    for (title, rows) in sections {
+        if !rows.is_empty() {
+            text += &format!("\n\n{title}\n  {}", rows.replace('\n', "\n  "));
+        }
+    }
+    text
 }
 
 fn markdown(scene: &Scene) -> String {
-    let row = |cells: &[String]| format!("\n| `{}` | {} |", cells[0], cells[1..].join(" | "));
-    let parameters: String = scene.shader.params.iter().map(|param| row(&parameter_row(param))).collect();
-    let presets: String = built_in_presets(scene).map(|preset| row(&preset)).collect();
-    format!(
-        "| Parameter | Default | Takes | Meaning |\n|---|---|---|---|{parameters}\n\n| Preset | Shows |\n|---|---|{presets}"
-    )
+    let mut text = String::from("| Parameter | Default | Takes | Meaning |\n|---|---|---|---|");
+    for param in &scene.shader.params {
+        let [name, default, takes, meaning] = parameter_row(param);
+        text += &format!("\n| `{name}` | {default} | {takes} | {meaning} |");
+    }
+    text += "\n\n| Preset | Shows |\n|---|---|";
+    for [name, shows] in built_in_presets(scene) {
+        text += &format!("\n| `{name}` | {shows} |");
+    }
+    text
 }
 
-pub fn columns<const N: usize>(rows: impl Iterator<Item = [String; N]>) -> String {
-    let rows: Vec<[String; N]> = rows.collect();
-    let widths: [usize; N] =
-        std::array::from_fn(|column| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0));
-    let line = |row: &[String; N]| {
-        row.iter().zip(widths).map(|(cell, width)| format!("{cell:width$}  ")).collect::<String>().trim_end().to_owned()
-    };
-    rows.iter().map(line).collect::<Vec<_>>().join("\n")
+/// Pads the cells so that the columns line up.
+pub fn columns<const N: usize>(rows: impl IntoIterator<Item = [String; N]>) -> String {
+    let rows = Vec::from_iter(rows);
+    let mut widths = [0; N];
+    for row in &rows {
+        for (width, cell) in widths.iter_mut().zip(row) {
+            *width = cell.chars().count().max(*width);
+        }
+    }
+
+    let mut lines = Vec::new();
+    for row in &rows {
+        let line: String = row.iter().zip(widths).map(|(cell, width)| format!("{cell:width$}  ")).collect();
+        lines.push(line.trim_end().to_owned());
+    }
+    lines.join("\n")
 }

@@ -26,27 +26,23 @@ use crate::system::child_process;
 use crate::system::files;
 
 pub fn run() -> ExitCode {
+    start_log();
     let Arguments { command, view, adapter } = Arguments::of_process();
-    if !matches!(command, Some(Command::Helper { .. })) {
-        child_process::allow(adapter.iter().map(|name| (adapters::NAME_VARIABLE, name.clone())).collect());
+    if let Some(name) = &adapter {
+        adapters::require(name);
     }
-    adapter.iter().for_each(|name| adapters::require(name));
+    if !matches!(command, Some(Command::ChildProcess { .. })) {
+        let environment = adapter.map(|name| (adapters::NAME_VARIABLE, name));
+        child_process::allow(Vec::from_iter(environment));
+    }
+
     let is_window = command.is_none();
     let outcome = match command {
-        Some(Command::Adapters) => {
-            adapters::candidates(&adapters::headless_instance(), None).and_then(|all| print(&adapters::report(&all)))
-        }
         None => view::run(&view),
-        Some(Command::Render(arguments)) => render::run(&arguments),
-        Some(Command::List(arguments)) => list::run(&arguments),
-        Some(Command::Bench(arguments)) => bench::run(&arguments),
-        Some(Command::Check(arguments)) => check::run(&arguments),
-        Some(Command::Helper { job }) => serve(&job),
-        Some(Command::New { file }) => new(&file),
-        Some(Command::Eject { dir }) => eject(&dir),
-        Some(Command::Completions { shell }) => completions(shell),
+        Some(command) => run_command(command),
     };
     let Err(error) = outcome else { return ExitCode::SUCCESS };
+
     tell(&format!("error: {error}"));
     if is_window {
         alert::show_if_unseen(&error.to_string());
@@ -54,11 +50,38 @@ pub fn run() -> ExitCode {
     ExitCode::from(if matches!(error, Error::Usage(_)) { 2 } else { 1 })
 }
 
+/// The log holds wgpu's messages as well as ours. It is silent unless `RUST_LOG` names a level.
+fn start_log() {
+    let environment = env_logger::Env::default().default_filter_or("off");
+    // A program that calls the library may have a logger of its own.
+    let _ = env_logger::try_init_from_env(environment);
+}
+
+fn run_command(command: Command) -> Result<()> {
+    match command {
+        Command::Render(arguments) => render::run(&arguments),
+        Command::List(arguments) => list::run(&arguments),
+        Command::Bench(arguments) => bench::run(&arguments),
+        Command::Check(arguments) => check::run(&arguments),
+        Command::New { file } => new(&file),
+        Command::Eject { dir } => eject(&dir),
+        Command::Adapters => list_adapters(),
+        Command::Completions { shell } => completions(shell),
+        Command::ChildProcess { job } => serve(&job),
+    }
+}
+
+fn list_adapters() -> Result<()> {
+    let all = adapters::candidates(&adapters::headless_instance(), None)?;
+    print(&adapters::report(&all))
+}
+
+/// Does work that may crash or hang, for the parent process that started this one.
 fn serve(job: &str) -> Result<()> {
     match job {
         glsl::CHILD_JOB => glsl::serve(),
         dry_run::CHILD_JOB => dry_run::serve(),
-        _ => return Err(Error::Usage(format!("there is no helper for `{job}`"))),
+        _ => return Err(Error::Usage(format!("there is no job called `{job}`"))),
     }
     Ok(())
 }
@@ -75,11 +98,12 @@ fn new(file: &Path) -> Result<()> {
 }
 
 fn eject(folder: &Path) -> Result<()> {
-    // Checked first, so that a refusal leaves no mixture of old and new files.
-    if let Some(taken) =
-        Library::embedded_files().map(|(name, _)| folder.join(name)).find(|path| path.symlink_metadata().is_ok())
-    {
-        return Err(atomic::already_exists(&taken));
+    // Every name is checked first, so that a refusal leaves no mixture of old and new files.
+    for (name, _) in Library::embedded_files() {
+        let path = folder.join(name);
+        if path.symlink_metadata().is_ok() {
+            return Err(atomic::already_exists(&path));
+        }
     }
     for (name, contents) in Library::embedded_files() {
         atomic::write_bytes(&folder.join(name), Existing::Refuse, contents)?;
@@ -108,6 +132,7 @@ fn write_out(bytes: &[u8]) -> Result<()> {
     }
 }
 
+/// Prints to standard error, so that standard output holds results alone.
 pub fn tell(message: &str) {
     // With standard error closed there is nobody left to tell.
     let _ = writeln!(std::io::stderr(), "{message}");

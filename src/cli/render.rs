@@ -1,13 +1,15 @@
 //! `shaderscope render`.
 
 use std::path::{Path, PathBuf};
+use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
+use glam::UVec2;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::arguments::Render;
 use crate::assets::Asset;
-use crate::document::{Address, LayerId, MAX_SIMULATED_TIME};
+use crate::document::{Address, Document, LayerId, MAX_SIMULATED_TIME};
 use crate::error::{Error, Result};
 use crate::export::motion::{self, Container, Motion};
 use crate::export::still;
@@ -23,15 +25,15 @@ const STANDARD_OUTPUT: &str = "-";
 pub fn run(arguments: &Render) -> Result<()> {
     let output = &arguments.output;
     let motion = motion(arguments)?;
-    let has_alpha =
-        motion.as_ref().map_or(still::has_alpha(&files::extension(output)), |motion| motion.container.has_alpha());
+    let has_alpha = match &motion {
+        Some(motion) => motion.container.has_alpha(),
+        None => still::has_alpha(&files::extension(output)),
+    };
     if arguments.transparent && !has_alpha {
-        return Err(Error::Usage(format!("{}: --transparent needs PNG, APNG, WebP or EXR", output.display())));
+        return Err(wrong_output(output, "--transparent needs PNG, APNG, WebP or EXR"));
     }
-    let holds_settings =
-        matches!(files::extension(output).as_str(), "png" | "apng") || output == Path::new(STANDARD_OUTPUT);
-    if arguments.with_source && !holds_settings {
-        return Err(Error::Usage(format!("{}: --with-source needs PNG or APNG", output.display())));
+    if arguments.with_source && !holds_settings(output) {
+        return Err(wrong_output(output, "--with-source needs PNG or APNG"));
     }
     let resolved = arguments.settings.resolve()?;
     let has_size = resolved.has_size;
@@ -39,16 +41,10 @@ pub fn run(arguments: &Render) -> Result<()> {
 
     let gpu = Gpu::headless()?;
     let mut loaded = resolved.load(gpu.max_side())?;
-    if let (false, Some(Asset::Picture(image))) =
-        (has_size, FILTERED_INPUTS.iter().find_map(|name| loaded.assets.get(&Address::new(LayerId::FIRST, name))))
-    {
-        loaded.document.size = image.size;
+    if !has_size && let Some(size) = size_of_filtered_picture(&loaded) {
+        loaded.document.size = size;
     }
-    loaded.document.is_transparent = has_alpha && (arguments.transparent || loaded.document.is_transparent);
-    let is_exr = files::extension(output) == "exr";
-    loaded.document.pass = arguments.pass.clone().or(loaded.document.pass.take());
-    let stored_supersample = if loaded.document.pass.is_some() || is_exr { 1 } else { loaded.document.supersample };
-    loaded.document.supersample = arguments.supersample.unwrap_or(stored_supersample);
+    apply_options(arguments, has_alpha, &mut loaded.document);
     gpu.check_size(loaded.document.size)?;
     gpu.check_size(loaded.job().size)?;
     loaded.check_pass(loaded.document.pass.as_deref())?;
@@ -71,23 +67,61 @@ pub fn run(arguments: &Render) -> Result<()> {
     Ok(())
 }
 
-/// `None` for a still.
+fn wrong_output(output: &Path, cause: &str) -> Error {
+    Error::Usage(format!("{}: {cause}", output.display()))
+}
+
+fn holds_settings(output: &Path) -> bool {
+    matches!(files::extension(output).as_str(), "png" | "apng") || output == Path::new(STANDARD_OUTPUT)
+}
+
+fn size_of_filtered_picture(loaded: &LoadedDocument) -> Option<UVec2> {
+    let given = FILTERED_INPUTS.iter().find_map(|name| loaded.assets.get(&Address::new(LayerId::FIRST, name)));
+    match given? {
+        Asset::Picture(picture) => Some(picture.size),
+        Asset::Model(_) => None,
+    }
+}
+
+/// An option overrules what a reopened PNG holds.
+fn apply_options(arguments: &Render, has_alpha: bool, document: &mut Document) {
+    document.is_transparent = has_alpha && (arguments.transparent || document.is_transparent);
+    if arguments.pass.is_some() {
+        document.pass.clone_from(&arguments.pass);
+    }
+    let is_raw = document.pass.is_some() || files::extension(&arguments.output) == "exr";
+    if let Some(supersample) = arguments.supersample {
+        document.supersample = supersample;
+    } else if is_raw {
+        document.supersample = 1;
+    }
+}
+
+/// Returns `None` if the output is a still.
 fn motion(arguments: &Render) -> Result<Option<Motion>> {
-    let wrong = |cause: &str| Err(Error::Usage(format!("{}: {cause}", arguments.output.display())));
-    match (arguments.frames, Container::of(&arguments.output), files::extension(&arguments.output).as_str()) {
-        (Some(frames), Some(container), _) => Ok(Some(Motion {
-            container,
-            frames,
-            fps: arguments.fps.unwrap_or(container.usual_rate()),
-            first_frame: arguments.first_frame,
-        })),
-        (Some(_), None, _) => wrong("with --frames the output is .gif, .apng, .mp4, or a .png name with %04d"),
-        (None, _, "exr") if arguments.supersample.is_some() => wrong("raw floats are not supersampled"),
-        (None, _, known) if still::EXTENSIONS.contains(&known) || arguments.output == Path::new(STANDARD_OUTPUT) => {
-            Ok(None)
-        }
-        (None, Some(_), _) => wrong("an animation needs --frames N"),
-        (None, None, _) => wrong("the output is .png, .jpg, .webp or .exr, or with --frames .gif, .apng or .mp4"),
+    let output = &arguments.output;
+    let Some(frames) = arguments.frames else {
+        check_still(arguments)?;
+        return Ok(None);
+    };
+    let Some(container) = Container::of(output) else {
+        return Err(wrong_output(output, "with --frames the output is .gif, .apng, .mp4, or a .png name with %04d"));
+    };
+    let fps = arguments.fps.unwrap_or(container.usual_rate());
+    Ok(Some(Motion { container, frames, fps, first_frame: arguments.first_frame }))
+}
+
+fn check_still(arguments: &Render) -> Result<()> {
+    let output = &arguments.output;
+    let extension = files::extension(output);
+    if extension == "exr" && arguments.supersample.is_some() {
+        Err(wrong_output(output, "raw floats are not supersampled"))
+    } else if still::EXTENSIONS.contains(&extension.as_str()) || output == Path::new(STANDARD_OUTPUT) {
+        Ok(())
+    } else if Container::of(output).is_some() {
+        Err(wrong_output(output, "an animation needs --frames N"))
+    } else {
+        Err(wrong_output(output, "the output is .png, .jpg, .webp or .exr, or with --frames .gif, .apng or .mp4"))
     }
 }
 
@@ -112,8 +146,7 @@ fn refuse_own_inputs(arguments: &Render, loaded: &LoadedDocument, motion: Option
     };
     for output in outputs {
         if output.canonicalize().is_ok_and(|real| inputs.contains(&real)) {
-            let cause = "is one of this render's own inputs; choose another output";
-            return Err(Error::Usage(format!("{}: {cause}", output.display())));
+            return Err(wrong_output(&output, "is one of this render's own inputs; choose another output"));
         }
     }
     Ok(())
@@ -140,14 +173,17 @@ fn files_read(arguments: &Render, loaded: &LoadedDocument) -> Vec<PathBuf> {
 
 /// The bar shows only when standard error is a terminal.
 fn with_progress_bar<T>(motion: &Motion, progress: &Progress, work: impl FnOnce() -> T) -> T {
-    motion.caveat().into_iter().for_each(super::warn);
+    if let Some(caveat) = motion.caveat() {
+        super::warn(caveat);
+    }
     let style = ProgressStyle::with_template("{bar:40} {pos}/{len} frames, {eta} left")
         .unwrap_or_else(|_| ProgressStyle::default_bar());
     let bar = &ProgressBar::new(motion.frames.into()).with_style(style);
     std::thread::scope(|scope| {
-        let (working, done) = std::sync::mpsc::channel::<()>();
+        // Nothing is ever sent: the thread ends when `working` is dropped.
+        let (working, done) = channel::<()>();
         scope.spawn(move || {
-            while done.recv_timeout(Duration::from_millis(100)) == Err(std::sync::mpsc::RecvTimeoutError::Timeout) {
+            while done.recv_timeout(Duration::from_millis(100)) == Err(RecvTimeoutError::Timeout) {
                 bar.set_position(progress.frames_done().into());
             }
             bar.finish_and_clear();

@@ -91,7 +91,7 @@ fn start<'a>(
         Some(SceneFile::Shader(id)) => id,
         None => {
             first_file = Some(argument);
-            viewer::scene_for(argument)
+            scenes::scene_for(argument)
         }
     };
     let look = remembered.looks.get(&id).filter(|_| settings.is_bare());

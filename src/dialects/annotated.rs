@@ -1,11 +1,13 @@
 //! Annotated WGSL: each `@fragment` function is a pass (docs/shaders.md).
 
-use super::mesh_pass::{self, Geometry};
-use super::recipe::{Opened, Read, Recipe, Size};
+use glam::Vec3;
+
 use crate::assets::model::SHAPES;
 use crate::error::{Result, unknown};
 use crate::glsl::tokens::Token;
 use crate::params::{self, Kind, Range, Value};
+use crate::recipes::mesh_pass::{self, Geometry};
+use crate::recipes::{Opened, Read, Recipe, Size};
 use crate::render::Format;
 use crate::shader::{
     Annotation, Entry, Fault, MESH_VERTEX, Program, Shader, ShaderFile, TextProvider, controls, public_name,
@@ -20,127 +22,158 @@ pub fn recognises(_: &str, tokens: &[Token]) -> bool {
 }
 
 pub fn open(file: ShaderFile, texts: &TextProvider) -> Result<Opened> {
-    let (mut shader, program) = wgsl::load(file, texts)?;
-    let is_own = |entry: &&Entry| entry.is_fragment && program.source.is_in_scene_file(entry.doc.offset);
-    let passes =
-        Passes { shader: &shader, program: &program, entries: program.entries.iter().filter(is_own).collect() };
-    let recipes = (0..passes.entries.len()).map(|index| passes.recipe(index)).collect::<Result<Vec<_>, _>>();
-    let recipes = recipes.map_err(|fault| shader.error(fault))?;
-    let entries = &program.entries;
-    if let Some(mesh) = entries.iter().find_map(|entry| entry.doc.get("mesh")) {
-        let wanted = entries.iter().find_map(|entry| entry.doc.get("shape"));
-        let usual = wanted.map_or(SHAPES[0], |shape| &shape.arguments);
-        if !SHAPES.contains(&usual) {
-            return Err(shader.error(wanted.unwrap_or(mesh).fault(unknown("shape", usual, SHAPES))));
-        }
-        mesh_pass::declare(&mut shader.params, &mut shader.inputs, usual);
+    let wgsl::Compiled { mut shader, program } = wgsl::load(file, texts)?;
+    let recipes = Passes::of(&shader, &program).recipes().map_err(|fault| shader.error(fault))?;
+
+    if program.entries.iter().any(|entry| entry.doc.get("mesh").is_some()) {
+        let shape = usual_shape(&program).map_err(|fault| shader.error(fault))?;
+        mesh_pass::declare(&mut shader.params, &mut shader.inputs, shape);
     }
     Ok(Opened { shader, recipes, joins_step: false })
+}
+
+/// What is drawn until the user chooses another shape or a model.
+fn usual_shape(program: &Program) -> Result<&str, Fault> {
+    let Some(shape) = program.entries.iter().find_map(|entry| entry.doc.get("shape")) else { return Ok(SHAPES[0]) };
+    if !SHAPES.contains(&shape.arguments.as_str()) {
+        return Err(shape.fault(unknown("shape", &shape.arguments, SHAPES)));
+    }
+    Ok(&shape.arguments)
 }
 
 struct Passes<'a> {
     shader: &'a Shader,
     program: &'a Program,
+    /// The fragment functions of the scene's own file. A pass is named by its index here.
     entries: Vec<&'a Entry>,
 }
 
-impl Passes<'_> {
-    fn recipe(&self, index: usize) -> Result<Recipe, Fault> {
-        let (entry, doc) = (self.entries[index], &self.entries[index].doc);
-        let geometry = doc.get("mesh").map(|mesh| self.geometry(entry, mesh)).transpose()?;
-        let vertex = geometry
-            .as_ref()
-            .and_then(|geometry| self.program.entry(&geometry.vertex))
-            .map(|vertex| &self.program.entries[vertex]);
-        let used = entry.uses.iter().chain(vertex.iter().flat_map(|vertex| &vertex.uses));
-        Ok(Recipe {
-            size: self.size(index)?,
-            format: format(entry)?,
-            reads: used.filter_map(|&binding| self.read(index, binding).transpose()).collect::<Result<_, _>>()?,
-            repeat: doc.get("repeat").map(|repeat| self.whole_parameter(repeat)).transpose()?,
-            conditions: controls::conditions(doc, &self.shader.params, &self.shader.inputs)?,
-            geometry,
-            ..Recipe::new(public_name(&entry.name), 0, &entry.name)
-        })
+impl<'a> Passes<'a> {
+    fn of(shader: &'a Shader, program: &'a Program) -> Self {
+        let is_pass = |entry: &&Entry| entry.is_fragment && program.source.is_in_scene_file(entry.doc.offset);
+        Self { shader, program, entries: program.entries.iter().filter(is_pass).collect() }
     }
 
-    fn geometry(&self, entry: &Entry, mesh: &Annotation) -> Result<Geometry, Fault> {
-        let vertex = if mesh.arguments.is_empty() { MESH_VERTEX } else { &mesh.arguments };
-        let vertices = || self.program.entries.iter().filter(|entry| !entry.is_fragment).map(|entry| &entry.name);
+    fn recipes(&self) -> Result<Vec<Recipe>, Fault> {
+        (0..self.entries.len()).map(|index| self.recipe(index)).collect()
+    }
+
+    fn recipe(&self, index: usize) -> Result<Recipe, Fault> {
+        let entry = self.entries[index];
+        let mut recipe = Recipe::new(public_name(&entry.name), 0, &entry.name);
+        let mut bindings = Vec::from_iter(&entry.uses);
+        if let Some(mesh) = entry.doc.get("mesh") {
+            let vertex = self.vertex_function(mesh)?;
+            bindings.extend(&vertex.uses);
+            recipe.geometry =
+                Some(Geometry { vertex: vertex.name.clone(), background: background(entry)?, is_flat: false });
+        }
+
+        recipe.size = self.size(index)?;
+        recipe.format = format(entry)?;
+        for &binding in bindings {
+            if let Some(read) = self.read(index, binding)? {
+                recipe.reads.push((self.program.resources[binding].name.clone(), read));
+            }
+        }
+        if let Some(repeat) = entry.doc.get("repeat") {
+            recipe.repeat = Some(self.whole_parameter(repeat)?);
+        }
+        recipe.conditions = controls::conditions(&entry.doc, &self.shader.params, &self.shader.inputs)?;
+        Ok(recipe)
+    }
+
+    fn vertex_function(&self, mesh: &Annotation) -> Result<&'a Entry, Fault> {
         if self.program.entry(MESH_VERTEX).is_none() {
             return Err(mesh.fault("add the line //! @use(mesh)"));
-        } else if !vertices().any(|known| known == vertex) {
-            return Err(mesh.fault(unknown("@vertex function", vertex, vertices())));
         }
-        let color = |given: &Annotation| {
-            Kind::Color(3, Range::UNIT).parse(&given.arguments).map_err(|cause| given.fault(cause))
-        };
-        let background = match entry.doc.get("background").map(color).transpose()? {
-            Some(Value::Vector(channels)) => glam::Vec3::from_slice(&channels),
-            _ => glam::Vec3::ZERO,
-        };
-        Ok(Geometry { vertex: vertex.into(), background, is_flat: false })
+        let name = if mesh.arguments.is_empty() { MESH_VERTEX } else { &mesh.arguments };
+        let all = || self.program.entries.iter().filter(|entry| !entry.is_fragment);
+        let found = all().find(|entry| entry.name == name);
+        found.ok_or_else(|| mesh.fault(unknown("@vertex function", name, all().map(|entry| &entry.name))))
     }
 
     fn size(&self, index: usize) -> Result<Size, Fault> {
         let doc = &self.entries[index].doc;
-        Ok(match (doc.get("scale"), doc.get("rows")) {
-            (Some(scale), _) => match scale.arguments.split_once(',') {
-                Some((factor, pass)) => match self.named(scale, pass)? {
-                    pass if pass < index => Size::Beside(pass, positive(scale, factor, MAX_SCALE)?),
-                    _ => return Err(scale.fault("a size can follow only an earlier pass's")),
-                },
-                None => Size::Scale(positive(scale, &scale.arguments, MAX_SCALE)?),
-            },
-            (None, Some(rows)) if rows.arguments.starts_with(char::is_alphabetic) => {
-                Size::RowsOf(self.whole_parameter(rows)?)
-            }
-            (None, Some(rows)) => Size::Rows(positive(rows, &rows.arguments, MAX_ROWS)?.ceil() as u32),
-            (None, None) => Size::Scale(1.0),
-        })
+        if let Some(scale) = doc.get("scale") {
+            return self.scaled_size(index, scale);
+        }
+        let Some(rows) = doc.get("rows") else { return Ok(Size::Scale(1.0)) };
+        if rows.arguments.starts_with(char::is_alphabetic) {
+            return Ok(Size::RowsOf(self.whole_parameter(rows)?));
+        }
+        Ok(Size::Rows(positive(rows, &rows.arguments, MAX_ROWS)?.ceil() as u32))
     }
 
+    /// Reads `@scale(0.5)` or `@scale(0.5, pass)`.
+    fn scaled_size(&self, index: usize, scale: &Annotation) -> Result<Size, Fault> {
+        let Some((factor, name)) = scale.arguments.split_once(',') else {
+            return Ok(Size::Scale(positive(scale, &scale.arguments, MAX_SCALE)?));
+        };
+        let pass = self.named(scale, name)?;
+        if pass >= index {
+            return Err(scale.fault("a size can follow only an earlier pass's"));
+        }
+        Ok(Size::Beside { pass, factor: positive(scale, factor, MAX_SCALE)? })
+    }
+
+    /// The name of the integer parameter that the annotation names.
     fn whole_parameter(&self, annotation: &Annotation) -> Result<String, Fault> {
-        match params::find(&self.shader.params, &annotation.arguments).map_err(|cause| annotation.fault(cause))? {
-            param if matches!(param.kind, Kind::Integer(_)) => Ok(param.name.clone()),
-            param => Err(annotation.fault(format!("`{}` must be a u32 or i32 parameter with a range", param.name))),
+        let param =
+            params::find(&self.shader.params, &annotation.arguments).map_err(|cause| annotation.fault(cause))?;
+        if !matches!(param.kind, Kind::Integer(_)) {
+            return Err(annotation.fault(format!("`{}` must be a u32 or i32 parameter with a range", param.name)));
         }
+        Ok(param.name.clone())
     }
 
-    fn named(&self, link: &Annotation, name: &str) -> Result<usize, Fault> {
+    /// The index of the pass `name`, which `annotation` mentions.
+    fn named(&self, annotation: &Annotation, name: &str) -> Result<usize, Fault> {
+        let name = name.trim();
         let names = || self.entries.iter().map(|entry| public_name(&entry.name));
-        names()
-            .position(|known| known == public_name(name.trim()))
-            .ok_or_else(|| link.fault(unknown("pass", name.trim(), names())))
+        let found = names().position(|known| known == public_name(name));
+        found.ok_or_else(|| annotation.fault(unknown("pass", name, names())))
     }
 
-    /// What pass number `reader` reads through `binding`, if that is another pass.
-    fn read(&self, reader: usize, binding: usize) -> Result<Option<(String, Read)>, Fault> {
-        let resource = &self.program.resources[binding];
-        let Some(link) = resource.doc.get("from").or(resource.doc.get("previous")) else { return Ok(None) };
-        let passes = link.arguments.split(',').map(|name| self.named(link, name)).collect::<Result<Vec<_>, _>>()?;
-        let repeat = |pass: usize| self.entries[pass].doc.get("repeat").map(|repeat| &repeat.arguments);
-        let is_in_loop =
-            |pass: usize| repeat(reader).is_some() && (reader..=pass).all(|between| repeat(between) == repeat(reader));
-        if link.name == "from" && !passes.iter().any(|&pass| pass < reader || is_in_loop(pass)) {
-            let reader = &self.entries[reader].name;
-            return Err(link.fault(format!(
-                "`{reader}` reads `{}` before it is drawn; use @previous for feedback",
-                link.arguments
-            )));
+    /// What the pass `reader` reads through `binding`, if that is a pass.
+    fn read(&self, reader: usize, binding: usize) -> Result<Option<Read>, Fault> {
+        let doc = &self.program.resources[binding].doc;
+        let Some(link) = doc.get("from").or(doc.get("previous")) else { return Ok(None) };
+        let mut passes = Vec::new();
+        for name in link.arguments.split(',') {
+            passes.push(self.named(link, name)?);
         }
-        for &pass in passes.iter().filter(|_| self.entries[reader].samples.contains(&binding)) {
-            if !format(self.entries[pass])?.is_filterable() {
-                return Err(link.fault(format!(
-                    "`{}` holds 32-bit floats: read it with textureLoad, not a sampler",
-                    self.entries[pass].name
-                )));
+
+        let is_feedback = link.name == "previous";
+        if !is_feedback && !passes.iter().any(|&pass| self.can_precede(pass, reader)) {
+            let reader = &self.entries[reader].name;
+            let cause = format!("`{reader}` reads `{}` before it is drawn; use @previous for feedback", link.arguments);
+            return Err(link.fault(cause));
+        }
+        let has_sampler = self.entries[reader].samples.contains(&binding);
+        for &pass in &passes {
+            let entry = self.entries[pass];
+            if has_sampler && !format(entry)?.is_filterable() {
+                let cause = format!("`{}` holds 32-bit floats: read it with textureLoad, not a sampler", entry.name);
+                return Err(link.fault(cause));
             }
         }
-        Ok(Some((
-            resource.name.clone(),
-            if link.name == "previous" { Read::Previous(passes[0]) } else { Read::Latest(passes) },
-        )))
+        Ok(Some(if is_feedback { Read::Previous(passes[0]) } else { Read::Latest(passes) }))
+    }
+
+    /// A pass is drawn before `reader` if it is written above it, or if the two take turns in one `@repeat`.
+    fn can_precede(&self, pass: usize, reader: usize) -> bool {
+        let repeat = |pass: usize| self.entries[pass].doc.get("repeat").map(|repeat| &repeat.arguments);
+        let take_turns = repeat(reader).is_some() && (reader..=pass).all(|between| repeat(between) == repeat(reader));
+        pass < reader || take_turns
+    }
+}
+
+fn background(entry: &Entry) -> Result<Vec3, Fault> {
+    let Some(stated) = entry.doc.get("background") else { return Ok(Vec3::ZERO) };
+    match controls::value_in(stated, &Kind::Color(3, Range::UNIT))? {
+        Value::Vector(channels) => Ok(Vec3::from_slice(&channels)),
+        _ => Ok(Vec3::ZERO),
     }
 }
 
@@ -151,6 +184,8 @@ fn format(entry: &Entry) -> Result<Format, Fault> {
 }
 
 fn positive(annotation: &Annotation, text: &str, max: f32) -> Result<f32, Fault> {
-    let number = text.trim().parse().ok().filter(|&number: &f32| number > 0.0 && number <= max);
-    number.ok_or_else(|| annotation.fault(format!("expected a number above 0 and up to {max}")))
+    match text.trim().parse() {
+        Ok(number) if number > 0.0 && number <= max => Ok(number),
+        _ => Err(annotation.fault(format!("expected a number above 0 and up to {max}"))),
+    }
 }

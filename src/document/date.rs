@@ -33,10 +33,13 @@ impl std::str::FromStr for Date {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        match text.trim() {
-            "now" => Ok(Self::now()),
-            text => (text.trim_end_matches('Z').parse().map(Self))
-                .map_err(|_| format!("`{text}` is not a date such as 2026-03-14 or 2026-03-14T15:09:26, or `now`")),
+        let text = text.trim();
+        if text == "now" {
+            return Ok(Self::now());
+        }
+        match text.trim_end_matches('Z').parse() {
+            Ok(date) => Ok(Self(date)),
+            Err(_) => Err(format!("`{text}` is not a date such as 2026-03-14 or 2026-03-14T15:09:26, or `now`")),
         }
     }
 }

@@ -3,7 +3,7 @@
 use glam::Vec2;
 
 pub const STEPS_PER_SECOND: f64 = 60.0;
-/// Times are rounded to microseconds on their way here.
+/// Stored times are rounded to microseconds, so comparisons allow for that much.
 const SLACK: f64 = 1e-6;
 /// The most straight pieces of path that one simulation step is given.
 pub const MAX_SEGMENTS: usize = 16;
@@ -47,9 +47,15 @@ impl PointerPath {
     pub fn latest_press(&self, time: f64) -> Option<Press> {
         let stroke =
             self.strokes.iter().rfind(|stroke| stroke.first().is_some_and(|first| first.time <= time + SLACK))?;
-        let (first, last, step_start) = (stroke.first()?, stroke.last()?, time - 1.0 / STEPS_PER_SECOND + SLACK);
-        let (is_held, is_new) = (last.time > step_start, first.time > step_start);
-        Some(Press { start: first.position, last: position_in(stroke, time), is_held, is_new })
+        let first = stroke.first()?;
+        let last = stroke.last()?;
+        let step_start = time - 1.0 / STEPS_PER_SECOND + SLACK;
+        Some(Press {
+            start: first.position,
+            last: position_in(stroke, time),
+            is_held: last.time > step_start,
+            is_new: first.time > step_start,
+        })
     }
 
     /// The path covered after `from` and up to `to`, corners included.

@@ -6,15 +6,24 @@ use super::gaussian::{self, Scaled};
 use crate::error::Result;
 use crate::render::Planner;
 
-/// The sum of two blurs of `glow`, whose deviations exceed its own by these many units.
-pub fn aura(planner: &mut Planner<'_>, glow: &Scaled, [near, far]: [f32; 2]) -> Result<Scaled> {
-    let deviation =
-        |units: f32| (glow.variance + glow.texel * glow.texel).map(f32::sqrt) + Vec2::splat(units * planner.unit());
-    let deviations = [near, far].map(deviation);
-    let near = gaussian::blur(planner, glow.clone(), deviations[0], "aura_near")?;
-    let far = gaussian::blur(planner, near.clone(), deviations[1], "aura_far")?;
+/// How much wider than the glow each of the aura's two blurs is, in units.
+#[derive(Clone, Copy)]
+pub struct Reach {
+    pub near: f32,
+    pub far: f32,
+}
+
+/// The sum of two wide blurs of `glow`.
+pub fn aura(planner: &mut Planner<'_>, glow: &Scaled, reach: Reach) -> Result<Scaled> {
+    let own_deviation = (glow.variance + glow.texel * glow.texel).map(f32::sqrt);
+    let near_deviation = own_deviation + Vec2::splat(reach.near * planner.unit());
+    let far_deviation = own_deviation + Vec2::splat(reach.far * planner.unit());
+
+    let near = gaussian::blur(planner, glow.clone(), near_deviation, "aura_near")?;
+    let far = gaussian::blur(planner, near.clone(), far_deviation, "aura_far")?;
     let far = gaussian::enlarge(planner, far, 2.0 * near.texel.x, "aura_far")?;
+
     let pass = planner.pass("aura").size(near.image.size).read("near_aura", &near.image);
-    let image = far.bind(pass, "far_aura", near.texel).run("join_auras")?;
-    gaussian::enlarge(planner, Scaled { image, ..near }, 2.0 * glow.texel.x.max(2.0), "aura")
+    let joined = far.bind(pass, "far_aura", near.texel).run("join_auras")?;
+    gaussian::enlarge(planner, Scaled { image: joined, ..near }, 2.0 * glow.texel.x.max(2.0), "aura")
 }

@@ -11,13 +11,13 @@ use crate::render::{CameraFreedom, Mesh, PassBuilder, Planner};
 pub struct Rig {
     pub target: Vec3,
     pub distance: f32,
-    /// The eye starts this far nearer than `distance`; with the two equal, it turns on the spot.
+    /// The eye starts this much nearer than `distance`. When the two are equal, the camera turns on the spot.
     pub lead: f32,
     pub yaw: f32,
     pub pitch: f32,
     /// A scene with a floor keeps the eye above this height.
     pub lowest_eye: f32,
-    /// One with hills keeps it above this slope, too.
+    /// A scene with hills also keeps the eye above this slope.
     pub least_pitch: f32,
     pub fov: f32,
     pub near: f32,
@@ -26,8 +26,8 @@ pub struct Rig {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Camera {
-    to_world: Mat4,
-    projection: Mat4,
+    world_from_view: Mat4,
+    clip_from_view: Mat4,
     near: f32,
 }
 
@@ -45,48 +45,60 @@ impl Rig {
         far: 1000.0,
     };
 
-    /// The radius of the largest ball round its target that is seen whole.
+    /// The radius of the largest ball round the target that is seen whole.
     pub fn room(self, aspect: f32) -> f32 {
-        self.distance * ((0.5 * self.fov.to_radians()).tan() * aspect.min(1.0)).atan().sin()
+        let narrower_slope = (0.5 * self.fov.to_radians()).tan() * aspect.min(1.0);
+        self.distance * narrower_slope.atan().sin()
     }
 
+    /// The camera with the user's orbit applied. Asking for it marks the scene as one that can be orbited.
     pub fn camera(self, planner: &mut Planner<'_>) -> Camera {
         let orbit = planner.orbit();
         let target = self.target + orbit.pan * self.distance;
-        let reach = self.distance * orbit.zoom - self.lead;
-        let pitch_at_floor =
-            ((self.lowest_eye - target.y) / reach.abs().max(1e-6)).clamp(-1.0, 1.0).asin().to_degrees();
-        let pitches = [pitch_at_floor.max(self.least_pitch).min(90.0), 90.0].map(|limit| limit - self.pitch);
-        let pitch = (self.pitch + orbit.pitch.clamp(pitches[0], pitches[1])).to_radians();
-        let turn = Quat::from_euler(EulerRot::YXZ, (self.yaw + orbit.yaw).to_radians(), -pitch, 0.0);
-        planner.set_camera(CameraFreedom { right: turn * Vec3::X, up: turn * Vec3::Y, pitches });
+        let distance = self.distance * orbit.zoom - self.lead;
+
+        let floor_sine = (self.lowest_eye - target.y) / distance.abs().max(1e-6);
+        let pitch_at_floor = floor_sine.clamp(-1.0, 1.0).asin().to_degrees();
+        let least_pitch = pitch_at_floor.max(self.least_pitch).min(90.0) - self.pitch;
+        let most_pitch = 90.0 - self.pitch;
+        let pitch = self.pitch + orbit.pitch.clamp(least_pitch, most_pitch);
+        let yaw = self.yaw + orbit.yaw;
+
+        let rotation = Quat::from_euler(EulerRot::YXZ, yaw.to_radians(), -pitch.to_radians(), 0.0);
+        planner.set_camera(CameraFreedom {
+            right: rotation * Vec3::X,
+            up: rotation * Vec3::Y,
+            least_pitch,
+            most_pitch,
+        });
         Camera {
-            to_world: Mat4::from_rotation_translation(turn, target + turn * Vec3::Z * reach),
-            projection: perspective(self.fov.to_radians(), planner.aspect(), self.near, self.far),
+            world_from_view: Mat4::from_rotation_translation(rotation, target + rotation * Vec3::Z * distance),
+            clip_from_view: perspective(self.fov.to_radians(), planner.aspect(), self.near, self.far),
             near: self.near,
         }
     }
 }
 
 impl Camera {
-    pub fn view(&self) -> Mat4 {
-        self.to_world.inverse()
+    pub fn view_from_world(&self) -> Mat4 {
+        self.world_from_view.inverse()
     }
 
     /// Starts a pass that is seen through this camera.
     pub fn pass<'p, 'a>(&self, planner: &'p mut Planner<'a>, name: &str) -> PassBuilder<'p, 'a> {
-        (planner.pass(name))
-            .set("camera.view", self.view().to_cols_array())
-            .set("camera.projection", self.projection.to_cols_array())
-            .set("camera.to_world", self.to_world.to_cols_array())
-            .set("camera.eye", self.to_world.w_axis.truncate().to_array())
+        planner
+            .pass(name)
+            .set("camera.view", self.view_from_world().to_cols_array())
+            .set("camera.projection", self.clip_from_view.to_cols_array())
+            .set("camera.to_world", self.world_from_view.to_cols_array())
+            .set("camera.eye", self.world_from_view.w_axis.truncate().to_array())
             .set("camera.near", [self.near])
     }
 }
 
 /// Every part of `model`, once for each of `transforms`.
 pub fn meshes(model: &Model, transforms: &[Mat4]) -> Vec<Mesh> {
-    model.parts.iter().map(|part| Mesh::new(part, transforms.iter().copied())).collect()
+    model.parts.iter().map(|part| Mesh::new(part, transforms)).collect()
 }
 
 /// A turn about x, after a turn about y.
@@ -105,7 +117,7 @@ pub fn mirrored(meshes: &[Mesh], height: f32) -> Vec<Mesh> {
     let mirror = Mat4::from_translation(Vec3::Y * 2.0 * height) * Mat4::from_scale(Vec3::new(1.0, -1.0, 1.0));
     let mut meshes = meshes.to_vec();
     for instance in meshes.iter_mut().flat_map(|mesh| &mut mesh.instances) {
-        instance.transform = (mirror * Mat4::from_cols_array(&instance.transform)).to_cols_array();
+        instance.transform = (mirror * instance.world_from_model()).to_cols_array();
     }
     meshes
 }

@@ -1,30 +1,41 @@
 //! A Gaussian blur of any width at nearly constant cost: the passes of `lib/gaussian.wgsl`.
 //!
-//! Variances add. Halving and doubling blur a little themselves, so their share is counted and
-//! the kernel supplies exactly the rest.
+//! The picture is halved a few times, blurred with a small kernel, and doubled again. Variances add,
+//! so the blur that halving and doubling cause is counted, and the kernel supplies exactly the rest.
 
 use glam::{BVec2, UVec2, Vec2};
 
-use crate::document::MAX_SIDE;
 use crate::error::Result;
 use crate::render::{Image, PassBuilder, Planner};
 
-/// In texels. A narrower blur would leave the coarse grid visible.
+/// A kernel's deviation is at least this many texels. A narrower blur would leave the coarse grid visible.
 const LEAST_DEVIATION: f32 = 1.0;
-/// As in the shader. Enough for twice the least deviation, beyond which the grid is halved.
+/// The shader has entry points for up to this many pairs of taps. That is enough for twice the least
+/// deviation, and a wider blur is done on a coarser grid.
 const MAX_TAP_PAIRS: usize = 4;
 
-pub const AXES: [(&str, Vec2); 2] = [("x", Vec2::X), ("y", Vec2::Y)];
+#[derive(Clone, Copy)]
+pub struct Axis {
+    pub name: &'static str,
+    pub direction: Vec2,
+}
 
-/// A picture that may be smaller than the one it came from.
+pub const AXES: [Axis; 2] = [Axis { name: "x", direction: Vec2::X }, Axis { name: "y", direction: Vec2::Y }];
+
+/// The axes along which `extent` is above zero.
+pub fn axes_of(extent: Vec2) -> impl Iterator<Item = Axis> {
+    AXES.into_iter().filter(move |axis| extent.dot(axis.direction) > 0.0)
+}
+
+/// A picture that may be smaller than the one that it came from.
 #[derive(Clone, Debug)]
 pub struct Scaled {
     pub image: Image,
-    /// The size it came from.
+    /// The size of the picture that it came from.
     pub full_size: UVec2,
-    /// Full-size pixels in one of its texels: a power of two on each axis.
+    /// The number of full-size pixels across one texel. It is a power of two on each axis.
     pub texel: Vec2,
-    /// How blurred it is already, in full-size pixels squared.
+    /// How blurred the picture is already, in full-size pixels squared.
     pub variance: Vec2,
 }
 
@@ -35,55 +46,68 @@ impl From<Image> for Scaled {
 }
 
 impl Scaled {
-    /// Binds it for a pass whose own texels are `texel` pixels wide.
+    /// Binds the picture for a pass whose own texels are `texel` pixels wide.
     pub fn bind<'p, 'a>(&self, pass: PassBuilder<'p, 'a>, variable: &str, texel: Vec2) -> PassBuilder<'p, 'a> {
         let ratio = texel / self.texel;
-        (pass.read(variable, &self.image))
+        pass.read(variable, &self.image)
             .set("resample.ratio", ratio.to_array())
             .set("resample.stride", (ratio / self.image.size.as_vec2()).to_array())
     }
 
-    /// The variance, in full-size pixels squared, that it lacks of this deviation.
-    pub fn lacks(&self, deviation: Vec2) -> Vec2 {
-        left_to_do(deviation, self.texel, self.variance).max(Vec2::ZERO) * self.texel * self.texel
+    /// The variance that must still be added for the picture to have `deviation`, in full-size pixels squared.
+    pub fn missing_variance(&self, deviation: Vec2) -> Vec2 {
+        kernel_variance(deviation, self.texel, self.variance).max(Vec2::ZERO) * self.texel * self.texel
+    }
+
+    /// The size that the picture would have with texels that are `texel` pixels wide.
+    pub fn size_with_texel(&self, texel: Vec2) -> UVec2 {
+        (self.full_size.as_vec2() / texel).ceil().as_uvec2()
     }
 
     fn resample(&self, planner: &mut Planner<'_>, name: String, entry: &str, texel: Vec2) -> Result<Self> {
-        let size = (self.full_size.as_vec2() / texel).ceil().as_uvec2();
-        let image = self.bind(planner.pass(name).size(size), "unblurred", texel).run(entry)?;
+        let pass = planner.pass(name).size(self.size_with_texel(texel));
+        let image = self.bind(pass, "unblurred", texel).run(entry)?;
         Ok(Self { image, texel, ..*self })
     }
 }
 
-/// A blur as pairs of bilinear taps, one on either side of a pixel.
+/// A blur that is made of pairs of bilinear taps.
 pub struct Kernel {
-    /// Each pair's offset in uv, and the weight of each of its taps.
-    pairs: Vec<(Vec2, f32)>,
+    pairs: Vec<TapPair>,
+}
+
+/// Two taps of the same weight, one on either side of a pixel.
+#[derive(Clone, Copy)]
+struct TapPair {
+    /// The offset in uv.
+    offset: Vec2,
+    weight: f32,
 }
 
 impl Kernel {
-    /// What `source` still needs along `direction` to have this deviation when it is enlarged to full size.
+    /// The blur that `source` still needs along `direction`, to have `deviation` once it is enlarged to full size.
     pub fn new(source: &Scaled, deviation: Vec2, direction: Vec2) -> Self {
-        let variance = left_to_do(deviation, source.texel, source.variance).dot(direction).max(0.0);
-        let step = direction / source.image.size.as_vec2();
-        Self { pairs: tap_pairs(variance).into_iter().map(|[offset, weight]| (offset * step, weight)).collect() }
+        let variance = kernel_variance(deviation, source.texel, source.variance).dot(direction).max(0.0);
+        let one_texel = direction / source.image.size.as_vec2();
+        Self { pairs: tap_pairs(variance, one_texel) }
     }
 
-    /// This blur and then `other` in one pass, if that takes no more taps than the two do.
+    /// This blur and `other` as one kernel, if that takes no more taps than the two take apart.
     pub fn joined(&self, other: &Self) -> Option<Self> {
-        let (&[(first, first_weight)], &[(second, second_weight)]) = (&self.pairs[..], &other.pairs[..]) else {
-            return None;
-        };
-        Some(Self {
-            pairs: [first + second, first - second].map(|offset| (offset, first_weight * second_weight)).into(),
-        })
+        let [first] = self.pairs[..] else { return None };
+        let [second] = other.pairs[..] else { return None };
+        let weight = first.weight * second.weight;
+        let diagonals = [first.offset + second.offset, first.offset - second.offset];
+        Some(Self { pairs: diagonals.map(|offset| TapPair { offset, weight }).into() })
     }
 
-    /// Runs the entry point of `family` that has this many taps.
+    /// Runs the entry point `{family}_N`, where N is the number of taps.
     pub fn run(&self, pass: PassBuilder<'_, '_>, family: &str) -> Result<Image> {
-        let pairs: Vec<f32> =
-            self.pairs.iter().flat_map(|&(offset, weight)| [offset.x, offset.y, weight, 0.0]).collect();
-        pass.set("kernel.pairs", pairs).run(&format!("{family}_{}", 2 * self.pairs.len()))
+        let mut numbers = Vec::new();
+        for pair in &self.pairs {
+            numbers.extend([pair.offset.x, pair.offset.y, pair.weight, 0.0]);
+        }
+        pass.set("kernel.pairs", numbers).run(&format!("{family}_{}", 2 * self.pairs.len()))
     }
 
     pub fn convolve(&self, planner: &mut Planner<'_>, source: &Image, name: String) -> Result<Image> {
@@ -98,11 +122,12 @@ pub fn blur(planner: &mut Planner<'_>, source: Scaled, deviation: Vec2, name: &s
     convolve(planner, coarse, deviation, name)
 }
 
-/// The same on the grid that `coarse` has.
+/// Blurs as [`blur`] does, but on the grid that `coarse` already has.
 pub fn convolve(planner: &mut Planner<'_>, coarse: Scaled, deviation: Vec2, name: &str) -> Result<Scaled> {
     let mut image = coarse.image.clone();
-    for (axis, direction) in AXES.into_iter().filter(|(_, direction)| deviation.dot(*direction) > 0.0) {
-        image = Kernel::new(&coarse, deviation, direction).convolve(planner, &image, format!("{name}_{axis}"))?;
+    for axis in axes_of(deviation) {
+        let kernel = Kernel::new(&coarse, deviation, axis.direction);
+        image = kernel.convolve(planner, &image, format!("{name}_{}", axis.name))?;
     }
     let variance = coarse.variance.max(deviation * deviation - enlarging_variance(coarse.texel));
     Ok(Scaled { image, variance, ..coarse })
@@ -111,12 +136,14 @@ pub fn convolve(planner: &mut Planner<'_>, coarse: Scaled, deviation: Vec2, name
 /// Halves `source` for as long as a blur of this deviation would hide its grid.
 pub fn coarsen(planner: &mut Planner<'_>, mut source: Scaled, deviation: Vec2, name: &str) -> Result<Scaled> {
     for step in 1.. {
-        // One tap is enough at full size, where passes cost most; after that its error would show.
-        let (entry, spread) =
-            if step == 1 && source.texel == Vec2::ONE { ("halve_quickly", 0.25) } else { ("halve_smoothly", 0.75) };
-        let variance = source.variance + spread * source.texel * source.texel;
-        let halves =
-            left_to_do(deviation, 2.0 * source.texel, variance).cmpge(Vec2::splat(LEAST_DEVIATION * LEAST_DEVIATION));
+        // One tap is enough at full size, where passes cost most. On a smaller grid its error would show.
+        let is_at_full_size = step == 1 && source.texel == Vec2::ONE;
+        let entry = if is_at_full_size { "halve_quickly" } else { "halve_smoothly" };
+        let added_variance = if is_at_full_size { 0.25 } else { 0.75 };
+
+        let variance = source.variance + added_variance * source.texel * source.texel;
+        let left_for_kernel = kernel_variance(deviation, 2.0 * source.texel, variance);
+        let halves = left_for_kernel.cmpge(Vec2::splat(LEAST_DEVIATION * LEAST_DEVIATION));
         if halves == BVec2::FALSE {
             break;
         }
@@ -132,23 +159,18 @@ pub fn enlarge(planner: &mut Planner<'_>, mut source: Scaled, widest: f32, name:
     let mut step = 0;
     while source.texel.max_element() > widest {
         step += 1;
-        source =
-            source.resample(planner, format!("{name}_up_{step}"), "enlarge", (0.5 * source.texel).max(Vec2::ONE))?;
+        let texel = (0.5 * source.texel).max(Vec2::ONE);
+        source = source.resample(planner, format!("{name}_up_{step}"), "enlarge", texel)?;
     }
     Ok(source)
 }
 
-/// Whether someone will look at a pass of `enlarge` under this name.
-pub fn is_enlarging_kept(planner: &Planner<'_>, name: &str) -> bool {
-    (1..=MAX_SIDE.ilog2()).any(|step| planner.is_kept(&format!("{name}_up_{step}")))
-}
-
-/// The variance that a kernel must supply on a grid, in its texels squared.
-fn left_to_do(deviation: Vec2, texel: Vec2, variance: Vec2) -> Vec2 {
+/// The variance that a kernel must supply on a grid that has `variance` already, in the grid's texels squared.
+fn kernel_variance(deviation: Vec2, texel: Vec2, variance: Vec2) -> Vec2 {
     (deviation * deviation - variance - enlarging_variance(texel)) / (texel * texel)
 }
 
-/// Each doubling adds 0.75 of the new texel squared; this is the sum of that series.
+/// The variance that enlarging to full size adds. Each doubling adds 0.75 of the new texel squared, and this is their sum.
 fn enlarging_variance(texel: Vec2) -> Vec2 {
     0.25 * (texel * texel - 1.0)
 }
@@ -156,7 +178,11 @@ fn enlarging_variance(texel: Vec2) -> Vec2 {
 /// The variance of a symmetric kernel, given as its weights from the centre outwards.
 pub fn variance_of(weights: &[f32]) -> f32 {
     let total = 2.0 * weights.iter().sum::<f32>() - weights[0];
-    2.0 * weights.iter().zip(0..).map(|(weight, offset)| weight * (offset * offset) as f32).sum::<f32>() / total
+    let mut moment = 0.0;
+    for (offset, weight) in weights.iter().enumerate() {
+        moment += weight * (offset * offset) as f32;
+    }
+    2.0 * moment / total
 }
 
 /// A bell curve's height at 0, 1, … `reach`.
@@ -164,22 +190,34 @@ pub fn bell(sigma: f32, reach: usize) -> Vec<f32> {
     (0..=reach).map(|offset| (-0.5 * (offset as f32 / sigma).powi(2)).exp()).collect()
 }
 
-/// The offset and weight of each bilinear tap on one side, for a kernel of this variance.
-fn tap_pairs(variance: f32) -> Vec<[f32; 2]> {
-    let pairs = ((3.0 * variance.sqrt() + 0.5) / 2.0).ceil().clamp(1.0, MAX_TAP_PAIRS as f32) as usize;
-    let reach = 2 * pairs - 1;
-    // Sampling and cutting off a bell change its variance, so search for the bell that has it.
-    let (mut narrow, mut wide) = (0.0, reach as f32);
-    for _ in 0..20 {
-        let middle = 0.5 * (narrow + wide);
-        *(if variance_of(&bell(middle, reach)) < variance { &mut narrow } else { &mut wide }) = middle;
-    }
-    let mut weights = bell(wide, reach);
+/// The taps of a kernel that has this variance. One bilinear tap between two texels reads both in the right shares.
+fn tap_pairs(variance: f32, one_texel: Vec2) -> Vec<TapPair> {
+    let wanted_pairs = ((3.0 * variance.sqrt() + 0.5) / 2.0).ceil();
+    let pair_count = wanted_pairs.clamp(1.0, MAX_TAP_PAIRS as f32) as usize;
+    let mut weights = bell_with_variance(variance, 2 * pair_count - 1);
     // Each side takes half of the centre texel.
     weights[0] *= 0.5;
     let total = 2.0 * weights.iter().sum::<f32>();
-    let pair = |(&[near, far], index): (&[f32; 2], u8)| {
-        [2.0 * f32::from(index) + far / (near + far).max(f32::MIN_POSITIVE), (near + far) / total]
-    };
-    weights.as_chunks().0.iter().zip(0..).map(pair).collect()
+
+    let mut pairs = Vec::new();
+    for (index, &[near, far]) in weights.as_chunks().0.iter().enumerate() {
+        let distance = 2.0 * index as f32 + far / (near + far).max(f32::MIN_POSITIVE);
+        pairs.push(TapPair { offset: distance * one_texel, weight: (near + far) / total });
+    }
+    pairs
+}
+
+/// Sampling a bell and cutting it off both change its variance, so the right bell is found by bisection.
+fn bell_with_variance(variance: f32, reach: usize) -> Vec<f32> {
+    let mut too_narrow = 0.0;
+    let mut wide_enough = reach as f32;
+    for _ in 0..20 {
+        let middle = 0.5 * (too_narrow + wide_enough);
+        if variance_of(&bell(middle, reach)) < variance {
+            too_narrow = middle;
+        } else {
+            wide_enough = middle;
+        }
+    }
+    bell(wide_enough, reach)
 }

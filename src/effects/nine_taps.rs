@@ -1,5 +1,8 @@
 //! The pattern and the classic nine-tap blur that `blur` and `glow` share.
 
+use glam::Vec2;
+
+use super::gaussian;
 use crate::error::Result;
 use crate::render::{Image, Planner};
 
@@ -12,22 +15,23 @@ pub fn source(planner: &mut Planner<'_>, pattern: &str) -> Result<Image> {
     planner.pass("source").run(entry)
 }
 
-/// How wide all the iterations together are, in pixels.
+/// The deviation of all the iterations together, in pixels.
 pub fn deviation(planner: &Planner<'_>) -> Result<f32> {
     Ok(NINE_TAP_DEVIATION * planner.number("spread")? * planner.number("iterations")?.sqrt() * planner.unit())
 }
 
-/// A pass for each of `axes` in each iteration. `first_entry` replaces the very first.
+/// Adds a pass for each axis that `directions` has, in each iteration. The very first pass runs `first_entry`, if given.
 pub fn iterate(
     planner: &mut Planner<'_>,
     mut image: Image,
-    axes: &[&str],
+    directions: Vec2,
     mut first_entry: Option<&str>,
 ) -> Result<Image> {
     for iteration in 1..=planner.number("iterations")? as u32 {
-        for axis in axes {
-            let entry = first_entry.take().map_or_else(|| format!("nine_taps_{axis}"), str::to_owned);
-            image = planner.pass(format!("blur_{axis}_{iteration}")).read("unblurred", &image).run(&entry)?;
+        for axis in gaussian::axes_of(directions) {
+            let usual_entry = format!("nine_taps_{}", axis.name);
+            let entry = first_entry.take().unwrap_or(&usual_entry);
+            image = planner.pass(format!("blur_{}_{iteration}", axis.name)).read("unblurred", &image).run(entry)?;
         }
     }
     Ok(image)

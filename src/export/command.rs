@@ -27,11 +27,14 @@ impl Shell {
             Self::Posix if word.chars().all(|character| is_plain(character) || character == ',') => word.into(),
             Self::PowerShell if word.chars().all(is_plain) => word.into(),
             Self::Posix => format!("'{}'", word.replace('\'', r"'\''")),
-            // It takes curly quotes for straight ones.
-            Self::PowerShell => format!(
-                "'{}'",
-                "'‘’‚‛".chars().fold(word.to_owned(), |word, quote| word.replace(quote, &format!("{quote}{quote}")))
-            ),
+            Self::PowerShell => {
+                // PowerShell takes curly quotes for straight ones, so those are doubled too.
+                let mut escaped = word.to_owned();
+                for quote in ["'", "‘", "’", "‚", "‛"] {
+                    escaped = escaped.replace(quote, &quote.repeat(2));
+                }
+                format!("'{escaped}'")
+            }
         }
     }
 

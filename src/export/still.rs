@@ -49,10 +49,11 @@ pub fn pixels(
 
 /// The picture at the document's size, or the document's pass at its own.
 pub fn picture(renderer: &mut Renderer, loaded: &LoadedDocument, progress: &Progress) -> Result<DynamicImage> {
-    Ok(Converter::of(loaded).bytes(pixels(renderer, loaded, loaded.document.pass.as_deref(), progress)?))
+    let pixels = pixels(renderer, loaded, loaded.document.pass.as_deref(), progress)?;
+    Ok(Converter::of(loaded).bytes(pixels))
 }
 
-/// Draws the subject into a file of the format that `path` names.
+/// Draws the document into a file of the format that `path` names.
 pub fn export(
     renderer: &mut Renderer,
     loaded: &LoadedDocument,
@@ -60,32 +61,34 @@ pub fn export(
     existing: Existing,
     progress: &Progress,
 ) -> Result<PathBuf> {
-    let mut drawn = || picture(renderer, loaded, progress);
-    match files::extension(path).as_str() {
-        "jpg" | "jpeg" => drawn().and_then(|image| {
-            atomic::write(path, existing, |file| {
-                image.write_with_encoder(JpegEncoder::new_with_quality(file, JPEG_QUALITY))
-            })
+    let extension = files::extension(path);
+    if extension == "exr" {
+        let image = floats(renderer, loaded, progress)?;
+        return atomic::write(path, existing, |file| image.write_to(file, ImageFormat::OpenExr));
+    }
+    let image = picture(renderer, loaded, progress)?;
+    match extension.as_str() {
+        "jpg" | "jpeg" => atomic::write(path, existing, |file| {
+            image.write_with_encoder(JpegEncoder::new_with_quality(file, JPEG_QUALITY))
         }),
-        "webp" => {
-            drawn().and_then(|image| atomic::write(path, existing, |file| image.write_to(file, ImageFormat::WebP)))
-        }
-        "exr" => floats(renderer, loaded, progress)
-            .and_then(|floats| atomic::write(path, existing, |file| floats.write_to(file, ImageFormat::OpenExr))),
-        _ => write_png(&drawn()?, &loaded.document, path, existing),
+        "webp" => atomic::write(path, existing, |file| image.write_to(file, ImageFormat::WebP)),
+        _ => write_png(&image, &loaded.document, path, existing),
     }
 }
 
 /// The document's pass as it is, or the picture as linear light.
 fn floats(renderer: &mut Renderer, loaded: &LoadedDocument, progress: &Progress) -> Result<Rgba32FImage> {
-    let (asked, last) = (loaded.document.pass.as_ref(), loaded.job().passes()?.pop().map(|last| last.name));
-    let pixels = pixels(renderer, loaded, asked.or(last.as_ref()).map(String::as_str), progress)?;
-    crate::render::ensure_room(u64::from(pixels.size.x) * u64::from(pixels.size.y) * 16)?;
-    Ok(match asked {
-        Some(_) => Rgba32FImage::from_raw(pixels.size.x, pixels.size.y, pixels.floats().flatten().collect())
-            .unwrap_or_default(),
-        None => Converter::of(loaded).light(&pixels),
-    })
+    let asked = loaded.document.pass.as_deref();
+    // Asking for the last pass by name gets its floats, where the picture would be bytes.
+    let last = loaded.job().passes()?.pop().map(|last| last.name);
+    let pixels = pixels(renderer, loaded, asked.or(last.as_deref()), progress)?;
+    let size = pixels.size;
+    crate::render::ensure_room(u64::from(size.x) * u64::from(size.y) * size_of::<[f32; 4]>() as u64)?;
+
+    if asked.is_none() {
+        return Ok(Converter::of(loaded).light(&pixels));
+    }
+    Ok(Rgba32FImage::from_raw(size.x, size.y, pixels.floats().flatten().collect()).unwrap_or_default())
 }
 
 /// Begins an sRGB PNG of this picture's shape, with `document` in a text chunk. `path` is where it will be.
@@ -116,11 +119,12 @@ pub fn begin_png<W: Write>(
     encoder.write_header().in_file(path)
 }
 
-/// A hurried one takes a fraction of the time, and is a few percent larger.
+/// A hurried PNG takes a fraction of the time, and is a few percent larger.
 pub fn png_bytes(image: &DynamicImage, document: &Document, path: &Path, is_hurried: bool) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     let mut writer = begin_png(&mut bytes, image, document, path, is_hurried)?;
-    writer.write_image_data(image.as_bytes()).and_then(|()| writer.finish()).in_file(path)?;
+    writer.write_image_data(image.as_bytes()).in_file(path)?;
+    writer.finish().in_file(path)?;
     Ok(bytes)
 }
 

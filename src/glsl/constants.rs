@@ -4,6 +4,7 @@ use std::f64::consts::{E, LN_2, PI, SQRT_2};
 
 use naga::ScalarKind;
 
+use super::items::Variable;
 use super::literal::{self, Type};
 use super::repairs;
 use super::stage::Stage;
@@ -13,7 +14,7 @@ use crate::shader::controls::MAX_WHOLE;
 
 const GOLDEN_RATIO: f64 = 1.618_033_988_749_895;
 const SQRT_3: f64 = 1.732_050_807_568_877;
-/// Each stands also for its double, half, quarter and reciprocal.
+/// Nobody wants a slider for these, or for their simple multiples and reciprocals.
 const MATHEMATICAL: [f64; 10] = [
     PI,
     PI / 3.0,
@@ -26,9 +27,10 @@ const MATHEMATICAL: [f64; 10] = [
     GOLDEN_RATIO,
     PI * (2.0 / (GOLDEN_RATIO * GOLDEN_RATIO)),
 ];
-const NOT_SETTINGS: [&str; 20] = [
+/// A constant with one of these names gets no slider either.
+const NOT_SETTINGS: [&str; 19] = [
     "pi", "twopi", "halfpi", "tau", "eps", "epsilon", "inf", "infinity", "zero", "one", "true", "false", "yes", "no",
-    "on", "off", "key", "flt", "uint", "null",
+    "on", "off", "flt", "uint", "null",
 ];
 
 #[derive(Clone, Debug)]
@@ -41,60 +43,94 @@ pub struct Constant {
     /// The offset of its name in each definition.
     pub sites: Vec<usize>,
     pub is_macro: bool,
-    /// An `#if` reads it, so no uniform can stand in.
-    pub decides: bool,
+    /// An `#if` reads it, so no uniform can stand in for it.
+    pub is_in_condition: bool,
 }
 
+/// The constants that the stage uses, in the order in which they are written.
 pub fn find(stage: &Stage) -> Vec<Constant> {
+    let mut all = Vec::new();
+    for known in &stage.macros {
+        if known.parameters.is_none()
+            && (known.is_in_code || known.is_in_condition)
+            && let Some(found) = constant(&known.name, None, &known.body)
+        {
+            all.push(Constant { is_macro: true, is_in_condition: known.is_in_condition, ..found });
+        }
+    }
+
     let mentions = stage.mentions();
-    let macros = stage.macros.iter().filter(|known| known.parameters.is_none() && (known.is_used || known.decides));
-    let macros = macros.filter_map(|known| {
-        Some(Constant { is_macro: true, decides: known.decides, ..constant(&known.name, None, &known.body)? })
-    });
-    let named = stage.variables().filter(|variable| variable.is("const") && mentions.contains(&variable.name.text));
-    // A value that came out of a macro is that macro's to change.
-    let is_own = |name: &Token, value: &[Token]| value.iter().all(|token| token.offset > name.offset);
-    let named = named.filter_map(|variable| {
-        let value = variable.value.as_deref().filter(|value| is_own(&variable.name, value))?;
-        constant(&variable.name, Some(variable.plain_type()?), value)
-    });
-    let mut all: Vec<Constant> = macros.chain(named).collect();
+    for variable in stage.variables() {
+        if variable.is("const") && mentions.contains(&variable.name.text) {
+            all.extend(of_variable(variable));
+        }
+    }
     all.sort_by_key(|constant| constant.sites[0]);
     all
 }
 
+fn of_variable(variable: &Variable) -> Option<Constant> {
+    let value = variable.value.as_deref()?;
+    // A value that came out of a macro is changed by that macro's control.
+    if value.iter().any(|token| token.offset <= variable.name.offset) {
+        return None;
+    }
+    constant(&variable.name, Some(variable.plain_type()?), value)
+}
+
 fn constant(name: &Token, declared: Option<Type>, value: &[Token]) -> Option<Constant> {
-    let (written, numbers) = literal::read(value).filter(|_| name.offset != NOWHERE)?;
-    let (ty, spelling) = (declared.unwrap_or(written), repairs::original(&name.text));
-    let limit = if ty.scalar == ScalarKind::Float { 1e9 } else { MAX_WHOLE.into() };
-    let is_fixed = numbers.iter().any(|number| number.abs() >= limit)
-        || (ty.length == 1 && is_mathematical(numbers[0].abs()))
-        || is_fixed_name(&spelling);
-    let value = ty.value(&numbers).filter(|_| !is_fixed)?;
+    let literal = literal::read(value)?;
+    let ty = declared.unwrap_or(literal.ty);
+    let spelling = repairs::original(&name.text);
+    let is_hosts = name.offset == NOWHERE;
+    if is_hosts || is_fixed_value(ty, &literal.numbers) || is_fixed_name(&spelling) {
+        return None;
+    }
     Some(Constant {
         name: spelling.clone(),
         spelling,
         ty,
-        value,
+        value: ty.value(&literal.numbers)?,
         sites: vec![name.offset],
         is_macro: false,
-        decides: false,
+        is_in_condition: false,
     })
 }
 
-/// To about four digits.
+/// A huge number is a stand-in for infinity, or part of a hash.
+fn is_fixed_value(ty: Type, numbers: &[f64]) -> bool {
+    let huge = if ty.scalar == ScalarKind::Float { 1e9 } else { MAX_WHOLE.into() };
+    numbers.iter().any(|number| number.abs() >= huge) || (ty.length == 1 && is_mathematical(numbers[0].abs()))
+}
+
+/// Whether `number` is a known constant, to about four digits.
 fn is_mathematical(number: f64) -> bool {
-    let multiples = MATHEMATICAL.into_iter().flat_map(|base| [base, 2.0 * base, base / 2.0, base / 4.0, 4.0 * base]);
-    let has_many_digits = format!("{:e}", number as f32).split('e').next().is_some_and(|digits| digits.len() > 4);
-    has_many_digits && multiples.flat_map(|known| [known, 1.0 / known]).any(|known| (number / known - 1.0).abs() < 3e-4)
+    const TOLERANCE: f64 = 3e-4;
+    // A short number such as 1.57 may be near one by chance.
+    let scientific = format!("{:e}", number as f32);
+    let mantissa = scientific.split('e').next().unwrap_or_default();
+    if mantissa.len() <= "1.57".len() {
+        return false;
+    }
+
+    let is_near = |known: f64| (number / known - 1.0).abs() < TOLERANCE;
+    for base in MATHEMATICAL {
+        for factor in [0.25, 0.5, 1.0, 2.0, 4.0] {
+            if is_near(factor * base) || is_near(1.0 / (factor * base)) {
+                return true;
+            }
+        }
+    }
+    false
 }
 
 fn is_fixed_name(name: &str) -> bool {
     let name = name.to_lowercase();
-    let words: Vec<&str> =
-        name.split(|letter: char| !letter.is_ascii_alphabetic()).filter(|word| !word.is_empty()).collect();
+    let pieces = name.split(|letter: char| !letter.is_ascii_alphabetic());
+    let words: Vec<&str> = pieces.filter(|word| !word.is_empty()).collect();
     match words[..] {
-        [only] => NOT_SETTINGS.contains(&only) && only != "key",
+        [only] => NOT_SETTINGS.contains(&only),
+        // `HALF_PI`, `KEY_LEFT` and `FLT_MAX` are examples.
         [first, ..] => words.contains(&"pi") || ["key", "flt"].contains(&first),
         [] => false,
     }

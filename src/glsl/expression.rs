@@ -4,7 +4,7 @@ use super::literal;
 use super::tokens::Token;
 
 const MAX_DEPTH: u32 = 200;
-/// Loosest first.
+/// The binary operators, from those that bind most loosely to those that bind most tightly.
 const PRECEDENCE: [&[&str]; 10] = [
     &["||"],
     &["&&"],
@@ -24,6 +24,7 @@ pub enum Numbers {
     Real,
 }
 
+/// A recursive-descent parser that works out the value as it goes.
 struct Reader<'a> {
     rest: &'a [Token],
     numbers: Numbers,
@@ -33,25 +34,36 @@ struct Reader<'a> {
 /// `lookup` gives the value of a name.
 pub fn evaluate(tokens: &[Token], numbers: Numbers, lookup: &dyn Fn(&str) -> Option<f64>) -> Result<f64, String> {
     let mut reader = Reader { rest: tokens, numbers, lookup };
-    let value = reader.choice(0)?;
-    reader.rest.first().map_or(Ok(value), |extra| Err(format!("`{}` was not expected", extra.text)))
+    let value = reader.expression(0)?;
+    match reader.rest.first() {
+        Some(extra) => Err(format!("`{}` was not expected", extra.text)),
+        None => Ok(value),
+    }
 }
 
 impl Reader<'_> {
+    /// Moves past the next token if it is `text`.
     fn takes(&mut self, text: &str) -> bool {
-        self.rest.first().is_some_and(|next| next.is(text)) && self.rest.split_off_first().is_some()
+        let is_next = self.rest.first().is_some_and(|next| next.is(text));
+        if is_next {
+            self.rest = &self.rest[1..];
+        }
+        is_next
     }
 
     fn expect(&mut self, text: &str) -> Result<(), String> {
-        self.takes(text).then_some(()).ok_or_else(|| format!("a `{text}` is missing"))
+        if self.takes(text) { Ok(()) } else { Err(format!("a `{text}` is missing")) }
     }
 
-    fn choice(&mut self, depth: u32) -> Result<f64, String> {
+    /// Reads a whole expression, which may be `a ? b : c`.
+    fn expression(&mut self, depth: u32) -> Result<f64, String> {
         let condition = self.binary(0, depth)?;
         if !self.takes("?") {
             return Ok(condition);
         }
-        let (when_true, (), when_false) = (self.choice(depth + 1)?, self.expect(":")?, self.choice(depth + 1)?);
+        let when_true = self.expression(depth + 1)?;
+        self.expect(":")?;
+        let when_false = self.expression(depth + 1)?;
         Ok(if condition != 0.0 { when_true } else { when_false })
     }
 
@@ -60,7 +72,9 @@ impl Reader<'_> {
         let mut value = self.binary(level + 1, depth)?;
         while let Some(operator) = operators.iter().find(|operator| self.takes(operator)) {
             value = apply(operator, value, self.binary(level + 1, depth)?);
-            value = if self.numbers == Numbers::Whole { value.trunc() } else { value };
+            if self.numbers == Numbers::Whole {
+                value = value.trunc();
+            }
         }
         Ok(value)
     }
@@ -69,28 +83,37 @@ impl Reader<'_> {
         let token = self.rest.split_off_first().ok_or("the expression ends too soon")?;
         match token.text.as_str() {
             _ if depth > MAX_DEPTH => Err(format!("it is nested over {MAX_DEPTH} deep")),
-            "(" => self.choice(depth + 1).and_then(|value| self.expect(")").map(|()| value)),
+            "(" => {
+                let value = self.expression(depth + 1)?;
+                self.expect(")")?;
+                Ok(value)
+            }
+            // ISF writes `$WIDTH` for `WIDTH`.
             "+" | "$" => self.operand(depth + 1),
             "-" => Ok(-self.operand(depth + 1)?),
             "!" => Ok((self.operand(depth + 1)? == 0.0).into()),
             "~" => Ok(!(self.operand(depth + 1)? as i64) as f64),
             name if token.is_name() && self.takes("(") => {
-                let mut arguments = vec![self.choice(depth + 1)?];
+                let mut arguments = vec![self.expression(depth + 1)?];
                 while self.takes(",") {
-                    arguments.push(self.choice(depth + 1)?);
+                    arguments.push(self.expression(depth + 1)?);
                 }
                 self.expect(")")?;
                 call(name, &arguments)
                     .ok_or_else(|| format!("there is no function `{name}` of {} numbers", arguments.len()))
             }
             name if token.is_name() => (self.lookup)(name).ok_or_else(|| format!("`{name}` has no value here")),
-            text => literal::number(text).map(|(number, _)| number).ok_or_else(|| format!("`{text}` was not expected")),
+            text => match literal::number(text) {
+                Some(literal) => Ok(literal.numbers[0]),
+                None => Err(format!("`{text}` was not expected")),
+            },
         }
     }
 }
 
 fn apply(operator: &str, a: f64, b: f64) -> f64 {
-    let (whole_a, whole_b) = (a as i64, b as i64);
+    let whole_a = a as i64;
+    let whole_b = b as i64;
     match operator {
         "||" => (a != 0.0 || b != 0.0).into(),
         "&&" => (a != 0.0 && b != 0.0).into(),

@@ -32,13 +32,13 @@ pub enum Item {
     Other(Vec<Token>),
 }
 
-/// One name: `float a, b;` is two of these.
+/// The declaration of one name. `float a, b;` is two of these.
 #[derive(Clone, Debug)]
 pub struct Variable {
     pub qualifiers: Vec<Token>,
     pub ty: Token,
     pub name: Token,
-    /// With its brackets, whether they followed the type or the name.
+    /// The array's length with its brackets, whether they followed the type or the name.
     pub array: Vec<Token>,
     pub value: Option<Vec<Token>>,
 }
@@ -62,12 +62,19 @@ impl Item {
     pub fn name(&self) -> Option<&SmolStr> {
         match self {
             Self::Variable(Variable { name, .. }) | Self::Function { name, .. } => Some(&name.text),
-            Self::Other(tokens) => tokens.get(1).filter(|_| tokens[0].is("struct")).map(|name| &name.text),
+            Self::Other(tokens) => match tokens.as_slice() {
+                [keyword, name, ..] if keyword.is("struct") => Some(&name.text),
+                _ => None,
+            },
         }
     }
 
     pub fn variable(&self) -> Option<&Variable> {
         if let Self::Variable(variable) = self { Some(variable) } else { None }
+    }
+
+    pub fn uniform(&self) -> Option<&Variable> {
+        self.variable().filter(|variable| variable.is("uniform"))
     }
 
     /// Every token but a variable's own name.
@@ -85,9 +92,15 @@ impl Item {
     pub fn into_tokens(self) -> Vec<Token> {
         match self {
             Self::Variable(Variable { qualifiers, ty, name, array, value }) => {
-                let (equals, end) = (name.with("="), name.with(";"));
-                let value = value.into_iter().flat_map(|value| [equals.clone()].into_iter().chain(value));
-                qualifiers.into_iter().chain([ty, name]).chain(array).chain(value).chain([end]).collect()
+                let mut tokens = qualifiers;
+                tokens.extend([ty, name.clone()]);
+                tokens.extend(array);
+                if let Some(value) = value {
+                    tokens.push(name.with("="));
+                    tokens.extend(value);
+                }
+                tokens.push(name.with(";"));
+                tokens
             }
             Self::Function { head, body, .. } => [head, body].concat(),
             Self::Other(tokens) => tokens,
@@ -103,57 +116,80 @@ pub fn ours(text: &str) -> Vec<Item> {
 pub fn read(mut rest: &[Token]) -> Vec<Item> {
     let mut items = Vec::new();
     while !rest.is_empty() {
-        let stop = tokens::length_until(rest, &[";", "{", "="]);
-        let is_function = stop > 0 && rest[stop - 1].is(")") && rest.get(stop).is_some_and(|next| !next.is("="));
-        let open = rest[..stop].iter().position(|token| token.is("(")).filter(|open| is_function && *open > 1);
-        let length = match open {
-            Some(_) => stop + tokens::bracket_length(&rest[stop..]),
-            None => (tokens::length_until(rest, &[";"]) + 1).min(rest.len()),
-        };
-        let (item, after) = rest.split_at(length);
-        match (open, variables(item)) {
-            (Some(open), _) => items.push(Item::Function {
-                name: item[open - 1].clone(),
-                head: item[..stop].to_vec(),
-                body: item[stop..].to_vec(),
-            }),
-            (None, Some(variables)) => items.extend(variables.into_iter().map(Item::Variable)),
-            (None, None) => items.push(Item::Other(item.to_vec())),
+        if let Some(function) = take_function(&mut rest) {
+            items.push(function);
+            continue;
+        }
+        let length = (tokens::length_until(rest, &[";"]) + 1).min(rest.len());
+        let (statement, after) = rest.split_at(length);
+        match variables(statement) {
+            Some(variables) => items.extend(variables.into_iter().map(Item::Variable)),
+            None => items.push(Item::Other(statement.to_vec())),
         }
         rest = after;
     }
     items
 }
 
-fn variables(item: &[Token]) -> Option<Vec<Variable>> {
-    let mut rest = item.split_last().filter(|(end, _)| end.is(";"))?.1;
-    let mut qualifiers = Vec::new();
-    while let Some((qualifier, after)) = rest.split_first().filter(|(first, _)| first.is_any(&QUALIFIERS)) {
-        // Bindings and locations are numbered afresh.
-        rest = if qualifier.is("layout") { &after[tokens::bracket_length(after)..] } else { after };
-        qualifiers.extend(Some(qualifier.clone()).filter(|qualifier| !qualifier.is("layout")));
+/// Reads the function or prototype that `rest` starts with, if it starts with one, and moves `rest` past it.
+fn take_function(rest: &mut &[Token]) -> Option<Item> {
+    let (head, after_head) = rest.split_at(tokens::length_until(rest, &[";", "{", "="]));
+    if !head.last()?.is(")") || after_head.first()?.is("=") {
+        return None;
     }
-    let (ty, after) = rest.split_first().filter(|(ty, _)| ty.is_name() && !ty.is("struct"))?;
-    let (shared_array, declarators) = split_array(after);
-    let declare = |declarator: &[Token]| {
-        let (name, after) = declarator.split_first().filter(|(name, _)| name.is_name())?;
-        let (array, value) = match split_array(after) {
-            (array, []) => (array, None),
-            (array, [equals, value @ ..]) if equals.is("=") => (array, Some(value.to_vec())),
-            _ => return None,
-        };
-        Some(Variable {
-            qualifiers: qualifiers.clone(),
-            ty: ty.clone(),
-            name: name.clone(),
-            array: [array, shared_array].concat(),
-            value,
-        })
-    };
-    tokens::split_commas(declarators).into_iter().map(declare).collect()
+    // A type and a name come before the bracket.
+    let open = head.iter().position(|token| token.is("(")).filter(|open| *open >= 2)?;
+    let (body, after) = after_head.split_at(tokens::bracket_length(after_head));
+    *rest = after;
+    Some(Item::Function { name: head[open - 1].clone(), head: head.to_vec(), body: body.to_vec() })
 }
 
-/// Any `[…]` at the start, and the rest.
+/// Returns `None` unless the whole statement is a declaration of variables.
+fn variables(statement: &[Token]) -> Option<Vec<Variable>> {
+    let (end, mut rest) = statement.split_last()?;
+    if !end.is(";") {
+        return None;
+    }
+    let qualifiers = take_qualifiers(&mut rest);
+    let (ty, after_type) = rest.split_first()?;
+    if !ty.is_name() || ty.is("struct") {
+        return None;
+    }
+
+    let (shared_array, declarators) = split_array(after_type);
+    let mut variables = Vec::new();
+    for declarator in tokens::split_commas(declarators) {
+        let (name, after_name) = declarator.split_first().filter(|(name, _)| name.is_name())?;
+        let (own_array, initialiser) = split_array(after_name);
+        let value = match initialiser {
+            [] => None,
+            [equals, value @ ..] if equals.is("=") => Some(value.to_vec()),
+            _ => return None,
+        };
+        let array = [own_array, shared_array].concat();
+        variables.push(Variable { qualifiers: qualifiers.clone(), ty: ty.clone(), name: name.clone(), array, value });
+    }
+    Some(variables)
+}
+
+/// `layout(…)` is dropped, because bindings and locations are numbered afresh.
+fn take_qualifiers(rest: &mut &[Token]) -> Vec<Token> {
+    let mut qualifiers = Vec::new();
+    while let [qualifier, after @ ..] = rest
+        && qualifier.is_any(&QUALIFIERS)
+    {
+        if qualifier.is("layout") {
+            *rest = &after[tokens::bracket_length(after)..];
+        } else {
+            qualifiers.push(qualifier.clone());
+            *rest = after;
+        }
+    }
+    qualifiers
+}
+
+/// Splits off any `[…]` at the start.
 pub fn split_array(tokens: &[Token]) -> (&[Token], &[Token]) {
-    tokens.split_at(if tokens.first().is_some_and(|first| first.is("[")) { tokens::bracket_length(tokens) } else { 0 })
+    let is_array = tokens.first().is_some_and(|first| first.is("["));
+    tokens.split_at(if is_array { tokens::bracket_length(tokens) } else { 0 })
 }

@@ -1,6 +1,7 @@
 //! The SPIR-V of a vertex and a fragment stage as one program, with its bindings numbered and fed.
 
-use naga::{AddressSpace, Module, ResourceBinding};
+use naga::valid::ModuleInfo;
+use naga::{AddressSpace, GlobalVariable, Handle, Module, ResourceBinding};
 
 use super::{repairs, spirv};
 use crate::shader::{
@@ -27,7 +28,7 @@ pub struct Bindings<'a> {
 }
 
 impl Linked {
-    /// For a shader that has no vertex stage of its own.
+    /// Adds a vertex stage that covers the frame, for a shader that has none of its own.
     pub fn add_cover(&mut self, bindings: &Bindings<'_>) -> Result<(), Fault> {
         let module = naga::front::wgsl::parse_str(COVER).map_err(unsupported)?;
         self.add_module(module, FULL_FRAME_VERTEX, bindings)
@@ -36,52 +37,61 @@ impl Linked {
     pub fn add(&mut self, words: &[u32], entry: &str, bindings: &Bindings<'_>) -> Result<(), Fault> {
         let words = spirv::repair(words).map_err(Fault::in_file)?;
         let options = naga::front::spv::Options { adjust_coordinate_space: false, ..Default::default() };
-        self.add_module(
-            naga::front::spv::Frontend::new(words.into_iter(), &options).parse().map_err(unsupported)?,
-            entry,
-            bindings,
-        )?;
-        // Varyings need not be straight lines, so the frame has to be a true rectangle.
+        let module = naga::front::spv::Frontend::new(words.into_iter(), &options).parse().map_err(unsupported)?;
+        self.add_module(module, entry, bindings)?;
+
+        // A user's vertex stage may bend its varyings, so the frame must be two triangles and not one large one.
         if let Some(added) = self.entries.last_mut() {
             added.corners = 6;
-            added.may_skip_pixels |= !added.is_fragment;
         }
         Ok(())
     }
 
+    /// `module` has one entry point, which gets the name `entry`.
     fn add_module(&mut self, mut module: Module, entry: &str, bindings: &Bindings<'_>) -> Result<(), Fault> {
-        for (handle, variable) in
-            module.global_variables.iter_mut().filter(|(_, variable)| variable.space != AddressSpace::Private)
-        {
-            variable.binding =
-                Some(ResourceBinding { group: 0, binding: (self.resources.len() + handle.index()) as u32 });
+        for (handle, variable) in module.global_variables.iter_mut() {
+            if variable.space != AddressSpace::Private {
+                let binding = (self.resources.len() + handle.index()) as u32;
+                variable.binding = Some(ResourceBinding { group: 0, binding });
+            }
         }
-        module.entry_points.iter_mut().for_each(|only| entry.clone_into(&mut only.name));
-        let info = validate(&module).map_err(|(cause, _)| unsupported(cause))?;
-        let name_of = |handle: naga::Handle<naga::GlobalVariable>| {
-            repairs::original(module.global_variables[handle].name.as_deref().unwrap_or_default())
-        };
+        for entry_point in &mut module.entry_points {
+            entry_point.name = entry.into();
+        }
+        let info = validate(&module).map_err(|invalid| unsupported(invalid.cause))?;
+
         for (handle, variable) in module.global_variables.iter() {
-            let texture = info
-                .get_entry_point(0)
-                .sampling_set
-                .iter()
-                .find(|pair| pair.sampler == handle)
-                .map(|pair| name_of(pair.image));
-            let sampling = texture.and_then(|texture| (bindings.sampling)(&texture));
-            let sampling = sampling.unwrap_or(Sampling { filter: Filter::Linear, wrap: Wrap::Clamp });
-            let name = name_of(handle);
-            let kind = ResourceKind::of(&module, variable, bindings.feed, sampling).ok_or_else(|| {
-                unsupported(format!(
-                    "`{name}` is no sampler2D, samplerCube or sampler3D, or the uniforms are over 16 KiB"
-                ))
-            })?;
+            let name = name_of(&module, handle);
+            let sampling = sampling_of(&module, &info, handle, bindings);
+            let Some(kind) = ResourceKind::of(&module, variable, bindings.feed, sampling) else {
+                let cause =
+                    format!("`{name}` is no sampler2D, samplerCube or sampler3D, or the uniforms are over 16 KiB");
+                return Err(unsupported(cause));
+            };
             self.resources.push(Resource { name, kind, doc: Doc { offset: usize::MAX, ..Doc::default() } });
         }
         self.entries.push(Entry { module: self.modules.len(), ..Entry::of(&module, &info, 0) });
         self.modules.push(module);
         Ok(())
     }
+}
+
+/// The name that the author gave a variable.
+fn name_of(module: &Module, variable: Handle<GlobalVariable>) -> String {
+    repairs::original(module.global_variables[variable].name.as_deref().unwrap_or_default())
+}
+
+/// A GLSL sampler has become a texture and a sampler. The host says how to sample by the texture's name.
+fn sampling_of(
+    module: &Module,
+    info: &ModuleInfo,
+    sampler: Handle<GlobalVariable>,
+    bindings: &Bindings<'_>,
+) -> Sampling {
+    let pairs = &info.get_entry_point(0).sampling_set;
+    let pair = pairs.iter().find(|pair| pair.sampler == sampler);
+    let stated = pair.and_then(|pair| (bindings.sampling)(&name_of(module, pair.image)));
+    stated.unwrap_or(Sampling { filter: Filter::Linear, wrap: Wrap::Clamp })
 }
 
 fn unsupported(cause: impl std::fmt::Display) -> Fault {

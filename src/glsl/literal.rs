@@ -12,37 +12,54 @@ pub struct Type {
     pub length: usize,
 }
 
-const TYPES: [(ScalarKind, &str, &str); 4] = [
-    (ScalarKind::Float, "float", "vec"),
-    (ScalarKind::Sint, "int", "ivec"),
-    (ScalarKind::Uint, "uint", "uvec"),
-    (ScalarKind::Bool, "bool", "bvec"),
-];
+pub struct Literal {
+    pub ty: Type,
+    pub numbers: Vec<f64>,
+}
+
+const SCALARS: [ScalarKind; 4] = [ScalarKind::Float, ScalarKind::Sint, ScalarKind::Uint, ScalarKind::Bool];
+/// No literal has more tokens in its brackets. The limit also bounds how deeply `read` recurses.
+const MAX_INNER_TOKENS: usize = 15;
 
 impl Type {
     pub fn named(name: &str) -> Option<Self> {
-        let mut all = TYPES.into_iter().flat_map(|(scalar, ..)| (1..=4).map(move |length| Self { scalar, length }));
-        all.find(|ty| ty.name() == name)
+        for scalar in SCALARS {
+            for length in 1..=4 {
+                let ty = Self { scalar, length };
+                if ty.name() == name {
+                    return Some(ty);
+                }
+            }
+        }
+        None
     }
 
     pub fn name(self) -> String {
-        let (_, one, several) = TYPES.into_iter().find(|(scalar, ..)| *scalar == self.scalar).unwrap_or(TYPES[0]);
-        if self.length == 1 { one.into() } else { format!("{several}{}", self.length) }
+        let [scalar, vector] = match self.scalar {
+            ScalarKind::Sint => ["int", "ivec"],
+            ScalarKind::Uint => ["uint", "uvec"],
+            ScalarKind::Bool => ["bool", "bvec"],
+            _ => ["float", "vec"],
+        };
+        if self.length == 1 { scalar.into() } else { format!("{vector}{}", self.length) }
     }
 
-    /// One number fills a vector.
+    /// A parameter's value of this type. As in GLSL, one number fills a whole vector.
     pub fn value(self, numbers: &[f64]) -> Option<Value> {
-        match (self.scalar, self.length, numbers) {
-            (ScalarKind::Bool, 1, [on]) => Some(Value::Bool(*on != 0.0)),
-            (ScalarKind::Bool, ..) => None,
-            (_, 1, [number]) => Some(Value::Number(*number as f32)),
-            (_, length, [number]) => Some(Value::Vector(vec![*number as f32; length])),
-            (_, length, _) => {
-                (numbers.len() == length).then(|| Value::Vector(numbers.iter().map(|&number| number as f32).collect()))
-            }
+        let mut numbers: Vec<f32> = numbers.iter().map(|&number| number as f32).collect();
+        if let [only] = numbers[..] {
+            numbers = vec![only; self.length];
+        }
+        match (self.scalar, self.length) {
+            _ if numbers.len() != self.length => None,
+            (ScalarKind::Bool, 1) => Some(Value::Bool(numbers[0] != 0.0)),
+            (ScalarKind::Bool, _) => None,
+            (_, 1) => Some(Value::Number(numbers[0])),
+            _ => Some(Value::Vector(numbers)),
         }
     }
 
+    /// Writes the numbers as GLSL of this type.
     pub fn spell(self, numbers: &[f32]) -> String {
         let one = |number: &f32| match self.scalar {
             ScalarKind::Bool => (*number != 0.0).to_string(),
@@ -55,35 +72,59 @@ impl Type {
     }
 }
 
-pub fn number(text: &str) -> Option<(f64, ScalarKind)> {
-    let (digits, kind) =
-        text.strip_suffix(['u', 'U']).map_or((text, ScalarKind::Sint), |digits| (digits, ScalarKind::Uint));
+impl Literal {
+    fn scalar(scalar: ScalarKind, number: f64) -> Self {
+        Self { ty: Type { scalar, length: 1 }, numbers: vec![number] }
+    }
+}
+
+/// Reads one number, with no sign.
+pub fn number(text: &str) -> Option<Literal> {
+    let unsigned = text.strip_suffix(['u', 'U']);
+    let digits = unsigned.unwrap_or(text);
     let whole = match digits.as_bytes() {
         [b'0', b'x' | b'X', ..] => u32::from_str_radix(&digits[2..], 16),
         [b'0', ..] => u32::from_str_radix(digits, 8),
         _ => digits.parse(),
     };
-    let real = || text.trim_end_matches(['f', 'F']).parse().ok().filter(|number: &f64| (*number as f32).is_finite());
-    whole.ok().map(|whole| (whole.into(), kind)).or_else(|| Some((real()?, ScalarKind::Float)))
+    if let Ok(whole) = whole {
+        let kind = if unsigned.is_some() { ScalarKind::Uint } else { ScalarKind::Sint };
+        return Some(Literal::scalar(kind, whole.into()));
+    }
+
+    let real: f64 = text.trim_end_matches(['f', 'F']).parse().ok()?;
+    (real as f32).is_finite().then(|| Literal::scalar(ScalarKind::Float, real))
 }
 
-/// The type and numbers of a literal, or of a constructor of literals.
-pub fn read(tokens: &[Token]) -> Option<(Type, Vec<f64>)> {
-    let scalar = |scalar, number| Some((Type { scalar, length: 1 }, vec![number]));
+/// Reads a literal, or a constructor of literals.
+pub fn read(tokens: &[Token]) -> Option<Literal> {
     match tokens {
-        [word] if word.is_any(&["true", "false"]) => scalar(ScalarKind::Bool, word.is("true").into()),
-        [word] => number(&word.text).and_then(|(number, kind)| scalar(kind, number)),
-        [sign, word] if sign.is_any(&["+", "-"]) => {
-            number(&word.text).and_then(|(number, kind)| scalar(kind, if sign.is("-") { -number } else { number }))
+        [word] if word.is_any(&["true", "false"]) => Some(Literal::scalar(ScalarKind::Bool, word.is("true").into())),
+        [word] => number(&word.text),
+        [sign, word] if sign.is("+") => number(&word.text),
+        [sign, word] if sign.is("-") => {
+            let mut literal = number(&word.text)?;
+            literal.numbers[0] *= -1.0;
+            Some(literal)
         }
-        [open, inner @ .., close] if open.is("(") && close.is(")") && inner.len() < 16 => read(inner),
-        [name, open, inner @ .., close] if open.is("(") && close.is(")") && inner.len() < 16 => {
-            let ty = Type::named(&name.text)?;
-            let parts = tokens::split_commas(inner).into_iter().map(|part| read(part).filter(|(ty, _)| ty.length == 1));
-            let numbers: Vec<f64> = parts.map(|part| Some(part?.1[0])).collect::<Option<_>>()?;
-            let is_whole = ty.scalar != ScalarKind::Float;
-            Some((ty, numbers.into_iter().map(|number| if is_whole { number.trunc() } else { number }).collect()))
-        }
+        [name, call @ ..] if name.is_name() => constructed(Type::named(&name.text)?, within_brackets(call)?),
+        _ => read(within_brackets(tokens)?),
+    }
+}
+
+fn within_brackets(tokens: &[Token]) -> Option<&[Token]> {
+    match tokens {
+        [open, inner @ .., close] if open.is("(") && close.is(")") && inner.len() <= MAX_INNER_TOKENS => Some(inner),
         _ => None,
     }
+}
+
+fn constructed(ty: Type, arguments: &[Token]) -> Option<Literal> {
+    let mut numbers = Vec::new();
+    for argument in tokens::split_commas(arguments) {
+        let scalar = read(argument).filter(|literal| literal.ty.length == 1)?;
+        let number = scalar.numbers[0];
+        numbers.push(if ty.scalar == ScalarKind::Float { number } else { number.trunc() });
+    }
+    Some(Literal { ty, numbers })
 }

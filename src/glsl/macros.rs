@@ -7,26 +7,28 @@ use smol_str::SmolStr;
 use super::tokens::{self, NOWHERE, Token};
 use crate::shader::{Fault, Source};
 
-/// Tokens that expansion may make or copy, in one stage.
+/// How many tokens expansion may make or copy in one stage.
 const BUDGET: usize = 4_000_000;
 const MAX_ARGUMENT_DEPTH: u32 = 200;
 
 #[derive(Clone, Debug)]
 pub struct Macro {
     pub name: Token,
-    /// `None` for one that takes no brackets.
+    /// `None` for a macro that is written without brackets.
     pub parameters: Option<Vec<SmolStr>>,
     pub body: Vec<Token>,
-    pub is_used: bool,
-    /// An `#if` reads its value.
-    pub decides: bool,
+    /// The code uses the macro.
+    pub is_in_code: bool,
+    /// An `#if` reads the macro's value.
+    pub is_in_condition: bool,
     is_expanding: bool,
 }
 
 pub struct Macros<'a> {
     source: &'a Source,
-    /// Every definition, those since replaced too.
+    /// Every definition, including those that were later replaced.
     pub all: Vec<Macro>,
+    /// The index in `all` of each macro that is defined now.
     defined: HashMap<SmolStr, usize>,
     /// The call in the source that is being expanded, whose line is `__LINE__`.
     outermost: Option<Token>,
@@ -36,9 +38,10 @@ pub struct Macros<'a> {
     is_in_condition: bool,
 }
 
+/// What is still to be read. The next is at the end of the list.
 enum Pending {
     Token(Token),
-    /// Past this, the macro may expand again.
+    /// The end of a macro's replacement. After it, that macro may expand again.
     End(usize),
 }
 
@@ -47,7 +50,7 @@ pub fn fault(at: &Token, cause: impl Into<String>) -> Fault {
 }
 
 impl Macro {
-    /// From the tokens after `#define`.
+    /// `rest` is what follows `#define name`.
     pub fn read(name: &Token, rest: &[Token]) -> Self {
         let takes_brackets = rest.first().is_some_and(|next| next.is("(") && !next.follows_space);
         let (brackets, body) = rest.split_at(if takes_brackets { tokens::bracket_length(rest) } else { 0 });
@@ -57,8 +60,8 @@ impl Macro {
             name: name.clone(),
             parameters,
             body: body.to_vec(),
-            is_used: false,
-            decides: false,
+            is_in_code: false,
+            is_in_condition: false,
             is_expanding: false,
         }
     }
@@ -100,24 +103,18 @@ impl<'a> Macros<'a> {
         self.expand_within(tokens, 0)
     }
 
+    /// `depth` counts how many macros' arguments `tokens` lie in.
     fn expand_within(&mut self, tokens: Vec<Token>, depth: u32) -> Result<Vec<Token>, Fault> {
         let mut pending: Vec<Pending> = tokens.into_iter().rev().map(Pending::Token).collect();
         let mut expanded = Vec::new();
         while let Some(token) = self.next(&mut pending) {
             if self.is_in_condition && token.is("defined") {
-                let name = self.next(&mut pending).ok_or_else(|| fault(&token, "`defined` needs a name"))?;
-                let name = if name.is("(") {
-                    self.next(&mut pending).filter(|_| self.next(&mut pending).is_some())
-                } else {
-                    Some(name)
-                };
-                expanded.push(token.with(if name.is_some_and(|name| self.is_defined(&name.text)) { "1" } else { "0" }));
+                let is_defined = self.read_defined(&token, &mut pending)?;
+                expanded.push(token.with(if is_defined { "1" } else { "0" }));
             } else if token.is("__LINE__") {
                 expanded.push(token.with(self.line_of(&token)?.to_string()));
-            } else if let Some((index, replacement)) = self.replacement(&token, &mut pending, depth)? {
-                (self.all[index].is_expanding, self.open) = (true, self.open + 1);
-                pending.push(Pending::End(index));
-                pending.extend(replacement.into_iter().rev().map(Pending::Token));
+            } else if let Some(index) = self.called_by(&token, &pending) {
+                self.expand_call(index, &token, &mut pending, depth)?;
             } else {
                 expanded.push(token);
             }
@@ -128,68 +125,100 @@ impl<'a> Macros<'a> {
     fn next(&mut self, pending: &mut Vec<Pending>) -> Option<Token> {
         loop {
             match pending.pop()? {
-                Pending::End(index) => (self.all[index].is_expanding, self.open) = (false, self.open - 1),
-                Pending::Token(token) => {
-                    let is_own = self.defined.get(&token.text).is_some_and(|&index| self.all[index].is_expanding);
-                    return Some(Token { is_spent: token.is_spent || is_own, ..token });
+                Pending::End(index) => {
+                    self.all[index].is_expanding = false;
+                    self.open -= 1;
+                }
+                Pending::Token(mut token) => {
+                    token.is_spent |= self.defined.get(&token.text).is_some_and(|&index| self.all[index].is_expanding);
+                    return Some(token);
                 }
             }
         }
     }
 
+    /// Reads the `NAME` or `(NAME)` that follows `defined`.
+    fn read_defined(&mut self, keyword: &Token, pending: &mut Vec<Pending>) -> Result<bool, Fault> {
+        let first = self.next(pending).ok_or_else(|| fault(keyword, "`defined` needs a name"))?;
+        if !first.is("(") {
+            return Ok(self.is_defined(&first.text));
+        }
+        let name = self.next(pending);
+        let is_closed = self.next(pending).is_some();
+        Ok(is_closed && name.is_some_and(|name| self.is_defined(&name.text)))
+    }
+
     fn spend(&mut self, at: &Token, tokens: usize) -> Result<(), Fault> {
         self.spent += tokens + 1;
-        (self.spent <= BUDGET)
-            .then_some(())
-            .ok_or_else(|| fault(at, format!("macros expand to over the limit of {BUDGET} tokens")))
+        if self.spent > BUDGET {
+            return Err(fault(at, format!("macros expand to over the limit of {BUDGET} tokens")));
+        }
+        Ok(())
     }
 
     fn line_of(&mut self, token: &Token) -> Result<usize, Fault> {
-        let before =
-            self.source.file_at(token.offset).map_or("", |(span, _)| &self.source.text[span.start..token.offset]);
-        self.spend(token, before.len() / 64)?;
+        const BYTES_PER_TOKEN_OF_BUDGET: usize = 64;
+        let before = match self.source.file_at(token.offset) {
+            Some((span, _)) => &self.source.text[span.start..token.offset],
+            None => "",
+        };
+        self.spend(token, before.len() / BYTES_PER_TOKEN_OF_BUDGET)?;
         Ok(1 + before.matches('\n').count())
     }
 
-    /// The macro that `call` names and what it stands for, if it is one and has its brackets.
-    fn replacement(
-        &mut self,
-        call: &Token,
-        pending: &mut Vec<Pending>,
-        depth: u32,
-    ) -> Result<Option<(usize, Vec<Token>)>, Fault> {
-        let Some(&index) = self.defined.get(&call.text).filter(|_| !call.is_spent) else { return Ok(None) };
+    /// The macro that `token` calls. A macro with parameters is called only where a bracket follows its name.
+    fn called_by(&self, token: &Token, pending: &[Pending]) -> Option<usize> {
+        let index = *self.defined.get(&token.text)?;
+        let following = pending.iter().rfind(|next| matches!(next, Pending::Token(_)));
+        let has_bracket = matches!(following, Some(Pending::Token(next)) if next.is("("));
+        let is_call = !token.is_spent && (has_bracket || self.all[index].parameters.is_none());
+        is_call.then_some(index)
+    }
+
+    /// Takes the call's arguments from `pending`, and puts the macro's replacement there to be read next.
+    fn expand_call(&mut self, index: usize, call: &Token, pending: &mut Vec<Pending>, depth: u32) -> Result<(), Fault> {
         if depth == 0 && self.open == 0 {
             self.outermost = Some(call.clone());
         }
-        let mut arguments = Vec::new();
-        if let Some(wanted) = self.all[index].parameters.as_ref().map(Vec::len) {
-            let next =
-                pending.iter().rev().find_map(|next| if let Pending::Token(token) = next { Some(token) } else { None });
-            if !next.is_some_and(|next| next.is("(")) {
-                return Ok(None);
-            }
-            arguments = self.arguments(call, pending)?;
-            if arguments.len() != wanted && !(wanted == 0 && matches!(&arguments[..], [only] if only.is_empty())) {
-                return Err(fault(
-                    call,
-                    format!("the macro `{}` takes {wanted} arguments, not {}", call.text, arguments.len()),
-                ));
-            }
-        }
+        let definition = self.all[index].clone();
+        let arguments = match &definition.parameters {
+            Some(parameters) => self.arguments(call, parameters.len(), pending)?,
+            None => Vec::new(),
+        };
         if depth > MAX_ARGUMENT_DEPTH {
             return Err(fault(call, format!("macros are nested over the limit of {MAX_ARGUMENT_DEPTH} deep")));
         }
-        *(if self.is_in_condition { &mut self.all[index].decides } else { &mut self.all[index].is_used }) = true;
-        let Macro { parameters, body, .. } = self.all[index].clone();
-        let mut replacement: Vec<Token> = Vec::new();
+        if self.is_in_condition {
+            self.all[index].is_in_condition = true;
+        } else {
+            self.all[index].is_in_code = true;
+        }
+
+        let replacement = pasted(self.substitute(&definition, call, &arguments, depth)?)?;
+        self.all[index].is_expanding = true;
+        self.open += 1;
+        pending.push(Pending::End(index));
+        pending.extend(replacement.into_iter().rev().map(Pending::Token));
+        Ok(())
+    }
+
+    /// The macro's body, with the arguments in place of the parameters.
+    fn substitute(
+        &mut self,
+        definition: &Macro,
+        call: &Token,
+        arguments: &[Vec<Token>],
+        depth: u32,
+    ) -> Result<Vec<Token>, Fault> {
+        let body = &definition.body;
+        let mut replacement = Vec::new();
         for (place, token) in body.iter().enumerate() {
-            let is_pasted =
-                body.get(place + 1).is_some_and(|next| next.is("##")) || (place > 0 && body[place - 1].is("##"));
-            let part = match parameters.iter().flatten().position(|name| *name == token.text) {
-                Some(argument) if is_pasted => arguments[argument].clone(),
+            let follows_paste = place > 0 && body[place - 1].is("##");
+            let precedes_paste = body.get(place + 1).is_some_and(|next| next.is("##"));
+            let part = match definition.parameters.iter().flatten().position(|name| *name == token.text) {
+                Some(argument) if follows_paste || precedes_paste => arguments[argument].clone(),
                 Some(argument) => self.expand_within(arguments[argument].clone(), depth + 1)?,
-                // A fault in a macro of the host's is shown where the author used it.
+                // A fault in one of the host's macros is shown where the author used it.
                 None if token.offset == NOWHERE => vec![call.with(&token.text)],
                 None if token.is("__LINE__") => vec![self.outermost.as_ref().unwrap_or(call).with(&token.text)],
                 None => vec![token.clone()],
@@ -197,41 +226,57 @@ impl<'a> Macros<'a> {
             self.spend(call, part.len())?;
             replacement.extend(part);
         }
-        Ok(Some((index, pasted(replacement)?)))
+        Ok(replacement)
     }
 
-    fn arguments(&mut self, call: &Token, pending: &mut Vec<Pending>) -> Result<Vec<Vec<Token>>, Fault> {
-        let (mut arguments, mut current, mut depth) = (Vec::new(), Vec::new(), 0);
+    /// Reads the brackets after `call`, which must hold `wanted` arguments.
+    fn arguments(&mut self, call: &Token, wanted: usize, pending: &mut Vec<Pending>) -> Result<Vec<Vec<Token>>, Fault> {
+        let mut arguments = Vec::new();
+        let mut current = Vec::new();
+        let mut depth = 0;
         loop {
-            let token = self
-                .next(pending)
-                .ok_or_else(|| fault(call, format!("the `(` after `{}` is never closed", call.text)))?;
+            let unclosed = || fault(call, format!("the `(` after `{}` is never closed", call.text));
+            let token = self.next(pending).ok_or_else(unclosed)?;
             self.spend(call, 0)?;
             depth += i32::from(token.is("(")) - i32::from(token.is(")"));
             match (depth, token.text.as_str()) {
+                (0, _) => break,
                 (1, "(") => {}
                 (1, ",") => arguments.push(std::mem::take(&mut current)),
-                (0, _) => return Ok([arguments, vec![current]].concat()),
                 _ => current.push(token),
             }
         }
+
+        // Empty brackets hold one empty argument, unless the macro takes none.
+        if wanted > 0 || !arguments.is_empty() || !current.is_empty() {
+            arguments.push(current);
+        }
+        if arguments.len() != wanted {
+            let cause = format!("the macro `{}` takes {wanted} arguments, not {}", call.text, arguments.len());
+            return Err(fault(call, cause));
+        }
+        Ok(arguments)
     }
 }
 
 /// Joins the tokens on each side of `##`.
 fn pasted(tokens: Vec<Token>) -> Result<Vec<Token>, Fault> {
     const MAX_NAME: usize = 1024;
-    let (mut joined, mut rest): (Vec<Token>, _) = (Vec::new(), tokens.into_iter());
+    let mut joined: Vec<Token> = Vec::new();
+    let mut rest = tokens.into_iter();
     while let Some(token) = rest.next() {
         if !token.is("##") {
             joined.push(token);
             continue;
         }
-        let text: String = joined.pop().into_iter().chain(rest.next()).map(|side| side.text.to_string()).collect();
-        if text.len() > MAX_NAME {
+        let left = joined.pop().map(|left| left.text).unwrap_or_default();
+        let right = rest.next().map(|right| right.text).unwrap_or_default();
+        if left.len() + right.len() > MAX_NAME {
             return Err(fault(&token, format!("a name has at most {MAX_NAME} characters")));
         }
-        joined.extend(tokens::ours(&text).iter().map(|part| token.with(&part.text)));
+        for part in tokens::ours(&format!("{left}{right}")) {
+            joined.push(token.with(part.text));
+        }
     }
     Ok(joined)
 }

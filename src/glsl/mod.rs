@@ -4,10 +4,10 @@
 //! entry point. glslang makes SPIR-V of them, which is repaired too, and which `link` hands to naga.
 
 mod constants;
-mod dot_products;
 pub mod expression;
 mod files;
 mod glslang;
+mod host_items;
 mod items;
 mod link;
 pub mod literal;
@@ -19,6 +19,7 @@ mod stage;
 pub mod tokens;
 mod unit;
 mod variants;
+mod varyings;
 
 pub use constants::Constant;
 pub use files::{Comment, FileId, Files};

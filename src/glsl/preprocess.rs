@@ -18,7 +18,7 @@ const PREDEFINED: &str = "
     #define __FILE__ 0
     #define SHADERSCOPE 1
 ";
-/// They ask for nothing that is not always there, or are for a dialect to read.
+/// These directives are ignored here. Some ask for what is always there, and the rest are read by a dialect.
 const PASSED_OVER: [&str; 9] = [
     "version",
     "extension",
@@ -35,8 +35,9 @@ const PASSED_OVER: [&str; 9] = [
 pub type Overrides = HashMap<usize, Vec<Token>>;
 
 pub struct Preprocessed {
-    /// What the host declares, and what the author wrote.
+    /// What the host declares.
     pub host: Vec<Token>,
+    /// What the author wrote.
     pub own: Vec<Token>,
     pub macros: Vec<Macro>,
 }
@@ -51,31 +52,45 @@ struct Preprocessor<'a> {
     done: Vec<Token>,
 }
 
+/// An `#if` whose `#endif` has not been reached.
 struct Condition<'a> {
     start: &'a Token,
+    /// The current branch is compiled.
     is_taken: bool,
     /// No later branch can be taken.
     is_over: bool,
 }
 
 pub fn preprocess(files: &Files, host: &str, own: &[FileId], overrides: &Overrides) -> Result<Preprocessed, Fault> {
-    let (macros, pasted) = (Macros::new(&files.source), own.iter().copied().collect());
-    let mut preprocessor = Preprocessor { files, overrides, macros, pasted, unexpanded: Vec::new(), done: Vec::new() };
-    preprocessor.run(&tokens::ours(&format!("{PREDEFINED}#define __VERSION__ {}\n{host}", version(files, own))), 0)?;
+    let mut preprocessor = Preprocessor {
+        files,
+        overrides,
+        macros: Macros::new(&files.source),
+        pasted: own.iter().copied().collect(),
+        unexpanded: Vec::new(),
+        done: Vec::new(),
+    };
+
+    let version = version(files, own);
+    preprocessor.run(&tokens::ours(&format!("{PREDEFINED}#define __VERSION__ {version}\n{host}")), 0)?;
     preprocessor.flush()?;
     let host = std::mem::take(&mut preprocessor.done);
-    own.iter().try_for_each(|&file| preprocessor.run(files.tokens(file), 0))?;
+
+    for &file in own {
+        preprocessor.run(files.tokens(file), 0)?;
+    }
     preprocessor.flush()?;
     Ok(Preprocessed { host, own: preprocessor.done, macros: preprocessor.macros.all })
 }
 
-/// As the author's `#version` says, else WebGL 2's.
+/// The number in the author's `#version`, or else that of WebGL 2.
 fn version<'f>(files: &'f Files, own: &[FileId]) -> &'f str {
     let stated = own.iter().flat_map(|&file| files.directives(file)).find(|line| line[0].is("version"));
     stated.and_then(|line| line.get(1)).map_or("300", |number| &number.text)
 }
 
 impl Preprocessor<'_> {
+    /// Expands the code read so far, with the macros as they are defined now.
     fn flush(&mut self) -> Result<(), Fault> {
         let expanded = self.macros.expand(std::mem::take(&mut self.unexpanded))?;
         self.done.extend(expanded);
@@ -105,12 +120,17 @@ impl Preprocessor<'_> {
                     condition.is_taken = !condition.is_over && (word.is("else") || self.holds(word, rest)?);
                     condition.is_over |= condition.is_taken;
                 }
-                "endif" => _ = open.pop().ok_or_else(unopened)?,
+                "endif" => {
+                    open.pop().ok_or_else(unopened)?;
+                }
                 _ if is_active => self.directive(word, rest, depth)?,
                 _ => {}
             }
         }
-        open.pop().map_or(Ok(()), |condition| Err(fault(condition.start, "this `#if` has no `#endif`")))
+        match open.pop() {
+            Some(condition) => Err(fault(condition.start, "this `#if` has no `#endif`")),
+            None => Ok(()),
+        }
     }
 
     fn holds(&mut self, word: &Token, rest: &[Token]) -> Result<bool, Fault> {
@@ -118,8 +138,12 @@ impl Preprocessor<'_> {
             return Ok(self.macros.is_defined(&name_after(word, rest)?.text) == word.is("ifdef"));
         }
         let expanded = self.macros.expand_condition(rest.to_vec())?;
-        let value = expression::evaluate(&expanded, Numbers::Whole, &|name| Some((name == "true").into()));
-        value.map(|value| value != 0.0).map_err(|cause| fault(word, format!("#{}: {cause}", word.text)))
+        // A name that is no macro counts as 0, as it does in C.
+        let value_of = |name: &str| Some(f64::from(name == "true"));
+        match expression::evaluate(&expanded, Numbers::Whole, &value_of) {
+            Ok(value) => Ok(value != 0.0),
+            Err(cause) => Err(fault(word, format!("#{}: {cause}", word.text))),
+        }
     }
 
     fn directive(&mut self, word: &Token, rest: &[Token], depth: usize) -> Result<(), Fault> {
@@ -128,7 +152,9 @@ impl Preprocessor<'_> {
                 self.flush()?;
                 let name = name_after(word, rest)?;
                 let mut definition = Macro::read(name, &rest[1..]);
-                self.overrides.get(&name.offset).inspect(|body| definition.body.clone_from(body));
+                if let Some(body) = self.overrides.get(&name.offset) {
+                    definition.body.clone_from(body);
+                }
                 self.macros.define(definition);
             }
             "undef" => {
@@ -141,9 +167,8 @@ impl Preprocessor<'_> {
             "include" => match self.files.included_by(word) {
                 Ok(file) if self.pasted.insert(file) => self.run(self.files.tokens(file), depth + 1)?,
                 Ok(_) => {}
-                // The host's macro of this name stands for the file.
                 Err(_) if self.macros.is_defined(&supplied(rest)) => {
-                    self.run(&[word.with(supplied(rest))], depth + 1)?
+                    self.unexpanded.push(word.with(supplied(rest)));
                 }
                 Err(cause) => return Err(fault(rest.first().unwrap_or(word), cause)),
             },
@@ -155,6 +180,7 @@ impl Preprocessor<'_> {
     }
 }
 
+/// A host supplies a file of its own, such as three.js's `<common>`, as a macro with this name.
 fn supplied(include: &[Token]) -> String {
     format!("SHADERSCOPE_HAS_{}", super::files::included_name(include))
 }

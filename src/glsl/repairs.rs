@@ -26,6 +26,7 @@ const BUILT_IN_LATER: &str = "acosh addSaturate asinh average averageRounded bar
     findMSB floatBitsToInt floatBitsToUint fma frexp intBitsToFloat inverse isinf isnan ldexp max3 mid3 min3 modf noise1 noise2 noise3 noise4 \
     outerProduct packSnorm4x8 packUnorm4x8 packHalf2x16 round roundEven sinh tanh texelFetch texture textureGather textureGrad \
     textureLod textureSize transpose trunc uaddCarry uintBitsToFloat umulExtended unpackSnorm4x8 unpackUnorm4x8 unpackHalf2x16";
+/// Names from other versions of GLSL, each with its name in GLSL 4.50.
 const OLDER_NAMES: [(&str, &str); 15] = [
     ("texture2D", "texture"),
     ("texture3D", "texture"),
@@ -43,12 +44,13 @@ const OLDER_NAMES: [(&str, &str); 15] = [
     ("dvec4", "vec4"),
     ("gl_VertexID", "gl_VertexIndex"),
 ];
-/// They are followed by a name without declaring it.
+/// A name after one of these words is not being declared.
 const NOT_TYPES: [&str; 6] = ["return", "else", "do", "case", "const", "struct"];
 
+/// A name that no author would choose, made from `name`.
 pub fn renamed(name: &str) -> String {
     // Two underscores together are reserved.
-    format!("{name}{}", if name.ends_with('_') { &SUFFIX[1..] } else { SUFFIX })
+    format!("{}{SUFFIX}", name.strip_suffix('_').unwrap_or(name))
 }
 
 /// The author's own spelling of any names in `text`.
@@ -58,62 +60,79 @@ pub fn original(text: &str) -> String {
 
 /// Refuses what would crash a compiler or keep it busy.
 pub fn check_limits(tokens: &[Token]) -> Result<(), Fault> {
-    let (mut depth, mut run) = (0, 0);
+    let mut depth = 0;
+    let mut expression_length = 0;
     for (count, token) in tokens.iter().enumerate() {
         depth += token.nesting();
-        run = if token.is_any(&[";", ",", "{", "}"]) { 0 } else { run + 1 };
-        let stray = token.text.chars().next().filter(|first| !first.is_ascii_graphic() || "\"'`$@#\\".contains(*first));
-        return Err(fault(
-            token,
-            match stray {
-                Some(stray) => format!("the character {stray:?} has no place outside a comment"),
-                None if count > MAX_TOKENS => format!("the code is over the limit of {MAX_TOKENS} tokens"),
-                None if depth > MAX_NESTING => format!("brackets are nested over the limit of {MAX_NESTING} deep"),
-                None if run > MAX_EXPRESSION_TOKENS => {
-                    format!("the expression is over the limit of {MAX_EXPRESSION_TOKENS} tokens")
-                }
-                None => continue,
-            },
-        ));
+        expression_length += 1;
+        if token.is_any(&[";", ",", "{", "}"]) {
+            expression_length = 0;
+        }
+
+        let first = token.text.chars().next().unwrap_or('_');
+        if !first.is_ascii_graphic() || "\"'`$@#\\".contains(first) {
+            return Err(fault(token, format!("the character {first:?} has no place outside a comment")));
+        }
+        if count > MAX_TOKENS {
+            return Err(fault(token, format!("the code is over the limit of {MAX_TOKENS} tokens")));
+        }
+        if depth > MAX_NESTING {
+            return Err(fault(token, format!("brackets are nested over the limit of {MAX_NESTING} deep")));
+        }
+        if expression_length > MAX_EXPRESSION_TOKENS {
+            return Err(fault(token, format!("the expression is over the limit of {MAX_EXPRESSION_TOKENS} tokens")));
+        }
     }
     Ok(())
 }
 
-/// Everything is `highp`, and glslang refuses a prototype whose precision is not its function's.
+/// Removes precisions, so that all is `highp`. glslang refuses a prototype whose precision differs from its function's.
 pub fn drop_precision(tokens: Vec<Token>) -> Vec<Token> {
-    let mut is_in_statement = false;
-    let is_kept = |token: &Token| {
-        let was_in_statement = is_in_statement || token.is("precision");
-        is_in_statement = was_in_statement && !token.is(";");
-        !was_in_statement && !token.is_any(&["highp", "mediump", "lowp"])
-    };
-    tokens.into_iter().filter(is_kept).collect()
+    let mut kept = Vec::new();
+    let mut is_in_precision_statement = false;
+    for token in tokens {
+        if is_in_precision_statement || token.is("precision") {
+            is_in_precision_statement = !token.is(";");
+        } else if !token.is_any(&["highp", "mediump", "lowp"]) {
+            kept.push(token);
+        }
+    }
+    kept
 }
 
 /// Renames what the author declared under a name that GLSL 4.50 has taken, and updates older names.
 pub fn rename_taken(tokens: &mut [Token]) {
-    let words = |list: &'static str| list.split_whitespace().collect::<HashSet<&str>>();
-    let (reserved, later) = (words(RESERVED), words(BUILT_IN_LATER));
-    let older = |name: &str| OLDER_NAMES.iter().find(|(old, _)| *old == name).map(|(_, new)| *new);
+    let reserved: HashSet<&str> = RESERVED.split_whitespace().collect();
+    let mut built_in: HashSet<&str> = BUILT_IN_LATER.split_whitespace().collect();
+    built_in.extend(OLDER_NAMES.iter().map(|(older, _)| *older).filter(|older| older.starts_with("texture")));
+
     let mut own_functions: HashSet<SmolStr> = HashSet::new();
     for index in 0..tokens.len() {
-        let (token, next) = (&tokens[index], tokens.get(index + 1));
+        let name = tokens[index].text.clone();
+        let next = tokens.get(index + 1);
         let is_call = next.is_some_and(|next| next.is("("));
-        let is_declared = index > 0 && tokens[index - 1].is_name() && !tokens[index - 1].is_any(&NOT_TYPES);
-        let is_taken =
-            later.contains(&*token.text) || older(&token.text).is_some_and(|_| token.text.starts_with("texture"));
-        if is_taken && is_call && is_declared {
-            own_functions.insert(token.text.clone());
+        let is_declared = index > 0 && could_be_type(&tokens[index - 1]);
+        let is_built_in = built_in.contains(name.as_str());
+        if is_built_in && is_call && is_declared {
+            own_functions.insert(name.clone());
         }
-        let is_own = match token.text.as_str() {
+
+        let is_authors = match name.as_str() {
+            // As a qualifier, each of these is followed by another word.
             "flat" | "smooth" | "centroid" | "noperspective" => !next.is_some_and(Token::is_name),
-            name if is_taken => !is_call || own_functions.contains(name),
+            _ if is_built_in => !is_call || own_functions.contains(&name),
             name => reserved.contains(name),
         };
-        if let Some(text) = is_own.then(|| renamed(&token.text)).or(older(&token.text).map(String::from)) {
-            tokens[index] = token.with(text);
+        if is_authors {
+            tokens[index].text = renamed(&name).into();
+        } else if let Some((_, newer)) = OLDER_NAMES.iter().find(|(older, _)| *older == name) {
+            tokens[index].text = SmolStr::new(newer);
         }
     }
+}
+
+fn could_be_type(token: &Token) -> bool {
+    token.is_name() && !token.is_any(&NOT_TYPES)
 }
 
 /// Points built-in names at what stands in for them, which a stage's header declares.
@@ -126,22 +145,27 @@ pub fn redirect(tokens: &mut [Token], names: &[&str]) {
 /// WebGL zeroes a variable each time that its declaration runs, and naga once for each call. So
 /// `float a;` becomes `float twin, a = twin;`: the twin is never written, and has any type's zero.
 pub fn zero_locals(body: &[Token]) -> Vec<Token> {
-    let (mut repaired, mut rest): (Vec<Token>, _) = (Vec::new(), body);
-    while let Some((first, after)) = rest.split_first() {
-        let (array, declarators) = items::split_array(after);
-        let is_type = first.is_name() && !first.is_any(&NOT_TYPES);
-        let declares = is_type && matches!(declarators, [name, next, ..] if name.is_name() && !next.is("("));
-        let passed = if first.is("struct") {
+    let mut repaired = Vec::new();
+    let mut rest = body;
+    while let Some((first, after_first)) = rest.split_first() {
+        // A struct's members look like variables, but can have no value.
+        if first.is("struct") {
             let open = tokens::length_until(rest, &["{"]);
-            open + tokens::bracket_length(&rest[open..])
-        } else {
-            1 + if declares { array.len() } else { 0 }
-        };
-        repaired.extend_from_slice(&rest[..passed]);
-        rest = &rest[passed..];
+            let (definition, after) = rest.split_at(open + tokens::bracket_length(&rest[open..]));
+            repaired.extend_from_slice(definition);
+            rest = after;
+            continue;
+        }
+
+        repaired.push(first.clone());
+        rest = after_first;
+        let (array, after_type) = items::split_array(after_first);
+        let declares =
+            could_be_type(first) && matches!(after_type, [name, next, ..] if name.is_name() && !next.is("("));
         if declares {
-            let (list, after) = rest.split_at(tokens::length_until(rest, &[";"]));
+            let (list, after) = after_type.split_at(tokens::length_until(after_type, &[";"]));
             let declarators: Vec<Vec<Token>> = tokens::split_commas(list).into_iter().map(with_twin).collect();
+            repaired.extend_from_slice(array);
             repaired.extend(declarators.join(&first.with(",")));
             rest = after;
         }
@@ -149,15 +173,20 @@ pub fn zero_locals(body: &[Token]) -> Vec<Token> {
     repaired
 }
 
+/// Turns `a[2]` into `twin[2], a[2] = twin`. A declarator that has a value stays as it is.
 fn with_twin(declarator: &[Token]) -> Vec<Token> {
-    match declarator.split_first() {
-        Some((name, after)) if name.is_name() && items::split_array(after).1.is_empty() => {
-            let twin = twin_of(name);
-            [std::slice::from_ref(&twin), after, &[name.with(",")], declarator, &[name.with("="), twin.clone()]]
-                .concat()
-        }
-        _ => declarator.to_vec(),
+    let Some((name, after_name)) = declarator.split_first() else { return Vec::new() };
+    let (array, value) = items::split_array(after_name);
+    if !name.is_name() || !value.is_empty() {
+        return declarator.to_vec();
     }
+    let twin = twin_of(name);
+    let mut tokens = vec![twin.clone()];
+    tokens.extend_from_slice(array);
+    tokens.push(name.with(","));
+    tokens.extend_from_slice(declarator);
+    tokens.extend([name.with("="), twin]);
+    tokens
 }
 
 fn twin_of(name: &Token) -> Token {
@@ -166,34 +195,41 @@ fn twin_of(name: &Token) -> Token {
 
 /// Chromium zeroes `out` parameters on entry, and short shaders add to them straight away.
 pub fn zero_outputs(head: &[Token], body: &mut Vec<Token>) {
-    let Some(open) = head.iter().position(|token| token.is("(")).filter(|_| body.len() > 1) else { return };
+    let is_prototype = body.len() <= 1;
+    let Some(open) = head.iter().position(|token| token.is("(")) else { return };
+    if is_prototype {
+        return;
+    }
     for parameter in tokens::split_commas(&head[open + 1..head.len() - 1]) {
-        let [qualifier, ty, after @ ..] = parameter else { continue };
-        let (shared_array, [name, array @ ..]) = items::split_array(after) else { continue };
+        let [qualifier, ty, after_type @ ..] = parameter else { continue };
+        let (shared_array, declarator) = items::split_array(after_type);
+        let [name, array @ ..] = declarator else { continue };
         if qualifier.is("out") {
-            let (twin, end) = (twin_of(name), name.with(";"));
-            let zeroing = [
-                &[ty.clone(), twin.clone()],
-                array,
-                shared_array,
-                &[end.clone(), name.clone(), name.with("="), twin, end],
-            ];
-            body.splice(1..1, zeroing.concat());
+            // This writes `vec4 twin; color = twin;` after the body's opening brace.
+            let twin = twin_of(name);
+            let mut zeroing = vec![ty.clone(), twin.clone()];
+            zeroing.extend_from_slice(array);
+            zeroing.extend_from_slice(shared_array);
+            zeroing.extend([name.with(";"), name.clone(), name.with("="), twin, name.with(";")]);
+            body.splice(1..1, zeroing);
         }
     }
 }
 
 /// A `const` that reads something that we have made variable becomes a plain global.
 pub fn demote_constants(items: &mut [Item]) {
-    let mut varying: HashSet<SmolStr> = HashSet::new();
+    let mut not_constant: HashSet<SmolStr> = HashSet::new();
     for item in items {
-        let reads_varying = item.mentions().any(|token| varying.contains(&token.text));
-        if let Item::Variable(variable) = item {
-            variable.qualifiers.retain(|qualifier| !(reads_varying && qualifier.is("const")));
-        }
-        let is_constant = |variable: &Variable| variable.is("const");
-        if !matches!(item, Item::Other(_)) && !item.variable().is_some_and(is_constant) {
-            varying.extend(item.name().cloned());
+        let reads_variable = item.mentions().any(|token| not_constant.contains(&token.text));
+        match item {
+            Item::Variable(variable) if reads_variable || !variable.is("const") => {
+                variable.qualifiers.retain(|qualifier| !qualifier.is("const"));
+                not_constant.insert(variable.name.text.clone());
+            }
+            Item::Function { name, .. } => {
+                not_constant.insert(name.text.clone());
+            }
+            Item::Variable(_) | Item::Other(_) => {}
         }
     }
 }
@@ -203,6 +239,7 @@ pub fn unpack_mat2(uniform: Variable) -> Vec<Item> {
     if !(uniform.ty.is("mat2") && uniform.array.is_empty()) {
         return vec![Item::Variable(uniform)];
     }
-    let (name, packed) = (&uniform.name.text, renamed(&uniform.name.text));
+    let name = &uniform.name.text;
+    let packed = renamed(name);
     items::ours(&format!("uniform vec4 {packed}; mat2 {name} = mat2({packed});"))
 }

@@ -16,7 +16,7 @@ pub struct Token {
     pub offset: usize,
     pub starts_line: bool,
     pub follows_space: bool,
-    /// It names a macro, and came out of that very macro: it never expands.
+    /// The token is a macro's name that came out of that very macro, and so is never expanded.
     pub is_spent: bool,
 }
 
@@ -33,7 +33,7 @@ impl Token {
         self.text.starts_with(|first: char| first.is_ascii_alphabetic() || first == '_')
     }
 
-    /// Another text in the same place.
+    /// A token with another text, at the same place in the source.
     pub fn with(&self, text: impl AsRef<str>) -> Self {
         Self { text: SmolStr::new(text), ..*self }
     }
@@ -55,23 +55,23 @@ impl Token {
 /// The tokens of `text`, whose first byte has the offset `base`.
 pub fn read(text: &str, base: usize) -> Vec<Token> {
     let mut tokens = Vec::new();
-    let (mut rest, mut starts_line, mut follows_space) = (text, true, false);
+    let mut rest = text;
+    let mut starts_line = true;
+    let mut follows_space = false;
     while let Some(first) = rest.chars().next() {
-        let gap = gap_length(rest, first);
-        let length = gap.unwrap_or_else(|| token_length(rest, first));
-        if gap.is_none() {
-            let offset = base.saturating_add(text.len() - rest.len());
-            tokens.push(Token {
-                text: SmolStr::new(&rest[..length]),
-                offset,
-                starts_line,
-                follows_space,
-                is_spent: false,
-            });
+        if let Some(length) = gap_length(rest, first) {
+            starts_line |= first == '\n';
+            follows_space = true;
+            rest = &rest[length..];
+            continue;
         }
-        starts_line = gap.is_some() && (starts_line || first == '\n');
-        follows_space = gap.is_some();
-        rest = &rest[length..];
+
+        let offset = base.saturating_add(text.len() - rest.len());
+        let (word, after) = rest.split_at(token_length(rest, first));
+        tokens.push(Token { text: SmolStr::new(word), offset, starts_line, follows_space, is_spent: false });
+        starts_line = false;
+        follows_space = false;
+        rest = after;
     }
     tokens
 }
@@ -92,22 +92,28 @@ pub fn lines(tokens: &[Token]) -> impl Iterator<Item = &[Token]> {
 /// How many tokens the bracket at the start of `tokens` spans, its closing one included.
 pub fn bracket_length(tokens: &[Token]) -> usize {
     let mut depth = 0;
-    let closes = |token: &Token| {
+    for (index, token) in tokens.iter().enumerate() {
         depth += token.nesting();
-        depth <= 0
-    };
-    tokens.iter().position(closes).map_or(tokens.len(), |last| last + 1)
+        if depth <= 0 {
+            return index + 1;
+        }
+    }
+    tokens.len()
 }
 
 /// How many tokens come before the first of `ends` that is outside all brackets, or before an unmatched bracket.
 pub fn length_until(tokens: &[Token], ends: &[&str]) -> usize {
     let mut depth = 0;
-    let is_end = |token: &Token| {
-        let was_outside = depth == 0;
+    for (index, token) in tokens.iter().enumerate() {
+        if depth == 0 && token.is_any(ends) {
+            return index;
+        }
         depth += token.nesting();
-        depth < 0 || (was_outside && token.is_any(ends))
-    };
-    tokens.iter().position(is_end).unwrap_or(tokens.len())
+        if depth < 0 {
+            return index;
+        }
+    }
+    tokens.len()
 }
 
 /// The parts between the commas that are outside all brackets.
@@ -123,40 +129,71 @@ pub fn split_commas(mut tokens: &[Token]) -> Vec<&[Token]> {
     }
 }
 
-/// Space, a comment or a continued line.
+/// The length of the space, comment or line continuation that `rest` starts with, if it starts with one.
 fn gap_length(rest: &str, first: char) -> Option<usize> {
     const INVISIBLE: [char; 3] = ['\u{200b}', '\u{2060}', '\u{feff}'];
-    match first {
-        '/' if rest.starts_with("//") => {
-            let mut ends = rest.match_indices('\n').map(|(at, _)| at);
-            Some(ends.find(|&at| !rest[..at].ends_with('\\')).unwrap_or(rest.len()))
-        }
-        '/' if rest.starts_with("/*") => Some(rest[2..].find("*/").map_or(rest.len(), |at| at + 4)),
-        '\\' => rest[1..].trim_start_matches([' ', '\t']).strip_prefix('\n').map(|after| rest.len() - after.len()),
-        _ => (first.is_whitespace() || INVISIBLE.contains(&first)).then(|| first.len_utf8()),
+    if rest.starts_with("//") {
+        // A backslash at the end of the line continues even a comment.
+        let mut line_ends = rest.match_indices('\n').map(|(at, _)| at);
+        let end = line_ends.find(|&at| !rest[..at].ends_with('\\'));
+        return Some(end.unwrap_or(rest.len()));
     }
+    if let Some(inside) = rest.strip_prefix("/*") {
+        let after = inside.split_once("*/").map_or("", |(_, after)| after);
+        return Some(rest.len() - after.len());
+    }
+    if let Some(continued) = rest.strip_prefix('\\') {
+        let next_line = continued.trim_start_matches([' ', '\t']).strip_prefix('\n')?;
+        return Some(rest.len() - next_line.len());
+    }
+    (first.is_whitespace() || INVISIBLE.contains(&first)).then_some(first.len_utf8())
 }
 
 fn token_length(rest: &str, first: char) -> usize {
     let bytes = rest.as_bytes();
-    let is_word = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_';
-    let run = |from: usize, belongs: &dyn Fn(&u8) -> bool| {
-        from + bytes[from..].iter().take_while(|byte| belongs(byte)).count()
-    };
-    if first.is_ascii_digit() || (first == '.' && bytes.get(1).is_some_and(u8::is_ascii_digit)) {
-        let mut end = run(0, &u8::is_ascii_digit);
-        if bytes.get(end) == Some(&b'.') {
-            end = run(end + 1, &u8::is_ascii_digit);
-        }
-        let has_signed_exponent = matches!(bytes[end..], [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..]);
-        return run(if has_signed_exponent { end + 2 } else { end }, &is_word);
+    if matches!(bytes, [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..]) {
+        return number_length(bytes);
     }
-    match first {
-        '"' => rest[1..].find(['"', '\n']).map_or(1, |at| if bytes[at + 1] == b'"' { at + 2 } else { 1 }),
-        _ if is_word(&bytes[0]) => run(0, &is_word),
-        _ => OPERATORS
-            .iter()
-            .find(|operator| rest.starts_with(**operator))
-            .map_or(first.len_utf8(), |operator| operator.len()),
+    if is_in_word(&bytes[0]) {
+        return end_of_run(bytes, 0, is_in_word);
     }
+    if first == '"' {
+        // A quote that its line does not close is a token by itself.
+        let line = rest[1..].split('\n').next().unwrap_or_default();
+        return line.find('"').map_or(1, |length| length + 2);
+    }
+    match OPERATORS.iter().find(|operator| rest.starts_with(**operator)) {
+        Some(operator) => operator.len(),
+        None => first.len_utf8(),
+    }
+}
+
+fn number_length(bytes: &[u8]) -> usize {
+    let mut end = end_of_run(bytes, 0, u8::is_ascii_digit);
+    if bytes.get(end) == Some(&b'.') {
+        end = end_of_run(bytes, end + 1, u8::is_ascii_digit);
+    }
+    if matches!(bytes[end..], [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..]) {
+        end += 2;
+    }
+    // This takes in an exponent, hexadecimal digits and a suffix.
+    end_of_run(bytes, end, is_in_word)
+}
+
+fn is_in_word(byte: &u8) -> bool {
+    byte.is_ascii_alphanumeric() || *byte == b'_'
+}
+
+fn end_of_run(bytes: &[u8], start: usize, belongs: fn(&u8) -> bool) -> usize {
+    start + bytes[start..].iter().take_while(|byte| belongs(byte)).count()
+}
+
+/// Whether the code has a function `name` that returns `ty`.
+pub fn defines(tokens: &[Token], ty: &str, name: &str) -> bool {
+    tokens.windows(3).any(|head| head[0].is(ty) && head[1].is(name) && head[2].is("("))
+}
+
+/// Whether any of `names` is among the tokens.
+pub fn mentions(tokens: &[Token], names: &[&str]) -> bool {
+    tokens.iter().any(|token| token.is_any(names))
 }

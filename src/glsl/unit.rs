@@ -7,6 +7,7 @@ use super::link::{Bindings, FRAGMENT, Linked};
 use super::literal::Type;
 use super::preprocess::Overrides;
 use super::stage::Stage;
+use super::varyings::Varyings;
 use super::{Constant, FileId, Files, Variable, constants, glslang, repairs};
 use crate::shader::{FULL_FRAME_VERTEX, Fault, Feed, Language, MESH_VERTEX, Program, Sampling, Source};
 use crate::system::progress::Progress;
@@ -18,8 +19,9 @@ pub struct Unit {
     pub fragment: Vec<FileId>,
     pub vertex: Option<FileId>,
 
-    /// By uniform. One that is not here reads 0.
+    /// What each uniform is fed, by its name. A uniform that is not here reads 0.
     pub feeds: BTreeMap<String, Feed>,
+    /// How each sampler reads, by its name.
     pub samplings: BTreeMap<String, Sampling>,
 }
 
@@ -33,47 +35,77 @@ pub struct StandInUniform {
 /// What a unit declares, found without compiling it.
 #[derive(Default)]
 pub struct Survey {
-    /// Those that it reads, under the author's names.
+    /// The uniforms that it reads, under the author's names.
     pub uniforms: Vec<Variable>,
-    /// Those that it only declares.
+    /// The uniforms that it declares and never reads.
     pub unread: Vec<Variable>,
     pub constants: Vec<Constant>,
     pub reads_mesh: bool,
 }
 
 impl Survey {
+    pub fn declared(&self, uniform: &str) -> Option<&Variable> {
+        self.uniforms.iter().chain(&self.unread).find(|known| known.name.is(uniform))
+    }
+
     pub fn reads(&self, uniform: &str) -> bool {
         self.uniforms.iter().any(|known| known.name.is(uniform))
     }
 }
 
 impl Unit {
+    pub fn feed_all<'a>(&mut self, feeds: impl IntoIterator<Item = (&'a str, Feed)>) {
+        for (uniform, feed) in feeds {
+            self.feeds.insert(uniform.into(), feed);
+        }
+    }
+
+    /// The vertex stage, if there is one, and then the fragment stage.
     fn stages(&self, files: &Files, more_host: &str, overrides: &Overrides) -> Result<Vec<Stage>, Fault> {
         let host = format!("{more_host}\n{}", self.host);
-        let vertex = self.vertex.map(|file| Stage::read(files, false, &host, &[file], overrides));
-        vertex.into_iter().chain([Stage::read(files, true, &host, &self.fragment, overrides)]).collect()
+        let mut stages = Vec::new();
+        if let Some(vertex) = self.vertex {
+            stages.push(Stage::read(files, false, &host, &[vertex], overrides)?);
+        }
+        stages.push(Stage::read(files, true, &host, &self.fragment, overrides)?);
+        Ok(stages)
     }
 
     pub fn survey(&self, files: &Files) -> Result<Survey, Fault> {
-        let stages = self.stages(files, "", &Overrides::new())?;
-        let mentions: HashSet<_> = stages.iter().flat_map(Stage::mentions).collect();
+        let mut stages = self.stages(files, "", &Overrides::new())?;
+        // The fragment stage's controls are listed first.
+        stages.reverse();
         let mut survey = Survey {
-            reads_mesh: stages.iter().any(|stage| !stage.is_fragment && stage.reads_mesh()),
+            reads_mesh: stages.iter().any(Stage::reads_mesh),
+            constants: stages.iter().flat_map(constants::find).collect(),
             ..Survey::default()
         };
+
+        let mentions: HashSet<_> = stages.iter().flat_map(Stage::mentions).collect();
         let mut seen = HashSet::new();
-        for uniform in stages.iter().rev().flat_map(Stage::variables).filter(|variable| variable.is("uniform")) {
-            if seen.insert(&uniform.name.text) && own_feed(&uniform.name.text).is_none() {
-                let list =
-                    if mentions.contains(&uniform.name.text) { &mut survey.uniforms } else { &mut survey.unread };
-                list.push(Variable {
-                    name: uniform.name.with(repairs::original(&uniform.name.text)),
-                    ..uniform.clone()
-                });
+        for variable in stages.iter().flat_map(Stage::variables) {
+            let name = &variable.name.text;
+            if !variable.is("uniform") || own_feed(name).is_some() || !seen.insert(name) {
+                continue;
+            }
+            let as_written = Variable { name: variable.name.with(repairs::original(name)), ..variable.clone() };
+            if mentions.contains(name) {
+                survey.uniforms.push(as_written);
+            } else {
+                survey.unread.push(as_written);
             }
         }
-        survey.constants = stages.iter().rev().flat_map(constants::find).collect();
         Ok(survey)
+    }
+
+    fn feed_of(&self, uniform: &str, stand_ins: &[StandInUniform]) -> Feed {
+        if let Some(feed) = own_feed(uniform) {
+            return feed;
+        }
+        if let Some(stand_in) = stand_ins.iter().find(|stand_in| stand_in.name == uniform) {
+            return stand_in.feed.clone();
+        }
+        self.feeds.get(&repairs::original(uniform)).cloned().unwrap_or(Feed::Fixed(Vec::new()))
     }
 
     /// `stand_ins` are the uniforms that `overrides` puts in place of constants.
@@ -87,29 +119,24 @@ impl Unit {
     ) -> Result<Program, Fault> {
         let declarations: String =
             stand_ins.iter().map(|uniform| format!("uniform {} {};", uniform.ty.name(), uniform.name)).collect();
-        let feed = |name: &str| {
-            let standing_in = stand_ins.iter().find(|uniform| uniform.name == name).map(|uniform| &uniform.feed);
-            let fed = standing_in.or_else(|| self.feeds.get(&repairs::original(name))).cloned();
-            own_feed(name).or(fed).unwrap_or(Feed::Fixed(Vec::new()))
-        };
-        let bindings = Bindings { feed: &feed, sampling: &|name| self.samplings.get(name).copied() };
-        let (mut linked, mut varyings) = (Linked::default(), Vec::new());
+        let feed = |uniform: &str| self.feed_of(uniform, stand_ins);
+        let sampling = |sampler: &str| self.samplings.get(sampler).copied();
+        let bindings = Bindings { feed: &feed, sampling: &sampling };
+
+        let mut linked = Linked::default();
         if self.vertex.is_none() {
             linked.add_cover(&bindings)?;
         }
+        let mut varyings = Varyings::default();
         for stage in self.stages(files, &declarations, overrides)? {
-            let is_fragment = stage.is_fragment;
-            let entry = match () {
-                () if is_fragment => FRAGMENT,
-                () if stage.reads_mesh() => MESH_VERTEX,
-                () => FULL_FRAME_VERTEX,
-            };
-            let words = glslang::compile(&stage.into_tokens(&mut varyings)?, is_fragment, progress)?;
-            linked.add(&words, entry, &bindings)?;
+            let words = glslang::compile(&stage.to_tokens(&mut varyings)?, stage.is_fragment, progress)?;
+            linked.add(&words, entry_name(&stage), &bindings)?;
         }
+
         let spans: Vec<_> = self.fragment.iter().chain(&self.vertex).map(|&file| files.span(file)).collect();
         let listing = move |source: &Source, _: &[&str]| {
-            spans.iter().map(|span| source.text[span.clone()].trim_end()).collect::<Vec<_>>().join("\n\n")
+            let texts: Vec<&str> = spans.iter().map(|span| source.text[span.clone()].trim_end()).collect();
+            texts.join("\n\n")
         };
         let Linked { modules, resources, entries } = linked;
         Ok(Program {
@@ -123,7 +150,17 @@ impl Unit {
     }
 }
 
-/// The uniforms that the hosts keep to themselves.
+fn entry_name(stage: &Stage) -> &'static str {
+    if stage.is_fragment {
+        FRAGMENT
+    } else if stage.reads_mesh() {
+        MESH_VERTEX
+    } else {
+        FULL_FRAME_VERTEX
+    }
+}
+
+/// The feeds of the uniforms that our own GLSL declares.
 fn own_feed(name: &str) -> Option<Feed> {
     match name {
         "rows_shaderscope" => Some(Feed::RowsFromBottom),

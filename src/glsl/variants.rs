@@ -100,7 +100,7 @@ impl Variants {
         if let Some(known) = self.cache().can_be_uniform.get(&(unit, constant)) {
             return Ok(*known);
         }
-        let is_read_by_if = self.constants[constant].constant.decides;
+        let is_read_by_if = self.constants[constant].constant.is_in_condition;
         let answer = !is_read_by_if && self.variant(unit, vec![Change { constant, literal: None }], progress).is_ok();
         progress.check()?;
         self.cache().can_be_uniform.insert((unit, constant), answer);

@@ -12,14 +12,14 @@ pub struct Range {
     pub min: f32,
     pub max: f32,
     pub logarithmic: bool,
-    /// We guessed it, so it places the slider and limits nothing.
+    /// The shader states no range. A guessed range gives the slider its ends, but any finite value is allowed.
     pub is_guess: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Choice {
     pub name: String,
-    /// What the shader reads, and another way to name it, where that is not its place in the list.
+    /// The number that the shader reads, if that is not the choice's index. The number also names the choice.
     pub code: Option<i32>,
 }
 
@@ -56,6 +56,13 @@ impl Range {
         Self { logarithmic: true, ..Self::linear(min, max) }
     }
 
+    /// The smallest range that holds all of `numbers`, unless they are all the same.
+    pub fn around(numbers: &[f32]) -> Option<Self> {
+        let min = numbers.iter().copied().reduce(f32::min)?;
+        let max = numbers.iter().copied().reduce(f32::max)?;
+        (min < max).then_some(Self::linear(min, max))
+    }
+
     /// The nearest number that the range allows.
     pub fn limit(&self, number: f32) -> f32 {
         if self.is_guess { number.clamp(f32::MIN, f32::MAX) } else { number.clamp(self.min, self.max) }
@@ -66,8 +73,11 @@ impl Range {
     }
 
     fn parse(&self, text: &str) -> Result<f32, String> {
-        let number = text.trim().parse().ok().filter(|&number| self.limit(number) == number);
-        number.ok_or_else(|| format!("`{}` is not a number in {}", text.trim(), self.wording()))
+        let text = text.trim();
+        match text.parse() {
+            Ok(number) if self.limit(number) == number => Ok(number),
+            _ => Err(format!("`{text}` is not a number in {}", self.wording())),
+        }
     }
 
     fn parse_list(&self, text: &str, length: usize) -> Result<Value, String> {
@@ -75,7 +85,8 @@ impl Range {
             let each = if self.is_guess { String::new() } else { format!(", each from {} to {}", self.min, self.max) };
             return Err(format!("`{text}` is not {length} numbers with commas between{each}"));
         }
-        text.split(',').map(|part| self.parse(part)).collect::<Result<_, _>>().map(Value::Vector)
+        let numbers = text.split(',').map(|part| self.parse(part)).collect::<Result<_, _>>()?;
+        Ok(Value::Vector(numbers))
     }
 }
 
@@ -99,7 +110,7 @@ impl Kind {
         }
     }
 
-    /// The inverse of `Value`'s `Display`; every value that enters the program passes through it.
+    /// Reads a value as `Value`'s `Display` writes it. Every value that enters the program is checked here.
     pub fn parse(&self, text: &str) -> Result<Value, String> {
         let text = text.trim();
         match self {
@@ -117,12 +128,7 @@ impl Kind {
                 "false" | "off" | "0" => Ok(Value::Bool(false)),
                 _ => Err(format!("`{text}` is neither true nor false")),
             },
-            Self::Choice(choices) => {
-                let named = choices.iter().find(|choice| choice.name.eq_ignore_ascii_case(text));
-                let coded = || choices.iter().find(|choice| choice.code.is_some_and(|code| text.parse() == Ok(code)));
-                let chosen = named.or_else(coded).map(|choice| Value::Choice(choice.name.clone()));
-                chosen.ok_or_else(|| unknown("choice", text, choices.iter().map(|choice| &choice.name)))
-            }
+            Self::Choice(choices) => parse_choice(text, choices),
             Self::Objects => parse_objects(text),
         }
     }
@@ -144,8 +150,8 @@ impl Kind {
             (_, Value::Bool(on)) => Some(u32::from(*on)),
             (_, Value::Objects(bits)) => Some(*bits),
             (Self::Choice(choices), Value::Choice(chosen)) => {
-                let found = choices.iter().zip(0..).find(|(choice, _)| choice.name == *chosen);
-                Some(found.map_or(0, |(choice, place)| choice.code.unwrap_or(place).cast_unsigned()))
+                let Some(index) = choices.iter().position(|choice| choice.name == *chosen) else { return Some(0) };
+                Some(choices[index].code.unwrap_or(index as i32).cast_unsigned())
             }
             _ => None,
         }
@@ -165,17 +171,30 @@ fn parse_hex(text: &str, length: usize) -> Result<Value, String> {
     Ok(Value::Vector(bytes.map(|byte| byte as f32 / 255.0)[..length].to_vec()))
 }
 
-fn parse_objects(text: &str) -> Result<Value, String> {
-    let bit = |part: &str| match part.trim().parse() {
-        Ok(number @ 1..=MAX_OBJECTS) => Ok(1 << (number - 1)),
-        _ => Err(format!("`{text}` is not all, none, or object numbers from 1 to {MAX_OBJECTS}")),
-    };
-    match text {
-        "all" => Ok(u32::MAX),
-        "none" | "" => Ok(0),
-        _ => text.split(',').try_fold(0, |bits, part| Ok(bits | bit(part)?)),
+fn parse_choice(text: &str, choices: &[Choice]) -> Result<Value, String> {
+    let code = text.parse().ok();
+    let by_name = choices.iter().find(|choice| choice.name.eq_ignore_ascii_case(text));
+    let by_code = choices.iter().find(|choice| code.is_some() && choice.code == code);
+    match by_name.or(by_code) {
+        Some(choice) => Ok(Value::Choice(choice.name.clone())),
+        None => Err(unknown("choice", text, choices.iter().map(|choice| &choice.name))),
     }
-    .map(Value::Objects)
+}
+
+fn parse_objects(text: &str) -> Result<Value, String> {
+    match text {
+        "all" => return Ok(Value::Objects(u32::MAX)),
+        "none" | "" => return Ok(Value::Objects(0)),
+        _ => {}
+    }
+    let mut bits = 0;
+    for part in text.split(',') {
+        match part.trim().parse() {
+            Ok(number @ 1..=MAX_OBJECTS) => bits |= 1 << (number - 1),
+            _ => return Err(format!("`{text}` is not all, none, or object numbers from 1 to {MAX_OBJECTS}")),
+        }
+    }
+    Ok(Value::Objects(bits))
 }
 
 impl fmt::Display for Value {

@@ -12,63 +12,84 @@ pub const NO_ADAPTER: &str = "no graphics adapter was found. Install a Vulkan, M
 pub const NAME_VARIABLE: &str = "WGPU_ADAPTER_NAME";
 const INTEL: u32 = 0x8086;
 
-static REQUIRED: OnceLock<String> = OnceLock::new();
+static REQUIRED_NAME: OnceLock<String> = OnceLock::new();
 
-/// From now on, only adapters with this in their name are used.
+/// The drawbacks of an adapter, the gravest first. Adapters are tried in the order of this.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Drawbacks {
+    is_software: bool,
+    is_opengl: bool,
+    is_of_other_kind: bool,
+    is_second_backend: bool,
+}
+
+/// From now on, only adapters with `name` in their name are used.
 pub fn require(name: &str) {
-    REQUIRED.get_or_init(|| name.into());
+    REQUIRED_NAME.get_or_init(|| name.into());
 }
 
 pub fn headless_instance() -> wgpu::Instance {
     wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env())
 }
 
-pub fn name(info: &AdapterInfo) -> String {
+pub fn name(adapter: &wgpu::Adapter) -> String {
+    let info = adapter.get_info();
     format!("{} on {:?}", info.name, info.backend)
 }
 
-/// For a bug report.
+/// The program's version and the adapters' details, for a bug report.
 pub fn report<'a>(adapters: impl IntoIterator<Item = &'a wgpu::Adapter>) -> String {
-    let program =
-        format!("shaderscope {} on {} {}", env!("CARGO_PKG_VERSION"), std::env::consts::OS, std::env::consts::ARCH);
-    adapters.into_iter().fold(program, |text, adapter| text + "\n" + &details(adapter))
+    use std::env::consts::{ARCH, OS};
+
+    let mut text = format!("shaderscope {} on {OS} {ARCH}", env!("CARGO_PKG_VERSION"));
+    for adapter in adapters {
+        let AdapterInfo { device_type, vendor, device, driver, driver_info, .. } = adapter.get_info();
+        let side = adapter.limits().max_texture_dimension_2d;
+        text += &format!("\n{}\n  ", name(adapter));
+        text +=
+            &format!("{device_type:?} {vendor:04x}:{device:04x}, driver {driver} {driver_info}, textures up to {side}");
+    }
+    text
 }
 
-fn details(adapter: &wgpu::Adapter) -> String {
-    let (info, side) = (adapter.get_info(), adapter.limits().max_texture_dimension_2d);
-    let AdapterInfo { device_type, vendor, device, driver, driver_info, .. } = &info;
-    format!(
-        "{}\n  {device_type:?} {vendor:04x}:{device:04x}, driver {driver} {driver_info}, textures up to {side}",
-        name(&info)
-    )
-}
-
-/// Best first. Never empty.
+/// The adapters to try, the best first. The list is never empty.
 pub fn candidates(instance: &wgpu::Instance, surface: Option<&wgpu::Surface<'_>>) -> Result<Vec<wgpu::Adapter>> {
     let mut adapters = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
-    adapters.retain(|adapter| surface.is_none_or(|surface| adapter.is_surface_supported(surface)));
+    if let Some(surface) = surface {
+        adapters.retain(|adapter| adapter.is_surface_supported(surface));
+    }
+    if adapters.is_empty() {
+        return Err(Error::Failed(NO_ADAPTER.into()));
+    }
+
     let saves_power = wgpu::PowerPreference::from_env() == Some(wgpu::PowerPreference::LowPower);
     adapters.sort_by_cached_key(|adapter| {
         let info = adapter.get_info();
-        rank(info.device_type, info.backend, info.vendor, saves_power)
+        drawbacks(info.device_type, info.backend, info.vendor, saves_power)
     });
-    let names: Vec<String> = adapters.iter().map(|adapter| name(&adapter.get_info())).collect();
-    let required = REQUIRED.get().cloned().or_else(|| std::env::var(NAME_VARIABLE).ok()).unwrap_or_default();
-    adapters.retain(|adapter| name(&adapter.get_info()).to_lowercase().contains(&required.to_lowercase()));
-    match (adapters.is_empty(), names.is_empty()) {
-        (_, true) => Err(Error::Failed(NO_ADAPTER.into())),
-        (true, _) => {
-            Err(Error::Failed(format!("--adapter or {NAME_VARIABLE}: {}", unknown("adapter", &required, names))))
-        }
-        _ => Ok(adapters),
+
+    let required = REQUIRED_NAME.get().cloned().or_else(|| std::env::var(NAME_VARIABLE).ok()).unwrap_or_default();
+    let all_names: Vec<String> = adapters.iter().map(name).collect();
+    adapters.retain(|adapter| name(adapter).to_lowercase().contains(&required.to_lowercase()));
+    if adapters.is_empty() {
+        return Err(Error::Failed(format!(
+            "--adapter or {NAME_VARIABLE}: {}",
+            unknown("adapter", &required, all_names)
+        )));
     }
+    Ok(adapters)
 }
 
-fn rank(kind: DeviceType, backend: Backend, vendor: u32, saves_power: bool) -> (bool, bool, bool, bool) {
-    let preferred = if saves_power { DeviceType::IntegratedGpu } else { DeviceType::DiscreteGpu };
+fn drawbacks(kind: DeviceType, backend: Backend, vendor: u32, saves_power: bool) -> Drawbacks {
+    let preferred_kind = if saves_power { DeviceType::IntegratedGpu } else { DeviceType::DiscreteGpu };
     // Vulkan compiles what DirectX's old compiler refuses, but opening it crashes Intel's older drivers on Windows.
-    let second_choice = if vendor == INTEL { Backend::Vulkan } else { Backend::Dx12 };
-    (kind == DeviceType::Cpu, backend == Backend::Gl, kind != preferred, backend == second_choice)
+    let second_backend = if vendor == INTEL { Backend::Vulkan } else { Backend::Dx12 };
+    Drawbacks {
+        is_software: kind == DeviceType::Cpu,
+        is_opengl: backend == Backend::Gl,
+        is_of_other_kind: kind != preferred_kind,
+        is_second_backend: backend == second_backend,
+    }
 }
 
 #[cfg(test)]
@@ -86,6 +107,7 @@ mod tests {
             (DeviceType::Cpu, Backend::Vulkan, 0),
             (DeviceType::Cpu, Backend::Gl, 0),
         ];
-        assert!(in_order.map(|(kind, backend, vendor)| rank(kind, backend, vendor, false)).is_sorted_by(|a, b| a < b));
+        let ranks = in_order.map(|(kind, backend, vendor)| drawbacks(kind, backend, vendor, false));
+        assert!(ranks.is_sorted_by(|a, b| a < b));
     }
 }

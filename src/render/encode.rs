@@ -2,10 +2,8 @@
 
 use std::collections::HashMap;
 
-use wgpu::DeviceType;
-
 use super::bindings::{Bindings, Lookup};
-use super::mips::{self, MipChain};
+use super::mips::MipChain;
 use super::pieces::{Pacer, Piece, Treatment};
 use super::pipelines::Pipelines;
 use super::plan::{Bound, Draw};
@@ -48,7 +46,6 @@ struct PassWork<'a> {
 
 pub struct Encoder {
     gpu: Gpu,
-    may_be_tiled: bool,
     pub pipelines: Pipelines,
     pub pacer: Pacer,
     bindings: Bindings,
@@ -85,7 +82,6 @@ impl Encoder {
     pub fn new(gpu: &Gpu, pipelines: Pipelines) -> Self {
         Self {
             gpu: gpu.clone(),
-            may_be_tiled: !matches!(gpu.adapter.get_info().device_type, DeviceType::DiscreteGpu | DeviceType::Cpu),
             pipelines,
             pacer: Pacer::default(),
             bindings: Bindings::new(gpu),
@@ -111,7 +107,7 @@ impl Encoder {
             chain.or_insert_with(|| mips.chain(&self.gpu, &target.texture, false)).fill(commands);
         }
         if let Some(cube) = &target.cube {
-            mips::fold_into_cube(commands, &target.texture, cube);
+            cube.copy_from_strip(commands, &target.texture);
         }
     }
 
@@ -228,17 +224,12 @@ impl Encoder {
         output: &Target,
         piece: Piece,
     ) -> Result<()> {
-        let mut render_pass = begin_pass(commands, work, output, piece, self.clears(work.pass));
+        let mut render_pass = begin_pass(commands, work, output, piece);
         render_pass.set_scissor_rect(piece.corner.x, piece.corner.y, piece.size.x, piece.size.y);
         for (draw, offsets) in work.pass.draws.iter().zip(work.offsets) {
             self.encode_draw(&mut render_pass, work, draw, offsets)?;
         }
         Ok(())
-    }
-
-    /// A clear that is all drawn over is wasted, except that it spares a tiled GPU loading the target.
-    fn clears(&self, pass: &Pass) -> bool {
-        self.may_be_tiled || pass.multisampled || !pass.writes_every_pixel()
     }
 
     fn encode_draw(
@@ -278,14 +269,13 @@ fn begin_pass<'e>(
     work: &PassWork<'_>,
     output: &Target,
     piece: Piece,
-    clears: bool,
 ) -> wgpu::RenderPass<'e> {
     use wgpu::{LoadOp, Operations, StoreOp};
 
     // Samples and depth are not read after the last piece, so a tiled GPU need not write them to memory.
     let store_working = if piece.is_last { StoreOp::Discard } else { StoreOp::Store };
     let [r, g, b, a] = work.pass.clear.map(f64::from);
-    let load = if piece.is_first && clears { LoadOp::Clear(wgpu::Color { r, g, b, a }) } else { LoadOp::Load };
+    let load = if piece.is_first { LoadOp::Clear(wgpu::Color { r, g, b, a }) } else { LoadOp::Load };
     let color = match &work.attachments.multisampled {
         Some(samples) => wgpu::RenderPassColorAttachment {
             view: &samples.view,

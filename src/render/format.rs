@@ -17,33 +17,41 @@ pub enum Format {
 impl Format {
     pub const COLOR_FORMATS: [Self; 6] = [Self::Rgba8, Self::R16, Self::Rg16, Self::Rgba16, Self::R32, Self::Rgba32];
 
-    /// WGSL's name for it, the GPU's, the channels, and the bytes in each channel.
-    fn facts(self) -> (&'static str, TextureFormat, usize, usize) {
+    /// The name that WGSL has for the format.
+    pub fn name(self) -> &'static str {
         match self {
-            Self::Rgba8 => ("rgba8unorm", TextureFormat::Rgba8Unorm, 4, 1),
-            Self::R16 => ("r16float", TextureFormat::R16Float, 1, 2),
-            Self::Rg16 => ("rg16float", TextureFormat::Rg16Float, 2, 2),
-            Self::Rgba16 => ("rgba16float", TextureFormat::Rgba16Float, 4, 2),
-            Self::R32 => ("r32float", TextureFormat::R32Float, 1, 4),
-            Self::Rgba32 => ("rgba32float", TextureFormat::Rgba32Float, 4, 4),
-            Self::Depth => ("depth32float", TextureFormat::Depth32Float, 1, 4),
+            Self::Rgba8 => "rgba8unorm",
+            Self::R16 => "r16float",
+            Self::Rg16 => "rg16float",
+            Self::Rgba16 => "rgba16float",
+            Self::R32 => "r32float",
+            Self::Rgba32 => "rgba32float",
+            Self::Depth => "depth32float",
         }
     }
 
-    pub fn name(self) -> &'static str {
-        self.facts().0
-    }
-
     pub fn texture_format(self) -> TextureFormat {
-        self.facts().1
+        match self {
+            Self::Rgba8 => TextureFormat::Rgba8Unorm,
+            Self::R16 => TextureFormat::R16Float,
+            Self::Rg16 => TextureFormat::Rg16Float,
+            Self::Rgba16 => TextureFormat::Rgba16Float,
+            Self::R32 => TextureFormat::R32Float,
+            Self::Rgba32 => TextureFormat::Rgba32Float,
+            Self::Depth => TextureFormat::Depth32Float,
+        }
     }
 
     pub fn channels(self) -> usize {
-        self.facts().2
+        self.texture_format().components().into()
     }
 
     pub fn channel_bytes(self) -> usize {
-        self.facts().3
+        match self {
+            Self::Rgba8 => 1,
+            Self::R16 | Self::Rg16 | Self::Rgba16 => 2,
+            Self::R32 | Self::Rgba32 | Self::Depth => 4,
+        }
     }
 
     pub fn texel_bytes(self) -> usize {
@@ -68,7 +76,7 @@ impl Format {
 pub enum Rows {
     #[default]
     TopFirst,
-    /// As OpenGL has them, so that GLSL reads what it wrote with no change.
+    /// This is OpenGL's order, in which GLSL reads what it wrote with no change.
     BottomFirst,
 }
 
@@ -77,9 +85,9 @@ pub enum Rows {
 pub struct Storage {
     pub rows: Rows,
     pub has_mips: bool,
-    /// It is drawn as a strip of six faces, and read as a cube.
+    /// The target is drawn as a strip of six faces, and read as a cube.
     pub is_cube: bool,
-    /// A later pass filters it, which not every adapter can do to 32-bit floats.
+    /// A later pass filters the target, which not every adapter can do to 32-bit floats.
     pub is_filtered: bool,
 }
 
@@ -103,6 +111,12 @@ impl Display {
     pub const ALL: [Self; 5] = [Self::Color, Self::Linear, Self::Signed, Self::Position, Self::Depth];
 
     pub fn name(self) -> &'static str {
-        ["color", "linear", "signed", "position", "depth"][self as usize]
+        match self {
+            Self::Color => "color",
+            Self::Linear => "linear",
+            Self::Signed => "signed",
+            Self::Position => "position",
+            Self::Depth => "depth",
+        }
     }
 }

@@ -1,33 +1,46 @@
 //! A drawn frame: the passes of all its layers, as one list.
 
+use super::plan::needed_passes;
 use super::{Pass, Target, Traits};
 use crate::error::{Error, Result, unknown};
 
 pub struct DrawnPass {
-    /// Under its qualified name.
+    /// The pass, under its qualified name.
     pub pass: Pass,
-    /// Holds this pass's result only if the job's `keep` asked for it.
+    /// The target still holds this pass's result only if the job's `keep` asked for it.
     pub target: Target,
+    /// Whether the picture depends on this pass. If not, the pass is there only to be looked at.
+    pub is_used: bool,
 }
 
-/// Valid until the renderer draws another.
+/// The renderer's next frame draws into the same targets.
 pub struct Frame {
-    /// Of each layer: the latest simulation step's passes, if any, then its picture's.
+    /// For each layer: the passes of its latest simulation step, if any, and then those of its picture.
     pub passes: Vec<DrawnPass>,
     pub picture: Target,
     pub traits: Traits,
-    /// Simulation steps still to run before the document's time is reached.
+    /// The simulation steps that are still to run before the document's time is reached.
     pub steps_behind: u32,
-    /// What the targets take when only the picture is kept.
+    /// The memory that the targets take when only the picture is kept.
     pub target_bytes: u64,
-    /// Tells one drawing from the next.
+    /// This number tells one drawing from the next.
     pub serial: u64,
 }
 
 impl Frame {
     pub fn pass(&self, name: &str) -> Result<&DrawnPass> {
         let name = name.strip_prefix("1/").unwrap_or(name);
-        let found = self.passes.iter().find(|drawn| drawn.pass.name == name);
-        found.ok_or_else(|| Error::Usage(unknown("pass", name, self.passes.iter().map(|drawn| &drawn.pass.name))))
+        match self.passes.iter().find(|drawn| drawn.pass.name == name) {
+            Some(found) => Ok(found),
+            None => Err(Error::Usage(unknown("pass", name, self.passes.iter().map(|drawn| &drawn.pass.name)))),
+        }
+    }
+
+    pub(super) fn mark_used_passes(&mut self) {
+        let passes: Vec<&Pass> = self.passes.iter().map(|drawn| &drawn.pass).collect();
+        let is_used = needed_passes(&passes, |_| false);
+        for (drawn, is_used) in self.passes.iter_mut().zip(is_used) {
+            drawn.is_used = is_used;
+        }
     }
 }

@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::system::panics;
 
 thread_local! {
- static HAS_EXCLUSIVE_USE: Cell<bool> = const { Cell::new(false) };
+    static HAS_EXCLUSIVE_USE: Cell<bool> = const { Cell::new(false) };
 }
 
 /// Running totals of the work that a steady frame must not do.
@@ -27,13 +27,15 @@ pub struct Counts {
     pub pieces: usize,
 }
 
+/// What all clones of a `Gpu` share with wgpu's callbacks.
 #[derive(Default)]
 struct Shared {
     counts: Counts,
-    lost: Option<String>,
+    /// Why the device was lost.
+    loss: Option<String>,
     stray_error: Option<String>,
     #[cfg(test)]
-    uses_until_loss: Option<usize>,
+    encoders_until_loss: Option<usize>,
 }
 
 #[derive(Clone)]
@@ -43,39 +45,79 @@ pub struct Gpu {
     pub queue: wgpu::Queue,
     /// A window is drawn through the same queue, so no submission may keep that busy for long.
     pub serves_window: bool,
+    /// Shaders may go to FXC, so what that compiler refuses is rewritten first.
+    pub rewrites_for_fxc: bool,
     shared: Arc<Mutex<Shared>>,
     /// Slow calls hold this for reading, so that one thread can stop all the others.
     gate: Arc<RwLock<()>>,
 }
 
+/// Opening a device.
 impl Gpu {
     pub fn headless() -> Result<Self> {
-        Self::first_that_draws(adapters::candidates(&adapters::headless_instance(), None)?, |_| Ok(()))
+        let candidates = adapters::candidates(&adapters::headless_instance(), None)?;
+        Self::first_that_draws(candidates, |_| Ok(()))
     }
 
-    /// `check` may refuse one for reasons of its own.
+    /// Opens the first adapter that can draw, and that `check` accepts.
     pub fn first_that_draws(
         candidates: Vec<wgpu::Adapter>,
         mut check: impl FnMut(&Self) -> Result<()>,
     ) -> Result<Self> {
         let mut failures = String::new();
         for adapter in candidates {
-            let name = adapters::name(&adapter.get_info());
-            let opened = panics::catch(|| {
-                Self::open(adapter).and_then(|gpu| gpu.try_drawing().and_then(|()| check(&gpu)).map(|()| gpu))
-            });
-            match opened.unwrap_or_else(|cause| Err(Error::Failed(cause))) {
-                Ok(gpu) => return Ok(gpu),
-                Err(cause) => failures += &format!("\n  {name}: {cause}"),
+            let name = adapters::name(&adapter);
+            let attempt = || {
+                let gpu = Self::open(adapter)?;
+                gpu.try_drawing()?;
+                check(&gpu)?;
+                Ok(gpu)
+            };
+            match panics::catch_as_error(attempt) {
+                Ok(gpu) => {
+                    log::info!("drawing with {name}");
+                    return Ok(gpu);
+                }
+                Err(cause) => {
+                    log::warn!("{name} cannot draw: {cause}");
+                    failures += &format!("\n  {name}: {cause}");
+                }
             }
         }
         Err(Error::Failed(format!("no graphics adapter can draw; a newer driver may help{failures}")))
     }
 
+    fn open(adapter: wgpu::Adapter) -> Result<Self> {
+        let welcome_features = wgpu::Features::TIMESTAMP_QUERY | wgpu::Features::FLOAT32_FILTERABLE;
+        let descriptor = wgpu::DeviceDescriptor {
+            label: Some("shaderscope"),
+            required_features: adapter.features() & welcome_features,
+            required_limits: adapter.limits(),
+            ..Default::default()
+        };
+        let opened = pollster::block_on(adapter.request_device(&descriptor));
+        let (device, queue) = opened.map_err(|cause| Error::Failed(cause.to_string()))?;
+
+        let shared = Arc::<Mutex<Shared>>::default();
+        let on_loss = shared.clone();
+        device.set_device_lost_callback(move |reason, message| {
+            lock(&on_loss).loss = Some(if message.is_empty() { format!("{reason:?}") } else { message });
+        });
+        // wgpu's own handler would panic.
+        let on_error = shared.clone();
+        device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| {
+            lock(&on_error).stray_error.get_or_insert(error.to_string());
+        }));
+
+        let rewrites_for_fxc = adapter.get_info().backend == wgpu::Backend::Dx12;
+        Ok(Self { adapter, device, queue, serves_window: false, rewrites_for_fxc, shared, gate: Arc::default() })
+    }
+
+    /// Some drivers open well enough, and then fail on the first pass into a float target.
     fn try_drawing(&self) -> Result<()> {
         self.checked(|| {
             let texture = self.device.create_texture(&wgpu::TextureDescriptor {
-                label: Some("trial"),
+                label: Some("first try"),
                 size: Default::default(),
                 mip_level_count: 1,
                 sample_count: 1,
@@ -84,39 +126,18 @@ impl Gpu {
                 usage: wgpu::TextureUsages::RENDER_ATTACHMENT,
                 view_formats: &[],
             });
-            let mut encoder = self.encoder("trial");
-            drop(begin_cleared(&mut encoder, "trial", &texture.create_view(&Default::default())));
-            self.submit(encoder);
+            let mut commands = self.encoder("first try");
+            super::begin_cleared(&mut commands, "first try", &texture.create_view(&Default::default()));
+            self.submit(commands);
             self.wait()
         })
     }
+}
 
-    fn open(adapter: wgpu::Adapter) -> Result<Self> {
-        let descriptor = wgpu::DeviceDescriptor {
-            label: Some("shaderscope"),
-            required_features: adapter.features()
-                & (wgpu::Features::TIMESTAMP_QUERY | wgpu::Features::FLOAT32_FILTERABLE),
-            required_limits: adapter.limits(),
-            ..Default::default()
-        };
-        let (device, queue) = pollster::block_on(adapter.request_device(&descriptor))
-            .map_err(|cause| Error::Failed(cause.to_string()))?;
-
-        let shared = Arc::<Mutex<Shared>>::default();
-        let (on_loss, on_error) = (shared.clone(), shared.clone());
-        device.set_device_lost_callback(move |reason, message| {
-            lock(&on_loss).lost = Some(if message.is_empty() { format!("{reason:?}") } else { message })
-        });
-        // wgpu's own handler would panic.
-        device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| {
-            lock(&on_error).stray_error.get_or_insert(error.to_string());
-        }));
-        Ok(Self { adapter, device, queue, serves_window: false, shared, gate: Arc::default() })
-    }
-
+/// What the device can do.
+impl Gpu {
     pub fn name(&self) -> String {
-        let info = self.adapter.get_info();
-        adapters::name(&info)
+        adapters::name(&self.adapter)
     }
 
     pub fn max_side(&self) -> u32 {
@@ -124,12 +145,10 @@ impl Gpu {
     }
 
     pub fn check_size(&self, size: UVec2) -> Result<()> {
-        if size.min_element() == 0 || size.max_element() > self.max_side() {
-            let limit = self.max_side();
-            return Err(Error::Failed(format!(
-                "{}x{} is outside this adapter's limit of 1 to {limit} pixels a side",
-                size.x, size.y
-            )));
+        let limit = self.max_side();
+        if size.min_element() == 0 || size.max_element() > limit {
+            let cause = format!("{}x{} is outside this adapter's limit of 1 to {limit} pixels a side", size.x, size.y);
+            return Err(Error::Failed(cause));
         }
         Ok(())
     }
@@ -148,9 +167,17 @@ impl Gpu {
         self.device.features().contains(wgpu::Features::FLOAT32_FILTERABLE)
     }
 
+    /// Whether a call on one thread holds up every other thread that uses the device, as in OpenGL.
+    pub fn serves_one_thread(&self) -> bool {
+        self.adapter.get_info().backend == wgpu::Backend::Gl
+    }
+}
+
+/// Errors.
+impl Gpu {
     /// Why the device was lost, if it was.
     pub fn loss(&self) -> Option<String> {
-        lock(&self.shared).lost.clone()
+        lock(&self.shared).loss.clone()
     }
 
     /// The first error since the last call that no [`Self::checked`] caught.
@@ -161,34 +188,42 @@ impl Gpu {
     /// Runs `work`, and fails if the device reported an error meanwhile.
     pub fn checked<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
         use wgpu::ErrorFilter::{Internal, OutOfMemory, Validation};
+
         let scopes = [Internal, Validation, OutOfMemory].map(|filter| self.device.push_error_scope(filter));
         let outcome = panics::catch(work).unwrap_or_else(|cause| {
+            // wgpu panics in several places once the device is lost. Polling brings the news of the loss.
             self.poll();
             Err(Error::Failed(format!("the graphics library failed: {cause}")))
         });
-        // Memory is asked first: running out makes later calls invalid as well.
-        let errors: Vec<wgpu::Error> =
-            scopes.into_iter().rev().filter_map(|scope| pollster::block_on(scope.pop())).collect();
-        match (errors.first(), self.loss()) {
-            (Some(wgpu::Error::OutOfMemory { .. }), _) => {
-                Err(Error::Failed("not enough graphics memory; try a smaller size".into()))
-            }
-            (_, Some(cause)) => Err(lost(&cause)),
-            (Some(error), None) => Err(Error::Failed(format!("the graphics device refused the frame: {error}"))),
-            (None, None) => outcome,
+
+        // The scope for memory is popped first, because running out makes later calls invalid as well.
+        let mut first_error = None;
+        for scope in scopes.into_iter().rev() {
+            first_error = first_error.or(pollster::block_on(scope.pop()));
+        }
+        if let Some(wgpu::Error::OutOfMemory { .. }) = first_error {
+            return Err(Error::Failed("not enough graphics memory; try a smaller size".into()));
+        }
+        self.check_not_lost()?;
+        match first_error {
+            Some(error) => Err(Error::Failed(format!("the graphics device refused the frame: {error}"))),
+            None => outcome,
         }
     }
 
-    /// Blocks until all submitted work is done.
-    pub fn wait(&self) -> Result<()> {
-        self.poll_until(wgpu::PollType::wait_indefinitely());
-        self.loss().map_or(Ok(()), |cause| Err(lost(&cause)))
+    fn check_not_lost(&self) -> Result<()> {
+        let Some(cause) = self.loss() else { return Ok(()) };
+        let cause = cause.trim();
+        Err(Error::Failed(format!("the graphics device was lost ({cause}); a loop that never ends can do that")))
     }
+}
 
-    /// Blocks until one submission is done, whatever other threads have queued since.
-    pub fn wait_for(&self, submission: wgpu::SubmissionIndex) -> Result<()> {
-        self.poll_until(wgpu::PollType::Wait { submission_index: Some(submission), timeout: None });
-        self.loss().map_or(Ok(()), |cause| Err(lost(&cause)))
+/// Submitting and waiting.
+impl Gpu {
+    pub fn encoder(&self, label: &str) -> wgpu::CommandEncoder {
+        #[cfg(test)]
+        self.count_down_to_loss();
+        self.device.create_command_encoder(&wgpu::CommandEncoderDescriptor { label: Some(label) })
     }
 
     pub fn submit(&self, commands: wgpu::CommandEncoder) -> wgpu::SubmissionIndex {
@@ -196,9 +231,31 @@ impl Gpu {
         self.in_turn(|| self.queue.submit([commands]))
     }
 
-    /// Whether a call on one thread holds up every other thread that uses the device, as in OpenGL.
-    pub fn serves_one_thread(&self) -> bool {
-        self.adapter.get_info().backend == wgpu::Backend::Gl
+    /// Blocks until all submitted work is done.
+    pub fn wait(&self) -> Result<()> {
+        self.poll_until(wgpu::PollType::wait_indefinitely());
+        self.check_not_lost()
+    }
+
+    /// Blocks until one submission is done, whatever other threads have queued since.
+    pub fn wait_for(&self, submission: wgpu::SubmissionIndex) -> Result<()> {
+        self.poll_until(wgpu::PollType::Wait { submission_index: Some(submission), timeout: None });
+        self.check_not_lost()
+    }
+
+    /// Runs the callbacks of finished work, without blocking.
+    pub fn poll(&self) {
+        self.poll_until(wgpu::PollType::Poll);
+    }
+
+    fn poll_until(&self, goal: wgpu::PollType) {
+        // wgpu panics here if the device has been lost.
+        let failure = match panics::catch(|| self.in_turn(|| self.device.poll(goal))) {
+            Ok(Ok(_)) => return,
+            Ok(Err(error)) => error.to_string(),
+            Err(panic) => panic,
+        };
+        lock(&self.shared).loss.get_or_insert(failure);
     }
 
     /// Runs `work` while no other thread can submit, wait or compile.
@@ -214,38 +271,21 @@ impl Gpu {
     }
 
     /// Runs a call that may keep the driver busy, at a time when no other thread has exclusive use.
-    pub fn in_turn<T>(&self, work: impl FnOnce() -> T) -> T {
-        let _gate = (!HAS_EXCLUSIVE_USE.get()).then(|| self.gate.read());
+    fn in_turn<T>(&self, work: impl FnOnce() -> T) -> T {
+        if HAS_EXCLUSIVE_USE.get() {
+            return work();
+        }
+        let _gate = self.gate.read();
         work()
     }
+}
 
-    /// Runs the callbacks of finished work, without blocking.
-    pub fn poll(&self) {
-        self.poll_until(wgpu::PollType::Poll);
-    }
-
-    /// wgpu panics here if the device has been lost.
-    fn poll_until(&self, goal: wgpu::PollType) {
-        if let Err(cause) = panics::catch(|| self.in_turn(|| self.device.poll(goal)))
-            .and_then(|status| status.map_err(|cause| cause.to_string()))
-        {
-            lock(&self.shared).lost.get_or_insert(cause);
-        }
-    }
-
-    pub fn encoder(&self, label: &str) -> wgpu::CommandEncoder {
-        #[cfg(test)]
-        self.count_use();
-        self.device.create_command_encoder(&wgpu::CommandEncoderDescriptor { label: Some(label) })
-    }
-
-    pub fn buffer(&self, label: &str, size: u64, usage: wgpu::BufferUsages) -> wgpu::Buffer {
+/// Making things, and counting them.
+impl Gpu {
+    pub fn buffer(&self, label: &str, size: u64, mut usage: wgpu::BufferUsages) -> wgpu::Buffer {
         self.count(|counts| counts.buffers += 1);
-        let usage = if usage.contains(wgpu::BufferUsages::QUERY_RESOLVE) {
-            usage
-        } else {
-            usage | wgpu::BufferUsages::COPY_DST
-        };
+        // Every buffer is filled by a copy, except the one that queries are resolved into.
+        usage.set(wgpu::BufferUsages::COPY_DST, !usage.contains(wgpu::BufferUsages::QUERY_RESOLVE));
         self.device.create_buffer(&wgpu::BufferDescriptor {
             label: Some(label),
             size,
@@ -265,115 +305,29 @@ impl Gpu {
         if self.serves_one_thread() { self.in_turn(create) } else { create() }
     }
 
-    /// The layouts of a pipeline whose bindings are all in group 0.
-    pub fn layouts(
-        &self,
-        label: wgpu::Label<'_>,
-        entries: &[wgpu::BindGroupLayoutEntry],
-    ) -> (wgpu::BindGroupLayout, wgpu::PipelineLayout) {
-        let group = self.device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label, entries });
-        let groups = wgpu::PipelineLayoutDescriptor { label, bind_group_layouts: &[Some(&group)], immediate_size: 0 };
-        let pipeline = self.device.create_pipeline_layout(&groups);
-        (group, pipeline)
+    pub fn count(&self, update: impl FnOnce(&mut Counts)) {
+        update(&mut lock(&self.shared).counts);
     }
 
-    /// A pipeline of the engine's own: `module`'s vertex function `cover`, and `entry` with these bindings.
-    pub fn full_frame_pipeline(
-        &self,
-        module: &wgpu::ShaderModule,
-        entry: &str,
-        format: wgpu::TextureFormat,
-        bindings: &[wgpu::BindingType],
-    ) -> (wgpu::RenderPipeline, wgpu::BindGroupLayout) {
-        let (label, visibility) = (Some(entry), wgpu::ShaderStages::FRAGMENT);
-        let numbered = |(&ty, binding)| wgpu::BindGroupLayoutEntry { binding, visibility, ty, count: None };
-        let (layout, pipeline_layout) =
-            self.layouts(label, &bindings.iter().zip(0..).map(numbered).collect::<Vec<_>>());
-        let pipeline = self.pipeline(&wgpu::RenderPipelineDescriptor {
-            label,
-            layout: Some(&pipeline_layout),
-            vertex: wgpu::VertexState {
-                module,
-                entry_point: Some("cover"),
-                compilation_options: Default::default(),
-                buffers: &[],
-            },
-            fragment: Some(wgpu::FragmentState {
-                module,
-                entry_point: label,
-                compilation_options: Default::default(),
-                targets: &[Some(format.into())],
-            }),
-            primitive: Default::default(),
-            depth_stencil: None,
-            multisample: Default::default(),
-            multiview_mask: None,
-            cache: None,
-        });
-        (pipeline, layout)
+    pub fn counts(&self) -> Counts {
+        lock(&self.shared).counts
+    }
+}
+
+#[cfg(test)]
+impl Gpu {
+    /// Destroys the device after this many more command encoders have been made.
+    pub fn lose_after(&self, encoders: usize) {
+        lock(&self.shared).encoders_until_loss = Some(encoders);
     }
 
-    /// Binds `resources` from number 0 on.
-    pub fn bind_group<'a>(
-        &self,
-        label: &str,
-        layout: &wgpu::BindGroupLayout,
-        resources: impl IntoIterator<Item = wgpu::BindingResource<'a>>,
-    ) -> wgpu::BindGroup {
-        let numbered =
-            resources.into_iter().zip(0..).map(|(resource, binding)| wgpu::BindGroupEntry { binding, resource });
-        let entries: Vec<_> = numbered.collect();
-        self.device.create_bind_group(&wgpu::BindGroupDescriptor { label: Some(label), layout, entries: &entries })
-    }
-
-    /// Updates the totals, and returns them.
-    pub fn count(&self, update: impl FnOnce(&mut Counts)) -> Counts {
-        let counts = &mut lock(&self.shared).counts;
-        update(counts);
-        *counts
-    }
-
-    /// Destroys the device just before its `uses`th command encoder from now.
-    #[cfg(test)]
-    pub fn lose_after(&self, uses: usize) {
-        lock(&self.shared).uses_until_loss = Some(uses);
-    }
-
-    #[cfg(test)]
-    fn count_use(&self) {
-        let left = lock(&self.shared).uses_until_loss.take();
+    fn count_down_to_loss(&self) {
+        let Some(left) = lock(&self.shared).encoders_until_loss.take() else { return };
         match left {
-            Some(0) => self.device.destroy(),
-            left => lock(&self.shared).uses_until_loss = left.map(|left| left - 1),
+            0 => self.device.destroy(),
+            _ => self.lose_after(left - 1),
         }
     }
-}
-
-pub fn flat_texture(filterable: bool) -> wgpu::BindingType {
-    wgpu::BindingType::Texture {
-        sample_type: wgpu::TextureSampleType::Float { filterable },
-        view_dimension: wgpu::TextureViewDimension::D2,
-        multisampled: false,
-    }
-}
-
-/// Begins a pass that draws over black.
-pub fn begin_cleared<'e>(
-    encoder: &'e mut wgpu::CommandEncoder,
-    label: &str,
-    view: &wgpu::TextureView,
-) -> wgpu::RenderPass<'e> {
-    let ops = wgpu::Operations { load: wgpu::LoadOp::Clear(wgpu::Color::BLACK), store: wgpu::StoreOp::Store };
-    let attachment = wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target: None, ops };
-    encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
-        label: Some(label),
-        color_attachments: &[Some(attachment)],
-        ..Default::default()
-    })
-}
-
-fn lost(cause: &str) -> Error {
-    Error::Failed(format!("the graphics device was lost ({}); a loop that never ends can do that", cause.trim()))
 }
 
 fn lock(shared: &Mutex<Shared>) -> MutexGuard<'_, Shared> {

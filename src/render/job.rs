@@ -14,7 +14,8 @@ use crate::system::progress::Progress;
 /// The loaded file of each input that was given one.
 pub type Assets = BTreeMap<Address, Asset>;
 
-/// Which passes' targets must outlive the frame. The others share targets as soon as they can.
+/// Which passes somebody will look at. These are drawn even if the picture does not need them, and
+/// their targets outlive the frame. The other passes share targets as soon as they can.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Keep<'a> {
     Picture,
@@ -46,8 +47,6 @@ pub struct Job<'a> {
     pub keep: Keep<'a>,
     /// A simulation that needs more steps than this is drawn as far as it got.
     pub max_steps: u32,
-    /// Draw object numbers in place of the picture, in a scene that has objects.
-    pub picking: bool,
     /// Cancels the compiling and drawing, and hears how far a slow pass has got.
     pub progress: &'a Progress,
 }
@@ -77,7 +76,6 @@ impl<'a> Job<'a> {
             size: document.size * document.supersample,
             keep: Keep::Picture,
             max_steps: u32::MAX,
-            picking: false,
             progress: Progress::unwatched(),
         }
     }
@@ -95,7 +93,7 @@ impl<'a> Job<'a> {
         let Some(first) = self.layer(0) else { return Vec::new() };
         let mut drawn = vec![first];
         for (index, layer) in self.document.look.layers.iter().enumerate().skip(1) {
-            if layer.is_on && !self.picking {
+            if layer.is_on {
                 drawn.extend(self.layer(index));
             }
         }
@@ -145,6 +143,7 @@ impl<'a> Job<'a> {
     }
 
     /// The passes that make a layer's picture. A simulation's picture follows its step `stepped`.
+    /// The script declares every pass that it has, and those that nothing reads or keeps are dropped.
     pub fn plan(
         &self,
         layer: SceneLayer<'_>,
@@ -155,7 +154,10 @@ impl<'a> Job<'a> {
         let size = moment.size;
         let mut planner = Planner::new(self, layer, moment, stepped, below);
         (layer.scene.compose)(&mut planner)?;
-        planner.finish_picture(size)
+        let mut plan = planner.finish_picture(size)?;
+        let keep = self.keep.in_layer(layer.index);
+        plan.cull(|name| keep.has(name));
+        Ok(plan)
     }
 
     /// The plans of a whole frame, without drawing any.

@@ -2,87 +2,102 @@
 
 use std::collections::HashMap;
 
-use super::Gpu;
+use super::{Gpu, Pipeline, begin_cleared, flat_texture};
 
 const SOURCE: &str = include_str!("../../shaders/engine/mips.wgsl");
 pub const CUBE_FACES: u32 = 6;
 
-/// Each level's view to draw into, with the level before it bound. Made once for a texture.
+/// All that it takes to fill one texture's levels. It is made once, and used after each change to the texture.
 #[derive(Clone, Debug)]
 pub struct MipChain {
     pipeline: wgpu::RenderPipeline,
-    steps: Vec<(wgpu::BindGroup, wgpu::TextureView)>,
+    levels: Vec<Level>,
 }
 
+#[derive(Clone, Debug)]
+struct Level {
+    view: wgpu::TextureView,
+    /// This group binds the level before, which is twice as large.
+    finer: wgpu::BindGroup,
+}
+
+/// Keeps a pipeline for each format and entry point.
 #[derive(Default)]
-pub struct MipMaker(HashMap<(wgpu::TextureFormat, bool), (wgpu::RenderPipeline, wgpu::BindGroupLayout)>);
+pub struct MipMaker(HashMap<(wgpu::TextureFormat, &'static str), Pipeline>);
+
+#[derive(Clone, Debug)]
+pub struct Cube {
+    pub texture: wgpu::Texture,
+    pub view: wgpu::TextureView,
+}
 
 pub fn level_view(texture: &wgpu::Texture, base_mip_level: u32) -> wgpu::TextureView {
     texture.create_view(&wgpu::TextureViewDescriptor { base_mip_level, mip_level_count: Some(1), ..Default::default() })
 }
 
 impl MipMaker {
-    /// `is_straight` says that its alpha is cover, and its colour not multiplied by that.
-    pub fn chain(&mut self, gpu: &Gpu, texture: &wgpu::Texture, is_straight: bool) -> MipChain {
-        let (pipeline, layout) = self.0.entry((texture.format(), is_straight)).or_insert_with_key(|(format, _)| {
+    /// `has_straight_alpha` says that the texture's alpha is coverage, and that its colour is not multiplied by that.
+    pub fn chain(&mut self, gpu: &Gpu, texture: &wgpu::Texture, has_straight_alpha: bool) -> MipChain {
+        let entry = if has_straight_alpha { "halve_straight" } else { "halve" };
+        let pipeline = self.0.entry((texture.format(), entry)).or_insert_with(|| {
             let source = wgpu::ShaderSource::Wgsl(SOURCE.into());
             let module = gpu.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some("mips"), source });
-            gpu.full_frame_pipeline(
-                &module,
-                if is_straight { "halve_straight" } else { "halve" },
-                *format,
-                &[super::gpu::flat_texture(false)],
-            )
+            Pipeline::full_frame(gpu, &module, entry, texture.format(), &[flat_texture(false)])
         });
-        let step = |level: u32| {
-            let finer = level_view(texture, level - 1);
-            (gpu.bind_group("mips", layout, [wgpu::BindingResource::TextureView(&finer)]), level_view(texture, level))
-        };
-        MipChain { pipeline: pipeline.clone(), steps: (1..texture.mip_level_count()).map(step).collect() }
+
+        let mut levels = Vec::new();
+        for level in 1..texture.mip_level_count() {
+            let finer_view = level_view(texture, level - 1);
+            let finer = pipeline.bind_group(gpu, "mips", &[wgpu::BindingResource::TextureView(&finer_view)]);
+            levels.push(Level { view: level_view(texture, level), finer });
+        }
+        MipChain { pipeline: pipeline.pipeline.clone(), levels }
     }
 }
 
 impl MipChain {
-    pub fn fill(&self, encoder: &mut wgpu::CommandEncoder) {
-        for (finer, level) in &self.steps {
-            let mut pass = super::gpu::begin_cleared(encoder, "mips", level);
+    pub fn fill(&self, commands: &mut wgpu::CommandEncoder) {
+        for level in &self.levels {
+            let mut pass = begin_cleared(commands, "mips", &level.view);
             pass.set_pipeline(&self.pipeline);
-            pass.set_bind_group(0, finer, &[]);
+            pass.set_bind_group(0, &level.finer, &[]);
             pass.draw(0..3, 0..1);
         }
     }
 }
 
-/// A cube for a strip of square faces, one under the other, whose side is a power of two.
-pub fn cube_for(gpu: &Gpu, strip: &wgpu::Texture) -> (wgpu::Texture, wgpu::TextureView) {
-    let size = wgpu::Extent3d { width: strip.width(), height: strip.width(), depth_or_array_layers: CUBE_FACES };
-    let cube = gpu.texture(&wgpu::TextureDescriptor {
-        label: Some("cube"),
-        size,
-        mip_level_count: strip.mip_level_count().min(size.max_mips(wgpu::TextureDimension::D2)),
-        sample_count: 1,
-        dimension: wgpu::TextureDimension::D2,
-        format: strip.format(),
-        usage: wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::COPY_DST,
-        view_formats: &[],
-    });
-    let dimension = Some(wgpu::TextureViewDimension::Cube);
-    let view = cube.create_view(&wgpu::TextureViewDescriptor { dimension, ..Default::default() });
-    (cube, view)
-}
+impl Cube {
+    /// An empty cube for a strip of square faces, one under the other, whose side is a power of two.
+    pub fn for_strip(gpu: &Gpu, strip: &wgpu::Texture) -> Self {
+        let size = wgpu::Extent3d { width: strip.width(), height: strip.width(), depth_or_array_layers: CUBE_FACES };
+        let texture = gpu.texture(&wgpu::TextureDescriptor {
+            label: Some("cube"),
+            size,
+            mip_level_count: strip.mip_level_count().min(size.max_mips(wgpu::TextureDimension::D2)),
+            sample_count: 1,
+            dimension: wgpu::TextureDimension::D2,
+            format: strip.format(),
+            usage: wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::COPY_DST,
+            view_formats: &[],
+        });
+        let dimension = Some(wgpu::TextureViewDimension::Cube);
+        let view = texture.create_view(&wgpu::TextureViewDescriptor { dimension, ..Default::default() });
+        Self { texture, view }
+    }
 
-pub fn fold_into_cube(encoder: &mut wgpu::CommandEncoder, strip: &wgpu::Texture, cube: &wgpu::Texture) {
-    for (mip_level, face) in
-        (0..cube.mip_level_count()).flat_map(|level| (0..CUBE_FACES).map(move |face| (level, face)))
-    {
-        let side = cube.width() >> mip_level;
-        let at = |texture, y, z| wgpu::TexelCopyTextureInfo {
-            texture,
-            mip_level,
-            origin: wgpu::Origin3d { x: 0, y, z },
-            aspect: wgpu::TextureAspect::All,
-        };
-        let extent = wgpu::Extent3d { width: side, height: side, depth_or_array_layers: 1 };
-        encoder.copy_texture_to_texture(at(strip, face * side, 0), at(cube, 0, face), extent);
+    pub fn copy_from_strip(&self, commands: &mut wgpu::CommandEncoder, strip: &wgpu::Texture) {
+        for mip_level in 0..self.texture.mip_level_count() {
+            let side = self.texture.width() >> mip_level;
+            let extent = wgpu::Extent3d { width: side, height: side, depth_or_array_layers: 1 };
+            for face in 0..CUBE_FACES {
+                let in_strip = wgpu::Origin3d { x: 0, y: face * side, z: 0 };
+                let in_cube = wgpu::Origin3d { x: 0, y: 0, z: face };
+                commands.copy_texture_to_texture(
+                    wgpu::TexelCopyTextureInfo { mip_level, origin: in_strip, ..strip.as_image_copy() },
+                    wgpu::TexelCopyTextureInfo { mip_level, origin: in_cube, ..self.texture.as_image_copy() },
+                    extent,
+                );
+            }
+        }
     }
 }

@@ -1,13 +1,14 @@
-//! Pipelines, built on first use with a layout reflected from the shader.
+//! The scenes' pipelines. Each is built when it is first used, with a layout reflected from its shader.
 
 use std::borrow::Cow;
 use std::collections::HashMap;
 use std::num::NonZeroU64;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 
+use super::full_frame::layouts;
 use super::plan::Draw;
 use super::targets::MSAA_SAMPLES;
-use super::{Format, Gpu, Instance, Pass};
+use super::{Format, Gpu, Instance, Pass, Pipeline};
 use crate::assets::model::Vertex;
 use crate::error::Result;
 use crate::shader::{Fault, Form, Program, ResourceKind, fxc};
@@ -29,12 +30,7 @@ const MESH_BUFFERS: [Option<wgpu::VertexBufferLayout<'static>>; 2] = [
     }),
 ];
 
-#[derive(Clone)]
-pub struct Pipeline {
-    pub pipeline: wgpu::RenderPipeline,
-    pub layout: wgpu::BindGroupLayout,
-}
-
+/// All that tells one pipeline of a program from another.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Key {
     vertex: usize,
@@ -45,23 +41,28 @@ struct Key {
     hidden_side: Option<wgpu::Face>,
 }
 
-struct Compiled {
+/// What has been built for one program.
+struct Built {
+    /// This also keeps the program's address from being used again.
     program: Weak<Program>,
     modules: Vec<wgpu::ShaderModule>,
     pipelines: HashMap<Key, Pipeline>,
 }
 
-/// Clones share what is built, so that another thread can build it ahead of the window.
+/// Clones share what is built, so that both sides of a comparison use the same pipelines.
 #[derive(Clone, Default)]
-pub struct Pipelines(Arc<Mutex<Vec<Compiled>>>);
+pub struct Pipelines(Arc<Mutex<HashMap<usize, Built>>>);
 
 impl Pipelines {
     /// Drops what was built for programs that have been replaced. Says whether there were any.
     pub fn sweep(&self) -> bool {
-        self.lock().extract_if(.., |compiled| compiled.program.strong_count() == 0).count() > 0
+        let mut by_address = self.lock();
+        let count = by_address.len();
+        by_address.retain(|_, built| built.program.strong_count() > 0);
+        by_address.len() < count
     }
 
-    /// For `draw` of `pass`, into a target of `format`.
+    /// The pipeline for one draw of `pass`, into a target of `format`.
     pub fn get(&self, gpu: &Gpu, pass: &Pass, draw: &Draw, format: Format) -> Result<Pipeline> {
         let key = Key {
             vertex: draw.vertex,
@@ -72,50 +73,59 @@ impl Pipelines {
             hidden_side: draw.hidden_side,
         };
         let program = &draw.program.0;
-        let is_ours = |compiled: &Compiled| compiled.program.as_ptr() == Arc::as_ptr(program);
-        let modules = match self.lock().iter().find(|compiled| is_ours(compiled)) {
-            Some(compiled) if compiled.pipelines.contains_key(&key) => return Ok(compiled.pipelines[&key].clone()),
-            compiled => compiled.map(|compiled| compiled.modules.clone()),
-        };
-        // Built outside the lock, which another thread's frame needs.
+        let address = Arc::as_ptr(program).addr();
+        let mut by_address = self.lock();
+        let known = by_address.get(&address);
+        if let Some(pipeline) = known.and_then(|built| built.pipelines.get(&key)) {
+            return Ok(pipeline.clone());
+        }
+
+        let known_modules = known.map(|built| built.modules.clone());
         let work = || {
-            let modules =
-                modules.unwrap_or_else(|| program.modules.iter().map(|module| upload(gpu, module, program)).collect());
+            let modules = known_modules.unwrap_or_else(|| upload(gpu, program));
             Ok((build(gpu, &modules, draw, key), modules))
         };
-        let failed = |cause| program.source.error(Fault::in_file(format!("the graphics driver failed on it: {cause}")));
-        let (pipeline, modules) = panics::on_large_stack(|| gpu.checked(work), failed)?;
-        let mut all = self.lock();
-        let index = all.iter().position(is_ours).unwrap_or_else(|| {
-            all.push(Compiled { program: Arc::downgrade(program), modules, pipelines: HashMap::new() });
-            all.len() - 1
-        });
-        Ok(all[index].pipelines.entry(key).or_insert(pipeline).clone())
+        let on_panic =
+            |cause| program.source.error(Fault::in_file(format!("the graphics driver failed on it: {cause}")));
+        log::debug!("building a pipeline for the pass `{}`", pass.name);
+        let (pipeline, modules) = panics::on_large_stack(|| gpu.checked(work), on_panic)?;
+
+        let new = Built { program: Arc::downgrade(program), modules, pipelines: HashMap::new() };
+        by_address.entry(address).or_insert(new).pipelines.insert(key, pipeline.clone());
+        Ok(pipeline)
     }
 
-    fn lock(&self) -> MutexGuard<'_, Vec<Compiled>> {
+    fn lock(&self) -> MutexGuard<'_, HashMap<usize, Built>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
-fn upload(gpu: &Gpu, module: &naga::Module, program: &Program) -> wgpu::ShaderModule {
-    // Tests take the same way, and so show that the rewrites change no pixel.
-    let needs_rewrites = cfg!(test) || gpu.adapter.get_info().backend == wgpu::Backend::Dx12;
-    let source = wgpu::ShaderSource::Naga(Cow::Owned(if needs_rewrites {
-        fxc::suited(module, &program.resources)
-    } else {
-        module.clone()
-    }));
-    gpu.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some("scene"), source })
+fn upload(gpu: &Gpu, program: &Program) -> Vec<wgpu::ShaderModule> {
+    let mut uploaded = Vec::new();
+    for module in &program.modules {
+        let module = if gpu.rewrites_for_fxc { fxc::rewritten(module, &program.resources) } else { module.clone() };
+        let source = wgpu::ShaderSource::Naga(Cow::Owned(module));
+        uploaded.push(gpu.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some("scene"), source }));
+    }
+    uploaded
 }
 
 fn build(gpu: &Gpu, modules: &[wgpu::ShaderModule], draw: &Draw, key: Key) -> Pipeline {
-    let (vertex, fragment) = (&draw.program.entries[key.vertex], &draw.program.entries[key.fragment]);
-    let label = Some(fragment.name.as_str());
+    let vertex = &draw.program.entries[key.vertex];
+    let fragment = &draw.program.entries[key.fragment];
     let entries: Vec<_> = draw.bindings.iter().map(|(binding, _)| layout_entry(&draw.program, key, *binding)).collect();
-    let (layout, pipeline_layout) = gpu.layouts(label, &entries);
+    let (layout, pipeline_layout) = layouts(gpu, &fragment.name, &entries);
+
+    let depth = wgpu::DepthStencilState {
+        format: Format::Depth.texture_format(),
+        depth_write_enabled: Some(draw.meshes.is_some()),
+        // The full-frame triangle lies on the far plane, and so fills only the background.
+        depth_compare: Some(wgpu::CompareFunction::LessEqual),
+        stencil: Default::default(),
+        bias: Default::default(),
+    };
     let pipeline = gpu.pipeline(&wgpu::RenderPipelineDescriptor {
-        label,
+        label: Some(&fragment.name),
         layout: Some(&pipeline_layout),
         vertex: wgpu::VertexState {
             module: &modules[vertex.module],
@@ -124,18 +134,11 @@ fn build(gpu: &Gpu, modules: &[wgpu::ShaderModule], draw: &Draw, key: Key) -> Pi
             buffers: if draw.meshes.is_some() { &MESH_BUFFERS } else { &[] },
         },
         primitive: wgpu::PrimitiveState { cull_mode: key.hidden_side, ..Default::default() },
-        depth_stencil: key.has_depth.then(|| wgpu::DepthStencilState {
-            format: Format::Depth.texture_format(),
-            depth_write_enabled: Some(draw.meshes.is_some()),
-            // The full-frame triangle lies on the far plane, and so fills only the background.
-            depth_compare: Some(wgpu::CompareFunction::LessEqual),
-            stencil: Default::default(),
-            bias: Default::default(),
-        }),
+        depth_stencil: key.has_depth.then_some(depth),
         multisample: wgpu::MultisampleState { count: key.samples, ..Default::default() },
         fragment: Some(wgpu::FragmentState {
             module: &modules[fragment.module],
-            entry_point: label,
+            entry_point: Some(&fragment.name),
             compilation_options: Default::default(),
             targets: &[Some(key.format.texture_format().into())],
         }),
@@ -146,10 +149,14 @@ fn build(gpu: &Gpu, modules: &[wgpu::ShaderModule], draw: &Draw, key: Key) -> Pi
 }
 
 fn layout_entry(program: &Program, key: Key, binding: usize) -> wgpu::BindGroupLayoutEntry {
-    let (vertex, fragment) = (&program.entries[key.vertex], &program.entries[key.fragment]);
+    let vertex = &program.entries[key.vertex];
+    let fragment = &program.entries[key.fragment];
     let mut visibility = wgpu::ShaderStages::NONE;
     visibility.set(wgpu::ShaderStages::VERTEX, vertex.uses.contains(&binding));
     visibility.set(wgpu::ShaderStages::FRAGMENT, fragment.uses.contains(&binding));
+    // A texture that is only loaded from need not be filterable, so it may hold 32-bit floats on any adapter.
+    let filterable = vertex.samples.contains(&binding) || fragment.samples.contains(&binding);
+
     let ty = match &program.resources[binding].kind {
         ResourceKind::Uniform { size, .. } => wgpu::BindingType::Buffer {
             ty: wgpu::BufferBindingType::Uniform,
@@ -157,9 +164,7 @@ fn layout_entry(program: &Program, key: Key, binding: usize) -> wgpu::BindGroupL
             min_binding_size: NonZeroU64::new(*size as u64),
         },
         ResourceKind::Texture(form) => wgpu::BindingType::Texture {
-            sample_type: wgpu::TextureSampleType::Float {
-                filterable: vertex.samples.contains(&binding) || fragment.samples.contains(&binding),
-            },
+            sample_type: wgpu::TextureSampleType::Float { filterable },
             view_dimension: match form {
                 Form::Flat => wgpu::TextureViewDimension::D2,
                 Form::Cube => wgpu::TextureViewDimension::Cube,
@@ -167,6 +172,7 @@ fn layout_entry(program: &Program, key: Key, binding: usize) -> wgpu::BindGroupL
             },
             multisampled: false,
         },
+        // The planner never binds a private variable.
         ResourceKind::Sampler(_) | ResourceKind::Private => {
             wgpu::BindingType::Sampler(wgpu::SamplerBindingType::Filtering)
         }

@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::math::color;
 use crate::system::files::MIB;
 
-/// A large target is copied in bands, since one buffer has a size limit.
+/// A large target is copied in bands of this size, since one buffer has a size limit.
 const BAND_BYTES: u32 = 64 * MIB as u32;
 
 /// Texels as the target held them, top row first, with no padding.
@@ -22,45 +22,53 @@ pub struct Pixels {
 }
 
 impl Pixels {
-    /// RGBA. One channel is spread to grey; a missing blue is 0, a missing alpha 1.
+    /// Each texel as RGBA. A single channel is spread to grey. A missing blue is 0, and a missing alpha is 1.
     pub fn floats(&self) -> impl ExactSizeIterator<Item = [f32; 4]> {
-        self.bytes.chunks_exact(self.format.texel_bytes()).map(|texel| {
-            let mut rgba = [0.0, 0.0, 0.0, 1.0];
-            for (value, bytes) in rgba.iter_mut().zip(texel.chunks_exact(self.format.channel_bytes())) {
-                *value = match *bytes {
-                    [a, b, c, d] => f32::from_le_bytes([a, b, c, d]),
-                    [a, b] => f16::from_le_bytes([a, b]).to_f32(),
-                    _ => f32::from(bytes[0]) / 255.0,
-                };
-            }
-            if self.format.channels() == 1 { [rgba[0], rgba[0], rgba[0], 1.0] } else { rgba }
-        })
+        self.bytes.chunks_exact(self.format.texel_bytes()).map(|texel| decode_texel(texel, self.format))
     }
 
-    /// The opaque picture: each value as round(255 · clamp(v, 0, 1)).
+    /// The opaque picture, with each value v stored as round(255 · clamp(v, 0, 1)).
     pub fn into_image(self) -> image::RgbImage {
-        let bytes = match self.format {
-            Format::Rgba8 => {
-                self.bytes.as_chunks().0.iter().map(|&[r, g, b, _]| [r, g, b]).collect::<Vec<_>>().into_flattened()
+        let mut bytes = Vec::with_capacity(3 * self.floats().len());
+        if self.format == Format::Rgba8 {
+            for [r, g, b, _] in self.bytes.as_chunks().0 {
+                bytes.extend([r, g, b]);
             }
-            _ => self.floats().flat_map(|[r, g, b, _]| [r, g, b].map(color::to_byte)).collect(),
-        };
+        } else {
+            for [r, g, b, _] in self.floats() {
+                bytes.extend([r, g, b].map(color::to_byte));
+            }
+        }
         image::RgbImage::from_raw(self.size.x, self.size.y, bytes).unwrap_or_default()
     }
 }
 
+fn decode_texel(texel: &[u8], format: Format) -> [f32; 4] {
+    let mut rgba = [0.0, 0.0, 0.0, 1.0];
+    for (value, bytes) in rgba.iter_mut().zip(texel.chunks_exact(format.channel_bytes())) {
+        *value = match *bytes {
+            [a, b, c, d] => f32::from_le_bytes([a, b, c, d]),
+            [a, b] => f16::from_le_bytes([a, b]).to_f32(),
+            _ => f32::from(bytes[0]) / 255.0,
+        };
+    }
+    if format.channels() == 1 { [rgba[0], rgba[0], rgba[0], 1.0] } else { rgba }
+}
+
 /// A buffer on its way to the CPU.
 pub struct Mapping {
-    pub buffer: wgpu::Buffer,
+    buffer: wgpu::Buffer,
     outcome: Arc<OnceLock<Result<(), wgpu::BufferAsyncError>>>,
 }
 
 impl Mapping {
-    /// Call after submitting the copy into `buffer`.
+    /// Call this after submitting the copy into `buffer`.
     pub fn start(buffer: wgpu::Buffer) -> Self {
         let outcome = Arc::new(OnceLock::new());
         let reported = outcome.clone();
-        buffer.map_async(wgpu::MapMode::Read, .., move |result| drop(reported.set(result)));
+        buffer.map_async(wgpu::MapMode::Read, .., move |result| {
+            reported.get_or_init(|| result);
+        });
         Self { buffer, outcome }
     }
 
@@ -69,15 +77,18 @@ impl Mapping {
     }
 
     pub fn read<T>(&self, read: impl FnOnce(&[u8]) -> T) -> Result<T> {
-        let failed =
-            |cause: &dyn std::fmt::Display| Error::Failed(format!("reading from the graphics device failed: {cause}"));
-        self.outcome.wait().as_ref().map_err(|cause| failed(cause))?;
-        let value = read(&self.buffer.get_mapped_range(..).map_err(|cause| failed(&cause))?);
+        self.outcome.wait().as_ref().map_err(reading_failed)?;
+        let value = read(&self.buffer.get_mapped_range(..).map_err(reading_failed)?);
         self.buffer.unmap();
         Ok(value)
     }
 }
 
+fn reading_failed(cause: impl std::fmt::Display) -> Error {
+    Error::Failed(format!("reading from the graphics device failed: {cause}"))
+}
+
+/// Texels on their way to the CPU.
 pub struct Readback {
     gpu: Gpu,
     size: UVec2,
@@ -88,46 +99,45 @@ pub struct Readback {
 
 impl Readback {
     pub fn whole(gpu: &Gpu, target: &Target) -> Result<Self> {
-        // The staging buffers, the pixels, and the picture made from them.
+        // The texels will be held three times: in the buffers, as pixels, and as the picture made from those.
         memory::ensure_room(3 * target.shape.bytes())?;
-        Self::region(gpu, target, UVec2::ZERO, target.shape.size)
+        gpu.checked(|| Ok(Self::start(gpu, target, UVec2::ZERO, target.shape.size)))
     }
 
-    pub fn texel(gpu: &Gpu, target: &Target, at: UVec2) -> Result<Self> {
-        let (last, at) = (target.shape.size - 1, at.min(target.shape.size - 1));
-        let row = if target.shape.storage.rows == Rows::BottomFirst { last.y - at.y } else { at.y };
-        Self::region(gpu, target, at.with_y(row), UVec2::ONE)
+    /// Reads one texel. `place` counts from the top left, whichever way the target's rows run.
+    pub fn texel(gpu: &Gpu, target: &Target, place: UVec2) -> Result<Self> {
+        let last = target.shape.size - 1;
+        let mut place = place.min(last);
+        if target.shape.storage.rows == Rows::BottomFirst {
+            place.y = last.y - place.y;
+        }
+        gpu.checked(|| Ok(Self::start(gpu, target, place, UVec2::ONE)))
     }
 
-    fn region(gpu: &Gpu, target: &Target, corner: UVec2, size: UVec2) -> Result<Self> {
+    fn start(gpu: &Gpu, target: &Target, corner: UVec2, size: UVec2) -> Self {
         let format = target.shape.format;
         let stride = padded_row_bytes(size, format) as u32;
         let band_rows = (BAND_BYTES / stride).max(1);
-        gpu.checked(|| {
-            let mut encoder = gpu.encoder("readback");
-            let copy_band = |top: u32| {
-                let height = band_rows.min(size.y - top);
-                let buffer = gpu.buffer("readback", u64::from(stride * height), wgpu::BufferUsages::MAP_READ);
-                let origin = wgpu::Origin3d { x: corner.x, y: corner.y + top, z: 0 };
-                let layout = wgpu::TexelCopyBufferLayout { bytes_per_row: Some(stride), ..Default::default() };
-                encoder.copy_texture_to_buffer(
-                    wgpu::TexelCopyTextureInfo { origin, ..target.texture.as_image_copy() },
-                    wgpu::TexelCopyBufferInfo { buffer: &buffer, layout },
-                    wgpu::Extent3d { width: size.x, height, depth_or_array_layers: 1 },
-                );
-                buffer
-            };
-            let buffers: Vec<wgpu::Buffer> = (0..size.y).step_by(band_rows as usize).map(copy_band).collect();
-            gpu.count(|counts| counts.readbacks += 1);
-            gpu.submit(encoder);
-            Ok(Self {
-                gpu: gpu.clone(),
-                size,
-                format,
-                rows: target.shape.storage.rows,
-                bands: buffers.into_iter().map(Mapping::start).collect(),
-            })
-        })
+
+        let mut commands = gpu.encoder("readback");
+        let mut buffers = Vec::new();
+        for top in (0..size.y).step_by(band_rows as usize) {
+            let height = band_rows.min(size.y - top);
+            let buffer = gpu.buffer("readback", u64::from(stride * height), wgpu::BufferUsages::MAP_READ);
+            let origin = wgpu::Origin3d { x: corner.x, y: corner.y + top, z: 0 };
+            let layout = wgpu::TexelCopyBufferLayout { bytes_per_row: Some(stride), ..Default::default() };
+            commands.copy_texture_to_buffer(
+                wgpu::TexelCopyTextureInfo { origin, ..target.texture.as_image_copy() },
+                wgpu::TexelCopyBufferInfo { buffer: &buffer, layout },
+                wgpu::Extent3d { width: size.x, height, depth_or_array_layers: 1 },
+            );
+            buffers.push(buffer);
+        }
+        gpu.count(|counts| counts.readbacks += 1);
+        gpu.submit(commands);
+
+        let bands = buffers.into_iter().map(Mapping::start).collect();
+        Self { gpu: gpu.clone(), size, format, rows: target.shape.storage.rows, bands }
     }
 
     /// Whether [`Self::wait`] would return at once.
@@ -137,7 +147,7 @@ impl Readback {
     }
 
     pub fn wait(self) -> Result<Pixels> {
-        // Another thread may be the one that is told of it.
+        // One wait may not be enough, because another thread's poll may be the one that runs our callbacks.
         while !self.has_arrived() {
             self.gpu.wait()?;
             std::thread::yield_now();
@@ -148,20 +158,28 @@ impl Readback {
     fn collect(&self) -> Result<Pixels> {
         let row_bytes = self.size.x as usize * self.format.texel_bytes();
         let mut bytes = Vec::new();
-        let no_room = |_| Error::Failed("not enough memory for the picture; try a smaller size".into());
-        bytes.try_reserve_exact(row_bytes * self.size.y as usize).map_err(no_room)?;
+        if bytes.try_reserve_exact(row_bytes * self.size.y as usize).is_err() {
+            return Err(Error::Failed("not enough memory for the picture; try a smaller size".into()));
+        }
         for band in &self.bands {
             band.read(|padded| {
-                padded
-                    .chunks_exact(padded_row_bytes(self.size, self.format))
-                    .for_each(|row| bytes.extend_from_slice(&row[..row_bytes]));
+                for row in padded.chunks_exact(padded_row_bytes(self.size, self.format)) {
+                    bytes.extend_from_slice(&row[..row_bytes]);
+                }
             })?;
         }
         if self.rows == Rows::BottomFirst {
-            let (upper, lower) = bytes.split_at_mut(row_bytes * (self.size.y as usize / 2));
-            upper.chunks_mut(row_bytes).zip(lower.rchunks_mut(row_bytes)).for_each(|(a, b)| a.swap_with_slice(b));
+            flip_rows(&mut bytes, row_bytes);
         }
         Ok(Pixels { size: self.size, format: self.format, bytes })
+    }
+}
+
+fn flip_rows(bytes: &mut [u8], row_bytes: usize) {
+    let half_of_rows = bytes.len() / row_bytes / 2;
+    let (upper, lower) = bytes.split_at_mut(half_of_rows * row_bytes);
+    for (upper_row, lower_row) in upper.chunks_mut(row_bytes).zip(lower.rchunks_mut(row_bytes)) {
+        upper_row.swap_with_slice(lower_row);
     }
 }
 

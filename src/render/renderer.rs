@@ -238,7 +238,7 @@ impl Renderer {
             let below = frame.passes.last().map(|last| last.pass.name.clone());
             let mut add = |pass: &Pass, target: &Target| {
                 let pass = pass.qualified(layer.index, below.as_deref());
-                frame.passes.push(DrawnPass { pass, target: target.clone() });
+                frame.passes.push(DrawnPass { pass, target: target.clone(), is_used: true });
             };
 
             if let Some(simulation) = self.simulations.get(&SimulationKey::of(job, layer.index)) {
@@ -253,8 +253,12 @@ impl Renderer {
                 add(pass, target);
             }
             frame.traits = frame.traits.with(drawn.plan.traits);
-            frame.target_bytes += Layout::new(&drawn.plan.passes, Keep::Picture, self.gpu.draws_float32()).bytes();
+            let mut for_picture_alone = drawn.plan.clone();
+            for_picture_alone.cull(|_| false);
+            frame.target_bytes +=
+                Layout::new(&for_picture_alone.passes, Keep::Picture, self.gpu.draws_float32()).bytes();
         }
+        frame.mark_used_passes();
         frame
     }
 

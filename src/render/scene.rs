@@ -66,12 +66,6 @@ impl Scene {
     pub fn has_foreign_code(&self) -> bool {
         !self.reads.contents.is_empty()
     }
-
-    /// Our own pictures are finite and not negative, with their colour multiplied by their alpha.
-    /// A user's may hold anything, and has its alpha beside its colour.
-    pub fn is_tidy(&self) -> bool {
-        matches!(self.id, SceneId::BuiltIn(_))
-    }
 }
 
 /// Two scenes are equal if they are the very same compilation.

@@ -2,7 +2,8 @@
 
 use glam::UVec2;
 
-use super::{Format, Gpu, Keep, Pass, Storage, memory, mips};
+use super::mips::{self, Cube};
+use super::{Format, Gpu, Keep, Pass, Storage, memory};
 use crate::error::Result;
 
 pub const MSAA_SAMPLES: u32 = 4;
@@ -19,18 +20,18 @@ pub struct Shape {
 pub struct Target {
     pub shape: Shape,
     pub texture: wgpu::Texture,
-    /// Of its full-size level.
+    /// The view of the full-size level, which a pass draws into.
     pub view: wgpu::TextureView,
-    /// What later passes read: all its levels, or its cube.
+    /// The view that later passes read: all the levels, or the cube.
     pub whole: wgpu::TextureView,
-    pub cube: Option<wgpu::Texture>,
+    pub cube: Option<Cube>,
 }
 
 /// What one pass draws into: `T` is a slot's number, and then the target in that slot.
 #[derive(Clone, Debug)]
 pub struct Attachments<T> {
     pub output: T,
-    /// Drawn into first, and resolved to `output`.
+    /// The samples are drawn into first, and then resolved to `output`.
     pub multisampled: Option<T>,
     pub depth: Option<T>,
 }
@@ -59,14 +60,20 @@ impl Shape {
     pub fn bytes(self) -> u64 {
         let texels = u64::from(self.size.x) * u64::from(self.size.y) * u64::from(self.samples);
         let with_mips = if self.storage.has_mips { texels + texels / 3 } else { texels };
-        with_mips * self.format.texel_bytes() as u64 * (1 + u64::from(self.storage.is_cube))
+        // A cube is kept twice: as the strip that is drawn, and as the faces that are read.
+        let copies = if self.storage.is_cube { 2 } else { 1 };
+        copies * with_mips * self.format.texel_bytes() as u64
     }
 }
 
 impl Target {
     pub fn new(gpu: &Gpu, label: &str, shape: Shape) -> Self {
         use wgpu::TextureUsages as Usage;
-        let is_read = shape.samples == 1 && shape.format != Format::Depth;
+
+        let mut usage = Usage::RENDER_ATTACHMENT;
+        if shape.samples == 1 && shape.format != Format::Depth {
+            usage |= Usage::TEXTURE_BINDING | Usage::COPY_SRC | Usage::COPY_DST;
+        }
         let texture = gpu.texture(&wgpu::TextureDescriptor {
             label: Some(label),
             size: wgpu::Extent3d { width: shape.size.x, height: shape.size.y, depth_or_array_layers: 1 },
@@ -74,14 +81,18 @@ impl Target {
             sample_count: shape.samples,
             dimension: wgpu::TextureDimension::D2,
             format: shape.format.texture_format(),
-            usage: Usage::RENDER_ATTACHMENT
-                | if is_read { Usage::TEXTURE_BINDING | Usage::COPY_SRC | Usage::COPY_DST } else { Usage::empty() },
+            usage,
             view_formats: &[],
         });
+
         let view = mips::level_view(&texture, 0);
-        let (cube, faces) = shape.storage.is_cube.then(|| mips::cube_for(gpu, &texture)).unzip();
-        let levels = || if shape.storage.has_mips { texture.create_view(&Default::default()) } else { view.clone() };
-        Self { shape, whole: faces.unwrap_or_else(levels), view, cube, texture }
+        let cube = shape.storage.is_cube.then(|| Cube::for_strip(gpu, &texture));
+        let whole = match &cube {
+            Some(cube) => cube.view.clone(),
+            None if shape.storage.has_mips => texture.create_view(&Default::default()),
+            None => view.clone(),
+        };
+        Self { shape, texture, view, whole, cube }
     }
 }
 

@@ -1,58 +1,68 @@
-//! GPU time of each pass, from timestamp queries that are read back without waiting.
+//! The GPU time of each pass, from timestamp queries that are read back without waiting.
 
 use std::collections::VecDeque;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::readback::Mapping;
 use super::{Gpu, MAX_PASSES};
 use crate::document::MAX_LAYERS;
 
-/// Of each layer a simulation step and a picture, with a start and an end for each pass.
+/// Each layer may have a simulation step and a picture, and each pass has a start and an end.
 const MAX_QUERIES: u32 = (4 * MAX_PASSES * MAX_LAYERS) as u32;
 /// A time is the median of this many frames.
 pub const FRAMES_IN_MEDIAN: usize = 5;
 
-/// Milliseconds by pass name, in order. A pass that could not be timed is not there.
+#[derive(Clone, Debug)]
+pub struct PassTime {
+    pub pass: String,
+    pub milliseconds: f64,
+}
+
+/// The passes in order. A pass that could not be timed is not there.
 #[derive(Clone, Debug, Default)]
-pub struct Timings(pub Vec<(String, f64)>);
+pub struct Timings(pub Vec<PassTime>);
 
 impl Timings {
     pub fn of(&self, pass: &str) -> Option<f64> {
-        self.0.iter().find(|(name, _)| name == pass).map(|(_, milliseconds)| *milliseconds)
+        self.0.iter().find(|time| time.pass == pass).map(|time| time.milliseconds)
     }
 
     pub fn total(&self) -> f64 {
-        self.0.iter().map(|(_, milliseconds)| milliseconds).sum()
+        self.0.iter().map(|time| time.milliseconds).sum()
     }
 
-    /// For each pass of any of `frames`: a layer that has not changed is missing from the later ones. `None` if there is none.
+    /// The median time of each pass that any of `frames` has. A layer that has not changed is missing from later frames.
     pub fn median(frames: &VecDeque<Self>) -> Option<Self> {
-        let median = |(name, _): &(String, f64)| {
-            let mut times: Vec<f64> = frames.iter().filter_map(|frame| frame.of(name)).collect();
+        let mut medians = Self::default();
+        for PassTime { pass, .. } in frames.iter().rev().flat_map(|frame| &frame.0) {
+            if medians.of(pass).is_some() {
+                continue;
+            }
+            let mut times: Vec<f64> = frames.iter().filter_map(|frame| frame.of(pass)).collect();
             times.sort_by(f64::total_cmp);
-            (name.clone(), times[(times.len() - 1) / 2])
-        };
-        let mut seen = std::collections::HashSet::new();
-        let passes = frames.iter().rev().flat_map(|frame| &frame.0).filter(|(name, _)| seen.insert(name));
-        Some(Self(passes.map(median).collect())).filter(|timings| !timings.0.is_empty())
+            medians.0.push(PassTime { pass: pass.clone(), milliseconds: times[(times.len() - 1) / 2] });
+        }
+        if medians.0.is_empty() { None } else { Some(medians) }
     }
 }
 
-/// Frames that are drawn while one is on its way are not timed.
-enum Flight {
-    /// Metal gives zeros if the queries are resolved before the work has ended.
-    Drawing(Arc<OnceLock<()>>),
+/// A timed frame on its way back. The frames that are drawn meanwhile are not timed.
+enum InFlight {
+    /// The flag says that the frame is done. Metal gives zeros if the queries are resolved before that.
+    Drawing(Arc<AtomicBool>),
     Reading(Mapping),
 }
 
 pub struct Timer {
     queries: wgpu::QuerySet,
     resolved: wgpu::Buffer,
-    staging: wgpu::Buffer,
+    readable: wgpu::Buffer,
+    /// The passes of the frame that is being timed.
     names: Vec<String>,
-    flight: Option<Flight>,
-    /// How many pipelines and textures there were after the last frame.
-    made: usize,
+    in_flight: Option<InFlight>,
+    /// How many pipelines and textures had been made by the end of the last frame.
+    objects_made: usize,
 }
 
 impl Timer {
@@ -63,15 +73,15 @@ impl Timer {
         Self {
             queries: gpu.device.create_query_set(&descriptor),
             resolved: gpu.buffer("timestamps", bytes, wgpu::BufferUsages::QUERY_RESOLVE | wgpu::BufferUsages::COPY_SRC),
-            staging: gpu.buffer("timestamps", bytes, wgpu::BufferUsages::MAP_READ),
+            readable: gpu.buffer("timestamps", bytes, wgpu::BufferUsages::MAP_READ),
             names: Vec::new(),
-            flight: None,
-            made: 0,
+            in_flight: None,
+            objects_made: 0,
         }
     }
 
     pub fn is_awaited(&self) -> bool {
-        self.flight.is_some()
+        self.in_flight.is_some()
     }
 
     /// Only the first drawing of a pass in a frame is timed.
@@ -96,58 +106,78 @@ impl Timer {
     }
 
     pub fn end_frame(&mut self, gpu: &Gpu) {
-        let counts = gpu.count(|_| {});
-        // A driver compiles and allocates when a thing is first used.
-        let is_cold = std::mem::replace(&mut self.made, counts.pipelines + counts.textures) != self.made;
+        // A driver compiles and allocates when a thing is first used, so a frame that made something is not timed.
+        let counts = gpu.counts();
+        let is_cold = self.objects_made != counts.pipelines + counts.textures;
+        self.objects_made = counts.pipelines + counts.textures;
+        if is_cold {
+            return self.abandon_frame();
+        }
         if self.is_awaited() || self.names.is_empty() {
             return;
         }
-        if is_cold {
-            return self.names.clear();
-        }
-        let done = Arc::new(OnceLock::new());
-        self.flight = Some(Flight::Drawing(done.clone()));
-        gpu.queue.on_submitted_work_done(move || _ = done.set(()));
+
+        let is_done = Arc::new(AtomicBool::new(false));
+        self.in_flight = Some(InFlight::Drawing(is_done.clone()));
+        gpu.queue.on_submitted_work_done(move || is_done.store(true, Relaxed));
     }
 
+    /// Moves the frame in flight one stage on, and returns its times once they have arrived.
     pub fn take(&mut self, gpu: &Gpu) -> Option<Timings> {
-        match self.flight.take()? {
-            Flight::Drawing(done) if done.get().is_some() => self.flight = Some(Flight::Reading(self.resolve(gpu))),
-            Flight::Reading(mapping) if mapping.has_arrived() => {
-                let (names, milliseconds_per_tick) =
-                    (std::mem::take(&mut self.names), f64::from(gpu.queue.get_timestamp_period()) / 1e6);
-                let read = |bytes: &[u8]| {
-                    let intervals = bytes.as_chunks::<16>().0.iter().map(|pair| bytemuck::pod_read_unaligned(pair));
-                    let timed = names.into_iter().zip(own_ticks(intervals));
-                    Timings(
-                        timed.filter_map(|(name, ticks)| Some((name, ticks? as f64 * milliseconds_per_tick))).collect(),
-                    )
-                };
-                return mapping.read(read).ok();
+        match self.in_flight.take()? {
+            InFlight::Drawing(is_done) if is_done.load(Relaxed) => {
+                self.in_flight = Some(InFlight::Reading(self.resolve(gpu)));
+                None
             }
-            waiting => self.flight = Some(waiting),
+            InFlight::Reading(mapping) if mapping.has_arrived() => {
+                let names = std::mem::take(&mut self.names);
+                let milliseconds_per_tick = f64::from(gpu.queue.get_timestamp_period()) / 1e6;
+                mapping.read(|bytes| timings_in(bytes, names, milliseconds_per_tick)).ok()
+            }
+            unfinished => {
+                self.in_flight = Some(unfinished);
+                None
+            }
         }
-        None
     }
 
     fn resolve(&self, gpu: &Gpu) -> Mapping {
-        let mut encoder = gpu.encoder("timestamps");
-        encoder.resolve_query_set(&self.queries, 0..2 * self.names.len() as u32, &self.resolved, 0);
-        encoder.copy_buffer_to_buffer(&self.resolved, 0, &self.staging, 0, None);
+        let mut commands = gpu.encoder("timestamps");
+        commands.resolve_query_set(&self.queries, 0..2 * self.names.len() as u32, &self.resolved, 0);
+        commands.copy_buffer_to_buffer(&self.resolved, 0, &self.readable, 0, None);
         gpu.count(|counts| counts.readbacks += 1);
-        gpu.submit(encoder);
-        Mapping::start(self.staging.clone())
+        gpu.submit(commands);
+        Mapping::start(self.readable.clone())
     }
 }
 
-/// On a tiled GPU a pass starts long before those ahead of it end. Its own time begins when they do.
-fn own_ticks(intervals: impl Iterator<Item = [u64; 2]>) -> impl Iterator<Item = Option<u64>> {
-    intervals.scan(0, |busy_until: &mut u64, [start, end]| {
+fn timings_in(bytes: &[u8], names: Vec<String>, milliseconds_per_tick: f64) -> Timings {
+    let pairs = bytes.chunks_exact(size_of::<[u64; 2]>()).take(names.len());
+    let intervals: Vec<[u64; 2]> = pairs.map(bytemuck::pod_read_unaligned).collect();
+    let mut timings = Timings::default();
+    for (pass, ticks) in names.into_iter().zip(own_ticks(&intervals)) {
+        if let Some(ticks) = ticks {
+            timings.0.push(PassTime { pass, milliseconds: ticks as f64 * milliseconds_per_tick });
+        }
+    }
+    timings
+}
+
+/// On a tiled GPU a pass starts long before the passes ahead of it end. Its own time begins when they have ended.
+fn own_ticks(intervals: &[[u64; 2]]) -> Vec<Option<u64>> {
+    let mut all = Vec::new();
+    let mut busy_until = 0;
+    for &[start, end] in intervals {
         let is_written = start > 0 && end != u64::MAX;
-        let own = end.checked_sub(start.max(*busy_until)).filter(|&ticks| is_written && ticks > 0);
-        *busy_until = if own.is_some() { end } else { *busy_until };
-        Some(own)
-    })
+        let own_start = start.max(busy_until);
+        if is_written && end > own_start {
+            all.push(Some(end - own_start));
+            busy_until = end;
+        } else {
+            all.push(None);
+        }
+    }
+    all
 }
 
 #[cfg(test)]
@@ -157,12 +187,13 @@ mod tests {
     #[test]
     fn overlapping_passes_share_the_time_and_unwritten_ones_have_none() {
         let intervals = [[10, 20], [11, 50], [0, 0], [12, 55], [70, 70], [80, 90]];
-        assert!(own_ticks(intervals.into_iter()).eq([Some(10), Some(30), None, Some(5), None, Some(10)]));
+        assert_eq!(own_ticks(&intervals), [Some(10), Some(30), None, Some(5), None, Some(10)]);
     }
 
     #[test]
     fn one_slow_frame_does_not_move_the_median() {
-        let frames = [2.0, 3.0, 225.0].map(|time| Timings(vec![("blur".into(), time)]));
+        let frames =
+            [2.0, 3.0, 225.0].map(|milliseconds| Timings(vec![PassTime { pass: "blur".into(), milliseconds }]));
         assert_eq!(Timings::median(&frames.into()).unwrap().of("blur"), Some(3.0));
     }
 }

@@ -5,11 +5,11 @@ use std::sync::{Arc, Weak};
 
 use wgpu::TextureFormat;
 
-use super::mips::{self, MipMaker};
+use super::mips::{Cube, MipMaker};
 use super::{Gpu, Rows};
 use crate::assets::model::Part;
 use crate::assets::picture::{Form, Texels};
-use crate::assets::{Encoding, Picture};
+use crate::assets::{Encoding, Picture, cubemap};
 use crate::error::{Error, Result};
 use crate::system::files::MIB;
 
@@ -19,23 +19,38 @@ pub struct MeshBuffers {
     pub indices: wgpu::Buffer,
 }
 
-/// Keyed by the original's address, which the `Weak` keeps from being used again.
-struct Copies<T, G>(HashMap<usize, (Weak<T>, G)>);
+/// Each write is staged through a buffer, and buffers have a size limit.
+const BAND_BYTES: usize = 64 * MIB as usize;
+
+/// The GPU's copies of things of one kind, by the address of each original.
+struct Copies<Original, Copy>(HashMap<usize, Entry<Original, Copy>>);
+
+struct Entry<Original, Copy> {
+    /// This also keeps the original's address from being used again.
+    original: Weak<Original>,
+    copy: Copy,
+}
 
 pub struct Uploads {
     pub mips: MipMaker,
-    /// For each order of rows.
-    pictures: [Copies<Picture, wgpu::TextureView>; 2],
+    top_first_pictures: Copies<Picture, wgpu::TextureView>,
+    bottom_first_pictures: Copies<Picture, wgpu::TextureView>,
     meshes: Copies<Part, MeshBuffers>,
 }
 
-impl<T, G: Clone> Copies<T, G> {
-    fn get(&mut self, original: &Arc<T>, upload: impl FnOnce() -> G) -> G {
-        self.0.entry(Arc::as_ptr(original).addr()).or_insert_with(|| (Arc::downgrade(original), upload())).1.clone()
+impl<Original, Copy: Clone> Copies<Original, Copy> {
+    fn new() -> Self {
+        Self(HashMap::new())
     }
 
-    fn sweep(&mut self) -> bool {
-        self.0.extract_if(|_, (original, _)| original.strong_count() == 0).count() > 0
+    fn get(&mut self, original: &Arc<Original>, upload: impl FnOnce() -> Copy) -> Copy {
+        let new_entry = || Entry { original: Arc::downgrade(original), copy: upload() };
+        self.0.entry(Arc::as_ptr(original).addr()).or_insert_with(new_entry).copy.clone()
+    }
+
+    /// Drops the copies whose originals are gone, and returns how many those were.
+    fn sweep(&mut self) -> usize {
+        self.0.extract_if(|_, entry| entry.original.strong_count() == 0).count()
     }
 }
 
@@ -43,32 +58,36 @@ impl Uploads {
     pub fn new() -> Self {
         Self {
             mips: MipMaker::default(),
-            pictures: [(); 2].map(|()| Copies(HashMap::new())),
-            meshes: Copies(HashMap::new()),
+            top_first_pictures: Copies::new(),
+            bottom_first_pictures: Copies::new(),
+            meshes: Copies::new(),
         }
     }
 
     /// Drops the copies whose originals are gone. Says whether a texture was among them.
     pub fn sweep(&mut self) -> bool {
         self.meshes.sweep();
-        self.pictures[0].sweep() | self.pictures[1].sweep()
+        self.top_first_pictures.sweep() + self.bottom_first_pictures.sweep() > 0
     }
 
     pub fn picture(&mut self, gpu: &Gpu, picture: &Arc<Picture>, rows: Rows) -> Result<wgpu::TextureView> {
         gpu.check_size(if picture.form == Form::Volume { picture.layer_size() } else { picture.size })?;
-        Ok(self.pictures[rows as usize].get(picture, || upload_picture(gpu, &mut self.mips, picture, rows)))
+        let copies = match rows {
+            Rows::TopFirst => &mut self.top_first_pictures,
+            Rows::BottomFirst => &mut self.bottom_first_pictures,
+        };
+        Ok(copies.get(picture, || upload_picture(gpu, &mut self.mips, picture, rows)))
     }
 
     pub fn mesh(&mut self, gpu: &Gpu, part: &Arc<Part>) -> Result<MeshBuffers> {
-        let (vertices, indices): (&[u8], &[u8]) =
-            (bytemuck::cast_slice(&part.vertices), bytemuck::cast_slice(&part.indices));
+        let vertices: &[u8] = bytemuck::cast_slice(&part.vertices);
+        let indices: &[u8] = bytemuck::cast_slice(&part.indices);
         let limit = gpu.device.limits().max_buffer_size;
         if vertices.len().max(indices.len()) as u64 > limit {
-            return Err(Error::Failed(format!(
-                "the model is over this adapter's limit of {} MiB in one mesh",
-                limit / MIB
-            )));
+            let cause = format!("the model is over this adapter's limit of {} MiB in one mesh", limit / MIB);
+            return Err(Error::Failed(cause));
         }
+
         let upload = |label, bytes: &[u8], usage| {
             let buffer = gpu.buffer(label, bytes.len().max(4) as u64, usage);
             gpu.queue.write_buffer(&buffer, 0, bytes);
@@ -82,10 +101,9 @@ impl Uploads {
 }
 
 fn upload_picture(gpu: &Gpu, mips: &mut MipMaker, picture: &Picture, rows: Rows) -> wgpu::TextureView {
+    let is_read_as_light = matches!(picture.encoding, Encoding::Linear | Encoding::Surface);
     let format = match &picture.texels {
-        Texels::Bytes(_) if matches!(picture.encoding, Encoding::Linear | Encoding::Surface) => {
-            TextureFormat::Rgba8UnormSrgb
-        }
+        Texels::Bytes(_) if is_read_as_light => TextureFormat::Rgba8UnormSrgb,
         Texels::Bytes(_) => TextureFormat::Rgba8Unorm,
         Texels::Halves(_) => TextureFormat::Rgba16Float,
     };
@@ -95,30 +113,46 @@ fn upload_picture(gpu: &Gpu, mips: &mut MipMaker, picture: &Picture, rows: Rows)
     let size = wgpu::Extent3d { width: picture.size.x, height: picture.size.y, depth_or_array_layers: 1 };
     let usage = wgpu::TextureUsages::RENDER_ATTACHMENT | wgpu::TextureUsages::COPY_SRC;
     let texture = with_all_levels(gpu, size, wgpu::TextureDimension::D2, format, usage);
-    let bytes = picture.texels.bytes();
-    let row_bytes = bytes.len() / size.height as usize;
-    let mut all_rows: Vec<&[u8]> = bytes.chunks(row_bytes).collect();
-    if rows == Rows::BottomFirst {
-        all_rows.chunks_mut(picture.layer_size().y as usize).for_each(<[_]>::reverse);
-    }
-    // In bands, because each write is staged through a buffer and buffers have a size limit.
-    let band_rows = (64 * MIB as usize / row_bytes).max(1);
-    for (index, band) in all_rows.chunks(band_rows).enumerate() {
-        let origin = wgpu::Origin3d { y: (index * band_rows) as u32, ..Default::default() };
-        let layout = wgpu::TexelCopyBufferLayout { bytes_per_row: Some(row_bytes as u32), ..Default::default() };
-        let place = wgpu::TexelCopyTextureInfo { origin, ..texture.as_image_copy() };
-        gpu.queue.write_texture(place, &band.concat(), layout, wgpu::Extent3d { height: band.len() as u32, ..size });
-    }
-    let mut encoder = gpu.encoder("mip levels");
+    write_rows(gpu, &texture, picture, rows);
+
+    let mut commands = gpu.encoder("mip levels");
     if texture.mip_level_count() > 1 {
-        mips.chain(gpu, &texture, picture.encoding == Encoding::Straight).fill(&mut encoder);
+        mips.chain(gpu, &texture, picture.encoding == Encoding::Straight).fill(&mut commands);
     }
-    let cube = (picture.form == Form::Cube).then(|| mips::cube_for(gpu, &texture));
-    cube.iter().for_each(|(cube, _)| mips::fold_into_cube(&mut encoder, &texture, cube));
-    gpu.submit(encoder);
-    cube.map_or_else(|| texture.create_view(&Default::default()), |(_, view)| view)
+    let view = if picture.form == Form::Cube {
+        let cube = Cube::for_strip(gpu, &texture);
+        cube.copy_from_strip(&mut commands, &texture);
+        cube.view
+    } else {
+        texture.create_view(&Default::default())
+    };
+    gpu.submit(commands);
+    view
 }
 
+/// Writes a picture into a texture's full-size level.
+fn write_rows(gpu: &Gpu, texture: &wgpu::Texture, picture: &Picture, order: Rows) {
+    let bytes = picture.texels.bytes();
+    let row_bytes = bytes.len() / picture.size.y as usize;
+    let mut rows: Vec<&[u8]> = bytes.chunks(row_bytes).collect();
+    if order == Rows::BottomFirst {
+        // Each face of a cube is turned over by itself.
+        for face in rows.chunks_mut(picture.layer_size().y as usize) {
+            face.reverse();
+        }
+    }
+
+    let band_rows = (BAND_BYTES / row_bytes).max(1);
+    for (index, band) in rows.chunks(band_rows).enumerate() {
+        let origin = wgpu::Origin3d { y: (index * band_rows) as u32, ..Default::default() };
+        let place = wgpu::TexelCopyTextureInfo { origin, ..texture.as_image_copy() };
+        let layout = wgpu::TexelCopyBufferLayout { bytes_per_row: Some(row_bytes as u32), ..Default::default() };
+        let extent = wgpu::Extent3d { height: band.len() as u32, ..texture.size() };
+        gpu.queue.write_texture(place, &band.concat(), layout, extent);
+    }
+}
+
+/// A volume's levels are made on the CPU, since not every adapter can draw into one.
 fn upload_volume(gpu: &Gpu, volume: &Picture, format: TextureFormat) -> wgpu::TextureView {
     let extent = |level: &Picture| {
         let size = level.layer_size();
@@ -129,7 +163,8 @@ fn upload_volume(gpu: &Gpu, volume: &Picture, format: TextureFormat) -> wgpu::Te
     let mut halved = None;
     for mip_level in 0..texture.mip_level_count() {
         let level = halved.as_ref().unwrap_or(volume);
-        let (size, bytes) = (extent(level), level.texels.bytes());
+        let size = extent(level);
+        let bytes = level.texels.bytes();
         let bytes_per_row = Some(bytes.len() as u32 / level.size.y);
         let layout = wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row, rows_per_image: Some(size.height) };
         gpu.queue.write_texture(
@@ -138,7 +173,7 @@ fn upload_volume(gpu: &Gpu, volume: &Picture, format: TextureFormat) -> wgpu::Te
             layout,
             size,
         );
-        halved = Some(crate::assets::cubemap::halved_volume(level));
+        halved = Some(cubemap::halved_volume(level));
     }
     texture.create_view(&Default::default())
 }

@@ -8,14 +8,18 @@ use crate::render::Planner;
 
 pub fn compose(planner: &mut Planner<'_>) -> Result<()> {
     let source = nine_taps::source(planner, "draw_pattern")?;
-    let (axes, directions): (&[&str], _) = match planner.choice("axes")? {
-        "x" => (&["x"], Vec2::X),
-        "y" => (&["y"], Vec2::Y),
-        _ => (&["x", "y"], Vec2::ONE),
+    let directions = match planner.choice("axes")? {
+        "x" => Vec2::X,
+        "y" => Vec2::Y,
+        _ => Vec2::ONE,
     };
+
     if planner.choice("method")? == "classic" {
-        return nine_taps::iterate(planner, source, axes, None).map(drop);
+        nine_taps::iterate(planner, source, directions, None)?;
+    } else {
+        let deviation = directions * nine_taps::deviation(planner)?;
+        let blurred = gaussian::blur(planner, source.into(), deviation, "blur")?;
+        gaussian::enlarge(planner, blurred, 1.0, "blur")?;
     }
-    let blurred = gaussian::blur(planner, source.into(), directions * nine_taps::deviation(planner)?, "blur")?;
-    gaussian::enlarge(planner, blurred, 1.0, "blur").map(drop)
+    Ok(())
 }

@@ -1,6 +1,9 @@
 //! The list of built-in scenes.
 
+use std::path::Path;
+
 use super::{bloom, blur, fluid, foam, fog, glow, lava};
+use crate::assets;
 use crate::document::SceneId;
 use crate::error::{Result, unknown};
 use crate::render::Planner;
@@ -57,4 +60,10 @@ impl BuiltIn {
 pub fn built_in(name: &str) -> Result<&'static BuiltIn, String> {
     let found = BUILT_IN.iter().find(|scene| scene.name == name);
     found.ok_or_else(|| unknown("scene", name, BUILT_IN.iter().map(|scene| scene.name)))
+}
+
+/// The scene that a picture or a model opens in when the present scene has no input for it.
+pub fn scene_for(file: &Path) -> SceneId {
+    let name = if assets::is_model(file) { "lava" } else { "bloom" };
+    SceneId::BuiltIn(name.into())
 }

@@ -6,23 +6,63 @@ use crate::assets::{Asset, embedded};
 use crate::effects::camera::{self, Rig};
 use crate::effects::gaussian;
 use crate::error::Result;
-use crate::render::{Image, Mesh, PassBuilder, Planner};
+use crate::render::{Format, Image, Mesh, PassBuilder, Planner};
 
 const CITY: &str = "models/city.obj";
 const RIG: Rig =
     Rig { target: Vec3::new(0.0, 1.7, 0.0), distance: 15.5, pitch: -3.0, lowest_eye: 0.15, fov: 44.0, ..Rig::LEVEL };
-/// The one object that moves, and its radians a second round the tower.
-const TRAIN: (&str, f32) = ("train", 0.45);
+/// The name of the one object that moves.
+const TRAIN: &str = "train";
+/// The train's speed round the tower, in radians a second.
+const TRAIN_SPEED: f32 = 0.45;
 const MODEL_SCALE: f32 = 3.2;
-/// Wet asphalt draws a reflection out towards the viewer. In units of the half-size picture.
+/// A user's model stands a little above the street, so that the two do not fight for the same depth.
+const MODEL_BASE: Vec3 = Vec3::new(0.0, 0.02, 0.0);
+/// Wet asphalt draws a reflection out towards the viewer. This is the blur's deviation, in units of the half-size picture.
 const SMEAR: Vec2 = Vec2::new(0.5, 2.2);
-/// As in the shader.
+/// The shader has room for this many lamps.
 const LAMP_COUNT: usize = 6;
-/// A neon tube fills little of the ball that stands for it.
+/// A lamp is a ball round a neon tube. The tube fills little of that ball, so the ball gets this share of its light.
 const LAMP_SHARE: f32 = 0.22;
 const MOONLIGHT: Vec3 = Vec3::new(0.06, 0.11, 0.22);
-/// In place of the moon, for a user's model.
+/// A user's model is lit by this in place of the moon.
 const STUDIO_LIGHT: Vec3 = Vec3::new(0.8, 0.8, 0.9);
+
+struct Lighting {
+    /// Each lamp's centre and radius.
+    balls: [[f32; 4]; LAMP_COUNT],
+    colors: [[f32; 4]; LAMP_COUNT],
+    moonlight: Vec3,
+}
+
+impl Lighting {
+    fn without_lamps(moonlight: Vec3) -> Self {
+        Self { balls: [Vec4::W.to_array(); LAMP_COUNT], colors: [[0.0; 4]; LAMP_COUNT], moonlight }
+    }
+
+    /// The moon, and a lamp for each of the meshes that glow most.
+    fn of_city(meshes: &[Mesh]) -> Self {
+        let glow = |mesh: &Mesh| mesh.part.material.emissive.max_element();
+        let mut brightest_first: Vec<&Mesh> = meshes.iter().collect();
+        brightest_first.sort_by(|a, b| glow(b).total_cmp(&glow(a)));
+
+        let mut lighting = Self::without_lamps(MOONLIGHT);
+        for (index, mesh) in brightest_first.into_iter().take(LAMP_COUNT).enumerate() {
+            let Some(instance) = mesh.instances.first() else { continue };
+            let [low, high] = mesh.part.bounds.map(|corner| instance.world_from_model().transform_point3(corner));
+            let radius = (0.5 * low.distance(high)).max(0.01);
+            lighting.balls[index] = low.midpoint(high).extend(radius).into();
+            lighting.colors[index] = (LAMP_SHARE * instance.emissive).extend(0.0).into();
+        }
+        lighting
+    }
+
+    fn bind<'p, 'a>(&self, pass: PassBuilder<'p, 'a>) -> PassBuilder<'p, 'a> {
+        pass.set("lighting.balls", self.balls.as_flattened())
+            .set("lighting.colors", self.colors.as_flattened())
+            .set("lighting.moonlight", self.moonlight.to_array())
+    }
+}
 
 /// The names of the objects that can be selected, in the order of their numbers.
 pub fn object_names(model: Option<&Asset>) -> Vec<String> {
@@ -37,28 +77,22 @@ pub fn draw(planner: &mut Planner<'_>) -> Result<Image> {
     let objects = objects(planner)?;
     let has_model = planner.has_input("model");
     // Lamps cast no shadows, so those of a user's model would shine through its walls.
-    let ((balls, colors), moonlight) =
-        if has_model { (lamps(&[]), STUDIO_LIGHT) } else { (lamps(&objects), MOONLIGHT) };
-    let lighting = [
-        ("lighting.balls", balls.as_flattened()),
-        ("lighting.colors", colors.as_flattened()),
-        ("lighting.moonlight", &moonlight.to_array()),
-    ];
+    let lighting = if has_model { Lighting::without_lamps(STUDIO_LIGHT) } else { Lighting::of_city(&objects) };
+
     let half_size = (planner.size() + 1) / 2;
     let reflection = lighting
-        .iter()
-        .fold(camera.pass(planner, "reflection"), |pass, (field, numbers)| pass.set(field, numbers))
+        .bind(camera.pass(planner, "reflection"))
         .size(half_size)
         .meshes(if has_model { "mirrored_model" } else { "mirrored_object" }, camera::mirrored(&objects, 0.0))
         .run("night_sky")?;
     let smeared = gaussian::blur(planner, reflection.into(), SMEAR * planner.unit(), "smear")?;
 
-    // Each kind gets a shader that does only what it needs: no lamps for black, no tap without a texture.
+    // Each kind of object gets a shader that does only what it needs: black needs no lamps, and a plain colour no texture.
     let (untextured, textured): (Vec<Mesh>, _) = objects.into_iter().partition(|mesh| mesh.part.material.is_plain());
     let (glowing, plain) = untextured.into_iter().partition(|mesh| mesh.part.material.diffuse == Vec3::ZERO);
     lighting
-        .iter()
-        .fold(camera.pass(planner, "scene").multisampled(), |pass, (field, numbers)| pass.set(field, numbers))
+        .bind(camera.pass(planner, "scene"))
+        .multisampled()
         .read("reflection", &smeared.image)
         .meshes("plain_object", plain)
         .meshes("glowing_object", glowing)
@@ -67,48 +101,37 @@ pub fn draw(planner: &mut Planner<'_>) -> Result<Image> {
         .run("night_sky")
 }
 
-/// Starts the pass `name`, with the camera and with `cover` bound to all that hides the sky.
+/// Starts the pass `name`. It has the camera, and a texture `cover` that marks all that hides the sky.
 pub fn with_cover<'p, 'a>(planner: &'p mut Planner<'a>, name: &str) -> Result<PassBuilder<'p, 'a>> {
-    let (camera, everything) = (RIG.camera(planner), [objects(planner)?, street()?].concat());
+    let camera = RIG.camera(planner);
+    let everything = [objects(planner)?, street()?].concat();
     let cover = camera.pass(planner, "cover").multisampled().meshes("hide_sky", everything).finish()?;
     Ok(camera.pass(planner, name).read("cover", &cover))
 }
 
-fn street() -> Result<Vec<Mesh>> {
-    Ok(camera::meshes(&*embedded::model("models/street.obj")?, &[Mat4::IDENTITY]))
+/// Adds the pass that tells a click which object it hit.
+pub fn draw_object_numbers(planner: &mut Planner<'_>) -> Result<Image> {
+    let objects = objects(planner)?;
+    let camera = RIG.camera(planner);
+    camera.pass(planner, "objects").format(Format::Rgba8).meshes("object_number", objects).finish()
 }
 
-pub fn draw_object_numbers(planner: &mut Planner<'_>) -> Result<()> {
-    let objects = objects(planner)?;
-    RIG.camera(planner).pass(planner, "objects").meshes("object_number", objects).finish().map(drop)
+fn street() -> Result<Vec<Mesh>> {
+    let street = embedded::model("models/street.obj")?;
+    Ok(camera::meshes(&street, &[Mat4::IDENTITY]))
 }
 
 fn objects(planner: &Planner<'_>) -> Result<Vec<Mesh>> {
     if let Some(model) = planner.model() {
-        return Ok(camera::meshes(&model, &[camera::standing_on(&model, Vec3::Y * 0.02, MODEL_SCALE)]));
+        return Ok(camera::meshes(&model, &[camera::standing_on(&model, MODEL_BASE, MODEL_SCALE)]));
     }
     let city = embedded::model(CITY)?;
-    let speed = |object: usize| if city.objects[object] == TRAIN.0 { TRAIN.1 } else { 0.0 };
-    let mut parts: Vec<_> = city.parts.iter().collect();
-    // Walls have the fewest triangles. With them drawn first, the depth test spares the windows that they hide.
-    parts.sort_by_key(|part| part.indices.len());
-    Ok(parts
-        .into_iter()
-        .map(|part| Mesh::new(part, [Mat4::from_rotation_y(speed(part.object) * planner.time())]))
-        .collect())
-}
-
-/// The centre and radius, and the colour, of the meshes that glow most.
-fn lamps(meshes: &[Mesh]) -> ([[f32; 4]; LAMP_COUNT], [[f32; 4]; LAMP_COUNT]) {
-    let mut emitters: Vec<&Mesh> = meshes.iter().collect();
-    emitters.sort_by(|a, b| b.part.material.emissive.max_element().total_cmp(&a.part.material.emissive.max_element()));
-    let (mut balls, mut colors) = ([Vec4::W.to_array(); LAMP_COUNT], [[0.0; 4]; LAMP_COUNT]);
-    for ((ball, color), mesh) in balls.iter_mut().zip(&mut colors).zip(emitters) {
-        let Some(instance) = mesh.instances.first() else { continue };
-        let [low, high] =
-            mesh.part.bounds.map(|corner| Mat4::from_cols_array(&instance.transform).transform_point3(corner));
-        *ball = low.midpoint(high).extend((0.5 * low.distance(high)).max(0.01)).into();
-        *color = (LAMP_SHARE * instance.emissive).extend(0.0).into();
+    let mut meshes = Vec::new();
+    for part in &city.parts {
+        let speed = if city.objects[part.object] == TRAIN { TRAIN_SPEED } else { 0.0 };
+        meshes.push(Mesh::new(part, &[Mat4::from_rotation_y(speed * planner.time())]));
     }
-    (balls, colors)
+    // Walls have the fewest triangles. When they are drawn first, the depth test spares the windows that they hide.
+    meshes.sort_by_key(|mesh| mesh.part.indices.len());
+    Ok(meshes)
 }

@@ -19,13 +19,13 @@ const RIG: Rig = Rig {
     far: 3000.0,
     ..Rig::LEVEL
 };
-/// The sky's view depth, as in the shader.
+/// The sky's view depth. The shader has the same number.
 const FAR_AWAY: f32 = 5000.0;
 const MODEL_SCALE: f32 = 15.0;
 /// The share of its height that a user's model has under the usual water level.
 const MODEL_DRAUGHT: f32 = 0.3;
 
-/// As in the shader.
+/// The values of the shader's uniform `weather`.
 struct Weather {
     sun: [f32; 3],
     zenith: [f32; 3],
@@ -49,16 +49,43 @@ const NIGHT: Weather = Weather {
     scorch: 1.0,
 };
 
-/// What every pass here shares.
+/// What most passes of the scene share.
 struct Valley {
     camera: Camera,
     survey: Image,
     weather: Weather,
+    land: Vec<Mesh>,
+    /// This is empty unless the user has given a model.
+    own_model: Vec<Mesh>,
 }
 
 impl Valley {
+    fn new(planner: &mut Planner<'_>, is_lava: bool) -> Result<Self> {
+        // The banks go last, so that the depth test spares the parts of them that the rest hides.
+        let mut names = vec!["trees", "posts", "rocks", "banks"];
+        if is_lava {
+            names.retain(|name| *name != "trees");
+        }
+        let mut land = Vec::new();
+        for name in names {
+            let model = embedded::model(&format!("models/{name}.obj"))?;
+            land.extend(camera::meshes(&model, &[Mat4::IDENTITY]));
+        }
+
+        let mut own_model = Vec::new();
+        if let Some(model) = planner.model() {
+            let [low, high] = model.bounds();
+            let base = RIG.target - Vec3::Y * MODEL_DRAUGHT * MODEL_SCALE * (high.y - low.y);
+            own_model = camera::meshes(&model, &[camera::standing_on(&model, base, MODEL_SCALE)]);
+        }
+        let weather = if is_lava { NIGHT } else { NOON };
+        Ok(Self { camera: RIG.camera(planner), survey: texture("survey")?, weather, land, own_model })
+    }
+
     fn pass<'p, 'a>(&self, planner: &'p mut Planner<'a>, name: &str) -> PassBuilder<'p, 'a> {
-        (self.camera.pass(planner, name).read("survey", &self.survey))
+        self.camera
+            .pass(planner, name)
+            .read("survey", &self.survey)
             .set("weather.sun", self.weather.sun)
             .set("weather.zenith", self.weather.zenith)
             .set("weather.horizon", self.weather.horizon)
@@ -68,93 +95,98 @@ impl Valley {
 }
 
 pub fn compose(planner: &mut Planner<'_>) -> Result<()> {
-    let texture = |name| embedded::picture(name, Encoding::Data).map(Image::from);
     let is_lava = planner.choice("liquid")? == "lava";
-    let weather = if is_lava { NIGHT } else { NOON };
-    let valley = Valley { camera: RIG.camera(planner), survey: texture("textures/survey.png")?, weather };
-    // The banks go last, so that the depth test spares what the rest hides of them.
-    let mut land = Vec::new();
-    for name in (!is_lava).then_some("models/trees.obj").into_iter().chain([
-        "models/posts.obj",
-        "models/rocks.obj",
-        "models/banks.obj",
-    ]) {
-        land.extend(camera::meshes(&*embedded::model(name)?, &[Mat4::IDENTITY]));
-    }
-    let own_model = planner.model().map_or_else(Vec::new, |model| {
-        let [low, high] = model.bounds();
-        let base = RIG.target - Vec3::Y * MODEL_DRAUGHT * MODEL_SCALE * (high.y - low.y);
-        camera::meshes(&model, &[camera::standing_on(&model, base, MODEL_SCALE)])
-    });
+    let valley = Valley::new(planner, is_lava)?;
 
     // The camera looks down, so what little sky it sees has the horizon's colour.
-    let ground = (valley.pass(planner, "ground").clear(valley.weather.horizon.into(), FAR_AWAY))
-        .meshes("faceted_land", land.clone())
-        .meshes("own_model", own_model.clone())
+    let ground = valley
+        .pass(planner, "ground")
+        .clear(valley.weather.horizon.into(), FAR_AWAY)
+        .meshes("faceted_land", valley.land.clone())
+        .meshes("own_model", valley.own_model.clone())
         .finish()?;
-    let (half_size, quarter_size) = ((planner.size() + 1) / 2, (planner.size() + 3) / 4);
+    let lace = draw_lace(planner, &valley, &ground)?;
+    draw_foam_step_by_step(planner, &valley, &lace)?;
+
+    let shaded = if is_lava {
+        let crust = texture("lava_tile")?;
+        shading_pass(planner, &valley, &ground, &lace).read("crust", &crust).run("shade_lava")?
+    } else {
+        shade_water(planner, &valley, &ground, &lace)?
+    };
+    planner.pass("composite").read("jagged", &shaded).run("smooth_edges")?;
+    Ok(())
+}
+
+fn texture(name: &str) -> Result<Image> {
+    Ok(embedded::picture(&format!("textures/{name}.png"), Encoding::Data)?.into())
+}
+
+/// Draws the net of foam that trails downstream from wherever the river meets the land.
+fn draw_lace(planner: &mut Planner<'_>, valley: &Valley, ground: &Image) -> Result<Image> {
+    let half_size = (planner.size() + 1) / 2;
+    let quarter_size = (planner.size() + 3) / 4;
     let churn = valley
         .pass(planner, "churn")
         .size(quarter_size)
         .format(Format::R16)
-        .read("ground", &ground)
+        .read("ground", ground)
         .run("draw_churn")?;
     let wake =
         valley.pass(planner, "wake").size(quarter_size).format(Format::R16).read("churn", &churn).run("draw_wake")?;
-    let lace =
-        valley.pass(planner, "lace").size(half_size).format(Format::Rg16).read("wake", &wake).run("draw_lace")?;
-    if ["ground_position", "surface_position", "mask", "foam"].iter().any(|name| planner.is_kept(name)) {
-        foam_step_by_step(planner, &valley, [&own_model, &land], &lace)?;
-    }
-
-    let (entry, reads) = if is_lava {
-        ("shade_lava", vec![("crust", texture("textures/lava_tile.png")?)])
-    } else {
-        let level = planner.number("water_level")?;
-        let reflection = valley
-            .pass(planner, "reflection")
-            .size(half_size)
-            .meshes("mirrored_model", camera::mirrored(&own_model, level))
-            .meshes("mirrored_land", camera::mirrored(&land, level))
-            .run("mirrored_sky")?;
-        let waves = valley
-            .pass(planner, "waves")
-            .size(half_size)
-            .read("ripple_map", &texture("textures/ripples.png")?)
-            .run("draw_waves")?;
-        ("shade_water", vec![("reflection", reflection), ("waves", waves)])
-    };
-    let shaded = valley.pass(planner, "shaded").format(Format::Rgba8).read("ground", &ground).read("lace", &lace);
-    let shaded = reads.iter().fold(shaded, |pass, (variable, image)| pass.read(variable, image)).run(entry)?;
-    planner.pass("composite").read("jagged", &shaded).run("smooth_edges").map(drop)
+    valley.pass(planner, "lace").size(half_size).format(Format::Rg16).read("wake", &wake).run("draw_lace")
 }
 
-/// The technique's own passes, for whoever looks at them. The picture has the same sums joined into `shaded`.
-fn foam_step_by_step(
-    planner: &mut Planner<'_>,
+fn shade_water(planner: &mut Planner<'_>, valley: &Valley, ground: &Image, lace: &Image) -> Result<Image> {
+    let half_size = (planner.size() + 1) / 2;
+    let level = planner.number("water_level")?;
+    let reflection = valley
+        .pass(planner, "reflection")
+        .size(half_size)
+        .meshes("mirrored_model", camera::mirrored(&valley.own_model, level))
+        .meshes("mirrored_land", camera::mirrored(&valley.land, level))
+        .run("mirrored_sky")?;
+    let ripples = texture("ripples")?;
+    let waves = valley.pass(planner, "waves").size(half_size).read("ripple_map", &ripples).run("draw_waves")?;
+
+    shading_pass(planner, valley, ground, lace).read("reflection", &reflection).read("waves", &waves).run("shade_water")
+}
+
+fn shading_pass<'p, 'a>(
+    planner: &'p mut Planner<'a>,
     valley: &Valley,
-    [own_model, land]: [&[Mesh]; 2],
+    ground: &Image,
     lace: &Image,
-) -> Result<()> {
+) -> PassBuilder<'p, 'a> {
+    valley.pass(planner, "shaded").format(Format::Rgba8).read("ground", ground).read("lace", lace)
+}
+
+/// Adds the technique's own four passes, which are there to be looked at. The picture does the same sums in `shaded`.
+fn draw_foam_step_by_step(planner: &mut Planner<'_>, valley: &Valley, lace: &Image) -> Result<Image> {
     // 16-bit floats would round a position a hundred units away to a sixteenth, and band the foam.
-    let ground_position = &valley
+    let ground_position = valley
         .pass(planner, "ground_position")
         .format(Format::Rgba32)
         .clear(Vec3::NEG_Z * FAR_AWAY, 1.0)
-        .meshes("model_position", own_model.to_vec())
-        .meshes("land_position", land.to_vec())
+        .meshes("model_position", valley.own_model.clone())
+        .meshes("land_position", valley.land.clone())
         .finish()?;
-    let surface = valley
+    let surface_position = valley
         .pass(planner, "surface_position")
         .format(Format::Rgba32)
-        .read("ground_position", ground_position)
+        .read("ground_position", &ground_position)
         .run("add_water")?;
     let mask = planner
         .pass("mask")
         .format(Format::R16)
         .read("lace", lace)
-        .read("surface_position", &surface)
+        .read("surface_position", &surface_position)
         .run("draw_mask")?;
-    let foam = planner.pass("foam").read("ground_position", ground_position).read("surface_position", &surface);
-    foam.read("mask", &mask).read("lace", lace).run("draw_foam").map(drop)
+    planner
+        .pass("foam")
+        .read("ground_position", &ground_position)
+        .read("surface_position", &surface_position)
+        .read("mask", &mask)
+        .read("lace", lace)
+        .run("draw_foam")
 }

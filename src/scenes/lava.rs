@@ -5,162 +5,143 @@ use std::f32::consts::TAU;
 use glam::{Mat4, Vec2, Vec3};
 
 use crate::assets::embedded;
-use crate::effects::aura::aura;
+use crate::effects::aura::{Reach, aura};
 use crate::effects::camera::{self, Rig};
 use crate::effects::gaussian::{self, AXES, Scaled};
 use crate::error::Result;
-use crate::render::{Image, Planner};
+use crate::render::{Image, Mesh, Planner};
 
 const RIG: Rig = Rig { distance: 4.0, fov: 35.0, near: 1.0, far: 3000.0, ..Rig::LEVEL };
+/// The swaying torus fills a view of this many degrees.
+const CLOSE_FOV: f32 = 29.5;
 const TILT: f32 = 0.3;
-/// Radians a second about x and y.
+/// The model's speed about x and y, in radians a second.
 const SPIN: Vec2 = Vec2::new(0.25, 0.0625);
-/// As in the shader's classic blur.
+/// The shader's classic blur has the same limit.
 const MAX_TAPS_PER_SIDE: f32 = 12.0;
 
-/// Degrees: the swaying torus fills this.
-const CLOSE_FOV: f32 = 29.5;
-/// Seen from further off its axis, or from nearer, one part of the torus passes behind another.
-const CLEAR_DEGREES: f32 = 42.0;
-const CLEAR_DISTANCE: f32 = 3.0;
-/// In units.
-const AURA_REACH: [f32; 2] = [14.0, 60.0];
-/// The flames are drawn at half the size, or a quarter of it in a frame of this many rows.
+const AURA_REACH: Reach = Reach { near: 14.0, far: 60.0 };
+/// The flames are drawn at half the frame's size, or at a quarter of it in a frame of this many rows.
 const QUARTER_SIZE_ROWS: u32 = 1400;
 const SPARKS: u16 = 110;
+/// The sparks rise in a plane that lies this far behind the model's centre.
+const SPARK_DEPTH: f32 = 1.1;
 
 pub fn compose(planner: &mut Planner<'_>) -> Result<()> {
     let is_classic = planner.choice("method")? == "classic";
     let radiates = !is_classic && planner.number("radiance")? > 0.0;
     let scene = draw_scene(planner, radiates)?;
     let glow = if is_classic { classic_glow(planner, &scene)? } else { tuned_glow(planner, &scene)? };
-    // The flames read the glow at its own size, so then it is enlarged only to be looked at.
-    if radiates && gaussian::is_enlarging_kept(planner, "blur") {
-        gaussian::enlarge(planner, glow.clone(), 2.0, "blur")?;
-    }
-    let (light, entry) = match radiates {
-        true => (radiance(planner, glow)?, "composite_radiance"),
-        false => (gaussian::enlarge(planner, glow, 2.0, "blur")?, "composite"),
-    };
-    light.bind(planner.pass("composite").read("scene", &scene), "blurred", Vec2::ONE).run(entry).map(drop)
+    let enlarged_glow = gaussian::enlarge(planner, glow.clone(), 2.0, "blur")?;
+
+    // The flames read the glow at its own size, so with them the enlarged glow is only there to be looked at.
+    let light = if radiates { radiance(planner, glow)? } else { enlarged_glow };
+    let entry = if radiates { "composite_radiance" } else { "composite" };
+    let composite = planner.pass("composite").read("scene", &scene);
+    light.bind(composite, "blurred", Vec2::ONE).run(entry)?;
+    Ok(())
 }
 
 fn draw_scene(planner: &mut Planner<'_>, radiates: bool) -> Result<Image> {
-    let model = planner.model().map_or_else(|| embedded::model("models/torus.obj"), Ok)?;
-    let (time, sways, is_torus) = (planner.time(), planner.choice("motion")? == "sway", !planner.has_input("model"));
+    let sways = planner.choice("motion")? == "sway";
     let rig = if sways { Rig { fov: CLOSE_FOV, ..RIG } } else { RIG };
-    let pose = match (sways, is_torus) {
-        (false, _) => camera::tumbled(TILT + SPIN.x * time, SPIN.y * time),
-        (true, true) => swayed(time),
-        (true, false) => camera::tumbled(TILT, 0.5 + SPIN.x * time),
-    };
-    let scale = if sways || !is_torus { model.scale_within(rig.room(planner.aspect()), 1.0) } else { 1.0 };
-    let (plain, textured) = camera::meshes(&model, &[pose * Mat4::from_scale(Vec3::splat(scale))])
-        .into_iter()
-        .partition(|mesh| mesh.part.material.texture.is_none());
+    let meshes = posed_model(planner, rig, sways)?;
+    let (plain, textured) = meshes.into_iter().partition(|mesh| mesh.part.material.texture.is_none());
     let camera = rig.camera(planner);
-    let sparks = if radiates {
-        camera::meshes(&*embedded::model("models/cube.obj")?, &sparks(time, camera.view()))
-    } else {
-        Vec::new()
-    };
+    let sparks = if radiates { sparks(planner.time(), camera.view_from_world())? } else { Vec::new() };
 
-    // A smooth outline can be softened in the shader. Samples, which cost more than all else in
-    // the frame, are then needed only where one surface ends in front of another.
-    let has_soft_rim = radiates && is_torus;
-    let cover = f32::from(!planner.is_transparent() && !radiates);
-    let pass = camera.pass(planner, "scene").clear(Vec3::ZERO, cover);
-    let pass = if has_soft_rim && is_seen_whole(camera.view() * pose) { pass } else { pass.multisampled() };
-    pass.meshes(if has_soft_rim { "molten_with_rim" } else { "molten_surface" }, plain)
+    // Only the torus is smooth enough to fade into the flames at its rim.
+    let has_soft_rim = radiates && !planner.has_input("model");
+    // With flames, alpha tells the model from its background.
+    let background_alpha = f32::from(!planner.is_transparent() && !radiates);
+    camera
+        .pass(planner, "scene")
+        .multisampled()
+        .clear(Vec3::ZERO, background_alpha)
+        .meshes(if has_soft_rim { "molten_with_rim" } else { "molten_surface" }, plain)
         .meshes("molten_cut_out", textured)
         .meshes("spark", sparks)
         .finish()
 }
 
-/// It turns about its own axis, which nods round the eye's and never strays far enough to hide the hole.
+/// The user's model or the torus, as it is turned at this moment.
+fn posed_model(planner: &Planner<'_>, rig: Rig, sways: bool) -> Result<Vec<Mesh>> {
+    let is_torus = !planner.has_input("model");
+    let model = match planner.model() {
+        Some(model) => model,
+        None => embedded::model("models/torus.obj")?,
+    };
+    let time = planner.time();
+    let pose = match (sways, is_torus) {
+        (false, _) => camera::tumbled(TILT + SPIN.x * time, SPIN.y * time),
+        (true, true) => swayed(time),
+        (true, false) => camera::tumbled(TILT, 0.5 + SPIN.x * time),
+    };
+    // The tumbling torus keeps its published size.
+    let scale = if sways || !is_torus { model.scale_within(rig.room(planner.aspect()), 1.0) } else { 1.0 };
+    Ok(camera::meshes(&model, &[pose * Mat4::from_scale(Vec3::splat(scale))]))
+}
+
+/// The torus turns about its own axis. That axis nods round the line of sight, never far enough to hide the hole.
 fn swayed(time: f32) -> Mat4 {
     let nod = camera::tumbled(-0.5 + 0.14 * (0.31 * time).sin(), 0.3 * (0.23 * time + 0.9).sin());
     nod * Mat4::from_rotation_z(-0.1 * time)
 }
 
-/// Whether no part of the torus hides another, when `to_view` places it before the eye.
-fn is_seen_whole(to_view: Mat4) -> bool {
-    let eye = to_view.inverse().transform_point3(Vec3::ZERO);
-    eye.length() > CLEAR_DISTANCE && eye.z.abs() > eye.length() * CLEAR_DEGREES.to_radians().cos()
+/// The sparks always face the eye, and always lie behind the model.
+fn sparks(time: f32, view_from_world: Mat4) -> Result<Vec<Mesh>> {
+    let (_, view_rotation, _) = view_from_world.to_scale_rotation_translation();
+    let facing_eye = Mat4::from_quat(view_rotation.inverse());
+    let transforms: Vec<Mat4> = (0..SPARKS).map(|index| spark(f32::from(index), time, facing_eye)).collect();
+    let cube = embedded::model("models/cube.obj")?;
+    Ok(camera::meshes(&cube, &transforms))
 }
 
-/// Each comes out from behind the model, rises and dwindles, over and over, whichever way `view` looks.
-fn sparks(time: f32, view: Mat4) -> Vec<Mat4> {
-    const BEHIND: f32 = 1.1;
-    let facing_eye = Mat4::from_quat(view.to_scale_rotation_translation().1.inverse());
-    let spark = |index: u16| {
-        // Multiples of irrational numbers spread evenly.
-        let [bearing, phase, pace] =
-            [0.618_034, 0.754_878, 0.569_84].map(|step: f32| (f32::from(index) * step).fract());
-        let (age, outwards) = ((phase + time * (0.1 + 0.12 * pace)).fract(), Vec2::from_angle(TAU * bearing));
-        let waver = 0.06 * (9.0 * age + 40.0 * phase).sin();
-        let place =
-            outwards * Vec2::new(0.95 + 1.4 * age * (0.3 + pace), 0.9) + Vec2::new(waver, 0.9 * age * age - 0.15);
-        let width = 0.022 * (1.3 - pace) * (8.0 * age).min(1.0) * (1.0 - age);
-        let streak = Mat4::from_rotation_z(-outwards.x * (1.2 - age))
-            * Mat4::from_scale(Vec3::new(width, 7.0 * width, 0.001 * width));
-        facing_eye * Mat4::from_translation(place.extend(-BEHIND)) * streak
-    };
-    (0..SPARKS).map(spark).collect()
+/// A spark comes out from behind the model, rises and dwindles, over and over.
+fn spark(index: f32, time: f32, facing_eye: Mat4) -> Mat4 {
+    // Multiples of irrational numbers spread evenly between 0 and 1.
+    let bearing = (index * 0.618_034).fract();
+    let phase = (index * 0.754_878).fract();
+    let pace = (index * 0.569_84).fract();
+    let age = (phase + time * (0.1 + 0.12 * pace)).fract();
+
+    let outwards = Vec2::from_angle(TAU * bearing);
+    let spread = outwards * Vec2::new(0.95 + 1.4 * age * (0.3 + pace), 0.9);
+    let waver = 0.06 * (9.0 * age + 40.0 * phase).sin();
+    let place = spread + Vec2::new(waver, 0.9 * age * age - 0.15);
+
+    let width = 0.022 * (1.3 - pace) * (8.0 * age).min(1.0) * (1.0 - age);
+    let lean = Mat4::from_rotation_z(-outwards.x * (1.2 - age));
+    let streak = lean * Mat4::from_scale(Vec3::new(width, 7.0 * width, 0.001 * width));
+    facing_eye * Mat4::from_translation(place.extend(-SPARK_DEPTH)) * streak
 }
 
 /// The glow, with the flames and fumes round it.
 fn radiance(planner: &mut Planner<'_>, glow: Scaled) -> Result<Scaled> {
     let aura = aura(planner, &glow, AURA_REACH)?;
     let texel = Vec2::splat(if planner.size().y < QUARTER_SIZE_ROWS { 2.0 } else { 4.0 });
-    let pass = planner.pass("radiance").size((glow.full_size.as_vec2() / texel).ceil().as_uvec2());
+    let pass = planner.pass("radiance").size(glow.size_with_texel(texel));
     let image = glow.bind(pass, "blurred", texel).read("aura", &aura.image).run("radiate")?;
     Ok(Scaled { image, texel, ..glow })
 }
 
 fn classic_glow(planner: &mut Planner<'_>, scene: &Image) -> Result<Scaled> {
-    let blurred = AXES.into_iter().try_fold(scene.clone(), |image, (axis, direction)| {
-        planner
-            .pass(format!("blur_{axis}"))
+    let mut image = scene.clone();
+    for axis in AXES {
+        image = planner
+            .pass(format!("blur_{}", axis.name))
             .read("unblurred", &image)
-            .set("axis.direction", direction.to_array())
-            .run("classic_blur")
-    });
-    blurred.map(Scaled::from)
+            .set("axis.direction", axis.direction.to_array())
+            .run("classic_blur")?;
+    }
+    Ok(image.into())
 }
 
+/// The tuned glow is as wide as the classic kernel really is, which is less than `sigma` when its taps run out.
 fn tuned_glow(planner: &mut Planner<'_>, scene: &Image) -> Result<Scaled> {
-    // As wide as the classic kernel really is, cut short as that may be.
     let sigma = planner.number("sigma")?;
-    let classic_kernel = gaussian::bell(sigma, (3.0 * sigma).ceil().min(MAX_TAPS_PER_SIDE) as usize);
+    let taps_per_side = (3.0 * sigma).ceil().min(MAX_TAPS_PER_SIDE);
+    let classic_kernel = gaussian::bell(sigma, taps_per_side as usize);
     let deviation = gaussian::variance_of(&classic_kernel).sqrt() * planner.unit();
     gaussian::blur(planner, scene.clone().into(), Vec2::splat(deviation), "blur")
-}
-
-#[cfg(test)]
-mod tests {
-    use glam::Vec3Swizzles;
-
-    use super::*;
-
-    /// The most times that any ray from `eye` passes through the torus.
-    fn most_crossings(eye: Vec3) -> usize {
-        let is_inside = |point: Vec3| Vec2::new(point.xy().length() - 0.65, point.z).length() < 0.3;
-        let crossings = |aim: Vec3| {
-            let inside: Vec<bool> = (0..400).map(|step| is_inside(eye.lerp(aim, 0.6 + step as f32 / 500.0))).collect();
-            inside.windows(2).filter(|pair| pair[0] != pair[1]).count() / 2
-        };
-        let aims = (0..80 * 80).map(|index| Vec3::new((index % 80) as f32, (index / 80) as f32, 40.0) / 40.0 - 1.0);
-        aims.map(crossings).max().unwrap()
-    }
-
-    #[test]
-    fn a_torus_that_is_seen_whole_is_crossed_once() {
-        for (degrees, distance, crossings) in [(41.9, 3.01, 1), (41.9, 30.0, 1), (0.0, 3.01, 1), (65.0, 4.0, 2)] {
-            let to_view =
-                Mat4::from_translation(Vec3::NEG_Z * distance) * Mat4::from_rotation_x(f32::to_radians(degrees));
-            assert_eq!(is_seen_whole(to_view), crossings == 1);
-            assert_eq!(most_crossings(to_view.inverse().transform_point3(Vec3::ZERO)), crossings);
-        }
-    }
 }

@@ -7,8 +7,9 @@ use crate::assets::{Asset, AssetKind, StandIn};
 use crate::document::{Address, LayerId, Role, SceneId, SceneSource};
 use crate::error::{Error, Result};
 use crate::params::{Kind, Value, Values};
+use crate::recipes::{Opened, Scripts};
 use crate::render::{Assets, Job, Scene, Script};
-use crate::shader::{Library, Shader, TextProvider};
+use crate::shader::{Declared, Docs, Documented, Library, Shader, TextProvider};
 use crate::system::progress::Progress;
 use crate::{dialects, wgsl};
 
@@ -95,9 +96,9 @@ struct Compiled {
     compose: Script,
 }
 
-impl From<dialects::Opened> for Compiled {
-    fn from(opened: dialects::Opened) -> Self {
-        let (simulate, compose) = opened.scripts();
+impl From<Opened> for Compiled {
+    fn from(opened: Opened) -> Self {
+        let Scripts { simulate, compose } = opened.scripts();
         Self { shader: opened.shader, simulate, compose }
     }
 }
@@ -109,13 +110,27 @@ fn compile(id: &SceneId, texts: &TextProvider) -> Result<Compiled> {
     };
     let passes = built_in(name).map_err(Error::Usage)?.passes;
     let file = texts.built_in(&format!("{name}.wgsl"))?;
-    let (simulate, picture) = match passes {
-        PassSource::Annotations => return Ok(dialects::open_annotated(file, texts)?.into()),
-        PassSource::Picture(picture) => (None, picture),
-        PassSource::Simulation { step, picture } => (Some(Arc::new(step) as Script), picture),
+    let mut compiled = match passes {
+        PassSource::Annotations => dialects::open_annotated(file, texts)?.into(),
+        PassSource::Picture(picture) => {
+            Compiled { shader: wgsl::load(file, texts)?.shader, simulate: None, compose: Arc::new(picture) }
+        }
+        PassSource::Simulation { step, picture } => {
+            let shader = wgsl::load(file, texts)?.shader;
+            Compiled { shader, simulate: Some(Arc::new(step)), compose: Arc::new(picture) }
+        }
     };
-    let (shader, _) = wgsl::load(file, texts)?;
-    Ok(Compiled { shader, simulate, compose: Arc::new(picture) })
+    if compiled.shader.declared == Declared::default() {
+        compiled.shader.declared = declared_by_original(name, &compiled.shader).unwrap_or_default();
+    }
+    Ok(compiled)
+}
+
+/// A copy that an earlier release ejected declares nothing, and is taken to be like the built-in file.
+fn declared_by_original(name: &str, copy: &Shader) -> Option<Declared> {
+    let original = Library::embedded(&format!("{name}.wgsl")).ok()?;
+    let docs = Docs::scan(&original.text, 0).ok()?;
+    Declared::read(&docs.of(&Documented::Module), &copy.params).ok()
 }
 
 /// A script needs other parts of its shader in each mode, so each mode is planned once.
@@ -137,9 +152,7 @@ fn plan_every_mode(scene: &Scene) -> Result<()> {
         for is_transparent in [false, true] {
             document.is_transparent = is_transparent;
             for assets in [&Assets::new(), &with_pictures] {
-                let job = Job::new(&scenes, &document, assets);
-                job.plans()?;
-                job.passes()?;
+                Job::new(&scenes, &document, assets).plans()?;
             }
         }
     }

@@ -12,15 +12,17 @@ pub struct Fault {
     pub cause: String,
 }
 
+/// `@name(arguments) note`
 #[derive(Clone, Debug)]
 pub struct Annotation {
     pub name: String,
     pub arguments: String,
-    /// In the file's `//!` comment, the words after it on its last line.
+    /// The words that follow the annotation on its line. Only those in the file's `//!` comment have a note.
     pub note: String,
     pub offset: usize,
 }
 
+/// One doc comment, split into its sentences and its annotations.
 #[derive(Clone, Debug, Default)]
 pub struct Doc {
     pub prose: String,
@@ -29,6 +31,7 @@ pub struct Doc {
     pub offset: usize,
 }
 
+/// What a doc comment is about.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Documented {
     Module,
@@ -69,9 +72,10 @@ impl Doc {
 }
 
 impl Documented {
+    /// The annotations that such a comment may hold.
     pub fn annotations(&self) -> &'static [&'static str] {
         match self {
-            Self::Module => &["use", "preset", "off", "model"],
+            Self::Module => &["use", "preset", "off", "model", "premultiplied", "pick", "classic", "tuned"],
             Self::Param(_) => {
                 &["range", "default", "log", "color", "choices", "objects", "group", "when", "restart", "was"]
             }
@@ -81,110 +85,166 @@ impl Documented {
     }
 }
 
+/// A doc comment that has been found, and not yet read.
+struct Comment {
+    documented: Documented,
+    /// Where each line is in the text, without its slashes.
+    lines: Vec<Range<usize>>,
+    /// Where the documented thing starts.
+    start: usize,
+}
+
 impl Docs {
+    /// An undocumented thing has an empty doc.
     pub fn of(&self, documented: &Documented) -> Doc {
-        self.0.iter().find(|(other, _)| other == documented).map(|(_, doc)| doc.clone()).unwrap_or_default()
+        match self.0.iter().find(|(other, _)| other == documented) {
+            Some((_, doc)) => doc.clone(),
+            None => Doc::default(),
+        }
     }
 
     /// Reads the docs of `text`, whose first byte has the offset `base`.
     pub fn scan(text: &str, base: usize) -> Result<Self, Fault> {
         let code = blank_block_comments(text);
-        let mut blocks: Vec<(Documented, Vec<Range<usize>>, usize)> = Vec::new();
-        let (mut module_lines, mut pending) = (Vec::new(), Vec::new());
-        let mut in_params = false;
-        let mut end = 0;
-        for line in code.split_inclusive('\n') {
-            end += line.len();
-            let line = line.trim_start();
-            let start = end - line.len();
-            if line.starts_with("//!") {
-                module_lines.push(start + 3..end);
-            } else if line.starts_with("///") && !line.starts_with("////") {
-                pending.push(start + 3..end);
-            } else {
-                let declaration = without_attributes(line.split("//").next().unwrap_or_default());
-                if !declaration.is_empty() {
-                    let lines = std::mem::take(&mut pending);
-                    blocks.extend(documented(declaration, &mut in_params).map(|documented| (documented, lines, start)));
-                }
-            }
+        let mut docs = Vec::new();
+        for comment in find_comments(&code) {
+            let doc = comment.read(&code, base)?;
+            docs.push((comment.documented, doc));
         }
-        blocks.insert(0, (Documented::Module, module_lines, 0));
-        let docs = blocks.into_iter().map(|(documented, lines, start)| {
-            let doc = read_doc(&code, &lines, &documented, base)?;
-            Ok((documented, Doc { offset: base + start, ..doc }))
-        });
-        docs.collect::<Result<_, _>>().map(Self)
+        Ok(Self(docs))
     }
 }
 
-fn documented(declaration: &str, in_params: &mut bool) -> Option<Documented> {
+impl Doc {
+    /// Reads the comment `text`, which is about `documented` and starts at `offset`.
+    pub fn read(text: &str, documented: &Documented, offset: usize) -> Result<Self, Fault> {
+        let whole = 0..text.len();
+        Comment { documented: documented.clone(), lines: vec![whole], start: 0 }.read(text, offset)
+    }
+}
+
+/// The file's own comment comes first, even if it is empty.
+fn find_comments(code: &str) -> Vec<Comment> {
+    const SLASHES: usize = 3;
+    let mut comments = vec![Comment { documented: Documented::Module, lines: Vec::new(), start: 0 }];
+    let mut pending_lines = Vec::new();
+    let mut is_in_params = false;
+    let mut end = 0;
+
+    for line in code.split_inclusive('\n') {
+        end += line.len();
+        let line = line.trim_start();
+        let start = end - line.len();
+        if line.starts_with("//!") {
+            comments[0].lines.push(start + SLASHES..end);
+            continue;
+        }
+        if line.starts_with("///") && !line.starts_with("////") {
+            pending_lines.push(start + SLASHES..end);
+            continue;
+        }
+
+        let declaration = without_attributes(line.split("//").next().unwrap_or_default());
+        if declaration.is_empty() {
+            continue;
+        }
+        let lines = std::mem::take(&mut pending_lines);
+        if let Some(documented) = declared_by(declaration, is_in_params) {
+            comments.push(Comment { documented, lines, start });
+        }
+        is_in_params = (is_in_params || opens_params(declaration)) && !declaration.contains('}');
+    }
+    comments
+}
+
+fn opens_params(declaration: &str) -> bool {
+    let (keyword, rest) = split_identifier(declaration);
+    keyword == "struct" && split_identifier(rest).0 == "Params"
+}
+
+fn declared_by(declaration: &str, is_in_params: bool) -> Option<Documented> {
     let (first, rest) = split_identifier(declaration);
-    let was_in_params = *in_params;
-    *in_params =
-        (was_in_params || (first == "struct" && split_identifier(rest).0 == "Params")) && !declaration.contains('}');
+    if is_in_params && rest.starts_with(':') {
+        return Some(Documented::Param(first.into()));
+    }
     match first {
-        _ if was_in_params && rest.starts_with(':') => Some(Documented::Param(first.into())),
         "fn" => Some(Documented::Function(split_identifier(rest).0.into())),
         "var" => {
-            let after_space =
-                rest.strip_prefix('<').and_then(|rest| rest.split_once('>')).map_or(rest, |(_, after)| after);
-            Some(Documented::Variable(split_identifier(after_space).0.into()))
+            // An address space may stand before the name, as in `var<uniform> params`.
+            let named = match rest.split_once('>') {
+                Some((_, after)) if rest.starts_with('<') => after,
+                _ => rest,
+            };
+            Some(Documented::Variable(split_identifier(named).0.into()))
         }
         _ => None,
     }
 }
 
-impl Doc {
-    /// Reads the comment `text`, which is about `subject` and starts at `offset`.
-    pub fn read(text: &str, documented: &Documented, offset: usize) -> Result<Self, Fault> {
-        Ok(Self { offset, ..read_doc(text, std::slice::from_ref(&(0..text.len())), documented, offset)? })
-    }
-}
+impl Comment {
+    /// `code` is the text that holds the comment, and starts at the offset `base`.
+    fn read(&self, code: &str, base: usize) -> Result<Doc, Fault> {
+        let joined: String = self.lines.iter().map(|line| &code[line.clone()]).collect();
+        let mut doc = Doc { offset: base + self.start, ..Doc::default() };
+        let mut rest = joined.as_str();
 
-fn read_doc(code: &str, lines: &[Range<usize>], documented: &Documented, base: usize) -> Result<Doc, Fault> {
-    let joined: String = lines.iter().map(|line| &code[line.clone()]).collect();
-    let offset_of = |mut at: usize| {
-        let line = lines.iter().find(|line| at.checked_sub(line.len()).map(|beyond| at = beyond).is_none());
-        base + line.map_or(0, |line| line.start + at)
-    };
-    let mut doc = Doc::default();
-    let mut rest = joined.as_str();
-    while let Some(at) = next_annotation(rest) {
-        doc.prose += &rest[..at];
-        let offset = offset_of(joined.len() - rest.len() + at);
-        let name_end = rest[at + 1..].find(|c| !is_identifier(c)).map_or(rest.len(), |length| at + 1 + length);
-        let mut annotation =
-            Annotation { name: rest[at + 1..name_end].into(), arguments: String::new(), note: String::new(), offset };
-        if !documented.annotations().contains(&annotation.name.as_str()) {
-            return Err(Fault {
-                offset,
-                cause: crate::error::unknown("annotation", &annotation.name, documented.annotations()),
-            });
+        while let Some(at) = next_annotation(rest) {
+            doc.prose += &rest[..at];
+            rest = &rest[at..];
+            let offset = base + self.place_in_code(joined.len() - rest.len());
+            doc.annotations.push(self.take_annotation(&mut rest, offset)?);
         }
-        rest = &rest[name_end..];
+        doc.prose = single_spaced(&(doc.prose + rest));
+        Ok(doc)
+    }
+
+    /// Turns a place in the joined lines back into a place in the code.
+    fn place_in_code(&self, mut place: usize) -> usize {
+        for line in &self.lines {
+            if place < line.len() {
+                return line.start + place;
+            }
+            place -= line.len();
+        }
+        0
+    }
+
+    /// Reads the annotation that `rest` starts with, and moves `rest` past it.
+    fn take_annotation(&self, rest: &mut &str, offset: usize) -> Result<Annotation, Fault> {
+        let after_sign = &rest[1..];
+        let (name, after_name) = after_sign.split_at(identifier_length(after_sign));
+        let allowed = self.documented.annotations();
+        if !allowed.contains(&name) {
+            return Err(Fault { offset, cause: crate::error::unknown("annotation", name, allowed) });
+        }
+        let mut annotation = Annotation { name: name.into(), arguments: String::new(), note: String::new(), offset };
+        *rest = after_name;
+
         if let Some(opened) = rest.trim_start_matches([' ', '\t']).strip_prefix('(') {
             let closed = opened.split_once(')').filter(|(arguments, _)| !arguments.contains('('));
             let (arguments, after) = closed.ok_or_else(|| annotation.fault("the `(` is never closed"))?;
-            (annotation.arguments, rest) = (single_spaced(arguments), after);
+            annotation.arguments = single_spaced(arguments);
+            *rest = after;
         }
-        if *documented == Documented::Module {
-            let (note, after) =
-                rest.split_at(rest.find('\n').into_iter().chain(next_annotation(rest)).min().unwrap_or(rest.len()));
-            (annotation.note, rest) = (single_spaced(note), after);
+        if self.documented == Documented::Module {
+            let line_end = rest.find('\n').unwrap_or(rest.len());
+            let note_end = next_annotation(&rest[..line_end]).unwrap_or(line_end);
+            annotation.note = single_spaced(&rest[..note_end]);
+            *rest = &rest[note_end..];
         }
-        doc.annotations.push(annotation);
+        Ok(annotation)
     }
-    doc.prose = single_spaced(&(doc.prose + rest));
-    Ok(doc)
 }
 
 /// An `@` counts only at the start of a word, so that prose can hold an address.
 fn next_annotation(text: &str) -> Option<usize> {
-    text.match_indices('@').map(|(at, _)| at).find(|&at| {
-        text[..at].chars().next_back().is_none_or(char::is_whitespace)
-            && text[at + 1..].starts_with(char::is_alphabetic)
-    })
+    for (at, _) in text.match_indices('@') {
+        let starts_word = text[..at].chars().next_back().is_none_or(char::is_whitespace);
+        if starts_word && text[at + 1..].starts_with(char::is_alphabetic) {
+            return Some(at);
+        }
+    }
+    None
 }
 
 fn single_spaced(text: &str) -> String {
@@ -195,9 +255,14 @@ pub fn is_identifier(character: char) -> bool {
     character.is_alphanumeric() || character == '_'
 }
 
+fn identifier_length(text: &str) -> usize {
+    text.find(|character| !is_identifier(character)).unwrap_or(text.len())
+}
+
+/// Splits off the first word.
 fn split_identifier(text: &str) -> (&str, &str) {
     let text = text.trim_start();
-    let (identifier, rest) = text.split_at(text.find(|c| !is_identifier(c)).unwrap_or(text.len()));
+    let (identifier, rest) = text.split_at(identifier_length(text));
     (identifier, rest.trim_start())
 }
 

@@ -8,22 +8,31 @@ use crate::params::{self, Choice, Condition, Kind, Param, Preset, Range, Value, 
 /// Whole numbers travel as `f32`, which is exact up to here.
 pub const MAX_WHOLE: f32 = 16_777_216.0;
 
-/// The parameter of type `declared` that `doc` describes, but for its group and conditions.
+/// The parameter of type `declared` that `doc` describes. The caller adds its group and conditions.
 pub fn param(name: &str, declared: &TypeInner, doc: &Doc) -> Result<Param, Fault> {
     let kind = kind(declared, doc)?;
     let default = default(&kind, doc)?;
-    let in_format_1 =
-        doc.get("was").map(|was| kind.parse(&was.arguments).map_err(|cause| was.fault(cause))).transpose()?;
-    Ok(Param {
-        doc: doc.prose.clone(),
-        in_format_1,
-        restarts: doc.get("restart").is_some(),
-        ..Param::new(name, kind, default)
-    })
+    let mut param = Param::new(name, kind, default);
+    param.doc = doc.prose.clone();
+    param.restarts = doc.get("restart").is_some();
+    if let Some(was) = doc.get("was") {
+        param.in_format_1 = Some(value_in(was, &param.kind)?);
+    }
+    Ok(param)
 }
 
+/// Reads the annotation's arguments as a value of `kind`.
+pub fn value_in(annotation: &Annotation, kind: &Kind) -> Result<Value, Fault> {
+    kind.parse(&annotation.arguments).map_err(|cause| annotation.fault(cause))
+}
+
+/// Reads every `@when`.
 pub fn conditions(doc: &Doc, params: &[Param], inputs: &[Input]) -> Result<Vec<Condition>, Fault> {
-    doc.all("when").map(|when| condition(&when.arguments, params, inputs).map_err(|cause| when.fault(cause))).collect()
+    let mut conditions = Vec::new();
+    for when in doc.all("when") {
+        conditions.push(condition(&when.arguments, params, inputs).map_err(|cause| when.fault(cause))?);
+    }
+    Ok(conditions)
 }
 
 fn kind(declared: &TypeInner, doc: &Doc) -> Result<Kind, Fault> {
@@ -34,62 +43,73 @@ fn kind(declared: &TypeInner, doc: &Doc) -> Result<Kind, Fault> {
             3 if doc.get("color").is_some() || default.starts_with('#') => Kind::Color(3, Range::UNIT),
             length => Kind::Vector(length, range(doc, 1.0)?),
         },
-        TypeInner::Scalar(naga::Scalar { kind: sign @ (ScalarKind::Sint | ScalarKind::Uint), .. }) => match doc
-            .get("choices")
-        {
-            Some(choices) => Kind::Choice(
-                choices.arguments.split(',').map(|name| Choice { name: name.trim().into(), code: None }).collect(),
-            ),
-            None if doc.get("objects").is_some() => Kind::Objects,
-            None if matches!(default, "true" | "false") => Kind::Bool,
-            None => {
-                let range = range(doc, 10.0)?;
-                let least = if sign == ScalarKind::Uint { 0.0 } else { -MAX_WHOLE };
-                if range.min < least || range.max > MAX_WHOLE || range.min.fract() != 0.0 || range.max.fract() != 0.0 {
-                    return Err(
-                        doc.fault(format!("this field's range must be whole numbers within {least} to {MAX_WHOLE}"))
-                    );
-                }
-                Kind::Integer(range)
-            }
-        },
+        TypeInner::Scalar(naga::Scalar { kind: ScalarKind::Sint, .. }) => whole_kind(doc, -MAX_WHOLE)?,
+        TypeInner::Scalar(naga::Scalar { kind: ScalarKind::Uint, .. }) => whole_kind(doc, 0.0)?,
         _ => return Err(doc.fault("a parameter must be f32, i32, u32, vec2f, vec3f or vec4f")),
     };
-    let misplaced = [("color", "color", "vec3f"), ("choices", "choice", "u32"), ("objects", "objects", "u32")];
-    for (annotation, kind_name, field_type) in misplaced {
-        if let Some(annotation) = doc.get(annotation).filter(|_| kind.name() != kind_name) {
+
+    let needs_kind = [("color", "color", "vec3f"), ("choices", "choice", "u32"), ("objects", "objects", "u32")];
+    for (annotation, kind_name, field_type) in needs_kind {
+        if let Some(annotation) = doc.get(annotation)
+            && kind.name() != kind_name
+        {
             return Err(annotation.fault(format!("needs a {field_type} field")));
         }
     }
     Ok(kind)
 }
 
-/// Without `@range`, 0 to `usual_max`, widened to hold the default with room to spare.
+/// The kind of an integer field, whose type holds nothing below `least`.
+fn whole_kind(doc: &Doc, least: f32) -> Result<Kind, Fault> {
+    if let Some(choices) = doc.get("choices") {
+        let names = choices.arguments.split(',');
+        return Ok(Kind::Choice(names.map(|name| Choice { name: name.trim().into(), code: None }).collect()));
+    }
+    if doc.get("objects").is_some() {
+        return Ok(Kind::Objects);
+    }
+    if doc.get("default").is_some_and(|default| matches!(default.arguments.as_str(), "true" | "false")) {
+        return Ok(Kind::Bool);
+    }
+
+    let range = range(doc, 10.0)?;
+    let is_whole = range.min.fract() == 0.0 && range.max.fract() == 0.0;
+    if !is_whole || range.min < least || range.max > MAX_WHOLE {
+        return Err(doc.fault(format!("this field's range must be whole numbers within {least} to {MAX_WHOLE}")));
+    }
+    Ok(Kind::Integer(range))
+}
+
+/// Without `@range`, the range is 0 to `usual_max`, widened to hold the default with room to spare.
 fn range(doc: &Doc, usual_max: f32) -> Result<Range, Fault> {
-    let numbers = |annotation: &Annotation| -> Option<Vec<f32>> {
-        annotation
-            .arguments
-            .split(',')
-            .map(|part| part.trim().parse().ok().filter(|number: &f32| number.abs() < 1e30))
-            .collect()
-    };
-    let (min, max) = match doc.get("range") {
-        Some(range) => match numbers(range).as_deref() {
-            Some(&[min, max]) if min < max => (min, max),
-            _ => return Err(range.fault("expected two finite numbers, the lower first")),
-        },
-        None => {
-            let defaults = doc.get("default").and_then(numbers).unwrap_or_default();
-            let beyond = defaults.into_iter().filter(|default| !(0.0..=usual_max).contains(default));
-            beyond.fold((0.0, usual_max), |(min, max), default| (f32::min(min, 2.0 * default), max.max(2.0 * default)))
+    let mut range = Range::linear(0.0, usual_max);
+    if let Some(stated) = doc.get("range") {
+        match numbers_in(stated).as_deref() {
+            Some(&[min, max]) if min < max => range = Range::linear(min, max),
+            _ => return Err(stated.fault("expected two finite numbers, the lower first")),
         }
-    };
-    Ok(Range { logarithmic: doc.get("log").is_some(), ..Range::linear(min, max) })
+    } else {
+        for default in doc.get("default").and_then(numbers_in).unwrap_or_default() {
+            if default < 0.0 {
+                range.min = range.min.min(2.0 * default);
+            } else if default > usual_max {
+                range.max = range.max.max(2.0 * default);
+            }
+        }
+    }
+    range.logarithmic = doc.get("log").is_some();
+    Ok(range)
+}
+
+fn numbers_in(annotation: &Annotation) -> Option<Vec<f32>> {
+    const LARGEST: f32 = 1e30;
+    let number = |text: &str| text.trim().parse().ok().filter(|number: &f32| number.abs() < LARGEST);
+    annotation.arguments.split(',').map(number).collect()
 }
 
 fn default(kind: &Kind, doc: &Doc) -> Result<Value, Fault> {
     if let Some(default) = doc.get("default") {
-        return kind.parse(&default.arguments).map_err(|cause| default.fault(cause));
+        return value_in(default, kind);
     }
     let nearest_zero = |range: &Range| 0_f32.clamp(range.min, range.max);
     Ok(match kind {
@@ -103,39 +123,36 @@ fn default(kind: &Kind, doc: &Doc) -> Result<Value, Fault> {
 }
 
 fn condition(text: &str, params: &[Param], inputs: &[Input]) -> Result<Condition, String> {
-    let (subject, wanted) = text.split_once('=').ok_or("expected `name = value` or `name != value`")?;
-    let negated = subject.ends_with('!');
-    let subject = subject.trim_end_matches('!').trim();
-    if inputs.iter().any(|input| input.name == subject) {
+    let (name, wanted) = text.split_once('=').ok_or("expected `name = value` or `name != value`")?;
+    let negated = name.ends_with('!');
+    let name = name.trim_end_matches('!').trim();
+    if inputs.iter().any(|input| input.name == name) {
         return match wanted.trim() {
-            "none" => Ok(Condition::Input { input: subject.into(), loaded: negated }),
+            "none" => Ok(Condition::Input { input: name.into(), loaded: negated }),
             _ => Err("an input can only be compared with `none`".into()),
         };
     }
-    let kind = &params::find(params, subject)?.kind;
+    let kind = &params::find(params, name)?.kind;
     let any_of = wanted.split('|').map(|value| kind.parse(value)).collect::<Result<_, _>>()?;
-    Ok(Condition::Value { param: subject.into(), any_of, negated })
+    Ok(Condition::Value { param: name.into(), any_of, negated })
 }
 
-/// `@preset(name: a=1 b=0.5,0.5) What it shows.`
+/// Reads every `@preset(name: a=1 b=0.5,0.5) What it shows.`
 pub fn presets(doc: &Doc, params: &[Param]) -> Result<Vec<Preset>, Fault> {
-    let read = |preset: &Annotation| {
+    let mut presets = Vec::new();
+    for preset in doc.all("preset") {
         let (name, changes) = preset.arguments.split_once(':').unwrap_or((&preset.arguments, ""));
         if name.trim().is_empty() || name.contains('=') {
             return Err(preset.fault("expected `name: a=1 b=2`"));
         }
         let values = assignments(changes, params).map_err(|cause| preset.fault(cause))?;
-        Ok(Preset { name: name.trim().into(), doc: preset.note.clone(), values })
-    };
-    doc.all("preset").map(read).collect()
+        presets.push(Preset { name: name.trim().into(), doc: preset.note.clone(), values });
+    }
+    Ok(presets)
 }
 
-/// `@off(strength=0)`: the changes that switch the effect off.
-pub fn effect_off(doc: &Doc, params: &[Param]) -> Result<Option<Values>, Fault> {
-    doc.get("off").map(|off| assignments(&off.arguments, params).map_err(|cause| off.fault(cause))).transpose()
-}
-
-fn assignments(text: &str, params: &[Param]) -> Result<Values, String> {
+/// Reads `a=1 b=0.5,0.5`.
+pub fn assignments(text: &str, params: &[Param]) -> Result<Values, String> {
     let tight = text.replace(" =", "=").replace("= ", "=").replace(", ", ",");
     tight.split_whitespace().map(|assignment| params::parse_assignment(params, assignment)).collect()
 }

@@ -3,10 +3,10 @@
 #[derive(Clone, Debug, PartialEq)]
 pub enum Feed {
     Param(String),
-    /// Set by the pass's script, under this name.
+    /// The pass's script sets it, under this name.
     Script(String),
     Fixed(Vec<f32>),
-    /// The parameter `progress`, or the time's while that plays by itself.
+    /// The parameter `progress`. While `autoplay` is on, it follows the time.
     Progress,
 
     FrameSize,

@@ -1,4 +1,5 @@
-//! Rewrites that change no value, for FXC, which DirectX 12 compiles with unless DXC is installed.
+//! DirectX 12 compiles with FXC unless DXC is installed, and FXC refuses some valid shaders.
+//! The rewrites here get such shaders through, and change no value.
 
 use naga::valid::FunctionInfo;
 use naga::{
@@ -8,44 +9,52 @@ use naga::{
 
 use super::{Filter, Resource, ResourceKind, validate};
 
-/// `resources` are by binding number.
-pub fn suited(module: &Module, resources: &[Resource]) -> Module {
-    let (mut suited, Ok(info)) = (module.clone(), validate(module)) else { return module.clone() };
-    let Module { functions, entry_points, .. } = &mut suited;
-    let entries =
-        entry_points.iter_mut().enumerate().map(|(index, entry)| (&mut entry.function, info.get_entry_point(index)));
-    for (function, info) in functions.iter_mut().map(|(handle, function)| (function, &info[handle])).chain(entries) {
-        sample_without_slopes(function, module, resources);
+/// `resources` are in the order of their binding numbers.
+pub fn rewritten(module: &Module, resources: &[Resource]) -> Module {
+    let mut rewritten = module.clone();
+    let Ok(info) = validate(module) else { return rewritten };
+
+    let rewrite = |function: &mut Function, info: &FunctionInfo| {
+        sample_without_derivatives(function, module, resources);
         store_whole_vectors(&mut function.body, &mut function.expressions, info, &module.types);
+    };
+    for (handle, function) in rewritten.functions.iter_mut() {
+        rewrite(function, &info[handle]);
     }
-    suited
+    for (index, entry) in rewritten.entry_points.iter_mut().enumerate() {
+        rewrite(&mut entry.function, info.get_entry_point(index));
+    }
+    rewritten
 }
 
-/// FXC refuses a slope in a loop that may end early. A sampler that uses no mip levels needs none.
-fn sample_without_slopes(function: &mut Function, module: &Module, resources: &[Resource]) {
-    let has_no_mips = |expression: &Expression| {
-        let Expression::GlobalVariable(variable) = *expression else { return false };
-        let resource =
-            module.global_variables[variable].binding.as_ref().and_then(|place| resources.get(place.binding as usize));
-        resource.is_some_and(|resource| matches!(&resource.kind, ResourceKind::Sampler(sampling) if matches!(sampling.filter, Filter::Nearest | Filter::Linear)))
-    };
-    let flat: Vec<Handle<Expression>> = function
-        .expressions
-        .iter()
-        .filter(|(_, expression)| has_no_mips(expression))
-        .map(|(handle, _)| handle)
-        .collect();
+/// FXC refuses a derivative in a loop that may end early. A sampler that uses no mip levels needs none.
+fn sample_without_derivatives(function: &mut Function, module: &Module, resources: &[Resource]) {
+    let mut samplers = Vec::new();
+    for (handle, expression) in function.expressions.iter() {
+        if is_sampler_without_mips(expression, module, resources) {
+            samplers.push(handle);
+        }
+    }
     for (_, expression) in function.expressions.iter_mut() {
-        if let Expression::ImageSample { sampler, level: level @ (SampleLevel::Auto | SampleLevel::Bias(_)), .. } =
-            expression
-            && flat.contains(sampler)
+        if let Expression::ImageSample { sampler, level, .. } = expression
+            && matches!(level, SampleLevel::Auto | SampleLevel::Bias(_))
+            && samplers.contains(sampler)
         {
             *level = SampleLevel::Zero;
         }
     }
 }
 
-/// FXC refuses `v[i] = x`, which becomes a store to each component that keeps the old value unless it is the `i`th.
+fn is_sampler_without_mips(expression: &Expression, module: &Module, resources: &[Resource]) -> bool {
+    let Expression::GlobalVariable(variable) = *expression else { return false };
+    let Some(place) = &module.global_variables[variable].binding else { return false };
+    match resources.get(place.binding as usize).map(|resource| &resource.kind) {
+        Some(ResourceKind::Sampler(sampling)) => matches!(sampling.filter, Filter::Nearest | Filter::Linear),
+        _ => false,
+    }
+}
+
+/// FXC refuses `v[i] = x`. It becomes `v.x = select(v.x, x, i == 0)`, and so on for each component.
 fn store_whole_vectors(
     block: &mut Block,
     expressions: &mut Arena<Expression>,
@@ -54,23 +63,18 @@ fn store_whole_vectors(
 ) {
     let mut rewritten = Block::new();
     for (mut statement, span) in std::mem::take(block).span_into_iter() {
-        let mut within = |inner: &mut Block| store_whole_vectors(inner, expressions, info, types);
-        match &mut statement {
-            Statement::Block(inner) => within(inner),
-            Statement::If { accept: first, reject: second, .. }
-            | Statement::Loop { body: first, continuing: second, .. } => [first, second].into_iter().for_each(within),
-            Statement::Switch { cases, .. } => cases.iter_mut().for_each(|case| within(&mut case.body)),
-            &mut Statement::Store { pointer, value } => {
-                if let Expression::Access { base, index } = expressions[pointer]
-                    && let Some(size) = pointed_vector(info[base].ty.inner_with(types), types)
-                {
-                    (0..size as u32).for_each(|component| {
-                        store_if_chosen(&mut rewritten, expressions, [base, index, value], component, span)
-                    });
-                    continue;
-                }
+        if let Statement::Store { pointer, value } = statement
+            && let Expression::Access { base, index } = expressions[pointer]
+            && let Some(size) = pointed_vector(info[base].ty.inner_with(types), types)
+        {
+            let store = IndexedStore { vector: base, index, value, span };
+            for component in 0..size as u32 {
+                store.add_for_component(component, &mut rewritten, expressions);
             }
-            _ => {}
+            continue;
+        }
+        for inner in blocks_within(&mut statement) {
+            store_whole_vectors(inner, expressions, info, types);
         }
         rewritten.push(statement, span);
     }
@@ -85,21 +89,38 @@ fn pointed_vector(pointer: &TypeInner, types: &UniqueArena<naga::Type>) -> Optio
     }
 }
 
-fn store_if_chosen(
-    block: &mut Block,
-    expressions: &mut Arena<Expression>,
-    [base, index, value]: [Handle<Expression>; 3],
-    component: u32,
+fn blocks_within(statement: &mut Statement) -> Vec<&mut Block> {
+    match statement {
+        Statement::Block(inner) => vec![inner],
+        Statement::If { accept, reject, .. } => vec![accept, reject],
+        Statement::Loop { body, continuing, .. } => vec![body, continuing],
+        Statement::Switch { cases, .. } => cases.iter_mut().map(|case| &mut case.body).collect(),
+        _ => Vec::new(),
+    }
+}
+
+/// The statement `vector[index] = value`.
+struct IndexedStore {
+    vector: Handle<Expression>,
+    index: Handle<Expression>,
+    value: Handle<Expression>,
     span: Span,
-) {
-    let number = expressions.append(Expression::Literal(Literal::U32(component)), span);
-    let first = expressions.len();
-    let mut add = |expression| expressions.append(expression, span);
-    let unsigned = add(Expression::As { expr: index, kind: ScalarKind::Uint, convert: Some(4) });
-    let condition = add(Expression::Binary { op: BinaryOperator::Equal, left: unsigned, right: number });
-    let pointer = add(Expression::AccessIndex { base, index: component });
-    let old = add(Expression::Load { pointer });
-    let value = add(Expression::Select { condition, accept: value, reject: old });
-    block.push(Statement::Emit(expressions.range_from(first)), span);
-    block.push(Statement::Store { pointer, value }, span);
+}
+
+impl IndexedStore {
+    fn add_for_component(&self, component: u32, block: &mut Block, expressions: &mut Arena<Expression>) {
+        // A literal must not be among the expressions that an `Emit` evaluates.
+        let number = expressions.append(Expression::Literal(Literal::U32(component)), self.span);
+        let first_emitted = expressions.len();
+
+        let mut add = |expression| expressions.append(expression, self.span);
+        let index = add(Expression::As { expr: self.index, kind: ScalarKind::Uint, convert: Some(4) });
+        let condition = add(Expression::Binary { op: BinaryOperator::Equal, left: index, right: number });
+        let pointer = add(Expression::AccessIndex { base: self.vector, index: component });
+        let old = add(Expression::Load { pointer });
+        let value = add(Expression::Select { condition, accept: self.value, reject: old });
+
+        block.push(Statement::Emit(expressions.range_from(first_emitted)), self.span);
+        block.push(Statement::Store { pointer, value }, self.span);
+    }
 }

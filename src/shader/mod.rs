@@ -2,6 +2,7 @@
 
 mod annotation;
 pub mod controls;
+pub mod declared;
 mod feed;
 pub mod fxc;
 mod hints;
@@ -14,6 +15,7 @@ mod source;
 use std::sync::Arc;
 
 pub use annotation::{Annotation, Doc, Docs, Documented, Fault, is_identifier};
+pub use declared::Declared;
 pub use feed::Feed;
 pub use hints::instead_of;
 pub use library::{Language, Library, MAX_SHADER_BYTES, ShaderFile};
@@ -43,8 +45,9 @@ pub struct Shader {
     pub presets: Vec<Preset>,
     /// The changes that switch the effect off, for comparing.
     pub effect_off: Option<Values>,
+    pub declared: Declared,
     pub inputs: Vec<Input>,
-    /// Those that its file declares, which the engine's own passes must not take.
+    /// The names of the passes that the file declares. The engine's own passes must not take one of these.
     pub pass_names: Vec<String>,
     /// What the shader asks for and we could only stand in for.
     pub notices: Vec<String>,
@@ -64,7 +67,7 @@ pub struct Input {
     pub kind: AssetKind,
     /// What is read while no file is given.
     pub fallback: Option<Fallback>,
-    /// It is read through a sampler that may use mip levels.
+    /// The input is read through a sampler that may use mip levels.
     pub has_mips: bool,
 }
 
@@ -112,8 +115,9 @@ impl Shader {
 
     /// The input that reads what the layers before this one drew.
     pub fn layer_input(&self) -> Option<&Input> {
-        let mut pictures = self.inputs.iter().filter(|input| matches!(input.kind, AssetKind::Picture(_)));
-        pictures.clone().find(|input| FILTERED_INPUTS.contains(&input.name.as_str())).or(pictures.next())
+        let pictures = || self.inputs.iter().filter(|input| matches!(input.kind, AssetKind::Picture(_)));
+        let named_as_filtered = pictures().find(|input| FILTERED_INPUTS.contains(&input.name.as_str()));
+        named_as_filtered.or(pictures().next())
     }
 
     pub fn input(&self, name: &str) -> Result<&Input, String> {

@@ -21,7 +21,7 @@ pub struct Program {
     pub modules: Vec<Module>,
     pub resources: Vec<Resource>,
     pub entries: Vec<Entry>,
-    /// The author's code behind some entry points.
+    /// Gives the author's code that the named entry points run.
     pub listing: Listing,
 }
 
@@ -47,6 +47,7 @@ pub enum ResourceKind {
     Private,
 }
 
+/// A member of a uniform struct.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Field {
     pub feed: Feed,
@@ -63,10 +64,13 @@ pub struct Sampling {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Filter {
-    /// These two read only the full-size level.
+    /// The nearest texel of the full-size level.
     Nearest,
+    /// Bilinear, in the full-size level.
     Linear,
+    /// The nearest texel of the nearest mip level.
     NearestTexelAndLevel,
+    /// Bilinear, in the nearest mip level.
     NearestLevel,
     Trilinear,
     /// Trilinear when it shrinks, and nearest when it enlarges.
@@ -80,6 +84,7 @@ pub enum Wrap {
     Mirror,
 }
 
+/// An entry point: a vertex or fragment function.
 #[derive(Clone, Debug)]
 pub struct Entry {
     pub name: String,
@@ -89,11 +94,9 @@ pub struct Entry {
     pub is_fragment: bool,
     /// It takes at most a `Pixel` and returns one colour, so it can run over the whole frame.
     pub covers_frame: bool,
-    /// It may `discard`, or is a vertex stage that the user wrote.
-    pub may_skip_pixels: bool,
-    /// The vertices that a vertex stage takes to cover the frame.
+    /// How many vertices this vertex stage needs to cover the frame.
     pub corners: u32,
-    /// Binding numbers of all it uses, through any call.
+    /// The binding numbers of all that it uses, in the functions that it calls too.
     pub uses: BTreeSet<usize>,
     /// The textures that it reads through a sampler.
     pub samples: BTreeSet<usize>,
@@ -112,17 +115,26 @@ impl Program {
 
     /// Why naga could not write this for Metal or for DirectX 12, if it could not.
     pub fn portability_fault(&self) -> Option<String> {
-        use naga::back::{hlsl, msl};
-        self.modules.iter().find_map(|module| {
-            let info = validate(module).ok()?;
-            let metal = msl::Options { lang_version: (2, 1), ..Default::default() };
-            let for_metal = msl::write_string(module, &info, &metal, &Default::default()).err();
-            let (directx, entries, mut text) = (hlsl::Options::default(), Default::default(), String::new());
-            let for_directx = hlsl::Writer::new(&mut text, &directx, &entries).write(module, &info, None).err();
-            (for_metal.map(|cause| format!("it cannot be written for Metal: {cause}")))
-                .or(for_directx.map(|cause| format!("it cannot be written for DirectX 12: {cause}")))
-        })
+        self.modules.iter().find_map(portability_fault)
     }
+}
+
+fn portability_fault(module: &Module) -> Option<String> {
+    use naga::back::{hlsl, msl};
+    let info = validate(module).ok()?;
+
+    let options = msl::Options { lang_version: (2, 1), ..Default::default() };
+    if let Err(cause) = msl::write_string(module, &info, &options, &Default::default()) {
+        return Some(format!("it cannot be written for Metal: {cause}"));
+    }
+
+    let options = hlsl::Options::default();
+    let all_entries = hlsl::PipelineOptions::default();
+    let mut text = String::new();
+    if let Err(cause) = hlsl::Writer::new(&mut text, &options, &all_entries).write(module, &info, None) {
+        return Some(format!("it cannot be written for DirectX 12: {cause}"));
+    }
+    None
 }
 
 impl ResourceKind {
@@ -137,12 +149,14 @@ impl ResourceKind {
         Some(match (variable.space, &module.types[variable.ty].inner) {
             (AddressSpace::Private, _) => Self::Private,
             (AddressSpace::Uniform, TypeInner::Struct { members, span: span @ ..=MAX_UNIFORM_BYTES }) => {
-                let field = |member: &naga::StructMember| {
-                    let (places, scalar) = numbers_in(module, member.ty, member.offset as usize / 4);
-                    Field { feed: feed(member.name.as_deref().unwrap_or_default()), places, scalar }
-                };
+                let mut fields = Vec::new();
+                for member in members {
+                    let mut places = Vec::new();
+                    let scalar = find_numbers(module, member.ty, member.offset as usize / 4, &mut places);
+                    fields.push(Field { feed: feed(member.name.as_deref().unwrap_or_default()), places, scalar });
+                }
                 // OpenGL rounds a block up to a whole vec4.
-                Self::Uniform { size: span.next_multiple_of(16) as usize, fields: members.iter().map(field).collect() }
+                Self::Uniform { size: span.next_multiple_of(16) as usize, fields }
             }
             (_, TypeInner::Sampler { comparison: false }) => Self::Sampler(sampling),
             (_, TypeInner::Image { dim, arrayed: false, class: COLOR }) => Self::Texture(match dim {
@@ -156,28 +170,42 @@ impl ResourceKind {
     }
 }
 
-/// Where the numbers of a value lie when it starts at the word `start`, and their kind.
-fn numbers_in(module: &Module, ty: naga::Handle<naga::Type>, start: usize) -> (Vec<usize>, ScalarKind) {
+/// Adds to `places` where each number lies in a value that starts at the word `start`. Returns their kind.
+fn find_numbers(module: &Module, ty: naga::Handle<naga::Type>, start: usize, places: &mut Vec<usize>) -> ScalarKind {
     match module.types[ty].inner {
-        TypeInner::Scalar(scalar) => (vec![start], scalar.kind),
-        TypeInner::Vector { size, scalar } => ((start..start + size as usize).collect(), scalar.kind),
+        TypeInner::Scalar(scalar) => {
+            places.push(start);
+            scalar.kind
+        }
+        TypeInner::Vector { size, scalar } => {
+            places.extend(start..start + size as usize);
+            scalar.kind
+        }
         TypeInner::Matrix { columns, rows, scalar } => {
-            let starts = (0..columns as usize).map(|column| start + column * (rows as usize).next_power_of_two());
-            (starts.flat_map(|start| start..start + rows as usize).collect(), scalar.kind)
+            // A column of three numbers takes the room of four.
+            let column_stride = (rows as usize).next_power_of_two();
+            for column in 0..columns as usize {
+                let column_start = start + column * column_stride;
+                places.extend(column_start..column_start + rows as usize);
+            }
+            scalar.kind
         }
         TypeInner::Array { base, size: naga::ArraySize::Constant(length), stride } => {
-            let (first, scalar) = numbers_in(module, base, start);
-            let shifts = (0..length.get() as usize).map(|index| index * stride as usize / 4);
-            (shifts.flat_map(|shift| first.iter().map(move |place| place + shift)).collect(), scalar)
+            let mut kind = ScalarKind::Float;
+            for index in 0..length.get() as usize {
+                kind = find_numbers(module, base, start + index * stride as usize / 4, places);
+            }
+            kind
         }
-        _ => (Vec::new(), ScalarKind::Float),
+        _ => ScalarKind::Float,
     }
 }
 
 impl Entry {
     /// The entry point number `index` of a module whose bindings have been numbered.
     pub fn of(module: &Module, info: &ModuleInfo, index: usize) -> Self {
-        let (entry, analysis) = (&module.entry_points[index], info.get_entry_point(index));
+        let entry = &module.entry_points[index];
+        let analysis = info.get_entry_point(index);
         let binding = |handle: naga::Handle<naga::GlobalVariable>| {
             Some(module.global_variables[handle].binding.as_ref()?.binding as usize)
         };
@@ -188,7 +216,6 @@ impl Entry {
             doc: Doc::default(),
             is_fragment: entry.stage == ShaderStage::Fragment,
             covers_frame: true,
-            may_skip_pixels: may_discard(module, &entry.function),
             corners: 3,
             uses: used.filter_map(|(handle, _)| binding(handle)).collect(),
             samples: analysis.sampling_set.iter().filter_map(|key| binding(key.image)).collect(),
@@ -196,35 +223,29 @@ impl Entry {
     }
 }
 
-/// On failure: the whole chain of causes, and the places named, narrowest first.
-pub fn validate(module: &Module) -> Result<ModuleInfo, (String, Vec<naga::Span>)> {
-    let capabilities = Capabilities::default() | Capabilities::SHADER_FLOAT16_IN_FLOAT32;
-    Validator::new(ValidationFlags::all(), capabilities).validate(module).map_err(|error| {
-        let mut spans: Vec<naga::Span> = error.spans().map(|(span, _)| *span).collect();
-        spans.reverse();
-        let causes = std::iter::successors(Some(error.as_inner() as &dyn std::error::Error), |cause| cause.source());
-        (causes.map(ToString::to_string).collect::<Vec<_>>().join(": "), spans)
-    })
+/// Why a module is not valid.
+#[derive(Debug)]
+pub struct Invalid {
+    /// The whole chain of causes.
+    pub cause: String,
+    /// The places that the causes name, narrowest first.
+    pub spans: Vec<naga::Span>,
 }
 
-/// naga's own `may_kill` leaves out a `discard` that all pixels take alike.
-fn may_discard(module: &Module, entry: &naga::Function) -> bool {
-    use naga::Statement;
-    let (mut blocks, mut called) = (vec![&entry.body], BTreeSet::new());
-    while let Some(block) = blocks.pop() {
-        for statement in block {
-            match statement {
-                Statement::Kill => return true,
-                Statement::Block(inner) => blocks.push(inner),
-                Statement::If { accept, reject, .. } => blocks.extend([accept, reject]),
-                Statement::Loop { body, continuing, .. } => blocks.extend([body, continuing]),
-                Statement::Switch { cases, .. } => blocks.extend(cases.iter().map(|case| &case.body)),
-                Statement::Call { function, .. } if called.insert(*function) => {
-                    blocks.push(&module.functions[*function].body);
-                }
-                _ => {}
-            }
-        }
+pub fn validate(module: &Module) -> Result<ModuleInfo, Invalid> {
+    let capabilities = Capabilities::default() | Capabilities::SHADER_FLOAT16_IN_FLOAT32;
+    let error = match Validator::new(ValidationFlags::all(), capabilities).validate(module) {
+        Ok(info) => return Ok(info),
+        Err(error) => error,
+    };
+
+    let mut causes = Vec::new();
+    let mut next: Option<&dyn std::error::Error> = Some(error.as_inner());
+    while let Some(cause) = next {
+        causes.push(cause.to_string());
+        next = cause.source();
     }
-    false
+    let mut spans: Vec<naga::Span> = error.spans().map(|(span, _)| *span).collect();
+    spans.reverse();
+    Err(Invalid { cause: causes.join(": "), spans })
 }

@@ -8,7 +8,7 @@ use crate::error::Error;
 #[derive(Clone, Debug, Default)]
 pub struct Source {
     pub text: String,
-    /// Each file, less its text, with its place in `text`. The scene's own is first.
+    /// Each file with its place in `text`, to which its own text has moved. The scene's file is first.
     files: Vec<(Range<usize>, ShaderFile)>,
 }
 
@@ -39,14 +39,12 @@ impl Source {
     /// Turns an offset in the joined text back into a file, line and column.
     pub fn error(&self, Fault { offset, cause }: Fault) -> Error {
         let Some((span, file)) = self.file_at(offset) else {
-            return Error::File {
-                path: self.files.first().map(|(_, file)| file.path.clone()).unwrap_or_default(),
-                cause,
-            };
+            let scene_path = self.files.first().map(|(_, file)| file.path.clone());
+            return Error::File { path: scene_path.unwrap_or_default(), cause };
         };
         let before = &self.text[span.start..self.text.floor_char_boundary(offset)];
+        let line = 1 + before.matches('\n').count();
         let column = 1 + before.chars().rev().take_while(|&character| character != '\n').count();
-        let (path, tab) = (file.path.clone(), file.tab.clone());
-        Error::Shader { path, tab, line: 1 + before.matches('\n').count(), column, cause }
+        Error::Shader { path: file.path.clone(), tab: file.tab.clone(), line, column, cause }
     }
 }

@@ -30,21 +30,24 @@ impl Draft {
         let mut destination = path.to_owned();
         let old = fs::metadata(path).ok().filter(|_| existing == Existing::Replace);
         if let Some(old) = &old {
-            if !old.is_file() || old.permissions().readonly() {
-                return Err(Error::file(
-                    path,
-                    if old.is_file() { "the file is read-only" } else { "not an ordinary file" },
-                ));
+            if !old.is_file() {
+                return Err(Error::file(path, "not an ordinary file"));
+            }
+            if old.permissions().readonly() {
+                return Err(Error::file(path, "the file is read-only"));
             }
             // A link stays a link, and the file it names is replaced.
             if path.is_symlink() {
                 destination = path.canonicalize().in_file(path)?;
             }
         }
+
         let folder = files::folder(&destination);
         fs::create_dir_all(folder).map_err(|cause| Error::file(path, format!("cannot make its folder: {cause}")))?;
-        // Opened by hand to get the usual permissions, where a temporary file's are private.
-        let file = (tempfile::Builder::new().prefix(".shaderscope-").suffix(".part"))
+        // A temporary file is private by default. Creating it here gives it the usual permissions.
+        let file = tempfile::Builder::new()
+            .prefix(".shaderscope-")
+            .suffix(".part")
             .make_in(folder, |name| fs::File::create_new(name))
             .map_err(|cause| Error::file(path, format!("cannot write in its folder: {cause}")))?;
         if let Some(old) = old {
@@ -66,7 +69,7 @@ impl Draft {
     /// Gives the file its final name, and returns that.
     pub fn commit(self) -> Result<PathBuf> {
         let Self { file, destination, existing } = self;
-        // Some shares cannot be told to flush.
+        // Some network drives cannot be told to flush.
         if let Err(cause) = file.as_file().sync_all()
             && !is_unsupported(&cause)
         {
@@ -75,9 +78,12 @@ impl Draft {
         // The standard library's calls, unlike tempfile's, take Windows' long paths.
         let draft = file.into_temp_path();
         if existing == Existing::Replace {
-            return fs::rename(&draft, &destination).in_file(&destination).map(|()| destination);
+            fs::rename(&draft, &destination).in_file(&destination)?;
+            return Ok(destination);
         }
-        let (mut path, mut number) = (destination.clone(), 1);
+
+        let mut path = destination.clone();
+        let mut number = 1;
         loop {
             match give_new_name(&draft, &path, |from, to| fs::hard_link(from, to)) {
                 Ok(()) => return Ok(path),
@@ -98,12 +104,19 @@ fn is_unsupported(cause: &io::Error) -> bool {
         || (cfg!(target_os = "macos") && cause.raw_os_error() == Some(MACOS_NOT_SUPPORTED))
 }
 
-/// Never replaces a file. Where there are no links, as on shares and FAT, an empty file holds the name first.
+/// Names the draft `path`, and fails if that name is taken.
 fn give_new_name(draft: &Path, path: &Path, link: fn(&Path, &Path) -> io::Result<()>) -> io::Result<()> {
-    link(draft, path).or_else(|_| {
-        fs::File::create_new(path)?;
-        fs::rename(draft, path).inspect_err(|_| _ = fs::remove_file(path))
-    })
+    if link(draft, path).is_ok() {
+        return Ok(());
+    }
+
+    // Network drives and FAT have no hard links. There, an empty file reserves the name first.
+    fs::File::create_new(path)?;
+    let renamed = fs::rename(draft, path);
+    if renamed.is_err() {
+        let _ = fs::remove_file(path);
+    }
+    renamed
 }
 
 pub fn already_exists(path: &Path) -> Error {
@@ -136,7 +149,8 @@ mod tests {
     fn a_file_system_without_links_gets_the_file_and_keeps_its_own() {
         let folder = tempfile::tempdir().unwrap();
         let [draft, taken, free] = ["draft", "taken", "free"].map(|name| folder.path().join(name));
-        fs::write(&draft, "new").and(fs::write(&taken, "old")).unwrap();
+        fs::write(&draft, "new").unwrap();
+        fs::write(&taken, "old").unwrap();
         let name =
             |path| give_new_name(&draft, path, |_, _| Err(ErrorKind::Unsupported.into())).map_err(|cause| cause.kind());
         assert_eq!([name(&taken), name(&free)], [Err(ErrorKind::AlreadyExists), Ok(())]);

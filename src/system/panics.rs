@@ -13,26 +13,45 @@ thread_local! {
     static IS_QUIET: Cell<bool> = const { Cell::new(false) };
 }
 
-/// Runs `work` on a thread with a deep stack, and waits for it. A panic becomes `on_panic` of its message.
+/// Runs `work` on a thread with a deep stack, and waits for it. `on_panic` turns a panic's message into an error.
 pub fn on_large_stack<T: Send>(
     work: impl FnOnce() -> Result<T> + Send,
     on_panic: impl FnOnce(String) -> Error,
 ) -> Result<T> {
     std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new().name("compiler".into()).stack_size(STACK_BYTES);
-        let running = thread.spawn_scoped(scope, || catch(work));
-        let running = running.map_err(|cause| Error::Failed(format!("cannot start a thread: {cause}")))?;
-        running.join().unwrap_or_else(|panic| Err(message(&*panic))).unwrap_or_else(|cause| Err(on_panic(cause)))
+        let builder = std::thread::Builder::new().name("compiler".into()).stack_size(STACK_BYTES);
+        let spawned = builder.spawn_scoped(scope, || catch(work));
+        let thread = spawned.map_err(|cause| Error::Failed(format!("cannot start a thread: {cause}")))?;
+        match thread.join() {
+            Ok(Ok(outcome)) => outcome,
+            Ok(Err(cause)) => Err(on_panic(cause)),
+            Err(panic) => Err(on_panic(message(&*panic))),
+        }
     })
 }
 
-/// Runs `work`. If that panics, nothing is printed and the message is returned.
+/// Runs `work`, and returns a panic as one more of its errors.
+pub fn catch_as_error<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    match catch(work) {
+        Ok(outcome) => outcome,
+        Err(cause) => Err(Error::Failed(format!("it crashed: {cause}"))),
+    }
+}
+
+/// Runs `work`. If that panics, the message is logged and returned, and is not printed.
 pub fn catch<T>(work: impl FnOnce() -> T) -> Result<T, String> {
     static HOOK: Once = Once::new();
     HOOK.call_once(|| {
         let usual = panic::take_hook();
-        panic::set_hook(Box::new(move |info| _ = (!IS_QUIET.get()).then(|| usual(info))));
+        panic::set_hook(Box::new(move |info| {
+            if IS_QUIET.get() {
+                log::warn!("{info}");
+            } else {
+                usual(info);
+            }
+        }));
     });
+
     let was_quiet = IS_QUIET.replace(true);
     let outcome = panic::catch_unwind(AssertUnwindSafe(work));
     IS_QUIET.set(was_quiet);
@@ -40,6 +59,11 @@ pub fn catch<T>(work: impl FnOnce() -> T) -> Result<T, String> {
 }
 
 fn message(panic: &(dyn std::any::Any + Send)) -> String {
-    let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-    text.unwrap_or("no reason was given").to_owned()
+    if let Some(text) = panic.downcast_ref::<String>() {
+        text.clone()
+    } else if let Some(text) = panic.downcast_ref::<&str>() {
+        text.to_string()
+    } else {
+        "no reason was given".into()
+    }
 }

@@ -43,7 +43,7 @@ fn the_next_adapter_is_tried_when_one_fails() {
         Gpu::first_that_draws([all(), all()].concat(), |_| refusals.next().unwrap()).is_ok() && refusals.len() == 0
     );
     let error = Gpu::first_that_draws(all(), |_| Err(Error::Failed("too old".into()))).err().unwrap().to_string();
-    assert!(error.contains(&format!("{}: too old", adapters::name(&all()[0].get_info()))));
+    assert!(error.contains(&format!("{}: too old", adapters::name(&all()[0]))));
 }
 
 #[test]
@@ -70,7 +70,10 @@ fn what_fxc_refuses_is_rewritten_to_the_same_values() {
         [text.contains(".Sample("), text.lines().any(|line| line.contains("] = ") && line.contains("uint("))]
     };
     let module = program.modules.last().unwrap();
-    assert_eq!([hlsl(module), hlsl(&crate::shader::fxc::suited(module, &program.resources))], [[true; 2], [false; 2]]);
+    assert_eq!(
+        [hlsl(module), hlsl(&crate::shader::fxc::rewritten(module, &program.resources))],
+        [[true; 2], [false; 2]]
+    );
 }
 
 #[test]

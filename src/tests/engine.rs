@@ -14,7 +14,7 @@ fn a_steady_frame_creates_and_copies_nothing() {
         let mut draw = |step| {
             bench.at(time_of_step(step)).renderer.invalidate();
             let passes = bench.renderer.draw(&bench.loaded.job()).unwrap().passes.len();
-            (bench.renderer.gpu.count(|_| {}), passes)
+            (bench.renderer.gpu.counts(), passes)
         };
         let (mut warm, passes) = (0..4).map(&mut draw).last().unwrap();
         let (steady, _) = (4..10).map(&mut draw).last().unwrap();
@@ -108,7 +108,7 @@ fn timings_name_every_pass_or_are_absent() {
     }
     assert_eq!(timings.is_some(), bench.renderer.gpu.has_timestamps());
     if let Some(timings) = timings {
-        assert!(timings.0.iter().map(|(name, _)| name).eq(frame.passes.iter().map(|drawn| &drawn.pass.name)));
+        assert!(timings.0.iter().map(|time| &time.pass).eq(frame.passes.iter().map(|drawn| &drawn.pass.name)));
         assert!(timings.total() > 0.0);
     }
 }

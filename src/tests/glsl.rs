@@ -159,9 +159,9 @@ fn constants_become_controls() {
 fn a_changed_constant_is_a_uniform_where_one_can_stand_in_and_is_written_in_elsewhere() {
     let mut bench = from_text("a.glsl", &toy(TUNABLE, TUNED));
     let mut draw = |assignments: &str, expected: [f32; 3]| {
-        let before = bench.renderer.gpu.count(|_| {}).pipelines;
+        let before = bench.renderer.gpu.counts().pipelines;
         assert_near(bench.set(assignments).pass("image").centre(), expected, 1e-6);
-        bench.renderer.gpu.count(|_| {}).pipelines - before
+        bench.renderer.gpu.counts().pipelines - before
     };
     let built = [
         draw("", [6.0, 4.0, 0.9]),

@@ -176,7 +176,7 @@ proptest! {
     ) {
         let text = format!("//!{}\nstruct Params {{\n///{}\na: {ty},\n}}\nvar<uniform> params: Params;\n", docs[0].concat().replace("@range", "x"), docs[1].concat());
         match wgsl::load(ShaderFile { path: "any.wgsl".into(), tab: None, text }, &Default::default()) {
-            Ok((shader, _)) => for param in &shader.params {
+            Ok(compiled) => for param in &compiled.shader.params {
                 prop_assert_eq!(param.kind.parse(&param.default.to_string()), Ok(param.default.clone()));
             },
             Err(error) => prop_assert!(error.to_string().contains(".wgsl")),

@@ -93,7 +93,7 @@ fn editing_a_later_layer_draws_only_that_and_a_steady_frame_creates_nothing() {
         let mut draw = |edit: &dyn Fn(&mut Bench)| {
             edit(&mut bench);
             bench.renderer.draw(&bench.loaded.job()).unwrap();
-            (bench.renderer.gpu.count(|_| {}), bench.loaded.job().plans().unwrap()[2].picture.passes.len())
+            (bench.renderer.gpu.counts(), bench.loaded.job().plans().unwrap()[2].picture.passes.len())
         };
         let (before, _) = draw(&|bench| _ = bench.at(0.1));
         let (after, own) = draw(&|bench| bench.loaded.set(2, "strength=0.3"));

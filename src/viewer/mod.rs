@@ -22,5 +22,4 @@ mod state;
 mod tests;
 
 pub use state::launch::{Launch, Remembered};
-pub use state::workspace::scene_for;
 pub use window::run;

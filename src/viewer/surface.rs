@@ -30,11 +30,10 @@ impl Surface {
         let instance =
             wgpu::Instance::new(wgpu::InstanceDescriptor::new_with_display_handle_from_env(Box::new(display)));
         let surface = create(&instance, &window)?;
-        let (mut candidates, name) = (adapters::candidates(&instance, Some(&surface))?, |adapter: &wgpu::Adapter| {
-            adapters::name(&adapter.get_info())
-        });
-        let adapters = candidates.iter().map(name).collect();
-        candidates.sort_by_key(|adapter| Some(name(adapter).as_str()) != preferred);
+
+        let mut candidates = adapters::candidates(&instance, Some(&surface))?;
+        let adapters = candidates.iter().map(adapters::name).collect();
+        candidates.sort_by_key(|adapter| Some(adapters::name(adapter).as_str()) != preferred);
         let usual_config = |gpu: &Gpu| {
             surface
                 .get_default_config(&gpu.adapter, 1, 1)
@@ -42,13 +41,14 @@ impl Surface {
         };
         let mut gpu = Gpu::first_that_draws(candidates, |gpu| usual_config(gpu).map(drop))?;
         gpu.serves_window = true;
+
         let mut config = usual_config(&gpu)?;
         // Our pictures are encoded already: an sRGB surface would encode them again and wash them out.
         let formats = surface.get_capabilities(&gpu.adapter).formats;
         let plain = [TextureFormat::Bgra8Unorm, TextureFormat::Rgba8Unorm, TextureFormat::Rgb10a2Unorm];
         config.format = plain.into_iter().find(|format| formats.contains(format)).unwrap_or(config.format);
         config.present_mode = wgpu::PresentMode::AutoVsync;
-        // Two let the processor and a GPU overlap. Where they are one chip, a queue would only be felt as lag.
+        // Two frames in flight let the processor and a GPU work at once. With a software driver they only add lag.
         config.desired_maximum_frame_latency =
             if gpu.adapter.get_info().device_type == wgpu::DeviceType::Cpu { 1 } else { 2 };
         Ok(Self { surface, instance, window, gpu, adapters, config, is_configured: false, failures: 0 })
@@ -71,14 +71,19 @@ impl Surface {
                     return Ok(Some(texture));
                 }
                 Current::Suboptimal(texture) => {
-                    (self.failures, self.is_configured) = (0, false);
+                    self.failures = 0;
+                    self.is_configured = false;
                     return Ok(Some(texture));
                 }
                 Current::Timeout | Current::Occluded => return Ok(None),
                 Current::Outdated | Current::Validation => self.is_configured = false,
-                Current::Lost => (self.surface, self.is_configured) = (create(&self.instance, &self.window)?, false),
+                Current::Lost => {
+                    self.surface = create(&self.instance, &self.window)?;
+                    self.is_configured = false;
+                }
             }
         }
+
         self.failures += 1;
         if self.failures > MAX_FAILURES {
             return Err(Error::Failed(format!(
@@ -92,9 +97,11 @@ impl Surface {
     /// Returns whether the surface now fits the window.
     fn configure(&mut self) -> bool {
         let size = self.window.inner_size();
-        let size = [size.width, size.height].map(|side| side.clamp(1, self.gpu.max_side()));
-        if !self.is_configured || size != [self.config.width, self.config.height] {
-            [self.config.width, self.config.height] = size;
+        let width = size.width.clamp(1, self.gpu.max_side());
+        let height = size.height.clamp(1, self.gpu.max_side());
+        if !self.is_configured || width != self.config.width || height != self.config.height {
+            self.config.width = width;
+            self.config.height = height;
             let configure = || {
                 // A surface can be configured only while nothing is being submitted.
                 self.gpu.exclusively(|| self.surface.configure(&self.gpu.device, &self.config));

@@ -1,20 +1,13 @@
 //! Parsing and validating with naga, with errors placed in the author's own file.
 
+use naga::front::wgsl::{ParseError, parse_str};
 use naga::valid::ModuleInfo;
 use naga::{AddressSpace, Module, ResourceBinding, Span};
 
 use crate::shader::{Fault, Source, instead_of, validate};
 
 pub fn compile(source: &Source) -> Result<(Module, ModuleInfo), Fault> {
-    let mut module = naga::front::wgsl::parse_str(&source.text).map_err(|error| {
-        if let Some(fault) = unclosed(source) {
-            return fault;
-        }
-        let offset = place(source, error.labels().map(|(span, _)| span));
-        let hint = hint(source, &error);
-        let notes = error.notes().chain(hint.as_deref()).fold(String::new(), |all, note| all + "; " + note);
-        Fault { offset, cause: format!("{}{notes}", error.message()) }
-    })?;
+    let mut module = parse_str(&source.text).map_err(|error| parse_fault(source, &error))?;
 
     // Bindings are numbered here, so that shared files never clash with a scene's own.
     for (handle, variable) in module.global_variables.iter_mut() {
@@ -23,48 +16,71 @@ pub fn compile(source: &Source) -> Result<(Module, ModuleInfo), Fault> {
         }
     }
 
-    let info = validate(&module).map_err(|(cause, spans)| Fault { offset: place(source, spans.into_iter()), cause })?;
+    let info =
+        validate(&module).map_err(|invalid| Fault { offset: place(source, &invalid.spans), cause: invalid.cause })?;
     Ok((module, info))
 }
 
-/// For the errors of WGSL that was written for another program.
-fn hint(source: &Source, error: &naga::front::wgsl::ParseError) -> Option<String> {
-    let message = error.message();
-    if message.starts_with("redefinition") {
-        let shared = error
-            .labels()
-            .filter_map(|(span, _)| span.to_range())
-            .find(|range| !source.is_in_scene_file(range.start))?;
-        let owner =
-            source.file_at(shared.start).and_then(|(_, file)| Some(file.path.file_stem()?.to_str()?.to_owned()));
-        return Some(match owner.as_deref() {
-            Some("prelude") => {
-                "the prelude, which every scene gets, has that name: rename yours, or use the prelude's".into()
-            }
-            Some(file) => format!("`{file}`, which this scene uses, has that name: rename yours"),
-            None => "that name is made from a @choices or an @input: rename yours".into(),
-        });
+fn parse_fault(source: &Source, error: &ParseError) -> Fault {
+    if let Some(fault) = unclosed(source) {
+        return fault;
     }
-    match message.split('`').nth(1) {
-        Some(name) if message.starts_with("no definition") => instead_of(name).map(String::from),
-        _ => source.text[error.labels().next()?.0.to_range()?].starts_with('#').then(|| {
-            "WGSL has no preprocessor here: write //! @use(file.wgsl) for #import, and `const` for #define".into()
-        }),
-    }
+    let spans: Vec<Span> = error.labels().map(|(span, _)| span).collect();
+    let mut parts = vec![error.message().to_owned()];
+    parts.extend(error.notes().map(String::from));
+    parts.extend(hint(source, error.message(), &spans));
+    Fault { offset: place(source, &spans), cause: parts.join("; ") }
 }
 
-/// The first of `spans` in the scene's own file, else the first of all.
-fn place(source: &Source, spans: impl Iterator<Item = Span>) -> usize {
-    let starts: Vec<usize> = spans.filter_map(|span| Some(span.to_range()?.start)).collect();
+/// Advice for the errors that come of WGSL written for another program.
+fn hint(source: &Source, message: &str, spans: &[Span]) -> Option<String> {
+    if message.starts_with("redefinition") {
+        return clash_hint(source, spans);
+    }
+    if message.starts_with("no definition") {
+        let name = message.split('`').nth(1)?;
+        return instead_of(name).map(String::from);
+    }
+    let faulty_text = &source.text[spans.first()?.to_range()?];
+    if faulty_text.starts_with('#') {
+        return Some(
+            "WGSL has no preprocessor here: write //! @use(file.wgsl) for #import, and `const` for #define".into(),
+        );
+    }
+    None
+}
+
+/// Says where the other declaration of a name is, since the author may never have seen it.
+fn clash_hint(source: &Source, spans: &[Span]) -> Option<String> {
+    let other = starts(spans).into_iter().find(|&start| !source.is_in_scene_file(start))?;
+    let owner = source.file_at(other).and_then(|(_, file)| file.path.file_stem()?.to_str());
+    Some(match owner {
+        Some("prelude") => {
+            "the prelude, which every scene gets, has that name: rename yours, or use the prelude's".into()
+        }
+        Some(file) => format!("`{file}`, which this scene uses, has that name: rename yours"),
+        None => "that name is made from a @choices or an @input: rename yours".into(),
+    })
+}
+
+fn starts(spans: &[Span]) -> Vec<usize> {
+    spans.iter().filter_map(|span| span.to_range()).map(|range| range.start).collect()
+}
+
+/// Where to report an error: at the first of `spans` in the scene's own file, or else at the first of all.
+fn place(source: &Source, spans: &[Span]) -> usize {
+    let starts = starts(spans);
     let own = starts.iter().find(|&&start| source.is_in_scene_file(start));
     own.or(starts.first()).copied().unwrap_or(usize::MAX)
 }
 
-/// A file that stops in mid-function would otherwise be blamed on the shared file after it.
+/// Finds a scene's file that stops in mid-function. naga would blame the shared file that follows it.
 fn unclosed(source: &Source) -> Option<Fault> {
     let own_text = &source.text[..source.end_of_scene_file()];
-    let alone = naga::front::wgsl::parse_str(own_text).err()?;
-    let offset = alone.labels().next()?.0.to_range().map_or(own_text.len(), |range| range.start);
-    (offset >= own_text.len())
-        .then(|| Fault { offset: own_text.len(), cause: format!("the file ends too soon: {}", alone.message()) })
+    let error = parse_str(own_text).err()?;
+    let (span, _) = error.labels().next()?;
+    if span.to_range().is_some_and(|range| range.start < own_text.len()) {
+        return None;
+    }
+    Some(Fault { offset: own_text.len(), cause: format!("the file ends too soon: {}", error.message()) })
 }

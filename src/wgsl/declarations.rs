@@ -10,7 +10,8 @@ use crate::shader::{Docs, Documented, Fallback, Fault, Input, controls, public_n
 pub fn inputs(docs: &Docs) -> Result<Vec<Input>, Fault> {
     let mut inputs = Vec::new();
     for (documented, doc) in &docs.0 {
-        let (Documented::Variable(name), Some(input)) = (documented, doc.get("input")) else { continue };
+        let Documented::Variable(name) = documented else { continue };
+        let Some(input) = doc.get("input") else { continue };
         let encoding = match input.arguments.as_str() {
             "" => Encoding::Display,
             "linear" => Encoding::Linear,
@@ -27,14 +28,12 @@ pub fn inputs(docs: &Docs) -> Result<Vec<Input>, Fault> {
 }
 
 pub fn params(module: &Module, docs: &Docs, inputs: &[Input]) -> Result<Vec<Param>, Fault> {
-    let Some((_, variable)) =
-        module.global_variables.iter().find(|(_, variable)| variable.name.as_deref() == Some("params"))
-    else {
-        return Ok(Vec::new());
-    };
+    let found = module.global_variables.iter().find(|(_, variable)| variable.name.as_deref() == Some("params"));
+    let Some((_, variable)) = found else { return Ok(Vec::new()) };
     let declared = &module.types[variable.ty];
-    let (TypeInner::Struct { members, .. }, Some("Params")) = (&declared.inner, declared.name.as_deref()) else {
-        return Err(docs.of(&Documented::Variable("params".into())).fault("`params` must be a `struct Params`"));
+    let members = match &declared.inner {
+        TypeInner::Struct { members, .. } if declared.name.as_deref() == Some("Params") => members,
+        _ => return Err(docs.of(&Documented::Variable("params".into())).fault("`params` must be a `struct Params`")),
     };
     let doc_of = |member: &naga::StructMember| docs.of(&Documented::Param(member.name.clone().unwrap_or_default()));
     let mut group = "Parameters".to_owned();
@@ -45,8 +44,10 @@ pub fn params(module: &Module, docs: &Docs, inputs: &[Input]) -> Result<Vec<Para
             group.clone_from(&named.arguments);
         }
         let name = public_name(member.name.as_deref().unwrap_or_default());
-        params.push(Param { group: group.clone(), ..controls::param(name, &module.types[member.ty].inner, &doc)? });
+        let param = controls::param(name, &module.types[member.ty].inner, &doc)?;
+        params.push(Param { group: group.clone(), ..param });
     }
+
     // A condition may name a parameter declared further down.
     for (index, member) in members.iter().enumerate() {
         params[index].conditions = controls::conditions(&doc_of(member), &params, inputs)?;

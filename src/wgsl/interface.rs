@@ -1,7 +1,7 @@
-//! What feeds each of a WGSL module's bindings, which its names tell, and its entry points.
+//! A WGSL module's entry points and bindings. A binding's name says what feeds it.
 
 use naga::valid::ModuleInfo;
-use naga::{Binding, Module, TypeInner};
+use naga::{Binding, Module, TypeInner, VectorSize};
 
 use crate::shader::{
     Doc, Docs, Documented, Entry, Fault, Feed, Filter, Form, Program, Resource, ResourceKind, Sampling, Wrap,
@@ -9,18 +9,21 @@ use crate::shader::{
 };
 
 pub fn resources(module: &Module, docs: &Docs) -> Result<Vec<Resource>, Fault> {
-    let read = |(handle, variable): (_, &naga::GlobalVariable)| {
+    let mut resources = Vec::new();
+    for (handle, variable) in module.global_variables.iter() {
         let name = variable.name.clone().unwrap_or_default();
         let offset = module.global_variables.get_span(handle).to_range().map_or(0, |span| span.start);
         let doc = Doc { offset, ..docs.of(&Documented::Variable(name.clone())) };
-        let kind = ResourceKind::of(module, variable, &|field| feed(&name, field), sampling(&name));
-        match kind.filter(|kind| !matches!(kind, ResourceKind::Texture(Form::Cube | Form::Volume))) {
-            Some(kind) => Ok(Resource { name, kind, doc }),
-            None => Err(doc
-                .fault(format!("`{name}` must be a uniform struct of at most 16 KiB, a texture_2d<f32> or a sampler"))),
+        match ResourceKind::of(module, variable, &|field| feed(&name, field), sampling(&name)) {
+            None | Some(ResourceKind::Texture(Form::Cube | Form::Volume)) => {
+                let cause =
+                    format!("`{name}` must be a uniform struct of at most 16 KiB, a texture_2d<f32> or a sampler");
+                return Err(doc.fault(cause));
+            }
+            Some(kind) => resources.push(Resource { name, kind, doc }),
         }
-    };
-    module.global_variables.iter().map(read).collect()
+    }
+    Ok(resources)
 }
 
 fn feed(uniform: &str, field: &str) -> Feed {
@@ -55,39 +58,43 @@ fn sampling(name: &str) -> Sampling {
     Sampling { filter, wrap }
 }
 
-/// Whether some pass reads the texture `name` and has a sampler that repeats, so that it may be seen shrunken.
+/// Whether some pass reads the texture `name` and has a sampler that repeats. A tiled texture needs mip levels.
 pub fn is_tiled(program: &Program, name: &str) -> bool {
+    let repeats =
+        |resource: &Resource| matches!(resource.kind, ResourceKind::Sampler(Sampling { wrap: Wrap::Repeat, .. }));
     program.entries.iter().any(|entry| {
         let used = || entry.uses.iter().map(|&binding| &program.resources[binding]);
-        used().any(|resource| public_name(&resource.name) == name)
-            && used()
-                .any(|resource| matches!(resource.kind, ResourceKind::Sampler(Sampling { wrap: Wrap::Repeat, .. })))
+        used().any(|resource| public_name(&resource.name) == name) && used().any(repeats)
     })
 }
 
-/// In the order they are written.
+/// The entry points, in the order in which they are written.
 pub fn entries(module: &Module, info: &ModuleInfo, docs: &Docs) -> Vec<Entry> {
-    let read = |(index, entry): (usize, &naga::EntryPoint)| Entry {
-        doc: docs.of(&Documented::Function(entry.name.clone())),
-        covers_frame: covers_frame(module, &entry.function),
-        ..Entry::of(module, info, index)
-    };
-    module.entry_points.iter().enumerate().map(read).collect()
+    let mut entries = Vec::new();
+    for (index, entry) in module.entry_points.iter().enumerate() {
+        entries.push(Entry {
+            doc: docs.of(&Documented::Function(entry.name.clone())),
+            covers_frame: covers_frame(module, &entry.function),
+            ..Entry::of(module, info, index)
+        });
+    }
+    entries
 }
 
+/// Whether the function takes only what the full-frame vertex stage gives, and returns one colour.
 fn covers_frame(module: &Module, function: &naga::Function) -> bool {
-    let is_first_location = |ty, binding: &Option<Binding>, length| match (binding, &module.types[ty].inner) {
-        (Some(Binding::Location { location: 0, .. }), TypeInner::Vector { size, scalar: naga::Scalar::F32 }) => {
-            *size as u8 == length
-        }
-        _ => false,
+    let is_vector_at_location_0 = |ty, binding: &Option<Binding>, size| {
+        let vector = TypeInner::Vector { size, scalar: naga::Scalar::F32 };
+        matches!(binding, Some(Binding::Location { location: 0, .. })) && module.types[ty].inner == vector
     };
     let is_supplied = |ty, binding: &Option<Binding>| {
-        matches!(binding, Some(Binding::BuiltIn(_))) || is_first_location(ty, binding, 2)
+        matches!(binding, Some(Binding::BuiltIn(_))) || is_vector_at_location_0(ty, binding, VectorSize::Bi)
     };
+
     let takes_pixel = function.arguments.iter().all(|argument| match &module.types[argument.ty].inner {
         TypeInner::Struct { members, .. } => members.iter().all(|member| is_supplied(member.ty, &member.binding)),
         _ => is_supplied(argument.ty, &argument.binding),
     });
-    takes_pixel && function.result.as_ref().is_some_and(|result| is_first_location(result.ty, &result.binding, 4))
+    let Some(result) = &function.result else { return false };
+    takes_pixel && is_vector_at_location_0(result.ty, &result.binding, VectorSize::Quad)
 }

@@ -10,57 +10,72 @@ use std::sync::{Arc, LazyLock};
 
 use self::assembly::Assembly;
 use crate::error::{Error, Result};
-use crate::shader::TextProvider;
-use crate::shader::{Credit, Documented, Language, Library, Program, Shader, ShaderFile, controls, public_name};
+use crate::shader::{
+    Credit, Declared, Docs, Documented, Fault, Language, Library, Program, Shader, ShaderFile, Source, TextProvider,
+    controls, declared, public_name,
+};
 use crate::system::panics;
 
-/// The shader, and its one program.
-pub fn load(file: ShaderFile, texts: &TextProvider) -> Result<(Shader, Arc<Program>)> {
+pub struct Compiled {
+    pub shader: Shader,
+    /// The shader's only program.
+    pub program: Arc<Program>,
+}
+
+pub fn load(file: ShaderFile, texts: &TextProvider) -> Result<Compiled> {
     let path = file.path.clone();
-    panics::on_large_stack(
-        || load_here(file, texts),
-        |cause| Error::file(&path, format!("the compiler failed: {cause}")),
-    )
+    let work = || {
+        let Assembly { source, docs } = Assembly::new(file, texts)?;
+        let source = Arc::new(source);
+        reflect(&source, &docs).map_err(|fault| source.error(fault))
+    };
+    panics::on_large_stack(work, |cause| Error::file(&path, format!("the compiler failed: {cause}")))
 }
 
 /// The passes that the engine adds between and after those of scenes.
 pub fn plumbing() -> Result<Arc<Program>> {
-    static PLUMBING: LazyLock<Result<Arc<Program>>> =
-        LazyLock::new(|| Ok(load(Library::embedded("engine/plumbing.wgsl")?, &TextProvider::default())?.1));
+    static PLUMBING: LazyLock<Result<Arc<Program>>> = LazyLock::new(|| {
+        let file = Library::embedded("engine/plumbing.wgsl")?;
+        Ok(load(file, &TextProvider::default())?.program)
+    });
     PLUMBING.clone()
 }
 
-fn load_here(file: ShaderFile, texts: &TextProvider) -> Result<(Shader, Arc<Program>)> {
-    let Assembly { source, docs } = Assembly::new(file, texts)?;
-    let source = Arc::new(source);
-    let located = |fault| source.error(fault);
-    let (module, info) = compile::compile(&source).map_err(located)?;
+/// Compiles the source, and reads from it all that the engine and the controls need to know.
+fn reflect(source: &Arc<Source>, docs: &Docs) -> Result<Compiled, Fault> {
+    let (module, info) = compile::compile(source)?;
+
     let module_doc = docs.of(&Documented::Module);
-    let mut inputs = declarations::inputs(&docs).map_err(located)?;
-    let params = declarations::params(&module, &docs, &inputs).map_err(located)?;
-    let presets = controls::presets(&module_doc, &params).map_err(located)?;
-    let effect_off = controls::effect_off(&module_doc, &params).map_err(located)?;
+    let mut inputs = declarations::inputs(docs)?;
+    let params = declarations::params(&module, docs, &inputs)?;
+    let presets = controls::presets(&module_doc, &params)?;
+    let effect_off = declared::changes(&module_doc, "off", &params)?;
+    let declared = Declared::read(&module_doc, &params)?;
+
     let program = Arc::new(Program {
         language: Language::Wgsl,
         source: source.clone(),
-        resources: interface::resources(&module, &docs).map_err(located)?,
-        entries: interface::entries(&module, &info, &docs),
+        resources: interface::resources(&module, docs)?,
+        entries: interface::entries(&module, &info, docs),
         modules: vec![module],
         listing: Box::new(|source, entries| excerpt::excerpt(&source.text, entries)),
     });
-    inputs.iter_mut().for_each(|input| input.has_mips = interface::is_tiled(&program, &input.name));
-    let pass_names = program.entries.iter().map(|entry| public_name(&entry.name).into()).collect();
+    for input in &mut inputs {
+        input.has_mips = interface::is_tiled(&program, &input.name);
+    }
+
     let shader = Shader {
-        pass_names,
-        source,
+        source: source.clone(),
         code: Box::new(program.clone()),
         about: module_doc.prose,
         credit: Credit::default(),
         params,
         presets,
         effect_off,
+        declared,
         inputs,
+        pass_names: program.entries.iter().map(|entry| public_name(&entry.name).into()).collect(),
         notices: Vec::new(),
     };
-    Ok((shader, program))
+    Ok(Compiled { shader, program })
 }

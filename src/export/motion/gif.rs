@@ -11,11 +11,11 @@ pub const FASTEST_TRUE_RATE: f64 = 50.0;
 const UNCHANGED: u8 = COLORS as u8;
 
 pub fn size(width: u32, height: u32, path: &Path) -> Result<[u16; 2]> {
-    let sides = u16::try_from(width).ok().zip(u16::try_from(height).ok());
-    sides.map(Into::into).ok_or_else(|| Error::file(path, "a GIF has at most 65535 pixels a side"))
+    let side = |side| u16::try_from(side).map_err(|_| Error::file(path, "a GIF has at most 65535 pixels a side"));
+    Ok([side(width)?, side(height)?])
 }
 
-/// `before` is empty for the first frame.
+/// `before` holds the indices of the frame before, and is empty for the first.
 pub fn compress(mut indices: Vec<u8>, before: &[u8], [width, _]: [u16; 2]) -> gif::Frame<'static> {
     let mut last = UNCHANGED;
     for (index, old) in indices.iter_mut().zip(before) {
@@ -25,13 +25,15 @@ pub fn compress(mut indices: Vec<u8>, before: &[u8], [width, _]: [u16; 2]) -> gi
         }
         last = *index;
     }
+
     let rows: Vec<&[u8]> = indices.chunks(width.into()).collect();
     let has_changed = |row: &&[u8]| row.iter().any(|&index| index != UNCHANGED);
-    let (top, bottom) =
-        (rows.iter().position(has_changed).unwrap_or(0), rows.iter().rposition(has_changed).unwrap_or(0));
+    let top = rows.iter().position(has_changed).unwrap_or(0);
+    let bottom = rows.iter().rposition(has_changed).unwrap_or(0);
     let mut frame =
         gif::Frame::from_indexed_pixels(width, (bottom + 1 - top) as u16, rows[top..=bottom].concat(), Some(UNCHANGED));
-    (frame.top, frame.dispose) = (top as u16, gif::DisposalMethod::Keep);
+    frame.top = top as u16;
+    frame.dispose = gif::DisposalMethod::Keep;
     frame.make_lzw_pre_encoded();
     frame
 }

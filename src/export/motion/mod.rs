@@ -1,11 +1,11 @@
 //! A run of frames at fixed time steps, streamed to numbered PNGs, GIF, APNG or MP4.
 
 mod apng;
+mod frames;
 mod gif;
 mod mp4;
 mod palette;
 mod parallel;
-mod reel;
 
 use std::iter::once;
 use std::path::{Path, PathBuf};
@@ -13,8 +13,8 @@ use std::thread::scope;
 
 use image::{DynamicImage, GenericImageView};
 
+use self::frames::{Frame, FrameSource};
 use self::palette::{Histogram, Palette};
-use self::reel::{Reel, Shot};
 use super::still;
 use crate::error::{Error, Result};
 use crate::loaded::LoadedDocument;
@@ -77,12 +77,16 @@ pub struct Motion {
 
 /// Replaces `%d` or `%04d` in the file's name with `number`.
 pub fn numbered(pattern: &Path, number: u32) -> Option<PathBuf> {
+    const MAX_WIDTH: usize = 20;
     let name = pattern.file_name()?.to_str()?;
-    name.match_indices('%').find_map(|(at, _)| {
+    for (at, _) in name.match_indices('%') {
         let (digits, after) = name[at + 1..].split_once('d')?;
-        let width: usize = if digits.is_empty() { 0 } else { digits.parse().ok().filter(|width| *width <= 20)? };
-        Some(pattern.with_file_name(format!("{}{number:0width$}{after}", &name[..at])))
-    })
+        let width = if digits.is_empty() { Ok(0) } else { digits.parse() };
+        if let Ok(width @ ..=MAX_WIDTH) = width {
+            return Some(pattern.with_file_name(format!("{}{number:0width$}{after}", &name[..at])));
+        }
+    }
+    None
 }
 
 impl Motion {
@@ -105,106 +109,112 @@ impl Motion {
         existing: Existing,
         progress: &Progress,
     ) -> Result<PathBuf> {
-        let mut reel = Reel::new(renderer, loaded, self.fps, progress);
+        let mut source = FrameSource::new(renderer, loaded, self.fps, progress);
         let write = match self.container {
-            Container::NumberedPngs => return self.write_numbered(&mut reel, path, existing, progress),
+            Container::NumberedPngs => return self.write_numbered(&mut source, path, existing, progress),
             Container::Gif => Self::write_gif,
             Container::Apng => Self::write_apng,
             Container::Mp4 => Self::write_mp4,
         };
         let draft = Draft::new(path, existing)?;
-        let first = reel.shot(self.first_frame)?;
+        let first = source.frame(self.first_frame)?;
         progress.count_frame();
-        write(self, &mut reel, Film { draft: &draft, path, first: &first, progress })?;
+        write(self, &mut source, Output { draft: &draft, path, first: &first, progress })?;
         draft.commit()
     }
 
     fn write_numbered(
         &self,
-        reel: &mut Reel<'_>,
+        source: &mut FrameSource<'_>,
         pattern: &Path,
         existing: Existing,
         progress: &Progress,
     ) -> Result<PathBuf> {
-        let write = |Shot { number, document, image }| {
+        let write = |Frame { number, document, image }| {
             let name = numbered(pattern, number)
                 .ok_or_else(|| Error::file(pattern, "the name needs %04d where the number goes"))?;
             atomic::write_bytes(&name, existing, &still::png_bytes(&image, &document, &name, true)?)?;
             progress.count_frame();
             Ok(())
         };
-        scope(|scope| reel.map(scope, self.numbers(), write).collect::<Result<()>>())?;
+        scope(|scope| source.map(scope, self.numbers(), write).collect::<Result<()>>())?;
         Ok(pattern.to_owned())
     }
 
-    fn write_gif(&self, reel: &mut Reel<'_>, film: Film<'_>) -> Result<()> {
-        let size = gif::size(film.first.image.width(), film.first.image.height(), film.path)?;
-        let (palette, width) = (self.palette(reel, film)?, reel.width());
+    fn write_gif(&self, source: &mut FrameSource<'_>, output: Output<'_>) -> Result<()> {
+        let size = gif::size(output.first.image.width(), output.first.image.height(), output.path)?;
+        let palette = self.palette(source, output)?;
+        let max_in_work = source.max_in_work();
         let index = |image: &DynamicImage| palette.indices(image.as_bytes(), size[0].into());
+
         scope(|scope| {
-            let later = reel.map(scope, self.numbers().skip(1), |shot| film.take(shot).map(|image| index(&image)));
-            let mut last = Vec::new();
-            let indexed = once(Ok(index(&film.first.image))).chain(later);
-            let pairs =
-                indexed.map(|indices| indices.map(|indices| (std::mem::replace(&mut last, indices.clone()), indices)));
-            let frames =
-                parallel::map(scope, width, pairs, move |(before, indices)| Ok(gif::compress(indices, &before, size)));
-            gif::write(film.draft.writer(), film.path, size, &palette, self.fps, frames)
+            let later = source.map(scope, self.numbers().skip(1), |frame| Ok(index(&output.accept(frame)?)));
+            let indexed = once(Ok(index(&output.first.image))).chain(later);
+
+            // A frame is compressed against the one before it, so the two go to a thread together.
+            let mut latest = Vec::new();
+            let pairs = indexed.map(|indices| {
+                let before = std::mem::replace(&mut latest, indices?);
+                Ok([before, latest.clone()])
+            });
+            let compress = move |[before, indices]: [Vec<u8>; 2]| Ok(gif::compress(indices, &before, size));
+            let compressed = parallel::map(scope, max_in_work, pairs, compress);
+            gif::write(output.draft.writer(), output.path, size, &palette, self.fps, compressed)
         })
     }
 
-    /// From the first frame, the last, and some between.
-    fn palette(&self, reel: &mut Reel<'_>, film: Film<'_>) -> Result<Palette> {
-        let samples = self.numbers().skip(1).rev().step_by(self.frames.div_ceil(PALETTE_FRAMES) as usize).rev();
+    /// Makes the palette from the first frame, the last, and some between.
+    fn palette(&self, source: &mut FrameSource<'_>, output: Output<'_>) -> Result<Palette> {
+        let stride = self.frames.div_ceil(PALETTE_FRAMES) as usize;
+        // Counting back from the end makes sure of the last frame.
+        let from_end = self.numbers().skip(1).rev().step_by(stride);
+
         let mut histogram = Histogram::new();
-        histogram.add(film.first.image.as_bytes());
+        histogram.add(output.first.image.as_bytes());
         scope(|scope| {
-            reel.map(scope, samples, Ok).try_for_each(|shot| shot.map(|shot| histogram.add(shot.image.as_bytes())))
-        })?;
-        Ok(histogram.into_palette())
-    }
-
-    fn write_apng(&self, reel: &mut Reel<'_>, film: Film<'_>) -> Result<()> {
-        let Shot { document, image: first, .. } = film.first;
-        let compress = |image: &DynamicImage| still::png_bytes(image, document, film.path, true);
-        scope(|scope| {
-            let later = reel.map(scope, self.numbers().skip(1), |shot| compress(&film.take(shot)?));
-            apng::write(
-                film.draft.writer(),
-                film.path,
-                first,
-                document,
-                self.frames,
-                self.fps,
-                once(compress(first)).chain(later),
-            )
+            for frame in source.map(scope, from_end.rev(), Ok) {
+                histogram.add(frame?.image.as_bytes());
+            }
+            Ok(histogram.into_palette())
         })
     }
 
-    fn write_mp4(&self, reel: &mut Reel<'_>, film: Film<'_>) -> Result<()> {
-        let first = &film.first.image;
+    fn write_apng(&self, source: &mut FrameSource<'_>, output: Output<'_>) -> Result<()> {
+        let Frame { document, image: first, .. } = output.first;
+        let compress = |image: &DynamicImage| still::png_bytes(image, document, output.path, true);
         scope(|scope| {
-            let later = reel.map(scope, self.numbers().skip(1), |shot| film.take(shot));
-            mp4::write(film.draft, film.path, first.dimensions(), self.fps, once(Ok(first.clone())).chain(later))
+            let later = source.map(scope, self.numbers().skip(1), |frame| compress(&output.accept(frame)?));
+            let pngs = once(compress(first)).chain(later);
+            apng::write(output.draft.writer(), output.path, first, document, self.frames, self.fps, pngs)
+        })
+    }
+
+    fn write_mp4(&self, source: &mut FrameSource<'_>, output: Output<'_>) -> Result<()> {
+        let first = &output.first.image;
+        scope(|scope| {
+            let later = source.map(scope, self.numbers().skip(1), |frame| output.accept(frame));
+            let images = once(Ok(first.clone())).chain(later);
+            mp4::write(output.draft, output.path, first.dimensions().into(), self.fps, images)
         })
     }
 }
 
 /// One file for all the frames. The first of them sets its size.
 #[derive(Clone, Copy)]
-struct Film<'a> {
+struct Output<'a> {
     draft: &'a Draft,
     path: &'a Path,
-    first: &'a Shot,
+    first: &'a Frame,
     progress: &'a Progress,
 }
 
-impl Film<'_> {
-    fn take(self, shot: Shot) -> Result<DynamicImage> {
-        if shot.image.dimensions() != self.first.image.dimensions() {
+impl Output<'_> {
+    /// Counts a later frame, which must have the size of the first.
+    fn accept(self, frame: Frame) -> Result<DynamicImage> {
+        if frame.image.dimensions() != self.first.image.dimensions() {
             return Err(Error::file(self.path, "the pass changes its size between these frames"));
         }
         self.progress.count_frame();
-        Ok(shot.image)
+        Ok(frame.image)
     }
 }

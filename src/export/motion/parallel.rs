@@ -5,16 +5,16 @@ use std::thread::Scope;
 
 use crate::error::{Error, Result};
 
-/// At most `width` items are in work at once.
+/// Each item gets a thread of its own, and the results come in the order of the items.
 pub fn map<'scope, T: Send + 'scope, U: Send + 'scope>(
     scope: &'scope Scope<'scope, '_>,
-    width: usize,
+    max_in_work: usize,
     mut items: impl Iterator<Item = Result<T>>,
     work: impl Fn(T) -> Result<U> + Copy + Send + 'scope,
 ) -> impl Iterator<Item = Result<U>> {
     let mut started = VecDeque::new();
     std::iter::from_fn(move || {
-        while started.len() < width
+        while started.len() < max_in_work
             && let Some(item) = items.next()
         {
             match item {
@@ -22,6 +22,7 @@ pub fn map<'scope, T: Send + 'scope, U: Send + 'scope>(
                 Err(error) => return Some(Err(error)),
             }
         }
-        Some(started.pop_front()?.join().unwrap_or_else(|_| Err(Error::Failed("encoding a frame failed".into()))))
+        let oldest = started.pop_front()?;
+        Some(oldest.join().unwrap_or_else(|_| Err(Error::Failed("encoding a frame failed".into()))))
     })
 }

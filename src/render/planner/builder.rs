@@ -5,13 +5,13 @@ use std::sync::Arc;
 use glam::{UVec2, Vec3};
 
 use super::Planner;
-use super::uniforms::PassFacts;
-use crate::assets::Asset;
+use super::uniforms::{PassFacts, ScriptField, Unset};
+use crate::assets::{Asset, Picture};
 use crate::error::{Result, unknown};
-use crate::render::plan::{Bound, Draw, Identity, Origin};
-use crate::render::{Display, Format, Image, MAX_PASSES, Mesh, Pass, Rows, Storage};
+use crate::render::plan::{Bound, Draw, Origin};
+use crate::render::{Display, Format, Identity, Image, MAX_PASSES, Mesh, Pass, Rows, Storage};
 use crate::shader::{
-    FULL_FRAME_VERTEX, Filter, MESH_VERTEX, Program, Resource, ResourceKind, Sampling, first_sentence, instead_of,
+    Doc, FULL_FRAME_VERTEX, Field, Filter, MESH_VERTEX, Program, Resource, ResourceKind, first_sentence, instead_of,
     public_name,
 };
 
@@ -22,15 +22,25 @@ const MATERIAL_EMISSION: &str = "material_emission";
 pub struct PassBuilder<'p, 'a> {
     planner: &'p mut Planner<'a>,
     pass: Pass,
-    /// `None` for the scene's first.
+    /// Without one, the pass runs the scene's first program.
     program: Option<Arc<Program>>,
-    /// The vertex function of its meshes.
+    /// The name of the vertex function that the pass's meshes use.
     vertex: String,
     iteration: u32,
-    reads: Vec<(String, Image)>,
-    inputs: Vec<(String, Image)>,
-    fields: Vec<(&'static str, Vec<f32>)>,
-    draws: Vec<(String, Option<Vec<Mesh>>)>,
+    /// The textures that the script has bound come first, and the inputs after them.
+    textures: Vec<BoundTexture>,
+    fields: Vec<ScriptField>,
+    draws: Vec<PendingDraw>,
+}
+
+struct BoundTexture {
+    variable: String,
+    image: Image,
+}
+
+struct PendingDraw {
+    entry: String,
+    meshes: Option<Vec<Mesh>>,
 }
 
 impl<'p, 'a> PassBuilder<'p, 'a> {
@@ -52,8 +62,7 @@ impl<'p, 'a> PassBuilder<'p, 'a> {
             program: None,
             vertex: MESH_VERTEX.into(),
             iteration: 0,
-            reads: Vec::new(),
-            inputs: Vec::new(),
+            textures: Vec::new(),
             fields: Vec::new(),
             draws: Vec::new(),
         }
@@ -79,7 +88,7 @@ impl<'p, 'a> PassBuilder<'p, 'a> {
         self
     }
 
-    /// In place of the first sentence of its entry point's comment.
+    /// Says what the pass is for. Without this, the first sentence of its entry point's comment is used.
     pub fn purpose(mut self, purpose: &str) -> Self {
         purpose.clone_into(&mut self.pass.purpose);
         self
@@ -107,88 +116,95 @@ impl<'p, 'a> PassBuilder<'p, 'a> {
 
     /// Binds `image` to the shader's texture `variable`. Inputs are bound without asking.
     pub fn read(mut self, variable: &str, image: &Image) -> Self {
-        self.reads.push((variable.into(), image.clone()));
+        self.textures.push(BoundTexture { variable: variable.into(), image: image.clone() });
         self
     }
 
     /// Sets a uniform's field, named `variable.field`.
     pub fn set(mut self, field: &'static str, numbers: impl AsRef<[f32]>) -> Self {
-        self.fields.push((field, numbers.as_ref().to_vec()));
+        self.fields.push(ScriptField { name: field, numbers: numbers.as_ref().to_vec() });
         self
     }
 
     /// Draws depth-tested meshes with the fragment function `entry`.
     pub fn meshes(mut self, entry: &str, meshes: Vec<Mesh>) -> Self {
-        let alike = meshes.chunk_by(|a, b| a.hidden_side() == b.hidden_side());
-        self.draws.extend(alike.map(|meshes| (entry.into(), Some(meshes.to_vec()))));
+        // Meshes that cull different sides need different pipelines.
+        for alike in meshes.chunk_by(|a, b| a.hidden_side() == b.hidden_side()) {
+            self.draws.push(PendingDraw { entry: entry.into(), meshes: Some(alike.to_vec()) });
+        }
         self
     }
 
     /// Runs the fragment function `entry` on every pixel that no mesh covers, and adds the pass.
     pub fn run(mut self, entry: &str) -> Result<Image> {
-        self.draws.push((entry.into(), None));
+        self.draws.push(PendingDraw { entry: entry.into(), meshes: None });
         self.finish()
     }
 
+    /// Adds the pass to the plan, and returns a handle to what it draws.
     pub fn finish(mut self) -> Result<Image> {
-        let shader = self.planner.shader();
         if self.planner.plan.passes.len() >= MAX_PASSES {
-            return Err(shader.error_in_file(format!("the scene is over the limit of {MAX_PASSES} passes")));
+            let cause = format!("the scene is over the limit of {MAX_PASSES} passes");
+            return Err(self.planner.shader().error_in_file(cause));
         }
-        let program = self.program.take().map_or_else(|| self.planner.program(0), Ok)?;
-        for (entry, meshes) in std::mem::take(&mut self.draws) {
+        let program = match self.program.take() {
+            Some(program) => program,
+            None => self.planner.program(0)?,
+        };
+        let inherited_display = self.display_of_first_texture();
+        for PendingDraw { entry, meshes } in std::mem::take(&mut self.draws) {
             self.read_inputs(&program, &entry)?;
             let draw = self.draw(&program, &entry, meshes)?;
             self.pass.draws.push(draw);
         }
+
         if let Some(first) = self.pass.draws.first() {
             let doc = &program.entries[first.fragment].doc;
+            self.pass.display = self.stated_display(doc)?.unwrap_or(inherited_display);
             if self.pass.purpose.is_empty() {
                 self.pass.purpose = first_sentence(&doc.prose).to_owned();
             }
-            self.pass.display = match doc.get("show") {
-                Some(show) => {
-                    Display::ALL.into_iter().find(|display| display.name() == show.arguments).ok_or_else(|| {
-                        shader.error(show.fault(unknown("display", &show.arguments, Display::ALL.map(Display::name))))
-                    })?
-                }
-                None => self.display_of_first_read(),
-            };
         }
         let image = Image { origin: Origin::Pass(self.pass.name.clone()), size: self.pass.size };
         self.planner.plan.passes.push(self.pass);
         Ok(image)
     }
 
-    /// Binds the inputs that `entry` reads and the script did not bind. One may take a pass of its own, before this.
+    /// Binds the inputs that `entry` reads and the script did not bind. An input may add a pass before this one.
     fn read_inputs(&mut self, program: &Program, entry: &str) -> Result<()> {
-        let entries = [entry, &self.vertex].map(|name| program.entry(name));
-        for resource in entries
-            .into_iter()
-            .flatten()
-            .flat_map(|entry| &program.entries[entry].uses)
-            .map(|&binding| &program.resources[binding])
-        {
-            let input = public_name(&resource.name);
-            if matches!(resource.kind, ResourceKind::Texture(_))
-                && self.bound_to(&resource.name).is_none()
-                && self.planner.shader().input(input).is_ok()
-            {
-                let image = self.planner.input(input, Rows::TopFirst)?;
-                self.inputs.push((resource.name.clone(), image));
+        for entry in [program.entry(entry), program.entry(&self.vertex)].into_iter().flatten() {
+            for &binding in &program.entries[entry].uses {
+                let resource = &program.resources[binding];
+                let input = public_name(&resource.name);
+                let is_texture = matches!(resource.kind, ResourceKind::Texture(_));
+                if is_texture && self.bound_to(&resource.name).is_none() && self.planner.shader().input(input).is_ok() {
+                    let image = self.planner.input(input, Rows::TopFirst)?;
+                    self.textures.push(BoundTexture { variable: resource.name.clone(), image });
+                }
             }
         }
         Ok(())
     }
 
-    /// A blur of linear light is linear light: a filter need not say what it shows.
-    fn display_of_first_read(&self) -> Display {
-        match self.reads.first() {
-            Some((_, Image { origin: Origin::Pass(name), .. })) => {
-                self.planner.earlier_pass(name).map(|pass| pass.display).unwrap_or_default()
-            }
-            _ => Display::Color,
+    /// What an entry point's `@show` says.
+    fn stated_display(&self, doc: &Doc) -> Result<Option<Display>> {
+        let Some(show) = doc.get("show") else { return Ok(None) };
+        if let Some(display) = Display::ALL.into_iter().find(|display| display.name() == show.arguments) {
+            return Ok(Some(display));
         }
+        let cause = unknown("display", &show.arguments, Display::ALL.map(Display::name));
+        Err(self.planner.shader().error(show.fault(cause)))
+    }
+
+    /// A blur of linear light is linear light, so a filter is shown like the pass that it reads.
+    fn display_of_first_texture(&self) -> Display {
+        if let Some(first) = self.textures.first()
+            && let Origin::Pass(name) = &first.image.origin
+            && let Some(pass) = self.planner.earlier_pass(name)
+        {
+            return pass.display;
+        }
+        Display::Color
     }
 
     fn draw(&self, program: &Arc<Program>, entry: &str, meshes: Option<Vec<Mesh>>) -> Result<Draw> {
@@ -199,71 +215,78 @@ impl<'p, 'a> PassBuilder<'p, 'a> {
             let cause = format!("a pass is written `fn {entry}(pixel: Pixel) -> @location(0) vec4f`");
             return Err(program.source.error(program.entries[fragment].doc.fault(cause)));
         }
-        let used = program.entries[vertex].uses.union(&program.entries[fragment].uses);
-        let bind = |&binding: &usize| Ok((binding, self.bind(program, &program.resources[binding])?));
-        let mut bindings: Vec<(usize, Bound)> = used.map(bind).collect::<Result<_>>()?;
-        if self.planner.moment.look.is_sharp {
-            self.sharpen(&mut bindings);
+
+        let mut bindings = Vec::new();
+        for &binding in program.entries[vertex].uses.union(&program.entries[fragment].uses) {
+            let resource = &program.resources[binding];
+            let bound = self.bind(resource).map_err(|cause| program.source.error(resource.doc.fault(cause)))?;
+            bindings.push((binding, bound));
         }
-        let hidden_side = meshes.iter().flatten().next().and_then(Mesh::hidden_side);
+        if self.planner.moment.look.is_sharp && bindings.iter().any(|(_, bound)| self.is_users_picture(bound)) {
+            sharpen(&mut bindings);
+        }
+        let hidden_side = meshes.as_ref().and_then(|meshes| meshes.first()?.hidden_side());
         Ok(Draw { program: Identity(program.clone()), vertex, fragment, bindings, meshes, hidden_side })
     }
 
-    fn bind(&self, program: &Program, resource: &Resource) -> Result<Bound> {
+    fn bind(&self, resource: &Resource) -> Result<Bound, String> {
         let name = resource.name.as_str();
-        let unbound = |cause: String| program.source.error(resource.doc.fault(cause));
         match &resource.kind {
             ResourceKind::Sampler(sampling) => Ok(Bound::Sampler(*sampling)),
-            ResourceKind::Private => Err(unbound(format!("`{name}` takes no binding"))),
-            ResourceKind::Uniform { size, fields } => {
-                let facts = PassFacts {
-                    iteration: self.iteration,
-                    size: self.pass.size,
-                    is_bottom_first: self.pass.storage.rows == Rows::BottomFirst,
-                    from_script: &self.fields,
-                    texture_size: &|name| self.bound_to(name).map_or([0.0; 3], Image::extent),
-                };
-                self.planner.uniform(*size, fields, &facts).map(Bound::Uniform).map_err(|unset| {
-                    let hint = instead_of(unset).map(|hint| format!("; {hint}")).unwrap_or_default();
-                    unbound(format!("nothing sets `{unset}`: a scene's own uniforms are the fields of `params`{hint}"))
-                })
-            }
-            ResourceKind::Texture(_) if [MATERIAL_TEXTURE, MATERIAL_EMISSION].contains(&name) => {
-                Ok(Bound::MaterialTexture { is_emission: name == MATERIAL_EMISSION })
-            }
-            ResourceKind::Texture(_) => {
-                self.bound_to(name).map(|image| Bound::Texture(image.origin.clone())).ok_or_else(|| {
-                    unbound(format!("nothing is bound to `{name}`: mark it /// @input, @from(pass) or @previous(pass)"))
-                })
+            ResourceKind::Private => Err(format!("`{name}` takes no binding")),
+            ResourceKind::Uniform { size, fields } => self.bind_uniform(*size, fields),
+            ResourceKind::Texture(_) if name == MATERIAL_TEXTURE => Ok(Bound::MaterialTexture { is_emission: false }),
+            ResourceKind::Texture(_) if name == MATERIAL_EMISSION => Ok(Bound::MaterialTexture { is_emission: true }),
+            ResourceKind::Texture(_) => match self.bound_to(name) {
+                Some(image) => Ok(Bound::Texture(image.origin.clone())),
+                None => {
+                    Err(format!("nothing is bound to `{name}`: mark it /// @input, @from(pass) or @previous(pass)"))
+                }
+            },
+        }
+    }
+
+    fn bind_uniform(&self, size: usize, fields: &[Field]) -> Result<Bound, String> {
+        let facts = PassFacts {
+            iteration: self.iteration,
+            size: self.pass.size,
+            is_bottom_first: self.pass.storage.rows == Rows::BottomFirst,
+            from_script: &self.fields,
+            texture_size: &|name| self.bound_to(name).map_or([0.0; 3], Image::extent),
+        };
+        match self.planner.uniform(size, fields, &facts) {
+            Ok(words) => Ok(Bound::Uniform(words)),
+            Err(Unset(name)) => {
+                let hint = instead_of(name).map(|hint| format!("; {hint}")).unwrap_or_default();
+                Err(format!("nothing sets `{name}`: a scene's own uniforms are the fields of `params`{hint}"))
             }
         }
     }
 
-    /// A draw that reads one of the user's pictures enlarges without blending.
-    fn sharpen(&self, bindings: &mut [(usize, Bound)]) {
-        let is_given = |picture: &Arc<_>| {
-            self.planner
-                .job
-                .assets
-                .values()
-                .any(|asset| matches!(asset, Asset::Picture(given) if Arc::ptr_eq(given, picture)))
+    fn is_users_picture(&self, bound: &Bound) -> bool {
+        let is_given = |picture: &Arc<Picture>| {
+            let asset = Asset::Picture(picture.clone());
+            self.planner.job.assets.values().any(|given| *given == asset)
         };
-        let is_users = |(_, bound): &(usize, Bound)| match bound {
+        match bound {
             Bound::MaterialTexture { .. } => self.planner.model().is_some(),
             Bound::Texture(Origin::Picture(picture, _)) => is_given(&picture.0),
             _ => false,
-        };
-        if !bindings.iter().any(is_users) {
-            return;
-        }
-        for (_, bound) in bindings {
-            if let Bound::Sampler(Sampling { filter: filter @ Filter::Trilinear, .. }) = bound {
-                *filter = Filter::SharpTexels;
-            }
         }
     }
 
     fn bound_to(&self, variable: &str) -> Option<&Image> {
-        self.reads.iter().chain(&self.inputs).find(|(name, _)| name == variable).map(|(_, image)| image)
+        self.textures.iter().find(|texture| texture.variable == variable).map(|texture| &texture.image)
+    }
+}
+
+/// Makes a draw's picture samplers enlarge without blending.
+fn sharpen(bindings: &mut [(usize, Bound)]) {
+    for (_, bound) in bindings {
+        if let Bound::Sampler(sampling) = bound
+            && sampling.filter == Filter::Trilinear
+        {
+            sampling.filter = Filter::SharpTexels;
+        }
     }
 }

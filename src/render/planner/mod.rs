@@ -13,12 +13,12 @@ pub use builder::PassBuilder;
 pub use layering::Below;
 
 use super::plan::Origin;
-use super::{CameraFreedom, Image, Job, Keep, Pass, Plan, PointerUse, Rows, SceneLayer, Traits};
+use super::{CameraFreedom, Image, Job, Pass, Plan, PointerUse, Rows, SceneLayer, Traits};
 use crate::assets::{Asset, AssetKind, Model, Picture, StandIn, embedded};
 use crate::document::{Address, Look, Orbit, time_of_step};
 use crate::error::{Error, Result};
 use crate::params::{self, Condition, Value, Values};
-use crate::shader::{Fallback, Program, Shader};
+use crate::shader::{Fallback, Input, Program, Shader};
 
 /// Lengths on screen are measured in this fraction of the frame's height.
 const UNITS_PER_HEIGHT: f32 = 512.0;
@@ -29,7 +29,7 @@ pub struct Moment {
     pub size: UVec2,
     pub time: f64,
     pub step: u32,
-    /// What the held pointer covered; empty when it is not held.
+    /// The path that the held pointer covered. It is empty while the pointer is not held.
     pub path: Vec<[Vec2; 2]>,
 }
 
@@ -39,10 +39,11 @@ pub struct Planner<'a> {
     /// The value of each of the shader's parameters, at this moment.
     values: Values,
     moment: Moment,
+    /// The plan of the simulation step that this picture follows.
     stepped: Option<&'a Plan>,
     below: Option<Below>,
     plan: Plan,
-    asked_time: Cell<bool>,
+    has_asked_time: Cell<bool>,
     pointer_use: Cell<PointerUse>,
 }
 
@@ -54,10 +55,11 @@ impl<'a> Planner<'a> {
         stepped: Option<&'a Plan>,
         below: Option<Below>,
     ) -> Self {
-        let plan = Plan {
-            passes: Vec::new(),
-            traits: stepped.map_or(Traits::default(), |stepped| Traits { moves: true, ..stepped.traits }),
+        let traits = match stepped {
+            Some(stepped) => Traits { moves: true, ..stepped.traits },
+            None => Traits::default(),
         };
+        let plan = Plan { passes: Vec::new(), traits };
         let values = moment.look.layers[layer.index].values(&layer.scene.shader.params);
         Self {
             job,
@@ -67,22 +69,13 @@ impl<'a> Planner<'a> {
             stepped,
             below,
             plan,
-            asked_time: Cell::new(false),
+            has_asked_time: Cell::new(false),
             pointer_use: Cell::default(),
         }
     }
 
-    fn values(&self) -> &Values {
-        &self.values
-    }
-
     fn asset(&self, input: &str) -> Option<&'a Asset> {
         self.job.assets.get(&Address::new(self.layer.id, input))
-    }
-
-    /// Whether someone will look at the pass `name`. If nobody will, a script may skip it or join it to the next.
-    pub fn is_kept(&self, name: &str) -> bool {
-        Keep::in_layer(self.job.keep, self.layer.index).has(name)
     }
 
     pub fn is_transparent(&self) -> bool {
@@ -90,7 +83,7 @@ impl<'a> Planner<'a> {
     }
 
     pub fn holds(&self, condition: &Condition) -> bool {
-        condition.holds(self.values(), |input| self.has_input(input))
+        condition.holds(&self.values, |input| self.has_input(input))
     }
 
     pub fn size(&self) -> UVec2 {
@@ -101,7 +94,7 @@ impl<'a> Planner<'a> {
         self.size().x as f32 / self.size().y as f32
     }
 
-    /// Pixels in one unit.
+    /// The number of pixels in one unit of length.
     pub fn unit(&self) -> f32 {
         self.size().y as f32 / UNITS_PER_HEIGHT
     }
@@ -109,22 +102,20 @@ impl<'a> Planner<'a> {
     /// A grid of square cells, `rows` high, with the frame's shape as far as any adapter allows.
     pub fn grid(&self, rows: u32) -> UVec2 {
         const MAX_COLUMNS: u32 = 8192;
-        UVec2::new(((rows as f32 * self.aspect()).round() as u32).clamp(1, MAX_COLUMNS), rows.max(1))
+        let columns = (rows as f32 * self.aspect()).round() as u32;
+        UVec2::new(columns.clamp(1, MAX_COLUMNS), rows.max(1))
     }
 
     /// Scene time in seconds. Asking marks the scene as one that moves.
     pub fn time(&self) -> f32 {
-        self.asked_time.set(true);
+        self.has_asked_time.set(true);
         self.moment.time as f32
     }
 
     /// Makes what follows a part of the latest simulation step: at its time, and at its size.
     pub fn join_step(&mut self) {
-        (self.moment.time, self.moment.size) = (time_of_step(self.moment.step), self.job.document.size);
-    }
-
-    pub fn is_picking(&self) -> bool {
-        self.job.picking
+        self.moment.time = time_of_step(self.moment.step);
+        self.moment.size = self.job.document.size;
     }
 
     pub fn orbit(&self) -> Orbit {
@@ -144,14 +135,18 @@ impl<'a> Planner<'a> {
         self.numbers_of(name).try_into().map_err(|_| self.lacks("numeric parameter", name))
     }
 
-    /// A number, a switch as 0 or 1, or a choice's code.
+    /// A parameter as one number. A switch is 0 or 1, and a choice is its code.
     pub fn as_number(&self, name: &str) -> Option<f32> {
-        let code = || params::find(&self.shader().params, name).ok()?.kind.code(self.values().get(name)?);
-        self.numbers_of(name).first().copied().or_else(|| code().map(|code| code.cast_signed() as f32))
+        if let Some(first) = self.numbers_of(name).first() {
+            return Some(*first);
+        }
+        let param = params::find(&self.shader().params, name).ok()?;
+        let code = param.kind.code(self.values.get(name)?)?;
+        Some(code.cast_signed() as f32)
     }
 
     fn numbers_of(&self, name: &str) -> &[f32] {
-        match self.values().get(name) {
+        match self.values.get(name) {
             Some(Value::Number(number)) => std::slice::from_ref(number),
             Some(Value::Vector(numbers)) => numbers,
             _ => &[],
@@ -159,14 +154,14 @@ impl<'a> Planner<'a> {
     }
 
     pub fn is_on(&self, name: &str) -> Result<bool> {
-        match self.values().get(name) {
+        match self.values.get(name) {
             Some(Value::Bool(on)) => Ok(*on),
             _ => Err(self.lacks("true-or-false parameter", name)),
         }
     }
 
     pub fn choice(&self, name: &str) -> Result<&str> {
-        match self.values().get(name) {
+        match self.values.get(name) {
             Some(Value::Choice(choice)) => Ok(choice),
             _ => Err(self.lacks("choice", name)),
         }
@@ -210,14 +205,14 @@ impl<'a> Planner<'a> {
 
     pub(super) fn finish(mut self) -> Plan {
         let traits = &mut self.plan.traits;
-        traits.moves |= self.asked_time.get();
+        traits.moves |= self.has_asked_time.get();
         traits.pointer_use = traits.pointer_use.max(self.pointer_use.get());
         self.plan
     }
 
     /// One of the scene's programs, for the values in force.
     pub fn program(&self, index: usize) -> Result<Arc<Program>> {
-        self.shader().code.program(index, self.values(), self.job.progress)
+        self.shader().code.program(index, &self.values, self.job.progress)
     }
 
     pub fn shader(&self) -> &'a Shader {
@@ -225,31 +220,33 @@ impl<'a> Planner<'a> {
     }
 
     fn earlier_pass(&self, name: &str) -> Option<&Pass> {
-        self.plan.passes.iter().chain(self.stepped.iter().flat_map(|plan| &plan.passes)).find(|pass| pass.name == name)
+        let of_step = self.stepped.iter().flat_map(|plan| &plan.passes);
+        self.plan.passes.iter().chain(of_step).find(|pass| pass.name == name)
     }
 
+    /// What an input reads: the layers below, or else a picture.
     pub fn input(&mut self, name: &str, rows: Rows) -> Result<Image> {
-        if let Some((below, input)) =
-            self.below.zip(self.shader().layer_input()).filter(|(_, input)| input.name == name)
-        {
-            return self.read_below(below, input, rows);
+        let input = self.shader().input(name).map_err(|_| self.lacks("input", name))?;
+        match self.below_for(name) {
+            Some(below) => self.read_below(below, input, rows),
+            None => Ok(Image::of_picture(self.input_picture(input)?, rows)),
         }
-        Ok(Image::of_picture(self.input_picture(name).ok_or_else(|| self.lacks("input", name))??, rows))
     }
 
-    /// The picture bound to an input: the user's, the shader's default, or one clear texel.
-    fn input_picture(&self, name: &str) -> Option<Result<Arc<Picture>>> {
-        let input = self.shader().input(name).ok()?;
-        Some(match (self.asset(name), &input.fallback, input.kind) {
-            (Some(Asset::Picture(picture)), ..) => Ok(picture.clone()),
-            (_, Some(Fallback::Embedded(name)), AssetKind::Picture(encoding)) => embedded::picture(name, encoding),
-            (_, Some(Fallback::StandIn(stand_in)), _) => stand_in.picture(),
-            (_, Some(Fallback::Own(picture)), _) => Ok(picture.clone()),
+    /// The user's picture for an input, or else the shader's own, or else one clear texel.
+    fn input_picture(&self, input: &Input) -> Result<Arc<Picture>> {
+        if let Some(Asset::Picture(picture)) = self.asset(&input.name) {
+            return Ok(picture.clone());
+        }
+        match (&input.fallback, input.kind) {
+            (Some(Fallback::Embedded(name)), AssetKind::Picture(encoding)) => embedded::picture(name, encoding),
+            (Some(Fallback::StandIn(stand_in)), _) => stand_in.picture(),
+            (Some(Fallback::Own(picture)), _) => Ok(picture.clone()),
             _ => StandIn::Clear.picture(),
-        })
+        }
     }
 
-    /// A built-in scene's shader was edited, and lost something that its script relies on.
+    /// The error for an edited built-in shader that has lost something which its script relies on.
     fn lacks(&self, what: &str, name: &str) -> Error {
         self.shader().error_in_file(format!("the scene needs the {what} `{name}`"))
     }

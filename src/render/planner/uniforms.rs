@@ -1,4 +1,4 @@
-//! Filling uniforms from their fields' feeds, at the offsets that naga reports. No Rust struct mirrors one.
+//! Filling uniforms from their fields' feeds, at the offsets that naga reports. No Rust struct mirrors a uniform.
 
 use glam::{UVec2, Vec2};
 use naga::ScalarKind;
@@ -6,60 +6,82 @@ use naga::ScalarKind;
 use super::Planner;
 use crate::document::{MAX_SEGMENTS, STEPS_PER_SECOND};
 use crate::params::{self, PROGRESS, Value};
-use crate::render::plan::PointerUse;
+use crate::render::PointerUse;
 use crate::shader::{Feed, Field};
 
 const STEP_LENGTH: f32 = (1.0 / STEPS_PER_SECOND) as f32;
+
+/// A uniform's field that a script has set.
+pub struct ScriptField {
+    /// The name is spelled `variable.field`.
+    pub name: &'static str,
+    pub numbers: Vec<f32>,
+}
 
 /// What a uniform may ask about the pass that it is for.
 pub struct PassFacts<'a> {
     pub size: UVec2,
     pub is_bottom_first: bool,
     pub iteration: u32,
-    pub from_script: &'a [(&'static str, Vec<f32>)],
+    pub from_script: &'a [ScriptField],
     pub texture_size: &'a dyn Fn(&str) -> [f32; 3],
 }
 
+/// The name of a field that the script should have set, and did not.
+pub struct Unset<'a>(pub &'a str);
+
 impl Planner<'_> {
-    /// The contents of a uniform of `size` bytes, or else the name that the script should have set.
+    /// The words of a uniform of `size` bytes.
     pub(super) fn uniform<'f>(
         &self,
         size: usize,
         fields: &'f [Field],
         pass: &PassFacts<'_>,
-    ) -> Result<Vec<u32>, &'f str> {
+    ) -> Result<Vec<u32>, Unset<'f>> {
         let mut words = vec![0; size / 4];
         for field in fields {
-            let as_word = |number: f32| match field.scalar {
-                ScalarKind::Uint => number as u32,
-                ScalarKind::Sint => (number as i32).cast_unsigned(),
-                _ => number.to_bits(),
-            };
-            let values = match self.code(&field.feed) {
-                Some(code) if field.scalar == ScalarKind::Float => vec![as_word(code.cast_signed() as f32)],
-                Some(code) => vec![code],
-                None => self.numbers(&field.feed, pass)?.into_iter().map(as_word).collect(),
-            };
-            field.places.iter().zip(values).for_each(|(&place, value)| words[place] = value);
+            for (&place, word) in field.places.iter().zip(self.words_of(field, pass)?) {
+                words[place] = word;
+            }
         }
         Ok(words)
     }
 
-    /// For the parameters that are not plain numbers.
-    fn code(&self, feed: &Feed) -> Option<u32> {
-        let Feed::Param(name) = feed else { return None };
-        let value = self.values().get(name).filter(|value| !matches!(value, Value::Number(_) | Value::Vector(_)))?;
-        params::find(&self.shader().params, name).ok()?.kind.code(value)
+    fn words_of<'f>(&self, field: &'f Field, pass: &PassFacts<'_>) -> Result<Vec<u32>, Unset<'f>> {
+        let as_word = |number: f32| match field.scalar {
+            ScalarKind::Uint => number as u32,
+            ScalarKind::Sint => (number as i32).cast_unsigned(),
+            _ => number.to_bits(),
+        };
+        // A selection uses all 32 bits, so a code must not pass through a float on its way to an integer.
+        Ok(match self.code(&field.feed) {
+            Some(code) if field.scalar == ScalarKind::Float => vec![as_word(code.cast_signed() as f32)],
+            Some(code) => vec![code],
+            None => self.numbers(&field.feed, pass)?.into_iter().map(as_word).collect(),
+        })
     }
 
-    fn numbers<'f>(&self, feed: &'f Feed, pass: &PassFacts<'_>) -> Result<Vec<f32>, &'f str> {
-        let (size, path) = (pass.size.as_vec2(), &self.moment.path);
+    /// The integer that stands for a switch, a choice or a selection.
+    fn code(&self, feed: &Feed) -> Option<u32> {
+        let Feed::Param(name) = feed else { return None };
+        match self.values.get(name)? {
+            Value::Number(_) | Value::Vector(_) => None,
+            value => params::find(&self.shader().params, name).ok()?.kind.code(value),
+        }
+    }
+
+    fn numbers<'f>(&self, feed: &'f Feed, pass: &PassFacts<'_>) -> Result<Vec<f32>, Unset<'f>> {
+        let size = pass.size.as_vec2();
+        let path = &self.moment.path;
         Ok(match feed {
             Feed::Param(name) => self.numbers_of(name).to_vec(),
-            Feed::Script(name) => pass.from_script.iter().find(|(set, _)| set == name).ok_or(name.as_str())?.1.clone(),
+            Feed::Script(name) => {
+                let set = pass.from_script.iter().find(|field| field.name == name);
+                set.ok_or(Unset(name))?.numbers.clone()
+            }
             Feed::Fixed(numbers) => numbers.clone(),
-            Feed::Progress => match params::played_progress(self.values(), self.moment.time) {
-                Some(progress) => self.timed(vec![progress]),
+            Feed::Progress => match params::played_progress(&self.values, self.moment.time) {
+                Some(progress) => self.depending_on_time(vec![progress]),
                 None => self.numbers_of(PROGRESS).to_vec(),
             },
 
@@ -71,20 +93,22 @@ impl Planner<'_> {
             Feed::RowsFromBottom if pass.is_bottom_first => vec![0.0, 1.0],
             Feed::RowsFromBottom => vec![size.y, -1.0],
             Feed::TextureSizes(names) => names.iter().flat_map(|name| (pass.texture_size)(name)).collect(),
-            Feed::TextureRect(name) => [&[0.0; 2], &(pass.texture_size)(name)[..2]].concat(),
-            Feed::LoadedInputs => {
-                let inputs = self.shader().inputs.iter().zip(0..u16::BITS);
-                vec![inputs.filter(|(input, _)| self.has_input(&input.name)).map(|(_, bit)| (1 << bit) as f32).sum()]
+            Feed::TextureRect(name) => {
+                let [width, height, _] = (pass.texture_size)(name);
+                vec![0.0, 0.0, width, height]
             }
-
+            Feed::LoadedInputs => vec![self.loaded_input_bits().into()],
             Feed::Iteration => vec![pass.iteration as f32],
             Feed::IsTransparent => vec![f32::from(self.is_transparent())],
 
             Feed::Time => vec![self.time()],
-            Feed::Step => self.timed(vec![self.moment.step as f32]),
+            Feed::Step => self.depending_on_time(vec![self.moment.step as f32]),
             Feed::StepLength => vec![STEP_LENGTH],
-            Feed::SinceLastStep => self.timed(vec![if self.moment.step == 0 { 0.0 } else { STEP_LENGTH }]),
-            Feed::Date { january } => self.timed(self.job.document.date.after(self.moment.time, *january).into()),
+            Feed::SinceLastStep if self.moment.step == 0 => self.depending_on_time(vec![0.0]),
+            Feed::SinceLastStep => self.depending_on_time(vec![STEP_LENGTH]),
+            Feed::Date { january } => {
+                self.depending_on_time(self.job.document.date.after(self.moment.time, *january).into())
+            }
 
             Feed::Pointer => {
                 self.pointer_use.set(PointerUse::Passing);
@@ -97,20 +121,32 @@ impl Planner<'_> {
         })
     }
 
-    fn timed(&self, numbers: Vec<f32>) -> Vec<f32> {
-        self.asked_time.set(true);
+    /// Marks the scene as one that moves, and returns `numbers`.
+    fn depending_on_time(&self, numbers: Vec<f32>) -> Vec<f32> {
+        self.has_asked_time.set(true);
         numbers
     }
 
-    /// In whole pixels from the bottom left: where the pointer last was, and where it was pressed.
-    /// The press's x is negative once it is over, and its y after its first step.
+    fn loaded_input_bits(&self) -> u16 {
+        let mut bits = 0;
+        for (bit, input) in (0..u16::BITS).zip(&self.shader().inputs) {
+            if self.has_input(&input.name) {
+                bits |= 1 << bit;
+            }
+        }
+        bits
+    }
+
+    /// Shadertoy's `iMouse`: where the pointer last was, and where it was pressed, in whole pixels from the bottom left.
+    /// The press's x is negative once the press is over, and its y is negative after the press's first step.
     fn press(&self, usage: PointerUse) -> [f32; 4] {
         self.pointer_use.set(usage);
         let Some(press) = self.job.document.pointer.latest_press(self.moment.time) else { return [0.0; 4] };
-        let size = self.size().as_vec2();
-        // The slack keeps a typed 0.3 of 100 pixels from being the 29th.
-        let [last, start] = [press.last, press.start].map(|uv| (Vec2::new(uv.x, 1.0 - uv.y) * size + 1e-3).floor());
-        let sign = |is_positive| if is_positive { 1.0 } else { -1.0 };
-        [last.x, last.y, start.x * sign(press.is_held), start.y * sign(press.is_new)]
+
+        // The slack keeps a typed 0.3 of 100 pixels from becoming the 29th.
+        let in_pixels = |uv: Vec2| (Vec2::new(uv.x, 1.0 - uv.y) * self.size().as_vec2() + 1e-3).floor();
+        let last = in_pixels(press.last);
+        let start = in_pixels(press.start);
+        [last.x, last.y, if press.is_held { start.x } else { -start.x }, if press.is_new { start.y } else { -start.y }]
     }
 }

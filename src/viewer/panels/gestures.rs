@@ -1,6 +1,6 @@
 //! What the pointer does over the scene: orbit, draw, select, and zoom in the inspector.
 
-use egui::{Event, PointerButton, Pos2, Response, Ui};
+use egui::{Event, PointerButton, Pos2, Rect, Response, Ui};
 use glam::Vec2;
 
 use super::viewport::Viewport;
@@ -14,7 +14,7 @@ use crate::viewer::state::tab::Tab;
 const ORBIT_RATE: f32 = 160.0;
 /// Camera distances for a drag over the whole height.
 const PAN_RATE: f32 = 0.7;
-/// The factor's logarithm for each point scrolled.
+/// The logarithm of the zoom factor, for each point scrolled.
 const ZOOM_RATE: f32 = 0.0025;
 
 /// Call in every frame, so that a move of the pointer before the scene's first picture is not lost.
@@ -29,6 +29,44 @@ fn motion_id() -> egui::Id {
     egui::Id::unique("the pointer has moved")
 }
 
+/// Where the picture lies in the window. It is larger than the viewport while the inspector zooms in.
+#[derive(Clone, Copy)]
+struct Place(Rect);
+
+impl Place {
+    /// A length in points, as a share of the picture's size.
+    fn share(self, length: egui::Vec2) -> Vec2 {
+        Vec2::new(length.x / self.0.width(), length.y / self.0.height())
+    }
+
+    fn uv(self, position: Pos2) -> Vec2 {
+        self.share(position - self.0.min)
+    }
+
+    fn uv_within(self, position: Option<Pos2>) -> Option<Vec2> {
+        position.filter(|position| self.0.contains(*position)).map(|position| self.uv(position))
+    }
+}
+
+/// The drags, in points, and the wheel's turn since the last frame.
+struct Movement {
+    turn: egui::Vec2,
+    pan: egui::Vec2,
+    magnify: f32,
+}
+
+impl Movement {
+    fn read(ui: &Ui, scene: &Response) -> Self {
+        let dragged = |button| if scene.dragged_by(button) { scene.drag_delta() } else { egui::Vec2::ZERO };
+        let wheel = ui.input(|input| (ZOOM_RATE * input.smooth_scroll_delta.y).exp() * input.zoom_delta());
+        Self {
+            turn: dragged(PointerButton::Primary),
+            pan: dragged(PointerButton::Secondary) + dragged(PointerButton::Middle),
+            magnify: if scene.hovered() { wheel } else { 1.0 },
+        }
+    }
+}
+
 /// `is_held` says that a stroke is being drawn. `inspector` is there while it is open.
 pub fn read(
     ui: &Ui,
@@ -39,95 +77,115 @@ pub fn read(
     inspector: Option<&mut Inspector>,
     actions: &mut Actions,
 ) {
-    let (scene, place, is_inspecting) =
-        (&viewport.response, viewport.zoomed(inspector.as_deref()), inspector.is_some());
-    let share = |length: egui::Vec2| Vec2::from(<[f32; 2]>::from(length / place.size()));
-    let uv = |position: Pos2| share(position - place.min);
-    let hovered = scene.hover_pos().filter(|position| place.contains(*position)).map(uv);
-    let clicked = scene.interact_pointer_pos().filter(|position| scene.clicked() && place.contains(*position)).map(uv);
-    let wheel = ui.input(|input| (ZOOM_RATE * input.smooth_scroll_delta.y).exp() * input.zoom_delta());
-    let mut magnify = if scene.hovered() { wheel } else { 1.0 };
-    let dragged = |button| if scene.dragged_by(button) { scene.drag_delta() } else { egui::Vec2::ZERO };
-    let (turn, mut pan) =
-        (dragged(PointerButton::Primary), dragged(PointerButton::Secondary) + dragged(PointerButton::Middle));
+    let scene = &viewport.response;
+    let place = Place(viewport.zoomed(inspector.as_deref()));
+    let is_inspecting = inspector.is_some();
+    let hovered = place.uv_within(scene.hover_pos());
+    let clicked = if scene.clicked() { place.uv_within(scene.interact_pointer_pos()) } else { None };
+    let mut movement = Movement::read(ui, scene);
 
     // The inspector takes the wheel, the right button and clicks. A left drag stays the scene's.
     if let Some(inspector) = inspector {
-        inspector.zoom.change(2.0 * magnify.ln(), hovered, share(pan), place.height());
-        (inspector.hovered, inspector.pinned) = (hovered, clicked.or(inspector.pinned));
-        (pan, magnify) = (egui::Vec2::ZERO, 1.0);
-    } else {
-        actions.extend(clicked.map(Action::Select));
+        inspector.zoom.change(2.0 * movement.magnify.ln(), hovered, place.share(movement.pan), place.0.height());
+        inspector.hovered = hovered;
+        inspector.pinned = clicked.or(inspector.pinned);
+        movement.pan = egui::Vec2::ZERO;
+        movement.magnify = 1.0;
+    } else if let Some(uv) = clicked {
+        actions.push(Action::Select(uv));
     }
 
     if let Some(freedom) = traits.camera {
         let before = tab.loaded.document.look.orbit;
-        let after = orbit(before, freedom, turn / scene.rect.height(), pan / scene.rect.height(), magnify);
-        actions.extend((after != before).then_some(Action::SetOrbit(after)));
+        let after = orbit(before, freedom, &movement, scene.rect.height());
+        if after != before {
+            actions.push(Action::SetOrbit(after));
+        }
     }
-    // Until the pointer moves, one from a reopened picture or the command line stays.
+
+    // Until the pointer moves, the position from a reopened picture or the command line stays.
     let has_moved = ui.data_mut(|data| data.remove_temp::<bool>(motion_id())).is_some();
-    match traits.pointer_use {
-        PointerUse::Unused => {}
-        usage if usage == PointerUse::Pressed || tab.loaded.is_simulation() => {
-            draw(ui, scene, uv, is_held || tab.pointer.is_pressed, is_inspecting, actions)
-        }
-        PointerUse::Passing if has_moved && (hovered.is_some() || tab.fixed_size.is_none()) => {
-            actions.push(Action::Hover(hovered))
-        }
-        _ if has_moved && hovered.is_some() => actions.push(Action::Hover(hovered)),
-        _ => {}
+    if traits.pointer_use == PointerUse::Unused {
+        return;
+    }
+    if traits.pointer_use == PointerUse::Pressed || tab.loaded.is_simulation() {
+        let mut stroke = Stroke { is_held: is_held || tab.pointer.is_pressed, actions };
+        stroke.follow(ui, scene, place, is_inspecting);
+        return;
+    }
+    let forgets_on_leaving = traits.pointer_use == PointerUse::Passing && tab.fixed_size.is_none();
+    if has_moved && (hovered.is_some() || forgets_on_leaving) {
+        actions.push(Action::Hover(hovered));
     }
 }
 
-fn orbit(mut orbit: Orbit, freedom: CameraFreedom, turn: egui::Vec2, pan: egui::Vec2, magnify: f32) -> Orbit {
-    let CameraFreedom { right, up, pitches: [lowest, highest] } = freedom;
+/// `height` is the viewport's, in points.
+fn orbit(mut orbit: Orbit, freedom: CameraFreedom, movement: &Movement, height: f32) -> Orbit {
+    let turn = movement.turn / height;
     if turn != egui::Vec2::ZERO {
         orbit.yaw -= ORBIT_RATE * turn.x;
-        orbit.pitch = (orbit.pitch + ORBIT_RATE * turn.y).clamp(lowest, highest);
+        orbit.pitch = (orbit.pitch + ORBIT_RATE * turn.y).clamp(freedom.least_pitch, freedom.most_pitch);
     }
-    orbit.pan += PAN_RATE * orbit.zoom * (pan.y * up - pan.x * right);
-    orbit.zoom /= magnify;
+    let pan = movement.pan / height;
+    orbit.pan += PAN_RATE * orbit.zoom * (pan.y * freedom.up - pan.x * freedom.right);
+    orbit.zoom /= movement.magnify;
     orbit.limited()
 }
 
-/// Every movement since the last frame is taken, so that a slow frame does not cut corners.
-fn draw(
-    ui: &Ui,
-    scene: &Response,
-    uv: impl Fn(Pos2) -> Vec2,
-    was_held: bool,
-    is_inspecting: bool,
-    actions: &mut Actions,
-) {
-    let mut is_held = was_held;
-    // Moving, or lifting, counts only while it is held.
-    let mut point = |position: Option<Vec2>, presses: bool| {
-        if is_held || presses {
-            is_held = position.is_some();
-            actions.push(Action::Point(position));
+/// Drawing in the scene with the left button.
+struct Stroke<'a> {
+    is_held: bool,
+    actions: &'a mut Actions,
+}
+
+impl Stroke<'_> {
+    /// Takes every movement since the last frame, so that a slow frame does not cut corners.
+    fn follow(&mut self, ui: &Ui, scene: &Response, place: Place, is_inspecting: bool) {
+        // In the inspector a click pins a pixel, so only a drag draws.
+        if is_inspecting
+            && scene.drag_started_by(PointerButton::Primary)
+            && let Some(origin) = ui.input(|input| input.pointer.press_origin())
+        {
+            self.press(place.uv(origin));
         }
-    };
-    // In the inspector a click pins a pixel, so only a drag draws.
-    if is_inspecting && scene.drag_started_by(PointerButton::Primary) {
-        point(ui.input(|input| input.pointer.press_origin()).map(&uv), true);
-    }
-    for event in ui.input(|input| input.events.clone()) {
-        match event {
-            Event::PointerButton { pos, button: PointerButton::Primary, pressed, .. } => {
-                let is_on_scene =
-                    scene.rect.contains(pos) && ui.layer_id_at(pos).is_none_or(|layer| layer == scene.layer_id);
-                // The wipe's handle lies over the scene, and a modal dialog blocks it.
-                let is_free = ui.dragged_id().is_none_or(|id| id == scene.id)
-                    && ui.memory(|memory| memory.top_modal_layer().is_none());
-                let presses = pressed && is_on_scene && is_free && !is_inspecting;
-                point(presses.then(|| uv(pos)), presses);
+
+        for event in ui.input(|input| input.events.clone()) {
+            match event {
+                Event::PointerButton { pos, button: PointerButton::Primary, pressed, .. } => {
+                    if pressed && !is_inspecting && reaches_scene(ui, scene, pos) {
+                        self.press(place.uv(pos));
+                    } else {
+                        self.lift();
+                    }
+                }
+                Event::PointerMoved(position) if self.is_held => {
+                    self.press(place.uv(position).clamp(Vec2::ZERO, Vec2::ONE));
+                }
+                _ => {}
             }
-            Event::PointerMoved(position) => point(Some(uv(position).clamp(Vec2::ZERO, Vec2::ONE)), false),
-            _ => {}
+        }
+        if !ui.input(|input| input.pointer.primary_down()) {
+            self.lift();
         }
     }
-    if !ui.input(|input| input.pointer.primary_down()) {
-        point(None, false);
+
+    fn press(&mut self, uv: Vec2) {
+        self.is_held = true;
+        self.actions.push(Action::Point(Some(uv)));
     }
+
+    fn lift(&mut self) {
+        if self.is_held {
+            self.is_held = false;
+            self.actions.push(Action::Point(None));
+        }
+    }
+}
+
+/// A press misses the scene if a popup or the wipe's handle lies over it, or if a modal dialog is open.
+fn reaches_scene(ui: &Ui, scene: &Response, position: Pos2) -> bool {
+    let is_uncovered = ui.layer_id_at(position).is_none_or(|layer| layer == scene.layer_id);
+    let drags_nothing_else = ui.dragged_id().is_none_or(|id| id == scene.id);
+    let has_no_dialog = ui.memory(|memory| memory.top_modal_layer().is_none());
+    scene.rect.contains(position) && is_uncovered && drags_nothing_else && has_no_dialog
 }

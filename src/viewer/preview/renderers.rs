@@ -67,13 +67,17 @@ impl Renderers {
 
     /// The index of the object that is seen at `uv`.
     pub fn pick(&self, loaded: &LoadedDocument, uv: Vec2) -> Result<Option<u32>> {
+        let Some(pass) = &loaded.require_scene(0)?.shader.declared.pick_pass else { return Ok(None) };
         // A renderer of its own leaves the targets that the window shows as they are.
         let mut renderer = self.main.renderer.sibling();
-        let frame = renderer.draw(&Job { picking: true, ..loaded.job() })?;
-        let place = (uv * frame.picture.shape.size.as_vec2()).as_uvec2();
-        let texel = Readback::texel(&renderer.gpu, &frame.picture, place)?.wait()?;
+        let frame = renderer.draw(&Job { keep: Keep::Pass(pass), ..loaded.job() })?;
+        let target = &frame.pass(pass)?.target;
+        let place = (uv * target.shape.size.as_vec2()).as_uvec2();
+        let texel = Readback::texel(&renderer.gpu, target, place)?.wait()?;
+
         // The objects are numbered from 1, and 0 is the background.
-        Ok(texel.bytes.first().and_then(|number| u32::from(*number).checked_sub(1)))
+        let number = texel.floats().next().map_or(0, |[red, ..]| (255.0 * red).round() as u32);
+        Ok(number.checked_sub(1))
     }
 
     /// Tells the renderers what has changed in ways that a plan does not show.
@@ -132,7 +136,7 @@ impl TimedRenderer {
             self.redraws_due = FRAMES_IN_MEDIAN + 1;
         }
         if let Some(timings) = &mut timings {
-            timings.0.retain(|(name, _)| frame.pass(name).is_ok());
+            timings.0.retain(|time| frame.pass(&time.pass).is_ok());
         }
         Ok(Side {
             frame: Some(frame),

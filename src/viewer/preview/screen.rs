@@ -5,20 +5,23 @@ use std::collections::HashMap;
 use bytemuck::{Pod, Zeroable};
 use egui::{Rect, Ui};
 
-use crate::render::{Format, Gpu, Rows, Target, flat_texture};
+use crate::render::{Format, Gpu, Pipeline, Rows, Target, flat_texture};
 use crate::viewer::state::inspector::Lens;
 
 const SOURCE: &str = concat!(include_str!("screen.wgsl"), include_str!("../../../shaders/lib/color.wgsl"));
-/// More than fit on any screen at once.
+/// No screen shows this many targets at once.
 const MAX_QUADS: u64 = 256;
+/// Every adapter accepts uniform offsets that are multiples of this.
 const QUAD_STRIDE: u64 = 256;
+
+const ALL_CHANNELS: u32 = 4;
 
 #[derive(Clone, Copy)]
 pub enum Style<'a> {
     Picture,
     Inspect(Lens),
     Miniature(Lens),
-    /// From another target, multiplied by a gain.
+    /// The difference from another target, multiplied by a gain.
     Difference(&'a Target, f32),
 }
 
@@ -41,13 +44,17 @@ pub struct Screen {
     gpu: Gpu,
     format: wgpu::TextureFormat,
     module: wgpu::ShaderModule,
-    pipelines: HashMap<&'static str, (wgpu::RenderPipeline, wgpu::BindGroupLayout)>,
+    pipelines: HashMap<&'static str, Pipeline>,
     sampler: wgpu::Sampler,
     placements: wgpu::Buffer,
     quads_drawn: u64,
 }
 
-struct Quad(wgpu::RenderPipeline, wgpu::BindGroup);
+/// One draw that egui makes for us, in order among its own.
+struct Quad {
+    pipeline: wgpu::RenderPipeline,
+    group: wgpu::BindGroup,
+}
 
 impl egui_wgpu::CallbackTrait for Quad {
     fn paint(
@@ -56,8 +63,8 @@ impl egui_wgpu::CallbackTrait for Quad {
         pass: &mut wgpu::RenderPass<'static>,
         _: &egui_wgpu::CallbackResources,
     ) {
-        pass.set_pipeline(&self.0);
-        pass.set_bind_group(0, &self.1, &[]);
+        pass.set_pipeline(&self.pipeline);
+        pass.set_bind_group(0, &self.group, &[]);
         pass.draw(0..3, 0..1);
     }
 }
@@ -94,13 +101,16 @@ impl Screen {
             Style::Miniature(lens) => ("miniature", lens, target),
             Style::Difference(other, gain) => ("difference", Lens { range: [0.0, 1.0 / gain], ..Lens::PLAIN }, other),
         };
+
         let [low, high] = lens.range;
+        // The shader divides by the width of the range.
+        let high = high.max(low + low.abs() * 1e-6 + 1e-20);
         let placement = Placement {
             corner: (place.min * ui.pixels_per_point()).round().into(),
             size: (place.size() * ui.pixels_per_point()).round().into(),
-            range: [low, high.max(low + low.abs() * 1e-6 + 1e-20)],
+            range: [low, high],
             display: lens.display as u32,
-            channel: lens.channel.unwrap_or(4) as u32,
+            channel: lens.channel.map_or(ALL_CHANNELS, |channel| channel as u32),
             channel_count: target.shape.format.channels() as u32,
             window_encodes: self.format.is_srgb().into(),
             is_upside_down: (target.shape.storage.rows == Rows::BottomFirst).into(),
@@ -111,7 +121,7 @@ impl Screen {
         self.quads_drawn += 1;
         self.gpu.queue.write_buffer(&self.placements, offset, bytemuck::bytes_of(&placement));
 
-        let (pipeline, layout) =
+        let pipeline =
             self.pipelines.entry(entry).or_insert_with(|| build(&self.gpu, &self.module, self.format, entry));
         let size = wgpu::BufferSize::new(size_of::<Placement>() as u64);
         let resources = [
@@ -120,17 +130,13 @@ impl Screen {
             wgpu::BindingResource::TextureView(&other.view),
             wgpu::BindingResource::Sampler(&self.sampler),
         ];
-        let group = self.gpu.bind_group(entry, layout, resources);
-        ui.painter().add(egui_wgpu::Callback::new_paint_callback(visible, Quad(pipeline.clone(), group)));
+        let group = pipeline.bind_group(&self.gpu, entry, &resources);
+        let quad = Quad { pipeline: pipeline.pipeline.clone(), group };
+        ui.painter().add(egui_wgpu::Callback::new_paint_callback(visible, quad));
     }
 }
 
-fn build(
-    gpu: &Gpu,
-    module: &wgpu::ShaderModule,
-    format: wgpu::TextureFormat,
-    entry: &str,
-) -> (wgpu::RenderPipeline, wgpu::BindGroupLayout) {
+fn build(gpu: &Gpu, module: &wgpu::ShaderModule, format: wgpu::TextureFormat, entry: &str) -> Pipeline {
     let texture = flat_texture(entry == "picture");
     let uniform = wgpu::BindingType::Buffer {
         ty: wgpu::BufferBindingType::Uniform,
@@ -138,5 +144,5 @@ fn build(
         min_binding_size: None,
     };
     let types = [uniform, texture, texture, wgpu::BindingType::Sampler(wgpu::SamplerBindingType::Filtering)];
-    gpu.full_frame_pipeline(module, entry, format, &types)
+    Pipeline::full_frame(gpu, module, entry, format, &types)
 }

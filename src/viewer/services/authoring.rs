@@ -41,7 +41,7 @@ pub fn paste(state: &mut State, tasks: &mut Tasks, compiler: &mut Compiler, text
         if path.is_absolute() && !files::is_remote(name) && path.exists() {
             return Ok(Pasted::Path(path.to_owned()));
         }
-        save_shader(&config, "pasted", &dialects::clean(&text)).map(Pasted::Saved)
+        save_shader(&config, "pasted", &crate::text::pasted::clean(&text)).map(Pasted::Saved)
     };
     compiler.open(state, tasks, Opening::Files, recognise, |state, pasted| match pasted {
         Pasted::Path(path) => state.actions.push(Action::OpenFiles(vec![path])),
@@ -51,7 +51,7 @@ pub fn paste(state: &mut State, tasks: &mut Tasks, compiler: &mut Compiler, text
 
 /// Saves a text in the user's shader folder, under its title if it has one.
 fn save_shader(config: &Config, usual_stem: &str, text: &str) -> Result<PathBuf> {
-    let Some((extension, credit)) = dialects::identify(text) else {
+    let Some(dialects::Identified { extension, credit }) = dialects::identify(text) else {
         let cause = "there is no `mainImage`, `main`, `transition` or `@fragment` function in it";
         return Err(Error::Failed(format!("the clipboard holds no shader: {cause}")));
     };

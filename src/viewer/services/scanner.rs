@@ -170,7 +170,7 @@ impl Scan {
 
     fn entries_in(&self, file: &Path) -> Vec<Entry> {
         let shaders = dialects::shaders_in(file);
-        shaders.into_iter().map(|(path, credit)| Entry::new(path, credit, &self.area.folder)).collect()
+        shaders.into_iter().map(|shader| Entry::new(shader.path, shader.credit, &self.area.folder)).collect()
     }
 
     fn deliver(&self, listing: Listing) -> Result<(), SendError<Listing>> {

@@ -3,7 +3,7 @@
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread::JoinHandle;
 
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::system::panics;
 use crate::system::progress::Progress;
 use crate::viewer::state::State;
@@ -63,8 +63,7 @@ impl Tasks {
         let sender = self.sender.clone();
         let context = self.context.clone();
         let thread = std::thread::spawn(move || {
-            let outcome =
-                panics::catch(work).unwrap_or_else(|cause| Err(Error::Failed(format!("it crashed: {cause}"))));
+            let outcome = panics::catch_as_error(work);
             let apply = Box::new(move |state: &mut State| then(state, outcome));
             if sender.send(Completion { task, apply }).is_ok() {
                 context.request_repaint();

@@ -51,17 +51,18 @@ impl Against {
             Self::EffectOff => {
                 Some(later_layers.iter().map(|layer| (Setting::Enabled(layer.id), Value::Bool(false))).collect())
             }
-            Self::Classic => {
-                params::parse(&shader.params, "method", "tuned").ok()?;
-                Some(of_selected_layer(Values::from([params::parse(&shader.params, "method", "classic").ok()?])))
-            }
+            Self::Classic => shader.declared.classic.clone().map(of_selected_layer),
         }
     }
 
     /// Sets what side B must have for this comparison to mean what its labels say.
     pub fn prepare_side_b(self, tab: &mut Tab) {
-        if self == Self::Classic {
-            tab.loaded.tune(tab.selected(), "method", Value::Choice("tuned".into()));
+        if self != Self::Classic {
+            return;
+        }
+        let tuned = tab.selected_scene().and_then(|scene| scene.shader.declared.tuned.clone());
+        for (name, value) in tuned.unwrap_or_default() {
+            tab.loaded.tune(tab.selected(), &name, value);
         }
     }
 

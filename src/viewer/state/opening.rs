@@ -6,10 +6,10 @@ use super::State;
 use super::action::{Action, Purpose};
 use super::inspector::Inspector;
 use super::notices;
-use super::workspace::scene_for;
 use crate::assets;
 use crate::document::{Address, SceneId};
 use crate::loaded::LoadedDocument;
+use crate::scenes::scene_for;
 
 impl State {
     /// Shows a document that has just been opened.

@@ -264,7 +264,7 @@ impl Tab {
 
     /// The parameter that a click on an object changes, while the scene shows one.
     pub fn selection(&self) -> Option<&Param> {
-        let scene = self.loaded.scene(0).filter(|scene| matches!(scene.id, SceneId::BuiltIn(_)))?;
+        let scene = self.loaded.scene(0).filter(|scene| scene.shader.declared.pick_pass.is_some())?;
         let values = self.loaded.values(0);
         let is_shown = |param: &Param| param.is_shown(&values, |input| self.loaded.is_given(0, input));
         scene.shader.params.iter().find(|param| param.kind == Kind::Objects && is_shown(param))

@@ -1,11 +1,9 @@
 //! The open scenes, and the settings of those that are not open.
 
 use std::collections::BTreeMap;
-use std::path::Path;
 
 use super::tab::Tab;
 use super::undo::Undo;
-use crate::assets;
 use crate::document::{Look, SceneId};
 use crate::loaded::LoadedDocument;
 use crate::shader::Library;
@@ -29,12 +27,6 @@ pub enum Opening {
     Scene(SceneId),
     /// Files that have yet to be recognised or written.
     Files,
-}
-
-/// The scene that a picture or a model opens in when the present one has no input for it.
-pub fn scene_for(file: &Path) -> SceneId {
-    let name = if assets::is_model(file) { "lava" } else { "bloom" };
-    SceneId::BuiltIn(name.into())
 }
 
 impl Workspace {

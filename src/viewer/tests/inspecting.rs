@@ -46,9 +46,9 @@ fn a_closed_inspector_costs_no_copy_readback_or_target() {
         viewer.harness.hover_at(viewer.viewport().center());
         viewer.app().state.playback.is_paused = false;
         viewer.steps(3);
-        let before = viewer.gpu.count(|_| {});
+        let before = viewer.gpu.counts();
         viewer.steps(5);
-        let after = viewer.gpu.count(|_| {});
+        let after = viewer.gpu.counts();
         let created =
             [after.textures - before.textures, after.buffers - before.buffers, after.pipelines - before.pipelines];
         (
@@ -62,9 +62,9 @@ fn a_closed_inspector_costs_no_copy_readback_or_target() {
     let frame = viewer.app().preview.main.frame.clone().unwrap();
     assert_eq!(closed, ([0; 3], 0, 5 * frame.passes.len(), frame.target_bytes));
     viewer.key(Modifiers::NONE, Key::I);
-    let before = viewer.gpu.count(|_| {}).readbacks;
+    let before = viewer.gpu.counts().readbacks;
     cost_of_playing(&mut viewer);
-    assert!(viewer.gpu.count(|_| {}).readbacks > before);
+    assert!(viewer.gpu.counts().readbacks > before);
     viewer.key(Modifiers::NONE, Key::I);
     assert_eq!(cost_of_playing(&mut viewer), closed);
 }
@@ -73,12 +73,12 @@ fn a_closed_inspector_costs_no_copy_readback_or_target() {
 fn a_still_scene_is_not_redrawn_as_the_pointer_crosses_the_window() {
     let mut viewer = Viewer::new("blur");
     viewer.app().state.playback.is_paused = false;
-    let before = viewer.gpu.count(|_| {});
+    let before = viewer.gpu.counts();
     for x in (0..1024).step_by(64) {
         viewer.harness.hover_at(egui::pos2(x as f32, 300.0));
         viewer.steps(1);
     }
-    assert_eq!(viewer.gpu.count(|_| {}), before);
+    assert_eq!(viewer.gpu.counts(), before);
 }
 
 #[test]

@@ -45,11 +45,11 @@ fn a_users_shader_is_paused_and_remembered_so_until_they_ask() {
     let path = write(viewer.folder.path(), "hang.glsl", toy("", "c = vec4(1.0);"));
     viewer.open(std::slice::from_ref(&path));
     viewer.lose_device(0);
-    assert_eq!(viewer.gpu.count(|_| {}).passes, 0);
+    assert_eq!(viewer.gpu.counts().passes, 0);
     let remembered = Remembered::load(&Config::at(&viewer.folder.path().join("config")), &mut Vec::new());
     assert!(remembered.machine.suspended.into_iter().eq([crate::document::SceneId::File(path)]));
     viewer.key(egui::Modifiers::COMMAND, egui::Key::S);
-    assert!(viewer.notices().contains("paused") && viewer.gpu.count(|_| {}).passes == 0);
+    assert!(viewer.notices().contains("paused") && viewer.gpu.counts().passes == 0);
     viewer.click("Run it again");
     assert_eq!(viewer.shown()[(9, 9)].0, [255; 3]);
 }

@@ -55,7 +55,7 @@ fn a_slow_frame_leaves_the_last_whole_picture_and_is_cancelled_by_a_change() {
 fn every_scene_is_the_same_when_it_is_drawn_in_pieces() {
     for scene in &crate::scenes::BUILT_IN {
         let mut viewer = Viewer::impatient(scene.name);
-        assert!(viewer.gpu.count(|_| {}).pieces > 4, "{}", scene.name);
+        assert!(viewer.gpu.counts().pieces > 4, "{}", scene.name);
         assert!(viewer.shown() == viewer.bench().picture(), "{}", scene.name);
     }
 }

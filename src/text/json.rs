@@ -13,17 +13,23 @@ pub fn parse(text: &str, base: usize) -> Result<Json, Fault> {
     let mut reader = serde_json_lenient::Deserializer::from_str(text);
     reader.set_allow_comments(true);
     reader.set_ignore_trailing_commas(true);
-    let parsed = serde::Deserialize::deserialize(&mut reader).and_then(|json| reader.end().map(|()| json));
-    parsed.map_err(|error| {
-        let line_start: usize = text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
-        let (offset, said) = (text.len().min(line_start + error.column().saturating_sub(1)), error.to_string());
-        Fault {
-            offset: base + offset,
-            cause: format!("the JSON is broken: {}", said.split(" at line").next().unwrap_or_default()),
-        }
-    })
+    let json = serde::Deserialize::deserialize(&mut reader).map_err(|error| fault(&error, text, base))?;
+    reader.end().map_err(|error| fault(&error, text, base))?;
+    Ok(json)
 }
 
+fn fault(error: &serde_json_lenient::Error, text: &str, base: usize) -> Fault {
+    let lines_before = text.split_inclusive('\n').take(error.line().saturating_sub(1));
+    let line_start: usize = lines_before.map(str::len).sum();
+    let offset = text.len().min(line_start + error.column().saturating_sub(1));
+
+    // The message ends with the place, which the fault gives in the file's own lines.
+    let message = error.to_string();
+    let cause = message.split(" at line").next().unwrap_or_default();
+    Fault { offset: base + offset, cause: format!("the JSON is broken: {cause}") }
+}
+
+/// Any value as text. A missing value is empty.
 pub fn text(json: &Json) -> String {
     match json {
         Json::String(text) => text.trim().into(),
@@ -32,10 +38,12 @@ pub fn text(json: &Json) -> String {
     }
 }
 
+/// The text, unless it is empty.
 pub fn filled(json: &Json) -> Option<String> {
     Some(text(json)).filter(|text| !text.is_empty())
 }
 
+/// Anything but an array is an empty list.
 pub fn list(json: &Json) -> &[Json] {
     json.as_array().map_or(&[], Vec::as_slice)
 }
@@ -54,5 +62,8 @@ pub fn is_true(json: &Json) -> bool {
 
 /// One number, or a list of them.
 pub fn numbers(json: &Json) -> Vec<f32> {
-    list(json).iter().chain([json]).filter_map(number).collect()
+    match json {
+        Json::Array(list) => list.iter().filter_map(number).collect(),
+        single => Vec::from_iter(number(single)),
+    }
 }

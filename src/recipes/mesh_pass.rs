@@ -1,4 +1,4 @@
-//! The stage on which a user's shader draws a mesh: the model or a shape, and the orbit camera.
+//! A pass in which a user's shader draws a model, or a shape of ours, seen through the orbit camera.
 
 use glam::camera::rh::proj::opengl;
 use glam::{Mat3, Mat4, Vec3};
@@ -6,7 +6,6 @@ use glam::{Mat3, Mat4, Vec3};
 use crate::assets::AssetKind;
 use crate::assets::model::{SHAPES, shape};
 use crate::effects::camera::{self, Rig};
-
 use crate::params::{Choice, Condition, Kind, Param, Value};
 use crate::render::{PassBuilder, Planner};
 use crate::shader::Input;
@@ -14,14 +13,15 @@ use crate::shader::Input;
 pub const MODEL: &str = "model";
 const SHAPE: &str = "shape";
 const RIG: Rig = Rig { distance: 4.0, yaw: 25.0, pitch: 20.0, fov: 35.0, near: 0.05, far: 200.0, ..Rig::LEVEL };
-/// Of the ball that holds the model. The rest of the view is room for a vertex shader to move it.
+/// The model is scaled to fit a ball of this radius. The rest of the view is room for a vertex shader to move it.
 const RADIUS: f32 = 1.0;
 
 #[derive(Clone)]
 pub struct Geometry {
+    /// The name of the vertex function.
     pub vertex: String,
     pub background: Vec3,
-    /// It is a square from -1 to 1, with no camera.
+    /// The mesh is a square from -1 to 1 that covers the frame, and there is no camera.
     pub is_flat: bool,
 }
 
@@ -41,7 +41,7 @@ pub fn declare(params: &mut Vec<Param>, inputs: &mut Vec<Input>, usual_shape: &s
     }
 }
 
-/// What a GLSL uniform of a usual name, less any prefix, is set from.
+/// The field that feeds a GLSL uniform with a usual name. `stem` is that name in lower case, without any prefix.
 pub fn field_for(stem: &str) -> Option<&'static str> {
     Some(match stem {
         "modelmatrix" | "model" => "mesh.model",
@@ -61,25 +61,31 @@ pub fn pass<'p, 'a>(
     name: &str,
     entry: &str,
     geometry: &Geometry,
-    is_smoothed: bool,
+    is_multisampled: bool,
 ) -> PassBuilder<'p, 'a> {
     if geometry.is_flat {
         return planner.pass(name).meshes(entry, camera::meshes(&shape("plane"), &[Mat4::IDENTITY]));
     }
+
     let model = planner.model().unwrap_or_else(|| shape(planner.choice(SHAPE).unwrap_or_default()));
-    let (camera, placing) = (
-        RIG.camera(planner),
-        Mat4::from_scale(Vec3::splat(RADIUS * (RIG.room(planner.aspect()) / RIG.room(1.0)) / model.radius)),
-    );
-    let (model_view, projection) =
-        (camera.view() * placing, opengl::perspective(RIG.fov.to_radians(), planner.aspect(), RIG.near, RIG.far));
-    let cover = f32::from(!planner.is_transparent());
-    let pass = (camera.pass(planner, name).vertex(&geometry.vertex).clear(geometry.background * cover, cover))
-        .set("mesh.model", placing.to_cols_array())
-        .set("mesh.model_view", model_view.to_cols_array())
+    // In a tall frame the model shrinks, so that it is still seen whole.
+    let radius = RADIUS * (RIG.room(planner.aspect()) / RIG.room(1.0));
+    let world_from_model = Mat4::from_scale(Vec3::splat(radius / model.radius));
+
+    let camera = RIG.camera(planner);
+    let view_from_model = camera.view_from_world() * world_from_model;
+    let projection = opengl::perspective(RIG.fov.to_radians(), planner.aspect(), RIG.near, RIG.far);
+    let background_alpha = if planner.is_transparent() { 0.0 } else { 1.0 };
+
+    let pass = camera
+        .pass(planner, name)
+        .vertex(&geometry.vertex)
+        .clear(geometry.background * background_alpha, background_alpha)
+        .set("mesh.model", world_from_model.to_cols_array())
+        .set("mesh.model_view", view_from_model.to_cols_array())
         .set("mesh.projection", projection.to_cols_array())
-        .set("mesh.model_view_projection", (projection * model_view).to_cols_array())
-        .set("mesh.normal", Mat3::from_mat4(model_view).inverse().transpose().to_cols_array())
-        .meshes(entry, camera::meshes(&model, &[placing]));
-    if is_smoothed { pass.multisampled() } else { pass }
+        .set("mesh.model_view_projection", (projection * view_from_model).to_cols_array())
+        .set("mesh.normal", Mat3::from_mat4(view_from_model).inverse().transpose().to_cols_array())
+        .meshes(entry, camera::meshes(&model, &[world_from_model]));
+    if is_multisampled { pass.multisampled() } else { pass }
 }

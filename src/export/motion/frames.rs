@@ -1,4 +1,4 @@
-//! The frames of an export: drawn in order on this thread, while other threads develop and encode them.
+//! The frames of an export: drawn in order on this thread, while other threads convert and encode them.
 
 use std::thread::Scope;
 
@@ -14,12 +14,12 @@ use crate::render::{Readback, Renderer};
 use crate::system::files;
 use crate::system::progress::Progress;
 
-/// What the frames in work may take together.
+/// The memory that the frames in work may take together.
 const WORKING_BYTES: u64 = 1024 * files::MIB;
 /// A frame is held as texels, as a picture and compressed.
 const BYTES_PER_PIXEL: u64 = 24;
 
-pub struct Reel<'a> {
+pub struct FrameSource<'a> {
     renderer: &'a mut Renderer,
     loaded: LoadedDocument,
     start_time: f64,
@@ -27,39 +27,42 @@ pub struct Reel<'a> {
     progress: &'a Progress,
 }
 
-pub struct Shot {
+pub struct Frame {
     pub number: u32,
     pub document: Document,
     pub image: DynamicImage,
 }
 
-/// A shot whose pixels are on their way.
-struct Exposure {
+/// A frame whose pixels are on their way from the GPU.
+struct PendingFrame {
     number: u32,
     document: Document,
     readback: Readback,
     converter: Converter,
 }
 
-impl Exposure {
-    fn read(self) -> Result<Shot> {
-        Ok(Shot { number: self.number, document: self.document, image: self.converter.bytes(self.readback.wait()?) })
+impl PendingFrame {
+    fn read(self) -> Result<Frame> {
+        let image = self.converter.bytes(self.readback.wait()?);
+        Ok(Frame { number: self.number, document: self.document, image })
     }
 }
 
-impl<'a> Reel<'a> {
+impl<'a> FrameSource<'a> {
     pub fn new(renderer: &'a mut Renderer, loaded: &LoadedDocument, fps: f64, progress: &'a Progress) -> Self {
         Self { renderer, loaded: loaded.clone(), start_time: loaded.document.time, fps, progress }
     }
 
     /// How many frames may be in work at once.
-    pub fn width(&self) -> usize {
-        let (size, cores) = (self.loaded.job().size, std::thread::available_parallelism().map_or(2, usize::from));
-        ((WORKING_BYTES / (BYTES_PER_PIXEL * u64::from(size.x) * u64::from(size.y))) as usize).clamp(1, cores + 1)
+    pub fn max_in_work(&self) -> usize {
+        let cores = std::thread::available_parallelism().map_or(2, usize::from);
+        let size = self.loaded.job().size;
+        let frame_bytes = BYTES_PER_PIXEL * u64::from(size.x) * u64::from(size.y);
+        ((WORKING_BYTES / frame_bytes) as usize).clamp(1, cores + 1)
     }
 
-    pub fn shot(&mut self, number: u32) -> Result<Shot> {
-        self.expose(number)?.read()
+    pub fn frame(&mut self, number: u32) -> Result<Frame> {
+        self.draw(number)?.read()
     }
 
     /// What `work` makes of each of the frames `numbers`, in order.
@@ -67,16 +70,17 @@ impl<'a> Reel<'a> {
         &mut self,
         scope: &'scope Scope<'scope, '_>,
         numbers: impl Iterator<Item = u32>,
-        work: impl Fn(Shot) -> Result<U> + Copy + Send + 'scope,
+        work: impl Fn(Frame) -> Result<U> + Copy + Send + 'scope,
     ) -> impl Iterator<Item = Result<U>> {
-        let width = self.width();
-        parallel::map(scope, width, numbers.map(|number| self.expose(number)), move |exposure| work(exposure.read()?))
+        let max_in_work = self.max_in_work();
+        let drawn = numbers.map(|number| self.draw(number));
+        parallel::map(scope, max_in_work, drawn, move |pending| work(pending.read()?))
     }
 
-    fn expose(&mut self, number: u32) -> Result<Exposure> {
+    fn draw(&mut self, number: u32) -> Result<PendingFrame> {
         self.loaded.document.time = self.start_time + f64::from(number) / self.fps;
         let document = self.loaded.document.clone();
         let readback = still::start(self.renderer, &self.loaded, document.pass.as_deref(), self.progress)?;
-        Ok(Exposure { number, document, readback, converter: Converter::of(&self.loaded) })
+        Ok(PendingFrame { number, document, readback, converter: Converter::of(&self.loaded) })
     }
 }

@@ -1,0 +1,78 @@
+//! What Shadertoy declares and feeds, for a shader from its JSON or from a file with `mainImage`.
+
+use crate::assets::AssetKind;
+use crate::glsl::Unit;
+use crate::glsl_scene::{GlslBuilder, sampler_type};
+use crate::shader::Feed;
+
+const HOST: &str = include_str!("../../../shaders/hosts/shadertoy.glsl");
+pub const CUBE_SIDE: u32 = 1024;
+pub const CHANNEL_COUNT: usize = 4;
+
+/// In the order in which the site draws them.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum PassKind {
+    Buffer,
+    Cube,
+    Image,
+}
+
+pub fn channel_name(number: usize) -> String {
+    format!("iChannel{number}")
+}
+
+/// Gives `unit` the host's declarations and feeds. `channels` says what each `iChannel` holds.
+pub fn declare(unit: &mut Unit, kind: PassKind, channels: &[AssetKind]) {
+    unit.host += match kind {
+        PassKind::Buffer => "",
+        PassKind::Cube => "#define CUBE_PASS_shaderscope\n",
+        PassKind::Image => "#define IMAGE_PASS_shaderscope\n",
+    };
+    for (number, &channel) in channels.iter().enumerate() {
+        unit.host += &format!("uniform {} {};\n", sampler_type(channel), channel_name(number));
+    }
+    unit.host += HOST;
+
+    let side = CUBE_SIDE as f32;
+    let resolution = if kind == PassKind::Cube { Feed::Fixed(vec![side, side, 1.0]) } else { Feed::PassSize };
+    unit.feed_all([
+        ("iResolution", resolution),
+        ("iTime", Feed::Time),
+        ("iGlobalTime", Feed::Time),
+        ("iTimeDelta", Feed::StepLength),
+        ("iFrameRate", Feed::Fixed(vec![60.0])),
+        ("iFrame", Feed::Step),
+        ("iMouse", Feed::Press),
+        ("iDate", Feed::Date { january: 0 }),
+        ("iChannelResolution", Feed::TextureSizes((0..CHANNEL_COUNT).map(channel_name).collect())),
+        ("iSampleRate", Feed::Fixed(vec![44_100.0])),
+    ]);
+}
+
+/// The names given to a shader's inputs. One file is one input, whichever passes read it.
+#[derive(Default)]
+pub struct InputNames(Vec<NamedFile>);
+
+struct NamedFile {
+    file: String,
+    input: String,
+}
+
+impl InputNames {
+    /// The input for `file`, which the pass `reader` has in the channel `variable`.
+    ///
+    /// An input is named after its channel. If that name is taken, the pass's name goes before it.
+    pub fn name(&mut self, builder: &GlslBuilder, reader: usize, variable: &str, file: &str) -> String {
+        // Each channel of the image has an input of its own, so that the user can fill them separately.
+        let is_image = reader + 1 == builder.recipes.len();
+        let can_share = |named: &&NamedFile| named.file == file && (!is_image || named.input.ends_with(variable));
+        if let Some(named) = self.0.iter().find(can_share) {
+            return named.input.clone();
+        }
+
+        let is_taken = self.0.iter().any(|named| named.input == variable);
+        let input = if is_taken { format!("{}.{variable}", builder.recipes[reader].name) } else { variable.into() };
+        self.0.push(NamedFile { file: file.into(), input: input.clone() });
+        input
+    }
+}

@@ -1,0 +1,104 @@
+//! Shadertoy's JSON, from its API or from an export.
+
+mod channels;
+pub mod host;
+mod tabs;
+
+use serde_json::Value as Json;
+
+use super::credits::{self, Listed};
+use crate::error::{Error, Result, unknown};
+use crate::glsl::tokens::Token;
+use crate::glsl_scene::{self, Draft, GlslBuilder};
+use crate::recipes::Opened;
+use crate::shader::{Credit, Source};
+use crate::text::json;
+
+const MARKUP_TAGS: [&str; 7] = ["url", "b", "i", "u", "code", "img", "video"];
+
+pub fn recognises(text: &str, _: &[Token]) -> bool {
+    json::is_json(text) && text.contains("\"renderpass\"")
+}
+
+/// A file holds one shader, a list of them, or an account with a list. The API wraps a shader in `Shader`.
+fn shaders(json: &Json) -> Vec<&Json> {
+    let mut candidates = Vec::from_iter(json::list(json));
+    candidates.extend(json::list(&json["shaders"]));
+    candidates.push(json);
+
+    let unwrapped = candidates.into_iter().map(|shader| shader.get("Shader").unwrap_or(shader));
+    unwrapped.filter(|shader| shader["renderpass"].is_array()).collect()
+}
+
+fn id(shader: &Json) -> String {
+    json::text(&shader["info"]["id"])
+}
+
+/// A broken file counts as one shader, so that it is listed with its error.
+pub fn credits(text: &str) -> Vec<Listed> {
+    let json = json::parse(text, 0).unwrap_or_default();
+    let listed = |shader: &&Json| Listed { id: json::filled(&shader["info"]["id"]), credit: credit(shader) };
+    match shaders(&json).as_slice() {
+        [] => vec![Listed::default()],
+        [only] => credits::of_only_shader(credit(only)),
+        several => several.iter().map(listed).collect(),
+    }
+}
+
+fn credit(shader: &Json) -> Credit {
+    let info = &shader["info"];
+    let tags = json::list(&info["tags"]).iter().filter_map(json::filled).collect();
+    Credit { title: json::filled(&info["name"]), author: json::filled(&info["username"]), tags }
+}
+
+pub fn open(Draft { file, part, texts }: Draft<'_>) -> Result<Opened> {
+    let json = json::parse(&file.text, 0).map_err(|fault| {
+        let mut source = Source::default();
+        source.add(file.clone());
+        source.error(fault)
+    })?;
+    let all = shaders(&json);
+    let shader = choose(&all, part.as_deref()).map_err(|cause| Error::file(&file.path, cause))?;
+    // An account's export holds other shaders too, which are no part of this scene and may be private.
+    texts.narrow(&file.path, &format!("{shader:#}"));
+
+    let mut builder = GlslBuilder::beside(&file.path, texts);
+    if part.is_none() && all.len() > 1 {
+        builder.notice(format!("this is the first of {} shaders; choose another as FILE#{}", all.len(), id(all[1])));
+    }
+    builder.about = without_markup(&json::text(&shader["info"]["description"]));
+    builder.credit = credit(shader);
+
+    let passes = tabs::add_passes(&mut builder, json::list(&shader["renderpass"]), &file.path)?;
+    channels::bind_all(&mut builder, &passes);
+    glsl_scene::finish(builder)
+}
+
+/// The shader with the id `wanted`, or else the first.
+fn choose<'a>(all: &[&'a Json], wanted: Option<&str>) -> Result<&'a Json, String> {
+    let Some(first) = all.first() else {
+        return Err("holds no Shadertoy shader: there is no `renderpass` list".into());
+    };
+    let Some(wanted) = wanted else { return Ok(first) };
+    match all.iter().find(|shader| id(shader) == wanted) {
+        Some(shader) => Ok(shader),
+        None => Err(unknown("shader", wanted, all.iter().map(|shader| id(shader)))),
+    }
+}
+
+/// Drops tags such as `[url=…]` and `[/b]`.
+fn without_markup(text: &str) -> String {
+    let is_tag = |inside: &str| {
+        let name = inside.trim_start_matches('/').split('=').next().unwrap_or_default();
+        MARKUP_TAGS.contains(&name)
+    };
+    let mut pieces = text.split('[');
+    let mut plain = pieces.next().unwrap_or_default().to_owned();
+    for piece in pieces {
+        match piece.split_once(']') {
+            Some((inside, after)) if is_tag(inside) => plain += after,
+            _ => plain += &format!("[{piece}"),
+        }
+    }
+    plain
+}

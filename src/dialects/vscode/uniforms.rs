@@ -1,0 +1,90 @@
+//! The `#iUniform` and `#iKeyboard` lines.
+
+use crate::error::Result;
+use crate::glsl::literal::{self, Type};
+use crate::glsl::tokens::{self, Token};
+use crate::glsl::{Comment, FileId, UniformControl, Unit};
+use crate::glsl_scene::{GlslBuilder, guesses};
+use crate::params::{Kind, Range};
+use crate::shader::Fault;
+
+const NAMED_KEYS: &str = "Backspace=8 Tab=9 Enter=13 Shift=16 Ctrl=17 Alt=18 Escape=27 Space=32 PageUp=33 PageDown=34 \
+    End=35 Home=36 LeftArrow=37 UpArrow=38 RightArrow=39 DownArrow=40 Insert=45 Delete=46";
+
+pub fn declare(builder: &mut GlslBuilder, unit: &mut Unit, file: FileId) -> Result<()> {
+    let lines: Vec<Vec<Token>> = builder.files.directives(file).map(<[Token]>::to_vec).collect();
+    for line in lines {
+        let directive = &line[0];
+        if directive.is("iKeyboard") {
+            builder.notice("the keyboard is read as at rest".into());
+            unit.host += &keyboard();
+        } else if directive.is("iUniform") {
+            let comment = builder.files.comment(directive.offset);
+            let Some(UniformControl { ty, param }) = read_uniform(&line[1..], &comment) else {
+                let cause = "expected a line such as #iUniform float speed = 1.0 in { 0.0, 5.0 }".into();
+                return Err(builder.error(Fault { offset: directive.offset, cause }));
+            };
+            unit.host.insert_str(0, &format!("uniform {} {};\n", ty.name(), param.name));
+            builder.add_param(param);
+        }
+    }
+    Ok(())
+}
+
+/// Reads `float speed = 1.0 in { 0.0, 5.0 } step 0.1`, of which only the type and name are needed.
+fn read_uniform(line: &[Token], comment: &Comment) -> Option<UniformControl> {
+    let is_color = line.first()?.is("color3");
+    let as_glsl = |token: &Token| if token.is("color3") { token.with("vec3") } else { token.clone() };
+    let line: Vec<Token> = line.iter().map(as_glsl).collect();
+    let [ty, name, rest @ ..] = line.as_slice() else { return None };
+    let ty = Type::named(&ty.text)?;
+    if !name.is_name() {
+        return None;
+    }
+
+    let ends = stated_ends(rest);
+    let numbers = match after("=", rest) {
+        Some(value) => literal::read(&value[..tokens::length_until(value, &["in", "step", ";"])])?.numbers,
+        None => vec![ends.first().copied().unwrap_or(0.0)],
+    };
+    let mut param = guesses::param(&name.text, ty, ty.value(&numbers)?, &guesses::plain_doc(comment)).ok()?;
+
+    let ends_and_value: Vec<f32> = ends.iter().chain(&numbers).map(|&number| number as f32).collect();
+    if is_color {
+        param.kind = Kind::Color(3, Range { is_guess: true, ..Range::UNIT });
+    } else if !ends.is_empty()
+        && let Some(stated) = Range::around(&ends_and_value)
+        && let Kind::Float(range) | Kind::Integer(range) | Kind::Vector(_, range) = &mut param.kind
+    {
+        *range = stated;
+    }
+    Some(UniformControl { ty, param })
+}
+
+fn after<'a>(word: &str, tokens: &'a [Token]) -> Option<&'a [Token]> {
+    let place = tokens.iter().position(|token| token.is(word))?;
+    Some(&tokens[place + 1..])
+}
+
+/// The numbers between the braces.
+fn stated_ends(tokens: &[Token]) -> Vec<f64> {
+    let Some(opened) = after("{", tokens) else { return Vec::new() };
+    let inside = &opened[..tokens::length_until(opened, &[])];
+    let ends = tokens::split_commas(inside).into_iter().filter_map(literal::read);
+    ends.flat_map(|end| end.numbers).collect()
+}
+
+/// The functions and constants that `#iKeyboard` declares.
+fn keyboard() -> String {
+    let mut code = String::new();
+    for state in ["Pressed", "Down", "Toggled", "Released"] {
+        code += &format!("bool isKey{state}(int key) {{ return false; }}\n");
+    }
+    for key in ('0'..='9').chain('A'..='Z') {
+        code += &format!("const int Key_{key} = {};\n", u32::from(key));
+    }
+    for name_and_code in NAMED_KEYS.split_whitespace() {
+        code += &format!("const int Key_{name_and_code};\n");
+    }
+    code
+}

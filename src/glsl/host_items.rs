@@ -1,0 +1,56 @@
+//! Joining the host's declarations to the author's. Only those that the shader needs are compiled.
+
+use std::collections::HashSet;
+
+use smol_str::SmolStr;
+
+use super::items::Item;
+
+/// The names that a stage's own `main` uses.
+const ALWAYS_NEEDED: [&str; 4] = ["main", "rows_shaderscope", "FragColor_host_shaderscope", "uv_shaderscope"];
+
+/// The host's declarations come before the author's, except for its `main`, which calls the author's code.
+pub fn join(mut own: Vec<Item>, mut host: Vec<Item>) -> Vec<Item> {
+    drop_repeated_uniforms(&mut own);
+    let mentioned = own.iter().flat_map(Item::mentions).map(|token| token.text.clone()).collect();
+    move_copied_uniforms(&mut own, &mut host);
+
+    let is_main = |item: &Item| item.name().is_some_and(|name| name == "main");
+    let (main, before): (Vec<Item>, Vec<Item>) = needed(host, &own, mentioned).into_iter().partition(is_main);
+    [before, own, main].concat()
+}
+
+/// A shader that is meant for several hosts may declare one uniform twice.
+fn drop_repeated_uniforms(own: &mut Vec<Item>) {
+    let mut seen = HashSet::new();
+    own.retain(|item| item.uniform().is_none_or(|uniform| seen.insert(uniform.name.text.clone())));
+}
+
+/// The author's copy of one of the host's uniforms takes that one's place, where the host's functions can see it.
+fn move_copied_uniforms(own: &mut Vec<Item>, host: &mut [Item]) {
+    for item in std::mem::take(own) {
+        let is_copied =
+            |known: &&mut Item| item.uniform().is_some() && known.uniform().is_some() && known.name() == item.name();
+        match host.iter_mut().find(is_copied) {
+            Some(original) => *original = item,
+            None => own.push(item),
+        }
+    }
+}
+
+/// The host's declarations that are `wanted`, directly or through one another, and that the author has not made.
+fn needed(host: Vec<Item>, own: &[Item], mut wanted: HashSet<SmolStr>) -> Vec<Item> {
+    wanted.extend(ALWAYS_NEEDED.map(SmolStr::new));
+    let declared: HashSet<&SmolStr> = own.iter().filter_map(Item::name).collect();
+
+    // A declaration uses only earlier ones, so one pass from the end finds them all.
+    let mut kept = Vec::new();
+    for item in host.into_iter().rev() {
+        if item.name().is_some_and(|name| wanted.contains(name) && !declared.contains(name)) {
+            wanted.extend(item.mentions().map(|token| token.text.clone()));
+            kept.push(item);
+        }
+    }
+    kept.reverse();
+    kept
+}

@@ -1,0 +1,27 @@
+//! Small questions about a SPIR-V module, which several repairs ask.
+
+use std::collections::HashSet;
+
+use rspirv::dr::{Instruction, Module, Operand};
+use rspirv::spirv::{Op, Word};
+
+/// The instructions in the bodies of all functions.
+pub fn instructions(module: &mut Module) -> impl Iterator<Item = &mut Instruction> {
+    let blocks = module.functions.iter_mut().flat_map(|function| &mut function.blocks);
+    blocks.flat_map(|block| &mut block.instructions)
+}
+
+/// The ids that an instruction reads.
+pub fn ids(instruction: &Instruction) -> impl Iterator<Item = Word> {
+    instruction.operands.iter().filter_map(Operand::id_ref_any)
+}
+
+pub fn float_types(module: &Module) -> HashSet<Word> {
+    let types = module.types_global_values.iter().filter(|declared| declared.class.opcode == Op::TypeFloat);
+    types.filter_map(|declared| declared.result_id).collect()
+}
+
+/// The bits of a 32-bit scalar constant.
+pub fn bits(constant: &Instruction) -> Option<u32> {
+    if let [Operand::LiteralBit32(bits)] = constant.operands[..] { Some(bits) } else { None }
+}

@@ -1,0 +1,167 @@
+//! The controls of a GLSL shader's own uniforms and constants.
+
+use super::builder::{GlslBuilder, identity};
+use super::guesses;
+use crate::glsl::literal::{self, Type};
+use crate::glsl::{Comment, Constant, ConstantControl, UniformControl, Variable};
+use crate::params::{Param, Value};
+use crate::shader::{Doc, Documented, Feed, controls};
+
+/// The constants after this many get no control.
+const MAX_CONSTANTS: usize = 256;
+
+pub struct Controls {
+    pub uniforms: Vec<UniformControl>,
+    pub constants: Vec<ConstantControl>,
+    /// For each unit, the indices of the constants that it uses.
+    pub constants_of_units: Vec<Vec<usize>>,
+    /// Each control's comment, by the control's name.
+    docs: Vec<(String, Doc)>,
+}
+
+/// A `@group`, which also holds the controls that follow it.
+struct StatedGroup {
+    name: String,
+    /// The group that those controls would be in otherwise. Where that changes, the stated group ends.
+    replaces: String,
+}
+
+impl Controls {
+    pub fn new(unit_count: usize) -> Self {
+        let constants_of_units = vec![Vec::new(); unit_count];
+        Self { uniforms: Vec::new(), constants: Vec::new(), constants_of_units, docs: Vec::new() }
+    }
+
+    /// Gives a uniform a control, unless the host feeds it.
+    pub fn bind_uniform(&mut self, builder: &mut GlslBuilder, unit: usize, uniform: &Variable) {
+        let name = uniform.name.text.as_str();
+        if builder.units[unit].feeds.contains_key(name) {
+            return;
+        }
+        if builder.has_param(name) || self.add_uniform(builder, uniform).is_some() {
+            builder.units[unit].feeds.insert(name.into(), Feed::Param(name.into()));
+            return;
+        }
+
+        let numbers = identity(uniform);
+        let value = if numbers.is_empty() { "zero" } else { "the identity" };
+        builder.notice(format!("nothing sets the uniform `{name}`, so it is {value}"));
+        builder.units[unit].feeds.insert(name.into(), Feed::Fixed(numbers));
+    }
+
+    /// Returns `None` if no control suits the uniform's type.
+    fn add_uniform(&mut self, builder: &mut GlslBuilder, uniform: &Variable) -> Option<()> {
+        let name = uniform.name.text.as_str();
+        let ty = uniform.plain_type()?;
+        let mut comment = builder.files.comment(uniform.name.offset);
+        let commented = guesses::take_commented_value(&mut comment);
+        let initialised = uniform.value.as_deref().and_then(literal::read).map(|literal| literal.numbers);
+        let given = initialised.or(commented).and_then(|numbers| ty.value(&numbers));
+        let value = given.or_else(|| guesses::unset_value(name, ty))?;
+
+        let param = self.control(builder, name, ty, value, &comment)?;
+        builder.params.push(param.clone());
+        self.uniforms.push(UniformControl { ty, param });
+        Some(())
+    }
+
+    /// Constants with the same name and value share a control, whichever units they are in.
+    pub fn add_constant(&mut self, builder: &mut GlslBuilder, unit: usize, found: Constant) {
+        let is_same =
+            |known: &Constant| known.spelling == found.spelling && known.ty == found.ty && known.value == found.value;
+        let index = match self.constants.iter().position(|known| is_same(&known.constant)) {
+            Some(index) => {
+                let known = &mut self.constants[index].constant;
+                known.is_in_condition |= found.is_in_condition;
+                known.sites.extend(found.sites);
+                index
+            }
+            None if self.constants.len() >= MAX_CONSTANTS => return,
+            None => {
+                let Some(control) = self.constant_control(builder, unit, found) else { return };
+                builder.params.push(control.param.clone());
+                self.constants.push(control);
+                self.constants.len() - 1
+            }
+        };
+        if !self.constants_of_units[unit].contains(&index) {
+            self.constants_of_units[unit].push(index);
+        }
+    }
+
+    fn constant_control(&mut self, builder: &mut GlslBuilder, unit: usize, found: Constant) -> Option<ConstantControl> {
+        let pass = builder.recipes.iter().find(|recipe| recipe.program == unit)?;
+        let name = free_name(builder, &found.spelling, &pass.name);
+        let comment = builder.files.comment(found.sites[0]);
+        let mut param = self.control(builder, &name, found.ty, found.value.clone(), &comment)?;
+
+        // An untouched constant is compiled as it is written, whatever `@default` says.
+        if !matches!(param.default, Value::Choice(_)) {
+            param.default = found.value.clone();
+        }
+        let tab = builder.files.source.file_at(found.sites[0]).and_then(|(_, file)| file.tab.clone());
+        param.group = match tab {
+            Some(tab) if builder.units.len() > 1 => tab,
+            _ => "Constants".into(),
+        };
+        Some(ConstantControl { constant: Constant { name, ..found }, param })
+    }
+
+    /// A wrong annotation costs only a notice, since the shader is good GLSL all the same.
+    fn control(
+        &mut self,
+        builder: &mut GlslBuilder,
+        name: &str,
+        ty: Type,
+        value: Value,
+        comment: &Comment,
+    ) -> Option<Param> {
+        let annotated = guesses::doc(comment, &Documented::Param(name.into())).and_then(|doc| {
+            let param = guesses::param(name, ty, value.clone(), &doc)?;
+            self.docs.push((name.into(), doc));
+            Ok(param)
+        });
+        match annotated {
+            Ok(param) => Some(param),
+            Err(fault) => {
+                builder.notice(builder.error(fault).to_string());
+                guesses::param(name, ty, value, &guesses::plain_doc(comment)).ok()
+            }
+        }
+    }
+
+    /// Applies `@when` and `@group`. This comes last, since a condition may name a control further down.
+    pub fn apply_annotations(&self, builder: &mut GlslBuilder) {
+        let mut stated: Option<StatedGroup> = None;
+        for (name, doc) in &self.docs {
+            let conditions = controls::conditions(doc, &builder.params, &builder.inputs).unwrap_or_else(|fault| {
+                builder.notice(builder.error(fault).to_string());
+                Vec::new()
+            });
+            let Some(param) = builder.params.iter_mut().find(|param| param.name == *name) else { continue };
+            param.conditions = conditions;
+
+            if let Some(group) = doc.get("group") {
+                stated = Some(StatedGroup { name: group.arguments.clone(), replaces: param.group.clone() });
+            }
+            match &stated {
+                Some(group) if group.replaces == param.group => param.group.clone_from(&group.name),
+                _ => stated = None,
+            }
+        }
+    }
+}
+
+/// The first of `NAME`, `pass.NAME`, `NAME.2`, `NAME.3`… that no parameter has.
+fn free_name(builder: &GlslBuilder, spelling: &str, pass: &str) -> String {
+    let mut name = spelling.to_owned();
+    if builder.has_param(&name) {
+        name = format!("{pass}.{spelling}");
+    }
+    let mut number = 2;
+    while builder.has_param(&name) {
+        name = format!("{spelling}.{number}");
+        number += 1;
+    }
+    name
+}

@@ -1,0 +1,52 @@
+//! One part of a model, and the places where a pass draws it.
+
+use std::sync::Arc;
+
+use bytemuck::{Pod, Zeroable};
+use glam::{Mat4, Vec3};
+
+use super::Identity;
+use crate::assets::model::Part;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Mesh {
+    pub part: Identity<Part>,
+    pub instances: Vec<Instance>,
+}
+
+/// Mesh shaders read this as their `Instance`.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
+pub struct Instance {
+    pub transform: [f32; 16],
+    pub diffuse: Vec3,
+    pub object: u32,
+    pub emissive: Vec3,
+}
+
+impl Mesh {
+    pub fn new(part: &Arc<Part>, transforms: &[Mat4]) -> Self {
+        let instance = |transform: &Mat4| Instance {
+            transform: transform.to_cols_array(),
+            diffuse: part.material.diffuse,
+            object: part.object as u32,
+            emissive: part.material.emissive,
+        };
+        Self { part: Identity(part.clone()), instances: transforms.iter().map(instance).collect() }
+    }
+
+    /// The side that can be culled. Only a closed surface hides one, and a mirroring transform swaps which.
+    pub fn hidden_side(&self) -> Option<wgpu::Face> {
+        if !self.part.shows_only_fronts {
+            return None;
+        }
+        let is_mirrored = self.instances.first()?.world_from_model().determinant() < 0.0;
+        Some(if is_mirrored { wgpu::Face::Front } else { wgpu::Face::Back })
+    }
+}
+
+impl Instance {
+    pub fn world_from_model(&self) -> Mat4 {
+        Mat4::from_cols_array(&self.transform)
+    }
+}
