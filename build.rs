@@ -17,10 +17,12 @@ fn main() {
 
 /// An icon file may hold a PNG as it is, after a header with one entry.
 fn embed_icon() -> io::Result<()> {
-    let (png, path) = (fs::read(ICON)?, Path::new(&env::var_os("OUT_DIR").unwrap_or_default()).join("icon.ico"));
-    // The last bytes of the PNG's width and height.
+    let png = fs::read(ICON)?;
+    let path = Path::new(&env::var_os("OUT_DIR").unwrap_or_default()).join("icon.ico");
+    // Bytes 19 and 23 of a PNG are the lowest of its width and its height.
     let header = [0, 0, 1, 0, 1, 0, png[19], png[23], 0, 0, 1, 0, 32, 0];
-    let (length, offset) = (png.len() as u32, header.len() as u32 + 8);
+    let length = png.len() as u32;
+    let offset = header.len() as u32 + 8;
     fs::write(&path, [&header[..], &length.to_le_bytes(), &offset.to_le_bytes(), &png].concat())?;
     winresource::WindowsResource::new().set_icon(&path.to_string_lossy()).compile()
 }

@@ -25,38 +25,72 @@ fn main() -> Outcome<ExitCode> {
     let mut all_hold = true;
     println!("| File | Triangles | Ours, ms | tobj, ms | Ratio | Our peak, MiB |\n|---|---|---|---|---|---|");
     for (name, has_attributes) in [("positions, UVs, normals", true), ("positions only", false)] {
-        let mut costs = Vec::new();
+        let mut rows = Vec::new();
         for side in SIDES {
             let path = scratch.path().join("grid.obj");
             write_grid(&path, side, has_attributes)?;
-            let rounds = (0..ROUNDS)
-                .map(|_| Ok([measure("ours", &path)?, measure("tobj", &path)?].concat()))
-                .collect::<Outcome<Vec<_>>>()?;
-            let [ours, peak, tobj] = [0, 1, 2].map(|column| median(rounds.iter().map(|round| round[column]).collect()));
-            let ratio = median(rounds.iter().map(|round| round[0] / round[2]).collect());
-            println!("| {name} | {} | {ours:.0} | {tobj:.0} | {ratio:.2} | {peak:.0} |", 2 * side * side);
+            let row = measure_both(&path)?;
+            let Row { ours, tobj, ratio, peak_mib } = row;
+            println!("| {name} | {} | {ours:.0} | {tobj:.0} | {ratio:.2} | {peak_mib:.0} |", 2 * side * side);
             all_hold &= side != SIDES[1] || ratio <= MAX_RATIO;
-            costs.push([ours, tobj, peak]);
+            rows.push(row);
         }
-        let [time, tobj, peak] = [0, 1, 2].map(|column| costs[1][column] / costs[0][column]);
-        println!("| growth | 10× | {time:.1}× | {tobj:.1}× | | {peak:.1}× |");
+        let growth = |figure: fn(&Row) -> f64| figure(&rows[1]) / figure(&rows[0]);
+        let ours = growth(|row| row.ours);
+        let tobj = growth(|row| row.tobj);
+        let peak = growth(|row| row.peak_mib);
+        println!("| growth | 10× | {ours:.1}× | {tobj:.1}× | | {peak:.1}× |");
     }
     Ok(if all_hold { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
-/// Milliseconds, and peak MiB.
-fn measure(loader: &str, path: &Path) -> Outcome<Vec<f64>> {
+/// Medians over the rounds. The times are in milliseconds.
+#[derive(Clone, Copy)]
+struct Row {
+    ours: f64,
+    tobj: f64,
+    ratio: f64,
+    peak_mib: f64,
+}
+
+fn measure_both(path: &Path) -> Outcome<Row> {
+    let mut rounds = Vec::new();
+    for _ in 0..ROUNDS {
+        let ours = measure("ours", path)?;
+        let tobj = measure("tobj", path)?.milliseconds;
+        rounds.push(Row { ours: ours.milliseconds, tobj, ratio: ours.milliseconds / tobj, peak_mib: ours.peak_mib });
+    }
+    let middle = |figure: fn(&Row) -> f64| median(rounds.iter().map(figure).collect());
+    Ok(Row {
+        ours: middle(|row| row.ours),
+        tobj: middle(|row| row.tobj),
+        ratio: middle(|row| row.ratio),
+        peak_mib: middle(|row| row.peak_mib),
+    })
+}
+
+struct Cost {
+    milliseconds: f64,
+    peak_mib: f64,
+}
+
+fn measure(loader: &str, path: &Path) -> Outcome<Cost> {
     let output = Command::new(std::env::current_exe()?).args(["--load", loader]).arg(path).output()?;
-    let numbers: Vec<f64> =
-        String::from_utf8(output.stdout)?.split_whitespace().map(str::parse).collect::<Result<_, _>>()?;
-    if numbers.len() == 2 { Ok(numbers) } else { Err(String::from_utf8_lossy(&output.stderr).into()) }
+    let printed = String::from_utf8(output.stdout)?;
+    let Some((milliseconds, peak_mib)) = printed.trim().split_once(' ') else {
+        return Err(String::from_utf8_lossy(&output.stderr).into());
+    };
+    Ok(Cost { milliseconds: milliseconds.parse()?, peak_mib: peak_mib.parse()? })
 }
 
 fn load(loader: &str, path: &Path) -> Outcome<()> {
     let start = Instant::now();
     let triangles = match loader {
         "ours" => shaderscope::benchmark_model_loader(path)?,
-        _ => tobj::load_obj(path, &tobj::GPU_LOAD_OPTIONS)?.0.iter().map(|model| model.mesh.indices.len() / 3).sum(),
+        _ => {
+            let (models, _) = tobj::load_obj(path, &tobj::GPU_LOAD_OPTIONS)?;
+            models.iter().map(|model| model.mesh.indices.len() / 3).sum()
+        }
     };
     let milliseconds = start.elapsed().as_secs_f64() * 1000.0;
     assert!(SIDES.iter().any(|side| 2 * side * side == triangles), "{loader} found {triangles} triangles");

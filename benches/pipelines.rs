@@ -10,8 +10,12 @@ use support::{Outcome, median, shaderscope};
 const ROUNDS: usize = 5;
 const FRAMES: u32 = 60;
 
-/// Its name, its bound, and one measurement of it.
-type Case<'a> = (&'a str, f64, &'a dyn Fn() -> Outcome<f64>);
+struct Case<'a> {
+    name: &'a str,
+    bound: f64,
+    /// Measures the ratio once.
+    measure: &'a dyn Fn() -> Outcome<f64>,
+}
 
 fn frame_ms(arguments: &[&str]) -> Outcome<f64> {
     let report: serde_json::Value =
@@ -25,26 +29,28 @@ fn main() -> Outcome<ExitCode> {
     let picture = file("picture.png");
     shaderscope(&["render", "lava", "-o", &picture])?;
     let stack = |first: &str, second: &str| -> Outcome<f64> {
-        let (before, together) = (frame_ms(&[first])?, frame_ms(&[first, "--then", second])?);
+        let before = frame_ms(&[first])?;
+        let together = frame_ms(&[first, "--then", second])?;
         Ok(together / (before + frame_ms(&[second, &picture])?))
     };
-    // Starting the program and compiling are in it.
+    // An export's time includes starting the program and compiling.
     let export = |name: &str| -> Outcome<f64> {
         let started = Instant::now();
         shaderscope(&["render", "lava", "--frames", &FRAMES.to_string(), "--fps", "30", "-o", &file(name)])?;
         let milliseconds = started.elapsed().as_secs_f64() * 1000.0 / f64::from(FRAMES);
         Ok(milliseconds / frame_ms(&["lava"])?)
     };
+
     let cases: [Case<'_>; 5] = [
-        ("`fog --then bloom` ÷ the two apart", 1.05, &|| stack("fog", "bloom")),
-        ("`lava --then blur` ÷ the two apart", 1.05, &|| stack("lava", "blur")),
-        ("Exporting `lava` as GIF ÷ drawing it", 2.5, &|| export("out.gif")),
-        ("As APNG", 1.8, &|| export("out.apng")),
-        ("As numbered PNGs", 1.8, &|| export("%04d.png")),
+        Case { name: "`fog --then bloom` ÷ the two apart", bound: 1.05, measure: &|| stack("fog", "bloom") },
+        Case { name: "`lava --then blur` ÷ the two apart", bound: 1.05, measure: &|| stack("lava", "blur") },
+        Case { name: "Exporting `lava` as GIF ÷ drawing it", bound: 2.5, measure: &|| export("out.gif") },
+        Case { name: "As APNG", bound: 1.8, measure: &|| export("out.apng") },
+        Case { name: "As numbered PNGs", bound: 1.8, measure: &|| export("%04d.png") },
     ];
     println!("| Ratio | Median | Bound |\n|---|---|---|");
     let mut all_hold = true;
-    for (name, bound, measure) in cases {
+    for Case { name, bound, measure } in cases {
         let ratio = median((0..ROUNDS).map(|_| measure()).collect::<Outcome<_>>()?);
         all_hold &= ratio <= bound;
         println!("| {name} | {ratio:.2}{} | {bound} |", if ratio > bound { " MISSED" } else { "" });

@@ -30,7 +30,8 @@ fn main() -> Outcome<ExitCode> {
 }
 
 fn peak_kib(command: &mut Command) -> Outcome<f64> {
-    let (mut child, mut peak) = (command.stdout(Stdio::null()).stderr(Stdio::null()).spawn()?, f64::NAN);
+    let mut child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn()?;
+    let mut peak = f64::NAN;
     while child.try_wait()?.is_none() {
         peak = support::peak_kib(&child.id().to_string()).unwrap_or(peak);
         std::thread::sleep(std::time::Duration::from_millis(2));

@@ -4,20 +4,17 @@
 
 mod support;
 
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::Duration;
 
 use image::{RgbImage, RgbaImage, imageops};
 use serde_json::{Value, json};
-use support::chromium::{self, Chromium};
+use support::chromium::{self, Chromium, Report};
 use support::{Outcome, median, shaderscope};
 
-/// How many to compare: without buffers, and with.
-const WANTED: [usize; 2] = [160, 40];
 const COMPARED_SIZE: [u32; 2] = [320, 180];
-/// The frame compared, without buffers and with. With them, every frame up to it is drawn.
-const COMPARED_FRAME: [u32; 2] = [120, 9];
 const TOLERANCE: u8 = 8;
 const MOST_PIXELS_OFF: f64 = 0.02;
 const LEAST_MATCHING: f64 = 0.95;
@@ -30,44 +27,61 @@ struct Case {
     passes: Vec<Value>,
 }
 
+/// The shaders with buffers, or those without.
+struct Group {
+    wanted: usize,
+    /// The frames that are drawn. The last is compared, and the one before it compiles the shader.
+    frames: RangeInclusive<u32>,
+    compared: usize,
+    matching: usize,
+}
+
+struct Costed {
+    case: Case,
+    /// What one frame took in Chromium.
+    milliseconds: f64,
+}
+
 fn main() -> Outcome<ExitCode> {
     let arguments: Vec<PathBuf> =
         std::env::args_os().skip(1).filter(|word| word != "--bench").map(PathBuf::from).collect();
     let folder = arguments.first().ok_or("name a folder of shaders: benches/run versus_webgl FOLDER")?;
     let mut paths: Vec<PathBuf> = folder.read_dir()?.flatten().map(|entry| entry.path()).collect();
     paths.sort();
-    let (mut player, mut counts, mut matching, mut by_cost) = (Player(None), [0; 2], [0; 2], Vec::new());
+
+    let mut player = Player(None);
+    let mut plain = Group { wanted: 160, frames: 119..=120, compared: 0, matching: 0 };
+    let mut buffered = Group { wanted: 40, frames: 0..=9, compared: 0, matching: 0 };
+    let mut costed = Vec::new();
     for case in paths.into_iter().filter_map(Case::read) {
-        let kind = usize::from(case.passes.len() > 1);
-        let last = COMPARED_FRAME[kind];
-        // The frame before tells how heavy it is, once it has been compiled.
-        let frames: Vec<u32> = (if kind == 1 { 0 } else { last - 1 }..=last).collect();
-        let Some(played) = (counts[kind] < WANTED[kind]).then(|| player.play(&case, &frames)) else { continue };
-        let Ok((times, theirs)) =
-            played.inspect_err(|cause| println!("{}: left out; in Chromium {cause}", case.name()))
-        else {
+        let group = if case.passes.len() > 1 { &mut buffered } else { &mut plain };
+        if group.compared == group.wanted {
             continue;
-        };
-        counts[kind] += 1;
-        matching[kind] += usize::from(compare(&case, last, &theirs, arguments.get(1))?);
-        by_cost.push((times[times.len() - 1], case));
+        }
+        match player.play(&case, group.frames.clone()) {
+            Ok(Played { times, picture }) => {
+                group.compared += 1;
+                group.matching += usize::from(compare(&case, *group.frames.end(), &picture, arguments.get(1))?);
+                costed.push(Costed { case, milliseconds: times[times.len() - 1] });
+            }
+            Err(cause) => println!("{}: left out; in Chromium {cause}", case.name()),
+        }
     }
-    by_cost.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let ratios =
-        by_cost.iter().take(HEAVY).map(|(_, case)| time_ratio(&mut player, case)).collect::<Outcome<Vec<_>>>()?;
-    if ratios.is_empty() {
+    if costed.is_empty() {
         return Err("the folder has no Shadertoy shader that needs no media".into());
     }
-    let share = matching.iter().sum::<usize>() as f64 / counts.iter().sum::<usize>() as f64;
-    println!(
-        "\n{} of {} without buffers match, and {} of {} with: {:.1}%",
-        matching[0],
-        counts[0],
-        matching[1],
-        counts[1],
-        100.0 * share
-    );
-    let (count, ratio) = (ratios.len(), median(ratios));
+
+    costed.sort_by(|a, b| b.milliseconds.total_cmp(&a.milliseconds));
+    let mut ratios = Vec::new();
+    for heavy in costed.iter().take(HEAVY) {
+        ratios.push(time_ratio(&mut player, &heavy.case)?);
+    }
+
+    let share = (plain.matching + buffered.matching) as f64 / costed.len() as f64;
+    println!("\n{} of {} without buffers match", plain.matching, plain.compared);
+    println!("{} of {} with buffers match: {:.1}% in all", buffered.matching, buffered.compared, 100.0 * share);
+    let count = ratios.len();
+    let ratio = median(ratios);
     println!("Over the {count} heaviest, the median frame takes {ratio:.2} of Chromium's");
     Ok(if share >= LEAST_MATCHING && ratio <= MOST_TIME { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
@@ -88,8 +102,9 @@ impl Case {
         let input = |input: &Value| {
             let is_buffer = input["ctype"] == "buffer" || input["type"] == "buffer";
             let pass = drawn.iter().position(|tab| is_buffer && tab["outputs"][0]["id"] == input["id"])?;
+            let sampler = &input["sampler"];
             Some(
-                json!({ "channel": input["channel"], "pass": pass, "filter": input["sampler"]["filter"], "wrap": input["sampler"]["wrap"] }),
+                json!({ "channel": input["channel"], "pass": pass, "filter": sampler["filter"], "wrap": sampler["wrap"] }),
             )
         };
         let pass = |tab: &&Value| {
@@ -111,32 +126,48 @@ impl Case {
 }
 
 /// Chromium is started afresh after a shader has hung it.
-struct Player(Option<(Chromium, String)>);
+struct Player(Option<Running>);
+
+struct Running {
+    chromium: Chromium,
+    /// Our own adapter, which Chromium's must match.
+    adapter: String,
+}
+
+struct Played {
+    /// The milliseconds that each frame took.
+    times: Vec<f64>,
+    picture: RgbImage,
+}
+
+impl Running {
+    fn start() -> Outcome<Self> {
+        let ours: Value = serde_json::from_slice(&shaderscope(&["bench", "fog", "--json", "--frames", "1"])?)?;
+        Ok(Self { chromium: Chromium::open("player.html", Path::new(""))?, adapter: ours["adapter"].to_string() })
+    }
+}
 
 impl Player {
-    fn play(&mut self, case: &Case, frames: &[u32]) -> Outcome<(Vec<f64>, RgbImage)> {
-        let start = || {
-            let ours: Value = serde_json::from_slice(&shaderscope(&["bench", "fog", "--json", "--frames", "1"])?)?;
-            Outcome::Ok((Chromium::open("player.html", Path::new(""))?, ours["adapter"].to_string()))
-        };
-        let (chromium, adapter) = self.0.take().map_or_else(start, Ok)?;
-        chromium.give(&json!({ "passes": case.passes, "size": COMPARED_SIZE, "frames": frames }))?;
-        let (report, pixels) = chromium.report(Duration::from_secs(90))?;
-        chromium::check_driver(&adapter, &report["renderer"])?;
-        self.0 = Some((chromium, adapter));
-        let times = serde_json::from_value(report["times"].clone()).map_err(|_| report["error"].to_string())?;
-        let upside_down =
-            RgbaImage::from_raw(COMPARED_SIZE[0], COMPARED_SIZE[1], pixels).ok_or("pixels are missing")?;
-        Ok((times, image::DynamicImage::from(imageops::flip_vertical(&upside_down)).into_rgb8()))
+    fn play(&mut self, case: &Case, frames: RangeInclusive<u32>) -> Outcome<Played> {
+        let running = self.0.take().map_or_else(Running::start, Ok)?;
+        let job = json!({ "passes": case.passes, "size": COMPARED_SIZE, "frames": Vec::from_iter(frames) });
+        running.chromium.give(&job)?;
+        let Report { json, body } = running.chromium.report(Duration::from_secs(90))?;
+        chromium::check_driver(&running.adapter, &json["renderer"])?;
+        self.0 = Some(running);
+
+        let times = serde_json::from_value(json["times"].clone()).map_err(|_| json["error"].to_string())?;
+        let upside_down = RgbaImage::from_raw(COMPARED_SIZE[0], COMPARED_SIZE[1], body).ok_or("pixels are missing")?;
+        let picture = image::DynamicImage::from(imageops::flip_vertical(&upside_down)).into_rgb8();
+        Ok(Played { times, picture })
     }
 }
 
 fn compare(case: &Case, frame: u32, theirs: &RgbImage, pictures: Option<&PathBuf>) -> Outcome<bool> {
     let scratch = tempfile::tempdir()?;
     let file = scratch.path().join("ours.png");
-    if let Err(cause) =
-        case.run("render", &["--time", &(f64::from(frame) / 60.0).to_string(), "-o", &file.to_string_lossy()])
-    {
+    let time = (f64::from(frame) / 60.0).to_string();
+    if let Err(cause) = case.run("render", &["--time", &time, "-o", &file.to_string_lossy()]) {
         println!("{}: {}", case.name(), cause.to_string().trim());
         return Ok(false);
     }
@@ -149,17 +180,20 @@ fn compare(case: &Case, frame: u32, theirs: &RgbImage, pictures: Option<&PathBuf
         let mut pair = RgbImage::new(2 * ours.width(), ours.height());
         imageops::replace(&mut pair, &ours, 0, 0);
         imageops::replace(&mut pair, theirs, ours.width().into(), 0);
-        pictures.map(|folder| pair.save(folder.join(case.name() + ".png"))).transpose()?;
+        if let Some(folder) = pictures {
+            pair.save(folder.join(case.name() + ".png"))?;
+        }
     }
     Ok(off <= MOST_PIXELS_OFF)
 }
 
 fn time_ratio(player: &mut Player, case: &Case) -> Outcome<f64> {
     // `bench` warms up on frames 1 to 3.
-    let (times, _) = player.play(case, &(0..4 + TIMED_FRAMES).collect::<Vec<_>>())?;
+    let times = player.play(case, 0..=3 + TIMED_FRAMES)?.times;
     let report: Value =
         serde_json::from_slice(&case.run("bench", &["--json", "--frames", &TIMED_FRAMES.to_string()])?)?;
-    let (ours, theirs) = (report["frame_ms"].as_f64().ok_or("bench printed no frame_ms")?, median(times[4..].to_vec()));
+    let ours = report["frame_ms"].as_f64().ok_or("bench printed no frame_ms")?;
+    let theirs = median(times[4..].to_vec());
     println!("{}: {ours:.1} ms ÷ {theirs:.1} ms = {:.2}", case.name(), ours / theirs);
     Ok(ours / theirs)
 }

@@ -82,7 +82,7 @@ struct Params {
 }
 
 struct Level {
-    /// In texels of the level being blurred.
+    /// This is measured in texels of the level being blurred.
     radius: f32,
 }
 

@@ -76,7 +76,7 @@ var curl: texture_2d<f32>;
 var dye: texture_2d<f32>;
 
 const TAU = 6.2831853;
-/// Frame heights a second: a bound that keeps every setting finite.
+/// The top speed, in frame heights a second. It keeps the flow finite under every setting.
 const TOP_SPEED = 12.0;
 /// The share of a source's own velocity and dye that the fluid under it takes on in one step.
 const GRIP = 0.35;
@@ -129,7 +129,7 @@ fn upstream(point: vec2f) -> vec2f {
     return point - clock.dt * tap_point(flow, point).xy;
 }
 
-/// 0 for what comes in through an open top, which is still and clear.
+/// Gives 0 above an open top, because the fluid that comes in there is still and clear.
 fn is_from_inside(origin: vec2f) -> f32 {
     return f32(origin.y <= 0.5 || params.open_top == 0u);
 }
@@ -184,7 +184,7 @@ fn measure_curl(pixel: Pixel) -> @location(0) vec4f {
     return vec4f(0.5 * (y_across - x_upwards));
 }
 
-/// A factor alone would stall where 16-bit floats round it away; this much goes in every step.
+/// Every step also subtracts this much dye. A factor alone would stall where 16-bit floats round it away.
 const LEAST_FADE = 1e-4;
 const GRAIN_SCALE = 26.0;
 const GRAIN_STRENGTH = 0.6;
@@ -205,7 +205,7 @@ fn carry_dye(pixel: Pixel) -> @location(0) vec4f {
 }
 
 const TOWARDS_LAMP = vec2f(-0.6, 0.8);
-/// Frame heights.
+/// How far apart the two samples of the dye's slope are, in frame heights.
 const RELIEF_REACH = 0.005;
 
 /// Brightens the dye where it thins out towards the lamp, and shades it where it thickens.

@@ -90,7 +90,7 @@ fn model_position(surface: Surface) -> @location(0) vec4f {
 
 /// The view depth at which a pixel's ray meets the water's plane.
 fn water_depth(uv: vec2f) -> f32 {
-    // A level or rising ray never does, and is sent beyond the sky.
+    // A level or rising ray never meets the water, and gets a depth beyond the sky's.
     return (camera.eye.y - params.water_level) / max(-world_ray(uv).y, 1e-6);
 }
 
@@ -120,7 +120,7 @@ fn sight(uv: vec2f, behind_water: f32) -> Sight {
     return Sight((depth + is_water * behind_water) * view_ray(uv), vec4f(depth * view_ray(uv), is_water));
 }
 
-/// World units a second, where the current is strongest.
+/// The speed of the strongest current, in world units a second.
 const CURRENT = 9.0;
 /// Seconds before a dragged texture is put back.
 const FLOW_PERIOD = 2.6;
@@ -129,7 +129,7 @@ const FLOW_PERIOD = 2.6;
 /// and more, so two copies take turns: each is put back while the other is shown.
 fn flowing(pixels: texture_2d<f32>, world: vec3f, surveyed: vec4f, repeat_size: f32, mip_bias: f32) -> vec4f {
     let drift = (2.0 * surveyed.rg - 1.0) * CURRENT * params.flow_speed * FLOW_PERIOD;
-    // Staggered from place to place, or the whole river would pulse at once.
+    // The turns are staggered from place to place, or the whole river would pulse at once.
     let phase = fract(clock.time / FLOW_PERIOD + 0.013 * world.x + 0.009 * world.z + vec2f(0.0, 0.5));
     let first = textureSampleBias(pixels, repeat_sampler, (world.xz - drift * (phase.x - 0.5)) / repeat_size, mip_bias);
     let second = textureSampleBias(pixels, repeat_sampler, (world.xz - drift * (phase.y - 0.5)) / repeat_size + 0.37, mip_bias);
@@ -217,7 +217,7 @@ fn foam_of(dragged: vec2f, land: vec3f, surface: vec4f) -> vec4f {
     return mix(published, torn(dragged.r, near, dragged.g), params.lacework) * surface.a * vec4f(params.foam_color, 1.0);
 }
 
-/// The shading passes work this out for themselves, which spares four passes at full size.
+/// The foam at one pixel. The shading passes call this, so the picture needs none of the four full-size foam passes.
 fn foam_at(uv: vec2f, here: Sight) -> vec4f {
     return foam_of(tap(lace, uv).rg, here.land, here.surface);
 }
@@ -273,7 +273,7 @@ fn sun_glint(normal: vec3f, towards_eye: vec3f) -> f32 {
 fn shade_water(pixel: Pixel) -> @location(0) vec4f {
     let here = sight(pixel.uv, texel_under(ground, pixel).a);
     let surface = here.surface;
-    // 0 on land, so that all that follows leaves the ground as it is.
+    // This is 0 on land, so that all that follows leaves the ground as it is.
     let thickness = distance(here.land, surface.xyz);
     let wave = tap(waves, pixel.uv);
     let uv_per_unit = vec2f(camera.projection[0].x, camera.projection[1].y) * 0.5 / -surface.z;

@@ -87,7 +87,7 @@ fn smooth_ramp(start: f32, end: f32, value: f32) -> f32 {
     return smoothstep(0.0, 1.0, ramp(start, end, value));
 }
 
-/// exp(30) of anything is opaque, and exp(89) is infinite.
+/// Exponents are limited to this. Fog of exp(30) is opaque already, and exp(89) is infinite in 32 bits.
 const MAX_EXPONENT = 30.0;
 
 /// The density falls exponentially with height; this is its integral from the eye to `world`.
@@ -107,7 +107,7 @@ fn height_fog(world: vec3f) -> f32 {
 fn fog_amount(world: vec3f, depth: f32) -> f32 {
     let view = to_view_space(world);
     let thickness = params.density * length(view);
-    // Not a switch: Mesa 22's software driver recompiles this one at every draw, and leaks.
+    // This is no `switch`, because Mesa 22's software driver would recompile it at every draw, and leak.
     var amount = params.amount;
     amount = select(amount, smooth_ramp(params.near, params.far, length(view)), params.mode == MODE_DISTANCE);
     amount = select(amount, smooth_ramp(params.near, params.far, -view.z), params.mode == MODE_DEPTH);
@@ -117,7 +117,7 @@ fn fog_amount(world: vec3f, depth: f32) -> f32 {
     return select(amount, height_fog(world), params.mode == MODE_HEIGHT);
 }
 
-/// At this the sun and the sky have their own strengths.
+/// At this value of `shading`, the sun and the sky have their full strengths.
 const USUAL_SHADING = 0.45;
 
 fn in_fog(surface: Surface, color: vec3f) -> vec4f {

@@ -57,7 +57,7 @@ var source: texture_2d<f32>;
 var blurred: texture_2d<f32>;
 var aura: texture_2d<f32>;
 
-/// The least that rounds to 1 in a byte.
+/// The smallest value that rounds to 1 in a byte.
 const VISIBLE = 0.5 / 255.0;
 /// In tuned, the halo's brightness at which the gamma has its full effect.
 const FULL_GAMMA = 0.25;

@@ -66,7 +66,7 @@ const MAX_SPILL = 100.0;
 const HOTTEST = 65504.0;
 const MAX_TAPS_PER_SIDE = 12.0;
 
-/// What a channel cannot hold goes to the other two, in this order.
+/// Heat that one channel cannot hold spills into the other two. The order of the channels matters.
 fn spill_heat(color: vec3f) -> vec3f {
     var heat = color;
     heat += clamp(heat.r - 2.0, 0.0, MAX_SPILL) * vec3f(0.0, 1.0, 1.0);
@@ -172,7 +172,7 @@ fn radiate(pixel: Pixel) -> @location(0) vec4f {
     let reach = 2.0 * lick * lick;
     // A flame shows the heat of a place below it, and nearer the middle.
     let fuel = tap(aura, pixel.uv + reach * vec2f(-FLAME_SPREAD * point.x / frame.aspect, FLAME_HEIGHT * (0.55 + point.y)));
-    // It levels off, so that a bright model does not burn out its flames.
+    // The heat levels off, so that a bright model does not burn out its flames.
     let heat = fuel.r / (1.0 + 5.0 * fuel.r);
     let flame = tanh(clamp(sqrt(params.radiance * fuel.a) * (1.3 + 5.6 * reach) * heat - 0.06, 0.0, 4.0));
     let fumes = (heat * HEAT_COLOR + EMBER_COLOR * exp(-1.3 * dot(point, point))) * (0.45 + reach);

@@ -93,7 +93,7 @@ const EMITTER_SWAY = 0.05;
 const EMITTER_DENSITY = 2.6;
 const THREAD_SCALE = 22.0;
 const NOISE_SPEED = 5.0;
-/// Anything less is invisible, and would end as a denormal number, which is slow.
+/// A lower density is set to 0. It is invisible, and would decay into a denormal number, which is slow.
 const NEGLIGIBLE = 1e-12;
 
 fn wind() -> vec2f {
@@ -147,7 +147,7 @@ fn diffused(cell: vec2i, uv: vec2f) -> f32 {
     let here = cell_or_zero(field, cell).r;
     let neighbours = (1.0 + tilt) * cell_or_zero(field, cell - RIGHT).r + (1.0 - tilt) * cell_or_zero(field, cell + RIGHT).r
         + cell_or_zero(field, cell + ABOVE).r + (1.0 + params.rise) * cell_or_zero(field, cell - ABOVE).r;
-    // Any faster and a cell would give away more than it has, and the field would blow up.
+    // At a faster rate a cell would give away more than it has, and the field would blow up.
     let rate = min(params.rate, 1.0 / (4.0 + params.rise));
     return here + rate * (neighbours - (4.0 + params.rise) * here);
 }
@@ -165,7 +165,7 @@ fn has_plume() -> bool {
     return params.plume * params.emitter == 1u;
 }
 
-/// Seconds.
+/// The seconds between two looks back along the wind.
 const LOOK_BACK = 0.08;
 
 /// How many times to look back, so as to cover `seconds`. That is done only for the plume, in the first step.
@@ -265,7 +265,7 @@ const COOL_LAMP = vec3f(0.3, 0.72, 1.25);
 const TOWARDS_WARM_LAMP = vec2f(0.94, -0.34);
 const TOWARDS_COOL_LAMP = vec2f(-0.8, 0.6);
 const FILL_LIGHT = vec3f(0.14, 0.16, 0.22);
-/// Frame heights.
+/// The distance between two samples towards a lamp, in frame heights.
 const SHADOW_STRIDE = 0.007;
 const SHADOW_STRENGTH = 0.27;
 
@@ -323,7 +323,7 @@ fn composite(pixel: Pixel) -> @location(0) vec4f {
     let origins = point.xyxy + tap_point(drifted, point);
     let first_share = 1.0 - abs(2.0 * fract(drift_cycles(clock.time).x) - 1.0);
     let thickness = mix(1.0, mix(wisps(origins.zw + 3.7), wisps(origins.xy), first_share), wispiness());
-    // What a layer lets through, to the power of its thickness, is what a thicker one does.
+    // By Beer's law, a layer that is n times as thick lets through the same share to the power of n.
     let cover = 1.0 - pow(max(1.0 - smoke.a, 1e-4), thickness);
     let gain = mix(1.0, cover / max(smoke.a, 1e-4) * mix(1.0, thickness, 0.15), wispiness());
     return without_black(smoke.rgb * gain, 0.0);

@@ -15,8 +15,11 @@ use super::Outcome;
 const FLAGS: &str = "--use-angle=gl --ignore-gpu-blocklist --no-first-run --disable-background-networking \
     --disable-component-update --disable-sync --disable-quic --disable-gpu-watchdog";
 
-/// The JSON in a request's `report` header, and its body.
-pub type Report = (Value, Vec<u8>);
+pub struct Report {
+    /// What the page put in its request's `report` header.
+    pub json: Value,
+    pub body: Vec<u8>,
+}
 
 pub struct Chromium {
     process: Child,
@@ -34,18 +37,21 @@ struct Site {
 
 impl Chromium {
     pub fn open(page: &str, picture: &Path) -> Outcome<Self> {
-        let (listener, profile) = (TcpListener::bind("127.0.0.1:0")?, tempfile::tempdir()?);
+        let listener = TcpListener::bind("127.0.0.1:0")?;
+        let profile = tempfile::tempdir()?;
         // Chromium refuses to run its sandbox as root.
         let is_root = Command::new("id").arg("-u").output().is_ok_and(|id| id.stdout.trim_ascii() == b"0");
-        let process = (Command::new(std::env::var_os("CHROMIUM").unwrap_or("chromium".into()))
-            .args(FLAGS.split_whitespace()))
-        .args(is_root.then_some("--no-sandbox"))
-        .arg(format!("--user-data-dir={}", profile.path().display()))
-        .arg(format!("http://{}/{page}", listener.local_addr()?))
-        .stdout(Stdio::null())
-        .stderr(Stdio::null())
-        .spawn()?;
-        let ((jobs, waiting), (sender, reports)) = (channel(), channel());
+        let mut command = Command::new(std::env::var_os("CHROMIUM").unwrap_or("chromium".into()));
+        command.args(FLAGS.split_whitespace());
+        if is_root {
+            command.arg("--no-sandbox");
+        }
+        command.arg(format!("--user-data-dir={}", profile.path().display()));
+        command.arg(format!("http://{}/{page}", listener.local_addr()?));
+        let process = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn()?;
+
+        let (jobs, waiting) = channel();
+        let (sender, reports) = channel();
         let site = Arc::new(Site { picture: picture.into(), jobs: Mutex::new(waiting), reports: sender });
         std::thread::spawn(move || {
             for stream in listener.incoming().flatten() {
@@ -68,8 +74,9 @@ impl Chromium {
 
 impl Drop for Chromium {
     fn drop(&mut self) {
-        let _ = self.process.kill().and_then(|()| self.process.wait());
-        // Its helper processes take a moment to follow.
+        let _ = self.process.kill();
+        let _ = self.process.wait();
+        // Its child processes take a moment to follow.
         std::thread::sleep(Duration::from_secs(2));
     }
 }
@@ -95,7 +102,8 @@ impl Site {
             "report" => {
                 let mut body = vec![0; header("Content-Length: ").map_or(Ok(0), str::parse)?];
                 reader.read_exact(&mut body)?;
-                self.reports.send((serde_json::from_str(header("report: ").ok_or("no report")?)?, body))?;
+                let json = serde_json::from_str(header("report: ").ok_or("no report")?)?;
+                self.reports.send(Report { json, body })?;
                 Vec::new()
             }
             "job" => self.jobs.lock().map_err(|_| "a request failed")?.recv()?.into_bytes(),

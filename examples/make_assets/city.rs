@@ -168,7 +168,9 @@ fn train(city: &mut Model) {
         )
     });
     city.begin("train", "concrete");
-    cars.clone().for_each(|Building(base, size, angle)| city.block(base, size, angle));
+    for Building(base, size, angle) in cars.clone() {
+        city.block(base, size, angle);
+    }
     city.begin("train", "train_light");
     for car in cars {
         for (side, across) in [0, 2].into_iter().flat_map(|side| [-0.23, 0.0, 0.23].map(|across| (side, across))) {
@@ -188,7 +190,9 @@ fn lamps(city: &mut Model) {
             .collect::<Vec<_>>()
     });
     city.begin("bulbs", "steel");
-    strings.iter().for_each(|string| city.tube(string, 0.008));
+    for string in &strings {
+        city.tube(string, 0.008);
+    }
     city.begin("bulbs", "lamp");
     for &hook in strings.iter().flat_map(|string| &string[1..10]) {
         city.turned(hook, 5, &[(0.005, -0.1), (0.035, -0.06), (0.01, -0.01)]);
@@ -225,7 +229,9 @@ fn windows(city: &mut Model, buildings: &[Building]) {
     }
     for (material, panes) in ["window_warm", "window_cool", "window_dim", "window_dark"].into_iter().zip(panes) {
         city.begin("windows", material);
-        panes.into_iter().for_each(|(building, side, centre, half)| pane(city, building, side, centre, half));
+        for (building, side, centre, half) in panes {
+            pane(city, building, side, centre, half);
+        }
     }
 }
 

@@ -13,7 +13,8 @@ use std::path::Path;
 
 fn main() -> Result<(), Box<dyn Error>> {
     let assets = Path::new(env!("CARGO_MANIFEST_DIR")).join("assets");
-    let (textures, models) = (assets.join("textures"), assets.join("models"));
+    let textures = assets.join("textures");
+    let models = assets.join("models");
     fs::create_dir_all(&textures)?;
     fs::create_dir_all(&models)?;
 

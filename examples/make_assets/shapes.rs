@@ -123,7 +123,8 @@ pub fn torus_obj() -> String {
     const TUBE: f32 = 0.3;
     const AROUND_RING: usize = 80;
     const AROUND_TUBE: usize = 32;
-    let (mut points, mut faces) = (String::from(HEADER), String::new());
+    let mut points = String::from(HEADER);
+    let mut faces = String::new();
     let index = |ring: usize, tube: usize| ring * (AROUND_TUBE + 1) + tube;
     for ring in 0..=AROUND_RING {
         for tube in 0..=AROUND_TUBE {

@@ -24,7 +24,8 @@ struct Field {
 impl Field {
     fn at(&self, uv: Vec2) -> f32 {
         let place = (uv * self.side as f32 - 0.5).clamp(Vec2::ZERO, Vec2::splat(self.side as f32 - 1.001));
-        let (first, within) = (place.y as usize * self.side + place.x as usize, place.fract());
+        let first = place.y as usize * self.side + place.x as usize;
+        let within = place.fract();
         let row = |start: usize| self.values[start] * (1.0 - within.x) + self.values[start + 1] * within.x;
         row(first) * (1.0 - within.y) + row(first + self.side) * within.y
     }
@@ -54,7 +55,8 @@ fn heights(triangles: impl Iterator<Item = [Vec3; 3]>, side: usize) -> Field {
     for corners in triangles {
         let [a, b, c] = corners.map(|corner| (corner.xz() / (2.0 * REACH) + 0.5) * side as f32 - 0.5);
         let area = (b - a).perp_dot(c - a);
-        let (low, high) = (a.min(b).min(c).ceil().max(Vec2::ZERO), a.max(b).max(c).min(Vec2::splat(side as f32 - 1.0)));
+        let low = a.min(b).min(c).ceil().max(Vec2::ZERO);
+        let high = a.max(b).max(c).min(Vec2::splat(side as f32 - 1.0));
         for (x, y) in (low.y as i32..=high.y as i32).flat_map(|y| (low.x as i32..=high.x as i32).map(move |x| (x, y))) {
             let point = vec2(x as f32, y as f32);
             let shares =

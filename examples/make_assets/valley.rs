@@ -56,7 +56,8 @@ fn banks() -> Model {
     let mut random = Random(1);
     banks.begin("banks", "white");
     for index in 0..(CELLS + 1) * (CELLS + 1) {
-        let (column, row) = (index % (CELLS + 1), index / (CELLS + 1));
+        let column = index % (CELLS + 1);
+        let row = index / (CELLS + 1);
         let jitter = vec2(random.between(-0.3, 0.3), random.between(-0.3, 0.3));
         let even = (vec2(column as f32, row as f32) + jitter) * 2.0 / CELLS as f32 - 1.0;
         // Fine in the middle, and ever coarser towards the horizon.
@@ -88,7 +89,8 @@ fn rock(rocks: &mut Model, random: &mut Random, place: Vec2, radius: f32, top: f
     let profile = [(flare, floor), (1.42, shelf), (1.0, waist), (0.72, top - 0.28 * (top - waist)), (0.3, top)];
     let sides = if radius > 2.5 { 7 } else { 5 };
     rocks.color = Some(STONE * random.between(0.85, 1.12) * vec3(1.03, 1.0, 0.97));
-    let (stretch, turn) = (random.between(0.8, 1.25), Vec2::from_angle(random.between(0.0, TAU)));
+    let stretch = random.between(0.8, 1.25);
+    let turn = Vec2::from_angle(random.between(0.0, TAU));
     rocks.loft(profile.map(|(share, level)| {
         let rough_point = |point: Vec3| {
             let outwards = place + turn.rotate(point.xz() * vec2(stretch, 1.0 / stretch)) * random.between(0.82, 1.15);
@@ -130,7 +132,8 @@ fn rocks() -> Model {
 
 fn posts() -> Model {
     const DECK: f32 = 3.4;
-    let (shore, end) = (vec2(52.0, 5.0), vec2(22.0, 9.0));
+    let shore = vec2(52.0, 5.0);
+    let end = vec2(22.0, 9.0);
     let along = (end - shore).normalize();
     let mut posts = Model::default();
     let mut random = Random(3);
@@ -155,7 +158,8 @@ fn posts() -> Model {
 
 fn trees() -> Model {
     let mut trees = Model::default();
-    let (mut random, mut scatter) = (Random(4), Random(8));
+    let mut random = Random(4);
+    let mut scatter = Random(8);
     trees.begin("trees", "white");
     let places = std::iter::repeat_with(|| vec2(scatter.between(-125.0, 125.0), scatter.between(-150.0, 90.0)));
     // None stands where the camera starts.
@@ -166,7 +170,8 @@ fn trees() -> Model {
             && place.distance(vec2(22.0, 86.0)) > 45.0
     };
     for place in places.filter(|&place| is_wooded(place)).take(120) {
-        let (foot, size) = (on_ground(place), random.between(0.8, 1.45));
+        let foot = on_ground(place);
+        let size = random.between(0.8, 1.45);
         let needles = vec3(0.16, 0.42, 0.26).lerp(vec3(0.36, 0.55, 0.2), random.unit());
         for (color, radius, bottom, top) in
             [(TIMBER * 0.7, 0.6, -1.5, 5.0), (needles * 0.9, 3.1, 1.4, 8.0), (needles * 1.08, 2.2, 4.8, 11.0)]
@@ -175,7 +180,9 @@ fn trees() -> Model {
             let tip = trees.point(foot + Vec3::Y * top * size);
             let rim = circle(foot + Vec3::Y * bottom * size, radius * size, if radius < 1.0 { 3 } else { 6 });
             let rim: Vec<usize> = rim.into_iter().map(|point| trees.point(point)).collect();
-            (0..rim.len()).for_each(|side| trees.face(&[rim[side], rim[(side + 1) % rim.len()], tip]));
+            for side in 0..rim.len() {
+                trees.face(&[rim[side], rim[(side + 1) % rim.len()], tip]);
+            }
         }
     }
     trees

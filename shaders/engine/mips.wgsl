@@ -3,7 +3,7 @@
 
 @group(0) @binding(0) var finer: texture_2d<f32>;
 
-/// Where nothing is seen, the colours are averaged evenly.
+/// Every texel weighs at least this much, so that wholly clear texels are still averaged.
 const LEAST_WEIGHT = 1e-4;
 
 @vertex

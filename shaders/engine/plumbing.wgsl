@@ -1,7 +1,7 @@
 //! @use(color)
 // The passes that the engine adds at a layer's edges. src/render/planner/layering.rs plans them.
 
-/// Each is 1 or 0.
+/// Each of these fields is 1 for yes and 0 for no.
 struct Edge {
     /// One side of this pass has its bottom row first, as GLSL's buffers have.
     is_upside_down: u32,
@@ -43,7 +43,7 @@ fn show_unfiltered(pixel: Pixel) -> @location(0) vec4f {
     return texel_at(shown_pass, pixel.uv);
 }
 
-/// What a saved picture would hold, but for being brighter than white: colour multiplied by alpha.
+/// Makes a texel fit for the next layer: finite, not negative, and with its colour multiplied by its alpha.
 /// Compilers may assume that floats are never NaN, so that test is on the bits.
 fn tidied(texel: vec4f, is_straight: u32) -> vec4f {
     let is_nan = (bitcast<vec4u>(texel) & vec4u(0x7fffffffu)) > vec4u(0x7f800000u);

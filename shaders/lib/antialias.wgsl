@@ -1,7 +1,7 @@
 // Edge smoothing after Timothy Lottes's FXAA, for pictures that are put together pixel by pixel
 // from other passes, where multisampling cannot reach. Alpha must hold the brightness.
 
-/// Pixels.
+/// The blend reaches at most this many pixels along an edge.
 const LONGEST_BLEND = 3.0;
 /// Contrast below this is shading, not an edge.
 const LEAST_CONTRAST = 0.03;

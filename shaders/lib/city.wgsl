@@ -26,7 +26,7 @@ fn lamplight(lamp: i32, world: vec3f, normal: vec3f) -> vec3f {
     // Adding the radius keeps the light finite inside the ball, and lets it wrap round corners.
     let nearness = inverseSqrt(dot(to_lamp, to_lamp) + radius * radius);
     let facing = saturate((dot(to_lamp, normal) + 0.35 * radius) * nearness);
-    // Steeper than the inverse square, in place of the shadows that would keep the light local.
+    // The light falls off faster than the inverse square. That keeps it local, as shadows would.
     let falloff = radius * nearness;
     return lighting.colors[lamp].rgb * (facing * falloff * falloff * falloff);
 }
@@ -62,7 +62,7 @@ fn lit_object(surface: Surface, diffuse: vec3f, emission: vec3f) -> vec4f {
 /// @show(linear)
 @fragment
 fn glowing_object(surface: Surface) -> @location(0) vec4f {
-    // Its material is black, so the lamps need not be asked.
+    // A neon tube's material is black, so the lamps add nothing to it.
     return seen_object(surface, surface.emissive);
 }
 

@@ -1,7 +1,7 @@
 //! @use(noise)
 // The colour and the shape of flames.
 
-/// Frame heights a second.
+/// How fast flames rise, in frame heights a second.
 const FLAME_RISE = 0.16;
 
 /// What glows at a heat between 0 and 1: red first, then orange and yellow.

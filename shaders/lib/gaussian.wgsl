@@ -6,12 +6,12 @@ const MAX_TAP_PAIRS = 4;
 struct Resample {
     /// Source texels in one texel of this pass: 2 to halve, 0.5 to double, 1 on an axis left alone.
     ratio: vec2f,
-    /// The same in the source's uv. Unlike the pass's own uv, that stays exact when an odd size is halved.
+    /// The same step in the source's uv. Unlike the pass's own uv, it stays exact when an odd size is halved.
     stride: vec2f,
 }
 
 struct Axis {
-    /// (1, 0) or (0, 1).
+    /// The axis to blur along: (1, 0) or (0, 1).
     direction: vec2f,
 }
 

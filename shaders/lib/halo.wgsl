@@ -33,7 +33,7 @@ fn finite_or_black(light: vec3f) -> vec3f {
 
 fn bright_part(scene: vec4f) -> vec3f {
     let light = finite_or_black(scene.rgb);
-    // Not smoothstep, which is undefined when its two edges meet.
+    // This is written out because smoothstep is undefined when its two edges meet.
     let ramp = saturate((dot(light, REC_601_LUMA) - cut.threshold) / max(cut.smooth_width, 1e-6));
     return mix(cut.fill_color, light, ramp * ramp * (3.0 - 2.0 * ramp)) * mix(1.0, scene.a, cut.selective);
 }

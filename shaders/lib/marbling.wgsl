@@ -45,9 +45,9 @@ fn first_bands(pixel: Pixel) -> @location(0) vec4f {
     return vec4f(band.dye, band.weight);
 }
 
-/// Frame heights a second.
+/// How fast the air over the chimney rises, in frame heights a second.
 const COLUMN_SPEED = 0.5;
-/// How many times smaller its whirls are than the tank's.
+/// How many times smaller the chimney's whirls are than the tank's.
 const COLUMN_WHIRLS = 4.0;
 
 fn column_width(height: f32) -> f32 {

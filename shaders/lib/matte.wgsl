@@ -15,7 +15,7 @@ fn without_background(color: vec3f, background: vec3f, cover: f32) -> vec4f {
     return vec4f(color - (1.0 - alpha) * background, alpha);
 }
 
-/// The same for a black background, in fewer steps.
+/// Does what `without_background` does, for a black background, in fewer steps.
 fn without_black(color: vec3f, cover: f32) -> vec4f {
     return vec4f(color, kept_alpha(saturate(max(max(cover, color.r), max(color.g, color.b)))));
 }

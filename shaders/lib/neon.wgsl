@@ -43,7 +43,7 @@ fn to_ornaments(point: vec2f) -> f32 {
     return min(wave, min(to_star(point, vec2f(-0.57, 0.235), 0.062), to_star(point, vec2f(0.58, -0.215), 0.045)));
 }
 
-/// Of the word, the ornaments, the outer frame, and an inner one that is too dim for the usual threshold.
+/// There is one for each tube: the word, the ornaments, the outer frame, and an inner frame too dim to glow.
 const HUES = vec4f(0.92, 0.09, 0.53, 0.7);
 const RADII = vec4f(0.0105, 0.0055, 0.0065, 0.004);
 const CORE_LUMAS = vec4f(0.83, 0.89, 0.89, 0.3);

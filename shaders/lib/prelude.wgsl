@@ -49,7 +49,7 @@ var clamp_sampler: sampler;
 var nearest_sampler: sampler;
 // Takes the nearest mip level: half the work, where the switch between levels cannot be seen.
 var quick_repeat_sampler: sampler;
-// These two blend between a picture's mip levels.
+// These two samplers blend between a picture's mip levels.
 var repeat_sampler: sampler;
 var picture_sampler: sampler;
 

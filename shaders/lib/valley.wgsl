@@ -1,7 +1,7 @@
 //! @use(mesh, noise)
 // The land and sky that `foam` is shown on. The scene declares `params.water_level`.
 
-/// The survey covers this far from the origin, and its blue channel these heights.
+/// The survey is a map of the valley. It reaches this far from the origin, and its blue channel spans these heights.
 const SURVEY_REACH = 160.0;
 const SHADOW_HEIGHTS = vec2f(-16.0, 48.0);
 /// The survey's shadows were cast from here.
@@ -12,7 +12,7 @@ struct Weather {
     sun: vec3f,
     zenith: vec3f,
     horizon: vec3f,
-    /// What the river itself casts on its banks.
+    /// The light that the river itself casts on its banks.
     river_glow: vec3f,
     /// 1 where the land has burnt to basalt.
     scorch: f32,

@@ -14,10 +14,8 @@ static FILES: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/assets");
 pub(super) type Cache<K, T> = LazyLock<Mutex<HashMap<K, Arc<T>>>>;
 
 pub fn bytes(name: &str) -> Result<&'static [u8]> {
-    FILES
-        .get_file(name)
-        .map(|file| file.contents())
-        .ok_or_else(|| Error::file(Path::new(name), "no such built-in asset"))
+    let file = FILES.get_file(name).ok_or_else(|| Error::file(Path::new(name), "no such built-in asset"))?;
+    Ok(file.contents())
 }
 
 pub fn picture(name: &str, encoding: Encoding) -> Result<Arc<Picture>> {
@@ -40,7 +38,7 @@ pub(super) fn cached<K: Eq + std::hash::Hash, T>(
     if let Some(known) = lock().get(&key) {
         return Ok(known.clone());
     }
-    // Decoded outside the lock, so that the window never waits for a thumbnail's asset.
+    // The asset is decoded outside the lock, so that the window never waits for a thumbnail's asset.
     let loaded = Arc::new(load()?);
     Ok(lock().entry(key).or_insert(loaded).clone())
 }

@@ -18,7 +18,7 @@ pub enum StandIn {
     SecondSample,
     /// A tiling material.
     Surface,
-    /// With its side in texels.
+    /// These two hold the picture's side in texels.
     GreyNoise(u32),
     ColorNoise(u32),
     BlueNoise,
@@ -32,7 +32,7 @@ pub enum StandIn {
     /// No key is down.
     Keyboard,
     Silence,
-    /// One row, at this level: ISF's sound.
+    /// One row at this level, which is how ISF's sound looks at rest.
     Level(u8),
 }
 
@@ -84,9 +84,10 @@ impl StandIn {
 
 /// Chris Wellons's "lowbias32" mix.
 fn hash(x: u32, y: u32) -> u32 {
-    let mix = |bits: u32, shift: u32, factor: u32| (bits ^ bits >> shift).wrapping_mul(factor);
-    let seed = x.wrapping_add(y.wrapping_mul(0x9e37_79b9)).wrapping_add(1);
-    mix(mix(mix(seed, 16, 0x7feb_352d), 15, 0x846c_a68b), 16, 1)
+    let mut bits = x.wrapping_add(y.wrapping_mul(0x9e37_79b9)).wrapping_add(1);
+    bits = (bits ^ bits >> 16).wrapping_mul(0x7feb_352d);
+    bits = (bits ^ bits >> 15).wrapping_mul(0x846c_a68b);
+    bits ^ bits >> 16
 }
 
 /// Green is red moved by (37, 17), and alpha is blue moved alike. Inigo Quilez's 3D noise relies on
@@ -105,23 +106,36 @@ fn even_noise(x: u32, y: u32) -> Rgba<u8> {
 }
 
 fn bayer(x: u32, y: u32) -> u8 {
-    (0..3).fold(0, |level, bit| level << 2 | ((x ^ y) >> bit & 1) << 1 | y >> bit & 1) as u8
+    // The level interleaves the bits of `x ^ y` and of `y`, lowest first.
+    let mut level = 0;
+    for bit in 0..3 {
+        level = level << 1 | (x ^ y) >> bit & 1;
+        level = level << 1 | y >> bit & 1;
+    }
+    level as u8
 }
 
 /// Octaves of value noise that repeat at whole numbers, from 0 to 1.
 fn tiling_noise(place: Vec2, coarsest: u32) -> f32 {
-    let octave = |cells: u32| {
-        let scaled = place.fract_gl() * cells as f32;
-        let (cell, within) = (scaled.as_uvec2(), scaled.fract_gl());
-        let eased = within * within * (3.0 - 2.0 * within);
-        let at =
-            |x: u32, y: u32| hash((cell.x + x) % cells + 977 * cells, (cell.y + y) % cells) as f32 / u32::MAX as f32;
-        let row = |y| at(0, y) + eased.x * (at(1, y) - at(0, y));
-        row(0) + eased.y * (row(1) - row(0))
-    };
-    let weights = (0..6).map(|level| (coarsest << level, 0.6_f32.powi(level)));
-    weights.clone().map(|(cells, weight)| weight * octave(cells)).sum::<f32>()
-        / weights.map(|(_, weight)| weight).sum::<f32>()
+    let mut sum = 0.0;
+    let mut total_weight = 0.0;
+    for level in 0..6 {
+        let weight = 0.6_f32.powi(level);
+        sum += weight * value_noise(place, coarsest << level);
+        total_weight += weight;
+    }
+    sum / total_weight
+}
+
+/// Random values on a grid of `cells` by `cells`, blended smoothly.
+fn value_noise(place: Vec2, cells: u32) -> f32 {
+    let scaled = place.fract_gl() * cells as f32;
+    let cell = scaled.as_uvec2();
+    let within = scaled.fract_gl();
+    let eased = within * within * (3.0 - 2.0 * within);
+    let at = |x: u32, y: u32| hash((cell.x + x) % cells + 977 * cells, (cell.y + y) % cells) as f32 / u32::MAX as f32;
+    let row = |y| at(0, y) + eased.x * (at(1, y) - at(0, y));
+    row(0) + eased.y * (row(1) - row(0))
 }
 
 fn opaque(color: Vec3) -> Rgba<u8> {
@@ -129,12 +143,12 @@ fn opaque(color: Vec3) -> Rgba<u8> {
 }
 
 fn stone(uv: Vec2) -> Rgba<u8> {
-    let (patches, grain) = (tiling_noise(uv, 4), tiling_noise(uv, 16));
-    let vein = (6.0 * (2.0 * tiling_noise(uv + 0.2 * patches, 3) - 1.0).abs()).min(1.0);
-    opaque(
-        Vec3::new(0.3, 0.26, 0.22).lerp(Vec3::new(0.78, 0.68, 0.54), 2.0 * patches - 0.5)
-            * (0.4 + 0.8 * grain + 0.2 * vein),
-    )
+    const DARK: Vec3 = Vec3::new(0.3, 0.26, 0.22);
+    const LIGHT: Vec3 = Vec3::new(0.78, 0.68, 0.54);
+    let patches = tiling_noise(uv, 4);
+    let grain = tiling_noise(uv, 16);
+    let from_vein = (6.0 * (2.0 * tiling_noise(uv + 0.2 * patches, 3) - 1.0).abs()).min(1.0);
+    opaque(DARK.lerp(LIGHT, 2.0 * patches - 0.5) * (0.4 + 0.8 * grain + 0.2 * from_vein))
 }
 
 fn sky(ray: Vec3) -> Rgba<u8> {
@@ -146,15 +160,12 @@ fn sky(ray: Vec3) -> Rgba<u8> {
     } else {
         Vec3::new(0.5, 0.44, 0.34) * pattern
     };
+    let haze = if ray.y > 0.0 { (-4.0 * ray.y).exp() } else { (14.0 * ray.y).exp() };
     let sun = ray.dot(TOWARDS_SUN).max(0.0);
-    opaque(
-        clear.lerp(HORIZON, (-ray.y * if ray.y > 0.0 { 4.0 } else { -14.0 }).exp())
-            + 0.2 * sun.powi(12)
-            + sun.powi(400),
-    )
+    opaque(clear.lerp(HORIZON, haze) + 0.2 * sun.powi(12) + sun.powi(400))
 }
 
-/// Texels to a character.
+/// The side of one character, in texels.
 const CELL: u32 = 32;
 /// From the space to the underscore, in 3 × 5 dots: an octal digit to each row.
 const GLYPHS: [u16; 64] = [

@@ -107,7 +107,7 @@ impl Stage {
                     body.extend(repaired_uniform(variable, free_binding));
                 }
                 Item::Function { name, head, body: statements } => {
-                    body.push(repaired_function(name, head, &statements))
+                    body.push(repaired_function(name, head, &statements));
                 }
                 other => body.push(other),
             }

@@ -86,7 +86,8 @@ impl Config {
     }
 
     pub fn rename_preset(&self, scene: &SceneId, from: &str, to: &str) -> Result<()> {
-        let (old_path, new_path) = (self.preset_path(scene, from)?, self.preset_path(scene, to)?);
+        let old_path = self.preset_path(scene, from)?;
+        let new_path = self.preset_path(scene, to)?;
         // Where letter case is ignored, the new name may be the old file's own.
         let is_recased =
             from.to_lowercase() == to.to_lowercase() && !self.preset_names(scene).iter().any(|name| name == to);

@@ -30,7 +30,7 @@ pub struct Param {
     pub is_event: bool,
 }
 
-/// `@when(subject = a | b)`, or with `!=`.
+/// `@when(name = a | b)`, or with `!=`.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Condition {
     Value { param: String, any_of: Vec<Value>, negated: bool },

@@ -103,6 +103,7 @@ impl Kind {
         }
     }
 
+    #[cfg(test)]
     pub fn range(&self) -> Option<Range> {
         match self {
             Self::Float(range) | Self::Integer(range) | Self::Vector(_, range) | Self::Color(_, range) => Some(*range),

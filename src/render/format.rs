@@ -108,6 +108,11 @@ pub enum Display {
 }
 
 impl Display {
+    /// Whether the pass holds colours, and not data such as positions or depths.
+    pub fn is_color(self) -> bool {
+        matches!(self, Self::Color | Self::Linear)
+    }
+
     pub const ALL: [Self; 5] = [Self::Color, Self::Linear, Self::Signed, Self::Position, Self::Depth];
 
     pub fn name(self) -> &'static str {

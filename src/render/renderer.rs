@@ -290,7 +290,7 @@ impl Renderer {
                     below = self.draw_layer(job, layer, job.at_step(step), below.as_ref(), is_timed)?;
                 }
             }
-            if (step + 1 - first) % between_waits == 0 {
+            if (step + 1 - first).is_multiple_of(between_waits) {
                 self.gpu.wait()?;
             }
         }

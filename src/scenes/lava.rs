@@ -20,6 +20,10 @@ const SPIN: Vec2 = Vec2::new(0.25, 0.0625);
 /// The shader's classic blur has the same limit.
 const MAX_TAPS_PER_SIDE: f32 = 12.0;
 
+/// Seen from further off its axis, or from nearer, one part of the torus passes behind another.
+const CLEAR_DEGREES: f32 = 42.0;
+const CLEAR_DISTANCE: f32 = 3.0;
+
 const AURA_REACH: Reach = Reach { near: 14.0, far: 60.0 };
 /// The flames are drawn at half the frame's size, or at a quarter of it in a frame of this many rows.
 const QUARTER_SIZE_ROWS: u32 = 1400;
@@ -45,7 +49,8 @@ pub fn compose(planner: &mut Planner<'_>) -> Result<()> {
 fn draw_scene(planner: &mut Planner<'_>, radiates: bool) -> Result<Image> {
     let sways = planner.choice("motion")? == "sway";
     let rig = if sways { Rig { fov: CLOSE_FOV, ..RIG } } else { RIG };
-    let meshes = posed_model(planner, rig, sways)?;
+    let pose = pose(planner, sways);
+    let meshes = posed_model(planner, rig, pose, sways)?;
     let (plain, textured) = meshes.into_iter().partition(|mesh| mesh.part.material.texture.is_none());
     let camera = rig.camera(planner);
     let sparks = if radiates { sparks(planner.time(), camera.view_from_world())? } else { Vec::new() };
@@ -54,28 +59,42 @@ fn draw_scene(planner: &mut Planner<'_>, radiates: bool) -> Result<Image> {
     let has_soft_rim = radiates && !planner.has_input("model");
     // With flames, alpha tells the model from its background.
     let background_alpha = f32::from(!planner.is_transparent() && !radiates);
-    camera
-        .pass(planner, "scene")
-        .multisampled()
-        .clear(Vec3::ZERO, background_alpha)
-        .meshes(if has_soft_rim { "molten_with_rim" } else { "molten_surface" }, plain)
+    let mut pass = camera.pass(planner, "scene").clear(Vec3::ZERO, background_alpha);
+    // The shader softens the torus's outline. So samples are needed only where one surface ends in front of another.
+    if !has_soft_rim || !is_seen_whole(camera.view_from_world() * pose) {
+        pass = pass.multisampled();
+    }
+    pass.meshes(if has_soft_rim { "molten_with_rim" } else { "molten_surface" }, plain)
         .meshes("molten_cut_out", textured)
         .meshes("spark", sparks)
         .finish()
 }
 
-/// The user's model or the torus, as it is turned at this moment.
-fn posed_model(planner: &Planner<'_>, rig: Rig, sways: bool) -> Result<Vec<Mesh>> {
+/// How the model is turned at this moment.
+fn pose(planner: &Planner<'_>, sways: bool) -> Mat4 {
+    let time = planner.time();
+    if !sways {
+        camera::tumbled(TILT + SPIN.x * time, SPIN.y * time)
+    } else if planner.has_input("model") {
+        camera::tumbled(TILT, 0.5 + SPIN.x * time)
+    } else {
+        swayed(time)
+    }
+}
+
+/// Whether no part of the torus hides another.
+fn is_seen_whole(view_from_torus: Mat4) -> bool {
+    let eye = view_from_torus.inverse().transform_point3(Vec3::ZERO);
+    let is_near_axis = eye.z.abs() > eye.length() * CLEAR_DEGREES.to_radians().cos();
+    is_near_axis && eye.length() > CLEAR_DISTANCE
+}
+
+/// The user's model, or else the torus.
+fn posed_model(planner: &Planner<'_>, rig: Rig, pose: Mat4, sways: bool) -> Result<Vec<Mesh>> {
     let is_torus = !planner.has_input("model");
     let model = match planner.model() {
         Some(model) => model,
         None => embedded::model("models/torus.obj")?,
-    };
-    let time = planner.time();
-    let pose = match (sways, is_torus) {
-        (false, _) => camera::tumbled(TILT + SPIN.x * time, SPIN.y * time),
-        (true, true) => swayed(time),
-        (true, false) => camera::tumbled(TILT, 0.5 + SPIN.x * time),
     };
     // The tumbling torus keeps its published size.
     let scale = if sways || !is_torus { model.scale_within(rig.room(planner.aspect()), 1.0) } else { 1.0 };
@@ -144,4 +163,32 @@ fn tuned_glow(planner: &mut Planner<'_>, scene: &Image) -> Result<Scaled> {
     let classic_kernel = gaussian::bell(sigma, taps_per_side as usize);
     let deviation = gaussian::variance_of(&classic_kernel).sqrt() * planner.unit();
     gaussian::blur(planner, scene.clone().into(), Vec2::splat(deviation), "blur")
+}
+
+#[cfg(test)]
+mod tests {
+    use glam::Vec3Swizzles;
+
+    use super::*;
+
+    /// The most times that any ray from `eye` passes through the torus.
+    fn most_crossings(eye: Vec3) -> usize {
+        let is_inside = |point: Vec3| Vec2::new(point.xy().length() - 0.65, point.z).length() < 0.3;
+        let crossings = |aim: Vec3| {
+            let inside: Vec<bool> = (0..400).map(|step| is_inside(eye.lerp(aim, 0.6 + step as f32 / 500.0))).collect();
+            inside.windows(2).filter(|pair| pair[0] != pair[1]).count() / 2
+        };
+        let aims = (0..80 * 80).map(|index| Vec3::new((index % 80) as f32, (index / 80) as f32, 40.0) / 40.0 - 1.0);
+        aims.map(crossings).max().unwrap()
+    }
+
+    #[test]
+    fn a_torus_that_is_seen_whole_is_crossed_once() {
+        for (degrees, distance, crossings) in [(41.9, 3.01, 1), (41.9, 30.0, 1), (0.0, 3.01, 1), (65.0, 4.0, 2)] {
+            let view_from_torus =
+                Mat4::from_translation(Vec3::NEG_Z * distance) * Mat4::from_rotation_x(f32::to_radians(degrees));
+            assert_eq!(is_seen_whole(view_from_torus), crossings == 1);
+            assert_eq!(most_crossings(view_from_torus.inverse().transform_point3(Vec3::ZERO)), crossings);
+        }
+    }
 }

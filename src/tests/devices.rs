@@ -15,7 +15,8 @@ fn a_device_that_is_lost_at_any_stage_gives_an_error_and_no_file() {
     for name in ["still.png", "run.gif"] {
         let path = bench.folder.path().join(name);
         let is_written = |stage: usize| {
-            let (mut renderer, progress) = (Renderer::new(&Gpu::headless().unwrap()), Progress::default());
+            let mut renderer = Renderer::new(&Gpu::headless().unwrap());
+            let progress = Progress::default();
             renderer.gpu.lose_after(stage);
             let outcome = match Container::of(&path) {
                 Some(container) => Motion { container, frames: 2, fps: 60.0, first_frame: 0 }.export(
@@ -47,10 +48,11 @@ fn the_next_adapter_is_tried_when_one_fails() {
 }
 
 #[test]
-fn a_pass_in_bands_has_every_row_and_unbroken_slopes() {
+fn a_pass_in_pieces_has_every_row_and_unbroken_slopes() {
     let mut bench = from_text("rows.glsl", &toy("", "c = vec4(p, dFdy(p.y), 1.0);"));
     bench.loaded.document.size = [701, 403].into();
     let drawn = bench.pass("image");
+    assert!(bench.renderer.gpu.counts().pieces > 1);
     assert_eq!(drawn.distance(&drawn.map(|x, y| glam::vec3(x as f32 + 0.5, 402.5 - y as f32, 1.0))), 0.0);
 }
 
@@ -61,9 +63,16 @@ fn what_fxc_refuses_is_rewritten_to_the_same_values() {
         gl_FragColor = v; }";
     let mut bench = from_text("indexed.frag", text);
     assert_eq!(bench.pass("image").centre(), glam::vec3(3.0, 2.0, 1.0));
+    let mut gpu = Gpu::headless().unwrap();
+    gpu.rewrites_for_fxc = true;
+    bench.renderer = Renderer::new(&gpu);
+    assert_eq!(bench.pass("image").centre(), glam::vec3(3.0, 2.0, 1.0));
+
     let program = &bench.loaded.job().passes().unwrap()[0].draws[0].program;
     let hlsl = |module: &naga::Module| {
-        let (mut text, options, pipeline) = (String::new(), Default::default(), Default::default());
+        let mut text = String::new();
+        let options = Default::default();
+        let pipeline = Default::default();
         naga::back::hlsl::Writer::new(&mut text, &options, &pipeline)
             .write(module, &crate::shader::validate(module).unwrap(), None)
             .unwrap();

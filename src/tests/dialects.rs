@@ -89,7 +89,8 @@ fn a_buffer_is_read_as_its_latest_finished_picture() {
     assert_near(bench.pass("buffer_a").at(0, 3), [4.0, 32.0, 0.5], 0.0);
     assert_near(bench.set("STEP=2").pass("image").centre(), [8.0, 83.0, 0.05], 1e-6);
     let shader = &bench.loaded.shader();
-    assert_eq!((shader.about.as_str(), shader.credit.author.as_deref()), ("See this [1]", Some("us")));
+    assert_eq!(shader.about.as_str(), "See this [1]");
+    assert_eq!(shader.credit.author.as_deref(), Some("us"));
 }
 
 #[test]
@@ -203,10 +204,9 @@ fn an_accounts_export_has_other_field_names_and_many_shaders() {
     let error = scenes::load(&SceneId::File(parts[2].clone()), &Default::default()).err().unwrap().to_string();
     assert!(error.contains("all.json [Buffer B]:2:47: `no`"), "{error}");
     let mut second = reopened(bench, "all.json#two");
-    assert_eq!(
-        (pass_names(&second).as_str(), second.pass("image").centre().x, second.loaded.first_scene().name.as_str()),
-        ("buffer_b image", 2.0, "two")
-    );
+    assert_eq!(pass_names(&second).as_str(), "buffer_b image");
+    assert_eq!(second.pass("image").centre().x, 2.0);
+    assert_eq!(second.loaded.first_scene().name.as_str(), "two");
 }
 
 #[test]
@@ -224,7 +224,8 @@ fn the_vs_code_extensions_lines_make_passes_and_controls() {
     assert_eq!(pass_names(&bench), "count image");
     assert_near(bench.at(time_of_step(2)).pass("image").centre(), [6.0, 0.5, 1.0], 0.0);
     let params = &bench.loaded.shader().params;
-    assert_eq!((params[0].kind.range().unwrap().max, params[1].kind.name()), (5.0, "color"));
+    assert_eq!(params[0].kind.range().unwrap().max, 5.0);
+    assert_eq!(params[1].kind.name(), "color");
 }
 
 #[test]
@@ -256,10 +257,9 @@ fn isf_inputs_and_built_ins() {
     );
     assert_eq!(bench.at(0.0).pass("image").at(3, 0).z, 0.0);
     let shader = &bench.loaded.shader();
-    assert_eq!(
-        (shader.inputs[0].name.as_str(), shader.credit.author.as_deref(), shader.params[0].label.as_deref()),
-        ("inputImage", Some("us"), Some("How much"))
-    );
+    assert_eq!(shader.inputs[0].name.as_str(), "inputImage");
+    assert_eq!(shader.credit.author.as_deref(), Some("us"));
+    assert_eq!(shader.params[0].label.as_deref(), Some("How much"));
 }
 
 #[test]

@@ -78,7 +78,8 @@ fn every_scene_reopens_from_its_png_to_the_same_pixels() {
 #[test]
 fn a_png_is_tagged_srgb_names_no_folder_above_it_and_warns_of_a_missing_input() {
     let mut bench = Bench::new("blur", 16, 16);
-    let (picture, path) = (bench.input("image", detailed(8, 8)).picture(), bench.folder.path().join("shots/shot.png"));
+    let picture = bench.input("image", detailed(8, 8)).picture();
+    let path = bench.folder.path().join("shots/shot.png");
     still::write_png(&picture.into(), &bench.loaded.document, &path, Existing::Refuse).unwrap();
     let reader = png::Decoder::new(std::io::Cursor::new(std::fs::read(&path).unwrap())).read_info().unwrap();
     assert!(reader.info().srgb.is_some());
@@ -91,7 +92,8 @@ fn a_png_is_tagged_srgb_names_no_folder_above_it_and_warns_of_a_missing_input() 
 
 #[test]
 fn a_long_record_is_kept_and_one_past_the_bound_says_so() {
-    let (folder, mut document) = (tempfile::tempdir().unwrap(), built_in("smoke").document);
+    let folder = tempfile::tempdir().unwrap();
+    let mut document = built_in("smoke").document;
     let sample =
         |index: u16| Sample { time: f64::from(index) / 7.0, position: Vec2::splat(1.0 / (1.0 + f32::from(index))) };
     document.pointer.strokes = vec![(0..50_000).map(sample).collect()];
@@ -100,7 +102,9 @@ fn a_long_record_is_kept_and_one_past_the_bound_says_so() {
         values: [(Setting::Param(first_layers("rise")), Value::Number(2.0))].into(),
         size: None,
     };
-    (0..History::MAX_CHANGES).for_each(|until| document.history.record(change(until)));
+    for until in 0..History::MAX_CHANGES {
+        document.history.record(change(until));
+    }
     let save = |document: &Document| {
         reopen(
             &still::write_png(&detailed(2, 2).into(), document, &folder.path().join("long.png"), Existing::Replace)
@@ -126,7 +130,8 @@ fn what_is_wrong_in_a_file_is_a_warning_and_the_rest_loads() {
         let (loaded, warnings) = reopen(&write(folder.path(), "mine.toml", bytes));
         let look = &loaded.document.look;
         assert_eq!(["near", "fov", "color"].map(|name| loaded.value(0, name)), ["1.1", "45", "1,0,0"]);
-        assert_eq!((look.orbit.yaw, look.orbit.zoom), (10.0, 1.0));
+        assert_eq!(look.orbit.yaw, 10.0);
+        assert_eq!(look.orbit.zoom, 1.0);
         let expected = ["unknown key `colour`", "`time = -4`", "range 0 to 40", "did you mean far?", "`zoom = nan`"];
         assert!(
             warnings.len() == 5
@@ -151,7 +156,8 @@ fn a_newer_format_is_refused_and_left_untouched() {
 #[test]
 fn presets_are_saved_renamed_and_deleted_without_harming_others() {
     let folder = tempfile::tempdir().unwrap();
-    let (config, mut loaded) = (Config::at(folder.path()), built_in("fog"));
+    let config = Config::at(folder.path());
+    let mut loaded = built_in("fog");
     let id = loaded.first_scene().id.clone();
     config.save_preset(&loaded, 0, "other", Existing::Refuse).unwrap();
     loaded.set(0, "fov=33");
@@ -190,7 +196,9 @@ fn format_1_files_open_whole() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-1");
     let (preset, warnings) = reopen(&folder.join("preset.toml"));
     let look = &preset.document.look;
-    assert_eq!((warnings.len(), look.orbit.yaw, preset.assets.len()), (0, 20.5, 1));
+    assert_eq!(warnings.len(), 0);
+    assert_eq!(look.orbit.yaw, 20.5);
+    assert_eq!(preset.assets.len(), 1);
     assert_eq!(
         ["strength", "tint_2", "selection", "tone_map", "selective"].map(|name| preset.value(0, name)),
         ["0.75", "1,0.5,0.25", "2,5", "aces", "true"]
@@ -198,28 +206,25 @@ fn format_1_files_open_whole() {
 
     let (shot, warnings) = reopen(&folder.join("shot.png"));
     let document = &shot.document;
-    assert_eq!(
-        (
-            warnings.len(),
-            document.time,
-            document.supersample,
-            document.pointer.sample_count(),
-            document.history.earlier.len()
-        ),
-        (0, 0.5, 2, 4, 1)
-    );
+    assert_eq!(warnings.len(), 0);
+    assert_eq!(document.time, 0.5);
+    assert_eq!(document.supersample, 2);
+    assert_eq!(document.pointer.sample_count(), 4);
+    assert_eq!(document.history.earlier.len(), 1);
     let (early, early_size) = document.history.settings_at(11, &document.look, document.size);
-    assert_eq!((document.size.to_array(), shot.value(0, "color")), ([96, 54], "1,0.8,0.6".into()));
-    assert_eq!((early_size.to_array(), &early.layers[0].tuned["wind_speed"].value), ([60, 60], &Value::Number(0.8)));
+    assert_eq!(document.size.to_array(), [96, 54]);
+    assert_eq!(shot.value(0, "color"), "1,0.8,0.6");
+    assert_eq!(early_size.to_array(), [60, 60]);
+    assert_eq!(early.layers[0].tuned["wind_speed"].value, Value::Number(0.8));
     assert_eq!(document.pointer.position(0.3), Some(Vec2::splat(0.8)));
 
-    let (copy, mut warnings) = (tempfile::tempdir().unwrap(), Vec::new());
+    let copy = tempfile::tempdir().unwrap();
+    let mut warnings = Vec::new();
     std::fs::copy(folder.join("state.toml"), copy.path().join("state.toml")).unwrap();
     let state = crate::viewer::Remembered::load(&Config::at(copy.path()), &mut warnings);
-    assert_eq!(
-        (state.window_size, state.last_scene.unwrap().name(), state.looks.len()),
-        (Some(UVec2::new(1100, 700)), "fog".into(), 2)
-    );
+    assert_eq!(state.window_size, Some(UVec2::new(1100, 700)));
+    assert_eq!(state.last_scene.unwrap().name(), "fog");
+    assert_eq!(state.looks.len(), 2);
     for look in state.looks.values() {
         let loaded = compiled(look);
         warnings.extend(loaded.unused_settings());
@@ -254,24 +259,30 @@ fn a_format_1_file_that_names_no_parameter_gets_the_look_that_it_had() {
 fn format_2_files_open_whole() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-2");
     let (shot, warnings) = reopen(&folder.join("shot.png"));
-    let (document, layers) = (&shot.document, &shot.document.look.layers);
+    let document = &shot.document;
+    let layers = &shot.document.look.layers;
     assert!(warnings.is_empty() && document.is_transparent && document.look.is_sharp, "{warnings:?}");
-    assert_eq!(
-        (document.look.up, document.date.to_string()),
-        (Some(crate::math::axis::Axis::Z), "2030-02-03T04:05:06".into())
-    );
-    assert_eq!((layers[1].amount, shot.value(1, "GAIN"), shot.value(2, "spread")), (0.5, "0.25".into(), "3".into()));
+    assert_eq!(document.look.up, Some(crate::math::axis::Axis::Z));
+    assert_eq!(document.date.to_string(), "2030-02-03T04:05:06");
+    assert_eq!(layers[1].amount, 0.5);
+    assert_eq!(shot.value(1, "GAIN"), "0.25");
+    assert_eq!(shot.value(2, "spread"), "3");
     let stored = image::open(folder.join("shot.png")).unwrap().into_rgb8();
     assert!(super::support::mean_difference(&Bench::of(shot, 96, 54).picture(), &stored) < 0.5);
 
     let (preset, warnings) = reopen(&folder.join("preset.toml"));
-    assert_eq!((warnings.len(), preset.scenes.len(), preset.document.look.layers[2].is_on), (0, 3, false));
-    let (copy, mut warnings) = (tempfile::tempdir().unwrap(), Vec::new());
+    assert_eq!(warnings.len(), 0);
+    assert_eq!(preset.scenes.len(), 3);
+    assert!(!preset.document.look.layers[2].is_on);
+    let copy = tempfile::tempdir().unwrap();
+    let mut warnings = Vec::new();
     std::fs::copy(folder.join("state.toml"), copy.path().join("state.toml")).unwrap();
     let state = crate::viewer::Remembered::load(&Config::at(copy.path()), &mut warnings);
     let fog = compiled(&state.looks[&SceneId::BuiltIn("fog".into())]);
     warnings.extend(fog.unused_settings());
-    assert_eq!((warnings.len(), fog.scenes.len(), state.looks.len()), (0, 3, 2));
+    assert_eq!(warnings.len(), 0);
+    assert_eq!(fog.scenes.len(), 3);
+    assert_eq!(state.looks.len(), 2);
 }
 
 #[test]

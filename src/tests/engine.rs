@@ -101,7 +101,8 @@ fn timings_name_every_pass_or_are_absent() {
     bench.renderer.draw(&bench.loaded.job()).unwrap();
     assert!(!bench.renderer.awaits_timings());
     bench.at(0.04);
-    let (frame, mut timings) = (bench.renderer.draw(&bench.loaded.job()).unwrap(), None);
+    let frame = bench.renderer.draw(&bench.loaded.job()).unwrap();
+    let mut timings = None;
     while bench.renderer.awaits_timings() {
         bench.renderer.gpu.wait().unwrap();
         timings = bench.renderer.take_timings();
@@ -124,4 +125,19 @@ fn a_pixel_that_a_shader_skips_shows_nothing_of_the_frame_before() {
         let mut bench = try_files(files).unwrap();
         assert_eq!([0.0, 0.1, 1.0].map(|time| bench.at(time).picture()[(0, 0)][0]), [255, 255, 0], "{}", files[0].0);
     }
+}
+
+#[test]
+fn a_pass_that_nothing_reads_is_drawn_only_when_it_is_asked_for() {
+    let text = "
+        @fragment fn spare(pixel: Pixel) -> @location(0) vec4f { return vec4f(0.25); }
+        @fragment fn picture(pixel: Pixel) -> @location(0) vec4f { return vec4f(1.0); }";
+    let mut bench = try_files(&[("spare.wgsl", text)]).unwrap();
+    let mut use_of_spare = |keep| {
+        let frame = bench.renderer.draw(&Job { keep, ..bench.loaded.job() }).unwrap();
+        frame.pass("spare").ok().map(|drawn| drawn.is_used)
+    };
+    assert_eq!(use_of_spare(Keep::Picture), None);
+    assert_eq!(use_of_spare(Keep::Everything), Some(false));
+    assert_eq!(bench.pass("spare").centre().x, 0.25);
 }

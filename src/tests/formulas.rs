@@ -64,8 +64,8 @@ fn lava_glow_has_the_published_weights() {
 fn pattern_is_a_triangle_in_each_cell_with_the_hue_of_its_brightness() {
     let source = Bench::new("blur", 400, 400).pass("source");
     for (column, row) in (0..10).flat_map(|column| (0..10).map(move |row| (column, row))) {
-        let (lower_right, upper_left) =
-            (source.at(40 * column + 30, 40 * row + 30), source.at(40 * column + 10, 40 * row + 10));
+        let lower_right = source.at(40 * column + 30, 40 * row + 30);
+        let upper_left = source.at(40 * column + 10, 40 * row + 10);
         let (color, empty) =
             if lower_right.max_element() >= 0.5 { (lower_right, upper_left) } else { (upper_left, lower_right) };
         let random = color.max_element();
@@ -234,7 +234,8 @@ fn foam_follows_its_curve_and_the_water_level() {
 
     let share =
         |floats: Floats| floats.texels.iter().filter(|texel| texel.x > 0.1).count() as f32 / floats.texels.len() as f32;
-    let (fringe, water) = (share(bench.set("foam_depth=4").pass("foam")), share(mask));
+    let fringe = share(bench.set("foam_depth=4").pass("foam"));
+    let water = share(mask);
     assert!(
         (0.05..0.35).contains(&(fringe / water)),
         "the default depth covers {fringe} of the frame, and water {water}"
@@ -251,7 +252,9 @@ fn the_gap_that_foams_picture_uses_is_the_one_between_its_position_passes() {
         let gaps = land.places().map(|(x, y)| (surface.at(x, y).z - land.at(x, y).z, ground.rgba(x, y).w));
         let gaps: Vec<_> = gaps.filter(|(gap, _)| *gap < 1000.0).collect();
         assert!(gaps.iter().filter(|(gap, _)| *gap > 1.0).count() > 5000);
-        gaps.iter().for_each(|(gap, used)| assert!((gap - used).abs() < 0.03 + 0.005 * gap, "{used} is not {gap}"));
+        for (gap, used) in &gaps {
+            assert!((gap - used).abs() < 0.03 + 0.005 * gap, "{used} is not {gap}");
+        }
     }
 }
 

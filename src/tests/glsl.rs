@@ -146,10 +146,9 @@ fn constants_become_controls() {
         params.iter().map(|param| format!("{} {} {}", param.name, param.kind.name(), param.default)).collect();
     let expected = "SPEED float 1.5|STEPS int 3|MODE int 1|SKY color 0.2,0.4,0.9|LIGHT_DIR vector 0.2,0.4,0.9|GAIN float 2|BRIGHT bool false|SHAPE choice ring";
     assert_eq!(listed.join("|"), expected);
-    assert_eq!(
-        (params[0].doc.as_str(), params[5].doc.as_str(), params[6].group.as_str()),
-        ("How fast. Thanks @someone", "Louder.", "Sound")
-    );
+    assert_eq!(params[0].doc.as_str(), "How fast. Thanks @someone");
+    assert_eq!(params[5].doc.as_str(), "Louder.");
+    assert_eq!(params[6].group.as_str(), "Sound");
     assert!(matches!(params[0].kind, Kind::Float(range) if (range.min, range.max) == (0.0, 3.0)));
     assert!(params::parse(params, "SPEED", "-1e9").is_ok() && params::parse(params, "SPEED", "inf").is_err());
     assert!(params::parse(params, "GAIN", "4").is_err());
@@ -189,7 +188,8 @@ fn includes_are_pasted_once_and_found_above() {
         ("lib/b.glsl", "#include \"a.glsl\"\nfloat b = 2.;"),
     ];
     let mut bench = try_files(&files).unwrap();
-    assert_eq!((bench.pass("image").centre().x, bench.loaded.first_scene().reads.contents.len()), (3.0, 3));
+    assert_eq!(bench.pass("image").centre().x, 3.0);
+    assert_eq!(bench.loaded.first_scene().reads.contents.len(), 3);
 }
 
 #[test]

@@ -10,7 +10,8 @@ const HEAD_ON: Orbit = Orbit { yaw: -25.0, pitch: -20.0, zoom: 1.0, pan: Vec3::Z
 
 fn staged(files: &[(&str, &str)]) -> Bench {
     let mut bench = try_files(files).unwrap_or_else(|error| panic!("{error}"));
-    (bench.loaded.document.size, bench.loaded.document.look.orbit) = (glam::UVec2::splat(200), HEAD_ON);
+    bench.loaded.document.size = glam::UVec2::splat(200);
+    bench.loaded.document.look.orbit = HEAD_ON;
     bench
 }
 
@@ -89,10 +90,8 @@ fn passes_repeat_in_turn_and_use_a_file_beside_them() {
         ("parts/double.wgsl", "//! @use(../loop.wgsl)\nfn doubled(a: vec4f) -> vec4f { return 2.0 * a; }"),
     ]);
     assert_eq!(["add_1", "add_2", "add", "end"].map(|pass| bench.pass(pass).centre().x), [2.0, 5.0, 12.0, 12.0]);
-    assert_eq!(
-        (bench.set("rounds=0").pass("end").centre().x, bench.loaded.first_scene().reads.contents.len()),
-        (1.0, 2)
-    );
+    assert_eq!(bench.set("rounds=0").pass("end").centre().x, 1.0);
+    assert_eq!(bench.loaded.first_scene().reads.contents.len(), 2);
     assert!(try_files(&[("loop.wgsl", text)]).err().unwrap().to_string().contains("double.wgsl"));
 }
 

@@ -2,6 +2,7 @@
 //! The viewer's are in `viewer/tests`, and those of the whole program in `tests/program`.
 
 mod classic;
+mod default_looks;
 mod devices;
 mod dialects;
 pub mod documents;

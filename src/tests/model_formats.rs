@@ -67,8 +67,10 @@ fn a_gltf_has_its_nodes_transforms_and_its_colours() {
     for model in [open("a.glb", glb(&gltf()), None), open("a.gltf", text.to_string(), None)].map(Result::unwrap) {
         assert_eq!(corners(&model), [[0.5, 1.0, 0.0], [-0.5, 1.0, 0.0], [0.5, -1.0, 0.0]]);
         let part = &model.parts[0];
-        assert_eq!((part.material.diffuse, part.material.emissive), (Vec3::new(0.5, 0.25, 1.0), 3.0 * Vec3::X));
-        assert_eq!((part.vertices[2].color, model.objects[0].as_str()), ([0, 255, 0, 255], "sail"));
+        assert_eq!(part.material.diffuse, Vec3::new(0.5, 0.25, 1.0));
+        assert_eq!(part.material.emissive, 3.0 * Vec3::X);
+        assert_eq!(part.vertices[2].color, [0, 255, 0, 255]);
+        assert_eq!(model.objects[0].as_str(), "sail");
     }
 }
 

@@ -51,7 +51,8 @@ impl Twins {
 }
 
 fn load(obj: impl AsRef<[u8]>) -> (Result<Model>, Vec<String>) {
-    let (folder, mut warnings) = (tempfile::tempdir().unwrap(), Vec::new());
+    let folder = tempfile::tempdir().unwrap();
+    let mut warnings = Vec::new();
     (Model::open(&write(folder.path(), "model.obj", obj), None, 4096, &mut warnings), warnings)
 }
 
@@ -201,7 +202,8 @@ fn generated_normals_are_smooth_on_a_torus_and_sharp_on_a_cube() {
 fn every_3d_scene_shows_the_model() {
     for scene in ["lava", "bloom", "fog", "foam"] {
         let mut bench = Bench::new(scene, 96, 54);
-        let (own, model) = (bench.picture(), write(bench.folder.path(), "model.obj", with_suffix("")));
+        let own = bench.picture();
+        let model = write(bench.folder.path(), "model.obj", with_suffix(""));
         assert!(mean_difference(&bench.file("model", &model).picture(), &own) > 1.0, "{scene}");
     }
 }
@@ -234,7 +236,8 @@ fn faults_name_the_file_line_and_cause() {
 fn a_missing_library_or_texture_is_a_warning() {
     let (model, warnings) = load(with_suffix(""));
     assert!(model.is_ok() && warnings.len() == 1 && warnings[0].contains("`look.mtl` was not found"), "{warnings:?}");
-    let (folder, mut warnings) = (tempfile::tempdir().unwrap(), Vec::new());
+    let folder = tempfile::tempdir().unwrap();
+    let mut warnings = Vec::new();
     write(folder.path(), "look.mtl", MTL);
     Model::open(&write(folder.path(), "model.obj", with_suffix("")), None, 1, &mut warnings).unwrap();
     assert!(warnings.len() == 1 && warnings[0].contains("`art/wall paint.png` was not found"), "{warnings:?}");
@@ -243,7 +246,8 @@ fn a_missing_library_or_texture_is_a_warning() {
 #[test]
 fn a_translucent_material_is_a_warning() {
     for (opacity, count) in [("d 0.3", 1), ("d 1", 0)] {
-        let (folder, mut warnings) = (tempfile::tempdir().unwrap(), Vec::new());
+        let folder = tempfile::tempdir().unwrap();
+        let mut warnings = Vec::new();
         write(folder.path(), "look.mtl", format!("newmtl pane\nKd 0 0 1\n{opacity}\n"));
         let obj = format!("mtllib look.mtl\nusemtl pane\n{}", super::support::SQUARE_OBJ);
         Model::open(&write(folder.path(), "model.obj", obj), None, 1, &mut warnings).unwrap();

@@ -155,7 +155,8 @@ fn a_picture_too_large_for_the_gpu_is_scaled_down_with_a_warning() {
         image.save(folder.path().join(name)).unwrap();
         let mut warnings = Vec::new();
         let picture = Picture::open(&folder.path().join(name), Encoding::Linear, 64, &mut warnings).unwrap();
-        assert_eq!((picture.size.to_array(), warnings.len()), ([50, 5], warning_count));
+        assert_eq!(picture.size.to_array(), [50, 5]);
+        assert_eq!(warnings.len(), warning_count);
         assert!(warnings.last().unwrap().contains("scaled down to 50x5"));
         if let crate::assets::picture::Texels::Halves(halves) = picture.texels {
             assert_eq!(halves[0].to_f32(), 40.0);

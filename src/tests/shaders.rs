@@ -48,15 +48,13 @@ fn every_kind_of_parameter_reaches_the_shader() {
     let mut bench = Bench::of(open(text).unwrap(), 8, 4);
     assert_near(bench.pass("first").centre(), [0.25, -3.0, 3.0], 0.0);
     assert_near(bench.set("bare=0.5").at(4.0).pass("second").centre(), [128.0 / 255.0, 4.0, 6.5], 1e-3);
-    let (params, values) = (&bench.loaded.shader().params, &bench.loaded.values(0));
-    assert_eq!(
-        (params[0].doc.as_str(), &params[0].kind),
-        ("A gain. Write to me@example.org.", &Kind::Float(Range::logarithmic(-1.0, 2.0)))
-    );
-    assert_eq!(
-        (params[3].name.as_str(), params[3].group.as_str(), params[6].group.as_str()),
-        ("type", "First", "Second")
-    );
+    let params = &bench.loaded.shader().params;
+    let values = &bench.loaded.values(0);
+    assert_eq!(params[0].doc.as_str(), "A gain. Write to me@example.org.");
+    assert_eq!(&params[0].kind, &Kind::Float(Range::logarithmic(-1.0, 2.0)));
+    assert_eq!(params[3].name.as_str(), "type");
+    assert_eq!(params[3].group.as_str(), "First");
+    assert_eq!(params[6].group.as_str(), "Second");
     assert!(!params[4].is_shown(values, |_| false) && params[4].default == Value::Bool(true));
 }
 

@@ -130,7 +130,8 @@ fn projection_removes_nine_tenths_of_the_divergence() {
             .set(settings)
             .stroke(&[(0.0, 0.3, 0.6), (0.2, 0.6, 0.4)])
             .at(time_of_step(step));
-        let (before, after) = (rms_divergence(bench.pass("advected")), rms_divergence(bench.pass("velocity")));
+        let before = rms_divergence(bench.pass("advected"));
+        let after = rms_divergence(bench.pass("velocity"));
         assert!(before > 1e-3 && after < 0.1 * before, "{settings} at step {step}: {before} became {after}");
         let reported = bench.pass("divergence");
         assert_ratio(

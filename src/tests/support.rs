@@ -219,7 +219,8 @@ impl Floats {
 
     pub fn bilinear(&self, uv: Vec2) -> Vec3 {
         let place = uv * Vec2::new(self.width as f32, self.height as f32) - 0.5;
-        let (corner, within) = (place.floor().as_ivec2(), place - place.floor());
+        let corner = place.floor().as_ivec2();
+        let within = place - place.floor();
         let row = |y| self.at(corner.x, y).lerp(self.at(corner.x + 1, y), within.x);
         row(corner.y).lerp(row(corner.y + 1), within.y)
     }
@@ -237,7 +238,8 @@ impl Floats {
 
     /// The largest difference in any colour channel.
     pub fn distance(&self, other: &Self) -> f32 {
-        assert_eq!((self.width, self.height), (other.width, other.height));
+        assert_eq!(self.width, other.width);
+        assert_eq!(self.height, other.height);
         assert!(self.texels.iter().chain(&other.texels).all(|texel| texel.is_finite()));
         self.texels.iter().zip(&other.texels).map(|(a, b)| (*a - *b).xyz().abs().max_element()).fold(0.0, f32::max)
     }

@@ -56,7 +56,8 @@ fn every_parameter_changes_the_picture_and_no_extreme_makes_a_nan() {
                 .stroke(&[(0.0, 0.2, 0.3), (0.1, 0.5, 0.4)]);
         }
         bench.at(0.2);
-        let (shader, base) = (bench.loaded.shader().clone(), bench.loaded.values(0));
+        let shader = bench.loaded.shader().clone();
+        let base = bench.loaded.values(0);
         for param in &shader.params {
             assert!(param.doc.ends_with('.'), "{}: {} has no tooltip", scene.name, param.name);
             for mode in modes_showing(param, &base) {

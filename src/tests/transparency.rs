@@ -29,7 +29,8 @@ fn laid_over_its_background_a_scene_is_its_opaque_picture() {
     ];
     for (scene, settings, background) in cases {
         let mut bench = Bench::new(scene, 160, 90);
-        let (opaque, clear) = (bench.set(settings).at(0.1).picture(), transparent(&mut bench));
+        let opaque = bench.set(settings).at(0.1).picture();
+        let clear = transparent(&mut bench);
         assert!(
             clear.pixels().any(|pixel| pixel[3] < 30) && clear.pixels().any(|pixel| pixel[3] > 150),
             "{scene} {settings}"

@@ -177,7 +177,9 @@ fn a_thin_line_keeps_its_halo_as_it_moves_by_quarter_pixels() {
             halo(&mut bench, "threshold=0.8").moments().0
         });
         let energies: Vec<f32> = energies.collect();
-        energies.iter().for_each(|energy| assert_ratio(*energy, energies[0], 0.03));
+        for energy in &energies {
+            assert_ratio(*energy, energies[0], 0.03);
+        }
     }
 }
 

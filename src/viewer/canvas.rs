@@ -10,10 +10,10 @@ use super::painter::Painter;
 use super::surface::Surface;
 use crate::error::Result;
 
-/// Sent from any thread: draw a frame at this moment.
+/// Any thread can send this, to have a frame drawn at this moment.
 pub struct Wake(pub Instant);
 
-/// What goes when the device does. egui sends its textures only once, so it starts afresh too.
+/// All that must be made anew when the device is lost. That includes egui, which sends its textures only once.
 pub struct Canvas {
     pub painter: Painter,
     pub surface: Surface,
@@ -28,12 +28,17 @@ impl Canvas {
         adapter: Option<&str>,
     ) -> Result<Self> {
         let surface = Surface::new(window.clone(), event_loop.owned_display_handle(), adapter)?;
-        let (context, proxy) = (egui::Context::default(), proxy.clone());
+        let context = egui::Context::default();
+        let proxy = proxy.clone();
         context.set_request_repaint_callback(move |request| {
-            // The loop has ended if this fails.
-            let _ = Instant::now().checked_add(request.delay).map(|moment| proxy.send_event(Wake(moment)));
+            if let Some(moment) = Instant::now().checked_add(request.delay) {
+                // This fails only when the event loop has ended.
+                let _ = proxy.send_event(Wake(moment));
+            }
         });
-        let (scale, max_side) = (window.scale_factor() as f32, surface.gpu.max_side() as usize);
+
+        let scale = window.scale_factor() as f32;
+        let max_side = surface.gpu.max_side() as usize;
         window.request_redraw();
         let input = egui_winit::State::new(context, egui::ViewportId::ROOT, window, Some(scale), None, Some(max_side));
         Ok(Self { painter: Painter::new(&surface.gpu, surface.format()), surface, input })
@@ -46,13 +51,14 @@ impl Canvas {
         proxy: &EventLoopProxy<Wake>,
         adapter: Option<&str>,
     ) -> Result<Self> {
-        const PAUSES: [u64; 3] = [1, 2, 4];
-        let attempt = || Self::new(event_loop, window, proxy, adapter);
-        PAUSES.into_iter().fold(attempt(), |outcome, seconds| {
-            outcome.or_else(|_| {
-                std::thread::sleep(Duration::from_secs(seconds));
-                attempt()
-            })
-        })
+        const PAUSES_IN_SECONDS: [u64; 3] = [1, 2, 4];
+        for seconds in PAUSES_IN_SECONDS {
+            match Self::new(event_loop, window, proxy, adapter) {
+                Ok(canvas) => return Ok(canvas),
+                Err(error) => log::warn!("the device is not back yet: {error}"),
+            }
+            std::thread::sleep(Duration::from_secs(seconds));
+        }
+        Self::new(event_loop, window, proxy, adapter)
     }
 }

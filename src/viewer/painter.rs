@@ -18,18 +18,25 @@ impl Painter {
     pub fn paint(&mut self, context: &egui::Context, mut output: egui::FullOutput, target: &wgpu::Texture) {
         let Gpu { device, queue, .. } = &self.gpu;
         for (id, deltas) in output.textures_delta.set.drain() {
-            deltas.iter().for_each(|delta| self.renderer.update_texture(device, queue, id, delta));
+            for delta in &deltas {
+                self.renderer.update_texture(device, queue, id, delta);
+            }
         }
+
         let primitives = context.tessellate(output.shapes, output.pixels_per_point);
         let screen = ScreenDescriptor {
             size_in_pixels: [target.width(), target.height()],
             pixels_per_point: output.pixels_per_point,
         };
+
         let mut encoder = self.gpu.encoder("window");
         let uploads = self.renderer.update_buffers(device, queue, &mut encoder, &primitives, &screen);
         let pass = begin_cleared(&mut encoder, "window", &target.create_view(&Default::default()));
         self.renderer.render(&mut pass.forget_lifetime(), &primitives, &screen);
         queue.submit(uploads.into_iter().chain([encoder.finish()]));
-        output.textures_delta.free.drain().for_each(|id| self.renderer.free_texture(&id));
+
+        for id in output.textures_delta.free.drain() {
+            self.renderer.free_texture(&id);
+        }
     }
 }

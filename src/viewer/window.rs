@@ -25,7 +25,8 @@ const RETRY: Duration = Duration::from_millis(100);
 /// The most of its screen that a window takes by itself, leaving room for its title and the task bar.
 const SCREEN_SHARE: f32 = 0.88;
 
-struct Shell {
+/// What winit calls. The window can be opened only once the event loop runs.
+struct Handler {
     launch: Option<Launch>,
     proxy: EventLoopProxy<Wake>,
     running: Option<Running>,
@@ -43,17 +44,18 @@ struct Running {
 
 pub fn run(launch: Launch) -> Result<()> {
     let event_loop = connect()?;
-    let mut shell = Shell { launch: Some(launch), proxy: event_loop.create_proxy(), running: None, failure: None };
-    let ended = event_loop.run_app(&mut shell);
-    shell
-        .failure
-        .map_or_else(|| ended.map_err(|cause| Error::Failed(format!("the window system failed: {cause}"))), Err)
+    let mut handler = Handler { launch: Some(launch), proxy: event_loop.create_proxy(), running: None, failure: None };
+    let ended = event_loop.run_app(&mut handler);
+    if let Some(error) = handler.failure {
+        return Err(error);
+    }
+    ended.map_err(|cause| Error::Failed(format!("the window system failed: {cause}")))
 }
 
 /// winit panics when a library that it loads at run time, such as libxkbcommon-x11, is missing.
 fn connect() -> Result<EventLoop<Wake>> {
     let mut builder = EventLoop::with_user_event();
-    // Its Quit would end the program without waiting for an export.
+    // The default menu's Quit would end the program without waiting for an export.
     #[cfg(target_os = "macos")]
     winit::platform::macos::EventLoopBuilderExtMacOS::with_default_menu(&mut builder, false);
     panics::catch(|| builder.build()).map_err(no_display)?.map_err(no_display)
@@ -62,17 +64,15 @@ fn connect() -> Result<EventLoop<Wake>> {
 fn no_display(cause: impl std::fmt::Display) -> Error {
     // winit's message starts with a place in its own source.
     let cause = cause.to_string();
-    let cause = cause
-        .split_once(".rs:")
-        .and_then(|(_, rest)| rest.split_once(": "))
-        .map_or(cause.as_str(), |(_, reason)| reason);
+    let after_place = cause.split_once(".rs:").and_then(|(_, line_and_reason)| line_and_reason.split_once(": "));
+    let cause = after_place.map_or(cause.as_str(), |(_, reason)| reason);
     Error::Failed(format!(
         "cannot open a window: {cause}\nRun it on a desktop (on Debian or Ubuntu, scripts/run installs the window libraries), \
          or draw without one: shaderscope render lava -o lava.png"
     ))
 }
 
-impl ApplicationHandler<Wake> for Shell {
+impl ApplicationHandler<Wake> for Handler {
     fn resumed(&mut self, event_loop: &ActiveEventLoop) {
         let Some(launch) = self.launch.take() else { return };
         match Running::open(event_loop, launch, self.proxy.clone()) {
@@ -116,7 +116,7 @@ impl ApplicationHandler<Wake> for Shell {
     }
 
     fn exiting(&mut self, _: &ActiveEventLoop) {
-        // Dropped here, while the display connection that the surface and clipboard use is open.
+        // The app is dropped here, while the display connection that the surface and clipboard use is open.
         if let Some(mut running) = self.running.take() {
             // The window goes first, since a driver that is compiling has to be waited for.
             running.window.set_visible(false);
@@ -125,27 +125,37 @@ impl ApplicationHandler<Wake> for Shell {
     }
 }
 
-impl Shell {
+impl Handler {
     fn redraw(&mut self, event_loop: &ActiveEventLoop) {
         let Some(mut running) = self.running.take() else { return };
         // wgpu and egui panic in several places once the device is lost.
-        let drawn = panics::catch(|| running.redraw_in_turn())
-            .unwrap_or_else(|cause| Err(Error::Failed(format!("drawing the window failed: {cause}"))));
-        running.canvas.surface.gpu.poll();
-        if running.canvas.surface.gpu.loss().is_none() && !std::mem::take(&mut running.app.state.changes_adapter) {
-            self.running = Some(running);
-            return drawn.unwrap_or_else(|error| self.fail(event_loop, error));
+        let drawn = match panics::catch(|| running.redraw_in_turn()) {
+            Ok(drawn) => drawn,
+            Err(cause) => Err(Error::Failed(format!("drawing the window failed: {cause}"))),
+        };
+        if running.app.needs_new_device() {
+            self.replace_device(event_loop, running);
+            return;
         }
-        // A window has one surface at a time.
+        self.running = Some(running);
+        if let Err(error) = drawn {
+            self.fail(event_loop, error);
+        }
+    }
+
+    fn replace_device(&mut self, event_loop: &ActiveEventLoop, mut running: Running) {
+        // A window has one surface at a time, so the old one goes first.
         let _ = panics::catch(|| drop(running.canvas));
-        match Canvas::after_loss(event_loop, &running.window, &self.proxy, running.app.state.machine.adapter.as_deref())
-        {
+        let adapter = running.app.state.machine.adapter.as_deref();
+        match Canvas::after_loss(event_loop, &running.window, &self.proxy, adapter) {
             Ok(canvas) => {
                 running.app.move_to(canvas.input.egui_ctx(), &canvas.surface.gpu, canvas.surface.format());
                 self.running = Some(Running { canvas, ..running });
             }
             Err(error) => {
-                running.app.preview.gpu().loss().into_iter().for_each(|cause| running.app.state.note_loss(&cause));
+                if let Some(cause) = running.app.preview.gpu().loss() {
+                    running.app.state.note_loss(&cause);
+                }
                 running.app.shut_down();
                 self.fail(event_loop, error);
             }
@@ -161,14 +171,7 @@ impl Shell {
 impl Running {
     fn open(event_loop: &ActiveEventLoop, launch: Launch, proxy: EventLoopProxy<Wake>) -> Result<Self> {
         let title = title(&launch.loaded.name());
-        let screen = event_loop
-            .primary_monitor()
-            .or_else(|| event_loop.available_monitors().next())
-            .filter(|screen| !launch.is_size_given && screen.size().width > 0);
-        let room = screen.map_or(UVec2::MAX, |screen| {
-            let points = screen.size().to_logical::<f32>(screen.scale_factor());
-            (SCREEN_SHARE * glam::Vec2::new(points.width, points.height)).as_uvec2()
-        });
+        let room = if launch.is_size_given { UVec2::MAX } else { room_on_screen(event_loop) };
         let size = LogicalSize::<u32>::from(launch.window_size.min(room).to_array());
         let attributes = Window::default_attributes()
             .with_title(&title)
@@ -179,10 +182,12 @@ impl Running {
         let attributes =
             winit::platform::wayland::WindowAttributesExtWayland::with_name(attributes, "shaderscope", "shaderscope");
         let window = Arc::new(event_loop.create_window(attributes).map_err(no_display)?);
+
         let canvas = Canvas::new(event_loop, &window, &proxy, launch.remembered.machine.adapter.as_deref())?;
         let mut app =
             App::new(canvas.input.egui_ctx(), &canvas.surface.gpu, canvas.surface.format(), State::new(launch));
-        (app.dialog, app.state.adapters) = (app.dialog.set_parent(&window), canvas.surface.adapters.clone());
+        app.dialog = app.dialog.set_parent(&window);
+        app.state.adapters.clone_from(&canvas.surface.adapters);
         Ok(Self { app, canvas, window, title, next_frame: None, is_occluded: false })
     }
 
@@ -211,12 +216,14 @@ impl Running {
             self.wake_at(started + RETRY);
             return Ok(());
         };
+
         let context = self.canvas.input.egui_ctx().clone();
         let mut output = context.run_ui(self.canvas.input.take_egui_input(&self.window), |ui| self.app.ui(ui));
         self.canvas.input.handle_platform_output(&self.window, std::mem::take(&mut output.platform_output));
         // egui does not call back for a delay that it has announced before, though that may have passed.
         let delay = output.viewport_output.get(&egui::ViewportId::ROOT).map(|viewport| viewport.repaint_delay);
         self.next_frame = delay.and_then(|delay| Instant::now().checked_add(delay));
+
         self.canvas.painter.paint(&context, output, &texture.texture);
         self.window.pre_present_notify();
         self.canvas.surface.gpu.queue.present(texture);
@@ -238,6 +245,18 @@ impl Running {
             let size = self.window.inner_size().to_logical(self.window.scale_factor());
             self.app.state.window_size = UVec2::new(size.width, size.height);
         }
+    }
+}
+
+/// The largest size, in points, that the window takes by itself.
+fn room_on_screen(event_loop: &ActiveEventLoop) -> UVec2 {
+    let screen = event_loop.primary_monitor().or_else(|| event_loop.available_monitors().next());
+    match screen {
+        Some(screen) if screen.size().width > 0 => {
+            let points = screen.size().to_logical::<f32>(screen.scale_factor());
+            (SCREEN_SHARE * glam::Vec2::new(points.width, points.height)).as_uvec2()
+        }
+        _ => UVec2::MAX,
     }
 }
 

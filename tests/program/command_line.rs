@@ -120,7 +120,9 @@ fn wrong_calls_are_status_2_and_say_what_is_right() {
         ("render lava", "--output"),
         ("lvaa", "did you mean lava?"),
     ];
-    cases.into_iter().for_each(|(arguments, message)| fails(&mut place.command(arguments), 2, message));
+    for (arguments, message) in cases {
+        fails(&mut place.command(arguments), 2, message);
+    }
     assert_eq!(place.files(), Vec::<String>::new());
 }
 
@@ -136,7 +138,9 @@ fn failures_are_status_1_and_say_what_to_do() {
         ("render lava --size 100000x2 -o a.png", "limit"),
         ("render lava --shaders nowhere -o a.png", "no such folder"),
     ];
-    cases.into_iter().for_each(|(arguments, message)| fails(&mut place.command(arguments), 1, message));
+    for (arguments, message) in cases {
+        fails(&mut place.command(arguments), 1, message);
+    }
     fails(place.command("render lava -o a.png").env("WGPU_BACKEND", "webgpu"), 1, "mesa-vulkan-drivers");
     fails(place.command("render lava -o a.png").env("WGPU_ADAPTER_NAME", "no such card"), 1, "WGPU_ADAPTER_NAME");
     if cfg!(target_os = "linux") {
@@ -160,9 +164,9 @@ fn set_comes_after_the_preset_and_render_ignores_remembered_state() {
     let plain = place.render("searchlight --size 64x64");
     std::fs::create_dir_all(place.path("config/presets/searchlight")).unwrap();
     let settings = "format = 1\nscene = \"searchlight\"\n[parameters]\nambient = 0.9\n";
-    ["config/state.toml", "config/presets/searchlight/mine.toml"]
-        .into_iter()
-        .for_each(|name| place.write(name, settings));
+    for name in ["config/state.toml", "config/presets/searchlight/mine.toml"] {
+        place.write(name, settings);
+    }
     assert!(place.render("searchlight --size 64x64") == plain);
     assert!(
         place.render("searchlight --size 64x64 --preset mine")
@@ -183,7 +187,8 @@ fn exr_holds_raw_floats_top_row_first() {
     );
     place.run("render ramp.wgsl --size 3x2 --pass ramp -o ramp.exr");
     let floats = image::open(place.path("ramp.exr")).unwrap().into_rgba32f();
-    assert_eq!((floats[(0, 0)].0, floats[(2, 1)].0), ([0.5, 0.5, -2.5, 0.25], [2.5, 1.5, -2.5, 0.25]));
+    assert_eq!(floats[(0, 0)].0, [0.5, 0.5, -2.5, 0.25]);
+    assert_eq!(floats[(2, 1)].0, [2.5, 1.5, -2.5, 0.25]);
 }
 
 #[cfg(target_os = "linux")]
@@ -225,7 +230,8 @@ fn new_and_eject_write_working_shaders_and_never_overwrite() {
     assert!(place.render("searchlight --size 64x64 --shaders out") != built_in);
     fails(&mut place.command("new mine.wgsl"), 1, "already exists");
     fails(&mut place.command("eject out"), 1, "already exists");
-    assert_eq!((place.read("mine.wgsl"), place.read("out/lib/mosaic.wgsl")), (b"mine".into(), edited.into()));
+    assert_eq!(place.read("mine.wgsl"), b"mine");
+    assert_eq!(place.read("out/lib/mosaic.wgsl"), edited.as_bytes());
 }
 
 #[test]

@@ -75,7 +75,8 @@ fn gif_and_apng_have_their_frames_size_and_timing() {
     for (frames, tolerance) in [(gif, 6.0), (apng, 0.0)] {
         let frames: Vec<Frame> = frames.collect_frames().unwrap();
         let length: std::time::Duration = frames.iter().map(|frame| std::time::Duration::from(frame.delay())).sum();
-        assert_eq!((frames.len(), (length.as_secs_f64() * 1000.0).round()), (12, 400.0));
+        assert_eq!(frames.len(), 12);
+        assert_eq!((length.as_secs_f64() * 1000.0).round(), 400.0);
         assert!(mean_difference(&DynamicImage::from(frames[9].buffer().clone()).into_rgb8(), &tenth) <= tolerance);
     }
 }
@@ -128,7 +129,8 @@ fn an_absent_or_failing_ffmpeg_is_explained_and_leaves_the_old_file() {
     fails(&mut render(), 1, "needs ffmpeg");
     symlink("/usr/bin/false", place.path("ffmpeg")).unwrap();
     fails(&mut render(), 1, "ffmpeg failed");
-    assert_eq!((place.files(), place.read("a.mp4")), (vec!["a.mp4".to_owned(), "ffmpeg".into()], b"old".into()));
+    assert_eq!(place.files(), vec!["a.mp4".to_owned(), "ffmpeg".into()]);
+    assert_eq!(place.read("a.mp4"), b"old");
 }
 
 /// Runs ours under a shell's limits.
@@ -157,7 +159,8 @@ fn a_full_disk_leaves_the_old_file_whole() {
             1,
             name,
         );
-        assert_eq!((place.files(), place.read(name)), (vec![name.to_owned()], b"old".into()));
+        assert_eq!(place.files(), vec![name.to_owned()]);
+        assert_eq!(place.read(name), b"old");
         std::fs::remove_file(place.path(name)).unwrap();
     }
 }

@@ -25,22 +25,24 @@ fn check_goes_on_past_a_shader_that_fails_or_takes_too_long() {
     let output = place.command("check . --timeout 8").output().unwrap();
     let report = String::from_utf8(output.stdout).unwrap();
     let line = |name| report.lines().find(|line| line.contains(name)).unwrap();
-    assert!(
-        output.status.code() == Some(1) && line("a.glsl").contains("nothing") && line("c.glsl").contains("ok"),
-        "{report}"
-    );
+    assert_eq!(output.status.code(), Some(1));
+    assert!(line("a.glsl").contains("nothing"), "{report}");
+    assert!(line("b.glsl").starts_with("FAILED") && line("b.glsl").contains("stopped after 8 seconds"), "{report}");
+    assert!(line("c.glsl").starts_with("ok"), "{report}");
 }
 
 #[cfg(target_os = "linux")]
 #[test]
-fn check_replaces_a_helper_that_crashes_or_hangs() {
+fn check_replaces_a_child_process_that_crashes_or_hangs() {
     for (signal, said) in [("KILL", "it crashed"), ("STOP", "it was stopped after 10 seconds")] {
         let place = Place::new();
-        (0..12).for_each(|number| place.write(&format!("{number}.glsl"), GAIN));
+        for number in 0..12 {
+            place.write(&format!("{number}.glsl"), GAIN);
+        }
         let check = place.command("check . --timeout 10").stdout(std::process::Stdio::piped()).spawn().unwrap();
         let mut send = place.start("pkill");
         send.args(["--signal", signal, "--oldest", "--parent", &check.id().to_string(), "--full", "helper draw"]);
-        crate::support::eventually("a helper starts", || send.status().unwrap().success());
+        crate::support::eventually("a child process starts", || send.status().unwrap().success());
         let report = String::from_utf8(check.wait_with_output().unwrap().stdout).unwrap();
         assert!(report.contains(said) && report.contains("11 ok"), "{report}");
     }
@@ -82,7 +84,8 @@ fn options_belong_to_the_layer_that_they_follow() {
 
 #[test]
 fn a_png_that_has_left_its_shader_finds_a_pasted_one_or_says_what_it_lacks() {
-    let (maker, place) = (Place::new(), Place::new());
+    let maker = Place::new();
+    let place = Place::new();
     maker.write("grey.glsl", "void mainImage(out vec4 c, vec2 p) { c = vec4(0.4); }");
     maker.run("render grey.glsl --size 4x4 -o shot.png");
     place.write("shot.png", maker.read("shot.png"));

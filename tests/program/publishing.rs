@@ -41,9 +41,9 @@ fn a_gif_has_no_bands_no_flicker_its_small_lights_and_a_rate_that_browsers_keep(
 fn jpeg_webp_standard_output_and_exr_hold_the_same_picture() {
     let place = with_gradient();
     let png = place.render("ramp.wgsl --size 64x36");
-    ["out.jpg", "out.webp", "out.exr"]
-        .iter()
-        .for_each(|name| drop(place.run(&format!("render ramp.wgsl --size 64x36 -o {name}"))));
+    for name in ["out.jpg", "out.webp", "out.exr"] {
+        place.run(&format!("render ramp.wgsl --size 64x36 -o {name}"));
+    }
     assert!(place.image("out.webp") == png && crate::support::mean_difference(&place.image("out.jpg"), &png) < 3.0);
     let piped = place.command("render ramp.wgsl --size 64x36 -o -").output().unwrap().stdout;
     assert!(image::load_from_memory(&piped).unwrap().into_rgb8() == png);

@@ -26,7 +26,8 @@ impl Desktop {
         xvfb.args(["-displayfd", "1", "-noreset", "-screen", "0", "2100x1300x24"])
             .stdout(Stdio::piped())
             .stderr(Stdio::null());
-        let (mut xvfb, mut number) = (xvfb.spawn().unwrap(), String::new());
+        let mut xvfb = xvfb.spawn().unwrap();
+        let mut number = String::new();
         BufReader::new(xvfb.stdout.take().unwrap()).read_line(&mut number).unwrap();
         Self { place, display: format!(":{}", number.trim()), xvfb, viewer: None, window: String::new() }
     }
@@ -61,7 +62,8 @@ impl Desktop {
     fn screen(&self) -> RgbImage {
         let dump = self.tool("xwd").args(["-silent", "-id", &self.window]).output().unwrap().stdout;
         let field = |index: usize| u32::from_be_bytes(dump[4 * index..][..4].try_into().unwrap());
-        let (start, stride) = (field(0) + 12 * field(19), field(12));
+        let start = field(0) + 12 * field(19);
+        let stride = field(12);
         RgbImage::from_fn(field(4), field(5), |x, y| {
             Rgb([2, 1, 0].map(|byte| dump[(start + y * stride + 4 * x + byte) as usize]))
         })
@@ -182,10 +184,8 @@ fn a_tour_of_every_scene_with_a_slider_smoke_resizes_and_screenshots() {
     assert!(desktop.log().lines().all(|line| line.starts_with("Saved ")), "{}", desktop.log());
 
     desktop.open("", &[]);
-    assert_eq!(
-        (desktop.screen().dimensions(), desktop.xdotool("getwindowname WINDOW").trim()),
-        ((1473, 700), "smoke – shaderscope")
-    );
+    assert_eq!(desktop.screen().dimensions(), (1473, 700));
+    assert_eq!(desktop.xdotool("getwindowname WINDOW").trim(), "smoke – shaderscope");
     desktop.show(2);
     assert!(desktop.place.image(&desktop.screenshot()) == desktop.place.render("blur --size 1001x620 --set spread=16"));
 }
@@ -205,9 +205,11 @@ fn colours_and_the_pointer_are_right_on_both_backends_and_at_high_scale_factors(
         );
         desktop.xdotool("mousemove --window WINDOW 650 200 mousemove --window WINDOW 701 233");
         eventually("the mark is under the pointer", || desktop.screen()[(701, 233)].0 == [255; 3]);
-        let (screen, saved) = (desktop.screen(), desktop.place.image(&desktop.screenshot()));
+        let screen = desktop.screen();
+        let saved = desktop.place.image(&desktop.screenshot());
         assert_eq!([screen[(600, 150)].0, screen[(600, 700)].0], [[128; 3], [255, 0, 51]]);
-        assert_eq!((saved.width(), saved[(0, 0)].0), ((552.0 * scale) as u32, [128; 3]));
+        assert_eq!(saved.width(), (552.0 * scale) as u32);
+        assert_eq!(saved[(0, 0)].0, [128; 3]);
         desktop.quit();
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use earcut::Earcut;
-use glam::{DVec3, Vec3};
+use glam::{DVec3, Vec2, Vec3};
 
 use super::mesh::{Part, Vertex};
 use super::normals::{self, Smoothing};
@@ -19,7 +19,8 @@ pub struct Piece {
     pub smoothing: Smoothing,
 }
 
-/// Applied in `f64`: a model far from the origin has no detail left in `f32`.
+/// Centres a model, scales it and stands it up. This is done in `f64`, because a model that is
+/// far from the origin has no detail left in `f32`.
 pub struct Fit {
     centre: DVec3,
     half_side: f64,
@@ -29,13 +30,25 @@ pub struct Fit {
 impl Fit {
     pub const NONE: Self = Self { centre: DVec3::ZERO, half_side: 1.0, up: Axis::Y };
 
+    /// Returns `None` if all the vertices lie at one point.
     pub fn of(pieces: &[Piece], up: Axis) -> Option<Self> {
-        let points =
-            pieces.iter().flat_map(|piece| piece.mesh.positions.as_chunks().0).map(|&point| DVec3::from(point));
-        let (low, high) = points.fold((DVec3::MAX, DVec3::MIN), |(low, high), point| (low.min(point), high.max(point)));
-        // Halved first, so that the widest finite model does not overflow.
+        let mut low = DVec3::MAX;
+        let mut high = DVec3::MIN;
+        for &point in pieces.iter().flat_map(|piece| piece.mesh.positions.as_chunks().0) {
+            low = low.min(point.into());
+            high = high.max(point.into());
+        }
+        // The ends are halved first, so that the widest finite model does not overflow.
         let half_side = (high / 2.0 - low / 2.0).max_element();
         (half_side > 0.0).then_some(Self { centre: low / 2.0 + high / 2.0, half_side, up })
+    }
+
+    fn position(&self, position: DVec3) -> Vec3 {
+        self.up.stand_up(((position - self.centre) / self.half_side).as_vec3())
+    }
+
+    fn normal(&self, normal: DVec3) -> Vec3 {
+        self.up.stand_up(normal.normalize_or_zero().as_vec3())
     }
 }
 
@@ -47,8 +60,9 @@ pub fn part(Piece { mesh, material, object, smoothing }: Piece, fit: &Fit) -> Pa
     if vertices.iter().any(|vertex| vertex.normal == [0.0; 3]) {
         normals::generate(&mut vertices, &mut indices, smoothing);
     }
-    // A texture may be a palette, of which each face shows one texel.
-    if material.is_plain() && !spans_uvs(&vertices, &indices) || is_unmapped {
+    // With a texture, UVs that span no area are kept: the texture may be a palette, of which each face shows one texel.
+    let has_useless_uvs = material.is_plain() && !spans_uvs(&vertices, &indices);
+    if is_unmapped || has_useless_uvs {
         project_uvs(&mut vertices, &mut indices);
     }
     Part::new(vertices, indices, material, object)
@@ -56,32 +70,36 @@ pub fn part(Piece { mesh, material, object, smoothing }: Piece, fit: &Fit) -> Pa
 
 /// Whether any triangle has an area in UV space.
 fn spans_uvs(vertices: &[Vertex], indices: &[u32]) -> bool {
-    let corners = indices
-        .as_chunks::<3>()
-        .0
-        .iter()
-        .map(|triangle| triangle.map(|corner| glam::Vec2::from(vertices[corner as usize].uv)));
-    corners.into_iter().any(|[a, b, c]| (b - a).perp_dot(c - a) != 0.0)
+    indices.as_chunks::<3>().0.iter().any(|triangle| {
+        let [a, b, c] = triangle.map(|corner| Vec2::from(vertices[corner as usize].uv));
+        (b - a).perp_dot(c - a) != 0.0
+    })
 }
 
+/// A vertex that has no normal gets a zero one.
 fn vertices(mesh: &tobj::Mesh, fit: &Fit) -> Vec<Vertex> {
-    let (normals, uvs) = (mesh.normals.as_chunks::<3>().0, mesh.texcoords.as_chunks::<2>().0);
+    const MAX_UV: f64 = 1e6;
+    let positions = mesh.positions.as_chunks::<3>().0;
+    let normals = mesh.normals.as_chunks::<3>().0;
+    let uvs = mesh.texcoords.as_chunks::<2>().0;
     let colors = mesh.vertex_color.as_chunks::<3>().0;
-    let full_scale = if mesh.vertex_color.iter().any(|&channel| channel > 2.0) { 255.0 } else { 1.0 };
-    let vertex = |(index, &position): (usize, &[f64; 3])| {
-        let [r, g, b] =
-            colors.get(index).map_or([255; 3], |rgb| rgb.map(|value| color::to_byte((value / full_scale) as f32)));
-        Vertex {
-            position: fit.up.stand_up(((DVec3::from(position) - fit.centre) / fit.half_side).as_vec3()).into(),
-            normal: normals
-                .get(index)
-                .map_or(Vec3::ZERO, |&normal| fit.up.stand_up(DVec3::from(normal).normalize_or_zero().as_vec3()))
-                .into(),
-            uv: uvs.get(index).map_or([0.0; 2], |uv| uv.map(|value| value.clamp(-1e6, 1e6) as f32)),
-            color: [r, g, b, 255],
-        }
-    };
-    mesh.positions.as_chunks().0.iter().enumerate().map(vertex).collect()
+    // Some files write colours from 0 to 255.
+    let white = if mesh.vertex_color.iter().any(|&channel| channel > 2.0) { 255.0 } else { 1.0 };
+
+    let mut vertices = Vec::with_capacity(positions.len());
+    for (index, &position) in positions.iter().enumerate() {
+        let normal = normals.get(index).copied().unwrap_or_default();
+        let uv = uvs.get(index).copied().unwrap_or_default();
+        let rgb = colors.get(index).copied().unwrap_or([white; 3]);
+        let [red, green, blue] = rgb.map(|value| color::to_byte((value / white) as f32));
+        vertices.push(Vertex {
+            position: fit.position(position.into()).into(),
+            normal: fit.normal(normal.into()).into(),
+            uv: uv.map(|value| value.clamp(-MAX_UV, MAX_UV) as f32),
+            color: [red, green, blue, 255],
+        });
+    }
+    vertices
 }
 
 fn triangulate(mesh: tobj::Mesh, vertices: &[Vertex]) -> Vec<u32> {
@@ -89,29 +107,39 @@ fn triangulate(mesh: tobj::Mesh, vertices: &[Vertex]) -> Vec<u32> {
         return mesh.indices;
     }
     let mut triangles = Vec::with_capacity(mesh.indices.len() * 3 / 2);
-    let (mut clipper, mut outline, mut ears) = (Earcut::new(), Vec::new(), Vec::<u32>::new());
+    let mut outline = Vec::new();
     let mut rest = mesh.indices.as_slice();
     for arity in mesh.face_arities {
         let Some(corners) = rest.split_off(..arity as usize) else { break };
         outline.clear();
         outline.extend(corners.iter().map(|&corner| Vec3::from(vertices[corner as usize].position)));
-        let fan = || (2..outline.len()).map(|last| [0, last - 1, last]);
-        let area = |[a, b, c]: [usize; 3]| (outline[b] - outline[a]).cross(outline[c] - outline[a]);
-        let normal: Vec3 = fan().map(area).sum();
-        // A fan is right when none of its triangles folds back over the others.
-        if fan().all(|triangle| area(triangle).dot(normal) >= 0.0) {
-            triangles.extend(fan().flatten().map(|corner| corners[corner]));
-            continue;
-        }
-        let (across, up) = normal.normalize_or(Vec3::Z).any_orthonormal_pair();
-        clipper.earcut(outline.iter().map(|point| [point.dot(across), point.dot(up)]), &[], &mut ears);
-        for ear in ears.as_chunks::<3>().0 {
-            let [a, b, c] = ear.map(|corner| corner as usize);
-            let wound = if area([a, b, c]).dot(normal) >= 0.0 { [a, b, c] } else { [a, c, b] };
-            triangles.extend(wound.map(|corner| corners[corner]));
-        }
+        cut_polygon(&outline, |triangle| triangles.extend(triangle.map(|corner| corners[corner])));
     }
     triangles
+}
+
+/// Calls `add` with each triangle of a polygon, as indices into its outline.
+fn cut_polygon(outline: &[Vec3], mut add: impl FnMut([usize; 3])) {
+    let fan = || (2..outline.len()).map(|last| [0, last - 1, last]);
+    let area = |[a, b, c]: [usize; 3]| (outline[b] - outline[a]).cross(outline[c] - outline[a]);
+    let normal: Vec3 = fan().map(area).sum();
+    let faces_forward = |triangle| area(triangle).dot(normal) >= 0.0;
+
+    // A fan is right when none of its triangles folds back over the others.
+    if fan().all(faces_forward) {
+        for triangle in fan() {
+            add(triangle);
+        }
+        return;
+    }
+
+    let (across, up) = normal.normalize_or(Vec3::Z).any_orthonormal_pair();
+    let flattened = outline.iter().map(|point| [point.dot(across), point.dot(up)]);
+    let mut ears: Vec<usize> = Vec::new();
+    Earcut::new().earcut(flattened, &[], &mut ears);
+    for &[a, b, c] in ears.as_chunks::<3>().0 {
+        add(if faces_forward([a, b, c]) { [a, b, c] } else { [a, c, b] });
+    }
 }
 
 /// Box projection: each triangle is mapped along the axis it most nearly faces.
@@ -129,8 +157,10 @@ fn project_uvs(vertices: &mut Vec<Vertex>, indices: &mut [u32]) {
             let [x, y, z] = vertices[index].position.map(|coordinate| 0.5 + 0.5 * coordinate);
             let projected = Vertex { uv: [[z, y], [x, z], [x, y]][usize::from(axis)], ..vertices[index] };
             if axis_of[index].is_none() {
-                (axis_of[index], vertices[index]) = (Some(axis), projected);
+                axis_of[index] = Some(axis);
+                vertices[index] = projected;
             } else {
+                // Another triangle has mapped this vertex along another axis, so this one needs a copy.
                 *corner = *copies.entry((*corner, axis)).or_insert_with(|| {
                     vertices.push(projected);
                     vertices.len() as u32 - 1

@@ -1,61 +1,93 @@
-//! MTL libraries: normalised for tobj, then matched to the OBJ's groups. Faults are warnings.
+//! MTL libraries: read, and then matched to the OBJ's groups. Faults are warnings.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use glam::{DVec3, Vec3};
+use glam::Vec3;
 
 use super::names;
 use super::normalise::Group;
-use super::statements::{number, statements, words};
+use super::statements::{number, split_word, statements, words};
 use super::surface::{self, Holes, MAX_CHANNEL, Material};
 use crate::assets::{Picture, picture};
 use crate::system::files::{self, MIB};
 
 const MAX_LIBRARY_BYTES: u64 = 64 * MIB;
-/// The statements that name a texture: for colour, for emission, and for holes.
-const MAPS: [&[u8]; 3] = [b"map_kd", b"map_ke", b"map_d"];
+/// A material's name is tried up to this many of its `#` signs.
+const MAX_CUTS: usize = 8;
 
 #[derive(Default)]
 pub struct Materials {
     definitions: Vec<Definition>,
     by_name: HashMap<String, usize>,
     by_name_without_comment: HashMap<String, usize>,
-    /// By the files of the colour and of the holes.
-    textures: HashMap<[Option<PathBuf>; 2], Option<Arc<Picture>>>,
+    textures: HashMap<TextureFiles, Option<Arc<Picture>>>,
     lacks_library: bool,
 }
 
+/// What a library says of one material. Names are in the library's own encoding.
+#[derive(Clone, Default)]
 struct Definition {
-    colors: tobj::Material,
-    extras: Extras,
+    name: Vec<u8>,
     library: PathBuf,
-}
-
-#[derive(Default)]
-struct Extras {
-    /// The file of each of `MAPS`, in the library's own encoding.
-    maps: [Option<Vec<u8>>; 3],
+    diffuse: Option<Vec3>,
+    emissive: Option<Vec3>,
+    color_map: Option<Vec<u8>>,
+    emission_map: Option<Vec<u8>>,
+    mask_map: Option<Vec<u8>>,
     is_translucent: bool,
 }
 
+/// What one texture is made from.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct TextureFiles {
+    color: Option<PathBuf>,
+    mask: Option<PathBuf>,
+}
+
+impl Definition {
+    fn read_statement(&mut self, keyword: &[u8], rest: &[u8]) -> Result<(), &'static str> {
+        match keyword {
+            b"kd" => self.diffuse = Some(color(rest)?),
+            b"ke" => self.emissive = Some(color(rest)?),
+            b"map_kd" => self.color_map = Some(without_options(rest).to_vec()),
+            b"map_ke" => self.emission_map = Some(without_options(rest).to_vec()),
+            b"map_d" => self.mask_map = Some(without_options(rest).to_vec()),
+            b"d" => self.is_translucent = words(rest).find_map(number).is_some_and(|opacity| opacity < 0.99),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// Looks for a texture beside the library, and then beside the model.
+    fn find_map(&self, name: Option<&[u8]>, model: &Path, warnings: &mut Vec<String>) -> Option<PathBuf> {
+        let name = name?;
+        let beside = |file: &Path| names::find_file(name, files::folder(file));
+        let found = beside(&self.library).or_else(|| beside(model));
+        if found.is_none() {
+            warnings.push(format!("{}: texture `{}` was not found", self.library.display(), names::display(name)));
+        }
+        found
+    }
+}
+
 impl Materials {
+    /// `statements` are the arguments of each `mtllib`.
     pub fn load_libraries(&mut self, statements: &[Vec<u8>], model: &Path, warnings: &mut Vec<String>) {
         let find = |name: &[u8]| names::find_file(name, files::folder(model));
-        for names in statements {
-            // One name with spaces in it, or else several names.
-            let mut found: Vec<PathBuf> =
-                find(names).map_or_else(|| words(names).filter_map(find).collect(), |one| vec![one]);
+        for statement in statements {
+            // A statement holds one name with spaces in it, or else several names.
+            let mut found = match find(statement) {
+                Some(only) => vec![only],
+                None => words(statement).filter_map(find).collect(),
+            };
+            found.dedup();
             if found.is_empty() {
                 self.lacks_library = true;
-                warnings.push(format!(
-                    "{}: material library `{}` was not found",
-                    model.display(),
-                    names::display(names)
-                ));
+                let name = names::display(statement);
+                warnings.push(format!("{}: material library `{name}` was not found", model.display()));
             }
-            found.dedup();
             for library in found {
                 match files::read(&library, MAX_LIBRARY_BYTES) {
                     Ok(bytes) => self.add_library(&bytes, &library, warnings),
@@ -66,42 +98,32 @@ impl Materials {
     }
 
     pub fn add_library(&mut self, bytes: &[u8], library: &Path, warnings: &mut Vec<String>) {
-        let mut clean = String::new();
-        let mut named: Vec<(Vec<u8>, Extras)> = Vec::new();
+        let mut definitions: Vec<Definition> = Vec::new();
         for statement in statements(&files::ascii_compatible(bytes)) {
             let (keyword, rest) = statement.keyword_and_rest();
-            match (keyword.to_ascii_lowercase().as_slice(), named.last_mut()) {
-                (b"newmtl", _) => {
-                    clean += &format!("newmtl {}\n", named.len());
-                    named.push((rest.to_vec(), Extras::default()));
-                }
-                (map, Some((_, extras))) if let Some(slot) = MAPS.iter().position(|known| *known == map) => {
-                    extras.maps[slot] = Some(without_options(rest).to_vec())
-                }
-                (b"d", Some((_, extras))) => {
-                    extras.is_translucent = words(rest).find_map(number).is_some_and(|opacity| opacity < 0.99)
-                }
-                (&[b'k', letter @ (b'd' | b'e')], Some(_)) => match color(rest) {
-                    Some(DVec3 { x, y, z }) => clean += &format!("K{} {x} {y} {z}\n", char::from(letter)),
-                    None => warnings.push(format!(
-                        "{}:{}: the colour is not one or three numbers",
-                        library.display(),
-                        statement.line
-                    )),
-                },
-                _ => {}
+            let keyword = keyword.to_ascii_lowercase();
+            if keyword == b"newmtl" {
+                definitions.push(Definition { name: rest.to_vec(), library: library.into(), ..Definition::default() });
+            } else if let Some(current) = definitions.last_mut()
+                && let Err(cause) = current.read_statement(&keyword, rest)
+            {
+                warnings.push(format!("{}:{}: {cause}", library.display(), statement.line));
             }
         }
-        let parsed = tobj::load_mtl_buf(&mut clean.as_bytes()).map(|(parsed, _)| parsed).unwrap_or_default();
-        for (colors, (name, extras)) in parsed.into_iter().zip(named) {
+
+        for definition in definitions {
             let index = self.definitions.len();
-            self.by_name.extend(names::readings(&name).into_iter().map(|name| (name, index)));
-            let bare_names = names::readings(names::without_comment(&name)).into_iter();
-            self.by_name_without_comment.extend(bare_names.map(|name| (name, index)));
-            self.definitions.push(Definition { colors, extras, library: library.to_owned() });
+            for name in names::readings(&definition.name) {
+                self.by_name.insert(name, index);
+            }
+            for name in names::readings(names::without_comment(&definition.name)) {
+                self.by_name_without_comment.insert(name, index);
+            }
+            self.definitions.push(definition);
         }
     }
 
+    /// The material of each group.
     pub fn for_groups(
         &mut self,
         groups: &[Group],
@@ -110,91 +132,92 @@ impl Materials {
         warnings: &mut Vec<String>,
     ) -> Vec<Material> {
         let mut known: HashMap<&[u8], Material> = HashMap::new();
-        let materials = groups.iter().map(|group| {
-            known
-                .entry(&group.material)
-                .or_insert_with(|| self.material(&group.material, model, max_side, warnings))
-                .clone()
-        });
-        materials.collect()
+        let mut materials = Vec::new();
+        for Group { material: name, .. } in groups {
+            let material = known.entry(name).or_insert_with(|| self.material(name, model, max_side, warnings));
+            materials.push(material.clone());
+        }
+        materials
     }
 
     pub fn texture_files(self) -> Vec<PathBuf> {
-        self.textures.into_keys().flatten().flatten().collect()
+        self.textures.into_keys().flat_map(|files| [files.color, files.mask]).flatten().collect()
     }
 
     fn material(&mut self, name: &[u8], model: &Path, max_side: u32, warnings: &mut Vec<String>) -> Material {
-        let Some(index) = self.find(name) else {
+        let Some(definition) = self.find(name).cloned() else {
             if !names::without_comment(name).is_empty() && !self.lacks_library {
                 warnings.push(format!("{}: material `{}` is not defined", model.display(), names::display(name)));
             }
             return Material::default();
         };
-        let [color, glow, mask] = [0, 1, 2].map(|map| self.find_map(index, map, model, warnings));
+        let color = definition.find_map(definition.color_map.as_deref(), model, warnings);
+        let glow = definition.find_map(definition.emission_map.as_deref(), model, warnings);
+        let mask = definition.find_map(definition.mask_map.as_deref(), model, warnings);
         let has_color_map = color.is_some();
-        let [texture, emission] = [[color, mask], [glow, None]].map(|files| self.texture(files, max_side, warnings));
-        if self.definitions[index].extras.is_translucent {
+        let texture = self.texture(TextureFiles { color, mask }, max_side, warnings);
+        let emission = self.texture(TextureFiles { color: glow, mask: None }, max_side, warnings);
+        if definition.is_translucent {
             surface::warn_of_translucence(&names::display(name), model, warnings);
         }
-        let colors = &self.definitions[index].colors;
-        let narrow = |color: Option<[f64; 3]>| color.map(|color| DVec3::from(color).as_vec3());
-        let diffuse = match (narrow(colors.diffuse), texture.as_ref().filter(|_| has_color_map)) {
-            // Some exporters write a black Kd beside the map that is meant to replace it.
-            (None | Some(Vec3::ZERO), Some(_)) => Vec3::ONE,
-            (diffuse, _) => diffuse.unwrap_or(Material::default().diffuse),
+
+        // Some exporters write a black colour beside the map that is meant to replace it.
+        let diffuse = match definition.diffuse {
+            None | Some(Vec3::ZERO) if has_color_map && texture.is_some() => Vec3::ONE,
+            stated => stated.unwrap_or(Material::default().diffuse),
         };
-        let emissive = narrow(colors.emissive)
-            .filter(|color| *color != Vec3::ZERO)
-            .unwrap_or(Vec3::splat(f32::from(emission.is_some())));
+        let emissive = match definition.emissive {
+            None | Some(Vec3::ZERO) if emission.is_some() => Vec3::ONE,
+            stated => stated.unwrap_or(Vec3::ZERO),
+        };
         Material { diffuse, emissive, texture, emission }
     }
 
     /// Tries the whole name, then the name up to each `#` in turn, as that may start a comment.
-    fn find(&self, name: &[u8]) -> Option<usize> {
-        let cuts = (0..=name.len()).rev().filter(|&at| name.get(at).is_none_or(|&byte| byte == b'#')).take(8);
+    fn find(&self, name: &[u8]) -> Option<&Definition> {
+        let is_cut = |&at: &usize| at == name.len() || name[at] == b'#';
+        let cuts = (0..=name.len()).rev().filter(is_cut).take(MAX_CUTS);
         let readings: Vec<String> = cuts.flat_map(|at| names::readings(name[..at].trim_ascii())).collect();
         let look_in = |map: &HashMap<String, usize>| readings.iter().find_map(|reading| map.get(reading).copied());
-        look_in(&self.by_name).or_else(|| look_in(&self.by_name_without_comment))
+        let index = look_in(&self.by_name).or_else(|| look_in(&self.by_name_without_comment))?;
+        Some(&self.definitions[index])
     }
 
-    fn find_map(&self, index: usize, map: usize, model: &Path, warnings: &mut Vec<String>) -> Option<PathBuf> {
-        let Definition { extras, library, .. } = &self.definitions[index];
-        let name = extras.maps[map].as_deref()?;
-        let found = [library, model].iter().find_map(|beside| names::find_file(name, files::folder(beside)));
-        if found.is_none() {
-            warnings.push(format!("{}: texture `{}` was not found", library.display(), names::display(name)));
-        }
-        found
-    }
-
-    fn texture(
-        &mut self,
-        files: [Option<PathBuf>; 2],
-        max_side: u32,
-        warnings: &mut Vec<String>,
-    ) -> Option<Arc<Picture>> {
-        let load = |[color, mask]: &[Option<PathBuf>; 2]| {
-            let mut read =
-                |path: &PathBuf| picture::read_file(path).map_err(|error| warnings.push(error.to_string())).ok();
-            let white = || image::RgbImage::from_pixel(1, 1, image::Rgb([u8::MAX; 3])).into();
-            let (path, image) =
-                (color.as_ref().or(mask.as_ref())?, color.as_ref().map_or_else(|| Some(white()), &mut read)?);
-            // A texture that is named as its own mask means its alpha.
-            let holes =
-                mask.as_ref().filter(|_| mask != color).and_then(read).map_or(Holes::ByAlpha(1.0), Holes::ByMask);
-            Some(surface::texture(image, holes, path, max_side, warnings))
-        };
-        self.textures.entry(files).or_insert_with_key(load).clone()
+    fn texture(&mut self, files: TextureFiles, max_side: u32, warnings: &mut Vec<String>) -> Option<Arc<Picture>> {
+        self.textures.entry(files).or_insert_with_key(|files| files.load(max_side, warnings)).clone()
     }
 }
 
-fn color(rest: &[u8]) -> Option<DVec3> {
-    let channel =
-        |word| number(word).filter(|value| value.is_finite()).map(|value| value.clamp(0.0, MAX_CHANNEL.into()));
-    match words(rest).take(3).map(channel).collect::<Option<Vec<f64>>>()?[..] {
-        [grey] => Some(DVec3::splat(grey)),
-        [r, g, b] => Some(DVec3::new(r, g, b)),
-        _ => None,
+impl TextureFiles {
+    fn load(&self, max_side: u32, warnings: &mut Vec<String>) -> Option<Arc<Picture>> {
+        let path = self.color.as_ref().or(self.mask.as_ref())?;
+        let mut read =
+            |path: &Path| picture::read_file(path).inspect_err(|error| warnings.push(error.to_string())).ok();
+        let image = match &self.color {
+            Some(color) => read(color)?,
+            None => image::RgbImage::from_pixel(1, 1, image::Rgb([u8::MAX; 3])).into(),
+        };
+        // A texture that is named as its own mask has its holes in its alpha.
+        let mask = match &self.mask {
+            Some(mask) if self.mask != self.color => read(mask),
+            _ => None,
+        };
+        let holes = mask.map_or(Holes::ByAlpha(1.0), Holes::ByMask);
+        Some(surface::texture(image, holes, path, max_side, warnings))
+    }
+}
+
+fn color(rest: &[u8]) -> Result<Vec3, &'static str> {
+    const MALFORMED: &str = "the colour is not one or three numbers";
+    let mut channels = Vec::new();
+    for word in words(rest).take(3) {
+        let value = number(word).filter(|value| value.is_finite()).ok_or(MALFORMED)?;
+        channels.push((value as f32).clamp(0.0, MAX_CHANNEL));
+    }
+    match channels[..] {
+        [grey] => Ok(Vec3::splat(grey)),
+        [red, green, blue] => Ok(Vec3::new(red, green, blue)),
+        _ => Err(MALFORMED),
     }
 }
 
@@ -203,22 +226,27 @@ fn without_options(mut rest: &[u8]) -> &[u8] {
     const ONE_ARGUMENT: [&str; 10] =
         ["-blendu", "-blendv", "-bm", "-boost", "-cc", "-clamp", "-imfchan", "-texres", "-type", "-colorspace"];
     const UP_TO_THREE_NUMBERS: [&str; 4] = ["-mm", "-o", "-s", "-t"];
-    fn split(text: &[u8]) -> (&[u8], &[u8]) {
-        let (word, after) = text.split_at(text.iter().position(u8::is_ascii_whitespace).unwrap_or(text.len()));
-        (word, after.trim_ascii_start())
-    }
     loop {
-        let (option, after) = split(rest);
+        let (option, after) = split_word(rest);
         let is_one_of = |options: &[&str]| options.iter().any(|known| known.as_bytes() == option);
         if is_one_of(&ONE_ARGUMENT) {
-            rest = split(after).1;
+            rest = split_word(after).1;
         } else if is_one_of(&UP_TO_THREE_NUMBERS) {
-            rest = (0..3).fold(after, |rest, _| match split(rest) {
-                (word, after) if number(word).is_some() && !after.is_empty() => after,
-                _ => rest,
-            });
+            rest = after_numbers(after);
         } else {
             return rest;
         }
     }
+}
+
+/// Skips up to three numbers. The last word is never skipped, since a file's name may look like a number.
+fn after_numbers(mut rest: &[u8]) -> &[u8] {
+    for _ in 0..3 {
+        let (word, after) = split_word(rest);
+        if number(word).is_none() || after.is_empty() {
+            break;
+        }
+        rest = after;
+    }
+    rest
 }

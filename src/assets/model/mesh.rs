@@ -29,7 +29,7 @@ pub struct Part {
     pub object: usize,
     /// The corners of the box round it.
     pub bounds: [Vec3; 2],
-    /// True of our own models. Users' are wound either way, and often open.
+    /// Back faces may be culled. That is true of our own models, but users' are wound either way, and often open.
     pub shows_only_fronts: bool,
 }
 
@@ -37,7 +37,7 @@ pub struct Part {
 pub struct Model {
     pub parts: Vec<Arc<Part>>,
     pub objects: Vec<String>,
-    /// Of the ball round the origin that holds it.
+    /// The radius of the ball round the origin that holds the model.
     pub radius: f32,
     /// The pictures that its materials read.
     pub texture_files: Vec<PathBuf>,
@@ -52,11 +52,10 @@ impl Part {
 
 impl Model {
     pub(super) fn new(parts: Vec<Part>, objects: Vec<String>) -> Self {
-        let radius = parts
-            .iter()
-            .flat_map(|part| &part.vertices)
-            .map(|vertex| Vec3::from(vertex.position).length())
-            .fold(f32::MIN_POSITIVE, f32::max);
+        let mut radius = f32::MIN_POSITIVE;
+        for vertex in parts.iter().flat_map(|part| &part.vertices) {
+            radius = radius.max(Vec3::from(vertex.position).length());
+        }
         Self { parts: parts.into_iter().map(Arc::new).collect(), objects, radius, texture_files: Vec::new() }
     }
 
@@ -76,5 +75,11 @@ impl Model {
 }
 
 fn bounds(points: impl Iterator<Item = Vec3>) -> [Vec3; 2] {
-    points.fold([Vec3::MAX, Vec3::MIN], |[low, high], point| [low.min(point), high.max(point)])
+    let mut low = Vec3::MAX;
+    let mut high = Vec3::MIN;
+    for point in points {
+        low = low.min(point);
+        high = high.max(point);
+    }
+    [low, high]
 }

@@ -35,7 +35,8 @@ pub const UNREAD_EXTENSIONS: [&str; 9] = ["fbx", "blend", "dae", "3ds", "usd", "
 impl Model {
     /// Loads a user's file, centred, with the longest side of its box from -1 to 1.
     pub fn open(path: &Path, up: Option<Axis>, max_texture_side: u32, warnings: &mut Vec<String>) -> Result<Self> {
-        let (bytes, extension) = (files::read(path, MAX_MODEL_BYTES)?, files::extension(path));
+        let bytes = files::read(path, MAX_MODEL_BYTES)?;
+        let extension = files::extension(path);
         let parse = || match extension.as_str() {
             "gltf" | "glb" => gltf::parse(&bytes, path, max_texture_side, warnings),
             "stl" => stl::parse(bytes, path),
@@ -49,13 +50,15 @@ impl Model {
         // The readers of binary formats trust some of a file's numbers.
         let parsed = panics::on_large_stack(parse, |cause| Error::file(path, format!("it is damaged: {cause}")))?;
         parsed.check(path)?;
+
         let up = up.unwrap_or(if extension == "stl" { Axis::Z } else { Axis::Y });
         let fit = Fit::of(&parsed.pieces, up).ok_or_else(|| Error::file(path, "all its vertices lie at one point"))?;
         Ok(Self::assemble(parsed, &fit, false))
     }
 
     pub fn built_in(obj: &[u8], mtl: &[u8], path: &Path) -> Result<Self> {
-        Ok(Self::assemble(obj::parse(obj, Some(mtl), path, u32::MAX, &mut Vec::new())?, &Fit::NONE, true))
+        let parsed = obj::parse(obj, Some(mtl), path, u32::MAX, &mut Vec::new())?;
+        Ok(Self::assemble(parsed, &Fit::NONE, true))
     }
 
     fn assemble(Parsed { pieces, objects, files }: Parsed, fit: &Fit, shows_only_fronts: bool) -> Self {

@@ -32,30 +32,36 @@ pub fn without_comment(bytes: &[u8]) -> &[u8] {
 /// Finds the file that `name` means, from `folder`. It may be quoted, use backslashes, have the
 /// wrong letter case, or start with folders that exist only where it was written.
 pub fn find_file(name: &[u8], folder: &Path) -> Option<PathBuf> {
-    [name, without_comment(name)].into_iter().flat_map(readings).find_map(|reading| {
-        let reading = reading.trim_matches('"');
-        // A network share is never opened for a model's sake: only its last parts are tried.
-        let is_share = crate::system::files::is_remote(reading) || reading.starts_with('\\');
-        if !is_share && folder.join(reading).is_file() {
-            return Some(folder.join(reading));
-        }
-        let parts: Vec<&str> = reading.split(['/', '\\']).filter(|part| !part.is_empty()).collect();
-        let tails = (0..parts.len()).map(|skipped| parts[skipped..].to_vec());
-        let in_textures = parts.last().map(|&last| vec!["textures", last]);
-        tails.chain(in_textures).find_map(|tail| walk_ignoring_case(folder, &tail).filter(|path| path.is_file()))
-    })
+    let mut spellings = [name, without_comment(name)].into_iter().flat_map(readings);
+    spellings.find_map(|spelling| find_spelling(spelling.trim_matches('"'), folder))
 }
 
-fn walk_ignoring_case(folder: &Path, parts: &[&str]) -> Option<PathBuf> {
-    parts.iter().try_fold(folder.to_owned(), |folder, part| {
-        if folder.join(part).exists() {
-            return Some(folder.join(part));
+fn find_spelling(name: &str, folder: &Path) -> Option<PathBuf> {
+    // A network share is never opened for a model's sake. Only the last parts of such a name are tried.
+    let is_share = crate::system::files::is_remote(name) || name.starts_with('\\');
+    if !is_share && folder.join(name).is_file() {
+        return Some(folder.join(name));
+    }
+    let parts: Vec<&str> = name.split(['/', '\\']).filter(|part| !part.is_empty()).collect();
+    for skipped in 0..parts.len() {
+        if let Some(file) = find_ignoring_case(folder, &parts[skipped..]) {
+            return Some(file);
+        }
+    }
+    find_ignoring_case(folder, &["textures", parts.last()?])
+}
+
+fn find_ignoring_case(folder: &Path, parts: &[&str]) -> Option<PathBuf> {
+    let mut path = folder.to_owned();
+    for part in parts {
+        if path.join(part).exists() {
+            path.push(part);
+            continue;
         }
         let wanted = part.to_lowercase();
-        let entries = folder.read_dir().ok()?.flatten();
-        entries
-            .filter(|entry| entry.file_name().to_string_lossy().to_lowercase() == wanted)
-            .map(|entry| entry.path())
-            .min()
-    })
+        let entries = path.read_dir().ok()?.flatten();
+        let alike = entries.filter(|entry| entry.file_name().to_string_lossy().to_lowercase() == wanted);
+        path = alike.map(|entry| entry.path()).min()?;
+    }
+    path.is_file().then_some(path)
 }

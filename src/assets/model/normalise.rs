@@ -8,16 +8,18 @@ use std::io::Write;
 use std::path::Path;
 
 use super::normals::Smoothing;
-use super::parsed::{MAX_TRIANGLES, check_triangles};
+use super::parsed::{MAX_TRIANGLES, check_triangles, object_index};
 use super::statements::{number, statements, words};
 use super::{names, plain};
 use crate::error::{Error, Result};
-use crate::params::MAX_OBJECTS;
 use crate::system::files;
 
 /// Ear clipping takes quadratic time on the worst outlines.
 const MAX_CORNERS: usize = 65_536;
+/// The three things that a face's corner names. Arrays of three in this file are in this order.
 const ATTRIBUTES: [&str; 3] = ["vertex", "texture coordinate", "normal"];
+const UV: usize = 1;
+const NORMAL: usize = 2;
 
 pub struct Normalised {
     pub vertices: Vec<u8>,
@@ -47,16 +49,19 @@ pub fn normalise(bytes: &[u8], path: &Path) -> Result<Normalised> {
         let (keyword, rest) = statement.keyword_and_rest();
         writer.statement(keyword, rest, statement.line).map_err(|cause| at(statement.line, cause))?;
     }
-    // Faces may name UVs or normals of which the file has none. Zeros are generated afresh.
-    for (attribute, zero) in [(1, &b"vt 0 0\n"[..]), (2, b"vn 0 0 0\n")] {
-        let named = writer.highest[attribute].0;
+
+    // Faces may name UVs or normals although the file has none. They get zeros, which are replaced later.
+    for (attribute, zero) in [(UV, &b"vt 0 0\n"[..]), (NORMAL, b"vn 0 0 0\n")] {
+        let named = writer.highest[attribute].index;
         if writer.counts[attribute] == 0 && named <= (3 * MAX_TRIANGLES).min(bytes.len()) {
             writer.other_attributes.extend(zero.repeat(named));
             writer.counts[attribute] = named;
         }
     }
     // A face may come before its vertices, so the highest index is checked last.
-    for ((&(index, line), count), noun) in writer.highest.iter().zip(writer.counts).zip(ATTRIBUTES) {
+    for (attribute, noun) in ATTRIBUTES.into_iter().enumerate() {
+        let HighestIndex { index, line } = writer.highest[attribute];
+        let count = writer.counts[attribute];
         if index > count {
             return Err(at(line, format!("{noun} index {index} is out of range: the file has {count}")));
         }
@@ -67,6 +72,13 @@ pub fn normalise(bytes: &[u8], path: &Path) -> Result<Normalised> {
     Ok(writer.finish())
 }
 
+/// The highest index of one attribute that any face has used.
+#[derive(Clone, Copy, Default)]
+struct HighestIndex {
+    index: usize,
+    line: usize,
+}
+
 #[derive(Default)]
 struct Writer {
     positions: Vec<u8>,
@@ -74,19 +86,22 @@ struct Writer {
     has_colors: bool,
     /// How many of each of `ATTRIBUTES` have been read.
     counts: [usize; 3],
-    /// The highest index used of each, and its line.
-    highest: [(usize, usize); 3],
+    highest: [HighestIndex; 3],
     triangles: usize,
     objects: Vec<String>,
     /// An object is numbered by its first face; until then its name waits here.
     next_object: Option<String>,
+    /// Once the file has used `o`, its `g` statements no longer name objects.
     named_by_o: bool,
     smoothing: Smoothing,
     libraries: Vec<Vec<u8>>,
     group: Group,
+    /// The index of `group` in `groups`, once it is known.
     current_slot: Option<usize>,
     slots: HashMap<Group, usize>,
-    groups: Vec<(Group, Vec<u8>)>,
+    groups: Vec<Group>,
+    /// The text of the faces of each of `groups`.
+    faces: Vec<Vec<u8>>,
 }
 
 impl Writer {
@@ -106,10 +121,7 @@ impl Writer {
                 self.current_slot = None;
             }
             b"s" => {
-                let group = words(rest)
-                    .next()
-                    .map(|word| number(word).map_or(u32::from(word == b"on"), |number| number as u32));
-                self.smoothing = group.filter(|&group| group > 0).map_or(Smoothing::Flat, Smoothing::Group);
+                self.smoothing = smoothing(words(rest).next().unwrap_or_default());
                 self.current_slot = None;
             }
             b"usemtl" => {
@@ -127,7 +139,11 @@ impl Writer {
 
     fn position(&mut self, rest: &[u8]) -> Result<(), String> {
         let mut fields: [&[u8]; 7] = Default::default();
-        let count = fields.iter_mut().zip(words(rest)).map(|(field, word)| *field = word).count();
+        let mut count = 0;
+        for word in words(rest).take(fields.len()) {
+            fields[count] = word;
+            count += 1;
+        }
         if count < 3 {
             return Err("a vertex needs three coordinates".into());
         }
@@ -168,66 +184,78 @@ impl Writer {
     }
 
     fn face(&mut self, rest: &[u8], line: usize) -> Result<(), String> {
-        let rewritten;
-        let (face, text) = match plain::face(rest) {
-            Some(face) => (face, rest),
-            None => {
-                rewritten = rewrite_face(rest, self.counts)?;
-                (rewritten.0, rewritten.1.as_bytes())
-            }
-        };
+        if let Some(face) = plain::face(rest) {
+            return self.add_face(face, rest, line);
+        }
+        let corners = words(rest).take(MAX_CORNERS + 1).map(|word| corner(word, self.counts));
+        let corners = corners.collect::<Result<Vec<_>, _>>()?;
+        let face = face_of(&corners);
+        self.add_face(face, spell_face(face, &corners).as_bytes(), line)
+    }
+
+    fn add_face(&mut self, face: plain::Face, text: &[u8], line: usize) -> Result<(), String> {
         match face.corners {
             0..3 => return Ok(()),
             count @ 3..=MAX_CORNERS => self.triangles += count - 2,
             _ => return Err(format!("a face is over the limit of {MAX_CORNERS} corners")),
         }
         check_triangles(self.triangles)?;
-        for (highest, index) in self.highest.iter_mut().zip(face.highest).filter(|(highest, index)| *index > highest.0)
-        {
-            *highest = (index, line);
+        for (highest, index) in self.highest.iter_mut().zip(face.highest) {
+            if index > highest.index {
+                *highest = HighestIndex { index, line };
+            }
         }
-        let slot = self.slot(face.highest[1] > 0, face.highest[2] > 0);
-        push_line(&mut self.groups[slot].1, b"f ", text);
+        let slot = self.slot(face.highest[UV] > 0, face.highest[NORMAL] > 0);
+        push_line(&mut self.faces[slot], b"f ", text);
         Ok(())
     }
 
     /// The place in `groups` for a face with these attributes.
     fn slot(&mut self, has_uvs: bool, has_normals: bool) -> usize {
-        let same_attributes = (self.group.has_uvs, self.group.has_normals) == (has_uvs, has_normals);
-        if let Some(slot) = self.current_slot.filter(|_| same_attributes) {
+        let has_same_attributes = self.group.has_uvs == has_uvs && self.group.has_normals == has_normals;
+        if has_same_attributes && let Some(slot) = self.current_slot {
             return slot;
         }
+
         if self.next_object.is_some() || self.objects.is_empty() {
-            let name = self.next_object.take().filter(|name| !name.is_empty()).unwrap_or_else(|| "model".into());
-            if !self.objects.contains(&name) && self.objects.len() < MAX_OBJECTS {
-                self.objects.push(name.clone());
-            }
-            self.group.object = self.objects.iter().position(|known| *known == name).unwrap_or(MAX_OBJECTS - 1);
+            let name = self.next_object.take().unwrap_or_default();
+            self.group.object = object_index(&mut self.objects, if name.is_empty() { "model" } else { &name });
         }
-        (self.group.has_uvs, self.group.has_normals) = (has_uvs, has_normals);
+        self.group.has_uvs = has_uvs;
+        self.group.has_normals = has_normals;
         self.group.smoothing = if has_normals { Smoothing::ByAngle } else { self.smoothing };
-        let slot = *self.slots.entry(self.group.clone()).or_insert_with(|| {
-            self.groups.push((self.group.clone(), b"g group\n".to_vec()));
-            self.groups.len() - 1
-        });
-        *self.current_slot.insert(slot)
+
+        let slot = *self.slots.entry(self.group.clone()).or_insert(self.groups.len());
+        if slot == self.groups.len() {
+            self.groups.push(self.group.clone());
+            self.faces.push(b"g group\n".to_vec());
+        }
+        self.current_slot = Some(slot);
+        slot
     }
 
     fn finish(mut self) -> Normalised {
         self.positions.append(&mut self.other_attributes);
-        let (groups, texts): (Vec<_>, Vec<_>) = self.groups.into_iter().unzip();
-        let faces = texts.into_iter().reduce(|mut all, mut text| {
-            all.append(&mut text);
-            all
-        });
+        // The first group's text, which is often all there is, is not copied.
+        let mut texts = self.faces.into_iter();
+        let mut faces = texts.next().unwrap_or_default();
+        for text in texts {
+            faces.extend(text);
+        }
         Normalised {
             vertices: self.positions,
-            faces: faces.unwrap_or_default(),
-            groups,
+            faces,
+            groups: self.groups,
             objects: self.objects,
             libraries: self.libraries,
         }
     }
+}
+
+/// Reads the word after `s`: a group's number, `on` or `off`.
+fn smoothing(word: &[u8]) -> Smoothing {
+    let group = if word == b"on" { 1 } else { number(word).unwrap_or(0.0) as u32 };
+    if group == 0 { Smoothing::Flat } else { Smoothing::Group(group) }
 }
 
 fn push_line(out: &mut Vec<u8>, keyword: &[u8], rest: &[u8]) {
@@ -236,20 +264,23 @@ fn push_line(out: &mut Vec<u8>, keyword: &[u8], rest: &[u8]) {
     out.push(b'\n');
 }
 
-/// With positive indices, and only the attributes that every corner has.
-fn rewrite_face(rest: &[u8], counts: [usize; 3]) -> Result<(plain::Face, String), String> {
-    let corners = words(rest).take(MAX_CORNERS + 1).map(|word| corner(word, counts)).collect::<Result<Vec<_>, _>>()?;
+/// A face has only the attributes that all its corners have.
+fn face_of(corners: &[[usize; 3]]) -> plain::Face {
     let highest = std::array::from_fn(|attribute| {
         let indices = || corners.iter().map(|corner| corner[attribute]);
-        indices().max().filter(|_| indices().all(|index| index > 0)).unwrap_or(0)
+        if indices().any(|index| index == 0) { 0 } else { indices().max().unwrap_or(0) }
     });
-    let spell = |[vertex, uv, normal]: &[usize; 3]| match highest {
+    plain::Face { corners: corners.len(), highest }
+}
+
+fn spell_face(face: plain::Face, corners: &[[usize; 3]]) -> String {
+    let spell = |[vertex, uv, normal]: &[usize; 3]| match face.highest {
         [_, 0, 0] => format!("{vertex} "),
         [_, _, 0] => format!("{vertex}/{uv} "),
         [_, 0, _] => format!("{vertex}//{normal} "),
         _ => format!("{vertex}/{uv}/{normal} "),
     };
-    Ok((plain::Face { corners: corners.len(), highest }, corners.iter().map(spell).collect()))
+    corners.iter().map(spell).collect()
 }
 
 /// Reads `v`, `v/vt`, `v//vn` or `v/vt/vn` as indices from 1, with 0 for one that is absent.
@@ -257,10 +288,8 @@ fn corner(word: &[u8], counts: [usize; 3]) -> Result<[usize; 3], String> {
     let malformed = || format!("`{}` is not a face corner such as 1/2/3", String::from_utf8_lossy(word));
     let mut corner = [0; 3];
     for (attribute, field) in word.split(|&byte| byte == b'/').take(3).enumerate() {
-        let (from_end, digits) = match field {
-            [b'-', digits @ ..] => (true, digits),
-            [b'+', digits @ ..] | digits => (false, digits),
-        };
+        let from_end = field.starts_with(b"-");
+        let ([b'-' | b'+', digits @ ..] | digits) = field;
         let mut index = 0_usize;
         for digit in digits {
             if !digit.is_ascii_digit() {
@@ -270,7 +299,8 @@ fn corner(word: &[u8], counts: [usize; 3]) -> Result<[usize; 3], String> {
         }
         let count = counts[attribute];
         if (from_end && index > count) || (index == 0 && attribute == 0) {
-            let (noun, index) = (ATTRIBUTES[attribute], String::from_utf8_lossy(field));
+            let noun = ATTRIBUTES[attribute];
+            let index = String::from_utf8_lossy(field);
             return Err(format!("{noun} index {index} is out of range: {count} have been given, numbered from 1"));
         }
         corner[attribute] = if from_end && index > 0 { count + 1 - index } else { index };

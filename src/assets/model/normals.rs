@@ -28,58 +28,94 @@ impl Smoothing {
 /// At a point with more faces than this, such as a cone's tip, each keeps its own normal.
 const MAX_FACES_COMPARED: usize = 64;
 
-/// Fills in every zero normal.
+/// One corner of one face, at a point where faces meet at a sharp angle.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct CreaseCorner {
+    point: usize,
+    face: usize,
+    /// Which of the face's three corners this is.
+    slot: usize,
+}
+
+/// Fills in every zero normal. A "point" here is a position, which several vertices may share.
 pub fn generate(vertices: &mut Vec<Vertex>, indices: &mut [u32], smoothing: Smoothing) {
-    // A point whose faces all lie within half the angle of their mean has no crease.
-    let [crease, half_crease] = [1.0, 0.5].map(|share| (share * smoothing.crease_degrees()).to_radians().cos());
+    let crease_angle = smoothing.crease_degrees().to_radians();
     let triangles = indices.as_chunks_mut::<3>().0;
-    let point_of = points(vertices);
-    let point = |corner: u32| point_of[corner as usize] as usize;
-    let area_of = |triangle: &[u32; 3]| {
-        let [a, b, c] = triangle.map(|corner| Vec3::from(vertices[corner as usize].position));
-        (b - a).cross(c - a)
-    };
-    let areas: Vec<Vec3> = triangles.iter().map(area_of).collect();
+    let points = points(vertices);
+    let point_of = |corner: u32| points[corner as usize] as usize;
 
+    // A face's normal is as long as the face is large, so large faces count for more in a sum.
+    let mut face_normals = Vec::with_capacity(triangles.len());
     let mut smooth = vec![Vec3::ZERO; vertices.len()];
-    for (triangle, area) in triangles.iter().zip(&areas) {
-        triangle.iter().for_each(|&corner| smooth[point(corner)] += area);
+    for triangle in triangles.iter() {
+        let [a, b, c] = triangle.map(|corner| Vec3::from(vertices[corner as usize].position));
+        let normal = (b - a).cross(c - a);
+        face_normals.push(normal);
+        for &corner in triangle {
+            smooth[point_of(corner)] += normal;
+        }
     }
-    smooth.iter_mut().for_each(|sum| *sum = sum.normalize_or(Vec3::Y));
+    for sum in &mut smooth {
+        *sum = sum.normalize_or(Vec3::Y);
+    }
 
+    // A point whose faces all lie within half the crease angle of their mean has no crease.
+    let least_cosine = (0.5 * crease_angle).cos();
     let mut is_creased = vec![false; vertices.len()];
-    for (triangle, area) in triangles.iter().zip(&areas) {
-        let least = half_crease * area.length();
-        triangle.iter().for_each(|&corner| is_creased[point(corner)] |= smooth[point(corner)].dot(*area) < least);
+    for (triangle, normal) in triangles.iter().zip(&face_normals) {
+        let least = least_cosine * normal.length();
+        for point in triangle.map(point_of) {
+            is_creased[point] |= smooth[point].dot(*normal) < least;
+        }
     }
 
-    let mut creases: Vec<(usize, usize, usize)> = Vec::new();
+    let mut creases = Vec::new();
     for (face, triangle) in triangles.iter().enumerate() {
         for (slot, &corner) in triangle.iter().enumerate() {
-            if is_creased[point(corner)] && vertices[corner as usize].normal == [0.0; 3] {
-                creases.push((point(corner), face, slot));
+            let point = point_of(corner);
+            if is_creased[point] && vertices[corner as usize].normal == [0.0; 3] {
+                creases.push(CreaseCorner { point, face, slot });
             }
         }
     }
-    for (vertex, &point) in vertices.iter_mut().zip(&point_of).filter(|(vertex, _)| vertex.normal == [0.0; 3]) {
-        vertex.normal = smooth[point as usize].into();
+    for (vertex, &point) in vertices.iter_mut().zip(&points) {
+        if vertex.normal == [0.0; 3] {
+            vertex.normal = smooth[point as usize].into();
+        }
     }
 
     creases.sort_unstable();
-    for around in creases.chunk_by(|a, b| a.0 == b.0) {
-        let first_copy = vertices.len();
-        for &(_, face, slot) in around {
-            let own = areas[face].normalize_or(Vec3::Y);
-            let neighbours = around.iter().take(if around.len() > MAX_FACES_COMPARED { 0 } else { around.len() });
-            let alike =
-                neighbours.map(|&(_, other, _)| areas[other]).filter(|area| area.dot(own) > crease * area.length());
-            let corner = &mut triangles[face][slot];
-            let copy = Vertex { normal: alike.sum::<Vec3>().normalize_or(own).into(), ..vertices[*corner as usize] };
-            let twin = (first_copy..vertices.len()).take(MAX_FACES_COMPARED).find(|&other| vertices[other] == copy);
-            *corner = twin.unwrap_or_else(|| {
-                vertices.push(copy);
-                vertices.len() - 1
-            }) as u32;
+    for around in creases.chunk_by(|a, b| a.point == b.point) {
+        split_point(around, &face_normals, crease_angle.cos(), vertices, triangles);
+    }
+}
+
+/// Gives each face at a creased point a vertex of its own, with the mean normal of the faces that are like it.
+fn split_point(
+    around: &[CreaseCorner],
+    face_normals: &[Vec3],
+    least_cosine: f32,
+    vertices: &mut Vec<Vertex>,
+    triangles: &mut [[u32; 3]],
+) {
+    let compared = if around.len() > MAX_FACES_COMPARED { &[] } else { around };
+    let first_copy = vertices.len();
+    for &CreaseCorner { face, slot, .. } in around {
+        let own = face_normals[face].normalize_or(Vec3::Y);
+        let mut sum = Vec3::ZERO;
+        for other in compared {
+            let normal = face_normals[other.face];
+            if normal.dot(own) > least_cosine * normal.length() {
+                sum += normal;
+            }
+        }
+
+        let corner = &mut triangles[face][slot];
+        let copy = Vertex { normal: sum.normalize_or(own).into(), ..vertices[*corner as usize] };
+        let same = (first_copy..vertices.len()).take(MAX_FACES_COMPARED).find(|&other| vertices[other] == copy);
+        *corner = same.unwrap_or(vertices.len()) as u32;
+        if same.is_none() {
+            vertices.push(copy);
         }
     }
 }
@@ -87,12 +123,16 @@ pub fn generate(vertices: &mut Vec<Vertex>, indices: &mut [u32], smoothing: Smoo
 /// For each vertex, the first one at the same position, to within a millionth of the model.
 fn points(vertices: &[Vertex]) -> Vec<u32> {
     const STEPS: f32 = (1 << 19) as f32;
-    let key = |vertex: &Vertex| vertex.position.map(|coordinate| (coordinate * STEPS).round() as i32);
-    let mut order: Vec<([i32; 3], u32)> = vertices.iter().map(key).zip(0..).collect();
-    order.sort_unstable();
+    let rounded = |vertex: &Vertex| vertex.position.map(|coordinate| (coordinate * STEPS).round() as i32);
+    let mut sorted: Vec<([i32; 3], u32)> = vertices.iter().map(rounded).zip(0..).collect();
+    sorted.sort_unstable();
+
     let mut first_of = vec![0; vertices.len()];
-    for same in order.chunk_by(|a, b| a.0 == b.0) {
-        same.iter().for_each(|(_, vertex)| first_of[*vertex as usize] = same[0].1);
+    for same in sorted.chunk_by(|(a, _), (b, _)| a == b) {
+        let (_, first) = same[0];
+        for &(_, vertex) in same {
+            first_of[vertex as usize] = first;
+        }
     }
     first_of
 }

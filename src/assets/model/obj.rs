@@ -9,7 +9,7 @@ use super::normalise::{Normalised, normalise};
 use super::parsed::Parsed;
 use crate::error::{InFile, Result};
 
-/// `library` stands in for those that the file names.
+/// If `library` is given, it is the text of the only material library, whatever the file names.
 pub fn parse(
     bytes: &[u8],
     library: Option<&[u8]>,
@@ -24,16 +24,15 @@ pub fn parse(
         None => materials.load_libraries(&libraries, path, warnings),
     }
     let used = materials.for_groups(&groups, path, max_side, warnings);
-    // Not triangulated here: tobj would fan concave polygons.
+
+    // tobj is not asked to triangulate, because it would fan concave polygons.
     let options = tobj::LoadOptions { single_index: true, ..Default::default() };
     let mut reader = vertices.as_slice().chain(faces.as_slice());
     let (meshes, _) = tobj::load_obj_buf(&mut reader, &options, |_| Ok(Default::default())).in_file(path)?;
-    let pieces = meshes.into_iter().zip(groups).zip(used);
-    let pieces = pieces.map(|((parsed, group), material)| Piece {
-        mesh: parsed.mesh,
-        material,
-        object: group.object,
-        smoothing: group.smoothing,
-    });
-    Ok(Parsed { pieces: pieces.collect(), objects, files: materials.texture_files() })
+
+    let mut pieces = Vec::new();
+    for ((parsed, group), material) in meshes.into_iter().zip(groups).zip(used) {
+        pieces.push(Piece { mesh: parsed.mesh, material, object: group.object, smoothing: group.smoothing });
+    }
+    Ok(Parsed { pieces, objects, files: materials.texture_files() })
 }

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::geometry::Piece;
 use crate::error::{Error, Result};
+use crate::params::MAX_OBJECTS;
 
 pub const MAX_MODEL_BYTES: u64 = 2048 * crate::system::files::MIB;
 pub const MAX_TRIANGLES: usize = 20_000_000;
@@ -45,4 +46,15 @@ pub fn check_triangles(count: usize) -> Result<(), String> {
         return Err(format!("the model is over the limit of {} million triangles", MAX_TRIANGLES / 1_000_000));
     }
     Ok(())
+}
+
+/// The number of the object `name`, which is added to `objects` if it is new. Objects past the limit share the last number.
+pub fn object_index(objects: &mut Vec<String>, name: &str) -> usize {
+    if let Some(known) = objects.iter().position(|known| known == name) {
+        return known;
+    }
+    if objects.len() < MAX_OBJECTS {
+        objects.push(name.into());
+    }
+    objects.len() - 1
 }

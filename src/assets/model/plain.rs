@@ -1,6 +1,6 @@
 //! Recognises, in one pass over their bytes, statements that tobj can take as they are.
 //!
-//! Nearly every line of a large file is such a one. Splitting and rewriting them all would take
+//! Nearly every line of a large file is like that. Splitting and rewriting them all would take
 //! half as long as tobj does.
 
 /// What the normaliser must know of a face.
@@ -13,15 +13,22 @@ pub struct Face {
 
 /// How many numbers `text` holds, if all are short decimals with single spaces between.
 pub fn decimal_count(text: &[u8]) -> Option<usize> {
-    // Any longer and a number might not be finite.
+    // A longer number might not be finite.
     const LONGEST: usize = 300;
-    let (mut count, mut has_digit, mut has_point, mut previous) = (1, false, false, b' ');
+    let mut count = 1;
+    let mut has_digit = false;
+    let mut has_point = false;
+    let mut previous = b' ';
     for &byte in text {
         match byte {
             b'0'..=b'9' => has_digit = true,
             b'.' if !has_point => has_point = true,
             b'-' if previous == b' ' => {}
-            b' ' if has_digit => (count, has_digit, has_point) = (count + 1, false, false),
+            b' ' if has_digit => {
+                count += 1;
+                has_digit = false;
+                has_point = false;
+            }
             _ => return None,
         }
         previous = byte;
@@ -31,25 +38,38 @@ pub fn decimal_count(text: &[u8]) -> Option<usize> {
 
 /// A face whose indices are all positive, and whose corners all have the same attributes.
 pub fn face(text: &[u8]) -> Option<Face> {
+    const MAX_INDEX: usize = 1 << 28;
     let mut face = Face { corners: 0, highest: [0; 3] };
-    let (mut index, mut attribute, mut present, mut present_before) = (0_usize, 0, 0_u8, 0);
+    let mut index = 0_usize;
+    let mut attribute = 0;
+    // These have a bit for each attribute: of this corner, and of the one before it.
+    let mut present = 0_u8;
+    let mut present_before = 0;
+
     for &byte in text.iter().chain(b" ") {
         match byte {
-            b'0'..=b'9' if (index > 0 || byte != b'0') && index < 1 << 28 => {
-                index = 10 * index + usize::from(byte - b'0')
+            b'0' if index == 0 => return None,
+            b'0'..=b'9' if index < MAX_INDEX => {
+                index = 10 * index + usize::from(byte - b'0');
+                continue;
             }
+            b'/' | b' ' if index > 0 => present |= 1 << attribute,
             // Only the UV of `v//vn` may be empty.
-            b'/' if attribute < 2 && (index > 0 || attribute == 1) => {
-                face.highest[attribute] = face.highest[attribute].max(index);
-                present |= u8::from(index > 0) << attribute;
-                (index, attribute) = (0, attribute + 1);
-            }
-            b' ' if index > 0 && (face.corners == 0 || present | 1 << attribute == present_before) => {
-                face.highest[attribute] = face.highest[attribute].max(index);
-                face.corners += 1;
-                (present_before, present, index, attribute) = (present | 1 << attribute, 0, 0, 0);
-            }
+            b'/' if attribute == 1 => {}
             _ => return None,
+        }
+        face.highest[attribute] = face.highest[attribute].max(index);
+        index = 0;
+
+        if byte == b'/' && attribute < 2 {
+            attribute += 1;
+        } else if byte == b' ' && (face.corners == 0 || present == present_before) {
+            face.corners += 1;
+            present_before = present;
+            present = 0;
+            attribute = 0;
+        } else {
+            return None;
         }
     }
     Some(face)

@@ -37,7 +37,9 @@ impl PropertyAccess for Element {
     }
 
     fn set_property(&mut self, name: &str, property: Property) -> PropertyAccessResult {
-        if let Some((slot, number)) = NAMES.iter().position(|names| names.contains(&name)).zip(number(&property)) {
+        if let Some(slot) = NAMES.iter().position(|names| names.contains(&name))
+            && let Some(number) = number(&property)
+        {
             self.numbers.resize(self.numbers.len().max(slot + 1), 0.0);
             self.numbers[slot] = number;
         } else if name.starts_with("vertex_ind") {
@@ -48,16 +50,19 @@ impl PropertyAccess for Element {
 }
 
 pub fn parse(bytes: &[u8], path: &Path) -> Result<Parsed> {
-    let text = plain(&crate::system::files::ascii_compatible(bytes));
-    // The rest of its message is the grammar's own state.
+    let text = tidied(&crate::system::files::ascii_compatible(bytes));
+    // After two lines, the parser's message is about its own state.
     let briefly = |error: ply_rs_bw::parser::ParseError| {
-        Error::file(path, error.to_string().lines().take(2).map(str::trim).collect::<Vec<_>>().join(" "))
+        let message = error.to_string();
+        let first_lines: Vec<&str> = message.lines().take(2).map(str::trim).collect();
+        Error::file(path, first_lines.join(" "))
     };
     let parser = Parser::<Element>::new();
     let header = parser.read_ply_header(&mut &*text).map_err(briefly)?;
     if let Some((name, element)) = header.elements.iter().find(|(_, element)| element.count > text.len()) {
         return Err(Error::file(path, format!("it is cut off: its header promises {} of `{name}`", element.count)));
     }
+
     let payload = parser.read_ply(&mut &*text).map_err(briefly)?.payload;
     let all = |name: &str| payload.get(name).into_iter().flatten();
     let columns = |slots: std::ops::Range<usize>| -> Vec<f64> {
@@ -78,26 +83,36 @@ pub fn parse(bytes: &[u8], path: &Path) -> Result<Parsed> {
 }
 
 /// The parser wants single spaces, `\n` and UTF-8, which comments and exporters do not keep to.
-fn plain(bytes: &[u8]) -> Vec<u8> {
+fn tidied(bytes: &[u8]) -> Vec<u8> {
     const END: &[u8] = b"end_header";
-    let (header, body) = bytes.split_at(memchr::memmem::find(bytes, END).map_or(bytes.len(), |at| at + END.len()));
-    let tidied = |text| -> Vec<u8> {
-        let lines = statements(text).map(|line| {
-            let (keyword, rest) = line.keyword_and_rest();
-            let is_note = matches!(keyword, b"" | b"comment" | b"obj_info");
-            if is_note {
-                Vec::new()
-            } else {
-                [[keyword].into_iter().chain(words(rest)).collect::<Vec<_>>().join(&b' '), vec![b'\n']].concat()
-            }
-        });
-        lines.flatten().collect()
-    };
+    let header_length = memchr::memmem::find(bytes, END).map_or(bytes.len(), |at| at + END.len());
+    let (header, body) = bytes.split_at(header_length);
+
+    let mut tidy = tidied_lines(header);
     if memchr::memmem::find(header, b"binary_").is_none() {
-        return [tidied(header), tidied(body)].concat();
+        tidy.extend(tidied_lines(body));
+    } else {
+        let line_end = if header.contains(&b'\n') && body.starts_with(b"\r\n") { 2 } else { 1 };
+        tidy.extend_from_slice(body.get(line_end..).unwrap_or_default());
     }
-    let line_end = if header.contains(&b'\n') && body.starts_with(b"\r\n") { 2 } else { 1 };
-    [&tidied(header), body.get(line_end..).unwrap_or_default()].concat()
+    tidy
+}
+
+fn tidied_lines(text: &[u8]) -> Vec<u8> {
+    let mut tidy = Vec::new();
+    for line in statements(text) {
+        let (keyword, rest) = line.keyword_and_rest();
+        if matches!(keyword, b"" | b"comment" | b"obj_info") {
+            continue;
+        }
+        tidy.extend_from_slice(keyword);
+        for word in words(rest) {
+            tidy.push(b' ');
+            tidy.extend_from_slice(word);
+        }
+        tidy.push(b'\n');
+    }
+    tidy
 }
 
 fn number(property: &Property) -> Option<f64> {

@@ -12,49 +12,69 @@ pub const SHAPES: [&str; 4] = ["torus", "sphere", "cube", "plane"];
 const RING_RADIUS: f32 = 0.7;
 const TUBE_RADIUS: f32 = 0.3;
 
-/// Each fits between -1 and 1.
+/// Each shape fits between -1 and 1.
 pub fn shape(name: &str) -> Arc<Model> {
     static MADE: [LazyLock<Arc<Model>>; 4] = [
         LazyLock::new(|| of_sheets([sheet([128, 64], torus)])),
         LazyLock::new(|| of_sheets([sheet([128, 64], sphere)])),
         LazyLock::new(|| of_sheets([0, 1, 2, 3, 4, 5].map(|face| sheet([32, 32], |uv| cube(face, uv))))),
-        LazyLock::new(|| of_sheets([sheet([96, 96], |uv| ((2.0 * uv - 1.0).extend(0.0), Vec3::Z))])),
+        LazyLock::new(|| of_sheets([sheet([96, 96], plane)])),
     ];
     MADE[SHAPES.iter().position(|known| *known == name).unwrap_or(0)].clone()
 }
 
-/// These give the position and the normal.
-fn torus(uv: Vec2) -> (Vec3, Vec3) {
-    let (outwards, round) = (Vec2::from_angle(TAU * uv.x).extend(0.0), Vec2::from_angle(TAU * uv.y));
-    let normal = round.x * outwards + round.y * Vec3::Z;
-    (RING_RADIUS * outwards + TUBE_RADIUS * normal, normal)
+struct SurfacePoint {
+    position: Vec3,
+    normal: Vec3,
 }
 
-fn sphere(uv: Vec2) -> (Vec3, Vec3) {
-    let (round, up) = (Vec2::from_angle(TAU * uv.x), Vec2::from_angle(PI * uv.y));
-    let normal = Vec3::new(-round.x * up.y, -up.x, round.y * up.y);
-    (normal, normal)
+fn torus(uv: Vec2) -> SurfacePoint {
+    let outwards = Vec2::from_angle(TAU * uv.x).extend(0.0);
+    let round_tube = Vec2::from_angle(TAU * uv.y);
+    let normal = round_tube.x * outwards + round_tube.y * Vec3::Z;
+    SurfacePoint { position: RING_RADIUS * outwards + TUBE_RADIUS * normal, normal }
 }
 
-fn cube(face: u8, uv: Vec2) -> (Vec3, Vec3) {
-    let turn = if face < 4 {
-        Quat::from_rotation_y(f32::from(face) * PI / 2.0)
-    } else {
-        Quat::from_rotation_x((f32::from(face) - 4.5) * PI)
+fn sphere(uv: Vec2) -> SurfacePoint {
+    let longitude = Vec2::from_angle(TAU * uv.x);
+    let from_south = Vec2::from_angle(PI * uv.y);
+    let normal = Vec3::new(-longitude.x * from_south.y, -from_south.x, longitude.y * from_south.y);
+    SurfacePoint { position: normal, normal }
+}
+
+fn cube(face: u8, uv: Vec2) -> SurfacePoint {
+    let turn = match face {
+        4 => Quat::from_rotation_x(-PI / 2.0),
+        5 => Quat::from_rotation_x(PI / 2.0),
+        side => Quat::from_rotation_y(f32::from(side) * PI / 2.0),
     };
-    (turn * (2.0 * uv - 1.0).extend(1.0), turn * Vec3::Z)
+    SurfacePoint { position: turn * (2.0 * uv - 1.0).extend(1.0), normal: turn * Vec3::Z }
 }
 
-fn sheet([columns, rows]: [u32; 2], surface: impl Fn(Vec2) -> (Vec3, Vec3)) -> Part {
-    let vertex = |index: u32| {
-        let uv =
-            Vec2::new((index % (columns + 1)) as f32 / columns as f32, (index / (columns + 1)) as f32 / rows as f32);
-        let (position, normal) = surface(uv);
-        Vertex { position: position.into(), normal: normal.into(), uv: uv.into(), color: [255; 4] }
-    };
-    let corners = (0..rows).flat_map(|row| (0..columns).map(move |column| row * (columns + 1) + column));
-    let indices = corners.flat_map(|corner| [0, 1, columns + 2, 0, columns + 2, columns + 1].map(|step| corner + step));
-    Part::new((0..(columns + 1) * (rows + 1)).map(vertex).collect(), indices.collect(), Material::default(), 0)
+fn plane(uv: Vec2) -> SurfacePoint {
+    SurfacePoint { position: (2.0 * uv - 1.0).extend(0.0), normal: Vec3::Z }
+}
+
+/// A grid of squares over the UVs from 0 to 1, bent by `surface`.
+fn sheet([columns, rows]: [u32; 2], surface: impl Fn(Vec2) -> SurfacePoint) -> Part {
+    let mut vertices = Vec::new();
+    for row in 0..=rows {
+        for column in 0..=columns {
+            let uv = Vec2::new(column as f32 / columns as f32, row as f32 / rows as f32);
+            let SurfacePoint { position, normal } = surface(uv);
+            vertices.push(Vertex { position: position.into(), normal: normal.into(), uv: uv.into(), color: [255; 4] });
+        }
+    }
+
+    let mut indices = Vec::new();
+    for row in 0..rows {
+        for column in 0..columns {
+            let corner = row * (columns + 1) + column;
+            let above = corner + columns + 1;
+            indices.extend([corner, corner + 1, above + 1, corner, above + 1, above]);
+        }
+    }
+    Part::new(vertices, indices, Material::default(), 0)
 }
 
 fn of_sheets<const N: usize>(sheets: [Part; N]) -> Arc<Model> {

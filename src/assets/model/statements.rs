@@ -11,10 +11,14 @@ pub struct Statement<'a> {
 impl Statement<'_> {
     /// The first word, and the rest with any comment still on it: names may contain `#`.
     pub fn keyword_and_rest(&self) -> (&[u8], &[u8]) {
-        let text = self.text.trim_ascii();
-        let (keyword, rest) = text.split_at(text.iter().position(u8::is_ascii_whitespace).unwrap_or(text.len()));
-        (keyword, rest.trim_ascii_start())
+        split_word(self.text.trim_ascii())
     }
+}
+
+/// Splits off the first word.
+pub fn split_word(text: &[u8]) -> (&[u8], &[u8]) {
+    let (word, rest) = text.split_at(text.iter().position(u8::is_ascii_whitespace).unwrap_or(text.len()));
+    (word, rest.trim_ascii_start())
 }
 
 /// Accepts any line ending, and joins lines that end in a backslash.

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use glam::Vec3;
-use image::{DynamicImage, imageops};
+use image::{DynamicImage, RgbaImage, imageops};
 
 use crate::assets::{Encoding, Picture};
 
@@ -13,7 +13,10 @@ pub const CUTOFF: f32 = 0.5;
 /// Keeps emitters, and sums of them, inside a 16-bit float.
 pub const MAX_CHANNEL: f32 = 10_000.0;
 
-/// Each texture multiplies its colour.
+const GREEN: usize = 1;
+const ALPHA: usize = 3;
+
+/// `texture` multiplies the diffuse colour, and `emission` the emissive one.
 #[derive(Clone, Debug)]
 pub struct Material {
     pub diffuse: Vec3,
@@ -22,6 +25,7 @@ pub struct Material {
     pub emission: Option<Arc<Picture>>,
 }
 
+/// What decides where a surface is cut away.
 pub enum Holes {
     None,
     /// The texture's own alpha, times this.
@@ -50,24 +54,33 @@ pub fn texture(
     warnings: &mut Vec<String>,
 ) -> Arc<Picture> {
     let image = match holes {
-        Holes::None | Holes::ByAlpha(1.0) if !image.color().has_alpha() => image,
-        Holes::ByAlpha(1.0) => image,
-        Holes::None => image.into_rgb8().into(),
-        Holes::ByAlpha(factor) => {
-            let mut texels = image.into_rgba8();
-            texels.pixels_mut().for_each(|texel| texel[3] = (f32::from(texel[3]) * factor).round() as u8);
-            texels.into()
-        }
-        Holes::ByMask(mask) => {
-            let (width, height) = (image.width().max(mask.width()), image.height().max(mask.height()));
-            let [mut texels, mask] =
-                [image, mask].map(|image| image.resize_exact(width, height, imageops::Triangle).into_rgba8());
-            let channel = if mask.pixels().any(|texel| texel[3] < u8::MAX) { 3 } else { 1 };
-            texels.pixels_mut().zip(mask.pixels()).for_each(|(texel, mask)| texel[3] = mask[channel]);
-            texels.into()
-        }
+        Holes::None if image.color().has_alpha() => image.into_rgb8().into(),
+        Holes::None | Holes::ByAlpha(1.0) => image,
+        Holes::ByAlpha(factor) => with_scaled_alpha(image, factor).into(),
+        Holes::ByMask(mask) => with_mask(&image, &mask).into(),
     };
     Arc::new(Picture::fitted(image, path, Encoding::Surface, max_side, warnings))
+}
+
+fn with_scaled_alpha(image: DynamicImage, factor: f32) -> RgbaImage {
+    let mut texels = image.into_rgba8();
+    for texel in texels.pixels_mut() {
+        texel[ALPHA] = (f32::from(texel[ALPHA]) * factor).round() as u8;
+    }
+    texels
+}
+
+fn with_mask(image: &DynamicImage, mask: &DynamicImage) -> RgbaImage {
+    let width = image.width().max(mask.width());
+    let height = image.height().max(mask.height());
+    let mut texels = image.resize_exact(width, height, imageops::Triangle).into_rgba8();
+    let mask = mask.resize_exact(width, height, imageops::Triangle).into_rgba8();
+
+    let channel = if mask.pixels().any(|texel| texel[ALPHA] < u8::MAX) { ALPHA } else { GREEN };
+    for (texel, mask) in texels.pixels_mut().zip(mask.pixels()) {
+        texel[ALPHA] = mask[channel];
+    }
+    texels
 }
 
 pub fn warn_of_translucence(material: &str, path: &Path, warnings: &mut Vec<String>) {

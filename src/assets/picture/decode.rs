@@ -43,36 +43,35 @@ pub fn decode(bytes: &[u8], path: &Path, warnings: &mut Vec<String>) -> Result<D
     if format == ImageFormat::Jpeg && is_cut_off(bytes) {
         warn("the file is cut off, so a part of the picture is missing");
     }
+
     let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
     let mut limits = Limits::default();
     limits.max_alloc = Some(MAX_PIXELS * 16);
     reader.limits(limits);
     let mut decoder = reader.into_decoder().in_file(path)?;
-    check_size(decoder.dimensions().0.into(), decoder.dimensions().1.into(), path)?;
-    let (orientation, icc) =
-        (decoder.orientation().unwrap_or(Orientation::NoTransforms), decoder.icc_profile().ok().flatten());
+    let (width, height) = decoder.dimensions();
+    check_size(width.into(), height.into(), path)?;
+    let orientation = decoder.orientation().unwrap_or(Orientation::NoTransforms);
+    let icc = decoder.icc_profile().ok().flatten();
     let mut image = DynamicImage::from_decoder(decoder).in_file(path)?;
     image.apply_orientation(orientation);
-    if let Some(Err(cause)) = icc.map(|icc| profile::convert_to_srgb(&mut image, &icc)) {
+    if let Some(icc) = icc
+        && let Err(cause) = profile::convert_to_srgb(&mut image, &icc)
+    {
         warn(&format!("its colour profile was ignored: {cause}"));
     }
     Ok(image)
 }
 
 fn format_of(bytes: &[u8], path: &Path) -> Result<ImageFormat> {
-    let unread = |name: &str| {
-        Error::file(
-            path,
-            format!(
-                "{name} pictures are not read; convert it first, as with: magick {} out.png",
-                crate::system::files::name(path)
-            ),
-        )
+    let unread = |format: &str| {
+        let name = crate::system::files::name(path);
+        Error::file(path, format!("{format} pictures are not read; convert it first, as with: magick {name} out.png"))
     };
-    if let Some((.., name)) =
-        UNREAD.iter().find(|(at, mark, _)| bytes.get(*at..).is_some_and(|rest| rest.starts_with(mark)))
-    {
-        return Err(unread(name));
+    for (offset, mark, format) in UNREAD {
+        if bytes.get(offset..).is_some_and(|rest| rest.starts_with(mark)) {
+            return Err(unread(format));
+        }
     }
     match (image::guess_format(bytes), ImageFormat::from_path(path)) {
         _ if bytes.starts_with(b"#?") => Ok(ImageFormat::Hdr),
@@ -84,18 +83,18 @@ fn format_of(bytes: &[u8], path: &Path) -> Result<ImageFormat> {
     }
 }
 
-/// The first line names the program that wrote it, and the format may go unsaid. The decoder wants both as Radiance has them.
+/// An HDR file's first line may name any program, and its format may go unsaid. The decoder wants Radiance's own header.
 fn with_usual_header(hdr: &[u8]) -> Vec<u8> {
-    let lines = || hdr.split_inclusive(|&byte| byte == b'\n');
-    let header: usize = lines().take_while(|line| !line.trim_ascii().is_empty()).map(<[u8]>::len).sum();
-    let format = lines().take_while(|line| !line.trim_ascii().is_empty()).find(|line| line.starts_with(b"FORMAT="));
-    [
-        &b"#?RADIANCE\n"[..],
-        format.map_or(&b"FORMAT=32-bit_rle_rgbe"[..], <[u8]>::trim_ascii),
-        b"\n\n",
-        hdr[header..].trim_ascii_start(),
-    ]
-    .concat()
+    let mut header_length = 0;
+    let mut format = None;
+    for line in hdr.split_inclusive(|&byte| byte == b'\n').take_while(|line| !line.trim_ascii().is_empty()) {
+        header_length += line.len();
+        if line.starts_with(b"FORMAT=") {
+            format.get_or_insert(line.trim_ascii());
+        }
+    }
+    let format = format.unwrap_or(b"FORMAT=32-bit_rle_rgbe");
+    [b"#?RADIANCE\n", format, b"\n\n", hdr[header_length..].trim_ascii_start()].concat()
 }
 
 /// Walks the segments, since a thumbnail has an end mark of its own and phones append more after the real one.
@@ -106,9 +105,9 @@ fn is_cut_off(jpeg: &[u8]) -> bool {
         if marker == START_OF_SCAN {
             return memchr::memmem::find(rest, b"\xff\xd9").is_none();
         }
-        rest = rest
-            .get(if marker == 0xff { 1 } else { 2 + usize::from(u16::from_be_bytes([high, low])) }..)
-            .unwrap_or_default();
+        let is_padding = marker == 0xff;
+        let length = if is_padding { 1 } else { 2 + usize::from(u16::from_be_bytes([high, low])) };
+        rest = rest.get(length..).unwrap_or_default();
     }
     false
 }

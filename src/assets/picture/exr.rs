@@ -22,27 +22,36 @@ pub fn decode(bytes: &[u8], path: &Path) -> Result<DynamicImage> {
     let chosen = choose(&names);
     let pixel = |x: u32, y: u32| {
         let index = y as usize * layer.size.0 + x as usize;
-        let value = |channel: usize| channels[channel].sample_data.value_by_flat_index(index).to_f32();
-        Rgba([0, 1, 2, 3].map(|slot| chosen[slot].map_or(f32::from(slot == 3), value)))
+        let mut texel = [0.0, 0.0, 0.0, 1.0];
+        for (value, channel) in texel.iter_mut().zip(chosen) {
+            if let Some(channel) = channel {
+                *value = channels[channel].sample_data.value_by_flat_index(index).to_f32();
+            }
+        }
+        Rgba(texel)
     };
     Ok(Rgba32FImage::from_fn(layer.size.0 as u32, layer.size.1 as u32, pixel).into())
 }
 
 /// The channels for red, green, blue and alpha. Without colours, one channel is grey.
 fn choose(names: &[String]) -> [Option<usize>; 4] {
+    // Each name is a layer and a channel, as in `diffuse.r`.
     let parts: Vec<(&str, &str)> = names.iter().map(|name| name.rsplit_once('.').unwrap_or(("", name))).collect();
     let find = |layer: &str, word: &str| {
         parts.iter().position(|&(of, name)| of == layer && (name == word || name == &word[..1]))
     };
-    let colored = parts.iter().map(|(layer, _)| *layer).filter(|layer| find(layer, "red").is_some());
-    match colored.min_by_key(|layer| !WHOLE_LAYERS.contains(&layer.rsplit('.').next().unwrap_or(layer))) {
-        Some(layer) if find(layer, "green").is_some() => {
-            ["red", "green", "blue", "alpha"].map(|word| find(layer, word))
-        }
-        _ => {
-            let grey =
-                find("", "y").or(parts.iter().position(|(_, name)| *name != "a")).or((!names.is_empty()).then_some(0));
-            [grey, grey, grey, find("", "alpha").filter(|alpha| Some(*alpha) != grey)]
-        }
+
+    let is_whole = |layer: &str| WHOLE_LAYERS.contains(&layer.rsplit('.').next().unwrap_or(layer));
+    let colored = || parts.iter().map(|(layer, _)| *layer).filter(|layer| find(layer, "red").is_some());
+    if let Some(layer) = colored().find(|layer| is_whole(layer)).or(colored().next())
+        && find(layer, "green").is_some()
+    {
+        return ["red", "green", "blue", "alpha"].map(|word| find(layer, word));
     }
+
+    let alpha = find("", "alpha");
+    let first_but_alpha = parts.iter().position(|(_, name)| *name != "a");
+    let first = if names.is_empty() { None } else { Some(0) };
+    let grey = find("", "y").or(first_but_alpha).or(first);
+    [grey, grey, grey, if alpha == grey { None } else { alpha }]
 }

@@ -116,18 +116,11 @@ impl Picture {
 
     pub fn convert(image: DynamicImage, encoding: Encoding) -> Self {
         let size = UVec2::new(image.width(), image.height());
-        let color = image.color();
-        let texels = if color.bytes_per_pixel() == color.channel_count() {
-            let mut bytes = image.into_rgba8().into_raw();
-            let translucent = bytes.as_chunks_mut().0.iter_mut().filter(|[.., alpha]: &&mut [u8; 4]| *alpha < u8::MAX);
-            match encoding {
-                Encoding::Display | Encoding::Linear => translucent.for_each(lay_over_black),
-                Encoding::Surface => translucent.for_each(dim_light),
-                Encoding::Straight | Encoding::Data => {}
-            }
-            Texels::Bytes(bytes)
+        let is_bytes = image.color().bytes_per_pixel() == image.color().channel_count();
+        let texels = if is_bytes {
+            Texels::Bytes(to_bytes(image, encoding))
         } else {
-            let is_light = matches!(color, ColorType::Rgb32F | ColorType::Rgba32F);
+            let is_light = is_float(&image);
             let floats = image.into_rgba32f();
             Texels::Halves(floats.pixels().flat_map(|pixel| to_halves(pixel.0, is_light, encoding)).collect())
         };
@@ -139,6 +132,10 @@ pub fn read_file(path: &Path) -> Result<DynamicImage> {
     decode(&files::read(path, MAX_PICTURE_BYTES)?, path, &mut Vec::new())
 }
 
+pub fn is_float(image: &DynamicImage) -> bool {
+    matches!(image.color(), ColorType::Rgb32F | ColorType::Rgba32F)
+}
+
 /// Filtering would smear a NaN over its neighbours. Returns how many values were replaced.
 fn blank_non_finite(image: &mut DynamicImage) -> usize {
     let values: &mut [f32] = match image {
@@ -146,12 +143,18 @@ fn blank_non_finite(image: &mut DynamicImage) -> usize {
         DynamicImage::ImageRgba32F(floats) => floats,
         _ => return 0,
     };
-    values.iter_mut().filter(|value| !value.is_finite()).map(|value| *value = 0.0).count()
+    let mut count = 0;
+    for value in values.iter_mut().filter(|value| !value.is_finite()) {
+        *value = 0.0;
+        count += 1;
+    }
+    count
 }
 
 fn shrink(image: DynamicImage, factor: u32) -> DynamicImage {
-    let (width, height) = (image.width().div_ceil(factor), image.height().div_ceil(factor));
-    if !matches!(image.color(), ColorType::Rgb32F | ColorType::Rgba32F) {
+    let width = image.width().div_ceil(factor);
+    let height = image.height().div_ceil(factor);
+    if !is_float(&image) {
         return image.thumbnail_exact(width, height);
     }
     // The image crate's filters clip floats to 1.
@@ -160,11 +163,27 @@ fn shrink(image: DynamicImage, factor: u32) -> DynamicImage {
         let columns = x * factor..((x + 1) * factor).min(floats.width());
         let rows = y * factor..((y + 1) * factor).min(floats.height());
         let count = (columns.len() * rows.len()) as f32;
-        let block = rows.flat_map(|row| columns.clone().map(move |column| (column, row)));
-        let sum: glam::Vec4 = block.map(|at| glam::Vec4::from(floats[at].0)).sum();
+        let mut sum = glam::Vec4::ZERO;
+        for row in rows {
+            for column in columns.clone() {
+                sum += glam::Vec4::from(floats.get_pixel(column, row).0);
+            }
+        }
         image::Rgba((sum / count).to_array())
     };
     image::Rgba32FImage::from_fn(width, height, mean_of_block).into()
+}
+
+fn to_bytes(image: DynamicImage, encoding: Encoding) -> Vec<u8> {
+    let mut texels = image.into_rgba8();
+    for texel in texels.pixels_mut().filter(|texel| texel[3] < u8::MAX) {
+        match encoding {
+            Encoding::Display | Encoding::Linear => lay_over_black(&mut texel.0),
+            Encoding::Surface => multiply_light_by_alpha(&mut texel.0),
+            Encoding::Straight | Encoding::Data => break,
+        }
+    }
+    texels.into_raw()
 }
 
 fn lay_over_black(texel: &mut [u8; 4]) {
@@ -174,14 +193,16 @@ fn lay_over_black(texel: &mut [u8; 4]) {
     }
 }
 
-fn dim_light(texel: &mut [u8; 4]) {
+fn multiply_light_by_alpha(texel: &mut [u8; 4]) {
+    // The curves are slow, and a texture with holes has many clear texels.
+    if texel[3] == 0 {
+        *texel = [0; 4];
+        return;
+    }
     let alpha = f32::from(texel[3]) / 255.0;
     for channel in &mut texel[..3] {
-        *channel = if alpha > 0.0 {
-            color::to_byte(color::to_srgb(color::to_linear(f32::from(*channel) / 255.0) * alpha))
-        } else {
-            0
-        };
+        let light = color::to_linear(f32::from(*channel) / 255.0);
+        *channel = color::to_byte(color::to_srgb(light * alpha));
     }
 }
 

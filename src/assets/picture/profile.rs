@@ -5,15 +5,18 @@ use moxcms::{CmsError, ColorProfile, DataColorSpace, Layout, TransformOptions};
 
 /// Floats are left as they are, and so is what the decoder has turned from CMYK into RGB already.
 pub fn convert_to_srgb(image: &mut DynamicImage, icc: &[u8]) -> Result<(), CmsError> {
-    let (own, srgb, options) =
-        (ColorProfile::new_from_slice(icc)?, ColorProfile::new_srgb(), TransformOptions::default());
+    let own = ColorProfile::new_from_slice(icc)?;
+    let srgb = ColorProfile::new_srgb();
+    let options = TransformOptions::default();
     let layout = match (own.color_space, image.color().has_color()) {
         (DataColorSpace::Rgb, _) => Layout::Rgba,
         (DataColorSpace::Gray, false) => Layout::GrayAlpha,
         _ => return Ok(()),
     };
     let is_grey = layout == Layout::GrayAlpha;
-    match image.color().bytes_per_pixel() / image.color().channel_count() {
+
+    let bytes_per_channel = image.color().bytes_per_pixel() / image.color().channel_count();
+    match bytes_per_channel {
         1 => {
             let mut converted = image.to_rgba8();
             let source = if is_grey { image.to_luma_alpha8().into_raw() } else { converted.to_vec() };

@@ -63,6 +63,7 @@ impl App {
         true
     }
 
+    #[expect(clippy::too_many_lines, reason = "it is one table, with a line for each action")]
     fn perform(&mut self, action: Action) {
         self.context.request_repaint();
         if !self.allows(&action) {

@@ -61,6 +61,13 @@ impl App {
         }
     }
 
+    /// Call after each frame. If the device is lost, or the user has chosen another adapter, `move_to` must follow.
+    pub fn needs_new_device(&mut self) -> bool {
+        let gpu = self.preview.gpu();
+        gpu.poll();
+        gpu.loss().is_some() || std::mem::take(&mut self.state.changes_adapter)
+    }
+
     /// Goes on with another device, and with all else as it was.
     pub fn move_to(&mut self, context: &egui::Context, gpu: &Gpu, format: wgpu::TextureFormat) {
         theme::install(context);

@@ -7,6 +7,8 @@ use egui::{Color32, FontId, Painter, Pos2, Rect, Response, StrokeKind, pos2, vec
 use crate::viewer::services::thumbnails::Thumbnail;
 use crate::viewer::theme;
 
+const ERROR_LINE_HEIGHT: f32 = 14.0;
+
 /// The picture, cropped to fill `rect`, or the error in its place.
 pub fn picture(painter: &Painter, rect: Rect, thumbnail: Option<&Thumbnail>, is_lit: bool) {
     painter.rect_filled(rect, theme::RADIUS, theme::RAISED);
@@ -19,32 +21,32 @@ pub fn picture(painter: &Painter, rect: Rect, thumbnail: Option<&Thumbnail>, is_
         }
         Some(Err(error)) => {
             // The folders before the file's name say nothing here.
-            let name_starts =
-                error.split(": ").next().and_then(|place| place.rfind(['/', '\\'])).map_or(0, |at| at + 1);
+            let place = error.split(": ").next().unwrap_or_default();
+            let name_start = place.rfind(['/', '\\']).map_or(0, |slash| slash + 1);
             let inside = rect.shrink(7.0);
-            text(
-                painter,
-                inside.min,
-                &error[name_starts..],
-                FontId::monospace(10.0),
-                theme::BAD,
-                inside.width(),
-                (inside.height() / 14.0) as usize,
-            );
+            let rows = (inside.height() / ERROR_LINE_HEIGHT) as usize;
+            text(painter, inside.min, &error[name_start..], FontId::monospace(10.0), theme::BAD, inside.width(), rows);
         }
         None => {}
     }
 }
 
 pub fn outline(painter: &Painter, rect: Rect, is_chosen: bool, is_lit: bool) {
-    let stroke = if is_chosen { (1.5, theme::ACCENT) } else { (1.0, if is_lit { theme::MUTED } else { theme::LINE }) };
+    let stroke = if is_chosen {
+        (1.5, theme::ACCENT)
+    } else if is_lit {
+        (1.0, theme::MUTED)
+    } else {
+        (1.0, theme::LINE)
+    };
     painter.rect_stroke(rect, theme::RADIUS, stroke, StrokeKind::Inside);
 }
 
-/// Cut short with an ellipsis after `rows`.
+/// Paints text that is cut short with an ellipsis after `rows`.
 pub fn text(painter: &Painter, corner: Pos2, text: &str, font: FontId, color: Color32, width: f32, rows: usize) {
     let mut job = LayoutJob::simple(text.into(), font, color, width);
-    (job.wrap.max_rows, job.wrap.break_anywhere) = (rows.max(1), rows <= 1);
+    job.wrap.max_rows = rows.max(1);
+    job.wrap.break_anywhere = rows <= 1;
     painter.galley(corner, painter.layout_job(job), color);
 }
 

@@ -31,7 +31,9 @@ pub fn show(ui: &mut Ui, param: &Param, value: &mut Value, overruled: Option<Val
             } else {
                 editor(ui, &param.kind, value, &title, objects)
             };
-            controls.into_iter().for_each(|control| drop(control.on_hover_ui(tooltip)));
+            for control in controls {
+                control.on_hover_ui(tooltip);
+            }
         });
         if *value != param.default && !param.is_event {
             let reset = widgets::icon_button(ui, Icon::Restart, &format!("Reset {title}"), RESET_WIDTH);
@@ -49,32 +51,30 @@ pub fn show(ui: &mut Ui, param: &Param, value: &mut Value, overruled: Option<Val
 
 /// Returns the widgets that should show the parameter's tooltip.
 fn editor(ui: &mut Ui, kind: &Kind, value: &mut Value, title: &str, objects: &[String]) -> Vec<Response> {
-    let slider = |ui: &mut Ui, number: &mut f32, range: &Range, component: Option<&str>| {
-        let row = ui.horizontal(|ui| {
-            let label = component.map_or(title.into(), |component| {
-                ui.add_sized([COMPONENT_WIDTH, ROW_HEIGHT], Label::new(RichText::new(&component[..1]).weak()));
-                format!("{title} {component}")
-            });
-            widgets::slider(ui, number, *range, matches!(kind, Kind::Integer(_)), ui.available_width(), &label)
-        });
-        row.inner
-    };
     match (kind, value) {
-        (Kind::Float(range) | Kind::Integer(range), Value::Number(number)) => vec![slider(ui, number, range, None)],
-        (Kind::Vector(_, range), Value::Vector(numbers)) => numbers
-            .iter_mut()
-            .zip(COMPONENTS)
-            .map(|(number, component)| slider(ui, number, range, Some(component)))
-            .collect(),
+        (Kind::Float(range) | Kind::Integer(range), Value::Number(number)) => {
+            let is_whole = matches!(kind, Kind::Integer(_));
+            let row = ui.horizontal(|ui| widgets::slider(ui, number, *range, is_whole, ui.available_width(), title));
+            vec![row.inner]
+        }
+        (Kind::Vector(_, range), Value::Vector(numbers)) => {
+            let mut sliders = Vec::new();
+            for (number, component) in numbers.iter_mut().zip(COMPONENTS) {
+                sliders.push(component_slider(ui, number, *range, title, component));
+            }
+            sliders
+        }
         (Kind::Color(_, range), Value::Vector(channels)) => {
-            let (rgb, alpha) = channels.split_at_mut(3);
-            let swatch = color_picker(ui, rgb, title);
-            let alpha = alpha.iter_mut().map(|alpha| slider(ui, alpha, range, Some("alpha")));
-            alpha.chain([swatch]).collect()
+            let mut controls = vec![color_picker(ui, &mut channels[..3], title)];
+            if let Some(alpha) = channels.get_mut(3) {
+                controls.push(component_slider(ui, alpha, *range, title, "alpha"));
+            }
+            controls
         }
         (Kind::Bool, Value::Bool(on)) => vec![widgets::checkbox(ui, on, title)],
         (Kind::Choice(choices), Value::Choice(chosen)) => {
-            choice(ui, &choices.iter().map(|choice| choice.name.clone()).collect::<Vec<_>>(), chosen, title)
+            let names: Vec<String> = choices.iter().map(|choice| choice.name.clone()).collect();
+            choice(ui, &names, chosen, title)
         }
         (Kind::Objects, Value::Objects(bits)) => {
             ui.horizontal_wrapped(|ui| selection(ui, bits, objects));
@@ -82,6 +82,15 @@ fn editor(ui: &mut Ui, kind: &Kind, value: &mut Value, title: &str, objects: &[S
         }
         _ => Vec::new(),
     }
+}
+
+/// A slider with the first letter of `component` before it.
+fn component_slider(ui: &mut Ui, number: &mut f32, range: Range, title: &str, component: &str) -> Response {
+    let row = ui.horizontal(|ui| {
+        ui.add_sized([COMPONENT_WIDTH, ROW_HEIGHT], Label::new(RichText::new(&component[..1]).weak()));
+        widgets::slider(ui, number, range, false, ui.available_width(), &format!("{title} {component}"))
+    });
+    row.inner
 }
 
 fn trigger(ui: &mut Ui, value: &mut Value, title: &str) -> Response {
@@ -136,16 +145,19 @@ fn choice(ui: &mut Ui, choices: &[String], chosen: &mut String, title: &str) -> 
         list.response.widget_info(|| WidgetInfo::labeled(Role::ComboBox, true, title));
         return vec![list.response];
     }
+
     let row = ui.horizontal(|ui| {
-        (ui.spacing_mut().item_spacing.x, ui.spacing_mut().button_padding.x) = (BETWEEN, 0.0);
-        let button = |(choice, width): (&String, f32)| {
+        ui.spacing_mut().item_spacing.x = BETWEEN;
+        ui.spacing_mut().button_padding.x = 0.0;
+        let mut buttons = Vec::new();
+        for (choice, width) in choices.iter().zip(widths) {
             let button = ui.add_sized([width + padding, ROW_HEIGHT], Button::new(choice).selected(choice == chosen));
             if button.clicked() {
                 chosen.clone_from(choice);
             }
-            button
-        };
-        choices.iter().zip(widths).map(button).collect()
+            buttons.push(button);
+        }
+        buttons
     });
     row.inner
 }

@@ -7,6 +7,7 @@ use crate::document::{MAX_SIMULATED_TIME, MAX_SUPERSAMPLE};
 use crate::export::motion::Container;
 use crate::viewer::state::action::{Action, Actions};
 use crate::viewer::state::forms::ExportForm;
+use crate::viewer::theme::widgets::Answer;
 use crate::viewer::theme::{self, widgets};
 
 const LABEL_WIDTH: f32 = 86.0;
@@ -24,6 +25,8 @@ const SIZES: [(Option<UVec2>, &str); 4] = [
     (Some(UVec2::new(3840, 2160)), "4K"),
 ];
 
+const FACTORS: [(u32, &str); MAX_SUPERSAMPLE as usize] = [(1, "Off"), (2, "2×"), (3, "3×"), (4, "4×")];
+
 /// `shown_size` is the viewport's, and `max_side` the adapter's limit.
 pub fn show(context: &egui::Context, form: &mut ExportForm, shown_size: UVec2, max_side: u32, actions: &mut Actions) {
     if !form.is_open {
@@ -36,49 +39,47 @@ pub fn show(context: &egui::Context, form: &mut ExportForm, shown_size: UVec2, m
         let drawn = form.size.unwrap_or(shown_size) * form.supersample;
         let fits = drawn.max_element() <= max_side;
         if !fits {
+            let UVec2 { x, y } = drawn;
             ui.colored_label(
                 theme::BAD,
-                format!("That is drawn at {} × {}; this adapter's limit is {max_side} a side.", drawn.x, drawn.y),
+                format!("That is drawn at {x} × {y}; this adapter's limit is {max_side} a side."),
             );
         } else if let Some(motion) = form.motion() {
-            ui.weak(format!(
-                "{} frames{}",
-                motion.frames,
-                motion.caveat().map(|caveat| format!("; {caveat}")).unwrap_or_default()
-            ));
+            match motion.caveat() {
+                Some(caveat) => ui.weak(format!("{} frames; {caveat}", motion.frames)),
+                None => ui.weak(format!("{} frames", motion.frames)),
+            };
         }
         widgets::dialog_buttons(ui, "Export", fits)
     });
-    form.is_open = modal.inner.is_none() && !modal.should_close();
-    actions.extend((modal.inner == Some(true)).then_some(Action::Export));
+    form.is_open = modal.inner == Answer::Undecided && !modal.should_close();
+    if modal.inner == Answer::Confirmed {
+        actions.push(Action::Export);
+    }
+}
+
+fn side_field(ui: &mut Ui, side: &mut u32, max_side: u32) -> egui::Response {
+    ui.add_sized([64.0, theme::ROW_HEIGHT], DragValue::new(side).range(1..=max_side))
 }
 
 fn fields(ui: &mut Ui, form: &mut ExportForm, shown_size: UVec2, max_side: u32) {
     widgets::row(ui, "Format", LABEL_WIDTH, |ui, _| widgets::chips(ui, &mut form.container, &FORMATS));
     if form.container.is_none() {
         widgets::row(ui, "File", LABEL_WIDTH, |ui, _| {
-            widgets::chips(ui, &mut form.still_extension, &[("png", "PNG"), ("jpg", "JPEG"), ("webp", "WebP")])
+            widgets::chips(ui, &mut form.still_extension, &[("png", "PNG"), ("jpg", "JPEG"), ("webp", "WebP")]);
         });
     }
     widgets::row(ui, "Size", LABEL_WIDTH, |ui, _| widgets::chips(ui, &mut form.size, &SIZES));
     widgets::row(ui, "Pixels", LABEL_WIDTH, |ui, label| {
         let mut size = form.size.unwrap_or(shown_size);
-        let side = |ui: &mut Ui, side: &mut u32| {
-            ui.add_sized([64.0, theme::ROW_HEIGHT], DragValue::new(side).range(1..=max_side))
-                .labelled_by(label.id)
-                .changed()
-        };
-        let is_wider = side(ui, &mut size.x);
+        let width = side_field(ui, &mut size.x, max_side).labelled_by(label.id);
         ui.add_sized([8.0, theme::ROW_HEIGHT], egui::Label::new("×"));
-        if side(ui, &mut size.y) || is_wider {
+        let height = side_field(ui, &mut size.y, max_side).labelled_by(label.id);
+        if width.changed() || height.changed() {
             form.size = Some(size);
         }
     });
-    let factors: Vec<(u32, String)> = (1..=MAX_SUPERSAMPLE)
-        .map(|factor| (factor, if factor == 1 { "Off".into() } else { format!("{factor}×") }))
-        .collect();
-    let factors: Vec<(u32, &str)> = factors.iter().map(|(factor, text)| (*factor, text.as_str())).collect();
-    widgets::row(ui, "Supersample", LABEL_WIDTH, |ui, _| widgets::chips(ui, &mut form.supersample, &factors));
+    widgets::row(ui, "Supersample", LABEL_WIDTH, |ui, _| widgets::chips(ui, &mut form.supersample, &FACTORS));
     ui.add_enabled_ui(form.has_alpha(), |ui| {
         widgets::row(ui, "Transparent", LABEL_WIDTH, |ui, _| {
             widgets::checkbox(ui, &mut form.is_transparent, "Transparent")
@@ -89,7 +90,7 @@ fn fields(ui: &mut Ui, form: &mut ExportForm, shown_size: UVec2, max_side: u32) 
             widgets::checkbox(ui, &mut form.with_source, "With source");
             ui.weak("Include the shader's text. Save PNG does so too")
                 .on_hover_text("The picture then reopens on any machine, and anyone who has it can read the shader");
-        })
+        });
     });
     if form.container.is_some() {
         widgets::row(ui, "Length", LABEL_WIDTH, |ui, label| {
@@ -98,7 +99,7 @@ fn fields(ui: &mut Ui, form: &mut ExportForm, shown_size: UVec2, max_side: u32) 
             ui.add(DragValue::new(&mut form.fps).range(1..=240).suffix(" frames a second")).labelled_by(label.id);
         });
         widgets::row(ui, "Start", LABEL_WIDTH, |ui, _| {
-            widgets::chips(ui, &mut form.starts_at_zero, &[(false, "Now"), (true, "Time 0, with what you drew")])
+            widgets::chips(ui, &mut form.starts_at_zero, &[(false, "Now"), (true, "Time 0, with what you drew")]);
         });
     }
 }

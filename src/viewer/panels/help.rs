@@ -2,7 +2,7 @@
 
 use egui::{Grid, Id, Modal, RichText};
 
-use super::shortcuts::{self, SHORTCUTS};
+use super::shortcuts::SHORTCUTS;
 use crate::render::{Gpu, adapters};
 use crate::viewer::state::action::{Action, Actions};
 use crate::viewer::theme::{self, widgets};
@@ -23,13 +23,12 @@ pub fn show(context: &egui::Context, is_open: &mut bool, gpu: &Gpu, others: &[St
     }
     let modal = Modal::new(Id::unique("keys")).show(context, |ui| {
         widgets::dialog_heading(ui, "Keys", 470.0);
-        let gestures = GESTURES.map(|(gesture, meaning)| (gesture.to_owned(), meaning));
-        let keys = SHORTCUTS.map(|(action, ..)| shortcuts::describe(context, &action));
         Grid::new("keys").spacing([22.0, 2.0]).min_row_height(17.0).show(ui, |ui| {
-            for (input, meaning) in gestures.into_iter().chain(keys) {
-                ui.label(RichText::new(input).color(theme::ACCENT));
-                ui.label(meaning);
-                ui.end_row();
+            for (gesture, meaning) in GESTURES {
+                row(ui, gesture, meaning);
+            }
+            for shortcut in SHORTCUTS {
+                row(ui, &shortcut.spelled(context), shortcut.meaning);
             }
         });
         ui.add_space(theme::GAP);
@@ -38,10 +37,19 @@ pub fn show(context: &egui::Context, is_open: &mut bool, gpu: &Gpu, others: &[St
     *is_open = !modal.should_close();
 }
 
+fn row(ui: &mut egui::Ui, input: &str, meaning: &str) {
+    ui.label(RichText::new(input).color(theme::ACCENT));
+    ui.label(meaning);
+    ui.end_row();
+}
+
 fn adapter(ui: &mut egui::Ui, gpu: &Gpu, others: &[String], actions: &mut Actions) {
     egui::ComboBox::from_id_salt("adapter").selected_text(gpu.name()).width(340.0).truncate().show_ui(ui, |ui| {
-        let chosen = others.iter().filter(|name| ui.selectable_label(**name == gpu.name(), *name).clicked());
-        actions.extend(chosen.cloned().map(Action::UseAdapter));
+        for name in others {
+            if ui.selectable_label(*name == gpu.name(), name).clicked() {
+                actions.push(Action::UseAdapter(name.clone()));
+            }
+        }
     });
     if ui.button("Copy details").on_hover_text("For a bug report").clicked() {
         actions.push(Action::CopyText {

@@ -76,21 +76,26 @@ fn amount_and_order(ui: &mut Ui, layer: &mut Layer, index: usize, count: usize, 
 
 /// `recent` are the user's shaders to offer.
 pub fn picker(ui: &mut Ui, layer_count: usize, recent: &[PathBuf], actions: &mut Actions) {
-    let button = ui
-        .add_enabled_ui(layer_count < MAX_LAYERS, |ui| {
-            widgets::icon_button(ui, Icon::Layers, "Add an effect", ROW_HEIGHT)
-        })
-        .inner;
+    let has_room = layer_count < MAX_LAYERS;
+    let button = ui.add_enabled_ui(has_room, |ui| widgets::icon_button(ui, Icon::Layers, "Add an effect", ROW_HEIGHT));
     let button = button
+        .inner
         .on_hover_text("Lay an effect over this")
         .on_disabled_hover_text(format!("A stack has at most {MAX_LAYERS} layers"));
     Popup::menu(&button).show(|ui| {
-        let built_in = FILTERS.into_iter().map(|name| (widgets::title_of(name), SceneId::BuiltIn(name.into())));
-        let own = recent.iter().map(|path| (crate::system::files::name(path), SceneId::File(path.clone())));
-        for (title, id) in built_in.chain(own) {
-            actions.extend(ui.button(title).clicked().then_some(Action::AddLayer(id)));
+        for name in FILTERS {
+            if ui.button(widgets::title_of(name)).clicked() {
+                actions.push(Action::AddLayer(SceneId::BuiltIn(name.into())));
+            }
+        }
+        for path in recent {
+            if ui.button(crate::system::files::name(path)).clicked() {
+                actions.push(Action::AddLayer(SceneId::File(path.clone())));
+            }
         }
         ui.separator();
-        actions.extend(ui.button("From a file…").clicked().then_some(Action::AskForFile(Purpose::Layer)));
+        if ui.button("From a file…").clicked() {
+            actions.push(Action::AskForFile(Purpose::Layer));
+        }
     });
 }

@@ -36,6 +36,7 @@ pub fn surroundings(
         top_bar::show(ui, state, &mut actions);
         state.actions.extend(actions);
     });
+
     let side = |panel: Panel, width| panel.resizable(false).exact_size(width).frame(theme::panel(0, 0));
     let mut scenes = |ui: &mut Ui, state: &mut State| {
         let shown = state.workspace.wanted_id();
@@ -45,6 +46,7 @@ pub fn surroundings(
     if state.browser.shows_grid {
         return scenes(ui, state);
     }
+
     if spare.x > PARAMETERS_WIDTH {
         let id = state.workspace.id().clone();
         side(Panel::right("parameters"), PARAMETERS_WIDTH)
@@ -98,14 +100,14 @@ pub fn floating(context: &egui::Context, viewport: Rect, state: &mut State, prev
         overlays::status(context, viewport, state, preview);
     }
     overlays::notices(context, viewport, state, tasks);
-    let frame = preview
-        .main
-        .frame
-        .as_ref()
-        .filter(|_| state.is_inspecting() && state.inspector.shows_source && !state.browser.shows_grid);
-    if let Some(drawn) = frame.and_then(|frame| selected_in(frame, &state.inspector)) {
+    let shows_source = state.is_inspecting() && state.inspector.shows_source && !state.browser.shows_grid;
+    if shows_source
+        && let Some(frame) = &preview.main.frame
+        && let Some(drawn) = selected_in(frame, &state.inspector)
+    {
         source::show(context, viewport, &drawn.pass, &mut state.inspector.shows_source, &mut state.actions);
     }
+
     let size = state.workspace.tab.loaded.document.size;
     export_dialog::show(context, &mut state.export_form, size, preview.gpu().max_side(), &mut state.actions);
     help::show(context, &mut state.shows_help, preview.gpu(), &state.adapters, &mut state.actions);

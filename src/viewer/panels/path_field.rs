@@ -2,35 +2,44 @@
 
 use std::path::PathBuf;
 
-use egui::{Id, Key, Modal, TextEdit};
+use egui::{Id, Modal, TextEdit};
 
 use crate::system::atomic::Existing;
 use crate::viewer::state::action::{Action, Actions, Purpose};
-use crate::viewer::theme::widgets;
+use crate::viewer::state::forms::PathField;
+use crate::viewer::theme::widgets::{self, Answer};
 
-pub fn show(context: &egui::Context, field: &mut Option<(Purpose, String)>, actions: &mut Actions) {
-    let Some((purpose, mut text)) = field.take() else { return };
-    let (title, verb) = match &purpose {
-        Purpose::Open => ("Open a shader, preset, picture or model".into(), "Open file"),
-        Purpose::Layer => ("Lay a shader over this scene".into(), "Open file"),
-        Purpose::Browse => ("Browse a folder of shaders".into(), "Open folder"),
-        Purpose::Input(address, kind) => (format!("Choose a {} for {}", kind.name(), address.name), "Open file"),
-        Purpose::SavePreset => ("Save these settings as a file".into(), "Save file"),
-    };
+pub fn show(context: &egui::Context, open: &mut Option<PathField>, actions: &mut Actions) {
+    let Some(PathField { purpose, mut text }) = open.take() else { return };
     let modal = Modal::new(Id::unique("path field")).show(context, |ui| {
-        widgets::dialog_heading(ui, &title, 440.0);
+        widgets::dialog_heading(ui, &title(&purpose), 440.0);
         let label = ui.weak("Path");
-        let field = ui.add(TextEdit::singleline(&mut text).desired_width(f32::INFINITY)).labelled_by(label.id);
-        let is_entered = ui.input(|input| input.key_pressed(Key::Enter));
-        field.request_focus();
-        widgets::dialog_buttons(ui, verb, !text.trim().is_empty()).or(is_entered.then_some(true))
+        let field = ui.add(TextEdit::singleline(&mut text).desired_width(f32::INFINITY));
+        field.labelled_by(label.id).request_focus();
+        widgets::dialog_buttons_or_enter(ui, verb(&purpose), !text.trim().is_empty())
     });
     match modal.inner {
-        Some(true) if !text.trim().is_empty() => {
-            actions.push(Action::UseFile(purpose, typed_path(&text), Existing::Refuse))
-        }
-        None if !modal.should_close() => *field = Some((purpose, text)),
-        _ => {}
+        Answer::Confirmed => actions.push(Action::UseFile(purpose, typed_path(&text), Existing::Refuse)),
+        Answer::Undecided if !modal.should_close() => *open = Some(PathField { purpose, text }),
+        Answer::Undecided | Answer::Cancelled => {}
+    }
+}
+
+fn title(purpose: &Purpose) -> String {
+    match purpose {
+        Purpose::Open => "Open a shader, preset, picture or model".into(),
+        Purpose::Layer => "Lay a shader over this scene".into(),
+        Purpose::Browse => "Browse a folder of shaders".into(),
+        Purpose::Input(address, kind) => format!("Choose a {} for {}", kind.name(), address.name),
+        Purpose::SavePreset => "Save these settings as a file".into(),
+    }
+}
+
+fn verb(purpose: &Purpose) -> &'static str {
+    match purpose {
+        Purpose::Open | Purpose::Layer | Purpose::Input(..) => "Open file",
+        Purpose::Browse => "Open folder",
+        Purpose::SavePreset => "Save file",
     }
 }
 

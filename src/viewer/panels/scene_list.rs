@@ -15,6 +15,59 @@ const HEIGHTS: std::ops::RangeInclusive<f32> = 48.0..=80.0;
 const OWN_HEIGHT: f32 = 74.0;
 const MARGIN: f32 = 12.0;
 
+#[derive(Clone, Copy, Debug, Hash)]
+enum List {
+    BuiltIn,
+    /// The shaders of the folder that the shown scene is in.
+    Folder,
+    Recent,
+}
+
+struct ListedScene {
+    id: SceneId,
+    title: String,
+    /// The digit that chooses the scene.
+    key: Option<usize>,
+}
+
+impl List {
+    fn count(self, browser: &Browser) -> usize {
+        match self {
+            Self::BuiltIn => BUILT_IN.len(),
+            Self::Folder => browser.match_count(),
+            Self::Recent => browser.places.recent.len(),
+        }
+    }
+
+    /// The built-in scenes' cards shrink so that all of them fit, as far as they stay recognisable.
+    fn card_height(self, room: f32) -> f32 {
+        match self {
+            Self::BuiltIn => {
+                let share = (room - MARGIN + GAP) / BUILT_IN.len() as f32 - GAP;
+                share.floor().clamp(*HEIGHTS.start(), *HEIGHTS.end())
+            }
+            Self::Folder | Self::Recent => OWN_HEIGHT,
+        }
+    }
+
+    fn scene(self, browser: &Browser, row: usize) -> Option<ListedScene> {
+        Some(match self {
+            Self::BuiltIn => {
+                let scene = BUILT_IN.get(row)?;
+                ListedScene { id: scene.id(), title: widgets::title_of(scene.name), key: Some(row + 1) }
+            }
+            Self::Folder => {
+                let entry = browser.at(row)?;
+                ListedScene { id: entry.id.clone(), title: entry.title.clone(), key: None }
+            }
+            Self::Recent => {
+                let id = SceneId::File(browser.places.recent.get(row)?.clone());
+                ListedScene { title: id.name(), id, key: None }
+            }
+        })
+    }
+}
+
 /// `shown` is the scene that was last asked for.
 pub fn show(ui: &mut Ui, browser: &mut Browser, shown: &SceneId, thumbnails: &mut Thumbnails, actions: &mut Actions) {
     ui.spacing_mut().item_spacing.y = 0.0;
@@ -24,84 +77,80 @@ pub fn show(ui: &mut Ui, browser: &mut Browser, shown: &SceneId, thumbnails: &mu
     if browser.has_own() {
         inset.show(ui, |ui| heading(ui, browser, actions));
     }
-    let in_folder = browser.place_of(shown).filter(|_| !browser.shows_grid);
-    let (count, height) = match (browser.shows_own && browser.has_own(), in_folder) {
-        (true, Some(_)) => (browser.counts().0, OWN_HEIGHT),
-        (true, None) => (browser.places.recent.len(), OWN_HEIGHT),
-        // The cards shrink so that all of them fit, as far as they stay recognisable.
-        (false, _) => {
-            let each = (ui.available_height() - MARGIN + GAP) / BUILT_IN.len() as f32 - GAP;
-            (BUILT_IN.len(), each.floor().clamp(*HEIGHTS.start(), *HEIGHTS.end()))
-        }
+
+    let in_folder = if browser.shows_grid { None } else { browser.place_of(shown) };
+    let list = if !browser.shows_own || !browser.has_own() {
+        List::BuiltIn
+    } else if in_folder.is_some() {
+        List::Folder
+    } else {
+        List::Recent
     };
-    let mut list = ScrollArea::vertical().id_salt((browser.shows_own, in_folder.is_some())).auto_shrink(false);
-    if let Some(place) = in_folder.filter(|_| std::mem::take(&mut browser.has_cursor_moved)) {
-        list = list
-            .vertical_scroll_offset((place as f32 * (height + GAP) - (ui.available_height() - height) / 2.0).max(0.0));
+    let height = list.card_height(ui.available_height());
+    let mut area = ScrollArea::vertical().id_salt(list).auto_shrink(false);
+    if let Some(place) = in_folder
+        && std::mem::take(&mut browser.has_cursor_moved)
+    {
+        let centred = place as f32 * (height + GAP) - (ui.available_height() - height) / 2.0;
+        area = area.vertical_scroll_offset(centred.max(0.0));
     }
+
     ui.spacing_mut().item_spacing.y = GAP;
-    list.show_rows(ui, height, count, |ui, rows| {
-        for row in rows {
-            let (id, title, key) =
-                match (browser.shows_own && browser.has_own(), browser.at(row).filter(|_| in_folder.is_some())) {
-                    (true, Some(entry)) => (entry.id.clone(), entry.title.clone(), None),
-                    (true, None) => {
-                        let id = SceneId::File(browser.places.recent[row].clone());
-                        (id.clone(), id.name(), None)
-                    }
-                    (false, _) => (BUILT_IN[row].id(), widgets::title_of(BUILT_IN[row].name), Some(row + 1)),
-                };
-            let is_shown = id == *shown && !browser.shows_grid;
-            let clicked = inset.show(ui, |ui| scene_card(ui, &id, &title, key, thumbnails, height, is_shown)).inner;
-            actions.extend(clicked.then_some(Action::ShowScene(id)));
+    area.show_rows(ui, height, list.count(browser), |ui, rows| {
+        for scene in rows.filter_map(|row| list.scene(browser, row)) {
+            let is_shown = scene.id == *shown && !browser.shows_grid;
+            if inset.show(ui, |ui| scene_card(ui, &scene, thumbnails, height, is_shown)).inner.clicked() {
+                actions.push(Action::ShowScene(scene.id));
+            }
         }
     });
 }
 
 fn heading(ui: &mut Ui, browser: &mut Browser, actions: &mut Actions) {
     ui.spacing_mut().item_spacing = vec2(2.0, 4.0);
-    let width = ui.available_width();
+    let button_size = [ui.available_width() / 2.0 - 1.0, ROW_HEIGHT];
     ui.horizontal(|ui| {
         for (shows_own, text) in [(false, "Built in"), (true, "Yours")] {
-            if ui
-                .add_sized([width / 2.0 - 1.0, ROW_HEIGHT], Button::new(text).selected(browser.shows_own == shows_own))
-                .clicked()
-            {
+            if ui.add_sized(button_size, Button::new(text).selected(browser.shows_own == shows_own)).clicked() {
                 browser.shows_own = shows_own;
             }
         }
     });
-    for folder in browser.places.folders.iter().filter(|_| browser.shows_own) {
-        let is_browsed = browser.shows_grid && browser.folder.as_ref() == Some(folder);
-        let button = widgets::folder_button(ui, &browser.places.name_of(folder), is_browsed)
-            .on_hover_text(folder.display().to_string());
-        actions.extend(button.clicked().then(|| Action::OpenFiles(vec![folder.clone()])));
+    if browser.shows_own {
+        for folder in &browser.places.folders {
+            let is_browsed = browser.shows_grid && browser.folder.as_ref() == Some(folder);
+            let button = widgets::folder_button(ui, &browser.places.name_of(folder), is_browsed);
+            if button.on_hover_text(folder.display().to_string()).clicked() {
+                actions.push(Action::OpenFiles(vec![folder.clone()]));
+            }
+        }
     }
     ui.add_space(4.0);
 }
 
-/// Says whether it was clicked.
 fn scene_card(
     ui: &mut Ui,
-    id: &SceneId,
-    title: &str,
-    key: Option<usize>,
+    scene: &ListedScene,
     thumbnails: &mut Thumbnails,
     height: f32,
     is_shown: bool,
-) -> bool {
+) -> egui::Response {
+    let ListedScene { id, title, key } = scene;
     let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), height), Sense::click());
     response.widget_info(|| WidgetInfo::selected(Role::Button, true, is_shown, id.name()));
-    let (painter, thumbnail, is_lit) =
-        (ui.painter(), thumbnails.get(id), is_shown || response.hovered() || response.has_focus());
+    let painter = ui.painter();
+    let thumbnail = thumbnails.get(id);
+    let is_lit = is_shown || response.hovered() || response.has_focus();
     card::picture(painter, rect, thumbnail, is_lit);
+
     let caption = rect.with_min_y(rect.bottom() - CAPTION_HEIGHT);
     painter.rect_filled(caption, CornerRadius { nw: 0, ne: 0, ..theme::RADIUS.into() }, Color32::from_black_alpha(175));
-    let (words, color) = (caption.shrink2(vec2(7.0, 2.0)), if is_shown { theme::ACCENT } else { theme::STRONG });
+    let words = caption.shrink2(vec2(7.0, 2.0));
+    let color = if is_shown { theme::ACCENT } else { theme::STRONG };
     card::text(painter, words.min, title, FontId::proportional(12.5), color, words.width(), 1);
     if let Some(key) = key {
         painter.text(words.right_center(), Align2::RIGHT_CENTER, key, FontId::proportional(11.0), theme::MUTED);
     }
     card::outline(painter, rect, is_shown, is_lit);
-    card::with_error(response, thumbnail).clicked()
+    card::with_error(response, thumbnail)
 }

@@ -14,101 +14,151 @@ const fn command(key: Key) -> KeyboardShortcut {
     KeyboardShortcut::new(Modifiers::COMMAND, key)
 }
 
+const fn command_shift(key: Key) -> KeyboardShortcut {
+    KeyboardShortcut::new(Modifiers::COMMAND.plus(Modifiers::SHIFT), key)
+}
+
 pub const OPEN: Action = Action::AskForFile(Purpose::Open);
 
 pub const BROWSE: Action = Action::AskForFile(Purpose::Browse);
 
-pub const SHORTCUTS: [(Action, &[KeyboardShortcut], &str); 16] = [
-    (Action::Pause, &[plain(Key::Space)], "Pause or play"),
-    (Action::Step, &[plain(Key::Period)], "Step one frame"),
-    (Action::Restart, &[plain(Key::R)], "Restart"),
-    (Action::Screenshot, &[plain(Key::F12), command(Key::S)], "Save a PNG of the scene"),
-    (Action::ToggleExport, &[command(Key::E)], "Export a still or an animation"),
-    (Action::ToggleInspector, &[plain(Key::I)], "Inspect the passes"),
-    (Action::TogglePanels, &[plain(Key::H)], "Hide the panels"),
-    (Action::ToggleFullScreen, &[plain(Key::F11)], "Full screen"),
-    (OPEN, &[command(Key::O)], "Open a file"),
-    (BROWSE, &[KeyboardShortcut::new(Modifiers::COMMAND.plus(Modifiers::SHIFT), Key::O)], "Browse a folder of shaders"),
-    (Action::ToggleGrid, &[plain(Key::B)], "Back to the folder"),
-    (Action::Edit, &[plain(Key::E)], "Open the shader in your editor"),
-    (Action::Undo, &[command(Key::Z)], "Undo"),
-    (
-        Action::Redo,
-        &[KeyboardShortcut::new(Modifiers::COMMAND.plus(Modifiers::SHIFT), Key::Z), command(Key::Y)],
-        "Redo",
-    ),
-    (Action::Quit, &[command(Key::Q)], "Quit"),
-    (Action::ToggleHelp, &[plain(Key::F1)], "Show the keys"),
+pub struct Shortcut {
+    action: Action,
+    keys: &'static [KeyboardShortcut],
+    pub meaning: &'static str,
+}
+
+pub const SHORTCUTS: [Shortcut; 16] = [
+    Shortcut { action: Action::Pause, keys: &[plain(Key::Space)], meaning: "Pause or play" },
+    Shortcut { action: Action::Step, keys: &[plain(Key::Period)], meaning: "Step one frame" },
+    Shortcut { action: Action::Restart, keys: &[plain(Key::R)], meaning: "Restart" },
+    Shortcut {
+        action: Action::Screenshot,
+        keys: &[plain(Key::F12), command(Key::S)],
+        meaning: "Save a PNG of the scene",
+    },
+    Shortcut { action: Action::ToggleExport, keys: &[command(Key::E)], meaning: "Export a still or an animation" },
+    Shortcut { action: Action::ToggleInspector, keys: &[plain(Key::I)], meaning: "Inspect the passes" },
+    Shortcut { action: Action::TogglePanels, keys: &[plain(Key::H)], meaning: "Hide the panels" },
+    Shortcut { action: Action::ToggleFullScreen, keys: &[plain(Key::F11)], meaning: "Full screen" },
+    Shortcut { action: OPEN, keys: &[command(Key::O)], meaning: "Open a file" },
+    Shortcut { action: BROWSE, keys: &[command_shift(Key::O)], meaning: "Browse a folder of shaders" },
+    Shortcut { action: Action::ToggleGrid, keys: &[plain(Key::B)], meaning: "Back to the folder" },
+    Shortcut { action: Action::Edit, keys: &[plain(Key::E)], meaning: "Open the shader in your editor" },
+    Shortcut { action: Action::Undo, keys: &[command(Key::Z)], meaning: "Undo" },
+    Shortcut { action: Action::Redo, keys: &[command_shift(Key::Z), command(Key::Y)], meaning: "Redo" },
+    Shortcut { action: Action::Quit, keys: &[command(Key::Q)], meaning: "Quit" },
+    Shortcut { action: Action::ToggleHelp, keys: &[plain(Key::F1)], meaning: "Show the keys" },
 ];
 
 const SCENE_KEYS: [Key; 9] =
     [Key::Num1, Key::Num2, Key::Num3, Key::Num4, Key::Num5, Key::Num6, Key::Num7, Key::Num8, Key::Num9];
 
-/// An action's keys as this platform writes them, and what it does.
-pub fn describe(context: &egui::Context, action: &Action) -> (String, &'static str) {
-    let found = SHORTCUTS.into_iter().find(|(known, ..)| known == action);
-    let (keys, meaning) = found.map_or((&[][..], ""), |(_, keys, meaning)| (keys, meaning));
-    let keys: Vec<String> = keys.iter().map(|key| context.format_shortcut(key).replace("Period", ".")).collect();
-    (keys.join(" or "), meaning)
+impl Shortcut {
+    /// The keys, as this platform writes them.
+    pub fn spelled(&self, context: &egui::Context) -> String {
+        let keys: Vec<String> =
+            self.keys.iter().map(|key| context.format_shortcut(key).replace("Period", ".")).collect();
+        keys.join(" or ")
+    }
+
+    fn matches(&self, key: Key, modifiers: Modifiers) -> bool {
+        // Some layouts have the full stop under Shift.
+        let held = Modifiers { shift: modifiers.shift && key != Key::Period, ..modifiers };
+        self.keys.iter().any(|own| own.logical_key == key && held.matches_exact(own.modifiers))
+    }
+
+    fn repeats(&self) -> bool {
+        matches!(self.action, Action::Step | Action::Undo | Action::Redo)
+    }
 }
 
 /// Gives a button its action's tooltip, and emits the action when it is clicked.
-pub fn act(button: egui::Response, action: Action, actions: &mut Actions) {
-    let (keys, meaning) = describe(&button.ctx, &action);
-    actions.extend(button.on_hover_text(format!("{meaning} ({keys})")).clicked().then_some(action));
+pub fn act(mut button: egui::Response, action: Action, actions: &mut Actions) {
+    if let Some(shortcut) = SHORTCUTS.into_iter().find(|shortcut| shortcut.action == action) {
+        let tooltip = format!("{} ({})", shortcut.meaning, shortcut.spelled(&button.ctx));
+        button = button.on_hover_text(tooltip);
+    }
+    if button.clicked() {
+        actions.push(action);
+    }
 }
 
-/// Turns this frame's keys, pasted text and dropped files into actions. In the grid, plain keys are the search's.
+/// What decides the meaning of a key.
+struct Situation {
+    /// In the grid, plain keys belong to the search field.
+    is_in_grid: bool,
+    is_inspecting: bool,
+    is_typing: bool,
+    has_focus: bool,
+}
+
+/// Turns this frame's keys, pasted text and dropped files into actions.
 pub fn read(context: &egui::Context, is_in_grid: bool, is_inspecting: bool, actions: &mut Actions) {
     let dropped: Vec<_> =
         context.input(|input| input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect());
-    actions.extend((!dropped.is_empty()).then_some(Action::OpenFiles(dropped)));
-    let (is_typing, has_focus) = (context.text_edit_focused(), context.memory(|memory| memory.focused().is_some()));
-    if is_typing && (!is_in_grid || context.memory(|memory| memory.top_modal_layer().is_some())) {
+    if !dropped.is_empty() {
+        actions.push(Action::OpenFiles(dropped));
+    }
+
+    let is_typing = context.text_edit_focused();
+    let is_in_search = is_in_grid && context.memory(|memory| memory.top_modal_layer().is_none());
+    if is_typing && !is_in_search {
         return;
     }
+    let has_focus = context.memory(|memory| memory.focused().is_some());
+    let situation = Situation { is_in_grid, is_inspecting, is_typing, has_focus };
     // Handled keys are taken out, or Space would also press whichever button has the focus.
-    context.input_mut(|input| {
-        input.events.retain(|event| {
-            if let Event::Paste(text) = event
-                && (!is_typing || text.contains(['\n', '{']))
-            {
+    context.input_mut(|input| input.events.retain(|event| !situation.takes(event, actions)));
+}
+
+impl Situation {
+    /// Emits the event's action, if it has one. Returns whether the widgets should be kept from seeing it.
+    fn takes(&self, event: &Event, actions: &mut Actions) -> bool {
+        if let Event::Paste(text) = event {
+            // A word that is pasted into the search field is no shader.
+            let is_shader = !self.is_typing || text.contains(['\n', '{']);
+            if is_shader {
                 actions.push(Action::Paste(text.clone()));
-                return false;
             }
-            let Event::Key { key, physical_key, pressed: true, repeat, modifiers } = *event else { return true };
-            if is_in_grid && !modifiers.command && !matches!(key, Key::F1 | Key::F11) {
-                return true;
+            return is_shader;
+        }
+        let Event::Key { key, physical_key, pressed: true, repeat, modifiers } = *event else { return false };
+        if self.is_in_grid && !modifiers.command && !matches!(key, Key::F1 | Key::F11) {
+            return false;
+        }
+
+        if let Some(step) = self.step_through_folder(key, modifiers) {
+            actions.push(Action::StepThroughFolder(step));
+            return true;
+        }
+        if let Some(shortcut) = SHORTCUTS.into_iter().find(|shortcut| shortcut.matches(key, modifiers)) {
+            if !repeat || shortcut.repeats() {
+                actions.push(shortcut.action);
             }
-            let step = match key {
-                _ if has_focus || !modifiers.is_none() => None,
-                Key::ArrowUp => Some(-1),
-                Key::ArrowDown => Some(1),
-                Key::ArrowLeft | Key::ArrowRight => {
-                    (!is_inspecting).then_some(if key == Key::ArrowLeft { -1 } else { 1 })
-                }
-                _ => None,
-            };
-            if let Some(by) = step {
-                actions.push(Action::StepThroughFolder(by));
-                return false;
+            return true;
+        }
+        // The key's place counts too, as some layouts have the digits under Shift.
+        for (digit, scene) in SCENE_KEYS.into_iter().zip(&BUILT_IN) {
+            if (digit == key || Some(digit) == physical_key) && !modifiers.command && !modifiers.alt {
+                actions.push(Action::ShowScene(scene.id()));
+                break;
             }
-            let is_pressed = |shortcut: &KeyboardShortcut| {
-                // Some layouts have the full stop under Shift.
-                let held = Modifiers { shift: modifiers.shift && key != Key::Period, ..modifiers };
-                shortcut.logical_key == key && held.matches_exact(shortcut.modifiers)
-            };
-            if let Some((action, ..)) = SHORTCUTS.into_iter().find(|(_, keys, _)| keys.iter().any(is_pressed)) {
-                actions.extend(
-                    (!repeat || matches!(action, Action::Step | Action::Undo | Action::Redo)).then_some(action),
-                );
-                return false;
-            }
-            // By its place too, as some layouts have the digits under Shift.
-            let number = SCENE_KEYS.iter().position(|&digit| digit == key || Some(digit) == physical_key);
-            let scene = number.filter(|_| !modifiers.command && !modifiers.alt).and_then(|index| BUILT_IN.get(index));
-            actions.extend(scene.map(|scene| Action::ShowScene(scene.id())));
-            true
-        });
-    });
+        }
+        false
+    }
+
+    /// In the inspector, the left and right arrows walk the passes instead.
+    fn step_through_folder(&self, key: Key, modifiers: Modifiers) -> Option<isize> {
+        if self.has_focus || !modifiers.is_none() {
+            return None;
+        }
+        match key {
+            Key::ArrowUp => Some(-1),
+            Key::ArrowDown => Some(1),
+            Key::ArrowLeft if !self.is_inspecting => Some(-1),
+            Key::ArrowRight if !self.is_inspecting => Some(1),
+            _ => None,
+        }
+    }
 }

@@ -16,6 +16,8 @@ pub fn show(ui: &mut Ui, actions: &mut Actions) {
         ui.add_space(theme::GAP);
         ui.weak(EXPLANATION);
         ui.add_space(2.0 * theme::GAP);
-        actions.extend(ui.add(widgets::primary_button("Run it again")).clicked().then_some(Action::Resume));
+        if ui.add(widgets::primary_button("Run it again")).clicked() {
+            actions.push(Action::Resume);
+        }
     });
 }

@@ -13,8 +13,9 @@ use crate::viewer::theme::icons::Icon;
 use crate::viewer::theme::widgets::{self, icon_button};
 
 const SPEEDS: Range = Range::logarithmic(0.1, 4.0);
-/// A bar narrower than the first has no speed control; than the second, no room for both the size and "Reset view".
+/// A narrower bar has no speed control.
 const WIDTH_FOR_SPEED: f32 = 416.0;
+/// A narrower bar has no room for both the size and "Reset view".
 const WIDTH_FOR_SIZE: f32 = 500.0;
 
 /// A still scene has no `playback`.
@@ -27,27 +28,34 @@ pub fn show(ui: &mut Ui, tab: &Tab, playback: Option<&Playback>, actions: &mut A
             ui.add_space(4.0);
             ui.weak("A still scene");
         }
-        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            let size = format!("{} × {}", tab.loaded.document.size.x, tab.loaded.document.size.y);
-            let is_moved = tab.loaded.document.look.orbit != Orbit::default();
-            if tab.fixed_size.is_none() {
-                ui.add_space(4.0);
-                ui.weak(if is_moved && width < WIDTH_FOR_SIZE { "" } else { &size });
-            } else if widgets::chip(ui, &size, true)
-                .on_hover_text("The saved picture's size. Click to fill the window")
-                .clicked()
-            {
-                actions.push(Action::FillWindow);
-            }
-            if is_moved && (tab.fixed_size.is_none() || width > WIDTH_FOR_SIZE) && ui.button("Reset view").clicked() {
-                actions.push(Action::SetOrbit(Orbit::default()));
-            }
-        });
+        let is_roomy = width > WIDTH_FOR_SIZE;
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| size_and_view(ui, tab, is_roomy, actions));
     });
 }
 
+fn size_and_view(ui: &mut Ui, tab: &Tab, is_roomy: bool, actions: &mut Actions) {
+    let document = &tab.loaded.document;
+    let size = format!("{} × {}", document.size.x, document.size.y);
+    let has_fixed_size = tab.fixed_size.is_some();
+    let offers_reset = document.look.orbit != Orbit::default() && (is_roomy || !has_fixed_size);
+
+    if has_fixed_size {
+        let chip = widgets::chip(ui, &size, true).on_hover_text("The saved picture's size. Click to fill the window");
+        if chip.clicked() {
+            actions.push(Action::FillWindow);
+        }
+    } else if is_roomy || !offers_reset {
+        ui.add_space(4.0);
+        ui.weak(size);
+    }
+    if offers_reset && ui.button("Reset view").clicked() {
+        actions.push(Action::SetOrbit(Orbit::default()));
+    }
+}
+
 fn transport(ui: &mut Ui, loaded: &LoadedDocument, playback: &Playback, shows_speed: bool, actions: &mut Actions) {
-    let (icon, label) = if playback.is_paused { (Icon::Play, "Play") } else { (Icon::Pause, "Pause") };
+    let icon = if playback.is_paused { Icon::Play } else { Icon::Pause };
+    let label = if playback.is_paused { "Play" } else { "Pause" };
     ui.spacing_mut().item_spacing.x = 2.0;
     act(icon_button(ui, icon, label, 28.0), Action::Pause, actions);
     act(icon_button(ui, Icon::Step, "Step", 28.0), Action::Step, actions);
@@ -67,6 +75,8 @@ fn transport(ui: &mut Ui, loaded: &LoadedDocument, playback: &Playback, shows_sp
         ui.label(RichText::new("Speed").weak());
         let mut speed = playback.speed as f32;
         widgets::slider(ui, &mut speed, SPEEDS, false, 110.0, "Speed");
-        actions.extend((speed != playback.speed as f32).then_some(Action::SetSpeed(speed.into())));
+        if speed != playback.speed as f32 {
+            actions.push(Action::SetSpeed(speed.into()));
+        }
     }
 }

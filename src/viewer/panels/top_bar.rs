@@ -66,18 +66,22 @@ fn scene_tools(ui: &mut Ui, state: &State, is_roomy: bool, actions: &mut Actions
 
 fn new_menu(ui: &mut Ui, actions: &mut Actions) {
     for language in [Language::Glsl, Language::Wgsl] {
-        actions.extend(
-            ui.button(format!("New {} shader", language.name())).clicked().then_some(Action::NewShader(language)),
-        );
+        if ui.button(format!("New {} shader", language.name())).clicked() {
+            actions.push(Action::NewShader(language));
+        }
     }
     let paste = ui.format_shortcut(&egui::KeyboardShortcut::new(egui::Modifiers::COMMAND, egui::Key::V));
     ui.weak(format!("Or copy one, and press {paste}"));
 }
 
 fn copy_menu(ui: &mut Ui, tab: &Tab, actions: &mut Actions) {
-    actions.extend(ui.button("Copy picture").clicked().then_some(Action::CopyPicture));
+    if ui.button("Copy picture").clicked() {
+        actions.push(Action::CopyPicture);
+    }
     let command = ui.button("Copy as command").on_hover_text("The render line that draws what is on screen");
-    actions.extend(command.clicked().then_some(Action::CopyCommand));
+    if command.clicked() {
+        actions.push(Action::CopyCommand);
+    }
     let Some(scene) = tab.selected_scene() else { return };
     let lines = scene.shader.code.changed_lines(&tab.loaded.values(tab.selected()));
     if !lines.is_empty()

@@ -27,28 +27,27 @@ impl Viewport {
         let area = ui.max_rect().round_to_pixels(scale);
         let response = ui.allocate_rect(area, Sense::CLICK | Sense::DRAG);
         response.widget_info(|| WidgetInfo::labeled(Role::Image, true, "Scene"));
-        // Never enlarged, so that a reopened picture shows pixel for pixel where it fits.
-        let place = fixed_size.map_or(area, |size| {
-            let own_size = Rect::from_center_size(area.center(), vec2(size.x as f32, size.y as f32) / scale);
-            let fitted = if area.contains_rect(own_size) { own_size } else { widgets::fit(size, area) };
-            Rect::from_min_size(fitted.min.round_to_pixels(scale), fitted.size().round_to_pixels(scale))
-        });
+        let place = match fixed_size {
+            Some(size) => place_of_fixed(size, area, scale),
+            None => area,
+        };
         Self { response, area, place, scale }
     }
 
-    /// The size of the picture; `None` if there is no room for one.
+    /// The size of the picture, or `None` if there is no room for one.
     pub fn pixels(&self, max_side: u32) -> Option<UVec2> {
-        let sides =
-            <[f32; 2]>::from(self.place.size() * self.scale).map(|side| (side.round() as u32).clamp(1, max_side));
-        self.place.is_positive().then_some(sides.into())
+        if !self.place.is_positive() {
+            return None;
+        }
+        let size = (self.place.size() * self.scale).round();
+        Some(UVec2::new(size.x as u32, size.y as u32).clamp(UVec2::ONE, UVec2::splat(max_side)))
     }
 
     /// Where the whole picture lies.
     pub fn zoomed(&self, inspector: Option<&Inspector>) -> Rect {
-        inspector.map_or(self.place, |Inspector { zoom, .. }| {
-            let size = self.place.size() * zoom.factor;
-            Rect::from_min_size(self.place.center() - vec2(zoom.centre.x, zoom.centre.y) * size, size)
-        })
+        let Some(Inspector { zoom, .. }) = inspector else { return self.place };
+        let size = self.place.size() * zoom.factor;
+        Rect::from_min_size(self.place.center() - vec2(zoom.centre.x, zoom.centre.y) * size, size)
     }
 
     pub fn show(
@@ -60,31 +59,52 @@ impl Viewport {
         comparison: Option<&mut Comparison>,
     ) {
         let Some(frame) = &preview.main.frame else { return };
-        let (area, place, (target, style)) = (self.area, self.zoomed(inspector), shown(preview, frame, inspector));
-        let other =
-            preview.other.as_ref().and_then(|side| side.frame.as_ref()).map(|frame| shown(preview, frame, inspector));
-        match comparison.zip(other) {
-            Some((comparison, (other, _))) if comparison.shows_difference => {
-                screen.show(ui, target, place, area, Style::Difference(other, comparison.gain));
-            }
-            Some((comparison, (other, other_style))) => {
+        let area = self.area;
+        let place = self.zoomed(inspector);
+        let main = Shown::of(preview, frame, inspector);
+        let other_frame = preview.other.as_ref().and_then(|side| side.frame.as_ref());
+
+        if let Some(comparison) = comparison
+            && let Some(other_frame) = other_frame
+        {
+            let other = Shown::of(preview, other_frame, inspector);
+            if comparison.shows_difference {
+                screen.show(ui, main.target, place, area, Style::Difference(other.target, comparison.gain));
+            } else {
                 let divider = egui::lerp(area.x_range(), comparison.divider).round_to_pixels(self.scale);
-                screen.show(ui, other, place, area.with_max_x(divider), other_style);
-                screen.show(ui, target, place, area.with_min_x(divider), style);
+                screen.show(ui, other.target, place, area.with_max_x(divider), other.style);
+                screen.show(ui, main.target, place, area.with_min_x(divider), main.style);
                 wipe::divider(ui, comparison, preview, area, divider);
             }
-            None => screen.show(ui, target, place, area, style),
+        } else {
+            screen.show(ui, main.target, place, area, main.style);
         }
         if let Some(inspector) = inspector {
-            markers::show(ui, inspector, place, area, target.shape.size);
+            markers::show(ui, inspector, place, area, main.target.shape.size);
         }
     }
 }
 
-/// The inspected pass if this frame has it, else its picture.
-fn shown<'f>(preview: &Preview, frame: &'f Frame, inspector: Option<&Inspector>) -> (&'f Target, Style<'static>) {
-    match inspector.and_then(|inspector| Some((selected_in(frame, inspector)?, inspector))) {
-        Some((drawn, inspector)) => (&drawn.target, Style::Inspect(preview.lens(drawn, inspector))),
-        None => (&frame.picture, Style::Picture),
+/// A picture of a fixed size is never enlarged, so that it shows pixel for pixel where it fits.
+fn place_of_fixed(size: UVec2, area: Rect, scale: f32) -> Rect {
+    let own_size = Rect::from_center_size(area.center(), vec2(size.x as f32, size.y as f32) / scale);
+    let fitted = if area.contains_rect(own_size) { own_size } else { widgets::fit(size, area) };
+    Rect::from_min_size(fitted.min.round_to_pixels(scale), fitted.size().round_to_pixels(scale))
+}
+
+struct Shown<'f> {
+    target: &'f Target,
+    style: Style<'static>,
+}
+
+impl<'f> Shown<'f> {
+    /// The inspected pass if this frame has it, and else the frame's picture.
+    fn of(preview: &Preview, frame: &'f Frame, inspector: Option<&Inspector>) -> Self {
+        if let Some(inspector) = inspector
+            && let Some(drawn) = selected_in(frame, inspector)
+        {
+            return Self { target: &drawn.target, style: Style::Inspect(preview.lens(drawn, inspector)) };
+        }
+        Self { target: &frame.picture, style: Style::Picture }
     }
 }

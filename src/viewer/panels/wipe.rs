@@ -23,32 +23,31 @@ pub fn divider(ui: &mut Ui, comparison: &mut Comparison, preview: &Preview, area
         comparison.divider = egui::remap_clamp(pointer.x, area.x_range(), 0.0..=1.0);
         ui.request_repaint();
     }
-    let (painter, centre) = (ui.painter(), grip.center());
+
+    let painter = ui.painter();
+    let centre = grip.center();
     painter.vline(x, area.y_range(), (1.5, theme::STRONG));
     painter.circle(centre, 12.0, theme::RAISED, (1.5, theme::STRONG));
     for side in [-1.0, 1.0] {
         let arrow = [vec2(3.0 * side, -3.5), vec2(6.5 * side, 0.0), vec2(3.0 * side, 3.5)];
         painter.add(Shape::line(arrow.map(|corner| centre + corner).into(), Stroke::new(1.4, theme::STRONG)));
     }
-    let [a, b] = comparison.against.labels();
-    let caption = |label: &str, side: Option<&Side>| {
-        side.and_then(|side| side.timings.as_ref())
-            .map_or(label.to_owned(), |timings| format!("{label}   {:.2} ms", timings.total()))
+
+    let [label_a, label_b] = comparison.against.labels();
+    let caption = |label: &str, side: Option<&Side>| match gpu_time(side) {
+        Some(time) => format!("{label}   {time}"),
+        None => label.to_owned(),
     };
-    widgets::tag(
-        painter,
-        pos2(x - 8.0, area.top() + 10.0),
-        Align2::RIGHT_TOP,
-        &caption(a, preview.other.as_ref()),
-        theme::STRONG,
-    );
-    widgets::tag(
-        painter,
-        pos2(x + 8.0, area.top() + 10.0),
-        Align2::LEFT_TOP,
-        &caption(b, Some(&preview.main)),
-        theme::ACCENT,
-    );
+    let caption_a = caption(label_a, preview.other.as_ref());
+    let caption_b = caption(label_b, Some(&preview.main));
+    let top = area.top() + 10.0;
+    widgets::tag(painter, pos2(x - 8.0, top), Align2::RIGHT_TOP, &caption_a, theme::STRONG);
+    widgets::tag(painter, pos2(x + 8.0, top), Align2::LEFT_TOP, &caption_b, theme::ACCENT);
+}
+
+fn gpu_time(side: Option<&Side>) -> Option<String> {
+    let timings = side?.timings.as_ref()?;
+    Some(format!("{:.2} ms", timings.total()))
 }
 
 pub fn summary(
@@ -58,22 +57,23 @@ pub fn summary(
     edited: &LoadedDocument,
     actions: &mut Actions,
 ) {
-    let has_timestamps = preview.gpu().has_timestamps();
     widgets::section(ui, "Comparison");
-    let stops = ui.horizontal(|ui| {
+    ui.horizontal(|ui| {
         widgets::chips(ui, &mut comparison.shows_difference, &[(false, "Side by side"), (true, "Difference")]);
-        ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| ui.button("Stop").clicked()).inner
+        let stop = ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| ui.button("Stop"));
+        if stop.inner.clicked() {
+            actions.push(Action::Compare(None));
+        }
     });
     if comparison.shows_difference {
         widgets::row(ui, "Gain", widgets::LABEL_WIDTH, |ui, _| {
             widgets::slider(ui, &mut comparison.gain, GAINS, false, ui.available_width(), "Gain")
         });
     }
+
     let differences = comparison.differences(edited);
-    let cost = |side: Option<&Side>| match side.and_then(|side| side.timings.as_ref()) {
-        Some(timings) => format!("{:.2} ms", timings.total()),
-        None => (if has_timestamps { "…" } else { "no timestamps" }).to_owned(),
-    };
+    let unknown_cost = if preview.gpu().has_timestamps() { "…" } else { "no timestamps" };
+    let cost = |side| gpu_time(side).unwrap_or(unknown_cost.into());
     let [a, b] = comparison.against.labels();
     let width = (ui.available_width() - 2.0 * theme::GAP) / 3.0;
     Grid::new("differences")
@@ -98,7 +98,6 @@ pub fn summary(
     if differences.is_empty() {
         ui.weak("Nothing differs yet. Change a parameter.");
     }
-    actions.extend(stops.inner.then_some(Action::Compare(None)));
 }
 
 fn brief(value: &Value) -> String {

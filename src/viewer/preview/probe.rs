@@ -14,19 +14,20 @@ pub struct Reading {
     pub values: Vec<f32>,
 }
 
-/// One place, read in some passes. A new request waits until the last has arrived.
+/// Reads one place in some passes. A new request waits until the last has arrived.
 #[derive(Default)]
-pub struct Sampler {
+pub struct TexelReader {
     pub readings: Vec<Reading>,
     in_flight: Vec<(Reading, Readback)>,
-    /// The frame and the texels last asked for.
-    asked: (u64, Vec<Reading>),
+    /// What was last asked for: the frame, and the texels without their values.
+    asked_serial: u64,
+    asked: Vec<Reading>,
 }
 
 #[derive(Default)]
 pub struct Probe {
-    pub under_pointer: Sampler,
-    pub at_pin: Sampler,
+    pub under_pointer: TexelReader,
+    pub at_pin: TexelReader,
 }
 
 pub fn texel_at(uv: Vec2, size: UVec2) -> UVec2 {
@@ -36,13 +37,14 @@ pub fn texel_at(uv: Vec2, size: UVec2) -> UVec2 {
 impl Probe {
     /// Says whether the panels should look again soon.
     pub fn update(&mut self, gpu: &Gpu, frame: &Frame, selected: &DrawnPass, inspector: &Inspector) -> Result<bool> {
-        let hovering =
-            self.under_pointer.update(gpu, frame.serial, inspector.hovered, std::slice::from_ref(selected))?;
-        Ok(self.at_pin.update(gpu, frame.serial, inspector.pinned, &frame.passes)? || hovering)
+        let only_selected = std::slice::from_ref(selected);
+        let is_pointer_busy = self.under_pointer.update(gpu, frame.serial, inspector.hovered, only_selected)?;
+        let is_pin_busy = self.at_pin.update(gpu, frame.serial, inspector.pinned, &frame.passes)?;
+        Ok(is_pointer_busy || is_pin_busy)
     }
 }
 
-impl Sampler {
+impl TexelReader {
     fn update(&mut self, gpu: &Gpu, serial: u64, uv: Option<Vec2>, passes: &[DrawnPass]) -> Result<bool> {
         let Some(uv) = uv else {
             *self = Self::default();
@@ -53,23 +55,25 @@ impl Sampler {
         }
         let has_news = !self.in_flight.is_empty();
         if has_news {
-            let read = |(reading, readback): (Reading, Readback)| {
+            self.readings.clear();
+            for (reading, readback) in self.in_flight.drain(..) {
                 let texel = readback.wait()?;
-                Ok(Reading { values: texel.floats().flatten().take(texel.format.channels()).collect(), ..reading })
-            };
-            self.readings = self.in_flight.drain(..).map(read).collect::<Result<_>>()?;
+                let values = texel.floats().flatten().take(texel.format.channels()).collect();
+                self.readings.push(Reading { values, ..reading });
+            }
         }
+
         let blank = |drawn: &DrawnPass| Reading {
             pass: drawn.pass.name.clone(),
             texel: texel_at(uv, drawn.pass.size),
             values: Vec::new(),
         };
-        let wanted = (serial, passes.iter().map(blank).collect::<Vec<_>>());
-        if wanted != self.asked {
-            let start = |(reading, drawn): (&Reading, &DrawnPass)| {
-                Ok((reading.clone(), Readback::texel(gpu, &drawn.target, reading.texel)?))
-            };
-            self.in_flight = wanted.1.iter().zip(passes).map(start).collect::<Result<_>>()?;
+        let wanted: Vec<Reading> = passes.iter().map(blank).collect();
+        if serial != self.asked_serial || wanted != self.asked {
+            for (reading, drawn) in wanted.iter().zip(passes) {
+                self.in_flight.push((reading.clone(), Readback::texel(gpu, &drawn.target, reading.texel)?));
+            }
+            self.asked_serial = serial;
             self.asked = wanted;
         }
         Ok(has_news || !self.in_flight.is_empty())

@@ -16,7 +16,7 @@ const REFRESH: Duration = Duration::from_millis(400);
 pub struct Statistics {
     pub lowest: [f32; 4],
     pub highest: [f32; 4],
-    /// Texels with such a value in any channel.
+    /// How many texels have such a value in any channel.
     pub nans: usize,
     pub infinities: usize,
     /// Each channel's finite samples, in order.
@@ -35,20 +35,22 @@ impl Statistics {
             samples: Default::default(),
             channels,
         };
-        // Odd, so that it does not keep hitting the same columns.
+        // An odd stride does not keep hitting the same columns.
         let stride = (pixels.floats().len() / SAMPLES) | 1;
         for (index, texel) in pixels.floats().enumerate() {
             all.nans += usize::from(texel.iter().any(|value| value.is_nan()));
             all.infinities += usize::from(texel.iter().any(|value| value.is_infinite()));
             for (channel, value) in texel.into_iter().enumerate().filter(|(_, value)| value.is_finite()) {
-                (all.lowest[channel], all.highest[channel]) =
-                    (all.lowest[channel].min(value), all.highest[channel].max(value));
+                all.lowest[channel] = all.lowest[channel].min(value);
+                all.highest[channel] = all.highest[channel].max(value);
                 if index % stride == 0 {
                     all.samples[channel].push(value);
                 }
             }
         }
-        all.samples.iter_mut().for_each(|samples| samples.sort_by(f32::total_cmp));
+        for samples in &mut all.samples {
+            samples.sort_by(f32::total_cmp);
+        }
         all
     }
 
@@ -62,38 +64,63 @@ impl Statistics {
         }
     }
 
+    /// The lowest and highest finite values that `lens` shows, or zeros if there are none.
     pub fn extremes(&self, lens: Lens) -> [f32; 2] {
-        let widen =
-            |[low, high]: [f32; 2], channel: usize| [low.min(self.lowest[channel]), high.max(self.highest[channel])];
-        Some(self.shown_channels(lens).fold([f32::MAX, f32::MIN], widen))
-            .filter(|[low, high]| low <= high)
-            .unwrap_or_default()
+        let mut low = f32::MAX;
+        let mut high = f32::MIN;
+        for channel in self.shown_channels(lens) {
+            low = low.min(self.lowest[channel]);
+            high = high.max(self.highest[channel]);
+        }
+        if low <= high { [low, high] } else { [0.0; 2] }
+    }
+
+    /// Like `extremes`, but without the share `tail` of the values at each end.
+    fn without_outliers(&self, lens: Lens, tail: f32) -> [f32; 2] {
+        let mut low = f32::MAX;
+        let mut high = f32::MIN;
+        for samples in &self.samples[self.shown_channels(lens)] {
+            let quantile = |share: f32| samples.get((share * samples.len() as f32) as usize).copied();
+            low = low.min(quantile(tail).unwrap_or(low));
+            high = high.max(quantile(1.0 - tail).unwrap_or(high));
+        }
+        if low < high { [low, high] } else { self.extremes(lens) }
     }
 
     /// The range that shows the data best.
     pub fn fitted_range(&self, lens: Lens) -> [f32; 2] {
-        let quantile = |share: f32| {
-            let channels = self.shown_channels(lens).map(|channel| &self.samples[channel]);
-            channels.filter_map(move |samples| samples.get((share * samples.len() as f32) as usize).copied())
-        };
-        let between =
-            |tail: f32| [quantile(tail).fold(f32::MAX, f32::min), quantile(1.0 - tail).fold(f32::MIN, f32::max)];
         let [low, high] = match lens.display {
             Display::Color | Display::Linear => self.extremes(lens),
             // A few outliers, or a far-off sky, would leave the rest in one shade.
-            Display::Signed => between(0.002),
-            Display::Position | Display::Depth => between(0.04),
+            Display::Signed => self.without_outliers(lens, 0.002),
+            Display::Position | Display::Depth => self.without_outliers(lens, 0.04),
         };
-        let [low, high] = if low < high { [low, high] } else { self.extremes(lens) };
-        match lens.display {
-            _ if low == high => [low.min(0.0), high.max(1.0)],
-            Display::Signed => [-high.max(-low), high.max(-low)],
-            _ => [low, high],
+        if low == high {
+            [low.min(0.0), high.max(1.0)]
+        } else if lens.display == Display::Signed {
+            let reach = high.max(-low);
+            [-reach, reach]
+        } else {
+            [low, high]
         }
     }
 }
 
-enum Work {
+struct Survey {
+    /// The serial of the frame that was surveyed.
+    serial: u64,
+    finished: Instant,
+    statistics: Statistics,
+}
+
+/// A survey that is under way.
+struct Work {
+    pass: String,
+    serial: u64,
+    step: Step,
+}
+
+enum Step {
     Reading(Readback),
     Counting(JoinHandle<Result<Statistics>>),
 }
@@ -101,50 +128,53 @@ enum Work {
 /// Surveys one pass at a time: the selected one, and those whose display needs a range.
 #[derive(Default)]
 pub struct Surveyor {
-    /// By pass: the frame surveyed, when, and what was found.
-    known: HashMap<String, (u64, Instant, Statistics)>,
-    work: Option<(String, u64, Work)>,
+    /// The latest survey of each pass.
+    known: HashMap<String, Survey>,
+    work: Option<Work>,
 }
 
 impl Surveyor {
     pub fn of(&self, pass: &str) -> Option<&Statistics> {
-        self.known.get(pass).map(|(.., statistics)| statistics)
+        self.known.get(pass).map(|survey| &survey.statistics)
     }
 
     /// Says whether the panels should look again soon.
     pub fn update(&mut self, gpu: &Gpu, frame: &Frame, selected: &DrawnPass) -> Result<bool> {
-        match self.work.take() {
-            Some((pass, serial, Work::Reading(readback))) if readback.has_arrived() => {
+        let Some(Work { pass, serial, step }) = self.work.take() else { return self.start_next(gpu, frame, selected) };
+        match step {
+            Step::Reading(readback) if readback.has_arrived() => {
                 let thread = std::thread::spawn(move || readback.wait().map(|pixels| Statistics::of(&pixels)));
-                self.work = Some((pass, serial, Work::Counting(thread)));
+                self.work = Some(Work { pass, serial, step: Step::Counting(thread) });
             }
-            Some((pass, serial, Work::Counting(thread))) if thread.is_finished() => {
+            Step::Counting(thread) if thread.is_finished() => {
                 if let Ok(statistics) = thread.join() {
-                    self.known.insert(pass, (serial, Instant::now(), statistics?));
+                    self.known.insert(pass, Survey { serial, finished: Instant::now(), statistics: statistics? });
                 }
             }
-            None => return self.start_next(gpu, frame, selected),
-            unfinished => self.work = unfinished,
+            unfinished => self.work = Some(Work { pass, serial, step: unfinished }),
         }
         Ok(true)
     }
 
     fn start_next(&mut self, gpu: &Gpu, frame: &Frame, selected: &DrawnPass) -> Result<bool> {
         self.known.retain(|name, _| frame.passes.iter().any(|drawn| drawn.pass.name == *name));
-        let ranged =
-            frame.passes.iter().filter(|drawn| !matches!(drawn.pass.display, Display::Color | Display::Linear));
-        let last_survey =
-            |drawn: &DrawnPass| self.known.get(&drawn.pass.name).map(|(serial, moment, _)| (*serial, *moment));
-        let stale: Vec<&DrawnPass> = std::iter::once(selected)
-            .chain(ranged)
-            .filter(|drawn| last_survey(drawn).is_none_or(|(serial, _)| serial != frame.serial))
-            .collect();
-        let is_due = |drawn: &&&DrawnPass| last_survey(drawn).is_none_or(|(_, moment)| moment.elapsed() > REFRESH);
-        let age =
-            |drawn: &&&DrawnPass| (drawn.pass.name != selected.pass.name, last_survey(drawn).map(|(_, moment)| moment));
-        if let Some(next) = stale.iter().filter(is_due).min_by_key(age) {
-            self.work =
-                Some((next.pass.name.clone(), frame.serial, Work::Reading(Readback::whole(gpu, &next.target)?)));
+        let survey_of = |drawn: &DrawnPass| self.known.get(&drawn.pass.name);
+        let is_selected = |drawn: &DrawnPass| drawn.pass.name == selected.pass.name;
+
+        let mut stale = Vec::new();
+        for drawn in &frame.passes {
+            let is_wanted = is_selected(drawn) || !drawn.pass.display.is_color();
+            if is_wanted && survey_of(drawn).is_none_or(|survey| survey.serial != frame.serial) {
+                stale.push(drawn);
+            }
+        }
+        // The selected pass goes first, and then the one that has waited longest.
+        stale.sort_by_key(|drawn| (!is_selected(drawn), survey_of(drawn).map(|survey| survey.finished)));
+
+        let due = stale.iter().find(|drawn| survey_of(drawn).is_none_or(|survey| survey.finished.elapsed() > REFRESH));
+        if let Some(next) = due {
+            let step = Step::Reading(Readback::whole(gpu, &next.target)?);
+            self.work = Some(Work { pass: next.pass.name.clone(), serial: frame.serial, step });
         }
         Ok(!stale.is_empty())
     }

@@ -10,26 +10,37 @@ use crate::dialects;
 use crate::system::atomic::Existing;
 use crate::viewer::state::State;
 use crate::viewer::state::action::{Action, Purpose};
+use crate::viewer::state::forms::PathField;
 
 /// rfd reports a missing dialog as a cancelled one; nobody cancels this fast.
 const NEVER_SHOWN: Duration = Duration::from_millis(500);
 
+#[derive(Default)]
+struct Closed {
+    path: Option<PathBuf>,
+    waited: Duration,
+}
+
 pub fn ask_for_file(state: &mut State, tasks: &mut Tasks, dialog: rfd::AsyncFileDialog, purpose: Purpose) {
     if state.file_request.lacks_native {
-        state.file_request.field = Some((purpose, String::new()));
+        state.file_request.field = Some(PathField { purpose, text: String::new() });
         return;
     }
-    if std::mem::replace(&mut state.file_request.is_native_open, true) {
+    if state.file_request.is_native_open {
         return;
     }
+    state.file_request.is_native_open = true;
 
     let pick = |name, extensions: &[&str]| {
-        let filtered = dialog.clone().add_filter(name, &in_both_cases(extensions));
-        // Pictures are recognised by content. macOS has no menu of filters to offer this in.
-        if cfg!(target_os = "macos") { filtered } else { filtered.add_filter("All files", &["*"]) }.pick_file()
+        let mut filtered = dialog.clone().add_filter(name, &in_both_cases(extensions));
+        // A picture may have any name. macOS has no menu of filters, so there this would let every file through.
+        if !cfg!(target_os = "macos") {
+            filtered = filtered.add_filter("All files", &["*"]);
+        }
+        filtered.pick_file()
     };
     let everything = [&picture::EXTENSIONS[..], &dialects::EXTENSIONS, &model::EXTENSIONS, &["toml", "apng"]].concat();
-    // Made here, because macOS opens dialogs only from the main thread.
+    // The dialog is made here, because macOS opens dialogs only from the main thread.
     let answer: Pin<Box<dyn Future<Output = Option<rfd::FileHandle>> + Send>> = match &purpose {
         Purpose::Open => Box::pin(pick("Scenes, pictures and models", &everything)),
         Purpose::Layer => Box::pin(pick("Shaders", &dialects::EXTENSIONS)),
@@ -40,11 +51,15 @@ pub fn ask_for_file(state: &mut State, tasks: &mut Tasks, dialog: rfd::AsyncFile
             Box::pin(dialog.set_file_name(format!("{}.toml", state.workspace.id().name())).save_file())
         }
     };
+
     let asked = Instant::now();
-    let wait = move || Ok((pollster::block_on(answer).map(PathBuf::from), asked.elapsed()));
+    let wait = move || {
+        let path = pollster::block_on(answer).map(PathBuf::from);
+        Ok(Closed { path, waited: asked.elapsed() })
+    };
     tasks.spawn(wait, move |state, outcome| {
         // A dialog that crashed counts as one that was never shown.
-        let (path, waited) = outcome.unwrap_or_default();
+        let Closed { path, waited } = outcome.unwrap_or_default();
         state.file_request.is_native_open = false;
         match path {
             // The system's dialog has asked before choosing a file that exists.

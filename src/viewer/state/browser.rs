@@ -1,4 +1,4 @@
-//! The user's own shaders: the folder being browsed, and the folders and files of before.
+//! The user's own shaders: the folder being browsed, and the folders and files that were opened before.
 
 use std::path::{Path, PathBuf};
 
@@ -36,8 +36,9 @@ pub struct Browser {
     pub shows_grid: bool,
     /// The side panel lists the user's shaders, not the built-in ones.
     pub shows_own: bool,
-    /// A place among the matches, and whether it has yet to be scrolled to.
+    /// A place among the matches.
     pub cursor: usize,
+    /// The list has yet to scroll to the cursor.
     pub has_cursor_moved: bool,
     query: String,
     entries: Vec<Entry>,
@@ -48,8 +49,10 @@ impl Entry {
     /// `folder` is the one being browsed: the names of those below it can be searched for.
     pub fn new(path: PathBuf, credit: Credit, folder: &Path) -> Self {
         let place = path.strip_prefix(folder).unwrap_or(&path).to_string_lossy().into_owned();
-        let words =
-            [place].iter().chain(&credit.title).chain(&credit.author).chain(&credit.tags).cloned().collect::<Vec<_>>();
+        let mut words = credit.tags;
+        words.push(place);
+        words.extend(credit.title.clone());
+        words.extend(credit.author.clone());
         let id = SceneId::File(path);
         Self {
             title: credit.title.unwrap_or_else(|| id.name()),
@@ -79,7 +82,7 @@ impl Places {
     }
 }
 
-/// One that is there already keeps its place, so that the list does not move under the pointer.
+/// A path that is there already keeps its place, so that the list does not move under the pointer.
 fn put_first(list: &mut Vec<PathBuf>, path: &Path, limit: usize) {
     if !list.iter().any(|known| known == path) {
         list.insert(0, path.into());
@@ -97,7 +100,9 @@ impl Browser {
             *self = Self { folder: Some(folder.into()), is_scanning: true, ..Self::new(self.places.clone()) };
         }
         self.remember_folder(folder);
-        (self.shows_grid, self.shows_own, self.has_cursor_moved) = (true, true, true);
+        self.shows_grid = true;
+        self.shows_own = true;
+        self.has_cursor_moved = true;
     }
 
     pub fn remember_folder(&mut self, folder: &Path) {
@@ -106,9 +111,11 @@ impl Browser {
 
     /// Call when a scene has been asked for.
     pub fn note_shown(&mut self, id: &SceneId) {
-        (self.shows_grid, self.shows_own) = (false, matches!(id, SceneId::File(_)));
+        self.shows_grid = false;
+        self.shows_own = matches!(id, SceneId::File(_));
         if let Some(place) = self.place_of(id) {
-            (self.cursor, self.has_cursor_moved) = (place, true);
+            self.cursor = place;
+            self.has_cursor_moved = true;
         }
         if let SceneId::File(path) = id {
             put_first(&mut self.places.recent, path, MAX_RECENT);
@@ -122,12 +129,11 @@ impl Browser {
     /// The cursor stays on its shader, if that is still there.
     pub fn set_entries(&mut self, entries: Vec<Entry>, is_whole: bool) {
         let at_cursor = self.at(self.cursor).map(|entry| entry.id.clone());
-        (self.entries, self.is_scanning) = (entries, !is_whole);
+        self.entries = entries;
+        self.is_scanning = !is_whole;
         self.filter();
-        self.cursor = at_cursor
-            .and_then(|id| self.place_of(&id))
-            .unwrap_or(self.cursor)
-            .min(self.matches.len().saturating_sub(1));
+        let place = at_cursor.and_then(|id| self.place_of(&id)).unwrap_or(self.cursor);
+        self.cursor = place.min(self.matches.len().saturating_sub(1));
     }
 
     pub fn query(&self) -> &str {
@@ -136,13 +142,19 @@ impl Browser {
 
     /// A shader matches if it has every word.
     pub fn search(&mut self, query: String) {
-        (self.query, self.cursor, self.has_cursor_moved) = (query, 0, true);
+        self.query = query;
+        self.cursor = 0;
+        self.has_cursor_moved = true;
         self.filter();
     }
 
-    /// How many match, and how many there are.
-    pub fn counts(&self) -> (usize, usize) {
-        (self.matches.len(), self.entries.len())
+    /// How many shaders match the search.
+    pub fn match_count(&self) -> usize {
+        self.matches.len()
+    }
+
+    pub fn entry_count(&self) -> usize {
+        self.entries.len()
     }
 
     pub fn at(&self, place: usize) -> Option<&Entry> {

@@ -89,5 +89,10 @@ pub struct Naming {
 pub struct FileRequest {
     pub lacks_native: bool,
     pub is_native_open: bool,
-    pub field: Option<(Purpose, String)>,
+    pub field: Option<PathField>,
+}
+
+pub struct PathField {
+    pub purpose: Purpose,
+    pub text: String,
 }

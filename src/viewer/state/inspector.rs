@@ -20,20 +20,26 @@ impl Lens {
     pub const PLAIN: Self = Self { display: Display::Color, channel: None, range: [0.0, 1.0] };
 }
 
+#[derive(PartialEq)]
+pub struct StripPlace {
+    pub pass: String,
+    pub index: usize,
+}
+
 #[derive(Default)]
 pub struct Inspector {
     pub is_open: bool,
     /// `None` follows the last pass, whatever that is called.
     pub selected: Option<String>,
     pub zoom: Zoom,
-    /// In uv, so that they mean the same place in passes of any size.
+    /// These two are in uv, so that they mean the same place in passes of any size.
     pub hovered: Option<Vec2>,
     pub pinned: Option<Vec2>,
     /// The ways of showing passes that the user has changed.
     pub lenses: HashMap<String, Lens>,
     pub shows_source: bool,
     /// The pass that the strip last brought into view.
-    pub scrolled_to: Option<(String, usize)>,
+    pub scrolled_to: Option<StripPlace>,
 }
 
 impl Inspector {

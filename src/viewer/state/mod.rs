@@ -15,6 +15,8 @@ pub mod recorder;
 mod root;
 mod suspension;
 pub mod tab;
+#[cfg(test)]
+mod tests;
 mod undo;
 pub mod workspace;
 mod zoom;

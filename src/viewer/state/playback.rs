@@ -67,19 +67,22 @@ impl Playback {
 
     /// Call in a frame in which time stands still.
     pub fn rest(&mut self) {
-        (self.last_frame, self.is_lagging, self.steps_asked) = (None, false, 0);
+        self.last_frame = None;
+        self.is_lagging = false;
+        self.steps_asked = 0;
     }
 
     /// Forgets a stroke that no step has taken, as when the scene changes.
     pub fn lift(&mut self) {
-        (self.held_at, self.is_stroke_open) = (None, false);
+        self.held_at = None;
+        self.is_stroke_open = false;
         self.pending.clear();
     }
 
     /// Moves a scene that is a plain function of time. `now` is the wall clock.
     pub fn advance(&mut self, document: &mut Document, now: f64) {
-        let seconds =
-            self.elapsed(now, !self.is_paused) + f64::from(std::mem::take(&mut self.steps_asked)) / STEPS_PER_SECOND;
+        let steps = std::mem::take(&mut self.steps_asked);
+        let seconds = self.elapsed(now, !self.is_paused) + f64::from(steps) / STEPS_PER_SECOND;
         document.time = (document.time + seconds).min(MAX_TIME);
     }
 
@@ -97,9 +100,14 @@ impl Playback {
         }
     }
 
+    /// The scene time that has passed since the last frame.
     fn elapsed(&mut self, now: f64, is_running: bool) -> f64 {
-        let last = std::mem::replace(&mut self.last_frame, is_running.then_some(now));
-        last.filter(|_| is_running).map_or(0.0, |last| (now - last).clamp(0.0, LONGEST_FRAME) * self.speed)
+        if !is_running {
+            self.last_frame = None;
+            return 0.0;
+        }
+        let last = self.last_frame.replace(now).unwrap_or(now);
+        (now - last).clamp(0.0, LONGEST_FRAME) * self.speed
     }
 
     /// Spreads the pending positions over the steps just added. The last falls on the document's
@@ -108,22 +116,30 @@ impl Playback {
         if self.pending.is_empty() {
             self.pending.push(self.held_at);
         }
-        let (count, span) = (self.pending.len(), document.time - from);
+        let count = self.pending.len();
+        let span = document.time - from;
         for (index, position) in self.pending.drain(..).enumerate() {
-            let was_open = std::mem::replace(&mut self.is_stroke_open, position.is_some());
+            let was_open = self.is_stroke_open;
+            self.is_stroke_open = position.is_some();
             let Some(position) = position else { continue };
-            let sample = Sample { time: document.time - span * (count - 1 - index) as f64 / count as f64, position };
-            match document.pointer.strokes.last_mut().filter(|_| was_open) {
-                Some(stroke) => {
-                    // A resting pointer needs only its first and last samples.
-                    if matches!(stroke[..], [.., before, last] if before.position == position && last.position == position)
-                    {
-                        stroke.pop();
-                    }
-                    stroke.push(sample);
-                }
-                None => document.pointer.strokes.push(vec![sample]),
+
+            let samples_after = count - 1 - index;
+            let sample = Sample { time: document.time - span * samples_after as f64 / count as f64, position };
+            match document.pointer.strokes.last_mut() {
+                Some(stroke) if was_open => extend_stroke(stroke, sample),
+                _ => document.pointer.strokes.push(vec![sample]),
             }
         }
     }
+}
+
+/// A resting pointer needs only its first and last samples.
+fn extend_stroke(stroke: &mut Vec<Sample>, sample: Sample) {
+    if let [.., before, last] = stroke[..]
+        && before.position == sample.position
+        && last.position == sample.position
+    {
+        stroke.pop();
+    }
+    stroke.push(sample);
 }

@@ -70,7 +70,8 @@ fn a_folder_is_listed_searched_stepped_through_and_remembered() {
 
     viewer.app().shut_down();
     let places = Remembered::load(&viewer.app().state.config, &mut Vec::new()).places;
-    assert_eq!((&places.folders[..], &places.recent[0]), (std::slice::from_ref(&folder), &folder.join("alpha.glsl")));
+    assert_eq!(&places.folders[..], std::slice::from_ref(&folder));
+    assert_eq!(&places.recent[0], &folder.join("alpha.glsl"));
 }
 
 #[test]
@@ -99,7 +100,8 @@ fn files_that_appear_change_or_go_are_noticed_and_a_broken_one_shows_its_error()
 #[test]
 fn a_cached_thumbnail_lasts_until_an_included_file_changes_or_room_runs_out() {
     let folder = tempfile::tempdir().unwrap();
-    let (cache, mut runner) = (Cache { folder: folder.path().join("cache") }, DryRunner::new(std::time::Duration::MAX));
+    let cache = Cache { folder: folder.path().join("cache") };
+    let mut runner = DryRunner::new(std::time::Duration::MAX);
     write(folder.path(), "level.glsl", "float level = 0.4;");
     let ids = ["a", "b", "c"]
         .map(|name| SceneId::File(write(folder.path(), name, toy("#include \"level.glsl\"", "c.rgb = vec3(level);"))));
@@ -121,7 +123,8 @@ fn browsing_keeps_few_shaders_open_and_forgets_no_setting() {
     viewer.open(&paths[..1]);
     viewer.set("R=0.8");
     viewer.open(&paths[1..]);
-    assert_eq!((viewer.app().state.workspace.other_tabs.len(), viewer.app().state.workspace.closed.len()), (6, 1));
+    assert_eq!(viewer.app().state.workspace.other_tabs.len(), 6);
+    assert_eq!(viewer.app().state.workspace.closed.len(), 1);
     viewer.open(&paths[..1]);
     assert_eq!(viewer.value("R"), "0.8");
 }
@@ -146,7 +149,8 @@ fn pasted_text_is_cleaned_saved_and_opened() {
         viewer.send(Event::Paste(form));
         let path = viewer.folder.path().join(format!("config/shaders/{name}.glsl"));
         assert_eq!(std::fs::read_to_string(&path).unwrap(), code.join("\n") + "\n");
-        assert_eq!((viewer.shown()[(9, 9)].0, viewer.app().state.workspace.id()), ([102, 0, 0], &SceneId::File(path)));
+        assert_eq!(viewer.shown()[(9, 9)].0, [102, 0, 0]);
+        assert_eq!(viewer.app().state.workspace.id(), &SceneId::File(path));
     }
     viewer.send(Event::Paste("a shopping list".into()));
     assert!(viewer.app().state.notices.0.last().unwrap().text.contains("holds no shader"));
@@ -199,15 +203,18 @@ fn a_press_stays_where_it_ended_and_a_transition_plays_until_it_is_dragged() {
     let corner = viewer.viewport().min;
     viewer.drag(&[corner + vec2(30.0, 50.0), corner + vec2(200.0, 60.0)]);
     viewer.harness.hover_at(corner + vec2(99.0, 99.0));
-    assert_eq!((viewer.shown()[(9, 9)].0, viewer.bench().at(7.0).picture()[(9, 9)].0), ([200, 30, 0], [200, 30, 7]));
+    assert_eq!(viewer.shown()[(9, 9)].0, [200, 30, 0]);
+    assert_eq!(viewer.bench().at(7.0).picture()[(9, 9)].0, [200, 30, 7]);
 
     let path = write(viewer.folder.path(), "t.glsl", "vec4 transition(vec2 uv) { return vec4(progress); }");
     viewer.open(&[path]);
     viewer.ask(super::Action::SetTime(1.25));
-    assert_eq!((viewer.shown()[(9, 9)][0].abs_diff(128) <= 1, viewer.value("autoplay").as_str()), (true, "true"));
+    assert!(viewer.shown()[(9, 9)][0].abs_diff(128) <= 1);
+    assert_eq!(viewer.value("autoplay").as_str(), "true");
     let rail = viewer.rect(Role::Slider, "Progress");
     viewer.drag(&[rail.center(), rail.right_center() + vec2(30.0, 0.0)]);
-    assert_eq!((viewer.shown()[(9, 9)][0], viewer.value("autoplay").as_str()), (255, "false"));
+    assert_eq!(viewer.shown()[(9, 9)][0], 255);
+    assert_eq!(viewer.value("autoplay").as_str(), "false");
 }
 
 #[test]
@@ -223,14 +230,17 @@ fn an_isf_event_is_true_for_one_step() {
         viewer.click("Bang");
     }
     viewer.key(Modifiers::NONE, Key::Period);
-    assert_eq!((viewer.shown()[(9, 9)][0], viewer.bench().picture()[(9, 9)][0]), (102, 102));
+    assert_eq!(viewer.shown()[(9, 9)][0], 102);
+    assert_eq!(viewer.bench().picture()[(9, 9)][0], 102);
 }
 
 #[test]
 fn folders_of_one_name_are_told_apart_and_searched_for_a_stray_files_shader() {
     let mut viewer = Viewer::new("blur");
     let folders = ["mine/shaders", "theirs/shaders", "loose"].map(|name| viewer.folder.path().join(name));
-    folders.iter().for_each(|folder| std::fs::create_dir_all(folder).unwrap());
+    for folder in &folders {
+        std::fs::create_dir_all(folder).unwrap();
+    }
     let shader = write(&folders[1], "grey.glsl", "void mainImage(out vec4 c, vec2 p) { c = vec4(0.4); }");
     viewer.open(&folders);
     viewer.steps(2);
@@ -267,7 +277,7 @@ fn changes_in_the_cache_do_not_rescan_a_folder_that_contains_it() {
     let draw_thumbnail = || drop(write(folder.path(), "cache/thumbnails/new.json", "{}"));
     assert_eq!(scans_while(&draw_thumbnail, &|_, round| round == 50), 0);
     write(folder.path(), "b.glsl", red("", 0.2));
-    assert!(scans_while(&|| {}, &|browser, _| browser.counts().1 == 2) > 0);
+    assert!(scans_while(&|| {}, &|browser, _| browser.entry_count() == 2) > 0);
 }
 
 #[test]

@@ -36,10 +36,8 @@ fn typed_numbers_are_clamped_and_do_not_act_as_shortcuts() {
         viewer.steps(3);
         viewer.key(Modifiers::NONE, Key::Num5);
         viewer.type_and_enter(typed);
-        assert_eq!(
-            (viewer.value("spread").as_str(), viewer.app().state.workspace.id().name().as_str()),
-            (expected, "blur")
-        );
+        assert_eq!(viewer.value("spread").as_str(), expected);
+        assert_eq!(viewer.app().state.workspace.id().name().as_str(), "blur");
     }
 }
 
@@ -85,7 +83,8 @@ fn smoke_lands_under_the_pointer_at_any_scale_and_not_through_a_panel() {
     for scale in [1.0, 1.5, 2.0] {
         let mut viewer = Viewer::scaled("smoke", scale);
         viewer.set("emitter=false puff=false wind_speed=0 turbulence=0 rise=0 lighting=0");
-        let (area, place) = (viewer.viewport(), vec2(120.0, 300.0));
+        let area = viewer.viewport();
+        let place = vec2(120.0, 300.0);
         viewer.drag(&[area.right_top() + vec2(200.0, 20.0), area.center(), area.min + place]);
         assert!(viewer.shown().iter().all(|byte| *byte == 0), "a drag that began on a panel drew");
         viewer.drag(&[area.min + place, area.min + place]);
@@ -99,7 +98,8 @@ fn a_click_selects_and_deselects_what_it_hits() {
     let mut viewer = Viewer::new("bloom");
     let area = viewer.viewport();
     // The tower's foot, and the sky.
-    let (tower, sky) = (area.center() + vec2(0.0, 35.0), area.center_top() + vec2(-40.0, 4.0));
+    let tower = area.center() + vec2(0.0, 35.0);
+    let sky = area.center_top() + vec2(-40.0, 4.0);
     viewer.drag(&[tower]);
     assert_eq!(viewer.value("selection"), "1,2,4");
     viewer.set("selective=true");
@@ -115,7 +115,8 @@ fn a_click_selects_and_deselects_what_it_hits() {
 #[test]
 fn a_drag_orbits_and_the_view_can_be_reset() {
     let mut viewer = Viewer::new("fog");
-    let (before, centre) = (viewer.shown(), viewer.viewport().center());
+    let before = viewer.shown();
+    let centre = viewer.viewport().center();
     viewer.drag(&[centre, centre + vec2(40.0, 10.0), centre + vec2(90.0, 30.0)]);
     assert!(viewer.app().state.workspace.tab.look().orbit.yaw < -10.0 && viewer.shown() != before);
     viewer.click("Reset view");
@@ -125,7 +126,8 @@ fn a_drag_orbits_and_the_view_can_be_reset() {
 #[test]
 fn an_input_is_loaded_kept_through_a_failure_and_cleared() {
     let mut viewer = Viewer::new("searchlight");
-    let (own, path) = (viewer.shown(), viewer.folder.path().join("照片.png"));
+    let own = viewer.shown();
+    let path = viewer.folder.path().join("照片.png");
     detailed(64, 64).save(&path).unwrap();
     viewer.harness.get_by_label("Choose a picture…").scroll_to_me();
     viewer.steps(30);
@@ -165,10 +167,9 @@ fn a_reloaded_shader_gains_a_slider_and_keeps_its_values() {
     write(viewer.folder.path(), "mine.wgsl", text("/// @default(0.7)\nfirst: f32,\nred: f32,\n"));
     viewer.until(|app| app.state.workspace.tab.loaded.shader().params.len() == 2);
     assert!(viewer.harness.query_by_role_and_label(Role::Slider, "First").is_some());
-    assert_eq!(
-        (viewer.value("red"), viewer.value("first"), viewer.shown()[(5, 5)].0),
-        ("0.4".into(), "0.7".into(), [102; 3])
-    );
+    assert_eq!(viewer.value("red"), "0.4");
+    assert_eq!(viewer.value("first"), "0.7");
+    assert_eq!(viewer.shown()[(5, 5)].0, [102; 3]);
 
     // naga accepts an override with no value; only building the pipeline fails.
     write(

@@ -7,6 +7,7 @@ use image::{GenericImageView, RgbImage};
 
 use super::Viewer;
 use crate::export::still;
+use crate::render::{Job, Keep, Readback};
 use crate::system::atomic::Existing;
 use crate::system::progress::Progress;
 use crate::tests::support::{assert_near, first_layers, solid, write};
@@ -92,7 +93,8 @@ fn probe_exr_and_formula_agree_on_lavas_over_range_colour() {
     viewer.until(|app| app.state.workspace.tab.loaded.assets.len() == 2);
     viewer.set("fog_density=0");
     viewer.key(Modifiers::NONE, Key::I);
-    let (x, y) = (viewer.viewport().width() as u32 / 2 + 95, viewer.viewport().height() as u32 / 2);
+    let x = viewer.viewport().width() as u32 / 2 + 95;
+    let y = viewer.viewport().height() as u32 / 2;
     let [probed] = viewer.pin(x, y, ["scene"]);
     assert_eq!(probed, viewer.exr("scene")[(x, y)].0);
     assert_near(Vec3::from_slice(&probed), [3.70, 2.20, 1.48], 0.005);
@@ -219,7 +221,9 @@ fn each_half_of_the_wipe_is_the_plain_render_of_its_settings() {
         ]);
         assert_eq!(viewer.bench().loaded.document.pointer.strokes.len(), strokes, "the wipe drew smoke");
 
-        let (shown, b, a) = (viewer.shown(), viewer.bench().picture(), viewer.bench().set(side_a).picture());
+        let shown = viewer.shown();
+        let b = viewer.bench().picture();
+        let a = viewer.bench().set(side_a).picture();
         // Below the captions, and clear of the handle.
         let part = |image: &RgbImage, left: u32, right: u32| {
             image.view(left, 50, right - left, image.height() - 50).to_image()
@@ -253,4 +257,30 @@ fn a_comparison_lists_what_differs_and_both_costs() {
         differences.iter().map(|each| format!("{} {} {}", each.name, each.in_a, each.in_b)).collect::<Vec<_>>(),
         ["method classic tuned"]
     );
+}
+
+#[test]
+fn the_inspector_leaves_every_scenes_picture_as_it_is() {
+    for scene in &crate::scenes::BUILT_IN {
+        let mut bench = crate::tests::support::Bench::new(scene.name, 160, 90);
+        bench.at(0.1);
+        let mut picture = |keep| {
+            bench.renderer.restart(&scene.id());
+            bench.loaded.catch_up(&mut bench.renderer, &Progress::default()).unwrap();
+            let frame = bench.renderer.draw(&Job { keep, ..bench.loaded.job() }).unwrap();
+            Readback::whole(&bench.renderer.gpu, &frame.picture).unwrap().wait().unwrap().into_image()
+        };
+        assert!(picture(Keep::Everything) == picture(Keep::Picture), "{}", scene.name);
+    }
+}
+
+#[test]
+fn the_inspector_marks_a_pass_that_the_picture_does_not_use() {
+    const NOTE: &str = "The picture does not use this pass";
+    let mut viewer = Viewer::new("foam");
+    viewer.click("Inspector");
+    viewer.shown();
+    assert!(viewer.harness.query_by_label_contains(NOTE).is_none());
+    viewer.select_pass("foam");
+    assert!(viewer.harness.query_by_label_contains(NOTE).is_some());
 }

@@ -68,7 +68,8 @@ fn exports_have_the_chosen_size_quitting_waits_for_them_and_cancelling_leaves_no
     }
     viewer.app().shut_down();
     let mut bench = viewer.bench();
-    (bench.loaded.document.size, bench.loaded.document.supersample) = (glam::UVec2::new(1920, 1080), 2);
+    bench.loaded.document.size = glam::UVec2::new(1920, 1080);
+    bench.loaded.document.supersample = 2;
     assert!(image::open(viewer.folder.path().join("shots/blur.png")).unwrap().into_rgb8() == bench.picture());
 }
 
@@ -108,7 +109,8 @@ fn the_state_of_every_scene_is_remembered() {
     viewer.click("fog");
     viewer.app().shut_down();
     let state = Remembered::load(&viewer.app().state.config, &mut Vec::new());
-    assert_eq!((state.last_scene.unwrap().name().as_str(), state.window_size.unwrap().x), ("fog", 1024));
+    assert_eq!(state.last_scene.unwrap().name().as_str(), "fog");
+    assert_eq!(state.window_size.unwrap().x, 1024);
     let mut viewer = viewer.restart_after(|| {});
     viewer.click("blur");
     assert_eq!(viewer.notices(), "");

@@ -101,11 +101,13 @@ impl Viewer {
     fn start(launch: Launch, folder: tempfile::TempDir, scale: f32, has_thumbnails: bool) -> Self {
         let gpu = Gpu::headless().unwrap();
         let mut launch = Some(launch);
-        let (device, format) = (gpu.clone(), Format::Rgba8.texture_format());
+        let device = gpu.clone();
+        let format = Format::Rgba8.texture_format();
         let ui = move |ui: &mut egui::Ui, app: &mut Option<App>| {
             if let Some(launch) = launch.take() {
                 let new = app.insert(App::new(ui.ctx(), &device, format, State::new(launch)));
-                (new.state.playback.is_paused, new.state.file_request.lacks_native) = (true, true);
+                new.state.playback.is_paused = true;
+                new.state.file_request.lacks_native = true;
                 // Each frame waits for its picture, however busy the machine is.
                 new.preview.patience = Duration::MAX;
                 if !has_thumbnails {
@@ -250,8 +252,8 @@ impl Viewer {
             .set
             .insert(Default::default(), [egui::epaint::ImageDelta::full(clear, Default::default())].into());
         self.painter.paint(&self.harness.ctx, output, &window.texture);
-        let (image, area) =
-            (Readback::whole(&self.gpu, &window).unwrap().wait().unwrap().into_image(), self.viewport() * scale);
+        let image = Readback::whole(&self.gpu, &window).unwrap().wait().unwrap().into_image();
+        let area = self.viewport() * scale;
         let [x, y, width, height] =
             [area.left(), area.top(), area.width(), area.height()].map(|length| length.round() as u32);
         image::imageops::crop_imm(&image, x, y, width, height).to_image()

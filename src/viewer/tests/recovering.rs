@@ -9,20 +9,21 @@ use crate::viewer::painter::Painter;
 use crate::viewer::state::recorder::Recorder;
 
 impl Viewer {
-    /// Loses the device at some stage of a frame, and does what the window then does.
+    /// Loses the device at some stage of a frame, and gives the app a new one when it asks, as the window does.
     fn lose_device(&mut self, stage: usize) {
         self.gpu.lose_after(stage);
-        while self.gpu.loss().is_none() {
+        while !self.app().needs_new_device() {
             self.app().preview.forget_scene();
             self.app().state.workspace.tab.recorder = Recorder::new(self.loaded());
             let _ = crate::system::panics::catch(|| self.shown());
-            self.gpu.poll();
         }
-        let (gpu, context, format) =
-            (Gpu::headless().unwrap(), self.harness.ctx.clone(), Format::Rgba8.texture_format());
+        let gpu = Gpu::headless().unwrap();
+        let context = self.harness.ctx.clone();
+        let format = Format::Rgba8.texture_format();
         self.app().move_to(&context, &gpu, format);
         self.app().preview.patience = std::time::Duration::MAX;
-        (self.painter, self.gpu) = (Painter::new(&gpu, format), gpu);
+        self.painter = Painter::new(&gpu, format);
+        self.gpu = gpu;
         self.steps(3);
     }
 }

@@ -22,7 +22,8 @@ impl Viewer {
     fn impatient(scene: &str) -> Self {
         let mut viewer = Self::new(scene);
         viewer.gpu.serves_window = true;
-        let (context, gpu) = (viewer.harness.ctx.clone(), viewer.gpu.clone());
+        let context = viewer.harness.ctx.clone();
+        let gpu = viewer.gpu.clone();
         viewer.app().move_to(&context, &gpu, crate::render::Format::Rgba8.texture_format());
         viewer.app().preview.patience = Duration::ZERO;
         viewer.until_drawn();

@@ -37,7 +37,9 @@ fn layers_are_added_moved_switched_off_removed_and_undone() {
     viewer.harness.get_by_role_and_label(Role::CheckBox, "Layer 2 on").click();
     viewer.steps(3);
     assert!(viewer.layers() == "fog blur" && viewer.shown() == bare);
-    (0..3).for_each(|_| viewer.click("Undo"));
+    for _ in 0..3 {
+        viewer.click("Undo");
+    }
     assert!(viewer.layers() == "fog blur searchlight" && viewer.shown() == stacked);
 
     viewer.ask(Action::Compare(Some(Against::EffectOff)));
@@ -50,7 +52,9 @@ fn layers_are_added_moved_switched_off_removed_and_undone() {
 #[test]
 fn a_dropped_filter_becomes_a_layer_that_reloads_and_leaves_the_simulation_running() {
     let mut viewer = Viewer::new("smoke");
-    (0..5).for_each(|_| viewer.key(egui::Modifiers::NONE, egui::Key::Period));
+    for _ in 0..5 {
+        viewer.key(egui::Modifiers::NONE, egui::Key::Period);
+    }
     let path = write(viewer.folder.path(), "tint.glsl", TINT);
     viewer.drop_file(&path);
     viewer.steps(3);
@@ -58,7 +62,8 @@ fn a_dropped_filter_becomes_a_layer_that_reloads_and_leaves_the_simulation_runni
     assert_eq!(viewer.layers(), "smoke tint");
     std::fs::write(&path, TINT.replace("0.5", "0.0")).unwrap();
     viewer.until(|app| app.state.workspace.tab.loaded.value(1, "RED") == "0");
-    let (shown, document) = (viewer.shown(), &viewer.app().state.workspace.tab.loaded.document);
+    let shown = viewer.shown();
+    let document = &viewer.app().state.workspace.tab.loaded.document;
     assert!(document.step() == 5 && document.history.earlier.is_empty());
     assert!(shown.pixels().any(|pixel| pixel[1] > 50 && pixel[0] == 0));
 }

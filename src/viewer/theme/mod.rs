@@ -55,10 +55,16 @@ pub fn install(context: &egui::Context) {
 }
 
 fn set_colors(visuals: &mut egui::Visuals) {
-    (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) = (PANEL, RAISED, BACKDROP);
-    (visuals.weak_text_color, visuals.warn_fg_color, visuals.error_fg_color) = (Some(MUTED), ACCENT, BAD);
-    (visuals.selection.bg_fill, visuals.selection.stroke) = (ACCENT_FILL, Stroke::new(1.0, ACCENT));
-    (visuals.window_corner_radius, visuals.menu_corner_radius) = (CornerRadius::same(8), CornerRadius::same(8));
+    visuals.panel_fill = PANEL;
+    visuals.window_fill = RAISED;
+    visuals.extreme_bg_color = BACKDROP;
+    visuals.weak_text_color = Some(MUTED);
+    visuals.warn_fg_color = ACCENT;
+    visuals.error_fg_color = BAD;
+    visuals.selection.bg_fill = ACCENT_FILL;
+    visuals.selection.stroke = Stroke::new(1.0, ACCENT);
+    visuals.window_corner_radius = CornerRadius::same(8);
+    visuals.menu_corner_radius = CornerRadius::same(8);
     visuals.window_stroke = Stroke::new(1.0, HOVERED);
     visuals.window_shadow = Shadow { offset: [0, 6], blur: 20, spread: 0, color: Color32::from_black_alpha(110) };
     visuals.popup_shadow = visuals.window_shadow;
@@ -66,6 +72,7 @@ fn set_colors(visuals: &mut egui::Visuals) {
     visuals.handle_shape = egui::style::HandleShape::Circle;
     // A blinking cursor would keep an idle window drawing.
     visuals.text_cursor.blink = false;
+
     let widgets = &mut visuals.widgets;
     let states = [
         (&mut widgets.noninteractive, PANEL, TEXT),
@@ -75,8 +82,12 @@ fn set_colors(visuals: &mut egui::Visuals) {
         (&mut widgets.open, HOVERED, STRONG),
     ];
     for (state, fill, text) in states {
-        (state.bg_fill, state.weak_bg_fill, state.fg_stroke) = (fill, fill, Stroke::new(1.3, text));
-        (state.bg_stroke, state.corner_radius, state.expansion) = (Stroke::NONE, CornerRadius::same(RADIUS), 0.0);
+        state.bg_fill = fill;
+        state.weak_bg_fill = fill;
+        state.fg_stroke = Stroke::new(1.3, text);
+        state.bg_stroke = Stroke::NONE;
+        state.corner_radius = CornerRadius::same(RADIUS);
+        state.expansion = 0.0;
     }
     widgets.noninteractive.bg_stroke = Stroke::new(1.0, LINE);
 }

@@ -32,7 +32,7 @@ pub fn icon_button(ui: &mut Ui, icon: Icon, label: &str, side: f32) -> Response 
     response
 }
 
-/// As wide as there is room.
+/// The button is as wide as there is room.
 pub fn folder_button(ui: &mut Ui, name: &str, is_chosen: bool) -> Response {
     let button = Button::new(format!("       {name}"))
         .selected(is_chosen)
@@ -41,12 +41,8 @@ pub fn folder_button(ui: &mut Ui, name: &str, is_chosen: bool) -> Response {
         .right_text("");
     let response = ui.add_sized([ui.available_width(), ROW_HEIGHT], button);
     response.widget_info(|| WidgetInfo::selected(Role::Button, true, is_chosen, name));
-    Icon::Folder.paint(
-        ui.painter(),
-        response.rect.left_center() + vec2(14.0, 0.0),
-        0.9,
-        if is_chosen { ACCENT } else { MUTED },
-    );
+    let color = if is_chosen { ACCENT } else { MUTED };
+    Icon::Folder.paint(ui.painter(), response.rect.left_center() + vec2(14.0, 0.0), 0.9, color);
     response
 }
 
@@ -70,11 +66,14 @@ pub fn chip(ui: &mut Ui, text: &str, is_chosen: bool) -> Response {
     ui.add(Button::new(text).selected(is_chosen))
 }
 
-/// A row of chips that sets `value`. Says whether one was clicked.
-pub fn chips<T: PartialEq + Copy>(ui: &mut Ui, value: &mut T, choices: &[(T, &str)]) -> bool {
+/// A row of chips that sets `value`.
+pub fn chips<T: PartialEq + Copy>(ui: &mut Ui, value: &mut T, choices: &[(T, &str)]) {
     ui.spacing_mut().item_spacing.x = 3.0;
-    let clicked = choices.iter().filter(|(choice, text)| chip(ui, text, choice == value).clicked()).last();
-    clicked.map(|(choice, _)| *value = *choice).is_some()
+    for (choice, text) in choices {
+        if chip(ui, text, choice == value).clicked() {
+            *value = *choice;
+        }
+    }
 }
 
 /// A small title with a rule after it.
@@ -82,6 +81,11 @@ pub fn section(ui: &mut Ui, title: &str) {
     ui.add_space(9.0);
     let title = ui.label(RichText::new(title.to_uppercase()).size(10.5).extra_letter_spacing(1.0).color(MUTED)).rect;
     ui.painter().hline(title.right() + 8.0..=ui.max_rect().right(), title.center().y, (1.0, LINE));
+}
+
+/// A row that is filled from its right end.
+pub fn from_right<R>(ui: &mut Ui, add: impl FnOnce(&mut Ui) -> R) -> R {
+    ui.horizontal(|ui| ui.with_layout(Layout::right_to_left(Align::Center), add).inner).inner
 }
 
 /// A label of fixed width, and then whatever `add` makes of the rest. `add` gets the label.
@@ -98,48 +102,51 @@ pub fn row<R>(ui: &mut Ui, label: &str, width: f32, add: impl FnOnce(&mut Ui, Re
 
 /// A slider and a field for typing its number, `width` wide together. Returns the slider.
 pub fn slider(ui: &mut Ui, value: &mut f32, range: Range, is_whole: bool, width: f32, label: &str) -> Response {
-    let Range { min, max, logarithmic, .. } = range;
     let mut edited = f64::from(*value);
-    let rail = ui.scope(|ui| {
-        ui.spacing_mut().slider_width = (width - NUMBER_WIDTH - GAP).max(20.0);
-        ui.visuals_mut().selection.bg_fill = ACCENT.gamma_multiply(0.8);
-        // The handle takes its size from the row and its colour from the outline.
-        ui.spacing_mut().interact_size.y = 12.0;
-        ui.style_mut().text_styles.insert(egui::TextStyle::Body, FontId::proportional(9.0));
-        let slider = egui::Slider::new(&mut edited, f64::from(min)..=f64::from(max))
-            .show_value(false)
-            .clamping(egui::SliderClamping::Edits);
-        let slider = slider.logarithmic(logarithmic).smallest_positive(f64::from(if min > 0.0 {
-            min
-        } else {
-            max.abs() / 100.0
-        }));
-        let layout = Layout::left_to_right(Align::Center);
-        ui.allocate_ui_with_layout(vec2(ui.spacing().slider_width, ROW_HEIGHT), layout, |ui| {
-            ui.add(if is_whole { slider.integer() } else { slider })
-        })
-        .inner
-    });
-    let rail = rail.inner;
+    let rail_width = (width - NUMBER_WIDTH - GAP).max(20.0);
+    let rail = ui.scope(|ui| rail(ui, &mut edited, range, is_whole, rail_width)).inner;
     rail.widget_info(|| WidgetInfo::slider(ui.is_enabled(), edited, label));
 
-    let speed = f64::from(if logarithmic { value.abs().max(max / 100.0) } else { max - min }) / 200.0;
-    let number = egui::DragValue::new(&mut edited)
-        .speed(speed)
-        .update_while_editing(false)
-        .custom_formatter(|number, _| short(number as f32));
-    let number = ui.scope(|ui| {
-        ui.spacing_mut().button_padding.x = 2.0;
-        ui.add_sized(
-            [NUMBER_WIDTH, ROW_HEIGHT],
-            number.custom_parser(|text| text.trim().replace(',', ".").parse().ok()),
-        )
-    });
-    number.inner.widget_info(|| WidgetInfo::labeled(Role::SpinButton, ui.is_enabled(), format!("{label} value")));
-    if (rail.changed() || number.inner.changed()) && edited.is_finite() {
-        *value = range.limit(if is_whole { edited.round() } else { edited } as f32);
+    // On a logarithmic slider, a drag changes the number in proportion to its size.
+    let span = if range.logarithmic { value.abs().max(range.max / 100.0) } else { range.max - range.min };
+    let field = ui.scope(|ui| number_field(ui, &mut edited, f64::from(span) / 200.0)).inner;
+    field.widget_info(|| WidgetInfo::labeled(Role::SpinButton, ui.is_enabled(), format!("{label} value")));
+
+    if (rail.changed() || field.changed()) && edited.is_finite() {
+        let edited = if is_whole { edited.round() } else { edited };
+        *value = range.limit(edited as f32);
     }
     rail
+}
+
+fn rail(ui: &mut Ui, value: &mut f64, range: Range, is_whole: bool, width: f32) -> Response {
+    ui.spacing_mut().slider_width = width;
+    ui.visuals_mut().selection.bg_fill = ACCENT.gamma_multiply(0.8);
+    // egui sizes the handle by the larger of these two.
+    ui.spacing_mut().interact_size.y = 12.0;
+    ui.style_mut().text_styles.insert(egui::TextStyle::Body, FontId::proportional(9.0));
+
+    let smallest = if range.min > 0.0 { range.min } else { range.max.abs() / 100.0 };
+    let mut slider = egui::Slider::new(value, f64::from(range.min)..=f64::from(range.max))
+        .show_value(false)
+        .clamping(egui::SliderClamping::Edits)
+        .logarithmic(range.logarithmic)
+        .smallest_positive(smallest.into());
+    if is_whole {
+        slider = slider.integer();
+    }
+    let layout = Layout::left_to_right(Align::Center);
+    ui.allocate_ui_with_layout(vec2(width, ROW_HEIGHT), layout, |ui| ui.add(slider)).inner
+}
+
+fn number_field(ui: &mut Ui, value: &mut f64, speed: f64) -> Response {
+    ui.spacing_mut().button_padding.x = 2.0;
+    let field = egui::DragValue::new(value)
+        .speed(speed)
+        .update_while_editing(false)
+        .custom_formatter(|number, _| short(number as f32))
+        .custom_parser(|text| text.trim().replace(',', ".").parse().ok());
+    ui.add_sized([NUMBER_WIDTH, ROW_HEIGHT], field)
 }
 
 /// Four significant digits, without trailing zeros.
@@ -155,13 +162,21 @@ pub fn title_of(name: &str) -> String {
     if is_prefixed || name.contains(' ') || (letters.len() < 3 && name.starts_with(char::is_uppercase)) {
         return name.into();
     }
-    let runs =
-        letters.chunk_by(|a, b| !(a.is_lowercase() && b.is_uppercase())).map(|run| run.iter().collect::<String>());
-    let words = runs.collect::<Vec<_>>().join(" ").replace('_', " ").trim().to_lowercase();
+
+    let mut spaced = String::new();
+    for run in letters.chunk_by(|a, b| !(a.is_lowercase() && b.is_uppercase())) {
+        spaced.extend(run);
+        spaced.push(' ');
+    }
+    let spaced = spaced.replace('_', " ").to_lowercase();
     let spelled = |word: &str| if INITIALS.contains(&word) { word.to_uppercase() } else { word.into() };
-    let words = words.split(' ').map(spelled).collect::<Vec<_>>().join(" ");
-    let mut letters = words.chars();
-    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+    let words: Vec<String> = spaced.trim().split(' ').map(spelled).collect();
+    capitalised(&words.join(" "))
+}
+
+fn capitalised(text: &str) -> String {
+    let (first, rest) = text.split_at(text.ceil_char_boundary(1));
+    first.to_uppercase() + rest
 }
 
 /// A word or two on a dark pill, painted over the scene.
@@ -179,14 +194,35 @@ pub fn dialog_heading(ui: &mut Ui, title: &str, width: f32) {
     ui.add_space(GAP);
 }
 
-/// `Some(true)` when confirmed, `Some(false)` when cancelled.
-pub fn dialog_buttons(ui: &mut Ui, verb: &str, can_confirm: bool) -> Option<bool> {
+/// What the user has said to a dialog in this frame.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Answer {
+    Confirmed,
+    Cancelled,
+    Undecided,
+}
+
+pub fn dialog_buttons(ui: &mut Ui, verb: &str, can_confirm: bool) -> Answer {
     ui.add_space(8.0);
-    let buttons = |ui: &mut Ui| {
-        let confirmed = ui.add_enabled(can_confirm, primary_button(verb)).clicked();
-        (ui.button("Cancel").clicked() || confirmed).then_some(confirmed)
-    };
-    ui.horizontal(|ui| ui.with_layout(Layout::right_to_left(Align::Center), buttons).inner).inner
+    from_right(ui, |ui| {
+        let confirm = ui.add_enabled(can_confirm, primary_button(verb));
+        let cancel = ui.button("Cancel");
+        if confirm.clicked() {
+            Answer::Confirmed
+        } else if cancel.clicked() {
+            Answer::Cancelled
+        } else {
+            Answer::Undecided
+        }
+    })
+}
+
+/// For a dialog with one text field, where Enter confirms too.
+pub fn dialog_buttons_or_enter(ui: &mut Ui, verb: &str, can_confirm: bool) -> Answer {
+    match dialog_buttons(ui, verb, can_confirm) {
+        Answer::Undecided if can_confirm && ui.input(|input| input.key_pressed(egui::Key::Enter)) => Answer::Confirmed,
+        answer => answer,
+    }
 }
 
 /// The largest rectangle of this shape that fits in the middle of `space`.

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use glam::{Affine2, Vec3};
+use glam::{Affine2, Vec3, Vec4};
 use gltf::material::AlphaMode;
 use gltf::texture::Info;
 
@@ -11,30 +11,49 @@ use super::sources::Sources;
 use crate::assets::Picture;
 use crate::assets::model::surface::{self, Holes, Material};
 use crate::assets::picture;
+use crate::error::Result;
 
 pub struct Materials<'a> {
     sources: &'a Sources<'a>,
     max_side: u32,
     warnings: &'a mut Vec<String>,
-    /// By the image's index, and the bits of the factor on its alpha.
+    /// The textures that have been loaded, by the image's index and the bits of the factor on its alpha.
     textures: HashMap<(usize, Option<u32>), Option<Arc<Picture>>>,
 }
 
-fn base_color<'a>(material: &gltf::Material<'a>) -> ([f32; 4], Option<Info<'a>>) {
-    let usual = material.pbr_metallic_roughness();
-    let older = material.pbr_specular_glossiness().map(|older| (older.diffuse_factor(), older.diffuse_texture()));
-    older.unwrap_or((usual.base_color_factor(), usual.base_color_texture()))
+struct BaseColor<'a> {
+    factor: Vec4,
+    texture: Option<Info<'a>>,
 }
 
-/// Which set of UVs the material reads, and how it moves them.
-pub fn mapping(material: &gltf::Material<'_>) -> (u32, Affine2) {
-    let Some(texture) = base_color(material).1.or(material.emissive_texture()) else { return (0, Affine2::IDENTITY) };
-    match texture.texture_transform() {
-        Some(moved) => (
-            moved.tex_coord().unwrap_or(texture.tex_coord()),
-            Affine2::from_scale_angle_translation(moved.scale().into(), -moved.rotation(), moved.offset().into()),
+fn base_color<'a>(material: &gltf::Material<'a>) -> BaseColor<'a> {
+    if let Some(older) = material.pbr_specular_glossiness() {
+        return BaseColor { factor: older.diffuse_factor().into(), texture: older.diffuse_texture() };
+    }
+    let usual = material.pbr_metallic_roughness();
+    BaseColor { factor: usual.base_color_factor().into(), texture: usual.base_color_texture() }
+}
+
+/// Which set of UVs a material reads, and how it moves them.
+pub struct Mapping {
+    pub set: u32,
+    pub transform: Affine2,
+}
+
+pub fn mapping(material: &gltf::Material<'_>) -> Mapping {
+    let Some(texture) = base_color(material).texture.or(material.emissive_texture()) else {
+        return Mapping { set: 0, transform: Affine2::IDENTITY };
+    };
+    let Some(moved) = texture.texture_transform() else {
+        return Mapping { set: texture.tex_coord(), transform: Affine2::IDENTITY };
+    };
+    Mapping {
+        set: moved.tex_coord().unwrap_or(texture.tex_coord()),
+        transform: Affine2::from_scale_angle_translation(
+            moved.scale().into(),
+            -moved.rotation(),
+            moved.offset().into(),
         ),
-        None => (texture.tex_coord(), Affine2::IDENTITY),
     }
 }
 
@@ -44,40 +63,49 @@ impl<'a> Materials<'a> {
     }
 
     pub fn get(&mut self, material: &gltf::Material<'_>) -> Material {
-        let ([red, green, blue, alpha], texture) = base_color(material);
+        let base = base_color(material);
         let alpha_factor = match material.alpha_mode() {
             AlphaMode::Opaque => None,
-            AlphaMode::Mask => Some(alpha * surface::CUTOFF / material.alpha_cutoff().unwrap_or(0.5).max(1e-3)),
-            AlphaMode::Blend => Some(1.0),
+            AlphaMode::Mask => {
+                // Our shaders have one cutoff, so the alpha is scaled to meet it where it would meet the file's.
+                let cutoff = material.alpha_cutoff().unwrap_or(0.5).max(1e-3);
+                Some(base.factor.w * surface::CUTOFF / cutoff)
+            }
+            AlphaMode::Blend => {
+                surface::warn_of_translucence(material.name().unwrap_or_default(), self.sources.path, self.warnings);
+                Some(1.0)
+            }
         };
-        if material.alpha_mode() == AlphaMode::Blend {
-            surface::warn_of_translucence(material.name().unwrap_or_default(), self.sources.path, self.warnings);
-        }
         let emissive = Vec3::from(material.emissive_factor()) * material.emissive_strength().unwrap_or(1.0);
-        let [diffuse, emissive] = [Vec3::new(red, green, blue), emissive]
-            .map(|color| color.clamp(Vec3::ZERO, Vec3::splat(surface::MAX_CHANNEL)));
+        let limited = |color: Vec3| color.clamp(Vec3::ZERO, Vec3::splat(surface::MAX_CHANNEL));
         Material {
-            diffuse,
-            emissive,
-            texture: self.texture(texture, alpha_factor),
+            diffuse: limited(base.factor.truncate()),
+            emissive: limited(emissive),
+            texture: self.texture(base.texture, alpha_factor),
             emission: self.texture(material.emissive_texture(), None),
         }
     }
 
     fn texture(&mut self, info: Option<Info<'_>>, alpha_factor: Option<f32>) -> Option<Arc<Picture>> {
-        let (image, path) = (info?.texture().source(), self.sources.path);
-        let load = || {
-            let decoded = self.sources.image(&image).and_then(|bytes| picture::decode(&bytes, path, self.warnings));
-            let decoded =
-                decoded.map_err(|error| self.warnings.push(format!("a texture was left out: {error}"))).ok()?;
-            Some(surface::texture(
-                decoded,
-                alpha_factor.map_or(Holes::None, Holes::ByAlpha),
-                path,
-                self.max_side,
-                self.warnings,
-            ))
+        let image = info?.texture().source();
+        let key = (image.index(), alpha_factor.map(f32::to_bits));
+        if let Some(known) = self.textures.get(&key) {
+            return known.clone();
+        }
+        let texture = match self.load(&image, alpha_factor.map_or(Holes::None, Holes::ByAlpha)) {
+            Ok(texture) => Some(texture),
+            Err(error) => {
+                self.warnings.push(format!("a texture was left out: {error}"));
+                None
+            }
         };
-        self.textures.entry((image.index(), alpha_factor.map(f32::to_bits))).or_insert_with(load).clone()
+        self.textures.insert(key, texture.clone());
+        texture
+    }
+
+    fn load(&mut self, image: &gltf::Image<'_>, holes: Holes) -> Result<Arc<Picture>> {
+        let path = self.sources.path;
+        let decoded = picture::decode(&self.sources.image(image)?, path, self.warnings)?;
+        Ok(surface::texture(decoded, holes, path, self.max_side, self.warnings))
     }
 }

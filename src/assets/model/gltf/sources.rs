@@ -25,15 +25,13 @@ impl<'a> Sources<'a> {
                 gltf::buffer::Source::Uri(uri) => sources.read(uri)?,
             };
             if bytes.len() < buffer.length() {
-                return Err(Error::file(
-                    path,
-                    format!(
-                        "buffer {} is cut off: it has {} of {} bytes",
-                        buffer.index(),
-                        bytes.len(),
-                        buffer.length()
-                    ),
-                ));
+                let cause = format!(
+                    "buffer {} is cut off: it has {} of {} bytes",
+                    buffer.index(),
+                    bytes.len(),
+                    buffer.length()
+                );
+                return Err(Error::file(path, cause));
             }
             sources.buffers.push(bytes);
         }
@@ -55,14 +53,10 @@ impl<'a> Sources<'a> {
         }
     }
 
-    /// The pictures beside it.
+    /// The files of the pictures that lie beside the model.
     pub fn files(&self, document: &gltf::Document) -> Vec<PathBuf> {
-        document
-            .as_json()
-            .images
-            .iter()
-            .filter_map(|image| self.find(image.uri.as_deref().filter(|uri| !uri.starts_with("data:"))?))
-            .collect()
+        let uris = document.as_json().images.iter().filter_map(|image| image.uri.as_deref());
+        uris.filter(|uri| !uri.starts_with("data:")).filter_map(|uri| self.find(uri)).collect()
     }
 
     fn find(&self, uri: &str) -> Option<PathBuf> {
@@ -71,12 +65,10 @@ impl<'a> Sources<'a> {
     }
 
     fn read(&self, uri: &str) -> Result<Vec<u8>> {
-        match uri.strip_prefix("data:").and_then(|rest| rest.split_once(',')) {
-            Some((_, encoded)) => STANDARD_NO_PAD.decode(encoded.trim_end_matches('=')).in_file(self.path),
-            None => files::read(
-                &self.find(uri).ok_or_else(|| Error::file(self.path, format!("`{uri}` was not found beside it")))?,
-                MAX_MODEL_BYTES,
-            ),
+        if let Some((_, encoded)) = uri.strip_prefix("data:").and_then(|rest| rest.split_once(',')) {
+            return STANDARD_NO_PAD.decode(encoded.trim_end_matches('=')).in_file(self.path);
         }
+        let file = self.find(uri).ok_or_else(|| Error::file(self.path, format!("`{uri}` was not found beside it")))?;
+        files::read(&file, MAX_MODEL_BYTES)
     }
 }

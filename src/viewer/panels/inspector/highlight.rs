@@ -40,30 +40,43 @@ const TYPE_PREFIXES: [&str; 14] = [
 const KEYWORD: Color32 = Color32::from_rgb(206, 150, 255);
 const TYPE: Color32 = Color32::from_rgb(104, 212, 206);
 
-/// `is_in_comment` says that a `/*` came before.
-pub fn highlighted(mut code: &str, mut is_in_comment: bool) -> LayoutJob {
+/// A run of code in one colour.
+struct Span {
+    length: usize,
+    color: Color32,
+}
+
+/// `starts_in_comment` says that a `/*` came before `code`, and has not been closed.
+pub fn highlighted(mut code: &str, starts_in_comment: bool) -> LayoutJob {
     let mut job = LayoutJob::default();
+    let mut is_in_comment = starts_in_comment;
     while let Some(first) = code.chars().next() {
-        let run = |belongs: &dyn Fn(char) -> bool| {
-            code.char_indices().skip(1).find(|(_, next)| !belongs(*next)).map_or(code.len(), |(end, _)| end)
-        };
-        let (length, color) = match first {
-            _ if std::mem::take(&mut is_in_comment) || code.starts_with("/*") => {
-                (code.find("*/").map_or(code.len(), |end| end + 2), theme::MUTED)
-            }
-            '/' if code.starts_with("//") => (run(&|next| next != '\n'), theme::MUTED),
-            '@' | '#' => (run(&is_identifier), KEYWORD),
-            '0'..='9' => (run(&|next| is_identifier(next) || next == '.'), theme::ACCENT),
-            _ if is_identifier(first) => {
-                let (word, after) = code.split_at(run(&is_identifier));
-                (word.len(), color_of_word(word, after))
-            }
-            _ => (first.len_utf8(), theme::TEXT),
-        };
+        let Span { length, color } = if is_in_comment { block_comment(code) } else { next_span(code, first) };
+        is_in_comment = false;
         job.append(&code[..length], 0.0, TextFormat::simple(FontId::monospace(11.5), color));
         code = &code[length..];
     }
     job
+}
+
+fn block_comment(code: &str) -> Span {
+    Span { length: code.find("*/").map_or(code.len(), |end| end + 2), color: theme::MUTED }
+}
+
+fn next_span(code: &str, first: char) -> Span {
+    let length_while =
+        |belongs: fn(char) -> bool| code.len() - code[first.len_utf8()..].trim_start_matches(belongs).len();
+    match first {
+        '/' if code.starts_with("/*") => block_comment(code),
+        '/' if code.starts_with("//") => Span { length: length_while(|next| next != '\n'), color: theme::MUTED },
+        '@' | '#' => Span { length: length_while(is_identifier), color: KEYWORD },
+        '0'..='9' => Span { length: length_while(|next| is_identifier(next) || next == '.'), color: theme::ACCENT },
+        _ if is_identifier(first) => {
+            let (word, after) = code.split_at(length_while(is_identifier));
+            Span { length: word.len(), color: color_of_word(word, after) }
+        }
+        _ => Span { length: first.len_utf8(), color: theme::TEXT },
+    }
 }
 
 fn color_of_word(word: &str, after: &str) -> Color32 {

@@ -18,33 +18,32 @@ fn canvas(ui: &mut Ui, height: f32) -> Rect {
     rect.shrink(4.0)
 }
 
-/// Over the lens's range; what lies beyond is counted at the ends. Heights are logarithmic.
+/// The histogram spans the lens's range, and values beyond that are counted at its ends. Heights are logarithmic.
 pub fn histogram(ui: &mut Ui, statistics: Option<&Statistics>, lens: Lens) {
     let plot = canvas(ui, 56.0);
     let Some(statistics) = statistics else { return };
-    let (channels, [low, high]) = (statistics.shown_channels(lens), lens.range);
+    let channels = statistics.shown_channels(lens);
+    let [low, high] = lens.range;
     for channel in channels.clone() {
         let samples = &statistics.samples[channel];
         let mut counts = [0_u32; BINS];
         for sample in samples {
-            counts[(((sample - low) / (high - low) * BINS as f32) as usize).min(BINS - 1)] += 1;
+            let bin = ((sample - low) / (high - low) * BINS as f32) as usize;
+            counts[bin.min(BINS - 1)] += 1;
         }
-        // Added like light, so that where all three overlap is grey.
+        // The colours add up like light, so that the bars are grey where all three overlap.
         let color =
             if channels.len() == 1 { theme::MUTED } else { CHANNEL_COLORS[channel].gamma_multiply(0.42).additive() };
         for (bin, count) in counts.into_iter().enumerate().filter(|(_, count)| *count > 0) {
             let [left, right] = [bin, bin + 1].map(|edge| egui::lerp(plot.x_range(), edge as f32 / BINS as f32));
             let height = plot.height() * (count as f32).ln_1p() / (samples.len() as f32).ln_1p();
-            ui.painter().rect_filled(
-                Rect::from_x_y_ranges(left..=right, plot.bottom() - height..=plot.bottom()),
-                0,
-                color,
-            );
+            let bar = Rect::from_x_y_ranges(left..=right, plot.bottom() - height..=plot.bottom());
+            ui.painter().rect_filled(bar, 0, color);
         }
     }
 }
 
-/// In milliseconds, newest on the right, with a rule at 60 frames a second.
+/// Plots times in milliseconds, with the newest on the right and a rule at 60 frames a second.
 pub fn frame_times(ui: &mut Ui, times: &VecDeque<f32>) {
     const SIXTY_HERTZ: f32 = 1000.0 / 60.0;
     const POINTS_PER_FRAME: f32 = 2.0;

@@ -32,16 +32,24 @@ pub fn show(context: &egui::Context, viewport: Rect, pass: &Pass, is_open: &mut 
             });
         });
         // Only the lines in view are laid out: a stranger's shader may have thousands.
-        let (lines, line_height) =
-            (code.lines().collect::<Vec<_>>(), ui.text_style_height(&egui::TextStyle::Monospace));
+        let lines: Vec<&str> = code.lines().collect();
+        let line_height = ui.text_style_height(&egui::TextStyle::Monospace);
         ui.spacing_mut().item_spacing.y = 0.0;
         ScrollArea::both().auto_shrink(false).show_rows(ui, line_height, lines.len(), |ui, rows| {
-            let before = lines[..rows.start]
-                .iter()
-                .rev()
-                .find_map(|line| line.rfind("/*").max(line.rfind("*/")).map(|at| &line[at..]));
-            let is_in_comment = before.is_some_and(|mark| mark.starts_with("/*"));
-            ui.add(Label::new(highlighted(&lines[rows].join("\n"), is_in_comment)).extend().selectable(true))
+            let starts_in_comment = ends_in_comment(&lines[..rows.start]);
+            ui.add(Label::new(highlighted(&lines[rows].join("\n"), starts_in_comment)).extend().selectable(true))
         });
     });
+}
+
+/// Whether the last comment mark in `lines` opens a comment.
+fn ends_in_comment(lines: &[&str]) -> bool {
+    for line in lines.iter().rev() {
+        let opening = line.rfind("/*");
+        let closing = line.rfind("*/");
+        if opening != closing {
+            return opening > closing;
+        }
+    }
+    false
 }

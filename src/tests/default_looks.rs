@@ -1,0 +1,43 @@
+//! Each built-in scene's default picture, against the one that a release drew.
+//! These guard against change. That the pictures are right is shown by the tests of the formulas.
+
+use std::path::Path;
+
+use image::RgbImage;
+
+use super::documents::reopen;
+use super::support::{Bench, mean_difference, write};
+use crate::scenes::BUILT_IN;
+
+const WIDTH: u32 = 128;
+const HEIGHT: u32 = 72;
+const TIME: f64 = 0.25;
+/// In levels, as a mean over the picture. Drivers round and filter a little differently.
+const TOLERANCE: f32 = 1.0;
+
+/// What the release that made `format` drew for `render SCENE --size 128x72 --time 0.25`.
+fn released(format: u32, scene: &str) -> RgbImage {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/default-looks");
+    image::open(folder.join(format!("format-{format}/{scene}.png"))).unwrap().into_rgb8()
+}
+
+#[test]
+fn every_scene_starts_with_the_picture_that_was_released() {
+    for scene in &BUILT_IN {
+        let picture = Bench::new(scene.name, WIDTH, HEIGHT).at(TIME).picture();
+        let difference = mean_difference(&picture, &released(2, scene.name));
+        assert!(difference < TOLERANCE, "{}: {difference}", scene.name);
+    }
+}
+
+#[test]
+fn a_format_1_file_that_names_no_parameter_draws_what_its_release_drew() {
+    let folder = tempfile::tempdir().unwrap();
+    for scene in &BUILT_IN {
+        let path = write(folder.path(), "few.toml", format!("format = 1\nscene = \"{}\"", scene.name));
+        let (loaded, _) = reopen(&path);
+        let picture = Bench::of(loaded, WIDTH, HEIGHT).at(TIME).picture();
+        let difference = mean_difference(&picture, &released(1, scene.name));
+        assert!(difference < TOLERANCE, "{}: {difference}", scene.name);
+    }
+}
