@@ -174,7 +174,8 @@ fn composite(pixel: Pixel) -> @location(0) vec4f {
 /// @show(color)
 @fragment
 fn composite_with_alpha(pixel: Pixel) -> @location(0) vec4f {
-    return without_black(displayed(exposed_light(pixel)), texel_under(lit_scene, pixel).a * f32(1u - params.glow_only));
+    let cover = texel_under(lit_scene, pixel).a * f32(1u - params.glow_only);
+    return without_black(displayed(exposed_light(pixel)), cover);
 }
 
 /// Adds the halo to the scene, tone-maps the sum, and leaves out the sky.

@@ -121,7 +121,9 @@ fn from_all_sources(point: vec2f) -> Splat {
     let uv = point * vec2f(1.0 / frame.aspect, -1.0) + 0.5;
     let stroke = (centred(pointer.uv) - centred(pointer.segments[0].xy)) / clock.dt;
     let brush = splat(distance_to_pointer(uv), params.brush_radius, stroke, 0.55 + POINTER_HUE_RATE * clock.time);
-    return joined(joined(brush, from_source(0, point)), joined(from_source(1, point), from_source(2, point)));
+    let first_pair = joined(brush, from_source(0, point));
+    let second_pair = joined(from_source(1, point), from_source(2, point));
+    return joined(first_pair, second_pair);
 }
 
 /// Where the fluid now at `point` was one step ago.
@@ -161,7 +163,8 @@ fn advect(pixel: Pixel) -> @location(0) vec4f {
     // Still air lies beyond an open top. Copying the edge instead would let an inflow feed itself.
     velocity *= is_from_inside(upstream(point + to_face.yx));
     let lift = vec2f(0.0, params.buoyancy * tap_point(dye, point + to_face.yx).a);
-    velocity = (velocity + clock.dt * (lift + confinement(point, cell_size))) * exp(-params.drag * clock.dt);
+    velocity += clock.dt * (lift + confinement(point, cell_size));
+    velocity *= exp(-params.drag * clock.dt);
     let pushed = from_all_sources(point);
     velocity += GRIP * (pushed.velocity - pushed.weight * velocity) / max(pushed.weight, 1.0);
     return within_walls(clamp(velocity, vec2f(-TOP_SPEED), vec2f(TOP_SPEED)), pixel);
@@ -201,7 +204,8 @@ fn carry_dye(pixel: Pixel) -> @location(0) vec4f {
     // Uneven dye shows the stretching and folding that an even one would hide.
     let grain = smooth_noise(GRAIN_SCALE * point + vec2f(2.3, 1.7) * clock.time);
     let unevenness = 1.0 + GRAIN_STRENGTH * grain;
-    return faded + GRIP * (unevenness * unevenness * vec4f(added.dye, added.weight) - added.weight * faded) / max(added.weight, 1.0);
+    let given = unevenness * unevenness * vec4f(added.dye, added.weight);
+    return faded + GRIP * (given - added.weight * faded) / max(added.weight, 1.0);
 }
 
 const TOWARDS_LAMP = vec2f(-0.6, 0.8);
@@ -235,5 +239,6 @@ const INK_STRENGTH = 4.5;
 fn composite_paper(pixel: Pixel) -> @location(0) vec4f {
     let ink = tap_point(lit_scene, centred(pixel.uv));
     let absorbed = max(ink.a * params.amount * 1.08 - ink.rgb, vec3f(0.0));
-    return without_background(linear_to_srgb(PAPER * exp(-INK_STRENGTH * absorbed)), linear_to_srgb(PAPER), 0.0);
+    let inked = PAPER * exp(-INK_STRENGTH * absorbed);
+    return without_background(linear_to_srgb(inked), linear_to_srgb(PAPER), 0.0);
 }

@@ -131,8 +131,10 @@ fn flowing(pixels: texture_2d<f32>, world: vec3f, surveyed: vec4f, repeat_size: 
     let drift = (2.0 * surveyed.rg - 1.0) * CURRENT * params.flow_speed * FLOW_PERIOD;
     // The turns are staggered from place to place, or the whole river would pulse at once.
     let phase = fract(clock.time / FLOW_PERIOD + 0.013 * world.x + 0.009 * world.z + vec2f(0.0, 0.5));
-    let first = textureSampleBias(pixels, repeat_sampler, (world.xz - drift * (phase.x - 0.5)) / repeat_size, mip_bias);
-    let second = textureSampleBias(pixels, repeat_sampler, (world.xz - drift * (phase.y - 0.5)) / repeat_size + 0.37, mip_bias);
+    let first_uv = (world.xz - drift * (phase.x - 0.5)) / repeat_size;
+    let first = textureSampleBias(pixels, repeat_sampler, first_uv, mip_bias);
+    let second_uv = (world.xz - drift * (phase.y - 0.5)) / repeat_size + 0.37;
+    let second = textureSampleBias(pixels, repeat_sampler, second_uv, mip_bias);
     return mix(first, second, smoothstep(0.2, 0.8, abs(2.0 * phase.x - 1.0)));
 }
 
@@ -188,7 +190,8 @@ fn draw_lace(pixel: Pixel) -> @location(0) vec4f {
     // Sharper threads would hold more foam, so a larger frame takes its lace from a coarser level.
     let bias = params.lacework * max(log2(frame.size.y / LACE_ROWS), 0.0);
     let surveyed = survey_at(world);
-    let dragged = saturate(dot(flowing(pattern, world, surveyed, params.pattern_size, bias).rgb, vec3f(1.0 / 3.0)));
+    let dragged_color = flowing(pattern, world, surveyed, params.pattern_size, bias).rgb;
+    let dragged = saturate(dot(dragged_color, vec3f(1.0 / 3.0)));
     let fine = flowing(pattern, world, surveyed, FROTH_SCALE * params.pattern_size, bias - 0.7).g;
     let frothed = saturate(0.72 * dragged + 0.5 * fine - 0.06);
     return vec4f(mix(dragged, frothed, params.lacework), tap(wake, pixel.uv).r, 0.0, 1.0);
@@ -214,7 +217,8 @@ fn foam_of(dragged: vec2f, land: vec3f, surface: vec4f) -> vec4f {
     let a = near * dragged.r;
     // An S-curve: thin foam clears, and thick foam closes up.
     let published = a * a / (2.0 * (a * a - a) + 1.0);
-    return mix(published, torn(dragged.r, near, dragged.g), params.lacework) * surface.a * vec4f(params.foam_color, 1.0);
+    let amount = mix(published, torn(dragged.r, near, dragged.g), params.lacework);
+    return amount * surface.a * vec4f(params.foam_color, 1.0);
 }
 
 /// The foam at one pixel. The shading passes call this, so the picture needs none of the four full-size foam passes.
@@ -290,7 +294,8 @@ fn shade_water(pixel: Pixel) -> @location(0) vec4f {
     let grazing = 1.0 - saturate(dot(normal, towards_eye));
     let fresnel = mix(HEAD_ON_REFLECTANCE, 1.0, grazing * grazing * grazing * grazing * grazing) * saturate(thickness);
     let from_above = tap(reflection, pixel.uv + wave.xy * REFLECTION_SHIFT * uv_per_unit).rgb;
-    let water = mix(from_below, from_above, fresnel) + weather.sun * sun_glint(normal, towards_eye) * wave.w * surface.a;
+    let sparkle = weather.sun * sun_glint(normal, towards_eye) * wave.w * surface.a;
+    let water = mix(from_below, from_above, fresnel) + sparkle;
 
     let foam_light = vec4f(vec3f(0.85 + 0.75 * wave.w), 1.0);
     let light = mix(water, through_haze(water, surface.xyz), surface.a);

@@ -145,7 +145,8 @@ fn with_repeating_image(surface: Surface) -> @location(0) vec4f {
 /// Draws your model in its own materials, and mixes each pixel with the fog's colour.
 @fragment
 fn with_material(surface: Surface) -> @location(0) vec4f {
-    return in_fog(surface, linear_to_srgb(saturate(textured_diffuse(surface) + textured_emission(surface))));
+    let light = saturate(textured_diffuse(surface) + textured_emission(surface));
+    return in_fog(surface, linear_to_srgb(light));
 }
 
 /// Draws the cubes pressed flat along a light's rays.
@@ -175,12 +176,15 @@ fn ground_and_sky(pixel: Pixel) -> @location(0) vec4f {
     let height = camera.eye.y - plain.ground_level;
     let world = camera.eye + direction * height / max(-direction.y, height / HORIZON_DISTANCE);
     let clip = camera.projection * vec4f(to_view_space(world), 1.0);
-    let light = daylight(vec3f(0.0, 1.0, 0.0), 1.0 - tap(shadows, pixel.uv).r) * (1.0 - SKY_SHADOW * tap(sky_shadows, pixel.uv).r);
+    let in_sun = 1.0 - tap(shadows, pixel.uv).r;
+    let open_sky = 1.0 - SKY_SHADOW * tap(sky_shadows, pixel.uv).r;
+    let light = daylight(vec3f(0.0, 1.0, 0.0), in_sun) * open_sky;
     let ground = paving(world.xz) * light;
 
     let fog = air(params.color, direction);
     let amount = fog_amount(world, clip.z / clip.w);
     let sky = select(params.background, fog, params.match_background == 1u);
     let below_horizon = saturate(0.5 - direction.y / fwidth(direction.y));
-    return without_background(mix(sky, mix(ground, fog, amount), below_horizon), sky, below_horizon * (1.0 - amount));
+    let seen = mix(sky, mix(ground, fog, amount), below_horizon);
+    return without_background(seen, sky, below_horizon * (1.0 - amount));
 }

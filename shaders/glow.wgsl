@@ -82,7 +82,8 @@ fn cut_bright(pixel: Pixel) -> @location(0) vec4f {
 /// Blurs sideways, but only where the centre pixel itself reaches the threshold.
 @fragment
 fn nine_taps_x_if_bright(pixel: Pixel) -> @location(0) vec4f {
-    return vec4f(nine_taps(pixel.uv, vec2f(1.0, 0.0)).rgb * glows(texel_under(unblurred, pixel).rgb), 1.0);
+    let centre = texel_under(unblurred, pixel).rgb;
+    return vec4f(nine_taps(pixel.uv, vec2f(1.0, 0.0)).rgb * glows(centre), 1.0);
 }
 
 /// Deepens the halo's colour, as a long way through haze does.
@@ -111,7 +112,9 @@ fn composite(pixel: Pixel) -> @location(0) vec4f {
     let color = texel_under(source, pixel);
     let exposed = 1.0 - exp(-params.exposure * (color.rgb + halo));
     let peak = brightest_channel(halo);
-    let gamma_share = select(smoothstep(0.0, FULL_GAMMA, peak), step(VISIBLE, peak), params.method == METHOD_CLASSIC);
+    // Classic applies the gamma wherever there is any halo, which leaves a rim. Tuned fades it in.
+    let is_classic = params.method == METHOD_CLASSIC;
+    let gamma_share = select(smoothstep(0.0, FULL_GAMMA, peak), step(VISIBLE, peak), is_classic);
     // pow is undefined at 0.
     let lifted = pow(max(exposed, vec3f(1e-9)), vec3f(1.0 / params.gamma));
     return without_black(mix(exposed, lifted, gamma_share), color.a);

@@ -171,7 +171,8 @@ fn radiate(pixel: Pixel) -> @location(0) vec4f {
     let lick = tongues(point);
     let reach = 2.0 * lick * lick;
     // A flame shows the heat of a place below it, and nearer the middle.
-    let fuel = tap(aura, pixel.uv + reach * vec2f(-FLAME_SPREAD * point.x / frame.aspect, FLAME_HEIGHT * (0.55 + point.y)));
+    let towards_fuel = vec2f(-FLAME_SPREAD * point.x / frame.aspect, FLAME_HEIGHT * (0.55 + point.y));
+    let fuel = tap(aura, pixel.uv + reach * towards_fuel);
     // The heat levels off, so that a bright model does not burn out its flames.
     let heat = fuel.r / (1.0 + 5.0 * fuel.r);
     let flame = tanh(clamp(sqrt(params.radiance * fuel.a) * (1.3 + 5.6 * reach) * heat - 0.06, 0.0, 4.0));

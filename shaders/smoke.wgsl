@@ -97,7 +97,8 @@ const NOISE_SPEED = 5.0;
 const NEGLIGIBLE = 1e-12;
 
 fn wind() -> vec2f {
-    let gust = params.gusts * vec2f(smooth_noise(vec2f(0.5 * clock.time, 0.5)), smooth_noise(vec2f(0.35 * clock.time, 7.5)));
+    let wander = vec2f(smooth_noise(vec2f(0.5 * clock.time, 0.5)), smooth_noise(vec2f(0.35 * clock.time, 7.5)));
+    let gust = params.gusts * wander;
     let angle = radians(params.wind_angle) + gust.y;
     return params.wind_speed * (1.0 + gust.x) * vec2f(cos(angle), sin(angle));
 }
@@ -195,7 +196,8 @@ fn early_plume(point: vec2f) -> f32 {
 fn emitted(pixel: Pixel) -> f32 {
     // Threads and gaps at the source are what the eddies later draw out into wisps.
     let threads = smoothstep(-0.9, 0.9, smooth_noise(THREAD_SCALE * cell_point(pixel) + vec2f(1.1, -4.0) * clock.time));
-    let from_emitter = EMITTER_DENSITY * threads * f32(params.emitter) * dab(distance(cell_point(pixel), emitter_place()), params.emitter_radius);
+    let on_emitter = dab(distance(cell_point(pixel), emitter_place()), params.emitter_radius);
+    let from_emitter = EMITTER_DENSITY * threads * f32(params.emitter) * on_emitter;
     return max(from_emitter, dab(distance_to_pointer(pixel.uv), params.brush_radius));
 }
 
@@ -207,7 +209,9 @@ fn density(pixel: Pixel) -> @location(0) vec4f {
     if clock.step == 0u {
         let from_centre = length(cell_point(pixel));
         // A hard disc would stand out from the plume.
-        density = f32(params.puff) * select(step(from_centre, params.puff_radius), 0.5 * dab(from_centre, 1.5 * params.puff_radius), has_plume());
+        let hard_disc = step(from_centre, params.puff_radius);
+        let soft_disc = 0.5 * dab(from_centre, 1.5 * params.puff_radius);
+        density = f32(params.puff) * select(hard_disc, soft_disc, has_plume());
     }
     density = max(density, max(emitted(pixel), early_plume(cell_point(pixel))));
     return vec4f(density * step(NEGLIGIBLE, density));
@@ -285,7 +289,9 @@ fn reaching(point: vec2f, towards_lamp: vec2f) -> f32 {
 @fragment
 fn lit(pixel: Pixel) -> @location(0) vec4f {
     let point = cell_point(pixel);
-    let lamps = FILL_LIGHT + WARM_LAMP * reaching(point, TOWARDS_WARM_LAMP) + COOL_LAMP * reaching(point, TOWARDS_COOL_LAMP);
+    let warm = WARM_LAMP * reaching(point, TOWARDS_WARM_LAMP);
+    let cool = COOL_LAMP * reaching(point, TOWARDS_COOL_LAMP);
+    let lamps = FILL_LIGHT + warm + cool;
     let cover = 1.0 - exp(-params.opacity * texel_under(billowed, pixel).r);
     return vec4f(cover * params.color * mix(vec3f(1.0), lamps, params.lighting), cover);
 }
@@ -299,7 +305,8 @@ fn veil(level: f32, softness: f32) -> f32 {
     let edge = smoothstep(0.0, max(2.0 * pixel, softness), from_fold);
     let squared = fade * fade;
     // Folds closer than a few pixels would shimmer, and give way to their mean.
-    return mix(0.45 + edge * (1.3 * squared + 2.4 * squared * squared * squared * squared), 1.0, smoothstep(0.1, 0.35, pixel));
+    let folded = 0.45 + edge * (1.3 * squared + 2.4 * squared * squared * squared * squared);
+    return mix(folded, 1.0, smoothstep(0.1, 0.35, pixel));
 }
 
 /// Two sets of sheets that cross, each showing where the other fades. `origin` is where the air came from.

@@ -76,5 +76,6 @@ fn hand_on_as_light(pixel: Pixel) -> @location(0) vec4f {
 @fragment
 fn mix_with_below(pixel: Pixel) -> @location(0) vec4f {
     let before = tidied(texel_at(layer_below, pixel.uv), edge.below_is_straight);
-    return as_this_layer_has_it(mix(before, tidied(texel_under(shown_pass, pixel), edge.is_straight), mixing.amount));
+    let after = tidied(texel_under(shown_pass, pixel), edge.is_straight);
+    return as_this_layer_has_it(mix(before, after, mixing.amount));
 }

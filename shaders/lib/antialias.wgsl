@@ -18,7 +18,9 @@ fn smooth_edges(pixel: Pixel) -> @location(0) vec4f {
     let top_right = tap(jagged, pixel.uv + vec2f(0.5, -0.5) * texel).a;
     let bottom_left = tap(jagged, pixel.uv + vec2f(-0.5, 0.5) * texel).a;
     let bottom_right = tap(jagged, pixel.uv + vec2f(0.5, 0.5) * texel).a;
-    let slope = vec2f(top_right + bottom_right - top_left - bottom_left, bottom_left + bottom_right - top_left - top_right);
+    let rightwards = top_right + bottom_right - top_left - bottom_left;
+    let downwards = bottom_left + bottom_right - top_left - top_right;
+    let slope = vec2f(rightwards, downwards);
 
     // The nearer an edge is to level or upright, the longer its stair steps are.
     let along = vec2f(slope.y, -slope.x) / (min(abs(slope.x), abs(slope.y)) + 2.0 * LEAST_CONTRAST);

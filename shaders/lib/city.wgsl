@@ -94,7 +94,8 @@ fn mirrored_object(surface: Surface) -> @location(0) vec4f {
 fn mirrored_model(surface: Surface) -> @location(0) vec4f {
     let flip = vec3f(1.0, -1.0, 1.0);
     let light = light_at(surface.world * flip, facing_normal(surface) * flip);
-    return vec4f(through_haze(textured_diffuse(surface) * light + textured_emission(surface), surface.world * flip), 1.0);
+    let color = textured_diffuse(surface) * light + textured_emission(surface);
+    return vec4f(through_haze(color, surface.world * flip), 1.0);
 }
 
 const ASPHALT = vec3f(0.05, 0.05, 0.06);

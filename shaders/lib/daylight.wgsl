@@ -16,7 +16,9 @@ const PALE_TILE = vec3f(0.8, 0.66, 0.52);
 const DARK_TILE = vec3f(0.68, 0.5, 0.39);
 
 fn daylight(normal: vec3f, sunlit: f32) -> vec3f {
-    return SKYLIGHT * (0.9 + 0.15 * normal.y + 0.12 * normal.z) + SUNLIGHT * sunlit * saturate(dot(normal, plain.towards_sun) * 1.4);
+    let from_sky = SKYLIGHT * (0.9 + 0.15 * normal.y + 0.12 * normal.z);
+    let from_sun = SUNLIGHT * sunlit * saturate(dot(normal, plain.towards_sun) * 1.4);
+    return from_sky + from_sun;
 }
 
 /// The air's colour in one direction: deeper overhead, and paler towards the sun.
@@ -29,6 +31,9 @@ fn air(horizon: vec3f, direction: vec3f) -> vec3f {
 /// Chequered tiles, averaged over the pixel's own patch so that the distance does not shimmer (after Inigo Quilez).
 fn paving(point: vec2f) -> vec3f {
     let width = max(fwidth(point), vec2f(1e-4));
-    let wave = 2.0 * (abs(fract(0.5 * point - 0.25 * width) - 0.5) - abs(fract(0.5 * point + 0.25 * width) - 0.5)) / width;
+    // A triangle wave is the integral of a square wave, so its change over the patch gives the square wave's mean.
+    let at_start = abs(fract(0.5 * point - 0.25 * width) - 0.5);
+    let at_end = abs(fract(0.5 * point + 0.25 * width) - 0.5);
+    let wave = 2.0 * (at_start - at_end) / width;
     return mix(PALE_TILE, DARK_TILE, 0.5 - 0.5 * wave.x * wave.y);
 }

@@ -35,7 +35,9 @@ fn bright_part(scene: vec4f) -> vec3f {
     let light = finite_or_black(scene.rgb);
     // This is written out because smoothstep is undefined when its two edges meet.
     let ramp = saturate((dot(light, REC_601_LUMA) - cut.threshold) / max(cut.smooth_width, 1e-6));
-    return mix(cut.fill_color, light, ramp * ramp * (3.0 - 2.0 * ramp)) * mix(1.0, scene.a, cut.selective);
+    let bright = mix(cut.fill_color, light, ramp * ramp * (3.0 - 2.0 * ramp));
+    let selected = mix(1.0, scene.a, cut.selective);
+    return bright * selected;
 }
 
 /// Keeps what is brighter than the threshold.
@@ -79,11 +81,13 @@ fn add_level_4(pixel: Pixel) -> @location(0) vec4f {
 /// Ends a level's blur with 6 taps, and adds the wider ones.
 @fragment
 fn add_level_6(pixel: Pixel) -> @location(0) vec4f {
-    return with_coarser_levels(tap_pair(0, pixel.uv) + tap_pair(1, pixel.uv) + tap_pair(2, pixel.uv), pixel);
+    let level = tap_pair(0, pixel.uv) + tap_pair(1, pixel.uv) + tap_pair(2, pixel.uv);
+    return with_coarser_levels(level, pixel);
 }
 
 /// Ends a level's blur with 8 taps, and adds the wider ones.
 @fragment
 fn add_level_8(pixel: Pixel) -> @location(0) vec4f {
-    return with_coarser_levels(tap_pair(0, pixel.uv) + tap_pair(1, pixel.uv) + tap_pair(2, pixel.uv) + tap_pair(3, pixel.uv), pixel);
+    let level = tap_pair(0, pixel.uv) + tap_pair(1, pixel.uv) + tap_pair(2, pixel.uv) + tap_pair(3, pixel.uv);
+    return with_coarser_levels(level, pixel);
 }

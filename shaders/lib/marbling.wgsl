@@ -10,7 +10,9 @@ const THREAD_HUES = vec3f(0.8, 0.555, 0.47);
 
 /// A flow with no sources or sinks, in frame heights a second.
 fn marbling(point: vec2f) -> vec2f {
-    return MARBLE_SPEED * (curl_noise(MARBLE_SCALE * point + vec2f(5.3, 1.6)) + 0.45 * curl_noise(2.7 * MARBLE_SCALE * point.yx + 2.0).yx);
+    let large_whirls = curl_noise(MARBLE_SCALE * point + vec2f(5.3, 1.6));
+    let small_whirls = curl_noise(2.7 * MARBLE_SCALE * point.yx + 2.0).yx;
+    return MARBLE_SPEED * (large_whirls + 0.45 * small_whirls);
 }
 
 /// Sets the tank moving.
@@ -71,6 +73,7 @@ fn first_column(pixel: Pixel) -> @location(0) vec4f {
     let height = max(cell_point(pixel).y - sources.motions[1].y, 0.0);
     let point = unstirred(COLUMN_WHIRLS * cell_point(pixel), 0.95 * smoothstep(0.0, 0.45, height)) / COLUMN_WHIRLS;
     let threads = 0.85 + 0.15 * cos(150.0 * point.x);
-    let column = splat(distance(point, vec2f(0.0, max(point.y, sources.motions[1].y))) / threads, column_width(height), vec2f(0.0), 0.1 * height);
+    let from_axis = distance(point, vec2f(0.0, max(point.y, sources.motions[1].y)));
+    let column = splat(from_axis / threads, column_width(height), vec2f(0.0), 0.1 * height);
     return vec4f(column.dye, column.weight) * exp(-(params.decay + 0.4) * height / COLUMN_SPEED);
 }

@@ -18,7 +18,9 @@ fn to_cup(point: vec2f, centre: vec2f, radius: f32, arms: vec2f) -> f32 {
 /// Four points, joined by quarter circles that curve inwards.
 fn to_star(point: vec2f, centre: vec2f, radius: f32) -> f32 {
     let from_corner = abs(point - centre) - radius;
-    return length(vec2f(length(min(from_corner, vec2f(0.0))) - radius, max(max(from_corner.x, from_corner.y), 0.0)));
+    let to_arc = length(min(from_corner, vec2f(0.0))) - radius;
+    let past_tips = max(max(from_corner.x, from_corner.y), 0.0);
+    return length(vec2f(to_arc, past_tips));
 }
 
 fn to_frame(point: vec2f, half_size: vec2f, corner: f32) -> f32 {
@@ -28,9 +30,11 @@ fn to_frame(point: vec2f, half_size: vec2f, corner: f32) -> f32 {
 
 const SLANT = 0.18;
 
+/// The word "glow", in slanted letters.
 fn to_word(upright: vec2f) -> f32 {
     let point = vec2f(upright.x - SLANT * upright.y, upright.y);
-    let g = min(to_ring(point, vec2f(-0.42, 0.02), 0.11), to_cup(point, vec2f(-0.415, -0.15), 0.105, vec2f(0.0, 0.28)));
+    let g_tail = to_cup(point, vec2f(-0.415, -0.15), 0.105, vec2f(0.0, 0.28));
+    let g = min(to_ring(point, vec2f(-0.42, 0.02), 0.11), g_tail);
     let l = to_cup(point, vec2f(-0.16, -0.035), 0.055, vec2f(0.3, 0.0));
     let o = to_ring(point, vec2f(0.07, 0.02), 0.11);
     let w = to_cup(vec2f(abs(point.x - 0.4), point.y), vec2f(0.068, -0.022), 0.068, vec2f(0.1, 0.15));
@@ -40,10 +44,12 @@ fn to_word(upright: vec2f) -> f32 {
 fn to_ornaments(point: vec2f) -> f32 {
     let along = clamp(point.x, -0.24, 0.46);
     let wave = distance(point, vec2f(along, -0.215 + 0.014 * sin(34.0 * along)));
-    return min(wave, min(to_star(point, vec2f(-0.57, 0.235), 0.062), to_star(point, vec2f(0.58, -0.215), 0.045)));
+    let left_star = to_star(point, vec2f(-0.57, 0.235), 0.062);
+    let right_star = to_star(point, vec2f(0.58, -0.215), 0.045);
+    return min(wave, min(left_star, right_star));
 }
 
-/// There is one for each tube: the word, the ornaments, the outer frame, and an inner frame too dim to glow.
+/// Each vector has a component for the word, the ornaments, the outer frame, and an inner frame too dim to glow.
 const HUES = vec4f(0.92, 0.09, 0.53, 0.7);
 const RADII = vec4f(0.0105, 0.0055, 0.0065, 0.004);
 const CORE_LUMAS = vec4f(0.83, 0.89, 0.89, 0.3);
@@ -75,7 +81,10 @@ fn tube(hue: vec3f, core_luma: f32, off_centre: f32) -> vec3f {
 fn draw_neon(pixel: Pixel) -> @location(0) vec4f {
     let scale = min(frame.aspect / SIGN_ASPECT, 1.0);
     let point = centred(pixel.uv) / scale;
-    let away = vec4f(to_word(point), to_ornaments(point), to_frame(point, vec2f(0.74, 0.4), 0.13), to_frame(point, vec2f(0.705, 0.365), 0.095));
+    let outer_frame = to_frame(point, vec2f(0.74, 0.4), 0.13);
+    let inner_frame = to_frame(point, vec2f(0.705, 0.365), 0.095);
+    // These vectors have one component for each tube.
+    let away = vec4f(to_word(point), to_ornaments(point), outer_frame, inner_frame);
     let covers = saturate((RADII - away) * frame.size.y * scale + 0.5);
     let reaching = WALL_LIGHT / (1.0 + 90.0 * away * away);
 

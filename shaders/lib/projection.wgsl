@@ -58,7 +58,8 @@ fn first_guess(pixel: Pixel) -> @location(0) vec4f {
 @fragment
 fn relax(pixel: Pixel) -> @location(0) vec4f {
     let cell = vec2i(pixel.position.xy);
-    let around = pressure_in(cell - RIGHT) + pressure_in(cell + RIGHT) + pressure_in(cell - ABOVE) + pressure_in(cell + ABOVE);
+    let sideways = pressure_in(cell - RIGHT) + pressure_in(cell + RIGHT);
+    let around = sideways + pressure_in(cell - ABOVE) + pressure_in(cell + ABOVE);
     let balanced = 0.25 * (around - texel_under(divergence, pixel).r);
     return vec4f(mix(texel_under(pressure, pixel).r, balanced, relaxation.weight));
 }

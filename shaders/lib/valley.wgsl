@@ -75,14 +75,16 @@ fn depth_behind_water(world: vec3f) -> f32 {
 fn faceted_land(surface: Surface) -> @location(0) vec4f {
     // The survey holds the shadows of trees, which scorched land has lost.
     let sunlight = max(sunlit(surface.world, survey_at(surface.world)), weather.scorch);
-    return vec4f(shade_ground(surface.world, facet_normal(surface.world), surface.diffuse, sunlight), depth_behind_water(surface.world));
+    let color = shade_ground(surface.world, facet_normal(surface.world), surface.diffuse, sunlight);
+    return vec4f(color, depth_behind_water(surface.world));
 }
 
 @fragment
 fn own_model(surface: Surface) -> @location(0) vec4f {
     // Scorching is for the land, so the model's colour is applied afterwards.
     let light = shade_ground(surface.world, facing_normal(surface), vec3f(1.0), 1.0);
-    return vec4f(light * textured_diffuse(surface) + textured_emission(surface), depth_behind_water(surface.world));
+    let color = light * textured_diffuse(surface) + textured_emission(surface);
+    return vec4f(color, depth_behind_water(surface.world));
 }
 
 fn mirrored_ground(surface: Surface, diffuse: vec3f) -> vec3f {

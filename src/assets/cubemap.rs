@@ -30,9 +30,9 @@ pub fn open_cube(path: &Path) -> Result<Picture> {
     let whole = read_as_bytes(path)?;
     let (width, height) = whole.dimensions();
     let cut = |side: u32, layout: [[u32; 2]; 6]| {
-        layout
-            .map(|[column, row]| imageops::crop_imm(&whole, column * side, row * side, side, side).to_image())
-            .to_vec()
+        let face =
+            |[column, row]: [u32; 2]| imageops::crop_imm(&whole, column * side, row * side, side, side).to_image();
+        Vec::from(layout.map(face))
     };
     let faces = match face_files(path) {
         Some(files) => files.iter().map(|file| read_as_bytes(file)).collect::<Result<_>>()?,

@@ -9,53 +9,54 @@ fn names(list: &Value) -> Vec<&str> {
     list.as_array().unwrap().iter().map(|item| item["name"].as_str().unwrap()).collect()
 }
 
+/// Each scene's name, its parameters with their published defaults, its inputs and its passes.
+const PUBLISHED: [(&str, &str, &str, &str); 9] = [
+    (
+        "lava",
+        "uv_scale=[3.0,1.0] flow_speed=1 fog_density=0.45 fog_color fog_depth=eye sigma=4 strength=1.25 method=tuned",
+        "tile noise model",
+        "scene blur_x blur_y composite",
+    ),
+    ("blur", "cells=10 seed spread=1 iterations=2 axes=both method=tuned", "image", "source"),
+    (
+        "glow",
+        "cells=10 spread=1 iterations=2 threshold=0.7 exposure=2 gamma=1.3 method=tuned",
+        "image",
+        "source composite",
+    ),
+    (
+        "bloom",
+        "threshold smooth_width=0.01 fill_color selective radius strength factor_1=1 factor_5=0.2 tint_1 tint_5 glow_only exposure=1 tone_map=neutral",
+        "image model",
+        "scene bright composite",
+    ),
+    (
+        "fog",
+        "color=[0.8,0.9,1.0] mode=distance near far density=0.092 z_near=0.7 z_far=0.9 amount=0.5 match_background background layout=row fov=60 count=40",
+        "image model",
+        "scene",
+    ),
+    (
+        "foam",
+        "measure=view foam_depth=4 foam_color=[0.8,0.85,0.92] water_level liquid=water",
+        "pattern model",
+        "ground_position surface_position mask foam composite",
+    ),
+    (
+        "smoke",
+        "grid=256 turbulence=1 rate=0.128 rise=1 puff=true wind_speed wind_angle gusts decay brush_radius emitter",
+        "",
+        "density composite",
+    ),
+    ("fluid", "emitter", "", "velocity divergence pressure dye"),
+    ("searchlight", "ambient radius softness", "image", "source composite"),
+];
+
 #[test]
 fn the_published_names_and_defaults_are_listed() {
-    // Parameters with their published defaults; inputs; passes.
-    let published = [
-        (
-            "lava",
-            "uv_scale=[3.0,1.0] flow_speed=1 fog_density=0.45 fog_color fog_depth=eye sigma=4 strength=1.25 method=tuned",
-            "tile noise model",
-            "scene blur_x blur_y composite",
-        ),
-        ("blur", "cells=10 seed spread=1 iterations=2 axes=both method=tuned", "image", "source"),
-        (
-            "glow",
-            "cells=10 spread=1 iterations=2 threshold=0.7 exposure=2 gamma=1.3 method=tuned",
-            "image",
-            "source composite",
-        ),
-        (
-            "bloom",
-            "threshold smooth_width=0.01 fill_color selective radius strength factor_1=1 factor_5=0.2 tint_1 tint_5 glow_only exposure=1 tone_map=neutral",
-            "image model",
-            "scene bright composite",
-        ),
-        (
-            "fog",
-            "color=[0.8,0.9,1.0] mode=distance near far density=0.092 z_near=0.7 z_far=0.9 amount=0.5 match_background background layout=row fov=60 count=40",
-            "image model",
-            "scene",
-        ),
-        (
-            "foam",
-            "measure=view foam_depth=4 foam_color=[0.8,0.85,0.92] water_level liquid=water",
-            "pattern model",
-            "ground_position surface_position mask foam composite",
-        ),
-        (
-            "smoke",
-            "grid=256 turbulence=1 rate=0.128 rise=1 puff=true wind_speed wind_angle gusts decay brush_radius emitter",
-            "",
-            "density composite",
-        ),
-        ("fluid", "emitter", "", "velocity divergence pressure dye"),
-        ("searchlight", "ambient radius softness", "image", "source composite"),
-    ];
     let place = Place::new();
     assert_eq!(names(&serde_json::from_str(&place.run("list --json")).unwrap()), SCENES);
-    for (scene, parameters, inputs, passes) in published {
+    for (scene, parameters, inputs, passes) in PUBLISHED {
         let listed: Value = serde_json::from_str(&place.run(&format!("list {scene} --json"))).unwrap();
         let all = listed["parameters"].as_array().unwrap();
         assert!(all.iter().all(|one| one["kind"].is_string()

@@ -270,7 +270,11 @@ fn the_inspector_leaves_every_scenes_picture_as_it_is() {
             let frame = bench.renderer.draw(&Job { keep, ..bench.loaded.job() }).unwrap();
             Readback::whole(&bench.renderer.gpu, &frame.picture).unwrap().wait().unwrap().into_image()
         };
-        assert!(picture(Keep::Everything) == picture(Keep::Picture), "{}", scene.name);
+        let inspected = picture(Keep::Everything);
+        let plain = picture(Keep::Picture);
+        // An inspected picture passes through 16-bit floats, so it may round to the next level.
+        let largest = inspected.iter().zip(plain.iter()).map(|(a, b)| a.abs_diff(*b)).max().unwrap();
+        assert!(largest <= 1, "{}: {largest}", scene.name);
     }
 }
 
