@@ -115,7 +115,7 @@ fn an_ejected_file_that_lacks_what_its_script_needs_gives_way_to_the_built_in_on
         assert!(with_old_files == place.render(&format!("{scene} --size 64x36")), "{scene}");
         match scene {
             "lava" => {
-                assert!(warnings.contains("built-in shaders are used") && warnings.contains("lava.wgsl"))
+                assert!(warnings.contains("built-in shaders are used") && warnings.contains("lava.wgsl"));
             }
             "blur" => assert!(warnings.contains("`nine_taps_y`"), "{warnings}"),
             "fog" => assert!(warnings.contains("built-in shader is used") && warnings.contains("gaussian.wgsl")),
