@@ -92,7 +92,8 @@ fn lava(uv: vec2f) -> vec3f {
 
 fn fogged_lava(surface: Surface) -> vec4f {
     let eye_depth = -to_view_space(surface.world).z - camera.near;
-    let thickness = params.fog_density * select(eye_depth, surface.position.z, params.fog_depth == FOG_DEPTH_FRAGMENT);
+    let depth = select(eye_depth, surface.position.z, params.fog_depth == FOG_DEPTH_FRAGMENT);
+    let thickness = params.fog_density * depth;
     let fog = 1.0 - exp(-thickness * thickness);
     return vec4f(mix(lava(surface.uv * params.uv_scale), params.fog_color, fog), 1.0);
 }
@@ -119,9 +120,11 @@ const RIM_COLOR = vec3f(0.9, 0.2, 0.03);
 @fragment
 fn molten_with_rim(surface: Surface) -> @location(0) vec4f {
     let facing = dot(normalize(surface.normal), normalize(camera.eye - surface.world));
-    let cover = saturate((facing - RIM_START) / clamp(1.5 * fwidth(facing), RIM_WIDTH, 3.0 * RIM_WIDTH));
+    let fade_width = clamp(1.5 * fwidth(facing), RIM_WIDTH, 3.0 * RIM_WIDTH);
+    let cover = saturate((facing - RIM_START) / fade_width);
     let grazing = (1.0 - facing) * (1.0 - facing);
-    return cover * (fogged_lava(surface) + vec4f(params.radiance * grazing * grazing * RIM_COLOR, 0.0));
+    let rim_light = params.radiance * grazing * grazing * RIM_COLOR;
+    return cover * (fogged_lava(surface) + vec4f(rim_light, 0.0));
 }
 
 const SPARK_COLOR = vec3f(3.0, 1.15, 0.25);

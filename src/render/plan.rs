@@ -115,16 +115,27 @@ impl Plan {
     /// Drops the passes that nothing needs. The last pass is needed, and so is each that `is_kept` names.
     pub fn cull(&mut self, is_kept: impl Fn(&str) -> bool) {
         let passes: Vec<&Pass> = self.passes.iter().collect();
-        let mut is_needed = needed_passes(&passes, is_kept).into_iter();
-        self.passes.retain(|_| is_needed.next() == Some(true));
+        let is_needed = needed_passes(&passes, is_kept);
+        let declared = std::mem::take(&mut self.passes);
+        for (index, pass) in declared.into_iter().enumerate() {
+            if is_needed[index] {
+                self.passes.push(pass);
+            }
+        }
     }
 }
 
 /// Says of each pass whether it is the last, or is kept, or leads to one of those in this frame or a later one.
 pub fn needed_passes(passes: &[&Pass], is_kept: impl Fn(&str) -> bool) -> Vec<bool> {
     let mut is_needed = vec![false; passes.len()];
-    let is_wanted = |index: &usize| index + 1 == passes.len() || is_kept(&passes[*index].name);
-    let mut to_visit: Vec<usize> = (0..passes.len()).filter(is_wanted).collect();
+    let mut to_visit = Vec::new();
+    for (index, pass) in passes.iter().enumerate() {
+        let is_last = index + 1 == passes.len();
+        if is_last || is_kept(&pass.name) {
+            to_visit.push(index);
+        }
+    }
+
     while let Some(reader) = to_visit.pop() {
         if is_needed[reader] {
             continue;

@@ -19,7 +19,7 @@ pub fn size(width: u32, height: u32, path: &Path) -> Result<[u16; 2]> {
 pub fn compress(mut indices: Vec<u8>, before: &[u8], [width, _]: [u16; 2]) -> gif::Frame<'static> {
     let mut last = UNCHANGED;
     for (index, old) in indices.iter_mut().zip(before) {
-        // A run of one colour packs as well as a run of no change, so it is not broken.
+        // An unchanged pixel that continues a run of one colour keeps that colour, because long runs compress best.
         if index == old && *index != last {
             *index = UNCHANGED;
         }
@@ -30,8 +30,9 @@ pub fn compress(mut indices: Vec<u8>, before: &[u8], [width, _]: [u16; 2]) -> gi
     let has_changed = |row: &&[u8]| row.iter().any(|&index| index != UNCHANGED);
     let top = rows.iter().position(has_changed).unwrap_or(0);
     let bottom = rows.iter().rposition(has_changed).unwrap_or(0);
-    let mut frame =
-        gif::Frame::from_indexed_pixels(width, (bottom + 1 - top) as u16, rows[top..=bottom].concat(), Some(UNCHANGED));
+    let changed_rows = &rows[top..=bottom];
+    let height = changed_rows.len() as u16;
+    let mut frame = gif::Frame::from_indexed_pixels(width, height, changed_rows.concat(), Some(UNCHANGED));
     frame.top = top as u16;
     frame.dispose = gif::DisposalMethod::Keep;
     frame.make_lzw_pre_encoded();

@@ -14,8 +14,10 @@ pub fn picture(painter: &Painter, rect: Rect, thumbnail: Option<&Thumbnail>, is_
     painter.rect_filled(rect, theme::RADIUS, theme::RAISED);
     match thumbnail.map(|thumbnail| &thumbnail.outcome) {
         Some(Ok(texture)) => {
-            let shown = vec2(1.0, texture.aspect_ratio() / rect.aspect_ratio());
-            let uv = Rect::from_center_size(pos2(0.5, 0.5), shown / shown.max_elem());
+            let crop_shape = vec2(1.0, texture.aspect_ratio() / rect.aspect_ratio());
+            // The crop has the card's shape, and is the largest that fits in the picture.
+            let crop_size = crop_shape / crop_shape.max_elem();
+            let uv = Rect::from_center_size(pos2(0.5, 0.5), crop_size);
             let tint = if is_lit { Color32::WHITE } else { Color32::from_gray(215) };
             painter.add(RectShape::filled(rect, theme::RADIUS, tint).with_texture(texture.id(), uv));
         }
