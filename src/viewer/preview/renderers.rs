@@ -4,6 +4,7 @@ use std::collections::{HashMap, VecDeque};
 
 use glam::Vec2;
 
+use super::probe::texel_at;
 use super::request::{Drawn, Request, Side};
 use crate::document::{Layer, SceneId};
 use crate::error::Result;
@@ -72,7 +73,7 @@ impl Renderers {
         let mut renderer = self.main.renderer.sibling();
         let frame = renderer.draw(&Job { keep: Keep::Pass(pass), ..loaded.job() })?;
         let target = &frame.pass(pass)?.target;
-        let place = (uv * target.shape.size.as_vec2()).as_uvec2();
+        let place = texel_at(uv, target.shape.size);
         let texel = Readback::texel(&renderer.gpu, target, place)?.wait()?;
 
         // The objects are numbered from 1, and 0 is the background.
