@@ -3,9 +3,6 @@
 
 @group(0) @binding(0) var finer: texture_2d<f32>;
 
-/// Every texel weighs at least this much, so that wholly clear texels are still averaged.
-const LEAST_WEIGHT = 1e-4;
-
 @vertex
 fn cover(@builtin(vertex_index) corner: u32) -> @builtin(position) vec4f {
     return vec4f(vec2f(f32(corner & 1u), f32(corner >> 1u)) * 4.0 - 1.0, 0.0, 1.0);
@@ -18,8 +15,8 @@ fn shares(index: u32, length: u32) -> vec3f {
     return select(vec3f(0.5, 0.5, 0.0), odd, length % 2u == 1u);
 }
 
-/// `is_straight` weighs each colour by its alpha.
-fn mean(position: vec4f, is_straight: bool) -> vec4f {
+@fragment
+fn halve(@builtin(position) position: vec4f) -> @location(0) vec4f {
     let size = textureDimensions(finer);
     let texel = vec2u(position.xy);
     let across = shares(texel.x, size.x);
@@ -29,21 +26,8 @@ fn mean(position: vec4f, is_straight: bool) -> vec4f {
     for (var y = 0u; y < reach.y; y++) {
         for (var x = 0u; x < reach.x; x++) {
             let color = textureLoad(finer, min(2u * texel + vec2u(x, y), size - 1u), 0);
-            let share = across[x] * down[y];
-            let weight = share * select(1.0, color.a + LEAST_WEIGHT, is_straight);
-            sum += vec4f(weight * color.rgb, share * color.a);
+            sum += across[x] * down[y] * color;
         }
     }
-    return vec4f(sum.rgb / select(1.0, sum.a + LEAST_WEIGHT, is_straight), sum.a);
-}
-
-@fragment
-fn halve(@builtin(position) position: vec4f) -> @location(0) vec4f {
-    return mean(position, false);
-}
-
-/// For a picture with alpha beside its colour, whose hidden colours must not bleed into the rest.
-@fragment
-fn halve_straight(@builtin(position) position: vec4f) -> @location(0) vec4f {
-    return mean(position, true);
+    return sum;
 }

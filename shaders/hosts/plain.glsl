@@ -1,21 +1,4 @@
-// What three.js and glslViewer declare, which the shaders written for them take for granted.
-
-#define GLSLVIEWER 300
-
-uniform mat4 modelMatrix;
-uniform mat4 viewMatrix;
-uniform mat4 modelViewMatrix;
-uniform mat4 projectionMatrix;
-uniform mat3 normalMatrix;
-uniform vec3 cameraPosition;
-const bool isOrthographic = false;
-
-#ifndef FRAGMENT_STAGE_shaderscope
-attribute vec3 position;
-attribute vec3 normal;
-attribute vec2 uv;
-attribute vec3 color;
-#endif
+// The helpers that three.js and its `#include <common>` declare. Any shader with a `main` may take them for granted.
 
 float luminance(vec3 light) {
     return dot(light, vec3(0.2126, 0.7152, 0.0722));
@@ -35,13 +18,15 @@ vec4 linearToOutputTexel(vec4 light) {
     return sRGBTransferOETF(light);
 }
 
-#define SHADERSCOPE_HAS_colorspace_fragment gl_FragColor = linearToOutputTexel(gl_FragColor);
-#define SHADERSCOPE_HAS_tonemapping_fragment
-
-// The most used of three.js's `#include <common>`.
-#define SHADERSCOPE_HAS_common
 const float PI = 3.14159265359, PI2 = 2.0 * PI, PI_HALF = 0.5 * PI, RECIPROCAL_PI = 1.0 / PI, EPSILON = 1e-6;
-float saturate(float value) { return clamp(value, 0.0, 1.0); }
-vec3 saturate(vec3 value) { return clamp(value, 0.0, 1.0); }
+
+#define SATURATE_shaderscope(T) T saturate(T value) { return clamp(value, 0.0, 1.0); }
+FOR_EACH_TYPE_shaderscope(SATURATE_shaderscope)
+
 float pow2(float value) { return value * value; }
+vec3 pow2(vec3 value) { return value * value; }
+float pow3(float value) { return value * pow2(value); }
+float pow4(float value) { return pow2(pow2(value)); }
+float max3(vec3 value) { return max(value.x, max(value.y, value.z)); }
+float average(vec3 value) { return (value.x + value.y + value.z) / 3.0; }
 float rand(vec2 place) { return fract(43758.5453 * sin(mod(dot(place, vec2(12.9898, 78.233)), 3.14159265359))); }

@@ -1,4 +1,4 @@
-// What Shadertoy gives every pass. The channels are declared before this.
+// What Shadertoy gives every pass. The channels and their sizes are declared before this.
 
 #define HW_PERFORMANCE 1
 
@@ -9,7 +9,6 @@ uniform float iFrameRate;
 uniform int iFrame;
 uniform vec4 iMouse;
 uniform vec4 iDate;
-uniform vec3 iChannelResolution[4];
 uniform float iSampleRate;
 float iChannelTime[4] = float[](iTime, iTime, iTime, iTime);
 

@@ -25,7 +25,31 @@ FOR_EACH_TYPE_shaderscope(UPWARD_SLOPE_shaderscope)
 vec2 uv_shaderscope = vec2((0x32 >> gl_VertexIndex) & 1, (0x2c >> gl_VertexIndex) & 1);
 float PointSize_host_shaderscope;
 
+// 1 while each vertex of the mesh is drawn as a point, and 0 while its triangles are drawn.
+uniform float draws_points_shaderscope;
+
+// How far this corner of a point's square is from the point, in clip space.
+vec2 corner_of_point_shaderscope() {
+    float pixels = max(PointSize_host_shaderscope, 1.0);
+    return draws_points_shaderscope * pixels * (2.0 * uv_shaderscope - 1.0) / size_shaderscope;
+}
+
+// Four numbers from 0 to 1 for each place. Rounding the place keeps the two sides of a seam together.
+vec4 random_shaderscope(vec3 place) {
+    float seed = dot(round(512.0 * place), vec3(0.1271, 0.3117, 0.0747));
+    return fract(vec4(437.585, 225.781, 196.423, 331.547) * sin(seed + vec4(0, 1, 2, 3)));
+}
+
 #endif
+
+varying vec2 PointCoord_host_shaderscope;
+
+// A `sampler1D` is bound as a picture of one row.
+vec4 texture_of_row_shaderscope(sampler2D row, float x) { return textureLod(row, vec2(x, 0.5), 0.0); }
+vec4 texture_of_row_shaderscope(sampler2D row, float x, float bias) { return textureLod(row, vec2(x, 0.5), 0.0); }
+vec4 textureLod_of_row_shaderscope(sampler2D row, float x, float level) { return textureLod(row, vec2(x, 0.5), level); }
+vec4 texelFetch_of_row_shaderscope(sampler2D row, int x, int level) { return texelFetch(row, ivec2(x, 0), level); }
+int textureSize_of_row_shaderscope(sampler2D row, int level) { return textureSize(row, level).x; }
 
 // naga lacks these three.
 

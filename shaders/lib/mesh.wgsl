@@ -42,6 +42,8 @@ var<uniform> camera: Camera;
 /// The textures of the mesh being drawn, in linear light multiplied by alpha. White if it has none.
 var material_texture: texture_2d<f32>;
 var material_emission: texture_2d<f32>;
+// Repeats, mirrors or clamps, as the material says.
+var material_sampler: sampler;
 
 /// A texel with less alpha than this is a hole.
 const MATERIAL_CUTOFF = 0.5;
@@ -92,9 +94,13 @@ fn wrapped(pixels: texture_2d<f32>, uv: vec2f) -> vec4f {
     return textureSample(pixels, repeat_sampler, vec2f(uv.x, 1.0 - uv.y));
 }
 
+fn material_texel(pixels: texture_2d<f32>, surface: Surface) -> vec4f {
+    return textureSample(pixels, material_sampler, vec2f(surface.uv.x, 1.0 - surface.uv.y));
+}
+
 /// The material's colour. Where its texture has a hole, the fragment is discarded.
 fn textured_diffuse(surface: Surface) -> vec3f {
-    let texel = wrapped(material_texture, surface.uv);
+    let texel = material_texel(material_texture, surface);
     if texel.a < MATERIAL_CUTOFF {
         discard;
     }
@@ -102,7 +108,7 @@ fn textured_diffuse(surface: Surface) -> vec3f {
 }
 
 fn textured_emission(surface: Surface) -> vec3f {
-    return surface.emissive * wrapped(material_emission, surface.uv).rgb;
+    return surface.emissive * material_texel(material_emission, surface).rgb;
 }
 
 /// For a pass that needs the material's holes and not its colour.

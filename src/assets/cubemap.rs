@@ -4,13 +4,15 @@ use std::f32::consts::{PI, TAU};
 use std::path::{Path, PathBuf};
 
 use glam::{UVec3, UVec4, Vec2, Vec3};
-use image::{DynamicImage, GenericImage, Rgba, RgbaImage, imageops};
+use image::{DynamicImage, ImageBuffer, Pixel, Rgba, Rgba32FImage, RgbaImage, imageops};
 
 use super::picture::{self, Form};
 use super::{Encoding, Picture};
-use crate::error::{Error, InFile, Result};
+use crate::error::{Error, Result};
 use crate::math::color;
 use crate::system::files::{self, MIB};
+
+type Texels<P> = ImageBuffer<P, Vec<<P as Pixel>::Subpixel>>;
 
 /// Six of these must fit in one texture on any adapter.
 const MAX_FACE: u32 = 1024;
@@ -21,35 +23,71 @@ const ROW: [[u32; 2]; 6] = [[0, 0], [1, 0], [2, 0], [3, 0], [4, 0], [5, 0]];
 const COLUMN: [[u32; 2]; 6] = [[0, 0], [0, 1], [0, 2], [0, 3], [0, 4], [0, 5]];
 const CROSS: [[u32; 2]; 6] = [[2, 1], [0, 1], [1, 0], [1, 2], [1, 1], [3, 1]];
 /// The endings of six files' names, in the order of the faces.
-const FACE_ENDINGS: [[&str; 6]; 2] =
-    [["px", "nx", "py", "ny", "pz", "nz"], ["posx", "negx", "posy", "negy", "posz", "negz"]];
+pub const FACE_ENDINGS: [[&str; 6]; 5] = [
+    ["px", "nx", "py", "ny", "pz", "nz"],
+    ["posx", "negx", "posy", "negy", "posz", "negz"],
+    ["right", "left", "top", "bottom", "front", "back"],
+    ["east", "west", "up", "down", "north", "south"],
+    ["e", "w", "u", "d", "n", "s"],
+];
 const SHADERTOY_ENDINGS: [&str; 6] = ["", "_1", "_2", "_3", "_4", "_5"];
 
 /// `path` is one face with the other five beside it, a strip or cross of faces, or else a panorama.
-pub fn open_cube(path: &Path) -> Result<Picture> {
-    let whole = read_as_bytes(path)?;
-    let (width, height) = whole.dimensions();
-    let cut = |side: u32, layout: [[u32; 2]; 6]| {
-        let face =
-            |[column, row]: [u32; 2]| imageops::crop_imm(&whole, column * side, row * side, side, side).to_image();
-        Vec::from(layout.map(face))
-    };
-    let faces = match face_files(path) {
-        Some(files) => files.iter().map(|file| read_as_bytes(file)).collect::<Result<_>>()?,
-        None if width == 6 * height => cut(height, ROW),
-        None if height == 6 * width => cut(width, COLUMN),
-        None if 3 * width == 4 * height => cut(width / 4, CROSS),
-        None if width == height => vec![whole; 6],
-        None => return Ok(cube_from(face_side(width / 4), |ray| panorama_at(&whole, ray))),
-    };
+pub fn open_cube(path: &Path, encoding: Encoding) -> Result<Picture> {
+    open_faces(&face_files(path).unwrap_or_else(|| vec![path.to_owned()]), encoding)
+}
 
-    let side = face_side(faces[0].width());
-    let mut strip = RgbaImage::new(side, 6 * side);
-    for (face, index) in faces.iter().zip(0..) {
-        let face = imageops::resize(face, side, side, imageops::FilterType::Triangle);
-        strip.copy_from(&face, 0, index * side).in_file(path)?;
+/// `files` are the six faces, or one picture that holds them all.
+pub fn open_faces(files: &[PathBuf], encoding: Encoding) -> Result<Picture> {
+    let mut pictures = Vec::new();
+    for file in files {
+        pictures.push(picture::read_file(file)?);
+    }
+    if encoding != Encoding::Data || !pictures.iter().any(picture::is_float) {
+        return Ok(layered(strip_of(pictures.into_iter().map(as_bytes).collect()), Form::Cube, 6));
+    }
+
+    // The image crate's filters clip floats to 1, so the light is scaled down for as long as they work on it.
+    let mut floats: Vec<Rgba32FImage> = pictures.into_iter().map(DynamicImage::into_rgba32f).collect();
+    let finite = floats.iter().flat_map(|face| face.iter()).copied().filter(|value| value.is_finite());
+    let peak = finite.fold(1.0, f32::max);
+    for value in floats.iter_mut().flat_map(|face| face.iter_mut()) {
+        *value = if value.is_finite() { *value / peak } else { 0.0 };
+    }
+    let mut strip = strip_of(floats);
+    for value in strip.iter_mut() {
+        *value *= peak;
     }
     Ok(layered(strip, Form::Cube, 6))
+}
+
+/// The six faces one under the other, made from six pictures or from one.
+fn strip_of<P: Pixel + 'static>(pictures: Vec<Texels<P>>) -> Texels<P> {
+    let faces = match <[Texels<P>; 1]>::try_from(pictures) {
+        Ok([whole]) => {
+            let (width, height) = whole.dimensions();
+            let cut = |side: u32, layout: [[u32; 2]; 6]| {
+                let face = |[column, row]: [u32; 2]| imageops::crop_imm(&whole, column * side, row * side, side, side).to_image();
+                Vec::from(layout.map(face))
+            };
+            match (width, height) {
+                _ if width == 6 * height => cut(height, ROW),
+                _ if height == 6 * width => cut(width, COLUMN),
+                _ if 3 * width == 4 * height => cut(width / 4, CROSS),
+                _ if width == height => vec![whole; 6],
+                _ => return strip_along(face_side(width / 4), |ray| panorama_at(&whole, ray)),
+            }
+        }
+        Err(faces) => faces,
+    };
+
+    let side = face_side(faces.first().map_or(1, Texels::width));
+    let mut strip = Texels::new(side, 6 * side);
+    for (face, index) in faces.iter().zip(0..) {
+        let face = imageops::resize(face, side, side, imageops::FilterType::Triangle);
+        imageops::replace(&mut strip, &face, 0, i64::from(index * side));
+    }
+    strip
 }
 
 fn face_side(wanted: u32) -> u32 {
@@ -76,34 +114,36 @@ pub fn face_files(path: &Path) -> Option<Vec<PathBuf>> {
     whole_set(stem, SHADERTOY_ENDINGS)
 }
 
-fn read_as_bytes(path: &Path) -> Result<RgbaImage> {
-    let image = picture::read_file(path)?;
+fn as_bytes(image: DynamicImage) -> RgbaImage {
     if !picture::is_float(&image) {
-        return Ok(image.into_rgba8());
+        return image.into_rgba8();
     }
     let mut floats = image.into_rgb32f();
     for value in floats.iter_mut() {
         *value = color::to_srgb(*value);
     }
-    Ok(DynamicImage::from(floats).into_rgba8())
+    DynamicImage::from(floats).into_rgba8()
 }
 
-fn panorama_at(panorama: &RgbaImage, ray: Vec3) -> Rgba<u8> {
+fn panorama_at<P: Pixel>(panorama: &Texels<P>, ray: Vec3) -> P {
     let uv = Vec2::new(0.5 + ray.x.atan2(-ray.z) / TAU, ray.y.acos() / PI).clamp(Vec2::ZERO, Vec2::ONE);
-    imageops::sample_bilinear(panorama, uv.x, uv.y).unwrap_or(Rgba([0; 4]))
+    imageops::sample_bilinear(panorama, uv.x, uv.y).unwrap_or(panorama[(0, 0)])
 }
 
 /// A cube of the colours that `color_along` gives for each unit ray.
 pub fn cube_from(side: u32, color_along: impl Fn(Vec3) -> Rgba<u8>) -> Picture {
-    let strip = RgbaImage::from_fn(side, 6 * side, |x, y| {
+    layered(strip_along(side, color_along), Form::Cube, 6)
+}
+
+fn strip_along<P: Pixel>(side: u32, color_along: impl Fn(Vec3) -> P) -> Texels<P> {
+    Texels::from_fn(side, 6 * side, |x, y| {
         let [u, v] = [x, y % side].map(|texel| 2.0 * (texel as f32 + 0.5) / side as f32 - 1.0);
         let rays = [[1.0, -v, -u], [-1.0, -v, u], [u, 1.0, v], [u, -1.0, -v], [u, -v, 1.0], [-u, -v, -1.0]];
         color_along(Vec3::from(rays[(y / side) as usize]).normalize())
-    });
-    layered(strip, Form::Cube, 6)
+    })
 }
 
-pub fn layered(strip: RgbaImage, form: Form, layers: u32) -> Picture {
+pub fn layered(strip: impl Into<DynamicImage>, form: Form, layers: u32) -> Picture {
     Picture { form, layers, ..Picture::convert(strip.into(), Encoding::Data) }
 }
 
@@ -112,7 +152,7 @@ pub fn open_volume(path: &Path) -> Result<Picture> {
     if files::extension(path) == "bin" {
         return open_shadertoy_volume(path);
     }
-    let strip = read_as_bytes(path)?;
+    let strip = as_bytes(picture::read_file(path)?);
     let (side, height) = strip.dimensions();
     if height % side != 0 {
         return Err(Error::file(path, "a volume is a .bin file, or a column of square slices"));

@@ -37,7 +37,8 @@ impl PartialEq for Asset {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum AssetKind {
     Picture(Encoding),
-    Cubemap,
+    /// With `Encoding::Data`, a file of floats keeps them. Any other cubemap becomes display-encoded bytes.
+    Cubemap(Encoding),
     Volume,
     Model,
 }
@@ -46,7 +47,7 @@ impl AssetKind {
     pub fn name(self) -> &'static str {
         match self {
             Self::Picture(_) => "picture",
-            Self::Cubemap => "cubemap",
+            Self::Cubemap(_) => "cubemap",
             Self::Volume => "volume",
             Self::Model => "model",
         }
@@ -59,7 +60,7 @@ impl AssetKind {
 
     /// The files that loading `path` reads. A cubemap may lie in six.
     pub fn files_of(self, path: &Path) -> Vec<PathBuf> {
-        let faces = if self == Self::Cubemap { cubemap::face_files(path) } else { None };
+        let faces = if matches!(self, Self::Cubemap(_)) { cubemap::face_files(path) } else { None };
         faces.unwrap_or_else(|| vec![path.to_owned()])
     }
 
@@ -67,7 +68,7 @@ impl AssetKind {
     pub fn load(self, path: &Path, up: Option<Axis>, max_side: u32, warnings: &mut Vec<String>) -> Result<Asset> {
         Ok(match self {
             Self::Picture(encoding) => Asset::Picture(Arc::new(Picture::open(path, encoding, max_side, warnings)?)),
-            Self::Cubemap => Asset::Picture(Arc::new(cubemap::open_cube(path)?)),
+            Self::Cubemap(encoding) => Asset::Picture(Arc::new(cubemap::open_cube(path, encoding)?)),
             Self::Volume => Asset::Picture(Arc::new(cubemap::open_volume(path)?)),
             Self::Model => Asset::Model(Arc::new(Model::open(path, up, max_side, warnings)?)),
         })

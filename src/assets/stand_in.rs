@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, LazyLock, Mutex};
 
-use glam::{Vec2, Vec3};
+use glam::{UVec2, Vec2, Vec3};
 use image::{Rgba, RgbaImage};
 
 use super::embedded::{self, Cache, cached};
@@ -16,10 +16,21 @@ pub enum StandIn {
     /// Something for a filter to filter, and another for a transition to reach.
     Sample,
     SecondSample,
+    /// The sample at the size of an old console's picture.
+    SmallSample,
+    /// Lines of light text on a dark ground.
+    Terminal,
     /// A tiling material.
     Surface,
-    /// These two hold the picture's side in texels.
-    GreyNoise(u32),
+    /// Smooth, grey noise that tiles.
+    Clouds,
+    Checker,
+    /// A normal map of a surface with no bumps.
+    FlatNormals,
+    /// A soft white dot on black, for a particle.
+    Dot,
+    /// These two hold the picture's side in texels. A texture with one channel reads as red.
+    RedNoise(u32),
     ColorNoise(u32),
     BlueNoise,
     Bayer,
@@ -42,15 +53,20 @@ impl StandIn {
         match self {
             Self::Sample => embedded::picture("textures/sample_day.jpg", Encoding::Straight),
             Self::SecondSample => embedded::picture("textures/sample_night.jpg", Encoding::Straight),
+            Self::SmallSample => cached(&MADE, self, small_sample),
             _ => cached(&MADE, self, || Ok(self.make())),
         }
     }
 
     pub fn description(self) -> &'static str {
         match self {
-            Self::Sample | Self::SecondSample => "a sample picture",
+            Self::Sample | Self::SecondSample | Self::SmallSample => "a sample picture",
+            Self::Terminal => "a terminal",
+            Self::Checker => "a chequerboard",
+            Self::FlatNormals => "a flat normal map",
+            Self::Dot => "a soft dot",
             Self::Surface => "a stone texture",
-            Self::GreyNoise(_) | Self::ColorNoise(_) | Self::BlueNoise | Self::NoiseVolume => "noise",
+            Self::RedNoise(_) | Self::ColorNoise(_) | Self::BlueNoise | Self::NoiseVolume | Self::Clouds => "noise",
             Self::Bayer => "a Bayer matrix",
             Self::Font => "a plain font",
             Self::Sky => "a sky",
@@ -60,6 +76,7 @@ impl StandIn {
 
     fn make(self) -> Picture {
         let grey = |level: u8| Rgba([level, level, level, 255]);
+        let red = |level: u8| Rgba([level, 0, 0, 255]);
         let image = match self {
             Self::Sky => return cubemap::cube_from(256, sky),
             Self::NoiseVolume => {
@@ -67,19 +84,39 @@ impl StandIn {
                 return cubemap::layered(strip, Form::Volume, 32);
             }
             Self::Surface => RgbaImage::from_fn(512, 512, |x, y| stone(Vec2::new(x as f32, y as f32) / 512.0)),
-            Self::GreyNoise(side) => RgbaImage::from_fn(side, side, |x, y| grey(hash(x, y) as u8)),
+            Self::Clouds => RgbaImage::from_fn(256, 256, |x, y| {
+                let noise = tiling_noise(Vec2::new(x as f32, y as f32) / 256.0, 4);
+                opaque(Vec3::splat(0.5 + 1.6 * (noise - 0.5)))
+            }),
+            Self::Checker => RgbaImage::from_fn(256, 256, |x, y| grey(if (x / 32 + y / 32) % 2 == 0 { 255 } else { 0 })),
+            Self::FlatNormals => RgbaImage::from_pixel(1, 1, Rgba([128, 128, 255, 255])),
+            Self::Dot => RgbaImage::from_fn(64, 64, dot),
+            Self::Terminal => RgbaImage::from_fn(TERMINAL_SIZE.x, TERMINAL_SIZE.y, terminal),
+            Self::RedNoise(side) => RgbaImage::from_fn(side, side, |x, y| red(hash(x, y) as u8)),
             Self::ColorNoise(side) => RgbaImage::from_fn(side, side, |x, y| shifted_noise(x, y, side)),
             Self::BlueNoise => RgbaImage::from_fn(1024, 1024, even_noise),
-            Self::Bayer => RgbaImage::from_fn(8, 8, |x, y| grey(4 * bayer(x, y))),
+            Self::Bayer => RgbaImage::from_fn(8, 8, |x, y| red(4 * bayer(x, y))),
             Self::Font => RgbaImage::from_fn(16 * CELL, 16 * CELL, glyph),
             Self::Keyboard => RgbaImage::from_pixel(256, 3, grey(0)),
             Self::Silence => RgbaImage::from_fn(512, 2, |_, row| Rgba([128 * row as u8, 0, 0, 255])),
             Self::Level(level) => RgbaImage::from_pixel(512, 1, grey(level)),
             Self::Clear => RgbaImage::new(1, 1),
-            Self::Black | Self::Sample | Self::SecondSample => RgbaImage::from_pixel(1, 1, grey(0)),
+            Self::Black | Self::Sample | Self::SecondSample | Self::SmallSample => RgbaImage::from_pixel(1, 1, grey(0)),
         };
         Picture::convert(image.into(), Encoding::Data)
     }
+}
+
+fn small_sample() -> Result<Picture> {
+    const SIZE: UVec2 = UVec2::new(320, 180);
+    let sample = StandIn::Sample.picture()?;
+    let whole = RgbaImage::from_raw(sample.size.x, sample.size.y, sample.texels.bytes().to_vec()).unwrap_or_default();
+    Ok(Picture::convert(image::imageops::thumbnail(&whole, SIZE.x, SIZE.y).into(), Encoding::Data))
+}
+
+fn dot(x: u32, y: u32) -> Rgba<u8> {
+    let from_centre = (Vec2::new(x as f32, y as f32) - 31.5).length() / 32.0;
+    Rgba([color::to_byte((1.0 - from_centre).max(0.0).powi(2)); 4])
 }
 
 /// Chris Wellons's "lowbias32" mix.
@@ -177,11 +214,49 @@ const GLYPHS: [u16; 64] = [
     0o44211, 0o62226, 0o25000, 0o00007,
 ];
 
+fn dots_of(code: u8) -> u16 {
+    let index = code.to_ascii_uppercase().checked_sub(b' ');
+    index.and_then(|index| GLYPHS.get(usize::from(index))).copied().unwrap_or(0)
+}
+
+const TERMINAL_SIZE: UVec2 = UVec2::new(1280, 720);
+const TERMINAL_LINES: [&str; 11] = [
+    "$ shaderscope list",
+    "  lava     molten rock on a torus",
+    "  blur     a gaussian in two passes",
+    "  glow     a halo round chosen objects",
+    "  bloom    bright light that spills over",
+    "  fog      mist in a valley",
+    "  foam     surf against the rocks",
+    "  smoke    wisps that rise and curl",
+    "",
+    "$ shaderscope render lava -o lava.png",
+    "$",
+];
+
+fn terminal(x: u32, y: u32) -> Rgba<u8> {
+    /// The side of one dot of a character, in texels.
+    const DOT: u32 = 4;
+    /// A character's 3 × 5 dots, with the gaps beside and below them.
+    const CHARACTER: UVec2 = UVec2::new(4, 8);
+    let dot = UVec2::new(x, y) / DOT;
+    // The text starts one character in from the corner.
+    let place = (dot / CHARACTER).wrapping_sub(UVec2::ONE);
+    let within = dot % CHARACTER;
+    let line = TERMINAL_LINES.get(place.y as usize).copied().unwrap_or_default();
+    let code = line.as_bytes().get(place.x as usize).copied().unwrap_or(b' ');
+
+    let is_ink = within.x < 3 && within.y < 5 && dots_of(code) >> (3 * (4 - within.y) + 2 - within.x) & 1 == 1;
+    if !is_ink {
+        return Rgba([10, 11, 14, 255]);
+    }
+    if line.starts_with('$') { Rgba([152, 220, 130, 255]) } else { Rgba([225, 225, 230, 255]) }
+}
+
 /// 16 × 16 characters by their codes. Red is the ink, and alpha the distance to it plus a half.
 fn glyph(x: u32, y: u32) -> Rgba<u8> {
     const DOT: f32 = 0.11;
-    let code = ((y / CELL * 16 + x / CELL) as u8).to_ascii_uppercase();
-    let dots = code.checked_sub(b' ').and_then(|index| GLYPHS.get(usize::from(index))).copied().unwrap_or(0);
+    let dots = dots_of((y / CELL * 16 + x / CELL) as u8);
     let place = (Vec2::new((x % CELL) as f32, (y % CELL) as f32) + 0.5) / CELL as f32 - 0.5;
     let distance_to = |dot: u16| {
         let centre = DOT * Vec2::new(1.0 - f32::from(dot % 3), 2.0 - f32::from(dot / 3));

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use clap::{ArgMatches, Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueHint, value_parser};
 use glam::{UVec2, Vec2};
 
+use crate::dialects::HOSTS;
 use crate::document::{Date, MAX_SUPERSAMPLE, MAX_TIME, Orbit, Sample};
 use crate::export::motion::{FPS_RANGE, MAX_FRAMES};
 use crate::math::axis::Axis;
@@ -69,7 +70,10 @@ pub struct Settings {
     /// Give a file to one named input
     #[arg(long, value_name = "NAME=FILE")]
     pub input: Vec<String>,
-    /// Lay a scene over what comes before. The FILEs, --set, --preset, --input and --amount after it are its own
+    /// Read a GLSL file by this host's rules, in place of the one that is recognised
+    #[arg(long, value_name = "NAME", value_parser = HOSTS.map(|host| host.name))]
+    pub host: Vec<String>,
+    /// Lay a scene over what comes before. The FILEs, --set, --preset, --input, --host and --amount after it are its own
     #[arg(long, value_name = "SCENE")]
     pub then: Vec<PathBuf>,
     /// How much of a layer is mixed in, from 0 to 1 [default: 1]
@@ -200,7 +204,7 @@ impl Arguments {
             Some(_) => return arguments,
         };
         let own_matches = matches.subcommand().map_or(&matches, |(_, own)| own);
-        for option in ["files", "set", "preset", "input", "amount"] {
+        for option in ["files", "set", "preset", "input", "host", "amount"] {
             settings.groups.insert(option, layers_of(option, own_matches));
         }
         arguments

@@ -3,6 +3,7 @@
 use serde_json::{Value as Json, json};
 
 use super::arguments::List;
+use crate::dialects;
 use crate::document::{MAX_SIDE, unqualified};
 use crate::error::Result;
 use crate::loaded::LoadedDocument;
@@ -74,6 +75,15 @@ fn built_in_presets(scene: &Scene) -> impl Iterator<Item = [String; 2]> {
     scene.shader.presets.iter().map(|preset| [preset.name.clone(), preset.doc.clone()])
 }
 
+fn controls(scene: &Scene) -> impl Iterator<Item = &Param> {
+    scene.shader.params.iter().filter(|param| !param.is_fed())
+}
+
+/// The uniforms that the host feeds, and that `--set` can still overrule.
+fn fed(scene: &Scene) -> impl Iterator<Item = &Param> {
+    scene.shader.params.iter().filter(|param| param.is_fed())
+}
+
 fn scene_json<'a>(scene: &Scene, passes: impl Iterator<Item = &'a Pass>) -> Json {
     let shader = &scene.shader;
     let input = |input: &Input| json!({ "name": input.name, "kind": input.kind.name(), "doc": input.doc });
@@ -84,7 +94,10 @@ fn scene_json<'a>(scene: &Scene, passes: impl Iterator<Item = &'a Pass>) -> Json
         "title": shader.credit.title,
         "author": shader.credit.author,
         "tags": shader.credit.tags,
-        "parameters": Json::from_iter(shader.params.iter().map(parameter_json)),
+        "host": shader.host,
+        "notices": shader.notices,
+        "parameters": Json::from_iter(controls(scene).map(parameter_json)),
+        "fed": Json::from_iter(fed(scene).map(|param| json!({ "name": param.name, "kind": param.kind.name() }))),
         "inputs": Json::from_iter(shader.inputs.iter().map(input)),
         "passes": Json::from_iter(passes.map(pass_json)),
         "presets": Json::from_iter(presets(scene).map(preset)),
@@ -139,8 +152,11 @@ fn input_row(input: &Input) -> [String; 3] {
 
 fn as_text<'a>(scene: &Scene, passes: impl Iterator<Item = &'a Pass>) -> String {
     let shader = &scene.shader;
+    let host = shader.host.and_then(|name| dialects::host_named(name).ok());
     let sections = [
-        ("Parameters", columns(shader.params.iter().map(parameter_row))),
+        ("Host", columns(host.map(|host| [host.name.into(), host.title.into()]))),
+        ("Parameters", columns(controls(scene).map(parameter_row))),
+        ("Fed by the host", columns(fed(scene).map(|param| [param.name.clone(), param.doc.clone()]))),
         ("Inputs", columns(shader.inputs.iter().map(input_row))),
         ("Passes", columns(passes.map(pass_row))),
         ("Presets", columns(presets(scene))),
@@ -156,7 +172,7 @@ fn as_text<'a>(scene: &Scene, passes: impl Iterator<Item = &'a Pass>) -> String 
 
 fn markdown(scene: &Scene) -> String {
     let mut text = String::from("| Parameter | Default | Takes | Meaning |\n|---|---|---|---|");
-    for param in &scene.shader.params {
+    for param in controls(scene) {
         let [name, default, takes, meaning] = parameter_row(param);
         text += &format!("\n| `{name}` | {default} | {takes} | {meaning} |");
     }

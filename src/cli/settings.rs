@@ -38,6 +38,7 @@ impl Settings {
             && self.set.is_empty()
             && self.input.is_empty()
             && self.preset.is_empty()
+            && self.host.is_empty()
             && self.then.is_empty()
     }
 
@@ -59,7 +60,7 @@ impl Settings {
             return Err(Error::file(&path, cause));
         };
         let mut warnings = Vec::new();
-        let loaded = file.open(&self.library()?, &mut warnings)?;
+        let loaded = file.open_as(self.host_of_group(0), &self.library()?, &mut warnings)?;
         let mut resolved = self.apply(loaded, None, warnings)?;
         resolved.has_size |= matches!(&file, SceneFile::Settings(stored) if stored.is_picture());
         Ok(resolved)
@@ -79,7 +80,7 @@ impl Settings {
         resolved.apply_to_layer(0, &options, &library)?;
 
         for (position, scene) in self.then.iter().enumerate() {
-            let index = resolved.add_layers(scene, &library)?;
+            let index = resolved.add_layers(scene, self.host_of_group(position + 1), &library)?;
             resolved.apply_to_layer(index, &self.options_of_group(position + 1), &library)?;
         }
         self.apply_to_document(&mut resolved.loaded.document);
@@ -95,6 +96,11 @@ impl Settings {
             assignments: self.in_group(group, "set", &self.set),
             amount: self.in_group(group, "amount", &self.amount).pop().copied(),
         }
+    }
+
+    /// The last `--host` that follows the `group`th `--then`.
+    pub fn host_of_group(&self, group: usize) -> Option<&String> {
+        self.in_group(group, "host", &self.host).pop()
     }
 
     fn in_group<'a, T>(&self, group: usize, option: &str, values: &'a [T]) -> Vec<&'a T> {
@@ -158,7 +164,7 @@ impl Resolved {
     }
 
     /// Adds the layers of a `--then`, and returns the index of the first.
-    fn add_layers(&mut self, scene: &Path, library: &Library) -> Result<usize> {
+    fn add_layers(&mut self, scene: &Path, host: Option<&String>, library: &Library) -> Result<usize> {
         let Some(file) = recognise(scene, &Config::of_user().familiar_folders())? else {
             return Err(Error::Usage(format!("--then {}: that is no scene", scene.display())));
         };
@@ -166,6 +172,7 @@ impl Resolved {
         for layer in file.layers(library, &mut self.warnings)? {
             self.loaded.push_layer(layer)?;
         }
+        self.loaded.name_host(first, host)?;
         self.loaded.compile(library, Progress::unwatched())?;
         self.loaded.require_scene(first)?;
         Ok(first)

@@ -42,6 +42,8 @@ pub fn run(arguments: &View) -> Result<()> {
     let remembered = Remembered::load(&config, &mut warnings);
 
     let Start { mut loaded, is_saved_picture, first_file } = start(settings, &config, &remembered, &mut warnings)?;
+    loaded.name_host(0, settings.host_of_group(0))?;
+    loaded.compile(&library, Progress::unwatched())?;
     match loaded.error(0) {
         None => loaded = with_options(loaded, arguments, first_file, &mut warnings)?,
         // The window opens all the same, to show the error and wait for the file to be mended.

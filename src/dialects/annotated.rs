@@ -6,9 +6,9 @@ use crate::assets::model::SHAPES;
 use crate::error::{Result, unknown};
 use crate::glsl::tokens::Token;
 use crate::params::{self, Kind, Range, Value};
-use crate::recipes::mesh_pass::{self, Geometry};
+use crate::recipes::mesh_pass::{self, Geometry, Surface, Usual};
 use crate::recipes::{Opened, Read, Recipe, Size};
-use crate::render::Format;
+use crate::render::{Blend, Format};
 use crate::shader::{
     Annotation, Entry, Fault, MESH_VERTEX, Program, Shader, ShaderFile, TextProvider, controls, public_name,
 };
@@ -17,7 +17,7 @@ use crate::wgsl;
 const MAX_SCALE: f32 = 4.0;
 const MAX_ROWS: f32 = 8192.0;
 
-pub fn recognises(_: &str, tokens: &[Token]) -> bool {
+pub fn recognises(tokens: &[Token]) -> bool {
     tokens.windows(2).any(|pair| pair[0].is("@") && pair[1].is("fragment"))
 }
 
@@ -27,7 +27,7 @@ pub fn open(file: ShaderFile, texts: &TextProvider) -> Result<Opened> {
 
     if program.entries.iter().any(|entry| entry.doc.get("mesh").is_some()) {
         let shape = usual_shape(&program).map_err(|fault| shader.error(fault))?;
-        mesh_pass::declare(&mut shader.params, &mut shader.inputs, shape);
+        mesh_pass::declare(&mut shader.params, &mut shader.inputs, &Usual { shape, blend: Blend::Opaque });
     }
     Ok(Opened { shader, recipes, joins_step: false })
 }
@@ -66,7 +66,7 @@ impl<'a> Passes<'a> {
             let vertex = self.vertex_function(mesh)?;
             bindings.extend(&vertex.uses);
             recipe.geometry =
-                Some(Geometry { vertex: vertex.name.clone(), background: background(entry)?, is_flat: false });
+                Some(Geometry { vertex: vertex.name.clone(), background: background(entry)?, surface: Surface::ModelOrShape, can_blend: true });
         }
 
         recipe.size = self.size(index)?;

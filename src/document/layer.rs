@@ -53,12 +53,14 @@ pub struct SceneSource {
     pub scene: SceneId,
     /// A folder of edited copies, which are read in place of the built-in shader files.
     pub shaders: Option<PathBuf>,
+    /// The host whose rules a GLSL file is read by, in place of the one that is recognised.
+    pub host: Option<String>,
     pub held: HeldTexts,
 }
 
 impl SceneSource {
     pub fn new(scene: SceneId) -> Self {
-        Self { scene, shaders: None, held: HeldTexts::default() }
+        Self { scene, shaders: None, host: None, held: HeldTexts::default() }
     }
 
     /// The PNG that the layer's text came in, while that text has no file of its own.
@@ -100,8 +102,8 @@ pub struct Layer {
     /// From 0 for the picture below this layer, to 1 for its own picture.
     pub amount: f32,
     pub is_on: bool,
-    /// The layer was stored in format 1 and has not met its shader yet, so it lacks the parameters added since.
-    pub is_from_format_1: bool,
+    /// The older format that the layer was stored in, until it meets its shader. It lacks the defaults changed since.
+    pub from_format: Option<i64>,
 }
 
 impl Layer {
@@ -113,7 +115,7 @@ impl Layer {
             inputs: BTreeMap::new(),
             amount: 1.0,
             is_on: true,
-            is_from_format_1: false,
+            from_format: None,
         }
     }
 
@@ -169,8 +171,8 @@ impl Layer {
     /// Brings the tuned values up to date with a shader that was just compiled, and returns the
     /// parameters whose tuned value it now overrules. A value that the shader has no use for is left as it is.
     pub fn reconcile<'p>(&mut self, params: &'p [Param], winner: Winner) -> Vec<&'p Param> {
-        if std::mem::take(&mut self.is_from_format_1) {
-            self.add_format_1_values(params);
+        if let Some(format) = self.from_format.take() {
+            self.add_earlier_defaults(params, format);
         }
 
         let mut overruled = Vec::new();
@@ -191,12 +193,13 @@ impl Layer {
         overruled
     }
 
-    fn add_format_1_values(&mut self, params: &[Param]) {
+    fn add_earlier_defaults(&mut self, params: &[Param], format: i64) {
         for param in params {
-            if let Some(old_value) = &param.in_format_1
+            if let Some(earlier) = &param.earlier
+                && format <= earlier.format
                 && !self.tuned.contains_key(&param.name)
             {
-                self.set(param, old_value.clone());
+                self.set(param, earlier.value.clone());
             }
         }
     }

@@ -65,6 +65,9 @@ impl Arguments {
             SceneId::BuiltIn(name) => self.word(name),
             SceneId::File(path) => self.word(whole(path)),
         }
+        if let Some(host) = &layer.source.host {
+            self.option("--host", host);
+        }
         for (input, path) in &layer.inputs {
             self.option("--input", format!("{input}={}", whole(path)));
         }

@@ -6,12 +6,12 @@ use super::tokens::Token;
 const MAX_DEPTH: u32 = 200;
 /// The binary operators, from those that bind most loosely to those that bind most tightly.
 const PRECEDENCE: [&[&str]; 10] = [
-    &["||"],
-    &["&&"],
+    &["||", "or"],
+    &["&&", "and"],
     &["|"],
     &["^"],
     &["&"],
-    &["==", "!="],
+    &["==", "!=", "="],
     &["<", ">", "<=", ">="],
     &["<<", ">>"],
     &["+", "-"],
@@ -20,7 +20,9 @@ const PRECEDENCE: [&[&str]; 10] = [
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Numbers {
+    /// The preprocessor's and GLSL's integers.
     Whole,
+    /// The formulas of ISF's reference library, ExprTk. There `^` is a power, and `and`, `or` and `=` are operators.
     Real,
 }
 
@@ -68,7 +70,7 @@ impl Reader<'_> {
     }
 
     fn binary(&mut self, level: usize, depth: u32) -> Result<f64, String> {
-        let Some(operators) = PRECEDENCE.get(level) else { return self.operand(depth) };
+        let Some(operators) = PRECEDENCE.get(level) else { return self.power(depth) };
         let mut value = self.binary(level + 1, depth)?;
         while let Some(operator) = operators.iter().find(|operator| self.takes(operator)) {
             value = apply(operator, value, self.binary(level + 1, depth)?);
@@ -77,6 +79,15 @@ impl Reader<'_> {
             }
         }
         Ok(value)
+    }
+
+    /// Only a formula has powers. They bind more tightly than a sign, and from the right.
+    fn power(&mut self, depth: u32) -> Result<f64, String> {
+        let base = self.operand(depth)?;
+        if self.numbers == Numbers::Real && self.takes("^") {
+            return Ok(base.powf(self.power(depth + 1)?));
+        }
+        Ok(base)
     }
 
     fn operand(&mut self, depth: u32) -> Result<f64, String> {
@@ -90,7 +101,7 @@ impl Reader<'_> {
             }
             // ISF writes `$WIDTH` for `WIDTH`.
             "+" | "$" => self.operand(depth + 1),
-            "-" => Ok(-self.operand(depth + 1)?),
+            "-" => Ok(-self.power(depth + 1)?),
             "!" => Ok((self.operand(depth + 1)? == 0.0).into()),
             "~" => Ok(!(self.operand(depth + 1)? as i64) as f64),
             name if token.is_name() && self.takes("(") => {
@@ -111,16 +122,16 @@ impl Reader<'_> {
     }
 }
 
-fn apply(operator: &str, a: f64, b: f64) -> f64 {
+pub fn apply(operator: &str, a: f64, b: f64) -> f64 {
     let whole_a = a as i64;
     let whole_b = b as i64;
     match operator {
-        "||" => (a != 0.0 || b != 0.0).into(),
-        "&&" => (a != 0.0 && b != 0.0).into(),
+        "||" | "or" => (a != 0.0 || b != 0.0).into(),
+        "&&" | "and" => (a != 0.0 && b != 0.0).into(),
         "|" => (whole_a | whole_b) as f64,
         "^" => (whole_a ^ whole_b) as f64,
         "&" => (whole_a & whole_b) as f64,
-        "==" => (a == b).into(),
+        "==" | "=" => (a == b).into(),
         "!=" => (a != b).into(),
         "<" => (a < b).into(),
         ">" => (a > b).into(),
@@ -136,17 +147,60 @@ fn apply(operator: &str, a: f64, b: f64) -> f64 {
     }
 }
 
-fn call(function: &str, arguments: &[f64]) -> Option<f64> {
+/// The functions that GLSL and ExprTk have for numbers. Only ExprTk's `clamp` is here, which takes the value second.
+pub fn call(function: &str, arguments: &[f64]) -> Option<f64> {
+    let sum: f64 = arguments.iter().sum();
     Some(match (function, arguments) {
-        ("floor", [x]) => x.floor(),
-        ("ceil", [x]) => x.ceil(),
-        ("round", [x]) => x.round(),
-        ("abs", [x]) => x.abs(),
-        ("sqrt", [x]) => x.sqrt(),
-        ("int" | "uint", [x]) => x.trunc(),
-        ("pow", [x, y]) => x.powf(*y),
         ("min", _) => arguments.iter().copied().reduce(f64::min)?,
         ("max", _) => arguments.iter().copied().reduce(f64::max)?,
+        ("sum", _) => sum,
+        ("avg", _) => sum / arguments.len() as f64,
+        ("mul", _) => arguments.iter().product(),
+        (_, &[x]) => return call_with_one(function, x),
+        ("pow", &[x, y]) => x.powf(y),
+        ("root", &[x, degree]) => x.powf(degree.recip()),
+        ("logn", &[x, base]) => x.log(base),
+        ("hypot", &[x, y]) => x.hypot(y),
+        ("atan2", &[y, x]) => y.atan2(x),
+        ("roundn", &[x, places]) => (x * 10_f64.powf(places)).round() / 10_f64.powf(places),
+        ("clamp", &[low, x, high]) => x.max(low).min(high),
+        ("inrange", &[low, x, high]) => (low..=high).contains(&x).into(),
+        ("if", &[0.0, _, otherwise]) => otherwise,
+        ("if", &[_, then, _]) => then,
+        _ => return None,
+    })
+}
+
+fn call_with_one(function: &str, x: f64) -> Option<f64> {
+    Some(match function {
+        "floor" => x.floor(),
+        "ceil" => x.ceil(),
+        "round" => x.round(),
+        "trunc" | "int" | "uint" => x.trunc(),
+        "frac" => x.fract(),
+        "abs" => x.abs(),
+        "sgn" | "sign" if x == 0.0 => 0.0,
+        "sgn" | "sign" => x.signum(),
+        "not" => (x == 0.0).into(),
+        "sqrt" => x.sqrt(),
+        "exp" => x.exp(),
+        "exp2" => x.exp2(),
+        "expm1" => x.exp_m1(),
+        "log" => x.ln(),
+        "log2" => x.log2(),
+        "log10" => x.log10(),
+        "log1p" => x.ln_1p(),
+        "sin" => x.sin(),
+        "cos" => x.cos(),
+        "tan" => x.tan(),
+        "asin" => x.asin(),
+        "acos" => x.acos(),
+        "atan" => x.atan(),
+        "sinh" => x.sinh(),
+        "cosh" => x.cosh(),
+        "tanh" => x.tanh(),
+        "deg2rad" | "radians" => x.to_radians(),
+        "rad2deg" | "degrees" => x.to_degrees(),
         _ => return None,
     })
 }

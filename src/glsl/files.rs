@@ -82,6 +82,36 @@ impl Files {
         tokens::lines(self.tokens(file)).filter(|line| line.len() > 1 && line[0].is("#")).map(|line| &line[1..])
     }
 
+    /// The file, and all that it includes at any depth.
+    pub fn with_includes(&self, file: FileId) -> Vec<FileId> {
+        let mut all = vec![file];
+        let mut next = 0;
+        while let Some(&includer) = all.get(next) {
+            for line in self.directives(includer) {
+                if let Some(Ok(included)) = self.includes.get(&line[0].offset)
+                    && !all.contains(included)
+                {
+                    all.push(*included);
+                }
+            }
+            next += 1;
+        }
+        all
+    }
+
+    /// The word or the quoted text that follows a directive's token. It is read from the text itself,
+    /// because an address such as `file://wood.png` looks like a comment.
+    pub fn argument_after(&self, token: &Token) -> &str {
+        let after = self.source.text.get(token.offset.saturating_add(token.text.len())..).unwrap_or_default();
+        let line = after.split('\n').next().unwrap_or_default().trim_start();
+        let argument = match line.chars().next() {
+            Some(quote @ ('"' | '\'')) => line[1..].split(quote).next(),
+            Some('<') => line[1..].split('>').next(),
+            _ => line.split([' ', '\t', ';']).next(),
+        };
+        argument.unwrap_or_default()
+    }
+
     pub fn included_by(&self, directive: &Token) -> Result<FileId, String> {
         self.includes.get(&directive.offset).cloned().unwrap_or_else(|| Err("nothing can be included here".into()))
     }
@@ -132,7 +162,7 @@ impl Files {
     fn read_includes_of(&mut self, file: FileId) {
         let folder = files::folder(self.path(file)).to_owned();
         let lines = self.directives(file).filter(|line| line[0].is("include"));
-        let wanted: Vec<(usize, String)> = lines.map(|line| (line[0].offset, included_name(&line[1..]))).collect();
+        let wanted: Vec<(usize, String)> = lines.map(|line| (line[0].offset, self.argument_after(&line[0]).to_owned())).collect();
         for (offset, name) in wanted {
             let included = self.include(&folder, name.trim_start_matches("file://"));
             self.includes.insert(offset, included.map_err(|error| error.to_string()));
@@ -151,17 +181,15 @@ impl Files {
     fn find_include(&self, folder: &Path, name: &str) -> Result<PathBuf> {
         let beside = files::named_in(folder, name)?;
         for above in folder.ancestors() {
-            let path = files::named_in(above, name)?;
-            if self.texts.exists(&path) {
-                return Ok(path);
+            // Bundlers let the extension be left out.
+            for spelling in [name, &format!("{name}.glsl")] {
+                let path = files::named_in(above, spelling)?;
+                if self.texts.exists(&path) {
+                    return Ok(path);
+                }
             }
         }
         self.texts.await_file(&beside);
         Err(Error::Failed(format!("`{name}` was not found beside the shader or in a folder above it")))
     }
-}
-
-/// The file's name in `"name"` or `<name>`.
-pub fn included_name(arguments: &[Token]) -> String {
-    arguments.iter().filter(|token| !token.is_any(&["<", ">"])).map(Token::unquoted).collect()
 }

@@ -5,14 +5,17 @@ use std::collections::HashSet;
 use smol_str::SmolStr;
 
 use super::items::Item;
+use super::tokens::Token;
 
 /// The names that a stage's own `main` uses.
-const ALWAYS_NEEDED: [&str; 4] = ["main", "rows_shaderscope", "FragColor_host_shaderscope", "uv_shaderscope"];
+const ALWAYS_NEEDED: [&str; 5] =
+    ["main", "rows_shaderscope", "FragColor_host_shaderscope", "uv_shaderscope", "random_shaderscope"];
 
 /// The host's declarations come before the author's, except for its `main`, which calls the author's code.
-pub fn join(mut own: Vec<Item>, mut host: Vec<Item>) -> Vec<Item> {
+/// `ending` is code that runs after that `main`.
+pub fn join(mut own: Vec<Item>, mut host: Vec<Item>, ending: &[Token]) -> Vec<Item> {
     drop_repeated_uniforms(&mut own);
-    let mentioned = own.iter().flat_map(Item::mentions).map(|token| token.text.clone()).collect();
+    let mentioned = own.iter().flat_map(Item::mentions).chain(ending).map(|token| token.text.clone()).collect();
     move_copied_uniforms(&mut own, &mut host);
 
     let is_main = |item: &Item| item.name().is_some_and(|name| name == "main");

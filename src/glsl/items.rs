@@ -2,10 +2,11 @@
 
 use smol_str::SmolStr;
 
+use super::expression::{self, Numbers};
 use super::literal::Type;
 use super::tokens::{self, Token};
 
-const QUALIFIERS: [&str; 12] = [
+const QUALIFIERS: [&str; 17] = [
     "const",
     "uniform",
     "varying",
@@ -18,7 +19,16 @@ const QUALIFIERS: [&str; 12] = [
     "noperspective",
     "invariant",
     "layout",
+    "coherent",
+    "volatile",
+    "restrict",
+    "readonly",
+    "writeonly",
 ];
+
+const MAX_ARRAY_LENGTH: f64 = 1e6;
+/// An array's length may be a constant that is made of others, this many deep.
+const MAX_CONSTANT_DEPTH: u32 = 4;
 
 #[derive(Clone, Debug)]
 pub enum Item {
@@ -56,16 +66,44 @@ impl Variable {
     pub fn is_sampler(&self) -> bool {
         self.is("uniform") && self.ty.text.starts_with("sampler")
     }
+
+    /// The length of an array. `items` are the stage's, where the constants in the brackets are found.
+    pub fn array_length(&self, items: &[Item]) -> Result<usize, String> {
+        let length = match (self.array.as_slice(), &self.value) {
+            // Empty brackets take the length of the initial value.
+            ([_, _], Some(value)) => {
+                let open = value.iter().position(|token| token.is_any(&["(", "{"])).unwrap_or(0);
+                tokens::split_commas(value.get(open + 1..value.len() - 1).unwrap_or_default()).len() as f64
+            }
+            ([_, inner @ .., _], _) => whole_value(inner, items, 0)?,
+            _ => 1.0,
+        };
+        Ok(length.clamp(1.0, MAX_ARRAY_LENGTH) as usize)
+    }
+}
+
+fn whole_value(expression: &[Token], items: &[Item], depth: u32) -> Result<f64, String> {
+    let constant_value = |name: &str| {
+        let constant = items.iter().filter_map(Item::variable).find(|variable| variable.name.is(name))?;
+        let value = constant.value.as_deref().filter(|_| depth < MAX_CONSTANT_DEPTH)?;
+        whole_value(value, items, depth + 1).ok()
+    };
+    expression::evaluate(expression, Numbers::Whole, &constant_value)
 }
 
 impl Item {
     pub fn name(&self) -> Option<&SmolStr> {
         match self {
             Self::Variable(Variable { name, .. }) | Self::Function { name, .. } => Some(&name.text),
-            Self::Other(tokens) => match tokens.as_slice() {
-                [keyword, name, ..] if keyword.is("struct") => Some(&name.text),
-                _ => None,
-            },
+            Self::Other(_) => self.struct_name().map(|name| &name.text),
+        }
+    }
+
+    /// The name of the struct that the item defines, if it defines one.
+    pub fn struct_name(&self) -> Option<&Token> {
+        match self {
+            Self::Other(tokens) if tokens.first()?.is("struct") => tokens.get(1),
+            _ => None,
         }
     }
 
@@ -122,13 +160,31 @@ pub fn read(mut rest: &[Token]) -> Vec<Item> {
         }
         let length = (tokens::length_until(rest, &[";"]) + 1).min(rest.len());
         let (statement, after) = rest.split_at(length);
+        rest = after;
+        if let Some([definition, declaration]) = split_uniform_struct(statement) {
+            items.push(Item::Other(definition));
+            items.extend(read(&declaration));
+            continue;
+        }
         match variables(statement) {
             Some(variables) => items.extend(variables.into_iter().map(Item::Variable)),
             None => items.push(Item::Other(statement.to_vec())),
         }
-        rest = after;
     }
     items
+}
+
+/// Turns `uniform struct Light {…} sun;` into `struct Light {…};` and `uniform Light sun;`.
+fn split_uniform_struct(statement: &[Token]) -> Option<[Vec<Token>; 2]> {
+    let [uniform, keyword, rest @ ..] = statement else { return None };
+    if !uniform.is("uniform") || !keyword.is("struct") {
+        return None;
+    }
+    let open = rest.iter().position(|token| token.is("{"))?;
+    let (braces, variables) = rest[open..].split_at(tokens::bracket_length(&rest[open..]));
+    let ty = if open == 1 { rest[0].clone() } else { keyword.with(format!("type_of_{}", variables.first()?.text)) };
+    let definition = [&[keyword.clone(), ty.clone()], braces, &[keyword.with(";")]].concat();
+    Some([definition, [&[uniform.clone(), ty], variables].concat()])
 }
 
 /// Reads the function or prototype that `rest` starts with, if it starts with one, and moves `rest` past it.

@@ -64,8 +64,10 @@ impl Linked {
             let name = name_of(&module, handle);
             let sampling = sampling_of(&module, &info, handle, bindings);
             let Some(kind) = ResourceKind::of(&module, variable, bindings.feed, sampling) else {
-                let cause =
-                    format!("`{name}` is no sampler2D, samplerCube or sampler3D, or the uniforms are over 16 KiB");
+                let cause = match variable.space {
+                    AddressSpace::Uniform => "the uniforms are over the limit of 16 KiB".into(),
+                    _ => format!("`{name}` is a buffer or an array of samplers, which cannot be bound"),
+                };
                 return Err(unsupported(cause));
             };
             self.resources.push(Resource { name, kind, doc: Doc { offset: usize::MAX, ..Doc::default() } });
@@ -95,5 +97,5 @@ fn sampling_of(
 }
 
 fn unsupported(cause: impl std::fmt::Display) -> Fault {
-    Fault::in_file(repairs::original(&format!("it is valid GLSL, but cannot be run here: {cause}")))
+    Fault::in_file(repairs::original(&format!("this is valid GLSL, but cannot be run here: {cause}")))
 }

@@ -3,9 +3,12 @@
 //! Text becomes `tokens`, which are preprocessed, split into `items`, repaired, and given a `stage`'s
 //! entry point. glslang makes SPIR-V of them, which is repaired too, and which `link` hands to naga.
 
+mod blame;
+mod blocks;
 mod constants;
 pub mod expression;
 mod files;
+mod folding;
 mod glslang;
 mod host_items;
 mod items;
@@ -14,9 +17,13 @@ pub mod literal;
 mod macros;
 mod preprocess;
 mod repairs;
+mod samplers;
 mod spirv;
 mod stage;
+mod substitutes;
+mod survey;
 pub mod tokens;
+mod uniforms;
 mod unit;
 mod variants;
 mod varyings;
@@ -24,7 +31,9 @@ mod varyings;
 pub use constants::Constant;
 pub use files::{Comment, FileId, Files};
 pub use glslang::{CHILD_JOB, serve};
-pub use items::Variable;
 pub use link::FRAGMENT;
-pub use unit::{Survey, Unit};
+pub use substitutes::Substitute;
+pub use uniforms::{Initial, MAX_PARTS, Uniform};
+pub use survey::Survey;
+pub use unit::{Unit, VertexCode};
 pub use variants::{ConstantControl, TunableUnit, UniformControl, Variants};

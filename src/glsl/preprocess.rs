@@ -3,7 +3,9 @@
 //! glslang has a preprocessor too. With our own, tokens keep their columns through macros, repairs
 //! see the code as it really is, and we learn which `#define` a uniform can stand in for.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
+
+use smol_str::SmolStr;
 
 use super::expression::{self, Numbers};
 use super::macros::{Macro, Macros, fault};
@@ -12,14 +14,18 @@ use super::{FileId, Files};
 use crate::shader::Fault;
 
 const MAX_INCLUDE_DEPTH: usize = 64;
+/// No more than this many includes are pasted a second time.
+const MAX_REPEATED_INCLUDES: usize = 1000;
 const PREDEFINED: &str = "
     #define GL_ES 1
     #define GL_FRAGMENT_PRECISION_HIGH 1
+    #define GL_OES_standard_derivatives 1
+    #define GL_EXT_shader_texture_lod 1
     #define __FILE__ 0
     #define SHADERSCOPE 1
 ";
 /// These directives are ignored here. Some ask for what is always there, and the rest are read by a dialect.
-const PASSED_OVER: [&str; 9] = [
+const PASSED_OVER: [&str; 10] = [
     "version",
     "extension",
     "pragma",
@@ -29,6 +35,7 @@ const PASSED_OVER: [&str; 9] = [
     "iFirstPersonControls",
     "StrictCompatibility",
     "iChannel",
+    "iVertex",
 ];
 
 /// New values for `#define` and `const`, by the offset of the name.
@@ -46,8 +53,12 @@ struct Preprocessor<'a> {
     files: &'a Files,
     overrides: &'a Overrides,
     macros: Macros<'a>,
-    /// Each file is pasted once, as glslViewer does, so a cycle of includes simply ends.
-    pasted: HashSet<FileId>,
+    /// The files that have been pasted, each with the length that `undefined` had at its end.
+    /// A file that is still being pasted has no length yet.
+    pasted: HashMap<FileId, Option<usize>>,
+    /// The name in each `#undef` so far.
+    undefined: Vec<SmolStr>,
+    repeated_includes: usize,
     unexpanded: Vec<Token>,
     done: Vec<Token>,
 }
@@ -61,12 +72,22 @@ struct Condition<'a> {
     is_over: bool,
 }
 
-pub fn preprocess(files: &Files, host: &str, own: &[FileId], overrides: &Overrides) -> Result<Preprocessed, Fault> {
+/// What is compiled as one stage.
+pub struct Texts<'a> {
+    pub host: &'a str,
+    pub own: &'a [FileId],
+    /// The host's code that stands just before and just after the author's, and that the author's macros reach.
+    pub wrapper: &'a [String; 2],
+}
+
+pub fn preprocess(files: &Files, Texts { host, own, wrapper }: Texts<'_>, overrides: &Overrides) -> Result<Preprocessed, Fault> {
     let mut preprocessor = Preprocessor {
         files,
         overrides,
         macros: Macros::new(&files.source),
-        pasted: own.iter().copied().collect(),
+        pasted: own.iter().map(|&file| (file, None)).collect(),
+        undefined: Vec::new(),
+        repeated_includes: 0,
         unexpanded: Vec::new(),
         done: Vec::new(),
     };
@@ -76,9 +97,12 @@ pub fn preprocess(files: &Files, host: &str, own: &[FileId], overrides: &Overrid
     preprocessor.flush()?;
     let host = std::mem::take(&mut preprocessor.done);
 
+    let [opening, closing] = wrapper;
+    preprocessor.run(&tokens::ours(opening), 0)?;
     for &file in own {
         preprocessor.run(files.tokens(file), 0)?;
     }
+    preprocessor.run(&tokens::ours(closing), 0)?;
     preprocessor.flush()?;
     Ok(Preprocessed { host, own: preprocessor.done, macros: preprocessor.macros.all })
 }
@@ -159,30 +183,49 @@ impl Preprocessor<'_> {
             }
             "undef" => {
                 self.flush()?;
-                self.macros.undefine(&name_after(word, rest)?.text);
+                let name = &name_after(word, rest)?.text;
+                self.macros.undefine(name);
+                self.undefined.push(name.clone());
             }
             "include" if depth >= MAX_INCLUDE_DEPTH => {
                 return Err(fault(word, format!("includes are nested over the limit of {MAX_INCLUDE_DEPTH} deep")));
             }
-            "include" => match self.files.included_by(word) {
-                Ok(file) if self.pasted.insert(file) => self.run(self.files.tokens(file), depth + 1)?,
-                Ok(_) => {}
-                Err(_) if self.macros.is_defined(&supplied(rest)) => {
-                    self.unexpanded.push(word.with(supplied(rest)));
-                }
-                Err(cause) => return Err(fault(rest.first().unwrap_or(word), cause)),
-            },
+            "include" => self.include(word, rest, depth)?,
             "error" => return Err(fault(word, format!("#error {}", tokens::spelled(rest)))),
             name if PASSED_OVER.contains(&name.trim_end_matches(|last: char| last.is_ascii_digit())) => {}
             name => return Err(fault(word, format!("there is no directive `#{name}`"))),
         }
         Ok(())
     }
-}
 
-/// A host supplies a file of its own, such as three.js's `<common>`, as a macro with this name.
-fn supplied(include: &[Token]) -> String {
-    format!("SHADERSCOPE_HAS_{}", super::files::included_name(include))
+    fn include(&mut self, word: &Token, rest: &[Token], depth: usize) -> Result<(), Fault> {
+        // A host supplies a file of its own, such as three.js's `<common>`, as a macro with this name.
+        let supplied = format!("SHADERSCOPE_HAS_{}", self.files.argument_after(word));
+        match self.files.included_by(word) {
+            Ok(file) if self.is_due(file) => {
+                self.pasted.insert(file, None);
+                self.run(self.files.tokens(file), depth + 1)?;
+                self.pasted.insert(file, Some(self.undefined.len()));
+            }
+            Ok(_) => {}
+            Err(_) if self.macros.is_defined(&supplied) => self.unexpanded.push(word.with(supplied)),
+            Err(cause) => return Err(fault(rest.first().unwrap_or(word), cause)),
+        }
+        Ok(())
+    }
+
+    /// A file is pasted once, as glslViewer does it, so a cycle of includes simply ends. The exception is a
+    /// template: a file that uses a macro which has been undefined since, to be given another meaning.
+    fn is_due(&mut self, file: FileId) -> bool {
+        let undefined_since = match self.pasted.get(&file) {
+            None => return true,
+            Some(Some(length)) if self.repeated_includes < MAX_REPEATED_INCLUDES => &self.undefined[*length..],
+            Some(_) => return false,
+        };
+        let is_template = self.files.tokens(file).iter().any(|token| undefined_since.contains(&token.text));
+        self.repeated_includes += usize::from(is_template);
+        is_template
+    }
 }
 
 fn name_after<'t>(word: &Token, rest: &'t [Token]) -> Result<&'t Token, Fault> {

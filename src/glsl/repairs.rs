@@ -19,15 +19,20 @@ const MAX_EXPRESSION_TOKENS: usize = 20_000;
 /// Words that WebGL's shaders use as names, and that Vulkan's GLSL 4.50 keeps for itself.
 const RESERVED: &str = "active asm buffer cast class coherent common enum extern external filter fixed goto half image1D \
     image2D image3D imageCube inline input interface long namespace noinline output partition patch precise public readonly \
-    resource restrict sample sampler samplerShadow shared short sizeof static subpassInput subroutine template texture1D \
+    resource restrict sample sampler samplerShadow shared short sizeof static subpassInput subroutine template \
     texture2DArray textureBuffer this typedef union unsigned using volatile writeonly";
 /// Functions that an older shader defines because its GLSL lacked them, or redefines.
 const BUILT_IN_LATER: &str = "acosh addSaturate asinh average averageRounded barrier atanh bitCount bitfieldExtract bitfieldInsert bitfieldReverse cosh determinant findLSB \
     findMSB floatBitsToInt floatBitsToUint fma frexp intBitsToFloat inverse isinf isnan ldexp max3 mid3 min3 modf noise1 noise2 noise3 noise4 \
     outerProduct packSnorm4x8 packUnorm4x8 packHalf2x16 round roundEven sinh tanh texelFetch texture textureGather textureGrad \
-    textureLod textureSize transpose trunc uaddCarry uintBitsToFloat umulExtended unpackSnorm4x8 unpackUnorm4x8 unpackHalf2x16";
+    textureLod textureSize transpose trunc uaddCarry uintBitsToFloat umulExtended unpackSnorm4x8 unpackUnorm4x8 unpackHalf2x16 \
+    allInvocations anyInvocation atomicAdd atomicAnd atomicMax atomicMin atomicOr dFdxCoarse dFdxFine dFdyCoarse dFdyFine ftransform \
+    fwidthCoarse fwidthFine imageLoad imageSize imageStore imulExtended interpolateAtCentroid interpolateAtOffset memoryBarrier \
+    packSnorm2x16 packUnorm2x16 shadow2D texture1D textureGatherOffset textureQueryLevels textureQueryLod unpackSnorm2x16 \
+    unpackUnorm2x16 usubBorrow";
 /// Names from other versions of GLSL, each with its name in GLSL 4.50.
-const OLDER_NAMES: [(&str, &str); 15] = [
+const OLDER_NAMES: [(&str, &str); 24] = [
+    ("texture1D", "texture"),
     ("texture2D", "texture"),
     ("texture3D", "texture"),
     ("textureCube", "texture"),
@@ -43,6 +48,15 @@ const OLDER_NAMES: [(&str, &str); 15] = [
     ("dvec3", "vec3"),
     ("dvec4", "vec4"),
     ("gl_VertexID", "gl_VertexIndex"),
+    ("gl_InstanceID", "gl_InstanceIndex"),
+    ("gl_FragDepthEXT", "gl_FragDepth"),
+    // OpenGL ES has one derivative only, and we turn that one over.
+    ("dFdxFine", "dFdx"),
+    ("dFdxCoarse", "dFdx"),
+    ("dFdyFine", "dFdy"),
+    ("dFdyCoarse", "dFdy"),
+    ("fwidthFine", "fwidth"),
+    ("fwidthCoarse", "fwidth"),
 ];
 /// A name after one of these words is not being declared.
 const NOT_TYPES: [&str; 6] = ["return", "else", "do", "case", "const", "struct"];
@@ -120,6 +134,7 @@ pub fn rename_taken(tokens: &mut [Token]) {
         let is_authors = match name.as_str() {
             // As a qualifier, each of these is followed by another word.
             "flat" | "smooth" | "centroid" | "noperspective" => !next.is_some_and(Token::is_name),
+            "coherent" | "volatile" | "restrict" | "readonly" | "writeonly" => !next.is_some_and(Token::is_name),
             _ if is_built_in => !is_call || own_functions.contains(&name),
             name => reserved.contains(name),
         };
@@ -164,7 +179,13 @@ pub fn zero_locals(body: &[Token]) -> Vec<Token> {
             could_be_type(first) && matches!(after_type, [name, next, ..] if name.is_name() && !next.is("("));
         if declares {
             let (list, after) = after_type.split_at(tokens::length_until(after_type, &[";"]));
-            let declarators: Vec<Vec<Token>> = tokens::split_commas(list).into_iter().map(with_twin).collect();
+            let declarators: Vec<Vec<Token>> = match list {
+                // After a comma, glslang would take the name in `ray ray;` for the type.
+                [name] if name.text == first.text => {
+                    vec![vec![twin_of(name), name.with(";"), first.clone(), name.clone(), name.with("="), twin_of(name)]]
+                }
+                _ => tokens::split_commas(list).into_iter().map(with_twin).collect(),
+            };
             repaired.extend_from_slice(array);
             repaired.extend(declarators.join(&first.with(",")));
             rest = after;
@@ -193,32 +214,31 @@ fn twin_of(name: &Token) -> Token {
     name.with(renamed(&format!("zero{}", name.text)))
 }
 
-/// Chromium zeroes `out` parameters on entry, and short shaders add to them straight away.
-pub fn zero_outputs(head: &[Token], body: &mut Vec<Token>) {
+/// Chromium zeroes `out` parameters on entry, and short shaders add to them straight away. Each is set to a global
+/// that is never written, and those globals are returned. A local would not do, since a parameter may hide its type.
+pub fn zero_outputs(head: &[Token], body: &mut Vec<Token>, function_number: usize) -> Vec<Item> {
     let is_prototype = body.len() <= 1;
-    let Some(open) = head.iter().position(|token| token.is("(")) else { return };
-    if is_prototype {
-        return;
-    }
+    let Some(open) = head.iter().position(|token| token.is("(")).filter(|_| !is_prototype) else { return Vec::new() };
+
+    let mut twins = Vec::new();
     for parameter in tokens::split_commas(&head[open + 1..head.len() - 1]) {
         let [qualifier, ty, after_type @ ..] = parameter else { continue };
         let (shared_array, declarator) = items::split_array(after_type);
         let [name, array @ ..] = declarator else { continue };
         if qualifier.is("out") {
-            // This writes `vec4 twin; color = twin;` after the body's opening brace.
-            let twin = twin_of(name);
-            let mut zeroing = vec![ty.clone(), twin.clone()];
-            zeroing.extend_from_slice(array);
-            zeroing.extend_from_slice(shared_array);
-            zeroing.extend([name.with(";"), name.clone(), name.with("="), twin, name.with(";")]);
-            body.splice(1..1, zeroing);
+            let twin = name.with(renamed(&format!("zero{function_number}_{}", twins.len())));
+            body.splice(1..1, [name.clone(), name.with("="), twin.clone(), name.with(";")]);
+            let array = [array, shared_array].concat();
+            twins.push(Item::Variable(Variable { qualifiers: Vec::new(), ty: ty.clone(), name: twin, array, value: None }));
         }
     }
+    twins
 }
 
 /// A `const` that reads something that we have made variable becomes a plain global.
 pub fn demote_constants(items: &mut [Item]) {
-    let mut not_constant: HashSet<SmolStr> = HashSet::new();
+    // glslang does not work these functions out as it compiles.
+    let mut not_constant = HashSet::from(["transpose", "determinant", "matrixCompMult"].map(SmolStr::new));
     for item in items {
         let reads_variable = item.mentions().any(|token| not_constant.contains(&token.text));
         match item {

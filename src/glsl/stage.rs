@@ -6,20 +6,23 @@ use smol_str::SmolStr;
 
 use super::items::{self, Item, Variable};
 use super::macros::Macro;
-use super::preprocess::{Overrides, preprocess};
+use super::preprocess::{Overrides, Texts, preprocess};
+use super::substitutes::Substitute;
 use super::tokens::{self, Token};
 use super::varyings::{self, Edge, Varyings};
-use super::{FileId, Files, host_items, repairs};
+use super::{Files, blocks, host_items, repairs, samplers};
 use crate::shader::Fault;
 
+const POINT_SIZE: &str = "PointSize_host_shaderscope";
 const HEADER: &str = include_str!("../../shaders/hosts/stage.glsl");
 /// The built-in names that the header stands in for.
-const REDIRECTED: [&str; 9] = [
+const REDIRECTED: [&str; 10] = [
     "gl_FragCoord",
     "gl_FragColor",
     "gl_FragData",
     "gl_FragDepth",
     "gl_PointSize",
+    "gl_PointCoord",
     "dFdy",
     "inverse",
     "modf",
@@ -27,10 +30,14 @@ const REDIRECTED: [&str; 9] = [
 ];
 /// The header's names for the real built-ins, which their own names no longer reach.
 const REAL_BUILT_INS: [(&str, &str); 2] = [("window_shaderscope", "gl_FragCoord"), ("slope_shaderscope", "dFdy")];
+/// wgpu draws points of one pixel only, so each point is a square whose corners are moved out from its centre.
+const TO_CORNER_OF_POINT: &str = "PointCoord_host_shaderscope = vec2(uv_shaderscope.x, 1.0 - uv_shaderscope.y); \
+    gl_Position.xy += corner_of_point_shaderscope() * gl_Position.w;";
 /// In OpenGL, depth runs from -1 and the first row is at the bottom.
 const FROM_OPENGL_CLIP_SPACE: &str =
     "gl_Position.yz = vec2(-rows_shaderscope.y * gl_Position.y, 0.5 * (gl_Position.z + gl_Position.w));";
 
+#[derive(Clone)]
 pub struct Stage {
     pub is_fragment: bool,
     pub items: Vec<Item>,
@@ -38,15 +45,10 @@ pub struct Stage {
 }
 
 impl Stage {
-    pub fn read(
-        files: &Files,
-        is_fragment: bool,
-        host: &str,
-        own: &[FileId],
-        overrides: &Overrides,
-    ) -> Result<Self, Fault> {
+    pub fn read(files: &Files, is_fragment: bool, texts: Texts<'_>, overrides: &Overrides) -> Result<Self, Fault> {
         let flag = if is_fragment { "#define FRAGMENT_STAGE_shaderscope" } else { "" };
-        let preprocessed = preprocess(files, &format!("{flag}\n{HEADER}\n{host}"), own, overrides)?;
+        let host = format!("{flag}\n{HEADER}\n{}", texts.host);
+        let preprocessed = preprocess(files, Texts { host: &host, ..texts }, overrides)?;
         repairs::check_limits(&preprocessed.own)?;
 
         let mut own = repaired_items(preprocessed.own);
@@ -57,8 +59,14 @@ impl Stage {
                 variable.value = Some(value.clone());
             }
         }
-        let items = host_items::join(own, repaired_items(preprocessed.host));
-        Ok(Self { is_fragment, items, macros: preprocessed.macros })
+        let host = repaired_items(preprocessed.host);
+        let writes_point_size = own.iter().flat_map(Item::mentions).any(|token| token.is(POINT_SIZE));
+        let needed_at_end = tokens::ours(if writes_point_size && !is_fragment { TO_CORNER_OF_POINT } else { "" });
+
+        let mut stage = Self { is_fragment, items: host_items::join(own, host, &needed_at_end), macros: preprocessed.macros };
+        let mentions = stage.mentions();
+        samplers::drop_unbindable(&mut stage.items, &mentions)?;
+        Ok(stage)
     }
 
     pub fn variables(&self) -> impl Iterator<Item = &Variable> {
@@ -67,8 +75,19 @@ impl Stage {
 
     /// Every name that is read or called.
     pub fn mentions(&self) -> HashSet<SmolStr> {
-        let names = self.items.iter().flat_map(Item::mentions).filter(|token| token.is_name());
-        names.map(|token| token.text.clone()).collect()
+        let mut names = HashSet::new();
+        for item in &self.items {
+            // A struct's definition names its members, and does not read them.
+            if item.struct_name().is_none() {
+                names.extend(item.mentions().filter(|token| token.is_name()).map(|token| token.text.clone()));
+            }
+        }
+        names
+    }
+
+    /// Whether this is a vertex stage that gives its points a size.
+    pub fn draws_points(&self) -> bool {
+        self.reads_mesh() && self.variables().any(|variable| variable.name.is(POINT_SIZE))
     }
 
     /// Whether this is a vertex stage that reads an attribute.
@@ -80,11 +99,11 @@ impl Stage {
         self.variables().any(|variable| self.is_input(variable) && mentions.contains(&variable.name.text))
     }
 
-    fn is_input(&self, variable: &Variable) -> bool {
+    pub fn is_input(&self, variable: &Variable) -> bool {
         variable.is("in") || variable.is(if self.is_fragment { "varying" } else { "attribute" })
     }
 
-    fn is_output(&self, variable: &Variable) -> bool {
+    pub fn is_output(&self, variable: &Variable) -> bool {
         variable.is("out") || (!self.is_fragment && variable.is("varying"))
     }
 
@@ -107,7 +126,8 @@ impl Stage {
                     body.extend(repaired_uniform(variable, free_binding));
                 }
                 Item::Function { name, head, body: statements } => {
-                    body.push(repaired_function(name, head, &statements));
+                    let function_number = body.len();
+                    body.extend(repaired_function(name, head, &statements, function_number));
                 }
                 other => body.push(other),
             }
@@ -132,7 +152,8 @@ impl Stage {
             return Edge { declarations, ending: format!("output_of_shaderscope = {};", self.color()) };
         }
         let attributes = if self.reads_mesh() { varyings::ATTRIBUTES } else { "" };
-        Edge { declarations: attributes.into(), ending: FROM_OPENGL_CLIP_SPACE.into() }
+        let to_corner = if self.draws_points() { TO_CORNER_OF_POINT } else { "" };
+        Edge { declarations: attributes.into(), ending: format!("{to_corner} {FROM_OPENGL_CLIP_SPACE}") }
     }
 
     /// Where the fragment stage leaves its colour: in its first `out`, in `gl_FragData` or in `gl_FragColor`.
@@ -153,7 +174,7 @@ impl Stage {
             return varyings.receive(variable, &self.items, edge);
         }
         if self.is_input(variable) {
-            return Ok(self.reads_mesh().then(|| varyings::attribute(variable)));
+            return Ok(Substitute::for_attribute(variable).value.filter(|_| self.reads_mesh()));
         }
         varyings.send(variable, &self.items, edge)?;
         Ok(None)
@@ -164,7 +185,8 @@ fn repaired_items(tokens: Vec<Token>) -> Vec<Item> {
     let mut tokens = repairs::drop_precision(tokens);
     repairs::rename_taken(&mut tokens);
     repairs::redirect(&mut tokens, &REDIRECTED);
-    items::read(&tokens)
+    samplers::widen_rows(&mut tokens);
+    items::read(&blocks::dissolve(tokens))
 }
 
 fn repaired_uniform(mut uniform: Variable, free_binding: usize) -> Vec<Item> {
@@ -176,13 +198,14 @@ fn repaired_uniform(mut uniform: Variable, free_binding: usize) -> Vec<Item> {
     repairs::unpack_mat2(uniform)
 }
 
-fn repaired_function(name: Token, mut head: Vec<Token>, body: &[Token]) -> Item {
+fn repaired_function(name: Token, mut head: Vec<Token>, body: &[Token], number: usize) -> Vec<Item> {
     let mut body = repairs::zero_locals(body);
-    repairs::zero_outputs(&head, &mut body);
+    let mut items = repairs::zero_outputs(&head, &mut body, number);
     for token in &mut head {
         if token.is("main") {
             *token = token.with(repairs::renamed("main"));
         }
     }
-    Item::Function { name, head, body }
+    items.push(Item::Function { name, head, body });
+    items
 }

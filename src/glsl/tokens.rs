@@ -67,8 +67,8 @@ pub fn read(text: &str, base: usize) -> Vec<Token> {
         }
 
         let offset = base.saturating_add(text.len() - rest.len());
-        let (word, after) = rest.split_at(token_length(rest, first));
-        tokens.push(Token { text: SmolStr::new(word), offset, starts_line, follows_space, is_spent: false });
+        let (text, after) = next_word(rest, first);
+        tokens.push(Token { text, offset, starts_line, follows_space, is_spent: false });
         starts_line = false;
         follows_space = false;
         rest = after;
@@ -149,6 +149,22 @@ fn gap_length(rest: &str, first: char) -> Option<usize> {
     (first.is_whitespace() || INVISIBLE.contains(&first)).then_some(first.len_utf8())
 }
 
+/// Splits off the token that `text` starts with. A backslash at the end of a line may cut one in two.
+fn next_word(text: &str, first: char) -> (SmolStr, &str) {
+    let (start, mut rest) = text.split_at(token_length(text, first));
+    let mut word = SmolStr::new(start);
+    while let Some(next_line) = rest.strip_prefix("\\\n") {
+        let joined = format!("{word}{}", next_line.split('\n').next().unwrap_or_default());
+        let length = token_length(&joined, first);
+        if length <= word.len() {
+            break;
+        }
+        rest = &next_line[length - word.len()..];
+        word = SmolStr::new(&joined[..length]);
+    }
+    (word, rest)
+}
+
 fn token_length(rest: &str, first: char) -> usize {
     let bytes = rest.as_bytes();
     if matches!(bytes, [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..]) {
@@ -196,4 +212,34 @@ pub fn defines(tokens: &[Token], ty: &str, name: &str) -> bool {
 /// Whether any of `names` is among the tokens.
 pub fn mentions(tokens: &[Token], names: &[&str]) -> bool {
     tokens.iter().any(|token| token.is_any(names))
+}
+
+/// Whether the code declares `name` with a qualifier such as `uniform`.
+pub fn declares(tokens: &[Token], qualifiers: &[&str], name: &str) -> bool {
+    let declares_it = |statement: &[Token]| {
+        let Some(start) = statement.iter().position(|token| token.is_any(qualifiers)) else { return false };
+        statement[start..].iter().take_while(|token| !token.is_any(&["=", "(", ")", "{"])).any(|token| token.is(name))
+    };
+    tokens.split(|token| token.is(";")).any(declares_it)
+}
+
+/// Whether the code uses one of `names` that it never declares, and so expects the host to declare it.
+pub fn takes_for_granted(tokens: &[Token], names: &[&str]) -> bool {
+    names.iter().any(|name| {
+        let mut is_used = false;
+        for (index, token) in tokens.iter().enumerate().filter(|(_, token)| token.is(name)) {
+            let before = tokens[..index].last();
+            if before.is_some_and(|before| before.is(".")) {
+                continue;
+            }
+            // Only a declaration has one name straight after another.
+            let follows_type = before.is_some_and(|before| before.is_name() && !before.is_any(&["return", "else"]));
+            let is_assigned = tokens.get(index + 1).is_some_and(|next| next.is_any(&["=", "+=", "-=", "*=", "/=", "++"]));
+            if (follows_type && !token.starts_line) || is_assigned {
+                return false;
+            }
+            is_used = true;
+        }
+        is_used && !declares(tokens, &["uniform"], name)
+    })
 }

@@ -1,14 +1,14 @@
 //! One program's worth of GLSL: the author's files, and what the host puts round them.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::link::{Bindings, FRAGMENT, Linked};
 use super::literal::Type;
-use super::preprocess::Overrides;
+use super::preprocess::{Overrides, Texts};
 use super::stage::Stage;
 use super::varyings::Varyings;
-use super::{Constant, FileId, Files, Variable, constants, glslang, repairs};
+use super::{FileId, Files, Survey, blame, glslang, repairs};
 use crate::shader::{FULL_FRAME_VERTEX, Fault, Feed, Language, MESH_VERTEX, Program, Sampling, Source};
 use crate::system::progress::Progress;
 
@@ -16,8 +16,10 @@ use crate::system::progress::Progress;
 pub struct Unit {
     /// Macros and declarations, for both stages. Its `main` serves if the author has none.
     pub host: String,
+    /// The host's code that stands just before the author's, and that which stands just after it.
+    pub wrapper: [String; 2],
     pub fragment: Vec<FileId>,
-    pub vertex: Option<FileId>,
+    pub vertex: VertexCode,
 
     /// What each uniform is fed, by its name. A uniform that is not here reads 0.
     pub feeds: BTreeMap<String, Feed>,
@@ -25,32 +27,27 @@ pub struct Unit {
     pub samplings: BTreeMap<String, Sampling>,
 }
 
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum VertexCode {
+    /// The fragment stage simply covers the frame.
+    #[default]
+    None,
+    /// The host's declarations have a `main` for the vertex stage.
+    Hosts,
+    File(FileId),
+}
+
+impl VertexCode {
+    pub fn file(self) -> Option<FileId> {
+        if let Self::File(file) = self { Some(file) } else { None }
+    }
+}
+
 /// A uniform that takes the place of a constant which the user has changed.
 pub struct StandInUniform {
     pub ty: Type,
     pub name: String,
     pub feed: Feed,
-}
-
-/// What a unit declares, found without compiling it.
-#[derive(Default)]
-pub struct Survey {
-    /// The uniforms that it reads, under the author's names.
-    pub uniforms: Vec<Variable>,
-    /// The uniforms that it declares and never reads.
-    pub unread: Vec<Variable>,
-    pub constants: Vec<Constant>,
-    pub reads_mesh: bool,
-}
-
-impl Survey {
-    pub fn declared(&self, uniform: &str) -> Option<&Variable> {
-        self.uniforms.iter().chain(&self.unread).find(|known| known.name.is(uniform))
-    }
-
-    pub fn reads(&self, uniform: &str) -> bool {
-        self.uniforms.iter().any(|known| known.name.is(uniform))
-    }
 }
 
 impl Unit {
@@ -64,38 +61,18 @@ impl Unit {
     fn stages(&self, files: &Files, more_host: &str, overrides: &Overrides) -> Result<Vec<Stage>, Fault> {
         let host = format!("{more_host}\n{}", self.host);
         let mut stages = Vec::new();
-        if let Some(vertex) = self.vertex {
-            stages.push(Stage::read(files, false, &host, &[vertex], overrides)?);
+        let texts = |own| Texts { host: &host, own, wrapper: &self.wrapper };
+        let vertex_file = self.vertex.file();
+        if self.vertex != VertexCode::None {
+            stages.push(Stage::read(files, false, texts(vertex_file.as_slice()), overrides)?);
         }
-        stages.push(Stage::read(files, true, &host, &self.fragment, overrides)?);
+        stages.push(Stage::read(files, true, texts(&self.fragment), overrides)?);
         Ok(stages)
     }
 
     pub fn survey(&self, files: &Files) -> Result<Survey, Fault> {
-        let mut stages = self.stages(files, "", &Overrides::new())?;
-        // The fragment stage's controls are listed first.
-        stages.reverse();
-        let mut survey = Survey {
-            reads_mesh: stages.iter().any(Stage::reads_mesh),
-            constants: stages.iter().flat_map(constants::find).collect(),
-            ..Survey::default()
-        };
-
-        let mentions: HashSet<_> = stages.iter().flat_map(Stage::mentions).collect();
-        let mut seen = HashSet::new();
-        for variable in stages.iter().flat_map(Stage::variables) {
-            let name = &variable.name.text;
-            if !variable.is("uniform") || own_feed(name).is_some() || !seen.insert(name) {
-                continue;
-            }
-            let as_written = Variable { name: variable.name.with(repairs::original(name)), ..variable.clone() };
-            if mentions.contains(name) {
-                survey.uniforms.push(as_written);
-            } else {
-                survey.unread.push(as_written);
-            }
-        }
-        Ok(survey)
+        let stages = self.stages(files, "", &Overrides::new())?;
+        Ok(Survey::of(&stages, |uniform| own_feed(uniform).is_some()))
     }
 
     fn feed_of(&self, uniform: &str, stand_ins: &[StandInUniform]) -> Feed {
@@ -105,7 +82,12 @@ impl Unit {
         if let Some(stand_in) = stand_ins.iter().find(|stand_in| stand_in.name == uniform) {
             return stand_in.feed.clone();
         }
-        self.feeds.get(&repairs::original(uniform)).cloned().unwrap_or(Feed::Fixed(Vec::new()))
+        let name = repairs::original(uniform);
+        if let Some(feed) = self.feeds.get(&name) {
+            return feed.clone();
+        }
+        let is_part = |fed: &String| fed.strip_prefix(&name).is_some_and(|rest| rest.starts_with(['[', '.']));
+        if self.feeds.keys().any(is_part) { Feed::InParts } else { Feed::Fixed(Vec::new()) }
     }
 
     /// `stand_ins` are the uniforms that `overrides` puts in place of constants.
@@ -124,16 +106,25 @@ impl Unit {
         let bindings = Bindings { feed: &feed, sampling: &sampling };
 
         let mut linked = Linked::default();
-        if self.vertex.is_none() {
+        if self.vertex == VertexCode::None {
             linked.add_cover(&bindings)?;
         }
         let mut varyings = Varyings::default();
         for stage in self.stages(files, &declarations, overrides)? {
+            let given = varyings.clone();
             let words = glslang::compile(&stage.to_tokens(&mut varyings)?, stage.is_fragment, progress)?;
-            linked.add(&words, entry_name(&stage), &bindings)?;
+            if let Err(fault) = linked.add(&words, entry_name(&stage), &bindings) {
+                let fails = |shortened: &Stage| {
+                    let tokens = shortened.to_tokens(&mut given.clone());
+                    let words = tokens.and_then(|tokens| glslang::compile(&tokens, stage.is_fragment, progress));
+                    words.is_ok_and(|words| Linked::default().add(&words, FRAGMENT, &bindings).is_err())
+                };
+                return Err(Fault { offset: blame::first_failing(&stage, fails), ..fault });
+            }
         }
 
-        let spans: Vec<_> = self.fragment.iter().chain(&self.vertex).map(|&file| files.span(file)).collect();
+        let own_vertex = self.vertex.file().filter(|file| !self.fragment.contains(file));
+        let spans: Vec<_> = self.fragment.iter().chain(&own_vertex).map(|&file| files.span(file)).collect();
         let listing = move |source: &Source, _: &[&str]| {
             let texts: Vec<&str> = spans.iter().map(|span| source.text[span.clone()].trim_end()).collect();
             texts.join("\n\n")
@@ -166,6 +157,7 @@ fn own_feed(name: &str) -> Option<Feed> {
         "rows_shaderscope" => Some(Feed::RowsFromBottom),
         "transparent_shaderscope" => Some(Feed::IsTransparent),
         "size_shaderscope" => Some(Feed::PassSize),
+        "draws_points_shaderscope" => Some(Feed::Script("mesh.is_points".into())),
         _ => None,
     }
 }

@@ -5,16 +5,14 @@
 
 use std::ops::Range;
 
-use smol_str::SmolStr;
-
-use super::expression::{self, Numbers};
 use super::items::{Item, Variable};
 use super::macros::fault;
+use super::repairs;
+use super::substitutes::Substitute;
 use crate::shader::Fault;
 
 /// Every adapter passes 15 vectors between stages. One that cannot pass more says so when the pipeline is made.
 const MAX_VECTORS: usize = 32;
-const MAX_ARRAY_LENGTH: f64 = 1e6;
 
 pub const ATTRIBUTES: &str = "
     layout(location = 0) in vec3 position_shaderscope;
@@ -23,11 +21,13 @@ pub const ATTRIBUTES: &str = "
     layout(location = 3) in vec4 color_shaderscope;";
 
 /// What the vertex stage hands to the fragment stage.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Varyings(Vec<Passed>);
 
+#[derive(Clone)]
 struct Passed {
-    name: SmolStr,
+    /// The author's spelling.
+    name: String,
     /// There is one location for each vector in the varying.
     locations: Range<usize>,
 }
@@ -64,10 +64,8 @@ impl Layout {
         // Only floats can be interpolated.
         layout.is_flat |= layout.vector != "float" && !layout.vector.starts_with("vec");
 
-        if let [_open, inner @ .., _close] = varying.array.as_slice() {
-            let length = expression::evaluate(inner, Numbers::Whole, &|name| constant_value(name, items));
-            let length = length.map_err(|cause| fault(&varying.name, cause))?;
-            layout.length = Some(length.clamp(1.0, MAX_ARRAY_LENGTH) as usize);
+        if !varying.array.is_empty() {
+            layout.length = Some(varying.array_length(items).map_err(|cause| fault(&varying.name, cause))?);
         }
         Ok(layout)
     }
@@ -101,10 +99,6 @@ impl Layout {
     }
 }
 
-fn constant_value(name: &str, items: &[Item]) -> Option<f64> {
-    let constant = items.iter().filter_map(Item::variable).find(|variable| variable.name.is(name))?;
-    expression::evaluate(constant.value.as_deref()?, Numbers::Whole, &|_| None).ok()
-}
 
 impl Varyings {
     /// Passes on an output of the vertex stage.
@@ -121,15 +115,17 @@ impl Varyings {
             let output = layout.declare("out", location, edge);
             edge.ending += &format!("{output} = {name}{};", layout.indices(vector));
         }
-        self.0.push(Passed { name: name.clone(), locations });
+        self.0.push(Passed { name: repairs::original(name), locations });
         Ok(())
     }
 
     /// The first value of an input of the fragment stage, in GLSL.
     pub fn receive(&self, varying: &Variable, items: &[Item], edge: &mut Edge) -> Result<Option<String>, Fault> {
-        let name = &varying.name.text;
+        let name = repairs::original(&varying.name.text);
         let layout = Layout::of(varying, items)?;
-        let Some(passed) = self.0.iter().find(|passed| passed.name == *name) else { return Ok(made_up(varying)) };
+        let Some(passed) = self.0.iter().find(|passed| passed.name == name) else {
+            return Ok(Substitute::for_varying(varying).value);
+        };
         if passed.locations.len() != layout.vector_count() {
             return Err(fault(&varying.name, format!("`{name}` has another type in the vertex shader")));
         }
@@ -160,52 +156,4 @@ pub fn as_color(output: &Variable) -> String {
         Some(3) => format!("vec4({name}, 1)"),
         _ => format!("vec4({name})"),
     }
-}
-
-/// What an attribute, or the varying that is made of it, stands for.
-#[derive(Clone, Copy)]
-enum Role {
-    Position,
-    Normal,
-    TextureCoordinate,
-    Color,
-}
-
-/// Guesses the role from the name. The first part that the name contains decides.
-fn role(variable: &Variable) -> Option<Role> {
-    const PARTS: [(&str, Role); 6] = [
-        ("coord", Role::TextureCoordinate),
-        ("col", Role::Color),
-        ("norm", Role::Normal),
-        ("uv", Role::TextureCoordinate),
-        ("pos", Role::Position),
-        ("vertex", Role::Position),
-    ];
-    let name = variable.name.text.to_lowercase();
-    let (_, role) = PARTS.into_iter().find(|(part, _)| name.contains(part))?;
-    Some(role)
-}
-
-/// The value of one of the author's attributes, in GLSL.
-pub fn attribute(variable: &Variable) -> String {
-    let components = match role(variable) {
-        Some(Role::Color) => "color_shaderscope",
-        Some(Role::Normal) => "normal_shaderscope, 0",
-        Some(Role::TextureCoordinate) => "texcoord_shaderscope, 0, 1",
-        Some(Role::Position) => "position_shaderscope, 1",
-        None => "0",
-    };
-    format!("{}(vec4({components}))", variable.ty.text)
-}
-
-/// What a varying that nothing writes would be on a rectangle that fills the frame.
-fn made_up(varying: &Variable) -> Option<String> {
-    let ty = varying.plain_type().filter(|ty| ty.length > 1)?;
-    let components = match role(varying) {
-        Some(Role::Color) => "1",
-        Some(Role::Normal) => "0, 0, 1, 0",
-        Some(Role::Position) => "2.0 * uv_shaderscope - 1.0, 0, 1",
-        Some(Role::TextureCoordinate) | None => "uv_shaderscope, 0, 1",
-    };
-    Some(format!("{}(vec4({components}))", ty.name()))
 }

@@ -1,38 +1,37 @@
 //! What a GLSL dialect has found out about a shader so far.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::media;
-use crate::assets::{AssetKind, StandIn};
+use crate::assets::{AssetKind, Encoding, StandIn};
 use crate::error::{Error, Result};
-use crate::glsl::{FRAGMENT, FileId, Files, Survey, Unit, Variable};
+use crate::glsl::{FRAGMENT, FileId, Files, Survey, Uniform, Unit};
 use crate::params::{AUTOPLAY, Kind, PROGRESS, Param, Value};
 use crate::recipes::{Read, Recipe};
 use crate::render::{Format, Rows};
-use crate::shader::{Credit, Fallback, Fault, Feed, Input, ShaderFile, TextProvider};
+use crate::shader::{Credit, Declared, Fallback, Fault, Feed, Input, TextProvider};
 use crate::system::files;
 use crate::text::heading;
-
-/// A file on its way to being opened.
-pub struct Draft<'a> {
-    pub file: ShaderFile,
-    /// The `ID` of `FILE#ID`.
-    pub part: Option<String>,
-    pub texts: &'a TextProvider,
-}
 
 #[derive(Default)]
 pub struct GlslBuilder {
     pub files: Files,
-    pub folder: PathBuf,
     pub about: String,
     pub credit: Credit,
+    pub declared: Declared,
     pub notices: Vec<String>,
     pub params: Vec<Param>,
     pub inputs: Vec<Input>,
     /// One for each program. A recipe names its unit by the index here.
     pub units: Vec<Unit>,
     pub recipes: Vec<Recipe>,
+}
+
+/// What an input holds until the user gives it a file.
+pub enum Content<'a> {
+    Named(media::Named<'a>),
+    StandIn(StandIn),
+    Unsaid,
 }
 
 /// A pass that is shown.
@@ -49,30 +48,15 @@ pub fn buffer(name: impl Into<String>, unit: usize, format: Format, purpose: &st
 }
 
 impl GlslBuilder {
-    /// An empty builder, which looks for pictures beside `path`.
-    pub fn beside(path: &Path, texts: &TextProvider) -> Self {
-        Self { files: Files::new(texts), folder: files::folder(path).to_owned(), ..Self::default() }
+    pub fn new(texts: &TextProvider) -> Self {
+        Self { files: Files::new(texts), ..Self::default() }
     }
 
-    /// Adds the scene's own file, whose opening comment gives the description and the credit.
-    pub fn add_main_file(&mut self, file: ShaderFile) -> FileId {
-        let heading = heading::read(&file.text);
+    /// Takes the description and the credit from a file's opening comment.
+    pub fn read_heading(&mut self, file: FileId) {
+        let heading = heading::read(self.files.text(file));
         self.about = heading.about;
         self.credit = heading.credit;
-        self.files.add(file)
-    }
-
-    /// Opens the file with the fragment shader's name and a vertex shader's extension, if there is one.
-    pub fn vertex_shader_of(&mut self, fragment: FileId) -> Result<Option<FileId>> {
-        let path = self.files.path(fragment).to_owned();
-        for extension in ["vert", "vs", "vsh"] {
-            let vertex = path.with_extension(extension);
-            if vertex != path && self.files.texts.exists(&vertex) {
-                return self.files.open(&vertex).map(Some);
-            }
-            self.files.texts.await_file(&vertex);
-        }
-        Ok(None)
     }
 
     pub fn error(&self, fault: Fault) -> Error {
@@ -102,12 +86,13 @@ impl GlslBuilder {
         }
     }
 
-    /// Adds an input, unless there is one of that name. `file` is the file that the shader itself names for it.
-    pub fn input(&mut self, name: &str, kind: AssetKind, file: Option<&str>, doc: &str) -> Read {
+    /// Adds an input, unless there is one of that name.
+    pub fn input(&mut self, name: &str, kind: AssetKind, content: Content<'_>, doc: &str) -> Read {
         if !self.has_input(name) {
-            let fallback = match file {
-                Some(file) => media::fallback(name, kind, file, &self.folder, &self.files.texts, &mut self.notices),
-                None => Fallback::StandIn(self.next_stand_in(name, kind)),
+            let fallback = match content {
+                Content::Named(named) => media::fallback(name, kind, &named, &self.files.texts, &mut self.notices),
+                Content::StandIn(stand_in) => Fallback::StandIn(stand_in),
+                Content::Unsaid => Fallback::StandIn(self.next_stand_in(name, kind)),
             };
             self.inputs.push(Input { fallback: Some(fallback), ..Input::new(name, kind, doc) });
         }
@@ -115,10 +100,28 @@ impl GlslBuilder {
         Read::Input(name.into(), rows)
     }
 
+    /// The picture that the shader's text names at `offset`.
+    pub fn named_at<'a>(&self, offset: usize, name: &'a str) -> Content<'a> {
+        self.named_faces_at(offset, vec![name])
+    }
+
+    /// `names` are a cubemap's six faces, or else one picture.
+    pub fn named_faces_at<'a>(&self, offset: usize, names: Vec<&'a str>) -> Content<'a> {
+        Content::Named(media::Named { names, folders: self.folders_at(offset) })
+    }
+
+    /// Where to look for a file that is named at `offset`: beside the file that names it, and then beside the scene's.
+    pub fn folders_at(&self, offset: usize) -> [PathBuf; 2] {
+        let scene = self.files.path(0);
+        let naming = self.files.source.file_at(offset).map_or(scene, |(_, file)| &file.path);
+        [naming, scene].map(|path| files::folder(path).to_owned())
+    }
+
     /// The two sample pictures take turns, so that a shader which mixes two inputs shows what it does.
     fn next_stand_in(&self, name: &str, kind: AssetKind) -> StandIn {
+        let pictures = self.inputs.iter().filter(|input| input.kind != AssetKind::Model);
         match media::stand_in(kind, name) {
-            StandIn::Sample if self.inputs.len() % 2 == 1 => StandIn::SecondSample,
+            StandIn::Sample if pictures.count() % 2 == 1 => StandIn::SecondSample,
             other => other,
         }
     }
@@ -143,25 +146,25 @@ impl GlslBuilder {
     }
 }
 
-pub fn kind_of_sampler(sampler: &Variable) -> AssetKind {
-    match sampler.ty.text.as_str() {
-        "samplerCube" => AssetKind::Cubemap,
+pub fn kind_of_sampler(sampler: &Uniform, encoding: Encoding) -> AssetKind {
+    match sampler.ty.as_str() {
+        "samplerCube" => AssetKind::Cubemap(encoding),
         "sampler3D" => AssetKind::Volume,
-        _ => media::PICTURE,
+        _ => AssetKind::Picture(encoding),
     }
 }
 
 pub fn sampler_type(kind: AssetKind) -> &'static str {
     match kind {
-        AssetKind::Cubemap => "samplerCube",
+        AssetKind::Cubemap(_) => "samplerCube",
         AssetKind::Volume => "sampler3D",
         _ => "sampler2D",
     }
 }
 
 /// The numbers of the identity matrix of the uniform's size. A uniform that is no square matrix gets none.
-pub fn identity(uniform: &Variable) -> Vec<f32> {
-    match uniform.ty.text.as_str() {
+pub fn identity(uniform: &Uniform) -> Vec<f32> {
+    match uniform.ty.as_str() {
         "mat2" => glam::Mat2::IDENTITY.to_cols_array().into(),
         "mat3" => glam::Mat3::IDENTITY.to_cols_array().into(),
         "mat4" => glam::Mat4::IDENTITY.to_cols_array().into(),

@@ -2,9 +2,10 @@
 
 use super::builder::{GlslBuilder, identity};
 use super::guesses;
-use crate::glsl::literal::{self, Type};
-use crate::glsl::{Comment, Constant, ConstantControl, UniformControl, Variable};
-use crate::params::{Param, Value};
+use super::starting_values::{self, Surroundings};
+use crate::glsl::literal::Type;
+use crate::glsl::{Comment, Constant, ConstantControl, Initial, Survey, Uniform, UniformControl};
+use crate::params::{Earlier, Param, Value};
 use crate::shader::{Doc, Documented, Feed, controls};
 
 /// The constants after this many get no control.
@@ -32,34 +33,52 @@ impl Controls {
         Self { uniforms: Vec::new(), constants: Vec::new(), constants_of_units, docs: Vec::new() }
     }
 
-    /// Gives a uniform a control, unless the host feeds it.
-    pub fn bind_uniform(&mut self, builder: &mut GlslBuilder, unit: usize, uniform: &Variable) {
-        let name = uniform.name.text.as_str();
-        if builder.units[unit].feeds.contains_key(name) {
-            return;
+    /// Gives a control to each value of a uniform that the host does not feed.
+    pub fn bind_uniform(&mut self, builder: &mut GlslBuilder, unit: usize, uniform: &Uniform, survey: &Survey) {
+        if builder.units[unit].feeds.contains_key(&uniform.name) {
+            return add_override(builder, unit, uniform);
         }
-        if builder.has_param(name) || self.add_uniform(builder, uniform).is_some() {
-            builder.units[unit].feeds.insert(name.into(), Feed::Param(name.into()));
-            return;
+        let group = (!uniform.parts.is_empty()).then_some(uniform.name.as_str());
+        for leaf in uniform.leaves().iter().filter(|leaf| !leaf.is_sampler()) {
+            if builder.units[unit].feeds.contains_key(&leaf.name) {
+                continue;
+            }
+            let has_control = builder.has_param(&leaf.name) || self.add_uniform(builder, leaf, group, survey).is_some();
+            let feed = if has_control { Feed::Param(leaf.name.clone()) } else { fixed_feed(builder, leaf, uniform) };
+            builder.units[unit].feeds.insert(leaf.name.clone(), feed);
         }
-
-        let numbers = identity(uniform);
-        let value = if numbers.is_empty() { "zero" } else { "the identity" };
-        builder.notice(format!("nothing sets the uniform `{name}`, so it is {value}"));
-        builder.units[unit].feeds.insert(name.into(), Feed::Fixed(numbers));
     }
 
-    /// Returns `None` if no control suits the uniform's type.
-    fn add_uniform(&mut self, builder: &mut GlslBuilder, uniform: &Variable) -> Option<()> {
-        let name = uniform.name.text.as_str();
+    /// Returns `None` if no control suits the uniform's type. A part of an array or struct has that one's `group`.
+    fn add_uniform(
+        &mut self,
+        builder: &mut GlslBuilder,
+        uniform: &Uniform,
+        group: Option<&str>,
+        survey: &Survey,
+    ) -> Option<()> {
+        let name = uniform.name.as_str();
         let ty = uniform.plain_type()?;
-        let mut comment = builder.files.comment(uniform.name.offset);
+        let mut comment = builder.files.comment(uniform.offset);
         let commented = guesses::take_commented_value(&mut comment);
-        let initialised = uniform.value.as_deref().and_then(literal::read).map(|literal| literal.numbers);
-        let given = initialised.or(commented).and_then(|numbers| ty.value(&numbers));
-        let value = given.or_else(|| guesses::unset_value(name, ty))?;
+        let numbers = match &uniform.initial {
+            Initial::Numbers(numbers) => Some(numbers.clone()),
+            Initial::None => commented,
+            Initial::Unknown => {
+                builder.notice(format!("the initial value of `{name}` could not be worked out, so its control has a guess"));
+                None
+            }
+        };
+        let given = numbers.and_then(|numbers| ty.value(&numbers));
+        let guessed = starting_values::of(name, ty, &Surroundings::of(survey));
 
-        let param = self.control(builder, name, ty, value, &comment)?;
+        let mut param = self.control(builder, name, ty, given.or(guessed.clone())?, &comment)?;
+        if let Some(group) = group {
+            param.label = name.strip_prefix(group).map(|rest| rest.trim_start_matches('.').to_owned());
+            param.group = group.into();
+        } else if Some(&param.default) == guessed.as_ref() {
+            param.earlier = starting_values::plainest(name, ty).map(Earlier::in_format_2);
+        }
         builder.params.push(param.clone());
         self.uniforms.push(UniformControl { ty, param });
         Some(())
@@ -90,7 +109,7 @@ impl Controls {
     }
 
     fn constant_control(&mut self, builder: &mut GlslBuilder, unit: usize, found: Constant) -> Option<ConstantControl> {
-        let pass = builder.recipes.iter().find(|recipe| recipe.program == unit)?;
+        let pass = builder.recipes.iter().find(|recipe| recipe.runs(unit))?;
         let name = free_name(builder, &found.spelling, &pass.name);
         let comment = builder.files.comment(found.sites[0]);
         let mut param = self.control(builder, &name, found.ty, found.value.clone(), &comment)?;
@@ -150,6 +169,30 @@ impl Controls {
             }
         }
     }
+}
+
+/// Lets the user set one of the author's uniforms in place of what the host feeds it.
+fn add_override(builder: &mut GlslBuilder, unit: usize, uniform: &Uniform) {
+    let name = &uniform.name;
+    let Some(feed) = builder.units[unit].feeds.get(name).cloned() else { return };
+    let Some(ty) = uniform.plain_type().filter(|_| uniform.is_authors() && feed != Feed::Progress) else { return };
+    let doc = guesses::plain_doc(&builder.files.comment(uniform.offset));
+    let Some(param) = ty.value(&[1.0]).and_then(|one| guesses::param(name, ty, one, &doc).ok()) else { return };
+
+    builder.add_param(Param { default: Param::unset(), group: "In place of the host's".into(), ..param });
+    builder.units[unit].feeds.insert(name.clone(), Feed::UnlessSet(name.clone(), Box::new(feed)));
+}
+
+/// The feed of a value that can have no control, such as a matrix. `leaf` is `whole`, or a part of it.
+fn fixed_feed(builder: &mut GlslBuilder, leaf: &Uniform, whole: &Uniform) -> Feed {
+    if let Initial::Numbers(numbers) = &leaf.initial {
+        return Feed::Fixed(numbers.iter().map(|&number| number as f32).collect());
+    }
+    let numbers = identity(leaf);
+    let value = if numbers.is_empty() { "zero" } else { "the identity" };
+    let name = if whole.is_array { &whole.name } else { &leaf.name };
+    builder.notice(format!("nothing sets the uniform `{name}`, so it is {value}"));
+    Feed::Fixed(numbers)
 }
 
 /// The first of `NAME`, `pass.NAME`, `NAME.2`, `NAME.3`… that no parameter has.

@@ -1,13 +1,14 @@
 //! Where the GLSL dialects meet: all that a dialect left unbound is bound here, and the shader is compiled.
 
-use super::builder::{GlslBuilder, kind_of_sampler};
+use super::builder::{Content, GlslBuilder, kind_of_sampler};
 use super::controls::Controls;
-use crate::assets::StandIn;
+use super::unfed;
+use crate::assets::{Encoding, StandIn};
 use crate::error::Result;
-use crate::glsl::{Survey, TunableUnit, Variable, Variants};
+use crate::glsl::{Survey, TunableUnit, Uniform, Variants};
 use crate::recipes::{Opened, Read, Recipe};
 use crate::render::{Format, MAX_PASSES, Rows};
-use crate::shader::{Declared, Fault, Filter, Shader};
+use crate::shader::{Fault, Shader};
 
 pub fn finish(mut builder: GlslBuilder) -> Result<Opened> {
     if builder.recipes.len() > MAX_PASSES {
@@ -19,12 +20,12 @@ pub fn finish(mut builder: GlslBuilder) -> Result<Opened> {
     let mut controls = Controls::new(surveys.len());
     for (unit, survey) in surveys.iter().enumerate().rev() {
         for uniform in &survey.uniforms {
-            if uniform.is_sampler() {
-                bind_sampler(&mut builder, unit, uniform);
-            } else {
-                controls.bind_uniform(&mut builder, unit, uniform);
+            for sampler in uniform.leaves().iter().filter(|leaf| leaf.is_sampler()) {
+                bind_sampler(&mut builder, unit, sampler);
             }
+            controls.bind_uniform(&mut builder, unit, uniform, survey);
         }
+        unfed::report(&mut builder, unit, survey);
     }
     for reader in 0..builder.recipes.len() {
         settle_reads(&mut builder, reader, &surveys);
@@ -40,13 +41,14 @@ pub fn finish(mut builder: GlslBuilder) -> Result<Opened> {
 }
 
 /// Makes an input of a sampler that the dialect did not bind.
-fn bind_sampler(builder: &mut GlslBuilder, unit: usize, sampler: &Variable) {
-    let name = sampler.name.text.as_str();
-    let comment = builder.files.comment(sampler.name.offset).text;
+fn bind_sampler(builder: &mut GlslBuilder, unit: usize, sampler: &Uniform) {
+    let name = sampler.name.as_str();
+    let comment = builder.files.comment(sampler.offset).text;
     for index in 0..builder.recipes.len() {
         let recipe = &builder.recipes[index];
-        if recipe.program == unit && !recipe.binds(name) {
-            let read = builder.input(name, kind_of_sampler(sampler), None, comment.trim());
+        if recipe.runs(unit) && !recipe.binds(name) {
+            let kind = kind_of_sampler(sampler, Encoding::Straight);
+            let read = builder.input(name, kind, Content::Unsaid, comment.trim());
             builder.recipes[index].reads.push((name.into(), read));
         }
     }
@@ -54,11 +56,11 @@ fn bind_sampler(builder: &mut GlslBuilder, unit: usize, sampler: &Variable) {
 
 /// Drops the feedback that a pass never samples, and gives mip levels to the textures that it samples with them.
 fn settle_reads(builder: &mut GlslBuilder, reader: usize, surveys: &[Survey]) {
-    let unit = builder.recipes[reader].program;
+    let units = Vec::from_iter((0..surveys.len()).filter(|&unit| builder.recipes[reader].runs(unit)));
     let mut reads = std::mem::take(&mut builder.recipes[reader].reads);
     for (variable, read) in &mut reads {
-        let sampling = builder.units[unit].samplings.get(variable);
-        let wants_mips = sampling.is_some_and(|sampling| sampling.filter == Filter::Trilinear);
+        let mut samplings = units.iter().filter_map(|&unit| builder.units[unit].samplings.get(variable));
+        let wants_mips = samplings.any(|sampling| sampling.filter.uses_mips());
         match read.clone() {
             Read::Input(name, _) => {
                 if let Some(input) = builder.inputs.iter_mut().find(|input| input.name == name) {
@@ -66,7 +68,7 @@ fn settle_reads(builder: &mut GlslBuilder, reader: usize, surveys: &[Survey]) {
                 }
             }
             Read::Pass(pass) | Read::Previous(pass) => {
-                if surveys[unit].reads(variable) {
+                if units.iter().any(|&unit| surveys[unit].reads(variable)) {
                     prepare_for_sampling(&mut builder.recipes[pass], wants_mips);
                 } else if pass < reader {
                     *read = Read::Pass(pass);
@@ -74,7 +76,7 @@ fn settle_reads(builder: &mut GlslBuilder, reader: usize, surveys: &[Survey]) {
                     *read = Read::Blank(StandIn::Black);
                 }
             }
-            Read::Latest(_) | Read::Blank(_) => {}
+            Read::Latest(_) | Read::Blank(_) | Read::Undrawn(_) => {}
         }
     }
     builder.recipes[reader].reads = reads;
@@ -91,7 +93,7 @@ fn prepare_for_sampling(recipe: &mut Recipe, wants_mips: bool) {
 }
 
 fn compile(builder: GlslBuilder, controls: Controls) -> Result<Opened> {
-    let GlslBuilder { files, about, credit, notices, params, inputs, units, recipes, .. } = builder;
+    let GlslBuilder { files, about, credit, declared, notices, params, inputs, units, recipes } = builder;
     let mut tunable = Vec::new();
     for (unit, constants) in units.into_iter().zip(controls.constants_of_units) {
         tunable.push(TunableUnit { unit, constants });
@@ -103,10 +105,11 @@ fn compile(builder: GlslBuilder, controls: Controls) -> Result<Opened> {
         code: Box::new(code),
         about,
         credit,
+        host: None,
         params,
         presets: Vec::new(),
         effect_off: None,
-        declared: Declared::default(),
+        declared,
         inputs,
         pass_names: recipes.iter().map(|recipe| recipe.name.clone()).collect(),
         notices,

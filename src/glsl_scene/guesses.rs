@@ -12,9 +12,6 @@ const COLOR_WORDS: &str = "col color colour colors clr rgb rgba tint albedo diff
 /// These outweigh the colour words: `skyPosition` is no colour.
 const NOT_COLOR_WORDS: &str =
     "pos position dir direction size offset axis scale normal center centre origin vec vector speed angle weights";
-/// A uniform with one of these in its name starts at 1, since 0 would leave nothing to see.
-const FACTOR_WORDS: &str = "opacity alpha intensity strength scale zoom speed gain exposure gamma contrast amount size radius factor \
-    frequency freq amplitude power aspect saturation";
 
 /// `skyColor` and `SKY_COLOR_2` are both "sky" and "color".
 fn words(name: &str) -> Vec<String> {
@@ -25,11 +22,12 @@ fn words(name: &str) -> Vec<String> {
     runs.map(|run| run.iter().collect::<String>().to_lowercase()).collect()
 }
 
-fn has_word(name: &str, list: &str) -> bool {
+/// Whether one of the words of `name` is in `list`, which has spaces between its words.
+pub fn has_word(name: &str, list: &str) -> bool {
     words(name).iter().any(|word| list.split_whitespace().any(|known| known == word))
 }
 
-fn is_color(name: &str, ty: Type, numbers: &[f32], comment: &str) -> bool {
+pub fn is_color(name: &str, ty: Type, numbers: &[f32], comment: &str) -> bool {
     let is_named =
         has_word(name, COLOR_WORDS) || name.to_lowercase().contains("colo") || has_word(comment, "color colour");
     let could_be =
@@ -63,12 +61,6 @@ fn rounded_up(number: f64) -> f64 {
     let candidates = [1.0, 2.0, 3.0, 4.0, 5.0, 10.0].map(|step| step * decade);
     // An `f32` such as 0.2 is a hair over the round number that it stands for.
     candidates.into_iter().find(|candidate| *candidate >= 0.9999 * number).unwrap_or(number)
-}
-
-/// What a uniform starts at when the source does not say.
-pub fn unset_value(name: &str, ty: Type) -> Option<Value> {
-    let is_one = ty.scalar != ScalarKind::Bool && (has_word(name, FACTOR_WORDS) || is_color(name, ty, &[], ""));
-    ty.value(&[is_one.into()])
 }
 
 /// Reads gl-transitions' `// = value`, and leaves the rest of the comment.

@@ -1,19 +1,25 @@
 //! The pictures, cubemaps and volumes that a shader names. They are looked for beside it, and never fetched.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use crate::assets::{Asset, AssetKind, Encoding, StandIn};
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD_NO_PAD;
+
+use crate::assets::{Asset, AssetKind, Encoding, Picture, StandIn, cubemap};
+use crate::error::{Error, Result};
 use crate::shader::{Fallback, TextProvider};
 use crate::system::files::{self, last_part};
 
 pub const PICTURE: AssetKind = AssetKind::Picture(Encoding::Straight);
+pub const CUBEMAP: AssetKind = AssetKind::Cubemap(Encoding::Straight);
 /// Every adapter that runs the viewer takes a texture with this many texels on a side.
 const MAX_SIDE: u32 = 8192;
 
 /// Shadertoy names its media by their hashes. These are the ones whose kind matters, by how their names start.
 const KNOWN: [(&str, StandIn); 11] = [
-    ("0a40562379", StandIn::GreyNoise(64)),
-    ("0c7bf5fe94", StandIn::GreyNoise(256)),
+    ("0a40562379", StandIn::RedNoise(64)),
+    ("0c7bf5fe94", StandIn::RedNoise(256)),
     ("3083c722c0", StandIn::ColorNoise(64)),
     ("f735bee5b6", StandIn::ColorNoise(256)),
     ("cb49c003b4", StandIn::BlueNoise),
@@ -22,8 +28,16 @@ const KNOWN: [(&str, StandIn); 11] = [
     ("8de3a3924c", StandIn::Sample),
     ("cbcbb5a6cf", StandIn::SecondSample),
     ("tex16.", StandIn::ColorNoise(256)),
-    ("tex12.", StandIn::GreyNoise(256)),
+    ("tex12.", StandIn::RedNoise(256)),
 ];
+
+/// A picture as a shader names it.
+pub struct Named<'a> {
+    /// There is one name, or one for each face of a cubemap. A `{}` in a name stands for each face in turn.
+    pub names: Vec<&'a str>,
+    /// The folder of the file that names it, and then the scene's own.
+    pub folders: [PathBuf; 2],
+}
 
 /// The file that a shader in `folder` calls `name`, if it is there. If not, its likely places are watched.
 pub fn find(name: &str, folder: &Path, texts: &TextProvider) -> Option<PathBuf> {
@@ -46,37 +60,88 @@ pub fn find(name: &str, folder: &Path, texts: &TextProvider) -> Option<PathBuf> 
     found
 }
 
-/// What the input `input` reads until it is given a file. Adds a notice if that is not the file `name`.
+/// What the input `input` reads until it is given a file. Adds a notice if that is not the picture that was named.
 pub fn fallback(
     input: &str,
     kind: AssetKind,
-    name: &str,
-    folder: &Path,
+    named: &Named<'_>,
     texts: &TextProvider,
     notices: &mut Vec<String>,
 ) -> Fallback {
-    let mut cause = format!("{} is not beside the shader", last_part(name));
-    if let Some(path) = find(name, folder, texts) {
-        for file in kind.files_of(&path) {
-            texts.note_picture(&file);
+    match named.load(kind, texts, notices) {
+        Ok(picture) => Fallback::Own(picture),
+        Err(cause) => {
+            let stand_in = stand_in(kind, named.first());
+            notices.push(format!("{input}: {cause}, so {} stands in", stand_in.description()));
+            Fallback::StandIn(stand_in)
         }
-        match kind.load(&path, None, MAX_SIDE, notices) {
-            Ok(Asset::Picture(picture)) => return Fallback::Own(picture),
-            Ok(Asset::Model(_)) => {}
-            Err(error) => cause = error.to_string(),
+    }
+}
+
+impl Named<'_> {
+    fn first(&self) -> &str {
+        self.names.first().copied().unwrap_or_default()
+    }
+
+    fn load(&self, kind: AssetKind, texts: &TextProvider, notices: &mut Vec<String>) -> Result<Arc<Picture>> {
+        if let AssetKind::Picture(encoding) = kind
+            && let Some(address) = self.first().strip_prefix("data:")
+        {
+            return decode_address(address, encoding).map(Arc::new);
+        }
+        let name = last_part(without_query(self.first()));
+        if files::extension(Path::new(name)) == "dds" {
+            return Err(Error::Failed(format!("{name} is a DDS texture, which shaderscope does not read")));
+        }
+
+        let Some(paths) = self.find_all(texts) else {
+            return Err(Error::Failed(format!("{name} is not beside the shader")));
+        };
+        let paths = if paths.len() == 1 { kind.files_of(&paths[0]) } else { paths };
+        for path in &paths {
+            texts.note_picture(path);
+        }
+        if let AssetKind::Cubemap(encoding) = kind {
+            return cubemap::open_faces(&paths, encoding).map(Arc::new);
+        }
+        match kind.load(&paths[0], None, MAX_SIDE, notices)? {
+            Asset::Picture(picture) => Ok(picture),
+            Asset::Model(_) => Err(Error::Failed(format!("{name} is a model"))),
         }
     }
 
-    let stand_in = stand_in(kind, name);
-    notices.push(format!("{input}: {cause}, so {} stands in", stand_in.description()));
-    Fallback::StandIn(stand_in)
+    /// One file, or six. Returns `None` if any is missing.
+    fn find_all(&self, texts: &TextProvider) -> Option<Vec<PathBuf>> {
+        let find_one = |name: &str| self.folders.iter().find_map(|folder| find(without_query(name), folder, texts));
+        if self.names.len() == 6 {
+            return self.names.iter().map(|name| find_one(name)).collect();
+        }
+        if !self.first().contains("{}") {
+            return Some(vec![find_one(self.first())?]);
+        }
+        let find_faces = |endings: &[&str; 6]| endings.iter().map(|end| find_one(&self.first().replace("{}", end))).collect();
+        cubemap::FACE_ENDINGS.iter().find_map(find_faces)
+    }
+}
+
+/// An address may end in options, such as `?repeat=true`.
+pub fn without_query(name: &str) -> &str {
+    name.split('?').next().unwrap_or_default()
+}
+
+/// Reads what follows `data:` in an address that holds the picture itself.
+fn decode_address(address: &str, encoding: Encoding) -> Result<Picture> {
+    let label = Path::new("its data: address");
+    let encoded = address.split_once(";base64,").map_or("", |(_, encoded)| without_query(encoded));
+    let bytes = STANDARD_NO_PAD.decode(encoded.trim_end_matches('=')).map_err(|cause| Error::file(label, cause))?;
+    Picture::decode(&bytes, label, encoding)
 }
 
 /// The picture of ours that is most like the one called `name`.
 pub fn stand_in(kind: AssetKind, name: &str) -> StandIn {
     let known = KNOWN.iter().find(|(start, _)| last_part(name).starts_with(start));
     match (kind, known) {
-        (AssetKind::Cubemap, _) => StandIn::Sky,
+        (AssetKind::Cubemap(_), _) => StandIn::Sky,
         (AssetKind::Volume, _) => StandIn::NoiseVolume,
         (_, Some((_, known))) => *known,
         _ if name.to_lowercase().contains("noise") => StandIn::ColorNoise(256),

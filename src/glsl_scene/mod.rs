@@ -6,6 +6,8 @@ mod controls;
 mod finish;
 pub mod guesses;
 pub mod media;
+mod starting_values;
+mod unfed;
 
-pub use builder::{Draft, GlslBuilder, buffer, identity, kind_of_sampler, picture, sampler_type};
+pub use builder::{Content, GlslBuilder, buffer, identity, kind_of_sampler, picture, sampler_type};
 pub use finish::finish;

@@ -145,6 +145,7 @@ impl LoadedDocument {
         let is_same = |old: &Scene| {
             old.id == scene.id
                 && old.reads.contents == scene.reads.contents
+                && old.shader.host == scene.shader.host
                 && old.shader.notices == scene.shader.notices
         };
         if self.scenes.get(&layer).is_some_and(is_same) {

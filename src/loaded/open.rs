@@ -25,7 +25,7 @@ impl SceneFile {
         let search = Search::Shared(familiar.to_vec());
         let (file, _) = files::split_part(path);
         Ok(match files::extension(&file).as_str() {
-            known if dialects::EXTENSIONS.contains(&known) => Some(shader),
+            _ if dialects::is_named_as_shader(&file) => Some(shader),
             "toml" => Some(Self::Settings(Stored::open(path, search)?)),
             "png" | "apng" => Stored::in_png(path, search)?.map(Self::Settings),
             _ if assets::has_known_extension(path) || dialects::shaders_in(path).is_empty() => None,
@@ -35,14 +35,19 @@ impl SceneFile {
 
     /// Compiles the scene and applies its settings. The input files are named, and not yet loaded.
     pub fn open(&self, library: &Library, warnings: &mut Vec<String>) -> Result<LoadedDocument> {
-        match self {
-            Self::Shader(id) => LoadedDocument::of_scene(id, library),
-            Self::Settings(stored) => {
-                let loaded = LoadedDocument::of_settings(stored, library, Progress::unwatched(), warnings)?;
-                loaded.require_scene(0)?;
-                Ok(loaded)
-            }
-        }
+        self.open_as(None, library, warnings)
+    }
+
+    /// The same, with the first layer's GLSL read by the rules of `host`.
+    pub fn open_as(&self, host: Option<&String>, library: &Library, warnings: &mut Vec<String>) -> Result<LoadedDocument> {
+        let mut loaded = match self {
+            Self::Shader(id) => LoadedDocument::of_look(Look::new(SceneSource::new(id.clone()))),
+            Self::Settings(stored) => LoadedDocument::of_settings(stored, library, Progress::unwatched(), warnings)?,
+        };
+        loaded.name_host(0, host)?;
+        loaded.compile(library, Progress::unwatched())?;
+        loaded.require_scene(0)?;
+        Ok(loaded)
     }
 
     /// The layers that the file describes.
@@ -68,6 +73,17 @@ impl LoadedDocument {
             loaded.start_clock(index);
         }
         Ok(loaded)
+    }
+
+    /// Has the layer at `index` read by the rules of `host`, if there is one, from its next compiling on.
+    pub fn name_host(&mut self, index: usize, host: Option<&String>) -> Result<()> {
+        let Some(host) = host else { return Ok(()) };
+        let source = &mut self.document.look.layers[index].source;
+        if let SceneId::BuiltIn(name) = &source.scene {
+            return Err(Error::Usage(format!("--host is for GLSL files, and `{name}` is a built-in scene")));
+        }
+        source.host = Some(host.clone());
+        Ok(())
     }
 
     /// Opens a preset file or a saved picture. A shader that has a mistake stays in the document, with its error.
@@ -177,5 +193,5 @@ fn carried_source(named: &SceneSource, record: &SourceRecord, png: &Path, index:
     if texts.is_empty() {
         return None;
     }
-    Some(SceneSource { held: Arc::new(texts), ..record.source_in(&folder, &named.scene) })
+    Some(SceneSource { held: Arc::new(texts), host: named.host.clone(), ..record.source_in(&folder, &named.scene) })
 }

@@ -20,14 +20,22 @@ pub struct Param {
     pub group: String,
     pub kind: Kind,
     pub default: Value,
-    /// What a settings file of format 1 means by not naming it, where that is not the default.
-    pub in_format_1: Option<Value>,
+    /// What an older settings file means by not naming it, where that is not the default.
+    pub earlier: Option<Earlier>,
     /// The control is shown while all of these hold.
     pub conditions: Vec<Condition>,
     /// It matters only as a simulation starts, so changing it starts again.
     pub restarts: bool,
     /// A switch that the viewer turns on for one frame.
     pub is_event: bool,
+}
+
+/// The default that a parameter had while an older format was current.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Earlier {
+    /// The last format that means this value.
+    pub format: i64,
+    pub value: Value,
 }
 
 /// `@when(name = a | b)`, or with `!=`.
@@ -45,7 +53,23 @@ pub struct Preset {
     pub values: Values,
 }
 
+impl Earlier {
+    pub fn in_format_2(value: Value) -> Self {
+        Self { format: 2, value }
+    }
+}
+
 impl Param {
+    /// The default of a parameter that can be set in place of what the host feeds.
+    pub fn unset() -> Value {
+        Value::Choice("what the host feeds".into())
+    }
+
+    /// Whether the host feeds this uniform until the user sets it.
+    pub fn is_fed(&self) -> bool {
+        !matches!(self.kind, Kind::Choice(_)) && matches!(self.default, Value::Choice(_))
+    }
+
     pub fn new(name: impl Into<String>, kind: Kind, default: Value) -> Self {
         Self {
             name: name.into(),
@@ -54,7 +78,7 @@ impl Param {
             group: "Parameters".into(),
             kind,
             default,
-            in_format_1: None,
+            earlier: None,
             conditions: Vec::new(),
             restarts: false,
             is_event: false,
@@ -67,7 +91,8 @@ impl Param {
     }
 
     pub fn is_shown(&self, values: &Values, is_loaded: impl Fn(&str) -> bool) -> bool {
-        self.conditions.iter().all(|condition| condition.holds(values, &is_loaded))
+        let is_left_to_host = self.is_fed() && values.get(&self.name).is_none_or(|value| *value == self.default);
+        !is_left_to_host && self.conditions.iter().all(|condition| condition.holds(values, &is_loaded))
     }
 }
 

@@ -1,18 +1,27 @@
 //! A pass in which a user's shader draws a model, or a shape of ours, seen through the orbit camera.
 
+use std::sync::Arc;
+
 use glam::camera::rh::proj::opengl;
 use glam::{Mat3, Mat4, Vec3};
 
-use crate::assets::AssetKind;
-use crate::assets::model::{SHAPES, shape};
+use super::Recipe;
+use crate::assets::model::{SHAPES, scattered, shape, unit_square};
+use crate::assets::{AssetKind, Model};
 use crate::effects::camera::{self, Rig};
-use crate::params::{Choice, Condition, Kind, Param, Value};
-use crate::render::{PassBuilder, Planner};
+use crate::params::{Choice, Condition, Earlier, Kind, Param, Value};
+use crate::render::{Blend, PassBuilder, Planner};
 use crate::shader::Input;
 
 pub const MODEL: &str = "model";
 const SHAPE: &str = "shape";
-const RIG: Rig = Rig { distance: 4.0, yaw: 25.0, pitch: 20.0, fov: 35.0, near: 0.05, far: 200.0, ..Rig::LEVEL };
+/// These two have a dot in their names, so that they cannot clash with a shader's own.
+const BLENDING: &str = "mesh.blending";
+const POINTS: &str = "mesh.points";
+const GROUP: &str = "Mesh";
+pub const RIG: Rig = Rig { distance: 4.0, yaw: 25.0, pitch: 20.0, fov: 35.0, near: 0.05, far: 200.0, ..Rig::LEVEL };
+/// A camera that starts at the origin, looks along -z, and turns on the spot.
+const FIRST_PERSON: Rig = Rig { distance: 4.0, lead: 4.0, ..Rig::LEVEL };
 /// The model is scaled to fit a ball of this radius. The rest of the view is room for a vertex shader to move it.
 const RADIUS: f32 = 1.0;
 
@@ -21,71 +30,168 @@ pub struct Geometry {
     /// The name of the vertex function.
     pub vertex: String,
     pub background: Vec3,
-    /// The mesh is a square from -1 to 1 that covers the frame, and there is no camera.
-    pub is_flat: bool,
+    pub surface: Surface,
+    /// The pass holds colours, which may be blended, and not data such as depths.
+    pub can_blend: bool,
 }
 
-/// Adds the input for a model, and the choice of what to draw without one.
-pub fn declare(params: &mut Vec<Param>, inputs: &mut Vec<Input>, usual_shape: &str) {
+/// What a vertex shader is given to place.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Surface {
+    /// A square from -1 to 1, which covers the frame as it is.
+    Frame,
+    /// A square from 0 to 1, which the shader itself stretches over the frame.
+    UnitSquare,
+    /// The user's model, or else the shape that is chosen.
+    ModelOrShape,
+    ModelOrFrame,
+}
+
+/// Where a pass's camera uniforms come from.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Viewpoint {
+    Orbit,
+    FirstPerson,
+}
+
+/// How a shader's mesh is drawn until the user chooses otherwise.
+pub struct Usual<'a> {
+    pub shape: &'a str,
+    pub blend: Blend,
+}
+
+pub fn declare_model(inputs: &mut Vec<Input>, doc: &str) {
     if inputs.iter().all(|input| input.name != MODEL) {
-        inputs.push(Input::new(MODEL, AssetKind::Model, "A model in place of the shape."));
+        inputs.push(Input::new(MODEL, AssetKind::Model, doc));
     }
+}
+
+/// Adds the input for a model, the choice of what to draw without one, and the choice of blending.
+pub fn declare(params: &mut Vec<Param>, inputs: &mut Vec<Input>, usual: &Usual<'_>) {
+    declare_model(inputs, "A model in place of the shape.");
     if params.iter().all(|param| param.name != SHAPE) {
-        let kind = Kind::Choice(SHAPES.map(|name| Choice { name: name.into(), code: None }).into());
         params.push(Param {
             doc: "What is drawn while no model is given.".into(),
-            group: "Mesh".into(),
             conditions: vec![Condition::Input { input: MODEL.into(), loaded: false }],
-            ..Param::new(SHAPE, kind, Value::Choice(usual_shape.into()))
+            ..choice(SHAPE, &SHAPES, usual.shape)
+        });
+    }
+    if params.iter().all(|param| param.name != BLENDING) {
+        params.push(Param {
+            label: Some("Blending".into()),
+            doc: "What alpha does. Normal lets what is behind show through, and additive adds light to it.".into(),
+            earlier: Some(Earlier::in_format_2(Value::Choice(Blend::Opaque.name().into()))),
+            ..choice(BLENDING, &Blend::ALL.map(Blend::name), usual.blend.name())
         });
     }
 }
 
-/// The field that feeds a GLSL uniform with a usual name. `stem` is that name in lower case, without any prefix.
-pub fn field_for(stem: &str) -> Option<&'static str> {
-    Some(match stem {
-        "modelmatrix" | "model" => "mesh.model",
-        "viewmatrix" | "view" => "camera.view",
-        "modelviewmatrix" | "modelview" => "mesh.model_view",
-        "projectionmatrix" | "projection" => "mesh.projection",
-        "modelviewprojectionmatrix" | "mvp" | "mvpmatrix" => "mesh.model_view_projection",
-        "normalmatrix" => "mesh.normal",
-        "cameraposition" | "camera" => "camera.eye",
-        _ => return None,
-    })
+/// Says that settings of format 2 or earlier, which name no shape, mean the first one.
+pub fn keep_earlier_shape(params: &mut [Param]) {
+    for param in params.iter_mut().filter(|param| param.name == SHAPE) {
+        param.earlier = Some(Earlier::in_format_2(Value::Choice(SHAPES[0].into())));
+    }
 }
 
-/// Starts a pass that draws the meshes with the fragment function `entry`.
-pub fn pass<'p, 'a>(
-    planner: &'p mut Planner<'a>,
-    name: &str,
-    entry: &str,
-    geometry: &Geometry,
-    is_multisampled: bool,
-) -> PassBuilder<'p, 'a> {
-    if geometry.is_flat {
-        return planner.pass(name).meshes(entry, camera::meshes(&shape("plane"), &[Mat4::IDENTITY]));
+/// Adds the switch for a shader that gives its points a size.
+pub fn declare_points(params: &mut Vec<Param>) {
+    if params.iter().all(|param| param.name != POINTS) {
+        params.push(Param {
+            label: Some("Points".into()),
+            doc: "Draw a point for each vertex, in place of the triangles.".into(),
+            group: GROUP.into(),
+            earlier: Some(Earlier::in_format_2(Value::Bool(false))),
+            ..Param::new(POINTS, Kind::Bool, Value::Bool(true))
+        });
     }
+}
 
-    let model = planner.model().unwrap_or_else(|| shape(planner.choice(SHAPE).unwrap_or_default()));
+fn choice(name: &str, choices: &[&str], usual: &str) -> Param {
+    let choices = choices.iter().map(|name| Choice { name: (*name).into(), code: None }).collect();
+    Param { group: GROUP.into(), ..Param::new(name, Kind::Choice(choices), Value::Choice(usual.into())) }
+}
+
+/// Starts a recipe's pass: with its camera if it has one, and with its meshes if it has any.
+pub fn start<'p, 'a>(planner: &'p mut Planner<'a>, name: &str, recipe: &Recipe) -> PassBuilder<'p, 'a> {
+    let Some(geometry) = &recipe.geometry else { return seen_from(recipe.viewpoint, planner, name, Mat4::IDENTITY) };
+    let is_points = planner.is_on(POINTS).unwrap_or(false);
+    let Some(model) = model_of(planner, geometry.surface, is_points) else {
+        let square = if geometry.surface == Surface::UnitSquare { unit_square() } else { shape("plane") };
+        return seen_from(recipe.viewpoint, planner, name, Mat4::IDENTITY)
+            .set("mesh.to_clip", Mat4::IDENTITY.to_cols_array())
+            .set("mesh.is_points", [0.0])
+            .meshes(&recipe.entry, camera::meshes(&square, &[Mat4::IDENTITY]));
+    };
+
     // In a tall frame the model shrinks, so that it is still seen whole.
     let radius = RADIUS * (RIG.room(planner.aspect()) / RIG.room(1.0));
     let world_from_model = Mat4::from_scale(Vec3::splat(radius / model.radius));
-
-    let camera = RIG.camera(planner);
-    let view_from_model = camera.view_from_world() * world_from_model;
-    let projection = opengl::perspective(RIG.fov.to_radians(), planner.aspect(), RIG.near, RIG.far);
+    let clip_from_model = projection(planner) * RIG.camera(planner).view_from_world() * world_from_model;
     let background_alpha = if planner.is_transparent() { 0.0 } else { 1.0 };
+    let chosen = Blend::ALL.into_iter().find(|blend| planner.choice(BLENDING) == Ok(blend.name()));
+    let blend = chosen.filter(|_| geometry.can_blend).unwrap_or(Blend::Opaque);
+    // Blended, the far side of a closed shape would show through in patches, as its triangles happen to be ordered.
+    let is_closed = planner.model().is_none() && planner.choice(SHAPE).is_ok_and(|name| SHAPES[..3].contains(&name));
 
-    let pass = camera
-        .pass(planner, name)
+    let mut pass = seen_from(Some(Viewpoint::Orbit), planner, name, world_from_model)
         .vertex(&geometry.vertex)
         .clear(geometry.background * background_alpha, background_alpha)
+        .set("mesh.to_clip", clip_from_model.to_cols_array())
+        .set("mesh.is_points", [f32::from(is_points)])
+        .blend(blend);
+    if is_points {
+        pass = pass.points();
+    } else if is_closed && blend == Blend::Normal {
+        pass = pass.fronts_only();
+    }
+    // Not every adapter can average samples of 32-bit floats.
+    if recipe.format.is_filterable() {
+        pass = pass.multisampled();
+    }
+    pass.meshes(&recipe.entry, camera::meshes(&model, &[world_from_model]))
+}
+
+/// Returns `None` if the pass covers the frame.
+fn model_of(planner: &Planner<'_>, surface: Surface, is_points: bool) -> Option<Arc<Model>> {
+    let name = planner.choice(SHAPE).unwrap_or_default();
+    match (surface, planner.model()) {
+        (Surface::Frame | Surface::UnitSquare, _) => None,
+        (Surface::ModelOrShape, None) if is_points => Some(scattered(name)),
+        (Surface::ModelOrShape, None) => Some(shape(name)),
+        (Surface::ModelOrShape | Surface::ModelOrFrame, model) => model,
+    }
+}
+
+fn projection(planner: &Planner<'_>) -> Mat4 {
+    opengl::perspective(RIG.fov.to_radians(), planner.aspect(), RIG.near, RIG.far)
+}
+
+/// Starts a pass, with the fields of its camera set.
+fn seen_from<'p, 'a>(
+    viewpoint: Option<Viewpoint>,
+    planner: &'p mut Planner<'a>,
+    name: &str,
+    world_from_model: Mat4,
+) -> PassBuilder<'p, 'a> {
+    let camera = match viewpoint {
+        Some(Viewpoint::Orbit) => RIG.camera(planner),
+        Some(Viewpoint::FirstPerson) => FIRST_PERSON.camera(planner),
+        None => return planner.pass(name).set("mesh.model", world_from_model.to_cols_array()),
+    };
+    let view_from_model = camera.view_from_world() * world_from_model;
+    let normal_matrix = Mat3::from_mat4(view_from_model).inverse().transpose();
+    let projection = projection(planner);
+    let distance = RIG.distance * planner.orbit().zoom;
+    camera
+        .pass(planner, name)
+        .set("camera.distance", [distance])
         .set("mesh.model", world_from_model.to_cols_array())
         .set("mesh.model_view", view_from_model.to_cols_array())
         .set("mesh.projection", projection.to_cols_array())
+        .set("mesh.inverse_projection", projection.inverse().to_cols_array())
+        .set("mesh.view_projection", (projection * camera.view_from_world()).to_cols_array())
         .set("mesh.model_view_projection", (projection * view_from_model).to_cols_array())
-        .set("mesh.normal", Mat3::from_mat4(view_from_model).inverse().transpose().to_cols_array())
-        .meshes(entry, camera::meshes(&model, &[world_from_model]));
-    if is_multisampled { pass.multisampled() } else { pass }
+        .set("mesh.normal", normal_matrix.to_cols_array())
+        .set("mesh.wide_normal", Mat4::from_mat3(normal_matrix).to_cols_array())
+        .set("mesh.world_normal", Mat3::from_mat4(world_from_model).inverse().transpose().to_cols_array())
 }

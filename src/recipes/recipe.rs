@@ -2,7 +2,7 @@
 
 use glam::UVec2;
 
-use super::mesh_pass::Geometry;
+use super::mesh_pass::{Geometry, Viewpoint};
 use crate::assets::StandIn;
 use crate::glsl::tokens::Token;
 use crate::params::Condition;
@@ -35,6 +35,12 @@ pub struct Recipe {
     pub sets: Vec<(&'static str, Vec<f32>)>,
     /// Without geometry, the pass covers the frame.
     pub geometry: Option<Geometry>,
+    /// The camera that a pass without meshes is told of.
+    pub viewpoint: Option<Viewpoint>,
+    /// The index of a program that covers the frame before the meshes are drawn.
+    pub backdrop: Option<usize>,
+    /// Where the shader discards, the target keeps what was drawn in it two frames before.
+    pub is_never_cleared: bool,
     /// The parameter that says how often the pass runs. Neighbours that name the same one take turns.
     pub repeat: Option<String>,
     /// The pass runs only while all of these hold.
@@ -72,6 +78,8 @@ pub enum Read {
     Latest(Vec<usize>),
     Input(String, Rows),
     Blank(StandIn),
+    /// Zeros, at the size of a pass that has not been drawn yet.
+    Undrawn(usize),
 }
 
 impl Read {
@@ -95,9 +103,16 @@ impl Recipe {
             reads: Vec::new(),
             sets: Vec::new(),
             geometry: None,
+            viewpoint: None,
+            backdrop: None,
+            is_never_cleared: false,
             repeat: None,
             conditions: Vec::new(),
         }
+    }
+
+    pub fn runs(&self, program: usize) -> bool {
+        self.program == program || self.backdrop == Some(program)
     }
 
     pub fn binds(&self, variable: &str) -> bool {

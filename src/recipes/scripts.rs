@@ -33,6 +33,9 @@ impl Opened {
 fn count_stepped(recipes: &[Recipe]) -> usize {
     let mut count = 0;
     for (reader, recipe) in recipes.iter().enumerate() {
+        if recipe.is_never_cleared {
+            count = count.max(reader + 1);
+        }
         for (_, read) in &recipe.reads {
             if let Read::Previous(pass) = *read {
                 count = count.max(reader + 1).max(pass + 1);
@@ -111,13 +114,15 @@ impl Passes<'_, '_> {
         }
         let size = size::of(self.planner, self.recipes, index)?;
         let program = self.planner.program(recipe.program)?;
+        let backdrop = recipe.backdrop.map(|backdrop| self.planner.program(backdrop)).transpose()?;
 
-        // Not every adapter can average samples of 32-bit floats.
-        let is_multisampled = recipe.format.is_filterable();
-        let mut pass = match &recipe.geometry {
-            Some(geometry) => mesh_pass::pass(self.planner, name, &recipe.entry, geometry, is_multisampled),
-            None => self.planner.pass(name),
-        };
+        let mut pass = mesh_pass::start(self.planner, name, recipe);
+        if let Some(backdrop) = backdrop {
+            pass = pass.backdrop(backdrop, &recipe.entry);
+        }
+        if recipe.is_never_cleared {
+            pass = pass.without_clearing();
+        }
         pass = pass.program(program).purpose(&recipe.purpose).iteration(round);
         pass = pass.size(size).format(recipe.format).storage(recipe.storage);
         for (variable, image) in &images {
@@ -145,6 +150,7 @@ impl Passes<'_, '_> {
                 None => Ok(StandIn::Clear.picture()?.into()),
             },
             Read::Input(name, rows) => self.planner.input(name, *rows),
+            Read::Undrawn(index) => Ok(Image::zeros(size::of(self.planner, self.recipes, *index)?)),
             Read::Blank(stand_in) => Ok(stand_in.picture()?.into()),
         }
     }

@@ -50,6 +50,7 @@ fn evaluate(planner: &Planner<'_>, formula: &[Token]) -> Result<f64, String> {
     let lookup = |name: &str| match name {
         "WIDTH" => Some(planner.size().x.into()),
         "HEIGHT" => Some(planner.size().y.into()),
+        "pi" if planner.as_number(name).is_none() => Some(std::f64::consts::PI),
         _ => planner.as_number(name).map(f64::from),
     };
     expression::evaluate(formula, Numbers::Real, &lookup)

@@ -4,10 +4,14 @@ use std::collections::HashMap;
 use std::num::NonZeroU64;
 use std::sync::Arc;
 
+use glam::UVec2;
+
 use super::plan::{Bound, Draw, Origin};
+use super::targets::Shape;
 use super::uploads::Uploads;
-use super::{Gpu, Mesh, Rows};
+use super::{Format, Gpu, Mesh, Rows, Storage, Target};
 use crate::assets::Picture;
+use crate::assets::model::Tiling;
 use crate::error::Result;
 use crate::shader::{Filter, Sampling, Wrap};
 
@@ -18,13 +22,23 @@ pub type Lookup<'a> = &'a dyn Fn(&Origin) -> Option<wgpu::TextureView>;
 struct GroupKey {
     layout: wgpu::BindGroupLayout,
     views: Vec<wgpu::TextureView>,
+    samplers: Vec<SamplerKey>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct SamplerKey {
+    filter: Filter,
+    /// The way of wrapping along u, and that along v and w.
+    address_modes: [wgpu::AddressMode; 2],
 }
 
 pub struct Bindings {
     gpu: Gpu,
     pub uploads: Uploads,
     groups: HashMap<GroupKey, wgpu::BindGroup>,
-    samplers: HashMap<Sampling, wgpu::Sampler>,
+    samplers: HashMap<SamplerKey, wgpu::Sampler>,
+    /// The clear textures that have been asked for, by their sizes.
+    sized_zeros: HashMap<UVec2, Target>,
     zeros: Arc<Picture>,
     white: Arc<Picture>,
 }
@@ -36,6 +50,7 @@ impl Bindings {
             uploads: Uploads::new(),
             groups: HashMap::new(),
             samplers: HashMap::new(),
+            sized_zeros: HashMap::new(),
             zeros: Arc::new(Picture::solid([0; 4])),
             white: Arc::new(Picture::solid([255; 4])),
         }
@@ -43,6 +58,7 @@ impl Bindings {
 
     pub fn forget_groups(&mut self) {
         self.groups.clear();
+        self.sized_zeros.clear();
     }
 
     /// The bind group of `draw`. Its uniforms lie in `uniforms`, at offsets that are given when it is bound.
@@ -55,10 +71,14 @@ impl Bindings {
         lookup: Lookup<'_>,
     ) -> Result<wgpu::BindGroup> {
         let mut views = Vec::new();
+        let mut samplers = Vec::new();
         for (_, bound) in &draw.bindings {
             views.extend(self.view(bound, mesh, lookup)?);
+            if let Bound::Sampler(sampling) = bound {
+                samplers.push(SamplerKey::of(*sampling, mesh));
+            }
         }
-        let key = GroupKey { layout: layout.clone(), views };
+        let key = GroupKey { layout: layout.clone(), views, samplers };
         if let Some(group) = self.groups.get(&key) {
             return Ok(group.clone());
         }
@@ -73,6 +93,11 @@ impl Bindings {
         let view = match bound {
             Bound::Uniform(_) | Bound::Sampler(_) => return Ok(None),
             Bound::Texture(Origin::Picture(picture, rows)) => self.uploads.picture(&self.gpu, &picture.0, *rows)?,
+            Bound::Texture(Origin::Zeros(size)) => {
+                self.gpu.check_size(*size)?;
+                let shape = Shape { size: *size, format: Format::Rgba8, samples: 1, storage: Storage::default() };
+                self.sized_zeros.entry(*size).or_insert_with(|| Target::new(&self.gpu, "zeros", shape)).whole.clone()
+            }
             Bound::Texture(origin) => match lookup(origin) {
                 Some(view) => view,
                 None => self.uploads.picture(&self.gpu, &self.zeros, Rows::TopFirst)?,
@@ -90,21 +115,23 @@ impl Bindings {
     }
 
     fn create_group(&mut self, draw: &Draw, key: &GroupKey, uniforms: &wgpu::Buffer) -> wgpu::BindGroup {
-        for (_, bound) in &draw.bindings {
-            if let Bound::Sampler(sampling) = bound {
-                self.samplers.entry(*sampling).or_insert_with(|| create_sampler(&self.gpu, *sampling));
-            }
+        for &sampler in &key.samplers {
+            self.samplers.entry(sampler).or_insert_with(|| create_sampler(&self.gpu, sampler));
         }
 
         let mut entries = Vec::new();
         let mut next_view = 0;
+        let mut next_sampler = 0;
         for (binding, bound) in &draw.bindings {
             let resource = match bound {
                 Bound::Uniform(words) => {
                     let size = NonZeroU64::new(size_of_val(words.as_slice()) as u64);
                     wgpu::BindingResource::Buffer(wgpu::BufferBinding { buffer: uniforms, offset: 0, size })
                 }
-                Bound::Sampler(sampling) => wgpu::BindingResource::Sampler(&self.samplers[sampling]),
+                Bound::Sampler(_) => {
+                    next_sampler += 1;
+                    wgpu::BindingResource::Sampler(&self.samplers[&key.samplers[next_sampler - 1]])
+                }
                 Bound::Texture(_) | Bound::MaterialTexture { .. } => {
                     next_view += 1;
                     wgpu::BindingResource::TextureView(&key.views[next_view - 1])
@@ -119,14 +146,26 @@ impl Bindings {
     }
 }
 
-fn create_sampler(gpu: &Gpu, Sampling { filter, wrap }: Sampling) -> wgpu::Sampler {
-    use wgpu::{AddressMode, FilterMode, MipmapFilterMode};
+impl SamplerKey {
+    fn of(Sampling { filter, wrap }: Sampling, mesh: Option<&Mesh>) -> Self {
+        let tilings = match wrap {
+            Wrap::Clamp => [Tiling::Clamp; 2],
+            Wrap::Repeat => [Tiling::Repeat; 2],
+            Wrap::Mirror => [Tiling::Mirror; 2],
+            Wrap::OfMaterial => mesh.map_or([Tiling::Repeat; 2], |mesh| mesh.part.material.tilings),
+        };
+        let address_modes = tilings.map(|tiling| match tiling {
+            Tiling::Clamp => wgpu::AddressMode::ClampToEdge,
+            Tiling::Repeat => wgpu::AddressMode::Repeat,
+            Tiling::Mirror => wgpu::AddressMode::MirrorRepeat,
+        });
+        Self { filter, address_modes }
+    }
+}
 
-    let address_mode = match wrap {
-        Wrap::Clamp => AddressMode::ClampToEdge,
-        Wrap::Repeat => AddressMode::Repeat,
-        Wrap::Mirror => AddressMode::MirrorRepeat,
-    };
+fn create_sampler(gpu: &Gpu, SamplerKey { filter, address_modes: [along_u, along_v] }: SamplerKey) -> wgpu::Sampler {
+    use wgpu::{FilterMode, MipmapFilterMode};
+
     let min_filter = match filter {
         Filter::Nearest | Filter::NearestTexelAndLevel => FilterMode::Nearest,
         _ => FilterMode::Linear,
@@ -135,18 +174,17 @@ fn create_sampler(gpu: &Gpu, Sampling { filter, wrap }: Sampling) -> wgpu::Sampl
         Filter::Trilinear | Filter::SharpTexels => MipmapFilterMode::Linear,
         _ => MipmapFilterMode::Nearest,
     };
-    let reads_only_full_size = matches!(filter, Filter::Nearest | Filter::Linear);
-
+    
     let usual = wgpu::SamplerDescriptor::default();
     gpu.device.create_sampler(&wgpu::SamplerDescriptor {
         label: Some("scene"),
-        address_mode_u: address_mode,
-        address_mode_v: address_mode,
-        address_mode_w: address_mode,
+        address_mode_u: along_u,
+        address_mode_v: along_v,
+        address_mode_w: along_v,
         mag_filter: if filter == Filter::SharpTexels { FilterMode::Nearest } else { min_filter },
         min_filter,
         mipmap_filter,
-        lod_max_clamp: if reads_only_full_size { 0.0 } else { usual.lod_max_clamp },
+        lod_max_clamp: if filter.uses_mips() { usual.lod_max_clamp } else { 0.0 },
         ..usual
     })
 }

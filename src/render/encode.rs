@@ -104,7 +104,7 @@ impl Encoder {
         if target.shape.storage.has_mips {
             let mips = &mut self.bindings.uploads.mips;
             let chain = self.mip_chains.entry(target.texture.clone());
-            chain.or_insert_with(|| mips.chain(&self.gpu, &target.texture, false)).fill(commands);
+            chain.or_insert_with(|| mips.chain(&self.gpu, &target.texture)).fill(commands);
         }
         if let Some(cube) = &target.cube {
             cube.copy_from_strip(commands, &target.texture);
@@ -192,6 +192,12 @@ impl Encoder {
         let needs_scratch = self.gpu.serves_window && !work.pass.multisampled;
         let canvas = if needs_scratch { self.scratch_like(output) } else { output.clone() };
 
+        let size = canvas.texture.size();
+        if needs_scratch && work.pass.clear.is_none() {
+            commands.copy_texture_to_texture(output.texture.as_image_copy(), canvas.texture.as_image_copy(), size);
+            self.flush(commands);
+        }
+
         let gpu = self.gpu.clone();
         let mut pacer = std::mem::take(&mut self.pacer);
         let outcome = pacer.draw_in_pieces(&gpu, work.pass, progress, |piece| {
@@ -204,7 +210,6 @@ impl Encoder {
         outcome?;
 
         if needs_scratch {
-            let size = canvas.texture.size();
             commands.copy_texture_to_texture(canvas.texture.as_image_copy(), output.texture.as_image_copy(), size);
         }
         Ok(())
@@ -256,6 +261,10 @@ impl Encoder {
             let group = self.bindings.group(draw, Some(mesh), &pipeline.layout, &self.uniforms.buffer, work.lookup)?;
             render_pass.set_bind_group(0, &group, &offsets.uniforms);
             render_pass.set_vertex_buffer(0, buffers.vertices.slice(..));
+            if draw.is_points {
+                render_pass.draw(0..draw.program.entries[draw.vertex].corners, 0..mesh.part.vertices.len() as u32);
+                continue;
+            }
             render_pass.set_vertex_buffer(1, self.instances.buffer.slice(u64::from(first_instance)..));
             render_pass.set_index_buffer(buffers.indices.slice(..), wgpu::IndexFormat::Uint32);
             render_pass.draw_indexed(0..mesh.part.indices.len() as u32, 0, 0..mesh.instances.len() as u32);
@@ -274,8 +283,10 @@ fn begin_pass<'e>(
 
     // Samples and depth are not read after the last piece, so a tiled GPU need not write them to memory.
     let store_working = if piece.is_last { StoreOp::Discard } else { StoreOp::Store };
-    let [r, g, b, a] = work.pass.clear.map(f64::from);
-    let load = if piece.is_first { LoadOp::Clear(wgpu::Color { r, g, b, a }) } else { LoadOp::Load };
+    let load = match work.pass.clear.map(|color| color.map(f64::from)) {
+        Some([r, g, b, a]) if piece.is_first => LoadOp::Clear(wgpu::Color { r, g, b, a }),
+        _ => LoadOp::Load,
+    };
     let color = match &work.attachments.multisampled {
         Some(samples) => wgpu::RenderPassColorAttachment {
             view: &samples.view,

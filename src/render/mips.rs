@@ -21,9 +21,9 @@ struct Level {
     finer: wgpu::BindGroup,
 }
 
-/// Keeps a pipeline for each format and entry point.
+/// Keeps a pipeline for each format.
 #[derive(Default)]
-pub struct MipMaker(HashMap<(wgpu::TextureFormat, &'static str), Pipeline>);
+pub struct MipMaker(HashMap<wgpu::TextureFormat, Pipeline>);
 
 #[derive(Clone, Debug)]
 pub struct Cube {
@@ -36,13 +36,11 @@ pub fn level_view(texture: &wgpu::Texture, base_mip_level: u32) -> wgpu::Texture
 }
 
 impl MipMaker {
-    /// `has_straight_alpha` says that the texture's alpha is coverage, and that its colour is not multiplied by that.
-    pub fn chain(&mut self, gpu: &Gpu, texture: &wgpu::Texture, has_straight_alpha: bool) -> MipChain {
-        let entry = if has_straight_alpha { "halve_straight" } else { "halve" };
-        let pipeline = self.0.entry((texture.format(), entry)).or_insert_with(|| {
+    pub fn chain(&mut self, gpu: &Gpu, texture: &wgpu::Texture) -> MipChain {
+        let pipeline = self.0.entry(texture.format()).or_insert_with(|| {
             let source = wgpu::ShaderSource::Wgsl(SOURCE.into());
             let module = gpu.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some("mips"), source });
-            Pipeline::full_frame(gpu, &module, entry, texture.format(), &[flat_texture(false)])
+            Pipeline::full_frame(gpu, &module, "halve", texture.format(), &[flat_texture(false)])
         });
 
         let mut levels = Vec::new();

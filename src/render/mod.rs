@@ -37,7 +37,7 @@ pub use identity::Identity;
 pub use job::{Assets, Job, Keep, SceneLayer};
 pub use memory::ensure_room;
 pub use mesh::{Instance, Mesh};
-pub use plan::{CameraFreedom, Image, MAX_PASSES, Pass, Plan, PointerUse, Traits};
+pub use plan::{Blend, CameraFreedom, Image, MAX_PASSES, Pass, Plan, PointerUse, Traits};
 pub use planner::{PassBuilder, Planner};
 pub use readback::{Pixels, Readback};
 pub use renderer::Renderer;

@@ -8,18 +8,19 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use super::full_frame::layouts;
 use super::plan::Draw;
 use super::targets::MSAA_SAMPLES;
-use super::{Format, Gpu, Instance, Pass, Pipeline};
+use super::{Blend, Format, Gpu, Instance, Pass, Pipeline, Rows};
 use crate::assets::model::Vertex;
 use crate::error::Result;
 use crate::shader::{Fault, Form, Program, ResourceKind, fxc};
 use crate::system::panics;
 
+const VERTICES: wgpu::VertexBufferLayout<'static> = wgpu::VertexBufferLayout {
+    array_stride: size_of::<Vertex>() as u64,
+    step_mode: wgpu::VertexStepMode::Vertex,
+    attributes: &wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32x3, 2 => Float32x2, 3 => Unorm8x4],
+};
 const MESH_BUFFERS: [Option<wgpu::VertexBufferLayout<'static>>; 2] = [
-    Some(wgpu::VertexBufferLayout {
-        array_stride: size_of::<Vertex>() as u64,
-        step_mode: wgpu::VertexStepMode::Vertex,
-        attributes: &wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32x3, 2 => Float32x2, 3 => Unorm8x4],
-    }),
+    Some(VERTICES),
     Some(wgpu::VertexBufferLayout {
         array_stride: size_of::<Instance>() as u64,
         step_mode: wgpu::VertexStepMode::Instance,
@@ -30,6 +31,10 @@ const MESH_BUFFERS: [Option<wgpu::VertexBufferLayout<'static>>; 2] = [
     }),
 ];
 
+/// A point is an instance, so that all the corners of its square read the same vertex.
+const POINT_BUFFERS: [Option<wgpu::VertexBufferLayout<'static>>; 1] =
+    [Some(wgpu::VertexBufferLayout { step_mode: wgpu::VertexStepMode::Instance, ..VERTICES })];
+
 /// All that tells one pipeline of a program from another.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Key {
@@ -39,6 +44,9 @@ struct Key {
     samples: u32,
     has_depth: bool,
     hidden_side: Option<wgpu::Face>,
+    blend: Blend,
+    is_points: bool,
+    rows: Rows,
 }
 
 /// What has been built for one program.
@@ -71,6 +79,10 @@ impl Pipelines {
             samples: if pass.multisampled { MSAA_SAMPLES } else { 1 },
             has_depth: pass.has_depth(),
             hidden_side: draw.hidden_side,
+            // Not every adapter can blend 32-bit floats.
+            blend: if format.is_filterable() { draw.blend } else { Blend::Opaque },
+            is_points: draw.is_points,
+            rows: pass.storage.rows,
         };
         let program = &draw.program.0;
         let address = Arc::as_ptr(program).addr();
@@ -116,9 +128,20 @@ fn build(gpu: &Gpu, modules: &[wgpu::ShaderModule], draw: &Draw, key: Key) -> Pi
     let entries: Vec<_> = draw.bindings.iter().map(|(binding, _)| layout_entry(&draw.program, key, *binding)).collect();
     let (layout, pipeline_layout) = layouts(gpu, &fragment.name, &entries);
 
+    // What is added to the picture hides nothing, and nor do the clear corners of a point's square.
+    let is_see_through = key.blend == Blend::Additive || (key.is_points && key.blend == Blend::Normal);
+    // Turning the rows over also turns the triangles' winding.
+    let front_face = if key.rows == Rows::TopFirst { wgpu::FrontFace::Ccw } else { wgpu::FrontFace::Cw };
+    let buffers: &[_] = match draw.meshes {
+        Some(_) if key.is_points => &POINT_BUFFERS,
+        Some(_) => &MESH_BUFFERS,
+        None => &[],
+    };
+    let target = wgpu::ColorTargetState { blend: blend_state(key.blend), ..key.format.texture_format().into() };
+
     let depth = wgpu::DepthStencilState {
         format: Format::Depth.texture_format(),
-        depth_write_enabled: Some(draw.meshes.is_some()),
+        depth_write_enabled: Some(draw.meshes.is_some() && !is_see_through),
         // The full-frame triangle lies on the far plane, and so fills only the background.
         depth_compare: Some(wgpu::CompareFunction::LessEqual),
         stencil: Default::default(),
@@ -131,21 +154,33 @@ fn build(gpu: &Gpu, modules: &[wgpu::ShaderModule], draw: &Draw, key: Key) -> Pi
             module: &modules[vertex.module],
             entry_point: Some(&vertex.name),
             compilation_options: Default::default(),
-            buffers: if draw.meshes.is_some() { &MESH_BUFFERS } else { &[] },
+            buffers,
         },
-        primitive: wgpu::PrimitiveState { cull_mode: key.hidden_side, ..Default::default() },
+        primitive: wgpu::PrimitiveState { cull_mode: key.hidden_side, front_face, ..Default::default() },
         depth_stencil: key.has_depth.then_some(depth),
         multisample: wgpu::MultisampleState { count: key.samples, ..Default::default() },
         fragment: Some(wgpu::FragmentState {
             module: &modules[fragment.module],
             entry_point: Some(&fragment.name),
             compilation_options: Default::default(),
-            targets: &[Some(key.format.texture_format().into())],
+            targets: &[Some(target)],
         }),
         multiview_mask: None,
         cache: None,
     });
     Pipeline { pipeline, layout }
+}
+
+fn blend_state(blend: Blend) -> Option<wgpu::BlendState> {
+    let normal = wgpu::BlendState::ALPHA_BLENDING;
+    match blend {
+        Blend::Opaque => None,
+        Blend::Normal => Some(normal),
+        Blend::Additive => {
+            let color = wgpu::BlendComponent { dst_factor: wgpu::BlendFactor::One, ..normal.color };
+            Some(wgpu::BlendState { color, ..normal })
+        }
+    }
 }
 
 fn layout_entry(program: &Program, key: Key, binding: usize) -> wgpu::BindGroupLayoutEntry {

@@ -61,7 +61,8 @@ pub struct Pass {
     pub format: Format,
     pub storage: Storage,
     pub multisampled: bool,
-    pub clear: [f32; 4],
+    /// What the target holds before the draws. Without a colour, a simulation's target keeps what it held.
+    pub clear: Option<[f32; 4]>,
     pub draws: Vec<Draw>,
 }
 
@@ -79,6 +80,31 @@ pub struct Draw {
     pub meshes: Option<Vec<Mesh>>,
     /// The side of the triangles that is never seen, and so is culled.
     pub hidden_side: Option<wgpu::Face>,
+    pub blend: Blend,
+    /// Each vertex of the meshes is drawn as a square, by a vertex function that runs once for each of its six corners.
+    pub is_points: bool,
+}
+
+/// How a draw's colour meets what the target holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Blend {
+    Opaque,
+    /// The two are mixed by the colour's alpha.
+    Normal,
+    /// The colour is multiplied by its alpha, and added.
+    Additive,
+}
+
+impl Blend {
+    pub const ALL: [Self; 3] = [Self::Opaque, Self::Normal, Self::Additive];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Opaque => "opaque",
+            Self::Normal => "normal",
+            Self::Additive => "additive",
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -102,6 +128,8 @@ pub enum Origin {
     /// The picture of the layers before this one. The number tells one drawing of it from the next.
     Below(u64),
     Picture(Identity<Picture>, Rows),
+    /// A clear texture of this size.
+    Zeros(UVec2),
 }
 
 /// A handle to something that a pass can read.
@@ -170,7 +198,7 @@ impl Pass {
             match origin {
                 Origin::Pass(name) | Origin::Previous(name) => *name = qualified(layer_index, name),
                 Origin::Below(_) => *origin = Origin::Pass(below.unwrap_or_default().into()),
-                Origin::Picture(..) => {}
+                Origin::Picture(..) | Origin::Zeros(_) => {}
             }
         }
         pass
@@ -198,8 +226,9 @@ impl Pass {
     /// The author's code that the pass runs.
     pub fn listing(&self) -> Option<(Language, String)> {
         let program = &self.draws.first()?.program;
-        let mut entries: Vec<usize> = self.draws.iter().map(|draw| draw.fragment).collect();
-        for draw in &self.draws {
+        let draws = || self.draws.iter().filter(|draw| draw.program == *program);
+        let mut entries: Vec<usize> = draws().map(|draw| draw.fragment).collect();
+        for draw in draws() {
             if draw.meshes.is_some() {
                 entries.push(draw.vertex);
             }
@@ -208,12 +237,20 @@ impl Pass {
         Some((program.language, (program.listing)(&program.source, &names)))
     }
 
+    pub fn blends(&self) -> bool {
+        self.draws.iter().any(|draw| draw.blend != Blend::Opaque)
+    }
+
     pub fn has_depth(&self) -> bool {
         self.draws.iter().any(|draw| draw.meshes.is_some())
     }
 }
 
 impl Image {
+    pub fn zeros(size: UVec2) -> Self {
+        Self { origin: Origin::Zeros(size), size }
+    }
+
     pub fn of_picture(picture: Arc<Picture>, rows: Rows) -> Self {
         Self { size: picture.layer_size(), origin: Origin::Picture(Identity(picture), rows) }
     }

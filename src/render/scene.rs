@@ -49,7 +49,7 @@ impl Scene {
         for draw in passes.iter().flat_map(|pass| &pass.draws) {
             for resource in &draw.program.resources {
                 if let ResourceKind::Uniform { fields, .. } = &resource.kind
-                    && fields.iter().any(|field| is_such(&field.feed))
+                    && fields.iter().any(|field| is_such(field.feed.usual()))
                 {
                     return true;
                 }

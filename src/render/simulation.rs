@@ -49,7 +49,7 @@ impl Simulation {
         match origin {
             Origin::Pass(name) => self.latest.get(name),
             Origin::Previous(name) => self.before.get(name),
-            Origin::Picture(..) | Origin::Below(_) => None,
+            Origin::Picture(..) | Origin::Below(_) | Origin::Zeros(_) => None,
         }
     }
 
@@ -122,8 +122,9 @@ fn bytes_needed(plan: &Plan) -> u64 {
     bytes
 }
 
+/// A pass that is never cleared swaps two targets too, as it does on Shadertoy.
 fn is_fed_back(plan: &Plan, pass: &Pass) -> bool {
-    plan.passes.iter().any(|reader| reader.reads_previous(&pass.name))
+    pass.clear.is_none() || plan.passes.iter().any(|reader| reader.reads_previous(&pass.name))
 }
 
 /// A new target for `pass`, which holds as much of `old` as fits.

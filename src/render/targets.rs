@@ -122,7 +122,8 @@ impl Layout {
             let mut shape = Shape::of(pass);
             if is_kept && is_picture && pass.format == Format::Rgba8 {
                 // An inspected picture keeps the values that it had before they became bytes.
-                shape.format = if pass.multisampled || !draws_float32 { Format::Rgba16 } else { Format::Rgba32 };
+                let takes_float32 = draws_float32 && !pass.multisampled && !pass.blends();
+                shape.format = if takes_float32 { Format::Rgba32 } else { Format::Rgba16 };
             }
 
             let output = if is_kept || (is_picture && shape.format == Format::Rgba8) {

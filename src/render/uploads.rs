@@ -117,7 +117,7 @@ fn upload_picture(gpu: &Gpu, mips: &mut MipMaker, picture: &Picture, rows: Rows)
 
     let mut commands = gpu.encoder("mip levels");
     if texture.mip_level_count() > 1 {
-        mips.chain(gpu, &texture, picture.encoding == Encoding::Straight).fill(&mut commands);
+        mips.chain(gpu, &texture).fill(&mut commands);
     }
     let view = if picture.form == Form::Cube {
         let cube = Cube::for_strip(gpu, &texture);

@@ -3,7 +3,7 @@
 use naga::{ScalarKind, TypeInner};
 
 use super::{Annotation, Doc, Fault, Input};
-use crate::params::{self, Choice, Condition, Kind, Param, Preset, Range, Value, Values};
+use crate::params::{self, Choice, Condition, Earlier, Kind, Param, Preset, Range, Value, Values};
 
 /// Whole numbers travel as `f32`, which is exact up to here.
 pub const MAX_WHOLE: f32 = 16_777_216.0;
@@ -16,7 +16,7 @@ pub fn param(name: &str, declared: &TypeInner, doc: &Doc) -> Result<Param, Fault
     param.doc = doc.prose.clone();
     param.restarts = doc.get("restart").is_some();
     if let Some(was) = doc.get("was") {
-        param.in_format_1 = Some(value_in(was, &param.kind)?);
+        param.earlier = Some(Earlier { format: 1, value: value_in(was, &param.kind)? });
     }
     Ok(param)
 }

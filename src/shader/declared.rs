@@ -9,6 +9,8 @@ pub struct Declared {
     /// `@premultiplied`: the picture is finite, is never negative, and has its colour multiplied by its alpha.
     /// Any other picture may hold anything, and has its alpha beside its colour.
     pub is_premultiplied: bool,
+    /// The host shows the picture over black, so its alpha darkens it. No annotation says this.
+    pub is_shown_over_black: bool,
     /// `@pick(pass)`: that pass holds the number of the object under each pixel, divided by 255.
     pub pick_pass: Option<String>,
     /// `@classic(…)`: the changes that give the published algorithm.
@@ -21,6 +23,7 @@ impl Declared {
     pub fn read(doc: &Doc, params: &[Param]) -> Result<Self, Fault> {
         Ok(Self {
             is_premultiplied: doc.get("premultiplied").is_some(),
+            is_shown_over_black: false,
             pick_pass: doc.get("pick").map(|pick| pick.arguments.clone()),
             classic: changes(doc, "classic", params)?,
             tuned: changes(doc, "tuned", params)?,

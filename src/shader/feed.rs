@@ -6,6 +6,10 @@ pub enum Feed {
     /// The pass's script sets it, under this name.
     Script(String),
     Fixed(Vec<f32>),
+    /// The parameter of this name while the user has set it, and else the other feed.
+    UnlessSet(String, Box<Feed>),
+    /// Each element of this array, or member of this struct, has a feed of its own.
+    InParts,
     /// The parameter `progress`. While `autoplay` is on, it follows the time.
     Progress,
 
@@ -15,6 +19,8 @@ pub enum Feed {
     /// The size of one of the pass's pixels, as a share of the whole.
     PixelSize,
     Aspect,
+    /// The aspect ratio, and 1.
+    SizeInHeights,
     Unit,
     /// The offset and factor that turn a row of the target into one counted from the bottom.
     RowsFromBottom,
@@ -44,6 +50,17 @@ pub enum Feed {
     Segments,
     /// Where the pointer last was, in pixels from the bottom left.
     LastPointer,
+    /// The same place, from 0 to 1. Before the pointer has been seen, both numbers are `at_first`.
+    LastPointerShare {
+        at_first: f32,
+    },
     /// Shadertoy's `iMouse`.
     Press,
+}
+
+impl Feed {
+    /// What is fed while the user has set nothing in its place.
+    pub fn usual(&self) -> &Self {
+        if let Self::UnlessSet(_, usual) = self { usual } else { self }
+    }
 }

@@ -7,7 +7,7 @@ use naga::{
     Statement, TypeInner, UniqueArena, VectorSize,
 };
 
-use super::{Filter, Resource, ResourceKind, validate};
+use super::{Resource, ResourceKind, validate};
 
 /// `resources` are in the order of their binding numbers.
 pub fn rewritten(module: &Module, resources: &[Resource]) -> Module {
@@ -49,7 +49,7 @@ fn is_sampler_without_mips(expression: &Expression, module: &Module, resources: 
     let Expression::GlobalVariable(variable) = *expression else { return false };
     let Some(place) = &module.global_variables[variable].binding else { return false };
     match resources.get(place.binding as usize).map(|resource| &resource.kind) {
-        Some(ResourceKind::Sampler(sampling)) => matches!(sampling.filter, Filter::Nearest | Filter::Linear),
+        Some(ResourceKind::Sampler(sampling)) => !sampling.filter.uses_mips(),
         _ => false,
     }
 }

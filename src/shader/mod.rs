@@ -41,6 +41,8 @@ pub struct Shader {
     /// The scene's description.
     pub about: String,
     pub credit: Credit,
+    /// The name of the host whose rules a GLSL shader was read by.
+    pub host: Option<&'static str>,
     pub params: Vec<Param>,
     pub presets: Vec<Preset>,
     /// The changes that switch the effect off, for comparing.

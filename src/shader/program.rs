@@ -68,6 +68,8 @@ pub enum Filter {
     Nearest,
     /// Bilinear, in the full-size level.
     Linear,
+    /// As `Linear`, for a picture that `--sharp` may apply to.
+    PictureWithoutMips,
     /// The nearest texel of the nearest mip level.
     NearestTexelAndLevel,
     /// Bilinear, in the nearest mip level.
@@ -82,6 +84,8 @@ pub enum Wrap {
     Clamp,
     Repeat,
     Mirror,
+    /// As the material of each mesh says.
+    OfMaterial,
 }
 
 /// An entry point: a vertex or fragment function.
@@ -100,6 +104,12 @@ pub struct Entry {
     pub uses: BTreeSet<usize>,
     /// The textures that it reads through a sampler.
     pub samples: BTreeSet<usize>,
+}
+
+impl Filter {
+    pub fn uses_mips(self) -> bool {
+        !matches!(self, Self::Nearest | Self::Linear | Self::PictureWithoutMips)
+    }
 }
 
 impl std::fmt::Debug for Program {
@@ -151,9 +161,8 @@ impl ResourceKind {
             (AddressSpace::Uniform, TypeInner::Struct { members, span: span @ ..=MAX_UNIFORM_BYTES }) => {
                 let mut fields = Vec::new();
                 for member in members {
-                    let mut places = Vec::new();
-                    let scalar = find_numbers(module, member.ty, member.offset as usize / 4, &mut places);
-                    fields.push(Field { feed: feed(member.name.as_deref().unwrap_or_default()), places, scalar });
+                    let name = member.name.as_deref().unwrap_or_default();
+                    fields.extend(fields_of(module, name, member.ty, member.offset, feed));
                 }
                 // OpenGL rounds a block up to a whole vec4.
                 Self::Uniform { size: span.next_multiple_of(16) as usize, fields }
@@ -168,6 +177,36 @@ impl ResourceKind {
             _ => return None,
         })
     }
+}
+
+/// The fields of a value that lies `offset` bytes into a uniform. A part is named like `lights[0].color`.
+fn fields_of(
+    module: &Module,
+    name: &str,
+    ty: naga::Handle<naga::Type>,
+    offset: u32,
+    feed: &dyn Fn(&str) -> Feed,
+) -> Vec<Field> {
+    let mut fields = Vec::new();
+    match (feed(name), &module.types[ty].inner) {
+        (Feed::InParts, TypeInner::Struct { members, .. }) => {
+            for member in members {
+                let part = format!("{name}.{}", member.name.as_deref().unwrap_or_default());
+                fields.extend(fields_of(module, &part, member.ty, offset + member.offset, feed));
+            }
+        }
+        (Feed::InParts, &TypeInner::Array { base, size: naga::ArraySize::Constant(length), stride }) => {
+            for index in 0..length.get() {
+                fields.extend(fields_of(module, &format!("{name}[{index}]"), base, offset + index * stride, feed));
+            }
+        }
+        (feed, _) => {
+            let mut places = Vec::new();
+            let scalar = find_numbers(module, ty, offset as usize / 4, &mut places);
+            fields.push(Field { feed, places, scalar });
+        }
+    }
+    fields
 }
 
 /// Adds to `places` where each number lies in a value that starts at the word `start`. Returns their kind.

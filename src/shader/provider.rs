@@ -2,6 +2,7 @@
 //!
 //! The provider notes all that it is asked for, so one list says what to watch, hash and protect.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -21,6 +22,8 @@ pub struct TextProvider {
     /// Built-in files that are read from the program although `overrides` has them.
     refused_overrides: Vec<PathBuf>,
     held: HeldTexts,
+    /// The host that the user named for the scene's GLSL.
+    pub host: Option<String>,
     reads: Arc<Mutex<Reads>>,
     /// Says when the loading is no longer wanted.
     pub progress: Progress,
@@ -31,7 +34,7 @@ impl TextProvider {
         // `--shaders` overrules the folder that a document names, but not the text that a PNG carries.
         let carried = source.shaders.clone().filter(|folder| files::enclosing_png(folder).is_some());
         let overrides = carried.or(library.folder.clone()).or(source.shaders.clone());
-        let mut provider = Self { overrides, held: source.held.clone(), progress: progress.clone(), ..Self::default() };
+        let mut provider = Self { overrides, held: source.held.clone(), host: source.host.clone(), progress: progress.clone(), ..Self::default() };
 
         if provider.held.is_empty()
             && let Some(png) = source.carrying_png()
@@ -104,6 +107,21 @@ impl TextProvider {
         self.held_text(path).is_some() || path.is_file()
     }
 
+    /// The files that lie in the same folder as `path`, in the order of their names.
+    pub fn files_beside(&self, path: &Path) -> Vec<PathBuf> {
+        let folder = files::normalised(files::folder(path));
+        let mut found = BTreeSet::from_iter(self.held.keys().filter(|held| files::folder(held) == folder).cloned());
+        for entry in std::fs::read_dir(&folder).into_iter().flatten().flatten() {
+            found.insert(entry.path());
+        }
+        Vec::from_iter(found)
+    }
+
+    /// Reads a file to see whether the scene needs it. Until it is opened, it is not watched, hashed or shared.
+    pub fn peek(&self, path: &Path) -> Option<String> {
+        self.held_text(path).cloned().or_else(|| files::read_text(path, MAX_SHADER_BYTES).ok())
+    }
+
     /// Notes a file that would be a part of the scene if it were there.
     pub fn await_file(&self, path: &Path) {
         if files::enclosing_png(path).is_none() {
@@ -146,10 +164,10 @@ impl TextProvider {
 }
 
 /// Every text that a PNG carries, under its path inside the PNG.
-fn texts_in_png(png: &Path) -> Option<std::collections::BTreeMap<PathBuf, String>> {
+fn texts_in_png(png: &Path) -> Option<BTreeMap<PathBuf, String>> {
     let stored = Stored::in_png(png, Search::Shared(Vec::new())).ok()??;
     let document = stored.document(&mut Vec::new()).ok()?;
-    let mut texts = std::collections::BTreeMap::new();
+    let mut texts = BTreeMap::new();
     for (index, layer) in document.look.layers.iter().enumerate() {
         if let Some(record) = document.sources.get(&layer.id) {
             texts.extend(record.texts_in(&SourceRecord::folder_in(&files::normalised(png), index)));

@@ -51,6 +51,7 @@ fn sampling(name: &str) -> Sampling {
     let (filter, wrap) = match name {
         "repeat_sampler" => (Filter::Trilinear, Wrap::Repeat),
         "quick_repeat_sampler" => (Filter::NearestLevel, Wrap::Repeat),
+        "material_sampler" => (Filter::Trilinear, Wrap::OfMaterial),
         "picture_sampler" => (Filter::Trilinear, Wrap::Clamp),
         "nearest_sampler" => (Filter::NearestTexelAndLevel, Wrap::Clamp),
         _ => (Filter::NearestLevel, Wrap::Clamp),

@@ -69,6 +69,7 @@ fn reflect(source: &Arc<Source>, docs: &Docs) -> Result<Compiled, Fault> {
         code: Box::new(program.clone()),
         about: module_doc.prose,
         credit: Credit::default(),
+        host: None,
         params,
         presets,
         effect_off,

@@ -170,7 +170,7 @@ impl Materials {
             None | Some(Vec3::ZERO) if emission.is_some() => Vec3::ONE,
             stated => stated.unwrap_or(Vec3::ZERO),
         };
-        Material { diffuse, emissive, texture, emission }
+        Material { diffuse, emissive, texture, emission, ..Material::default() }
     }
 
     /// Tries the whole name, then the name up to each `#` in turn, as that may start a comment.

@@ -21,7 +21,8 @@ use std::path::Path;
 use self::geometry::Fit;
 pub use self::mesh::{Model, Part, Vertex};
 use self::parsed::{MAX_MODEL_BYTES, Parsed};
-pub use self::shapes::{SHAPES, shape};
+pub use self::shapes::{SHAPES, scattered, shape, unit_square};
+pub use surface::Tiling;
 
 use crate::error::{Error, Result};
 use crate::math::axis::Axis;

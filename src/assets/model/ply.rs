@@ -24,6 +24,8 @@ const NAMES: [&[&str]; 11] = [
     &["blue", "diffuse_blue", "b"],
 ];
 
+const COLORS: std::ops::Range<usize> = 8..11;
+
 /// A vertex or a face.
 #[derive(Default)]
 struct Element {
@@ -41,7 +43,7 @@ impl PropertyAccess for Element {
             && let Some(number) = number(&property)
         {
             self.numbers.resize(self.numbers.len().max(slot + 1), 0.0);
-            self.numbers[slot] = number;
+            self.numbers[slot] = if COLORS.contains(&slot) { number / full_scale(&property) } else { number };
         } else if name.starts_with("vertex_ind") {
             self.corners = corners(property);
         }
@@ -75,7 +77,7 @@ pub fn parse(bytes: &[u8], path: &Path) -> Result<Parsed> {
         positions: columns(0..3),
         normals: columns(3..6),
         texcoords: columns(6..8),
-        vertex_color: columns(8..11),
+        vertex_color: columns(COLORS),
         indices: faces().flatten().copied().collect(),
         face_arities: faces().map(|corners| corners.len() as u32).collect(),
         ..Default::default()
@@ -127,6 +129,15 @@ fn number(property: &Property) -> Option<f64> {
         Property::Double(number) => number,
         _ => return None,
     })
+}
+
+/// What a colour channel of this type holds for white. Wider types and floats are told apart later, by their values.
+fn full_scale(property: &Property) -> f64 {
+    match property {
+        Property::UChar(_) => u8::MAX.into(),
+        Property::UShort(_) => u16::MAX.into(),
+        _ => 1.0,
+    }
 }
 
 /// A negative index becomes one that is out of range.

@@ -3,24 +3,51 @@
 use std::f32::consts::{PI, TAU};
 use std::sync::{Arc, LazyLock};
 
-use glam::{Quat, Vec2, Vec3};
+use glam::{DVec2, Quat, Vec2, Vec3};
 
 use super::mesh::{Model, Part, Vertex};
 use super::surface::Material;
 
-pub const SHAPES: [&str; 4] = ["torus", "sphere", "cube", "plane"];
+/// The first three are closed.
+pub const SHAPES: [&str; 5] = ["torus", "sphere", "cube", "plane", "ground"];
 const RING_RADIUS: f32 = 0.7;
 const TUBE_RADIUS: f32 = 0.3;
+const SCATTERED_POINTS: u32 = 3000;
 
 /// Each shape fits between -1 and 1.
 pub fn shape(name: &str) -> Arc<Model> {
-    static MADE: [LazyLock<Arc<Model>>; 4] = [
+    static MADE: [LazyLock<Arc<Model>>; 5] = [
         LazyLock::new(|| of_sheets([sheet([128, 64], torus)])),
         LazyLock::new(|| of_sheets([sheet([128, 64], sphere)])),
         LazyLock::new(|| of_sheets([0, 1, 2, 3, 4, 5].map(|face| sheet([32, 32], |uv| cube(face, uv))))),
         LazyLock::new(|| of_sheets([sheet([96, 96], plane)])),
+        LazyLock::new(|| of_sheets([sheet([192, 192], ground)])),
     ];
-    MADE[SHAPES.iter().position(|known| *known == name).unwrap_or(0)].clone()
+    MADE[index_of(name)].clone()
+}
+
+/// Points that are spread evenly over a shape's UVs, with no triangles. A grid's vertices would line up in rows.
+pub fn scattered(name: &str) -> Arc<Model> {
+    static MADE: [LazyLock<Arc<Model>>; 5] = [
+        LazyLock::new(|| points_on(torus)),
+        // This spacing of the latitudes keeps the points from crowding at the poles.
+        LazyLock::new(|| points_on(|uv| sphere(uv.with_y((1.0 - 2.0 * uv.y).acos() / PI)))),
+        LazyLock::new(|| points_on(|uv| cube((6.0 * uv.x) as u8, uv.with_x((6.0 * uv.x).fract())))),
+        LazyLock::new(|| points_on(plane)),
+        LazyLock::new(|| points_on(ground)),
+    ];
+    MADE[index_of(name)].clone()
+}
+
+/// The square from 0 to 1, whose UVs are its positions.
+pub fn unit_square() -> Arc<Model> {
+    static MADE: LazyLock<Arc<Model>> =
+        LazyLock::new(|| of_sheets([sheet([1, 1], |uv| SurfacePoint { position: uv.extend(0.0), normal: Vec3::Z })]));
+    MADE.clone()
+}
+
+fn index_of(name: &str) -> usize {
+    SHAPES.iter().position(|known| *known == name).unwrap_or(0)
 }
 
 struct SurfacePoint {
@@ -55,14 +82,32 @@ fn plane(uv: Vec2) -> SurfacePoint {
     SurfacePoint { position: (2.0 * uv - 1.0).extend(0.0), normal: Vec3::Z }
 }
 
+fn ground(uv: Vec2) -> SurfacePoint {
+    SurfacePoint { position: Vec3::new(2.0 * uv.x - 1.0, 0.0, 1.0 - 2.0 * uv.y), normal: Vec3::Y }
+}
+
+fn vertex_at(uv: Vec2, SurfacePoint { position, normal }: SurfacePoint) -> Vertex {
+    Vertex { position: position.into(), normal: normal.into(), uv: uv.into(), color: [255; 4] }
+}
+
+fn points_on(surface: impl Fn(Vec2) -> SurfacePoint) -> Arc<Model> {
+    // The steps of Martin Roberts's R2 sequence, which leaves neither clumps nor gaps.
+    const STEP: DVec2 = DVec2::new(0.754_877_666_246_692_7, 0.569_840_290_998_053_2);
+    let mut vertices = Vec::new();
+    for index in 0..SCATTERED_POINTS {
+        let uv = (0.5 + STEP * f64::from(index)).fract().as_vec2();
+        vertices.push(vertex_at(uv, surface(uv)));
+    }
+    of_sheets([Part::new(vertices, Vec::new(), Material::default(), 0)])
+}
+
 /// A grid of squares over the UVs from 0 to 1, bent by `surface`.
 fn sheet([columns, rows]: [u32; 2], surface: impl Fn(Vec2) -> SurfacePoint) -> Part {
     let mut vertices = Vec::new();
     for row in 0..=rows {
         for column in 0..=columns {
             let uv = Vec2::new(column as f32 / columns as f32, row as f32 / rows as f32);
-            let SurfacePoint { position, normal } = surface(uv);
-            vertices.push(Vertex { position: position.into(), normal: normal.into(), uv: uv.into(), color: [255; 4] });
+            vertices.push(vertex_at(uv, surface(uv)));
         }
     }
 

@@ -23,6 +23,15 @@ pub struct Material {
     pub emissive: Vec3,
     pub texture: Option<Arc<Picture>>,
     pub emission: Option<Arc<Picture>>,
+    /// What the textures do beyond their edges, along u and along v.
+    pub tilings: [Tiling; 2],
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Tiling {
+    Repeat,
+    Mirror,
+    Clamp,
 }
 
 /// What decides where a surface is cut away.
@@ -36,7 +45,7 @@ pub enum Holes {
 
 impl Default for Material {
     fn default() -> Self {
-        Self { diffuse: Vec3::splat(0.8), emissive: Vec3::ZERO, texture: None, emission: None }
+        Self { diffuse: Vec3::splat(0.8), emissive: Vec3::ZERO, texture: None, emission: None, tilings: [Tiling::Repeat; 2] }
     }
 }
 

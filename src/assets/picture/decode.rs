@@ -28,7 +28,18 @@ const UNREAD: [(usize, &[u8], &str); 14] = [
     (0, b"<?xml", "SVG"),
 ];
 
+/// What is done with a picture's ICC profile.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Profile {
+    Applied,
+    Ignored,
+}
+
 pub fn decode(bytes: &[u8], path: &Path, warnings: &mut Vec<String>) -> Result<DynamicImage> {
+    decode_as(Profile::Applied, bytes, path, warnings)
+}
+
+pub fn decode_as(usage: Profile, bytes: &[u8], path: &Path, warnings: &mut Vec<String>) -> Result<DynamicImage> {
     let mut warn = |text: &str| warnings.push(format!("{}: {text}", path.display()));
     let format = format_of(bytes, path)?;
     let mended;
@@ -52,7 +63,7 @@ pub fn decode(bytes: &[u8], path: &Path, warnings: &mut Vec<String>) -> Result<D
     let (width, height) = decoder.dimensions();
     check_size(width.into(), height.into(), path)?;
     let orientation = decoder.orientation().unwrap_or(Orientation::NoTransforms);
-    let icc = decoder.icc_profile().ok().flatten();
+    let icc = decoder.icc_profile().ok().flatten().filter(|_| usage == Profile::Applied);
     let mut image = DynamicImage::from_decoder(decoder).in_file(path)?;
     image.apply_orientation(orientation);
     if let Some(icc) = icc

@@ -13,15 +13,27 @@ const WHOLE_LAYERS: [&str; 5] = ["", "rgba", "combined", "beauty", "composite"];
 
 pub fn decode(bytes: &[u8], path: &Path) -> Result<DynamicImage> {
     for header in MetaData::read_from_buffered(bytes, false).in_file(path)?.headers {
-        super::limit::check_size(header.layer_size.0 as u64, header.layer_size.1 as u64, path)?;
+        for size in [header.layer_size, header.shared_attributes.display_window.size] {
+            super::limit::check_size(size.0 as u64, size.1 as u64, path)?;
+        }
     }
     let reader = read().no_deep_data().largest_resolution_level().all_channels().first_valid_layer().all_attributes();
-    let layer = reader.from_buffered(Cursor::new(bytes)).in_file(path)?.layer_data;
+    let image = reader.from_buffered(Cursor::new(bytes)).in_file(path)?;
+    let window = image.attributes.display_window;
+    let layer = image.layer_data;
     let channels = &layer.channel_data.list;
     let names: Vec<String> = channels.iter().map(|channel| channel.name.to_string().to_lowercase()).collect();
     let chosen = choose(&names);
     let pixel = |x: u32, y: u32| {
-        let index = y as usize * layer.size.0 + x as usize;
+        // The picture is the display window. The stored pixels may cover only a part of it, or reach beyond it.
+        let column = i64::from(x) + i64::from(window.position.0) - i64::from(layer.attributes.layer_position.0);
+        let row = i64::from(y) + i64::from(window.position.1) - i64::from(layer.attributes.layer_position.1);
+        if !(0..layer.size.0 as i64).contains(&column) || !(0..layer.size.1 as i64).contains(&row) {
+            let has_alpha = chosen[3].is_some();
+            return Rgba([0.0, 0.0, 0.0, f32::from(!has_alpha)]);
+        }
+
+        let index = row as usize * layer.size.0 + column as usize;
         let mut texel = [0.0, 0.0, 0.0, 1.0];
         for (value, channel) in texel.iter_mut().zip(chosen) {
             if let Some(channel) = channel {
@@ -30,7 +42,7 @@ pub fn decode(bytes: &[u8], path: &Path) -> Result<DynamicImage> {
         }
         Rgba(texel)
     };
-    Ok(Rgba32FImage::from_fn(layer.size.0 as u32, layer.size.1 as u32, pixel).into())
+    Ok(Rgba32FImage::from_fn(window.size.0 as u32, window.size.1 as u32, pixel).into())
 }
 
 /// The channels for red, green, blue and alpha. Without colours, one channel is grey.

@@ -11,7 +11,7 @@ use glam::UVec2;
 use half::f16;
 use image::{ColorType, DynamicImage};
 
-pub use self::decode::decode;
+pub use self::decode::{Profile, decode, decode_as};
 
 use crate::error::Result;
 use crate::math::color;

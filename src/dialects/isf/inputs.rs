@@ -2,69 +2,74 @@
 
 use serde_json::Value as Json;
 
-use super::host::Host;
+use super::effect::Effect;
 use crate::assets::{AssetKind, StandIn};
-use crate::glsl_scene::{guesses, media};
+use crate::glsl_scene::{Content, guesses, media};
 use crate::params::{Choice, Kind, PROGRESS, Param, Range, Value};
 use crate::text::json;
 
 pub const MAX_COUNT: usize = 1000;
 
-pub fn declare(host: &mut Host, header: &Json) -> Result<(), String> {
+pub fn declare(effect: &mut Effect, header: &Json) -> Result<(), String> {
     // A filter's own picture goes first, since a file on the command line goes to the first input.
     let mut inputs = Vec::from_iter(json::list(&header["INPUTS"]));
     inputs.sort_by_key(|input| input["NAME"] != "inputImage");
     for input in inputs {
-        declare_input(host, input)?;
+        declare_input(effect, input)?;
     }
 
     // Version 1 has a list of imported pictures, and version 2 has a table by name.
     for imported in json::list(&header["IMPORTED"]) {
-        declare_imported(host, &json::text(&imported["NAME"]), imported)?;
+        declare_imported(effect, &json::text(&imported["NAME"]), imported)?;
     }
     for (name, imported) in header["IMPORTED"].as_object().into_iter().flatten() {
-        declare_imported(host, name, imported)?;
+        declare_imported(effect, name, imported)?;
     }
 
-    let builder = &mut host.builder;
+    let builder = &mut effect.builder;
     let is_transition = builder.has_input("startImage") && builder.has_input("endImage") && builder.has_param(PROGRESS);
     if is_transition {
-        builder.add_autoplay(&mut host.unit);
+        builder.add_autoplay(&mut effect.unit);
     }
     Ok(())
 }
 
 fn picture_kind(declared: &Json) -> AssetKind {
-    if json::text(&declared["TYPE"]) == "cube" { AssetKind::Cubemap } else { media::PICTURE }
+    if json::text(&declared["TYPE"]) == "cube" { media::CUBEMAP } else { media::PICTURE }
 }
 
-fn declare_imported(host: &mut Host, name: &str, imported: &Json) -> Result<(), String> {
-    let path = json::text(json::list(&imported["PATH"]).first().unwrap_or(&imported["PATH"]));
+fn declare_imported(effect: &mut Effect, name: &str, imported: &Json) -> Result<(), String> {
+    // A cube has a list of six files.
+    let paths: Vec<String> = match json::list(&imported["PATH"]) {
+        [] => vec![json::text(&imported["PATH"])],
+        faces => faces.iter().map(json::text).collect(),
+    };
     let kind = picture_kind(imported);
-    let read = host.builder.input(name, kind, Some(&path), &format!("The shader asks for {path}."));
-    host.bind(name, kind, read)
+    let content = effect.builder.named_faces_at(0, paths.iter().map(String::as_str).collect());
+    let read = effect.builder.input(name, kind, content, &format!("The shader asks for {}.", paths[0]));
+    effect.bind(name, kind, read)
 }
 
-fn declare_input(host: &mut Host, input: &Json) -> Result<(), String> {
+fn declare_input(effect: &mut Effect, input: &Json) -> Result<(), String> {
     let name = json::text(&input["NAME"]);
     let ty = json::text(&input["TYPE"]);
     match ty.as_str() {
         "image" | "cube" => {
             let kind = picture_kind(input);
-            let read = host.builder.input(&name, kind, None, &json::text(&input["LABEL"]));
-            host.bind(&name, kind, read)
+            let read = effect.builder.input(&name, kind, Content::Unsaid, &json::text(&input["LABEL"]));
+            effect.bind(&name, kind, read)
         }
         "audio" | "audioFFT" => {
             // A silent wave lies in the middle of its range, and a silent spectrum at the bottom.
             let level = if ty == "audio" { 128 } else { 0 };
-            let read = host.builder.at_rest(&name, "sound", StandIn::Level(level));
-            host.bind(&name, media::PICTURE, read)
+            let read = effect.builder.at_rest(&name, "sound", StandIn::Level(level));
+            effect.bind(&name, media::PICTURE, read)
         }
         _ => {
             let unknown_type = || format!("the input `{name}` has the unknown TYPE `{ty}`");
             let Control { glsl_type, kind, default } = control(&ty, input).ok_or_else(unknown_type)?;
-            host.declare_uniform(glsl_type, &name)?;
-            host.builder.add_param(Param {
+            effect.declare_uniform(glsl_type, &name)?;
+            effect.builder.add_param(Param {
                 label: json::filled(&input["LABEL"]),
                 doc: json::text(&input["DESCRIPTION"]),
                 is_event: ty == "event",

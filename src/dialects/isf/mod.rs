@@ -1,20 +1,24 @@
 //! The Interactive Shader Format, versions 1 and 2: GLSL after a comment of JSON.
 
-mod host;
+mod effect;
 mod inputs;
 mod passes;
 
 use serde_json::Value as Json;
 
-use self::host::Host;
+use self::effect::Effect;
 use super::credits::{self, Listed};
+use super::host::{Evidence, Host};
 use crate::error::Result;
-use crate::glsl::tokens::{self, Token, mentions};
-use crate::glsl_scene::{self, Draft, GlslBuilder};
+use crate::glsl::FileId;
+use crate::glsl::tokens::{self, mentions};
+use crate::glsl_scene::{self, GlslBuilder};
 use crate::recipes::Opened;
 use crate::render::MAX_PASSES;
 use crate::shader::{Credit, Fault};
 use crate::text::json;
+
+pub const HOST: Host = Host { name: "isf", title: "ISF", extension: "fs", recognises, credits, open };
 
 #[derive(Default)]
 struct Header<'a> {
@@ -34,12 +38,12 @@ fn header(text: &str) -> Option<Header<'_>> {
     Some(Header { json, offset: text.len() - inside.len() })
 }
 
-pub fn recognises(text: &str, tokens: &[Token]) -> bool {
-    let is_for_shadertoy = mentions(tokens, &["mainImage"]) && !mentions(tokens, &["main"]);
+fn recognises(&Evidence { text, own, .. }: &Evidence<'_>) -> bool {
+    let is_for_shadertoy = mentions(own, &["mainImage"]) && !mentions(own, &["main"]);
     header(text).is_some() && !is_for_shadertoy
 }
 
-pub fn credits(text: &str) -> Vec<Listed> {
+fn credits(text: &str) -> Vec<Listed> {
     let json = json::parse(header(text).unwrap_or_default().json, 0).unwrap_or_default();
     credits::of_only_shader(credit(&json))
 }
@@ -50,23 +54,22 @@ fn credit(json: &Json) -> Credit {
     Credit { title: None, author, tags }
 }
 
-pub fn open(draft: Draft<'_>) -> Result<Opened> {
-    let mut builder = GlslBuilder::beside(&draft.file.path, draft.texts);
-    let file = builder.files.add(draft.file);
-    let Header { json, offset } = header(builder.files.text(file)).unwrap_or_default();
+fn open(mut builder: GlslBuilder, file: FileId) -> Result<Opened> {
+    let Header { json, offset } = header(builder.files.text(file)).unwrap_or(Header { json: "{}", offset: 0 });
     let json = json::parse(json, offset).map_err(|fault| builder.error(fault))?;
     builder.about = json::text(&json["DESCRIPTION"]);
     builder.credit = credit(&json);
+    builder.declared.is_shown_over_black = true;
 
-    let mut host = Host::new(builder, file)?;
-    declare(&mut host, &json).map_err(|cause| host.builder.error(Fault { offset, cause }))?;
-    glsl_scene::finish(host.into_builder())
+    let mut effect = Effect::new(builder, file)?;
+    declare(&mut effect, &json).map_err(|cause| effect.builder.error(Fault { offset, cause }))?;
+    glsl_scene::finish(effect.into_builder())
 }
 
-fn declare(host: &mut Host, json: &Json) -> Result<(), String> {
+fn declare(effect: &mut Effect, json: &Json) -> Result<(), String> {
     if json::list(&json["INPUTS"]).len() > inputs::MAX_COUNT || json::list(&json["PASSES"]).len() > MAX_PASSES {
         return Err(format!("an effect has at most {} inputs and {MAX_PASSES} passes", inputs::MAX_COUNT));
     }
-    inputs::declare(host, json)?;
-    passes::declare(host, json)
+    inputs::declare(effect, json)?;
+    passes::declare(effect, json)
 }

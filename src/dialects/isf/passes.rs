@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use serde_json::Value as Json;
 
-use super::host::{Host, PASS_INDEX};
+use super::effect::{Effect, PASS_INDEX};
 use crate::assets::StandIn;
 use crate::glsl::tokens;
 use crate::glsl_scene::{self, GlslBuilder, media};
@@ -23,7 +23,7 @@ struct Passes<'a> {
     persistent_buffers: &'a Json,
 }
 
-pub fn declare(host: &mut Host, header: &Json) -> Result<(), String> {
+pub fn declare(effect: &mut Effect, header: &Json) -> Result<(), String> {
     let list = match json::list(&header["PASSES"]) {
         [] => &ONE_PASS,
         listed => listed,
@@ -33,15 +33,15 @@ pub fn declare(host: &mut Host, header: &Json) -> Result<(), String> {
 
     let buffers: BTreeSet<&String> = passes.targets.iter().flatten().collect();
     for index in 0..list.len() {
-        let mut recipe = passes.recipe(index, &host.builder);
-        recipe.reads.clone_from(&host.reads);
+        let mut recipe = passes.recipe(index, &effect.builder);
+        recipe.reads.clone_from(&effect.reads);
         for &buffer in &buffers {
             recipe.reads.push((buffer.clone(), passes.read(buffer, index)));
         }
-        host.builder.recipes.push(recipe);
+        effect.builder.recipes.push(recipe);
     }
     for target in passes.targets.iter().flatten() {
-        host.declare_sampler(target, media::PICTURE)?;
+        effect.declare_sampler(target, media::PICTURE)?;
     }
     Ok(())
 }
@@ -99,7 +99,8 @@ impl Passes<'_> {
         }
         match self.targets.iter().rposition(draws_it) {
             Some(writer) if self.persists(buffer) => Read::Previous(writer),
-            _ => Read::Blank(StandIn::Clear),
+            Some(writer) => Read::Undrawn(writer),
+            None => Read::Blank(StandIn::Clear),
         }
     }
 }

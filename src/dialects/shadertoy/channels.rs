@@ -2,10 +2,10 @@
 
 use serde_json::Value as Json;
 
-use super::host::{self, CHANNEL_COUNT, InputNames, PassKind};
+use super::site::{self, CHANNEL_COUNT, InputNames, PassKind};
 use super::tabs::{Pass, buffer_index};
 use crate::assets::{AssetKind, StandIn};
-use crate::glsl_scene::{GlslBuilder, media};
+use crate::glsl_scene::{Content, GlslBuilder, media};
 use crate::recipes::Read;
 use crate::render::Rows;
 use crate::shader::{Filter, Sampling, Wrap};
@@ -28,7 +28,7 @@ pub fn bind_all(builder: &mut GlslBuilder, passes: &[Pass<'_>]) {
         let mut kinds = [media::PICTURE; CHANNEL_COUNT];
         for (number, kind) in kinds.iter_mut().enumerate() {
             let Some(channel) = Channel::of(pass, number) else {
-                builder.recipes[reader].reads.push((host::channel_name(number), Read::Blank(StandIn::Black)));
+                builder.recipes[reader].reads.push((site::channel_name(number), Read::Blank(StandIn::Black)));
                 continue;
             };
             let read = match passes.iter().position(|writer| channel.is_drawn_by(writer)) {
@@ -39,7 +39,7 @@ pub fn bind_all(builder: &mut GlslBuilder, passes: &[Pass<'_>]) {
             builder.units[reader].samplings.insert(channel.variable.clone(), channel.sampling());
             builder.recipes[reader].reads.push((channel.variable, read));
         }
-        host::declare(&mut builder.units[reader], pass.kind, &kinds);
+        site::declare(&mut builder.units[reader], pass.kind, &kinds);
     }
 }
 
@@ -52,7 +52,7 @@ impl<'a> Channel<'a> {
             |in_api: &str, in_export: &str| json::filled(&json[in_api]).unwrap_or(json::text(&json[in_export]));
         Some(Self {
             json,
-            variable: host::channel_name(number),
+            variable: site::channel_name(number),
             medium: either("ctype", "type"),
             file: either("src", "filepath"),
         })
@@ -60,7 +60,7 @@ impl<'a> Channel<'a> {
 
     fn kind(&self) -> AssetKind {
         match self.medium.as_str() {
-            "cubemap" => AssetKind::Cubemap,
+            "cubemap" => media::CUBEMAP,
             "volume" => AssetKind::Volume,
             _ => media::PICTURE,
         }
@@ -104,9 +104,9 @@ impl<'a> Channel<'a> {
         let doc = format!("The shader asks for {}.", files::last_part(file));
         if matches!(medium.as_str(), "video" | "webcam") {
             builder.notice(format!("{name}: {medium} is not played, so a still picture stands in"));
-            builder.input(&name, self.kind(), None, &doc);
+            builder.input(&name, self.kind(), Content::Unsaid, &doc);
         } else {
-            builder.input(&name, self.kind(), Some(file), &doc);
+            builder.input(&name, self.kind(), builder.named_at(0, file), &doc);
         }
         let is_flipped = self.kind() != AssetKind::Volume && json::is_true(&self.json["sampler"]["vflip"]);
         Read::Input(name, if is_flipped { Rows::BottomFirst } else { Rows::TopFirst })

@@ -1,23 +1,22 @@
 //! Shadertoy's JSON, from its API or from an export.
 
 mod channels;
-pub mod host;
+pub mod site;
 mod tabs;
 
 use serde_json::Value as Json;
 
 use super::credits::{self, Listed};
 use crate::error::{Error, Result, unknown};
-use crate::glsl::tokens::Token;
-use crate::glsl_scene::{self, Draft, GlslBuilder};
+use crate::glsl_scene::{self, GlslBuilder};
 use crate::recipes::Opened;
-use crate::shader::{Credit, Source};
+use crate::shader::{Credit, ShaderFile, Source, TextProvider};
 use crate::text::json;
 
 const MARKUP_TAGS: [&str; 7] = ["url", "b", "i", "u", "code", "img", "video"];
 
-pub fn recognises(text: &str, _: &[Token]) -> bool {
-    json::is_json(text) && text.contains("\"renderpass\"")
+pub fn recognises(json: &str) -> bool {
+    json.contains("\"renderpass\"")
 }
 
 /// A file holds one shader, a list of them, or an account with a list. The API wraps a shader in `Shader`.
@@ -51,18 +50,18 @@ fn credit(shader: &Json) -> Credit {
     Credit { title: json::filled(&info["name"]), author: json::filled(&info["username"]), tags }
 }
 
-pub fn open(Draft { file, part, texts }: Draft<'_>) -> Result<Opened> {
+pub fn open(file: ShaderFile, part: Option<&str>, texts: &TextProvider) -> Result<Opened> {
     let json = json::parse(&file.text, 0).map_err(|fault| {
         let mut source = Source::default();
         source.add(file.clone());
         source.error(fault)
     })?;
     let all = shaders(&json);
-    let shader = choose(&all, part.as_deref()).map_err(|cause| Error::file(&file.path, cause))?;
+    let shader = choose(&all, part).map_err(|cause| Error::file(&file.path, cause))?;
     // An account's export holds other shaders too, which are no part of this scene and may be private.
     texts.narrow(&file.path, &format!("{shader:#}"));
 
-    let mut builder = GlslBuilder::beside(&file.path, texts);
+    let mut builder = GlslBuilder::new(texts);
     if part.is_none() && all.len() > 1 {
         builder.notice(format!("this is the first of {} shaders; choose another as FILE#{}", all.len(), id(all[1])));
     }

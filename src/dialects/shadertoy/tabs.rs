@@ -5,8 +5,9 @@ use std::path::Path;
 use glam::UVec2;
 use serde_json::Value as Json;
 
-use super::host::{CUBE_SIDE, PassKind};
+use super::site::{self, CUBE_SIDE, PassKind};
 use crate::error::{Error, Result};
+use crate::glsl::tokens::mentions;
 use crate::glsl::{FileId, Unit};
 use crate::glsl_scene::{self, GlslBuilder};
 use crate::recipes::{Recipe, Size};
@@ -50,10 +51,16 @@ pub fn add_passes<'a>(builder: &mut GlslBuilder, tabs: &'a [Json], path: &Path) 
 
     for (index, pass) in passes.iter().enumerate() {
         let title = title(builder, pass);
-        builder.recipes.push(recipe(pass.kind, &title, index));
-        let mut fragment = common.clone();
-        fragment.push(add_code(builder, pass.tab, &title, path));
-        builder.units.push(Unit { fragment, ..Unit::default() });
+        let mut unit = Unit { fragment: common.clone(), ..Unit::default() };
+        unit.fragment.push(add_code(builder, pass.tab, &title, path));
+        site::wrap(&mut unit, &builder.files);
+
+        let mut recipe = recipe(pass.kind, &title, index);
+        // The site clears none of its buffers, so a shader bakes one by discarding in the later frames.
+        let discards = unit.fragment.iter().any(|&file| mentions(builder.files.tokens(file), &["discard"]));
+        recipe.is_never_cleared = discards && pass.kind != PassKind::Image;
+        builder.recipes.push(recipe);
+        builder.units.push(unit);
     }
     Ok(passes)
 }

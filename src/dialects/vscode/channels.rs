@@ -3,10 +3,10 @@
 use std::path::Path;
 
 use crate::assets::{self, AssetKind};
-use crate::dialects::shadertoy::host::channel_name;
+use crate::dialects::shadertoy::site::channel_name;
 use crate::error::Result;
-use crate::glsl::FileId;
 use crate::glsl::tokens::{self, Token};
+use crate::glsl::{FileId, VertexCode};
 use crate::glsl_scene::{GlslBuilder, media};
 use crate::shader::{Fault, Filter, Sampling, Wrap};
 use crate::system::files;
@@ -26,7 +26,11 @@ pub enum Target {
     /// The file does not say. It came from the site, where channels are chosen with the mouse.
     Unsaid,
     Shader(FileId),
-    Picture(String),
+    /// `offset` is where the picture is named.
+    Picture {
+        name: String,
+        offset: usize,
+    },
     Sound,
 }
 
@@ -34,15 +38,18 @@ pub enum Target {
 struct Lines(Vec<Vec<Token>>);
 
 impl Lines {
+    /// The directive of the line that says what the channel reads.
     fn source(&self) -> Option<&Token> {
-        self.0.iter().filter_map(|line| line.get(1)).rfind(|second| !second.is(":"))
+        let line = self.0.iter().rfind(|line| line.get(1).is_some_and(|second| !second.is(":")))?;
+        line.first()
     }
 
     /// The value of a setting, in lower case. It is empty if no line sets it.
     fn setting(&self, name: &str) -> String {
         for line in self.0.iter().rev() {
-            if let [_channel, _colon, _second_colon, setting, value, ..] = line.as_slice()
+            if let [_channel, _colon, _second_colon, setting, value @ ..] = line.as_slice()
                 && setting.is(name)
+                && let Some(value) = value.iter().find(|token| !token.is("'"))
             {
                 return value.unquoted().to_lowercase();
             }
@@ -75,9 +82,28 @@ pub fn read_all(builder: &mut GlslBuilder, file: FileId) -> Result<Vec<Channel>>
     (0..CHANNEL_COUNT).map(|number| read(builder, file, &channel_name(number))).collect()
 }
 
+/// The lines of a file and its includes that have this directive, without their `#`.
+pub fn lines_of(builder: &GlslBuilder, file: FileId, directive: &str) -> Vec<Vec<Token>> {
+    let mut lines = Vec::new();
+    // A file's own lines come last, and so overrule those that it includes.
+    for file in builder.files.with_includes(file).into_iter().rev() {
+        lines.extend(builder.files.directives(file).filter(|line| line[0].is(directive)).map(<[Token]>::to_vec));
+    }
+    lines
+}
+
+/// The vertex shader that `#iVertex` names.
+pub fn vertex_shader(builder: &mut GlslBuilder, file: FileId) -> Result<VertexCode> {
+    let Some(line) = lines_of(builder, file, "iVertex").pop() else { return Ok(VertexCode::None) };
+    let name = builder.files.argument_after(&line[0]).to_owned();
+    if name == "default" {
+        return Ok(VertexCode::None);
+    }
+    open_named(builder, &name, &line[0]).map(VertexCode::File)
+}
+
 fn read(builder: &mut GlslBuilder, file: FileId, variable: &str) -> Result<Channel> {
-    let own_lines = builder.files.directives(file).filter(|line| line[0].is(variable));
-    let lines = Lines(own_lines.map(<[Token]>::to_vec).collect());
+    let lines = Lines(lines_of(builder, file, variable));
     let target = match lines.source() {
         Some(source) => target(builder, file, source)?,
         None => Target::Unsaid,
@@ -87,28 +113,37 @@ fn read(builder: &mut GlslBuilder, file: FileId, variable: &str) -> Result<Chann
         Target::Shader(_) => false,
         _ if lines.setting("Type") == "cubemap" => true,
         Target::Unsaid => is_read_along_rays(builder.files.tokens(file), variable),
-        Target::Picture(_) | Target::Sound => false,
+        Target::Picture { .. } | Target::Sound => false,
     };
-    let kind = if is_cube { AssetKind::Cubemap } else { media::PICTURE };
+    let kind = if is_cube { media::CUBEMAP } else { media::PICTURE };
     Ok(Channel { target, kind, sampling: lines.sampling() })
 }
 
-fn target(builder: &mut GlslBuilder, file: FileId, source: &Token) -> Result<Target> {
-    let name = source.unquoted();
-    if matches!(name, "self" | "file://self") {
+fn target(builder: &mut GlslBuilder, file: FileId, directive: &Token) -> Result<Target> {
+    let address = builder.files.argument_after(directive).to_owned();
+    // The last two are from the extension's first versions.
+    let name = ["file://", "buf://", "tex://"].iter().find_map(|scheme| address.strip_prefix(scheme)).unwrap_or(&address);
+    if name == "self" {
         return Ok(Target::Shader(file));
     }
-    if SOUND_EXTENSIONS.contains(&files::extension(Path::new(name)).as_str()) {
+
+    let path = Path::new(media::without_query(name));
+    if SOUND_EXTENSIONS.contains(&files::extension(path).as_str()) {
         return Ok(Target::Sound);
     }
-    if name.starts_with("http") || assets::has_known_extension(Path::new(name)) {
-        return Ok(Target::Picture(name.into()));
+    let is_address = name.starts_with("http") || name.starts_with("data:");
+    if is_address || assets::has_known_extension(path) || files::extension(path) == "dds" {
+        return Ok(Target::Picture { name: name.into(), offset: directive.offset });
     }
+    open_named(builder, name, directive).map(Target::Shader)
+}
 
-    let folder = files::folder(builder.files.path(file));
-    match media::find(name, folder, &builder.files.texts) {
-        Some(path) => Ok(Target::Shader(builder.files.open(&path)?)),
-        None => Err(builder.error(Fault { offset: source.offset, cause: format!("`{name}` was not found") })),
+/// Opens the shader that a directive names, which is looked for beside the directive's own file.
+fn open_named(builder: &mut GlslBuilder, name: &str, directive: &Token) -> Result<FileId> {
+    let folders = builder.folders_at(directive.offset);
+    match folders.iter().find_map(|folder| media::find(name, folder, &builder.files.texts)) {
+        Some(path) => builder.files.open(&path),
+        None => Err(builder.error(Fault { offset: directive.offset, cause: format!("`{name}` was not found") })),
     }
 }
 

@@ -1,19 +1,69 @@
-//! A file with `mainImage`, and the `#iChannel` and `#iUniform` lines of the VS Code Shader Toy extension.
+//! A text file with `mainImage`, for Shadertoy or for a host that imitates it. Each of these may have
+//! the `#iChannel` and `#iUniform` lines of the VS Code Shader Toy extension.
 
 mod channels;
 mod uniforms;
 
 use self::channels::{Channel, Target};
-use super::plain;
-use super::shadertoy::host::{self, InputNames, PassKind};
+use super::host::{Evidence, Host};
+use super::shadertoy::site::{self, InputNames, PassKind};
+use super::{credits, plain};
 use crate::assets::{AssetKind, StandIn};
 use crate::error::Result;
-use crate::glsl::tokens::{Token, mentions};
+use crate::glsl::tokens::{Token, defines, mentions, takes_for_granted};
 use crate::glsl::{FileId, Unit};
-use crate::glsl_scene::{self, Draft, GlslBuilder};
+use crate::glsl_scene::{self, Content, GlslBuilder};
+use crate::recipes::mesh_pass::Viewpoint;
 use crate::recipes::{Opened, Read, Recipe};
 use crate::render::{Format, MAX_PASSES};
+use crate::shader::{Feed, Filter, Sampling, Wrap};
 use crate::system::files;
+
+const EXTENSION: &str = include_str!("../../../shaders/hosts/vscode.glsl");
+const TERMINAL: &str = include_str!("../../../shaders/hosts/ghostty.glsl");
+const TERMINAL_NAMES: [&str; 7] = [
+    "iCurrentCursor",
+    "iPreviousCursor",
+    "iCurrentCursorColor",
+    "iTimeCursorChange",
+    "iFocus",
+    "iPalette",
+    "iBackgroundColor",
+];
+const VIEW_MATRIX: &str = "iViewMatrix";
+const KEYBOARD: &str = "iKeyboard";
+
+pub const SHADERTOY: Host = Host {
+    name: "shadertoy",
+    title: "Shadertoy",
+    extension: "glsl",
+    recognises: has_main_image,
+    credits: credits::from_heading,
+    open: |builder, file| open(builder, file, &Variant { declarations: "", first_channel: None }),
+};
+
+pub const HOST: Host = Host {
+    name: "vscode",
+    title: "VS Code's Shader Toy",
+    recognises: is_for_extension,
+    open: |builder, file| open(builder, file, &Variant { declarations: "#define SHADER_TOY\n", first_channel: None }),
+    ..SHADERTOY
+};
+
+pub const GHOSTTY: Host = Host {
+    name: "ghostty",
+    title: "Ghostty",
+    recognises: is_for_terminal,
+    open: |builder, file| open(builder, file, &Variant { declarations: TERMINAL, first_channel: Some(StandIn::Terminal) }),
+    ..SHADERTOY
+};
+
+/// What sets one of these hosts apart.
+struct Variant {
+    declarations: &'static str,
+    /// What the host itself puts in `iChannel0`.
+    first_channel: Option<StandIn>,
+}
 
 /// Each file is a pass.
 struct Pass {
@@ -21,16 +71,36 @@ struct Pass {
     channels: Vec<Channel>,
 }
 
-pub fn recognises(_: &str, tokens: &[Token]) -> bool {
-    let is_directive =
-        |pair: &[Token]| pair[0].is("#") && (pair[1].text.starts_with("iChannel") || pair[1].is("iUniform"));
-    let is_for_shadertoy = mentions(tokens, &["mainImage"]) && !plain::declares_own_host(tokens);
-    is_for_shadertoy || tokens.windows(2).any(is_directive)
+fn has_main_image(&Evidence { own, included, .. }: &Evidence<'_>) -> bool {
+    if defines(own, "void", "main") {
+        return mentions(own, &["mainImage"]) && !plain::hosts::any::declares_own_host(own);
+    }
+    mentions(own, &["mainImage"]) || defines(included, "void", "mainImage")
 }
 
-pub fn open(draft: Draft<'_>) -> Result<Opened> {
-    let mut builder = GlslBuilder::beside(&draft.file.path, draft.texts);
-    let main = builder.add_main_file(draft.file);
+fn is_for_extension(evidence: &Evidence<'_>) -> bool {
+    let is_directive = |pair: &[Token]| {
+        let is_known = pair[1].is_any(&["iUniform", KEYBOARD, "iVertex", "iFirstPersonControls", "StrictCompatibility"]);
+        pair[0].is("#") && (is_known || pair[1].text.starts_with("iChannel"))
+    };
+    let own = evidence.own;
+    let has_main = defines(own, "void", "main");
+    if has_main && takes_for_granted(own, &["iResolution", "iGlobalTime", "iTime", "iMouse", "iChannel0"]) {
+        return true;
+    }
+    let has_directive = own.windows(2).chain(evidence.included.windows(2)).any(is_directive);
+    has_directive || (has_main_image(evidence) && mentions(own, &["SHADER_TOY"]))
+}
+
+fn is_for_terminal(evidence: &Evidence<'_>) -> bool {
+    let text = evidence.text.to_lowercase();
+    let speaks_of_it = text.contains("ghostty") || (text.contains("terminal") && mentions(evidence.own, &["iChannel0"]));
+    let has_sign = takes_for_granted(evidence.own, &TERMINAL_NAMES) || (speaks_of_it && !is_for_extension(evidence));
+    has_main_image(evidence) && has_sign
+}
+
+fn open(mut builder: GlslBuilder, main: FileId, variant: &Variant) -> Result<Opened> {
+    builder.read_heading(main);
     let mut passes = Vec::new();
     visit(&mut builder, main, &mut Vec::new(), &mut passes)?;
 
@@ -40,7 +110,7 @@ pub fn open(draft: Draft<'_>) -> Result<Opened> {
     // The image goes first, so that its inputs get the plain names.
     let mut names = InputNames::default();
     for index in (0..passes.len()).rev() {
-        let unit = unit(&mut builder, &passes, index, &mut names)?;
+        let unit = unit(&mut builder, &passes, index, &mut names, variant)?;
         builder.units.insert(0, unit);
     }
     glsl_scene::finish(builder)
@@ -87,18 +157,37 @@ fn recipe(builder: &GlslBuilder, passes: &[Pass], index: usize) -> Recipe {
 }
 
 /// Makes the unit of one pass, and binds its channels.
-fn unit(builder: &mut GlslBuilder, passes: &[Pass], index: usize, names: &mut InputNames) -> Result<Unit> {
+fn unit(
+    builder: &mut GlslBuilder,
+    passes: &[Pass],
+    index: usize,
+    names: &mut InputNames,
+    variant: &Variant,
+) -> Result<Unit> {
     let Pass { file, channels } = &passes[index];
-    let mut unit = Unit { fragment: vec![*file], ..Unit::default() };
+    let vertex = channels::vertex_shader(builder, *file)?;
+    let mut unit = Unit { fragment: vec![*file], vertex, ..Unit::default() };
     let kind = if is_buffer(passes, *file) { PassKind::Buffer } else { PassKind::Image };
     let channel_kinds: Vec<AssetKind> = channels.iter().map(|channel| channel.kind).collect();
-    host::declare(&mut unit, kind, &channel_kinds);
+    site::declare(&mut unit, kind, &channel_kinds);
+    site::wrap(&mut unit, &builder.files);
+    unit.host += EXTENSION;
+    unit.host += variant.declarations;
     uniforms::declare(builder, &mut unit, *file)?;
+
     let survey = builder.survey(&unit)?;
     plain::feed_usual_names(&mut unit, &survey);
+    if survey.reads(VIEW_MATRIX) {
+        unit.feeds.insert(VIEW_MATRIX.into(), Feed::Script("camera.to_world".into()));
+        builder.recipes[index].viewpoint = Some(Viewpoint::FirstPerson);
+    }
+    if survey.reads(KEYBOARD) {
+        let read = builder.at_rest(KEYBOARD, "the keyboard", StandIn::Keyboard);
+        builder.recipes[index].reads.push((KEYBOARD.into(), read));
+    }
 
     for (number, channel) in channels.iter().enumerate() {
-        let variable = host::channel_name(number);
+        let variable = site::channel_name(number);
         unit.samplings.insert(variable.clone(), channel.sampling);
         let read = match &channel.target {
             Target::Shader(file) => match passes.iter().position(|pass| pass.file == *file) {
@@ -106,14 +195,17 @@ fn unit(builder: &mut GlslBuilder, passes: &[Pass], index: usize, names: &mut In
                 None => continue,
             },
             Target::Sound => builder.at_rest(&variable, "sound", StandIn::Silence),
-            Target::Picture(file) => {
+            Target::Picture { name: file, offset } => {
                 let name = names.name(builder, index, &variable, file);
-                // In a cubemap's name, `{}` stands for each face.
-                let first_face = file.replace("{}", "px");
-                builder.input(&name, channel.kind, Some(&first_face), &format!("The shader asks for {file}."))
+                let doc = format!("The shader asks for {}.", files::last_part(file));
+                builder.input(&name, channel.kind, builder.named_at(*offset, file), &doc)
             }
             Target::Unsaid if plain::is_fed_back(builder, &survey, &variable) => Read::Previous(index),
-            Target::Unsaid => continue,
+            Target::Unsaid => {
+                let Some(stand_in) = variant.first_channel.filter(|_| number == 0) else { continue };
+                unit.samplings.insert(variable.clone(), Sampling { filter: Filter::Linear, wrap: Wrap::Clamp });
+                builder.input(&variable, channel.kind, Content::StandIn(stand_in), "What the terminal shows.")
+            }
         };
         builder.recipes[index].reads.push((variable, read));
     }

@@ -1,5 +1,6 @@
-//! The `#iUniform` and `#iKeyboard` lines.
+//! The `#iUniform` lines.
 
+use super::channels::lines_of;
 use crate::error::Result;
 use crate::glsl::literal::{self, Type};
 use crate::glsl::tokens::{self, Token};
@@ -8,25 +9,18 @@ use crate::glsl_scene::{GlslBuilder, guesses};
 use crate::params::{Kind, Range};
 use crate::shader::Fault;
 
-const NAMED_KEYS: &str = "Backspace=8 Tab=9 Enter=13 Shift=16 Ctrl=17 Alt=18 Escape=27 Space=32 PageUp=33 PageDown=34 \
-    End=35 Home=36 LeftArrow=37 UpArrow=38 RightArrow=39 DownArrow=40 Insert=45 Delete=46";
-
 pub fn declare(builder: &mut GlslBuilder, unit: &mut Unit, file: FileId) -> Result<()> {
-    let lines: Vec<Vec<Token>> = builder.files.directives(file).map(<[Token]>::to_vec).collect();
-    for line in lines {
-        let directive = &line[0];
-        if directive.is("iKeyboard") {
-            builder.notice("the keyboard is read as at rest".into());
-            unit.host += &keyboard();
-        } else if directive.is("iUniform") {
-            let comment = builder.files.comment(directive.offset);
-            let Some(UniformControl { ty, param }) = read_uniform(&line[1..], &comment) else {
-                let cause = "expected a line such as #iUniform float speed = 1.0 in { 0.0, 5.0 }".into();
-                return Err(builder.error(Fault { offset: directive.offset, cause }));
-            };
-            unit.host.insert_str(0, &format!("uniform {} {};\n", ty.name(), param.name));
-            builder.add_param(param);
+    for line in lines_of(builder, file, "iUniform") {
+        let offset = line[0].offset;
+        let Some(UniformControl { ty, param }) = read_uniform(&line[1..], &builder.files.comment(offset)) else {
+            let cause = "expected a line such as #iUniform float speed = 1.0 in { 0.0, 5.0 }".into();
+            return Err(builder.error(Fault { offset, cause }));
+        };
+        let declaration = format!("uniform {} {};\n", ty.name(), param.name);
+        if !unit.host.contains(&declaration) {
+            unit.host.insert_str(0, &declaration);
         }
+        builder.add_param(param);
     }
     Ok(())
 }
@@ -72,19 +66,4 @@ fn stated_ends(tokens: &[Token]) -> Vec<f64> {
     let inside = &opened[..tokens::length_until(opened, &[])];
     let ends = tokens::split_commas(inside).into_iter().filter_map(literal::read);
     ends.flat_map(|end| end.numbers).collect()
-}
-
-/// The functions and constants that `#iKeyboard` declares.
-fn keyboard() -> String {
-    let mut code = String::new();
-    for state in ["Pressed", "Down", "Toggled", "Released"] {
-        code += &format!("bool isKey{state}(int key) {{ return false; }}\n");
-    }
-    for key in ('0'..='9').chain('A'..='Z') {
-        code += &format!("const int Key_{key} = {};\n", u32::from(key));
-    }
-    for name_and_code in NAMED_KEYS.split_whitespace() {
-        code += &format!("const int Key_{name_and_code};\n");
-    }
-    code
 }

@@ -5,7 +5,7 @@
 use toml::Value;
 
 use super::fields::{self, Outcome};
-use super::{AMOUNT, CAMERA, ENABLED, Stored, version};
+use super::{AMOUNT, CAMERA, ENABLED, FORMAT_VERSION, Stored, version};
 use crate::document::{
     Address, Document, Earlier, History, Layer, LayerId, Look, MAX_LAYERS, MAX_SUPERSAMPLE, MAX_TIME, SceneSource,
     Setting, SettingValues, SourceRecord, Tuned, unqualified,
@@ -15,7 +15,7 @@ use crate::params::{Kind, Range};
 
 /// The keys of each layer. The first layer's stand at the top of the file.
 const LAYER_KEYS: &str =
-    "format scene shaders parameters moved_from overruled from_format_1 inputs amount enabled sources";
+    "format scene host shaders parameters moved_from overruled from_format inputs amount enabled sources";
 const DOCUMENT_KEYS: &str =
     "layers up sharp transparent camera time date size supersample pass incomplete pointer earlier";
 /// The keys that only the viewer reads, from its remembered state.
@@ -88,7 +88,7 @@ impl Reader<'_> {
     }
 
     fn read_layer(&mut self, stored: &Stored, index: usize) {
-        self.layer(index).is_from_format_1 = version(&stored.table) == 1;
+        self.layer(index).from_format = Some(version(&stored.table)).filter(|format| *format < FORMAT_VERSION);
         for (key, value) in &stored.table {
             let outcome = self.read_layer_entry(index, key, value);
             self.warn(outcome);
@@ -118,7 +118,10 @@ impl Reader<'_> {
                 }
             }
             "shaders" => self.layer(index).source.shaders = Some(search.folder(fields::name(key, value)?, path)),
-            "from_format_1" => self.layer(index).is_from_format_1 = fields::switch(key, value)?,
+            "host" => self.layer(index).source.host = Some(fields::name(key, value)?.into()),
+            "from_format" => {
+                self.layer(index).from_format = Some(fields::number_within(key, value, 1.0, FORMAT_VERSION as f64)? as i64);
+            }
             "amount" => self.layer(index).amount = fields::number_within(key, value, 0.0, 1.0)? as f32,
             "enabled" => self.layer(index).is_on = fields::switch(key, value)?,
             "sources" => {

@@ -113,8 +113,11 @@ fn layer_table(layer: &Layer, naming: Naming<'_>, sources: &Sources) -> Table {
     if let Some(folder) = &layer.source.shaders {
         put(&mut table, "shaders", naming.name(folder));
     }
-    if layer.is_from_format_1 {
-        put(&mut table, "from_format_1", true);
+    if let Some(host) = &layer.source.host {
+        put(&mut table, "host", host.as_str());
+    }
+    if let Some(format) = layer.from_format {
+        put(&mut table, "from_format", format);
     }
 
     let mut parameters = Table::new();

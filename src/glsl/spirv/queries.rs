@@ -5,12 +5,6 @@ use std::collections::HashSet;
 use rspirv::dr::{Instruction, Module, Operand};
 use rspirv::spirv::{Op, Word};
 
-/// The instructions in the bodies of all functions.
-pub fn instructions(module: &mut Module) -> impl Iterator<Item = &mut Instruction> {
-    let blocks = module.functions.iter_mut().flat_map(|function| &mut function.blocks);
-    blocks.flat_map(|block| &mut block.instructions)
-}
-
 /// The ids that an instruction reads.
 pub fn ids(instruction: &Instruction) -> impl Iterator<Item = Word> {
     instruction.operands.iter().filter_map(Operand::id_ref_any)

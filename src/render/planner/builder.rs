@@ -9,7 +9,7 @@ use super::uniforms::{PassFacts, ScriptField, Unset};
 use crate::assets::{Asset, Picture};
 use crate::error::{Result, unknown};
 use crate::render::plan::{Bound, Draw, Origin};
-use crate::render::{Display, Format, Identity, Image, MAX_PASSES, Mesh, Pass, Rows, Storage};
+use crate::render::{Blend, Display, Format, Identity, Image, MAX_PASSES, Mesh, Pass, Rows, Storage};
 use crate::shader::{
     Doc, FULL_FRAME_VERTEX, Field, Filter, MESH_VERTEX, Program, Resource, ResourceKind, first_sentence, instead_of,
     public_name,
@@ -26,6 +26,9 @@ pub struct PassBuilder<'p, 'a> {
     program: Option<Arc<Program>>,
     /// The name of the vertex function that the pass's meshes use.
     vertex: String,
+    blend: Blend,
+    is_points: bool,
+    is_fronts_only: bool,
     iteration: u32,
     /// The textures that the script has bound come first, and the inputs after them.
     textures: Vec<BoundTexture>,
@@ -39,6 +42,8 @@ struct BoundTexture {
 }
 
 struct PendingDraw {
+    /// Without one, the draw runs the pass's program.
+    program: Option<Arc<Program>>,
     entry: String,
     meshes: Option<Vec<Mesh>>,
 }
@@ -53,7 +58,7 @@ impl<'p, 'a> PassBuilder<'p, 'a> {
             format: Format::Rgba16,
             storage: Storage::default(),
             multisampled: false,
-            clear: [0.0; 4],
+            clear: Some([0.0; 4]),
             draws: Vec::new(),
         };
         Self {
@@ -61,6 +66,9 @@ impl<'p, 'a> PassBuilder<'p, 'a> {
             pass,
             program: None,
             vertex: MESH_VERTEX.into(),
+            blend: Blend::Opaque,
+            is_points: false,
+            is_fronts_only: false,
             iteration: 0,
             textures: Vec::new(),
             fields: Vec::new(),
@@ -110,7 +118,37 @@ impl<'p, 'a> PassBuilder<'p, 'a> {
     }
 
     pub fn clear(mut self, color: Vec3, alpha: f32) -> Self {
-        self.pass.clear = color.extend(alpha).into();
+        self.pass.clear = Some(color.extend(alpha).into());
+        self
+    }
+
+    /// Leaves a simulation's target as it is wherever the shader discards.
+    pub fn without_clearing(mut self) -> Self {
+        self.pass.clear = None;
+        self
+    }
+
+    /// Says how the meshes are blended.
+    pub fn blend(mut self, blend: Blend) -> Self {
+        self.blend = blend;
+        self
+    }
+
+    /// Draws the meshes' vertices in place of their triangles.
+    pub fn points(mut self) -> Self {
+        self.is_points = true;
+        self
+    }
+
+    /// Culls the meshes' back faces.
+    pub fn fronts_only(mut self) -> Self {
+        self.is_fronts_only = true;
+        self
+    }
+
+    /// Covers the frame with the fragment function `entry` of another program, before all other draws.
+    pub fn backdrop(mut self, program: Arc<Program>, entry: &str) -> Self {
+        self.draws.insert(0, PendingDraw { program: Some(program), entry: entry.into(), meshes: None });
         self
     }
 
@@ -130,14 +168,14 @@ impl<'p, 'a> PassBuilder<'p, 'a> {
     pub fn meshes(mut self, entry: &str, meshes: Vec<Mesh>) -> Self {
         // Meshes that cull different sides need different pipelines.
         for alike in meshes.chunk_by(|a, b| a.hidden_side() == b.hidden_side()) {
-            self.draws.push(PendingDraw { entry: entry.into(), meshes: Some(alike.to_vec()) });
+            self.draws.push(PendingDraw { program: None, entry: entry.into(), meshes: Some(alike.to_vec()) });
         }
         self
     }
 
     /// Runs the fragment function `entry` on every pixel that no mesh covers, and adds the pass.
     pub fn run(mut self, entry: &str) -> Result<Image> {
-        self.draws.push(PendingDraw { entry: entry.into(), meshes: None });
+        self.draws.push(PendingDraw { program: None, entry: entry.into(), meshes: None });
         self.finish()
     }
 
@@ -152,13 +190,15 @@ impl<'p, 'a> PassBuilder<'p, 'a> {
             None => self.planner.program(0)?,
         };
         let inherited_display = self.display_of_first_texture();
-        for PendingDraw { entry, meshes } in std::mem::take(&mut self.draws) {
-            self.read_inputs(&program, &entry)?;
-            let draw = self.draw(&program, &entry, meshes)?;
+        for PendingDraw { program: own, entry, meshes } in std::mem::take(&mut self.draws) {
+            let program = own.as_ref().unwrap_or(&program);
+            self.read_inputs(program, &entry)?;
+            let draw = self.draw(program, &entry, meshes)?;
             self.pass.draws.push(draw);
         }
 
         if let Some(first) = self.pass.draws.first() {
+            let program = first.program.0.clone();
             let doc = &program.entries[first.fragment].doc;
             self.pass.display = self.stated_display(doc)?.unwrap_or(inherited_display);
             if self.pass.purpose.is_empty() {
@@ -225,8 +265,22 @@ impl<'p, 'a> PassBuilder<'p, 'a> {
         if self.planner.moment.look.is_sharp && bindings.iter().any(|(_, bound)| self.is_users_picture(bound)) {
             sharpen(&mut bindings);
         }
-        let hidden_side = meshes.as_ref().and_then(|meshes| meshes.first()?.hidden_side());
-        Ok(Draw { program: Identity(program.clone()), vertex, fragment, bindings, meshes, hidden_side })
+        let first_mesh = meshes.iter().flatten().next();
+        let hidden_side = match first_mesh {
+            Some(_) if self.is_fronts_only => Some(wgpu::Face::Back),
+            Some(mesh) if !self.is_points => mesh.hidden_side(),
+            _ => None,
+        };
+        Ok(Draw {
+            program: Identity(program.clone()),
+            vertex,
+            fragment,
+            bindings,
+            hidden_side,
+            blend: if meshes.is_some() { self.blend } else { Blend::Opaque },
+            is_points: meshes.is_some() && self.is_points,
+            meshes,
+        })
     }
 
     fn bind(&self, resource: &Resource) -> Result<Bound, String> {
@@ -283,10 +337,11 @@ impl<'p, 'a> PassBuilder<'p, 'a> {
 /// Makes a draw's picture samplers enlarge without blending.
 fn sharpen(bindings: &mut [(usize, Bound)]) {
     for (_, bound) in bindings {
-        if let Bound::Sampler(sampling) = bound
-            && sampling.filter == Filter::Trilinear
-        {
-            sampling.filter = Filter::SharpTexels;
-        }
+        let Bound::Sampler(sampling) = bound else { continue };
+        sampling.filter = match sampling.filter {
+            Filter::Trilinear => Filter::SharpTexels,
+            Filter::PictureWithoutMips => Filter::Nearest,
+            other => other,
+        };
     }
 }

@@ -6,7 +6,7 @@ use super::Planner;
 use crate::assets::{AssetKind, Encoding};
 use crate::error::Result;
 use crate::render::plan::Origin;
-use crate::render::{Format, Image, Plan, Rows, SceneLayer, Storage};
+use crate::render::{Blend, Format, Image, Keep, Plan, Rows, SceneLayer, Storage};
 use crate::shader::Input;
 use crate::wgsl;
 
@@ -81,8 +81,9 @@ impl Planner<'_> {
             self.show_last_pass()?;
         }
         let amount = self.moment.look.layers[self.layer.index].amount;
+        let is_mixed = self.below.is_some() && amount < 1.0;
         if let Some(below) = self.below
-            && amount < 1.0
+            && is_mixed
         {
             self.set_picture_format(Format::Rgba16);
             self.mix_with_below(below, amount)?;
@@ -92,7 +93,21 @@ impl Planner<'_> {
         let is_last_layer = self.job.layers().last().is_some_and(|last| last.id == self.layer.id);
         let needs_floats = !is_last_layer || self.job.document.is_transparent;
         self.set_picture_format(if needs_floats { Format::Rgba16 } else { Format::Rgba8 });
+
+        // A pass that is asked for by name is wanted as the shader wrote it.
+        let is_raw = matches!(self.job.keep, Keep::Pass(_));
+        if self.shader().declared.is_shown_over_black && !needs_floats && !is_mixed && !is_raw {
+            self.lay_picture_over_black();
+        }
         Ok(self.finish())
+    }
+
+    fn lay_picture_over_black(&mut self) {
+        let Some(picture) = self.plan.passes.last_mut() else { return };
+        picture.clear = Some([0.0, 0.0, 0.0, 1.0]);
+        for draw in &mut picture.draws {
+            draw.blend = Blend::Normal;
+        }
     }
 
     fn set_picture_format(&mut self, format: Format) {

@@ -5,7 +5,7 @@ use naga::ScalarKind;
 
 use super::Planner;
 use crate::document::{MAX_SEGMENTS, STEPS_PER_SECOND};
-use crate::params::{self, PROGRESS, Value};
+use crate::params::{self, PROGRESS, Param, Value};
 use crate::render::PointerUse;
 use crate::shader::{Feed, Field};
 
@@ -54,16 +54,20 @@ impl Planner<'_> {
             _ => number.to_bits(),
         };
         // A selection uses all 32 bits, so a code must not pass through a float on its way to an integer.
-        Ok(match self.code(&field.feed) {
+        let feed = match &field.feed {
+            Feed::UnlessSet(name, usual) if self.values.get(name).is_none_or(|value| *value == Param::unset()) => usual,
+            other => other,
+        };
+        Ok(match self.code(feed) {
             Some(code) if field.scalar == ScalarKind::Float => vec![as_word(code.cast_signed() as f32)],
             Some(code) => vec![code],
-            None => self.numbers(&field.feed, pass)?.into_iter().map(as_word).collect(),
+            None => self.numbers(feed, pass)?.into_iter().map(as_word).collect(),
         })
     }
 
     /// The integer that stands for a switch, a choice or a selection.
     fn code(&self, feed: &Feed) -> Option<u32> {
-        let Feed::Param(name) = feed else { return None };
+        let (Feed::Param(name) | Feed::UnlessSet(name, _)) = feed else { return None };
         match self.values.get(name)? {
             Value::Number(_) | Value::Vector(_) => None,
             value => params::find(&self.shader().params, name).ok()?.kind.code(value),
@@ -74,12 +78,13 @@ impl Planner<'_> {
         let size = pass.size.as_vec2();
         let path = &self.moment.path;
         Ok(match feed {
-            Feed::Param(name) => self.numbers_of(name).to_vec(),
+            Feed::Param(name) | Feed::UnlessSet(name, _) => self.numbers_of(name).to_vec(),
             Feed::Script(name) => {
                 let set = pass.from_script.iter().find(|field| field.name == name);
                 set.ok_or(Unset(name))?.numbers.clone()
             }
             Feed::Fixed(numbers) => numbers.clone(),
+            Feed::InParts => Vec::new(),
             Feed::Progress => match params::played_progress(&self.values, self.moment.time) {
                 Some(progress) => self.depending_on_time(vec![progress]),
                 None => self.numbers_of(PROGRESS).to_vec(),
@@ -89,6 +94,7 @@ impl Planner<'_> {
             Feed::PassSize => vec![size.x, size.y, 1.0],
             Feed::PixelSize => size.recip().to_array().into(),
             Feed::Aspect => vec![self.aspect()],
+            Feed::SizeInHeights => vec![self.aspect(), 1.0],
             Feed::Unit => vec![self.unit()],
             Feed::RowsFromBottom if pass.is_bottom_first => vec![0.0, 1.0],
             Feed::RowsFromBottom => vec![size.y, -1.0],
@@ -117,6 +123,11 @@ impl Planner<'_> {
             Feed::SegmentCount => vec![path.len() as f32],
             Feed::Segments => path.iter().take(MAX_SEGMENTS).flatten().flat_map(Vec2::to_array).collect(),
             Feed::LastPointer => self.press(PointerUse::Resting).to_vec(),
+            Feed::LastPointerShare { at_first } => {
+                self.pointer_use.set(PointerUse::Resting);
+                let press = self.job.document.pointer.latest_press(self.moment.time);
+                press.map_or(vec![*at_first; 2], |press| vec![press.last.x, 1.0 - press.last.y])
+            }
             Feed::Press => self.press(PointerUse::Pressed).to_vec(),
         })
     }

@@ -104,6 +104,7 @@ impl App {
             Action::OpenInEditor(path) => authoring::open_in_editor(state, tasks, path),
             Action::SaveHeldShader => authoring::save_held_shader(state, tasks, compiler),
             Action::UseOriginalShader => tab.use_original_shader(),
+            Action::SetHost(host) => tab.set_host(host),
 
             Action::AddLayer(id) => {
                 state.notices.check(tab.add_layer(id));

@@ -1,9 +1,10 @@
-//! A layer's title, and what is said under it: its author, its description, and its notices.
+//! A layer's title, and what is said under it: its author, its description, its host and its notices.
 
 use egui::text::LayoutJob;
-use egui::{Align, Color32, FontSelection, Id, Label, Layout, RichText, Sense, Ui};
+use egui::{Align, Color32, ComboBox, FontSelection, Id, Label, Layout, RichText, Role, Sense, Ui, WidgetInfo};
 
 use super::shortcuts::act;
+use crate::dialects;
 use crate::document::{SceneId, SceneSource};
 use crate::loaded::LoadedDocument;
 use crate::render::Scene;
@@ -14,6 +15,8 @@ use crate::viewer::theme::{self, widgets};
 
 /// A longer description is cut short until it is clicked.
 const DESCRIPTION_ROWS: usize = 6;
+const FIRST_NOTICES: usize = 3;
+const RECOGNISED: &str = "As recognised";
 
 pub fn title_of(loaded: &LoadedDocument, index: usize) -> String {
     let own_title = loaded.scene(index).and_then(|scene| scene.shader.credit.title.clone());
@@ -41,10 +44,52 @@ pub fn show(ui: &mut Ui, loaded: &LoadedDocument, index: usize, actions: &mut Ac
             about(ui, scene);
         }
     }
-    for notice in loaded.notices(index) {
-        ui.label(RichText::new(notice).size(11.5).color(theme::ACCENT.gamma_multiply(0.8)));
-    }
     origin(ui, &loaded.document.look.layers[index].source, actions);
+}
+
+/// Says by which host's rules a GLSL file is read, and offers the others. A wrong host may be why it does not compile.
+pub fn host(ui: &mut Ui, loaded: &LoadedDocument, index: usize, actions: &mut Actions) {
+    let source = &loaded.document.look.layers[index].source;
+    let SceneId::File(path) = &source.scene else { return };
+    if ["wgsl", "json"].contains(&files::extension(&files::split_part(path).0).as_str()) && source.host.is_none() {
+        return;
+    }
+    let assumed = loaded.scene(index).and_then(|scene| scene.shader.host);
+    let shown = source.host.as_deref().or(assumed).and_then(|name| dialects::host_named(name).ok());
+
+    let mut chosen = source.host.clone();
+    widgets::row(ui, "Host", widgets::LABEL_WIDTH, |ui, label| {
+        label.on_hover_text("The program that this shader was written for, whose uniforms it is fed.");
+        let list = ComboBox::from_id_salt("host").width(ui.available_width()).height(480.0).truncate();
+        let list = list.selected_text(shown.map_or(RECOGNISED, |host| host.title)).show_ui(ui, |ui| {
+            ui.selectable_value(&mut chosen, None, RECOGNISED);
+            for host in &dialects::HOSTS {
+                ui.selectable_value(&mut chosen, Some(host.name.into()), host.title);
+            }
+        });
+        list.response.widget_info(|| WidgetInfo::labeled(Role::ComboBox, true, "Host"));
+    });
+    if chosen != source.host {
+        actions.push(Action::SetHost(chosen));
+    }
+}
+
+/// The first few notices are always shown, and the rest are a click away.
+pub fn notices(ui: &mut Ui, loaded: &LoadedDocument, index: usize) {
+    let notices = loaded.notices(index);
+    let id = Id::unique((&loaded.document.look.layers[index].source.scene, "all notices"));
+    let shows_all = ui.data(|data| data.get_temp(id)).unwrap_or(false);
+    let count = if shows_all || notices.len() <= FIRST_NOTICES + 1 { notices.len() } else { FIRST_NOTICES };
+    for notice in &notices[..count] {
+        ui.label(RichText::new(*notice).size(11.5).color(theme::ACCENT.gamma_multiply(0.8)));
+    }
+
+    if notices.len() > FIRST_NOTICES + 1 {
+        let text = if shows_all { "Fewer notices".into() } else { format!("{} more notices", notices.len() - count) };
+        if ui.link(RichText::new(text).size(11.5)).clicked() {
+            ui.data_mut(|data| data.insert_temp(id, !shows_all));
+        }
+    }
 }
 
 /// Stands in for the controls of a layer that has never compiled.

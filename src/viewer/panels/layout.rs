@@ -83,6 +83,8 @@ fn settings(ui: &mut Ui, state: &mut State, preview: &Preview) {
         None if state.inspector.is_open => {}
         None => description::show(ui, &tab.loaded, index, &mut state.actions),
     }
+    description::host(ui, &tab.loaded, index, &mut state.actions);
+    description::notices(ui, &tab.loaded, index);
 
     let Some(scene) = tab.selected_scene().cloned() else {
         return description::without_scene(ui, &tab.loaded, index);

@@ -45,6 +45,8 @@ pub enum Action {
     SaveHeldShader,
     /// Makes the selected layer use the built-in shader again, in place of an edited copy.
     UseOriginalShader,
+    /// Reads the selected layer's GLSL by the rules of the host of this name, or of the one that is recognised.
+    SetHost(Option<String>),
 
     AddLayer(SceneId),
     /// Shows the controls of the layer at this index.

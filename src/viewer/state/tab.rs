@@ -126,6 +126,11 @@ impl Tab {
         *source = SceneSource::new(source.scene.clone());
     }
 
+    pub fn set_host(&mut self, host: Option<String>) {
+        let index = self.selected();
+        self.look().layers[index].source.host = host;
+    }
+
     /// The first layer stays where it is.
     pub fn swap_layers(&mut self, a: usize, b: usize) {
         let later_layers = 1..self.look().layers.len();

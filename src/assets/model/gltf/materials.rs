@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use glam::{Affine2, Vec3, Vec4};
 use gltf::material::AlphaMode;
-use gltf::texture::Info;
+use gltf::texture::{Info, WrappingMode};
 
 use super::sources::Sources;
 use crate::assets::Picture;
-use crate::assets::model::surface::{self, Holes, Material};
-use crate::assets::picture;
+use crate::assets::model::surface::{self, Holes, Material, Tiling};
+use crate::assets::picture::{self, Profile};
 use crate::error::Result;
 
 pub struct Materials<'a> {
@@ -57,6 +57,15 @@ pub fn mapping(material: &gltf::Material<'_>) -> Mapping {
     }
 }
 
+fn tilings(info: &Info<'_>) -> [Tiling; 2] {
+    let sampler = info.texture().sampler();
+    [sampler.wrap_s(), sampler.wrap_t()].map(|mode| match mode {
+        WrappingMode::Repeat => Tiling::Repeat,
+        WrappingMode::MirroredRepeat => Tiling::Mirror,
+        WrappingMode::ClampToEdge => Tiling::Clamp,
+    })
+}
+
 impl<'a> Materials<'a> {
     pub fn new(sources: &'a Sources<'a>, max_side: u32, warnings: &'a mut Vec<String>) -> Self {
         Self { sources, max_side, warnings, textures: HashMap::new() }
@@ -78,7 +87,9 @@ impl<'a> Materials<'a> {
         };
         let emissive = Vec3::from(material.emissive_factor()) * material.emissive_strength().unwrap_or(1.0);
         let limited = |color: Vec3| color.clamp(Vec3::ZERO, Vec3::splat(surface::MAX_CHANNEL));
+        let tilings = base.texture.clone().or(material.emissive_texture()).map_or([Tiling::Repeat; 2], |info| tilings(&info));
         Material {
+            tilings,
             diffuse: limited(base.factor.truncate()),
             emissive: limited(emissive),
             texture: self.texture(base.texture, alpha_factor),
@@ -105,7 +116,8 @@ impl<'a> Materials<'a> {
 
     fn load(&mut self, image: &gltf::Image<'_>, holes: Holes) -> Result<Arc<Picture>> {
         let path = self.sources.path;
-        let decoded = picture::decode(&self.sources.image(image)?, path, self.warnings)?;
+        // glTF says that a texture's colour profile must be ignored.
+        let decoded = picture::decode_as(Profile::Ignored, &self.sources.image(image)?, path, self.warnings)?;
         Ok(surface::texture(decoded, holes, path, self.max_side, self.warnings))
     }
 }

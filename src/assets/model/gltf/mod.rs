@@ -19,7 +19,8 @@ use crate::error::{Error, InFile, Result};
 use crate::system::files;
 
 /// A file may require extensions that start with these. Most of `KHR_materials_` refines shading that our scenes replace.
-const EXTENSIONS: [&str; 3] = ["KHR_materials_", "KHR_texture_transform", "KHR_lights_punctual"];
+const EXTENSIONS: [&str; 4] = ["KHR_materials_", "KHR_texture_transform", "KHR_lights_punctual", WEBP];
+const WEBP: &str = "EXT_texture_webp";
 
 pub fn parse(bytes: &[u8], path: &Path, max_side: u32, warnings: &mut Vec<String>) -> Result<Parsed> {
     let gltf::Gltf { document, blob } = read_document(bytes, path)?;
@@ -34,7 +35,8 @@ pub fn parse(bytes: &[u8], path: &Path, max_side: u32, warnings: &mut Vec<String
         let Some(mesh) = node.mesh() else { continue };
         let object = object_index(&mut parsed.objects, node.name().or(mesh.name()).unwrap_or("model"));
         let joints = node.skin().map(|skin| joints(&skin, &transforms, &sources)).unwrap_or_default();
-        let placement = Placement { transform, joints };
+        let morph_weights = node.weights().or(mesh.weights()).unwrap_or_default().to_vec();
+        let placement = Placement { transform, joints, morph_weights };
 
         for primitive in mesh.primitives() {
             triangles += primitive::most_triangles(&primitive);
@@ -64,6 +66,12 @@ fn read_document(bytes: &[u8], path: &Path) -> Result<gltf::Gltf> {
     // The crate's validation would refuse the extensions that it does not know and that we can do without.
     let mut json = document.into_json();
     json.extensions_required.clear();
+    for texture in &mut json.textures {
+        let webp = texture.extensions.as_ref().and_then(|extensions| extensions.others.get(WEBP));
+        if let Some(image) = webp.and_then(|webp| webp["source"].as_u64()) {
+            texture.source = gltf::json::Index::new(image as u32);
+        }
+    }
     Ok(gltf::Gltf { document: gltf::Document::from_json(json).map_err(invalid)?, blob })
 }
 

@@ -12,15 +12,50 @@ pub struct Placement {
     pub transform: DMat4,
     /// A skinned mesh is placed by these, and not by `transform`.
     pub joints: Vec<DMat4>,
+    /// How much of each morph target the mesh has at rest.
+    pub morph_weights: Vec<f32>,
+}
+
+/// A primitive's vertices in its own space.
+struct Shape {
+    positions: Vec<Vec3>,
+    normals: Vec<Vec3>,
+}
+
+impl Shape {
+    /// Reads the vertices, and moves them by the morph targets.
+    fn read(primitive: &gltf::Primitive<'_>, sources: &Sources<'_>, weights: &[f32]) -> Option<Self> {
+        let reader = primitive.reader(|buffer| sources.buffer(&buffer));
+        let mut positions: Vec<Vec3> = reader.read_positions()?.map(Vec3::from).collect();
+        let mut normals: Vec<Vec3> = reader.read_normals().into_iter().flatten().map(Vec3::from).collect();
+        for ((position_steps, normal_steps, _), &weight) in reader.read_morph_targets().zip(weights) {
+            let moved_positions = positions.iter_mut().zip(position_steps.into_iter().flatten());
+            let moved_normals = normals.iter_mut().zip(normal_steps.into_iter().flatten());
+            for (value, step) in moved_positions.chain(moved_normals) {
+                *value += weight * Vec3::from(step);
+            }
+        }
+        Some(Self { positions, normals })
+    }
 }
 
 impl Placement {
-    fn skinned(&self, joints: [u16; 4], weights: [f32; 4]) -> DMat4 {
-        let mut blended = DMat4::ZERO;
-        for (joint, weight) in joints.into_iter().zip(weights) {
-            if let Some(matrix) = self.joints.get(usize::from(joint)) {
-                blended += *matrix * f64::from(weight);
+    /// The matrix of each vertex of a skinned mesh, summed over all its sets of four joints. Other meshes get none.
+    fn skinned(&self, primitive: &gltf::Primitive<'_>, sources: &Sources<'_>) -> Vec<DMat4> {
+        let reader = primitive.reader(|buffer| sources.buffer(&buffer));
+        let mut blended = Vec::new();
+        let mut set = 0;
+        while !self.joints.is_empty()
+            && let Some(joints) = reader.read_joints(set)
+            && let Some(weights) = reader.read_weights(set)
+        {
+            for (vertex, (joints, weights)) in joints.into_u16().zip(weights.into_f32()).enumerate() {
+                blended.resize(blended.len().max(vertex + 1), DMat4::ZERO);
+                for (joint, weight) in joints.into_iter().zip(weights) {
+                    blended[vertex] += *self.joints.get(usize::from(joint)).unwrap_or(&DMat4::ZERO) * f64::from(weight);
+                }
             }
+            set += 1;
         }
         blended
     }
@@ -38,22 +73,19 @@ pub fn read(
     placement: &Placement,
 ) -> Result<tobj::Mesh, String> {
     let reader = primitive.reader(|buffer| sources.buffer(&buffer));
-    let positions = reader.read_positions().ok_or("a mesh's positions lie outside its buffer")?;
+    let shape = Shape::read(primitive, sources, &placement.morph_weights);
+    let Shape { positions, normals } = shape.ok_or("a mesh's positions lie outside its buffer")?;
     let vertex_count = positions.len() as u32;
-    let mut normals = reader.read_normals().into_iter().flatten();
-    let mut joints = reader.read_joints(0).into_iter().flat_map(|joints| joints.into_u16());
-    let mut weights = reader.read_weights(0).into_iter().flat_map(|weights| weights.into_f32());
+    let skinned = placement.skinned(primitive, sources);
+    let transform_of = |vertex: usize| skinned.get(vertex).copied().unwrap_or(placement.transform);
 
     let mut mesh = tobj::Mesh::default();
-    for position in positions {
-        let transform = match joints.next().zip(weights.next()) {
-            Some((joints, weights)) if !placement.joints.is_empty() => placement.skinned(joints, weights),
-            _ => placement.transform,
-        };
-        mesh.positions.extend(transform.transform_point3(Vec3::from(position).as_dvec3()).to_array());
-        if let Some(normal) = normals.next() {
+    for (vertex, position) in positions.into_iter().enumerate() {
+        let transform = transform_of(vertex);
+        mesh.positions.extend(transform.transform_point3(position.as_dvec3()).to_array());
+        if let Some(normal) = normals.get(vertex) {
             let normal_matrix = DMat3::from_mat4(transform).inverse().transpose();
-            mesh.normals.extend((normal_matrix * Vec3::from(normal).as_dvec3()).to_array());
+            mesh.normals.extend((normal_matrix * normal.as_dvec3()).to_array());
         }
     }
 
@@ -71,7 +103,14 @@ pub fn read(
         Some(indices) => indices.into_u32().collect(),
         None => (0..vertex_count).collect(),
     };
-    mesh.indices = triangles(primitive.mode(), &order).into_flattened();
+    let mut triangles = triangles(primitive.mode(), &order);
+    for triangle in &mut triangles {
+        // A mirror turns the winding, and with it the side that counts as the front.
+        if transform_of(triangle[0] as usize).determinant() < 0.0 {
+            triangle.swap(1, 2);
+        }
+    }
+    mesh.indices = triangles.into_flattened();
     Ok(mesh)
 }
 

@@ -1,16 +1,17 @@
-//! The GLSL that an ISF host declares for an effect.
+//! An effect, with the GLSL that an ISF host has declared for it so far.
 
 use crate::assets::AssetKind;
+use crate::dialects::vertex_shader;
 use crate::error::Result;
 use crate::glsl::{FileId, Unit};
 use crate::glsl_scene::{GlslBuilder, sampler_type};
 use crate::recipes::Read;
 use crate::shader::Feed;
 
-const HOST: &str = include_str!("../../../shaders/hosts/isf.glsl");
+const DECLARATIONS: &str = include_str!("../../../shaders/hosts/isf.glsl");
 pub const PASS_INDEX: &str = "PASSINDEX";
 
-pub struct Host {
+pub struct Effect {
     pub builder: GlslBuilder,
     /// Every pass runs the same code, and tells which pass it is by `PASSINDEX`.
     pub unit: Unit,
@@ -18,9 +19,9 @@ pub struct Host {
     pub reads: Vec<(String, Read)>,
 }
 
-impl Host {
+impl Effect {
     pub fn new(mut builder: GlslBuilder, file: FileId) -> Result<Self> {
-        let mut unit = Unit { fragment: vec![file], vertex: builder.vertex_shader_of(file)?, ..Unit::default() };
+        let mut unit = Unit { fragment: vec![file], vertex: vertex_shader::open_own(&mut builder, file)?, ..Unit::default() };
         unit.feed_all([
             (PASS_INDEX, Feed::Script(PASS_INDEX.into())),
             ("FRAMEINDEX", Feed::Step),
@@ -33,7 +34,7 @@ impl Host {
     }
 
     pub fn into_builder(mut self) -> GlslBuilder {
-        self.unit.host += HOST;
+        self.unit.host += DECLARATIONS;
         self.builder.units.push(self.unit);
         self.builder
     }

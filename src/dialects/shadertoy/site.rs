@@ -1,11 +1,17 @@
 //! What Shadertoy declares and feeds, for a shader from its JSON or from a file with `mainImage`.
 
 use crate::assets::AssetKind;
-use crate::glsl::Unit;
+use crate::glsl::tokens::{Token, defines};
+use crate::glsl::{Files, Unit};
 use crate::glsl_scene::{GlslBuilder, sampler_type};
 use crate::shader::Feed;
 
-const HOST: &str = include_str!("../../../shaders/hosts/shadertoy.glsl");
+const DECLARATIONS: &str = include_str!("../../../shaders/hosts/shadertoy.glsl");
+const FUNCTION_OF_MACRO: &str = "
+    void expanded_shaderscope(out vec4 color_shaderscope, vec2 at_shaderscope) { mainImage(color_shaderscope, at_shaderscope); }
+    #undef mainImage
+    void mainImage(out vec4 color_shaderscope, vec2 at_shaderscope) { expanded_shaderscope(color_shaderscope, at_shaderscope); }
+";
 pub const CUBE_SIDE: u32 = 1024;
 pub const CHANNEL_COUNT: usize = 4;
 
@@ -31,7 +37,8 @@ pub fn declare(unit: &mut Unit, kind: PassKind, channels: &[AssetKind]) {
     for (number, &channel) in channels.iter().enumerate() {
         unit.host += &format!("uniform {} {};\n", sampler_type(channel), channel_name(number));
     }
-    unit.host += HOST;
+    unit.host += &format!("uniform vec3 iChannelResolution[{}];\n", channels.len());
+    unit.host += DECLARATIONS;
 
     let side = CUBE_SIDE as f32;
     let resolution = if kind == PassKind::Cube { Feed::Fixed(vec![side, side, 1.0]) } else { Feed::PassSize };
@@ -44,9 +51,23 @@ pub fn declare(unit: &mut Unit, kind: PassKind, channels: &[AssetKind]) {
         ("iFrame", Feed::Step),
         ("iMouse", Feed::Press),
         ("iDate", Feed::Date { january: 0 }),
-        ("iChannelResolution", Feed::TextureSizes((0..CHANNEL_COUNT).map(channel_name).collect())),
+        ("iChannelResolution", Feed::TextureSizes((0..channels.len()).map(channel_name).collect())),
         ("iSampleRate", Feed::Fixed(vec![44_100.0])),
     ]);
+}
+
+/// The site declares `mainImage` before the author's code, and calls it after the author's macros are defined.
+/// Few shaders notice, and only those get the same from us: a prototype may clash with a looser definition.
+pub fn wrap(unit: &mut Unit, files: &Files) {
+    let all_files = unit.fragment.iter().flat_map(|&file| files.with_includes(file));
+    let code: Vec<Token> = all_files.flat_map(|file| files.tokens(file).to_vec()).collect();
+    let Some(first) = code.windows(3).find(|words| words[1].is("mainImage")) else { return };
+
+    if !first[0].is_name() {
+        unit.wrapper[0] = "void mainImage(out vec4 color, in vec2 place);".into();
+    } else if defines(&code, "define", "mainImage") && !defines(&code, "void", "mainImage") {
+        unit.wrapper[1] = FUNCTION_OF_MACRO.into();
+    }
 }
 
 /// The names given to a shader's inputs. One file is one input, whichever passes read it.

@@ -1,0 +1,63 @@
+// What twigl's shorter modes declare.
+
+#define FC gl_FragCoord
+
+// The resolution, the mouse, the time and the frame's number.
+uniform vec2 r;
+uniform vec2 m;
+uniform float t;
+uniform float f;
+
+vec3 hsv(float hue, float saturation, float value) {
+    vec3 pure = clamp(abs(6.0 * fract(hue + vec3(3, 2, 1) / 3.0) - 3.0) - 1.0, 0.0, 1.0);
+    return value * mix(vec3(1), pure, saturation);
+}
+
+mat2 rotate2D(float angle) {
+    return mat2(cos(angle), sin(angle), -sin(angle), cos(angle));
+}
+
+// Rodrigues's formula.
+mat3 rotate3D(float angle, vec3 axis) {
+    vec3 a = normalize(axis);
+    mat3 along = mat3(a * a.x, a * a.y, a * a.z);
+    mat3 across = mat3(0, a.z, -a.y, -a.z, 0, a.x, a.y, -a.x, 0);
+    return mat3(cos(angle)) + sin(angle) * across + (1.0 - cos(angle)) * along;
+}
+
+float fsnoise(vec2 place) { return fract(43758.5453 * sin(dot(place, vec2(12.9898, 78.233)))); }
+float fsnoiseDigits(vec2 place) { return fract(437.585453 * sin(dot(place, vec2(0.129898, 0.78233)))); }
+
+// A direction for each corner of the grid. The hash is not twigl's, so the noise has its look but another pattern.
+vec4 gradient_shaderscope(vec4 corner) {
+    uvec4 bits = uvec4(ivec4(corner));
+    uint seed = bits.x * 0x8da6b343u ^ bits.y * 0xd8163841u ^ bits.z * 0xcb1ab31fu ^ bits.w * 0x9e3779b9u;
+    seed = (seed ^ seed >> 16) * 0x7feb352du;
+    seed = (seed ^ seed >> 15) * 0x846ca68bu;
+    return vec4(uvec4(seed) >> uvec4(24, 16, 8, 0) & 255u) - 127.5;
+}
+
+// Ken Perlin's simplex noise, from about -1 to 1. `axes` has a 1 for each dimension that is in use.
+float simplex_shaderscope(vec4 place, vec4 axes, float reach) {
+    float count = dot(axes, axes);
+    float skew = (sqrt(count + 1.0) - 1.0) / count;
+    float unskew = skew / sqrt(count + 1.0);
+    vec4 cell = floor(place + skew * dot(place, axes)) * axes;
+    vec4 within = (place - cell + unskew * dot(cell, axes)) * axes;
+
+    // The simplex's corners are reached by a step along each axis in turn, the farthest first.
+    vec4 key = mix(vec4(-9), within, axes) + vec4(3e-6, 2e-6, 1e-6, 0);
+    vec4 rank = step(key, key.yzwx) + step(key, key.zwxy) + step(key, key.wxyz);
+    float sum = 0.0;
+    for (float steps = 0.0; steps <= count; steps++) {
+        vec4 corner = step(rank + 0.5, vec4(steps));
+        vec4 offset = (within - corner + unskew * steps) * axes;
+        float falloff = max(reach - dot(offset, offset), 0.0);
+        sum += falloff * falloff * falloff * falloff * dot(normalize(gradient_shaderscope(cell + corner) * axes), offset);
+    }
+    return sum;
+}
+
+float snoise2D(vec2 place) { return 99.0 * simplex_shaderscope(vec4(place, 0, 0), vec4(1, 1, 0, 0), 0.5); }
+float snoise3D(vec3 place) { return 42.0 * simplex_shaderscope(vec4(place, 0), vec4(1, 1, 1, 0), 0.6); }
+float snoise4D(vec4 place) { return 49.0 * simplex_shaderscope(place, vec4(1), 0.6); }

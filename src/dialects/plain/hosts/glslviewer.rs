@@ -1,0 +1,99 @@
+//! glslViewer and glslCanvas, whose uniforms start with `u_`. The Book of Shaders and LYGIA's examples are for these.
+
+use super::any;
+use crate::dialects::host::{Evidence, Host};
+use crate::dialects::plain::rules::{Code, PLAIN, Pictures, Rules};
+use crate::dialects::plain::scene;
+use crate::glsl::tokens::{Token, declares, mentions};
+use crate::glsl::{FileId, Unit, VertexCode};
+use crate::glsl_scene::GlslBuilder;
+use crate::recipes::mesh_pass::{RIG, Surface};
+use crate::shader::{Feed, Filter, Sampling, Wrap};
+
+/// A shader that names one of these is meant for a model, and so gets a shape until it is given one.
+const MODEL_NAMES: [&str; 6] =
+    ["MODEL_VERTEX_NORMAL", "MODEL_VERTEX_COLOR", "v_normal", "u_sceneDepth", "u_sceneNormal", "u_scenePosition"];
+/// The first two spherical harmonics of a sky like the one that stands in for a cubemap: grey, and bluer from above.
+const SKY_HARMONICS: [f32; 6] = [1.6, 1.7, 1.9, 0.0, -0.25, -0.6];
+/// glslViewer's 30,000 lux, at the exposure that its camera starts with.
+const SKY_LUMINANCE: f32 = 0.78;
+
+pub const HOST: Host = Host {
+    name: "glslviewer",
+    title: "glslViewer",
+    recognises,
+    open: |builder, file| scene::open(builder, file, &RULES),
+    ..any::HOST
+};
+
+const RULES: Rules = Rules {
+    declarations: include_str!("../../../../shaders/hosts/glslviewer.glsl"),
+    has_vertex_stage: true,
+    prepare,
+    has_macro_passes: true,
+    feed,
+    has_camera: true,
+    pictures: Pictures { sampling: Sampling { filter: Filter::PictureWithoutMips, wrap: Wrap::Repeat }, ..PLAIN.pictures },
+    surface,
+    ..PLAIN
+};
+
+fn recognises(evidence: &Evidence<'_>) -> bool {
+    let own = evidence.own;
+    let has_its_uniform = |words: &[Token]| words[0].is("uniform") && words[1..].iter().any(|name| name.text.starts_with("u_"));
+    let is_its_macro = |name: &Token| {
+        let is_buffer = name.is_any(&["BUFFER_0", "DOUBLE_BUFFER_0"]);
+        is_buffer || name.is_any(&["GLSLVIEWER", "POSTPROCESSING"]) || name.text.starts_with("MODEL_VERTEX_")
+    };
+    any::is_fragment_shader(evidence) && (own.windows(4).any(has_its_uniform) || own.iter().any(is_its_macro))
+}
+
+fn feed(uniform: &str) -> Option<Feed> {
+    Some(match uniform {
+        "mesh_to_clip" => Feed::Script("mesh.to_clip".into()),
+        "mesh_to_world" => Feed::Script("mesh.model".into()),
+        "u_cameraDistance" => Feed::Script("camera.distance".into()),
+        "u_cameraNearClip" => Feed::Fixed(vec![RIG.near]),
+        "u_cameraFarClip" => Feed::Fixed(vec![RIG.far]),
+        "u_pixel" => Feed::PixelSize,
+        // The last of these is the model's radius.
+        "u_pixelDensity" | "u_play" | "u_area" => Feed::Fixed(vec![1.0]),
+        "u_iblLuminance" => Feed::Fixed(vec![SKY_LUMINANCE]),
+        "u_SH" => Feed::Fixed(SKY_HARMONICS.into()),
+        _ => return None,
+    })
+}
+
+fn surface(code: &Code<'_>) -> Surface {
+    if code.projects || (code.vertex.is_empty() && mentions(code.fragment, &MODEL_NAMES)) {
+        Surface::ModelOrShape
+    } else if code.vertex.is_empty() {
+        Surface::ModelOrFrame
+    } else {
+        Surface::Frame
+    }
+}
+
+/// glslViewer defines these macros once it has loaded a model or a cubemap. We go by what the shader asks for.
+fn prepare(builder: &mut GlslBuilder, unit: &mut Unit, file: FileId) {
+    let code = builder.files.tokens(file);
+    let vertex = unit.vertex.file().map_or(&[][..], |vertex| builder.files.tokens(vertex));
+    let mut defines = String::new();
+    if mentions(code, &MODEL_NAMES) || mentions(vertex, &MODEL_NAMES) {
+        for (name, varying) in [("MODEL_VERTEX_NORMAL", "v_normal"), ("MODEL_VERTEX_COLOR", "v_color")] {
+            if mentions(code, &[name, varying]) {
+                defines += &format!("#define {name} {varying}\n");
+            }
+        }
+    }
+    for (name, uniform) in [("SCENE_CUBEMAP", "u_cubeMap"), ("SCENE_SH_ARRAY", "u_SH")] {
+        if declares(code, &["uniform"], uniform) {
+            defines += &format!("#define {name} {uniform}\n");
+        }
+    }
+    // A scene that is post-processed or has a background can be a model, even if it reads nothing of one.
+    if unit.vertex.file().is_none() && mentions(code, &["POSTPROCESSING", "BACKGROUND"]) {
+        unit.vertex = VertexCode::Hosts;
+    }
+    unit.host.insert_str(0, &defines);
+}

@@ -1,0 +1,103 @@
+//! One pass of libretro's GLSL shaders: both stages in one file, which filter a console's small picture.
+
+use glam::Mat4;
+use glam::camera::rh::proj::opengl;
+
+use super::any;
+use crate::assets::StandIn;
+use crate::dialects::host::{Evidence, Host};
+use crate::dialects::plain::rules::{PLAIN, Pictures, Rules, Texture};
+use crate::dialects::plain::scene;
+use crate::glsl::tokens::{Token, defines, mentions};
+use crate::glsl::{FileId, Unit, VertexCode};
+use crate::glsl_scene::{GlslBuilder, guesses};
+use crate::params::{Kind, Param, Range, Value};
+use crate::recipes::mesh_pass::Surface;
+use crate::render::Rows;
+use crate::shader::{Feed, Filter, Sampling, Wrap};
+
+/// The sampler of the game's picture, and the name of its input.
+const GAME: &str = "Texture";
+
+pub const HOST: Host = Host {
+    name: "libretro",
+    title: "libretro",
+    extension: "glsl",
+    recognises,
+    open: |builder, file| scene::open(builder, file, &RULES),
+    ..any::HOST
+};
+
+const RULES: Rules = Rules {
+    declarations: include_str!("../../../../shaders/hosts/libretro.glsl"),
+    prepare,
+    feed,
+    texture,
+    pictures: Pictures {
+        rows: Rows::TopFirst,
+        sampling: Sampling { filter: Filter::Nearest, wrap: Wrap::Clamp },
+        ..PLAIN.pictures
+    },
+    surface: |_| Surface::UnitSquare,
+    ..PLAIN
+};
+
+fn recognises(&Evidence { own, .. }: &Evidence<'_>) -> bool {
+    let has_both_stages = mentions(own, &["VERTEX"]) && mentions(own, &["FRAGMENT"]);
+    has_both_stages && defines(own, "void", "main") && mentions(own, &["gl_Position"])
+}
+
+fn feed(uniform: &str) -> Option<Feed> {
+    // The square's first row, like the picture's, is at the top.
+    let clip_from_square: Mat4 = opengl::orthographic(0.0, 1.0, 1.0, 0.0, -1.0, 1.0);
+    Some(match uniform {
+        "MVPMatrix" => Feed::Fixed(clip_from_square.to_cols_array().into()),
+        "TextureSize" | "InputSize" | "OrigTextureSize" | "OrigInputSize" => Feed::TextureSizes(vec![GAME.into()]),
+        "OutputSize" | "FinalViewportSize" => Feed::PassSize,
+        "FrameCount" => Feed::Step,
+        "FrameDirection" => Feed::Fixed(vec![1.0]),
+        _ => return None,
+    })
+}
+
+/// The game stands still, so its earlier frames are the same picture. A sampler with any other name is a table or
+/// a border that a preset would name.
+fn texture(sampler: &str) -> Option<Texture> {
+    let is_earlier_frame = sampler.starts_with("Prev") && sampler.ends_with(GAME);
+    let is_game = is_earlier_frame || [GAME, "OrigTexture", "s_p", "s0", "decal", "source", "Source"].contains(&sampler);
+    is_game.then_some(Texture::Input(GAME, StandIn::SmallSample))
+}
+
+fn prepare(builder: &mut GlslBuilder, unit: &mut Unit, file: FileId) {
+    unit.vertex = VertexCode::File(file);
+    let mut params = Vec::new();
+    for file in builder.files.with_includes(file) {
+        params.extend(builder.files.directives(file).filter_map(read_parameter));
+    }
+    for param in params {
+        builder.add_param(param);
+    }
+}
+
+/// Reads `pragma parameter GAIN "Gain" 0.6 0.0 1.0 0.1`, whose numbers are the default, the ends and the step.
+fn read_parameter(line: &[Token]) -> Option<Param> {
+    let [pragma, parameter, name, label, rest @ ..] = line else { return None };
+    if !pragma.is("pragma") || !parameter.is("parameter") {
+        return None;
+    }
+    let mut numbers: Vec<f32> = Vec::new();
+    let mut sign = 1.0;
+    for token in rest {
+        if let Ok(number) = token.text.trim_end_matches('f').parse::<f32>() {
+            numbers.push(sign * number);
+        }
+        sign = if token.is("-") { -1.0 } else { 1.0 };
+    }
+
+    let default = numbers.first().copied().filter(|number| number.is_finite())?;
+    let stated = numbers.get(..3).and_then(Range::around);
+    let range = stated.unwrap_or_else(|| guesses::range(&[default], false));
+    let label = label.unquoted().trim().to_owned();
+    let param = Param::new(name.text.as_str(), Kind::Float(range), Value::Number(default));
+    Some(Param { doc: label.clone(), label: Some(label).filter(|label| !label.is_empty()), ..param })
+}

@@ -1,0 +1,138 @@
+//! Working out a uniform's initial value, such as `vec2(0.8, 0.) / 2.0` or `float[](0.1, 0.6)`.
+
+use naga::ScalarKind;
+
+use super::expression;
+use super::items::Item;
+use super::literal::{self, Type};
+use super::tokens::{self, Token};
+
+const MAX_DEPTH: u32 = 32;
+/// The binary operators, from those that bind most loosely to those that bind most tightly.
+const PRECEDENCE: [&[&str]; 2] = [&["+", "-"], &["*", "/"]];
+
+struct Folded {
+    /// All the numbers of the value, in the order in which a constructor takes them.
+    numbers: Vec<f64>,
+    is_whole: bool,
+}
+
+/// The numbers of a constant expression, if it is one that we can work out. `items` holds the constants.
+pub fn numbers(expression: &[Token], items: &[Item]) -> Option<Vec<f64>> {
+    Some(fold(expression, items, 0)?.numbers)
+}
+
+fn fold(expression: &[Token], items: &[Item], depth: u32) -> Option<Folded> {
+    if depth > MAX_DEPTH {
+        return None;
+    }
+    let inner = |part: &[Token]| fold(part, items, depth + 1);
+    if let Some(place) = loosest_operator(expression) {
+        let left = inner(&expression[..place])?;
+        let right = inner(&expression[place + 1..])?;
+        let operator = &expression[place].text;
+        let is_whole = left.is_whole && right.is_whole;
+        let numbers = each_component(&[left, right], |pair| Some(expression::apply(operator, pair[0], pair[1])))?;
+        return Some(Folded::of(numbers, is_whole));
+    }
+
+    match expression {
+        [sign, rest @ ..] if sign.is_any(&["+", "-"]) => {
+            let operand = inner(rest)?;
+            let factor = if sign.is("-") { -1.0 } else { 1.0 };
+            Some(Folded { numbers: operand.numbers.iter().map(|number| factor * number).collect(), ..operand })
+        }
+        [word] => match literal::read(expression) {
+            Some(literal) => Some(Folded::of(literal.numbers, literal.ty.scalar != ScalarKind::Float)),
+            None => {
+                let mut constants = items.iter().filter_map(Item::variable).filter(|variable| variable.is("const"));
+                inner(constants.find(|constant| constant.name.text == word.text)?.value.as_deref()?)
+            }
+        },
+        [open, inside @ .., _] if open.is("(") => inner(inside),
+        _ => {
+            // This is a call, an array's constructor such as `float[2](…)`, or a list in braces.
+            let open = expression.iter().position(|token| token.is_any(&["(", "{"]))?;
+            if open + tokens::bracket_length(&expression[open..]) != expression.len() {
+                return None;
+            }
+            let listed = tokens::split_commas(expression.get(open + 1..expression.len() - 1)?);
+            let arguments = listed.into_iter().map(inner).collect::<Option<Vec<Folded>>>()?;
+            let is_struct = |item: &Item| item.struct_name().is_some_and(|name| name.text == expression[0].text);
+            if open == 1 && !items.iter().any(is_struct) {
+                return called(&expression[0].text, &arguments);
+            }
+            Some(Folded::of(joined(&arguments), false))
+        }
+    }
+}
+
+/// The place of the operator that is applied last.
+fn loosest_operator(expression: &[Token]) -> Option<usize> {
+    for operators in PRECEDENCE {
+        let mut depth = 0;
+        for place in (1..expression.len()).rev() {
+            depth += expression[place].nesting();
+            // A sign follows another operator.
+            let follows_operator = PRECEDENCE.iter().any(|known| expression[place - 1].is_any(known));
+            if depth == 0 && expression[place].is_any(operators) && !follows_operator {
+                return Some(place);
+            }
+        }
+    }
+    None
+}
+
+fn called(name: &str, arguments: &[Folded]) -> Option<Folded> {
+    let given = joined(arguments);
+    if let Some(ty) = Type::named(name) {
+        let numbers = if let [only] = given[..] { vec![only; ty.length] } else { given.get(..ty.length)?.to_vec() };
+        return Some(Folded::of(numbers, ty.scalar != ScalarKind::Float));
+    }
+    let numbers = match (name, &given[..]) {
+        ("mat2" | "mat3" | "mat4", &[diagonal]) => {
+            let side: usize = name["mat".len()..].parse().ok()?;
+            (0..side * side).map(|index| if index % (side + 1) == 0 { diagonal } else { 0.0 }).collect()
+        }
+        ("mat2" | "mat3" | "mat4", _) => given,
+        ("normalize", _) => {
+            let length = given.iter().map(|number| number * number).sum::<f64>().sqrt();
+            given.iter().map(|number| number / length).collect()
+        }
+        ("clamp", _) => each_component(arguments, |numbers| Some(numbers.first()?.max(*numbers.get(1)?).min(*numbers.get(2)?)))?,
+        _ => each_component(arguments, |numbers| expression::call(name, numbers))?,
+    };
+    Some(Folded::of(numbers, false))
+}
+
+fn joined(parts: &[Folded]) -> Vec<f64> {
+    parts.iter().flat_map(|part| part.numbers.clone()).collect()
+}
+
+/// Applies `work` to the first components of all operands, then to the second, and so on. A scalar counts in each.
+fn each_component(operands: &[Folded], work: impl Fn(&[f64]) -> Option<f64>) -> Option<Vec<f64>> {
+    let length = operands.iter().map(|operand| operand.numbers.len()).max()?;
+    // A product with a matrix does not go component by component.
+    if length > 4 && operands.iter().all(|operand| operand.numbers.len() > 1) {
+        return None;
+    }
+    let mut results = Vec::new();
+    for index in 0..length {
+        let component = |operand: &Folded| match operand.numbers[..] {
+            [only] => Some(only),
+            _ if operand.numbers.len() == length => Some(operand.numbers[index]),
+            _ => None,
+        };
+        results.push(work(&operands.iter().map(component).collect::<Option<Vec<f64>>>()?)?);
+    }
+    Some(results)
+}
+
+impl Folded {
+    fn of(mut numbers: Vec<f64>, is_whole: bool) -> Self {
+        if is_whole {
+            numbers = numbers.into_iter().map(f64::trunc).collect();
+        }
+        Self { numbers, is_whole }
+    }
+}

@@ -1,0 +1,89 @@
+//! Single operations that naga lacks or translates wrongly, written out in others.
+
+use rspirv::dr::Instruction;
+use rspirv::spirv::{GlslStd450Op, Op, Word};
+
+use super::queries::ids;
+use super::writer::{Writer, built_in_call};
+
+const WITHOUT_SIGN: u32 = 0x7fff_ffff;
+
+pub fn written_out(writer: &mut Writer, instruction: &Instruction) -> Option<Word> {
+    let ty = instruction.result_type?;
+    let values: Vec<Word> = ids(instruction).collect();
+    match (instruction.class.opcode, &values[..]) {
+        // naga works a signed modulo out in floats. The two differ only for negatives, where `%` is undefined.
+        (Op::SMod, _) => Some(writer.write(Op::SRem, ty, &values)),
+        // naga cannot negate an unsigned number.
+        (Op::SNegate, &[value]) => {
+            let zero = writer.constant(writer.type_of(value)?, 0);
+            Some(writer.write(Op::ISub, ty, &[zero, value]))
+        }
+        (Op::IsNan, &[value]) => compared_with_infinity(writer, Op::UGreaterThan, value),
+        (Op::IsInf, &[value]) => compared_with_infinity(writer, Op::IEqual, value),
+        (Op::FUnordNotEqual, &[a, b]) if is_same_variable(writer, a, b) => {
+            compared_with_infinity(writer, Op::UGreaterThan, a)
+        }
+        // naga's `!=` is false for a NaN.
+        (Op::FUnordNotEqual, _) => {
+            let is_equal = writer.write(Op::FOrdEqual, ty, &values);
+            Some(writer.write(Op::LogicalNot, ty, &[is_equal]))
+        }
+        (Op::ExtInst, _) => built_in_written_out(writer, instruction),
+        _ => None,
+    }
+}
+
+fn built_in_written_out(writer: &mut Writer, instruction: &Instruction) -> Option<Word> {
+    let (function, arguments) = built_in_call(instruction)?;
+    let ty = writer.type_of(instruction.result_id?)?;
+    match (function, &arguments[..]) {
+        (GlslStd450Op::Normalize, _) if ty.length == 1 => Some(writer.call(GlslStd450Op::FSign, ty.ty, &arguments)),
+        (GlslStd450Op::Reflect | GlslStd450Op::Refract | GlslStd450Op::FaceForward, _) if ty.length == 1 => {
+            // naga has these only for vectors, so each argument gets a second component of zero.
+            let pair = writer.numeric(ty.scalar, 2);
+            let zero = writer.constant(ty, 0);
+            let vector_count = if function == GlslStd450Op::FaceForward { 3 } else { 2 };
+            let mut widened = arguments.clone();
+            for argument in widened.iter_mut().take(vector_count) {
+                *argument = writer.write(Op::CompositeConstruct, pair.ty, &[*argument, zero]);
+            }
+            let result = writer.call(function, pair.ty, &widened);
+            Some(writer.component(ty.scalar, result, 0))
+        }
+        (GlslStd450Op::SmoothStep, &[low, high, value]) => {
+            // Equal edges divide by zero, which a compiler may fold to garbage. GPUs make a sharp step of it.
+            let bools = writer.bools(ty.length);
+            let are_equal = writer.write(Op::FOrdEqual, bools.ty, &[low, high]);
+            let is_not_above = writer.call(GlslStd450Op::Step, ty.ty, &[value, low]);
+            let one = writer.constant(ty, 1.0_f32.to_bits());
+            let sharp = writer.write(Op::FSub, ty.ty, &[one, is_not_above]);
+            let smooth = writer.call(function, ty.ty, &arguments);
+            Some(writer.write(Op::Select, ty.ty, &[are_equal, sharp, smooth]))
+        }
+        _ => None,
+    }
+}
+
+/// Tests a float by its bits, because Metal's and FXC's fast math take every float to be finite.
+fn compared_with_infinity(writer: &mut Writer, comparison: Op, value: Word) -> Option<Word> {
+    let length = writer.type_of(value)?.length;
+    let uints = writer.uints(length);
+    let bools = writer.bools(length);
+    let mask = writer.constant(uints, WITHOUT_SIGN);
+    let infinity = writer.constant(uints, f32::INFINITY.to_bits());
+
+    let bits = writer.write(Op::Bitcast, uints.ty, &[value]);
+    let magnitude = writer.write(Op::BitwiseAnd, uints.ty, &[bits, mask]);
+    Some(writer.write(comparison, bools.ty, &[magnitude, infinity]))
+}
+
+/// Whether two values are one variable read twice in a row, as in `x != x`.
+fn is_same_variable(writer: &Writer, a: Word, b: Word) -> bool {
+    let pointer = |value: Word| {
+        let load = writer.definition(value).filter(|definition| definition.class.opcode == Op::Load)?;
+        ids(load).next()
+    };
+    // glslang numbers its results in order, so nothing can have been stored between two neighbours.
+    b == a + 1 && pointer(a).is_some() && pointer(a) == pointer(b)
+}
