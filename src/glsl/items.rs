@@ -161,6 +161,10 @@ pub fn read(mut rest: &[Token]) -> Vec<Item> {
         let length = (tokens::length_until(rest, &[";"]) + 1).min(rest.len());
         let (statement, after) = rest.split_at(length);
         rest = after;
+        // Drivers put up with a stray semicolon, and glslang does not.
+        if matches!(statement, [only] if only.is(";")) {
+            continue;
+        }
         if let Some([definition, declaration]) = split_uniform_struct(statement) {
             items.push(Item::Other(definition));
             items.extend(read(&declaration));

@@ -158,9 +158,11 @@ impl Stage {
 
     /// Where the fragment stage leaves its colour: in its first `out`, in `gl_FragData` or in `gl_FragColor`.
     fn color(&self) -> String {
-        match self.variables().find(|variable| self.is_output(variable)) {
+        // A shader for several versions of GLSL may declare an output, and write to `gl_FragColor` all the same.
+        let mentions = self.mentions();
+        match self.variables().find(|variable| self.is_output(variable) && mentions.contains(&variable.name.text)) {
             Some(output) => varyings::as_color(output),
-            None if self.mentions().contains("FragData_host_shaderscope") => "FragData_host_shaderscope[0]".into(),
+            None if mentions.contains("FragData_host_shaderscope") => "FragData_host_shaderscope[0]".into(),
             None => "FragColor_host_shaderscope".into(),
         }
     }

@@ -48,8 +48,8 @@ const ROLES: [(&str, Role); 14] = [
 /// What is left of a usual name for an attribute, without its prefix and its underscores.
 const USUAL_NAMES: &str = "position pos vertex vertexposition vertexcoord normal vertexnormal uv tex texcoord texcoords \
     texturecoord";
-/// three.js and glslViewer give these the model's own colours.
-const USUAL_COLOR_NAMES: [&str; 2] = ["color", "a_color"];
+/// three.js, glslViewer and libretro give these the mesh's own colours, which are mostly white.
+const USUAL_COLOR_NAMES: [&str; 4] = ["color", "a_color", "Color", "COLOR"];
 const COLOR_OR_GRADIENT: &str =
     "color_shaderscope == vec4(1) ? vec4(0.5 + 0.5 * normalize(position_shaderscope + 1e-4), 1) : color_shaderscope";
 const USUAL_PREFIXES: [&str; 5] = ["", "a", "in", "i", "v"];

@@ -22,7 +22,7 @@ const STAND_INS: [(&str, StandIn); 4] = [
     ("checker", StandIn::Checker),
 ];
 /// A spectrum's level while something quiet plays. At zero, many shaders draw nothing at all.
-const FAINT: StandIn = StandIn::Level(3);
+const FAINT: StandIn = StandIn::Level(1);
 
 pub struct Samplers<'a> {
     pub rules: &'a Rules,
