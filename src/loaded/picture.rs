@@ -2,6 +2,7 @@
 
 use super::LoadedDocument;
 use crate::document::{Address, Look};
+use crate::params::Param;
 
 impl LoadedDocument {
     /// The look with each parameter set to the value that is drawn. A layer that has not compiled stays as it is.
@@ -11,7 +12,10 @@ impl LoadedDocument {
             let Some(scene) = self.scene(index) else { continue };
             layer.tuned.clear();
             for (name, value) in self.values(index) {
-                layer.impose(&name, value);
+                // A uniform that is left to the host has no value to list.
+                if value != Param::unset() {
+                    layer.impose(&name, value);
+                }
             }
             layer.inputs.retain(|name, _| scene.shader.input(name).is_ok());
             layer.source.shaders = scene.reads.folder_of_edited_copies();

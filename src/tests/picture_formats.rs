@@ -30,10 +30,10 @@ fn a_shrunken_picture_is_its_mean_at_odd_sizes_too() {
 }
 
 #[test]
-fn a_colour_under_no_alpha_stays_out_of_the_mip_levels() {
+fn a_shaders_mip_levels_average_each_channel_by_itself() {
     let picture = RgbaImage::from_fn(8, 8, |x, _| Rgba(if x % 2 == 0 { [255, 0, 0, 255] } else { [0, 255, 0, 0] }));
     let mut bench = from_text("far.glsl", &toy("", "c = textureLod(iChannel0, vec2(0.5), 2.0); c.b = c.a;"));
-    assert_near(bench.input("iChannel0", picture).pass("image").centre(), [1.0, 0.0, 0.5], 0.01);
+    assert_near(bench.input("iChannel0", picture).pass("image").centre(), [0.5, 0.5, 0.5], 0.01);
 }
 
 #[test]

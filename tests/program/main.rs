@@ -4,6 +4,8 @@
 
 mod command_line;
 mod exports;
+mod hosts;
+mod model_files;
 mod own_shaders;
 mod publishing;
 mod sources;

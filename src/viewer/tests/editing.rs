@@ -217,3 +217,23 @@ fn a_slow_simulation_falls_behind_the_clock() {
     }
     assert!(playback.is_lagging && document.step() == 20);
 }
+
+#[test]
+fn the_host_can_be_changed_and_its_notices_stay_in_view_while_inspecting() {
+    let mut viewer = Viewer::new("blur");
+    let text = "uniform vec2 mouse;\nuniform mat2 turn;\nvoid main() { gl_FragColor = vec4(turn * mouse, 0, 1); }";
+    let path = write(viewer.folder.path(), "found.frag", text);
+    viewer.open(&[path]);
+    viewer.steps(3);
+    assert!(viewer.shown()[(0, 0)][0].abs_diff(128) <= 1, "GLSL Sandbox's mouse starts in the middle");
+
+    viewer.harness.get_by_role_and_label(egui::Role::ComboBox, "Host").click();
+    viewer.steps(2);
+    viewer.click("Plain GLSL");
+    viewer.steps(3);
+    assert_eq!(viewer.shown()[(0, 0)].0, [0; 3]);
+
+    viewer.app().state.inspector.is_open = true;
+    viewer.steps(2);
+    assert!(viewer.harness.query_by_label_contains("nothing sets the uniform `turn`").is_some());
+}
