@@ -122,7 +122,6 @@ function play(gl, { passes, size, frames }) {
       gl.uniform3fv(gl.getUniformLocation(programs[index], "iChannelResolution"), sizes);
       const [drawn] = pairs[index].reverse();
       gl.framebufferTexture2D(gl.FRAMEBUFFER, gl.COLOR_ATTACHMENT0, gl.TEXTURE_2D, drawn, 0);
-      gl.clear(gl.COLOR_BUFFER_BIT);
       gl.drawArrays(gl.TRIANGLES, 0, 3);
       if (mipmapped.some((input) => input.pass === index)) {
         gl.bindTexture(gl.TEXTURE_2D, drawn);

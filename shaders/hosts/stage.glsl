@@ -15,6 +15,7 @@ vec2 uv_shaderscope = FragCoord_host_shaderscope.xy / size_shaderscope;
 vec4 FragColor_host_shaderscope;
 vec4 FragData_host_shaderscope[8];
 float FragDepth_host_shaderscope;
+bool is_discarded_shaderscope = false;
 
 #define UPWARD_SLOPE_shaderscope(T) T dFdy_host_shaderscope(T value) { return rows_shaderscope.y * slope_shaderscope(value); }
 FOR_EACH_TYPE_shaderscope(UPWARD_SLOPE_shaderscope)

@@ -67,7 +67,9 @@ fn strip_of<P: Pixel + 'static>(pictures: Vec<Texels<P>>) -> Texels<P> {
         Ok([whole]) => {
             let (width, height) = whole.dimensions();
             let cut = |side: u32, layout: [[u32; 2]; 6]| {
-                let face = |[column, row]: [u32; 2]| imageops::crop_imm(&whole, column * side, row * side, side, side).to_image();
+                let face = |[column, row]: [u32; 2]| {
+                    imageops::crop_imm(&whole, column * side, row * side, side, side).to_image()
+                };
                 Vec::from(layout.map(face))
             };
             match (width, height) {

@@ -88,7 +88,9 @@ impl StandIn {
                 let noise = tiling_noise(Vec2::new(x as f32, y as f32) / 256.0, 4);
                 opaque(Vec3::splat(0.5 + 1.6 * (noise - 0.5)))
             }),
-            Self::Checker => RgbaImage::from_fn(256, 256, |x, y| grey(if (x / 32 + y / 32) % 2 == 0 { 255 } else { 0 })),
+            Self::Checker => {
+                RgbaImage::from_fn(256, 256, |x, y| grey(if (x / 32 + y / 32) % 2 == 0 { 255 } else { 0 }))
+            }
             Self::FlatNormals => RgbaImage::from_pixel(1, 1, Rgba([128, 128, 255, 255])),
             Self::Dot => RgbaImage::from_fn(64, 64, dot),
             Self::Terminal => RgbaImage::from_fn(TERMINAL_SIZE.x, TERMINAL_SIZE.y, terminal),

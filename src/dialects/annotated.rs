@@ -65,8 +65,12 @@ impl<'a> Passes<'a> {
         if let Some(mesh) = entry.doc.get("mesh") {
             let vertex = self.vertex_function(mesh)?;
             bindings.extend(&vertex.uses);
-            recipe.geometry =
-                Some(Geometry { vertex: vertex.name.clone(), background: background(entry)?, surface: Surface::ModelOrShape, can_blend: true });
+            recipe.geometry = Some(Geometry {
+                vertex: vertex.name.clone(),
+                background: background(entry)?,
+                surface: Surface::ModelOrShape,
+                can_blend: true,
+            });
         }
 
         recipe.size = self.size(index)?;

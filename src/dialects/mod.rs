@@ -149,7 +149,8 @@ fn open_file(path: &Path, part: Option<&str>, texts: &TextProvider) -> Result<Op
     }
 
     let own = tokens::read(&file.text, 0);
-    let has_host = named_host.is_some() || host_of(&Evidence { text: &file.text, own: &own, ..Evidence::default() }).is_some();
+    let has_host =
+        named_host.is_some() || host_of(&Evidence { text: &file.text, own: &own, ..Evidence::default() }).is_some();
     let is_wgsl = annotated::recognises(&own);
     let refusal = refusals::by_content(&file.text, &own, has_host || is_wgsl);
     if let Some(cause) = refusal.or(refusals::by_name(path).filter(|_| !has_host && !is_wgsl)) {
@@ -163,11 +164,11 @@ fn open_file(path: &Path, part: Option<&str>, texts: &TextProvider) -> Result<Op
 }
 
 fn open_glsl(file: ShaderFile, named_host: Option<&'static Host>, texts: &TextProvider) -> Result<Opened> {
-    let vertex = vertex_shader::peek(&file.path, texts);
     let mut builder = GlslBuilder::new(texts);
     let main = builder.files.add(file);
 
     let files = &builder.files;
+    let vertex = vertex_shader::peek(files.path(main), files.tokens(main), texts);
     let mut included = Vec::new();
     for &file in &files.with_includes(main)[1..] {
         included.extend_from_slice(files.tokens(file));

@@ -1,10 +1,11 @@
 //! Finding the vertex shader that belongs to a fragment shader.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use crate::error::Result;
 use crate::glsl::tokens::{self, Token, mentions};
-use crate::glsl::{FileId, Substitute, VertexCode};
+use crate::glsl::{FileId, VertexCode, is_texture_coordinate};
 use crate::glsl_scene::GlslBuilder;
 use crate::shader::TextProvider;
 use crate::system::files;
@@ -38,9 +39,11 @@ fn own_paths(fragment: &Path) -> Vec<PathBuf> {
     paths
 }
 
-/// The tokens of a fragment shader's own vertex shader, without making that file a part of the scene.
-pub fn peek(fragment: &Path, texts: &TextProvider) -> Vec<Token> {
-    let text = own_paths(fragment).iter().find_map(|path| texts.peek(path));
+/// The tokens of a fragment shader's vertex shader, without making that file a part of the scene.
+pub fn peek(fragment: &Path, code: &[Token], texts: &TextProvider) -> Vec<Token> {
+    let own = own_paths(fragment).into_iter().find(|path| texts.exists(path));
+    let path = own.or_else(|| shared_path(fragment, code, texts));
+    let text = path.and_then(|path| texts.peek(&path));
     tokens::read(&text.unwrap_or_default(), 0)
 }
 
@@ -55,23 +58,60 @@ pub fn open_own(builder: &mut GlslBuilder, fragment: FileId) -> Result<VertexCod
     Ok(VertexCode::None)
 }
 
-/// Several fragment shaders may share one vertex shader. This opens the only one in the folder that has all `varyings`.
-pub fn open_shared(builder: &mut GlslBuilder, fragment: FileId, varyings: &[Substitute]) -> Result<VertexCode> {
-    let texts = &builder.files.texts;
-    let mut candidates = texts.files_beside(builder.files.path(fragment));
-    candidates.retain(|path| is_named_as_vertex_shader(path));
-    candidates.truncate(MAX_CANDIDATES);
-    candidates.retain(|path| {
-        let tokens = tokens::read(&texts.peek(path).unwrap_or_default(), 0);
-        mentions(&tokens, &["gl_Position"]) && varyings.iter().all(|varying| mentions(&tokens, &[&varying.name]))
-    });
+/// Opens the vertex shader that a fragment shader shares with others, if there is one.
+pub fn open_shared(builder: &mut GlslBuilder, fragment: FileId) -> Result<VertexCode> {
+    let files = &builder.files;
+    let Some(path) = shared_path(files.path(fragment), files.tokens(fragment), &files.texts) else {
+        return Ok(VertexCode::None);
+    };
+    builder.notice(format!("no vertex shader is named like this one, so {} is used", files::name(&path)));
+    builder.files.open(&path).map(VertexCode::File)
+}
 
-    let [only] = candidates.as_slice() else { return Ok(VertexCode::None) };
-    builder.notice(format!("no vertex shader is named like this one, so {} is used", files::name(only)));
-    builder.files.open(only).map(VertexCode::File)
+/// The only vertex shader in the folder that has all the varyings of `code`. Where several have, those with a
+/// fragment shader of their own give way.
+fn shared_path(fragment: &Path, code: &[Token], texts: &TextProvider) -> Option<PathBuf> {
+    let varyings = varyings_of(code);
+    if varyings.is_empty() {
+        return None;
+    }
+    // A shader that reads only a texture coordinate is better seen on the whole frame than on a stranger's mesh.
+    let wants_frame = varyings.iter().all(|name| is_texture_coordinate(name));
+    let suits = |path: &PathBuf| {
+        let text = texts.peek(path).unwrap_or_default();
+        let tokens = tokens::read(&text, 0);
+        let projects = tokens.iter().any(|token| token.text.to_lowercase().contains("projection"));
+        let has_all = varyings.iter().all(|name| mentions(&tokens, &[name]));
+        has_all && mentions(&tokens, &["gl_Position"]) && !(wants_frame && projects)
+    };
+
+    let beside = texts.files_beside(fragment);
+    let named_so = beside.iter().filter(|path| is_named_as_vertex_shader(path));
+    let mut candidates: Vec<PathBuf> = named_so.take(MAX_CANDIDATES).filter(|path| suits(path)).cloned().collect();
+    if candidates.len() > 1 {
+        let others = beside.iter().filter(|path| !is_named_as_vertex_shader(path));
+        let taken: HashSet<PathBuf> = others.flat_map(|other| own_paths(other)).collect();
+        candidates.retain(|path| !taken.contains(path));
+    }
+    candidates.pop().filter(|_| candidates.is_empty())
+}
+
+/// The names that a fragment shader declares as `varying` or `in`, outside all brackets.
+fn varyings_of(mut code: &[Token]) -> Vec<&str> {
+    let mut names = Vec::new();
+    while let [first, rest @ ..] = code {
+        if first.is_any(&["varying", "in"]) {
+            let declaration = &rest[..tokens::length_until(rest, &[";"])];
+            let last_words = tokens::split_commas(declaration).into_iter().filter_map(<[Token]>::last);
+            names.extend(last_words.filter(|word| word.is_name()).map(|name| name.text.as_str()));
+        }
+        code = &code[tokens::bracket_length(code)..];
+    }
+    names
 }
 
 fn is_named_as_vertex_shader(path: &Path) -> bool {
     let extension = files::extension(path);
-    EXTENSIONS.contains(&extension.as_str()) || (extension == "glsl" && files::name(path).to_lowercase().contains("vert"))
+    EXTENSIONS.contains(&extension.as_str())
+        || (extension == "glsl" && files::name(path).to_lowercase().contains("vert"))
 }

@@ -84,6 +84,10 @@ impl Camera {
         self.world_from_view.inverse()
     }
 
+    pub fn eye(&self) -> Vec3 {
+        self.world_from_view.w_axis.truncate()
+    }
+
     /// Starts a pass that is seen through this camera.
     pub fn pass<'p, 'a>(&self, planner: &'p mut Planner<'a>, name: &str) -> PassBuilder<'p, 'a> {
         planner
@@ -91,7 +95,7 @@ impl Camera {
             .set("camera.view", self.view_from_world().to_cols_array())
             .set("camera.projection", self.clip_from_view.to_cols_array())
             .set("camera.to_world", self.world_from_view.to_cols_array())
-            .set("camera.eye", self.world_from_view.w_axis.truncate().to_array())
+            .set("camera.eye", self.eye().to_array())
             .set("camera.near", [self.near])
     }
 }

@@ -58,7 +58,8 @@ fn calls_of_all(stage: &Stage, caller: &Item) -> Vec<Token> {
         let mut declarations = String::new();
         let mut arguments = Vec::new();
         for parameter in tokens::split_commas(&head[open + 1..head.len() - 1]) {
-            let words: Vec<&Token> = parameter.iter().filter(|word| !word.is_any(&["in", "out", "inout", "const"])).collect();
+            let words: Vec<&Token> =
+                parameter.iter().filter(|word| !word.is_any(&["in", "out", "inout", "const"])).collect();
             if let [ty, _name] = words[..] {
                 let argument = format!("argument{}_shaderscope", arguments.len());
                 declarations += &format!("{} {argument};", ty.text);

@@ -59,7 +59,8 @@ impl Block {
                 declarations.push(self.qualifier.clone());
             }
             for (index, token) in member.iter().enumerate() {
-                let is_name = token.is_name() && member.get(index + 1).is_some_and(|next| next.is_any(&[";", ",", "["]));
+                let is_name =
+                    token.is_name() && member.get(index + 1).is_some_and(|next| next.is_any(&[";", ",", "["]));
                 declarations.push(if is_name && self.instance.is_some() { loose(token) } else { token.clone() });
             }
         }

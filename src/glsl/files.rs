@@ -162,7 +162,8 @@ impl Files {
     fn read_includes_of(&mut self, file: FileId) {
         let folder = files::folder(self.path(file)).to_owned();
         let lines = self.directives(file).filter(|line| line[0].is("include"));
-        let wanted: Vec<(usize, String)> = lines.map(|line| (line[0].offset, self.argument_after(&line[0]).to_owned())).collect();
+        let wanted: Vec<(usize, String)> =
+            lines.map(|line| (line[0].offset, self.argument_after(&line[0]).to_owned())).collect();
         for (offset, name) in wanted {
             let included = self.include(&folder, name.trim_start_matches("file://"));
             self.includes.insert(offset, included.map_err(|error| error.to_string()));

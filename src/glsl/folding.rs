@@ -99,7 +99,9 @@ fn called(name: &str, arguments: &[Folded]) -> Option<Folded> {
             let length = given.iter().map(|number| number * number).sum::<f64>().sqrt();
             given.iter().map(|number| number / length).collect()
         }
-        ("clamp", _) => each_component(arguments, |numbers| Some(numbers.first()?.max(*numbers.get(1)?).min(*numbers.get(2)?)))?,
+        ("clamp", _) => {
+            each_component(arguments, |numbers| Some(numbers.first()?.max(*numbers.get(1)?).min(*numbers.get(2)?)))?
+        }
         _ => each_component(arguments, |numbers| expression::call(name, numbers))?,
     };
     Some(Folded::of(numbers, false))

@@ -80,7 +80,11 @@ pub struct Texts<'a> {
     pub wrapper: &'a [String; 2],
 }
 
-pub fn preprocess(files: &Files, Texts { host, own, wrapper }: Texts<'_>, overrides: &Overrides) -> Result<Preprocessed, Fault> {
+pub fn preprocess(
+    files: &Files,
+    Texts { host, own, wrapper }: Texts<'_>,
+    overrides: &Overrides,
+) -> Result<Preprocessed, Fault> {
     let mut preprocessor = Preprocessor {
         files,
         overrides,

@@ -182,7 +182,14 @@ pub fn zero_locals(body: &[Token]) -> Vec<Token> {
             let declarators: Vec<Vec<Token>> = match list {
                 // After a comma, glslang would take the name in `ray ray;` for the type.
                 [name] if name.text == first.text => {
-                    vec![vec![twin_of(name), name.with(";"), first.clone(), name.clone(), name.with("="), twin_of(name)]]
+                    vec![vec![
+                        twin_of(name),
+                        name.with(";"),
+                        first.clone(),
+                        name.clone(),
+                        name.with("="),
+                        twin_of(name),
+                    ]]
                 }
                 _ => tokens::split_commas(list).into_iter().map(with_twin).collect(),
             };
@@ -229,7 +236,13 @@ pub fn zero_outputs(head: &[Token], body: &mut Vec<Token>, function_number: usiz
             let twin = name.with(renamed(&format!("zero{function_number}_{}", twins.len())));
             body.splice(1..1, [name.clone(), name.with("="), twin.clone(), name.with(";")]);
             let array = [array, shared_array].concat();
-            twins.push(Item::Variable(Variable { qualifiers: Vec::new(), ty: ty.clone(), name: twin, array, value: None }));
+            twins.push(Item::Variable(Variable {
+                qualifiers: Vec::new(),
+                ty: ty.clone(),
+                name: twin,
+                array,
+                value: None,
+            }));
         }
     }
     twins
@@ -262,4 +275,23 @@ pub fn unpack_mat2(uniform: Variable) -> Vec<Item> {
     let name = &uniform.name.text;
     let packed = renamed(name);
     items::ours(&format!("uniform vec4 {packed}; mat2 {name} = mat2({packed});"))
+}
+
+/// The global that says a pixel is to be discarded once `main` has run.
+pub const IS_DISCARDED: &str = "is_discarded_shaderscope";
+
+/// Makes a `discard` in `mainImage` return at once. Metal, Direct3D and some Vulkan drivers only mark the pixel, and
+/// run the rest of the shader. A buffer that keeps a few texels of state would then simulate at every pixel.
+pub fn return_at_discard(items: &mut [Item]) {
+    for item in items {
+        let Item::Function { name, body, .. } = item else { continue };
+        if !name.is("mainImage") {
+            continue;
+        }
+        while let Some(index) = body.windows(2).position(|pair| pair[0].is("discard") && pair[1].is(";")) {
+            let place = body[index].clone();
+            let words = ["{", IS_DISCARDED, "=", "true", ";", "return", ";", "}"];
+            body.splice(index..index + 2, words.map(|word| place.with(word)));
+        }
+    }
 }

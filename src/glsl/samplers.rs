@@ -27,10 +27,10 @@ pub fn widen_rows(tokens: &mut [Token]) {
             [ty, name, ..] if ty.is_any(&BOUND) => {
                 rows.remove(&name.text);
             }
-            [function, open, first, ..] if function.is_any(&ROW_FUNCTIONS) && open.is("(") => {
-                if rows.contains(&first.text) {
-                    *function = function.with(format!("{}_of_row{SUFFIX}", function.text));
-                }
+            [function, open, first, ..]
+                if function.is_any(&ROW_FUNCTIONS) && open.is("(") && rows.contains(&first.text) =>
+            {
+                *function = function.with(format!("{}_of_row{SUFFIX}", function.text));
             }
             _ => {}
         }
@@ -40,7 +40,8 @@ pub fn widen_rows(tokens: &mut [Token]) {
 /// Drops the samplers and images that we cannot bind, or fails if the code uses one.
 pub fn drop_unbindable(items: &mut Vec<Item>, mentions: &HashSet<SmolStr>) -> Result<(), Fault> {
     for item in std::mem::take(items) {
-        let Some(uniform) = item.uniform().filter(|uniform| is_opaque(&uniform.ty) && !uniform.ty.is_any(&BOUND)) else {
+        let Some(uniform) = item.uniform().filter(|uniform| is_opaque(&uniform.ty) && !uniform.ty.is_any(&BOUND))
+        else {
             items.push(item);
             continue;
         };
@@ -50,7 +51,9 @@ pub fn drop_unbindable(items: &mut Vec<Item>, mentions: &HashSet<SmolStr>) -> Re
             let cause = if ty.contains("image") {
                 format!("`{name}` is a storage image, and shaderscope does not run shaders that read or write those")
             } else {
-                format!("`{name}` is a {ty}, and shaderscope binds only sampler1D, sampler2D, sampler3D and samplerCube")
+                format!(
+                    "`{name}` is a {ty}, and shaderscope binds only sampler1D, sampler2D, sampler3D and samplerCube"
+                )
             };
             return Err(fault(&uniform.name, cause));
         }

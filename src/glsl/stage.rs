@@ -59,11 +59,13 @@ impl Stage {
                 variable.value = Some(value.clone());
             }
         }
+        repairs::return_at_discard(&mut own);
         let host = repaired_items(preprocessed.host);
         let writes_point_size = own.iter().flat_map(Item::mentions).any(|token| token.is(POINT_SIZE));
         let needed_at_end = tokens::ours(if writes_point_size && !is_fragment { TO_CORNER_OF_POINT } else { "" });
 
-        let mut stage = Self { is_fragment, items: host_items::join(own, host, &needed_at_end), macros: preprocessed.macros };
+        let mut stage =
+            Self { is_fragment, items: host_items::join(own, host, &needed_at_end), macros: preprocessed.macros };
         let mentions = stage.mentions();
         samplers::drop_unbindable(&mut stage.items, &mentions)?;
         Ok(stage)
@@ -149,7 +151,10 @@ impl Stage {
     fn bare_edge(&self) -> Edge {
         if self.is_fragment {
             let declarations = "layout(location = 0) out vec4 output_of_shaderscope;".into();
-            return Edge { declarations, ending: format!("output_of_shaderscope = {};", self.color()) };
+            let defers_discard = self.variables().any(|variable| variable.name.is(repairs::IS_DISCARDED));
+            let discard =
+                if defers_discard { format!("if ({}) discard;", repairs::IS_DISCARDED) } else { String::new() };
+            return Edge { declarations, ending: format!("{discard} output_of_shaderscope = {};", self.color()) };
         }
         let attributes = if self.reads_mesh() { varyings::ATTRIBUTES } else { "" };
         let to_corner = if self.draws_points() { TO_CORNER_OF_POINT } else { "" };

@@ -86,9 +86,10 @@ impl Substitute {
             Some(Role::Color) if is_usual(&name) => ("color_shaderscope", "the vertex colour"),
             Some(Role::Color) => (COLOR_OR_GRADIENT, "the vertex colour, or a gradient where that is white,"),
             // The axis is askew, so that no normal of a box lies along it.
-            Some(Role::Tangent) => {
-                ("normalize(cross(vec3(0.001, 1, 0.002), normal_shaderscope)), 1", "a level direction along the surface")
-            }
+            Some(Role::Tangent) => (
+                "normalize(cross(vec3(0.001, 1, 0.002), normal_shaderscope)), 1",
+                "a level direction along the surface",
+            ),
             Some(Role::Random) => ("random_shaderscope(position_shaderscope)", "a random value from 0 to 1"),
             // An unknown number is usually a factor, and an unknown vector an offset.
             None if plain.length == 1 => ("1", "1"),
@@ -113,8 +114,9 @@ impl Substitute {
         let is_sure = varying.name.offset == NOWHERE;
         Self { name, value: Some(format!("{}(vec4({components}))", ty.name())), description, is_sure }
     }
+}
 
-    pub fn is_texture_coordinate(&self) -> bool {
-        matches!(role(&self.name), Some(Role::TextureCoordinate))
-    }
+/// Whether a varying's name says that it is a texture coordinate.
+pub fn is_texture_coordinate(name: &str) -> bool {
+    role(name) == Some(Role::TextureCoordinate)
 }

@@ -47,7 +47,8 @@ impl Survey {
     }
 
     fn add_uniforms(&mut self, stage: &Stage, is_internal: fn(&str) -> bool) {
-        for variable in stage.variables().filter(|variable| variable.is("uniform") && !is_internal(&variable.name.text)) {
+        for variable in stage.variables().filter(|variable| variable.is("uniform") && !is_internal(&variable.name.text))
+        {
             let uniform = Uniform::of(variable, &stage.items, &self.mentions);
             if self.declared(&uniform.name).is_some() {
                 continue;
@@ -91,7 +92,9 @@ impl Survey {
             let mut outputs = vertex.into_iter().flat_map(|stage| stage.variables().filter(|own| stage.is_output(own)));
             match outputs.find(|output| repairs::original(&output.name.text) == name) {
                 Some(output) if name == POINT_COORD || written.contains(&output.name.text) => {}
-                Some(_) => self.unwritten.push(Substitute { value: None, description: "zero", is_sure: false, ..substitute }),
+                Some(_) => {
+                    self.unwritten.push(Substitute { value: None, description: "zero", is_sure: false, ..substitute });
+                }
                 None => self.unwritten.push(substitute),
             }
         }

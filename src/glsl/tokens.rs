@@ -234,7 +234,8 @@ pub fn takes_for_granted(tokens: &[Token], names: &[&str]) -> bool {
             }
             // Only a declaration has one name straight after another.
             let follows_type = before.is_some_and(|before| before.is_name() && !before.is_any(&["return", "else"]));
-            let is_assigned = tokens.get(index + 1).is_some_and(|next| next.is_any(&["=", "+=", "-=", "*=", "/=", "++"]));
+            let is_assigned =
+                tokens.get(index + 1).is_some_and(|next| next.is_any(&["=", "+=", "-=", "*=", "/=", "++"]));
             if (follows_type && !token.starts_line) || is_assigned {
                 return false;
             }

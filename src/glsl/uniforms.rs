@@ -163,7 +163,9 @@ fn members(ty: &str, items: &[Item]) -> Option<Vec<Variable>> {
 fn number_count(ty: &str) -> usize {
     match (Type::named(ty), ty.strip_prefix("mat").map(str::as_bytes)) {
         (Some(plain), _) => plain.length,
-        (None, Some([columns @ b'2'..=b'4', b'x', rows @ b'2'..=b'4'])) => usize::from((columns - b'0') * (rows - b'0')),
+        (None, Some([columns @ b'2'..=b'4', b'x', rows @ b'2'..=b'4'])) => {
+            usize::from((columns - b'0') * (rows - b'0'))
+        }
         (None, Some([side @ b'2'..=b'4'])) => usize::from((side - b'0').pow(2)),
         _ => 0,
     }

@@ -99,7 +99,6 @@ impl Layout {
     }
 }
 
-
 impl Varyings {
     /// Passes on an output of the vertex stage.
     pub fn send(&mut self, varying: &Variable, items: &[Item], edge: &mut Edge) -> Result<(), Fault> {

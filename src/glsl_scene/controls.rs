@@ -65,7 +65,9 @@ impl Controls {
             Initial::Numbers(numbers) => Some(numbers.clone()),
             Initial::None => commented,
             Initial::Unknown => {
-                builder.notice(format!("the initial value of `{name}` could not be worked out, so its control has a guess"));
+                builder.notice(format!(
+                    "the initial value of `{name}` could not be worked out, so its control has a guess"
+                ));
                 None
             }
         };

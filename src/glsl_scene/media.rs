@@ -119,7 +119,8 @@ impl Named<'_> {
         if !self.first().contains("{}") {
             return Some(vec![find_one(self.first())?]);
         }
-        let find_faces = |endings: &[&str; 6]| endings.iter().map(|end| find_one(&self.first().replace("{}", end))).collect();
+        let find_faces =
+            |endings: &[&str; 6]| endings.iter().map(|end| find_one(&self.first().replace("{}", end))).collect();
         cubemap::FACE_ENDINGS.iter().find_map(find_faces)
     }
 }

@@ -39,7 +39,12 @@ impl SceneFile {
     }
 
     /// The same, with the first layer's GLSL read by the rules of `host`.
-    pub fn open_as(&self, host: Option<&String>, library: &Library, warnings: &mut Vec<String>) -> Result<LoadedDocument> {
+    pub fn open_as(
+        &self,
+        host: Option<&String>,
+        library: &Library,
+        warnings: &mut Vec<String>,
+    ) -> Result<LoadedDocument> {
         let mut loaded = match self {
             Self::Shader(id) => LoadedDocument::of_look(Look::new(SceneSource::new(id.clone()))),
             Self::Settings(stored) => LoadedDocument::of_settings(stored, library, Progress::unwatched(), warnings)?,

@@ -24,6 +24,8 @@ pub const RIG: Rig = Rig { distance: 4.0, yaw: 25.0, pitch: 20.0, fov: 35.0, nea
 const FIRST_PERSON: Rig = Rig { distance: 4.0, lead: 4.0, ..Rig::LEVEL };
 /// The model is scaled to fit a ball of this radius. The rest of the view is room for a vertex shader to move it.
 const RADIUS: f32 = 1.0;
+/// LYGIA's ray marchers are written for a camera this many times as far away as ours, and scale its place down.
+const FAR_EYE_FACTOR: f32 = 14.0;
 
 #[derive(Clone)]
 pub struct Geometry {
@@ -185,6 +187,7 @@ fn seen_from<'p, 'a>(
     camera
         .pass(planner, name)
         .set("camera.distance", [distance])
+        .set("camera.far_eye", (FAR_EYE_FACTOR * camera.eye()).to_array())
         .set("mesh.model", world_from_model.to_cols_array())
         .set("mesh.model_view", view_from_model.to_cols_array())
         .set("mesh.projection", projection.to_cols_array())

@@ -174,7 +174,7 @@ fn create_sampler(gpu: &Gpu, SamplerKey { filter, address_modes: [along_u, along
         Filter::Trilinear | Filter::SharpTexels => MipmapFilterMode::Linear,
         _ => MipmapFilterMode::Nearest,
     };
-    
+
     let usual = wgpu::SamplerDescriptor::default();
     gpu.device.create_sampler(&wgpu::SamplerDescriptor {
         label: Some("scene"),

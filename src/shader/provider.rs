@@ -34,7 +34,13 @@ impl TextProvider {
         // `--shaders` overrules the folder that a document names, but not the text that a PNG carries.
         let carried = source.shaders.clone().filter(|folder| files::enclosing_png(folder).is_some());
         let overrides = carried.or(library.folder.clone()).or(source.shaders.clone());
-        let mut provider = Self { overrides, held: source.held.clone(), host: source.host.clone(), progress: progress.clone(), ..Self::default() };
+        let mut provider = Self {
+            overrides,
+            held: source.held.clone(),
+            host: source.host.clone(),
+            progress: progress.clone(),
+            ..Self::default()
+        };
 
         if provider.held.is_empty()
             && let Some(png) = source.carrying_png()

@@ -328,7 +328,8 @@ fn a_tutorials_shader_gets_its_usual_names_and_controls_for_the_rest() {
     let mut bench = from_text("a.frag", text);
     let image = bench.input("tDiffuse", quarters()).stroke(&[(0.0, 0.5, 0.25)]).at(2.0).pass("image");
     assert_eq!([0, 3, 7].map(|x| image.at(x, 0).to_array()), [[1.0, 0.0, 0.0], [4.0, 3.0, 10.0], [3.0, 5.0, 2.0]]);
-    let names: Vec<&str> = bench.loaded.shader().params.iter().map(|param| param.name.as_str()).collect();
+    let controls = bench.loaded.shader().params.iter().filter(|param| !param.is_fed());
+    let names: Vec<&str> = controls.map(|param| param.name.as_str()).collect();
     assert_eq!(names, ["opacity", "shift", "count", "cells"]);
 }
 

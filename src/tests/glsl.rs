@@ -138,26 +138,50 @@ fn a_switchs_default_keeps_its_place() {
 fn a_nan_differs_from_itself() {
     let made = "float nan = uintBitsToFloat(0x7fc00000u + uint(iFrame)), one = 1. + iTime;";
     assert_color("", &format!("{made} c.rgb = vec3(nan != nan, isnan(nan), one != one);"), [1.0, 1.0, 0.0]);
-    assert_color("", &format!("{made} c.rgb = vec3(notEqual(vec2(nan, one), vec2(nan, 1)), isinf(nan));"), [1.0, 0.0, 0.0]);
+    assert_color(
+        "",
+        &format!("{made} c.rgb = vec3(notEqual(vec2(nan, one), vec2(nan, 1)), isinf(nan));"),
+        [1.0, 0.0, 0.0],
+    );
 }
 
 #[test]
 fn operations_that_naga_refuses_are_written_out() {
-    assert_color("", "uint one = uint(iFrame) + 1u; c.rgb = vec3(-one >> 28, (-uvec2(one, 2u)) & 15u);", [15.0, 15.0, 14.0]);
-    assert_color("", "float down = iTime - 1.; c.rgb = vec3(refract(down, 1., .5), reflect(down, 1.), faceforward(2., down, 1.));", [-1.0, 1.0, 2.0]);
+    assert_color(
+        "",
+        "uint one = uint(iFrame) + 1u; c.rgb = vec3(-one >> 28, (-uvec2(one, 2u)) & 15u);",
+        [15.0, 15.0, 14.0],
+    );
+    assert_color(
+        "",
+        "float down = iTime - 1.; c.rgb = vec3(refract(down, 1., .5), reflect(down, 1.), faceforward(2., down, 1.));",
+        [-1.0, 1.0, 2.0],
+    );
     let matrices = "const mat2 M = mat2(1, 2, 3, 4); const mat2 T = transpose(M); const float D = determinant(M);";
     assert_color(matrices, "c.rgb = vec3(T[0], D);", [1.0, 3.0, -2.0]);
 }
 
 #[test]
 fn smoothstep_with_equal_edges_is_a_step() {
-    assert_color("", "float edge = p.x; c.rg = vec2(smoothstep(edge, edge, 9.), smoothstep(edge, edge, -9.));", [1.0, 0.0, 0.0]);
+    assert_color(
+        "",
+        "float edge = p.x; c.rg = vec2(smoothstep(edge, edge, 9.), smoothstep(edge, edge, -9.));",
+        [1.0, 0.0, 0.0],
+    );
 }
 
 #[test]
 fn loose_spellings_that_drivers_take_are_taken() {
-    assert_color("struct ray { float t; }; void cast_it(out ray ray) { ray.t = 2.; }", "ray r; cast_it(r); c.r = r.t;", [2.0, 0.0, 0.0]);
-    assert_color("float bro\\\nken = 2.;;\nfloat dFdxFine(float x) { return 4.; }", "c.rg = vec2(broken, dFdxFine(0.));", [2.0, 4.0, 0.0]);
+    assert_color(
+        "struct ray { float t; }; void cast_it(out ray ray) { ray.t = 2.; }",
+        "ray r; cast_it(r); c.r = r.t;",
+        [2.0, 0.0, 0.0],
+    );
+    assert_color(
+        "float bro\\\nken = 2.;;\nfloat dFdxFine(float x) { return 4.; }",
+        "c.rg = vec2(broken, dFdxFine(0.));",
+        [2.0, 4.0, 0.0],
+    );
 }
 
 #[test]

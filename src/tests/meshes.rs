@@ -46,7 +46,7 @@ fn a_three_js_material_runs_on_a_shape_and_on_a_model() {
         gl_Position = projectionMatrix * modelViewMatrix * vec4(position, 1.0); }";
     let fragment = "varying vec2 vUv; varying float vFacing; void main() { gl_FragColor = vec4(1.0, vUv.y, vFacing * cameraPosition.z, 1.0); }";
     let mut bench = staged(&[("skin.frag", fragment), ("skin.vert", vertex)]);
-    assert_near(bench.pass("image").centre(), Vec3::ZERO, 0.0);
+    assert_near(bench.set("shape=torus").pass("image").centre(), Vec3::ZERO, 0.0);
     let ball = bench.set("shape=sphere").pass("image");
     assert_ratio(ball.moments().0, area_of_ball(1.0), 0.01);
     assert_near(ball.centre(), [1.0, 0.5, 4.0], 0.02);

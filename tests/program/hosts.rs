@@ -102,7 +102,10 @@ fn each_host_is_recognised_and_can_be_named() {
 fn a_named_host_belongs_to_its_layer_and_is_saved() {
     // This compiles only as twigl's, which nothing in it gives away.
     let place = Place::new();
-    place.write("a.frag", "uniform sampler2D picture;\nvoid main() { o = vec4(.2, .4 * r.x / 64., .6, 1) + 0. * texture(picture, r); }");
+    place.write(
+        "a.frag",
+        "uniform sampler2D picture;\nvoid main() { o = vec4(.2, .4 * r.x / 64., .6, 1) + 0. * texture(picture, r); }",
+    );
     fails(&mut place.command("render a.frag -o a.png"), 1, "undeclared");
     place.assert_centre("a.frag --host twigl", BLUE);
     place.run("render blur --then a.frag --host twigl --size 64x32 -o saved.png");
@@ -111,7 +114,13 @@ fn a_named_host_belongs_to_its_layer_and_is_saved() {
 
 #[test]
 fn a_fed_uniform_can_still_be_set_and_is_listed_apart() {
-    let place = with(&[("a.frag", &plain("uniform float u_pixelDensity;\nuniform vec2 u_resolution;", ".2 * u_pixelDensity, .4, .6 * u_resolution.x / 64."))]);
+    let place = with(&[(
+        "a.frag",
+        &plain(
+            "uniform float u_pixelDensity;\nuniform vec2 u_resolution;",
+            ".2 * u_pixelDensity, .4, .6 * u_resolution.x / 64.",
+        ),
+    )]);
     place.assert_centre("a.frag", BLUE);
     place.run("render a.frag --set u_pixelDensity=5 --size 64x32 -o saved.png");
     assert_color(place.render("saved.png")[(0, 0)], [255, 102, 153]);
@@ -134,7 +143,10 @@ fn arrays_structs_and_initial_values_become_controls() {
 
 #[test]
 fn unset_colours_differ_and_an_older_preset_keeps_them_white() {
-    let place = with(&[("a.frag", &plain("uniform vec3 uLowColor, uHighColor;", "gl_FragCoord.x < 9. ? uLowColor : uHighColor"))]);
+    let place = with(&[(
+        "a.frag",
+        &plain("uniform vec3 uLowColor, uHighColor;", "gl_FragCoord.x < 9. ? uLowColor : uHighColor"),
+    )]);
     let picture = place.small("a.frag");
     assert_ne!(picture[(0, 0)], picture[(63, 0)]);
 
@@ -144,12 +156,16 @@ fn unset_colours_differ_and_an_older_preset_keeps_them_white() {
 
 #[test]
 fn whatever_nothing_feeds_gets_a_notice_that_names_it() {
-    let vertex = format!("attribute float aScale;\nvarying float vIdle;\nvoid main() {{ {PROJECTED} gl_Position.xy *= aScale; }}");
-    let fragment = "varying float vIdle, vLost;\nuniform mat3 uTurn;\nuniform float uMany[300];\nout vec4 shown, hidden;
+    let vertex = format!(
+        "attribute float aScale;\nvarying float vIdle;\nvoid main() {{ {PROJECTED} gl_Position.xy *= aScale; }}"
+    );
+    let fragment =
+        "varying float vIdle, vLost;\nuniform mat3 uTurn;\nuniform float uMany[300];\nout vec4 shown, hidden;
         void main() { shown = hidden = vec4(vIdle + vLost + uTurn[0].x + uMany[299]); gl_FragDepth = .5; }";
     let unbound = json!({ "type": "image", "code": toy("", "c = texture(iChannel2, p);") });
     let flooded = plain("uniform float u_time;\n#ifdef FLOOD_0\n#endif", "vec3(1)");
-    let place = with(&[("a.vert", &vertex), ("a.frag", fragment), ("b.json", &shadertoy(&[unbound])), ("c.frag", &flooded)]);
+    let place =
+        with(&[("a.vert", &vertex), ("a.frag", fragment), ("b.json", &shadertoy(&[unbound])), ("c.frag", &flooded)]);
 
     let said = place.warnings("a.frag");
     for name in ["`aScale`", "`vIdle`", "`vLost`", "`uTurn`", "`uMany`", "`hidden`", "gl_FragDepth"] {
@@ -176,14 +192,20 @@ fn what_we_do_not_run_is_refused_by_name() {
         let place = with(&[(name, text)]);
         fails(&mut place.command(&format!("render {name} -o a.png")), 1, cause);
     }
-    let place = with(&[("a.glsl", &toy("#iChannel0 \"file://table.dds\"", "c = texture(iChannel0, p);")), ("table.dds", "DDS ")]);
+    let place = with(&[
+        ("a.glsl", &toy("#iChannel0 \"file://table.dds\"", "c = texture(iChannel0, p);")),
+        ("table.dds", "DDS "),
+    ]);
     assert!(place.warnings("a.glsl").contains("table.dds is a DDS texture"));
 }
 
 #[test]
 fn what_naga_cannot_read_is_blamed_on_the_authors_line() {
     let place = Place::new();
-    place.write("b.frag", "void main() {\n  uint carry;\n  gl_FragColor = vec4(uaddCarry(uint(gl_FragCoord.x), 1u, carry));\n}");
+    place.write(
+        "b.frag",
+        "void main() {\n  uint carry;\n  gl_FragColor = vec4(uaddCarry(uint(gl_FragCoord.x), 1u, carry));\n}",
+    );
     fails(&mut place.command("render b.frag -o a.png"), 1, "b.frag:3:");
 }
 
@@ -191,7 +213,8 @@ fn what_naga_cannot_read_is_blamed_on_the_authors_line() {
 fn shadertoy_keeps_a_buffer_where_it_discards_and_declares_main_image_first() {
     let baked = json!({ "type": "buffer", "outputs": [{ "id": 257 }], "code": toy("", "if (iFrame > 3) discard; c = vec4(0, 1, 0, 1);") });
     let inputs = json!([{ "id": 257, "channel": 0, "ctype": "buffer" }]);
-    let shown = json!({ "type": "image", "inputs": inputs, "code": toy("", "c = texelFetch(iChannel0, ivec2(p), 0);") });
+    let shown =
+        json!({ "type": "image", "inputs": inputs, "code": toy("", "c = texelFetch(iChannel0, ivec2(p), 0);") });
     let common = json!({ "type": "common", "code": "vec4 again(vec2 p) { vec4 c; mainImage(c, p); return c; }" });
     let image = json!({ "type": "image", "code": toy("", "c = vec4(.2, .4, .6, 1);") });
     let place = with(&[
@@ -205,11 +228,22 @@ fn shadertoy_keeps_a_buffer_where_it_discards_and_declares_main_image_first() {
 }
 
 #[test]
+fn a_discard_ends_main_image() {
+    let statements = "if (p.x > 1. || p.y > 1.) discard; else c = vec4(0, 1, 0, 1);";
+    let picture = with(&[("a.glsl", &toy("", statements))]).small("a.glsl");
+    assert_color(picture[(0, 31)], GREEN);
+    assert_eq!(picture.pixels().filter(|pixel| pixel.0 != [0; 3]).count(), 1);
+}
+
+#[test]
 fn shadertoys_one_channel_noise_is_red_alone() {
     let inputs = json!([{ "id": 17, "channel": 0, "ctype": "texture", "src": "/media/a/0c7bf5fe94.png" }]);
-    let image = json!({ "type": "image", "inputs": inputs, "code": toy("", "c = texelFetch(iChannel0, ivec2(p), 0);") });
+    let image =
+        json!({ "type": "image", "inputs": inputs, "code": toy("", "c = texelFetch(iChannel0, ivec2(p), 0);") });
     let picture = with(&[("a.json", &shadertoy(&[image]))]).small("a.json");
-    assert!(picture.pixels().all(|pixel| pixel[1] == 0 && pixel[2] == 0) && picture.pixels().any(|pixel| pixel[0] > 200));
+    assert!(
+        picture.pixels().all(|pixel| pixel[1] == 0 && pixel[2] == 0) && picture.pixels().any(|pixel| pixel[0] > 200)
+    );
 }
 
 #[test]
@@ -235,7 +269,10 @@ fn the_vs_code_extensions_forms_all_draw() {
         ("lines.glsl", "#iUniform float gain = 1.0\n#iChannel7 \"file://blue.png\""),
         ("deep/pass.glsl", &toy("#iChannel0 \"file://green.png\"", shown)),
         ("twice.glsl", "T NAME(T x) { return x + x; }"),
-        ("corners.glsl", "out vec3 tint;\nvoid main() { tint = vec3(.2, .4, .6); int id = gl_VertexID % 3; gl_Position = vec4(id == 1 ? 3 : -1, id == 2 ? 3 : -1, 0, 1); }"),
+        (
+            "corners.glsl",
+            "out vec3 tint;\nvoid main() { tint = vec3(.2, .4, .6); int id = gl_VertexID % 3; gl_Position = vec4(id == 1 ? 3 : -1, id == 2 ? 3 : -1, 0, 1); }",
+        ),
     ]);
     // The pass in the other folder means the file beside itself.
     place.paint("deep/green.png", BLUE);
@@ -256,8 +293,20 @@ fn isf_has_cubes_biases_sizes_and_a_black_backdrop() {
     let sized = header(json!({ "PASSES": [{ "TARGET": "a", "WIDTH": "$WIDTH / 2^2 * exp(0)" }, {}] }));
     let filter = header(json!({ "INPUTS": [{ "NAME": "inputImage", "TYPE": "image" }] }));
     let place = with(&[
-        ("cube.fs", &plain(&header(json!({ "IMPORTED": { "sky": { "TYPE": "cube", "PATH": faces } } })), "textureCube(sky, vec3(0, 1, 0)).rgb")),
-        ("bias.fs", &plain(&filter, ".5 * (IMG_NORM_PIXEL(inputImage, vec2(.5), -8.) + IMG_PIXEL(inputImage, vec2(2), 1.)).rgb")),
+        (
+            "cube.fs",
+            &plain(
+                &header(json!({ "IMPORTED": { "sky": { "TYPE": "cube", "PATH": faces } } })),
+                "textureCube(sky, vec3(0, 1, 0)).rgb",
+            ),
+        ),
+        (
+            "bias.fs",
+            &plain(
+                &filter,
+                ".5 * (IMG_NORM_PIXEL(inputImage, vec2(.5), -8.) + IMG_PIXEL(inputImage, vec2(2), 1.)).rgb",
+            ),
+        ),
         ("size.fs", &plain(&sized, "PASSINDEX == 0 ? vec3(IMG_SIZE(a) / 80., .6) : IMG_THIS_PIXEL(a).rgb")),
         ("clear.fs", "/*{}*/ void main() { gl_FragColor = vec4(1, 1, 1, 0); }"),
     ]);
@@ -291,10 +340,22 @@ fn glsl_viewer_draws_a_model_and_post_processes_it() {
 fn glsl_viewers_pictures_have_no_mip_levels_and_are_found_in_order_and_by_address() {
     let shown = "texture2D(u_tex0, vec2(.5)).rgb";
     let place = with(&[
-        ("table.frag", &plain("uniform sampler2D u_tex0;", "texture2D(u_tex0, vec2(floor(gl_FragCoord.x) + .125, .5)).rgb")),
-        ("order.frag", &plain("uniform sampler2D u_tex1;\nuniform sampler2D u_tex0;", &format!("{shown} + 0. * texture2D(u_tex1, vec2(0)).r"))),
+        (
+            "table.frag",
+            &plain("uniform sampler2D u_tex0;", "texture2D(u_tex0, vec2(floor(gl_FragCoord.x) + .125, .5)).rgb"),
+        ),
+        (
+            "order.frag",
+            &plain(
+                "uniform sampler2D u_tex1;\nuniform sampler2D u_tex0;",
+                &format!("{shown} + 0. * texture2D(u_tex1, vec2(0)).r"),
+            ),
+        ),
         ("query.frag", &plain("uniform sampler2D u_tex0; // ./blue.png?repeat=true", shown)),
-        ("part.glsl", "#ifdef BUFFER_0\n#define COLOR 0, 1, 0\n#else\n#define COLOR texture2D(u_buffer0, vec2(.5)).rgb\n#endif"),
+        (
+            "part.glsl",
+            "#ifdef BUFFER_0\n#define COLOR 0, 1, 0\n#else\n#define COLOR texture2D(u_buffer0, vec2(.5)).rgb\n#endif",
+        ),
         ("included.frag", &plain("uniform sampler2D u_buffer0;\n#include \"part.glsl\"", "COLOR")),
     ]);
     RgbImage::from_fn(4, 4, |x, _| Rgb(if x == 0 { BLUE } else { GREEN })).save(place.path("table.png")).unwrap();
@@ -322,12 +383,22 @@ fn a_float_picture_reaches_a_plain_shader_as_it_is() {
 fn three_js_finds_its_vertex_shader_by_name_or_by_its_varyings() {
     let vertex = format!("varying vec3 tint;\nvoid main() {{ tint = vec3(.2, .4, .6); {PROJECTED} }}");
     let fragment = plain("#include <common>\nvarying vec3 tint;", "saturate(vec4(tint, 2)).rgb");
-    for [vertex_name, fragment_name] in [["vertex.glsl", "fragment.glsl"], ["seaVertex.glsl", "seaFragment.glsl"], ["shared.vert", "other.frag"]] {
+    for [vertex_name, fragment_name] in
+        [["vertex.glsl", "fragment.glsl"], ["seaVertex.glsl", "seaFragment.glsl"], ["shared.vert", "other.frag"]]
+    {
         let place = with(&[(vertex_name, &vertex), (fragment_name, &fragment)]);
         let picture = place.small(&format!("{fragment_name} --set shape=sphere"));
         assert_color(picture[(32, 16)], BLUE);
         assert_color(picture[(0, 0)], [0; 3]);
     }
+}
+
+#[test]
+fn a_projection_with_no_view_matrix_still_shows_the_shape() {
+    let vertex = "attribute vec3 aPos;\nuniform mat4 projection;\nvoid main() { gl_Position = projection * vec4(.5 * aPos, 1); }";
+    let picture = with(&[("a.vert", vertex), ("a.frag", &plain("", "0, 1, 0"))]).small("a.frag --set shape=sphere");
+    assert_color(picture[(32, 16)], GREEN);
+    assert_color(picture[(0, 0)], [0; 3]);
 }
 
 #[test]
@@ -343,7 +414,10 @@ fn points_are_as_large_as_they_say_and_know_their_corners() {
 
 #[test]
 fn a_mesh_can_blend() {
-    let place = with(&[("a.vert", &format!("void main() {{ {PROJECTED} }}")), ("a.frag", "void main() { gl_FragColor = vec4(1, 1, 1, .2); }")]);
+    let place = with(&[
+        ("a.vert", &format!("void main() {{ {PROJECTED} }}")),
+        ("a.frag", "void main() { gl_FragColor = vec4(1, 1, 1, .2); }"),
+    ]);
     // Additive light comes from both sides of the sphere.
     for (blending, level) in [("opaque", 255), ("normal", 51), ("additive", 102)] {
         place.assert_centre(&format!("a.frag --set shape=sphere --set mesh.blending={blending}"), [level; 3]);
@@ -367,7 +441,7 @@ fn p5s_rectangle_runs_from_0_to_1_and_its_pictures_start_at_the_top() {
     let vertex = "attribute vec3 aPosition;\nattribute vec2 aTexCoord;\nvarying vec2 st;
         void main() { st = aTexCoord; gl_Position = vec4(aPosition.xy * 2. - 1., 0, 1); }";
     let fragment = plain("varying vec2 st;\nuniform sampler2D tex0;", "st, texture2D(tex0, st).b");
-    let place = with(&[("a.vert", vertex), ("a.frag", &fragment)]);
+    let place = with(&[("base.vert", vertex), ("a.frag", &fragment)]);
     RgbImage::from_fn(1, 2, |_, y| Rgb([0, 0, 255 * y as u8])).save(place.path("rows.png")).unwrap();
     let picture = place.small("a.frag rows.png");
     assert_color(picture[(0, 31)], [2, 4, 0]);
@@ -404,7 +478,8 @@ fn twigls_noise_is_smooth_and_spans_its_range() {
         let place = with(&[("a.frag", &format!("vec2 p = FC.xy / 32.; o += .5 + .45 * {call};"))]);
         let picture = place.render("a.frag --size 256x256");
         let levels: Vec<u8> = picture.pixels().map(|pixel| pixel[0]).collect();
-        let steepest = levels.chunks(256).flat_map(|row| row.windows(2)).map(|pair| pair[0].abs_diff(pair[1])).max().unwrap();
+        let steepest =
+            levels.chunks(256).flat_map(|row| row.windows(2)).map(|pair| pair[0].abs_diff(pair[1])).max().unwrap();
         let span = levels.iter().max().unwrap() - levels.iter().min().unwrap();
         assert!(steepest < 32 && span > 128, "{call}: steps of {steepest} and a span of {span}");
     }

@@ -10,7 +10,8 @@ use serde_json::{Value as Json, json};
 
 use crate::support::Place;
 
-const SQUARE: [[f32; 3]; 6] = [[-1., -1., 0.], [1., -1., 0.], [1., 1., 0.], [-1., -1., 0.], [1., 1., 0.], [-1., 1., 0.]];
+const SQUARE: [[f32; 3]; 6] =
+    [[-1., -1., 0.], [1., -1., 0.], [1., 1., 0.], [-1., -1., 0.], [1., 1., 0.], [-1., 1., 0.]];
 const FLOATS: u32 = 5126;
 const BYTES: u32 = 5121;
 
@@ -144,7 +145,8 @@ fn a_texture_may_clamp_may_be_webp_and_has_its_profile_ignored() {
 
 #[test]
 fn a_plys_colours_may_have_16_bits() {
-    let mut ply = String::from("ply\nformat ascii 1.0\nelement vertex 4\nproperty float x\nproperty float y\nproperty float z\n");
+    let mut ply =
+        String::from("ply\nformat ascii 1.0\nelement vertex 4\nproperty float x\nproperty float y\nproperty float z\n");
     ply += "property ushort red\nproperty ushort green\nproperty ushort blue\n";
     ply += "element face 1\nproperty list uchar int vertex_indices\nend_header\n";
     for corner in ["-1 -1", "1 -1", "1 1", "-1 1"] {
@@ -160,7 +162,10 @@ fn an_exr_is_its_display_window() {
     image.layer_data.attributes.layer_position = (3, 1).into();
     image.attributes.display_window = IntegerBounds::new((0, 0), (8, 4));
     image.write().to_file(place.path("a.exr")).unwrap();
-    place.write("a.frag", "uniform sampler2D u_tex0;\nvoid main() { gl_FragColor = texelFetch(u_tex0, ivec2(gl_FragCoord), 0); }");
+    place.write(
+        "a.frag",
+        "uniform sampler2D u_tex0;\nvoid main() { gl_FragColor = texelFetch(u_tex0, ivec2(gl_FragCoord), 0); }",
+    );
 
     let picture = place.render("a.frag a.exr --size 8x4");
     for (x, y, pixel) in picture.enumerate_pixels() {

@@ -45,7 +45,13 @@ pub enum Holes {
 
 impl Default for Material {
     fn default() -> Self {
-        Self { diffuse: Vec3::splat(0.8), emissive: Vec3::ZERO, texture: None, emission: None, tilings: [Tiling::Repeat; 2] }
+        Self {
+            diffuse: Vec3::splat(0.8),
+            emissive: Vec3::ZERO,
+            texture: None,
+            emission: None,
+            tilings: [Tiling::Repeat; 2],
+        }
     }
 }
 

@@ -21,7 +21,8 @@ pub struct Effect {
 
 impl Effect {
     pub fn new(mut builder: GlslBuilder, file: FileId) -> Result<Self> {
-        let mut unit = Unit { fragment: vec![file], vertex: vertex_shader::open_own(&mut builder, file)?, ..Unit::default() };
+        let mut unit =
+            Unit { fragment: vec![file], vertex: vertex_shader::open_own(&mut builder, file)?, ..Unit::default() };
         unit.feed_all([
             (PASS_INDEX, Feed::Script(PASS_INDEX.into())),
             ("FRAMEINDEX", Feed::Step),

@@ -16,7 +16,14 @@ use crate::shader::{Feed, MESH_VERTEX};
 const FIELDS_WITHOUT_CAMERA: [&str; 2] = ["mesh.model", "mesh.to_clip"];
 
 /// The geometry of a unit that reads a mesh. This adds the controls and the input that choose the mesh.
-pub fn of(builder: &mut GlslBuilder, unit: &Unit, survey: &Survey, file: FileId, pass: &Pass, rules: &Rules) -> Geometry {
+pub fn of(
+    builder: &mut GlslBuilder,
+    unit: &Unit,
+    survey: &Survey,
+    file: FileId,
+    pass: &Pass,
+    rules: &Rules,
+) -> Geometry {
     let unfed = survey.uniforms.iter().filter(|uniform| !unit.feeds.contains_key(&uniform.name));
     let has_projection = unfed.filter_map(camera_field).any(|field| field.contains("projection"));
     let code = Code {
@@ -30,7 +37,9 @@ pub fn of(builder: &mut GlslBuilder, unit: &Unit, survey: &Survey, file: FileId,
 
     match surface {
         Surface::Frame | Surface::UnitSquare => {}
-        Surface::ModelOrFrame => mesh_pass::declare_model(&mut builder.inputs, "A model to draw in place of the frame."),
+        Surface::ModelOrFrame => {
+            mesh_pass::declare_model(&mut builder.inputs, "A model to draw in place of the frame.");
+        }
         Surface::ModelOrShape => {
             mesh_pass::declare(&mut builder.params, &mut builder.inputs, &usual);
             mesh_pass::keep_earlier_shape(&mut builder.params);
@@ -48,8 +57,13 @@ pub fn of(builder: &mut GlslBuilder, unit: &Unit, survey: &Survey, file: FileId,
 pub fn feed_camera(unit: &mut Unit, survey: &Survey, recipe: &mut Recipe, rules: &Rules) {
     let surface = recipe.geometry.as_ref().map(|geometry| geometry.surface);
     let has_camera = surface == Some(Surface::ModelOrShape) || (rules.has_camera && !survey.reads(FILTERED));
+    let has_view = survey.uniforms.iter().filter_map(camera_field).any(|field| field.contains("view"));
     for uniform in &survey.uniforms {
         let feed = match camera_field(uniform) {
+            // A sprite's shader has no view matrix, and would leave the eye inside the mesh.
+            Some("mesh.projection") if surface == Some(Surface::ModelOrShape) && !has_view => {
+                Feed::Script("mesh.view_projection".into())
+            }
             Some(field) if has_camera => Feed::Script(field.into()),
             Some(_) if surface.is_some() => Feed::Fixed(glsl_scene::identity(uniform)),
             _ => continue,
@@ -57,7 +71,8 @@ pub fn feed_camera(unit: &mut Unit, survey: &Survey, recipe: &mut Recipe, rules:
         unit.feeds.entry(uniform.name.clone()).or_insert(feed);
     }
 
-    let needs_camera = |feed: &Feed| matches!(feed, Feed::Script(field) if !FIELDS_WITHOUT_CAMERA.contains(&field.as_str()));
+    let needs_camera =
+        |feed: &Feed| matches!(feed, Feed::Script(field) if !FIELDS_WITHOUT_CAMERA.contains(&field.as_str()));
     if unit.feeds.values().any(needs_camera) {
         recipe.viewpoint = Some(Viewpoint::Orbit);
     }

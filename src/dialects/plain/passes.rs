@@ -40,7 +40,9 @@ pub enum Role {
     /// A buffer that may read what it drew a frame ago.
     DoubleBuffer,
     /// The model or the frame in the shader's colours, over the code under `BACKGROUND` if it has any.
-    Scene { has_background: bool },
+    Scene {
+        has_background: bool,
+    },
     /// The model, with whatever else the shader works out for it.
     SceneBuffer,
     /// The model's depth, normal or position, drawn by the host's own fragment stage.

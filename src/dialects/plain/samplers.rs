@@ -44,7 +44,14 @@ impl Binding {
 
 impl Samplers<'_> {
     /// Binds the samplers that a unit reads or measures. `recipe` is for the pass `reader`, which runs the unit.
-    pub fn bind_all(&self, builder: &mut GlslBuilder, unit: &mut Unit, survey: &Survey, reader: usize, recipe: &mut Recipe) {
+    pub fn bind_all(
+        &self,
+        builder: &mut GlslBuilder,
+        unit: &mut Unit,
+        survey: &Survey,
+        reader: usize,
+        recipe: &mut Recipe,
+    ) {
         let is_on_model = recipe.geometry.as_ref().is_some_and(|geometry| geometry.surface == Surface::ModelOrShape);
         for sampler in needed(unit, survey) {
             let Binding { mut read, sampling } = self.bind(builder, reader, &sampler, survey);
@@ -80,8 +87,12 @@ impl Samplers<'_> {
 
         let last_frame = usual::is_fed_back(builder, survey, name).then_some(Texture::LastFrame);
         let (input, content) = match (self.rules.texture)(name).or(last_frame) {
-            Some(Texture::LastFrame) => return Binding::new(Read::Previous(self.passes.len() - 1), Filter::Linear, Wrap::Clamp),
-            Some(Texture::Sound) => return Binding::new(builder.at_rest(name, "sound", FAINT), Filter::Linear, Wrap::Repeat),
+            Some(Texture::LastFrame) => {
+                return Binding::new(Read::Previous(self.passes.len() - 1), Filter::Linear, Wrap::Clamp);
+            }
+            Some(Texture::Sound) => {
+                return Binding::new(builder.at_rest(name, "sound", FAINT), Filter::Linear, Wrap::Repeat);
+            }
             Some(Texture::Input(input, stand_in)) => (input, Content::StandIn(stand_in)),
             Some(Texture::Own(stand_in)) => (name, Content::StandIn(stand_in)),
             None if names_file => (name, builder.named_at(sampler.offset, comment)),

@@ -6,7 +6,7 @@ use super::samplers::Samplers;
 use super::{geometry, usual};
 use crate::dialects::vertex_shader;
 use crate::error::Result;
-use crate::glsl::{FileId, Substitute, Survey, Unit, VertexCode};
+use crate::glsl::{FileId, Survey, Unit, VertexCode};
 use crate::glsl_scene::{self, GlslBuilder};
 use crate::recipes::{Opened, Read, Recipe};
 use crate::render::Rows;
@@ -21,7 +21,8 @@ struct Surveyed {
 pub fn open(mut builder: GlslBuilder, file: FileId, rules: &Rules) -> Result<Opened> {
     builder.read_heading(file);
     let vertex = vertex_shader::open_own(&mut builder, file)?;
-    let mut whole = Unit { host: format!("{HELPERS}{}", rules.declarations), fragment: vec![file], vertex, ..Unit::default() };
+    let mut whole =
+        Unit { host: format!("{HELPERS}{}", rules.declarations), fragment: vec![file], vertex, ..Unit::default() };
     (rules.prepare)(&mut builder, &mut whole, file);
 
     let passes = if rules.has_macro_passes { passes::all_in(&mut builder, file) } else { vec![Pass::image()] };
@@ -29,9 +30,11 @@ pub fn open(mut builder: GlslBuilder, file: FileId, rules: &Rules) -> Result<Ope
     for pass in &passes {
         units.push(surveyed(&mut builder, unit_of(pass, &whole), rules)?);
     }
-    let reads_itself = |(pass, own): (&Pass, &Surveyed)| pass.sampler.as_ref().is_some_and(|name| own.survey.reads(name));
+    let reads_itself =
+        |(pass, own): (&Pass, &Surveyed)| pass.sampler.as_ref().is_some_and(|name| own.survey.reads(name));
     let has_double = passes.iter().any(|pass| pass.role == Role::DoubleBuffer);
-    let is_for_canvas = !has_double && passes.iter().zip(&units).filter(|(pass, _)| pass.role == Role::Buffer).any(reads_itself);
+    let is_for_canvas =
+        !has_double && passes.iter().zip(&units).filter(|(pass, _)| pass.role == Role::Buffer).any(reads_itself);
     let samplers = Samplers { rules, passes: &passes, is_for_canvas };
 
     for (pass, Surveyed { mut unit, survey }) in passes.iter().zip(units) {
@@ -54,7 +57,9 @@ pub fn open(mut builder: GlslBuilder, file: FileId, rules: &Rules) -> Result<Ope
 
     keep_last_frame(&mut builder.recipes, rules);
     // Files that are given without an input's name go to `u_tex0`, `u_tex1` and so on.
-    builder.inputs.sort_by_key(|input| input.name.strip_prefix("u_tex").and_then(|digits| digits.parse().ok()).unwrap_or(0_u32));
+    builder
+        .inputs
+        .sort_by_key(|input| input.name.strip_prefix("u_tex").and_then(|digits| digits.parse().ok()).unwrap_or(0_u32));
     glsl_scene::finish(builder)
 }
 
@@ -80,9 +85,8 @@ fn surveyed(builder: &mut GlslBuilder, mut unit: Unit, rules: &Rules) -> Result<
     if unit.vertex == VertexCode::None && !survey.unwritten.is_empty() {
         if rules.has_vertex_stage {
             unit.vertex = VertexCode::Hosts;
-        } else if !survey.unwritten.iter().all(Substitute::is_texture_coordinate) {
-            // A shader that reads only a texture coordinate is as good on the whole frame.
-            unit.vertex = vertex_shader::open_shared(builder, unit.fragment[0], &survey.unwritten)?;
+        } else {
+            unit.vertex = vertex_shader::open_shared(builder, unit.fragment[0])?;
         }
         survey = builder.survey(&unit)?;
     }

@@ -46,7 +46,9 @@ fn usual_feed(uniform: &Uniform, survey: &Survey) -> Option<Feed> {
 /// Feeds the author's uniforms whose names say what they are for.
 pub fn feed_usual_names(unit: &mut Unit, survey: &Survey) {
     for uniform in &survey.uniforms {
-        if uniform.is_authors() && let Some(feed) = usual_feed(uniform, survey) {
+        if uniform.is_authors()
+            && let Some(feed) = usual_feed(uniform, survey)
+        {
             unit.feeds.entry(uniform.name.clone()).or_insert(feed);
         }
     }
@@ -54,9 +56,8 @@ pub fn feed_usual_names(unit: &mut Unit, survey: &Survey) {
 
 /// Whether the sampler `name` reads the last frame. It says so by a usual name, or by `@previous` in its comment.
 pub fn is_fed_back(builder: &GlslBuilder, survey: &Survey, name: &str) -> bool {
-    let is_marked = |sampler: &Uniform| {
-        sampler.name == name && builder.files.comment(sampler.offset).text.contains("@previous")
-    };
+    let is_marked =
+        |sampler: &Uniform| sampler.name == name && builder.files.comment(sampler.offset).text.contains("@previous");
     LAST_FRAME_NAMES.contains(&stem(name).as_str()) || survey.uniforms.iter().any(is_marked)
 }
 
@@ -70,10 +71,14 @@ pub fn camera_field(uniform: &Uniform) -> Option<&'static str> {
         ("viewmatrix" | "view" | "matview", "mat4") => "camera.view",
         ("inverseviewmatrix", "mat4") => "camera.to_world",
         ("modelviewmatrix" | "modelview" | "mvmatrix", "mat4") => "mesh.model_view",
-        ("projectionmatrix" | "projection" | "proj" | "projmatrix" | "pmatrix" | "matprojection", "mat4") => "mesh.projection",
+        ("projectionmatrix" | "projection" | "proj" | "projmatrix" | "pmatrix" | "matprojection", "mat4") => {
+            "mesh.projection"
+        }
         ("inverseprojectionmatrix", "mat4") => "mesh.inverse_projection",
         ("viewprojectionmatrix" | "viewprojection" | "viewproj", "mat4") => "mesh.view_projection",
-        ("modelviewprojectionmatrix" | "modelviewprojection" | "mvp" | "mvpmatrix", "mat4") => "mesh.model_view_projection",
+        ("modelviewprojectionmatrix" | "modelviewprojection" | "mvp" | "mvpmatrix", "mat4") => {
+            "mesh.model_view_projection"
+        }
         ("normalmatrix", "mat3") => "mesh.normal",
         ("normalmatrix", "mat4") => "mesh.wide_normal",
         ("cameraposition" | "camerapos" | "camera" | "campos", "vec3" | "vec4") => "camera.eye",

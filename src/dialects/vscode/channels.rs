@@ -122,7 +122,8 @@ fn read(builder: &mut GlslBuilder, file: FileId, variable: &str) -> Result<Chann
 fn target(builder: &mut GlslBuilder, file: FileId, directive: &Token) -> Result<Target> {
     let address = builder.files.argument_after(directive).to_owned();
     // The last two are from the extension's first versions.
-    let name = ["file://", "buf://", "tex://"].iter().find_map(|scheme| address.strip_prefix(scheme)).unwrap_or(&address);
+    let name =
+        ["file://", "buf://", "tex://"].iter().find_map(|scheme| address.strip_prefix(scheme)).unwrap_or(&address);
     if name == "self" {
         return Ok(Target::Shader(file));
     }

@@ -54,7 +54,9 @@ pub const GHOSTTY: Host = Host {
     name: "ghostty",
     title: "Ghostty",
     recognises: is_for_terminal,
-    open: |builder, file| open(builder, file, &Variant { declarations: TERMINAL, first_channel: Some(StandIn::Terminal) }),
+    open: |builder, file| {
+        open(builder, file, &Variant { declarations: TERMINAL, first_channel: Some(StandIn::Terminal) })
+    },
     ..SHADERTOY
 };
 
@@ -80,7 +82,8 @@ fn has_main_image(&Evidence { own, included, .. }: &Evidence<'_>) -> bool {
 
 fn is_for_extension(evidence: &Evidence<'_>) -> bool {
     let is_directive = |pair: &[Token]| {
-        let is_known = pair[1].is_any(&["iUniform", KEYBOARD, "iVertex", "iFirstPersonControls", "StrictCompatibility"]);
+        let is_known =
+            pair[1].is_any(&["iUniform", KEYBOARD, "iVertex", "iFirstPersonControls", "StrictCompatibility"]);
         pair[0].is("#") && (is_known || pair[1].text.starts_with("iChannel"))
     };
     let own = evidence.own;
@@ -94,7 +97,8 @@ fn is_for_extension(evidence: &Evidence<'_>) -> bool {
 
 fn is_for_terminal(evidence: &Evidence<'_>) -> bool {
     let text = evidence.text.to_lowercase();
-    let speaks_of_it = text.contains("ghostty") || (text.contains("terminal") && mentions(evidence.own, &["iChannel0"]));
+    let speaks_of_it =
+        text.contains("ghostty") || (text.contains("terminal") && mentions(evidence.own, &["iChannel0"]));
     let has_sign = takes_for_granted(evidence.own, &TERMINAL_NAMES) || (speaks_of_it && !is_for_extension(evidence));
     has_main_image(evidence) && has_sign
 }

@@ -120,7 +120,8 @@ impl Reader<'_> {
             "shaders" => self.layer(index).source.shaders = Some(search.folder(fields::name(key, value)?, path)),
             "host" => self.layer(index).source.host = Some(fields::name(key, value)?.into()),
             "from_format" => {
-                self.layer(index).from_format = Some(fields::number_within(key, value, 1.0, FORMAT_VERSION as f64)? as i64);
+                self.layer(index).from_format =
+                    Some(fields::number_within(key, value, 1.0, FORMAT_VERSION as f64)? as i64);
             }
             "amount" => self.layer(index).amount = fields::number_within(key, value, 0.0, 1.0)? as f32,
             "enabled" => self.layer(index).is_on = fields::switch(key, value)?,

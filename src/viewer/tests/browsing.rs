@@ -221,7 +221,7 @@ fn a_press_stays_where_it_ended_and_a_transition_plays_until_it_is_dragged() {
 fn an_isf_event_is_true_for_one_step() {
     let mut viewer = Viewer::new("blur");
     let text = r#"/*{ "INPUTS": [{ "NAME": "bang", "TYPE": "event" }], "PASSES": [{ "TARGET": "sum", "PERSISTENT": true }] }*/
-        void main() { gl_FragColor = IMG_THIS_PIXEL(sum) + (bang ? 0.2 : 0.0); }"#;
+        void main() { gl_FragColor = vec4(IMG_THIS_PIXEL(sum).rgb + (bang ? 0.2 : 0.0), 1.0); }"#;
     let path = write(viewer.folder.path(), "a.fs", text);
     viewer.open(&[path]);
     viewer.steps(2);

@@ -229,6 +229,8 @@ fn the_host_can_be_changed_and_its_notices_stay_in_view_while_inspecting() {
 
     viewer.harness.get_by_role_and_label(egui::Role::ComboBox, "Host").click();
     viewer.steps(2);
+    viewer.harness.get_by_label("Plain GLSL").scroll_to_me();
+    viewer.steps(8);
     viewer.click("Plain GLSL");
     viewer.steps(3);
     assert_eq!(viewer.shown()[(0, 0)].0, [0; 3]);

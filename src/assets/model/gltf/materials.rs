@@ -87,7 +87,8 @@ impl<'a> Materials<'a> {
         };
         let emissive = Vec3::from(material.emissive_factor()) * material.emissive_strength().unwrap_or(1.0);
         let limited = |color: Vec3| color.clamp(Vec3::ZERO, Vec3::splat(surface::MAX_CHANNEL));
-        let tilings = base.texture.clone().or(material.emissive_texture()).map_or([Tiling::Repeat; 2], |info| tilings(&info));
+        let tilings =
+            base.texture.clone().or(material.emissive_texture()).map_or([Tiling::Repeat; 2], |info| tilings(&info));
         Material {
             tilings,
             diffuse: limited(base.factor.truncate()),

@@ -38,6 +38,7 @@ pub fn has_uniform(evidence: &Evidence<'_>, names: &[&str]) -> bool {
 
 /// Whether a Shadertoy shader with a `main` was also given the uniforms of some other host.
 pub fn declares_own_host(tokens: &[Token]) -> bool {
-    let has_sandbox_names = declares(tokens, &["uniform"], "resolution") && !takes_for_granted(tokens, &["iResolution", "iTime"]);
+    let has_sandbox_names =
+        declares(tokens, &["uniform"], "resolution") && !takes_for_granted(tokens, &["iResolution", "iTime"]);
     mentions(tokens, &["u_resolution", "u_time"]) || has_sandbox_names
 }

@@ -33,14 +33,18 @@ const RULES: Rules = Rules {
     has_macro_passes: true,
     feed,
     has_camera: true,
-    pictures: Pictures { sampling: Sampling { filter: Filter::PictureWithoutMips, wrap: Wrap::Repeat }, ..PLAIN.pictures },
+    pictures: Pictures {
+        sampling: Sampling { filter: Filter::PictureWithoutMips, wrap: Wrap::Repeat },
+        ..PLAIN.pictures
+    },
     surface,
     ..PLAIN
 };
 
 fn recognises(evidence: &Evidence<'_>) -> bool {
     let own = evidence.own;
-    let has_its_uniform = |words: &[Token]| words[0].is("uniform") && words[1..].iter().any(|name| name.text.starts_with("u_"));
+    let has_its_uniform =
+        |words: &[Token]| words[0].is("uniform") && words[1..].iter().any(|name| name.text.starts_with("u_"));
     let is_its_macro = |name: &Token| {
         let is_buffer = name.is_any(&["BUFFER_0", "DOUBLE_BUFFER_0"]);
         is_buffer || name.is_any(&["GLSLVIEWER", "POSTPROCESSING"]) || name.text.starts_with("MODEL_VERTEX_")
@@ -91,9 +95,16 @@ fn prepare(builder: &mut GlslBuilder, unit: &mut Unit, file: FileId) {
             defines += &format!("#define {name} {uniform}\n");
         }
     }
+    if code.windows(3).any(scales_camera_down) {
+        unit.feeds.insert("u_camera".into(), Feed::Script("camera.far_eye".into()));
+    }
     // A scene that is post-processed or has a background can be a model, even if it reads nothing of one.
     if unit.vertex.file().is_none() && mentions(code, &["POSTPROCESSING", "BACKGROUND"]) {
         unit.vertex = VertexCode::Hosts;
     }
     unit.host.insert_str(0, &defines);
+}
+
+fn scales_camera_down(code: &[Token]) -> bool {
+    code[0].is("u_camera") && code[1].is("*") && code[2].text.parse().is_ok_and(|factor: f32| factor < 0.25)
 }

@@ -64,7 +64,8 @@ fn feed(uniform: &str) -> Option<Feed> {
 /// a border that a preset would name.
 fn texture(sampler: &str) -> Option<Texture> {
     let is_earlier_frame = sampler.starts_with("Prev") && sampler.ends_with(GAME);
-    let is_game = is_earlier_frame || [GAME, "OrigTexture", "s_p", "s0", "decal", "source", "Source"].contains(&sampler);
+    let is_game =
+        is_earlier_frame || [GAME, "OrigTexture", "s_p", "s0", "decal", "source", "Source"].contains(&sampler);
     is_game.then_some(Texture::Input(GAME, StandIn::SmallSample))
 }
 

@@ -28,7 +28,9 @@ const RULES: Rules = Rules {
 /// Every version but those of OpenGL ES is a desktop one.
 fn recognises(evidence: &Evidence<'_>) -> bool {
     let is_desktop_version = |line: &[Token]| match line {
-        [hash, word, number, rest @ ..] => hash.is("#") && word.is("version") && !number.is("100") && !tokens::mentions(rest, &["es"]),
+        [hash, word, number, rest @ ..] => {
+            hash.is("#") && word.is("version") && !number.is("100") && !tokens::mentions(rest, &["es"])
+        }
         _ => false,
     };
     any::is_fragment_shader(evidence) && tokens::lines(evidence.own).any(is_desktop_version)

@@ -30,7 +30,8 @@ const RULES: Rules = Rules {
 /// WebGL tutorials have an `aPosition` too, but theirs runs from -1 and so is never doubled.
 fn recognises(evidence: &Evidence<'_>) -> bool {
     let is_two = |token: &Token| token.text.parse() == Ok(2.0);
-    let doubles = |pair: &[Token]| (pair[0].is_any(&["*", "*="]) && is_two(&pair[1])) || (is_two(&pair[0]) && pair[1].is("*"));
+    let doubles =
+        |pair: &[Token]| (pair[0].is_any(&["*", "*="]) && is_two(&pair[1])) || (is_two(&pair[0]) && pair[1].is("*"));
     let vertex = evidence.vertex;
     let places_as_p5 = mentions(vertex, &["uModelViewMatrix"]) || vertex.windows(2).any(doubles);
     any::is_fragment_shader(evidence) && mentions(vertex, &["aPosition"]) && places_as_p5

@@ -15,10 +15,16 @@ pub const HOST: Host = Host {
     ..any::HOST
 };
 
-const RULES: Rules = Rules { declarations: include_str!("../../../../shaders/hosts/sandbox.glsl"), has_vertex_stage: true, feed, ..PLAIN };
+const RULES: Rules = Rules {
+    declarations: include_str!("../../../../shaders/hosts/sandbox.glsl"),
+    has_vertex_stage: true,
+    feed,
+    ..PLAIN
+};
 
 fn recognises(evidence: &Evidence<'_>) -> bool {
-    let has_its_names = any::has_uniform(evidence, &["mouse", "surfaceSize"]) || mentions(evidence.own, &["surfacePosition"]);
+    let has_its_names =
+        any::has_uniform(evidence, &["mouse", "surfaceSize"]) || mentions(evidence.own, &["surfacePosition"]);
     has_its_names && any::is_fragment_shader(evidence) && !divides_mouse(evidence)
 }
 

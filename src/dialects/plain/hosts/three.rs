@@ -25,7 +25,13 @@ pub const HOST: Host = Host {
     ..any::HOST
 };
 
-const RULES: Rules = Rules { declarations: include_str!("../../../../shaders/hosts/three.glsl"), prepare, has_camera: true, usual_mesh, ..PLAIN };
+const RULES: Rules = Rules {
+    declarations: include_str!("../../../../shaders/hosts/three.glsl"),
+    prepare,
+    has_camera: true,
+    usual_mesh,
+    ..PLAIN
+};
 
 fn recognises(evidence: &Evidence<'_>) -> bool {
     let Evidence { own, vertex, included, .. } = *evidence;
@@ -34,10 +40,12 @@ fn recognises(evidence: &Evidence<'_>) -> bool {
     let has_chunk = names_chunk(own) && (included.is_empty() || mentions(own, &["colorspace_fragment", "common"]));
     let is_declared_in_vertex = |name: &&str| tokens::declares(vertex, &["attribute", "in"], name);
     let mut vertex_names = VERTEX_NAMES.iter().filter(|name| !is_declared_in_vertex(name));
-    let relies_on_it = vertex_names.any(|name| takes_for_granted(vertex, &[name])) || takes_for_granted(own, &SHARED_NAMES);
+    let relies_on_it =
+        vertex_names.any(|name| takes_for_granted(vertex, &[name])) || takes_for_granted(own, &SHARED_NAMES);
     let has_its_names = mentions(own, &[FILTERED, "vUv"]) || is_custom_material(own) || is_custom_material(vertex);
     let is_raw_material = ["position", "projectionMatrix"].iter().all(|name| mentions(vertex, &[name]));
-    any::is_fragment_shader(evidence) && (has_chunk || relies_on_it || is_raw_material || (has_its_names && !is_for_viewer(own)))
+    any::is_fragment_shader(evidence)
+        && (has_chunk || relies_on_it || is_raw_material || (has_its_names && !is_for_viewer(own)))
 }
 
 fn is_for_viewer(code: &[Token]) -> bool {
@@ -53,7 +61,9 @@ fn prepare(builder: &mut GlslBuilder, unit: &mut Unit, file: FileId) {
     if stages.any(|stage| is_custom_material(builder.files.tokens(stage))) {
         unit.host += CUSTOM_MATERIAL;
         unit.wrapper[0] = "#define main custom_main_shaderscope".into();
-        builder.notice("CustomShaderMaterial's base material and lights are set in JavaScript, so a plain light stands in".into());
+        builder.notice(
+            "CustomShaderMaterial's base material and lights are set in JavaScript, so a plain light stands in".into(),
+        );
     }
 }
 
