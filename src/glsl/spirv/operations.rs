@@ -4,7 +4,7 @@ use rspirv::dr::Instruction;
 use rspirv::spirv::{GlslStd450Op, Op, Word};
 
 use super::queries::ids;
-use super::writer::{Writer, built_in_call};
+use super::writer::{Numeric, Writer, built_in_call};
 
 const WITHOUT_SIGN: u32 = 0x7fff_ffff;
 
@@ -51,18 +51,25 @@ fn built_in_written_out(writer: &mut Writer, instruction: &Instruction) -> Optio
             let result = writer.call(function, pair.ty, &widened);
             Some(writer.component(ty.scalar, result, 0))
         }
-        (GlslStd450Op::SmoothStep, &[low, high, value]) => {
-            // Equal edges divide by zero, which a compiler may fold to garbage. GPUs make a sharp step of it.
-            let bools = writer.bools(ty.length);
-            let are_equal = writer.write(Op::FOrdEqual, bools.ty, &[low, high]);
-            let is_not_above = writer.call(GlslStd450Op::Step, ty.ty, &[value, low]);
-            let one = writer.constant(ty, 1.0_f32.to_bits());
-            let sharp = writer.write(Op::FSub, ty.ty, &[one, is_not_above]);
-            let smooth = writer.call(function, ty.ty, &arguments);
-            Some(writer.write(Op::Select, ty.ty, &[are_equal, sharp, smooth]))
-        }
+        (GlslStd450Op::SmoothStep, &[low, high, value]) => Some(smoothstep(writer, ty, [low, high], value)),
         _ => None,
     }
+}
+
+/// With equal edges, Mesa makes garbage of the division by zero. A reciprocal gives infinity, and so a sharp step.
+fn smoothstep(writer: &mut Writer, ty: Numeric, [low, high]: [Word; 2], value: Word) -> Word {
+    let [zero, one, two, three] = [0.0_f32, 1.0, 2.0, 3.0].map(|number| writer.constant(ty, number.to_bits()));
+    let width = writer.write(Op::FSub, ty.ty, &[high, low]);
+    let slope = writer.write(Op::FDiv, ty.ty, &[one, width]);
+    let distance = writer.write(Op::FSub, ty.ty, &[value, low]);
+    let ramp = writer.write(Op::FMul, ty.ty, &[distance, slope]);
+    let t = writer.call(GlslStd450Op::FClamp, ty.ty, &[ramp, zero, one]);
+
+    // This is t * (t * (3 - 2 * t)).
+    let doubled = writer.write(Op::FMul, ty.ty, &[two, t]);
+    let rest = writer.write(Op::FSub, ty.ty, &[three, doubled]);
+    let inner = writer.write(Op::FMul, ty.ty, &[t, rest]);
+    writer.write(Op::FMul, ty.ty, &[t, inner])
 }
 
 /// Tests a float by its bits, because Metal's and FXC's fast math take every float to be finite.
