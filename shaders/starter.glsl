@@ -1,5 +1,5 @@
 // Rings that spread from where you press. This comment is the description in the viewer.
-// Save the file while the viewer runs, and the picture follows.
+// The picture follows as you type. Drag any number sideways to change it.
 
 // Each constant becomes a control, and its comment the tooltip.
 #define RINGS 9.0 // How many fit in the frame's height. @range(1, 60) @log

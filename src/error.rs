@@ -15,8 +15,9 @@ pub enum Error {
     #[error("{}:{line}: {cause}", path.display())]
     Line { path: PathBuf, line: usize, cause: String },
     /// `tab` names one of the texts in a file that holds several, as a Shadertoy export does.
+    /// `further` are the errors that were found after this one. Only the editor lists them.
     #[error("{}{}:{line}:{column}: {cause}", path.display(), tab_label(tab.as_deref()))]
-    Shader { path: PathBuf, tab: Option<String>, line: usize, column: usize, cause: String },
+    Shader { path: PathBuf, tab: Option<String>, line: usize, column: usize, cause: String, further: Vec<Error> },
     #[error("{0}")]
     Failed(String),
     #[error("cancelled")]

@@ -6,6 +6,7 @@
 
 mod assets;
 mod cli;
+mod code;
 mod dialects;
 mod document;
 mod dry_run;

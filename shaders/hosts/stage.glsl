@@ -4,6 +4,8 @@
 // kept bottom row first, as in OpenGL, and a picture is drawn top row first.
 uniform vec2 rows_shaderscope;
 uniform vec2 size_shaderscope;
+// These stand in for the numbers that are being dragged in the editor.
+uniform vec4 dragged_shaderscope;
 
 #define FOR_EACH_TYPE_shaderscope(DEFINE) DEFINE(float) DEFINE(vec2) DEFINE(vec3) DEFINE(vec4)
 

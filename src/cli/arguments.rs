@@ -115,6 +115,9 @@ pub struct View {
     /// Open the inspector on this pass
     #[arg(long, value_name = "NAME")]
     pub pass: Option<String>,
+    /// Open with the code editor showing, and the caret in it
+    #[arg(long)]
+    pub edit: bool,
     /// Where captures go [default: ./screenshots, else your pictures folder]
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
     pub screenshot_dir: Option<PathBuf>,

@@ -29,7 +29,7 @@ impl Settings {
         if !folder.is_dir() {
             return Err(Error::file(folder, "no such folder; `shaderscope eject DIR` makes one"));
         }
-        Ok(Library { folder: Some(files::absolute(folder)) })
+        Ok(Library { folder: Some(files::absolute(folder)), ..Library::default() })
     }
 
     /// Whether no option says how the scene should look, so that remembered settings may.

@@ -36,12 +36,13 @@ pub fn run(arguments: &View) -> Result<()> {
     if settings.size.is_some_and(|size| size.max_element() > MAX_WINDOW_SIDE) {
         return Err(Error::Usage(format!("each side of a window must be in the range 1 to {MAX_WINDOW_SIDE}")));
     }
-    let library = settings.library()?;
     let config = Config::of_user();
     let mut warnings = Vec::new();
     let remembered = Remembered::load(&config, &mut warnings);
+    let library = Library { unsaved: remembered.unsaved_texts(), ..settings.library()? };
 
-    let Start { mut loaded, is_saved_picture, first_file } = start(settings, &config, &remembered, &mut warnings)?;
+    let Start { mut loaded, is_saved_picture, first_file } =
+        start(settings, &library, &config, &remembered, &mut warnings)?;
     loaded.name_host(0, settings.host_of_group(0))?;
     loaded.compile(&library, Progress::unwatched())?;
     match loaded.error(0) {
@@ -61,6 +62,7 @@ pub fn run(arguments: &View) -> Result<()> {
         loaded,
         is_saved_picture,
         inspected_pass: arguments.pass.clone(),
+        opens_editor: arguments.edit,
         window_size: given_size.or(remembered_size).unwrap_or(WINDOW_SIZE),
         is_size_given: given_size.is_some(),
         screenshot_dir: arguments.screenshot_dir.as_deref().map(files::absolute),
@@ -74,20 +76,20 @@ pub fn run(arguments: &View) -> Result<()> {
 
 fn start<'a>(
     settings: &'a Settings,
+    library: &Library,
     config: &Config,
     remembered: &Remembered,
     warnings: &mut Vec<String>,
 ) -> Result<Start<'a>> {
-    let library = settings.library()?;
     let Some(argument) = settings.scene.as_ref().filter(|_| settings.folder().is_none()) else {
-        let loaded = last_scene(remembered, &library, warnings)?;
+        let loaded = last_scene(remembered, library, warnings)?;
         return Ok(Start { loaded, is_saved_picture: false, first_file: None });
     };
 
     let mut first_file = None;
     let id = match recognise(argument, &remembered.places.familiar_folders(config))? {
         Some(SceneFile::Settings(stored)) => {
-            let loaded = LoadedDocument::of_settings(&stored, &library, Progress::unwatched(), warnings)?;
+            let loaded = LoadedDocument::of_settings(&stored, library, Progress::unwatched(), warnings)?;
             return Ok(Start { loaded, is_saved_picture: stored.is_picture(), first_file });
         }
         Some(SceneFile::Shader(id)) => id,
@@ -97,7 +99,7 @@ fn start<'a>(
         }
     };
     let look = remembered.looks.get(&id).filter(|_| settings.is_bare());
-    let loaded = LoadedDocument::live(&id, look.cloned(), &library, Progress::unwatched())?;
+    let loaded = LoadedDocument::live(&id, look.cloned(), library, Progress::unwatched())?;
     Ok(Start { loaded, is_saved_picture: false, first_file })
 }
 

@@ -15,6 +15,7 @@ use std::path::{Path, PathBuf};
 
 pub use annotated::open as open_annotated;
 pub use host::Host;
+pub use shadertoy::saving::{read_tab, with_tab};
 
 use self::credits::Listed;
 use self::host::Evidence;

@@ -10,6 +10,7 @@ mod pointer;
 mod references;
 mod source_record;
 mod stored;
+mod text;
 
 use std::collections::BTreeMap;
 
@@ -25,6 +26,7 @@ pub use pointer::{MAX_SEGMENTS, PointerPath, STEPS_PER_SECOND, Sample};
 pub use references::{Naming, Search};
 pub use source_record::{RecordedFile, Role, SourceRecord};
 pub use stored::{MAX_STORED_BYTES, PNG_KEYWORD, Stored};
+pub use text::{Drag, DraggedNumber, Place, TextId, UnsavedTexts};
 
 pub const DEFAULT_SIZE: UVec2 = UVec2::new(1280, 720);
 /// No adapter draws a longer side than this. Each has its own limit, which may be lower.
@@ -51,6 +53,8 @@ pub struct Document {
     pub history: History,
     /// The shader files that drew each layer. Only a document on its way into or out of a PNG has these.
     pub sources: BTreeMap<LayerId, SourceRecord>,
+    /// Only the window's document has this, and it is never stored.
+    pub drag: Option<Drag>,
 }
 
 impl Document {
@@ -66,6 +70,7 @@ impl Document {
             pointer: PointerPath::default(),
             history: History::default(),
             sources: BTreeMap::new(),
+            drag: None,
         }
     }
 

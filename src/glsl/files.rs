@@ -14,7 +14,7 @@ const MAX_BYTES: usize = 8 * MIB as usize;
 
 pub type FileId = usize;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Files {
     pub source: Source,
     pub texts: TextProvider,
@@ -24,6 +24,7 @@ pub struct Files {
     includes: HashMap<usize, Result<FileId, String>>,
 }
 
+#[derive(Clone)]
 struct File {
     path: PathBuf,
     span: Range<usize>,
@@ -75,6 +76,28 @@ impl Files {
 
     pub fn tokens(&self, file: FileId) -> &[Token] {
         &self.files[file].tokens
+    }
+
+    /// All the tokens of the file that holds `offset`.
+    pub fn tokens_at(&self, offset: usize) -> &[Token] {
+        self.files.iter().find(|file| file.span.contains(&offset)).map_or(&[], |file| &file.tokens)
+    }
+
+    /// Puts `code` in the place of the tokens within `place`. The text itself stays as it is.
+    pub fn replace_tokens(&mut self, place: &Range<usize>, code: &str) {
+        for file in &mut self.files {
+            let start = file.tokens.partition_point(|token| token.offset < place.start);
+            let end = file.tokens.partition_point(|token| token.offset < place.end);
+            let Some(first) = file.tokens[start..end].first().cloned() else { continue };
+            let mut new = tokens::ours(code);
+            for (index, token) in new.iter_mut().enumerate() {
+                token.offset = first.offset;
+                token.starts_line = index == 0 && first.starts_line;
+                // Without a space, a bracket would make `#define A (…)` a macro with parameters.
+                token.follows_space = true;
+            }
+            file.tokens.splice(start..end, new);
+        }
     }
 
     /// Each line that starts with `#`, without that sign. Lines that an `#if` leaves out are listed too.

@@ -20,6 +20,7 @@ pub const CHILD_JOB: &str = "compile";
 const TIME_LIMIT: Duration = Duration::from_secs(20);
 /// The line of the first token.
 const FIRST_LINE: usize = 2;
+const MAX_MESSAGES: usize = 50;
 
 /// The words of SPIR-V, or else glslang's log.
 type Compiled = Result<Vec<u32>, String>;
@@ -46,7 +47,7 @@ pub fn compile(tokens: &[Token], is_fragment: bool, progress: &Progress) -> Resu
         Err(Failure::Unavailable) => compile_here(&request),
         Err(failure) => return Err(Fault::in_file(format!("the GLSL compiler {failure}"))),
     };
-    compiled.map_err(|log| first_fault(&log, tokens))
+    compiled.map_err(|log| faults(&log, tokens))
 }
 
 /// What the child process runs.
@@ -62,7 +63,10 @@ pub fn serve() {
 fn compile_here(request: &Request) -> Compiled {
     let compiler = Compiler::acquire().ok_or("glslang could not start")?;
     let stage = if request.is_fragment { ShaderStage::Fragment } else { ShaderStage::Vertex };
-    let options = CompilerOptions { messages: ShaderMessage::SUPPRESS_WARNINGS, ..Default::default() };
+    let options = CompilerOptions {
+        messages: ShaderMessage::SUPPRESS_WARNINGS | ShaderMessage::CASCADING_ERRORS,
+        ..Default::default()
+    };
     let source = ShaderSource::from(request.text.as_str());
     let no_macros = None::<&[(&str, Option<&str>)]>;
     let input = ShaderInput::new(&source, stage, &options, no_macros, None).map_err(log_of)?;
@@ -102,8 +106,30 @@ impl<'a> Message<'a> {
     }
 }
 
-fn first_fault(log: &str, tokens: &[Token]) -> Fault {
-    let said = log.lines().find_map(|line| line.strip_prefix("ERROR: ")).unwrap_or(log);
+/// The first fault in the log, with those that follow it.
+fn faults(log: &str, tokens: &[Token]) -> Fault {
+    let mut errors = log.lines().filter_map(|line| line.strip_prefix("ERROR: "));
+    let first = errors.next().unwrap_or(log);
+    let mut fault = fault_of(first, tokens);
+
+    // One mistake upsets the rest of its statement, so each statement gets one message.
+    let statement_of = |said: &str| {
+        let line = Message::read(said)?.line;
+        let before = tokens.iter().take(line.saturating_sub(FIRST_LINE));
+        Some(before.filter(|token| token.is_any(&[";", "{"])).count())
+    };
+    let mut last_statement = statement_of(first);
+    for said in errors.filter(|said| !said.contains("compilation terminated")).take(MAX_MESSAGES) {
+        let statement = statement_of(said);
+        if statement.is_some() && statement != last_statement {
+            fault.further.push(fault_of(said, tokens));
+            last_statement = statement;
+        }
+    }
+    fault
+}
+
+fn fault_of(said: &str, tokens: &[Token]) -> Fault {
     let Some(Message { line, mut quoted, cause }) = Message::read(said) else {
         // The linker's errors have no line, and start with "Linking fragment stage: ".
         let cause = said.rsplit_once("stage: ").map_or(said, |(_, cause)| cause);
@@ -120,7 +146,7 @@ fn first_fault(log: &str, tokens: &[Token]) -> Fault {
     if cause.contains("syntax error") {
         quoted = read_so_far.last().map_or("", |last| &last.text);
     }
-    Fault { offset, cause: worded(quoted, cause) }
+    Fault::at(offset, worded(quoted, cause))
 }
 
 /// Tidies a message: without the qualifiers that glslang adds to types, and with the author's own names.

@@ -46,7 +46,7 @@ enum Pending {
 }
 
 pub fn fault(at: &Token, cause: impl Into<String>) -> Fault {
-    Fault { offset: at.offset, cause: cause.into() }
+    Fault::at(at.offset, cause.into())
 }
 
 impl Macro {

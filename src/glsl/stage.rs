@@ -8,7 +8,7 @@ use super::items::{self, Item, Variable};
 use super::macros::Macro;
 use super::preprocess::{Overrides, Texts, preprocess};
 use super::substitutes::Substitute;
-use super::tokens::{self, Token};
+use super::tokens::{self, NOWHERE, Token};
 use super::varyings::{self, Edge, Varyings};
 use super::{Files, blocks, host_items, repairs, samplers};
 use crate::shader::Fault;
@@ -85,6 +85,14 @@ impl Stage {
             }
         }
         names
+    }
+
+    /// The offset of the author's last function, which is most often the one that the host calls.
+    pub fn authors_start(&self) -> Option<usize> {
+        self.items.iter().rev().find_map(|item| match item {
+            Item::Function { name, .. } if name.offset != NOWHERE => Some(name.offset),
+            _ => None,
+        })
     }
 
     /// Whether this is a vertex stage that gives its points a size.

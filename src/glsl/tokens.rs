@@ -184,7 +184,7 @@ fn token_length(rest: &str, first: char) -> usize {
     }
 }
 
-fn number_length(bytes: &[u8]) -> usize {
+pub fn number_length(bytes: &[u8]) -> usize {
     let mut end = end_of_run(bytes, 0, u8::is_ascii_digit);
     if bytes.get(end) == Some(&b'.') {
         end = end_of_run(bytes, end + 1, u8::is_ascii_digit);

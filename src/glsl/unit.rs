@@ -121,23 +121,13 @@ impl Unit {
                 };
                 return Err(Fault { offset: blame::first_failing(&stage, fails), ..fault });
             }
+            if let Some(entry) = linked.entries.last_mut() {
+                entry.offset = stage.authors_start();
+            }
         }
 
-        let own_vertex = self.vertex.file().filter(|file| !self.fragment.contains(file));
-        let spans: Vec<_> = self.fragment.iter().chain(&own_vertex).map(|&file| files.span(file)).collect();
-        let listing = move |source: &Source, _: &[&str]| {
-            let texts: Vec<&str> = spans.iter().map(|span| source.text[span.clone()].trim_end()).collect();
-            texts.join("\n\n")
-        };
         let Linked { modules, resources, entries } = linked;
-        Ok(Program {
-            language: Language::Glsl,
-            source: source.clone(),
-            modules,
-            resources,
-            entries,
-            listing: Box::new(listing),
-        })
+        Ok(Program { language: Language::Glsl, source: source.clone(), modules, resources, entries })
     }
 }
 
@@ -156,6 +146,7 @@ fn own_feed(name: &str) -> Option<Feed> {
     match name {
         "rows_shaderscope" => Some(Feed::RowsFromBottom),
         "transparent_shaderscope" => Some(Feed::IsTransparent),
+        "dragged_shaderscope" => Some(Feed::Dragged),
         "size_shaderscope" => Some(Feed::PassSize),
         "draws_points_shaderscope" => Some(Feed::Script("mesh.is_points".into())),
         _ => None,

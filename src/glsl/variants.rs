@@ -3,13 +3,16 @@
 //! An untouched constant compiles as written. A changed one becomes a uniform, so that only its first
 //! change costs a compilation. Where the language wants a constant, the new value is written into the source.
 
+use std::borrow::Cow;
 use std::collections::{HashMap, VecDeque};
+use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::literal::Type;
+use super::literal::{self, Type};
 use super::preprocess::Overrides;
 use super::unit::StandInUniform;
 use super::{Constant, Files, Unit, repairs, tokens};
+use crate::document::Drag;
 use crate::error::Result;
 use crate::params::{Param, Value, Values};
 use crate::shader::{Code, Fault, Feed, Program, Source};
@@ -44,9 +47,17 @@ struct Change {
     literal: Option<String>,
 }
 
+/// All that sets a variant apart from the code as it is written.
+#[derive(Clone, Default, PartialEq)]
+struct Changes {
+    constants: Vec<Change>,
+    /// The code that takes the place of each dragged number.
+    dragged: Vec<(Range<usize>, String)>,
+}
+
 struct Variant {
     unit: usize,
-    changes: Vec<Change>,
+    changes: Changes,
     program: Result<Arc<Program>>,
 }
 
@@ -81,7 +92,7 @@ impl Variants {
         let mut variants =
             Self { files, source, units, constants, uniforms, as_written: Vec::new(), cache: Mutex::default() };
         for unit in 0..variants.units.len() {
-            let program = variants.compile(unit, &[], &progress)?;
+            let program = variants.compile(unit, &Changes::default(), &progress)?;
             variants.as_written.push(program);
         }
         Ok(variants)
@@ -101,13 +112,14 @@ impl Variants {
             return Ok(*known);
         }
         let is_read_by_if = self.constants[constant].constant.is_in_condition;
-        let answer = !is_read_by_if && self.variant(unit, vec![Change { constant, literal: None }], progress).is_ok();
+        let changes = Changes { constants: vec![Change { constant, literal: None }], dragged: Vec::new() };
+        let answer = !is_read_by_if && self.variant(unit, changes, progress).is_ok();
         progress.check()?;
         self.cache().can_be_uniform.insert((unit, constant), answer);
         Ok(answer)
     }
 
-    fn variant(&self, unit: usize, changes: Vec<Change>, progress: &Progress) -> Result<Arc<Program>> {
+    fn variant(&self, unit: usize, changes: Changes, progress: &Progress) -> Result<Arc<Program>> {
         let is_wanted = |variant: &Variant| variant.unit == unit && variant.changes == changes;
         let cached = self.cache().variants.iter().find(|variant| is_wanted(variant)).map(|found| found.program.clone());
         // The cache is not locked while compiling, because other threads draw from it.
@@ -125,10 +137,10 @@ impl Variants {
         program
     }
 
-    fn compile(&self, unit: usize, changes: &[Change], progress: &Progress) -> Result<Arc<Program>> {
+    fn compile(&self, unit: usize, changes: &Changes, progress: &Progress) -> Result<Arc<Program>> {
         let mut overrides = Overrides::new();
         let mut stand_ins = Vec::new();
-        for change in changes {
+        for change in &changes.constants {
             let constant = &self.constants[change.constant].constant;
             let uniform = repairs::renamed(&format!("constant{}", change.constant));
             for &site in &constant.sites {
@@ -143,18 +155,38 @@ impl Variants {
             }
         }
 
+        let mut files = Cow::Borrowed(&self.files);
+        for (place, code) in &changes.dragged {
+            files.to_mut().replace_tokens(place, code);
+        }
+
         let compile = || {
-            let program = self.units[unit].unit.compile(&self.files, &self.source, &overrides, &stand_ins, progress);
+            let program = self.units[unit].unit.compile(&files, &self.source, &overrides, &stand_ins, progress);
             progress.check()?;
             program.map(Arc::new).map_err(|fault| self.source.error(fault))
         };
         let on_panic = |cause| self.source.error(Fault::in_file(format!("the compiler failed: {cause}")));
         panics::on_large_stack(compile, on_panic)
     }
+
+    /// The variant in which a uniform stands in for the dragged numbers, or else that in which they are written out.
+    /// Returns `None` if the drag is in another shader, or if neither compiles.
+    fn dragged(&self, unit: usize, constants: &[Change], drag: &Drag, progress: &Progress) -> Option<Arc<Program>> {
+        let places = self.source.places_of(drag)?;
+        let mut as_uniform = Vec::new();
+        let mut written_out = Vec::new();
+        for (index, (place, number)) in places.into_iter().zip(&drag.numbers).enumerate() {
+            let ty = literal::read(&tokens::ours(&number.spelling))?.ty.name();
+            as_uniform.push((place.clone(), format!("{ty}(dragged_shaderscope[{index}])")));
+            written_out.push((place, number.spelling.clone()));
+        }
+        let variant = |dragged| self.variant(unit, Changes { constants: constants.into(), dragged }, progress).ok();
+        variant(as_uniform).or_else(|| variant(written_out))
+    }
 }
 
 impl Code for Variants {
-    fn program(&self, unit: usize, values: &Values, progress: &Progress) -> Result<Arc<Program>> {
+    fn program(&self, unit: usize, values: &Values, drag: Option<&Drag>, progress: &Progress) -> Result<Arc<Program>> {
         let mut changes = Vec::new();
         for &index in &self.units[unit].constants {
             let ConstantControl { constant, param } = &self.constants[index];
@@ -162,10 +194,18 @@ impl Code for Variants {
             let literal = if self.can_be_uniform(unit, index, progress)? { None } else { Some(literal) };
             changes.push(Change { constant: index, literal });
         }
+        if let Some(program) = drag.and_then(|drag| self.dragged(unit, &changes, drag, progress)) {
+            return Ok(program);
+        }
+        progress.check()?;
         if changes.is_empty() {
             return Ok(self.as_written[unit].clone());
         }
-        self.variant(unit, changes, progress)
+        self.variant(unit, Changes { constants: changes, dragged: Vec::new() }, progress)
+    }
+
+    fn host_declarations(&self) -> &str {
+        self.units.last().map_or("", |last| &last.unit.host)
     }
 
     fn changed_lines(&self, values: &Values) -> Vec<String> {

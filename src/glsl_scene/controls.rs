@@ -1,8 +1,8 @@
 //! The controls of a GLSL shader's own uniforms and constants.
 
 use super::builder::{GlslBuilder, identity};
-use super::guesses;
 use super::starting_values::{self, Surroundings};
+use super::{guesses, sites};
 use crate::glsl::literal::Type;
 use crate::glsl::{Comment, Constant, ConstantControl, Initial, Survey, Uniform, UniformControl};
 use crate::params::{Earlier, Param, Value};
@@ -81,6 +81,9 @@ impl Controls {
         } else if Some(&param.default) == guessed.as_ref() {
             param.earlier = starting_values::plainest(name, ty).map(Earlier::in_format_2);
         }
+        if group.is_none() {
+            param.sites.extend(sites::of_uniform(&builder.files, uniform.offset, ty));
+        }
         builder.params.push(param.clone());
         self.uniforms.push(UniformControl { ty, param });
         Some(())
@@ -105,6 +108,7 @@ impl Controls {
                 self.constants.len() - 1
             }
         };
+        note_sites(builder, &self.constants[index].constant);
         if !self.constants_of_units[unit].contains(&index) {
             self.constants_of_units[unit].push(index);
         }
@@ -169,6 +173,16 @@ impl Controls {
                 Some(group) if group.replaces == param.group => param.group.clone_from(&group.name),
                 _ => stated = None,
             }
+        }
+    }
+}
+
+fn note_sites(builder: &mut GlslBuilder, constant: &Constant) {
+    let Some(param) = builder.params.iter_mut().find(|param| param.name == constant.name) else { return };
+    let find = if constant.is_macro { sites::of_macro } else { sites::of_initialiser };
+    for site in constant.sites.iter().filter_map(|&offset| find(&builder.files, offset, constant.ty)) {
+        if !param.sites.contains(&site) {
+            param.sites.push(site);
         }
     }
 }

@@ -6,6 +6,7 @@ mod controls;
 mod finish;
 pub mod guesses;
 pub mod media;
+pub mod sites;
 mod starting_values;
 mod unfed;
 

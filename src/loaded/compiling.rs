@@ -1,11 +1,14 @@
 //! Compiling a document's layers. An order is plain data, so that another thread can carry it out.
 
+use std::sync::Arc;
+use std::time::Instant;
+
 use super::LoadedDocument;
-use crate::document::{Address, Document, Layer, LayerId, Look, MAX_LAYERS, SceneId, SceneSource, Winner};
+use crate::document::{Address, Document, Layer, LayerId, Look, MAX_LAYERS, SceneId, SceneSource, TextId, Winner};
 use crate::error::{Error, Result};
 use crate::render::Scene;
 use crate::scenes;
-use crate::shader::{Library, TextProvider};
+use crate::shader::{Library, ReadText, TextProvider};
 use crate::system::files::SeenFile;
 use crate::system::panics;
 use crate::system::progress::Progress;
@@ -16,6 +19,9 @@ pub struct Attempt {
     pub source: SceneSource,
     /// The files that were read or looked for. A change to any of them calls for another attempt.
     pub files: Vec<SeenFile>,
+    pub texts: Arc<[ReadText]>,
+    /// When the reading of the files began.
+    pub started: Instant,
     pub error: Option<Error>,
     /// Something has happened that may have changed one of the files.
     pub is_doubtful: bool,
@@ -39,23 +45,47 @@ pub struct Compiled {
     pub scene: Option<Scene>,
 }
 
+impl Attempt {
+    /// Whether a file, or the editor's text for one, has changed since.
+    fn is_outdated(&self, library: &Library) -> bool {
+        let is_retyped = |read: &ReadText| match library.unsaved.get(&read.id) {
+            Some(unsaved) => *unsaved != read.text,
+            None => read.is_unsaved(),
+        };
+        // The first edit of a built-in file gives text to a copy that was looked for in vain.
+        let is_new = |file: &SeenFile| {
+            let id = TextId::new(&file.path, None);
+            library.unsaved.contains_key(&id) && self.texts.iter().all(|read| read.id != id)
+        };
+        self.texts.iter().any(is_retyped) || self.files.iter().any(|file| is_new(file) || file.has_changed())
+    }
+
+    pub fn has_unsaved_text(&self) -> bool {
+        self.texts.iter().any(ReadText::is_unsaved)
+    }
+}
+
 impl CompileOrder {
     pub fn carry_out(&self, library: &Library, progress: &Progress) -> Compiled {
         if let Some(previous) = &self.previous
-            && !previous.files.iter().any(SeenFile::has_changed)
+            && !previous.is_outdated(library)
         {
             let attempt = Attempt { is_doubtful: false, ..previous.clone() };
             return Compiled { layer: self.layer, attempt, scene: None };
         }
 
+        let started = Instant::now();
         let mut texts = TextProvider::new(&self.source, library, progress);
         let outcome = match panics::catch(|| self.load(&mut texts)) {
             Ok(outcome) => outcome,
             Err(cause) => Err(Error::Failed(format!("loading {} failed: {cause}", self.source.scene.name()))),
         };
+        let reads = texts.reads().clone();
         let attempt = Attempt {
             source: self.source.clone(),
-            files: texts.reads().files.clone(),
+            files: reads.files,
+            texts: reads.texts.into(),
+            started,
             error: outcome.as_ref().err().cloned(),
             is_doubtful: false,
         };

@@ -1,9 +1,11 @@
 //! Parameters as a shader declares them, and the values they take. No GPU.
 
+mod site;
 mod value;
 
 use std::collections::BTreeMap;
 
+pub use site::{Notation, Site};
 pub use value::{Choice, Kind, MAX_OBJECTS, Range, Value, widen};
 
 use crate::error::unknown;
@@ -28,6 +30,8 @@ pub struct Param {
     pub restarts: bool,
     /// A switch that the viewer turns on for one frame.
     pub is_event: bool,
+    /// Each place where its default is written. A constant may be defined in several passes.
+    pub sites: Vec<Site>,
 }
 
 /// The default that a parameter had while an older format was current.
@@ -82,6 +86,7 @@ impl Param {
             conditions: Vec::new(),
             restarts: false,
             is_event: false,
+            sites: Vec::new(),
         }
     }
 

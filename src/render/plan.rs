@@ -6,8 +6,8 @@ use glam::{UVec2, Vec3};
 
 use super::{Display, Format, Identity, Mesh, Rows, Storage};
 use crate::assets::{Picture, StandIn};
-use crate::document::qualified;
-use crate::shader::{Form, Language, Program, Sampling};
+use crate::document::{Place, qualified};
+use crate::shader::{Form, Program, Sampling};
 
 pub const MAX_PASSES: usize = 128;
 
@@ -223,18 +223,10 @@ impl Pass {
         self.origins().any(|origin| matches!(origin, Origin::Previous(read) if read == name))
     }
 
-    /// The author's code that the pass runs.
-    pub fn listing(&self) -> Option<(Language, String)> {
-        let program = &self.draws.first()?.program;
-        let draws = || self.draws.iter().filter(|draw| draw.program == *program);
-        let mut entries: Vec<usize> = draws().map(|draw| draw.fragment).collect();
-        for draw in draws() {
-            if draw.meshes.is_some() {
-                entries.push(draw.vertex);
-            }
-        }
-        let names: Vec<&str> = entries.iter().map(|&entry| program.entries[entry].name.as_str()).collect();
-        Some((program.language, (program.listing)(&program.source, &names)))
+    /// Where the author's code for the pass starts.
+    pub fn place(&self) -> Option<Place> {
+        let draw = self.draws.last()?;
+        draw.program.source.place_of(draw.program.entries[draw.fragment].offset?)
     }
 
     pub fn blends(&self) -> bool {

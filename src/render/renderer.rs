@@ -303,9 +303,9 @@ impl Renderer {
         self.drop_simulations(|key, simulation| {
             let is_of_this_stack = key.stack == *job.document.look.scene();
             let is_drawn = layers.iter().any(|layer| {
-                layer.index == key.layer_index && simulation.shader.as_ptr() == Arc::as_ptr(&layer.scene.shader)
+                layer.index == key.layer_index && simulation.lineage.as_ptr() == Arc::as_ptr(&layer.scene.lineage)
             });
-            simulation.shader.strong_count() == 0 || (is_of_this_stack && !is_drawn)
+            simulation.lineage.strong_count() == 0 || (is_of_this_stack && !is_drawn)
         });
     }
 
@@ -327,7 +327,7 @@ impl Renderer {
 
         // The simulation is put back only after a whole step, since one that stops halfway cannot go on.
         let key = SimulationKey::of(job, layer.index);
-        let new_simulation = || Simulation::new(Arc::downgrade(&layer.scene.shader));
+        let new_simulation = || Simulation::new(Arc::downgrade(&layer.scene.lineage));
         let mut simulation = self.simulations.remove(&key).unwrap_or_else(new_simulation);
         let tools = Tools {
             gpu: &self.gpu,

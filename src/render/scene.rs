@@ -25,7 +25,12 @@ pub struct Scene {
     pub compose: Script,
     /// The files that the scene was made from.
     pub reads: Arc<Reads>,
+    pub lineage: Arc<Lineage>,
 }
+
+/// Versions of a scene that share one of these also share their simulation, which goes on from one to the next.
+#[derive(Default)]
+pub struct Lineage;
 
 impl Scene {
     /// A document that shows only this scene, with no setting changed.

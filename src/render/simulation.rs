@@ -5,15 +5,15 @@ use std::sync::Weak;
 
 use super::encode::Tools;
 use super::plan::Origin;
+use super::scene::Lineage;
 use super::targets::{Attachments, Shape};
 use super::{Gpu, Pass, Plan, Rows, Target};
 use crate::error::Result;
-use crate::shader::Shader;
 
 /// Each pass of a step has a target of its own, so that a paused step can still be inspected.
 /// A pass that the next step reads has two, which swap roles.
 pub struct Simulation {
-    pub shader: Weak<Shader>,
+    pub lineage: Weak<Lineage>,
     pub steps_run: u32,
     /// The passes of the latest step.
     pub plan: Option<Plan>,
@@ -26,8 +26,8 @@ pub struct Simulation {
 }
 
 impl Simulation {
-    pub fn new(shader: Weak<Shader>) -> Self {
-        Self { shader, steps_run: 0, plan: None, latest: HashMap::new(), before: HashMap::new(), working: Vec::new() }
+    pub fn new(lineage: Weak<Lineage>) -> Self {
+        Self { lineage, steps_run: 0, plan: None, latest: HashMap::new(), before: HashMap::new(), working: Vec::new() }
     }
 
     pub fn step(&mut self, mut tools: Tools<'_>, plan: Plan) -> Result<()> {

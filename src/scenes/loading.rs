@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::params::{Kind, Value, Values};
 use crate::recipes::{Opened, Scripts};
 use crate::render::{Assets, Job, Scene, Script};
-use crate::shader::{Declared, Docs, Documented, Library, Shader, TextProvider};
+use crate::shader::{Declared, Docs, Documented, Library, ReadText, Shader, TextProvider};
 use crate::system::progress::Progress;
 use crate::{dialects, wgsl};
 
@@ -33,6 +33,8 @@ pub fn load_with(id: &SceneId, texts: &mut TextProvider) -> Result<Scene> {
     loop {
         let cause = match try_loading(id, texts, &notices) {
             Ok(scene) => return Ok(scene),
+            // Somebody who is typing wants to hear of the mistake, and not to see the original again.
+            Err(Failure::Mismatch(cause)) if texts.reads().texts.iter().any(ReadText::is_unsaved) => return Err(cause),
             Err(Failure::Mismatch(cause)) => cause,
             // The other edited copies may need the very library that has just been replaced.
             Err(Failure::Mistake(cause))
@@ -77,8 +79,15 @@ fn try_loading(id: &SceneId, texts: &TextProvider, notices: &[String]) -> Result
     if !outside.is_empty() {
         shader.notices.push(format!("the shader reads files outside its own folder: {}", outside.join(", ")));
     }
-    let scene =
-        Scene { id: id.clone(), name: id.name(), shader: Arc::new(shader), simulate, compose, reads: Arc::new(reads) };
+    let scene = Scene {
+        id: id.clone(),
+        name: id.name(),
+        shader: Arc::new(shader),
+        simulate,
+        compose,
+        reads: Arc::new(reads),
+        lineage: Arc::default(),
+    };
 
     // Planning a frame finds what is unbound or missing, while the last good scene still stands.
     let has_script = matches!(id, SceneId::BuiltIn(_));

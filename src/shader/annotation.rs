@@ -5,11 +5,14 @@
 
 use std::ops::Range;
 
+use crate::params::{Notation, Site};
 /// Something wrong at a byte offset of the shader's text.
 #[derive(Clone, Debug)]
 pub struct Fault {
     pub offset: usize,
     pub cause: String,
+    /// The faults that the compiler found after this one.
+    pub further: Vec<Fault>,
 }
 
 /// `@name(arguments) note`
@@ -45,15 +48,26 @@ pub enum Documented {
 pub struct Docs(pub Vec<(Documented, Doc)>);
 
 impl Fault {
+    pub fn at(offset: usize, cause: impl Into<String>) -> Self {
+        Self { offset, cause: cause.into(), further: Vec::new() }
+    }
+
     /// A fault of the scene's file as a whole.
     pub fn in_file(cause: impl Into<String>) -> Self {
-        Self { offset: usize::MAX, cause: cause.into() }
+        Self::at(usize::MAX, cause)
     }
 }
 
 impl Annotation {
+    /// The place of what stands between its brackets in `source`, as a site for a new value.
+    pub fn site(&self, source: &str) -> Option<Site> {
+        let start = self.offset + source.get(self.offset..)?.find('(')? + 1;
+        let end = start + source[start..].find(')')?;
+        Some(Site { place: start..end, template: "{}".into(), notation: Notation::Setting })
+    }
+
     pub fn fault(&self, cause: impl std::fmt::Display) -> Fault {
-        Fault { offset: self.offset, cause: format!("@{}: {cause}", self.name) }
+        Fault::at(self.offset, format!("@{}: {cause}", self.name))
     }
 }
 
@@ -67,7 +81,7 @@ impl Doc {
     }
 
     pub fn fault(&self, cause: impl Into<String>) -> Fault {
-        Fault { offset: self.offset, cause: cause.into() }
+        Fault::at(self.offset, cause.into())
     }
 }
 
@@ -215,7 +229,7 @@ impl Comment {
         let (name, after_name) = after_sign.split_at(identifier_length(after_sign));
         let allowed = self.documented.annotations();
         if !allowed.contains(&name) {
-            return Err(Fault { offset, cause: crate::error::unknown("annotation", name, allowed) });
+            return Err(Fault::at(offset, crate::error::unknown("annotation", name, allowed)));
         }
         let mut annotation = Annotation { name: name.into(), arguments: String::new(), note: String::new(), offset };
         *rest = after_name;

@@ -12,6 +12,8 @@ pub enum Feed {
     InParts,
     /// The parameter `progress`. While `autoplay` is on, it follows the time.
     Progress,
+    /// The numbers that are being dragged in the editor.
+    Dragged,
 
     FrameSize,
     /// Width, height and 1.

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use include_dir::{Dir, include_dir};
 
+use crate::document::UnsavedTexts;
 use crate::error::{Error, Result};
 use crate::system::files::{self, MIB};
 
@@ -42,6 +43,8 @@ pub struct ShaderFile {
 pub struct Library {
     /// The folder of `--shaders DIR`. A file that it lacks is taken from the program.
     pub folder: Option<PathBuf>,
+    /// These are read in place of their files.
+    pub unsaved: UnsavedTexts,
 }
 
 impl Library {

@@ -23,11 +23,12 @@ pub use program::{
     Entry, FULL_FRAME_VERTEX, Field, Filter, MESH_VERTEX, Program, Resource, ResourceKind, Sampling, Wrap, validate,
 };
 pub use provider::TextProvider;
-pub use reads::Reads;
+pub use reads::{ReadText, Reads};
 pub use source::Source;
 
 pub use crate::assets::picture::Form;
 use crate::assets::{AssetKind, Picture, StandIn};
+use crate::document::Drag;
 use crate::error::{Error, Result, unknown};
 use crate::params::{Param, Preset, Values};
 use crate::system::progress::Progress;
@@ -90,18 +91,17 @@ pub enum Fallback {
 
 /// A shader's programs. They may depend on the values, where a parameter is a constant in the source.
 pub trait Code: Send + Sync {
-    /// The program number `index`, which is compiled first if these values need that.
-    fn program(&self, index: usize, values: &Values, progress: &Progress) -> Result<Arc<Program>>;
+    /// The program number `index`, which is compiled first if these values or this drag need that.
+    fn program(&self, index: usize, values: &Values, drag: Option<&Drag>, progress: &Progress) -> Result<Arc<Program>>;
+
+    /// What the host declares for the shader, as code.
+    fn host_declarations(&self) -> &str {
+        ""
+    }
 
     /// The declarations of the changed values, as lines to paste into the source.
     fn changed_lines(&self, _: &Values) -> Vec<String> {
         Vec::new()
-    }
-}
-
-impl Code for Arc<Program> {
-    fn program(&self, _: usize, _: &Values, _: &Progress) -> Result<Arc<Program>> {
-        Ok(self.clone())
     }
 }
 

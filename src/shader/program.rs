@@ -21,11 +21,7 @@ pub struct Program {
     pub modules: Vec<Module>,
     pub resources: Vec<Resource>,
     pub entries: Vec<Entry>,
-    /// Gives the author's code that the named entry points run.
-    pub listing: Listing,
 }
-
-type Listing = Box<dyn Fn(&Source, &[&str]) -> String + Send + Sync>;
 
 /// A uniform, texture or sampler. Its index in `Program::resources` is its binding number.
 #[derive(Clone, Debug)]
@@ -104,6 +100,8 @@ pub struct Entry {
     pub uses: BTreeSet<usize>,
     /// The textures that it reads through a sampler.
     pub samples: BTreeSet<usize>,
+    /// Where the author's function for it is named in the source.
+    pub offset: Option<usize>,
 }
 
 impl Filter {
@@ -258,6 +256,7 @@ impl Entry {
             corners: 3,
             uses: used.filter_map(|(handle, _)| binding(handle)).collect(),
             samples: analysis.sampling_set.iter().filter_map(|key| binding(key.image)).collect(),
+            offset: None,
         }
     }
 }

@@ -1,4 +1,4 @@
-//! The one way to a shader's text, be it a file, a built-in shader, or text that a document holds.
+//! The one way to a shader's text, be it a file, a built-in shader, the editor's, or text that a document holds.
 //!
 //! The provider notes all that it is asked for, so one list says what to watch, hash and protect.
 
@@ -6,10 +6,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::reads::{Content, OUTSIDE_FOLDER, Reads};
+use super::reads::{Content, OUTSIDE_FOLDER, ReadText, Reads};
 use super::{Library, MAX_SHADER_BYTES, ShaderFile};
 use crate::assets::picture::MAX_PICTURE_BYTES;
-use crate::document::{HeldTexts, Role, SceneSource, Search, SourceRecord, Stored};
+use crate::document::{HeldTexts, Role, SceneSource, Search, SourceRecord, Stored, TextId, UnsavedTexts};
 use crate::error::{Error, Result};
 use crate::system::files;
 use crate::system::progress::Progress;
@@ -22,6 +22,7 @@ pub struct TextProvider {
     /// Built-in files that are read from the program although `overrides` has them.
     refused_overrides: Vec<PathBuf>,
     held: HeldTexts,
+    unsaved: UnsavedTexts,
     /// The host that the user named for the scene's GLSL.
     pub host: Option<String>,
     reads: Arc<Mutex<Reads>>,
@@ -37,6 +38,7 @@ impl TextProvider {
         let mut provider = Self {
             overrides,
             held: source.held.clone(),
+            unsaved: library.unsaved.clone(),
             host: source.host.clone(),
             progress: progress.clone(),
             ..Self::default()
@@ -65,7 +67,7 @@ impl TextProvider {
 
     /// The files that have been looked at stay in the list, so that they are still watched.
     fn for_another_try(&self) -> Self {
-        let reads = Reads { files: self.reads().files.clone(), contents: Vec::new() };
+        let reads = Reads { files: self.reads().files.clone(), ..Reads::default() };
         Self { reads: Arc::new(Mutex::new(reads)), ..self.clone() }
     }
 
@@ -77,20 +79,28 @@ impl TextProvider {
     /// Reads a built-in file by its path under `shaders/`, or its edited copy.
     pub fn built_in(&self, name: &str) -> Result<ShaderFile> {
         let embedded = Library::embedded(name)?;
-        let Some(path) = self.overrides.as_ref().map(|folder| folder.join(name)) else { return Ok(embedded) };
-        if self.refused_overrides.contains(&path) {
+        let original: Arc<str> = embedded.text.as_str().into();
+        let copy = self.overrides.as_ref().map(|folder| folder.join(name));
+        let copy = copy.filter(|path| !self.refused_overrides.contains(path));
+        let Some(path) = copy.clone().filter(|path| self.exists(path)) else {
+            if let Some(path) = copy {
+                self.await_file(&path);
+            }
+            let id = TextId::new(&embedded.path, None);
+            let built_in_name = Some(name.into());
+            self.reads().note_text(ReadText { id, text: original.clone(), saved: Some(original), built_in_name });
             return Ok(embedded);
-        }
-        if !self.exists(&path) {
-            self.await_file(&path);
-            return Ok(embedded);
-        }
+        };
 
-        let text = self.read_text(&path, MAX_SHADER_BYTES)?;
+        let mut read = self.read_text(&path, MAX_SHADER_BYTES)?;
+        let text = read.text.to_string();
         if text != embedded.text {
             let content = Content { built_in_name: Some(name.into()), ..Content::text(&path, Role::BuiltIn, &text) };
             self.reads().note_content(content);
         }
+        // A copy that has never been saved is a change to the original.
+        read.saved.get_or_insert(original);
+        self.reads().note_text(ReadText { built_in_name: Some(name.into()), ..read });
         Ok(ShaderFile { path, tab: None, text })
     }
 
@@ -99,9 +109,25 @@ impl TextProvider {
     }
 
     pub fn open_within(&self, path: &Path, limit: u64) -> Result<ShaderFile> {
-        let text = self.read_text(path, limit)?;
+        let read = self.read_text(path, limit)?;
+        let text = read.text.to_string();
         self.reads().note_content(Content::text(path, Role::Shader, &text));
+        if text.len() as u64 <= MAX_SHADER_BYTES {
+            self.reads().note_text(read);
+        }
         Ok(ShaderFile { path: path.to_owned(), tab: None, text })
+    }
+
+    /// The text of a tab, which is `saved` unless the editor has another. The editor is shown the tabs of
+    /// a file, and not the file itself.
+    pub fn tab(&self, id: TextId, saved: &str) -> Arc<str> {
+        let saved: Arc<str> = saved.into();
+        let text = self.unsaved.get(&id).unwrap_or(&saved).clone();
+        let whole = TextId::new(&id.file(), None);
+        let mut reads = self.reads();
+        reads.texts.retain(|known| known.id != whole);
+        reads.note_text(ReadText { id, text: text.clone(), saved: Some(saved), built_in_name: None });
+        text
     }
 
     /// Says that `text` is all that the scene takes from the file at `path`. The rest is not hashed or shared.
@@ -110,7 +136,7 @@ impl TextProvider {
     }
 
     pub fn exists(&self, path: &Path) -> bool {
-        self.held_text(path).is_some() || path.is_file()
+        self.unsaved.contains_key(&TextId::new(path, None)) || self.held_text(path).is_some() || path.is_file()
     }
 
     /// The files that lie in the same folder as `path`, in the order of their names.
@@ -125,6 +151,9 @@ impl TextProvider {
 
     /// Reads a file to see whether the scene needs it. Until it is opened, it is not watched, hashed or shared.
     pub fn peek(&self, path: &Path) -> Option<String> {
+        if let Some(unsaved) = self.unsaved.get(&TextId::new(path, None)) {
+            return Some(unsaved.to_string());
+        }
         self.held_text(path).cloned().or_else(|| files::read_text(path, MAX_SHADER_BYTES).ok())
     }
 
@@ -144,11 +173,23 @@ impl TextProvider {
         }
     }
 
-    fn read_text(&self, path: &Path, limit: u64) -> Result<String> {
+    /// The file is read even if the editor has other text for it, so that the editor learns of a change on disk.
+    fn read_text(&self, path: &Path, limit: u64) -> Result<ReadText> {
         self.progress.check()?;
+        let id = TextId::new(path, None);
+        let saved = self.read_saved(path, limit).map(Arc::from);
+        let text = match self.unsaved.get(&id) {
+            Some(text) if text.len() as u64 > limit => return Err(over_limit(path, limit)),
+            Some(text) => text.clone(),
+            None => saved.clone()?,
+        };
+        Ok(ReadText { id, text, saved: saved.ok(), built_in_name: None })
+    }
+
+    fn read_saved(&self, path: &Path, limit: u64) -> Result<String> {
         match (self.held_text(path), files::enclosing_png(path)) {
             (Some(text), _) if text.len() as u64 <= limit => Ok(text.clone()),
-            (Some(_), _) => Err(Error::file(path, format!("it is over the limit of {} MiB", limit / files::MIB))),
+            (Some(_), _) => Err(over_limit(path, limit)),
             (None, Some(png)) => Err(Error::file(png, format!("is gone, or does not carry {}", files::name(path)))),
             (None, None) => {
                 self.reads().note_file(path);
@@ -167,6 +208,10 @@ impl TextProvider {
         let far_file = || self.held.iter().find(|(held, _)| is_far_file(held)).map(|(_, text)| text);
         self.held.get(&files::normalised(path)).or_else(far_file)
     }
+}
+
+fn over_limit(path: &Path, limit: u64) -> Error {
+    Error::file(path, format!("it is over the limit of {} MiB", limit / files::MIB))
 }
 
 /// Every text that a PNG carries, under its path inside the PNG.

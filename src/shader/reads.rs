@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use sha2::{Digest, Sha256};
 
-use crate::document::{Naming, RecordedFile, Role, SourceRecord};
+use crate::document::{Naming, RecordedFile, Role, SourceRecord, TextId};
 use crate::error::Error;
 use crate::system::files::{self, SeenFile};
 
@@ -18,6 +18,25 @@ pub struct Reads {
     pub files: Vec<SeenFile>,
     /// Each text and picture that shapes the scene, other than the program's own. The scene's file comes first.
     pub contents: Vec<Content>,
+    /// Each text that the editor can show, the program's own included.
+    pub texts: Vec<ReadText>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct ReadText {
+    pub id: TextId,
+    /// What was compiled.
+    pub text: Arc<str>,
+    /// What the file holds. It is `None` if the file could not be read.
+    pub saved: Option<Arc<str>>,
+    /// The path under `shaders/` of the built-in file that this is, or is a copy of.
+    pub built_in_name: Option<String>,
+}
+
+impl ReadText {
+    pub fn is_unsaved(&self) -> bool {
+        self.saved.as_ref() != Some(&self.text)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -53,6 +72,13 @@ impl Reads {
         match self.contents.iter_mut().find(|known| known.path == content.path) {
             Some(known) => *known = content,
             None => self.contents.push(content),
+        }
+    }
+
+    pub fn note_text(&mut self, text: ReadText) {
+        match self.texts.iter_mut().find(|known| known.id == text.id) {
+            Some(known) => *known = text,
+            None => self.texts.push(text),
         }
     }
 

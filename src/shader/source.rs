@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::{Fault, ShaderFile};
+use crate::document::{Drag, Place, TextId};
 use crate::error::Error;
 
 #[derive(Clone, Debug, Default)]
@@ -27,6 +28,21 @@ impl Source {
         self.files.iter().find(|(span, _)| (span.start..=span.end).contains(&offset))
     }
 
+    /// The file that holds `offset`, and the offset within that file.
+    pub fn place_of(&self, offset: usize) -> Option<Place> {
+        let (span, file) = self.file_at(offset)?;
+        Some(Place { text: TextId::new(&file.path, file.tab.clone()), offset: offset - span.start })
+    }
+
+    /// Where the dragged numbers are in the text. Returns `None` unless they are in one of these very files.
+    pub fn places_of(&self, drag: &Drag) -> Option<Vec<Range<usize>>> {
+        let is_dragged = |(span, file): &&(Range<usize>, ShaderFile)| {
+            file.tab == drag.tab && self.text[span.clone()] == *drag.of_text
+        };
+        let (span, _) = self.files.iter().find(is_dragged)?;
+        Some(drag.numbers.iter().map(|number| span.start + number.place.start..span.start + number.place.end).collect())
+    }
+
     pub fn is_in_scene_file(&self, offset: usize) -> bool {
         self.files.get(1).is_none_or(|(span, _)| offset < span.start)
     }
@@ -37,7 +53,7 @@ impl Source {
     }
 
     /// Turns an offset in the joined text back into a file, line and column.
-    pub fn error(&self, Fault { offset, cause }: Fault) -> Error {
+    pub fn error(&self, Fault { offset, cause, further }: Fault) -> Error {
         let Some((span, file)) = self.file_at(offset) else {
             let scene_path = self.files.first().map(|(_, file)| file.path.clone());
             return Error::File { path: scene_path.unwrap_or_default(), cause };
@@ -45,6 +61,7 @@ impl Source {
         let before = &self.text[span.start..self.text.floor_char_boundary(offset)];
         let line = 1 + before.matches('\n').count();
         let column = 1 + before.chars().rev().take_while(|&character| character != '\n').count();
-        Error::Shader { path: file.path.clone(), tab: file.tab.clone(), line, column, cause }
+        let further = further.into_iter().map(|fault| self.error(fault)).collect();
+        Error::Shader { path: file.path.clone(), tab: file.tab.clone(), line, column, cause, further }
     }
 }

@@ -6,9 +6,9 @@ use std::io::Read;
 use std::path::{Component, Path, PathBuf};
 use std::time::SystemTime;
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use serde::{Deserialize, Serialize};
 
+use super::text_form::{self, TextForm};
 use crate::error::{Error, InFile, Result};
 
 pub const MIB: u64 = 1 << 20;
@@ -41,14 +41,7 @@ pub fn read(path: &Path, limit: u64) -> Result<Vec<u8>> {
 /// Reads text, with every line ended by `\n`. What is not UTF-8 or UTF-16 is taken as Windows-1252.
 pub fn read_text(path: &Path, limit: u64) -> Result<String> {
     let bytes = read(path, limit)?;
-    let bytes = ascii_compatible(&bytes);
-    let text = match str::from_utf8(&bytes) {
-        Ok(text) => Cow::from(text),
-        Err(_) => WINDOWS_1252.decode_without_bom_handling(&bytes).0,
-    };
-    // DOS tools end a file with Ctrl-Z.
-    let text = text.trim_end_matches(['\0', '\x1a']);
-    Ok(with_unix_line_ends(text))
+    Ok(text_form::tidied(&TextForm::of(&bytes).decode(&bytes)))
 }
 
 pub fn with_unix_line_ends(text: &str) -> String {
@@ -57,19 +50,12 @@ pub fn with_unix_line_ends(text: &str) -> String {
 
 /// Drops a byte-order mark and turns UTF-16 into UTF-8. Other encodings pass unchanged.
 pub fn ascii_compatible(bytes: &[u8]) -> Cow<'_, [u8]> {
-    let (encoding, mark_length) = match (Encoding::for_bom(bytes), bytes) {
-        (Some(marked), _) => marked,
-        // UTF-16 without a mark shows itself by the zero byte beside its first ASCII letter.
-        (None, [1..=127, 0, _, _, ..]) => (UTF_16LE, 0),
-        (None, [0, 1..=127, _, _, ..]) => (UTF_16BE, 0),
-        (None, _) => return Cow::Borrowed(bytes),
-    };
-    let unmarked = &bytes[mark_length..];
-    if encoding.is_ascii_compatible() {
-        return Cow::Borrowed(unmarked);
+    let form = TextForm::of(bytes);
+    if form.is_ascii_compatible() {
+        Cow::Borrowed(form.without_mark(bytes))
+    } else {
+        Cow::Owned(form.decode(bytes).into_bytes())
     }
-    let (text, _) = encoding.decode_without_bom_handling(unmarked);
-    Cow::Owned(text.into_owned().into_bytes())
 }
 
 /// The extension in lower case, or an empty string.

@@ -5,3 +5,4 @@ pub mod child_process;
 pub mod files;
 pub mod panics;
 pub mod progress;
+pub mod text_form;

@@ -147,20 +147,6 @@ fn the_tutorials_shader_leaves_a_fading_trail() {
     assert!(picture[(180, 50)][0] > picture[(30, 50)][0] && picture[(100, 10)].0 == [0; 3]);
 }
 
-#[test]
-fn an_excerpt_holds_a_pass_and_what_it_uses() {
-    let excerpt = {
-        let passes = super::support::built_in("lava").job().passes().unwrap();
-        passes[0].listing().unwrap().1
-    };
-    assert!(
-        excerpt.starts_with("/// Shades the torus")
-            && excerpt.contains("fn spill_heat(")
-            && excerpt.contains("const MAX_SPILL")
-    );
-    assert!(!excerpt.contains("fn classic_blur") && !excerpt.contains("struct Params"));
-}
-
 proptest! {
     #![proptest_config(seeded(1500))]
 

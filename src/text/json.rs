@@ -1,5 +1,7 @@
 //! JSON as people write it: trailing commas and comments are forgiven, and a number may be a string.
 
+use std::ops::Range;
+
 use serde_json::Value as Json;
 
 use crate::shader::Fault;
@@ -26,7 +28,7 @@ fn fault(error: &serde_json_lenient::Error, text: &str, base: usize) -> Fault {
     // The message ends with the place, which the fault gives in the file's own lines.
     let message = error.to_string();
     let cause = message.split(" at line").next().unwrap_or_default();
-    Fault { offset: base + offset, cause: format!("the JSON is broken: {cause}") }
+    Fault::at(base + offset, format!("the JSON is broken: {cause}"))
 }
 
 /// Any value as text. A missing value is empty.
@@ -66,4 +68,62 @@ pub fn numbers(json: &Json) -> Vec<f32> {
         Json::Array(list) => list.iter().filter_map(number).collect(),
         single => Vec::from_iter(number(single)),
     }
+}
+
+/// A member of an object, as it is written.
+pub struct Member<'a> {
+    pub key: &'a str,
+    pub value: Range<usize>,
+    /// The offset of the brace that opens its object.
+    pub object: usize,
+}
+
+/// The members of every object in `text`, at any depth.
+pub fn members(text: &str) -> Vec<Member<'_>> {
+    let mut members = Vec::new();
+    let mut objects = Vec::new();
+    let mut offset = 0;
+    while let Some(found) = text[offset..].find(['{', '}', '"']) {
+        let start = offset + found;
+        offset = start + 1;
+        match text.as_bytes()[start] {
+            b'{' => objects.push(start),
+            b'}' => objects.truncate(objects.len().saturating_sub(1)),
+            _ => {
+                offset = end_of_string(text, start);
+                if let Some(after_colon) = text[offset..].trim_start().strip_prefix(':') {
+                    let value = text.len() - after_colon.trim_start().len();
+                    let object = objects.last().copied().unwrap_or(0);
+                    members.push(Member {
+                        key: &text[start + 1..offset - 1],
+                        value: value..end_of_value(text, value),
+                        object,
+                    });
+                }
+            }
+        }
+    }
+    members
+}
+
+fn end_of_string(text: &str, start: usize) -> usize {
+    let mut is_escaped = false;
+    for (index, byte) in text.bytes().enumerate().skip(start + 1) {
+        if byte == b'"' && !is_escaped {
+            return index + 1;
+        }
+        is_escaped = byte == b'\\' && !is_escaped;
+    }
+    text.len()
+}
+
+/// The end is right for a string, a word, a number and a list of numbers.
+fn end_of_value(text: &str, start: usize) -> usize {
+    let rest = &text[start..];
+    let length = match rest.bytes().next() {
+        Some(b'"') => return end_of_string(text, start),
+        Some(b'[') => rest.find(']').map(|close| close + 1),
+        _ => rest.find([',', '}', ' ', '\t', '\r', '\n']),
+    };
+    start + length.unwrap_or(rest.len())
 }

@@ -8,17 +8,26 @@ use crate::shader::{Fault, Source, instead_of, validate};
 
 pub fn compile(source: &Source) -> Result<(Module, ModuleInfo), Fault> {
     let mut module = parse_str(&source.text).map_err(|error| parse_fault(source, &error))?;
+    number_bindings(&mut module);
+    let info = validate(&module).map_err(|invalid| Fault::at(place(source, &invalid.spans), invalid.cause))?;
+    Ok((module, info))
+}
 
-    // Bindings are numbered here, so that shared files never clash with a scene's own.
+/// Compiles text that we have rewritten, in which an error would be of no use to the author.
+pub fn compile_rewritten(text: &str) -> Option<(Module, ModuleInfo)> {
+    let mut module = parse_str(text).ok()?;
+    number_bindings(&mut module);
+    let info = validate(&module).ok()?;
+    Some((module, info))
+}
+
+/// We number the bindings ourselves, so that shared files never clash with a scene's own.
+fn number_bindings(module: &mut Module) {
     for (handle, variable) in module.global_variables.iter_mut() {
         if matches!(variable.space, AddressSpace::Uniform | AddressSpace::Handle | AddressSpace::Storage { .. }) {
             variable.binding = Some(ResourceBinding { group: 0, binding: handle.index() as u32 });
         }
     }
-
-    let info =
-        validate(&module).map_err(|invalid| Fault { offset: place(source, &invalid.spans), cause: invalid.cause })?;
-    Ok((module, info))
 }
 
 fn parse_fault(source: &Source, error: &ParseError) -> Fault {
@@ -29,7 +38,7 @@ fn parse_fault(source: &Source, error: &ParseError) -> Fault {
     let mut parts = vec![error.message().to_owned()];
     parts.extend(error.notes().map(String::from));
     parts.extend(hint(source, error.message(), &spans));
-    Fault { offset: place(source, &spans), cause: parts.join("; ") }
+    Fault::at(place(source, &spans), parts.join("; "))
 }
 
 /// Advice for the errors that come of WGSL written for another program.
@@ -82,5 +91,5 @@ fn unclosed(source: &Source) -> Option<Fault> {
     if span.to_range().is_some_and(|range| range.start < own_text.len()) {
         return None;
     }
-    Some(Fault { offset: own_text.len(), cause: format!("the file ends too soon: {}", error.message()) })
+    Some(Fault::at(own_text.len(), format!("the file ends too soon: {}", error.message())))
 }

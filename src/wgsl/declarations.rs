@@ -4,8 +4,8 @@ use naga::{Module, TypeInner};
 
 use crate::assets::{AssetKind, Encoding};
 use crate::error::unknown;
-use crate::params::Param;
-use crate::shader::{Docs, Documented, Fallback, Fault, Input, controls, public_name};
+use crate::params::{Notation, Param, Site};
+use crate::shader::{Doc, Docs, Documented, Fallback, Fault, Input, controls, public_name};
 
 pub fn inputs(docs: &Docs) -> Result<Vec<Input>, Fault> {
     let mut inputs = Vec::new();
@@ -27,7 +27,7 @@ pub fn inputs(docs: &Docs) -> Result<Vec<Input>, Fault> {
     Ok(inputs)
 }
 
-pub fn params(module: &Module, docs: &Docs, inputs: &[Input]) -> Result<Vec<Param>, Fault> {
+pub fn params(source: &str, module: &Module, docs: &Docs, inputs: &[Input]) -> Result<Vec<Param>, Fault> {
     let found = module.global_variables.iter().find(|(_, variable)| variable.name.as_deref() == Some("params"));
     let Some((_, variable)) = found else { return Ok(Vec::new()) };
     let declared = &module.types[variable.ty];
@@ -45,7 +45,7 @@ pub fn params(module: &Module, docs: &Docs, inputs: &[Input]) -> Result<Vec<Para
         }
         let name = public_name(member.name.as_deref().unwrap_or_default());
         let param = controls::param(name, &module.types[member.ty].inner, &doc)?;
-        params.push(Param { group: group.clone(), ..param });
+        params.push(Param { group: group.clone(), sites: Vec::from_iter(site(source, &doc)), ..param });
     }
 
     // A condition may name a parameter declared further down.
@@ -53,4 +53,17 @@ pub fn params(module: &Module, docs: &Docs, inputs: &[Input]) -> Result<Vec<Para
         params[index].conditions = controls::conditions(&doc_of(member), &params, inputs)?;
     }
     Ok(params)
+}
+
+/// The field's `@default`, or else a new line for one above the field.
+fn site(source: &str, doc: &Doc) -> Option<Site> {
+    if let Some(default) = doc.get("default") {
+        return default.site(source);
+    }
+    let line_start = source.get(..doc.offset)?.rfind('\n')? + 1;
+    let line = source[line_start..].lines().next()?;
+    let indent = &line[..line.len() - line.trim_start().len()];
+    let template = format!("{indent}/// @default({{}})\n");
+    // Where the field shares its line with `struct`, a comment above would be about the struct.
+    (!line.contains("struct")).then_some(Site { place: line_start..line_start, template, notation: Notation::Setting })
 }

@@ -1,14 +1,26 @@
 //! A WGSL module's entry points and bindings. A binding's name says what feeds it.
 
+use std::sync::Arc;
+
 use naga::valid::ModuleInfo;
 use naga::{Binding, Module, TypeInner, VectorSize};
 
 use crate::shader::{
-    Doc, Docs, Documented, Entry, Fault, Feed, Filter, Form, Program, Resource, ResourceKind, Sampling, Wrap,
-    public_name,
+    Doc, Docs, Documented, Entry, Fault, Feed, Filter, Form, Language, Program, Resource, ResourceKind, Sampling,
+    Source, Wrap, public_name,
 };
 
-pub fn resources(module: &Module, docs: &Docs) -> Result<Vec<Resource>, Fault> {
+pub fn program(source: &Arc<Source>, docs: &Docs, module: Module, info: &ModuleInfo) -> Result<Program, Fault> {
+    Ok(Program {
+        language: Language::Wgsl,
+        source: source.clone(),
+        resources: resources(&module, docs)?,
+        entries: entries(source, &module, info, docs),
+        modules: vec![module],
+    })
+}
+
+fn resources(module: &Module, docs: &Docs) -> Result<Vec<Resource>, Fault> {
     let mut resources = Vec::new();
     for (handle, variable) in module.global_variables.iter() {
         let name = variable.name.clone().unwrap_or_default();
@@ -36,6 +48,7 @@ fn feed(uniform: &str, field: &str) -> Feed {
         ("frame", "loaded_inputs") => Feed::LoadedInputs,
         ("frame", "iteration") => Feed::Iteration,
         ("frame", "is_transparent") => Feed::IsTransparent,
+        ("dragged_shaderscope", _) => Feed::Dragged,
         ("clock", "time") => Feed::Time,
         ("clock", "dt") => Feed::StepLength,
         ("clock", "step") => Feed::Step,
@@ -70,11 +83,12 @@ pub fn is_tiled(program: &Program, name: &str) -> bool {
 }
 
 /// The entry points, in the order in which they are written.
-pub fn entries(module: &Module, info: &ModuleInfo, docs: &Docs) -> Vec<Entry> {
+fn entries(source: &Source, module: &Module, info: &ModuleInfo, docs: &Docs) -> Vec<Entry> {
     let mut entries = Vec::new();
     for (index, entry) in module.entry_points.iter().enumerate() {
         entries.push(Entry {
             doc: docs.of(&Documented::Function(entry.name.clone())),
+            offset: source.text.find(&format!("fn {}(", entry.name)).map(|start| start + "fn ".len()),
             covers_frame: covers_frame(module, &entry.function),
             ..Entry::of(module, info, index)
         });

@@ -3,16 +3,17 @@
 mod assembly;
 mod compile;
 mod declarations;
-mod excerpt;
+mod dragging;
 mod interface;
 
 use std::sync::{Arc, LazyLock};
 
 use self::assembly::Assembly;
+use self::dragging::Draggable;
 use crate::error::{Error, Result};
 use crate::shader::{
-    Credit, Declared, Docs, Documented, Fault, Language, Library, Program, Shader, ShaderFile, Source, TextProvider,
-    controls, declared, public_name,
+    Credit, Declared, Docs, Documented, Fault, Library, Program, Shader, ShaderFile, Source, TextProvider, controls,
+    declared, public_name,
 };
 use crate::system::panics;
 
@@ -47,26 +48,19 @@ fn reflect(source: &Arc<Source>, docs: &Docs) -> Result<Compiled, Fault> {
 
     let module_doc = docs.of(&Documented::Module);
     let mut inputs = declarations::inputs(docs)?;
-    let params = declarations::params(&module, docs, &inputs)?;
+    let params = declarations::params(&source.text, &module, docs, &inputs)?;
     let presets = controls::presets(&module_doc, &params)?;
     let effect_off = declared::changes(&module_doc, "off", &params)?;
     let declared = Declared::read(&module_doc, &params)?;
 
-    let program = Arc::new(Program {
-        language: Language::Wgsl,
-        source: source.clone(),
-        resources: interface::resources(&module, docs)?,
-        entries: interface::entries(&module, &info, docs),
-        modules: vec![module],
-        listing: Box::new(|source, entries| excerpt::excerpt(&source.text, entries)),
-    });
+    let program = Arc::new(interface::program(source, docs, module, &info)?);
     for input in &mut inputs {
         input.has_mips = interface::is_tiled(&program, &input.name);
     }
 
     let shader = Shader {
         source: source.clone(),
-        code: Box::new(program.clone()),
+        code: Box::new(Draggable::new(program.clone(), docs.clone())),
         about: module_doc.prose,
         credit: Credit::default(),
         host: None,

@@ -13,6 +13,7 @@ use crate::error::Result;
 use crate::glsl::FileId;
 use crate::glsl::tokens::{self, mentions};
 use crate::glsl_scene::{self, GlslBuilder};
+use crate::params::{Kind, Notation, Param, Site, Value};
 use crate::recipes::Opened;
 use crate::render::MAX_PASSES;
 use crate::shader::{Credit, Fault};
@@ -62,8 +63,29 @@ fn open(mut builder: GlslBuilder, file: FileId) -> Result<Opened> {
     builder.declared.is_shown_over_black = true;
 
     let mut effect = Effect::new(builder, file)?;
-    declare(&mut effect, &json).map_err(|cause| effect.builder.error(Fault { offset, cause }))?;
-    glsl_scene::finish(effect.into_builder())
+    declare(&mut effect, &json).map_err(|cause| effect.builder.error(Fault::at(offset, cause)))?;
+    let mut builder = effect.into_builder();
+    note_sites(&mut builder, file);
+    glsl_scene::finish(builder)
+}
+
+/// Finds each input's `DEFAULT` in the header, or the place for one after its `NAME`.
+fn note_sites(builder: &mut GlslBuilder, file: FileId) {
+    let Some(Header { json, offset }) = header(builder.files.text(file)) else { return };
+    let members = json::members(json);
+    for name in members.iter().filter(|member| member.key == "NAME") {
+        let is_named = |param: &&mut Param| param.name == json[name.value.clone()].trim_matches('"');
+        let Some(param) = builder.params.iter_mut().find(is_named) else { continue };
+        let value = if matches!(param.default, Value::Vector(_)) { "[{}]" } else { "{}" };
+        let default = members.iter().find(|member| member.key == "DEFAULT" && member.object == name.object);
+        let (place, template) = match default {
+            Some(default) => (default.value.clone(), value.into()),
+            None => (name.value.end..name.value.end, format!(", \"DEFAULT\": {value}")),
+        };
+        let notation =
+            if matches!(param.kind, Kind::Integer(_) | Kind::Choice(_)) { Notation::Integer } else { Notation::Float };
+        param.sites.push(Site { place: offset + place.start..offset + place.end, template, notation });
+    }
 }
 
 fn declare(effect: &mut Effect, json: &Json) -> Result<(), String> {

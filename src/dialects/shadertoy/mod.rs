@@ -1,16 +1,21 @@
 //! Shadertoy's JSON, from its API or from an export.
 
 mod channels;
+pub mod saving;
 pub mod site;
 mod tabs;
+
+use std::path::Path;
 
 use serde_json::Value as Json;
 
 use super::credits::{self, Listed};
+use crate::document::TextId;
 use crate::error::{Error, Result, unknown};
 use crate::glsl_scene::{self, GlslBuilder};
 use crate::recipes::Opened;
 use crate::shader::{Credit, ShaderFile, Source, TextProvider};
+use crate::system::files;
 use crate::text::json;
 
 const MARKUP_TAGS: [&str; 7] = ["url", "b", "i", "u", "code", "img", "video"];
@@ -57,7 +62,12 @@ pub fn open(file: ShaderFile, part: Option<&str>, texts: &TextProvider) -> Resul
         source.error(fault)
     })?;
     let all = shaders(&json);
-    let shader = choose(&all, part).map_err(|cause| Error::file(&file.path, cause))?;
+    let mut shader = choose(&all, part).map_err(|cause| Error::file(&file.path, cause))?.clone();
+    let path = match part {
+        Some(id) => file.path.with_file_name(format!("{}#{id}", files::name(&file.path))),
+        None => file.path.clone(),
+    };
+    take_unsaved_tabs(&mut shader, &path, texts);
     // An account's export holds other shaders too, which are no part of this scene and may be private.
     texts.narrow(&file.path, &format!("{shader:#}"));
 
@@ -66,11 +76,24 @@ pub fn open(file: ShaderFile, part: Option<&str>, texts: &TextProvider) -> Resul
         builder.notice(format!("this is the first of {} shaders; choose another as FILE#{}", all.len(), id(all[1])));
     }
     builder.about = without_markup(&json::text(&shader["info"]["description"]));
-    builder.credit = credit(shader);
+    builder.credit = credit(&shader);
 
-    let passes = tabs::add_passes(&mut builder, json::list(&shader["renderpass"]), &file.path)?;
+    let passes = tabs::add_passes(&mut builder, json::list(&shader["renderpass"]), &path)?;
     channels::bind_all(&mut builder, &passes);
     glsl_scene::finish(builder)
+}
+
+/// Puts the editor's text in the place of each tab's own.
+fn take_unsaved_tabs(shader: &mut Json, path: &Path, texts: &TextProvider) {
+    let Some(list) = shader["renderpass"].as_array_mut() else { return };
+    let titles = tabs::titles(list);
+    for (tab, title) in list.iter_mut().zip(titles).filter(|(tab, _)| tab.is_object()) {
+        let saved = tabs::code_of(tab);
+        let text = texts.tab(TextId::new(path, Some(title)), &saved);
+        if *text != saved {
+            tab["code"] = tabs::spelled_like(tab, &text).into();
+        }
+    }
 }
 
 /// The shader with the id `wanted`, or else the first.

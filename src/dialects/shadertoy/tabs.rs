@@ -13,7 +13,8 @@ use crate::glsl_scene::{self, GlslBuilder};
 use crate::recipes::{Recipe, Size};
 use crate::render::Format;
 use crate::shader::{MAX_SHADER_BYTES, ShaderFile};
-use crate::system::files::MIB;
+use crate::system::files::{self, MIB};
+use crate::system::text_form;
 use crate::text::json;
 
 const MAX_TABS: usize = 16;
@@ -23,6 +24,7 @@ const BUFFER_IDS: [[&str; 2]; 4] = [["257", "4dXGR8"], ["258", "XsXGR8"], ["259"
 pub struct Pass<'a> {
     pub kind: PassKind,
     pub tab: &'a Json,
+    title: String,
 }
 
 /// Adds a recipe and a unit for each pass, and returns the passes in that order.
@@ -35,13 +37,13 @@ pub fn add_passes<'a>(builder: &mut GlslBuilder, tabs: &'a [Json], path: &Path) 
 
     let mut common = Vec::new();
     let mut passes = Vec::new();
-    for tab in tabs {
+    for (tab, title) in tabs.iter().zip(titles(tabs)) {
         match json::text(&tab["type"]).as_str() {
-            "common" => common.push(add_code(builder, tab, "Common", path)),
-            "buffer" => passes.push(Pass { kind: PassKind::Buffer, tab }),
-            "cubemap" => passes.push(Pass { kind: PassKind::Cube, tab }),
+            "common" => common.push(add_code(builder, tab, &title, path)),
+            "buffer" => passes.push(Pass { kind: PassKind::Buffer, tab, title }),
+            "cubemap" => passes.push(Pass { kind: PassKind::Cube, tab, title }),
             "sound" => builder.notice("its Sound tab is not played".into()),
-            _ => passes.push(Pass { kind: PassKind::Image, tab }),
+            _ => passes.push(Pass { kind: PassKind::Image, tab, title }),
         }
     }
     passes.sort_by_key(|pass| pass.kind);
@@ -50,12 +52,11 @@ pub fn add_passes<'a>(builder: &mut GlslBuilder, tabs: &'a [Json], path: &Path) 
     }
 
     for (index, pass) in passes.iter().enumerate() {
-        let title = title(builder, pass);
         let mut unit = Unit { fragment: common.clone(), ..Unit::default() };
-        unit.fragment.push(add_code(builder, pass.tab, &title, path));
+        unit.fragment.push(add_code(builder, pass.tab, &pass.title, path));
         site::wrap(&mut unit, &builder.files);
 
-        let mut recipe = recipe(pass.kind, &title, index);
+        let mut recipe = recipe(pass.kind, &pass.title, index);
         // The site clears none of its buffers, so a shader bakes one by discarding in the later frames.
         let discards = unit.fragment.iter().any(|&file| mentions(builder.files.tokens(file), &["discard"]));
         recipe.is_never_cleared = discards && pass.kind != PassKind::Image;
@@ -66,8 +67,16 @@ pub fn add_passes<'a>(builder: &mut GlslBuilder, tabs: &'a [Json], path: &Path) 
 }
 
 fn add_code(builder: &mut GlslBuilder, tab: &Json, title: &str, path: &Path) -> FileId {
-    let text = tab["code"].as_str().unwrap_or_default().replace("\r\n", "\n").replace('\r', "\n");
-    builder.files.add(ShaderFile { path: path.to_owned(), tab: Some(title.into()), text })
+    builder.files.add(ShaderFile { path: path.to_owned(), tab: Some(title.into()), text: code_of(tab) })
+}
+
+pub fn code_of(tab: &Json) -> String {
+    files::with_unix_line_ends(tab["code"].as_str().unwrap_or_default())
+}
+
+/// `text` with the line endings of the tab's own code.
+pub fn spelled_like(tab: &Json, text: &str) -> String {
+    text_form::with_line_ends_of(tab["code"].as_str().unwrap_or_default(), text)
 }
 
 /// Which of the buffers A to D an input or output names, from 0.
@@ -76,20 +85,22 @@ pub fn buffer_index(end: &Json) -> Option<usize> {
     BUFFER_IDS.iter().position(|ids| ids.contains(&id.as_str()))
 }
 
-/// A buffer gets the letter that its id stands for, or else the first that is free.
-fn title(builder: &GlslBuilder, pass: &Pass<'_>) -> String {
-    let mut places = Vec::new();
-    let word = match pass.kind {
-        PassKind::Image => return "Image".into(),
-        PassKind::Cube => "Cube",
-        PassKind::Buffer => {
-            places.extend(buffer_index(&pass.tab["outputs"][0]));
-            "Buffer"
-        }
-    };
-    places.extend(0..MAX_TABS);
-    let mut titles = places.into_iter().map(|place| format!("{word} {}", char::from(b'A' + place as u8)));
-    titles.find(|title| !builder.has_pass(&pass_name(title))).unwrap_or_default()
+/// A title for each tab, with no two alike. A buffer gets the letter that its id stands for, or else the first that is free.
+pub fn titles(tabs: &[Json]) -> Vec<String> {
+    let mut titles: Vec<String> = Vec::new();
+    for tab in tabs {
+        let lettered = |word: &str, place: usize| format!("{word} {}", char::from(b'A' + place as u8));
+        let (word, first_choice) = match json::text(&tab["type"]).as_str() {
+            "buffer" => ("Buffer", buffer_index(&tab["outputs"][0]).map(|place| lettered("Buffer", place))),
+            "cubemap" => ("Cube", None),
+            "common" => ("Common", Some("Common".into())),
+            "sound" => ("Sound", Some("Sound".into())),
+            _ => ("Image", Some("Image".into())),
+        };
+        let mut choices = first_choice.into_iter().chain((0..MAX_TABS).map(|place| lettered(word, place)));
+        titles.push(choices.find(|title| !titles.contains(title)).unwrap_or_default());
+    }
+    titles
 }
 
 fn pass_name(title: &str) -> String {

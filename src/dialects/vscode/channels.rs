@@ -144,7 +144,7 @@ fn open_named(builder: &mut GlslBuilder, name: &str, directive: &Token) -> Resul
     let folders = builder.folders_at(directive.offset);
     match folders.iter().find_map(|folder| media::find(name, folder, &builder.files.texts)) {
         Some(path) => builder.files.open(&path),
-        None => Err(builder.error(Fault { offset: directive.offset, cause: format!("`{name}` was not found") })),
+        None => Err(builder.error(Fault::at(directive.offset, format!("`{name}` was not found")))),
     }
 }
 

@@ -5,21 +5,22 @@ use crate::error::Result;
 use crate::glsl::literal::{self, Type};
 use crate::glsl::tokens::{self, Token};
 use crate::glsl::{Comment, FileId, UniformControl, Unit};
-use crate::glsl_scene::{GlslBuilder, guesses};
+use crate::glsl_scene::{GlslBuilder, guesses, sites};
 use crate::params::{Kind, Range};
 use crate::shader::Fault;
 
 pub fn declare(builder: &mut GlslBuilder, unit: &mut Unit, file: FileId) -> Result<()> {
     for line in lines_of(builder, file, "iUniform") {
         let offset = line[0].offset;
-        let Some(UniformControl { ty, param }) = read_uniform(&line[1..], &builder.files.comment(offset)) else {
-            let cause = "expected a line such as #iUniform float speed = 1.0 in { 0.0, 5.0 }".into();
-            return Err(builder.error(Fault { offset, cause }));
+        let Some(UniformControl { ty, mut param }) = read_uniform(&line[1..], &builder.files.comment(offset)) else {
+            let cause = "expected a line such as #iUniform float speed = 1.0 in { 0.0, 5.0 }";
+            return Err(builder.error(Fault::at(offset, cause)));
         };
         let declaration = format!("uniform {} {};\n", ty.name(), param.name);
         if !unit.host.contains(&declaration) {
             unit.host.insert_str(0, &declaration);
         }
+        param.sites.extend(sites::of_initialiser(&builder.files, line[2].offset, ty));
         builder.add_param(param);
     }
     Ok(())

@@ -19,7 +19,7 @@ const LAYER_KEYS: &str =
 const DOCUMENT_KEYS: &str =
     "layers up sharp transparent camera time date size supersample pass incomplete pointer earlier";
 /// The keys that only the viewer reads, from its remembered state.
-const STATE_KEYS: &str = "window folders recent adapter suspended with_source other_scenes";
+const STATE_KEYS: &str = "window folders recent adapter suspended with_source code_width code_size other_scenes";
 
 fn known_keys() -> impl Iterator<Item = &'static str> {
     [LAYER_KEYS, DOCUMENT_KEYS, STATE_KEYS].into_iter().flat_map(str::split_whitespace)

@@ -212,7 +212,7 @@ impl<'a> Planner<'a> {
 
     /// One of the scene's programs, for the values in force.
     pub fn program(&self, index: usize) -> Result<Arc<Program>> {
-        self.shader().code.program(index, &self.values, self.job.progress)
+        self.shader().code.program(index, &self.values, self.job.document.drag.as_ref(), self.job.progress)
     }
 
     pub fn shader(&self) -> &'a Shader {

@@ -85,6 +85,9 @@ impl Planner<'_> {
             }
             Feed::Fixed(numbers) => numbers.clone(),
             Feed::InParts => Vec::new(),
+            Feed::Dragged => {
+                self.job.document.drag.iter().flat_map(|drag| &drag.numbers).map(|number| number.value).collect()
+            }
             Feed::Progress => match params::played_progress(&self.values, self.moment.time) {
                 Some(progress) => self.depending_on_time(vec![progress]),
                 None => self.numbers_of(PROGRESS).to_vec(),

@@ -8,7 +8,7 @@ use super::App;
 use crate::document::SceneId;
 use crate::system::atomic::Existing;
 use crate::system::files;
-use crate::viewer::services::{authoring, capture, dialogs, opening, presets};
+use crate::viewer::services::{authoring, capture, dialogs, opening, presets, saving};
 use crate::viewer::state::Pointer;
 use crate::viewer::state::action::{Action, Purpose, Timing};
 
@@ -102,6 +102,16 @@ impl App {
             Action::Paste(text) => authoring::paste(state, tasks, compiler, text),
             Action::Edit => authoring::edit(state, tasks, compiler),
             Action::OpenInEditor(path) => authoring::open_in_editor(state, tasks, path),
+            Action::ToggleEditor => state.toggle_editor(),
+            Action::OpenEditor => state.editor.open(),
+            Action::ShowCode(place) => state.show_code(&place),
+            Action::SaveCode => saving::save(state, tasks),
+            Action::DiscardEdits => state.discard_edits(),
+            Action::SettleClash(kept) => saving::settle_clash(state, tasks, kept),
+            Action::WriteBack(address) => {
+                let outcome = state.write_back(&address);
+                state.notices.check(outcome);
+            }
             Action::SaveHeldShader => authoring::save_held_shader(state, tasks, compiler),
             Action::UseOriginalShader => tab.use_original_shader(),
             Action::SetHost(host) => tab.set_host(host),
@@ -109,7 +119,10 @@ impl App {
             Action::AddLayer(id) => {
                 state.notices.check(tab.add_layer(id));
             }
-            Action::SelectLayer(index) => tab.select(index),
+            Action::SelectLayer(index) => {
+                tab.select(index);
+                state.show_code_of_layer();
+            }
             Action::SwapLayers(a, b) => tab.swap_layers(a, b),
             Action::RemoveLayer(index) => tab.remove_layer(index),
 
@@ -149,6 +162,7 @@ impl App {
             Purpose::Open | Purpose::Browse => state.actions.push(Action::OpenFiles(vec![path])),
             Purpose::Layer => state.actions.push(Action::AddLayer(SceneId::File(files::absolute(&path)))),
             Purpose::Input(address, _) => state.workspace.tab.give_input(&address, &path),
+            Purpose::SaveCode(id) => saving::save_as(state, &mut self.tasks, id, &path, existing),
             Purpose::SavePreset => capture::save_settings_file(state, &mut self.tasks, path, existing),
         }
     }

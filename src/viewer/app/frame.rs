@@ -27,7 +27,14 @@ impl App {
         shortcuts::read(&self.context, state.browser.shows_grid, state.is_inspecting(), &mut state.actions);
         self.take_new_actions();
 
-        layout::surroundings(ui, &mut self.state, &self.preview, &mut self.screen, &mut self.thumbnails);
+        let code_tabs = self.state.follow_texts();
+        layout::surroundings(ui, &mut self.state, &code_tabs, &self.preview, &mut self.screen, &mut self.thumbnails);
+        if self.state.is_editing() {
+            self.name_finder.follow(&self.state, &code_tabs, &mut self.tasks);
+        }
+        if let Some(wait) = self.state.pass_on_edits() {
+            self.context.request_repaint_after(wait);
+        }
         let backdrop = CentralPanel::default().frame(Frame::new().fill(theme::BACKDROP));
         let area = backdrop.show(ui, |ui| self.centre(ui)).inner;
         layout::floating(&self.context, area, &mut self.state, &self.preview, &self.tasks);
@@ -65,6 +72,12 @@ impl App {
             }
             Err(cause) => self.state.notices.error(format!("cannot watch the shader for changes: {cause}")),
         }
+        let loaded = &self.state.workspace.tab.loaded;
+        let has_nothing_to_draw = loaded.scene(0).is_none() && !self.state.is_suspended();
+        if !self.state.editor.texts.is_empty() && (has_nothing_to_draw || self.preview.has_drawn(&loaded.scenes)) {
+            self.state.note_harmless_texts();
+        }
+        self.drafts.follow(&self.state, &mut self.tasks);
         self.compiler.follow(&self.state, &mut self.tasks);
         presets::list(&mut self.state, &mut self.tasks);
         self.thumbnails.end_frame(&self.context);

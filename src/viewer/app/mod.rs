@@ -8,6 +8,8 @@ use std::collections::VecDeque;
 use super::preview::Preview;
 use super::preview::screen::Screen;
 use super::services::compiler::Compiler;
+use super::services::drafts::Drafts;
+use super::services::names::NameFinder;
 use super::services::remembered::StateFile;
 use super::services::scanner::Scanner;
 use super::services::tasks::Tasks;
@@ -32,6 +34,8 @@ pub struct App {
     watcher: Watcher,
     scanner: Scanner,
     state_file: StateFile,
+    drafts: Drafts,
+    name_finder: NameFinder,
     /// The actions that wait for their turn, or for a scene to open.
     queue: VecDeque<Action>,
     /// The scene that the preview was last asked to draw.
@@ -54,6 +58,8 @@ impl App {
             watcher: Watcher::default(),
             scanner: Scanner::new(state.config.cache.clone()),
             state_file: StateFile::default(),
+            drafts: Drafts::of(&state),
+            name_finder: NameFinder::default(),
             queue: VecDeque::new(),
             drawn_scene: state.workspace.id().clone(),
             is_laid_out: false,
@@ -93,6 +99,8 @@ impl App {
         self.compiler.cancel_opening(&mut self.state);
         self.tasks.wait_for_saves();
         self.tasks.complete(&mut self.state);
+        self.state.pass_on_edits_now();
+        self.drafts.write_now(&mut self.state);
         StateFile::write_now(&mut self.state);
     }
 }

@@ -12,10 +12,27 @@ const RESET_WIDTH: f32 = 16.0;
 const COMPONENT_WIDTH: f32 = 8.0;
 const COMPONENTS: [&str; 4] = ["x", "y", "z", "w"];
 
-/// `overruled` is a tuned value that an edit of the shader replaced. `objects` names what a selection can hold.
-pub fn show(ui: &mut Ui, param: &Param, value: &mut Value, overruled: Option<Value>, objects: &[String]) {
+/// What a control shows beside its value.
+pub struct Extras<'a> {
+    /// A tuned value that an edit of the shader replaced.
+    pub overruled: Option<Value>,
+    /// The names of what a selection can hold.
+    pub objects: &'a [String],
+    /// There is a button that writes the value into the code.
+    pub can_write: bool,
+}
+
+/// Says whether the value is to be written into the code.
+pub fn show(
+    ui: &mut Ui,
+    param: &Param,
+    value: &mut Value,
+    Extras { overruled, objects, can_write }: Extras<'_>,
+) -> bool {
     let title = param.label.clone().unwrap_or_else(|| widgets::title_of(&param.name));
-    let width = ui.available_width() - LABEL_WIDTH - RESET_WIDTH - 2.0 * GAP;
+    let buttons_width = if can_write { 2.0 * RESET_WIDTH } else { RESET_WIDTH };
+    let width = ui.available_width() - LABEL_WIDTH - buttons_width - 2.0 * GAP;
+    let mut is_written = false;
     let tooltip = |ui: &mut Ui| {
         if !param.doc.is_empty() {
             ui.label(&param.doc);
@@ -36,6 +53,11 @@ pub fn show(ui: &mut Ui, param: &Param, value: &mut Value, overruled: Option<Val
             }
         });
         if *value != param.default && !param.is_event {
+            ui.spacing_mut().item_spacing.x = 0.0;
+            if can_write && !param.sites.is_empty() {
+                let write = widgets::icon_button(ui, Icon::Edit, &format!("Write {title} into the code"), RESET_WIDTH);
+                is_written = write.on_hover_text("Write this value into the code").clicked();
+            }
             let reset = widgets::icon_button(ui, Icon::Restart, &format!("Reset {title}"), RESET_WIDTH);
             if reset.on_hover_text(format!("Reset to {}", param.default)).clicked() {
                 value.clone_from(&param.default);
@@ -47,6 +69,7 @@ pub fn show(ui: &mut Ui, param: &Param, value: &mut Value, overruled: Option<Val
             }
         }
     });
+    is_written
 }
 
 /// Returns the widgets that should show the parameter's tooltip.

@@ -27,7 +27,7 @@ pub fn title_of(loaded: &LoadedDocument, index: usize) -> String {
 pub fn title(ui: &mut Ui, title: &str, actions: &mut Actions, beside: impl FnOnce(&mut Ui, &mut Actions)) {
     ui.horizontal(|ui| {
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            act(widgets::icon_button(ui, Icon::Edit, "Edit", theme::ROW_HEIGHT), Action::Edit, actions);
+            act(widgets::icon_button(ui, Icon::Edit, "Edit", theme::ROW_HEIGHT), Action::OpenEditor, actions);
             beside(ui, actions);
             let title = Label::new(RichText::new(title).heading().color(theme::STRONG)).truncate();
             ui.with_layout(Layout::left_to_right(Align::Center), |ui| ui.add(title));
@@ -131,8 +131,13 @@ fn origin(ui: &mut Ui, source: &SceneSource, actions: &mut Actions) {
     if let Some(png) = source.carrying_png() {
         row(&format!("Held in {}", files::name(png)), "Save the shader", Action::SaveHeldShader);
     }
-    if source.shaders.is_some() && matches!(source.scene, SceneId::BuiltIn(_)) {
-        row("An edited copy", "Use the original", Action::UseOriginalShader);
+    if source.shaders.is_some() {
+        let is_built_in = matches!(source.scene, SceneId::BuiltIn(_));
+        row(
+            if is_built_in { "An edited copy" } else { "With edited libraries" },
+            "Use the original",
+            Action::UseOriginalShader,
+        );
     }
 }
 

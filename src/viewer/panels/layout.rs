@@ -1,21 +1,25 @@
 //! Where each panel goes, and what it is handed.
 
-use egui::{Frame, Panel, Rect, Ui};
+use egui::{CursorIcon, Frame, Id, Panel, Rect, Sense, Ui};
 
-use super::inspector::{details, source, strip};
+use super::inspector::{details, strip};
 use super::{
-    description, export_dialog, help, inputs, layers, overlays, parameters, path_field, presets, scene_list, time_bar,
-    top_bar, wipe,
+    code, description, export_dialog, help, inputs, layers, overlays, parameters, path_field, presets, scene_list,
+    time_bar, top_bar, wipe,
 };
 use crate::viewer::preview::screen::Screen;
 use crate::viewer::preview::{Preview, selected_in};
 use crate::viewer::services::tasks::Tasks;
 use crate::viewer::services::thumbnails::Thumbnails;
 use crate::viewer::state::State;
+use crate::viewer::state::editor::CodeTab;
 use crate::viewer::theme::{self, BROWSER_WIDTH, widgets};
 
 const INSPECTOR_WIDTH: f32 = 272.0;
 const PARAMETERS_WIDTH: f32 = 316.0;
+const LEAST_CODE_WIDTH: f32 = 280.0;
+/// The code starts with this share of the room that it and the picture have.
+const CODE_SHARE: f32 = 0.54;
 /// A panel that would leave the scene less than this, in points, is not shown.
 const LEAST_VIEWPORT: egui::Vec2 = egui::vec2(300.0, 160.0);
 
@@ -23,6 +27,7 @@ const LEAST_VIEWPORT: egui::Vec2 = egui::vec2(300.0, 160.0);
 pub fn surroundings(
     ui: &mut Ui,
     state: &mut State,
+    code_tabs: &[CodeTab],
     preview: &Preview,
     screen: &mut Screen,
     thumbnails: &mut Thumbnails,
@@ -47,25 +52,75 @@ pub fn surroundings(
         return scenes(ui, state);
     }
 
-    if spare.x > PARAMETERS_WIDTH {
+    let is_editing = state.editor.is_open;
+    let least_code = if is_editing { LEAST_CODE_WIDTH } else { 0.0 };
+    // Beside the code, the inspector has a column of its own only in a wide window. Otherwise it shares the settings'.
+    let shares_column =
+        is_editing && state.inspector.is_open && spare.x < PARAMETERS_WIDTH + INSPECTOR_WIDTH + 3.0 * least_code;
+    if spare.x > PARAMETERS_WIDTH + least_code {
         let id = state.workspace.id().clone();
-        side(Panel::right("parameters"), PARAMETERS_WIDTH)
-            .show(ui, |ui| scrolling(ui, id, |ui| settings(ui, state, preview)));
+        side(Panel::right("parameters"), PARAMETERS_WIDTH).show(ui, |ui| {
+            scrolling(ui, id, |ui| {
+                if shares_column {
+                    details::show(ui, preview, &mut state.inspector, &mut state.actions);
+                    ui.separator();
+                }
+                settings(ui, state, preview);
+            });
+        });
+    }
+    if is_editing {
+        follow_selected_pass(state, preview);
+        code_panel(ui, state, code_tabs);
     }
     if state.inspector.is_open {
         let passes = Panel::bottom("passes").exact_size(strip::HEIGHT).frame(theme::panel(10, 8));
         passes.show(ui, |ui| strip::show(ui, preview, screen, &mut state.inspector));
-        if spare.x > PARAMETERS_WIDTH + INSPECTOR_WIDTH {
-            side(Panel::left("inspector"), INSPECTOR_WIDTH)
-                .show(ui, |ui| scrolling(ui, "inspector", |ui| details::show(ui, preview, &mut state.inspector)));
+        if !shares_column && ui.available_width() > LEAST_VIEWPORT.x + INSPECTOR_WIDTH {
+            side(Panel::left("inspector"), INSPECTOR_WIDTH).show(ui, |ui| {
+                scrolling(ui, "inspector", |ui| details::show(ui, preview, &mut state.inspector, &mut state.actions));
+            });
         }
-    } else if spare.x > PARAMETERS_WIDTH + BROWSER_WIDTH {
+    } else if !is_editing && spare.x > PARAMETERS_WIDTH + BROWSER_WIDTH {
         scenes(ui, state);
     }
     Panel::bottom("time bar").exact_size(38.0).frame(theme::panel(8, 0)).show(ui, |ui| {
         let moves = preview.scene_moves() || preview.main.frame.is_none();
         time_bar::show(ui, &state.workspace.tab, moves.then_some(&state.playback), &mut state.actions);
     });
+}
+
+/// The code, with a divider between it and the picture.
+fn code_panel(ui: &mut Ui, state: &mut State, tabs: &[CodeTab]) {
+    let room = ui.available_width();
+    let within_room = |width: f32| width.min(room - LEAST_VIEWPORT.x).max(LEAST_CODE_WIDTH).round();
+    let width = within_room(state.editor.width.unwrap_or(CODE_SHARE * room));
+    let panel = Panel::left("code panel").resizable(false).exact_size(width).frame(theme::panel(0, 0));
+    let rect = panel.show(ui, |ui| code::show(ui, state, tabs)).response.rect;
+
+    let grip = Rect::from_x_y_ranges(rect.right() - 4.0..=rect.right(), rect.y_range());
+    let divider =
+        ui.interact(grip, Id::unique("code divider"), Sense::DRAG).on_hover_cursor(CursorIcon::ResizeHorizontal);
+    if divider.hovered() || divider.dragged() {
+        ui.painter().vline(rect.right() - 1.0, rect.y_range(), (2.0, theme::ACCENT));
+    }
+    if let Some(pointer) = divider.interact_pointer_pos() {
+        state.editor.width = Some(within_room(pointer.x + 2.0 - rect.left()));
+    }
+}
+
+/// Choosing a pass in the inspector goes to its code.
+fn follow_selected_pass(state: &mut State, preview: &Preview) {
+    let inspector = &mut state.inspector;
+    if inspector.is_open
+        && inspector.followed != inspector.selected
+        && let Some(drawn) = preview.main.frame.as_ref().and_then(|frame| selected_in(frame, inspector))
+    {
+        inspector.followed.clone_from(&inspector.selected);
+        if let Some(place) = drawn.pass.place() {
+            state.show_code(&place);
+        }
+    }
 }
 
 fn settings(ui: &mut Ui, state: &mut State, preview: &Preview) {
@@ -91,24 +146,19 @@ fn settings(ui: &mut Ui, state: &mut State, preview: &Preview) {
     };
     widgets::section(ui, "Presets");
     presets::show(ui, &scene.shader, &tab.loaded.values(index), &mut state.preset_bar, &mut state.actions);
-    parameters::show(ui, &mut tab.loaded, index, &scene);
+    parameters::show(ui, &mut tab.loaded, index, &scene, state.editor.is_open, &mut state.actions);
     inputs::show(ui, tab, &mut state.actions);
 }
 
 /// What floats over the scene, which lies in `viewport`.
 pub fn floating(context: &egui::Context, viewport: Rect, state: &mut State, preview: &Preview, tasks: &Tasks) {
     if !state.browser.shows_grid {
-        overlays::error(context, viewport, &state.workspace.tab.loaded, preview.error.as_ref());
+        // The editor lists the errors in the code itself.
+        let loaded = (!state.is_editing()).then_some(&state.workspace.tab.loaded);
+        overlays::error(context, viewport, loaded, preview.error.as_ref());
         overlays::status(context, viewport, state, preview);
     }
     overlays::notices(context, viewport, state, tasks);
-    let shows_source = state.is_inspecting() && state.inspector.shows_source && !state.browser.shows_grid;
-    if shows_source
-        && let Some(frame) = &preview.main.frame
-        && let Some(drawn) = selected_in(frame, &state.inspector)
-    {
-        source::show(context, viewport, &drawn.pass, &mut state.inspector.shows_source, &mut state.actions);
-    }
 
     let size = state.workspace.tab.loaded.document.size;
     export_dialog::show(context, &mut state.export_form, size, preview.gpu().max_side(), &mut state.actions);

@@ -1,6 +1,7 @@
 //! One file for each panel. A panel may edit the one value that it is handed; all else is an action.
 
 mod card;
+pub mod code;
 mod controls;
 mod description;
 mod export_dialog;

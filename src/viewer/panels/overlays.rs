@@ -30,9 +30,9 @@ fn float(context: &egui::Context, name: &str, viewport: Rect, anchor: Align2, ad
 }
 
 /// Shows why a layer does not compile, or else why the frame cannot be drawn.
-pub fn error(context: &egui::Context, viewport: Rect, loaded: &LoadedDocument, of_frame: Option<&Error>) {
+pub fn error(context: &egui::Context, viewport: Rect, loaded: Option<&LoadedDocument>, of_frame: Option<&Error>) {
     let of_frame = of_frame.map(|error| (error, "The scene cannot be drawn."));
-    let Some((error, hint)) = first_compile_error(loaded).or(of_frame) else { return };
+    let Some((error, hint)) = loaded.and_then(first_compile_error).or(of_frame) else { return };
     float(context, "error", viewport, Align2::CENTER_TOP, |ui, width| {
         theme::card().stroke((1.0, theme::BAD)).show(ui, |ui| {
             ui.set_width(width);
@@ -47,9 +47,9 @@ fn first_compile_error(loaded: &LoadedDocument) -> Option<(&Error, &'static str)
     for (index, layer) in loaded.document.look.layers.iter().enumerate() {
         let Some(error) = loaded.error(index).filter(|_| index == 0 || layer.is_on) else { continue };
         let hint = match loaded.scene(index) {
-            Some(_) => "The last good shader keeps running. Save the file to try again.",
-            None if index == 0 => "Save the file to try again.",
-            None => "This layer is left out, and keeps its settings. Save the file to try again.",
+            Some(_) => "The last good shader keeps running. Mend it under Code, or save the file again.",
+            None if index == 0 => "Mend it under Code, or save the file again.",
+            None => "This layer is left out, and keeps its settings. Mend it under Code, or save the file again.",
         };
         return Some((error, hint));
     }

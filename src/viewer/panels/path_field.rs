@@ -32,6 +32,7 @@ fn title(purpose: &Purpose) -> String {
         Purpose::Browse => "Browse a folder of shaders".into(),
         Purpose::Input(address, kind) => format!("Choose a {} for {}", kind.name(), address.name),
         Purpose::SavePreset => "Save these settings as a file".into(),
+        Purpose::SaveCode(id) => format!("Save {} as another file", id.name()),
     }
 }
 
@@ -39,7 +40,7 @@ fn verb(purpose: &Purpose) -> &'static str {
     match purpose {
         Purpose::Open | Purpose::Layer | Purpose::Input(..) => "Open file",
         Purpose::Browse => "Open folder",
-        Purpose::SavePreset => "Save file",
+        Purpose::SavePreset | Purpose::SaveCode(_) => "Save file",
     }
 }
 

@@ -2,6 +2,7 @@
 
 use egui::{Event, Key, KeyboardShortcut, Modifiers};
 
+use super::code;
 use crate::scenes::BUILT_IN;
 use crate::viewer::state::action::{Action, Actions, Purpose};
 
@@ -28,7 +29,7 @@ pub struct Shortcut {
     pub meaning: &'static str,
 }
 
-pub const SHORTCUTS: [Shortcut; 16] = [
+pub const SHORTCUTS: [Shortcut; 17] = [
     Shortcut { action: Action::Pause, keys: &[plain(Key::Space)], meaning: "Pause or play" },
     Shortcut { action: Action::Step, keys: &[plain(Key::Period)], meaning: "Step one frame" },
     Shortcut { action: Action::Restart, keys: &[plain(Key::R)], meaning: "Restart" },
@@ -38,13 +39,14 @@ pub const SHORTCUTS: [Shortcut; 16] = [
         meaning: "Save a PNG of the scene",
     },
     Shortcut { action: Action::ToggleExport, keys: &[command(Key::E)], meaning: "Export a still or an animation" },
+    Shortcut { action: Action::ToggleEditor, keys: &[plain(Key::C), plain(Key::F2)], meaning: "Show the code" },
     Shortcut { action: Action::ToggleInspector, keys: &[plain(Key::I)], meaning: "Inspect the passes" },
     Shortcut { action: Action::TogglePanels, keys: &[plain(Key::H)], meaning: "Hide the panels" },
     Shortcut { action: Action::ToggleFullScreen, keys: &[plain(Key::F11)], meaning: "Full screen" },
     Shortcut { action: OPEN, keys: &[command(Key::O)], meaning: "Open a file" },
     Shortcut { action: BROWSE, keys: &[command_shift(Key::O)], meaning: "Browse a folder of shaders" },
     Shortcut { action: Action::ToggleGrid, keys: &[plain(Key::B)], meaning: "Back to the folder" },
-    Shortcut { action: Action::Edit, keys: &[plain(Key::E)], meaning: "Open the shader in your editor" },
+    Shortcut { action: Action::Edit, keys: &[plain(Key::E)], meaning: "Open the shader in another editor" },
     Shortcut { action: Action::Undo, keys: &[command(Key::Z)], meaning: "Undo" },
     Shortcut { action: Action::Redo, keys: &[command_shift(Key::Z), command(Key::Y)], meaning: "Redo" },
     Shortcut { action: Action::Quit, keys: &[command(Key::Q)], meaning: "Quit" },
@@ -90,6 +92,7 @@ struct Situation {
     is_in_grid: bool,
     is_inspecting: bool,
     is_typing: bool,
+    is_in_code: bool,
     has_focus: bool,
 }
 
@@ -107,14 +110,26 @@ pub fn read(context: &egui::Context, is_in_grid: bool, is_inspecting: bool, acti
         return;
     }
     let has_focus = context.memory(|memory| memory.focused().is_some());
-    let situation = Situation { is_in_grid, is_inspecting, is_typing, has_focus };
+    let is_in_code = context.memory(|memory| memory.has_focus(code::id()));
+    let situation = Situation { is_in_grid, is_inspecting, is_typing, is_in_code, has_focus };
     // Handled keys are taken out, or Space would also press whichever button has the focus.
     context.input_mut(|input| input.events.retain(|event| !situation.takes(event, actions)));
+}
+
+/// While the user types code, the viewer gets only the keys that type nothing and that the editor has no use for.
+fn reaches_past_code(event: &Event) -> bool {
+    let Event::Key { key, modifiers, .. } = *event else { return false };
+    // Windows reports AltGr, which types braces on many layouts, as Ctrl and Alt.
+    let types_nothing = (modifiers.command && !modifiers.alt) || matches!(key, Key::F1 | Key::F2 | Key::F11 | Key::F12);
+    types_nothing && code::keys::command_of(key, modifiers).is_none()
 }
 
 impl Situation {
     /// Emits the event's action, if it has one. Returns whether the widgets should be kept from seeing it.
     fn takes(&self, event: &Event, actions: &mut Actions) -> bool {
+        if self.is_in_code && !reaches_past_code(event) {
+            return false;
+        }
         if let Event::Paste(text) = event {
             // A word that is pasted into the search field is no shader.
             let is_shader = !self.is_typing || text.contains(['\n', '{']);

@@ -13,7 +13,7 @@ use crate::viewer::theme::widgets::{chip, icon_button, primary_button};
 use crate::viewer::theme::{ACCENT, BROWSER_WIDTH, MUTED, STRONG};
 
 /// Narrower than this, the name and the comparisons make room for the rest.
-const ROOMY: f32 = 990.0;
+const ROOMY: f32 = 1060.0;
 const BUTTON_HEIGHT: f32 = 26.0;
 
 /// While the grid hides the scene, the buttons that act on the scene are disabled.
@@ -52,6 +52,11 @@ fn scene_tools(ui: &mut Ui, state: &State, is_roomy: bool, actions: &mut Actions
         act(icon_button(ui, Icon::Redo, "Redo", BUTTON_HEIGHT), Action::Redo, actions);
     });
     ui.add_space(4.0);
+    let code = chip(ui, "Code", state.editor.is_open);
+    if state.has_unsaved_text() {
+        ui.painter().circle_filled(code.rect.right_top() + vec2(-3.0, 3.0), 3.5, ACCENT);
+    }
+    act(code, Action::ToggleEditor, actions);
     act(chip(ui, "Inspector", state.inspector.is_open), Action::ToggleInspector, actions);
 
     let compared = state.comparison.as_ref().map(|comparison| comparison.against);

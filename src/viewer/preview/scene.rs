@@ -13,7 +13,7 @@ use super::request::{Drawn, Request, Side};
 use super::statistics::Surveyor;
 use crate::error::{Error, Result};
 use crate::loaded::LoadedDocument;
-use crate::render::{Display, DrawnPass, Frame, Gpu, Readback};
+use crate::render::{Display, DrawnPass, Frame, Gpu, Readback, Scenes};
 use crate::system::progress::Progress;
 use crate::viewer::state::State;
 use crate::viewer::state::inspector::{Inspector, Lens};
@@ -82,6 +82,11 @@ impl Preview {
     /// Whether the picture depends on time.
     pub fn scene_moves(&self) -> bool {
         self.main.frame.as_ref().is_some_and(|frame| frame.traits.moves)
+    }
+
+    /// Whether the picture on show is of these very scenes.
+    pub fn has_drawn(&self, scenes: &Scenes) -> bool {
+        self.error.is_none() && self.answered.as_ref().is_some_and(|request| request.loaded.scenes == *scenes)
     }
 
     /// Whether the render thread has a frame in work.

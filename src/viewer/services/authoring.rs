@@ -30,7 +30,10 @@ enum Pasted {
 pub fn new_shader(state: &mut State, tasks: &mut Tasks, compiler: &mut Compiler, language: Language) {
     let config = state.config.clone();
     let write = move |_: &_| save_shader(&config, "new", &Library::starter(language)?.text);
-    compiler.open(state, tasks, Opening::Files, write, show_saved);
+    compiler.open(state, tasks, Opening::Files, write, |state, path| {
+        show_saved(state, path);
+        state.actions.push(Action::OpenEditor);
+    });
 }
 
 pub fn paste(state: &mut State, tasks: &mut Tasks, compiler: &mut Compiler, text: String) {

@@ -8,6 +8,7 @@ use super::tasks::Tasks;
 use crate::assets::{AssetKind, model, picture};
 use crate::dialects;
 use crate::system::atomic::Existing;
+use crate::system::files;
 use crate::viewer::state::State;
 use crate::viewer::state::action::{Action, Purpose};
 use crate::viewer::state::forms::PathField;
@@ -47,6 +48,7 @@ pub fn ask_for_file(state: &mut State, tasks: &mut Tasks, dialog: rfd::AsyncFile
         Purpose::Browse => Box::pin(dialog.clone().pick_folder()),
         Purpose::Input(_, AssetKind::Model) => Box::pin(pick("Models", &model::EXTENSIONS)),
         Purpose::Input(..) => Box::pin(pick("Pictures", &[&picture::EXTENSIONS[..], &["bin"]].concat())),
+        Purpose::SaveCode(id) => Box::pin(dialog.set_file_name(files::name(&id.file())).save_file()),
         Purpose::SavePreset => {
             Box::pin(dialog.set_file_name(format!("{}.toml", state.workspace.id().name())).save_file())
         }

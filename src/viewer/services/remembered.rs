@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 
 use toml::{Table, Value};
 
+use super::drafts;
 use super::tasks::{SaveStatus, Tasks};
 use crate::document::{Naming, SceneId, Search, Stored};
 use crate::error::{Error, InFile, Result};
@@ -19,6 +20,10 @@ const REMEMBER_AFTER: Duration = Duration::from_secs(1);
 
 impl Remembered {
     pub fn load(config: &Config, warnings: &mut Vec<String>) -> Self {
+        Self { drafts: drafts::load(config, warnings), ..Self::load_state(config, warnings) }
+    }
+
+    fn load_state(config: &Config, warnings: &mut Vec<String>) -> Self {
         let Ok(path) = config.path("state.toml") else { return Self::default() };
         let error = match Self::read(&path, warnings) {
             Ok(remembered) => return remembered,
@@ -43,6 +48,7 @@ impl Remembered {
     fn read(path: &Path, warnings: &mut Vec<String>) -> Result<Self> {
         let stored = Stored::open(path, Search::Exact)?;
         let last_look = stored.document(warnings)?.look;
+        let points = |key: &str| Some(stored.table.get(key)?.as_float()? as f32).filter(|points| points.is_finite());
         let mut remembered = Self {
             path: Some(path.to_owned()),
             last_scene: Some(last_look.scene().clone()),
@@ -54,6 +60,9 @@ impl Remembered {
                 suspended: stored.paths("suspended").into_iter().map(scene_named).collect(),
             },
             with_source: stored.table.get("with_source") == Some(&Value::Boolean(true)),
+            code_width: points("code_width"),
+            code_size: points("code_size"),
+            drafts: Vec::new(),
         };
         for other in stored.tables("other_scenes") {
             match other.document(warnings) {
@@ -150,6 +159,10 @@ fn table(state: &State) -> Table {
     }
     table.insert("suspended".into(), suspended.into());
     table.insert("with_source".into(), state.export_form.with_source.into());
+    if let Some(width) = state.editor.width {
+        table.insert("code_width".into(), width.into());
+    }
+    table.insert("code_size".into(), state.editor.font_size.into());
     table.insert("other_scenes".into(), other_scenes.into());
     table
 }

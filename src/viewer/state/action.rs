@@ -6,7 +6,7 @@ use glam::Vec2;
 
 use super::comparison::Against;
 use crate::assets::AssetKind;
-use crate::document::{Address, Orbit, SceneId};
+use crate::document::{Address, Orbit, Place, SceneId, TextId};
 use crate::shader::Language;
 use crate::system::atomic::Existing;
 
@@ -39,8 +39,19 @@ pub enum Action {
     ToggleGrid,
     NewShader(Language),
     Paste(String),
+    /// Opens the selected layer's file in another program.
     Edit,
     OpenInEditor(PathBuf),
+    ToggleEditor,
+    OpenEditor,
+    ShowCode(Place),
+    /// Saves the file of the editor's active text.
+    SaveCode,
+    DiscardEdits,
+    /// Ends a clash between the active text and its file. The other version is kept as a copy.
+    SettleClash(Kept),
+    /// Writes a parameter's value into the source.
+    WriteBack(Address),
     /// Writes out the selected layer's text, which a PNG carried.
     SaveHeldShader,
     /// Makes the selected layer use the built-in shader again, in place of an edited copy.
@@ -98,6 +109,13 @@ pub enum Purpose {
     Layer,
     Input(Address, AssetKind),
     SavePreset,
+    SaveCode(TextId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Kept {
+    Edits,
+    File,
 }
 
 pub type Actions = Vec<Action>;
@@ -126,6 +144,7 @@ impl Action {
             | Self::SetOrbit(_)
             | Self::CopyText { .. }
             | Self::ToggleInspector
+            | Self::SaveCode
             | Self::ToggleHelp
             | Self::TogglePanels
             | Self::ToggleFullScreen
@@ -144,7 +163,13 @@ impl Action {
     pub fn needs_visible_scene(&self) -> bool {
         let is_in_top_bar = matches!(
             self,
-            Self::Undo | Self::Redo | Self::Compare(_) | Self::CopyCommand | Self::ToggleExport | Self::ToggleInspector
+            Self::Undo
+                | Self::Redo
+                | Self::Compare(_)
+                | Self::CopyCommand
+                | Self::ToggleExport
+                | Self::ToggleInspector
+                | Self::ToggleEditor
         );
         is_in_top_bar || self.draws_scene()
     }

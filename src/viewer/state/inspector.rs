@@ -37,7 +37,8 @@ pub struct Inspector {
     pub pinned: Option<Vec2>,
     /// The ways of showing passes that the user has changed.
     pub lenses: HashMap<String, Lens>,
-    pub shows_source: bool,
+    /// The pass whose code the editor last went to.
+    pub followed: Option<String>,
     /// The pass that the strip last brought into view.
     pub scrolled_to: Option<StripPlace>,
 }
@@ -48,11 +49,6 @@ impl Inspector {
     }
 
     pub fn forget_scene(&mut self) {
-        *self = Self {
-            is_open: self.is_open,
-            shows_source: self.shows_source,
-            selected: self.selected.take(),
-            ..Self::default()
-        };
+        *self = Self { is_open: self.is_open, selected: self.selected.take(), ..Self::default() };
     }
 }

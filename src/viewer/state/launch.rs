@@ -2,11 +2,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use glam::UVec2;
 
 use super::browser::Places;
-use crate::document::{Look, SceneId};
+use super::editor::Draft;
+use crate::document::{Look, SceneId, UnsavedTexts};
 use crate::loaded::LoadedDocument;
 use crate::loaded::presets::Config;
 use crate::shader::Library;
@@ -17,6 +19,7 @@ pub struct Launch {
     /// The document is a saved picture, to be held at its own size and time.
     pub is_saved_picture: bool,
     pub inspected_pass: Option<String>,
+    pub opens_editor: bool,
     /// A folder to show in place of the scene.
     pub browsed: Option<PathBuf>,
     pub window_size: UVec2,
@@ -42,6 +45,15 @@ pub struct Remembered {
     pub machine: Machine,
     /// Saved PNGs carry the text of their shaders.
     pub with_source: bool,
+    pub code_width: Option<f32>,
+    pub code_size: Option<f32>,
+    pub drafts: Vec<Draft>,
+}
+
+impl Remembered {
+    pub fn unsaved_texts(&self) -> UnsavedTexts {
+        Arc::new(self.drafts.iter().map(|draft| (draft.id.clone(), draft.text.as_str().into())).collect())
+    }
 }
 
 /// What is remembered of this machine's graphics.

@@ -3,6 +3,8 @@
 pub mod action;
 pub mod browser;
 pub mod comparison;
+mod editing;
+pub mod editor;
 pub mod forms;
 mod input_loads;
 pub mod inspector;

@@ -60,6 +60,10 @@ impl Notices {
         self.add(Notice::new(Level::Error, text, None));
     }
 
+    pub fn error_with_offer(&mut self, text: String, label: &'static str, actions: Actions) {
+        self.add(Notice { offer: Some(Offer { label, actions }), ..Notice::new(Level::Error, text, None) });
+    }
+
     pub fn offer(&mut self, text: String, label: &'static str, actions: Actions) {
         let offer = Some(Offer { label, actions });
         self.add(Notice { offer, ..Notice::new(Level::Done, text, Some(LONG_ENOUGH_TO_ACT)) });

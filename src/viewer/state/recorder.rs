@@ -1,5 +1,6 @@
 //! Noting what changes while a simulation runs, so that a replay takes the same course.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use glam::UVec2;
@@ -22,10 +23,17 @@ pub struct Recorder {
     assets: Assets,
 }
 
-#[derive(PartialEq)]
 struct RecordedLayer {
     id: LayerId,
     scene: Option<Scene>,
+}
+
+/// A scene that goes on with the simulation of another counts as the same.
+impl PartialEq for RecordedLayer {
+    fn eq(&self, other: &Self) -> bool {
+        let lineage = |layer: &Self| layer.scene.as_ref().map(|scene| Arc::as_ptr(&scene.lineage));
+        self.id == other.id && lineage(self) == lineage(other)
+    }
 }
 
 impl Past {
@@ -48,6 +56,11 @@ impl Recorder {
 
     pub fn restart(&mut self, document: &mut Document) {
         document.restart();
+        self.past = Past::new();
+    }
+
+    /// Has the simulations run again from their start, up to the document's time.
+    pub fn replay(&mut self) {
         self.past = Past::new();
     }
 

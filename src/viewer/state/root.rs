@@ -8,6 +8,7 @@ use glam::{UVec2, Vec2};
 use super::action::{Action, Actions};
 use super::browser::Browser;
 use super::comparison::{Against, Comparison};
+use super::editor::Editor;
 use super::forms::{ChosenPreset, ExportForm, FileRequest, PresetBar};
 use super::inspector::Inspector;
 use super::launch::{Launch, Machine};
@@ -29,6 +30,7 @@ pub struct State {
     pub(super) last_loss: Option<Instant>,
     pub playback: Playback,
     pub inspector: Inspector,
+    pub editor: Editor,
     pub comparison: Option<Comparison>,
     pub notices: Notices,
     pub export_form: ExportForm,
@@ -61,6 +63,7 @@ impl State {
             last_loss: None,
             playback: Playback::default(),
             inspector: Inspector::opened_on(launch.inspected_pass),
+            editor: Editor::default(),
             comparison: None,
             notices: Notices::default(),
             export_form: ExportForm { with_source: remembered.with_source, ..ExportForm::default() },
@@ -77,6 +80,12 @@ impl State {
             window_size: launch.window_size,
             actions: Actions::new(),
         };
+        state.editor.width = remembered.code_width;
+        state.editor.zoom(remembered.code_size.unwrap_or(state.editor.font_size));
+        state.restore_drafts(remembered.drafts);
+        if launch.opens_editor {
+            state.editor.open();
+        }
         state.notices.warnings(launch.warnings);
         state.log_compile_errors();
         state.offer_overruled_values();
@@ -112,8 +121,13 @@ impl State {
         let loaded = self.workspace.tab.snapshot();
         if loaded.document.history.incomplete {
             self.notices.warning(
-                "this simulation has outrun its record, so a replay will differ; restart it (R) for one that reopens exactly",
+                "this simulation has outrun its record or been edited as it ran, so a replay will differ; restart it (R) for one that reopens exactly",
             );
+        }
+        if self.has_unsaved_text() && !self.export_form.with_source {
+            let text =
+                "this picture is of unsaved text, so it will not reopen to the same picture; save the code first";
+            self.notices.warning(format!("{text}, or tick With source under Export"));
         }
         loaded.for_picture(self.export_form.with_source)
     }
@@ -180,10 +194,11 @@ impl State {
             let known_error = tab.loaded.attempts.get(&compiled.layer).and_then(|attempt| attempt.error.as_ref());
             if let Some(error) = &compiled.attempt.error
                 && known_error != Some(error)
+                && !compiled.attempt.has_unsaved_text()
             {
                 notices::log(&format!("error: {error}"));
             }
-            let is_edited = tab.accept(compiled);
+            let is_edited = tab.accept(compiled, self.playback.is_paused);
             if is_edited {
                 self.resume();
             }

@@ -14,6 +14,7 @@ use crate::error::{Error, Result};
 use crate::loaded::{Compiled, LoadedDocument};
 use crate::params::{self, Kind, Param, Value};
 use crate::render::{Scene, Scenes};
+use crate::shader::ReadText;
 use crate::system::files;
 
 pub struct Tab {
@@ -122,8 +123,7 @@ impl Tab {
     /// Makes the selected layer use the built-in shader again. The edited copy stays on the disk.
     pub fn use_original_shader(&mut self) {
         let index = self.selected();
-        let source = &mut self.look().layers[index].source;
-        *source = SceneSource::new(source.scene.clone());
+        self.look().layers[index].source.shaders = None;
     }
 
     pub fn set_host(&mut self, host: Option<String>) {
@@ -180,11 +180,24 @@ impl Tab {
     }
 
     /// Takes in a compiled layer. Says whether it replaces another version of the same shader.
-    pub fn accept(&mut self, compiled: Compiled) -> bool {
+    pub fn accept(&mut self, mut compiled: Compiled, is_paused: bool) -> bool {
         let id = compiled.layer;
         let Some(index) = self.loaded.document.look.index_of(id) else { return false };
         let old_scene = self.loaded.scene(index).cloned();
+        let was_unsaved = old_scene.as_ref().is_some_and(|old| old.reads.texts.iter().any(ReadText::is_unsaved));
+        let mut carries_on = false;
+        if let (Some(old), Some(new)) = (&old_scene, &mut compiled.scene)
+            && (was_unsaved || compiled.attempt.has_unsaved_text())
+            && has_same_passes(old, new)
+        {
+            new.lineage = old.lineage.clone();
+            carries_on = true;
+        }
+
         let has_new_scene = self.loaded.accept(compiled);
+        if has_new_scene && carries_on {
+            self.carry_simulation_on(is_paused);
+        }
         self.reconcile();
 
         if self.new_layers.contains(&id) {
@@ -197,6 +210,19 @@ impl Tab {
         let Some(old_scene) = old_scene.filter(|_| has_new_scene) else { return false };
         self.last_good.entry(id).or_insert(old_scene);
         true
+    }
+
+    /// After a change in the editor, time does not start again. A running simulation goes on from the state that it has.
+    /// One that is paused would not show the change that way, and so is replayed.
+    fn carry_simulation_on(&mut self, is_paused: bool) {
+        if !self.loaded.is_simulation() {
+            return;
+        }
+        if is_paused || self.loaded.document.step() == 0 {
+            self.recorder.replay();
+        } else {
+            self.loaded.document.history.incomplete = true;
+        }
     }
 
     /// Call when `drawn` has been drawn. The scenes that it replaced are no longer needed.
@@ -238,6 +264,11 @@ impl Tab {
             }
         }
     }
+}
+
+fn has_same_passes(old: &Scene, new: &Scene) -> bool {
+    old.is_simulation() == new.is_simulation()
+        && (!old.is_simulation() || old.shader.pass_names == new.shader.pass_names)
 }
 
 /// The parameters that a slider does not set: events, and selections of objects.

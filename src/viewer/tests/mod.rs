@@ -56,16 +56,18 @@ impl egui::DroppedFile for Dropped {
 pub fn launch(loaded: LoadedDocument, folder: &Path) -> Launch {
     let config = Config::at(&folder.join("config"));
     let mut warnings = Vec::new();
+    let remembered = Remembered::load(&config, &mut warnings);
     Launch {
         loaded,
         is_saved_picture: false,
         inspected_pass: None,
+        opens_editor: false,
         browsed: None,
         window_size: UVec2::new(1024, 600),
         is_size_given: true,
         screenshot_dir: Some(folder.join("shots")),
-        library: Default::default(),
-        remembered: Remembered::load(&config, &mut warnings),
+        library: crate::shader::Library { unsaved: remembered.unsaved_texts(), ..Default::default() },
+        remembered,
         config,
         warnings,
     }

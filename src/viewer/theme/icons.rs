@@ -18,6 +18,7 @@ pub enum Icon {
     Layers,
     Up,
     Down,
+    More,
 }
 
 impl Icon {
@@ -54,6 +55,10 @@ impl Icon {
             Self::Close => {
                 line(&[[-4.0, -4.0], [4.0, 4.0]]);
                 line(&[[4.0, -4.0], [-4.0, 4.0]])
+            }
+            Self::More => {
+                let dot = |x: f32| Shape::circle_filled(centre + scale * vec2(x, 0.0), 1.3 * scale, color);
+                painter.add(Shape::Vec([-4.5, 0.0, 4.5].map(dot).into()))
             }
             Self::Plus => {
                 line(&[[-4.5, 0.0], [4.5, 0.0]]);

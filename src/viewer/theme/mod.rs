@@ -7,6 +7,7 @@ pub mod widgets;
 use egui::{Color32, CornerRadius, FontId, Frame, Margin, Shadow, Stroke, TextStyle, Theme, vec2};
 
 pub const BACKDROP: Color32 = Color32::from_rgb(9, 10, 13);
+pub const CODE_BACKDROP: Color32 = Color32::from_rgb(15, 17, 22);
 pub const PANEL: Color32 = Color32::from_rgb(21, 23, 29);
 pub const RAISED: Color32 = Color32::from_rgb(30, 33, 41);
 pub const CONTROL: Color32 = Color32::from_rgb(40, 44, 54);

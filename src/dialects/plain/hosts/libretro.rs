@@ -11,7 +11,7 @@ use crate::dialects::plain::scene;
 use crate::glsl::tokens::{Token, defines, mentions};
 use crate::glsl::{FileId, Unit, VertexCode};
 use crate::glsl_scene::{GlslBuilder, guesses};
-use crate::params::{Kind, Param, Range, Value};
+use crate::params::{Kind, Notation, Param, Range, Site, Value};
 use crate::recipes::mesh_pass::Surface;
 use crate::render::Rows;
 use crate::shader::{Feed, Filter, Sampling, Wrap};
@@ -99,6 +99,9 @@ fn read_parameter(line: &[Token]) -> Option<Param> {
     let stated = numbers.get(..3).and_then(Range::around);
     let range = stated.unwrap_or_else(|| guesses::range(&[default], false));
     let label = label.unquoted().trim().to_owned();
-    let param = Param::new(name.text.as_str(), Kind::Float(range), Value::Number(default));
+    let mut param = Param::new(name.text.as_str(), Kind::Float(range), Value::Number(default));
+    let digits = rest.iter().find(|token| !token.is_any(&["-", "+"]))?;
+    let place = rest[0].offset..digits.offset + digits.text.len();
+    param.sites.push(Site { place, template: "{}".into(), notation: Notation::Float });
     Some(Param { doc: label.clone(), label: Some(label).filter(|label| !label.is_empty()), ..param })
 }

@@ -8,6 +8,7 @@ use crate::system::files::MIB;
 use crate::viewer::preview::probe::{Reading, TexelReader};
 use crate::viewer::preview::statistics::Statistics;
 use crate::viewer::preview::{Preview, selected_in};
+use crate::viewer::state::action::{Action, Actions};
 use crate::viewer::state::inspector::{Inspector, Lens};
 use crate::viewer::theme::{self, widgets};
 
@@ -16,13 +17,15 @@ const PINNED_ROW_HEIGHT: f32 = 14.0;
 const CHANNELS: [(Option<usize>, &str); 5] =
     [(None, "All"), (Some(0), "R"), (Some(1), "G"), (Some(2), "B"), (Some(3), "A")];
 
-pub fn show(ui: &mut Ui, preview: &Preview, inspector: &mut Inspector) {
+pub fn show(ui: &mut Ui, preview: &Preview, inspector: &mut Inspector, actions: &mut Actions) {
     let Some(frame) = &preview.main.frame else { return };
     let Some(drawn) = selected_in(frame, inspector) else { return };
     let language = drawn.pass.draws.first().map_or("", |draw| draw.program.language.name());
     widgets::from_right(ui, |ui| {
-        if widgets::chip(ui, language, inspector.shows_source).on_hover_text("The code that this pass runs").clicked() {
-            inspector.shows_source = !inspector.shows_source;
+        if let Some(place) = drawn.pass.place()
+            && ui.button(language).on_hover_text("Go to the code that this pass runs").clicked()
+        {
+            actions.push(Action::ShowCode(place));
         }
         let name = Label::new(RichText::new(&drawn.pass.name).size(17.0).color(theme::STRONG)).truncate();
         ui.with_layout(Layout::left_to_right(Align::Center), |ui| ui.add(name));

@@ -1,0 +1,87 @@
+//! Where the caret goes.
+
+use std::ops::Range;
+
+use super::Buffer;
+use crate::shader::is_identifier;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Motion {
+    Left,
+    Right,
+    WordLeft,
+    WordRight,
+    /// To the line's first letter, or from there to its very start.
+    LineStart,
+    LineEnd,
+    TextStart,
+    TextEnd,
+    To(usize),
+}
+
+impl Motion {
+    pub fn target(self, buffer: &Buffer) -> usize {
+        let text = buffer.text();
+        let caret = buffer.selection.caret;
+        let line = buffer.line_at(caret);
+        match self {
+            Self::Left => text.floor_char_boundary(caret.saturating_sub(1)),
+            Self::Right => text.ceil_char_boundary(text.len().min(caret + 1)),
+            Self::WordLeft => caret - word_length(text[..caret].chars().rev()),
+            Self::WordRight => caret + word_length(text[caret..].chars()),
+            Self::LineStart => {
+                let first_letter = line.start + indent_of(&text[line.clone()]).len();
+                if caret == first_letter { line.start } else { first_letter }
+            }
+            Self::LineEnd => line.end,
+            Self::TextStart => 0,
+            Self::TextEnd => text.len(),
+            Self::To(offset) => offset,
+        }
+    }
+
+    /// Moves the caret. Unless `selects`, a move to the side only leaves the selection at that end.
+    pub fn apply(self, buffer: &mut Buffer, selects: bool) {
+        let selected = buffer.selection.range();
+        buffer.selection.caret = match self {
+            Self::Left if !selects && !selected.is_empty() => selected.start,
+            Self::Right if !selects && !selected.is_empty() => selected.end,
+            _ => self.target(buffer),
+        };
+        if !selects {
+            buffer.selection.anchor = buffer.selection.caret;
+        }
+    }
+}
+
+/// The length of some blanks and of the word or the signs after them. A line's end stops it.
+fn word_length(letters: impl Iterator<Item = char>) -> usize {
+    let mut length = 0;
+    let mut is_in_word = None;
+    for letter in letters {
+        let is_over = match is_in_word {
+            _ if letter == '\n' => return length.max(1),
+            Some(is_word) => letter.is_whitespace() || is_identifier(letter) != is_word,
+            None => false,
+        };
+        if is_over {
+            break;
+        }
+        if !letter.is_whitespace() {
+            is_in_word = Some(is_identifier(letter));
+        }
+        length += letter.len_utf8();
+    }
+    length
+}
+
+/// The name that `offset` is in or touches. It is empty if there is none.
+pub fn word_at(text: &str, offset: usize) -> Range<usize> {
+    let start = text[..offset].trim_end_matches(is_identifier).len();
+    let end = text.len() - text[offset..].trim_start_matches(is_identifier).len();
+    start..end
+}
+
+pub fn indent_of(line: &str) -> &str {
+    &line[..line.len() - line.trim_start_matches([' ', '\t']).len()]
+}

@@ -1,0 +1,141 @@
+//! The fields above the code: find, replace, and go to line.
+
+use egui::text::{CCursor, CCursorRange};
+use egui::{Id, Key, Response, TextEdit, Ui};
+
+use super::keys::edit;
+use crate::code::Selection;
+use crate::viewer::state::editor::{Bar, BarKind, Editor, Reveal};
+use crate::viewer::theme::icons::Icon;
+use crate::viewer::theme::{ROW_HEIGHT, widgets};
+
+const FIELDS: [&str; 3] = ["Find", "Replace with", "Line"];
+/// The room that the buttons take beside a field.
+const BUTTONS_WIDTH: f32 = 236.0;
+
+pub fn has_focus(ui: &Ui) -> bool {
+    FIELDS.iter().any(|field| ui.memory(|memory| memory.has_focus(Id::unique(field))))
+}
+
+/// A selection within one line becomes what is looked for.
+pub fn open(editor: &mut Editor, kind: BarKind) {
+    let selected = editor.active_text().map(|text| text.buffer.selected().to_owned()).unwrap_or_default();
+    if !selected.is_empty() && !selected.contains('\n') && !matches!(kind, BarKind::GoToLine(_)) {
+        editor.search.wanted = selected;
+    }
+    editor.bar = Some(Bar { kind, wants_focus: true });
+    editor.wants_focus = false;
+}
+
+pub fn show(ui: &mut Ui, editor: &mut Editor) {
+    let Some(Bar { mut kind, wants_focus }) = editor.bar.take() else { return };
+    let stays = match &mut kind {
+        BarKind::GoToLine(typed) => go_to_line(ui, editor, typed, wants_focus),
+        BarKind::Find => find(ui, editor, wants_focus),
+        BarKind::Replace => find(ui, editor, wants_focus) & replace(ui, editor),
+    };
+    if stays {
+        editor.bar = Some(Bar { kind, wants_focus: false });
+    } else {
+        editor.wants_focus = true;
+    }
+}
+
+/// With `wants_focus`, its text is selected, so that typing replaces it.
+fn field(ui: &mut Ui, name: &str, text: &mut String, wants_focus: bool) -> Response {
+    let id = Id::unique(name);
+    if wants_focus {
+        let mut state = TextEdit::load_state(ui.ctx(), id).unwrap_or_default();
+        state.cursor.set_char_range(Some(CCursorRange::two(CCursor::new(0), CCursor::new(text.chars().count()))));
+        state.store(ui.ctx(), id);
+        ui.memory_mut(|memory| memory.request_focus(id));
+    }
+    let width = (ui.available_width() - BUTTONS_WIDTH).max(70.0);
+    let response =
+        ui.add(TextEdit::singleline(text).id(id).hint_text(name).desired_width(width).font(egui::TextStyle::Monospace));
+    response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::TextInput, true, name));
+    response
+}
+
+fn was_left_with(field: &Response, key: Key) -> bool {
+    field.lost_focus() && field.ctx.input_mut(|input| input.consume_key(egui::Modifiers::NONE, key))
+}
+
+/// Each of the three rows says whether the bar stays open.
+fn find(ui: &mut Ui, editor: &mut Editor, wants_focus: bool) -> bool {
+    let row = ui.horizontal(|ui| {
+        ui.spacing_mut().item_spacing.x = 3.0;
+        let field = field(ui, FIELDS[0], &mut editor.search.wanted, wants_focus);
+        if widgets::chip(ui, "Aa", editor.search.matches_case).on_hover_text("Match the case").clicked() {
+            editor.search.matches_case ^= true;
+        }
+        if widgets::chip(ui, "Word", editor.search.is_whole_word).on_hover_text("Match whole words").clicked() {
+            editor.search.is_whole_word ^= true;
+        }
+
+        let is_entered = was_left_with(&field, Key::Enter);
+        let is_shifted = ui.input(|input| input.modifiers.shift);
+        let goes_back =
+            widgets::icon_button(ui, Icon::Up, "Previous match", ROW_HEIGHT).clicked() || (is_entered && is_shifted);
+        let goes_on = widgets::icon_button(ui, Icon::Down, "Next match", ROW_HEIGHT).clicked() || is_entered;
+        let search = editor.search.clone();
+        if goes_back {
+            edit(editor, |buffer| search.select_previous(buffer));
+        } else if goes_on {
+            edit(editor, |buffer| search.select_next(buffer));
+        } else if field.changed() {
+            edit(editor, |buffer| search.select_from(buffer, buffer.selection.range().start));
+        }
+        if goes_back || goes_on || field.changed() {
+            editor.reveals = Some(Reveal::Nearby);
+            field.request_focus();
+        }
+
+        let is_closed = widgets::icon_button(ui, Icon::Close, "Close the search", ROW_HEIGHT).clicked();
+        ui.weak(count(editor));
+        !is_closed && !was_left_with(&field, Key::Escape)
+    });
+    row.inner
+}
+
+fn count(editor: &Editor) -> String {
+    let Some(text) = editor.active.as_ref().and_then(|id| editor.texts.get(id)) else { return String::new() };
+    let all = editor.search.all(&text.buffer);
+    match all.iter().position(|found| *found == text.buffer.selection.range()) {
+        Some(index) => format!("{} of {}", index + 1, all.len()),
+        None => format!("{} found", all.len()),
+    }
+}
+
+fn replace(ui: &mut Ui, editor: &mut Editor) -> bool {
+    let row = ui.horizontal(|ui| {
+        ui.spacing_mut().item_spacing.x = 3.0;
+        let field = field(ui, FIELDS[1], &mut editor.search.replacement, false);
+        let search = editor.search.clone();
+        if ui.button("Replace").clicked() || was_left_with(&field, Key::Enter) {
+            edit(editor, |buffer| search.replace_one(buffer));
+            editor.reveals = Some(Reveal::Nearby);
+            field.request_focus();
+        }
+        if ui.button("Replace all").clicked() {
+            edit(editor, |buffer| search.replace_all(buffer));
+            editor.wants_focus = true;
+        }
+        !was_left_with(&field, Key::Escape)
+    });
+    row.inner
+}
+
+/// Takes `12`, or `12:5` with a column.
+fn go_to_line(ui: &mut Ui, editor: &mut Editor, typed: &mut String, wants_focus: bool) -> bool {
+    let field = field(ui, FIELDS[2], typed, wants_focus);
+    let mut numbers = typed.split(':').map(|number| number.trim().parse::<usize>().ok()?.checked_sub(1));
+    if was_left_with(&field, Key::Enter)
+        && let Some(line) = numbers.next().flatten()
+    {
+        let column = numbers.next().flatten().unwrap_or(0);
+        edit(editor, |buffer| buffer.selection = Selection::at(buffer.offset_of(line, column)));
+        editor.reveals = Some(Reveal::Centred);
+    }
+    !field.lost_focus()
+}

@@ -1,0 +1,248 @@
+//! The editor's keys. One table serves both the handling of commands and the menu that lists them.
+
+use egui::{Event, ImeEvent, Key, KeyboardShortcut, Modifiers, Ui};
+
+use super::{bar, offers};
+use crate::code::motion::{Motion, word_at};
+use crate::code::{Buffer, Selection, Step, commands};
+use crate::shader::is_identifier;
+use crate::viewer::state::action::{Action, Actions};
+use crate::viewer::state::editor::{BarKind, CodeTab, Editor, OpenText, PAUSE, Reveal, USUAL_FONT_SIZE};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Command {
+    Save,
+    Undo,
+    Redo,
+    SelectAll,
+    Find,
+    FindNext,
+    FindPrevious,
+    Replace,
+    GoToLine,
+    GoToDefinition,
+    Complete,
+    ToggleComment,
+    Duplicate,
+    MoveUp,
+    MoveDown,
+    ZoomIn,
+    ZoomOut,
+    UsualSize,
+}
+
+const COMMAND: Modifiers = Modifiers::COMMAND;
+const COMMAND_SHIFT: Modifiers = Modifiers::COMMAND.plus(Modifiers::SHIFT);
+
+const fn with(modifiers: Modifiers, key: Key) -> KeyboardShortcut {
+    KeyboardShortcut::new(modifiers, key)
+}
+
+/// Some layouts have the slash and the plus under Shift, and macOS keeps Cmd+H for itself.
+pub const COMMANDS: [(Command, &str, &[KeyboardShortcut]); 18] = [
+    (Command::Save, "Save the code", &[with(COMMAND, Key::S)]),
+    (Command::Undo, "Undo typing", &[with(COMMAND, Key::Z)]),
+    (Command::Redo, "Redo typing", &[with(COMMAND_SHIFT, Key::Z), with(COMMAND, Key::Y)]),
+    (Command::SelectAll, "Select all", &[with(COMMAND, Key::A)]),
+    (Command::Find, "Find", &[with(COMMAND, Key::F)]),
+    (Command::FindNext, "Find next", &[with(Modifiers::NONE, Key::F3)]),
+    (Command::FindPrevious, "Find previous", &[with(Modifiers::SHIFT, Key::F3)]),
+    (Command::Replace, "Find and replace", &[with(Modifiers::CTRL, Key::H), with(COMMAND, Key::R)]),
+    (Command::GoToLine, "Go to line", &[with(COMMAND, Key::G)]),
+    (Command::GoToDefinition, "Go to definition", &[with(COMMAND, Key::B)]),
+    (Command::Complete, "Complete the name", &[with(Modifiers::CTRL, Key::Space)]),
+    (Command::ToggleComment, "Comment in or out", &[with(COMMAND, Key::Slash), with(COMMAND_SHIFT, Key::Slash)]),
+    (Command::Duplicate, "Duplicate lines", &[with(COMMAND, Key::D)]),
+    (Command::MoveUp, "Move lines up", &[with(Modifiers::ALT, Key::ArrowUp)]),
+    (Command::MoveDown, "Move lines down", &[with(Modifiers::ALT, Key::ArrowDown)]),
+    (
+        Command::ZoomIn,
+        "Larger text",
+        &[with(COMMAND, Key::Plus), with(COMMAND, Key::Equals), with(COMMAND_SHIFT, Key::Plus)],
+    ),
+    (Command::ZoomOut, "Smaller text", &[with(COMMAND, Key::Minus)]),
+    (Command::UsualSize, "Usual text size", &[with(COMMAND, Key::Num0)]),
+];
+
+pub fn command_of(key: Key, modifiers: Modifiers) -> Option<Command> {
+    let matches =
+        |shortcut: &KeyboardShortcut| shortcut.logical_key == key && modifiers.matches_exact(shortcut.modifiers);
+    COMMANDS.into_iter().find(|(_, _, shortcuts)| shortcuts.iter().any(matches)).map(|(command, ..)| command)
+}
+
+/// Takes this frame's keys, if the text or the field above it has the focus.
+pub fn read(ui: &Ui, editor: &mut Editor, tabs: &[CodeTab], actions: &mut Actions) {
+    let is_in_text = ui.memory(|memory| memory.has_focus(super::id()));
+    if !is_in_text {
+        editor.preedit.clear();
+    }
+    if !is_in_text && !bar::has_focus(ui) {
+        return;
+    }
+
+    let mut left_over = Vec::new();
+    for event in ui.input_mut(|input| std::mem::take(&mut input.events)) {
+        let before = editor.active_text().map(|text| (text.buffer.revision(), text.buffer.selection));
+        let is_taken = match event {
+            Event::Key { key, pressed: true, modifiers, .. } => match command_of(key, modifiers) {
+                // The field has its own undo and selection.
+                Some(Command::Undo | Command::Redo | Command::SelectAll) if !is_in_text => false,
+                Some(command) => {
+                    perform(command, editor, tabs, actions);
+                    true
+                }
+                // While an input method composes, the keys are its own.
+                None => is_in_text && (!editor.preedit.is_empty() || press(ui, editor, key, modifiers)),
+            },
+            _ => is_in_text && take_text(ui, editor, &event),
+        };
+        if !is_taken {
+            left_over.push(event);
+        }
+
+        let after = editor.active_text().map(|text| (text.buffer.revision(), text.buffer.selection));
+        if after != before {
+            editor.reveals.get_or_insert(Reveal::Nearby);
+        }
+    }
+    ui.input_mut(|input| input.events = left_over);
+}
+
+/// Changes the active text, and has it compiled if it is another afterwards.
+pub fn edit(editor: &mut Editor, change: impl FnOnce(&mut Buffer)) {
+    let Some(text) = editor.active_text() else { return };
+    let revision = text.buffer.revision();
+    change(&mut text.buffer);
+    if text.buffer.revision() != revision {
+        editor.end_scrub();
+        editor.note_change(PAUSE);
+    }
+    editor.kept_column = None;
+    editor.offers = None;
+}
+
+pub fn perform(command: Command, editor: &mut Editor, tabs: &[CodeTab], actions: &mut Actions) {
+    let search = editor.search.clone();
+    match command {
+        Command::Save => actions.push(Action::SaveCode),
+        Command::Undo => edit(editor, Buffer::undo),
+        Command::Redo => edit(editor, Buffer::redo),
+        Command::SelectAll => edit(editor, |buffer| buffer.selection = Selection::of(0..buffer.text().len())),
+        Command::Find => bar::open(editor, BarKind::Find),
+        Command::FindNext => edit(editor, |buffer| search.select_next(buffer)),
+        Command::FindPrevious => edit(editor, |buffer| search.select_previous(buffer)),
+        Command::Replace => bar::open(editor, BarKind::Replace),
+        Command::GoToLine => bar::open(editor, BarKind::GoToLine(String::new())),
+        Command::GoToDefinition => go_to_definition(editor, tabs),
+        Command::Complete => offers::update(editor),
+        Command::ToggleComment => edit(editor, commands::toggle_comment),
+        Command::Duplicate => edit(editor, commands::duplicate_lines),
+        Command::MoveUp => edit(editor, |buffer| commands::move_lines(buffer, true)),
+        Command::MoveDown => edit(editor, |buffer| commands::move_lines(buffer, false)),
+        Command::ZoomIn => editor.zoom(editor.font_size.round() + 1.0),
+        Command::ZoomOut => editor.zoom(editor.font_size.round() - 1.0),
+        Command::UsualSize => editor.zoom(USUAL_FONT_SIZE),
+    }
+}
+
+fn go_to_definition(editor: &mut Editor, tabs: &[CodeTab]) {
+    let (Some(names), Some(id)) = (editor.names.clone(), editor.active.clone()) else { return };
+    let Some(text) = editor.active_text() else { return };
+    if let Some((Some(place), _)) = names.definition(&id, text.buffer.text(), text.buffer.selection.caret) {
+        editor.go_to(&place, tabs);
+        edit(editor, |buffer| buffer.selection = Selection::of(word_at(buffer.text(), buffer.selection.caret)));
+    }
+}
+
+/// Takes letters, the clipboard and input methods. Says whether the event was one of those.
+fn take_text(ui: &Ui, editor: &mut Editor, event: &Event) -> bool {
+    match event {
+        Event::Text(text) | Event::Ime(ImeEvent::Commit(text)) => {
+            editor.preedit.clear();
+            if !text.is_empty() {
+                edit(editor, |buffer| commands::type_text(buffer, text));
+            }
+            if text.ends_with(|last: char| is_identifier(last) || last == '.') {
+                offers::update(editor);
+            }
+        }
+        Event::Ime(ImeEvent::Preedit { text, .. }) => editor.preedit.clone_from(text),
+        &Event::Ime(ImeEvent::DeleteSurrounding { before_chars, after_chars }) => edit(editor, |buffer| {
+            let (before, after) = buffer.text().split_at(buffer.selection.caret);
+            let start = before.len() - before.chars().rev().take(before_chars).map(char::len_utf8).sum::<usize>();
+            let end = before.len() + after.chars().take(after_chars).map(char::len_utf8).sum::<usize>();
+            buffer.replace(start..end, "", Step::Deleting);
+        }),
+        Event::Paste(text) => edit(editor, |buffer| commands::paste(buffer, text)),
+        Event::Copy | Event::Cut => edit(editor, |buffer| {
+            let copied = commands::copied(buffer);
+            ui.copy_text(buffer.text()[copied.clone()].into());
+            if *event == Event::Cut {
+                buffer.replace(copied, "", Step::Alone);
+            }
+        }),
+        _ => return false,
+    }
+    true
+}
+
+/// Takes a key that is no command. Says whether it means anything here.
+fn press(ui: &Ui, editor: &mut Editor, key: Key, modifiers: Modifiers) -> bool {
+    if modifiers.is_none() && offers::take_key(editor, key) {
+        return true;
+    }
+    let had_offers = editor.offers.is_some();
+    // Words are stepped over with Ctrl, and on macOS with Option.
+    let by_word = modifiers.ctrl || modifiers.alt;
+    match key {
+        Key::Enter => edit(editor, commands::new_line),
+        Key::Tab if modifiers.shift => edit(editor, commands::outdent),
+        Key::Tab => edit(editor, commands::indent),
+        Key::Backspace => {
+            edit(editor, |buffer| commands::delete(buffer, if by_word { Motion::WordLeft } else { Motion::Left }))
+        }
+        Key::Delete => {
+            edit(editor, |buffer| commands::delete(buffer, if by_word { Motion::WordRight } else { Motion::Right }))
+        }
+        Key::Escape if editor.bar.is_some() => editor.bar = None,
+        Key::Escape => ui.memory_mut(|memory| memory.surrender_focus(super::id())),
+        _ => return move_caret(ui, editor, key, modifiers),
+    }
+    if had_offers && key == Key::Backspace {
+        offers::update(editor);
+    }
+    true
+}
+
+fn move_caret(ui: &Ui, editor: &mut Editor, key: Key, modifiers: Modifiers) -> bool {
+    let page = ((ui.available_height() / super::rows::height(editor.font_size)) as isize - 3).max(1);
+    let kept_column = editor.kept_column;
+    let Some(OpenText { buffer, wrapped, .. }) = editor.active_text() else { return false };
+    wrapped.follow(buffer);
+    let caret = buffer.selection.caret;
+    let column = kept_column.unwrap_or(wrapped.column_of(buffer.text(), caret));
+    let down = |count: isize| Motion::To(wrapped.below(buffer.text(), caret, count, column));
+    let by_word = modifiers.ctrl || modifiers.alt;
+    let motion = match key {
+        Key::ArrowLeft if modifiers.mac_cmd => Motion::LineStart,
+        Key::ArrowRight if modifiers.mac_cmd => Motion::LineEnd,
+        Key::ArrowUp if modifiers.mac_cmd => Motion::TextStart,
+        Key::ArrowDown if modifiers.mac_cmd => Motion::TextEnd,
+        Key::ArrowLeft if by_word => Motion::WordLeft,
+        Key::ArrowRight if by_word => Motion::WordRight,
+        Key::Home if modifiers.command => Motion::TextStart,
+        Key::End if modifiers.command => Motion::TextEnd,
+        Key::ArrowLeft => Motion::Left,
+        Key::ArrowRight => Motion::Right,
+        Key::Home => Motion::LineStart,
+        Key::End => Motion::LineEnd,
+        Key::ArrowUp => down(-1),
+        Key::ArrowDown => down(1),
+        Key::PageUp => down(-page),
+        Key::PageDown => down(page),
+        _ => return false,
+    };
+    edit(editor, |buffer| motion.apply(buffer, modifiers.shift));
+    editor.kept_column = matches!(motion, Motion::To(_)).then_some(column);
+    true
+}

@@ -1,0 +1,226 @@
+//! The code itself: its lines, numbers, selection, caret and errors.
+
+use egui::output::IMEOutput;
+use egui::style::ScrollAnimation;
+use egui::{
+    Align, Align2, Color32, EventFilter, FontId, Painter, Rect, ScrollArea, Sense, Shape, Stroke, StrokeKind, Ui, pos2,
+    vec2,
+};
+
+use super::rows::{self, Page, Row};
+use super::{offers, pointer};
+use crate::code::motion::word_at;
+use crate::code::search::Search;
+use crate::code::{Buffer, brackets};
+use crate::viewer::state::editor::{BarKind, CodeTab, Editor, Problem, Reveal};
+use crate::viewer::theme;
+
+const MARGIN: f32 = 6.0;
+/// These are left for a swatch and the scroll bar.
+const SPARE_COLUMNS: usize = 3;
+const SELECTION: Color32 = Color32::from_rgb(44, 66, 104);
+const LINE_NUMBER: Color32 = Color32::from_rgb(88, 96, 113);
+/// The arrows, Tab and Escape belong to the text, and do not move the focus.
+const KEPT_KEYS: EventFilter = EventFilter { tab: true, horizontal_arrows: true, vertical_arrows: true, escape: true };
+
+/// An error on a line of this text.
+struct Mark<'a> {
+    line: usize,
+    column: usize,
+    message: &'a str,
+}
+
+pub fn show(ui: &mut Ui, editor: &mut Editor, tab: &CodeTab, tabs: &[CodeTab], problems: &[Problem]) {
+    let mut marks = Vec::new();
+    for problem in problems {
+        if let Some((id, line, column)) = &problem.place
+            && *id == tab.id
+        {
+            marks.push(Mark { line: *line, column: *column, message: &problem.message });
+        }
+    }
+    // A built-in file keeps its place in the view when it becomes a copy.
+    let area = ScrollArea::vertical().id_salt((tab.layer, tab.id.name(), &tab.scene)).auto_shrink(false);
+    area.show_viewport(ui, |ui, viewport| contents(ui, viewport, editor, tab, tabs, &marks));
+}
+
+fn contents(ui: &mut Ui, viewport: Rect, editor: &mut Editor, tab: &CodeTab, tabs: &[CodeTab], marks: &[Mark<'_>]) {
+    let font = FontId::monospace(editor.font_size);
+    let letter_width = ui.painter().layout_no_wrap("0".into(), font.clone(), theme::TEXT).size().x;
+    let row_height = rows::height(editor.font_size);
+    let text = editor.text_of(tab);
+    let gutter_width = (text.buffer.line_count().to_string().len().max(2) as f32 + 2.5) * letter_width;
+    text.wrapped.update(
+        &text.buffer,
+        (((viewport.width() - gutter_width) / letter_width) as usize).saturating_sub(SPARE_COLUMNS),
+    );
+    // There is room to scroll the last line up from the edge.
+    ui.set_min_size(vec2(viewport.width(), (text.wrapped.rows.len() + 3) as f32 * row_height));
+
+    let seen = viewport.translate(ui.max_rect().min.to_vec2());
+    let (gutter, text_rect) = seen.split_left_right_at_x(seen.left() + gutter_width);
+    let page = Page {
+        origin: ui.max_rect().min + vec2(gutter_width + 2.0, MARGIN),
+        font_size: font.size,
+        letter_width,
+        language: tab.language,
+    };
+
+    let response = ui.interact(seen, super::id(), Sense::click_and_drag());
+    response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::MultilineTextInput, true, "Code text"));
+    if std::mem::take(&mut editor.wants_focus) || response.is_pointer_button_down_on() {
+        response.request_focus();
+    }
+    ui.memory_mut(|memory| memory.set_focus_lock_filter(super::id(), KEPT_KEYS));
+    let has_focus = ui.memory(|memory| memory.has_focus(super::id()));
+    let hot = pointer::read(ui, &response, &page, gutter, editor, tab, tabs);
+
+    let text = editor.text_of(tab);
+    text.wrapped.follow(&text.buffer);
+    let is_searching = editor.bar.as_ref().is_some_and(|bar| matches!(bar.kind, BarKind::Find | BarKind::Replace));
+    let text = &editor.texts[&tab.id];
+    let buffer = &text.buffer;
+    let view = View {
+        buffer,
+        search: is_searching.then_some(&editor.search),
+        brackets: brackets::pair_at(buffer, buffer.selection.caret).filter(|_| has_focus),
+        marks,
+        font,
+        text: ui.painter_at(text_rect),
+        gutter: ui.painter_at(gutter),
+    };
+    if let Some(hot) = hot {
+        view.text.rect_filled(hot.expand2(vec2(2.0, 0.0)), 3, theme::ACCENT_FILL);
+    }
+    for index in page.row_at(seen.top())..text.wrapped.rows.len().min(page.row_at(seen.bottom()) + 1) {
+        view.paint_row(&page.row(ui, text, index));
+    }
+
+    let caret_row = page.row(ui, text, text.wrapped.row_of(buffer.selection.caret));
+    let caret = caret_row.rect_of(&(buffer.selection.caret..buffer.selection.caret));
+    if has_focus {
+        view.paint_caret(caret, &editor.preedit);
+        let ime = IMEOutput {
+            purpose: egui::IMEPurpose::Normal,
+            rect: caret,
+            cursor_rect: caret,
+            should_interrupt_composition: false,
+        };
+        ui.output_mut(|output| output.ime = Some(ime));
+    }
+    if let Some(reveal) = editor.reveals.take() {
+        let room = caret.expand(row_height);
+        let centred = Rect::from_x_y_ranges(
+            room.x_range(),
+            caret.top() - 0.3 * seen.height()..=caret.top() + 0.6 * seen.height(),
+        );
+        ui.scroll_to_rect_animation(
+            if reveal == Reveal::Centred { centred } else { room },
+            None::<Align>,
+            ScrollAnimation::none(),
+        );
+    }
+    if let Some(start) = editor.offers.as_ref().map(|offers| offers.completion.typed.start) {
+        offers::show(ui, editor, pos2(caret_row.x_of(start) - 12.0, caret.bottom() + 2.0));
+        if !has_focus {
+            editor.offers = None;
+        }
+    }
+}
+
+/// What painting a row needs.
+struct View<'a> {
+    buffer: &'a Buffer,
+    search: Option<&'a Search>,
+    brackets: Option<[usize; 2]>,
+    marks: &'a [Mark<'a>],
+    font: FontId,
+    text: Painter,
+    gutter: Painter,
+}
+
+impl View<'_> {
+    fn paint_row(&self, row: &Row) {
+        let selected = self.buffer.selection.range();
+        let is_current = self.buffer.line_of(self.buffer.selection.caret) == row.line;
+        let mark = self.marks.iter().find(|mark| mark.line == row.line);
+        let whole = Rect::from_x_y_ranges(self.text.clip_rect().x_range(), row.rect.y_range());
+        if mark.is_some() {
+            self.text.rect_filled(whole, 0, theme::BAD.gamma_multiply(0.09));
+        } else if is_current && selected.is_empty() {
+            self.text.rect_filled(whole, 0, Color32::from_white_alpha(5));
+        }
+
+        if !selected.is_empty() && selected.start <= row.place.end && selected.end > row.place.start {
+            let mut rect = row.rect_of(&selected);
+            // A selected newline is shown as a little more.
+            if selected.end > row.place.end && row.ends_line {
+                rect.max.x += 0.5 * self.font.size;
+            }
+            self.text.rect_filled(rect, 2, SELECTION);
+        }
+        for found in self.search.iter().flat_map(|search| search.matches(self.buffer.text(), row.place.clone())) {
+            self.text.rect_filled(row.rect_of(&found), 2, theme::ACCENT.gamma_multiply(0.22));
+        }
+        for offset in self.brackets.into_iter().flatten().filter(|offset| row.place.contains(offset)) {
+            self.text.rect_stroke(row.rect_of(&(offset..offset + 1)), 2, (1.0, theme::MUTED), StrokeKind::Middle);
+        }
+
+        self.text.galley(row.text_corner(), row.galley.clone(), theme::TEXT);
+        for color in &row.colors {
+            let [red, green, blue] = color.channels.each_ref().map(|channel| (255.0 * channel.value).round() as u8);
+            self.text.rect(
+                row.swatch_of(color),
+                2,
+                Color32::from_rgb(red, green, blue),
+                (1.0, theme::MUTED),
+                StrokeKind::Middle,
+            );
+        }
+        if let Some(mark) = mark {
+            self.paint_mark(row, mark);
+        }
+
+        if !row.starts_line {
+            return;
+        }
+        let color = match (mark, is_current) {
+            (Some(_), _) => theme::BAD,
+            (None, true) => theme::TEXT,
+            (None, false) => LINE_NUMBER,
+        };
+        let place = pos2(self.gutter.clip_rect().right() - 0.8 * self.font.size, row.rect.center().y);
+        self.gutter.text(place, Align2::RIGHT_CENTER, row.line + 1, self.font.clone(), color);
+    }
+
+    /// A wave under the word at fault, and the message after the line.
+    fn paint_mark(&self, row: &Row, mark: &Mark<'_>) {
+        const WAVELENGTH: f32 = 5.0;
+        let offset = self.buffer.offset_of(mark.line, mark.column);
+        let rect = row.rect_of(&(offset..word_at(self.buffer.text(), offset).end));
+        let count = (2.0 * rect.width().max(0.6 * self.font.size) / WAVELENGTH).ceil() as usize;
+        let point = |index: usize| {
+            pos2(rect.left() + 0.5 * WAVELENGTH * index as f32, rect.bottom() - 2.5 + 2.0 * (index % 2) as f32)
+        };
+        if row.place.contains(&offset) || (row.ends_line && offset == row.place.end) {
+            self.text.add(Shape::line((0..=count).map(point).collect(), Stroke::new(1.2, theme::BAD)));
+        }
+        if row.ends_line {
+            let start = row.rect.right_center() + vec2(1.5 * self.font.size, 0.0);
+            self.text.text(start, Align2::LEFT_CENTER, mark.message, FontId::proportional(self.font.size), theme::BAD);
+        }
+    }
+
+    /// The caret does not blink, so that an idle window draws nothing.
+    fn paint_caret(&self, caret: Rect, preedit: &str) {
+        if preedit.is_empty() {
+            self.text.line_segment([caret.min, caret.max], Stroke::new(2.0, theme::ACCENT));
+            return;
+        }
+        let galley = self.text.layout_no_wrap(preedit.into(), self.font.clone(), theme::STRONG);
+        let rect = Align2::LEFT_CENTER.anchor_size(caret.center(), galley.size());
+        self.text.rect_filled(rect.expand(1.0), 2, theme::CONTROL);
+        self.text.galley(rect.min, galley, theme::STRONG);
+        self.text.line_segment([rect.left_bottom(), rect.right_bottom()], Stroke::new(1.5, theme::ACCENT));
+    }
+}
