@@ -5,13 +5,12 @@
 mod support;
 
 use std::ops::RangeInclusive;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
-use std::time::Duration;
 
-use image::{RgbImage, RgbaImage, imageops};
-use serde_json::{Value, json};
-use support::chromium::{self, Chromium, Report};
+use image::{RgbImage, imageops};
+use serde_json::Value;
+use support::webgl::{Case, Played, Player};
 use support::{Outcome, median, shaderscope};
 
 const COMPARED_SIZE: [u32; 2] = [320, 180];
@@ -21,11 +20,6 @@ const LEAST_MATCHING: f64 = 0.95;
 const HEAVY: usize = 20;
 const TIMED_FRAMES: u32 = 5;
 const MOST_TIME: f64 = 1.25;
-
-struct Case {
-    path: PathBuf,
-    passes: Vec<Value>,
-}
 
 /// The shaders with buffers, or those without.
 struct Group {
@@ -49,7 +43,7 @@ fn main() -> Outcome<ExitCode> {
     let mut paths: Vec<PathBuf> = folder.read_dir()?.flatten().map(|entry| entry.path()).collect();
     paths.sort();
 
-    let mut player = Player(None);
+    let mut player = Player::default();
     let mut plain = Group { wanted: 160, frames: 119..=120, compared: 0, matching: 0 };
     let mut buffered = Group { wanted: 40, frames: 0..=9, compared: 0, matching: 0 };
     let mut costed = Vec::new();
@@ -58,8 +52,8 @@ fn main() -> Outcome<ExitCode> {
         if group.compared == group.wanted {
             continue;
         }
-        match player.play(&case, group.frames.clone()) {
-            Ok(Played { times, picture }) => {
+        match player.play(&case.passes, COMPARED_SIZE, group.frames.clone()) {
+            Ok(Played { times, picture, .. }) => {
                 group.compared += 1;
                 group.matching += usize::from(compare(&case, *group.frames.end(), &picture, arguments.get(1))?);
                 costed.push(Costed { case, milliseconds: times[times.len() - 1] });
@@ -86,88 +80,17 @@ fn main() -> Outcome<ExitCode> {
     Ok(if share >= LEAST_MATCHING && ratio <= MOST_TIME { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
-impl Case {
-    /// `None` unless it is the site's JSON or a file with `mainImage`, and reads nothing but buffers.
-    fn read(path: PathBuf) -> Option<Self> {
-        let text = std::fs::read_to_string(&path).ok()?;
-        let Ok(json) = serde_json::from_str::<Value>(&text) else {
-            let is_plain = text.contains("mainImage") && !text.contains("iChannel") && !text.contains("#i");
-            return is_plain
-                .then(|| Self { path, passes: vec![json!({ "code": format!("#line 1\n{text}"), "inputs": [] })] });
-        };
-        let tabs = json.get("Shader").unwrap_or(&json)["renderpass"].as_array()?;
-        let of_type = |wanted: &'static str| tabs.iter().filter(move |tab| tab["type"] == wanted);
-        let common: String = of_type("common").filter_map(|tab| tab["code"].as_str()).collect();
-        let drawn: Vec<&Value> = of_type("buffer").chain(of_type("image")).collect();
-        let input = |input: &Value| {
-            let is_buffer = input["ctype"] == "buffer" || input["type"] == "buffer";
-            let pass = drawn.iter().position(|tab| is_buffer && tab["outputs"][0]["id"] == input["id"])?;
-            let sampler = &input["sampler"];
-            Some(
-                json!({ "channel": input["channel"], "pass": pass, "filter": sampler["filter"], "wrap": sampler["wrap"] }),
-            )
-        };
-        let pass = |tab: &&Value| {
-            let inputs: Vec<Value> = tab["inputs"].as_array()?.iter().map(input).collect::<Option<_>>()?;
-            Some(json!({ "code": format!("#line 1\n{common}\n#line 1\n{}", tab["code"].as_str()?), "inputs": inputs }))
-        };
-        Some(Self { path, passes: drawn.iter().map(pass).collect::<Option<_>>()? })
-    }
-
-    fn name(&self) -> String {
-        self.path.file_stem().unwrap_or_default().to_string_lossy().into()
-    }
-
-    /// Runs a command of ours on it, at the compared size.
-    fn run(&self, command: &str, more: &[&str]) -> Outcome<Vec<u8>> {
-        let size = format!("{}x{}", COMPARED_SIZE[0], COMPARED_SIZE[1]);
-        shaderscope(&[&[command, &self.path.to_string_lossy(), "--size", &size], more].concat())
-    }
-}
-
-/// Chromium is started afresh after a shader has hung it.
-struct Player(Option<Running>);
-
-struct Running {
-    chromium: Chromium,
-    /// Our own adapter, which Chromium's must match.
-    adapter: String,
-}
-
-struct Played {
-    /// The milliseconds that each frame took.
-    times: Vec<f64>,
-    picture: RgbImage,
-}
-
-impl Running {
-    fn start() -> Outcome<Self> {
-        let ours: Value = serde_json::from_slice(&shaderscope(&["bench", "fog", "--json", "--frames", "1"])?)?;
-        Ok(Self { chromium: Chromium::open("player.html", Path::new(""))?, adapter: ours["adapter"].to_string() })
-    }
-}
-
-impl Player {
-    fn play(&mut self, case: &Case, frames: RangeInclusive<u32>) -> Outcome<Played> {
-        let running = self.0.take().map_or_else(Running::start, Ok)?;
-        let job = json!({ "passes": case.passes, "size": COMPARED_SIZE, "frames": Vec::from_iter(frames) });
-        running.chromium.give(&job)?;
-        let Report { json, body } = running.chromium.report(Duration::from_secs(90))?;
-        chromium::check_driver(&running.adapter, &json["renderer"])?;
-        self.0 = Some(running);
-
-        let times = serde_json::from_value(json["times"].clone()).map_err(|_| json["error"].to_string())?;
-        let upside_down = RgbaImage::from_raw(COMPARED_SIZE[0], COMPARED_SIZE[1], body).ok_or("pixels are missing")?;
-        let picture = image::DynamicImage::from(imageops::flip_vertical(&upside_down)).into_rgb8();
-        Ok(Played { times, picture })
-    }
+/// Runs a command of ours on a case, at the compared size.
+fn run(case: &Case, command: &str, more: &[&str]) -> Outcome<Vec<u8>> {
+    let size = format!("{}x{}", COMPARED_SIZE[0], COMPARED_SIZE[1]);
+    shaderscope(&[&[command, &case.path.to_string_lossy(), "--size", &size], more].concat())
 }
 
 fn compare(case: &Case, frame: u32, theirs: &RgbImage, pictures: Option<&PathBuf>) -> Outcome<bool> {
     let scratch = tempfile::tempdir()?;
     let file = scratch.path().join("ours.png");
     let time = (f64::from(frame) / 60.0).to_string();
-    if let Err(cause) = case.run("render", &["--time", &time, "-o", &file.to_string_lossy()]) {
+    if let Err(cause) = run(case, "render", &["--time", &time, "-o", &file.to_string_lossy()]) {
         println!("{}: {}", case.name(), cause.to_string().trim());
         return Ok(false);
     }
@@ -189,9 +112,9 @@ fn compare(case: &Case, frame: u32, theirs: &RgbImage, pictures: Option<&PathBuf
 
 fn time_ratio(player: &mut Player, case: &Case) -> Outcome<f64> {
     // `bench` warms up on frames 1 to 3.
-    let times = player.play(case, 0..=3 + TIMED_FRAMES)?.times;
+    let times = player.play(&case.passes, COMPARED_SIZE, 0..=3 + TIMED_FRAMES)?.times;
     let report: Value =
-        serde_json::from_slice(&case.run("bench", &["--json", "--frames", &TIMED_FRAMES.to_string()])?)?;
+        serde_json::from_slice(&run(case, "bench", &["--json", "--frames", &TIMED_FRAMES.to_string()])?)?;
     let ours = report["frame_ms"].as_f64().ok_or("bench printed no frame_ms")?;
     let theirs = median(times[4..].to_vec());
     println!("{}: {ours:.1} ms ÷ {theirs:.1} ms = {:.2}", case.name(), ours / theirs);

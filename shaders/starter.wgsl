@@ -1,5 +1,5 @@
 //! Rings that spread from the pointer. This comment is the scene's description in the viewer.
-//! Save the file while the viewer runs, and the picture follows.
+//! The picture follows as you type. Drag any number sideways to change it.
 //!
 //! @preset(tight: rings=30 color=#ff9a3c) A preset lists what differs from the defaults.
 //! @use(color)

@@ -3,6 +3,7 @@
 #![allow(dead_code, reason = "each benchmark uses a part of this")]
 
 pub mod chromium;
+pub mod webgl;
 pub mod window;
 
 use std::process::Command;

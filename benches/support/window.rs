@@ -1,6 +1,7 @@
 //! The real window on an X11 display, driven by xdotool.
 
 use std::ffi::OsStr;
+use std::io::Write;
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
@@ -12,6 +13,8 @@ use super::Outcome;
 
 /// No wait in a benchmark is expected to come near this.
 const LONGEST_WAIT: Duration = Duration::from_secs(120);
+/// xdotool is ready for its script after this long.
+const STARTING: Duration = Duration::from_millis(150);
 const POLLING: Duration = Duration::from_millis(2);
 
 /// A square of the window, by its top left corner.
@@ -66,6 +69,21 @@ impl Window {
         self.wait_until(|| Ok(self.pixels(patch)? != before))?;
         let elapsed = started.elapsed();
         input.wait()?;
+        Ok(elapsed)
+    }
+
+    /// The time from the press of `key` until `patch` looks different. Starting xdotool is left out.
+    pub fn time_from_key(&self, key: &str, patch: Patch) -> Outcome<Duration> {
+        let before = self.pixels(patch)?;
+        let mut xdotool = Command::new("xdotool").arg("-").stdin(Stdio::piped()).spawn()?;
+        let mut script = xdotool.stdin.take().ok_or("xdotool takes no script")?;
+        std::thread::sleep(STARTING);
+        let started = Instant::now();
+        writeln!(script, "key {key}")?;
+        drop(script);
+        self.wait_until(|| Ok(self.pixels(patch)? != before))?;
+        let elapsed = started.elapsed();
+        xdotool.wait()?;
         Ok(elapsed)
     }
 

@@ -94,14 +94,16 @@ function setUniforms(gl, program, frame, size) {
 }
 
 /**
- * The last frame's pixels, bottom row first, and every frame's wall time in milliseconds.
+ * The last frame's pixels, bottom row first, and the wall time in milliseconds of linking and of every frame.
  * @param {WebGL2RenderingContext} gl
  * @param {Job} job
- * @returns {{ pixels: Uint8Array<ArrayBuffer>, times: number[] }}
+ * @returns {{ pixels: Uint8Array<ArrayBuffer>, linking: number, times: number[] }}
  */
 function play(gl, { passes, size, frames }) {
   ["EXT_color_buffer_float", "OES_texture_float_linear"].forEach((name) => gl.getExtension(name));
+  const linkingStart = performance.now();
   const programs = passes.map((pass) => link(gl, pass.code));
+  const linking = performance.now() - linkingStart;
   const pairs = passes.map((_, index) => [0, 1].map(() => target(gl, index + 1 < passes.length ? gl.RGBA32F : gl.RGBA8, size)));
   const mipmapped = passes.flatMap((pass) => pass.inputs).filter((input) => input.filter === "mipmap");
   const pixels = new Uint8Array(4 * size[0] * size[1]);
@@ -134,7 +136,7 @@ function play(gl, { passes, size, frames }) {
   });
   gl.readPixels(0, 0, ...size, gl.RGBA, gl.UNSIGNED_BYTE, pixels);
   if (gl.isContextLost()) throw new Error("the context was lost");
-  return { pixels, times };
+  return { pixels, linking, times };
 }
 
 for (;;) {
@@ -143,8 +145,8 @@ for (;;) {
   const names = gl.getExtension("WEBGL_debug_renderer_info");
   const renderer = String(gl.getParameter(names ? names.UNMASKED_RENDERER_WEBGL : gl.RENDERER));
   try {
-    const { pixels, times } = play(gl, job);
-    await fetch("report", { method: "POST", headers: { report: JSON.stringify({ renderer, times }) }, body: pixels });
+    const { pixels, linking, times } = play(gl, job);
+    await fetch("report", { method: "POST", headers: { report: JSON.stringify({ renderer, linking, times }) }, body: pixels });
   } catch (error) {
     await fetch("report", { method: "POST", headers: { report: JSON.stringify({ renderer, error: String(error) }) } });
   }

@@ -32,6 +32,13 @@ pub struct Color {
     pub channels: [Number; 3],
 }
 
+impl Color {
+    /// The red, green and blue, from 0 to 255.
+    pub fn levels(&self) -> [u8; 3] {
+        self.channels.each_ref().map(|channel| (255.0 * channel.value).round() as u8)
+    }
+}
+
 impl Number {
     /// Returns `None` for anything but a decimal number.
     pub fn of(buffer: &Buffer, span: &Span) -> Option<Self> {

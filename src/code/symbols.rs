@@ -41,7 +41,7 @@ pub fn declared_in(text: &str, language: Language) -> Vec<Symbol> {
         match line {
             [hash, word, name, ..] if hash.is("#") && word.is("define") => scanner.add(name, Role::Macro, line, ""),
             [hash, word, ty, name, ..] if hash.is("#") && word.is("iUniform") => {
-                scanner.add(name, Role::Global, line, &ty.text)
+                scanner.add(name, Role::Global, line, &ty.text);
             }
             [hash, ..] if hash.is("#") => {}
             _ => code.extend_from_slice(line),
@@ -113,7 +113,7 @@ impl Scanner<'_> {
                 match declarator {
                     [_, second, ..] if second.is_name() => break,
                     [name, ..] if name.is_name() => {
-                        self.add(name, role.clone(), &[&pair[..1], declarator].concat(), &pair[0].text)
+                        self.add(name, role.clone(), &[&pair[..1], declarator].concat(), &pair[0].text);
                     }
                     _ => {}
                 }

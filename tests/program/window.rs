@@ -282,3 +282,30 @@ fn edit_hands_a_copy_to_the_editor_and_reports_one_that_fails() {
     });
     assert_eq!(desktop.place.read("received.wgsl"), include_bytes!("../../shaders/blur.wgsl"));
 }
+
+#[test]
+fn typed_code_is_drawn_outlives_a_kill_and_reaches_its_file_only_on_save() {
+    let original = "void mainImage(out vec4 c, vec2 p) {\r\nc = vec4(1, 0, 0, 1);\r\n}\r\n";
+    let mut desktop = Desktop::new();
+    desktop.place.write("a.glsl", original);
+    let shows = |desktop: &Desktop, color: [u8; 3]| {
+        eventually("the colour changes", || desktop.screen()[(600, 300)].0 == color);
+    };
+    desktop.open("a.glsl --edit --size 1024x600", &[]);
+    shows(&desktop, [255, 0, 0]);
+    desktop.xdotool("key Down End type c.b++;");
+    shows(&desktop, [255, 0, 255]);
+
+    desktop.xdotool("key Escape sleep 0.2 key space");
+    desktop.comes_to_rest();
+    let mut killed = desktop.viewer.take().unwrap();
+    killed.kill().unwrap();
+    killed.wait().unwrap();
+    assert_eq!(desktop.place.read("a.glsl"), original.as_bytes());
+
+    desktop.open("a.glsl --size 1024x600", &[]);
+    shows(&desktop, [255, 0, 255]);
+    desktop.xdotool("mousemove --window WINDOW 200 400 sleep 0.2 click 1 sleep 0.5 key ctrl+s");
+    eventually("the file is saved", || desktop.place.read("a.glsl") == original.replace(");", ");c.b++;").as_bytes());
+    desktop.quit();
+}

@@ -12,8 +12,9 @@ use crate::viewer::theme::icons::Icon;
 use crate::viewer::theme::widgets::{chip, icon_button, primary_button};
 use crate::viewer::theme::{ACCENT, BROWSER_WIDTH, MUTED, STRONG};
 
-/// Narrower than this, the name and the comparisons make room for the rest.
-const ROOMY: f32 = 1060.0;
+/// Narrower than these, first the name and then the comparisons make room for the rest.
+const ROOM_FOR_NAME: f32 = 1060.0;
+const ROOMY: f32 = 920.0;
 const BUTTON_HEIGHT: f32 = 26.0;
 
 /// While the grid hides the scene, the buttons that act on the scene are disabled.
@@ -23,7 +24,7 @@ pub fn show(ui: &mut Ui, state: &State, actions: &mut Actions) {
     ui.spacing_mut().interact_size.y = BUTTON_HEIGHT;
     ui.spacing_mut().button_padding.x = 10.0;
     ui.horizontal_centered(|ui| {
-        if is_roomy {
+        if ui.available_width() > ROOM_FOR_NAME {
             wordmark(ui);
         }
         act(ui.button("Open…"), OPEN, actions);

@@ -8,10 +8,12 @@ use crate::document::TextId;
 use crate::viewer::state::State;
 use crate::viewer::state::editor::CodeTab;
 
+type Text = (TextId, Arc<str>);
+
 #[derive(Default)]
 pub struct NameFinder {
     /// The texts that were last searched.
-    searched: Arc<Vec<(TextId, Arc<str>)>>,
+    searched: Arc<Vec<Text>>,
 }
 
 impl NameFinder {
@@ -25,8 +27,7 @@ impl NameFinder {
             (None, _) => tab.layer == active.layer,
         };
         let texts: Vec<_> = tabs.iter().filter(is_seen).map(|tab| (tab.id.clone(), tab.read.text.clone())).collect();
-        let is_same =
-            |(new, old): (&(TextId, Arc<str>), &(TextId, Arc<str>))| new.0 == old.0 && Arc::ptr_eq(&new.1, &old.1);
+        let is_same = |(new, old): (&Text, &Text)| new.0 == old.0 && Arc::ptr_eq(&new.1, &old.1);
         let is_searching = Arc::strong_count(&self.searched) > 1;
         if is_searching || (texts.len() == self.searched.len() && texts.iter().zip(self.searched.iter()).all(is_same)) {
             return;

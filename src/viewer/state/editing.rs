@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::State;
 use super::action::Action;
-use super::editor::{self, CodeTab, Draft, OpenText};
+use super::editor::{self, CodeTab, Draft, OpenText, Reveal};
 use crate::code::Step;
 use crate::document::{Address, Drag, LayerId, Place, SceneId, TextId};
 use crate::params;
@@ -45,6 +45,7 @@ impl State {
             if self.code_tabs().iter().any(|tab| tab.id == draft.id) {
                 self.editor.is_open = true;
                 self.editor.active = Some(draft.id.clone());
+                self.editor.reveals = Some(Reveal::Centred);
             } else {
                 elsewhere.insert(draft.scene.clone());
             }

@@ -155,9 +155,7 @@ fn a_selected_pass_is_shown_with_its_purpose_source_and_channels() {
         &RgbImage::from_fn(whole.width(), whole.height(), |x, y| image::Rgb([whole[(x, y)][1]; 3]))
     ));
     viewer.click("WGSL");
-    viewer.harness.get_by_label("Copy WGSL").click();
-    viewer.steps(1);
-    assert!(viewer.copied_text().unwrap().contains("fn nine_taps_x("));
+    assert!(viewer.line_at_caret().contains("fn nine_taps_x("), "{}", viewer.line_at_caret());
 }
 
 #[test]

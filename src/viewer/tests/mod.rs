@@ -2,12 +2,14 @@
 //! a texture by the code that paints the window.
 
 mod browsing;
+mod coding;
 mod editing;
 mod inspecting;
 mod keeping;
 mod preserving;
 mod recovering;
 mod responding;
+mod saving_code;
 mod sequences;
 mod stacking;
 

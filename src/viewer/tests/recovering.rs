@@ -10,7 +10,7 @@ use crate::viewer::state::recorder::Recorder;
 
 impl Viewer {
     /// Loses the device at some stage of a frame, and gives the app a new one when it asks, as the window does.
-    fn lose_device(&mut self, stage: usize) {
+    pub(super) fn lose_device(&mut self, stage: usize) {
         self.gpu.lose_after(stage);
         while !self.app().needs_new_device() {
             self.app().preview.forget_scene();

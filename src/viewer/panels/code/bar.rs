@@ -51,8 +51,14 @@ fn field(ui: &mut Ui, name: &str, text: &mut String, wants_focus: bool) -> Respo
         ui.memory_mut(|memory| memory.request_focus(id));
     }
     let width = (ui.available_width() - BUTTONS_WIDTH).max(70.0);
-    let response =
-        ui.add(TextEdit::singleline(text).id(id).hint_text(name).desired_width(width).font(egui::TextStyle::Monospace));
+    let response = ui.add(
+        TextEdit::singleline(text)
+            .id(id)
+            .hint_text(name)
+            .desired_width(width)
+            .font(egui::TextStyle::Monospace)
+            .align(egui::Align2::LEFT_CENTER),
+    );
     response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::TextInput, true, name));
     response
 }

@@ -199,11 +199,12 @@ fn press(ui: &Ui, editor: &mut Editor, key: Key, modifiers: Modifiers) -> bool {
         Key::Tab if modifiers.shift => edit(editor, commands::outdent),
         Key::Tab => edit(editor, commands::indent),
         Key::Backspace => {
-            edit(editor, |buffer| commands::delete(buffer, if by_word { Motion::WordLeft } else { Motion::Left }))
+            edit(editor, |buffer| commands::delete(buffer, if by_word { Motion::WordLeft } else { Motion::Left }));
         }
         Key::Delete => {
-            edit(editor, |buffer| commands::delete(buffer, if by_word { Motion::WordRight } else { Motion::Right }))
+            edit(editor, |buffer| commands::delete(buffer, if by_word { Motion::WordRight } else { Motion::Right }));
         }
+        Key::Escape if editor.scrub.is_some() => editor.end_scrub(),
         Key::Escape if editor.bar.is_some() => editor.bar = None,
         Key::Escape => ui.memory_mut(|memory| memory.surrender_focus(super::id())),
         _ => return move_caret(ui, editor, key, modifiers),

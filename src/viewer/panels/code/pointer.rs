@@ -2,7 +2,7 @@
 
 use egui::color_picker::{Alpha, color_picker_hsva_2d};
 use egui::ecolor::Hsva;
-use egui::{Area, Color32, CursorIcon, Id, Key, Order, Pos2, Rect, Response, RichText, Ui, vec2};
+use egui::{Area, Color32, CursorIcon, Id, Order, Pos2, Rect, Response, RichText, Ui, vec2};
 
 use super::keys::{self, Command, edit};
 use super::rows::Page;
@@ -97,7 +97,7 @@ pub fn read(
     } else if response.double_clicked() {
         let number = here.number.as_ref().map(|(number, _)| number.place.clone());
         edit(editor, |buffer| {
-            buffer.selection = Selection::of(number.unwrap_or_else(|| word_at(buffer.text(), here.offset)))
+            buffer.selection = Selection::of(number.unwrap_or_else(|| word_at(buffer.text(), here.offset)));
         });
     } else if response.clicked() {
         click(editor, &here, modifiers.command, tabs);
@@ -117,9 +117,10 @@ pub fn read(
 
 fn click(editor: &mut Editor, here: &Hit, has_command: bool, tabs: &[CodeTab]) {
     if let Some((color, swatch)) = &here.swatch {
-        let channels = color.channels.each_ref().map(|channel| channel.value as f32);
+        let [red, green, blue] = color.levels();
+        let Hsva { h, s, v, .. } = Color32::from_rgb(red, green, blue).into();
         editor
-            .begin_scrub(color.channels.to_vec(), Gesture::Picker { at: swatch.left_bottom().into(), color: channels });
+            .begin_scrub(color.channels.to_vec(), Gesture::Picker { at: swatch.left_bottom().into(), hsv: [h, s, v] });
     } else if has_command {
         keys::perform(Command::GoToDefinition, editor, tabs, &mut Vec::new());
     }
@@ -145,30 +146,23 @@ fn drag_number(ui: &Ui, response: &Response, editor: &mut Editor) -> bool {
 
 /// Shows the picker of a swatch that has been clicked, until a click elsewhere.
 fn picker(ui: &Ui, editor: &mut Editor) {
-    let Some(scrub) = &editor.scrub else { return };
-    let Gesture::Picker { at, color } = scrub.gesture else { return };
-    // A grey has no hue, so the picker's own state is kept between frames.
-    let id = Id::unique(("code colour", color.map(f32::to_bits), scrub.numbers[0].place.start));
-    let [red, green, blue] = color.map(|channel| (255.0 * channel).round() as u8);
-    let kept = ui.data(|data| data.get_temp(id));
-    let mut hsva: Hsva = kept.unwrap_or_else(|| Color32::from_rgb(red, green, blue).into());
-
-    let area = Area::new(id).order(Order::Foreground).fade_in(false).fixed_pos(Pos2::from(at) + vec2(0.0, 6.0));
-    let shown = area.show(ui.ctx(), |ui| {
+    let Some(scrub) = &mut editor.scrub else { return };
+    let Gesture::Picker { at, hsv } = &mut scrub.gesture else { return };
+    let mut color = Hsva::new(hsv[0], hsv[1], hsv[2], 1.0);
+    let area = Area::new(Id::unique("code colour")).order(Order::Foreground).fade_in(false);
+    let shown = area.fixed_pos(Pos2::from(*at) + vec2(0.0, 6.0)).show(ui.ctx(), |ui| {
         ui.spacing_mut().slider_width = 220.0;
-        theme::card().fill(theme::RAISED).show(ui, |ui| color_picker_hsva_2d(ui, &mut hsva, Alpha::Opaque)).inner
+        theme::card().fill(theme::RAISED).show(ui, |ui| color_picker_hsva_2d(ui, &mut color, Alpha::Opaque)).inner
     });
-    ui.data_mut(|data| data.insert_temp(id, hsva));
     if shown.inner {
-        let levels = scrub.numbers.iter().zip(hsva.to_srgb());
+        *hsv = [color.h, color.s, color.v];
+        let levels = scrub.numbers.iter().zip(color.to_srgb());
         let spellings =
             levels.map(|(number, level)| number.spelled(f64::from(level) / 255.0, COLOR_DECIMALS)).collect();
         editor.respell(spellings);
     }
 
-    let is_pressed_elsewhere = ui.input(|input| input.pointer.any_pressed()) && !shown.response.contains_pointer();
-    if is_pressed_elsewhere || ui.input(|input| input.key_pressed(Key::Escape)) {
-        ui.data_mut(|data| data.remove::<Hsva>(id));
+    if ui.input(|input| input.pointer.any_pressed()) && !shown.response.contains_pointer() {
         editor.end_scrub();
     }
 }

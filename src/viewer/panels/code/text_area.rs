@@ -1,10 +1,9 @@
 //! The code itself: its lines, numbers, selection, caret and errors.
 
 use egui::output::IMEOutput;
-use egui::style::ScrollAnimation;
 use egui::{
-    Align, Align2, Color32, EventFilter, FontId, Painter, Rect, ScrollArea, Sense, Shape, Stroke, StrokeKind, Ui, pos2,
-    vec2,
+    Align2, Color32, EventFilter, FontId, Painter, Rect, Response, ScrollArea, Sense, Shape, Stroke, StrokeKind, Ui,
+    pos2, vec2,
 };
 
 use super::rows::{self, Page, Row};
@@ -41,7 +40,8 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, tab: &CodeTab, tabs: &[CodeTab], p
     }
     // A built-in file keeps its place in the view when it becomes a copy.
     let area = ScrollArea::vertical().id_salt((tab.layer, tab.id.name(), &tab.scene)).auto_shrink(false);
-    area.show_viewport(ui, |ui, viewport| contents(ui, viewport, editor, tab, tabs, &marks));
+    // An animated jump lands a frame late, and a key in that frame would make it twice.
+    area.animated(false).show_viewport(ui, |ui, viewport| contents(ui, viewport, editor, tab, tabs, &marks));
 }
 
 fn contents(ui: &mut Ui, viewport: Rect, editor: &mut Editor, tab: &CodeTab, tabs: &[CodeTab], marks: &[Mark<'_>]) {
@@ -68,9 +68,7 @@ fn contents(ui: &mut Ui, viewport: Rect, editor: &mut Editor, tab: &CodeTab, tab
 
     let response = ui.interact(seen, super::id(), Sense::click_and_drag());
     response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::MultilineTextInput, true, "Code text"));
-    if std::mem::take(&mut editor.wants_focus) || response.is_pointer_button_down_on() {
-        response.request_focus();
-    }
+    follow_focus(ui, &response, editor);
     ui.memory_mut(|memory| memory.set_focus_lock_filter(super::id(), KEPT_KEYS));
     let has_focus = ui.memory(|memory| memory.has_focus(super::id()));
     let hot = pointer::read(ui, &response, &page, gutter, editor, tab, tabs);
@@ -100,31 +98,50 @@ fn contents(ui: &mut Ui, viewport: Rect, editor: &mut Editor, tab: &CodeTab, tab
     let caret = caret_row.rect_of(&(buffer.selection.caret..buffer.selection.caret));
     if has_focus {
         view.paint_caret(caret, &editor.preedit);
-        let ime = IMEOutput {
-            purpose: egui::IMEPurpose::Normal,
-            rect: caret,
-            cursor_rect: caret,
-            should_interrupt_composition: false,
-        };
-        ui.output_mut(|output| output.ime = Some(ime));
+        welcome_input_methods(ui, caret);
     }
     if let Some(reveal) = editor.reveals.take() {
-        let room = caret.expand(row_height);
-        let centred = Rect::from_x_y_ranges(
-            room.x_range(),
-            caret.top() - 0.3 * seen.height()..=caret.top() + 0.6 * seen.height(),
-        );
-        ui.scroll_to_rect_animation(
-            if reveal == Reveal::Centred { centred } else { room },
-            None::<Align>,
-            ScrollAnimation::none(),
-        );
+        scroll_to(ui, caret, reveal, seen.height());
     }
     if let Some(start) = editor.offers.as_ref().map(|offers| offers.completion.typed.start) {
         offers::show(ui, editor, pos2(caret_row.x_of(start) - 12.0, caret.bottom() + 2.0));
         if !has_focus {
             editor.offers = None;
         }
+    }
+}
+
+/// Tells the system that text is typed here, and where to put an input method's candidates.
+fn welcome_input_methods(ui: &Ui, caret: Rect) {
+    let ime = IMEOutput {
+        purpose: egui::IMEPurpose::Normal,
+        rect: caret,
+        cursor_rect: caret,
+        should_interrupt_composition: false,
+    };
+    ui.output_mut(|output| output.ime = Some(ime));
+}
+
+fn scroll_to(ui: &Ui, caret: Rect, reveal: Reveal, view_height: f32) {
+    let room = match reveal {
+        Reveal::Nearby => caret.expand(caret.height()),
+        Reveal::Centred => {
+            caret.with_min_y(caret.top() - 0.3 * view_height).with_max_y(caret.top() + 0.6 * view_height)
+        }
+    };
+    ui.scroll_to_rect(room, None);
+}
+
+/// The keys go to what was last pressed, so that Ctrl+Z after a slider's drag undoes that drag.
+fn follow_focus(ui: &Ui, response: &Response, editor: &mut Editor) {
+    // Under a slow shader, a press and its release come in one frame.
+    let is_pressed = response.is_pointer_button_down_on() || response.clicked();
+    let has_popup = editor.offers.is_some() || editor.scrub.is_some();
+    let is_focus_free = ui.memory(|memory| memory.focused().is_none());
+    if std::mem::take(&mut editor.wants_focus) || is_pressed || (editor.scrub.is_some() && is_focus_free) {
+        response.request_focus();
+    } else if ui.input(|input| input.pointer.any_pressed()) && !response.contains_pointer() && !has_popup {
+        response.surrender_focus();
     }
 }
 
@@ -168,7 +185,7 @@ impl View<'_> {
 
         self.text.galley(row.text_corner(), row.galley.clone(), theme::TEXT);
         for color in &row.colors {
-            let [red, green, blue] = color.channels.each_ref().map(|channel| (255.0 * channel.value).round() as u8);
+            let [red, green, blue] = color.levels();
             self.text.rect(
                 row.swatch_of(color),
                 2,

@@ -90,7 +90,8 @@ pub enum Gesture {
     Drag(f64),
     Picker {
         at: [f32; 2],
-        color: [f32; 3],
+        /// A grey has no hue, so this cannot be read back from the numbers.
+        hsv: [f32; 3],
     },
 }
 

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::CodeTab;
 use crate::code::wrap::Wrapped;
-use crate::code::{Buffer, Step};
+use crate::code::{Buffer, Selection, Step};
 use crate::document::{SceneId, TextId};
 
 pub struct OpenText {
@@ -39,10 +39,11 @@ pub struct Draft {
 
 impl OpenText {
     fn new(text: &str, saved: Arc<str>, scene: SceneId) -> Self {
-        // The edits that were brought back are a step to undo.
+        // The edits that were brought back are a step to undo, and the caret starts at the first of them.
         let mut buffer = Buffer::new(&saved);
         buffer.follow(text, Step::Alone);
-        buffer.selection = Default::default();
+        let first_change = saved.bytes().zip(text.bytes()).position(|(old, new)| old != new);
+        buffer.selection = Selection::at(text.floor_char_boundary(first_change.unwrap_or(0)));
         Self {
             buffer,
             wrapped: Wrapped::default(),
