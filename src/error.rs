@@ -16,7 +16,7 @@ pub enum Error {
     Line { path: PathBuf, line: usize, cause: String },
     /// `tab` names one of the texts in a file that holds several, as a Shadertoy export does.
     /// `further` are the errors that were found after this one. Only the editor lists them.
-    #[error("{}{}:{line}:{column}: {cause}", path.display(), tab_label(tab.as_deref()))]
+    #[error("{}:{line}:{column}: {cause}", text_label(path, tab.as_deref()))]
     Shader { path: PathBuf, tab: Option<String>, line: usize, column: usize, cause: String, further: Vec<Error> },
     #[error("{0}")]
     Failed(String),
@@ -24,11 +24,13 @@ pub enum Error {
     Cancelled,
 }
 
-fn tab_label(tab: Option<&str>) -> String {
-    match tab {
-        Some(tab) => format!(" [{tab}]"),
-        None => String::new(),
-    }
+/// A tab's path may end in the `#ID` of its shader. That is left out, so that the label starts with a real file.
+fn text_label(path: &Path, tab: Option<&str>) -> String {
+    let whole = path.display().to_string();
+    let Some(tab) = tab else { return whole };
+    let has_id = path.extension().is_some_and(|extension| extension.to_string_lossy().contains('#'));
+    let file = whole.rsplit_once('#').filter(|_| has_id).map_or(&*whole, |(file, _)| file);
+    format!("{file} [{tab}]")
 }
 
 impl Error {
