@@ -21,7 +21,7 @@ const LIGHT_ROUNDS: usize = 5;
 /// The viewport of a window of 1280 × 720.
 const VIEWPORT_SIZE: &str = "808x640";
 const PAUSE_BUTTON: Patch = Patch { x: 170, y: 693, side: 16 };
-const LOOP_SWITCH: Patch = Patch { x: 1095, y: 166, side: 12 };
+const LOOP_SWITCH: Patch = Patch { x: 1095, y: 193, side: 12 };
 const MIDDLE_OF_SCENE: Patch = Patch { x: 530, y: 380, side: 64 };
 
 const LIGHT_SHADER: &str = "void mainImage(out vec4 c, vec2 p) { c = 0.5 + 0.5 * sin(p.xyxy / 9.0 + 7.0 * iTime); }";
