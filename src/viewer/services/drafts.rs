@@ -44,7 +44,7 @@ pub struct Drafts {
 struct Version {
     revision: u64,
     saved_address: usize,
-    is_harmless: bool,
+    is_untried: bool,
 }
 
 /// What has to be done to the folder.
@@ -83,9 +83,9 @@ impl Drafts {
         let mut changes = Changes::default();
         let mut old = std::mem::take(&mut self.written);
         for (id, text) in state.editor.texts.iter().filter(|(_, text)| text.is_unsaved()) {
-            let is_harmless = text.harmless.as_deref() == Some(text.buffer.text());
+            let is_untried = text.is_untried();
             let version =
-                Version { revision: text.buffer.revision(), saved_address: text.saved.as_ptr().addr(), is_harmless };
+                Version { revision: text.buffer.revision(), saved_address: text.saved.as_ptr().addr(), is_untried };
             if old.remove(id) != Some(version) {
                 changes.written.push(text.draft(id));
             }

@@ -58,7 +58,7 @@ impl OpenText {
 
     pub fn of(tab: &CodeTab) -> Self {
         let saved = tab.read.saved.clone().unwrap_or_else(|| "".into());
-        Self::new(&saved.clone(), saved, tab.scene.clone())
+        Self::new(&saved, saved.clone(), tab.scene.clone())
     }
 
     pub fn of_draft(draft: Draft) -> Self {
@@ -67,15 +67,18 @@ impl OpenText {
     }
 
     pub fn draft(&self, id: &TextId) -> Draft {
-        let text = self.buffer.text();
-        let is_untried = self.harmless.as_deref() != Some(text);
         Draft {
             id: id.clone(),
             scene: self.scene.clone(),
-            text: text.into(),
+            text: self.buffer.text().into(),
             saved: self.saved.to_string(),
-            is_untried,
+            is_untried: self.is_untried(),
         }
+    }
+
+    /// Whether the text as it is now could still hang the GPU.
+    pub fn is_untried(&self) -> bool {
+        self.harmless.as_deref() != Some(self.buffer.text())
     }
 
     pub fn is_unsaved(&self) -> bool {
