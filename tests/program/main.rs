@@ -4,10 +4,12 @@
 
 mod command_line;
 mod exports;
+mod host_feeds;
 mod hosts;
 mod model_files;
 mod own_shaders;
 mod publishing;
+mod small_shaders;
 mod sources;
 mod support;
 #[cfg(target_os = "linux")]
