@@ -22,6 +22,8 @@ const MOST_GROWTH: f64 = 4.0;
 const OVERHEADS_PER_PIECE: f64 = 4.0;
 /// A pass of unknown cost is drawn in about this many pieces, since its cheap first rows say little of the rest.
 const CAUTIOUS_PIECES: f64 = 32.0;
+/// A pixel that seems slow is timed up to this many times.
+const TRIES_FOR_ONE_PIXEL: usize = 4;
 
 struct Budget {
     /// Work of up to this many seconds is submitted at once.
@@ -203,10 +205,19 @@ impl Pacer {
 }
 
 fn time_one_pixel(time_piece: &mut impl FnMut(Piece) -> Result<f64>) -> Result<f64> {
-    // A driver may compile the shader when it is first drawn with, so only the second drawing counts.
+    // A driver may compile the shader when it is first drawn with, so the first drawing does not count.
     let pixel = Piece { corner: UVec2::ZERO, size: UVec2::ONE, is_first: true, is_last: false };
     time_piece(pixel)?;
-    time_piece(Piece { is_first: false, ..pixel })
+
+    // A frame of the window may slip into the queue, and its time would make every later piece too large.
+    let mut least = f64::INFINITY;
+    for _ in 0..TRIES_FOR_ONE_PIXEL {
+        least = least.min(time_piece(Piece { is_first: false, ..pixel })?);
+        if OVERHEADS_PER_PIECE * least <= BESIDE_WINDOW.piece {
+            break;
+        }
+    }
+    Ok(least)
 }
 
 /// Chooses the number of pixels in each piece from the time that the piece before took.
@@ -279,6 +290,12 @@ mod tests {
             sizer.pixels
         };
         assert_eq!([0.0, 0.25, 2.0].map(after), [4000.0, 2000.0, 250.0]);
+    }
+
+    #[test]
+    fn a_frame_of_the_window_is_not_taken_for_the_time_of_one_pixel() {
+        let mut times = [2.0, 0.04, 0.04, 0.001].into_iter();
+        assert_eq!(time_one_pixel(&mut |_| Ok(times.next().unwrap())).unwrap(), 0.001);
     }
 
     #[test]

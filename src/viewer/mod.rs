@@ -8,6 +8,7 @@ mod window;
 
 // Orders a frame and applies actions. Nothing below names it.
 mod app;
+mod appearance;
 
 // egui: each panel takes the few things that it shows, and emits actions.
 mod panels;

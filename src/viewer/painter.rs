@@ -15,13 +15,18 @@ impl Painter {
         Self { gpu: gpu.clone(), renderer: Renderer::new(&gpu.device, format, options) }
     }
 
-    pub fn paint(&mut self, context: &egui::Context, mut output: egui::FullOutput, target: &wgpu::Texture) {
-        let Gpu { device, queue, .. } = &self.gpu;
+    /// egui gives each change to a texture only once, so a frame that is not painted must come here too.
+    pub fn update_textures(&mut self, output: &mut egui::FullOutput) {
         for (id, deltas) in output.textures_delta.set.drain() {
             for delta in &deltas {
-                self.renderer.update_texture(device, queue, id, delta);
+                self.renderer.update_texture(&self.gpu.device, &self.gpu.queue, id, delta);
             }
         }
+    }
+
+    pub fn paint(&mut self, context: &egui::Context, mut output: egui::FullOutput, target: &wgpu::Texture) {
+        self.update_textures(&mut output);
+        let Gpu { device, queue, .. } = &self.gpu;
 
         let primitives = context.tessellate(output.shapes, output.pixels_per_point);
         let screen = ScreenDescriptor {
@@ -35,7 +40,11 @@ impl Painter {
         self.renderer.render(&mut pass.forget_lifetime(), &primitives, &screen);
         queue.submit(uploads.into_iter().chain([encoder.finish()]));
 
-        for id in output.textures_delta.free.drain() {
+        self.free_textures(&mut output.textures_delta);
+    }
+
+    pub fn free_textures(&mut self, changes: &mut egui::TexturesDelta) {
+        for id in changes.free.drain() {
             self.renderer.free_texture(&id);
         }
     }

@@ -11,6 +11,7 @@ use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop, EventLoopProxy}
 use winit::window::{Fullscreen, Icon, Theme, Window, WindowId};
 
 use super::app::App;
+use super::appearance::Appearance;
 use super::canvas::{Canvas, Wake};
 use super::state::State;
 use super::state::launch::Launch;
@@ -21,6 +22,9 @@ use crate::system::panics;
 
 /// How long to wait before asking again for a surface that had no texture to give.
 const RETRY: Duration = Duration::from_millis(100);
+
+/// A frame that is not painted does not wait for the display, so the next one waits at least this long.
+const UNPAINTED_FRAME: Duration = Duration::from_millis(4);
 
 /// The most of its screen that a window takes by itself, leaving room for its title and the task bar.
 const SCREEN_SHARE: f32 = 0.88;
@@ -40,6 +44,10 @@ struct Running {
     title: String,
     next_frame: Option<Instant>,
     is_occluded: bool,
+    /// What the window shows, if that is known.
+    painted: Option<Appearance>,
+    /// A redraw that we did not ask for means that the system has lost the window's pixels.
+    has_asked_for_redraw: bool,
 }
 
 pub fn run(launch: Launch) -> Result<()> {
@@ -95,11 +103,15 @@ impl ApplicationHandler<Wake> for Handler {
             }
             WindowEvent::CloseRequested => running.app.state.is_quitting = true,
             WindowEvent::Destroyed => event_loop.exit(),
-            WindowEvent::Occluded(is_occluded) => running.is_occluded = is_occluded,
+            WindowEvent::Occluded(is_occluded) => {
+                running.is_occluded = is_occluded;
+                running.painted = None;
+            }
+            WindowEvent::Resized(_) | WindowEvent::Moved(_) | WindowEvent::Focused(_) => running.painted = None,
             _ => {}
         }
         if running.canvas.input.on_window_event(&running.window, &event).repaint {
-            running.window.request_redraw();
+            running.ask_for_redraw();
         }
     }
 
@@ -110,7 +122,7 @@ impl ApplicationHandler<Wake> for Handler {
             event_loop.exit();
         }
         if running.next_frame.take_if(|moment| *moment <= Instant::now()).is_some() {
-            running.window.request_redraw();
+            running.ask_for_redraw();
         }
         event_loop.set_control_flow(running.next_frame.map_or(ControlFlow::Wait, ControlFlow::WaitUntil));
     }
@@ -150,7 +162,7 @@ impl Handler {
         match Canvas::after_loss(event_loop, &running.window, &self.proxy, adapter) {
             Ok(canvas) => {
                 running.app.move_to(canvas.input.egui_ctx(), &canvas.surface.gpu, canvas.surface.format());
-                self.running = Some(Running { canvas, ..running });
+                self.running = Some(Running { canvas, painted: None, ..running });
             }
             Err(error) => {
                 if let Some(cause) = running.app.preview.gpu().loss() {
@@ -188,11 +200,25 @@ impl Running {
             App::new(canvas.input.egui_ctx(), &canvas.surface.gpu, canvas.surface.format(), State::new(launch));
         app.dialog = app.dialog.set_parent(&window);
         app.state.adapters.clone_from(&canvas.surface.adapters);
-        Ok(Self { app, canvas, window, title, next_frame: None, is_occluded: false })
+        Ok(Self {
+            app,
+            canvas,
+            window,
+            title,
+            next_frame: None,
+            is_occluded: false,
+            painted: None,
+            has_asked_for_redraw: false,
+        })
     }
 
     fn wake_at(&mut self, moment: Instant) {
         self.next_frame = Some(self.next_frame.map_or(moment, |planned| planned.min(moment)));
+    }
+
+    fn ask_for_redraw(&mut self) {
+        self.has_asked_for_redraw = true;
+        self.window.request_redraw();
     }
 
     fn is_hidden(&self) -> bool {
@@ -208,15 +234,15 @@ impl Running {
     }
 
     fn redraw(&mut self) -> Result<()> {
+        if !std::mem::take(&mut self.has_asked_for_redraw) {
+            self.painted = None;
+        }
         if self.is_hidden() {
+            self.painted = None;
             return Ok(());
         }
-        let started = Instant::now();
-        let Some(texture) = self.canvas.surface.next_texture()? else {
-            self.wake_at(started + RETRY);
-            return Ok(());
-        };
 
+        let started = Instant::now();
         let context = self.canvas.input.egui_ctx().clone();
         let mut output = context.run_ui(self.canvas.input.take_egui_input(&self.window), |ui| self.app.ui(ui));
         self.canvas.input.handle_platform_output(&self.window, std::mem::take(&mut output.platform_output));
@@ -224,12 +250,29 @@ impl Running {
         let delay = output.viewport_output.get(&egui::ViewportId::ROOT).map(|viewport| viewport.repaint_delay);
         self.next_frame = delay.and_then(|delay| Instant::now().checked_add(delay));
 
-        self.canvas.painter.paint(&context, output, &texture.texture);
-        self.window.pre_present_notify();
-        self.canvas.surface.gpu.queue.present(texture);
-        self.app.preview.note_frame_time(started.elapsed());
+        let appearance = self.app.take_appearance(&output);
+        if output.textures_delta.is_empty() && self.painted.as_ref() == Some(&appearance) {
+            self.next_frame = self.next_frame.map(|moment| moment.max(started + UNPAINTED_FRAME));
+        } else {
+            self.painted = self.paint(&context, output)?.then_some(appearance);
+            self.app.preview.note_frame_time(started.elapsed());
+        }
         self.follow_app();
         Ok(())
+    }
+
+    /// Says whether the surface had a texture to paint.
+    fn paint(&mut self, context: &egui::Context, mut output: egui::FullOutput) -> Result<bool> {
+        self.canvas.painter.update_textures(&mut output);
+        let Some(texture) = self.canvas.surface.next_texture()? else {
+            self.canvas.painter.free_textures(&mut output.textures_delta);
+            self.next_frame = Some(Instant::now() + RETRY);
+            return Ok(false);
+        };
+        self.canvas.painter.paint(context, output, &texture.texture);
+        self.window.pre_present_notify();
+        self.canvas.surface.gpu.queue.present(texture);
+        Ok(true)
     }
 
     fn follow_app(&mut self) {

@@ -27,6 +27,7 @@ impl App {
         shortcuts::read(&self.context, state.browser.shows_grid, state.is_inspecting(), &mut state.actions);
         self.take_new_actions();
 
+        self.screen.shown.clear();
         let code_tabs = self.state.follow_texts();
         layout::surroundings(ui, &mut self.state, &code_tabs, &self.preview, &mut self.screen, &mut self.thumbnails);
         if self.state.is_editing() {

@@ -5,6 +5,7 @@ mod frame;
 
 use std::collections::VecDeque;
 
+use super::appearance::Appearance;
 use super::preview::Preview;
 use super::preview::screen::Screen;
 use super::services::compiler::Compiler;
@@ -86,6 +87,12 @@ impl App {
         self.preview = Preview::new(gpu, context);
         self.screen = Screen::new(gpu, format);
         self.thumbnails = Thumbnails::new(self.state.config.cache.join("thumbnails"));
+    }
+
+    /// Call once after a frame, with what egui made of it.
+    pub fn take_appearance(&mut self, output: &egui::FullOutput) -> Appearance {
+        let serials = self.preview.sides().filter_map(|side| Some(side.frame.as_ref()?.serial)).collect();
+        Appearance::new(output, std::mem::take(&mut self.screen.shown), serials)
     }
 
     /// Whether quitting now would lose something that the user has asked to save.

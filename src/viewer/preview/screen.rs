@@ -27,7 +27,7 @@ pub enum Style<'a> {
 
 /// The shader's `Placement`.
 #[repr(C)]
-#[derive(Clone, Copy, Pod, Zeroable)]
+#[derive(Clone, Copy, PartialEq, Pod, Zeroable)]
 struct Placement {
     corner: [f32; 2],
     size: [f32; 2],
@@ -40,7 +40,17 @@ struct Placement {
     padding: u32,
 }
 
+/// How one target is drawn into the window.
+#[derive(PartialEq)]
+pub struct ShownTarget {
+    entry: &'static str,
+    placement: Placement,
+    views: [wgpu::TextureView; 2],
+}
+
 pub struct Screen {
+    /// What this frame has shown so far.
+    pub shown: Vec<ShownTarget>,
     gpu: Gpu,
     format: wgpu::TextureFormat,
     module: wgpu::ShaderModule,
@@ -74,6 +84,7 @@ impl Screen {
         let source = wgpu::ShaderSource::Wgsl(SOURCE.into());
         let linear = wgpu::FilterMode::Linear;
         Self {
+            shown: Vec::new(),
             gpu: gpu.clone(),
             format,
             module: gpu.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some("screen"), source }),
@@ -116,6 +127,8 @@ impl Screen {
             is_upside_down: (target.shape.storage.rows == Rows::BottomFirst).into(),
             padding: 0,
         };
+        self.shown.push(ShownTarget { entry, placement, views: [target.view.clone(), other.view.clone()] });
+
         // Slots are used in a ring, so none is overwritten within a frame.
         let offset = self.quads_drawn % MAX_QUADS * QUAD_STRIDE;
         self.quads_drawn += 1;

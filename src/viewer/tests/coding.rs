@@ -264,3 +264,23 @@ fn a_built_in_scene_is_edited_as_a_copy_with_a_way_back() {
     viewer.settle();
     assert!(viewer.shown() == original && viewer.buffer().text() == include_str!("../../../shaders/lava.wgsl"));
 }
+
+#[test]
+fn a_frame_looks_like_the_one_before_only_while_the_picture_and_the_text_stay() {
+    let (mut viewer, _) = Viewer::editing("a.glsl", toy("", "c = vec4(iTime);"));
+    let appearance = |viewer: &mut Viewer| {
+        viewer.steps(30);
+        let output = viewer.harness.output().clone();
+        viewer.app().take_appearance(&output)
+    };
+    let at_rest = appearance(&mut viewer);
+    assert!(at_rest == appearance(&mut viewer));
+
+    // The time bar rounds this to the time that it showed before.
+    viewer.loaded().document.time = 0.001;
+    let redrawn = appearance(&mut viewer);
+    assert!(redrawn != at_rest);
+
+    viewer.key(Modifiers::NONE, Key::ArrowDown);
+    assert!(redrawn != appearance(&mut viewer));
+}
