@@ -26,6 +26,7 @@ mod system;
 #[cfg(test)]
 mod tests;
 mod text;
+mod trace;
 mod viewer;
 mod wgsl;
 

@@ -1,15 +1,17 @@
 //! The command line's grammar.
 
 use std::collections::BTreeMap;
+use std::num::NonZeroU32;
 use std::path::PathBuf;
 
 use clap::{ArgMatches, Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueHint, value_parser};
 use glam::{UVec2, Vec2};
 
 use crate::dialects::HOSTS;
-use crate::document::{Date, MAX_SUPERSAMPLE, MAX_TIME, Orbit, Sample};
+use crate::document::{Date, Inside, MAX_SUPERSAMPLE, MAX_TIME, Orbit, Sample, Spot};
 use crate::export::motion::{FPS_RANGE, MAX_FRAMES};
 use crate::math::axis::Axis;
+use crate::trace::COUNT_VISITS;
 
 /// A viewer for multi-pass shader effects. With no command, it opens the window.
 #[derive(Debug, Parser)]
@@ -30,6 +32,8 @@ pub enum Command {
     Render(Render),
     /// List the scenes, or one scene's parameters, inputs, passes and presets
     List(List),
+    /// Look inside a pass: every value at one pixel, or each line's share of the work and its faults
+    Inspect(Inspect),
     /// Time frames without a window
     Bench(Bench),
     /// Compile and draw every shader in some files and folders
@@ -134,8 +138,10 @@ pub struct Render {
     /// Write this pass, at its own size, in place of the picture
     #[arg(long, value_name = "NAME")]
     pub pass: Option<String>,
+    #[command(flatten)]
+    pub inside: InsideOptions,
     /// Draw this many times larger on each axis, and average down
-    #[arg(long, value_name = "N", conflicts_with = "pass", value_parser = value_parser!(u32).range(1..=i64::from(MAX_SUPERSAMPLE)))]
+    #[arg(long, value_name = "N", conflicts_with_all = ["pass", "at", "cost"], value_parser = value_parser!(u32).range(1..=i64::from(MAX_SUPERSAMPLE)))]
     pub supersample: Option<u32>,
     /// Write this many frames, from --time on
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=i64::from(MAX_FRAMES)))]
@@ -152,6 +158,56 @@ pub struct Render {
     /// Skip to this frame of the run, keeping its number: for splitting a job
     #[arg(long, value_name = "N", default_value = "0", requires = "frames", value_parser = value_parser!(u32).range(..=i64::from(MAX_FRAMES)))]
     pub first_frame: u32,
+}
+
+/// What to draw of the inside of a pass, in place of the picture.
+#[derive(Debug, Args)]
+pub struct InsideOptions {
+    /// Draw how often each pixel runs this line, or with --show a value on it. FILE may be a Shadertoy tab
+    #[arg(long, value_name = "[FILE:]LINE")]
+    at: Option<Spot>,
+    /// Draw this scalar or vector expression, as it is after the line of --at
+    #[arg(long, value_name = "EXPR", requires = "at", allow_hyphen_values = true)]
+    show: Option<String>,
+    /// Which of the times that a pixel runs the line: first, last, or a number from 1 [default: last]
+    #[arg(long, value_name = "first|last|N", requires = "show", value_parser = visit)]
+    visit: Option<Visit>,
+    /// Draw each pixel's count of operations
+    #[arg(long, conflicts_with = "at")]
+    cost: bool,
+}
+
+/// The last visit has no number.
+#[derive(Clone, Copy, Debug)]
+struct Visit(Option<NonZeroU32>);
+
+impl InsideOptions {
+    pub fn inside(&self) -> Option<Inside> {
+        let Some(at) = self.at.clone() else { return self.cost.then_some(Inside::Cost) };
+        Some(match self.show.clone() {
+            Some(expression) => Inside::Value { at, expression, visit: self.visit.and_then(|visit| visit.0) },
+            None => Inside::Visits { at },
+        })
+    }
+}
+
+#[derive(Debug, Args)]
+#[command(mut_arg("scene", |scene| scene.required(true)))]
+pub struct Inspect {
+    #[command(flatten)]
+    pub settings: Settings,
+    /// The pass to look inside [default: the first layer's last]
+    #[arg(long, value_name = "NAME")]
+    pub pass: Option<String>,
+    /// List every value that this pixel writes, in order. It counts from the top left
+    #[arg(long, value_name = "X,Y", value_parser = pixel, allow_hyphen_values = true)]
+    pub pixel: Option<UVec2>,
+    /// Run the scene as it is when alpha is kept
+    #[arg(long)]
+    pub transparent: bool,
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
 }
 
 #[derive(Debug, Args)]
@@ -171,6 +227,11 @@ pub struct List {
 pub struct Bench {
     #[command(flatten)]
     pub settings: Settings,
+    #[command(flatten)]
+    pub inside: InsideOptions,
+    /// Time the recording of this pixel's history, in place of the picture
+    #[arg(long, value_name = "X,Y", value_parser = pixel, conflicts_with_all = ["at", "cost"])]
+    pub pixel: Option<UVec2>,
     /// How many frames to time
     #[arg(long, value_name = "N", default_value = "60", value_parser = value_parser!(u32).range(1..=100_000))]
     pub frames: u32,
@@ -201,6 +262,7 @@ impl Arguments {
             None => &mut arguments.view.settings,
             Some(
                 Command::Render(Render { settings, .. })
+                | Command::Inspect(Inspect { settings, .. })
                 | Command::List(List { settings, .. })
                 | Command::Bench(Bench { settings, .. }),
             ) => settings,
@@ -255,6 +317,23 @@ fn size(text: &str) -> Result<UVec2, String> {
         return Ok(UVec2::new(width, height));
     }
     Err("expected a size such as 1280x720, with each side from 1 to the adapter's limit".into())
+}
+
+fn visit(text: &str) -> Result<Visit, String> {
+    match text.trim() {
+        "first" => Ok(Visit(Some(NonZeroU32::MIN))),
+        "last" => Ok(Visit(None)),
+        number => match number.parse() {
+            Ok(number) if (1..COUNT_VISITS).contains(&number) => Ok(Visit(NonZeroU32::new(number))),
+            _ => Err("expected first, last, or a number from 1".into()),
+        },
+    }
+}
+
+fn pixel(text: &str) -> Result<UVec2, String> {
+    let whole = |number: &str| number.trim().parse().ok();
+    let place = text.split_once(',').and_then(|(x, y)| Some(UVec2::new(whole(x)?, whole(y)?)));
+    place.ok_or_else(|| "expected X,Y in whole pixels, with 0,0 at the top left".into())
 }
 
 fn sample(text: &str) -> Result<Sample, String> {

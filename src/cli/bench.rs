@@ -9,7 +9,7 @@ use super::arguments::Bench;
 use crate::document::{STEPS_PER_SECOND, time_of_step};
 use crate::error::Result;
 use crate::loaded::LoadedDocument;
-use crate::render::{Gpu, Renderer, Timings};
+use crate::render::{Gpu, Inspection, Job, PassChoice, Renderer, Timings};
 use crate::system::files::MIB;
 use crate::system::progress::Progress;
 
@@ -42,7 +42,16 @@ pub fn run(arguments: &Bench) -> Result<()> {
     let mut renderer = Renderer::new(&gpu);
     loaded.catch_up(&mut renderer, &Progress::default())?;
 
-    let frame_ms = time_frames(&mut renderer, &mut loaded, arguments.frames)?;
+    let inside = arguments.inside.inside();
+    let mut inspection = Inspection::default();
+    let draw = |renderer: &mut Renderer, job: &Job<'_>| match (&inside, arguments.pixel) {
+        (Some(inside), _) => inspection.picture(renderer, job, PassChoice::of(None), inside, "bench").map(drop),
+        (None, Some(pixel)) => inspection
+            .history(renderer, job, PassChoice::of(None), |size| super::inspect::within(pixel, size))
+            .map(drop),
+        (None, None) => draw_picture(renderer, job),
+    };
+    let frame_ms = time_frames(&mut renderer, &mut loaded, arguments.frames, draw)?;
     // Timestamps cost time themselves, so they get frames of their own.
     let passes = time_passes(&mut renderer, &mut loaded, arguments.frames.min(MAX_PROFILED_FRAMES))?;
     let report = Report {
@@ -78,14 +87,23 @@ impl Report {
     }
 }
 
+fn draw_picture(renderer: &mut Renderer, job: &Job<'_>) -> Result<()> {
+    renderer.draw(job).map(drop)
+}
+
 /// The median wall time of a frame, in milliseconds.
-fn time_frames(renderer: &mut Renderer, loaded: &mut LoadedDocument, frames: u32) -> Result<Option<f64>> {
+fn time_frames(
+    renderer: &mut Renderer,
+    loaded: &mut LoadedDocument,
+    frames: u32,
+    mut draw: impl FnMut(&mut Renderer, &Job<'_>) -> Result<()>,
+) -> Result<Option<f64>> {
     for _ in 0..WARM_UP_FRAMES {
-        time_frame(renderer, loaded)?;
+        time_frame(renderer, loaded, &mut draw)?;
     }
     let mut times = Vec::new();
     for _ in 0..frames {
-        times.push(time_frame(renderer, loaded)?);
+        times.push(time_frame(renderer, loaded, &mut draw)?);
     }
     Ok(median(times))
 }
@@ -94,7 +112,7 @@ fn time_passes(renderer: &mut Renderer, loaded: &mut LoadedDocument, frames: u32
     renderer.set_timed(true);
     let mut profiles: Vec<Timings> = Vec::new();
     for _ in 0..=frames {
-        time_frame(renderer, loaded)?;
+        time_frame(renderer, loaded, draw_picture)?;
         while renderer.awaits_timings() {
             renderer.gpu.wait()?;
             profiles.extend(renderer.take_timings());
@@ -113,7 +131,11 @@ fn time_passes(renderer: &mut Renderer, loaded: &mut LoadedDocument, frames: u32
 }
 
 /// Moves on by one step, draws every pass afresh and waits for the GPU. Returns the milliseconds that took.
-fn time_frame(renderer: &mut Renderer, loaded: &mut LoadedDocument) -> Result<f64> {
+fn time_frame(
+    renderer: &mut Renderer,
+    loaded: &mut LoadedDocument,
+    mut draw: impl FnMut(&mut Renderer, &Job<'_>) -> Result<()>,
+) -> Result<f64> {
     if loaded.is_simulation() {
         loaded.document.time = time_of_step(loaded.document.step() + 1);
     } else {
@@ -121,7 +143,7 @@ fn time_frame(renderer: &mut Renderer, loaded: &mut LoadedDocument) -> Result<f6
     }
     renderer.invalidate();
     let start = Instant::now();
-    renderer.draw(&loaded.job())?;
+    draw(renderer, &loaded.job())?;
     renderer.gpu.wait()?;
     Ok(start.elapsed().as_secs_f64() * 1000.0)
 }

@@ -4,6 +4,7 @@ mod alert;
 mod arguments;
 mod bench;
 mod check;
+mod inspect;
 mod list;
 mod render;
 mod settings;
@@ -60,6 +61,7 @@ fn start_log() {
 fn run_command(command: Command) -> Result<()> {
     match command {
         Command::Render(arguments) => render::run(&arguments),
+        Command::Inspect(arguments) => inspect::run(&arguments),
         Command::List(arguments) => list::run(&arguments),
         Command::Bench(arguments) => bench::run(&arguments),
         Command::Check(arguments) => check::run(&arguments),

@@ -8,6 +8,7 @@ use glam::UVec2;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::arguments::Render;
+use super::settings::Resolved;
 use crate::assets::Asset;
 use crate::document::{Address, Document, LayerId, MAX_SIMULATED_TIME};
 use crate::error::{Error, Result};
@@ -36,14 +37,10 @@ pub fn run(arguments: &Render) -> Result<()> {
         return Err(wrong_output(output, "--with-source needs PNG or APNG"));
     }
     let resolved = arguments.settings.resolve()?;
-    let has_size = resolved.has_size;
     check_time(&resolved.loaded, motion.as_ref())?;
 
     let gpu = Gpu::headless()?;
-    let mut loaded = resolved.load(gpu.max_side())?;
-    if !has_size && let Some(size) = size_of_filtered_picture(&loaded) {
-        loaded.document.size = size;
-    }
+    let mut loaded = load_at_size(resolved, &gpu)?;
     apply_options(arguments, has_alpha, &mut loaded.document);
     gpu.check_size(loaded.document.size)?;
     gpu.check_size(loaded.job().size)?;
@@ -75,6 +72,16 @@ fn holds_settings(output: &Path) -> bool {
     matches!(files::extension(output).as_str(), "png" | "apng") || output == Path::new(STANDARD_OUTPUT)
 }
 
+/// Loads the inputs. Unless a size was given, a filter takes that of its picture.
+pub fn load_at_size(resolved: Resolved, gpu: &Gpu) -> Result<LoadedDocument> {
+    let has_size = resolved.has_size;
+    let mut loaded = resolved.load(gpu.max_side())?;
+    if !has_size && let Some(size) = size_of_filtered_picture(&loaded) {
+        loaded.document.size = size;
+    }
+    Ok(loaded)
+}
+
 fn size_of_filtered_picture(loaded: &LoadedDocument) -> Option<UVec2> {
     let given = FILTERED_INPUTS.iter().find_map(|name| loaded.assets.get(&Address::new(LayerId::FIRST, name)));
     match given? {
@@ -89,7 +96,8 @@ fn apply_options(arguments: &Render, has_alpha: bool, document: &mut Document) {
     if arguments.pass.is_some() {
         document.pass.clone_from(&arguments.pass);
     }
-    let is_raw = document.pass.is_some() || files::extension(&arguments.output) == "exr";
+    document.inside = arguments.inside.inside().or(document.inside.take());
+    let is_raw = document.pass.is_some() || document.inside.is_some() || files::extension(&arguments.output) == "exr";
     if let Some(supersample) = arguments.supersample {
         document.supersample = supersample;
     } else if is_raw {

@@ -11,6 +11,7 @@ pub mod search;
 pub mod symbols;
 #[cfg(test)]
 mod tests;
+pub mod versions;
 pub mod wrap;
 
 pub use buffer::{Buffer, Selection, Step};

@@ -82,6 +82,26 @@ pub fn word_at(text: &str, offset: usize) -> Range<usize> {
     start..end
 }
 
+/// The variable that the word at `offset` names: for `b` in `a[i].b.c`, that is `a[i].b`. An index after it is included.
+pub fn variable_at(text: &str, offset: usize) -> Range<usize> {
+    let mut place = word_at(text, offset);
+    while let Some(mut before) = text[..place.start].strip_suffix('.') {
+        if before.ends_with(']') {
+            before = &before[..before.rfind('[').unwrap_or(before.len())];
+        }
+        let start = before.trim_end_matches(is_identifier).len();
+        if start == before.len() {
+            break;
+        }
+        place.start = start;
+    }
+    let index = text[place.end..].strip_prefix('[').and_then(|rest| rest.split_once(']'));
+    if let Some((index, _)) = index.filter(|(index, _)| !index.contains(['[', '\n'])) {
+        place.end += index.len() + "[]".len();
+    }
+    place
+}
+
 pub fn indent_of(line: &str) -> &str {
     &line[..line.len() - line.trim_start_matches([' ', '\t']).len()]
 }

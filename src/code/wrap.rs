@@ -1,5 +1,6 @@
 //! Breaking long lines into rows, so that a narrow editor hides nothing.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::Buffer;
@@ -13,6 +14,8 @@ const LEAST_COLUMNS: usize = 16;
 #[derive(Default)]
 pub struct Wrapped {
     pub rows: Vec<WrappedRow>,
+    /// The columns that the note after each line takes.
+    note_widths: BTreeMap<usize, usize>,
     /// The buffer's revision and the width that the rows are for.
     made_for: Option<(u64, usize)>,
 }
@@ -23,6 +26,9 @@ pub struct WrappedRow {
     pub line: usize,
     /// The blank columns before it. Only a line's first row has none.
     pub margin: usize,
+    /// How many rows' heights it lies below the first. A note that does not fit after its line takes one too.
+    pub level: usize,
+    pub has_note_below: bool,
 }
 
 impl Wrapped {
@@ -33,6 +39,7 @@ impl Wrapped {
             return;
         }
         self.rows.clear();
+        let mut level = 0;
         for line in 0..buffer.line_count() {
             let mut place = buffer.line(line);
             let indent = indent_of(&buffer.text()[place.clone()]);
@@ -41,13 +48,36 @@ impl Wrapped {
             let mut margin = 0;
             while place.len() > room {
                 let end = place.start + first_row_length(&buffer.text()[place.clone()], room);
-                self.rows.push(WrappedRow { place: place.start..end, line, margin });
+                self.rows.push(WrappedRow { place: place.start..end, line, margin, level, has_note_below: false });
+                level += 1;
                 place.start = end;
                 margin = (indent_width + HANGING_INDENT).min(columns / 2);
                 room = columns - margin;
             }
-            self.rows.push(WrappedRow { place, line, margin });
+            let has_note_below = self.note_widths.get(&line).is_some_and(|width| place.len() + width > room);
+            self.rows.push(WrappedRow { place, line, margin, level, has_note_below });
+            level += 1 + usize::from(has_note_below);
         }
+    }
+
+    /// Makes room for notes, so that none hides code. Says whether they have changed, and so need an `update`.
+    pub fn set_note_widths(&mut self, widths: &BTreeMap<usize, usize>) -> bool {
+        let have_changed = self.note_widths != *widths;
+        if have_changed {
+            self.note_widths.clone_from(widths);
+            self.made_for = None;
+        }
+        have_changed
+    }
+
+    /// The height of the whole text, in rows.
+    pub fn levels(&self) -> usize {
+        self.rows.last().map_or(0, |last| last.level + 1 + usize::from(last.has_note_below))
+    }
+
+    /// The index of the row that lies at `level`, or whose note does.
+    pub fn row_at(&self, level: usize) -> usize {
+        self.rows.partition_point(|row| row.level <= level).saturating_sub(1)
     }
 
     /// Brings the rows up to date at the width that they had.

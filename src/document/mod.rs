@@ -3,6 +3,7 @@
 mod address;
 mod date;
 mod history;
+mod inside;
 mod layer;
 mod look;
 mod orbit;
@@ -19,6 +20,7 @@ use glam::UVec2;
 pub use address::{Address, Setting, SettingValues, qualified, unqualified};
 pub use date::Date;
 pub use history::{Earlier, History};
+pub use inside::{Inside, Spot};
 pub use layer::{HeldTexts, Layer, LayerId, SceneId, SceneSource, Tuned, Winner};
 pub use look::{Look, MAX_LAYERS};
 pub use orbit::Orbit;
@@ -26,7 +28,7 @@ pub use pointer::{MAX_SEGMENTS, PointerPath, STEPS_PER_SECOND, Sample};
 pub use references::{Naming, Search};
 pub use source_record::{RecordedFile, Role, SourceRecord};
 pub use stored::{MAX_STORED_BYTES, PNG_KEYWORD, Stored};
-pub use text::{Drag, DraggedNumber, Place, TextId, UnsavedTexts};
+pub use text::{Drag, DraggedNumber, Line, Place, TextId, UnsavedTexts};
 
 pub const DEFAULT_SIZE: UVec2 = UVec2::new(1280, 720);
 /// No adapter draws a longer side than this. Each has its own limit, which may be lower.
@@ -47,6 +49,8 @@ pub struct Document {
     pub supersample: u32,
     /// The pass that is written in place of the picture.
     pub pass: Option<String>,
+    /// This is written in place of the picture. It is seen inside `pass`, or else inside the pass that has its line.
+    pub inside: Option<Inside>,
     /// The picture keeps its alpha, and a built-in scene leaves out its background.
     pub is_transparent: bool,
     pub pointer: PointerPath,
@@ -66,6 +70,7 @@ impl Document {
             size: DEFAULT_SIZE,
             supersample: 1,
             pass: None,
+            inside: None,
             is_transparent: false,
             pointer: PointerPath::default(),
             history: History::default(),

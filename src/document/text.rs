@@ -27,6 +27,13 @@ pub struct Place {
     pub offset: usize,
 }
 
+/// A line of a text. The first line has the number 1.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Line {
+    pub text: TextId,
+    pub number: usize,
+}
+
 /// While numbers are dragged, their text is not compiled again. A uniform stands in for them.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Drag {
@@ -58,4 +65,27 @@ impl TextId {
     pub fn name(&self) -> String {
         self.tab.clone().unwrap_or_else(|| files::name(&self.path))
     }
+
+    /// How the command line spells the text: as a path, or as a tab such as `buffer_a`.
+    pub fn spelled(&self) -> String {
+        self.tab.as_deref().map_or_else(|| self.path.display().to_string(), tab_as_word)
+    }
+
+    /// Whether `name` is this text's tab, or the end of its path.
+    pub fn is_called(&self, name: &str) -> bool {
+        match &self.tab {
+            Some(tab) => tab_as_word(tab) == tab_as_word(name),
+            None => self.path.ends_with(name) || self.path == files::normalised(&files::absolute(Path::new(name))),
+        }
+    }
+}
+
+impl std::fmt::Display for Line {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(out, "{}:{}", self.text.name(), self.number)
+    }
+}
+
+fn tab_as_word(tab: &str) -> String {
+    tab.to_lowercase().replace(' ', "_")
 }

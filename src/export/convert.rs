@@ -20,7 +20,7 @@ impl Converter {
     pub fn of(loaded: &LoadedDocument) -> Self {
         let document = &loaded.document;
         let layers = loaded.job().layers();
-        let is_picture = document.pass.is_none();
+        let is_picture = document.pass.is_none() && document.inside.is_none();
         Self {
             keeps_alpha: document.is_transparent,
             is_premultiplied: is_picture

@@ -2,5 +2,6 @@
 
 pub mod command;
 mod convert;
+mod inside;
 pub mod motion;
 pub mod still;

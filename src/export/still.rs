@@ -7,6 +7,7 @@ use image::codecs::jpeg::JpegEncoder;
 use image::{DynamicImage, ImageFormat, Rgba32FImage};
 
 use super::convert::Converter;
+use super::inside::InsideExport;
 use crate::document::{Document, MAX_STORED_BYTES, Naming, PNG_KEYWORD};
 use crate::error::{Error, InFile, Result};
 use crate::loaded::LoadedDocument;
@@ -25,7 +26,7 @@ pub fn has_alpha(extension: &str) -> bool {
 }
 
 /// Draws `pass`, or the picture, and starts reading it back.
-pub fn start(
+fn start(
     renderer: &mut Renderer,
     loaded: &LoadedDocument,
     pass: Option<&str>,
@@ -35,6 +36,19 @@ pub fn start(
     renderer.gpu.check_size(job.size)?;
     loaded.catch_up(renderer, progress)?;
     renderer.render(&job)
+}
+
+/// Draws what the document asks for: its picture, a pass, or the inside of one. Starts reading that back.
+pub(super) fn start_picture(
+    renderer: &mut Renderer,
+    loaded: &LoadedDocument,
+    export: &mut InsideExport,
+    progress: &Progress,
+) -> Result<Readback> {
+    match &loaded.document.inside {
+        Some(inside) => export.start(renderer, loaded, inside, progress),
+        None => start(renderer, loaded, loaded.document.pass.as_deref(), progress),
+    }
 }
 
 /// The raw texels of `pass`, or of the picture.
@@ -49,7 +63,7 @@ pub fn pixels(
 
 /// The picture at the document's size, or the document's pass at its own.
 pub fn picture(renderer: &mut Renderer, loaded: &LoadedDocument, progress: &Progress) -> Result<DynamicImage> {
-    let pixels = pixels(renderer, loaded, loaded.document.pass.as_deref(), progress)?;
+    let pixels = start_picture(renderer, loaded, &mut InsideExport::default(), progress)?.wait()?;
     Ok(Converter::of(loaded).bytes(pixels))
 }
 
@@ -78,6 +92,9 @@ pub fn export(
 
 /// The document's pass as it is, or the picture as linear light.
 fn floats(renderer: &mut Renderer, loaded: &LoadedDocument, progress: &Progress) -> Result<Rgba32FImage> {
+    if let Some(inside) = &loaded.document.inside {
+        return InsideExport::default().floats(renderer, loaded, inside, progress);
+    }
     let asked = loaded.document.pass.as_deref();
     // Asking for the last pass by name gets its floats, where the picture would be bytes.
     let last = loaded.job().passes()?.pop().map(|last| last.name);

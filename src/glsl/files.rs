@@ -86,17 +86,7 @@ impl Files {
     /// Puts `code` in the place of the tokens within `place`. The text itself stays as it is.
     pub fn replace_tokens(&mut self, place: &Range<usize>, code: &str) {
         for file in &mut self.files {
-            let start = file.tokens.partition_point(|token| token.offset < place.start);
-            let end = file.tokens.partition_point(|token| token.offset < place.end);
-            let Some(first) = file.tokens[start..end].first().cloned() else { continue };
-            let mut new = tokens::ours(code);
-            for (index, token) in new.iter_mut().enumerate() {
-                token.offset = first.offset;
-                token.starts_line = index == 0 && first.starts_line;
-                // Without a space, a bracket would make `#define A (…)` a macro with parameters.
-                token.follows_space = true;
-            }
-            file.tokens.splice(start..end, new);
+            tokens::replace(&mut file.tokens, place, code);
         }
     }
 

@@ -19,6 +19,8 @@ pub struct Linked {
     pub modules: Vec<Module>,
     pub resources: Vec<Resource>,
     pub entries: Vec<Entry>,
+    /// The program is to be traced.
+    pub is_marked: bool,
 }
 
 /// What the names in a stage are bound to.
@@ -35,7 +37,7 @@ impl Linked {
     }
 
     pub fn add(&mut self, words: &[u32], entry: &str, bindings: &Bindings<'_>) -> Result<(), Fault> {
-        let words = spirv::repair(words).map_err(Fault::in_file)?;
+        let words = spirv::repair(words, self.is_marked).map_err(Fault::in_file)?;
         let options = naga::front::spv::Options { adjust_coordinate_space: false, ..Default::default() };
         let module = naga::front::spv::Frontend::new(words.into_iter(), &options).parse().map_err(unsupported)?;
         self.add_module(module, entry, bindings)?;

@@ -221,7 +221,8 @@ impl<'a> Macros<'a> {
                 // A fault in one of the host's macros is shown where the author used it.
                 None if token.offset == NOWHERE => vec![call.with(&token.text)],
                 None if token.is("__LINE__") => vec![self.outermost.as_ref().unwrap_or(call).with(&token.text)],
-                None => vec![token.clone()],
+                None if call.used_at == NOWHERE => vec![token.clone()],
+                None => vec![Token { used_at: call.used_at, ..token.clone() }],
             };
             self.spend(call, part.len())?;
             replacement.extend(part);

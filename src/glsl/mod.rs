@@ -5,6 +5,7 @@
 
 mod blame;
 mod blocks;
+mod compilation;
 mod constants;
 pub mod expression;
 mod files;
@@ -15,6 +16,7 @@ mod items;
 mod link;
 pub mod literal;
 mod macros;
+mod marking;
 mod preprocess;
 mod repairs;
 mod samplers;
@@ -32,6 +34,7 @@ pub use constants::Constant;
 pub use files::{Comment, FileId, Files};
 pub use glslang::{CHILD_JOB, serve};
 pub use link::FRAGMENT;
+pub use marking::Marker;
 pub use substitutes::{Substitute, is_texture_coordinate};
 pub use survey::Survey;
 pub use uniforms::{Initial, MAX_PARTS, Uniform};

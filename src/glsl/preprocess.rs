@@ -12,6 +12,7 @@ use super::macros::{Macro, Macros, fault};
 use super::tokens::{self, Token};
 use super::{FileId, Files};
 use crate::shader::Fault;
+use crate::shader::marks::{Probe, SHOWN};
 
 const MAX_INCLUDE_DEPTH: usize = 64;
 /// No more than this many includes are pasted a second time.
@@ -59,6 +60,9 @@ struct Preprocessor<'a> {
     /// The name in each `#undef` so far.
     undefined: Vec<SmolStr>,
     repeated_includes: usize,
+    probe: Option<&'a Probe>,
+    /// The probe's expression, expanded with the macros that its line sees.
+    probed: Option<Vec<Token>>,
     unexpanded: Vec<Token>,
     done: Vec<Token>,
 }
@@ -78,11 +82,13 @@ pub struct Texts<'a> {
     pub own: &'a [FileId],
     /// The host's code that stands just before and just after the author's, and that the author's macros reach.
     pub wrapper: &'a [String; 2],
+    /// Its expression follows the author's code as a function called `SHOWN`, and so gets the same repairs.
+    pub probe: Option<&'a Probe>,
 }
 
 pub fn preprocess(
     files: &Files,
-    Texts { host, own, wrapper }: Texts<'_>,
+    Texts { host, own, wrapper, probe }: Texts<'_>,
     overrides: &Overrides,
 ) -> Result<Preprocessed, Fault> {
     let mut preprocessor = Preprocessor {
@@ -92,6 +98,8 @@ pub fn preprocess(
         pasted: own.iter().map(|&file| (file, None)).collect(),
         undefined: Vec::new(),
         repeated_includes: 0,
+        probe,
+        probed: None,
         unexpanded: Vec::new(),
         done: Vec::new(),
     };
@@ -108,6 +116,10 @@ pub fn preprocess(
     }
     preprocessor.run(&tokens::ours(closing), 0)?;
     preprocessor.flush()?;
+    if let Some(expression) = preprocessor.probed {
+        let opening = tokens::ours(&format!("void {SHOWN}() {{"));
+        preprocessor.done.extend([opening, expression, tokens::ours("}")].concat());
+    }
     Ok(Preprocessed { host, own: preprocessor.done, macros: preprocessor.macros.all })
 }
 
@@ -120,6 +132,11 @@ fn version<'f>(files: &'f Files, own: &[FileId]) -> &'f str {
 impl Preprocessor<'_> {
     /// Expands the code read so far, with the macros as they are defined now.
     fn flush(&mut self) -> Result<(), Fault> {
+        if let Some(probe) = self.probe
+            && self.unexpanded.iter().any(|token| probe.line.contains(&token.offset))
+        {
+            self.probed = Some(self.macros.expand(tokens::ours(&probe.expression))?);
+        }
         let expanded = self.macros.expand(std::mem::take(&mut self.unexpanded))?;
         self.done.extend(expanded);
         Ok(())

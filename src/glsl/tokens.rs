@@ -1,5 +1,7 @@
 //! GLSL's tokens. Each remembers its place in the source, through macros and repairs.
 
+use std::ops::Range;
+
 use smol_str::SmolStr;
 
 /// The offset of a token that we wrote ourselves.
@@ -14,6 +16,8 @@ const OPERATORS: [&str; 22] = [
 pub struct Token {
     pub text: SmolStr,
     pub offset: usize,
+    /// For a token that came out of a macro, the offset of the author's call. For any other, its own offset.
+    pub used_at: usize,
     pub starts_line: bool,
     pub follows_space: bool,
     /// The token is a macro's name that came out of that very macro, and so is never expanded.
@@ -68,7 +72,7 @@ pub fn read(text: &str, base: usize) -> Vec<Token> {
 
         let offset = base.saturating_add(text.len() - rest.len());
         let (text, after) = next_word(rest, first);
-        tokens.push(Token { text, offset, starts_line, follows_space, is_spent: false });
+        tokens.push(Token { text, offset, used_at: offset, starts_line, follows_space, is_spent: false });
         starts_line = false;
         follows_space = false;
         rest = after;
@@ -79,6 +83,22 @@ pub fn read(text: &str, base: usize) -> Vec<Token> {
 /// Tokens that we write ourselves.
 pub fn ours(text: &str) -> Vec<Token> {
     read(text, NOWHERE)
+}
+
+/// Puts `code` in the place of those of `tokens` that lie within `place`.
+pub fn replace(tokens: &mut Vec<Token>, place: &Range<usize>, code: &str) {
+    let start = tokens.partition_point(|token| token.offset < place.start);
+    let end = tokens.partition_point(|token| token.offset < place.end);
+    let Some(first) = tokens[start..end].first().cloned() else { return };
+    let mut new = ours(code);
+    for (index, token) in new.iter_mut().enumerate() {
+        token.offset = first.offset;
+        token.used_at = first.offset;
+        token.starts_line = index == 0 && first.starts_line;
+        // Without a space, a bracket would make `#define A (…)` a macro with parameters.
+        token.follows_space = true;
+    }
+    tokens.splice(start..end, new);
 }
 
 pub fn spelled(tokens: &[Token]) -> String {

@@ -3,14 +3,13 @@
 //! An untouched constant compiles as written. A changed one becomes a uniform, so that only its first
 //! change costs a compilation. Where the language wants a constant, the new value is written into the source.
 
-use std::borrow::Cow;
 use std::collections::{HashMap, VecDeque};
 use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use super::compilation::{Compilation, StandInUniform};
 use super::literal::{self, Type};
 use super::preprocess::Overrides;
-use super::unit::StandInUniform;
 use super::{Constant, Files, Unit, repairs, tokens};
 use crate::document::Drag;
 use crate::error::Result;
@@ -36,7 +35,7 @@ pub struct UniformControl {
 
 /// A unit, with the indices of the constants that it uses.
 pub struct TunableUnit {
-    pub unit: Unit,
+    pub unit: Arc<Unit>,
     pub constants: Vec<usize>,
 }
 
@@ -70,7 +69,7 @@ struct Cache {
 }
 
 pub struct Variants {
-    files: Files,
+    files: Arc<Files>,
     source: Arc<Source>,
     units: Vec<TunableUnit>,
     constants: Vec<ConstantControl>,
@@ -89,6 +88,7 @@ impl Variants {
     ) -> Result<Self> {
         let source = Arc::new(files.source.clone());
         let progress = files.texts.progress.clone();
+        let files = Arc::new(files);
         let mut variants =
             Self { files, source, units, constants, uniforms, as_written: Vec::new(), cache: Mutex::default() };
         for unit in 0..variants.units.len() {
@@ -155,13 +155,15 @@ impl Variants {
             }
         }
 
-        let mut files = Cow::Borrowed(&self.files);
+        let mut files = self.files.clone();
         for (place, code) in &changes.dragged {
-            files.to_mut().replace_tokens(place, code);
+            Arc::make_mut(&mut files).replace_tokens(place, code);
         }
 
+        let unit = self.units[unit].unit.clone();
+        let compilation = Compilation { unit, files, source: self.source.clone(), overrides, stand_ins };
         let compile = || {
-            let program = self.units[unit].unit.compile(&files, &self.source, &overrides, &stand_ins, progress);
+            let program = compilation.into_program(progress);
             progress.check()?;
             program.map(Arc::new).map_err(|fault| self.source.error(fault))
         };

@@ -96,7 +96,7 @@ fn compile(builder: GlslBuilder, controls: Controls) -> Result<Opened> {
     let GlslBuilder { files, about, credit, declared, notices, params, inputs, units, recipes } = builder;
     let mut tunable = Vec::new();
     for (unit, constants) in units.into_iter().zip(controls.constants_of_units) {
-        tunable.push(TunableUnit { unit, constants });
+        tunable.push(TunableUnit { unit: unit.into(), constants });
     }
     let code = Variants::new(files, tunable, controls.constants, controls.uniforms)?;
 

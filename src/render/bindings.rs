@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use glam::UVec2;
 
+use super::log::Log;
 use super::plan::{Bound, Draw, Origin};
 use super::targets::Shape;
 use super::uploads::Uploads;
@@ -39,6 +40,8 @@ pub struct Bindings {
     samplers: HashMap<SamplerKey, wgpu::Sampler>,
     /// The clear textures that have been asked for, by their sizes.
     sized_zeros: HashMap<UVec2, Target>,
+    /// The log is made when it is first bound.
+    pub log: Option<Log>,
     zeros: Arc<Picture>,
     white: Arc<Picture>,
 }
@@ -51,9 +54,14 @@ impl Bindings {
             groups: HashMap::new(),
             samplers: HashMap::new(),
             sized_zeros: HashMap::new(),
+            log: None,
             zeros: Arc::new(Picture::solid([0; 4])),
             white: Arc::new(Picture::solid([255; 4])),
         }
+    }
+
+    pub fn log(&mut self) -> Log {
+        self.log.get_or_insert_with(|| Log::new(&self.gpu)).clone()
     }
 
     pub fn forget_groups(&mut self) {
@@ -91,7 +99,7 @@ impl Bindings {
     /// Returns `None` for a binding that is no texture.
     fn view(&mut self, bound: &Bound, mesh: Option<&Mesh>, lookup: Lookup<'_>) -> Result<Option<wgpu::TextureView>> {
         let view = match bound {
-            Bound::Uniform(_) | Bound::Sampler(_) => return Ok(None),
+            Bound::Uniform(_) | Bound::Sampler(_) | Bound::Log => return Ok(None),
             Bound::Texture(Origin::Picture(picture, rows)) => self.uploads.picture(&self.gpu, &picture.0, *rows)?,
             Bound::Texture(Origin::Zeros(size)) => {
                 self.gpu.check_size(*size)?;
@@ -119,6 +127,8 @@ impl Bindings {
             self.samplers.entry(sampler).or_insert_with(|| create_sampler(&self.gpu, sampler));
         }
 
+        let has_log = draw.bindings.iter().any(|(_, bound)| *bound == Bound::Log);
+        let log = if has_log { self.log().buffer } else { uniforms.clone() };
         let mut entries = Vec::new();
         let mut next_view = 0;
         let mut next_sampler = 0;
@@ -128,6 +138,7 @@ impl Bindings {
                     let size = NonZeroU64::new(size_of_val(words.as_slice()) as u64);
                     wgpu::BindingResource::Buffer(wgpu::BufferBinding { buffer: uniforms, offset: 0, size })
                 }
+                Bound::Log => log.as_entire_binding(),
                 Bound::Sampler(_) => {
                     next_sampler += 1;
                     wgpu::BindingResource::Sampler(&self.samplers[&key.samplers[next_sampler - 1]])

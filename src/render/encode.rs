@@ -2,7 +2,10 @@
 
 use std::collections::HashMap;
 
+use glam::UVec2;
+
 use super::bindings::{Bindings, Lookup};
+use super::log::Log;
 use super::mips::MipChain;
 use super::pieces::{Pacer, Piece, Treatment};
 use super::pipelines::Pipelines;
@@ -99,6 +102,15 @@ impl Encoder {
         self.scratch = None;
     }
 
+    pub fn log(&mut self) -> Log {
+        self.bindings.log()
+    }
+
+    /// Call when nothing is traced any more.
+    pub fn forget_log(&mut self) {
+        self.bindings.log = None;
+    }
+
     /// Brings a target's mip levels and cube up to date with what was drawn in it.
     pub fn complete(&mut self, commands: &mut wgpu::CommandEncoder, target: &Target) {
         if target.shape.storage.has_mips {
@@ -157,7 +169,10 @@ impl Encoder {
         work: &PassWork<'_>,
         progress: &Progress,
     ) -> Result<()> {
-        let whole = Piece { corner: glam::UVec2::ZERO, size: work.pass.size, is_first: true, is_last: true };
+        let whole = Piece { corner: UVec2::ZERO, size: work.pass.size, is_first: true, is_last: true };
+        if let Some(corner) = work.pass.only_pixel {
+            return self.encode(commands, work, &work.attachments.output, Piece { corner, size: UVec2::ONE, ..whole });
+        }
         match self.pacer.treatment(&self.gpu, work.pass) {
             Treatment::Whole => self.encode(commands, work, &work.attachments.output, whole),
             Treatment::Apart => {

@@ -105,6 +105,8 @@ pub enum Display {
     Position,
     /// View-space depth, nearest brightest.
     Depth,
+    /// One amount, from dark blue to pale yellow.
+    Heat,
 }
 
 impl Display {
@@ -113,7 +115,7 @@ impl Display {
         matches!(self, Self::Color | Self::Linear)
     }
 
-    pub const ALL: [Self; 5] = [Self::Color, Self::Linear, Self::Signed, Self::Position, Self::Depth];
+    pub const ALL: [Self; 6] = [Self::Color, Self::Linear, Self::Signed, Self::Position, Self::Depth, Self::Heat];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -122,6 +124,7 @@ impl Display {
             Self::Signed => "signed",
             Self::Position => "position",
             Self::Depth => "depth",
+            Self::Heat => "heat",
         }
     }
 }

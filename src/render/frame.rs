@@ -4,6 +4,7 @@ use super::plan::needed_passes;
 use super::{Pass, Target, Traits};
 use crate::error::{Error, Result, unknown};
 
+#[derive(Clone)]
 pub struct DrawnPass {
     /// The pass, under its qualified name.
     pub pass: Pass,
@@ -11,12 +12,17 @@ pub struct DrawnPass {
     pub target: Target,
     /// Whether the picture depends on this pass. If not, the pass is there only to be looked at.
     pub is_used: bool,
+    /// A picture of the inside of a pass is called this, and not by its name.
+    pub title: Option<String>,
 }
 
 /// The renderer's next frame draws into the same targets.
+#[derive(Clone)]
 pub struct Frame {
     /// For each layer: the passes of its latest simulation step, if any, and then those of its picture.
     pub passes: Vec<DrawnPass>,
+    /// Pictures of the insides of those passes. The renderer leaves this list empty.
+    pub insides: Vec<DrawnPass>,
     pub picture: Target,
     pub traits: Traits,
     /// The simulation steps that are still to run before the document's time is reached.
@@ -27,7 +33,17 @@ pub struct Frame {
     pub serial: u64,
 }
 
+impl DrawnPass {
+    pub fn title(&self) -> &str {
+        self.title.as_deref().unwrap_or(&self.pass.name)
+    }
+}
+
 impl Frame {
+    pub fn passes_and_insides(&self) -> impl Iterator<Item = &DrawnPass> {
+        self.passes.iter().chain(&self.insides)
+    }
+
     pub fn pass(&self, name: &str) -> Result<&DrawnPass> {
         let name = name.strip_prefix("1/").unwrap_or(name);
         match self.passes.iter().find(|drawn| drawn.pass.name == name) {

@@ -163,6 +163,13 @@ impl Gpu {
         features.allowed_usages.contains(wgpu::TextureUsages::RENDER_ATTACHMENT)
     }
 
+    /// Older OpenGL has no storage buffers.
+    pub fn writes_storage(&self) -> bool {
+        let flags = self.adapter.get_downlevel_capabilities().flags;
+        flags.contains(wgpu::DownlevelFlags::FRAGMENT_WRITABLE_STORAGE)
+            && self.device.limits().max_storage_buffers_per_shader_stage > 0
+    }
+
     pub fn filters_float32(&self) -> bool {
         self.device.features().contains(wgpu::Features::FLOAT32_FILTERABLE)
     }
@@ -235,6 +242,15 @@ impl Gpu {
     pub fn wait(&self) -> Result<()> {
         self.poll_until(wgpu::PollType::wait_indefinitely());
         self.check_not_lost()
+    }
+
+    /// Blocks until a callback has run. One wait may not be enough, because another thread's poll may be what runs it.
+    pub fn wait_until(&self, has_run: impl Fn() -> bool) -> Result<()> {
+        while !has_run() {
+            self.wait()?;
+            std::thread::yield_now();
+        }
+        Ok(())
     }
 
     /// Blocks until one submission is done, whatever other threads have queued since.

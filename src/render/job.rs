@@ -1,6 +1,7 @@
 //! A request to draw a document, and the plans that follow from it.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use glam::UVec2;
 
@@ -9,6 +10,7 @@ use super::{Pass, Plan, Planner, Scene, Scenes};
 use crate::assets::Asset;
 use crate::document::{Address, Document, LayerId, STEPS_PER_SECOND, time_of_step, unqualified};
 use crate::error::Result;
+use crate::shader::Program;
 use crate::system::progress::Progress;
 
 /// The loaded file of each input that was given one.
@@ -49,6 +51,14 @@ pub struct Job<'a> {
     pub max_steps: u32,
     /// Cancels the compiling and drawing, and hears how far a slow pass has got.
     pub progress: &'a Progress,
+    pub stand_ins: Option<&'a StandIns>,
+}
+
+/// Programs with which one pass is planned in place of its own, one for each of its draws.
+pub struct StandIns {
+    /// The pass's qualified name.
+    pub pass: String,
+    pub programs: Vec<Arc<Program>>,
 }
 
 /// A layer of the document, together with its compiled scene.
@@ -77,6 +87,7 @@ impl<'a> Job<'a> {
             keep: Keep::Picture,
             max_steps: u32::MAX,
             progress: Progress::unwatched(),
+            stand_ins: None,
         }
     }
 

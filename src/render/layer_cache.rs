@@ -5,7 +5,7 @@ use super::plan::Origin;
 use super::planner::Below;
 use super::simulation::Simulation;
 use super::targets::{Layout, Pool};
-use super::{Format, Keep, Plan, SceneLayer, Target};
+use super::{Format, Keep, Pass, Plan, SceneLayer, Target};
 use crate::error::Result;
 
 #[derive(Default)]
@@ -30,6 +30,12 @@ pub struct LayerPicture {
 }
 
 impl Drawn {
+    /// The target of each of `passes`, if they are the first of this drawing, and all were kept.
+    pub fn targets_of(&self, passes: &[Pass]) -> Option<&[Target]> {
+        let are_kept = self.kept.iter().take(passes.len()).all(|is_kept| *is_kept);
+        (are_kept && self.plan.passes.starts_with(passes)).then(|| &self.targets[..passes.len()])
+    }
+
     pub fn picture(&self, layer: SceneLayer<'_>) -> Option<LayerPicture> {
         let for_planner = Below::of(layer, &self.plan, self.serial)?;
         Some(LayerPicture { for_planner, target: self.targets.last()?.clone() })

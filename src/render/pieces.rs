@@ -164,7 +164,8 @@ impl Pacer {
         let known = self.costs.get(&CostKey::of(pass)).copied();
         let overhead = match known {
             Some(cost) => cost.overhead,
-            None if gpu.serves_window => time_one_pixel(&mut time_piece)?,
+            // A pixel that was drawn twice would be counted twice in the log.
+            None if gpu.serves_window && !pass.writes_log() => time_one_pixel(&mut time_piece)?,
             None => 0.0,
         };
 

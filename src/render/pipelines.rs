@@ -207,6 +207,11 @@ fn layout_entry(program: &Program, key: Key, binding: usize) -> wgpu::BindGroupL
             },
             multisampled: false,
         },
+        ResourceKind::Log => wgpu::BindingType::Buffer {
+            ty: wgpu::BufferBindingType::Storage { read_only: false },
+            has_dynamic_offset: false,
+            min_binding_size: None,
+        },
         // The planner never binds a private variable.
         ResourceKind::Sampler(_) | ResourceKind::Private => {
             wgpu::BindingType::Sampler(wgpu::SamplerBindingType::Filtering)

@@ -8,6 +8,7 @@ use super::{Display, Format, Identity, Mesh, Rows, Storage};
 use crate::assets::{Picture, StandIn};
 use crate::document::{Place, qualified};
 use crate::shader::{Form, Program, Sampling};
+use crate::wgsl;
 
 pub const MAX_PASSES: usize = 128;
 
@@ -64,6 +65,10 @@ pub struct Pass {
     /// What the target holds before the draws. Without a colour, a simulation's target keeps what it held.
     pub clear: Option<[f32; 4]>,
     pub draws: Vec<Draw>,
+    /// No other pixel than this one is drawn. It counts in the target's own rows.
+    pub only_pixel: Option<UVec2>,
+    /// The pass shows a traced value, which has this many components.
+    pub value_width: Option<usize>,
 }
 
 /// One pipeline, run over the whole target or over meshes.
@@ -116,6 +121,8 @@ pub enum Bound {
         is_emission: bool,
     },
     Sampler(Sampling),
+    /// The buffer that traced programs write into.
+    Log,
 }
 
 /// Where a texture's contents come from.
@@ -227,6 +234,26 @@ impl Pass {
     pub fn place(&self) -> Option<Place> {
         let draw = self.draws.last()?;
         draw.program.source.place_of(draw.program.entries[draw.fragment].offset?)
+    }
+
+    /// How many of the target's channels mean anything.
+    pub fn channels(&self) -> usize {
+        self.value_width.unwrap_or(self.format.channels())
+    }
+
+    /// Whether the pass holds numbers that have no natural range, as colours have.
+    pub fn needs_range(&self) -> bool {
+        self.value_width.is_some() || !self.display.is_color()
+    }
+
+    /// Whether the engine has added the pass, to turn, stretch or mix a picture.
+    pub fn is_engines(&self) -> bool {
+        let plumbing = wgsl::plumbing();
+        self.draws.iter().all(|draw| plumbing.as_ref().is_ok_and(|plumbing| Arc::ptr_eq(plumbing, &draw.program.0)))
+    }
+
+    pub fn writes_log(&self) -> bool {
+        self.draws.iter().flat_map(|draw| &draw.bindings).any(|(_, bound)| *bound == Bound::Log)
     }
 
     pub fn blends(&self) -> bool {

@@ -147,11 +147,7 @@ impl Readback {
     }
 
     pub fn wait(self) -> Result<Pixels> {
-        // One wait may not be enough, because another thread's poll may be the one that runs our callbacks.
-        while !self.has_arrived() {
-            self.gpu.wait()?;
-            std::thread::yield_now();
-        }
+        self.gpu.wait_until(|| self.has_arrived())?;
         self.gpu.checked(|| self.collect())
     }
 

@@ -29,14 +29,21 @@ struct SimulationKey {
 
 pub struct Renderer {
     pub gpu: Gpu,
-    encoder: Encoder,
+    pub(super) encoder: Encoder,
     /// The key is the layer's index.
-    layer_caches: HashMap<usize, LayerCache>,
+    pub(super) layer_caches: HashMap<usize, LayerCache>,
     /// Other stacks' simulations are kept, so that smoke is still there after a look at another scene.
     simulations: HashMap<SimulationKey, Simulation>,
     timer: Option<Timer>,
     last_frame: Option<Arc<Frame>>,
     pictures_drawn: u64,
+}
+
+/// What a layer is drawn on.
+pub(super) struct Ground {
+    /// The step that the simulations have reached.
+    pub step: u32,
+    pub below: Option<LayerPicture>,
 }
 
 impl SimulationKey {
@@ -135,7 +142,7 @@ impl Renderer {
         of_pictures + of_simulations
     }
 
-    fn checked<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+    pub(super) fn checked<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         self.encoder.pacer.begin_frame();
         let gpu = self.gpu.clone();
         match gpu.checked(|| Ok(work(self))) {
@@ -195,6 +202,20 @@ impl Renderer {
         Ok(frame)
     }
 
+    /// Brings the simulations up to the job's time, and draws the layers before the one at `index`.
+    pub(super) fn draw_below(&mut self, job: &Job<'_>, index: usize) -> Result<Ground> {
+        let step = job.document.step().saturating_sub(self.simulate_unchecked(job)?);
+        let mut below = None;
+        for layer in job.layers().into_iter().filter(|layer| layer.index < index) {
+            below = self.draw_layer(job, layer, job.now(layer, step), below.as_ref(), false)?;
+        }
+        Ok(Ground { step, below })
+    }
+
+    pub(super) fn simulation(&self, job: &Job<'_>, layer_index: usize) -> Option<&Simulation> {
+        self.simulations.get(&SimulationKey::of(job, layer_index))
+    }
+
     /// Returns the layer's picture, for the next layer to read.
     fn draw_layer(
         &mut self,
@@ -227,6 +248,7 @@ impl Renderer {
     fn frame(&self, job: &Job<'_>, picture: Target, steps_behind: u32) -> Frame {
         let mut frame = Frame {
             passes: Vec::new(),
+            insides: Vec::new(),
             picture,
             traits: Traits::default(),
             steps_behind,
@@ -238,7 +260,7 @@ impl Renderer {
             let below = frame.passes.last().map(|last| last.pass.name.clone());
             let mut add = |pass: &Pass, target: &Target| {
                 let pass = pass.qualified(layer.index, below.as_deref());
-                frame.passes.push(DrawnPass { pass, target: target.clone(), is_used: true });
+                frame.passes.push(DrawnPass { pass, target: target.clone(), is_used: true, title: None });
             };
 
             if let Some(simulation) = self.simulations.get(&SimulationKey::of(job, layer.index)) {
@@ -344,7 +366,7 @@ impl Renderer {
 }
 
 /// Narrows the 32-bit targets that this adapter cannot draw into, or cannot filter.
-fn for_adapter(mut plan: Plan, gpu: &Gpu) -> Plan {
+pub(super) fn for_adapter(mut plan: Plan, gpu: &Gpu) -> Plan {
     let draws_float32 = gpu.draws_float32();
     let filters_float32 = gpu.filters_float32();
     for pass in &mut plan.passes {

@@ -53,6 +53,13 @@ impl Simulation {
         }
     }
 
+    /// Every target that a pass can read.
+    pub fn targets(&self) -> Vec<(Origin, Target)> {
+        let latest = self.latest.iter().map(|(name, target)| (Origin::Pass(name.clone()), target.clone()));
+        let before = self.before.iter().map(|(name, target)| (Origin::Previous(name.clone()), target.clone()));
+        latest.chain(before).collect()
+    }
+
     pub fn bytes(&self) -> u64 {
         let all = self.latest.values().chain(self.before.values()).chain(&self.working);
         all.map(|target| target.shape.bytes()).sum()

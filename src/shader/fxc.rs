@@ -7,7 +7,7 @@ use naga::{
     Statement, TypeInner, UniqueArena, VectorSize,
 };
 
-use super::{Resource, ResourceKind, validate};
+use super::{Resource, ResourceKind, blocks_within, validate};
 
 /// `resources` are in the order of their binding numbers.
 pub fn rewritten(module: &Module, resources: &[Resource]) -> Module {
@@ -86,16 +86,6 @@ fn pointed_vector(pointer: &TypeInner, types: &UniqueArena<naga::Type>) -> Optio
         TypeInner::Pointer { base, .. } if let TypeInner::Vector { size, .. } = types[base].inner => Some(size),
         TypeInner::ValuePointer { size, .. } => size,
         _ => None,
-    }
-}
-
-fn blocks_within(statement: &mut Statement) -> Vec<&mut Block> {
-    match statement {
-        Statement::Block(inner) => vec![inner],
-        Statement::If { accept, reject, .. } => vec![accept, reject],
-        Statement::Loop { body, continuing, .. } => vec![body, continuing],
-        Statement::Switch { cases, .. } => cases.iter_mut().map(|case| &mut case.body).collect(),
-        _ => Vec::new(),
     }
 }
 

@@ -7,6 +7,7 @@ mod feed;
 pub mod fxc;
 mod hints;
 mod library;
+pub mod marks;
 mod program;
 mod provider;
 mod reads;
@@ -20,7 +21,8 @@ pub use feed::Feed;
 pub use hints::instead_of;
 pub use library::{Language, Library, MAX_SHADER_BYTES, ShaderFile};
 pub use program::{
-    Entry, FULL_FRAME_VERTEX, Field, Filter, MESH_VERTEX, Program, Resource, ResourceKind, Sampling, Wrap, validate,
+    Entry, FULL_FRAME_VERTEX, Field, Filter, MESH_VERTEX, Program, Resource, ResourceKind, Sampling, Wrap,
+    blocks_within, validate,
 };
 pub use provider::TextProvider;
 pub use reads::{ReadText, Reads};

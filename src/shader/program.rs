@@ -4,8 +4,9 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
-use naga::{AddressSpace, ImageClass, ImageDimension, Module, ScalarKind, ShaderStage, TypeInner};
+use naga::{AddressSpace, Block, ImageClass, ImageDimension, Module, ScalarKind, ShaderStage, Statement, TypeInner};
 
+use super::marks::Markable;
 use super::{Doc, Feed, Language, Source};
 use crate::assets::picture::Form;
 
@@ -21,6 +22,8 @@ pub struct Program {
     pub modules: Vec<Module>,
     pub resources: Vec<Resource>,
     pub entries: Vec<Entry>,
+    /// A program that has marks already lacks this.
+    pub markable: Option<Arc<dyn Markable>>,
 }
 
 /// A uniform, texture or sampler. Its index in `Program::resources` is its binding number.
@@ -39,6 +42,8 @@ pub enum ResourceKind {
     },
     Texture(Form),
     Sampler(Sampling),
+    /// The storage buffer that a traced program writes its findings into.
+    Log,
     /// A `var<private>`, which needs no binding.
     Private,
 }
@@ -258,6 +263,16 @@ impl Entry {
             samples: analysis.sampling_set.iter().filter_map(|key| binding(key.image)).collect(),
             offset: None,
         }
+    }
+}
+
+pub fn blocks_within(statement: &mut Statement) -> Vec<&mut Block> {
+    match statement {
+        Statement::Block(inner) => vec![inner],
+        Statement::If { accept, reject, .. } => vec![accept, reject],
+        Statement::Loop { body, continuing, .. } => vec![body, continuing],
+        Statement::Switch { cases, .. } => cases.iter_mut().map(|case| &mut case.body).collect(),
+        _ => Vec::new(),
     }
 }
 

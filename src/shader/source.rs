@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{Fault, ShaderFile};
-use crate::document::{Drag, Place, TextId};
+use crate::document::{Drag, Line, Place, TextId};
 use crate::error::Error;
 
 #[derive(Clone, Debug, Default)]
@@ -32,6 +32,24 @@ impl Source {
     pub fn place_of(&self, offset: usize) -> Option<Place> {
         let (span, file) = self.file_at(offset)?;
         Some(Place { text: TextId::new(&file.path, file.tab.clone()), offset: offset - span.start })
+    }
+
+    /// The line that holds `offset`.
+    pub fn line_of(&self, offset: usize) -> Option<Line> {
+        let Place { text, offset: in_file } = self.place_of(offset)?;
+        let before = &self.text.as_bytes()[offset - in_file..offset];
+        Some(Line { text, number: 1 + memchr::memchr_iter(b'\n', before).count() })
+    }
+
+    /// The offset at which the line that holds `offset` starts. Returns `None` for text that is in no file.
+    pub fn start_of_line(&self, offset: usize) -> Option<usize> {
+        self.file_at(offset)?;
+        Some(memchr::memrchr(b'\n', &self.text.as_bytes()[..offset]).map_or(0, |newline| newline + 1))
+    }
+
+    /// Each file, with its place in the text.
+    pub fn texts(&self) -> impl Iterator<Item = (TextId, Range<usize>)> {
+        self.files.iter().map(|(span, file)| (TextId::new(&file.path, file.tab.clone()), span.clone()))
     }
 
     /// Where the dragged numbers are in the text. Returns `None` unless they are in one of these very files.

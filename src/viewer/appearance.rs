@@ -4,19 +4,19 @@
 use egui::Shape;
 use egui::epaint::ClippedShape;
 
-use super::preview::screen::ShownTarget;
+use crate::render::lens::Projection;
 
 #[derive(PartialEq)]
 pub struct Appearance {
     shapes: Vec<ClippedShape>,
     pixels_per_point: f32,
-    targets: Vec<ShownTarget>,
+    targets: Vec<Projection>,
     /// These tell what has been drawn into the targets.
     serials: Vec<u64>,
 }
 
 impl Appearance {
-    pub fn new(output: &egui::FullOutput, targets: Vec<ShownTarget>, serials: Vec<u64>) -> Self {
+    pub fn new(output: &egui::FullOutput, targets: Vec<Projection>, serials: Vec<u64>) -> Self {
         let mut shapes = output.shapes.clone();
         for clipped in &mut shapes {
             // No two callbacks are equal. What each of them draws is in `targets`.

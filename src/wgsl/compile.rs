@@ -13,12 +13,12 @@ pub fn compile(source: &Source) -> Result<(Module, ModuleInfo), Fault> {
     Ok((module, info))
 }
 
-/// Compiles text that we have rewritten, in which an error would be of no use to the author.
-pub fn compile_rewritten(text: &str) -> Option<(Module, ModuleInfo)> {
-    let mut module = parse_str(text).ok()?;
+/// Compiles text that we have rewritten, in which an error's place would be of no use to the author.
+pub fn compile_rewritten(text: &str) -> Result<(Module, ModuleInfo), String> {
+    let mut module = parse_str(text).map_err(|error| error.message().to_owned())?;
     number_bindings(&mut module);
-    let info = validate(&module).ok()?;
-    Some((module, info))
+    let info = validate(&module).map_err(|invalid| invalid.cause)?;
+    Ok((module, info))
 }
 
 /// We number the bindings ourselves, so that shared files never clash with a scene's own.

@@ -3,27 +3,20 @@
 use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::{compile, interface};
+use super::rewritten::{DRAGGED, Rewritten};
 use crate::document::Drag;
 use crate::error::{Error, Result};
-use crate::glsl::tokens::{self, Token};
 use crate::params::Values;
 use crate::shader::{Code, Docs, Program};
 use crate::system::panics;
 use crate::system::progress::Progress;
 
-const UNIFORM: &str = "dragged_shaderscope";
-const DECLARATION: &str = "
-struct Dragged_shaderscope { numbers: vec4f }
-var<uniform> dragged_shaderscope: Dragged_shaderscope;";
 /// This is room for each type that a whole number may have, and for the number written out.
 const KEPT_VARIANTS: usize = 6;
-/// Constants that are made of one another grow as they are written out. Beyond this, the attempt is given up.
-const MAX_TOKENS: usize = 1_000_000;
 
 pub struct Draggable {
     as_written: Arc<Program>,
-    docs: Docs,
+    docs: Arc<Docs>,
     /// The newest is last.
     variants: Mutex<Vec<Variant>>,
 }
@@ -41,7 +34,7 @@ impl Code for Draggable {
 }
 
 impl Draggable {
-    pub fn new(as_written: Arc<Program>, docs: Docs) -> Self {
+    pub fn new(as_written: Arc<Program>, docs: Arc<Docs>) -> Self {
         Self { as_written, docs, variants: Mutex::default() }
     }
 
@@ -49,7 +42,7 @@ impl Draggable {
         let places = self.as_written.source.places_of(drag)?;
         for ty in possible_types(&drag.numbers.first()?.spelling) {
             let read =
-                |(index, place): (usize, &Range<usize>)| (place.clone(), format!("{ty}({UNIFORM}.numbers[{index}])"));
+                |(index, place): (usize, &Range<usize>)| (place.clone(), format!("{ty}({DRAGGED}.numbers[{index}])"));
             if let Some(program) = self.variant(places.iter().enumerate().map(read).collect()) {
                 return Some(program);
             }
@@ -78,13 +71,9 @@ impl Draggable {
     }
 
     fn compile(&self, replacements: &[(Range<usize>, String)]) -> Option<Arc<Program>> {
-        let source = &self.as_written.source;
-        let mut text = source.text.clone();
-        for (place, code) in replacements.iter().rev() {
-            text.replace_range(place.clone(), code);
-        }
-        let (module, info) = compile::compile_rewritten(&(without_dragged_constants(&text)? + DECLARATION))?;
-        interface::program(source, &self.docs, module, &info).ok().map(Arc::new)
+        let source = self.as_written.source.clone();
+        let rewritten = Rewritten { source, docs: self.docs.clone(), replacements: replacements.into() };
+        rewritten.into_program().ok().map(Arc::new)
     }
 }
 
@@ -96,72 +85,4 @@ fn possible_types(spelling: &str) -> &'static [&'static str] {
         _ if spelling.parse::<i64>().is_ok() => &["i32", "u32", "f32"],
         _ => &["f32"],
     }
-}
-
-/// A `const` cannot read a uniform. Within a function it becomes a `let`. Outside one it is written out at each use.
-fn without_dragged_constants(text: &str) -> Option<String> {
-    let mut code = tokens::read(text, 0);
-    let mut varying = vec![UNIFORM.to_owned()];
-    while let Some(Declaration { place, is_local }) = first_varying_constant(&code, &varying) {
-        let name = code.get(place.start + 1)?.clone();
-        if is_local {
-            code[place.start] = code[place.start].with("let");
-            varying.push(name.text.into());
-            continue;
-        }
-
-        let declaration: Vec<Token> = code.drain(place).collect();
-        let equals = declaration.iter().position(|token| token.is("="))?;
-        let ty = declaration.get(3..equals).unwrap_or_default();
-        let value = &declaration[equals + 1..declaration.len() - 1];
-        let conversion = if let [scalar] = ty { vec![scalar.clone()] } else { Vec::new() };
-        code =
-            with_uses_replaced(&code, &name, &[&conversion[..], &[name.with("(")], value, &[name.with(")")]].concat());
-        if code.len() > MAX_TOKENS {
-            return None;
-        }
-    }
-
-    // Tokens that touched are kept together, since `->` is two of them.
-    let mut rewritten = String::new();
-    for token in code {
-        if token.follows_space || token.starts_line {
-            rewritten.push(' ');
-        }
-        rewritten += &token.text;
-    }
-    Some(rewritten)
-}
-
-struct Declaration {
-    /// From `const` to the semicolon, in tokens.
-    place: Range<usize>,
-    is_local: bool,
-}
-
-fn first_varying_constant(code: &[Token], varying: &[String]) -> Option<Declaration> {
-    let mut depth = 0;
-    for (start, token) in code.iter().enumerate() {
-        depth += token.nesting();
-        if token.is("const") {
-            let end = code.len().min(start + tokens::length_until(&code[start..], &[";"]) + 1);
-            if code[start..end].iter().any(|word| varying.iter().any(|name| word.is(name))) {
-                return Some(Declaration { place: start..end, is_local: depth > 0 });
-            }
-        }
-    }
-    None
-}
-
-fn with_uses_replaced(code: &[Token], name: &Token, value: &[Token]) -> Vec<Token> {
-    let mut replaced: Vec<Token> = Vec::new();
-    for token in code {
-        let is_member = replaced.last().is_some_and(|before| before.is("."));
-        if token.text == name.text && !is_member {
-            replaced.extend_from_slice(value);
-        } else {
-            replaced.push(token.clone());
-        }
-    }
-    replaced
 }

@@ -17,6 +17,7 @@ pub fn program(source: &Arc<Source>, docs: &Docs, module: Module, info: &ModuleI
         resources: resources(&module, docs)?,
         entries: entries(source, &module, info, docs),
         modules: vec![module],
+        markable: None,
     })
 }
 

@@ -2,14 +2,17 @@
 
 mod assembly;
 mod compile;
+mod constants;
 mod declarations;
 mod dragging;
 mod interface;
+mod rewritten;
 
 use std::sync::{Arc, LazyLock};
 
 use self::assembly::Assembly;
 use self::dragging::Draggable;
+use self::rewritten::Rewritten;
 use crate::error::{Error, Result};
 use crate::shader::{
     Credit, Declared, Docs, Documented, Fault, Library, Program, Shader, ShaderFile, Source, TextProvider, controls,
@@ -53,14 +56,17 @@ fn reflect(source: &Arc<Source>, docs: &Docs) -> Result<Compiled, Fault> {
     let effect_off = declared::changes(&module_doc, "off", &params)?;
     let declared = Declared::read(&module_doc, &params)?;
 
-    let program = Arc::new(interface::program(source, docs, module, &info)?);
+    let program = interface::program(source, docs, module, &info)?;
+    let docs = Arc::new(docs.clone());
+    let markable = Rewritten { source: source.clone(), docs: docs.clone(), replacements: Vec::new() };
+    let program = Arc::new(Program { markable: Some(Arc::new(markable)), ..program });
     for input in &mut inputs {
         input.has_mips = interface::is_tiled(&program, &input.name);
     }
 
     let shader = Shader {
         source: source.clone(),
-        code: Box::new(Draggable::new(program.clone(), docs.clone())),
+        code: Box::new(Draggable::new(program.clone(), docs)),
         about: module_doc.prose,
         credit: Credit::default(),
         host: None,

@@ -37,6 +37,11 @@ pub fn table<'a>(key: &str, value: &'a Value) -> Outcome<&'a Table> {
     value.as_table().ok_or_else(|| format!("`{key}` is not a table"))
 }
 
+/// A value that is stored just as serde spells it.
+pub fn record<T: serde::de::DeserializeOwned>(key: &str, value: &Value) -> Outcome<T> {
+    value.clone().try_into().map_err(|cause| format!("`{key}` was left out: {}", cause.message()))
+}
+
 pub fn name<'a>(key: &str, value: &'a Value) -> Outcome<&'a str> {
     value.as_str().ok_or_else(|| format!("`{key}` is not a name in quotes"))
 }

@@ -17,7 +17,7 @@ use crate::params::{Kind, Range};
 const LAYER_KEYS: &str =
     "format scene host shaders parameters moved_from overruled from_format inputs amount enabled sources";
 const DOCUMENT_KEYS: &str =
-    "layers up sharp transparent camera time date size supersample pass incomplete pointer earlier";
+    "layers up sharp transparent camera time date size supersample pass inside incomplete pointer earlier";
 /// The keys that only the viewer reads, from its remembered state.
 const STATE_KEYS: &str = "window folders recent adapter suspended with_source code_width code_size other_scenes";
 
@@ -153,6 +153,7 @@ impl Reader<'_> {
                 document.supersample = fields::number_within(key, value, 1.0, MAX_SUPERSAMPLE.into())? as u32;
             }
             "pass" => document.pass = Some(fields::name(key, value)?.into()),
+            "inside" => document.inside = Some(fields::record(key, value)?),
             "pointer" => document.pointer = fields::pointer(value)?,
             "earlier" => self.document.history.earlier = self.read_history(value)?,
             "incomplete" if value.as_bool() == Some(true) => {
@@ -214,9 +215,9 @@ impl Reader<'_> {
 }
 
 fn source_record(value: &Value) -> Outcome<SourceRecord> {
-    match value.clone().try_into::<SourceRecord>() {
-        Ok(record) if record.has_plain_names() => Ok(record),
-        Ok(_) => Err("`sources` names a file outside its own folder, so it was left out".into()),
-        Err(cause) => Err(format!("`sources` was left out: {}", cause.message())),
+    let record: SourceRecord = fields::record("sources", value)?;
+    if !record.has_plain_names() {
+        return Err("`sources` names a file outside its own folder, so it was left out".into());
     }
+    Ok(record)
 }

@@ -72,6 +72,9 @@ impl Document {
         if let Some(pass) = &self.pass {
             put(&mut table, "pass", pass.as_str());
         }
+        if let Some(Ok(inside)) = self.inside.as_ref().map(Value::try_from) {
+            put(&mut table, "inside", inside);
+        }
         if self.is_transparent {
             put(&mut table, "transparent", true);
         }

@@ -8,6 +8,7 @@ use super::parallel;
 use crate::document::Document;
 use crate::error::Result;
 use crate::export::convert::Converter;
+use crate::export::inside::InsideExport;
 use crate::export::still;
 use crate::loaded::LoadedDocument;
 use crate::render::{Readback, Renderer};
@@ -22,6 +23,7 @@ const BYTES_PER_PIXEL: u64 = 24;
 pub struct FrameSource<'a> {
     renderer: &'a mut Renderer,
     loaded: LoadedDocument,
+    inside: InsideExport,
     start_time: f64,
     fps: f64,
     progress: &'a Progress,
@@ -50,7 +52,14 @@ impl PendingFrame {
 
 impl<'a> FrameSource<'a> {
     pub fn new(renderer: &'a mut Renderer, loaded: &LoadedDocument, fps: f64, progress: &'a Progress) -> Self {
-        Self { renderer, loaded: loaded.clone(), start_time: loaded.document.time, fps, progress }
+        Self {
+            renderer,
+            loaded: loaded.clone(),
+            inside: InsideExport::default(),
+            start_time: loaded.document.time,
+            fps,
+            progress,
+        }
     }
 
     /// How many frames may be in work at once.
@@ -80,7 +89,7 @@ impl<'a> FrameSource<'a> {
     fn draw(&mut self, number: u32) -> Result<PendingFrame> {
         self.loaded.document.time = self.start_time + f64::from(number) / self.fps;
         let document = self.loaded.document.clone();
-        let readback = still::start(self.renderer, &self.loaded, document.pass.as_deref(), self.progress)?;
+        let readback = still::start_picture(self.renderer, &self.loaded, &mut self.inside, self.progress)?;
         Ok(PendingFrame { number, document, readback, converter: Converter::of(&self.loaded) })
     }
 }

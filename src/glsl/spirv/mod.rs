@@ -12,13 +12,17 @@ use rspirv::binary::Assemble;
 use rspirv::dr::{Instruction, Module};
 use rspirv::spirv::Op;
 
-pub fn repair(words: &[u32]) -> Result<Vec<u32>, String> {
+/// `is_marked` says that the module is to be traced.
+pub fn repair(words: &[u32], is_marked: bool) -> Result<Vec<u32>, String> {
     let mut module = rspirv::dr::load_words(words).map_err(|cause| cause.to_string())?;
     limits::check(&module)?;
 
     undefined_as_zero(&mut module);
     switches::number_defaults(&mut module);
     writer::rewrite(&mut module, |writer, instruction| {
+        if is_marked {
+            operations::repeat_smoothstep(writer, instruction);
+        }
         operations::written_out(writer, instruction).or_else(|| dot_products::in_fixed_order(writer, instruction))
     });
     non_finite::make_from_bits(&mut module);

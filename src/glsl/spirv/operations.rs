@@ -56,6 +56,15 @@ fn built_in_written_out(writer: &mut Writer, instruction: &Instruction) -> Optio
     }
 }
 
+/// Once `smoothstep` is written out, a trace cannot check its edges. So it is called as well, and its result is not used.
+pub fn repeat_smoothstep(writer: &mut Writer, instruction: &Instruction) {
+    if let Some((GlslStd450Op::SmoothStep, arguments)) = built_in_call(instruction)
+        && let Some(ty) = instruction.result_type
+    {
+        writer.call(GlslStd450Op::SmoothStep, ty, &arguments);
+    }
+}
+
 /// With equal edges, Mesa makes garbage of the division by zero. A reciprocal gives infinity, and so a sharp step.
 fn smoothstep(writer: &mut Writer, ty: Numeric, [low, high]: [Word; 2], value: Word) -> Word {
     let [zero, one, two, three] = [0.0_f32, 1.0, 2.0, 3.0].map(|number| writer.constant(ty, number.to_bits()));

@@ -60,6 +60,8 @@ impl<'p, 'a> PassBuilder<'p, 'a> {
             multisampled: false,
             clear: Some([0.0; 4]),
             draws: Vec::new(),
+            only_pixel: None,
+            value_width: None,
         };
         Self {
             planner,
@@ -190,8 +192,11 @@ impl<'p, 'a> PassBuilder<'p, 'a> {
             None => self.planner.program(0)?,
         };
         let inherited_display = self.display_of_first_texture();
-        for PendingDraw { program: own, entry, meshes } in std::mem::take(&mut self.draws) {
-            let program = own.as_ref().unwrap_or(&program);
+        let stand_ins = self.planner.stand_ins_for(&self.pass.name);
+        for (index, PendingDraw { program: own, entry, meshes }) in
+            std::mem::take(&mut self.draws).into_iter().enumerate()
+        {
+            let program = stand_ins.get(index).or(own.as_ref()).unwrap_or(&program);
             self.read_inputs(program, &entry)?;
             let draw = self.draw(program, &entry, meshes)?;
             self.pass.draws.push(draw);
@@ -287,6 +292,7 @@ impl<'p, 'a> PassBuilder<'p, 'a> {
         let name = resource.name.as_str();
         match &resource.kind {
             ResourceKind::Sampler(sampling) => Ok(Bound::Sampler(*sampling)),
+            ResourceKind::Log => Ok(Bound::Log),
             ResourceKind::Private => Err(format!("`{name}` takes no binding")),
             ResourceKind::Uniform { size, fields } => self.bind_uniform(*size, fields),
             ResourceKind::Texture(_) if name == MATERIAL_TEXTURE => Ok(Bound::MaterialTexture { is_emission: false }),

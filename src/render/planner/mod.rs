@@ -15,7 +15,7 @@ pub use layering::Below;
 use super::plan::Origin;
 use super::{CameraFreedom, Image, Job, Pass, Plan, PointerUse, Rows, SceneLayer, Traits};
 use crate::assets::{Asset, AssetKind, Model, Picture, StandIn, embedded};
-use crate::document::{Address, Look, Orbit, time_of_step};
+use crate::document::{Address, Look, Orbit, qualified, time_of_step};
 use crate::error::{Error, Result};
 use crate::params::{self, Condition, Value, Values};
 use crate::shader::{Fallback, Input, Program, Shader};
@@ -213,6 +213,14 @@ impl<'a> Planner<'a> {
     /// One of the scene's programs, for the values in force.
     pub fn program(&self, index: usize) -> Result<Arc<Program>> {
         self.shader().code.program(index, &self.values, self.job.document.drag.as_ref(), self.job.progress)
+    }
+
+    /// The traced programs that take the place of a pass's own, one for each of its draws.
+    fn stand_ins_for(&self, pass: &str) -> &'a [Arc<Program>] {
+        match self.job.stand_ins {
+            Some(stand_ins) if stand_ins.pass == qualified(self.layer.index, pass) => &stand_ins.programs,
+            _ => &[],
+        }
     }
 
     pub fn shader(&self) -> &'a Shader {

@@ -134,6 +134,7 @@ impl App {
             self.preview.forget_scene();
             state.forget_scene();
         }
+        state.follow_watches();
         inputs::follow(state, &mut self.tasks, self.preview.gpu().max_side());
         let tab = &mut state.workspace.tab;
         tab.loaded.document.size = tab.fixed_size.unwrap_or(size);
@@ -156,7 +157,8 @@ impl App {
 
         let playback = &self.state.playback;
         let is_running = preview.scene_moves() && (!playback.is_paused || playback.is_drawing());
-        let has_more_to_draw = preview.error.is_none() && (is_running || preview.steps_behind() > 0);
+        let has_more_to_draw =
+            preview.error.is_none() && (is_running || preview.steps_behind() > 0 || preview.has_stale_parts);
         // The panels were laid out before a new picture arrived, and so need another frame to describe it.
         if has_more_to_draw || preview.pace.has_new_picture() {
             self.context.request_repaint();

@@ -88,7 +88,9 @@ pub fn read(
     if let Some(inspector) = inspector {
         inspector.zoom.change(2.0 * movement.magnify.ln(), hovered, place.share(movement.pan), place.0.height());
         inspector.hovered = hovered;
-        inspector.pinned = clicked.or(inspector.pinned);
+        if clicked.is_some() {
+            inspector.pin(clicked);
+        }
         movement.pan = egui::Vec2::ZERO;
         movement.magnify = 1.0;
     } else if let Some(uv) = clicked {

@@ -8,11 +8,12 @@ use super::{
     time_bar, top_bar, wipe,
 };
 use crate::viewer::preview::screen::Screen;
-use crate::viewer::preview::{Preview, selected_in};
+use crate::viewer::preview::{Preview, selected_pass};
 use crate::viewer::services::tasks::Tasks;
 use crate::viewer::services::thumbnails::Thumbnails;
 use crate::viewer::state::State;
 use crate::viewer::state::editor::CodeTab;
+use crate::viewer::state::inside::Findings;
 use crate::viewer::theme::{self, BROWSER_WIDTH, widgets};
 
 const INSPECTOR_WIDTH: f32 = 272.0;
@@ -62,7 +63,7 @@ pub fn surroundings(
         side(Panel::right("parameters"), PARAMETERS_WIDTH).show(ui, |ui| {
             scrolling(ui, id, |ui| {
                 if shares_column {
-                    details::show(ui, preview, &mut state.inspector, &mut state.actions);
+                    details::show(ui, preview, &mut state.inspector, is_editing, &mut state.actions);
                     ui.separator();
                 }
                 settings(ui, state, preview);
@@ -71,14 +72,16 @@ pub fn surroundings(
     }
     if is_editing {
         follow_selected_pass(state, preview);
-        code_panel(ui, state, code_tabs);
+        code_panel(ui, state, code_tabs, &preview.findings);
     }
     if state.inspector.is_open {
         let passes = Panel::bottom("passes").exact_size(strip::HEIGHT).frame(theme::panel(10, 8));
         passes.show(ui, |ui| strip::show(ui, preview, screen, &mut state.inspector));
         if !shares_column && ui.available_width() > LEAST_VIEWPORT.x + INSPECTOR_WIDTH {
             side(Panel::left("inspector"), INSPECTOR_WIDTH).show(ui, |ui| {
-                scrolling(ui, "inspector", |ui| details::show(ui, preview, &mut state.inspector, &mut state.actions));
+                scrolling(ui, "inspector", |ui| {
+                    details::show(ui, preview, &mut state.inspector, is_editing, &mut state.actions)
+                });
             });
         }
     } else if !is_editing && spare.x > PARAMETERS_WIDTH + BROWSER_WIDTH {
@@ -91,12 +94,12 @@ pub fn surroundings(
 }
 
 /// The code, with a divider between it and the picture.
-fn code_panel(ui: &mut Ui, state: &mut State, tabs: &[CodeTab]) {
+fn code_panel(ui: &mut Ui, state: &mut State, tabs: &[CodeTab], findings: &Findings) {
     let room = ui.available_width();
     let within_room = |width: f32| width.min(room - LEAST_VIEWPORT.x).max(LEAST_CODE_WIDTH).round();
     let width = within_room(state.editor.width.unwrap_or(CODE_SHARE * room));
     let panel = Panel::left("code panel").resizable(false).exact_size(width).frame(theme::panel(0, 0));
-    let rect = panel.show(ui, |ui| code::show(ui, state, tabs)).response.rect;
+    let rect = panel.show(ui, |ui| code::show(ui, state, tabs, findings)).response.rect;
 
     let grip = Rect::from_x_y_ranges(rect.right() - 4.0..=rect.right(), rect.y_range());
     let divider =
@@ -114,7 +117,7 @@ fn follow_selected_pass(state: &mut State, preview: &Preview) {
     let inspector = &mut state.inspector;
     if inspector.is_open
         && inspector.followed != inspector.selected
-        && let Some(drawn) = preview.main.frame.as_ref().and_then(|frame| selected_in(frame, inspector))
+        && let Some(drawn) = preview.main.frame.as_ref().and_then(|frame| selected_pass(frame, inspector))
     {
         inspector.followed.clone_from(&inspector.selected);
         if let Some(place) = drawn.pass.place() {

@@ -10,6 +10,10 @@ const fn plain(key: Key) -> KeyboardShortcut {
     KeyboardShortcut::new(Modifiers::NONE, key)
 }
 
+const fn shift(key: Key) -> KeyboardShortcut {
+    KeyboardShortcut::new(Modifiers::SHIFT, key)
+}
+
 /// Ctrl, or Cmd on macOS.
 const fn command(key: Key) -> KeyboardShortcut {
     KeyboardShortcut::new(Modifiers::COMMAND, key)
@@ -29,7 +33,7 @@ pub struct Shortcut {
     pub meaning: &'static str,
 }
 
-pub const SHORTCUTS: [Shortcut; 17] = [
+pub const SHORTCUTS: [Shortcut; 19] = [
     Shortcut { action: Action::Pause, keys: &[plain(Key::Space)], meaning: "Pause or play" },
     Shortcut { action: Action::Step, keys: &[plain(Key::Period)], meaning: "Step one frame" },
     Shortcut { action: Action::Restart, keys: &[plain(Key::R)], meaning: "Restart" },
@@ -41,6 +45,8 @@ pub const SHORTCUTS: [Shortcut; 17] = [
     Shortcut { action: Action::ToggleExport, keys: &[command(Key::E)], meaning: "Export a still or an animation" },
     Shortcut { action: Action::ToggleEditor, keys: &[plain(Key::C), plain(Key::F2)], meaning: "Show the code" },
     Shortcut { action: Action::ToggleInspector, keys: &[plain(Key::I)], meaning: "Inspect the passes" },
+    Shortcut { action: Action::StepThrough(1), keys: &[plain(Key::F8)], meaning: "The pinned pixel's next step" },
+    Shortcut { action: Action::StepThrough(-1), keys: &[shift(Key::F8)], meaning: "Its step before" },
     Shortcut { action: Action::TogglePanels, keys: &[plain(Key::H)], meaning: "Hide the panels" },
     Shortcut { action: Action::ToggleFullScreen, keys: &[plain(Key::F11)], meaning: "Full screen" },
     Shortcut { action: OPEN, keys: &[command(Key::O)], meaning: "Open a file" },
@@ -71,7 +77,7 @@ impl Shortcut {
     }
 
     fn repeats(&self) -> bool {
-        matches!(self.action, Action::Step | Action::Undo | Action::Redo)
+        matches!(self.action, Action::Step | Action::StepThrough(_) | Action::Undo | Action::Redo)
     }
 }
 

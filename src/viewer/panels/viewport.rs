@@ -6,8 +6,9 @@ use glam::UVec2;
 
 use super::inspector::markers;
 use super::wipe;
+use crate::render::lens::Style;
 use crate::render::{Frame, Target};
-use crate::viewer::preview::screen::{Screen, Style};
+use crate::viewer::preview::screen::Screen;
 use crate::viewer::preview::{Preview, selected_in};
 use crate::viewer::state::comparison::Comparison;
 use crate::viewer::state::inspector::Inspector;
@@ -64,7 +65,10 @@ impl Viewport {
         let main = Shown::of(preview, frame, inspector);
         let other_frame = preview.other.as_ref().and_then(|side| side.frame.as_ref());
 
-        if let Some(comparison) = comparison
+        // Side A has no insides to compare with.
+        let is_inside =
+            inspector.and_then(|inspector| selected_in(frame, inspector)).is_some_and(|drawn| drawn.title.is_some());
+        if let Some(comparison) = comparison.filter(|_| !is_inside)
             && let Some(other_frame) = other_frame
         {
             let other = Shown::of(preview, other_frame, inspector);

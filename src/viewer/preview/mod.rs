@@ -1,6 +1,7 @@
 //! The window's use of the GPU: the scene on show, the other side of a comparison, and what the inspector reads back.
 
 mod frame_in_work;
+mod insider;
 pub mod pace;
 pub mod probe;
 mod render_thread;
@@ -8,9 +9,9 @@ mod renderers;
 mod request;
 mod scene;
 pub mod screen;
-pub mod statistics;
+mod surveyor;
 
 pub use frame_in_work::Activity;
 pub use render_thread::Answer;
 pub use request::Side;
-pub use scene::{Preview, selected_in};
+pub use scene::{Preview, selected_in, selected_pass};

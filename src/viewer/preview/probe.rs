@@ -19,7 +19,7 @@ pub struct Reading {
 pub struct TexelReader {
     pub readings: Vec<Reading>,
     in_flight: Vec<(Reading, Readback)>,
-    /// What was last asked for: the frame, and the texels without their values.
+    /// What was last asked for: the frame, and the texels with zeros for their values.
     asked_serial: u64,
     asked: Vec<Reading>,
 }
@@ -58,7 +58,7 @@ impl TexelReader {
             self.readings.clear();
             for (reading, readback) in self.in_flight.drain(..) {
                 let texel = readback.wait()?;
-                let values = texel.floats().flatten().take(texel.format.channels()).collect();
+                let values = texel.floats().flatten().take(reading.values.len()).collect();
                 self.readings.push(Reading { values, ..reading });
             }
         }
@@ -66,7 +66,7 @@ impl TexelReader {
         let blank = |drawn: &DrawnPass| Reading {
             pass: drawn.pass.name.clone(),
             texel: texel_at(uv, drawn.pass.size),
-            values: Vec::new(),
+            values: vec![0.0; drawn.pass.channels()],
         };
         let wanted: Vec<Reading> = passes.iter().map(blank).collect();
         if serial != self.asked_serial || wanted != self.asked {

@@ -4,13 +4,15 @@ use std::collections::{HashMap, VecDeque};
 
 use glam::Vec2;
 
+use super::insider::Insider;
 use super::probe::texel_at;
 use super::request::{Drawn, Request, Side};
 use crate::document::{Layer, SceneId};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::loaded::LoadedDocument;
 use crate::render::{FRAMES_IN_MEDIAN, Gpu, Job, Keep, Readback, Renderer, Timings};
 use crate::system::progress::Progress;
+use crate::viewer::state::inside::Findings;
 use crate::viewer::state::recorder::Past;
 
 /// A still picture that takes longer than this is timed only once.
@@ -27,6 +29,8 @@ pub struct Renderers {
     main: TimedRenderer,
     /// The renderer of side A, during a comparison.
     other: Option<TimedRenderer>,
+    /// This is there from the first look inside a pass until the inspector is closed.
+    insider: Option<Insider>,
     /// The past that each stack's simulations have been following.
     pasts: HashMap<SceneId, Past>,
     /// The layers of the last frame.
@@ -38,6 +42,7 @@ impl Renderers {
         Self {
             main: TimedRenderer::new(Renderer::new(gpu)),
             other: None,
+            insider: None,
             pasts: HashMap::new(),
             last_layers: Vec::new(),
         }
@@ -51,13 +56,50 @@ impl Renderers {
 
         let keep = if request.is_inspected { Keep::Everything } else { Keep::Picture };
         let job = Job { size: request.size, keep, max_steps, ..request.loaded.job() };
-        let is_timed = request.is_inspected || request.side_a.is_some();
-        let main = self.main.draw(&job, is_timed, progress)?;
-        let Some(document) = &request.side_a else { return Ok(Drawn { main, other: None }) };
+        // A value takes the place of the picture, which is then drawn too seldom to be timed.
+        let is_timed = (request.is_inspected && request.inside.shown.is_none()) || request.side_a.is_some();
+        let mut drawn = if request.inside.is_empty() {
+            if !request.is_inspected
+                && let Some(insider) = self.insider.take()
+            {
+                insider.end(&mut self.main.renderer);
+            }
+            let main = self.main.draw(&job, is_timed, progress)?;
+            Drawn { main, other: None, findings: Findings::default(), has_stale_parts: false }
+        } else {
+            self.draw_with_insides(request, &job, is_timed, progress)?
+        };
 
-        let other = self.other.get_or_insert_with(|| TimedRenderer::new(self.main.renderer.sibling()));
-        let other = other.draw(&Job { document, ..job }, is_timed, progress)?;
-        Ok(Drawn { main, other: Some(other) })
+        if let Some(document) = &request.side_a {
+            let other = self.other.get_or_insert_with(|| TimedRenderer::new(self.main.renderer.sibling()));
+            drawn.other = Some(other.draw(&Job { document, ..job }, is_timed, progress)?);
+        }
+        Ok(drawn)
+    }
+
+    fn draw_with_insides(
+        &mut self,
+        request: &Request,
+        job: &Job<'_>,
+        is_timed: bool,
+        progress: &FrameProgress,
+    ) -> Result<Drawn> {
+        let insider = self.insider.get_or_insert_default();
+        let was_replaying = self.main.last.steps_behind() > 0;
+        let spares_passes = insider.begin(request, was_replaying)
+            && self.main.renderer.simulate(&Job { progress: &progress.steps, ..*job })? == 0;
+        let mut main = if spares_passes { self.main.last.clone() } else { self.main.draw(job, is_timed, progress)? };
+
+        let frame = main.frame.as_ref().ok_or_else(|| Error::Failed("the scene has no passes".into()))?;
+        let job = Job { progress: &progress.picture, max_steps: 0, ..*job };
+        let found = insider.find(&mut self.main.renderer, &job, &request.inside, frame)?;
+        main.frame = Some(found.frame);
+        Ok(Drawn {
+            main,
+            other: None,
+            findings: found.findings,
+            has_stale_parts: found.has_stale_parts || spares_passes,
+        })
     }
 
     /// Starts reading the picture at the document's own size. A simulation goes on from where the window has it.
@@ -108,12 +150,12 @@ struct TimedRenderer {
     timed_frames: VecDeque<Timings>,
     /// How many more times an unchanged picture is drawn, to get a median of warm frames.
     redraws_due: usize,
-    last_serial: Option<u64>,
+    last: Side,
 }
 
 impl TimedRenderer {
     fn new(renderer: Renderer) -> Self {
-        Self { renderer, scene: None, timed_frames: VecDeque::new(), redraws_due: 0, last_serial: None }
+        Self { renderer, scene: None, timed_frames: VecDeque::new(), redraws_due: 0, last: Side::default() }
     }
 
     fn draw(&mut self, job: &Job<'_>, is_timed: bool, progress: &FrameProgress) -> Result<Side> {
@@ -132,19 +174,20 @@ impl TimedRenderer {
         self.renderer.simulate(&Job { progress: &progress.steps, ..*job })?;
         let frame = self.renderer.draw(&Job { progress: &progress.picture, max_steps: 0, ..*job })?;
 
-        let is_new_picture = self.last_serial.replace(frame.serial) != Some(frame.serial);
+        let is_new_picture = self.last.frame.as_ref().is_none_or(|last| last.serial != frame.serial);
         if is_timed && is_new_picture && !is_redraw {
             self.redraws_due = FRAMES_IN_MEDIAN + 1;
         }
         if let Some(timings) = &mut timings {
             timings.0.retain(|time| frame.pass(&time.pass).is_ok());
         }
-        Ok(Side {
+        self.last = Side {
             frame: Some(frame),
             timings,
             held_bytes: self.renderer.held_bytes(),
             is_being_timed: self.redraws_due > 0 || self.renderer.awaits_timings(),
-        })
+        };
+        Ok(self.last.clone())
     }
 
     /// The median times of the last few frames of `scene`.

@@ -7,6 +7,7 @@ use glam::UVec2;
 use crate::document::Document;
 use crate::loaded::LoadedDocument;
 use crate::render::{Frame, Timings};
+use crate::viewer::state::inside::{Findings, Wishes};
 use crate::viewer::state::recorder::Past;
 
 /// Two equal requests draw the same frame.
@@ -19,10 +20,11 @@ pub struct Request {
     /// The size to draw, which is less than the document's while a slow scene is being edited.
     pub size: UVec2,
     pub is_inspected: bool,
+    pub inside: Wishes,
 }
 
 /// What was drawn for one side of a comparison, or for the only side.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Side {
     pub frame: Option<Arc<Frame>>,
     pub timings: Option<Timings>,
@@ -35,6 +37,9 @@ pub struct Side {
 pub struct Drawn {
     pub main: Side,
     pub other: Option<Side>,
+    pub findings: Findings,
+    /// Some of what is on show is of an earlier moment, so the same request is worth making again.
+    pub has_stale_parts: bool,
 }
 
 impl Request {

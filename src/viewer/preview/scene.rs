@@ -10,13 +10,15 @@ use super::pace::Pace;
 use super::probe::Probe;
 use super::render_thread::{Answer, RenderThread};
 use super::request::{Drawn, Request, Side};
-use super::statistics::Surveyor;
+use super::surveyor::Surveyor;
 use crate::error::{Error, Result};
 use crate::loaded::LoadedDocument;
-use crate::render::{Display, DrawnPass, Frame, Gpu, Readback, Scenes};
+use crate::render::lens::Lens;
+use crate::render::{DrawnPass, Frame, Gpu, Readback, Scenes};
 use crate::system::progress::Progress;
 use crate::viewer::state::State;
-use crate::viewer::state::inspector::{Inspector, Lens};
+use crate::viewer::state::inside::Findings;
+use crate::viewer::state::inspector::Inspector;
 use crate::viewer::state::recorder::Past;
 
 /// Queueing a quick frame takes the render thread a millisecond or two. The window allows it this long, so that
@@ -27,6 +29,9 @@ pub struct Preview {
     pub main: Side,
     /// Side A of a comparison.
     pub other: Option<Side>,
+    pub findings: Findings,
+    /// Some of what is on show is of an earlier moment, so another frame is due.
+    pub has_stale_parts: bool,
     /// Why the last frame could not be drawn.
     pub error: Option<Error>,
     pub pace: Pace,
@@ -51,6 +56,8 @@ impl Preview {
         Self {
             main: Side::default(),
             other: None,
+            findings: Findings::default(),
+            has_stale_parts: false,
             error: None,
             pace: Pace::default(),
             probe: Probe::default(),
@@ -111,6 +118,7 @@ impl Preview {
         self.error = None;
         self.other = None;
         self.main.timings = None;
+        self.findings = Findings::default();
         self.was_quick = true;
         self.shows_old_scene = true;
         self.answered = None;
@@ -149,8 +157,8 @@ impl Preview {
         }
 
         let request = request(state, size);
-        let is_unfinished =
-            self.error.is_none() && self.sides().any(|side| side.is_being_timed || side.steps_behind() > 0);
+        let has_more = self.has_stale_parts || self.sides().any(|side| side.is_being_timed || side.steps_behind() > 0);
+        let is_unfinished = self.error.is_none() && has_more;
         if self.answered.as_deref() == Some(&request) && !is_unfinished {
             return;
         }
@@ -207,6 +215,8 @@ impl Preview {
         let is_new = serial(&drawn.main) != serial(&self.main);
         self.main = drawn.main;
         self.other = drawn.other;
+        self.findings = drawn.findings;
+        self.has_stale_parts = drawn.has_stale_parts;
         self.error = None;
         is_new
     }
@@ -224,16 +234,9 @@ impl Preview {
         Ok(is_probing || is_surveying)
     }
 
-    /// How a pass is shown. Until the user chooses, colours run from 0 to 1, and other data over its own range.
     pub fn lens(&self, drawn: &DrawnPass, inspector: &Inspector) -> Lens {
-        if let Some(chosen) = inspector.lenses.get(&drawn.pass.name) {
-            return *chosen;
-        }
-        let lens = Lens { display: drawn.pass.display, ..Lens::PLAIN };
-        match (lens.display, self.surveyor.of(&drawn.pass.name)) {
-            (Display::Color | Display::Linear, _) | (_, None) => lens,
-            (_, Some(statistics)) => Lens { range: statistics.fitted_range(lens), ..lens },
-        }
+        let name = &drawn.pass.name;
+        inspector.lenses.get(name).copied().unwrap_or_else(|| Lens::usual(&drawn.pass, self.surveyor.of(name)))
     }
 
     /// The window reports how long each of its frames took.
@@ -262,11 +265,19 @@ fn request(state: &State, size: UVec2) -> Request {
         side_a: state.comparison.as_ref().map(|comparison| comparison.side_a(&tab.loaded.document)),
         size,
         is_inspected: state.is_inspecting(),
+        inside: state.inside_wishes(),
     }
 }
 
-/// The pass that the inspector has selected, or else the last one.
+/// What the inspector shows: a picture of the inside of a pass, or else the selected pass itself.
 pub fn selected_in<'f>(frame: &'f Frame, inspector: &Inspector) -> Option<&'f DrawnPass> {
+    let shown = inspector.inside.shown_name();
+    let inside = frame.insides.iter().find(|drawn| Some(&drawn.pass.name) == shown.as_ref());
+    inside.or(selected_pass(frame, inspector))
+}
+
+/// The pass that the inspector has selected, or else the last one.
+pub fn selected_pass<'f>(frame: &'f Frame, inspector: &Inspector) -> Option<&'f DrawnPass> {
     let named = inspector.selected.as_ref().and_then(|name| frame.pass(name).ok());
     named.or(frame.passes.last())
 }

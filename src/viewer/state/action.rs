@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use glam::Vec2;
 
 use super::comparison::Against;
+use super::inside::View;
 use crate::assets::AssetKind;
-use crate::document::{Address, Orbit, Place, SceneId, TextId};
+use crate::document::{Address, Line, Orbit, Place, SceneId, TextId};
 use crate::shader::Language;
 use crate::system::atomic::Existing;
 
@@ -45,6 +46,13 @@ pub enum Action {
     ToggleEditor,
     OpenEditor,
     ShowCode(Place),
+    LookInside(View),
+    /// Shows this expression as it is at the caret, or else what is selected there.
+    ShowValue(Option<String>),
+    ShowLine(Line),
+    /// Shows the pinned pixel's history at this step.
+    GoToStep(usize),
+    StepThrough(isize),
     /// Saves the file of the editor's active text.
     SaveCode,
     DiscardEdits,

@@ -4,21 +4,10 @@ use std::collections::HashMap;
 
 use glam::Vec2;
 
+use super::inside::InsideState;
 use super::zoom::Zoom;
-use crate::render::Display;
-
-/// How a pass's numbers become colours.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Lens {
-    pub display: Display,
-    /// One of RGBA as grey, or all in colour.
-    pub channel: Option<usize>,
-    pub range: [f32; 2],
-}
-
-impl Lens {
-    pub const PLAIN: Self = Self { display: Display::Color, channel: None, range: [0.0, 1.0] };
-}
+use crate::document::Inside;
+use crate::render::lens::Lens;
 
 #[derive(PartialEq)]
 pub struct StripPlace {
@@ -37,6 +26,9 @@ pub struct Inspector {
     pub pinned: Option<Vec2>,
     /// The ways of showing passes that the user has changed.
     pub lenses: HashMap<String, Lens>,
+    pub inside: InsideState,
+    /// What a picture that has just been reopened was of, until its scene is on show.
+    pub reopened: Option<Inside>,
     /// The pass whose code the editor last went to.
     pub followed: Option<String>,
     /// The pass that the strip last brought into view.
@@ -48,7 +40,18 @@ impl Inspector {
         Self { is_open: pass.is_some(), selected: pass, ..Self::default() }
     }
 
+    /// Pins a place, or none. Another pixel has other steps, so its history is shown from its end.
+    pub fn pin(&mut self, uv: Option<Vec2>) {
+        self.pinned = uv;
+        self.inside.step = None;
+    }
+
     pub fn forget_scene(&mut self) {
-        *self = Self { is_open: self.is_open, selected: self.selected.take(), ..Self::default() };
+        *self = Self {
+            is_open: self.is_open,
+            selected: self.selected.take(),
+            reopened: self.reopened.take(),
+            ..Self::default()
+        };
     }
 }

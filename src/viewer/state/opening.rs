@@ -33,9 +33,11 @@ impl State {
         self.export_form.supersample = std::mem::replace(&mut document.supersample, 1);
         self.export_form.is_transparent = std::mem::take(&mut document.is_transparent);
         self.playback.is_paused = true;
+        let inside = document.inside.take();
         if let Some(pass) = document.pass.take() {
             self.inspector = Inspector::opened_on(Some(pass));
         }
+        self.inspector.reopened = inside;
     }
 
     /// If the scene on show is a filter, offers to lay it over the scene that was shown before.

@@ -22,6 +22,8 @@ pub const ACCENT_FILL: Color32 = Color32::from_rgb(84, 60, 37);
 pub const LINK: Color32 = Color32::from_rgb(104, 184, 255);
 pub const GOOD: Color32 = Color32::from_rgb(118, 214, 150);
 pub const BAD: Color32 = Color32::from_rgb(255, 118, 112);
+pub const CHANNEL_COLORS: [Color32; 4] =
+    [Color32::from_rgb(255, 112, 104), Color32::from_rgb(112, 216, 128), Color32::from_rgb(104, 164, 255), TEXT];
 
 pub const RADIUS: u8 = 5;
 pub const ROW_HEIGHT: f32 = 22.0;

@@ -155,6 +155,19 @@ pub fn short(number: f32) -> String {
     if rounded == 0.0 || (1e-4..1e6).contains(&rounded.abs()) { rounded.to_string() } else { format!("{number:.1e}") }
 }
 
+/// A number that fits in a table's cell.
+pub fn six_characters(value: f32) -> String {
+    if value == 0.0 || value.abs() >= 0.001 {
+        for decimals in (0..=3).rev() {
+            let text = format!("{value:.decimals$}");
+            if text.len() <= 6 {
+                return text;
+            }
+        }
+    }
+    format!("{value:.0e}")
+}
+
 /// `fog_density`, `FOG_DENSITY` and `fogDensity` as "Fog density". A short name, such as `N`, stays as it is.
 pub fn title_of(name: &str) -> String {
     let letters: Vec<char> = name.chars().collect();

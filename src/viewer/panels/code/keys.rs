@@ -22,6 +22,9 @@ pub enum Command {
     GoToLine,
     GoToDefinition,
     Complete,
+    ShowValue,
+    NextStep,
+    PreviousStep,
     ToggleComment,
     Duplicate,
     MoveUp,
@@ -39,7 +42,7 @@ const fn with(modifiers: Modifiers, key: Key) -> KeyboardShortcut {
 }
 
 /// Some layouts have the slash and the plus under Shift, and macOS keeps Cmd+H for itself.
-pub const COMMANDS: [(Command, &str, &[KeyboardShortcut]); 18] = [
+pub const COMMANDS: [(Command, &str, &[KeyboardShortcut]); 21] = [
     (Command::Save, "Save the code", &[with(COMMAND, Key::S)]),
     (Command::Undo, "Undo typing", &[with(COMMAND, Key::Z)]),
     (Command::Redo, "Redo typing", &[with(COMMAND_SHIFT, Key::Z), with(COMMAND, Key::Y)]),
@@ -51,6 +54,9 @@ pub const COMMANDS: [(Command, &str, &[KeyboardShortcut]); 18] = [
     (Command::GoToLine, "Go to line", &[with(COMMAND, Key::G)]),
     (Command::GoToDefinition, "Go to definition", &[with(COMMAND, Key::B)]),
     (Command::Complete, "Complete the name", &[with(Modifiers::CTRL, Key::Space)]),
+    (Command::ShowValue, "Show the value", &[with(COMMAND, Key::I)]),
+    (Command::NextStep, "Pinned pixel's next step", &[with(Modifiers::NONE, Key::F8)]),
+    (Command::PreviousStep, "Pinned pixel's step before", &[with(Modifiers::SHIFT, Key::F8)]),
     (Command::ToggleComment, "Comment in or out", &[with(COMMAND, Key::Slash), with(COMMAND_SHIFT, Key::Slash)]),
     (Command::Duplicate, "Duplicate lines", &[with(COMMAND, Key::D)]),
     (Command::MoveUp, "Move lines up", &[with(Modifiers::ALT, Key::ArrowUp)]),
@@ -135,6 +141,9 @@ pub fn perform(command: Command, editor: &mut Editor, tabs: &[CodeTab], actions:
         Command::GoToLine => bar::open(editor, BarKind::GoToLine(String::new())),
         Command::GoToDefinition => go_to_definition(editor, tabs),
         Command::Complete => offers::update(editor),
+        Command::ShowValue => actions.push(Action::ShowValue(None)),
+        Command::NextStep => actions.push(Action::StepThrough(1)),
+        Command::PreviousStep => actions.push(Action::StepThrough(-1)),
         Command::ToggleComment => edit(editor, commands::toggle_comment),
         Command::Duplicate => edit(editor, commands::duplicate_lines),
         Command::MoveUp => edit(editor, |buffer| commands::move_lines(buffer, true)),

@@ -2,7 +2,9 @@
 
 mod bar;
 mod header;
+mod inside;
 pub mod keys;
+mod notes;
 mod offers;
 mod pointer;
 mod rows;
@@ -10,10 +12,13 @@ mod text_area;
 
 use egui::{Align, Button, Frame, Id, Label, Layout, Panel, RichText, ScrollArea, Ui};
 
+use self::notes::NotePainter;
+use self::text_area::Extras;
 use crate::document::Place;
 use crate::viewer::state::State;
 use crate::viewer::state::action::{Action, Actions, Kept};
 use crate::viewer::state::editor::{self, CodeTab, Editor, Problem};
+use crate::viewer::state::inside::Findings;
 use crate::viewer::theme;
 
 const STATUS_HEIGHT: f32 = 24.0;
@@ -24,9 +29,9 @@ pub fn id() -> Id {
     Id::unique("code")
 }
 
-pub fn show(ui: &mut Ui, state: &mut State, tabs: &[CodeTab]) {
+pub fn show(ui: &mut Ui, state: &mut State, tabs: &[CodeTab], findings: &Findings) {
     let problems = editor::problems_of(&state.workspace.tab.loaded, tabs);
-    let State { editor, actions, .. } = state;
+    let State { editor, actions, inspector, .. } = state;
     Panel::top("code tabs").frame(theme::panel(8, 6)).show(ui, |ui| header::show(ui, editor, tabs, actions));
     let Some(tab) = tabs.iter().find(|tab| Some(&tab.id) == editor.active.as_ref()) else {
         Frame::new()
@@ -40,19 +45,25 @@ pub fn show(ui: &mut Ui, state: &mut State, tabs: &[CodeTab]) {
         let warning = theme::panel(10, 6).fill(theme::ACCENT_FILL);
         Panel::top("code clash").frame(warning).show(ui, |ui| clash(ui, tab, actions));
     }
-    if editor.bar.is_some() {
-        Panel::top("code bar").frame(theme::panel(8, 6)).show(ui, |ui| bar::show(ui, editor));
-    }
     Panel::bottom("code status")
         .exact_size(STATUS_HEIGHT)
         .frame(theme::panel(10, 0))
         .show(ui, |ui| status(ui, editor, tab));
+    if inspector.is_open {
+        inside::panels(ui, inspector, findings, editor, tab, actions);
+    }
+    if editor.bar.is_some() {
+        Panel::top("code bar").frame(theme::panel(8, 6)).show(ui, |ui| bar::show(ui, editor));
+    }
     if !problems.is_empty() {
         Panel::bottom("code problems").frame(theme::panel(6, 4)).show(ui, |ui| list(ui, &problems, editor, tabs));
     }
     // A key may have gone to a definition in another text.
     if let Some(tab) = tabs.iter().find(|tab| Some(&tab.id) == editor.active.as_ref()) {
-        Frame::new().fill(theme::CODE_BACKDROP).show(ui, |ui| text_area::show(ui, editor, tab, tabs, &problems));
+        let buffer = &editor.text_of(tab).buffer;
+        let notes = inspector.is_open.then(|| NotePainter::new(&mut inspector.inside, findings, tab, buffer));
+        let mut extras = Extras { problems: &problems, notes, actions };
+        Frame::new().fill(theme::CODE_BACKDROP).show(ui, |ui| text_area::show(ui, editor, tab, tabs, &mut extras));
     }
 }
 
@@ -80,7 +91,10 @@ fn status(ui: &mut Ui, editor: &Editor, tab: &CodeTab) {
         None if tab.id.path.is_relative() => {
             RichText::new("Built in. Your first change makes a copy.").small().color(theme::MUTED)
         }
-        None => RichText::new("Drag a number to change it.").small().color(theme::MUTED),
+        None => {
+            let key = ui.format_shortcut(&egui::KeyboardShortcut::new(egui::Modifiers::COMMAND, egui::Key::I));
+            RichText::new(format!("Drag a number to change it. {key} shows a value.")).small().color(theme::MUTED)
+        }
     };
     ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
         let place = format!("{}:{}   {}", buffer.line_of(caret) + 1, buffer.column_of(caret) + 1, tab.language.name());

@@ -1,14 +1,18 @@
 //! The pointer in the code: selecting, dragging a number, picking a colour, and asking what a name is.
 
+use std::ops::Range;
+
 use egui::color_picker::{Alpha, color_picker_hsva_2d};
 use egui::ecolor::Hsva;
 use egui::{Area, Color32, CursorIcon, Id, Order, Pos2, Rect, Response, RichText, Ui, vec2};
 
 use super::keys::{self, Command, edit};
 use super::rows::Page;
+use crate::code::lexer::{Kind, Span};
 use crate::code::motion::word_at;
 use crate::code::numbers::{Color, Number};
 use crate::code::{Selection, commands};
+use crate::shader::is_identifier;
 use crate::viewer::state::editor::{CodeTab, Editor, Gesture, OpenText, Reveal};
 use crate::viewer::theme;
 
@@ -23,6 +27,8 @@ struct Hit {
     offset: usize,
     /// The point is on the line's text, and not beside it.
     is_on_text: bool,
+    /// The place of the name under the point, if that can be a variable.
+    variable: Option<Range<usize>>,
     number: Option<(Number, Rect)>,
     swatch: Option<(Color, Rect)>,
 }
@@ -30,18 +36,24 @@ struct Hit {
 fn hit(ui: &Ui, page: &Page, text: &mut OpenText, point: Pos2) -> Hit {
     text.wrapped.follow(&text.buffer);
     let buffer = &text.buffer;
-    let index = page.row_at(point.y);
-    if index >= text.wrapped.rows.len() {
-        return Hit { offset: buffer.text().len(), is_on_text: false, number: None, swatch: None };
+    let level = page.level_at(point.y);
+    if level >= text.wrapped.levels() {
+        return Hit { offset: buffer.text().len(), is_on_text: false, variable: None, number: None, swatch: None };
     }
-    let row = page.row(ui, text, index);
+    let row = page.row(ui, text, text.wrapped.row_at(level));
     let mut numbers = row.spans.iter().filter_map(|span| Number::of(buffer, span)).map(|number| {
         let rect = row.rect_of(&number.place);
         (number, rect)
     });
     let number = numbers.find(|(_, rect)| rect.shrink2(vec2(NUMBER_MARGIN, 0.0)).contains(point));
     let swatch = row.colors.iter().find(|color| row.swatch_of(color).expand(2.0).contains(point));
+    let is_variable = |span: &&Span| {
+        matches!(span.kind, Kind::Plain | Kind::Constant)
+            && buffer.text()[span.place.clone()].starts_with(is_identifier)
+            && row.rect_of(&span.place).expand2(vec2(1.0, 0.0)).contains(point)
+    };
     Hit {
+        variable: row.spans.iter().find(is_variable).map(|span| span.place.clone()),
         offset: row.offset_at(point.x),
         is_on_text: row.rect.contains(point),
         number,
@@ -113,6 +125,18 @@ pub fn read(
         _ => CursorIcon::Text,
     });
     here.number.map(|(_, rect)| rect)
+}
+
+/// Whether the user has just clicked a variable, or finished selecting a part of one line.
+pub fn chooses_value(ui: &Ui, response: &Response, page: &Page, gutter: Rect, text: &mut OpenText) -> bool {
+    let Some(point) = response.interact_pointer_pos().filter(|point| !gutter.contains(*point)) else { return false };
+    if response.drag_stopped() {
+        let selected = text.buffer.selected();
+        return !selected.trim().is_empty() && !selected.contains('\n');
+    }
+    let is_plain_click =
+        response.clicked() && !response.triple_clicked() && ui.input(|input| input.modifiers.is_none());
+    is_plain_click && hit(ui, page, text, point).variable.is_some()
 }
 
 fn click(editor: &mut Editor, here: &Hit, has_command: bool, tabs: &[CodeTab]) {

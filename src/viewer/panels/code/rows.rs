@@ -7,6 +7,7 @@ use egui::text::{CCursor, LayoutJob, TextFormat};
 use egui::{Color32, FontId, Galley, Pos2, Rect, Ui, pos2, vec2};
 
 use crate::code::lexer::{self, Kind, Span};
+use crate::code::motion::indent_of;
 use crate::code::numbers::{self, Color};
 use crate::code::wrap::WrappedRow;
 use crate::shader::Language;
@@ -17,11 +18,15 @@ const KEYWORD: Color32 = Color32::from_rgb(206, 150, 255);
 const TYPE: Color32 = Color32::from_rgb(104, 212, 206);
 const COMMENT: Color32 = Color32::from_rgb(122, 131, 150);
 const CONSTANT: Color32 = Color32::from_rgb(240, 214, 150);
+const MOST_NOTE_INDENT: usize = 8;
 
 pub struct Row {
     pub line: usize,
     pub starts_line: bool,
     pub ends_line: bool,
+    pub has_note_below: bool,
+    /// The column at which a note below the line starts.
+    pub indent: usize,
     pub place: Range<usize>,
     pub spans: Vec<Span>,
     pub colors: Vec<Color>,
@@ -58,15 +63,17 @@ fn color_of(kind: Kind) -> Color32 {
 }
 
 impl Page {
-    /// The index of the row at the height `y`, which may be past the text's end.
-    pub fn row_at(&self, y: f32) -> usize {
+    /// How many rows' heights `y` lies below the first row. That may be past the text's end.
+    pub fn level_at(&self, y: f32) -> usize {
         ((y - self.origin.y) / height(self.font_size)) as usize
     }
 
     pub fn row(&self, ui: &Ui, OpenText { buffer, wrapped, .. }: &OpenText, index: usize) -> Row {
-        let WrappedRow { place, line, margin } = wrapped.rows[index].clone();
+        let WrappedRow { place, line, margin, level, has_note_below } = wrapped.rows[index].clone();
         let spans = lexer::spans(buffer, place.clone(), self.language);
         let colors = numbers::colors(buffer, &spans);
+
+        let indent = indent_of(&buffer.text()[buffer.line(line)]).len().min(MOST_NOTE_INDENT) + 2;
 
         let mut job = LayoutJob::default();
         for span in &spans {
@@ -80,9 +87,20 @@ impl Page {
             );
         }
         let galley = ui.painter().layout_job(job);
-        let corner = self.origin + vec2(margin as f32 * self.letter_width, index as f32 * height(self.font_size));
+        let corner = self.origin + vec2(margin as f32 * self.letter_width, level as f32 * height(self.font_size));
         let rect = Rect::from_min_size(corner, vec2(galley.size().x, height(self.font_size)));
-        Row { line, starts_line: margin == 0, ends_line: wrapped.ends_line(index), place, spans, colors, galley, rect }
+        Row {
+            line,
+            starts_line: margin == 0,
+            ends_line: wrapped.ends_line(index),
+            has_note_below,
+            indent,
+            place,
+            spans,
+            colors,
+            galley,
+            rect,
+        }
     }
 }
 

@@ -6,12 +6,15 @@ use egui::{
     pos2, vec2,
 };
 
+use super::notes::NotePainter;
 use super::rows::{self, Page, Row};
 use super::{offers, pointer};
 use crate::code::motion::word_at;
 use crate::code::search::Search;
+use crate::code::wrap::Wrapped;
 use crate::code::{Buffer, brackets};
-use crate::viewer::state::editor::{BarKind, CodeTab, Editor, Problem, Reveal};
+use crate::viewer::state::action::{Action, Actions};
+use crate::viewer::state::editor::{BarKind, CodeTab, Editor, OpenText, Problem, Reveal};
 use crate::viewer::theme;
 
 const MARGIN: f32 = 6.0;
@@ -19,6 +22,8 @@ const MARGIN: f32 = 6.0;
 const SPARE_COLUMNS: usize = 3;
 const SELECTION: Color32 = Color32::from_rgb(44, 66, 104);
 const LINE_NUMBER: Color32 = Color32::from_rgb(88, 96, 113);
+/// A line that the pinned pixel did not run is dimmed.
+const SKIPPED_OPACITY: f32 = 0.3;
 /// The arrows, Tab and Escape belong to the text, and do not move the focus.
 const KEPT_KEYS: EventFilter = EventFilter { tab: true, horizontal_arrows: true, vertical_arrows: true, escape: true };
 
@@ -29,7 +34,22 @@ struct Mark<'a> {
     message: &'a str,
 }
 
-pub fn show(ui: &mut Ui, editor: &mut Editor, tab: &CodeTab, tabs: &[CodeTab], problems: &[Problem]) {
+/// What is shown in the code besides the code.
+pub struct Extras<'a> {
+    pub problems: &'a [Problem],
+    /// These are there while the inspector is open.
+    pub notes: Option<NotePainter<'a>>,
+    pub actions: &'a mut Actions,
+}
+
+pub fn show(ui: &mut Ui, editor: &mut Editor, tab: &CodeTab, tabs: &[CodeTab], extras: &mut Extras<'_>) {
+    // A built-in file keeps its place in the view when it becomes a copy.
+    let area = ScrollArea::vertical().id_salt((tab.layer, tab.id.name(), &tab.scene)).auto_shrink(false);
+    // An animated jump lands a frame late, and a key in that frame would make it twice.
+    area.animated(false).show_viewport(ui, |ui, viewport| contents(ui, viewport, editor, tab, tabs, extras));
+}
+
+fn marks_in<'a>(tab: &CodeTab, problems: &'a [Problem]) -> Vec<Mark<'a>> {
     let mut marks = Vec::new();
     for problem in problems {
         if let Some((id, line, column)) = &problem.place
@@ -38,40 +58,67 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, tab: &CodeTab, tabs: &[CodeTab], p
             marks.push(Mark { line: *line, column: *column, message: &problem.message });
         }
     }
-    // A built-in file keeps its place in the view when it becomes a copy.
-    let area = ScrollArea::vertical().id_salt((tab.layer, tab.id.name(), &tab.scene)).auto_shrink(false);
-    // An animated jump lands a frame late, and a key in that frame would make it twice.
-    area.animated(false).show_viewport(ui, |ui, viewport| contents(ui, viewport, editor, tab, tabs, &marks));
+    marks
 }
 
-fn contents(ui: &mut Ui, viewport: Rect, editor: &mut Editor, tab: &CodeTab, tabs: &[CodeTab], marks: &[Mark<'_>]) {
-    let font = FontId::monospace(editor.font_size);
-    let letter_width = ui.painter().layout_no_wrap("0".into(), font.clone(), theme::TEXT).size().x;
-    let row_height = rows::height(editor.font_size);
-    let text = editor.text_of(tab);
-    let gutter_width = (text.buffer.line_count().to_string().len().max(2) as f32 + 2.5) * letter_width;
-    text.wrapped.update(
-        &text.buffer,
-        (((viewport.width() - gutter_width) / letter_width) as usize).saturating_sub(SPARE_COLUMNS),
-    );
-    // There is room to scroll the last line up from the edge.
-    ui.set_min_size(vec2(viewport.width(), (text.wrapped.rows.len() + 3) as f32 * row_height));
+/// Wraps the text to the view's width. Returns how it is laid out, and the gutter's width.
+fn lay_out(
+    ui: &mut Ui,
+    viewport: Rect,
+    editor: &mut Editor,
+    tab: &CodeTab,
+    notes: Option<&NotePainter<'_>>,
+) -> (Page, f32) {
+    let font_size = editor.font_size;
+    let letter_width = ui.painter().layout_no_wrap("0".into(), FontId::monospace(font_size), theme::TEXT).size().x;
+    let row_height = rows::height(font_size);
+    let OpenText { buffer, wrapped, .. } = editor.text_of(tab);
+    let gutter_columns = buffer.line_count().to_string().len().max(2) + notes.map_or(0, NotePainter::gutter_columns);
+    let gutter_width = (gutter_columns as f32 + 2.5) * letter_width;
+    let columns = (((viewport.width() - gutter_width) / letter_width) as usize).saturating_sub(SPARE_COLUMNS);
 
+    // The caret's row stays where it is in the view when notes come or go above it.
+    let level_of_caret =
+        |wrapped: &Wrapped| wrapped.rows.get(wrapped.row_of(buffer.selection.caret)).map_or(0, |row| row.level);
+    wrapped.follow(buffer);
+    let level_before = level_of_caret(wrapped);
+    let has_other_notes = wrapped.set_note_widths(&notes.map(NotePainter::widths).unwrap_or_default());
+    wrapped.update(buffer, columns);
+    if has_other_notes {
+        ui.scroll_with_delta(vec2(0.0, (level_before as f32 - level_of_caret(wrapped) as f32) * row_height));
+    }
+
+    // There is room to scroll the last line up from the edge.
+    ui.set_min_size(vec2(viewport.width(), (wrapped.levels() + 3) as f32 * row_height));
+    let origin = ui.max_rect().min + vec2(gutter_width + 2.0, MARGIN);
+    (Page { origin, font_size, letter_width, language: tab.language }, gutter_width)
+}
+
+fn contents(
+    ui: &mut Ui,
+    viewport: Rect,
+    editor: &mut Editor,
+    tab: &CodeTab,
+    tabs: &[CodeTab],
+    extras: &mut Extras<'_>,
+) {
+    let (page, gutter_width) = lay_out(ui, viewport, editor, tab, extras.notes.as_ref());
     let seen = viewport.translate(ui.max_rect().min.to_vec2());
     let (gutter, text_rect) = seen.split_left_right_at_x(seen.left() + gutter_width);
-    let page = Page {
-        origin: ui.max_rect().min + vec2(gutter_width + 2.0, MARGIN),
-        font_size: font.size,
-        letter_width,
-        language: tab.language,
-    };
 
     let response = ui.interact(seen, super::id(), Sense::click_and_drag());
     response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::MultilineTextInput, true, "Code text"));
     follow_focus(ui, &response, editor);
     ui.memory_mut(|memory| memory.set_focus_lock_filter(super::id(), KEPT_KEYS));
     let has_focus = ui.memory(|memory| memory.has_focus(super::id()));
+    let was_scrubbing = editor.scrub.is_some();
     let hot = pointer::read(ui, &response, &page, gutter, editor, tab, tabs);
+    if extras.notes.is_some()
+        && !was_scrubbing
+        && pointer::chooses_value(ui, &response, &page, gutter, editor.text_of(tab))
+    {
+        extras.actions.push(Action::ShowValue(None));
+    }
 
     let text = editor.text_of(tab);
     text.wrapped.follow(&text.buffer);
@@ -82,16 +129,22 @@ fn contents(ui: &mut Ui, viewport: Rect, editor: &mut Editor, tab: &CodeTab, tab
         buffer,
         search: is_searching.then_some(&editor.search),
         brackets: brackets::pair_at(buffer, buffer.selection.caret).filter(|_| has_focus),
-        marks,
-        font,
+        marks: &marks_in(tab, extras.problems),
+        notes: extras.notes.as_ref(),
+        font: FontId::monospace(page.font_size),
         text: ui.painter_at(text_rect),
         gutter: ui.painter_at(gutter),
     };
     if let Some(hot) = hot {
         view.text.rect_filled(hot.expand2(vec2(2.0, 0.0)), 3, theme::ACCENT_FILL);
     }
-    for index in page.row_at(seen.top())..text.wrapped.rows.len().min(page.row_at(seen.bottom()) + 1) {
-        view.paint_row(&page.row(ui, text, index));
+    for index in text.wrapped.row_at(page.level_at(seen.top()))..=text.wrapped.row_at(page.level_at(seen.bottom())) {
+        let row = page.row(ui, text, index);
+        view.paint_row(&row);
+        // An error's message takes the place of the line's notes.
+        if let Some(notes) = view.notes.filter(|_| view.marks.iter().all(|mark| mark.line != row.line)) {
+            notes.paint(ui, &page, &row, [&view.gutter, &view.text], extras.actions);
+        }
     }
 
     let caret_row = page.row(ui, text, text.wrapped.row_of(buffer.selection.caret));
@@ -151,6 +204,7 @@ struct View<'a> {
     search: Option<&'a Search>,
     brackets: Option<[usize; 2]>,
     marks: &'a [Mark<'a>],
+    notes: Option<&'a NotePainter<'a>>,
     font: FontId,
     text: Painter,
     gutter: Painter,
@@ -183,7 +237,11 @@ impl View<'_> {
             self.text.rect_stroke(row.rect_of(&(offset..offset + 1)), 2, (1.0, theme::MUTED), StrokeKind::Middle);
         }
 
-        self.text.galley(row.text_corner(), row.galley.clone(), theme::TEXT);
+        let mut text = self.text.clone();
+        if self.notes.is_some_and(|notes| notes.is_skipped(row.line)) {
+            text.set_opacity(SKIPPED_OPACITY);
+        }
+        text.galley(row.text_corner(), row.galley.clone(), theme::TEXT);
         for color in &row.colors {
             let [red, green, blue] = color.levels();
             self.text.rect(

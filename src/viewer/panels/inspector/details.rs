@@ -2,22 +2,24 @@
 
 use egui::{Align, Align2, ComboBox, DragValue, FontId, Grid, Label, Layout, RichText, ScrollArea, Ui, vec2};
 
-use super::plots::{self, CHANNEL_COLORS};
+use super::plots;
+use crate::render::lens::{Lens, Statistics};
 use crate::render::{Display, DrawnPass, Frame};
 use crate::system::files::MIB;
+use crate::trace::UNREACHED;
 use crate::viewer::preview::probe::{Reading, TexelReader};
-use crate::viewer::preview::statistics::Statistics;
 use crate::viewer::preview::{Preview, selected_in};
 use crate::viewer::state::action::{Action, Actions};
-use crate::viewer::state::inspector::{Inspector, Lens};
-use crate::viewer::theme::{self, widgets};
+use crate::viewer::state::inside::{FAULTS, View};
+use crate::viewer::state::inspector::Inspector;
+use crate::viewer::theme::{self, CHANNEL_COLORS, widgets};
 
 const LABEL_WIDTH: f32 = 56.0;
 const PINNED_ROW_HEIGHT: f32 = 14.0;
 const CHANNELS: [(Option<usize>, &str); 5] =
     [(None, "All"), (Some(0), "R"), (Some(1), "G"), (Some(2), "B"), (Some(3), "A")];
 
-pub fn show(ui: &mut Ui, preview: &Preview, inspector: &mut Inspector, actions: &mut Actions) {
+pub fn show(ui: &mut Ui, preview: &Preview, inspector: &mut Inspector, is_editing: bool, actions: &mut Actions) {
     let Some(frame) = &preview.main.frame else { return };
     let Some(drawn) = selected_in(frame, inspector) else { return };
     let language = drawn.pass.draws.first().map_or("", |draw| draw.program.language.name());
@@ -27,7 +29,7 @@ pub fn show(ui: &mut Ui, preview: &Preview, inspector: &mut Inspector, actions: 
         {
             actions.push(Action::ShowCode(place));
         }
-        let name = Label::new(RichText::new(&drawn.pass.name).size(17.0).color(theme::STRONG)).truncate();
+        let name = Label::new(RichText::new(drawn.title()).size(17.0).color(theme::STRONG)).truncate();
         ui.with_layout(Layout::left_to_right(Align::Center), |ui| ui.add(name));
     });
     ui.label(RichText::new(&drawn.pass.purpose).size(12.5).color(theme::MUTED));
@@ -36,10 +38,26 @@ pub fn show(ui: &mut Ui, preview: &Preview, inspector: &mut Inspector, actions: 
         ui.label(RichText::new(note).size(12.5).color(theme::ACCENT));
     }
 
+    if !is_editing {
+        let button = ui.button("Look inside").on_hover_text("See any value of this pass's code as a picture");
+        if button.clicked() {
+            actions.push(Action::LookInside(View::Value));
+            actions.extend(drawn.pass.place().map(Action::ShowCode));
+        }
+    }
+    // The picture of the faults holds marks, and no numbers to read.
+    if drawn.pass.name == FAULTS {
+        return;
+    }
+
     widgets::section(ui, "View");
-    view(ui, preview, inspector, drawn);
+    view(ui, preview, inspector, drawn, actions);
     widgets::section(ui, "Under the pointer");
     under_pointer(ui, &preview.probe.under_pointer);
+    // Beside the inside of a pass, the sliders matter more than the other passes do.
+    if drawn.title.is_some() {
+        return;
+    }
     if inspector.pinned.is_some() {
         widgets::section(ui, "Pinned pixel");
         pinned(ui, &preview.probe.at_pin, inspector, drawn);
@@ -48,13 +66,13 @@ pub fn show(ui: &mut Ui, preview: &Preview, inspector: &mut Inspector, actions: 
     timings(ui, preview, frame);
 }
 
-fn view(ui: &mut Ui, preview: &Preview, inspector: &mut Inspector, drawn: &DrawnPass) {
+fn view(ui: &mut Ui, preview: &Preview, inspector: &mut Inspector, drawn: &DrawnPass, actions: &mut Actions) {
     let name = &drawn.pass.name;
     let statistics = preview.surveyor.of(name);
     let before = preview.lens(drawn, inspector);
     let mut lens = before;
 
-    let channels = &CHANNELS[..=drawn.pass.format.channels()];
+    let channels = &CHANNELS[..=drawn.pass.channels()];
     widgets::row(ui, "Channel", LABEL_WIDTH, |ui, _| widgets::chips(ui, &mut lens.channel, channels));
     let reset = widgets::row(ui, "Show as", LABEL_WIDTH, |ui, label| {
         display_list(ui, &mut lens.display).labelled_by(label.id);
@@ -75,7 +93,7 @@ fn view(ui: &mut Ui, preview: &Preview, inspector: &mut Inspector, drawn: &Drawn
         };
     }
     plots::histogram(ui, statistics, lens);
-    summary(ui, statistics, lens);
+    summary(ui, statistics, lens, actions);
 
     if reset.clicked() {
         inspector.lenses.remove(name);
@@ -106,16 +124,22 @@ fn range_fields(ui: &mut Ui, range: &mut [f32; 2], label: egui::Id) {
     }
 }
 
-fn summary(ui: &mut Ui, statistics: Option<&Statistics>, lens: Lens) {
+fn summary(ui: &mut Ui, statistics: Option<&Statistics>, lens: Lens, actions: &mut Actions) {
     let Some(statistics) = statistics else {
         ui.small(RichText::new("Reading…").weak());
         return;
     };
     let [low, high] = statistics.extremes(lens).map(widgets::short);
-    ui.small(RichText::new(format!("Values from {low} to {high}")).weak());
-    let Statistics { nans, infinities, .. } = statistics;
+    let Statistics { nans, infinities, unreached, .. } = statistics;
+    let hatched = format!(". {:.0}% do not get here", 100.0 * unreached);
+    ui.small(
+        RichText::new(format!("Values from {low} to {high}{}", if *unreached > 0.0 { &hatched } else { "" })).weak(),
+    );
     if nans + infinities > 0 {
         ui.colored_label(theme::BAD, format!("{nans} NaN (magenta), {infinities} infinite (cyan)"));
+        if ui.button("Find where they arise").clicked() {
+            actions.push(Action::LookInside(View::Faults));
+        }
     }
 }
 
@@ -135,6 +159,10 @@ fn under_pointer(ui: &mut Ui, reader: &TexelReader) {
         };
         ui.spacing_mut().item_spacing.y = 2.0;
         ui.label(RichText::new(format!("x {}  y {}", reading.texel.x, reading.texel.y)).monospace().weak());
+        if reading.values.first() == Some(&UNREACHED) {
+            ui.weak("This pixel does not get here.");
+            return;
+        }
         Grid::new("texel").min_col_width(118.0).min_row_height(15.0).spacing([theme::GAP, 2.0]).show(ui, |ui| {
             for (channel, value) in reading.values.iter().enumerate() {
                 let (_, letter) = CHANNELS[channel + 1];
@@ -158,7 +186,7 @@ fn pinned(ui: &mut Ui, reader: &TexelReader, inspector: &mut Inspector, selected
         }
     });
     if ui.button("Unpin").clicked() {
-        inspector.pinned = None;
+        inspector.pin(None);
     }
 }
 
@@ -173,26 +201,19 @@ fn pinned_row(ui: &mut Ui, reading: &Reading, is_selected: bool) {
     let mut cell_end = rect.left_center() + vec2(NAME_WIDTH, 0.0);
     for (value, color) in reading.values.iter().zip(CHANNEL_COLORS) {
         cell_end.x += VALUE_WIDTH;
-        ui.painter().text(cell_end, Align2::RIGHT_CENTER, six_characters(*value), FontId::monospace(10.0), color);
+        ui.painter().text(
+            cell_end,
+            Align2::RIGHT_CENTER,
+            widgets::six_characters(*value),
+            FontId::monospace(10.0),
+            color,
+        );
     }
 
     let values: Vec<String> = reading.values.iter().copied().map(exact).collect();
     let text = format!("{} at {}, {}: {}", reading.pass, reading.texel.x, reading.texel.y, values.join(", "));
     row.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Label, true, &text));
     row.on_hover_text(RichText::new(text).monospace());
-}
-
-/// A number that fits in a table's cell. The row's tooltip has all its digits.
-fn six_characters(value: f32) -> String {
-    if value == 0.0 || value.abs() >= 0.001 {
-        for decimals in (0..=3).rev() {
-            let text = format!("{value:.decimals$}");
-            if text.len() <= 6 {
-                return text;
-            }
-        }
-    }
-    format!("{value:.0e}")
 }
 
 fn timings(ui: &mut Ui, preview: &Preview, frame: &Frame) {

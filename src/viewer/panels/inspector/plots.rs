@@ -2,15 +2,12 @@
 
 use std::collections::VecDeque;
 
-use egui::{Color32, Rect, Shape, Stroke, Ui, pos2, vec2};
+use egui::{Rect, Shape, Stroke, Ui, pos2, vec2};
 
-use crate::viewer::preview::statistics::Statistics;
-use crate::viewer::state::inspector::Lens;
-use crate::viewer::theme;
+use crate::render::lens::{Lens, Statistics};
+use crate::viewer::theme::{self, CHANNEL_COLORS};
 
 const BINS: usize = 62;
-pub const CHANNEL_COLORS: [Color32; 4] =
-    [Color32::from_rgb(255, 112, 104), Color32::from_rgb(112, 216, 128), Color32::from_rgb(104, 164, 255), theme::TEXT];
 
 fn canvas(ui: &mut Ui, height: f32) -> Rect {
     let (_, rect) = ui.allocate_space(vec2(ui.available_width(), height));

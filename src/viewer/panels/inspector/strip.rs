@@ -6,9 +6,11 @@ use egui::{
 };
 
 use crate::document::unqualified;
-use crate::render::{DrawnPass, Pass};
-use crate::viewer::preview::screen::{Screen, Style};
+use crate::render::DrawnPass;
+use crate::render::lens::Style;
+use crate::viewer::preview::screen::Screen;
 use crate::viewer::preview::{Preview, selected_in};
+use crate::viewer::state::inside::View;
 use crate::viewer::state::inspector::{Inspector, StripPlace};
 use crate::viewer::theme::{self, widgets};
 
@@ -21,6 +23,7 @@ pub fn show(ui: &mut Ui, preview: &Preview, screen: &mut Screen, inspector: &mut
     let Some(frame) = &preview.main.frame else { return };
     let Some(selected) = selected_in(frame, inspector) else { return };
     let mut chosen = None;
+    let mut chosen_inside = None;
     ui.style_mut().always_scroll_the_only_direction = true;
     ScrollArea::horizontal().auto_shrink(false).animated(false).show(ui, |ui| {
         ui.horizontal_top(|ui| {
@@ -42,11 +45,32 @@ pub fn show(ui: &mut Ui, preview: &Preview, screen: &mut Screen, inspector: &mut
                     chosen = chosen.or(stepped_to(ui, index, frame.passes.len()));
                 }
             }
+            for (index, drawn) in frame.insides.iter().enumerate() {
+                if index == 0 {
+                    rule(ui);
+                }
+                let card = card(ui, preview, screen, inspector, drawn, selected);
+                if card.clicked() {
+                    chosen_inside = Some(&drawn.pass.name);
+                }
+                if drawn.pass.name == selected.pass.name {
+                    bring_into_view(ui, inspector, &card, StripPlace { pass: drawn.pass.name.clone(), index });
+                }
+            }
         });
     });
     if let Some(index) = chosen {
         // With no name, the inspector follows the last pass, whatever that is called.
         inspector.selected = (index + 1 < frame.passes.len()).then(|| frame.passes[index].pass.name.clone());
+        // The work and the faults are shown of whichever pass is selected, and a value is of its own.
+        let is_same_pass = preview.findings.pass == frame.passes[index].pass.name;
+        if inspector.inside.view == View::Value || is_same_pass {
+            inspector.inside.view = View::Pass;
+        }
+        ui.request_repaint();
+    }
+    if let Some(name) = chosen_inside {
+        inspector.inside.show_picture(name);
         ui.request_repaint();
     }
 }
@@ -69,11 +93,15 @@ fn stepped_to(ui: &Ui, index: usize, count: usize) -> Option<usize> {
     Some(index.saturating_add_signed(step).min(count - 1))
 }
 
-/// Marks where a layer's passes begin.
-fn boundary(ui: &mut Ui, layer: usize) {
+fn rule(ui: &mut Ui) -> Rect {
     let (_, rect) = ui.allocate_space(vec2(18.0, CARD.y));
     ui.painter().vline(rect.center().x, rect.y_range(), (1.0, theme::HOVERED));
-    let centre = rect.center_top() + vec2(0.0, THUMBNAIL.y / 2.0);
+    rect
+}
+
+/// Marks where a layer's passes begin.
+fn boundary(ui: &mut Ui, layer: usize) {
+    let centre = rule(ui).center_top() + vec2(0.0, THUMBNAIL.y / 2.0);
     widgets::tag(ui.painter(), centre, Align2::CENTER_CENTER, &(layer + 1).to_string(), theme::ACCENT);
 }
 
@@ -88,7 +116,7 @@ fn card(
     let pass = &drawn.pass;
     let is_selected = pass.name == selected.pass.name;
     let (rect, response) = ui.allocate_exact_size(CARD, Sense::click());
-    response.widget_info(|| WidgetInfo::selected(Role::Button, true, is_selected, format!("Pass {}", pass.name)));
+    response.widget_info(|| WidgetInfo::selected(Role::Button, true, is_selected, format!("Pass {}", drawn.title())));
     if !ui.is_rect_visible(rect) {
         return response;
     }
@@ -120,16 +148,21 @@ fn card(
         widgets::tag(&painter, thumbnail.max - vec2(3.0, 3.0), Align2::RIGHT_BOTTOM, "unused", theme::MUTED);
     }
     let milliseconds = preview.main.timings.as_ref().and_then(|timings| timings.of(&pass.name));
-    caption(&painter, thumbnail, pass, mark.map_or(theme::TEXT, |mark| mark.color), milliseconds);
+    caption(&painter, thumbnail, drawn, mark.map_or(theme::TEXT, |mark| mark.color), milliseconds);
     if pass.purpose.is_empty() { response } else { response.on_hover_text(&pass.purpose) }
 }
 
 /// The three lines under a thumbnail.
-fn caption(painter: &Painter, thumbnail: Rect, pass: &Pass, name_color: Color32, milliseconds: Option<f64>) {
+fn caption(painter: &Painter, thumbnail: Rect, drawn: &DrawnPass, name_color: Color32, milliseconds: Option<f64>) {
+    let pass = &drawn.pass;
     let line = |row: f32| thumbnail.left_bottom() + vec2(1.0, 4.0 + row * LINE_HEIGHT);
     let small = || FontId::proportional(11.0);
     let size = format!("{} × {}", pass.size.x, pass.size.y);
-    painter.text(line(0.0), Align2::LEFT_TOP, &pass.name, FontId::proportional(12.5), name_color);
+    painter.text(line(0.0), Align2::LEFT_TOP, drawn.title(), FontId::proportional(12.5), name_color);
+    if drawn.title.is_some() {
+        let purpose = pass.purpose.split(',').next().unwrap_or_default();
+        return painter.galley(line(1.1), painter.layout(purpose.into(), small(), theme::MUTED, CARD.x), theme::MUTED);
+    }
     painter.text(line(1.1), Align2::LEFT_TOP, size, small(), theme::MUTED);
     painter.text(line(2.05), Align2::LEFT_TOP, pass.format.name(), small(), theme::MUTED);
     if let Some(milliseconds) = milliseconds {

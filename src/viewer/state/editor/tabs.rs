@@ -21,6 +21,18 @@ pub struct CodeTab {
     pub scene: SceneId,
 }
 
+impl CodeTab {
+    /// A name for the text that `TextId::is_called` takes. A built-in file keeps it when it becomes a copy.
+    pub fn file_name(&self) -> String {
+        self.read.built_in_name.clone().unwrap_or_else(|| self.read.id.spelled())
+    }
+
+    /// Whether `text` is this one, or the built-in file that it is a copy of.
+    pub fn is_version_of(&self, text: &TextId) -> bool {
+        *text == self.read.id || self.read.built_in_name.as_ref().is_some_and(|name| text.is_called(name))
+    }
+}
+
 pub struct Problem {
     /// The text, line and column of the error, if it has a place. Both numbers count from 0.
     pub place: Option<(TextId, usize, usize)>,

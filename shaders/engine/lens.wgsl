@@ -4,6 +4,7 @@ const DISPLAY_LINEAR = 1u;
 const DISPLAY_SIGNED = 2u;
 const DISPLAY_POSITION = 3u;
 const DISPLAY_DEPTH = 4u;
+const DISPLAY_HEAT = 5u;
 const ALL_CHANNELS = 4u;
 
 struct Placement {
@@ -84,8 +85,37 @@ fn position_color(position: vec2f, scaled: vec3f) -> vec3f {
     return (0.15 + 0.85 * saturate(scaled)) * (0.25 + 0.75 * lit * lit);
 }
 
+/// From night blue through magenta and orange to pale yellow. It grows steadily lighter, so more is always brighter.
+fn heat_color(share: f32) -> vec3f {
+    let stops = array(
+        vec3f(0.02, 0.02, 0.10),
+        vec3f(0.30, 0.08, 0.48),
+        vec3f(0.74, 0.20, 0.42),
+        vec3f(0.98, 0.55, 0.20),
+        vec3f(1.00, 0.97, 0.70),
+    );
+    var color = stops[0];
+    for (var i = 1; i < 5; i++) {
+        color = mix(color, stops[i], saturate(4.0 * share - f32(i - 1)));
+    }
+    return color;
+}
+
+/// A traced value holds this where the pixel did not get to its line.
+const UNREACHED_BITS = 0xff7ffffeu;
+const HATCH_SPACING = 10.0;
+
+fn hatched(position: vec2f) -> vec3f {
+    let from_corner = floor(position - placement.corner);
+    let is_on_stripe = (from_corner.x + from_corner.y) % HATCH_SPACING < 2.0;
+    return select(vec3f(0.09, 0.11, 0.16), vec3f(0.20, 0.24, 0.33), is_on_stripe);
+}
+
 fn color_at(position: vec2f) -> vec3f {
     let texel = texel_at(shown, position);
+    if bitcast<u32>(texel.r) == UNREACHED_BITS {
+        return hatched(position);
+    }
     // Compilers may assume that floats are never NaN, so the test is on the bits.
     let magnitude = bitcast<vec4u>(texel) & vec4u(0x7fffffffu);
     if any(magnitude >= vec4u(0x7f800000u)) {
@@ -101,6 +131,7 @@ fn color_at(position: vec2f) -> vec3f {
         case DISPLAY_LINEAR: { return linear_to_srgb(saturate(scaled)); }
         case DISPLAY_SIGNED: { return signed_color(value.xy, !is_isolated && placement.channel_count > 1u); }
         case DISPLAY_POSITION: { return position_color(position, scaled); }
+        case DISPLAY_HEAT: { return heat_color(scaled.x); }
         default: { return saturate(scaled); }
     }
 }

@@ -1,0 +1,41 @@
+// A value as a picture.
+
+const LAST_VISIT = 0u;
+/// With this choice, the number of visits is shown in place of the value.
+const COUNT_VISITS = 0xffffffffu;
+/// The target is cleared to this number too, which no shader comes to by chance.
+const UNREACHED_BITS = 0xff7ffffeu;
+
+var<private> visits: u32;
+var<private> shown: vec4f;
+
+fn begin(position: vec4f) {}
+
+fn show_4(value: vec4f) {
+    visits += alive();
+    let is_chosen = wish.choice == LAST_VISIT || wish.choice == visits;
+    shown = select(shown, value, is_chosen && !is_discarded);
+}
+
+fn show_3(value: vec3f) {
+    show_4(vec4f(value, 1.0));
+}
+
+fn show_2(value: vec2f) {
+    show_4(vec4f(value, 0.0, 1.0));
+}
+
+fn show_1(value: f32) {
+    show_4(vec4f(vec3f(value), 1.0));
+}
+
+fn finish(color: vec4f, position: vec4f) -> vec4f {
+    // A mesh must not hide what lies behind its holes.
+    if is_discarded && visits == 0u {
+        discard;
+    }
+    let is_counting = wish.choice == COUNT_VISITS;
+    let is_reached = visits >= select(max(wish.choice, 1u), 1u, is_counting);
+    let value = select(shown, vec4f(f32(visits)), is_counting);
+    return select(vec4f(bitcast<f32>(UNREACHED_BITS)), value, is_reached);
+}

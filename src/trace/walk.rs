@@ -1,0 +1,266 @@
+//! Going through a marked module, statement by statement, and letting an instrument add to it.
+
+use std::collections::{BTreeMap, HashSet};
+
+use naga::{
+    Binding, Block, BuiltIn, EntryPoint, Expression, Function, FunctionArgument, Handle, Module, Scalar, Span,
+    Statement, TypeInner,
+};
+
+use super::Legend;
+use super::runtime::Runtime;
+use super::writer::{Value, Writer};
+use crate::shader::marks::{LINE_MARK, Markable, NO_LINE};
+use crate::shader::{blocks_within, validate};
+
+/// What is added to a shader for one purpose. Each method writes at the place that the walk has got to.
+pub trait Instrument {
+    /// The WGSL that follows the common runtime.
+    fn runtime(&self) -> &'static str;
+
+    fn begin_function(&mut self, _: &mut Writer<'_>) {}
+
+    /// One of the author's statements starts, on the writer's line.
+    fn begin_statement(&mut self, _: &mut Writer<'_>) {}
+
+    /// These two are called round each statement that holds no other.
+    fn before(&mut self, _: &mut Writer<'_>, _: &Statement) {}
+    fn after(&mut self, _: &mut Writer<'_>, _: &Statement) {}
+
+    /// A run of statements ends, of which either all are carried out or none.
+    fn end_run(&mut self, _: &mut Writer<'_>) {}
+
+    /// The shader's own fragment function has returned `color`.
+    fn end_shader(&mut self, _: &mut Writer<'_>, _color: Value) {}
+
+    fn into_legend(self) -> Result<Legend, String>;
+}
+
+/// Rewrites the module's only entry point, and every function that it calls.
+pub fn rewrite(
+    module: &mut Module,
+    runtime: &Runtime,
+    front_end: &dyn Markable,
+    instrument: &mut impl Instrument,
+) -> Result<(), String> {
+    // The fragment function becomes an ordinary one, so that there is one place where it has finished.
+    let mut entry = module.entry_points.pop().ok_or("the pass has no fragment function")?;
+    let shader = module.functions.append(without_bindings(&entry.function), Span::UNDEFINED);
+    let info = validate(module).map_err(|invalid| invalid.cause)?;
+
+    let mut discarding = HashSet::new();
+    for (handle, is_repeated) in reached_from(shader, module) {
+        let function = std::mem::take(&mut module.functions[handle]);
+        let info = &info[handle];
+        let writer =
+            Writer { module, function, handle, info, runtime, front_end, block: Block::new(), line: None, is_repeated };
+        let walker = Walker { writer, instrument, discarding: &mut discarding, discards: 0 };
+        module.functions[handle] = walker.rewritten();
+    }
+
+    let Function { name, arguments, result, .. } = entry.function;
+    let function = Function { name, arguments, result, ..Function::default() };
+    let info = &info[shader];
+    let mut writer = Writer {
+        module,
+        function,
+        handle: shader,
+        info,
+        runtime,
+        front_end,
+        block: Block::new(),
+        line: None,
+        is_repeated: false,
+    };
+    write_entry(&mut writer, instrument)?;
+    entry = EntryPoint { function: Function { body: writer.block, ..writer.function }, ..entry };
+    module.entry_points.push(entry);
+    Ok(())
+}
+
+fn without_bindings(entry: &Function) -> Function {
+    let mut function = entry.clone();
+    for argument in &mut function.arguments {
+        argument.binding = None;
+    }
+    if let Some(result) = &mut function.result {
+        result.binding = None;
+    }
+    function
+}
+
+/// The functions that `first` leads to, each before those that call it, and whether it may be called more than once.
+fn reached_from(first: Handle<Function>, module: &mut Module) -> BTreeMap<Handle<Function>, bool> {
+    fn add_callees(block: &mut Block, is_repeated: bool, reached: &mut BTreeMap<Handle<Function>, bool>) {
+        for statement in block.iter_mut() {
+            if let Statement::Call { function, .. } = statement {
+                reached.insert(*function, is_repeated || reached.contains_key(function));
+            }
+            let is_loop = matches!(statement, Statement::Loop { .. });
+            for inner in blocks_within(statement) {
+                add_callees(inner, is_repeated || is_loop, reached);
+            }
+        }
+    }
+
+    let mut reached = BTreeMap::from([(first, false)]);
+    for (handle, function) in module.functions.iter_mut().rev() {
+        if let Some(&is_repeated) = reached.get(&handle) {
+            add_callees(&mut function.body, is_repeated, &mut reached);
+        }
+    }
+    reached
+}
+
+/// Writes `begin(position); return finish(shader(…), position);`.
+fn write_entry(writer: &mut Writer<'_>, instrument: &mut impl Instrument) -> Result<(), String> {
+    let count = writer.function.arguments.len() as u32;
+    let arguments: Vec<Value> = (0..count).map(|index| writer.add(Expression::FunctionArgument(index))).collect();
+    let position = position(writer, &arguments);
+    let ty = writer.function.result.as_ref().ok_or("its fragment function returns nothing")?.ty;
+    let returns_color =
+        |inner: &TypeInner| inner.vector_size_and_scalar() == Some((Some(naga::VectorSize::Quad), Scalar::F32));
+
+    writer.call("begin", &[position]);
+    let returned = writer.result_of(writer.handle, &arguments);
+    let mut finish = |writer: &mut Writer<'_>, color| {
+        instrument.end_shader(writer, color);
+        writer.ask("finish", &[color, position])
+    };
+    let value = match writer.module.types[ty].inner.clone() {
+        inner if returns_color(&inner) => finish(writer, returned),
+        TypeInner::Struct { members, .. } => {
+            let is_color = |member: &naga::StructMember| {
+                matches!(member.binding, Some(Binding::Location { location: 0, .. }))
+                    && returns_color(&writer.module.types[member.ty].inner)
+            };
+            let color = members.iter().position(is_color).ok_or("its fragment function returns no vec4f")?;
+            let mut components: Vec<Value> =
+                (0..members.len()).map(|index| writer.part(returned, index as u32)).collect();
+            components[color] = finish(writer, components[color]);
+            writer.add(Expression::Compose { ty, components })
+        }
+        _ => return Err("its fragment function returns no vec4f".into()),
+    };
+    writer.push(Statement::Return { value: Some(value) });
+    Ok(())
+}
+
+/// The pixel's position. If the shader does not take it, the entry point gets one more argument.
+fn position(writer: &mut Writer<'_>, arguments: &[Value]) -> Value {
+    let is_position = |binding: &Option<Binding>| matches!(binding, Some(Binding::BuiltIn(BuiltIn::Position { .. })));
+    for (argument, &value) in writer.function.arguments.clone().iter().zip(arguments) {
+        if is_position(&argument.binding) {
+            return value;
+        }
+        if let TypeInner::Struct { members, .. } = &writer.module.types[argument.ty].inner
+            && let Some(index) = members.iter().position(|member| is_position(&member.binding))
+        {
+            return writer.part(value, index as u32);
+        }
+    }
+    let binding = Some(Binding::BuiltIn(BuiltIn::Position { invariant: false }));
+    let argument = FunctionArgument { name: None, ty: writer.four(Scalar::F32), binding };
+    writer.function.arguments.push(argument);
+    writer.add(Expression::FunctionArgument(arguments.len() as u32))
+}
+
+/// Rewrites one function.
+struct Walker<'a, 'w, I> {
+    writer: Writer<'w>,
+    instrument: &'a mut I,
+    /// The functions that may discard the pixel.
+    discarding: &'a mut HashSet<Handle<Function>>,
+    /// How many statements so far may discard it.
+    discards: usize,
+}
+
+impl<I: Instrument> Walker<'_, '_, I> {
+    fn rewritten(mut self) -> Function {
+        let body = std::mem::take(&mut self.writer.function.body);
+        self.instrument.begin_function(&mut self.writer);
+        self.statements(body);
+
+        if self.discards > 0 {
+            self.discarding.insert(self.writer.handle);
+            // A branch that ended in `discard` needed no `return`, and now it does.
+            let has_returned = matches!(self.writer.block.last(), Some(Statement::Return { .. }));
+            if let Some(ty) = self.writer.function.result.as_ref().map(|result| result.ty).filter(|_| !has_returned) {
+                let zero = self.writer.add(Expression::ZeroValue(ty));
+                self.writer.push(Statement::Return { value: Some(zero) });
+            }
+        }
+        Function { body: self.writer.block, ..self.writer.function }
+    }
+
+    fn statements(&mut self, block: Block) {
+        for (statement, _) in block.span_into_iter() {
+            self.statement(statement);
+        }
+        self.instrument.end_run(&mut self.writer);
+    }
+
+    fn statement(&mut self, mut statement: Statement) {
+        if let Some(line) = self.marked_line(&statement) {
+            self.writer.line = Some(line as usize).filter(|_| line != NO_LINE);
+            return self.instrument.begin_statement(&mut self.writer);
+        }
+        if !blocks_within(&mut statement).is_empty() {
+            return self.nested(statement);
+        }
+
+        self.instrument.before(&mut self.writer, &statement);
+        let may_discard = match &statement {
+            Statement::Call { function, .. } => self.discarding.contains(function),
+            other => matches!(other, Statement::Kill),
+        };
+        self.discards += usize::from(may_discard);
+        if may_discard || statement.is_terminator() {
+            self.instrument.end_run(&mut self.writer);
+        }
+        if matches!(statement, Statement::Kill) {
+            return self.writer.call("discard_later", &[]);
+        }
+        self.writer.push(statement.clone());
+        self.instrument.after(&mut self.writer, &statement);
+    }
+
+    /// Each block starts on the line of the statement that holds it. So a `for` head keeps its line to the end.
+    fn nested(&mut self, mut statement: Statement) {
+        self.instrument.end_run(&mut self.writer);
+        let line = self.writer.line;
+        let discards_before = self.discards;
+        let outer = std::mem::take(&mut self.writer.block);
+        let is_plain_block = matches!(statement, Statement::Block(_));
+        let was_repeated = self.writer.is_repeated;
+        self.writer.is_repeated |= matches!(statement, Statement::Loop { .. });
+        for block in blocks_within(&mut statement) {
+            self.statements(std::mem::take(block));
+            *block = std::mem::take(&mut self.writer.block);
+            if !is_plain_block {
+                self.writer.line = line;
+            }
+        }
+        self.writer.is_repeated = was_repeated;
+
+        // A loop that only a `discard` ends would otherwise run for ever.
+        if let Statement::Loop { body, .. } = &mut statement
+            && self.discards > discards_before
+        {
+            let condition = self.writer.ask("has_discarded", &[]);
+            let accept = Block::from_vec(vec![Statement::Break]);
+            self.writer.push(Statement::If { condition, accept, reject: Block::new() });
+            body.splice(..0, std::mem::take(&mut self.writer.block));
+        }
+        self.writer.block = outer;
+        self.writer.push(statement);
+    }
+
+    /// The argument of a line's mark, if the statement is one.
+    fn marked_line(&self, statement: &Statement) -> Option<u32> {
+        let Statement::Call { function, arguments, .. } = statement else { return None };
+        // glslang adds the types of the parameters to a function's name.
+        self.writer.module.functions[*function].name.as_ref().filter(|name| name.starts_with(LINE_MARK))?;
+        self.writer.constant(*arguments.first()?)
+    }
+}
