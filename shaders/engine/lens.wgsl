@@ -21,12 +21,15 @@ struct Placement {
     window_encodes: u32,
     /// 1 where the target has its bottom row first.
     is_upside_down: u32,
+    /// 1 where the target is `shown_bits`, and not `shown`.
+    holds_bits: u32,
 }
 
 @group(0) @binding(0) var<uniform> placement: Placement;
 @group(0) @binding(1) var shown: texture_2d<f32>;
 @group(0) @binding(2) var other: texture_2d<f32>;
 @group(0) @binding(3) var smoothly: sampler;
+@group(0) @binding(4) var shown_bits: texture_2d<u32>;
 
 @vertex
 fn cover(@builtin(vertex_index) corner: u32) -> @builtin(position) vec4f {
@@ -38,10 +41,25 @@ fn uv_at(position: vec2f) -> vec2f {
     return vec2f(uv.x, select(uv.y, 1.0 - uv.y, placement.is_upside_down == 1u));
 }
 
-fn texel_at(pixels: texture_2d<f32>, position: vec2f) -> vec4f {
-    let size = vec2i(textureDimensions(pixels));
-    let texel = textureLoad(pixels, clamp(vec2i(uv_at(position) * vec2f(size)), vec2i(0), size - 1), 0);
+fn shown_size() -> vec2f {
+    return vec2f(select(textureDimensions(shown), textureDimensions(shown_bits), placement.holds_bits == 1u));
+}
+
+fn place_in(size: vec2f, position: vec2f) -> vec2i {
+    return clamp(vec2i(uv_at(position) * size), vec2i(0), vec2i(size) - 1);
+}
+
+/// One channel is spread to grey.
+fn spread(texel: vec4f) -> vec4f {
     return select(texel, vec4f(texel.rrr, 1.0), placement.channel_count == 1u);
+}
+
+fn texel_at(position: vec2f) -> vec4f {
+    let place = place_in(shown_size(), position);
+    if placement.holds_bits == 1u {
+        return spread(bitcast<vec4f>(textureLoad(shown_bits, place, 0)));
+    }
+    return spread(textureLoad(shown, place, 0));
 }
 
 fn for_window(encoded: vec3f) -> vec4f {
@@ -76,10 +94,10 @@ const TOWARDS_LAMP = vec3f(-0.48, 0.8, 0.36);
 
 /// Each coordinate is a colour channel. The surface that they lie on is lit, to show its shape.
 fn position_color(position: vec2f, scaled: vec3f) -> vec3f {
-    let texel_size = placement.size / vec2f(textureDimensions(shown));
-    let here = texel_at(shown, position).xyz;
-    let rightwards = texel_at(shown, position + vec2f(texel_size.x, 0.0)).xyz - here;
-    let upwards = texel_at(shown, position - vec2f(0.0, texel_size.y)).xyz - here;
+    let texel_size = placement.size / shown_size();
+    let here = texel_at(position).xyz;
+    let rightwards = texel_at(position + vec2f(texel_size.x, 0.0)).xyz - here;
+    let upwards = texel_at(position - vec2f(0.0, texel_size.y)).xyz - here;
     let across = cross(rightwards, upwards);
     let lit = saturate(dot(across, TOWARDS_LAMP) * inverseSqrt(max(dot(across, across), 1e-30)));
     return (0.15 + 0.85 * saturate(scaled)) * (0.25 + 0.75 * lit * lit);
@@ -102,7 +120,7 @@ fn heat_color(share: f32) -> vec3f {
 }
 
 /// A traced value holds this where the pixel did not get to its line.
-const UNREACHED_BITS = 0xff7ffffeu;
+const UNREACHED_BITS = 0xff7fff00u;
 const HATCH_SPACING = 10.0;
 
 fn hatched(position: vec2f) -> vec3f {
@@ -112,7 +130,7 @@ fn hatched(position: vec2f) -> vec3f {
 }
 
 fn color_at(position: vec2f) -> vec3f {
-    let texel = texel_at(shown, position);
+    let texel = texel_at(position);
     if bitcast<u32>(texel.r) == UNREACHED_BITS {
         return hatched(position);
     }
@@ -142,7 +160,7 @@ const GRID_FROM = 12.0;
 /// Any pass, unfiltered.
 @fragment
 fn inspect(@builtin(position) position: vec4f) -> @location(0) vec4f {
-    let texel_size = placement.size / vec2f(textureDimensions(shown));
+    let texel_size = placement.size / shown_size();
     let is_border = texel_size.y >= GRID_FROM && any((position.xy - placement.corner) % texel_size < vec2f(1.0));
     return for_window(mix(color_at(position.xy), vec3f(0.5), 0.3 * f32(is_border)));
 }
@@ -160,5 +178,6 @@ fn miniature(@builtin(position) position: vec4f) -> @location(0) vec4f {
 /// How far two targets differ, with `range.y` as white.
 @fragment
 fn difference(@builtin(position) position: vec4f) -> @location(0) vec4f {
-    return for_window(abs(texel_at(shown, position.xy) - texel_at(other, position.xy)).rgb / placement.range.y);
+    let of_other = spread(textureLoad(other, place_in(vec2f(textureDimensions(other)), position.xy), 0));
+    return for_window(abs(texel_at(position.xy) - of_other).rgb / placement.range.y);
 }

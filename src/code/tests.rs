@@ -191,3 +191,17 @@ proptest! {
         prop_assert_eq!(buffer.text(), start);
     }
 }
+
+#[test]
+fn a_line_is_found_again_after_edits_above_it_below_it_and_in_it() {
+    let old = "float a = 1.0;\nfloat b = a * 2.0;\nreturn b;\ngone();";
+    let new = "// note\nfloat a = 1.0;\nint other;\nfloat b = a * 3.0 + 1.0;\nif (x) {\n    return b;\n}";
+    assert_eq!(super::versions::lines_in(new, old), [Some(1), Some(3), Some(5), None]);
+}
+
+#[test]
+fn a_clicked_name_takes_its_owners_and_its_index_with_it() {
+    let text = "x = lights[i].color.r + weights[k + 1] + f(a).y;";
+    let at = |word: &str| &text[super::motion::variable_at(text, text.find(word).unwrap() + 1)];
+    assert_eq!([at("color"), at("weights"), at("lights")], ["lights[i].color", "weights[k + 1]", "lights[i]"]);
+}

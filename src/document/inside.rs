@@ -1,9 +1,12 @@
 //! What can be drawn in place of a pass, to see inside it.
 
 use std::num::NonZeroU32;
+use std::path::Path;
 use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
+
+use crate::system::files;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "view", rename_all = "lowercase")]
@@ -25,6 +28,18 @@ pub struct Spot {
     pub line: usize,
     /// A byte of the line, from 0, which picks one of several statements.
     pub column: Option<usize>,
+}
+
+impl Inside {
+    /// A whole path may spell out a home folder, so a PNG gets only the file's name.
+    pub fn without_folders(mut self) -> Self {
+        if let Self::Value { at, .. } | Self::Visits { at } = &mut self
+            && let Some(file) = at.file.as_mut().filter(|file| Path::new(file).is_absolute())
+        {
+            *file = files::name(Path::new(file));
+        }
+        self
+    }
 }
 
 impl FromStr for Spot {

@@ -298,7 +298,9 @@ fn begin_pass<'e>(
 
     // Samples and depth are not read after the last piece, so a tiled GPU need not write them to memory.
     let store_working = if piece.is_last { StoreOp::Discard } else { StoreOp::Store };
-    let load = match work.pass.clear.map(|color| color.map(f64::from)) {
+    let as_stored =
+        |number: f32| if output.shape.format.holds_bits() { number.to_bits().into() } else { number.into() };
+    let load = match work.pass.clear.map(|color| color.map(as_stored)) {
         Some([r, g, b, a]) if piece.is_first => LoadOp::Clear(wgpu::Color { r, g, b, a }),
         _ => LoadOp::Load,
     };

@@ -11,6 +11,9 @@ pub enum Format {
     /// The 32-bit formats cannot be filtered on every adapter: read them with `textureLoad`.
     R32,
     Rgba32,
+    /// These two hold the bits of floats as integers, which every adapter can draw and none will round or flush.
+    RBits,
+    RgbaBits,
     Depth,
 }
 
@@ -26,6 +29,8 @@ impl Format {
             Self::Rgba16 => "rgba16float",
             Self::R32 => "r32float",
             Self::Rgba32 => "rgba32float",
+            Self::RBits => "r32uint",
+            Self::RgbaBits => "rgba32uint",
             Self::Depth => "depth32float",
         }
     }
@@ -38,6 +43,8 @@ impl Format {
             Self::Rgba16 => TextureFormat::Rgba16Float,
             Self::R32 => TextureFormat::R32Float,
             Self::Rgba32 => TextureFormat::Rgba32Float,
+            Self::RBits => TextureFormat::R32Uint,
+            Self::RgbaBits => TextureFormat::Rgba32Uint,
             Self::Depth => TextureFormat::Depth32Float,
         }
     }
@@ -50,7 +57,7 @@ impl Format {
         match self {
             Self::Rgba8 => 1,
             Self::R16 | Self::Rg16 | Self::Rgba16 => 2,
-            Self::R32 | Self::Rgba32 | Self::Depth => 4,
+            Self::R32 | Self::Rgba32 | Self::RBits | Self::RgbaBits | Self::Depth => 4,
         }
     }
 
@@ -65,6 +72,10 @@ impl Format {
             Self::Rgba32 => Self::Rgba16,
             other => other,
         }
+    }
+
+    pub fn holds_bits(self) -> bool {
+        matches!(self, Self::RBits | Self::RgbaBits)
     }
 
     pub fn is_filterable(self) -> bool {

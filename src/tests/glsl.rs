@@ -125,6 +125,13 @@ fn a_dot_product_is_summed_from_its_last_component() {
 }
 
 #[test]
+fn cases_that_share_their_statements_fall_through_to_the_next() {
+    let cases = "case 1: case 2: sum += 1.; case 3: case 4: sum += 2.; case 5: sum += 4.; break; case 6: sum = 9.;";
+    let walk = format!("float walk(int from) {{ float sum = 0.; switch (from) {{ {cases} }} return sum; }}");
+    assert_color(&walk, "c.rgb = vec3(walk(2), walk(4), walk(7));", [7.0, 6.0, 0.0]);
+}
+
+#[test]
 fn a_switchs_default_keeps_its_place() {
     let cases = "case 0: sum += 1.; default: sum += 2.; case 2: sum += 4.; break; case 3: sum += 8.;";
     let walk = format!("float walk(int from) {{ float sum = 0.; switch (from) {{ {cases} }} return sum; }}");

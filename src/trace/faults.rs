@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use glam::UVec2;
 use naga::{GlobalVariable, Handle, Statement};
 
+use super::instrument::Instrument;
 use super::origins::{FROM_TEXTURE, Origins};
 use super::undefined::{self, Reason};
-use super::walk::Instrument;
 use super::writer::{Value, Writer};
 use super::{Legend, Traced};
 use crate::document::Line;

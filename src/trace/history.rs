@@ -4,8 +4,8 @@
 
 use naga::{Expression, Scalar, ScalarKind, Statement, TypeInner};
 
+use super::instrument::Instrument;
 use super::variables::{Variable, parts_of, variable_at};
-use super::walk::Instrument;
 use super::writer::{Value, Writer};
 use super::{Legend, Traced};
 use crate::document::Line;

@@ -1,12 +1,14 @@
 //! Seeing inside a fragment function, by rewriting its naga module. No GPU, and nothing here knows the language.
 //!
 //! A front end compiles the program again with marks (`shader::marks`). `walk` goes through the marked module, and
-//! an [`Instrument`](walk::Instrument) adds calls to a small runtime, which is written in WGSL under
+//! an [`Instrument`] adds calls to a small runtime, which is written in WGSL under
 //! `shaders/engine/trace/`. Each instrument's file also reads what its runtime wrote.
 
 mod cache;
+mod entry;
 pub mod faults;
 pub mod history;
+mod instrument;
 mod operations;
 mod origins;
 mod runtime;
@@ -25,7 +27,7 @@ pub use runtime::Wish;
 pub use spot::probe_at;
 pub use value::{COUNT_VISITS, UNREACHED};
 
-use self::walk::Instrument;
+use self::instrument::Instrument;
 use crate::error::{Error, Result};
 use crate::shader::marks::{Markable, Probe};
 use crate::shader::{Entry, Program, validate};

@@ -3,13 +3,14 @@
 use naga::{Expression, ScalarKind, Statement, TypeInner};
 
 use super::Legend;
+use super::instrument::Instrument;
 use super::variables::member_suffix;
-use super::walk::Instrument;
 use super::writer::Writer;
 use crate::shader::marks::{Probe, SHOWN};
 
 /// What a pixel holds that did not get to the line, or not that often.
-pub const UNREACHED: f32 = f32::from_bits(0xff7f_fffe);
+/// DirectX clears a target by way of a float, so these bits are an integer that a float can hold.
+pub const UNREACHED: f32 = f32::from_bits(0xff7f_ff00);
 /// With this for a visit, the picture is of the number of visits.
 pub const COUNT_VISITS: u32 = u32::MAX;
 

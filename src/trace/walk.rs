@@ -2,39 +2,13 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use naga::{
-    Binding, Block, BuiltIn, EntryPoint, Expression, Function, FunctionArgument, Handle, Module, Scalar, Span,
-    Statement, TypeInner,
-};
+use naga::{Block, EntryPoint, Expression, Function, Handle, Module, Span, Statement};
 
-use super::Legend;
+use super::instrument::Instrument;
 use super::runtime::Runtime;
-use super::writer::{Value, Writer};
+use super::writer::Writer;
 use crate::shader::marks::{LINE_MARK, Markable, NO_LINE};
 use crate::shader::{blocks_within, validate};
-
-/// What is added to a shader for one purpose. Each method writes at the place that the walk has got to.
-pub trait Instrument {
-    /// The WGSL that follows the common runtime.
-    fn runtime(&self) -> &'static str;
-
-    fn begin_function(&mut self, _: &mut Writer<'_>) {}
-
-    /// One of the author's statements starts, on the writer's line.
-    fn begin_statement(&mut self, _: &mut Writer<'_>) {}
-
-    /// These two are called round each statement that holds no other.
-    fn before(&mut self, _: &mut Writer<'_>, _: &Statement) {}
-    fn after(&mut self, _: &mut Writer<'_>, _: &Statement) {}
-
-    /// A run of statements ends, of which either all are carried out or none.
-    fn end_run(&mut self, _: &mut Writer<'_>) {}
-
-    /// The shader's own fragment function has returned `color`.
-    fn end_shader(&mut self, _: &mut Writer<'_>, _color: Value) {}
-
-    fn into_legend(self) -> Result<Legend, String>;
-}
 
 /// Rewrites the module's only entry point, and every function that it calls.
 pub fn rewrite(
@@ -72,7 +46,7 @@ pub fn rewrite(
         line: None,
         is_repeated: false,
     };
-    write_entry(&mut writer, instrument)?;
+    super::entry::write(&mut writer, instrument)?;
     entry = EntryPoint { function: Function { body: writer.block, ..writer.function }, ..entry };
     module.entry_points.push(entry);
     Ok(())
@@ -110,59 +84,6 @@ fn reached_from(first: Handle<Function>, module: &mut Module) -> BTreeMap<Handle
         }
     }
     reached
-}
-
-/// Writes `begin(position); return finish(shader(…), position);`.
-fn write_entry(writer: &mut Writer<'_>, instrument: &mut impl Instrument) -> Result<(), String> {
-    let count = writer.function.arguments.len() as u32;
-    let arguments: Vec<Value> = (0..count).map(|index| writer.add(Expression::FunctionArgument(index))).collect();
-    let position = position(writer, &arguments);
-    let ty = writer.function.result.as_ref().ok_or("its fragment function returns nothing")?.ty;
-    let returns_color =
-        |inner: &TypeInner| inner.vector_size_and_scalar() == Some((Some(naga::VectorSize::Quad), Scalar::F32));
-
-    writer.call("begin", &[position]);
-    let returned = writer.result_of(writer.handle, &arguments);
-    let mut finish = |writer: &mut Writer<'_>, color| {
-        instrument.end_shader(writer, color);
-        writer.ask("finish", &[color, position])
-    };
-    let value = match writer.module.types[ty].inner.clone() {
-        inner if returns_color(&inner) => finish(writer, returned),
-        TypeInner::Struct { members, .. } => {
-            let is_color = |member: &naga::StructMember| {
-                matches!(member.binding, Some(Binding::Location { location: 0, .. }))
-                    && returns_color(&writer.module.types[member.ty].inner)
-            };
-            let color = members.iter().position(is_color).ok_or("its fragment function returns no vec4f")?;
-            let mut components: Vec<Value> =
-                (0..members.len()).map(|index| writer.part(returned, index as u32)).collect();
-            components[color] = finish(writer, components[color]);
-            writer.add(Expression::Compose { ty, components })
-        }
-        _ => return Err("its fragment function returns no vec4f".into()),
-    };
-    writer.push(Statement::Return { value: Some(value) });
-    Ok(())
-}
-
-/// The pixel's position. If the shader does not take it, the entry point gets one more argument.
-fn position(writer: &mut Writer<'_>, arguments: &[Value]) -> Value {
-    let is_position = |binding: &Option<Binding>| matches!(binding, Some(Binding::BuiltIn(BuiltIn::Position { .. })));
-    for (argument, &value) in writer.function.arguments.clone().iter().zip(arguments) {
-        if is_position(&argument.binding) {
-            return value;
-        }
-        if let TypeInner::Struct { members, .. } = &writer.module.types[argument.ty].inner
-            && let Some(index) = members.iter().position(|member| is_position(&member.binding))
-        {
-            return writer.part(value, index as u32);
-        }
-    }
-    let binding = Some(Binding::BuiltIn(BuiltIn::Position { invariant: false }));
-    let argument = FunctionArgument { name: None, ty: writer.four(Scalar::F32), binding };
-    writer.function.arguments.push(argument);
-    writer.add(Expression::FunctionArgument(arguments.len() as u32))
 }
 
 /// Rewrites one function.

@@ -6,8 +6,8 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use naga::{Function, GlobalVariable, Handle, Statement};
 
+use super::instrument::Instrument;
 use super::operations::operations;
-use super::walk::Instrument;
 use super::writer::{Value, Writer};
 use super::{Legend, Traced};
 use crate::document::Line;

@@ -6,6 +6,8 @@ mod command_line;
 mod exports;
 mod host_feeds;
 mod hosts;
+mod inside;
+mod inside_passes;
 mod model_files;
 mod own_shaders;
 mod publishing;

@@ -14,6 +14,11 @@ struct Wish {
 
 @group(0) @binding(0) var<uniform> wish: Wish;
 
+/// A traced pass draws into integers, which hold the bits of its floats.
+fn as_bits(value: vec4f) -> vec4u {
+    return bitcast<vec4u>(value);
+}
+
 var<private> is_discarded: bool;
 
 /// This takes the place of `discard`. The shader runs on, so that its neighbours' derivatives stay right,

@@ -4,7 +4,7 @@ const LAST_VISIT = 0u;
 /// With this choice, the number of visits is shown in place of the value.
 const COUNT_VISITS = 0xffffffffu;
 /// The target is cleared to this number too, which no shader comes to by chance.
-const UNREACHED_BITS = 0xff7ffffeu;
+const UNREACHED_BITS = 0xff7fff00u;
 
 var<private> visits: u32;
 var<private> shown: vec4f;

@@ -72,7 +72,7 @@ impl Document {
         if let Some(pass) = &self.pass {
             put(&mut table, "pass", pass.as_str());
         }
-        if let Some(Ok(inside)) = self.inside.as_ref().map(Value::try_from) {
+        if let Some(Ok(inside)) = self.inside.clone().map(|inside| Value::try_from(inside.without_folders())) {
             put(&mut table, "inside", inside);
         }
         if self.is_transparent {

@@ -1,5 +1,7 @@
 //! naga puts a switch's `default` last, which is wrong where control falls into it or out of it.
 //! So `default` becomes an ordinary case in its own place, with a number that no other case has.
+//!
+//! After cases that share their statements, naga's SPIR-V falls through to the wrong place. So those get one number.
 
 use std::collections::HashMap;
 
@@ -35,7 +37,7 @@ fn with_numbered_default(writer: &mut Writer, switch: &Instruction, exits: &Hash
     else {
         return None;
     };
-    let exit = *exits.get(default).filter(|exit| *exit != default)?;
+    let exit = *exits.get(default)?;
     let mut cases = Vec::new();
     for pair in listed.chunks(2) {
         let &[LiteralBit32(number), IdRef(block)] = pair else { return None };
@@ -51,14 +53,20 @@ fn with_numbered_default(writer: &mut Writer, switch: &Instruction, exits: &Hash
         for case in &cases {
             let number = writer.constant(ty, case.number);
             let matches = writer.write(Op::IEqual, bool_type, &[*selector, number]);
-            chosen = writer.write(Op::Select, ty.ty, &[matches, number, chosen]);
+            let first = cases.iter().find(|other| other.block == case.block).unwrap_or(case);
+            let shared = writer.constant(ty, if case.block == *default { spare } else { first.number });
+            chosen = writer.write(Op::Select, ty.ty, &[matches, shared, chosen]);
         }
         chosen
     });
 
-    cases.push(Case { number: spare, block: *default });
+    cases.retain(|case| case.block != *default);
+    if *default != exit {
+        cases.push(Case { number: spare, block: *default });
+    }
     // glslang numbers the blocks of the cases in the source's order.
     cases.sort_by_key(|case| case.block);
+    cases.dedup_by_key(|case| case.block);
     let mut operands = vec![IdRef(chosen), IdRef(exit)];
     for case in cases {
         operands.extend([LiteralBit32(case.number), IdRef(case.block)]);

@@ -50,7 +50,6 @@ impl Inspection {
         inside: &Inside,
         slot: &str,
     ) -> Result<DrawnPass> {
-        require_float32(&renderer.gpu)?;
         let (traced, choice) = match inside {
             Inside::Value { at, expression, visit } => (
                 choosing::with_line(&mut self.cache, job, choice, at, Some(expression))?,
@@ -62,7 +61,7 @@ impl Inspection {
         let width = traced.draws.iter().find_map(|draw| draw.legend.value_width);
         let is_value = matches!(inside, Inside::Value { .. });
         let look = |pass: Pass| Pass {
-            format: if width.unwrap_or(1) == 1 { Format::R32 } else { Format::Rgba32 },
+            format: if width.unwrap_or(1) == 1 { Format::RBits } else { Format::RgbaBits },
             display: if is_value { Display::Color } else { Display::Heat },
             value_width: width.filter(|_| is_value),
             clear: Some([UNREACHED; 4]),
@@ -149,7 +148,6 @@ impl Inspection {
         marked: Option<&Line>,
         slot: &str,
     ) -> Result<Faults> {
-        require_float32(&renderer.gpu)?;
         require_storage(&renderer.gpu, "the faults")?;
         let traced = choosing::traced(&mut self.cache, job, choice, &Purpose::Faults)?;
         let starts = traced.starts_in_log(faults::words_for);
@@ -158,7 +156,7 @@ impl Inspection {
             let choice = faults::choice_to_mark(&traced.draws[draw], marked);
             Wish { choice, first_word: starts[draw] as u32, ..Wish::default() }
         };
-        let look = |pass| Pass { format: Format::Rgba32, display: Display::Color, clear: Some([0.0; 4]), ..pass };
+        let look = |pass| Pass { format: Format::RgbaBits, display: Display::Color, clear: Some([0.0; 4]), ..pass };
 
         let log = renderer.encoder.log();
         log.clear(words)?;
@@ -204,14 +202,7 @@ impl Inspection {
 
 /// A pass whose target nothing reads takes the smallest format, and is not cleared.
 fn unseen(pass: Pass) -> Pass {
-    Pass { format: Format::Rgba8, clear: None, ..pass }
-}
-
-fn require_float32(gpu: &Gpu) -> Result<()> {
-    if gpu.draws_float32() {
-        return Ok(());
-    }
-    Err(Error::Failed(format!("{} cannot show the inside of a pass: it cannot draw 32-bit floats", gpu.name())))
+    Pass { format: Format::RBits, clear: None, ..pass }
 }
 
 fn require_storage(gpu: &Gpu, view: &str) -> Result<()> {

@@ -75,9 +75,7 @@ impl Twin {
         let mut plan = Plan { passes: [self.undrawn.clone(), passes].concat(), traits: Traits::default() };
         plan.cull(|pass| pass == name);
 
-        // A window may be showing the twin's target, so that is shared with no other pass.
-        let is_seen = plan.passes.last().is_some_and(|last| last.clear.is_some());
-        let layout = Layout::new(&plan.passes, if is_seen { Keep::Pass(name) } else { Keep::Picture }, true);
+        let layout = Layout::new(&plan.passes, Keep::Pass(name), renderer.gpu.draws_float32());
         if !pool.fits(&layout) {
             renderer.encoder.forget_bind_groups();
         }

@@ -33,6 +33,7 @@ impl Lens {
     /// Nothing says what a traced value means, so its numbers decide.
     fn of_value(width: usize, statistics: &Statistics) -> Self {
         const OUTLIERS: f32 = 0.002;
+        const DARK_SHARE: f32 = 0.2;
         let [low, high] = statistics.without_outliers(Self::PLAIN, OUTLIERS);
         let is_color = width >= 3 && low >= 0.0 && high <= 1.0;
         if width <= 2 && low < 0.0 && high > 0.0 {
@@ -41,7 +42,10 @@ impl Lens {
         } else if is_color {
             Self::PLAIN
         } else if low < high {
-            Self { range: [low, high], ..Self::PLAIN }
+            // A few far values would leave all the rest dark, and encoding them as light lifts those.
+            let is_mostly_dark = width == 1 && statistics.median() < low + DARK_SHARE * (high - low);
+            let display = if is_mostly_dark { Display::Linear } else { Display::Color };
+            Self { display, range: [low, high], ..Self::PLAIN }
         } else {
             Self { range: statistics.fitted_range(Self::PLAIN), ..Self::PLAIN }
         }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use bytemuck::{Pod, Zeroable};
-use glam::Vec2;
+use glam::{UVec2, Vec2};
 
 use super::Lens;
 use crate::error::Result;
@@ -40,7 +40,7 @@ struct Placement {
     channel_count: u32,
     window_encodes: u32,
     is_upside_down: u32,
-    padding: u32,
+    holds_bits: u32,
 }
 
 /// All that decides how one target is drawn, but for what that target holds.
@@ -57,6 +57,9 @@ pub struct Projector {
     module: wgpu::ShaderModule,
     pipelines: HashMap<&'static str, Pipeline>,
     sampler: wgpu::Sampler,
+    /// These fill the bindings that a draw has no use for.
+    no_floats: wgpu::TextureView,
+    no_bits: wgpu::TextureView,
     placements: wgpu::Buffer,
     quads_drawn: u64,
 }
@@ -79,6 +82,9 @@ impl Projector {
     pub fn new(gpu: &Gpu, format: wgpu::TextureFormat) -> Self {
         let source = wgpu::ShaderSource::Wgsl(SOURCE.into());
         let linear = wgpu::FilterMode::Linear;
+        let one_texel = |format| {
+            Target::new(gpu, "unused", Shape { size: UVec2::ONE, format, samples: 1, storage: Storage::default() }).view
+        };
         Self {
             gpu: gpu.clone(),
             format,
@@ -89,6 +95,8 @@ impl Projector {
                 min_filter: linear,
                 ..Default::default()
             }),
+            no_floats: one_texel(Format::Rgba8),
+            no_bits: one_texel(Format::RBits),
             placements: gpu.buffer("placements", MAX_QUADS * QUAD_STRIDE, wgpu::BufferUsages::UNIFORM),
             quads_drawn: 0,
         }
@@ -116,7 +124,7 @@ impl Projector {
             channel_count: target.shape.format.channels() as u32,
             window_encodes: self.format.is_srgb().into(),
             is_upside_down: (target.shape.storage.rows == Rows::BottomFirst).into(),
-            padding: 0,
+            holds_bits: target.shape.format.holds_bits().into(),
         };
         Projection { entry, placement, views: [target.view.clone(), other.view.clone()] }
     }
@@ -130,11 +138,17 @@ impl Projector {
         let pipeline =
             self.pipelines.entry(entry).or_insert_with(|| build(&self.gpu, &self.module, self.format, entry));
         let size = wgpu::BufferSize::new(size_of::<Placement>() as u64);
+        let [shown, other, bits] = if placement.holds_bits == 1 {
+            [&self.no_floats, &self.no_floats, &views[0]]
+        } else {
+            [&views[0], &views[1], &self.no_bits]
+        };
         let resources = [
             wgpu::BindingResource::Buffer(wgpu::BufferBinding { buffer: &self.placements, offset, size }),
-            wgpu::BindingResource::TextureView(&views[0]),
-            wgpu::BindingResource::TextureView(&views[1]),
+            wgpu::BindingResource::TextureView(shown),
+            wgpu::BindingResource::TextureView(other),
             wgpu::BindingResource::Sampler(&self.sampler),
+            wgpu::BindingResource::TextureView(bits),
         ];
         let group = pipeline.bind_group(&self.gpu, entry, &resources);
         Quad { pipeline: pipeline.pipeline.clone(), group }
@@ -163,6 +177,11 @@ fn build(gpu: &Gpu, module: &wgpu::ShaderModule, format: wgpu::TextureFormat, en
         has_dynamic_offset: false,
         min_binding_size: None,
     };
-    let types = [uniform, texture, texture, wgpu::BindingType::Sampler(wgpu::SamplerBindingType::Filtering)];
+    let bits = wgpu::BindingType::Texture {
+        sample_type: wgpu::TextureSampleType::Uint,
+        view_dimension: wgpu::TextureViewDimension::D2,
+        multisampled: false,
+    };
+    let types = [uniform, texture, texture, wgpu::BindingType::Sampler(wgpu::SamplerBindingType::Filtering), bits];
     Pipeline::full_frame(gpu, module, entry, format, &types)
 }

@@ -79,6 +79,11 @@ impl Statistics {
         if low <= high { [low, high] } else { [0.0; 2] }
     }
 
+    /// The median of the first channel.
+    pub(super) fn median(&self) -> f32 {
+        self.samples[0].get(self.samples[0].len() / 2).copied().unwrap_or(0.0)
+    }
+
     /// Like `extremes`, but without the share `tail` of the values at each end.
     pub(super) fn without_outliers(&self, lens: Lens, tail: f32) -> [f32; 2] {
         let mut low = f32::MAX;

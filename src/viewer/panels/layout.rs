@@ -80,7 +80,7 @@ pub fn surroundings(
         if !shares_column && ui.available_width() > LEAST_VIEWPORT.x + INSPECTOR_WIDTH {
             side(Panel::left("inspector"), INSPECTOR_WIDTH).show(ui, |ui| {
                 scrolling(ui, "inspector", |ui| {
-                    details::show(ui, preview, &mut state.inspector, is_editing, &mut state.actions)
+                    details::show(ui, preview, &mut state.inspector, is_editing, &mut state.actions);
                 });
             });
         }

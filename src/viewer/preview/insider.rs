@@ -210,12 +210,7 @@ impl Insider {
         let round = Round { is_thorough: true, ..self.round };
         match self.faults.get((findings.pass.clone(), wishes.marked.clone()), round, tally, find)? {
             Ok(Faults { picture, lines }) => {
-                insides.push(titled(
-                    picture,
-                    FAULTS,
-                    "Faults",
-                    "NaN is magenta, infinity cyan, and an undefined argument orange",
-                ));
+                insides.push(titled(picture, FAULTS, "Faults", "Where the colour is not finite"));
                 findings.faults = Some(Arc::new(lines));
             }
             Err(error) => findings.error = Some(error),

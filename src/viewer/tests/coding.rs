@@ -59,14 +59,14 @@ impl Viewer {
     }
 
     /// Where on screen the text has `^`, which is found by putting the caret there.
-    fn point_at(&mut self, marked: &str) -> Pos2 {
+    pub fn point_at(&mut self, marked: &str) -> Pos2 {
         let offset = self.buffer().text().find(&marked.replace('^', "")).unwrap() + marked.find('^').unwrap();
         self.buffer().selection = Selection::at(offset);
         self.steps(2);
         self.harness.output().platform_output.ime.unwrap().cursor_rect.center()
     }
 
-    fn has_label(&self, part: &str) -> bool {
+    pub fn has_label(&self, part: &str) -> bool {
         self.harness.query_all_by_label_contains(part).next().is_some()
     }
 }

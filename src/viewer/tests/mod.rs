@@ -6,6 +6,7 @@ mod coding;
 mod editing;
 mod inspecting;
 mod keeping;
+mod looking_inside;
 mod preserving;
 mod recovering;
 mod responding;

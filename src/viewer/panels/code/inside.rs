@@ -98,7 +98,7 @@ fn second_row(ui: &mut Ui, inside: &mut InsideState, findings: &Findings, has_pi
         }
         (View::Work, _) => "Brighter pixels take more operations. Each line's share is beside it.",
         (View::Faults, _) if has_no_faults => "Every pixel is finite, and no argument is undefined.",
-        (View::Faults, _) => "Click a fault below to go to its line and pin one of its pixels.",
+        (View::Faults, _) => "NaN is magenta and infinity cyan. Click a fault below to follow one of its pixels.",
         (View::Value, Some(_)) if !has_pixel => "Click the picture to follow one pixel line by line.",
         _ if has_pixel => "Click a variable or select an expression to see it as a picture.",
         _ => "Click a variable to see it, or the picture to follow one pixel.",

@@ -21,13 +21,13 @@ const NOTE_FILL: Color32 = Color32::from_rgb(21, 32, 29);
 const NOTE_SCALE: f32 = 0.88;
 
 // These are in the columns of a note.
-const NUMBER_COLUMNS: usize = 7;
+const NUMBER_COLUMNS: usize = 6;
 const SWATCH_COLUMNS: usize = 2;
 const PLOT_COLUMNS: usize = 13;
 const SHARE_COLUMNS: usize = 5;
 
 /// A line's note has at most this many numbers. Its tooltip has the rest.
-const MOST_NUMBERS: usize = 5;
+const MOST_NUMBERS: usize = 7;
 const MOST_PLOTTED: usize = 80;
 
 pub struct NotePainter<'a> {
@@ -192,9 +192,7 @@ fn shown_values(steps: &LineSteps) -> &[NamedSteps] {
 fn columns_of(value: &NamedSteps) -> usize {
     let swatch = if (3..=4).contains(&value.width) { SWATCH_COLUMNS } else { 0 };
     let plot = if value.is_repeated { PLOT_COLUMNS } else { 0 };
-    value.name.len() + 1 + NUMBER_COLUMNS * value.width.min(MOST_NUMBERS) - value.width.min(MOST_NUMBERS)
-        + swatch
-        + plot
+    value.name.len() + 1 + NUMBER_COLUMNS * value.width.min(MOST_NUMBERS) + swatch + plot
 }
 
 /// At most six characters, and no zeros at the end.

@@ -11,7 +11,6 @@ use super::rows::{self, Page, Row};
 use super::{offers, pointer};
 use crate::code::motion::word_at;
 use crate::code::search::Search;
-use crate::code::wrap::Wrapped;
 use crate::code::{Buffer, brackets};
 use crate::viewer::state::action::{Action, Actions};
 use crate::viewer::state::editor::{BarKind, CodeTab, Editor, OpenText, Problem, Reveal};
@@ -77,15 +76,21 @@ fn lay_out(
     let gutter_width = (gutter_columns as f32 + 2.5) * letter_width;
     let columns = (((viewport.width() - gutter_width) / letter_width) as usize).saturating_sub(SPARE_COLUMNS);
 
-    // The caret's row stays where it is in the view when notes come or go above it.
-    let level_of_caret =
-        |wrapped: &Wrapped| wrapped.rows.get(wrapped.row_of(buffer.selection.caret)).map_or(0, |row| row.level);
+    // When notes come or go, the caret's row stays where it is in the view, or else the first row in view does.
     wrapped.follow(buffer);
-    let level_before = level_of_caret(wrapped);
+    let seen_levels = (viewport.top() / row_height) as usize..(viewport.bottom() / row_height) as usize;
+    let caret_row = &wrapped.rows[wrapped.row_of(buffer.selection.caret)];
+    let first_row = &wrapped.rows[wrapped.row_at(seen_levels.start)];
+    let anchor = if seen_levels.contains(&caret_row.level) { caret_row } else { first_row }.clone();
     let has_other_notes = wrapped.set_note_widths(&notes.map(NotePainter::widths).unwrap_or_default());
+    let has_other_gutter = ui.data_mut(|data| {
+        std::mem::replace(data.get_temp_mut_or(super::id().with("gutter"), gutter_columns), gutter_columns)
+            != gutter_columns
+    });
     wrapped.update(buffer, columns);
-    if has_other_notes {
-        ui.scroll_with_delta(vec2(0.0, (level_before as f32 - level_of_caret(wrapped) as f32) * row_height));
+    if has_other_notes || has_other_gutter {
+        let level = wrapped.rows[wrapped.row_of(anchor.place.start)].level;
+        ui.scroll_with_delta(vec2(0.0, (anchor.level as f32 - level as f32) * row_height));
     }
 
     // There is room to scroll the last line up from the edge.
