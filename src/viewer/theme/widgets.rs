@@ -149,8 +149,11 @@ fn number_field(ui: &mut Ui, value: &mut f64, speed: f64) -> Response {
     ui.add_sized([NUMBER_WIDTH, ROW_HEIGHT], field)
 }
 
-/// Four significant digits, without trailing zeros.
+/// Four significant digits, without trailing zeros. A whole number under a million keeps all its digits.
 pub fn short(number: f32) -> String {
+    if number.fract() == 0.0 && number.abs() < 1e6 {
+        return number.to_string();
+    }
     let rounded: f32 = format!("{number:.3e}").parse().unwrap_or(number);
     if rounded == 0.0 || (1e-4..1e6).contains(&rounded.abs()) { rounded.to_string() } else { format!("{number:.1e}") }
 }
