@@ -25,6 +25,8 @@ need_rust() {
   command -v cc >/dev/null || need_packages gcc libc6-dev
   # glslang is C++.
   command -v c++ >/dev/null || need_packages g++
+  # cpal plays sound through ALSA.
+  need_packages pkg-config libasound2-dev
   command -v cargo >/dev/null && return 0
   need_packages curl ca-certificates
   echo "Installing Rust with rustup, into ${CARGO_HOME:-$HOME/.cargo}" >&2

@@ -40,11 +40,6 @@ pub enum StandIn {
     /// What OpenGL reads from a sampler with no texture.
     Black,
     Clear,
-    /// No key is down.
-    Keyboard,
-    Silence,
-    /// One row at this level, which is how ISF's sound looks at rest.
-    Level(u8),
 }
 
 impl StandIn {
@@ -70,7 +65,7 @@ impl StandIn {
             Self::Bayer => "a Bayer matrix",
             Self::Font => "a plain font",
             Self::Sky => "a sky",
-            Self::Black | Self::Clear | Self::Keyboard | Self::Silence | Self::Level(_) => "a blank",
+            Self::Black | Self::Clear => "a blank",
         }
     }
 
@@ -99,9 +94,6 @@ impl StandIn {
             Self::BlueNoise => RgbaImage::from_fn(1024, 1024, even_noise),
             Self::Bayer => RgbaImage::from_fn(8, 8, |x, y| red(4 * bayer(x, y))),
             Self::Font => RgbaImage::from_fn(16 * CELL, 16 * CELL, glyph),
-            Self::Keyboard => RgbaImage::from_pixel(256, 3, grey(0)),
-            Self::Silence => RgbaImage::from_fn(512, 2, |_, row| Rgba([128 * row as u8, 0, 0, 255])),
-            Self::Level(level) => RgbaImage::from_pixel(512, 1, grey(level)),
             Self::Clear => RgbaImage::new(1, 1),
             Self::Black | Self::Sample | Self::SecondSample | Self::SmallSample => RgbaImage::from_pixel(1, 1, grey(0)),
         };
@@ -122,7 +114,7 @@ fn dot(x: u32, y: u32) -> Rgba<u8> {
 }
 
 /// Chris Wellons's "lowbias32" mix.
-fn hash(x: u32, y: u32) -> u32 {
+pub(super) fn hash(x: u32, y: u32) -> u32 {
     let mut bits = x.wrapping_add(y.wrapping_mul(0x9e37_79b9)).wrapping_add(1);
     bits = (bits ^ bits >> 16).wrapping_mul(0x7feb_352d);
     bits = (bits ^ bits >> 15).wrapping_mul(0x846c_a68b);

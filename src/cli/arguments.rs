@@ -8,7 +8,7 @@ use clap::{ArgMatches, Args, CommandFactory, FromArgMatches, Parser, Subcommand,
 use glam::{UVec2, Vec2};
 
 use crate::dialects::HOSTS;
-use crate::document::{Date, Inside, MAX_SUPERSAMPLE, MAX_TIME, Orbit, Sample, Spot};
+use crate::document::{Date, Inside, KeyPress, MAX_SUPERSAMPLE, MAX_TIME, Orbit, Sample, Spot};
 use crate::export::motion::{FPS_RANGE, MAX_FRAMES};
 use crate::math::axis::Axis;
 use crate::trace::COUNT_VISITS;
@@ -62,7 +62,7 @@ pub struct Settings {
     /// A built-in name, a shader file (WGSL, GLSL, ISF or Shadertoy JSON), a preset .toml, a PNG that shaderscope saved, or a folder to browse
     #[arg(index = 1)]
     pub scene: Option<PathBuf>,
-    /// Pictures and models: each goes to the scene's first free input of its kind
+    /// Pictures, videos, models and a sound: each goes to the scene's first free input of its kind
     #[arg(index = 2, value_name = "FILE")]
     pub files: Vec<PathBuf>,
     /// Set a parameter, after the preset: 0.5, true, exp2, 3,1 or #cce6ff
@@ -104,6 +104,12 @@ pub struct Settings {
     /// Hold the pointer at X,Y (0 to 1 from the top left) at time T; it moves straight between samples
     #[arg(long, value_name = "T,X,Y", value_parser = sample, allow_hyphen_values = true)]
     pub pointer: Vec<Sample>,
+    /// Hold a key from one time until just before another: a letter, a digit, or a name such as space, left or shift
+    #[arg(long, value_name = "KEY,FROM,TO", value_parser = key_press)]
+    pub key: Vec<KeyPress>,
+    /// What the shaders hear [default: the file that a shader names, else beat]
+    #[arg(long, value_name = "FILE|beat|none|microphone")]
+    pub sound: Option<PathBuf>,
     /// Move a 3D scene's camera: degrees, degrees, a factor on its distance, and a pan
     #[arg(long, value_name = "YAW,PITCH,ZOOM[,X,Y,Z]", value_parser = orbit, allow_hyphen_values = true)]
     pub camera: Option<Orbit>,
@@ -132,7 +138,7 @@ pub struct View {
 pub struct Render {
     #[command(flatten)]
     pub settings: Settings,
-    /// .png, .jpg, .webp, .exr, or - for a PNG on standard output; with --frames, .gif, .apng, .mp4 or a name with %04d
+    /// .png, .jpg, .webp, .exr, or - for a PNG on standard output; with --frames, .gif, .apng, .mp4 or a name with %04d; .wav for mainSound
     #[arg(short, long, value_name = "OUT")]
     pub output: PathBuf,
     /// Write this pass, at its own size, in place of the picture
@@ -144,19 +150,22 @@ pub struct Render {
     #[arg(long, value_name = "N", conflicts_with_all = ["pass", "at", "cost"], value_parser = value_parser!(u32).range(1..=i64::from(MAX_SUPERSAMPLE)))]
     pub supersample: Option<u32>,
     /// Write this many frames, from --time on
-    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=i64::from(MAX_FRAMES)))]
+    #[arg(long, value_name = "N", group = "length", value_parser = value_parser!(u32).range(1..=i64::from(MAX_FRAMES)))]
     pub frames: Option<u32>,
+    /// Write this many seconds, in place of --frames [default for an MP4: the length of its video or sound file]
+    #[arg(long, value_name = "SECONDS", group = "length", value_parser = duration, allow_hyphen_values = true)]
+    pub duration: Option<f64>,
     /// Keep alpha, in PNG, APNG, WebP and EXR. A built-in scene leaves out its background
     #[arg(long)]
     pub transparent: bool,
     /// Put the text of your shaders and their includes in the PNG or APNG, so that it reopens on any machine
     #[arg(long)]
     pub with_source: bool,
-    /// Frames per second [default: 60; 50 for GIF]
+    /// Frames per second [default: 60; 50 for GIF; for an MP4 of a whole video, that video's]
     #[arg(long, value_name = "F", value_parser = fps, allow_hyphen_values = true)]
     pub fps: Option<f64>,
     /// Skip to this frame of the run, keeping its number: for splitting a job
-    #[arg(long, value_name = "N", default_value = "0", requires = "frames", value_parser = value_parser!(u32).range(..=i64::from(MAX_FRAMES)))]
+    #[arg(long, value_name = "N", default_value = "0", requires = "length", value_parser = value_parser!(u32).range(..=i64::from(MAX_FRAMES)))]
     pub first_frame: u32,
 }
 
@@ -343,6 +352,18 @@ fn sample(text: &str) -> Result<Sample, String> {
         }
         _ => Err(format!("expected T,X,Y with T in the range 0 to {MAX_TIME}, and X and Y in the range 0 to 1")),
     }
+}
+
+fn key_press(text: &str) -> Result<KeyPress, String> {
+    let (key, times) = text.split_once(',').unwrap_or((text, ""));
+    match numbers(times).as_deref() {
+        Some(&[from @ 0.0..=MAX_TIME, to]) if from <= to => Ok(KeyPress { key: key.parse()?, from, to }),
+        _ => Err(format!("expected KEY,FROM,TO with FROM in the range 0 to {MAX_TIME}, and TO not before it")),
+    }
+}
+
+fn duration(text: &str) -> Result<f64, String> {
+    within(text, 0.001, MAX_TIME)
 }
 
 fn orbit(text: &str) -> Result<Orbit, String> {

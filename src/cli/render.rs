@@ -1,6 +1,7 @@
 //! `shaderscope render`.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
@@ -9,10 +10,11 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::arguments::Render;
 use super::settings::Resolved;
-use crate::assets::Asset;
-use crate::document::{Address, Document, LayerId, MAX_SIMULATED_TIME};
+use crate::assets::{Asset, Video};
+use crate::document::{Address, Document, LayerId, MAX_SIMULATED_TIME, STEPS_PER_SECOND};
 use crate::error::{Error, Result};
-use crate::export::motion::{self, Container, Motion};
+use crate::export::motion::{self, Container, FPS_RANGE, MAX_FRAMES, Motion};
+use crate::export::sound::{self, SHADER_SECONDS};
 use crate::export::still;
 use crate::loaded::LoadedDocument;
 use crate::render::{Gpu, Renderer};
@@ -22,12 +24,16 @@ use crate::system::files;
 use crate::system::progress::Progress;
 
 const STANDARD_OUTPUT: &str = "-";
+const NEEDS_LENGTH: &str = "an animation needs --frames N or --duration SECONDS";
 
 pub fn run(arguments: &Render) -> Result<()> {
     let output = &arguments.output;
-    let motion = motion(arguments)?;
-    let has_alpha = match &motion {
-        Some(motion) => motion.container.has_alpha(),
+    if files::extension(output) == "wav" {
+        return write_sound(arguments);
+    }
+    let container = container(arguments)?;
+    let has_alpha = match container {
+        Some(container) => container.has_alpha(),
         None => still::has_alpha(&files::extension(output)),
     };
     if arguments.transparent && !has_alpha {
@@ -37,10 +43,16 @@ pub fn run(arguments: &Render) -> Result<()> {
         return Err(wrong_output(output, "--with-source needs PNG or APNG"));
     }
     let resolved = arguments.settings.resolve()?;
-    check_time(&resolved.loaded, motion.as_ref())?;
+    check_time(&resolved.loaded, None)?;
 
     let gpu = Gpu::headless()?;
+    let has_size = resolved.has_size;
     let mut loaded = load_at_size(resolved, &gpu)?;
+    let motion = container.map(|container| motion(arguments, container, &loaded)).transpose()?;
+    check_time(&loaded, motion.as_ref())?;
+    if !has_size && let Some(video) = whole_video(arguments, container, &loaded) {
+        loaded.document.size = video.size;
+    }
     apply_options(arguments, has_alpha, &mut loaded.document);
     gpu.check_size(loaded.document.size)?;
     gpu.check_size(loaded.job().size)?;
@@ -84,10 +96,7 @@ pub fn load_at_size(resolved: Resolved, gpu: &Gpu) -> Result<LoadedDocument> {
 
 fn size_of_filtered_picture(loaded: &LoadedDocument) -> Option<UVec2> {
     let given = FILTERED_INPUTS.iter().find_map(|name| loaded.assets.get(&Address::new(LayerId::FIRST, name)));
-    match given? {
-        Asset::Picture(picture) => Some(picture.size),
-        Asset::Model(_) => None,
-    }
+    given?.size()
 }
 
 /// An option overrules what a reopened PNG holds.
@@ -106,17 +115,59 @@ fn apply_options(arguments: &Render, has_alpha: bool, document: &mut Document) {
 }
 
 /// Returns `None` if the output is a still.
-fn motion(arguments: &Render) -> Result<Option<Motion>> {
+fn container(arguments: &Render) -> Result<Option<Container>> {
     let output = &arguments.output;
-    let Some(frames) = arguments.frames else {
+    let container = Container::of(output);
+    if !has_length(arguments) && container != Some(Container::Mp4) {
         check_still(arguments)?;
         return Ok(None);
+    }
+    let wrong = "with --frames or --duration the output is .gif, .apng, .mp4, or a .png name with %04d";
+    container.map(Some).ok_or_else(|| wrong_output(output, wrong))
+}
+
+fn has_length(arguments: &Render) -> bool {
+    arguments.frames.is_some() || arguments.duration.is_some()
+}
+
+/// The video whose length, rate and size an MP4 takes when no length is given.
+fn whole_video(arguments: &Render, container: Option<Container>, loaded: &LoadedDocument) -> Option<Arc<Video>> {
+    let video = loaded.job().videos().first().copied().cloned();
+    video.filter(|_| container == Some(Container::Mp4) && !has_length(arguments))
+}
+
+fn motion(arguments: &Render, container: Container, loaded: &LoadedDocument) -> Result<Motion> {
+    let video = whole_video(arguments, Some(container), loaded);
+    let own_rate = video.as_ref().map(|video| video.timing.rate().clamp(*FPS_RANGE.start(), *FPS_RANGE.end()));
+    let fps = arguments.fps.or(own_rate).unwrap_or(container.usual_rate());
+    let seconds = match (arguments.frames, arguments.duration, video) {
+        (Some(frames), ..) => Some(f64::from(frames) / fps),
+        (_, Some(duration), _) => Some(duration),
+        (.., Some(video)) => Some(video.timing.seconds),
+        _ => loaded.job().sound().seconds()?,
     };
-    let Some(container) = Container::of(output) else {
-        return Err(wrong_output(output, "with --frames the output is .gif, .apng, .mp4, or a .png name with %04d"));
-    };
-    let fps = arguments.fps.unwrap_or(container.usual_rate());
-    Ok(Some(Motion { container, frames, fps, first_frame: arguments.first_frame }))
+    let frames = (fps * seconds.ok_or_else(|| wrong_output(&arguments.output, NEEDS_LENGTH))?).round().max(1.0);
+    if frames > f64::from(MAX_FRAMES) {
+        return Err(wrong_output(&arguments.output, &format!("{frames} frames are over the limit of {MAX_FRAMES}")));
+    }
+    Ok(Motion { container, frames: frames as u32, fps, first_frame: arguments.first_frame })
+}
+
+fn write_sound(arguments: &Render) -> Result<()> {
+    let output = &arguments.output;
+    let gpu = Gpu::headless()?;
+    let loaded = arguments.settings.resolve()?.load(gpu.max_side())?;
+    refuse_own_inputs(arguments, &loaded, None)?;
+
+    let start = loaded.document.time;
+    let of_frames = arguments.frames.map(|frames| f64::from(frames) / arguments.fps.unwrap_or(STEPS_PER_SECOND));
+    let end = arguments.duration.or(of_frames).map_or(SHADER_SECONDS, |seconds| start + seconds);
+    if start >= SHADER_SECONDS || end > SHADER_SECONDS {
+        return Err(wrong_output(output, &format!("mainSound ends after {SHADER_SECONDS} seconds")));
+    }
+    let written = sound::export_wav(&gpu, &loaded, start..end, output, Existing::Replace, Progress::unwatched())?;
+    super::tell(&format!("wrote {}", written.display()));
+    Ok(())
 }
 
 fn check_still(arguments: &Render) -> Result<()> {
@@ -127,9 +178,9 @@ fn check_still(arguments: &Render) -> Result<()> {
     } else if still::EXTENSIONS.contains(&extension.as_str()) || output == Path::new(STANDARD_OUTPUT) {
         Ok(())
     } else if Container::of(output).is_some() {
-        Err(wrong_output(output, "an animation needs --frames N"))
+        Err(wrong_output(output, NEEDS_LENGTH))
     } else {
-        Err(wrong_output(output, "the output is .png, .jpg, .webp or .exr, or with --frames .gif, .apng or .mp4"))
+        Err(wrong_output(output, "the output is .png, .jpg, .webp, .exr or .wav, or with --frames .gif, .apng or .mp4"))
     }
 }
 
@@ -165,6 +216,7 @@ fn files_read(arguments: &Render, loaded: &LoadedDocument) -> Vec<PathBuf> {
     let mut read: Vec<PathBuf> = loaded.shader_files().map(|file| file.path.clone()).collect();
     read.extend(arguments.settings.scene.clone());
     read.extend(arguments.settings.then.clone());
+    read.extend(loaded.job().sound().path().map(Path::to_owned));
     for (address, path) in loaded.document.look.inputs() {
         match loaded.input(&address) {
             Some(input) => read.extend(input.kind.files_of(&path)),

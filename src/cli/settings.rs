@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::arguments::Settings;
-use crate::document::{Address, Document, PointerPath, unqualified};
+use crate::document::{Address, Document, KeyPresses, PointerPath, SoundChoice, unqualified};
 use crate::error::{Error, Result};
 use crate::loaded::LoadedDocument;
 use crate::loaded::open::SceneFile;
@@ -83,6 +83,12 @@ impl Settings {
             let index = resolved.add_layers(scene, self.host_of_group(position + 1), &library)?;
             resolved.apply_to_layer(index, &self.options_of_group(position + 1), &library)?;
         }
+        if let Some(sound) = &self.sound {
+            match SoundChoice::named(&sound.to_string_lossy()) {
+                Some(choice) => resolved.loaded.document.look.sound = choice,
+                None => resolved.give_input(Address::sound(), sound),
+            }
+        }
         self.apply_to_document(&mut resolved.loaded.document);
         Ok(resolved)
     }
@@ -113,6 +119,9 @@ impl Settings {
             let mut samples = self.pointer.clone();
             samples.sort_by(|a, b| a.time.total_cmp(&b.time));
             document.pointer = PointerPath { strokes: vec![samples] };
+        }
+        if !self.key.is_empty() {
+            document.keys = KeyPresses(self.key.clone());
         }
         document.look.orbit = self.camera.unwrap_or(document.look.orbit);
         document.look.up = self.up.or(document.look.up);
@@ -148,6 +157,11 @@ struct LayerOptions<'a> {
 impl Resolved {
     /// Loads the inputs and prints the warnings.
     pub fn load(mut self, max_side: u32) -> Result<LoadedDocument> {
+        if self.loaded.document.look.sound == SoundChoice::Microphone {
+            return Err(Error::Usage(
+                "only the window listens to the microphone; record to a file, and give that".into(),
+            ));
+        }
         let outcome = self.loaded.load_inputs(max_side, &self.given_inputs, &mut self.warnings);
         for warning in &self.warnings {
             super::warn(warning);
@@ -225,7 +239,7 @@ impl Resolved {
     }
 
     fn give_input(&mut self, address: Address, file: &Path) {
-        self.loaded.document.look.set_input(&address, Some(files::absolute(file)));
+        self.loaded.document.look.give_input(&address, files::absolute(file));
         self.given_inputs.push(address);
     }
 }

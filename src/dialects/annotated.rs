@@ -2,6 +2,7 @@
 
 use glam::Vec3;
 
+use crate::assets::live::Live;
 use crate::assets::model::SHAPES;
 use crate::error::{Result, unknown};
 use crate::glsl::tokens::Token;
@@ -139,9 +140,14 @@ impl<'a> Passes<'a> {
         found.ok_or_else(|| annotation.fault(unknown("pass", name, names())))
     }
 
-    /// What the pass `reader` reads through `binding`, if that is a pass.
+    /// What the pass `reader` reads through `binding`, if that is a pass, the keys or the sound.
     fn read(&self, reader: usize, binding: usize) -> Result<Option<Read>, Fault> {
         let doc = &self.program.resources[binding].doc;
+        for (annotation, kind) in [("keys", Live::KEYS), ("sound", Live::SOUND)] {
+            if doc.get(annotation).is_some() {
+                return Ok(Some(Read::Live(kind)));
+            }
+        }
         let Some(link) = doc.get("from").or(doc.get("previous")) else { return Ok(None) };
         let mut passes = Vec::new();
         for name in link.arguments.split(',') {

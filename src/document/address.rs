@@ -16,6 +16,11 @@ impl Address {
     pub fn new(layer: LayerId, name: &str) -> Self {
         Self { layer, name: name.to_owned() }
     }
+
+    /// The document's sound file is loaded as an input is. No shader's input has a space in its name.
+    pub fn sound() -> Self {
+        Self::new(LayerId::FIRST, "sound file")
+    }
 }
 
 /// Anything that a slider, a switch or a drag can change.

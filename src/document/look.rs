@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use super::{Address, Layer, LayerId, Orbit, SceneId, SceneSource, Setting, SettingValues};
+use super::{Address, Layer, LayerId, Orbit, SceneId, SceneSource, Setting, SettingValues, SoundChoice};
 use crate::math::axis::Axis;
 use crate::params::Value;
 
@@ -18,11 +18,21 @@ pub struct Look {
     pub up: Option<Axis>,
     /// Enlarged pictures show their texels.
     pub is_sharp: bool,
+    /// Videos and animated pictures stay at their first frame.
+    pub is_still: bool,
+    pub sound: SoundChoice,
 }
 
 impl Look {
     pub fn new(source: SceneSource) -> Self {
-        Self { layers: vec![Layer::new(LayerId::FIRST, source)], orbit: Orbit::default(), up: None, is_sharp: false }
+        Self {
+            layers: vec![Layer::new(LayerId::FIRST, source)],
+            orbit: Orbit::default(),
+            up: None,
+            is_sharp: false,
+            is_still: false,
+            sound: SoundChoice::Usual,
+        }
     }
 
     /// The first layer's scene, which the whole stack is known by.
@@ -62,7 +72,7 @@ impl Look {
         }
     }
 
-    /// The file that each input of each layer was given.
+    /// The file that each input of each layer was given, and the sound file.
     pub fn inputs(&self) -> BTreeMap<Address, PathBuf> {
         let mut inputs = BTreeMap::new();
         for layer in &self.layers {
@@ -70,10 +80,23 @@ impl Look {
                 inputs.insert(Address::new(layer.id, name), path.clone());
             }
         }
+        if let SoundChoice::File(path) = &self.sound {
+            inputs.insert(Address::sound(), path.clone());
+        }
         inputs
     }
 
+    /// Gives an input a file as the user does, who expects a video to play.
+    pub fn give_input(&mut self, address: &Address, path: PathBuf) {
+        self.is_still &= *address == Address::sound();
+        self.set_input(address, Some(path));
+    }
+
     pub fn set_input(&mut self, address: &Address, path: Option<PathBuf>) {
+        if *address == Address::sound() {
+            self.sound = path.map(SoundChoice::File).unwrap_or_default();
+            return;
+        }
         let Some(layer) = self.layer_mut(address.layer) else { return };
         match path {
             Some(path) => layer.inputs.insert(address.name.clone(), path),

@@ -4,11 +4,14 @@ mod address;
 mod date;
 mod history;
 mod inside;
+mod keys;
 mod layer;
 mod look;
+mod moment;
 mod orbit;
 mod pointer;
 mod references;
+mod sound;
 mod source_record;
 mod stored;
 mod text;
@@ -21,11 +24,14 @@ pub use address::{Address, Setting, SettingValues, qualified, unqualified};
 pub use date::Date;
 pub use history::{Earlier, History};
 pub use inside::{Inside, Spot};
+pub use keys::{KeyCode, KeyPress, KeyPresses, KeyState};
 pub use layer::{HeldTexts, Layer, LayerId, SceneId, SceneSource, Tuned, Winner};
 pub use look::{Look, MAX_LAYERS};
+pub use moment::Moment;
 pub use orbit::Orbit;
-pub use pointer::{MAX_SEGMENTS, PointerPath, STEPS_PER_SECOND, Sample};
+pub use pointer::{MAX_SEGMENTS, PointerPath, Press, STEPS_PER_SECOND, Sample};
 pub use references::{Naming, Search};
+pub use sound::SoundChoice;
 pub use source_record::{RecordedFile, Role, SourceRecord};
 pub use stored::{MAX_STORED_BYTES, PNG_KEYWORD, Stored};
 pub use text::{Drag, DraggedNumber, Line, Place, TextId, UnsavedTexts};
@@ -54,6 +60,7 @@ pub struct Document {
     /// The picture keeps its alpha, and a built-in scene leaves out its background.
     pub is_transparent: bool,
     pub pointer: PointerPath,
+    pub keys: KeyPresses,
     pub history: History,
     /// The shader files that drew each layer. Only a document on its way into or out of a PNG has these.
     pub sources: BTreeMap<LayerId, SourceRecord>,
@@ -73,6 +80,7 @@ impl Document {
             inside: None,
             is_transparent: false,
             pointer: PointerPath::default(),
+            keys: KeyPresses::default(),
             history: History::default(),
             sources: BTreeMap::new(),
             drag: None,
@@ -93,10 +101,11 @@ impl Document {
         }
     }
 
-    /// Goes back to time 0, with no strokes and no past.
+    /// Goes back to time 0, with no strokes, no keys and no past.
     pub fn restart(&mut self) {
         self.time = 0.0;
         self.pointer = PointerPath::default();
+        self.keys = KeyPresses::default();
         self.history = History::default();
     }
 }

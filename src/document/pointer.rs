@@ -4,7 +4,7 @@ use glam::Vec2;
 
 pub const STEPS_PER_SECOND: f64 = 60.0;
 /// Stored times are rounded to microseconds, so comparisons allow for that much.
-const SLACK: f64 = 1e-6;
+pub(super) const SLACK: f64 = 1e-6;
 /// The most straight pieces of path that one simulation step is given.
 pub const MAX_SEGMENTS: usize = 16;
 
@@ -23,6 +23,7 @@ pub struct PointerPath {
 }
 
 /// The latest stroke, as it stands at some moment.
+#[derive(Clone, Copy)]
 pub struct Press {
     pub start: Vec2,
     pub last: Vec2,

@@ -2,13 +2,15 @@
 
 use std::path::Path;
 
-use crate::document::{Date, Document, Layer, Orbit, SceneId};
+use crate::assets::Asset;
+use crate::document::{Date, Document, Layer, MAX_TIME, Orbit, SceneId, SoundChoice};
 use crate::loaded::LoadedDocument;
 use crate::params::{self, Value};
 use crate::render::Scene;
+use crate::shader::{Fallback, Input};
 use crate::system::files;
 
-/// More `--pointer` options than this make a line that nobody can read.
+/// More `--pointer` or `--key` options than this make a line that nobody can read.
 const MAX_SAMPLES: usize = 24;
 
 #[derive(Clone, Copy, Debug)]
@@ -95,6 +97,14 @@ impl Arguments {
         for sample in document.pointer.strokes.iter().flatten() {
             self.option("--pointer", format!("{},{},{}", sample.time, sample.position.x, sample.position.y));
         }
+        for press in &document.keys.0 {
+            self.option("--key", format!("{},{},{}", press.key, press.from, press.to.min(MAX_TIME)));
+        }
+        match &look.sound {
+            SoundChoice::Usual | SoundChoice::Microphone => {}
+            SoundChoice::File(path) => self.option("--sound", whole(path)),
+            other => self.option("--sound", other.word().unwrap_or_default()),
+        }
         self.option("--size", format!("{}x{}", document.size.x, document.size.y));
         self.option("--time", document.time);
         if document.date != Date::default() {
@@ -116,6 +126,8 @@ pub fn with_options(loaded: &LoadedDocument, shell: Shell) -> Option<String> {
         || document.pointer.strokes.len() > 1
         || document.pointer.strokes.iter().flatten().any(|sample| sample.time < 0.0)
         || document.pointer.sample_count() > MAX_SAMPLES
+        || document.keys.0.len() > MAX_SAMPLES
+        || (document.look.is_still && has_video(loaded))
         || (has_edited_layer && layers.len() > 1)
     {
         return None;
@@ -140,6 +152,12 @@ pub fn with_options(loaded: &LoadedDocument, shell: Shell) -> Option<String> {
         arguments.option("--shaders", whole(&folder));
     }
     Some(shell.line(arguments, loaded))
+}
+
+fn has_video(loaded: &LoadedDocument) -> bool {
+    let is_video = |input: &Input| matches!(input.fallback, Some(Fallback::Video { .. }));
+    loaded.assets.values().any(|asset| matches!(asset, Asset::Video { .. }))
+        || loaded.scenes.values().flat_map(|scene| &scene.shader.inputs).any(is_video)
 }
 
 /// The line that draws a settings file which holds the document.

@@ -4,4 +4,5 @@ pub mod command;
 mod convert;
 mod inside;
 pub mod motion;
+pub mod sound;
 pub mod still;

@@ -19,9 +19,17 @@ pub fn widen_rows(tokens: &mut [Token]) {
     let mut rows: HashSet<SmolStr> = HashSet::new();
     for index in 0..tokens.len() {
         match &mut tokens[index..] {
-            [ty, name, ..] if ty.is("sampler1D") => {
+            [ty, name, after @ ..] if ty.is("sampler1D") => {
                 *ty = ty.with("sampler2D");
                 rows.insert(name.text.clone());
+                let mut list = &*after;
+                while let [comma, further, end, ..] = list
+                    && comma.is(",")
+                    && end.is_any(&[",", ";"])
+                {
+                    rows.insert(further.text.clone());
+                    list = &list[2..];
+                }
             }
             // Parameters of two functions may share a name.
             [ty, name, ..] if ty.is_any(&BOUND) => {

@@ -1,15 +1,17 @@
 //! What a GLSL dialect has found out about a shader so far.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use super::media;
-use crate::assets::{AssetKind, Encoding, StandIn};
+use crate::assets::live::Live;
+use crate::assets::{self, AssetKind, Encoding, Sound, StandIn};
 use crate::error::{Error, Result};
 use crate::glsl::{FRAGMENT, FileId, Files, Survey, Uniform, Unit};
 use crate::params::{AUTOPLAY, Kind, PROGRESS, Param, Value};
 use crate::recipes::{Read, Recipe};
 use crate::render::{Format, Rows};
-use crate::shader::{Credit, Declared, Fallback, Fault, Feed, Input, TextProvider};
+use crate::shader::{Credit, Declared, Fallback, Fault, Feed, Input, SOUND_NOTICE, TextProvider};
 use crate::system::files;
 use crate::text::heading;
 
@@ -22,6 +24,7 @@ pub struct GlslBuilder {
     pub notices: Vec<String>,
     pub params: Vec<Param>,
     pub inputs: Vec<Input>,
+    pub sound: Option<Arc<Sound>>,
     /// One for each program. A recipe names its unit by the index here.
     pub units: Vec<Unit>,
     pub recipes: Vec<Recipe>,
@@ -30,6 +33,7 @@ pub struct GlslBuilder {
 /// What an input holds until the user gives it a file.
 pub enum Content<'a> {
     Named(media::Named<'a>),
+    Video(media::Named<'a>),
     StandIn(StandIn),
     Unsaid,
 }
@@ -91,6 +95,10 @@ impl GlslBuilder {
         if !self.has_input(name) {
             let fallback = match content {
                 Content::Named(named) => media::fallback(name, kind, &named, &self.files.texts, &mut self.notices),
+                Content::Video(named) => {
+                    let still = self.next_stand_in(name, kind);
+                    media::video_fallback(name, kind, &named, still, &self.files.texts, &mut self.notices)
+                }
                 Content::StandIn(stand_in) => Fallback::StandIn(stand_in),
                 Content::Unsaid => Fallback::StandIn(self.next_stand_in(name, kind)),
             };
@@ -102,7 +110,14 @@ impl GlslBuilder {
 
     /// The picture that the shader's text names at `offset`.
     pub fn named_at<'a>(&self, offset: usize, name: &'a str) -> Content<'a> {
+        if assets::is_video(media::without_query(name).as_ref()) {
+            return self.video_at(offset, name);
+        }
         self.named_faces_at(offset, vec![name])
+    }
+
+    pub fn video_at<'a>(&self, offset: usize, name: &'a str) -> Content<'a> {
+        Content::Video(media::Named { names: vec![name], folders: self.folders_at(offset) })
     }
 
     /// `names` are a cubemap's six faces, or else one picture.
@@ -132,10 +147,16 @@ impl GlslBuilder {
         }
     }
 
-    /// Binds `blank` in place of `what`, such as sound, which we do not supply. The user is told.
-    pub fn at_rest(&mut self, variable: &str, what: &str, blank: StandIn) -> Read {
-        self.notice(format!("{variable}: {what} is read as at rest"));
-        Read::Blank(blank)
+    /// Binds the sound, for which the shader's text names a file at `offset`. All its channels hear the first that is there.
+    pub fn named_sound(&mut self, offset: usize, name: &str) -> Read {
+        if self.sound.is_none() {
+            let named = media::Named { names: vec![name], folders: self.folders_at(offset) };
+            match named.load_sound(&self.files.texts) {
+                Ok(sound) => self.sound = Some(sound),
+                Err(cause) => self.notice(format!("{}: {cause}, so a beat stands in", SOUND_NOTICE)),
+            }
+        }
+        Read::Live(Live::SOUND)
     }
 
     /// Lets the parameter `progress` play by itself.

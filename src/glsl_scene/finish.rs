@@ -76,7 +76,7 @@ fn settle_reads(builder: &mut GlslBuilder, reader: usize, surveys: &[Survey]) {
                     *read = Read::Blank(StandIn::Black);
                 }
             }
-            Read::Latest(_) | Read::Blank(_) | Read::Undrawn(_) => {}
+            Read::Latest(_) | Read::Live(_) | Read::Blank(_) | Read::Undrawn(_) => {}
         }
     }
     builder.recipes[reader].reads = reads;
@@ -93,7 +93,7 @@ fn prepare_for_sampling(recipe: &mut Recipe, wants_mips: bool) {
 }
 
 fn compile(builder: GlslBuilder, controls: Controls) -> Result<Opened> {
-    let GlslBuilder { files, about, credit, declared, notices, params, inputs, units, recipes } = builder;
+    let GlslBuilder { files, about, credit, declared, notices, params, inputs, sound, units, recipes } = builder;
     let mut tunable = Vec::new();
     for (unit, constants) in units.into_iter().zip(controls.constants_of_units) {
         tunable.push(TunableUnit { unit: unit.into(), constants });
@@ -111,7 +111,8 @@ fn compile(builder: GlslBuilder, controls: Controls) -> Result<Opened> {
         effect_off: None,
         declared,
         inputs,
-        pass_names: recipes.iter().map(|recipe| recipe.name.clone()).collect(),
+        sound,
+        pass_names: recipes.iter().filter(|recipe| !recipe.is_sound).map(|recipe| recipe.name.clone()).collect(),
         notices,
     };
     Ok(Opened { shader, recipes, joins_step: true })

@@ -1,4 +1,4 @@
-//! The pictures, cubemaps and volumes that a shader names. They are looked for beside it, and never fetched.
+//! The pictures, cubemaps, volumes, videos and sounds that a shader names. They are looked for beside it, and never fetched.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -6,7 +6,7 @@ use std::sync::Arc;
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD_NO_PAD;
 
-use crate::assets::{Asset, AssetKind, Encoding, Picture, StandIn, cubemap};
+use crate::assets::{self, Asset, AssetKind, Encoding, Picture, Sound, StandIn, Video, cubemap};
 use crate::error::{Error, Result};
 use crate::shader::{Fallback, TextProvider};
 use crate::system::files::{self, last_part};
@@ -69,7 +69,7 @@ pub fn fallback(
     notices: &mut Vec<String>,
 ) -> Fallback {
     match named.load(kind, texts, notices) {
-        Ok(picture) => Fallback::Own(picture),
+        Ok(own) => own,
         Err(cause) => {
             let stand_in = stand_in(kind, named.first());
             notices.push(format!("{input}: {cause}, so {} stands in", stand_in.description()));
@@ -78,35 +78,72 @@ pub fn fallback(
     }
 }
 
+/// As `fallback`, for a video. `still` stood in for it in the releases that played none.
+pub fn video_fallback(
+    input: &str,
+    kind: AssetKind,
+    named: &Named<'_>,
+    still: StandIn,
+    texts: &TextProvider,
+    notices: &mut Vec<String>,
+) -> Fallback {
+    let video = match named.load(kind, texts, notices) {
+        Ok(Fallback::Video { video, .. }) => Ok(video),
+        Ok(picture) => return picture,
+        Err(cause) => {
+            notices.push(format!("{input}: {cause}, so a moving picture stands in"));
+            Video::stand_in()
+        }
+    };
+    match video {
+        Ok(video) if matches!(kind, AssetKind::Picture(_)) => Fallback::Video { video, still: still.picture().ok() },
+        _ => Fallback::StandIn(still),
+    }
+}
+
 impl Named<'_> {
+    pub fn load_sound(&self, texts: &TextProvider) -> Result<Arc<Sound>> {
+        let path = &self.find_all(texts).ok_or_else(|| self.missing())?[0];
+        texts.await_file(path);
+        Sound::open(path)
+    }
+
+    fn missing(&self) -> Error {
+        Error::Failed(format!("{} is not beside the shader", last_part(without_query(self.first()))))
+    }
+
     fn first(&self) -> &str {
         self.names.first().copied().unwrap_or_default()
     }
 
-    fn load(&self, kind: AssetKind, texts: &TextProvider, notices: &mut Vec<String>) -> Result<Arc<Picture>> {
+    fn load(&self, kind: AssetKind, texts: &TextProvider, notices: &mut Vec<String>) -> Result<Fallback> {
         if let AssetKind::Picture(encoding) = kind
             && let Some(address) = self.first().strip_prefix("data:")
         {
-            return decode_address(address, encoding).map(Arc::new);
+            return Ok(Fallback::Own(Arc::new(decode_address(address, encoding)?)));
         }
         let name = last_part(without_query(self.first()));
         if files::extension(Path::new(name)) == "dds" {
             return Err(Error::Failed(format!("{name} is a DDS texture, which shaderscope does not read")));
         }
 
-        let Some(paths) = self.find_all(texts) else {
-            return Err(Error::Failed(format!("{name} is not beside the shader")));
-        };
+        let paths = self.find_all(texts).ok_or_else(|| self.missing())?;
         let paths = if paths.len() == 1 { kind.files_of(&paths[0]) } else { paths };
         for path in &paths {
-            texts.note_picture(path);
+            // A picture is hashed, and a video is too large for that.
+            if assets::is_video(path) {
+                texts.await_file(path);
+            } else {
+                texts.note_picture(path);
+            }
         }
         if let AssetKind::Cubemap(encoding) = kind {
-            return cubemap::open_faces(&paths, encoding).map(Arc::new);
+            return Ok(Fallback::Own(Arc::new(cubemap::open_faces(&paths, encoding)?)));
         }
         match kind.load(&paths[0], None, MAX_SIDE, notices)? {
-            Asset::Picture(picture) => Ok(picture),
-            Asset::Model(_) => Err(Error::Failed(format!("{name} is a model"))),
+            Asset::Picture(picture) => Ok(Fallback::Own(picture)),
+            Asset::Video { video, still } => Ok(Fallback::Video { video, still }),
+            Asset::Sound(_) | Asset::Model(_) => Err(Error::Failed(format!("{name} is no picture"))),
         }
     }
 

@@ -1,17 +1,22 @@
-//! The pictures and models that a document gives to its layers' inputs.
+//! The files that a document gives to its layers' inputs.
 
 use std::path::Path;
+use std::sync::LazyLock;
 
 use super::LoadedDocument;
-use crate::assets;
-use crate::document::{Address, qualified};
+use crate::assets::{self, AssetKind};
+use crate::document::{Address, SoundChoice, qualified};
 use crate::error::{Error, Result};
 use crate::render::Assets;
-use crate::shader::Input;
+use crate::shader::{Input, SOUND_NOTICE};
 
 impl LoadedDocument {
     /// The input at `address`, if its layer has compiled and takes a file there.
     pub fn input(&self, address: &Address) -> Option<&Input> {
+        static SOUND: LazyLock<Input> = LazyLock::new(|| Input::new(&Address::sound().name, AssetKind::Sound, ""));
+        if *address == Address::sound() {
+            return Some(&SOUND);
+        }
         let index = self.document.look.index_of(address.layer)?;
         self.free_inputs(index).into_iter().find(|input| input.name == address.name)
     }
@@ -36,13 +41,21 @@ impl LoadedDocument {
     /// What a layer's shader asks for and does not get, less what a file has been given for.
     pub fn notices(&self, index: usize) -> Vec<&String> {
         let Some(scene) = self.scene(index) else { return Vec::new() };
-        let is_met = |notice: &str| notice.split_once(": ").is_some_and(|(input, _)| self.is_given(index, input));
+        let is_met = |notice: &str| match notice.split_once(": ") {
+            Some((SOUND_NOTICE, _)) => self.document.look.sound != SoundChoice::Usual,
+            Some((input, _)) => self.is_given(index, input),
+            None => false,
+        };
         scene.shader.notices.iter().filter(|notice| !is_met(notice)).collect()
     }
 
     /// The input that a file goes to when none is named. It is the layer's first of the file's kind
     /// that is not in `taken`, so that two pictures fill two inputs.
     pub fn input_for(&self, index: usize, path: &Path, taken: &[Address]) -> Result<Address, String> {
+        if assets::is_sound(path) {
+            let is_free = !taken.contains(&Address::sound());
+            return is_free.then(Address::sound).ok_or_else(|| format!("{}: only one sound is heard", path.display()));
+        }
         let layer = &self.document.look.layers[index];
         let mut suitable = self.free_inputs(index);
         suitable.retain(|input| input.kind.suits(path));

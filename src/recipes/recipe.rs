@@ -4,6 +4,7 @@ use glam::UVec2;
 
 use super::mesh_pass::{Geometry, Viewpoint};
 use crate::assets::StandIn;
+use crate::assets::live::Live;
 use crate::glsl::tokens::Token;
 use crate::params::Condition;
 use crate::render::{Format, Rows, Storage};
@@ -12,7 +13,7 @@ use crate::shader::Shader;
 /// What every dialect makes of a file.
 pub struct Opened {
     pub shader: Shader,
-    /// In the order in which they are drawn. The last is the picture.
+    /// In the order in which they are drawn. The last that is no sound is the picture.
     pub recipes: Vec<Recipe>,
     /// In a simulation, the picture is drawn at the time and size of the latest step, as on Shadertoy.
     pub joins_step: bool,
@@ -45,6 +46,8 @@ pub struct Recipe {
     pub repeat: Option<String>,
     /// The pass runs only while all of these hold.
     pub conditions: Vec<Condition>,
+    /// The pass draws blocks of sound, and is no part of a frame.
+    pub is_sound: bool,
 }
 
 #[derive(Clone)]
@@ -77,6 +80,7 @@ pub enum Read {
     /// Whichever of these passes was drawn last.
     Latest(Vec<usize>),
     Input(String, Rows),
+    Live(Live),
     Blank(StandIn),
     /// Zeros, at the size of a pass that has not been drawn yet.
     Undrawn(usize),
@@ -108,6 +112,7 @@ impl Recipe {
             is_never_cleared: false,
             repeat: None,
             conditions: Vec::new(),
+            is_sound: false,
         }
     }
 

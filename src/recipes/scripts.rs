@@ -15,6 +15,7 @@ pub struct Scripts {
     /// One step of the simulation. Only a shader with feedback has one.
     pub simulate: Option<Script>,
     pub compose: Script,
+    pub synthesise: Option<Script>,
 }
 
 impl Opened {
@@ -25,6 +26,7 @@ impl Opened {
         Scripts {
             simulate: is_simulation.then(|| script(recipes.clone(), 0..stepped, false)),
             compose: script(recipes.clone(), stepped..recipes.len(), is_simulation && self.joins_step),
+            synthesise: recipes.iter().position(|recipe| recipe.is_sound).map(|index| sound_script(recipes, index)),
         }
     }
 }
@@ -54,6 +56,10 @@ fn script(recipes: Arc<[Recipe]>, range: Range<usize>, joins_step: bool) -> Scri
     })
 }
 
+fn sound_script(recipes: Arc<[Recipe]>, index: usize) -> Script {
+    Arc::new(move |planner| Passes { planner, recipes: &recipes, drawn: Vec::new() }.add_rounds(&[index]))
+}
+
 struct Drawn {
     recipe: usize,
     image: Image,
@@ -78,7 +84,7 @@ impl Passes<'_, '_> {
         }
 
         let is_due = |&index: &usize| recipes[index].conditions.iter().all(|condition| self.planner.holds(condition));
-        let due: Vec<usize> = range.filter(is_due).collect();
+        let due: Vec<usize> = range.filter(|&index| !recipes[index].is_sound).filter(is_due).collect();
         let take_turns = |&a: &usize, &b: &usize| recipes[a].repeat.is_some() && recipes[a].repeat == recipes[b].repeat;
         for group in due.chunk_by(take_turns) {
             self.add_rounds(group)?;
@@ -150,6 +156,7 @@ impl Passes<'_, '_> {
                 None => Ok(StandIn::Clear.picture()?.into()),
             },
             Read::Input(name, rows) => self.planner.input(name, *rows),
+            Read::Live(kind) => self.planner.live(*kind),
             Read::Undrawn(index) => Ok(Image::zeros(size::of(self.planner, self.recipes, *index)?)),
             Read::Blank(stand_in) => Ok(stand_in.picture()?.into()),
         }

@@ -81,7 +81,7 @@ impl Bindings {
         let mut views = Vec::new();
         let mut samplers = Vec::new();
         for (_, bound) in &draw.bindings {
-            views.extend(self.view(bound, mesh, lookup)?);
+            views.extend(self.view(bound, draw, mesh, lookup)?);
             if let Bound::Sampler(sampling) = bound {
                 samplers.push(SamplerKey::of(*sampling, mesh));
             }
@@ -97,10 +97,21 @@ impl Bindings {
     }
 
     /// Returns `None` for a binding that is no texture.
-    fn view(&mut self, bound: &Bound, mesh: Option<&Mesh>, lookup: Lookup<'_>) -> Result<Option<wgpu::TextureView>> {
+    fn view(
+        &mut self,
+        bound: &Bound,
+        draw: &Draw,
+        mesh: Option<&Mesh>,
+        lookup: Lookup<'_>,
+    ) -> Result<Option<wgpu::TextureView>> {
         let view = match bound {
             Bound::Uniform(_) | Bound::Sampler(_) | Bound::Log => return Ok(None),
             Bound::Texture(Origin::Picture(picture, rows)) => self.uploads.picture(&self.gpu, &picture.0, *rows)?,
+            Bound::Texture(Origin::Live(kind, contents)) => self.uploads.moving.live(&self.gpu, *kind, contents),
+            Bound::Texture(Origin::Video(video, index, rows)) => {
+                let Uploads { moving, mips, .. } = &mut self.uploads;
+                moving.video(&self.gpu, mips, &video.0, *index, *rows, draw.may_read_mips())?
+            }
             Bound::Texture(Origin::Zeros(size)) => {
                 self.gpu.check_size(*size)?;
                 let shape = Shape { size: *size, format: Format::Rgba8, samples: 1, storage: Storage::default() };

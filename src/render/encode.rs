@@ -7,6 +7,7 @@ use glam::UVec2;
 use super::bindings::{Bindings, Lookup};
 use super::log::Log;
 use super::mips::MipChain;
+use super::moving::MovingTextures;
 use super::pieces::{Pacer, Piece, Treatment};
 use super::pipelines::Pipelines;
 use super::plan::{Bound, Draw};
@@ -100,6 +101,10 @@ impl Encoder {
         self.bindings.forget_groups();
         self.mip_chains.clear();
         self.scratch = None;
+    }
+
+    pub fn moving(&mut self) -> &mut MovingTextures {
+        &mut self.bindings.uploads.moving
     }
 
     pub fn log(&mut self) -> Log {

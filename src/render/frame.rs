@@ -24,6 +24,8 @@ pub struct Frame {
     /// Pictures of the insides of those passes. The renderer leaves this list empty.
     pub insides: Vec<DrawnPass>,
     pub picture: Target,
+    /// A video has not kept up, so drawing the same job again will give a better picture.
+    pub has_late_video: bool,
     pub traits: Traits,
     /// The simulation steps that are still to run before the document's time is reached.
     pub steps_behind: u32,

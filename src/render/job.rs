@@ -2,13 +2,14 @@
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
+use std::time::Duration;
 
 use glam::UVec2;
 
-use super::planner::{Below, Moment};
+use super::planner::Below;
 use super::{Pass, Plan, Planner, Scene, Scenes};
 use crate::assets::Asset;
-use crate::document::{Address, Document, LayerId, STEPS_PER_SECOND, time_of_step, unqualified};
+use crate::document::{Address, Document, LayerId, Moment, unqualified};
 use crate::error::Result;
 use crate::shader::Program;
 use crate::system::progress::Progress;
@@ -52,6 +53,8 @@ pub struct Job<'a> {
     /// Cancels the compiling and drawing, and hears how far a slow pass has got.
     pub progress: &'a Progress,
     pub stand_ins: Option<&'a StandIns>,
+    /// How long a frame of video is waited for, before the latest will do. A simulation always gets the right one.
+    pub patience: Option<Duration>,
 }
 
 /// Programs with which one pass is planned in place of its own, one for each of its draws.
@@ -88,6 +91,7 @@ impl<'a> Job<'a> {
             max_steps: u32::MAX,
             progress: Progress::unwatched(),
             stand_ins: None,
+            patience: None,
         }
     }
 
@@ -118,31 +122,14 @@ impl<'a> Job<'a> {
         Some(last.index)
     }
 
-    /// The settings in force at simulation step `step`.
-    pub fn at_step(&self, step: u32) -> Moment {
-        let document = self.document;
-        let (look, size) = document.history.settings_at(step, &document.look, document.size);
-        let time = time_of_step(step);
-        let time_before = if step == 0 { -1.0 / STEPS_PER_SECOND } else { time_of_step(step - 1) };
-        Moment { look, size, time, step, path: document.pointer.segments(time_before, time) }
-    }
-
-    /// The settings of a layer's picture, when the simulations have reached `step`.
+    /// The moment of a layer's picture, when the simulations have reached `step`.
     pub fn now(&self, layer: SceneLayer<'_>, step: u32) -> Moment {
         let document = self.document;
-        let look = document.look.clone();
         let feeds_simulation = self.last_simulation().is_some_and(|last| layer.index < last);
         if feeds_simulation {
-            return Moment { look, size: document.size, ..self.at_step(step) };
+            return Moment { look: document.look.clone(), size: document.size, ..document.at_step(step) };
         }
-
-        // The time is rounded, so that 0.5 + 1/60 and 31/60 are the same frame.
-        let time = (document.time * 1e6).round() / 1e6;
-        let path = match document.pointer.position(time) {
-            Some(position) => vec![[position; 2]],
-            None => Vec::new(),
-        };
-        Moment { look, size: self.size, time, step: document.step(), path }
+        Moment { size: self.size, ..document.now() }
     }
 
     /// The passes of one step of a layer, if that layer is a simulation.
@@ -177,7 +164,7 @@ impl<'a> Job<'a> {
         let mut all: Vec<LayerPlans<'_>> = Vec::new();
         for layer in self.layers() {
             let below = all.last().and_then(|last| Below::of(last.layer, &last.picture, 0));
-            let step = self.step_plan(layer, self.at_step(step_number), below)?;
+            let step = self.step_plan(layer, self.document.at_step(step_number), below)?;
             let picture = self.plan(layer, self.now(layer, step_number), step.as_ref(), below)?;
             all.push(LayerPlans { layer, step, picture });
         }

@@ -19,6 +19,7 @@ mod log;
 mod memory;
 mod mesh;
 mod mips;
+mod moving;
 mod pieces;
 mod pipelines;
 mod plan;
@@ -27,8 +28,10 @@ mod readback;
 mod renderer;
 mod scene;
 mod simulation;
+mod soundtrack;
 mod stream;
 mod targets;
+mod texels;
 mod timings;
 mod uploads;
 
@@ -46,6 +49,7 @@ pub use planner::{PassBuilder, Planner};
 pub use readback::{Pixels, Readback};
 pub use renderer::Renderer;
 pub use scene::{Scene, Scenes, Script};
+pub use soundtrack::{SoundShader, Soundtrack};
 #[cfg(test)]
 pub use targets::Shape;
 pub use targets::Target;

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use glam::{UVec2, Vec3};
 
 use super::{Display, Format, Identity, Mesh, Rows, Storage};
-use crate::assets::{Picture, StandIn};
+use crate::assets::live::{Live, LiveTexture};
+use crate::assets::{Picture, StandIn, Video};
 use crate::document::{Place, qualified};
 use crate::shader::{Form, Program, Sampling};
 use crate::wgsl;
@@ -25,6 +26,9 @@ pub struct Traits {
     /// The picture depends on the scene's time.
     pub moves: bool,
     pub pointer_use: PointerUse,
+    pub reads_keys: bool,
+    pub hears_sound: bool,
+    pub has_video: bool,
     /// A flat scene has no camera.
     pub camera: Option<CameraFreedom>,
 }
@@ -135,6 +139,9 @@ pub enum Origin {
     /// The picture of the layers before this one. The number tells one drawing of it from the next.
     Below(u64),
     Picture(Identity<Picture>, Rows),
+    /// The frame with this index.
+    Video(Identity<Video>, usize, Rows),
+    Live(Live, Arc<LiveTexture>),
     /// A clear texture of this size.
     Zeros(UVec2),
 }
@@ -191,8 +198,17 @@ impl Traits {
         Self {
             moves: self.moves || later.moves,
             pointer_use: self.pointer_use.max(later.pointer_use),
+            reads_keys: self.reads_keys || later.reads_keys,
+            hears_sound: self.hears_sound || later.hears_sound,
+            has_video: self.has_video || later.has_video,
             camera: later.camera.or(self.camera),
         }
+    }
+}
+
+impl Draw {
+    pub fn may_read_mips(&self) -> bool {
+        self.bindings.iter().any(|(_, bound)| matches!(bound, Bound::Sampler(sampling) if sampling.filter.uses_mips()))
     }
 }
 
@@ -205,7 +221,7 @@ impl Pass {
             match origin {
                 Origin::Pass(name) | Origin::Previous(name) => *name = qualified(layer_index, name),
                 Origin::Below(_) => *origin = Origin::Pass(below.unwrap_or_default().into()),
-                Origin::Picture(..) | Origin::Zeros(_) => {}
+                Origin::Picture(..) | Origin::Video(..) | Origin::Live(..) | Origin::Zeros(_) => {}
             }
         }
         pass

@@ -7,12 +7,11 @@ use super::encode::{Encoder, Tools};
 use super::layer_cache::{LayerCache, LayerPicture};
 use super::pipelines::Pipelines;
 use super::plan::Origin;
-use super::planner::Moment;
 use super::simulation::Simulation;
 use super::targets::Layout;
 use super::timings::Timer;
 use super::{DrawnPass, Frame, Gpu, Job, Keep, Pass, Plan, Readback, SceneLayer, Target, Timings, Traits};
-use crate::document::SceneId;
+use crate::document::{Moment, SceneId};
 use crate::error::{Error, Result};
 
 /// Waiting now and then keeps a long replay from queueing without bound.
@@ -181,6 +180,9 @@ impl Renderer {
 
         let steps_behind = self.simulate_unchecked(job)?;
         let step = job.document.step().saturating_sub(steps_behind);
+        if job.last_simulation().is_none() {
+            self.encoder.moving().patience = job.patience;
+        }
         let mut picture = None;
         for layer in layers {
             picture = self.draw_layer(job, layer, job.now(layer, step), picture.as_ref(), true)?;
@@ -197,8 +199,12 @@ impl Renderer {
                 && last.steps_behind == steps_behind
                 && last.picture.texture == target.texture
         });
-        let frame = unchanged.unwrap_or_else(|| Arc::new(self.frame(job, target, steps_behind)));
+        let has_late_video = std::mem::take(&mut self.encoder.moving().has_been_late);
+        let frame = unchanged.unwrap_or_else(|| Arc::new(self.frame(job, target, steps_behind, has_late_video)));
         self.last_frame = Some(frame.clone());
+        if has_late_video {
+            self.invalidate();
+        }
         Ok(frame)
     }
 
@@ -245,13 +251,14 @@ impl Renderer {
     }
 
     /// Lists what the layers have just drawn.
-    fn frame(&self, job: &Job<'_>, picture: Target, steps_behind: u32) -> Frame {
+    fn frame(&self, job: &Job<'_>, picture: Target, steps_behind: u32, has_late_video: bool) -> Frame {
         let mut frame = Frame {
             passes: Vec::new(),
             insides: Vec::new(),
             picture,
             traits: Traits::default(),
             steps_behind,
+            has_late_video,
             target_bytes: 0,
             serial: self.pictures_drawn,
         };
@@ -285,6 +292,9 @@ impl Renderer {
     }
 
     fn simulate_unchecked(&mut self, job: &Job<'_>) -> Result<u32> {
+        // Every kind of drawing starts here.
+        self.encoder.moving().patience = None;
+        self.encoder.moving().progress = job.progress.clone();
         self.drop_outdated_simulations(job);
         let Some(last) = job.last_simulation() else { return Ok(0) };
         let mut layers = job.layers();
@@ -309,7 +319,7 @@ impl Renderer {
             for &layer in &layers {
                 self.step_layer(job, layer, step, below.as_ref(), is_timed)?;
                 if layer.index < last {
-                    below = self.draw_layer(job, layer, job.at_step(step), below.as_ref(), is_timed)?;
+                    below = self.draw_layer(job, layer, job.document.at_step(step), below.as_ref(), is_timed)?;
                 }
             }
             if (step + 1 - first).is_multiple_of(between_waits) {
@@ -343,7 +353,7 @@ impl Renderer {
         below: Option<&LayerPicture>,
         is_timed: bool,
     ) -> Result<()> {
-        let plan = job.step_plan(layer, job.at_step(step), below.map(|below| below.for_planner))?;
+        let plan = job.step_plan(layer, job.document.at_step(step), below.map(|below| below.for_planner))?;
         let Some(plan) = plan else { return Ok(()) };
         self.layer_caches.entry(layer.index).or_default().drawn = None;
 

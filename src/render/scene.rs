@@ -23,6 +23,8 @@ pub struct Scene {
     pub simulate: Option<Script>,
     /// The passes that make the picture. The last one is the picture.
     pub compose: Script,
+    /// The pass that draws a block of sound, if the scene has a `mainSound`.
+    pub synthesise: Option<Script>,
     /// The files that the scene was made from.
     pub reads: Arc<Reads>,
     pub lineage: Arc<Lineage>,

@@ -49,7 +49,7 @@ impl Simulation {
         match origin {
             Origin::Pass(name) => self.latest.get(name),
             Origin::Previous(name) => self.before.get(name),
-            Origin::Picture(..) | Origin::Below(_) | Origin::Zeros(_) => None,
+            _ => None,
         }
     }
 

@@ -6,10 +6,12 @@ use std::sync::{Arc, Weak};
 use wgpu::TextureFormat;
 
 use super::mips::{Cube, MipMaker};
+use super::moving::MovingTextures;
+use super::texels::{flat_texture_for, format_of, with_all_levels, write_rows};
 use super::{Gpu, Rows};
 use crate::assets::model::Part;
-use crate::assets::picture::{Form, Texels};
-use crate::assets::{Encoding, Picture, cubemap};
+use crate::assets::picture::Form;
+use crate::assets::{Picture, cubemap};
 use crate::error::{Error, Result};
 use crate::system::files::MIB;
 
@@ -18,9 +20,6 @@ pub struct MeshBuffers {
     pub vertices: wgpu::Buffer,
     pub indices: wgpu::Buffer,
 }
-
-/// Each write is staged through a buffer, and buffers have a size limit.
-const BAND_BYTES: usize = 64 * MIB as usize;
 
 /// The GPU's copies of things of one kind, by the address of each original.
 struct Copies<Original, Copy>(HashMap<usize, Entry<Original, Copy>>);
@@ -33,6 +32,7 @@ struct Entry<Original, Copy> {
 
 pub struct Uploads {
     pub mips: MipMaker,
+    pub moving: MovingTextures,
     top_first_pictures: Copies<Picture, wgpu::TextureView>,
     bottom_first_pictures: Copies<Picture, wgpu::TextureView>,
     meshes: Copies<Part, MeshBuffers>,
@@ -58,6 +58,7 @@ impl Uploads {
     pub fn new() -> Self {
         Self {
             mips: MipMaker::default(),
+            moving: MovingTextures::default(),
             top_first_pictures: Copies::new(),
             bottom_first_pictures: Copies::new(),
             meshes: Copies::new(),
@@ -67,7 +68,8 @@ impl Uploads {
     /// Drops the copies whose originals are gone. Says whether a texture was among them.
     pub fn sweep(&mut self) -> bool {
         self.meshes.sweep();
-        self.top_first_pictures.sweep() + self.bottom_first_pictures.sweep() > 0
+        let pictures = self.top_first_pictures.sweep() + self.bottom_first_pictures.sweep();
+        self.moving.sweep() || pictures > 0
     }
 
     pub fn picture(&mut self, gpu: &Gpu, picture: &Arc<Picture>, rows: Rows) -> Result<wgpu::TextureView> {
@@ -101,18 +103,10 @@ impl Uploads {
 }
 
 fn upload_picture(gpu: &Gpu, mips: &mut MipMaker, picture: &Picture, rows: Rows) -> wgpu::TextureView {
-    let is_read_as_light = matches!(picture.encoding, Encoding::Linear | Encoding::Surface);
-    let format = match &picture.texels {
-        Texels::Bytes(_) if is_read_as_light => TextureFormat::Rgba8UnormSrgb,
-        Texels::Bytes(_) => TextureFormat::Rgba8Unorm,
-        Texels::Halves(_) => TextureFormat::Rgba16Float,
-    };
     if picture.form == Form::Volume {
-        return upload_volume(gpu, picture, format);
+        return upload_volume(gpu, picture, format_of(picture));
     }
-    let size = wgpu::Extent3d { width: picture.size.x, height: picture.size.y, depth_or_array_layers: 1 };
-    let usage = wgpu::TextureUsages::RENDER_ATTACHMENT | wgpu::TextureUsages::COPY_SRC;
-    let texture = with_all_levels(gpu, size, wgpu::TextureDimension::D2, format, usage);
+    let texture = flat_texture_for(gpu, picture);
     write_rows(gpu, &texture, picture, rows);
 
     let mut commands = gpu.encoder("mip levels");
@@ -128,28 +122,6 @@ fn upload_picture(gpu: &Gpu, mips: &mut MipMaker, picture: &Picture, rows: Rows)
     };
     gpu.submit(commands);
     view
-}
-
-/// Writes a picture into a texture's full-size level.
-fn write_rows(gpu: &Gpu, texture: &wgpu::Texture, picture: &Picture, order: Rows) {
-    let bytes = picture.texels.bytes();
-    let row_bytes = bytes.len() / picture.size.y as usize;
-    let mut rows: Vec<&[u8]> = bytes.chunks(row_bytes).collect();
-    if order == Rows::BottomFirst {
-        // Each face of a cube is turned over by itself.
-        for face in rows.chunks_mut(picture.layer_size().y as usize) {
-            face.reverse();
-        }
-    }
-
-    let band_rows = (BAND_BYTES / row_bytes).max(1);
-    for (index, band) in rows.chunks(band_rows).enumerate() {
-        let origin = wgpu::Origin3d { y: (index * band_rows) as u32, ..Default::default() };
-        let place = wgpu::TexelCopyTextureInfo { origin, ..texture.as_image_copy() };
-        let layout = wgpu::TexelCopyBufferLayout { bytes_per_row: Some(row_bytes as u32), ..Default::default() };
-        let extent = wgpu::Extent3d { height: band.len() as u32, ..texture.size() };
-        gpu.queue.write_texture(place, &band.concat(), layout, extent);
-    }
 }
 
 /// A volume's levels are made on the CPU, since not every adapter can draw into one.
@@ -176,23 +148,4 @@ fn upload_volume(gpu: &Gpu, volume: &Picture, format: TextureFormat) -> wgpu::Te
         halved = Some(cubemap::halved_volume(level));
     }
     texture.create_view(&Default::default())
-}
-
-fn with_all_levels(
-    gpu: &Gpu,
-    size: wgpu::Extent3d,
-    dimension: wgpu::TextureDimension,
-    format: TextureFormat,
-    usage: wgpu::TextureUsages,
-) -> wgpu::Texture {
-    gpu.texture(&wgpu::TextureDescriptor {
-        label: Some("picture"),
-        size,
-        mip_level_count: size.max_mips(dimension),
-        sample_count: 1,
-        dimension,
-        format,
-        usage: usage | wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::COPY_DST,
-        view_formats: &[],
-    })
 }

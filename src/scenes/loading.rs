@@ -65,7 +65,7 @@ fn try_loading(id: &SceneId, texts: &TextProvider, notices: &[String]) -> Result
     let compiled = compile(id, texts);
     let reads = texts.reads().clone();
     let has_edited_copies = reads.paths_of(Role::BuiltIn).next().is_some();
-    let Compiled { mut shader, simulate, compose } = match compiled {
+    let Compiled { mut shader, simulate, compose, synthesise } = match compiled {
         Ok(compiled) => compiled,
         // The program's own files compile, so an error in one of them comes from an edited copy beside it.
         Err(error) if has_edited_copies && Library::is_embedded_file_of(&error) => {
@@ -85,6 +85,7 @@ fn try_loading(id: &SceneId, texts: &TextProvider, notices: &[String]) -> Result
         shader: Arc::new(shader),
         simulate,
         compose,
+        synthesise,
         reads: Arc::new(reads),
         lineage: Arc::default(),
     };
@@ -103,12 +104,13 @@ struct Compiled {
     shader: Shader,
     simulate: Option<Script>,
     compose: Script,
+    synthesise: Option<Script>,
 }
 
 impl From<Opened> for Compiled {
     fn from(opened: Opened) -> Self {
-        let Scripts { simulate, compose } = opened.scripts();
-        Self { shader: opened.shader, simulate, compose }
+        let Scripts { simulate, compose, synthesise } = opened.scripts();
+        Self { shader: opened.shader, simulate, compose, synthesise }
     }
 }
 
@@ -121,12 +123,15 @@ fn compile(id: &SceneId, texts: &TextProvider) -> Result<Compiled> {
     let file = texts.built_in(&format!("{name}.wgsl"))?;
     let mut compiled = match passes {
         PassSource::Annotations => dialects::open_annotated(file, texts)?.into(),
-        PassSource::Picture(picture) => {
-            Compiled { shader: wgsl::load(file, texts)?.shader, simulate: None, compose: Arc::new(picture) }
-        }
+        PassSource::Picture(picture) => Compiled {
+            shader: wgsl::load(file, texts)?.shader,
+            simulate: None,
+            compose: Arc::new(picture),
+            synthesise: None,
+        },
         PassSource::Simulation { step, picture } => {
             let shader = wgsl::load(file, texts)?.shader;
-            Compiled { shader, simulate: Some(Arc::new(step)), compose: Arc::new(picture) }
+            Compiled { shader, simulate: Some(Arc::new(step)), compose: Arc::new(picture), synthesise: None }
         }
     };
     if compiled.shader.declared == Declared::default() {

@@ -93,7 +93,7 @@ impl Documented {
             Self::Param(_) => {
                 &["range", "default", "log", "color", "choices", "objects", "group", "when", "restart", "was"]
             }
-            Self::Variable(_) => &["input", "default", "from", "previous"],
+            Self::Variable(_) => &["input", "default", "from", "previous", "keys", "sound"],
             Self::Function(_) => &["scale", "rows", "format", "show", "mesh", "shape", "background", "repeat", "when"],
         }
     }

@@ -58,6 +58,11 @@ pub enum Feed {
     },
     /// Shadertoy's `iMouse`.
     Press,
+
+    /// The loudness of the sound's bass, middle and treble.
+    Bands,
+    /// The loudness as twigl works it out.
+    WeightedLevel,
 }
 
 impl Feed {

@@ -29,7 +29,7 @@ pub use reads::{ReadText, Reads};
 pub use source::Source;
 
 pub use crate::assets::picture::Form;
-use crate::assets::{AssetKind, Picture, StandIn};
+use crate::assets::{AssetKind, Picture, Sound, StandIn, Video};
 use crate::document::Drag;
 use crate::error::{Error, Result, unknown};
 use crate::params::{Param, Preset, Values};
@@ -37,6 +37,9 @@ use crate::system::progress::Progress;
 
 /// What filters call the picture that they work on.
 pub const FILTERED_INPUTS: [&str; 3] = ["image", "inputImage", "tDiffuse"];
+
+/// A notice about an input starts with its name, and one about the sound with this.
+pub const SOUND_NOTICE: &str = "the sound";
 
 pub struct Shader {
     pub source: Arc<Source>,
@@ -52,6 +55,8 @@ pub struct Shader {
     pub effect_off: Option<Values>,
     pub declared: Declared,
     pub inputs: Vec<Input>,
+    /// The sound file that the shader names.
+    pub sound: Option<Arc<Sound>>,
     /// The names of the passes that the file declares. The engine's own passes must not take one of these.
     pub pass_names: Vec<String>,
     /// What the shader asks for and we could only stand in for.
@@ -89,6 +94,11 @@ pub enum Fallback {
     StandIn(StandIn),
     /// A file that the shader itself names.
     Own(Arc<Picture>),
+    /// A video that the shader names, or what stands in for that. `still` is shown in a document that holds videos still.
+    Video {
+        video: Arc<Video>,
+        still: Option<Arc<Picture>>,
+    },
 }
 
 /// A shader's programs. They may depend on the values, where a parameter is a constant in the source.

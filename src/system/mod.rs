@@ -1,7 +1,9 @@
-//! What the program asks of the operating system: files, child processes and threads.
+//! What the program asks of the operating system: files, child processes, threads and sound devices.
 
 pub mod atomic;
+pub mod audio;
 pub mod child_process;
+pub mod ffmpeg;
 pub mod files;
 pub mod panics;
 pub mod progress;

@@ -170,7 +170,7 @@ fn cubemaps_and_volumes_are_read_from_files_and_from_cube_a() {
 }
 
 #[test]
-fn missing_media_are_stood_in_for_in_kind_and_live_ones_are_at_rest() {
+fn missing_media_are_stood_in_for_in_kind_and_no_key_is_down() {
     let channels = [
         channel(0, "texture", "f735bee5b64e.png", "nearest repeat false"),
         channel(1, "keyboard", 33, "nearest clamp true"),
@@ -180,16 +180,15 @@ fn missing_media_are_stood_in_for_in_kind_and_live_ones_are_at_rest() {
         c.g = abs(here.r - texelFetch(iChannel0, ivec2(p) + ivec2(37, 17), 0).g) + texelFetch(iChannel1, ivec2(65, 0), 0).r + iChannelResolution[3].x;
         c.b = texelFetch(iChannel2, ivec2(9, 1), 0).r + texture(iChannel3, p).a;";
     let mut bench = from_text("a.json", &shadertoy(&[tab("image", 37, &channels, statements)]));
+    bench.loaded.document.look.sound = crate::document::SoundChoice::None;
     let image = bench.pass("image");
     assert!(
         image.places().all(|(x, y)| image.at(x, y).y == 0.0 && (image.at(x, y).z - 1.5).abs() < 0.01)
             && image.at(0, 0) != image.at(1, 0)
     );
+    bench.loaded.document.look.sound = Default::default();
     let notices: Vec<&String> = bench.loaded.notices(0);
-    assert!(
-        notices[0].contains("f735bee5b64e.png") && notices[1].contains("keyboard") && notices[2].contains("sound"),
-        "{notices:?}"
-    );
+    assert!(notices[0].contains("f735bee5b64e.png") && notices[1].contains("a beat stands in"), "{notices:?}");
 }
 
 #[test]

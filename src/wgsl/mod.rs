@@ -65,6 +65,7 @@ fn reflect(source: &Arc<Source>, docs: &Docs) -> Result<Compiled, Fault> {
     }
 
     let shader = Shader {
+        sound: None,
         source: source.clone(),
         code: Box::new(Draggable::new(program.clone(), docs)),
         about: module_doc.prose,

@@ -8,11 +8,13 @@ mod host_feeds;
 mod hosts;
 mod inside;
 mod inside_passes;
+mod keys_and_sound;
 mod model_files;
 mod own_shaders;
 mod publishing;
 mod small_shaders;
 mod sources;
 mod support;
+mod video;
 #[cfg(target_os = "linux")]
 mod window;

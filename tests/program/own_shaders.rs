@@ -12,7 +12,7 @@ fn every_example_draws() {
     let place = Place::new();
     let report =
         crate::support::succeeds(place.command("check").arg(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/shaders")));
-    assert_eq!(report.lines().filter(|line| line.contains("examples") && line.contains("ok")).count(), 10, "{report}");
+    assert_eq!(report.lines().filter(|line| line.contains("examples") && line.contains("ok")).count(), 13, "{report}");
 }
 
 #[test]

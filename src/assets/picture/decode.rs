@@ -14,7 +14,7 @@ use crate::error::{Error, InFile, Result};
 const UNREAD: [(usize, &[u8], &str); 14] = [
     (4, b"ftypavi", "AVIF"),
     (4, b"ftyphe", "HEIC"),
-    (4, b"ftypm", "HEIF or MP4"),
+    (4, b"ftypm", "HEIF"),
     (4, b"ftypcrx", "camera raw"),
     (4, b"JXL ", "JPEG XL"),
     (0, b"\xff\x0a", "JPEG XL"),

@@ -3,12 +3,17 @@
 use serde_json::Value as Json;
 
 use super::effect::Effect;
-use crate::assets::{AssetKind, StandIn};
+use crate::assets::AssetKind;
+use crate::assets::live::Live;
+use crate::assets::sound::SoundTexture;
 use crate::glsl_scene::{Content, guesses, media};
 use crate::params::{Choice, Kind, PROGRESS, Param, Range, Value};
+use crate::recipes::Read;
 use crate::text::json;
 
 pub const MAX_COUNT: usize = 1000;
+const USUAL_SOUND_WIDTH: u32 = 512;
+const MAX_SOUND_WIDTH: u32 = 8192;
 
 pub fn declare(effect: &mut Effect, header: &Json) -> Result<(), String> {
     // A filter's own picture goes first, since a file on the command line goes to the first input.
@@ -60,10 +65,10 @@ fn declare_input(effect: &mut Effect, input: &Json) -> Result<(), String> {
             effect.bind(&name, kind, read)
         }
         "audio" | "audioFFT" => {
-            // A silent wave lies in the middle of its range, and a silent spectrum at the bottom.
-            let level = if ty == "audio" { 128 } else { 0 };
-            let read = effect.builder.at_rest(&name, "sound", StandIn::Level(level));
-            effect.bind(&name, media::PICTURE, read)
+            let stated = json::number(&input["MAX"]).filter(|width| *width >= 1.0);
+            let width = stated.map_or(USUAL_SOUND_WIDTH, |width| MAX_SOUND_WIDTH.min(width as u32));
+            let layout = if ty == "audio" { SoundTexture::Wave(width) } else { SoundTexture::Spectrum(width) };
+            effect.bind(&name, media::PICTURE, Read::Live(Live::Sound(layout)))
         }
         _ => {
             let unknown_type = || format!("the input `{name}` has the unknown TYPE `{ty}`");

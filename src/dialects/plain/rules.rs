@@ -1,6 +1,7 @@
 //! What one host does differently from the others. A small host is these rules and a few lines of GLSL.
 
 use crate::assets::model::SHAPES;
+use crate::assets::sound::SoundTexture;
 use crate::assets::{Encoding, StandIn};
 use crate::glsl::tokens::Token;
 use crate::glsl::{FileId, Unit};
@@ -41,7 +42,7 @@ pub enum Texture {
     Input(&'static str, StandIn),
     /// An input of the sampler's own name.
     Own(StandIn),
-    Sound,
+    Sound(SoundTexture),
 }
 
 /// How a host uploads and samples a picture.

@@ -3,6 +3,7 @@
 use super::passes::Pass;
 use super::rules::{Rules, Texture};
 use super::usual;
+use crate::assets::live::Live;
 use crate::assets::{self, AssetKind, StandIn};
 use crate::glsl::{Survey, Uniform, Unit};
 use crate::glsl_scene::guesses::has_word;
@@ -21,8 +22,6 @@ const STAND_INS: [(&str, StandIn); 4] = [
     ("particles positions", StandIn::ColorNoise(256)),
     ("checker", StandIn::Checker),
 ];
-/// A spectrum's level while something quiet plays. At zero, many shaders draw nothing at all.
-const FAINT: StandIn = StandIn::Level(1);
 
 pub struct Samplers<'a> {
     pub rules: &'a Rules,
@@ -90,8 +89,11 @@ impl Samplers<'_> {
             Some(Texture::LastFrame) => {
                 return Binding::new(Read::Previous(self.passes.len() - 1), Filter::Linear, Wrap::Clamp);
             }
-            Some(Texture::Sound) => {
-                return Binding::new(builder.at_rest(name, "sound", FAINT), Filter::Linear, Wrap::Repeat);
+            Some(Texture::Sound(layout)) => {
+                return Binding::new(Read::Live(Live::Sound(layout)), Filter::Linear, Wrap::Repeat);
+            }
+            None if names_file && assets::is_sound(media::without_query(comment).as_ref()) => {
+                return Binding::new(builder.named_sound(sampler.offset, comment), Filter::Linear, Wrap::Clamp);
             }
             Some(Texture::Input(input, stand_in)) => (input, Content::StandIn(stand_in)),
             Some(Texture::Own(stand_in)) => (name, Content::StandIn(stand_in)),

@@ -4,11 +4,12 @@ use serde_json::Value as Json;
 
 use super::site::{self, CHANNEL_COUNT, InputNames, PassKind};
 use super::tabs::{Pass, buffer_index};
+use crate::assets::live::Live;
 use crate::assets::{AssetKind, StandIn};
 use crate::glsl_scene::{Content, GlslBuilder, media};
 use crate::recipes::Read;
 use crate::render::Rows;
-use crate::shader::{Filter, Sampling, Wrap};
+use crate::shader::{Filter, SOUND_NOTICE, Sampling, Wrap};
 use crate::system::files;
 use crate::text::json;
 
@@ -32,6 +33,7 @@ pub fn bind_all(builder: &mut GlslBuilder, passes: &[Pass<'_>]) {
                 continue;
             };
             let read = match passes.iter().position(|writer| channel.is_drawn_by(writer)) {
+                Some(_) if pass.kind == PassKind::Sound => Read::Blank(StandIn::Black),
                 Some(writer) => Read::newest(writer, reader),
                 None => channel.read_medium(builder, reader, &mut names),
             };
@@ -86,7 +88,7 @@ impl<'a> Channel<'a> {
             PassKind::Buffer => self.medium == "buffer" && is_same,
             // The site shows the Cube tab's picture as the file `cubemap00`.
             PassKind::Cube => self.medium == "cubemap" && (is_same || self.file.contains("cubemap00")),
-            PassKind::Image => false,
+            PassKind::Sound | PassKind::Image => false,
         }
     }
 
@@ -95,15 +97,22 @@ impl<'a> Channel<'a> {
         let Self { variable, medium, file, .. } = self;
         match medium.as_str() {
             "buffer" => return Read::Blank(StandIn::Black),
-            "keyboard" => return builder.at_rest(variable, "the keyboard", StandIn::Keyboard),
-            "music" | "musicstream" | "mic" => return builder.at_rest(variable, "sound", StandIn::Silence),
+            "keyboard" => return Read::Live(Live::KEYS),
+            "music" => return builder.named_sound(0, file),
+            "musicstream" | "mic" => {
+                let wish = if medium == "mic" { "the microphone" } else { "a stream" };
+                builder.notice(format!("{SOUND_NOTICE}: the shader asks for {wish}, and a beat stands in"));
+                return Read::Live(Live::SOUND);
+            }
             _ => {}
         }
 
         let name = names.name(builder, reader, variable, &format!("{medium} {file}"));
         let doc = format!("The shader asks for {}.", files::last_part(file));
-        if matches!(medium.as_str(), "video" | "webcam") {
-            builder.notice(format!("{name}: {medium} is not played, so a still picture stands in"));
+        if medium == "video" {
+            builder.input(&name, self.kind(), builder.video_at(0, file), &doc);
+        } else if medium == "webcam" {
+            builder.notice(format!("{name}: a camera is not read, so a still picture stands in"));
             builder.input(&name, self.kind(), Content::Unsaid, &doc);
         } else {
             builder.input(&name, self.kind(), builder.named_at(0, file), &doc);

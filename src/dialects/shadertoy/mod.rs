@@ -71,16 +71,21 @@ pub fn open(file: ShaderFile, part: Option<&str>, texts: &TextProvider) -> Resul
     // An account's export holds other shaders too, which are no part of this scene and may be private.
     texts.narrow(&file.path, &format!("{shader:#}"));
 
-    let mut builder = GlslBuilder::new(texts);
+    let mut notices = Vec::new();
     if part.is_none() && all.len() > 1 {
-        builder.notice(format!("this is the first of {} shaders; choose another as FILE#{}", all.len(), id(all[1])));
+        notices.push(format!("this is the first of {} shaders; choose another as FILE#{}", all.len(), id(all[1])));
     }
-    builder.about = without_markup(&json::text(&shader["info"]["description"]));
-    builder.credit = credit(&shader);
+    let has_sound = json::list(&shader["renderpass"]).iter().any(|tab| tab["type"] == "sound");
+    site::with_or_without_sound(has_sound, texts, |has_sound| {
+        let mut builder = GlslBuilder::new(texts);
+        builder.notices.clone_from(&notices);
+        builder.about = without_markup(&json::text(&shader["info"]["description"]));
+        builder.credit = credit(&shader);
 
-    let passes = tabs::add_passes(&mut builder, json::list(&shader["renderpass"]), &path)?;
-    channels::bind_all(&mut builder, &passes);
-    glsl_scene::finish(builder)
+        let passes = tabs::add_passes(&mut builder, json::list(&shader["renderpass"]), &path, has_sound)?;
+        channels::bind_all(&mut builder, &passes);
+        glsl_scene::finish(builder)
+    })
 }
 
 /// Puts the editor's text in the place of each tab's own.

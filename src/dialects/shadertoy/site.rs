@@ -1,10 +1,12 @@
 //! What Shadertoy declares and feeds, for a shader from its JSON or from a file with `mainImage`.
 
 use crate::assets::AssetKind;
-use crate::glsl::tokens::{Token, defines};
+use crate::error::{Error, Result};
+use crate::glsl::tokens::{Token, bracket_length, defines, mentions};
 use crate::glsl::{Files, Unit};
-use crate::glsl_scene::{GlslBuilder, sampler_type};
-use crate::shader::Feed;
+use crate::glsl_scene::{self, GlslBuilder, sampler_type};
+use crate::recipes::{Opened, Recipe};
+use crate::shader::{Feed, ReadText, TextProvider};
 
 const DECLARATIONS: &str = include_str!("../../../shaders/hosts/shadertoy.glsl");
 const FUNCTION_OF_MACRO: &str = "
@@ -18,6 +20,7 @@ pub const CHANNEL_COUNT: usize = 4;
 /// In the order in which the site draws them.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum PassKind {
+    Sound,
     Buffer,
     Cube,
     Image,
@@ -30,7 +33,7 @@ pub fn channel_name(number: usize) -> String {
 /// Gives `unit` the host's declarations and feeds. `channels` says what each `iChannel` holds.
 pub fn declare(unit: &mut Unit, kind: PassKind, channels: &[AssetKind]) {
     unit.host += match kind {
-        PassKind::Buffer => "",
+        PassKind::Sound | PassKind::Buffer => "",
         PassKind::Cube => "#define CUBE_PASS_shaderscope\n",
         PassKind::Image => "#define IMAGE_PASS_shaderscope\n",
     };
@@ -59,8 +62,7 @@ pub fn declare(unit: &mut Unit, kind: PassKind, channels: &[AssetKind]) {
 /// The site declares `mainImage` before the author's code, and calls it after the author's macros are defined.
 /// Few shaders notice, and only those get the same from us: a prototype may clash with a looser definition.
 pub fn wrap(unit: &mut Unit, files: &Files) {
-    let all_files = unit.fragment.iter().flat_map(|&file| files.with_includes(file));
-    let code: Vec<Token> = all_files.flat_map(|file| files.tokens(file).to_vec()).collect();
+    let code = code_of(unit, files);
     let Some(first) = code.windows(3).find(|words| words[1].is("mainImage")) else { return };
 
     if !first[0].is_name() {
@@ -68,6 +70,47 @@ pub fn wrap(unit: &mut Unit, files: &Files) {
     } else if defines(&code, "define", "mainImage") && !defines(&code, "void", "mainImage") {
         unit.wrapper[1] = FUNCTION_OF_MACRO.into();
     }
+}
+
+/// Makes the unit draw `mainSound` in place of a picture. Its channels may be declared before or after.
+pub fn as_sound_pass(unit: &mut Unit) {
+    unit.host.insert_str(0, "#define SOUND_PASS_shaderscope\n");
+    unit.wrapper = Default::default();
+}
+
+/// Tells the host's code which form of `mainSound` the unit has. The older one takes only the time.
+pub fn note_sound_form(unit: &mut Unit, files: &Files) {
+    let code = code_of(unit, files);
+    let Some(name) = code.windows(2).position(|pair| pair[0].is("mainSound") && pair[1].is("(")) else { return };
+    if !mentions(&code[name + 1..][..bracket_length(&code[name + 1..])], &[","]) {
+        unit.host.insert_str(0, "#define SOUND_OF_TIME_shaderscope\n");
+    }
+}
+
+/// A mistake in the sound costs only the sound. But somebody who is typing wants to see it in its place.
+pub fn with_or_without_sound(
+    has_sound: bool,
+    texts: &TextProvider,
+    open: impl Fn(bool) -> Result<Opened>,
+) -> Result<Opened> {
+    let is_being_edited = || texts.reads().texts.iter().any(ReadText::is_unsaved);
+    match open(has_sound) {
+        Err(error) if has_sound && error != Error::Cancelled && !is_being_edited() => {
+            let mut opened = open(false)?;
+            opened.shader.notices.push(format!("its sound is left out, because of {error}"));
+            Ok(opened)
+        }
+        outcome => outcome,
+    }
+}
+
+pub fn sound_recipe(unit: usize) -> Recipe {
+    Recipe { is_sound: true, ..glsl_scene::picture("sound", unit, "The shader's sound.") }
+}
+
+fn code_of(unit: &Unit, files: &Files) -> Vec<Token> {
+    let all_files = unit.fragment.iter().flat_map(|&file| files.with_includes(file));
+    all_files.flat_map(|file| files.tokens(file).to_vec()).collect()
 }
 
 /// The names given to a shader's inputs. One file is one input, whichever passes read it.

@@ -27,8 +27,13 @@ pub struct Pass<'a> {
     title: String,
 }
 
-/// Adds a recipe and a unit for each pass, and returns the passes in that order.
-pub fn add_passes<'a>(builder: &mut GlslBuilder, tabs: &'a [Json], path: &Path) -> Result<Vec<Pass<'a>>> {
+/// Adds a recipe and a unit for each pass, and returns the passes in that order. The Sound tab counts if it `has_sound`.
+pub fn add_passes<'a>(
+    builder: &mut GlslBuilder,
+    tabs: &'a [Json],
+    path: &Path,
+    has_sound: bool,
+) -> Result<Vec<Pass<'a>>> {
     let is_too_long = |tab: &Json| json::text(&tab["code"]).len() as u64 > MAX_SHADER_BYTES;
     if tabs.len() > MAX_TABS || tabs.iter().any(is_too_long) {
         let limit = MAX_SHADER_BYTES / MIB;
@@ -42,7 +47,8 @@ pub fn add_passes<'a>(builder: &mut GlslBuilder, tabs: &'a [Json], path: &Path) 
             "common" => common.push(add_code(builder, tab, &title, path)),
             "buffer" => passes.push(Pass { kind: PassKind::Buffer, tab, title }),
             "cubemap" => passes.push(Pass { kind: PassKind::Cube, tab, title }),
-            "sound" => builder.notice("its Sound tab is not played".into()),
+            "sound" if has_sound => passes.push(Pass { kind: PassKind::Sound, tab, title }),
+            "sound" => {}
             _ => passes.push(Pass { kind: PassKind::Image, tab, title }),
         }
     }
@@ -55,11 +61,15 @@ pub fn add_passes<'a>(builder: &mut GlslBuilder, tabs: &'a [Json], path: &Path) 
         let mut unit = Unit { fragment: common.clone(), ..Unit::default() };
         unit.fragment.push(add_code(builder, pass.tab, &pass.title, path));
         site::wrap(&mut unit, &builder.files);
+        if pass.kind == PassKind::Sound {
+            site::note_sound_form(&mut unit, &builder.files);
+            site::as_sound_pass(&mut unit);
+        }
 
         let mut recipe = recipe(pass.kind, &pass.title, index);
         // The site clears none of its buffers, so a shader bakes one by discarding in the later frames.
         let discards = unit.fragment.iter().any(|&file| mentions(builder.files.tokens(file), &["discard"]));
-        recipe.is_never_cleared = discards && pass.kind != PassKind::Image;
+        recipe.is_never_cleared = discards && matches!(pass.kind, PassKind::Buffer | PassKind::Cube);
         builder.recipes.push(recipe);
         builder.units.push(unit);
     }
@@ -111,6 +121,7 @@ fn recipe(kind: PassKind, title: &str, unit: usize) -> Recipe {
     let name = pass_name(title);
     let purpose = format!("The {title} tab.");
     match kind {
+        PassKind::Sound => site::sound_recipe(unit),
         PassKind::Image => glsl_scene::picture(name, unit, &purpose),
         PassKind::Buffer => glsl_scene::buffer(name, unit, Format::Rgba32, &purpose),
         PassKind::Cube => {

@@ -12,7 +12,6 @@ use crate::shader::{Fault, Filter, Sampling, Wrap};
 use crate::system::files;
 
 const CHANNEL_COUNT: usize = 10;
-const SOUND_EXTENSIONS: [&str; 5] = ["mp3", "ogg", "wav", "flac", "m4a"];
 const MAKERS_OF_RAYS: [&str; 3] = ["reflect", "refract", "vec3"];
 
 pub struct Channel {
@@ -31,7 +30,10 @@ pub enum Target {
         name: String,
         offset: usize,
     },
-    Sound,
+    Sound {
+        name: String,
+        offset: usize,
+    },
 }
 
 /// The lines about one channel, without their `#`. A later line overrules an earlier one.
@@ -113,7 +115,7 @@ fn read(builder: &mut GlslBuilder, file: FileId, variable: &str) -> Result<Chann
         Target::Shader(_) => false,
         _ if lines.setting("Type") == "cubemap" => true,
         Target::Unsaid => is_read_along_rays(builder.files.tokens(file), variable),
-        Target::Picture { .. } | Target::Sound => false,
+        Target::Picture { .. } | Target::Sound { .. } => false,
     };
     let kind = if is_cube { media::CUBEMAP } else { media::PICTURE };
     Ok(Channel { target, kind, sampling: lines.sampling() })
@@ -129,8 +131,8 @@ fn target(builder: &mut GlslBuilder, file: FileId, directive: &Token) -> Result<
     }
 
     let path = Path::new(media::without_query(name));
-    if SOUND_EXTENSIONS.contains(&files::extension(path).as_str()) {
-        return Ok(Target::Sound);
+    if assets::is_sound(path) {
+        return Ok(Target::Sound { name: name.into(), offset: directive.offset });
     }
     let is_address = name.starts_with("http") || name.starts_with("data:");
     if is_address || assets::has_known_extension(path) || files::extension(path) == "dds" {

@@ -8,10 +8,11 @@ use self::channels::{Channel, Target};
 use super::host::{Evidence, Host};
 use super::shadertoy::site::{self, InputNames, PassKind};
 use super::{credits, plain};
+use crate::assets::live::Live;
 use crate::assets::{AssetKind, StandIn};
 use crate::error::Result;
 use crate::glsl::tokens::{Token, defines, mentions, takes_for_granted};
-use crate::glsl::{FileId, Unit};
+use crate::glsl::{FileId, Unit, VertexCode};
 use crate::glsl_scene::{self, Content, GlslBuilder};
 use crate::recipes::mesh_pass::Viewpoint;
 use crate::recipes::{Opened, Read, Recipe};
@@ -77,7 +78,12 @@ fn has_main_image(&Evidence { own, included, .. }: &Evidence<'_>) -> bool {
     if defines(own, "void", "main") {
         return mentions(own, &["mainImage"]) && !plain::hosts::any::declares_own_host(own);
     }
-    mentions(own, &["mainImage"]) || defines(included, "void", "mainImage")
+    mentions(own, &["mainImage"]) || defines(included, "void", "mainImage") || is_only_sound(own)
+}
+
+/// A Sound tab by itself is shown as its wave.
+fn is_only_sound(code: &[Token]) -> bool {
+    defines(code, "vec2", "mainSound") && !mentions(code, &["mainImage", "main", "include"])
 }
 
 fn is_for_extension(evidence: &Evidence<'_>) -> bool {
@@ -103,7 +109,15 @@ fn is_for_terminal(evidence: &Evidence<'_>) -> bool {
     has_main_image(evidence) && has_sign
 }
 
-fn open(mut builder: GlslBuilder, main: FileId, variant: &Variant) -> Result<Opened> {
+fn open(builder: GlslBuilder, main: FileId, variant: &Variant) -> Result<Opened> {
+    let files = &builder.files;
+    let has_sound = files.with_includes(main).iter().any(|&file| defines(files.tokens(file), "vec2", "mainSound"));
+    site::with_or_without_sound(has_sound, &files.texts, |has_sound| {
+        open_passes(GlslBuilder { files: files.clone(), ..GlslBuilder::default() }, main, variant, has_sound)
+    })
+}
+
+fn open_passes(mut builder: GlslBuilder, main: FileId, variant: &Variant, has_sound: bool) -> Result<Opened> {
     builder.read_heading(main);
     let mut passes = Vec::new();
     visit(&mut builder, main, &mut Vec::new(), &mut passes)?;
@@ -117,7 +131,24 @@ fn open(mut builder: GlslBuilder, main: FileId, variant: &Variant) -> Result<Ope
         let unit = unit(&mut builder, &passes, index, &mut names, variant)?;
         builder.units.insert(0, unit);
     }
+    if has_sound {
+        add_sound_pass(&mut builder);
+    }
     glsl_scene::finish(builder)
+}
+
+/// The sound has the picture's code and its files, and none of its buffers.
+fn add_sound_pass(builder: &mut GlslBuilder) {
+    let image = builder.units.len() - 1;
+    let mut recipe = site::sound_recipe(image + 1);
+    for (variable, read) in builder.recipes[image].reads.clone() {
+        let read = if matches!(read, Read::Input(..)) { read } else { Read::Blank(StandIn::Clear) };
+        recipe.reads.push((variable, read));
+    }
+    let mut unit = Unit { vertex: VertexCode::None, ..builder.units[image].clone() };
+    site::as_sound_pass(&mut unit);
+    builder.units.push(unit);
+    builder.recipes.push(recipe);
 }
 
 /// Adds to `passes` the files that `file` reads, and then `file` itself. `started` ends a cycle of reads.
@@ -175,6 +206,10 @@ fn unit(
     let channel_kinds: Vec<AssetKind> = channels.iter().map(|channel| channel.kind).collect();
     site::declare(&mut unit, kind, &channel_kinds);
     site::wrap(&mut unit, &builder.files);
+    site::note_sound_form(&mut unit, &builder.files);
+    if is_only_sound(builder.files.tokens(*file)) {
+        unit.host.insert_str(0, "#define ONLY_SOUND_shaderscope\n");
+    }
     unit.host += EXTENSION;
     unit.host += variant.declarations;
     uniforms::declare(builder, &mut unit, *file)?;
@@ -186,8 +221,7 @@ fn unit(
         builder.recipes[index].viewpoint = Some(Viewpoint::FirstPerson);
     }
     if survey.reads(KEYBOARD) {
-        let read = builder.at_rest(KEYBOARD, "the keyboard", StandIn::Keyboard);
-        builder.recipes[index].reads.push((KEYBOARD.into(), read));
+        builder.recipes[index].reads.push((KEYBOARD.into(), Read::Live(Live::Keys { rows: 4 })));
     }
 
     for (number, channel) in channels.iter().enumerate() {
@@ -198,7 +232,7 @@ fn unit(
                 Some(writer) => Read::newest(writer, index),
                 None => continue,
             },
-            Target::Sound => builder.at_rest(&variable, "sound", StandIn::Silence),
+            Target::Sound { name, offset } => builder.named_sound(*offset, name),
             Target::Picture { name: file, offset } => {
                 let name = names.name(builder, index, &variable, file);
                 let doc = format!("The shader asks for {}.", files::last_part(file));

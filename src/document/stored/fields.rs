@@ -3,7 +3,7 @@
 use glam::{UVec2, Vec2, Vec3};
 use toml::{Table, Value};
 
-use crate::document::{MAX_SIDE, Orbit, PointerPath, Sample};
+use crate::document::{KeyPress, KeyPresses, MAX_SIDE, Orbit, PointerPath, Sample};
 use crate::error::unknown;
 use crate::math::axis::Axis;
 use crate::params;
@@ -119,4 +119,18 @@ fn stroke(value: &Value) -> Option<Vec<Sample>> {
         samples.push(Sample { time, position });
     }
     Some(samples)
+}
+
+pub fn keys(value: &Value) -> Outcome<KeyPresses> {
+    let list = value.as_array().filter(|presses| presses.len() <= 2 * KeyPresses::MAX);
+    match list.and_then(|presses| presses.iter().map(key_press).collect()) {
+        Some(presses) => Ok(KeyPresses(presses)),
+        None => Err("`keys` is not a list of [key, from] and [key, from, to]".into()),
+    }
+}
+
+fn key_press(value: &Value) -> Option<KeyPress> {
+    let [key, from, rest @ ..] = value.as_array()?.as_slice() else { return None };
+    let to = rest.first().map_or(Some(f64::INFINITY), number)?;
+    Some(KeyPress { key: as_text(key).parse().ok()?, from: number(from)?, to })
 }

@@ -8,18 +8,19 @@ use super::fields::{self, Outcome};
 use super::{AMOUNT, CAMERA, ENABLED, FORMAT_VERSION, Stored, version};
 use crate::document::{
     Address, Document, Earlier, History, Layer, LayerId, Look, MAX_LAYERS, MAX_SUPERSAMPLE, MAX_TIME, SceneSource,
-    Setting, SettingValues, SourceRecord, Tuned, unqualified,
+    Setting, SettingValues, SoundChoice, SourceRecord, Tuned, unqualified,
 };
 use crate::error::{Result, unknown};
 use crate::params::{Kind, Range};
 
+const LAST_SILENT_FORMAT: i64 = 2;
+
 /// The keys of each layer. The first layer's stand at the top of the file.
 const LAYER_KEYS: &str =
     "format scene host shaders parameters moved_from overruled from_format inputs amount enabled sources";
-const DOCUMENT_KEYS: &str =
-    "layers up sharp transparent camera time date size supersample pass inside incomplete pointer earlier";
+const DOCUMENT_KEYS: &str = "layers up sharp still sound transparent camera time date size supersample pass inside incomplete pointer keys earlier";
 /// The keys that only the viewer reads, from its remembered state.
-const STATE_KEYS: &str = "window folders recent adapter suspended with_source code_width code_size other_scenes";
+const STATE_KEYS: &str = "window folders recent adapter suspended with_source code_width code_size volume other_scenes";
 
 fn known_keys() -> impl Iterator<Item = &'static str> {
     [LAYER_KEYS, DOCUMENT_KEYS, STATE_KEYS].into_iter().flat_map(str::split_whitespace)
@@ -37,6 +38,11 @@ impl Stored {
         let later_layers = self.tables("layers");
         if !later_layers.is_empty() {
             document.look.layers.truncate(1);
+        }
+        // Nothing was heard, and no picture moved, in the releases that wrote these formats.
+        if version(&self.table) <= LAST_SILENT_FORMAT {
+            document.look.sound = SoundChoice::None;
+            document.look.is_still = true;
         }
         let mut reader = Reader { stored: self, document, warnings };
         reader.read_layer(self, 0);
@@ -144,6 +150,9 @@ impl Reader<'_> {
             }
             "up" => document.look.up = Some(fields::axis(value)?),
             "sharp" => document.look.is_sharp = fields::switch(key, value)?,
+            "still" => document.look.is_still = fields::switch(key, value)?,
+            "sound" => self.read_sound(fields::name(key, value)?)?,
+            "keys" => document.keys = fields::keys(value)?,
             "transparent" => document.is_transparent = fields::switch(key, value)?,
             "camera" => self.read_camera(value)?,
             "time" => document.time = fields::number_within(key, value, 0.0, MAX_TIME)?,
@@ -162,6 +171,17 @@ impl Reader<'_> {
             }
             _ => {}
         }
+        Ok(())
+    }
+
+    fn read_sound(&mut self, name: &str) -> Outcome {
+        let file = || SoundChoice::File(self.stored.search.file(name, &self.stored.path));
+        let sound = SoundChoice::named(name).unwrap_or_else(file);
+        if sound == SoundChoice::Microphone {
+            self.document.look.sound = SoundChoice::Usual;
+            return Err("this heard the microphone, which a file cannot switch on; choose it under Sound".into());
+        }
+        self.document.look.sound = sound;
         Ok(())
     }
 

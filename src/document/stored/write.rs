@@ -5,7 +5,8 @@ use toml::{Table, Value};
 
 use super::{AMOUNT, CAMERA, ENABLED, FORMAT_VERSION, PATH_MARKS};
 use crate::document::{
-    Date, Document, Earlier, Layer, LayerId, Look, Naming, Orbit, Sample, SceneId, Setting, SourceRecord, qualified,
+    Date, Document, Earlier, KeyPress, Layer, LayerId, Look, Naming, Orbit, Sample, SceneId, Setting, SoundChoice,
+    SourceRecord, qualified,
 };
 use crate::params::{self, widen};
 
@@ -38,6 +39,12 @@ impl Look {
         }
         if self.is_sharp {
             put(&mut table, "sharp", true);
+        }
+        if self.is_still {
+            put(&mut table, "still", true);
+        }
+        if let Some(sound) = sound_name(&self.sound, naming) {
+            put(&mut table, "sound", sound);
         }
         if self.orbit != Orbit::default() {
             put(&mut table, "camera", orbit_table(self.orbit));
@@ -85,6 +92,9 @@ impl Document {
         if !self.pointer.strokes.is_empty() {
             let strokes: Vec<Value> = self.pointer.strokes.iter().map(|samples| stroke(samples)).collect();
             put(&mut table, "pointer", strokes);
+        }
+        if !self.keys.0.is_empty() {
+            put(&mut table, "keys", self.keys.0.iter().map(key_press).collect::<Vec<Value>>());
         }
         if !self.history.earlier.is_empty() {
             let changes = self.history.earlier.iter().map(|earlier| earlier_table(earlier, &self.look));
@@ -160,6 +170,20 @@ fn scene_name(scene: &SceneId, naming: Naming<'_>) -> String {
             if name.contains(PATH_MARKS) { name } else { format!("./{name}") }
         }
     }
+}
+
+fn sound_name(sound: &SoundChoice, naming: Naming<'_>) -> Option<String> {
+    let SoundChoice::File(path) = sound else { return sound.word().map(String::from) };
+    let name = naming.name(path);
+    Some(if SoundChoice::named(&name).is_some() { format!("./{name}") } else { name })
+}
+
+fn key_press(press: &KeyPress) -> Value {
+    let mut parts: Vec<Value> = vec![press.key.to_string().into(), press.from.into()];
+    if press.to.is_finite() {
+        parts.push(press.to.into());
+    }
+    parts.into()
 }
 
 fn size(size: UVec2) -> Value {

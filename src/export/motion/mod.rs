@@ -12,11 +12,14 @@ use std::path::{Path, PathBuf};
 use std::thread::scope;
 
 use image::{DynamicImage, GenericImageView};
+use tempfile::TempPath;
 
 use self::frames::{Frame, FrameSource};
+use self::mp4::Mp4;
 use self::palette::{Histogram, Palette};
+use super::sound::SoundReader;
 use super::still;
-use crate::error::{Error, Result};
+use crate::error::{Error, InFile, Result};
 use crate::loaded::LoadedDocument;
 use crate::render::Renderer;
 use crate::system::atomic::{self, Draft, Existing};
@@ -109,6 +112,8 @@ impl Motion {
         existing: Existing,
         progress: &Progress,
     ) -> Result<PathBuf> {
+        let sound =
+            if self.container == Container::Mp4 { self.raw_sound(renderer, loaded, path, progress)? } else { None };
         let mut source = FrameSource::new(renderer, loaded, self.fps, progress);
         let write = match self.container {
             Container::NumberedPngs => return self.write_numbered(&mut source, path, existing, progress),
@@ -119,8 +124,24 @@ impl Motion {
         let draft = Draft::new(path, existing)?;
         let first = source.frame(self.first_frame)?;
         progress.count_frame();
-        write(self, &mut source, Output { draft: &draft, path, first: &first, progress })?;
+        write(self, &mut source, Output { draft: &draft, path, first: &first, sound: sound.as_deref(), progress })?;
         draft.commit()
+    }
+
+    /// A temporary file with the samples that go with the frames, if the document has a soundtrack.
+    fn raw_sound(
+        &self,
+        renderer: &Renderer,
+        loaded: &LoadedDocument,
+        path: &Path,
+        progress: &Progress,
+    ) -> Result<Option<TempPath>> {
+        let Some(track) = loaded.job().soundtrack() else { return Ok(None) };
+        let time_of = |frame: u32| loaded.document.time + f64::from(frame) / self.fps;
+        let seconds = time_of(self.numbers().start)..time_of(self.numbers().end);
+        let mut file = tempfile::NamedTempFile::new().in_file(path)?;
+        SoundReader::new(&track, || Ok(renderer.sibling()))?.write(seconds, &mut file, path, progress)?;
+        Ok(Some(file.into_temp_path()))
     }
 
     fn write_numbered(
@@ -194,7 +215,8 @@ impl Motion {
         scope(|scope| {
             let later = source.map(scope, self.numbers().skip(1), |frame| output.accept(frame));
             let images = once(Ok(first.clone())).chain(later);
-            mp4::write(output.draft, output.path, first.dimensions().into(), self.fps, images)
+            let Output { draft, path, sound, .. } = output;
+            Mp4 { draft, path, size: first.dimensions().into(), fps: self.fps, sound }.write(images)
         })
     }
 }
@@ -205,6 +227,7 @@ struct Output<'a> {
     draft: &'a Draft,
     path: &'a Path,
     first: &'a Frame,
+    sound: Option<&'a Path>,
     progress: &'a Progress,
 }
 

@@ -1,17 +1,17 @@
 //! H.264 in MP4, by piping raw frames to `ffmpeg`.
 
-use std::ffi::OsString;
 use std::fs::File;
-use std::io::{self, ErrorKind, Read, Seek, Write};
+use std::io::{self, Read, Seek, Write};
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
 
 use glam::UVec2;
 use image::DynamicImage;
 
+use crate::assets::sound::RATE;
 use crate::error::{Error, InFile, Result};
 use crate::system::atomic::Draft;
-use crate::system::child_process;
+use crate::system::ffmpeg::{self, Ffmpeg};
 
 /// Players want 4:2:0, which needs even sides. They assume Rec. 709 colours, which ffmpeg does not.
 /// From version 7.1 on, ffmpeg takes the colour tags only from the filter.
@@ -22,56 +22,52 @@ const ENCODING: &str = "-c:v libx264 -pix_fmt yuv420p -crf 16 \
 const OTHER_FORMATS: &str = "or write .gif, .apng or numbered PNGs";
 const MAX_LOG_BYTES: u64 = 2000;
 
-pub fn write(
-    draft: &Draft,
-    path: &Path,
-    size: UVec2,
-    fps: f64,
-    frames: impl Iterator<Item = Result<DynamicImage>>,
-) -> Result<()> {
-    // The log is a file, since a pipe that nobody reads would fill up and stall ffmpeg.
-    let log = tempfile::tempfile().in_file(path)?;
-    let mut ffmpeg = start(draft, size, fps, &log).map_err(|cause| match cause.kind() {
-        ErrorKind::NotFound => {
-            Error::file(path, format!("MP4 needs ffmpeg, which is not on the PATH; install it, {OTHER_FORMATS}"))
-        }
-        _ => Error::file(path, format!("cannot start ffmpeg: {cause}")),
-    })?;
-
-    let took_all = match feed(&mut ffmpeg, frames) {
-        Ok(took_all) => took_all,
-        Err(error) => {
-            // Our own error is the one to report. ffmpeg may have gone already.
-            let _ = ffmpeg.kill();
-            let _ = ffmpeg.wait();
-            return Err(error);
-        }
-    };
-    let status = ffmpeg.wait().in_file(path)?;
-    let said = read_log(log).in_file(path)?;
-
-    // Some versions report a full disk and still exit with 0.
-    let could_not_write = said.contains("Error writing") || said.contains("Error closing");
-    if status.success() && took_all && !could_not_write {
-        Ok(())
-    } else if said.contains("libx264") && said.contains("Unknown encoder") {
-        Err(Error::file(path, format!("this ffmpeg has no libx264; install a full build, {OTHER_FORMATS}")))
-    } else {
-        Err(Error::file(path, format!("ffmpeg failed ({status}): {}", said.trim())))
-    }
+pub struct Mp4<'a> {
+    pub draft: &'a Draft,
+    pub path: &'a Path,
+    pub size: UVec2,
+    pub fps: f64,
+    /// A file of raw 16-bit stereo samples, as long as the frames.
+    pub sound: Option<&'a Path>,
 }
 
-fn start(draft: &Draft, size: UVec2, fps: f64, log: &File) -> io::Result<Child> {
-    // Without the prefix, ffmpeg would take a name with a colon for a protocol.
-    let mut output = OsString::from("file:");
-    output.push(draft.path());
+impl Mp4<'_> {
+    pub fn write(&self, frames: impl Iterator<Item = Result<DynamicImage>>) -> Result<()> {
+        let path = self.path;
+        // The log is a file, since a pipe that nobody reads would fill up and stall ffmpeg.
+        let log = tempfile::tempfile().in_file(path)?;
+        let mut command = self.command();
+        command.stdin(Stdio::piped()).stderr(log.try_clone().in_file(path)?);
+        let mut running = Ffmpeg::start(&mut command, "MP4", path)
+            .map_err(|error| Error::Failed(format!("{error}, {OTHER_FORMATS}")))?;
 
-    let mut command = Command::new("ffmpeg");
-    command.args(["-v", "error", "-f", "rawvideo", "-pix_fmt", "rgb24"]);
-    command.args(["-s", &format!("{}x{}", size.x, size.y), "-framerate", &fps.to_string(), "-i", "pipe:0"]);
-    command.args(["-vf", FILTERS]).args(ENCODING.split_whitespace()).arg(output);
-    command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(log.try_clone()?);
-    child_process::without_console(&mut command).spawn()
+        let took_all = feed(&mut running.0, frames)?;
+        let status = running.0.wait().in_file(path)?;
+        let said = read_log(log).in_file(path)?;
+
+        // Some versions report a full disk and still exit with 0.
+        let could_not_write = said.contains("Error writing") || said.contains("Error closing");
+        if status.success() && took_all && !could_not_write {
+            Ok(())
+        } else if said.contains("libx264") && said.contains("Unknown encoder") {
+            Err(Error::file(path, format!("this ffmpeg has no libx264; install a full build, {OTHER_FORMATS}")))
+        } else {
+            Err(Error::file(path, format!("ffmpeg failed ({status}): {}", said.trim())))
+        }
+    }
+
+    fn command(&self) -> Command {
+        let size = format!("{}x{}", self.size.x, self.size.y);
+        let mut command = ffmpeg::command();
+        command.args(["-v", "error", "-f", "rawvideo", "-pix_fmt", "rgb24"]);
+        command.args(["-s", &size, "-framerate", &self.fps.to_string(), "-i", "pipe:0"]);
+        if let Some(sound) = self.sound {
+            command.args(["-f", "s16le", "-ac", "2", "-ar", &RATE.to_string(), "-i"]).arg(ffmpeg::as_file(sound));
+            command.args(["-c:a", "aac", "-b:a", "192k"]);
+        }
+        command.args(["-vf", FILTERS]).args(ENCODING.split_whitespace()).arg(ffmpeg::as_file(self.draft.path()));
+        command
+    }
 }
 
 /// Returns whether ffmpeg took every frame. If it did not, its log says why.

@@ -36,7 +36,7 @@ impl Twin {
         let stepped = simulation.and_then(|simulation| simulation.plan.as_ref());
         let for_planner = below.as_ref().map(|below| below.for_planner);
         let plan = if stepped.is_some_and(|plan| plan.passes.iter().any(|pass| pass.name == name)) {
-            job.step_plan(layer, job.at_step(step), for_planner)?.ok_or_else(gone)?
+            job.step_plan(layer, job.document.at_step(step), for_planner)?.ok_or_else(gone)?
         } else {
             job.plan(layer, job.now(layer, step), stepped, for_planner)?
         };

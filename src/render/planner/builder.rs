@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::{UVec2, Vec3};
 
 use super::Planner;
-use super::uniforms::{PassFacts, ScriptField, Unset};
+use super::uniforms::{PassFacts, ScriptField, Unfed};
 use crate::assets::{Asset, Picture};
 use crate::error::{Result, unknown};
 use crate::render::plan::{Bound, Draw, Origin};
@@ -299,9 +299,9 @@ impl<'p, 'a> PassBuilder<'p, 'a> {
             ResourceKind::Texture(_) if name == MATERIAL_EMISSION => Ok(Bound::MaterialTexture { is_emission: true }),
             ResourceKind::Texture(_) => match self.bound_to(name) {
                 Some(image) => Ok(Bound::Texture(image.origin.clone())),
-                None => {
-                    Err(format!("nothing is bound to `{name}`: mark it /// @input, @from(pass) or @previous(pass)"))
-                }
+                None => Err(format!(
+                    "nothing is bound to `{name}`: mark it /// @input, @from(pass), @previous(pass), @keys or @sound"
+                )),
             },
         }
     }
@@ -316,7 +316,8 @@ impl<'p, 'a> PassBuilder<'p, 'a> {
         };
         match self.planner.uniform(size, fields, &facts) {
             Ok(words) => Ok(Bound::Uniform(words)),
-            Err(Unset(name)) => {
+            Err(Unfed::Unheard(error)) => Err(error.to_string()),
+            Err(Unfed::Unset(name)) => {
                 let hint = instead_of(name).map(|hint| format!("; {hint}")).unwrap_or_default();
                 Err(format!("nothing sets `{name}`: a scene's own uniforms are the fields of `params`{hint}"))
             }
@@ -325,12 +326,18 @@ impl<'p, 'a> PassBuilder<'p, 'a> {
 
     fn is_users_picture(&self, bound: &Bound) -> bool {
         let is_given = |picture: &Arc<Picture>| {
-            let asset = Asset::Picture(picture.clone());
-            self.planner.job.assets.values().any(|given| *given == asset)
+            self.planner.job.assets.values().any(|given| match given {
+                Asset::Picture(given) | Asset::Video { still: Some(given), .. } => Arc::ptr_eq(given, picture),
+                _ => false,
+            })
         };
         match bound {
             Bound::MaterialTexture { .. } => self.planner.model().is_some(),
             Bound::Texture(Origin::Picture(picture, _)) => is_given(&picture.0),
+            Bound::Texture(Origin::Video(video, ..)) => {
+                let asset = Asset::Video { video: video.0.clone(), still: None };
+                self.planner.job.assets.values().any(|given| *given == asset)
+            }
             _ => false,
         }
     }

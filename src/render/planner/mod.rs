@@ -1,37 +1,28 @@
 //! What a scene's script sees: its settings, and a way to add passes.
 
 mod builder;
+mod inputs;
 mod layering;
 mod uniforms;
 
 use std::cell::Cell;
 use std::sync::Arc;
 
-use glam::{UVec2, Vec2};
+use glam::UVec2;
 
 pub use builder::PassBuilder;
 pub use layering::Below;
 
 use super::plan::Origin;
-use super::{CameraFreedom, Image, Job, Pass, Plan, PointerUse, Rows, SceneLayer, Traits};
-use crate::assets::{Asset, AssetKind, Model, Picture, StandIn, embedded};
-use crate::document::{Address, Look, Orbit, qualified, time_of_step};
+use super::{CameraFreedom, Image, Job, Pass, Plan, PointerUse, SceneLayer, Traits};
+use crate::assets::{Asset, Model};
+use crate::document::{Address, Moment, Orbit, qualified};
 use crate::error::{Error, Result};
 use crate::params::{self, Condition, Value, Values};
-use crate::shader::{Fallback, Input, Program, Shader};
+use crate::shader::{Program, Shader};
 
 /// Lengths on screen are measured in this fraction of the frame's height.
 const UNITS_PER_HEIGHT: f32 = 512.0;
-
-/// The settings of one frame or one simulation step.
-pub struct Moment {
-    pub look: Look,
-    pub size: UVec2,
-    pub time: f64,
-    pub step: u32,
-    /// The path that the held pointer covered. It is empty while the pointer is not held.
-    pub path: Vec<[Vec2; 2]>,
-}
 
 pub struct Planner<'a> {
     job: &'a Job<'a>,
@@ -44,6 +35,7 @@ pub struct Planner<'a> {
     below: Option<Below>,
     plan: Plan,
     has_asked_time: Cell<bool>,
+    has_asked_sound: Cell<bool>,
     pointer_use: Cell<PointerUse>,
 }
 
@@ -70,6 +62,7 @@ impl<'a> Planner<'a> {
             below,
             plan,
             has_asked_time: Cell::new(false),
+            has_asked_sound: Cell::new(false),
             pointer_use: Cell::default(),
         }
     }
@@ -114,7 +107,10 @@ impl<'a> Planner<'a> {
 
     /// Makes what follows a part of the latest simulation step: at its time, and at its size.
     pub fn join_step(&mut self) {
-        self.moment.time = time_of_step(self.moment.step);
+        let Moment { time, press, keys, .. } = self.job.document.at_step(self.moment.step);
+        self.moment.time = time;
+        self.moment.press = press;
+        self.moment.keys = keys;
         self.moment.size = self.job.document.size;
     }
 
@@ -173,10 +169,7 @@ impl<'a> Planner<'a> {
 
     /// The size of the user's picture for an input, if one is loaded.
     pub fn input_size(&self, name: &str) -> Option<UVec2> {
-        match self.asset(name) {
-            Some(Asset::Picture(picture)) => self.size_below(name).or(Some(picture.size)),
-            _ => self.size_below(name),
-        }
+        self.size_below(name).or(self.asset(name).and_then(Asset::size))
     }
 
     /// The user's model, if one is loaded.
@@ -205,7 +198,10 @@ impl<'a> Planner<'a> {
 
     pub(super) fn finish(mut self) -> Plan {
         let traits = &mut self.plan.traits;
-        traits.moves |= self.has_asked_time.get();
+        // A sound needs time to pass, even if the picture does not.
+        let has_sound = self.job.sound().path().is_some() || self.layer.scene.synthesise.is_some();
+        traits.moves |= self.has_asked_time.get() || has_sound;
+        traits.hears_sound |= self.has_asked_sound.get();
         traits.pointer_use = traits.pointer_use.max(self.pointer_use.get());
         self.plan
     }
@@ -230,28 +226,6 @@ impl<'a> Planner<'a> {
     fn earlier_pass(&self, name: &str) -> Option<&Pass> {
         let of_step = self.stepped.iter().flat_map(|plan| &plan.passes);
         self.plan.passes.iter().chain(of_step).find(|pass| pass.name == name)
-    }
-
-    /// What an input reads: the layers below, or else a picture.
-    pub fn input(&mut self, name: &str, rows: Rows) -> Result<Image> {
-        let input = self.shader().input(name).map_err(|_| self.lacks("input", name))?;
-        match self.below_for(name) {
-            Some(below) => self.read_below(below, input, rows),
-            None => Ok(Image::of_picture(self.input_picture(input)?, rows)),
-        }
-    }
-
-    /// The user's picture for an input, or else the shader's own, or else one clear texel.
-    fn input_picture(&self, input: &Input) -> Result<Arc<Picture>> {
-        if let Some(Asset::Picture(picture)) = self.asset(&input.name) {
-            return Ok(picture.clone());
-        }
-        match (&input.fallback, input.kind) {
-            (Some(Fallback::Embedded(name)), AssetKind::Picture(encoding)) => embedded::picture(name, encoding),
-            (Some(Fallback::StandIn(stand_in)), _) => stand_in.picture(),
-            (Some(Fallback::Own(picture)), _) => Ok(picture.clone()),
-            _ => StandIn::Clear.picture(),
-        }
     }
 
     /// The error for an edited built-in shader that has lost something which its script relies on.

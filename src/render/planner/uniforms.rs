@@ -4,7 +4,9 @@ use glam::{UVec2, Vec2};
 use naga::ScalarKind;
 
 use super::Planner;
+use crate::assets::sound::Band;
 use crate::document::{MAX_SEGMENTS, STEPS_PER_SECOND};
+use crate::error::Error;
 use crate::params::{self, PROGRESS, Param, Value};
 use crate::render::PointerUse;
 use crate::shader::{Feed, Field};
@@ -27,8 +29,12 @@ pub struct PassFacts<'a> {
     pub texture_size: &'a dyn Fn(&str) -> [f32; 3],
 }
 
-/// The name of a field that the script should have set, and did not.
-pub struct Unset<'a>(pub &'a str);
+/// Why a uniform cannot be filled.
+pub enum Unfed<'a> {
+    /// The script should have set the field of this name.
+    Unset(&'a str),
+    Unheard(Error),
+}
 
 impl Planner<'_> {
     /// The words of a uniform of `size` bytes.
@@ -37,7 +43,7 @@ impl Planner<'_> {
         size: usize,
         fields: &'f [Field],
         pass: &PassFacts<'_>,
-    ) -> Result<Vec<u32>, Unset<'f>> {
+    ) -> Result<Vec<u32>, Unfed<'f>> {
         let mut words = vec![0; size / 4];
         for field in fields {
             for (&place, word) in field.places.iter().zip(self.words_of(field, pass)?) {
@@ -47,7 +53,7 @@ impl Planner<'_> {
         Ok(words)
     }
 
-    fn words_of<'f>(&self, field: &'f Field, pass: &PassFacts<'_>) -> Result<Vec<u32>, Unset<'f>> {
+    fn words_of<'f>(&self, field: &'f Field, pass: &PassFacts<'_>) -> Result<Vec<u32>, Unfed<'f>> {
         let as_word = |number: f32| match field.scalar {
             ScalarKind::Uint => number as u32,
             ScalarKind::Sint => (number as i32).cast_unsigned(),
@@ -74,14 +80,14 @@ impl Planner<'_> {
         }
     }
 
-    fn numbers<'f>(&self, feed: &'f Feed, pass: &PassFacts<'_>) -> Result<Vec<f32>, Unset<'f>> {
+    fn numbers<'f>(&self, feed: &'f Feed, pass: &PassFacts<'_>) -> Result<Vec<f32>, Unfed<'f>> {
         let size = pass.size.as_vec2();
         let path = &self.moment.path;
         Ok(match feed {
             Feed::Param(name) | Feed::UnlessSet(name, _) => self.numbers_of(name).to_vec(),
             Feed::Script(name) => {
                 let set = pass.from_script.iter().find(|field| field.name == name);
-                set.ok_or(Unset(name))?.numbers.clone()
+                set.ok_or(Unfed::Unset(name))?.numbers.clone()
             }
             Feed::Fixed(numbers) => numbers.clone(),
             Feed::InParts => Vec::new(),
@@ -128,10 +134,13 @@ impl Planner<'_> {
             Feed::LastPointer => self.press(PointerUse::Resting).to_vec(),
             Feed::LastPointerShare { at_first } => {
                 self.pointer_use.set(PointerUse::Resting);
-                let press = self.job.document.pointer.latest_press(self.moment.time);
+                let press = self.moment.press;
                 press.map_or(vec![*at_first; 2], |press| vec![press.last.x, 1.0 - press.last.y])
             }
             Feed::Press => self.press(PointerUse::Pressed).to_vec(),
+
+            Feed::Bands => self.bands().map_err(Unfed::Unheard)?,
+            Feed::WeightedLevel => vec![self.sound().weighted_level(self.moment.time).map_err(Unfed::Unheard)?],
         })
     }
 
@@ -139,6 +148,11 @@ impl Planner<'_> {
     fn depending_on_time(&self, numbers: Vec<f32>) -> Vec<f32> {
         self.has_asked_time.set(true);
         numbers
+    }
+
+    fn bands(&self) -> Result<Vec<f32>, Error> {
+        let loudness = |band| self.sound().loudness(band, self.moment.time);
+        [Band::Bass, Band::Mid, Band::Treble].into_iter().map(loudness).collect()
     }
 
     fn loaded_input_bits(&self) -> u16 {
@@ -155,7 +169,7 @@ impl Planner<'_> {
     /// The press's x is negative once the press is over, and its y is negative after the press's first step.
     fn press(&self, usage: PointerUse) -> [f32; 4] {
         self.pointer_use.set(usage);
-        let Some(press) = self.job.document.pointer.latest_press(self.moment.time) else { return [0.0; 4] };
+        let Some(press) = self.moment.press else { return [0.0; 4] };
 
         // The slack keeps a typed 0.3 of 100 pixels from becoming the 29th.
         let in_pixels = |uv: Vec2| (Vec2::new(uv.x, 1.0 - uv.y) * self.size().as_vec2() + 1e-3).floor();

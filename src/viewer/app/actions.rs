@@ -166,7 +166,7 @@ impl App {
         match purpose {
             Purpose::Open | Purpose::Browse => state.actions.push(Action::OpenFiles(vec![path])),
             Purpose::Layer => state.actions.push(Action::AddLayer(SceneId::File(files::absolute(&path)))),
-            Purpose::Input(address, _) => state.workspace.tab.give_input(&address, &path),
+            Purpose::Input(address, _) => state.give_input(&address, &path),
             Purpose::SaveCode(id) => saving::save_as(state, &mut self.tasks, id, &path, existing),
             Purpose::SavePreset => capture::save_settings_file(state, &mut self.tasks, path, existing),
         }

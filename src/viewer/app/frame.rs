@@ -1,13 +1,13 @@
 //! The order of the things that the viewer does in one frame.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use egui::{CentralPanel, Frame, Rect, Ui};
 use glam::UVec2;
 
 use super::App;
 use crate::viewer::panels::viewport::Viewport;
-use crate::viewer::panels::{gestures, grid, layout, shortcuts, suspended};
+use crate::viewer::panels::{gestures, grid, layout, shader_keys, shortcuts, sound, suspended};
 use crate::viewer::preview::pace::SETTLING;
 use crate::viewer::services::watcher::News;
 use crate::viewer::services::{inputs, presets};
@@ -21,9 +21,11 @@ const PROGRESS_INTERVAL: Duration = Duration::from_millis(250);
 
 impl App {
     pub fn ui(&mut self, ui: &mut Ui) {
+        let started = Instant::now();
         self.is_laid_out = false;
         let has_news = self.hear_from_services();
         let state = &mut self.state;
+        shader_keys::read(&self.context, &mut state.keyboard);
         shortcuts::read(&self.context, state.browser.shows_grid, state.is_inspecting(), &mut state.actions);
         self.take_new_actions();
 
@@ -44,6 +46,7 @@ impl App {
         self.take_new_actions();
         self.work_through_queue();
         self.start_services();
+        self.follow_sound(area, started);
         self.settle(has_news);
     }
 
@@ -84,6 +87,14 @@ impl App {
         self.thumbnails.end_frame(&self.context);
     }
 
+    fn follow_sound(&mut self, viewport: Rect, frame_start: Instant) {
+        self.speaker.follow(&mut self.state, &mut self.tasks, self.preview.gpu(), frame_start);
+        self.microphone.follow(&self.state, &mut self.tasks);
+        if self.microphone.is_on() {
+            sound::microphone_sign(&self.context, viewport);
+        }
+    }
+
     /// Shows the folder's grid, or the scene. Returns the area that it had.
     fn centre(&mut self, ui: &mut Ui) -> Rect {
         let area = ui.max_rect();
@@ -96,6 +107,7 @@ impl App {
         }
         self.preview.stop();
         self.state.playback.rest();
+        self.state.keyboard.let_go();
         area
     }
 
@@ -110,6 +122,8 @@ impl App {
             let inspector = is_inspecting.then_some(inspector);
             gestures::read(ui, &viewport, frame.traits, &workspace.tab, playback.is_held(), inspector, actions);
         }
+        let reads_keys = self.preview.traits().reads_keys;
+        shader_keys::follow_pointer(ui, &viewport.response, reads_keys, &mut self.state.keyboard);
         self.take_new_actions();
         // One of those actions may have shown a scene that must not be drawn.
         if !self.state.is_suspended() {
@@ -124,6 +138,9 @@ impl App {
         }
         let inspector = is_inspecting.then_some(&self.state.inspector);
         viewport.show(ui, &self.preview, &mut self.screen, inspector, self.state.comparison.as_mut());
+        if reads_keys && (self.state.shows_panels || self.state.keyboard.is_captured) {
+            shader_keys::show(ui, viewport.area, &self.state.keyboard);
+        }
         viewport.area
     }
 

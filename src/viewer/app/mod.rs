@@ -13,6 +13,7 @@ use super::services::drafts::Drafts;
 use super::services::names::NameFinder;
 use super::services::remembered::StateFile;
 use super::services::scanner::Scanner;
+use super::services::sound::{Microphone, Speaker};
 use super::services::tasks::Tasks;
 use super::services::thumbnails::Thumbnails;
 use super::services::watcher::Watcher;
@@ -37,6 +38,8 @@ pub struct App {
     state_file: StateFile,
     drafts: Drafts,
     name_finder: NameFinder,
+    speaker: Speaker,
+    microphone: Microphone,
     /// The actions that wait for their turn, or for a scene to open.
     queue: VecDeque<Action>,
     /// The scene that the preview was last asked to draw.
@@ -61,6 +64,8 @@ impl App {
             state_file: StateFile::default(),
             drafts: Drafts::of(&state),
             name_finder: NameFinder::default(),
+            speaker: Speaker::default(),
+            microphone: Microphone::default(),
             queue: VecDeque::new(),
             drawn_scene: state.workspace.id().clone(),
             is_laid_out: false,
@@ -82,6 +87,7 @@ impl App {
             self.state.note_loss(&cause);
             StateFile::write_now(&mut self.state);
         }
+        self.speaker = Speaker::default();
         self.context = context.clone();
         self.tasks.context = context.clone();
         self.preview = Preview::new(gpu, context);
@@ -102,6 +108,8 @@ impl App {
 
     /// Waits for the saves in progress, and remembers the state.
     pub fn shut_down(&mut self) {
+        self.speaker = Speaker::default();
+        self.microphone = Microphone::default();
         self.preview.stop();
         self.compiler.cancel_opening(&mut self.state);
         self.tasks.wait_for_saves();

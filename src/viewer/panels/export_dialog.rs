@@ -67,7 +67,13 @@ fn fields(ui: &mut Ui, form: &mut ExportForm, shown_size: UVec2, max_side: u32) 
     if form.container.is_none() {
         widgets::row(ui, "File", LABEL_WIDTH, |ui, _| {
             widgets::chips(ui, &mut form.still_extension, &[("png", "PNG"), ("jpg", "JPEG"), ("webp", "WebP")]);
+            if form.has_sound {
+                widgets::chips(ui, &mut form.still_extension, &[("wav", "Its sound as WAV")]);
+            }
         });
+    }
+    if form.is_sound() {
+        return;
     }
     widgets::row(ui, "Size", LABEL_WIDTH, |ui, _| widgets::chips(ui, &mut form.size, &SIZES));
     widgets::row(ui, "Pixels", LABEL_WIDTH, |ui, label| {

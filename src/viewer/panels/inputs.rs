@@ -16,7 +16,7 @@ use crate::viewer::theme::{BAD, GAP, ROW_HEIGHT};
 const CLEAR_WIDTH: f32 = 16.0;
 
 /// Shows the inputs of the selected layer.
-pub fn show(ui: &mut Ui, tab: &mut Tab, actions: &mut Actions) {
+pub fn show(ui: &mut Ui, tab: &mut Tab, has_video: bool, actions: &mut Actions) {
     let inputs: Vec<Input> = tab.loaded.free_inputs(tab.selected()).into_iter().cloned().collect();
     if inputs.is_empty() {
         return;
@@ -33,6 +33,12 @@ pub fn show(ui: &mut Ui, tab: &mut Tab, actions: &mut Actions) {
     let has_model = inputs.iter().any(|input| input.kind == AssetKind::Model && given.contains_key(&input.name));
     if !given.is_empty() {
         file_options(ui, tab.look(), has_model);
+    }
+    if has_video {
+        widgets::row(ui, "Hold still", LABEL_WIDTH, |ui, label| {
+            label.on_hover_text("Keep videos and animated pictures at their first frame.");
+            widgets::checkbox(ui, &mut tab.look().is_still, "Hold still")
+        });
     }
 }
 

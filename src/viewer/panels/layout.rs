@@ -5,8 +5,9 @@ use egui::{CursorIcon, Frame, Id, Panel, Rect, Sense, Ui};
 use super::inspector::{details, strip};
 use super::{
     code, description, export_dialog, help, inputs, layers, overlays, parameters, path_field, presets, scene_list,
-    time_bar, top_bar, wipe,
+    sound, time_bar, top_bar, wipe,
 };
+use crate::document::SoundChoice;
 use crate::viewer::preview::screen::Screen;
 use crate::viewer::preview::{Preview, selected_pass};
 use crate::viewer::services::tasks::Tasks;
@@ -89,7 +90,9 @@ pub fn surroundings(
     }
     Panel::bottom("time bar").exact_size(38.0).frame(theme::panel(8, 0)).show(ui, |ui| {
         let moves = preview.scene_moves() || preview.main.frame.is_none();
-        time_bar::show(ui, &state.workspace.tab, moves.then_some(&state.playback), &mut state.actions);
+        let tab = &state.workspace.tab;
+        let volume = tab.loaded.job().soundtrack().map(|_| &mut state.volume);
+        time_bar::show(ui, tab, moves.then_some(&state.playback), volume, &mut state.actions);
     });
 }
 
@@ -150,7 +153,11 @@ fn settings(ui: &mut Ui, state: &mut State, preview: &Preview) {
     widgets::section(ui, "Presets");
     presets::show(ui, &scene.shader, &tab.loaded.values(index), &mut state.preset_bar, &mut state.actions);
     parameters::show(ui, &mut tab.loaded, index, &scene, state.editor.is_open, &mut state.actions);
-    inputs::show(ui, tab, &mut state.actions);
+    inputs::show(ui, tab, preview.traits().has_video, &mut state.actions);
+    let has_chosen_sound = matches!(tab.look().sound, SoundChoice::File(_) | SoundChoice::Microphone);
+    if preview.traits().hears_sound || has_chosen_sound {
+        sound::choice(ui, tab, &mut state.actions);
+    }
 }
 
 /// What floats over the scene, which lies in `viewport`.
@@ -164,6 +171,7 @@ pub fn floating(context: &egui::Context, viewport: Rect, state: &mut State, prev
     overlays::notices(context, viewport, state, tasks);
 
     let size = state.workspace.tab.loaded.document.size;
+    state.export_form.offer_sound(state.workspace.tab.loaded.scenes.values().any(|scene| scene.synthesise.is_some()));
     export_dialog::show(context, &mut state.export_form, size, preview.gpu().max_side(), &mut state.actions);
     help::show(context, &mut state.shows_help, preview.gpu(), &state.adapters, &mut state.actions);
     path_field::show(context, &mut state.file_request.field, &mut state.actions);

@@ -3,12 +3,14 @@
 use egui::{Align, DragValue, Layout, RichText, Ui};
 
 use super::shortcuts::act;
+use super::sound;
 use crate::document::Orbit;
 use crate::loaded::LoadedDocument;
 use crate::params::Range;
 use crate::viewer::state::action::{Action, Actions};
 use crate::viewer::state::playback::Playback;
 use crate::viewer::state::tab::Tab;
+use crate::viewer::state::volume::Volume;
 use crate::viewer::theme::icons::Icon;
 use crate::viewer::theme::widgets::{self, icon_button};
 
@@ -17,16 +19,20 @@ const SPEEDS: Range = Range::logarithmic(0.1, 4.0);
 const WIDTH_FOR_SPEED: f32 = 416.0;
 /// A narrower bar has no room for both the size and "Reset view".
 const WIDTH_FOR_SIZE: f32 = 500.0;
+const VOLUME_WIDTH: f32 = 100.0;
 
-/// A still scene has no `playback`.
-pub fn show(ui: &mut Ui, tab: &Tab, playback: Option<&Playback>, actions: &mut Actions) {
-    let width = ui.available_width();
+/// A still scene has no `playback`, and a silent one no `volume`.
+pub fn show(ui: &mut Ui, tab: &Tab, playback: Option<&Playback>, volume: Option<&mut Volume>, actions: &mut Actions) {
+    let width = ui.available_width() - if volume.is_some() { VOLUME_WIDTH } else { 0.0 };
     ui.horizontal_centered(|ui| {
         if let Some(playback) = playback {
             transport(ui, &tab.loaded, playback, width > WIDTH_FOR_SPEED, actions);
         } else {
             ui.add_space(4.0);
             ui.weak("A still scene");
+        }
+        if let Some(volume) = volume {
+            sound::volume(ui, volume, width > 3.0 * VOLUME_WIDTH);
         }
         let is_roomy = width > WIDTH_FOR_SIZE;
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| size_and_view(ui, tab, is_roomy, actions));

@@ -1,6 +1,7 @@
 //! The renderers behind the window. They live on the render thread, so they may compile and wait.
 
 use std::collections::{HashMap, VecDeque};
+use std::time::Duration;
 
 use glam::Vec2;
 
@@ -17,6 +18,8 @@ use crate::viewer::state::recorder::Past;
 
 /// A still picture that takes longer than this is timed only once.
 const SLOWEST_RETIMED_MS: f64 = 500.0;
+/// The window drops a frame of video that takes longer than this to arrive.
+const VIDEO_PATIENCE: Duration = Duration::from_millis(30);
 
 /// The two parts of a frame can be cancelled apart. A new setting outdates the picture, but not the steps before it.
 #[derive(Clone, Default)]
@@ -55,7 +58,7 @@ impl Renderers {
         self.follow(&request.loaded, request.past);
 
         let keep = if request.is_inspected { Keep::Everything } else { Keep::Picture };
-        let job = Job { size: request.size, keep, max_steps, ..request.loaded.job() };
+        let job = Job { size: request.size, keep, max_steps, patience: Some(VIDEO_PATIENCE), ..request.loaded.job() };
         // A value takes the place of the picture, which is then drawn too seldom to be timed.
         let is_timed = (request.is_inspected && request.inside.shown.is_none()) || request.side_a.is_some();
         let mut drawn = if request.inside.is_empty() {

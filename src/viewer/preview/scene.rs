@@ -14,7 +14,7 @@ use super::surveyor::Surveyor;
 use crate::error::{Error, Result};
 use crate::loaded::LoadedDocument;
 use crate::render::lens::Lens;
-use crate::render::{DrawnPass, Frame, Gpu, Readback, Scenes};
+use crate::render::{DrawnPass, Frame, Gpu, Readback, Scenes, Traits};
 use crate::system::progress::Progress;
 use crate::viewer::state::State;
 use crate::viewer::state::inside::Findings;
@@ -86,9 +86,13 @@ impl Preview {
         self.sides().map(Side::steps_behind).max().unwrap_or(0)
     }
 
+    pub fn traits(&self) -> Traits {
+        self.main.frame.as_ref().map(|frame| frame.traits).unwrap_or_default()
+    }
+
     /// Whether the picture depends on time.
     pub fn scene_moves(&self) -> bool {
-        self.main.frame.as_ref().is_some_and(|frame| frame.traits.moves)
+        self.traits().moves
     }
 
     /// Whether the picture on show is of these very scenes.
@@ -216,7 +220,8 @@ impl Preview {
         self.main = drawn.main;
         self.other = drawn.other;
         self.findings = drawn.findings;
-        self.has_stale_parts = drawn.has_stale_parts;
+        let has_late_video = self.sides().filter_map(|side| side.frame.as_ref()).any(|frame| frame.has_late_video);
+        self.has_stale_parts = drawn.has_stale_parts || has_late_video;
         self.error = None;
         is_new
     }

@@ -9,6 +9,7 @@ use crate::document::Naming;
 use crate::error::{Error, Result};
 use crate::export::command::{self, Shell};
 use crate::export::motion::{Container, Motion};
+use crate::export::sound::{self, SHADER_SECONDS};
 use crate::export::still;
 use crate::loaded::LoadedDocument;
 use crate::loaded::presets::write_settings;
@@ -178,6 +179,9 @@ impl Export {
         let mut renderer = Renderer::new(gpu);
         match &self.motion {
             Some(motion) => motion.export(&mut renderer, &self.loaded, &path, Existing::Renumber, &self.progress),
+            None if self.extension == "wav" => {
+                sound::export_wav(gpu, &self.loaded, 0.0..SHADER_SECONDS, &path, Existing::Renumber, &self.progress)
+            }
             None => still::export(&mut renderer, &self.loaded, &path, Existing::Renumber, &self.progress),
         }
     }

@@ -5,7 +5,7 @@ use std::pin::Pin;
 use std::time::{Duration, Instant};
 
 use super::tasks::Tasks;
-use crate::assets::{AssetKind, model, picture};
+use crate::assets::{AssetKind, model, picture, sound, video};
 use crate::dialects;
 use crate::system::atomic::Existing;
 use crate::system::files;
@@ -40,14 +40,16 @@ pub fn ask_for_file(state: &mut State, tasks: &mut Tasks, dialog: rfd::AsyncFile
         }
         filtered.pick_file()
     };
-    let everything = [&picture::EXTENSIONS[..], &dialects::EXTENSIONS, &model::EXTENSIONS, &["toml", "apng"]].concat();
+    let pictures = [&picture::EXTENSIONS[..], &video::EXTENSIONS, &["apng"]].concat();
+    let everything = [&pictures[..], &dialects::EXTENSIONS, &model::EXTENSIONS, &sound::EXTENSIONS, &["toml"]].concat();
     // The dialog is made here, because macOS opens dialogs only from the main thread.
     let answer: Pin<Box<dyn Future<Output = Option<rfd::FileHandle>> + Send>> = match &purpose {
-        Purpose::Open => Box::pin(pick("Scenes, pictures and models", &everything)),
+        Purpose::Open => Box::pin(pick("Scenes, pictures, videos, sounds and models", &everything)),
         Purpose::Layer => Box::pin(pick("Shaders", &dialects::EXTENSIONS)),
         Purpose::Browse => Box::pin(dialog.clone().pick_folder()),
         Purpose::Input(_, AssetKind::Model) => Box::pin(pick("Models", &model::EXTENSIONS)),
-        Purpose::Input(..) => Box::pin(pick("Pictures", &[&picture::EXTENSIONS[..], &["bin"]].concat())),
+        Purpose::Input(_, AssetKind::Sound) => Box::pin(pick("Sounds", &sound::EXTENSIONS)),
+        Purpose::Input(..) => Box::pin(pick("Pictures and videos", &[&pictures[..], &["bin"]].concat())),
         Purpose::SaveCode(id) => Box::pin(dialog.set_file_name(files::name(&id.file())).save_file()),
         Purpose::SavePreset => {
             Box::pin(dialog.set_file_name(format!("{}.toml", state.workspace.id().name())).save_file())

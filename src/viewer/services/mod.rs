@@ -13,6 +13,7 @@ pub mod presets;
 pub mod remembered;
 pub mod saving;
 pub mod scanner;
+pub mod sound;
 pub mod tasks;
 pub mod thumbnail_cache;
 pub mod thumbnails;

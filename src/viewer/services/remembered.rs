@@ -62,6 +62,7 @@ impl Remembered {
             with_source: stored.table.get("with_source") == Some(&Value::Boolean(true)),
             code_width: points("code_width"),
             code_size: points("code_size"),
+            volume: points("volume"),
             drafts: Vec::new(),
         };
         for other in stored.tables("other_scenes") {
@@ -163,6 +164,7 @@ fn table(state: &State) -> Table {
         table.insert("code_width".into(), width.into());
     }
     table.insert("code_size".into(), state.editor.font_size.into());
+    table.insert("volume".into(), state.volume.level.into());
     table.insert("other_scenes".into(), other_scenes.into());
     table
 }

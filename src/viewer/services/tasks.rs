@@ -72,6 +72,16 @@ impl Tasks {
         self.running.push(Running { task, thread, save: None });
     }
 
+    /// Spawns a task that goes on until it is told to stop, and so is not waited for.
+    pub fn keep_running(
+        &mut self,
+        work: impl FnOnce() -> Result<()> + Send + 'static,
+        then: impl FnOnce(&mut State, Result<()>) + Send + 'static,
+    ) {
+        self.spawn(work, then);
+        self.running.pop();
+    }
+
     /// Spawns a task that writes something. Quitting waits for it.
     pub fn save<T: Send + 'static>(
         &mut self,

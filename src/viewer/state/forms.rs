@@ -22,6 +22,8 @@ pub struct ExportForm {
     pub seconds: f64,
     pub fps: u32,
     pub starts_at_zero: bool,
+    /// The scene has a `mainSound`, which can be written in place of a still.
+    pub has_sound: bool,
 }
 
 impl Default for ExportForm {
@@ -37,11 +39,23 @@ impl Default for ExportForm {
             seconds: 4.0,
             fps: 30,
             starts_at_zero: false,
+            has_sound: false,
         }
     }
 }
 
 impl ExportForm {
+    pub fn offer_sound(&mut self, has_sound: bool) {
+        self.has_sound = has_sound;
+        if !has_sound && self.still_extension == "wav" {
+            self.still_extension = "png";
+        }
+    }
+
+    pub fn is_sound(&self) -> bool {
+        self.container.is_none() && self.still_extension == "wav"
+    }
+
     pub fn has_alpha(&self) -> bool {
         self.container.map_or(still::has_alpha(self.still_extension), Container::has_alpha)
     }

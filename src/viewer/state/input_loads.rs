@@ -1,4 +1,4 @@
-//! Keeping a tab's loaded pictures and models in step with its document.
+//! Keeping a tab's loaded files in step with its document.
 //!
 //! The document says which files are wanted and loading follows it, so undo and presets need only change the document.
 
@@ -51,7 +51,7 @@ impl InputLoads {
         self.just_given.entry(address.clone()).or_insert(look.inputs().remove(address));
         self.loading.remove(address);
         self.failed.remove(address);
-        look.set_input(address, Some(path));
+        look.give_input(address, path);
     }
 
     /// Makes `look` name the files that are drawn, in place of any that are still loading.

@@ -47,6 +47,7 @@ pub struct Remembered {
     pub with_source: bool,
     pub code_width: Option<f32>,
     pub code_size: Option<f32>,
+    pub volume: Option<f32>,
     pub drafts: Vec<Draft>,
 }
 

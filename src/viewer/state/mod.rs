@@ -9,6 +9,7 @@ pub mod forms;
 mod input_loads;
 pub mod inside;
 pub mod inspector;
+pub mod keyboard;
 pub mod launch;
 mod looking;
 pub mod notices;
@@ -22,6 +23,7 @@ pub mod tab;
 #[cfg(test)]
 mod tests;
 mod undo;
+pub mod volume;
 pub mod workspace;
 mod zoom;
 

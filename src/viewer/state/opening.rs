@@ -61,7 +61,7 @@ impl State {
                 return;
             }
             if let Some(address) = self.notices.check(self.input_for(path, &filled)) {
-                self.workspace.tab.give_input(&address, path);
+                self.give_input(&address, path);
                 self.browser.shows_grid = false;
                 filled.push(address);
             }

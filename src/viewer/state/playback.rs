@@ -6,6 +6,7 @@ use crate::document::{Document, MAX_TIME, STEPS_PER_SECOND, Sample, time_of_step
 
 /// After a longer stall the scene goes on from where it was, instead of leaping.
 const LONGEST_FRAME: f64 = 0.25;
+const LONGEST_FRAME_WITH_SOUND: f64 = 2.0;
 
 pub struct Playback {
     pub is_paused: bool,
@@ -14,6 +15,8 @@ pub struct Playback {
     pub steps_asked: u32,
     /// The last frame took fewer simulation steps than the clock called for.
     pub is_lagging: bool,
+    /// A sound is playing, which would stutter if time waited for slow frames.
+    pub keeps_up_with_sound: bool,
     /// The wall clock at the last frame, if time was running then.
     last_frame: Option<f64>,
     /// The part of a simulation step that has passed and not been taken.
@@ -32,6 +35,7 @@ impl Default for Playback {
             speed: 1.0,
             steps_asked: 0,
             is_lagging: false,
+            keeps_up_with_sound: false,
             last_frame: None,
             steps_owed: 0.0,
             pending: Vec::new(),
@@ -54,6 +58,11 @@ impl Playback {
     pub fn step(&mut self) {
         self.is_paused = true;
         self.steps_asked += 1;
+    }
+
+    /// Whether scene time moved on with the clock in the last frame.
+    pub fn is_running(&self) -> bool {
+        self.last_frame.is_some() && !self.is_paused
     }
 
     pub fn is_held(&self) -> bool {
@@ -107,7 +116,8 @@ impl Playback {
             return 0.0;
         }
         let last = self.last_frame.replace(now).unwrap_or(now);
-        (now - last).clamp(0.0, LONGEST_FRAME) * self.speed
+        let longest = if self.keeps_up_with_sound { LONGEST_FRAME_WITH_SOUND } else { LONGEST_FRAME };
+        (now - last).clamp(0.0, longest) * self.speed
     }
 
     /// Spreads the pending positions over the steps just added. The last falls on the document's

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use glam::UVec2;
 
-use crate::document::{Address, Document, Earlier, LayerId, Setting, SettingValues};
+use crate::document::{Address, Document, Earlier, LayerId, Setting, SettingValues, SoundChoice};
 use crate::loaded::LoadedDocument;
 use crate::params;
 use crate::render::{Assets, Scene};
@@ -21,6 +21,8 @@ pub struct Recorder {
     size: UVec2,
     layers: Vec<RecordedLayer>,
     assets: Assets,
+    sound: SoundChoice,
+    is_still: bool,
 }
 
 struct RecordedLayer {
@@ -51,6 +53,8 @@ impl Recorder {
             size: loaded.document.size,
             layers: layers_of(loaded),
             assets: loaded.assets.clone(),
+            sound: loaded.document.look.sound.clone(),
+            is_still: loaded.document.look.is_still,
         }
     }
 
@@ -93,12 +97,15 @@ impl Recorder {
         }
     }
 
-    /// The record has no place for files, so a simulation is replayed as if it had always had the new one.
+    /// The record has no place for files or sounds, so a simulation is replayed as if it had always had the new one.
     fn follow_assets(&mut self, loaded: &LoadedDocument) {
         let old = std::mem::replace(&mut self.assets, loaded.assets.clone());
         let has_changed = |address: &&Address| old.get(address) != loaded.assets.get(address);
         let mut changed = old.keys().chain(loaded.assets.keys()).filter(has_changed);
-        if changed.any(|address| self.feeds_simulation(address.layer)) {
+        let look = &loaded.document.look;
+        let has_other_sound = std::mem::replace(&mut self.sound, look.sound.clone()) != look.sound;
+        let has_other_videos = std::mem::replace(&mut self.is_still, look.is_still) != look.is_still;
+        if has_other_sound || has_other_videos || changed.any(|address| self.feeds_simulation(address.layer)) {
             self.past = Past::new();
         }
     }

@@ -1,6 +1,6 @@
 //! The whole state of the viewer, and the changes that touch several of its parts.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use glam::{UVec2, Vec2};
@@ -11,11 +11,13 @@ use super::comparison::{Against, Comparison};
 use super::editor::Editor;
 use super::forms::{ChosenPreset, ExportForm, FileRequest, PresetBar};
 use super::inspector::Inspector;
+use super::keyboard::Keyboard;
 use super::launch::{Launch, Machine};
 use super::notices::{self, Notices};
 use super::playback::Playback;
+use super::volume::Volume;
 use super::workspace::Workspace;
-use crate::document::{Address, MAX_TIME};
+use crate::document::{Address, MAX_TIME, time_of_step};
 use crate::loaded::presets::Config;
 use crate::loaded::{Compiled, LoadedDocument};
 use crate::params;
@@ -29,6 +31,8 @@ pub struct State {
     /// When the graphics device was last lost.
     pub(super) last_loss: Option<Instant>,
     pub playback: Playback,
+    pub keyboard: Keyboard,
+    pub volume: Volume,
     pub inspector: Inspector,
     pub editor: Editor,
     pub comparison: Option<Comparison>,
@@ -56,6 +60,8 @@ impl State {
     pub fn new(launch: Launch) -> Self {
         let remembered = launch.remembered;
         let mut state = Self {
+            volume: Volume::at_start(&launch.loaded.document.look, remembered.volume),
+            keyboard: Keyboard::default(),
             workspace: Workspace::new(launch.loaded, launch.library, remembered.looks),
             browser: Browser::new(remembered.places),
             machine: remembered.machine,
@@ -112,6 +118,7 @@ impl State {
     pub fn forget_scene(&mut self) {
         self.comparison = None;
         self.inspector.forget_scene();
+        self.keyboard.let_go();
         self.playback.lift();
         self.playback.rest();
     }
@@ -142,12 +149,30 @@ impl State {
             if tab.has_event() {
                 self.playback.steps_asked = self.playback.steps_asked.max(1);
             }
-            self.playback.advance_simulation(&mut tab.loaded.document, now, max_steps);
+            let document = &mut tab.loaded.document;
+            let step_before = document.step();
+            self.playback.advance_simulation(document, now, max_steps);
+            if document.step() > step_before {
+                self.keyboard.record(document, time_of_step(step_before + 1));
+            } else if self.playback.is_paused {
+                self.keyboard.forget_taps();
+            }
         } else {
             let time_before = tab.loaded.document.time;
             self.playback.advance(&mut tab.loaded.document, now);
             tab.pointer.carry(&mut tab.loaded.document, time_before);
+            // A paused picture that has been reopened keeps the keys that were held in it.
+            let time = tab.loaded.document.time;
+            if time != time_before || self.keyboard.has_changes() {
+                self.keyboard.record(&mut tab.loaded.document, time);
+            }
         }
+    }
+
+    /// A sound file that the user chooses is meant to be heard.
+    pub fn give_input(&mut self, address: &Address, path: &Path) {
+        self.workspace.tab.give_input(address, path);
+        self.volume.is_muted &= *address != Address::sound();
     }
 
     pub fn set_time(&mut self, time: f64) {

@@ -7,6 +7,7 @@ mod editing;
 mod inspecting;
 mod keeping;
 mod looking_inside;
+mod playing;
 mod preserving;
 mod recovering;
 mod responding;

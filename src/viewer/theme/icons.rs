@@ -19,10 +19,13 @@ pub enum Icon {
     Up,
     Down,
     More,
+    Speaker,
+    Muted,
 }
 
 impl Icon {
     /// About 12 points wide at `scale` 1.
+    #[expect(clippy::too_many_lines, reason = "it is one table, with an entry for each icon")]
     pub fn paint(self, painter: &Painter, centre: Pos2, scale: f32, color: Color32) {
         let mirror = if self == Self::Redo { -1.0 } else { 1.0 };
         let place =
@@ -71,6 +74,17 @@ impl Icon {
             Self::Layers => {
                 line(&[[0.0, -5.5], [6.5, -2.0], [0.0, 1.5], [-6.5, -2.0], [0.0, -5.5]]);
                 line(&[[-6.5, 2.0], [0.0, 5.5], [6.5, 2.0]])
+            }
+            Self::Speaker | Self::Muted => {
+                solid(&[[-7.0, -2.0], [-3.0, -2.0], [-3.0, 2.0], [-7.0, 2.0]]);
+                solid(&[[-4.5, -1.5], [0.0, -5.5], [0.0, 5.5], [-4.5, 1.5]]);
+                if self == Self::Muted {
+                    line(&[[2.5, -2.5], [7.5, 2.5]]);
+                    line(&[[7.5, -2.5], [2.5, 2.5]])
+                } else {
+                    line(&arc([0.0, 0.0], 3.3, -45.0, 45.0));
+                    line(&arc([0.0, 0.0], 6.5, -45.0, 45.0))
+                }
             }
             Self::Up => line(&[[-4.0, 2.0], [0.0, -2.0], [4.0, 2.0]]),
             Self::Down => line(&[[-4.0, -2.0], [0.0, 2.0], [4.0, -2.0]]),

@@ -119,6 +119,15 @@ pub fn slider(ui: &mut Ui, value: &mut f32, range: Range, is_whole: bool, width:
     rail
 }
 
+/// A slider from 0 to 1, with no field beside it.
+pub fn bare_slider(ui: &mut Ui, value: &mut f32, width: f32, label: &str) -> Response {
+    let mut edited = f64::from(*value);
+    let rail = ui.scope(|ui| rail(ui, &mut edited, Range::UNIT, false, width)).inner;
+    rail.widget_info(|| WidgetInfo::slider(ui.is_enabled(), edited, label));
+    *value = edited as f32;
+    rail
+}
+
 fn rail(ui: &mut Ui, value: &mut f64, range: Range, is_whole: bool, width: f32) -> Response {
     ui.spacing_mut().slider_width = width;
     ui.visuals_mut().selection.bg_fill = ACCENT.gamma_multiply(0.8);

@@ -1,6 +1,7 @@
 //! Bonzomatic, the demoscene's tool for live coding.
 
 use super::any;
+use crate::assets::sound::SoundTexture;
 use crate::assets::{Encoding, StandIn};
 use crate::dialects::host::Host;
 use crate::dialects::plain::rules::{PLAIN, Pictures, Rules, Texture};
@@ -39,7 +40,9 @@ fn feed(uniform: &str) -> Option<Feed> {
 
 fn texture(sampler: &str) -> Option<Texture> {
     match sampler {
-        "texFFT" | "texFFTSmoothed" | "texFFTIntegrated" => Some(Texture::Sound),
+        "texFFT" => Some(Texture::Sound(SoundTexture::Fft)),
+        "texFFTSmoothed" => Some(Texture::Sound(SoundTexture::FftSmoothed)),
+        "texFFTIntegrated" => Some(Texture::Sound(SoundTexture::FftIntegrated)),
         "texPreviousFrame" => Some(Texture::LastFrame),
         "texNoise" => Some(Texture::Own(StandIn::Clouds)),
         "texTex1" | "texTex2" | "texTex3" | "texTex4" => Some(Texture::Own(StandIn::Surface)),

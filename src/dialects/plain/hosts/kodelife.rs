@@ -19,7 +19,7 @@ pub const HOST: Host = Host {
 const RULES: Rules = Rules {
     declarations: include_str!("../../../../shaders/hosts/kodelife.glsl"),
     has_vertex_stage: true,
-    feed: |uniform| (uniform == "mouse").then_some(Feed::LastPointerShare { at_first: 0.0 }),
+    feed,
     feedback: Format::Rgba8,
     ..PLAIN
 };
@@ -27,4 +27,12 @@ const RULES: Rules = Rules {
 fn recognises(evidence: &Evidence<'_>) -> bool {
     let has_its_block = mentions(evidence.own, &["inData"]) && mentions(evidence.own, &["v_texcoord"]);
     any::has_uniform(evidence, &["resolution", "time"]) && (has_its_block || any::has_uniform(evidence, &["spectrum"]))
+}
+
+fn feed(uniform: &str) -> Option<Feed> {
+    match uniform {
+        "mouse" => Some(Feed::LastPointerShare { at_first: 0.0 }),
+        "spectrum" => Some(Feed::Bands),
+        _ => None,
+    }
 }

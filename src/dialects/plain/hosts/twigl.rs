@@ -42,6 +42,7 @@ fn feed(uniform: &str) -> Option<Feed> {
         "m" => Some(Feed::LastPointerShare { at_first: 0.0 }),
         "t" => Some(Feed::Time),
         "f" => Some(Feed::Step),
+        "s" => Some(Feed::WeightedLevel),
         _ => None,
     }
 }

@@ -1,0 +1,145 @@
+//! Reading a document's soundtrack, for the speaker, an MP4 or a WAV file.
+
+use std::io::Write;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use glam::UVec2;
+
+use crate::assets::sound::{self, Frame, RATE, Sound, frame_at};
+use crate::document::{Address, Layer, LayerId, time_of_step};
+use crate::error::{Error, InFile, Result};
+use crate::loaded::LoadedDocument;
+use crate::render::{Gpu, Job, Renderer, Scene, SoundShader, Soundtrack};
+use crate::system::atomic::{Draft, Existing};
+use crate::system::progress::Progress;
+
+/// Shadertoy's `mainSound` is silent after this many seconds.
+pub const SHADER_SECONDS: f64 = 180.0;
+/// A pass of this size is drawn for each block of a shader's sound, with one pixel for each frame.
+const BLOCK_SIZE: UVec2 = UVec2::new(256, 128);
+const BLOCK_FRAMES: i64 = (BLOCK_SIZE.x * BLOCK_SIZE.y) as i64;
+
+pub enum SoundReader {
+    Recorded(Arc<Sound>),
+    Synthesised(Box<Synthesiser>),
+}
+
+/// Draws `mainSound` as a scene of its own, whose steps are the blocks.
+pub struct Synthesiser {
+    renderer: Renderer,
+    loaded: LoadedDocument,
+    /// The index of the block that was drawn last, and its frames.
+    latest: Option<(i64, Vec<Frame>)>,
+}
+
+impl SoundReader {
+    /// Only a shader's sound needs the `renderer`.
+    pub fn new(track: &Soundtrack, renderer: impl FnOnce() -> Result<Renderer>) -> Result<Self> {
+        Ok(match track {
+            Soundtrack::File(sound) => Self::Recorded(sound.0.clone()),
+            Soundtrack::Video(video) => match video.file_with_sound() {
+                Some(path) => Self::Recorded(Sound::of_video(path, video.timing.seconds)?),
+                None => Self::Recorded(Sound::silence().clone()),
+            },
+            Soundtrack::Shader(shader) => Self::Synthesised(Box::new(Synthesiser::new(shader, renderer()?))),
+        })
+    }
+
+    /// Gives back the renderer of a shader's sound, with the pipelines that it has built.
+    pub fn into_renderer(self) -> Option<Renderer> {
+        if let Self::Synthesised(synthesiser) = self { Some(synthesiser.renderer) } else { None }
+    }
+
+    pub fn frames(&mut self, range: Range<i64>, progress: &Progress) -> Result<Vec<Frame>> {
+        match self {
+            Self::Recorded(sound) => sound.frames(range.start, (range.end - range.start) as usize),
+            Self::Synthesised(synthesiser) => range.map(|index| synthesiser.frame(index, progress)).collect(),
+        }
+    }
+
+    /// Writes the frames between two times as 16-bit samples. Errors name the file `path`.
+    pub fn write(&mut self, seconds: Range<f64>, out: &mut impl Write, path: &Path, progress: &Progress) -> Result<()> {
+        let end = frame_at(seconds.end);
+        for start in (frame_at(seconds.start)..end).step_by(BLOCK_FRAMES as usize) {
+            progress.check()?;
+            let frames = self.frames(start..end.min(start + BLOCK_FRAMES), progress)?;
+            out.write_all(&sound::to_bytes(&frames)).in_file(path)?;
+        }
+        out.flush().in_file(path)
+    }
+}
+
+impl Synthesiser {
+    fn new(SoundShader { layer, scene, assets }: &SoundShader, renderer: Renderer) -> Self {
+        let compose = scene.synthesise.clone().unwrap_or_else(|| scene.compose.clone());
+        let scene = Scene { compose, simulate: None, ..scene.clone() };
+        let mut loaded = LoadedDocument { scenes: scene.alone(), ..LoadedDocument::new(scene.document()) };
+        loaded.document.look.layers[0] = Layer { id: LayerId::FIRST, ..layer.clone() };
+        loaded.document.size = BLOCK_SIZE;
+        for (name, asset) in assets {
+            loaded.assets.insert(Address::new(LayerId::FIRST, name), asset.clone());
+        }
+        Self { renderer, loaded, latest: None }
+    }
+
+    fn frame(&mut self, index: i64, progress: &Progress) -> Result<Frame> {
+        if !(0..frame_at(SHADER_SECONDS)).contains(&index) {
+            return Ok([0.0; 2]);
+        }
+        let block = index / BLOCK_FRAMES;
+        if self.latest.as_ref().is_none_or(|(latest, _)| *latest != block) {
+            self.loaded.document.time = time_of_step(block as u32);
+            let pixels = self.renderer.render(&Job { progress, ..self.loaded.job() })?.wait()?;
+            self.latest = Some((block, pixels.bytes.as_chunks().0.iter().map(sound::to_frame).collect()));
+        }
+        let frames = self.latest.as_ref().map_or(&[][..], |(_, frames)| frames);
+        Ok(frames.get((index % BLOCK_FRAMES) as usize).copied().unwrap_or_default())
+    }
+}
+
+/// Writes what `mainSound` plays between two times. Returns the name that the file got.
+pub fn export_wav(
+    gpu: &Gpu,
+    loaded: &LoadedDocument,
+    seconds: Range<f64>,
+    path: &Path,
+    existing: Existing,
+    progress: &Progress,
+) -> Result<PathBuf> {
+    let Some(shader) = loaded.job().sound_shader() else {
+        return Err(Error::Usage(format!("{}: `{}` has no mainSound to write", path.display(), loaded.name())));
+    };
+    let mut reader = SoundReader::new(&Soundtrack::Shader(Box::new(shader)), || Ok(Renderer::new(gpu)))?;
+    let draft = Draft::new(path, existing)?;
+    let mut out = draft.writer();
+    let frame_count = (frame_at(seconds.end) - frame_at(seconds.start)) as u32;
+    out.write_all(&wav_header(frame_count)).in_file(path)?;
+    reader.write(seconds, &mut out, path, progress)?;
+    drop(out);
+    draft.commit()
+}
+
+fn wav_header(frame_count: u32) -> Vec<u8> {
+    const PCM: u16 = 1;
+    const CHANNELS: u16 = 2;
+    const SAMPLE_BITS: u16 = 16;
+    const FRAME_BYTES: u16 = CHANNELS * SAMPLE_BITS / 8;
+    let data_bytes = frame_count * u32::from(FRAME_BYTES);
+    let fields: [&[u8]; 12] = [
+        b"RIFF",
+        &(36 + data_bytes).to_le_bytes(),
+        b"WAVEfmt ",
+        &16_u32.to_le_bytes(),
+        &PCM.to_le_bytes(),
+        &CHANNELS.to_le_bytes(),
+        &RATE.to_le_bytes(),
+        &(RATE * u32::from(FRAME_BYTES)).to_le_bytes(),
+        &FRAME_BYTES.to_le_bytes(),
+        &SAMPLE_BITS.to_le_bytes(),
+        b"data",
+        &data_bytes.to_le_bytes(),
+    ];
+    fields.concat()
+}

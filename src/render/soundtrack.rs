@@ -1,0 +1,84 @@
+//! What a document's shaders hear, and what a listener does.
+
+use std::sync::Arc;
+
+use super::{Identity, Job, Scene, SceneLayer};
+use crate::assets::Asset;
+use crate::assets::sound::Sound;
+use crate::assets::video::Video;
+use crate::document::{Address, Layer, SoundChoice};
+use crate::shader::Fallback;
+
+/// What the window plays, and what an MP4 carries.
+#[derive(Clone, PartialEq)]
+pub enum Soundtrack {
+    File(Identity<Sound>),
+    Video(Identity<Video>),
+    Shader(Box<SoundShader>),
+}
+
+/// A layer that has a `mainSound`, with all that decides how that sounds.
+#[derive(Clone, PartialEq)]
+pub struct SoundShader {
+    pub layer: Layer,
+    pub scene: Scene,
+    pub assets: Vec<(String, Asset)>,
+}
+
+impl<'a> Job<'a> {
+    /// What every sound input hears. A file that has not loaded is silent.
+    pub fn sound(&self) -> &'a Arc<Sound> {
+        match &self.document.look.sound {
+            SoundChoice::Usual => {
+                let named = self.layers().into_iter().find_map(|layer| layer.scene.shader.sound.as_ref());
+                named.unwrap_or(Sound::beat())
+            }
+            SoundChoice::None => Sound::silence(),
+            SoundChoice::Beat => Sound::beat(),
+            SoundChoice::Microphone => Sound::microphone(),
+            SoundChoice::File(_) => match self.assets.get(&Address::sound()) {
+                Some(Asset::Sound(sound)) => sound,
+                _ => Sound::silence(),
+            },
+        }
+    }
+
+    /// The sound file, or else the first video's sound, or else the first `mainSound`.
+    pub fn soundtrack(&self) -> Option<Soundtrack> {
+        let sound = self.sound();
+        if sound.path().is_some() {
+            return Some(Soundtrack::File(Identity(sound.clone())));
+        }
+        match self.videos().into_iter().find(|video| video.file_with_sound().is_some()) {
+            Some(video) => Some(Soundtrack::Video(Identity(video.clone()))),
+            None => self.sound_shader().map(|shader| Soundtrack::Shader(Box::new(shader))),
+        }
+    }
+
+    pub fn sound_shader(&self) -> Option<SoundShader> {
+        let SceneLayer { index, id, scene } =
+            self.layers().into_iter().find(|layer| layer.scene.synthesise.is_some())?;
+        let mut assets = Vec::new();
+        for (address, asset) in self.assets.iter().filter(|(address, _)| address.layer == id) {
+            assets.push((address.name.clone(), asset.clone()));
+        }
+        Some(SoundShader { layer: self.document.look.layers[index].clone(), scene: scene.clone(), assets })
+    }
+
+    /// The videos that play: first those that the user gave, and then those that the shaders name.
+    pub fn videos(&self) -> Vec<&'a Arc<Video>> {
+        let mut given = Vec::new();
+        let mut named = Vec::new();
+        for layer in self.layers().into_iter().filter(|_| !self.document.look.is_still) {
+            for input in &layer.scene.shader.inputs {
+                match (self.assets.get(&Address::new(layer.id, &input.name)), &input.fallback) {
+                    (Some(Asset::Video { video, .. }), _) => given.push(video),
+                    (None, Some(Fallback::Video { video, .. })) if !video.is_stand_in() => named.push(video),
+                    _ => {}
+                }
+            }
+        }
+        given.append(&mut named);
+        given
+    }
+}

@@ -1,0 +1,77 @@
+//! Choosing what the shaders hear, and how loud the window plays.
+
+use egui::{Align2, Button, Id, LayerId, Order, Rect, RichText, Ui, vec2};
+
+use crate::assets::AssetKind;
+use crate::document::{Address, SoundChoice};
+use crate::system::files;
+use crate::viewer::state::action::{Action, Actions, Purpose};
+use crate::viewer::state::tab::Tab;
+use crate::viewer::state::volume::Volume;
+use crate::viewer::theme::icons::Icon;
+use crate::viewer::theme::{self, ROW_HEIGHT, widgets};
+
+const CHOICES: [(SoundChoice, &str, &str); 3] = [
+    (SoundChoice::Beat, "Beat", "A beat that moves the shader, and is not heard"),
+    (SoundChoice::None, "None", "Silence"),
+    (SoundChoice::Microphone, "Microphone", "Nothing is recorded or played back"),
+];
+
+pub fn choice(ui: &mut Ui, tab: &mut Tab, actions: &mut Actions) {
+    widgets::section(ui, "Sound");
+    let heard_file = tab.loaded.job().sound().path().map(files::name);
+    let chosen = match tab.look().sound.clone() {
+        SoundChoice::Usual if heard_file.is_none() => SoundChoice::Beat,
+        other => other,
+    };
+    ui.horizontal(|ui| {
+        ui.spacing_mut().item_spacing.x = 3.0;
+        for (choice, label, meaning) in CHOICES {
+            if widgets::chip(ui, label, choice == chosen).on_hover_text(meaning).clicked() {
+                tab.look().sound = choice;
+            }
+        }
+
+        let name = if let SoundChoice::File(path) = &chosen { Some(files::name(path)) } else { heard_file };
+        let mut text = RichText::new(name.as_deref().unwrap_or("File…"));
+        if tab.inputs.has_failed(&Address::sound()) {
+            text = text.color(theme::BAD);
+        }
+        let button = Button::new(text).selected(name.is_some()).truncate();
+        let button = ui.add_sized([ui.available_width(), ROW_HEIGHT], button);
+        if button.on_hover_text("Choose a sound file, or drop one on the window").clicked() {
+            actions.push(Action::AskForFile(Purpose::Input(Address::sound(), AssetKind::Sound)));
+        }
+    });
+}
+
+/// The mute button, and the slider if there is room.
+pub fn volume(ui: &mut Ui, volume: &mut Volume, has_room: bool) {
+    let icon = if volume.is_muted { Icon::Muted } else { Icon::Speaker };
+    let label = if volume.is_muted { "Unmute" } else { "Mute" };
+    let button = widgets::icon_button(ui, icon, label, 28.0);
+    volume.is_muted ^= button.clicked();
+
+    let mut slider = |ui: &mut Ui| {
+        let rail = widgets::bare_slider(ui, &mut volume.level, 60.0, "Volume");
+        volume.is_muted &= !rail.changed();
+    };
+    if has_room {
+        button.on_hover_text(label);
+        slider(ui);
+    } else {
+        button.on_hover_text(format!("{label}. Right-click for the volume")).context_menu(slider);
+    }
+}
+
+/// This is shown whenever the microphone is open, even while the panels are hidden.
+pub fn microphone_sign(context: &egui::Context, viewport: Rect) {
+    let painter = context.layer_painter(LayerId::new(Order::Foreground, Id::unique("microphone")));
+    widgets::tag(
+        &painter,
+        viewport.left_top() + vec2(10.0, 10.0),
+        Align2::LEFT_TOP,
+        "The microphone is on",
+        theme::BAD,
+    );
+}

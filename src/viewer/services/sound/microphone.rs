@@ -1,0 +1,66 @@
+//! Keeping the microphone open for just as long as the scene on show has it chosen.
+
+use std::sync::Arc;
+use std::sync::mpsc::{Sender, channel};
+
+use crate::assets::sound::microphone;
+use crate::document::SoundChoice;
+use crate::error::Error;
+use crate::system::audio;
+use crate::viewer::services::tasks::Tasks;
+use crate::viewer::state::State;
+
+#[derive(Default)]
+pub struct Microphone {
+    /// This ends the thread that holds the device, with the cause of a failure or with none.
+    stop: Option<Sender<Option<String>>>,
+}
+
+impl Microphone {
+    pub fn is_on(&self) -> bool {
+        self.stop.is_some()
+    }
+
+    pub fn follow(&mut self, state: &State, tasks: &mut Tasks) {
+        let is_chosen = state.workspace.tab.loaded.document.look.sound == SoundChoice::Microphone;
+        if !is_chosen || state.browser.shows_grid {
+            return self.close();
+        }
+        if self.is_on() {
+            return;
+        }
+
+        let (stop, stopped) = channel();
+        self.stop = Some(stop.clone());
+        let listen = move || {
+            let on_failure = Arc::new(move |cause| drop(stop.send(Some(cause))));
+            let failure = match audio::open_microphone(Arc::new(microphone::hear), on_failure) {
+                Ok(_stream) => stopped.recv().ok().flatten(),
+                Err(cause) => Some(cause),
+            };
+            microphone::forget();
+            failure.map_or(Ok(()), |cause| Err(Error::Failed(cause)))
+        };
+        tasks.keep_running(listen, |state, outcome| {
+            let Err(error) = outcome else { return };
+            state.notices.warning(format!("the microphone cannot be used: {error}"));
+            let sound = &mut state.workspace.tab.look().sound;
+            if *sound == SoundChoice::Microphone {
+                *sound = SoundChoice::Usual;
+            }
+        });
+    }
+
+    fn close(&mut self) {
+        if let Some(stop) = self.stop.take() {
+            // The thread may have ended by itself.
+            let _ = stop.send(None);
+        }
+    }
+}
+
+impl Drop for Microphone {
+    fn drop(&mut self) {
+        self.close();
+    }
+}

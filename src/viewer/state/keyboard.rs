@@ -1,0 +1,63 @@
+//! Turning the real keyboard into a document's presses.
+
+use std::collections::{BTreeSet, VecDeque};
+
+use crate::document::{Document, KeyCode, KeyPresses};
+
+#[derive(Default)]
+pub struct Keyboard {
+    /// The keys go to the shader, and not to the viewer.
+    pub is_captured: bool,
+    /// The keys that are down, as far as the document has been told.
+    down: BTreeSet<KeyCode>,
+    /// The keys that have gone down or up since.
+    pending: VecDeque<Change>,
+}
+
+struct Change {
+    key: KeyCode,
+    is_down: bool,
+}
+
+impl Keyboard {
+    pub fn change(&mut self, key: KeyCode, is_down: bool) {
+        self.pending.push_back(Change { key, is_down });
+    }
+
+    pub fn has_changes(&self) -> bool {
+        !self.pending.is_empty()
+    }
+
+    /// Gives the keys back to the viewer, and releases them all.
+    pub fn let_go(&mut self) {
+        *self = Self::default();
+    }
+
+    /// Call while a simulation is paused. It would otherwise get a burst of old presses when it goes on.
+    pub fn forget_taps(&mut self) {
+        let mut last_changes: VecDeque<Change> = VecDeque::new();
+        for change in self.pending.drain(..) {
+            last_changes.retain(|earlier| earlier.key != change.key);
+            last_changes.push_back(change);
+        }
+        self.pending = last_changes;
+    }
+
+    /// Dates the changes at `time`, which nothing has been drawn at yet.
+    pub fn record(&mut self, document: &mut Document, time: f64) {
+        if document.keys.0.len() >= KeyPresses::MAX {
+            document.keys.forget_past(time);
+            document.history.incomplete = true;
+        }
+        // A key changes once in a frame, so that the shader sees even the shortest tap.
+        let mut changed = BTreeSet::new();
+        while let Some(Change { key, is_down }) = self.pending.pop_front_if(|change| changed.insert(change.key)) {
+            if !is_down {
+                self.down.remove(&key);
+            } else if self.down.insert(key) {
+                document.keys.press(key, time);
+            }
+        }
+        document.keys.release_all_but(&self.down, time);
+    }
+}
