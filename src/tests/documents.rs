@@ -249,6 +249,8 @@ fn a_format_1_file_that_names_no_parameter_gets_the_look_that_it_had() {
             reopen(&write(folder.path(), "few.toml", format!("{format}\nscene = \"{scene}\""))).0.document.look
         };
         let mut bench = Bench::new(scene, 1, 1);
+        bench.loaded.document.look.sound = crate::document::SoundChoice::None;
+        bench.loaded.document.look.is_still = true;
         assert_eq!(look("format = 2"), bench.loaded.document.look);
         assert_eq!([&look("format = 1"), &look("")], [&bench.set(old_look).loaded.document.look; 2]);
     }
