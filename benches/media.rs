@@ -11,7 +11,8 @@ use support::{Outcome, PROGRAM, median, peak_kib, shaderscope};
 const CLIP_FRAMES: u32 = 120;
 const ENCODING: &str = "-c:v libx264 -pix_fmt yuv420p -crf 16";
 const SEARCHLIGHT: &str = include_str!("../shaders/searchlight.wgsl");
-const ROUNDS: usize = 7;
+/// Frame times vary by more than the bound does, so many pairs are timed.
+const ROUNDS: usize = 25;
 
 fn main() -> Outcome<ExitCode> {
     let scratch = tempfile::tempdir()?;

@@ -180,7 +180,7 @@ fn check_still(arguments: &Render) -> Result<()> {
     } else if Container::of(output).is_some() {
         Err(wrong_output(output, NEEDS_LENGTH))
     } else {
-        Err(wrong_output(output, "the output is .png, .jpg, .webp, .exr or .wav, or with --frames .gif, .apng or .mp4"))
+        Err(wrong_output(output, "the output is .png, .jpg, .webp or .exr; with a length .gif, .apng or .mp4; or .wav"))
     }
 }
 

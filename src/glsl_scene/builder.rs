@@ -153,7 +153,7 @@ impl GlslBuilder {
             let named = media::Named { names: vec![name], folders: self.folders_at(offset) };
             match named.load_sound(&self.files.texts) {
                 Ok(sound) => self.sound = Some(sound),
-                Err(cause) => self.notice(format!("{}: {cause}, so a beat stands in", SOUND_NOTICE)),
+                Err(cause) => self.notice(format!("{SOUND_NOTICE}: {cause}, so a beat stands in")),
             }
         }
         Read::Live(Live::SOUND)

@@ -1,4 +1,4 @@
-//! The beat that shaders hear when there is no file: two bars of drums, bass and chords. Nobody else hears it.
+//! The beat that shaders hear when there is no file: two bars of drums, bass and melody. Nobody else hears it.
 
 use std::f32::consts::TAU;
 use std::sync::LazyLock;

@@ -12,7 +12,7 @@ const BUFFER_FRAMES: u32 = 1024;
 pub type Stream = cpal::Stream;
 
 pub fn open_speaker(fill: Fill, on_failure: OnFailure) -> Result<Stream, String> {
-    let device = cpal::default_host().default_output_device().ok_or("there is no sound device")?;
+    let device = cpal::default_host().default_output_device().ok_or("there is none")?;
     let usual = device.default_output_config().map_err(|cause| cause.to_string())?;
     let build = match usual.sample_format() {
         SampleFormat::I16 => output::<i16>,

@@ -138,7 +138,7 @@ impl Feeder {
                 match message {
                     Message::Track(track) => new_track = Some(track),
                     Message::ClockChanged => {}
-                    Message::Failed(cause) => return Err(Error::Failed(cause)),
+                    Message::Failed(cause) => return Err(Error::Failed(format!("its device has gone ({cause})"))),
                     Message::Stop => return Ok(()),
                 }
             }
@@ -179,7 +179,8 @@ impl Feeder {
         let fill = move |frames: &mut [[f32; 2]], rate, delay| player.lock().fill(frames, rate, Instant::now() + delay);
         let messages = self.to_itself.clone();
         let on_failure: audio::OnFailure = Arc::new(move |cause| drop(messages.send(Message::Failed(cause))));
-        audio::open_speaker(Arc::new(fill), on_failure).map_err(Error::Failed)
+        audio::open_speaker(Arc::new(fill), on_failure)
+            .map_err(|cause| Error::Failed(format!("no sound device could be opened ({cause})")))
     }
 
     /// OpenGL serves one thread at a time, so there the sound gets a device of its own.
