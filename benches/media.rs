@@ -11,8 +11,13 @@ use support::{Outcome, PROGRAM, median, peak_kib, shaderscope};
 const CLIP_FRAMES: u32 = 120;
 const ENCODING: &str = "-c:v libx264 -pix_fmt yuv420p -crf 16";
 const SEARCHLIGHT: &str = include_str!("../shaders/searchlight.wgsl");
+/// With this line the texture is made, uploaded and bound in each frame, which is all of our own work.
+const BINDS_SOUND: &str = "if textureDimensions(heard).x == 0u { return vec4f(0.0); }";
+/// The texture has no green, so this line does not change the picture either.
+const READS_SOUND: &str = "if textureLoad(heard, vec2i(0), 0).g > 0.5 { return vec4f(0.0); }";
+const VIDEO_ROUNDS: usize = 7;
 /// Frame times vary by more than the bound does, so many pairs are timed.
-const ROUNDS: usize = 25;
+const SOUND_ROUNDS: usize = 25;
 
 fn main() -> Outcome<ExitCode> {
     let scratch = tempfile::tempdir()?;
@@ -21,7 +26,8 @@ fn main() -> Outcome<ExitCode> {
         ("Blurring a video / drawing, decoding and encoding by themselves", filtering()?, 1.3),
         ("Peak memory with ten times the video", video_memory(30)? / video_memory(3)?, 1.2),
         ("Peak memory with ten times the sound", sound_memory(600)? / sound_memory(60)?, 1.2),
-        ("searchlight with a sound texture / without", sound_texture()?, 1.05),
+        ("searchlight with a sound texture / without", sound_texture(BINDS_SOUND)?, 1.05),
+        ("searchlight reading that texture at every pixel / without", sound_texture(READS_SOUND)?, 1.05),
     ];
 
     let mut is_within_bounds = true;
@@ -55,6 +61,14 @@ fn filtering() -> Outcome<f64> {
     ffmpeg(&format!(
         "-f lavfi -i testsrc2=s=1280x720:r=30 -frames:v {CLIP_FRAMES} {ENCODING} clip.mp4 -frames:v 1 still.png"
     ))?;
+    let mut ratios = Vec::new();
+    for _ in 0..VIDEO_ROUNDS {
+        ratios.push(filtering_round()?);
+    }
+    Ok(median(ratios))
+}
+
+fn filtering_round() -> Outcome<f64> {
     let drawing = f64::from(CLIP_FRAMES) * frame_ms("blur still.png")? / 1000.0;
     let whole = seconds_of(PROGRAM, "render blur clip.mp4 -o out.mp4")?;
 
@@ -82,25 +96,25 @@ fn video_memory(seconds: u32) -> Outcome<f64> {
 }
 
 fn sound_memory(seconds: u32) -> Outcome<f64> {
-    write_searchlights()?;
-    ffmpeg(&format!("-f lavfi -i anoisesrc=r=44100 -t {seconds} long.flac"))?;
-    peak_of(&format!("render hearing.wgsl long.flac --size 64x36 --time {} -o out.png", seconds - 1))
+    write_searchlights(READS_SOUND, seconds)?;
+    peak_of(&format!("render hearing.wgsl noise.flac --size 64x36 --time {} -o out.png", seconds - 1))
 }
 
-/// The second file's last pass reads the sound too.
-fn write_searchlights() -> Outcome<()> {
+/// Writes the scene as it is, the scene with `line` in its last pass, and `seconds` of sound for that to hear.
+fn write_searchlights(line: &str, seconds: u32) -> Outcome<()> {
     let (before, body) = SEARCHLIGHT.rsplit_once("-> @location(0) vec4f {").ok_or("searchlight has no pass")?;
-    let read = "if textureLoad(heard, vec2i(0), 0).g > 0.5 { return vec4f(0.0); }";
-    let hearing = format!("{before}-> @location(0) vec4f {{ {read}{body}\n/// @sound\nvar heard: texture_2d<f32>;");
+    let hearing = format!("{before}-> @location(0) vec4f {{ {line}{body}\n/// @sound\nvar heard: texture_2d<f32>;");
     std::fs::write("plain.wgsl", SEARCHLIGHT)?;
-    Ok(std::fs::write("hearing.wgsl", hearing)?)
+    std::fs::write("hearing.wgsl", hearing)?;
+    ffmpeg(&format!("-f lavfi -i anoisesrc=r=44100 -t {seconds} noise.flac"))?;
+    Ok(())
 }
 
-fn sound_texture() -> Outcome<f64> {
-    write_searchlights()?;
+fn sound_texture(line: &str) -> Outcome<f64> {
+    write_searchlights(line, 10)?;
     let mut ratios = Vec::new();
-    for _ in 0..ROUNDS {
-        ratios.push(frame_ms("hearing.wgsl long.flac --time 5")? / frame_ms("plain.wgsl --time 5")?);
+    for _ in 0..SOUND_ROUNDS {
+        ratios.push(frame_ms("hearing.wgsl noise.flac --time 5")? / frame_ms("plain.wgsl --time 5")?);
     }
     Ok(median(ratios))
 }

@@ -2,12 +2,10 @@
 
 use std::path::Path;
 
-use crate::assets::Asset;
 use crate::document::{Date, Document, Layer, MAX_TIME, Orbit, SceneId, SoundChoice};
 use crate::loaded::LoadedDocument;
 use crate::params::{self, Value};
 use crate::render::Scene;
-use crate::shader::{Fallback, Input};
 use crate::system::files;
 
 /// More `--pointer` or `--key` options than this make a line that nobody can read.
@@ -127,7 +125,7 @@ pub fn with_options(loaded: &LoadedDocument, shell: Shell) -> Option<String> {
         || document.pointer.strokes.iter().flatten().any(|sample| sample.time < 0.0)
         || document.pointer.sample_count() > MAX_SAMPLES
         || document.keys.0.len() > MAX_SAMPLES
-        || (document.look.is_still && has_video(loaded))
+        || (document.look.is_still && !loaded.job().all_videos().is_empty())
         || (has_edited_layer && layers.len() > 1)
     {
         return None;
@@ -152,12 +150,6 @@ pub fn with_options(loaded: &LoadedDocument, shell: Shell) -> Option<String> {
         arguments.option("--shaders", whole(&folder));
     }
     Some(shell.line(arguments, loaded))
-}
-
-fn has_video(loaded: &LoadedDocument) -> bool {
-    let is_video = |input: &Input| matches!(input.fallback, Some(Fallback::Video { .. }));
-    loaded.assets.values().any(|asset| matches!(asset, Asset::Video { .. }))
-        || loaded.scenes.values().flat_map(|scene| &scene.shader.inputs).any(is_video)
 }
 
 /// The line that draws a settings file which holds the document.

@@ -69,7 +69,7 @@ pub fn fallback(
     notices: &mut Vec<String>,
 ) -> Fallback {
     match named.load(kind, texts, notices) {
-        Ok(own) => own,
+        Ok(own) => Fallback::Own(own),
         Err(cause) => {
             let stand_in = stand_in(kind, named.first());
             notices.push(format!("{input}: {cause}, so {} stands in", stand_in.description()));
@@ -88,15 +88,17 @@ pub fn video_fallback(
     notices: &mut Vec<String>,
 ) -> Fallback {
     let video = match named.load(kind, texts, notices) {
-        Ok(Fallback::Video { video, .. }) => Ok(video),
-        Ok(picture) => return picture,
+        Ok(Asset::Video { video, .. }) => Ok(video),
+        Ok(picture) => return Fallback::Own(picture),
         Err(cause) => {
             notices.push(format!("{input}: {cause}, so a moving picture stands in"));
             Video::stand_in()
         }
     };
     match video {
-        Ok(video) if matches!(kind, AssetKind::Picture(_)) => Fallback::Video { video, still: still.picture().ok() },
+        Ok(video) if matches!(kind, AssetKind::Picture(_)) => {
+            Fallback::Own(Asset::Video { video, still: still.picture().ok() })
+        }
         _ => Fallback::StandIn(still),
     }
 }
@@ -116,11 +118,11 @@ impl Named<'_> {
         self.names.first().copied().unwrap_or_default()
     }
 
-    fn load(&self, kind: AssetKind, texts: &TextProvider, notices: &mut Vec<String>) -> Result<Fallback> {
+    fn load(&self, kind: AssetKind, texts: &TextProvider, notices: &mut Vec<String>) -> Result<Asset> {
         if let AssetKind::Picture(encoding) = kind
             && let Some(address) = self.first().strip_prefix("data:")
         {
-            return Ok(Fallback::Own(Arc::new(decode_address(address, encoding)?)));
+            return Ok(Asset::Picture(Arc::new(decode_address(address, encoding)?)));
         }
         let name = last_part(without_query(self.first()));
         if files::extension(Path::new(name)) == "dds" {
@@ -138,13 +140,9 @@ impl Named<'_> {
             }
         }
         if let AssetKind::Cubemap(encoding) = kind {
-            return Ok(Fallback::Own(Arc::new(cubemap::open_faces(&paths, encoding)?)));
+            return Ok(Asset::Picture(Arc::new(cubemap::open_faces(&paths, encoding)?)));
         }
-        match kind.load(&paths[0], None, MAX_SIDE, notices)? {
-            Asset::Picture(picture) => Ok(Fallback::Own(picture)),
-            Asset::Video { video, still } => Ok(Fallback::Video { video, still }),
-            Asset::Sound(_) | Asset::Model(_) => Err(Error::Failed(format!("{name} is no picture"))),
-        }
+        kind.load(&paths[0], None, MAX_SIDE, notices)
     }
 
     /// One file, or six. Returns `None` if any is missing.

@@ -55,9 +55,19 @@ impl<'a> Job<'a> {
         }
     }
 
+    /// Whether there is a soundtrack, which this finds without copying it.
+    pub fn has_soundtrack(&self) -> bool {
+        self.sound().path().is_some()
+            || self.videos().iter().any(|video| video.file_with_sound().is_some())
+            || self.layer_with_main_sound().is_some()
+    }
+
+    pub fn layer_with_main_sound(&self) -> Option<SceneLayer<'a>> {
+        self.layers().into_iter().find(|layer| layer.scene.synthesise.is_some())
+    }
+
     pub fn sound_shader(&self) -> Option<SoundShader> {
-        let SceneLayer { index, id, scene } =
-            self.layers().into_iter().find(|layer| layer.scene.synthesise.is_some())?;
+        let SceneLayer { index, id, scene } = self.layer_with_main_sound()?;
         let mut assets = Vec::new();
         for (address, asset) in self.assets.iter().filter(|(address, _)| address.layer == id) {
             assets.push((address.name.clone(), asset.clone()));
@@ -67,13 +77,20 @@ impl<'a> Job<'a> {
 
     /// The videos that play: first those that the user gave, and then those that the shaders name.
     pub fn videos(&self) -> Vec<&'a Arc<Video>> {
+        let mut playing = self.all_videos();
+        playing.retain(|video| !self.document.look.is_still && !video.is_stand_in());
+        playing
+    }
+
+    /// As `videos`, with the stand-ins and those that are held still.
+    pub fn all_videos(&self) -> Vec<&'a Arc<Video>> {
         let mut given = Vec::new();
         let mut named = Vec::new();
-        for layer in self.layers().into_iter().filter(|_| !self.document.look.is_still) {
+        for layer in self.layers() {
             for input in &layer.scene.shader.inputs {
                 match (self.assets.get(&Address::new(layer.id, &input.name)), &input.fallback) {
                     (Some(Asset::Video { video, .. }), _) => given.push(video),
-                    (None, Some(Fallback::Video { video, .. })) if !video.is_stand_in() => named.push(video),
+                    (None, Some(Fallback::Own(Asset::Video { video, .. }))) => named.push(video),
                     _ => {}
                 }
             }

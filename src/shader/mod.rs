@@ -29,7 +29,7 @@ pub use reads::{ReadText, Reads};
 pub use source::Source;
 
 pub use crate::assets::picture::Form;
-use crate::assets::{AssetKind, Picture, Sound, StandIn, Video};
+use crate::assets::{Asset, AssetKind, Sound, StandIn};
 use crate::document::Drag;
 use crate::error::{Error, Result, unknown};
 use crate::params::{Param, Preset, Values};
@@ -92,13 +92,8 @@ pub enum Fallback {
     /// A path under `assets/`.
     Embedded(String),
     StandIn(StandIn),
-    /// A file that the shader itself names.
-    Own(Arc<Picture>),
-    /// A video that the shader names, or what stands in for that. `still` is shown in a document that holds videos still.
-    Video {
-        video: Arc<Video>,
-        still: Option<Arc<Picture>>,
-    },
+    /// A picture or a video that the shader itself names, or the moving picture that stands in for a video.
+    Own(Asset),
 }
 
 /// A shader's programs. They may depend on the values, where a parameter is a constant in the source.

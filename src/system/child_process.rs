@@ -2,17 +2,18 @@
 //!
 //! The child answers each line of JSON with a line of JSON. One that fails to is replaced.
 
-use std::io::{BufRead, BufReader, Write};
+use std::io::Write;
 use std::path::PathBuf;
-use std::process::{Child, ChildStdout, Command, Stdio};
+use std::process::{Command, Stdio};
 use std::sync::OnceLock;
-use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::progress::Progress;
+use super::spawned::{self, Spawned};
 
 /// The hidden subcommand that starts the program as a child.
 pub const COMMAND: &str = "helper";
@@ -54,7 +55,7 @@ pub struct ChildProcess {
 }
 
 struct Running {
-    child: Child,
+    child: Spawned,
     answers: Receiver<String>,
 }
 
@@ -72,7 +73,7 @@ impl ChildProcess {
     ) -> Result<A, Failure> {
         let line = serde_json::to_string(question).map_err(|_| Failure::Unavailable)?;
         let mut running = self.running.take().or_else(|| self.start()).ok_or(Failure::Unavailable)?;
-        if let Some(input) = &mut running.child.stdin {
+        if let Some(input) = &mut running.child.0.stdin {
             // A child that has died is noticed below, by its silence.
             let _ = writeln!(input, "{line}");
         }
@@ -87,22 +88,9 @@ impl ChildProcess {
         let mut command = Command::new(&launcher.program);
         command.envs(launcher.environment.clone()).args([COMMAND, self.job]);
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
-        let mut child = without_console(&mut command).spawn().ok()?;
-
-        let output = child.stdout.take()?;
-        let (sender, answers) = channel();
-        std::thread::spawn(move || forward_answers(output, &sender));
+        let mut child = Spawned::start(&mut command).ok()?;
+        let answers = spawned::lines(child.0.stdout.take(), ANSWER_MARK);
         Some(Running { child, answers })
-    }
-}
-
-fn forward_answers(output: ChildStdout, sender: &Sender<String>) {
-    for line in BufReader::new(output).split(b'\n').map_while(Result::ok) {
-        if let Some(answer) = String::from_utf8_lossy(&line).strip_prefix(ANSWER_MARK)
-            && sender.send(answer.to_owned()).is_err()
-        {
-            return;
-        }
     }
 }
 
@@ -121,29 +109,11 @@ impl Running {
     }
 
     fn exit_status(&mut self) -> String {
-        match self.child.wait() {
+        match self.child.0.wait() {
             Ok(status) => status.to_string(),
             Err(cause) => cause.to_string(),
         }
     }
-}
-
-impl Drop for Running {
-    fn drop(&mut self) {
-        // The child may have ended already.
-        let _ = self.child.kill();
-        let _ = self.child.wait();
-    }
-}
-
-/// On Windows, the child of a program that has no console would open one.
-pub fn without_console(command: &mut Command) -> &mut Command {
-    #[cfg(windows)]
-    {
-        const CREATE_NO_WINDOW: u32 = 0x0800_0000;
-        std::os::windows::process::CommandExt::creation_flags(command, CREATE_NO_WINDOW);
-    }
-    command
 }
 
 /// The child's side. The process ends as soon as its parent does, even in the middle of an answer.

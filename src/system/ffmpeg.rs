@@ -3,13 +3,13 @@
 //! It is killed when its handle is dropped. If this program is killed instead, ffmpeg ends with its pipes.
 
 use std::ffi::OsString;
-use std::io::{BufRead, BufReader, ErrorKind, Read};
+use std::io::{ErrorKind, Read};
 use std::path::Path;
-use std::process::{Child, Command, Stdio};
-use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
+use std::process::{Command, Stdio};
+use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::time::Duration;
 
-use super::child_process;
+use super::spawned::{self, Spawned};
 use crate::error::{Error, Result};
 
 /// No playlist is among these, so a file cannot lead ffmpeg to another.
@@ -25,13 +25,10 @@ const HOW_TO_INSTALL: &str = if cfg!(windows) {
     "sudo apt install ffmpeg"
 };
 
-pub struct Ffmpeg(pub Child);
-
 /// A command whose three streams are closed.
 pub fn command() -> Command {
     let mut command = Command::new("ffmpeg");
     command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null());
-    child_process::without_console(&mut command);
     command
 }
 
@@ -50,44 +47,23 @@ pub fn as_file(path: &Path) -> OsString {
     name
 }
 
-impl Ffmpeg {
-    /// `purpose` names what needs ffmpeg, and `path` the file that an error is about.
-    pub fn start(command: &mut Command, purpose: &str, path: &Path) -> Result<Self> {
-        match command.spawn() {
-            Ok(child) => Ok(Self(child)),
-            Err(cause) if cause.kind() == ErrorKind::NotFound => Err(Error::file(
-                path,
-                format!("{purpose} needs ffmpeg, which is not on the PATH; install it, as with `{HOW_TO_INSTALL}`"),
-            )),
-            Err(cause) => Err(Error::file(path, format!("cannot start ffmpeg: {cause}"))),
-        }
-    }
+/// `purpose` names what needs ffmpeg, and `path` the file that an error is about.
+pub fn start(command: &mut Command, purpose: &str, path: &Path) -> Result<Spawned> {
+    Spawned::start(command).map_err(|cause| match cause.kind() {
+        ErrorKind::NotFound => Error::file(
+            path,
+            format!("{purpose} needs ffmpeg, which is not on the PATH; install it, as with `{HOW_TO_INSTALL}`"),
+        ),
+        _ => Error::file(path, format!("cannot start ffmpeg: {cause}")),
+    })
 }
 
-impl Drop for Ffmpeg {
-    fn drop(&mut self) {
-        // It may have ended already.
-        let _ = self.0.kill();
-        let _ = self.0.wait();
-    }
-}
-
-/// The lines of one of ffmpeg's pipes. A thread reads them, so that the pipe never fills up.
+/// The lines of one of ffmpeg's pipes.
 pub struct Lines(Receiver<String>);
 
 impl Lines {
     pub fn of(pipe: Option<impl Read + Send + 'static>) -> Self {
-        let (sender, lines) = channel();
-        if let Some(pipe) = pipe {
-            std::thread::spawn(move || {
-                for line in BufReader::new(pipe).split(b'\n').map_while(std::io::Result::ok) {
-                    if sender.send(String::from_utf8_lossy(&line).trim_end().to_owned()).is_err() {
-                        return;
-                    }
-                }
-            });
-        }
-        Self(lines)
+        Self(spawned::lines(pipe, ""))
     }
 
     /// Returns `None` at the end. `path` is the file that ffmpeg is reading.

@@ -7,4 +7,5 @@ pub mod ffmpeg;
 pub mod files;
 pub mod panics;
 pub mod progress;
+pub mod spawned;
 pub mod text_form;

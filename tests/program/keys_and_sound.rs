@@ -121,6 +121,37 @@ fn bonzomatic_and_isf_get_their_own_layouts() {
 }
 
 #[test]
+fn kodelife_gets_the_loudness_of_three_bands() {
+    let place = Place::new();
+    make_sound(&place, "0.36*sin(2*PI*129*t)+0.16*sin(2*PI*1000*t)+0.04*sin(2*PI*8000*t)", 44_100, "chord.wav");
+    place.write(
+        "bands.frag",
+        "#version 150\nuniform float time; uniform vec2 resolution; uniform vec3 spectrum; out vec4 c;
+        void main() { c = vec4(spectrum, 1); }",
+    );
+    let heard = place.render("bands.frag chord.wav --size 1x1 --time 1.5")[(0, 0)].0;
+    for (level, amplitude) in heard.into_iter().zip([0.36_f64, 0.16, 0.04]) {
+        assert!((f64::from(level) - 255.0 * amplitude.sqrt()).abs() < 1.5, "{heard:?}");
+    }
+}
+
+#[test]
+fn twigl_gets_its_weighted_sum_of_a_coarse_spectrum() {
+    let place = Place::new();
+    // twigl's transform has an eighth of the samples, so the tone lies in the middle of bin 5.
+    make_sound(&place, &format!("0.05*sin(2*PI*{HERTZ}*t)"), 44_100, "tone.wav");
+    place.write("level.glsl", "o = vec4(s * 10.);");
+    let mut sum = 0.0;
+    for (bin, share) in (3..).zip([0.04, 0.25, 0.42, 0.25, 0.04]) {
+        let level = (20.0 * f64::log10(0.025 * share) + 100.0) / 70.0;
+        sum += level / f64::from(bin + 2).ln();
+    }
+    let expected = 2550.0 * sum / 128_f64.ln().powi(2);
+    let heard = place.render("level.glsl --host twigl tone.wav --size 1x1 --time 1.5")[(0, 0)][0];
+    assert!((f64::from(heard) - expected).abs() < 2.5, "{heard} {expected}");
+}
+
+#[test]
 fn the_beat_is_usual_and_old_settings_and_files_that_ask_for_the_microphone_do_not_get_their_way() {
     let place = Place::new();
     place.write("sound.wgsl", SOUND);

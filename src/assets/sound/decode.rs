@@ -13,7 +13,7 @@ use symphonia::core::io::MediaSourceStream;
 use super::frame::{self, FRAME_BYTES, Frame, RATE};
 use super::resample::Resampler;
 use crate::error::{Error, Result};
-use crate::system::ffmpeg::{self, Ffmpeg};
+use crate::system::ffmpeg;
 use crate::system::{files, panics};
 
 const PIPED_FRAMES: usize = 8192;
@@ -48,7 +48,7 @@ pub fn of_video(path: &Path, seconds: f64) -> Result<Option<Decoding>> {
 fn with_ffmpeg(path: &Path, purpose: &str, filters: &str) -> Result<Option<Decoding>> {
     let mut command = ffmpeg::reading(path, &[]);
     command.args(["-map", "0:a:0", "-af", filters, "-ac", "2", "-ar", &RATE.to_string(), "-f", "s16le", "pipe:1"]);
-    let mut running = Ffmpeg::start(command.stdout(Stdio::piped()), purpose, path)?;
+    let mut running = ffmpeg::start(command.stdout(Stdio::piped()), purpose, path)?;
 
     let mut next = move || {
         let mut bytes = Vec::new();

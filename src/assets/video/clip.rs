@@ -10,7 +10,8 @@ use image::RgbaImage;
 use super::frames::{Frame, SLACK};
 use super::probe::{self, Facts, SAME_TIMES, STREAM};
 use crate::error::Result;
-use crate::system::ffmpeg::{self, Ffmpeg, Lines};
+use crate::system::ffmpeg::{self, Lines};
+use crate::system::spawned::Spawned;
 
 pub struct PipedFrames {
     path: PathBuf,
@@ -22,7 +23,7 @@ pub struct PipedFrames {
 }
 
 /// Starts decoding at the time `from`. The frames end when the process is dropped.
-pub fn start(path: &Path, facts: &Facts, size: UVec2, from: f64) -> Result<(Ffmpeg, PipedFrames)> {
+pub fn start(path: &Path, facts: &Facts, size: UVec2, from: f64) -> Result<(Spawned, PipedFrames)> {
     let seek = format!("{:.6}", from - SLACK);
     let options = if from > SLACK { [&SAME_TIMES[..], &["-ss", &seek]].concat() } else { SAME_TIMES.to_vec() };
     let filters =
@@ -31,7 +32,7 @@ pub fn start(path: &Path, facts: &Facts, size: UVec2, from: f64) -> Result<(Ffmp
     let mut command = ffmpeg::reading(path, &options);
     command.args(STREAM).args(["-vf", &filters, facts.rate_option, "passthrough"]);
     command.args(["-pix_fmt", "rgba", "-f", "rawvideo", "pipe:1"]);
-    let mut running = Ffmpeg::start(command.stdout(Stdio::piped()).stderr(Stdio::piped()), "video", path)?;
+    let mut running = ffmpeg::start(command.stdout(Stdio::piped()).stderr(Stdio::piped()), "video", path)?;
     let log = Lines::of(running.0.stderr.take());
     let pixels = running.0.stdout.take();
     Ok((running, PipedFrames { path: path.to_owned(), size, pixels, log, latest_start: from }))

@@ -8,9 +8,10 @@ use super::frames::{Frame, SLACK};
 use super::source::{Decoding, Video};
 use crate::assets::Picture;
 use crate::error::{Error, Result};
-use crate::system::ffmpeg::{self, Ffmpeg};
+use crate::system::ffmpeg;
 use crate::system::panics;
 use crate::system::progress::Progress;
+use crate::system::spawned::Spawned;
 
 const FRAMES_AHEAD: usize = 2;
 /// A frame that is more seconds ahead than this is sought, and not played up to.
@@ -34,7 +35,7 @@ struct Run {
     position: Option<f64>,
     /// A frame that came, and is not due yet.
     waiting: Option<Decoded>,
-    _process: Option<Ffmpeg>,
+    _process: Option<Spawned>,
 }
 
 struct Decoded {

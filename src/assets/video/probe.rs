@@ -7,7 +7,7 @@ use glam::UVec2;
 
 use super::frames::Timing;
 use crate::error::{Error, Result};
-use crate::system::ffmpeg::{self, Ffmpeg, Lines};
+use crate::system::ffmpeg::{self, Lines};
 
 /// With these, every run of ffmpeg gives a frame the same time, wherever it starts to read.
 pub const SAME_TIMES: [&str; 2] = ["-copyts", "-start_at_zero"];
@@ -33,7 +33,7 @@ pub struct Facts {
 pub fn facts(path: &Path) -> Result<Facts> {
     let mut command = ffmpeg::reading(path, &[]);
     command.args(STREAM).args(["-vf", "showinfo", "-frames:v", "1", "-f", "null", "-"]);
-    let mut running = Ffmpeg::start(command.stderr(Stdio::piped()), "video", path)?;
+    let mut running = ffmpeg::start(command.stderr(Stdio::piped()), "video", path)?;
     let lines = Lines::of(running.0.stderr.take());
     let mut log = Vec::new();
     while let Some(line) = lines.next(path)?.filter(|_| log.len() < LONGEST_LOG) {
@@ -89,7 +89,7 @@ fn refusal(log: &[String]) -> String {
 pub fn timing(path: &Path) -> Result<Timing> {
     let mut command = ffmpeg::reading(path, &SAME_TIMES);
     command.args(STREAM).args(["-c", "copy", "-f", "framecrc", "pipe:1"]);
-    let mut running = Ffmpeg::start(command.stdout(Stdio::piped()), "video", path)?;
+    let mut running = ffmpeg::start(command.stdout(Stdio::piped()), "video", path)?;
     let lines = Lines::of(running.0.stdout.take());
 
     let mut tick = 1.0;

@@ -13,8 +13,8 @@ use super::{animation, clip, drift};
 use crate::assets::opened::Opened;
 use crate::assets::{Encoding, Picture, StandIn};
 use crate::error::{Error, InFile, Result};
-use crate::system::ffmpeg::Ffmpeg;
 use crate::system::files;
+use crate::system::spawned::Spawned;
 
 pub const EXTENSIONS: [&str; 12] =
     ["mp4", "m4v", "mov", "mkv", "webm", "avi", "ogv", "mpg", "mpeg", "mts", "wmv", "flv"];
@@ -38,7 +38,7 @@ enum Source {
 
 /// Frames that are about to be decoded. Some decoders must be made on the thread that uses them.
 pub(super) struct Decoding {
-    pub process: Option<Ffmpeg>,
+    pub process: Option<Spawned>,
     pub frames: Box<dyn FnOnce() -> Result<Frames> + Send>,
 }
 

@@ -11,7 +11,7 @@ use image::DynamicImage;
 use crate::assets::sound::RATE;
 use crate::error::{Error, InFile, Result};
 use crate::system::atomic::Draft;
-use crate::system::ffmpeg::{self, Ffmpeg};
+use crate::system::ffmpeg;
 
 /// Players want 4:2:0, which needs even sides. They assume Rec. 709 colours, which ffmpeg does not.
 /// From version 7.1 on, ffmpeg takes the colour tags only from the filter.
@@ -38,7 +38,7 @@ impl Mp4<'_> {
         let log = tempfile::tempfile().in_file(path)?;
         let mut command = self.command();
         command.stdin(Stdio::piped()).stderr(log.try_clone().in_file(path)?);
-        let mut running = Ffmpeg::start(&mut command, "MP4", path)
+        let mut running = ffmpeg::start(&mut command, "MP4", path)
             .map_err(|error| Error::Failed(format!("{error}, {OTHER_FORMATS}")))?;
 
         let took_all = feed(&mut running.0, frames)?;

@@ -29,9 +29,10 @@ impl Planner<'_> {
 
     /// The user's picture for an input, or else the shader's own, or else one clear texel.
     fn input_picture(&mut self, input: &Input, rows: Rows) -> Result<Image> {
-        let picture = match (self.asset(&input.name), &input.fallback, input.kind) {
+        let own = if let Some(Fallback::Own(own)) = &input.fallback { Some(own) } else { None };
+        let picture = match (self.asset(&input.name).or(own), &input.fallback, input.kind) {
             (Some(Asset::Picture(picture)), ..) => picture.clone(),
-            (Some(Asset::Video { video, still }), ..) | (_, Some(Fallback::Video { video, still }), _) => {
+            (Some(Asset::Video { video, still }), ..) => {
                 self.plan.traits.has_video = true;
                 match still {
                     Some(still) if self.moment.look.is_still => still.clone(),
@@ -40,7 +41,6 @@ impl Planner<'_> {
             }
             (_, Some(Fallback::Embedded(name)), AssetKind::Picture(encoding)) => embedded::picture(name, encoding)?,
             (_, Some(Fallback::StandIn(stand_in)), _) => stand_in.picture()?,
-            (_, Some(Fallback::Own(picture)), _) => picture.clone(),
             _ => StandIn::Clear.picture()?,
         };
         Ok(Image::of_picture(picture, rows))

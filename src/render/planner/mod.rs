@@ -199,8 +199,7 @@ impl<'a> Planner<'a> {
     pub(super) fn finish(mut self) -> Plan {
         let traits = &mut self.plan.traits;
         // A sound needs time to pass, even if the picture does not.
-        let has_sound = self.job.sound().path().is_some() || self.layer.scene.synthesise.is_some();
-        traits.moves |= self.has_asked_time.get() || has_sound;
+        traits.moves |= self.has_asked_time.get() || self.job.has_soundtrack();
         traits.hears_sound |= self.has_asked_sound.get();
         traits.pointer_use = traits.pointer_use.max(self.pointer_use.get());
         self.plan

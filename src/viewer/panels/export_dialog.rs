@@ -5,19 +5,22 @@ use glam::UVec2;
 
 use crate::document::{MAX_SIMULATED_TIME, MAX_SUPERSAMPLE};
 use crate::export::motion::Container;
+use crate::export::sound::SHADER_SECONDS;
+use crate::loaded::LoadedDocument;
 use crate::viewer::state::action::{Action, Actions};
-use crate::viewer::state::forms::ExportForm;
+use crate::viewer::state::forms::{ExportForm, Output};
 use crate::viewer::theme::widgets::Answer;
 use crate::viewer::theme::{self, widgets};
 
 const LABEL_WIDTH: f32 = 86.0;
-const FORMATS: [(Option<Container>, &str); 5] = [
-    (None, "Still"),
-    (Some(Container::Gif), "GIF"),
-    (Some(Container::Apng), "APNG"),
-    (Some(Container::Mp4), "MP4"),
-    (Some(Container::NumberedPngs), "Numbered PNGs"),
+const OUTPUTS: [(Output, &str); 5] = [
+    (Output::Still, "Still"),
+    (Output::Motion(Container::Gif), "GIF"),
+    (Output::Motion(Container::Apng), "APNG"),
+    (Output::Motion(Container::Mp4), "MP4"),
+    (Output::Motion(Container::NumberedPngs), "Numbered PNGs"),
 ];
+const STILLS: [(&str, &str); 3] = [("png", "PNG"), ("jpg", "JPEG"), ("webp", "WebP")];
 const SIZES: [(Option<UVec2>, &str); 4] = [
     (None, "As shown"),
     (Some(UVec2::new(1280, 720)), "720p"),
@@ -27,15 +30,27 @@ const SIZES: [(Option<UVec2>, &str); 4] = [
 
 const FACTORS: [(u32, &str); MAX_SUPERSAMPLE as usize] = [(1, "Off"), (2, "2×"), (3, "3×"), (4, "4×")];
 
-/// `shown_size` is the viewport's, and `max_side` the adapter's limit.
-pub fn show(context: &egui::Context, form: &mut ExportForm, shown_size: UVec2, max_side: u32, actions: &mut Actions) {
+/// `max_side` is the adapter's limit.
+pub fn show(
+    context: &egui::Context,
+    form: &mut ExportForm,
+    loaded: &LoadedDocument,
+    max_side: u32,
+    actions: &mut Actions,
+) {
     if !form.is_open {
         return;
     }
+    let shown_size = loaded.document.size;
     let modal = Modal::new(Id::unique("export")).show(context, |ui| {
-        widgets::dialog_heading(ui, "Export", 420.0);
+        widgets::dialog_heading(ui, "Export", 460.0);
         ui.spacing_mut().item_spacing.y = 8.0;
-        fields(ui, form, shown_size, max_side);
+        output_field(ui, form, loaded.job().layer_with_main_sound().is_some());
+        if form.output == Output::Sound {
+            ui.weak(format!("The {SHADER_SECONDS} seconds that mainSound plays"));
+            return widgets::dialog_buttons(ui, "Export", true);
+        }
+        picture_fields(ui, form, shown_size, max_side);
         let drawn = form.size.unwrap_or(shown_size) * form.supersample;
         let fits = drawn.max_element() <= max_side;
         if !fits {
@@ -62,19 +77,20 @@ fn side_field(ui: &mut Ui, side: &mut u32, max_side: u32) -> egui::Response {
     ui.add_sized([64.0, theme::ROW_HEIGHT], DragValue::new(side).range(1..=max_side))
 }
 
-fn fields(ui: &mut Ui, form: &mut ExportForm, shown_size: UVec2, max_side: u32) {
-    widgets::row(ui, "Format", LABEL_WIDTH, |ui, _| widgets::chips(ui, &mut form.container, &FORMATS));
-    if form.container.is_none() {
-        widgets::row(ui, "File", LABEL_WIDTH, |ui, _| {
-            widgets::chips(ui, &mut form.still_extension, &[("png", "PNG"), ("jpg", "JPEG"), ("webp", "WebP")]);
-            if form.has_sound {
-                widgets::chips(ui, &mut form.still_extension, &[("wav", "Its sound as WAV")]);
-            }
-        });
+fn output_field(ui: &mut Ui, form: &mut ExportForm, has_main_sound: bool) {
+    let mut outputs = OUTPUTS.to_vec();
+    if has_main_sound {
+        outputs.push((Output::Sound, "WAV"));
+    } else if form.output == Output::Sound {
+        form.output = Output::Still;
     }
-    if form.is_sound() {
-        return;
+    widgets::row(ui, "Format", LABEL_WIDTH, |ui, _| widgets::chips(ui, &mut form.output, &outputs));
+    if form.output == Output::Still {
+        widgets::row(ui, "File", LABEL_WIDTH, |ui, _| widgets::chips(ui, &mut form.still_extension, &STILLS));
     }
+}
+
+fn picture_fields(ui: &mut Ui, form: &mut ExportForm, shown_size: UVec2, max_side: u32) {
     widgets::row(ui, "Size", LABEL_WIDTH, |ui, _| widgets::chips(ui, &mut form.size, &SIZES));
     widgets::row(ui, "Pixels", LABEL_WIDTH, |ui, label| {
         let mut size = form.size.unwrap_or(shown_size);
@@ -98,7 +114,7 @@ fn fields(ui: &mut Ui, form: &mut ExportForm, shown_size: UVec2, max_side: u32) 
                 .on_hover_text("The picture then reopens on any machine, and anyone who has it can read the shader");
         });
     });
-    if form.container.is_some() {
+    if form.motion().is_some() {
         widgets::row(ui, "Length", LABEL_WIDTH, |ui, label| {
             ui.add(DragValue::new(&mut form.seconds).range(0.1..=MAX_SIMULATED_TIME).speed(0.05).suffix(" s"))
                 .labelled_by(label.id);

@@ -91,7 +91,7 @@ pub fn surroundings(
     Panel::bottom("time bar").exact_size(38.0).frame(theme::panel(8, 0)).show(ui, |ui| {
         let moves = preview.scene_moves() || preview.main.frame.is_none();
         let tab = &state.workspace.tab;
-        let volume = tab.loaded.job().soundtrack().map(|_| &mut state.volume);
+        let volume = tab.loaded.job().has_soundtrack().then_some(&mut state.volume);
         time_bar::show(ui, tab, moves.then_some(&state.playback), volume, &mut state.actions);
     });
 }
@@ -170,9 +170,8 @@ pub fn floating(context: &egui::Context, viewport: Rect, state: &mut State, prev
     }
     overlays::notices(context, viewport, state, tasks);
 
-    let size = state.workspace.tab.loaded.document.size;
-    state.export_form.offer_sound(state.workspace.tab.loaded.scenes.values().any(|scene| scene.synthesise.is_some()));
-    export_dialog::show(context, &mut state.export_form, size, preview.gpu().max_side(), &mut state.actions);
+    let loaded = &state.workspace.tab.loaded;
+    export_dialog::show(context, &mut state.export_form, loaded, preview.gpu().max_side(), &mut state.actions);
     help::show(context, &mut state.shows_help, preview.gpu(), &state.adapters, &mut state.actions);
     path_field::show(context, &mut state.file_request.field, &mut state.actions);
 }

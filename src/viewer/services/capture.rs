@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use image::RgbImage;
 
 use super::tasks::{SaveStatus, Tasks};
-use crate::document::Naming;
+use crate::document::{Naming, SoundChoice};
 use crate::error::{Error, Result};
 use crate::export::command::{self, Shell};
 use crate::export::motion::{Container, Motion};
@@ -94,6 +94,9 @@ fn finish_capture(picture: Answer<Readback>) -> Result<RgbImage> {
 /// Copies the `render` line for what is on screen.
 pub fn copy_command(state: &mut State, tasks: &mut Tasks) {
     let loaded = state.snapshot();
+    if loaded.document.look.sound == SoundChoice::Microphone {
+        state.notices.warning("only the window listens to the microphone, so the command hears the usual sound");
+    }
     if let Some(text) = command::with_options(&loaded, Shell::NATIVE) {
         return state.actions.push(Action::CopyText { text, notice: "Copied the command".into() });
     }
@@ -136,7 +139,7 @@ pub fn export(state: &mut State, tasks: &mut Tasks, gpu: Gpu) {
         document.time = 0.0;
     }
 
-    let extension = form.container.map_or(form.still_extension, Container::extension);
+    let extension = form.extension();
     let progress = Progress::default();
     let status = SaveStatus {
         label: format!("Exporting {}.{extension}", loaded.name()),

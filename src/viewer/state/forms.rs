@@ -8,6 +8,15 @@ use crate::export::motion::{Container, Motion};
 use crate::export::still;
 use crate::params::Values;
 
+/// What kind of file an export writes.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Output {
+    Still,
+    Motion(Container),
+    /// What `mainSound` plays.
+    Sound,
+}
+
 pub struct ExportForm {
     pub is_open: bool,
     pub supersample: u32,
@@ -15,15 +24,12 @@ pub struct ExportForm {
     /// Every PNG that the window saves carries the text of its shaders. This is remembered between runs.
     pub with_source: bool,
     pub still_extension: &'static str,
-    /// `None` for a still.
-    pub container: Option<Container>,
+    pub output: Output,
     /// `None` for the viewport's.
     pub size: Option<UVec2>,
     pub seconds: f64,
     pub fps: u32,
     pub starts_at_zero: bool,
-    /// The scene has a `mainSound`, which can be written in place of a still.
-    pub has_sound: bool,
 }
 
 impl Default for ExportForm {
@@ -34,43 +40,41 @@ impl Default for ExportForm {
             is_transparent: false,
             with_source: false,
             still_extension: "png",
-            container: None,
+            output: Output::Still,
             size: None,
             seconds: 4.0,
             fps: 30,
             starts_at_zero: false,
-            has_sound: false,
         }
     }
 }
 
 impl ExportForm {
-    pub fn offer_sound(&mut self, has_sound: bool) {
-        self.has_sound = has_sound;
-        if !has_sound && self.still_extension == "wav" {
-            self.still_extension = "png";
+    pub fn extension(&self) -> &'static str {
+        match self.output {
+            Output::Still => self.still_extension,
+            Output::Motion(container) => container.extension(),
+            Output::Sound => "wav",
         }
     }
 
-    pub fn is_sound(&self) -> bool {
-        self.container.is_none() && self.still_extension == "wav"
-    }
-
     pub fn has_alpha(&self) -> bool {
-        self.container.map_or(still::has_alpha(self.still_extension), Container::has_alpha)
+        match self.output {
+            Output::Still => still::has_alpha(self.still_extension),
+            Output::Motion(container) => container.has_alpha(),
+            Output::Sound => false,
+        }
     }
 
     /// Whether the chosen format stores the settings, and so can carry the source too.
     pub fn holds_settings(&self) -> bool {
-        match self.container {
-            Some(container) => matches!(container, Container::Apng | Container::NumberedPngs),
-            None => self.still_extension == "png",
-        }
+        matches!(self.extension(), "png" | "apng")
     }
 
     pub fn motion(&self) -> Option<Motion> {
+        let Output::Motion(container) = self.output else { return None };
         let frames = (self.seconds * f64::from(self.fps)).round().max(1.0) as u32;
-        self.container.map(|container| Motion { container, frames, fps: self.fps.into(), first_frame: 0 })
+        Some(Motion { container, frames, fps: self.fps.into(), first_frame: 0 })
     }
 }
 
