@@ -29,14 +29,15 @@ impl Pixels {
 
     /// The opaque picture, with each value v stored as round(255 · clamp(v, 0, 1)).
     pub fn into_image(self) -> image::RgbImage {
-        let mut bytes = Vec::with_capacity(3 * self.floats().len());
+        let mut bytes = vec![0; 3 * self.floats().len()];
+        let pixels = bytes.as_chunks_mut::<3>().0;
         if self.format == Format::Rgba8 {
-            for [r, g, b, _] in self.bytes.as_chunks().0 {
-                bytes.extend([r, g, b]);
+            for (pixel, &[r, g, b, _]) in pixels.iter_mut().zip(self.bytes.as_chunks().0) {
+                *pixel = [r, g, b];
             }
         } else {
-            for [r, g, b, _] in self.floats() {
-                bytes.extend([r, g, b].map(color::to_byte));
+            for (pixel, [r, g, b, _]) in pixels.iter_mut().zip(self.floats()) {
+                *pixel = [r, g, b].map(color::to_byte);
             }
         }
         image::RgbImage::from_raw(self.size.x, self.size.y, bytes).unwrap_or_default()

@@ -30,22 +30,25 @@ pub fn flat_texture_for(gpu: &Gpu, picture: &Picture) -> wgpu::Texture {
 pub fn write_rows(gpu: &Gpu, texture: &wgpu::Texture, picture: &Picture, order: Rows) {
     let bytes = picture.texels.bytes();
     let row_bytes = bytes.len() / picture.size.y as usize;
-    let mut rows: Vec<&[u8]> = bytes.chunks(row_bytes).collect();
-    if order == Rows::BottomFirst {
-        // Each face of a cube is turned over by itself.
-        for face in rows.chunks_mut(picture.layer_size().y as usize) {
-            face.reverse();
-        }
-    }
+    let turned = (order == Rows::BottomFirst).then(|| upside_down(picture, row_bytes));
 
     let band_rows = (BAND_BYTES / row_bytes).max(1);
-    for (index, band) in rows.chunks(band_rows).enumerate() {
+    for (index, band) in turned.as_deref().unwrap_or(bytes).chunks(band_rows * row_bytes).enumerate() {
         let origin = wgpu::Origin3d { y: (index * band_rows) as u32, ..Default::default() };
         let place = wgpu::TexelCopyTextureInfo { origin, ..texture.as_image_copy() };
         let layout = wgpu::TexelCopyBufferLayout { bytes_per_row: Some(row_bytes as u32), ..Default::default() };
-        let extent = wgpu::Extent3d { height: band.len() as u32, ..texture.size() };
-        gpu.queue.write_texture(place, &band.concat(), layout, extent);
+        let extent = wgpu::Extent3d { height: (band.len() / row_bytes) as u32, ..texture.size() };
+        gpu.queue.write_texture(place, band, layout, extent);
     }
+}
+
+/// Each face of a cube is turned over by itself.
+fn upside_down(picture: &Picture, row_bytes: usize) -> Vec<u8> {
+    let mut rows: Vec<&[u8]> = picture.texels.bytes().chunks(row_bytes).collect();
+    for face in rows.chunks_mut(picture.layer_size().y as usize) {
+        face.reverse();
+    }
+    rows.concat()
 }
 
 pub fn with_all_levels(

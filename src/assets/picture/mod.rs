@@ -176,6 +176,11 @@ fn shrink(image: DynamicImage, factor: u32) -> DynamicImage {
 
 fn to_bytes(image: DynamicImage, encoding: Encoding) -> Vec<u8> {
     let mut texels = image.into_rgba8();
+    // Most pictures are opaque. Finding that out with no branch for each texel is several times quicker.
+    let least_alpha = texels.as_raw().as_chunks::<4>().0.iter().map(|texel| u32::from_le_bytes(*texel) >> 24).min();
+    if least_alpha == Some(u8::MAX.into()) {
+        return texels.into_raw();
+    }
     for texel in texels.pixels_mut().filter(|texel| texel[3] < u8::MAX) {
         match encoding {
             Encoding::Display | Encoding::Linear => lay_over_black(&mut texel.0),

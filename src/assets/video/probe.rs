@@ -29,8 +29,18 @@ pub struct Facts {
     pub rate_option: &'static str,
 }
 
+/// Each of the two takes a run of ffmpeg, and those go side by side.
+pub fn facts_and_timing(path: &Path) -> Result<(Facts, Timing)> {
+    std::thread::scope(|scope| {
+        let listing = scope.spawn(|| timing(path));
+        let facts = facts(path)?;
+        let timing = listing.join().map_err(|_| Error::file(path, "listing its frames failed"))??;
+        Ok((facts, timing))
+    })
+}
+
 /// Decodes the first frame, and reads what ffmpeg logs of it.
-pub fn facts(path: &Path) -> Result<Facts> {
+fn facts(path: &Path) -> Result<Facts> {
     let mut command = ffmpeg::reading(path, &[]);
     command.args(STREAM).args(["-vf", "showinfo", "-frames:v", "1", "-f", "null", "-"]);
     let mut running = ffmpeg::start(command.stderr(Stdio::piped()), "video", path)?;
@@ -86,7 +96,7 @@ fn refusal(log: &[String]) -> String {
 }
 
 /// Lists the packets, without decoding any.
-pub fn timing(path: &Path) -> Result<Timing> {
+fn timing(path: &Path) -> Result<Timing> {
     let mut command = ffmpeg::reading(path, &SAME_TIMES);
     command.args(STREAM).args(["-c", "copy", "-f", "framecrc", "pipe:1"]);
     let mut running = ffmpeg::start(command.stdout(Stdio::piped()), "video", path)?;

@@ -66,8 +66,8 @@ impl Video {
         }
 
         let video = OPENED.get(path, (encoding, max_side), || {
-            let facts = probe::facts(path)?;
-            let survey = Survey { size: facts.size, timing: probe::timing(path)? };
+            let (facts, timing) = probe::facts_and_timing(path)?;
+            let survey = Survey { size: facts.size, timing };
             Ok(Self::new(path, survey, Source::Clip(facts), encoding, max_side))
         })?;
         if matches!(&video.source, Source::Clip(facts) if facts.is_high_dynamic_range) {
