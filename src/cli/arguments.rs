@@ -8,7 +8,7 @@ use clap::{ArgMatches, Args, CommandFactory, FromArgMatches, Parser, Subcommand,
 use glam::{UVec2, Vec2};
 
 use crate::dialects::HOSTS;
-use crate::document::{Date, Inside, KeyPress, MAX_SUPERSAMPLE, MAX_TIME, Orbit, Sample, Spot};
+use crate::document::{Date, Inside, KeyPress, Loop, MAX_SUPERSAMPLE, MAX_TIME, Orbit, Sample, Spot};
 use crate::export::motion::{FPS_RANGE, MAX_FRAMES};
 use crate::math::axis::Axis;
 use crate::trace::COUNT_VISITS;
@@ -68,6 +68,9 @@ pub struct Settings {
     /// Set a parameter, after the preset: 0.5, true, exp2, 3,1 or #cce6ff
     #[arg(long, value_name = "NAME=VALUE")]
     pub set: Vec<String>,
+    /// Move a parameter, amount, or camera.yaw, .pitch or .zoom. SHAPE is sine, triangle, saw, once, level, bass, mid or treble
+    #[arg(long, value_name = "NAME=FROM..TO SHAPE [SECONDS]")]
+    pub animate: Vec<String>,
     /// Start from a built-in or saved preset
     #[arg(long, value_name = "NAME")]
     pub preset: Vec<String>,
@@ -77,7 +80,7 @@ pub struct Settings {
     /// Read a GLSL file by this host's rules, in place of the one that is recognised
     #[arg(long, value_name = "NAME", value_parser = HOSTS.map(|host| host.name))]
     pub host: Vec<String>,
-    /// Lay a scene over what comes before. The FILEs, --set, --preset, --input, --host and --amount after it are its own
+    /// Lay a scene over what comes before. The FILEs, --set, --animate, --preset, --input, --host and --amount after it are its own
     #[arg(long, value_name = "SCENE")]
     pub then: Vec<PathBuf>,
     /// How much of a layer is mixed in, from 0 to 1 [default: 1]
@@ -98,6 +101,12 @@ pub struct Settings {
     /// Scene time; a simulation is stepped up to it [default: 0]
     #[arg(long, value_name = "SECONDS", value_parser = time, allow_hyphen_values = true)]
     pub time: Option<f64>,
+    /// Make time wrap after this long. An animation that is given no length is then one loop
+    #[arg(long = "loop", value_name = "SECONDS", value_parser = loop_length, allow_hyphen_values = true)]
+    pub loop_length: Option<f64>,
+    /// Close the loop: for this long at its start, fade in from what follows its end
+    #[arg(long, value_name = "SECONDS", value_parser = time, allow_hyphen_values = true)]
+    pub blend: Option<f64>,
     /// The date and time of day at time 0, or `now` [default: 2026-01-01T10:10:30; in the window, now]
     #[arg(long, value_name = "YYYY-MM-DD[THH:MM:SS]")]
     pub date: Option<Date>,
@@ -138,7 +147,7 @@ pub struct View {
 pub struct Render {
     #[command(flatten)]
     pub settings: Settings,
-    /// .png, .jpg, .webp, .exr, or - for a PNG on standard output; with --frames, .gif, .apng, .mp4 or a name with %04d; .wav for mainSound
+    /// .png, .jpg, .webp, .exr, or - for a PNG on standard output; with a length or a loop, .gif, .apng, .mp4 or a name with %04d; .wav for mainSound
     #[arg(short, long, value_name = "OUT")]
     pub output: PathBuf,
     /// Write this pass, at its own size, in place of the picture
@@ -152,7 +161,7 @@ pub struct Render {
     /// Write this many frames, from --time on
     #[arg(long, value_name = "N", group = "length", value_parser = value_parser!(u32).range(1..=i64::from(MAX_FRAMES)))]
     pub frames: Option<u32>,
-    /// Write this many seconds, in place of --frames [default for an MP4: the length of its video or sound file]
+    /// Write this many seconds, in place of --frames [default: one loop; else for an MP4 the length of its video or sound file]
     #[arg(long, value_name = "SECONDS", group = "length", value_parser = duration, allow_hyphen_values = true)]
     pub duration: Option<f64>,
     /// Keep alpha, in PNG, APNG, WebP and EXR. A built-in scene leaves out its background
@@ -278,7 +287,7 @@ impl Arguments {
             Some(_) => return arguments,
         };
         let own_matches = matches.subcommand().map_or(&matches, |(_, own)| own);
-        for option in ["files", "set", "preset", "input", "host", "amount"] {
+        for option in ["files", "set", "animate", "preset", "input", "host", "amount"] {
             settings.groups.insert(option, layers_of(option, own_matches));
         }
         arguments
@@ -310,6 +319,10 @@ fn within(text: &str, min: f64, max: f64) -> Result<f64, String> {
 
 fn time(text: &str) -> Result<f64, String> {
     within(text, 0.0, MAX_TIME)
+}
+
+fn loop_length(text: &str) -> Result<f64, String> {
+    within(text, *Loop::LENGTHS.start(), *Loop::LENGTHS.end())
 }
 
 fn fps(text: &str) -> Result<f64, String> {

@@ -137,9 +137,9 @@ fn time_frame(
     mut draw: impl FnMut(&mut Renderer, &Job<'_>) -> Result<()>,
 ) -> Result<f64> {
     if loaded.is_simulation() {
-        loaded.document.time = time_of_step(loaded.document.step() + 1);
+        loaded.document.set_time(time_of_step(loaded.document.step() + 1));
     } else {
-        loaded.document.time += 1.0 / STEPS_PER_SECOND;
+        loaded.document.set_time(loaded.document.time + 1.0 / STEPS_PER_SECOND);
     }
     renderer.invalidate();
     let start = Instant::now();

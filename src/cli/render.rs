@@ -24,14 +24,15 @@ use crate::system::files;
 use crate::system::progress::Progress;
 
 const STANDARD_OUTPUT: &str = "-";
-const NEEDS_LENGTH: &str = "an animation needs --frames N or --duration SECONDS";
+const NEEDS_LENGTH: &str = "an animation needs --frames N or --duration SECONDS, or --loop SECONDS";
 
 pub fn run(arguments: &Render) -> Result<()> {
     let output = &arguments.output;
     if files::extension(output) == "wav" {
         return write_sound(arguments);
     }
-    let container = container(arguments)?;
+    let resolved = arguments.settings.resolve()?;
+    let container = container(arguments, &resolved.loaded.document)?;
     let has_alpha = match container {
         Some(container) => container.has_alpha(),
         None => still::has_alpha(&files::extension(output)),
@@ -42,7 +43,6 @@ pub fn run(arguments: &Render) -> Result<()> {
     if arguments.with_source && !holds_settings(output) {
         return Err(wrong_output(output, "--with-source needs PNG or APNG"));
     }
-    let resolved = arguments.settings.resolve()?;
     check_time(&resolved.loaded, None)?;
 
     let gpu = Gpu::headless()?;
@@ -115,10 +115,11 @@ fn apply_options(arguments: &Render, has_alpha: bool, document: &mut Document) {
 }
 
 /// Returns `None` if the output is a still.
-fn container(arguments: &Render) -> Result<Option<Container>> {
+fn container(arguments: &Render, document: &Document) -> Result<Option<Container>> {
     let output = &arguments.output;
     let container = Container::of(output);
-    if !has_length(arguments) && container != Some(Container::Mp4) {
+    let has_own_length = container == Some(Container::Mp4) || (container.is_some() && document.look.looping.is_some());
+    if !has_length(arguments) && !has_own_length {
         check_still(arguments)?;
         return Ok(None);
     }
@@ -133,24 +134,30 @@ fn has_length(arguments: &Render) -> bool {
 /// The video whose length, rate and size an MP4 takes when no length is given.
 fn whole_video(arguments: &Render, container: Option<Container>, loaded: &LoadedDocument) -> Option<Arc<Video>> {
     let video = loaded.job().videos().first().copied().cloned();
-    video.filter(|_| container == Some(Container::Mp4) && !has_length(arguments))
+    let has_other_length = has_length(arguments) || loaded.document.look.looping.is_some();
+    video.filter(|_| container == Some(Container::Mp4) && !has_other_length)
 }
 
 fn motion(arguments: &Render, container: Container, loaded: &LoadedDocument) -> Result<Motion> {
     let video = whole_video(arguments, Some(container), loaded);
     let own_rate = video.as_ref().map(|video| video.timing.rate().clamp(*FPS_RANGE.start(), *FPS_RANGE.end()));
     let fps = arguments.fps.or(own_rate).unwrap_or(container.usual_rate());
-    let seconds = match (arguments.frames, arguments.duration, video) {
-        (Some(frames), ..) => Some(f64::from(frames) / fps),
-        (_, Some(duration), _) => Some(duration),
-        (.., Some(video)) => Some(video.timing.seconds),
-        _ => loaded.job().sound().seconds()?,
+    let of_seconds = |seconds: f64| {
+        let frames = (fps * seconds).round().max(1.0) as u32;
+        Motion { container, frames, fps, first_frame: arguments.first_frame }
     };
-    let frames = (fps * seconds.ok_or_else(|| wrong_output(&arguments.output, NEEDS_LENGTH))?).round().max(1.0);
-    if frames > f64::from(MAX_FRAMES) {
-        return Err(wrong_output(&arguments.output, &format!("{frames} frames are over the limit of {MAX_FRAMES}")));
+    let motion = match (arguments.frames, arguments.duration, loaded.document.look.looping, video) {
+        (Some(frames), ..) => of_seconds(f64::from(frames) / fps),
+        (_, Some(duration), ..) => of_seconds(duration),
+        (.., Some(looping), _) => Motion::one_loop(container, looping, fps),
+        (.., Some(video)) => of_seconds(video.timing.seconds),
+        _ => of_seconds(loaded.job().sound().seconds()?.ok_or_else(|| wrong_output(&arguments.output, NEEDS_LENGTH))?),
+    };
+    if motion.frames > MAX_FRAMES {
+        let cause = format!("{} frames are over the limit of {MAX_FRAMES}", motion.frames);
+        return Err(wrong_output(&arguments.output, &cause));
     }
-    Ok(Motion { container, frames: frames as u32, fps, first_frame: arguments.first_frame })
+    Ok(motion)
 }
 
 fn write_sound(arguments: &Render) -> Result<()> {
@@ -186,6 +193,7 @@ fn check_still(arguments: &Render) -> Result<()> {
 
 pub fn check_time(loaded: &LoadedDocument, motion: Option<&Motion>) -> Result<()> {
     let end = loaded.document.time + motion.map_or(0.0, |motion| f64::from(motion.numbers().end - 1) / motion.fps);
+    let end = loaded.document.look.looping.map_or(end, |looping| end.min(looping.seconds));
     if loaded.is_simulation() && end > MAX_SIMULATED_TIME {
         return Err(Error::Usage(format!(
             "a simulation's time must be in the range 0 to {MAX_SIMULATED_TIME} seconds, not {end}"

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::arguments::Settings;
-use crate::document::{Address, Document, KeyPresses, PointerPath, SoundChoice, unqualified};
+use crate::document::{Address, Document, KeyPresses, Loop, PointerPath, Slider, SoundChoice, unqualified};
 use crate::error::{Error, Result};
 use crate::loaded::LoadedDocument;
 use crate::loaded::open::SceneFile;
@@ -36,6 +36,7 @@ impl Settings {
     pub fn is_bare(&self) -> bool {
         self.files.is_empty()
             && self.set.is_empty()
+            && self.animate.is_empty()
             && self.input.is_empty()
             && self.preset.is_empty()
             && self.host.is_empty()
@@ -89,7 +90,7 @@ impl Settings {
                 None => resolved.give_input(Address::sound(), sound),
             }
         }
-        self.apply_to_document(&mut resolved.loaded.document);
+        self.apply_to_document(&mut resolved.loaded.document)?;
         Ok(resolved)
     }
 
@@ -100,6 +101,7 @@ impl Settings {
             inputs: self.in_group(group, "input", &self.input),
             files: self.in_group(group, "files", &self.files),
             assignments: self.in_group(group, "set", &self.set),
+            animations: self.in_group(group, "animate", &self.animate),
             amount: self.in_group(group, "amount", &self.amount).pop().copied(),
         }
     }
@@ -114,7 +116,7 @@ impl Settings {
         values.iter().zip(groups).filter(|(_, own)| **own == group).map(|(value, _)| value).collect()
     }
 
-    fn apply_to_document(&self, document: &mut Document) {
+    fn apply_to_document(&self, document: &mut Document) -> Result<()> {
         if !self.pointer.is_empty() {
             let mut samples = self.pointer.clone();
             samples.sort_by(|a, b| a.time.total_cmp(&b.time));
@@ -126,9 +128,17 @@ impl Settings {
         document.look.orbit = self.camera.unwrap_or(document.look.orbit);
         document.look.up = self.up.or(document.look.up);
         document.look.is_sharp |= self.sharp;
-        document.time = self.time.unwrap_or(document.time);
+        if let Some(seconds) = self.loop_length {
+            document.look.looping = Some(document.look.looping.unwrap_or(Loop::USUAL).with_length(seconds));
+        }
+        if let Some(blend) = self.blend {
+            let looping = Loop::with_blend(document.look.looping, blend);
+            document.look.looping = Some(looping.map_err(|cause| Error::Usage(format!("--blend: {cause}")))?);
+        }
+        document.set_time(self.time.unwrap_or(document.time));
         document.date = self.date.unwrap_or(document.date);
         document.size = self.size.unwrap_or(document.size);
+        Ok(())
     }
 }
 
@@ -151,6 +161,7 @@ struct LayerOptions<'a> {
     inputs: Vec<&'a String>,
     files: Vec<&'a PathBuf>,
     assignments: Vec<&'a String>,
+    animations: Vec<&'a String>,
     amount: Option<f64>,
 }
 
@@ -163,6 +174,7 @@ impl Resolved {
             ));
         }
         let outcome = self.loaded.load_inputs(max_side, &self.given_inputs, &mut self.warnings);
+        self.warnings.extend(self.loaded.idle_animations());
         for warning in &self.warnings {
             super::warn(warning);
         }
@@ -216,8 +228,16 @@ impl Resolved {
         }
         match options.amount {
             Some(_) if index == 0 => return Err(Error::Usage("--amount belongs after a --then".into())),
-            Some(amount) => self.loaded.document.look.layers[index].amount = amount as f32,
+            Some(amount) => {
+                let look = &mut self.loaded.document.look;
+                look.layers[index].amount = amount as f32;
+                look.animate(&Slider::Amount(look.layers[index].id), None);
+            }
             None => {}
+        }
+        for assignment in &options.animations {
+            let (index, assignment) = layer_named_in(assignment, index);
+            self.loaded.animate(index, assignment)?;
         }
         Ok(())
     }

@@ -1,12 +1,9 @@
 //! How a setting is addressed: by its layer's id in memory, and by the layer's number in text.
 
-use std::collections::BTreeMap;
-
 use super::LayerId;
-use crate::params::Value;
 
 /// A parameter or an input of one layer.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Address {
     pub layer: LayerId,
     pub name: String,
@@ -22,28 +19,6 @@ impl Address {
         Self::new(LayerId::FIRST, "sound file")
     }
 }
-
-/// Anything that a slider, a switch or a drag can change.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Setting {
-    Camera,
-    Param(Address),
-    Amount(LayerId),
-    Enabled(LayerId),
-}
-
-impl Setting {
-    /// Returns `None` for the camera, which all layers share.
-    pub fn layer(&self) -> Option<LayerId> {
-        match self {
-            Self::Camera => None,
-            Self::Param(address) => Some(address.layer),
-            Self::Amount(layer) | Self::Enabled(layer) => Some(*layer),
-        }
-    }
-}
-
-pub type SettingValues = BTreeMap<Setting, Value>;
 
 /// Spells a name of the layer at `index` for a file or the command line: `2/bright`. The first layer's are bare.
 pub fn qualified(index: usize, name: &str) -> String {

@@ -6,7 +6,8 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::params::{self, AUTOPLAY, PROGRESS, Param, Value, Values};
+use super::Animation;
+use crate::params::{self, Param, Value, Values};
 use crate::system::files;
 
 /// Names a layer within its document, wherever in the list it is moved.
@@ -98,6 +99,8 @@ pub struct Layer {
     pub source: SceneSource,
     /// Only the parameters that the user moved. The others follow the shader.
     pub tuned: BTreeMap<String, Tuned>,
+    /// How each moving slider moves, by the slider's name. A slider keeps its own value for when it stops.
+    pub animations: BTreeMap<String, Animation>,
     pub inputs: BTreeMap<String, PathBuf>,
     /// From 0 for the picture below this layer, to 1 for its own picture.
     pub amount: f32,
@@ -112,6 +115,7 @@ impl Layer {
             id,
             source,
             tuned: BTreeMap::new(),
+            animations: BTreeMap::new(),
             inputs: BTreeMap::new(),
             amount: 1.0,
             is_on: true,
@@ -150,17 +154,24 @@ impl Layer {
         }
     }
 
-    /// Sets a parameter as a user's hand does: moving a transition's progress stops it from playing by itself.
+    /// Sets a parameter as a user's hand does, which stops it from moving by itself.
     pub fn tune(&mut self, params: &[Param], name: &str, value: Value) {
         if let Ok(param) = params::find(params, name) {
             self.set(param, value);
+            self.stop(param, params);
         }
-        if name == PROGRESS
-            && let Ok(autoplay) = params::find(params, AUTOPLAY)
-            && self.value(autoplay) == Value::Bool(true)
-        {
-            self.set(autoplay, Value::Bool(false));
+    }
+
+    pub fn stop(&mut self, param: &Param, params: &[Param]) {
+        self.animations.remove(&param.name);
+        if let Some(switch) = param.play_switch(params) {
+            self.set(switch, Value::Bool(false));
         }
+    }
+
+    /// Whether `param` is a transition's progress, and is switched to play by itself.
+    pub fn is_playing(&self, param: &Param, params: &[Param]) -> bool {
+        param.play_switch(params).is_some_and(|switch| self.value(switch) == Value::Bool(true))
     }
 
     /// Sets a value that holds whatever the shader's own value is, as one from a preset or a PNG does.

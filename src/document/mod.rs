@@ -1,16 +1,20 @@
 //! The document: everything that determines a picture. Nothing here uses the GPU or compiles a shader.
 
 mod address;
+mod animation;
 mod date;
 mod history;
 mod inside;
 mod keys;
 mod layer;
 mod look;
+mod looping;
 mod moment;
 mod orbit;
 mod pointer;
 mod references;
+mod setting;
+mod slider;
 mod sound;
 mod source_record;
 mod stored;
@@ -20,17 +24,21 @@ use std::collections::BTreeMap;
 
 use glam::UVec2;
 
-pub use address::{Address, Setting, SettingValues, qualified, unqualified};
+pub use address::{Address, qualified, unqualified};
+pub use animation::{Animation, AnimationShape};
 pub use date::Date;
 pub use history::{Earlier, History};
 pub use inside::{Inside, Spot};
 pub use keys::{KeyCode, KeyPress, KeyPresses, KeyState};
 pub use layer::{HeldTexts, Layer, LayerId, SceneId, SceneSource, Tuned, Winner};
-pub use look::{Look, MAX_LAYERS};
-pub use moment::Moment;
+pub use look::{Look, MAX_LAYERS, MovingSlider};
+pub use looping::Loop;
+pub use moment::{Blending, Moment};
 pub use orbit::Orbit;
 pub use pointer::{MAX_SEGMENTS, PointerPath, Press, STEPS_PER_SECOND, Sample};
 pub use references::{Naming, Search};
+pub use setting::{Setting, SettingValues};
+pub use slider::{CameraAxis, Slider};
 pub use sound::SoundChoice;
 pub use source_record::{RecordedFile, Role, SourceRecord};
 pub use stored::{MAX_STORED_BYTES, PNG_KEYWORD, Stored};
@@ -91,6 +99,11 @@ impl Document {
     pub fn step(&self) -> u32 {
         // The slack lets a typed 0.083333 mean step 5.
         (self.time * STEPS_PER_SECOND + 1e-3) as u32
+    }
+
+    /// Goes to `time`, or to the place in the loop that it wraps to.
+    pub fn set_time(&mut self, time: f64) {
+        self.time = self.look.looping.map_or(time, |looping| looping.wrap(time));
     }
 
     /// Keeps the pointer's path within its bound. Call this only when all of the path has been simulated.

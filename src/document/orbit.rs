@@ -2,6 +2,8 @@
 
 use glam::Vec3;
 
+use crate::params::Range;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Orbit {
     /// Degrees round the vertical axis.
@@ -22,6 +24,9 @@ impl Default for Orbit {
 
 impl Orbit {
     pub const RANGES: &str = "yaw -360 to 360, pitch -180 to 180, zoom 0.05 to 20, pan -100 to 100";
+    pub const YAWS: Range = Range::linear(-360.0, 360.0);
+    pub const PITCHES: Range = Range::linear(-180.0, 180.0);
+    pub const ZOOMS: Range = Range::logarithmic(0.05, 20.0);
 
     /// Reads yaw, pitch and zoom, which the three numbers of a pan may follow.
     pub fn from_numbers(numbers: &[f32]) -> Option<Self> {
@@ -40,8 +45,8 @@ impl Orbit {
     pub fn limited(self) -> Self {
         Self {
             yaw: if self.yaw.abs() > 360.0 { self.yaw % 360.0 } else { self.yaw },
-            pitch: self.pitch.clamp(-180.0, 180.0),
-            zoom: self.zoom.clamp(0.05, 20.0),
+            pitch: Self::PITCHES.limit(self.pitch),
+            zoom: Self::ZOOMS.limit(self.zoom),
             pan: self.pan.clamp(Vec3::splat(-100.0), Vec3::splat(100.0)),
         }
     }

@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use crate::document::{Date, Document, Layer, MAX_TIME, Orbit, SceneId, SoundChoice};
+use crate::document::{Date, Document, Layer, Look, MAX_TIME, MovingSlider, Orbit, SceneId, SoundChoice};
 use crate::loaded::LoadedDocument;
 use crate::params::{self, Value};
-use crate::render::Scene;
+use crate::render::{Scene, SceneLayer};
 use crate::system::files;
 
 /// More `--pointer` or `--key` options than this make a line that nobody can read.
@@ -77,6 +77,18 @@ impl Arguments {
         }
     }
 
+    /// The camera's animations go with the first layer's.
+    fn add_animations(&mut self, look: &Look, drawn: SceneLayer<'_>) {
+        let params = &drawn.scene.shader.params;
+        for MovingSlider { slider, animation, .. } in look.moving_sliders(drawn.index, params) {
+            // A transition's `autoplay` is among the values.
+            let is_listed = look.animation(&slider).is_some() && (drawn.index == 0 || slider.layer().is_some());
+            if let Some(animation) = animation.ok().filter(|_| is_listed) {
+                self.option("--animate", format!("{}={animation}", slider.short_name(params)));
+            }
+        }
+    }
+
     /// Adds the options that are about the whole document.
     fn add_document(&mut self, document: &Document) {
         let look = &document.look;
@@ -91,6 +103,12 @@ impl Arguments {
         }
         if look.orbit != Orbit::default() {
             self.option("--camera", Value::Vector(look.orbit.to_numbers()));
+        }
+        if let Some(looping) = look.looping {
+            self.option("--loop", looping.seconds);
+            if looping.blend > 0.0 {
+                self.option("--blend", looping.blend);
+            }
         }
         for sample in document.pointer.strokes.iter().flatten() {
             self.option("--pointer", format!("{},{},{}", sample.time, sample.position.x, sample.position.y));
@@ -138,6 +156,7 @@ pub fn with_options(loaded: &LoadedDocument, shell: Shell) -> Option<String> {
             arguments.word("--then");
         }
         arguments.add_layer(layer, drawn.scene);
+        arguments.add_animations(&document.look, *drawn);
         if drawn.index > 0 && layer.amount < 1.0 {
             arguments.option("--amount", layer.amount);
         }

@@ -96,9 +96,10 @@ fn floats(renderer: &mut Renderer, loaded: &LoadedDocument, progress: &Progress)
         return InsideExport::default().floats(renderer, loaded, inside, progress);
     }
     let asked = loaded.document.pass.as_deref();
-    // Asking for the last pass by name gets its floats, where the picture would be bytes.
-    let last = loaded.job().passes()?.pop().map(|last| last.name);
-    let pixels = pixels(renderer, loaded, asked.or(last.as_deref()), progress)?;
+    let pixels = match asked {
+        Some(_) => pixels(renderer, loaded, asked, progress)?,
+        None => picture_as_floats(renderer, loaded, progress)?,
+    };
     let size = pixels.size;
     crate::render::ensure_room(u64::from(size.x) * u64::from(size.y) * size_of::<[f32; 4]>() as u64)?;
 
@@ -106,6 +107,14 @@ fn floats(renderer: &mut Renderer, loaded: &LoadedDocument, progress: &Progress)
         return Ok(Converter::of(loaded).light(&pixels));
     }
     Ok(Rgba32FImage::from_raw(size.x, size.y, pixels.floats().flatten().collect()).unwrap_or_default())
+}
+
+/// Keeping the last pass by its name gets the picture in floats, where it would be bytes.
+fn picture_as_floats(renderer: &mut Renderer, loaded: &LoadedDocument, progress: &Progress) -> Result<Pixels> {
+    let last = loaded.job().passes()?.pop().map(|last| last.name);
+    let keep = last.as_deref().map_or(Keep::Picture, Keep::Pass);
+    let frame = renderer.draw(&Job { keep, progress, ..loaded.job() })?;
+    Readback::whole(&renderer.gpu, &frame.picture)?.wait()
 }
 
 /// Begins an sRGB PNG of this picture's shape, with `document` in a text chunk. `path` is where it will be.

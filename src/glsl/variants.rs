@@ -14,7 +14,7 @@ use super::{Constant, Files, Unit, repairs, tokens};
 use crate::document::Drag;
 use crate::error::Result;
 use crate::params::{Param, Value, Values};
-use crate::shader::{Code, Fault, Feed, Program, Source};
+use crate::shader::{Code, Fault, Feed, Program, Source, Tuning};
 use crate::system::panics;
 use crate::system::progress::Progress;
 
@@ -188,15 +188,19 @@ impl Variants {
 }
 
 impl Code for Variants {
-    fn program(&self, unit: usize, values: &Values, drag: Option<&Drag>, progress: &Progress) -> Result<Arc<Program>> {
+    fn program(&self, unit: usize, tuning: Tuning<'_>, progress: &Progress) -> Result<Arc<Program>> {
         let mut changes = Vec::new();
         for &index in &self.units[unit].constants {
             let ConstantControl { constant, param } = &self.constants[index];
-            let Some(literal) = changed_literal(constant.ty, param, values) else { continue };
-            let literal = if self.can_be_uniform(unit, index, progress)? { None } else { Some(literal) };
-            changes.push(Change { constant: index, literal });
+            // A moving constant stays a uniform even as it passes the value that is written.
+            if tuning.moving.contains(&param.name.as_str()) {
+                changes.push(Change { constant: index, literal: None });
+            } else if let Some(literal) = changed_literal(constant.ty, param, tuning.values) {
+                let literal = if self.can_be_uniform(unit, index, progress)? { None } else { Some(literal) };
+                changes.push(Change { constant: index, literal });
+            }
         }
-        if let Some(program) = drag.and_then(|drag| self.dragged(unit, &changes, drag, progress)) {
+        if let Some(program) = tuning.drag.and_then(|drag| self.dragged(unit, &changes, drag, progress)) {
             return Ok(program);
         }
         progress.check()?;
@@ -204,6 +208,18 @@ impl Code for Variants {
             return Ok(self.as_written[unit].clone());
         }
         self.variant(unit, Changes { constants: changes, dragged: Vec::new() }, progress)
+    }
+
+    fn compiles_for_each_value(&self, name: &str, progress: &Progress) -> Result<bool> {
+        let Some(index) = self.constants.iter().position(|control| control.param.name == name) else {
+            return Ok(false);
+        };
+        for (unit, tunable) in self.units.iter().enumerate() {
+            if tunable.constants.contains(&index) && !self.can_be_uniform(unit, index, progress)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     fn host_declarations(&self) -> &str {

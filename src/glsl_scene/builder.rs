@@ -163,7 +163,10 @@ impl GlslBuilder {
     pub fn add_autoplay(&mut self, unit: &mut Unit) {
         let doc = "Run `progress` there and back with the time.".into();
         self.params.push(Param { doc, ..Param::new(AUTOPLAY, Kind::Bool, Value::Bool(false)) });
-        unit.feeds.insert(PROGRESS.into(), Feed::Progress);
+        if let Some(progress) = self.params.iter_mut().find(|param| param.name == PROGRESS) {
+            progress.can_autoplay = true;
+        }
+        unit.feeds.insert(PROGRESS.into(), Feed::Param(PROGRESS.into()));
     }
 }
 

@@ -191,7 +191,9 @@ fn note_sites(builder: &mut GlslBuilder, constant: &Constant) {
 fn add_override(builder: &mut GlslBuilder, unit: usize, uniform: &Uniform) {
     let name = &uniform.name;
     let Some(feed) = builder.units[unit].feeds.get(name).cloned() else { return };
-    let Some(ty) = uniform.plain_type().filter(|_| uniform.is_authors() && feed != Feed::Progress) else { return };
+    let Some(ty) = uniform.plain_type().filter(|_| uniform.is_authors() && feed != Feed::Param(name.clone())) else {
+        return;
+    };
     let doc = guesses::plain_doc(&builder.files.comment(uniform.offset));
     let Some(param) = ty.value(&[1.0]).and_then(|one| guesses::param(name, ty, one, &doc).ok()) else { return };
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::Attempt;
-use crate::document::{Address, Date, Document, LayerId, Setting, SettingValues};
+use crate::document::{Address, Animation, Date, Document, LayerId, Setting, SettingValues, Slider};
 use crate::error::{Error, Result, unknown};
 use crate::params::{AUTOPLAY, Value, Values};
 use crate::render::{Assets, Job, Renderer, Scene, Scenes};
@@ -62,7 +62,7 @@ impl LoadedDocument {
         self.job().last_simulation().is_some()
     }
 
-    /// The value that is drawn for each parameter of the layer at `index`.
+    /// The value that is drawn for each parameter of the layer at `index`, while it does not move.
     pub fn values(&self, index: usize) -> Values {
         match self.scene(index) {
             Some(scene) => self.document.look.layers[index].values(&scene.shader.params),
@@ -75,8 +75,15 @@ impl LoadedDocument {
         let look = &self.document.look;
         let mut settings = SettingValues::from([(Setting::Camera, Value::Vector(look.orbit.to_numbers()))]);
         for (index, layer) in look.layers.iter().enumerate() {
+            let mut sliders = Slider::beside_params(layer.id);
             for (name, value) in self.values(index) {
-                settings.insert(Setting::Param(Address { layer: layer.id, name }), value);
+                let address = Address { layer: layer.id, name };
+                sliders.push(Slider::Param(address.clone()));
+                settings.insert(Setting::Param(address), value);
+            }
+            for slider in sliders {
+                let animation = Animation::to_setting(look.animation(&slider));
+                settings.insert(Setting::Animation(slider), animation);
             }
             if index > 0 {
                 settings.insert(Setting::Amount(layer.id), Value::Number(layer.amount));
@@ -95,7 +102,7 @@ impl LoadedDocument {
 
     /// Makes a transition play by itself, as it does when the window first shows it.
     pub fn start_transition(&mut self, index: usize) {
-        if self.scene(index).is_some_and(|scene| scene.is_fed(|feed| *feed == Feed::Progress)) {
+        if self.scene(index).is_some_and(|scene| scene.shader.params.iter().any(|param| param.can_autoplay)) {
             self.tune(index, AUTOPLAY, Value::Bool(true));
         }
     }

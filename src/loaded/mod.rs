@@ -1,5 +1,6 @@
 //! A document with its shaders compiled and its files loaded, and where one comes from: a name, a file or a preset.
 
+mod animating;
 mod compiling;
 mod document;
 mod inputs;

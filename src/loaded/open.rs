@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::LoadedDocument;
-use crate::document::{Layer, Look, Role, SceneId, SceneSource, Search, SourceRecord, Stored};
+use crate::document::{Layer, Look, Role, SceneId, SceneSource, Search, Slider, SourceRecord, Stored};
 use crate::error::{Error, Result};
 use crate::shader::Library;
 use crate::system::files;
@@ -181,6 +181,11 @@ impl LoadedDocument {
                 // A value that has been used before is waiting for its constant to come back.
                 if tuned.moved_from.is_none() {
                     causes.extend(params::parse(&scene.shader.params, name, &tuned.value.to_string()).err());
+                }
+            }
+            for name in layer.animations.keys() {
+                if Slider::named(layer.id, name).param(&scene.shader.params).is_none() {
+                    causes.push(self.why_unknown(index, name));
                 }
             }
             for name in layer.inputs.keys() {

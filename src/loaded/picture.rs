@@ -1,7 +1,7 @@
 //! What a preset or a PNG stores. Unlike remembered state, these hold every value, so that they always look the same.
 
 use super::LoadedDocument;
-use crate::document::{Address, Look};
+use crate::document::{Address, Look, Slider};
 use crate::params::Param;
 
 impl LoadedDocument {
@@ -17,6 +17,7 @@ impl LoadedDocument {
                     layer.impose(&name, value);
                 }
             }
+            layer.animations.retain(|name, _| Slider::named(layer.id, name).param(&scene.shader.params).is_some());
             layer.inputs.retain(|name, _| scene.shader.input(name).is_ok());
             layer.source.shaders = scene.reads.folder_of_edited_copies();
         }

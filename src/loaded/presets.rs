@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::LoadedDocument;
-use crate::document::{Look, Naming, Orbit, SceneId, Search, Stored};
+use crate::document::{Look, Naming, Orbit, SceneId, Search, Slider, Stored};
 use crate::error::{Error, InFile, Result, unknown};
 use crate::params::Values;
 use crate::system::atomic::{self, Existing};
@@ -78,6 +78,7 @@ impl Config {
     ) -> Result<PathBuf> {
         let mut look = loaded.look_with_every_value();
         if index > 0 {
+            look.animate(&Slider::Amount(look.layers[index].id), None);
             let layer = look.layers.swap_remove(index);
             look = Look::new(layer.source.clone());
             look.layers[0] = layer;
@@ -102,8 +103,6 @@ impl Config {
         fs::remove_file(&path).in_file(&path)
     }
 
-    /// Sets a layer's parameters to a built-in or saved preset's, and returns any warnings.
-    /// A saved preset also names its inputs, and brings the first layer its camera and its stack.
     pub fn read_preset(&self, scene: &SceneId, name: &str) -> Result<Stored> {
         Stored::open(&self.preset_folder(scene)?.join(format!("{name}.toml")), Search::Own)
     }
@@ -162,16 +161,20 @@ impl LoadedDocument {
         let layer = &mut self.document.look.layers[index];
         for param in &shader.params {
             layer.set(param, values.get(&param.name).unwrap_or(&param.default).clone());
+            layer.animations.remove(&param.name);
         }
         true
     }
 
-    /// A saved preset also names its inputs, and brings the first layer its camera and its stack.
+    /// A saved preset also names its inputs, and brings the first layer its camera, its loop and its stack.
     pub fn apply_saved_preset(&mut self, index: usize, preset: &Stored, warnings: &mut Vec<String>) {
         self.apply_built_in_preset(index, DEFAULT_PRESET);
         let warned_before = self.unused_settings();
         if index == 0 {
-            self.document.look.orbit = Orbit::default();
+            let look = &mut self.document.look;
+            look.orbit = Orbit::default();
+            look.camera_animations.clear();
+            look.looping = None;
             preset.lay_over(&mut self.document, warnings);
         } else {
             preset.lay_over_layer(&mut self.document, index, warnings);

@@ -30,6 +30,8 @@ pub struct Param {
     pub restarts: bool,
     /// A switch that the viewer turns on for one frame.
     pub is_event: bool,
+    /// It is a transition's `PROGRESS`.
+    pub can_autoplay: bool,
     /// Each place where its default is written. A constant may be defined in several passes.
     pub sites: Vec<Site>,
 }
@@ -86,6 +88,7 @@ impl Param {
             conditions: Vec::new(),
             restarts: false,
             is_event: false,
+            can_autoplay: false,
             sites: Vec::new(),
         }
     }
@@ -93,6 +96,11 @@ impl Param {
     /// Whether `value`, which may be as a file spelled it, is the shader's own value.
     pub fn is_default(&self, value: &Value) -> bool {
         *value == self.default || self.kind.convert(value).as_ref() == Ok(&self.default)
+    }
+
+    /// The switch among `params` that has this parameter play by itself.
+    pub fn play_switch<'p>(&self, params: &'p [Self]) -> Option<&'p Self> {
+        params.iter().find(|switch| self.can_autoplay && switch.name == AUTOPLAY)
     }
 
     pub fn is_shown(&self, values: &Values, is_loaded: impl Fn(&str) -> bool) -> bool {
@@ -143,12 +151,3 @@ pub fn differing<K: Ord + Clone>(values: &BTreeMap<K, Value>, other: &BTreeMap<K
 /// A transition has these two: while `AUTOPLAY` is on, `PROGRESS` follows the time.
 pub const PROGRESS: &str = "progress";
 pub const AUTOPLAY: &str = "autoplay";
-
-/// How far a transition has got at `time`, if it plays by itself: there and back, with a rest at each end.
-pub fn played_progress(values: &Values, time: f64) -> Option<f32> {
-    const PERIOD: f64 = 5.0;
-    const MOVING_SHARE: f64 = 0.8;
-    let there_and_back = 1.0 - (2.0 * (time / PERIOD).fract() - 1.0).abs();
-    let progress = (0.5 + (there_and_back - 0.5) / MOVING_SHARE).clamp(0.0, 1.0);
-    (values.get(AUTOPLAY) == Some(&Value::Bool(true))).then_some(progress as f32)
-}

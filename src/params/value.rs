@@ -103,7 +103,7 @@ impl Kind {
         }
     }
 
-    #[cfg(test)]
+    /// Only numbers, vectors and colours have a range.
     pub fn range(&self) -> Option<Range> {
         match self {
             Self::Float(range) | Self::Integer(range) | Self::Vector(_, range) | Self::Color(_, range) => Some(*range),
@@ -196,6 +196,25 @@ fn parse_objects(text: &str) -> Result<Value, String> {
         }
     }
     Ok(Value::Objects(bits))
+}
+
+impl Value {
+    /// A number's or a vector's components. Any other value has none.
+    pub fn numbers(&self) -> &[f32] {
+        match self {
+            Self::Number(number) => std::slice::from_ref(number),
+            Self::Vector(numbers) => numbers,
+            _ => &[],
+        }
+    }
+
+    pub fn numbers_mut(&mut self) -> &mut [f32] {
+        match self {
+            Self::Number(number) => std::slice::from_mut(number),
+            Self::Vector(numbers) => numbers,
+            _ => &mut [],
+        }
+    }
 }
 
 impl fmt::Display for Value {

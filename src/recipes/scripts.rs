@@ -50,7 +50,7 @@ fn count_stepped(recipes: &[Recipe]) -> usize {
 fn script(recipes: Arc<[Recipe]>, range: Range<usize>, joins_step: bool) -> Script {
     Arc::new(move |planner| {
         if joins_step {
-            planner.join_step();
+            planner.join_step()?;
         }
         Passes { planner, recipes: &recipes, drawn: Vec::new() }.add_all(range.clone())
     })

@@ -1,7 +1,7 @@
 //! A drawn frame: the passes of all its layers, as one list.
 
 use super::plan::needed_passes;
-use super::{Pass, Target, Traits};
+use super::{MovingValues, Pass, Target, Traits};
 use crate::error::{Error, Result, unknown};
 
 #[derive(Clone)]
@@ -27,6 +27,7 @@ pub struct Frame {
     /// A video has not kept up, so drawing the same job again will give a better picture.
     pub has_late_video: bool,
     pub traits: Traits,
+    pub moving: MovingValues,
     /// The simulation steps that are still to run before the document's time is reached.
     pub steps_behind: u32,
     /// The memory that the targets take when only the picture is kept.

@@ -135,7 +135,7 @@ impl<'a> Job<'a> {
     /// The passes of one step of a layer, if that layer is a simulation.
     pub fn step_plan(&self, layer: SceneLayer<'_>, moment: Moment, below: Option<Below>) -> Result<Option<Plan>> {
         let Some(script) = &layer.scene.simulate else { return Ok(None) };
-        let mut planner = Planner::new(self, layer, moment, None, below);
+        let mut planner = Planner::new(self, layer, moment, None, below)?;
         script(&mut planner)?;
         Ok(Some(planner.finish()))
     }
@@ -150,7 +150,7 @@ impl<'a> Job<'a> {
         below: Option<Below>,
     ) -> Result<Plan> {
         let size = moment.size;
-        let mut planner = Planner::new(self, layer, moment, stepped, below);
+        let mut planner = Planner::new(self, layer, moment, stepped, below)?;
         (layer.scene.compose)(&mut planner)?;
         let mut plan = planner.finish_picture(size)?;
         let keep = self.keep.in_layer(layer.index);

@@ -5,6 +5,8 @@
 
 pub mod adapters;
 mod bindings;
+mod blending;
+mod crossfade;
 mod encode;
 mod format;
 mod frame;
@@ -44,7 +46,7 @@ pub use inside::{Faults, Inspection, PassChoice};
 pub use job::{Assets, Job, Keep, SceneLayer};
 pub use memory::ensure_room;
 pub use mesh::{Instance, Mesh};
-pub use plan::{Blend, CameraFreedom, Image, MAX_PASSES, Pass, Plan, PointerUse, Traits};
+pub use plan::{Blend, CameraFreedom, Image, MAX_PASSES, MovingValues, Pass, Plan, PointerUse, Traits};
 pub use planner::{PassBuilder, Planner};
 pub use readback::{Pixels, Readback};
 pub use renderer::Renderer;

@@ -1,5 +1,6 @@
 //! A frame as plain data: an ordered list of named passes, and what each reads.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use glam::{UVec2, Vec3};
@@ -7,17 +8,22 @@ use glam::{UVec2, Vec3};
 use super::{Display, Format, Identity, Mesh, Rows, Storage};
 use crate::assets::live::{Live, LiveTexture};
 use crate::assets::{Picture, StandIn, Video};
-use crate::document::{Place, qualified};
+use crate::document::{Place, Slider, qualified};
+use crate::params::Value;
 use crate::shader::{Form, Program, Sampling};
 use crate::wgsl;
 
 pub const MAX_PASSES: usize = 128;
 
+/// Where each moving slider has got to, or else why it stands still.
+pub type MovingValues = BTreeMap<Slider, Result<Value, String>>;
+
 /// Two equal plans draw the same picture.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Plan {
     pub passes: Vec<Pass>,
     pub traits: Traits,
+    pub moving: MovingValues,
 }
 
 /// What the viewer has to know of a picture.

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use super::blending::{Blender, blending_of};
 use super::encode::{Encoder, Tools};
 use super::layer_cache::{LayerCache, LayerPicture};
 use super::pipelines::Pipelines;
@@ -10,7 +11,9 @@ use super::plan::Origin;
 use super::simulation::Simulation;
 use super::targets::Layout;
 use super::timings::Timer;
-use super::{DrawnPass, Frame, Gpu, Job, Keep, Pass, Plan, Readback, SceneLayer, Target, Timings, Traits};
+use super::{
+    DrawnPass, Frame, Gpu, Job, Keep, MovingValues, Pass, Plan, Readback, SceneLayer, Target, Timings, Traits,
+};
 use crate::document::{Moment, SceneId};
 use crate::error::{Error, Result};
 
@@ -33,6 +36,8 @@ pub struct Renderer {
     pub(super) layer_caches: HashMap<usize, LayerCache>,
     /// Other stacks' simulations are kept, so that smoke is still there after a look at another scene.
     simulations: HashMap<SimulationKey, Simulation>,
+    /// This is there while the document has a blend.
+    blender: Option<Box<Blender>>,
     timer: Option<Timer>,
     last_frame: Option<Arc<Frame>>,
     pictures_drawn: u64,
@@ -67,6 +72,7 @@ impl Renderer {
             encoder: Encoder::new(gpu, pipelines),
             layer_caches: HashMap::new(),
             simulations: HashMap::new(),
+            blender: None,
             timer: None,
             last_frame: None,
             pictures_drawn: 0,
@@ -79,12 +85,20 @@ impl Renderer {
     /// past is not the one that brought it there.
     pub fn draw(&mut self, job: &Job<'_>) -> Result<Arc<Frame>> {
         self.gpu.check_size(job.size)?;
-        self.checked(|renderer| renderer.draw_unchecked(job))
+        let frame = self.checked(|renderer| renderer.draw_unchecked(job))?;
+        match blending_of(job) {
+            Some(blending) => self.checked(|renderer| renderer.blender().draw(job, &blending, &frame)),
+            None => Ok(frame),
+        }
     }
 
     /// Steps the simulations towards the document's time without drawing them. Returns the steps still due.
     pub fn simulate(&mut self, job: &Job<'_>) -> Result<u32> {
-        self.checked(|renderer| renderer.simulate_unchecked(job))
+        let steps_behind = self.checked(|renderer| renderer.simulate_unchecked(job))?;
+        match blending_of(job) {
+            Some(blending) => Ok(steps_behind + self.blender().simulate(job, &blending)?),
+            None => Ok(steps_behind),
+        }
     }
 
     /// Draws the job, and starts reading the pass that it keeps, or its picture.
@@ -100,6 +114,9 @@ impl Renderer {
     /// Makes the next draw run the simulations of the stack on `scene` from their start.
     pub fn restart(&mut self, scene: &SceneId) {
         self.drop_simulations(|key, _| key.stack == *scene);
+        if let Some(blender) = &mut self.blender {
+            blender.later.restart(scene);
+        }
     }
 
     /// Makes the next draw run every pass, changed or not.
@@ -107,11 +124,17 @@ impl Renderer {
         for cache in self.layer_caches.values_mut() {
             cache.drawn = None;
         }
+        if let Some(blender) = &mut self.blender {
+            blender.later.invalidate();
+        }
     }
 
     /// Call when a setting has changed that may have made the passes far slower than they were.
     pub fn doubt_costs(&mut self) {
         self.encoder.pacer.doubt_costs();
+        if let Some(blender) = &mut self.blender {
+            blender.later.doubt_costs();
+        }
     }
 
     /// Turns timestamp queries on or off. They stay off on an adapter that has none.
@@ -138,7 +161,7 @@ impl Renderer {
     pub fn held_bytes(&self) -> u64 {
         let of_pictures: u64 = self.layer_caches.values().map(LayerCache::bytes).sum();
         let of_simulations: u64 = self.simulations.values().map(Simulation::bytes).sum();
-        of_pictures + of_simulations
+        of_pictures + of_simulations + self.blender.as_ref().map_or(0, |blender| blender.bytes())
     }
 
     pub(super) fn checked<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
@@ -158,6 +181,23 @@ impl Renderer {
                 Err(device_error)
             }
         }
+    }
+
+    fn blender(&mut self) -> &mut Blender {
+        let blender = self.blender.take().unwrap_or_else(|| Box::new(Blender::new(self.sibling())));
+        self.blender.insert(blender)
+    }
+
+    /// As a loop wraps, the simulations that have just run through it are the ones that its blend needs next.
+    fn hand_simulations_to_blender(&mut self, job: &Job<'_>) {
+        let stack = job.document.look.scene();
+        let handed: Vec<_> = self.simulations.extract_if(|key, _| key.stack == *stack).collect();
+        self.encoder.forget_bind_groups();
+        let blender = self.blender();
+        blender.later.restart(stack);
+        blender.later.invalidate();
+        blender.later.simulations.extend(handed);
+        blender.note_course(job);
     }
 
     fn drop_simulations(&mut self, is_dropped: impl Fn(&SimulationKey, &Simulation) -> bool) {
@@ -257,6 +297,7 @@ impl Renderer {
             insides: Vec::new(),
             picture,
             traits: Traits::default(),
+            moving: MovingValues::new(),
             steps_behind,
             has_late_video,
             target_bytes: 0,
@@ -282,6 +323,7 @@ impl Renderer {
                 add(pass, target);
             }
             frame.traits = frame.traits.with(drawn.plan.traits);
+            frame.moving.extend(drawn.plan.moving.clone());
             let mut for_picture_alone = drawn.plan.clone();
             for_picture_alone.cull(|_| false);
             frame.target_bytes +=
@@ -296,6 +338,9 @@ impl Renderer {
         self.encoder.moving().patience = None;
         self.encoder.moving().progress = job.progress.clone();
         self.drop_outdated_simulations(job);
+        if job.document.look.looping.is_none_or(|looping| looping.blend == 0.0) {
+            self.blender = None;
+        }
         let Some(last) = job.last_simulation() else { return Ok(0) };
         let mut layers = job.layers();
         layers.retain(|layer| layer.index <= last);
@@ -304,7 +349,11 @@ impl Renderer {
         let steps_wanted = job.document.step() + 1;
         let steps_of_last = self.steps_run(job, last);
         let mut simulated = layers.iter().filter(|layer| layer.scene.is_simulation());
-        if steps_of_last > steps_wanted || simulated.any(|layer| self.steps_run(job, layer.index) != steps_of_last) {
+        let is_out_of_step = simulated.any(|layer| self.steps_run(job, layer.index) != steps_of_last);
+        let has_gone_back = steps_of_last > steps_wanted;
+        if has_gone_back && blending_of(job).is_some() {
+            self.hand_simulations_to_blender(job);
+        } else if has_gone_back || is_out_of_step {
             self.restart(job.document.look.scene());
         }
 

@@ -1,5 +1,6 @@
 //! What a document's shaders hear, and what a listener does.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::{Identity, Job, Scene, SceneLayer};
@@ -72,7 +73,9 @@ impl<'a> Job<'a> {
         for (address, asset) in self.assets.iter().filter(|(address, _)| address.layer == id) {
             assets.push((address.name.clone(), asset.clone()));
         }
-        Some(SoundShader { layer: self.document.look.layers[index].clone(), scene: scene.clone(), assets })
+        // A block of sound is drawn at once, so no slider can move within it.
+        let layer = Layer { animations: BTreeMap::new(), ..self.document.look.layers[index].clone() };
+        Some(SoundShader { layer, scene: scene.clone(), assets })
     }
 
     /// The videos that play: first those that the user gave, and then those that the shaders name.

@@ -10,8 +10,6 @@ pub enum Feed {
     UnlessSet(String, Box<Feed>),
     /// Each element of this array, or member of this struct, has a feed of its own.
     InParts,
-    /// The parameter `progress`. While `autoplay` is on, it follows the time.
-    Progress,
     /// The numbers that are being dragged in the editor.
     Dragged,
 

@@ -30,7 +30,7 @@ pub use source::Source;
 
 pub use crate::assets::picture::Form;
 use crate::assets::{Asset, AssetKind, Sound, StandIn};
-use crate::document::Drag;
+use crate::document::{Drag, Slider};
 use crate::error::{Error, Result, unknown};
 use crate::params::{Param, Preset, Values};
 use crate::system::progress::Progress;
@@ -96,10 +96,24 @@ pub enum Fallback {
     Own(Asset),
 }
 
+/// What the user has changed, as far as a program may depend on it.
+#[derive(Clone, Copy)]
+pub struct Tuning<'a> {
+    pub values: &'a Values,
+    /// The names of the parameters that move by themselves.
+    pub moving: &'a [&'a str],
+    pub drag: Option<&'a Drag>,
+}
+
 /// A shader's programs. They may depend on the values, where a parameter is a constant in the source.
 pub trait Code: Send + Sync {
-    /// The program number `index`, which is compiled first if these values or this drag need that.
-    fn program(&self, index: usize, values: &Values, drag: Option<&Drag>, progress: &Progress) -> Result<Arc<Program>>;
+    /// The program number `index`, which is compiled first if this tuning needs that.
+    fn program(&self, index: usize, tuning: Tuning<'_>, progress: &Progress) -> Result<Arc<Program>>;
+
+    /// Whether each value of the parameter `name` needs a program of its own. Finding out may take a compile.
+    fn compiles_for_each_value(&self, _name: &str, _: &Progress) -> Result<bool> {
+        Ok(false)
+    }
 
     /// What the host declares for the shader, as code.
     fn host_declarations(&self) -> &str {
@@ -120,6 +134,14 @@ impl Shader {
     /// An error about the scene's file as a whole.
     pub fn error_in_file(&self, cause: String) -> Error {
         self.error(Fault::in_file(cause))
+    }
+
+    /// Why the shader's code keeps a slider from moving, if it does. Finding out may take a compile.
+    pub fn why_fixed(&self, slider: &Slider, progress: &Progress) -> Result<Option<String>> {
+        const CAUSE: &str = "the shader needs it as a constant, as in an #if or an array's size, \
+            so each value would take a compile";
+        let Slider::Param(address) = slider else { return Ok(None) };
+        Ok(self.code.compiles_for_each_value(&address.name, progress)?.then(|| CAUSE.into()))
     }
 
     /// The input that reads what the layers before this one drew.

@@ -13,11 +13,13 @@ use winit::window::{Fullscreen, Icon, Theme, Window, WindowId};
 use super::app::App;
 use super::appearance::Appearance;
 use super::canvas::{Canvas, Wake};
+use super::panels::description;
 use super::state::State;
 use super::state::launch::Launch;
 use crate::assets::picture::Texels;
 use crate::assets::{Encoding, embedded};
 use crate::error::{Error, Result};
+use crate::loaded::LoadedDocument;
 use crate::system::panics;
 
 /// How long to wait before asking again for a surface that had no texture to give.
@@ -182,7 +184,7 @@ impl Handler {
 
 impl Running {
     fn open(event_loop: &ActiveEventLoop, launch: Launch, proxy: EventLoopProxy<Wake>) -> Result<Self> {
-        let title = title(&launch.loaded.name());
+        let title = title(&launch.loaded);
         let room = if launch.is_size_given { UVec2::MAX } else { room_on_screen(event_loop) };
         let size = LogicalSize::<u32>::from(launch.window_size.min(room).to_array());
         let attributes = Window::default_attributes()
@@ -276,7 +278,7 @@ impl Running {
     }
 
     fn follow_app(&mut self) {
-        let title = title(&self.app.state.workspace.tab.loaded.name());
+        let title = title(&self.app.state.workspace.tab.loaded);
         if title != self.title {
             self.window.set_title(&title);
             self.title = title;
@@ -303,8 +305,8 @@ fn room_on_screen(event_loop: &ActiveEventLoop) -> UVec2 {
     }
 }
 
-fn title(scene: &str) -> String {
-    format!("{scene} – shaderscope")
+fn title(loaded: &LoadedDocument) -> String {
+    format!("{} – shaderscope", description::title_of(loaded, 0))
 }
 
 fn icon() -> Option<Icon> {

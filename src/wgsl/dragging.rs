@@ -6,8 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::rewritten::{DRAGGED, Rewritten};
 use crate::document::Drag;
 use crate::error::{Error, Result};
-use crate::params::Values;
-use crate::shader::{Code, Docs, Program};
+use crate::shader::{Code, Docs, Program, Tuning};
 use crate::system::panics;
 use crate::system::progress::Progress;
 
@@ -28,8 +27,8 @@ struct Variant {
 }
 
 impl Code for Draggable {
-    fn program(&self, _: usize, _: &Values, drag: Option<&Drag>, _: &Progress) -> Result<Arc<Program>> {
-        Ok(drag.and_then(|drag| self.dragged(drag)).unwrap_or_else(|| self.as_written.clone()))
+    fn program(&self, _: usize, tuning: Tuning<'_>, _: &Progress) -> Result<Arc<Program>> {
+        Ok(tuning.drag.and_then(|drag| self.dragged(drag)).unwrap_or_else(|| self.as_written.clone()))
     }
 }
 

@@ -77,7 +77,7 @@ impl Desktop {
     fn show(&self, key: usize) {
         self.xdotool(&format!("key {key}"));
         eventually("the title changes", || {
-            self.xdotool("getwindowname WINDOW").trim() == format!("{} – shaderscope", SCENES[key - 1])
+            self.xdotool("getwindowname WINDOW").trim().to_lowercase() == format!("{} – shaderscope", SCENES[key - 1])
         });
     }
 
@@ -185,7 +185,7 @@ fn a_tour_of_every_scene_with_a_slider_smoke_resizes_and_screenshots() {
 
     desktop.open("", &[]);
     assert_eq!(desktop.screen().dimensions(), (1473, 700));
-    assert_eq!(desktop.xdotool("getwindowname WINDOW").trim(), "smoke – shaderscope");
+    assert_eq!(desktop.xdotool("getwindowname WINDOW").trim(), "Smoke – shaderscope");
     desktop.show(2);
     assert!(desktop.place.image(&desktop.screenshot()) == desktop.place.render("blur --size 1001x620 --set spread=16"));
 }

@@ -36,6 +36,7 @@ pub struct Transform {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Band {
+    All,
     Bass,
     Mid,
     Treble,
@@ -80,6 +81,7 @@ impl Analyser {
 impl Band {
     fn hertz(self) -> Range<f32> {
         match self {
+            Self::All => 20.0..20_000.0,
             Self::Bass => 20.0..250.0,
             Self::Mid => 250.0..4000.0,
             Self::Treble => 4000.0..16_000.0,

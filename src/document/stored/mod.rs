@@ -25,6 +25,8 @@ const PATH_MARKS: [char; 3] = ['.', '/', '\\'];
 const AMOUNT: &str = ":amount";
 const ENABLED: &str = ":enabled";
 const CAMERA: &str = ":camera";
+/// A slider's name follows this.
+const ANIMATION_OF: &str = ":animate ";
 
 /// A settings file, parsed as TOML.
 #[derive(Clone, Debug)]

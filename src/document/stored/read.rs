@@ -5,10 +5,10 @@
 use toml::Value;
 
 use super::fields::{self, Outcome};
-use super::{AMOUNT, CAMERA, ENABLED, FORMAT_VERSION, Stored, version};
+use super::{AMOUNT, ANIMATION_OF, CAMERA, ENABLED, FORMAT_VERSION, Stored, version};
 use crate::document::{
-    Address, Document, Earlier, History, Layer, LayerId, Look, MAX_LAYERS, MAX_SUPERSAMPLE, MAX_TIME, SceneSource,
-    Setting, SettingValues, SoundChoice, SourceRecord, Tuned, unqualified,
+    Address, Animation, Document, Earlier, History, Layer, LayerId, Look, Loop, MAX_LAYERS, MAX_SUPERSAMPLE, MAX_TIME,
+    SceneSource, Setting, SettingValues, Slider, SoundChoice, SourceRecord, Tuned, unqualified,
 };
 use crate::error::{Result, unknown};
 use crate::params::{Kind, Range};
@@ -17,8 +17,9 @@ const LAST_SILENT_FORMAT: i64 = 2;
 
 /// The keys of each layer. The first layer's stand at the top of the file.
 const LAYER_KEYS: &str =
-    "format scene host shaders parameters moved_from overruled from_format inputs amount enabled sources";
-const DOCUMENT_KEYS: &str = "layers up sharp still sound transparent camera time date size supersample pass inside incomplete pointer keys earlier";
+    "format scene host shaders parameters moved_from overruled from_format animate inputs amount enabled sources";
+const DOCUMENT_KEYS: &str = "layers up sharp still sound loop blend transparent camera \
+    time date size supersample pass inside incomplete pointer keys earlier";
 /// The keys that only the viewer reads, from its remembered state.
 const STATE_KEYS: &str = "window folders recent adapter suspended with_source code_width code_size volume other_scenes";
 
@@ -51,6 +52,11 @@ impl Stored {
         }
         for (key, value) in &self.table {
             let outcome = reader.read_entry(key, value);
+            reader.warn(outcome);
+        }
+        // The blend comes last, since it needs its loop.
+        if let Some(value) = self.table.get("blend") {
+            let outcome = reader.read_blend(value);
             reader.warn(outcome);
         }
     }
@@ -116,6 +122,14 @@ impl Reader<'_> {
                     self.layer(index).tuned.insert(name.clone(), tuned);
                 }
             }
+            "animate" => {
+                for (name, text) in fields::table(key, value)? {
+                    let animation = fields::name(name, text).and_then(str::parse);
+                    let animation = self.warn(animation.map_err(|cause| format!("`{name}` cannot move: {cause}")));
+                    let slider = Slider::named(self.layer(index).id, name);
+                    self.document.look.animate(&slider, animation);
+                }
+            }
             "inputs" => {
                 for (input, file) in fields::table(key, value)? {
                     if let Some(file) = self.warn(fields::name(input, file)) {
@@ -152,6 +166,10 @@ impl Reader<'_> {
             "sharp" => document.look.is_sharp = fields::switch(key, value)?,
             "still" => document.look.is_still = fields::switch(key, value)?,
             "sound" => self.read_sound(fields::name(key, value)?)?,
+            "loop" => {
+                let seconds = fields::number_within(key, value, *Loop::LENGTHS.start(), *Loop::LENGTHS.end())?;
+                document.look.looping = Some(Loop { seconds, blend: 0.0 });
+            }
             "keys" => document.keys = fields::keys(value)?,
             "transparent" => document.is_transparent = fields::switch(key, value)?,
             "camera" => self.read_camera(value)?,
@@ -182,6 +200,12 @@ impl Reader<'_> {
             return Err("this heard the microphone, which a file cannot switch on; choose it under Sound".into());
         }
         self.document.look.sound = sound;
+        Ok(())
+    }
+
+    fn read_blend(&mut self, value: &Value) -> Outcome {
+        let blend = fields::number_within("blend", value, 0.0, *Loop::LENGTHS.end())?;
+        self.document.look.looping = Some(Loop::with_blend(self.document.look.looping, blend)?);
         Ok(())
     }
 
@@ -225,6 +249,10 @@ impl Reader<'_> {
         let (index, name) = unqualified(spelled);
         let layer = self.document.look.layers.get(index).ok_or_else(|| format!("there is no layer {}", index + 1))?;
         let value = fields::parameter(value);
+        if let Some(slider) = name.strip_prefix(ANIMATION_OF) {
+            let animation = Animation::to_setting(Animation::of_setting(&value)?.as_ref());
+            return Ok((Setting::Animation(Slider::named(layer.id, slider)), animation));
+        }
         Ok(match name {
             AMOUNT => (Setting::Amount(layer.id), Kind::Float(Range::UNIT).convert(&value)?),
             ENABLED => (Setting::Enabled(layer.id), Kind::Bool.convert(&value)?),

@@ -3,10 +3,10 @@
 use glam::UVec2;
 use toml::{Table, Value};
 
-use super::{AMOUNT, CAMERA, ENABLED, FORMAT_VERSION, PATH_MARKS};
+use super::{AMOUNT, ANIMATION_OF, CAMERA, ENABLED, FORMAT_VERSION, PATH_MARKS};
 use crate::document::{
-    Date, Document, Earlier, KeyPress, Layer, LayerId, Look, Naming, Orbit, Sample, SceneId, Setting, SoundChoice,
-    SourceRecord, qualified,
+    Date, Document, Earlier, KeyPress, Layer, LayerId, Look, Naming, Orbit, Sample, SceneId, Setting, Slider,
+    SoundChoice, SourceRecord, qualified,
 };
 use crate::params::{self, widen};
 
@@ -21,7 +21,12 @@ impl Look {
     fn table_with_sources(&self, naming: Naming<'_>, sources: &Sources) -> Table {
         let mut table = Table::new();
         put(&mut table, "format", FORMAT_VERSION);
-        table.extend(layer_table(&self.layers[0], naming, sources));
+        // The camera's animations are stored with those of the first layer.
+        let mut first = self.layers[0].clone();
+        for (axis, animation) in &self.camera_animations {
+            first.animations.insert(Slider::Camera(*axis).name(), animation.clone());
+        }
+        table.extend(layer_table(&first, naming, sources));
 
         let mut later_layers = Vec::new();
         for layer in &self.layers[1..] {
@@ -46,6 +51,10 @@ impl Look {
         if let Some(sound) = sound_name(&self.sound, naming) {
             put(&mut table, "sound", sound);
         }
+        if let Some(looping) = self.looping {
+            put(&mut table, "loop", looping.seconds);
+            put(&mut table, "blend", looping.blend);
+        }
         if self.orbit != Orbit::default() {
             put(&mut table, "camera", orbit_table(self.orbit));
         }
@@ -55,12 +64,13 @@ impl Look {
     /// Spells a setting like `2/strength`. Returns `None` if its layer is gone.
     fn spell(&self, setting: &Setting) -> Option<String> {
         let name = match setting {
-            Setting::Camera => return Some(CAMERA.into()),
-            Setting::Param(address) => &address.name,
-            Setting::Amount(_) => AMOUNT,
-            Setting::Enabled(_) => ENABLED,
+            Setting::Camera => CAMERA.into(),
+            Setting::Param(address) => address.name.clone(),
+            Setting::Amount(_) => AMOUNT.into(),
+            Setting::Enabled(_) => ENABLED.into(),
+            Setting::Animation(slider) => format!("{ANIMATION_OF}{}", slider.name()),
         };
-        Some(qualified(self.index_of(setting.layer()?)?, name))
+        Some(qualified(self.index_of(setting.layer().unwrap_or(self.layers[0].id))?, &name))
     }
 }
 
@@ -146,6 +156,12 @@ fn layer_table(layer: &Layer, naming: Naming<'_>, sources: &Sources) -> Table {
     put(&mut table, "parameters", parameters);
     put_unless_empty(&mut table, "overruled", overruled);
     put_unless_empty(&mut table, "moved_from", moved_from);
+
+    let mut animations = Table::new();
+    for (name, animation) in &layer.animations {
+        put(&mut animations, name, animation.to_string());
+    }
+    put_unless_empty(&mut table, "animate", animations);
 
     let mut inputs = Table::new();
     for (input, path) in &layer.inputs {

@@ -87,7 +87,7 @@ impl<'a> FrameSource<'a> {
     }
 
     fn draw(&mut self, number: u32) -> Result<PendingFrame> {
-        self.loaded.document.time = self.start_time + f64::from(number) / self.fps;
+        self.loaded.document.set_time(self.start_time + f64::from(number) / self.fps);
         let document = self.loaded.document.clone();
         let readback = still::start_picture(self.renderer, &self.loaded, &mut self.inside, self.progress)?;
         Ok(PendingFrame { number, document, readback, converter: Converter::of(&self.loaded) })

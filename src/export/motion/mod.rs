@@ -19,6 +19,7 @@ use self::mp4::Mp4;
 use self::palette::{Histogram, Palette};
 use super::sound::SoundReader;
 use super::still;
+use crate::document::Loop;
 use crate::error::{Error, InFile, Result};
 use crate::loaded::LoadedDocument;
 use crate::render::Renderer;
@@ -93,6 +94,17 @@ pub fn numbered(pattern: &Path, number: u32) -> Option<PathBuf> {
 }
 
 impl Motion {
+    /// Exactly one loop, with no frame twice. The rate is the nearest to `fps` that fits a whole number of frames.
+    pub fn one_loop(container: Container, looping: Loop, fps: f64) -> Self {
+        let mut frames = (looping.seconds * fps).round().max(1.0);
+        if container == Container::Gif && fps <= gif::FASTEST_TRUE_RATE {
+            frames = frames.min((looping.seconds * gif::FASTEST_TRUE_RATE + 1e-6).floor().max(1.0));
+        }
+        // The rate is rounded, so that 33 frames in 1.1 seconds are 30 a second and not a hair under.
+        let fps = (frames / looping.seconds * 1e9).round() / 1e9;
+        Self { container, frames: frames as u32, fps, first_frame: 0 }
+    }
+
     pub fn numbers(&self) -> std::ops::Range<u32> {
         self.first_frame..self.first_frame + self.frames
     }
@@ -140,7 +152,10 @@ impl Motion {
         let time_of = |frame: u32| loaded.document.time + f64::from(frame) / self.fps;
         let seconds = time_of(self.numbers().start)..time_of(self.numbers().end);
         let mut file = tempfile::NamedTempFile::new().in_file(path)?;
-        SoundReader::new(&track, || Ok(renderer.sibling()))?.write(seconds, &mut file, path, progress)?;
+        let mut reader = SoundReader::new(&track, || Ok(renderer.sibling()))?;
+        for lap in loaded.document.look.looping.map_or(vec![seconds.clone()], |looping| looping.laps(seconds)) {
+            reader.write(lap, &mut file, path, progress)?;
+        }
         Ok(Some(file.into_temp_path()))
     }
 

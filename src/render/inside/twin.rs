@@ -8,7 +8,7 @@ use crate::render::job::StandIns;
 use crate::render::plan::{Bound, Origin};
 use crate::render::renderer::{Ground, for_adapter};
 use crate::render::targets::{Layout, Pool};
-use crate::render::{Blend, Job, Keep, Pass, Plan, Renderer, Storage, Target, Traits};
+use crate::render::{Blend, Job, Keep, Pass, Plan, Renderer, Storage, Target};
 use crate::trace::Wish;
 
 pub struct Twin {
@@ -72,7 +72,7 @@ impl Twin {
     /// Draws `passes`, and before them whatever they still need. Returns the target of the last.
     pub fn draw(&self, renderer: &mut Renderer, job: &Job<'_>, passes: Vec<Pass>, pool: &mut Pool) -> Result<Target> {
         let name = &self.pass.name;
-        let mut plan = Plan { passes: [self.undrawn.clone(), passes].concat(), traits: Traits::default() };
+        let mut plan = Plan { passes: [self.undrawn.clone(), passes].concat(), ..Plan::default() };
         plan.cull(|pass| pass == name);
 
         let layout = Layout::new(&plan.passes, Keep::Pass(name), renderer.gpu.draws_float32());

@@ -3,6 +3,7 @@
 mod builder;
 mod inputs;
 mod layering;
+mod sliders;
 mod uniforms;
 
 use std::cell::Cell;
@@ -19,7 +20,7 @@ use crate::assets::{Asset, Model};
 use crate::document::{Address, Moment, Orbit, qualified};
 use crate::error::{Error, Result};
 use crate::params::{self, Condition, Value, Values};
-use crate::shader::{Program, Shader};
+use crate::shader::{Program, Shader, Tuning};
 
 /// Lengths on screen are measured in this fraction of the frame's height.
 const UNITS_PER_HEIGHT: f32 = 512.0;
@@ -46,17 +47,16 @@ impl<'a> Planner<'a> {
         moment: Moment,
         stepped: Option<&'a Plan>,
         below: Option<Below>,
-    ) -> Self {
+    ) -> Result<Self> {
         let traits = match stepped {
             Some(stepped) => Traits { moves: true, ..stepped.traits },
             None => Traits::default(),
         };
-        let plan = Plan { passes: Vec::new(), traits };
-        let values = moment.look.layers[layer.index].values(&layer.scene.shader.params);
-        Self {
+        let plan = Plan { traits, ..Plan::default() };
+        let mut planner = Self {
             job,
             layer,
-            values,
+            values: Values::new(),
             moment,
             stepped,
             below,
@@ -64,7 +64,9 @@ impl<'a> Planner<'a> {
             has_asked_time: Cell::new(false),
             has_asked_sound: Cell::new(false),
             pointer_use: Cell::default(),
-        }
+        };
+        planner.move_sliders()?;
+        Ok(planner)
     }
 
     fn asset(&self, input: &str) -> Option<&'a Asset> {
@@ -106,12 +108,13 @@ impl<'a> Planner<'a> {
     }
 
     /// Makes what follows a part of the latest simulation step: at its time, and at its size.
-    pub fn join_step(&mut self) {
+    pub fn join_step(&mut self) -> Result<()> {
         let Moment { time, press, keys, .. } = self.job.document.at_step(self.moment.step);
         self.moment.time = time;
         self.moment.press = press;
         self.moment.keys = keys;
         self.moment.size = self.job.document.size;
+        self.move_sliders()
     }
 
     pub fn orbit(&self) -> Orbit {
@@ -142,11 +145,7 @@ impl<'a> Planner<'a> {
     }
 
     fn numbers_of(&self, name: &str) -> &[f32] {
-        match self.values.get(name) {
-            Some(Value::Number(number)) => std::slice::from_ref(number),
-            Some(Value::Vector(numbers)) => numbers,
-            _ => &[],
-        }
+        self.values.get(name).map_or(&[], Value::numbers)
     }
 
     pub fn is_on(&self, name: &str) -> Result<bool> {
@@ -207,7 +206,9 @@ impl<'a> Planner<'a> {
 
     /// One of the scene's programs, for the values in force.
     pub fn program(&self, index: usize) -> Result<Arc<Program>> {
-        self.shader().code.program(index, &self.values, self.job.document.drag.as_ref(), self.job.progress)
+        let tuning =
+            Tuning { values: &self.values, moving: &self.moving_params(), drag: self.job.document.drag.as_ref() };
+        self.shader().code.program(index, tuning, self.job.progress)
     }
 
     /// The traced programs that take the place of a pass's own, one for each of its draws.

@@ -7,7 +7,7 @@ use super::Planner;
 use crate::assets::sound::Band;
 use crate::document::{MAX_SEGMENTS, STEPS_PER_SECOND};
 use crate::error::Error;
-use crate::params::{self, PROGRESS, Param, Value};
+use crate::params::{self, Param, Value};
 use crate::render::PointerUse;
 use crate::shader::{Feed, Field};
 
@@ -94,10 +94,6 @@ impl Planner<'_> {
             Feed::Dragged => {
                 self.job.document.drag.iter().flat_map(|drag| &drag.numbers).map(|number| number.value).collect()
             }
-            Feed::Progress => match params::played_progress(&self.values, self.moment.time) {
-                Some(progress) => self.depending_on_time(vec![progress]),
-                None => self.numbers_of(PROGRESS).to_vec(),
-            },
 
             Feed::FrameSize => self.size().as_vec2().to_array().into(),
             Feed::PassSize => vec![size.x, size.y, 1.0],

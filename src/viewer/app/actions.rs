@@ -77,6 +77,7 @@ impl App {
             Action::Restart => tab.restart(),
             Action::SetTime(time) => state.set_time(time),
             Action::SetSpeed(speed) => state.playback.speed = speed,
+            Action::SetLoop(looping) => tab.look().looping = looping,
             Action::Undo => tab.undo.undo(&mut tab.loaded.document.look),
             Action::Redo => tab.undo.redo(&mut tab.loaded.document.look),
             Action::RestoreTuned(addresses) => tab.restore_tuned(&addresses),
@@ -139,7 +140,7 @@ impl App {
             Action::Point(position) => state.point(position),
             Action::Hover(position) => Pointer::hover(&mut tab.loaded.document, position),
             Action::Select(uv) => self.select_object(uv),
-            Action::SetOrbit(orbit) => tab.look().orbit = orbit,
+            Action::SetOrbit(orbit) => tab.look().move_camera(orbit),
             Action::FillWindow => tab.fixed_size = None,
             Action::Compare(against) => state.compare(against),
 

@@ -156,6 +156,7 @@ impl App {
         let tab = &mut state.workspace.tab;
         tab.loaded.document.size = tab.fixed_size.unwrap_or(size);
         tab.recorder.follow(&mut tab.loaded);
+        state.wrap_time();
 
         self.preview.draw(state, size, self.context.input(|input| input.time));
         self.plan_next_frame();

@@ -20,24 +20,33 @@ pub struct Extras<'a> {
     pub objects: &'a [String],
     /// There is a button that writes the value into the code.
     pub can_write: bool,
+    pub is_moving: bool,
+    /// How the command line sets it.
+    pub option: String,
 }
 
-/// Says whether the value is to be written into the code.
-pub fn show(
-    ui: &mut Ui,
-    param: &Param,
-    value: &mut Value,
-    Extras { overruled, objects, can_write }: Extras<'_>,
-) -> bool {
-    let title = param.label.clone().unwrap_or_else(|| widgets::title_of(&param.name));
+/// What the user has asked for with one of the buttons beside a control.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Request {
+    Reset,
+    WriteIntoCode,
+}
+
+pub fn title_of(param: &Param) -> String {
+    param.label.clone().unwrap_or_else(|| widgets::title_of(&param.name))
+}
+
+pub fn show(ui: &mut Ui, param: &Param, value: &mut Value, extras: Extras<'_>) -> Option<Request> {
+    let Extras { overruled, objects, can_write, is_moving, option } = extras;
+    let title = title_of(param);
     let buttons_width = if can_write { 2.0 * RESET_WIDTH } else { RESET_WIDTH };
     let width = ui.available_width() - LABEL_WIDTH - buttons_width - 2.0 * GAP;
-    let mut is_written = false;
+    let mut request = None;
     let tooltip = |ui: &mut Ui| {
         if !param.doc.is_empty() {
             ui.label(&param.doc);
         }
-        ui.label(RichText::new(format!("--set {}={}", param.name, param.default)).monospace().weak());
+        ui.label(RichText::new(&option).monospace().weak());
     };
     widgets::row(ui, &title, LABEL_WIDTH, |ui, label| {
         label.on_hover_ui(tooltip);
@@ -52,15 +61,17 @@ pub fn show(
                 control.on_hover_ui(tooltip);
             }
         });
-        if *value != param.default && !param.is_event {
+        if is_moving || (*value != param.default && !param.is_event) {
             ui.spacing_mut().item_spacing.x = 0.0;
-            if can_write && !param.sites.is_empty() {
+            if can_write && !is_moving && !param.sites.is_empty() {
                 let write = widgets::icon_button(ui, Icon::Edit, &format!("Write {title} into the code"), RESET_WIDTH);
-                is_written = write.on_hover_text("Write this value into the code").clicked();
+                if write.on_hover_text("Write this value into the code").clicked() {
+                    request = Some(Request::WriteIntoCode);
+                }
             }
             let reset = widgets::icon_button(ui, Icon::Restart, &format!("Reset {title}"), RESET_WIDTH);
             if reset.on_hover_text(format!("Reset to {}", param.default)).clicked() {
-                value.clone_from(&param.default);
+                request = Some(Request::Reset);
             }
         } else if let Some(tuned) = overruled {
             let restore = widgets::icon_button(ui, Icon::Undo, &format!("Restore {title}"), RESET_WIDTH);
@@ -69,7 +80,7 @@ pub fn show(
             }
         }
     });
-    is_written
+    request
 }
 
 /// Returns the widgets that should show the parameter's tooltip.

@@ -3,7 +3,7 @@
 use egui::{DragValue, Id, Modal, Ui};
 use glam::UVec2;
 
-use crate::document::{MAX_SIMULATED_TIME, MAX_SUPERSAMPLE};
+use crate::document::{Loop, MAX_SIMULATED_TIME, MAX_SUPERSAMPLE};
 use crate::export::motion::Container;
 use crate::export::sound::SHADER_SECONDS;
 use crate::loaded::LoadedDocument;
@@ -20,7 +20,7 @@ const OUTPUTS: [(Output, &str); 5] = [
     (Output::Motion(Container::Mp4), "MP4"),
     (Output::Motion(Container::NumberedPngs), "Numbered PNGs"),
 ];
-const STILLS: [(&str, &str); 3] = [("png", "PNG"), ("jpg", "JPEG"), ("webp", "WebP")];
+const STILLS: [(&str, &str); 4] = [("png", "PNG"), ("jpg", "JPEG"), ("webp", "WebP"), ("exr", "EXR")];
 const SIZES: [(Option<UVec2>, &str); 4] = [
     (None, "As shown"),
     (Some(UVec2::new(1280, 720)), "720p"),
@@ -51,7 +51,11 @@ pub fn show(
             return widgets::dialog_buttons(ui, "Export", true);
         }
         picture_fields(ui, form, shown_size, max_side);
-        let drawn = form.size.unwrap_or(shown_size) * form.supersample;
+        let look = &loaded.document.look;
+        if matches!(form.output, Output::Motion(_)) {
+            time_fields(ui, form, look.looping);
+        }
+        let drawn = form.size.unwrap_or(shown_size) * form.supersample_in_force();
         let fits = drawn.max_element() <= max_side;
         if !fits {
             let UVec2 { x, y } = drawn;
@@ -59,10 +63,11 @@ pub fn show(
                 theme::BAD,
                 format!("That is drawn at {x} × {y}; this adapter's limit is {max_side} a side."),
             );
-        } else if let Some(motion) = form.motion() {
+        } else if let Some(motion) = form.motion(look) {
+            let frames = widgets::counted(motion.frames, "frame", "frames");
             match motion.caveat() {
-                Some(caveat) => ui.weak(format!("{} frames; {caveat}", motion.frames)),
-                None => ui.weak(format!("{} frames", motion.frames)),
+                Some(caveat) => ui.weak(format!("{frames}; {caveat}")),
+                None => ui.weak(frames),
             };
         }
         widgets::dialog_buttons(ui, "Export", fits)
@@ -101,7 +106,9 @@ fn picture_fields(ui: &mut Ui, form: &mut ExportForm, shown_size: UVec2, max_sid
             form.size = Some(size);
         }
     });
-    widgets::row(ui, "Supersample", LABEL_WIDTH, |ui, _| widgets::chips(ui, &mut form.supersample, &FACTORS));
+    ui.add_enabled_ui(form.can_supersample(), |ui| {
+        widgets::row(ui, "Supersample", LABEL_WIDTH, |ui, _| widgets::chips(ui, &mut form.supersample, &FACTORS));
+    });
     ui.add_enabled_ui(form.has_alpha(), |ui| {
         widgets::row(ui, "Transparent", LABEL_WIDTH, |ui, _| {
             widgets::checkbox(ui, &mut form.is_transparent, "Transparent")
@@ -114,12 +121,23 @@ fn picture_fields(ui: &mut Ui, form: &mut ExportForm, shown_size: UVec2, max_sid
                 .on_hover_text("The picture then reopens on any machine, and anyone who has it can read the shader");
         });
     });
-    if form.motion().is_some() {
-        widgets::row(ui, "Length", LABEL_WIDTH, |ui, label| {
-            ui.add(DragValue::new(&mut form.seconds).range(0.1..=MAX_SIMULATED_TIME).speed(0.05).suffix(" s"))
-                .labelled_by(label.id);
-            ui.add(DragValue::new(&mut form.fps).range(1..=240).suffix(" frames a second")).labelled_by(label.id);
-        });
+}
+
+fn time_fields(ui: &mut Ui, form: &mut ExportForm, looping: Option<Loop>) {
+    widgets::row(ui, "Rate", LABEL_WIDTH, |ui, label| {
+        ui.add(DragValue::new(&mut form.fps).range(1..=240).suffix(" frames a second")).labelled_by(label.id);
+    });
+    let is_one_loop = looping.is_some() && form.is_one_loop;
+    widgets::row(ui, "Length", LABEL_WIDTH, |ui, _| {
+        if let Some(looping) = looping {
+            let one_loop = format!("One loop of {} s", widgets::short(looping.seconds as f32));
+            widgets::chips(ui, &mut form.is_one_loop, &[(true, &one_loop), (false, "Other")]);
+        }
+        if !is_one_loop {
+            widgets::seconds(ui, &mut form.seconds, 0.1..=MAX_SIMULATED_TIME, "Length");
+        }
+    });
+    if !is_one_loop {
         widgets::row(ui, "Start", LABEL_WIDTH, |ui, _| {
             widgets::chips(ui, &mut form.starts_at_zero, &[(false, "Now"), (true, "Time 0, with what you drew")]);
         });

@@ -127,7 +127,7 @@ fn search_field(ui: &mut Ui, browser: &mut Browser) {
 
 fn count_in_words(browser: &Browser) -> String {
     let all = browser.entry_count();
-    let mut text = if all == 1 { "1 shader".into() } else { format!("{all} shaders") };
+    let mut text = widgets::counted(all, "shader", "shaders");
     if browser.match_count() != all {
         text = format!("{} of {text}", browser.match_count());
     }

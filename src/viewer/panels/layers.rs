@@ -4,10 +4,12 @@ use std::path::PathBuf;
 
 use egui::{Button, Popup, RichText, Role, Ui, WidgetInfo};
 
+use super::animation_menu::{self, Row};
 use super::description;
-use crate::document::{Layer, MAX_LAYERS, SceneId};
+use crate::document::{Look, MAX_LAYERS, SceneId, Slider};
 use crate::loaded::LoadedDocument;
-use crate::params::Range;
+use crate::params::{Range, Value};
+use crate::render::MovingValues;
 use crate::scenes::FILTERS;
 use crate::viewer::state::action::{Action, Actions, Purpose};
 use crate::viewer::theme::icons::Icon;
@@ -18,19 +20,32 @@ const NAME_WIDTH: f32 = 100.0;
 const SPACING: f32 = 3.0;
 
 /// Edits the layers' switches and amounts. They are listed as they are drawn, from the top down.
-pub fn show(ui: &mut Ui, loaded: &mut LoadedDocument, selected: usize, actions: &mut Actions) {
+pub fn show(ui: &mut Ui, loaded: &mut LoadedDocument, selected: usize, moving: &MovingValues, actions: &mut Actions) {
     let count = loaded.document.look.layers.len();
     for index in 0..count {
         ui.push_id(index, |ui| {
-            ui.horizontal(|ui| {
+            let row = ui.horizontal(|ui| {
                 ui.spacing_mut().item_spacing.x = SPACING;
                 let is_on = &mut loaded.document.look.layers[index].is_on;
                 ui.add_enabled_ui(index > 0, |ui| widgets::checkbox(ui, is_on, &format!("Layer {} on", index + 1)));
                 name_button(ui, loaded, index, index == selected, actions);
+                let name_end = ui.min_rect().right();
                 if index > 0 {
-                    amount_and_order(ui, &mut loaded.document.look.layers[index], index, count, actions);
+                    amount(ui, &mut loaded.document.look, index, moving);
+                    order_buttons(ui, index, count, actions);
                 }
+                name_end
             });
+
+            let look = &mut loaded.document.look;
+            let slider = Slider::Amount(look.layers[index].id);
+            if let Some(param) = slider.param(&[]).filter(|_| index > 0) {
+                let title = &amount_title(index);
+                let value = &Value::Number(look.layers[index].amount);
+                let row =
+                    Row { slider: &slider, param: &param, title, value, rect: row.response.rect, name_end: row.inner };
+                animation_menu::show(ui, &row, look, &[], moving);
+            }
         });
     }
     ui.add_space(theme::GAP);
@@ -54,13 +69,29 @@ fn name_button(ui: &mut Ui, loaded: &LoadedDocument, index: usize, is_selected: 
     }
 }
 
-fn amount_and_order(ui: &mut Ui, layer: &mut Layer, index: usize, count: usize, actions: &mut Actions) {
-    let number = index + 1;
+fn amount_title(index: usize) -> String {
+    format!("Layer {} amount", index + 1)
+}
+
+fn amount(ui: &mut Ui, look: &mut Look, index: usize, moving: &MovingValues) {
+    let slider = Slider::Amount(look.layers[index].id);
+    let shown = match animation_menu::moving_value(look, &slider, &[], moving) {
+        Some(Value::Number(moved)) => *moved,
+        _ => look.layers[index].amount,
+    };
     ui.add_space(SPACING);
     let width = ui.available_width() - 3.0 * (ICON_WIDTH + SPACING);
-    widgets::slider(ui, &mut layer.amount, Range::UNIT, false, width, &format!("Layer {number} amount"))
+    let mut edited = shown;
+    widgets::slider(ui, &mut edited, Range::UNIT, false, width, &amount_title(index))
         .on_hover_text("How much of this layer is mixed in");
+    if edited != shown {
+        look.layers[index].amount = edited;
+        look.animate(&slider, None);
+    }
+}
 
+fn order_buttons(ui: &mut Ui, index: usize, count: usize, actions: &mut Actions) {
+    let number = index + 1;
     let mut button = |icon: Icon, verb: &str, is_possible: bool, action: Action| {
         ui.add_enabled_ui(is_possible, |ui| {
             let button = widgets::icon_button(ui, icon, &format!("{verb} layer {number}"), ICON_WIDTH);

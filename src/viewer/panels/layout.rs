@@ -76,7 +76,7 @@ pub fn surroundings(
         code_panel(ui, state, code_tabs, &preview.findings);
     }
     if state.inspector.is_open {
-        let passes = Panel::bottom("passes").exact_size(strip::HEIGHT).frame(theme::panel(10, 8));
+        let passes = Panel::bottom("passes").exact_size(strip::height(preview)).frame(theme::panel(10, 8));
         passes.show(ui, |ui| strip::show(ui, preview, screen, &mut state.inspector));
         if !shares_column && ui.available_width() > LEAST_VIEWPORT.x + INSPECTOR_WIDTH {
             side(Panel::left("inspector"), INSPECTOR_WIDTH).show(ui, |ui| {
@@ -91,6 +91,7 @@ pub fn surroundings(
     Panel::bottom("time bar").exact_size(38.0).frame(theme::panel(8, 0)).show(ui, |ui| {
         let moves = preview.scene_moves() || preview.main.frame.is_none();
         let tab = &state.workspace.tab;
+        let moves = moves || tab.loaded.document.look.looping.is_some();
         let volume = tab.loaded.job().has_soundtrack().then_some(&mut state.volume);
         time_bar::show(ui, tab, moves.then_some(&state.playback), volume, &mut state.actions);
     });
@@ -132,9 +133,10 @@ fn follow_selected_pass(state: &mut State, preview: &Preview) {
 fn settings(ui: &mut Ui, state: &mut State, preview: &Preview) {
     let tab = &mut state.workspace.tab;
     let index = tab.selected();
+    let moving = preview.main.frame.as_ref().map(|frame| frame.moving.clone()).unwrap_or_default();
     let layer_count = tab.loaded.document.look.layers.len();
     if layer_count > 1 {
-        layers::show(ui, &mut tab.loaded, index, &mut state.actions);
+        layers::show(ui, &mut tab.loaded, index, &moving, &mut state.actions);
     }
     description::title(ui, &description::title_of(&tab.loaded, index), &mut state.actions, |ui, actions| {
         layers::picker(ui, layer_count, &state.browser.places.recent, actions);
@@ -151,12 +153,24 @@ fn settings(ui: &mut Ui, state: &mut State, preview: &Preview) {
         return description::without_scene(ui, &tab.loaded, index);
     };
     widgets::section(ui, "Presets");
-    presets::show(ui, &scene.shader, &tab.loaded.values(index), &mut state.preset_bar, &mut state.actions);
-    parameters::show(ui, &mut tab.loaded, index, &scene, state.editor.is_open, &mut state.actions);
+    let has_moving_param =
+        scene.shader.params.iter().any(|param| tab.selected_layer().animations.contains_key(&param.name));
+    presets::show(
+        ui,
+        &scene.shader,
+        &tab.loaded.values(index),
+        has_moving_param,
+        &mut state.preset_bar,
+        &mut state.actions,
+    );
+    parameters::show(ui, &mut tab.loaded, index, &scene, &moving, state.editor.is_open, &mut state.actions);
     inputs::show(ui, tab, preview.traits().has_video, &mut state.actions);
     let has_chosen_sound = matches!(tab.look().sound, SoundChoice::File(_) | SoundChoice::Microphone);
     if preview.traits().hears_sound || has_chosen_sound {
         sound::choice(ui, tab, &mut state.actions);
+    }
+    if preview.traits().camera.is_some() && index == 0 {
+        parameters::camera(ui, tab.look(), &moving);
     }
 }
 

@@ -1,9 +1,10 @@
 //! One file for each panel. A panel may edit the one value that it is handed; all else is an action.
 
+mod animation_menu;
 mod card;
 pub mod code;
 mod controls;
-mod description;
+pub mod description;
 mod export_dialog;
 pub mod gestures;
 pub mod grid;
@@ -12,6 +13,7 @@ mod inputs;
 mod inspector;
 mod layers;
 pub mod layout;
+mod looping;
 mod overlays;
 mod parameters;
 mod path_field;

@@ -1,15 +1,16 @@
-//! A control for each parameter that a layer uses.
+//! A control for each parameter that a layer uses, and for the camera.
 
 use egui::{Id, Ui, UiBuilder};
 
-use super::controls::{self, Extras};
-use crate::document::Address;
+use super::animation_menu::{self, Row};
+use super::controls::{self, Extras, Request};
+use crate::document::{Address, Animation, AnimationShape, CameraAxis, Look, Slider};
 use crate::loaded::LoadedDocument;
-use crate::params::{self, Kind, PROGRESS, Param, Value, Values};
-use crate::render::Scene;
+use crate::params::{Kind, Param, Value};
+use crate::render::{MovingValues, Scene};
 use crate::scenes;
 use crate::viewer::state::action::{Action, Actions};
-use crate::viewer::theme::widgets;
+use crate::viewer::theme::widgets::{self, LABEL_WIDTH};
 
 /// Edits the values of the layer at `index`, whose scene is `scene`. Beside the code, each can be written into it.
 pub fn show(
@@ -17,12 +18,14 @@ pub fn show(
     loaded: &mut LoadedDocument,
     index: usize,
     scene: &Scene,
+    moving: &MovingValues,
     has_code: bool,
     actions: &mut Actions,
 ) {
+    let params = &scene.shader.params;
     let values = loaded.values(index);
     let mut group = None;
-    for param in &scene.shader.params {
+    for param in params {
         if !param.is_shown(&values, |input| loaded.is_given(index, input)) {
             continue;
         }
@@ -30,38 +33,103 @@ pub fn show(
             group = Some(&param.group);
             widgets::section(ui, &param.group);
         }
-        if let Some(edited) = control(ui, loaded, index, param, &values, has_code.then_some(actions)) {
-            loaded.tune(index, &param.name, edited);
+
+        let layer = &loaded.document.look.layers[index];
+        let address = Address::new(layer.id, &param.name);
+        let objects = match param.kind {
+            Kind::Objects => scenes::object_names(loaded.assets.get(&Address::new(layer.id, "model"))),
+            _ => Vec::new(),
+        };
+        let control = Control {
+            slider: Slider::Param(address.clone()),
+            param,
+            params,
+            value: layer.value(param),
+            extras: Extras {
+                overruled: layer.overruled_value(param),
+                objects: &objects,
+                can_write: has_code,
+                is_moving: false,
+                option: format!("--set {}={}", param.name, param.default),
+            },
+        };
+        match control.show(ui, &mut loaded.document.look, moving) {
+            Edit::None => {}
+            Edit::Set(value) => loaded.tune(index, &param.name, value),
+            Edit::WriteIntoCode => actions.push(Action::WriteBack(address)),
         }
     }
 }
 
-/// Returns the new value, if the user has changed it.
-fn control(
-    ui: &mut Ui,
-    loaded: &LoadedDocument,
-    index: usize,
-    param: &Param,
-    values: &Values,
-    writes: Option<&mut Actions>,
-) -> Option<Value> {
-    let layer = &loaded.document.look.layers[index];
-    let shown = match params::played_progress(values, loaded.document.time) {
-        Some(played) if param.name == PROGRESS => Value::Number(played),
-        _ => layer.value(param),
-    };
-    let objects = match param.kind {
-        Kind::Objects => scenes::object_names(loaded.assets.get(&Address::new(layer.id, "model"))),
-        _ => Vec::new(),
-    };
-
-    let mut edited = shown.clone();
-    // The control has an id of its own, so that a drag survives other controls appearing above it.
-    let own_scope = UiBuilder::new().scope_id(Id::unique((&layer.source.scene, index, &param.name)));
-    let extras = Extras { overruled: layer.overruled_value(param), objects: &objects, can_write: writes.is_some() };
-    let is_written = ui.scope_builder(own_scope, |ui| controls::show(ui, param, &mut edited, extras)).inner;
-    if let Some(actions) = writes.filter(|_| is_written) {
-        actions.push(Action::WriteBack(Address::new(layer.id, &param.name)));
+pub fn camera(ui: &mut Ui, look: &mut Look, moving: &MovingValues) {
+    widgets::section(ui, "Camera");
+    turntable(ui, look);
+    for axis in CameraAxis::ALL {
+        let slider = Slider::Camera(axis);
+        let option = "--camera YAW,PITCH,ZOOM".into();
+        let control = Control {
+            slider: slider.clone(),
+            param: &axis.param(),
+            params: &[],
+            value: Value::Number(*axis.of(&mut look.orbit)),
+            extras: Extras { overruled: None, objects: &[], can_write: false, is_moving: false, option },
+        };
+        if let Edit::Set(value) = control.show(ui, look, moving) {
+            look.set_slider(&slider, value);
+            look.animate(&slider, None);
+        }
     }
-    (edited != shown).then_some(edited)
+}
+
+fn turntable(ui: &mut Ui, look: &mut Look) {
+    let yaw = Slider::Camera(CameraAxis::Yaw);
+    let mut is_turning = look.animation(&yaw).is_some_and(|animation| animation.shape == AnimationShape::Saw);
+    widgets::row(ui, "Turntable", LABEL_WIDTH, |ui, label| {
+        label.on_hover_text("Go round once in each loop. Yaw's own menu sets another period.");
+        if widgets::checkbox(ui, &mut is_turning, "Turntable").changed() {
+            look.animate(&yaw, is_turning.then(|| Animation::of_turntable(look.orbit.yaw)));
+        }
+    });
+}
+
+struct Control<'a> {
+    slider: Slider,
+    param: &'a Param,
+    /// All the parameters of the slider's layer.
+    params: &'a [Param],
+    /// The value that the slider has while it stands still.
+    value: Value,
+    extras: Extras<'a>,
+}
+
+enum Edit {
+    None,
+    Set(Value),
+    WriteIntoCode,
+}
+
+impl Control<'_> {
+    /// The knob of a moving slider shows the value of the moment.
+    fn show(self, ui: &mut Ui, look: &mut Look, moving: &MovingValues) -> Edit {
+        let Self { slider, param, params, value, extras } = self;
+        let shown = animation_menu::moving_value(look, &slider, params, moving).unwrap_or(&value);
+        let extras = Extras { is_moving: look.shown_animation(&slider, params).is_some(), ..extras };
+
+        let mut edited = shown.clone();
+        // The control has an id of its own, so that a drag survives other controls appearing above it.
+        let own_scope = UiBuilder::new().scope_id(Id::unique((look.scene(), &slider)));
+        let control = ui.scope_builder(own_scope, |ui| controls::show(ui, param, &mut edited, extras));
+        let rect = control.response.rect.with_max_x(ui.max_rect().right());
+        let title = controls::title_of(param);
+        let row =
+            Row { slider: &slider, param, title: &title, value: &value, rect, name_end: rect.left() + LABEL_WIDTH };
+        animation_menu::show(ui, &row, look, params, moving);
+
+        match control.inner {
+            Some(Request::Reset) => Edit::Set(param.default.clone()),
+            Some(Request::WriteIntoCode) => Edit::WriteIntoCode,
+            None if edited != *shown => Edit::Set(edited),
+            None => Edit::None,
+        }
+    }
 }

@@ -11,15 +11,23 @@ use crate::viewer::theme::icons::Icon;
 use crate::viewer::theme::widgets::Answer;
 use crate::viewer::theme::{self, widgets};
 
-pub fn show(ui: &mut Ui, shader: &Shader, values: &Values, bar: &mut PresetBar, actions: &mut Actions) {
+/// No built-in preset has a parameter that `is_moving`.
+pub fn show(
+    ui: &mut Ui,
+    shader: &Shader,
+    values: &Values,
+    is_moving: bool,
+    bar: &mut PresetBar,
+    actions: &mut Actions,
+) {
     let defaults = params::defaults(&shader.params);
     let changes = params::differing(values, &defaults);
 
     ui.horizontal_wrapped(|ui| {
         ui.spacing_mut().item_spacing = vec2(4.0, 4.0);
-        built_in_chip(ui, DEFAULT_PRESET, "Every parameter at its default.", changes.is_empty(), actions);
+        built_in_chip(ui, DEFAULT_PRESET, "Every parameter at its default.", changes.is_empty() && !is_moving, actions);
         for preset in &shader.presets {
-            let is_chosen = params::differing(&preset.values, &defaults) == changes;
+            let is_chosen = params::differing(&preset.values, &defaults) == changes && !is_moving;
             built_in_chip(ui, &preset.name, &preset.doc, is_chosen, actions);
         }
         saved_chips(ui, values, bar, actions);

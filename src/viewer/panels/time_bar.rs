@@ -1,9 +1,9 @@
-//! Pause, step, restart and speed, and what is being drawn.
+//! Pause, step, restart, speed and the loop, and what is being drawn.
 
 use egui::{Align, DragValue, Layout, RichText, Ui};
 
 use super::shortcuts::act;
-use super::sound;
+use super::{looping, sound};
 use crate::document::Orbit;
 use crate::loaded::LoadedDocument;
 use crate::params::Range;
@@ -16,14 +16,23 @@ use crate::viewer::theme::widgets::{self, icon_button};
 
 const SPEEDS: Range = Range::logarithmic(0.1, 4.0);
 /// A narrower bar has no speed control.
-const WIDTH_FOR_SPEED: f32 = 416.0;
+const WIDTH_FOR_SPEED: f32 = 450.0;
 /// A narrower bar has no room for both the size and "Reset view".
-const WIDTH_FOR_SIZE: f32 = 500.0;
+const WIDTH_FOR_SIZE: f32 = 534.0;
 const VOLUME_WIDTH: f32 = 100.0;
+/// A loop's track gets about this much, before the speed and the size get anything.
+const TRACK_WIDTH: f32 = 180.0;
 
 /// A still scene has no `playback`, and a silent one no `volume`.
 pub fn show(ui: &mut Ui, tab: &Tab, playback: Option<&Playback>, volume: Option<&mut Volume>, actions: &mut Actions) {
-    let width = ui.available_width() - if volume.is_some() { VOLUME_WIDTH } else { 0.0 };
+    let document = &tab.loaded.document;
+    let mut width = ui.available_width();
+    if volume.is_some() {
+        width -= VOLUME_WIDTH;
+    }
+    if document.look.looping.is_some() {
+        width -= TRACK_WIDTH;
+    }
     ui.horizontal_centered(|ui| {
         if let Some(playback) = playback {
             transport(ui, &tab.loaded, playback, width > WIDTH_FOR_SPEED, actions);
@@ -34,8 +43,15 @@ pub fn show(ui: &mut Ui, tab: &Tab, playback: Option<&Playback>, volume: Option<
         if let Some(volume) = volume {
             sound::volume(ui, volume, width > 3.0 * VOLUME_WIDTH);
         }
-        let is_roomy = width > WIDTH_FOR_SIZE;
-        ui.with_layout(Layout::right_to_left(Align::Center), |ui| size_and_view(ui, tab, is_roomy, actions));
+        if playback.is_some() {
+            looping::button(ui, document.look.looping, actions);
+        }
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            size_and_view(ui, tab, width > WIDTH_FOR_SIZE, actions);
+            if let Some(looping) = document.look.looping {
+                looping::track(ui, looping, document.time, actions);
+            }
+        });
     });
 }
 
@@ -69,9 +85,10 @@ fn transport(ui: &mut Ui, loaded: &LoadedDocument, playback: &Playback, shows_sp
     act(icon_button(ui, Icon::Restart, "Restart", 28.0), Action::Restart, actions);
 
     let mut time = loaded.document.time;
-    // A simulation cannot jump: its time is only shown.
+    // A simulation has to be replayed for a jump, which only a loop keeps short.
+    let can_jump = !loaded.is_simulation() || loaded.document.look.looping.is_some();
     let field = DragValue::new(&mut time).speed(0.02).fixed_decimals(2).suffix(" s").update_while_editing(false);
-    let field = ui.add_enabled_ui(!loaded.is_simulation(), |ui| ui.add_sized([68.0, 22.0], field)).inner;
+    let field = ui.add_enabled_ui(can_jump, |ui| ui.add_sized([68.0, 22.0], field)).inner;
     field.widget_info(|| egui::WidgetInfo::labeled(egui::Role::SpinButton, true, "Time"));
     if field.on_hover_text("Scene time. Drag to scrub").changed() && time.is_finite() {
         actions.push(Action::SetTime(time));

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use image::RgbImage;
 
 use super::tasks::{SaveStatus, Tasks};
-use crate::document::{Naming, SoundChoice};
+use crate::document::{History, Naming, SoundChoice};
 use crate::error::{Error, Result};
 use crate::export::command::{self, Shell};
 use crate::export::motion::{Container, Motion};
@@ -130,12 +130,16 @@ pub fn save_settings_file(state: &State, tasks: &mut Tasks, mut path: PathBuf, m
 pub fn export(state: &mut State, tasks: &mut Tasks, gpu: Gpu) {
     let mut loaded = state.snapshot();
     let form = &state.export_form;
-    let motion = form.motion();
+    let motion = form.motion(&loaded.document.look);
     let document = &mut loaded.document;
     document.size = form.size.unwrap_or(document.size);
-    document.supersample = form.supersample;
+    document.supersample = form.supersample_in_force();
     document.is_transparent = form.is_transparent && form.has_alpha();
-    if form.starts_at_zero && motion.is_some() {
+    if form.exported_loop(&document.look).is_some() {
+        // The next lap would start with the present settings, and so does this one.
+        document.time = 0.0;
+        document.history = History::default();
+    } else if form.starts_at_zero && motion.is_some() {
         document.time = 0.0;
     }
 

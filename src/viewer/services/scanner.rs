@@ -173,7 +173,8 @@ impl Scan {
         shaders.into_iter().map(|shader| Entry::new(shader.path, shader.credit, &self.area.folder)).collect()
     }
 
-    fn deliver(&self, listing: Listing) -> Result<(), SendError<Listing>> {
+    fn deliver(&self, mut listing: Listing) -> Result<(), SendError<Listing>> {
+        listing.entries.sort_by_cached_key(|entry| entry.title.to_lowercase());
         self.sender.send(listing)?;
         self.context.request_repaint();
         Ok(())

@@ -7,7 +7,7 @@ use glam::Vec2;
 use super::comparison::Against;
 use super::inside::View;
 use crate::assets::AssetKind;
-use crate::document::{Address, Line, Orbit, Place, SceneId, TextId};
+use crate::document::{Address, Line, Loop, Orbit, Place, SceneId, TextId};
 use crate::shader::Language;
 use crate::system::atomic::Existing;
 
@@ -18,6 +18,7 @@ pub enum Action {
     Restart,
     SetTime(f64),
     SetSpeed(f64),
+    SetLoop(Option<Loop>),
     Undo,
     Redo,
     /// Brings back tuned values that an edit of their shader overruled.

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::tab::Tab;
-use crate::document::{Address, Document, LayerId, SceneId, Setting, SettingValues, qualified};
+use crate::document::{Address, Animation, Document, LayerId, SceneId, Setting, SettingValues, Slider, qualified};
 use crate::loaded::LoadedDocument;
 use crate::params::{self, Value, Values};
 
@@ -39,12 +39,19 @@ impl Against {
         let later_layers = &tab.loaded.document.look.layers[1..];
         let of_selected_layer = |values: Values| {
             let layer = tab.selected_layer().id;
-            values.into_iter().map(|(name, value)| (Setting::Param(Address { layer, name }), value)).collect()
+            let mut held = SettingValues::new();
+            for (name, value) in values {
+                let address = Address { layer, name };
+                held.insert(Setting::Animation(Slider::Param(address.clone())), Animation::to_setting(None));
+                held.insert(Setting::Param(address), value);
+            }
+            held
         };
         match self {
             Self::Pinned => {
                 let mut settings = tab.loaded.settings();
-                settings.remove(&Setting::Camera);
+                // Both sides share the camera.
+                settings.retain(|setting, _| setting.layer().is_some());
                 Some(settings)
             }
             Self::EffectOff if later_layers.is_empty() => shader.effect_off.clone().map(of_selected_layer),
@@ -104,14 +111,15 @@ impl Comparison {
         let mut differences = Vec::new();
         for (setting, in_a) in params::differing(&self.held_for(&edited.document), &settings) {
             let name = match &setting {
-                Setting::Param(address) => &address.name,
-                Setting::Amount(_) => "amount",
-                Setting::Enabled(_) => "enabled",
+                Setting::Param(address) => address.name.clone(),
+                Setting::Amount(_) => "amount".into(),
+                Setting::Enabled(_) => "enabled".into(),
+                Setting::Animation(slider) => format!("{}_motion", slider.short_name(&[])),
                 Setting::Camera => continue,
             };
             let index = setting.layer().and_then(|id| edited.document.look.index_of(id));
             if let (Some(index), Some(in_b)) = (index, settings.remove(&setting)) {
-                differences.push(Difference { name: qualified(index, name), in_a, in_b });
+                differences.push(Difference { name: qualified(index, &name), in_a, in_b });
             }
         }
         differences

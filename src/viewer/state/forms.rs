@@ -3,7 +3,7 @@
 use glam::UVec2;
 
 use super::action::Purpose;
-use crate::document::SceneId;
+use crate::document::{Look, Loop, SceneId};
 use crate::export::motion::{Container, Motion};
 use crate::export::still;
 use crate::params::Values;
@@ -30,6 +30,8 @@ pub struct ExportForm {
     pub seconds: f64,
     pub fps: u32,
     pub starts_at_zero: bool,
+    /// Where the document has a loop, that takes the place of the length and the start.
+    pub is_one_loop: bool,
 }
 
 impl Default for ExportForm {
@@ -45,6 +47,7 @@ impl Default for ExportForm {
             seconds: 4.0,
             fps: 30,
             starts_at_zero: false,
+            is_one_loop: true,
         }
     }
 }
@@ -71,8 +74,25 @@ impl ExportForm {
         matches!(self.extension(), "png" | "apng")
     }
 
-    pub fn motion(&self) -> Option<Motion> {
+    /// An EXR holds the floats as they were drawn.
+    pub fn can_supersample(&self) -> bool {
+        self.extension() != "exr"
+    }
+
+    pub fn supersample_in_force(&self) -> u32 {
+        if self.can_supersample() { self.supersample } else { 1 }
+    }
+
+    /// The loop that the export is to be exactly one of.
+    pub fn exported_loop(&self, look: &Look) -> Option<Loop> {
+        look.looping.filter(|_| self.is_one_loop && matches!(self.output, Output::Motion(_)))
+    }
+
+    pub fn motion(&self, look: &Look) -> Option<Motion> {
         let Output::Motion(container) = self.output else { return None };
+        if let Some(looping) = self.exported_loop(look) {
+            return Some(Motion::one_loop(container, looping, self.fps.into()));
+        }
         let frames = (self.seconds * f64::from(self.fps)).round().max(1.0) as u32;
         Some(Motion { container, frames, fps: self.fps.into(), first_frame: 0 })
     }

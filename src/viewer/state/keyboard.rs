@@ -43,6 +43,14 @@ impl Keyboard {
         self.pending = last_changes;
     }
 
+    /// Call just before a loop wraps. The keys that are down are released at its end, and pressed again at its start.
+    pub fn start_lap(&mut self, document: &mut Document) {
+        document.keys.release_all_but(&BTreeSet::new(), document.time);
+        for key in std::mem::take(&mut self.down) {
+            self.pending.push_front(Change { key, is_down: true });
+        }
+    }
+
     /// Dates the changes at `time`, which nothing has been drawn at yet.
     pub fn record(&mut self, document: &mut Document, time: f64) {
         if document.keys.0.len() >= KeyPresses::MAX {

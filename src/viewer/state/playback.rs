@@ -88,6 +88,11 @@ impl Playback {
         self.pending.clear();
     }
 
+    /// Call when time jumps. A pointer that is still held begins a new stroke, since a stroke's times only rise.
+    pub fn end_stroke(&mut self) {
+        self.is_stroke_open = false;
+    }
+
     /// Moves a scene that is a plain function of time. `now` is the wall clock.
     pub fn advance(&mut self, document: &mut Document, now: f64) {
         let steps = std::mem::take(&mut self.steps_asked);

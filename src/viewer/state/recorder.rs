@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use glam::UVec2;
 
-use crate::document::{Address, Document, Earlier, LayerId, Setting, SettingValues, SoundChoice};
+use crate::document::{Address, Document, Earlier, History, LayerId, Setting, SettingValues, SoundChoice};
 use crate::loaded::LoadedDocument;
 use crate::params;
 use crate::render::{Assets, Scene};
@@ -23,6 +23,7 @@ pub struct Recorder {
     assets: Assets,
     sound: SoundChoice,
     is_still: bool,
+    usual_period: f64,
 }
 
 struct RecordedLayer {
@@ -55,6 +56,7 @@ impl Recorder {
             assets: loaded.assets.clone(),
             sound: loaded.document.look.sound.clone(),
             is_still: loaded.document.look.is_still,
+            usual_period: loaded.document.look.usual_period(),
         }
     }
 
@@ -66,6 +68,13 @@ impl Recorder {
     /// Has the simulations run again from their start, up to the document's time.
     pub fn replay(&mut self) {
         self.past = Past::new();
+    }
+
+    /// Call when time goes back. A simulation then runs again with its present settings, and not with those that it had.
+    pub fn forget_changes(&mut self, document: &mut Document) {
+        if std::mem::take(&mut document.history) != History::default() {
+            self.replay();
+        }
     }
 
     /// Notes all that has changed since the last call. Call this before the document's time moves on.
@@ -97,7 +106,7 @@ impl Recorder {
         }
     }
 
-    /// The record has no place for files or sounds, so a simulation is replayed as if it had always had the new one.
+    /// The record has no place for files, sounds or the loop, so a simulation is replayed as if it had always had the new one.
     fn follow_assets(&mut self, loaded: &LoadedDocument) {
         let old = std::mem::replace(&mut self.assets, loaded.assets.clone());
         let has_changed = |address: &&Address| old.get(address) != loaded.assets.get(address);
@@ -105,7 +114,13 @@ impl Recorder {
         let look = &loaded.document.look;
         let has_other_sound = std::mem::replace(&mut self.sound, look.sound.clone()) != look.sound;
         let has_other_videos = std::mem::replace(&mut self.is_still, look.is_still) != look.is_still;
-        if has_other_sound || has_other_videos || changed.any(|address| self.feeds_simulation(address.layer)) {
+        let old_period = std::mem::replace(&mut self.usual_period, look.usual_period());
+        let has_other_period = old_period != self.usual_period && look.has_animations();
+        if has_other_sound
+            || has_other_videos
+            || has_other_period
+            || changed.any(|address| self.feeds_simulation(address.layer))
+        {
             self.past = Past::new();
         }
     }
@@ -148,7 +163,7 @@ impl Recorder {
             Setting::Param(address) => {
                 params::find(&scene.shader.params, &address.name).is_ok_and(|param| param.restarts)
             }
-            Setting::Camera | Setting::Amount(_) => false,
+            Setting::Camera | Setting::Amount(_) | Setting::Animation(_) => false,
         }
     }
 }

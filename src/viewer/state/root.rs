@@ -167,6 +167,32 @@ impl State {
                 self.keyboard.record(&mut tab.loaded.document, time);
             }
         }
+        self.wrap_time();
+    }
+
+    /// Starts the next lap, if time has passed the end of the loop. Strokes and presses play again in each lap.
+    pub fn wrap_time(&mut self) {
+        let document = &mut self.workspace.tab.loaded.document;
+        let Some(wrapped) = document.look.looping.map(|looping| looping.wrap(document.time)) else { return };
+        if wrapped < document.time {
+            self.keyboard.start_lap(document);
+            self.go_to(wrapped);
+            let tab = &mut self.workspace.tab;
+            if !tab.loaded.is_simulation() {
+                tab.pointer.carry(&mut tab.loaded.document, f64::INFINITY);
+            }
+        }
+    }
+
+    fn go_to(&mut self, time: f64) {
+        let tab = &mut self.workspace.tab;
+        let document = &mut tab.loaded.document;
+        let time_before = document.time;
+        document.set_time(time);
+        if document.time < time_before {
+            tab.recorder.forget_changes(document);
+        }
+        self.playback.end_stroke();
     }
 
     /// A sound file that the user chooses is meant to be heard.
@@ -176,7 +202,7 @@ impl State {
     }
 
     pub fn set_time(&mut self, time: f64) {
-        self.workspace.tab.loaded.document.time = time.clamp(0.0, MAX_TIME);
+        self.go_to(time.clamp(0.0, MAX_TIME));
         self.playback.is_paused = true;
     }
 

@@ -1,6 +1,7 @@
 //! The viewer without a window: widgets are found by their labels, and the frame is painted into
 //! a texture by the code that paints the window.
 
+mod animating;
 mod browsing;
 mod coding;
 mod editing;

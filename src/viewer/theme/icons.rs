@@ -1,5 +1,7 @@
 //! Icons, drawn as shapes so that they are sharp at any scale and need no font.
 
+use std::f32::consts::PI;
+
 use egui::{Color32, Painter, Pos2, Shape, Stroke, Vec2, vec2};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -21,6 +23,8 @@ pub enum Icon {
     More,
     Speaker,
     Muted,
+    Wave,
+    Loop,
 }
 
 impl Icon {
@@ -85,6 +89,14 @@ impl Icon {
                     line(&arc([0.0, 0.0], 3.3, -45.0, 45.0));
                     line(&arc([0.0, 0.0], 6.5, -45.0, 45.0))
                 }
+            }
+            Self::Wave => {
+                let point = |step: i8| [0.75 * f32::from(step), 4.0 * (f32::from(step) * PI / 8.0).sin()];
+                line(&(-8..=8).map(point).collect::<Vec<_>>())
+            }
+            Self::Loop => {
+                let angles = (0..=32_u8).map(|step| f32::from(step) * PI / 16.0);
+                line(&angles.map(|angle| [7.5 * angle.sin(), 3.5 * (2.0 * angle).sin()]).collect::<Vec<_>>())
             }
             Self::Up => line(&[[-4.0, 2.0], [0.0, -2.0], [4.0, 2.0]]),
             Self::Down => line(&[[-4.0, -2.0], [0.0, 2.0], [4.0, -2.0]]),

@@ -2,6 +2,7 @@
 
 mod fonts;
 pub mod icons;
+pub mod two_handles;
 pub mod widgets;
 
 use egui::{Color32, CornerRadius, FontId, Frame, Margin, Shadow, Stroke, TextStyle, Theme, vec2};

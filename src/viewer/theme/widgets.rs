@@ -10,7 +10,7 @@ use super::{ACCENT, BACKDROP, GAP, HOVERED, LINE, MUTED, RADIUS, RAISED, ROW_HEI
 use crate::params::Range;
 
 pub const LABEL_WIDTH: f32 = 110.0;
-const NUMBER_WIDTH: f32 = 48.0;
+pub const NUMBER_WIDTH: f32 = 48.0;
 const INITIALS: [&str; 6] = ["uv", "fov", "rgb", "hsv", "hdr", "crt"];
 
 /// `label` is what a screen reader, or a test, knows it by.
@@ -106,17 +106,58 @@ pub fn slider(ui: &mut Ui, value: &mut f32, range: Range, is_whole: bool, width:
     let rail_width = (width - NUMBER_WIDTH - GAP).max(20.0);
     let rail = ui.scope(|ui| rail(ui, &mut edited, range, is_whole, rail_width)).inner;
     rail.widget_info(|| WidgetInfo::slider(ui.is_enabled(), edited, label));
+    if rail.changed() {
+        accept(value, edited, range, is_whole);
+    }
+    number(ui, value, range, is_whole, label);
+    rail
+}
 
+/// A field for typing or dragging the number of the slider `label`.
+pub fn number(ui: &mut Ui, value: &mut f32, range: Range, is_whole: bool, label: &str) {
+    let mut edited = f64::from(*value);
     // On a logarithmic slider, a drag changes the number in proportion to its size.
     let span = if range.logarithmic { value.abs().max(range.max / 100.0) } else { range.max - range.min };
     let field = ui.scope(|ui| number_field(ui, &mut edited, f64::from(span) / 200.0)).inner;
     field.widget_info(|| WidgetInfo::labeled(Role::SpinButton, ui.is_enabled(), format!("{label} value")));
+    if field.changed() {
+        accept(value, edited, range, is_whole);
+    }
+}
 
-    if (rail.changed() || field.changed()) && edited.is_finite() {
+fn accept(value: &mut f32, edited: f64, range: Range, is_whole: bool) {
+    if edited.is_finite() {
         let edited = if is_whole { edited.round() } else { edited };
         *value = range.limit(edited as f32);
     }
-    rail
+}
+
+/// A field for a length of time. Says whether it was changed.
+pub fn seconds(ui: &mut Ui, value: &mut f64, range: std::ops::RangeInclusive<f64>, label: &str) -> bool {
+    let field = egui::DragValue::new(value).range(range).speed(0.02).max_decimals(2).suffix(" s");
+    let field = field.clamp_existing_to_range(false).update_while_editing(false);
+    let field = ui.add_sized([64.0, ROW_HEIGHT], field);
+    field.widget_info(|| WidgetInfo::labeled(Role::SpinButton, ui.is_enabled(), label));
+    field.changed() && value.is_finite()
+}
+
+/// How far the arrow keys have moved a widget to the right, if it has the focus.
+pub fn arrow_steps(ui: &Ui, widget: &Response) -> f32 {
+    if !widget.has_focus() {
+        return 0.0;
+    }
+    // Without this filter, an arrow key would move the focus on.
+    let filter = egui::EventFilter { horizontal_arrows: true, ..Default::default() };
+    ui.memory_mut(|memory| memory.set_focus_lock_filter(widget.id, filter));
+    let presses = |key| ui.input(|input| input.num_presses(key)) as f32;
+    presses(egui::Key::ArrowRight) - presses(egui::Key::ArrowLeft)
+}
+
+/// A menu that stays open while its controls are used.
+pub fn settings_menu(button: &Response) -> egui::Popup<'_> {
+    egui::Popup::from_toggle_button_response(button)
+        .close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside)
+        .gap(4.0)
 }
 
 /// A slider from 0 to 1, with no field beside it.
@@ -202,6 +243,12 @@ pub fn title_of(name: &str) -> String {
 fn capitalised(text: &str) -> String {
     let (first, rest) = text.split_at(text.ceil_char_boundary(1));
     first.to_uppercase() + rest
+}
+
+/// Such as "1 pass" or "3 passes".
+pub fn counted(count: impl std::fmt::Display, one: &str, many: &str) -> String {
+    let count = count.to_string();
+    format!("{count} {}", if count == "1" { one } else { many })
 }
 
 /// A word or two on a dark pill, painted over the scene.

@@ -128,7 +128,7 @@ fn fault_list(ui: &mut Ui, faults: &[LineFault], inspector: &mut Inspector, acti
         ui.set_min_width(ui.available_width());
         for fault in faults {
             let is_undefined = fault.kind == FaultKind::Undefined;
-            let pixels = if fault.pixels == 1 { "1 pixel".into() } else { format!("{} pixels", fault.pixels) };
+            let pixels = widgets::counted(fault.pixels, "pixel", "pixels");
             let text = format!("{}  {}, at {pixels}", fault.line, fault.cause());
             let text = RichText::new(text).size(12.0).color(if is_undefined { theme::ACCENT } else { theme::BAD });
             let is_marked = is_undefined && inspector.inside.marked.as_ref() == Some(&fault.line);

@@ -220,7 +220,9 @@ fn timings(ui: &mut Ui, preview: &Preview, frame: &Frame) {
     plots::frame_times(ui, &preview.pace.frame_times);
     let mebibytes = |bytes: u64| format!("{:.1} MiB", bytes as f64 / MIB as f64);
     let gpu_time = match &preview.main.timings {
-        Some(timings) => format!("{:.2} ms in {} passes", timings.total(), timings.0.len()),
+        Some(timings) => {
+            format!("{:.2} ms in {}", timings.total(), widgets::counted(timings.0.len(), "pass", "passes"))
+        }
         None if preview.gpu().has_timestamps() => "Measuring…".into(),
         None => "This adapter has no timestamps".into(),
     };

@@ -1,7 +1,7 @@
 //! Live thumbnails of every pass, in order.
 
 use egui::{
-    Align2, Color32, FontId, Key, Painter, Rect, Response, Role, ScrollArea, Sense, Stroke, StrokeKind, Ui, Vec2,
+    Align2, Color32, FontId, Key, Painter, Pos2, Rect, Response, Role, ScrollArea, Sense, Stroke, StrokeKind, Ui, Vec2,
     WidgetInfo, vec2,
 };
 
@@ -14,14 +14,42 @@ use crate::viewer::state::inside::View;
 use crate::viewer::state::inspector::{Inspector, StripPlace};
 use crate::viewer::theme::{self, widgets};
 
-const THUMBNAIL: Vec2 = vec2(124.0, 70.0);
 const LINE_HEIGHT: f32 = 14.0;
-const CARD: Vec2 = vec2(THUMBNAIL.x, THUMBNAIL.y + 5.0 + 3.0 * LINE_HEIGHT);
-pub const HEIGHT: f32 = CARD.y + 26.0;
+const CAPTION: Vec2 = vec2(124.0, 3.0 * LINE_HEIGHT);
+/// With no more passes than this there is width to spare, so the captions go beside the thumbnails.
+const FEW_PASSES: usize = 3;
+
+/// The parts of a card, measured from its top left corner.
+#[derive(Clone, Copy)]
+struct CardShape {
+    thumbnail: Vec2,
+    caption: Vec2,
+}
+
+impl CardShape {
+    const TALL: Self = Self { thumbnail: vec2(CAPTION.x, 70.0), caption: vec2(1.0, 74.0) };
+    const LOW: Self = Self { thumbnail: vec2(80.0, 45.0), caption: vec2(87.0, 1.0) };
+
+    /// The pictures of insides do not count, or showing a value would change the scene's size.
+    fn of(preview: &Preview) -> Self {
+        let count = preview.main.frame.as_ref().map_or(0, |frame| frame.passes.len());
+        if (1..=FEW_PASSES).contains(&count) { Self::LOW } else { Self::TALL }
+    }
+
+    fn size(self) -> Vec2 {
+        self.thumbnail.max(self.caption + CAPTION + vec2(-1.0, 1.0))
+    }
+}
+
+/// The panel's height, with its margins and its scroll bar.
+pub fn height(preview: &Preview) -> f32 {
+    CardShape::of(preview).size().y + 26.0
+}
 
 pub fn show(ui: &mut Ui, preview: &Preview, screen: &mut Screen, inspector: &mut Inspector) {
     let Some(frame) = &preview.main.frame else { return };
     let Some(selected) = selected_in(frame, inspector) else { return };
+    let shape = CardShape::of(preview);
     let mut chosen = None;
     let mut chosen_inside = None;
     ui.style_mut().always_scroll_the_only_direction = true;
@@ -32,7 +60,7 @@ pub fn show(ui: &mut Ui, preview: &Preview, screen: &mut Screen, inspector: &mut
             for (index, drawn) in frame.passes.iter().enumerate() {
                 let layer = unqualified(&drawn.pass.name).0;
                 if index > 0 && layer != layer_before {
-                    boundary(ui, layer);
+                    boundary(ui, shape, layer);
                 }
                 layer_before = layer;
 
@@ -47,7 +75,7 @@ pub fn show(ui: &mut Ui, preview: &Preview, screen: &mut Screen, inspector: &mut
             }
             for (index, drawn) in frame.insides.iter().enumerate() {
                 if index == 0 {
-                    rule(ui);
+                    rule(ui, shape);
                 }
                 let card = card(ui, preview, screen, inspector, drawn, selected);
                 if card.clicked() {
@@ -79,7 +107,7 @@ pub fn show(ui: &mut Ui, preview: &Preview, screen: &mut Screen, inspector: &mut
 fn bring_into_view(ui: &Ui, inspector: &mut Inspector, card: &Response, place: StripPlace) {
     if inspector.scrolled_to.as_ref() != Some(&place) {
         inspector.scrolled_to = Some(place);
-        ui.scroll_to_rect(card.rect.expand2(vec2(CARD.x / 2.0, 0.0)), None);
+        ui.scroll_to_rect(card.rect.expand2(vec2(CAPTION.x / 2.0, 0.0)), None);
     }
 }
 
@@ -93,15 +121,15 @@ fn stepped_to(ui: &Ui, index: usize, count: usize) -> Option<usize> {
     Some(index.saturating_add_signed(step).min(count - 1))
 }
 
-fn rule(ui: &mut Ui) -> Rect {
-    let (_, rect) = ui.allocate_space(vec2(18.0, CARD.y));
+fn rule(ui: &mut Ui, shape: CardShape) -> Rect {
+    let (_, rect) = ui.allocate_space(vec2(18.0, shape.size().y));
     ui.painter().vline(rect.center().x, rect.y_range(), (1.0, theme::HOVERED));
     rect
 }
 
 /// Marks where a layer's passes begin.
-fn boundary(ui: &mut Ui, layer: usize) {
-    let centre = rule(ui).center_top() + vec2(0.0, THUMBNAIL.y / 2.0);
+fn boundary(ui: &mut Ui, shape: CardShape, layer: usize) {
+    let centre = rule(ui, shape).center_top() + vec2(0.0, shape.thumbnail.y / 2.0);
     widgets::tag(ui.painter(), centre, Align2::CENTER_CENTER, &(layer + 1).to_string(), theme::ACCENT);
 }
 
@@ -115,12 +143,13 @@ fn card(
 ) -> Response {
     let pass = &drawn.pass;
     let is_selected = pass.name == selected.pass.name;
-    let (rect, response) = ui.allocate_exact_size(CARD, Sense::click());
+    let shape = CardShape::of(preview);
+    let (rect, response) = ui.allocate_exact_size(shape.size(), Sense::click());
     response.widget_info(|| WidgetInfo::selected(Role::Button, true, is_selected, format!("Pass {}", drawn.title())));
     if !ui.is_rect_visible(rect) {
         return response;
     }
-    let thumbnail = Rect::from_min_size(rect.min, THUMBNAIL);
+    let thumbnail = Rect::from_min_size(rect.min, shape.thumbnail);
     ui.painter().rect_filled(thumbnail, 2, theme::BACKDROP);
     let style = Style::Miniature(preview.lens(drawn, inspector));
     screen.show(ui, &drawn.target, widgets::fit(pass.size, thumbnail.shrink(1.0)), thumbnail, style);
@@ -128,7 +157,7 @@ fn card(
     let read_as = if selected.pass.reads(&pass.name) {
         Some("read")
     } else if selected.pass.reads_previous(&pass.name) {
-        Some("read next step")
+        Some("read next")
     } else {
         None
     };
@@ -148,25 +177,29 @@ fn card(
         widgets::tag(&painter, thumbnail.max - vec2(3.0, 3.0), Align2::RIGHT_BOTTOM, "unused", theme::MUTED);
     }
     let milliseconds = preview.main.timings.as_ref().and_then(|timings| timings.of(&pass.name));
-    caption(&painter, thumbnail, drawn, mark.map_or(theme::TEXT, |mark| mark.color), milliseconds);
+    caption(&painter, rect.min + shape.caption, drawn, mark.map_or(theme::TEXT, |mark| mark.color), milliseconds);
     if pass.purpose.is_empty() { response } else { response.on_hover_text(&pass.purpose) }
 }
 
-/// The three lines under a thumbnail.
-fn caption(painter: &Painter, thumbnail: Rect, drawn: &DrawnPass, name_color: Color32, milliseconds: Option<f64>) {
+/// The three lines that go with a thumbnail.
+fn caption(painter: &Painter, corner: Pos2, drawn: &DrawnPass, name_color: Color32, milliseconds: Option<f64>) {
     let pass = &drawn.pass;
-    let line = |row: f32| thumbnail.left_bottom() + vec2(1.0, 4.0 + row * LINE_HEIGHT);
+    let line = |row: f32| corner + vec2(0.0, row * LINE_HEIGHT);
     let small = || FontId::proportional(11.0);
     let size = format!("{} × {}", pass.size.x, pass.size.y);
     painter.text(line(0.0), Align2::LEFT_TOP, drawn.title(), FontId::proportional(12.5), name_color);
     if drawn.title.is_some() {
         let purpose = pass.purpose.split(',').next().unwrap_or_default();
-        return painter.galley(line(1.1), painter.layout(purpose.into(), small(), theme::MUTED, CARD.x), theme::MUTED);
+        return painter.galley(
+            line(1.1),
+            painter.layout(purpose.into(), small(), theme::MUTED, CAPTION.x),
+            theme::MUTED,
+        );
     }
     painter.text(line(1.1), Align2::LEFT_TOP, size, small(), theme::MUTED);
     painter.text(line(2.05), Align2::LEFT_TOP, pass.format.name(), small(), theme::MUTED);
     if let Some(milliseconds) = milliseconds {
-        let line_end = line(1.1) + vec2(CARD.x - 2.0, 0.0);
+        let line_end = line(1.1) + vec2(CAPTION.x - 2.0, 0.0);
         painter.text(line_end, Align2::RIGHT_TOP, format!("{milliseconds:.2} ms"), small(), theme::TEXT);
     }
 }

@@ -1,0 +1,31 @@
+//! One name for everything that a simulation's record, or a comparison, can hold a value of.
+
+use std::collections::BTreeMap;
+
+use super::{Address, LayerId, Slider};
+use crate::params::Value;
+
+/// Anything that a slider, a switch or a drag can change.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Setting {
+    Camera,
+    Param(Address),
+    Amount(LayerId),
+    Enabled(LayerId),
+    /// How a slider moves, if it does.
+    Animation(Slider),
+}
+
+impl Setting {
+    /// Returns `None` for the camera, which all layers share.
+    pub fn layer(&self) -> Option<LayerId> {
+        match self {
+            Self::Camera => None,
+            Self::Param(address) => Some(address.layer),
+            Self::Amount(layer) | Self::Enabled(layer) => Some(*layer),
+            Self::Animation(slider) => slider.layer(),
+        }
+    }
+}
+
+pub type SettingValues = BTreeMap<Setting, Value>;

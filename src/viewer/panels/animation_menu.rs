@@ -1,0 +1,179 @@
+//! Setting a slider moving: the small button beside its name, and the menu that the button opens.
+
+use egui::{Button, Label, Rect, Response, RichText, Role, Sense, SetOpenCommand, Ui, WidgetInfo, pos2, vec2};
+
+use crate::document::{Animation, AnimationShape, Look, Slider};
+use crate::params::{Kind, Param, Value};
+use crate::render::MovingValues;
+use crate::viewer::theme::icons::Icon;
+use crate::viewer::theme::{self, ROW_HEIGHT, two_handles, widgets};
+
+const BUTTON_WIDTH: f32 = 18.0;
+const LABEL_WIDTH: f32 = 44.0;
+/// The menu's frame adds this much to its width.
+const FRAME_WIDTH: f32 = 22.0;
+
+/// A slider's row in the panel.
+pub struct Row<'a> {
+    pub slider: &'a Slider,
+    pub param: &'a Param,
+    pub title: &'a str,
+    /// The value that the slider has while it stands still.
+    pub value: &'a Value,
+    pub rect: Rect,
+    /// The button lies over the end of the row's name, which is this far to the right.
+    pub name_end: f32,
+}
+
+/// Where a slider has got to in the picture on show, if it is moving.
+pub fn moving_value<'m>(look: &Look, slider: &Slider, params: &[Param], moving: &'m MovingValues) -> Option<&'m Value> {
+    // The picture may be from before the slider was stopped.
+    look.shown_animation(slider, params)?;
+    moving.get(slider)?.as_ref().ok()
+}
+
+/// Call after the row has been laid out. `params` are those of its layer.
+pub fn show(ui: &mut Ui, row: &Row<'_>, look: &mut Look, params: &[Param], moving: &MovingValues) {
+    let first_choice = first_choice(row);
+    if first_choice.fitted(row.param).is_err() {
+        return;
+    }
+    let before = look.shown_animation(row.slider, params);
+    if let Some(Err(cause)) = moving.get(row.slider).filter(|_| before.is_some()) {
+        ui.label(RichText::new(format!("This cannot move: {cause}.")).size(11.5).color(theme::BAD));
+    }
+
+    let is_hovered = ui.rect_contains_pointer(row.rect);
+    let button = button(ui, row, before.is_some(), is_hovered);
+    let mut menu = widgets::settings_menu(&button).anchor(row.rect);
+    if is_hovered && ui.input(|input| input.pointer.secondary_clicked()) {
+        menu = menu.open_memory(SetOpenCommand::Bool(true));
+    }
+
+    // Ends that the parameter no longer takes are not shown, and the first edit replaces them.
+    let shown = before.as_ref().and_then(|animation| animation.fitted(row.param).ok()).unwrap_or(first_choice);
+    let mut draft = Draft { animation: shown.clone(), is_moving: before.is_some() };
+    menu.show(|ui| {
+        ui.set_width(row.rect.width() - FRAME_WIDTH);
+        draft.shapes(ui);
+        ends(ui, &mut draft.animation, row);
+        period(ui, &mut draft.animation, look);
+    });
+    if draft.animation != shown {
+        look.animate_by_hand(row.slider, params, Some(draft.animation));
+    } else if draft.is_moving != before.is_some() {
+        look.animate_by_hand(row.slider, params, draft.is_moving.then_some(draft.animation));
+    }
+}
+
+/// A sine from the slider's value to the further end of its range. A colour keeps its alpha.
+fn first_choice(row: &Row<'_>) -> Animation {
+    let mut to = row.value.clone();
+    let moved_count = if matches!(row.param.kind, Kind::Color(..)) { 3 } else { usize::MAX };
+    if let Some(range) = row.param.kind.range() {
+        for number in to.numbers_mut().iter_mut().take(moved_count) {
+            let end = if *number - range.min > range.max - *number { range.min } else { range.max };
+            *number = if matches!(row.param.kind, Kind::Integer(_)) { end.trunc() } else { end };
+        }
+    }
+    Animation { from: row.value.clone(), to, shape: AnimationShape::Sine, seconds: None }
+}
+
+/// The button shows only while the slider moves or is pointed at, so that a panel of still sliders stays calm.
+fn button(ui: &mut Ui, row: &Row<'_>, is_moving: bool, is_row_hovered: bool) -> Response {
+    let rect = Rect::from_min_size(pos2(row.name_end - BUTTON_WIDTH, row.rect.top()), vec2(BUTTON_WIDTH, ROW_HEIGHT));
+    let button = ui.interact(rect, egui::Id::unique(("animate", row.slider)), Sense::click());
+    button.widget_info(|| WidgetInfo::selected(Role::Button, true, is_moving, format!("Animate {}", row.title)));
+
+    let is_open = egui::Popup::is_id_open(ui.ctx(), egui::Popup::default_response_id(&button));
+    let is_lit = button.hovered() || button.has_focus() || is_open;
+    if is_moving || is_row_hovered || is_lit {
+        ui.painter().rect_filled(rect, theme::RADIUS, if is_lit { theme::HOVERED } else { theme::PANEL });
+        Icon::Wave.paint(ui.painter(), rect.center(), 0.9, if is_moving { theme::ACCENT } else { theme::MUTED });
+    }
+    button.on_hover_text("Set this moving")
+}
+
+/// What the menu holds. A slider that stands still shows the ends that it would get.
+struct Draft {
+    animation: Animation,
+    is_moving: bool,
+}
+
+impl Draft {
+    fn shapes(&mut self, ui: &mut Ui) {
+        widgets::row(ui, "Shape", LABEL_WIDTH, |ui, _| {
+            ui.spacing_mut().item_spacing.x = 2.0;
+            ui.spacing_mut().button_padding.x = 5.0;
+            self.is_moving &= !widgets::chip(ui, "Still", !self.is_moving).clicked();
+            self.chips(ui, AnimationShape::OF_TIME);
+        });
+        widgets::row(ui, "Sound", LABEL_WIDTH, |ui, _| {
+            ui.spacing_mut().item_spacing.x = 2.0;
+            ui.spacing_mut().button_padding.x = 5.0;
+            self.chips(ui, AnimationShape::OF_SOUND);
+        });
+    }
+
+    fn chips(&mut self, ui: &mut Ui, shapes: [AnimationShape; 4]) {
+        for shape in shapes {
+            let is_chosen = self.is_moving && self.animation.shape == shape;
+            if widgets::chip(ui, &widgets::title_of(shape.name()), is_chosen).clicked() {
+                self.animation.shape = shape;
+                self.is_moving = true;
+            }
+        }
+    }
+}
+
+fn ends(ui: &mut Ui, animation: &mut Animation, row: &Row<'_>) {
+    let kind = &row.param.kind;
+    let Some(range) = kind.range() else { return };
+    let components = match kind {
+        Kind::Color(..) => ["r", "g", "b", "a"],
+        Kind::Vector(..) => ["x", "y", "z", "w"],
+        _ => [""; 4],
+    };
+    if matches!(kind, Kind::Color(..)) {
+        gradient(ui, animation);
+    }
+
+    let pairs = animation.from.numbers_mut().iter_mut().zip(animation.to.numbers_mut());
+    for ((from, to), component) in pairs.zip(components) {
+        ui.horizontal(|ui| {
+            if !component.is_empty() {
+                ui.add_sized([8.0, ROW_HEIGHT], Label::new(RichText::new(component).weak()));
+            }
+            let label = format!("{} {component}", row.title);
+            two_handles::show(ui, from, to, range, matches!(kind, Kind::Integer(_)), label.trim_end());
+        });
+    }
+}
+
+/// Shows the colours that lie between the two ends.
+fn gradient(ui: &mut Ui, animation: &Animation) {
+    let (_, rect) = ui.allocate_space(vec2(ui.available_width(), 10.0));
+    let colors = [&animation.from, &animation.to].map(|end| match *end.numbers() {
+        [r, g, b, ..] => {
+            let [r, g, b] = [r, g, b].map(crate::math::color::to_byte);
+            egui::Color32::from_rgb(r, g, b)
+        }
+        _ => theme::BACKDROP,
+    });
+    ui.painter().add(egui::Shape::gradient_rect(rect, egui::Direction::LeftToRight, colors));
+}
+
+fn period(ui: &mut Ui, animation: &mut Animation, look: &Look) {
+    if matches!(animation.shape, AnimationShape::Loudness(_)) {
+        return;
+    }
+    widgets::row(ui, "Period", LABEL_WIDTH, |ui, _| {
+        let mut seconds = animation.seconds.unwrap_or(look.usual_period());
+        if widgets::seconds(ui, &mut seconds, Animation::PERIODS, "Period") {
+            animation.seconds = Some(seconds);
+        }
+        if look.looping.is_some() && ui.add(Button::new("One loop").selected(animation.seconds.is_none())).clicked() {
+            animation.seconds = None;
+        }
+    });
+}
