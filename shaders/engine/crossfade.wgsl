@@ -18,11 +18,6 @@ const LEAST_ALPHA = 1e-6;
 /// Light is kept finite, since an infinite value with a share of 0 would give NaN.
 const LARGEST_ENCODED = 1e6;
 
-@vertex
-fn cover(@builtin(vertex_index) corner: u32) -> @builtin(position) vec4f {
-    return vec4f(vec2f(f32(corner & 1u), f32(corner >> 1u)) * 4.0 - 1.0, 0.0, 1.0);
-}
-
 /// What a picture has multiplied its colour by.
 fn factor_for(alpha: f32) -> f32 {
     return select(1.0, max(alpha, LEAST_ALPHA), crossfade.is_premultiplied == 1.0);

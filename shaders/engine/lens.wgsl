@@ -31,11 +31,6 @@ struct Placement {
 @group(0) @binding(3) var smoothly: sampler;
 @group(0) @binding(4) var shown_bits: texture_2d<u32>;
 
-@vertex
-fn cover(@builtin(vertex_index) corner: u32) -> @builtin(position) vec4f {
-    return vec4f(vec2f(f32(corner & 1u), f32(corner >> 1u)) * 4.0 - 1.0, 0.0, 1.0);
-}
-
 fn uv_at(position: vec2f) -> vec2f {
     let uv = (position - placement.corner) / placement.size;
     return vec2f(uv.x, select(uv.y, 1.0 - uv.y, placement.is_upside_down == 1u));

@@ -3,11 +3,6 @@
 
 @group(0) @binding(0) var finer: texture_2d<f32>;
 
-@vertex
-fn cover(@builtin(vertex_index) corner: u32) -> @builtin(position) vec4f {
-    return vec4f(vec2f(f32(corner & 1u), f32(corner >> 1u)) * 4.0 - 1.0, 0.0, 1.0);
-}
-
 /// The shares of the three finer texels from 2 · `index` on, along a side of `length` of them.
 fn shares(index: u32, length: u32) -> vec3f {
     let half = f32(length / 2u);

@@ -68,6 +68,13 @@ impl Range {
         if self.is_guess { number.clamp(f32::MIN, f32::MAX) } else { number.clamp(self.min, self.max) }
     }
 
+    /// `number` with only the digits that a slider over this range can tell apart.
+    pub fn rounded(&self, number: f32) -> f32 {
+        let span = if self.logarithmic && self.min > 0.0 { number } else { self.max - self.min };
+        let decimals = (2.0 - span.log10().floor()).clamp(0.0, 30.0) as usize;
+        self.limit(format!("{number:.decimals$}").parse().unwrap_or(number))
+    }
+
     fn wording(&self) -> String {
         if self.is_guess { "a finite range".into() } else { format!("the range {} to {}", self.min, self.max) }
     }

@@ -1,6 +1,6 @@
 //! Mixing two pictures of one shape, in linear light.
 
-use super::{Gpu, Pipeline, Target, begin_cleared, flat_texture};
+use super::{Gpu, Pipeline, Target, begin_cleared, flat_texture, full_frame};
 
 const SOURCE: &str =
     concat!(include_str!("../../shaders/engine/crossfade.wgsl"), include_str!("../../shaders/lib/color.wgsl"));
@@ -24,14 +24,8 @@ pub struct Crossfade {
 impl Crossfade {
     /// For pictures that have the shape of `picture`.
     pub fn new(gpu: &Gpu, picture: &Target) -> Self {
-        let source = wgpu::ShaderSource::Wgsl(SOURCE.into());
-        let module = gpu.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some("crossfade"), source });
-        let uniform = wgpu::BindingType::Buffer {
-            ty: wgpu::BufferBindingType::Uniform,
-            has_dynamic_offset: false,
-            min_binding_size: None,
-        };
-        let bindings = [uniform, flat_texture(false), flat_texture(false)];
+        let module = full_frame::module(gpu, "crossfade", SOURCE);
+        let bindings = [full_frame::UNIFORM, flat_texture(false), flat_texture(false)];
         Self {
             target: Target::new(gpu, "crossfade", picture.shape),
             pipeline: Pipeline::full_frame(gpu, &module, "mix_pictures", picture.texture.format(), &bindings),

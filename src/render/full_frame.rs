@@ -2,6 +2,14 @@
 
 use super::Gpu;
 
+const COVER: &str = include_str!("../../shaders/engine/cover.wgsl");
+
+pub const UNIFORM: wgpu::BindingType = wgpu::BindingType::Buffer {
+    ty: wgpu::BufferBindingType::Uniform,
+    has_dynamic_offset: false,
+    min_binding_size: None,
+};
+
 /// A pipeline whose bindings are all in group 0.
 #[derive(Clone, Debug)]
 pub struct Pipeline {
@@ -62,6 +70,12 @@ impl Pipeline {
         let descriptor = wgpu::BindGroupDescriptor { label: Some(label), layout: &self.layout, entries: &entries };
         gpu.device.create_bind_group(&descriptor)
     }
+}
+
+/// Compiles fragment functions, together with the vertex function `cover`.
+pub fn module(gpu: &Gpu, label: &str, fragment_source: &str) -> wgpu::ShaderModule {
+    let source = wgpu::ShaderSource::Wgsl(format!("{fragment_source}{COVER}").into());
+    gpu.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some(label), source })
 }
 
 /// The layout of group 0, and that of a pipeline which has only that group.

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::{Gpu, Pipeline, begin_cleared, flat_texture};
+use super::{Gpu, Pipeline, begin_cleared, flat_texture, full_frame};
 
 const SOURCE: &str = include_str!("../../shaders/engine/mips.wgsl");
 pub const CUBE_FACES: u32 = 6;
@@ -38,8 +38,7 @@ pub fn level_view(texture: &wgpu::Texture, base_mip_level: u32) -> wgpu::Texture
 impl MipMaker {
     pub fn chain(&mut self, gpu: &Gpu, texture: &wgpu::Texture) -> MipChain {
         let pipeline = self.0.entry(texture.format()).or_insert_with(|| {
-            let source = wgpu::ShaderSource::Wgsl(SOURCE.into());
-            let module = gpu.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some("mips"), source });
+            let module = full_frame::module(gpu, "mips", SOURCE);
             Pipeline::full_frame(gpu, &module, "halve", texture.format(), &[flat_texture(false)])
         });
 

@@ -1,3 +1,5 @@
+// Title: Bricks: its state
+// Author: shaderscope
 // One step of the game. Every texel works out the whole step, and keeps its own part.
 
 #iChannel0 "self"

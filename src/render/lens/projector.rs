@@ -8,7 +8,7 @@ use glam::{UVec2, Vec2};
 use super::Lens;
 use crate::error::Result;
 use crate::render::targets::Shape;
-use crate::render::{Format, Gpu, Pipeline, Readback, Rows, Storage, Target, begin_cleared, flat_texture};
+use crate::render::{Format, Gpu, Pipeline, Readback, Rows, Storage, Target, begin_cleared, flat_texture, full_frame};
 
 const SOURCE: &str =
     concat!(include_str!("../../../shaders/engine/lens.wgsl"), include_str!("../../../shaders/lib/color.wgsl"));
@@ -80,7 +80,6 @@ impl Quad {
 
 impl Projector {
     pub fn new(gpu: &Gpu, format: wgpu::TextureFormat) -> Self {
-        let source = wgpu::ShaderSource::Wgsl(SOURCE.into());
         let linear = wgpu::FilterMode::Linear;
         let one_texel = |format| {
             Target::new(gpu, "unused", Shape { size: UVec2::ONE, format, samples: 1, storage: Storage::default() }).view
@@ -88,7 +87,7 @@ impl Projector {
         Self {
             gpu: gpu.clone(),
             format,
-            module: gpu.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some("screen"), source }),
+            module: full_frame::module(gpu, "screen", SOURCE),
             pipelines: HashMap::new(),
             sampler: gpu.device.create_sampler(&wgpu::SamplerDescriptor {
                 mag_filter: linear,
@@ -172,16 +171,12 @@ impl Projector {
 
 fn build(gpu: &Gpu, module: &wgpu::ShaderModule, format: wgpu::TextureFormat, entry: &str) -> Pipeline {
     let texture = flat_texture(entry == "picture");
-    let uniform = wgpu::BindingType::Buffer {
-        ty: wgpu::BufferBindingType::Uniform,
-        has_dynamic_offset: false,
-        min_binding_size: None,
-    };
     let bits = wgpu::BindingType::Texture {
         sample_type: wgpu::TextureSampleType::Uint,
         view_dimension: wgpu::TextureViewDimension::D2,
         multisampled: false,
     };
-    let types = [uniform, texture, texture, wgpu::BindingType::Sampler(wgpu::SamplerBindingType::Filtering), bits];
+    let types =
+        [full_frame::UNIFORM, texture, texture, wgpu::BindingType::Sampler(wgpu::SamplerBindingType::Filtering), bits];
     Pipeline::full_frame(gpu, module, entry, format, &types)
 }

@@ -198,7 +198,7 @@ impl App {
 
         let is_new_step = tab.undo.settle(&tab.loaded.document.look);
         let may_differ = is_new_step || has_news || self.context.input(|input| !input.events.is_empty());
-        if let Some(wait) = self.state_file.write_soon(&self.state, &mut self.tasks, may_differ) {
+        if let Some(wait) = self.state_file.write_soon(&mut self.state, &mut self.tasks, may_differ) {
             self.context.request_repaint_after(wait.max(SETTLING));
         }
     }

@@ -26,10 +26,15 @@ pub struct Row<'a> {
 }
 
 /// Where a slider has got to in the picture on show, if it is moving.
-pub fn moving_value<'m>(look: &Look, slider: &Slider, params: &[Param], moving: &'m MovingValues) -> Option<&'m Value> {
+pub fn moving_value(look: &Look, slider: &Slider, params: &[Param], moving: &MovingValues) -> Option<Value> {
     // The picture may be from before the slider was stopped.
     look.shown_animation(slider, params)?;
-    moving.get(slider)?.as_ref().ok()
+    let mut value = moving.get(slider)?.clone().ok()?;
+    let range = slider.param(params)?.kind.range()?;
+    for number in value.numbers_mut() {
+        *number = range.rounded(*number);
+    }
+    Some(value)
 }
 
 /// Call after the row has been laid out. `params` are those of its layer.

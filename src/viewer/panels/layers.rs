@@ -76,7 +76,7 @@ fn amount_title(index: usize) -> String {
 fn amount(ui: &mut Ui, look: &mut Look, index: usize, moving: &MovingValues) {
     let slider = Slider::Amount(look.layers[index].id);
     let shown = match animation_menu::moving_value(look, &slider, &[], moving) {
-        Some(Value::Number(moved)) => *moved,
+        Some(Value::Number(moved)) => moved,
         _ => look.layers[index].amount,
     };
     ui.add_space(SPACING);

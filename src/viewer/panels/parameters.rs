@@ -112,7 +112,7 @@ impl Control<'_> {
     /// The knob of a moving slider shows the value of the moment.
     fn show(self, ui: &mut Ui, look: &mut Look, moving: &MovingValues) -> Edit {
         let Self { slider, param, params, value, extras } = self;
-        let shown = animation_menu::moving_value(look, &slider, params, moving).unwrap_or(&value);
+        let shown = animation_menu::moving_value(look, &slider, params, moving).unwrap_or(value.clone());
         let extras = Extras { is_moving: look.shown_animation(&slider, params).is_some(), ..extras };
 
         let mut edited = shown.clone();
@@ -128,7 +128,7 @@ impl Control<'_> {
         match control.inner {
             Some(Request::Reset) => Edit::Set(param.default.clone()),
             Some(Request::WriteIntoCode) => Edit::WriteIntoCode,
-            None if edited != *shown => Edit::Set(edited),
+            None if edited != shown => Edit::Set(edited),
             None => Edit::None,
         }
     }

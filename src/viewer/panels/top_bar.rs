@@ -15,6 +15,8 @@ use crate::viewer::theme::{ACCENT, BROWSER_WIDTH, MUTED, STRONG};
 /// Narrower than these, first the name and then the comparisons make room for the rest.
 const ROOM_FOR_NAME: f32 = 1060.0;
 const ROOMY: f32 = 920.0;
+/// In a narrower bar, all but saving goes into one menu.
+const ROOM_FOR_TOOLS: f32 = 710.0;
 const BUTTON_HEIGHT: f32 = 26.0;
 
 /// While the grid hides the scene, the buttons that act on the scene are disabled.
@@ -27,10 +29,17 @@ pub fn show(ui: &mut Ui, state: &State, actions: &mut Actions) {
         if ui.available_width() > ROOM_FOR_NAME {
             wordmark(ui);
         }
-        act(ui.button("Open…"), OPEN, actions);
-        act(icon_button(ui, Icon::Folder, "Browse a folder", BUTTON_HEIGHT), BROWSE, actions);
-        Popup::menu(&ui.button("New")).show(|ui| new_menu(ui, actions));
-        ui.add_enabled_ui(shows_scene, |ui| scene_tools(ui, state, is_roomy, actions));
+        if ui.available_width() > ROOM_FOR_TOOLS {
+            act(ui.button("Open…"), OPEN, actions);
+            act(icon_button(ui, Icon::Folder, "Browse a folder", BUTTON_HEIGHT), BROWSE, actions);
+            Popup::menu(&ui.button("New")).show(|ui| new_menu(ui, actions));
+            ui.add_enabled_ui(shows_scene, |ui| {
+                undo_and_redo(ui, &state.workspace.tab, actions);
+                views(ui, state, is_roomy, actions);
+            });
+        } else {
+            Popup::menu(&icon_button(ui, Icon::More, "Menu", BUTTON_HEIGHT)).show(|ui| whole_menu(ui, state, actions));
+        }
 
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             act(icon_button(ui, Icon::Help, "Keys", BUTTON_HEIGHT), Action::ToggleHelp, actions);
@@ -43,15 +52,29 @@ pub fn show(ui: &mut Ui, state: &State, actions: &mut Actions) {
     });
 }
 
-/// Undo, the inspector and the comparisons.
-fn scene_tools(ui: &mut Ui, state: &State, is_roomy: bool, actions: &mut Actions) {
-    let tab = &state.workspace.tab;
+fn whole_menu(ui: &mut Ui, state: &State, actions: &mut Actions) {
+    act(ui.button("Open…"), OPEN, actions);
+    act(ui.button("Browse a folder…"), BROWSE, actions);
+    new_menu(ui, actions);
+    ui.separator();
+    ui.add_enabled_ui(!state.browser.shows_grid, |ui| {
+        ui.horizontal(|ui| undo_and_redo(ui, &state.workspace.tab, actions));
+        views(ui, state, true, actions);
+    });
+}
+
+fn undo_and_redo(ui: &mut Ui, tab: &Tab, actions: &mut Actions) {
     ui.add_enabled_ui(tab.undo.can_undo(&tab.loaded.document.look), |ui| {
         act(icon_button(ui, Icon::Undo, "Undo", BUTTON_HEIGHT), Action::Undo, actions);
     });
     ui.add_enabled_ui(tab.undo.can_redo(), |ui| {
         act(icon_button(ui, Icon::Redo, "Redo", BUTTON_HEIGHT), Action::Redo, actions);
     });
+}
+
+/// The code, the inspector and the comparisons.
+fn views(ui: &mut Ui, state: &State, is_roomy: bool, actions: &mut Actions) {
+    let tab = &state.workspace.tab;
     ui.add_space(4.0);
     let code = chip(ui, "Code", state.editor.is_open);
     if state.has_unsaved_text() {

@@ -7,13 +7,13 @@ use toml::{Table, Value};
 
 use super::drafts;
 use super::tasks::{SaveStatus, Tasks};
-use crate::document::{Naming, SceneId, Search, Stored};
+use crate::document::{Look, Naming, SceneId, SceneSource, Search, Stored};
 use crate::error::{Error, InFile, Result};
 use crate::loaded::presets::{Config, write_settings};
 use crate::system::atomic::Existing;
 use crate::viewer::state::State;
 use crate::viewer::state::browser::Places;
-use crate::viewer::state::launch::{Machine, Remembered};
+use crate::viewer::state::launch::{Looks, Machine, Remembered};
 
 /// State is written this long after a change, and on quitting.
 const REMEMBER_AFTER: Duration = Duration::from_secs(1);
@@ -95,17 +95,17 @@ fn set_aside(path: &Path) -> Result<PathBuf> {
 /// The state on its way to the disk.
 #[derive(Default)]
 pub struct StateFile {
-    last_seen: Table,
+    last_seen: Option<Snapshot>,
     unwritten_since: Option<Instant>,
 }
 
 impl StateFile {
     /// Writes the state off the window's thread, once it has stood still for a moment. Returns when to call again.
-    pub fn write_soon(&mut self, state: &State, tasks: &mut Tasks, may_differ: bool) -> Option<Duration> {
+    pub fn write_soon(&mut self, state: &mut State, tasks: &mut Tasks, may_differ: bool) -> Option<Duration> {
         let path = state.state_path.clone()?;
-        // Comparing whole tables at every frame of an animation would be a waste.
-        if may_differ || self.last_seen.is_empty() {
-            let current = table(state);
+        // Comparing whole snapshots at every frame of an animation would be a waste.
+        if may_differ || self.last_seen.is_none() {
+            let current = Some(Snapshot::of(state));
             if current != self.last_seen {
                 self.last_seen = current;
                 self.unwritten_since = Some(Instant::now());
@@ -119,8 +119,9 @@ impl StateFile {
             return Some(wait);
         }
         self.unwritten_since = None;
-        let table = self.last_seen.clone();
-        let write = move || write_settings(&table, &path, Existing::Replace);
+        let snapshot = self.last_seen.clone()?;
+        let written_before = std::mem::replace(&mut state.written_looks, snapshot.looks.clone());
+        let write = move || snapshot.write(&path, &written_before);
         tasks.save(SaveStatus::default(), write, |state, written| {
             if let Err(error) = written {
                 state.notices.warning(format!("settings will not be remembered: {error}"));
@@ -131,16 +132,67 @@ impl StateFile {
     }
 
     pub fn write_now(state: &mut State) {
-        if let Some(path) = &state.state_path
-            && let Err(error) = write_settings(&table(state), path, Existing::Replace)
-        {
+        let Some(path) = state.state_path.clone() else { return };
+        let snapshot = Snapshot::of(state);
+        let written_before = std::mem::replace(&mut state.written_looks, snapshot.looks.clone());
+        if let Err(error) = snapshot.write(&path, &written_before) {
             state.notices.warning(error);
         }
     }
 }
 
-/// The scene on show as an ordinary settings table, with the window and the other scenes added.
-fn table(state: &State) -> Table {
+/// All that one window has to remember.
+#[derive(Clone, PartialEq)]
+struct Snapshot {
+    shown: SceneId,
+    looks: Looks,
+    window: Table,
+}
+
+impl Snapshot {
+    fn of(state: &State) -> Self {
+        let shown = &state.workspace.tab.loaded.document.look;
+        let mut looks = Looks::new();
+        for look in state.workspace.other_looks().chain([shown]) {
+            looks.insert(look.scene().clone(), look.clone());
+        }
+        Self { shown: shown.scene().clone(), looks, window: window_table(state) }
+    }
+
+    /// Writes the scene on show as an ordinary settings table, with the window and the other scenes added.
+    fn write(mut self, path: &Path, written_before: &Looks) -> Result<PathBuf> {
+        self.keep_other_windows_changes(path, written_before);
+        let mut table = Table::new();
+        let mut other_scenes = Vec::new();
+        for (id, look) in &self.looks {
+            if *id == self.shown {
+                table = look.table(Naming::Absolute);
+            } else {
+                other_scenes.push(look.table(Naming::Absolute));
+            }
+        }
+        table.extend(self.window);
+        table.insert("other_scenes".into(), other_scenes.into());
+        write_settings(&table, path, Existing::Replace)
+    }
+
+    /// All windows share the file. A scene that this one has not changed since its last write stays as it is there.
+    fn keep_other_windows_changes(&mut self, path: &Path, written_before: &Looks) {
+        let Ok(on_disk) = Remembered::read(path, &mut Vec::new()) else { return };
+        for (id, theirs) in on_disk.looks {
+            let untouched = Look::new(SceneSource::new(id.clone()));
+            // Looks are compared as they are written, since a value that was read has not met its shader yet.
+            let before = written_before.get(&id).unwrap_or(&untouched).table(Naming::Absolute);
+            let has_changed = |look: &Look| look.table(Naming::Absolute) != before;
+            if has_changed(&theirs) && !self.looks.get(&id).is_some_and(has_changed) {
+                self.looks.insert(id, theirs);
+            }
+        }
+    }
+}
+
+/// What is remembered beside the scenes.
+fn window_table(state: &State) -> Table {
     let names = |paths: &[PathBuf]| -> Vec<String> { paths.iter().map(|path| Naming::Absolute.name(path)).collect() };
     let mut suspended = Vec::new();
     for id in &state.machine.suspended {
@@ -149,9 +201,8 @@ fn table(state: &State) -> Table {
             SceneId::File(path) => Naming::Absolute.name(path),
         });
     }
-    let other_scenes: Vec<Table> = state.workspace.other_looks().map(|look| look.table(Naming::Absolute)).collect();
 
-    let mut table = state.workspace.tab.loaded.document.look.table(Naming::Absolute);
+    let mut table = Table::new();
     table.insert("window".into(), state.window_size.to_array().to_vec().into());
     table.insert("folders".into(), names(&state.browser.places.folders).into());
     table.insert("recent".into(), names(&state.browser.places.recent).into());
@@ -165,6 +216,5 @@ fn table(state: &State) -> Table {
     }
     table.insert("code_size".into(), state.editor.font_size.into());
     table.insert("volume".into(), state.volume.level.into());
-    table.insert("other_scenes".into(), other_scenes.into());
     table
 }

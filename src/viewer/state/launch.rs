@@ -32,14 +32,16 @@ pub struct Launch {
     pub warnings: Vec<String>,
 }
 
+/// The settings of each scene, with the layers that lie over it.
+pub type Looks = BTreeMap<SceneId, Look>;
+
 /// What the last run left behind.
 #[derive(Default)]
 pub struct Remembered {
     /// Where this run is to be remembered. It is `None` while a file is there that must not be overwritten.
     pub path: Option<PathBuf>,
     pub last_scene: Option<SceneId>,
-    /// The settings of each scene, with the layers that lie over it.
-    pub looks: BTreeMap<SceneId, Look>,
+    pub looks: Looks,
     pub window_size: Option<UVec2>,
     pub places: Places,
     pub machine: Machine,

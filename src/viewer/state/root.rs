@@ -12,7 +12,7 @@ use super::editor::Editor;
 use super::forms::{ChosenPreset, ExportForm, FileRequest, PresetBar};
 use super::inspector::Inspector;
 use super::keyboard::Keyboard;
-use super::launch::{Launch, Machine};
+use super::launch::{Launch, Looks, Machine};
 use super::notices::{self, Notices};
 use super::playback::Playback;
 use super::volume::Volume;
@@ -42,6 +42,8 @@ pub struct State {
     pub file_request: FileRequest,
     pub config: Config,
     pub state_path: Option<PathBuf>,
+    /// This window's settings as it last read them from that file, or wrote them there.
+    pub written_looks: Looks,
     pub screenshot_dir: Option<PathBuf>,
     pub shows_panels: bool,
     pub shows_help: bool,
@@ -62,6 +64,7 @@ impl State {
         let mut state = Self {
             volume: Volume::at_start(&launch.loaded.document.look, remembered.volume),
             keyboard: Keyboard::default(),
+            written_looks: remembered.looks.clone(),
             workspace: Workspace::new(launch.loaded, launch.library, remembered.looks),
             browser: Browser::new(remembered.places),
             machine: remembered.machine,

@@ -190,3 +190,13 @@ fn the_dialog_writes_exr_and_a_shaders_sound() {
     let sound = std::fs::read(viewer.folder.path().join("shots/moving.wav")).unwrap();
     assert_eq!(sound.len(), 44 + 180 * 44_100 * 4);
 }
+
+#[test]
+fn a_long_number_does_not_change_the_scenes_size() {
+    let mut viewer = Viewer::new("blur");
+    viewer.ask(Action::AddLayer(crate::document::SceneId::BuiltIn("bloom".into())));
+    let viewport = viewer.viewport();
+    viewer.loaded().document.look.layers[1].amount = 0.000_685_3;
+    viewer.steps(3);
+    assert_eq!(viewer.viewport(), viewport);
+}

@@ -133,3 +133,35 @@ fn a_damaged_state_is_set_aside_and_a_newer_one_left_alone() {
         assert_eq!(std::fs::read_to_string(folder.path().join(kept_as)).unwrap(), text);
     }
 }
+
+#[test]
+fn two_windows_keep_each_others_settings() {
+    use crate::document::SceneId;
+    use crate::tests::support::built_in;
+    use crate::viewer::services::remembered::StateFile;
+    use crate::viewer::state::State;
+
+    let folder = tempfile::tempdir().unwrap();
+    let mut first = State::new(super::launch(built_in("blur"), folder.path()));
+    let mut second = State::new(super::launch(built_in("blur"), folder.path()));
+    let remembered = |scene: &str, name: &str| {
+        let looks = super::launch(built_in("blur"), folder.path()).remembered.looks;
+        looks[&SceneId::BuiltIn(scene.into())].layers[0].tuned.get(name).map(|tuned| tuned.value.to_string())
+    };
+
+    first.workspace.tab.loaded.set(0, "spread=7");
+    StateFile::write_now(&mut first);
+    second.present(built_in("fog"));
+    second.workspace.tab.loaded.set(0, "fov=33");
+    StateFile::write_now(&mut second);
+    StateFile::write_now(&mut first);
+    StateFile::write_now(&mut second);
+    assert_eq!([remembered("blur", "spread").unwrap(), remembered("fog", "fov").unwrap()], ["7", "33"]);
+
+    // Going back to a default is a change too.
+    first.workspace.tab.loaded.set(0, "spread=1");
+    StateFile::write_now(&mut first);
+    StateFile::write_now(&mut second);
+    assert_eq!(remembered("blur", "spread"), None);
+    assert_eq!(remembered("fog", "fov").unwrap(), "33");
+}

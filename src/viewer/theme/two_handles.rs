@@ -72,12 +72,9 @@ impl Rail {
         share.max(0.0)
     }
 
-    /// The value is rounded, since a rail has too few pixels for more digits to mean anything.
     fn value_at(&self, share: f32) -> f32 {
         let Range { min, max, .. } = self.range;
         let value = if self.is_logarithmic() { min * (max / min).powf(share) } else { egui::lerp(min..=max, share) };
-        let span = if self.is_logarithmic() { value } else { max - min };
-        let decimals = if self.is_whole { 0 } else { (2.0 - span.log10().floor()).clamp(0.0, 30.0) as usize };
-        format!("{value:.decimals$}").parse().unwrap_or(value).clamp(min, max)
+        if self.is_whole { self.range.limit(value.round()) } else { self.range.rounded(value) }
     }
 }

@@ -11,6 +11,8 @@ use crate::params::Range;
 
 pub const LABEL_WIDTH: f32 = 110.0;
 pub const NUMBER_WIDTH: f32 = 48.0;
+/// This many characters fill a number's field.
+const FIELD_CHARACTERS: f32 = 6.0;
 const INITIALS: [&str; 6] = ["uv", "fov", "rgb", "hsv", "hdr", "crt"];
 
 /// `label` is what a screen reader, or a test, knows it by.
@@ -190,13 +192,20 @@ fn rail(ui: &mut Ui, value: &mut f64, range: Range, is_whole: bool, width: f32) 
 }
 
 fn number_field(ui: &mut Ui, value: &mut f64, speed: f64) -> Response {
-    ui.spacing_mut().button_padding.x = 2.0;
+    // A long number gets smaller type. It must never widen its panel, which would change the scene's size.
+    let (_, rect) = ui.allocate_space(vec2(NUMBER_WIDTH, ROW_HEIGHT));
+    let mut cell = ui.new_child(egui::UiBuilder::new().max_rect(rect));
+    let font = egui::TextStyle::Button.resolve(ui.style());
+    let shrinking = (FIELD_CHARACTERS / short(*value as f32).len() as f32).min(1.0);
+    cell.style_mut().text_styles.insert(egui::TextStyle::Button, FontId::proportional((font.size * shrinking).round()));
+    cell.spacing_mut().button_padding.x = 2.0;
+
     let field = egui::DragValue::new(value)
         .speed(speed)
         .update_while_editing(false)
         .custom_formatter(|number, _| short(number as f32))
         .custom_parser(|text| text.trim().replace(',', ".").parse().ok());
-    ui.add_sized([NUMBER_WIDTH, ROW_HEIGHT], field)
+    cell.add_sized(rect.size(), field)
 }
 
 /// Four significant digits, without trailing zeros. A whole number under a million keeps all its digits.
