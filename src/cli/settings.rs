@@ -80,9 +80,11 @@ impl Settings {
         options.files.splice(..0, first_file);
         resolved.apply_to_layer(0, &options, &library)?;
 
+        let mut layer_of_group = vec![0];
         for (position, scene) in self.then.iter().enumerate() {
             let index = resolved.add_layers(scene, self.host_of_group(position + 1), &library)?;
             resolved.apply_to_layer(index, &self.options_of_group(position + 1), &library)?;
+            layer_of_group.push(index);
         }
         if let Some(sound) = &self.sound {
             match SoundChoice::named(&sound.to_string_lossy()) {
@@ -91,6 +93,14 @@ impl Settings {
             }
         }
         self.apply_to_document(&mut resolved.loaded.document)?;
+
+        // The animations come last, since setting a slider stops it.
+        for (group, index) in layer_of_group.into_iter().enumerate() {
+            for assignment in self.in_group(group, "animate", &self.animate) {
+                let (index, assignment) = layer_named_in(assignment, index);
+                resolved.loaded.animate(index, assignment)?;
+            }
+        }
         Ok(resolved)
     }
 
@@ -101,7 +111,6 @@ impl Settings {
             inputs: self.in_group(group, "input", &self.input),
             files: self.in_group(group, "files", &self.files),
             assignments: self.in_group(group, "set", &self.set),
-            animations: self.in_group(group, "animate", &self.animate),
             amount: self.in_group(group, "amount", &self.amount).pop().copied(),
         }
     }
@@ -125,7 +134,10 @@ impl Settings {
         if !self.key.is_empty() {
             document.keys = KeyPresses(self.key.clone());
         }
-        document.look.orbit = self.camera.unwrap_or(document.look.orbit);
+        if let Some(orbit) = self.camera {
+            document.look.orbit = orbit;
+            document.look.camera_animations.clear();
+        }
         document.look.up = self.up.or(document.look.up);
         document.look.is_sharp |= self.sharp;
         if let Some(seconds) = self.loop_length {
@@ -161,7 +173,6 @@ struct LayerOptions<'a> {
     inputs: Vec<&'a String>,
     files: Vec<&'a PathBuf>,
     assignments: Vec<&'a String>,
-    animations: Vec<&'a String>,
     amount: Option<f64>,
 }
 
@@ -234,10 +245,6 @@ impl Resolved {
                 look.animate(&Slider::Amount(look.layers[index].id), None);
             }
             None => {}
-        }
-        for assignment in &options.animations {
-            let (index, assignment) = layer_named_in(assignment, index);
-            self.loaded.animate(index, assignment)?;
         }
         Ok(())
     }

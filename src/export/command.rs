@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::document::{Date, Document, Layer, Look, MAX_TIME, MovingSlider, Orbit, SceneId, SoundChoice};
 use crate::loaded::LoadedDocument;
-use crate::params::{self, Value};
+use crate::params::Value;
 use crate::render::{Scene, SceneLayer};
 use crate::system::files;
 
@@ -72,8 +72,12 @@ impl Arguments {
             self.option("--input", format!("{input}={}", whole(path)));
         }
         let params = &scene.shader.params;
-        for (name, value) in params::differing(&layer.values(params), &params::defaults(params)) {
-            self.option("--set", format!("{name}={value}"));
+        for param in params {
+            let value = layer.value(param);
+            // Setting a transition's progress would stop it from playing.
+            if value != param.default && !layer.is_playing(param, params) {
+                self.option("--set", format!("{}={value}", param.name));
+            }
         }
     }
 

@@ -6,7 +6,10 @@ use glam::{UVec2, Vec2, Vec3};
 use proptest::prelude::*;
 
 use super::support::{Bench, built_in, detailed, first_layers, seeded, write};
-use crate::document::{Document, Earlier, History, Look, Naming, Orbit, Sample, SceneId, Search, Setting, Stored};
+use crate::document::{
+    CameraAxis, Document, Earlier, History, Inside, KeyCode, KeyPress, Look, Loop, Naming, Orbit, Sample, SceneId,
+    Search, Setting, SoundChoice, Stored, Tuned,
+};
 use crate::export::still;
 use crate::loaded::LoadedDocument;
 use crate::loaded::open::SceneFile;
@@ -285,6 +288,65 @@ fn format_2_files_open_whole() {
     assert_eq!(warnings.len(), 0);
     assert_eq!(fog.scenes.len(), 3);
     assert_eq!(state.looks.len(), 2);
+}
+
+/// These files were written by the release that made format 3. They are never regenerated.
+#[test]
+fn format_3_pictures_open_whole() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-3");
+    let redraws = |loaded: LoadedDocument, name: &str| {
+        let stored = image::open(folder.join(name)).unwrap().into_rgb8();
+        super::support::mean_difference(&Bench::of(loaded, 96, 54).picture(), &stored) < 0.5
+    };
+
+    // This picture's shader is nowhere but inside it.
+    let (shot, warnings) = reopen(&folder.join("shot.png"));
+    let document = &shot.document;
+    let layers = &document.look.layers;
+    assert_eq!(warnings, Vec::<String>::new());
+    assert_eq!(layers[0].source.host.as_deref(), Some("vscode"));
+    assert_eq!(layers[0].animations["GAIN"].to_string(), "0.2..1 triangle 0.5");
+    assert_eq!(layers[1].animations[":amount"].to_string(), "0..1 bass");
+    assert!(document.at_step(5).look.layers[0].animations.is_empty());
+    assert_eq!(document.look.looping, Some(Loop { seconds: 0.5, blend: 0.4 }));
+    assert_eq!(document.look.sound, SoundChoice::File(folder.join("hum.wav")));
+    assert_eq!(document.keys.0, [KeyPress { key: KeyCode(b'A'), from: 0.05, to: 0.15 }]);
+    assert!(redraws(shot, "shot.png"));
+
+    let (inside, warnings) = reopen(&folder.join("inside.png"));
+    assert!(warnings.is_empty() && inside.document.look.is_still, "{warnings:?}");
+    let Some(Inside::Value { at, expression, visit }) = &inside.document.inside else { panic!("it has no value") };
+    assert!(at.line == 4 && expression == "sum" && visit.is_some_and(|visit| visit.get() == 2));
+    assert!(redraws(inside, "inside.png"));
+}
+
+#[test]
+fn format_3_presets_state_and_unsaved_text_open_whole() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-3");
+    let (preset, mut warnings) = reopen(&folder.join("preset.toml"));
+    let copy = tempfile::tempdir().unwrap();
+    for name in ["state.toml", "unsaved/3ff84e60e22f0950.json"] {
+        write(copy.path(), name, std::fs::read(folder.join(name)).unwrap());
+    }
+    let state = crate::viewer::Remembered::load(&Config::at(copy.path()), &mut warnings);
+    let fog = compiled(&state.looks[&SceneId::BuiltIn("fog".into())]);
+    warnings.extend(fog.unused_settings());
+    assert_eq!(warnings, Vec::<String>::new());
+
+    let look = &fog.document.look;
+    assert_eq!(*look, preset.document.look);
+    assert_eq!(fog.value(0, "fov"), "50");
+    assert_eq!(look.layers[0].animations["color"].to_string(), "1,1,1..1,0.5,0.25 sine 2");
+    assert_eq!(look.layers[1].animations[":amount"].to_string(), "0.25..1 once");
+    assert_eq!(look.camera_animations[&CameraAxis::Yaw].to_string(), "0..360 saw");
+    assert_eq!(look.looping, Some(Loop { seconds: 6.0, blend: 1.5 }));
+    assert_eq!(look.sound, SoundChoice::None);
+
+    let own = &state.looks[state.last_scene.as_ref().unwrap()].layers[0];
+    let gain = Tuned { value: Value::Number(0.75), moved_from: Some(Value::Number(0.5)), is_overruled: true };
+    assert!(own.tuned["GAIN"] == gain && own.source.host.as_deref() == Some("shadertoy"));
+    assert_eq!([state.code_width, state.code_size, state.volume], [482.0, 13.0, 1.0].map(Some));
+    assert!(state.drafts[0].text.ends_with("// kept") && state.drafts[0].saved.ends_with("}\n"));
 }
 
 #[test]

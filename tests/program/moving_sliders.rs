@@ -80,6 +80,7 @@ fn a_moving_camera_is_where_the_option_would_put_it() {
     }
     succeeds(&mut moving);
     assert_eq!(place.image("moving.png"), place.render("fog --size 96x54 --time 1 --camera 180,10,1.5"));
+    assert_eq!(place.render("moving.png --camera 9,0,1"), place.render("fog --size 96x54 --time 1 --camera 9,0,1"));
 
     let flat = place.command("render blur --size 8x8 -o a.png").args(["--animate", "camera.yaw=0..9 saw"]).output();
     assert!(String::from_utf8(flat.unwrap().stderr).unwrap().contains("is a flat scene"));

@@ -127,7 +127,10 @@ impl Reader<'_> {
                     let animation = fields::name(name, text).and_then(str::parse);
                     let animation = self.warn(animation.map_err(|cause| format!("`{name}` cannot move: {cause}")));
                     let slider = Slider::named(self.layer(index).id, name);
-                    self.document.look.animate(&slider, animation);
+                    // As with the camera itself, only the first layer's preset brings its animations.
+                    if index == 0 || slider.layer().is_some() {
+                        self.document.look.animate(&slider, animation);
+                    }
                 }
             }
             "inputs" => {

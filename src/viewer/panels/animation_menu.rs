@@ -8,7 +8,7 @@ use crate::render::MovingValues;
 use crate::viewer::theme::icons::Icon;
 use crate::viewer::theme::{self, ROW_HEIGHT, two_handles, widgets};
 
-const BUTTON_WIDTH: f32 = 18.0;
+pub const BUTTON_WIDTH: f32 = 18.0;
 const LABEL_WIDTH: f32 = 44.0;
 /// The menu's frame adds this much to its width.
 const FRAME_WIDTH: f32 = 22.0;

@@ -16,7 +16,7 @@ use crate::viewer::theme::icons::Icon;
 use crate::viewer::theme::{self, ROW_HEIGHT, widgets};
 
 const ICON_WIDTH: f32 = 16.0;
-const NAME_WIDTH: f32 = 100.0;
+const NAME_WIDTH: f32 = 84.0;
 const SPACING: f32 = 3.0;
 
 /// Edits the layers' switches and amounts. They are listed as they are drawn, from the top down.
@@ -29,7 +29,7 @@ pub fn show(ui: &mut Ui, loaded: &mut LoadedDocument, selected: usize, moving: &
                 let is_on = &mut loaded.document.look.layers[index].is_on;
                 ui.add_enabled_ui(index > 0, |ui| widgets::checkbox(ui, is_on, &format!("Layer {} on", index + 1)));
                 name_button(ui, loaded, index, index == selected, actions);
-                let name_end = ui.min_rect().right();
+                let name_end = ui.cursor().left() + animation_menu::BUTTON_WIDTH;
                 if index > 0 {
                     amount(ui, &mut loaded.document.look, index, moving);
                     order_buttons(ui, index, count, actions);
@@ -79,7 +79,7 @@ fn amount(ui: &mut Ui, look: &mut Look, index: usize, moving: &MovingValues) {
         Some(Value::Number(moved)) => moved,
         _ => look.layers[index].amount,
     };
-    ui.add_space(SPACING);
+    ui.add_space(animation_menu::BUTTON_WIDTH + SPACING);
     let width = ui.available_width() - 3.0 * (ICON_WIDTH + SPACING);
     let mut edited = shown;
     widgets::slider(ui, &mut edited, Range::UNIT, false, width, &amount_title(index))

@@ -90,8 +90,8 @@ fn files_that_appear_change_or_go_are_noticed_and_a_broken_one_shows_its_error()
     write(&folder, "broken.glsl", red("", 0.5));
     write(&folder, "deep/new/beta.glsl", red("", 0.5));
     std::fs::remove_file(folder.join("alpha.glsl")).unwrap();
-    viewer.until(|app| app.state.browser.at(2).is_some_and(|entry| entry.title == "beta"));
-    assert_eq!(viewer.listed(), "broken gamma beta omega");
+    viewer.until(|app| app.state.browser.at(0).is_some_and(|entry| entry.title == "beta"));
+    assert_eq!(viewer.listed(), "beta broken gamma omega");
     for name in ["broken.glsl", "deep/gamma.fs", "deep/new/beta.glsl", "omega.glsl"] {
         assert_eq!(outcome(&mut viewer, name, true), None);
     }

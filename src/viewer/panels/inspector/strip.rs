@@ -20,7 +20,7 @@ const CAPTION: Vec2 = vec2(124.0, 3.0 * LINE_HEIGHT);
 const FEW_PASSES: usize = 3;
 
 /// The parts of a card, measured from its top left corner.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 struct CardShape {
     thumbnail: Vec2,
     caption: Vec2,
@@ -107,7 +107,7 @@ pub fn show(ui: &mut Ui, preview: &Preview, screen: &mut Screen, inspector: &mut
 fn bring_into_view(ui: &Ui, inspector: &mut Inspector, card: &Response, place: StripPlace) {
     if inspector.scrolled_to.as_ref() != Some(&place) {
         inspector.scrolled_to = Some(place);
-        ui.scroll_to_rect(card.rect.expand2(vec2(CAPTION.x / 2.0, 0.0)), None);
+        ui.scroll_to_rect(card.rect.expand2(vec2(card.rect.width() / 4.0, 0.0)), None);
     }
 }
 
@@ -144,7 +144,10 @@ fn card(
     let pass = &drawn.pass;
     let is_selected = pass.name == selected.pass.name;
     let shape = CardShape::of(preview);
-    let (rect, response) = ui.allocate_exact_size(shape.size(), Sense::click());
+    // Beside the code a low strip is short of width, so there a value has its name on its thumbnail.
+    let is_bare = shape == CardShape::LOW && drawn.title.is_some();
+    let size = if is_bare { shape.thumbnail } else { shape.size() };
+    let (rect, response) = ui.allocate_exact_size(size, Sense::click());
     response.widget_info(|| WidgetInfo::selected(Role::Button, true, is_selected, format!("Pass {}", drawn.title())));
     if !ui.is_rect_visible(rect) {
         return response;
@@ -177,7 +180,18 @@ fn card(
         widgets::tag(&painter, thumbnail.max - vec2(3.0, 3.0), Align2::RIGHT_BOTTOM, "unused", theme::MUTED);
     }
     let milliseconds = preview.main.timings.as_ref().and_then(|timings| timings.of(&pass.name));
-    caption(&painter, rect.min + shape.caption, drawn, mark.map_or(theme::TEXT, |mark| mark.color), milliseconds);
+    let name_color = mark.map_or(theme::TEXT, |mark| mark.color);
+    if is_bare {
+        widgets::tag(
+            &painter,
+            thumbnail.left_bottom() + vec2(2.0, -2.0),
+            Align2::LEFT_BOTTOM,
+            drawn.title(),
+            name_color,
+        );
+    } else {
+        caption(&painter, rect.min + shape.caption, drawn, name_color, milliseconds);
+    }
     if pass.purpose.is_empty() { response } else { response.on_hover_text(&pass.purpose) }
 }
 
