@@ -3,11 +3,11 @@
 
 mod support;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::ExitCode;
 
 use serde_json::Value;
-use support::{Outcome, median, shaderscope};
+use support::{Outcome, given_paths, median, shaderscope, sorted_files};
 
 const LEAST_TRACED_SHARE: f64 = 0.97;
 const TRACED_SIZE: &str = "160x90";
@@ -21,10 +21,8 @@ const TIMED_FRAMES: &str = "5";
 const BOUNDS: [(&str, f64); 3] = [("A value as a picture", 1.5), ("The heat map", 3.0), ("One pixel's history", 1.0)];
 
 fn main() -> Outcome<ExitCode> {
-    let folder = std::env::args().skip(1).find(|argument| !argument.starts_with("--"));
-    let folder = PathBuf::from(folder.ok_or("name a folder of shaders: benches/run inside FOLDER")?);
-    let mut paths: Vec<PathBuf> = folder.read_dir()?.flatten().map(|entry| entry.path()).collect();
-    paths.sort();
+    let folder = given_paths().pop().ok_or("name a folder of shaders: benches/run inside FOLDER")?;
+    let paths = sorted_files(&folder)?;
     let scratch = tempfile::tempdir()?;
 
     let mut drawn = 0;
@@ -78,9 +76,7 @@ fn check_histories(shader: &str, picture: &image::RgbImage) -> Outcome<()> {
 }
 
 fn frame_ms(shader: &str, view: &[&str]) -> Outcome<f64> {
-    let arguments = [&["bench", shader, "--size", "1280x720", "--frames", TIMED_FRAMES, "--json"], view].concat();
-    let report: Value = serde_json::from_slice(&shaderscope(&arguments)?)?;
-    Ok(report["frame_ms"].as_f64().ok_or("the report has no frame time")?)
+    support::frame_ms(&[&[shader, "--size", "1280x720", "--frames", TIMED_FRAMES], view].concat())
 }
 
 /// Shaders with buffers are left out, since stepping those would be in both times.

@@ -2,11 +2,10 @@
 
 mod support;
 
-use std::process::{Command, ExitCode, Stdio};
-use std::time::{Duration, Instant};
+use std::process::{Command, ExitCode};
+use std::time::Instant;
 
-use serde_json::Value;
-use support::{Outcome, PROGRAM, median, peak_kib, shaderscope};
+use support::{Outcome, PROGRAM, median, peak_kib_of_run};
 
 const CLIP_FRAMES: u32 = 120;
 const ENCODING: &str = "-c:v libx264 -pix_fmt yuv420p -crf 16";
@@ -52,9 +51,8 @@ fn ffmpeg(arguments: &str) -> Outcome<f64> {
 }
 
 fn frame_ms(arguments: &str) -> Outcome<f64> {
-    let line = format!("bench {arguments} --size 1280x720 --frames 30 --json");
-    let report: Value = serde_json::from_slice(&shaderscope(&Vec::from_iter(line.split_whitespace()))?)?;
-    Ok(report["frame_ms"].as_f64().ok_or("the report has no frame time")?)
+    let line = format!("{arguments} --size 1280x720 --frames 30");
+    support::frame_ms(&Vec::from_iter(line.split_whitespace()))
 }
 
 fn filtering() -> Outcome<f64> {
@@ -80,24 +78,14 @@ fn filtering_round() -> Outcome<f64> {
     Ok(whole / (drawing + decoding + encoding))
 }
 
-fn peak_of(arguments: &str) -> Outcome<f64> {
-    let mut child = Command::new(PROGRAM).args(arguments.split_whitespace()).stderr(Stdio::null()).spawn()?;
-    let mut peak = 0.0;
-    while child.try_wait()?.is_none() {
-        peak = peak_kib(&child.id().to_string()).unwrap_or(peak);
-        std::thread::sleep(Duration::from_millis(5));
-    }
-    if child.wait()?.success() { Ok(peak) } else { Err(format!("{arguments} failed").into()) }
-}
-
 fn video_memory(seconds: u32) -> Outcome<f64> {
     ffmpeg(&format!("-f lavfi -i testsrc2=s=320x180:r=30 -f lavfi -i sine -t {seconds} -preset ultrafast long.mp4"))?;
-    peak_of("render searchlight long.mp4 -o out.mp4")
+    peak_kib_of_run("render searchlight long.mp4 -o out.mp4")
 }
 
 fn sound_memory(seconds: u32) -> Outcome<f64> {
     write_searchlights(READS_SOUND, seconds)?;
-    peak_of(&format!("render hearing.wgsl noise.flac --size 64x36 --time {} -o out.png", seconds - 1))
+    peak_kib_of_run(&format!("render hearing.wgsl noise.flac --size 64x36 --time {} -o out.png", seconds - 1))
 }
 
 /// Writes the scene as it is, the scene with `line` in its last pass, and `seconds` of sound for that to hear.

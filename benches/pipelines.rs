@@ -18,9 +18,7 @@ struct Case<'a> {
 }
 
 fn frame_ms(arguments: &[&str]) -> Outcome<f64> {
-    let report: serde_json::Value =
-        serde_json::from_slice(&shaderscope(&[&["bench", "--json", "--frames", "20"], arguments].concat())?)?;
-    Ok(report["frame_ms"].as_f64().ok_or("bench printed no frame_ms")?)
+    support::frame_ms(&[arguments, &["--frames", "20"]].concat())
 }
 
 fn main() -> Outcome<ExitCode> {

@@ -9,7 +9,7 @@ use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
 use support::window::{Patch, Window};
-use support::{Outcome, PROGRAM, median, shaderscope};
+use support::{Outcome, PROGRAM, frame_ms, given_paths, median};
 
 const SLOW_FRAME_MS: f64 = 5000.0;
 const MOST_ANSWER_MS: f64 = 150.0;
@@ -40,11 +40,11 @@ fn slow_shader(iterations: u32) -> String {
 fn main() -> Outcome<ExitCode> {
     let scratch = tempfile::tempdir()?;
     let mut is_within_bounds = answers_under_slow_shader(scratch.path())?;
-    if let Some(other) = std::env::args().skip(1).find(|argument| !argument.starts_with("--")) {
+    if let Some(other) = given_paths().pop() {
         let light = scratch.path().join("light.glsl");
         std::fs::write(&light, LIGHT_SHADER)?;
         for scene in [light, "lava".into(), "smoke".into()] {
-            is_within_bounds &= compare_frames(&scene, other.as_ref(), scratch.path())?;
+            is_within_bounds &= compare_frames(&scene, &other, scratch.path())?;
         }
     }
     Ok(if is_within_bounds { ExitCode::SUCCESS } else { ExitCode::FAILURE })
@@ -56,11 +56,8 @@ fn write_slow_shader(folder: &Path) -> Outcome<PathBuf> {
     let mut iterations = 100;
     for _ in 0..2 {
         std::fs::write(&path, slow_shader(iterations))?;
-        let report =
-            shaderscope(&["bench", &path.to_string_lossy(), "--size", VIEWPORT_SIZE, "--frames", "1", "--json"])?;
-        let report: serde_json::Value = serde_json::from_slice(&report)?;
-        let frame_ms = report["frame_ms"].as_f64().ok_or("the report has no frame time")?;
-        iterations = (f64::from(iterations) * SLOW_FRAME_MS / frame_ms) as u32;
+        let milliseconds = frame_ms(&[&path.to_string_lossy(), "--size", VIEWPORT_SIZE, "--frames", "1"])?;
+        iterations = (f64::from(iterations) * SLOW_FRAME_MS / milliseconds) as u32;
     }
     std::fs::write(&path, slow_shader(iterations))?;
     Ok(path)

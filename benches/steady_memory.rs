@@ -2,39 +2,33 @@
 
 mod support;
 
-use std::process::{Command, ExitCode, Stdio};
+use std::process::ExitCode;
 
-use support::Outcome;
+use support::{Outcome, peak_kib_of_run, shaderscope};
 
-const FRAMES: [&str; 2] = ["40", "400"];
+const FEW_FRAMES: u32 = 40;
 const MAX_GROWTH: f64 = 1.1;
 
 fn main() -> Outcome<ExitCode> {
     let scratch = tempfile::tempdir()?;
-    let program = || Command::new(env!("CARGO_BIN_EXE_shaderscope"));
-    let listing = String::from_utf8(program().arg("list").output()?.stdout)?;
-    let scenes =
-        listing.lines().filter_map(|line| line.split(' ').next()).map(|scene| format!("bench {scene} --size 64x64"));
-    let exports = ["a.gif", "a.apng", "%04d.png"].map(|name| format!("render fog --size 320x180 -o {name}"));
+    std::env::set_current_dir(scratch.path())?;
+    let mut cases = Vec::new();
+    for line in String::from_utf8(shaderscope(&["list"])?)?.lines() {
+        let scene = line.split(' ').next().unwrap_or_default();
+        cases.push(format!("bench {scene} --size 64x64"));
+    }
+    for name in ["a.gif", "a.apng", "%04d.png"] {
+        cases.push(format!("render fog --size 320x180 -o {name}"));
+    }
+
     let mut all_hold = true;
-    for case in scenes.chain(exports) {
-        let peak =
-            |frames| peak_kib(program().current_dir(scratch.path()).args(case.split(' ')).args(["--frames", frames]));
+    for case in cases {
+        let peak = |frames: u32| peak_kib_of_run(&format!("{case} --frames {frames}"));
         // The first run fills the driver's shader cache, which takes memory of its own.
-        peak("1")?;
-        let growth = peak(FRAMES[1])? / peak(FRAMES[0])?;
+        peak(1)?;
+        let growth = peak(10 * FEW_FRAMES)? / peak(FEW_FRAMES)?;
         println!("{growth:.2}×  {case}");
         all_hold &= growth <= MAX_GROWTH;
     }
     Ok(if all_hold { ExitCode::SUCCESS } else { ExitCode::FAILURE })
-}
-
-fn peak_kib(command: &mut Command) -> Outcome<f64> {
-    let mut child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn()?;
-    let mut peak = f64::NAN;
-    while child.try_wait()?.is_none() {
-        peak = support::peak_kib(&child.id().to_string()).unwrap_or(peak);
-        std::thread::sleep(std::time::Duration::from_millis(2));
-    }
-    if child.wait()?.success() { Ok(peak) } else { Err(format!("{command:?} failed").into()) }
 }

@@ -11,7 +11,7 @@ use std::process::ExitCode;
 use image::{RgbImage, imageops};
 use serde_json::Value;
 use support::webgl::{Case, Played, Player};
-use support::{Outcome, median, shaderscope};
+use support::{Outcome, given_paths, median, shaderscope, sorted_files};
 
 const COMPARED_SIZE: [u32; 2] = [320, 180];
 const TOLERANCE: u8 = 8;
@@ -37,17 +37,14 @@ struct Costed {
 }
 
 fn main() -> Outcome<ExitCode> {
-    let arguments: Vec<PathBuf> =
-        std::env::args_os().skip(1).filter(|word| word != "--bench").map(PathBuf::from).collect();
+    let arguments = given_paths();
     let folder = arguments.first().ok_or("name a folder of shaders: benches/run versus_webgl FOLDER")?;
-    let mut paths: Vec<PathBuf> = folder.read_dir()?.flatten().map(|entry| entry.path()).collect();
-    paths.sort();
 
     let mut player = Player::default();
     let mut plain = Group { wanted: 160, frames: 119..=120, compared: 0, matching: 0 };
     let mut buffered = Group { wanted: 40, frames: 0..=9, compared: 0, matching: 0 };
     let mut costed = Vec::new();
-    for case in paths.into_iter().filter_map(Case::read) {
+    for case in sorted_files(folder)?.into_iter().filter_map(Case::read) {
         let group = if case.passes.len() > 1 { &mut buffered } else { &mut plain };
         if group.compared == group.wanted {
             continue;

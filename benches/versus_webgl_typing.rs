@@ -4,14 +4,14 @@
 
 mod support;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::ExitCode;
 use std::time::Duration;
 
 use serde_json::json;
 use support::webgl::{Case, Player};
 use support::window::{Patch, Window};
-use support::{Outcome, PROGRAM, median};
+use support::{Outcome, PROGRAM, given_paths, median, sorted_files};
 
 const SHADERS: usize = 20;
 const KEYS_FOR_EACH: usize = 3;
@@ -28,8 +28,7 @@ const CORNER_OF_SCENE: Patch = Patch { x: 525, y: 674, side: 4 };
 const START_OF_CODE: Patch = Patch { x: 44, y: 80, side: 200 };
 
 fn main() -> Outcome<ExitCode> {
-    let folder = std::env::args().skip(1).find(|argument| !argument.starts_with("--"));
-    let folder = PathBuf::from(folder.ok_or("name a folder of shaders: benches/run versus_webgl_typing FOLDER")?);
+    let folder = given_paths().pop().ok_or("name a folder of shaders: benches/run versus_webgl_typing FOLDER")?;
     let scratch = tempfile::tempdir()?;
 
     let short = key_in_a_file(100, scratch.path())?;
@@ -109,11 +108,9 @@ void mainImage(out vec4 stamp_color, in vec2 stamp_pixel) {{
 }
 
 fn picture_ratios(folder: &Path, scratch: &Path) -> Outcome<Vec<f64>> {
-    let mut paths: Vec<PathBuf> = folder.read_dir()?.flatten().map(|entry| entry.path()).collect();
-    paths.sort();
     let mut player = Player::default();
     let mut ratios = Vec::new();
-    for case in paths.into_iter().filter_map(Case::read).filter(|case| case.passes.len() == 1) {
+    for case in sorted_files(folder)?.into_iter().filter_map(Case::read).filter(|case| case.passes.len() == 1) {
         let code = case.passes[0]["code"].as_str().ok_or("a pass has no code")?;
         // Chromium adds `.0` to the typed digits, as its GLSL turns no whole number into a float.
         let mut in_chromium = |keys: usize| -> Outcome<f64> {

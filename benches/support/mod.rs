@@ -6,7 +6,9 @@ pub mod chromium;
 pub mod webgl;
 pub mod window;
 
-use std::process::Command;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::time::Duration;
 
 pub const PROGRAM: &str = env!("CARGO_BIN_EXE_shaderscope");
 
@@ -18,6 +20,23 @@ pub fn shaderscope(arguments: &[&str]) -> Outcome<Vec<u8>> {
     if output.status.success() { Ok(output.stdout) } else { Err(String::from_utf8_lossy(&output.stderr).into()) }
 }
 
+/// The time of one frame under `shaderscope bench`.
+pub fn frame_ms(arguments: &[&str]) -> Outcome<f64> {
+    let report: serde_json::Value = serde_json::from_slice(&shaderscope(&[&["bench", "--json"], arguments].concat())?)?;
+    Ok(report["frame_ms"].as_f64().ok_or("the report has no frame time")?)
+}
+
+/// The benchmark's own arguments, without the flag that Cargo adds.
+pub fn given_paths() -> Vec<PathBuf> {
+    std::env::args_os().skip(1).filter(|word| word != "--bench").map(PathBuf::from).collect()
+}
+
+pub fn sorted_files(folder: &Path) -> Outcome<Vec<PathBuf>> {
+    let mut paths: Vec<PathBuf> = folder.read_dir()?.flatten().map(|entry| entry.path()).collect();
+    paths.sort();
+    Ok(paths)
+}
+
 pub fn median(mut values: Vec<f64>) -> f64 {
     values.sort_by(f64::total_cmp);
     values[values.len() / 2]
@@ -27,4 +46,16 @@ pub fn median(mut values: Vec<f64>) -> f64 {
 pub fn peak_kib(process: &str) -> Option<f64> {
     let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
     status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse().ok())
+}
+
+/// Runs the program to its end, and returns its peak memory.
+pub fn peak_kib_of_run(arguments: &str) -> Outcome<f64> {
+    let mut command = Command::new(PROGRAM);
+    let mut child = command.args(arguments.split_whitespace()).stdout(Stdio::null()).stderr(Stdio::null()).spawn()?;
+    let mut peak = f64::NAN;
+    while child.try_wait()?.is_none() {
+        peak = peak_kib(&child.id().to_string()).unwrap_or(peak);
+        std::thread::sleep(Duration::from_millis(2));
+    }
+    if child.wait()?.success() { Ok(peak) } else { Err(format!("`{arguments}` failed").into()) }
 }
