@@ -15,6 +15,7 @@ struct Folded {
     /// All the numbers of the value, in the order in which a constructor takes them.
     numbers: Vec<f64>,
     is_whole: bool,
+    is_matrix: bool,
 }
 
 /// The numbers of a constant expression, if it is one that we can work out. `items` holds the constants.
@@ -32,8 +33,13 @@ fn fold(expression: &[Token], items: &[Item], depth: u32) -> Option<Folded> {
         let right = inner(&expression[place + 1..])?;
         let operator = &expression[place].text;
         let is_whole = left.is_whole && right.is_whole;
+        let is_matrix = left.is_matrix || right.is_matrix;
+        // A product with a matrix goes component by component only if the other side is a scalar.
+        if is_matrix && operator == "*" && left.numbers.len() > 1 && right.numbers.len() > 1 {
+            return None;
+        }
         let numbers = each_component(&[left, right], |pair| Some(expression::apply(operator, pair[0], pair[1])))?;
-        return Some(Folded::of(numbers, is_whole));
+        return Some(Folded { is_matrix, ..Folded::of(numbers, is_whole) });
     }
 
     match expression {
@@ -89,22 +95,30 @@ fn called(name: &str, arguments: &[Folded]) -> Option<Folded> {
         let numbers = if let [only] = given[..] { vec![only; ty.length] } else { given.get(..ty.length)?.to_vec() };
         return Some(Folded::of(numbers, ty.scalar != ScalarKind::Float));
     }
-    let numbers = match (name, &given[..]) {
-        ("mat2" | "mat3" | "mat4", &[diagonal]) => {
-            let side: usize = name["mat".len()..].parse().ok()?;
-            (0..side * side).map(|index| if index % (side + 1) == 0 { diagonal } else { 0.0 }).collect()
-        }
-        ("mat2" | "mat3" | "mat4", _) => given,
-        ("normalize", _) => {
+    if matches!(name, "mat2" | "mat3" | "mat4") {
+        return matrix(name["mat".len()..].parse().ok()?, given);
+    }
+    let numbers = match name {
+        "normalize" => {
             let length = given.iter().map(|number| number * number).sum::<f64>().sqrt();
             given.iter().map(|number| number / length).collect()
         }
-        ("clamp", _) => {
+        "clamp" => {
             each_component(arguments, |numbers| Some(numbers.first()?.max(*numbers.get(1)?).min(*numbers.get(2)?)))?
         }
         _ => each_component(arguments, |numbers| expression::call(name, numbers))?,
     };
     Some(Folded::of(numbers, false))
+}
+
+/// A matrix that is made from one of another size is not worked out.
+fn matrix(side: usize, given: Vec<f64>) -> Option<Folded> {
+    let count = side * side;
+    let numbers = match given[..] {
+        [diagonal] => (0..count).map(|index| if index % (side + 1) == 0 { diagonal } else { 0.0 }).collect(),
+        _ => given,
+    };
+    (numbers.len() == count).then_some(Folded { numbers, is_whole: false, is_matrix: true })
 }
 
 fn joined(parts: &[Folded]) -> Vec<f64> {
@@ -114,10 +128,6 @@ fn joined(parts: &[Folded]) -> Vec<f64> {
 /// Applies `work` to the first components of all operands, then to the second, and so on. A scalar counts in each.
 fn each_component(operands: &[Folded], work: impl Fn(&[f64]) -> Option<f64>) -> Option<Vec<f64>> {
     let length = operands.iter().map(|operand| operand.numbers.len()).max()?;
-    // A product with a matrix does not go component by component.
-    if length > 4 && operands.iter().all(|operand| operand.numbers.len() > 1) {
-        return None;
-    }
     let mut results = Vec::new();
     for index in 0..length {
         let component = |operand: &Folded| match operand.numbers[..] {
@@ -135,6 +145,6 @@ impl Folded {
         if is_whole {
             numbers = numbers.into_iter().map(f64::trunc).collect();
         }
-        Self { numbers, is_whole }
+        Self { numbers, is_whole, is_matrix: false }
     }
 }

@@ -209,7 +209,10 @@ fn fixed_feed(builder: &mut GlslBuilder, leaf: &Uniform, whole: &Uniform) -> Fee
     let numbers = identity(leaf);
     let value = if numbers.is_empty() { "zero" } else { "the identity" };
     let name = if whole.is_array { &whole.name } else { &leaf.name };
-    builder.notice(format!("nothing sets the uniform `{name}`, so it is {value}"));
+    builder.notice(match leaf.initial {
+        Initial::Unknown => format!("the initial value of `{name}` could not be worked out, so it is {value}"),
+        _ => format!("nothing sets the uniform `{name}`, so it is {value}"),
+    });
     Feed::Fixed(numbers)
 }
 

@@ -78,6 +78,19 @@ fn arrays_structs_and_initial_values_become_controls() {
 }
 
 #[test]
+fn a_matrix_gets_its_initial_value_or_else_a_notice() {
+    let shader = |value: &str| plain(&format!("uniform mat2 turn = {value};"), "vec3(turn[0], turn[1].y)");
+    let place = with(&[("a.frag", &shader("mat2(.1, .2, 0, .3) * 2."))]);
+    place.assert_centre("a.frag", [51, 102, 153]);
+    assert_eq!(place.warnings("a.frag"), "");
+
+    for value in ["mat2(0, 1, 1, 0) * mat2(0, 1, 1, 0)", "mat2(mat3(1))"] {
+        place.write("a.frag", shader(value));
+        assert!(place.warnings("a.frag").contains("the initial value of `turn` could not be worked out"), "{value}");
+    }
+}
+
+#[test]
 fn unset_colours_differ_and_an_older_preset_keeps_them_white() {
     let place = with(&[(
         "a.frag",
