@@ -306,7 +306,10 @@ fn room_on_screen(event_loop: &ActiveEventLoop) -> UVec2 {
 }
 
 fn title(loaded: &LoadedDocument) -> String {
-    format!("{} – shaderscope", description::title_of(loaded, 0))
+    const MOST_CHARACTERS: usize = 100;
+    // A shader's title may hold anything, and on X11 winit panics at a zero byte.
+    let title = description::title_of(loaded, 0).replace(char::is_control, " ");
+    format!("{} – shaderscope", title.chars().take(MOST_CHARACTERS).collect::<String>())
 }
 
 fn icon() -> Option<Icon> {

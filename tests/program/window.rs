@@ -191,6 +191,17 @@ fn a_tour_of_every_scene_with_a_slider_smoke_resizes_and_screenshots() {
 }
 
 #[test]
+fn a_title_with_control_characters_names_the_window() {
+    let image = serde_json::json!({ "type": "image", "code": "void mainImage(out vec4 c, vec2 p) { c = vec4(1); }" });
+    let shader = serde_json::json!({ "info": { "name": "Two\0lines\nlong" }, "renderpass": [image] });
+    let mut desktop = Desktop::new();
+    desktop.place.write("odd.json", shader.to_string());
+    desktop.open("odd.json", &[]);
+    assert_eq!(desktop.xdotool("getwindowname WINDOW").trim(), "Two lines long – shaderscope");
+    desktop.quit();
+}
+
+#[test]
 fn colours_and_the_pointer_are_right_on_both_backends_and_at_high_scale_factors() {
     const SHADER: &str = "@fragment fn main(pixel: Pixel) -> @location(0) vec4f {
         let is_pointer = all(floor(pixel.position.xy) == round(pointer.uv * frame.size));
