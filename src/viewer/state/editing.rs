@@ -152,7 +152,7 @@ impl State {
         }
     }
 
-    /// A slider that has been moved would hide a drag of its own default.
+    /// A slider that has been moved, or is moving, would hide a drag of its own default.
     fn untune_dragged(&mut self, drag: &Drag) {
         let loaded = &mut self.workspace.tab.loaded;
         for layer in &mut loaded.document.look.layers {
@@ -161,6 +161,7 @@ impl State {
             for param in &shader.params {
                 if param.sites.iter().any(|site| site.place.contains(&places[0].start)) {
                     layer.tuned.remove(&param.name);
+                    layer.stop(param, &shader.params);
                 }
             }
         }

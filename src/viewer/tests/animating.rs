@@ -153,6 +153,25 @@ fn a_blended_simulation_agrees_with_its_replay_through_laps_strokes_edits_and_sc
 }
 
 #[test]
+fn dragging_a_moving_constant_in_the_code_stops_it() {
+    let mut viewer = Viewer::of_shader(LEVEL, "c = vec4(LEVEL, 0, 0, 1);");
+    viewer.animate("Level", "Saw");
+    viewer.key(Modifiers::NONE, Key::Escape);
+    viewer.ask(Action::OpenEditor);
+    viewer.settle();
+    assert!(viewer.animation(&level()).is_some());
+
+    let number = viewer.point_at("0^.2;");
+    viewer.drag(&[number, number + vec2(10.0, 0.0), number + vec2(100.0, 0.0)]);
+    viewer.settle();
+    let written: f32 = viewer.buffer().text().split(['=', ';']).nth(1).unwrap().trim().parse().unwrap();
+    assert!(written > 0.3);
+    for time in [0.0, 1.0] {
+        assert!((f32::from(viewer.red_at(time)) - 255.0 * written).abs() <= 1.0, "{time}");
+    }
+}
+
+#[test]
 fn the_turntable_follows_a_drag_and_the_dialog_exports_one_loop() {
     let mut viewer = Viewer::new("fog");
     let yaw = Slider::Camera(CameraAxis::Yaw);
