@@ -120,7 +120,8 @@ fn lines_table(lines: &[LineWork], faults: &[LineFault]) -> String {
     let mut text = columns(rows) + "\n";
     for fault in faults {
         let [x, y] = fault.example.to_array();
-        text += &format!("\n{}: {}, at {} pixels such as {x},{y}", fault.line, fault.cause(), fault.pixels);
+        let pixels = if fault.pixels == 1 { "the pixel".into() } else { format!("{} pixels such as", fault.pixels) };
+        text += &format!("\n{}: {}, at {pixels} {x},{y}", fault.line, fault.cause());
     }
     if faults.is_empty() { text + "\nNo faults: every pixel is finite, and no argument is undefined" } else { text }
 }

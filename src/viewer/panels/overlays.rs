@@ -98,7 +98,7 @@ fn status_text(context: &egui::Context, state: &State, preview: &Preview) -> Opt
     } else if state.workspace.is_opening() || preview.activity() == Some(Activity::Compiling) {
         Some("Compiling".into())
     } else if preview.steps_behind() > 0 {
-        Some(format!("Replaying the simulation: {} steps to go", preview.steps_behind()))
+        Some(format!("Replaying the simulation: {} to go", widgets::counted(preview.steps_behind(), "step", "steps")))
     } else if let Some(Activity::Drawing(share)) = preview.activity() {
         Some(format!("Drawing the next picture: {:.0}%", share * 100.0))
     } else if preview.pace.render_scale < 1.0 {

@@ -179,10 +179,11 @@ fn step_in_words(indexed: &IndexedHistory, step: Option<usize>) -> String {
         return if is_bare { format!("Line {line}") } else { format!("Line {line}: {}", described(indexed, step)) };
     }
     let count = history.steps.len();
+    let steps_end = widgets::counted(count, "step ends", "steps end");
     match history.color {
         _ if history.is_cut => format!("Only the first {count} steps are kept. The pixel takes more."),
         _ if count == 0 => "Nothing is drawn at this pixel.".into(),
-        Some(color) => format!("{count} steps end in {}", color.map(widgets::short).join(", ")),
-        None => format!("{count} steps end in a discard."),
+        Some(color) => format!("{steps_end} in {}", color.map(widgets::short).join(", ")),
+        None => format!("{steps_end} in a discard."),
     }
 }
