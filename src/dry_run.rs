@@ -8,6 +8,7 @@ use image::codecs::jpeg::JpegEncoder;
 use serde::{Deserialize, Serialize};
 use walkdir::{DirEntry, WalkDir};
 
+use crate::diagnostic::{Diagnostic, Severity};
 use crate::dialects;
 use crate::document::{SceneId, time_of_step};
 use crate::error::{Error, Result};
@@ -40,12 +41,27 @@ pub struct Request {
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Report {
-    pub error: Option<String>,
-    pub notices: Vec<String>,
+    pub diagnostics: Vec<Diagnostic>,
     /// The shader crashed the child process, or ran out of time.
     pub was_stopped: bool,
     /// Every file that the shader was made from, in the state in which it was read.
     pub files: Vec<SeenFile>,
+}
+
+impl Report {
+    /// The first error, as the terminal shows it.
+    pub fn error(&self) -> Option<String> {
+        self.messages(Severity::Error).next()
+    }
+
+    pub fn warnings(&self) -> Vec<String> {
+        self.messages(Severity::Warning).collect()
+    }
+
+    fn messages(&self, severity: Severity) -> impl Iterator<Item = String> {
+        let matching = self.diagnostics.iter().filter(move |diagnostic| diagnostic.severity == severity);
+        matching.map(Diagnostic::to_string)
+    }
 }
 
 impl Request {
@@ -98,7 +114,10 @@ impl DryRunner {
         match self.child.ask(request, self.time_limit, Progress::unwatched()) {
             Ok(report) => report,
             Err(Failure::Unavailable) => self.fallback.run(request),
-            Err(failure) => Report { error: Some(format!("it {failure}")), was_stopped: true, ..Report::default() },
+            Err(failure) => {
+                let diagnostics = vec![Diagnostic::error(format!("it {failure}"))];
+                Report { diagnostics, was_stopped: true, files: Vec::new() }
+            }
         }
     }
 }
@@ -119,7 +138,7 @@ impl Worker {
     fn run(&mut self, request: &Request) -> Report {
         let mut report = Report::default();
         if let Err(error) = panics::on_large_stack(|| self.draw(request, &mut report), Error::Failed) {
-            report.error = Some(error.to_string());
+            report.diagnostics.extend(error.diagnostics());
         }
         report
     }
@@ -134,7 +153,7 @@ impl Worker {
 
     fn draw(&mut self, request: &Request, report: &mut Report) -> Result<()> {
         let mut loaded = LoadedDocument::of_scene(&request.scene, &Library::default())?;
-        report.notices = loaded.notices(0).into_iter().cloned().collect();
+        report.diagnostics = loaded.notices(0).into_iter().cloned().collect();
         report.files = loaded.shader_files().cloned().collect();
         loaded.document.size = UVec2::from(request.size);
         loaded.document.time = request.time;
@@ -151,7 +170,7 @@ impl Worker {
                     image.write_with_encoder(JpegEncoder::new_with_quality(file, JPEG_QUALITY))
                 })?;
             }
-            None => report.notices.extend(portability_fault(&loaded)?),
+            None => report.diagnostics.extend(portability_fault(&loaded)?.map(Diagnostic::warning)),
         }
         Ok(())
     }

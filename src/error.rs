@@ -3,6 +3,8 @@
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
+use crate::diagnostic::{Diagnostic, Location};
+
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -14,28 +16,31 @@ pub enum Error {
     File { path: PathBuf, cause: String },
     #[error("{}:{line}: {cause}", path.display())]
     Line { path: PathBuf, line: usize, cause: String },
-    /// `tab` names one of the texts in a file that holds several, as a Shadertoy export does.
-    /// `further` are the errors that were found after this one. Only the editor lists them.
-    #[error("{}:{line}:{column}: {cause}", text_label(path, tab.as_deref()))]
-    Shader { path: PathBuf, tab: Option<String>, line: usize, column: usize, cause: String, further: Vec<Error> },
+    /// A shader does not compile. The terminal shows only the first error.
+    #[error("{first}")]
+    Shader { first: Box<Diagnostic>, others: Vec<Diagnostic> },
     #[error("{0}")]
     Failed(String),
     #[error("cancelled")]
     Cancelled,
 }
 
-/// A tab's path may end in the `#ID` of its shader. That is left out, so that the label starts with a real file.
-fn text_label(path: &Path, tab: Option<&str>) -> String {
-    let whole = path.display().to_string();
-    let Some(tab) = tab else { return whole };
-    let has_id = path.extension().is_some_and(|extension| extension.to_string_lossy().contains('#'));
-    let file = whole.rsplit_once('#').filter(|_| has_id).map_or(&*whole, |(file, _)| file);
-    format!("{file} [{tab}]")
-}
-
 impl Error {
     pub fn file(path: &Path, cause: impl Display) -> Self {
         Self::File { path: path.to_owned(), cause: cause.to_string() }
+    }
+
+    /// Where in a shader's source the first error is.
+    pub fn location(&self) -> Option<&Location> {
+        let Self::Shader { first, .. } = self else { return None };
+        first.location.as_ref()
+    }
+
+    pub fn diagnostics(&self) -> Vec<Diagnostic> {
+        match self {
+            Self::Shader { first, others } => [std::slice::from_ref(&**first), others].concat(),
+            other => vec![Diagnostic::error(other.to_string())],
+        }
     }
 }
 

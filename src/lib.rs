@@ -7,6 +7,7 @@
 mod assets;
 mod cli;
 mod code;
+mod diagnostic;
 mod dialects;
 mod document;
 mod dry_run;

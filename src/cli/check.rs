@@ -8,6 +8,7 @@ use std::time::Duration;
 use serde_json::json;
 
 use super::arguments::Check;
+use crate::diagnostic::Diagnostic;
 use crate::dry_run::{self, DryRunner, Report, Request};
 use crate::error::{Error, Result};
 use crate::system::files;
@@ -27,13 +28,14 @@ pub fn run(arguments: &Check) -> Result<()> {
     }
     let reports = check_all(&shaders, arguments)?;
 
-    let failed = reports.iter().filter(|report| report.error.is_some()).count();
+    let failed = reports.iter().filter(|report| report.error().is_some()).count();
     let ok = reports.len() - failed;
     if arguments.json {
         let entries: Vec<_> = shaders.iter().zip(&reports).map(|(path, report)| entry(path, report)).collect();
         super::print(&format!("{:#}", json!({ "shaders": entries, "ok": ok, "failed": failed })))?;
     } else {
-        let with_notices = reports.iter().filter(|report| report.error.is_none() && !report.notices.is_empty()).count();
+        let with_notices =
+            reports.iter().filter(|report| report.error().is_none() && !report.warnings().is_empty()).count();
         super::print(&format!("{ok} ok ({with_notices} with notices), {failed} failed"))?;
     }
     if failed > 0 {
@@ -87,18 +89,34 @@ fn work(shaders: &[PathBuf], next: &AtomicUsize, time_limit: Duration, sender: &
 fn entry(path: &Path, report: &Report) -> serde_json::Value {
     json!({
         "path": path.to_string_lossy(),
-        "ok": report.error.is_none(),
-        "notices": report.notices,
-        "error": report.error,
+        "ok": report.error().is_none(),
+        "notices": report.warnings(),
+        "error": report.error(),
+        "diagnostics": report.diagnostics.iter().map(diagnostic_json).collect::<Vec<_>>(),
     })
+}
+
+fn diagnostic_json(diagnostic: &Diagnostic) -> serde_json::Value {
+    let mut object = json!({ "severity": diagnostic.severity, "message": diagnostic.message });
+    if let Some(location) = &diagnostic.location {
+        object["file"] = location.file().into();
+        if let Some(tab) = &location.tab {
+            object["tab"] = tab.as_str().into();
+        }
+        object["line"] = location.range.start.line.into();
+        object["column"] = location.range.start.column.into();
+        object["end_line"] = location.range.end.line.into();
+        object["end_column"] = location.range.end.column.into();
+    }
+    object
 }
 
 fn line(path: &Path, report: &Report) -> String {
     let one_line = |text: &str| text.split_whitespace().collect::<Vec<_>>().join(" ");
-    match &report.error {
+    match &report.error() {
         Some(error) if error.contains(&files::name(path)) => format!("FAILED  {}", one_line(error)),
         Some(error) => format!("FAILED  {}: {}", path.display(), one_line(error)),
-        None if report.notices.is_empty() => format!("ok      {}", path.display()),
-        None => format!("ok      {} ({})", path.display(), one_line(&report.notices.join("; "))),
+        None if report.warnings().is_empty() => format!("ok      {}", path.display()),
+        None => format!("ok      {} ({})", path.display(), one_line(&report.warnings().join("; "))),
     }
 }

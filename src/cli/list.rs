@@ -95,7 +95,7 @@ fn scene_json<'a>(scene: &Scene, passes: impl Iterator<Item = &'a Pass>) -> Json
         "author": shader.credit.author,
         "tags": shader.credit.tags,
         "host": shader.host,
-        "notices": shader.notices,
+        "notices": shader.notices.iter().map(ToString::to_string).collect::<Vec<_>>(),
         "parameters": Json::from_iter(controls(scene).map(parameter_json)),
         "fed": Json::from_iter(fed(scene).map(|param| json!({ "name": param.name, "kind": param.kind.name() }))),
         "inputs": Json::from_iter(shader.inputs.iter().map(input)),

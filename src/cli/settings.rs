@@ -129,10 +129,10 @@ impl Settings {
         if !self.pointer.is_empty() {
             let mut samples = self.pointer.clone();
             samples.sort_by(|a, b| a.time.total_cmp(&b.time));
-            document.pointer = PointerPath { strokes: vec![samples] };
+            document.pointer = PointerPath { strokes: vec![samples].into() };
         }
         if !self.key.is_empty() {
-            document.keys = KeyPresses(self.key.clone());
+            document.keys = KeyPresses(self.key.clone().into());
         }
         if let Some(orbit) = self.camera {
             document.look.orbit = orbit;
@@ -194,7 +194,7 @@ impl Resolved {
                 super::warn(&format!("a layer was left out: {error}"));
             }
             for notice in self.loaded.notices(index) {
-                super::warn(notice);
+                super::warn(&notice.to_string());
             }
         }
         outcome.map(|()| self.loaded)

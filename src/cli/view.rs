@@ -15,7 +15,7 @@ use crate::scenes::{self, BUILT_IN};
 use crate::shader::Library;
 use crate::system::files;
 use crate::system::progress::Progress;
-use crate::viewer::{self, Launch, Remembered};
+use crate::viewer::{self, Launch, RecoveryFolder, Remembered};
 
 const WINDOW_SIZE: UVec2 = UVec2::new(1280, 720);
 /// A remembered window is brought within these two sizes, so that it can be found and used.
@@ -39,7 +39,9 @@ pub fn run(arguments: &View) -> Result<()> {
     let config = Config::of_user();
     let mut warnings = Vec::new();
     let remembered = Remembered::load(&config, &mut warnings);
-    let library = Library { unsaved: remembered.unsaved_texts(), ..settings.library()? };
+    let recovery_folder = RecoveryFolder::new(&config);
+    let recovered = recovery_folder.scan(&[]);
+    let library = Library { unsaved: recovered.unsaved_texts(), ..settings.library()? };
 
     let Start { mut loaded, is_saved_picture, first_file } =
         start(settings, &library, &config, &remembered, &mut warnings)?;
@@ -58,7 +60,7 @@ pub fn run(arguments: &View) -> Result<()> {
 
     let given_size = settings.size.filter(|_| !is_saved_picture);
     let remembered_size = remembered.window_size.map(|size| size.clamp(SMALLEST_WINDOW, LARGEST_WINDOW));
-    viewer::run(Launch {
+    let launch = Launch {
         loaded,
         is_saved_picture,
         inspected_pass: arguments.pass.clone(),
@@ -70,8 +72,10 @@ pub fn run(arguments: &View) -> Result<()> {
         library,
         config,
         remembered,
+        recovered,
         warnings,
-    })
+    };
+    viewer::run(launch, recovery_folder)
 }
 
 fn start<'a>(

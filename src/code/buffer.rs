@@ -14,6 +14,9 @@ pub struct Buffer {
     future: Vec<Undoable>,
     /// This grows with every change to the text.
     revision: u64,
+    /// A change that would make the text longer than this is refused.
+    max_length: usize,
+    has_refused_change: bool,
 }
 
 /// Offsets in bytes. With nothing selected, the two are equal.
@@ -76,6 +79,8 @@ impl Buffer {
             past: Vec::new(),
             future: Vec::new(),
             revision: 0,
+            max_length: usize::MAX,
+            has_refused_change: false,
         };
         buffer.splice(0..0, text);
         buffer
@@ -130,6 +135,14 @@ impl Buffer {
         self.comments.get(index).filter(|comment| comment.start <= offset).cloned()
     }
 
+    /// Runs `change`, and skips each replacement that would grow the text past `max_length`. Returns false if any did.
+    pub fn within_limit(&mut self, max_length: usize, change: impl FnOnce(&mut Self)) -> bool {
+        self.max_length = max_length;
+        change(self);
+        self.max_length = usize::MAX;
+        !std::mem::take(&mut self.has_refused_change)
+    }
+
     /// Replaces a part of the text, and leaves the caret after it.
     pub fn replace(&mut self, range: Range<usize>, new: &str, step: Step) {
         let after = Selection::at(range.start + new.len());
@@ -137,6 +150,10 @@ impl Buffer {
     }
 
     pub fn replace_and_select(&mut self, range: Range<usize>, new: &str, after: Selection, step: Step) {
+        if self.text.len() - range.len() + new.len() > self.max_length {
+            self.has_refused_change = true;
+            return;
+        }
         let before = std::mem::replace(&mut self.selection, after);
         let old = self.text[range.clone()].to_owned();
         if old == new {

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use unicode_segmentation::UnicodeSegmentation;
+
 use super::Buffer;
 use crate::shader::is_identifier;
 
@@ -25,8 +27,8 @@ impl Motion {
         let caret = buffer.selection.caret;
         let line = buffer.line_at(caret);
         match self {
-            Self::Left => text.floor_char_boundary(caret.saturating_sub(1)),
-            Self::Right => text.ceil_char_boundary(text.len().min(caret + 1)),
+            Self::Left => caret - text[..caret].graphemes(true).next_back().map_or(0, str::len),
+            Self::Right => caret + text[caret..].graphemes(true).next().map_or(0, str::len),
             Self::WordLeft => caret - word_length(text[..caret].chars().rev()),
             Self::WordRight => caret + word_length(text[caret..].chars()),
             Self::LineStart => {

@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use unicode_segmentation::UnicodeSegmentation;
+
 use super::Buffer;
 use super::motion::indent_of;
 
@@ -97,17 +99,31 @@ impl Wrapped {
     /// The column of the view that `offset` is in.
     pub fn column_of(&self, text: &str, offset: usize) -> usize {
         let row = &self.rows[self.row_of(offset)];
-        row.margin + text[row.place.start..offset].chars().count()
+        row.margin + text[row.place.start..offset].graphemes(true).map(width_of).sum::<usize>()
     }
 
     /// The place `count` rows below `offset`, in a column of the view.
     pub fn below(&self, text: &str, offset: usize, count: isize, column: usize) -> usize {
         let Some(index) = self.row_of(offset).checked_add_signed(count) else { return 0 };
         let Some(row) = self.rows.get(index) else { return text.len() };
-        let starts = text[row.place.clone()].char_indices().map(|(start, _)| row.place.start + start);
-        let places = starts.chain(self.ends_line(index).then_some(row.place.end));
-        places.take(column.saturating_sub(row.margin) + 1).last().unwrap_or(row.place.start)
+        let mut nearest = row.place.start;
+        let mut reached = row.margin;
+        for grapheme in text[row.place.clone()].graphemes(true) {
+            // The end of a wrapped row is the start of the next one.
+            let is_row_break = nearest + grapheme.len() == row.place.end && !self.ends_line(index);
+            if is_row_break || reached + width_of(grapheme) / 2 >= column {
+                break;
+            }
+            nearest += grapheme.len();
+            reached += width_of(grapheme);
+        }
+        nearest
     }
+}
+
+/// The columns that a grapheme cluster takes on screen.
+fn width_of(grapheme: &str) -> usize {
+    if grapheme == "\t" { TAB_WIDTH } else { 1 }
 }
 
 /// A row ends after a space if it can, and else after a sign, so that names and numbers stay whole.

@@ -15,18 +15,20 @@ use std::path::{Path, PathBuf};
 
 pub use annotated::open as open_annotated;
 pub use host::Host;
-pub use shadertoy::saving::{read_tab, with_tab};
+pub use shadertoy::saving::read_tab;
+pub use vertex_shader::own_paths as own_vertex_paths;
 
 use self::credits::Listed;
 use self::host::Evidence;
 use self::plain::hosts as with_main;
+use crate::document::TextId;
 use crate::error::{Error, Result, unknown};
 use crate::glsl::tokens;
 use crate::glsl_scene::GlslBuilder;
 use crate::recipes::Opened;
 use crate::shader::{Credit, MAX_SHADER_BYTES, ShaderFile, TextProvider};
 use crate::system::files::{self, MIB};
-use crate::system::panics;
+use crate::system::{panics, text_form};
 use crate::text::json;
 
 /// A file with one of these is taken for a shader without a look inside.
@@ -181,4 +183,12 @@ fn open_glsl(file: ShaderFile, named_host: Option<&'static Host>, texts: &TextPr
     let mut opened = (host.open)(builder, main)?;
     opened.shader.host = Some(host.name);
     Ok(opened)
+}
+
+/// The text of a whole file, with `new` in place of the text `id`. Its line endings and its other tabs stay.
+pub fn with_text(whole: &str, id: &TextId, new: &str) -> Result<String, String> {
+    match id.tab {
+        Some(_) => shadertoy::saving::with_tab(whole, id, new),
+        None => Ok(text_form::with_line_ends_of(whole, new)),
+    }
 }

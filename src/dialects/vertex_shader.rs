@@ -25,7 +25,7 @@ const RENAMINGS: [(&str, &str); 7] = [
 const MAX_CANDIDATES: usize = 32;
 
 /// The paths that a fragment shader's own vertex shader may have.
-fn own_paths(fragment: &Path) -> Vec<PathBuf> {
+pub fn own_paths(fragment: &Path) -> Vec<PathBuf> {
     let mut paths = Vec::from(EXTENSIONS.map(|extension| fragment.with_extension(extension)));
     let name = files::name(fragment);
     for (old, new) in RENAMINGS {

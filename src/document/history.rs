@@ -2,7 +2,7 @@
 
 use glam::UVec2;
 
-use super::{Look, SettingValues};
+use super::{Look, Recording, SettingValues};
 
 /// The settings that differed, before step `until`, from those that followed.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -15,7 +15,7 @@ pub struct Earlier {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct History {
     /// The changes in order of `until`.
-    pub earlier: Vec<Earlier>,
+    pub earlier: Recording<Earlier>,
     /// The record passed a limit and has gaps, so a replay will not match.
     pub incomplete: bool,
 }

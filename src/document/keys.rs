@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::str::FromStr;
 
+use super::Recording;
 use super::pointer::{SLACK, STEPS_PER_SECOND};
 use crate::error::unknown;
 
@@ -30,7 +31,7 @@ pub struct KeyPress {
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct KeyPresses(pub Vec<KeyPress>);
+pub struct KeyPresses(pub Recording<KeyPress>);
 
 /// The keyboard at one moment.
 #[derive(Clone, Debug, Default, PartialEq)]

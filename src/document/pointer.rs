@@ -2,6 +2,8 @@
 
 use glam::Vec2;
 
+use super::Recording;
+
 pub const STEPS_PER_SECOND: f64 = 60.0;
 /// Stored times are rounded to microseconds, so comparisons allow for that much.
 pub(super) const SLACK: f64 = 1e-6;
@@ -19,7 +21,7 @@ pub struct Sample {
 /// between them. Samples are in order of time.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct PointerPath {
-    pub strokes: Vec<Vec<Sample>>,
+    pub strokes: Recording<Vec<Sample>>,
 }
 
 /// The latest stroke, as it stands at some moment.

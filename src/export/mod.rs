@@ -4,5 +4,6 @@ pub mod command;
 mod convert;
 mod inside;
 pub mod motion;
+pub mod shader_copy;
 pub mod sound;
 pub mod still;

@@ -185,9 +185,7 @@ impl Variants {
         let variant = |dragged| self.variant(unit, Changes { constants: constants.into(), dragged }, progress).ok();
         variant(as_uniform).or_else(|| variant(written_out))
     }
-}
 
-impl Code for Variants {
     fn program(&self, unit: usize, tuning: Tuning<'_>, progress: &Progress) -> Result<Arc<Program>> {
         let mut changes = Vec::new();
         for &index in &self.units[unit].constants {
@@ -208,6 +206,12 @@ impl Code for Variants {
             return Ok(self.as_written[unit].clone());
         }
         self.variant(unit, Changes { constants: changes, dragged: Vec::new() }, progress)
+    }
+}
+
+impl Code for Variants {
+    fn programs(&self, tuning: Tuning<'_>, progress: &Progress) -> Vec<Result<Arc<Program>>> {
+        (0..self.units.len()).map(|unit| self.program(unit, tuning, progress)).collect()
     }
 
     fn compiles_for_each_value(&self, name: &str, progress: &Progress) -> Result<bool> {

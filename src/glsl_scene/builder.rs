@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::media;
 use crate::assets::live::Live;
 use crate::assets::{self, AssetKind, Encoding, Sound, StandIn};
+use crate::diagnostic::{Diagnostic, Severity};
 use crate::error::{Error, Result};
 use crate::glsl::{FRAGMENT, FileId, Files, Survey, Uniform, Unit};
 use crate::params::{AUTOPLAY, Kind, PROGRESS, Param, Value};
@@ -21,7 +22,7 @@ pub struct GlslBuilder {
     pub about: String,
     pub credit: Credit,
     pub declared: Declared,
-    pub notices: Vec<String>,
+    pub notices: Vec<Diagnostic>,
     pub params: Vec<Param>,
     pub inputs: Vec<Input>,
     pub sound: Option<Arc<Sound>>,
@@ -142,8 +143,17 @@ impl GlslBuilder {
     }
 
     pub fn notice(&mut self, text: String) {
-        if !self.notices.contains(&text) {
-            self.notices.push(text);
+        self.add_warning(Diagnostic::warning(text));
+    }
+
+    /// Reports a fault that does not stop the shader from compiling.
+    pub fn warn(&mut self, fault: &Fault) {
+        self.add_warning(self.files.source.diagnostic(Severity::Warning, fault));
+    }
+
+    fn add_warning(&mut self, warning: Diagnostic) {
+        if !self.notices.contains(&warning) {
+            self.notices.push(warning);
         }
     }
 

@@ -149,7 +149,7 @@ impl Controls {
         match annotated {
             Ok(param) => Some(param),
             Err(fault) => {
-                builder.notice(builder.error(fault).to_string());
+                builder.warn(&fault);
                 guesses::param(name, ty, value, &guesses::plain_doc(comment)).ok()
             }
         }
@@ -160,7 +160,7 @@ impl Controls {
         let mut stated: Option<StatedGroup> = None;
         for (name, doc) in &self.docs {
             let conditions = controls::conditions(doc, &builder.params, &builder.inputs).unwrap_or_else(|fault| {
-                builder.notice(builder.error(fault).to_string());
+                builder.warn(&fault);
                 Vec::new()
             });
             let Some(param) = builder.params.iter_mut().find(|param| param.name == *name) else { continue };

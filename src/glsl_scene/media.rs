@@ -7,6 +7,7 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD_NO_PAD;
 
 use crate::assets::{self, Asset, AssetKind, Encoding, Picture, Sound, StandIn, Video, cubemap};
+use crate::diagnostic::Diagnostic;
 use crate::error::{Error, Result};
 use crate::shader::{Fallback, TextProvider};
 use crate::system::files::{self, last_part};
@@ -66,13 +67,13 @@ pub fn fallback(
     kind: AssetKind,
     named: &Named<'_>,
     texts: &TextProvider,
-    notices: &mut Vec<String>,
+    notices: &mut Vec<Diagnostic>,
 ) -> Fallback {
     match named.load(kind, texts, notices) {
         Ok(own) => Fallback::Own(own),
         Err(cause) => {
             let stand_in = stand_in(kind, named.first());
-            notices.push(format!("{input}: {cause}, so {} stands in", stand_in.description()));
+            notices.push(Diagnostic::warning(format!("{input}: {cause}, so {} stands in", stand_in.description())));
             Fallback::StandIn(stand_in)
         }
     }
@@ -85,13 +86,13 @@ pub fn video_fallback(
     named: &Named<'_>,
     still: StandIn,
     texts: &TextProvider,
-    notices: &mut Vec<String>,
+    notices: &mut Vec<Diagnostic>,
 ) -> Fallback {
     let video = match named.load(kind, texts, notices) {
         Ok(Asset::Video { video, .. }) => Ok(video),
         Ok(picture) => return Fallback::Own(picture),
         Err(cause) => {
-            notices.push(format!("{input}: {cause}, so a moving picture stands in"));
+            notices.push(Diagnostic::warning(format!("{input}: {cause}, so a moving picture stands in")));
             Video::stand_in()
         }
     };
@@ -118,7 +119,7 @@ impl Named<'_> {
         self.names.first().copied().unwrap_or_default()
     }
 
-    fn load(&self, kind: AssetKind, texts: &TextProvider, notices: &mut Vec<String>) -> Result<Asset> {
+    fn load(&self, kind: AssetKind, texts: &TextProvider, notices: &mut Vec<Diagnostic>) -> Result<Asset> {
         if let AssetKind::Picture(encoding) = kind
             && let Some(address) = self.first().strip_prefix("data:")
         {
@@ -142,7 +143,10 @@ impl Named<'_> {
         if let AssetKind::Cubemap(encoding) = kind {
             return Ok(Asset::Picture(Arc::new(cubemap::open_faces(&paths, encoding)?)));
         }
-        kind.load(&paths[0], None, MAX_SIDE, notices)
+        let mut warnings = Vec::new();
+        let asset = kind.load(&paths[0], None, MAX_SIDE, &mut warnings);
+        notices.extend(warnings.into_iter().map(Diagnostic::warning));
+        asset
     }
 
     /// One file, or six. Returns `None` if any is missing.

@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 
 use super::LoadedDocument;
 use crate::assets::{self, AssetKind};
+use crate::diagnostic::Diagnostic;
 use crate::document::{Address, SoundChoice, qualified};
 use crate::error::{Error, Result};
 use crate::render::Assets;
@@ -39,14 +40,21 @@ impl LoadedDocument {
     }
 
     /// What a layer's shader asks for and does not get, less what a file has been given for.
-    pub fn notices(&self, index: usize) -> Vec<&String> {
+    pub fn notices(&self, index: usize) -> Vec<&Diagnostic> {
         let Some(scene) = self.scene(index) else { return Vec::new() };
         let is_met = |notice: &str| match notice.split_once(": ") {
             Some((SOUND_NOTICE, _)) => self.document.look.sound != SoundChoice::Usual,
             Some((input, _)) => self.is_given(index, input),
             None => false,
         };
-        scene.shader.notices.iter().filter(|notice| !is_met(notice)).collect()
+        scene.shader.notices.iter().filter(|notice| !is_met(&notice.message)).collect()
+    }
+
+    /// The errors of the layer's latest compile, and then the warnings of its last good scene.
+    pub fn diagnostics(&self, index: usize) -> Vec<Diagnostic> {
+        let mut diagnostics = self.error(index).map(Error::diagnostics).unwrap_or_default();
+        diagnostics.extend(self.notices(index).into_iter().cloned());
+        diagnostics
     }
 
     /// The input that a file goes to when none is named. It is the layer's first of the file's kind

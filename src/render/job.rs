@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use glam::UVec2;
 
+use super::compiled_layer::CompiledLayer;
 use super::planner::Below;
 use super::{Pass, Plan, Planner, Scene, Scenes};
 use crate::assets::Asset;
@@ -133,24 +134,19 @@ impl<'a> Job<'a> {
     }
 
     /// The passes of one step of a layer, if that layer is a simulation.
-    pub fn step_plan(&self, layer: SceneLayer<'_>, moment: Moment, below: Option<Below>) -> Result<Option<Plan>> {
-        let Some(script) = &layer.scene.simulate else { return Ok(None) };
-        let mut planner = Planner::new(self, layer, moment, None, below)?;
+    pub fn step_plan(&self, compiled: CompiledLayer<'_>, below: Option<Below>) -> Result<Option<Plan>> {
+        let Some(script) = &compiled.layer.scene.simulate else { return Ok(None) };
+        let mut planner = Planner::new(self, compiled, None, below)?;
         script(&mut planner)?;
         Ok(Some(planner.finish()))
     }
 
     /// The passes that make a layer's picture. A simulation's picture follows its step `stepped`.
     /// The script declares every pass that it has, and those that nothing reads or keeps are dropped.
-    pub fn plan(
-        &self,
-        layer: SceneLayer<'_>,
-        moment: Moment,
-        stepped: Option<&Plan>,
-        below: Option<Below>,
-    ) -> Result<Plan> {
-        let size = moment.size;
-        let mut planner = Planner::new(self, layer, moment, stepped, below)?;
+    pub fn plan(&self, compiled: CompiledLayer<'_>, stepped: Option<&Plan>, below: Option<Below>) -> Result<Plan> {
+        let layer = compiled.layer;
+        let size = compiled.moment.size;
+        let mut planner = Planner::new(self, compiled, stepped, below)?;
         (layer.scene.compose)(&mut planner)?;
         let mut plan = planner.finish_picture(size)?;
         let keep = self.keep.in_layer(layer.index);
@@ -158,14 +154,14 @@ impl<'a> Job<'a> {
         Ok(plan)
     }
 
-    /// The plans of a whole frame, without drawing any.
+    /// Compiles and plans a whole frame, without drawing it.
     pub fn plans(&self) -> Result<Vec<LayerPlans<'a>>> {
         let step_number = self.document.step();
         let mut all: Vec<LayerPlans<'_>> = Vec::new();
         for layer in self.layers() {
             let below = all.last().and_then(|last| Below::of(last.layer, &last.picture, 0));
-            let step = self.step_plan(layer, self.document.at_step(step_number), below)?;
-            let picture = self.plan(layer, self.now(layer, step_number), step.as_ref(), below)?;
+            let step = self.step_plan(self.compile(layer, self.document.at_step(step_number))?, below)?;
+            let picture = self.plan(self.compile(layer, self.now(layer, step_number))?, step.as_ref(), below)?;
             all.push(LayerPlans { layer, step, picture });
         }
         Ok(all)

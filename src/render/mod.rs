@@ -6,6 +6,7 @@
 pub mod adapters;
 mod bindings;
 mod blending;
+mod compiled_layer;
 mod crossfade;
 mod encode;
 mod format;

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::catalogue::{PassSource, built_in};
 use crate::assets::{Asset, AssetKind, StandIn};
+use crate::diagnostic::Diagnostic;
 use crate::document::{Address, LayerId, Role, SceneId, SceneSource};
 use crate::error::{Error, Result};
 use crate::params::{Kind, Value, Values};
@@ -47,21 +48,22 @@ pub fn load_with(id: &SceneId, texts: &mut TextProvider) -> Result<Scene> {
 
         let library_at_fault = texts.reads().edited_library_of(&cause);
         if let Some(library) = library_at_fault {
-            notices.push(format!("the built-in shader is used in place of an edited copy, because of {cause}"));
+            notices.push(Diagnostic::warning(format!(
+                "the built-in shader is used in place of an edited copy, because of {cause}"
+            )));
             *texts = texts.refusing(library);
         } else {
             // A built-in scene would compile with another release's libraries, but would draw a wrong picture.
             let folder = texts.reads().folder_of_edited_copies().unwrap_or_default();
-            notices = vec![format!(
-                "the built-in shaders are used in place of those in {}, because of {cause}",
-                folder.display()
-            )];
+            let message =
+                format!("the built-in shaders are used in place of those in {}, because of {cause}", folder.display());
+            notices = vec![Diagnostic::warning(message)];
             *texts = texts.refusing_all();
         }
     }
 }
 
-fn try_loading(id: &SceneId, texts: &TextProvider, notices: &[String]) -> Result<Scene, Failure> {
+fn try_loading(id: &SceneId, texts: &TextProvider, notices: &[Diagnostic]) -> Result<Scene, Failure> {
     let compiled = compile(id, texts);
     let reads = texts.reads().clone();
     let has_edited_copies = reads.paths_of(Role::BuiltIn).next().is_some();
@@ -77,7 +79,10 @@ fn try_loading(id: &SceneId, texts: &TextProvider, notices: &[String]) -> Result
     shader.notices.extend_from_slice(notices);
     let outside: Vec<String> = reads.outside_own_folder().iter().map(|path| path.display().to_string()).collect();
     if !outside.is_empty() {
-        shader.notices.push(format!("the shader reads files outside its own folder: {}", outside.join(", ")));
+        shader.notices.push(Diagnostic::warning(format!(
+            "the shader reads files outside its own folder: {}",
+            outside.join(", ")
+        )));
     }
     let scene = Scene {
         id: id.clone(),

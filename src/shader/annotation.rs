@@ -10,6 +10,8 @@ use crate::params::{Notation, Site};
 #[derive(Clone, Debug)]
 pub struct Fault {
     pub offset: usize,
+    /// The offset after the faulty code. Without one, the fault covers the token at `offset`.
+    pub end: Option<usize>,
     pub cause: String,
     /// The faults that the compiler found after this one.
     pub further: Vec<Fault>,
@@ -49,7 +51,7 @@ pub struct Docs(pub Vec<(Documented, Doc)>);
 
 impl Fault {
     pub fn at(offset: usize, cause: impl Into<String>) -> Self {
-        Self { offset, cause: cause.into(), further: Vec::new() }
+        Self { offset, end: None, cause: cause.into(), further: Vec::new() }
     }
 
     /// A fault of the scene's file as a whole.

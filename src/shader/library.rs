@@ -58,8 +58,8 @@ impl Library {
 
     /// Whether an error lies in one of the program's own files.
     pub fn is_embedded_file_of(error: &Error) -> bool {
-        let Error::Shader { path, .. } = error else { return false };
-        path.strip_prefix(EMBEDDED_LABEL).is_ok_and(|name| EMBEDDED.contains(name))
+        let Some(location) = error.location() else { return false };
+        location.path.strip_prefix(EMBEDDED_LABEL).is_ok_and(|name| EMBEDDED.contains(name))
     }
 
     /// The commented template of a new shader.

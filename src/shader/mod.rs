@@ -25,11 +25,12 @@ pub use program::{
     blocks_within, validate,
 };
 pub use provider::TextProvider;
-pub use reads::{ReadText, Reads};
+pub use reads::{ReadText, Reads, TextRole};
 pub use source::Source;
 
 pub use crate::assets::picture::Form;
 use crate::assets::{Asset, AssetKind, Sound, StandIn};
+use crate::diagnostic::Diagnostic;
 use crate::document::{Drag, Slider};
 use crate::error::{Error, Result, unknown};
 use crate::params::{Param, Preset, Values};
@@ -60,7 +61,7 @@ pub struct Shader {
     /// The names of the passes that the file declares. The engine's own passes must not take one of these.
     pub pass_names: Vec<String>,
     /// What the shader asks for and we could only stand in for.
-    pub notices: Vec<String>,
+    pub notices: Vec<Diagnostic>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -107,8 +108,8 @@ pub struct Tuning<'a> {
 
 /// A shader's programs. They may depend on the values, where a parameter is a constant in the source.
 pub trait Code: Send + Sync {
-    /// The program number `index`, which is compiled first if this tuning needs that.
-    fn program(&self, index: usize, tuning: Tuning<'_>, progress: &Progress) -> Result<Arc<Program>>;
+    /// Every program, each compiled first if this tuning needs that.
+    fn programs(&self, tuning: Tuning<'_>, progress: &Progress) -> Vec<Result<Arc<Program>>>;
 
     /// Whether each value of the parameter `name` needs a program of its own. Finding out may take a compile.
     fn compiles_for_each_value(&self, _name: &str, _: &Progress) -> Result<bool> {

@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::reads::{Content, OUTSIDE_FOLDER, ReadText, Reads};
+use super::reads::{Content, OUTSIDE_FOLDER, ReadText, Reads, TextRole};
 use super::{Library, MAX_SHADER_BYTES, ShaderFile};
 use crate::assets::picture::MAX_PICTURE_BYTES;
 use crate::document::{HeldTexts, Role, SceneSource, Search, SourceRecord, Stored, TextId, UnsavedTexts};
@@ -88,7 +88,8 @@ impl TextProvider {
             }
             let id = TextId::new(&embedded.path, None);
             let built_in_name = Some(name.into());
-            self.reads().note_text(ReadText { id, text: original.clone(), saved: Some(original), built_in_name });
+            let role = TextRole::WholeFile;
+            self.reads().note_text(ReadText { id, text: original.clone(), saved: Some(original), built_in_name, role });
             return Ok(embedded);
         };
 
@@ -120,13 +121,13 @@ impl TextProvider {
 
     /// The text of a tab, which is `saved` unless the editor has another. The editor is shown the tabs of
     /// a file, and not the file itself.
-    pub fn tab(&self, id: TextId, saved: &str) -> Arc<str> {
+    pub fn tab(&self, id: TextId, role: TextRole, saved: &str) -> Arc<str> {
         let saved: Arc<str> = saved.into();
         let text = self.unsaved.get(&id).unwrap_or(&saved).clone();
         let whole = TextId::new(&id.file(), None);
         let mut reads = self.reads();
         reads.texts.retain(|known| known.id != whole);
-        reads.note_text(ReadText { id, text: text.clone(), saved: Some(saved), built_in_name: None });
+        reads.note_text(ReadText { id, text: text.clone(), saved: Some(saved), built_in_name: None, role });
         text
     }
 
@@ -183,7 +184,7 @@ impl TextProvider {
             Some(text) => text.clone(),
             None => saved.clone()?,
         };
-        Ok(ReadText { id, text, saved: saved.ok(), built_in_name: None })
+        Ok(ReadText { id, text, saved: saved.ok(), built_in_name: None, role: TextRole::WholeFile })
     }
 
     fn read_saved(&self, path: &Path, limit: u64) -> Result<String> {

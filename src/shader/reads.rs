@@ -31,6 +31,19 @@ pub struct ReadText {
     pub saved: Option<Arc<str>>,
     /// The path under `shaders/` of the built-in file that this is, or is a copy of.
     pub built_in_name: Option<String>,
+    pub role: TextRole,
+}
+
+/// What a text is within its file.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum TextRole {
+    WholeFile,
+    /// The tab that draws the final image.
+    ImageTab,
+    /// The tab whose code every other tab can use.
+    CommonTab,
+    /// A buffer, cubemap or sound tab.
+    OtherTab,
 }
 
 impl ReadText {
@@ -95,7 +108,7 @@ impl Reads {
 
     /// The edited copy of a shared library that an error lies in, if it lies in one.
     pub fn edited_library_of(&self, error: &Error) -> Option<PathBuf> {
-        let Error::Shader { path, .. } = error else { return None };
+        let path = &error.location()?.path;
         let content = self.contents.iter().find(|content| content.path == *path)?;
         content.built_in_name.as_ref()?.starts_with("lib/").then(|| path.clone())
     }

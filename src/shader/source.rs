@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::{Fault, ShaderFile};
+use super::{Fault, ShaderFile, is_identifier};
+use crate::diagnostic::{Diagnostic, Location, Position, Severity};
 use crate::document::{Drag, Line, Place, TextId};
 use crate::error::Error;
 
@@ -70,16 +71,35 @@ impl Source {
         self.files.first().map_or(0, |(span, _)| self.text[span.clone()].trim_end().len())
     }
 
-    /// Turns an offset in the joined text back into a file, line and column.
-    pub fn error(&self, Fault { offset, cause, further }: Fault) -> Error {
-        let Some((span, file)) = self.file_at(offset) else {
-            let scene_path = self.files.first().map(|(_, file)| file.path.clone());
-            return Error::File { path: scene_path.unwrap_or_default(), cause };
-        };
-        let before = &self.text[span.start..self.text.floor_char_boundary(offset)];
-        let line = 1 + before.matches('\n').count();
-        let column = 1 + before.chars().rev().take_while(|&character| character != '\n').count();
-        let further = further.into_iter().map(|fault| self.error(fault)).collect();
-        Error::Shader { path: file.path.clone(), tab: file.tab.clone(), line, column, cause, further }
+    pub fn error(&self, fault: Fault) -> Error {
+        let first = Box::new(self.diagnostic(Severity::Error, &fault));
+        let others = fault.further.iter().map(|other| self.diagnostic(Severity::Error, other)).collect();
+        Error::Shader { first, others }
     }
+
+    /// Turns a fault's offsets in the joined text back into a file, lines and columns.
+    pub fn diagnostic(&self, severity: Severity, fault: &Fault) -> Diagnostic {
+        let Some((span, file)) = self.file_at(fault.offset) else {
+            let scene_path = self.files.first().map(|(_, file)| file.path.clone()).unwrap_or_default();
+            return Diagnostic {
+                severity,
+                location: None,
+                message: Error::file(&scene_path, &fault.cause).to_string(),
+            };
+        };
+        let text = &self.text[span.clone()];
+        let start = text.floor_char_boundary(fault.offset - span.start);
+        let end = fault.end.map_or_else(|| end_of_token(text, start), |end| end.max(fault.offset) - span.start);
+        let range = Position::of(text, start)..Position::of(text, end);
+        let location = Location { path: file.path.clone(), tab: file.tab.clone(), range };
+        Diagnostic { severity, location: Some(location), message: fault.cause.clone() }
+    }
+}
+
+/// The end of the word that starts at `start`, or else of the single character there.
+fn end_of_token(text: &str, start: usize) -> usize {
+    let rest = &text[start..];
+    let word_length = rest.len() - rest.trim_start_matches(is_identifier).len();
+    let character_length = rest.chars().next().filter(|first| *first != '\n').map_or(0, char::len_utf8);
+    start + word_length.max(character_length)
 }

@@ -23,6 +23,8 @@ pub struct Draft {
     file: NamedTempFile,
     destination: PathBuf,
     existing: Existing,
+    /// Renaming the draft over the old file would change neither its owner nor what its other names hold.
+    keeps_identity: bool,
 }
 
 impl Draft {
@@ -50,11 +52,13 @@ impl Draft {
             .suffix(".part")
             .make_in(folder, |name| fs::File::create_new(name))
             .map_err(|cause| Error::file(path, format!("cannot write in its folder: {cause}")))?;
+        let mut keeps_identity = true;
         if let Some(old) = old {
+            keeps_identity = copy_owner(&old, file.as_file()) && !has_hard_links(&old);
             // Some file systems have no permissions to keep.
             let _ = file.as_file().set_permissions(old.permissions());
         }
-        Ok(Self { file, destination, existing })
+        Ok(Self { file, destination, existing, keeps_identity })
     }
 
     /// Where the draft is, for another program to fill.
@@ -68,13 +72,8 @@ impl Draft {
 
     /// Gives the file its final name, and returns that.
     pub fn commit(self) -> Result<PathBuf> {
-        let Self { file, destination, existing } = self;
-        // Some network drives cannot be told to flush.
-        if let Err(cause) = file.as_file().sync_all()
-            && !is_unsupported(&cause)
-        {
-            return Err(Error::file(&destination, cause));
-        }
+        let Self { file, destination, existing, .. } = self;
+        flush_to_disk(file.as_file()).in_file(&destination)?;
         // The standard library's calls, unlike tempfile's, take Windows' long paths.
         let draft = file.into_temp_path();
         if existing == Existing::Replace {
@@ -96,6 +95,30 @@ impl Draft {
             path.set_file_name(format!("{stem}-{number}.{}", files::extension(&destination)));
         }
     }
+}
+
+/// Says whether `new` now has the owner and the group of the old file.
+#[cfg(unix)]
+fn copy_owner(old: &fs::Metadata, new: &fs::File) -> bool {
+    use std::os::unix::fs::{MetadataExt, fchown};
+    let has_owner = new.metadata().is_ok_and(|new| new.uid() == old.uid() && new.gid() == old.gid());
+    has_owner || fchown(new, Some(old.uid()), Some(old.gid())).is_ok()
+}
+
+#[cfg(unix)]
+fn has_hard_links(file: &fs::Metadata) -> bool {
+    std::os::unix::fs::MetadataExt::nlink(file) > 1
+}
+
+/// The standard library cannot read a file's owner or its link count on Windows.
+#[cfg(not(unix))]
+fn copy_owner(_: &fs::Metadata, _: &fs::File) -> bool {
+    true
+}
+
+#[cfg(not(unix))]
+fn has_hard_links(_: &fs::Metadata) -> bool {
+    false
 }
 
 fn is_unsupported(cause: &io::Error) -> bool {
@@ -139,6 +162,40 @@ pub fn write<E: std::fmt::Display>(
 
 pub fn write_bytes(path: &Path, existing: Existing, bytes: &[u8]) -> Result<PathBuf> {
     write(path, existing, |file| file.write_all(bytes))
+}
+
+/// Saves a file that the user edits. Where a rename would split its hard links or change its owner, it is overwritten.
+pub fn save(path: &Path, bytes: &[u8]) -> Result<()> {
+    let draft = Draft::new(path, Existing::Replace)?;
+    // The draft is written in either case, so that a full disk is found before the old contents are touched.
+    draft.file.as_file().write_all(bytes).in_file(path)?;
+    if draft.keeps_identity {
+        return draft.commit().map(drop);
+    }
+    drop(draft);
+
+    let old = fs::read(path).in_file(path)?;
+    let outcome = overwrite(path, bytes);
+    if outcome.is_err() {
+        // The first error is the one to report. The editor still has both versions.
+        let _ = overwrite(path, &old);
+    }
+    outcome.in_file(path)
+}
+
+fn overwrite(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let mut file = fs::File::options().write(true).open(path)?;
+    file.write_all(bytes)?;
+    file.set_len(bytes.len() as u64)?;
+    flush_to_disk(&file)
+}
+
+/// Some network drives cannot be told to flush.
+fn flush_to_disk(file: &fs::File) -> io::Result<()> {
+    match file.sync_all() {
+        Err(cause) if is_unsupported(&cause) => Ok(()),
+        outcome => outcome,
+    }
 }
 
 #[cfg(test)]

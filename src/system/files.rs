@@ -107,6 +107,28 @@ pub fn normalised(path: &Path) -> PathBuf {
     plain
 }
 
+/// The way from `folder` to `path`, with `/` between its parts. Both must be normalised.
+pub fn relative(folder: &Path, path: &Path) -> String {
+    let common = folder.components().zip(path.components()).take_while(|(a, b)| a == b).count();
+    let mut parts = vec![Cow::Borrowed(".."); folder.components().count() - common];
+    parts.extend(path.iter().skip(common).map(|part| part.to_string_lossy()));
+    parts.join("/")
+}
+
+/// Reads a path as it is pasted from a file manager or typed in a shell: quoted, under `~/`, or as a `file:` URL.
+pub fn parse_path(text: &str) -> PathBuf {
+    let text = text.trim().trim_matches(['"', '\'']);
+    if let Some(url_path) = text.strip_prefix("file://") {
+        let url_path = url_path.strip_prefix("localhost/").map_or(url_path, |_| &url_path["localhost".len()..]);
+        let decoded = percent_encoding::percent_decode_str(url_path).decode_utf8_lossy();
+        // A URL has a slash before a Windows drive letter.
+        let has_drive = cfg!(windows) && decoded.get(2..3) == Some(":");
+        return decoded.strip_prefix('/').filter(|_| has_drive).unwrap_or(&decoded).into();
+    }
+    let in_home = text.strip_prefix("~/").and_then(|rest| Some(std::env::home_dir()?.join(rest)));
+    in_home.unwrap_or_else(|| text.into())
+}
+
 /// The path with its links followed, if the file exists. Two names of one file have the same real path.
 pub fn real(path: &Path) -> PathBuf {
     path.canonicalize().unwrap_or_else(|_| normalised(path))

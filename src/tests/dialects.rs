@@ -129,7 +129,7 @@ fn each_channel_has_its_own_filter_wrap_and_flip() {
     let common = json!({ "type": "common", "code": "vec4 tap(sampler2D s, vec2 uv) { return texture(s, uv); }" });
     let bench = from_text("a.json", &shadertoy(&[common, tab("image", 37, &channels, statements)]));
     assert!(
-        bench.loaded.notices(0).iter().all(|notice| notice.contains("q.png is not beside"))
+        bench.loaded.notices(0).iter().all(|notice| notice.message.contains("q.png is not beside"))
             && bench.loaded.notices(0).len() == 4
     );
     quarters().save(bench.folder.path().join("q.png")).unwrap();
@@ -187,7 +187,7 @@ fn missing_media_are_stood_in_for_in_kind_and_no_key_is_down() {
             && image.at(0, 0) != image.at(1, 0)
     );
     bench.loaded.document.look.sound = Default::default();
-    let notices: Vec<&String> = bench.loaded.notices(0);
+    let notices: Vec<String> = bench.loaded.notices(0).iter().map(ToString::to_string).collect();
     assert!(notices[0].contains("f735bee5b64e.png") && notices[1].contains("a beat stands in"), "{notices:?}");
 }
 

@@ -99,7 +99,7 @@ fn a_long_record_is_kept_and_one_past_the_bound_says_so() {
     let mut document = built_in("smoke").document;
     let sample =
         |index: u16| Sample { time: f64::from(index) / 7.0, position: Vec2::splat(1.0 / (1.0 + f32::from(index))) };
-    document.pointer.strokes = vec![(0..50_000).map(sample).collect()];
+    document.pointer.strokes = vec![(0..50_000).map(sample).collect()].into();
     let change = |until: usize| Earlier {
         until: until as u32,
         values: [(Setting::Param(first_layers("rise")), Value::Number(2.0))].into(),
@@ -310,7 +310,7 @@ fn format_3_pictures_open_whole() {
     assert!(document.at_step(5).look.layers[0].animations.is_empty());
     assert_eq!(document.look.looping, Some(Loop { seconds: 0.5, blend: 0.4 }));
     assert_eq!(document.look.sound, SoundChoice::File(folder.join("hum.wav")));
-    assert_eq!(document.keys.0, [KeyPress { key: KeyCode(b'A'), from: 0.05, to: 0.15 }]);
+    assert_eq!(*document.keys.0, [KeyPress { key: KeyCode(b'A'), from: 0.05, to: 0.15 }]);
     assert!(redraws(shot, "shot.png"));
 
     let (inside, warnings) = reopen(&folder.join("inside.png"));
@@ -346,7 +346,8 @@ fn format_3_presets_state_and_unsaved_text_open_whole() {
     let gain = Tuned { value: Value::Number(0.75), moved_from: Some(Value::Number(0.5)), is_overruled: true };
     assert!(own.tuned["GAIN"] == gain && own.source.host.as_deref() == Some("shadertoy"));
     assert_eq!([state.code_width, state.code_size, state.volume], [482.0, 13.0, 1.0].map(Some));
-    assert!(state.drafts[0].text.ends_with("// kept") && state.drafts[0].saved.ends_with("}\n"));
+    let unsaved = crate::viewer::RecoveryFolder::new(&Config::at(copy.path())).scan(&[]).claimed.remove(0).record;
+    assert!(unsaved.text.ends_with("// kept") && unsaved.saved.ends_with("}\n"));
 }
 
 #[test]

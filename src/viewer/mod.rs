@@ -2,6 +2,7 @@
 
 // The winit loop, which alone knows winit.
 mod canvas;
+mod input_queue;
 mod painter;
 mod surface;
 mod window;
@@ -22,5 +23,6 @@ mod state;
 #[cfg(test)]
 mod tests;
 
+pub use services::recovery::RecoveryFolder;
 pub use state::launch::{Launch, Remembered};
 pub use window::run;

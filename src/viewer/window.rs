@@ -6,16 +6,21 @@ use std::time::{Duration, Instant};
 use glam::UVec2;
 use winit::application::ApplicationHandler;
 use winit::dpi::LogicalSize;
-use winit::event::WindowEvent;
+use winit::event::{KeyEvent, WindowEvent};
 use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop, EventLoopProxy};
+use winit::platform::modifier_supplement::KeyEventExtModifierSupplement;
 use winit::window::{Fullscreen, Icon, Theme, Window, WindowId};
 
 use super::app::App;
 use super::appearance::Appearance;
 use super::canvas::{Canvas, Wake};
+use super::input_queue::InputQueue;
 use super::panels::description;
+use super::services::recovery::RecoveryFolder;
 use super::state::State;
+use super::state::action::Action;
 use super::state::launch::Launch;
+use super::state::recovery::Quit;
 use crate::assets::picture::Texels;
 use crate::assets::{Encoding, embedded};
 use crate::error::{Error, Result};
@@ -28,12 +33,15 @@ const RETRY: Duration = Duration::from_millis(100);
 /// A frame that is not painted does not wait for the display, so the next one waits at least this long.
 const UNPAINTED_FRAME: Duration = Duration::from_millis(4);
 
+/// Input that is still queued after this long waits until a frame has been painted.
+const INPUT_BUDGET: Duration = Duration::from_millis(100);
+
 /// The most of its screen that a window takes by itself, leaving room for its title and the task bar.
 const SCREEN_SHARE: f32 = 0.88;
 
 /// What winit calls. The window can be opened only once the event loop runs.
 struct Handler {
-    launch: Option<Launch>,
+    launch: Option<(Launch, RecoveryFolder)>,
     proxy: EventLoopProxy<Wake>,
     running: Option<Running>,
     failure: Option<Error>,
@@ -44,6 +52,9 @@ struct Running {
     canvas: Canvas,
     window: Arc<Window>,
     title: String,
+    input: InputQueue,
+    /// The start of the wall clock that scenes run by.
+    opened_at: Instant,
     next_frame: Option<Instant>,
     is_occluded: bool,
     /// What the window shows, if that is known.
@@ -52,9 +63,14 @@ struct Running {
     has_asked_for_redraw: bool,
 }
 
-pub fn run(launch: Launch) -> Result<()> {
+pub fn run(launch: Launch, recovery_folder: RecoveryFolder) -> Result<()> {
     let event_loop = connect()?;
-    let mut handler = Handler { launch: Some(launch), proxy: event_loop.create_proxy(), running: None, failure: None };
+    let mut handler = Handler {
+        launch: Some((launch, recovery_folder)),
+        proxy: event_loop.create_proxy(),
+        running: None,
+        failure: None,
+    };
     let ended = event_loop.run_app(&mut handler);
     if let Some(error) = handler.failure {
         return Err(error);
@@ -84,8 +100,8 @@ fn no_display(cause: impl std::fmt::Display) -> Error {
 
 impl ApplicationHandler<Wake> for Handler {
     fn resumed(&mut self, event_loop: &ActiveEventLoop) {
-        let Some(launch) = self.launch.take() else { return };
-        match Running::open(event_loop, launch, self.proxy.clone()) {
+        let Some((launch, recovery_folder)) = self.launch.take() else { return };
+        match Running::open(event_loop, launch, recovery_folder, self.proxy.clone()) {
             Ok(running) => self.running = Some(running),
             Err(error) => self.fail(event_loop, error),
         }
@@ -103,7 +119,7 @@ impl ApplicationHandler<Wake> for Handler {
             WindowEvent::RedrawRequested => {
                 return self.redraw(event_loop);
             }
-            WindowEvent::CloseRequested => running.app.state.is_quitting = true,
+            WindowEvent::CloseRequested => running.app.state.actions.push(Action::Quit),
             WindowEvent::Destroyed => event_loop.exit(),
             WindowEvent::Occluded(is_occluded) => {
                 running.is_occluded = is_occluded;
@@ -112,19 +128,23 @@ impl ApplicationHandler<Wake> for Handler {
             WindowEvent::Resized(_) | WindowEvent::Moved(_) | WindowEvent::Focused(_) => running.painted = None,
             _ => {}
         }
+        let queued_before = running.canvas.input.egui_input().events.len();
         if running.canvas.input.on_window_event(&running.window, &event).repaint {
-            running.ask_for_redraw();
+            running.wake_at(Instant::now());
+        }
+        if let WindowEvent::KeyboardInput { event, .. } = &event {
+            report_alt_graph(event, &mut running.canvas.input.egui_input_mut().events[queued_before..]);
         }
     }
 
     fn about_to_wait(&mut self, event_loop: &ActiveEventLoop) {
         let Some(running) = &mut self.running else { return };
-        // While saves finish the window stays, to show their progress.
-        if running.app.state.is_quitting && (!running.app.has_unfinished_saves() || running.is_hidden()) {
-            event_loop.exit();
-        }
         if running.next_frame.take_if(|moment| *moment <= Instant::now()).is_some() {
-            running.ask_for_redraw();
+            running.start_frame();
+        }
+        // While saves finish the window stays, to show their progress.
+        if running.app.state.quit == Quit::Confirmed && (!running.app.has_unfinished_saves() || running.is_hidden()) {
+            event_loop.exit();
         }
         event_loop.set_control_flow(running.next_frame.map_or(ControlFlow::Wait, ControlFlow::WaitUntil));
     }
@@ -183,7 +203,12 @@ impl Handler {
 }
 
 impl Running {
-    fn open(event_loop: &ActiveEventLoop, launch: Launch, proxy: EventLoopProxy<Wake>) -> Result<Self> {
+    fn open(
+        event_loop: &ActiveEventLoop,
+        launch: Launch,
+        recovery_folder: RecoveryFolder,
+        proxy: EventLoopProxy<Wake>,
+    ) -> Result<Self> {
         let title = title(&launch.loaded);
         let room = if launch.is_size_given { UVec2::MAX } else { room_on_screen(event_loop) };
         let size = LogicalSize::<u32>::from(launch.window_size.min(room).to_array());
@@ -198,8 +223,13 @@ impl Running {
         let window = Arc::new(event_loop.create_window(attributes).map_err(no_display)?);
 
         let canvas = Canvas::new(event_loop, &window, &proxy, launch.remembered.machine.adapter.as_deref())?;
-        let mut app =
-            App::new(canvas.input.egui_ctx(), &canvas.surface.gpu, canvas.surface.format(), State::new(launch));
+        let mut app = App::new(
+            canvas.input.egui_ctx(),
+            &canvas.surface.gpu,
+            canvas.surface.format(),
+            State::new(launch),
+            recovery_folder,
+        );
         app.dialog = app.dialog.set_parent(&window);
         app.state.adapters.clone_from(&canvas.surface.adapters);
         Ok(Self {
@@ -207,6 +237,8 @@ impl Running {
             canvas,
             window,
             title,
+            input: InputQueue::default(),
+            opened_at: Instant::now(),
             next_frame: None,
             is_occluded: false,
             painted: None,
@@ -218,9 +250,26 @@ impl Running {
         self.next_frame = Some(self.next_frame.map_or(moment, |planned| planned.min(moment)));
     }
 
-    fn ask_for_redraw(&mut self) {
-        self.has_asked_for_redraw = true;
-        self.window.request_redraw();
+    /// Some systems never ask a hidden window to redraw, so its tick does not wait for that.
+    fn start_frame(&mut self) {
+        if self.is_hidden() {
+            self.tick_hidden();
+        } else {
+            self.has_asked_for_redraw = true;
+            self.window.request_redraw();
+        }
+    }
+
+    fn tick_hidden(&mut self) {
+        self.painted = None;
+        let context = self.canvas.input.egui_ctx().clone();
+        let now = self.opened_at.elapsed().as_secs_f64();
+        let output = context.run_logic(self.canvas.input.egui_input(), |_| self.app.tick(now, None));
+        self.canvas.input.handle_platform_output(&self.window, output.platform_output);
+        if self.app.state.quit == Quit::Asking {
+            self.window.set_minimized(false);
+            self.window.focus_window();
+        }
     }
 
     fn is_hidden(&self) -> bool {
@@ -240,14 +289,13 @@ impl Running {
             self.painted = None;
         }
         if self.is_hidden() {
-            self.painted = None;
+            self.tick_hidden();
             return Ok(());
         }
 
         let started = Instant::now();
         let context = self.canvas.input.egui_ctx().clone();
-        let mut output = context.run_ui(self.canvas.input.take_egui_input(&self.window), |ui| self.app.ui(ui));
-        self.canvas.input.handle_platform_output(&self.window, std::mem::take(&mut output.platform_output));
+        let output = self.run_passes(&context);
         // egui does not call back for a delay that it has announced before, though that may have passed.
         let delay = output.viewport_output.get(&egui::ViewportId::ROOT).map(|viewport| viewport.repaint_delay);
         self.next_frame = delay.and_then(|delay| Instant::now().checked_add(delay));
@@ -259,8 +307,28 @@ impl Running {
             self.painted = self.paint(&context, output)?.then_some(appearance);
             self.app.preview.note_frame_time(started.elapsed());
         }
+        if !self.input.is_empty() {
+            self.wake_at(Instant::now());
+        }
         self.follow_app();
         Ok(())
+    }
+
+    /// Runs an egui pass for each batch of input. Only the last is painted.
+    fn run_passes(&mut self, context: &egui::Context) -> egui::FullOutput {
+        let started = Instant::now();
+        let mut output = egui::FullOutput::default();
+        loop {
+            let mut input = self.canvas.input.take_egui_input(&self.window);
+            self.input.extend(std::mem::take(&mut input.events));
+            input.events = self.input.next_batch();
+            let now = self.opened_at.elapsed().as_secs_f64();
+            output.append(context.run_ui(input, |ui| self.app.tick(now, Some(ui))));
+            self.canvas.input.handle_platform_output(&self.window, std::mem::take(&mut output.platform_output));
+            if self.input.is_empty() || started.elapsed() > INPUT_BUDGET {
+                return output;
+            }
+        }
     }
 
     /// Says whether the surface had a texture to paint.
@@ -278,7 +346,7 @@ impl Running {
     }
 
     fn follow_app(&mut self) {
-        let title = title(&self.app.state.workspace.tab.loaded);
+        let title = title(self.app.state.workspace.tab.loaded());
         if title != self.title {
             self.window.set_title(&title);
             self.title = title;
@@ -289,6 +357,21 @@ impl Running {
         } else if !is_full_screen && !self.window.is_maximized() {
             let size = self.window.inner_size().to_logical(self.window.scale_factor());
             self.app.state.window_size = UVec2::new(size.width, size.height);
+        }
+    }
+}
+
+/// Marks a key that AltGr has changed as pressed with Alt, which Windows does by itself and Linux does not.
+/// Otherwise AltGr+7, which types a brace on a German keyboard, would be taken for the key 7.
+fn report_alt_graph(key: &KeyEvent, events: &mut [egui::Event]) {
+    let unmodified = key.key_without_modifiers();
+    let (Some(typed), Some(plain)) = (key.logical_key.to_text(), unmodified.to_text()) else { return };
+    // Caps Lock changes the case, and on a French keyboard it types the digits.
+    let is_changed =
+        typed.to_lowercase() != plain.to_lowercase() && !typed.starts_with(|first: char| first.is_ascii_digit());
+    for event in events {
+        if let egui::Event::Key { modifiers, .. } = event {
+            modifiers.alt |= is_changed && !modifiers.shift && !modifiers.command;
         }
     }
 }

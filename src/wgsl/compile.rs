@@ -9,7 +9,7 @@ use crate::shader::{Fault, Source, instead_of, validate};
 pub fn compile(source: &Source) -> Result<(Module, ModuleInfo), Fault> {
     let mut module = parse_str(&source.text).map_err(|error| parse_fault(source, &error))?;
     number_bindings(&mut module);
-    let info = validate(&module).map_err(|invalid| Fault::at(place(source, &invalid.spans), invalid.cause))?;
+    let info = validate(&module).map_err(|invalid| fault_at(source, &invalid.spans, invalid.cause))?;
     Ok((module, info))
 }
 
@@ -38,7 +38,7 @@ fn parse_fault(source: &Source, error: &ParseError) -> Fault {
     let mut parts = vec![error.message().to_owned()];
     parts.extend(error.notes().map(String::from));
     parts.extend(hint(source, error.message(), &spans));
-    Fault::at(place(source, &spans), parts.join("; "))
+    fault_at(source, &spans, parts.join("; "))
 }
 
 /// Advice for the errors that come of WGSL written for another program.
@@ -76,11 +76,14 @@ fn starts(spans: &[Span]) -> Vec<usize> {
     spans.iter().filter_map(|span| span.to_range()).map(|range| range.start).collect()
 }
 
-/// Where to report an error: at the first of `spans` in the scene's own file, or else at the first of all.
-fn place(source: &Source, spans: &[Span]) -> usize {
-    let starts = starts(spans);
-    let own = starts.iter().find(|&&start| source.is_in_scene_file(start));
-    own.or(starts.first()).copied().unwrap_or(usize::MAX)
+/// Reports an error at the first of `spans` in the scene's own file, or else at the first of all.
+fn fault_at(source: &Source, spans: &[Span], cause: String) -> Fault {
+    let ranges: Vec<_> = spans.iter().filter_map(|span| span.to_range()).collect();
+    let own = ranges.iter().find(|range| source.is_in_scene_file(range.start));
+    match own.or(ranges.first()) {
+        Some(range) => Fault { end: Some(range.end), ..Fault::at(range.start, cause) },
+        None => Fault::in_file(cause),
+    }
 }
 
 /// Finds a scene's file that stops in mid-function. naga would blame the shared file that follows it.

@@ -27,8 +27,8 @@ struct Variant {
 }
 
 impl Code for Draggable {
-    fn program(&self, _: usize, tuning: Tuning<'_>, _: &Progress) -> Result<Arc<Program>> {
-        Ok(tuning.drag.and_then(|drag| self.dragged(drag)).unwrap_or_else(|| self.as_written.clone()))
+    fn programs(&self, tuning: Tuning<'_>, _: &Progress) -> Vec<Result<Arc<Program>>> {
+        vec![Ok(tuning.drag.and_then(|drag| self.dragged(drag)).unwrap_or_else(|| self.as_written.clone()))]
     }
 }
 

@@ -10,11 +10,12 @@ use std::path::Path;
 use serde_json::Value as Json;
 
 use super::credits::{self, Listed};
+use crate::diagnostic::Diagnostic;
 use crate::document::TextId;
 use crate::error::{Error, Result, unknown};
 use crate::glsl_scene::{self, GlslBuilder};
 use crate::recipes::Opened;
-use crate::shader::{Credit, ShaderFile, Source, TextProvider};
+use crate::shader::{Credit, ShaderFile, Source, TextProvider, TextRole};
 use crate::system::files;
 use crate::text::json;
 
@@ -73,7 +74,11 @@ pub fn open(file: ShaderFile, part: Option<&str>, texts: &TextProvider) -> Resul
 
     let mut notices = Vec::new();
     if part.is_none() && all.len() > 1 {
-        notices.push(format!("this is the first of {} shaders; choose another as FILE#{}", all.len(), id(all[1])));
+        notices.push(Diagnostic::warning(format!(
+            "this is the first of {} shaders; choose another as FILE#{}",
+            all.len(),
+            id(all[1])
+        )));
     }
     let has_sound = json::list(&shader["renderpass"]).iter().any(|tab| tab["type"] == "sound");
     site::with_or_without_sound(has_sound, texts, |has_sound| {
@@ -94,7 +99,12 @@ fn take_unsaved_tabs(shader: &mut Json, path: &Path, texts: &TextProvider) {
     let titles = tabs::titles(list);
     for (tab, title) in list.iter_mut().zip(titles).filter(|(tab, _)| tab.is_object()) {
         let saved = tabs::code_of(tab);
-        let text = texts.tab(TextId::new(path, Some(title)), &saved);
+        let role = match tab["type"].as_str() {
+            Some("image") => TextRole::ImageTab,
+            Some("common") => TextRole::CommonTab,
+            _ => TextRole::OtherTab,
+        };
+        let text = texts.tab(TextId::new(path, Some(title)), role, &saved);
         if *text != saved {
             tab["code"] = tabs::spelled_like(tab, &text).into();
         }

@@ -1,6 +1,7 @@
 //! What Shadertoy declares and feeds, for a shader from its JSON or from a file with `mainImage`.
 
 use crate::assets::AssetKind;
+use crate::diagnostic::Diagnostic;
 use crate::error::{Error, Result};
 use crate::glsl::tokens::{Token, bracket_length, defines, mentions};
 use crate::glsl::{Files, Unit};
@@ -97,7 +98,7 @@ pub fn with_or_without_sound(
     match open(has_sound) {
         Err(error) if has_sound && error != Error::Cancelled && !is_being_edited() => {
             let mut opened = open(false)?;
-            opened.shader.notices.push(format!("its sound is left out, because of {error}"));
+            opened.shader.notices.push(Diagnostic::warning(format!("its sound is left out, because of {error}")));
             Ok(opened)
         }
         outcome => outcome,

@@ -185,7 +185,7 @@ impl Reader<'_> {
             "pass" => document.pass = Some(fields::name(key, value)?.into()),
             "inside" => document.inside = Some(fields::record(key, value)?),
             "pointer" => document.pointer = fields::pointer(value)?,
-            "earlier" => self.document.history.earlier = self.read_history(value)?,
+            "earlier" => self.document.history.earlier = self.read_history(value)?.into(),
             "incomplete" if value.as_bool() == Some(true) => {
                 document.history.incomplete = true;
                 return Err("the simulation's record was too long to keep whole, so the picture will differ".into());

@@ -36,9 +36,9 @@ impl Twin {
         let stepped = simulation.and_then(|simulation| simulation.plan.as_ref());
         let for_planner = below.as_ref().map(|below| below.for_planner);
         let plan = if stepped.is_some_and(|plan| plan.passes.iter().any(|pass| pass.name == name)) {
-            job.step_plan(layer, job.document.at_step(step), for_planner)?.ok_or_else(gone)?
+            job.step_plan(job.compile(layer, job.document.at_step(step))?, for_planner)?.ok_or_else(gone)?
         } else {
-            job.plan(layer, job.now(layer, step), stepped, for_planner)?
+            job.plan(job.compile(layer, job.now(layer, step))?, stepped, for_planner)?
         };
 
         let mut undrawn = for_adapter(plan, &renderer.gpu).passes;

@@ -7,6 +7,7 @@ mod sliders;
 mod uniforms;
 
 use std::cell::Cell;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use glam::UVec2;
@@ -14,13 +15,14 @@ use glam::UVec2;
 pub use builder::PassBuilder;
 pub use layering::Below;
 
+use super::compiled_layer::CompiledLayer;
 use super::plan::Origin;
 use super::{CameraFreedom, Image, Job, Pass, Plan, PointerUse, SceneLayer, Traits};
 use crate::assets::{Asset, Model};
-use crate::document::{Address, Moment, Orbit, qualified};
+use crate::document::{Address, Moment, Orbit, Slider, qualified};
 use crate::error::{Error, Result};
 use crate::params::{self, Condition, Value, Values};
-use crate::shader::{Program, Shader, Tuning};
+use crate::shader::{Program, Shader};
 
 /// Lengths on screen are measured in this fraction of the frame's height.
 const UNITS_PER_HEIGHT: f32 = 512.0;
@@ -31,6 +33,8 @@ pub struct Planner<'a> {
     /// The value of each of the shader's parameters, at this moment.
     values: Values,
     moment: Moment,
+    programs: Vec<Result<Arc<Program>>>,
+    fixed_sliders: BTreeMap<Slider, String>,
     /// The plan of the simulation step that this picture follows.
     stepped: Option<&'a Plan>,
     below: Option<Below>,
@@ -43,8 +47,7 @@ pub struct Planner<'a> {
 impl<'a> Planner<'a> {
     pub(super) fn new(
         job: &'a Job<'a>,
-        layer: SceneLayer<'a>,
-        moment: Moment,
+        CompiledLayer { layer, moment, programs, fixed_sliders }: CompiledLayer<'a>,
         stepped: Option<&'a Plan>,
         below: Option<Below>,
     ) -> Result<Self> {
@@ -58,6 +61,8 @@ impl<'a> Planner<'a> {
             layer,
             values: Values::new(),
             moment,
+            programs,
+            fixed_sliders,
             stepped,
             below,
             plan,
@@ -206,9 +211,7 @@ impl<'a> Planner<'a> {
 
     /// One of the scene's programs, for the values in force.
     pub fn program(&self, index: usize) -> Result<Arc<Program>> {
-        let tuning =
-            Tuning { values: &self.values, moving: &self.moving_params(), drag: self.job.document.drag.as_ref() };
-        self.shader().code.program(index, tuning, self.job.progress)
+        self.programs[index].clone()
     }
 
     /// The traced programs that take the place of a pass's own, one for each of its draws.

@@ -29,8 +29,8 @@ impl Planner<'_> {
             Ok(animation) => animation,
             Err(cause) => return Ok(Err(cause.clone())),
         };
-        if let Some(cause) = self.shader().why_fixed(slider, self.job.progress)? {
-            return Ok(Err(cause));
+        if let Some(cause) = self.fixed_sliders.get(slider) {
+            return Ok(Err(cause.clone()));
         }
 
         self.has_asked_time.set(true);
@@ -40,16 +40,5 @@ impl Planner<'_> {
             self.job.sound().loudness(band, time)
         };
         self.moment.move_slider(slider, &param.kind, animation, loudness).map(Ok)
-    }
-
-    /// The names of the parameters that are moving.
-    pub(super) fn moving_params(&self) -> Vec<&str> {
-        let mut names = Vec::new();
-        for (slider, outcome) in &self.plan.moving {
-            if let (Slider::Param(address), Ok(_)) = (slider, outcome) {
-                names.push(address.name.as_str());
-            }
-        }
-        names
     }
 }

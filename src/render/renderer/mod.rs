@@ -233,7 +233,7 @@ impl Renderer {
     ) -> Result<Option<LayerPicture>> {
         let simulation = self.simulations.get(&SimulationKey::of(job, layer.index));
         let stepped = simulation.and_then(|simulation| simulation.plan.as_ref());
-        let plan = job.plan(layer, moment, stepped, below.map(|below| below.for_planner))?;
+        let plan = job.plan(job.compile(layer, moment)?, stepped, below.map(|below| below.for_planner))?;
         let plan = for_adapter(plan, &self.gpu);
 
         let tools = Tools {

@@ -103,7 +103,8 @@ impl Renderer {
         below: Option<&LayerPicture>,
         is_timed: bool,
     ) -> Result<()> {
-        let plan = job.step_plan(layer, job.document.at_step(step), below.map(|below| below.for_planner))?;
+        let compiled = job.compile(layer, job.document.at_step(step))?;
+        let plan = job.step_plan(compiled, below.map(|below| below.for_planner))?;
         let Some(plan) = plan else { return Ok(()) };
         self.layer_caches.entry(layer.index).or_default().drawn = None;
 

@@ -8,9 +8,11 @@ use super::App;
 use crate::document::SceneId;
 use crate::system::atomic::Existing;
 use crate::system::files;
-use crate::viewer::services::{authoring, capture, dialogs, opening, presets, saving};
-use crate::viewer::state::Pointer;
+use crate::viewer::services::{authoring, capture, dialogs, opening, presets, recovery, save_as, saving};
 use crate::viewer::state::action::{Action, Purpose, Timing};
+use crate::viewer::state::editor::FileBuffer;
+use crate::viewer::state::recovery::Quit;
+use crate::viewer::state::tab::Edit;
 
 impl App {
     /// Carries out the actions that the keys and the panels have asked for, as far as it is their turn.
@@ -56,7 +58,7 @@ impl App {
             state.notices.warning("this shader is paused, so it has no picture; run it again first");
             return false;
         }
-        if action.draws_scene() && state.workspace.tab.loaded.scene(0).is_none() {
+        if action.draws_scene() && state.workspace.tab.loaded().scene(0).is_none() {
             state.notices.warning("this shader does not compile, so it has no picture");
             return false;
         }
@@ -74,13 +76,9 @@ impl App {
         match action {
             Action::Pause => state.playback.is_paused ^= true,
             Action::Step => state.playback.step(),
-            Action::Restart => tab.restart(),
             Action::SetTime(time) => state.set_time(time),
             Action::SetSpeed(speed) => state.playback.speed = speed,
-            Action::SetLoop(looping) => tab.look().looping = looping,
-            Action::Undo => tab.undo.undo(&mut tab.loaded.document.look),
-            Action::Redo => tab.undo.redo(&mut tab.loaded.document.look),
-            Action::RestoreTuned(addresses) => tab.restore_tuned(&addresses),
+            Action::Apply(edit) => state.apply(edit),
 
             Action::ShowScene(id) => {
                 opening::show_scene(state, tasks, compiler, id);
@@ -101,7 +99,7 @@ impl App {
             Action::ToggleGrid => state.toggle_grid(),
             Action::NewShader(language) => authoring::new_shader(state, tasks, compiler, language),
             Action::Paste(text) => authoring::paste(state, tasks, compiler, text),
-            Action::Edit => authoring::edit(state, tasks, compiler),
+            Action::EditExternally => authoring::edit(state, tasks, compiler),
             Action::OpenInEditor(path) => authoring::open_in_editor(state, tasks, path),
             Action::ToggleEditor => state.toggle_editor(),
             Action::OpenEditor => state.editor.open(),
@@ -111,26 +109,29 @@ impl App {
             Action::ShowLine(line) => state.go_to_line(&preview.findings, &line),
             Action::GoToStep(step) => state.go_to_step(&preview.findings, step),
             Action::StepThrough(by) => state.step_through(&preview.findings, by),
+            Action::Save => {
+                let is_dirty = state.editor.active().is_some_and(FileBuffer::is_dirty);
+                let means_code = state.is_editing() && (state.editor.has_keyboard || is_dirty);
+                state.actions.push(if means_code { Action::SaveCode } else { Action::Screenshot });
+            }
             Action::SaveCode => saving::save(state, tasks),
-            Action::DiscardEdits => state.discard_edits(),
-            Action::SettleClash(kept) => saving::settle_clash(state, tasks, kept),
+            Action::DiscardEdits => state.revert_active_buffer(),
+            Action::ResolveConflict(kept) => saving::resolve_conflict(state, tasks, kept),
+            Action::ListUnsaved => state.list_unsaved(),
+            Action::OpenUnsaved(entry) => state.open_unsaved(&entry),
+            Action::SaveUnsavedAs(entry) => save_as::ask(state, &entry),
+            Action::DiscardUnsaved(entry) => recovery::discard(state, tasks, entry),
+            Action::ShowBuffer(id) => state.show_buffer(id),
             Action::WriteBack(address) => {
                 let outcome = state.write_back(&address);
                 state.notices.check(outcome);
             }
             Action::SaveHeldShader => authoring::save_held_shader(state, tasks, compiler),
-            Action::UseOriginalShader => tab.use_original_shader(),
-            Action::SetHost(host) => tab.set_host(host),
 
-            Action::AddLayer(id) => {
-                state.notices.check(tab.add_layer(id));
-            }
             Action::SelectLayer(index) => {
                 tab.select(index);
                 state.show_code_of_layer();
             }
-            Action::SwapLayers(a, b) => tab.swap_layers(a, b),
-            Action::RemoveLayer(index) => tab.remove_layer(index),
 
             Action::ApplyPreset(name) => presets::apply(state, tasks, compiler, name),
             Action::SavePreset(name) => presets::save(state, tasks, name),
@@ -138,9 +139,7 @@ impl App {
             Action::DeletePreset(name) => presets::delete(state, tasks, name),
 
             Action::Point(position) => state.point(position),
-            Action::Hover(position) => Pointer::hover(&mut tab.loaded.document, position),
             Action::Select(uv) => self.select_object(uv),
-            Action::SetOrbit(orbit) => tab.look().move_camera(orbit),
             Action::FillWindow => tab.fixed_size = None,
             Action::Compare(against) => state.compare(against),
 
@@ -158,7 +157,8 @@ impl App {
             Action::ToggleHelp => state.shows_help ^= true,
             Action::TogglePanels => state.shows_panels ^= true,
             Action::ToggleFullScreen => state.toggles_full_screen = true,
-            Action::Quit => state.is_quitting = true,
+            Action::Quit => state.request_quit(),
+            Action::QuitAnyway => state.quit = Quit::Confirmed,
         }
     }
 
@@ -166,9 +166,9 @@ impl App {
         let state = &mut self.state;
         match purpose {
             Purpose::Open | Purpose::Browse => state.actions.push(Action::OpenFiles(vec![path])),
-            Purpose::Layer => state.actions.push(Action::AddLayer(SceneId::File(files::absolute(&path)))),
+            Purpose::Layer => state.actions.push(Action::Apply(Edit::AddLayer(SceneId::File(files::absolute(&path))))),
             Purpose::Input(address, _) => state.give_input(&address, &path),
-            Purpose::SaveCode(id) => saving::save_as(state, &mut self.tasks, id, &path, existing),
+            Purpose::SaveCode { buffer, .. } => save_as::save(state, &mut self.tasks, buffer, &path, existing),
             Purpose::SavePreset => capture::save_settings_file(state, &mut self.tasks, path, existing),
         }
     }
@@ -180,14 +180,14 @@ impl App {
             return;
         }
         let scene = tab.id().clone();
-        let picked = self.preview.pick(tab.loaded.clone(), uv);
+        let picked = self.preview.pick(tab.loaded().clone(), uv);
         self.tasks.spawn(
             move || picked.wait(),
             move |state, picked| {
                 if let Some(Some(object)) = state.notices.check(picked)
                     && let Some(tab) = state.workspace.tab_mut(&scene)
                 {
-                    tab.toggle_object(object);
+                    tab.apply(Edit::ToggleObject(object));
                 }
             },
         );

@@ -2,15 +2,17 @@
 
 mod actions;
 mod frame;
+mod scene;
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
 use super::appearance::Appearance;
 use super::preview::Preview;
 use super::preview::screen::Screen;
 use super::services::compiler::Compiler;
-use super::services::drafts::Drafts;
 use super::services::names::NameFinder;
+use super::services::recovery::{self, RecoveryFolder};
 use super::services::remembered::StateFile;
 use super::services::scanner::Scanner;
 use super::services::sound::{Microphone, Speaker};
@@ -36,7 +38,7 @@ pub struct App {
     watcher: Watcher,
     scanner: Scanner,
     state_file: StateFile,
-    drafts: Drafts,
+    recovery_folder: Arc<RecoveryFolder>,
     name_finder: NameFinder,
     speaker: Speaker,
     microphone: Microphone,
@@ -44,12 +46,20 @@ pub struct App {
     queue: VecDeque<Action>,
     /// The scene that the preview was last asked to draw.
     drawn_scene: SceneId,
+    /// The scenes before a reload could not be drawn either, so there is nothing to roll back to.
+    last_frame_failed: bool,
     /// Whether the document's size and record are up to date with the viewport, so that it can be captured.
     is_laid_out: bool,
 }
 
 impl App {
-    pub fn new(context: &egui::Context, gpu: &Gpu, format: wgpu::TextureFormat, state: State) -> Self {
+    pub fn new(
+        context: &egui::Context,
+        gpu: &Gpu,
+        format: wgpu::TextureFormat,
+        state: State,
+        recovery_folder: RecoveryFolder,
+    ) -> Self {
         theme::install(context);
         Self {
             preview: Preview::new(gpu, context),
@@ -62,12 +72,13 @@ impl App {
             watcher: Watcher::default(),
             scanner: Scanner::new(state.config.cache.clone()),
             state_file: StateFile::default(),
-            drafts: Drafts::of(&state),
+            recovery_folder: Arc::new(recovery_folder),
             name_finder: NameFinder::default(),
             speaker: Speaker::default(),
             microphone: Microphone::default(),
             queue: VecDeque::new(),
             drawn_scene: state.workspace.id().clone(),
+            last_frame_failed: false,
             is_laid_out: false,
             state,
         }
@@ -114,8 +125,8 @@ impl App {
         self.compiler.cancel_opening(&mut self.state);
         self.tasks.wait_for_saves();
         self.tasks.complete(&mut self.state);
-        self.state.pass_on_edits_now();
-        self.drafts.write_now(&mut self.state);
+        self.state.flush_edits();
+        recovery::close(&mut self.state, &self.recovery_folder);
         StateFile::write_now(&mut self.state);
     }
 }

@@ -5,6 +5,8 @@ use egui::{Button, Label, Rect, Response, RichText, Role, Sense, SetOpenCommand,
 use crate::document::{Animation, AnimationShape, Look, Slider};
 use crate::params::{Kind, Param, Value};
 use crate::render::MovingValues;
+use crate::viewer::state::action::{Action, Actions};
+use crate::viewer::state::tab::Edit;
 use crate::viewer::theme::icons::Icon;
 use crate::viewer::theme::{self, ROW_HEIGHT, two_handles, widgets};
 
@@ -38,7 +40,7 @@ pub fn moving_value(look: &Look, slider: &Slider, params: &[Param], moving: &Mov
 }
 
 /// Call after the row has been laid out. `params` are those of its layer.
-pub fn show(ui: &mut Ui, row: &Row<'_>, look: &mut Look, params: &[Param], moving: &MovingValues) {
+pub fn show(ui: &mut Ui, row: &Row<'_>, look: &Look, params: &[Param], moving: &MovingValues, actions: &mut Actions) {
     let first_choice = first_choice(row);
     if first_choice.fitted(row.param).is_err() {
         return;
@@ -64,10 +66,11 @@ pub fn show(ui: &mut Ui, row: &Row<'_>, look: &mut Look, params: &[Param], movin
         ends(ui, &mut draft.animation, row);
         period(ui, &mut draft.animation, look);
     });
-    if draft.animation != shown {
-        look.animate_by_hand(row.slider, params, Some(draft.animation));
-    } else if draft.is_moving != before.is_some() {
-        look.animate_by_hand(row.slider, params, draft.is_moving.then_some(draft.animation));
+    // Changing an end or the period starts the animation.
+    let is_adjusted = draft.animation != shown;
+    if is_adjusted || draft.is_moving != before.is_some() {
+        let animation = (is_adjusted || draft.is_moving).then_some(draft.animation);
+        actions.push(Action::Apply(Edit::Animate(row.slider.clone(), animation)));
     }
 }
 

@@ -5,11 +5,12 @@ use egui::{Align, Color32, ComboBox, FontSelection, Id, Label, Layout, RichText,
 
 use super::shortcuts::act;
 use crate::dialects;
-use crate::document::{SceneId, SceneSource};
+use crate::document::{Layer, SceneId, SceneSource};
 use crate::loaded::LoadedDocument;
 use crate::render::Scene;
 use crate::system::files;
 use crate::viewer::state::action::{Action, Actions};
+use crate::viewer::state::tab::Edit;
 use crate::viewer::theme::icons::Icon;
 use crate::viewer::theme::{self, widgets};
 
@@ -44,12 +45,12 @@ pub fn show(ui: &mut Ui, loaded: &LoadedDocument, index: usize, actions: &mut Ac
             about(ui, scene);
         }
     }
-    origin(ui, &loaded.document.look.layers[index].source, actions);
+    origin(ui, &loaded.document.look.layers[index], actions);
 }
 
 /// Says by which host's rules a GLSL file is read, and offers the others. A wrong host may be why it does not compile.
 pub fn host(ui: &mut Ui, loaded: &LoadedDocument, index: usize, actions: &mut Actions) {
-    let source = &loaded.document.look.layers[index].source;
+    let Layer { id, source, .. } = &loaded.document.look.layers[index];
     let SceneId::File(path) = &source.scene else { return };
     if ["wgsl", "json"].contains(&files::extension(&files::split_part(path).0).as_str()) && source.host.is_none() {
         return;
@@ -70,7 +71,7 @@ pub fn host(ui: &mut Ui, loaded: &LoadedDocument, index: usize, actions: &mut Ac
         list.response.widget_info(|| WidgetInfo::labeled(Role::ComboBox, true, "Host"));
     });
     if chosen != source.host {
-        actions.push(Action::SetHost(chosen));
+        actions.push(Action::Apply(Edit::SetSource(*id, SceneSource { host: chosen, ..source.clone() })));
     }
 }
 
@@ -81,7 +82,7 @@ pub fn notices(ui: &mut Ui, loaded: &LoadedDocument, index: usize) {
     let shows_all = ui.data(|data| data.get_temp(id)).unwrap_or(false);
     let count = if shows_all || notices.len() <= FIRST_NOTICES + 1 { notices.len() } else { FIRST_NOTICES };
     for notice in &notices[..count] {
-        ui.label(RichText::new(*notice).size(11.5).color(theme::ACCENT.gamma_multiply(0.8)));
+        ui.label(RichText::new(notice.to_string()).size(11.5).color(theme::ACCENT.gamma_multiply(0.8)));
     }
 
     if notices.len() > FIRST_NOTICES + 1 {
@@ -116,7 +117,7 @@ fn about(ui: &mut Ui, scene: &Scene) {
 }
 
 /// Says so if the shader's text is not where the user would think, and offers the way out.
-fn origin(ui: &mut Ui, source: &SceneSource, actions: &mut Actions) {
+fn origin(ui: &mut Ui, Layer { id, source, .. }: &Layer, actions: &mut Actions) {
     let mut row = |text: &str, button: &str, action: Action| {
         ui.horizontal(|ui| {
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
@@ -136,7 +137,7 @@ fn origin(ui: &mut Ui, source: &SceneSource, actions: &mut Actions) {
         row(
             if is_built_in { "An edited copy" } else { "With edited libraries" },
             "Use the original",
-            Action::UseOriginalShader,
+            Action::Apply(Edit::SetSource(*id, SceneSource { shaders: None, ..source.clone() })),
         );
     }
 }

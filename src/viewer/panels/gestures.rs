@@ -8,7 +8,7 @@ use crate::document::Orbit;
 use crate::render::{CameraFreedom, PointerUse, Traits};
 use crate::viewer::state::action::{Action, Actions};
 use crate::viewer::state::inspector::Inspector;
-use crate::viewer::state::tab::Tab;
+use crate::viewer::state::tab::{Edit, Tab};
 
 /// Degrees for a drag over the whole height.
 const ORBIT_RATE: f32 = 160.0;
@@ -98,10 +98,10 @@ pub fn read(
     }
 
     if let Some(freedom) = traits.camera {
-        let before = tab.loaded.document.look.orbit;
+        let before = tab.look().orbit;
         let after = orbit(before, freedom, &movement, scene.rect.height());
         if after != before {
-            actions.push(Action::SetOrbit(after));
+            actions.push(Action::Apply(Edit::MoveCamera(after)));
         }
     }
 
@@ -110,14 +110,14 @@ pub fn read(
     if traits.pointer_use == PointerUse::Unused {
         return;
     }
-    if traits.pointer_use == PointerUse::Pressed || tab.loaded.is_simulation() {
-        let mut stroke = Stroke { is_held: is_held || tab.pointer.is_pressed, actions };
+    if traits.pointer_use == PointerUse::Pressed || tab.loaded().is_simulation() {
+        let mut stroke = Stroke { is_held: is_held || tab.is_pointer_pressed(), actions };
         stroke.follow(ui, scene, place, is_inspecting);
         return;
     }
     let forgets_on_leaving = traits.pointer_use == PointerUse::Passing && tab.fixed_size.is_none();
     if has_moved && (hovered.is_some() || forgets_on_leaving) {
-        actions.push(Action::Hover(hovered));
+        actions.push(Action::Apply(Edit::Hover(hovered)));
     }
 }
 

@@ -8,7 +8,7 @@ use crate::math::axis::Axis;
 use crate::shader::Input;
 use crate::system::files;
 use crate::viewer::state::action::{Action, Actions, Purpose};
-use crate::viewer::state::tab::Tab;
+use crate::viewer::state::tab::{Edit, Tab};
 use crate::viewer::theme::icons::Icon;
 use crate::viewer::theme::widgets::{self, LABEL_WIDTH};
 use crate::viewer::theme::{BAD, GAP, ROW_HEIGHT};
@@ -16,8 +16,8 @@ use crate::viewer::theme::{BAD, GAP, ROW_HEIGHT};
 const CLEAR_WIDTH: f32 = 16.0;
 
 /// Shows the inputs of the selected layer.
-pub fn show(ui: &mut Ui, tab: &mut Tab, has_video: bool, actions: &mut Actions) {
-    let inputs: Vec<Input> = tab.loaded.free_inputs(tab.selected()).into_iter().cloned().collect();
+pub fn show(ui: &mut Ui, tab: &Tab, has_video: bool, actions: &mut Actions) {
+    let inputs: Vec<Input> = tab.loaded().free_inputs(tab.selected()).into_iter().cloned().collect();
     if inputs.is_empty() {
         return;
     }
@@ -32,22 +32,22 @@ pub fn show(ui: &mut Ui, tab: &mut Tab, has_video: bool, actions: &mut Actions) 
     let given = &tab.selected_layer().inputs;
     let has_model = inputs.iter().any(|input| input.kind == AssetKind::Model && given.contains_key(&input.name));
     if !given.is_empty() {
-        file_options(ui, tab.look(), has_model);
+        file_options(ui, tab.look(), has_model, actions);
     }
     if has_video {
-        widgets::row(ui, "Hold still", LABEL_WIDTH, |ui, label| {
-            label.on_hover_text("Keep videos and animated pictures at their first frame.");
-            widgets::checkbox(ui, &mut tab.look().is_still, "Hold still")
-        });
+        let meaning = "Keep videos and animated pictures at their first frame.";
+        if is_toggled(ui, "Hold still", meaning, tab.look().is_still) {
+            actions.push(Action::Apply(Edit::SetStill(!tab.look().is_still)));
+        }
     }
 }
 
-fn file_buttons(ui: &mut Ui, tab: &mut Tab, input: &Input, actions: &mut Actions) {
+fn file_buttons(ui: &mut Ui, tab: &Tab, input: &Input, actions: &mut Actions) {
     let layer = tab.selected_layer();
     let address = Address::new(layer.id, &input.name);
     let path = layer.inputs.get(&input.name);
     let (text, tooltip) = match path {
-        Some(path) if tab.inputs.has_failed(&address) => {
+        Some(path) if tab.inputs().has_failed(&address) => {
             (RichText::new(files::name(path)).color(BAD), format!("{} could not be loaded", path.display()))
         }
         Some(path) => (RichText::new(files::name(path)), path.display().to_string()),
@@ -64,20 +64,31 @@ fn file_buttons(ui: &mut Ui, tab: &mut Tab, input: &Input, actions: &mut Actions
     if path.is_some() {
         let clear = widgets::icon_button(ui, Icon::Close, &format!("Clear {}", input.name), CLEAR_WIDTH);
         if clear.on_hover_text("Clear").clicked() {
-            tab.look().set_input(&address, None);
+            actions.push(Action::Apply(Edit::ClearInput(address)));
         }
     }
 }
 
 /// The settings that matter only for the user's own files.
-fn file_options(ui: &mut Ui, look: &mut Look, has_model: bool) {
+fn file_options(ui: &mut Ui, look: &Look, has_model: bool, actions: &mut Actions) {
     if has_model {
         let mut choices = vec![(None, "auto")];
         choices.extend(Axis::ALL.map(|axis| (Some(axis), axis.name())));
-        widgets::row(ui, "Up axis", LABEL_WIDTH, |ui, _| widgets::chips(ui, &mut look.up, &choices));
+        let mut up = look.up;
+        widgets::row(ui, "Up axis", LABEL_WIDTH, |ui, _| widgets::chips(ui, &mut up, &choices));
+        if up != look.up {
+            actions.push(Action::Apply(Edit::SetUpAxis(up)));
+        }
     }
-    widgets::row(ui, "Sharp texels", LABEL_WIDTH, |ui, label| {
-        label.on_hover_text("Enlarge pictures and textures without blending, for pixel art.");
-        widgets::checkbox(ui, &mut look.is_sharp, "Sharp texels")
-    });
+    if is_toggled(ui, "Sharp texels", "Enlarge pictures and textures without blending, for pixel art.", look.is_sharp) {
+        actions.push(Action::Apply(Edit::SetSharp(!look.is_sharp)));
+    }
+}
+
+/// Shows a row with a checkbox, and says whether that was clicked.
+fn is_toggled(ui: &mut Ui, title: &str, meaning: &str, mut is_on: bool) -> bool {
+    widgets::row(ui, title, LABEL_WIDTH, |ui, label| {
+        label.on_hover_text(meaning);
+        widgets::checkbox(ui, &mut is_on, title).changed()
+    })
 }

@@ -12,6 +12,7 @@ use crate::params::{Range, Value};
 use crate::render::MovingValues;
 use crate::scenes::FILTERS;
 use crate::viewer::state::action::{Action, Actions, Purpose};
+use crate::viewer::state::tab::Edit;
 use crate::viewer::theme::icons::Icon;
 use crate::viewer::theme::{self, ROW_HEIGHT, widgets};
 
@@ -19,36 +20,44 @@ const ICON_WIDTH: f32 = 16.0;
 const NAME_WIDTH: f32 = 84.0;
 const SPACING: f32 = 3.0;
 
-/// Edits the layers' switches and amounts. They are listed as they are drawn, from the top down.
-pub fn show(ui: &mut Ui, loaded: &mut LoadedDocument, selected: usize, moving: &MovingValues, actions: &mut Actions) {
+/// Shows the layers' switches and amounts. They are listed as they are drawn, from the top down.
+pub fn show(ui: &mut Ui, loaded: &LoadedDocument, selected: usize, moving: &MovingValues, actions: &mut Actions) {
     let count = loaded.document.look.layers.len();
     for index in 0..count {
         ui.push_id(index, |ui| {
             let row = ui.horizontal(|ui| {
                 ui.spacing_mut().item_spacing.x = SPACING;
-                let is_on = &mut loaded.document.look.layers[index].is_on;
-                ui.add_enabled_ui(index > 0, |ui| widgets::checkbox(ui, is_on, &format!("Layer {} on", index + 1)));
+                switch(ui, &loaded.document.look, index, actions);
                 name_button(ui, loaded, index, index == selected, actions);
                 let name_end = ui.cursor().left() + animation_menu::BUTTON_WIDTH;
                 if index > 0 {
-                    amount(ui, &mut loaded.document.look, index, moving);
+                    amount(ui, &loaded.document.look, index, moving, actions);
                     order_buttons(ui, index, count, actions);
                 }
                 name_end
             });
 
-            let look = &mut loaded.document.look;
+            let look = &loaded.document.look;
             let slider = Slider::Amount(look.layers[index].id);
             if let Some(param) = slider.param(&[]).filter(|_| index > 0) {
                 let title = &amount_title(index);
                 let value = &Value::Number(look.layers[index].amount);
                 let row =
                     Row { slider: &slider, param: &param, title, value, rect: row.response.rect, name_end: row.inner };
-                animation_menu::show(ui, &row, look, &[], moving);
+                animation_menu::show(ui, &row, look, &[], moving, actions);
             }
         });
     }
     ui.add_space(theme::GAP);
+}
+
+fn switch(ui: &mut Ui, look: &Look, index: usize, actions: &mut Actions) {
+    let layer = &look.layers[index];
+    let mut is_on = layer.is_on;
+    ui.add_enabled_ui(index > 0, |ui| widgets::checkbox(ui, &mut is_on, &format!("Layer {} on", index + 1)));
+    if is_on != layer.is_on {
+        actions.push(Action::Apply(Edit::SetEnabled(layer.id, is_on)));
+    }
 }
 
 /// The name of a layer that does not compile is red, and has the error as its tooltip.
@@ -73,7 +82,7 @@ fn amount_title(index: usize) -> String {
     format!("Layer {} amount", index + 1)
 }
 
-fn amount(ui: &mut Ui, look: &mut Look, index: usize, moving: &MovingValues) {
+fn amount(ui: &mut Ui, look: &Look, index: usize, moving: &MovingValues, actions: &mut Actions) {
     let slider = Slider::Amount(look.layers[index].id);
     let shown = match animation_menu::moving_value(look, &slider, &[], moving) {
         Some(Value::Number(moved)) => moved,
@@ -85,24 +94,23 @@ fn amount(ui: &mut Ui, look: &mut Look, index: usize, moving: &MovingValues) {
     widgets::slider(ui, &mut edited, Range::UNIT, false, width, &amount_title(index))
         .on_hover_text("How much of this layer is mixed in");
     if edited != shown {
-        look.layers[index].amount = edited;
-        look.animate(&slider, None);
+        actions.push(Action::Apply(Edit::SetSlider(slider, Value::Number(edited))));
     }
 }
 
 fn order_buttons(ui: &mut Ui, index: usize, count: usize, actions: &mut Actions) {
     let number = index + 1;
-    let mut button = |icon: Icon, verb: &str, is_possible: bool, action: Action| {
+    let mut button = |icon: Icon, verb: &str, is_possible: bool, edit: Edit| {
         ui.add_enabled_ui(is_possible, |ui| {
             let button = widgets::icon_button(ui, icon, &format!("{verb} layer {number}"), ICON_WIDTH);
             if button.on_hover_text(verb).clicked() {
-                actions.push(action);
+                actions.push(Action::Apply(edit));
             }
         });
     };
-    button(Icon::Up, "Move up", index > 1, Action::SwapLayers(index - 1, index));
-    button(Icon::Down, "Move down", number < count, Action::SwapLayers(index, index + 1));
-    button(Icon::Close, "Remove", true, Action::RemoveLayer(index));
+    button(Icon::Up, "Move up", index > 1, Edit::SwapLayers(index - 1, index));
+    button(Icon::Down, "Move down", number < count, Edit::SwapLayers(index, index + 1));
+    button(Icon::Close, "Remove", true, Edit::RemoveLayer(index));
 }
 
 /// `recent` are the user's shaders to offer.
@@ -116,12 +124,12 @@ pub fn picker(ui: &mut Ui, layer_count: usize, recent: &[PathBuf], actions: &mut
     Popup::menu(&button).show(|ui| {
         for name in FILTERS {
             if ui.button(widgets::title_of(name)).clicked() {
-                actions.push(Action::AddLayer(SceneId::BuiltIn(name.into())));
+                actions.push(Action::Apply(Edit::AddLayer(SceneId::BuiltIn(name.into()))));
             }
         }
         for path in recent {
             if ui.button(crate::system::files::name(path)).clicked() {
-                actions.push(Action::AddLayer(SceneId::File(path.clone())));
+                actions.push(Action::Apply(Edit::AddLayer(SceneId::File(path.clone()))));
             }
         }
         ui.separator();

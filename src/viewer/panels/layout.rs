@@ -5,7 +5,7 @@ use egui::{CursorIcon, Frame, Id, Panel, Rect, Sense, Ui};
 use super::inspector::{details, strip};
 use super::{
     code, description, export_dialog, help, inputs, layers, overlays, parameters, path_field, presets, scene_list,
-    sound, time_bar, top_bar, wipe,
+    sound, time_bar, top_bar, unsaved, wipe,
 };
 use crate::document::SoundChoice;
 use crate::viewer::preview::screen::Screen;
@@ -13,7 +13,7 @@ use crate::viewer::preview::{Preview, selected_pass};
 use crate::viewer::services::tasks::Tasks;
 use crate::viewer::services::thumbnails::Thumbnails;
 use crate::viewer::state::State;
-use crate::viewer::state::editor::CodeTab;
+use crate::viewer::state::editor::Editor;
 use crate::viewer::state::inside::Findings;
 use crate::viewer::theme::{self, BROWSER_WIDTH, widgets};
 
@@ -29,7 +29,6 @@ const LEAST_VIEWPORT: egui::Vec2 = egui::vec2(300.0, 160.0);
 pub fn surroundings(
     ui: &mut Ui,
     state: &mut State,
-    code_tabs: &[CodeTab],
     preview: &Preview,
     screen: &mut Screen,
     thumbnails: &mut Thumbnails,
@@ -62,6 +61,7 @@ pub fn surroundings(
     if spare.x > PARAMETERS_WIDTH + least_code {
         let id = state.workspace.id().clone();
         side(Panel::right("parameters"), PARAMETERS_WIDTH).show(ui, |ui| {
+            release_keyboard_on_press(ui, ui.max_rect(), &mut state.editor);
             scrolling(ui, id, |ui| {
                 if shares_column {
                     details::show(ui, preview, &mut state.inspector, is_editing, &mut state.actions);
@@ -73,11 +73,12 @@ pub fn surroundings(
     }
     if is_editing {
         follow_selected_pass(state, preview);
-        code_panel(ui, state, code_tabs, &preview.findings);
+        code_panel(ui, state, &preview.findings);
     }
     if state.inspector.is_open {
         let passes = Panel::bottom("passes").exact_size(strip::height(preview)).frame(theme::panel(10, 8));
-        passes.show(ui, |ui| strip::show(ui, preview, screen, &mut state.inspector));
+        let passes = passes.show(ui, |ui| strip::show(ui, preview, screen, &mut state.inspector));
+        release_keyboard_on_press(ui, passes.response.rect, &mut state.editor);
         if !shares_column && ui.available_width() > LEAST_VIEWPORT.x + INSPECTOR_WIDTH {
             side(Panel::left("inspector"), INSPECTOR_WIDTH).show(ui, |ui| {
                 scrolling(ui, "inspector", |ui| {
@@ -91,19 +92,30 @@ pub fn surroundings(
     Panel::bottom("time bar").exact_size(38.0).frame(theme::panel(8, 0)).show(ui, |ui| {
         let moves = preview.scene_moves() || preview.main.frame.is_none();
         let tab = &state.workspace.tab;
-        let moves = moves || tab.loaded.document.look.looping.is_some();
-        let volume = tab.loaded.job().has_soundtrack().then_some(&mut state.volume);
+        let moves = moves || tab.look().looping.is_some();
+        let volume = tab.loaded().job().has_soundtrack().then_some(&mut state.volume);
         time_bar::show(ui, tab, moves.then_some(&state.playback), volume, &mut state.actions);
     });
 }
 
+/// A press on the scene or its settings takes the keys from the code, so that Ctrl+Z after a drag undoes that drag.
+pub fn release_keyboard_on_press(ui: &Ui, area: Rect, editor: &mut Editor) {
+    editor.has_keyboard &= !is_pressed_in(ui, area);
+}
+
+/// A press on a notice, a menu or a dialog that lies over `area` does not count.
+fn is_pressed_in(ui: &Ui, area: Rect) -> bool {
+    ui.input(|input| input.pointer.any_pressed()) && ui.ctx().rect_contains_pointer(ui.layer_id(), area)
+}
+
 /// The code, with a divider between it and the picture.
-fn code_panel(ui: &mut Ui, state: &mut State, tabs: &[CodeTab], findings: &Findings) {
+fn code_panel(ui: &mut Ui, state: &mut State, findings: &Findings) {
     let room = ui.available_width();
     let within_room = |width: f32| width.min(room - LEAST_VIEWPORT.x).max(LEAST_CODE_WIDTH).round();
     let width = within_room(state.editor.width.unwrap_or(CODE_SHARE * room));
     let panel = Panel::left("code panel").resizable(false).exact_size(width).frame(theme::panel(0, 0));
-    let rect = panel.show(ui, |ui| code::show(ui, state, tabs, findings)).response.rect;
+    let rect = panel.show(ui, |ui| code::show(ui, state, findings)).response.rect;
+    state.editor.has_keyboard |= is_pressed_in(ui, rect);
 
     let grip = Rect::from_x_y_ranges(rect.right() - 4.0..=rect.right(), rect.y_range());
     let divider =
@@ -131,26 +143,26 @@ fn follow_selected_pass(state: &mut State, preview: &Preview) {
 }
 
 fn settings(ui: &mut Ui, state: &mut State, preview: &Preview) {
-    let tab = &mut state.workspace.tab;
+    let tab = &state.workspace.tab;
     let index = tab.selected();
     let moving = preview.main.frame.as_ref().map(|frame| frame.moving.clone()).unwrap_or_default();
-    let layer_count = tab.loaded.document.look.layers.len();
+    let layer_count = tab.look().layers.len();
     if layer_count > 1 {
-        layers::show(ui, &mut tab.loaded, index, &moving, &mut state.actions);
+        layers::show(ui, tab.loaded(), index, &moving, &mut state.actions);
     }
-    description::title(ui, &description::title_of(&tab.loaded, index), &mut state.actions, |ui, actions| {
+    description::title(ui, &description::title_of(tab.loaded(), index), &mut state.actions, |ui, actions| {
         layers::picker(ui, layer_count, &state.browser.places.recent, actions);
     });
     match &mut state.comparison {
-        Some(comparison) => wipe::summary(ui, comparison, preview, &tab.loaded, &mut state.actions),
+        Some(comparison) => wipe::summary(ui, comparison, preview, tab.loaded(), &mut state.actions),
         None if state.inspector.is_open => {}
-        None => description::show(ui, &tab.loaded, index, &mut state.actions),
+        None => description::show(ui, tab.loaded(), index, &mut state.actions),
     }
-    description::host(ui, &tab.loaded, index, &mut state.actions);
-    description::notices(ui, &tab.loaded, index);
+    description::host(ui, tab.loaded(), index, &mut state.actions);
+    description::notices(ui, tab.loaded(), index);
 
     let Some(scene) = tab.selected_scene().cloned() else {
-        return description::without_scene(ui, &tab.loaded, index);
+        return description::without_scene(ui, tab.loaded(), index);
     };
     widgets::section(ui, "Presets");
     let has_moving_param =
@@ -158,19 +170,19 @@ fn settings(ui: &mut Ui, state: &mut State, preview: &Preview) {
     presets::show(
         ui,
         &scene.shader,
-        &tab.loaded.values(index),
+        &tab.loaded().values(index),
         has_moving_param,
         &mut state.preset_bar,
         &mut state.actions,
     );
-    parameters::show(ui, &mut tab.loaded, index, &scene, &moving, state.editor.is_open, &mut state.actions);
+    parameters::show(ui, tab.loaded(), index, &scene, &moving, state.editor.is_open, &mut state.actions);
     inputs::show(ui, tab, preview.traits().has_video, &mut state.actions);
     let has_chosen_sound = matches!(tab.look().sound, SoundChoice::File(_) | SoundChoice::Microphone);
     if preview.traits().hears_sound || has_chosen_sound {
         sound::choice(ui, tab, &mut state.actions);
     }
     if preview.traits().camera.is_some() && index == 0 {
-        parameters::camera(ui, tab.look(), &moving);
+        parameters::camera(ui, tab.look(), &moving, &mut state.actions);
     }
 }
 
@@ -178,15 +190,16 @@ fn settings(ui: &mut Ui, state: &mut State, preview: &Preview) {
 pub fn floating(context: &egui::Context, viewport: Rect, state: &mut State, preview: &Preview, tasks: &Tasks) {
     if !state.browser.shows_grid {
         // The editor lists the errors in the code itself.
-        let loaded = (!state.is_editing()).then_some(&state.workspace.tab.loaded);
+        let loaded = (!state.is_editing()).then_some(state.workspace.tab.loaded());
         overlays::error(context, viewport, loaded, preview.error.as_ref());
         overlays::status(context, viewport, state, preview);
     }
     overlays::notices(context, viewport, state, tasks);
 
-    let loaded = &state.workspace.tab.loaded;
+    let loaded = state.workspace.tab.loaded();
     export_dialog::show(context, &mut state.export_form, loaded, preview.gpu().max_side(), &mut state.actions);
     help::show(context, &mut state.shows_help, preview.gpu(), &state.adapters, &mut state.actions);
+    unsaved::show(context, state);
     path_field::show(context, &mut state.file_request.field, &mut state.actions);
 }
 

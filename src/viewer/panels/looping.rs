@@ -4,6 +4,7 @@ use egui::{Rect, RectAlign, Role, Sense, Ui, WidgetInfo, pos2, vec2};
 
 use crate::document::{Loop, STEPS_PER_SECOND};
 use crate::viewer::state::action::{Action, Actions};
+use crate::viewer::state::tab::Edit;
 use crate::viewer::theme::icons::Icon;
 use crate::viewer::theme::{self, ROW_HEIGHT, widgets};
 
@@ -16,17 +17,17 @@ pub fn button(ui: &mut Ui, looping: Option<Loop>, actions: &mut Actions) {
         ui.painter().rect_filled(button.rect, theme::RADIUS, theme::ACCENT_FILL);
         Icon::Loop.paint(ui.painter(), button.rect.center(), 1.0, theme::ACCENT);
     } else if button.clicked() {
-        actions.push(Action::SetLoop(Some(Loop::USUAL)));
+        actions.push(Action::Apply(Edit::SetLoop(Some(Loop::USUAL))));
     }
 
     let button = button.on_hover_text("Make time wrap round, for a loop");
     widgets::settings_menu(&button).align(RectAlign::TOP_START).show(|ui| {
         let edited = fields(ui, looping.unwrap_or(Loop::USUAL));
         if ui.button("No loop").clicked() {
-            actions.push(Action::SetLoop(None));
+            actions.push(Action::Apply(Edit::SetLoop(None)));
             ui.close();
         } else if edited.is_some() {
-            actions.push(Action::SetLoop(edited));
+            actions.push(Action::Apply(Edit::SetLoop(edited)));
         }
     });
 }

@@ -1,4 +1,5 @@
-//! One file for each panel. A panel may edit the one value that it is handed; all else is an action.
+//! One file for each panel. A panel may change its own view state, such as the inspector's zoom or the editor's
+//! buffers. It never changes the document: that is an action.
 
 mod animation_menu;
 mod card;
@@ -25,5 +26,6 @@ pub mod sound;
 pub mod suspended;
 mod time_bar;
 mod top_bar;
+mod unsaved;
 pub mod viewport;
 mod wipe;

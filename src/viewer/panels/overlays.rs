@@ -12,6 +12,7 @@ use crate::viewer::services::tasks::{SaveStatus, Tasks};
 use crate::viewer::state::State;
 use crate::viewer::state::action::Actions;
 use crate::viewer::state::notices::{Level, Notice};
+use crate::viewer::state::recovery::Quit;
 use crate::viewer::theme::icons::Icon;
 use crate::viewer::theme::{self, widgets};
 
@@ -63,7 +64,7 @@ pub fn notices(context: &egui::Context, viewport: Rect, state: &mut State, tasks
     if let Some(soonest) = notices.iter().filter_map(|notice| notice.until).min() {
         context.request_repaint_after(soonest - now);
     }
-    let inputs = &state.workspace.tab.inputs;
+    let inputs = &state.workspace.tab.inputs();
     let saves: Vec<&SaveStatus> = tasks.saves().filter(|save| !save.label.is_empty()).collect();
     if saves.is_empty() && !inputs.is_loading() && notices.is_empty() {
         return;
@@ -78,7 +79,7 @@ pub fn notices(context: &egui::Context, viewport: Rect, state: &mut State, tasks
             });
         }
         for save in saves {
-            card_row(ui, |ui| saving(ui, save, state.is_quitting));
+            card_row(ui, |ui| saving(ui, save, state.quit == Quit::Confirmed));
         }
         notices.retain(|notice| !card_row(ui, |ui| dismissible(ui, notice, &mut state.actions)));
     });

@@ -10,12 +10,13 @@ use crate::params::{Kind, Param, Value};
 use crate::render::{MovingValues, Scene};
 use crate::scenes;
 use crate::viewer::state::action::{Action, Actions};
+use crate::viewer::state::tab::Edit;
 use crate::viewer::theme::widgets::{self, LABEL_WIDTH};
 
-/// Edits the values of the layer at `index`, whose scene is `scene`. Beside the code, each can be written into it.
+/// Shows the values of the layer at `index`, whose scene is `scene`. Beside the code, each can be written into it.
 pub fn show(
     ui: &mut Ui,
-    loaded: &mut LoadedDocument,
+    loaded: &LoadedDocument,
     index: usize,
     scene: &Scene,
     moving: &MovingValues,
@@ -41,7 +42,7 @@ pub fn show(
             _ => Vec::new(),
         };
         let control = Control {
-            slider: Slider::Param(address.clone()),
+            slider: Slider::Param(address),
             param,
             params,
             value: layer.value(param),
@@ -53,41 +54,35 @@ pub fn show(
                 option: format!("--set {}={}", param.name, param.default),
             },
         };
-        match control.show(ui, &mut loaded.document.look, moving) {
-            Edit::None => {}
-            Edit::Set(value) => loaded.tune(index, &param.name, value),
-            Edit::WriteIntoCode => actions.push(Action::WriteBack(address)),
-        }
+        control.show(ui, &loaded.document.look, moving, actions);
     }
 }
 
-pub fn camera(ui: &mut Ui, look: &mut Look, moving: &MovingValues) {
+pub fn camera(ui: &mut Ui, look: &Look, moving: &MovingValues, actions: &mut Actions) {
     widgets::section(ui, "Camera");
-    turntable(ui, look);
+    turntable(ui, look, actions);
+    let mut orbit = look.orbit;
     for axis in CameraAxis::ALL {
-        let slider = Slider::Camera(axis);
         let option = "--camera YAW,PITCH,ZOOM".into();
         let control = Control {
-            slider: slider.clone(),
+            slider: Slider::Camera(axis),
             param: &axis.param(),
             params: &[],
-            value: Value::Number(*axis.of(&mut look.orbit)),
+            value: Value::Number(*axis.of(&mut orbit)),
             extras: Extras { overruled: None, objects: &[], can_write: false, is_moving: false, option },
         };
-        if let Edit::Set(value) = control.show(ui, look, moving) {
-            look.set_slider(&slider, value);
-            look.animate(&slider, None);
-        }
+        control.show(ui, look, moving, actions);
     }
 }
 
-fn turntable(ui: &mut Ui, look: &mut Look) {
+fn turntable(ui: &mut Ui, look: &Look, actions: &mut Actions) {
     let yaw = Slider::Camera(CameraAxis::Yaw);
     let mut is_turning = look.animation(&yaw).is_some_and(|animation| animation.shape == AnimationShape::Saw);
     widgets::row(ui, "Turntable", LABEL_WIDTH, |ui, label| {
         label.on_hover_text("Go round once in each loop. Yaw's own menu sets another period.");
         if widgets::checkbox(ui, &mut is_turning, "Turntable").changed() {
-            look.animate(&yaw, is_turning.then(|| Animation::of_turntable(look.orbit.yaw)));
+            let animation = is_turning.then(|| Animation::of_turntable(look.orbit.yaw));
+            actions.push(Action::Apply(Edit::Animate(yaw, animation)));
         }
     });
 }
@@ -102,15 +97,9 @@ struct Control<'a> {
     extras: Extras<'a>,
 }
 
-enum Edit {
-    None,
-    Set(Value),
-    WriteIntoCode,
-}
-
 impl Control<'_> {
     /// The knob of a moving slider shows the value of the moment.
-    fn show(self, ui: &mut Ui, look: &mut Look, moving: &MovingValues) -> Edit {
+    fn show(self, ui: &mut Ui, look: &Look, moving: &MovingValues, actions: &mut Actions) {
         let Self { slider, param, params, value, extras } = self;
         let shown = animation_menu::moving_value(look, &slider, params, moving).unwrap_or(value.clone());
         let extras = Extras { is_moving: look.shown_animation(&slider, params).is_some(), ..extras };
@@ -123,13 +112,15 @@ impl Control<'_> {
         let title = controls::title_of(param);
         let row =
             Row { slider: &slider, param, title: &title, value: &value, rect, name_end: rect.left() + LABEL_WIDTH };
-        animation_menu::show(ui, &row, look, params, moving);
+        animation_menu::show(ui, &row, look, params, moving, actions);
 
-        match control.inner {
-            Some(Request::Reset) => Edit::Set(param.default.clone()),
-            Some(Request::WriteIntoCode) => Edit::WriteIntoCode,
-            None if edited != shown => Edit::Set(edited),
-            None => Edit::None,
+        match (control.inner, slider) {
+            (Some(Request::Reset), slider) => {
+                actions.push(Action::Apply(Edit::SetSlider(slider, param.default.clone())))
+            }
+            (Some(Request::WriteIntoCode), Slider::Param(address)) => actions.push(Action::WriteBack(address)),
+            (None, slider) if edited != shown => actions.push(Action::Apply(Edit::SetSlider(slider, edited))),
+            _ => {}
         }
     }
 }

@@ -1,10 +1,9 @@
 //! A field to type a path in, where the system has no file dialog.
 
-use std::path::PathBuf;
-
 use egui::{Id, Modal, TextEdit};
 
 use crate::system::atomic::Existing;
+use crate::system::files;
 use crate::viewer::state::action::{Action, Actions, Purpose};
 use crate::viewer::state::forms::PathField;
 use crate::viewer::theme::widgets::{self, Answer};
@@ -19,7 +18,7 @@ pub fn show(context: &egui::Context, open: &mut Option<PathField>, actions: &mut
         widgets::dialog_buttons_or_enter(ui, verb(&purpose), !text.trim().is_empty())
     });
     match modal.inner {
-        Answer::Confirmed => actions.push(Action::UseFile(purpose, typed_path(&text), Existing::Refuse)),
+        Answer::Confirmed => actions.push(Action::UseFile(purpose, files::parse_path(&text), Existing::Refuse)),
         Answer::Undecided if !modal.should_close() => *open = Some(PathField { purpose, text }),
         Answer::Undecided | Answer::Cancelled => {}
     }
@@ -32,7 +31,7 @@ fn title(purpose: &Purpose) -> String {
         Purpose::Browse => "Browse a folder of shaders".into(),
         Purpose::Input(address, kind) => format!("Choose a {} for {}", kind.name(), address.name),
         Purpose::SavePreset => "Save these settings as a file".into(),
-        Purpose::SaveCode(id) => format!("Save {} as another file", id.name()),
+        Purpose::SaveCode { name, .. } => format!("Save {name} as another file"),
     }
 }
 
@@ -40,13 +39,6 @@ fn verb(purpose: &Purpose) -> &'static str {
     match purpose {
         Purpose::Open | Purpose::Layer | Purpose::Input(..) => "Open file",
         Purpose::Browse => "Open folder",
-        Purpose::SavePreset | Purpose::SaveCode(_) => "Save file",
+        Purpose::SavePreset | Purpose::SaveCode { .. } => "Save file",
     }
-}
-
-/// Takes a path as it is pasted from a file manager or typed in a shell.
-fn typed_path(text: &str) -> PathBuf {
-    let text = text.trim().trim_matches(['"', '\'']);
-    let in_home = text.strip_prefix("~/").and_then(|rest| Some(std::env::home_dir()?.join(rest)));
-    in_home.unwrap_or_else(|| text.strip_prefix("file://").unwrap_or(text).into())
 }

@@ -4,7 +4,9 @@ use egui::{Event, Key, KeyboardShortcut, Modifiers};
 
 use super::code;
 use crate::scenes::BUILT_IN;
+use crate::viewer::state::State;
 use crate::viewer::state::action::{Action, Actions, Purpose};
+use crate::viewer::state::tab::Edit;
 
 const fn plain(key: Key) -> KeyboardShortcut {
     KeyboardShortcut::new(Modifiers::NONE, key)
@@ -33,14 +35,15 @@ pub struct Shortcut {
     pub meaning: &'static str,
 }
 
-pub const SHORTCUTS: [Shortcut; 19] = [
+pub const SHORTCUTS: [Shortcut; 20] = [
     Shortcut { action: Action::Pause, keys: &[plain(Key::Space)], meaning: "Pause or play" },
     Shortcut { action: Action::Step, keys: &[plain(Key::Period)], meaning: "Step one frame" },
-    Shortcut { action: Action::Restart, keys: &[plain(Key::R)], meaning: "Restart" },
+    Shortcut { action: Action::Apply(Edit::Restart), keys: &[plain(Key::R)], meaning: "Restart" },
+    Shortcut { action: Action::Screenshot, keys: &[plain(Key::F12)], meaning: "Save a PNG of the scene" },
     Shortcut {
-        action: Action::Screenshot,
-        keys: &[plain(Key::F12), command(Key::S)],
-        meaning: "Save a PNG of the scene",
+        action: Action::Save,
+        keys: &[command(Key::S)],
+        meaning: "Save a PNG, or the code that is being edited",
     },
     Shortcut { action: Action::ToggleExport, keys: &[command(Key::E)], meaning: "Export a still or an animation" },
     Shortcut { action: Action::ToggleEditor, keys: &[plain(Key::C), plain(Key::F2)], meaning: "Show the code" },
@@ -52,9 +55,9 @@ pub const SHORTCUTS: [Shortcut; 19] = [
     Shortcut { action: OPEN, keys: &[command(Key::O)], meaning: "Open a file" },
     Shortcut { action: BROWSE, keys: &[command_shift(Key::O)], meaning: "Browse a folder of shaders" },
     Shortcut { action: Action::ToggleGrid, keys: &[plain(Key::B)], meaning: "Back to the folder" },
-    Shortcut { action: Action::Edit, keys: &[plain(Key::E)], meaning: "Open the shader in another editor" },
-    Shortcut { action: Action::Undo, keys: &[command(Key::Z)], meaning: "Undo" },
-    Shortcut { action: Action::Redo, keys: &[command_shift(Key::Z), command(Key::Y)], meaning: "Redo" },
+    Shortcut { action: Action::EditExternally, keys: &[plain(Key::E)], meaning: "Open the shader in another editor" },
+    Shortcut { action: Action::Apply(Edit::Undo), keys: &[command(Key::Z)], meaning: "Undo" },
+    Shortcut { action: Action::Apply(Edit::Redo), keys: &[command_shift(Key::Z), command(Key::Y)], meaning: "Redo" },
     Shortcut { action: Action::Quit, keys: &[command(Key::Q)], meaning: "Quit" },
     Shortcut { action: Action::ToggleHelp, keys: &[plain(Key::F1)], meaning: "Show the keys" },
 ];
@@ -77,7 +80,7 @@ impl Shortcut {
     }
 
     fn repeats(&self) -> bool {
-        matches!(self.action, Action::Step | Action::StepThrough(_) | Action::Undo | Action::Redo)
+        matches!(self.action, Action::Step | Action::StepThrough(_) | Action::Apply(Edit::Undo | Edit::Redo))
     }
 }
 
@@ -94,8 +97,8 @@ pub fn act(mut button: egui::Response, action: Action, actions: &mut Actions) {
 
 /// What decides the meaning of a key.
 struct Situation {
-    /// In the grid, plain keys belong to the search field.
-    is_in_grid: bool,
+    /// Plain keys belong to the grid's search field, or to a dialog.
+    leaves_plain_keys: bool,
     is_inspecting: bool,
     is_typing: bool,
     is_in_code: bool,
@@ -103,21 +106,27 @@ struct Situation {
 }
 
 /// Turns this frame's keys, pasted text and dropped files into actions.
-pub fn read(context: &egui::Context, is_in_grid: bool, is_inspecting: bool, actions: &mut Actions) {
+pub fn read(context: &egui::Context, state: &mut State) {
     let dropped: Vec<_> =
         context.input(|input| input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect());
     if !dropped.is_empty() {
-        actions.push(Action::OpenFiles(dropped));
+        state.actions.push(Action::OpenFiles(dropped));
     }
 
     let is_typing = context.text_edit_focused();
-    let is_in_search = is_in_grid && context.memory(|memory| memory.top_modal_layer().is_none());
-    if is_typing && !is_in_search {
+    let is_in_dialog = context.memory(|memory| memory.top_modal_layer().is_some());
+    let is_in_grid = state.browser.shows_grid;
+    if is_typing && (is_in_dialog || !is_in_grid) {
         return;
     }
-    let has_focus = context.memory(|memory| memory.focused().is_some());
-    let is_in_code = context.memory(|memory| memory.has_focus(code::id()));
-    let situation = Situation { is_in_grid, is_inspecting, is_typing, is_in_code, has_focus };
+    let situation = Situation {
+        leaves_plain_keys: is_in_grid || is_in_dialog,
+        is_inspecting: state.is_inspecting(),
+        is_typing,
+        is_in_code: state.is_editing() && code::focus::is_typing_code(context, &state.editor),
+        has_focus: context.memory(|memory| memory.focused().is_some()),
+    };
+    let actions = &mut state.actions;
     // Handled keys are taken out, or Space would also press whichever button has the focus.
     context.input_mut(|input| input.events.retain(|event| !situation.takes(event, actions)));
 }
@@ -145,7 +154,7 @@ impl Situation {
             return is_shader;
         }
         let Event::Key { key, physical_key, pressed: true, repeat, modifiers } = *event else { return false };
-        if self.is_in_grid && !modifiers.command && !matches!(key, Key::F1 | Key::F11) {
+        if self.leaves_plain_keys && !modifiers.command && !matches!(key, Key::F1 | Key::F11) {
             return false;
         }
 
@@ -161,7 +170,8 @@ impl Situation {
         }
         // The key's place counts too, as some layouts have the digits under Shift.
         for (digit, scene) in SCENE_KEYS.into_iter().zip(&BUILT_IN) {
-            if (digit == key || Some(digit) == physical_key) && !modifiers.command && !modifiers.alt {
+            let is_digit = digit == key || (Some(digit) == physical_key && !modifiers.shift);
+            if is_digit && !modifiers.command && !modifiers.alt {
                 actions.push(Action::ShowScene(scene.id()));
                 break;
             }

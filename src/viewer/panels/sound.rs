@@ -6,7 +6,7 @@ use crate::assets::AssetKind;
 use crate::document::{Address, SoundChoice};
 use crate::system::files;
 use crate::viewer::state::action::{Action, Actions, Purpose};
-use crate::viewer::state::tab::Tab;
+use crate::viewer::state::tab::{Edit, Tab};
 use crate::viewer::state::volume::Volume;
 use crate::viewer::theme::icons::Icon;
 use crate::viewer::theme::{self, ROW_HEIGHT, widgets};
@@ -17,9 +17,9 @@ const CHOICES: [(SoundChoice, &str, &str); 3] = [
     (SoundChoice::Microphone, "Microphone", "Nothing is recorded or played back"),
 ];
 
-pub fn choice(ui: &mut Ui, tab: &mut Tab, actions: &mut Actions) {
+pub fn choice(ui: &mut Ui, tab: &Tab, actions: &mut Actions) {
     widgets::section(ui, "Sound");
-    let heard_file = tab.loaded.job().sound().path().map(files::name);
+    let heard_file = tab.loaded().job().sound().path().map(files::name);
     let chosen = match tab.look().sound.clone() {
         SoundChoice::Usual if heard_file.is_none() => SoundChoice::Beat,
         other => other,
@@ -28,13 +28,13 @@ pub fn choice(ui: &mut Ui, tab: &mut Tab, actions: &mut Actions) {
         ui.spacing_mut().item_spacing.x = 3.0;
         for (choice, label, meaning) in CHOICES {
             if widgets::chip(ui, label, choice == chosen).on_hover_text(meaning).clicked() {
-                tab.look().sound = choice;
+                actions.push(Action::Apply(Edit::SetSound(choice)));
             }
         }
 
         let name = if let SoundChoice::File(path) = &chosen { Some(files::name(path)) } else { heard_file };
         let mut text = RichText::new(name.as_deref().unwrap_or("File…"));
-        if tab.inputs.has_failed(&Address::sound()) {
+        if tab.inputs().has_failed(&Address::sound()) {
             text = text.color(theme::BAD);
         }
         let button = Button::new(text).selected(name.is_some()).truncate();

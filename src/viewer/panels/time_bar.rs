@@ -9,7 +9,7 @@ use crate::loaded::LoadedDocument;
 use crate::params::Range;
 use crate::viewer::state::action::{Action, Actions};
 use crate::viewer::state::playback::Playback;
-use crate::viewer::state::tab::Tab;
+use crate::viewer::state::tab::{Edit, Tab};
 use crate::viewer::state::volume::Volume;
 use crate::viewer::theme::icons::Icon;
 use crate::viewer::theme::widgets::{self, icon_button};
@@ -25,7 +25,7 @@ const TRACK_WIDTH: f32 = 180.0;
 
 /// A still scene has no `playback`, and a silent one no `volume`.
 pub fn show(ui: &mut Ui, tab: &Tab, playback: Option<&Playback>, volume: Option<&mut Volume>, actions: &mut Actions) {
-    let document = &tab.loaded.document;
+    let document = tab.document();
     let mut width = ui.available_width();
     if volume.is_some() {
         width -= VOLUME_WIDTH;
@@ -35,7 +35,7 @@ pub fn show(ui: &mut Ui, tab: &Tab, playback: Option<&Playback>, volume: Option<
     }
     ui.horizontal_centered(|ui| {
         if let Some(playback) = playback {
-            transport(ui, &tab.loaded, playback, width > WIDTH_FOR_SPEED, actions);
+            transport(ui, tab.loaded(), playback, width > WIDTH_FOR_SPEED, actions);
         } else {
             ui.add_space(4.0);
             ui.weak("A still scene");
@@ -56,7 +56,7 @@ pub fn show(ui: &mut Ui, tab: &Tab, playback: Option<&Playback>, volume: Option<
 }
 
 fn size_and_view(ui: &mut Ui, tab: &Tab, is_roomy: bool, actions: &mut Actions) {
-    let document = &tab.loaded.document;
+    let document = tab.document();
     let size = format!("{} × {}", document.size.x, document.size.y);
     let has_fixed_size = tab.fixed_size.is_some();
     let offers_reset = document.look.orbit != Orbit::default() && (is_roomy || !has_fixed_size);
@@ -71,7 +71,7 @@ fn size_and_view(ui: &mut Ui, tab: &Tab, is_roomy: bool, actions: &mut Actions) 
         ui.weak(size);
     }
     if offers_reset && ui.button("Reset view").clicked() {
-        actions.push(Action::SetOrbit(Orbit::default()));
+        actions.push(Action::Apply(Edit::MoveCamera(Orbit::default())));
     }
 }
 
@@ -82,7 +82,7 @@ fn transport(ui: &mut Ui, loaded: &LoadedDocument, playback: &Playback, shows_sp
     act(icon_button(ui, icon, label, 28.0), Action::Pause, actions);
     act(icon_button(ui, Icon::Step, "Step", 28.0), Action::Step, actions);
     ui.spacing_mut().item_spacing.x = 6.0;
-    act(icon_button(ui, Icon::Restart, "Restart", 28.0), Action::Restart, actions);
+    act(icon_button(ui, Icon::Restart, "Restart", 28.0), Action::Apply(Edit::Restart), actions);
 
     let mut time = loaded.document.time;
     // A simulation has to be replayed for a jump, which only a loop keeps short.

@@ -7,7 +7,7 @@ use crate::shader::Language;
 use crate::viewer::state::State;
 use crate::viewer::state::action::{Action, Actions};
 use crate::viewer::state::comparison::Against;
-use crate::viewer::state::tab::Tab;
+use crate::viewer::state::tab::{Edit, Tab};
 use crate::viewer::theme::icons::Icon;
 use crate::viewer::theme::widgets::{chip, icon_button, primary_button};
 use crate::viewer::theme::{ACCENT, BROWSER_WIDTH, MUTED, STRONG};
@@ -17,22 +17,25 @@ const ROOM_FOR_NAME: f32 = 1060.0;
 const ROOMY: f32 = 920.0;
 /// In a narrower bar, all but saving goes into one menu.
 const ROOM_FOR_TOOLS: f32 = 710.0;
+const UNSAVED_WIDTH: f32 = 90.0;
 const BUTTON_HEIGHT: f32 = 26.0;
 
 /// While the grid hides the scene, the buttons that act on the scene are disabled.
 pub fn show(ui: &mut Ui, state: &State, actions: &mut Actions) {
-    let is_roomy = ui.available_width() > ROOMY;
+    let spare_width = ui.available_width() - if state.unsaved_elsewhere() > 0 { UNSAVED_WIDTH } else { 0.0 };
+    let is_roomy = spare_width > ROOMY;
     let shows_scene = !state.browser.shows_grid;
     ui.spacing_mut().interact_size.y = BUTTON_HEIGHT;
     ui.spacing_mut().button_padding.x = 10.0;
     ui.horizontal_centered(|ui| {
-        if ui.available_width() > ROOM_FOR_NAME {
+        if spare_width > ROOM_FOR_NAME {
             wordmark(ui);
         }
-        if ui.available_width() > ROOM_FOR_TOOLS {
+        if spare_width > ROOM_FOR_TOOLS {
             act(ui.button("Open…"), OPEN, actions);
             act(icon_button(ui, Icon::Folder, "Browse a folder", BUTTON_HEIGHT), BROWSE, actions);
             Popup::menu(&ui.button("New")).show(|ui| new_menu(ui, actions));
+            unsaved_button(ui, state, actions);
             ui.add_enabled_ui(shows_scene, |ui| {
                 undo_and_redo(ui, &state.workspace.tab, actions);
                 views(ui, state, is_roomy, actions);
@@ -56,6 +59,7 @@ fn whole_menu(ui: &mut Ui, state: &State, actions: &mut Actions) {
     act(ui.button("Open…"), OPEN, actions);
     act(ui.button("Browse a folder…"), BROWSE, actions);
     new_menu(ui, actions);
+    unsaved_button(ui, state, actions);
     ui.separator();
     ui.add_enabled_ui(!state.browser.shows_grid, |ui| {
         ui.horizontal(|ui| undo_and_redo(ui, &state.workspace.tab, actions));
@@ -63,12 +67,21 @@ fn whole_menu(ui: &mut Ui, state: &State, actions: &mut Actions) {
     });
 }
 
+/// The button is there only while some unsaved text is no part of the shader on show.
+fn unsaved_button(ui: &mut Ui, state: &State, actions: &mut Actions) {
+    let count = state.unsaved_elsewhere();
+    if count > 0 {
+        let button = ui.button(RichText::new(format!("{count} unsaved")).color(ACCENT));
+        act(button.on_hover_text("List all unsaved text"), Action::ListUnsaved, actions);
+    }
+}
+
 fn undo_and_redo(ui: &mut Ui, tab: &Tab, actions: &mut Actions) {
-    ui.add_enabled_ui(tab.undo.can_undo(&tab.loaded.document.look), |ui| {
-        act(icon_button(ui, Icon::Undo, "Undo", BUTTON_HEIGHT), Action::Undo, actions);
+    ui.add_enabled_ui(tab.can_undo(), |ui| {
+        act(icon_button(ui, Icon::Undo, "Undo", BUTTON_HEIGHT), Action::Apply(Edit::Undo), actions);
     });
-    ui.add_enabled_ui(tab.undo.can_redo(), |ui| {
-        act(icon_button(ui, Icon::Redo, "Redo", BUTTON_HEIGHT), Action::Redo, actions);
+    ui.add_enabled_ui(tab.can_redo(), |ui| {
+        act(icon_button(ui, Icon::Redo, "Redo", BUTTON_HEIGHT), Action::Apply(Edit::Redo), actions);
     });
 }
 
@@ -112,7 +125,7 @@ fn copy_menu(ui: &mut Ui, tab: &Tab, actions: &mut Actions) {
         actions.push(Action::CopyCommand);
     }
     let Some(scene) = tab.selected_scene() else { return };
-    let lines = scene.shader.code.changed_lines(&tab.loaded.values(tab.selected()));
+    let lines = scene.shader.code.changed_lines(&tab.loaded().values(tab.selected()));
     if !lines.is_empty()
         && ui.button("Copy changed values").on_hover_text("As lines to paste into the shader").clicked()
     {

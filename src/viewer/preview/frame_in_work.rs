@@ -5,7 +5,8 @@ use std::time::{Duration, Instant};
 
 use super::render_thread::{Answer, RenderThread};
 use super::renderers::FrameProgress;
-use super::request::{Drawn, Request};
+use super::request::{Drawn, Request, RequestKey};
+use crate::viewer::state::tab::recorder::Past;
 
 /// A frame that comes sooner than this needs no word in the window.
 const WORTH_MENTIONING: Duration = Duration::from_millis(400);
@@ -43,12 +44,12 @@ impl FrameInWork {
     }
 
     /// Stops as much of the frame as is of no use for `wanted`.
-    pub fn cancel_if_outdated(&self, wanted: &Request) {
-        if wanted.past != self.request.past {
+    pub fn cancel_if_outdated(&self, wanted: &RequestKey, past: Past) {
+        if past != self.request.past {
             return self.cancel();
         }
         let is_young_draft = self.is_draft() && self.started.elapsed() < DRAFT_GRACE;
-        if wanted.has_other_settings_than(&self.request) && !is_young_draft {
+        if wanted.supersedes(&self.request.key) && !is_young_draft {
             self.progress.picture.cancel();
         }
     }
@@ -60,7 +61,7 @@ impl FrameInWork {
 
     /// Whether the frame is drawn smaller than its document.
     pub fn is_draft(&self) -> bool {
-        self.request.size.y < self.request.loaded.document.size.y
+        self.request.key.size.y < self.request.loaded.document.size.y
     }
 
     /// The share that is done of the pass being drawn in pieces, if there is such a pass.

@@ -13,11 +13,10 @@ use super::probe::texel_at;
 use super::request::Request;
 use crate::document::{Inside, Line};
 use crate::error::{Error, Result};
-use crate::loaded::LoadedDocument;
-use crate::render::{DrawnPass, Faults, Frame, Inspection, Job, PassChoice, Renderer};
+use crate::render::{DrawnPass, Faults, Frame, Inspection, Job, PassChoice, Renderer, Scenes};
 use crate::trace::work::LineWork;
 use crate::viewer::state::inside::{FAULTS, Findings, IndexedHistory, View, WishedPicture, Wishes};
-use crate::viewer::state::recorder::Past;
+use crate::viewer::state::revision::Revision;
 
 const SHORTEST_REST: Duration = Duration::from_millis(200);
 /// After everything has been brought up to date, that is not done again for this many times as long as it took.
@@ -44,8 +43,8 @@ pub struct Insider {
 /// All that the findings depend on, apart from the wishes.
 #[derive(PartialEq)]
 struct SceneState {
-    loaded: LoadedDocument,
-    past: Past,
+    image: Revision,
+    scenes: Scenes,
     size: UVec2,
 }
 
@@ -114,11 +113,14 @@ struct Search<'a> {
 impl Insider {
     /// Call at the start of a frame. Says whether the plain passes may stay as they are.
     pub fn begin(&mut self, request: &Request, is_replaying: bool) -> bool {
-        let scene = SceneState { loaded: request.loaded.clone(), past: request.past, size: request.size };
+        let scene = SceneState {
+            image: request.key.revisions.image,
+            scenes: request.loaded.scenes.clone(),
+            size: request.key.size,
+        };
         let before = self.scene.take();
         let has_changed = before.as_ref() != Some(&scene) || is_replaying;
-        let is_other_code =
-            before.is_none_or(|before| before.loaded.scenes != scene.loaded.scenes || before.size != scene.size);
+        let is_other_code = before.is_none_or(|before| before.scenes != scene.scenes || before.size != scene.size);
         self.scene = Some(scene);
 
         let now = Instant::now();
@@ -126,7 +128,7 @@ impl Insider {
         let version = self.round.version + u64::from(has_changed);
         self.round = Round { version, is_thorough: is_due || is_other_code || !has_changed, started: Some(now) };
 
-        let shown = request.inside.shown.as_ref();
+        let shown = request.key.inside.shown.as_ref();
         let shows_inside = shown.is_some_and(|name| match self.pictures.get(name) {
             Some(kept) => matches!(kept.0, Some((.., Ok(_)))),
             None => matches!(self.faults.0, Some((.., Ok(_)))) && name == FAULTS,

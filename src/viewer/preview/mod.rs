@@ -13,5 +13,5 @@ mod surveyor;
 
 pub use frame_in_work::Activity;
 pub use render_thread::Answer;
-pub use request::Side;
-pub use scene::{Preview, selected_in, selected_pass};
+pub use request::{Request, RequestKey, Side};
+pub use scene::{FrameEvent, Preview, selected_in, selected_pass};

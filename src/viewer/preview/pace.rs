@@ -5,8 +5,8 @@ use std::time::{Duration, Instant};
 
 use glam::UVec2;
 
-use crate::document::Look;
-use crate::loaded::LoadedDocument;
+use crate::viewer::state::revision::Revision;
+use crate::viewer::state::tab::Tab;
 
 /// A scene that takes longer than this is drawn smaller while the user interacts.
 const SLOW_FRAME_MS: f32 = 40.0;
@@ -35,7 +35,7 @@ pub struct Pace {
     new_picture: Option<NewPicture>,
     full_size_times: VecDeque<f32>,
     steps_a_frame: f32,
-    last_look: Option<Look>,
+    last_tuning: Option<Revision>,
     last_interaction: Option<Instant>,
 }
 
@@ -53,7 +53,7 @@ impl Default for Pace {
             new_picture: None,
             full_size_times: VecDeque::new(),
             steps_a_frame: 2.0,
-            last_look: None,
+            last_tuning: None,
             last_interaction: None,
         }
     }
@@ -64,25 +64,22 @@ impl Pace {
         self.steps_a_frame as u32
     }
 
-    /// Whether the look has changed within the last moment.
+    /// Whether the user has tuned anything within the last moment.
     pub fn is_being_edited(&self) -> bool {
         self.last_interaction.is_some_and(|moment| moment.elapsed() < SETTLING)
     }
 
-    pub fn has_new_picture(&self) -> bool {
-        self.new_picture.is_some()
-    }
-
     /// The size at which to draw a scene that is shown at `size`.
-    pub fn size_to_draw(&mut self, size: UVec2, loaded: &LoadedDocument, is_drawing: bool) -> UVec2 {
-        let look = &loaded.document.look;
-        let last_look = self.last_look.replace(look.clone());
-        if is_drawing || last_look.is_some_and(|last| last != *look) {
+    pub fn size_to_draw(&mut self, size: UVec2, tab: &Tab, is_drawing: bool) -> UVec2 {
+        let tuning = tab.revisions().tuning;
+        if self.last_tuning.replace(tuning).is_some_and(|last| last != tuning) || is_drawing {
             self.last_interaction = Some(Instant::now());
         }
 
         self.render_scale = match self.full_size_cost() {
-            Some(cost) if cost > SLOW_FRAME_MS && self.is_being_edited() => scale_for(cost, loaded.is_simulation()),
+            Some(cost) if cost > SLOW_FRAME_MS && self.is_being_edited() => {
+                scale_for(cost, tab.loaded().is_simulation())
+            }
             _ => 1.0,
         };
         (size.as_vec2() * self.render_scale).round().as_uvec2().max(UVec2::ONE)

@@ -8,13 +8,14 @@ use glam::Vec2;
 use super::insider::Insider;
 use super::probe::texel_at;
 use super::request::{Drawn, Request, Side};
-use crate::document::{Layer, SceneId};
+use crate::document::SceneId;
 use crate::error::{Error, Result};
 use crate::loaded::LoadedDocument;
 use crate::render::{FRAMES_IN_MEDIAN, Gpu, Job, Keep, Readback, Renderer, Timings};
 use crate::system::progress::Progress;
 use crate::viewer::state::inside::Findings;
-use crate::viewer::state::recorder::Past;
+use crate::viewer::state::revision::Revision;
+use crate::viewer::state::tab::recorder::Past;
 
 /// A still picture that takes longer than this is timed only once.
 const SLOWEST_RETIMED_MS: f64 = 500.0;
@@ -36,8 +37,8 @@ pub struct Renderers {
     insider: Option<Insider>,
     /// The past that each stack's simulations have been following.
     pasts: HashMap<SceneId, Past>,
-    /// The layers of the last frame.
-    last_layers: Vec<Layer>,
+    /// The tuning of the last frame.
+    last_tuning: Option<Revision>,
 }
 
 impl Renderers {
@@ -47,7 +48,7 @@ impl Renderers {
             other: None,
             insider: None,
             pasts: HashMap::new(),
-            last_layers: Vec::new(),
+            last_tuning: None,
         }
     }
 
@@ -55,14 +56,16 @@ impl Renderers {
         if request.side_a.is_none() {
             self.other = None;
         }
-        self.follow(&request.loaded, request.past);
+        self.sync_past(&request.loaded, request.past);
+        self.invalidate_costs(request);
 
-        let keep = if request.is_inspected { Keep::Everything } else { Keep::Picture };
-        let job = Job { size: request.size, keep, max_steps, patience: Some(VIDEO_PATIENCE), ..request.loaded.job() };
+        let keep = if request.key.is_inspected { Keep::Everything } else { Keep::Picture };
+        let job =
+            Job { size: request.key.size, keep, max_steps, patience: Some(VIDEO_PATIENCE), ..request.loaded.job() };
         // A value takes the place of the picture, which is then drawn too seldom to be timed.
-        let is_timed = (request.is_inspected && request.inside.shown.is_none()) || request.side_a.is_some();
-        let mut drawn = if request.inside.is_empty() {
-            if !request.is_inspected
+        let is_timed = (request.key.is_inspected && request.key.inside.shown.is_none()) || request.side_a.is_some();
+        let mut drawn = if request.key.inside.is_empty() {
+            if !request.key.is_inspected
                 && let Some(insider) = self.insider.take()
             {
                 insider.end(&mut self.main.renderer);
@@ -95,7 +98,7 @@ impl Renderers {
 
         let frame = main.frame.as_ref().ok_or_else(|| Error::Failed("the scene has no passes".into()))?;
         let job = Job { progress: &progress.picture, max_steps: 0, ..*job };
-        let found = insider.find(&mut self.main.renderer, &job, &request.inside, frame)?;
+        let found = insider.find(&mut self.main.renderer, &job, &request.key.inside, frame)?;
         main.frame = Some(found.frame);
         Ok(Drawn {
             main,
@@ -107,7 +110,7 @@ impl Renderers {
 
     /// Starts reading the picture at the document's own size. A simulation goes on from where the window has it.
     pub fn capture(&mut self, loaded: &LoadedDocument, past: Past, progress: &Progress) -> Result<Readback> {
-        self.follow(loaded, past);
+        self.sync_past(loaded, past);
         self.main.renderer.render(&Job { progress, ..loaded.job() })
     }
 
@@ -126,19 +129,22 @@ impl Renderers {
         Ok(number.checked_sub(1))
     }
 
-    /// Tells the renderers what has changed in ways that a plan does not show.
-    fn follow(&mut self, loaded: &LoadedDocument, past: Past) {
-        let look = &loaded.document.look;
-        let has_other_past = self.pasts.insert(look.scene().clone(), past) != Some(past);
-        let is_retuned = self.last_layers != look.layers;
-        let may_cost_more = is_retuned && loaded.job().layers().iter().any(|layer| layer.scene.has_foreign_code());
-        self.last_layers.clone_from(&look.layers);
-
-        for side in self.other.iter_mut().chain([&mut self.main]) {
-            if has_other_past {
-                side.renderer.restart(look.scene());
+    /// Restarts the simulations if the document's past is no longer the one that they have followed.
+    fn sync_past(&mut self, loaded: &LoadedDocument, past: Past) {
+        let scene = loaded.document.look.scene();
+        if self.pasts.insert(scene.clone(), past) != Some(past) {
+            for side in self.other.iter_mut().chain([&mut self.main]) {
+                side.renderer.restart(scene);
             }
-            if may_cost_more {
+        }
+    }
+
+    /// In a user's shader, any slider or dragged number may be the length of a loop.
+    fn invalidate_costs(&mut self, request: &Request) {
+        let tuning = Some(request.key.revisions.tuning);
+        let is_retuned = std::mem::replace(&mut self.last_tuning, tuning) != tuning;
+        if is_retuned && request.loaded.job().layers().iter().any(|layer| layer.scene.has_foreign_code()) {
+            for side in self.other.iter_mut().chain([&mut self.main]) {
                 side.renderer.doubt_costs();
             }
         }

@@ -7,16 +7,24 @@ use glam::UVec2;
 use crate::document::Document;
 use crate::loaded::LoadedDocument;
 use crate::render::{Frame, Timings};
+use crate::viewer::state::State;
 use crate::viewer::state::inside::{Findings, Wishes};
-use crate::viewer::state::recorder::Past;
+use crate::viewer::state::revision::{Revision, Revisions};
+use crate::viewer::state::tab::recorder::Past;
 
-/// Two equal requests draw the same frame.
-#[derive(PartialEq)]
 pub struct Request {
+    pub key: RequestKey,
     pub loaded: LoadedDocument,
     pub past: Past,
     /// The other side's document, during a comparison.
     pub side_a: Option<Document>,
+}
+
+/// Two requests with equal keys draw the same frame.
+#[derive(Clone, PartialEq)]
+pub struct RequestKey {
+    pub revisions: Revisions,
+    pub comparison: Option<Revision>,
     /// The size to draw, which is less than the document's while a slow scene is being edited.
     pub size: UVec2,
     pub is_inspected: bool,
@@ -43,19 +51,30 @@ pub struct Drawn {
 }
 
 impl Request {
+    pub fn of(state: &State, key: RequestKey) -> Self {
+        let tab = &state.workspace.tab;
+        let side_a = state.comparison.as_ref().map(|comparison| comparison.side_a(tab.document()));
+        Self { key, loaded: tab.loaded().clone(), past: tab.past(), side_a }
+    }
+}
+
+impl RequestKey {
+    pub fn of(state: &State, size: UVec2) -> Self {
+        Self {
+            revisions: state.workspace.tab.revisions(),
+            comparison: state.comparison.as_ref().map(|comparison| comparison.revision),
+            size,
+            is_inspected: state.is_inspecting(),
+            inside: state.inside_wishes(),
+        }
+    }
+
     /// Whether the user has changed anything since `earlier` was made. A pointer that moves does not count.
-    pub fn has_other_settings_than(&self, earlier: &Self) -> bool {
-        let own = &self.loaded;
-        let other = &earlier.loaded;
-        let look_of_a = |request: &Self| request.side_a.as_ref().map(|document| document.look.clone());
-        own.document.look != other.document.look
-            || own.document.time != other.document.time
-            || own.scenes != other.scenes
-            || own.assets != other.assets
-            || self.past != earlier.past
+    pub fn supersedes(&self, earlier: &Self) -> bool {
+        self.revisions.settings != earlier.revisions.settings
+            || self.comparison != earlier.comparison
             || self.size != earlier.size
             || self.is_inspected != earlier.is_inspected
-            || look_of_a(self) != look_of_a(earlier)
     }
 }
 

@@ -3,23 +3,23 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use glam::{UVec2, Vec2};
+use glam::Vec2;
 
 use super::frame_in_work::{Activity, FrameInWork};
 use super::pace::Pace;
 use super::probe::Probe;
 use super::render_thread::{Answer, RenderThread};
-use super::request::{Drawn, Request, Side};
+use super::request::{Drawn, Request, RequestKey, Side};
 use super::surveyor::Surveyor;
 use crate::error::{Error, Result};
 use crate::loaded::LoadedDocument;
 use crate::render::lens::Lens;
 use crate::render::{DrawnPass, Frame, Gpu, Readback, Scenes, Traits};
 use crate::system::progress::Progress;
-use crate::viewer::state::State;
 use crate::viewer::state::inside::Findings;
 use crate::viewer::state::inspector::Inspector;
-use crate::viewer::state::recorder::Past;
+use crate::viewer::state::tab::Tab;
+use crate::viewer::state::tab::recorder::Past;
 
 /// Queueing a quick frame takes the render thread a millisecond or two. The window allows it this long, so that
 /// a slider and its picture move in the same frame.
@@ -49,6 +49,14 @@ pub struct Preview {
     thread: RenderThread,
     gpu: Gpu,
     window: egui::Context,
+}
+
+/// A frame has been finished, or has failed.
+pub struct FrameEvent {
+    pub request: Arc<Request>,
+    pub error: Option<Error>,
+    /// The scene has seen the events that were raised.
+    pub ends_events: bool,
 }
 
 impl Preview {
@@ -128,69 +136,57 @@ impl Preview {
         self.answered = None;
     }
 
-    /// Takes in the frame that has been drawn, and asks for the next, for a viewport of `size` pixels.
-    pub fn draw(&mut self, state: &mut State, size: UVec2, now: f64) {
-        self.collect(state, Duration::ZERO);
-        let tab = &state.workspace.tab;
-        if tab.has_untried_layer() {
-            return self.stop();
-        }
-        if tab.loaded.scene(0).is_none() {
-            self.forget_scene();
-            self.main = Side::default();
-            return;
-        }
+    /// Call when there is no scene to draw.
+    pub fn clear(&mut self) {
+        self.forget_scene();
+        self.main = Side::default();
+    }
 
-        let size = self.pace.size_to_draw(size, &tab.loaded, state.playback.is_drawing());
-        match &self.in_work {
-            Some(frame) => frame.cancel_if_outdated(&request(state, size)),
-            None => self.start_frame(state, size, now),
+    /// Whether the clock may move on. It waits for the frame in work, and for a simulation that is being replayed.
+    pub fn is_ready_for_next_time(&self) -> bool {
+        self.scene_moves() && self.error.is_none() && self.steps_behind() == 0 && !self.shows_old_scene
+    }
+
+    /// Cancels as much of the frame in work as is of no use for `wanted`.
+    pub fn cancel_if_outdated(&mut self, wanted: &RequestKey, tab: &Tab) {
+        if let Some(frame) = &self.in_work {
+            frame.cancel_if_outdated(wanted, tab.past());
         }
-        if self.shows_old_scene && (self.error.is_some() || self.activity().is_some()) {
+        if self.shows_old_scene && self.activity().is_some() {
             self.main = Side::default();
         }
     }
 
-    /// Moves the scene on to the wall clock's `now`, and has it drawn if anything has changed.
-    fn start_frame(&mut self, state: &mut State, size: UVec2, now: f64) {
-        let step_before = state.workspace.tab.loaded.document.step();
-        if self.scene_moves() && self.error.is_none() && self.steps_behind() == 0 && !self.shows_old_scene {
-            state.advance_time(now, self.pace.max_steps());
-        } else {
-            state.playback.rest();
-        }
-
-        let request = request(state, size);
+    /// Whether a request with this key would draw anything new.
+    pub fn needs_frame(&self, key: &RequestKey) -> bool {
         let has_more = self.has_stale_parts || self.sides().any(|side| side.is_being_timed || side.steps_behind() > 0);
-        let is_unfinished = self.error.is_none() && has_more;
-        if self.answered.as_deref() == Some(&request) && !is_unfinished {
-            return;
-        }
-        let loaded = &request.loaded;
-        let sees_events = !loaded.is_simulation() || loaded.document.step() != step_before;
-        let ends_events = sees_events && state.workspace.tab.has_event();
-        self.in_work = Some(FrameInWork::start(&self.thread, request, self.pace.max_steps(), ends_events));
-        self.collect(state, if self.was_quick { self.patience } else { Duration::ZERO });
+        let is_answered = self.answered.as_ref().is_some_and(|answered| answered.key == *key);
+        !is_answered || (self.error.is_none() && has_more)
     }
 
-    /// Takes in the frame in work, if that is done within `patience`.
-    fn collect(&mut self, state: &mut State, patience: Duration) {
-        let Some(outcome) = self.in_work.as_ref().and_then(|frame| frame.answer.take(patience, &self.window)) else {
-            return;
-        };
-        let Some(frame) = self.in_work.take() else { return };
+    /// Starts a frame, and waits a moment for it if the last one was quick.
+    pub fn start_frame(&mut self, request: Request, ends_events: bool) -> Option<FrameEvent> {
+        self.in_work = Some(FrameInWork::start(&self.thread, request, self.pace.max_steps(), ends_events));
+        self.collect(if self.was_quick { self.patience } else { Duration::ZERO })
+    }
+
+    /// Takes in the frame in work, if that is done.
+    pub fn poll(&mut self) -> Option<FrameEvent> {
+        self.collect(Duration::ZERO)
+    }
+
+    fn collect(&mut self, timeout: Duration) -> Option<FrameEvent> {
+        let outcome = self.in_work.as_ref()?.answer.take(timeout, &self.window)?;
+        let frame = self.in_work.take()?;
         let elapsed = frame.answer.time_taken();
         self.was_quick = elapsed < self.patience;
-        let tab = &mut state.workspace.tab;
-        let scenes = &frame.request.loaded.scenes;
 
         self.answered = Some(frame.request.clone());
         match outcome {
             Ok(drawn) => {
-                tab.confirm_reload(scenes);
                 if self.show(drawn) {
                     // The time of a frame that the window waited for is part of the window's own.
-                    let time_apart = if patience.is_zero() { frame.started.elapsed() } else { Duration::ZERO };
+                    let time_apart = if timeout.is_zero() { frame.started.elapsed() } else { Duration::ZERO };
                     self.pace.note_drawn(time_apart, frame.is_draft());
                 }
             }
@@ -199,14 +195,16 @@ impl Preview {
                 if let Some(share) = frame.share_done().filter(|_| !frame.is_draft()) {
                     self.pace.note_full_size_time(elapsed.div_f32(share.max(0.01)));
                 }
-                return;
+                return None;
             }
-            Err(error) if self.error.is_none() && tab.take_back_reload(scenes, &error) => self.window.request_repaint(),
-            Err(error) => self.error = Some(error),
+            Err(error) => {
+                self.error = Some(error);
+                if self.shows_old_scene {
+                    self.main = Side::default();
+                }
+            }
         }
-        if frame.ends_events {
-            tab.end_events();
-        }
+        Some(FrameEvent { request: frame.request.clone(), error: self.error.clone(), ends_events: frame.ends_events })
     }
 
     /// Says whether the picture is a new one.
@@ -231,7 +229,7 @@ impl Preview {
         let Some(frame) = &self.main.frame else { return Ok(false) };
         let Some(selected) = selected_in(frame, inspector) else { return Ok(false) };
         // A frame that was drawn for the picture alone has reused its passes' targets.
-        if !self.answered.as_ref().is_some_and(|request| request.is_inspected) {
+        if !self.answered.as_ref().is_some_and(|request| request.key.is_inspected) {
             return Ok(false);
         }
         let is_probing = self.probe.update(&self.gpu, frame, selected, inspector)?;
@@ -259,18 +257,6 @@ impl Preview {
     /// Finds the index of the object that is seen at `uv`.
     pub fn pick(&self, loaded: LoadedDocument, uv: Vec2) -> Answer<Option<u32>> {
         self.thread.order(move |renderers| renderers.pick(&loaded, uv))
-    }
-}
-
-fn request(state: &State, size: UVec2) -> Request {
-    let tab = &state.workspace.tab;
-    Request {
-        loaded: tab.loaded.clone(),
-        past: tab.recorder.past,
-        side_a: state.comparison.as_ref().map(|comparison| comparison.side_a(&tab.loaded.document)),
-        size,
-        is_inspected: state.is_inspecting(),
-        inside: state.inside_wishes(),
     }
 }
 

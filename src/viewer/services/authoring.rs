@@ -15,6 +15,7 @@ use crate::system::atomic::{self, Existing};
 use crate::system::files;
 use crate::viewer::state::State;
 use crate::viewer::state::action::Action;
+use crate::viewer::state::tab::Edit;
 use crate::viewer::state::workspace::Opening;
 
 const MAX_TITLE_WORDS: usize = 8;
@@ -39,10 +40,9 @@ pub fn new_shader(state: &mut State, tasks: &mut Tasks, compiler: &mut Compiler,
 pub fn paste(state: &mut State, tasks: &mut Tasks, compiler: &mut Compiler, text: String) {
     let config = state.config.clone();
     let recognise = move |_: &_| {
-        let name = text.trim().trim_start_matches("file://");
-        let path = Path::new(name);
-        if path.is_absolute() && !files::is_remote(name) && path.exists() {
-            return Ok(Pasted::Path(path.to_owned()));
+        let path = files::parse_path(&text);
+        if path.is_absolute() && !files::is_remote(&path.to_string_lossy()) && path.exists() {
+            return Ok(Pasted::Path(path));
         }
         save_shader(&config, "pasted", &crate::text::pasted::clean(&text)).map(Pasted::Saved)
     };
@@ -81,14 +81,14 @@ pub fn edit(state: &mut State, tasks: &mut Tasks, compiler: &mut Compiler) {
     let source = state.workspace.tab.selected_layer().source.clone();
     if let Some(png) = source.carrying_png() {
         let text = format!("This shader is inside {}, and has no file to edit yet", files::name(png));
-        return state.notices.offer(text, "Save and edit", vec![Action::SaveHeldShader, Action::Edit]);
+        return state.notices.offer(text, "Save and edit", vec![Action::SaveHeldShader, Action::EditExternally]);
     }
     let name = match &source.scene {
         SceneId::File(path) => return open_in_editor(state, tasks, files::split_part(path).0),
         SceneId::BuiltIn(name) => format!("{name}.wgsl"),
     };
 
-    let folder_in_use = state.workspace.library.folder.clone().or(source.shaders);
+    let folder_in_use = state.workspace.library.folder.clone().or(source.shaders.clone());
     let is_in_use = folder_in_use.is_some();
     let Some(folder) = state.notices.check(folder_in_use.map_or_else(|| state.config.path("edited"), Ok)) else {
         return;
@@ -103,10 +103,10 @@ pub fn edit(state: &mut State, tasks: &mut Tasks, compiler: &mut Compiler) {
     };
     let layer = state.workspace.tab.selected_layer().id;
     compiler.open(state, tasks, Opening::Files, copy, move |state, path| {
-        if !is_in_use && let Some(layer) = state.workspace.tab.look().layer_mut(layer) {
-            layer.source.shaders = Some(folder);
+        if !is_in_use {
+            state.workspace.tab.apply(Edit::SetSource(layer, SceneSource { shaders: Some(folder), ..source }));
         }
-        state.workspace.tab.doubt_files();
+        state.workspace.tab.invalidate_files();
         state.actions.push(Action::OpenInEditor(path));
     });
 }
@@ -132,9 +132,7 @@ pub fn save_held_shader(state: &mut State, tasks: &mut Tasks, compiler: &mut Com
     };
     compiler.open(state, tasks, Opening::Files, write, move |state, (source, folder)| {
         state.notices.done(format!("Saved {}", folder.display()));
-        if let Some(layer) = state.workspace.tab.look().layer_mut(layer) {
-            layer.source = source;
-        }
+        state.workspace.tab.apply(Edit::SetSource(layer, source));
         state.browser.note_shown(state.workspace.id());
     });
 }

@@ -84,7 +84,7 @@ pub fn copy_picture(state: &State, tasks: &mut Tasks, preview: &mut Preview) {
 
 fn start_capture(state: &State, preview: &mut Preview, progress: &Progress) -> Answer<Readback> {
     let tab = &state.workspace.tab;
-    preview.capture(tab.loaded.clone(), tab.recorder.past, progress.clone())
+    preview.capture(tab.loaded().clone(), tab.past(), progress.clone())
 }
 
 fn finish_capture(picture: Answer<Readback>) -> Result<RgbImage> {
@@ -121,7 +121,7 @@ pub fn save_settings_file(state: &State, tasks: &mut Tasks, mut path: PathBuf, m
         path.add_extension("toml");
         existing = Existing::Refuse;
     }
-    let look = state.workspace.tab.loaded.look_with_every_value();
+    let look = state.workspace.tab.loaded().look_with_every_value();
     let write = move || write_settings(&look.table(Naming::RelativeTo(&path)), &path, existing);
     tasks.save(SaveStatus::labelled("Saving the preset"), write, report_saved);
 }

@@ -1,11 +1,11 @@
 //! The compile service. It works off the window's thread, and a newer request cancels an older one.
 
 use super::tasks::Tasks;
-use crate::document::SceneId;
 use crate::error::Result;
 use crate::loaded::{CompileOrder, Compiled};
 use crate::system::progress::Progress;
 use crate::viewer::state::State;
+use crate::viewer::state::revision::Revision;
 use crate::viewer::state::workspace::Opening;
 
 #[derive(Default)]
@@ -20,8 +20,7 @@ pub struct Compiler {
 
 #[derive(PartialEq)]
 struct Refresh {
-    scene: SceneId,
-    doubts: u64,
+    files_revision: Revision,
     orders: Vec<CompileOrder>,
 }
 
@@ -82,14 +81,14 @@ impl Compiler {
     /// Compiles each layer on show that is new, or whose files have changed. Call this once in every frame.
     pub fn follow(&mut self, state: &State, tasks: &mut Tasks) {
         let tab = &state.workspace.tab;
-        let orders = tab.loaded.compile_orders();
+        let orders = tab.loaded().compile_orders();
         if orders.is_empty() {
             if self.refresh.take().is_some() {
                 self.refreshing.cancel();
             }
             return;
         }
-        let wanted = Refresh { scene: tab.id().clone(), doubts: tab.doubts, orders: orders.clone() };
+        let wanted = Refresh { files_revision: tab.files_revision, orders: orders.clone() };
         if self.refresh.as_ref() == Some(&wanted) {
             return;
         }

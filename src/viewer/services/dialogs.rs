@@ -8,7 +8,6 @@ use super::tasks::Tasks;
 use crate::assets::{AssetKind, model, picture, sound, video};
 use crate::dialects;
 use crate::system::atomic::Existing;
-use crate::system::files;
 use crate::viewer::state::State;
 use crate::viewer::state::action::{Action, Purpose};
 use crate::viewer::state::forms::PathField;
@@ -50,7 +49,7 @@ pub fn ask_for_file(state: &mut State, tasks: &mut Tasks, dialog: rfd::AsyncFile
         Purpose::Input(_, AssetKind::Model) => Box::pin(pick("Models", &model::EXTENSIONS)),
         Purpose::Input(_, AssetKind::Sound) => Box::pin(pick("Sounds", &sound::EXTENSIONS)),
         Purpose::Input(..) => Box::pin(pick("Pictures and videos", &[&pictures[..], &["bin"]].concat())),
-        Purpose::SaveCode(id) => Box::pin(dialog.set_file_name(files::name(&id.file())).save_file()),
+        Purpose::SaveCode { name, .. } => Box::pin(dialog.set_file_name(name).save_file()),
         Purpose::SavePreset => {
             Box::pin(dialog.set_file_name(format!("{}.toml", state.workspace.id().name())).save_file())
         }

@@ -5,7 +5,8 @@ use crate::assets::Asset;
 use crate::document::{Address, SceneId};
 use crate::error::{Error, Result};
 use crate::loaded::missing_input;
-use crate::viewer::state::{InputFile, State};
+use crate::viewer::state::State;
+use crate::viewer::state::tab::InputFile;
 
 /// Decodes one file, and adds to the warnings.
 pub trait Decoder: Fn(&InputFile, &mut Vec<String>) -> Result<Asset> + Copy + Send + 'static {}
@@ -21,7 +22,7 @@ pub fn follow(state: &mut State, tasks: &mut Tasks, max_side: u32) {
 
 pub fn follow_with(state: &mut State, tasks: &mut Tasks, decode: impl Decoder) {
     let tab = &mut state.workspace.tab;
-    for (address, file) in tab.inputs.follow(&mut tab.loaded) {
+    for (address, file) in tab.sync_inputs() {
         let scene = tab.id().clone();
         let to_load = file.clone();
         let load = move || {
@@ -44,11 +45,11 @@ fn finish(state: &mut State, scene: &SceneId, address: Address, file: InputFile,
     if let Err(error) = &asset {
         // The error of a decoder that crashed does not name the file.
         let error = if let Error::Failed(cause) = error { &Error::file(&file.path, cause) } else { error };
-        if tab.inputs.is_just_given(&address) {
+        if tab.inputs().is_just_given(&address) {
             state.notices.error(error);
         } else {
-            state.notices.warning(missing_input(&tab.loaded.spell(&address), error));
+            state.notices.warning(missing_input(&tab.loaded().spell(&address), error));
         }
     }
-    tab.inputs.finish(&mut tab.loaded, address, file, asset.ok());
+    tab.finish_loading(address, file, asset.ok());
 }

@@ -5,41 +5,54 @@ use std::sync::Arc;
 use super::tasks::Tasks;
 use crate::code::completion::Names;
 use crate::document::TextId;
+use crate::shader::TextRole;
 use crate::viewer::state::State;
-use crate::viewer::state::editor::CodeTab;
-
-type Text = (TextId, Arc<str>);
+use crate::viewer::state::editor::{BufferId, FileBuffer, Usage};
+use crate::viewer::state::revision::Revision;
 
 #[derive(Default)]
 pub struct NameFinder {
-    /// The texts that were last searched.
-    searched: Arc<Vec<Text>>,
+    /// The buffer and the compile that were last searched.
+    searched: Option<(BufferId, Revision)>,
 }
 
 impl NameFinder {
-    /// Searches the active text's layer again, if it has been compiled from other text.
-    pub fn follow(&mut self, state: &State, tabs: &[CodeTab], tasks: &mut Tasks) {
-        let Some(active) = tabs.iter().find(|tab| Some(&tab.id) == state.editor.active.as_ref()) else { return };
-        // A shared file is listed under the first layer that reads it, and a Shadertoy tab cannot see the other passes.
-        let is_seen = |tab: &&CodeTab| match (&tab.id.tab, &tab.read.built_in_name) {
-            (Some(title), _) => tab.id == active.id || (tab.layer == active.layer && title.starts_with("Common")),
-            (None, Some(name)) if name.starts_with("lib/") => tab.language == active.language,
-            (None, _) => tab.layer == active.layer,
-        };
-        let texts: Vec<_> = tabs.iter().filter(is_seen).map(|tab| (tab.id.clone(), tab.read.text.clone())).collect();
-        let is_same = |(new, old): (&Text, &Text)| new.0 == old.0 && Arc::ptr_eq(&new.1, &old.1);
-        let is_searching = Arc::strong_count(&self.searched) > 1;
-        if is_searching || (texts.len() == self.searched.len() && texts.iter().zip(self.searched.iter()).all(is_same)) {
+    /// Searches the texts that the active one can see, if it is another or they have been compiled since.
+    pub fn sync(&mut self, state: &mut State, tasks: &mut Tasks) {
+        let Some(active) = state.editor.active() else { return };
+        let wanted = Some((active.id, state.workspace.tab.compile_revision));
+        if state.editor.is_finding_names || self.searched == wanted {
             return;
         }
+        self.searched = wanted;
 
-        self.searched = Arc::new(texts);
-        let texts = self.searched.clone();
+        let mut texts: Vec<(TextId, Arc<str>)> = Vec::new();
+        for (text, usage) in state.editor.buffers.in_use() {
+            if can_see(active, text, usage) {
+                texts.push((text.file().clone(), usage.read.text.clone()));
+            }
+        }
         let language = active.language;
-        let shader = state.workspace.tab.loaded.scenes.get(&active.layer).map(|scene| scene.shader.clone());
+        let scene = active.usage.as_ref().and_then(|usage| state.workspace.tab.loaded().scenes.get(&usage.layer));
+        let shader = scene.map(|scene| scene.shader.clone());
         let search = move || {
             Ok(Names::new(language, &texts, shader.as_ref().map_or("", |shader| shader.code.host_declarations())))
         };
-        tasks.spawn(search, |state, names| state.editor.names = names.ok().map(Arc::new));
+        state.editor.is_finding_names = true;
+        tasks.spawn(search, |state, names| {
+            state.editor.is_finding_names = false;
+            state.editor.names = names.ok().map(Arc::new);
+        });
+    }
+}
+
+/// A shared file is listed under the first layer that reads it, and a Shadertoy tab cannot see the other passes.
+fn can_see(active: &FileBuffer, other: &FileBuffer, usage: &Usage) -> bool {
+    let is_same_layer = active.usage.as_ref().is_some_and(|own| own.layer == usage.layer);
+    let is_library = usage.read.built_in_name.as_ref().is_some_and(|name| name.starts_with("lib/"));
+    match usage.read.role {
+        TextRole::WholeFile if is_library => other.language == active.language,
+        TextRole::WholeFile | TextRole::CommonTab => is_same_layer,
+        TextRole::ImageTab | TextRole::OtherTab => other.id == active.id,
     }
 }

@@ -8,6 +8,7 @@ use crate::loaded::presets::DEFAULT_PRESET;
 use crate::system::atomic::Existing;
 use crate::viewer::state::State;
 use crate::viewer::state::forms::ChosenPreset;
+use crate::viewer::state::tab::Edit;
 use crate::viewer::state::workspace::Opening;
 
 /// Has the names of the selected layer's presets read, unless they are known.
@@ -35,8 +36,10 @@ pub fn list(state: &mut State, tasks: &mut Tasks) {
 
 pub fn apply(state: &mut State, tasks: &mut Tasks, compiler: &mut Compiler, name: String) {
     let tab = &mut state.workspace.tab;
-    if tab.loaded.apply_built_in_preset(tab.selected(), &name) {
-        let index = tab.selected();
+    let index = tab.selected();
+    let mut loaded = tab.loaded().clone();
+    if loaded.apply_built_in_preset(index, &name) {
+        tab.apply(Edit::SetLook(loaded.document.look.into()));
         return state.note_preset(index, name);
     }
 
@@ -44,10 +47,11 @@ pub fn apply(state: &mut State, tasks: &mut Tasks, compiler: &mut Compiler, name
     let config = state.config.clone();
     let read = move |_: &_| Ok((config.read_preset(&layer.source.scene, &name)?, name));
     compiler.open(state, tasks, Opening::Files, read, move |state, (preset, name)| {
-        let loaded = &mut state.workspace.tab.loaded;
+        let mut loaded = state.workspace.tab.loaded().clone();
         let Some(index) = loaded.document.look.index_of(layer.id) else { return };
         let mut warnings = Vec::new();
         loaded.apply_saved_preset(index, &preset, &mut warnings);
+        state.workspace.tab.apply(Edit::SetLook(loaded.document.look.into()));
         state.notices.warnings(warnings);
         state.note_preset(index, name);
     });

@@ -5,7 +5,6 @@ use std::time::{Duration, Instant};
 
 use toml::{Table, Value};
 
-use super::drafts;
 use super::tasks::{SaveStatus, Tasks};
 use crate::document::{Look, Naming, SceneId, SceneSource, Search, Stored};
 use crate::error::{Error, InFile, Result};
@@ -14,16 +13,13 @@ use crate::system::atomic::Existing;
 use crate::viewer::state::State;
 use crate::viewer::state::browser::Places;
 use crate::viewer::state::launch::{Looks, Machine, Remembered};
+use crate::viewer::state::revision::Revision;
 
 /// State is written this long after a change, and on quitting.
 const REMEMBER_AFTER: Duration = Duration::from_secs(1);
 
 impl Remembered {
     pub fn load(config: &Config, warnings: &mut Vec<String>) -> Self {
-        Self { drafts: drafts::load(config, warnings), ..Self::load_state(config, warnings) }
-    }
-
-    fn load_state(config: &Config, warnings: &mut Vec<String>) -> Self {
         let Ok(path) = config.path("state.toml") else { return Self::default() };
         let error = match Self::read(&path, warnings) {
             Ok(remembered) => return remembered,
@@ -63,7 +59,6 @@ impl Remembered {
             code_width: points("code_width"),
             code_size: points("code_size"),
             volume: points("volume"),
-            drafts: Vec::new(),
         };
         for other in stored.tables("other_scenes") {
             match other.document(warnings) {
@@ -95,34 +90,42 @@ fn set_aside(path: &Path) -> Result<PathBuf> {
 /// The state on its way to the disk.
 #[derive(Default)]
 pub struct StateFile {
-    last_seen: Option<Snapshot>,
+    last_seen: Option<Version>,
     unwritten_since: Option<Instant>,
+}
+
+/// This changes whenever the file's contents would.
+#[derive(PartialEq)]
+struct Version {
+    looks: Revision,
+    shown: SceneId,
+    window: Table,
 }
 
 impl StateFile {
     /// Writes the state off the window's thread, once it has stood still for a moment. Returns when to call again.
-    pub fn write_soon(&mut self, state: &mut State, tasks: &mut Tasks, may_differ: bool) -> Option<Duration> {
+    pub fn write_soon(&mut self, state: &mut State, tasks: &mut Tasks) -> Option<Duration> {
         let path = state.state_path.clone()?;
-        // Comparing whole snapshots at every frame of an animation would be a waste.
-        if may_differ || self.last_seen.is_none() {
-            let current = Some(Snapshot::of(state));
-            if current != self.last_seen {
-                self.last_seen = current;
-                self.unwritten_since = Some(Instant::now());
-            }
+        let workspace = &state.workspace;
+        let version =
+            Version { looks: workspace.looks_revision(), shown: workspace.id().clone(), window: window_table(state) };
+        if self.last_seen.as_ref() != Some(&version) {
+            self.last_seen = Some(version);
+            self.unwritten_since = Some(Instant::now());
         }
 
         let wait = REMEMBER_AFTER.saturating_sub(self.unwritten_since?.elapsed());
-        // An older write must not overtake this one. Such a write is among the saves that have no label.
-        let may_be_writing = tasks.saves().any(|save| save.label.is_empty());
-        if !wait.is_zero() || may_be_writing {
+        // An older write must not overtake this one.
+        if !wait.is_zero() || state.is_writing_state {
             return Some(wait);
         }
         self.unwritten_since = None;
-        let snapshot = self.last_seen.clone()?;
+        state.is_writing_state = true;
+        let snapshot = Snapshot::of(state);
         let written_before = std::mem::replace(&mut state.written_looks, snapshot.looks.clone());
         let write = move || snapshot.write(&path, &written_before);
         tasks.save(SaveStatus::default(), write, |state, written| {
+            state.is_writing_state = false;
             if let Err(error) = written {
                 state.notices.warning(format!("settings will not be remembered: {error}"));
                 state.state_path = None;
@@ -142,7 +145,6 @@ impl StateFile {
 }
 
 /// All that one window has to remember.
-#[derive(Clone, PartialEq)]
 struct Snapshot {
     shown: SceneId,
     looks: Looks,
@@ -151,7 +153,7 @@ struct Snapshot {
 
 impl Snapshot {
     fn of(state: &State) -> Self {
-        let shown = &state.workspace.tab.loaded.document.look;
+        let shown = state.workspace.tab.look();
         let mut looks = Looks::new();
         for look in state.workspace.other_looks().chain([shown]) {
             looks.insert(look.scene().clone(), look.clone());

@@ -1,26 +1,28 @@
-//! Writing the editor's texts to their files. A file is changed whole or not at all, and only in its text.
+//! Writing the editor's buffers to their files. A file is changed whole or not at all, and only in its text.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
-use std::time::Duration;
 
 use super::tasks::{SaveStatus, Tasks};
 use crate::code::Step;
 use crate::dialects;
-use crate::document::{SceneId, TextId};
+use crate::document::TextId;
 use crate::error::{Error, Result};
 use crate::system::atomic::{self, Existing};
 use crate::system::files::{self, MIB};
 use crate::system::text_form::{self, TextForm};
 use crate::viewer::state::State;
-use crate::viewer::state::action::{Action, Kept, Purpose};
+use crate::viewer::state::action::{Action, Kept};
+use crate::viewer::state::editor::{BufferId, FileBuffer};
+use crate::viewer::state::recovery::UnsavedText;
 
 const MAX_FILE_BYTES: u64 = 64 * MIB;
 
-/// One text on its way to the disk.
+/// One buffer on its way to the disk.
 #[derive(Clone)]
 struct Change {
-    id: TextId,
+    buffer: BufferId,
+    file: TextId,
     /// What the editor believes the file to hold.
     old: Arc<str>,
     new: Arc<str>,
@@ -28,192 +30,140 @@ struct Change {
 
 enum Outcome {
     Saved,
-    /// Somebody else has changed this text's file, which now holds this. Nothing was written.
-    Clash(TextId, Arc<str>),
+    /// Another program has changed this buffer's file, which now holds this. Nothing was written.
+    Conflict(BufferId, Arc<str>),
 }
 
-/// The unsaved texts that lie in the same file as `id`.
-fn changes_beside(state: &State, id: &TextId) -> Vec<Change> {
-    let mut changes = Vec::new();
-    for (other, text) in &state.editor.texts {
-        if other == id || (other.path == id.path && text.is_unsaved()) {
-            changes.push(Change { id: other.clone(), old: text.saved.clone(), new: text.buffer.text().into() });
-        }
-    }
-    changes
-}
-
-/// Saves the active text, with the other tabs of its file.
+/// Saves the active buffer, with the other dirty tabs of its file.
 pub fn save(state: &mut State, tasks: &mut Tasks) {
-    state.pass_on_edits_now();
-    let Some(id) = state.editor.active.clone() else { return };
-    let changes = changes_beside(state, &id);
-    let is_busy = changes.iter().any(|change| state.editor.texts[&change.id].is_being_saved);
+    state.flush_edits();
     // A built-in file that has no edits has no copy to save.
-    if is_busy || id.path.is_relative() {
+    let Some(active) = state.editor.active().filter(|text| !text.is_built_in()) else { return };
+    let is_sibling = |text: &FileBuffer| {
+        let is_other_tab = text.file().path == active.file().path && text.file().tab != active.file().tab;
+        is_other_tab && text.is_dirty() && !text.is_superseded
+    };
+    let texts: Vec<_> = state.editor.buffers.iter().filter(|text| text.id == active.id || is_sibling(text)).collect();
+    if texts.iter().any(|text| text.is_saving) {
         return;
     }
+    let changes: Vec<Change> = texts.into_iter().map(Change::of).collect();
+    let save_as = Action::SaveUnsavedAs(UnsavedText::Buffer(active.id));
     set_saving(state, &changes, true);
 
     let written = changes.clone();
-    tasks.save(
-        SaveStatus::labelled("Saving the code"),
-        move || write_in_place(&written),
-        move |state, outcome| {
-            set_saving(state, &changes, false);
-            match outcome {
-                Ok(Outcome::Saved) => note_saved(state, changes),
-                Ok(Outcome::Clash(id, held)) => {
-                    state.notices.warning(format!("{} has changed on disk, so it was not saved over", id.name()));
-                    if let Some(text) = state.editor.texts.get_mut(&id) {
-                        text.on_disk = Some(held);
-                        state.editor.active = Some(id);
-                    }
-                }
-                Err(error) => {
-                    let save_as = Action::AskForFile(Purpose::SaveCode(id));
-                    state.notices.error_with_offer(
-                        format!("the code was not saved: {error}"),
-                        "Save as…",
-                        vec![save_as],
-                    );
-                }
+    let then = move |state: &mut State, outcome: Result<Outcome>| {
+        set_saving(state, &changes, false);
+        match outcome {
+            Ok(Outcome::Saved) => mark_saved(state, changes),
+            Ok(Outcome::Conflict(id, on_disk)) => report_conflict(state, id, on_disk),
+            Err(error) => {
+                state.notices.error_with_offer(format!("the code was not saved: {error}"), "Save as…", vec![save_as]);
             }
-        },
-    );
+        }
+    };
+    tasks.save(SaveStatus::labelled("Saving the code"), move || write_in_place(&written), then);
 }
 
-fn set_saving(state: &mut State, changes: &[Change], is_being_saved: bool) {
+impl Change {
+    fn of(text: &FileBuffer) -> Self {
+        Self { buffer: text.id, file: text.file().clone(), old: text.saved().clone(), new: text.buffer.text().into() }
+    }
+}
+
+fn set_saving(state: &mut State, changes: &[Change], is_saving: bool) {
     for change in changes {
-        if let Some(text) = state.editor.texts.get_mut(&change.id) {
-            text.is_being_saved = is_being_saved;
+        if let Some(text) = state.editor.buffers.get_mut(change.buffer) {
+            text.is_saving = is_saving;
         }
     }
 }
 
-fn note_saved(state: &mut State, changes: Vec<Change>) {
-    for Change { id, new, .. } in changes {
-        state.notices.done(format!("Saved {}", id.file().display()));
-        state.workspace.tab.note_saved(&[files::name(&id.file())].into());
-        if let Some(text) = state.editor.texts.get_mut(&id) {
-            text.note_saved(new);
+fn mark_saved(state: &mut State, changes: Vec<Change>) {
+    for Change { buffer, file, new, .. } in changes {
+        state.notices.done(format!("Saved {}", file.file().display()));
+        state.workspace.tab.note_saved(&[files::name(&file.file())].into());
+        if let Some(text) = state.editor.buffers.get_mut(buffer) {
+            text.mark_saved(new);
         }
     }
-    state.pass_on_edits_now();
+    state.flush_edits();
+}
+
+fn report_conflict(state: &mut State, id: BufferId, on_disk: Arc<str>) {
+    let Some(text) = state.editor.buffers.get_mut(id) else { return };
+    state.notices.warning(format!("{} has changed on disk, so it was not saved over", text.file().name()));
+    text.conflict = Some(on_disk);
+    state.editor.activate(Some(id));
 }
 
 fn write_in_place(changes: &[Change]) -> Result<Outcome> {
-    let Some(path) = changes.first().map(|change| change.id.file()) else { return Ok(Outcome::Saved) };
+    let Some(path) = changes.first().map(|change| change.file.file()) else { return Ok(Outcome::Saved) };
     if let Some(png) = files::enclosing_png(&path) {
         return Err(Error::file(png, "the shader is inside this picture, and has no file of its own"));
     }
-    let bytes = if path.exists() { files::read(&path, MAX_FILE_BYTES)? } else { Vec::new() };
+    let exists = path.exists();
+    if !exists && changes.iter().any(|change| change.file.tab.is_some()) {
+        return Err(Error::file(&path, "the file is gone, and a tab is only a part of it"));
+    }
+    let bytes = if exists { files::read(&path, MAX_FILE_BYTES)? } else { Vec::new() };
     let form = TextForm::of(&bytes);
     let whole = form.decode(&bytes);
 
-    for change in changes.iter().filter(|_| path.exists()) {
-        let held = match change.id.tab {
-            Some(_) => dialects::read_tab(&whole, &change.id).map_err(|cause| Error::file(&path, cause))?,
+    for change in changes.iter().filter(|_| exists) {
+        let on_disk = match change.file.tab {
+            Some(_) => dialects::read_tab(&whole, &change.file).map_err(|cause| Error::file(&path, cause))?,
             None => text_form::tidied(&whole),
         };
-        if held != *change.old && held != *change.new {
-            return Ok(Outcome::Clash(change.id.clone(), held.into()));
+        if on_disk != *change.old && on_disk != *change.new {
+            return Ok(Outcome::Conflict(change.buffer, on_disk.into()));
         }
     }
-    let encoded = form.encode(&changed(whole, changes, &path)?);
+    let encoded = form.encode(&with_changes(whole, changes, &path)?);
     let bytes =
         encoded.map_err(|letter| Error::file(&path, format!("its encoding, Windows-1252, has no `{letter}`")))?;
-    atomic::write_bytes(&path, Existing::Replace, &bytes)?;
+    atomic::save(&path, &bytes)?;
     Ok(Outcome::Saved)
 }
 
 /// The whole text of the file at `path`, with the changes made to it.
-fn changed(mut whole: String, changes: &[Change], path: &Path) -> Result<String> {
-    for Change { id, new, .. } in changes {
-        whole = match id.tab {
-            Some(_) => dialects::with_tab(&whole, id, new).map_err(|cause| Error::file(path, cause))?,
-            None => text_form::with_line_ends_of(&whole, new),
-        };
+fn with_changes(mut whole: String, changes: &[Change], path: &Path) -> Result<String> {
+    for Change { file, new, .. } in changes {
+        whole = dialects::with_text(&whole, file, new).map_err(|cause| Error::file(path, cause))?;
     }
     Ok(whole)
 }
 
-/// Writes a text to another file, in UTF-8. If it is a layer's own shader, the layer draws that file from then on.
-pub fn save_as(state: &mut State, tasks: &mut Tasks, id: TextId, path: &Path, existing: Existing) {
-    let path = files::absolute(path);
-    if path == id.file() {
-        return save(state, tasks);
-    }
-    let changes = changes_beside(state, &id);
-    // A Shadertoy file that a PNG carries is on no disk.
-    let held = state
-        .workspace
-        .tab
-        .loaded
-        .document
-        .look
-        .layers
-        .iter()
-        .find_map(|layer| layer.source.held.get(&id.file()).cloned());
-    let source = id.file();
-    let written = changes.clone();
-    let write = move || {
-        let bytes =
-            held.map(String::into_bytes).or_else(|| files::read(&source, MAX_FILE_BYTES).ok()).unwrap_or_default();
-        let whole = changed(TextForm::of(&bytes).decode(&bytes), &written, &source)?;
-        atomic::write_bytes(&path, existing, whole.as_bytes())
-    };
-    tasks.save(SaveStatus::labelled("Saving the code"), write, move |state, outcome| {
-        if let Some(path) = state.notices.check(outcome) {
-            state.notices.done(format!("Saved {}", path.display()));
-            move_texts(state, &id, changes, path);
-        }
-    });
-}
-
-/// The editor goes on in the new file, and the old one is left as it was saved.
-fn move_texts(state: &mut State, id: &TextId, changes: Vec<Change>, mut path: PathBuf) {
-    let old_scene = SceneId::File(id.path.clone());
-    if state.workspace.tab.look().layers.iter().all(|layer| layer.source.scene != old_scene) {
-        return;
-    }
-    if let (_, Some(part)) = files::split_part(&id.path) {
-        path.set_file_name(format!("{}#{part}", files::name(&path)));
-    }
-    state.move_to_file(&old_scene, &SceneId::File(path.clone()));
-    for change in changes {
-        if let Some(mut text) = state.editor.texts.remove(&change.id) {
-            text.note_saved(change.new);
-            text.scene = state.workspace.id().clone();
-            state.editor.texts.insert(TextId::new(&path, change.id.tab), text);
-        }
-    }
-    state.pass_on_edits_now();
+/// A file name for one buffer by itself. A Shadertoy tab is named after its file and its title.
+pub fn lone_file_name(file: &TextId, label: Option<&str>) -> String {
+    let extension = if file.tab.is_some() { "glsl".into() } else { files::extension(&file.path) };
+    let tab = file.tab.as_ref().map(|tab| format!("-{}", tab.replace(|letter: char| !letter.is_alphanumeric(), "-")));
+    let label = label.map(|label| format!(".{label}"));
+    format!("{}{}{}.{extension}", files::stem(&file.file()), tab.unwrap_or_default(), label.unwrap_or_default())
 }
 
 /// Goes on with one version of the active text, once the other has been written to the user's shader folder.
-pub fn settle_clash(state: &mut State, tasks: &mut Tasks, kept: Kept) {
-    let Some(id) = state.editor.active.clone() else { return };
-    let Some(text) = state.editor.active_text() else { return };
-    let Some(on_disk) = text.on_disk.clone() else { return };
+pub fn resolve_conflict(state: &mut State, tasks: &mut Tasks, kept: Kept) {
+    let Some(text) = state.editor.active() else { return };
+    let Some(on_disk) = text.conflict.clone() else { return };
     let (other, label) = match kept {
         Kept::Edits => (on_disk.to_string(), "from-disk"),
         Kept::File => (text.buffer.text().to_owned(), "my-edits"),
     };
-    let extension = if id.tab.is_some() { "glsl".into() } else { files::extension(&id.path) };
-    let tab = id.tab.as_ref().map(|tab| format!("-{}", tab.replace(' ', "-"))).unwrap_or_default();
-    let name = format!("{}{tab}.{label}.{extension}", files::stem(&id.file()));
+    let name = lone_file_name(text.file(), Some(label));
+    let id = text.id;
 
     let config = state.config.clone();
     let write = move || atomic::write_bytes(&config.shader_folder()?.join(name), Existing::Renumber, other.as_bytes());
-    tasks.save(SaveStatus::labelled("Keeping the other version"), write, move |state, outcome| {
+    let then = move |state: &mut State, outcome: Result<std::path::PathBuf>| {
         let Some(copy) = state.notices.check(outcome) else { return };
         state.notices.warning(format!("the other version is kept as {}", copy.display()));
-        let Some(text) = state.editor.texts.get_mut(&id) else { return };
+        let Some(text) = state.editor.buffers.get_mut(id) else { return };
         if kept == Kept::File {
             text.buffer.follow(&on_disk, Step::Alone);
         }
-        text.note_saved(on_disk);
-        state.editor.note_change(Duration::ZERO);
-    });
+        text.mark_saved(on_disk);
+        state.flush_edits();
+    };
+    tasks.save(SaveStatus::labelled("Keeping the other version"), write, then);
 }

@@ -54,7 +54,7 @@ impl Cache {
         if let Ok(note) = fs::File::options().write(true).open(note) {
             let _ = note.set_modified(SystemTime::now());
         }
-        match report.error {
+        match report.error() {
             Some(error) => Some(Err(error)),
             None => decode(&stem).map(Ok),
         }
@@ -67,11 +67,11 @@ impl Cache {
         let report = runner.run(&Request { scene: id.clone(), size: SIZE, time, picture });
 
         // An error that is quick to find again is not kept, since its cause may lie in another file.
-        let is_worth_keeping = report.error.is_none() || report.was_stopped;
+        let is_worth_keeping = report.error().is_none() || report.was_stopped;
         if is_worth_keeping && let Err(cause) = self.write_note(&stem, &report) {
             log::warn!("{}: a thumbnail was not kept: {cause}", self.folder.display());
         }
-        match report.error {
+        match report.error() {
             Some(error) => Err(error),
             None => decode(&stem).ok_or("its thumbnail could not be kept".into()),
         }

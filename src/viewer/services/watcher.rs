@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::time::{Duration, Instant};
 
-use notify::{RecommendedWatcher, RecursiveMode, Watcher as _};
+use notify::event::ModifyKind;
+use notify::{EventKind, RecommendedWatcher, RecursiveMode, Watcher as _};
 
 use crate::system::files;
 
@@ -65,6 +66,8 @@ impl Watcher {
         }
         if self.last_change.take_if(|moment| moment.elapsed() >= QUIET).is_some() {
             news = News::Saved(std::mem::take(&mut self.changed_names));
+            // A watch dies with its folder, and the change may have been that folder going or coming back.
+            self.running = (!self.watched.is_empty()).then(|| start(self.watched.clone(), context.clone()));
         } else if self.last_change.is_some() {
             context.request_repaint_after(QUIET);
         }
@@ -81,7 +84,7 @@ fn start(files: BTreeSet<PathBuf>, context: egui::Context) -> Running {
             context.request_repaint();
         }
     };
-    std::thread::spawn(move || match watch(&files, report.clone()) {
+    std::thread::spawn(move || match watch_until_stable(&files, &report) {
         Ok(_watcher) => {
             report(Report::Started);
             // Nothing is ever sent, so this returns when the other end is dropped.
@@ -92,24 +95,39 @@ fn start(files: BTreeSet<PathBuf>, context: egui::Context) -> Running {
     Running { reports, _keep_alive: keep_alive }
 }
 
-/// Folders are watched, and not files, since an editor that saves by renaming makes a new file each time.
-fn watch(files: &BTreeSet<PathBuf>, report: impl Fn(Report) + Send + 'static) -> notify::Result<RecommendedWatcher> {
-    let link_targets: Vec<PathBuf> = files.iter().filter_map(|file| file.canonicalize().ok()).collect();
-    let mut folders = BTreeSet::new();
-    let mut names = BTreeSet::new();
-    for file in files.iter().chain(&link_targets) {
-        // For a file whose folder is missing too, the folder that is there is watched for that one to appear.
-        let has_folder = |path: &&Path| files::folder(path).is_dir();
-        if let Some(path) = file.ancestors().find(has_folder) {
-            folders.insert(files::folder(path));
-            names.insert(files::name(path));
+/// A folder may appear or vanish while its watch is being set up, and the setup is then repeated.
+fn watch_until_stable(
+    files: &BTreeSet<PathBuf>,
+    report: &(impl Fn(Report) + Clone + Send + 'static),
+) -> notify::Result<RecommendedWatcher> {
+    loop {
+        let paths = paths_to_watch(files);
+        let watcher = watch(&paths, report.clone());
+        if paths_to_watch(files) == paths {
+            return watcher;
         }
     }
+}
+
+/// The files, and the targets of those that are links. A file whose folder is missing gives the first missing folder.
+fn paths_to_watch(files: &BTreeSet<PathBuf>) -> BTreeSet<PathBuf> {
+    let link_targets: Vec<PathBuf> = files.iter().filter_map(|file| file.canonicalize().ok()).collect();
+    let has_folder = |path: &&Path| files::folder(path).is_dir();
+    files.iter().chain(&link_targets).filter_map(|file| file.ancestors().find(has_folder)).map(PathBuf::from).collect()
+}
+
+/// Folders are watched, and not files, since an editor that saves by renaming makes a new file each time.
+fn watch(paths: &BTreeSet<PathBuf>, report: impl Fn(Report) + Send + 'static) -> notify::Result<RecommendedWatcher> {
+    let folders: BTreeSet<&Path> = paths.iter().map(|path| files::folder(path)).collect();
+    let file_names: BTreeSet<String> = paths.iter().map(|path| files::name(path)).collect();
+    let folder_names: BTreeSet<String> = folders.iter().map(|folder| files::name(folder)).collect();
 
     let mut watcher = notify::recommended_watcher(move |event: notify::Result<notify::Event>| {
         let Ok(event) = event else { return };
+        let is_move_or_removal = matches!(event.kind, EventKind::Remove(_) | EventKind::Modify(ModifyKind::Name(_)));
         for name in event.paths.iter().map(|path| files::name(path)) {
-            if !event.kind.is_access() && names.contains(&name) {
+            let is_folder_gone = is_move_or_removal && folder_names.contains(&name);
+            if is_folder_gone || (!event.kind.is_access() && file_names.contains(&name)) {
                 report(Report::Changed(name));
             }
         }

@@ -5,9 +5,12 @@ use std::path::PathBuf;
 use glam::Vec2;
 
 use super::comparison::Against;
+use super::editor::BufferId;
 use super::inside::View;
+use super::recovery::UnsavedText;
+use super::tab::Edit;
 use crate::assets::AssetKind;
-use crate::document::{Address, Line, Loop, Orbit, Place, SceneId, TextId};
+use crate::document::{Address, Line, Place, SceneId};
 use crate::shader::Language;
 use crate::system::atomic::Existing;
 
@@ -15,14 +18,10 @@ use crate::system::atomic::Existing;
 pub enum Action {
     Pause,
     Step,
-    Restart,
     SetTime(f64),
     SetSpeed(f64),
-    SetLoop(Option<Loop>),
-    Undo,
-    Redo,
-    /// Brings back tuned values that an edit of their shader overruled.
-    RestoreTuned(Vec<Address>),
+    /// Changes the document on show.
+    Apply(Edit),
 
     ShowScene(SceneId),
     /// Offers to lay the scene on show over this one, if it is a filter.
@@ -42,7 +41,7 @@ pub enum Action {
     NewShader(Language),
     Paste(String),
     /// Opens the selected layer's file in another program.
-    Edit,
+    EditExternally,
     OpenInEditor(PathBuf),
     ToggleEditor,
     OpenEditor,
@@ -54,25 +53,25 @@ pub enum Action {
     /// Shows the pinned pixel's history at this step.
     GoToStep(usize),
     StepThrough(isize),
+    /// Saves the code if it has the keyboard or unsaved edits, and otherwise a PNG.
+    Save,
     /// Saves the file of the editor's active text.
     SaveCode,
     DiscardEdits,
-    /// Ends a clash between the active text and its file. The other version is kept as a copy.
-    SettleClash(Kept),
+    /// Ends a conflict between the active text and its file. The other version is kept as a copy.
+    ResolveConflict(Kept),
+    ListUnsaved,
+    OpenUnsaved(UnsavedText),
+    SaveUnsavedAs(UnsavedText),
+    DiscardUnsaved(UnsavedText),
+    ShowBuffer(BufferId),
     /// Writes a parameter's value into the source.
     WriteBack(Address),
     /// Writes out the selected layer's text, which a PNG carried.
     SaveHeldShader,
-    /// Makes the selected layer use the built-in shader again, in place of an edited copy.
-    UseOriginalShader,
-    /// Reads the selected layer's GLSL by the rules of the host of this name, or of the one that is recognised.
-    SetHost(Option<String>),
 
-    AddLayer(SceneId),
     /// Shows the controls of the layer at this index.
     SelectLayer(usize),
-    SwapLayers(usize, usize),
-    RemoveLayer(usize),
 
     ApplyPreset(String),
     SavePreset(String),
@@ -84,11 +83,8 @@ pub enum Action {
 
     /// The held pointer is here, or has been lifted.
     Point(Option<Vec2>),
-    /// The pointer passes over the scene, or has left it.
-    Hover(Option<Vec2>),
     /// Toggles the object that is seen here.
     Select(Vec2),
-    SetOrbit(Orbit),
     /// Lets go of a reopened picture's size.
     FillWindow,
     Compare(Option<Against>),
@@ -108,6 +104,8 @@ pub enum Action {
     TogglePanels,
     ToggleFullScreen,
     Quit,
+    /// Quits although some text could not be kept.
+    QuitAnyway,
 }
 
 /// What a file is being chosen for.
@@ -118,7 +116,11 @@ pub enum Purpose {
     Layer,
     Input(Address, AssetKind),
     SavePreset,
-    SaveCode(TextId),
+    SaveCode {
+        buffer: BufferId,
+        /// The file name to suggest.
+        name: String,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -143,17 +145,22 @@ pub enum Timing {
 impl Action {
     pub fn timing(&self) -> Timing {
         match self {
-            Self::Pause
+            Self::Apply(Edit::Undo | Edit::Redo | Edit::Restart | Edit::RestoreTuned(_) | Edit::AddLayer(_)) => {
+                Timing::OnceOpen
+            }
+            Self::Apply(_)
+            | Self::Pause
             | Self::SetSpeed(_)
             | Self::UseAdapter(_)
             | Self::AskForFile(_)
             | Self::Point(_)
-            | Self::Hover(_)
             | Self::Select(_)
-            | Self::SetOrbit(_)
             | Self::CopyText { .. }
             | Self::ToggleInspector
+            | Self::Save
             | Self::SaveCode
+            | Self::ListUnsaved
+            | Self::QuitAnyway
             | Self::ToggleHelp
             | Self::TogglePanels
             | Self::ToggleFullScreen
@@ -172,8 +179,7 @@ impl Action {
     pub fn needs_visible_scene(&self) -> bool {
         let is_in_top_bar = matches!(
             self,
-            Self::Undo
-                | Self::Redo
+            Self::Apply(Edit::Undo | Edit::Redo)
                 | Self::Compare(_)
                 | Self::CopyCommand
                 | Self::ToggleExport

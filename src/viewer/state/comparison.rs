@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::tab::Tab;
+use super::revision::Revision;
+use super::tab::{Edit, Tab};
 use crate::document::{Address, Animation, Document, LayerId, SceneId, Setting, SettingValues, Slider, qualified};
 use crate::loaded::LoadedDocument;
 use crate::params::{self, Value, Values};
@@ -20,6 +21,8 @@ pub struct Comparison {
     pub divider: f32,
     pub shows_difference: bool,
     pub gain: f32,
+    /// When the values were held.
+    pub revision: Revision,
     held: SettingValues,
     /// The scene that each layer had when the values were held.
     scenes: BTreeMap<LayerId, SceneId>,
@@ -36,7 +39,7 @@ impl Against {
     /// What side A would hold, if the scene offers this comparison.
     pub fn held_values(self, tab: &Tab) -> Option<SettingValues> {
         let shader = &tab.selected_scene()?.shader;
-        let later_layers = &tab.loaded.document.look.layers[1..];
+        let later_layers = &tab.look().layers[1..];
         let of_selected_layer = |values: Values| {
             let layer = tab.selected_layer().id;
             let mut held = SettingValues::new();
@@ -49,7 +52,7 @@ impl Against {
         };
         match self {
             Self::Pinned => {
-                let mut settings = tab.loaded.settings();
+                let mut settings = tab.loaded().settings();
                 // Both sides share the camera.
                 settings.retain(|setting, _| setting.layer().is_some());
                 Some(settings)
@@ -69,7 +72,7 @@ impl Against {
         }
         let tuned = tab.selected_scene().and_then(|scene| scene.shader.declared.tuned.clone());
         for (name, value) in tuned.unwrap_or_default() {
-            tab.loaded.tune(tab.selected(), &name, value);
+            tab.apply(Edit::SetSlider(Slider::Param(Address { layer: tab.selected_layer().id, name }), value));
         }
     }
 
@@ -84,12 +87,13 @@ impl Against {
 
 impl Comparison {
     pub fn new(against: Against, tab: &Tab, divider: f32) -> Option<Self> {
-        let layers = &tab.loaded.document.look.layers;
+        let layers = &tab.look().layers;
         Some(Self {
             against,
             divider,
             shows_difference: false,
             gain: 4.0,
+            revision: Revision::next(),
             held: against.held_values(tab)?,
             scenes: layers.iter().map(|layer| (layer.id, layer.source.scene.clone())).collect(),
         })

@@ -1,21 +1,30 @@
 //! What ties the editor to the scene on show: its changes go to the compiler, and the files' changes come back.
 
 use std::collections::BTreeSet;
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
 use super::State;
-use super::action::Action;
-use super::editor::{self, CodeTab, Draft, OpenText, Reveal};
+use super::editor::{BufferId, FileBuffer};
+use super::revision::Revision;
+use super::tab::Edit;
 use crate::code::Step;
-use crate::document::{Address, Drag, LayerId, Place, SceneId, TextId};
+use crate::document::{Address, Place, SceneSource, TextId};
 use crate::params;
+use crate::shader::{MAX_SHADER_BYTES, TextRole};
+use crate::system::files::MIB;
+
+/// What the editor's buffers were last brought up to date with.
+#[derive(Default)]
+pub struct EditorSync {
+    /// The revisions of the look and of the last compile.
+    revisions: Option<[Revision; 2]>,
+    /// Where the layers' shaders came from in that compile.
+    sources: Vec<SceneSource>,
+}
 
 impl State {
-    pub fn code_tabs(&self) -> Vec<CodeTab> {
-        editor::tabs_of(&self.workspace.tab.loaded, &self.workspace.library)
-    }
-
     pub fn is_editing(&self) -> bool {
         self.editor.is_open && self.shows_panels && !self.browser.shows_grid
     }
@@ -32,207 +41,169 @@ impl State {
 
     /// Whether any text of the layers on show differs from its file.
     pub fn has_unsaved_text(&self) -> bool {
-        !self.editor.texts.is_empty() && self.code_tabs().iter().any(|tab| self.editor.is_unsaved(&tab.id))
+        self.editor.buffers.dirty().any(|text| text.usage.is_some())
     }
 
-    /// Brings back the unsaved texts of the last run. One that may have hung the GPU comes back paused.
-    pub(super) fn restore_drafts(&mut self, drafts: Vec<Draft>) {
-        let mut elsewhere = BTreeSet::new();
-        for draft in drafts {
-            if draft.is_untried {
-                self.machine.suspended.insert(draft.scene.clone());
-            }
-            if self.code_tabs().iter().any(|tab| tab.id == draft.id) {
-                self.editor.is_open = true;
-                self.editor.active = Some(draft.id.clone());
-                self.editor.reveals = Some(Reveal::Centred);
-            } else {
-                elsewhere.insert(draft.scene.clone());
-            }
-            self.editor.texts.insert(draft.id.clone(), OpenText::of_draft(draft));
+    /// Brings the buffers up to date with what the layers on show have read.
+    pub fn sync_editor(&mut self) {
+        let tab = &self.workspace.tab;
+        let revisions = Some([tab.revisions().look, tab.compile_revision]);
+        if std::mem::replace(&mut self.editor_sync.revisions, revisions) != revisions {
+            self.sync_buffers();
         }
-        for scene in elsewhere {
-            let text = format!("{} has unsaved text from before", scene.name());
-            self.notices.offer(text, "Show it", vec![Action::ShowScene(scene), Action::OpenEditor]);
+        if self.editor.active().is_none() {
+            self.show_code_of_layer();
+        }
+        self.editor.buffers.drop_unused(self.editor.active_id());
+    }
+
+    /// Call when buffers have been added, removed or renamed.
+    pub fn resync_editor(&mut self) {
+        self.editor_sync.revisions = None;
+        self.sync_editor();
+        self.flush_edits();
+    }
+
+    fn sync_buffers(&mut self) {
+        let text_revision = |state: &Self| state.editor.active().map(|text| text.buffer.revision());
+        let dirty_count = |state: &Self| state.editor.buffers.dirty().count();
+        let (old_revision, old_count) = (text_revision(self), dirty_count(self));
+        self.editor.buffers.sync(self.workspace.tab.loaded(), &self.workspace.library);
+        if text_revision(self) != old_revision {
+            self.editor.end_scrub();
+            self.editor.offers = None;
+        }
+        if dirty_count(self) != old_count {
+            self.editor.schedule_compile(Duration::ZERO);
+        }
+
+        // The editor follows the user to another shader. A text that the same shader has stopped reading stays on show.
+        let loaded = self.workspace.tab.loaded();
+        let attempts = loaded.document.look.layers.iter().filter_map(|layer| loaded.attempts.get(&layer.id));
+        let sources: Vec<SceneSource> = attempts.map(|attempt| attempt.source.clone()).collect();
+        if sources != self.editor_sync.sources {
+            self.editor_sync.sources = sources;
+            if self.editor.active().is_none_or(|text| text.usage.is_none()) {
+                self.show_code_of_layer();
+            }
         }
     }
 
-    /// Call once in every frame, before the editor is shown. Returns the editor's tabs.
-    pub fn follow_texts(&mut self) -> Vec<CodeTab> {
-        let tabs = self.code_tabs();
-        let mut has_changed = false;
-        for tab in &tabs {
-            if let Some(text) = self.editor.texts.get_mut(&tab.id)
-                && let (Some(held), Some(read_at)) = (&tab.read.saved, tab.read_at)
-            {
-                let revision = text.buffer.revision();
-                has_changed |= text.follow_file(held, read_at);
-                if text.buffer.revision() != revision {
-                    self.editor.end_scrub();
-                    self.editor.offers = None;
-                }
-            }
-        }
-        if has_changed {
-            self.editor.note_change(Duration::ZERO);
-        }
-
-        let layer = self.workspace.tab.selected_layer().id;
-        let active = tabs.iter().find(|tab| Some(&tab.id) == self.editor.active.as_ref());
-        if let Some(tab) = active.or(main_tab(&tabs, layer)).or(tabs.first()).filter(|_| self.editor.is_open) {
-            self.editor.show(tab);
-        }
-        tabs
-    }
-
-    /// Shows the code of the layer that has just been selected.
+    /// Shows the selected layer's own file, or the tab of it that draws the image.
     pub fn show_code_of_layer(&mut self) {
-        let tabs = self.code_tabs();
-        if let Some(tab) = main_tab(&tabs, self.workspace.tab.selected_layer().id).filter(|_| self.editor.is_open) {
-            self.editor.show(tab);
-        }
+        let layer = self.workspace.tab.selected_layer().id;
+        let mut in_use = self.editor.buffers.in_use();
+        in_use.sort_by_key(|(_, usage)| (usage.layer != layer, usage.read.role != TextRole::ImageTab));
+        let main = in_use.first().map(|(text, _)| text.id);
+        self.editor.activate(main);
     }
 
     pub fn show_code(&mut self, place: &Place) {
         self.editor.is_open = true;
-        self.editor.go_to(place, &self.code_tabs());
+        self.editor.go_to(place);
     }
 
-    /// Hands the editor's changes on, if they are due. Returns when to call again.
+    /// Passes the editor's changes to the compiler, if they are due. Returns when to call again.
     pub fn pass_on_edits(&mut self) -> Option<Duration> {
-        self.follow_drag();
+        if std::mem::take(&mut self.editor.has_refused_edit) {
+            let limit = MAX_SHADER_BYTES / MIB;
+            self.notices.warning(format!("the text was left as it is, because a shader can have at most {limit} MiB"));
+        }
+        self.copy_edited_built_ins();
+        self.sync_drag();
         let wait = self.editor.time_to_compile()?;
         if wait.is_zero() {
-            self.pass_on_edits_now();
+            self.flush_edits();
         }
         Some(wait)
     }
 
-    pub fn pass_on_edits_now(&mut self) {
+    /// Passes the editor's changes to the compiler at once.
+    pub fn flush_edits(&mut self) {
         self.copy_edited_built_ins();
         let unsaved = self.editor.take_unsaved();
         if unsaved != *self.workspace.library.unsaved {
             self.workspace.library.unsaved = Arc::new(unsaved);
-            self.workspace.tab.doubt_files();
+            self.workspace.tab.invalidate_files();
         }
+    }
+
+    /// Where the folders with edited copies of built-in files go.
+    pub(super) fn edited_folder(&self) -> PathBuf {
+        self.config.path("edited").unwrap_or_else(|_| std::env::temp_dir())
     }
 
     /// A built-in file is never changed. Its layer gets a folder for copies, in which the edited text is to be saved.
     fn copy_edited_built_ins(&mut self) {
-        for tab in self.code_tabs() {
-            let Some(name) = &tab.read.built_in_name else { continue };
-            if tab.id.path.is_absolute() || !self.editor.is_unsaved(&tab.id) {
-                continue;
-            }
-            let Some(layer) = self.workspace.tab.look().layer_mut(tab.layer) else { continue };
+        let edited = self.editor.buffers.dirty().filter(|text| text.is_built_in());
+        let edited: Vec<_> = edited.filter_map(|text| Some((text.id, text.usage.clone()?))).collect();
+        for (id, usage) in edited {
+            let look = self.workspace.tab.look();
+            let (Some(name), Some(index)) = (usage.read.built_in_name, look.index_of(usage.layer)) else { continue };
+            let mut source = look.layers[index].source.clone();
             // The time makes the folder a new one without a look at the disk.
             let stamp = jiff::ZonedDateTime::now().strftime("%Y%m%d-%H%M%S%.3f").to_string().replace('.', "");
-            let edited = self.config.path("edited").unwrap_or_else(|_| std::env::temp_dir());
-            let folder =
-                layer.source.shaders.get_or_insert(edited.join(format!("{}-{stamp}", layer.source.scene.name())));
-
-            let copy = TextId::new(&folder.join(name), None);
-            if let Some(text) = self.editor.texts.remove(&tab.id) {
-                self.editor.texts.insert(copy.clone(), text);
-            }
-            if self.editor.active.as_ref() == Some(&tab.id) {
-                self.editor.active = Some(copy);
-            }
+            let new_folder = self.edited_folder().join(format!("{}-{stamp}", source.scene.name()));
+            let copy = source.shaders.get_or_insert(new_folder).join(name);
+            self.editor.buffers.rename(id, TextId::new(&copy, None));
+            self.workspace.tab.apply(Edit::SetSource(usage.layer, source));
         }
     }
 
     /// The dragged numbers stay in the document after the drag, until the text that has them is compiled.
-    fn follow_drag(&mut self) {
-        let is_compiled = !self.editor.has_pending_changes() && self.workspace.tab.loaded.compile_orders().is_empty();
-        if let Some(drag) = self.editor.drag().cloned() {
-            self.untune_dragged(&drag);
-            self.workspace.tab.loaded.document.drag = Some(drag);
-        } else if is_compiled {
-            self.workspace.tab.loaded.document.drag = None;
+    fn sync_drag(&mut self) {
+        let tab = &mut self.workspace.tab;
+        let drag = self.editor.drag();
+        if drag == tab.document().drag.as_ref() {
+            return;
         }
-    }
-
-    /// A slider that has been moved, or is moving, would hide a drag of its own default.
-    fn untune_dragged(&mut self, drag: &Drag) {
-        let loaded = &mut self.workspace.tab.loaded;
-        for layer in &mut loaded.document.look.layers {
-            let Some(shader) = loaded.scenes.get(&layer.id).map(|scene| &scene.shader) else { continue };
-            let Some(places) = shader.source.places_of(drag) else { continue };
-            for param in &shader.params {
-                if param.sites.iter().any(|site| site.place.contains(&places[0].start)) {
-                    layer.tuned.remove(&param.name);
-                    layer.stop(param, &shader.params);
-                }
-            }
-        }
-    }
-
-    /// Call when the GPU has nothing left to draw, or has finished a picture of the latest scenes.
-    pub fn note_harmless_texts(&mut self) {
-        for tab in self.code_tabs() {
-            if let Some(text) = self.editor.texts.get_mut(&tab.id) {
-                text.harmless = Some(tab.read.text);
-            }
+        let is_compiled = !self.editor.has_pending_changes() && tab.loaded().compile_orders().is_empty();
+        if drag.is_some() || is_compiled {
+            tab.apply(Edit::DragNumbers(drag.cloned()));
         }
     }
 
     /// Writes a tuned value into the source, as that parameter's default.
     pub fn write_back(&mut self, address: &Address) -> Result<(), String> {
-        let loaded = &self.workspace.tab.loaded;
+        let loaded = self.workspace.tab.loaded();
         let index = loaded.document.look.index_of(address.layer).ok_or("its layer is gone")?;
-        let scene = loaded.scene(index).ok_or("its shader does not compile")?.clone();
-        let param = params::find(&scene.shader.params, &address.name)?;
+        let shader = &loaded.scene(index).ok_or("its shader does not compile")?.shader;
+        let param = params::find(&shader.params, &address.name)?;
         let value = loaded.document.look.layers[index].value(param);
-        let source = &scene.shader.source;
-        let tabs = self.code_tabs();
+        let source = &shader.source;
 
         let mut edits = Vec::new();
         for site in &param.sites {
-            let place = source.place_of(site.place.start).ok_or("its value is in no file")?;
-            let tab = tabs.iter().find(|tab| tab.read.id == place.text).ok_or("its file is no longer read")?;
+            let start = source.place_of(site.place.start).ok_or("its value is in no file")?;
+            let buffers = &self.editor.buffers;
+            let text = buffers.for_compiled(&start.text).and_then(|id| buffers.get(id));
+            let text: &FileBuffer = text.ok_or("its file is no longer read")?;
             let compiled = source.file_at(site.place.start).map(|(span, _)| &source.text[span.clone()]);
-            if compiled != Some(self.editor.text_of(tab).buffer.text()) {
-                return Err(format!("{} must compile before a value can be written into it", tab.id.name()));
+            if compiled != Some(text.buffer.text()) {
+                return Err(format!("{} must compile before a value can be written into it", text.file().name()));
             }
-            let spelled = site.spell(&param.kind, &value).ok_or("that value cannot be written")?;
-            edits.push((tab, place.offset..place.offset + site.place.len(), spelled));
+            let literal = site.spell(&param.kind, &value).ok_or("that value cannot be written")?;
+            edits.push((text.id, start, site.place.len(), literal));
         }
 
-        // The last place goes first, so that the others stay where they are.
-        edits.sort_by_key(|(_, place, _)| std::cmp::Reverse(place.start));
-        let mut changed = BTreeSet::new();
-        for (tab, place, spelled) in edits {
-            let step = if changed.insert(&tab.id) { Step::Alone } else { Step::Joined };
-            self.editor.text_of(tab).buffer.replace(place.clone(), &spelled, step);
-            self.editor.go_to(&Place { text: tab.id.clone(), offset: place.start + spelled.len() }, &tabs);
+        // The last edit goes first, so that the offsets of the others stay right.
+        edits.sort_by_key(|(_, start, ..)| std::cmp::Reverse(start.offset));
+        let mut changed = BTreeSet::<BufferId>::new();
+        for (id, start, length, literal) in edits {
+            let step = if changed.insert(id) { Step::Alone } else { Step::Joined };
+            self.editor.go_to(&start);
+            self.editor.edit(|buffer| buffer.replace(start.offset..start.offset + length, &literal, step));
         }
         self.editor.open();
-        self.editor.note_change(Duration::ZERO);
+        self.editor.schedule_compile(Duration::ZERO);
         Ok(())
     }
 
     /// Takes the active text back to what its file holds, as a step that can be undone.
-    pub fn discard_edits(&mut self) {
-        if let Some(text) = self.editor.active_text() {
-            text.buffer.follow(&text.saved, Step::Alone);
+    pub fn revert_active_buffer(&mut self) {
+        if let Some(saved) = self.editor.active().map(|text| text.saved().clone()) {
+            self.editor.edit(|buffer| buffer.follow(&saved, Step::Alone));
+            self.editor.schedule_compile(Duration::ZERO);
         }
-        self.editor.note_change(Duration::ZERO);
     }
-
-    /// Makes each layer that drew the file `old` draw `new`, with its settings as they are.
-    pub fn move_to_file(&mut self, old: &SceneId, new: &SceneId) {
-        for layer in &mut self.workspace.tab.look().layers {
-            if layer.source.scene == *old {
-                layer.source.scene = new.clone();
-                layer.source.held = Default::default();
-            }
-        }
-        self.browser.note_shown(self.workspace.id());
-    }
-}
-
-/// A layer's own file, or the tab of it that draws the picture.
-fn main_tab(tabs: &[CodeTab], layer: LayerId) -> Option<&CodeTab> {
-    let own = || tabs.iter().filter(move |tab| tab.layer == layer);
-    own().find(|tab| tab.id.tab.as_deref() == Some("Image")).or(own().next())
 }

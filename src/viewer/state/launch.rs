@@ -2,13 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use glam::UVec2;
 
 use super::browser::Places;
-use super::editor::Draft;
-use crate::document::{Look, SceneId, UnsavedTexts};
+use super::recovery::FoundFiles;
+use crate::document::{Look, SceneId};
 use crate::loaded::LoadedDocument;
 use crate::loaded::presets::Config;
 use crate::shader::Library;
@@ -29,6 +28,7 @@ pub struct Launch {
     pub library: Library,
     pub config: Config,
     pub remembered: Remembered,
+    pub recovered: FoundFiles,
     pub warnings: Vec<String>,
 }
 
@@ -50,13 +50,6 @@ pub struct Remembered {
     pub code_width: Option<f32>,
     pub code_size: Option<f32>,
     pub volume: Option<f32>,
-    pub drafts: Vec<Draft>,
-}
-
-impl Remembered {
-    pub fn unsaved_texts(&self) -> UnsavedTexts {
-        Arc::new(self.drafts.iter().map(|draft| (draft.id.clone(), draft.text.as_str().into())).collect())
-    }
 }
 
 /// What is remembered of this machine's graphics.

@@ -1,7 +1,7 @@
 //! What ties the inside of a pass to the editor and to the inspector.
 
 use super::State;
-use super::editor::Reveal;
+use super::editor::{FileBuffer, Reveal};
 use super::inside::{Findings, View, Watch, Wishes};
 use crate::code::Selection;
 use crate::code::motion::{indent_of, variable_at};
@@ -15,7 +15,7 @@ impl State {
         let inspector = &self.inspector;
         // A history is shown only in the code.
         let pixel = inspector.pinned.filter(|_| self.is_editing());
-        inspector.inside.wishes(&self.workspace.tab.loaded, inspector.selected.clone(), pixel)
+        inspector.inside.wishes(self.workspace.tab.loaded(), inspector.selected.clone(), pixel)
     }
 
     /// Call in every frame, before the scene is drawn.
@@ -24,7 +24,7 @@ impl State {
             self.restore_inside(inside);
         }
         for watch in &mut self.inspector.inside.watches {
-            watch.follow(&self.workspace.tab.loaded);
+            watch.follow(self.workspace.tab.loaded());
         }
     }
 
@@ -37,13 +37,11 @@ impl State {
 
     /// Shows an expression as it is at the caret. Without one, it is the selection or the variable at the caret.
     pub fn show_value(&mut self, expression: Option<&str>) {
-        let tabs = self.code_tabs();
-        let Some(tab) = tabs.iter().find(|tab| Some(&tab.id) == self.editor.active.as_ref()) else { return };
-        let buffer = &self.editor.text_of(tab).buffer;
+        let Some(FileBuffer { buffer, usage: Some(usage), .. }) = self.editor.active() else { return };
         let selection = buffer.selection;
         let place = if selection.is_empty() { variable_at(buffer.text(), selection.caret) } else { selection.range() };
         let selected = buffer.text()[place.clone()].trim().trim_end_matches(';');
-        let watch = Watch::in_editor(tab, buffer, place.start, expression.unwrap_or(selected).trim());
+        let watch = Watch::in_editor(usage, buffer, place.start, expression.unwrap_or(selected).trim());
 
         if !watch.expression.is_empty() {
             self.inspector.inside.show_new(watch);
@@ -67,12 +65,12 @@ impl State {
 
     /// Puts the caret on a line of the findings.
     pub fn go_to_line(&mut self, findings: &Findings, line: &Line) {
-        let tabs = self.code_tabs();
-        let Some(tab) = tabs.iter().find(|tab| tab.is_version_of(&line.text)) else { return };
-        self.editor.show(tab);
-        let buffer = &mut self.editor.text_of(tab).buffer;
+        let Some(id) = self.editor.buffers.for_compiled(&line.text) else { return };
+        self.editor.activate(Some(id));
+        let Some(text) = self.editor.active_mut() else { return };
         let notes = &mut self.inspector.inside.notes;
-        notes.follow(findings, tab, buffer);
+        notes.follow(findings, text);
+        let buffer = &mut text.buffer;
         if let Some(place) = notes.place_of(line).map(|index| buffer.line(index)) {
             buffer.selection = Selection::at(place.start + indent_of(&buffer.text()[place]).len());
             self.editor.reveals = Some(Reveal::Nearby);

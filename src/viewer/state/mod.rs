@@ -2,11 +2,11 @@
 
 pub mod action;
 pub mod browser;
+mod clock;
 pub mod comparison;
 mod editing;
 pub mod editor;
 pub mod forms;
-mod input_loads;
 pub mod inside;
 pub mod inspector;
 pub mod keyboard;
@@ -15,18 +15,16 @@ mod looking;
 pub mod notices;
 mod opening;
 pub mod playback;
-mod pointer;
-pub mod recorder;
+pub mod recovery;
+pub mod revision;
 mod root;
 mod suspension;
 pub mod tab;
 #[cfg(test)]
 mod tests;
-mod undo;
+mod unsaved;
 pub mod volume;
 pub mod workspace;
 mod zoom;
 
-pub use input_loads::InputFile;
-pub use pointer::Pointer;
 pub use root::State;

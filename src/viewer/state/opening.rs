@@ -6,6 +6,7 @@ use super::State;
 use super::action::{Action, Purpose};
 use super::inspector::Inspector;
 use super::notices;
+use super::tab::Edit;
 use crate::assets;
 use crate::document::{Address, SceneId};
 use crate::loaded::LoadedDocument;
@@ -20,7 +21,7 @@ impl State {
     }
 
     pub(super) fn log_compile_errors(&self) {
-        for error in self.workspace.tab.loaded.attempts.values().filter_map(|attempt| attempt.error.as_ref()) {
+        for error in self.workspace.tab.loaded().attempts.values().filter_map(|attempt| attempt.error.as_ref()) {
             notices::log(&format!("error: {error}"));
         }
     }
@@ -28,25 +29,27 @@ impl State {
     /// Keeps a reopened picture at its own size and time.
     pub fn hold_as_saved(&mut self) {
         let tab = &mut self.workspace.tab;
-        let document = &mut tab.loaded.document;
-        tab.fixed_size = Some(document.size);
-        self.export_form.supersample = std::mem::replace(&mut document.supersample, 1);
-        self.export_form.is_transparent = std::mem::take(&mut document.is_transparent);
+        tab.fixed_size = Some(tab.document().size);
         self.playback.is_paused = true;
-        let inside = document.inside.take();
-        if let Some(pass) = document.pass.take() {
-            self.inspector = Inspector::opened_on(Some(pass));
-        }
-        self.inspector.reopened = inside;
+        tab.modify(|loaded| {
+            let document = &mut loaded.document;
+            self.export_form.supersample = std::mem::replace(&mut document.supersample, 1);
+            self.export_form.is_transparent = std::mem::take(&mut document.is_transparent);
+            if let Some(pass) = document.pass.take() {
+                self.inspector = Inspector::opened_on(Some(pass));
+            }
+            self.inspector.reopened = document.inside.take();
+        });
     }
 
     /// If the scene on show is a filter, offers to lay it over the scene that was shown before.
     pub fn offer_as_layer(&mut self, shown_before: SceneId) {
         let id = self.workspace.id().clone();
-        let is_filter = self.workspace.tab.loaded.scene(0).is_some_and(|scene| scene.shader.layer_input().is_some());
+        let is_filter = self.workspace.tab.loaded().scene(0).is_some_and(|scene| scene.shader.layer_input().is_some());
         if is_filter && id != shown_before {
             let text = format!("{} can also be laid over {}", id.name(), shown_before.name());
-            self.notices.offer(text, "Add as a layer", vec![Action::ShowScene(shown_before), Action::AddLayer(id)]);
+            let actions = vec![Action::ShowScene(shown_before), Action::Apply(Edit::AddLayer(id))];
+            self.notices.offer(text, "Add as a layer", actions);
         }
     }
 
@@ -71,7 +74,7 @@ impl State {
     /// The selected layer is asked first, and then the first layer.
     fn input_for(&self, path: &Path, taken: &[Address]) -> Result<Address, String> {
         let tab = &self.workspace.tab;
-        tab.loaded.input_for(tab.selected(), path, taken).or_else(|_| tab.loaded.input_for(0, path, taken))
+        tab.loaded().input_for(tab.selected(), path, taken).or_else(|_| tab.loaded().input_for(0, path, taken))
     }
 
     /// Asks for the shader that lies `by` places further on in the browsed folder.

@@ -3,11 +3,12 @@
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use glam::{UVec2, Vec2};
+use glam::UVec2;
 
 use super::action::{Action, Actions};
 use super::browser::Browser;
 use super::comparison::{Against, Comparison};
+use super::editing::EditorSync;
 use super::editor::Editor;
 use super::forms::{ChosenPreset, ExportForm, FileRequest, PresetBar};
 use super::inspector::Inspector;
@@ -15,9 +16,11 @@ use super::keyboard::Keyboard;
 use super::launch::{Launch, Looks, Machine};
 use super::notices::{self, Notices};
 use super::playback::Playback;
+use super::recovery::{Quit, Recovery};
+use super::tab::Edit;
 use super::volume::Volume;
 use super::workspace::Workspace;
-use crate::document::{Address, MAX_TIME, time_of_step};
+use crate::document::{Address, MAX_LAYERS};
 use crate::loaded::presets::Config;
 use crate::loaded::{Compiled, LoadedDocument};
 use crate::params;
@@ -35,6 +38,8 @@ pub struct State {
     pub volume: Volume,
     pub inspector: Inspector,
     pub editor: Editor,
+    pub(super) editor_sync: EditorSync,
+    pub recovery: Recovery,
     pub comparison: Option<Comparison>,
     pub notices: Notices,
     pub export_form: ExportForm,
@@ -44,6 +49,7 @@ pub struct State {
     pub state_path: Option<PathBuf>,
     /// This window's settings as it last read them from that file, or wrote them there.
     pub written_looks: Looks,
+    pub is_writing_state: bool,
     pub screenshot_dir: Option<PathBuf>,
     pub shows_panels: bool,
     pub shows_help: bool,
@@ -51,7 +57,7 @@ pub struct State {
     pub toggles_full_screen: bool,
     /// The window is asked to move to `machine.adapter`.
     pub changes_adapter: bool,
-    pub is_quitting: bool,
+    pub quit: Quit,
     /// The window's size in points.
     pub window_size: UVec2,
     /// What has been asked for, and not yet carried out.
@@ -73,6 +79,8 @@ impl State {
             playback: Playback::default(),
             inspector: Inspector::opened_on(launch.inspected_pass),
             editor: Editor::default(),
+            editor_sync: EditorSync::default(),
+            recovery: Recovery::default(),
             comparison: None,
             notices: Notices::default(),
             export_form: ExportForm { with_source: remembered.with_source, ..ExportForm::default() },
@@ -80,18 +88,19 @@ impl State {
             file_request: FileRequest::default(),
             config: launch.config,
             state_path: remembered.path,
+            is_writing_state: false,
             screenshot_dir: launch.screenshot_dir,
             shows_panels: true,
             shows_help: false,
             toggles_full_screen: false,
             changes_adapter: false,
-            is_quitting: false,
+            quit: Quit::No,
             window_size: launch.window_size,
             actions: Actions::new(),
         };
         state.editor.width = remembered.code_width;
         state.editor.zoom(remembered.code_size.unwrap_or(state.editor.font_size));
-        state.restore_drafts(remembered.drafts);
+        state.restore_unsaved(launch.recovered);
         if launch.opens_editor {
             state.editor.open();
         }
@@ -142,90 +151,26 @@ impl State {
         loaded.for_picture(self.export_form.with_source)
     }
 
-    /// Moves time on to the wall clock's `now`. A simulation takes at most `max_steps`.
-    pub fn advance_time(&mut self, now: f64, max_steps: u32) {
-        let tab = &mut self.workspace.tab;
-        if tab.inputs.is_loading() {
-            self.playback.rest();
-        } else if tab.loaded.is_simulation() {
-            tab.loaded.document.limit_pointer_path();
-            if tab.has_event() {
-                self.playback.steps_asked = self.playback.steps_asked.max(1);
-            }
-            let document = &mut tab.loaded.document;
-            let step_before = document.step();
-            self.playback.advance_simulation(document, now, max_steps);
-            if document.step() > step_before {
-                self.keyboard.record(document, time_of_step(step_before + 1));
-            } else if self.playback.is_paused {
-                self.keyboard.forget_taps();
-            }
-        } else {
-            let time_before = tab.loaded.document.time;
-            self.playback.advance(&mut tab.loaded.document, now);
-            tab.pointer.carry(&mut tab.loaded.document, time_before);
-            // A paused picture that has been reopened keeps the keys that were held in it.
-            let time = tab.loaded.document.time;
-            if time != time_before || self.keyboard.has_changes() {
-                self.keyboard.record(&mut tab.loaded.document, time);
-            }
+    pub fn apply(&mut self, edit: Edit) {
+        if matches!(edit, Edit::AddLayer(_)) && self.workspace.tab.look().layers.len() >= MAX_LAYERS {
+            return self.notices.error(format!("a stack has at most {MAX_LAYERS} layers"));
         }
-        self.wrap_time();
-    }
-
-    /// Starts the next lap, if time has passed the end of the loop. Strokes and presses play again in each lap.
-    pub fn wrap_time(&mut self) {
-        let document = &mut self.workspace.tab.loaded.document;
-        let Some(wrapped) = document.look.looping.map(|looping| looping.wrap(document.time)) else { return };
-        if wrapped < document.time {
-            self.keyboard.start_lap(document);
-            self.go_to(wrapped);
-            let tab = &mut self.workspace.tab;
-            if !tab.loaded.is_simulation() {
-                tab.pointer.carry(&mut tab.loaded.document, f64::INFINITY);
-            }
-        }
-    }
-
-    fn go_to(&mut self, time: f64) {
-        let tab = &mut self.workspace.tab;
-        let document = &mut tab.loaded.document;
-        let time_before = document.time;
-        document.set_time(time);
-        if document.time < time_before {
-            tab.recorder.forget_changes(document);
-        }
-        self.playback.end_stroke();
+        self.workspace.tab.apply(edit);
     }
 
     /// A sound file that the user chooses is meant to be heard.
     pub fn give_input(&mut self, address: &Address, path: &Path) {
-        self.workspace.tab.give_input(address, path);
+        self.workspace.tab.apply(Edit::SetInput(address.clone(), path.into()));
         self.volume.is_muted &= *address != Address::sound();
-    }
-
-    pub fn set_time(&mut self, time: f64) {
-        self.go_to(time.clamp(0.0, MAX_TIME));
-        self.playback.is_paused = true;
-    }
-
-    /// The held pointer is at `position`, or has been lifted.
-    pub fn point(&mut self, position: Option<Vec2>) {
-        let tab = &mut self.workspace.tab;
-        if tab.loaded.is_simulation() {
-            self.playback.point(position);
-        } else {
-            tab.pointer.press(&mut tab.loaded.document, position);
-        }
     }
 
     /// Call after a preset has been applied to the layer at `index`.
     pub fn note_preset(&mut self, index: usize, name: String) {
         let tab = &mut self.workspace.tab;
-        self.preset_bar.chosen = Some(ChosenPreset { name, values: tab.loaded.values(index) });
+        self.preset_bar.chosen = Some(ChosenPreset { name, values: tab.loaded().values(index) });
         // A preset shows what it means only from a clean start.
-        if tab.loaded.scene(index).is_some_and(|scene| scene.is_simulation()) {
-            tab.restart();
+        if tab.loaded().scene(index).is_some_and(|scene| scene.is_simulation()) {
+            tab.apply(Edit::Restart);
         }
     }
 
@@ -236,8 +181,8 @@ impl State {
         let Some(comparison) = &self.comparison else { return };
         comparison.against.prepare_side_b(tab);
         // Both sides must have the same past.
-        if tab.loaded.is_simulation() {
-            tab.restart();
+        if tab.loaded().is_simulation() {
+            tab.apply(Edit::Restart);
         }
     }
 
@@ -245,7 +190,7 @@ impl State {
     pub fn accept_compiled(&mut self, outcomes: Vec<Compiled>) {
         for compiled in outcomes {
             let tab = &mut self.workspace.tab;
-            let known_error = tab.loaded.attempts.get(&compiled.layer).and_then(|attempt| attempt.error.as_ref());
+            let known_error = tab.loaded().attempts.get(&compiled.layer).and_then(|attempt| attempt.error.as_ref());
             if let Some(error) = &compiled.attempt.error
                 && known_error != Some(error)
                 && !compiled.attempt.has_unsaved_text()
@@ -262,15 +207,16 @@ impl State {
 
     /// Tells the user of the values that an edit of the file has just replaced, and offers them back.
     pub(super) fn offer_overruled_values(&mut self) {
-        let loaded = &mut self.workspace.tab.loaded;
-        let addresses = std::mem::take(&mut loaded.newly_overruled);
+        let addresses = self.workspace.tab.modify(|loaded| std::mem::take(&mut loaded.newly_overruled));
+        let loaded = self.workspace.tab.loaded();
         let changes: Vec<String> = addresses.iter().filter_map(|address| describe_overruled(loaded, address)).collect();
         if changes.is_empty() {
             return;
         }
         let text = changes.join("; ");
         let label = if changes.len() == 1 { "Use my value" } else { "Use my values" };
-        let actions = vec![Action::ShowScene(self.workspace.id().clone()), Action::RestoreTuned(addresses)];
+        let actions =
+            vec![Action::ShowScene(self.workspace.id().clone()), Action::Apply(Edit::RestoreTuned(addresses))];
         self.notices.lasting_offer(text, label, actions);
     }
 }

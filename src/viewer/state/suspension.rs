@@ -9,7 +9,7 @@ const SECOND_LOSS: Duration = Duration::from_secs(60);
 
 impl State {
     pub fn is_suspended(&self) -> bool {
-        let layers = self.workspace.tab.loaded.job().layers();
+        let layers = self.workspace.tab.loaded().job().layers();
         layers.iter().any(|layer| self.machine.suspended.contains(&layer.scene.id))
     }
 
@@ -18,7 +18,7 @@ impl State {
         let loss_before = self.last_loss.replace(Instant::now());
         let is_second_loss = loss_before.is_some_and(|moment| moment.elapsed() < SECOND_LOSS);
         if !self.browser.shows_grid {
-            for layer in self.workspace.tab.loaded.job().layers() {
+            for layer in self.workspace.tab.loaded().job().layers() {
                 if is_second_loss || layer.scene.has_foreign_code() {
                     self.machine.suspended.insert(layer.scene.id.clone());
                 }
@@ -29,7 +29,7 @@ impl State {
 
     /// Lets the layers on show be drawn again.
     pub fn resume(&mut self) {
-        for layer in &self.workspace.tab.loaded.document.look.layers {
+        for layer in &self.workspace.tab.look().layers {
             self.machine.suspended.remove(&layer.source.scene);
         }
     }

@@ -7,9 +7,9 @@ use glam::Vec2;
 use super::browser::{Browser, Entry};
 use super::notices::Notices;
 use super::playback::Playback;
-use super::undo::Undo;
+use super::tab::{Edit, Tab};
 use super::zoom::Zoom;
-use crate::document::{Document, time_of_step};
+use crate::document::{Document, Drag, Orbit, time_of_step};
 use crate::shader::Credit;
 use crate::tests::support::built_in;
 
@@ -19,23 +19,43 @@ fn document() -> Document {
 
 #[test]
 fn undo_makes_one_step_of_an_edit_and_a_new_edit_ends_redo() {
-    let mut look = document().look;
-    let mut undo = Undo::new(&look);
+    let mut tab = Tab::new(built_in("fog"), None);
+    let turn = |yaw: f32| Edit::MoveCamera(Orbit { yaw, ..Orbit::default() });
     for yaw in [10.0, 20.0, 30.0] {
-        look.orbit.yaw = yaw;
+        tab.apply(turn(yaw));
     }
-    assert!(undo.settle(&look));
-    assert!(!undo.settle(&look));
+    tab.end_undo_step();
 
-    undo.undo(&mut look);
-    assert_eq!(look.orbit.yaw, 0.0);
-    undo.redo(&mut look);
-    assert_eq!(look.orbit.yaw, 30.0);
+    tab.apply(Edit::Undo);
+    assert_eq!(tab.look().orbit.yaw, 0.0);
+    tab.end_undo_step();
+    assert!(!tab.can_undo());
+    tab.apply(Edit::Redo);
+    assert_eq!(tab.look().orbit.yaw, 30.0);
 
-    undo.undo(&mut look);
-    look.orbit.pitch = 5.0;
-    undo.settle(&look);
-    assert!(!undo.can_redo());
+    tab.apply(Edit::Undo);
+    tab.apply(turn(5.0));
+    tab.end_undo_step();
+    assert!(!tab.can_redo());
+}
+
+#[test]
+fn an_edit_bumps_the_revisions_of_what_it_changed_and_no_others() {
+    let drag = Drag { of_text: "".into(), tab: None, numbers: Vec::new() };
+    for (edit, expected) in [
+        (Edit::SetSharp(true), [true, true, true, true]),
+        (Edit::DragNumbers(Some(drag)), [false, true, true, true]),
+        (Edit::Seek(2.0), [false, false, true, true]),
+        (Edit::Hover(Some(Vec2::ONE)), [false, false, false, true]),
+        (Edit::SetSharp(false), [false; 4]),
+    ] {
+        let mut tab = Tab::new(built_in("searchlight"), None);
+        let old = tab.revisions();
+        tab.apply(edit.clone());
+        let new = tab.revisions();
+        let bumped = [new.look > old.look, new.tuning > old.tuning, new.settings > old.settings, new.image > old.image];
+        assert_eq!(bumped, expected, "{edit:?}");
+    }
 }
 
 #[test]

@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use super::revision::Revision;
 use super::tab::Tab;
-use super::undo::Undo;
+use super::tab::undo::Undo;
 use crate::document::{Look, SceneId};
 use crate::loaded::LoadedDocument;
 use crate::shader::Library;
@@ -65,7 +66,7 @@ impl Workspace {
             self.bring_to_front(tab);
         }
         if self.id() == id {
-            self.tab.doubt_files();
+            self.tab.invalidate_files();
         }
         self.id() == id
     }
@@ -75,8 +76,7 @@ impl Workspace {
         let id = loaded.document.look.scene().clone();
         let mut undo = self.closed.remove(&id).map(|look| Undo::new(&look));
         if let Some(old) = self.tab_mut(&id) {
-            old.undo.settle(&old.loaded.document.look);
-            undo = Some(old.undo.clone());
+            undo = Some(old.undo_history());
         }
         self.take_other_tab(&id);
         self.bring_to_front(Tab::new(loaded, undo));
@@ -84,8 +84,13 @@ impl Workspace {
 
     /// The settings of every scene but the one on show.
     pub fn other_looks(&self) -> impl Iterator<Item = &Look> {
-        let open = self.other_tabs.iter().map(|tab| &tab.loaded.document.look);
+        let open = self.other_tabs.iter().map(Tab::look);
         open.chain(self.closed.values())
+    }
+
+    /// When the settings of any open scene last changed.
+    pub fn looks_revision(&self) -> Revision {
+        self.other_tabs.iter().map(|tab| tab.revisions().look).fold(self.tab.revisions().look, Revision::max)
     }
 
     fn bring_to_front(&mut self, tab: Tab) {
@@ -99,7 +104,7 @@ impl Workspace {
             && let Some(tab) = self.take_other_tab(&id)
             && !tab.is_untouched()
         {
-            self.closed.insert(id, tab.loaded.document.look);
+            self.closed.insert(id, tab.look().clone());
         }
     }
 

@@ -9,6 +9,7 @@ use crate::export::command::{self, Shell};
 use crate::tests::support::{first_layers, toy, write};
 use crate::viewer::state::action::Action;
 use crate::viewer::state::comparison::Against;
+use crate::viewer::state::tab::Edit;
 
 const LEVEL: &str = "const float LEVEL = 0.2; // @range(0, 1)";
 /// Red sums the level, and green counts the steps in which the pointer was held.
@@ -87,7 +88,7 @@ fn a_slider_moves_from_its_menu_and_stops_under_the_hand() {
 fn presets_and_both_sides_of_a_comparison_have_their_own_animations() {
     let mut viewer = Viewer::of_shader(LEVEL, "c = vec4(LEVEL);");
     viewer.animate("Level", "Once");
-    viewer.ask(Action::SetLoop(Some(Loop { seconds: 8.0, blend: 1.0 })));
+    viewer.ask(Action::Apply(Edit::SetLoop(Some(Loop { seconds: 8.0, blend: 1.0 }))));
     viewer.ask(Action::SavePreset("rising".into()));
     let saved = viewer.loaded().document.look.clone();
 
@@ -97,7 +98,7 @@ fn presets_and_both_sides_of_a_comparison_have_their_own_animations() {
     let shown = viewer.shown();
     assert_eq!(shown[(shown.width() - 4, shown.height() - 4)][0], 51);
 
-    viewer.ask(Action::SetLoop(None));
+    viewer.ask(Action::Apply(Edit::SetLoop(None)));
     viewer.ask(Action::ApplyPreset("rising".into()));
     assert_eq!(viewer.loaded().document.look, saved);
 }
@@ -133,7 +134,7 @@ fn a_blended_simulation_agrees_with_its_replay_through_laps_strokes_edits_and_sc
     viewer.click("Loop");
     viewer.key(Modifiers::NONE, Key::Escape);
     assert_eq!(viewer.loaded().document.look.looping, Some(Loop::USUAL));
-    viewer.ask(Action::SetLoop(Some(Loop { seconds: 0.3, blend: 0.25 })));
+    viewer.ask(Action::Apply(Edit::SetLoop(Some(Loop { seconds: 0.3, blend: 0.25 }))));
     viewer.play_and_replay(6);
 
     let centre = viewer.viewport().center();
@@ -178,10 +179,10 @@ fn the_turntable_follows_a_drag_and_the_dialog_exports_one_loop() {
     viewer.harness.get_by_role_and_label(Role::CheckBox, "Turntable").click_accesskit();
     viewer.steps(2);
     let orbit = crate::document::Orbit { yaw: 30.0, ..Default::default() };
-    viewer.ask(Action::SetOrbit(orbit));
+    viewer.ask(Action::Apply(Edit::MoveCamera(orbit)));
     assert_eq!(viewer.animation(&yaw).unwrap(), "30..390 saw");
 
-    viewer.ask(Action::SetLoop(Some(Loop { seconds: 0.2, blend: 0.0 })));
+    viewer.ask(Action::Apply(Edit::SetLoop(Some(Loop { seconds: 0.2, blend: 0.0 }))));
     viewer.ask(Action::SetTime(0.1));
     viewer.app().state.export_form.size = Some(glam::UVec2::new(32, 18));
     viewer.click("Export…");
@@ -213,9 +214,9 @@ fn the_dialog_writes_exr_and_a_shaders_sound() {
 #[test]
 fn a_long_number_does_not_change_the_scenes_size() {
     let mut viewer = Viewer::new("blur");
-    viewer.ask(Action::AddLayer(crate::document::SceneId::BuiltIn("bloom".into())));
+    viewer.ask(Action::Apply(Edit::AddLayer(crate::document::SceneId::BuiltIn("bloom".into()))));
     let viewport = viewer.viewport();
-    viewer.loaded().document.look.layers[1].amount = 0.000_685_3;
+    viewer.modify(|loaded| loaded.document.look.layers[1].amount = 0.000_685_3);
     viewer.steps(3);
     assert_eq!(viewer.viewport(), viewport);
 }

@@ -179,7 +179,7 @@ fn a_constant_is_compiled_off_the_windows_thread_and_its_line_is_copied() {
     );
     viewer.open(&[path]);
     viewer.steps(2);
-    viewer.loaded().set(0, "COUNT=4");
+    viewer.modify(|loaded| loaded.set(0, "COUNT=4"));
     viewer.app().preview.patience = std::time::Duration::ZERO;
     viewer.harness.step();
     assert!(viewer.app().preview.is_drawing() && viewer.app().preview.main.frame.is_some());

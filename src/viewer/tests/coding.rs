@@ -7,8 +7,10 @@ use egui_kittest::kittest::Queryable;
 
 use super::Viewer;
 use crate::code::{Buffer, Selection};
+use crate::document::time_of_step;
 use crate::tests::support::{toy, write};
 use crate::viewer::state::action::Action;
+use crate::viewer::state::tab::Edit;
 
 /// The first byte of `0.2` as a colour.
 pub const FIFTH: u8 = 51;
@@ -24,7 +26,7 @@ impl Viewer {
     }
 
     pub fn buffer(&mut self) -> &mut Buffer {
-        &mut self.app().state.editor.active_text().unwrap().buffer
+        &mut self.app().state.editor.active_mut().unwrap().buffer
     }
 
     pub fn line_at_caret(&mut self) -> String {
@@ -42,7 +44,7 @@ impl Viewer {
     pub fn retype(&mut self, old: &str, new: &str) {
         let start = self.buffer().text().find(old).unwrap();
         self.buffer().selection = Selection::of(start..start + old.len());
-        self.app().state.editor.wants_focus = true;
+        self.app().state.editor.has_keyboard = true;
         self.steps(2);
         self.harness.event(Event::Text(new.into()));
         self.settle();
@@ -76,7 +78,7 @@ fn the_picture_follows_the_text_and_stays_through_an_error_with_its_time_and_val
     let original = toy("uniform float green;", "c = vec4(0.2, green, iTime / 10.0, 1.0);");
     let (mut viewer, path) = Viewer::editing("a.glsl", &original);
     viewer.set("green=0.4");
-    viewer.loaded().document.time = 6.0;
+    viewer.modify(|loaded| loaded.document.time = 6.0);
     viewer.retype("0.2", "1.0");
     assert_eq!(viewer.color(), [255, 102, 153]);
 
@@ -229,22 +231,38 @@ fn an_include_and_a_layer_have_tabs_and_a_definition_is_found_in_them() {
 
     let swap = toy("", "c = texture(iChannel0, p / iResolution.xy).gbra;");
     let layer = write(viewer.folder.path(), "swap.glsl", swap);
-    viewer.ask(Action::AddLayer(crate::document::SceneId::File(layer)));
+    viewer.ask(Action::Apply(Edit::AddLayer(crate::document::SceneId::File(layer))));
     viewer.show_tab("swap.glsl");
     viewer.retype("gbra", "grba");
     assert_eq!(viewer.color(), [0, 255, 0]);
 }
 
+const ACCUMULATOR: &str = "/// @previous(sum)\nvar last: texture_2d<f32>;
+    @fragment fn sum(p: Pixel) -> @location(0) vec4f { return tap(last, p.uv) + vec4f(0.1, 0, 0, 0); }";
+
 #[test]
-fn a_running_simulation_keeps_its_time_through_an_edit() {
-    let text = "/// @previous(sum)\nvar last: texture_2d<f32>;
-        @fragment fn sum(p: Pixel) -> @location(0) vec4f { return tap(last, p.uv) + vec4f(0.1, 0, 0, 0); }";
-    let (mut viewer, _) = Viewer::editing("a.wgsl", text);
-    viewer.loaded().document.time = crate::document::time_of_step(1);
-    let before = viewer.color()[0];
-    viewer.retype("0.1", "0.2");
+fn a_running_simulation_keeps_its_time_and_its_state_through_an_edit() {
+    let (mut viewer, _) = Viewer::editing("a.wgsl", ACCUMULATOR);
+    viewer.ask(Action::SetTime(time_of_step(1)));
+    assert_eq!(viewer.color(), [FIFTH, 0, 0]);
+
+    // At speed 0 it runs and takes no step, however long the compile takes.
+    viewer.ask(Action::SetSpeed(0.0));
+    viewer.ask(Action::Pause);
+    viewer.retype("0.1, 0,", "0, 0.4,");
+    assert!(viewer.app().state.playback.is_running() && viewer.loaded().document.step() == 1);
+    viewer.ask(Action::Step);
+    // The red of the old code's two steps is still there, under one step of the new code's green.
+    assert_eq!(viewer.color(), [FIFTH, 102, 0]);
+}
+
+#[test]
+fn a_paused_simulation_is_replayed_with_the_edited_code() {
+    let (mut viewer, _) = Viewer::editing("a.wgsl", ACCUMULATOR);
+    viewer.ask(Action::SetTime(time_of_step(1)));
+    viewer.retype("0.1, 0,", "0, 0.2,");
     assert_eq!(viewer.loaded().document.step(), 1);
-    assert!(before > 0 && viewer.color()[0].abs_diff(2 * before) <= 1);
+    assert_eq!(viewer.color(), [0, 102, 0]);
 }
 
 #[test]
@@ -277,7 +295,7 @@ fn a_frame_looks_like_the_one_before_only_while_the_picture_and_the_text_stay() 
     assert!(at_rest == appearance(&mut viewer));
 
     // The time bar rounds this to the time that it showed before.
-    viewer.loaded().document.time = 0.001;
+    viewer.modify(|loaded| loaded.document.time = 0.001);
     let redrawn = appearance(&mut viewer);
     assert!(redrawn != at_rest);
 

@@ -133,7 +133,7 @@ fn an_input_is_loaded_kept_through_a_failure_and_cleared() {
     viewer.steps(30);
     viewer.click("Choose a picture…");
     viewer.type_and_enter(&path.to_string_lossy());
-    viewer.until(|app| !app.state.workspace.tab.loaded.assets.is_empty());
+    viewer.until(|app| !app.state.workspace.tab.loaded().assets.is_empty());
     let loaded = viewer.bench().picture();
     assert!(loaded != own && viewer.harness.query_by_label("照片.png").is_some());
 
@@ -149,7 +149,7 @@ fn an_input_is_loaded_kept_through_a_failure_and_cleared() {
     viewer.click("Clear image");
     assert!(viewer.shown() == own);
     viewer.click("Undo");
-    viewer.until(|app| !app.state.workspace.tab.loaded.assets.is_empty());
+    viewer.until(|app| !app.state.workspace.tab.loaded().assets.is_empty());
     assert!(viewer.shown() == loaded);
 }
 
@@ -165,7 +165,7 @@ fn a_reloaded_shader_gains_a_slider_and_keeps_its_values() {
     viewer.open(&[path]);
     viewer.set("red=0.4");
     write(viewer.folder.path(), "mine.wgsl", text("/// @default(0.7)\nfirst: f32,\nred: f32,\n"));
-    viewer.until(|app| app.state.workspace.tab.loaded.shader().params.len() == 2);
+    viewer.until(|app| app.state.workspace.tab.loaded().shader().params.len() == 2);
     assert!(viewer.harness.query_by_role_and_label(Role::Slider, "First").is_some());
     assert_eq!(viewer.value("red"), "0.4");
     assert_eq!(viewer.value("first"), "0.7");
@@ -177,7 +177,7 @@ fn a_reloaded_shader_gains_a_slider_and_keeps_its_values() {
         "mine.wgsl",
         format!("override unset: f32;\n{}", text("first: f32,\nred: f32,\n").replace("params.red", "unset")),
     );
-    viewer.until(|app| app.state.workspace.tab.loaded.error(0).is_some());
+    viewer.until(|app| app.state.workspace.tab.loaded().error(0).is_some());
     assert_eq!(viewer.shown()[(5, 400)].0, [102; 3]);
 }
 
@@ -196,8 +196,8 @@ fn a_slow_adapter_draws_smaller_while_editing_but_never_for_a_screenshot() {
         viewer.app().preview.pace.note_drawn(Duration::ZERO, false);
         viewer.app().preview.note_frame_time(Duration::from_millis(80));
     }
-    let full = viewer.app().state.workspace.tab.loaded.document.size;
-    viewer.loaded().set(0, "gamma=2");
+    let full = viewer.app().state.workspace.tab.document().size;
+    viewer.modify(|loaded| loaded.set(0, "gamma=2"));
     viewer.app().state.actions.push(Action::Screenshot);
     viewer.steps(1);
     assert_eq!(

@@ -11,6 +11,7 @@ use crate::render::{Job, Keep, Readback};
 use crate::system::atomic::Existing;
 use crate::system::progress::Progress;
 use crate::tests::support::{assert_near, first_layers, solid, write};
+use crate::viewer::state::tab::Edit;
 
 impl Viewer {
     fn select_pass(&mut self, name: &str) {
@@ -88,9 +89,9 @@ fn probe_exr_and_formula_agree_on_lavas_over_range_colour() {
     for (input, texel) in [("tile", [255, 153, 51, 255]), ("noise", [128, 128, 128, 204])] {
         let path = viewer.folder.path().join(input).with_extension("png");
         solid(texel).save(&path).unwrap();
-        viewer.app().state.workspace.tab.give_input(&first_layers(input), &path);
+        viewer.app().state.workspace.tab.apply(Edit::SetInput(first_layers(input), path.clone()));
     }
-    viewer.until(|app| app.state.workspace.tab.loaded.assets.len() == 2);
+    viewer.until(|app| app.state.workspace.tab.loaded().assets.len() == 2);
     viewer.set("fog_density=0");
     viewer.key(Modifiers::NONE, Key::I);
     let x = viewer.viewport().width() as u32 / 2 + 95;

@@ -80,7 +80,7 @@ fn the_copied_command_keeps_any_file_name_as_text() {
     let path = viewer.folder.path().join("-it's $(touch x) `a` \"b\";*\n图.png");
     detailed(8, 8).save(&path).unwrap();
     viewer.open(std::slice::from_ref(&path));
-    viewer.until(|app| !app.state.workspace.tab.loaded.assets.is_empty());
+    viewer.until(|app| !app.state.workspace.tab.loaded().assets.is_empty());
     viewer.set("gamma=2.5");
     viewer.click("Copy");
     viewer.harness.get_by_label("Copy as command").click();
@@ -149,17 +149,17 @@ fn two_windows_keep_each_others_settings() {
         looks[&SceneId::BuiltIn(scene.into())].layers[0].tuned.get(name).map(|tuned| tuned.value.to_string())
     };
 
-    first.workspace.tab.loaded.set(0, "spread=7");
+    first.workspace.tab.modify(|loaded| loaded.set(0, "spread=7"));
     StateFile::write_now(&mut first);
     second.present(built_in("fog"));
-    second.workspace.tab.loaded.set(0, "fov=33");
+    second.workspace.tab.modify(|loaded| loaded.set(0, "fov=33"));
     StateFile::write_now(&mut second);
     StateFile::write_now(&mut first);
     StateFile::write_now(&mut second);
     assert_eq!([remembered("blur", "spread").unwrap(), remembered("fog", "fov").unwrap()], ["7", "33"]);
 
     // Going back to a default is a change too.
-    first.workspace.tab.loaded.set(0, "spread=1");
+    first.workspace.tab.modify(|loaded| loaded.set(0, "spread=1"));
     StateFile::write_now(&mut first);
     StateFile::write_now(&mut second);
     assert_eq!(remembered("blur", "spread"), None);

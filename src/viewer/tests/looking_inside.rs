@@ -137,7 +137,7 @@ fn looking_leaves_a_simulations_course_alone_and_closing_frees_it_all() {
     viewer.app().state.inspector.selected = Some("density".into());
     viewer.pin_centre();
     viewer.ask(Action::Pause);
-    viewer.until(|app| app.preview.findings.lines.is_some() && app.state.workspace.tab.loaded.document.step() > 8);
+    viewer.until(|app| app.preview.findings.lines.is_some() && app.state.workspace.tab.document().step() > 8);
     viewer.ask(Action::Pause);
     viewer.ask(Action::ToggleInspector);
     viewer.until(|app| !app.preview.is_drawing());

@@ -7,6 +7,7 @@ mod coding;
 mod editing;
 mod inspecting;
 mod keeping;
+mod keyboard;
 mod looking_inside;
 mod playing;
 mod preserving;
@@ -15,6 +16,8 @@ mod responding;
 mod saving_code;
 mod sequences;
 mod stacking;
+mod unsaved;
+mod unsaved_sequences;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -30,18 +33,23 @@ use super::app::App;
 use super::painter::Painter;
 use super::state::State;
 use super::state::action::Action;
-use super::{Launch, Remembered};
+use super::{Launch, RecoveryFolder, Remembered};
+use crate::document::SceneId;
 use crate::loaded::LoadedDocument;
 use crate::loaded::presets::Config;
 use crate::render::{Format, Gpu, Readback, Shape, Target};
 use crate::system::progress::Progress;
 use crate::tests::support::{Bench, built_in};
 
+/// No wait in a test takes this many frames.
+const MAX_FRAMES: usize = 6000;
+
 struct Viewer {
     harness: Harness<'static, Option<App>>,
     gpu: Gpu,
     painter: Painter,
-    folder: tempfile::TempDir,
+    /// Two windows may share this.
+    folder: Arc<tempfile::TempDir>,
 }
 
 #[derive(Debug)]
@@ -71,8 +79,9 @@ pub fn launch(loaded: LoadedDocument, folder: &Path) -> Launch {
         window_size: UVec2::new(1024, 600),
         is_size_given: true,
         screenshot_dir: Some(folder.join("shots")),
-        library: crate::shader::Library { unsaved: remembered.unsaved_texts(), ..Default::default() },
+        library: Default::default(),
         remembered,
+        recovered: Default::default(),
         config,
         warnings,
     }
@@ -89,8 +98,8 @@ impl Viewer {
     }
 
     fn with(scene: &str, scale: f32, has_thumbnails: bool) -> Self {
-        let folder = tempfile::tempdir().unwrap();
-        Self::start(launch(built_in(scene), folder.path()), folder, scale, has_thumbnails)
+        let id = SceneId::BuiltIn(scene.into());
+        Self::start(Some(id), Arc::new(tempfile::tempdir().unwrap()), scale, has_thumbnails)
     }
 
     /// Quits, calls `meanwhile`, and starts again with what was remembered.
@@ -98,21 +107,33 @@ impl Viewer {
         self.app().shut_down();
         drop(self.harness);
         meanwhile();
-        let mut launch = launch(built_in("blur"), self.folder.path());
-        let id = launch.remembered.last_scene.clone().unwrap();
-        let look = launch.remembered.looks.get(&id).cloned();
-        launch.loaded = LoadedDocument::live(&id, look, &launch.library, Progress::unwatched()).unwrap();
-        Self::start(launch, self.folder, 1.0, false)
+        Self::start(None, self.folder, 1.0, false)
     }
 
-    fn start(launch: Launch, folder: tempfile::TempDir, scale: f32, has_thumbnails: bool) -> Self {
+    /// Opens another window with the same config folder.
+    fn second_window(&self, path: &Path) -> Self {
+        Self::start(Some(SceneId::File(path.into())), self.folder.clone(), 1.0, false)
+    }
+
+    /// Starts as the program does. Without a scene, the last one is reopened.
+    fn start(scene: Option<SceneId>, folder: Arc<tempfile::TempDir>, scale: f32, has_thumbnails: bool) -> Self {
+        let mut launch = launch(built_in("searchlight"), folder.path());
+        let recovery_folder = RecoveryFolder::new(&launch.config);
+        launch.recovered = recovery_folder.scan(&[]);
+        launch.library.unsaved = launch.recovered.unsaved_texts();
+        let last_scene = launch.remembered.last_scene.clone().filter(SceneId::is_available);
+        if let Some(id) = scene.or(last_scene) {
+            let look = launch.remembered.looks.get(&id).cloned();
+            launch.loaded = LoadedDocument::live(&id, look, &launch.library, Progress::unwatched()).unwrap();
+        }
+
         let gpu = Gpu::headless().unwrap();
-        let mut launch = Some(launch);
+        let mut launch = Some((launch, recovery_folder));
         let device = gpu.clone();
         let format = Format::Rgba8.texture_format();
         let ui = move |ui: &mut egui::Ui, app: &mut Option<App>| {
-            if let Some(launch) = launch.take() {
-                let new = app.insert(App::new(ui.ctx(), &device, format, State::new(launch)));
+            if let Some((launch, recovery_folder)) = launch.take() {
+                let new = app.insert(App::new(ui.ctx(), &device, format, State::new(launch), recovery_folder));
                 new.state.playback.is_paused = true;
                 new.state.file_request.lacks_native = true;
                 // Each frame waits for its picture, however busy the machine is.
@@ -123,7 +144,7 @@ impl Viewer {
             }
             // The harness's own Ui has a margin, which a window has not.
             let whole = egui::UiBuilder::new().max_rect(ui.content_rect());
-            ui.scope_builder(whole, |ui| app.as_mut().unwrap().ui(ui));
+            ui.scope_builder(whole, |ui| app.as_mut().unwrap().tick(ui.input(|input| input.time), Some(ui)));
         };
         let builder =
             Harness::builder().with_size([1024.0, 600.0]).with_pixels_per_point(scale).with_step_dt(1.0 / 60.0);
@@ -151,7 +172,7 @@ impl Viewer {
     /// Runs frames until work on the GPU or another thread has led to `is_done`.
     #[track_caller]
     fn until(&mut self, is_done: impl Fn(&App) -> bool) {
-        for _ in 0..6000 {
+        for _ in 0..MAX_FRAMES {
             self.steps(1);
             if is_done(self.app()) {
                 return self.steps(2);
@@ -180,8 +201,12 @@ impl Viewer {
         self.steps(2);
     }
 
-    fn loaded(&mut self) -> &mut LoadedDocument {
-        &mut self.app().state.workspace.tab.loaded
+    fn loaded(&mut self) -> &LoadedDocument {
+        self.app().state.workspace.tab.loaded()
+    }
+
+    fn modify(&mut self, change: impl FnOnce(&mut LoadedDocument)) {
+        self.app().state.workspace.tab.modify(change);
     }
 
     fn notices(&mut self) -> String {
@@ -233,7 +258,7 @@ impl Viewer {
     }
 
     fn set(&mut self, assignments: &str) {
-        self.loaded().set(0, assignments);
+        self.modify(|loaded| loaded.set(0, assignments));
         self.steps(2);
     }
 

@@ -12,8 +12,9 @@ use crate::error::Result;
 use crate::loaded::open::SceneFile;
 use crate::tests::support::{first_layers, solid, toy, write};
 use crate::viewer::services::inputs;
-use crate::viewer::state::InputFile;
 use crate::viewer::state::action::Action;
+use crate::viewer::state::tab::Edit;
+use crate::viewer::state::tab::InputFile;
 
 fn gain(default: f32) -> String {
     toy(&format!("#define GAIN {default:?}\n#define BLUE 0.2"), "c = vec4(GAIN, 0, BLUE, 1);")
@@ -30,7 +31,7 @@ impl Viewer {
     fn save(&mut self, path: &Path, text: &str) {
         let before = self.loaded().scene(0).cloned();
         std::fs::write(path, text).unwrap();
-        self.until(|app| app.state.workspace.tab.loaded.scene(0) != before.as_ref());
+        self.until(|app| app.state.workspace.tab.loaded().scene(0) != before.as_ref());
     }
 
     /// The colour in the middle of the viewport, clear of errors and notices.
@@ -112,8 +113,8 @@ fn a_layer_that_does_not_compile_at_the_start_stays_with_its_error_and_its_value
     let mut viewer = Viewer::new("blur");
     viewer.open_text("white.glsl", &toy("", "c = vec4(1);"));
     let tint = write(viewer.folder.path(), "tint.glsl", TINT);
-    viewer.ask(Action::AddLayer(SceneId::File(tint.clone())));
-    viewer.loaded().set(1, "RED=0.2");
+    viewer.ask(Action::Apply(Edit::AddLayer(SceneId::File(tint.clone()))));
+    viewer.modify(|loaded| loaded.set(1, "RED=0.2"));
 
     let viewer = viewer.restart_after(|| std::fs::write(&tint, TINT.replace("texture", "oops")).unwrap());
     let mut viewer = viewer.restart_after(|| {});
@@ -122,7 +123,7 @@ fn a_layer_that_does_not_compile_at_the_start_stays_with_its_error_and_its_value
     assert!(viewer.harness.query_by_label_contains("tint.glsl:2:").is_some());
 
     std::fs::write(&tint, TINT).unwrap();
-    viewer.until(|app| app.state.workspace.tab.loaded.scene(1).is_some());
+    viewer.until(|app| app.state.workspace.tab.loaded().scene(1).is_some());
     assert_eq!(viewer.colour(), [51, 255, 255]);
 }
 
@@ -172,7 +173,7 @@ fn a_picture_that_the_shader_names_is_watched() {
     viewer.open_text("toy.glsl", &toy("#iChannel0 \"tex.png\"", "c = texture(iChannel0, vec2(0.5));"));
     let before = viewer.loaded().first_scene().clone();
     solid([0, 0, 255, 255]).save(&texture).unwrap();
-    viewer.until(|app| app.state.workspace.tab.loaded.scene(0) != Some(&before));
+    viewer.until(|app| app.state.workspace.tab.loaded().scene(0) != Some(&before));
     assert_eq!(viewer.colour(), [0, 0, 255]);
 }
 
@@ -213,7 +214,8 @@ fn a_picture_of_an_edited_built_in_scene_reopens_edited() {
     let pattern = include_str!("../../../shaders/lib/pattern.wgsl");
     let green = pattern.replace("coverage * hsb_to_rgb(random + 1.2, 0.5, random)", "0.0, 1.0, 0.0");
     write(viewer.folder.path(), "edited/lib/pattern.wgsl", green);
-    viewer.loaded().document.look.layers[0].source.shaders = Some(viewer.folder.path().join("edited"));
+    let edited = viewer.folder.path().join("edited");
+    viewer.modify(|loaded| loaded.document.look.layers[0].source.shaders = Some(edited));
     viewer.steps(2);
     let picture = viewer.save_png("blur.png");
     viewer.click("Dismiss");
@@ -230,11 +232,11 @@ fn a_picture_of_an_edited_built_in_scene_reopens_edited() {
 fn a_decoder_that_panics_ends_its_load_with_an_error() {
     let mut viewer = Viewer::new("blur");
     let app = viewer.app();
-    app.state.workspace.tab.give_input(&first_layers("image"), "cursed.png".as_ref());
+    app.state.workspace.tab.apply(Edit::SetInput(first_layers("image"), "cursed.png".into()));
     inputs::follow_with(&mut app.state, &mut app.tasks, |_: &InputFile, _: &mut Vec<String>| -> Result<_> {
         panic!("out of bounds")
     });
     viewer.steps(2);
-    assert!(!viewer.app().state.workspace.tab.inputs.is_loading());
+    assert!(!viewer.app().state.workspace.tab.inputs().is_loading());
     assert!(viewer.notices().contains("cursed.png: it crashed: out of bounds"));
 }

@@ -6,7 +6,6 @@ use crate::render::{Format, Gpu};
 use crate::tests::support::{toy, write};
 use crate::viewer::Remembered;
 use crate::viewer::painter::Painter;
-use crate::viewer::state::recorder::Recorder;
 
 impl Viewer {
     /// Loses the device at some stage of a frame, and gives the app a new one when it asks, as the window does.
@@ -14,7 +13,8 @@ impl Viewer {
         self.gpu.lose_after(stage);
         while !self.app().needs_new_device() {
             self.app().preview.forget_scene();
-            self.app().state.workspace.tab.recorder = Recorder::new(self.loaded());
+            // A new size has every pass drawn again.
+            self.modify(|loaded| loaded.document.size += 1);
             let _ = crate::system::panics::catch(|| self.shown());
         }
         let gpu = Gpu::headless().unwrap();
@@ -36,7 +36,7 @@ fn one_of_our_scenes_goes_on_as_it_was() {
         viewer.key(egui::Modifiers::SHIFT, egui::Key::Period);
         let before = viewer.shown();
         viewer.lose_device(stage);
-        assert!(viewer.shown() == before && viewer.app().state.workspace.tab.loaded.document.step() == 1);
+        assert!(viewer.shown() == before && viewer.app().state.workspace.tab.document().step() == 1);
     }
 }
 

@@ -4,12 +4,13 @@ use std::time::Duration;
 
 use egui_kittest::kittest::Queryable;
 
-use super::Viewer;
 use super::stacking::TINT;
+use super::{MAX_FRAMES, Viewer};
 use crate::document::SceneId;
 use crate::tests::support::{toy, write};
 use crate::viewer::preview::Activity;
 use crate::viewer::state::action::Action;
+use crate::viewer::state::tab::Edit;
 
 /// With `STEPS` at 1 this is quick. At 60,000 a software driver needs minutes for a frame.
 fn tunable_loop() -> String {
@@ -45,11 +46,37 @@ fn a_slow_frame_leaves_the_last_whole_picture_and_is_cancelled_by_a_change() {
     assert!(viewer.shown().rows().take(400).flatten().all(|pixel| pixel.0 == [51, 0, 0]));
 
     viewer.set("STEPS=1 RED=0.4");
-    let mut has_shown_slow_frame = false;
-    while viewer.colour() != [102, 0, 0] {
-        has_shown_slow_frame |= viewer.colour() == [255, 0, 0];
+    for _ in 0..MAX_FRAMES {
+        let color = viewer.colour();
+        assert_ne!(color, [255, 0, 0]);
+        if color == [102, 0, 0] {
+            return;
+        }
     }
-    assert!(!has_shown_slow_frame);
+    panic!("the quick frame never came");
+}
+
+#[test]
+fn a_number_dragged_in_slow_code_cancels_the_frame_and_is_drawn_small() {
+    let body = "\nfloat a = p.x; for (int i = 0; i < 60000; i++) a = sin(a + p.y);\nc.r = 0.2 + a * 1e-9;";
+    let mut viewer = Viewer::impatient("blur");
+    viewer.open_text("slow.glsl", &toy("", body));
+    viewer.ask(Action::OpenEditor);
+    let start = viewer.point_at("0^.2");
+    viewer.harness.hover_at(start);
+    viewer.steps(2);
+    viewer.button(start, true);
+
+    // The full frame takes minutes, so only a cancelled one can tell the pace that the scene is slow.
+    for distance in 10..100 {
+        viewer.until(|app| matches!(app.preview.activity(), Some(Activity::Drawing(share)) if share < 0.5));
+        viewer.harness.hover_at(start + egui::vec2(distance as f32, 0.0));
+        viewer.steps(3);
+        if viewer.app().preview.pace.render_scale < 1.0 {
+            return;
+        }
+    }
+    panic!("the scene was never drawn small");
 }
 
 #[test]
@@ -97,9 +124,9 @@ fn a_shader_is_compiled_after_the_frame_that_asks_for_it_and_a_newer_request_win
 fn a_save_compiles_only_the_layers_that_read_the_file() {
     let mut viewer = Viewer::new("blur");
     let white = viewer.open_text("white.glsl", &toy("", "c = vec4(1);"));
-    viewer.ask(Action::AddLayer(SceneId::File(write(viewer.folder.path(), "tint.glsl", TINT))));
+    viewer.ask(Action::Apply(Edit::AddLayer(SceneId::File(write(viewer.folder.path(), "tint.glsl", TINT)))));
     std::fs::write(white, toy("", "c = vec4(0.5);")).unwrap();
-    let loaded = viewer.loaded();
+    let mut loaded = viewer.loaded().clone();
     loaded.doubt_files();
     let compile = |order: &crate::loaded::CompileOrder| order.carry_out(&Default::default(), &Default::default());
     let has_compiled: Vec<bool> = loaded.compile_orders().iter().map(|order| compile(order).scene.is_some()).collect();

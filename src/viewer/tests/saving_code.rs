@@ -14,12 +14,12 @@ const RED: &str = "c = vec4(0.2, 0, 0, 1);";
 type Form<'a> = &'a dyn Fn(&str) -> Vec<u8>;
 
 impl Viewer {
-    fn save_code(&mut self) {
+    pub fn save_code(&mut self) {
         self.key(Modifiers::COMMAND, Key::S);
         self.settle();
     }
 
-    fn files_in(&self, folder: &str) -> Vec<String> {
+    pub fn files_in(&self, folder: &str) -> Vec<String> {
         let entries = std::fs::read_dir(self.folder.path().join(folder)).into_iter().flatten().flatten();
         entries.map(|entry| std::fs::read_to_string(entry.path()).unwrap()).collect()
     }
@@ -140,7 +140,7 @@ fn a_clean_text_follows_its_file_and_one_with_edits_keeps_both() {
     for (choice, kept, copied) in [("Keep my edits", "1.0", "0.6"), ("Use the file's", "0.6", "1.0")] {
         let (mut viewer, path) = Viewer::editing("a.glsl", with_red("0.2"));
         std::fs::write(&path, with_red("0.4")).unwrap();
-        viewer.until(|app| app.state.editor.texts.values().any(|text| text.buffer.text().contains("0.4")));
+        viewer.until(|app| app.state.editor.buffers.iter().any(|text| text.buffer.text().contains("0.4")));
         assert!(!viewer.app().state.has_unsaved_text());
 
         viewer.retype("0.4", "1.0");

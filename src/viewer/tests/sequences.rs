@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use proptest::prelude::*;
 
 use super::launch;
-use crate::document::SceneId;
+use crate::document::{Address, SceneId, Slider};
 use crate::loaded::LoadedDocument;
 use crate::params::{self, Value};
 use crate::shader::Library;
@@ -13,6 +13,7 @@ use crate::system::progress::Progress;
 use crate::tests::support::{built_in, seeded};
 use crate::viewer::services::remembered::StateFile;
 use crate::viewer::state::State;
+use crate::viewer::state::tab::Edit;
 
 const FILES: usize = 3;
 const PARAMS: [&str; 2] = ["first", "second"];
@@ -115,14 +116,14 @@ impl World {
     }
 
     fn compile(&mut self) {
-        let orders = self.state.workspace.tab.loaded.compile_orders();
+        let orders = self.state.workspace.tab.loaded().compile_orders();
         let compiled = orders.iter().map(|order| order.carry_out(&Library::default(), Progress::unwatched()));
         self.state.accept_compiled(compiled.collect());
     }
 
     fn restart(&mut self) {
         StateFile::write_now(&mut self.state);
-        let mut launch = launch(self.state.workspace.tab.loaded.clone(), self.folder.path());
+        let mut launch = launch(self.state.workspace.tab.loaded().clone(), self.folder.path());
         assert_eq!(launch.warnings, [""; 0]);
         launch.loaded = self.open(launch.remembered.looks.get(&self.id(0)).cloned());
         self.state = State::new(launch);
@@ -130,7 +131,7 @@ impl World {
 
     /// The default that the viewer knows for a parameter, if it has a slider for that.
     fn known_default(&self, file: usize, param: usize) -> Option<f32> {
-        let scene = self.state.workspace.tab.loaded.scene(file)?;
+        let scene = self.state.workspace.tab.loaded().scene(file)?;
         match params::find(&scene.shader.params, PARAMS[param]).ok()?.default {
             Value::Number(default) => Some(default),
             _ => None,
@@ -141,7 +142,8 @@ impl World {
         match event {
             Event::Tune { file, param, value } => {
                 if let Some(moved_from) = self.known_default(file, param) {
-                    self.state.workspace.tab.loaded.tune(file, PARAMS[param], Value::Number(value.into()));
+                    let address = Address::new(self.state.workspace.tab.look().layers[file].id, PARAMS[param]);
+                    self.state.apply(Edit::SetSlider(Slider::Param(address), Value::Number(value.into())));
                     self.choices[file][param] = Some(Choice { value: value.into(), moved_from, is_overruled: false });
                 }
             }
@@ -159,15 +161,14 @@ impl World {
             }
             Event::AddLayer if self.layer_count < FILES => {
                 let id = self.id(self.layer_count);
-                self.state.workspace.tab.add_layer(id).unwrap();
+                self.state.apply(Edit::AddLayer(id));
                 self.layer_count += 1;
                 self.compile();
             }
             Event::AddLayer => {}
             Event::UndoAndRedo => {
-                let tab = &mut self.state.workspace.tab;
-                tab.undo.undo(&mut tab.loaded.document.look);
-                tab.undo.redo(&mut tab.loaded.document.look);
+                self.state.apply(Edit::Undo);
+                self.state.apply(Edit::Redo);
             }
             Event::LookAtAnotherScene => {
                 self.state.present(built_in("searchlight"));
@@ -176,12 +177,11 @@ impl World {
             }
             Event::Restart => self.restart(),
         }
-        let tab = &mut self.state.workspace.tab;
-        tab.undo.settle(&tab.loaded.document.look);
+        self.state.workspace.tab.end_undo_step();
     }
 
     fn check(&mut self) {
-        let layers = &self.state.workspace.tab.loaded.document.look.layers;
+        let layers = &self.state.workspace.tab.look().layers;
         assert!(
             layers.iter().map(|layer| layer.source.scene.clone()).eq((0..self.layer_count).map(|file| self.id(file)))
         );
@@ -194,7 +194,7 @@ impl World {
 
     fn check_slider(&mut self, file: usize, param: usize) {
         let Some(default) = self.known_default(file, param) else { return };
-        let loaded = &self.state.workspace.tab.loaded;
+        let loaded = self.state.workspace.tab.loaded();
         let layer = &loaded.document.look.layers[file];
         let declared = params::find(&loaded.scene(file).unwrap().shader.params, PARAMS[param]).unwrap();
         let Some(choice) = &mut self.choices[file][param] else {

@@ -61,9 +61,9 @@ fn a_dropped_filter_becomes_a_layer_that_reloads_and_leaves_the_simulation_runni
     viewer.click("Add as a layer");
     assert_eq!(viewer.layers(), "smoke tint");
     std::fs::write(&path, TINT.replace("0.5", "0.0")).unwrap();
-    viewer.until(|app| app.state.workspace.tab.loaded.value(1, "RED") == "0");
+    viewer.until(|app| app.state.workspace.tab.loaded().value(1, "RED") == "0");
     let shown = viewer.shown();
-    let document = &viewer.app().state.workspace.tab.loaded.document;
+    let document = &viewer.app().state.workspace.tab.document();
     assert!(document.step() == 5 && document.history.earlier.is_empty());
     assert!(shown.pixels().any(|pixel| pixel[1] > 50 && pixel[0] == 0));
 }

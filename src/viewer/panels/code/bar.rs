@@ -3,7 +3,6 @@
 use egui::text::{CCursor, CCursorRange};
 use egui::{Id, Key, Response, TextEdit, Ui};
 
-use super::keys::edit;
 use crate::code::Selection;
 use crate::viewer::state::editor::{Bar, BarKind, Editor, Reveal};
 use crate::viewer::theme::icons::Icon;
@@ -19,12 +18,11 @@ pub fn has_focus(ui: &Ui) -> bool {
 
 /// A selection within one line becomes what is looked for.
 pub fn open(editor: &mut Editor, kind: BarKind) {
-    let selected = editor.active_text().map(|text| text.buffer.selected().to_owned()).unwrap_or_default();
+    let selected = editor.active().map(|text| text.buffer.selected().to_owned()).unwrap_or_default();
     if !selected.is_empty() && !selected.contains('\n') && !matches!(kind, BarKind::GoToLine(_)) {
         editor.search.wanted = selected;
     }
     editor.bar = Some(Bar { kind, wants_focus: true });
-    editor.wants_focus = false;
 }
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
@@ -36,8 +34,6 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     };
     if stays {
         editor.bar = Some(Bar { kind, wants_focus: false });
-    } else {
-        editor.wants_focus = true;
     }
 }
 
@@ -72,11 +68,16 @@ fn find(ui: &mut Ui, editor: &mut Editor, wants_focus: bool) -> bool {
     let row = ui.horizontal(|ui| {
         ui.spacing_mut().item_spacing.x = 3.0;
         let field = field(ui, FIELDS[0], &mut editor.search.wanted, wants_focus);
-        if widgets::chip(ui, "Aa", editor.search.matches_case).on_hover_text("Match the case").clicked() {
-            editor.search.matches_case ^= true;
-        }
-        if widgets::chip(ui, "Word", editor.search.is_whole_word).on_hover_text("Match whole words").clicked() {
-            editor.search.is_whole_word ^= true;
+        let search = &mut editor.search;
+        let options = [
+            ("Aa", "Match the case", &mut search.matches_case),
+            ("Word", "Match whole words", &mut search.is_whole_word),
+        ];
+        for (label, meaning, is_on) in options {
+            if widgets::chip(ui, label, *is_on).on_hover_text(meaning).clicked() {
+                *is_on ^= true;
+                field.request_focus();
+            }
         }
 
         let is_entered = was_left_with(&field, Key::Enter);
@@ -86,11 +87,11 @@ fn find(ui: &mut Ui, editor: &mut Editor, wants_focus: bool) -> bool {
         let goes_on = widgets::icon_button(ui, Icon::Down, "Next match", ROW_HEIGHT).clicked() || is_entered;
         let search = editor.search.clone();
         if goes_back {
-            edit(editor, |buffer| search.select_previous(buffer));
+            editor.edit(|buffer| search.select_previous(buffer));
         } else if goes_on {
-            edit(editor, |buffer| search.select_next(buffer));
+            editor.edit(|buffer| search.select_next(buffer));
         } else if field.changed() {
-            edit(editor, |buffer| search.select_from(buffer, buffer.selection.range().start));
+            editor.edit(|buffer| search.select_from(buffer, buffer.selection.range().start));
         }
         if goes_back || goes_on || field.changed() {
             editor.reveals = Some(Reveal::Nearby);
@@ -105,7 +106,7 @@ fn find(ui: &mut Ui, editor: &mut Editor, wants_focus: bool) -> bool {
 }
 
 fn count(editor: &Editor) -> String {
-    let Some(text) = editor.active.as_ref().and_then(|id| editor.texts.get(id)) else { return String::new() };
+    let Some(text) = editor.active() else { return String::new() };
     let all = editor.search.all(&text.buffer);
     match all.iter().position(|found| *found == text.buffer.selection.range()) {
         Some(index) => format!("{} of {}", index + 1, all.len()),
@@ -119,13 +120,12 @@ fn replace(ui: &mut Ui, editor: &mut Editor) -> bool {
         let field = field(ui, FIELDS[1], &mut editor.search.replacement, false);
         let search = editor.search.clone();
         if ui.button("Replace").clicked() || was_left_with(&field, Key::Enter) {
-            edit(editor, |buffer| search.replace_one(buffer));
+            editor.edit(|buffer| search.replace_one(buffer));
             editor.reveals = Some(Reveal::Nearby);
             field.request_focus();
         }
         if ui.button("Replace all").clicked() {
-            edit(editor, |buffer| search.replace_all(buffer));
-            editor.wants_focus = true;
+            editor.edit(|buffer| search.replace_all(buffer));
         }
         !was_left_with(&field, Key::Escape)
     });
@@ -140,7 +140,7 @@ fn go_to_line(ui: &mut Ui, editor: &mut Editor, typed: &mut String, wants_focus:
         && let Some(line) = numbers.next().flatten()
     {
         let column = numbers.next().flatten().unwrap_or(0);
-        edit(editor, |buffer| buffer.selection = Selection::at(buffer.offset_of(line, column)));
+        editor.edit(|buffer| buffer.selection = Selection::at(buffer.offset_of(line, column)));
         editor.reveals = Some(Reveal::Centred);
     }
     !field.lost_focus()

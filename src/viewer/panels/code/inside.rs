@@ -10,7 +10,7 @@ use crate::trace::faults::{FaultKind, LineFault};
 use crate::trace::history::Event;
 use crate::viewer::panels::shortcuts::act;
 use crate::viewer::state::action::{Action, Actions};
-use crate::viewer::state::editor::{CodeTab, Editor};
+use crate::viewer::state::editor::Editor;
 use crate::viewer::state::inside::{Findings, IndexedHistory, InsideState, MAX_PINS, View};
 use crate::viewer::state::inspector::Inspector;
 use crate::viewer::theme::icons::Icon;
@@ -21,21 +21,14 @@ const VIEWS: [(View, &str); 4] =
 const MOST_FAULTS_HEIGHT: f32 = 96.0;
 
 /// The panel above the code has one height whatever it shows, so that a click in the code does not move the code.
-pub fn panels(
-    ui: &mut Ui,
-    inspector: &mut Inspector,
-    findings: &Findings,
-    editor: &mut Editor,
-    tab: &CodeTab,
-    actions: &mut Actions,
-) {
+pub fn panels(ui: &mut Ui, inspector: &mut Inspector, findings: &Findings, editor: &Editor, actions: &mut Actions) {
     let inside = &mut inspector.inside;
     Panel::top("code inside").frame(theme::panel(8, 6)).show(ui, |ui| {
         ui.horizontal(|ui| {
             widgets::chips(ui, &mut inside.view, &VIEWS);
             ui.add_space(4.0);
-            let buffer = &editor.text_of(tab).buffer;
-            expression_field(ui, inside, buffer.line_of(buffer.selection.caret) + 1, actions);
+            let caret_line = editor.active().map_or(0, |text| text.buffer.line_of(text.buffer.selection.caret));
+            expression_field(ui, inside, caret_line + 1, actions);
         });
         ui.horizontal(|ui| {
             ui.set_min_height(ROW_HEIGHT);

@@ -2,12 +2,12 @@
 
 use egui::{Event, ImeEvent, Key, KeyboardShortcut, Modifiers, Ui};
 
-use super::{bar, offers};
+use super::{bar, focus, offers, rows};
 use crate::code::motion::{Motion, word_at};
 use crate::code::{Buffer, Selection, Step, commands};
 use crate::shader::is_identifier;
 use crate::viewer::state::action::{Action, Actions};
-use crate::viewer::state::editor::{BarKind, CodeTab, Editor, OpenText, PAUSE, Reveal, USUAL_FONT_SIZE};
+use crate::viewer::state::editor::{BarKind, Editor, FileBuffer, Reveal, USUAL_FONT_SIZE};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Command {
@@ -77,8 +77,8 @@ pub fn command_of(key: Key, modifiers: Modifiers) -> Option<Command> {
 }
 
 /// Takes this frame's keys, if the text or the field above it has the focus.
-pub fn read(ui: &Ui, editor: &mut Editor, tabs: &[CodeTab], actions: &mut Actions) {
-    let is_in_text = ui.memory(|memory| memory.has_focus(super::id()));
+pub fn read(ui: &Ui, editor: &mut Editor, actions: &mut Actions) {
+    let is_in_text = focus::is_typing_code(ui.ctx(), editor);
     if !is_in_text {
         editor.preedit.clear();
     }
@@ -88,17 +88,23 @@ pub fn read(ui: &Ui, editor: &mut Editor, tabs: &[CodeTab], actions: &mut Action
 
     let mut left_over = Vec::new();
     for event in ui.input_mut(|input| std::mem::take(&mut input.events)) {
-        let before = editor.active_text().map(|text| (text.buffer.revision(), text.buffer.selection));
+        let before = editor.active().map(|text| (text.buffer.revision(), text.buffer.selection));
         let is_taken = match event {
             Event::Key { key, pressed: true, modifiers, .. } => match command_of(key, modifiers) {
                 // The field has its own undo and selection.
                 Some(Command::Undo | Command::Redo | Command::SelectAll) if !is_in_text => false,
                 Some(command) => {
-                    perform(command, editor, tabs, actions);
+                    perform(command, editor, actions);
                     true
                 }
-                // While an input method composes, the keys are its own.
-                None => is_in_text && (!editor.preedit.is_empty() || press(ui, editor, key, modifiers)),
+                None => {
+                    // While an input method composes, the keys are its own.
+                    if is_in_text && editor.preedit.is_empty() {
+                        press(ui, editor, key, modifiers);
+                    }
+                    // egui would take a Space that is left over for a click.
+                    is_in_text
+                }
             },
             _ => is_in_text && take_text(ui, editor, &event),
         };
@@ -106,7 +112,7 @@ pub fn read(ui: &Ui, editor: &mut Editor, tabs: &[CodeTab], actions: &mut Action
             left_over.push(event);
         }
 
-        let after = editor.active_text().map(|text| (text.buffer.revision(), text.buffer.selection));
+        let after = editor.active().map(|text| (text.buffer.revision(), text.buffer.selection));
         if after != before {
             editor.reveals.get_or_insert(Reveal::Nearby);
         }
@@ -114,52 +120,38 @@ pub fn read(ui: &Ui, editor: &mut Editor, tabs: &[CodeTab], actions: &mut Action
     ui.input_mut(|input| input.events = left_over);
 }
 
-/// Changes the active text, and has it compiled if it is another afterwards.
-pub fn edit(editor: &mut Editor, change: impl FnOnce(&mut Buffer)) {
-    let Some(text) = editor.active_text() else { return };
-    let revision = text.buffer.revision();
-    change(&mut text.buffer);
-    if text.buffer.revision() != revision {
-        editor.end_scrub();
-        editor.note_change(PAUSE);
-    }
-    editor.kept_column = None;
-    editor.offers = None;
-}
-
-pub fn perform(command: Command, editor: &mut Editor, tabs: &[CodeTab], actions: &mut Actions) {
+pub fn perform(command: Command, editor: &mut Editor, actions: &mut Actions) {
     let search = editor.search.clone();
     match command {
         Command::Save => actions.push(Action::SaveCode),
-        Command::Undo => edit(editor, Buffer::undo),
-        Command::Redo => edit(editor, Buffer::redo),
-        Command::SelectAll => edit(editor, |buffer| buffer.selection = Selection::of(0..buffer.text().len())),
+        Command::Undo => editor.edit(Buffer::undo),
+        Command::Redo => editor.edit(Buffer::redo),
+        Command::SelectAll => editor.edit(|buffer| buffer.selection = Selection::of(0..buffer.text().len())),
         Command::Find => bar::open(editor, BarKind::Find),
-        Command::FindNext => edit(editor, |buffer| search.select_next(buffer)),
-        Command::FindPrevious => edit(editor, |buffer| search.select_previous(buffer)),
+        Command::FindNext => editor.edit(|buffer| search.select_next(buffer)),
+        Command::FindPrevious => editor.edit(|buffer| search.select_previous(buffer)),
         Command::Replace => bar::open(editor, BarKind::Replace),
         Command::GoToLine => bar::open(editor, BarKind::GoToLine(String::new())),
-        Command::GoToDefinition => go_to_definition(editor, tabs),
+        Command::GoToDefinition => go_to_definition(editor),
         Command::Complete => offers::update(editor),
         Command::ShowValue => actions.push(Action::ShowValue(None)),
         Command::NextStep => actions.push(Action::StepThrough(1)),
         Command::PreviousStep => actions.push(Action::StepThrough(-1)),
-        Command::ToggleComment => edit(editor, commands::toggle_comment),
-        Command::Duplicate => edit(editor, commands::duplicate_lines),
-        Command::MoveUp => edit(editor, |buffer| commands::move_lines(buffer, true)),
-        Command::MoveDown => edit(editor, |buffer| commands::move_lines(buffer, false)),
+        Command::ToggleComment => editor.edit(commands::toggle_comment),
+        Command::Duplicate => editor.edit(commands::duplicate_lines),
+        Command::MoveUp => editor.edit(|buffer| commands::move_lines(buffer, true)),
+        Command::MoveDown => editor.edit(|buffer| commands::move_lines(buffer, false)),
         Command::ZoomIn => editor.zoom(editor.font_size.round() + 1.0),
         Command::ZoomOut => editor.zoom(editor.font_size.round() - 1.0),
         Command::UsualSize => editor.zoom(USUAL_FONT_SIZE),
     }
 }
 
-fn go_to_definition(editor: &mut Editor, tabs: &[CodeTab]) {
-    let (Some(names), Some(id)) = (editor.names.clone(), editor.active.clone()) else { return };
-    let Some(text) = editor.active_text() else { return };
-    if let Some((Some(place), _)) = names.definition(&id, text.buffer.text(), text.buffer.selection.caret) {
-        editor.go_to(&place, tabs);
-        edit(editor, |buffer| buffer.selection = Selection::of(word_at(buffer.text(), buffer.selection.caret)));
+fn go_to_definition(editor: &mut Editor) {
+    let (Some(names), Some(text)) = (editor.names.clone(), editor.active()) else { return };
+    if let Some((Some(place), _)) = names.definition(text.file(), text.buffer.text(), text.buffer.selection.caret) {
+        editor.go_to(&place);
+        editor.edit(|buffer| buffer.selection = Selection::of(word_at(buffer.text(), buffer.selection.caret)));
     }
 }
 
@@ -169,21 +161,21 @@ fn take_text(ui: &Ui, editor: &mut Editor, event: &Event) -> bool {
         Event::Text(text) | Event::Ime(ImeEvent::Commit(text)) => {
             editor.preedit.clear();
             if !text.is_empty() {
-                edit(editor, |buffer| commands::type_text(buffer, text));
+                editor.edit(|buffer| commands::type_text(buffer, text));
             }
             if text.ends_with(|last: char| is_identifier(last) || last == '.') {
                 offers::update(editor);
             }
         }
         Event::Ime(ImeEvent::Preedit { text, .. }) => editor.preedit.clone_from(text),
-        &Event::Ime(ImeEvent::DeleteSurrounding { before_chars, after_chars }) => edit(editor, |buffer| {
+        &Event::Ime(ImeEvent::DeleteSurrounding { before_chars, after_chars }) => editor.edit(|buffer| {
             let (before, after) = buffer.text().split_at(buffer.selection.caret);
             let start = before.len() - before.chars().rev().take(before_chars).map(char::len_utf8).sum::<usize>();
             let end = before.len() + after.chars().take(after_chars).map(char::len_utf8).sum::<usize>();
             buffer.replace(start..end, "", Step::Deleting);
         }),
-        Event::Paste(text) => edit(editor, |buffer| commands::paste(buffer, text)),
-        Event::Copy | Event::Cut => edit(editor, |buffer| {
+        Event::Paste(text) => editor.edit(|buffer| commands::paste(buffer, text)),
+        Event::Copy | Event::Cut => editor.edit(|buffer| {
             let copied = commands::copied(buffer);
             ui.copy_text(buffer.text()[copied.clone()].into());
             if *event == Event::Cut {
@@ -195,39 +187,38 @@ fn take_text(ui: &Ui, editor: &mut Editor, event: &Event) -> bool {
     true
 }
 
-/// Takes a key that is no command. Says whether it means anything here.
-fn press(ui: &Ui, editor: &mut Editor, key: Key, modifiers: Modifiers) -> bool {
+/// Takes a key that is no command.
+fn press(ui: &Ui, editor: &mut Editor, key: Key, modifiers: Modifiers) {
     if modifiers.is_none() && offers::take_key(editor, key) {
-        return true;
+        return;
     }
     let had_offers = editor.offers.is_some();
     // Words are stepped over with Ctrl, and on macOS with Option.
     let by_word = modifiers.ctrl || modifiers.alt;
     match key {
-        Key::Enter => edit(editor, commands::new_line),
-        Key::Tab if modifiers.shift => edit(editor, commands::outdent),
-        Key::Tab => edit(editor, commands::indent),
+        Key::Enter => editor.edit(commands::new_line),
+        Key::Tab if modifiers.shift => editor.edit(commands::outdent),
+        Key::Tab => editor.edit(commands::indent),
         Key::Backspace => {
-            edit(editor, |buffer| commands::delete(buffer, if by_word { Motion::WordLeft } else { Motion::Left }));
+            editor.edit(|buffer| commands::delete(buffer, if by_word { Motion::WordLeft } else { Motion::Left }));
         }
         Key::Delete => {
-            edit(editor, |buffer| commands::delete(buffer, if by_word { Motion::WordRight } else { Motion::Right }));
+            editor.edit(|buffer| commands::delete(buffer, if by_word { Motion::WordRight } else { Motion::Right }));
         }
         Key::Escape if editor.scrub.is_some() => editor.end_scrub(),
         Key::Escape if editor.bar.is_some() => editor.bar = None,
-        Key::Escape => ui.memory_mut(|memory| memory.surrender_focus(super::id())),
+        Key::Escape => editor.has_keyboard = false,
         _ => return move_caret(ui, editor, key, modifiers),
     }
     if had_offers && key == Key::Backspace {
         offers::update(editor);
     }
-    true
 }
 
-fn move_caret(ui: &Ui, editor: &mut Editor, key: Key, modifiers: Modifiers) -> bool {
-    let page = ((ui.available_height() / super::rows::height(editor.font_size)) as isize - 3).max(1);
+fn move_caret(ui: &Ui, editor: &mut Editor, key: Key, modifiers: Modifiers) {
+    let page = ((ui.available_height() / rows::height(editor.font_size)) as isize - 3).max(1);
     let kept_column = editor.kept_column;
-    let Some(OpenText { buffer, wrapped, .. }) = editor.active_text() else { return false };
+    let Some(FileBuffer { buffer, wrapped, .. }) = editor.active_mut() else { return };
     wrapped.follow(buffer);
     let caret = buffer.selection.caret;
     let column = kept_column.unwrap_or(wrapped.column_of(buffer.text(), caret));
@@ -250,9 +241,8 @@ fn move_caret(ui: &Ui, editor: &mut Editor, key: Key, modifiers: Modifiers) -> b
         Key::ArrowDown => down(1),
         Key::PageUp => down(-page),
         Key::PageDown => down(page),
-        _ => return false,
+        _ => return,
     };
-    edit(editor, |buffer| motion.apply(buffer, modifiers.shift));
+    editor.edit(|buffer| motion.apply(buffer, modifiers.shift));
     editor.kept_column = matches!(motion, Motion::To(_)).then_some(column);
-    true
 }

@@ -5,12 +5,11 @@ use std::collections::BTreeMap;
 use egui::{Align2, Color32, CursorIcon, FontId, Id, Painter, Pos2, Rect, Sense, Shape, Stroke, Ui, pos2, vec2};
 
 use super::rows::{Page, Row};
-use crate::code::Buffer;
 use crate::math::color::to_byte;
 use crate::trace::faults::FaultKind;
 use crate::trace::history::Step;
 use crate::viewer::state::action::{Action, Actions};
-use crate::viewer::state::editor::CodeTab;
+use crate::viewer::state::editor::FileBuffer;
 use crate::viewer::state::inside::{Findings, IndexedHistory, InsideState, LineNotes, LineSteps, NamedSteps, View};
 use crate::viewer::theme::{self, widgets};
 
@@ -49,12 +48,14 @@ struct Pen<'a> {
 }
 
 impl<'a> NotePainter<'a> {
-    pub fn new(inside: &mut InsideState, findings: &'a Findings, tab: &CodeTab, buffer: &Buffer) -> Self {
+    pub fn new(inside: &mut InsideState, findings: &'a Findings, text: &FileBuffer) -> Self {
         let is_value = inside.view == View::Value;
-        let watched = inside.watch().filter(|watch| is_value && watch.is_in(tab) && watch.has_line());
+        let watched = inside.watch().filter(|watch| {
+            is_value && text.usage.as_ref().is_some_and(|usage| watch.is_in(usage)) && watch.has_line()
+        });
         Self {
             watched: watched.map(|watch| watch.line() - 1),
-            lines: inside.notes.of_lines(findings, tab, buffer),
+            lines: inside.notes.of_lines(findings, text),
             history: findings.history(),
             step: inside.step,
             has_shares: inside.view == View::Work,

@@ -3,7 +3,6 @@
 use egui::text::{LayoutJob, TextFormat};
 use egui::{Area, Button, FontId, Id, Key, Order, Pos2, RichText, Sense, Ui};
 
-use super::keys::edit;
 use crate::code::Step;
 use crate::viewer::state::editor::{Editor, Offers};
 use crate::viewer::theme;
@@ -13,8 +12,8 @@ const WIDTH: f32 = 400.0;
 
 /// Looks again at the word before the caret.
 pub fn update(editor: &mut Editor) {
-    let (Some(names), Some(id)) = (&editor.names, &editor.active) else { return };
-    let completion = editor.texts.get(id).and_then(|text| names.complete(id, &text.buffer));
+    let (Some(names), Some(text)) = (&editor.names, editor.active()) else { return };
+    let completion = names.complete(text.file(), &text.buffer);
     editor.offers = completion.map(|completion| Offers { completion, chosen: 0 });
 }
 
@@ -38,7 +37,7 @@ pub fn take_key(editor: &mut Editor, key: Key) -> bool {
 
 fn accept(editor: &mut Editor) {
     if let Some(Offers { completion, chosen }) = editor.offers.take() {
-        edit(editor, |buffer| buffer.replace(completion.typed, &completion.offers[chosen].name, Step::Alone));
+        editor.edit(|buffer| buffer.replace(completion.typed, &completion.offers[chosen].name, Step::Alone));
     }
 }
 
@@ -77,6 +76,5 @@ pub fn show(ui: &Ui, editor: &mut Editor, corner: Pos2) {
     });
     if is_clicked {
         accept(editor);
-        editor.wants_focus = true;
     }
 }

@@ -4,16 +4,16 @@ use std::ops::Range;
 
 use egui::color_picker::{Alpha, color_picker_hsva_2d};
 use egui::ecolor::Hsva;
-use egui::{Area, Color32, CursorIcon, Id, Order, Pos2, Rect, Response, RichText, Ui, vec2};
+use egui::{Area, Color32, CursorIcon, Id, Order, PointerButton, Pos2, Rect, Response, RichText, Ui, vec2};
 
-use super::keys::{self, Command, edit};
+use super::keys::{self, Command};
 use super::rows::Page;
 use crate::code::lexer::{Kind, Span};
 use crate::code::motion::word_at;
 use crate::code::numbers::{Color, Number};
 use crate::code::{Selection, commands};
 use crate::shader::is_identifier;
-use crate::viewer::state::editor::{CodeTab, Editor, Gesture, OpenText, Reveal};
+use crate::viewer::state::editor::{Editor, FileBuffer, Gesture, Reveal};
 use crate::viewer::theme;
 
 /// A press this near a number's ends selects, so that a selection can start at a number.
@@ -33,7 +33,7 @@ struct Hit {
     swatch: Option<(Color, Rect)>,
 }
 
-fn hit(ui: &Ui, page: &Page, text: &mut OpenText, point: Pos2) -> Hit {
+fn hit(ui: &Ui, page: &Page, text: &mut FileBuffer, point: Pos2) -> Hit {
     text.wrapped.follow(&text.buffer);
     let buffer = &text.buffer;
     let level = page.level_at(point.y);
@@ -62,15 +62,7 @@ fn hit(ui: &Ui, page: &Page, text: &mut OpenText, point: Pos2) -> Hit {
 }
 
 /// Returns the place of a number that a drag would change.
-pub fn read(
-    ui: &Ui,
-    response: &Response,
-    page: &Page,
-    gutter: Rect,
-    editor: &mut Editor,
-    tab: &CodeTab,
-    tabs: &[CodeTab],
-) -> Option<Rect> {
+pub fn read(ui: &Ui, response: &Response, page: &Page, gutter: Rect, editor: &mut Editor) -> Option<Rect> {
     picker(ui, editor);
     if response.hovered() && ui.input(egui::InputState::zoom_delta) != 1.0 {
         editor.zoom(editor.font_size * ui.input(egui::InputState::zoom_delta));
@@ -81,10 +73,10 @@ pub fn read(
     }
 
     let point = response.interact_pointer_pos().or(response.hover_pos())?;
-    let here = hit(ui, page, editor.text_of(tab), point);
+    let here = hit(ui, page, editor.active_mut()?, point);
     let modifiers = ui.input(|input| input.modifiers);
     if response.hovered() && ui.input(|input| input.pointer.primary_pressed()) {
-        edit(editor, |buffer| {
+        editor.edit(|buffer| {
             let anchor = if modifiers.shift { buffer.selection.anchor } else { here.offset };
             buffer.selection = Selection { anchor, caret: here.offset };
         });
@@ -92,33 +84,33 @@ pub fn read(
 
     if response.drag_started()
         && let Some(origin) = ui.input(|input| input.pointer.press_origin()).filter(|origin| !gutter.contains(*origin))
-        && let Some((number, _)) = hit(ui, page, editor.text_of(tab), origin).number
+        && let Some((number, _)) = hit(ui, page, editor.active_mut()?, origin).number
         && (point.x - origin.x).abs() > (point.y - origin.y).abs()
     {
         editor.begin_scrub(vec![number], Gesture::Drag(0.0));
     } else if response.dragged() {
-        edit(editor, |buffer| buffer.selection.caret = here.offset);
+        editor.edit(|buffer| buffer.selection.caret = here.offset);
         if !response.rect.contains(point) {
             editor.reveals = Some(Reveal::Nearby);
         }
-    } else if response.triple_clicked() || (response.clicked() && gutter.contains(point)) {
-        edit(editor, |buffer| {
+    } else if response.triple_clicked() || (response.clicked_by(PointerButton::Primary) && gutter.contains(point)) {
+        editor.edit(|buffer| {
             buffer.selection = Selection::at(here.offset);
             buffer.selection = Selection::of(commands::copied(buffer));
         });
     } else if response.double_clicked() {
         let number = here.number.as_ref().map(|(number, _)| number.place.clone());
-        edit(editor, |buffer| {
+        editor.edit(|buffer| {
             buffer.selection = Selection::of(number.unwrap_or_else(|| word_at(buffer.text(), here.offset)));
         });
-    } else if response.clicked() {
-        click(editor, &here, modifiers.command, tabs);
+    } else if response.clicked_by(PointerButton::Primary) {
+        click(editor, &here, modifiers.command);
     }
 
     if response.dragged() || gutter.contains(point) {
         return None;
     }
-    describe(response, editor, tab, &here);
+    describe(response, editor, &here);
     ui.set_cursor_icon(match (&here.number, &here.swatch) {
         (Some(_), _) => CursorIcon::ResizeHorizontal,
         (_, Some(_)) => CursorIcon::PointingHand,
@@ -128,25 +120,26 @@ pub fn read(
 }
 
 /// Whether the user has just clicked a variable, or finished selecting a part of one line.
-pub fn chooses_value(ui: &Ui, response: &Response, page: &Page, gutter: Rect, text: &mut OpenText) -> bool {
+pub fn chooses_value(ui: &Ui, response: &Response, page: &Page, gutter: Rect, text: &mut FileBuffer) -> bool {
     let Some(point) = response.interact_pointer_pos().filter(|point| !gutter.contains(*point)) else { return false };
     if response.drag_stopped() {
         let selected = text.buffer.selected();
         return !selected.trim().is_empty() && !selected.contains('\n');
     }
-    let is_plain_click =
-        response.clicked() && !response.triple_clicked() && ui.input(|input| input.modifiers.is_none());
+    let is_plain_click = response.clicked_by(PointerButton::Primary)
+        && !response.triple_clicked()
+        && ui.input(|input| input.modifiers.is_none());
     is_plain_click && hit(ui, page, text, point).variable.is_some()
 }
 
-fn click(editor: &mut Editor, here: &Hit, has_command: bool, tabs: &[CodeTab]) {
+fn click(editor: &mut Editor, here: &Hit, has_command: bool) {
     if let Some((color, swatch)) = &here.swatch {
         let [red, green, blue] = color.levels();
         let Hsva { h, s, v, .. } = Color32::from_rgb(red, green, blue).into();
         editor
             .begin_scrub(color.channels.to_vec(), Gesture::Picker { at: swatch.left_bottom().into(), hsv: [h, s, v] });
     } else if has_command {
-        keys::perform(Command::GoToDefinition, editor, tabs, &mut Vec::new());
+        keys::perform(Command::GoToDefinition, editor, &mut Vec::new());
     }
 }
 
@@ -163,7 +156,7 @@ fn drag_number(ui: &Ui, response: &Response, editor: &mut Editor) -> bool {
     if moved != 0.0 {
         *points += if is_fine { FINE * moved } else { moved };
         let spelling = scrub.numbers[0].dragged(*points, is_fine);
-        editor.respell(vec![spelling]);
+        editor.scrub_to(vec![spelling]);
     }
     true
 }
@@ -183,7 +176,7 @@ fn picker(ui: &Ui, editor: &mut Editor) {
         let levels = scrub.numbers.iter().zip(color.to_srgb());
         let spellings =
             levels.map(|(number, level)| number.spelled(f64::from(level) / 255.0, COLOR_DECIMALS)).collect();
-        editor.respell(spellings);
+        editor.scrub_to(spellings);
     }
 
     if ui.input(|input| input.pointer.any_pressed()) && !shown.response.contains_pointer() {
@@ -192,14 +185,15 @@ fn picker(ui: &Ui, editor: &mut Editor) {
 }
 
 /// A tooltip with the declaration of the name under the pointer.
-fn describe(response: &Response, editor: &Editor, tab: &CodeTab, here: &Hit) {
-    let buffer = &editor.texts[&tab.id].buffer;
+fn describe(response: &Response, editor: &Editor, here: &Hit) {
+    let Some(text) = editor.active() else { return };
+    let buffer = &text.buffer;
     let is_busy = editor.offers.is_some() || editor.scrub.is_some() || editor.has_pending_changes();
     if is_busy || !here.is_on_text || buffer.comment_at(here.offset).is_some() {
         return;
     }
     let Some((_, symbol)) =
-        editor.names.as_ref().and_then(|names| names.definition(&tab.id, buffer.text(), here.offset))
+        editor.names.as_ref().and_then(|names| names.definition(text.file(), buffer.text(), here.offset))
     else {
         return;
     };

@@ -5,13 +5,14 @@ use std::sync::Arc;
 
 use egui::text::{CCursor, LayoutJob, TextFormat};
 use egui::{Color32, FontId, Galley, Pos2, Rect, Ui, pos2, vec2};
+use unicode_segmentation::UnicodeSegmentation;
 
 use crate::code::lexer::{self, Kind, Span};
 use crate::code::motion::indent_of;
 use crate::code::numbers::{self, Color};
 use crate::code::wrap::WrappedRow;
 use crate::shader::Language;
-use crate::viewer::state::editor::OpenText;
+use crate::viewer::state::editor::FileBuffer;
 use crate::viewer::theme;
 
 const KEYWORD: Color32 = Color32::from_rgb(206, 150, 255);
@@ -68,7 +69,7 @@ impl Page {
         ((y - self.origin.y) / height(self.font_size)) as usize
     }
 
-    pub fn row(&self, ui: &Ui, OpenText { buffer, wrapped, .. }: &OpenText, index: usize) -> Row {
+    pub fn row(&self, ui: &Ui, FileBuffer { buffer, wrapped, .. }: &FileBuffer, index: usize) -> Row {
         let WrappedRow { place, line, margin, level, has_note_below } = wrapped.rows[index].clone();
         let spans = lexer::spans(buffer, place.clone(), self.language);
         let colors = numbers::colors(buffer, &spans);
@@ -115,7 +116,11 @@ impl Row {
     pub fn offset_at(&self, x: f32) -> usize {
         let column: usize =
             self.galley.cursor_from_pos(vec2(x - self.rect.left(), 0.5 * self.galley.size().y)).index.into();
-        self.galley.text().char_indices().nth(column).map_or(self.place.end, |(index, _)| self.place.start + index)
+        let text = self.galley.text();
+        let Some((offset, _)) = text.char_indices().nth(column) else { return self.place.end };
+        // The caret never goes between a letter and its accent.
+        let mut boundaries = text.grapheme_indices(true).map(|(start, _)| start);
+        self.place.start + boundaries.find(|start| *start >= offset).unwrap_or(text.len())
     }
 
     /// The part of the row that a part of the text covers.

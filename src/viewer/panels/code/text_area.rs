@@ -1,5 +1,7 @@
 //! The code itself: its lines, numbers, selection, caret and errors.
 
+use std::ops::Range;
+
 use egui::output::IMEOutput;
 use egui::{
     Align2, Color32, EventFilter, FontId, Painter, Rect, Response, ScrollArea, Sense, Shape, Stroke, StrokeKind, Ui,
@@ -8,12 +10,12 @@ use egui::{
 
 use super::notes::NotePainter;
 use super::rows::{self, Page, Row};
-use super::{offers, pointer};
-use crate::code::motion::word_at;
+use super::{diagnostics, focus, offers, pointer};
 use crate::code::search::Search;
 use crate::code::{Buffer, brackets};
+use crate::diagnostic::Diagnostic;
 use crate::viewer::state::action::{Action, Actions};
-use crate::viewer::state::editor::{BarKind, CodeTab, Editor, OpenText, Problem, Reveal};
+use crate::viewer::state::editor::{BarKind, Editor, FileBuffer, Reveal};
 use crate::viewer::theme;
 
 const MARGIN: f32 = 6.0;
@@ -26,36 +28,44 @@ const SKIPPED_OPACITY: f32 = 0.3;
 /// The arrows, Tab and Escape belong to the text, and do not move the focus.
 const KEPT_KEYS: EventFilter = EventFilter { tab: true, horizontal_arrows: true, vertical_arrows: true, escape: true };
 
-/// An error on a line of this text.
+/// A diagnostic in this text.
 struct Mark<'a> {
     line: usize,
-    column: usize,
+    span: Range<usize>,
     message: &'a str,
+    color: Color32,
 }
 
 /// What is shown in the code besides the code.
 pub struct Extras<'a> {
-    pub problems: &'a [Problem],
+    pub diagnostics: &'a [Diagnostic],
     /// These are there while the inspector is open.
     pub notes: Option<NotePainter<'a>>,
     pub actions: &'a mut Actions,
 }
 
-pub fn show(ui: &mut Ui, editor: &mut Editor, tab: &CodeTab, tabs: &[CodeTab], extras: &mut Extras<'_>) {
-    // A built-in file keeps its place in the view when it becomes a copy.
-    let area = ScrollArea::vertical().id_salt((tab.layer, tab.id.name(), &tab.scene)).auto_shrink(false);
+pub fn show(ui: &mut Ui, editor: &mut Editor, extras: &mut Extras<'_>) {
+    let area = ScrollArea::vertical().id_salt(editor.active_id()).auto_shrink(false);
     // An animated jump lands a frame late, and a key in that frame would make it twice.
-    area.animated(false).show_viewport(ui, |ui, viewport| contents(ui, viewport, editor, tab, tabs, extras));
+    area.animated(false).show_viewport(ui, |ui, viewport| contents(ui, viewport, editor, extras));
 }
 
-fn marks_in<'a>(tab: &CodeTab, problems: &'a [Problem]) -> Vec<Mark<'a>> {
+fn marks_in<'a>(text: &FileBuffer, editor: &Editor, diagnostics: &'a [Diagnostic]) -> Vec<Mark<'a>> {
     let mut marks = Vec::new();
-    for problem in problems {
-        if let Some((id, line, column)) = &problem.place
-            && *id == tab.id
-        {
-            marks.push(Mark { line: *line, column: *column, message: &problem.message });
-        }
+    for Diagnostic { severity, location, message } in diagnostics {
+        let Some(location) = location.as_ref().filter(|at| diagnostics::buffer_of(at, editor) == Some(text.id)) else {
+            continue;
+        };
+        let [start, end] =
+            [location.range.start, location.range.end].map(|at| text.buffer.offset_of(at.line - 1, at.column - 1));
+        // Only the first line of a long range is underlined.
+        let span = start..end.clamp(start, text.buffer.line_at(start).end);
+        marks.push(Mark {
+            line: location.range.start.line - 1,
+            span,
+            message,
+            color: diagnostics::color_of(*severity),
+        });
     }
     marks
 }
@@ -64,14 +74,13 @@ fn marks_in<'a>(tab: &CodeTab, problems: &'a [Problem]) -> Vec<Mark<'a>> {
 fn lay_out(
     ui: &mut Ui,
     viewport: Rect,
-    editor: &mut Editor,
-    tab: &CodeTab,
+    text: &mut FileBuffer,
+    font_size: f32,
     notes: Option<&NotePainter<'_>>,
 ) -> (Page, f32) {
-    let font_size = editor.font_size;
     let letter_width = ui.painter().layout_no_wrap("0".into(), FontId::monospace(font_size), theme::TEXT).size().x;
     let row_height = rows::height(font_size);
-    let OpenText { buffer, wrapped, .. } = editor.text_of(tab);
+    let FileBuffer { buffer, wrapped, language, .. } = text;
     let gutter_columns = buffer.line_count().to_string().len().max(2) + notes.map_or(0, NotePainter::gutter_columns);
     let gutter_width = (gutter_columns as f32 + 2.5) * letter_width;
     let columns = (((viewport.width() - gutter_width) / letter_width) as usize).saturating_sub(SPARE_COLUMNS);
@@ -84,7 +93,7 @@ fn lay_out(
     let anchor = if seen_levels.contains(&caret_row.level) { caret_row } else { first_row }.clone();
     let has_other_notes = wrapped.set_note_widths(&notes.map(NotePainter::widths).unwrap_or_default());
     let has_other_gutter = ui.data_mut(|data| {
-        std::mem::replace(data.get_temp_mut_or(super::id().with("gutter"), gutter_columns), gutter_columns)
+        std::mem::replace(data.get_temp_mut_or(focus::id().with("gutter"), gutter_columns), gutter_columns)
             != gutter_columns
     });
     wrapped.update(buffer, columns);
@@ -96,45 +105,35 @@ fn lay_out(
     // There is room to scroll the last line up from the edge.
     ui.set_min_size(vec2(viewport.width(), (wrapped.levels() + 3) as f32 * row_height));
     let origin = ui.max_rect().min + vec2(gutter_width + 2.0, MARGIN);
-    (Page { origin, font_size, letter_width, language: tab.language }, gutter_width)
+    (Page { origin, font_size, letter_width, language: *language }, gutter_width)
 }
 
-fn contents(
-    ui: &mut Ui,
-    viewport: Rect,
-    editor: &mut Editor,
-    tab: &CodeTab,
-    tabs: &[CodeTab],
-    extras: &mut Extras<'_>,
-) {
-    let (page, gutter_width) = lay_out(ui, viewport, editor, tab, extras.notes.as_ref());
+fn contents(ui: &mut Ui, viewport: Rect, editor: &mut Editor, extras: &mut Extras<'_>) {
+    let font_size = editor.font_size;
+    let Some(text) = editor.active_mut() else { return };
+    let (page, gutter_width) = lay_out(ui, viewport, text, font_size, extras.notes.as_ref());
     let seen = viewport.translate(ui.max_rect().min.to_vec2());
     let (gutter, text_rect) = seen.split_left_right_at_x(seen.left() + gutter_width);
 
-    let response = ui.interact(seen, super::id(), Sense::click_and_drag());
+    let response = ui.interact(seen, focus::id(), Sense::click_and_drag());
     response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::MultilineTextInput, true, "Code text"));
-    follow_focus(ui, &response, editor);
-    ui.memory_mut(|memory| memory.set_focus_lock_filter(super::id(), KEPT_KEYS));
-    let has_focus = ui.memory(|memory| memory.has_focus(super::id()));
+    let has_focus = sync_focus(ui, &response, editor);
     let was_scrubbing = editor.scrub.is_some();
-    let hot = pointer::read(ui, &response, &page, gutter, editor, tab, tabs);
-    if extras.notes.is_some()
-        && !was_scrubbing
-        && pointer::chooses_value(ui, &response, &page, gutter, editor.text_of(tab))
-    {
+    let hot = pointer::read(ui, &response, &page, gutter, editor);
+    let Some(text) = editor.active_mut() else { return };
+    if extras.notes.is_some() && !was_scrubbing && pointer::chooses_value(ui, &response, &page, gutter, text) {
         extras.actions.push(Action::ShowValue(None));
     }
 
-    let text = editor.text_of(tab);
     text.wrapped.follow(&text.buffer);
     let is_searching = editor.bar.as_ref().is_some_and(|bar| matches!(bar.kind, BarKind::Find | BarKind::Replace));
-    let text = &editor.texts[&tab.id];
+    let Some(text) = editor.active() else { return };
     let buffer = &text.buffer;
     let view = View {
         buffer,
         search: is_searching.then_some(&editor.search),
         brackets: brackets::pair_at(buffer, buffer.selection.caret).filter(|_| has_focus),
-        marks: &marks_in(tab, extras.problems),
+        marks: &marks_in(text, editor, extras.diagnostics),
         notes: extras.notes.as_ref(),
         font: FontId::monospace(page.font_size),
         text: ui.painter_at(text_rect),
@@ -190,17 +189,17 @@ fn scroll_to(ui: &Ui, caret: Rect, reveal: Reveal, view_height: f32) {
     ui.scroll_to_rect(room, None);
 }
 
-/// The keys go to what was last pressed, so that Ctrl+Z after a slider's drag undoes that drag.
-fn follow_focus(ui: &Ui, response: &Response, editor: &mut Editor) {
-    // Under a slow shader, a press and its release come in one frame.
-    let is_pressed = response.is_pointer_button_down_on() || response.clicked();
-    let has_popup = editor.offers.is_some() || editor.scrub.is_some();
-    let is_focus_free = ui.memory(|memory| memory.focused().is_none());
-    if std::mem::take(&mut editor.wants_focus) || is_pressed || (editor.scrub.is_some() && is_focus_free) {
-        response.request_focus();
-    } else if ui.input(|input| input.pointer.any_pressed()) && !response.contains_pointer() && !has_popup {
+/// Gives the text egui's focus whenever it has the keyboard, so that no button keeps that. Says whether it has.
+fn sync_focus(ui: &Ui, response: &Response, editor: &mut Editor) -> bool {
+    let is_pressed = response.is_pointer_button_down_on();
+    let has_focus = is_pressed || focus::is_typing_code(ui.ctx(), editor);
+    if !has_focus {
         response.surrender_focus();
+    } else if !ui.memory(|memory| memory.has_focus(focus::id())) {
+        response.request_focus();
     }
+    ui.memory_mut(|memory| memory.set_focus_lock_filter(focus::id(), KEPT_KEYS));
+    has_focus
 }
 
 /// What painting a row needs.
@@ -221,8 +220,8 @@ impl View<'_> {
         let is_current = self.buffer.line_of(self.buffer.selection.caret) == row.line;
         let mark = self.marks.iter().find(|mark| mark.line == row.line);
         let whole = Rect::from_x_y_ranges(self.text.clip_rect().x_range(), row.rect.y_range());
-        if mark.is_some() {
-            self.text.rect_filled(whole, 0, theme::BAD.gamma_multiply(0.09));
+        if let Some(mark) = mark {
+            self.text.rect_filled(whole, 0, mark.color.gamma_multiply(0.09));
         } else if is_current && selected.is_empty() {
             self.text.rect_filled(whole, 0, Color32::from_white_alpha(5));
         }
@@ -265,7 +264,7 @@ impl View<'_> {
             return;
         }
         let color = match (mark, is_current) {
-            (Some(_), _) => theme::BAD,
+            (Some(mark), _) => mark.color,
             (None, true) => theme::TEXT,
             (None, false) => LINE_NUMBER,
         };
@@ -273,21 +272,21 @@ impl View<'_> {
         self.gutter.text(place, Align2::RIGHT_CENTER, row.line + 1, self.font.clone(), color);
     }
 
-    /// A wave under the word at fault, and the message after the line.
+    /// A wave under the code at fault, and the message after the line.
     fn paint_mark(&self, row: &Row, mark: &Mark<'_>) {
         const WAVELENGTH: f32 = 5.0;
-        let offset = self.buffer.offset_of(mark.line, mark.column);
-        let rect = row.rect_of(&(offset..word_at(self.buffer.text(), offset).end));
+        let offset = mark.span.start;
+        let rect = row.rect_of(&mark.span);
         let count = (2.0 * rect.width().max(0.6 * self.font.size) / WAVELENGTH).ceil() as usize;
         let point = |index: usize| {
             pos2(rect.left() + 0.5 * WAVELENGTH * index as f32, rect.bottom() - 2.5 + 2.0 * (index % 2) as f32)
         };
         if row.place.contains(&offset) || (row.ends_line && offset == row.place.end) {
-            self.text.add(Shape::line((0..=count).map(point).collect(), Stroke::new(1.2, theme::BAD)));
+            self.text.add(Shape::line((0..=count).map(point).collect(), Stroke::new(1.2, mark.color)));
         }
         if row.ends_line {
             let start = row.rect.right_center() + vec2(1.5 * self.font.size, 0.0);
-            self.text.text(start, Align2::LEFT_CENTER, mark.message, FontId::proportional(self.font.size), theme::BAD);
+            self.text.text(start, Align2::LEFT_CENTER, mark.message, FontId::proportional(self.font.size), mark.color);
         }
     }
 

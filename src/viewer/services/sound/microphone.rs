@@ -9,6 +9,7 @@ use crate::error::Error;
 use crate::system::audio;
 use crate::viewer::services::tasks::Tasks;
 use crate::viewer::state::State;
+use crate::viewer::state::tab::Edit;
 
 #[derive(Default)]
 pub struct Microphone {
@@ -22,7 +23,7 @@ impl Microphone {
     }
 
     pub fn follow(&mut self, state: &State, tasks: &mut Tasks) {
-        let is_chosen = state.workspace.tab.loaded.document.look.sound == SoundChoice::Microphone;
+        let is_chosen = state.workspace.tab.look().sound == SoundChoice::Microphone;
         if !is_chosen || state.browser.shows_grid {
             return self.close();
         }
@@ -44,9 +45,8 @@ impl Microphone {
         tasks.keep_running(listen, |state, outcome| {
             let Err(error) = outcome else { return };
             state.notices.warning(format!("the microphone cannot be used: {error}"));
-            let sound = &mut state.workspace.tab.look().sound;
-            if *sound == SoundChoice::Microphone {
-                *sound = SoundChoice::Usual;
+            if state.workspace.tab.look().sound == SoundChoice::Microphone {
+                state.apply(Edit::SetSound(SoundChoice::Usual));
             }
         });
     }

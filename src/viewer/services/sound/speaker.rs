@@ -48,7 +48,7 @@ impl SharedPlayer {
 impl Speaker {
     /// Call at the end of each frame, which began at `frame_start`.
     pub fn follow(&mut self, state: &mut State, tasks: &mut Tasks, gpu: &Gpu, frame_start: Instant) {
-        let loaded = &state.workspace.tab.loaded;
+        let loaded = state.workspace.tab.loaded();
         let track = if state.volume.is_muted { None } else { loaded.job().soundtrack() };
         state.playback.keeps_up_with_sound = track.is_some();
         let Some(track) = track else {

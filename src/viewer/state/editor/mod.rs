@@ -1,23 +1,26 @@
-//! The code editor: the texts that are open, and when their changes reach the compiler.
+//! The code editor: its buffers, the one on show, and when their changes reach the compiler.
 
-mod open_text;
-mod tabs;
+mod file_buffer;
+mod scrub;
+mod store;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::{Duration, Instant, SystemTime};
 
-pub use open_text::{Draft, OpenText};
-pub use tabs::{CodeTab, Problem, problems_of, tabs_of};
+pub use file_buffer::{BufferId, FileBuffer, RecoveryRecord, Usage};
+pub use scrub::Gesture;
 
+use self::scrub::Scrub;
+use self::store::BufferStore;
 use crate::code::completion::{Completion, Names};
-use crate::code::numbers::Number;
 use crate::code::search::Search;
-use crate::code::{Selection, Step};
-use crate::document::{Drag, DraggedNumber, Place, TextId};
+use crate::code::{Buffer, Selection};
+use crate::document::{Place, TextId};
+use crate::shader::MAX_SHADER_BYTES;
 
 /// Typed text is compiled once the keys have rested for this long, or have gone on for the longer time.
-pub const PAUSE: Duration = Duration::from_millis(120);
+const PAUSE: Duration = Duration::from_millis(120);
 const LONGEST_WAIT: Duration = Duration::from_secs(1);
 pub const USUAL_FONT_SIZE: f32 = 12.0;
 const FONT_SIZES: std::ops::RangeInclusive<f32> = 8.0..=32.0;
@@ -27,16 +30,20 @@ pub struct Editor {
     /// In points. Until the divider is dragged, the width follows the window's.
     pub width: Option<f32>,
     pub font_size: f32,
-    pub texts: BTreeMap<TextId, OpenText>,
-    /// The text on show.
-    pub active: Option<TextId>,
-    pub wants_focus: bool,
+    pub buffers: BufferStore,
+    /// The buffer on show.
+    active: Option<BufferId>,
+    /// Keys go to the text whenever no field, menu or dialog needs them. A click on a button does not change that.
+    pub has_keyboard: bool,
+    /// An edit was refused, because the text would have been too long to compile or to open again.
+    pub has_refused_edit: bool,
     /// The view is to scroll until the caret is seen.
     pub reveals: Option<Reveal>,
     pub bar: Option<Bar>,
     pub search: Search,
     /// The names in the active text's layer, as they were when it was last compiled.
     pub names: Option<Arc<Names>>,
+    pub is_finding_names: bool,
     pub offers: Option<Offers>,
     pub scrub: Option<Scrub>,
     /// The column that the caret keeps while it moves between lines.
@@ -74,27 +81,6 @@ pub struct Offers {
     pub chosen: usize,
 }
 
-/// Numbers that are being changed with the pointer.
-pub struct Scrub {
-    /// These are as they were at the start.
-    pub numbers: Vec<Number>,
-    pub gesture: Gesture,
-    pub drag: Drag,
-    /// A uniform can stand in for the numbers. Those that are read before compiling, such as a uniform's default, need a compile.
-    pub is_in_code: bool,
-    has_changed: bool,
-}
-
-pub enum Gesture {
-    /// The pointer has moved this many points to the right.
-    Drag(f64),
-    Picker {
-        at: [f32; 2],
-        /// A grey has no hue, so this cannot be read back from the numbers.
-        hsv: [f32; 3],
-    },
-}
-
 struct Pending {
     first: Instant,
     due: Instant,
@@ -106,13 +92,15 @@ impl Default for Editor {
             is_open: false,
             width: None,
             font_size: USUAL_FONT_SIZE,
-            texts: BTreeMap::new(),
+            buffers: BufferStore::default(),
             active: None,
-            wants_focus: false,
+            has_keyboard: false,
+            has_refused_edit: false,
             reveals: None,
             bar: None,
             search: Search::default(),
             names: None,
+            is_finding_names: false,
             offers: None,
             scrub: None,
             kept_column: None,
@@ -123,57 +111,78 @@ impl Default for Editor {
 }
 
 impl Editor {
-    pub fn active_text(&mut self) -> Option<&mut OpenText> {
-        self.texts.get_mut(self.active.as_ref()?)
+    pub fn active_id(&self) -> Option<BufferId> {
+        self.active
+    }
+
+    pub fn active(&self) -> Option<&FileBuffer> {
+        self.buffers.get(self.active?)
+    }
+
+    pub fn active_mut(&mut self) -> Option<&mut FileBuffer> {
+        self.buffers.get_mut(self.active?)
+    }
+
+    /// The buffers that the shader reads, and then every other that is dirty or on show.
+    pub fn tabs(&self) -> Vec<&FileBuffer> {
+        let mut tabs: Vec<&FileBuffer> = self.buffers.in_use().into_iter().map(|(text, _)| text).collect();
+        tabs.extend(self.buffers.iter().filter(|text| text.usage.is_none()));
+        tabs
     }
 
     pub fn open(&mut self) {
         self.is_open = true;
-        self.wants_focus = true;
+        self.has_keyboard = true;
     }
 
     pub fn zoom(&mut self, font_size: f32) {
         self.font_size = font_size.clamp(*FONT_SIZES.start(), *FONT_SIZES.end());
     }
 
-    /// The open text of a tab. It is opened now if it was not before.
-    pub fn text_of(&mut self, tab: &CodeTab) -> &mut OpenText {
-        self.texts.entry(tab.id.clone()).or_insert_with(|| OpenText::of(tab))
-    }
-
-    pub fn show(&mut self, tab: &CodeTab) {
-        self.text_of(tab);
-        if self.active.as_ref() != Some(&tab.id) {
+    pub fn activate(&mut self, id: Option<BufferId>) {
+        if self.active != id {
+            self.active = id;
             self.end_scrub();
-            self.active = Some(tab.id.clone());
             self.offers = None;
+            self.kept_column = None;
         }
     }
 
-    /// Shows a place, which may be in a text as it was compiled or as it is open.
-    pub fn go_to(&mut self, place: &Place, tabs: &[CodeTab]) {
-        let Some(tab) = tabs.iter().find(|tab| tab.id == place.text || tab.read.id == place.text) else { return };
-        self.show(tab);
-        let buffer = &mut self.text_of(tab).buffer;
-        buffer.selection = Selection::at(buffer.text().floor_char_boundary(place.offset));
+    /// Puts the caret at a place in one of the texts that were compiled.
+    pub fn go_to(&mut self, place: &Place) {
+        let Some(id) = self.buffers.for_compiled(&place.text) else { return };
+        self.activate(Some(id));
+        self.edit(|buffer| buffer.selection = Selection::at(buffer.text().floor_char_boundary(place.offset)));
         self.reveals = Some(Reveal::Centred);
     }
 
-    pub fn is_unsaved(&self, id: &TextId) -> bool {
-        self.texts.get(id).is_some_and(OpenText::is_unsaved)
+    /// Changes the text or the selection of the active buffer. A changed text is compiled after a pause.
+    pub fn edit(&mut self, change: impl FnOnce(&mut Buffer)) {
+        self.kept_column = None;
+        self.offers = None;
+        let Some(text) = self.active_mut() else { return };
+        let old_revision = text.buffer.revision();
+        // A recovered text may be over the limit already, and must still be editable.
+        let limit = text.buffer.text().len().max(MAX_SHADER_BYTES as usize);
+        let is_within_limit = text.buffer.within_limit(limit, change);
+        if text.buffer.revision() != old_revision {
+            text.edited_at = SystemTime::now();
+            self.end_scrub();
+            self.schedule_compile(PAUSE);
+        }
+        self.has_refused_edit |= !is_within_limit;
     }
 
-    /// Call after any change to a text. The compiler gets it after `pause`.
-    pub fn note_change(&mut self, pause: Duration) {
+    /// Call after any change to the unsaved texts. The compiler gets them after `pause`.
+    pub fn schedule_compile(&mut self, pause: Duration) {
         let now = Instant::now();
         let first = self.pending.as_ref().map_or(now, |pending| pending.first);
         self.pending = Some(Pending { first, due: (now + pause).min(first + LONGEST_WAIT) });
     }
 
-    /// How long it is until the compiler is to get the changes. It gets none while a uniform stands in for them.
+    /// How long it is until the compiler is to get the changes. It gets none while a uniform replaces them.
     pub fn time_to_compile(&self) -> Option<Duration> {
-        let is_held = self.scrub.as_ref().is_some_and(|scrub| scrub.is_in_code && scrub.has_changed);
-        let pending = self.pending.as_ref().filter(|_| !is_held)?;
+        let pending = self.pending.as_ref().filter(|_| self.drag().is_none())?;
         Some(pending.due.saturating_duration_since(Instant::now()))
     }
 
@@ -184,59 +193,6 @@ impl Editor {
     /// The texts that differ from their files. After this, no change is pending.
     pub fn take_unsaved(&mut self) -> BTreeMap<TextId, Arc<str>> {
         self.pending = None;
-        let unsaved = self.texts.iter().filter(|(_, text)| text.is_unsaved());
-        unsaved.map(|(id, text)| (id.clone(), text.buffer.text().into())).collect()
-    }
-}
-
-/// Changing numbers with the pointer.
-impl Editor {
-    pub fn begin_scrub(&mut self, numbers: Vec<Number>, gesture: Gesture) {
-        self.end_scrub();
-        let tab = self.active.as_ref().and_then(|id| id.tab.clone());
-        let Some(OpenText { buffer, .. }) = self.active_text() else { return };
-        let text = buffer.text();
-        let dragged = |number: &Number| DraggedNumber {
-            place: number.place.clone(),
-            value: number.value as f32,
-            spelling: text[number.place.clone()].into(),
-        };
-        let drag = Drag { of_text: text.into(), tab, numbers: numbers.iter().map(dragged).collect() };
-
-        let line = text[buffer.line_at(numbers[0].place.start)].trim_start();
-        let is_read_early = line.starts_with("uniform") || (line.starts_with('#') && !line.starts_with("#define"));
-        self.scrub = Some(Scrub { numbers, gesture, drag, is_in_code: !is_read_early, has_changed: false });
-        // The drag applies to the text as it is now, so that must be compiled first.
-        if self.pending.is_some() {
-            self.note_change(Duration::ZERO);
-        }
-    }
-
-    /// Writes the scrubbed numbers anew. All that one scrub changes is one step to undo.
-    pub fn respell(&mut self, spellings: Vec<String>) {
-        let Some(scrub) = &mut self.scrub else { return };
-        let Some(OpenText { buffer, .. }) = self.active.as_ref().and_then(|id| self.texts.get_mut(id)) else { return };
-        for (number, spelling) in scrub.drag.numbers.iter_mut().zip(spellings) {
-            number.value = spelling.trim().trim_end_matches(char::is_alphabetic).parse().unwrap_or(number.value);
-            number.spelling = spelling;
-        }
-        let mut text = scrub.drag.of_text.to_string();
-        for number in scrub.drag.numbers.iter().rev() {
-            text.replace_range(number.place.clone(), &number.spelling);
-        }
-        if text != buffer.text() {
-            buffer.follow(&text, if scrub.has_changed { Step::Joined } else { Step::Alone });
-            scrub.has_changed = true;
-            self.note_change(Duration::ZERO);
-        }
-    }
-
-    pub fn end_scrub(&mut self) {
-        self.scrub = None;
-    }
-
-    /// The numbers that a uniform is to stand in for.
-    pub fn drag(&self) -> Option<&Drag> {
-        self.scrub.as_ref().filter(|scrub| scrub.is_in_code && scrub.has_changed).map(|scrub| &scrub.drag)
+        self.buffers.unsaved_texts()
     }
 }

@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::Findings;
-use crate::code::{Buffer, versions};
+use crate::code::versions;
 use crate::document::{Line, TextId};
 use crate::shader::Source;
 use crate::trace::faults::LineFault;
-use crate::viewer::state::editor::CodeTab;
+use crate::viewer::state::editor::{BufferId, FileBuffer};
 
 #[derive(Default)]
 pub struct Notes {
@@ -21,7 +21,7 @@ pub struct Notes {
 
 struct Versions {
     source: Arc<Source>,
-    tab: TextId,
+    buffer: BufferId,
     revision: u64,
 }
 
@@ -36,9 +36,9 @@ pub struct LineNotes {
 }
 
 impl Notes {
-    /// The notes of each line of `buffer` that has any.
-    pub fn of_lines(&mut self, findings: &Findings, tab: &CodeTab, buffer: &Buffer) -> BTreeMap<usize, LineNotes> {
-        self.follow(findings, tab, buffer);
+    /// The notes of each line of `open` that has any.
+    pub fn of_lines(&mut self, findings: &Findings, open: &FileBuffer) -> BTreeMap<usize, LineNotes> {
+        self.follow(findings, open);
         let mut notes: BTreeMap<usize, LineNotes> = BTreeMap::new();
         for line in findings.history().into_iter().flat_map(|history| history.lines.keys()) {
             if let Some(place) = self.place_of(line) {
@@ -64,20 +64,24 @@ impl Notes {
         *self.places.get(line.number - 1)?
     }
 
-    pub fn follow(&mut self, findings: &Findings, tab: &CodeTab, buffer: &Buffer) {
+    pub fn follow(&mut self, findings: &Findings, open: &FileBuffer) {
         let Some(source) = &findings.source else { return };
+        let buffer = &open.buffer;
         let is_current = self.made_for.as_ref().is_some_and(|made_for| {
-            Arc::ptr_eq(&made_for.source, source) && made_for.tab == tab.id && made_for.revision == buffer.revision()
+            Arc::ptr_eq(&made_for.source, source)
+                && made_for.buffer == open.id
+                && made_for.revision == buffer.revision()
         });
         if is_current {
             return;
         }
-        let compiled = source.texts().find(|(text, _)| tab.is_version_of(text));
+        let compiled =
+            source.texts().find(|(text, _)| open.usage.as_ref().is_some_and(|usage| usage.is_version_of(text)));
         self.places = compiled
             .as_ref()
             .map(|(_, span)| versions::lines_in(buffer.text(), &source.text[span.clone()]))
             .unwrap_or_default();
         self.text = compiled.map(|(text, _)| text);
-        self.made_for = Some(Versions { source: source.clone(), tab: tab.id.clone(), revision: buffer.revision() });
+        self.made_for = Some(Versions { source: source.clone(), buffer: open.id, revision: buffer.revision() });
     }
 }

@@ -8,7 +8,7 @@ use crate::code::{Buffer, versions};
 use crate::document::{Inside, LayerId, Look, Spot};
 use crate::loaded::LoadedDocument;
 use crate::shader::Source;
-use crate::viewer::state::editor::CodeTab;
+use crate::viewer::state::editor::Usage;
 
 pub struct Watch {
     pub id: u64,
@@ -27,10 +27,10 @@ pub struct Watch {
 
 impl Watch {
     /// `offset` is a place in the statement that the expression belongs to.
-    pub fn in_editor(tab: &CodeTab, buffer: &Buffer, offset: usize, expression: &str) -> Self {
+    pub fn in_editor(usage: &Usage, buffer: &Buffer, offset: usize, expression: &str) -> Self {
         let column = Some(offset - buffer.line_at(offset).start);
-        let spot = Spot { file: Some(tab.file_name()), line: buffer.line_of(offset) + 1, column };
-        let layer = tab.id.tab.is_some().then_some(tab.layer);
+        let spot = Spot { file: Some(usage.file_name()), line: buffer.line_of(offset) + 1, column };
+        let layer = usage.read.id.tab.is_some().then_some(usage.layer);
         Self { layer, text: Some(buffer.text().into()), ..Self::at(spot, expression.into()) }
     }
 
@@ -49,8 +49,8 @@ impl Watch {
         self.spot.line
     }
 
-    pub fn is_in(&self, tab: &CodeTab) -> bool {
-        self.spot.file == Some(tab.file_name()) && self.layer.is_none_or(|layer| layer == tab.layer)
+    pub fn is_in(&self, usage: &Usage) -> bool {
+        self.spot.file == Some(usage.file_name()) && self.layer.is_none_or(|layer| layer == usage.layer)
     }
 
     /// Whether the code that compiled last has the line.

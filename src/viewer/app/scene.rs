@@ -1,0 +1,167 @@
+//! Running the scene: moving its clock on, asking for frames, and acting on those that come back.
+
+use std::time::Duration;
+
+use glam::UVec2;
+
+use super::App;
+use crate::viewer::preview::pace::SETTLING;
+use crate::viewer::preview::{FrameEvent, Request, RequestKey};
+use crate::viewer::services::inputs;
+use crate::viewer::state::tab::Edit;
+
+/// How often to look for a result that the GPU has not delivered yet.
+const POLLING: Duration = Duration::from_millis(25);
+/// How often the progress of a slow frame is shown afresh.
+const PROGRESS_INTERVAL: Duration = Duration::from_millis(250);
+/// How often the clock of a hidden window moves on.
+const HIDDEN_TICK: Duration = Duration::from_millis(200);
+
+/// Whether the user can see the scene.
+#[derive(Clone, Copy)]
+pub enum SceneView {
+    /// The viewport has this many pixels.
+    Visible(UVec2),
+    /// Something else is in the viewport's place, such as the grid.
+    Covered,
+    WindowHidden,
+}
+
+impl App {
+    /// Drops what belonged to another scene, and brings the editor up to date with this one.
+    pub(super) fn sync_with_scene(&mut self) {
+        if self.drawn_scene != *self.state.workspace.id() {
+            self.drawn_scene = self.state.workspace.id().clone();
+            self.preview.forget_scene();
+            self.state.forget_scene();
+        }
+        self.state.sync_editor();
+    }
+
+    pub(super) fn update_scene(&mut self, view: SceneView, now: f64) {
+        self.sync_with_scene();
+        match view {
+            // An action may have shown a scene that must not be drawn since the viewport was laid out.
+            SceneView::Visible(size) if !self.state.is_suspended() => {
+                self.draw(size, now);
+                self.read_back_for_inspector();
+                self.schedule_next_frame();
+            }
+            SceneView::WindowHidden if !self.state.browser.shows_grid => self.run_hidden(now),
+            _ => {
+                self.preview.stop();
+                self.state.playback.rest();
+                self.state.keyboard.let_go();
+            }
+        }
+    }
+
+    /// Nothing is drawn, so a simulation waits. Any other scene keeps its time, and with that its sound.
+    fn run_hidden(&mut self, now: f64) {
+        let is_playing = self.preview.is_ready_for_next_time() && !self.state.playback.is_paused;
+        if !is_playing || self.state.workspace.tab.loaded().is_simulation() {
+            return self.state.playback.rest();
+        }
+        self.state.advance_time(now, 0);
+        self.context.request_repaint_after(HIDDEN_TICK);
+    }
+
+    fn draw(&mut self, viewport: UVec2, now: f64) {
+        let state = &mut self.state;
+        state.follow_watches();
+        inputs::follow(state, &mut self.tasks, self.preview.gpu().max_side());
+        state.apply(Edit::Resize(state.workspace.tab.fixed_size.unwrap_or(viewport)));
+        state.wrap_time();
+
+        let tab = &state.workspace.tab;
+        if tab.has_untried_layer() {
+            return self.preview.stop();
+        }
+        if tab.loaded().scene(0).is_none() {
+            return self.preview.clear();
+        }
+        let size = self.preview.pace.size_to_draw(viewport, tab, state.playback.is_drawing());
+        if self.preview.is_drawing() {
+            self.preview.cancel_if_outdated(&RequestKey::of(state, size), tab);
+        } else {
+            self.start_frame(size, now);
+        }
+    }
+
+    /// Moves the scene on to the wall clock's `now`, and has it drawn if anything has changed.
+    fn start_frame(&mut self, size: UVec2, now: f64) {
+        let state = &mut self.state;
+        let step_before = state.workspace.tab.document().step();
+        if self.preview.is_ready_for_next_time() {
+            state.advance_time(now, self.preview.pace.max_steps());
+        } else {
+            state.playback.rest();
+        }
+        let key = RequestKey::of(state, size);
+        if !self.preview.needs_frame(&key) {
+            return;
+        }
+
+        let tab = &state.workspace.tab;
+        let sees_events = !tab.loaded().is_simulation() || tab.document().step() != step_before;
+        let event = self.preview.start_frame(Request::of(state, key), sees_events && tab.has_event());
+        if let Some(event) = event {
+            self.finish_frame(event);
+            // The panels were drawn before the frame arrived, and so need another pass to describe it.
+            self.context.request_repaint();
+        }
+    }
+
+    pub(super) fn collect_frame(&mut self) {
+        // A frame of the scene before must not be taken for one of this scene.
+        self.sync_with_scene();
+        if let Some(event) = self.preview.poll() {
+            self.finish_frame(event);
+        }
+    }
+
+    fn finish_frame(&mut self, event: FrameEvent) {
+        let tab = &mut self.state.workspace.tab;
+        let scenes = &event.request.loaded.scenes;
+        match &event.error {
+            None => tab.confirm_reload(scenes),
+            Some(error) if !self.last_frame_failed && tab.roll_back_reload(scenes, error) => self.preview.error = None,
+            Some(_) => {}
+        }
+        self.last_frame_failed = self.preview.error.is_some();
+        if event.ends_events {
+            tab.end_events();
+        }
+    }
+
+    fn read_back_for_inspector(&mut self) {
+        if self.state.is_inspecting() {
+            let is_reading = self.preview.inspect(&self.state.inspector);
+            if self.state.notices.check(is_reading) == Some(true) {
+                self.context.request_repaint_after(POLLING);
+            }
+        }
+    }
+
+    /// An idle window asks for no frame at all.
+    fn schedule_next_frame(&self) {
+        let preview = &self.preview;
+        if preview.is_drawing() {
+            // The render thread wakes the window when the frame is done.
+            return self.context.request_repaint_after(PROGRESS_INTERVAL);
+        }
+        if self.state.workspace.tab.has_untried_layer() {
+            return;
+        }
+
+        let playback = &self.state.playback;
+        let is_running = preview.scene_moves() && (!playback.is_paused || playback.is_drawing());
+        if preview.error.is_none() && (is_running || preview.steps_behind() > 0 || preview.has_stale_parts) {
+            self.context.request_repaint();
+        } else if preview.error.is_none() && preview.sides().any(|side| side.is_being_timed) {
+            self.context.request_repaint_after(POLLING);
+        } else if preview.pace.is_being_edited() {
+            self.context.request_repaint_after(SETTLING);
+        }
+    }
+}

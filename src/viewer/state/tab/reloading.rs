@@ -1,0 +1,119 @@
+//! Replacing a layer's scene when its shader has been compiled again.
+
+use std::collections::BTreeSet;
+
+use super::Tab;
+use crate::error::Error;
+use crate::loaded::Compiled;
+use crate::render::{Scene, Scenes};
+use crate::shader::ReadText;
+use crate::system::files;
+use crate::viewer::state::revision::Revision;
+
+impl Tab {
+    /// Has each layer compiled again if any of its files has changed.
+    pub fn invalidate_files(&mut self) {
+        self.loaded.doubt_files();
+        self.files_revision = Revision::next();
+    }
+
+    /// Has the layers compiled again that read a file of one of these names.
+    pub fn note_saved(&mut self, names: &BTreeSet<String>) {
+        // Some file systems keep times to two seconds, so a quick save of the same length may leave its stamp as it was.
+        for file in self.loaded.attempts.values_mut().flat_map(|attempt| &mut attempt.files) {
+            if names.contains(&files::name(&file.path)) {
+                file.is_outdated = true;
+            }
+        }
+        self.invalidate_files();
+    }
+
+    /// Whether some layer has neither a scene nor an error yet.
+    pub fn has_untried_layer(&self) -> bool {
+        (0..self.look().layers.len()).any(|index| self.loaded.attempt(index).is_none())
+    }
+
+    /// Takes in a compiled layer. Says whether it replaces another version of the same shader.
+    pub fn accept(&mut self, compiled: Compiled, is_paused: bool) -> bool {
+        self.compile_revision = Revision::next();
+        self.update(|tab| tab.replace_scene(compiled, is_paused))
+    }
+
+    fn replace_scene(&mut self, mut compiled: Compiled, is_paused: bool) -> bool {
+        let id = compiled.layer;
+        let Some(index) = self.look().index_of(id) else { return false };
+        let old_scene = self.loaded.scene(index).cloned();
+        let was_unsaved = old_scene.as_ref().is_some_and(|old| old.reads.texts.iter().any(ReadText::is_unsaved));
+        let mut keeps_state = false;
+        if let (Some(old), Some(new)) = (&old_scene, &mut compiled.scene)
+            && (was_unsaved || compiled.attempt.has_unsaved_text())
+            && has_same_passes(old, new)
+        {
+            new.lineage = old.lineage.clone();
+            keeps_state = true;
+        }
+
+        let has_new_scene = self.loaded.accept(compiled);
+        if has_new_scene && keeps_state {
+            self.continue_simulation(is_paused);
+        }
+        self.reconcile();
+
+        if self.new_layers.contains(&id) {
+            self.new_layers.retain(|new| *new != id);
+            self.loaded.start_transition(index);
+        }
+        if has_new_scene {
+            self.loaded.start_clock(index);
+        }
+        let Some(old_scene) = old_scene.filter(|_| has_new_scene) else { return false };
+        self.last_good.entry(id).or_insert(old_scene);
+        true
+    }
+
+    /// After a change in the editor, time does not start again. A running simulation goes on from the state that it has.
+    /// One that is paused would not show the change that way, and so is replayed.
+    fn continue_simulation(&mut self, is_paused: bool) {
+        if !self.loaded.is_simulation() {
+            return;
+        }
+        if is_paused || self.loaded.document.step() == 0 {
+            self.recorder.replay();
+        } else {
+            self.loaded.document.history.incomplete = true;
+        }
+    }
+
+    /// Call when `drawn` has been drawn. The scenes that it replaced are no longer needed.
+    pub fn confirm_reload(&mut self, drawn: &Scenes) {
+        self.last_good.retain(|id, _| drawn.get(id) != self.loaded.scenes.get(id));
+    }
+
+    /// Call when `refused` could not be drawn. A reloaded shader may compile and be refused by the GPU all
+    /// the same. Then its last good version comes back, and this returns true.
+    pub fn roll_back_reload(&mut self, refused: &Scenes, error: &Error) -> bool {
+        if self.last_good.is_empty() || *refused != self.loaded.scenes {
+            return false;
+        }
+        for (id, scene) in std::mem::take(&mut self.last_good) {
+            self.modify(|loaded| loaded.scenes.insert(id, scene));
+            if let Some(attempt) = self.loaded.attempts.get_mut(&id) {
+                attempt.error = Some(error.clone());
+            }
+        }
+        true
+    }
+
+    /// An edit of a shader is no step to undo, so it changes every step alike.
+    pub(super) fn reconcile(&mut self) {
+        self.loaded.reconcile();
+        self.undo.revise(|look| {
+            self.loaded.reconcile_look(look);
+        });
+    }
+}
+
+fn has_same_passes(old: &Scene, new: &Scene) -> bool {
+    old.is_simulation() == new.is_simulation()
+        && (!old.is_simulation() || old.shader.pass_names == new.shader.pass_names)
+}
