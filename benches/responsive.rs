@@ -1,4 +1,5 @@
-//! How soon the real window answers keys and clicks, and quits, under a shader that takes five seconds a frame.
+//! How soon the real window answers keys and clicks, and quits, under a shader that takes five seconds a frame,
+//! and while the driver compiles the trace of a large one.
 //! Given another build of the program, it also compares the two on light scenes.
 //! Start it with `benches/run responsive [OTHER_BUILD]`. It needs X11.
 
@@ -40,6 +41,7 @@ fn slow_shader(iterations: u32) -> String {
 fn main() -> Outcome<ExitCode> {
     let scratch = tempfile::tempdir()?;
     let mut is_within_bounds = answers_under_slow_shader(scratch.path())?;
+    is_within_bounds &= answers_while_trace_compiles(scratch.path())?;
     if let Some(other) = given_paths().pop() {
         let light = scratch.path().join("light.glsl");
         std::fs::write(&light, LIGHT_SHADER)?;
@@ -69,11 +71,52 @@ fn answers_under_slow_shader(folder: &Path) -> Outcome<bool> {
     let empty = window.pixels(MIDDLE_OF_SCENE)?;
     window.wait_until(|| Ok(window.pixels(MIDDLE_OF_SCENE)? != empty))?;
 
+    println!("Under a slow shader:");
     // A key pauses and plays, which leaves the frame in work. A click changes a setting, which cancels it.
     let keys = time_inputs(&window, "key space", PAUSE_BUTTON)?;
-    window.xdotool(&format!("mousemove --window WINDOW {} {} sleep 1", LOOP_SWITCH.x + 6, LOOP_SWITCH.y + 6))?;
-    let clicks = time_inputs(&window, "click 1", LOOP_SWITCH)?;
+    let clicks = time_clicks(&window, LOOP_SWITCH)?;
+    quit_and_report(&mut window, keys, clicks)
+}
 
+/// A raymarcher that is quick to draw and slow to trace. The process id keeps it out of the driver's cache.
+fn large_shader() -> String {
+    let shape = "q = q.yzx - 0.3; e = length(max(abs(q) - 0.2, 0.0)); if (e < d) d = e;\n";
+    let march = "for (int i = 0; i < int(iResolution.z); i++) t += map(vec3(p * 0.01, t));\n";
+    format!(
+        "float map(vec3 q) {{ float e, d = 9.{}; {} return d; }}
+        void mainImage(out vec4 c, vec2 p) {{ float t = 0.0; if (iMouse.z > 1e9) {{ {} }} c = vec4(0.5 + t); }}",
+        std::process::id(),
+        shape.repeat(24),
+        march.repeat(12)
+    )
+}
+
+fn answers_while_trace_compiles(folder: &Path) -> Outcome<bool> {
+    let shader = folder.join("large.glsl");
+    std::fs::write(&shader, large_shader())?;
+    let mut window = Window::open(PROGRAM.as_ref(), &[shader.as_os_str(), "--edit".as_ref()], &folder.join("tracing"))?;
+    window.xdotool("key Escape i")?;
+    window.wait_for_rest(Duration::from_secs(1))?;
+    window.xdotool("mousemove --window WINDOW 740 200 click 1 sleep 3")?;
+    let compiling_notice = window.pixels(COMPILING_NOTICE)?;
+
+    println!("While a trace compiles:");
+    window.xdotool("mousemove --window WINDOW 300 500 click 1 key ctrl+Home ctrl+Right")?;
+    let keys = time_inputs(&window, "key Home", FIRST_LINE)?;
+    let clicks = time_clicks(&window, CODE_MENU)?;
+    if window.pixels(COMPILING_NOTICE)? != compiling_notice {
+        return Err("the trace compiled before every input had been timed".into());
+    }
+    quit_and_report(&mut window, keys, clicks)
+}
+
+fn time_clicks(window: &Window, patch: Patch) -> Outcome<Vec<f64>> {
+    window.xdotool(&format!("mousemove --window WINDOW {} {} sleep 1", patch.x + 6, patch.y + 6))?;
+    time_inputs(window, "click 1", patch)
+}
+
+/// Says whether all is within its bound.
+fn quit_and_report(window: &mut Window, keys: Vec<f64>, clicks: Vec<f64>) -> Outcome<bool> {
     std::thread::sleep(Duration::from_secs(2));
     let started = Instant::now();
     window.xdotool("key ctrl+q")?;

@@ -1,5 +1,5 @@
-//! The editor in the real window: how soon a key becomes a new picture, against Chromium's compile, link and
-//! first draw; what a key costs in a long file; and what the editor costs at rest.
+//! The editor in the real window: how soon a key becomes a new picture, against a WebGL 2 editor in Chromium's
+//! window; what a key costs in a long file; and what the editor costs at rest.
 //! Start it with `benches/run versus_webgl_typing FOLDER`, on a folder of Shadertoy shaders. It needs X11.
 
 mod support;
@@ -9,21 +9,22 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use serde_json::json;
-use support::webgl::{Case, Player};
-use support::window::{Patch, Window};
-use support::{Outcome, PROGRAM, given_paths, median, sorted_files};
+use support::chromium::{self, Chromium};
+use support::webgl::{self, Case};
+use support::window::{Patch, Window, XWindow};
+use support::{Outcome, PROGRAM, Random, given_paths, median, sorted_files};
 
-const SHADERS: usize = 20;
+const SHADERS: usize = 40;
 const KEYS_FOR_EACH: usize = 3;
 const MOST_PICTURE_RATIO: f64 = 1.5;
+const MOST_SINGLE_RATIO: f64 = 3.0;
 const MOST_KEY_RATIO: f64 = 2.0;
 const KEYS_IN_A_FILE: usize = 15;
-/// The editor waits this long after a key before it compiles.
+/// Both editors wait this long after a key before they compile.
 const PAUSE_MS: f64 = 120.0;
 const REST: Duration = Duration::from_millis(400);
 
-/// These are for a window of 1280 × 720 with the editor open.
-const VIEWPORT_SIZE: [u32; 2] = [443, 640];
+/// These are for a window of 1280 × 720 with the editor open. `web/editor.html` has its canvas in the same place.
 const CORNER_OF_SCENE: Patch = Patch { x: 525, y: 674, side: 4 };
 const START_OF_CODE: Patch = Patch { x: 44, y: 80, side: 200 };
 
@@ -46,7 +47,10 @@ fn main() -> Outcome<ExitCode> {
     let ratio = median(ratios);
     println!("Over {count} shaders, a new picture takes {ratio:.2} of Chromium's time; the worst takes {worst:.2}");
 
-    let is_within_bounds = ratio <= MOST_PICTURE_RATIO && key_ratio <= MOST_KEY_RATIO && long.ticks_at_rest == 0;
+    let is_within_bounds = ratio <= MOST_PICTURE_RATIO
+        && worst <= MOST_SINGLE_RATIO
+        && key_ratio <= MOST_KEY_RATIO
+        && long.ticks_at_rest == 0;
     Ok(if is_within_bounds { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
@@ -92,48 +96,58 @@ fn key_in_a_file(lines: usize, scratch: &Path) -> Outcome<Typing> {
 
 /// A shader whose bottom left corner changes with each `1` that is typed at the end of its first line.
 /// The process id keeps the drivers from finding it in their caches.
-fn stamped(code: &str, keys: usize) -> String {
+fn stamped(code: &str) -> String {
     format!(
-        "#define STAMP 0.13720{}*1{}
+        "#define STAMP 1
 {}
 void mainImage(out vec4 stamp_color, in vec2 stamp_pixel) {{
     ownImage(stamp_color, stamp_pixel);
-    if (stamp_pixel.x < 16.0 && stamp_pixel.y < 16.0) stamp_color = vec4(vec3(fract(STAMP)), 1.0);
+    if (stamp_pixel.x < 16.0 && stamp_pixel.y < 16.0) stamp_color = vec4(vec3(fract(0.13720{} * float(STAMP))), 1.0);
 }}
 ",
-        std::process::id(),
-        "1".repeat(keys),
-        code.replace("mainImage", "ownImage").replace("#line 1\n", "")
+        code.replace("mainImage", "ownImage").replace("#line 1\n", ""),
+        std::process::id()
     )
 }
 
+/// The median time from a key to the new picture, without the pause. `wait` returns when the program is idle again.
+fn key_to_picture_ms(window: &XWindow, wait: impl Fn() -> Outcome<()>) -> Outcome<f64> {
+    let mut times = Vec::new();
+    for _ in 0..KEYS_FOR_EACH {
+        times.push(1000.0 * window.time_from_key("1", CORNER_OF_SCENE)?.as_secs_f64() - PAUSE_MS);
+        wait()?;
+    }
+    Ok(median(times))
+}
+
+/// Returns `None` if the shader does not compile there.
+fn in_chromium(browser: &Chromium, adapter: &str, code: &str) -> Outcome<Option<f64>> {
+    const TIMEOUT: Duration = Duration::from_secs(120);
+    browser.give(&json!({ "code": code, "pause": PAUSE_MS }))?;
+    let report = browser.report(TIMEOUT)?.json;
+    chromium::check_driver(adapter, &report["renderer"])?;
+    if report["compiles"] != true {
+        return Ok(None);
+    }
+    let window = XWindow::find("WebGL.editor")?;
+    window.xdotool("windowraise WINDOW windowfocus --sync WINDOW sleep 1")?;
+    let wait = || browser.report(TIMEOUT).map(|_| std::thread::sleep(REST));
+    key_to_picture_ms(&window, wait).map(Some)
+}
+
 fn picture_ratios(folder: &Path, scratch: &Path) -> Outcome<Vec<f64>> {
-    let mut player = Player::default();
+    let adapter = webgl::own_adapter()?;
+    let browser = Chromium::open("editor.html", Path::new(""))?;
+    let sample = Random::seeded().shuffled(sorted_files(folder)?);
     let mut ratios = Vec::new();
-    for case in sorted_files(folder)?.into_iter().filter_map(Case::read).filter(|case| case.passes.len() == 1) {
-        let code = case.passes[0]["code"].as_str().ok_or("a pass has no code")?;
-        // Chromium adds `.0` to the typed digits, as its GLSL turns no whole number into a float.
-        let mut in_chromium = |keys: usize| -> Outcome<f64> {
-            let pass = json!({ "code": stamped(code, keys).replacen('\n', ".0\n", 1), "inputs": [] });
-            let played = player.play(&[pass], VIEWPORT_SIZE, 0..=0)?;
-            Ok(played.linking + played.times[0])
-        };
-        if let Err(cause) = in_chromium(0) {
-            println!("{}: left out; in Chromium {cause}", case.name());
+    for case in sample.into_iter().filter_map(Case::read).filter(|case| case.passes.len() == 1) {
+        let code = stamped(case.passes[0]["code"].as_str().ok_or("a pass has no code")?);
+        let Some(theirs) = in_chromium(&browser, &adapter, &code)? else {
+            println!("{}: left out, as it does not compile in Chromium", case.name());
             continue;
-        }
-
-        let window = open_editor(&stamped(code, 0), &case.name(), scratch)?;
-        let mut our_times = Vec::new();
-        let mut their_times = Vec::new();
-        for keys in 1..=KEYS_FOR_EACH {
-            our_times.push(1000.0 * window.time_from_key("1", CORNER_OF_SCENE)?.as_secs_f64() - PAUSE_MS);
-            window.wait_for_rest(REST)?;
-            their_times.push(in_chromium(keys)?);
-        }
-
-        let ours = median(our_times);
-        let theirs = median(their_times);
+        };
+        let window = open_editor(&code, &case.name(), scratch)?;
+        let ours = key_to_picture_ms(&window, || window.wait_for_rest(REST))?;
         println!("{}: {ours:.0} ms ÷ {theirs:.0} ms = {:.2}", case.name(), ours / theirs);
         ratios.push(ours / theirs);
         if ratios.len() == SHADERS {

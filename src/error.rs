@@ -23,6 +23,9 @@ pub enum Error {
     Failed(String),
     #[error("cancelled")]
     Cancelled,
+    /// The result needs a compile that is still running on another thread. Asking again later may give it.
+    #[error("it is still being compiled")]
+    NotReady,
 }
 
 impl Error {

@@ -13,7 +13,8 @@ use serde_json::Value;
 use super::Outcome;
 
 const FLAGS: &str = "--use-angle=gl --ignore-gpu-blocklist --no-first-run --disable-background-networking \
-    --disable-component-update --disable-sync --disable-quic --disable-gpu-watchdog";
+    --disable-component-update --disable-sync --disable-quic --disable-gpu-watchdog --window-position=0,0 \
+    --window-size=1280,720 --test-type";
 
 pub struct Report {
     /// What the page put in its request's `report` header.
@@ -47,7 +48,7 @@ impl Chromium {
             command.arg("--no-sandbox");
         }
         command.arg(format!("--user-data-dir={}", profile.path().display()));
-        command.arg(format!("http://{}/{page}", listener.local_addr()?));
+        command.arg(format!("--app=http://{}/{page}", listener.local_addr()?));
         let process = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn()?;
 
         let (jobs, waiting) = channel();

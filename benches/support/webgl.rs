@@ -59,17 +59,19 @@ struct Running {
 }
 
 pub struct Played {
-    /// The milliseconds that compiling and linking took.
-    pub linking: f64,
     /// The milliseconds that each frame took.
     pub times: Vec<f64>,
     pub picture: RgbImage,
 }
 
+pub fn own_adapter() -> Outcome<String> {
+    let report: Value = serde_json::from_slice(&shaderscope(&["bench", "fog", "--json", "--frames", "1"])?)?;
+    Ok(report["adapter"].to_string())
+}
+
 impl Running {
     fn start() -> Outcome<Self> {
-        let ours: Value = serde_json::from_slice(&shaderscope(&["bench", "fog", "--json", "--frames", "1"])?)?;
-        Ok(Self { chromium: Chromium::open("player.html", Path::new(""))?, adapter: ours["adapter"].to_string() })
+        Ok(Self { chromium: Chromium::open("player.html", Path::new(""))?, adapter: own_adapter()? })
     }
 }
 
@@ -85,7 +87,6 @@ impl Player {
         let times = serde_json::from_value(json["times"].clone()).map_err(|_| json["error"].to_string())?;
         let upside_down = RgbaImage::from_raw(size[0], size[1], body).ok_or("pixels are missing")?;
         let picture = image::DynamicImage::from(imageops::flip_vertical(&upside_down)).into_rgb8();
-        let linking = json["linking"].as_f64().ok_or("the time of linking is missing")?;
-        Ok(Played { linking, times, picture })
+        Ok(Played { times, picture })
     }
 }

@@ -2,6 +2,7 @@
 
 use std::ffi::OsStr;
 use std::io::Write;
+use std::ops::Deref;
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
@@ -25,28 +26,33 @@ pub struct Patch {
     pub side: u16,
 }
 
-pub struct Window {
-    pub process: Child,
-    /// The time from the start of the program to its first frame.
-    pub first_frame: Duration,
+/// Any program's window.
+pub struct XWindow {
     id: u32,
     display: RustConnection,
 }
 
-impl Window {
-    /// Starts `program`, with its settings kept in `config`, and waits for its first frame.
-    pub fn open(program: &Path, arguments: &[&OsStr], config: &Path) -> Outcome<Self> {
-        let (display, _) = RustConnection::connect(None)?;
-        let started = Instant::now();
-        let process =
-            Command::new(program).args(arguments).env("SHADERSCOPE_CONFIG", config).stderr(Stdio::null()).spawn()?;
-        let mut window = Self { process, first_frame: Duration::ZERO, id: 0, display };
-        window.id = window.xdotool("search --sync --onlyvisible --name shaderscope")?.trim().parse()?;
+/// The viewer, with its window.
+pub struct Window {
+    pub process: Child,
+    /// The time from the start of the program to its first frame.
+    pub first_frame: Duration,
+    window: XWindow,
+}
 
-        let top_bar = Patch { x: 2, y: 2, side: 1 };
-        window.wait_until(|| Ok(window.pixels(top_bar)?[0] > 0))?;
-        window.first_frame = started.elapsed();
-        window.xdotool("windowfocus --sync WINDOW")?;
+impl Deref for Window {
+    type Target = XWindow;
+
+    fn deref(&self) -> &XWindow {
+        &self.window
+    }
+}
+
+impl XWindow {
+    /// Waits for a window whose title has `name` in it.
+    pub fn find(name: &str) -> Outcome<Self> {
+        let mut window = Self { id: 0, display: RustConnection::connect(None)?.0 };
+        window.id = window.xdotool(&format!("search --sync --onlyvisible --name {name}"))?.trim().parse()?;
         Ok(window)
     }
 
@@ -96,6 +102,22 @@ impl Window {
             std::thread::sleep(POLLING);
         }
         Ok(())
+    }
+}
+
+impl Window {
+    /// Starts `program`, with its settings kept in `config`, and waits for its first frame.
+    pub fn open(program: &Path, arguments: &[&OsStr], config: &Path) -> Outcome<Self> {
+        let started = Instant::now();
+        let process =
+            Command::new(program).args(arguments).env("SHADERSCOPE_CONFIG", config).stderr(Stdio::null()).spawn()?;
+        let mut window = Self { process, first_frame: Duration::ZERO, window: XWindow::find("shaderscope")? };
+
+        let top_bar = Patch { x: 2, y: 2, side: 1 };
+        window.wait_until(|| Ok(window.pixels(top_bar)?[0] > 0))?;
+        window.first_frame = started.elapsed();
+        window.xdotool("windowfocus --sync WINDOW")?;
+        Ok(window)
     }
 
     /// The processor time that the program has used, in the kernel's ticks. Linux only.

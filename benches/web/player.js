@@ -1,51 +1,12 @@
 // Draws Shadertoy shaders in WebGL 2, as the site does, for benches/versus_webgl.rs.
 
+import { link, rendererName, setUniforms } from "./shadertoy.js";
+
 /**
  * @typedef {{ channel: number, pass: number, filter: string, wrap: string }} Input
  * @typedef {{ code: string, inputs: Input[] }} Pass The last is the image.
  * @typedef {{ passes: Pass[], size: [number, number], frames: number[] }} Job
  */
-
-const VERTEX = `#version 300 es
-void main() { gl_Position = vec4(vec2(gl_VertexID & 1, gl_VertexID >> 1) * 4.0 - 1.0, 0.0, 1.0); }`;
-
-const HEADER = `#version 300 es
-precision highp float;
-precision highp int;
-precision highp sampler2D;
-#define HW_PERFORMANCE 1
-uniform vec3 iResolution, iChannelResolution[4];
-uniform float iTime, iTimeDelta, iFrameRate, iSampleRate, iChannelTime[4];
-uniform int iFrame;
-uniform vec4 iMouse, iDate;
-uniform sampler2D iChannel0, iChannel1, iChannel2, iChannel3;
-out vec4 drawn_color;
-void mainImage(out vec4 color, in vec2 pixel);
-void st_assert(bool holds) {}
-void st_assert(bool holds, int channel) {}
-void main() { mainImage(drawn_color, gl_FragCoord.xy); }
-`;
-
-/** shaderscope's default date: 1 January 2026, at 10:10:30. */
-const DATE = [2026, 0, 1, 36630];
-
-/**
- * @param {WebGL2RenderingContext} gl
- * @param {string} code
- * @returns {WebGLProgram}
- */
-function link(gl, code) {
-  const program = gl.createProgram();
-  for (const [stage, text] of /** @type {[number, string][]} */ ([[gl.VERTEX_SHADER, VERTEX], [gl.FRAGMENT_SHADER, HEADER + code]])) {
-    const shader = /** @type {WebGLShader} */ (gl.createShader(stage));
-    gl.shaderSource(shader, text);
-    gl.compileShader(shader);
-    gl.attachShader(program, shader);
-  }
-  gl.linkProgram(program);
-  if (!gl.getProgramParameter(program, gl.LINK_STATUS)) throw new Error("it does not compile");
-  return program;
-}
 
 /**
  * @param {WebGL2RenderingContext} gl
@@ -74,36 +35,14 @@ function setSampling(gl, { filter, wrap }) {
 }
 
 /**
- * @param {WebGL2RenderingContext} gl
- * @param {WebGLProgram} program
- * @param {number} frame
- * @param {[number, number]} size
- */
-function setUniforms(gl, program, frame, size) {
-  const at = (/** @type {string} */ name) => gl.getUniformLocation(program, name);
-  const time = Math.round((frame / 60) * 1e6) / 1e6;
-  gl.uniform3f(at("iResolution"), ...size, 1);
-  gl.uniform1f(at("iTime"), time);
-  gl.uniform1fv(at("iChannelTime"), [time, time, time, time]);
-  gl.uniform1f(at("iTimeDelta"), 1 / 60);
-  gl.uniform1f(at("iFrameRate"), 60);
-  gl.uniform1f(at("iSampleRate"), 44100);
-  gl.uniform1i(at("iFrame"), frame);
-  gl.uniform4f(at("iDate"), DATE[0], DATE[1], DATE[2], DATE[3] + time);
-  [0, 1, 2, 3].forEach((channel) => gl.uniform1i(at(`iChannel${channel}`), channel));
-}
-
-/**
- * The last frame's pixels, bottom row first, and the wall time in milliseconds of linking and of every frame.
+ * The last frame's pixels, bottom row first, and the wall time in milliseconds of every frame.
  * @param {WebGL2RenderingContext} gl
  * @param {Job} job
- * @returns {{ pixels: Uint8Array<ArrayBuffer>, linking: number, times: number[] }}
+ * @returns {{ pixels: Uint8Array<ArrayBuffer>, times: number[] }}
  */
 function play(gl, { passes, size, frames }) {
   ["EXT_color_buffer_float", "OES_texture_float_linear"].forEach((name) => gl.getExtension(name));
-  const linkingStart = performance.now();
   const programs = passes.map((pass) => link(gl, pass.code));
-  const linking = performance.now() - linkingStart;
   const pairs = passes.map((_, index) => [0, 1].map(() => target(gl, index + 1 < passes.length ? gl.RGBA32F : gl.RGBA8, size)));
   const mipmapped = passes.flatMap((pass) => pass.inputs).filter((input) => input.filter === "mipmap");
   const pixels = new Uint8Array(4 * size[0] * size[1]);
@@ -136,17 +75,16 @@ function play(gl, { passes, size, frames }) {
   });
   gl.readPixels(0, 0, ...size, gl.RGBA, gl.UNSIGNED_BYTE, pixels);
   if (gl.isContextLost()) throw new Error("the context was lost");
-  return { pixels, linking, times };
+  return { pixels, times };
 }
 
 for (;;) {
   const job = /** @type {Job} */ (await (await fetch("job", { method: "POST" })).json());
   const gl = /** @type {WebGL2RenderingContext} */ (new OffscreenCanvas(1, 1).getContext("webgl2"));
-  const names = gl.getExtension("WEBGL_debug_renderer_info");
-  const renderer = String(gl.getParameter(names ? names.UNMASKED_RENDERER_WEBGL : gl.RENDERER));
+  const renderer = rendererName(gl);
   try {
-    const { pixels, linking, times } = play(gl, job);
-    await fetch("report", { method: "POST", headers: { report: JSON.stringify({ renderer, linking, times }) }, body: pixels });
+    const { pixels, times } = play(gl, job);
+    await fetch("report", { method: "POST", headers: { report: JSON.stringify({ renderer, times }) }, body: pixels });
   } catch (error) {
     await fetch("report", { method: "POST", headers: { report: JSON.stringify({ renderer, error: String(error) }) } });
   }

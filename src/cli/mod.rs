@@ -20,7 +20,7 @@ use self::arguments::{Arguments, Command};
 use crate::dry_run;
 use crate::error::{Error, Result};
 use crate::glsl;
-use crate::render::adapters;
+use crate::render::{adapters, is_compiling_in_background};
 use crate::shader::{Language, Library};
 use crate::system::atomic::{self, Existing};
 use crate::system::child_process;
@@ -42,13 +42,21 @@ pub fn run() -> ExitCode {
         None => view::run(&view),
         Some(command) => run_command(command),
     };
-    let Err(error) = outcome else { return ExitCode::SUCCESS };
+    let status = outcome.map_or_else(|error| report_failure(&error, is_window), |()| 0);
+    if is_compiling_in_background() {
+        // The compile could take minutes, and exit handlers would unload the driver under it.
+        signal_hook::low_level::exit(status.into());
+    }
+    ExitCode::from(status)
+}
 
+/// Returns the exit status.
+fn report_failure(error: &Error, is_window: bool) -> u8 {
     tell(&format!("error: {error}"));
     if is_window {
         alert::show_if_unseen(&error.to_string());
     }
-    ExitCode::from(if matches!(error, Error::Usage(_)) { 2 } else { 1 })
+    if matches!(error, Error::Usage(_)) { 2 } else { 1 }
 }
 
 /// The log holds wgpu's messages as well as ours. It is silent unless `RUST_LOG` names a level.

@@ -41,7 +41,7 @@ pub struct Bindings {
     /// The clear textures that have been asked for, by their sizes.
     sized_zeros: HashMap<UVec2, Target>,
     /// The log is made when it is first bound.
-    pub log: Option<Log>,
+    log: Option<Log>,
     zeros: Arc<Picture>,
     white: Arc<Picture>,
 }

@@ -111,11 +111,6 @@ impl Encoder {
         self.bindings.log()
     }
 
-    /// Call when nothing is traced any more.
-    pub fn forget_log(&mut self) {
-        self.bindings.log = None;
-    }
-
     /// Brings a target's mip levels and cube up to date with what was drawn in it.
     pub fn complete(&mut self, commands: &mut wgpu::CommandEncoder, target: &Target) {
         if target.shape.storage.has_mips {

@@ -50,6 +50,9 @@ pub struct Gpu {
     shared: Arc<Mutex<Shared>>,
     /// Slow calls hold this for reading, so that one thread can stop all the others.
     gate: Arc<RwLock<()>>,
+    /// While a test holds this, no compile in the background ends.
+    #[cfg(test)]
+    pub background_gate: Arc<Mutex<()>>,
 }
 
 /// Opening a device.
@@ -57,6 +60,18 @@ impl Gpu {
     pub fn headless() -> Result<Self> {
         let candidates = adapters::candidates(&adapters::headless_instance(), None)?;
         Self::first_that_draws(candidates, |_| Ok(()))
+    }
+
+    /// Opens a second device on the same adapter. It has an instance of its own, since OpenGL's devices share a context.
+    pub fn open_another(&self) -> Result<Self> {
+        let mut candidates = adapters::candidates(&adapters::headless_instance(), None)?;
+        candidates.retain(|adapter| adapters::name(adapter) == self.name());
+        Ok(Self {
+            serves_window: self.serves_window,
+            #[cfg(test)]
+            background_gate: self.background_gate.clone(),
+            ..Self::first_that_draws(candidates, |_| Ok(()))?
+        })
     }
 
     /// Opens the first adapter that can draw, and that `check` accepts.
@@ -110,7 +125,17 @@ impl Gpu {
         }));
 
         let rewrites_for_fxc = adapter.get_info().backend == wgpu::Backend::Dx12;
-        Ok(Self { adapter, device, queue, serves_window: false, rewrites_for_fxc, shared, gate: Arc::default() })
+        Ok(Self {
+            adapter,
+            device,
+            queue,
+            serves_window: false,
+            rewrites_for_fxc,
+            shared,
+            gate: Arc::default(),
+            #[cfg(test)]
+            background_gate: Arc::default(),
+        })
     }
 
     /// Some drivers open well enough, and then fail on the first pass into a float target.
@@ -177,6 +202,11 @@ impl Gpu {
     /// Whether a call on one thread holds up every other thread that uses the device, as in OpenGL.
     pub fn serves_one_thread(&self) -> bool {
         self.adapter.get_info().backend == wgpu::Backend::Gl
+    }
+
+    /// Whether all other work on the device waits while a shader compiles. A software driver compiles in its queue.
+    pub fn stalls_while_compiling(&self) -> bool {
+        self.serves_one_thread() || self.adapter.get_info().device_type == wgpu::DeviceType::Cpu
     }
 }
 

@@ -43,7 +43,7 @@ pub use frame::{DrawnPass, Frame};
 pub use full_frame::{Pipeline, begin_cleared, flat_texture};
 pub use gpu::Gpu;
 pub use identity::Identity;
-pub use inside::{Faults, Inspection, PassChoice};
+pub use inside::{Faults, Inspection, PassChoice, is_compiling_in_background};
 pub use job::{Assets, Job, Keep, SceneLayer};
 pub use memory::ensure_room;
 pub use mesh::{Instance, Mesh};

@@ -1,6 +1,6 @@
 //! Users' shaders from the command line: checked, dated and stacked.
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use crate::support::{Place, fails};
 
@@ -15,37 +15,76 @@ fn every_example_draws() {
     assert_eq!(report.lines().filter(|line| line.contains("examples") && line.contains("ok")).count(), 13, "{report}");
 }
 
-#[test]
-fn check_goes_on_past_a_shader_that_fails_or_takes_too_long() {
-    let place = Place::new();
-    place.write("a.glsl", "void mainImage(out vec4 c, vec2 p) { c = nothing; }");
+/// No adapter finishes this, so a test that waits for its timeout passes on a machine of any speed.
+fn endless_shader() -> String {
     let slow = "for (int i = 0; i < 60000; i++) for (int j = 0; j < 60000; j++) c += sin(c.yzwx + p.x);";
-    place.write("b.glsl", format!("void mainImage(out vec4 c, vec2 p) {{ c = p.xyxy; {} }}", slow.repeat(400)));
-    place.write("c.glsl", GAIN);
-    let output = place.command("check . --timeout 8").output().unwrap();
-    let report = String::from_utf8(output.stdout).unwrap();
-    let line = |name| report.lines().find(|line| line.contains(name)).unwrap();
+    format!("void mainImage(out vec4 c, vec2 p) {{ c = p.xyxy; {} }}", slow.repeat(400))
+}
+
+#[test]
+fn check_goes_on_past_a_shader_that_fails_and_gives_each_diagnostic_its_range() {
+    let place = Place::new();
+    place.write("a.glsl", "void mainImage(out vec4 c, vec2 p) {\n  c = nothing;\n  /* é */ c = other;\n}");
+    place.write(
+        "b.glsl",
+        "uniform mat3 TURN[2];\n/// @range(oops)\nconst float GAIN = 1.0;\n\
+        void mainImage(out vec4 c, vec2 p) { c = vec4(GAIN * TURN[1][0], 1); }",
+    );
+    place.write("c.wgsl", "@fragment fn main() -> @location(0) vec4f {\n    return missing;\n}");
+    let tab = json!({ "type": "image", "name": "Image", "code": "void mainImage(out vec4 c, vec2 p) { c = gone; }" });
+    place.write("d.json", json!({ "renderpass": [tab] }).to_string());
+    let output = place.command("check . --json --timeout 3600").output().unwrap();
     assert_eq!(output.status.code(), Some(1));
-    assert!(line("a.glsl").contains("nothing"), "{report}");
-    assert!(line("b.glsl").starts_with("FAILED") && line("b.glsl").contains("stopped after 8 seconds"), "{report}");
-    assert!(line("c.glsl").starts_with("ok"), "{report}");
+
+    let report: Value = serde_json::from_slice(&output.stdout).unwrap();
+    let summary = |diagnostic: &Value| {
+        let keys = ["severity", "file", "tab", "line", "column", "end_line", "end_column"];
+        let values: Vec<_> = keys.iter().filter_map(|key| diagnostic.get(key)).map(Value::to_string).collect();
+        values.join(" ").replace('"', "")
+    };
+    let diagnostics =
+        |index: usize| Vec::from_iter(report["shaders"][index]["diagnostics"].as_array().unwrap().iter().map(summary));
+    assert_eq!(diagnostics(0), ["error ./a.glsl 2 7 2 14", "error ./a.glsl 3 15 3 20"]);
+    assert!(
+        diagnostics(1).contains(&"warning".into()) && diagnostics(1).contains(&"warning ./b.glsl 2 5 2 6".into()),
+        "{report:#}"
+    );
+    assert_eq!(diagnostics(2), ["error ./c.wgsl 2 12 2 19"]);
+    assert_eq!(diagnostics(3), ["error ./d.json Image 1 42 1 46"]);
+    assert_eq!(report["shaders"][0]["error"], "./a.glsl:2:7: `nothing`: undeclared identifier");
+    assert!(report["shaders"][1]["ok"] == true && report["shaders"][1]["notices"][1].is_string());
+}
+
+#[test]
+fn check_stops_each_shader_that_takes_too_long() {
+    // There are more of them than child processes, so a stopped child has to be replaced.
+    let place = Place::new();
+    for number in 0..5 {
+        place.write(&format!("{number}.glsl"), endless_shader());
+    }
+    let report = String::from_utf8(place.command("check . --timeout 2").output().unwrap().stdout).unwrap();
+    assert_eq!(report.matches("stopped after 2 seconds").count(), 5, "{report}");
 }
 
 #[cfg(target_os = "linux")]
 #[test]
-fn check_replaces_a_child_process_that_crashes_or_hangs() {
-    for (signal, said) in [("KILL", "it crashed"), ("STOP", "it was stopped after 10 seconds")] {
-        let place = Place::new();
-        for number in 0..12 {
-            place.write(&format!("{number}.glsl"), GAIN);
-        }
-        let check = place.command("check . --timeout 10").stdout(std::process::Stdio::piped()).spawn().unwrap();
-        let mut send = place.start("pkill");
-        send.args(["--signal", signal, "--oldest", "--parent", &check.id().to_string(), "--full", "helper draw"]);
-        crate::support::eventually("a child process starts", || send.status().unwrap().success());
-        let report = String::from_utf8(check.wait_with_output().unwrap().stdout).unwrap();
-        assert!(report.contains(said) && report.contains("11 ok"), "{report}");
-    }
+fn check_replaces_a_child_process_that_crashes() {
+    let place = Place::new();
+    place.write("a.glsl", endless_shader());
+    place.write("b.glsl", GAIN);
+    // On one core there is one child, which stays on the endless shader until it is killed.
+    let status = std::fs::read_to_string("/proc/self/status").unwrap();
+    let cores = status.lines().find_map(|line| line.strip_prefix("Cpus_allowed_list:")).unwrap();
+    let first_core = cores.trim().split(['-', ',']).next().unwrap();
+    let mut check = place.start("taskset");
+    check.args(["--cpu-list", first_core, env!("CARGO_BIN_EXE_shaderscope"), "check", ".", "--timeout", "3600"]);
+    let check = check.stdout(std::process::Stdio::piped()).spawn().unwrap();
+
+    let mut kill = place.start("pkill");
+    kill.args(["--signal", "KILL", "--parent", &check.id().to_string(), "--full", "helper draw"]);
+    crate::support::eventually("a child process starts", || kill.status().unwrap().success());
+    let report = String::from_utf8(check.wait_with_output().unwrap().stdout).unwrap();
+    assert!(report.contains("it crashed") && report.contains("1 ok"), "{report}");
 }
 
 #[test]

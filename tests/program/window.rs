@@ -83,10 +83,7 @@ impl Desktop {
 
     fn drag(&self, path: &[[u32; 2]]) {
         for (index, [x, y]) in path.iter().enumerate() {
-            self.xdotool(&format!(
-                "mousemove --window WINDOW {x} {y} sleep 0.15{}",
-                if index == 0 { " mousedown 1 sleep 0.15" } else { "" }
-            ));
+            self.xdotool(&format!("mousemove --window WINDOW {x} {y}{}", if index == 0 { " mousedown 1" } else { "" }));
         }
         self.xdotool("mouseup 1");
     }
@@ -112,6 +109,14 @@ impl Desktop {
             ticks() == before
         };
         assert!((0..120).any(|_| is_idle()), "the window never rests");
+    }
+
+    /// Runs `script` while the viewer is stopped, so that all of its input arrives in one frame.
+    fn within_one_frame(&self, script: &str) {
+        let id = self.viewer.as_ref().unwrap().id().to_string();
+        succeeds(self.tool("kill").args(["-STOP", &id]));
+        self.xdotool(script);
+        succeeds(self.tool("kill").args(["-CONT", &id]));
     }
 
     fn quit(&mut self) {
@@ -307,7 +312,7 @@ fn typed_code_is_drawn_outlives_a_kill_and_reaches_its_file_only_on_save() {
     desktop.xdotool("key Down End type c.b++;");
     shows(&desktop, [255, 0, 255]);
 
-    desktop.xdotool("key Escape sleep 0.2 key space");
+    desktop.xdotool("key Escape space");
     desktop.comes_to_rest();
     let mut killed = desktop.viewer.take().unwrap();
     killed.kill().unwrap();
@@ -316,7 +321,31 @@ fn typed_code_is_drawn_outlives_a_kill_and_reaches_its_file_only_on_save() {
 
     desktop.open("a.glsl --size 1024x600", &[]);
     shows(&desktop, [255, 0, 255]);
-    desktop.xdotool("mousemove --window WINDOW 200 400 sleep 0.2 click 1 sleep 0.5 key ctrl+s");
+    desktop.xdotool("mousemove --window WINDOW 200 400 click 1 key ctrl+s");
     eventually("the file is saved", || desktop.place.read("a.glsl") == original.replace(");", ");c.b++;").as_bytes());
     desktop.quit();
+}
+
+#[test]
+fn input_that_arrives_in_one_frame_is_handled_in_order() {
+    let mut desktop = Desktop::new();
+    desktop.place.write("a.glsl", "void mainImage(out vec4 c, vec2 p) { c = vec4(0.25); }");
+    desktop.open("a.glsl --size 1024x600", &[]);
+    desktop.within_one_frame("key c ctrl+f 2 5 Escape 5 ctrl+s ctrl+q");
+    assert!(desktop.viewer.take().unwrap().wait().unwrap().success());
+    assert_eq!(desktop.place.read("a.glsl"), b"void mainImage(out vec4 c, vec2 p) { c = vec4(0.5); }");
+}
+
+#[test]
+fn a_digit_key_chooses_a_scene_on_a_french_layout_and_not_with_alt_graph_on_a_german_one() {
+    const SEVEN_KEYCODE: u8 = 16;
+    for (layout, keys, scene) in [("de", "braceleft".into(), "blur"), ("fr", SEVEN_KEYCODE.to_string(), "smoke")] {
+        let mut desktop = Desktop::new();
+        // The layout is set on the device that xdotool types with, which exists once it has typed.
+        desktop.xdotool("key shift");
+        succeeds(desktop.tool("setxkbmap").arg(layout));
+        desktop.open("blur --size 1024x600", &[]);
+        desktop.xdotool(&format!("key {keys}"));
+        assert!(desktop.screenshot().ends_with(&format!("{scene}.png")), "{layout}");
+    }
 }

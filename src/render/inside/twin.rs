@@ -1,13 +1,12 @@
-//! Planning and drawing the twin of a pass: the same draws and inputs, with traced programs.
+//! Planning the twin of a pass: the same draws and inputs, with traced programs.
 
 use super::choosing::TracedPass;
+use super::trace_device::TracePlan;
 use crate::document::unqualified;
 use crate::error::{Error, Result};
-use crate::render::encode::Tools;
 use crate::render::job::StandIns;
 use crate::render::plan::{Bound, Origin};
 use crate::render::renderer::{Ground, for_adapter};
-use crate::render::targets::{Layout, Pool};
 use crate::render::{Blend, Job, Keep, Pass, Plan, Renderer, Storage, Target};
 use crate::trace::Wish;
 
@@ -24,6 +23,10 @@ pub struct Twin {
 impl Twin {
     /// This steps the simulations, and draws the layers below.
     pub fn plan(renderer: &mut Renderer, job: &Job<'_>, traced: &TracedPass) -> Result<Self> {
+        renderer.checked(|renderer| Self::plan_unchecked(renderer, job, traced))
+    }
+
+    fn plan_unchecked(renderer: &mut Renderer, job: &Job<'_>, traced: &TracedPass) -> Result<Self> {
         let (layer_index, name) = unqualified(&traced.name);
         let gone = || Error::Failed(format!("the pass `{}` is no longer drawn", traced.name));
         let layer = job.layer(layer_index).ok_or_else(gone)?;
@@ -69,33 +72,21 @@ impl Twin {
         pass
     }
 
-    /// Draws `passes`, and before them whatever they still need. Returns the target of the last.
-    pub fn draw(&self, renderer: &mut Renderer, job: &Job<'_>, passes: Vec<Pass>, pool: &mut Pool) -> Result<Target> {
-        let name = &self.pass.name;
+    /// `passes`, after whatever they need that the renderer has not drawn.
+    pub fn with_inputs(&self, passes: Vec<Pass>) -> TracePlan {
         let mut plan = Plan { passes: [self.undrawn.clone(), passes].concat(), ..Plan::default() };
-        plan.cull(|pass| pass == name);
+        plan.cull(|pass| pass == self.pass.name);
 
-        let layout = Layout::new(&plan.passes, Keep::Pass(name), renderer.gpu.draws_float32());
-        if !pool.fits(&layout) {
-            renderer.encoder.forget_bind_groups();
-        }
-        let attachments = pool.provide(&renderer.gpu, &layout)?;
-
-        let lookup = |origin: &Origin| {
-            let already_drawn = self.drawn.iter().find(|(known, _)| known == origin).map(|(_, target)| target);
+        let mut inputs: Vec<(Origin, Target)> = Vec::new();
+        for origin in plan.passes.iter().flat_map(Pass::origins) {
             let target = match origin {
                 Origin::Below(_) => self.below.as_ref(),
-                Origin::Pass(read) if already_drawn.is_none() => {
-                    Some(&attachments[plan.passes.iter().position(|pass| pass.name == *read)?].output)
-                }
-                _ => already_drawn,
+                _ => self.drawn.iter().find(|(known, _)| known == origin).map(|(_, target)| target),
             };
-            Some(target?.whole.clone())
-        };
-        let Renderer { gpu, encoder, .. } = renderer;
-        let tools =
-            Tools { gpu, encoder, timer: None, layer_index: self.layer_index, below: None, progress: job.progress };
-        tools.run(&plan, &attachments, &lookup)?;
-        attachments.last().map(|last| last.output.clone()).ok_or_else(|| Error::Failed("nothing was drawn".into()))
+            if let Some(target) = target.filter(|_| inputs.iter().all(|(listed, _)| listed != origin)) {
+                inputs.push((origin.clone(), target.clone()));
+            }
+        }
+        TracePlan { plan, inputs }
     }
 }

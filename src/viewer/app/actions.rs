@@ -105,6 +105,7 @@ impl App {
             Action::OpenEditor => state.editor.open(),
             Action::ShowCode(place) => state.show_code(&place),
             Action::LookInside(view) => state.look_inside(view),
+            Action::CancelTrace => state.cancel_trace(&preview.findings),
             Action::ShowValue(expression) => state.show_value(expression.as_deref()),
             Action::ShowLine(line) => state.go_to_line(&preview.findings, &line),
             Action::GoToStep(step) => state.go_to_step(&preview.findings, step),

@@ -6,7 +6,7 @@ use glam::UVec2;
 
 use super::App;
 use crate::viewer::preview::pace::SETTLING;
-use crate::viewer::preview::{FrameEvent, Request, RequestKey};
+use crate::viewer::preview::{COMPILE_POLLING, FrameEvent, Request, RequestKey};
 use crate::viewer::services::inputs;
 use crate::viewer::state::tab::Edit;
 
@@ -160,6 +160,8 @@ impl App {
             self.context.request_repaint();
         } else if preview.error.is_none() && preview.sides().any(|side| side.is_being_timed) {
             self.context.request_repaint_after(POLLING);
+        } else if preview.error.is_none() && preview.findings.is_compiling() {
+            self.context.request_repaint_after(COMPILE_POLLING);
         } else if preview.pace.is_being_edited() {
             self.context.request_repaint_after(SETTLING);
         }

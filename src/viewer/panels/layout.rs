@@ -194,7 +194,7 @@ pub fn floating(context: &egui::Context, viewport: Rect, state: &mut State, prev
         overlays::error(context, viewport, loaded, preview.error.as_ref());
         overlays::status(context, viewport, state, preview);
     }
-    overlays::notices(context, viewport, state, tasks);
+    overlays::notices(context, viewport, state, preview, tasks);
 
     let loaded = state.workspace.tab.loaded();
     export_dialog::show(context, &mut state.export_form, loaded, preview.gpu().max_side(), &mut state.actions);

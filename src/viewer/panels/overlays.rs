@@ -10,7 +10,7 @@ use crate::system::files;
 use crate::viewer::preview::{Activity, Preview};
 use crate::viewer::services::tasks::{SaveStatus, Tasks};
 use crate::viewer::state::State;
-use crate::viewer::state::action::Actions;
+use crate::viewer::state::action::{Action, Actions};
 use crate::viewer::state::notices::{Level, Notice};
 use crate::viewer::state::recovery::Quit;
 use crate::viewer::theme::icons::Icon;
@@ -57,7 +57,7 @@ fn first_compile_error(loaded: &LoadedDocument) -> Option<(&Error, &'static str)
     None
 }
 
-pub fn notices(context: &egui::Context, viewport: Rect, state: &mut State, tasks: &Tasks) {
+pub fn notices(context: &egui::Context, viewport: Rect, state: &mut State, preview: &Preview, tasks: &Tasks) {
     let now = Instant::now();
     let notices = &mut state.notices.0;
     notices.retain(|notice| notice.until.is_none_or(|until| now < until));
@@ -66,7 +66,8 @@ pub fn notices(context: &egui::Context, viewport: Rect, state: &mut State, tasks
     }
     let inputs = &state.workspace.tab.inputs();
     let saves: Vec<&SaveStatus> = tasks.saves().filter(|save| !save.label.is_empty()).collect();
-    if saves.is_empty() && !inputs.is_loading() && notices.is_empty() {
+    let is_trace_slow = preview.is_trace_slow() && state.inspector.is_open && !state.browser.shows_grid;
+    if !is_trace_slow && saves.is_empty() && !inputs.is_loading() && notices.is_empty() {
         return;
     }
 
@@ -77,6 +78,9 @@ pub fn notices(context: &egui::Context, viewport: Rect, state: &mut State, tasks
                 ui.spinner();
                 ui.label(format!("Loading {}", files::name(path)));
             });
+        }
+        if is_trace_slow {
+            card_row(ui, |ui| compiling_trace(ui, preview, &mut state.actions));
         }
         for save in saves {
             card_row(ui, |ui| saving(ui, save, state.quit == Quit::Confirmed));
@@ -113,6 +117,18 @@ fn status_text(context: &egui::Context, state: &State, preview: &Preview) -> Opt
 
 fn card_row<T>(ui: &mut Ui, add: impl FnOnce(&mut Ui) -> T) -> T {
     theme::card().show(ui, |ui| ui.horizontal(add).inner).inner
+}
+
+/// It has no spinner, which would repaint the window and so slow a software driver's compile.
+fn compiling_trace(ui: &mut Ui, preview: &Preview, actions: &mut Actions) {
+    ui.label(if preview.findings.is_compiling_view {
+        "Compiling this view…"
+    } else {
+        "Compiling the pixel's history…"
+    });
+    if ui.button("Cancel").clicked() {
+        actions.push(Action::CancelTrace);
+    }
 }
 
 fn saving(ui: &mut Ui, save: &SaveStatus, is_quitting: bool) {

@@ -9,7 +9,7 @@ use super::request::{Drawn, Request, RequestKey};
 use crate::viewer::state::tab::recorder::Past;
 
 /// A frame that comes sooner than this needs no word in the window.
-const WORTH_MENTIONING: Duration = Duration::from_millis(400);
+pub const WORTH_MENTIONING: Duration = Duration::from_millis(400);
 /// A small draft may finish although a slider has moved on, or a long drag would never show a picture.
 const DRAFT_GRACE: Duration = Duration::from_millis(500);
 

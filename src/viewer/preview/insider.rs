@@ -14,6 +14,7 @@ use super::request::Request;
 use crate::document::{Inside, Line};
 use crate::error::{Error, Result};
 use crate::render::{DrawnPass, Faults, Frame, Inspection, Job, PassChoice, Renderer, Scenes};
+use crate::shader::Source;
 use crate::trace::work::LineWork;
 use crate::viewer::state::inside::{FAULTS, Findings, IndexedHistory, View, WishedPicture, Wishes};
 use crate::viewer::state::revision::Revision;
@@ -33,6 +34,7 @@ pub struct Insider {
     lines: Kept<String, Arc<Vec<LineWork>>>,
     faults: Kept<(String, Option<Line>), Faults>,
 
+    source: Option<Arc<Source>>,
     scene: Option<SceneState>,
     round: Round,
     next_thorough_round: Option<Instant>,
@@ -67,30 +69,43 @@ impl<W, T> Default for Kept<W, T> {
 
 impl<W: PartialEq, T: Clone> Kept<W, T> {
     /// Finds it afresh if the wish is another, or if the scene has changed and the round is thorough.
+    /// While that waits for a compile, the result is the old one for the same wish, or else `None`.
     /// The outer error is a cancelled frame's.
-    fn get(&mut self, wish: W, round: Round, tally: &mut Tally, find: impl FnOnce() -> Result<T>) -> Result<Result<T>> {
+    fn get(
+        &mut self,
+        wish: W,
+        round: Round,
+        tally: &mut Tally,
+        find: impl FnOnce() -> Result<T>,
+    ) -> Result<Option<Result<T>>> {
         if let Some((known, version, outcome)) = &self.0
             && *known == wish
             && (*version == round.version || !round.is_thorough)
         {
             tally.has_stale_parts |= *version != round.version;
-            return Ok(outcome.clone());
+            return Ok(Some(outcome.clone()));
         }
-        // The old finding goes first, since its target is drawn into again.
-        self.0 = None;
-        let outcome = find();
-        if matches!(outcome, Err(Error::Cancelled)) {
-            return Err(Error::Cancelled);
+        // A cancelled frame may leave the old finding's target half drawn.
+        let old = self.0.take().filter(|(known, ..)| *known == wish);
+        match find() {
+            Err(Error::Cancelled) => return Err(Error::Cancelled),
+            Err(Error::NotReady) => {
+                tally.is_compiling = true;
+                self.0 = old;
+            }
+            outcome => {
+                tally.has_news = true;
+                self.0 = Some((wish, round.version, outcome));
+            }
         }
-        tally.has_news = true;
-        self.0 = Some((wish, round.version, outcome.clone()));
-        Ok(outcome)
+        Ok(self.0.as_ref().map(|(.., outcome)| outcome.clone()))
     }
 }
 
 #[derive(Default)]
 struct Tally {
     has_news: bool,
+    is_compiling: bool,
     has_stale_parts: bool,
 }
 
@@ -147,9 +162,18 @@ impl Insider {
         self.find_pictures(&mut search)?;
         self.find_faults(&mut search)?;
         self.find_lines(&mut search)?;
+        search.findings.is_compiling_view = std::mem::take(&mut search.tally.is_compiling);
+        self.find_history(&mut search)?;
+        search.findings.is_compiling_history = search.tally.is_compiling;
+        self.inspection.abandon_unwanted_compiles();
+
         let Search { tally, insides, mut findings, .. } = search;
         let last_draw = frame.pass(&findings.pass).ok().and_then(|drawn| drawn.pass.draws.last());
-        findings.source = last_draw.map(|draw| draw.program.source.clone());
+        // Findings that wait for a compile are still about the lines of the source before.
+        if !findings.is_compiling() || self.source.is_none() {
+            self.source = last_draw.map(|draw| draw.program.source.clone());
+        }
+        findings.source.clone_from(&self.source);
 
         if let Some(started) = self.round.started.filter(|_| self.round.is_thorough) {
             self.next_thorough_round = Some(Instant::now() + SHORTEST_REST.max(RESTS_PER_WORK * started.elapsed()));
@@ -158,10 +182,6 @@ impl Insider {
         self.plain_serial = frame.serial;
         let frame = Arc::new(Frame { insides, serial: FIRST_SERIAL + self.drawings, ..frame.clone() });
         Ok(Found { frame, findings, has_stale_parts: tally.has_stale_parts })
-    }
-
-    pub fn end(self, renderer: &mut Renderer) {
-        self.inspection.end(renderer);
     }
 
     fn find_pictures(&mut self, search: &mut Search<'_>) -> Result<()> {
@@ -181,8 +201,9 @@ impl Insider {
             let kept = self.pictures.entry(picture.name.clone()).or_default();
             let draw = || self.inspection.picture(renderer, job, choice, &picture.inside, &picture.name);
             let drawn = match kept.get((wishes.pass.clone(), picture.clone()), round, tally, draw)? {
-                Ok(drawn) => drawn,
-                Err(error) => {
+                Some(Ok(drawn)) => drawn,
+                None => continue,
+                Some(Err(error)) => {
                     findings.error = findings.error.take().or(is_shown.then_some(error));
                     continue;
                 }
@@ -194,7 +215,8 @@ impl Insider {
                 let value = Inside::Value { at, expression, visit: None };
                 let count = || self.inspection.most_visits(renderer, job, choice, &value);
                 let wish = (drawn.pass.name.clone(), value.clone());
-                findings.most_visits = self.most_visits.get(wish, self.round, tally, count)?.unwrap_or(0);
+                findings.most_visits =
+                    self.most_visits.get(wish, self.round, tally, count)?.and_then(Result::ok).unwrap_or(0);
             }
             insides.push(titled(drawn, &picture.name, &picture.title, &describe(&picture.inside)));
         }
@@ -211,29 +233,36 @@ impl Insider {
         let find = || self.inspection.faults(renderer, job, choice, wishes.marked.as_ref(), FAULTS);
         let round = Round { is_thorough: true, ..self.round };
         match self.faults.get((findings.pass.clone(), wishes.marked.clone()), round, tally, find)? {
-            Ok(Faults { picture, lines }) => {
+            Some(Ok(Faults { picture, lines })) => {
                 insides.push(titled(picture, FAULTS, "Faults", "Where the colour is not finite"));
                 findings.faults = Some(Arc::new(lines));
             }
-            Err(error) => findings.error = Some(error),
+            Some(Err(error)) => findings.error = Some(error),
+            None => {}
         }
         Ok(())
     }
 
-    /// Finds what the editor shows beside the lines.
+    /// Finds each line's share of the work.
     fn find_lines(&mut self, search: &mut Search<'_>) -> Result<()> {
         let Search { renderer, job, wishes, tally, findings, .. } = search;
         let choice = PassChoice::Exactly(&findings.pass);
         if wishes.view == View::Work {
             let count = || self.inspection.lines(renderer, job, choice).map(Arc::new);
-            findings.lines = Some(self.lines.get(findings.pass.clone(), self.round, tally, count)?);
+            findings.lines = self.lines.get(findings.pass.clone(), self.round, tally, count)?;
         }
+        Ok(())
+    }
+
+    fn find_history(&mut self, search: &mut Search<'_>) -> Result<()> {
+        let Search { renderer, job, wishes, tally, findings, .. } = search;
+        let choice = PassChoice::Exactly(&findings.pass);
         if let Some(uv) = wishes.pixel {
             let record = || {
                 let history = self.inspection.history(renderer, job, choice, |size| Ok(texel_at(uv, size)))?;
                 Ok(Arc::new(IndexedHistory::new(history)))
             };
-            findings.history = Some(self.history.get((findings.pass.clone(), uv), self.round, tally, record)?);
+            findings.history = self.history.get((findings.pass.clone(), uv), self.round, tally, record)?;
         }
         Ok(())
     }

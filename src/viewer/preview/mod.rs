@@ -14,4 +14,4 @@ mod surveyor;
 pub use frame_in_work::Activity;
 pub use render_thread::Answer;
 pub use request::{Request, RequestKey, Side};
-pub use scene::{FrameEvent, Preview, selected_in, selected_pass};
+pub use scene::{COMPILE_POLLING, FrameEvent, Preview, selected_in, selected_pass};

@@ -65,10 +65,8 @@ impl Renderers {
         // A value takes the place of the picture, which is then drawn too seldom to be timed.
         let is_timed = (request.key.is_inspected && request.key.inside.shown.is_none()) || request.side_a.is_some();
         let mut drawn = if request.key.inside.is_empty() {
-            if !request.key.is_inspected
-                && let Some(insider) = self.insider.take()
-            {
-                insider.end(&mut self.main.renderer);
+            if !request.key.is_inspected {
+                self.insider = None;
             }
             let main = self.main.draw(&job, is_timed, progress)?;
             Drawn { main, other: None, findings: Findings::default(), has_stale_parts: false }

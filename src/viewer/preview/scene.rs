@@ -1,11 +1,11 @@
 //! The last whole picture of the scene on show, and asking the render thread for the next.
 
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use glam::Vec2;
 
-use super::frame_in_work::{Activity, FrameInWork};
+use super::frame_in_work::{Activity, FrameInWork, WORTH_MENTIONING};
 use super::pace::Pace;
 use super::probe::Probe;
 use super::render_thread::{Answer, RenderThread};
@@ -24,6 +24,9 @@ use crate::viewer::state::tab::recorder::Past;
 /// Queueing a quick frame takes the render thread a millisecond or two. The window allows it this long, so that
 /// a slider and its picture move in the same frame.
 const PATIENCE: Duration = Duration::from_millis(12);
+
+/// How often the render thread is asked whether a trace has been compiled.
+pub const COMPILE_POLLING: Duration = Duration::from_millis(50);
 
 pub struct Preview {
     pub main: Side,
@@ -44,6 +47,9 @@ pub struct Preview {
     shows_old_scene: bool,
     /// The request behind the picture or the error on show.
     answered: Option<Arc<Request>>,
+    answered_at: Instant,
+    /// When the findings began to wait for a compile.
+    compiling_since: Option<Instant>,
     /// This comes before `thread`, so that it is cancelled before the thread is waited for.
     in_work: Option<FrameInWork>,
     thread: RenderThread,
@@ -75,6 +81,8 @@ impl Preview {
             was_quick: true,
             shows_old_scene: false,
             answered: None,
+            answered_at: Instant::now(),
+            compiling_since: None,
             in_work: None,
             thread: RenderThread::start(gpu),
             gpu: gpu.clone(),
@@ -116,6 +124,11 @@ impl Preview {
     /// What the frame in work is busy with, once it has taken a while.
     pub fn activity(&self) -> Option<Activity> {
         self.in_work.as_ref()?.activity()
+    }
+
+    /// Whether a trace has been compiling for long enough that the user should be told.
+    pub fn is_trace_slow(&self) -> bool {
+        self.findings.is_compiling() && self.compiling_since.is_some_and(|start| start.elapsed() >= WORTH_MENTIONING)
     }
 
     /// Gives up the frame in work. Call this while the scene is not on show.
@@ -161,7 +174,8 @@ impl Preview {
     pub fn needs_frame(&self, key: &RequestKey) -> bool {
         let has_more = self.has_stale_parts || self.sides().any(|side| side.is_being_timed || side.steps_behind() > 0);
         let is_answered = self.answered.as_ref().is_some_and(|answered| answered.key == *key);
-        !is_answered || (self.error.is_none() && has_more)
+        let may_have_compiled = self.findings.is_compiling() && self.answered_at.elapsed() >= COMPILE_POLLING;
+        !is_answered || (self.error.is_none() && (has_more || may_have_compiled))
     }
 
     /// Starts a frame, and waits a moment for it if the last one was quick.
@@ -182,6 +196,7 @@ impl Preview {
         self.was_quick = elapsed < self.patience;
 
         self.answered = Some(frame.request.clone());
+        self.answered_at = Instant::now();
         match outcome {
             Ok(drawn) => {
                 if self.show(drawn) {
@@ -218,6 +233,7 @@ impl Preview {
         self.main = drawn.main;
         self.other = drawn.other;
         self.findings = drawn.findings;
+        self.compiling_since = self.findings.is_compiling().then(|| self.compiling_since.unwrap_or_else(Instant::now));
         let has_late_video = self.sides().filter_map(|side| side.frame.as_ref()).any(|frame| frame.has_late_video);
         self.has_stale_parts = drawn.has_stale_parts || has_late_video;
         self.error = None;

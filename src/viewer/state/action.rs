@@ -47,6 +47,7 @@ pub enum Action {
     OpenEditor,
     ShowCode(Place),
     LookInside(View),
+    CancelTrace,
     /// Shows this expression as it is at the caret, or else what is selected there.
     ShowValue(Option<String>),
     ShowLine(Line),

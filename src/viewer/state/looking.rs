@@ -35,6 +35,18 @@ impl State {
         self.editor.is_open |= view != View::Pass;
     }
 
+    /// Stops asking for whatever is still being compiled.
+    pub fn cancel_trace(&mut self, findings: &Findings) {
+        if findings.is_compiling_history {
+            self.inspector.pin(None);
+        }
+        let inside = &mut self.inspector.inside;
+        // Under the plain pass, only the pinned values are traced.
+        if findings.is_compiling_view && std::mem::take(&mut inside.view) == View::Pass {
+            inside.watches.clear();
+        }
+    }
+
     /// Shows an expression as it is at the caret. Without one, it is the selection or the variable at the caret.
     pub fn show_value(&mut self, expression: Option<&str>) {
         let Some(FileBuffer { buffer, usage: Some(usage), .. }) = self.editor.active() else { return };

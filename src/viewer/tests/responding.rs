@@ -7,6 +7,7 @@ use egui_kittest::kittest::Queryable;
 use super::stacking::TINT;
 use super::{MAX_FRAMES, Viewer};
 use crate::document::SceneId;
+use crate::render::Readback;
 use crate::tests::support::{toy, write};
 use crate::viewer::preview::Activity;
 use crate::viewer::state::action::Action;
@@ -131,4 +132,54 @@ fn a_save_compiles_only_the_layers_that_read_the_file() {
     let compile = |order: &crate::loaded::CompileOrder| order.carry_out(&Default::default(), &Default::default());
     let has_compiled: Vec<bool> = loaded.compile_orders().iter().map(|order| compile(order).scene.is_some()).collect();
     assert_eq!(has_compiled, [true, false]);
+}
+
+/// The inspector of a window that draws traces on a second device, as the real one does under a software driver.
+fn tracing(text: &str) -> Viewer {
+    let mut viewer = Viewer::impatient("blur");
+    viewer.open_text("a.glsl", text);
+    viewer.ask(Action::OpenEditor);
+    viewer.click("Inspector");
+    viewer.until_drawn();
+    viewer
+}
+
+#[test]
+fn a_trace_on_a_second_device_reads_the_same_inputs_and_shows_the_same_values() {
+    let body = "\nvec3 seen = texture(iChannel0, p / iResolution.xy).rgb;\nc.rgb = 1.0 - seen;";
+    let mut viewer = tracing(&toy("", "c = vec4(0.2, step(0.5, p.y / iResolution.y), 1, 1);"));
+    viewer.ask(Action::Apply(Edit::AddLayer(SceneId::File(write(viewer.folder.path(), "b.glsl", toy("", body))))));
+    viewer.ask(Action::SelectLayer(1));
+    viewer.point_at("vec3 se^en");
+    viewer.ask(Action::ShowValue(None));
+    viewer.app().state.inspector.pin(Some(glam::Vec2::new(0.5, 0.25)));
+    viewer.until(|app| app.preview.findings.history().is_some() && !app.preview.findings.is_compiling());
+
+    let color = viewer.app().preview.findings.history().unwrap().history.color.unwrap();
+    assert!((color[0] - 0.8).abs() < 0.002 && color[1] == 0.0, "{color:?}");
+    let target = viewer.app().preview.main.frame.as_ref().unwrap().insides[0].target.clone();
+    let values: Vec<_> = Readback::whole(&viewer.gpu, &target).unwrap().wait().unwrap().floats().collect();
+    let [top, bottom] = [values[0], values[values.len() - 1]];
+    assert!((top[0] - 0.2).abs() < 0.002 && top[1] == 1.0 && bottom[1] == 0.0, "{top:?} {bottom:?}");
+}
+
+#[test]
+fn the_scene_goes_on_while_a_trace_compiles_and_cancel_stops_waiting_for_it() {
+    let mut viewer = tracing(&toy("uniform float RED;", "c = vec4(RED, 0, 0, 1);"));
+    let gate = viewer.gpu.background_gate.clone();
+    let endless_compile = gate.lock().unwrap();
+    viewer.app().state.inspector.pin(Some(glam::Vec2::splat(0.5)));
+    viewer.until(|app| app.preview.is_trace_slow());
+    assert!(viewer.has_label("Compiling the pixel's history…"));
+
+    viewer.set("RED=1");
+    viewer.until_drawn();
+    assert_eq!(viewer.shown()[(9, 9)].0, [255, 0, 0]);
+
+    viewer.click("Cancel");
+    viewer.until(|app| !app.preview.findings.is_compiling());
+    assert!(viewer.app().state.inspector.pinned.is_none() && viewer.app().preview.findings.history.is_none());
+    drop(endless_compile);
+    // A driver may crash if the process ends during its compile.
+    viewer.until(|_| !crate::render::is_compiling_in_background());
 }

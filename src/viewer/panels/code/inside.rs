@@ -159,6 +159,7 @@ fn steps(ui: &mut Ui, inspector: &mut Inspector, findings: &Findings, actions: &
     let text = match &findings.history {
         Some(Ok(indexed)) => RichText::new(step_in_words(indexed, step)).monospace(),
         Some(Err(error)) => RichText::new(error.to_string()).size(12.0).color(theme::ACCENT),
+        None if findings.is_compiling_history => RichText::new("Compiling…").monospace().weak(),
         None => RichText::new("Recording…").monospace().weak(),
     };
     ui.add(Label::new(text).truncate());

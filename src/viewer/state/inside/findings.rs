@@ -23,6 +23,9 @@ pub struct Findings {
     pub history: Option<Result<Arc<IndexedHistory>>>,
     pub lines: Option<Result<Arc<Vec<LineWork>>>>,
     pub faults: Option<Arc<Vec<LineFault>>>,
+    /// A value, the work or the faults are missing or outdated until a compile ends.
+    pub is_compiling_view: bool,
+    pub is_compiling_history: bool,
 }
 
 /// A history, in which the steps of any line are quick to find.
@@ -87,6 +90,10 @@ impl NamedSteps {
 }
 
 impl Findings {
+    pub fn is_compiling(&self) -> bool {
+        self.is_compiling_view || self.is_compiling_history
+    }
+
     pub fn history(&self) -> Option<&IndexedHistory> {
         self.history.as_ref()?.as_deref().ok()
     }

@@ -1,0 +1,141 @@
+//! The device that traced passes are drawn on. It is either the renderer's own, or a second one with copies of the inputs.
+
+use std::collections::HashMap;
+
+use crate::error::{Error, Result};
+use crate::render::encode::{Encoder, Tools};
+use crate::render::log::Log;
+use crate::render::pipelines::Pipelines;
+use crate::render::plan::Origin;
+use crate::render::targets::{Layout, Pool, Shape};
+use crate::render::{Gpu, Keep, Plan, Readback, Rows, Storage, Target};
+use crate::system::progress::Progress;
+
+/// Passes to draw, the last of which is traced.
+#[derive(Clone)]
+pub struct TracePlan {
+    pub plan: Plan,
+    /// The renderer's targets that the passes read.
+    pub inputs: Vec<(Origin, Target)>,
+}
+
+pub struct TraceDevice {
+    pub gpu: Gpu,
+    /// The renderer's device, if this is another.
+    renderer_gpu: Option<Gpu>,
+    encoder: Encoder,
+    slots: HashMap<String, Slot>,
+}
+
+/// The targets of one view.
+#[derive(Default)]
+struct Slot {
+    pool: Pool,
+    /// This device's copies of the inputs.
+    inputs: Vec<Target>,
+    /// The renderer's copy of the result.
+    result: Option<Target>,
+}
+
+impl TraceDevice {
+    pub fn sharing(gpu: &Gpu, pipelines: Pipelines) -> Self {
+        Self { gpu: gpu.clone(), renderer_gpu: None, encoder: Encoder::new(gpu, pipelines), slots: HashMap::new() }
+    }
+
+    /// A device that can compile on another thread without holding up `renderer_gpu`.
+    pub fn beside(renderer_gpu: &Gpu) -> Self {
+        if renderer_gpu.stalls_while_compiling() {
+            match renderer_gpu.open_another() {
+                Ok(gpu) => {
+                    return Self {
+                        renderer_gpu: Some(renderer_gpu.clone()),
+                        ..Self::sharing(&gpu, Pipelines::default())
+                    };
+                }
+                Err(error) => log::warn!("traces share the window's device, because {error}"),
+            }
+        }
+        Self::sharing(renderer_gpu, Pipelines::default())
+    }
+
+    pub fn log(&mut self) -> Log {
+        self.encoder.log()
+    }
+
+    pub fn keep_slots(&mut self, is_kept: impl Fn(&str) -> bool) {
+        let count = self.slots.len();
+        self.slots.retain(|name, _| is_kept(name));
+        if self.slots.len() < count {
+            self.encoder.forget_bind_groups();
+        }
+    }
+
+    /// Makes a plan's inputs readable on this device.
+    pub fn import(&mut self, mut trace: TracePlan, slot: &str) -> Result<TracePlan> {
+        let Some(renderer_gpu) = &self.renderer_gpu else { return Ok(trace) };
+        let copies = &mut self.slots.entry(slot.into()).or_default().inputs;
+        if !copies.iter().map(|copy| copy.shape).eq(trace.inputs.iter().map(|(_, input)| input.shape)) {
+            self.encoder.forget_bind_groups();
+            *copies =
+                trace.inputs.iter().map(|(_, input)| Target::new(&self.gpu, "trace input", input.shape)).collect();
+        }
+        let mut commands = self.gpu.encoder("trace inputs");
+        for ((_, input), copy) in trace.inputs.iter_mut().zip(copies) {
+            transfer(renderer_gpu, input, &self.gpu, copy)?;
+            self.encoder.complete(&mut commands, copy);
+            *input = copy.clone();
+        }
+        self.gpu.submit(commands);
+        Ok(trace)
+    }
+
+    /// Draws an imported plan, and returns the target of its last pass.
+    pub fn draw(&mut self, TracePlan { plan, inputs }: &TracePlan, slot: &str, progress: &Progress) -> Result<Target> {
+        let last = plan.passes.last().ok_or_else(|| Error::Failed("nothing was drawn".into()))?;
+        let layout = Layout::new(&plan.passes, Keep::Pass(&last.name), self.gpu.draws_float32());
+        let pool = &mut self.slots.entry(slot.into()).or_default().pool;
+        if !pool.fits(&layout) {
+            self.encoder.forget_bind_groups();
+        }
+        let attachments = pool.provide(&self.gpu, &layout)?;
+
+        let lookup = |origin: &Origin| {
+            let target = match (inputs.iter().find(|(known, _)| known == origin), origin) {
+                (Some((_, input)), _) => input,
+                (None, Origin::Pass(read)) => {
+                    &attachments[plan.passes.iter().position(|pass| pass.name == *read)?].output
+                }
+                (None, _) => return None,
+            };
+            Some(target.whole.clone())
+        };
+        self.encoder.pacer.begin_frame();
+        self.encoder.moving().progress = progress.clone();
+        let tools =
+            Tools { gpu: &self.gpu, encoder: &mut self.encoder, timer: None, layer_index: 0, below: None, progress };
+        tools.run(plan, &attachments, &lookup)?;
+        Ok(attachments[plan.passes.len() - 1].output.clone())
+    }
+
+    /// Makes a result readable on the renderer's device.
+    pub fn export(&mut self, result: Target, slot: &str) -> Result<Target> {
+        let Some(renderer_gpu) = &self.renderer_gpu else { return Ok(result) };
+        let copy = &mut self.slots.entry(slot.into()).or_default().result;
+        copy.take_if(|copy| copy.shape != result.shape);
+        let copy = copy.get_or_insert_with(|| Target::new(renderer_gpu, "trace result", result.shape));
+        transfer(&self.gpu, &result, renderer_gpu, copy)?;
+        Ok(copy.clone())
+    }
+}
+
+/// Copies the full-size level of a target to one of the same shape on another device.
+fn transfer(from_gpu: &Gpu, from: &Target, to_gpu: &Gpu, to: &Target) -> Result<()> {
+    // A readback would flip rows that are stored bottom first.
+    let storage = Storage { rows: Rows::TopFirst, ..from.shape.storage };
+    let unflipped = Target { shape: Shape { storage, ..from.shape }, ..from.clone() };
+    let pixels = Readback::whole(from_gpu, &unflipped)?.wait()?;
+    let row_bytes = pixels.size.x * pixels.format.texel_bytes() as u32;
+    let layout = wgpu::TexelCopyBufferLayout { bytes_per_row: Some(row_bytes), ..Default::default() };
+    to_gpu.queue.write_texture(to.texture.as_image_copy(), &pixels.bytes, layout, to.texture.size());
+    Ok(())
+}
