@@ -37,10 +37,14 @@ impl Linked {
     }
 
     pub fn add(&mut self, words: &[u32], entry: &str, bindings: &Bindings<'_>) -> Result<(), Fault> {
-        let words = spirv::repair(words, self.is_marked).map_err(Fault::in_file)?;
+        let spirv::Repaired { words, tables } = spirv::repair(words, self.is_marked).map_err(Fault::in_file)?;
         let options = naga::front::spv::Options { adjust_coordinate_space: false, ..Default::default() };
         let module = naga::front::spv::Frontend::new(words.into_iter(), &options).parse().map_err(unsupported)?;
-        self.add_module(module, entry, bindings)?;
+        let feed = |uniform: &str| match tables.iter().find(|table| table.name == uniform) {
+            Some(table) => Feed::Words(table.words.clone()),
+            None => (bindings.feed)(uniform),
+        };
+        self.add_module(module, entry, &Bindings { feed: &feed, ..*bindings })?;
 
         // A user's vertex stage may bend its varyings, so the frame must be two triangles and not one large one.
         if let Some(added) = self.entries.last_mut() {

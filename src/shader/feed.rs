@@ -6,6 +6,8 @@ pub enum Feed {
     /// The pass's script sets it, under this name.
     Script(String),
     Fixed(Vec<f32>),
+    /// The bits of constants, which may be integers that no float can hold.
+    Words(Vec<u32>),
     /// The parameter of this name while the user has set it, and else the other feed.
     UnlessSet(String, Box<Feed>),
     /// Each element of this array, or member of this struct, has a feed of its own.

@@ -6,6 +6,7 @@ use super::support::{assert_near, from_text, seeded, toy, try_files, write};
 use crate::document::SceneId;
 use crate::params::{self, Kind};
 use crate::scenes;
+use crate::shader::Feed;
 
 #[track_caller]
 fn assert_color(declarations: &str, statements: &str, expected: [f32; 3]) {
@@ -43,6 +44,29 @@ fn locals_are_zero_each_time_round_a_loop() {
     let statements = "for (int i = 0; i < 3; i++) { float a, list[2]; S s; a += 1.; list[1] += 2.; s.v += 3.; c.rgb += vec3(a, list[1], s.v); }
         for (int i; i < 2; i++) for (int j; j < 2; j++) c.r += 10.;";
     assert_color("struct S { float v; };", statements, [43.0, 6.0, 9.0]);
+}
+
+#[test]
+fn a_constant_array_that_is_indexed_at_run_time_is_read_from_a_uniform() {
+    let declarations = "const float F[3] = float[](1., 2., 3.); const vec3 V[2] = vec3[](vec3(4, 5, 6), vec3(7, 8, 9));
+        const uint U[2] = uint[](1u, 0xfffffffdu); const ivec2 I[2] = ivec2[](ivec2(1), ivec2(-3, 5));
+        const bool B[2] = bool[](false, true); const mat2 M[2] = mat2[](mat2(1), mat2(2));";
+    for (statements, expected, has_tables) in [
+        ("c.rgb = vec3(F[i], F[i + 1], F[i + 7]);", [2.0, 3.0, 3.0], true),
+        ("c.rgb = V[i] + vec3(V[i - 1].z, V[i - 1][i], V[i].yx.x);", [13.0, 13.0, 17.0], true),
+        ("c.rgb = vec3(U[i] & 0xffu, I[i]);", [253.0, -3.0, 5.0], true),
+        ("c.rgb = vec3(B[i], M[i][1]);", [1.0, 0.0, 2.0], false),
+        ("float indexable[3] = F; indexable[i] += 5.; c.r = indexable[i];", [7.0, 0.0, 0.0], false),
+    ] {
+        let statements = format!("int i = 1 + iFrame; {statements}");
+        assert_color(declarations, &statements, expected);
+        let bench = from_text("a.glsl", &toy(declarations, &statements));
+        assert_eq!(
+            bench.loaded.first_scene().is_fed(|feed| matches!(feed, Feed::Words(_))),
+            has_tables,
+            "{statements}"
+        );
+    }
 }
 
 #[test]

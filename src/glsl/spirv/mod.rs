@@ -2,6 +2,7 @@
 
 mod dot_products;
 mod limits;
+mod lookup_tables;
 mod non_finite;
 mod operations;
 mod queries;
@@ -12,13 +13,23 @@ use rspirv::binary::Assemble;
 use rspirv::dr::{Instruction, Module};
 use rspirv::spirv::Op;
 
+use self::lookup_tables::LookupTable;
+
+pub struct Repaired {
+    pub words: Vec<u32>,
+    /// What to fill the uniforms with that the repairs have added.
+    pub tables: Vec<LookupTable>,
+}
+
 /// `is_marked` says that the module is to be traced.
-pub fn repair(words: &[u32], is_marked: bool) -> Result<Vec<u32>, String> {
+pub fn repair(words: &[u32], is_marked: bool) -> Result<Repaired, String> {
     let mut module = rspirv::dr::load_words(words).map_err(|cause| cause.to_string())?;
     limits::check(&module)?;
 
     undefined_as_zero(&mut module);
     switches::number_defaults(&mut module);
+    // A trace must see an index that is out of range, and counts only the author's operations.
+    let tables = if is_marked { Vec::new() } else { lookup_tables::move_to_uniform(&mut module) };
     writer::rewrite(&mut module, |writer, instruction| {
         if is_marked {
             operations::repeat_smoothstep(writer, instruction);
@@ -28,8 +39,9 @@ pub fn repair(words: &[u32], is_marked: bool) -> Result<Vec<u32>, String> {
     non_finite::make_from_bits(&mut module);
 
     // GLSL's `sampler2D` is a texture and a sampler in one, which wgpu binds apart.
-    spirv_webgpu_transform::combimgsampsplitter(&module.assemble(), &mut Default::default())
-        .map_err(|()| "its samplers could not be parted from their textures".into())
+    let words = spirv_webgpu_transform::combimgsampsplitter(&module.assemble(), &mut Default::default())
+        .map_err(|()| "its samplers could not be parted from their textures")?;
+    Ok(Repaired { words, tables })
 }
 
 /// A function that ends without `return` gives an undefined value, which naga cannot read.

@@ -64,6 +64,9 @@ impl Planner<'_> {
             Feed::UnlessSet(name, usual) if self.values.get(name).is_none_or(|value| *value == Param::unset()) => usual,
             other => other,
         };
+        if let Feed::Words(words) = feed {
+            return Ok(words.clone());
+        }
         Ok(match self.code(feed) {
             Some(code) if field.scalar == ScalarKind::Float => vec![as_word(code.cast_signed() as f32)],
             Some(code) => vec![code],
@@ -90,7 +93,7 @@ impl Planner<'_> {
                 set.ok_or(Unfed::Unset(name))?.numbers.clone()
             }
             Feed::Fixed(numbers) => numbers.clone(),
-            Feed::InParts => Vec::new(),
+            Feed::InParts | Feed::Words(_) => Vec::new(),
             Feed::Dragged => {
                 self.job.document.drag.iter().flat_map(|drag| &drag.numbers).map(|number| number.value).collect()
             }
