@@ -128,7 +128,14 @@ pub fn read(context: &egui::Context, state: &mut State) {
     };
     let actions = &mut state.actions;
     // Handled keys are taken out, or Space would also press whichever button has the focus.
-    context.input_mut(|input| input.events.retain(|event| !situation.takes(event, actions)));
+    // So is the text that follows such a key, or the C that opens the code would be typed into it.
+    let mut follows_shortcut = false;
+    let is_left_over = |event: &Event| {
+        let is_own_text = follows_shortcut && matches!(event, Event::Text(_));
+        follows_shortcut = !is_own_text && situation.takes(event, actions);
+        !is_own_text && !follows_shortcut
+    };
+    context.input_mut(|input| input.events.retain(is_left_over));
 }
 
 /// While the user types code, the viewer gets only the keys that type nothing and that the editor has no use for.
