@@ -25,6 +25,11 @@ const PAUSE_BUTTON: Patch = Patch { x: 170, y: 693, side: 16 };
 const LOOP_SWITCH: Patch = Patch { x: 1095, y: 193, side: 12 };
 const MIDDLE_OF_SCENE: Patch = Patch { x: 530, y: 380, side: 64 };
 
+/// These are for the same window with the code and the inspector open.
+const FIRST_LINE: Patch = Patch { x: 30, y: 140, side: 80 };
+const CODE_MENU: Patch = Patch { x: 468, y: 54, side: 60 };
+const COMPILING_NOTICE: Patch = Patch { x: 640, y: 572, side: 20 };
+
 const LIGHT_SHADER: &str = "void mainImage(out vec4 c, vec2 p) { c = 0.5 + 0.5 * sin(p.xyxy / 9.0 + 7.0 * iTime); }";
 
 fn slow_shader(iterations: u32) -> String {
@@ -83,11 +88,11 @@ fn large_shader() -> String {
     let shape = "q = q.yzx - 0.3; e = length(max(abs(q) - 0.2, 0.0)); if (e < d) d = e;\n";
     let march = "for (int i = 0; i < int(iResolution.z); i++) t += map(vec3(p * 0.01, t));\n";
     format!(
-        "float map(vec3 q) {{ float e, d = 9.{}; {} return d; }}
+        "    float map(vec3 q) {{ float e, d = 9.{}; {} return d; }}
         void mainImage(out vec4 c, vec2 p) {{ float t = 0.0; if (iMouse.z > 1e9) {{ {} }} c = vec4(0.5 + t); }}",
         std::process::id(),
-        shape.repeat(24),
-        march.repeat(12)
+        shape.repeat(40),
+        march.repeat(16)
     )
 }
 
@@ -101,7 +106,7 @@ fn answers_while_trace_compiles(folder: &Path) -> Outcome<bool> {
     let compiling_notice = window.pixels(COMPILING_NOTICE)?;
 
     println!("While a trace compiles:");
-    window.xdotool("mousemove --window WINDOW 300 500 click 1 key ctrl+Home ctrl+Right")?;
+    window.xdotool("mousemove --window WINDOW 300 500 click 1 key ctrl+Home")?;
     let keys = time_inputs(&window, "key Home", FIRST_LINE)?;
     let clicks = time_clicks(&window, CODE_MENU)?;
     if window.pixels(COMPILING_NOTICE)? != compiling_notice {

@@ -24,6 +24,12 @@ const OVERHEADS_PER_PIECE: f64 = 4.0;
 const CAUTIOUS_PIECES: f64 = 32.0;
 /// A pixel that seems slow is timed up to this many times.
 const TRIES_FOR_ONE_PIXEL: usize = 4;
+/// A pass is cheap if a thin column through its middle takes less than this many seconds longer than one pixel.
+const CHEAP_COLUMN_SECONDS: f64 = 0.001;
+/// GPUs shade pixels in quads, so a narrower column would cost the same.
+const COLUMN_WIDTH: u32 = 2;
+/// The first piece of a cheap pass has this share of its pixels.
+const FIRST_SHARE_OF_CHEAP_PASS: f64 = 1.0 / 8.0;
 
 struct Budget {
     /// Work of up to this many seconds is submitted at once.
@@ -162,14 +168,15 @@ impl Pacer {
             Ok(started.elapsed().as_secs_f64())
         };
         let known = self.costs.get(&CostKey::of(pass)).copied();
-        let overhead = match known {
-            Some(cost) => cost.overhead,
-            // A pixel that was drawn twice would be counted twice in the log.
-            None if gpu.serves_window && !pass.writes_log() => time_one_pixel(&mut time_piece)?,
-            None => 0.0,
-        };
+        // A pixel that was drawn twice would be counted twice in the log.
+        let can_probe = known.is_none() && gpu.serves_window && !pass.writes_log();
+        let overhead =
+            if can_probe { time_one_pixel(&mut time_piece)? } else { known.map_or(0.0, |cost| cost.overhead) };
 
         let mut sizer = PieceSizer::new(Budget::of(gpu), pass, known, overhead);
+        if can_probe && is_cheap(pass.size, overhead, &mut time_piece)? {
+            sizer.start_large(area(pass.size));
+        }
         let mut corner = UVec2::ZERO;
         let mut pixels_drawn = 0.0;
         let mut seconds_on_pixels = 0.0;
@@ -221,6 +228,17 @@ fn time_one_pixel(time_piece: &mut impl FnMut(Piece) -> Result<f64>) -> Result<f
     Ok(least)
 }
 
+/// The top rows of a scene are often empty sky, so this times a column that crosses every row.
+fn is_cheap(size: UVec2, overhead: f64, time_piece: &mut impl FnMut(Piece) -> Result<f64>) -> Result<bool> {
+    if OVERHEADS_PER_PIECE * overhead > BESIDE_WINDOW.piece {
+        return Ok(false);
+    }
+    let width = COLUMN_WIDTH.min(size.x);
+    let corner = UVec2::new((size.x - width) / 2, 0);
+    let column = Piece { corner, size: UVec2::new(width, size.y), is_first: false, is_last: false };
+    Ok(time_piece(column)? - overhead < CHEAP_COLUMN_SECONDS)
+}
+
 /// Chooses the number of pixels in each piece from the time that the piece before took.
 struct PieceSizer {
     pixels: f64,
@@ -245,6 +263,11 @@ impl PieceSizer {
         let expected_pixels = (wanted_seconds / cost.per_pixel).min(all_pixels);
         let pixels = if cost.is_doubtful { expected_pixels.min(cautious_pixels) } else { expected_pixels };
         Self { pixels, most_pixels: 2.0 * expected_pixels, wanted_seconds }
+    }
+
+    fn start_large(&mut self, all_pixels: f64) {
+        self.pixels = self.pixels.max(FIRST_SHARE_OF_CHEAP_PASS * all_pixels);
+        self.most_pixels = all_pixels;
     }
 
     fn follow(&mut self, pixels_drawn: f64, seconds: f64) {
@@ -297,6 +320,36 @@ mod tests {
     fn a_frame_of_the_window_is_not_taken_for_the_time_of_one_pixel() {
         let mut times = [2.0, 0.04, 0.04, 0.001].into_iter();
         assert_eq!(time_one_pixel(&mut |_| Ok(times.next().unwrap())).unwrap(), 0.001);
+    }
+
+    #[test]
+    fn a_pass_is_cheap_only_if_its_lower_rows_are_cheap_too() {
+        let size = UVec2::new(1280, 720);
+        let overhead = 0.0005;
+        let is_cheap_at = |seconds_per_ground_pixel: f64| {
+            let mut time = |piece: Piece| {
+                let ground_rows = (piece.corner.y + piece.size.y).saturating_sub(size.y / 2);
+                Ok(overhead + seconds_per_ground_pixel * f64::from(ground_rows * piece.size.x))
+            };
+            is_cheap(size, overhead, &mut time).unwrap()
+        };
+        assert_eq!([1e-9, 1e-5].map(is_cheap_at), [true, false]);
+    }
+
+    #[test]
+    fn a_cheap_pass_takes_three_pieces() {
+        let size = UVec2::new(1920, 1080);
+        let mut sizer = PieceSizer { pixels: 1024.0, most_pixels: 1024.0, wanted_seconds: 0.02 };
+        sizer.start_large(area(size));
+        let mut corner = UVec2::ZERO;
+        let mut count = 0;
+        while corner.y < size.y {
+            let piece = piece_at(corner, sizer.pixels, size);
+            sizer.follow(area(piece.size), 0.001);
+            corner = corner_after(piece, size);
+            count += 1;
+        }
+        assert_eq!(count, 3);
     }
 
     #[test]

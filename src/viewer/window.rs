@@ -295,13 +295,17 @@ impl Running {
 
         let started = Instant::now();
         let context = self.canvas.input.egui_ctx().clone();
+        let has_input = !self.input.is_empty() || !self.canvas.input.egui_input().events.is_empty();
         let output = self.run_passes(&context);
         // egui does not call back for a delay that it has announced before, though that may have passed.
         let delay = output.viewport_output.get(&egui::ViewportId::ROOT).map(|viewport| viewport.repaint_delay);
         self.next_frame = delay.and_then(|delay| Instant::now().checked_add(delay));
 
         let appearance = self.app.take_appearance(&output);
-        if output.textures_delta.is_empty() && self.painted.as_ref() == Some(&appearance) {
+        // What a compile changes in the panels is painted together with the new image, so as not to delay that.
+        let can_wait = !has_input && self.app.preview.expects_image_of_new_shader();
+        let is_up_to_date = self.painted.as_ref().is_some_and(|painted| can_wait || *painted == appearance);
+        if is_up_to_date && output.textures_delta.is_empty() {
             self.next_frame = self.next_frame.map(|moment| moment.max(started + UNPAINTED_FRAME));
         } else {
             self.painted = self.paint(&context, output)?.then_some(appearance);

@@ -12,6 +12,8 @@ use crate::viewer::state::tab::recorder::Past;
 pub const WORTH_MENTIONING: Duration = Duration::from_millis(400);
 /// A small draft may finish although a slider has moved on, or a long drag would never show a picture.
 const DRAFT_GRACE: Duration = Duration::from_millis(500);
+/// After that time, a draft may still finish if this much of it is done.
+const DRAFT_SHARE_WORTH_FINISHING: f32 = 0.25;
 
 /// What a slow frame is busy with.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -48,8 +50,8 @@ impl FrameInWork {
         if past != self.request.past {
             return self.cancel();
         }
-        let is_young_draft = self.is_draft() && self.started.elapsed() < DRAFT_GRACE;
-        if wanted.supersedes(&self.request.key) && !is_young_draft {
+        let ends_soon = self.started.elapsed() < DRAFT_GRACE || self.share_done() > Some(DRAFT_SHARE_WORTH_FINISHING);
+        if wanted.supersedes(&self.request.key) && !(self.is_draft() && ends_soon) {
             self.progress.picture.cancel();
         }
     }

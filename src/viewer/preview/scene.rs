@@ -25,6 +25,9 @@ use crate::viewer::state::tab::recorder::Past;
 /// a slider and its picture move in the same frame.
 const PATIENCE: Duration = Duration::from_millis(12);
 
+/// For this long, the panels may wait for the first frame of a recompiled shader.
+const NEW_SHADER_WAIT: Duration = Duration::from_millis(200);
+
 /// How often the render thread is asked whether a trace has been compiled.
 pub const COMPILE_POLLING: Duration = Duration::from_millis(50);
 
@@ -119,6 +122,12 @@ impl Preview {
     /// Whether the render thread has a frame in work.
     pub fn is_drawing(&self) -> bool {
         self.in_work.is_some()
+    }
+
+    /// Whether the first frame of a recompiled shader has just been started.
+    pub fn expects_image_of_new_shader(&self) -> bool {
+        let (Some(frame), Some(answered)) = (&self.in_work, &self.answered) else { return false };
+        frame.request.loaded.scenes != answered.loaded.scenes && frame.started.elapsed() < NEW_SHADER_WAIT
     }
 
     /// What the frame in work is busy with, once it has taken a while.

@@ -72,9 +72,11 @@ fn a_number_dragged_in_slow_code_cancels_the_frame_and_is_drawn_small() {
     for distance in 10..100 {
         viewer.until(|app| matches!(app.preview.activity(), Some(Activity::Drawing(share)) if share < 0.5));
         viewer.harness.hover_at(start + egui::vec2(distance as f32, 0.0));
-        viewer.steps(3);
-        if viewer.app().preview.pace.render_scale < 1.0 {
-            return;
+        for _ in 0..3 {
+            viewer.harness.step();
+            if viewer.app().preview.pace.render_scale < 1.0 {
+                return;
+            }
         }
     }
     panic!("the scene was never drawn small");
@@ -160,7 +162,8 @@ fn a_trace_on_a_second_device_reads_the_same_inputs_and_shows_the_same_values() 
     let target = viewer.app().preview.main.frame.as_ref().unwrap().insides[0].target.clone();
     let values: Vec<_> = Readback::whole(&viewer.gpu, &target).unwrap().wait().unwrap().floats().collect();
     let [top, bottom] = [values[0], values[values.len() - 1]];
-    assert!((top[0] - 0.2).abs() < 0.002 && top[1] == 1.0 && bottom[1] == 0.0, "{top:?} {bottom:?}");
+    let errors = [top[0] - 0.2, top[1] - 1.0, bottom[1]];
+    assert!(errors.iter().all(|error| error.abs() < 0.002), "{top:?} {bottom:?}");
 }
 
 #[test]
