@@ -116,7 +116,7 @@ impl Control<'_> {
 
         match (control.inner, slider) {
             (Some(Request::Reset), slider) => {
-                actions.push(Action::Apply(Edit::SetSlider(slider, param.default.clone())))
+                actions.push(Action::Apply(Edit::SetSlider(slider, param.default.clone())));
             }
             (Some(Request::WriteIntoCode), Slider::Param(address)) => actions.push(Action::WriteBack(address)),
             (None, slider) if edited != shown => actions.push(Action::Apply(Edit::SetSlider(slider, edited))),

@@ -67,6 +67,8 @@ fn a_number_dragged_in_slow_code_cancels_the_frame_and_is_drawn_small() {
     viewer.harness.hover_at(start);
     viewer.steps(2);
     viewer.button(start, true);
+    // A pause before the pointer moves must not turn the drag into a selection.
+    viewer.steps(120);
 
     // The full frame takes minutes, so only a cancelled one can tell the pace that the scene is slow.
     for distance in 10..100 {

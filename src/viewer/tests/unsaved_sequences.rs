@@ -115,7 +115,7 @@ impl World {
             Event::UndoSettings => self.viewer().ask(Action::Apply(Edit::Undo)),
             Event::Save => self.save(),
             Event::UseOriginal if self.viewer().has_label("Use the original") => {
-                self.viewer().click("Use the original")
+                self.viewer().click("Use the original");
             }
             Event::UseOriginal => {}
             Event::RemoveInclude => {

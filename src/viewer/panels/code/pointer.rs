@@ -85,7 +85,8 @@ pub fn read(ui: &Ui, response: &Response, page: &Page, gutter: Rect, editor: &mu
     if response.drag_started()
         && let Some(origin) = ui.input(|input| input.pointer.press_origin()).filter(|origin| !gutter.contains(*origin))
         && let Some((number, _)) = hit(ui, page, editor.active_mut()?, origin).number
-        && (point.x - origin.x).abs() > (point.y - origin.y).abs()
+        // egui starts a drag without any movement once the button has been held for a while.
+        && (point.x - origin.x).abs() >= (point.y - origin.y).abs()
     {
         editor.begin_scrub(vec![number], Gesture::Drag(0.0));
     } else if response.dragged() {
