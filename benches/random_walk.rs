@@ -35,7 +35,8 @@ fn action(random: &mut Random) -> String {
     let on_slider = point(850, 80);
     match random.below(12) {
         0 | 1 => format!("key {}", 1 + random.below(9)),
-        2 | 3 => "key b sleep 0.1 key Right Return".into(),
+        // An earlier action may have left the keys in the code, or in the grid's search field.
+        2 | 3 => "key Escape Escape b sleep 0.1 key Right Return".into(),
         4 => "key i".into(),
         5 => format!("{in_scene} click 1"),
         6 => format!("{on_slider} mousedown 1 mousemove_relative 12 0 mouseup 1 key Escape"),

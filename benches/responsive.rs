@@ -28,7 +28,7 @@ const MIDDLE_OF_SCENE: Patch = Patch { x: 530, y: 380, side: 64 };
 /// These are for the same window with the code and the inspector open.
 const FIRST_LINE: Patch = Patch { x: 30, y: 140, side: 80 };
 const CODE_MENU: Patch = Patch { x: 468, y: 54, side: 60 };
-const COMPILING_NOTICE: Patch = Patch { x: 640, y: 572, side: 20 };
+const COMPILING_NOTICE: Patch = Patch { x: 760, y: 572, side: 20 };
 
 const LIGHT_SHADER: &str = "void mainImage(out vec4 c, vec2 p) { c = 0.5 + 0.5 * sin(p.xyxy / 9.0 + 7.0 * iTime); }";
 
@@ -106,7 +106,7 @@ fn answers_while_trace_compiles(folder: &Path) -> Outcome<bool> {
     let compiling_notice = window.pixels(COMPILING_NOTICE)?;
 
     println!("While a trace compiles:");
-    window.xdotool("mousemove --window WINDOW 300 500 click 1 key ctrl+Home")?;
+    window.xdotool("mousemove --window WINDOW 450 121 click 1 key ctrl+Home")?;
     let keys = time_inputs(&window, "key Home", FIRST_LINE)?;
     let clicks = time_clicks(&window, CODE_MENU)?;
     if window.pixels(COMPILING_NOTICE)? != compiling_notice {

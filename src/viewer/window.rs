@@ -25,7 +25,7 @@ use crate::assets::picture::Texels;
 use crate::assets::{Encoding, embedded};
 use crate::error::{Error, Result};
 use crate::loaded::LoadedDocument;
-use crate::system::panics;
+use crate::system::{allocator, panics};
 
 /// How long to wait before asking again for a surface that had no texture to give.
 const RETRY: Duration = Duration::from_millis(100);
@@ -64,6 +64,7 @@ struct Running {
 }
 
 pub fn run(launch: Launch, recovery_folder: RecoveryFolder) -> Result<()> {
+    allocator::use_one_arena();
     let event_loop = connect()?;
     let mut handler = Handler {
         launch: Some((launch, recovery_folder)),

@@ -9,6 +9,7 @@ use crate::render::pipelines::Pipelines;
 use crate::render::plan::Origin;
 use crate::render::targets::{Layout, Pool, Shape};
 use crate::render::{Gpu, Keep, Plan, Readback, Rows, Storage, Target};
+use crate::system::priority;
 use crate::system::progress::Progress;
 
 /// Passes to draw, the last of which is traced.
@@ -45,7 +46,7 @@ impl TraceDevice {
     /// A device that can compile on another thread without holding up `renderer_gpu`.
     pub fn beside(renderer_gpu: &Gpu) -> Self {
         if renderer_gpu.stalls_while_compiling() {
-            match renderer_gpu.open_another() {
+            match priority::run_lowered(|| renderer_gpu.open_another()) {
                 Ok(gpu) => {
                     return Self {
                         renderer_gpu: Some(renderer_gpu.clone()),

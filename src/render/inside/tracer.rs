@@ -14,6 +14,7 @@ use super::trace_device::{TraceDevice, TracePlan};
 use crate::error::{Error, Result};
 use crate::render::{Format, Renderer};
 use crate::shader::Program;
+use crate::system::priority;
 use crate::system::progress::Progress;
 
 /// A compile that takes no longer than this is waited for.
@@ -162,6 +163,7 @@ fn compile_in_background(mut device: TraceDevice, trace: TracePlan) -> Receiver<
     let (sender, outcome) = channel();
     RUNNING_COMPILES.fetch_add(1, Relaxed);
     std::thread::spawn(move || {
+        priority::lower_for_this_thread();
         let gpu = device.gpu.clone();
         let drawn = gpu.checked(|| device.draw(&trace, SLOT, Progress::unwatched()).and_then(|_| gpu.wait()));
         #[cfg(test)]
