@@ -6,6 +6,7 @@ mod support;
 
 use std::path::Path;
 use std::process::ExitCode;
+use std::sync::mpsc::RecvTimeoutError;
 use std::time::Duration;
 
 use serde_json::json;
@@ -122,7 +123,7 @@ fn key_to_picture_ms(window: &XWindow, wait: impl Fn() -> Outcome<()>) -> Outcom
 
 /// Returns `None` if the shader does not compile there.
 fn in_chromium(browser: &Chromium, adapter: &str, code: &str) -> Outcome<Option<f64>> {
-    const TIMEOUT: Duration = Duration::from_secs(120);
+    const TIMEOUT: Duration = Duration::from_secs(60);
     browser.give(&json!({ "code": code, "pause": PAUSE_MS }))?;
     let report = browser.report(TIMEOUT)?.json;
     chromium::check_driver(adapter, &report["renderer"])?;
@@ -135,16 +136,30 @@ fn in_chromium(browser: &Chromium, adapter: &str, code: &str) -> Outcome<Option<
     key_to_picture_ms(&window, wait).map(Some)
 }
 
+fn open_browser() -> Outcome<Chromium> {
+    Chromium::open("editor.html", Path::new(""))
+}
+
 fn picture_ratios(folder: &Path, scratch: &Path) -> Outcome<Vec<f64>> {
     let adapter = webgl::own_adapter()?;
-    let browser = Chromium::open("editor.html", Path::new(""))?;
+    let mut browser = open_browser()?;
     let sample = Random::seeded().shuffled(sorted_files(folder)?);
     let mut ratios = Vec::new();
     for case in sample.into_iter().filter_map(Case::read).filter(|case| case.passes.len() == 1) {
         let code = stamped(case.passes[0]["code"].as_str().ok_or("a pass has no code")?);
-        let Some(theirs) = in_chromium(&browser, &adapter, &code)? else {
-            println!("{}: left out, as it does not compile in Chromium", case.name());
-            continue;
+        let theirs = match in_chromium(&browser, &adapter, &code) {
+            Ok(Some(milliseconds)) => milliseconds,
+            Ok(None) => {
+                println!("{}: left out, as it does not compile in Chromium", case.name());
+                continue;
+            }
+            Err(error) if error.is::<RecvTimeoutError>() => {
+                println!("{}: left out, as it hangs Chromium", case.name());
+                drop(browser);
+                browser = open_browser()?;
+                continue;
+            }
+            Err(error) => return Err(error),
         };
         let window = open_editor(&code, &case.name(), scratch)?;
         let ours = key_to_picture_ms(&window, || window.wait_for_rest(REST))?;

@@ -105,7 +105,16 @@ pub fn begin_cleared<'e>(
     label: &str,
     view: &wgpu::TextureView,
 ) -> wgpu::RenderPass<'e> {
-    let ops = wgpu::Operations { load: wgpu::LoadOp::Clear(wgpu::Color::BLACK), store: wgpu::StoreOp::Store };
+    begin_cleared_to(commands, label, view, wgpu::Color::BLACK)
+}
+
+pub fn begin_cleared_to<'e>(
+    commands: &'e mut wgpu::CommandEncoder,
+    label: &str,
+    view: &wgpu::TextureView,
+    color: wgpu::Color,
+) -> wgpu::RenderPass<'e> {
+    let ops = wgpu::Operations { load: wgpu::LoadOp::Clear(color), store: wgpu::StoreOp::Store };
     let attachment = wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target: None, ops };
     commands.begin_render_pass(&wgpu::RenderPassDescriptor {
         label: Some(label),

@@ -40,7 +40,7 @@ mod uploads;
 
 pub use format::{Display, Format, Rows, Storage};
 pub use frame::{DrawnPass, Frame};
-pub use full_frame::{Pipeline, begin_cleared, flat_texture};
+pub use full_frame::{Pipeline, begin_cleared, begin_cleared_to, flat_texture};
 pub use gpu::Gpu;
 pub use identity::Identity;
 pub use inside::{Faults, Inspection, PassChoice, is_compiling_in_background};

@@ -2,7 +2,8 @@
 
 use egui_wgpu::{Renderer, RendererOptions, ScreenDescriptor};
 
-use crate::render::{Gpu, begin_cleared};
+use super::theme;
+use crate::render::{Gpu, begin_cleared_to};
 
 pub struct Painter {
     gpu: Gpu,
@@ -36,7 +37,8 @@ impl Painter {
 
         let mut encoder = self.gpu.encoder("window");
         let uploads = self.renderer.update_buffers(device, queue, &mut encoder, &primitives, &screen);
-        let pass = begin_cleared(&mut encoder, "window", &target.create_view(&Default::default()));
+        let view = target.create_view(&Default::default());
+        let pass = begin_cleared_to(&mut encoder, "window", &view, clear_color(target.format()));
         self.renderer.render(&mut pass.forget_lifetime(), &primitives, &screen);
         queue.submit(uploads.into_iter().chain([encoder.finish()]));
 
@@ -48,4 +50,15 @@ impl Painter {
             self.renderer.free_texture(&id);
         }
     }
+}
+
+/// The window is cleared to the panels' colour, which is much cheaper than filling each panel with blended triangles.
+fn clear_color(format: wgpu::TextureFormat) -> wgpu::Color {
+    let channels = if format.is_srgb() {
+        egui::Rgba::from(theme::PANEL).to_array()
+    } else {
+        theme::PANEL.to_normalized_gamma_f32()
+    };
+    let [r, g, b, a] = channels.map(f64::from);
+    wgpu::Color { r, g, b, a }
 }

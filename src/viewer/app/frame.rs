@@ -72,11 +72,13 @@ impl App {
     fn centre(&mut self, ui: &mut Ui) -> (Rect, Option<UVec2>) {
         let area = ui.max_rect();
         if self.state.browser.shows_grid {
+            theme::fill_center(ui);
             grid::show(ui, &mut self.state.browser, &mut self.thumbnails, &mut self.state.actions);
             return (area, None);
         }
         layout::release_keyboard_on_press(ui, area, &mut self.state.editor);
         if self.state.is_suspended() {
+            theme::fill_center(ui);
             suspended::show(ui, &mut self.state.actions);
             return (area, None);
         }

@@ -12,7 +12,7 @@ use crate::viewer::preview::screen::Screen;
 use crate::viewer::preview::{Preview, selected_in};
 use crate::viewer::state::comparison::Comparison;
 use crate::viewer::state::inspector::Inspector;
-use crate::viewer::theme::widgets;
+use crate::viewer::theme::{self, widgets};
 
 pub struct Viewport {
     pub response: Response,
@@ -59,9 +59,12 @@ impl Viewport {
         inspector: Option<&Inspector>,
         comparison: Option<&mut Comparison>,
     ) {
-        let Some(frame) = &preview.main.frame else { return };
         let area = self.area;
         let place = self.zoomed(inspector);
+        if preview.main.frame.is_none() || !place.contains_rect(area) {
+            theme::fill_center(ui);
+        }
+        let Some(frame) = &preview.main.frame else { return };
         let main = Shown::of(preview, frame, inspector);
         let other_frame = preview.other.as_ref().and_then(|side| side.frame.as_ref());
 

@@ -96,8 +96,14 @@ fn set_colors(visuals: &mut egui::Visuals) {
     widgets.noninteractive.bg_stroke = Stroke::new(1.0, LINE);
 }
 
+/// The frame of a docked panel. It needs no fill, because the window is cleared to [`PANEL`].
 pub fn panel(horizontal: i8, vertical: i8) -> Frame {
-    Frame::new().fill(PANEL).inner_margin(Margin::symmetric(horizontal, vertical))
+    Frame::new().inner_margin(Margin::symmetric(horizontal, vertical))
+}
+
+/// Fills the area between the panels, wherever no image covers it.
+pub fn fill_center(ui: &egui::Ui) {
+    ui.painter().rect_filled(ui.max_rect(), 0, Color32::BLACK);
 }
 
 /// For what floats over the scene.
