@@ -12,9 +12,9 @@ use support::{Outcome, PROGRAM, median, peak_kib};
 
 const SHADERS: usize = 1000;
 const ROUNDS: usize = 9;
-const MOST_START: f64 = 1.2;
+const MAX_START: f64 = 1.2;
 /// The bound on the peak memory after all the thumbnails, divided by that after the first quarter.
-const MOST_GROWTH: f64 = 1.1;
+const MAX_GROWTH: f64 = 1.1;
 
 fn main() -> Outcome<ExitCode> {
     let scratch = tempfile::tempdir()?;
@@ -29,7 +29,7 @@ fn main() -> Outcome<ExitCode> {
         start_ratios.push(browsing.div_duration_f64(plain));
     }
     let start = median(start_ratios);
-    println!("First frame ÷ a plain start's: {start:.2} (bound {MOST_START})");
+    println!("First frame ÷ a plain start's: {start:.2} (bound {MAX_START})");
 
     let window = Window::open(PROGRAM.as_ref(), &[folder.as_os_str()], &config)?;
     let early_kib = scroll_until(&window, &config, SHADERS / 4)?;
@@ -37,7 +37,7 @@ fn main() -> Outcome<ExitCode> {
     let growth = late_kib / early_kib;
     let late_mib = late_kib / 1024.0;
     println!(
-        "Peak memory after all thumbnails ÷ after a quarter: {growth:.2}, at {late_mib:.0} MiB (bound {MOST_GROWTH})"
+        "Peak memory after all thumbnails ÷ after a quarter: {growth:.2}, at {late_mib:.0} MiB (bound {MAX_GROWTH})"
     );
 
     let ticks_before = window.ticks()?;
@@ -45,7 +45,7 @@ fn main() -> Outcome<ExitCode> {
     let idle_ticks = window.ticks()? - ticks_before;
     println!("Processor ticks in 5 s at rest: {idle_ticks}");
 
-    let is_within_bounds = start <= MOST_START && growth <= MOST_GROWTH && idle_ticks == 0;
+    let is_within_bounds = start <= MAX_START && growth <= MAX_GROWTH && idle_ticks == 0;
     Ok(if is_within_bounds { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
@@ -64,8 +64,8 @@ fn write_shaders(folder: &Path) -> Outcome<()> {
 /// Scrolls down until `count` thumbnails are in the cache, and returns the peak memory so far in KiB.
 fn scroll_until(window: &Window, config: &Path, count: usize) -> Outcome<f64> {
     for _ in 0..SHADERS {
-        window.wait_for_rest(Duration::from_millis(400))?;
-        // Each thumbnail is a picture and a note.
+        window.wait_until_idle(Duration::from_millis(400))?;
+        // Each thumbnail is an image and a metadata file.
         let cached = config.join("cache/thumbnails").read_dir().map_or(0, |files| files.count() / 2);
         if cached >= count {
             return Ok(peak_kib(&window.process.id().to_string()).ok_or("memory cannot be read here")?);

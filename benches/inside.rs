@@ -1,5 +1,5 @@
-//! Looking inside public shaders: whether each can be traced to the colour of its plain picture, and what the views cost.
-//! Start it with `benches/run inside FOLDER`, on a folder of shaders.
+//! Traces public shaders: whether each history ends in the colour of the plain image, and what the views cost. Start it
+//! with `benches/run inside FOLDER`, on a folder of shaders.
 
 mod support;
 
@@ -9,16 +9,16 @@ use std::process::ExitCode;
 use serde_json::Value;
 use support::{Outcome, given_paths, median, shaderscope, sorted_files};
 
-const LEAST_TRACED_SHARE: f64 = 0.97;
+const MIN_TRACED_FRACTION: f64 = 0.97;
 const TRACED_SIZE: &str = "160x90";
 const TRACED_PIXELS: [[u32; 2]; 3] = [[80, 45], [37, 20], [121, 71]];
-/// A picture's bytes may differ by this much from a history's floats.
+/// An image's bytes may differ by this much from a history's floats.
 const TOLERANCE: f64 = 2.0;
 
 const TIMED_SHADERS: usize = 20;
 const TIMED_FRAMES: &str = "5";
-/// Each view, with the most that it may take of the plain frame.
-const BOUNDS: [(&str, f64); 3] = [("A value as a picture", 1.5), ("The heat map", 3.0), ("One pixel's history", 1.0)];
+/// Each view, with the bound on its time as a multiple of the plain frame's.
+const BOUNDS: [(&str, f64); 3] = [("A value as an image", 1.5), ("The heat map", 3.0), ("One pixel's history", 1.0)];
 
 fn main() -> Outcome<ExitCode> {
     let folder = given_paths().pop().ok_or("name a folder of shaders: benches/run inside FOLDER")?;
@@ -29,16 +29,16 @@ fn main() -> Outcome<ExitCode> {
     let mut traced = Vec::new();
     for path in &paths {
         let shader = path.to_str().ok_or("a path is not Unicode")?;
-        let Ok(picture) = plain_picture(shader, scratch.path()) else { continue };
+        let Ok(image) = plain_image(shader, scratch.path()) else { continue };
         drawn += 1;
-        match check_histories(shader, &picture) {
+        match check_histories(shader, &image) {
             Ok(()) => traced.push(shader),
             Err(cause) => println!("{shader}: {}", cause.to_string().trim()),
         }
     }
-    println!("{} of the {drawn} shaders that draw are traced to the colour of their picture", traced.len());
+    println!("{} of the {drawn} shaders that draw are traced to the colour of their image", traced.len());
 
-    let mut is_within_bounds = traced.len() as f64 >= LEAST_TRACED_SHARE * f64::from(drawn);
+    let mut is_within_bounds = traced.len() as f64 >= MIN_TRACED_FRACTION * f64::from(drawn);
     for ((view, bound), ratios) in BOUNDS.into_iter().zip(ratios_of_views(&traced)?) {
         let worst = ratios.iter().copied().fold(0.0, f64::max);
         let ratio = median(ratios);
@@ -48,7 +48,7 @@ fn main() -> Outcome<ExitCode> {
     Ok(if is_within_bounds { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
-fn plain_picture(shader: &str, scratch: &Path) -> Outcome<image::RgbImage> {
+fn plain_image(shader: &str, scratch: &Path) -> Outcome<image::RgbImage> {
     let path = scratch.join("plain.png");
     shaderscope(&["render", shader, "--size", TRACED_SIZE, "--time", "0.5", "-o", &path.to_string_lossy()])?;
     Ok(image::open(path)?.into_rgb8())
@@ -60,15 +60,15 @@ fn history(shader: &str, [x, y]: [u32; 2]) -> Outcome<Value> {
     Ok(serde_json::from_slice(&json)?)
 }
 
-fn check_histories(shader: &str, picture: &image::RgbImage) -> Outcome<()> {
+fn check_histories(shader: &str, image: &image::RgbImage) -> Outcome<()> {
     for [x, y] in TRACED_PIXELS {
         let color = history(shader, [x, y])?["color"].take();
-        let plain = picture.get_pixel(x, y).0;
+        let plain = image.get_pixel(x, y).0;
         for (channel, byte) in plain.into_iter().enumerate() {
             // A NaN and a discarded pixel are black.
             let number = color[channel].as_f64().unwrap_or(f64::from(color[channel] == "inf"));
             if (255.0 * number.clamp(0.0, 1.0) - f64::from(byte)).abs() > TOLERANCE {
-                return Err(format!("at {x},{y} the history ends in {color}, and the picture has {plain:?}").into());
+                return Err(format!("at {x},{y} the history ends in {color}, and the image has {plain:?}").into());
             }
         }
     }

@@ -12,7 +12,7 @@ const ENCODING: &str = "-c:v libx264 -pix_fmt yuv420p -crf 16";
 const SEARCHLIGHT: &str = include_str!("../shaders/searchlight.wgsl");
 /// With this line the texture is made, uploaded and bound in each frame, which is all of our own work.
 const BINDS_SOUND: &str = "if textureDimensions(heard).x == 0u { return vec4f(0.0); }";
-/// The texture has no green, so this line does not change the picture either.
+/// The texture has no green, so this line does not change the image either.
 const READS_SOUND: &str = "if textureLoad(heard, vec2i(0), 0).g > 0.5 { return vec4f(0.0); }";
 const VIDEO_ROUNDS: usize = 7;
 /// Frame times vary by more than the bound does, so many pairs are timed.
@@ -88,12 +88,12 @@ fn sound_memory(seconds: u32) -> Outcome<f64> {
     peak_kib_of_run(&format!("render hearing.wgsl noise.flac --size 64x36 --time {} -o out.png", seconds - 1))
 }
 
-/// Writes the scene as it is, the scene with `line` in its last pass, and `seconds` of sound for that to hear.
+/// Writes the unchanged scene, the scene with `line` in its last pass, and `seconds` of sound for it.
 fn write_searchlights(line: &str, seconds: u32) -> Outcome<()> {
     let (before, body) = SEARCHLIGHT.rsplit_once("-> @location(0) vec4f {").ok_or("searchlight has no pass")?;
-    let hearing = format!("{before}-> @location(0) vec4f {{ {line}{body}\n/// @sound\nvar heard: texture_2d<f32>;");
+    let with_sound = format!("{before}-> @location(0) vec4f {{ {line}{body}\n/// @sound\nvar heard: texture_2d<f32>;");
     std::fs::write("plain.wgsl", SEARCHLIGHT)?;
-    std::fs::write("hearing.wgsl", hearing)?;
+    std::fs::write("hearing.wgsl", with_sound)?;
     ffmpeg(&format!("-f lavfi -i anoisesrc=r=44100 -t {seconds} noise.flac"))?;
     Ok(())
 }

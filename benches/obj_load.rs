@@ -22,7 +22,7 @@ fn main() -> Outcome<ExitCode> {
         return load(loader, Path::new(path)).map(|()| ExitCode::SUCCESS);
     }
     let scratch = tempfile::tempdir()?;
-    let mut all_hold = true;
+    let mut is_within_bounds = true;
     println!("| File | Triangles | Ours, ms | tobj, ms | Ratio | Our peak, MiB |\n|---|---|---|---|---|---|");
     for (name, has_attributes) in [("positions, UVs, normals", true), ("positions only", false)] {
         let mut rows = Vec::new();
@@ -32,7 +32,7 @@ fn main() -> Outcome<ExitCode> {
             let row = measure_both(&path)?;
             let Row { ours, tobj, ratio, peak_mib } = row;
             println!("| {name} | {} | {ours:.0} | {tobj:.0} | {ratio:.2} | {peak_mib:.0} |", 2 * side * side);
-            all_hold &= side != SIDES[1] || ratio <= MAX_RATIO;
+            is_within_bounds &= side != SIDES[1] || ratio <= MAX_RATIO;
             rows.push(row);
         }
         let growth = |figure: fn(&Row) -> f64| figure(&rows[1]) / figure(&rows[0]);
@@ -41,7 +41,7 @@ fn main() -> Outcome<ExitCode> {
         let peak = growth(|row| row.peak_mib);
         println!("| growth | 10× | {ours:.1}× | {tobj:.1}× | | {peak:.1}× |");
     }
-    Ok(if all_hold { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+    Ok(if is_within_bounds { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
 /// Medians over the rounds. The times are in milliseconds.

@@ -24,12 +24,12 @@ fn frame_ms(arguments: &[&str]) -> Outcome<f64> {
 fn main() -> Outcome<ExitCode> {
     let scratch = tempfile::tempdir()?;
     let file = |name: &str| scratch.path().join(name).to_string_lossy().into_owned();
-    let picture = file("picture.png");
-    shaderscope(&["render", "lava", "-o", &picture])?;
+    let image = file("picture.png");
+    shaderscope(&["render", "lava", "-o", &image])?;
     let stack = |first: &str, second: &str| -> Outcome<f64> {
         let before = frame_ms(&[first])?;
         let together = frame_ms(&[first, "--then", second])?;
-        Ok(together / (before + frame_ms(&[second, &picture])?))
+        Ok(together / (before + frame_ms(&[second, &image])?))
     };
     // An export's time includes starting the program and compiling.
     let export = |name: &str| -> Outcome<f64> {
@@ -47,11 +47,11 @@ fn main() -> Outcome<ExitCode> {
         Case { name: "As numbered PNGs", bound: 1.8, measure: &|| export("%04d.png") },
     ];
     println!("| Ratio | Median | Bound |\n|---|---|---|");
-    let mut all_hold = true;
+    let mut is_within_bounds = true;
     for Case { name, bound, measure } in cases {
         let ratio = median((0..ROUNDS).map(|_| measure()).collect::<Outcome<_>>()?);
-        all_hold &= ratio <= bound;
+        is_within_bounds &= ratio <= bound;
         println!("| {name} | {ratio:.2}{} | {bound} |", if ratio > bound { " MISSED" } else { "" });
     }
-    Ok(if all_hold { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+    Ok(if is_within_bounds { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }

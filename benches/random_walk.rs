@@ -14,7 +14,7 @@ const MAX_GROWTH: f64 = 1.25;
 /// A folder of this many shaders outnumbers every cache of scenes.
 const SHADERS: usize = 200;
 /// The next action comes when the window has been idle this long.
-const REST: Duration = Duration::from_millis(30);
+const IDLE_TIME: Duration = Duration::from_millis(30);
 
 fn shader(number: usize) -> String {
     format!(
@@ -63,7 +63,7 @@ fn main() -> Outcome<ExitCode> {
     let mut peaks = Vec::new();
     for done in 1..=10 * FEW_ACTIONS {
         window.xdotool(&action(&mut random))?;
-        window.wait_for_rest(REST)?;
+        window.wait_until_idle(IDLE_TIME)?;
         if done % FEW_ACTIONS == 0 {
             let peak = peak_kib(&window.process.id().to_string()).ok_or("the viewer has ended")? / 1024.0;
             println!("{peak:.0} MiB after {done} actions");

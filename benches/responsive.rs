@@ -1,7 +1,6 @@
-//! How soon the real window answers keys and clicks, and quits, under a shader that takes five seconds a frame,
-//! and while the driver compiles the trace of a large one.
-//! Given another build of the program, it also compares the two on light scenes.
-//! Start it with `benches/run responsive [OTHER_BUILD]`. It needs X11.
+//! Measures how soon the real window responds to keys and clicks, and quits. It does so under a shader that takes five
+//! seconds a frame, and while the driver compiles the trace of a large one. Given another build of the program, it also
+//! compares the two on light scenes. Start it with `benches/run responsive [OTHER_BUILD]`. It needs X11.
 
 mod support;
 
@@ -13,9 +12,9 @@ use support::window::{Patch, Window};
 use support::{Outcome, PROGRAM, frame_ms, given_paths, median};
 
 const SLOW_FRAME_MS: f64 = 5000.0;
-const MOST_ANSWER_MS: f64 = 150.0;
-const MOST_QUIT_MS: f64 = 1000.0;
-const MOST_LIGHT_RATIO: f64 = 1.05;
+const MAX_LATENCY_MS: f64 = 150.0;
+const MAX_QUIT_MS: f64 = 1000.0;
+const MAX_LIGHT_RATIO: f64 = 1.05;
 const INPUTS_OF_EACH_KIND: u64 = 60;
 const LIGHT_ROUNDS: usize = 5;
 
@@ -45,8 +44,8 @@ fn slow_shader(iterations: u32) -> String {
 
 fn main() -> Outcome<ExitCode> {
     let scratch = tempfile::tempdir()?;
-    let mut is_within_bounds = answers_under_slow_shader(scratch.path())?;
-    is_within_bounds &= answers_while_trace_compiles(scratch.path())?;
+    let mut is_within_bounds = responds_under_slow_shader(scratch.path())?;
+    is_within_bounds &= responds_while_trace_compiles(scratch.path())?;
     if let Some(other) = given_paths().pop() {
         let light = scratch.path().join("light.glsl");
         std::fs::write(&light, LIGHT_SHADER)?;
@@ -70,14 +69,14 @@ fn write_slow_shader(folder: &Path) -> Outcome<PathBuf> {
     Ok(path)
 }
 
-fn answers_under_slow_shader(folder: &Path) -> Outcome<bool> {
+fn responds_under_slow_shader(folder: &Path) -> Outcome<bool> {
     let shader = write_slow_shader(folder)?;
     let mut window = Window::open(PROGRAM.as_ref(), &[shader.as_os_str()], &folder.join("config"))?;
     let empty = window.pixels(MIDDLE_OF_SCENE)?;
     window.wait_until(|| Ok(window.pixels(MIDDLE_OF_SCENE)? != empty))?;
 
     println!("Under a slow shader:");
-    // A key pauses and plays, which leaves the frame in work. A click changes a setting, which cancels it.
+    // A key pauses and plays, which leaves the pending frame running. A click changes a setting, which cancels it.
     let keys = time_inputs(&window, "key space", PAUSE_BUTTON)?;
     let clicks = time_clicks(&window, LOOP_SWITCH)?;
     quit_and_report(&mut window, keys, clicks)
@@ -96,12 +95,12 @@ fn large_shader() -> String {
     )
 }
 
-fn answers_while_trace_compiles(folder: &Path) -> Outcome<bool> {
+fn responds_while_trace_compiles(folder: &Path) -> Outcome<bool> {
     let shader = folder.join("large.glsl");
     std::fs::write(&shader, large_shader())?;
     let mut window = Window::open(PROGRAM.as_ref(), &[shader.as_os_str(), "--edit".as_ref()], &folder.join("tracing"))?;
     window.xdotool("key Escape i")?;
-    window.wait_for_rest(Duration::from_secs(1))?;
+    window.wait_until_idle(Duration::from_secs(1))?;
     window.xdotool("mousemove --window WINDOW 740 200 click 1 sleep 3")?;
     let compiling_notice = window.pixels(COMPILING_NOTICE)?;
 
@@ -120,7 +119,7 @@ fn time_clicks(window: &Window, patch: Patch) -> Outcome<Vec<f64>> {
     time_inputs(window, "click 1", patch)
 }
 
-/// Says whether all is within its bound.
+/// Returns whether every figure is within its bound.
 fn quit_and_report(window: &mut Window, keys: Vec<f64>, clicks: Vec<f64>) -> Outcome<bool> {
     std::thread::sleep(Duration::from_secs(2));
     let started = Instant::now();
@@ -128,16 +127,16 @@ fn quit_and_report(window: &mut Window, keys: Vec<f64>, clicks: Vec<f64>) -> Out
     window.process.wait()?;
     let quit_ms = started.elapsed().as_secs_f64() * 1000.0;
 
-    let mut is_within_bounds = quit_ms < MOST_QUIT_MS;
+    let mut is_within_bounds = quit_ms < MAX_QUIT_MS;
     for (kind, times) in [("key", keys), ("click", clicks)] {
-        let slow_end = times[times.len() * 95 / 100];
+        let p95 = times[times.len() * 95 / 100];
         println!(
-            "A {kind} is answered in {:.0} ms, at the 95th percentile {slow_end:.0} ms (bound {MOST_ANSWER_MS})",
+            "A {kind} is answered in {:.0} ms, at the 95th percentile {p95:.0} ms (bound {MAX_LATENCY_MS})",
             times[times.len() / 2]
         );
-        is_within_bounds &= slow_end <= MOST_ANSWER_MS;
+        is_within_bounds &= p95 <= MAX_LATENCY_MS;
     }
-    println!("Quitting takes {quit_ms:.0} ms (bound {MOST_QUIT_MS})");
+    println!("Quitting takes {quit_ms:.0} ms (bound {MAX_QUIT_MS})");
     Ok(is_within_bounds)
 }
 
@@ -161,11 +160,11 @@ fn compare_frames(scene: &Path, other_build: &Path, folder: &Path) -> Outcome<bo
     }
     let ratio = median(ratios);
     let name = scene.file_stem().unwrap_or_default().display();
-    println!("A frame of {name} ÷ the other build's: {ratio:.2} (bound {MOST_LIGHT_RATIO})");
-    Ok(ratio <= MOST_LIGHT_RATIO)
+    println!("A frame of {name} ÷ the other build's: {ratio:.2} (bound {MAX_LIGHT_RATIO})");
+    Ok(ratio <= MAX_LIGHT_RATIO)
 }
 
-/// Counts the pictures that reach the display.
+/// Counts the images that reach the display.
 fn seconds_per_frame(program: &Path, scene: &Path, config: &Path) -> Outcome<f64> {
     const FRAMES: u32 = 100;
     // The first start also draws the thumbnails.

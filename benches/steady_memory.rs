@@ -21,14 +21,14 @@ fn main() -> Outcome<ExitCode> {
         cases.push(format!("render fog --size 320x180 -o {name}"));
     }
 
-    let mut all_hold = true;
+    let mut is_within_bounds = true;
     for case in cases {
         let peak = |frames: u32| peak_kib_of_run(&format!("{case} --frames {frames}"));
         // The first run fills the driver's shader cache, which takes memory of its own.
         peak(1)?;
         let growth = peak(10 * FEW_FRAMES)? / peak(FEW_FRAMES)?;
         println!("{growth:.2}×  {case}");
-        all_hold &= growth <= MAX_GROWTH;
+        is_within_bounds &= growth <= MAX_GROWTH;
     }
-    Ok(if all_hold { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+    Ok(if is_within_bounds { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }

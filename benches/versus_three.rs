@@ -11,14 +11,14 @@ use support::chromium::{self, Chromium};
 use support::{Outcome, median, shaderscope};
 
 const SCENES: [&str; 9] = ["lava", "blur", "glow", "bloom", "fog", "foam", "smoke", "fluid", "searchlight"];
-const PATIENCE: Duration = Duration::from_secs(180);
+const TIMEOUT: Duration = Duration::from_secs(180);
 const ROUNDS: usize = 5;
 const HEADLINE_ROUNDS: usize = 15;
 
 enum Case {
     /// The name of a pass in `web/three.js`.
     Three(&'static str),
-    /// Arguments for `shaderscope bench`, where PICTURE stands for the picture's path.
+    /// Arguments for `shaderscope bench`, where PICTURE represents the image's path.
     Ours(String),
 }
 
@@ -38,9 +38,9 @@ fn ratios() -> Vec<Ratio> {
     let blur = |spread: u32| Case::Ours(format!("blur PICTURE --frames 25 --set spread={spread}"));
     let bloom = Case::Ours("bloom PICTURE --frames 40".into());
     let mut ratios = vec![
-        ratio("bloom on a picture ÷ UnrealBloomPass", [bloom, unreal()], HEADLINE_ROUNDS, 0.6, 0.35),
+        ratio("bloom on an image ÷ UnrealBloomPass", [bloom, unreal()], HEADLINE_ROUNDS, 0.6, 0.35),
         ratio("lava ÷ BloomPass", [scene("lava"), Case::Three("BloomPass")], HEADLINE_ROUNDS, 0.35, 0.2),
-        ratio("blur on a picture, spread 16 ÷ spread 1", [blur(16), blur(1)], ROUNDS, 1.2, 1.0),
+        ratio("blur on an image, spread 16 ÷ spread 1", [blur(16), blur(1)], ROUNDS, 1.2, 1.0),
     ];
     for name in SCENES {
         ratios.push(ratio(&format!("{name} ÷ UnrealBloomPass"), [scene(name), unreal()], ROUNDS, 2.5, 1.2));
@@ -51,11 +51,11 @@ fn ratios() -> Vec<Ratio> {
 
 fn main() -> Outcome<ExitCode> {
     let scratch = tempfile::tempdir()?;
-    let picture = scratch.path().join("picture.png").to_string_lossy().into_owned();
-    shaderscope(&["render", "bloom", "--set", "strength=0", "-o", &picture])?;
-    let rivals = Rivals { chromium: Chromium::open("three.html", picture.as_ref())?, picture };
-    let three = rivals.chromium.report(PATIENCE)?.json;
-    let adapter = rivals.ours("blur --frames 1")?["adapter"].to_string();
+    let image = scratch.path().join("picture.png").to_string_lossy().into_owned();
+    shaderscope(&["render", "bloom", "--set", "strength=0", "-o", &image])?;
+    let contenders = Contenders { chromium: Chromium::open("three.html", image.as_ref())?, image };
+    let three = contenders.chromium.report(TIMEOUT)?.json;
+    let adapter = contenders.ours("blur --frames 1")?["adapter"].to_string();
     if let Some(error) = three.get("error") {
         return Err(format!("the page failed: {error}").into());
     }
@@ -67,20 +67,20 @@ fn main() -> Outcome<ExitCode> {
     );
 
     println!("| Ratio | ms | Median | Range | Bound | Goal |\n|---|---|---|---|---|---|");
-    let mut all_hold = true;
+    let mut is_within_bounds = true;
     for ratio in ratios() {
-        all_hold &= rivals.print_row(&ratio)?;
+        is_within_bounds &= contenders.print_row(&ratio)?;
     }
-    Ok(if all_hold { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+    Ok(if is_within_bounds { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
-struct Rivals {
+struct Contenders {
     chromium: Chromium,
-    picture: String,
+    image: String,
 }
 
-impl Rivals {
-    /// Says whether the bound held. The two cases take turns, since a shared machine's speed drifts within seconds.
+impl Contenders {
+    /// Returns whether the bound held. The two cases alternate, since a shared machine's speed drifts within seconds.
     fn print_row(&self, Ratio { title, cases: [over, under], rounds, bound, goal }: &Ratio) -> Outcome<bool> {
         let mut overs = Vec::new();
         let mut unders = Vec::new();
@@ -90,12 +90,12 @@ impl Rivals {
         }
         let mut ratios: Vec<f64> = overs.iter().zip(&unders).map(|(over, under)| over / under).collect();
         ratios.sort_by(f64::total_cmp);
-        let least = ratios[0];
-        let most = ratios[rounds - 1];
+        let min = ratios[0];
+        let max = ratios[rounds - 1];
         let [over, under, ratio] = [overs, unders, ratios].map(median);
         let verdict = if ratio > *bound { " MISSED" } else { "" };
         println!(
-            "| {title} | {over:.1} ÷ {under:.1} | {ratio:.2}{verdict} | {least:.2} to {most:.2} | {bound} | {goal} |"
+            "| {title} | {over:.1} ÷ {under:.1} | {ratio:.2}{verdict} | {min:.2} to {max:.2} | {bound} | {goal} |"
         );
         Ok(ratio <= *bound)
     }
@@ -104,15 +104,15 @@ impl Rivals {
         let report = match case {
             Case::Ours(arguments) => self.ours(arguments)?,
             Case::Three(pass) => {
-                self.chromium.give(&json!(pass))?;
-                self.chromium.report(PATIENCE)?.json
+                self.chromium.send_job(&json!(pass))?;
+                self.chromium.report(TIMEOUT)?.json
             }
         };
         Ok(report["frame_ms"].as_f64().ok_or_else(|| format!("no frame was timed: {report}"))?)
     }
 
     fn ours(&self, arguments: &str) -> Outcome<Value> {
-        let words = arguments.split(' ').map(|word| if word == "PICTURE" { &self.picture } else { word });
+        let words = arguments.split(' ').map(|word| if word == "PICTURE" { &self.image } else { word });
         let mut command = vec!["bench", "--json"];
         command.extend(words);
         Ok(serde_json::from_slice(&shaderscope(&command)?)?)

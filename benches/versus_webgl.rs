@@ -1,6 +1,6 @@
-//! Draws a folder of Shadertoy shaders here and in Chromium's WebGL 2, on one driver, and compares
-//! the pixels and the times. Start it with `benches/run versus_webgl FOLDER [PICTURES]`; the pairs
-//! that differ are written to PICTURES, with ours on the left.
+//! Draws a folder of Shadertoy shaders here and in Chromium's WebGL 2, on one driver, and compares the pixels and the
+//! times. Start it with `benches/run versus_webgl FOLDER [IMAGES]`; the pairs that differ are written to PICTURES, with
+//! ours on the left.
 
 mod support;
 
@@ -15,11 +15,11 @@ use support::{Outcome, given_paths, median, shaderscope, sorted_files};
 
 const COMPARED_SIZE: [u32; 2] = [320, 180];
 const TOLERANCE: u8 = 8;
-const MOST_PIXELS_OFF: f64 = 0.02;
-const LEAST_MATCHING: f64 = 0.95;
+const MAX_PIXELS_OFF: f64 = 0.02;
+const MIN_MATCHING: f64 = 0.95;
 const HEAVY: usize = 20;
 const TIMED_FRAMES: u32 = 5;
-const MOST_TIME: f64 = 1.25;
+const MAX_TIME: f64 = 1.25;
 
 /// The shaders with buffers, or those without.
 struct Group {
@@ -30,7 +30,7 @@ struct Group {
     matching: usize,
 }
 
-struct Costed {
+struct TimedCase {
     case: Case,
     /// What one frame took in Chromium.
     milliseconds: f64,
@@ -43,38 +43,38 @@ fn main() -> Outcome<ExitCode> {
     let mut player = Player::default();
     let mut plain = Group { wanted: 160, frames: 119..=120, compared: 0, matching: 0 };
     let mut buffered = Group { wanted: 40, frames: 0..=9, compared: 0, matching: 0 };
-    let mut costed = Vec::new();
+    let mut timed = Vec::new();
     for case in sorted_files(folder)?.into_iter().filter_map(Case::read) {
         let group = if case.passes.len() > 1 { &mut buffered } else { &mut plain };
         if group.compared == group.wanted {
             continue;
         }
         match player.play(&case.passes, COMPARED_SIZE, group.frames.clone()) {
-            Ok(Played { times, picture, .. }) => {
+            Ok(Played { times, image, .. }) => {
                 group.compared += 1;
-                group.matching += usize::from(compare(&case, *group.frames.end(), &picture, arguments.get(1))?);
-                costed.push(Costed { case, milliseconds: times[times.len() - 1] });
+                group.matching += usize::from(compare(&case, *group.frames.end(), &image, arguments.get(1))?);
+                timed.push(TimedCase { case, milliseconds: times[times.len() - 1] });
             }
             Err(cause) => println!("{}: left out; in Chromium {cause}", case.name()),
         }
     }
-    if costed.is_empty() {
+    if timed.is_empty() {
         return Err("the folder has no Shadertoy shader that needs no media".into());
     }
 
-    costed.sort_by(|a, b| b.milliseconds.total_cmp(&a.milliseconds));
+    timed.sort_by(|a, b| b.milliseconds.total_cmp(&a.milliseconds));
     let mut ratios = Vec::new();
-    for heavy in costed.iter().take(HEAVY) {
+    for heavy in timed.iter().take(HEAVY) {
         ratios.push(time_ratio(&mut player, &heavy.case)?);
     }
 
-    let share = (plain.matching + buffered.matching) as f64 / costed.len() as f64;
+    let fraction = (plain.matching + buffered.matching) as f64 / timed.len() as f64;
     println!("\n{} of {} without buffers match", plain.matching, plain.compared);
-    println!("{} of {} with buffers match: {:.1}% in all", buffered.matching, buffered.compared, 100.0 * share);
+    println!("{} of {} with buffers match: {:.1}% in all", buffered.matching, buffered.compared, 100.0 * fraction);
     let count = ratios.len();
     let ratio = median(ratios);
     println!("Over the {count} heaviest, the median frame takes {ratio:.2} of Chromium's");
-    Ok(if share >= LEAST_MATCHING && ratio <= MOST_TIME { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+    Ok(if fraction >= MIN_MATCHING && ratio <= MAX_TIME { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
 /// Runs a command of ours on a case, at the compared size.
@@ -83,7 +83,7 @@ fn run(case: &Case, command: &str, more: &[&str]) -> Outcome<Vec<u8>> {
     shaderscope(&[&[command, &case.path.to_string_lossy(), "--size", &size], more].concat())
 }
 
-fn compare(case: &Case, frame: u32, theirs: &RgbImage, pictures: Option<&PathBuf>) -> Outcome<bool> {
+fn compare(case: &Case, frame: u32, theirs: &RgbImage, images: Option<&PathBuf>) -> Outcome<bool> {
     let scratch = tempfile::tempdir()?;
     let file = scratch.path().join("ours.png");
     let time = (f64::from(frame) / 60.0).to_string();
@@ -95,16 +95,16 @@ fn compare(case: &Case, frame: u32, theirs: &RgbImage, pictures: Option<&PathBuf
     let is_off =
         |(a, b): &(&image::Rgb<u8>, &image::Rgb<u8>)| a.0.iter().zip(b.0).any(|(a, b)| a.abs_diff(b) > TOLERANCE);
     let off = ours.pixels().zip(theirs.pixels()).filter(is_off).count() as f64 / ours.pixels().len() as f64;
-    if off > MOST_PIXELS_OFF {
+    if off > MAX_PIXELS_OFF {
         println!("{}: {:.1}% of its pixels differ", case.name(), 100.0 * off);
         let mut pair = RgbImage::new(2 * ours.width(), ours.height());
         imageops::replace(&mut pair, &ours, 0, 0);
         imageops::replace(&mut pair, theirs, ours.width().into(), 0);
-        if let Some(folder) = pictures {
+        if let Some(folder) = images {
             pair.save(folder.join(case.name() + ".png"))?;
         }
     }
-    Ok(off <= MOST_PIXELS_OFF)
+    Ok(off <= MAX_PIXELS_OFF)
 }
 
 fn time_ratio(player: &mut Player, case: &Case) -> Outcome<f64> {

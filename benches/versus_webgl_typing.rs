@@ -1,6 +1,6 @@
-//! The editor in the real window: how soon a key becomes a new picture, against a WebGL 2 editor in Chromium's
-//! window; what a key costs in a long file; and what the editor costs at rest.
-//! Start it with `benches/run versus_webgl_typing FOLDER`, on a folder of Shadertoy shaders. It needs X11.
+//! The editor in the real window: how soon a key becomes a new image, against a WebGL 2 editor in Chromium's window;
+//! what a key costs in a long file; and what the editor costs at rest. Start it with `benches/run versus_webgl_typing
+//! FOLDER`, on a folder of Shadertoy shaders. It needs X11.
 
 mod support;
 
@@ -17,13 +17,13 @@ use support::{Outcome, PROGRAM, Random, given_paths, median, sorted_files};
 
 const SHADERS: usize = 40;
 const KEYS_FOR_EACH: usize = 3;
-const MOST_PICTURE_RATIO: f64 = 1.5;
-const MOST_SINGLE_RATIO: f64 = 3.0;
-const MOST_KEY_RATIO: f64 = 2.0;
+const MAX_IMAGE_RATIO: f64 = 1.5;
+const MAX_SINGLE_RATIO: f64 = 3.0;
+const MAX_KEY_RATIO: f64 = 2.0;
 const KEYS_IN_A_FILE: usize = 15;
 /// Both editors wait this long after a key before they compile.
 const PAUSE_MS: f64 = 120.0;
-const REST: Duration = Duration::from_millis(400);
+const IDLE_TIME: Duration = Duration::from_millis(400);
 
 /// These are for a window of 1280 × 720 with the editor open. `web/editor.html` has its canvas in the same place.
 const CORNER_OF_SCENE: Patch = Patch { x: 525, y: 674, side: 4 };
@@ -42,16 +42,14 @@ fn main() -> Outcome<ExitCode> {
     );
     println!("At rest the editor used {} ticks of processor time in 3 s", long.ticks_at_rest);
 
-    let ratios = picture_ratios(&folder, scratch.path())?;
+    let ratios = image_ratios(&folder, scratch.path())?;
     let worst = ratios.iter().copied().fold(0.0, f64::max);
     let count = ratios.len();
     let ratio = median(ratios);
-    println!("Over {count} shaders, a new picture takes {ratio:.2} of Chromium's time; the worst takes {worst:.2}");
+    println!("Over {count} shaders, a new image takes {ratio:.2} of Chromium's time; the worst takes {worst:.2}");
 
-    let is_within_bounds = ratio <= MOST_PICTURE_RATIO
-        && worst <= MOST_SINGLE_RATIO
-        && key_ratio <= MOST_KEY_RATIO
-        && long.ticks_at_rest == 0;
+    let is_within_bounds =
+        ratio <= MAX_IMAGE_RATIO && worst <= MAX_SINGLE_RATIO && key_ratio <= MAX_KEY_RATIO && long.ticks_at_rest == 0;
     Ok(if is_within_bounds { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
@@ -61,11 +59,11 @@ fn open_editor(text: &str, name: &str, scratch: &Path) -> Outcome<Window> {
     std::fs::write(&path, text)?;
     let window = Window::open(PROGRAM.as_ref(), &[path.as_os_str()], &scratch.join(name))?;
     window.xdotool("key space")?;
-    window.wait_for_rest(REST)?;
+    window.wait_until_idle(IDLE_TIME)?;
     window.xdotool("key F2")?;
-    window.wait_for_rest(REST)?;
+    window.wait_until_idle(IDLE_TIME)?;
     window.xdotool("key End")?;
-    window.wait_for_rest(REST)?;
+    window.wait_until_idle(IDLE_TIME)?;
     Ok(window)
 }
 
@@ -85,11 +83,11 @@ fn key_in_a_file(lines: usize, scratch: &Path) -> Outcome<Typing> {
     let mut times = Vec::new();
     for _ in 0..KEYS_IN_A_FILE {
         times.push(1000.0 * window.time_from_key("1", START_OF_CODE)?.as_secs_f64());
-        window.wait_for_rest(REST)?;
+        window.wait_until_idle(IDLE_TIME)?;
     }
 
     // The viewer writes its state some time after the last change.
-    window.wait_for_rest(Duration::from_secs(2))?;
+    window.wait_until_idle(Duration::from_secs(2))?;
     let before = window.ticks()?;
     std::thread::sleep(Duration::from_secs(3));
     Ok(Typing { milliseconds: median(times), ticks_at_rest: window.ticks()? - before })
@@ -111,8 +109,8 @@ void mainImage(out vec4 stamp_color, in vec2 stamp_pixel) {{
     )
 }
 
-/// The median time from a key to the new picture, without the pause. `wait` returns when the program is idle again.
-fn key_to_picture_ms(window: &XWindow, wait: impl Fn() -> Outcome<()>) -> Outcome<f64> {
+/// The median time from a key to the new image, without the pause. `wait` returns when the program is idle again.
+fn key_to_image_ms(window: &XWindow, wait: impl Fn() -> Outcome<()>) -> Outcome<f64> {
     let mut times = Vec::new();
     for _ in 0..KEYS_FOR_EACH {
         times.push(1000.0 * window.time_from_key("1", CORNER_OF_SCENE)?.as_secs_f64() - PAUSE_MS);
@@ -124,7 +122,7 @@ fn key_to_picture_ms(window: &XWindow, wait: impl Fn() -> Outcome<()>) -> Outcom
 /// Returns `None` if the shader does not compile there.
 fn in_chromium(browser: &Chromium, adapter: &str, code: &str) -> Outcome<Option<f64>> {
     const TIMEOUT: Duration = Duration::from_secs(60);
-    browser.give(&json!({ "code": code, "pause": PAUSE_MS }))?;
+    browser.send_job(&json!({ "code": code, "pause": PAUSE_MS }))?;
     let report = browser.report(TIMEOUT)?.json;
     chromium::check_driver(adapter, &report["renderer"])?;
     if report["compiles"] != true {
@@ -132,15 +130,15 @@ fn in_chromium(browser: &Chromium, adapter: &str, code: &str) -> Outcome<Option<
     }
     let window = XWindow::find("WebGL.editor")?;
     window.xdotool("windowraise WINDOW windowfocus --sync WINDOW sleep 1")?;
-    let wait = || browser.report(TIMEOUT).map(|_| std::thread::sleep(REST));
-    key_to_picture_ms(&window, wait).map(Some)
+    let wait = || browser.report(TIMEOUT).map(|_| std::thread::sleep(IDLE_TIME));
+    key_to_image_ms(&window, wait).map(Some)
 }
 
 fn open_browser() -> Outcome<Chromium> {
     Chromium::open("editor.html", Path::new(""))
 }
 
-fn picture_ratios(folder: &Path, scratch: &Path) -> Outcome<Vec<f64>> {
+fn image_ratios(folder: &Path, scratch: &Path) -> Outcome<Vec<f64>> {
     let adapter = webgl::own_adapter()?;
     let mut browser = open_browser()?;
     let sample = Random::seeded().shuffled(sorted_files(folder)?);
@@ -162,7 +160,7 @@ fn picture_ratios(folder: &Path, scratch: &Path) -> Outcome<Vec<f64>> {
             Err(error) => return Err(error),
         };
         let window = open_editor(&code, &case.name(), scratch)?;
-        let ours = key_to_picture_ms(&window, || window.wait_for_rest(REST))?;
+        let ours = key_to_image_ms(&window, || window.wait_until_idle(IDLE_TIME))?;
         println!("{}: {ours:.0} ms ÷ {theirs:.0} ms = {:.2}", case.name(), ours / theirs);
         ratios.push(ours / theirs);
         if ratios.len() == SHADERS {

@@ -9,7 +9,7 @@
 //! @preset(halo alone: glow_only=true strength=0.6) What bloom adds, without the scene.
 //! @preset(published: method=classic radius=0 strength=0.4) Square halos round the smallest lights.
 //! @off(strength=0)
-//! @model A model in place of the city. Its emissive materials (Ke) bloom.
+//! @model A model instead of the city. Its emissive materials (Ke) bloom.
 //! @classic(method=classic) @tuned(method=tuned)
 //! @pick(objects)
 //! @premultiplied
@@ -31,7 +31,7 @@ struct Params {
     /// The range above the threshold over which a pixel fades in.
     /// @range(0, 2) @log @default(0.01)
     smooth_width: f32,
-    /// What stands in for pixels below the threshold. Anything but black veils the picture.
+    /// What replaces pixels below the threshold. Anything but black veils the image.
     /// @color @default(0, 0, 0)
     fill_color: vec3f,
     /// Only selected objects bloom. Click an object to select or deselect it.
@@ -95,7 +95,7 @@ var<uniform> params: Params;
 var<uniform> level: Level;
 var<uniform> blend: Blend;
 
-/// A picture in place of the city. HDR and EXR keep their range.
+/// An image instead of the city. HDR and EXR keep their range.
 /// @input(linear)
 var image: texture_2d<f32>;
 
@@ -106,7 +106,7 @@ var level_3: texture_2d<f32>;
 var level_4: texture_2d<f32>;
 var level_5: texture_2d<f32>;
 
-/// Fits your picture into the frame, in linear light.
+/// Fits your image into the frame, in linear light.
 /// @show(linear)
 @fragment
 fn draw_image(pixel: Pixel) -> @location(0) vec4f {
@@ -114,7 +114,7 @@ fn draw_image(pixel: Pixel) -> @location(0) vec4f {
     return vec4f(light.rgb, kept_alpha(light.a));
 }
 
-/// Copies your picture, which has the frame's own size, in linear light.
+/// Copies your image, which has the frame's own size, in linear light.
 /// @show(linear)
 @fragment
 fn copy_image(pixel: Pixel) -> @location(0) vec4f {
@@ -122,7 +122,7 @@ fn copy_image(pixel: Pixel) -> @location(0) vec4f {
     return vec4f(light.rgb, kept_alpha(light.a));
 }
 
-/// Blurs along one axis with a Gaussian that is cut off before one deviation, and so nearly a box.
+/// Blurs along one axis with a Gaussian that is cut off before one sigma, and so nearly a box.
 @fragment
 fn classic_blur(pixel: Pixel) -> @location(0) vec4f {
     let stride = axis.direction / frame.pass_size;
@@ -170,7 +170,7 @@ fn composite(pixel: Pixel) -> @location(0) vec4f {
     return vec4f(displayed(exposed_light(pixel)), 1.0);
 }
 
-/// Adds the halo to your picture, tone-maps the sum, and keeps the picture's alpha.
+/// Adds the halo to your image, tone-maps the sum, and keeps the image's alpha.
 /// @show(color)
 @fragment
 fn composite_with_alpha(pixel: Pixel) -> @location(0) vec4f {

@@ -1,6 +1,6 @@
 //! A Gaussian blur is separable: blurring sideways and then up and down equals a round blur, for
-//! 18 taps in place of 81. Classic repeats a nine-tap pair between two targets, and shows ghost
-//! copies once its taps spread out. Tuned reaches the same width by blurring a smaller picture.
+//! 18 taps instead of 81. Classic repeats a nine-tap pair between two targets, and shows ghost
+//! copies once its taps spread out. Tuned reaches the same width by blurring a smaller image.
 //!
 //! @preset(frosted glass: spread=5 iterations=4) Wide and smooth, for less than the narrow blur costs.
 //! @preset(ghosts: method=classic spread=9 iterations=1) Nine taps far apart are nine copies.
@@ -34,6 +34,6 @@ struct Params {
 
 var<uniform> params: Params;
 
-/// A picture to blur in place of the pattern.
+/// An image to blur instead of the pattern.
 /// @input
 var image: texture_2d<f32>;

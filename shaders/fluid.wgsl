@@ -78,7 +78,7 @@ var dye: texture_2d<f32>;
 const TAU = 6.2831853;
 /// The top speed, in frame heights a second. It keeps the flow finite under every setting.
 const TOP_SPEED = 12.0;
-/// The share of a source's own velocity and dye that the fluid under it takes on in one step.
+/// The fraction of a source's own velocity and dye that the fluid under it takes on in one step.
 const GRIP = 0.35;
 
 /// A source's effect on one point. `velocity` and `dye` are already multiplied by `weight`.
@@ -100,7 +100,7 @@ fn joined(a: Splat, b: Splat) -> Splat {
     return Splat(a.weight + b.weight, a.velocity + b.velocity, a.dye + b.dye);
 }
 
-/// Where the sources are in this step: src/scenes/fluid.rs moves them.
+/// Where the sources are in this step: src/scene/builtin/dye_sources.rs moves them.
 struct Sources {
     /// The centre in xy, and the velocity in zw.
     motions: array<vec4f, 3>,

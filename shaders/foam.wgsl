@@ -113,7 +113,7 @@ struct Sight {
     surface: vec4f,
 }
 
-/// The picture needs only the gap between the positions, which `ground` has in its alpha.
+/// The image needs only the gap between the positions, which `ground` has in its alpha.
 fn sight(uv: vec2f, behind_water: f32) -> Sight {
     let depth = min(water_depth(uv), FAR_AWAY);
     let is_water = f32(behind_water > 0.0 && depth < FAR_AWAY);
@@ -153,7 +153,7 @@ fn draw_churn(pixel: Pixel) -> @location(0) vec4f {
 }
 
 const WAKE_STEPS = 8;
-/// World units between two looks upstream, and the share of foam that outlasts each.
+/// World units between two samples upstream, and the fraction of foam that outlasts each.
 const WAKE_STRIDE = 2.7;
 const WAKE_SURVIVAL = 0.84;
 
@@ -221,7 +221,7 @@ fn foam_of(dragged: vec2f, land: vec3f, surface: vec4f) -> vec4f {
     return amount * surface.a * vec4f(params.foam_color, 1.0);
 }
 
-/// The foam at one pixel. The shading passes call this, so the picture needs none of the four full-size foam passes.
+/// The foam at one pixel. The shading passes call this, so the image needs none of the four full-size foam passes.
 fn foam_at(uv: vec2f, here: Sight) -> vec4f {
     return foam_of(tap(lace, uv).rg, here.land, here.surface);
 }
@@ -236,7 +236,7 @@ fn draw_foam(pixel: Pixel) -> @location(0) vec4f {
 
 const RIPPLE_SIZE = 42.0;
 
-/// Works out the surface's slope and caustics along the flow map, and where the sun reaches it.
+/// Computes the surface's slope and caustics along the flow map, and where the sun reaches it.
 /// @show(signed)
 @fragment
 fn draw_waves(pixel: Pixel) -> @location(0) vec4f {

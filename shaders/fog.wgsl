@@ -12,12 +12,12 @@
 //! @preset(broken illusion: match_background=false) Against another colour, fog is only paint.
 //! @preset(published: ground=false shading=0) Flat cubes in one flat colour.
 //! @off(mode=constant amount=0)
-//! @model A model to stand in for each cube.
+//! @model A model to replace each cube.
 //! @premultiplied
 //! @use(daylight, gaussian, matte)
 
 struct Params {
-    /// How the amount of fog is worked out.
+    /// How the amount of fog is computed.
     /// @group(Fog) @choices(distance, depth, linear, exp2, frag_z, constant, height)
     mode: u32,
     /// The fog's colour.
@@ -38,7 +38,7 @@ struct Params {
     /// The depth-buffer value where nothing more can be seen.
     /// @range(0, 1) @default(0.9) @when(mode = frag_z)
     z_far: f32,
-    /// The share of fog in every pixel.
+    /// The fraction of fog in every pixel.
     /// @range(0, 1) @default(0.5) @when(mode = constant)
     amount: f32,
     /// The height at which the fog has its stated density.
@@ -135,7 +135,7 @@ fn with_image(surface: Surface) -> @location(0) vec4f {
     return in_fog(surface, textureSample(image, picture_sampler, vec2f(surface.uv.x, 1.0 - surface.uv.y)).rgb);
 }
 
-/// Draws your model with your picture on it, and mixes each pixel with the fog's colour.
+/// Draws your model with your image on it, and mixes each pixel with the fog's colour.
 @fragment
 fn with_repeating_image(surface: Surface) -> @location(0) vec4f {
     cut_holes(surface);
@@ -164,7 +164,7 @@ fn model_shadow(surface: Surface) -> @location(0) vec4f {
     return vec4f(1.0);
 }
 
-/// The share of light that is lost right under a cube.
+/// The fraction of light that is lost right under a cube.
 const SKY_SHADOW = 0.85;
 /// Rays that are nearly level end this far away.
 const HORIZON_DISTANCE = 1000.0;

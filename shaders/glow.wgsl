@@ -49,7 +49,7 @@ struct Params {
 
 var<uniform> params: Params;
 
-/// A picture to make glow in place of the pattern.
+/// An image to make glow instead of the pattern.
 /// @input
 var image: texture_2d<f32>;
 

@@ -7,7 +7,7 @@
 //! @preset(red haze: radiance=1.8 fog_color=#330500 fog_density=0.46 sigma=12 strength=0.8) A coloured fog under a wide glow.
 //! @preset(published: method=classic motion=tumble) Twenty-five taps at full size, and nothing else.
 //! @off(strength=0 radiance=0)
-//! @model A model to melt in place of the torus.
+//! @model A model to melt instead of the torus.
 //! @classic(method=classic) @tuned(method=tuned)
 //! @premultiplied
 //! @use(aura, fire, matte, mesh)
@@ -31,10 +31,10 @@ struct Params {
     /// Eye is the depth beyond the near plane. Fragment is the 0 to 1 value in the depth buffer.
     /// @choices(eye, fragment)
     fog_depth: u32,
-    /// Classic blurs at full size with up to 25 taps. Tuned gets the same width from a smaller picture.
+    /// Classic blurs at full size with up to 25 taps. Tuned gets the same width from a smaller image.
     /// @group(Glow) @choices(tuned, classic)
     method: u32,
-    /// The Gaussian's deviation, in units. Above 4 the 25 taps cut it short.
+    /// The Gaussian's sigma, in units. Above 4 the 25 taps cut it short.
     /// @range(0.5, 12) @log @default(4)
     sigma: f32,
     /// How much of the blurred copy is added.
@@ -62,7 +62,7 @@ var aura: texture_2d<f32>;
 const HEAT_DRIFT = 0.02 * vec2f(1.5, -1.5);
 const CRUST_DRIFT = 0.01 * vec2f(-0.5, 2.0);
 const MAX_SPILL = 100.0;
-/// The largest 16-bit float, which a picture with a high range could pass.
+/// The largest 16-bit float, which an image with a high range could pass.
 const HOTTEST = 65504.0;
 const MAX_TAPS_PER_SIDE = 12.0;
 
@@ -173,7 +173,7 @@ fn radiate(pixel: Pixel) -> @location(0) vec4f {
     let point = centred(pixel.uv);
     let lick = tongues(point);
     let reach = 2.0 * lick * lick;
-    // A flame shows the heat of a place below it, and nearer the middle.
+    // A flame shows the heat of a point below it, and nearer the middle.
     let towards_fuel = vec2f(-FLAME_SPREAD * point.x / frame.aspect, FLAME_HEIGHT * (0.55 + point.y));
     let fuel = tap(aura, pixel.uv + reach * towards_fuel);
     // The heat levels off, so that a bright model does not burn out its flames.
@@ -186,7 +186,7 @@ fn radiate(pixel: Pixel) -> @location(0) vec4f {
     return vec4f(halo + fire(flame) * beside_model + params.radiance * fumes * mix(0.4, 1.0, beside_model), 1.0);
 }
 
-/// The share of the radiance that shows in front of the crust, which would otherwise lose its black.
+/// The fraction of the radiance that shows in front of the crust, which would otherwise lose its black.
 const IN_FRONT = 0.32;
 
 /// Adds the glow and the radiance to the scene.

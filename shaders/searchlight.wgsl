@@ -1,4 +1,4 @@
-//! A disc of light over a darkened picture: each pixel is multiplied by a number that depends on
+//! A disc of light over a darkened image: each pixel is multiplied by a number that depends on
 //! its distance from the disc's centre. The light follows your pointer, and sweeps by itself when
 //! the pointer leaves. This whole scene is one short shader file, and the one to copy.
 //!
@@ -16,7 +16,7 @@ struct Params {
     /// How much of the radius fades. At 0 the edge is sharp; at 1 only the centre is fully lit.
     /// @range(0, 1) @default(0.35)
     softness: f32,
-    /// The light's colour. White leaves the picture as it is.
+    /// The light's colour. White leaves the image as it is.
     /// @color @default(1, 1, 1)
     tint: vec3f,
     /// What is left outside the disc: 0 is black, 1 is daylight.
@@ -29,12 +29,12 @@ struct Params {
 
 var<uniform> params: Params;
 
-/// The picture to search.
+/// The image to search.
 /// @input
 var image: texture_2d<f32>;
 
 /// @from(source)
-var picture: texture_2d<f32>;
+var scene_color: texture_2d<f32>;
 
 const SWEEP_REACH = vec2f(0.28, 0.18);
 const SWEEP_RATES = vec2f(0.55, 0.83);
@@ -44,7 +44,7 @@ fn light_centre() -> vec2f {
     return select(sweep, pointer.uv, pointer_is_held());
 }
 
-/// Draws your picture, or a tiled wall.
+/// Draws your image, or a tiled wall.
 @fragment
 fn source(pixel: Pixel) -> @location(0) vec4f {
     let color = select(vec4f(mosaic(pixel.uv), 1.0), fitted(image, pixel), has_image());
@@ -58,5 +58,5 @@ fn composite(pixel: Pixel) -> @location(0) vec4f {
     // At least a pixel wide, so that a hard edge is not jagged.
     let fade = max(params.softness * params.radius, 1.0 / frame.size.y);
     let darkness = smoothstep(params.radius - fade, params.radius, from_centre);
-    return texel_under(picture, pixel) * vec4f(mix(params.tint, vec3f(params.ambient), darkness), 1.0);
+    return texel_under(scene_color, pixel) * vec4f(mix(params.tint, vec3f(params.ambient), darkness), 1.0);
 }

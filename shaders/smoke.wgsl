@@ -126,13 +126,13 @@ fn upwind(point: vec2f) -> vec2f {
 
 /// 32-bit floats cannot be filtered on every adapter, so the blend is written out.
 fn field_at(field: texture_2d<f32>, point: vec2f) -> f32 {
-    let place = texel_of_point(field, point) - 0.5;
-    let first = vec2i(floor(place));
+    let position = texel_of_point(field, point) - 0.5;
+    let first = vec2i(floor(position));
     let corners = vec4f(
         cell_or_zero(field, first).r, cell_or_zero(field, first + vec2i(1, 0)).r,
         cell_or_zero(field, first + vec2i(0, 1)).r, cell_or_zero(field, first + vec2i(1, 1)).r,
     );
-    return bilinear(corners, fract(place));
+    return bilinear(corners, fract(position));
 }
 
 /// Moves the field with the wind: each cell takes what was upwind of it.
@@ -158,7 +158,7 @@ fn dab(from_centre: f32, radius: f32) -> f32 {
     return 1.0 - smoothstep(0.4, 1.0, from_centre / max(radius, 1.0 / frame.pass_size.y));
 }
 
-fn emitter_place() -> vec2f {
+fn emitter_position() -> vec2f {
     return EMITTER_PLACE * vec2f(frame.aspect, 1.0) + vec2f(EMITTER_SWAY * sin(1.3 * clock.time), 0.0);
 }
 
@@ -181,14 +181,14 @@ fn looked_back(point: vec2f) -> vec2f {
 
 /// The smoke at a point whose air passed the source in the last few seconds.
 fn early_plume(point: vec2f) -> f32 {
-    var place = point;
+    var position = point;
     var most = 0.0;
     for (var look = 0; look < looks_back(5.0); look++) {
         let age = f32(look) * LOOK_BACK;
         let spread = 1.0 + 0.45 * age;
         let left = 0.6 * EMITTER_DENSITY * exp(-params.decay * age) / (spread * spread);
-        most = max(most, left * dab(distance(place, emitter_place()), spread * params.emitter_radius));
-        place = looked_back(place);
+        most = max(most, left * dab(distance(position, emitter_position()), spread * params.emitter_radius));
+        position = looked_back(position);
     }
     return most;
 }
@@ -196,7 +196,7 @@ fn early_plume(point: vec2f) -> f32 {
 fn emitted(pixel: Pixel) -> f32 {
     // Threads and gaps at the source are what the eddies later draw out into wisps.
     let threads = smoothstep(-0.9, 0.9, smooth_noise(THREAD_SCALE * cell_point(pixel) + vec2f(1.1, -4.0) * clock.time));
-    let on_emitter = dab(distance(cell_point(pixel), emitter_place()), params.emitter_radius);
+    let on_emitter = dab(distance(cell_point(pixel), emitter_position()), params.emitter_radius);
     let from_emitter = EMITTER_DENSITY * threads * f32(params.emitter) * on_emitter;
     return max(from_emitter, dab(distance_to_pointer(pixel.uv), params.brush_radius));
 }
@@ -246,7 +246,7 @@ fn wispiness() -> f32 {
 /// Frame heights that one step of `billows` moves a point, at detail 1.
 const BILLOW_REACH = 0.0042;
 
-/// Stirs the picture of the field through finer and finer whirls, each inside the one before.
+/// Stirs the image of the field through finer and finer whirls, each inside the one before.
 /// @scale(2, density) @format(r16float)
 @fragment
 fn billows(pixel: Pixel) -> @location(0) vec4f {
@@ -277,7 +277,7 @@ fn density_at(point: vec2f) -> f32 {
     return tap_point(billowed, point).r;
 }
 
-/// The share of a lamp's light that gets through the smoke in its way.
+/// The fraction of a lamp's light that gets through the smoke in its way.
 fn reaching(point: vec2f, towards_lamp: vec2f) -> f32 {
     let stride = SHADOW_STRIDE * towards_lamp;
     let in_the_way = density_at(point + stride) + density_at(point + 3.0 * stride) + density_at(point + 6.5 * stride);
@@ -330,7 +330,7 @@ fn composite(pixel: Pixel) -> @location(0) vec4f {
     let origins = point.xyxy + tap_point(drifted, point);
     let first_share = 1.0 - abs(2.0 * fract(drift_cycles(clock.time).x) - 1.0);
     let thickness = mix(1.0, mix(wisps(origins.zw + 3.7), wisps(origins.xy), first_share), wispiness());
-    // By Beer's law, a layer that is n times as thick lets through the same share to the power of n.
+    // By Beer's law, a layer that is n times as thick lets through the same fraction to the power of n.
     let cover = 1.0 - pow(max(1.0 - smoke.a, 1e-4), thickness);
     let gain = mix(1.0, cover / max(smoke.a, 1e-4) * mix(1.0, thickness, 0.15), wispiness());
     return without_black(smoke.rgb * gain, 0.0);

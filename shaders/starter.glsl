@@ -1,5 +1,5 @@
 // Rings that spread from where you press. This comment is the description in the viewer.
-// The picture follows as you type. Drag any number sideways to change it.
+// The image follows as you type. Drag any number sideways to change it.
 
 // Each constant becomes a control, and its comment the tooltip.
 #define RINGS 9.0 // How many fit in the frame's height. @range(1, 60) @log

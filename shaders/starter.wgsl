@@ -1,5 +1,5 @@
 //! Rings that spread from the pointer. This comment is the scene's description in the viewer.
-//! The picture follows as you type. Drag any number sideways to change it.
+//! The image follows as you type. Drag any number sideways to change it.
 //!
 //! @preset(tight: rings=30 color=#ff9a3c) A preset lists what differs from the defaults.
 //! @use(color)
@@ -22,7 +22,7 @@ struct Params {
 
 var<uniform> params: Params;
 
-/// A picture to tint; drop one on the window.
+/// An image to tint; drop one on the window.
 /// @input
 var image: texture_2d<f32>;
 
@@ -45,7 +45,7 @@ fn waves(pixel: Pixel) -> @location(0) vec4f {
     return vec4f(vec3f(wave * wave * exp(-2.0 * radius)), 1.0);
 }
 
-/// Colours the rings. The last pass is the picture.
+/// Colours the rings. The last pass is the image.
 @fragment
 fn composite(pixel: Pixel) -> @location(0) vec4f {
     var light = params.color * tap(waves_texture, pixel.uv).r;

@@ -2,34 +2,20 @@
 //!
 //! The product is the `shaderscope` program: its command line, file formats and shader annotations
 //! are what stay stable. `docs/architecture.md` is the guide to the modules, whose imports point
-//! one way, from `cli` down to `error`.
+//! one way, from `cli` down to `base`.
 
 mod assets;
+mod base;
 mod cli;
-mod code;
-mod diagnostic;
-mod dialects;
+mod compiler;
 mod document;
-mod dry_run;
-mod effects;
-mod error;
+mod editor;
 mod export;
-mod glsl;
-mod glsl_scene;
-mod loaded;
-mod math;
-mod params;
-mod recipes;
 mod render;
-mod scenes;
-mod shader;
-mod system;
+mod scene;
 #[cfg(test)]
 mod tests;
-mod text;
-mod trace;
 mod viewer;
-mod wgsl;
 
 /// Runs the program on this process's arguments, and returns its exit status.
 pub fn run() -> std::process::ExitCode {

@@ -31,13 +31,13 @@ pub struct Chromium {
 
 struct Site {
     /// What the page gets as `picture.png`.
-    picture: PathBuf,
+    image: PathBuf,
     jobs: Mutex<Receiver<String>>,
     reports: Sender<Report>,
 }
 
 impl Chromium {
-    pub fn open(page: &str, picture: &Path) -> Outcome<Self> {
+    pub fn open(page: &str, image: &Path) -> Outcome<Self> {
         let listener = TcpListener::bind("127.0.0.1:0")?;
         let profile = tempfile::tempdir()?;
         // Chromium refuses to run its sandbox as root.
@@ -53,23 +53,23 @@ impl Chromium {
 
         let (jobs, waiting) = channel();
         let (sender, reports) = channel();
-        let site = Arc::new(Site { picture: picture.into(), jobs: Mutex::new(waiting), reports: sender });
+        let site = Arc::new(Site { image: image.into(), jobs: Mutex::new(waiting), reports: sender });
         std::thread::spawn(move || {
             for stream in listener.incoming().flatten() {
                 let site = site.clone();
-                std::thread::spawn(move || site.answer(&stream).is_ok());
+                std::thread::spawn(move || site.respond(&stream).is_ok());
             }
         });
         Ok(Self { process, jobs, reports, _profile: profile })
     }
 
-    /// The answer to the page's next request for `job`.
-    pub fn give(&self, job: &Value) -> Outcome<()> {
+    /// Queues the response to the page's next request for a job.
+    pub fn send_job(&self, job: &Value) -> Outcome<()> {
         Ok(self.jobs.send(job.to_string())?)
     }
 
-    pub fn report(&self, limit: Duration) -> Outcome<Report> {
-        Ok(self.reports.recv_timeout(limit)?)
+    pub fn report(&self, timeout: Duration) -> Outcome<Report> {
+        Ok(self.reports.recv_timeout(timeout)?)
     }
 }
 
@@ -77,7 +77,7 @@ impl Drop for Chromium {
     fn drop(&mut self) {
         let _ = self.process.kill();
         let _ = self.process.wait();
-        // Its child processes take a moment to follow.
+        // Its child processes take a moment to exit.
         std::thread::sleep(Duration::from_secs(2));
     }
 }
@@ -92,7 +92,7 @@ pub fn check_driver(adapter: &str, renderer: &Value) -> Outcome<()> {
 }
 
 impl Site {
-    fn answer(&self, mut stream: &TcpStream) -> Outcome<()> {
+    fn respond(&self, mut stream: &TcpStream) -> Outcome<()> {
         let mut reader = BufReader::new(stream);
         let head: Vec<String> =
             reader.by_ref().lines().map_while(Result::ok).take_while(|line| !line.is_empty()).collect();
@@ -108,7 +108,7 @@ impl Site {
                 Vec::new()
             }
             "job" => self.jobs.lock().map_err(|_| "a request failed")?.recv()?.into_bytes(),
-            "picture.png" => std::fs::read(&self.picture)?,
+            "picture.png" => std::fs::read(&self.image)?,
             _ => std::fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/web").join(name))?,
         };
         let kind = match name.rsplit('.').next() {

@@ -48,7 +48,7 @@ impl Case {
     }
 }
 
-/// Chromium is started afresh after a shader has hung it.
+/// Chromium is started from scratch after a shader has hung it.
 #[derive(Default)]
 pub struct Player(Option<Running>);
 
@@ -61,7 +61,7 @@ struct Running {
 pub struct Played {
     /// The milliseconds that each frame took.
     pub times: Vec<f64>,
-    pub picture: RgbImage,
+    pub image: RgbImage,
 }
 
 pub fn own_adapter() -> Outcome<String> {
@@ -79,14 +79,14 @@ impl Player {
     pub fn play(&mut self, passes: &[Value], size: [u32; 2], frames: RangeInclusive<u32>) -> Outcome<Played> {
         let running = self.0.take().map_or_else(Running::start, Ok)?;
         let job = json!({ "passes": passes, "size": size, "frames": Vec::from_iter(frames) });
-        running.chromium.give(&job)?;
+        running.chromium.send_job(&job)?;
         let Report { json, body } = running.chromium.report(Duration::from_secs(90))?;
         chromium::check_driver(&running.adapter, &json["renderer"])?;
         self.0 = Some(running);
 
         let times = serde_json::from_value(json["times"].clone()).map_err(|_| json["error"].to_string())?;
         let upside_down = RgbaImage::from_raw(size[0], size[1], body).ok_or("pixels are missing")?;
-        let picture = image::DynamicImage::from(imageops::flip_vertical(&upside_down)).into_rgb8();
-        Ok(Played { times, picture })
+        let image = image::DynamicImage::from(imageops::flip_vertical(&upside_down)).into_rgb8();
+        Ok(Played { times, image })
     }
 }

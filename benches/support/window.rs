@@ -13,10 +13,10 @@ use x11rb::rust_connection::RustConnection;
 use super::Outcome;
 
 /// No wait in a benchmark is expected to come near this.
-const LONGEST_WAIT: Duration = Duration::from_secs(120);
+const TIMEOUT: Duration = Duration::from_secs(120);
 /// xdotool is ready for its script after this long.
-const STARTING: Duration = Duration::from_millis(150);
-const POLLING: Duration = Duration::from_millis(2);
+const XDOTOOL_STARTUP: Duration = Duration::from_millis(150);
+const POLL_INTERVAL: Duration = Duration::from_millis(2);
 
 /// A square of the window, by its top left corner.
 #[derive(Clone, Copy)]
@@ -56,7 +56,7 @@ impl XWindow {
         Ok(window)
     }
 
-    /// Runs a line of xdotool's commands, in which `WINDOW` stands for this window.
+    /// Runs a line of xdotool's commands, in which `WINDOW` represents this window.
     pub fn xdotool(&self, script: &str) -> Outcome<String> {
         let script = script.replace("WINDOW", &self.id.to_string());
         Ok(String::from_utf8(Command::new("xdotool").args(script.split(' ')).output()?.stdout)?)
@@ -83,7 +83,7 @@ impl XWindow {
         let before = self.pixels(patch)?;
         let mut xdotool = Command::new("xdotool").arg("-").stdin(Stdio::piped()).spawn()?;
         let mut script = xdotool.stdin.take().ok_or("xdotool takes no script")?;
-        std::thread::sleep(STARTING);
+        std::thread::sleep(XDOTOOL_STARTUP);
         let started = Instant::now();
         writeln!(script, "key {key}")?;
         drop(script);
@@ -93,13 +93,13 @@ impl XWindow {
         Ok(elapsed)
     }
 
-    pub fn wait_until(&self, mut is_so: impl FnMut() -> Outcome<bool>) -> Outcome<()> {
+    pub fn wait_until(&self, mut condition: impl FnMut() -> Outcome<bool>) -> Outcome<()> {
         let started = Instant::now();
-        while !is_so()? {
-            if started.elapsed() > LONGEST_WAIT {
+        while !condition()? {
+            if started.elapsed() > TIMEOUT {
                 return Err("the window never showed what was waited for".into());
             }
-            std::thread::sleep(POLLING);
+            std::thread::sleep(POLL_INTERVAL);
         }
         Ok(())
     }
@@ -120,15 +120,15 @@ impl Window {
         Ok(window)
     }
 
-    /// The processor time that the program has used, in the kernel's ticks. Linux only.
+    /// The CPU time that the program has used, in the kernel's ticks. Linux only.
     pub fn ticks(&self) -> Outcome<u64> {
         let stat = std::fs::read_to_string(format!("/proc/{}/stat", self.process.id()))?;
         let fields: Vec<&str> = stat.split(' ').collect();
         Ok(fields[13].parse::<u64>()? + fields[14].parse::<u64>()?)
     }
 
-    /// Waits until the program has used no processor time for a whole `span`.
-    pub fn wait_for_rest(&self, span: Duration) -> Outcome<()> {
+    /// Waits until the program has used no CPU time for a whole `span`.
+    pub fn wait_until_idle(&self, span: Duration) -> Outcome<()> {
         loop {
             let before = self.ticks()?;
             std::thread::sleep(span);

@@ -28,7 +28,7 @@ const MATERIALS: [(&str, [f32; 3], [f32; 3]); 14] = [
 const TRACK_RADIUS: f32 = 3.0;
 const TRACK_HEIGHT: f32 = 1.35;
 
-/// The middle of its base, its size, and its turn about y.
+/// The centre of its base, its size, and its rotation about y.
 #[derive(Clone, Copy)]
 struct Building(Vec3, Vec3, f32);
 
@@ -39,14 +39,14 @@ const RIGHT_BLOCK: Building = Building(vec3(4.0, 0.0, -4.4), vec3(2.5, 8.4, 2.3)
 
 impl Building {
     /// A point on side 0 (the front) to 3: `across` from its middle, `up` from the ground.
-    fn on_side(self, side: u8, place: Vec2, proud: f32) -> Vec3 {
+    fn on_side(self, side: u8, position: Vec2, depth_offset: f32) -> Vec3 {
         let Self(base, size, angle) = self;
         let depth = if side.is_multiple_of(2) { size.z } else { size.x };
-        base + Quat::from_rotation_y(angle + f32::from(side) * PI / 2.0) * place.extend(0.5 * depth + proud)
+        base + Quat::from_rotation_y(angle + f32::from(side) * PI / 2.0) * position.extend(0.5 * depth + depth_offset)
     }
 
     fn sign(self, model: &mut Model, stroke: impl IntoIterator<Item = Vec2>, radius: f32) {
-        model.tube(&stroke.into_iter().map(|place| self.on_side(0, place, 0.14)).collect::<Vec<_>>(), radius);
+        model.tube(&stroke.into_iter().map(|position| self.on_side(0, position, 0.14)).collect::<Vec<_>>(), radius);
     }
 }
 
@@ -92,9 +92,9 @@ fn buildings() -> Vec<Building> {
     buildings
 }
 
-fn arc(centre: Vec2, radii: Vec2, from_turn: f32, to_turn: f32) -> impl Iterator<Item = Vec2> {
+fn arc(center: Vec2, radii: Vec2, from_turn: f32, to_turn: f32) -> impl Iterator<Item = Vec2> {
     (0..=14).map(move |step| {
-        centre + radii * Vec2::from_angle(TAU * (from_turn + (to_turn - from_turn) * step as f32 / 14.0))
+        center + radii * Vec2::from_angle(TAU * (from_turn + (to_turn - from_turn) * step as f32 / 14.0))
     })
 }
 
@@ -195,13 +195,13 @@ fn lamps(city: &mut Model) {
     }
     city.begin("bulbs", "lamp");
     for &hook in strings.iter().flat_map(|string| &string[1..10]) {
-        city.turned(hook, 5, &[(0.005, -0.1), (0.035, -0.06), (0.01, -0.01)]);
+        city.lathe(hook, 5, &[(0.005, -0.1), (0.035, -0.06), (0.01, -0.01)]);
     }
 }
 
-fn pane(city: &mut Model, building: Building, side: u8, centre: Vec2, half: Vec2) {
+fn pane(city: &mut Model, building: Building, side: u8, center: Vec2, half: Vec2) {
     let corners = [vec2(-1.0, -1.0), vec2(1.0, -1.0), vec2(1.0, 1.0), vec2(-1.0, 1.0)];
-    city.polygon(corners.map(|corner| building.on_side(side, centre + corner * half, 0.012)));
+    city.polygon(corners.map(|corner| building.on_side(side, center + corner * half, 0.012)));
 }
 
 fn windows(city: &mut Model, buildings: &[Building]) {
@@ -209,7 +209,7 @@ fn windows(city: &mut Model, buildings: &[Building]) {
     let mut panes: [Vec<(Building, u8, Vec2, Vec2)>; 4] = Default::default();
     for (index, &building @ Building(base, size, _)) in buildings.iter().enumerate() {
         let is_far = base.length() > 12.0;
-        let (pitch, lit_share) = if is_far { (vec2(0.42, 0.56), 0.34) } else { (vec2(0.3, 0.38), 0.42) };
+        let (pitch, lit_fraction) = if is_far { (vec2(0.42, 0.56), 0.34) } else { (vec2(0.3, 0.38), 0.42) };
         // The part of each front that carries a sign has no windows.
         let sign_heights = [1.4..3.3, 1.4..4.6, 5.1..6.7, 4.8..9.0].get(index).cloned().unwrap_or_default();
         for side in if is_far { 0..1 } else { 0..4 } {
@@ -217,11 +217,11 @@ fn windows(city: &mut Model, buildings: &[Building]) {
             for row in 1..(size.y / pitch.y) as u8 {
                 let floor_tone = random.unit();
                 for column in 0..columns {
-                    let centre = vec2(f32::from(column) - 0.5 * f32::from(columns - 1), f32::from(row) + 0.1) * pitch;
-                    let is_lit = random.unit() < lit_share;
-                    if (is_lit || !is_far) && !(side == 0 && sign_heights.contains(&centre.y)) {
+                    let center = vec2(f32::from(column) - 0.5 * f32::from(columns - 1), f32::from(row) + 0.1) * pitch;
+                    let is_lit = random.unit() < lit_fraction;
+                    if (is_lit || !is_far) && !(side == 0 && sign_heights.contains(&center.y)) {
                         let tone = if is_lit { (2.0 * floor_tone + 0.9 * random.unit()) as usize } else { 3 };
-                        panes[tone].push((building, side, centre, pitch * vec2(0.3, 0.24)));
+                        panes[tone].push((building, side, center, pitch * vec2(0.3, 0.24)));
                     }
                 }
             }
@@ -229,8 +229,8 @@ fn windows(city: &mut Model, buildings: &[Building]) {
     }
     for (material, panes) in ["window_warm", "window_cool", "window_dim", "window_dark"].into_iter().zip(panes) {
         city.begin("windows", material);
-        for (building, side, centre, half) in panes {
-            pane(city, building, side, centre, half);
+        for (building, side, center, half) in panes {
+            pane(city, building, side, center, half);
         }
     }
 }
@@ -250,7 +250,7 @@ fn structures(city: &mut Model, buildings: &[Building]) {
         (0.75, 5.85),
         (0.1, 6.2),
     ];
-    city.turned(Vec3::ZERO, 6, &profile);
+    city.lathe(Vec3::ZERO, 6, &profile);
     city.begin("tower", "steel");
     let section = [(-0.17, 0.0), (-0.17, -0.14), (0.17, -0.14), (0.17, 0.0)];
     city.loft((0..=48).map(|step| {
@@ -258,7 +258,7 @@ fn structures(city: &mut Model, buildings: &[Building]) {
         section.map(|(outwards, up)| turn * vec3(0.0, TRACK_HEIGHT + up, TRACK_RADIUS + outwards)).to_vec()
     }));
     for foot in circle(Vec3::ZERO, TRACK_RADIUS, 8) {
-        city.turned(foot, 4, &[(0.14, 0.0), (0.08, TRACK_HEIGHT - 0.1)]);
+        city.lathe(foot, 4, &[(0.14, 0.0), (0.08, TRACK_HEIGHT - 0.1)]);
     }
 
     city.begin("buildings", "concrete");

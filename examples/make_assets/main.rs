@@ -3,7 +3,7 @@
 mod city;
 mod noise;
 mod shapes;
-mod survey;
+mod terrain_map;
 mod textures;
 mod valley;
 
@@ -19,7 +19,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     fs::create_dir_all(&models)?;
 
     let [banks, rocks, posts, trees] = valley::models();
-    survey::survey(&[&banks, &rocks, &posts], &trees).save(textures.join("survey.png"))?;
+    terrain_map::terrain_map(&[&banks, &rocks, &posts], &trees).save(textures.join("survey.png"))?;
     textures::lava_tile().save(textures.join("lava_tile.png"))?;
     textures::cloud().save(textures.join("cloud.png"))?;
     textures::cube_face().save(textures.join("cube.png"))?;

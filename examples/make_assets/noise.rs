@@ -57,7 +57,7 @@ pub fn warped(uv: Vec2, period: i32, amount: f32, seed: u64) -> Vec2 {
 
 /// Worley's cells. Lengths are in cells.
 pub struct Cell {
-    pub to_centre: f32,
+    pub to_center: f32,
     pub to_border: f32,
     /// A random number that is the same all over one cell.
     pub tone: f32,
@@ -78,5 +78,5 @@ pub fn cells(uv: Vec2, period: i32, seed: u64) -> Cell {
     let border =
         |(other, _): &(Vec2, f32)| (-SHARPNESS * nearest.midpoint(*other).dot((*other - nearest).normalize())).exp();
     let to_border = -sites[1..9].iter().map(border).sum::<f32>().ln() / SHARPNESS;
-    Cell { to_centre: nearest.length(), to_border: to_border.max(0.0), tone }
+    Cell { to_center: nearest.length(), to_border: to_border.max(0.0), tone }
 }

@@ -61,7 +61,7 @@ impl Model {
     }
 
     /// A solid of revolution about the vertical through `base`; the profile is (radius, height).
-    pub fn turned(&mut self, base: Vec3, sides: usize, profile: &[(f32, f32)]) {
+    pub fn lathe(&mut self, base: Vec3, sides: usize, profile: &[(f32, f32)]) {
         self.loft(profile.iter().map(|&(radius, height)| circle(base + Vec3::Y * height, radius, sides)));
     }
 
@@ -76,8 +76,8 @@ impl Model {
         }));
     }
 
-    pub fn hoop(&mut self, centre: Vec3, radius: f32, thickness: f32) {
-        let mut path = circle(centre, radius, (16.0 + 12.0 * radius) as usize);
+    pub fn hoop(&mut self, center: Vec3, radius: f32, thickness: f32) {
+        let mut path = circle(center, radius, (16.0 + 12.0 * radius) as usize);
         path.push(path[0]);
         self.tube(&path, thickness);
     }
@@ -103,9 +103,9 @@ impl Model {
 const HEADER: &str = "# Made by examples/make_assets.\nmtllib materials.mtl\n";
 
 /// Anticlockwise, seen from above.
-pub fn circle(centre: Vec3, radius: f32, sides: usize) -> Vec<Vec3> {
+pub fn circle(center: Vec3, radius: f32, sides: usize) -> Vec<Vec3> {
     let angles = (0..sides).map(|side| TAU * (side as f32 + 0.5) / sides as f32);
-    angles.map(|angle| centre + radius * vec3(angle.sin(), 0.0, angle.cos())).collect()
+    angles.map(|angle| center + radius * vec3(angle.sin(), 0.0, angle.cos())).collect()
 }
 
 pub fn line(keyword: &str, numbers: impl IntoIterator<Item = f32>) -> String {

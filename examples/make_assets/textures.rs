@@ -7,22 +7,22 @@ use image::{DynamicImage, Rgba, RgbaImage};
 
 use crate::noise::{cells, fractal, perlin, smoothstep, warped};
 
-/// Paints a square picture from a function of uv.
+/// Paints a square image from a function of uv.
 pub fn paint(side: u32, color: impl Fn(Vec2) -> Vec4) -> DynamicImage {
     let texel = |x, y| color((vec2(x as f32, y as f32) + 0.5) / side as f32);
-    let picture =
+    let image =
         RgbaImage::from_fn(side, side, |x, y| Rgba(texel(x, y).to_array().map(|value| (255.0 * value).round() as u8)));
-    if picture.pixels().all(|pixel| pixel[3] == 255) {
-        DynamicImage::from(picture).into_rgb8().into()
+    if image.pixels().all(|pixel| pixel[3] == 255) {
+        DynamicImage::from(image).into_rgb8().into()
     } else {
-        picture.into()
+        image.into()
     }
 }
 
 /// A colour along evenly spaced stops.
 fn gradient(stops: &[Vec3], position: f32) -> Vec3 {
-    let place = position.clamp(0.0, 0.9999) * (stops.len() - 1) as f32;
-    stops[place as usize].lerp(stops[place as usize + 1], place.fract())
+    let scaled = position.clamp(0.0, 0.9999) * (stops.len() - 1) as f32;
+    stops[scaled as usize].lerp(stops[scaled as usize + 1], scaled.fract())
 }
 
 pub fn lava_tile() -> DynamicImage {
@@ -89,7 +89,7 @@ pub fn foam() -> DynamicImage {
         let bent = warped(uv, 5, 0.03, 3);
         let hole = |period, seed, width: f32| {
             let cell = cells(bent, period, seed);
-            smoothstep(0.035, width, cell.to_border) * smoothstep(0.95, 0.5, cell.to_centre) * (0.4 + 0.6 * cell.tone)
+            smoothstep(0.035, width, cell.to_border) * smoothstep(0.95, 0.5, cell.to_center) * (0.4 + 0.6 * cell.tone)
         };
         let foam = (1.0 - hole(11, 4, 0.11)) * (1.0 - 0.45 * hole(26, 5, 0.25)) + 0.12 + 0.08 * fractal(uv, 6, 3, 6);
         Vec3::splat(foam).extend(1.0)

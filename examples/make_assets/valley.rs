@@ -18,35 +18,39 @@ pub fn models() -> [Model; 4] {
     [banks(), rocks(), posts(), trees()]
 }
 
-fn rough(place: Vec2, period: i32, seed: u64) -> f32 {
-    fractal(place / 1000.0 + 0.5, period, 3, seed)
+fn rough(position: Vec2, period: i32, seed: u64) -> f32 {
+    fractal(position / 1000.0 + 0.5, period, 3, seed)
 }
 
-/// How far a place is from the water's edge: negative in the river.
-fn inland(place: Vec2) -> f32 {
-    let middle = 20.0 * (place.y / 44.0 + 0.25).sin() + 6.0 * (place.y / 19.0).sin();
-    let half_width = 21.0 + 17.0 * (-((place.y - 8.0) / 55.0).powi(2)).exp();
-    (place.x - middle).abs() - half_width + 5.0 * rough(place, 26, 1)
+/// The distance from a position to the water's edge, which is negative in the river.
+fn inland(position: Vec2) -> f32 {
+    let middle = 20.0 * (position.y / 44.0 + 0.25).sin() + 6.0 * (position.y / 19.0).sin();
+    let half_width = 21.0 + 17.0 * (-((position.y - 8.0) / 55.0).powi(2)).exp();
+    (position.x - middle).abs() - half_width + 5.0 * rough(position, 26, 1)
 }
 
-fn height(place: Vec2) -> f32 {
-    let inland = inland(place);
+fn height(position: Vec2) -> f32 {
+    let inland = inland(position);
     let bed = -RIVER_DEPTH * (1.0 - (inland.min(0.0) / 17.0).exp());
     let beach = 2.6 * (1.0 - (-inland.max(0.0) / 6.0).exp());
     let bluffs = 9.0
-        * smoothstep(5.0, 15.0, inland + 9.0 * rough(place, 14, 5))
-        * smoothstep(70.0, -20.0, place.y)
+        * smoothstep(5.0, 15.0, inland + 9.0 * rough(position, 14, 5))
+        * smoothstep(70.0, -20.0, position.y)
         * smoothstep(0.0, 5.0, inland);
-    let hills = smoothstep(12.0, 130.0, inland) * (26.0 + 30.0 * rough(place, 8, 9));
-    bed + beach + bluffs + hills + 0.9 * rough(place, 70, 13)
+    let hills = smoothstep(12.0, 130.0, inland) * (26.0 + 30.0 * rough(position, 8, 9));
+    bed + beach + bluffs + hills + 0.9 * rough(position, 70, 13)
 }
 
-fn on_ground(place: Vec2) -> Vec3 {
-    vec3(place.x, height(place), place.y)
+fn on_ground(position: Vec2) -> Vec3 {
+    vec3(position.x, height(position), position.y)
 }
 
-fn steepness(place: Vec2) -> f32 {
-    vec2(height(place + Vec2::X) - height(place - Vec2::X), height(place + Vec2::Y) - height(place - Vec2::Y)).length()
+fn steepness(position: Vec2) -> f32 {
+    vec2(
+        height(position + Vec2::X) - height(position - Vec2::X),
+        height(position + Vec2::Y) - height(position - Vec2::Y),
+    )
+    .length()
         / 2.0
 }
 
@@ -61,12 +65,12 @@ fn banks() -> Model {
         let jitter = vec2(random.between(-0.3, 0.3), random.between(-0.3, 0.3));
         let even = (vec2(column as f32, row as f32) + jitter) * 2.0 / CELLS as f32 - 1.0;
         // Fine in the middle, and ever coarser towards the horizon.
-        let place = 105.0 * even + 520.0 * even * even.abs().powf(6.0);
-        let point = on_ground(place);
-        let green = GRASS.lerp(MOSS, smoothstep(-0.4, 0.5, rough(place, 30, 17)));
+        let position = 105.0 * even + 520.0 * even * even.abs().powf(6.0);
+        let point = on_ground(position);
+        let green = GRASS.lerp(MOSS, smoothstep(-0.4, 0.5, rough(position, 30, 17)));
         let soil = SAND.lerp(green, smoothstep(1.7, 2.8, point.y));
         banks.color = Some(
-            soil.lerp(STONE, smoothstep(0.65, 1.0, steepness(place)) * smoothstep(1.0, 3.0, point.y))
+            soil.lerp(STONE, smoothstep(0.65, 1.0, steepness(position)) * smoothstep(1.0, 3.0, point.y))
                 * random.between(0.96, 1.03),
         );
         banks.point(point);
@@ -81,8 +85,8 @@ fn banks() -> Model {
 }
 
 /// A boulder that widens under the water, so that foam shows on all its sides.
-fn rock(rocks: &mut Model, random: &mut Random, place: Vec2, radius: f32, top: f32) {
-    let floor = height(place) - 1.0;
+fn rock(rocks: &mut Model, random: &mut Random, position: Vec2, radius: f32, top: f32) {
+    let floor = height(position) - 1.0;
     let waist = (top - 0.9 * radius).max(floor + 0.3).min(top - 0.5);
     let flare = 1.5 + 0.3 * (waist - floor) / radius;
     let shelf = (-0.9_f32).clamp(floor + 0.15, waist - 0.1);
@@ -93,7 +97,8 @@ fn rock(rocks: &mut Model, random: &mut Random, place: Vec2, radius: f32, top: f
     let turn = Vec2::from_angle(random.between(0.0, TAU));
     rocks.loft(profile.map(|(share, level)| {
         let rough_point = |point: Vec3| {
-            let outwards = place + turn.rotate(point.xz() * vec2(stretch, 1.0 / stretch)) * random.between(0.82, 1.15);
+            let outwards =
+                position + turn.rotate(point.xz() * vec2(stretch, 1.0 / stretch)) * random.between(0.82, 1.15);
             vec3(outwards.x, level + radius * random.between(-0.1, 0.1), outwards.y)
         };
         circle(Vec3::ZERO, share * radius, sides).into_iter().map(rough_point).collect()
@@ -122,10 +127,12 @@ fn rocks() -> Model {
         rock(&mut rocks, &mut random, vec2(x, z), radius, top);
     }
     let mut scatter = Random(7);
-    let places = std::iter::repeat_with(|| vec2(scatter.between(-80.0, 80.0), scatter.between(-120.0, 70.0)));
-    for place in places.filter(|&place| (-3.0..5.0).contains(&inland(place)) && rough(place, 20, 21) > 0.05).take(26) {
+    let positions = std::iter::repeat_with(|| vec2(scatter.between(-80.0, 80.0), scatter.between(-120.0, 70.0)));
+    for position in
+        positions.filter(|&position| (-3.0..5.0).contains(&inland(position)) && rough(position, 20, 21) > 0.05).take(26)
+    {
         let radius = random.between(1.2, 3.2);
-        rock(&mut rocks, &mut random, place, radius, height(place).max(0.0) + 0.85 * radius);
+        rock(&mut rocks, &mut random, position, radius, height(position).max(0.0) + 0.85 * radius);
     }
     rocks
 }
@@ -139,19 +146,19 @@ fn posts() -> Model {
     let mut random = Random(3);
     posts.begin("posts", "white");
     for plank in 0..20 {
-        let place = shore.lerp(end, plank as f32 / 19.0);
+        let position = shore.lerp(end, plank as f32 / 19.0);
         posts.color = Some(TIMBER * random.between(1.1, 1.4));
-        posts.block(vec3(place.x, DECK, place.y), vec3(1.42, 0.35, random.between(5.6, 6.2)), -along.to_angle());
+        posts.block(vec3(position.x, DECK, position.y), vec3(1.42, 0.35, random.between(5.6, 6.2)), -along.to_angle());
     }
     let under_deck =
         (1..=4).flat_map(|pair| [-2.7, 2.7].map(|side| shore.lerp(end, pair as f32 / 4.05) + side * along.perp()));
-    for place in under_deck.chain([vec2(21.0, -12.0), vec2(23.5, -14.0), vec2(15.0, -21.0)]) {
-        let base = vec3(place.x, 0.0, place.y);
+    for position in under_deck.chain([vec2(21.0, -12.0), vec2(23.5, -14.0), vec2(15.0, -21.0)]) {
+        let base = vec3(position.x, 0.0, position.y);
         posts.color = Some(TIMBER * random.between(1.0, 1.2));
-        posts.turned(base, 7, &[(0.62, -RIVER_DEPTH), (0.55, DECK + random.between(1.3, 2.0))]);
+        posts.lathe(base, 7, &[(0.62, -RIVER_DEPTH), (0.55, DECK + random.between(1.3, 2.0))]);
         // Each stands in a cairn that reaches just under the surface.
         posts.color = Some(STONE * 0.8);
-        posts.turned(base, 7, &[(2.4, -RIVER_DEPTH), (1.9, -1.0), (1.0, -0.25)]);
+        posts.lathe(base, 7, &[(2.4, -RIVER_DEPTH), (1.9, -1.0), (1.0, -0.25)]);
     }
     posts
 }
@@ -161,16 +168,16 @@ fn trees() -> Model {
     let mut random = Random(4);
     let mut scatter = Random(8);
     trees.begin("trees", "white");
-    let places = std::iter::repeat_with(|| vec2(scatter.between(-125.0, 125.0), scatter.between(-150.0, 90.0)));
+    let positions = std::iter::repeat_with(|| vec2(scatter.between(-125.0, 125.0), scatter.between(-150.0, 90.0)));
     // None stands where the camera starts.
-    let is_wooded = |place: Vec2| {
-        inland(place) > 9.0
-            && steepness(place) < 0.6
-            && rough(place, 16, 25) > 0.0
-            && place.distance(vec2(22.0, 86.0)) > 45.0
+    let is_wooded = |position: Vec2| {
+        inland(position) > 9.0
+            && steepness(position) < 0.6
+            && rough(position, 16, 25) > 0.0
+            && position.distance(vec2(22.0, 86.0)) > 45.0
     };
-    for place in places.filter(|&place| is_wooded(place)).take(120) {
-        let foot = on_ground(place);
+    for position in positions.filter(|&position| is_wooded(position)).take(120) {
+        let foot = on_ground(position);
         let size = random.between(0.8, 1.45);
         let needles = vec3(0.16, 0.42, 0.26).lerp(vec3(0.36, 0.55, 0.2), random.unit());
         for (color, radius, bottom, top) in

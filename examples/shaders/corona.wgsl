@@ -34,8 +34,8 @@ fn from_centre(uv: vec2f) -> vec2f {
 }
 
 /// 0 at the bottom of the ring, and 1 at its top.
-fn pitch_at(place: vec2f) -> f32 {
-    return abs(atan2(place.x, place.y)) / HALF_TURN;
+fn pitch_at(point: vec2f) -> f32 {
+    return abs(atan2(point.x, point.y)) / HALF_TURN;
 }
 
 fn paint(pitch: f32) -> vec3f {
@@ -46,13 +46,13 @@ fn sun_radius() -> f32 {
     return 0.13 + 0.04 * pow(level(0.05), 4.0);
 }
 
-/// The light of the bars, at a place that is in heights from the centre.
-fn bars(place: vec2f) -> vec3f {
-    let pitch = (floor(BARS * pitch_at(place)) + 0.5) / BARS;
+/// The light of the bars, at a point that is in heights from the centre.
+fn bars(point: vec2f) -> vec3f {
+    let pitch = (floor(BARS * pitch_at(point)) + 0.5) / BARS;
     let height = params.reach * pow(level(pitch), 2.5);
-    let along = clamp(length(place), sun_radius() + 0.014, sun_radius() + 0.014 + height);
-    let across = (pitch_at(place) - pitch) * HALF_TURN * length(place);
-    let distance = length(vec2f(across, length(place) - along));
+    let along = clamp(length(point), sun_radius() + 0.014, sun_radius() + 0.014 + height);
+    let across = (pitch_at(point) - pitch) * HALF_TURN * length(point);
+    let distance = length(vec2f(across, length(point) - along));
     return paint(pitch) * (1.0 - smoothstep(0.0018, 0.0038, distance));
 }
 
@@ -69,13 +69,13 @@ fn flames(pixel: Pixel) -> @location(0) vec4f {
 /// The flames, the bars, and the sound's wave across the sun.
 @fragment
 fn picture(pixel: Pixel) -> @location(0) vec4f {
-    let place = from_centre(pixel.uv);
-    let from_rim = length(place) - sun_radius();
-    var light = vec3f(0.002, 0.002, 0.006) + 0.6 * tap(new_flames, pixel.uv).rgb + 1.2 * bars(place);
-    light += paint(pitch_at(place)) * (exp(-abs(from_rim) / 0.0018) + 0.06 * exp(-abs(from_rim) / 0.03));
+    let point = from_centre(pixel.uv);
+    let from_rim = length(point) - sun_radius();
+    var light = vec3f(0.002, 0.002, 0.006) + 0.6 * tap(new_flames, pixel.uv).rgb + 1.2 * bars(point);
+    light += paint(pitch_at(point)) * (exp(-abs(from_rim) / 0.0018) + 0.06 * exp(-abs(from_rim) / 0.03));
 
-    let wave = tap(sound, vec2f(0.5 + 0.5 * place.x / sun_radius(), 0.75)).r - 0.5;
+    let wave = tap(sound, vec2f(0.5 + 0.5 * point.x / sun_radius(), 0.75)).r - 0.5;
     let within_sun = 1.0 - smoothstep(-0.05, -0.008, from_rim);
-    light += within_sun * exp(-abs(place.y + 0.2 * wave) / 0.0016);
+    light += within_sun * exp(-abs(point.y + 0.2 * wave) / 0.0016);
     return vec4f(linear_to_srgb(1.0 - exp(-1.6 * light)), 1.0);
 }

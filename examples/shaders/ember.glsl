@@ -1,7 +1,7 @@
 // Title: Ember
 // Author: shaderscope
 // Tags: gl-transitions, fire
-// The first picture burns away like paper, and leaves the second.
+// The first image burns away like paper, and leaves the second.
 
 uniform float raggedness; // = 0.55
 uniform float width; // = 0.06

@@ -1,7 +1,7 @@
 // Title: Halftone
 // Author: shaderscope
 // Tags: three.js, tutorial, filter, print
-// Four screens of ink dots, each at its own angle, as a press prints a picture.
+// Four screens of ink dots, each at its own angle, as a press prints an image.
 
 uniform sampler2D tDiffuse;
 uniform vec2 resolution;

@@ -1,7 +1,7 @@
 // Title: Rain
 // Author: shaderscope
 // Tags: glslviewer, buffers, water
-// The wave equation in a double buffer. Drops fall on it, and it bends the picture below.
+// The wave equation in a double buffer. Drops fall on it, and it bends the image below.
 
 uniform sampler2D u_doubleBuffer0; // 0.5
 uniform sampler2D u_tex0;
@@ -10,7 +10,7 @@ uniform int u_frame;
 varying vec2 v_texcoord;
 
 const int FRAMES_BETWEEN_DROPS = 9;
-const float DAMPING = 0.992; // The share of a wave that is left after a frame. @range(0.9, 1)
+const float DAMPING = 0.992; // The fraction of a wave that is left after a frame. @range(0.9, 1)
 const float REFRACTION = 0.25;
 const float SHINE = 0.8;
 

@@ -3,7 +3,7 @@
 
 @group(0) @binding(0) var finer: texture_2d<f32>;
 
-/// The shares of the three finer texels from 2 · `index` on, along a side of `length` of them.
+/// The weights of the three finer texels from 2 · `index` on, along a side of `length` of them.
 fn shares(index: u32, length: u32) -> vec3f {
     let half = f32(length / 2u);
     let odd = vec3f(half - f32(index), half, f32(index) + 1.0) / f32(length);

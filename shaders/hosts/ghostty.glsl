@@ -7,7 +7,7 @@
 #define CURSORSTYLE_LOCK 4
 
 const float SECONDS_PER_HOP_shaderscope = 1.25;
-// The first hop is this long ago at time 0, so that a still picture shows its trail.
+// The first hop is this long ago at time 0, so that a still image shows its trail.
 const float HEAD_START_shaderscope = 0.06;
 float hop_shaderscope = floor((iTime + HEAD_START_shaderscope) / SECONDS_PER_HOP_shaderscope);
 

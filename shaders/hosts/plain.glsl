@@ -1,12 +1,12 @@
-// The helpers that three.js and its `#include <common>` declare. Any shader with a `main` may take them for granted.
+// The helpers that three.js and its `#include <common>` declare. Any shader with a `main` may use them without declaring them.
 
-float luminance(vec3 light) {
-    return dot(light, vec3(0.2126, 0.7152, 0.0722));
+float luminance(vec3 linear) {
+    return dot(linear, vec3(0.2126, 0.7152, 0.0722));
 }
 
-vec4 sRGBTransferOETF(vec4 light) {
-    vec3 curved = 1.055 * pow(light.rgb, vec3(1.0 / 2.4)) - 0.055;
-    return vec4(mix(curved, 12.92 * light.rgb, lessThanEqual(light.rgb, vec3(0.0031308))), light.a);
+vec4 sRGBTransferOETF(vec4 linear) {
+    vec3 curved = 1.055 * pow(linear.rgb, vec3(1.0 / 2.4)) - 0.055;
+    return vec4(mix(curved, 12.92 * linear.rgb, lessThanEqual(linear.rgb, vec3(0.0031308))), linear.a);
 }
 
 vec4 sRGBTransferEOTF(vec4 encoded) {
@@ -14,8 +14,8 @@ vec4 sRGBTransferEOTF(vec4 encoded) {
     return vec4(mix(curved, encoded.rgb / 12.92, lessThanEqual(encoded.rgb, vec3(0.04045))), encoded.a);
 }
 
-vec4 linearToOutputTexel(vec4 light) {
-    return sRGBTransferOETF(light);
+vec4 linearToOutputTexel(vec4 linear) {
+    return sRGBTransferOETF(linear);
 }
 
 const float PI = 3.14159265359, PI2 = 2.0 * PI, PI_HALF = 0.5 * PI, RECIPROCAL_PI = 1.0 / PI, EPSILON = 1e-6;
@@ -29,4 +29,4 @@ float pow3(float value) { return value * pow2(value); }
 float pow4(float value) { return pow2(pow2(value)); }
 float max3(vec3 value) { return max(value.x, max(value.y, value.z)); }
 float average(vec3 value) { return (value.x + value.y + value.z) / 3.0; }
-float rand(vec2 place) { return fract(43758.5453 * sin(mod(dot(place, vec2(12.9898, 78.233)), 3.14159265359))); }
+float rand(vec2 p) { return fract(43758.5453 * sin(mod(dot(p, vec2(12.9898, 78.233)), 3.14159265359))); }

@@ -1,4 +1,4 @@
-// What the postprocessing library puts round an effect. An effect moves the place, changes the colour, or both.
+// What the postprocessing library wraps around an effect. An effect moves the UV, changes the colour, or both.
 
 uniform sampler2D inputBuffer;
 uniform vec2 resolution;
@@ -8,13 +8,13 @@ uniform float time;
 vec2 vUv = uv_shaderscope;
 
 void main() {
-    vec2 place = vUv;
+    vec2 uv = vUv;
 #ifdef HAS_mainUv_shaderscope
-    mainUv(place);
+    mainUv(uv);
 #endif
-    vec4 color = texture(inputBuffer, place);
+    vec4 color = texture(inputBuffer, uv);
     gl_FragColor = color;
 #ifdef HAS_mainImage_shaderscope
-    mainImage(color, place, gl_FragColor);
+    mainImage(color, uv, gl_FragColor);
 #endif
 }

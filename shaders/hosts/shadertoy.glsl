@@ -68,7 +68,7 @@ void main() {
 
 #else
 
-// The site ignores alpha, so it is kept only when a transparent picture is asked for.
+// The site ignores alpha, so it is kept only when a transparent image is asked for.
 uniform float transparent_shaderscope;
 
 void main() {

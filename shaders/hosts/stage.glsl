@@ -1,10 +1,10 @@
-// What every GLSL stage can draw on. Like all hosts' declarations, each is compiled only if it is named.
+// What every GLSL stage can use. Like all hosts' declarations, each is compiled only if it is named.
 
 // Turns a row of the target into one counted from the bottom: an offset and a factor. Buffers are
-// kept bottom row first, as in OpenGL, and a picture is drawn top row first.
+// kept bottom row first, as in OpenGL, and an image is drawn top row first.
 uniform vec2 rows_shaderscope;
 uniform vec2 size_shaderscope;
-// These stand in for the numbers that are being dragged in the editor.
+// These replace the numbers that are being dragged in the editor.
 uniform vec4 dragged_shaderscope;
 
 #define FOR_EACH_TYPE_shaderscope(DEFINE) DEFINE(float) DEFINE(vec2) DEFINE(vec3) DEFINE(vec4)
@@ -37,9 +37,9 @@ vec2 corner_of_point_shaderscope() {
     return draws_points_shaderscope * pixels * (2.0 * uv_shaderscope - 1.0) / size_shaderscope;
 }
 
-// Four numbers from 0 to 1 for each place. Rounding the place keeps the two sides of a seam together.
-vec4 random_shaderscope(vec3 place) {
-    float seed = dot(round(512.0 * place), vec3(0.1271, 0.3117, 0.0747));
+// Four numbers from 0 to 1 for each position. Rounding the position keeps the two sides of a seam together.
+vec4 random_shaderscope(vec3 p) {
+    float seed = dot(round(512.0 * p), vec3(0.1271, 0.3117, 0.0747));
     return fract(vec4(437.585, 225.781, 196.423, 331.547) * sin(seed + vec4(0, 1, 2, 3)));
 }
 
@@ -47,7 +47,7 @@ vec4 random_shaderscope(vec3 place) {
 
 varying vec2 PointCoord_host_shaderscope;
 
-// A `sampler1D` is bound as a picture of one row.
+// A `sampler1D` is bound as an image of one row.
 vec4 texture_of_row_shaderscope(sampler2D row, float x) { return textureLod(row, vec2(x, 0.5), 0.0); }
 vec4 texture_of_row_shaderscope(sampler2D row, float x, float bias) { return textureLod(row, vec2(x, 0.5), 0.0); }
 vec4 textureLod_of_row_shaderscope(sampler2D row, float x, float level) { return textureLod(row, vec2(x, 0.5), level); }

@@ -1,4 +1,4 @@
-// CustomShaderMaterial runs the author's `main` inside one of three.js's materials. This stands in for that material.
+// CustomShaderMaterial runs the author's `main` inside one of three.js's materials. This replaces that material.
 
 varying vec3 lit_normal_shaderscope;
 varying vec3 to_eye_shaderscope;

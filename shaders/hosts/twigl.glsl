@@ -25,8 +25,8 @@ mat3 rotate3D(float angle, vec3 axis) {
     return mat3(cos(angle)) + sin(angle) * across + (1.0 - cos(angle)) * along;
 }
 
-float fsnoise(vec2 place) { return fract(43758.5453 * sin(dot(place, vec2(12.9898, 78.233)))); }
-float fsnoiseDigits(vec2 place) { return fract(437.585453 * sin(dot(place, vec2(0.129898, 0.78233)))); }
+float fsnoise(vec2 p) { return fract(43758.5453 * sin(dot(p, vec2(12.9898, 78.233)))); }
+float fsnoiseDigits(vec2 p) { return fract(437.585453 * sin(dot(p, vec2(0.129898, 0.78233)))); }
 
 // A direction for each corner of the grid. The hash is not twigl's, so the noise has its look but another pattern.
 vec4 gradient_shaderscope(vec4 corner) {
@@ -38,12 +38,12 @@ vec4 gradient_shaderscope(vec4 corner) {
 }
 
 // Ken Perlin's simplex noise, from about -1 to 1. `axes` has a 1 for each dimension that is in use.
-float simplex_shaderscope(vec4 place, vec4 axes, float reach) {
+float simplex_shaderscope(vec4 p, vec4 axes, float reach) {
     float count = dot(axes, axes);
     float skew = (sqrt(count + 1.0) - 1.0) / count;
     float unskew = skew / sqrt(count + 1.0);
-    vec4 cell = floor(place + skew * dot(place, axes)) * axes;
-    vec4 within = (place - cell + unskew * dot(cell, axes)) * axes;
+    vec4 cell = floor(p + skew * dot(p, axes)) * axes;
+    vec4 within = (p - cell + unskew * dot(cell, axes)) * axes;
 
     // The simplex's corners are reached by a step along each axis in turn, the farthest first.
     vec4 key = mix(vec4(-9), within, axes) + vec4(3e-6, 2e-6, 1e-6, 0);
@@ -58,6 +58,6 @@ float simplex_shaderscope(vec4 place, vec4 axes, float reach) {
     return sum;
 }
 
-float snoise2D(vec2 place) { return 99.0 * simplex_shaderscope(vec4(place, 0, 0), vec4(1, 1, 0, 0), 0.5); }
-float snoise3D(vec3 place) { return 42.0 * simplex_shaderscope(vec4(place, 0), vec4(1, 1, 1, 0), 0.6); }
-float snoise4D(vec4 place) { return 49.0 * simplex_shaderscope(place, vec4(1), 0.6); }
+float snoise2D(vec2 p) { return 99.0 * simplex_shaderscope(vec4(p, 0, 0), vec4(1, 1, 0, 0), 0.5); }
+float snoise3D(vec3 p) { return 42.0 * simplex_shaderscope(vec4(p, 0), vec4(1, 1, 1, 0), 0.6); }
+float snoise4D(vec4 p) { return 49.0 * simplex_shaderscope(p, vec4(1), 0.6); }

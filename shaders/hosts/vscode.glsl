@@ -2,7 +2,7 @@
 
 #define GLSL_FRAGCOLOR gl_FragColor
 
-// The camera's place and axes in the world, despite its name.
+// The camera's position and axes in the world, despite its name.
 uniform mat4 iViewMatrix;
 
 // There is a column for each key code.

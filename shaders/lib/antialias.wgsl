@@ -1,4 +1,4 @@
-// Edge smoothing after Timothy Lottes's FXAA, for pictures that are put together pixel by pixel
+// Edge smoothing after Timothy Lottes's FXAA, for images that are put together pixel by pixel
 // from other passes, where multisampling cannot reach. Alpha must hold the brightness.
 
 /// The blend reaches at most this many pixels along an edge.

@@ -1,5 +1,5 @@
 //! @use(gaussian)
-// Light that reaches far beyond a glow. src/effects/aura.rs plans the passes.
+// Light that reaches far beyond a glow. src/scene/effects/aura.rs plans the passes.
 
 var near_aura: texture_2d<f32>;
 var far_aura: texture_2d<f32>;

@@ -9,7 +9,7 @@ const MOON_DIRECTION = vec3f(-0.55, 0.62, 0.56);
 const SKY_LIGHT = vec3f(0.025, 0.04, 0.08);
 const HAZE_DENSITY = 0.024;
 
-/// The strongest emitters, each as a ball of light.
+/// The strongest emitters, each as a sphere light.
 struct Lighting {
     /// Centre and radius.
     balls: array<vec4f, LAMP_COUNT>,
@@ -23,7 +23,7 @@ var reflection: texture_2d<f32>;
 fn lamplight(lamp: i32, world: vec3f, normal: vec3f) -> vec3f {
     let to_lamp = lighting.balls[lamp].xyz - world;
     let radius = lighting.balls[lamp].w;
-    // Adding the radius keeps the light finite inside the ball, and lets it wrap round corners.
+    // Adding the radius keeps the light finite inside the sphere, and lets it wrap round corners.
     let nearness = inverseSqrt(dot(to_lamp, to_lamp) + radius * radius);
     let facing = saturate((dot(to_lamp, normal) + 0.35 * radius) * nearness);
     // The light falls off faster than the inverse square. That keeps it local, as shadows would.
@@ -127,7 +127,7 @@ fn object_number(surface: Surface) -> @location(0) vec4f {
     return vec4f(f32(surface.object + 1u) / 255.0, 0.0, 0.0, 1.0);
 }
 
-/// Marks all that is not sky, for a transparent picture.
+/// Marks all that is not sky, for a transparent image.
 @fragment
 fn hide_sky(surface: Surface) -> @location(0) vec4f {
     cut_holes(surface);

@@ -13,10 +13,10 @@ fn hsb_to_rgb(hue: f32, saturation: f32, brightness: f32) -> vec3f {
     return brightness * mix(vec3f(1.0), pure, saturation);
 }
 
-fn linear_to_srgb(light: vec3f) -> vec3f {
+fn linear_to_srgb(linear: vec3f) -> vec3f {
     // pow is undefined at and below 0, where the straight part is used anyway.
-    let curved = 1.055 * pow(max(light, vec3f(1e-6)), vec3f(1.0 / 2.4)) - 0.055;
-    return select(curved, 12.92 * light, light <= vec3f(0.0031308));
+    let curved = 1.055 * pow(max(linear, vec3f(1e-6)), vec3f(1.0 / 2.4)) - 0.055;
+    return select(curved, 12.92 * linear, linear <= vec3f(0.0031308));
 }
 
 fn srgb_to_linear(encoded: vec3f) -> vec3f {
@@ -28,9 +28,9 @@ const NEUTRAL_KNEE = 0.76;
 const NEUTRAL_DESATURATION = 0.15;
 
 /// Khronos PBR Neutral: colours keep their hue, and only highlights are compressed and paled.
-fn tone_map_neutral(light: vec3f) -> vec3f {
-    let darkest = min(light.r, min(light.g, light.b));
-    let lowered = light - select(0.04, darkest - 6.25 * darkest * darkest, darkest < 0.08);
+fn tone_map_neutral(linear: vec3f) -> vec3f {
+    let darkest = min(linear.r, min(linear.g, linear.b));
+    let lowered = linear - select(0.04, darkest - 6.25 * darkest * darkest, darkest < 0.08);
     // Below the knee the new peak equals the old, and the rest does nothing.
     let peak = max(brightest_channel(lowered), NEUTRAL_KNEE);
     let headroom = 1.0 - NEUTRAL_KNEE;
@@ -40,11 +40,11 @@ fn tone_map_neutral(light: vec3f) -> vec3f {
 }
 
 /// Krzysztof Narkowicz's fit of the ACES film curve.
-fn tone_map_aces(light: vec3f) -> vec3f {
-    let x = 0.6 * light;
+fn tone_map_aces(linear: vec3f) -> vec3f {
+    let x = 0.6 * linear;
     return x * (2.51 * x + 0.03) / (x * (2.43 * x + 0.59) + 0.14);
 }
 
-fn tone_map_reinhard(light: vec3f) -> vec3f {
-    return light / (1.0 + light);
+fn tone_map_reinhard(linear: vec3f) -> vec3f {
+    return linear / (1.0 + linear);
 }

@@ -1,5 +1,5 @@
-// A Gaussian blur of any width at nearly constant cost: halve the picture until the blur is a
-// few texels wide, blur there, and double it again. src/effects/gaussian.rs plans the passes.
+// A Gaussian blur of any width at nearly constant cost: halve the image until the blur is a
+// few texels wide, blur there, and double it again. src/scene/effects/gaussian.rs plans the passes.
 
 const MAX_TAP_PAIRS = 4;
 
@@ -25,18 +25,18 @@ var<uniform> axis: Axis;
 var<uniform> kernel: Kernel;
 var unblurred: texture_2d<f32>;
 
-/// What a picture of another size has at this pixel.
+/// What an image of another size has at this pixel.
 fn resampled(pixels: texture_2d<f32>, pixel: Pixel) -> vec4f {
     return tap(pixels, pixel.position.xy * resample.stride);
 }
 
-/// Halves the picture: one bilinear tap on the corner of four texels is their mean.
+/// Halves the image: one bilinear tap on the corner of four texels is their mean.
 @fragment
 fn halve_quickly(pixel: Pixel) -> @location(0) vec4f {
     return resampled(unblurred, pixel);
 }
 
-/// Halves the picture with weights 1, 3, 3, 1, so that a moving light glides and does not jump.
+/// Halves the image with weights 1, 3, 3, 1, so that a moving light glides and does not jump.
 @fragment
 fn halve_smoothly(pixel: Pixel) -> @location(0) vec4f {
     let centre = pixel.position.xy * resample.stride;
@@ -80,7 +80,7 @@ fn convolve_8(pixel: Pixel) -> @location(0) vec4f {
     return tap_pair(0, pixel.uv) + tap_pair(1, pixel.uv) + tap_pair(2, pixel.uv) + tap_pair(3, pixel.uv);
 }
 
-/// Doubles the picture. Doubling in steps rounds off the creases that one big stretch would leave.
+/// Doubles the image. Doubling in steps rounds off the creases that one big stretch would leave.
 @fragment
 fn enlarge(pixel: Pixel) -> @location(0) vec4f {
     return resampled(unblurred, pixel);

@@ -1,6 +1,6 @@
 //! @use(color, gaussian)
 // Bloom's halo: cut out the bright parts, blur them to five widths, and add those up.
-// src/effects/halo.rs plans the passes.
+// src/scene/effects/halo.rs plans the passes.
 
 /// Over this a value is taken for infinity: it is the largest 16-bit float.
 const LARGEST_LIGHT = 65504.0;

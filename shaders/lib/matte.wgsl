@@ -1,6 +1,6 @@
 // Leaving out the background. A built-in scene's colour is multiplied by its alpha.
 
-/// `alpha` in a transparent picture, and 1 in an opaque one.
+/// `alpha` in a transparent image, and 1 in an opaque one.
 fn kept_alpha(alpha: f32) -> f32 {
     return select(1.0, alpha, frame.is_transparent == 1u);
 }

@@ -61,11 +61,11 @@ const SIGN_ASPECT = 1.7;
 fn bricks(point: vec2f) -> f32 {
     let courses = 1.8 * f32(params.cells);
     let row = floor(point.y * courses);
-    let place = vec2f(0.4 * point.x * courses + 0.5 * row, point.y * courses);
-    let from_mortar = (0.5 - abs(fract(place) - 0.5)) * vec2f(2.5, 1.0);
+    let brick = vec2f(0.4 * point.x * courses + 0.5 * row, point.y * courses);
+    let from_mortar = (0.5 - abs(fract(brick) - 0.5)) * vec2f(2.5, 1.0);
     let grain = smooth_noise(9.0 * courses * point);
     let face = smoothstep(0.03, 0.13, min(from_mortar.x, from_mortar.y) + 0.015 * grain);
-    let tone = 0.55 + 0.45 * random_in_cell(vec2i(floor(place)), params.seed) + 0.08 * grain;
+    let tone = 0.55 + 0.45 * random_in_cell(vec2i(floor(brick)), params.seed) + 0.08 * grain;
     return mix(0.15, tone, face);
 }
 

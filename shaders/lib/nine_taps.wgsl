@@ -4,7 +4,7 @@
 /// The middle of a row of Pascal's triangle, normalised: the centre, then each side outwards.
 const NINE_TAP_WEIGHTS = array(0.227027, 0.1945946, 0.1216216, 0.054054, 0.016216);
 
-/// Many GPUs round down as they store a 16-bit float, and 32 passes of that darken the picture.
+/// Many GPUs round down as they store a 16-bit float, and 32 passes of that darken the image.
 /// So this rounds to the nearest first. A 16-bit float has 13 fewer bits of mantissa: add half a step, and drop those.
 fn nearest_half_float(value: vec4f) -> vec4f {
     return bitcast<vec4f>((bitcast<vec4u>(value) + 0x1000u) & vec4u(0xffffe000u));

@@ -21,7 +21,7 @@ fn draw_pattern(pixel: Pixel) -> @location(0) vec4f {
     return vec4f(coverage * hsb_to_rgb(random + 1.2, 0.5, random), kept_alpha(coverage));
 }
 
-/// Fits your picture into the frame.
+/// Fits your image into the frame.
 @fragment
 fn draw_image(pixel: Pixel) -> @location(0) vec4f {
     let color = fitted(image, pixel);

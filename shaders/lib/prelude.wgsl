@@ -1,7 +1,7 @@
 // What every scene has without asking. Bindings are numbered by the engine.
 
 struct Frame {
-    /// The picture's size in pixels.
+    /// The image's size in pixels.
     size: vec2f,
     /// The size of the target that this pass draws into.
     pass_size: vec2f,
@@ -11,9 +11,9 @@ struct Frame {
     unit: f32,
     /// A bit for each input that has a file; `has_NAME()` reads it.
     loaded_inputs: u32,
-    /// The round that a pass with @repeat is in, from 0.
+    /// The iteration of a pass with @repeat, from 0.
     iteration: u32,
-    /// 1 while the picture's alpha is to be kept.
+    /// 1 while the image's alpha is to be kept.
     is_transparent: u32,
 }
 
@@ -49,7 +49,7 @@ var clamp_sampler: sampler;
 var nearest_sampler: sampler;
 // Takes the nearest mip level: half the work, where the switch between levels cannot be seen.
 var quick_repeat_sampler: sampler;
-// These two samplers blend between a picture's mip levels.
+// These two samplers blend between an image's mip levels.
 var repeat_sampler: sampler;
 var picture_sampler: sampler;
 
@@ -75,15 +75,15 @@ fn tap(pixels: texture_2d<f32>, uv: vec2f) -> vec4f {
     return textureSampleLevel(pixels, clamp_sampler, uv, 0.0);
 }
 
-/// A picture centred and fitted whole, over black. At its own size a texel lands on each pixel.
-fn fitted(picture: texture_2d<f32>, pixel: Pixel) -> vec4f {
-    let size = vec2f(textureDimensions(picture));
+/// An image centred and fitted whole, over black. At its own size a texel lands on each pixel.
+fn fitted(texture: texture_2d<f32>, pixel: Pixel) -> vec4f {
+    let size = vec2f(textureDimensions(texture));
     let ratio = size / frame.pass_size;
     let texels_per_pixel = max(ratio.x, ratio.y);
     let from_centre = (pixel.position.xy - 0.5 * frame.pass_size) * texels_per_pixel;
     let coverage = saturate((0.5 * size - abs(from_centre)) / texels_per_pixel + 0.5);
     let level = max(log2(texels_per_pixel), 0.0);
-    return textureSampleLevel(picture, picture_sampler, from_centre / size + 0.5, level) * coverage.x * coverage.y;
+    return textureSampleLevel(texture, picture_sampler, from_centre / size + 0.5, level) * coverage.x * coverage.y;
 }
 
 fn pointer_is_held() -> bool {

@@ -1,7 +1,7 @@
 //! @use(mesh, noise)
 // The land and sky that `foam` is shown on. The scene declares `params.water_level`.
 
-/// The survey is a map of the valley. It reaches this far from the origin, and its blue channel spans these heights.
+/// `survey` is a map of the valley from above. It reaches this far from the origin, and its blue channel spans these heights.
 const SURVEY_REACH = 160.0;
 const SHADOW_HEIGHTS = vec2f(-16.0, 48.0);
 /// The survey's shadows were cast from here.

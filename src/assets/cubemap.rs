@@ -1,4 +1,4 @@
-//! Cubemaps and volumes: pictures of several layers.
+//! Cubemaps and volumes: images of several layers.
 
 use std::f32::consts::{PI, TAU};
 use std::path::{Path, PathBuf};
@@ -6,11 +6,11 @@ use std::path::{Path, PathBuf};
 use glam::{UVec3, UVec4, Vec2, Vec3};
 use image::{DynamicImage, ImageBuffer, Pixel, Rgba, Rgba32FImage, RgbaImage, imageops};
 
-use super::picture::{self, Form};
-use super::{Encoding, Picture};
-use crate::error::{Error, Result};
-use crate::math::color;
-use crate::system::files::{self, MIB};
+use super::images::{self, Dimension};
+use super::{Encoding, Image};
+use crate::base::error::{Error, Result};
+use crate::base::math::color;
+use crate::base::system::files::{self, MIB};
 
 type Texels<P> = ImageBuffer<P, Vec<<P as Pixel>::Subpixel>>;
 
@@ -18,52 +18,52 @@ type Texels<P> = ImageBuffer<P, Vec<<P as Pixel>::Subpixel>>;
 const MAX_FACE: u32 = 1024;
 const MAX_VOLUME_SIDE: u32 = 256;
 const MAX_VOLUME_BYTES: u64 = 128 * MIB;
-/// The column and row of each face, in the three ways of laying them out in one picture.
+/// The column and row of each face, in the three ways of laying them out in one image.
 const ROW: [[u32; 2]; 6] = [[0, 0], [1, 0], [2, 0], [3, 0], [4, 0], [5, 0]];
 const COLUMN: [[u32; 2]; 6] = [[0, 0], [0, 1], [0, 2], [0, 3], [0, 4], [0, 5]];
 const CROSS: [[u32; 2]; 6] = [[2, 1], [0, 1], [1, 0], [1, 2], [1, 1], [3, 1]];
-/// The endings of six files' names, in the order of the faces.
-pub const FACE_ENDINGS: [[&str; 6]; 5] = [
+/// The suffixes of the six file names, in face order.
+pub const FACE_SUFFIXES: [[&str; 6]; 5] = [
     ["px", "nx", "py", "ny", "pz", "nz"],
     ["posx", "negx", "posy", "negy", "posz", "negz"],
     ["right", "left", "top", "bottom", "front", "back"],
     ["east", "west", "up", "down", "north", "south"],
     ["e", "w", "u", "d", "n", "s"],
 ];
-const SHADERTOY_ENDINGS: [&str; 6] = ["", "_1", "_2", "_3", "_4", "_5"];
+const SHADERTOY_SUFFIXES: [&str; 6] = ["", "_1", "_2", "_3", "_4", "_5"];
 
 /// `path` is one face with the other five beside it, a strip or cross of faces, or else a panorama.
-pub fn open_cube(path: &Path, encoding: Encoding) -> Result<Picture> {
+pub fn open_cube(path: &Path, encoding: Encoding) -> Result<Image> {
     open_faces(&face_files(path).unwrap_or_else(|| vec![path.to_owned()]), encoding)
 }
 
-/// `files` are the six faces, or one picture that holds them all.
-pub fn open_faces(files: &[PathBuf], encoding: Encoding) -> Result<Picture> {
-    let mut pictures = Vec::new();
+/// `files` are the six faces, or one image that holds them all.
+pub fn open_faces(files: &[PathBuf], encoding: Encoding) -> Result<Image> {
+    let mut images = Vec::new();
     for file in files {
-        pictures.push(picture::read_file(file)?);
+        images.push(images::read_file(file)?);
     }
-    if encoding != Encoding::Data || !pictures.iter().any(picture::is_float) {
-        return Ok(layered(strip_of(pictures.into_iter().map(as_bytes).collect()), Form::Cube, 6));
+    if encoding != Encoding::Data || !images.iter().any(images::is_float) {
+        return Ok(layered(face_strip(images.into_iter().map(as_bytes).collect()), Dimension::Cube, 6));
     }
 
-    // The image crate's filters clip floats to 1, so the light is scaled down for as long as they work on it.
-    let mut floats: Vec<Rgba32FImage> = pictures.into_iter().map(DynamicImage::into_rgba32f).collect();
+    // The image crate's filters clamp floats to 1, so HDR values are scaled down for the resize and back up after it.
+    let mut floats: Vec<Rgba32FImage> = images.into_iter().map(DynamicImage::into_rgba32f).collect();
     let finite = floats.iter().flat_map(|face| face.iter()).copied().filter(|value| value.is_finite());
     let peak = finite.fold(1.0, f32::max);
     for value in floats.iter_mut().flat_map(|face| face.iter_mut()) {
         *value = if value.is_finite() { *value / peak } else { 0.0 };
     }
-    let mut strip = strip_of(floats);
+    let mut strip = face_strip(floats);
     for value in strip.iter_mut() {
         *value *= peak;
     }
-    Ok(layered(strip, Form::Cube, 6))
+    Ok(layered(strip, Dimension::Cube, 6))
 }
 
-/// The six faces one under the other, made from six pictures or from one.
-fn strip_of<P: Pixel + 'static>(pictures: Vec<Texels<P>>) -> Texels<P> {
-    let faces = match <[Texels<P>; 1]>::try_from(pictures) {
+/// Stacks the six faces vertically. They come from six images, or are cut from one.
+fn face_strip<P: Pixel + 'static>(images: Vec<Texels<P>>) -> Texels<P> {
+    let faces = match <[Texels<P>; 1]>::try_from(images) {
         Ok([whole]) => {
             let (width, height) = whole.dimensions();
             let cut = |side: u32, layout: [[u32; 2]; 6]| {
@@ -77,7 +77,7 @@ fn strip_of<P: Pixel + 'static>(pictures: Vec<Texels<P>>) -> Texels<P> {
                 _ if height == 6 * width => cut(width, COLUMN),
                 _ if 3 * width == 4 * height => cut(width / 4, CROSS),
                 _ if width == height => vec![whole; 6],
-                _ => return strip_along(face_side(width / 4), |ray| panorama_at(&whole, ray)),
+                _ => return strip_from_fn(face_side(width / 4), |ray| panorama_at(&whole, ray)),
             }
         }
         Err(faces) => faces,
@@ -101,23 +101,23 @@ pub fn face_files(path: &Path) -> Option<Vec<PathBuf>> {
     let name = files::name(path);
     let stem = path.file_stem()?.to_str()?;
     let extension = name.strip_prefix(stem)?;
-    let whole_set = |start: &str, endings: [&str; 6]| {
-        let set = endings.map(|ending| path.with_file_name(format!("{start}{ending}{extension}")));
+    let whole_set = |start: &str, suffixes: [&str; 6]| {
+        let set = suffixes.map(|suffix| path.with_file_name(format!("{start}{suffix}{extension}")));
         set.iter().all(|file| file.is_file()).then(|| set.to_vec())
     };
 
-    for endings in FACE_ENDINGS {
-        if let Some(start) = endings.iter().find_map(|ending| stem.strip_suffix(ending))
-            && let Some(set) = whole_set(start, endings)
+    for suffixes in FACE_SUFFIXES {
+        if let Some(start) = suffixes.iter().find_map(|suffix| stem.strip_suffix(suffix))
+            && let Some(set) = whole_set(start, suffixes)
         {
             return Some(set);
         }
     }
-    whole_set(stem, SHADERTOY_ENDINGS)
+    whole_set(stem, SHADERTOY_SUFFIXES)
 }
 
 fn as_bytes(image: DynamicImage) -> RgbaImage {
-    if !picture::is_float(&image) {
+    if !images::is_float(&image) {
         return image.into_rgba8();
     }
     let mut floats = image.into_rgb32f();
@@ -133,11 +133,11 @@ fn panorama_at<P: Pixel>(panorama: &Texels<P>, ray: Vec3) -> P {
 }
 
 /// A cube of the colours that `color_along` gives for each unit ray.
-pub fn cube_from(side: u32, color_along: impl Fn(Vec3) -> Rgba<u8>) -> Picture {
-    layered(strip_along(side, color_along), Form::Cube, 6)
+pub fn cube_from_fn(side: u32, color_along: impl Fn(Vec3) -> Rgba<u8>) -> Image {
+    layered(strip_from_fn(side, color_along), Dimension::Cube, 6)
 }
 
-fn strip_along<P: Pixel>(side: u32, color_along: impl Fn(Vec3) -> P) -> Texels<P> {
+fn strip_from_fn<P: Pixel>(side: u32, color_along: impl Fn(Vec3) -> P) -> Texels<P> {
     Texels::from_fn(side, 6 * side, |x, y| {
         let [u, v] = [x, y % side].map(|texel| 2.0 * (texel as f32 + 0.5) / side as f32 - 1.0);
         let rays = [[1.0, -v, -u], [-1.0, -v, u], [u, 1.0, v], [u, -1.0, -v], [u, -v, 1.0], [-u, -v, -1.0]];
@@ -145,23 +145,23 @@ fn strip_along<P: Pixel>(side: u32, color_along: impl Fn(Vec3) -> P) -> Texels<P
     })
 }
 
-pub fn layered(strip: impl Into<DynamicImage>, form: Form, layers: u32) -> Picture {
-    Picture { form, layers, ..Picture::convert(strip.into(), Encoding::Data) }
+pub fn layered(strip: impl Into<DynamicImage>, dimension: Dimension, layers: u32) -> Image {
+    Image { dimension, layers, ..Image::convert(strip.into(), Encoding::Data) }
 }
 
-/// Opens Shadertoy's `.bin`, or a picture of square slices one under the other.
-pub fn open_volume(path: &Path) -> Result<Picture> {
+/// Opens Shadertoy's `.bin`, or an image of square slices that are stacked vertically.
+pub fn open_volume(path: &Path) -> Result<Image> {
     if files::extension(path) == "bin" {
         return open_shadertoy_volume(path);
     }
-    let strip = as_bytes(picture::read_file(path)?);
+    let strip = as_bytes(images::read_file(path)?);
     let (side, height) = strip.dimensions();
     if height % side != 0 {
         return Err(Error::file(path, "a volume is a .bin file, or a column of square slices"));
     }
     let depth = height / side;
     check_volume_size(UVec3::new(side, side, depth), path)?;
-    Ok(layered(strip, Form::Volume, depth))
+    Ok(layered(strip, Dimension::Volume, depth))
 }
 
 fn check_volume_size(size: UVec3, path: &Path) -> Result<()> {
@@ -172,7 +172,7 @@ fn check_volume_size(size: UVec3, path: &Path) -> Result<()> {
 }
 
 /// The header is five words: a signature, the width, height and depth, and the number of channels.
-fn open_shadertoy_volume(path: &Path) -> Result<Picture> {
+fn open_shadertoy_volume(path: &Path) -> Result<Image> {
     let bytes = files::read(path, MAX_VOLUME_BYTES)?;
     let damaged = || Error::file(path, "not a volume of bytes in Shadertoy's format");
     let (header, data) = bytes.split_first_chunk::<20>().ok_or_else(damaged)?;
@@ -191,11 +191,11 @@ fn open_shadertoy_volume(path: &Path) -> Result<Picture> {
     for (texel, given) in strip.pixels_mut().zip(data.chunks(channels)) {
         texel.0[..channels].copy_from_slice(given);
     }
-    Ok(layered(strip, Form::Volume, size.z))
+    Ok(layered(strip, Dimension::Volume, size.z))
 }
 
 /// The next mip level, in which each texel is the mean of eight.
-pub fn halved_volume(volume: &Picture) -> Picture {
+pub fn downsample_volume(volume: &Image) -> Image {
     let size = volume.layer_size().extend(volume.layers);
     let texels = volume.texels.bytes().as_chunks::<4>().0;
     let half = (size / 2).max(UVec3::ONE);
@@ -210,5 +210,5 @@ pub fn halved_volume(volume: &Picture) -> Picture {
         }
         Rgba(((sum + 4) / 8).to_array().map(|mean| mean as u8))
     });
-    layered(strip, Form::Volume, half.z)
+    layered(strip, Dimension::Volume, half.z)
 }

@@ -6,8 +6,8 @@ use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
 use include_dir::{Dir, include_dir};
 
-use super::{Encoding, Model, Picture};
-use crate::error::{Error, Result};
+use super::{Encoding, Image, Model};
+use crate::base::error::{Error, Result};
 
 static FILES: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/assets");
 
@@ -18,12 +18,12 @@ pub fn bytes(name: &str) -> Result<&'static [u8]> {
     Ok(file.contents())
 }
 
-pub fn picture(name: &str, encoding: Encoding) -> Result<Arc<Picture>> {
-    static PICTURES: Cache<(String, Encoding), Picture> = LazyLock::new(Mutex::default);
-    cached(&PICTURES, (name.to_owned(), encoding), || Picture::decode(bytes(name)?, Path::new(name), encoding))
+pub fn image(name: &str, encoding: Encoding) -> Result<Arc<Image>> {
+    static IMAGES: Cache<(String, Encoding), Image> = LazyLock::new(Mutex::default);
+    cached(&IMAGES, (name.to_owned(), encoding), || Image::decode(bytes(name)?, Path::new(name), encoding))
 }
 
-/// The model as it was made: unlike a user's, it is not centred or scaled.
+/// Loads an embedded model. Unlike a user's model, it is not centred or scaled.
 pub fn model(name: &str) -> Result<Arc<Model>> {
     static MODELS: Cache<String, Model> = LazyLock::new(Mutex::default);
     cached(&MODELS, name.to_owned(), || Model::built_in(bytes(name)?, bytes("models/materials.mtl")?, Path::new(name)))

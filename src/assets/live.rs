@@ -1,6 +1,4 @@
-//! Small textures that are worked out afresh for each moment: the keys, and sound.
-
-use glam::UVec2;
+//! The kinds of texture that are generated for each frame: the keyboard state and the sound.
 
 use super::sound::SoundTexture;
 
@@ -11,20 +9,6 @@ pub enum Live {
         rows: u32,
     },
     Sound(SoundTexture),
-}
-
-#[derive(Debug, PartialEq)]
-pub struct LiveTexture {
-    pub size: UVec2,
-    /// The first row is the one that a shader finds at y = 0.
-    pub texels: LiveTexels,
-}
-
-#[derive(Debug, PartialEq)]
-pub enum LiveTexels {
-    Red(Vec<u8>),
-    Grey(Vec<u8>),
-    RedFloats(Vec<f32>),
 }
 
 impl Live {

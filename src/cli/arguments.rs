@@ -7,11 +7,11 @@ use std::path::PathBuf;
 use clap::{ArgMatches, Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueHint, value_parser};
 use glam::{UVec2, Vec2};
 
-use crate::dialects::HOSTS;
-use crate::document::{Date, Inside, KeyPress, Loop, MAX_SUPERSAMPLE, MAX_TIME, Orbit, Sample, Spot};
+use crate::base::math::axis::Axis;
+use crate::compiler::trace::COUNT_VISITS;
+use crate::document::{Date, KeyPress, Loop, MAX_SUPERSAMPLE, MAX_TIME, Orbit, PointerSample, TracePoint, TraceView};
 use crate::export::motion::{FPS_RANGE, MAX_FRAMES};
-use crate::math::axis::Axis;
-use crate::trace::COUNT_VISITS;
+use crate::scene::hosts::HOSTS;
 
 /// A viewer for multi-pass shader effects. With no command, it opens the window.
 #[derive(Debug, Parser)]
@@ -20,7 +20,7 @@ pub struct Arguments {
     #[command(subcommand)]
     pub command: Option<Command>,
     #[command(flatten)]
-    pub view: View,
+    pub view: ViewArgs,
     /// Use the graphics adapter with this in its name; `shaderscope adapters` lists them
     #[arg(long, value_name = "NAME", global = true)]
     pub adapter: Option<String>,
@@ -28,7 +28,7 @@ pub struct Arguments {
 
 #[derive(Debug, Subcommand)]
 pub enum Command {
-    /// Draw a picture or an animation without a window
+    /// Draw an image or an animation without a window
     Render(Render),
     /// List the scenes, or one scene's parameters, inputs, passes and presets
     List(List),
@@ -52,17 +52,17 @@ pub enum Command {
     },
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
-    #[command(name = crate::system::child_process::COMMAND, hide = true)]
+    #[command(name = crate::base::system::child_process::COMMAND, hide = true)]
     ChildProcess { job: String },
 }
 
 /// What to draw. Every command that draws takes these.
 #[derive(Debug, Default, Args)]
-pub struct Settings {
+pub struct SceneArgs {
     /// A built-in name, a shader file (WGSL, GLSL, ISF or Shadertoy JSON), a preset .toml, a PNG that shaderscope saved, or a folder to browse
     #[arg(index = 1)]
     pub scene: Option<PathBuf>,
-    /// Pictures, videos, models and a sound: each goes to the scene's first free input of its kind
+    /// Images, videos, models and a sound: each goes to the scene's first free input of its kind
     #[arg(index = 2, value_name = "FILE")]
     pub files: Vec<PathBuf>,
     /// Set a parameter, after the preset: 0.5, true, exp2, 3,1 or #cce6ff
@@ -77,7 +77,7 @@ pub struct Settings {
     /// Give a file to one named input
     #[arg(long, value_name = "NAME=FILE")]
     pub input: Vec<String>,
-    /// Read a GLSL file by this host's rules, in place of the one that is recognised
+    /// Read a GLSL file by this host's rules, instead of the one that is recognised
     #[arg(long, value_name = "NAME", value_parser = HOSTS.map(|host| host.name))]
     pub host: Vec<String>,
     /// Lay a scene over what comes before. The FILEs, --set, --animate, --preset, --input, --host and --amount after it are its own
@@ -89,7 +89,7 @@ pub struct Settings {
     /// Which axis of a model is up [default: y; z for STL]
     #[arg(long, value_name = "AXIS")]
     pub up: Option<Axis>,
-    /// Enlarge pictures and textures without blending, for pixel art
+    /// Enlarge images and textures without blending, for pixel art
     #[arg(long)]
     pub sharp: bool,
     /// For each option that may be repeated, how many --then come before each of its values.
@@ -112,7 +112,7 @@ pub struct Settings {
     pub date: Option<Date>,
     /// Hold the pointer at X,Y (0 to 1 from the top left) at time T; it moves straight between samples
     #[arg(long, value_name = "T,X,Y", value_parser = sample, allow_hyphen_values = true)]
-    pub pointer: Vec<Sample>,
+    pub pointer: Vec<PointerSample>,
     /// Hold a key from one time until just before another: a letter, a digit, or a name such as space, left or shift
     #[arg(long, value_name = "KEY,FROM,TO", value_parser = key_press)]
     pub key: Vec<KeyPress>,
@@ -122,15 +122,15 @@ pub struct Settings {
     /// Move a 3D scene's camera: degrees, degrees, a factor on its distance, and a pan
     #[arg(long, value_name = "YAW,PITCH,ZOOM[,X,Y,Z]", value_parser = orbit, allow_hyphen_values = true)]
     pub camera: Option<Orbit>,
-    /// Use shaders from this folder in place of the built-in ones; the window watches it
+    /// Use shaders from this folder instead of the built-in ones; the window watches it
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
     pub shaders: Option<PathBuf>,
 }
 
 #[derive(Debug, Args)]
-pub struct View {
+pub struct ViewArgs {
     #[command(flatten)]
-    pub settings: Settings,
+    pub settings: SceneArgs,
     /// Open the inspector on this pass
     #[arg(long, value_name = "NAME")]
     pub pass: Option<String>,
@@ -146,22 +146,22 @@ pub struct View {
 #[command(mut_arg("scene", |scene| scene.required(true)))]
 pub struct Render {
     #[command(flatten)]
-    pub settings: Settings,
+    pub settings: SceneArgs,
     /// .png, .jpg, .webp, .exr, or - for a PNG on standard output; with a length or a loop, .gif, .apng, .mp4 or a name with %04d; .wav for mainSound
     #[arg(short, long, value_name = "OUT")]
     pub output: PathBuf,
-    /// Write this pass, at its own size, in place of the picture
+    /// Write this pass, at its own size, instead of the image
     #[arg(long, value_name = "NAME")]
     pub pass: Option<String>,
     #[command(flatten)]
-    pub inside: InsideOptions,
+    pub trace_view: TraceOptions,
     /// Draw this many times larger on each axis, and average down
     #[arg(long, value_name = "N", conflicts_with_all = ["pass", "at", "cost"], value_parser = value_parser!(u32).range(1..=i64::from(MAX_SUPERSAMPLE)))]
     pub supersample: Option<u32>,
     /// Write this many frames, from --time on
     #[arg(long, value_name = "N", group = "length", value_parser = value_parser!(u32).range(1..=i64::from(MAX_FRAMES)))]
     pub frames: Option<u32>,
-    /// Write this many seconds, in place of --frames [default: one loop; else for an MP4 the length of its video or sound file]
+    /// Write this many seconds, instead of --frames [default: one loop; else for an MP4 the length of its video or sound file]
     #[arg(long, value_name = "SECONDS", group = "length", value_parser = duration, allow_hyphen_values = true)]
     pub duration: Option<f64>,
     /// Keep alpha, in PNG, APNG, WebP and EXR. A built-in scene leaves out its background
@@ -178,33 +178,33 @@ pub struct Render {
     pub first_frame: u32,
 }
 
-/// What to draw of the inside of a pass, in place of the picture.
+/// What to draw of the inside of a pass, instead of the image.
 #[derive(Debug, Args)]
-pub struct InsideOptions {
+pub struct TraceOptions {
     /// Draw how often each pixel runs this line, or with --show a value on it. FILE may be a Shadertoy tab
     #[arg(long, value_name = "[FILE:]LINE")]
-    at: Option<Spot>,
+    at: Option<TracePoint>,
     /// Draw this scalar or vector expression, as it is after the line of --at
     #[arg(long, value_name = "EXPR", requires = "at", allow_hyphen_values = true)]
     show: Option<String>,
     /// Which of the times that a pixel runs the line: first, last, or a number from 1 [default: last]
     #[arg(long, value_name = "first|last|N", requires = "show", value_parser = visit)]
-    visit: Option<Visit>,
+    visit: Option<VisitArg>,
     /// Draw each pixel's count of operations
     #[arg(long, conflicts_with = "at")]
     cost: bool,
 }
 
-/// The last visit has no number.
+/// A visit number, or `None` for the last visit.
 #[derive(Clone, Copy, Debug)]
-struct Visit(Option<NonZeroU32>);
+struct VisitArg(Option<NonZeroU32>);
 
-impl InsideOptions {
-    pub fn inside(&self) -> Option<Inside> {
-        let Some(at) = self.at.clone() else { return self.cost.then_some(Inside::Cost) };
+impl TraceOptions {
+    pub fn trace_view(&self) -> Option<TraceView> {
+        let Some(at) = self.at.clone() else { return self.cost.then_some(TraceView::Cost) };
         Some(match self.show.clone() {
-            Some(expression) => Inside::Value { at, expression, visit: self.visit.and_then(|visit| visit.0) },
-            None => Inside::Visits { at },
+            Some(expression) => TraceView::Value { at, expression, visit: self.visit.and_then(|visit| visit.0) },
+            None => TraceView::Visits { at },
         })
     }
 }
@@ -213,7 +213,7 @@ impl InsideOptions {
 #[command(mut_arg("scene", |scene| scene.required(true)))]
 pub struct Inspect {
     #[command(flatten)]
-    pub settings: Settings,
+    pub settings: SceneArgs,
     /// The pass to look inside [default: the first layer's last]
     #[arg(long, value_name = "NAME")]
     pub pass: Option<String>,
@@ -231,7 +231,7 @@ pub struct Inspect {
 #[derive(Debug, Args)]
 pub struct List {
     #[command(flatten)]
-    pub settings: Settings,
+    pub settings: SceneArgs,
     /// Print JSON
     #[arg(long)]
     pub json: bool,
@@ -244,10 +244,10 @@ pub struct List {
 #[command(mut_arg("scene", |scene| scene.required(true)))]
 pub struct Bench {
     #[command(flatten)]
-    pub settings: Settings,
+    pub settings: SceneArgs,
     #[command(flatten)]
-    pub inside: InsideOptions,
-    /// Time the recording of this pixel's history, in place of the picture
+    pub trace_view: TraceOptions,
+    /// Time the recording of this pixel's history, instead of the image
     #[arg(long, value_name = "X,Y", value_parser = pixel, conflicts_with_all = ["at", "cost"])]
     pub pixel: Option<UVec2>,
     /// How many frames to time
@@ -273,7 +273,7 @@ pub struct Check {
 
 impl Arguments {
     /// Reads this process's arguments, and exits with a message if they are wrong.
-    pub fn of_process() -> Self {
+    pub fn from_env() -> Self {
         let matches = Self::command().get_matches();
         let mut arguments = Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
         let settings = match &mut arguments.command {
@@ -296,10 +296,10 @@ impl Arguments {
 
 /// For each value of `option`, how many `--then` come before it.
 fn layers_of(option: &str, matches: &ArgMatches) -> Vec<usize> {
-    let places = |option: &str| matches.indices_of(option).into_iter().flatten();
+    let indices = |option: &str| matches.indices_of(option).into_iter().flatten();
     let mut layers = Vec::new();
-    for place in places(option) {
-        layers.push(places("then").filter(|then| *then < place).count());
+    for index in indices(option) {
+        layers.push(indices("then").filter(|then| *then < index).count());
     }
     layers
 }
@@ -341,12 +341,12 @@ fn size(text: &str) -> Result<UVec2, String> {
     Err("expected a size such as 1280x720, with each side from 1 to the adapter's limit".into())
 }
 
-fn visit(text: &str) -> Result<Visit, String> {
+fn visit(text: &str) -> Result<VisitArg, String> {
     match text.trim() {
-        "first" => Ok(Visit(Some(NonZeroU32::MIN))),
-        "last" => Ok(Visit(None)),
+        "first" => Ok(VisitArg(Some(NonZeroU32::MIN))),
+        "last" => Ok(VisitArg(None)),
         number => match number.parse() {
-            Ok(number) if (1..COUNT_VISITS).contains(&number) => Ok(Visit(NonZeroU32::new(number))),
+            Ok(number) if (1..COUNT_VISITS).contains(&number) => Ok(VisitArg(NonZeroU32::new(number))),
             _ => Err("expected first, last, or a number from 1".into()),
         },
     }
@@ -354,14 +354,14 @@ fn visit(text: &str) -> Result<Visit, String> {
 
 fn pixel(text: &str) -> Result<UVec2, String> {
     let whole = |number: &str| number.trim().parse().ok();
-    let place = text.split_once(',').and_then(|(x, y)| Some(UVec2::new(whole(x)?, whole(y)?)));
-    place.ok_or_else(|| "expected X,Y in whole pixels, with 0,0 at the top left".into())
+    let pixel = text.split_once(',').and_then(|(x, y)| Some(UVec2::new(whole(x)?, whole(y)?)));
+    pixel.ok_or_else(|| "expected X,Y in whole pixels, with 0,0 at the top left".into())
 }
 
-fn sample(text: &str) -> Result<Sample, String> {
+fn sample(text: &str) -> Result<PointerSample, String> {
     match numbers(text).as_deref() {
         Some(&[time @ 0.0..=MAX_TIME, x @ 0.0..=1.0, y @ 0.0..=1.0]) => {
-            Ok(Sample { time, position: Vec2::new(x as f32, y as f32) })
+            Ok(PointerSample { time, position: Vec2::new(x as f32, y as f32) })
         }
         _ => Err(format!("expected T,X,Y with T in the range 0 to {MAX_TIME}, and X and Y in the range 0 to 1")),
     }

@@ -6,19 +6,19 @@ use serde::Serialize;
 use serde_json::json;
 
 use super::arguments::Bench;
+use crate::base::error::Result;
+use crate::base::system::files::MIB;
+use crate::base::system::progress::Progress;
 use crate::document::{STEPS_PER_SECOND, time_of_step};
-use crate::error::Result;
-use crate::loaded::LoadedDocument;
-use crate::render::{Gpu, Inspection, Job, PassChoice, Renderer, Timings};
-use crate::system::files::MIB;
-use crate::system::progress::Progress;
+use crate::render::{Gpu, PassChoice, RenderJob, Renderer, Timings, TraceRenderer};
+use crate::scene::loaded::LoadedDocument;
 
 /// This many frames build every pipeline, and both bind groups of each pass that feeds back.
 const WARM_UP_FRAMES: u32 = 3;
 const MAX_PROFILED_FRAMES: u32 = 15;
 
 #[derive(Serialize)]
-struct Report {
+struct BenchReport {
     adapter: String,
     size: [u32; 2],
     frame_ms: Option<f64>,
@@ -42,19 +42,19 @@ pub fn run(arguments: &Bench) -> Result<()> {
     let mut renderer = Renderer::new(&gpu);
     loaded.catch_up(&mut renderer, &Progress::default())?;
 
-    let inside = arguments.inside.inside();
-    let mut inspection = Inspection::default();
-    let draw = |renderer: &mut Renderer, job: &Job<'_>| match (&inside, arguments.pixel) {
-        (Some(inside), _) => inspection.picture(renderer, job, PassChoice::of(None), inside, "bench").map(drop),
-        (None, Some(pixel)) => inspection
+    let view = arguments.trace_view.trace_view();
+    let mut trace_renderer = TraceRenderer::default();
+    let draw = |renderer: &mut Renderer, job: &RenderJob<'_>| match (&view, arguments.pixel) {
+        (Some(view), _) => trace_renderer.image(renderer, job, PassChoice::of(None), view, "bench").map(drop),
+        (None, Some(pixel)) => trace_renderer
             .history(renderer, job, PassChoice::of(None), |size| super::inspect::within(pixel, size))
             .map(drop),
-        (None, None) => draw_picture(renderer, job),
+        (None, None) => draw_image(renderer, job),
     };
     let frame_ms = time_frames(&mut renderer, &mut loaded, arguments.frames, draw)?;
     // Timestamps cost time themselves, so they get frames of their own.
     let passes = time_passes(&mut renderer, &mut loaded, arguments.frames.min(MAX_PROFILED_FRAMES))?;
-    let report = Report {
+    let report = BenchReport {
         adapter: gpu.name(),
         size: loaded.document.size.to_array(),
         frame_ms,
@@ -68,7 +68,7 @@ pub fn run(arguments: &Bench) -> Result<()> {
     }
 }
 
-impl Report {
+impl BenchReport {
     fn table(&self, scene: &str) -> String {
         let shown = |milliseconds: Option<f64>| match milliseconds {
             Some(milliseconds) => format!("{milliseconds:8.3} ms"),
@@ -87,7 +87,7 @@ impl Report {
     }
 }
 
-fn draw_picture(renderer: &mut Renderer, job: &Job<'_>) -> Result<()> {
+fn draw_image(renderer: &mut Renderer, job: &RenderJob<'_>) -> Result<()> {
     renderer.draw(job).map(drop)
 }
 
@@ -96,7 +96,7 @@ fn time_frames(
     renderer: &mut Renderer,
     loaded: &mut LoadedDocument,
     frames: u32,
-    mut draw: impl FnMut(&mut Renderer, &Job<'_>) -> Result<()>,
+    mut draw: impl FnMut(&mut Renderer, &RenderJob<'_>) -> Result<()>,
 ) -> Result<Option<f64>> {
     for _ in 0..WARM_UP_FRAMES {
         time_frame(renderer, loaded, &mut draw)?;
@@ -112,8 +112,8 @@ fn time_passes(renderer: &mut Renderer, loaded: &mut LoadedDocument, frames: u32
     renderer.set_timed(true);
     let mut profiles: Vec<Timings> = Vec::new();
     for _ in 0..=frames {
-        time_frame(renderer, loaded, draw_picture)?;
-        while renderer.awaits_timings() {
+        time_frame(renderer, loaded, draw_image)?;
+        while renderer.has_pending_timings() {
             renderer.gpu.wait()?;
             profiles.extend(renderer.take_timings());
         }
@@ -122,7 +122,7 @@ fn time_passes(renderer: &mut Renderer, loaded: &mut LoadedDocument, frames: u32
     let frame = renderer.draw(&loaded.job())?;
     let mut reports = Vec::new();
     for pass in loaded.job().passes()? {
-        // A pass that the picture does not use was not drawn, and so took no time.
+        // A pass that the image does not use was not drawn, and so took no time.
         let time_if_skipped = frame.pass(&pass.name).is_err().then_some(0.0);
         let times = profiles.iter().filter_map(|profile| profile.of(&pass.name).or(time_if_skipped));
         reports.push(PassReport { gpu_ms: median(times.collect()), name: pass.name });
@@ -130,11 +130,11 @@ fn time_passes(renderer: &mut Renderer, loaded: &mut LoadedDocument, frames: u32
     Ok(reports)
 }
 
-/// Moves on by one step, draws every pass afresh and waits for the GPU. Returns the milliseconds that took.
+/// Advances one step, redraws every pass and waits for the GPU. Returns the time that took, in milliseconds.
 fn time_frame(
     renderer: &mut Renderer,
     loaded: &mut LoadedDocument,
-    mut draw: impl FnMut(&mut Renderer, &Job<'_>) -> Result<()>,
+    mut draw: impl FnMut(&mut Renderer, &RenderJob<'_>) -> Result<()>,
 ) -> Result<f64> {
     if loaded.is_simulation() {
         loaded.document.set_time(time_of_step(loaded.document.step() + 1));

@@ -8,17 +8,17 @@ use std::time::Duration;
 use serde_json::json;
 
 use super::arguments::Check;
-use crate::diagnostic::Diagnostic;
-use crate::dry_run::{self, DryRunner, Report, Request};
-use crate::error::{Error, Result};
-use crate::system::files;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::error::{Error, Result};
+use crate::base::system::files;
+use crate::export::dry_run::{self, DryRunReport, DryRunRequest, DryRunner};
 
 /// More child processes than this would only queue for the GPU.
 const MAX_WORKERS: usize = 4;
 
 struct Finished {
     index: usize,
-    report: Report,
+    report: DryRunReport,
 }
 
 pub fn run(arguments: &Check) -> Result<()> {
@@ -45,8 +45,8 @@ pub fn run(arguments: &Check) -> Result<()> {
 }
 
 /// Checks several shaders at once. Their lines are printed in order, each as soon as those before it have been.
-fn check_all(shaders: &[PathBuf], arguments: &Check) -> Result<Vec<Report>> {
-    let time_limit = Duration::from_secs(arguments.timeout);
+fn check_all(shaders: &[PathBuf], arguments: &Check) -> Result<Vec<DryRunReport>> {
+    let timeout = Duration::from_secs(arguments.timeout);
     let workers = std::thread::available_parallelism().map_or(1, usize::from).min(MAX_WORKERS);
     let next = &AtomicUsize::new(0);
 
@@ -54,11 +54,11 @@ fn check_all(shaders: &[PathBuf], arguments: &Check) -> Result<Vec<Report>> {
         let (sender, receiver) = channel();
         for _ in 0..workers {
             let sender = sender.clone();
-            scope.spawn(move || work(shaders, next, time_limit, &sender));
+            scope.spawn(move || work(shaders, next, timeout, &sender));
         }
         drop(sender);
 
-        let mut reports: Vec<Option<Report>> = vec![None; shaders.len()];
+        let mut reports: Vec<Option<DryRunReport>> = vec![None; shaders.len()];
         let mut printed = 0;
         for Finished { index, report } in receiver {
             reports[index] = Some(report);
@@ -73,20 +73,20 @@ fn check_all(shaders: &[PathBuf], arguments: &Check) -> Result<Vec<Report>> {
     })
 }
 
-/// Takes the next shader that no other worker has, until there is none or nobody listens.
-fn work(shaders: &[PathBuf], next: &AtomicUsize, time_limit: Duration, sender: &Sender<Finished>) {
-    let mut runner = DryRunner::new(time_limit);
+/// Checks one unclaimed shader after another, until there are none or the receiver is dropped.
+fn work(shaders: &[PathBuf], next: &AtomicUsize, timeout: Duration, sender: &Sender<Finished>) {
+    let mut runner = DryRunner::new(timeout);
     loop {
         let index = next.fetch_add(1, Relaxed);
         let Some(path) = shaders.get(index) else { return };
-        let report = runner.run(&Request::check(path));
+        let report = runner.run(&DryRunRequest::check(path));
         if sender.send(Finished { index, report }).is_err() {
             return;
         }
     }
 }
 
-fn entry(path: &Path, report: &Report) -> serde_json::Value {
+fn entry(path: &Path, report: &DryRunReport) -> serde_json::Value {
     json!({
         "path": path.to_string_lossy(),
         "ok": report.error().is_none(),
@@ -111,7 +111,7 @@ fn diagnostic_json(diagnostic: &Diagnostic) -> serde_json::Value {
     object
 }
 
-fn line(path: &Path, report: &Report) -> String {
+fn line(path: &Path, report: &DryRunReport) -> String {
     let one_line = |text: &str| text.split_whitespace().collect::<Vec<_>>().join(" ");
     match &report.error() {
         Some(error) if error.contains(&files::name(path)) => format!("FAILED  {}", one_line(error)),

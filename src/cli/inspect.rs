@@ -6,12 +6,12 @@ use serde_json::{Value, json};
 
 use super::arguments::Inspect;
 use super::list::columns;
-use crate::error::{Error, Result};
-use crate::params::widen;
-use crate::render::{Gpu, Inspection, PassChoice, Renderer};
-use crate::trace::faults::LineFault;
-use crate::trace::history::{Event, History, Step};
-use crate::trace::work::LineWork;
+use crate::base::error::{Error, Result};
+use crate::base::params::widen;
+use crate::compiler::trace::cost::LineCost;
+use crate::compiler::trace::faults::LineFault;
+use crate::compiler::trace::history::{PixelHistory, Step, StepEvent};
+use crate::render::{Gpu, PassChoice, Renderer, TraceRenderer};
 
 pub fn run(arguments: &Inspect) -> Result<()> {
     let resolved = arguments.settings.resolve()?;
@@ -25,13 +25,13 @@ pub fn run(arguments: &Inspect) -> Result<()> {
     let job = loaded.job();
     let choice = PassChoice::of(arguments.pass.as_deref().or(loaded.document.pass.as_deref()));
     let mut renderer = Renderer::new(&gpu);
-    let mut inspection = Inspection::default();
+    let mut trace_renderer = TraceRenderer::default();
     let report = if let Some(pixel) = arguments.pixel {
-        let history = inspection.history(&mut renderer, &job, choice, |size| within(pixel, size))?;
+        let history = trace_renderer.history(&mut renderer, &job, choice, |size| within(pixel, size))?;
         if arguments.json { history_json(&history) } else { history_table(&history) }
     } else {
-        let lines = inspection.lines(&mut renderer, &job, choice)?;
-        let faults = inspection.faults(&mut renderer, &job, choice, None, "faults")?.lines;
+        let lines = trace_renderer.lines(&mut renderer, &job, choice)?;
+        let faults = trace_renderer.faults(&mut renderer, &job, choice, None, "faults")?.lines;
         if arguments.json { lines_json(&lines, &faults) } else { lines_table(&lines, &faults) }
     };
     super::print(&report)
@@ -44,8 +44,8 @@ pub fn within(pixel: UVec2, size: UVec2) -> Result<UVec2> {
     Err(Error::Usage(format!("the pixel {},{} is outside the pass, which is {}x{}", pixel.x, pixel.y, size.x, size.y)))
 }
 
-fn writes(history: &History) -> impl Iterator<Item = Step> {
-    history.steps.iter().copied().filter(|step| history.kind_of(*step).event == Event::Wrote)
+fn writes(history: &PixelHistory) -> impl Iterator<Item = Step> {
+    history.steps.iter().copied().filter(|step| history.site_of(*step).event == StepEvent::Wrote)
 }
 
 /// JSON has no number for a NaN or an infinity, so those are the texts `nan`, `inf` and `-inf`.
@@ -53,30 +53,30 @@ fn float(number: f32) -> Value {
     if number.is_finite() { json!(widen(number)) } else { json!(number.to_string().to_lowercase()) }
 }
 
-fn numbers(history: &History, step: Step) -> Vec<Value> {
-    let is_float = history.kind_of(step).scalar == ScalarKind::Float;
+fn numbers(history: &PixelHistory, step: Step) -> Vec<Value> {
+    let is_float = history.site_of(step).scalar == ScalarKind::Float;
     history.numbers_of(step).map(|number| if is_float { float(number as f32) } else { json!(number as i64) }).collect()
 }
 
 /// Each step has one line, so that a long history can be read and searched.
-fn history_json(history: &History) -> String {
+fn history_json(history: &PixelHistory) -> String {
     let mut steps = Vec::new();
     for step in writes(history) {
         let line = history.line_of(step);
         let value = numbers(history, step);
         let step =
-            json!({ "file": line.text.spelled(), "line": line.number, "name": history.name_of(step), "value": value });
+            json!({ "file": line.text.cli_name(), "line": line.number, "name": history.name_of(step), "value": value });
         steps.push(format!("\n    {step}"));
     }
     let color = json!(history.color.map(|color| color.map(float)));
     format!(
         "{{\n  \"color\": {color},\n  \"truncated\": {},\n  \"steps\": [{}\n  ]\n}}",
-        history.is_cut,
+        history.is_truncated,
         steps.join(",")
     )
 }
 
-fn history_table(history: &History) -> String {
+fn history_table(history: &PixelHistory) -> String {
     let listed = |numbers: &[Value]| {
         numbers.iter().map(|number| number.to_string().replace('"', "")).collect::<Vec<_>>().join(", ")
     };
@@ -84,21 +84,24 @@ fn history_table(history: &History) -> String {
     for step in writes(history) {
         rows.push([history.line_of(step).to_string(), history.name_of(step), listed(&numbers(history, step))]);
     }
-    let cut =
-        if history.is_cut { "\nThe history was cut here: the pixel takes more steps than can be kept." } else { "" };
+    let truncation_note = if history.is_truncated {
+        "\nThe history was cut here: the pixel takes more steps than can be kept."
+    } else {
+        ""
+    };
     let ending = match history.color {
         Some(color) => format!("The pixel's colour is {}", listed(&color.map(float))),
         None if history.steps.is_empty() => "Nothing is drawn at this pixel".into(),
         None => "The pixel is discarded".into(),
     };
-    format!("{}{cut}\n{ending}", columns(rows)).trim_start().into()
+    format!("{}{truncation_note}\n{ending}", columns(rows)).trim_start().into()
 }
 
-fn lines_json(lines: &[LineWork], faults: &[LineFault]) -> String {
-    let of_line = |work: &LineWork| json!({ "file": work.line.text.spelled(), "line": work.line.number, "visits": work.visits, "cost": work.cost });
-    let of_fault = |fault: &LineFault| {
+fn lines_json(lines: &[LineCost], faults: &[LineFault]) -> String {
+    let line_json = |work: &LineCost| json!({ "file": work.line.text.cli_name(), "line": work.line.number, "visits": work.visits, "cost": work.cost });
+    let fault_json = |fault: &LineFault| {
         json!({
-            "file": fault.line.text.spelled(),
+            "file": fault.line.text.cli_name(),
             "line": fault.line.number,
             "kind": fault.kind.name(),
             "pixels": fault.pixels,
@@ -107,12 +110,12 @@ fn lines_json(lines: &[LineWork], faults: &[LineFault]) -> String {
             "from_texture": fault.is_from_texture,
         })
     };
-    let lines: Vec<Value> = lines.iter().map(of_line).collect();
-    let faults: Vec<Value> = faults.iter().map(of_fault).collect();
+    let lines: Vec<Value> = lines.iter().map(line_json).collect();
+    let faults: Vec<Value> = faults.iter().map(fault_json).collect();
     format!("{:#}", json!({ "lines": lines, "faults": faults }))
 }
 
-fn lines_table(lines: &[LineWork], faults: &[LineFault]) -> String {
+fn lines_table(lines: &[LineCost], faults: &[LineFault]) -> String {
     let mut rows = vec![["line", "visits a pixel", "share of operations"].map(String::from)];
     for work in lines {
         rows.push([work.line.to_string(), format!("{:14.2}", work.visits), format!("{:18.1}%", 100.0 * work.cost)]);

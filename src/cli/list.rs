@@ -3,15 +3,15 @@
 use serde_json::{Value as Json, json};
 
 use super::arguments::List;
-use crate::dialects;
+use crate::base::error::Result;
+use crate::base::params::{Kind, Param, widen};
+use crate::compiler::shader::Input;
 use crate::document::{MAX_SIDE, unqualified};
-use crate::error::Result;
-use crate::loaded::LoadedDocument;
-use crate::loaded::presets::Config;
-use crate::params::{Kind, Param, widen};
 use crate::render::{Pass, Scene};
-use crate::scenes::{self, BUILT_IN};
-use crate::shader::Input;
+use crate::scene::builtin::BUILT_IN;
+use crate::scene::hosts;
+use crate::scene::loaded::LoadedDocument;
+use crate::scene::loaded::presets::Config;
 
 pub fn run(arguments: &List) -> Result<()> {
     if arguments.settings.scene.is_none() {
@@ -26,7 +26,7 @@ pub fn run(arguments: &List) -> Result<()> {
         return super::print(&format!("{:#}", as_json(&loaded, &passes)?));
     }
     let mut of_layers = Vec::new();
-    for index in 0..loaded.document.look.layers.len() {
+    for index in 0..loaded.document.composition.layers.len() {
         if let Some(scene) = loaded.scene(index) {
             of_layers.push(as_text(scene, passes_of_layer(&passes, index)));
         }
@@ -39,9 +39,9 @@ fn list_scenes(arguments: &List) -> Result<()> {
     let mut objects = Vec::new();
     let mut rows = Vec::new();
     for built_in in &BUILT_IN {
-        let scene = scenes::load(&built_in.id(), &library)?;
+        let scene = crate::scene::load(&built_in.id(), &library)?;
         objects.push(json!({ "name": scene.name, "doc": scene.shader.about }));
-        rows.push([scene.name.clone(), crate::shader::first_sentence(&scene.shader.about).into()]);
+        rows.push([scene.name.clone(), crate::compiler::shader::first_sentence(&scene.shader.about).into()]);
     }
     if arguments.json { super::print(&format!("{:#}", Json::from(objects))) } else { super::print(&columns(rows)) }
 }
@@ -53,11 +53,11 @@ fn passes_of_layer(passes: &[Pass], index: usize) -> impl Iterator<Item = &Pass>
 /// The first layer's fields, with the passes of the whole stack, and every layer again under `layers`.
 fn as_json(loaded: &LoadedDocument, passes: &[Pass]) -> Result<Json> {
     let mut layers = Vec::new();
-    for (index, layer) in loaded.document.look.layers.iter().enumerate() {
+    for (index, layer) in loaded.document.composition.layers.iter().enumerate() {
         let Some(scene) = loaded.scene(index) else { continue };
         let mut object = scene_json(scene, passes_of_layer(passes, index));
         object["amount"] = widen(layer.amount).into();
-        object["enabled"] = layer.is_on.into();
+        object["enabled"] = layer.is_enabled.into();
         layers.push(object);
     }
     let mut whole = scene_json(loaded.require_scene(0)?, passes.iter());
@@ -76,12 +76,12 @@ fn built_in_presets(scene: &Scene) -> impl Iterator<Item = [String; 2]> {
 }
 
 fn controls(scene: &Scene) -> impl Iterator<Item = &Param> {
-    scene.shader.params.iter().filter(|param| !param.is_fed())
+    scene.shader.params.iter().filter(|param| !param.is_host_driven())
 }
 
-/// The uniforms that the host feeds, and that `--set` can still overrule.
-fn fed(scene: &Scene) -> impl Iterator<Item = &Param> {
-    scene.shader.params.iter().filter(|param| param.is_fed())
+/// The uniforms that the host provides, and that `--set` can still override.
+fn host_uniforms(scene: &Scene) -> impl Iterator<Item = &Param> {
+    scene.shader.params.iter().filter(|param| param.is_host_driven())
 }
 
 fn scene_json<'a>(scene: &Scene, passes: impl Iterator<Item = &'a Pass>) -> Json {
@@ -95,9 +95,9 @@ fn scene_json<'a>(scene: &Scene, passes: impl Iterator<Item = &'a Pass>) -> Json
         "author": shader.credit.author,
         "tags": shader.credit.tags,
         "host": shader.host,
-        "notices": shader.notices.iter().map(ToString::to_string).collect::<Vec<_>>(),
+        "notices": shader.notices.iter().map(|notice| notice.diagnostic.to_string()).collect::<Vec<_>>(),
         "parameters": Json::from_iter(controls(scene).map(parameter_json)),
-        "fed": Json::from_iter(fed(scene).map(|param| json!({ "name": param.name, "kind": param.kind.name() }))),
+        "fed": Json::from_iter(host_uniforms(scene).map(|param| json!({ "name": param.name, "kind": param.kind.name() }))),
         "inputs": Json::from_iter(shader.inputs.iter().map(input)),
         "passes": Json::from_iter(passes.map(pass_json)),
         "presets": Json::from_iter(presets(scene).map(preset)),
@@ -125,7 +125,7 @@ fn parameter_json(param: &Param) -> Json {
 }
 
 fn pass_json(pass: &Pass) -> Json {
-    json!({ "name": pass.name, "doc": pass.purpose, "size": pass.size.to_array(), "format": pass.format.name() })
+    json!({ "name": pass.name, "doc": pass.description, "size": pass.size.to_array(), "format": pass.format.name() })
 }
 
 fn parameter_row(param: &Param) -> [String; 4] {
@@ -143,7 +143,7 @@ fn parameter_row(param: &Param) -> [String; 4] {
 
 fn pass_row(pass: &Pass) -> [String; 4] {
     let size = format!("{}x{}", pass.size.x, pass.size.y);
-    [pass.name.clone(), size, pass.format.name().into(), pass.purpose.clone()]
+    [pass.name.clone(), size, pass.format.name().into(), pass.description.clone()]
 }
 
 fn input_row(input: &Input) -> [String; 3] {
@@ -152,11 +152,11 @@ fn input_row(input: &Input) -> [String; 3] {
 
 fn as_text<'a>(scene: &Scene, passes: impl Iterator<Item = &'a Pass>) -> String {
     let shader = &scene.shader;
-    let host = shader.host.and_then(|name| dialects::host_named(name).ok());
+    let host = shader.host.and_then(|name| hosts::host_named(name).ok());
     let sections = [
         ("Host", columns(host.map(|host| [host.name.into(), host.title.into()]))),
         ("Parameters", columns(controls(scene).map(parameter_row))),
-        ("Fed by the host", columns(fed(scene).map(|param| [param.name.clone(), param.doc.clone()]))),
+        ("Fed by the host", columns(host_uniforms(scene).map(|param| [param.name.clone(), param.doc.clone()]))),
         ("Inputs", columns(shader.inputs.iter().map(input_row))),
         ("Passes", columns(passes.map(pass_row))),
         ("Presets", columns(presets(scene))),

@@ -1,4 +1,7 @@
 //! The command line: arguments, subcommands and exit statuses.
+//!
+//! Start with [`run`]. `arguments` is the grammar, `settings` turns the shared options into a document, and each
+//! subcommand has its own file.
 
 mod alert;
 mod arguments;
@@ -17,24 +20,24 @@ use std::process::ExitCode;
 use clap::CommandFactory;
 
 use self::arguments::{Arguments, Command};
-use crate::dry_run;
-use crate::error::{Error, Result};
-use crate::glsl;
+use crate::base::error::{Error, Result};
+use crate::base::system::atomic::{self, IfExists};
+use crate::base::system::child_process;
+use crate::base::system::files;
+use crate::compiler::glsl;
+use crate::compiler::shader::{Language, Library};
+use crate::export::dry_run;
 use crate::render::{adapters, is_compiling_in_background};
-use crate::shader::{Language, Library};
-use crate::system::atomic::{self, Existing};
-use crate::system::child_process;
-use crate::system::files;
 
 pub fn run() -> ExitCode {
     start_log();
-    let Arguments { command, view, adapter } = Arguments::of_process();
+    let Arguments { command, view, adapter } = Arguments::from_env();
     if let Some(name) = &adapter {
         adapters::require(name);
     }
     if !matches!(command, Some(Command::ChildProcess { .. })) {
         let environment = adapter.map(|name| (adapters::NAME_VARIABLE, name));
-        child_process::allow(Vec::from_iter(environment));
+        child_process::enable_relaunch(Vec::from_iter(environment));
     }
 
     let is_window = command.is_none();
@@ -52,7 +55,7 @@ pub fn run() -> ExitCode {
 
 /// Returns the exit status.
 fn report_failure(error: &Error, is_window: bool) -> u8 {
-    tell(&format!("error: {error}"));
+    print_message(&format!("error: {error}"));
     if is_window {
         alert::show_if_unseen(&error.to_string());
     }
@@ -102,13 +105,13 @@ fn new(file: &Path) -> Result<()> {
         "glsl" | "frag" => Language::Glsl,
         _ => return Err(Error::Usage(format!("{}: a scene's name ends in .wgsl, or .glsl", file.display()))),
     };
-    atomic::write_bytes(file, Existing::Refuse, Library::starter(language)?.text.as_bytes())?;
-    tell(&format!("wrote {0}; open it with: shaderscope {0}", file.display()));
+    atomic::write_bytes(file, IfExists::Reject, Library::starter(language)?.text.as_bytes())?;
+    print_message(&format!("wrote {0}; open it with: shaderscope {0}", file.display()));
     Ok(())
 }
 
 fn eject(folder: &Path) -> Result<()> {
-    // Every name is checked first, so that a refusal leaves no mixture of old and new files.
+    // Every name is checked first, so that an error leaves no mixture of old and new files.
     for (name, _) in Library::embedded_files() {
         let path = folder.join(name);
         if path.symlink_metadata().is_ok() {
@@ -116,9 +119,9 @@ fn eject(folder: &Path) -> Result<()> {
         }
     }
     for (name, contents) in Library::embedded_files() {
-        atomic::write_bytes(&folder.join(name), Existing::Refuse, contents)?;
+        atomic::write_bytes(&folder.join(name), IfExists::Reject, contents)?;
     }
-    tell(&format!("wrote the shaders to {0}; use them with: shaderscope --shaders {0}", folder.display()));
+    print_message(&format!("wrote the shaders to {0}; use them with: shaderscope --shaders {0}", folder.display()));
     Ok(())
 }
 
@@ -132,7 +135,7 @@ fn print(text: &str) -> Result<()> {
     write_out(format!("{text}\n").as_bytes())
 }
 
-/// Unlike `println!`, this does not panic when a reader such as `head` has had enough.
+/// Unlike `println!`, this does not panic when a reader such as `head` closes the pipe.
 fn write_out(bytes: &[u8]) -> Result<()> {
     match std::io::stdout().write_all(bytes).and_then(|()| std::io::stdout().flush()) {
         Err(cause) if cause.kind() != ErrorKind::BrokenPipe => {
@@ -143,11 +146,11 @@ fn write_out(bytes: &[u8]) -> Result<()> {
 }
 
 /// Prints to standard error, so that standard output holds results alone.
-pub fn tell(message: &str) {
-    // With standard error closed there is nobody left to tell.
+pub fn print_message(message: &str) {
+    // If standard error is closed, there is nowhere left to report that.
     let _ = writeln!(std::io::stderr(), "{message}");
 }
 
 fn warn(message: &str) {
-    tell(&format!("warning: {message}"));
+    print_message(&format!("warning: {message}"));
 }

@@ -11,17 +11,17 @@ use indicatif::{ProgressBar, ProgressStyle};
 use super::arguments::Render;
 use super::settings::Resolved;
 use crate::assets::{Asset, Video};
-use crate::document::{Address, Document, LayerId, MAX_SIMULATED_TIME, STEPS_PER_SECOND};
-use crate::error::{Error, Result};
-use crate::export::motion::{self, Container, FPS_RANGE, MAX_FRAMES, Motion};
+use crate::base::error::{Error, Result};
+use crate::base::system::atomic::IfExists;
+use crate::base::system::files;
+use crate::base::system::progress::Progress;
+use crate::compiler::shader::FILTER_INPUT_NAMES;
+use crate::document::{Document, InputId, LayerId, MAX_SIMULATED_TIME, STEPS_PER_SECOND};
+use crate::export::motion::{self, Container, FPS_RANGE, MAX_FRAMES, MotionExport};
 use crate::export::sound::{self, SHADER_SECONDS};
 use crate::export::still;
-use crate::loaded::LoadedDocument;
 use crate::render::{Gpu, Renderer};
-use crate::shader::FILTERED_INPUTS;
-use crate::system::atomic::Existing;
-use crate::system::files;
-use crate::system::progress::Progress;
+use crate::scene::loaded::LoadedDocument;
 
 const STANDARD_OUTPUT: &str = "-";
 const NEEDS_LENGTH: &str = "an animation needs --frames N or --duration SECONDS, or --loop SECONDS";
@@ -38,10 +38,10 @@ pub fn run(arguments: &Render) -> Result<()> {
         None => still::has_alpha(&files::extension(output)),
     };
     if arguments.transparent && !has_alpha {
-        return Err(wrong_output(output, "--transparent needs PNG, APNG, WebP or EXR"));
+        return Err(output_error(output, "--transparent needs PNG, APNG, WebP or EXR"));
     }
     if arguments.with_source && !holds_settings(output) {
-        return Err(wrong_output(output, "--with-source needs PNG or APNG"));
+        return Err(output_error(output, "--with-source needs PNG or APNG"));
     }
     check_time(&resolved.loaded, None)?;
 
@@ -57,26 +57,26 @@ pub fn run(arguments: &Render) -> Result<()> {
     gpu.check_size(loaded.document.size)?;
     gpu.check_size(loaded.job().size)?;
     loaded.check_pass(loaded.document.pass.as_deref())?;
-    refuse_own_inputs(arguments, &loaded, motion.as_ref())?;
+    check_output_is_not_an_input(arguments, &loaded, motion.as_ref())?;
 
-    let loaded = loaded.for_picture(arguments.with_source);
+    let loaded = loaded.for_image(arguments.with_source);
     let mut renderer = Renderer::new(&gpu);
     let progress = Progress::default();
     let written = match motion {
         Some(motion) => with_progress_bar(&motion, &progress, || {
-            motion.export(&mut renderer, &loaded, output, Existing::Replace, &progress)
+            motion.export(&mut renderer, &loaded, output, IfExists::Replace, &progress)
         })?,
         None if output == Path::new(STANDARD_OUTPUT) => {
-            let picture = still::picture(&mut renderer, &loaded, &progress)?;
-            return super::write_out(&still::png_bytes(&picture, &loaded.document, output, false)?);
+            let image = still::image(&mut renderer, &loaded, &progress)?;
+            return super::write_out(&still::png_bytes(&image, &loaded.document, output, false)?);
         }
-        None => still::export(&mut renderer, &loaded, output, Existing::Replace, &progress)?,
+        None => still::export(&mut renderer, &loaded, output, IfExists::Replace, &progress)?,
     };
-    super::tell(&format!("wrote {}", written.display()));
+    super::print_message(&format!("wrote {}", written.display()));
     Ok(())
 }
 
-fn wrong_output(output: &Path, cause: &str) -> Error {
+fn output_error(output: &Path, cause: &str) -> Error {
     Error::Usage(format!("{}: {cause}", output.display()))
 }
 
@@ -84,29 +84,30 @@ fn holds_settings(output: &Path) -> bool {
     matches!(files::extension(output).as_str(), "png" | "apng") || output == Path::new(STANDARD_OUTPUT)
 }
 
-/// Loads the inputs. Unless a size was given, a filter takes that of its picture.
+/// Loads the inputs. Unless a size was given, a filter takes that of its image.
 pub fn load_at_size(resolved: Resolved, gpu: &Gpu) -> Result<LoadedDocument> {
     let has_size = resolved.has_size;
     let mut loaded = resolved.load(gpu.max_side())?;
-    if !has_size && let Some(size) = size_of_filtered_picture(&loaded) {
+    if !has_size && let Some(size) = size_of_filtered_image(&loaded) {
         loaded.document.size = size;
     }
     Ok(loaded)
 }
 
-fn size_of_filtered_picture(loaded: &LoadedDocument) -> Option<UVec2> {
-    let given = FILTERED_INPUTS.iter().find_map(|name| loaded.assets.get(&Address::new(LayerId::FIRST, name)));
+fn size_of_filtered_image(loaded: &LoadedDocument) -> Option<UVec2> {
+    let given = FILTER_INPUT_NAMES.iter().find_map(|name| loaded.assets.get(&InputId::of_layer(LayerId::FIRST, name)));
     given?.size()
 }
 
-/// An option overrules what a reopened PNG holds.
+/// An option overrides the setting in a reopened PNG.
 fn apply_options(arguments: &Render, has_alpha: bool, document: &mut Document) {
     document.is_transparent = has_alpha && (arguments.transparent || document.is_transparent);
     if arguments.pass.is_some() {
         document.pass.clone_from(&arguments.pass);
     }
-    document.inside = arguments.inside.inside().or(document.inside.take());
-    let is_raw = document.pass.is_some() || document.inside.is_some() || files::extension(&arguments.output) == "exr";
+    document.trace_view = arguments.trace_view.trace_view().or(document.trace_view.take());
+    let is_raw =
+        document.pass.is_some() || document.trace_view.is_some() || files::extension(&arguments.output) == "exr";
     if let Some(supersample) = arguments.supersample {
         document.supersample = supersample;
     } else if is_raw {
@@ -118,13 +119,14 @@ fn apply_options(arguments: &Render, has_alpha: bool, document: &mut Document) {
 fn container(arguments: &Render, document: &Document) -> Result<Option<Container>> {
     let output = &arguments.output;
     let container = Container::of(output);
-    let has_own_length = container == Some(Container::Mp4) || (container.is_some() && document.look.looping.is_some());
+    let has_own_length =
+        container == Some(Container::Mp4) || (container.is_some() && document.composition.looping.is_some());
     if !has_length(arguments) && !has_own_length {
         check_still(arguments)?;
         return Ok(None);
     }
     let wrong = "with --frames or --duration the output is .gif, .apng, .mp4, or a .png name with %04d";
-    container.map(Some).ok_or_else(|| wrong_output(output, wrong))
+    container.map(Some).ok_or_else(|| output_error(output, wrong))
 }
 
 fn has_length(arguments: &Render) -> bool {
@@ -134,28 +136,28 @@ fn has_length(arguments: &Render) -> bool {
 /// The video whose length, rate and size an MP4 takes when no length is given.
 fn whole_video(arguments: &Render, container: Option<Container>, loaded: &LoadedDocument) -> Option<Arc<Video>> {
     let video = loaded.job().videos().first().copied().cloned();
-    let has_other_length = has_length(arguments) || loaded.document.look.looping.is_some();
+    let has_other_length = has_length(arguments) || loaded.document.composition.looping.is_some();
     video.filter(|_| container == Some(Container::Mp4) && !has_other_length)
 }
 
-fn motion(arguments: &Render, container: Container, loaded: &LoadedDocument) -> Result<Motion> {
+fn motion(arguments: &Render, container: Container, loaded: &LoadedDocument) -> Result<MotionExport> {
     let video = whole_video(arguments, Some(container), loaded);
     let own_rate = video.as_ref().map(|video| video.timing.rate().clamp(*FPS_RANGE.start(), *FPS_RANGE.end()));
-    let fps = arguments.fps.or(own_rate).unwrap_or(container.usual_rate());
+    let fps = arguments.fps.or(own_rate).unwrap_or(container.default_rate());
     let of_seconds = |seconds: f64| {
         let frames = (fps * seconds).round().max(1.0) as u32;
-        Motion { container, frames, fps, first_frame: arguments.first_frame }
+        MotionExport { container, frames, fps, first_frame: arguments.first_frame }
     };
-    let motion = match (arguments.frames, arguments.duration, loaded.document.look.looping, video) {
+    let motion = match (arguments.frames, arguments.duration, loaded.document.composition.looping, video) {
         (Some(frames), ..) => of_seconds(f64::from(frames) / fps),
         (_, Some(duration), ..) => of_seconds(duration),
-        (.., Some(looping), _) => Motion::one_loop(container, looping, fps),
+        (.., Some(looping), _) => MotionExport::one_loop(container, looping, fps),
         (.., Some(video)) => of_seconds(video.timing.seconds),
-        _ => of_seconds(loaded.job().sound().seconds()?.ok_or_else(|| wrong_output(&arguments.output, NEEDS_LENGTH))?),
+        _ => of_seconds(loaded.job().sound().seconds()?.ok_or_else(|| output_error(&arguments.output, NEEDS_LENGTH))?),
     };
     if motion.frames > MAX_FRAMES {
         let cause = format!("{} frames are over the limit of {MAX_FRAMES}", motion.frames);
-        return Err(wrong_output(&arguments.output, &cause));
+        return Err(output_error(&arguments.output, &cause));
     }
     Ok(motion)
 }
@@ -164,16 +166,16 @@ fn write_sound(arguments: &Render) -> Result<()> {
     let output = &arguments.output;
     let gpu = Gpu::headless()?;
     let loaded = arguments.settings.resolve()?.load(gpu.max_side())?;
-    refuse_own_inputs(arguments, &loaded, None)?;
+    check_output_is_not_an_input(arguments, &loaded, None)?;
 
     let start = loaded.document.time;
     let of_frames = arguments.frames.map(|frames| f64::from(frames) / arguments.fps.unwrap_or(STEPS_PER_SECOND));
     let end = arguments.duration.or(of_frames).map_or(SHADER_SECONDS, |seconds| start + seconds);
     if start >= SHADER_SECONDS || end > SHADER_SECONDS {
-        return Err(wrong_output(output, &format!("mainSound ends after {SHADER_SECONDS} seconds")));
+        return Err(output_error(output, &format!("mainSound ends after {SHADER_SECONDS} seconds")));
     }
-    let written = sound::export_wav(&gpu, &loaded, start..end, output, Existing::Replace, Progress::unwatched())?;
-    super::tell(&format!("wrote {}", written.display()));
+    let written = sound::export_wav(&gpu, &loaded, start..end, output, IfExists::Replace, Progress::unwatched())?;
+    super::print_message(&format!("wrote {}", written.display()));
     Ok(())
 }
 
@@ -181,19 +183,19 @@ fn check_still(arguments: &Render) -> Result<()> {
     let output = &arguments.output;
     let extension = files::extension(output);
     if extension == "exr" && arguments.supersample.is_some() {
-        Err(wrong_output(output, "raw floats are not supersampled"))
+        Err(output_error(output, "raw floats are not supersampled"))
     } else if still::EXTENSIONS.contains(&extension.as_str()) || output == Path::new(STANDARD_OUTPUT) {
         Ok(())
     } else if Container::of(output).is_some() {
-        Err(wrong_output(output, NEEDS_LENGTH))
+        Err(output_error(output, NEEDS_LENGTH))
     } else {
-        Err(wrong_output(output, "the output is .png, .jpg, .webp or .exr; with a length .gif, .apng or .mp4; or .wav"))
+        Err(output_error(output, "the output is .png, .jpg, .webp or .exr; with a length .gif, .apng or .mp4; or .wav"))
     }
 }
 
-pub fn check_time(loaded: &LoadedDocument, motion: Option<&Motion>) -> Result<()> {
+pub fn check_time(loaded: &LoadedDocument, motion: Option<&MotionExport>) -> Result<()> {
     let end = loaded.document.time + motion.map_or(0.0, |motion| f64::from(motion.numbers().end - 1) / motion.fps);
-    let end = loaded.document.look.looping.map_or(end, |looping| end.min(looping.seconds));
+    let end = loaded.document.composition.looping.map_or(end, |looping| end.min(looping.seconds));
     if loaded.is_simulation() && end > MAX_SIMULATED_TIME {
         return Err(Error::Usage(format!(
             "a simulation's time must be in the range 0 to {MAX_SIMULATED_TIME} seconds, not {end}"
@@ -202,7 +204,11 @@ pub fn check_time(loaded: &LoadedDocument, motion: Option<&Motion>) -> Result<()
     Ok(())
 }
 
-fn refuse_own_inputs(arguments: &Render, loaded: &LoadedDocument, motion: Option<&Motion>) -> Result<()> {
+fn check_output_is_not_an_input(
+    arguments: &Render,
+    loaded: &LoadedDocument,
+    motion: Option<&MotionExport>,
+) -> Result<()> {
     let inputs: Vec<PathBuf> =
         files_read(arguments, loaded).iter().filter_map(|file| file.canonicalize().ok()).collect();
     let outputs = match motion {
@@ -212,22 +218,22 @@ fn refuse_own_inputs(arguments: &Render, loaded: &LoadedDocument, motion: Option
         _ => vec![arguments.output.clone()],
     };
     for output in outputs {
-        if output.canonicalize().is_ok_and(|real| inputs.contains(&real)) {
-            return Err(wrong_output(&output, "is one of this render's own inputs; choose another output"));
+        if output.canonicalize().is_ok_and(|canonical| inputs.contains(&canonical)) {
+            return Err(output_error(&output, "is one of this render's own inputs; choose another output"));
         }
     }
     Ok(())
 }
 
-/// Every file that the picture is made from.
+/// Every file that the image is made from.
 fn files_read(arguments: &Render, loaded: &LoadedDocument) -> Vec<PathBuf> {
     let mut read: Vec<PathBuf> = loaded.shader_files().map(|file| file.path.clone()).collect();
     read.extend(arguments.settings.scene.clone());
     read.extend(arguments.settings.then.clone());
     read.extend(loaded.job().sound().path().map(Path::to_owned));
-    for (address, path) in loaded.document.look.inputs() {
-        match loaded.input(&address) {
-            Some(input) => read.extend(input.kind.files_of(&path)),
+    for (input_id, path) in loaded.document.composition.inputs() {
+        match loaded.input_kind(&input_id) {
+            Some(kind) => read.extend(kind.files_of(&path)),
             None => read.push(path),
         }
     }
@@ -240,9 +246,9 @@ fn files_read(arguments: &Render, loaded: &LoadedDocument) -> Vec<PathBuf> {
 }
 
 /// The bar shows only when standard error is a terminal.
-fn with_progress_bar<T>(motion: &Motion, progress: &Progress, work: impl FnOnce() -> T) -> T {
-    if let Some(caveat) = motion.caveat() {
-        super::warn(caveat);
+fn with_progress_bar<T>(motion: &MotionExport, progress: &Progress, work: impl FnOnce() -> T) -> T {
+    if let Some(warning) = motion.warning() {
+        super::warn(warning);
     }
     let style = ProgressStyle::with_template("{bar:40} {pos}/{len} frames, {eta} left")
         .unwrap_or_else(|_| ProgressStyle::default_bar());

@@ -1,29 +1,30 @@
-//! From the options that say what to draw, to a document.
+//! Turns the options that say what to draw into a document.
 
 use std::path::{Path, PathBuf};
 
-use super::arguments::Settings;
-use crate::document::{Address, Document, KeyPresses, Loop, PointerPath, Slider, SoundChoice, unqualified};
-use crate::error::{Error, Result};
-use crate::loaded::LoadedDocument;
-use crate::loaded::open::SceneFile;
-use crate::loaded::presets::Config;
-use crate::shader::Library;
-use crate::system::files;
-use crate::system::progress::Progress;
-use crate::{params, scenes};
+use super::arguments::SceneArgs;
+use crate::base::error::{Error, Result};
+use crate::base::params;
+use crate::base::system::files;
+use crate::base::system::progress::Progress;
+use crate::compiler::shader::Library;
+use crate::document::{Document, InputId, KeyPresses, Loop, PointerPath, Slider, SoundChoice, unqualified};
+use crate::scene::builtin;
+use crate::scene::loaded::LoadedDocument;
+use crate::scene::loaded::open::SceneFile;
+use crate::scene::loaded::presets::Config;
 
 /// A document whose shaders are compiled, and whose input files are named but not loaded.
 pub struct Resolved {
     pub loaded: LoadedDocument,
     /// The inputs that the command line itself gave.
-    pub given_inputs: Vec<Address>,
-    /// The size came from `--size` or a settings file.
+    pub given_inputs: Vec<InputId>,
+    /// Whether the size came from `--size` or a settings file.
     pub has_size: bool,
     pub warnings: Vec<String>,
 }
 
-impl Settings {
+impl SceneArgs {
     pub fn library(&self) -> Result<Library> {
         let Some(folder) = &self.shaders else { return Ok(Library::default()) };
         if !folder.is_dir() {
@@ -32,8 +33,8 @@ impl Settings {
         Ok(Library { folder: Some(files::absolute(folder)), ..Library::default() })
     }
 
-    /// Whether no option says how the scene should look, so that remembered settings may.
-    pub fn is_bare(&self) -> bool {
+    /// Whether no option changes the scene's settings, so that the persisted ones apply.
+    pub fn has_no_scene_options(&self) -> bool {
         self.files.is_empty()
             && self.set.is_empty()
             && self.animate.is_empty()
@@ -46,14 +47,14 @@ impl Settings {
     /// The SCENE argument, if that is a folder. A built-in scene's name means the scene.
     pub fn folder(&self) -> Option<PathBuf> {
         let path = self.scene.as_deref()?;
-        let is_built_in = scenes::built_in(&path.to_string_lossy()).is_ok();
+        let is_built_in = builtin::built_in(&path.to_string_lossy()).is_ok();
         (path.is_dir() && !is_built_in).then(|| files::absolute(path))
     }
 
     /// The document of a command that needs a scene.
     pub fn resolve(&self) -> Result<Resolved> {
         let path = self.scene.clone().unwrap_or_default();
-        let Some(file) = recognise(&path, &Config::of_user().familiar_folders())? else {
+        let Some(file) = recognise(&path, &Config::of_user().search_folders())? else {
             let cause = format!(
                 "holds no shaderscope settings; to use it as an input, name a scene first: bloom {}",
                 files::name(&path)
@@ -63,11 +64,11 @@ impl Settings {
         let mut warnings = Vec::new();
         let loaded = file.open_as(self.host_of_group(0), &self.library()?, &mut warnings)?;
         let mut resolved = self.apply(loaded, None, warnings)?;
-        resolved.has_size |= matches!(&file, SceneFile::Settings(stored) if stored.is_picture());
+        resolved.has_size |= matches!(&file, SceneFile::Settings(stored) if stored.is_image());
         Ok(resolved)
     }
 
-    /// Lays the options over a document. `first_file` is an input that was given in place of a scene.
+    /// Applies the options to a document. `first_file` is an input that was given instead of a scene.
     pub fn apply(
         &self,
         loaded: LoadedDocument,
@@ -87,9 +88,9 @@ impl Settings {
             layer_of_group.push(index);
         }
         if let Some(sound) = &self.sound {
-            match SoundChoice::named(&sound.to_string_lossy()) {
-                Some(choice) => resolved.loaded.document.look.sound = choice,
-                None => resolved.give_input(Address::sound(), sound),
+            match SoundChoice::from_keyword(&sound.to_string_lossy()) {
+                Some(choice) => resolved.loaded.document.composition.sound = choice,
+                None => resolved.assign_input(InputId::Sound, sound),
             }
         }
         self.apply_to_document(&mut resolved.loaded.document)?;
@@ -135,17 +136,18 @@ impl Settings {
             document.keys = KeyPresses(self.key.clone().into());
         }
         if let Some(orbit) = self.camera {
-            document.look.orbit = orbit;
-            document.look.camera_animations.clear();
+            document.composition.orbit = orbit;
+            document.composition.camera_animations.clear();
         }
-        document.look.up = self.up.or(document.look.up);
-        document.look.is_sharp |= self.sharp;
+        document.composition.up = self.up.or(document.composition.up);
+        document.composition.is_sharp |= self.sharp;
         if let Some(seconds) = self.loop_length {
-            document.look.looping = Some(document.look.looping.unwrap_or(Loop::USUAL).with_length(seconds));
+            document.composition.looping =
+                Some(document.composition.looping.unwrap_or(Loop::DEFAULT).with_length(seconds));
         }
         if let Some(blend) = self.blend {
-            let looping = Loop::with_blend(document.look.looping, blend);
-            document.look.looping = Some(looping.map_err(|cause| Error::Usage(format!("--blend: {cause}")))?);
+            let looping = Loop::with_blend(document.composition.looping, blend);
+            document.composition.looping = Some(looping.map_err(|cause| Error::Usage(format!("--blend: {cause}")))?);
         }
         document.set_time(self.time.unwrap_or(document.time));
         document.date = self.date.unwrap_or(document.date);
@@ -154,16 +156,16 @@ impl Settings {
     }
 }
 
-/// What a SCENE argument names. Returns `None` for a picture or a model.
-pub fn recognise(scene: &Path, familiar: &[PathBuf]) -> Result<Option<SceneFile>> {
+/// What a SCENE argument names. Returns `None` for an image or a model.
+pub fn recognise(scene: &Path, search_folders: &[PathBuf]) -> Result<Option<SceneFile>> {
     let name = scene.to_string_lossy();
-    match scenes::built_in(&name) {
+    match builtin::built_in(&name) {
         Ok(built_in) => Ok(Some(SceneFile::Shader(built_in.id()))),
         Err(_) if scene.is_dir() => {
             Err(Error::Usage(format!("{name} is a folder: name a shader in it, or browse it with: shaderscope {name}")))
         }
         Err(unknown) if scene.extension().is_none() && !scene.is_file() => Err(Error::Usage(unknown)),
-        Err(_) => SceneFile::recognise(scene, familiar),
+        Err(_) => SceneFile::recognise(scene, search_folders),
     }
 }
 
@@ -179,17 +181,17 @@ struct LayerOptions<'a> {
 impl Resolved {
     /// Loads the inputs and prints the warnings.
     pub fn load(mut self, max_side: u32) -> Result<LoadedDocument> {
-        if self.loaded.document.look.sound == SoundChoice::Microphone {
+        if self.loaded.document.composition.sound == SoundChoice::Microphone {
             return Err(Error::Usage(
                 "only the window listens to the microphone; record to a file, and give that".into(),
             ));
         }
         let outcome = self.loaded.load_inputs(max_side, &self.given_inputs, &mut self.warnings);
-        self.warnings.extend(self.loaded.idle_animations());
+        self.warnings.extend(self.loaded.ineffective_animations());
         for warning in &self.warnings {
             super::warn(warning);
         }
-        for index in 0..self.loaded.document.look.layers.len() {
+        for index in 0..self.loaded.document.composition.layers.len() {
             if let Some(error) = self.loaded.error(index) {
                 super::warn(&format!("a layer was left out: {error}"));
             }
@@ -202,14 +204,14 @@ impl Resolved {
 
     /// Adds the layers of a `--then`, and returns the index of the first.
     fn add_layers(&mut self, scene: &Path, host: Option<&String>, library: &Library) -> Result<usize> {
-        let Some(file) = recognise(scene, &Config::of_user().familiar_folders())? else {
+        let Some(file) = recognise(scene, &Config::of_user().search_folders())? else {
             return Err(Error::Usage(format!("--then {}: that is no scene", scene.display())));
         };
-        let first = self.loaded.document.look.layers.len();
+        let first = self.loaded.document.composition.layers.len();
         for layer in file.layers(library, &mut self.warnings)? {
             self.loaded.push_layer(layer)?;
         }
-        self.loaded.name_host(first, host)?;
+        self.loaded.set_host(first, host)?;
         self.loaded.compile(library, Progress::unwatched())?;
         self.loaded.require_scene(first)?;
         Ok(first)
@@ -225,11 +227,11 @@ impl Resolved {
             _ => return Err(Error::Usage("a layer takes one --preset".into())),
         }
         for assignment in &options.inputs {
-            self.give_named_input(index, assignment)?;
+            self.assign_named_input(index, assignment)?;
         }
         for file in &options.files {
-            let address = self.loaded.input_for(index, file, &self.given_inputs).map_err(Error::Usage)?;
-            self.give_input(address, file);
+            let input_id = self.loaded.input_for(index, file, &self.given_inputs).map_err(Error::Usage)?;
+            self.assign_input(input_id, file);
         }
         for assignment in &options.assignments {
             let (index, assignment) = layer_named_in(assignment, index);
@@ -240,34 +242,34 @@ impl Resolved {
         match options.amount {
             Some(_) if index == 0 => return Err(Error::Usage("--amount belongs after a --then".into())),
             Some(amount) => {
-                let look = &mut self.loaded.document.look;
-                look.layers[index].amount = amount as f32;
-                look.animate(&Slider::Amount(look.layers[index].id), None);
+                let composition = &mut self.loaded.document.composition;
+                composition.layers[index].amount = amount as f32;
+                composition.animate(&Slider::Amount(composition.layers[index].id), None);
             }
             None => {}
         }
         Ok(())
     }
 
-    /// Carries out `--input NAME=FILE`.
-    fn give_named_input(&mut self, index: usize, assignment: &str) -> Result<()> {
+    /// Applies `--input NAME=FILE`.
+    fn assign_named_input(&mut self, index: usize, assignment: &str) -> Result<()> {
         let Some((name, file)) = assignment.split_once('=') else {
             return Err(Error::Usage(format!("--input `{assignment}` is not NAME=FILE")));
         };
         let (index, name) = layer_named_in(name, index);
         self.loaded.require_scene(index)?.shader.input(name).map_err(Error::Usage)?;
-        let address = Address::new(self.loaded.document.look.layers[index].id, name);
-        if self.loaded.input(&address).is_none() {
-            let name = self.loaded.spell(&address);
+        let input_id = InputId::of_layer(self.loaded.document.composition.layers[index].id, name);
+        if self.loaded.input_kind(&input_id).is_none() {
+            let name = self.loaded.input_name(&input_id);
             return Err(Error::Usage(format!("the input `{name}` reads the layers before it, and takes no file")));
         }
-        self.give_input(address, Path::new(file));
+        self.assign_input(input_id, Path::new(file));
         Ok(())
     }
 
-    fn give_input(&mut self, address: Address, file: &Path) {
-        self.loaded.document.look.give_input(&address, files::absolute(file));
-        self.given_inputs.push(address);
+    fn assign_input(&mut self, input_id: InputId, file: &Path) {
+        self.loaded.document.composition.set_input_and_play(&input_id, files::absolute(file));
+        self.given_inputs.push(input_id);
     }
 }
 

@@ -13,19 +13,28 @@ impl Address {
     pub fn new(layer: LayerId, name: &str) -> Self {
         Self { layer, name: name.to_owned() }
     }
+}
 
-    /// The document's sound file is loaded as an input is. No shader's input has a space in its name.
-    pub fn sound() -> Self {
-        Self::new(LayerId::FIRST, "sound file")
+/// Something that a document can assign a file to.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum InputId {
+    Layer(Address),
+    /// The sound file, which all layers share.
+    Sound,
+}
+
+impl InputId {
+    pub fn of_layer(layer: LayerId, name: &str) -> Self {
+        Self::Layer(Address::new(layer, name))
     }
 }
 
-/// Spells a name of the layer at `index` for a file or the command line: `2/bright`. The first layer's are bare.
+/// Formats a name in the layer at `index` for a file or the command line: `2/bright`. The first layer has no prefix.
 pub fn qualified(index: usize, name: &str) -> String {
     if index == 0 { name.into() } else { format!("{}/{name}", index + 1) }
 }
 
-/// Splits a spelled name into the layer's index and the bare name.
+/// Splits a qualified name into the layer's index and the bare name.
 pub fn unqualified(name: &str) -> (usize, &str) {
     if let Some((number, bare)) = name.split_once('/')
         && let Ok(number @ 1..) = number.parse::<usize>()

@@ -1,4 +1,4 @@
-//! How a slider moves by itself: between two ends, along a shape in time or with the sound.
+//! Slider animations, which move between two values along a waveform or with the sound.
 
 use std::f64::consts::TAU;
 use std::fmt;
@@ -6,12 +6,12 @@ use std::ops::RangeInclusive;
 use std::str::FromStr;
 
 use crate::assets::sound::Band;
-use crate::error::Result;
-use crate::params::{Kind, Param, Value};
+use crate::base::error::Result;
+use crate::base::params::{Kind, Param, Value};
 
 const GRAMMAR: &str = "FROM..TO SHAPE [SECONDS]";
-/// How a record of settings spells the lack of an animation.
-const STILL: &str = "still";
+/// The value that means "no animation" in a recorded setting.
+const NO_ANIMATION: &str = "still";
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Animation {
@@ -29,13 +29,13 @@ pub enum AnimationShape {
     Saw,
     Once,
     Loudness(Band),
-    /// A triangle that rests at each end. Only a transition's `autoplay` has this shape.
-    Resting,
+    /// A triangle wave that holds at each end. Only a transition's `autoplay` uses it.
+    TriangleWithHold,
 }
 
 impl AnimationShape {
-    pub const OF_TIME: [Self; 4] = [Self::Sine, Self::Triangle, Self::Saw, Self::Once];
-    pub const OF_SOUND: [Self; 4] = [
+    pub const TIME_SHAPES: [Self; 4] = [Self::Sine, Self::Triangle, Self::Saw, Self::Once];
+    pub const SOUND_SHAPES: [Self; 4] = [
         Self::Loudness(Band::All),
         Self::Loudness(Band::Bass),
         Self::Loudness(Band::Mid),
@@ -45,7 +45,7 @@ impl AnimationShape {
     pub fn name(self) -> &'static str {
         match self {
             Self::Sine => "sine",
-            Self::Triangle | Self::Resting => "triangle",
+            Self::Triangle | Self::TriangleWithHold => "triangle",
             Self::Saw => "saw",
             Self::Once => "once",
             Self::Loudness(Band::All) => "level",
@@ -56,18 +56,18 @@ impl AnimationShape {
     }
 
     fn named(name: &str) -> Result<Self, String> {
-        let all = [Self::OF_TIME, Self::OF_SOUND].concat();
+        let all = [Self::TIME_SHAPES, Self::SOUND_SHAPES].concat();
         if let Some(shape) = all.iter().find(|shape| shape.name().eq_ignore_ascii_case(name)) {
             return Ok(*shape);
         }
         let names: Vec<&str> = all.into_iter().map(Self::name).collect();
-        let fault = if name.is_empty() { "the shape is missing".into() } else { format!("unknown shape `{name}`") };
-        Err(format!("{fault}; choose from {}", names.join(", ")))
+        let error = if name.is_empty() { "the shape is missing".into() } else { format!("unknown shape `{name}`") };
+        Err(format!("{error}; choose from {}", names.join(", ")))
     }
 
-    /// How far the slider has got from one end to the other, after some `periods`.
-    pub(super) fn share(self, periods: f64, loudness: impl FnOnce(Band) -> Result<f32>) -> Result<f64> {
-        const MOVING_SHARE: f64 = 0.8;
+    /// The interpolation factor, from 0 to 1, after some number of `periods`.
+    pub(super) fn fraction(self, periods: f64, loudness: impl FnOnce(Band) -> Result<f32>) -> Result<f64> {
+        const RAMP_FRACTION: f64 = 0.8;
         let triangle = 1.0 - (1.0 - 2.0 * periods.fract()).abs();
         Ok(match self {
             Self::Sine => (1.0 - (TAU * periods).cos()) / 2.0,
@@ -75,7 +75,7 @@ impl AnimationShape {
             Self::Saw => periods.fract(),
             Self::Once => periods.min(1.0),
             Self::Loudness(band) => loudness(band)?.into(),
-            Self::Resting => (0.5 + (triangle - 0.5) / MOVING_SHARE).clamp(0.0, 1.0),
+            Self::TriangleWithHold => (0.5 + (triangle - 0.5) / RAMP_FRACTION).clamp(0.0, 1.0),
         })
     }
 }
@@ -83,9 +83,14 @@ impl AnimationShape {
 impl Animation {
     pub const PERIODS: RangeInclusive<f64> = 0.01..=3600.0;
 
-    /// How a transition plays by itself.
+    /// The animation of a transition's `autoplay`.
     pub fn of_transition() -> Self {
-        Self { from: Value::Number(0.0), to: Value::Number(1.0), shape: AnimationShape::Resting, seconds: Some(5.0) }
+        Self {
+            from: Value::Number(0.0),
+            to: Value::Number(1.0),
+            shape: AnimationShape::TriangleWithHold,
+            seconds: Some(5.0),
+        }
     }
 
     /// One turn of the camera, which starts at `yaw`.
@@ -93,20 +98,20 @@ impl Animation {
         Self { from: Value::Number(yaw), to: Value::Number(yaw + 360.0), shape: AnimationShape::Saw, seconds: None }
     }
 
-    /// This animation with its ends as values of `param`, or else the reason why it cannot move that parameter.
-    pub fn fitted(&self, param: &Param) -> Result<Self, String> {
+    /// Converts the endpoints to the kind of `param`, or explains why that parameter cannot be animated.
+    pub fn converted_for(&self, param: &Param) -> Result<Self, String> {
         if param.kind.range().is_none() {
             return Err("only a number, a vector or a colour can move".into());
         }
-        if param.restarts {
+        if param.restarts_simulation {
             return Err("it is read only as the simulation starts".into());
         }
         Ok(Self { from: param.kind.convert(&self.from)?, to: param.kind.convert(&self.to)?, ..*self })
     }
 
-    /// The value that lies `share` of the way between the ends.
-    pub(super) fn between_ends(&self, share: f64, kind: &Kind) -> Value {
-        let mix = |from: f32, to: f32| (f64::from(from) * (1.0 - share) + f64::from(to) * share) as f32;
+    /// Interpolates linearly between the endpoints.
+    pub(super) fn interpolate(&self, fraction: f64, kind: &Kind) -> Value {
+        let mix = |from: f32, to: f32| (f64::from(from) * (1.0 - fraction) + f64::from(to) * fraction) as f32;
         match (&self.from, &self.to) {
             (Value::Number(from), Value::Number(to)) if matches!(kind, Kind::Integer(_)) => {
                 Value::Number(mix(*from, *to).round())
@@ -119,14 +124,14 @@ impl Animation {
         }
     }
 
-    /// An animation, or the lack of one, as one value in a record of settings.
+    /// Encodes an optional animation as one value of a recorded setting.
     pub fn to_setting(animation: Option<&Self>) -> Value {
-        Value::Choice(animation.map_or(STILL.into(), Self::to_string))
+        Value::Choice(animation.map_or(NO_ANIMATION.into(), Self::to_string))
     }
 
     pub fn of_setting(value: &Value) -> Result<Option<Self>, String> {
         let text = value.to_string();
-        if text == STILL { Ok(None) } else { text.parse().map(Some) }
+        if text == NO_ANIMATION { Ok(None) } else { text.parse().map(Some) }
     }
 }
 
@@ -148,10 +153,10 @@ impl FromStr for Animation {
         let (shape, seconds) = match words[shape_index..] {
             [] => ("", None),
             [shape] => (shape, None),
-            [shape, seconds] => (shape, Some(period(seconds)?)),
+            [shape, seconds] => (shape, Some(parse_period(seconds)?)),
             _ => return Err(malformed()),
         };
-        Ok(Self { from: end(from), to: end(to), shape: AnimationShape::named(shape)?, seconds })
+        Ok(Self { from: parse_endpoint(from), to: parse_endpoint(to), shape: AnimationShape::named(shape)?, seconds })
     }
 }
 
@@ -165,14 +170,14 @@ impl fmt::Display for Animation {
     }
 }
 
-fn period(text: &str) -> Result<f64, String> {
+fn parse_period(text: &str) -> Result<f64, String> {
     let range = Animation::PERIODS;
     let seconds = text.trim_end_matches('s').parse().ok().filter(|seconds| range.contains(seconds));
     seconds.ok_or_else(|| format!("`{text}` is not a period in the range {} to {} seconds", range.start(), range.end()))
 }
 
-/// Reads one end without knowing its parameter. What is no list of numbers, such as `#cce6ff`, stays text.
-fn end(text: &str) -> Value {
+/// Parses an endpoint without knowing its parameter. Anything but a list of numbers, such as `#cce6ff`, stays text.
+fn parse_endpoint(text: &str) -> Value {
     let number = |part: &str| part.trim().parse().ok().filter(|number: &f32| number.is_finite());
     match text.split(',').map(number).collect::<Option<Vec<f32>>>() {
         Some(numbers) if numbers.len() == 1 => Value::Number(numbers[0]),

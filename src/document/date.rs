@@ -1,4 +1,4 @@
-//! The date and time of day at scene time 0. It belongs to the document, so that a picture repeats.
+//! The date and time of day at scene time 0. It is part of the document, so that renders are reproducible.
 
 use jiff::SignedDuration;
 use jiff::civil::DateTime;

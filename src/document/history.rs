@@ -1,30 +1,30 @@
-//! The settings that a simulation had before its present ones, so that it can be replayed.
+//! The earlier settings of a simulation, so that it can be replayed.
 
 use glam::UVec2;
 
-use super::{Look, Recording, SettingValues};
+use super::{Composition, Recording, SettingValues};
 
-/// The settings that differed, before step `until`, from those that followed.
+/// The old values of the settings that changed at step `until`.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Earlier {
+pub struct SettingsChange {
     pub until: u32,
     pub values: SettingValues,
     pub size: Option<UVec2>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct History {
+pub struct SettingsHistory {
     /// The changes in order of `until`.
-    pub earlier: Recording<Earlier>,
-    /// The record passed a limit and has gaps, so a replay will not match.
+    pub earlier: Recording<SettingsChange>,
+    /// Whether changes were dropped at the size limit, in which case a replay will not match.
     pub incomplete: bool,
 }
 
-impl History {
+impl SettingsHistory {
     /// The most changes that a document keeps.
     pub const MAX_CHANGES: usize = 5_000;
 
-    pub fn record(&mut self, change: Earlier) {
+    pub fn record(&mut self, change: SettingsChange) {
         if self.earlier.len() >= Self::MAX_CHANGES {
             self.earlier.clear();
             self.incomplete = true;
@@ -41,16 +41,16 @@ impl History {
         }
     }
 
-    /// The look and size in force at `step`, given the present ones.
-    pub fn settings_at(&self, step: u32, look: &Look, mut size: UVec2) -> (Look, UVec2) {
-        let mut look = look.clone();
+    /// The composition and size that were in effect at `step`, given the current ones.
+    pub fn settings_at(&self, step: u32, composition: &Composition, mut size: UVec2) -> (Composition, UVec2) {
+        let mut composition = composition.clone();
         for earlier in self.earlier.iter().rev() {
             if step >= earlier.until {
                 break;
             }
             size = earlier.size.unwrap_or(size);
-            look.lay_over(&earlier.values);
+            composition.apply_settings(&earlier.values);
         }
-        (look, size)
+        (composition, size)
     }
 }

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 use std::str::FromStr;
 
 use super::Recording;
-use super::pointer::{SLACK, STEPS_PER_SECOND};
-use crate::error::unknown;
+use super::pointer::{EPSILON, STEPS_PER_SECOND};
+use crate::base::error::unknown;
 
 /// JavaScript's `keyCode` for each key that is no letter and no digit.
 #[rustfmt::skip]
@@ -33,7 +33,7 @@ pub struct KeyPress {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct KeyPresses(pub Recording<KeyPress>);
 
-/// The keyboard at one moment.
+/// The keyboard state at one time.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct KeyState {
     pub held: BTreeSet<KeyCode>,
@@ -49,7 +49,7 @@ impl KeyPresses {
     pub const MAX: usize = 20_000;
 
     pub fn at(&self, time: f64) -> KeyState {
-        let now = time + SLACK;
+        let now = time + EPSILON;
         let step_before = now - 1.0 / STEPS_PER_SECOND;
         let mut state = KeyState::default();
         for press in self.0.iter().filter(|press| press.from <= now) {
@@ -68,9 +68,9 @@ impl KeyPresses {
         state
     }
 
-    /// What was recorded after `time` gives way, as on a tape.
+    /// Records a press, and discards whatever was recorded after `time`.
     pub fn press(&mut self, key: KeyCode, time: f64) {
-        self.0.retain(|press| press.from <= time + SLACK);
+        self.0.retain(|press| press.from <= time + EPSILON);
         for press in &mut self.0 {
             if press.key == key || press.to.is_finite() {
                 press.to = press.to.min(time);
@@ -89,7 +89,7 @@ impl KeyPresses {
     }
 
     /// Replaces the record with the shortest one that has the same keys held and toggled at `time`.
-    pub fn forget_past(&mut self, time: f64) {
+    pub fn compact(&mut self, time: f64) {
         let state = self.at(time);
         self.0.clear();
         for &key in state.held.symmetric_difference(&state.toggled) {

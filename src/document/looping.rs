@@ -1,4 +1,4 @@
-//! A loop: time that wraps, and a blend that hides where it does.
+//! A loop, which wraps time and can crossfade to hide the seam.
 
 use std::ops::{Range, RangeInclusive};
 
@@ -12,14 +12,14 @@ pub struct Loop {
 impl Loop {
     pub const LENGTHS: RangeInclusive<f64> = 0.01..=3600.0;
     /// This is also the period of an animation when there is no loop.
-    pub const USUAL: Self = Self { seconds: 4.0, blend: 0.0 };
+    pub const DEFAULT: Self = Self { seconds: 4.0, blend: 0.0 };
 
-    /// This loop at another length. A blend is never longer than its loop.
+    /// This loop with another length. The blend is clamped to that length.
     pub fn with_length(self, seconds: f64) -> Self {
         Self { seconds, blend: self.blend.min(seconds) }
     }
 
-    /// Sets the blend of a loop that may be missing, and says what is wrong if that cannot be done.
+    /// Sets the blend of an optional loop, or explains why it cannot be set.
     pub fn with_blend(looping: Option<Self>, blend: f64) -> Result<Self, String> {
         match looping {
             Some(looping) if (0.0..=looping.seconds).contains(&blend) => Ok(Self { blend, ..looping }),
@@ -31,22 +31,22 @@ impl Loop {
     }
 
     pub fn wrap(self, time: f64) -> f64 {
-        // A sum of frame times may fall just short of the end that it stands for.
-        const SLACK: f64 = 1e-9;
-        let laps = (time / self.seconds + SLACK).floor();
-        (time - laps * self.seconds).max(0.0)
+        // A sum of frame times may fall just short of the loop's end, through rounding.
+        const EPSILON: f64 = 1e-9;
+        let wraps = (time / self.seconds + EPSILON).floor();
+        (time - wraps * self.seconds).max(0.0)
     }
 
-    /// The stretches of the loop that the times in `span` wrap to, in order.
-    pub fn laps(self, span: Range<f64>) -> Vec<Range<f64>> {
-        let mut laps = Vec::new();
+    /// The time ranges within the loop that `span` wraps to, in order.
+    pub fn wrapped_ranges(self, span: Range<f64>) -> Vec<Range<f64>> {
+        let mut ranges = Vec::new();
         let mut start = self.wrap(span.start);
         let mut end = start + (span.end - span.start);
         while end > start {
-            laps.push(start..end.min(self.seconds));
+            ranges.push(start..end.min(self.seconds));
             start = 0.0;
             end -= self.seconds;
         }
-        laps
+        ranges
     }
 }

@@ -1,12 +1,12 @@
-//! How far the user has moved a scene's camera from where the scene puts it.
+//! The user's offset from a scene's default camera.
 
 use glam::Vec3;
 
-use crate::params::Range;
+use crate::base::params::Range;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Orbit {
-    /// Degrees round the vertical axis.
+    /// Degrees around the vertical axis.
     pub yaw: f32,
     /// Degrees upwards.
     pub pitch: f32,
@@ -28,7 +28,7 @@ impl Orbit {
     pub const PITCHES: Range = Range::linear(-180.0, 180.0);
     pub const ZOOMS: Range = Range::logarithmic(0.05, 20.0);
 
-    /// Reads yaw, pitch and zoom, which the three numbers of a pan may follow.
+    /// Reads yaw, pitch and zoom, optionally followed by the three components of a pan.
     pub fn from_numbers(numbers: &[f32]) -> Option<Self> {
         match *numbers {
             [yaw, pitch, zoom] => Some(Self { yaw, pitch, zoom, pan: Vec3::ZERO }),
@@ -42,16 +42,16 @@ impl Orbit {
     }
 
     /// The nearest orbit within `RANGES`.
-    pub fn limited(self) -> Self {
+    pub fn clamped(self) -> Self {
         Self {
             yaw: if self.yaw.abs() > 360.0 { self.yaw % 360.0 } else { self.yaw },
-            pitch: Self::PITCHES.limit(self.pitch),
-            zoom: Self::ZOOMS.limit(self.zoom),
+            pitch: Self::PITCHES.clamp(self.pitch),
+            zoom: Self::ZOOMS.clamp(self.zoom),
             pan: self.pan.clamp(Vec3::splat(-100.0), Vec3::splat(100.0)),
         }
     }
 
     pub fn is_valid(self) -> bool {
-        self.pan.is_finite() && self.limited() == self
+        self.pan.is_finite() && self.clamped() == self
     }
 }

@@ -1,41 +1,41 @@
-//! How a stored document names the files that it uses, and how they are found again.
+//! How a stored document writes the paths of its files, and how they are resolved when it is read.
 
 use std::path::{Component, Path, PathBuf};
 
-use crate::system::files;
+use crate::base::system::files;
 
 #[derive(Clone, Copy, Debug)]
-pub enum Naming<'a> {
+pub enum PathStyle<'a> {
     /// For a document that stays in the user's own config folder.
     Absolute,
-    /// For a document at this path, which may be shared. No name discloses a home folder.
+    /// For a document at this path, which may be shared. No path reveals the user's home folder.
     RelativeTo(&'a Path),
 }
 
-impl Naming<'_> {
+impl PathStyle<'_> {
     pub fn name(self, file: &Path) -> String {
         let Self::RelativeTo(document) = self else {
             return files::absolute(file).to_string_lossy().into_owned();
         };
-        let from = files::real(files::folder(document));
-        let to = files::real(files::folder(file));
-        let mut steps = route(&from, &to, home().as_deref()).unwrap_or_default();
+        let from = files::canonical(files::folder(document));
+        let to = files::canonical(files::folder(file));
+        let mut steps = safe_relative_path(&from, &to, home().as_deref()).unwrap_or_default();
         steps.push(files::name(file));
         steps.join("/")
     }
 
-    /// Whether the way between two absolute folders can be written down without disclosing a home folder.
-    pub fn has_route(from: &Path, to: &Path) -> bool {
-        route(from, to, home().as_deref()).is_some()
+    /// Whether the relative path between two absolute folders can be written without revealing a home folder.
+    pub fn has_safe_relative_path(from: &Path, to: &Path) -> bool {
+        safe_relative_path(from, to, home().as_deref()).is_some()
     }
 }
 
 fn home() -> Option<PathBuf> {
-    std::env::home_dir().map(|home| files::real(&home))
+    std::env::home_dir().map(|home| files::canonical(&home))
 }
 
-/// The folders to walk from `from` to `to`, unless the walk would spell out a home folder.
-fn route(from: &Path, to: &Path, home: Option<&Path>) -> Option<Vec<String>> {
+/// The components of the relative path from `from` to `to`, unless they would reveal a home folder.
+fn safe_relative_path(from: &Path, to: &Path, home: Option<&Path>) -> Option<Vec<String>> {
     let shared = from.ancestors().find(|above| to.starts_with(above))?;
     let up = from.strip_prefix(shared).ok()?;
     let down = to.strip_prefix(shared).ok()?;
@@ -55,21 +55,21 @@ fn route(from: &Path, to: &Path, home: Option<&Path>) -> Option<Vec<String>> {
     Some(steps)
 }
 
-/// Where a document's files are looked for, which depends on whose document it is.
+/// Where a document's files are searched for, which depends on how far the document is trusted.
 #[derive(Clone, Debug)]
-pub enum Search {
-    /// Remembered state means exactly the files that it names, even while one of them is away.
+pub enum PathSearch {
+    /// The persisted state uses its paths exactly, even while a file is missing.
     Exact,
-    /// The user's own preset. A missing file is looked for beside it and in the current folder.
+    /// The user's own preset. A missing file is searched for next to it and in the current folder.
     Own,
-    /// Anybody's document. These folders are searched as well, and no name leads onto the network.
+    /// A document from anywhere. These folders are searched as well, and network paths are not followed.
     Shared(Vec<PathBuf>),
 }
 
-impl Search {
+impl PathSearch {
     /// The file that `name` means in the document at `document`. If there is none, the path as written.
     pub fn file(&self, name: &str, document: &Path) -> PathBuf {
-        self.find(name, document, |path| files::split_part(path).0.is_file())
+        self.find(name, document, |path| files::split_shader_id(path).0.is_file())
     }
 
     pub fn folder(&self, name: &str, document: &Path) -> PathBuf {
@@ -78,11 +78,11 @@ impl Search {
 
     fn find(&self, name: &str, document: &Path, exists: fn(&Path) -> bool) -> PathBuf {
         let beside = files::folder(document);
-        let last_part = files::last_part(name);
+        let last_part = files::last_component(name);
         let (name, more_folders) = match self {
             Self::Exact => return files::absolute(&beside.join(name)),
             Self::Own => (name, &[][..]),
-            // Windows would log in to a share as soon as it was looked at.
+            // Windows sends the user's credentials as soon as a network share is accessed.
             Self::Shared(folders) if files::is_remote(name) => (last_part, &folders[..]),
             Self::Shared(folders) => (name, &folders[..]),
         };
@@ -108,19 +108,20 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_strangers_document_never_leads_to_a_share() {
+    fn a_shared_document_never_resolves_to_a_network_path() {
         let holder = files::absolute(Path::new("inbox/shot.png"));
         for name in
             [r"\\host\share\a.png", "//host/share/a.png", r"\\?\UNC\host\a.png", r"/\host\a.png", r"\??\UNC\host\a.png"]
         {
-            assert_eq!(Search::Shared(Vec::new()).file(name, &holder), holder.with_file_name("a.png"));
+            assert_eq!(PathSearch::Shared(Vec::new()).file(name, &holder), holder.with_file_name("a.png"));
         }
     }
 
     #[test]
-    fn no_route_names_a_home_folder() {
+    fn relative_paths_never_name_a_home_folder() {
         let walk = |from: &str, to: &str| {
-            route(Path::new(from), Path::new(to), Some(Path::new("/srv/people/me"))).map(|steps| steps.join("/"))
+            safe_relative_path(Path::new(from), Path::new(to), Some(Path::new("/srv/people/me")))
+                .map(|steps| steps.join("/"))
         };
         assert_eq!(walk("/srv/people/me/shots", "/srv/people/me/art").as_deref(), Some("../art"));
         assert_eq!(walk("/home/you", "/home/you/art/new").as_deref(), Some("art/new"));

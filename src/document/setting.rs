@@ -1,9 +1,9 @@
-//! One name for everything that a simulation's record, or a comparison, can hold a value of.
+//! A key for any setting that a simulation's history or a comparison can store.
 
 use std::collections::BTreeMap;
 
 use super::{Address, LayerId, Slider};
-use crate::params::Value;
+use crate::base::params::Value;
 
 /// Anything that a slider, a switch or a drag can change.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -12,7 +12,7 @@ pub enum Setting {
     Param(Address),
     Amount(LayerId),
     Enabled(LayerId),
-    /// How a slider moves, if it does.
+    /// A slider's animation.
     Animation(Slider),
 }
 

@@ -1,10 +1,10 @@
-//! The settings that can move by themselves: parameters, amounts and the camera.
+//! The settings that can be animated: parameters, layer amounts and the camera.
 
 use super::{Address, LayerId, Orbit};
-use crate::params::{Kind, Param, Range, Value};
+use crate::base::params::{Kind, Param, Range, Value};
 
-/// The names of the sliders that are no parameters start with this. No parameter's name does.
-const OWN_MARK: char = ':';
+/// The prefix of slider names that are not parameters. No parameter's name starts with it.
+const BUILT_IN_PREFIX: char = ':';
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Slider {
@@ -45,8 +45,8 @@ impl CameraAxis {
 }
 
 impl Slider {
-    /// The sliders that a layer has beside its shader's parameters. The first layer has no amount.
-    pub fn beside_params(layer: LayerId) -> Vec<Self> {
+    /// The sliders that a layer has in addition to its shader's parameters. The first layer has no amount.
+    pub fn built_in(layer: LayerId) -> Vec<Self> {
         let mut sliders = CameraAxis::ALL.map(Self::Camera).to_vec();
         if layer != LayerId::FIRST {
             sliders.insert(0, Self::Amount(layer));
@@ -54,9 +54,9 @@ impl Slider {
         sliders
     }
 
-    /// The slider that [`Self::name`] spells so.
-    pub fn named(layer: LayerId, name: &str) -> Self {
-        let own = Self::beside_params(layer).into_iter().find(|slider| slider.name() == name);
+    /// The inverse of [`Self::name`].
+    pub fn from_name(layer: LayerId, name: &str) -> Self {
+        let own = Self::built_in(layer).into_iter().find(|slider| slider.name() == name);
         own.unwrap_or_else(|| Self::Param(Address::new(layer, name)))
     }
 
@@ -64,15 +64,15 @@ impl Slider {
     pub fn name(&self) -> String {
         match self {
             Self::Param(address) => address.name.clone(),
-            Self::Amount(_) => format!("{OWN_MARK}amount"),
-            Self::Camera(axis) => format!("{OWN_MARK}{}", axis.param().name),
+            Self::Amount(_) => format!("{BUILT_IN_PREFIX}amount"),
+            Self::Camera(axis) => format!("{BUILT_IN_PREFIX}{}", axis.param().name),
         }
     }
 
     /// As [`Self::name`], but with no colon unless one of `params` has the same name.
     pub fn short_name(&self, params: &[Param]) -> String {
         let name = self.name();
-        let bare = name.trim_start_matches(OWN_MARK);
+        let bare = name.trim_start_matches(BUILT_IN_PREFIX);
         if params.iter().any(|param| param.name == bare) { name } else { bare.into() }
     }
 

@@ -1,4 +1,4 @@
-//! What a document's shaders hear.
+//! The sound that a document's shaders analyse.
 
 use std::path::PathBuf;
 
@@ -6,26 +6,26 @@ use std::path::PathBuf;
 pub enum SoundChoice {
     /// The file that a shader names, or else the beat.
     #[default]
-    Usual,
+    Default,
     None,
     Beat,
-    /// Only the user can choose this. It is never taken from a file.
+    /// Only the user can choose the microphone. A stored file never turns it on.
     Microphone,
     File(PathBuf),
 }
 
 impl SoundChoice {
-    /// The choice that `word` stands for. Any other word is the name of a file.
-    pub fn named(word: &str) -> Option<Self> {
-        [Self::None, Self::Beat, Self::Microphone].into_iter().find(|choice| choice.word() == Some(word))
+    /// The choice that `keyword` represents. Any other word is the name of a file.
+    pub fn from_keyword(keyword: &str) -> Option<Self> {
+        [Self::None, Self::Beat, Self::Microphone].into_iter().find(|choice| choice.keyword() == Some(keyword))
     }
 
-    pub fn word(&self) -> Option<&'static str> {
+    pub fn keyword(&self) -> Option<&'static str> {
         match self {
             Self::None => Some("none"),
             Self::Beat => Some("beat"),
             Self::Microphone => Some("microphone"),
-            Self::Usual | Self::File(_) => None,
+            Self::Default | Self::File(_) => None,
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Naming a shader's texts, and the numbers in one of them that the user is dragging.
+//! Identifiers for a shader's texts and for positions in them, and the numbers that the user is dragging.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::system::files;
+use crate::base::system::files;
 
 /// A file, or one tab of a file that holds several.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -21,24 +21,24 @@ pub struct TextId {
 pub type UnsavedTexts = Arc<BTreeMap<TextId, Arc<str>>>;
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Place {
+pub struct TextPosition {
     pub text: TextId,
-    /// In bytes from the start of that text.
+    /// A byte offset from the start of the text.
     pub offset: usize,
 }
 
 /// A line of a text. The first line has the number 1.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Line {
+pub struct TextLine {
     pub text: TextId,
     pub number: usize,
 }
 
-/// While numbers are dragged, their text is not compiled again. A uniform stands in for them.
+/// Numbers that are being dragged. They are read from a uniform, so the text need not be recompiled for each value.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Drag {
     /// The text as it was when the drag began, and as it is compiled.
-    pub of_text: Arc<str>,
+    pub original_text: Arc<str>,
     pub tab: Option<String>,
     /// One number, or the three of a colour, in the order in which they are written.
     pub numbers: Vec<DraggedNumber>,
@@ -46,46 +46,46 @@ pub struct Drag {
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct DraggedNumber {
-    pub place: Range<usize>,
+    pub span: Range<usize>,
     pub value: f32,
-    /// The value as it is written now, for a place where the language needs a constant.
-    pub spelling: String,
+    /// The current value as a literal, for contexts that need a constant expression.
+    pub literal: String,
 }
 
 impl TextId {
     pub fn new(path: &Path, tab: Option<String>) -> Self {
-        Self { path: if path.is_absolute() { files::normalised(path) } else { path.to_owned() }, tab }
+        Self { path: if path.is_absolute() { files::normalized(path) } else { path.to_owned() }, tab }
     }
 
     /// The file that holds the text.
     pub fn file(&self) -> PathBuf {
-        files::split_part(&self.path).0
+        files::split_shader_id(&self.path).0
     }
 
     pub fn name(&self) -> String {
         self.tab.clone().unwrap_or_else(|| files::name(&self.path))
     }
 
-    /// How the command line spells the text: as a path, or as a tab such as `buffer_a`.
-    pub fn spelled(&self) -> String {
-        self.tab.as_deref().map_or_else(|| self.path.display().to_string(), tab_as_word)
+    /// The text's name on the command line: a path, or a tab such as `buffer_a`.
+    pub fn cli_name(&self) -> String {
+        self.tab.as_deref().map_or_else(|| self.path.display().to_string(), tab_cli_name)
     }
 
     /// Whether `name` is this text's tab, or the end of its path.
-    pub fn is_called(&self, name: &str) -> bool {
+    pub fn matches(&self, name: &str) -> bool {
         match &self.tab {
-            Some(tab) => tab_as_word(tab) == tab_as_word(name),
-            None => self.path.ends_with(name) || self.path == files::normalised(&files::absolute(Path::new(name))),
+            Some(tab) => tab_cli_name(tab) == tab_cli_name(name),
+            None => self.path.ends_with(name) || self.path == files::normalized(&files::absolute(Path::new(name))),
         }
     }
 }
 
-impl std::fmt::Display for Line {
+impl std::fmt::Display for TextLine {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(out, "{}:{}", self.text.name(), self.number)
     }
 }
 
-fn tab_as_word(tab: &str) -> String {
+fn tab_cli_name(tab: &str) -> String {
     tab.to_lowercase().replace(' ', "_")
 }

@@ -1,14 +1,14 @@
-//! The `render` command line that draws a document.
+//! Builds the `render` command line that reproduces a document.
 
 use std::path::Path;
 
-use crate::document::{Date, Document, Layer, Look, MAX_TIME, MovingSlider, Orbit, SceneId, SoundChoice};
-use crate::loaded::LoadedDocument;
-use crate::params::Value;
+use crate::base::params::Value;
+use crate::base::system::files;
+use crate::document::{AnimatedSlider, Composition, Date, Document, Layer, MAX_TIME, Orbit, SceneId, SoundChoice};
 use crate::render::{Scene, SceneLayer};
-use crate::system::files;
+use crate::scene::loaded::LoadedDocument;
 
-/// More `--pointer` or `--key` options than this make a line that nobody can read.
+/// With more `--pointer` or `--key` options than this, the line would be unreadable.
 const MAX_SAMPLES: usize = 24;
 
 #[derive(Clone, Copy, Debug)]
@@ -63,30 +63,30 @@ impl Arguments {
     fn add_layer(&mut self, layer: &Layer, scene: &Scene) {
         match &layer.source.scene {
             SceneId::BuiltIn(name) => self.word(name),
-            SceneId::File(path) => self.word(whole(path)),
+            SceneId::File(path) => self.word(absolute_argument(path)),
         }
         if let Some(host) = &layer.source.host {
             self.option("--host", host);
         }
         for (input, path) in &layer.inputs {
-            self.option("--input", format!("{input}={}", whole(path)));
+            self.option("--input", format!("{input}={}", absolute_argument(path)));
         }
         let params = &scene.shader.params;
         for param in params {
             let value = layer.value(param);
             // Setting a transition's progress would stop it from playing.
-            if value != param.default && !layer.is_playing(param, params) {
+            if value != param.default && !layer.is_autoplaying(param, params) {
                 self.option("--set", format!("{}={value}", param.name));
             }
         }
     }
 
     /// The camera's animations go with the first layer's.
-    fn add_animations(&mut self, look: &Look, drawn: SceneLayer<'_>) {
+    fn add_animations(&mut self, composition: &Composition, drawn: SceneLayer<'_>) {
         let params = &drawn.scene.shader.params;
-        for MovingSlider { slider, animation, .. } in look.moving_sliders(drawn.index, params) {
+        for AnimatedSlider { slider, animation, .. } in composition.animated_sliders(drawn.index, params) {
             // A transition's `autoplay` is among the values.
-            let is_listed = look.animation(&slider).is_some() && (drawn.index == 0 || slider.layer().is_some());
+            let is_listed = composition.animation(&slider).is_some() && (drawn.index == 0 || slider.layer().is_some());
             if let Some(animation) = animation.ok().filter(|_| is_listed) {
                 self.option("--animate", format!("{}={animation}", slider.short_name(params)));
             }
@@ -95,20 +95,20 @@ impl Arguments {
 
     /// Adds the options that are about the whole document.
     fn add_document(&mut self, document: &Document) {
-        let look = &document.look;
-        if look.is_sharp {
+        let composition = &document.composition;
+        if composition.is_sharp {
             self.word("--sharp");
         }
         if document.is_transparent {
             self.word("--transparent");
         }
-        if let Some(up) = look.up {
+        if let Some(up) = composition.up {
             self.option("--up", up.name());
         }
-        if look.orbit != Orbit::default() {
-            self.option("--camera", Value::Vector(look.orbit.to_numbers()));
+        if composition.orbit != Orbit::default() {
+            self.option("--camera", Value::Vector(composition.orbit.to_numbers()));
         }
-        if let Some(looping) = look.looping {
+        if let Some(looping) = composition.looping {
             self.option("--loop", looping.seconds);
             if looping.blend > 0.0 {
                 self.option("--blend", looping.blend);
@@ -120,10 +120,10 @@ impl Arguments {
         for press in &document.keys.0 {
             self.option("--key", format!("{},{},{}", press.key, press.from, press.to.min(MAX_TIME)));
         }
-        match &look.sound {
-            SoundChoice::Usual | SoundChoice::Microphone => {}
-            SoundChoice::File(path) => self.option("--sound", whole(path)),
-            other => self.option("--sound", other.word().unwrap_or_default()),
+        match &composition.sound {
+            SoundChoice::Default | SoundChoice::Microphone => {}
+            SoundChoice::File(path) => self.option("--sound", absolute_argument(path)),
+            other => self.option("--sound", other.keyword().unwrap_or_default()),
         }
         self.option("--size", format!("{}x{}", document.size.x, document.size.y));
         self.option("--time", document.time);
@@ -136,7 +136,7 @@ impl Arguments {
     }
 }
 
-/// Returns `None` if options cannot say it all, as when a simulation has a past or a long drawing.
+/// Returns `None` if options cannot express the document, as when a simulation has a history or long strokes.
 pub fn with_options(loaded: &LoadedDocument, shell: Shell) -> Option<String> {
     let document = &loaded.document;
     let layers = loaded.job().layers();
@@ -147,7 +147,7 @@ pub fn with_options(loaded: &LoadedDocument, shell: Shell) -> Option<String> {
         || document.pointer.strokes.iter().flatten().any(|sample| sample.time < 0.0)
         || document.pointer.sample_count() > MAX_SAMPLES
         || document.keys.0.len() > MAX_SAMPLES
-        || (document.look.is_still && !loaded.job().all_videos().is_empty())
+        || (document.composition.is_still && !loaded.job().all_videos().is_empty())
         || (has_edited_layer && layers.len() > 1)
     {
         return None;
@@ -155,12 +155,12 @@ pub fn with_options(loaded: &LoadedDocument, shell: Shell) -> Option<String> {
 
     let mut arguments = Arguments::default();
     for drawn in &layers {
-        let layer = &document.look.layers[drawn.index];
+        let layer = &document.composition.layers[drawn.index];
         if drawn.index > 0 {
             arguments.word("--then");
         }
         arguments.add_layer(layer, drawn.scene);
-        arguments.add_animations(&document.look, *drawn);
+        arguments.add_animations(&document.composition, *drawn);
         if drawn.index > 0 && layer.amount < 1.0 {
             arguments.option("--amount", layer.amount);
         }
@@ -170,18 +170,18 @@ pub fn with_options(loaded: &LoadedDocument, shell: Shell) -> Option<String> {
         if files::enclosing_png(&folder).is_some() {
             return None;
         }
-        arguments.option("--shaders", whole(&folder));
+        arguments.option("--shaders", absolute_argument(&folder));
     }
     Some(shell.line(arguments, loaded))
 }
 
 /// The line that draws a settings file which holds the document.
 pub fn with_settings_file(loaded: &LoadedDocument, settings: &Path, shell: Shell) -> String {
-    shell.line(Arguments(vec![whole(settings)]), loaded)
+    shell.line(Arguments(vec![absolute_argument(settings)]), loaded)
 }
 
 /// An absolute path works from any folder, and never starts with a dash.
-fn whole(path: &Path) -> String {
+fn absolute_argument(path: &Path) -> String {
     files::absolute(path).to_string_lossy().into_owned()
 }
 

@@ -1,9 +1,13 @@
-//! Writing stills and motion, and the command that would.
+//! Writes a document to files: stills, animations, sound, and copies of its shader.
+//!
+//! Start with `still`. `motion` streams frames to the animated formats, `command` writes the equivalent command line,
+//! and `dry_run` tries shaders in a child process.
 
 pub mod command;
-mod convert;
-mod inside;
+pub mod dry_run;
 pub mod motion;
+mod pixel_conversion;
 pub mod shader_copy;
 pub mod sound;
 pub mod still;
+mod trace_view;

@@ -1,21 +1,21 @@
-//! Copying a user's shader to another place, with every file that it needs.
+//! Copies a user's shader to another path, with every file that it needs.
 //!
-//! Each file keeps its path relative to the main file. Where that is impossible, because the file lies above the
-//! shader's folder or its name is taken, it gets another, and the texts that name it are rewritten.
+//! Each file keeps its path relative to the main file. If that is impossible, because the file is above the shader's
+//! folder or the path is taken, it gets another path and the references to it are rewritten.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::dialects;
-use crate::document::{Look, Role, SceneId, SceneSource, TextId};
-use crate::error::{Error, InFile, Result};
-use crate::loaded::LoadedDocument;
-use crate::shader::Library;
-use crate::system::atomic::{self, Draft, Existing};
-use crate::system::files::{self, MIB};
-use crate::system::progress::Progress;
-use crate::system::text_form::TextForm;
+use crate::base::error::{Error, InFile, Result};
+use crate::base::system::atomic::{self, IfExists, PendingFile};
+use crate::base::system::files::{self, MIB};
+use crate::base::system::progress::Progress;
+use crate::base::system::text_encoding::TextEncoding;
+use crate::compiler::shader::Library;
+use crate::document::{Composition, FileRole, SceneId, SceneSource, TextId};
+use crate::scene::hosts;
+use crate::scene::loaded::LoadedDocument;
 
 const MAX_TEXT_FILE_BYTES: u64 = 64 * MIB;
 /// A name in a shader is between two of these, as in `#include "a.glsl"` and `@use(a.wgsl, b.wgsl)`.
@@ -58,16 +58,17 @@ impl ShaderFiles {
         let (built_in, own): (Vec<_>, Vec<_>) = reads.partition(|read| read.built_in_name.is_some());
         let texts: BTreeMap<_, _> = own.into_iter().map(|read| (read.id.clone(), read.text.clone())).collect();
 
-        let main_file = files::normalised(&files::split_part(path).0);
+        let main_file = files::normalized(&files::split_shader_id(path).0);
         let seen = earlier.iter().flat_map(|reads| &reads.files).chain(&attempt.files);
         let mut media: Vec<_> =
-            seen.filter(|file| file.stamp.is_some()).map(|file| files::normalised(&file.path)).collect();
+            seen.filter(|file| file.stamp.is_some()).map(|file| files::normalized(&file.path)).collect();
         let is_text =
             |path: &PathBuf| texts.keys().chain(built_in.iter().map(|read| &read.id)).any(|id| id.file() == *path);
         media.retain(|path| !is_text(path) && !main_file.starts_with(path));
 
         let mut contents = last_good.iter().flat_map(|reads| &reads.contents);
-        let last_json = contents.find(|content| content.role == Role::Shader).and_then(|content| content.text.clone());
+        let last_json =
+            contents.find(|content| content.role == FileRole::Shader).and_then(|content| content.text.clone());
         let compiles = attempt.error.is_none();
         let shader = Self { source: attempt.source.clone(), texts, media, last_json, compiles };
         shader.texts.keys().any(|id| id.file() == main_file).then_some(shader)
@@ -75,37 +76,38 @@ impl ShaderFiles {
 
     pub fn main_file(&self) -> PathBuf {
         match &self.source.scene {
-            SceneId::File(path) => files::normalised(&files::split_part(path).0),
+            SceneId::File(path) => files::normalized(&files::split_shader_id(path).0),
             SceneId::BuiltIn(name) => name.into(),
         }
     }
 
     /// Writes the main file to `path`, and the others around it. No file but that one is ever replaced.
-    pub fn copy_to(&self, path: &Path, existing: Existing) -> Result<CopiedShader> {
-        if existing == Existing::Refuse && path.exists() {
+    pub fn copy_to(&self, path: &Path, existing: IfExists) -> Result<CopiedShader> {
+        if existing == IfExists::Reject && path.exists() {
             return Err(atomic::already_exists(path));
         }
         let main_file = self.main_file();
         let destinations = self.free_destinations(path)?;
         for (from, to) in destinations.iter().filter(|(from, to)| **from != main_file && !to.exists()) {
-            self.write(from, to, &destinations, Existing::Refuse)?;
+            self.write(from, to, &destinations, IfExists::Reject)?;
         }
         self.write(&main_file, path, &destinations, existing)?;
 
         let mut texts = BTreeMap::new();
         for (id, text) in &self.texts {
-            let moved = TextId::new(&with_part_of(&id.path, &destinations[&id.file()]), id.tab.clone());
+            let moved = TextId::new(&with_shader_id_of(&id.path, &destinations[&id.file()]), id.tab.clone());
             texts.insert(id.clone(), (moved, rewrite_names(text, &id.file(), &destinations).into()));
         }
         let scene = match &self.source.scene {
-            SceneId::File(old) => SceneId::File(with_part_of(old, path)),
+            SceneId::File(old) => SceneId::File(with_shader_id_of(old, path)),
             built_in => built_in.clone(),
         };
         let error = self.compile_error(&scene).filter(|_| self.compiles);
         Ok(CopiedShader { scene, main_file: path.into(), texts, error })
     }
 
-    /// Renaming one file changes the texts that name it, so this repeats until every destination is free or right.
+    /// Renaming one file changes the texts that refer to it, so this repeats until every destination is free or already
+    /// correct.
     fn free_destinations(&self, main_destination: &Path) -> Result<Destinations> {
         let main_file = self.main_file();
         let paths = self.texts.keys().map(TextId::file).chain(self.media.iter().cloned());
@@ -136,8 +138,8 @@ impl ShaderFiles {
             return main_destination.into();
         }
         // A vertex shader is found by its fragment shader's name, so it is renamed along with it.
-        let mut new_vertex_paths = dialects::own_vertex_paths(main_destination).into_iter();
-        if dialects::own_vertex_paths(&main_file).iter().any(|own| own == path)
+        let mut new_vertex_paths = hosts::own_vertex_paths(main_destination).into_iter();
+        if hosts::own_vertex_paths(&main_file).iter().any(|own| own == path)
             && let Some(renamed) = new_vertex_paths.find(|new| new.extension() == path.extension())
         {
             return renamed;
@@ -152,7 +154,7 @@ impl ShaderFiles {
     fn is_already_at(&self, from: &Path, to: &Path, destinations: &Destinations) -> Result<bool> {
         match self.contents(from, destinations)? {
             Some(text) => Ok(read_decoded(to).is_ok_and(|there| there == text)),
-            None if files::real(from) == files::real(to) => Ok(true),
+            None if files::canonical(from) == files::canonical(to) => Ok(true),
             None => Ok(std::fs::read(to).ok() == Some(std::fs::read(from).in_file(from)?)),
         }
     }
@@ -161,45 +163,45 @@ impl ShaderFiles {
     fn contents(&self, path: &Path, destinations: &Destinations) -> Result<Option<String>> {
         let texts: Vec<_> = self.texts.iter().filter(|(id, _)| id.file() == path).collect();
         let Some((first, _)) = texts.first() else { return Ok(None) };
-        let on_disk = self.source.held.get(path).cloned().or_else(|| read_decoded(path).ok());
-        let has_every_tab = |json: &String| texts.iter().all(|(id, _)| dialects::read_tab(json, id).is_ok());
+        let on_disk = self.source.embedded.get(path).cloned().or_else(|| read_decoded(path).ok());
+        let has_every_tab = |json: &String| texts.iter().all(|(id, _)| hosts::read_tab(json, id).is_ok());
         let mut whole = match first.tab {
             Some(_) => on_disk.filter(has_every_tab).or(self.last_json.as_deref().map(String::from)),
             None => on_disk,
         }
         .unwrap_or_default();
         for (id, text) in texts {
-            whole = dialects::with_text(&whole, id, &rewrite_names(text, path, destinations)).in_file(path)?;
+            whole = hosts::with_text(&whole, id, &rewrite_names(text, path, destinations)).in_file(path)?;
         }
         Ok(Some(whole))
     }
 
-    fn write(&self, from: &Path, to: &Path, destinations: &Destinations, existing: Existing) -> Result<PathBuf> {
+    fn write(&self, from: &Path, to: &Path, destinations: &Destinations, existing: IfExists) -> Result<PathBuf> {
         if let Some(text) = self.contents(from, destinations)? {
             return atomic::write_bytes(to, existing, text.as_bytes());
         }
-        let draft = Draft::new(to, existing)?;
-        std::fs::copy(from, draft.path()).in_file(from)?;
-        draft.commit()
+        let pending = PendingFile::new(to, existing)?;
+        std::fs::copy(from, pending.path()).in_file(from)?;
+        pending.commit()
     }
 
     fn compile_error(&self, scene: &SceneId) -> Option<Error> {
-        let source = SceneSource { scene: scene.clone(), held: Default::default(), ..self.source.clone() };
-        let mut copy = LoadedDocument::of_look(Look::new(source));
+        let source = SceneSource { scene: scene.clone(), embedded: Default::default(), ..self.source.clone() };
+        let mut copy = LoadedDocument::of_composition(Composition::new(source));
         copy.compile(&Library::default(), Progress::unwatched()).err().or(copy.error(0).cloned())
     }
 }
 
-/// `text`, which is in the file at `path`, with each name of a copied file changed to lead to its copy.
+/// `text`, from the file at `path`, with each reference to a copied file changed to refer to the copy.
 fn rewrite_names(text: &str, path: &Path, destinations: &Destinations) -> String {
     let new_folder = files::folder(&destinations[path]);
     let mut rewritten = String::new();
-    for piece in text.split_inclusive(NAME_DELIMITERS) {
-        let name = piece.trim_end_matches(NAME_DELIMITERS).trim().trim_start_matches("file://");
+    for part in text.split_inclusive(NAME_DELIMITERS) {
+        let name = part.trim_end_matches(NAME_DELIMITERS).trim().trim_start_matches("file://");
         let moved = named_file(name, path, destinations).map(|named| &destinations[named]);
-        match moved.filter(|moved| **moved != files::normalised(&new_folder.join(name))) {
-            Some(moved) => rewritten += &piece.replacen(name, &files::relative(new_folder, moved), 1),
-            None => rewritten += piece,
+        match moved.filter(|moved| **moved != files::normalized(&new_folder.join(name))) {
+            Some(moved) => rewritten += &part.replacen(name, &files::relative(new_folder, moved), 1),
+            None => rewritten += part,
         }
     }
     rewritten
@@ -209,23 +211,23 @@ fn rewrite_names(text: &str, path: &Path, destinations: &Destinations) -> String
 fn named_file<'d>(name: &str, from: &Path, destinations: &'d Destinations) -> Option<&'d PathBuf> {
     // Without a dot or a slash, a word of the code could be taken for the name of an include with no extension.
     if !name.contains(['.', '/'])
-        || !destinations.keys().any(|path| files::name(path).starts_with(files::last_part(name)))
+        || !destinations.keys().any(|path| files::name(path).starts_with(files::last_component(name)))
     {
         return None;
     }
-    let spellings = [name.replace('\\', "/"), format!("{name}.glsl")];
-    let mut candidates = from.ancestors().skip(1).flat_map(|folder| spellings.iter().map(|name| folder.join(name)));
-    candidates.find_map(|path| destinations.get_key_value(&files::normalised(&path))).map(|(named, _)| named)
+    let names = [name.replace('\\', "/"), format!("{name}.glsl")];
+    let mut candidates = from.ancestors().skip(1).flat_map(|folder| names.iter().map(|name| folder.join(name)));
+    candidates.find_map(|path| destinations.get_key_value(&files::normalized(&path))).map(|(named, _)| named)
 }
 
 fn read_decoded(path: &Path) -> Result<String> {
     let bytes = files::read(path, MAX_TEXT_FILE_BYTES)?;
-    Ok(TextForm::of(&bytes).decode(&bytes))
+    Ok(TextEncoding::of(&bytes).decode(&bytes))
 }
 
 /// `new` with the `#ID` that `old` has, if it has one.
-fn with_part_of(old: &Path, new: &Path) -> PathBuf {
-    match files::split_part(old).1 {
+fn with_shader_id_of(old: &Path, new: &Path) -> PathBuf {
+    match files::split_shader_id(old).1 {
         Some(part) => new.with_file_name(format!("{}#{part}", files::name(new))),
         None => new.into(),
     }

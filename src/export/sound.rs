@@ -7,13 +7,13 @@ use std::sync::Arc;
 
 use glam::UVec2;
 
-use crate::assets::sound::{self, Frame, RATE, Sound, frame_at};
-use crate::document::{Address, Layer, LayerId, time_of_step};
-use crate::error::{Error, InFile, Result};
-use crate::loaded::LoadedDocument;
-use crate::render::{Gpu, Job, Renderer, Scene, SoundShader, Soundtrack};
-use crate::system::atomic::{Draft, Existing};
-use crate::system::progress::Progress;
+use crate::assets::sound::{self, AudioFrame, RATE, Sound, frame_at};
+use crate::base::error::{Error, InFile, Result};
+use crate::base::system::atomic::{IfExists, PendingFile};
+use crate::base::system::progress::Progress;
+use crate::document::{InputId, Layer, LayerId, time_of_step};
+use crate::render::{Gpu, RenderJob, Renderer, Scene, SoundShader, Soundtrack};
+use crate::scene::loaded::LoadedDocument;
 
 /// Shadertoy's `mainSound` is silent after this many seconds.
 pub const SHADER_SECONDS: f64 = 180.0;
@@ -26,12 +26,12 @@ pub enum SoundReader {
     Synthesised(Box<Synthesiser>),
 }
 
-/// Draws `mainSound` as a scene of its own, whose steps are the blocks.
+/// Renders `mainSound` as a scene of its own, with one step for each block.
 pub struct Synthesiser {
     renderer: Renderer,
     loaded: LoadedDocument,
     /// The index of the block that was drawn last, and its frames.
-    latest: Option<(i64, Vec<Frame>)>,
+    latest: Option<(i64, Vec<AudioFrame>)>,
 }
 
 impl SoundReader {
@@ -47,12 +47,12 @@ impl SoundReader {
         })
     }
 
-    /// Gives back the renderer of a shader's sound, with the pipelines that it has built.
+    /// Returns the renderer of a shader's sound, so that its pipelines can be reused.
     pub fn into_renderer(self) -> Option<Renderer> {
         if let Self::Synthesised(synthesiser) = self { Some(synthesiser.renderer) } else { None }
     }
 
-    pub fn frames(&mut self, range: Range<i64>, progress: &Progress) -> Result<Vec<Frame>> {
+    pub fn frames(&mut self, range: Range<i64>, progress: &Progress) -> Result<Vec<AudioFrame>> {
         match self {
             Self::Recorded(sound) => sound.frames(range.start, (range.end - range.start) as usize),
             Self::Synthesised(synthesiser) => range.map(|index| synthesiser.frame(index, progress)).collect(),
@@ -75,23 +75,23 @@ impl Synthesiser {
     fn new(SoundShader { layer, scene, assets }: &SoundShader, renderer: Renderer) -> Self {
         let compose = scene.synthesise.clone().unwrap_or_else(|| scene.compose.clone());
         let scene = Scene { compose, simulate: None, ..scene.clone() };
-        let mut loaded = LoadedDocument { scenes: scene.alone(), ..LoadedDocument::new(scene.document()) };
-        loaded.document.look.layers[0] = Layer { id: LayerId::FIRST, ..layer.clone() };
+        let mut loaded = LoadedDocument { scenes: scene.as_only_layer(), ..LoadedDocument::new(scene.document()) };
+        loaded.document.composition.layers[0] = Layer { id: LayerId::FIRST, ..layer.clone() };
         loaded.document.size = BLOCK_SIZE;
         for (name, asset) in assets {
-            loaded.assets.insert(Address::new(LayerId::FIRST, name), asset.clone());
+            loaded.assets.insert(InputId::of_layer(LayerId::FIRST, name), asset.clone());
         }
         Self { renderer, loaded, latest: None }
     }
 
-    fn frame(&mut self, index: i64, progress: &Progress) -> Result<Frame> {
+    fn frame(&mut self, index: i64, progress: &Progress) -> Result<AudioFrame> {
         if !(0..frame_at(SHADER_SECONDS)).contains(&index) {
             return Ok([0.0; 2]);
         }
         let block = index / BLOCK_FRAMES;
         if self.latest.as_ref().is_none_or(|(latest, _)| *latest != block) {
             self.loaded.document.time = time_of_step(block as u32);
-            let pixels = self.renderer.render(&Job { progress, ..self.loaded.job() })?.wait()?;
+            let pixels = self.renderer.render(&RenderJob { progress, ..self.loaded.job() })?.wait()?;
             self.latest = Some((block, pixels.bytes.as_chunks().0.iter().map(sound::to_frame).collect()));
         }
         let frames = self.latest.as_ref().map_or(&[][..], |(_, frames)| frames);
@@ -99,26 +99,26 @@ impl Synthesiser {
     }
 }
 
-/// Writes what `mainSound` plays between two times. Returns the name that the file got.
+/// Writes the output of `mainSound` between two times, and returns the final path.
 pub fn export_wav(
     gpu: &Gpu,
     loaded: &LoadedDocument,
     seconds: Range<f64>,
     path: &Path,
-    existing: Existing,
+    if_exists: IfExists,
     progress: &Progress,
 ) -> Result<PathBuf> {
     let Some(shader) = loaded.job().sound_shader() else {
         return Err(Error::Usage(format!("{}: `{}` has no mainSound to write", path.display(), loaded.name())));
     };
     let mut reader = SoundReader::new(&Soundtrack::Shader(Box::new(shader)), || Ok(Renderer::new(gpu)))?;
-    let draft = Draft::new(path, existing)?;
-    let mut out = draft.writer();
+    let pending = PendingFile::new(path, if_exists)?;
+    let mut out = pending.writer();
     let frame_count = (frame_at(seconds.end) - frame_at(seconds.start)) as u32;
     out.write_all(&wav_header(frame_count)).in_file(path)?;
     reader.write(seconds, &mut out, path, progress)?;
     drop(out);
-    draft.commit()
+    pending.commit()
 }
 
 fn wav_header(frame_count: u32) -> Vec<u8> {

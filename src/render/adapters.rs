@@ -1,10 +1,10 @@
-//! Which adapters there are, and in what order to try them.
+//! Lists the adapters, in the order in which to try them.
 
 use std::sync::OnceLock;
 
 use wgpu::{AdapterInfo, Backend, DeviceType};
 
-use crate::error::{Error, Result, unknown};
+use crate::base::error::{Error, Result, unknown};
 
 pub const NO_ADAPTER: &str = "no graphics adapter was found. Install a Vulkan, Metal, DirectX 12 or OpenGL driver \
     (on Debian or Ubuntu: sudo apt install mesa-vulkan-drivers libvulkan1, which also works without a GPU), \
@@ -14,13 +14,13 @@ const INTEL: u32 = 0x8086;
 
 static REQUIRED_NAME: OnceLock<String> = OnceLock::new();
 
-/// The drawbacks of an adapter, the gravest first. Adapters are tried in the order of this.
+/// An adapter's sort key. The fields are its drawbacks, the most serious first.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Drawbacks {
+struct AdapterRank {
     is_software: bool,
     is_opengl: bool,
-    is_of_other_kind: bool,
-    is_second_backend: bool,
+    is_other_device_type: bool,
+    is_fallback_backend: bool,
 }
 
 /// From now on, only adapters with `name` in their name are used.
@@ -65,7 +65,7 @@ pub fn candidates(instance: &wgpu::Instance, surface: Option<&wgpu::Surface<'_>>
     let saves_power = wgpu::PowerPreference::from_env() == Some(wgpu::PowerPreference::LowPower);
     adapters.sort_by_cached_key(|adapter| {
         let info = adapter.get_info();
-        drawbacks(info.device_type, info.backend, info.vendor, saves_power)
+        rank(info.device_type, info.backend, info.vendor, saves_power)
     });
 
     let required = REQUIRED_NAME.get().cloned().or_else(|| std::env::var(NAME_VARIABLE).ok()).unwrap_or_default();
@@ -80,15 +80,15 @@ pub fn candidates(instance: &wgpu::Instance, surface: Option<&wgpu::Surface<'_>>
     Ok(adapters)
 }
 
-fn drawbacks(kind: DeviceType, backend: Backend, vendor: u32, saves_power: bool) -> Drawbacks {
+fn rank(kind: DeviceType, backend: Backend, vendor: u32, saves_power: bool) -> AdapterRank {
     let preferred_kind = if saves_power { DeviceType::IntegratedGpu } else { DeviceType::DiscreteGpu };
-    // Vulkan compiles what DirectX's old compiler refuses, but opening it crashes Intel's older drivers on Windows.
-    let second_backend = if vendor == INTEL { Backend::Vulkan } else { Backend::Dx12 };
-    Drawbacks {
+    // Vulkan compiles what DirectX's old compiler rejects, but opening it crashes Intel's older drivers on Windows.
+    let fallback_backend = if vendor == INTEL { Backend::Vulkan } else { Backend::Dx12 };
+    AdapterRank {
         is_software: kind == DeviceType::Cpu,
         is_opengl: backend == Backend::Gl,
-        is_of_other_kind: kind != preferred_kind,
-        is_second_backend: backend == second_backend,
+        is_other_device_type: kind != preferred_kind,
+        is_fallback_backend: backend == fallback_backend,
     }
 }
 
@@ -107,7 +107,7 @@ mod tests {
             (DeviceType::Cpu, Backend::Vulkan, 0),
             (DeviceType::Cpu, Backend::Gl, 0),
         ];
-        let ranks = in_order.map(|(kind, backend, vendor)| drawbacks(kind, backend, vendor, false));
+        let ranks = in_order.map(|(kind, backend, vendor)| rank(kind, backend, vendor, false));
         assert!(ranks.is_sorted_by(|a, b| a < b));
     }
 }

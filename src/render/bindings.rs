@@ -1,4 +1,4 @@
-//! Bind groups and samplers, each made once and then used again.
+//! Caches of bind groups and samplers.
 
 use std::collections::HashMap;
 use std::num::NonZeroU64;
@@ -6,18 +6,18 @@ use std::sync::Arc;
 
 use glam::UVec2;
 
-use super::log::Log;
-use super::plan::{Bound, Draw, Origin};
-use super::targets::Shape;
+use super::plan::{Binding, Draw, TextureSource};
+use super::targets::TargetDesc;
+use super::trace_log::TraceLog;
 use super::uploads::Uploads;
-use super::{Format, Gpu, Mesh, Rows, Storage, Target};
-use crate::assets::Picture;
-use crate::assets::model::Tiling;
-use crate::error::Result;
-use crate::shader::{Filter, Sampling, Wrap};
+use super::{Format, Gpu, Mesh, RowOrder, StorageOptions, Target};
+use crate::assets::Image;
+use crate::assets::model::WrapMode;
+use crate::base::error::Result;
+use crate::compiler::shader::{Filter, SamplerDesc, Wrap};
 
-/// Finds the target behind a pass's name. Where there is none, the shader reads zeros.
-pub type Lookup<'a> = &'a dyn Fn(&Origin) -> Option<wgpu::TextureView>;
+/// Finds the target of a named pass. If there is none, the shader reads zeros.
+pub type TargetLookup<'a> = &'a dyn Fn(&TextureSource) -> Option<wgpu::TextureView>;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct GroupKey {
@@ -29,60 +29,60 @@ struct GroupKey {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct SamplerKey {
     filter: Filter,
-    /// The way of wrapping along u, and that along v and w.
+    /// The address mode for u, and the one for v and w.
     address_modes: [wgpu::AddressMode; 2],
 }
 
-pub struct Bindings {
+pub struct BindGroupCache {
     gpu: Gpu,
     pub uploads: Uploads,
     groups: HashMap<GroupKey, wgpu::BindGroup>,
     samplers: HashMap<SamplerKey, wgpu::Sampler>,
-    /// The clear textures that have been asked for, by their sizes.
-    sized_zeros: HashMap<UVec2, Target>,
-    /// The log is made when it is first bound.
-    log: Option<Log>,
-    zeros: Arc<Picture>,
-    white: Arc<Picture>,
+    /// Zero-filled textures, by size.
+    cleared_targets: HashMap<UVec2, Target>,
+    /// The trace log, which is created when it is first bound.
+    log: Option<TraceLog>,
+    zeros: Arc<Image>,
+    white: Arc<Image>,
 }
 
-impl Bindings {
+impl BindGroupCache {
     pub fn new(gpu: &Gpu) -> Self {
         Self {
             gpu: gpu.clone(),
             uploads: Uploads::new(),
             groups: HashMap::new(),
             samplers: HashMap::new(),
-            sized_zeros: HashMap::new(),
+            cleared_targets: HashMap::new(),
             log: None,
-            zeros: Arc::new(Picture::solid([0; 4])),
-            white: Arc::new(Picture::solid([255; 4])),
+            zeros: Arc::new(Image::solid([0; 4])),
+            white: Arc::new(Image::solid([255; 4])),
         }
     }
 
-    pub fn log(&mut self) -> Log {
-        self.log.get_or_insert_with(|| Log::new(&self.gpu)).clone()
+    pub fn log(&mut self) -> TraceLog {
+        self.log.get_or_insert_with(|| TraceLog::new(&self.gpu)).clone()
     }
 
-    pub fn forget_groups(&mut self) {
+    pub fn clear_groups(&mut self) {
         self.groups.clear();
-        self.sized_zeros.clear();
+        self.cleared_targets.clear();
     }
 
-    /// The bind group of `draw`. Its uniforms lie in `uniforms`, at offsets that are given when it is bound.
+    /// The bind group of `draw`. Its uniforms are in the buffer `uniforms`, at dynamic offsets.
     pub fn group(
         &mut self,
         draw: &Draw,
         mesh: Option<&Mesh>,
         layout: &wgpu::BindGroupLayout,
         uniforms: &wgpu::Buffer,
-        lookup: Lookup<'_>,
+        lookup: TargetLookup<'_>,
     ) -> Result<wgpu::BindGroup> {
         let mut views = Vec::new();
         let mut samplers = Vec::new();
-        for (_, bound) in &draw.bindings {
-            views.extend(self.view(bound, draw, mesh, lookup)?);
-            if let Bound::Sampler(sampling) = bound {
+        for (_, binding) in &draw.bindings {
+            views.extend(self.view(binding, draw, mesh, lookup)?);
+            if let Binding::Sampler(sampling) = binding {
                 samplers.push(SamplerKey::of(*sampling, mesh));
             }
         }
@@ -96,38 +96,45 @@ impl Bindings {
         Ok(group)
     }
 
-    /// Returns `None` for a binding that is no texture.
+    /// Returns `None` for a binding that is not a texture.
     fn view(
         &mut self,
-        bound: &Bound,
+        binding: &Binding,
         draw: &Draw,
         mesh: Option<&Mesh>,
-        lookup: Lookup<'_>,
+        lookup: TargetLookup<'_>,
     ) -> Result<Option<wgpu::TextureView>> {
-        let view = match bound {
-            Bound::Uniform(_) | Bound::Sampler(_) | Bound::Log => return Ok(None),
-            Bound::Texture(Origin::Picture(picture, rows)) => self.uploads.picture(&self.gpu, &picture.0, *rows)?,
-            Bound::Texture(Origin::Live(kind, contents)) => self.uploads.moving.live(&self.gpu, *kind, contents),
-            Bound::Texture(Origin::Video(video, index, rows)) => {
-                let Uploads { moving, mips, .. } = &mut self.uploads;
-                moving.video(&self.gpu, mips, &video.0, *index, *rows, draw.may_read_mips())?
+        let view = match binding {
+            Binding::Uniform(_) | Binding::Sampler(_) | Binding::Log => return Ok(None),
+            Binding::Texture(TextureSource::Image(image, rows)) => self.uploads.image(&self.gpu, &image.0, *rows)?,
+            Binding::Texture(TextureSource::Live(kind, contents)) => {
+                self.uploads.dynamic.live(&self.gpu, *kind, contents)
             }
-            Bound::Texture(Origin::Zeros(size)) => {
+            Binding::Texture(TextureSource::Video(video, index, rows)) => {
+                let Uploads { dynamic, mips, .. } = &mut self.uploads;
+                dynamic.video(&self.gpu, mips, &video.0, *index, *rows, draw.may_read_mips())?
+            }
+            Binding::Texture(TextureSource::Zeros(size)) => {
                 self.gpu.check_size(*size)?;
-                let shape = Shape { size: *size, format: Format::Rgba8, samples: 1, storage: Storage::default() };
-                self.sized_zeros.entry(*size).or_insert_with(|| Target::new(&self.gpu, "zeros", shape)).whole.clone()
+                let shape =
+                    TargetDesc { size: *size, format: Format::Rgba8, samples: 1, storage: StorageOptions::default() };
+                self.cleared_targets
+                    .entry(*size)
+                    .or_insert_with(|| Target::new(&self.gpu, "zeros", shape))
+                    .sampled_view
+                    .clone()
             }
-            Bound::Texture(origin) => match lookup(origin) {
+            Binding::Texture(origin) => match lookup(origin) {
                 Some(view) => view,
-                None => self.uploads.picture(&self.gpu, &self.zeros, Rows::TopFirst)?,
+                None => self.uploads.image(&self.gpu, &self.zeros, RowOrder::TopFirst)?,
             },
-            Bound::MaterialTexture { is_emission } => {
+            Binding::MaterialTexture { is_emission } => {
                 let own = match mesh {
                     Some(mesh) if *is_emission => mesh.part.material.emission.as_ref(),
                     Some(mesh) => mesh.part.material.texture.as_ref(),
                     None => None,
                 };
-                self.uploads.picture(&self.gpu, own.unwrap_or(&self.white), Rows::TopFirst)?
+                self.uploads.image(&self.gpu, own.unwrap_or(&self.white), RowOrder::TopFirst)?
             }
         };
         Ok(Some(view))
@@ -138,28 +145,28 @@ impl Bindings {
             self.samplers.entry(sampler).or_insert_with(|| create_sampler(&self.gpu, sampler));
         }
 
-        let has_log = draw.bindings.iter().any(|(_, bound)| *bound == Bound::Log);
+        let has_log = draw.bindings.iter().any(|(_, binding)| *binding == Binding::Log);
         let log = if has_log { self.log().buffer } else { uniforms.clone() };
         let mut entries = Vec::new();
         let mut next_view = 0;
         let mut next_sampler = 0;
-        for (binding, bound) in &draw.bindings {
-            let resource = match bound {
-                Bound::Uniform(words) => {
+        for (number, binding) in &draw.bindings {
+            let resource = match binding {
+                Binding::Uniform(words) => {
                     let size = NonZeroU64::new(size_of_val(words.as_slice()) as u64);
                     wgpu::BindingResource::Buffer(wgpu::BufferBinding { buffer: uniforms, offset: 0, size })
                 }
-                Bound::Log => log.as_entire_binding(),
-                Bound::Sampler(_) => {
+                Binding::Log => log.as_entire_binding(),
+                Binding::Sampler(_) => {
                     next_sampler += 1;
                     wgpu::BindingResource::Sampler(&self.samplers[&key.samplers[next_sampler - 1]])
                 }
-                Bound::Texture(_) | Bound::MaterialTexture { .. } => {
+                Binding::Texture(_) | Binding::MaterialTexture { .. } => {
                     next_view += 1;
                     wgpu::BindingResource::TextureView(&key.views[next_view - 1])
                 }
             };
-            entries.push(wgpu::BindGroupEntry { binding: *binding as u32, resource });
+            entries.push(wgpu::BindGroupEntry { binding: *number as u32, resource });
         }
 
         self.gpu.count(|counts| counts.bind_groups += 1);
@@ -169,17 +176,17 @@ impl Bindings {
 }
 
 impl SamplerKey {
-    fn of(Sampling { filter, wrap }: Sampling, mesh: Option<&Mesh>) -> Self {
-        let tilings = match wrap {
-            Wrap::Clamp => [Tiling::Clamp; 2],
-            Wrap::Repeat => [Tiling::Repeat; 2],
-            Wrap::Mirror => [Tiling::Mirror; 2],
-            Wrap::OfMaterial => mesh.map_or([Tiling::Repeat; 2], |mesh| mesh.part.material.tilings),
+    fn of(SamplerDesc { filter, wrap }: SamplerDesc, mesh: Option<&Mesh>) -> Self {
+        let wrap_modes = match wrap {
+            Wrap::Clamp => [WrapMode::Clamp; 2],
+            Wrap::Repeat => [WrapMode::Repeat; 2],
+            Wrap::Mirror => [WrapMode::Mirror; 2],
+            Wrap::FromMaterial => mesh.map_or([WrapMode::Repeat; 2], |mesh| mesh.part.material.wrap_modes),
         };
-        let address_modes = tilings.map(|tiling| match tiling {
-            Tiling::Clamp => wgpu::AddressMode::ClampToEdge,
-            Tiling::Repeat => wgpu::AddressMode::Repeat,
-            Tiling::Mirror => wgpu::AddressMode::MirrorRepeat,
+        let address_modes = wrap_modes.map(|wrap_mode| match wrap_mode {
+            WrapMode::Clamp => wgpu::AddressMode::ClampToEdge,
+            WrapMode::Repeat => wgpu::AddressMode::Repeat,
+            WrapMode::Mirror => wgpu::AddressMode::MirrorRepeat,
         });
         Self { filter, address_modes }
     }
@@ -197,7 +204,7 @@ fn create_sampler(gpu: &Gpu, SamplerKey { filter, address_modes: [along_u, along
         _ => MipmapFilterMode::Nearest,
     };
 
-    let usual = wgpu::SamplerDescriptor::default();
+    let default = wgpu::SamplerDescriptor::default();
     gpu.device.create_sampler(&wgpu::SamplerDescriptor {
         label: Some("scene"),
         address_mode_u: along_u,
@@ -206,7 +213,7 @@ fn create_sampler(gpu: &Gpu, SamplerKey { filter, address_modes: [along_u, along
         mag_filter: if filter == Filter::SharpTexels { FilterMode::Nearest } else { min_filter },
         min_filter,
         mipmap_filter,
-        lod_max_clamp: if filter.uses_mips() { usual.lod_max_clamp } else { 0.0 },
-        ..usual
+        lod_max_clamp: if filter.uses_mips() { default.lod_max_clamp } else { 0.0 },
+        ..default
     })
 }

@@ -1,6 +1,6 @@
-//! Mixing two pictures of one shape, in linear light.
+//! Mixes two images of the same size and format, in linear colour.
 
-use super::{Gpu, Pipeline, Target, begin_cleared, flat_texture, full_frame};
+use super::{FullFramePipeline, Gpu, Target, begin_cleared, full_frame, texture_2d_binding};
 
 const SOURCE: &str =
     concat!(include_str!("../../shaders/engine/crossfade.wgsl"), include_str!("../../shaders/lib/color.wgsl"));
@@ -8,44 +8,44 @@ const SOURCE: &str =
 /// The shader's `Crossfade`.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Mix {
-    pub share: f32,
+    pub weight: f32,
     pub keeps_alpha: bool,
     pub is_premultiplied: bool,
 }
 
 pub struct Crossfade {
     pub target: Target,
-    pipeline: Pipeline,
+    pipeline: FullFramePipeline,
     uniform: wgpu::Buffer,
-    /// The two pictures that were last mixed, and the group that binds them.
-    bound: Option<([wgpu::TextureView; 2], wgpu::BindGroup)>,
+    /// The two images that were last mixed, and the group that binds them.
+    bind_group: Option<([wgpu::TextureView; 2], wgpu::BindGroup)>,
 }
 
 impl Crossfade {
-    /// For pictures that have the shape of `picture`.
-    pub fn new(gpu: &Gpu, picture: &Target) -> Self {
+    /// Creates a crossfade for images with the size and format of `image`.
+    pub fn new(gpu: &Gpu, image: &Target) -> Self {
         let module = full_frame::module(gpu, "crossfade", SOURCE);
-        let bindings = [full_frame::UNIFORM, flat_texture(false), flat_texture(false)];
+        let bindings = [full_frame::UNIFORM, texture_2d_binding(false), texture_2d_binding(false)];
         Self {
-            target: Target::new(gpu, "crossfade", picture.shape),
-            pipeline: Pipeline::full_frame(gpu, &module, "mix_pictures", picture.texture.format(), &bindings),
+            target: Target::new(gpu, "crossfade", image.desc),
+            pipeline: FullFramePipeline::full_frame(gpu, &module, "mix_images", image.texture.format(), &bindings),
             uniform: gpu.buffer("crossfade", size_of::<[f32; 4]>() as u64, wgpu::BufferUsages::UNIFORM),
-            bound: None,
+            bind_group: None,
         }
     }
 
     pub fn draw(&mut self, gpu: &Gpu, later: &Target, present: &Target, mix: Mix) {
-        if self.target.shape.format != present.shape.format {
+        if self.target.desc.format != present.desc.format {
             *self = Self::new(gpu, present);
-        } else if self.target.shape != present.shape {
-            self.target = Target::new(gpu, "crossfade", present.shape);
+        } else if self.target.desc != present.desc {
+            self.target = Target::new(gpu, "crossfade", present.desc);
         }
-        let numbers = [mix.share, mix.keeps_alpha.into(), mix.is_premultiplied.into(), 0.0];
+        let numbers = [mix.weight, mix.keeps_alpha.into(), mix.is_premultiplied.into(), 0.0];
         gpu.queue.write_buffer(&self.uniform, 0, bytemuck::bytes_of(&numbers));
 
         let views = [later.view.clone(), present.view.clone()];
-        self.bound.take_if(|(bound, _)| *bound != views);
-        let (_, group) = self.bound.get_or_insert_with(|| {
+        self.bind_group.take_if(|(bind_group, _)| *bind_group != views);
+        let (_, group) = self.bind_group.get_or_insert_with(|| {
             let resources = [
                 self.uniform.as_entire_binding(),
                 wgpu::BindingResource::TextureView(&later.view),

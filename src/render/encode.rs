@@ -1,119 +1,130 @@
-//! Turning a plan into GPU commands, reusing all that an earlier frame created.
+//! Encodes a plan into GPU commands, reusing the objects that earlier frames created.
 
 use std::collections::HashMap;
 
 use glam::UVec2;
 
-use super::bindings::{Bindings, Lookup};
-use super::log::Log;
+use super::bindings::{BindGroupCache, TargetLookup};
+use super::dynamic_textures::DynamicTextures;
 use super::mips::MipChain;
-use super::moving::MovingTextures;
-use super::pieces::{Pacer, Piece, Treatment};
-use super::pipelines::Pipelines;
-use super::plan::{Bound, Draw};
-use super::stream::Stream;
-use super::targets::{Attachments, Shape};
-use super::timings::Timer;
-use super::{Gpu, Pass, Plan, Storage, Target};
+use super::pipelines::PipelineCache;
+use super::plan::{Binding, Draw};
+use super::stream::StreamBuffer;
+use super::targets::{Attachments, TargetDesc};
+use super::tiles::{SubmitMode, Tile, TileScheduler};
+use super::timings::GpuTimer;
+use super::trace_log::TraceLog;
+use super::{Gpu, Pass, Plan, StorageOptions, Target};
+use crate::base::error::Result;
+use crate::base::system::progress::Progress;
 use crate::document::qualified;
-use crate::error::Result;
-use crate::system::progress::Progress;
 
-/// What a layer's plan is drawn with.
-pub struct Tools<'a> {
-    pub gpu: &'a Gpu,
-    pub encoder: &'a mut Encoder,
-    pub timer: Option<&'a mut Timer>,
-    /// The layer's place in the document, which its passes are timed under.
-    pub layer_index: usize,
+/// What is needed to encode a layer's plan.
+pub struct EncodeContext<'a> {
+    pub encoder: &'a mut PassEncoder,
+    /// The timer, if the passes are to be timed, and the index of their layer.
+    pub timing: Option<(&'a mut GpuTimer, usize)>,
     pub below: Option<&'a Target>,
     pub progress: &'a Progress,
 }
 
-/// Where one draw's data lie in the streams.
+/// The offsets of one draw's data in the uniform and instance buffers.
 #[derive(Default)]
-struct Offsets {
+struct DrawOffsets {
     uniforms: Vec<u32>,
     /// The first instance of each mesh.
     instances: Vec<u32>,
 }
 
 /// One pass, with all that it takes to encode it.
-struct PassWork<'a> {
+struct PreparedPass<'a> {
     pass: &'a Pass,
     attachments: &'a Attachments<Target>,
-    lookup: Lookup<'a>,
+    lookup: TargetLookup<'a>,
     /// One for each draw.
-    offsets: &'a [Offsets],
+    offsets: &'a [DrawOffsets],
     timestamps: Option<wgpu::RenderPassTimestampWrites<'a>>,
 }
 
-pub struct Encoder {
+pub struct PassEncoder {
     gpu: Gpu,
-    pub pipelines: Pipelines,
-    pub pacer: Pacer,
-    bindings: Bindings,
+    pub pipelines: PipelineCache,
+    pub scheduler: TileScheduler,
+    bindings: BindGroupCache,
     mip_chains: HashMap<wgpu::Texture, MipChain>,
-    uniforms: Stream,
-    instances: Stream,
-    /// The target that the latest slow pass was pieced together in.
+    uniforms: StreamBuffer,
+    instances: StreamBuffer,
+    /// The scratch target that the latest tiled pass was drawn into.
     scratch: Option<Target>,
 }
 
-impl Tools<'_> {
-    /// Submits `plan`, each pass into its `attachments`.
-    pub fn run(mut self, plan: &Plan, attachments: &[Attachments<Target>], lookup: Lookup<'_>) -> Result<()> {
-        let offsets = self.encoder.write_streams(plan);
-        self.encoder.sweep();
+impl<'a> EncodeContext<'a> {
+    pub fn new(encoder: &'a mut PassEncoder, below: Option<&'a Target>, progress: &'a Progress) -> Self {
+        Self { encoder, timing: None, below, progress }
+    }
 
-        let mut commands = self.gpu.encoder("passes");
+    pub fn timed(self, timer: Option<&'a mut GpuTimer>, layer_index: usize) -> Self {
+        Self { timing: timer.map(|timer| (timer, layer_index)), ..self }
+    }
+
+    pub fn gpu(&self) -> &Gpu {
+        &self.encoder.gpu
+    }
+
+    /// Submits `plan`, each pass into its `attachments`.
+    pub fn run(mut self, plan: &Plan, attachments: &[Attachments<Target>], lookup: TargetLookup<'_>) -> Result<()> {
+        let gpu = self.gpu().clone();
+        let offsets = self.encoder.write_streams(plan);
+        self.encoder.evict_unused();
+
+        let mut commands = gpu.encoder("passes");
         for (index, pass) in plan.passes.iter().enumerate() {
-            self.gpu.count(|counts| counts.passes += 1);
-            let timer = self.timer.as_mut();
-            let timestamps = timer.and_then(|timer| timer.timestamps_for(qualified(self.layer_index, &pass.name)));
-            let work =
-                PassWork { pass, attachments: &attachments[index], lookup, offsets: &offsets[index], timestamps };
-            self.encoder.encode_paced(&mut commands, &work, self.progress)?;
-            self.encoder.complete(&mut commands, &work.attachments.output);
+            gpu.count(|counts| counts.passes += 1);
+            let timing = self.timing.as_mut();
+            let timestamps = timing.and_then(|(timer, layer)| timer.timestamps_for(qualified(*layer, &pass.name)));
+            let prepared =
+                PreparedPass { pass, attachments: &attachments[index], lookup, offsets: &offsets[index], timestamps };
+            self.encoder.encode_or_tile(&mut commands, &prepared, self.progress)?;
+            self.encoder.update_derived(&mut commands, &prepared.attachments.output);
         }
-        self.gpu.submit(commands);
-        self.encoder.pacer.watch(self.gpu);
+        gpu.submit(commands);
+        self.encoder.scheduler.monitor_submission(&gpu);
         Ok(())
     }
 }
 
-impl Encoder {
-    pub fn new(gpu: &Gpu, pipelines: Pipelines) -> Self {
+impl PassEncoder {
+    pub fn new(gpu: &Gpu, pipelines: PipelineCache) -> Self {
         Self {
             gpu: gpu.clone(),
             pipelines,
-            pacer: Pacer::default(),
-            bindings: Bindings::new(gpu),
+            scheduler: TileScheduler::default(),
+            bindings: BindGroupCache::new(gpu),
             mip_chains: HashMap::new(),
-            uniforms: Stream::new(gpu, wgpu::BufferUsages::UNIFORM),
-            instances: Stream::new(gpu, wgpu::BufferUsages::VERTEX),
+            uniforms: StreamBuffer::new(gpu, wgpu::BufferUsages::UNIFORM),
+            instances: StreamBuffer::new(gpu, wgpu::BufferUsages::VERTEX),
             scratch: None,
         }
     }
 
     /// Call when targets are dropped: a bind group would keep them alive.
-    pub fn forget_bind_groups(&mut self) {
-        self.bindings.forget_groups();
+    pub fn clear_bind_groups(&mut self) {
+        self.bindings.clear_groups();
         self.mip_chains.clear();
         self.scratch = None;
     }
 
-    pub fn moving(&mut self) -> &mut MovingTextures {
-        &mut self.bindings.uploads.moving
+    pub fn dynamic_textures(&mut self) -> &mut DynamicTextures {
+        &mut self.bindings.uploads.dynamic
     }
 
-    pub fn log(&mut self) -> Log {
+    pub fn log(&mut self) -> TraceLog {
         self.bindings.log()
     }
 
-    /// Brings a target's mip levels and cube up to date with what was drawn in it.
-    pub fn complete(&mut self, commands: &mut wgpu::CommandEncoder, target: &Target) {
-        if target.shape.storage.has_mips {
+    /// Regenerates a target's mip levels and cubemap from what was drawn into it.
+    pub fn update_derived(&mut self, commands: &mut wgpu::CommandEncoder, target: &Target) {
+        if target.desc.storage.has_mips {
             let mips = &mut self.bindings.uploads.mips;
             let chain = self.mip_chains.entry(target.texture.clone());
             chain.or_insert_with(|| mips.chain(&self.gpu, &target.texture)).fill(commands);
@@ -124,7 +135,7 @@ impl Encoder {
     }
 
     /// Uploads the plan's uniforms and instances. Returns their offsets, by pass and then by draw.
-    fn write_streams(&mut self, plan: &Plan) -> Vec<Vec<Offsets>> {
+    fn write_streams(&mut self, plan: &Plan) -> Vec<Vec<DrawOffsets>> {
         let mut of_passes = Vec::new();
         for pass in &plan.passes {
             of_passes.push(pass.draws.iter().map(|draw| self.push_data(draw)).collect());
@@ -132,15 +143,15 @@ impl Encoder {
         self.instances.upload(&self.gpu);
         let has_new_buffer = self.uniforms.upload(&self.gpu);
         if has_new_buffer {
-            self.forget_bind_groups();
+            self.clear_bind_groups();
         }
         of_passes
     }
 
-    fn push_data(&mut self, draw: &Draw) -> Offsets {
-        let mut offsets = Offsets::default();
-        for (_, bound) in &draw.bindings {
-            if let Bound::Uniform(words) = bound {
+    fn push_data(&mut self, draw: &Draw) -> DrawOffsets {
+        let mut offsets = DrawOffsets::default();
+        for (_, binding) in &draw.bindings {
+            if let Binding::Uniform(words) = binding {
                 offsets.uniforms.push(self.uniforms.push(bytemuck::cast_slice(words)));
             }
         }
@@ -150,43 +161,48 @@ impl Encoder {
         offsets
     }
 
-    /// Drops what was made for programs and pictures that are gone.
-    fn sweep(&mut self) {
-        let has_lost_programs = self.pipelines.sweep();
-        let has_lost_pictures = self.bindings.uploads.sweep();
-        if has_lost_programs {
-            self.pacer.forget_costs();
+    /// Evicts the cached objects of programs and images that have been dropped.
+    fn evict_unused(&mut self) {
+        let has_dropped_programs = self.pipelines.evict_unused();
+        let has_dropped_images = self.bindings.uploads.evict_unused();
+        if has_dropped_programs {
+            self.scheduler.clear_costs();
         }
-        if has_lost_programs || has_lost_pictures {
-            self.forget_bind_groups();
+        if has_dropped_programs || has_dropped_images {
+            self.clear_bind_groups();
         }
     }
 
-    /// Adds a quick pass to `commands`. For a slow one, `commands` is submitted first and started afresh.
-    fn encode_paced(
+    /// Adds a cheap pass to `commands`. For a slow one, `commands` is submitted first, and the pass is drawn in tiles.
+    fn encode_or_tile(
         &mut self,
         commands: &mut wgpu::CommandEncoder,
-        work: &PassWork<'_>,
+        prepared: &PreparedPass<'_>,
         progress: &Progress,
     ) -> Result<()> {
-        let whole = Piece { corner: UVec2::ZERO, size: work.pass.size, is_first: true, is_last: true };
-        if let Some(corner) = work.pass.only_pixel {
-            return self.encode(commands, work, &work.attachments.output, Piece { corner, size: UVec2::ONE, ..whole });
+        let whole = Tile { corner: UVec2::ZERO, size: prepared.pass.size, is_first: true, is_last: true };
+        if let Some(corner) = prepared.pass.scissor_pixel {
+            return self.encode(
+                commands,
+                prepared,
+                &prepared.attachments.output,
+                Tile { corner, size: UVec2::ONE, ..whole },
+            );
         }
-        match self.pacer.treatment(&self.gpu, work.pass) {
-            Treatment::Whole => self.encode(commands, work, &work.attachments.output, whole),
-            Treatment::Apart => {
+        match self.scheduler.submit_mode(&self.gpu, prepared.pass) {
+            SubmitMode::Batched => self.encode(commands, prepared, &prepared.attachments.output, whole),
+            SubmitMode::Separate => {
                 self.flush(commands);
-                if self.gpu.serves_window {
-                    // Waiting here lets a frame of the window into the queue.
+                if self.gpu.is_shared_with_window {
+                    // Waiting here lets the window's next frame into the queue.
                     self.gpu.wait()?;
                 }
                 progress.check()?;
-                self.encode(commands, work, &work.attachments.output, whole)
+                self.encode(commands, prepared, &prepared.attachments.output, whole)
             }
-            Treatment::InPieces => {
+            SubmitMode::InTiles => {
                 self.flush(commands);
-                self.draw_in_pieces(commands, work, progress)
+                self.draw_in_tiles(commands, prepared, progress)
             }
         }
     }
@@ -195,33 +211,33 @@ impl Encoder {
         self.gpu.submit(std::mem::replace(commands, self.gpu.encoder("passes")));
     }
 
-    fn draw_in_pieces(
+    fn draw_in_tiles(
         &mut self,
         commands: &mut wgpu::CommandEncoder,
-        work: &PassWork<'_>,
+        prepared: &PreparedPass<'_>,
         progress: &Progress,
     ) -> Result<()> {
-        // A window may be showing the pass's own target, which must therefore hold a whole picture at all times.
-        // Samples need no second target, since they reach the pass's own only when the last piece resolves them.
-        let output = &work.attachments.output;
-        let needs_scratch = self.gpu.serves_window && !work.pass.multisampled;
+        // The window may be showing the pass's target, which must hold a complete image at all times. A multisampled
+        // pass needs no scratch target, since only its last tile resolves into the output.
+        let output = &prepared.attachments.output;
+        let needs_scratch = self.gpu.is_shared_with_window && !prepared.pass.multisampled;
         let canvas = if needs_scratch { self.scratch_like(output) } else { output.clone() };
 
         let size = canvas.texture.size();
-        if needs_scratch && work.pass.clear.is_none() {
+        if needs_scratch && prepared.pass.clear.is_none() {
             commands.copy_texture_to_texture(output.texture.as_image_copy(), canvas.texture.as_image_copy(), size);
             self.flush(commands);
         }
 
         let gpu = self.gpu.clone();
-        let mut pacer = std::mem::take(&mut self.pacer);
-        let outcome = pacer.draw_in_pieces(&gpu, work.pass, progress, |piece| {
-            let mut commands = gpu.encoder("piece");
-            self.encode(&mut commands, work, &canvas, piece)?;
-            gpu.count(|counts| counts.pieces += 1);
+        let mut scheduler = std::mem::take(&mut self.scheduler);
+        let outcome = scheduler.draw_in_tiles(&gpu, prepared.pass, progress, |tile| {
+            let mut commands = gpu.encoder("tile");
+            self.encode(&mut commands, prepared, &canvas, tile)?;
+            gpu.count(|counts| counts.tiles += 1);
             Ok(gpu.submit(commands))
         });
-        self.pacer = pacer;
+        self.scheduler = scheduler;
         outcome?;
 
         if needs_scratch {
@@ -231,23 +247,23 @@ impl Encoder {
     }
 
     fn scratch_like(&mut self, target: &Target) -> Target {
-        let shape = Shape { storage: Storage::default(), ..target.shape };
-        self.scratch.take_if(|scratch| scratch.shape != shape);
-        self.scratch.get_or_insert_with(|| Target::new(&self.gpu, "scratch", shape)).clone()
+        let desc = TargetDesc { storage: StorageOptions::default(), ..target.desc };
+        self.scratch.take_if(|scratch| scratch.desc != desc);
+        self.scratch.get_or_insert_with(|| Target::new(&self.gpu, "scratch", desc)).clone()
     }
 
-    /// Encodes one piece of a pass into `output`. The piece may be the whole.
+    /// Encodes one tile of a pass into `output`. The tile may cover the whole target.
     fn encode(
         &mut self,
         commands: &mut wgpu::CommandEncoder,
-        work: &PassWork<'_>,
+        prepared: &PreparedPass<'_>,
         output: &Target,
-        piece: Piece,
+        tile: Tile,
     ) -> Result<()> {
-        let mut render_pass = begin_pass(commands, work, output, piece);
-        render_pass.set_scissor_rect(piece.corner.x, piece.corner.y, piece.size.x, piece.size.y);
-        for (draw, offsets) in work.pass.draws.iter().zip(work.offsets) {
-            self.encode_draw(&mut render_pass, work, draw, offsets)?;
+        let mut render_pass = begin_pass(commands, prepared, output, tile);
+        render_pass.set_scissor_rect(tile.corner.x, tile.corner.y, tile.size.x, tile.size.y);
+        for (draw, offsets) in prepared.pass.draws.iter().zip(prepared.offsets) {
+            self.encode_draw(&mut render_pass, prepared, draw, offsets)?;
         }
         Ok(())
     }
@@ -255,16 +271,16 @@ impl Encoder {
     fn encode_draw(
         &mut self,
         render_pass: &mut wgpu::RenderPass<'_>,
-        work: &PassWork<'_>,
+        prepared: &PreparedPass<'_>,
         draw: &Draw,
-        offsets: &Offsets,
+        offsets: &DrawOffsets,
     ) -> Result<()> {
-        let pipeline = self.pipelines.get(&self.gpu, work.pass, draw, work.attachments.output.shape.format)?;
+        let pipeline = self.pipelines.get(&self.gpu, prepared.pass, draw, prepared.attachments.output.desc.format)?;
         render_pass.set_pipeline(&pipeline.pipeline);
         let Some(meshes) = &draw.meshes else {
-            let group = self.bindings.group(draw, None, &pipeline.layout, &self.uniforms.buffer, work.lookup)?;
+            let group = self.bindings.group(draw, None, &pipeline.layout, &self.uniforms.buffer, prepared.lookup)?;
             render_pass.set_bind_group(0, &group, &offsets.uniforms);
-            render_pass.draw(0..draw.program.entries[draw.vertex].corners, 0..1);
+            render_pass.draw(0..draw.program.entries[draw.vertex].vertex_count, 0..1);
             return Ok(());
         };
 
@@ -273,11 +289,12 @@ impl Encoder {
                 continue;
             }
             let buffers = self.bindings.uploads.mesh(&self.gpu, &mesh.part.0)?;
-            let group = self.bindings.group(draw, Some(mesh), &pipeline.layout, &self.uniforms.buffer, work.lookup)?;
+            let group =
+                self.bindings.group(draw, Some(mesh), &pipeline.layout, &self.uniforms.buffer, prepared.lookup)?;
             render_pass.set_bind_group(0, &group, &offsets.uniforms);
             render_pass.set_vertex_buffer(0, buffers.vertices.slice(..));
             if draw.is_points {
-                render_pass.draw(0..draw.program.entries[draw.vertex].corners, 0..mesh.part.vertices.len() as u32);
+                render_pass.draw(0..draw.program.entries[draw.vertex].vertex_count, 0..mesh.part.vertices.len() as u32);
                 continue;
             }
             render_pass.set_vertex_buffer(1, self.instances.buffer.slice(u64::from(first_instance)..));
@@ -290,26 +307,25 @@ impl Encoder {
 
 fn begin_pass<'e>(
     commands: &'e mut wgpu::CommandEncoder,
-    work: &PassWork<'_>,
+    prepared: &PreparedPass<'_>,
     output: &Target,
-    piece: Piece,
+    tile: Tile,
 ) -> wgpu::RenderPass<'e> {
     use wgpu::{LoadOp, Operations, StoreOp};
 
-    // Samples and depth are not read after the last piece, so a tiled GPU need not write them to memory.
-    let store_working = if piece.is_last { StoreOp::Discard } else { StoreOp::Store };
-    let as_stored =
-        |number: f32| if output.shape.format.holds_bits() { number.to_bits().into() } else { number.into() };
-    let load = match work.pass.clear.map(|color| color.map(as_stored)) {
-        Some([r, g, b, a]) if piece.is_first => LoadOp::Clear(wgpu::Color { r, g, b, a }),
+    // Samples and depth are not read after the last tile, so a tiled GPU need not write them to memory.
+    let store_op = if tile.is_last { StoreOp::Discard } else { StoreOp::Store };
+    let as_stored = |number: f32| if output.desc.format.holds_bits() { number.to_bits().into() } else { number.into() };
+    let load = match prepared.pass.clear.map(|color| color.map(as_stored)) {
+        Some([r, g, b, a]) if tile.is_first => LoadOp::Clear(wgpu::Color { r, g, b, a }),
         _ => LoadOp::Load,
     };
-    let color = match &work.attachments.multisampled {
+    let color = match &prepared.attachments.multisampled {
         Some(samples) => wgpu::RenderPassColorAttachment {
             view: &samples.view,
             depth_slice: None,
-            resolve_target: piece.is_last.then_some(&output.view),
-            ops: Operations { load, store: store_working },
+            resolve_target: tile.is_last.then_some(&output.view),
+            ops: Operations { load, store: store_op },
         },
         None => wgpu::RenderPassColorAttachment {
             view: &output.view,
@@ -319,33 +335,33 @@ fn begin_pass<'e>(
         },
     };
 
-    let load_depth = if piece.is_first { LoadOp::Clear(1.0) } else { LoadOp::Load };
-    let depth = work.attachments.depth.as_ref().map(|depth| wgpu::RenderPassDepthStencilAttachment {
+    let load_depth = if tile.is_first { LoadOp::Clear(1.0) } else { LoadOp::Load };
+    let depth = prepared.attachments.depth.as_ref().map(|depth| wgpu::RenderPassDepthStencilAttachment {
         view: &depth.view,
-        depth_ops: Some(Operations { load: load_depth, store: store_working }),
+        depth_ops: Some(Operations { load: load_depth, store: store_op }),
         stencil_ops: None,
     });
 
     commands.begin_render_pass(&wgpu::RenderPassDescriptor {
-        label: Some(&work.pass.name),
+        label: Some(&prepared.pass.name),
         color_attachments: &[Some(color)],
         depth_stencil_attachment: depth,
-        timestamp_writes: work.timestamps.as_ref().and_then(|whole| timestamps_of(piece, whole)),
+        timestamp_writes: prepared.timestamps.as_ref().and_then(|whole| timestamps_of(tile, whole)),
         ..Default::default()
     })
 }
 
-/// A pass is timed from the start of its first piece to the end of its last.
+/// A pass is timed from the start of its first tile to the end of its last.
 fn timestamps_of<'a>(
-    piece: Piece,
+    tile: Tile,
     whole: &wgpu::RenderPassTimestampWrites<'a>,
 ) -> Option<wgpu::RenderPassTimestampWrites<'a>> {
-    if !piece.is_first && !piece.is_last {
+    if !tile.is_first && !tile.is_last {
         return None;
     }
     Some(wgpu::RenderPassTimestampWrites {
         query_set: whole.query_set,
-        beginning_of_pass_write_index: whole.beginning_of_pass_write_index.filter(|_| piece.is_first),
-        end_of_pass_write_index: whole.end_of_pass_write_index.filter(|_| piece.is_last),
+        beginning_of_pass_write_index: whole.beginning_of_pass_write_index.filter(|_| tile.is_first),
+        end_of_pass_write_index: whole.end_of_pass_write_index.filter(|_| tile.is_last),
     })
 }

@@ -1,4 +1,4 @@
-//! What a pass's target holds: its texel format, and what its numbers mean.
+//! The texel formats of targets, and how to interpret their values.
 
 use wgpu::TextureFormat;
 
@@ -11,7 +11,7 @@ pub enum Format {
     /// The 32-bit formats cannot be filtered on every adapter: read them with `textureLoad`.
     R32,
     Rgba32,
-    /// These two hold the bits of floats as integers, which every adapter can draw and none will round or flush.
+    /// These two store the bits of floats as integers, which every adapter can render to and none rounds or flushes.
     RBits,
     RgbaBits,
     Depth,
@@ -65,8 +65,8 @@ impl Format {
         self.channels() * self.channel_bytes()
     }
 
-    /// The nearest format for an adapter that cannot draw into 32-bit floats.
-    pub fn narrowed(self) -> Self {
+    /// The nearest format for an adapter that cannot render to 32-bit floats.
+    pub fn half_precision(self) -> Self {
         match self {
             Self::R32 => Self::R16,
             Self::Rgba32 => Self::Rgba16,
@@ -84,43 +84,43 @@ impl Format {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub enum Rows {
+pub enum RowOrder {
     #[default]
     TopFirst,
     /// This is OpenGL's order, in which GLSL reads what it wrote with no change.
     BottomFirst,
 }
 
-/// How a target is laid out, and what is kept beside its texels.
+/// A target's row order, mip levels and other storage options.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Storage {
-    pub rows: Rows,
+pub struct StorageOptions {
+    pub rows: RowOrder,
     pub has_mips: bool,
-    /// The target is drawn as a strip of six faces, and read as a cube.
+    /// Whether the target is drawn as a strip of six faces, and read as a cube.
     pub is_cube: bool,
-    /// A later pass filters the target, which not every adapter can do to 32-bit floats.
+    /// Whether a later pass filters the target, which not every adapter can do to 32-bit floats.
     pub is_filtered: bool,
 }
 
-/// How the inspector first shows a pass: its entry point's `@show`.
+/// How the inspector shows a pass by default, as set by its entry point's `@show`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Display {
+pub enum ViewMode {
     /// Display-encoded colour, shown as it is.
     #[default]
     Color,
     /// Linear light, encoded to sRGB.
     Linear,
-    /// A field round zero: each sign has its colour, and a vector's direction is a hue.
+    /// A signed field. Each sign has a colour, and a vector's direction is a hue.
     Signed,
     /// Coordinates as colours, lit to show the surface.
     Position,
     /// View-space depth, nearest brightest.
     Depth,
-    /// One amount, from dark blue to pale yellow.
+    /// A scalar, on a colour ramp from dark blue to pale yellow.
     Heat,
 }
 
-impl Display {
+impl ViewMode {
     /// Whether the pass holds colours, and not data such as positions or depths.
     pub fn is_color(self) -> bool {
         matches!(self, Self::Color | Self::Linear)

@@ -1,8 +1,8 @@
 //! A drawn frame: the passes of all its layers, as one list.
 
 use super::plan::needed_passes;
-use super::{MovingValues, Pass, Target, Traits};
-use crate::error::{Error, Result, unknown};
+use super::{AnimatedValues, Pass, SceneInfo, Target};
+use crate::base::error::{Error, Result, unknown};
 
 #[derive(Clone)]
 pub struct DrawnPass {
@@ -10,29 +10,29 @@ pub struct DrawnPass {
     pub pass: Pass,
     /// The target still holds this pass's result only if the job's `keep` asked for it.
     pub target: Target,
-    /// Whether the picture depends on this pass. If not, the pass is there only to be looked at.
+    /// Whether the final image depends on this pass. If not, the pass was drawn only for inspection.
     pub is_used: bool,
-    /// A picture of the inside of a pass is called this, and not by its name.
+    /// The title that a traced pass is displayed under, instead of its name.
     pub title: Option<String>,
 }
 
 /// The renderer's next frame draws into the same targets.
 #[derive(Clone)]
 pub struct Frame {
-    /// For each layer: the passes of its latest simulation step, if any, and then those of its picture.
+    /// For each layer: the passes of its latest simulation step, if any, and then those of its image.
     pub passes: Vec<DrawnPass>,
-    /// Pictures of the insides of those passes. The renderer leaves this list empty.
-    pub insides: Vec<DrawnPass>,
-    pub picture: Target,
-    /// A video has not kept up, so drawing the same job again will give a better picture.
+    /// Traced views of those passes. The renderer leaves this list empty.
+    pub traced: Vec<DrawnPass>,
+    pub image: Target,
+    /// Whether a video frame was late, so that drawing the same job again will give a better image.
     pub has_late_video: bool,
-    pub traits: Traits,
-    pub moving: MovingValues,
+    pub info: SceneInfo,
+    pub animated_values: AnimatedValues,
     /// The simulation steps that are still to run before the document's time is reached.
     pub steps_behind: u32,
-    /// The memory that the targets take when only the picture is kept.
+    /// The memory that the targets take when only the image is kept.
     pub target_bytes: u64,
-    /// This number tells one drawing from the next.
+    /// A number that is unique to each rendered frame.
     pub serial: u64,
 }
 
@@ -43,8 +43,8 @@ impl DrawnPass {
 }
 
 impl Frame {
-    pub fn passes_and_insides(&self) -> impl Iterator<Item = &DrawnPass> {
-        self.passes.iter().chain(&self.insides)
+    pub fn all_passes(&self) -> impl Iterator<Item = &DrawnPass> {
+        self.passes.iter().chain(&self.traced)
     }
 
     pub fn pass(&self, name: &str) -> Result<&DrawnPass> {

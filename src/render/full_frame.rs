@@ -2,7 +2,7 @@
 
 use super::Gpu;
 
-const COVER: &str = include_str!("../../shaders/engine/cover.wgsl");
+const FULL_SCREEN_VERTEX: &str = include_str!("../../shaders/engine/full_screen.wgsl");
 
 pub const UNIFORM: wgpu::BindingType = wgpu::BindingType::Buffer {
     ty: wgpu::BufferBindingType::Uniform,
@@ -12,13 +12,14 @@ pub const UNIFORM: wgpu::BindingType = wgpu::BindingType::Buffer {
 
 /// A pipeline whose bindings are all in group 0.
 #[derive(Clone, Debug)]
-pub struct Pipeline {
+pub struct FullFramePipeline {
     pub pipeline: wgpu::RenderPipeline,
     pub layout: wgpu::BindGroupLayout,
 }
 
-impl Pipeline {
-    /// Runs `module`'s vertex function `cover` and its fragment function `entry`. The bindings are numbered from 0.
+impl FullFramePipeline {
+    /// Uses `module`'s vertex function `full_screen` and its fragment function `entry`. The bindings are numbered from
+    /// 0.
     pub fn full_frame(
         gpu: &Gpu,
         module: &wgpu::ShaderModule,
@@ -42,7 +43,7 @@ impl Pipeline {
             layout: Some(&pipeline_layout),
             vertex: wgpu::VertexState {
                 module,
-                entry_point: Some("cover"),
+                entry_point: Some("full_screen"),
                 compilation_options: Default::default(),
                 buffers: &[],
             },
@@ -72,9 +73,9 @@ impl Pipeline {
     }
 }
 
-/// Compiles fragment functions, together with the vertex function `cover`.
+/// Compiles fragment functions together with the vertex function `full_screen`.
 pub fn module(gpu: &Gpu, label: &str, fragment_source: &str) -> wgpu::ShaderModule {
-    let source = wgpu::ShaderSource::Wgsl(format!("{fragment_source}{COVER}").into());
+    let source = wgpu::ShaderSource::Wgsl(format!("{fragment_source}{FULL_SCREEN_VERTEX}").into());
     gpu.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some(label), source })
 }
 
@@ -91,7 +92,7 @@ pub fn layouts(
     (group, pipeline)
 }
 
-pub fn flat_texture(filterable: bool) -> wgpu::BindingType {
+pub fn texture_2d_binding(filterable: bool) -> wgpu::BindingType {
     wgpu::BindingType::Texture {
         sample_type: wgpu::TextureSampleType::Float { filterable },
         view_dimension: wgpu::TextureViewDimension::D2,
@@ -99,7 +100,7 @@ pub fn flat_texture(filterable: bool) -> wgpu::BindingType {
     }
 }
 
-/// Begins a pass that draws over black.
+/// Begins a render pass that clears its target to black.
 pub fn begin_cleared<'e>(
     commands: &'e mut wgpu::CommandEncoder,
     label: &str,

@@ -1,4 +1,4 @@
-//! The adapter and device, with their errors turned into ours and their allocations counted.
+//! Wraps the adapter and the device, converts their errors to ours, and counts allocations.
 
 use std::cell::Cell;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, RwLock};
@@ -6,16 +6,16 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError, RwLock};
 use glam::UVec2;
 
 use super::adapters;
-use crate::error::{Error, Result};
-use crate::system::panics;
+use crate::base::error::{Error, Result};
+use crate::base::system::panics;
 
 thread_local! {
     static HAS_EXCLUSIVE_USE: Cell<bool> = const { Cell::new(false) };
 }
 
-/// Running totals of the work that a steady frame must not do.
+/// Running totals of the work that a steady-state frame must not do.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Counts {
+pub struct GpuCounters {
     pub textures: usize,
     pub buffers: usize,
     pub pipelines: usize,
@@ -23,17 +23,17 @@ pub struct Counts {
     /// Copies out of a texture or a query set, each of which is read back.
     pub readbacks: usize,
     pub passes: usize,
-    /// The submissions of passes that were drawn a piece at a time.
-    pub pieces: usize,
+    /// The submissions of passes that were drawn a tile at a time.
+    pub tiles: usize,
 }
 
 /// What all clones of a `Gpu` share with wgpu's callbacks.
 #[derive(Default)]
-struct Shared {
-    counts: Counts,
+struct CallbackState {
+    counts: GpuCounters,
     /// Why the device was lost.
     loss: Option<String>,
-    stray_error: Option<String>,
+    uncaptured_error: Option<String>,
     #[cfg(test)]
     encoders_until_loss: Option<usize>,
 }
@@ -43,23 +43,23 @@ pub struct Gpu {
     pub adapter: wgpu::Adapter,
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
-    /// A window is drawn through the same queue, so no submission may keep that busy for long.
-    pub serves_window: bool,
-    /// Shaders may go to FXC, so what that compiler refuses is rewritten first.
+    /// Whether the window uses the same queue, in which case no submission may keep it busy for long.
+    pub is_shared_with_window: bool,
+    /// Whether shaders may go to FXC, so that what it rejects must be rewritten first.
     pub rewrites_for_fxc: bool,
-    shared: Arc<Mutex<Shared>>,
-    /// Slow calls hold this for reading, so that one thread can stop all the others.
-    gate: Arc<RwLock<()>>,
-    /// While a test holds this, no compile in the background ends.
+    shared: Arc<Mutex<CallbackState>>,
+    /// Slow calls hold a read lock on this, so that one thread can take the write lock to exclude all others.
+    exclusive_lock: Arc<RwLock<()>>,
+    /// While a test holds this, no background compile finishes.
     #[cfg(test)]
-    pub background_gate: Arc<Mutex<()>>,
+    pub background_compile_lock: Arc<Mutex<()>>,
 }
 
 /// Opening a device.
 impl Gpu {
     pub fn headless() -> Result<Self> {
         let candidates = adapters::candidates(&adapters::headless_instance(), None)?;
-        Self::first_that_draws(candidates, |_| Ok(()))
+        Self::first_working(candidates, |_| Ok(()))
     }
 
     /// Opens a second device on the same adapter. It has an instance of its own, since OpenGL's devices share a context.
@@ -67,24 +67,21 @@ impl Gpu {
         let mut candidates = adapters::candidates(&adapters::headless_instance(), None)?;
         candidates.retain(|adapter| adapters::name(adapter) == self.name());
         Ok(Self {
-            serves_window: self.serves_window,
+            is_shared_with_window: self.is_shared_with_window,
             #[cfg(test)]
-            background_gate: self.background_gate.clone(),
-            ..Self::first_that_draws(candidates, |_| Ok(()))?
+            background_compile_lock: self.background_compile_lock.clone(),
+            ..Self::first_working(candidates, |_| Ok(()))?
         })
     }
 
     /// Opens the first adapter that can draw, and that `check` accepts.
-    pub fn first_that_draws(
-        candidates: Vec<wgpu::Adapter>,
-        mut check: impl FnMut(&Self) -> Result<()>,
-    ) -> Result<Self> {
+    pub fn first_working(candidates: Vec<wgpu::Adapter>, mut check: impl FnMut(&Self) -> Result<()>) -> Result<Self> {
         let mut failures = String::new();
         for adapter in candidates {
             let name = adapters::name(&adapter);
             let attempt = || {
                 let gpu = Self::open(adapter)?;
-                gpu.try_drawing()?;
+                gpu.smoke_test()?;
                 check(&gpu)?;
                 Ok(gpu)
             };
@@ -103,17 +100,17 @@ impl Gpu {
     }
 
     fn open(adapter: wgpu::Adapter) -> Result<Self> {
-        let welcome_features = wgpu::Features::TIMESTAMP_QUERY | wgpu::Features::FLOAT32_FILTERABLE;
+        let optional_features = wgpu::Features::TIMESTAMP_QUERY | wgpu::Features::FLOAT32_FILTERABLE;
         let descriptor = wgpu::DeviceDescriptor {
             label: Some("shaderscope"),
-            required_features: adapter.features() & welcome_features,
+            required_features: adapter.features() & optional_features,
             required_limits: adapter.limits(),
             ..Default::default()
         };
         let opened = pollster::block_on(adapter.request_device(&descriptor));
         let (device, queue) = opened.map_err(|cause| Error::Failed(cause.to_string()))?;
 
-        let shared = Arc::<Mutex<Shared>>::default();
+        let shared = Arc::<Mutex<CallbackState>>::default();
         let on_loss = shared.clone();
         device.set_device_lost_callback(move |reason, message| {
             lock(&on_loss).loss = Some(if message.is_empty() { format!("{reason:?}") } else { message });
@@ -121,7 +118,7 @@ impl Gpu {
         // wgpu's own handler would panic.
         let on_error = shared.clone();
         device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| {
-            lock(&on_error).stray_error.get_or_insert(error.to_string());
+            lock(&on_error).uncaptured_error.get_or_insert(error.to_string());
         }));
 
         let rewrites_for_fxc = adapter.get_info().backend == wgpu::Backend::Dx12;
@@ -129,20 +126,20 @@ impl Gpu {
             adapter,
             device,
             queue,
-            serves_window: false,
+            is_shared_with_window: false,
             rewrites_for_fxc,
             shared,
-            gate: Arc::default(),
+            exclusive_lock: Arc::default(),
             #[cfg(test)]
-            background_gate: Arc::default(),
+            background_compile_lock: Arc::default(),
         })
     }
 
-    /// Some drivers open well enough, and then fail on the first pass into a float target.
-    fn try_drawing(&self) -> Result<()> {
+    /// Some drivers open a device, and then fail on the first pass into a float target.
+    fn smoke_test(&self) -> Result<()> {
         self.checked(|| {
             let texture = self.device.create_texture(&wgpu::TextureDescriptor {
-                label: Some("first try"),
+                label: Some("smoke test"),
                 size: Default::default(),
                 mip_level_count: 1,
                 sample_count: 1,
@@ -151,15 +148,15 @@ impl Gpu {
                 usage: wgpu::TextureUsages::RENDER_ATTACHMENT,
                 view_formats: &[],
             });
-            let mut commands = self.encoder("first try");
-            super::begin_cleared(&mut commands, "first try", &texture.create_view(&Default::default()));
+            let mut commands = self.encoder("smoke test");
+            super::begin_cleared(&mut commands, "smoke test", &texture.create_view(&Default::default()));
             self.submit(commands);
             self.wait()
         })
     }
 }
 
-/// What the device can do.
+/// Capabilities.
 impl Gpu {
     pub fn name(&self) -> String {
         adapters::name(&self.adapter)
@@ -183,13 +180,13 @@ impl Gpu {
     }
 
     /// Some OpenGL drivers cannot draw into 32-bit floats.
-    pub fn draws_float32(&self) -> bool {
+    pub fn renders_float32(&self) -> bool {
         let features = self.adapter.get_texture_format_features(wgpu::TextureFormat::Rgba32Float);
         features.allowed_usages.contains(wgpu::TextureUsages::RENDER_ATTACHMENT)
     }
 
     /// Older OpenGL has no storage buffers.
-    pub fn writes_storage(&self) -> bool {
+    pub fn has_storage_buffers(&self) -> bool {
         let flags = self.adapter.get_downlevel_capabilities().flags;
         flags.contains(wgpu::DownlevelFlags::FRAGMENT_WRITABLE_STORAGE)
             && self.device.limits().max_storage_buffers_per_shader_stage > 0
@@ -199,14 +196,14 @@ impl Gpu {
         self.device.features().contains(wgpu::Features::FLOAT32_FILTERABLE)
     }
 
-    /// Whether a call on one thread holds up every other thread that uses the device, as in OpenGL.
-    pub fn serves_one_thread(&self) -> bool {
+    /// Whether a call on one thread blocks every other thread that uses the device, as in OpenGL.
+    pub fn is_single_threaded(&self) -> bool {
         self.adapter.get_info().backend == wgpu::Backend::Gl
     }
 
     /// Whether all other work on the device waits while a shader compiles. A software driver compiles in its queue.
     pub fn stalls_while_compiling(&self) -> bool {
-        self.serves_one_thread() || self.adapter.get_info().device_type == wgpu::DeviceType::Cpu
+        self.is_single_threaded() || self.adapter.get_info().device_type == wgpu::DeviceType::Cpu
     }
 }
 
@@ -218,8 +215,8 @@ impl Gpu {
     }
 
     /// The first error since the last call that no [`Self::checked`] caught.
-    pub fn take_stray_error(&self) -> Option<String> {
-        lock(&self.shared).stray_error.take()
+    pub fn take_uncaptured_error(&self) -> Option<String> {
+        lock(&self.shared).uncaptured_error.take()
     }
 
     /// Runs `work`, and fails if the device reported an error meanwhile.
@@ -228,12 +225,12 @@ impl Gpu {
 
         let scopes = [Internal, Validation, OutOfMemory].map(|filter| self.device.push_error_scope(filter));
         let outcome = panics::catch(work).unwrap_or_else(|cause| {
-            // wgpu panics in several places once the device is lost. Polling brings the news of the loss.
+            // wgpu panics in several places once the device is lost. Polling makes it report the loss.
             self.poll();
             Err(Error::Failed(format!("the graphics library failed: {cause}")))
         });
 
-        // The scope for memory is popped first, because running out makes later calls invalid as well.
+        // The out-of-memory scope is popped first, because that error also causes validation errors in later calls.
         let mut first_error = None;
         for scope in scopes.into_iter().rev() {
             first_error = first_error.or(pollster::block_on(scope.pop()));
@@ -265,7 +262,7 @@ impl Gpu {
 
     pub fn submit(&self, commands: wgpu::CommandEncoder) -> wgpu::SubmissionIndex {
         let commands = commands.finish();
-        self.in_turn(|| self.queue.submit([commands]))
+        self.with_shared_access(|| self.queue.submit([commands]))
     }
 
     /// Blocks until all submitted work is done.
@@ -296,7 +293,7 @@ impl Gpu {
 
     fn poll_until(&self, goal: wgpu::PollType) {
         // wgpu panics here if the device has been lost.
-        let failure = match panics::catch(|| self.in_turn(|| self.device.poll(goal))) {
+        let failure = match panics::catch(|| self.with_shared_access(|| self.device.poll(goal))) {
             Ok(Ok(_)) => return,
             Ok(Err(error)) => error.to_string(),
             Err(panic) => panic,
@@ -309,24 +306,24 @@ impl Gpu {
         if HAS_EXCLUSIVE_USE.get() {
             return work();
         }
-        let _gate = self.gate.write();
+        let _guard = self.exclusive_lock.write();
         HAS_EXCLUSIVE_USE.set(true);
         let outcome = panics::catch(work);
         HAS_EXCLUSIVE_USE.set(false);
         outcome.unwrap_or_else(|cause| std::panic::resume_unwind(Box::new(cause)))
     }
 
-    /// Runs a call that may keep the driver busy, at a time when no other thread has exclusive use.
-    fn in_turn<T>(&self, work: impl FnOnce() -> T) -> T {
+    /// Runs a call that may keep the driver busy, once no other thread has exclusive use.
+    fn with_shared_access<T>(&self, work: impl FnOnce() -> T) -> T {
         if HAS_EXCLUSIVE_USE.get() {
             return work();
         }
-        let _gate = self.gate.read();
+        let _guard = self.exclusive_lock.read();
         work()
     }
 }
 
-/// Making things, and counting them.
+/// Resource creation, with counting.
 impl Gpu {
     pub fn buffer(&self, label: &str, size: u64, mut usage: wgpu::BufferUsages) -> wgpu::Buffer {
         self.count(|counts| counts.buffers += 1);
@@ -348,14 +345,14 @@ impl Gpu {
     pub fn pipeline(&self, descriptor: &wgpu::RenderPipelineDescriptor<'_>) -> wgpu::RenderPipeline {
         self.count(|counts| counts.pipelines += 1);
         let create = || self.device.create_render_pipeline(descriptor);
-        if self.serves_one_thread() { self.in_turn(create) } else { create() }
+        if self.is_single_threaded() { self.with_shared_access(create) } else { create() }
     }
 
-    pub fn count(&self, update: impl FnOnce(&mut Counts)) {
+    pub fn count(&self, update: impl FnOnce(&mut GpuCounters)) {
         update(&mut lock(&self.shared).counts);
     }
 
-    pub fn counts(&self) -> Counts {
+    pub fn counts(&self) -> GpuCounters {
         lock(&self.shared).counts
     }
 }
@@ -376,6 +373,6 @@ impl Gpu {
     }
 }
 
-fn lock(shared: &Mutex<Shared>) -> MutexGuard<'_, Shared> {
+fn lock(shared: &Mutex<CallbackState>) -> MutexGuard<'_, CallbackState> {
     shared.lock().unwrap_or_else(PoisonError::into_inner)
 }

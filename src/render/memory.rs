@@ -1,16 +1,16 @@
-//! Refusing a frame that memory cannot hold.
+//! Rejects a frame that would not fit in memory.
 //!
-//! A GPU that draws in system memory never reports running out. Linux grants any allocation and kills the
-//! process when it is used, and wgpu takes a Metal command that ran out of memory for one that is done.
+//! A GPU that uses system memory never reports running out. Linux overcommits and then kills the process, and wgpu
+//! treats a Metal command buffer that ran out of memory as completed.
 
-use crate::error::{Error, Result};
-use crate::system::files::MIB;
+use crate::base::error::{Error, Result};
+use crate::base::system::files::MIB;
 
 /// An allocation of up to this size is not worth asking the system about.
-const SMALL: u64 = 256 * MIB;
+const UNCHECKED_BYTES: u64 = 256 * MIB;
 
-pub fn ensure_room(bytes: u64) -> Result<()> {
-    if bytes > SMALL
+pub fn ensure_available(bytes: u64) -> Result<()> {
+    if bytes > UNCHECKED_BYTES
         && let Some(room) = available()
         && bytes > room
     {
@@ -24,23 +24,23 @@ pub fn ensure_room(bytes: u64) -> Result<()> {
 fn available() -> Option<u64> {
     let mut system = sysinfo::System::new().ok()?;
     system.refresh_memory();
-    // Zero means that the system would not say.
+    // Zero means that the system does not report it.
     let bytes = system.available_memory();
     (bytes > 0).then_some(bytes)
 }
 
-/// The least of what the machine, a container and `ulimit -v` leave us.
+/// The minimum of the memory left on the machine, in the container and under `ulimit -v`.
 #[cfg(target_os = "linux")]
 fn available() -> Option<u64> {
     const KIB: u64 = 1024;
     let in_use = |label| number_after("/proc/self/status", label).unwrap_or(0) * KIB;
 
-    let of_machine = number_after("/proc/meminfo", "MemAvailable:").map(|kib| kib * KIB);
+    let machine_free = number_after("/proc/meminfo", "MemAvailable:").map(|kib| kib * KIB);
     let container_limit = number_after("/sys/fs/cgroup/memory.max", "");
-    let of_container = container_limit.map(|limit| limit.saturating_sub(in_use("VmRSS:")));
+    let container_free = container_limit.map(|limit| limit.saturating_sub(in_use("VmRSS:")));
     let process_limit = number_after("/proc/self/limits", "Max address space");
-    let of_process = process_limit.map(|limit| limit.saturating_sub(in_use("VmSize:")));
-    [of_machine, of_container, of_process].into_iter().flatten().min()
+    let process_free = process_limit.map(|limit| limit.saturating_sub(in_use("VmSize:")));
+    [machine_free, container_free, process_free].into_iter().flatten().min()
 }
 
 /// The first number on the line of a file that starts with `label`.

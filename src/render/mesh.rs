@@ -1,16 +1,16 @@
-//! One part of a model, and the places where a pass draws it.
+//! One part of a model, with its instances.
 
 use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
 use glam::{Mat4, Vec3};
 
-use super::Identity;
+use super::ByAddress;
 use crate::assets::model::Part;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Mesh {
-    pub part: Identity<Part>,
+    pub part: ByAddress<Part>,
     pub instances: Vec<Instance>,
 }
 
@@ -32,12 +32,12 @@ impl Mesh {
             object: part.object as u32,
             emissive: part.material.emissive,
         };
-        Self { part: Identity(part.clone()), instances: transforms.iter().map(instance).collect() }
+        Self { part: ByAddress(part.clone()), instances: transforms.iter().map(instance).collect() }
     }
 
-    /// The side that can be culled. Only a closed surface hides one, and a mirroring transform swaps which.
-    pub fn hidden_side(&self) -> Option<wgpu::Face> {
-        if !self.part.shows_only_fronts {
+    /// The faces that can be culled. That needs a closed surface, and a mirroring transform swaps front and back.
+    pub fn cull_mode(&self) -> Option<wgpu::Face> {
+        if !self.part.cull_back_faces {
             return None;
         }
         let is_mirrored = self.instances.first()?.world_from_model().determinant() < 0.0;

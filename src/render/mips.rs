@@ -1,13 +1,13 @@
-//! Filling a texture's mip levels, and folding a strip of six faces into a cube.
+//! Mipmap generation, and copying a strip of six faces into a cubemap.
 
 use std::collections::HashMap;
 
-use super::{Gpu, Pipeline, begin_cleared, flat_texture, full_frame};
+use super::{FullFramePipeline, Gpu, begin_cleared, full_frame, texture_2d_binding};
 
 const SOURCE: &str = include_str!("../../shaders/engine/mips.wgsl");
 pub const CUBE_FACES: u32 = 6;
 
-/// All that it takes to fill one texture's levels. It is made once, and used after each change to the texture.
+/// The views and bind groups for generating one texture's mip levels. They are created once and reused.
 #[derive(Clone, Debug)]
 pub struct MipChain {
     pipeline: wgpu::RenderPipeline,
@@ -17,13 +17,13 @@ pub struct MipChain {
 #[derive(Clone, Debug)]
 struct Level {
     view: wgpu::TextureView,
-    /// This group binds the level before, which is twice as large.
-    finer: wgpu::BindGroup,
+    /// The bind group that reads the previous, larger level.
+    source_group: wgpu::BindGroup,
 }
 
 /// Keeps a pipeline for each format.
 #[derive(Default)]
-pub struct MipMaker(HashMap<wgpu::TextureFormat, Pipeline>);
+pub struct MipGenerator(HashMap<wgpu::TextureFormat, FullFramePipeline>);
 
 #[derive(Clone, Debug)]
 pub struct Cube {
@@ -35,18 +35,18 @@ pub fn level_view(texture: &wgpu::Texture, base_mip_level: u32) -> wgpu::Texture
     texture.create_view(&wgpu::TextureViewDescriptor { base_mip_level, mip_level_count: Some(1), ..Default::default() })
 }
 
-impl MipMaker {
+impl MipGenerator {
     pub fn chain(&mut self, gpu: &Gpu, texture: &wgpu::Texture) -> MipChain {
         let pipeline = self.0.entry(texture.format()).or_insert_with(|| {
             let module = full_frame::module(gpu, "mips", SOURCE);
-            Pipeline::full_frame(gpu, &module, "halve", texture.format(), &[flat_texture(false)])
+            FullFramePipeline::full_frame(gpu, &module, "halve", texture.format(), &[texture_2d_binding(false)])
         });
 
         let mut levels = Vec::new();
         for level in 1..texture.mip_level_count() {
-            let finer_view = level_view(texture, level - 1);
-            let finer = pipeline.bind_group(gpu, "mips", &[wgpu::BindingResource::TextureView(&finer_view)]);
-            levels.push(Level { view: level_view(texture, level), finer });
+            let source_view = level_view(texture, level - 1);
+            let source_group = pipeline.bind_group(gpu, "mips", &[wgpu::BindingResource::TextureView(&source_view)]);
+            levels.push(Level { view: level_view(texture, level), source_group });
         }
         MipChain { pipeline: pipeline.pipeline.clone(), levels }
     }
@@ -57,14 +57,14 @@ impl MipChain {
         for level in &self.levels {
             let mut pass = begin_cleared(commands, "mips", &level.view);
             pass.set_pipeline(&self.pipeline);
-            pass.set_bind_group(0, &level.finer, &[]);
+            pass.set_bind_group(0, &level.source_group, &[]);
             pass.draw(0..3, 0..1);
         }
     }
 }
 
 impl Cube {
-    /// An empty cube for a strip of square faces, one under the other, whose side is a power of two.
+    /// An empty cubemap for a vertical strip of square faces whose side is a power of two.
     pub fn for_strip(gpu: &Gpu, strip: &wgpu::Texture) -> Self {
         let size = wgpu::Extent3d { width: strip.width(), height: strip.width(), depth_or_array_layers: CUBE_FACES };
         let texture = gpu.texture(&wgpu::TextureDescriptor {

@@ -1,29 +1,26 @@
-//! Drawing a document. Nothing here knows of winit or egui.
+//! Renders a document. Nothing here knows of winit or egui.
 //!
-//! A scene describes a frame as a [`Plan`], which is plain data. The [`Renderer`] gives its
-//! passes targets, pipelines and bind groups, and runs them.
+//! A scene describes a frame as a [`Plan`], which is plain data. The [`Renderer`] gives its passes targets, pipelines
+//! and bind groups, and runs them. Start with `plan`, then read `planner` for how one is built, and `renderer` and
+//! `encode` for how it is run.
 
 pub mod adapters;
 mod bindings;
-mod blending;
 mod compiled_layer;
 mod crossfade;
+mod dynamic_textures;
 mod encode;
 mod format;
 mod frame;
 mod full_frame;
 mod gpu;
 mod identity;
-mod inside;
 mod job;
 mod layer_cache;
-pub mod lens;
-mod log;
+mod loop_blend;
 mod memory;
 mod mesh;
 mod mips;
-mod moving;
-mod pieces;
 mod pipelines;
 mod plan;
 mod planner;
@@ -34,26 +31,30 @@ mod simulation;
 mod soundtrack;
 mod stream;
 mod targets;
-mod texels;
+mod texture_upload;
+mod tiles;
 mod timings;
+mod trace_log;
+mod tracing;
 mod uploads;
+pub mod visualization;
 
-pub use format::{Display, Format, Rows, Storage};
+pub use format::{Format, RowOrder, StorageOptions, ViewMode};
 pub use frame::{DrawnPass, Frame};
-pub use full_frame::{Pipeline, begin_cleared, begin_cleared_to, flat_texture};
+pub use full_frame::{FullFramePipeline, begin_cleared, begin_cleared_to, texture_2d_binding};
 pub use gpu::Gpu;
-pub use identity::Identity;
-pub use inside::{Faults, Inspection, PassChoice, is_compiling_in_background};
-pub use job::{Assets, Job, Keep, SceneLayer};
-pub use memory::ensure_room;
+pub use identity::ByAddress;
+pub use job::{Assets, Keep, RenderJob, SceneLayer};
+pub use memory::ensure_available;
 pub use mesh::{Instance, Mesh};
-pub use plan::{Blend, CameraFreedom, Image, MAX_PASSES, MovingValues, Pass, Plan, PointerUse, Traits};
+pub use plan::{AnimatedValues, Blend, CameraControls, MAX_PASSES, Pass, Plan, PointerMode, SceneInfo, TextureRef};
 pub use planner::{PassBuilder, Planner};
 pub use readback::{Pixels, Readback};
 pub use renderer::Renderer;
 pub use scene::{Scene, Scenes, Script};
 pub use soundtrack::{SoundShader, Soundtrack};
-#[cfg(test)]
-pub use targets::Shape;
 pub use targets::Target;
+#[cfg(test)]
+pub use targets::TargetDesc;
 pub use timings::{FRAMES_IN_MEDIAN, Timings};
+pub use tracing::{FaultReport, PassChoice, TraceRenderer, is_compiling_in_background};

@@ -1,4 +1,4 @@
-//! The scenes' pipelines. Each is built when it is first used, with a layout reflected from its shader.
+//! The pipeline cache. Each pipeline is built on first use, with a layout reflected from its shader.
 
 use std::borrow::Cow;
 use std::collections::HashMap;
@@ -8,11 +8,11 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use super::full_frame::layouts;
 use super::plan::Draw;
 use super::targets::MSAA_SAMPLES;
-use super::{Blend, Format, Gpu, Instance, Pass, Pipeline, Rows};
+use super::{Blend, Format, FullFramePipeline, Gpu, Instance, Pass, RowOrder};
 use crate::assets::model::Vertex;
-use crate::error::Result;
-use crate::shader::{Fault, Form, Program, ResourceKind, fxc};
-use crate::system::panics;
+use crate::base::error::Result;
+use crate::base::system::panics;
+use crate::compiler::shader::{Dimension, Program, ResourceKind, SourceError, fxc};
 
 const VERTICES: wgpu::VertexBufferLayout<'static> = wgpu::VertexBufferLayout {
     array_stride: size_of::<Vertex>() as u64,
@@ -35,35 +35,35 @@ const MESH_BUFFERS: [Option<wgpu::VertexBufferLayout<'static>>; 2] = [
 const POINT_BUFFERS: [Option<wgpu::VertexBufferLayout<'static>>; 1] =
     [Some(wgpu::VertexBufferLayout { step_mode: wgpu::VertexStepMode::Instance, ..VERTICES })];
 
-/// All that tells one pipeline of a program from another.
+/// The state that distinguishes the pipelines of one program.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Key {
+struct PipelineKey {
     vertex: usize,
     fragment: usize,
     format: Format,
     samples: u32,
     has_depth: bool,
-    hidden_side: Option<wgpu::Face>,
+    cull_mode: Option<wgpu::Face>,
     blend: Blend,
     is_points: bool,
-    rows: Rows,
+    rows: RowOrder,
 }
 
-/// What has been built for one program.
-struct Built {
-    /// This also keeps the program's address from being used again.
+/// The shader modules and pipelines of one program.
+struct ProgramPipelines {
+    /// The weak reference also keeps the program's address from being reused.
     program: Weak<Program>,
     modules: Vec<wgpu::ShaderModule>,
-    pipelines: HashMap<Key, Pipeline>,
+    pipelines: HashMap<PipelineKey, FullFramePipeline>,
 }
 
-/// Clones share what is built, so that both sides of a comparison use the same pipelines.
+/// Clones share the cache, so that both sides of a comparison use the same pipelines.
 #[derive(Clone, Default)]
-pub struct Pipelines(Arc<Mutex<HashMap<usize, Built>>>);
+pub struct PipelineCache(Arc<Mutex<HashMap<usize, ProgramPipelines>>>);
 
-impl Pipelines {
-    /// Drops what was built for programs that have been replaced. Says whether there were any.
-    pub fn sweep(&self) -> bool {
+impl PipelineCache {
+    /// Evicts the pipelines of programs that have been dropped, and returns whether there were any.
+    pub fn evict_unused(&self) -> bool {
         let mut by_address = self.lock();
         let count = by_address.len();
         by_address.retain(|_, built| built.program.strong_count() > 0);
@@ -71,14 +71,14 @@ impl Pipelines {
     }
 
     /// The pipeline for one draw of `pass`, into a target of `format`.
-    pub fn get(&self, gpu: &Gpu, pass: &Pass, draw: &Draw, format: Format) -> Result<Pipeline> {
-        let key = Key {
+    pub fn get(&self, gpu: &Gpu, pass: &Pass, draw: &Draw, format: Format) -> Result<FullFramePipeline> {
+        let key = PipelineKey {
             vertex: draw.vertex,
             fragment: draw.fragment,
             format,
             samples: if pass.multisampled { MSAA_SAMPLES } else { 1 },
             has_depth: pass.has_depth(),
-            hidden_side: draw.hidden_side,
+            cull_mode: draw.cull_mode,
             // Not every adapter can blend 32-bit floats.
             blend: if format.is_filterable() { draw.blend } else { Blend::Opaque },
             is_points: draw.is_points,
@@ -98,16 +98,16 @@ impl Pipelines {
             Ok((build(gpu, &modules, draw, key), modules))
         };
         let on_panic =
-            |cause| program.source.error(Fault::in_file(format!("the graphics driver failed on it: {cause}")));
+            |cause| program.source.error(SourceError::in_file(format!("the graphics driver failed on it: {cause}")));
         log::debug!("building a pipeline for the pass `{}`", pass.name);
         let (pipeline, modules) = panics::on_large_stack(|| gpu.checked(work), on_panic)?;
 
-        let new = Built { program: Arc::downgrade(program), modules, pipelines: HashMap::new() };
+        let new = ProgramPipelines { program: Arc::downgrade(program), modules, pipelines: HashMap::new() };
         by_address.entry(address).or_insert(new).pipelines.insert(key, pipeline.clone());
         Ok(pipeline)
     }
 
-    fn lock(&self) -> MutexGuard<'_, HashMap<usize, Built>> {
+    fn lock(&self) -> MutexGuard<'_, HashMap<usize, ProgramPipelines>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
@@ -122,16 +122,16 @@ fn upload(gpu: &Gpu, program: &Program) -> Vec<wgpu::ShaderModule> {
     uploaded
 }
 
-fn build(gpu: &Gpu, modules: &[wgpu::ShaderModule], draw: &Draw, key: Key) -> Pipeline {
+fn build(gpu: &Gpu, modules: &[wgpu::ShaderModule], draw: &Draw, key: PipelineKey) -> FullFramePipeline {
     let vertex = &draw.program.entries[key.vertex];
     let fragment = &draw.program.entries[key.fragment];
     let entries: Vec<_> = draw.bindings.iter().map(|(binding, _)| layout_entry(&draw.program, key, *binding)).collect();
     let (layout, pipeline_layout) = layouts(gpu, &fragment.name, &entries);
 
-    // What is added to the picture hides nothing, and nor do the clear corners of a point's square.
-    let is_see_through = key.blend == Blend::Additive || (key.is_points && key.blend == Blend::Normal);
-    // Turning the rows over also turns the triangles' winding.
-    let front_face = if key.rows == Rows::TopFirst { wgpu::FrontFace::Ccw } else { wgpu::FrontFace::Cw };
+    // Additive geometry must not write depth, and nor must the transparent corners of a point's quad.
+    let skips_depth_write = key.blend == Blend::Additive || (key.is_points && key.blend == Blend::Normal);
+    // Flipping the rows also reverses the winding order.
+    let front_face = if key.rows == RowOrder::TopFirst { wgpu::FrontFace::Ccw } else { wgpu::FrontFace::Cw };
     let buffers: &[_] = match draw.meshes {
         Some(_) if key.is_points => &POINT_BUFFERS,
         Some(_) => &MESH_BUFFERS,
@@ -141,7 +141,7 @@ fn build(gpu: &Gpu, modules: &[wgpu::ShaderModule], draw: &Draw, key: Key) -> Pi
 
     let depth = wgpu::DepthStencilState {
         format: Format::Depth.texture_format(),
-        depth_write_enabled: Some(draw.meshes.is_some() && !is_see_through),
+        depth_write_enabled: Some(draw.meshes.is_some() && !skips_depth_write),
         // The full-frame triangle lies on the far plane, and so fills only the background.
         depth_compare: Some(wgpu::CompareFunction::LessEqual),
         stencil: Default::default(),
@@ -156,7 +156,7 @@ fn build(gpu: &Gpu, modules: &[wgpu::ShaderModule], draw: &Draw, key: Key) -> Pi
             compilation_options: Default::default(),
             buffers,
         },
-        primitive: wgpu::PrimitiveState { cull_mode: key.hidden_side, front_face, ..Default::default() },
+        primitive: wgpu::PrimitiveState { cull_mode: key.cull_mode, front_face, ..Default::default() },
         depth_stencil: key.has_depth.then_some(depth),
         multisample: wgpu::MultisampleState { count: key.samples, ..Default::default() },
         fragment: Some(wgpu::FragmentState {
@@ -168,7 +168,7 @@ fn build(gpu: &Gpu, modules: &[wgpu::ShaderModule], draw: &Draw, key: Key) -> Pi
         multiview_mask: None,
         cache: None,
     });
-    Pipeline { pipeline, layout }
+    FullFramePipeline { pipeline, layout }
 }
 
 fn blend_state(blend: Blend) -> Option<wgpu::BlendState> {
@@ -183,14 +183,14 @@ fn blend_state(blend: Blend) -> Option<wgpu::BlendState> {
     }
 }
 
-fn layout_entry(program: &Program, key: Key, binding: usize) -> wgpu::BindGroupLayoutEntry {
+fn layout_entry(program: &Program, key: PipelineKey, binding: usize) -> wgpu::BindGroupLayoutEntry {
     let vertex = &program.entries[key.vertex];
     let fragment = &program.entries[key.fragment];
     let mut visibility = wgpu::ShaderStages::NONE;
-    visibility.set(wgpu::ShaderStages::VERTEX, vertex.uses.contains(&binding));
-    visibility.set(wgpu::ShaderStages::FRAGMENT, fragment.uses.contains(&binding));
+    visibility.set(wgpu::ShaderStages::VERTEX, vertex.used_bindings.contains(&binding));
+    visibility.set(wgpu::ShaderStages::FRAGMENT, fragment.used_bindings.contains(&binding));
     // A texture that is only loaded from need not be filterable, so it may hold 32-bit floats on any adapter.
-    let filterable = vertex.samples.contains(&binding) || fragment.samples.contains(&binding);
+    let filterable = vertex.sampled_textures.contains(&binding) || fragment.sampled_textures.contains(&binding);
 
     let ty = match &program.resources[binding].kind {
         ResourceKind::Uniform { size, .. } => wgpu::BindingType::Buffer {
@@ -201,9 +201,9 @@ fn layout_entry(program: &Program, key: Key, binding: usize) -> wgpu::BindGroupL
         ResourceKind::Texture(form) => wgpu::BindingType::Texture {
             sample_type: wgpu::TextureSampleType::Float { filterable },
             view_dimension: match form {
-                Form::Flat => wgpu::TextureViewDimension::D2,
-                Form::Cube => wgpu::TextureViewDimension::Cube,
-                Form::Volume => wgpu::TextureViewDimension::D3,
+                Dimension::Flat => wgpu::TextureViewDimension::D2,
+                Dimension::Cube => wgpu::TextureViewDimension::Cube,
+                Dimension::Volume => wgpu::TextureViewDimension::D3,
             },
             multisampled: false,
         },

@@ -5,106 +5,107 @@ use std::sync::Arc;
 
 use glam::{UVec2, Vec3};
 
-use super::{Display, Format, Identity, Mesh, Rows, Storage};
-use crate::assets::live::{Live, LiveTexture};
-use crate::assets::{Picture, StandIn, Video};
-use crate::document::{Place, Slider, qualified};
-use crate::params::Value;
-use crate::shader::{Form, Program, Sampling};
-use crate::wgsl;
+use super::{ByAddress, Format, Mesh, RowOrder, StorageOptions, ViewMode};
+use crate::assets::live::Live;
+use crate::assets::live_texture::LiveTexture;
+use crate::assets::{Image, Placeholder, Video};
+use crate::base::params::Value;
+use crate::compiler::shader::{Dimension, Program, SamplerDesc};
+use crate::compiler::wgsl;
+use crate::document::{Slider, TextPosition, qualified};
 
 pub const MAX_PASSES: usize = 128;
 
-/// Where each moving slider has got to, or else why it stands still.
-pub type MovingValues = BTreeMap<Slider, Result<Value, String>>;
+/// The current value of each animated slider, or the reason why it cannot be animated.
+pub type AnimatedValues = BTreeMap<Slider, Result<Value, String>>;
 
-/// Two equal plans draw the same picture.
+/// Two equal plans draw the same image.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Plan {
     pub passes: Vec<Pass>,
-    pub traits: Traits,
-    pub moving: MovingValues,
+    pub info: SceneInfo,
+    pub animated_values: AnimatedValues,
 }
 
-/// What the viewer has to know of a picture.
+/// What the viewer needs to know about a scene's image.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Traits {
-    /// The picture depends on the scene's time.
-    pub moves: bool,
-    pub pointer_use: PointerUse,
+pub struct SceneInfo {
+    /// Whether the image depends on the scene's time.
+    pub is_time_dependent: bool,
+    pub pointer_mode: PointerMode,
     pub reads_keys: bool,
-    pub hears_sound: bool,
+    pub reads_sound: bool,
     pub has_video: bool,
-    /// A flat scene has no camera.
-    pub camera: Option<CameraFreedom>,
+    /// A 2D scene has no camera.
+    pub camera: Option<CameraControls>,
 }
 
-/// How a scene that is no simulation takes the pointer. In a simulation the pointer always draws strokes.
+/// How a scene uses the pointer. A simulation ignores this, and always receives strokes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub enum PointerUse {
+pub enum PointerMode {
     #[default]
     Unused,
-    /// The scene follows the pointer only while that hovers over it.
-    Passing,
-    /// The scene follows the hovering pointer, and then keeps the place where it left.
-    Resting,
-    /// The scene follows the pointer while its button is down, and then keeps the place of the release.
-    Pressed,
+    /// The scene reads the pointer only while it hovers over the image.
+    Hover,
+    /// The scene reads the hovering pointer, and keeps its last position after it leaves.
+    HoverAndHold,
+    /// The scene reads the pointer while its button is down, and keeps the position of the release.
+    Drag,
 }
 
 /// What the viewer needs to know to move a scene's camera.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct CameraFreedom {
+pub struct CameraControls {
     pub right: Vec3,
     pub up: Vec3,
     /// An orbit's pitch has an effect only between these two.
-    pub least_pitch: f32,
-    pub most_pitch: f32,
+    pub min_pitch: f32,
+    pub max_pitch: f32,
 }
 
 /// The draws that write one target.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Pass {
     pub name: String,
-    pub purpose: String,
-    pub display: Display,
+    pub description: String,
+    pub view_mode: ViewMode,
     pub size: UVec2,
     pub format: Format,
-    pub storage: Storage,
+    pub storage: StorageOptions,
     pub multisampled: bool,
-    /// What the target holds before the draws. Without a colour, a simulation's target keeps what it held.
+    /// The clear colour. Without one, a simulation's target keeps its contents.
     pub clear: Option<[f32; 4]>,
     pub draws: Vec<Draw>,
-    /// No other pixel than this one is drawn. It counts in the target's own rows.
-    pub only_pixel: Option<UVec2>,
-    /// The pass shows a traced value, which has this many components.
+    /// If set, only this pixel is drawn. It is in the target's own row order.
+    pub scissor_pixel: Option<UVec2>,
+    /// If the pass shows a traced value, the number of its components.
     pub value_width: Option<usize>,
 }
 
 /// One pipeline, run over the whole target or over meshes.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Draw {
-    pub program: Identity<Program>,
+    pub program: ByAddress<Program>,
     /// The index of the vertex function among the program's entry points.
     pub vertex: usize,
     /// The index of the fragment function among the program's entry points.
     pub fragment: usize,
-    /// Each binding's number and what is bound there, in the order of the numbers.
-    pub bindings: Vec<(usize, Bound)>,
+    /// Each binding number with its resource, sorted by number.
+    pub bindings: Vec<(usize, Binding)>,
     /// A draw without meshes covers the frame.
     pub meshes: Option<Vec<Mesh>>,
-    /// The side of the triangles that is never seen, and so is culled.
-    pub hidden_side: Option<wgpu::Face>,
+    /// The faces to cull, if any.
+    pub cull_mode: Option<wgpu::Face>,
     pub blend: Blend,
-    /// Each vertex of the meshes is drawn as a square, by a vertex function that runs once for each of its six corners.
+    /// Whether each vertex is drawn as a quad, by running the vertex function for each of its six corners.
     pub is_points: bool,
 }
 
-/// How a draw's colour meets what the target holds.
+/// How a draw's colour is blended with the target.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Blend {
     Opaque,
-    /// The two are mixed by the colour's alpha.
+    /// Alpha blending.
     Normal,
     /// The colour is multiplied by its alpha, and added.
     Additive,
@@ -123,44 +124,44 @@ impl Blend {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum Bound {
+pub enum Binding {
     Uniform(Vec<u32>),
-    Texture(Origin),
+    Texture(TextureSource),
     /// Each mesh binds its own material's texture here.
     MaterialTexture {
         is_emission: bool,
     },
-    Sampler(Sampling),
+    Sampler(SamplerDesc),
     /// The buffer that traced programs write into.
     Log,
 }
 
 /// Where a texture's contents come from.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Origin {
+pub enum TextureSource {
     /// An earlier pass of this plan, or else of the latest simulation step.
     Pass(String),
-    /// A simulation pass as the step before left it.
+    /// A simulation pass, as the previous step left it.
     Previous(String),
-    /// The picture of the layers before this one. The number tells one drawing of it from the next.
+    /// The image of the layers below. The number is its serial, which changes each time that it is drawn.
     Below(u64),
-    Picture(Identity<Picture>, Rows),
+    Image(ByAddress<Image>, RowOrder),
     /// The frame with this index.
-    Video(Identity<Video>, usize, Rows),
+    Video(ByAddress<Video>, usize, RowOrder),
     Live(Live, Arc<LiveTexture>),
-    /// A clear texture of this size.
+    /// A zero-filled texture of this size.
     Zeros(UVec2),
 }
 
-/// A handle to something that a pass can read.
+/// A handle to a texture that a pass can read.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Image {
-    pub origin: Origin,
+pub struct TextureRef {
+    pub source: TextureSource,
     pub size: UVec2,
 }
 
 impl Plan {
-    /// Drops the passes that nothing needs. The last pass is needed, and so is each that `is_kept` names.
+    /// Removes the passes that nothing reads. The last pass stays, and so does each that `is_kept` accepts.
     pub fn cull(&mut self, is_kept: impl Fn(&str) -> bool) {
         let passes: Vec<&Pass> = self.passes.iter().collect();
         let is_needed = needed_passes(&passes, is_kept);
@@ -173,7 +174,7 @@ impl Plan {
     }
 }
 
-/// Says of each pass whether it is the last, or is kept, or leads to one of those in this frame or a later one.
+/// For each pass, whether it is the last, is kept, or is read by one of those in this frame or a later one.
 pub fn needed_passes(passes: &[&Pass], is_kept: impl Fn(&str) -> bool) -> Vec<bool> {
     let mut is_needed = vec![false; passes.len()];
     let mut to_visit = Vec::new();
@@ -189,8 +190,8 @@ pub fn needed_passes(passes: &[&Pass], is_kept: impl Fn(&str) -> bool) -> Vec<bo
             continue;
         }
         is_needed[reader] = true;
-        for origin in passes[reader].origins() {
-            if let Origin::Pass(name) | Origin::Previous(name) = origin {
+        for source in passes[reader].texture_sources() {
+            if let TextureSource::Pass(name) | TextureSource::Previous(name) = source {
                 to_visit.extend(passes.iter().position(|pass| pass.name == *name));
             }
         }
@@ -198,14 +199,14 @@ pub fn needed_passes(passes: &[&Pass], is_kept: impl Fn(&str) -> bool) -> Vec<bo
     is_needed
 }
 
-impl Traits {
-    /// The traits of a picture that has `later` laid over this one.
-    pub fn with(self, later: Self) -> Self {
+impl SceneInfo {
+    /// The info of a stack that has the layer `later` on top of this one.
+    pub fn combined_with(self, later: Self) -> Self {
         Self {
-            moves: self.moves || later.moves,
-            pointer_use: self.pointer_use.max(later.pointer_use),
+            is_time_dependent: self.is_time_dependent || later.is_time_dependent,
+            pointer_mode: self.pointer_mode.max(later.pointer_mode),
             reads_keys: self.reads_keys || later.reads_keys,
-            hears_sound: self.hears_sound || later.hears_sound,
+            reads_sound: self.reads_sound || later.reads_sound,
             has_video: self.has_video || later.has_video,
             camera: later.camera.or(self.camera),
         }
@@ -214,68 +215,75 @@ impl Traits {
 
 impl Draw {
     pub fn may_read_mips(&self) -> bool {
-        self.bindings.iter().any(|(_, bound)| matches!(bound, Bound::Sampler(sampling) if sampling.filter.uses_mips()))
+        self.bindings
+            .iter()
+            .any(|(_, binding)| matches!(binding, Binding::Sampler(sampling) if sampling.filter.uses_mips()))
     }
 }
 
 impl Pass {
-    /// This pass with the names that the whole stack uses. `below` is the last pass of the layer before.
+    /// This pass with its names qualified for the whole stack. `below` is the last pass of the previous layer.
     pub fn qualified(&self, layer_index: usize, below: Option<&str>) -> Self {
         let mut pass = Self { name: qualified(layer_index, &self.name), ..self.clone() };
-        for (_, bound) in pass.draws.iter_mut().flat_map(|draw| &mut draw.bindings) {
-            let Bound::Texture(origin) = bound else { continue };
-            match origin {
-                Origin::Pass(name) | Origin::Previous(name) => *name = qualified(layer_index, name),
-                Origin::Below(_) => *origin = Origin::Pass(below.unwrap_or_default().into()),
-                Origin::Picture(..) | Origin::Video(..) | Origin::Live(..) | Origin::Zeros(_) => {}
+        for (_, binding) in pass.draws.iter_mut().flat_map(|draw| &mut draw.bindings) {
+            let Binding::Texture(source) = binding else { continue };
+            match source {
+                TextureSource::Pass(name) | TextureSource::Previous(name) => *name = qualified(layer_index, name),
+                TextureSource::Below(_) => *source = TextureSource::Pass(below.unwrap_or_default().into()),
+                TextureSource::Image(..)
+                | TextureSource::Video(..)
+                | TextureSource::Live(..)
+                | TextureSource::Zeros(_) => {}
             }
         }
         pass
     }
 
-    /// The origin of every texture that the pass reads.
-    pub fn origins(&self) -> impl Iterator<Item = &Origin> {
+    /// The source of every texture that the pass reads.
+    pub fn texture_sources(&self) -> impl Iterator<Item = &TextureSource> {
         let bindings = self.draws.iter().flat_map(|draw| &draw.bindings);
-        bindings.filter_map(|(_, bound)| match bound {
-            Bound::Texture(origin) => Some(origin),
+        bindings.filter_map(|(_, binding)| match binding {
+            Binding::Texture(source) => Some(source),
             _ => None,
         })
     }
 
     /// Whether this pass reads what the pass `name` wrote in the same frame or step.
     pub fn reads(&self, name: &str) -> bool {
-        self.origins().any(|origin| matches!(origin, Origin::Pass(read) if read == name))
+        self.texture_sources().any(|source| matches!(source, TextureSource::Pass(read) if read == name))
     }
 
     /// Whether this pass reads what the pass `name` wrote one step ago.
     pub fn reads_previous(&self, name: &str) -> bool {
-        self.origins().any(|origin| matches!(origin, Origin::Previous(read) if read == name))
+        self.texture_sources().any(|source| matches!(source, TextureSource::Previous(read) if read == name))
     }
 
     /// Where the author's code for the pass starts.
-    pub fn place(&self) -> Option<Place> {
+    pub fn source_position(&self) -> Option<TextPosition> {
         let draw = self.draws.last()?;
-        draw.program.source.place_of(draw.program.entries[draw.fragment].offset?)
+        draw.program.source.position_of(draw.program.entries[draw.fragment].offset?)
     }
 
-    /// How many of the target's channels mean anything.
+    /// How many of the target's channels are meaningful.
     pub fn channels(&self) -> usize {
         self.value_width.unwrap_or(self.format.channels())
     }
 
-    /// Whether the pass holds numbers that have no natural range, as colours have.
+    /// Whether the pass holds data with no natural range, unlike colours.
     pub fn needs_range(&self) -> bool {
-        self.value_width.is_some() || !self.display.is_color()
+        self.value_width.is_some() || !self.view_mode.is_color()
     }
 
-    /// Whether the engine has added the pass, to turn, stretch or mix a picture.
-    pub fn is_engines(&self) -> bool {
-        let plumbing = wgsl::plumbing();
-        self.draws.iter().all(|draw| plumbing.as_ref().is_ok_and(|plumbing| Arc::ptr_eq(plumbing, &draw.program.0)))
+    /// Whether the engine added the pass, to flip, stretch or mix an image.
+    pub fn is_internal(&self) -> bool {
+        let engine_passes = wgsl::engine_passes();
+        self.draws
+            .iter()
+            .all(|draw| engine_passes.as_ref().is_ok_and(|engine_passes| Arc::ptr_eq(engine_passes, &draw.program.0)))
     }
 
     pub fn writes_log(&self) -> bool {
-        self.draws.iter().flat_map(|draw| &draw.bindings).any(|(_, bound)| *bound == Bound::Log)
+        self.draws.iter().flat_map(|draw| &draw.bindings).any(|(_, binding)| *binding == Binding::Log)
     }
 
     pub fn blends(&self) -> bool {
@@ -287,33 +295,33 @@ impl Pass {
     }
 }
 
-impl Image {
+impl TextureRef {
     pub fn zeros(size: UVec2) -> Self {
-        Self { origin: Origin::Zeros(size), size }
+        Self { source: TextureSource::Zeros(size), size }
     }
 
-    pub fn of_picture(picture: Arc<Picture>, rows: Rows) -> Self {
-        Self { size: picture.layer_size(), origin: Origin::Picture(Identity(picture), rows) }
+    pub fn of_image(image: Arc<Image>, rows: RowOrder) -> Self {
+        Self { size: image.layer_size(), source: TextureSource::Image(ByAddress(image), rows) }
     }
 
-    /// The width, height and depth that a shader is told.
+    /// The width, height and depth that are reported to a shader.
     pub fn extent(&self) -> [f32; 3] {
         let mut depth = 1;
-        if let Origin::Picture(picture, _) = &self.origin {
-            // Black stands in for a channel that has nothing bound, and hosts give such a channel no size.
-            if StandIn::Black.picture().is_ok_and(|black| Arc::ptr_eq(&black, &picture.0)) {
+        if let TextureSource::Image(image, _) = &self.source {
+            // Black is the placeholder for an unbound channel, and hosts report a size of zero for those.
+            if Placeholder::Black.image().is_ok_and(|black| Arc::ptr_eq(&black, &image.0)) {
                 return [0.0; 3];
             }
-            if picture.form == Form::Volume {
-                depth = picture.layers;
+            if image.dimension == Dimension::Volume {
+                depth = image.layers;
             }
         }
         self.size.extend(depth).as_vec3().into()
     }
 }
 
-impl From<Arc<Picture>> for Image {
-    fn from(picture: Arc<Picture>) -> Self {
-        Self::of_picture(picture, Rows::TopFirst)
+impl From<Arc<Image>> for TextureRef {
+    fn from(image: Arc<Image>) -> Self {
+        Self::of_image(image, RowOrder::TopFirst)
     }
 }

@@ -1,14 +1,14 @@
-//! Reading a target back, either waiting for it or asking again later.
+//! Reads a target back to the CPU, by blocking or by polling.
 
 use std::sync::{Arc, OnceLock};
 
 use glam::UVec2;
 use half::f16;
 
-use super::{Format, Gpu, Rows, Target, memory};
-use crate::error::{Error, Result};
-use crate::math::color;
-use crate::system::files::MIB;
+use super::{Format, Gpu, RowOrder, Target, memory};
+use crate::base::error::{Error, Result};
+use crate::base::math::color;
+use crate::base::system::files::MIB;
 
 /// A large target is copied in bands of this size, since one buffer has a size limit.
 const BAND_BYTES: u32 = 64 * MIB as u32;
@@ -22,12 +22,12 @@ pub struct Pixels {
 }
 
 impl Pixels {
-    /// Each texel as RGBA. A single channel is spread to grey. A missing blue is 0, and a missing alpha is 1.
+    /// Each texel as RGBA. A single channel is replicated to grey. A missing blue is 0, and a missing alpha is 1.
     pub fn floats(&self) -> impl ExactSizeIterator<Item = [f32; 4]> {
         self.bytes.chunks_exact(self.format.texel_bytes()).map(|texel| decode_texel(texel, self.format))
     }
 
-    /// The opaque picture, with each value v stored as round(255 · clamp(v, 0, 1)).
+    /// The opaque image, with each value v stored as round(255 · clamp(v, 0, 1)).
     pub fn into_image(self) -> image::RgbImage {
         let mut bytes = vec![0; 3 * self.floats().len()];
         let pixels = bytes.as_chunks_mut::<3>().0;
@@ -56,13 +56,13 @@ fn decode_texel(texel: &[u8], format: Format) -> [f32; 4] {
     if format.channels() == 1 { [rgba[0], rgba[0], rgba[0], 1.0] } else { rgba }
 }
 
-/// A buffer on its way to the CPU.
-pub struct Mapping {
+/// A buffer whose `map_async` may not have completed yet.
+pub struct PendingMap {
     buffer: wgpu::Buffer,
     outcome: Arc<OnceLock<Result<(), wgpu::BufferAsyncError>>>,
 }
 
-impl Mapping {
+impl PendingMap {
     /// Call this after submitting the copy into `buffer`.
     pub fn start(buffer: wgpu::Buffer) -> Self {
         let outcome = Arc::new(OnceLock::new());
@@ -73,50 +73,50 @@ impl Mapping {
         Self { buffer, outcome }
     }
 
-    pub fn has_arrived(&self) -> bool {
+    pub fn is_ready(&self) -> bool {
         self.outcome.get().is_some()
     }
 
     pub fn read<T>(&self, read: impl FnOnce(&[u8]) -> T) -> Result<T> {
-        self.outcome.wait().as_ref().map_err(reading_failed)?;
-        let value = read(&self.buffer.get_mapped_range(..).map_err(reading_failed)?);
+        self.outcome.wait().as_ref().map_err(readback_error)?;
+        let value = read(&self.buffer.get_mapped_range(..).map_err(readback_error)?);
         self.buffer.unmap();
         Ok(value)
     }
 }
 
-fn reading_failed(cause: impl std::fmt::Display) -> Error {
+fn readback_error(cause: impl std::fmt::Display) -> Error {
     Error::Failed(format!("reading from the graphics device failed: {cause}"))
 }
 
-/// Texels on their way to the CPU.
+/// A readback in progress.
 pub struct Readback {
     gpu: Gpu,
     size: UVec2,
     format: Format,
-    rows: Rows,
-    bands: Vec<Mapping>,
+    rows: RowOrder,
+    bands: Vec<PendingMap>,
 }
 
 impl Readback {
     pub fn whole(gpu: &Gpu, target: &Target) -> Result<Self> {
-        // The texels will be held three times: in the buffers, as pixels, and as the picture made from those.
-        memory::ensure_room(3 * target.shape.bytes())?;
-        gpu.checked(|| Ok(Self::start(gpu, target, UVec2::ZERO, target.shape.size)))
+        // The texels will be held three times: in the buffers, as pixels, and as the image made from those.
+        memory::ensure_available(3 * target.desc.bytes())?;
+        gpu.checked(|| Ok(Self::start(gpu, target, UVec2::ZERO, target.desc.size)))
     }
 
-    /// Reads one texel. `place` counts from the top left, whichever way the target's rows run.
-    pub fn texel(gpu: &Gpu, target: &Target, place: UVec2) -> Result<Self> {
-        let last = target.shape.size - 1;
-        let mut place = place.min(last);
-        if target.shape.storage.rows == Rows::BottomFirst {
-            place.y = last.y - place.y;
+    /// Reads one texel. `position` counts from the top left, whatever the target's row order.
+    pub fn texel(gpu: &Gpu, target: &Target, position: UVec2) -> Result<Self> {
+        let last = target.desc.size - 1;
+        let mut position = position.min(last);
+        if target.desc.storage.rows == RowOrder::BottomFirst {
+            position.y = last.y - position.y;
         }
-        gpu.checked(|| Ok(Self::start(gpu, target, place, UVec2::ONE)))
+        gpu.checked(|| Ok(Self::start(gpu, target, position, UVec2::ONE)))
     }
 
     fn start(gpu: &Gpu, target: &Target, corner: UVec2, size: UVec2) -> Self {
-        let format = target.shape.format;
+        let format = target.desc.format;
         let stride = padded_row_bytes(size, format) as u32;
         let band_rows = (BAND_BYTES / stride).max(1);
 
@@ -137,18 +137,18 @@ impl Readback {
         gpu.count(|counts| counts.readbacks += 1);
         gpu.submit(commands);
 
-        let bands = buffers.into_iter().map(Mapping::start).collect();
-        Self { gpu: gpu.clone(), size, format, rows: target.shape.storage.rows, bands }
+        let bands = buffers.into_iter().map(PendingMap::start).collect();
+        Self { gpu: gpu.clone(), size, format, rows: target.desc.storage.rows, bands }
     }
 
     /// Whether [`Self::wait`] would return at once.
-    pub fn has_arrived(&self) -> bool {
+    pub fn is_ready(&self) -> bool {
         self.gpu.poll();
-        self.bands.iter().all(Mapping::has_arrived)
+        self.bands.iter().all(PendingMap::is_ready)
     }
 
     pub fn wait(self) -> Result<Pixels> {
-        self.gpu.wait_until(|| self.has_arrived())?;
+        self.gpu.wait_until(|| self.is_ready())?;
         self.gpu.checked(|| self.collect())
     }
 
@@ -156,7 +156,7 @@ impl Readback {
         let row_bytes = self.size.x as usize * self.format.texel_bytes();
         let mut bytes = Vec::new();
         if bytes.try_reserve_exact(row_bytes * self.size.y as usize).is_err() {
-            return Err(Error::Failed("not enough memory for the picture; try a smaller size".into()));
+            return Err(Error::Failed("not enough memory for the image; try a smaller size".into()));
         }
         for band in &self.bands {
             band.read(|padded| {
@@ -165,7 +165,7 @@ impl Readback {
                 }
             })?;
         }
-        if self.rows == Rows::BottomFirst {
+        if self.rows == RowOrder::BottomFirst {
             flip_rows(&mut bytes, row_bytes);
         }
         Ok(Pixels { size: self.size, format: self.format, bytes })

@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::{Assets, Job, Pass, Planner};
-use crate::document::{Document, LayerId, Look, SceneId, SceneSource};
-use crate::error::Result;
-use crate::shader::{Feed, Reads, ResourceKind, Shader};
+use super::{Assets, Pass, Planner, RenderJob};
+use crate::base::error::Result;
+use crate::compiler::shader::{ReadLog, ResourceKind, Shader, UniformSource};
+use crate::document::{Composition, Document, LayerId, SceneId, SceneSource};
 
 /// Adds a scene's passes to a plan.
 pub type Script = Arc<dyn Fn(&mut Planner<'_>) -> Result<()> + Send + Sync>;
@@ -19,44 +19,44 @@ pub struct Scene {
     pub id: SceneId,
     pub name: String,
     pub shader: Arc<Shader>,
-    /// The passes of one fixed step, if the scene is a simulation.
+    /// Plans one fixed step, if the scene is a simulation.
     pub simulate: Option<Script>,
-    /// The passes that make the picture. The last one is the picture.
+    /// Plans the passes of a frame. The last one is the final image.
     pub compose: Script,
-    /// The pass that draws a block of sound, if the scene has a `mainSound`.
+    /// Plans the pass that renders a block of audio, if the scene has a `mainSound`.
     pub synthesise: Option<Script>,
-    /// The files that the scene was made from.
-    pub reads: Arc<Reads>,
-    pub lineage: Arc<Lineage>,
+    /// The files that the scene was compiled from.
+    pub reads: Arc<ReadLog>,
+    pub state_id: Arc<StateId>,
 }
 
-/// Versions of a scene that share one of these also share their simulation, which goes on from one to the next.
+/// The identity of a simulation's state. Versions of a scene that share one continue the same simulation.
 #[derive(Default)]
-pub struct Lineage;
+pub struct StateId;
 
 impl Scene {
     /// A document that shows only this scene, with no setting changed.
     pub fn document(&self) -> Document {
-        Document::new(Look::new(SceneSource::new(self.id.clone())))
+        Document::new(Composition::new(SceneSource::new(self.id.clone())))
     }
 
     /// This scene as the only layer of [`Self::document`].
-    pub fn alone(&self) -> Scenes {
+    pub fn as_only_layer(&self) -> Scenes {
         Scenes::from([(LayerId::FIRST, self.clone())])
     }
 
     /// The passes of the scene's first frame.
     pub fn passes(&self) -> Result<Vec<Pass>> {
-        Job::new(&self.alone(), &self.document(), &Assets::new()).passes()
+        RenderJob::new(&self.as_only_layer(), &self.document(), &Assets::new()).passes()
     }
 
-    /// Whether any of the scene's uniforms has such a feed.
-    pub fn is_fed(&self, is_such: impl Fn(&Feed) -> bool) -> bool {
+    /// Whether the source of any of the scene's uniforms satisfies `matches`.
+    pub fn has_uniform(&self, matches: impl Fn(&UniformSource) -> bool) -> bool {
         let passes = self.passes().unwrap_or_default();
         for draw in passes.iter().flat_map(|pass| &pass.draws) {
             for resource in &draw.program.resources {
                 if let ResourceKind::Uniform { fields, .. } = &resource.kind
-                    && fields.iter().any(|field| is_such(field.feed.usual()))
+                    && fields.iter().any(|field| matches(field.source.without_override()))
                 {
                     return true;
                 }
@@ -69,13 +69,13 @@ impl Scene {
         self.simulate.is_some()
     }
 
-    /// Whether any of the scene's text comes from outside the program. Nothing bounds the cost of such a scene.
-    pub fn has_foreign_code(&self) -> bool {
+    /// Whether any of the scene's text comes from outside the binary. Such a scene may be arbitrarily slow.
+    pub fn has_user_code(&self) -> bool {
         !self.reads.contents.is_empty()
     }
 }
 
-/// Two scenes are equal if they are the very same compilation.
+/// Scenes compare by pointer, so two compiles of one text are different.
 impl PartialEq for Scene {
     fn eq(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.shader, &other.shader)

@@ -1,24 +1,24 @@
-//! What a document's shaders hear, and what a listener does.
+//! Chooses the sound that a document's shaders analyse, and the sound that is played.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::{Identity, Job, Scene, SceneLayer};
+use super::{ByAddress, RenderJob, Scene, SceneLayer};
 use crate::assets::Asset;
 use crate::assets::sound::Sound;
 use crate::assets::video::Video;
-use crate::document::{Address, Layer, SoundChoice};
-use crate::shader::Fallback;
+use crate::compiler::shader::Fallback;
+use crate::document::{InputId, Layer, SoundChoice};
 
 /// What the window plays, and what an MP4 carries.
 #[derive(Clone, PartialEq)]
 pub enum Soundtrack {
-    File(Identity<Sound>),
-    Video(Identity<Video>),
+    File(ByAddress<Sound>),
+    Video(ByAddress<Video>),
     Shader(Box<SoundShader>),
 }
 
-/// A layer that has a `mainSound`, with all that decides how that sounds.
+/// A layer that has a `mainSound`, with the settings that affect its output.
 #[derive(Clone, PartialEq)]
 pub struct SoundShader {
     pub layer: Layer,
@@ -26,18 +26,18 @@ pub struct SoundShader {
     pub assets: Vec<(String, Asset)>,
 }
 
-impl<'a> Job<'a> {
-    /// What every sound input hears. A file that has not loaded is silent.
+impl<'a> RenderJob<'a> {
+    /// The sound that every sound input analyses. A file that has not loaded is silent.
     pub fn sound(&self) -> &'a Arc<Sound> {
-        match &self.document.look.sound {
-            SoundChoice::Usual => {
+        match &self.document.composition.sound {
+            SoundChoice::Default => {
                 let named = self.layers().into_iter().find_map(|layer| layer.scene.shader.sound.as_ref());
                 named.unwrap_or(Sound::beat())
             }
             SoundChoice::None => Sound::silence(),
             SoundChoice::Beat => Sound::beat(),
             SoundChoice::Microphone => Sound::microphone(),
-            SoundChoice::File(_) => match self.assets.get(&Address::sound()) {
+            SoundChoice::File(_) => match self.assets.get(&InputId::Sound) {
                 Some(Asset::Sound(sound)) => sound,
                 _ => Sound::silence(),
             },
@@ -48,10 +48,10 @@ impl<'a> Job<'a> {
     pub fn soundtrack(&self) -> Option<Soundtrack> {
         let sound = self.sound();
         if sound.path().is_some() {
-            return Some(Soundtrack::File(Identity(sound.clone())));
+            return Some(Soundtrack::File(ByAddress(sound.clone())));
         }
         match self.videos().into_iter().find(|video| video.file_with_sound().is_some()) {
-            Some(video) => Some(Soundtrack::Video(Identity(video.clone()))),
+            Some(video) => Some(Soundtrack::Video(ByAddress(video.clone()))),
             None => self.sound_shader().map(|shader| Soundtrack::Shader(Box::new(shader))),
         }
     }
@@ -70,28 +70,32 @@ impl<'a> Job<'a> {
     pub fn sound_shader(&self) -> Option<SoundShader> {
         let SceneLayer { index, id, scene } = self.layer_with_main_sound()?;
         let mut assets = Vec::new();
-        for (address, asset) in self.assets.iter().filter(|(address, _)| address.layer == id) {
-            assets.push((address.name.clone(), asset.clone()));
+        for (input_id, asset) in self.assets {
+            if let InputId::Layer(address) = input_id
+                && address.layer == id
+            {
+                assets.push((address.name.clone(), asset.clone()));
+            }
         }
-        // A block of sound is drawn at once, so no slider can move within it.
-        let layer = Layer { animations: BTreeMap::new(), ..self.document.look.layers[index].clone() };
+        // A block of audio is rendered in one draw, so no slider can be animated within it.
+        let layer = Layer { animations: BTreeMap::new(), ..self.document.composition.layers[index].clone() };
         Some(SoundShader { layer, scene: scene.clone(), assets })
     }
 
     /// The videos that play: first those that the user gave, and then those that the shaders name.
     pub fn videos(&self) -> Vec<&'a Arc<Video>> {
         let mut playing = self.all_videos();
-        playing.retain(|video| !self.document.look.is_still && !video.is_stand_in());
+        playing.retain(|video| !self.document.composition.is_still && !video.is_placeholder());
         playing
     }
 
-    /// As `videos`, with the stand-ins and those that are held still.
+    /// Like `videos`, but includes placeholders and paused videos.
     pub fn all_videos(&self) -> Vec<&'a Arc<Video>> {
         let mut given = Vec::new();
         let mut named = Vec::new();
         for layer in self.layers() {
             for input in &layer.scene.shader.inputs {
-                match (self.assets.get(&Address::new(layer.id, &input.name)), &input.fallback) {
+                match (self.assets.get(&InputId::of_layer(layer.id, &input.name)), &input.fallback) {
                     (Some(Asset::Video { video, .. }), _) => given.push(video),
                     (None, Some(Fallback::Own(Asset::Video { video, .. }))) => named.push(video),
                     _ => {}

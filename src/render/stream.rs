@@ -1,20 +1,20 @@
-//! Per-frame data on its way to the GPU.
+//! A growable GPU buffer for per-frame data.
 
 use super::Gpu;
 
-/// A buffer that is written afresh for each plan, and only ever grows.
-pub struct Stream {
+/// A buffer that is rewritten for each plan, and never shrinks.
+pub struct StreamBuffer {
     pub buffer: wgpu::Buffer,
     bytes: Vec<u8>,
 }
 
-impl Stream {
-    const FIRST_SIZE: u64 = 64 * 1024;
+impl StreamBuffer {
+    const INITIAL_SIZE: u64 = 64 * 1024;
     /// Every adapter's alignment for a uniform's offset divides this.
     const ALIGNMENT: usize = 256;
 
     pub fn new(gpu: &Gpu, usage: wgpu::BufferUsages) -> Self {
-        Self { buffer: gpu.buffer("per-frame data", Self::FIRST_SIZE, usage), bytes: Vec::new() }
+        Self { buffer: gpu.buffer("per-frame data", Self::INITIAL_SIZE, usage), bytes: Vec::new() }
     }
 
     /// Adds a block to the next upload, and returns the offset that it will have.
@@ -25,10 +25,10 @@ impl Stream {
         offset
     }
 
-    /// Uploads the blocks that were pushed. Says whether the buffer had to be replaced by a larger one.
+    /// Uploads the blocks that were pushed, and returns whether the buffer had to be reallocated.
     pub fn upload(&mut self, gpu: &Gpu) -> bool {
-        let is_outgrown = self.bytes.len() as u64 > self.buffer.size();
-        if is_outgrown {
+        let must_grow = self.bytes.len() as u64 > self.buffer.size();
+        if must_grow {
             let size = self.bytes.len().next_power_of_two() as u64;
             self.buffer = gpu.buffer("per-frame data", size, self.buffer.usage());
         }
@@ -36,6 +36,6 @@ impl Stream {
             gpu.queue.write_buffer(&self.buffer, 0, &self.bytes);
         }
         self.bytes.clear();
-        is_outgrown
+        must_grow
     }
 }

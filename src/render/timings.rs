@@ -4,11 +4,11 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::readback::Mapping;
+use super::readback::PendingMap;
 use super::{Gpu, MAX_PASSES};
 use crate::document::MAX_LAYERS;
 
-/// Each layer may have a simulation step and a picture, and each pass has a start and an end.
+/// Each layer may have a simulation step and an image, and each pass has a start and an end.
 const MAX_QUERIES: u32 = (4 * MAX_PASSES * MAX_LAYERS) as u32;
 /// A time is the median of this many frames.
 pub const FRAMES_IN_MEDIAN: usize = 5;
@@ -47,25 +47,25 @@ impl Timings {
     }
 }
 
-/// A timed frame on its way back. The frames that are drawn meanwhile are not timed.
+/// The state of the frame whose timestamps are being read back. Frames that are drawn meanwhile are not timed.
 enum InFlight {
-    /// The flag says that the frame is done. Metal gives zeros if the queries are resolved before that.
+    /// The flag is set when the frame is done. Metal gives zeros if the queries are resolved before that.
     Drawing(Arc<AtomicBool>),
-    Reading(Mapping),
+    Reading(PendingMap),
 }
 
-pub struct Timer {
+pub struct GpuTimer {
     queries: wgpu::QuerySet,
     resolved: wgpu::Buffer,
     readable: wgpu::Buffer,
     /// The passes of the frame that is being timed.
     names: Vec<String>,
     in_flight: Option<InFlight>,
-    /// How many pipelines and textures had been made by the end of the last frame.
-    objects_made: usize,
+    /// How many pipelines and textures had been created by the end of the last frame.
+    objects_created: usize,
 }
 
-impl Timer {
+impl GpuTimer {
     pub fn new(gpu: &Gpu) -> Self {
         let descriptor =
             wgpu::QuerySetDescriptor { label: Some("timestamps"), ty: wgpu::QueryType::Timestamp, count: MAX_QUERIES };
@@ -76,18 +76,18 @@ impl Timer {
             readable: gpu.buffer("timestamps", bytes, wgpu::BufferUsages::MAP_READ),
             names: Vec::new(),
             in_flight: None,
-            objects_made: 0,
+            objects_created: 0,
         }
     }
 
-    pub fn is_awaited(&self) -> bool {
+    pub fn is_pending(&self) -> bool {
         self.in_flight.is_some()
     }
 
-    /// Only the first drawing of a pass in a frame is timed.
+    /// A pass is timed only the first time that it is drawn in a frame.
     pub fn timestamps_for(&mut self, pass: String) -> Option<wgpu::RenderPassTimestampWrites<'_>> {
         let start = 2 * self.names.len() as u32;
-        if self.is_awaited() || start >= MAX_QUERIES || self.names.contains(&pass) {
+        if self.is_pending() || start >= MAX_QUERIES || self.names.contains(&pass) {
             return None;
         }
         self.names.push(pass);
@@ -100,20 +100,20 @@ impl Timer {
 
     /// Call when a frame stops early, since some of its timestamps will never be written.
     pub fn abandon_frame(&mut self) {
-        if !self.is_awaited() {
+        if !self.is_pending() {
             self.names.clear();
         }
     }
 
     pub fn end_frame(&mut self, gpu: &Gpu) {
-        // A driver compiles and allocates when a thing is first used, so a frame that made something is not timed.
+        // A driver compiles and allocates on first use, so a frame that created an object is not timed.
         let counts = gpu.counts();
-        let is_cold = self.objects_made != counts.pipelines + counts.textures;
-        self.objects_made = counts.pipelines + counts.textures;
+        let is_cold = self.objects_created != counts.pipelines + counts.textures;
+        self.objects_created = counts.pipelines + counts.textures;
         if is_cold {
             return self.abandon_frame();
         }
-        if self.is_awaited() || self.names.is_empty() {
+        if self.is_pending() || self.names.is_empty() {
             return;
         }
 
@@ -122,14 +122,14 @@ impl Timer {
         gpu.queue.on_submitted_work_done(move || is_done.store(true, Relaxed));
     }
 
-    /// Moves the frame in flight one stage on, and returns its times once they have arrived.
+    /// Advances the readback by one stage, and returns the times once they have arrived.
     pub fn take(&mut self, gpu: &Gpu) -> Option<Timings> {
         match self.in_flight.take()? {
             InFlight::Drawing(is_done) if is_done.load(Relaxed) => {
                 self.in_flight = Some(InFlight::Reading(self.resolve(gpu)));
                 None
             }
-            InFlight::Reading(mapping) if mapping.has_arrived() => {
+            InFlight::Reading(mapping) if mapping.is_ready() => {
                 let names = std::mem::take(&mut self.names);
                 let milliseconds_per_tick = f64::from(gpu.queue.get_timestamp_period()) / 1e6;
                 mapping.read(|bytes| timings_in(bytes, names, milliseconds_per_tick)).ok()
@@ -141,13 +141,13 @@ impl Timer {
         }
     }
 
-    fn resolve(&self, gpu: &Gpu) -> Mapping {
+    fn resolve(&self, gpu: &Gpu) -> PendingMap {
         let mut commands = gpu.encoder("timestamps");
         commands.resolve_query_set(&self.queries, 0..2 * self.names.len() as u32, &self.resolved, 0);
         commands.copy_buffer_to_buffer(&self.resolved, 0, &self.readable, 0, None);
         gpu.count(|counts| counts.readbacks += 1);
         gpu.submit(commands);
-        Mapping::start(self.readable.clone())
+        PendingMap::start(self.readable.clone())
     }
 }
 
@@ -155,7 +155,7 @@ fn timings_in(bytes: &[u8], names: Vec<String>, milliseconds_per_tick: f64) -> T
     let pairs = bytes.chunks_exact(size_of::<[u64; 2]>()).take(names.len());
     let intervals: Vec<[u64; 2]> = pairs.map(bytemuck::pod_read_unaligned).collect();
     let mut timings = Timings::default();
-    for (pass, ticks) in names.into_iter().zip(own_ticks(&intervals)) {
+    for (pass, ticks) in names.into_iter().zip(exclusive_ticks(&intervals)) {
         if let Some(ticks) = ticks {
             timings.0.push(PassTime { pass, milliseconds: ticks as f64 * milliseconds_per_tick });
         }
@@ -164,7 +164,7 @@ fn timings_in(bytes: &[u8], names: Vec<String>, milliseconds_per_tick: f64) -> T
 }
 
 /// On a tiled GPU a pass starts long before the passes ahead of it end. Its own time begins when they have ended.
-fn own_ticks(intervals: &[[u64; 2]]) -> Vec<Option<u64>> {
+fn exclusive_ticks(intervals: &[[u64; 2]]) -> Vec<Option<u64>> {
     let mut all = Vec::new();
     let mut busy_until = 0;
     for &[start, end] in intervals {
@@ -187,7 +187,7 @@ mod tests {
     #[test]
     fn overlapping_passes_share_the_time_and_unwritten_ones_have_none() {
         let intervals = [[10, 20], [11, 50], [0, 0], [12, 55], [70, 70], [80, 90]];
-        assert_eq!(own_ticks(&intervals), [Some(10), Some(30), None, Some(5), None, Some(10)]);
+        assert_eq!(exclusive_ticks(&intervals), [Some(10), Some(30), None, Some(5), None, Some(10)]);
     }
 
     #[test]

@@ -1,19 +1,19 @@
-//! The GPU's copies of pictures and meshes, which live as long as their originals.
+//! GPU copies of images and meshes, which live as long as their originals.
 
 use std::collections::HashMap;
 use std::sync::{Arc, Weak};
 
 use wgpu::TextureFormat;
 
-use super::mips::{Cube, MipMaker};
-use super::moving::MovingTextures;
-use super::texels::{flat_texture_for, format_of, with_all_levels, write_rows};
-use super::{Gpu, Rows};
+use super::dynamic_textures::DynamicTextures;
+use super::mips::{Cube, MipGenerator};
+use super::texture_upload::{format_of, texture_2d_for, with_all_levels, write_rows};
+use super::{Gpu, RowOrder};
+use crate::assets::images::Dimension;
 use crate::assets::model::Part;
-use crate::assets::picture::Form;
-use crate::assets::{Picture, cubemap};
-use crate::error::{Error, Result};
-use crate::system::files::MIB;
+use crate::assets::{Image, cubemap};
+use crate::base::error::{Error, Result};
+use crate::base::system::files::MIB;
 
 #[derive(Clone)]
 pub struct MeshBuffers {
@@ -21,35 +21,35 @@ pub struct MeshBuffers {
     pub indices: wgpu::Buffer,
 }
 
-/// The GPU's copies of things of one kind, by the address of each original.
-struct Copies<Original, Copy>(HashMap<usize, Entry<Original, Copy>>);
+/// The GPU copies of one kind of asset, keyed by the address of each original.
+struct UploadCache<Original, Uploaded>(HashMap<usize, Entry<Original, Uploaded>>);
 
-struct Entry<Original, Copy> {
-    /// This also keeps the original's address from being used again.
+struct Entry<Original, Uploaded> {
+    /// The weak reference also keeps the original's address from being reused.
     original: Weak<Original>,
-    copy: Copy,
+    copy: Uploaded,
 }
 
 pub struct Uploads {
-    pub mips: MipMaker,
-    pub moving: MovingTextures,
-    top_first_pictures: Copies<Picture, wgpu::TextureView>,
-    bottom_first_pictures: Copies<Picture, wgpu::TextureView>,
-    meshes: Copies<Part, MeshBuffers>,
+    pub mips: MipGenerator,
+    pub dynamic: DynamicTextures,
+    top_first_images: UploadCache<Image, wgpu::TextureView>,
+    bottom_first_images: UploadCache<Image, wgpu::TextureView>,
+    meshes: UploadCache<Part, MeshBuffers>,
 }
 
-impl<Original, Copy: Clone> Copies<Original, Copy> {
+impl<Original, Uploaded: Clone> UploadCache<Original, Uploaded> {
     fn new() -> Self {
         Self(HashMap::new())
     }
 
-    fn get(&mut self, original: &Arc<Original>, upload: impl FnOnce() -> Copy) -> Copy {
+    fn get(&mut self, original: &Arc<Original>, upload: impl FnOnce() -> Uploaded) -> Uploaded {
         let new_entry = || Entry { original: Arc::downgrade(original), copy: upload() };
         self.0.entry(Arc::as_ptr(original).addr()).or_insert_with(new_entry).copy.clone()
     }
 
-    /// Drops the copies whose originals are gone, and returns how many those were.
-    fn sweep(&mut self) -> usize {
+    /// Evicts the copies whose originals have been dropped, and returns their number.
+    fn evict_unused(&mut self) -> usize {
         self.0.extract_if(|_, entry| entry.original.strong_count() == 0).count()
     }
 }
@@ -57,28 +57,28 @@ impl<Original, Copy: Clone> Copies<Original, Copy> {
 impl Uploads {
     pub fn new() -> Self {
         Self {
-            mips: MipMaker::default(),
-            moving: MovingTextures::default(),
-            top_first_pictures: Copies::new(),
-            bottom_first_pictures: Copies::new(),
-            meshes: Copies::new(),
+            mips: MipGenerator::default(),
+            dynamic: DynamicTextures::default(),
+            top_first_images: UploadCache::new(),
+            bottom_first_images: UploadCache::new(),
+            meshes: UploadCache::new(),
         }
     }
 
-    /// Drops the copies whose originals are gone. Says whether a texture was among them.
-    pub fn sweep(&mut self) -> bool {
-        self.meshes.sweep();
-        let pictures = self.top_first_pictures.sweep() + self.bottom_first_pictures.sweep();
-        self.moving.sweep() || pictures > 0
+    /// Evicts the copies whose originals have been dropped, and returns whether a texture was among them.
+    pub fn evict_unused(&mut self) -> bool {
+        self.meshes.evict_unused();
+        let images = self.top_first_images.evict_unused() + self.bottom_first_images.evict_unused();
+        self.dynamic.evict_unused() || images > 0
     }
 
-    pub fn picture(&mut self, gpu: &Gpu, picture: &Arc<Picture>, rows: Rows) -> Result<wgpu::TextureView> {
-        gpu.check_size(if picture.form == Form::Volume { picture.layer_size() } else { picture.size })?;
+    pub fn image(&mut self, gpu: &Gpu, image: &Arc<Image>, rows: RowOrder) -> Result<wgpu::TextureView> {
+        gpu.check_size(if image.dimension == Dimension::Volume { image.layer_size() } else { image.size })?;
         let copies = match rows {
-            Rows::TopFirst => &mut self.top_first_pictures,
-            Rows::BottomFirst => &mut self.bottom_first_pictures,
+            RowOrder::TopFirst => &mut self.top_first_images,
+            RowOrder::BottomFirst => &mut self.bottom_first_images,
         };
-        Ok(copies.get(picture, || upload_picture(gpu, &mut self.mips, picture, rows)))
+        Ok(copies.get(image, || upload_image(gpu, &mut self.mips, image, rows)))
     }
 
     pub fn mesh(&mut self, gpu: &Gpu, part: &Arc<Part>) -> Result<MeshBuffers> {
@@ -102,18 +102,18 @@ impl Uploads {
     }
 }
 
-fn upload_picture(gpu: &Gpu, mips: &mut MipMaker, picture: &Picture, rows: Rows) -> wgpu::TextureView {
-    if picture.form == Form::Volume {
-        return upload_volume(gpu, picture, format_of(picture));
+fn upload_image(gpu: &Gpu, mips: &mut MipGenerator, image: &Image, rows: RowOrder) -> wgpu::TextureView {
+    if image.dimension == Dimension::Volume {
+        return upload_volume(gpu, image, format_of(image));
     }
-    let texture = flat_texture_for(gpu, picture);
-    write_rows(gpu, &texture, picture, rows);
+    let texture = texture_2d_for(gpu, image);
+    write_rows(gpu, &texture, image, rows);
 
     let mut commands = gpu.encoder("mip levels");
     if texture.mip_level_count() > 1 {
         mips.chain(gpu, &texture).fill(&mut commands);
     }
-    let view = if picture.form == Form::Cube {
+    let view = if image.dimension == Dimension::Cube {
         let cube = Cube::for_strip(gpu, &texture);
         cube.copy_from_strip(&mut commands, &texture);
         cube.view
@@ -124,9 +124,9 @@ fn upload_picture(gpu: &Gpu, mips: &mut MipMaker, picture: &Picture, rows: Rows)
     view
 }
 
-/// A volume's levels are made on the CPU, since not every adapter can draw into one.
-fn upload_volume(gpu: &Gpu, volume: &Picture, format: TextureFormat) -> wgpu::TextureView {
-    let extent = |level: &Picture| {
+/// A volume's mip levels are generated on the CPU, since not every adapter can render to a 3D texture.
+fn upload_volume(gpu: &Gpu, volume: &Image, format: TextureFormat) -> wgpu::TextureView {
+    let extent = |level: &Image| {
         let size = level.layer_size();
         wgpu::Extent3d { width: size.x, height: size.y, depth_or_array_layers: level.layers }
     };
@@ -145,7 +145,7 @@ fn upload_volume(gpu: &Gpu, volume: &Picture, format: TextureFormat) -> wgpu::Te
             layout,
             size,
         );
-        halved = Some(cubemap::halved_volume(level));
+        halved = Some(cubemap::downsample_volume(level));
     }
     texture.create_view(&Default::default())
 }

@@ -1,32 +1,32 @@
-//! What real GPUs do: get lost, run out of patience, and compile with FXC.
+//! What real GPUs do: lose the device, time out, and compile with FXC.
 
-use super::support::{Bench, from_text, toy};
-use crate::error::Error;
-use crate::export::motion::{Container, Motion};
+use super::support::{Fixture, from_text, toy};
+use crate::base::error::Error;
+use crate::base::system::atomic::IfExists;
+use crate::base::system::progress::Progress;
+use crate::export::motion::{Container, MotionExport};
 use crate::export::still;
 use crate::render::{Gpu, Renderer, adapters};
-use crate::system::atomic::Existing;
-use crate::system::progress::Progress;
 
 #[test]
 fn a_device_that_is_lost_at_any_stage_gives_an_error_and_no_file() {
-    let mut bench = Bench::new("smoke", 300, 240);
-    bench.set("grid=16").at(0.02);
+    let mut fixture = Fixture::new("smoke", 300, 240);
+    fixture.set("grid=16").at(0.02);
     for name in ["still.png", "run.gif"] {
-        let path = bench.folder.path().join(name);
+        let path = fixture.folder.path().join(name);
         let is_written = |stage: usize| {
             let mut renderer = Renderer::new(&Gpu::headless().unwrap());
             let progress = Progress::default();
             renderer.gpu.lose_after(stage);
             let outcome = match Container::of(&path) {
-                Some(container) => Motion { container, frames: 2, fps: 60.0, first_frame: 0 }.export(
+                Some(container) => MotionExport { container, frames: 2, fps: 60.0, first_frame: 0 }.export(
                     &mut renderer,
-                    &bench.loaded,
+                    &fixture.loaded,
                     &path,
-                    Existing::Refuse,
+                    IfExists::Reject,
                     &progress,
                 ),
-                None => still::export(&mut renderer, &bench.loaded, &path, Existing::Refuse, &progress),
+                None => still::export(&mut renderer, &fixture.loaded, &path, IfExists::Reject, &progress),
             };
             assert_eq!(outcome.is_ok(), path.exists());
             outcome.inspect_err(|error| assert!(error.to_string().contains("device"), "stage {stage}: {error}")).is_ok()
@@ -39,55 +39,55 @@ fn a_device_that_is_lost_at_any_stage_gives_an_error_and_no_file() {
 #[test]
 fn the_next_adapter_is_tried_when_one_fails() {
     let all = || adapters::candidates(&adapters::headless_instance(), None).unwrap();
-    let mut refusals = [Err(Error::Failed("no".into())), Ok(())].into_iter();
+    let mut rejections = [Err(Error::Failed("no".into())), Ok(())].into_iter();
     assert!(
-        Gpu::first_that_draws([all(), all()].concat(), |_| refusals.next().unwrap()).is_ok() && refusals.len() == 0
+        Gpu::first_working([all(), all()].concat(), |_| rejections.next().unwrap()).is_ok() && rejections.len() == 0
     );
-    let error = Gpu::first_that_draws(all(), |_| Err(Error::Failed("too old".into()))).err().unwrap().to_string();
+    let error = Gpu::first_working(all(), |_| Err(Error::Failed("too old".into()))).err().unwrap().to_string();
     assert!(error.contains(&format!("{}: too old", adapters::name(&all()[0]))));
 }
 
 #[test]
-fn a_pass_in_pieces_has_every_row_and_unbroken_slopes() {
-    let mut bench = from_text("rows.glsl", &toy("", "c = vec4(p, dFdy(p.y), 1.0);"));
-    bench.loaded.document.size = [701, 403].into();
-    let drawn = bench.pass("image");
-    assert!(bench.renderer.gpu.counts().pieces > 1);
+fn a_tiled_pass_has_every_row_and_correct_derivatives() {
+    let mut fixture = from_text("rows.glsl", &toy("", "c = vec4(p, dFdy(p.y), 1.0);"));
+    fixture.loaded.document.size = [701, 403].into();
+    let drawn = fixture.pass("image");
+    assert!(fixture.renderer.gpu.counts().tiles > 1);
     assert_eq!(drawn.distance(&drawn.map(|x, y| glam::vec3(x as f32 + 0.5, 402.5 - y as f32, 1.0))), 0.0);
 }
 
 #[test]
-fn what_fxc_refuses_is_rewritten_to_the_same_values() {
+fn what_fxc_rejects_is_rewritten_to_the_same_values() {
     let text = "uniform sampler2D tDiffuse; void main() { vec4 v = vec4(0.0);
         for (int i = 0; i < 3; i++) { if (texture2D(tDiffuse, v.xy).x > 9.0) break; v[2 - i] = float(i + 1); }
         gl_FragColor = v; }";
-    let mut bench = from_text("indexed.frag", text);
-    assert_eq!(bench.pass("image").centre(), glam::vec3(3.0, 2.0, 1.0));
+    let mut fixture = from_text("indexed.frag", text);
+    assert_eq!(fixture.pass("image").center(), glam::vec3(3.0, 2.0, 1.0));
     let mut gpu = Gpu::headless().unwrap();
     gpu.rewrites_for_fxc = true;
-    bench.renderer = Renderer::new(&gpu);
-    assert_eq!(bench.pass("image").centre(), glam::vec3(3.0, 2.0, 1.0));
+    fixture.renderer = Renderer::new(&gpu);
+    assert_eq!(fixture.pass("image").center(), glam::vec3(3.0, 2.0, 1.0));
 
-    let program = &bench.loaded.job().passes().unwrap()[0].draws[0].program;
+    let program = &fixture.loaded.job().passes().unwrap()[0].draws[0].program;
     let hlsl = |module: &naga::Module| {
         let mut text = String::new();
         let options = Default::default();
         let pipeline = Default::default();
         naga::back::hlsl::Writer::new(&mut text, &options, &pipeline)
-            .write(module, &crate::shader::validate(module).unwrap(), None)
+            .write(module, &crate::compiler::shader::validate(module).unwrap(), None)
             .unwrap();
         [text.contains(".Sample("), text.lines().any(|line| line.contains("] = ") && line.contains("uint("))]
     };
     let module = program.modules.last().unwrap();
     assert_eq!(
-        [hlsl(module), hlsl(&crate::shader::fxc::rewritten(module, &program.resources))],
+        [hlsl(module), hlsl(&crate::compiler::shader::fxc::rewritten(module, &program.resources))],
         [[true; 2], [false; 2]]
     );
 }
 
 #[test]
-fn wgsl_for_other_programs_is_told_what_to_write() {
-    let pass = "@fragment fn picture(pixel: Pixel) -> @location(0) vec4f { return vec4f(VALUE); }";
+fn wgsl_for_other_programs_gets_a_hint() {
+    let pass = "@fragment fn image(pixel: Pixel) -> @location(0) vec4f { return vec4f(VALUE); }";
     let cases = [
         ("", "i_time", "`clock.time`"),
         ("", "iMouse.x", "`pointer.uv`"),

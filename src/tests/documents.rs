@@ -5,20 +5,20 @@ use std::path::Path;
 use glam::{UVec2, Vec2, Vec3};
 use proptest::prelude::*;
 
-use super::support::{Bench, built_in, detailed, first_layers, seeded, write};
+use super::support::{Fixture, built_in, detailed, first_layer_address, seeded, without_layer_ids, write};
+use crate::base::params::{Kind, Value, Values};
+use crate::base::system::atomic::{self, IfExists};
+use crate::base::system::progress::Progress;
+use crate::compiler::shader::Library;
 use crate::document::{
-    CameraAxis, Document, Earlier, History, Inside, KeyCode, KeyPress, Look, Loop, Naming, Orbit, Sample, SceneId,
-    Search, Setting, SoundChoice, Stored, Tuned,
+    CameraAxis, Composition, Document, KeyCode, KeyPress, Loop, Orbit, PathSearch, PathStyle, PointerSample, SceneId,
+    Setting, SettingsChange, SettingsFile, SettingsHistory, SoundChoice, TraceView, TunedValue,
 };
 use crate::export::still;
-use crate::loaded::LoadedDocument;
-use crate::loaded::open::SceneFile;
-use crate::loaded::presets::{Config, write_settings};
-use crate::params::{Kind, Value, Values};
-use crate::scenes::BUILT_IN;
-use crate::shader::Library;
-use crate::system::atomic::{self, Existing};
-use crate::system::progress::Progress;
+use crate::scene::builtin::BUILT_IN;
+use crate::scene::loaded::LoadedDocument;
+use crate::scene::loaded::open::SceneFile;
+use crate::scene::loaded::presets::{Config, write_settings};
 
 pub fn reopen(path: &Path) -> (LoadedDocument, Vec<String>) {
     let mut warnings = Vec::new();
@@ -28,100 +28,109 @@ pub fn reopen(path: &Path) -> (LoadedDocument, Vec<String>) {
     (loaded, warnings)
 }
 
-fn compiled(look: &Look) -> LoadedDocument {
-    LoadedDocument::live(look.scene(), Some(look.clone()), &Library::default(), Progress::unwatched()).unwrap()
+fn compiled(composition: &Composition) -> LoadedDocument {
+    LoadedDocument::open_for_viewer(
+        composition.scene(),
+        Some(composition.clone()),
+        &Library::default(),
+        Progress::unwatched(),
+    )
+    .unwrap()
 }
 
-/// The value that lies `share` of the way through what `kind` allows.
-fn value_at(kind: &Kind, share: f32) -> Value {
-    let between =
-        |share: f32| kind.range().map_or(0.0, |range| (range.min + share * (range.max - range.min)).min(range.max));
+/// The value at `fraction` of the range that `kind` allows.
+fn value_at(kind: &Kind, fraction: f32) -> Value {
+    let between = |fraction: f32| {
+        kind.range().map_or(0.0, |range| (range.min + fraction * (range.max - range.min)).min(range.max))
+    };
     match kind {
-        Kind::Float(_) => Value::Number(between(share)),
-        Kind::Integer(_) => Value::Number(between(share).round()),
-        Kind::Vector(length, _) => Value::Vector(vec![between(share); *length]),
-        Kind::Color(..) => Value::Vector(vec![share, 1.0 - share, share * share]),
-        Kind::Bool => Value::Bool(share > 0.25),
+        Kind::Float(_) => Value::Number(between(fraction)),
+        Kind::Integer(_) => Value::Number(between(fraction).round()),
+        Kind::Vector(length, _) => Value::Vector(vec![between(fraction); *length]),
+        Kind::Color(..) => Value::Vector(vec![fraction, 1.0 - fraction, fraction * fraction]),
+        Kind::Bool => Value::Bool(fraction > 0.25),
         Kind::Choice(choices) => {
-            Value::Choice(choices[(share * choices.len() as f32) as usize % choices.len()].name.clone())
+            Value::Choice(choices[(fraction * choices.len() as f32) as usize % choices.len()].name.clone())
         }
-        Kind::Objects => Value::Objects(share.to_bits()),
+        Kind::Objects => Value::Objects(fraction.to_bits()),
     }
 }
 
 #[test]
 fn every_scene_reopens_from_its_png_to_the_same_pixels() {
     for scene in &BUILT_IN {
-        let mut bench = Bench::new(scene.name, 121, 77);
-        let usual = bench.at(0.217).picture();
-        if bench.loaded.shader().input("image").is_ok() && scene.name != "bloom" {
-            bench.input("image", detailed(50, 40));
+        let mut fixture = Fixture::new(scene.name, 121, 77);
+        let default = fixture.at(0.217).image();
+        if fixture.loaded.shader().input("image").is_ok() && scene.name != "bloom" {
+            fixture.input("image", detailed(50, 40));
         }
-        let loaded = &mut bench.stroke(&[(0.01, 0.2, 0.3), (0.217, 0.7, 0.61)]).loaded;
+        let loaded = &mut fixture.stroke(&[(0.01, 0.2, 0.3), (0.217, 0.7, 0.61)]).loaded;
         let defaults = loaded.settings();
         let values =
             loaded.shader().params.iter().map(|param| (param.name.clone(), value_at(&param.kind, 0.3137))).collect();
         loaded.set_values(0, values);
         let document = &mut loaded.document;
-        document.look.orbit = Orbit { yaw: 12.3, pitch: 4.56, zoom: 1.1, pan: Vec3::splat(0.01) };
-        document.history.record(Earlier { until: 5, values: defaults, size: Some(UVec2::new(90, 90)) });
+        document.composition.orbit = Orbit { yaw: 12.3, pitch: 4.56, zoom: 1.1, pan: Vec3::splat(0.01) };
+        document.history.record(SettingsChange { until: 5, values: defaults, size: Some(UVec2::new(90, 90)) });
         document.supersample = 2;
-        let changed = bench.set("").picture();
+        let changed = fixture.set("").image();
 
-        let path = bench.folder.path().join("shots/shot.png");
-        still::write_png(&changed.clone().into(), &bench.loaded.for_picture(false).document, &path, Existing::Refuse)
+        let path = fixture.folder.path().join("shots/shot.png");
+        still::write_png(&changed.clone().into(), &fixture.loaded.for_image(false).document, &path, IfExists::Reject)
             .unwrap();
         let (loaded, warnings) = reopen(&path);
         let size = loaded.document.size;
         assert_eq!(warnings, Vec::<String>::new());
-        assert!(changed != usual && Bench::of(loaded, size.x, size.y).picture() == changed, "{}", scene.name);
+        assert!(changed != default && Fixture::of(loaded, size.x, size.y).image() == changed, "{}", scene.name);
     }
 }
 
 #[test]
 fn a_png_is_tagged_srgb_names_no_folder_above_it_and_warns_of_a_missing_input() {
-    let mut bench = Bench::new("blur", 16, 16);
-    let picture = bench.input("image", detailed(8, 8)).picture();
-    let path = bench.folder.path().join("shots/shot.png");
-    still::write_png(&picture.into(), &bench.loaded.document, &path, Existing::Refuse).unwrap();
+    let mut fixture = Fixture::new("blur", 16, 16);
+    let image = fixture.input("image", detailed(8, 8)).image();
+    let path = fixture.folder.path().join("shots/shot.png");
+    still::write_png(&image.into(), &fixture.loaded.document, &path, IfExists::Reject).unwrap();
     let reader = png::Decoder::new(std::io::Cursor::new(std::fs::read(&path).unwrap())).read_info().unwrap();
     assert!(reader.info().srgb.is_some());
     assert!(reader.info().utf8_text[0].get_text().unwrap().contains("image = \"../image.png\""));
 
-    std::fs::remove_file(bench.folder.path().join("image.png")).unwrap();
+    std::fs::remove_file(fixture.folder.path().join("image.png")).unwrap();
     let (loaded, warnings) = reopen(&path);
     assert!(loaded.assets.is_empty() && warnings.len() == 1 && warnings[0].contains("image.png"), "{warnings:?}");
 }
 
 #[test]
-fn a_long_record_is_kept_and_one_past_the_bound_says_so() {
+fn a_long_history_is_kept_and_one_past_the_limit_warns() {
     let folder = tempfile::tempdir().unwrap();
     let mut document = built_in("smoke").document;
-    let sample =
-        |index: u16| Sample { time: f64::from(index) / 7.0, position: Vec2::splat(1.0 / (1.0 + f32::from(index))) };
+    let sample = |index: u16| PointerSample {
+        time: f64::from(index) / 7.0,
+        position: Vec2::splat(1.0 / (1.0 + f32::from(index))),
+    };
     document.pointer.strokes = vec![(0..50_000).map(sample).collect()].into();
-    let change = |until: usize| Earlier {
+    let change = |until: usize| SettingsChange {
         until: until as u32,
-        values: [(Setting::Param(first_layers("rise")), Value::Number(2.0))].into(),
+        values: [(Setting::Param(first_layer_address("rise")), Value::Number(2.0))].into(),
         size: None,
     };
-    for until in 0..History::MAX_CHANGES {
+    for until in 0..SettingsHistory::MAX_CHANGES {
         document.history.record(change(until));
     }
     let save = |document: &Document| {
         reopen(
-            &still::write_png(&detailed(2, 2).into(), document, &folder.path().join("long.png"), Existing::Replace)
+            &still::write_png(&detailed(2, 2).into(), document, &folder.path().join("long.png"), IfExists::Replace)
                 .unwrap(),
         )
     };
     let (whole, warnings) = save(&document);
     assert!(whole.document == document && warnings.is_empty());
-    document.history.record(change(History::MAX_CHANGES));
+    document.history.record(change(SettingsHistory::MAX_CHANGES));
     assert!(save(&document).1[0].contains("too long to keep whole"));
 }
 
 #[test]
-fn what_is_wrong_in_a_file_is_a_warning_and_the_rest_loads() {
+fn invalid_entries_are_warnings_and_the_rest_loads() {
     let folder = tempfile::tempdir().unwrap();
     let text = "format = 1\nscene = \"fog\"\ncolour = 1\ntime = -4\n[parameters]\nnear = 99\nfarr = 3\nfov = 45\ncolor = \"#ff0000\"\n[camera]\nzoom = nan\nyaw = 10\n";
     let windows = format!("\u{feff}{text}").replace('\n', "\r\n");
@@ -131,10 +140,10 @@ fn what_is_wrong_in_a_file_is_a_warning_and_the_rest_loads() {
         windows.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>(),
     ] {
         let (loaded, warnings) = reopen(&write(folder.path(), "mine.toml", bytes));
-        let look = &loaded.document.look;
+        let composition = &loaded.document.composition;
         assert_eq!(["near", "fov", "color"].map(|name| loaded.value(0, name)), ["1.1", "45", "1,0,0"]);
-        assert_eq!(look.orbit.yaw, 10.0);
-        assert_eq!(look.orbit.zoom, 1.0);
+        assert_eq!(composition.orbit.yaw, 10.0);
+        assert_eq!(composition.orbit.zoom, 1.0);
         let expected = ["unknown key `colour`", "`time = -4`", "range 0 to 40", "did you mean far?", "`zoom = nan`"];
         assert!(
             warnings.len() == 5
@@ -147,12 +156,12 @@ fn what_is_wrong_in_a_file_is_a_warning_and_the_rest_loads() {
 }
 
 #[test]
-fn a_newer_format_is_refused_and_left_untouched() {
+fn a_newer_format_is_rejected_and_left_untouched() {
     let folder = tempfile::tempdir().unwrap();
     let text = "format = 4\nscene = \"fog\"\n";
     let path = write(folder.path(), "future.toml", text);
-    assert!(Stored::open(&path, Search::Exact).unwrap_err().to_string().contains("format 4 is newer"));
-    assert!(write_settings(&toml::Table::new(), &path, Existing::Replace).is_err());
+    assert!(SettingsFile::open(&path, PathSearch::Exact).unwrap_err().to_string().contains("format 4 is newer"));
+    assert!(write_settings(&toml::Table::new(), &path, IfExists::Replace).is_err());
     assert_eq!(std::fs::read_to_string(path).unwrap(), text);
 }
 
@@ -162,12 +171,12 @@ fn presets_are_saved_renamed_and_deleted_without_harming_others() {
     let config = Config::at(folder.path());
     let mut loaded = built_in("fog");
     let id = loaded.first_scene().id.clone();
-    config.save_preset(&loaded, 0, "other", Existing::Refuse).unwrap();
+    config.save_preset(&loaded, 0, "other", IfExists::Reject).unwrap();
     loaded.set(0, "fov=33");
-    config.save_preset(&loaded, 0, "晨雾 v1.2", Existing::Refuse).unwrap();
+    config.save_preset(&loaded, 0, "晨雾 v1.2", IfExists::Reject).unwrap();
     assert!(
         config.rename_preset(&id, "晨雾 v1.2", "other").is_err()
-            && config.save_preset(&loaded, 0, "../up", Existing::Replace).is_err()
+            && config.save_preset(&loaded, 0, "../up", IfExists::Replace).is_err()
     );
     config.rename_preset(&id, "晨雾 v1.2", "dawn").unwrap();
     config.delete_preset(&id, "other").unwrap();
@@ -186,10 +195,10 @@ fn a_failed_write_leaves_the_old_file_and_nothing_else() {
     let full_disk = |file: &mut std::io::BufWriter<&std::fs::File>| {
         file.write_all(&[0; 100_000]).and(Err(std::io::Error::from(std::io::ErrorKind::StorageFull)))
     };
-    assert!(atomic::write(&path, Existing::Replace, full_disk).unwrap_err().to_string().contains("shot.png"));
-    assert!(atomic::write_bytes(&path, Existing::Refuse, b"new").is_err());
+    assert!(atomic::write(&path, IfExists::Replace, full_disk).unwrap_err().to_string().contains("shot.png"));
+    assert!(atomic::write_bytes(&path, IfExists::Reject, b"new").is_err());
     assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 1);
-    assert!(atomic::write_bytes(&path, Existing::Renumber, b"new").unwrap().ends_with("shot-2.png"));
+    assert!(atomic::write_bytes(&path, IfExists::Renumber, b"new").unwrap().ends_with("shot-2.png"));
     assert_eq!(std::fs::read(&path).unwrap(), b"old");
 }
 
@@ -198,9 +207,9 @@ fn a_failed_write_leaves_the_old_file_and_nothing_else() {
 fn format_1_files_open_whole() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-1");
     let (preset, warnings) = reopen(&folder.join("preset.toml"));
-    let look = &preset.document.look;
+    let composition = &preset.document.composition;
     assert_eq!(warnings.len(), 0);
-    assert_eq!(look.orbit.yaw, 20.5);
+    assert_eq!(composition.orbit.yaw, 20.5);
     assert_eq!(preset.assets.len(), 1);
     assert_eq!(
         ["strength", "tint_2", "selection", "tone_map", "selective"].map(|name| preset.value(0, name)),
@@ -214,7 +223,7 @@ fn format_1_files_open_whole() {
     assert_eq!(document.supersample, 2);
     assert_eq!(document.pointer.sample_count(), 4);
     assert_eq!(document.history.earlier.len(), 1);
-    let (early, early_size) = document.history.settings_at(11, &document.look, document.size);
+    let (early, early_size) = document.history.settings_at(11, &document.composition, document.size);
     assert_eq!(document.size.to_array(), [96, 54]);
     assert_eq!(shot.value(0, "color"), "1,0.8,0.6");
     assert_eq!(early_size.to_array(), [60, 60]);
@@ -224,20 +233,20 @@ fn format_1_files_open_whole() {
     let copy = tempfile::tempdir().unwrap();
     let mut warnings = Vec::new();
     std::fs::copy(folder.join("state.toml"), copy.path().join("state.toml")).unwrap();
-    let state = crate::viewer::Remembered::load(&Config::at(copy.path()), &mut warnings);
+    let state = crate::viewer::PersistedState::load(&Config::at(copy.path()), &mut warnings);
     assert_eq!(state.window_size, Some(UVec2::new(1100, 700)));
     assert_eq!(state.last_scene.unwrap().name(), "fog");
-    assert_eq!(state.looks.len(), 2);
-    for look in state.looks.values() {
-        let loaded = compiled(look);
+    assert_eq!(state.compositions.len(), 2);
+    for composition in state.compositions.values() {
+        let loaded = compiled(composition);
         warnings.extend(loaded.unused_settings());
-        assert!(loaded.document.look != loaded.first_scene().document().look);
+        assert!(loaded.document.composition != loaded.first_scene().document().composition);
     }
     assert_eq!(warnings, Vec::<String>::new());
 }
 
 #[test]
-fn a_format_1_file_that_names_no_parameter_gets_the_look_that_it_had() {
+fn a_format_1_file_that_names_no_parameter_gets_the_old_defaults() {
     let folder = tempfile::tempdir().unwrap();
     let old_looks = [
         ("lava", "motion=tumble radiance=0"),
@@ -248,14 +257,17 @@ fn a_format_1_file_that_names_no_parameter_gets_the_look_that_it_had() {
         ("fluid", "opening=burst"),
     ];
     for (scene, old_look) in old_looks {
-        let look = |format: &str| {
-            reopen(&write(folder.path(), "few.toml", format!("{format}\nscene = \"{scene}\""))).0.document.look
+        let composition = |format: &str| {
+            reopen(&write(folder.path(), "few.toml", format!("{format}\nscene = \"{scene}\""))).0.document.composition
         };
-        let mut bench = Bench::new(scene, 1, 1);
-        bench.loaded.document.look.sound = crate::document::SoundChoice::None;
-        bench.loaded.document.look.is_still = true;
-        assert_eq!(look("format = 2"), bench.loaded.document.look);
-        assert_eq!([&look("format = 1"), &look("")], [&bench.set(old_look).loaded.document.look; 2]);
+        let mut fixture = Fixture::new(scene, 1, 1);
+        fixture.loaded.document.composition.sound = crate::document::SoundChoice::None;
+        fixture.loaded.document.composition.is_still = true;
+        assert_eq!(composition("format = 2"), fixture.loaded.document.composition);
+        assert_eq!(
+            [&composition("format = 1"), &composition("")],
+            [&fixture.set(old_look).loaded.document.composition; 2]
+        );
     }
 }
 
@@ -265,57 +277,59 @@ fn format_2_files_open_whole() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-2");
     let (shot, warnings) = reopen(&folder.join("shot.png"));
     let document = &shot.document;
-    let layers = &shot.document.look.layers;
-    assert!(warnings.is_empty() && document.is_transparent && document.look.is_sharp, "{warnings:?}");
-    assert_eq!(document.look.up, Some(crate::math::axis::Axis::Z));
+    let layers = &shot.document.composition.layers;
+    assert!(warnings.is_empty() && document.is_transparent && document.composition.is_sharp, "{warnings:?}");
+    assert_eq!(document.composition.up, Some(crate::base::math::axis::Axis::Z));
     assert_eq!(document.date.to_string(), "2030-02-03T04:05:06");
     assert_eq!(layers[1].amount, 0.5);
     assert_eq!(shot.value(1, "GAIN"), "0.25");
     assert_eq!(shot.value(2, "spread"), "3");
     let stored = image::open(folder.join("shot.png")).unwrap().into_rgb8();
-    assert!(super::support::mean_difference(&Bench::of(shot, 96, 54).picture(), &stored) < 0.5);
+    assert!(super::support::mean_difference(&Fixture::of(shot, 96, 54).image(), &stored) < 0.5);
 
     let (preset, warnings) = reopen(&folder.join("preset.toml"));
     assert_eq!(warnings.len(), 0);
     assert_eq!(preset.scenes.len(), 3);
-    assert!(!preset.document.look.layers[2].is_on);
+    assert!(!preset.document.composition.layers[2].is_enabled);
     let copy = tempfile::tempdir().unwrap();
     let mut warnings = Vec::new();
     std::fs::copy(folder.join("state.toml"), copy.path().join("state.toml")).unwrap();
-    let state = crate::viewer::Remembered::load(&Config::at(copy.path()), &mut warnings);
-    let fog = compiled(&state.looks[&SceneId::BuiltIn("fog".into())]);
+    let state = crate::viewer::PersistedState::load(&Config::at(copy.path()), &mut warnings);
+    let fog = compiled(&state.compositions[&SceneId::BuiltIn("fog".into())]);
     warnings.extend(fog.unused_settings());
     assert_eq!(warnings.len(), 0);
     assert_eq!(fog.scenes.len(), 3);
-    assert_eq!(state.looks.len(), 2);
+    assert_eq!(state.compositions.len(), 2);
 }
 
 /// These files were written by the release that made format 3. They are never regenerated.
 #[test]
-fn format_3_pictures_open_whole() {
+fn format_3_images_open_whole() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-3");
     let redraws = |loaded: LoadedDocument, name: &str| {
         let stored = image::open(folder.join(name)).unwrap().into_rgb8();
-        super::support::mean_difference(&Bench::of(loaded, 96, 54).picture(), &stored) < 0.5
+        super::support::mean_difference(&Fixture::of(loaded, 96, 54).image(), &stored) < 0.5
     };
 
-    // This picture's shader is nowhere but inside it.
+    // This image's shader is nowhere but inside it.
     let (shot, warnings) = reopen(&folder.join("shot.png"));
     let document = &shot.document;
-    let layers = &document.look.layers;
+    let layers = &document.composition.layers;
     assert_eq!(warnings, Vec::<String>::new());
     assert_eq!(layers[0].source.host.as_deref(), Some("vscode"));
     assert_eq!(layers[0].animations["GAIN"].to_string(), "0.2..1 triangle 0.5");
     assert_eq!(layers[1].animations[":amount"].to_string(), "0..1 bass");
-    assert!(document.at_step(5).look.layers[0].animations.is_empty());
-    assert_eq!(document.look.looping, Some(Loop { seconds: 0.5, blend: 0.4 }));
-    assert_eq!(document.look.sound, SoundChoice::File(folder.join("hum.wav")));
+    assert!(document.at_step(5).composition.layers[0].animations.is_empty());
+    assert_eq!(document.composition.looping, Some(Loop { seconds: 0.5, blend: 0.4 }));
+    assert_eq!(document.composition.sound, SoundChoice::File(folder.join("hum.wav")));
     assert_eq!(*document.keys.0, [KeyPress { key: KeyCode(b'A'), from: 0.05, to: 0.15 }]);
     assert!(redraws(shot, "shot.png"));
 
     let (inside, warnings) = reopen(&folder.join("inside.png"));
-    assert!(warnings.is_empty() && inside.document.look.is_still, "{warnings:?}");
-    let Some(Inside::Value { at, expression, visit }) = &inside.document.inside else { panic!("it has no value") };
+    assert!(warnings.is_empty() && inside.document.composition.is_still, "{warnings:?}");
+    let Some(TraceView::Value { at, expression, visit }) = &inside.document.trace_view else {
+        panic!("it has no value")
+    };
     assert!(at.line == 4 && expression == "sum" && visit.is_some_and(|visit| visit.get() == 2));
     assert!(redraws(inside, "inside.png"));
 }
@@ -328,22 +342,22 @@ fn format_3_presets_state_and_unsaved_text_open_whole() {
     for name in ["state.toml", "unsaved/3ff84e60e22f0950.json"] {
         write(copy.path(), name, std::fs::read(folder.join(name)).unwrap());
     }
-    let state = crate::viewer::Remembered::load(&Config::at(copy.path()), &mut warnings);
-    let fog = compiled(&state.looks[&SceneId::BuiltIn("fog".into())]);
+    let state = crate::viewer::PersistedState::load(&Config::at(copy.path()), &mut warnings);
+    let fog = compiled(&state.compositions[&SceneId::BuiltIn("fog".into())]);
     warnings.extend(fog.unused_settings());
     assert_eq!(warnings, Vec::<String>::new());
 
-    let look = &fog.document.look;
-    assert_eq!(*look, preset.document.look);
+    let composition = &fog.document.composition;
+    assert_eq!(without_layer_ids(composition), without_layer_ids(&preset.document.composition));
     assert_eq!(fog.value(0, "fov"), "50");
-    assert_eq!(look.layers[0].animations["color"].to_string(), "1,1,1..1,0.5,0.25 sine 2");
-    assert_eq!(look.layers[1].animations[":amount"].to_string(), "0.25..1 once");
-    assert_eq!(look.camera_animations[&CameraAxis::Yaw].to_string(), "0..360 saw");
-    assert_eq!(look.looping, Some(Loop { seconds: 6.0, blend: 1.5 }));
-    assert_eq!(look.sound, SoundChoice::None);
+    assert_eq!(composition.layers[0].animations["color"].to_string(), "1,1,1..1,0.5,0.25 sine 2");
+    assert_eq!(composition.layers[1].animations[":amount"].to_string(), "0.25..1 once");
+    assert_eq!(composition.camera_animations[&CameraAxis::Yaw].to_string(), "0..360 saw");
+    assert_eq!(composition.looping, Some(Loop { seconds: 6.0, blend: 1.5 }));
+    assert_eq!(composition.sound, SoundChoice::None);
 
-    let own = &state.looks[state.last_scene.as_ref().unwrap()].layers[0];
-    let gain = Tuned { value: Value::Number(0.75), moved_from: Some(Value::Number(0.5)), is_overruled: true };
+    let own = &state.compositions[state.last_scene.as_ref().unwrap()].layers[0];
+    let gain = TunedValue { value: Value::Number(0.75), base_default: Some(Value::Number(0.5)), is_overridden: true };
     assert!(own.tuned["GAIN"] == gain && own.source.host.as_deref() == Some("shadertoy"));
     assert_eq!([state.code_width, state.code_size, state.volume], [482.0, 13.0, 1.0].map(Some));
     let unsaved = crate::viewer::RecoveryFolder::new(&Config::at(copy.path())).scan(&[]).claimed.remove(0).record;
@@ -368,27 +382,27 @@ fn arbitrary_settings_round_trip() {
     proptest!(seeded(300), |(((scene, shares, time, size, supersample), (yaw, pitch, zoom, pan), strokes, (file_name, until)) in strategy)| {
         let mut loaded = documents[scene].clone();
         let shader = loaded.shader().clone();
-        let values = |skipped: usize| -> Values { shader.params.iter().zip(&shares[skipped..]).map(|(param, share)| (param.name.clone(), value_at(&param.kind, *share))).collect() };
+        let values = |skipped: usize| -> Values { shader.params.iter().zip(&shares[skipped..]).map(|(param, fraction)| (param.name.clone(), value_at(&param.kind, *fraction))).collect() };
         loaded.set_values(0, values(7));
         let earlier = loaded.settings();
         loaded.set_values(0, values(0));
         let mut document = Document { time, size: size.into(), supersample, ..loaded.document.clone() };
-        document.look.orbit = Orbit { yaw, pitch, zoom, pan: Vec3::new(pan, -pan, 0.0) };
-        document.look.layers[0].inputs.extend(shader.inputs.iter().map(|input| (input.name.clone(), crate::system::files::absolute(Path::new(&file_name)))));
-        document.history.record(Earlier { until, values: earlier, size: Some(UVec2::new(size.1, size.0)) });
+        document.composition.orbit = Orbit { yaw, pitch, zoom, pan: Vec3::new(pan, -pan, 0.0) };
+        document.composition.layers[0].inputs.extend(shader.inputs.iter().map(|input| (input.name.clone(), crate::base::system::files::absolute(Path::new(&file_name)))));
+        document.history.record(SettingsChange { until, values: earlier, size: Some(UVec2::new(size.1, size.0)) });
         for mut stroke in strokes {
             stroke.sort_by(|a: &(f64, f32, f32), b| a.0.total_cmp(&b.0));
-            document.pointer.strokes.push(stroke.into_iter().map(|(time, x, y)| Sample { time, position: Vec2::new(x, y) }).collect());
+            document.pointer.strokes.push(stroke.into_iter().map(|(time, x, y)| PointerSample { time, position: Vec2::new(x, y) }).collect());
         }
-        let table = document.table(Naming::Absolute);
-        let stored = Stored::parse(&table.to_string(), Path::new("any.toml"), Search::Exact).unwrap();
+        let table = document.table(PathStyle::Absolute);
+        let stored = SettingsFile::parse(&table.to_string(), Path::new("any.toml"), PathSearch::Exact).unwrap();
         let mut warnings = Vec::new();
         loaded.document = stored.document(&mut warnings).unwrap();
         warnings.extend(loaded.unused_settings());
         loaded.reconcile();
         prop_assert_eq!(warnings, Vec::<String>::new());
         // The record's values are read without their shader, so they are compared as they are written.
-        prop_assert_eq!(loaded.document.table(Naming::Absolute), table);
+        prop_assert_eq!(loaded.document.table(PathStyle::Absolute), table);
         prop_assert_eq!(Document { history: document.history.clone(), ..loaded.document }, document);
     });
 }

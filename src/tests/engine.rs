@@ -2,19 +2,19 @@
 
 use glam::UVec2;
 
-use super::support::{Bench, built_in, toy, try_files};
+use super::support::{Fixture, built_in, toy, try_files};
 use crate::document::time_of_step;
-use crate::render::{Job, Keep};
-use crate::scenes::BUILT_IN;
+use crate::render::{Keep, RenderJob};
+use crate::scene::builtin::BUILT_IN;
 
 #[test]
 fn a_steady_frame_creates_and_copies_nothing() {
     for scene in &BUILT_IN {
-        let mut bench = Bench::new(scene.name, 160, 90);
+        let mut fixture = Fixture::new(scene.name, 160, 90);
         let mut draw = |step| {
-            bench.at(time_of_step(step)).renderer.invalidate();
-            let passes = bench.renderer.draw(&bench.loaded.job()).unwrap().passes.len();
-            (bench.renderer.gpu.counts(), passes)
+            fixture.at(time_of_step(step)).renderer.invalidate();
+            let passes = fixture.renderer.draw(&fixture.loaded.job()).unwrap().passes.len();
+            (fixture.renderer.gpu.counts(), passes)
         };
         let (mut warm, passes) = (0..4).map(&mut draw).last().unwrap();
         let (steady, _) = (4..10).map(&mut draw).last().unwrap();
@@ -26,41 +26,43 @@ fn a_steady_frame_creates_and_copies_nothing() {
 
 #[test]
 fn a_blur_of_any_length_ping_pongs_between_two_targets() {
-    let mut bench = Bench::new("blur", 100, 100);
+    let mut fixture = Fixture::new("blur", 100, 100);
     for iterations in [2, 16] {
-        bench.set(&format!("method=classic iterations={iterations}")).picture();
-        // Two of 16-bit floats, and the picture.
-        assert_eq!(bench.renderer.held_bytes(), 100 * 100 * (8 + 8 + 4));
+        fixture.set(&format!("method=classic iterations={iterations}")).image();
+        // There are two targets of 16-bit floats, and the final image.
+        assert_eq!(fixture.renderer.target_memory(), 100 * 100 * (8 + 8 + 4));
     }
 }
 
 #[test]
-fn a_still_scene_is_not_drawn_again_when_only_time_or_the_pointer_moves() {
-    let mut bench = Bench::new("glow", 64, 64);
-    let first = bench.renderer.draw(&bench.loaded.job()).unwrap();
-    bench.at(3.0).stroke(&[(3.0, 0.1, 0.1)]);
-    assert!(!first.traits.moves && bench.renderer.draw(&bench.loaded.job()).unwrap().serial == first.serial);
-    bench.set("gamma=2");
-    assert_ne!(bench.renderer.draw(&bench.loaded.job()).unwrap().serial, first.serial);
+fn a_static_scene_is_not_redrawn_when_only_time_or_the_pointer_changes() {
+    let mut fixture = Fixture::new("glow", 64, 64);
+    let first = fixture.renderer.draw(&fixture.loaded.job()).unwrap();
+    fixture.at(3.0).stroke(&[(3.0, 0.1, 0.1)]);
+    assert!(
+        !first.info.is_time_dependent && fixture.renderer.draw(&fixture.loaded.job()).unwrap().serial == first.serial
+    );
+    fixture.set("gamma=2");
+    assert_ne!(fixture.renderer.draw(&fixture.loaded.job()).unwrap().serial, first.serial);
 }
 
 #[test]
 fn targets_are_released_over_200_resizes_and_200_scene_changes() {
-    let mut bench = Bench::new("bloom", 96, 54);
+    let mut fixture = Fixture::new("bloom", 96, 54);
     let documents = BUILT_IN.map(|scene| built_in(scene.name));
     let mut rounds = Vec::new();
     for _ in 0..3 {
         for change in 0..200 {
-            bench.loaded = documents[change % documents.len()].clone();
-            bench.loaded.document.size = UVec2::new(64 + change as u32, 48 + change as u32 / 2);
-            let keep = if change % 2 == 0 { Keep::Everything } else { Keep::Picture };
-            bench.renderer.draw(&Job { keep, ..bench.loaded.job() }).unwrap();
+            fixture.loaded = documents[change % documents.len()].clone();
+            fixture.loaded.document.size = UVec2::new(64 + change as u32, 48 + change as u32 / 2);
+            let keep = if change % 2 == 0 { Keep::Everything } else { Keep::Image };
+            fixture.renderer.draw(&RenderJob { keep, ..fixture.loaded.job() }).unwrap();
         }
-        bench.renderer.gpu.wait().unwrap();
+        fixture.renderer.gpu.wait().unwrap();
         // wgpu's own count of what is alive, which also sees what a bind group holds on to.
-        let alive = bench.renderer.gpu.device.get_internal_counters().hal;
+        let alive = fixture.renderer.gpu.device.get_internal_counters().hal;
         rounds.push((
-            bench.renderer.held_bytes(),
+            fixture.renderer.target_memory(),
             alive.texture_views.read(),
             alive.buffers.read(),
             alive.bind_groups.read(),
@@ -72,42 +74,42 @@ fn targets_are_released_over_200_resizes_and_200_scene_changes() {
 
 #[test]
 fn a_size_past_the_limit_is_an_error_and_the_renderer_goes_on() {
-    let mut bench = Bench::new("lava", 32, 32);
-    let before = bench.picture();
-    for size in [UVec2::new(bench.renderer.gpu.max_side() + 1, 1), UVec2::ZERO] {
-        let error = bench.renderer.draw(&Job { size, ..bench.loaded.job() }).err().unwrap();
+    let mut fixture = Fixture::new("lava", 32, 32);
+    let before = fixture.image();
+    for size in [UVec2::new(fixture.renderer.gpu.max_side() + 1, 1), UVec2::ZERO] {
+        let error = fixture.renderer.draw(&RenderJob { size, ..fixture.loaded.job() }).err().unwrap();
         assert!(error.to_string().contains("limit"), "{error}");
     }
-    assert!(bench.picture() == before);
+    assert!(fixture.image() == before);
 }
 
 #[test]
 fn a_lost_device_is_an_error_that_says_so() {
-    let mut bench = Bench::new("blur", 32, 32);
-    bench.picture();
-    bench.renderer.gpu.device.destroy();
-    bench.renderer.gpu.poll();
-    bench.set("spread=3");
-    let error = bench.renderer.draw(&bench.loaded.job()).err().unwrap();
+    let mut fixture = Fixture::new("blur", 32, 32);
+    fixture.image();
+    fixture.renderer.gpu.device.destroy();
+    fixture.renderer.gpu.poll();
+    fixture.set("spread=3");
+    let error = fixture.renderer.draw(&fixture.loaded.job()).err().unwrap();
     assert!(error.to_string().contains("device was lost"), "{error}");
 }
 
 #[test]
 fn timings_name_every_pass_or_are_absent() {
-    let mut bench = Bench::new("smoke", 64, 64);
-    bench.renderer.set_timed(true);
+    let mut fixture = Fixture::new("smoke", 64, 64);
+    fixture.renderer.set_timed(true);
     // Its first two steps make targets, and a cold frame is not timed.
-    bench.at(0.02);
-    bench.renderer.draw(&bench.loaded.job()).unwrap();
-    assert!(!bench.renderer.awaits_timings());
-    bench.at(0.04);
-    let frame = bench.renderer.draw(&bench.loaded.job()).unwrap();
+    fixture.at(0.02);
+    fixture.renderer.draw(&fixture.loaded.job()).unwrap();
+    assert!(!fixture.renderer.has_pending_timings());
+    fixture.at(0.04);
+    let frame = fixture.renderer.draw(&fixture.loaded.job()).unwrap();
     let mut timings = None;
-    while bench.renderer.awaits_timings() {
-        bench.renderer.gpu.wait().unwrap();
-        timings = bench.renderer.take_timings();
+    while fixture.renderer.has_pending_timings() {
+        fixture.renderer.gpu.wait().unwrap();
+        timings = fixture.renderer.take_timings();
     }
-    assert_eq!(timings.is_some(), bench.renderer.gpu.has_timestamps());
+    assert_eq!(timings.is_some(), fixture.renderer.gpu.has_timestamps());
     if let Some(timings) = timings {
         assert!(timings.0.iter().map(|time| &time.pass).eq(frame.passes.iter().map(|drawn| &drawn.pass.name)));
         assert!(timings.total() > 0.0);
@@ -122,22 +124,22 @@ fn a_pixel_that_a_shader_skips_shows_nothing_of_the_frame_before() {
     let isf = "/*{}*/ void main() { gl_FragColor = vec4(1); }";
     let shrinking = "void main() { isf_vertShaderInit(); if (TIME > .5) gl_Position.xy *= .1; }";
     for files in [&[("a.wgsl", wgsl)][..], &[("a.glsl", &glsl)], &[("a.fs", isf), ("a.vs", shrinking)]] {
-        let mut bench = try_files(files).unwrap();
-        assert_eq!([0.0, 0.1, 1.0].map(|time| bench.at(time).picture()[(0, 0)][0]), [255, 255, 0], "{}", files[0].0);
+        let mut fixture = try_files(files).unwrap();
+        assert_eq!([0.0, 0.1, 1.0].map(|time| fixture.at(time).image()[(0, 0)][0]), [255, 255, 0], "{}", files[0].0);
     }
 }
 
 #[test]
-fn a_pass_that_nothing_reads_is_drawn_only_when_it_is_asked_for() {
+fn a_pass_that_nothing_reads_is_drawn_only_on_request() {
     let text = "
         @fragment fn spare(pixel: Pixel) -> @location(0) vec4f { return vec4f(0.25); }
-        @fragment fn picture(pixel: Pixel) -> @location(0) vec4f { return vec4f(1.0); }";
-    let mut bench = try_files(&[("spare.wgsl", text)]).unwrap();
+        @fragment fn image(pixel: Pixel) -> @location(0) vec4f { return vec4f(1.0); }";
+    let mut fixture = try_files(&[("spare.wgsl", text)]).unwrap();
     let mut use_of_spare = |keep| {
-        let frame = bench.renderer.draw(&Job { keep, ..bench.loaded.job() }).unwrap();
+        let frame = fixture.renderer.draw(&RenderJob { keep, ..fixture.loaded.job() }).unwrap();
         frame.pass("spare").ok().map(|drawn| drawn.is_used)
     };
-    assert_eq!(use_of_spare(Keep::Picture), None);
+    assert_eq!(use_of_spare(Keep::Image), None);
     assert_eq!(use_of_spare(Keep::Everything), Some(false));
-    assert_eq!(bench.pass("spare").centre().x, 0.25);
+    assert_eq!(fixture.pass("spare").center().x, 0.25);
 }

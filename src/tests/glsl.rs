@@ -3,16 +3,15 @@
 use proptest::prelude::*;
 
 use super::support::{assert_near, from_text, seeded, toy, try_files, write};
+use crate::base::params::{self, Kind};
+use crate::compiler::shader::UniformSource;
 use crate::document::SceneId;
-use crate::params::{self, Kind};
-use crate::scenes;
-use crate::shader::Feed;
 
 #[track_caller]
 fn assert_color(declarations: &str, statements: &str, expected: [f32; 3]) {
-    let mut bench = from_text("a.glsl", &toy(declarations, statements));
-    assert_near(bench.pass("image").at(0, 3), expected, 1e-4);
-    assert_eq!(bench.loaded.job().passes().unwrap()[0].draws[0].program.portability_fault(), None);
+    let mut fixture = from_text("a.glsl", &toy(declarations, statements));
+    assert_near(fixture.pass("image").at(0, 3), expected, 1e-4);
+    assert_eq!(fixture.loaded.job().passes().unwrap()[0].draws[0].program.portability_error(), None);
 }
 
 #[test]
@@ -40,7 +39,7 @@ fn conditions_are_webgl_2s() {
 }
 
 #[test]
-fn locals_are_zero_each_time_round_a_loop() {
+fn locals_are_zeroed_in_each_loop_iteration() {
     let statements = "for (int i = 0; i < 3; i++) { float a, list[2]; S s; a += 1.; list[1] += 2.; s.v += 3.; c.rgb += vec3(a, list[1], s.v); }
         for (int i; i < 2; i++) for (int j; j < 2; j++) c.r += 10.;";
     assert_color("struct S { float v; };", statements, [43.0, 6.0, 9.0]);
@@ -60,9 +59,12 @@ fn a_constant_array_that_is_indexed_at_run_time_is_read_from_a_uniform() {
     ] {
         let statements = format!("int i = 1 + iFrame; {statements}");
         assert_color(declarations, &statements, expected);
-        let bench = from_text("a.glsl", &toy(declarations, &statements));
+        let fixture = from_text("a.glsl", &toy(declarations, &statements));
         assert_eq!(
-            bench.loaded.first_scene().is_fed(|feed| matches!(feed, Feed::Words(_))),
+            fixture
+                .loaded
+                .first_scene()
+                .has_uniform(|uniform_source| matches!(uniform_source, UniformSource::RawWords(_))),
             has_tables,
             "{statements}"
         );
@@ -122,7 +124,7 @@ fn what_naga_lacks_is_supplied() {
 }
 
 #[test]
-fn names_that_glsl_4_has_taken_are_the_authors() {
+fn names_that_glsl_4_reserves_can_still_be_used() {
     let declarations = "precision mediump float; lowp float f(mediump float x); highp float f(highp float x) { return x; }
         float round(float x) { return 7.; } float min3(float a, float b, float c) { return 8.; } struct buffer { float sample; };";
     let statements = "buffer sampler = buffer(f(1.)); float smooth = 1., texture = sampler.sample + smooth;
@@ -142,7 +144,7 @@ fn logic_short_circuits_and_globals_read_uniforms() {
 
 #[test]
 fn a_dot_product_is_summed_from_its_last_component() {
-    // From the first, 1 would be lost in 1e8.
+    // Summed from the first component, the 1 would be lost in 1e8.
     let statements = "vec3 v = vec3(1, 1e8, -1e8) * iResolution.z, w = vec3(2, 3, 6) * iResolution.z;
         c.rgb = vec3(dot(v, iResolution.zzz), length(w) + distance(w.xy, vec2(5, 7)), 7. * normalize(w).y);";
     assert_color("", statements, [1.0, 12.0, 3.0]);
@@ -177,7 +179,7 @@ fn a_nan_differs_from_itself() {
 }
 
 #[test]
-fn operations_that_naga_refuses_are_written_out() {
+fn operations_that_naga_rejects_are_expanded() {
     assert_color(
         "",
         "uint one = uint(iFrame) + 1u; c.rgb = vec3(-one >> 28, (-uvec2(one, 2u)) & 15u);",
@@ -202,7 +204,7 @@ fn smoothstep_with_equal_edges_is_a_step() {
 }
 
 #[test]
-fn loose_spellings_that_drivers_take_are_taken() {
+fn lenient_syntax_that_drivers_accept_is_accepted() {
     assert_color(
         "struct ray { float t; }; void cast_it(out ray ray) { ray.t = 2.; }",
         "ray r; cast_it(r); c.r = r.t;",
@@ -217,9 +219,9 @@ fn loose_spellings_that_drivers_take_are_taken() {
 
 #[test]
 fn rows_count_from_the_bottom() {
-    let mut bench = from_text("a.glsl", &toy("", "c.rgb = vec3(p.y, gl_FragCoord.y, 2. + dFdy(p.y));"));
-    assert_near(bench.pass("image").at(0, 0), [3.5, 3.5, 3.0], 0.0);
-    assert_near(bench.pass("image").at(0, 3), [0.5, 0.5, 3.0], 0.0);
+    let mut fixture = from_text("a.glsl", &toy("", "c.rgb = vec3(p.y, gl_FragCoord.y, 2. + dFdy(p.y));"));
+    assert_near(fixture.pass("image").at(0, 0), [3.5, 3.5, 3.0], 0.0);
+    assert_near(fixture.pass("image").at(0, 3), [0.5, 0.5, 3.0], 0.0);
 }
 
 const TUNABLE: &str = "#define PI 3.14159\n#define SPEED 1.5 // How fast. Thanks @someone\n#define STEPS 3\n#define MODE 1\n#define UNUSED 4.
@@ -231,8 +233,8 @@ const TUNED: &str =
 
 #[test]
 fn constants_become_controls() {
-    let bench = from_text("a.glsl", &toy(TUNABLE, TUNED));
-    let params = &bench.loaded.shader().params;
+    let fixture = from_text("a.glsl", &toy(TUNABLE, TUNED));
+    let params = &fixture.loaded.shader().params;
     let listed: Vec<String> =
         params.iter().map(|param| format!("{} {} {}", param.name, param.kind.name(), param.default)).collect();
     let expected = "SPEED float 1.5|STEPS int 3|MODE int 1|SKY color 0.2,0.4,0.9|LIGHT_DIR vector 0.2,0.4,0.9|GAIN float 2|BRIGHT bool false|SHAPE choice ring";
@@ -246,12 +248,12 @@ fn constants_become_controls() {
 }
 
 #[test]
-fn a_changed_constant_is_a_uniform_where_one_can_stand_in_and_is_written_in_elsewhere() {
-    let mut bench = from_text("a.glsl", &toy(TUNABLE, TUNED));
+fn a_changed_constant_is_a_uniform_where_possible_and_a_literal_elsewhere() {
+    let mut fixture = from_text("a.glsl", &toy(TUNABLE, TUNED));
     let mut draw = |assignments: &str, expected: [f32; 3]| {
-        let before = bench.renderer.gpu.counts().pipelines;
-        assert_near(bench.set(assignments).pass("image").centre(), expected, 1e-6);
-        bench.renderer.gpu.counts().pipelines - before
+        let before = fixture.renderer.gpu.counts().pipelines;
+        assert_near(fixture.set(assignments).pass("image").center(), expected, 1e-6);
+        fixture.renderer.gpu.counts().pipelines - before
     };
     let built = [
         draw("", [6.0, 4.0, 0.9]),
@@ -263,14 +265,14 @@ fn a_changed_constant_is_a_uniform_where_one_can_stand_in_and_is_written_in_else
         draw("MODE=2 SKY=0,0,2 BRIGHT=true SHAPE=dot GAIN=3", [9.0, 106.0, 12.0]),
     ];
     assert_eq!(built, [1, 1, 0, 0, 1, 1, 1]);
-    let lines = bench.loaded.shader().code.changed_lines(&bench.loaded.values(0));
+    let lines = fixture.loaded.shader().code.changed_lines(&fixture.loaded.values(0));
     assert_eq!(lines[..3], ["#define STEPS 6", "#define MODE 2", "const vec3 SKY = vec3(0.0, 0.0, 2.0);"]);
-    let error = bench.set("STEPS=0").loaded.job().passes().unwrap_err().to_string();
+    let error = fixture.set("STEPS=0").loaded.job().passes().unwrap_err().to_string();
     assert!(error.contains("a.glsl:12:") && error.contains("array size"), "{error}");
 }
 
 #[test]
-fn includes_are_pasted_once_and_found_above() {
+fn a_file_is_included_once_and_found_in_parent_folders() {
     let main =
         toy("#include \"lib/a.glsl\"\n#include \"lib/b.glsl\"\n#if 0\n#include \"gone.glsl\"\n#endif", "c.r = a();");
     let files = [
@@ -278,13 +280,13 @@ fn includes_are_pasted_once_and_found_above() {
         ("lib/a.glsl", "#include \"b.glsl\"\nfloat a() { return b + 1.; }"),
         ("lib/b.glsl", "#include \"a.glsl\"\nfloat b = 2.;"),
     ];
-    let mut bench = try_files(&files).unwrap();
-    assert_eq!(bench.pass("image").centre().x, 3.0);
-    assert_eq!(bench.loaded.first_scene().reads.contents.len(), 3);
+    let mut fixture = try_files(&files).unwrap();
+    assert_eq!(fixture.pass("image").center().x, 3.0);
+    assert_eq!(fixture.loaded.first_scene().reads.contents.len(), 3);
 }
 
 #[test]
-fn faults_name_the_authors_line_and_column_and_limits_refuse() {
+fn errors_name_the_authors_line_and_column_and_limits_are_enforced() {
     let doubling =
         |first: &str, next: &dyn Fn(usize) -> String| (1..40).map(next).fold(first.to_owned(), |all, line| all + &line);
     let cases = [
@@ -341,7 +343,8 @@ fn faults_name_the_authors_line_and_column_and_limits_refuse() {
 fn legacy_encodings_in_comments_load() {
     let folder = tempfile::tempdir().unwrap();
     let text = [b"// Author: Ren\xe9\r\n// \x83\x56\x83\x46\x81\x5b\r\n", toy("", "c.r = 1.;").as_bytes()].concat();
-    let scene = scenes::load(&SceneId::File(write(folder.path(), "old.frag", text)), &Default::default()).unwrap();
+    let scene =
+        crate::scene::load(&SceneId::File(write(folder.path(), "old.frag", text)), &Default::default()).unwrap();
     assert_eq!(scene.shader.credit.author.as_deref(), Some("René"));
 }
 
@@ -349,13 +352,13 @@ proptest! {
     #![proptest_config(seeded(400))]
 
     #[test]
-    fn any_tokens_compile_or_are_refused_without_a_panic(words in proptest::collection::vec(proptest::sample::select(&[
+    fn any_tokens_compile_or_are_rejected_without_a_panic(words in proptest::collection::vec(proptest::sample::select(&[
         "\n#define ", "\n#if ", "\n#else\n", "\n#endif\n", "\n#include ", "\n#iUniform ", "\n#iChannel0 ", "\n", "##", "(", ")", "[", "]", "{", "}", ";", ",", "=",
         "float", "vec3", "mat2", "struct", "uniform", "varying", "out", "const", "layout", "sampler2D", "a", "b", "1", ".5", "-", "\"", "/*", "*/", "// @range(", "é",
     ][..]), 0..14), is_inside: bool) {
         let text = if is_inside { toy("", &words.join(" ")) } else { toy(&words.join(" "), "c.r = float(a);") };
         let folder = tempfile::tempdir().unwrap();
-        if let Err(error) = scenes::load(&SceneId::File(write(folder.path(), "any.glsl", text)), &Default::default()) {
+        if let Err(error) = crate::scene::load(&SceneId::File(write(folder.path(), "any.glsl", text)), &Default::default()) {
             prop_assert!(error.to_string().contains("any.glsl") && !error.to_string().contains("the compiler failed"), "{}", error);
         }
     }

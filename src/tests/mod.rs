@@ -2,18 +2,18 @@
 //! The viewer's are in `viewer/tests`, and those of the whole program in `tests/program`.
 
 mod classic;
-mod default_looks;
+mod default_images;
 mod devices;
-mod dialects;
 pub mod documents;
 mod engine;
 mod formulas;
 mod glsl;
+mod hosts;
+mod image_formats;
+mod images;
 mod meshes;
 mod model_formats;
 mod models;
-mod picture_formats;
-mod pictures;
 mod shaders;
 mod simulations;
 mod stacks;

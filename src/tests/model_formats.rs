@@ -5,10 +5,10 @@ use glam::Vec3;
 use image::{Rgba, RgbaImage};
 use serde_json::json;
 
-use super::support::{Bench, assert_near, write};
+use super::support::{Fixture, assert_near, write};
 use crate::assets::Model;
-use crate::error::Result;
-use crate::math::axis::Axis;
+use crate::base::error::Result;
+use crate::base::math::axis::Axis;
 
 const TRIANGLE: [[f32; 3]; 3] = [[0.0, 0.0, 0.0], [2.0, 0.0, 0.0], [0.0, 1.0, 0.0]];
 const MAPPED_SQUARE: &str = "mtllib m.mtl\nusemtl m\nv -1 -1 0\nv 1 -1 0\nv 1 1 0\nv -1 1 0\nvt 0 0\nvt 1 0\nvt 1 1\nvt 0 1\nf 1/1 2/2 3/3 4/4\n";
@@ -59,7 +59,7 @@ fn glb(json: &serde_json::Value) -> Vec<u8> {
 }
 
 #[test]
-fn a_gltf_has_its_nodes_transforms_and_its_colours() {
+fn a_gltf_has_its_nodes_transforms_and_its_colors() {
     let mut text = gltf();
     text["buffers"][0]["uri"] =
         format!("data:;base64,{}", base64::engine::general_purpose::STANDARD.encode(bytemuck::cast_slice(&TRIANGLE)))
@@ -75,7 +75,7 @@ fn a_gltf_has_its_nodes_transforms_and_its_colours() {
 }
 
 #[test]
-fn a_faulty_gltf_is_refused_with_its_cause() {
+fn an_invalid_gltf_is_rejected_with_its_cause() {
     let cases = [
         ("/asset", json!({ "version": "2.0" }), "KHR_draco_mesh_compression"),
         ("/buffers/0", json!({ "byteLength": 36, "uri": "//host/share/a.bin" }), "was not found"),
@@ -84,9 +84,9 @@ fn a_faulty_gltf_is_refused_with_its_cause() {
         ("/accessors/0/count", json!(30), "a.glb"),
         ("/nodes/1/mesh", json!(7), "not a valid glTF"),
     ];
-    for (place, value, cause) in cases {
+    for (pointer, value, cause) in cases {
         let mut json = gltf();
-        *json.pointer_mut(place).unwrap() = value;
+        *json.pointer_mut(pointer).unwrap() = value;
         json["extensionsRequired"] = json!(cause.starts_with("KHR").then_some(cause).into_iter().collect::<Vec<_>>());
         let error = open("a.glb", glb(&json), None).unwrap_err().to_string();
         assert!(error.contains(cause), "{error}");
@@ -147,60 +147,61 @@ fn normals_follow_smoothing_groups_and_cross_repeated_vertices() {
 }
 
 #[test]
-fn uvs_that_span_nothing_are_projected() {
+fn degenerate_uvs_are_replaced_by_a_projection() {
     let model = open("a.obj", "v 0 0 0\nv 2 0 0\nv 0 2 0\nvt 0.5 0.5\nf 1/1 2/1 3/1\n", None).unwrap();
     assert!(model.parts[0].vertices.iter().map(|vertex| vertex.uv).eq([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]]));
 }
 
-fn with_square(scene: &str, material: &str, texel: [u8; 4]) -> Bench {
-    let mut bench = Bench::new(scene, 120, 80);
-    RgbaImage::from_pixel(4, 4, Rgba(texel)).save(bench.folder.path().join("t.png")).unwrap();
-    write(bench.folder.path(), "m.mtl", format!("newmtl m\n{material}\n"));
-    let path = write(bench.folder.path(), "m.obj", MAPPED_SQUARE);
-    bench.file("model", &path);
-    bench
+fn with_square(scene: &str, material: &str, texel: [u8; 4]) -> Fixture {
+    let mut fixture = Fixture::new(scene, 120, 80);
+    RgbaImage::from_pixel(4, 4, Rgba(texel)).save(fixture.folder.path().join("t.png")).unwrap();
+    write(fixture.folder.path(), "m.mtl", format!("newmtl m\n{material}\n"));
+    let path = write(fixture.folder.path(), "m.obj", MAPPED_SQUARE);
+    fixture.file("model", &path);
+    fixture
 }
 
 #[test]
-fn every_scene_and_its_reflection_takes_holes_and_maps() {
+fn every_scene_and_its_reflection_use_alpha_masks_and_texture_maps() {
     for scene in ["lava", "bloom", "fog", "foam"] {
-        let picture = |material, texel| with_square(scene, material, texel).picture();
-        // Where all is a hole, the colour cannot matter.
-        let gone = picture("Ke 0 3 0\nmap_Kd t.png", [255, 0, 0, 100]);
+        let image = |material, texel| with_square(scene, material, texel).image();
+        // Where everything is masked out, the colour cannot matter.
+        let gone = image("Ke 0 3 0\nmap_Kd t.png", [255, 0, 0, 100]);
         assert!(
-            gone == picture("Kd 0 0 1\nmap_d t.png", [0, 0, 0, 255])
-                && gone != picture("map_Kd t.png", [255, 0, 0, 160]),
+            gone == image("Kd 0 0 1\nmap_d t.png", [0, 0, 0, 255]) && gone != image("map_Kd t.png", [255, 0, 0, 160]),
             "{scene}"
         );
         for (mapped, plain) in
             [("map_Kd t.png", "Kd 1 0 0"), ("Kd 0 0 0\nKe 2 2 2\nmap_Ke t.png", "Kd 0 0 0\nKe 2 0 0")]
         {
-            let [mapped, plain] = [mapped, plain].map(|material| picture(material, [255, 0, 0, 255]));
+            let [mapped, plain] = [mapped, plain].map(|material| image(material, [255, 0, 0, 255]));
             assert!(mapped.iter().zip(plain.iter()).all(|(a, b)| a.abs_diff(*b) <= 1), "{scene}");
         }
     }
     let mut half = with_square("fog", "map_Kd t.png", [200, 100, 50, 160]);
     assert_near(
-        half.set("layout=single mode=constant amount=0 shading=0").pass("scene").centre() * 255.0,
+        half.set("layout=single mode=constant amount=0 shading=0").pass("scene").center() * 255.0,
         [200.0, 100.0, 50.0],
         1.5,
     );
 }
 
 #[test]
-fn a_model_stays_whole_however_it_turns() {
+fn a_model_stays_in_view_at_any_rotation() {
     for (scene, settings, width) in [
         ("lava", "motion=tumble", 96),
         ("lava", "motion=sway", 96),
         ("lava", "motion=sway", 30),
         ("fog", "layout=single", 96),
     ] {
-        let mut bench = Bench::new(scene, width, 54);
-        bench.set(settings).set(if scene == "lava" { "radiance=0" } else { "" }).loaded.document.is_transparent = true;
-        bench.file("model", concat!(env!("CARGO_MANIFEST_DIR"), "/assets/models/cube.obj").as_ref());
+        let mut fixture = Fixture::new(scene, width, 54);
+        fixture.set(settings).set(if scene == "lava" { "radiance=0" } else { "" }).loaded.document.is_transparent =
+            true;
+        fixture.file("model", concat!(env!("CARGO_MANIFEST_DIR"), "/assets/models/cube.obj").as_ref());
         for time in 0..16 {
-            let drawn = bench.at(f64::from(time)).pass("scene");
-            let mut border = drawn.places().filter(|&(x, y)| x % (drawn.width - 1) == 0 || y % (drawn.height - 1) == 0);
+            let drawn = fixture.at(f64::from(time)).pass("scene");
+            let mut border =
+                drawn.coordinates().filter(|&(x, y)| x % (drawn.width - 1) == 0 || y % (drawn.height - 1) == 0);
             assert!(
                 border.all(|(x, y)| drawn.rgba(x, y).w < 0.9) && drawn.rgba(drawn.width / 2, 27).w == 1.0,
                 "{scene} {settings} at {time}"

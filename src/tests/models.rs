@@ -1,4 +1,4 @@
-//! Each awkward form of OBJ and MTL gives the same picture as its clean twin.
+//! Each awkward form of OBJ and MTL gives the same image as its clean equivalent.
 
 use std::path::Path;
 
@@ -6,9 +6,9 @@ use glam::Vec3;
 use image::RgbImage;
 use proptest::prelude::*;
 
-use super::support::{Bench, detailed, mean_difference, seeded, write};
+use super::support::{Fixture, detailed, mean_difference, seeded, write};
 use crate::assets::Model;
-use crate::error::Result;
+use crate::base::error::Result;
 
 const POINTS: [[f64; 3]; 5] =
     [[-1.0, -0.5, 1.0], [1.0, -0.5, 1.0], [1.0, -0.5, -1.0], [-1.0, -0.5, -1.0], [0.25, 1.0, 0.0]];
@@ -29,24 +29,24 @@ fn with_suffix(suffix: &str) -> String {
     pyramid(|[x, y, z]| format!("{x} {y} {z}{suffix}"))
 }
 
-struct Twins(Bench);
+struct ModelFixture(Fixture);
 
-impl Twins {
+impl ModelFixture {
     fn new() -> Self {
-        let mut bench = Bench::new("fog", 96, 96);
-        bench.set("layout=single mode=constant amount=0").at(0.9);
-        std::fs::create_dir(bench.folder.path().join("art")).unwrap();
-        detailed(300, 4).save(bench.folder.path().join("art/wall paint.png")).unwrap();
-        Self(bench)
+        let mut fixture = Fixture::new("fog", 96, 96);
+        fixture.set("layout=single mode=constant amount=0").at(0.9);
+        std::fs::create_dir(fixture.folder.path().join("art")).unwrap();
+        detailed(300, 4).save(fixture.folder.path().join("art/wall paint.png")).unwrap();
+        Self(fixture)
     }
 
-    fn picture(&mut self, obj: impl AsRef<[u8]>, mtl: impl AsRef<[u8]>) -> RgbImage {
+    fn image(&mut self, obj: impl AsRef<[u8]>, mtl: impl AsRef<[u8]>) -> RgbImage {
         write(self.0.folder.path(), "look.mtl", mtl);
         let path = write(self.0.folder.path(), "model.obj", obj);
         let mut warnings = Vec::new();
         Model::open(&path, None, 4096, &mut warnings).unwrap();
         assert_eq!(warnings, Vec::<String>::new());
-        self.0.file("model", &path).picture()
+        self.0.file("model", &path).image()
     }
 }
 
@@ -57,13 +57,13 @@ fn load(obj: impl AsRef<[u8]>) -> (Result<Model>, Vec<String>) {
 }
 
 #[test]
-fn encodings_and_spellings() {
+fn encodings_and_syntax_variants() {
     let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<u8>>();
     let legacy = |text: &str, name: &str, encoding: &'static encoding_rs::Encoding| {
         encoding.encode(&format!("# {name}\n{}", text.replace("plain", name).replace("pyramid", name))).0.into_owned()
     };
-    type Form<'a> = &'a dyn Fn(&str) -> Vec<u8>;
-    let forms: [(&str, Form<'_>); 13] = [
+    type Transform<'a> = &'a dyn Fn(&str) -> Vec<u8>;
+    let forms: [(&str, Transform<'_>); 13] = [
         ("byte-order mark", &|text| format!("\u{feff}{text}").into()),
         ("UTF-16 LE", &|text| utf16(&format!("\u{feff}{text}"), u16::to_le_bytes)),
         ("UTF-16 BE", &|text| utf16(&format!("\u{feff}{text}"), u16::to_be_bytes)),
@@ -81,20 +81,20 @@ fn encodings_and_spellings() {
             text.replace("mtl plain", "mtl Material #25").replace("mtl paint", "mtl Material #26").into()
         }),
     ];
-    let mut twins = Twins::new();
-    let clean = twins.picture(with_suffix(""), MTL);
+    let mut twins = ModelFixture::new();
+    let clean = twins.image(with_suffix(""), MTL);
     assert!(
-        clean != twins.picture(with_suffix(""), MTL.replace("Ke 0.25", "Ke 0"))
-            && clean != twins.picture(with_suffix(""), MTL.replace("map_Kd", "#"))
+        clean != twins.image(with_suffix(""), MTL.replace("Ke 0.25", "Ke 0"))
+            && clean != twins.image(with_suffix(""), MTL.replace("map_Kd", "#"))
     );
     for (name, form) in forms {
-        assert!(twins.picture(form(&with_suffix("")), form(MTL)) == clean, "{name}");
+        assert!(twins.image(form(&with_suffix("")), form(MTL)) == clean, "{name}");
     }
 }
 
 #[test]
 fn geometry_forms() {
-    let mut twins = Twins::new();
+    let mut twins = ModelFixture::new();
     let plain = with_suffix("");
     let negative = (1..=5)
         .fold(FACES.to_owned(), |faces, index| faces.replace(&format!(" {index}/"), &format!(" {}/", index - 6)));
@@ -115,16 +115,16 @@ fn geometry_forms() {
         ("huge", placed(2_f64.powi(200), 0.0), &plain),
         ("far away", placed(1.0, 1e12), &plain),
     ];
-    assert!(twins.picture(&colored, MTL) != twins.picture(&plain, MTL));
+    assert!(twins.image(&colored, MTL) != twins.image(&plain, MTL));
     for (name, odd, clean) in cases {
-        assert!(twins.picture(odd, MTL) == twins.picture(clean, MTL), "{name}");
+        assert!(twins.image(odd, MTL) == twins.image(clean, MTL), "{name}");
     }
 }
 
 #[test]
 fn material_forms() {
-    let mut twins = Twins::new();
-    let clean = twins.picture(with_suffix(""), MTL);
+    let mut twins = ModelFixture::new();
+    let clean = twins.image(with_suffix(""), MTL);
     let textures = [
         "-s 1 1 1 -o 0 0 -clamp off -bm 0.5 art/wall paint.png",
         r"art\wall paint.png",
@@ -139,18 +139,18 @@ fn material_forms() {
         .into_iter()
         .chain([MTL.replace("Kd 0.5 0.5 0.5", "Kd 0.5\nKs 1\nillum")])
     {
-        assert!(twins.picture(with_suffix(""), &mtl) == clean, "{mtl}");
+        assert!(twins.image(with_suffix(""), &mtl) == clean, "{mtl}");
     }
-    assert!(twins.picture(with_suffix("").replace("look.mtl", r"D:\x\LOOK.mtl"), MTL) == clean);
+    assert!(twins.image(with_suffix("").replace("look.mtl", r"D:\x\LOOK.mtl"), MTL) == clean);
 }
 
 #[test]
 fn a_concave_polygon_keeps_its_notch() {
     let arrow = "v -1 -1 0\nv 0 0.2 0\nv 1 -1 0\nv 0 1 0\n";
-    let mut twins = Twins::new();
-    let clean = twins.picture(format!("{arrow}f 1 2 4\nf 2 3 4\n"), "");
+    let mut twins = ModelFixture::new();
+    let clean = twins.image(format!("{arrow}f 1 2 4\nf 2 3 4\n"), "");
     for face in ["f 1 2 3 4", "f 4 3 2 1", "f 2 3 4 1"] {
-        assert!(mean_difference(&twins.picture(format!("{arrow}{face}\n"), ""), &clean) < 0.01, "{face}");
+        assert!(mean_difference(&twins.image(format!("{arrow}{face}\n"), ""), &clean) < 0.01, "{face}");
     }
 }
 
@@ -201,15 +201,15 @@ fn generated_normals_are_smooth_on_a_torus_and_sharp_on_a_cube() {
 #[test]
 fn every_3d_scene_shows_the_model() {
     for scene in ["lava", "bloom", "fog", "foam"] {
-        let mut bench = Bench::new(scene, 96, 54);
-        let own = bench.picture();
-        let model = write(bench.folder.path(), "model.obj", with_suffix(""));
-        assert!(mean_difference(&bench.file("model", &model).picture(), &own) > 1.0, "{scene}");
+        let mut fixture = Fixture::new(scene, 96, 54);
+        let own = fixture.image();
+        let model = write(fixture.folder.path(), "model.obj", with_suffix(""));
+        assert!(mean_difference(&fixture.file("model", &model).image(), &own) > 1.0, "{scene}");
     }
 }
 
 #[test]
-fn faults_name_the_file_line_and_cause() {
+fn errors_name_the_file_line_and_cause() {
     let triangle = "v 0 0 0\nv 1 0 0\nv 0 1 0\n";
     let cases = [
         (triangle.to_owned(), "model.obj: the file has no faces"),
@@ -259,7 +259,7 @@ fn a_translucent_material_is_a_warning() {
 }
 
 #[test]
-fn a_file_over_the_limit_is_refused_unread() {
+fn a_file_over_the_limit_is_rejected_unread() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("vast.obj");
     std::fs::File::create(&path).unwrap().set_len(3 << 30).unwrap();
@@ -307,7 +307,7 @@ proptest! {
     #![proptest_config(seeded(1500))]
 
     #[test]
-    fn any_text_loads_soundly_or_is_refused(
+    fn any_text_loads_as_a_valid_model_or_is_rejected(
         obj in lines_of(&["v", "vt", "vn", "f", "f", "f", "o", "g", "usemtl", "mtllib", ""]),
         mtl in lines_of(&["newmtl", "Kd", "Ke", "map_Kd", "Ks"]),
     ) {

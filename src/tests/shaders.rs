@@ -3,19 +3,20 @@
 use glam::Vec3;
 use proptest::prelude::*;
 
-use super::support::{Bench, assert_near, seeded, solid, write};
+use super::support::{Fixture, assert_near, seeded, solid, write};
+use crate::base::error::Result;
+use crate::base::params::{Kind, Range, Value};
+use crate::compiler::shader::{Library, ShaderFile};
+use crate::compiler::wgsl;
 use crate::document::{SceneId, time_of_step};
-use crate::error::Result;
-use crate::loaded::LoadedDocument;
-use crate::params::{Kind, Range, Value};
-use crate::shader::{Library, ShaderFile};
-use crate::{scenes, wgsl};
+use crate::scene::loaded::LoadedDocument;
 
 const FLAT: &str = "@fragment\nfn main(pixel: Pixel) -> @location(0) vec4f { return vec4f(0.5); }\n";
 
 fn open(text: impl AsRef<[u8]>) -> Result<LoadedDocument> {
     let folder = tempfile::tempdir().unwrap();
-    scenes::load(&SceneId::File(write(folder.path(), "my.wgsl", text)), &Library::default()).map(LoadedDocument::alone)
+    crate::scene::load(&SceneId::File(write(folder.path(), "my.wgsl", text)), &Library::default())
+        .map(LoadedDocument::from_scene)
 }
 
 #[test]
@@ -45,17 +46,17 @@ fn every_kind_of_parameter_reaches_the_shader() {
             return vec4f(params.gain, f32(params.count), f32(params.type_ == TYPE_FAR) + 2.0 * f32(params.is_on), 1.0);
         }
         @fragment fn second() -> @location(0) vec4f { return vec4f(params.tint.g, params.shift.y, params.bare + clock.time + frame.aspect, 1.0); }";
-    let mut bench = Bench::of(open(text).unwrap(), 8, 4);
-    assert_near(bench.pass("first").centre(), [0.25, -3.0, 3.0], 0.0);
-    assert_near(bench.set("bare=0.5").at(4.0).pass("second").centre(), [128.0 / 255.0, 4.0, 6.5], 1e-3);
-    let params = &bench.loaded.shader().params;
-    let values = &bench.loaded.values(0);
+    let mut fixture = Fixture::of(open(text).unwrap(), 8, 4);
+    assert_near(fixture.pass("first").center(), [0.25, -3.0, 3.0], 0.0);
+    assert_near(fixture.set("bare=0.5").at(4.0).pass("second").center(), [128.0 / 255.0, 4.0, 6.5], 1e-3);
+    let params = &fixture.loaded.shader().params;
+    let values = &fixture.loaded.values(0);
     assert_eq!(params[0].doc.as_str(), "A gain. Write to me@example.org.");
     assert_eq!(&params[0].kind, &Kind::Float(Range::logarithmic(-1.0, 2.0)));
     assert_eq!(params[3].name.as_str(), "type");
     assert_eq!(params[3].group.as_str(), "First");
     assert_eq!(params[6].group.as_str(), "Second");
-    assert!(!params[4].is_shown(values, |_| false) && params[4].default == Value::Bool(true));
+    assert!(!params[4].is_visible(values, |_| false) && params[4].default == Value::Bool(true));
 }
 
 #[test]
@@ -73,16 +74,16 @@ fn passes_have_scales_inputs_and_feedback() {
         @fragment fn show(pixel: Pixel) -> @location(0) vec4f {
             return vec4f(textureLoad(now, vec2i(0), 0).r / 255.0, tap(photo, pixel.uv).g, f32(has_photo()), 0.0);
         }";
-    let mut bench = Bench::of(open(text).unwrap(), 40, 20);
+    let mut fixture = Fixture::of(open(text).unwrap(), 40, 20);
     let sizes: Vec<_> =
-        bench.loaded.job().passes().unwrap().into_iter().map(|pass| (pass.name, pass.size.to_array())).collect();
+        fixture.loaded.job().passes().unwrap().into_iter().map(|pass| (pass.name, pass.size.to_array())).collect();
     assert_eq!(sizes, [("count".into(), [10, 5]), ("show".into(), [6, 3]), ("output".into(), [40, 20])]);
-    assert_eq!(bench.picture()[(3, 3)].0, [1, 0, 0]);
-    assert_eq!(bench.input("photo", solid([0, 77, 0, 255])).at(time_of_step(41)).picture()[(3, 3)].0, [42, 77, 255]);
+    assert_eq!(fixture.image()[(3, 3)].0, [1, 0, 0]);
+    assert_eq!(fixture.input("photo", solid([0, 77, 0, 255])).at(time_of_step(41)).image()[(3, 3)].0, [42, 77, 255]);
 }
 
 #[test]
-fn faults_give_the_users_own_file_line_and_column() {
+fn errors_give_the_users_own_file_line_and_column() {
     let field = |doc: &str, ty: &str| {
         format!("struct Params {{\n    /// {doc}\n    a: {ty},\n}}\nvar<uniform> params: Params;\n{FLAT}")
     };
@@ -135,23 +136,23 @@ fn the_tutorials_shader_leaves_a_fading_trail() {
         open(listings[0]).is_ok() && open(listings[..2].concat().replace("0.02, 0.04", "0.02, params.radius")).is_ok()
     );
     let text = listings[2];
-    let mut bench = Bench::of(open(text).unwrap(), 200, 100);
-    bench.stroke(&[(0.0, 0.1, 0.5), (0.5, 0.9, 0.5)]).set("comet=false rise=0 lifetime=1").at(0.5);
-    assert_eq!(bench.loaded.job().passes().unwrap().len(), 2);
-    let trail = bench.pass("trail");
-    let at = |share: f32| trail.at((share * trail.width as f32) as i32, trail.height / 2);
+    let mut fixture = Fixture::of(open(text).unwrap(), 200, 100);
+    fixture.stroke(&[(0.0, 0.1, 0.5), (0.5, 0.9, 0.5)]).set("comet=false rise=0 lifetime=1").at(0.5);
+    assert_eq!(fixture.loaded.job().passes().unwrap().len(), 2);
+    let trail = fixture.pass("trail");
+    let at = |fraction: f32| trail.at((fraction * trail.width as f32) as i32, trail.height / 2);
     // The pointer passed the middle a quarter of a second ago.
     assert_near(at(0.9), Vec3::ONE, 0.01);
     assert_near(at(0.5), Vec3::splat((-0.25_f32).exp()), 0.03);
-    let picture = bench.picture();
-    assert!(picture[(180, 50)][0] > picture[(30, 50)][0] && picture[(100, 10)].0 == [0; 3]);
+    let image = fixture.image();
+    assert!(image[(180, 50)][0] > image[(30, 50)][0] && image[(100, 10)].0 == [0; 3]);
 }
 
 proptest! {
     #![proptest_config(seeded(1500))]
 
     #[test]
-    fn any_annotations_load_soundly_or_are_refused(
+    fn any_annotations_load_as_valid_parameters_or_are_rejected(
         docs in proptest::collection::vec(proptest::collection::vec(proptest::sample::select(&[
             " @range", " @default", " @choices", " @when", " @color", " @log", " @preset", " @off", " @group", " @", "(", "(", ")", ")", "(0, 1)", "(1)",
             "(a, b)", "(a = 1)", "(x: a=1)", ",", "=", "!=", "|", "a", "1e39", "nan", "-", "#fff", "é", "材", "\u{2028}", "\n///", "/*", "*/", " ",

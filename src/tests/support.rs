@@ -1,4 +1,4 @@
-//! A scene on a test bench, and float pictures to do sums on.
+//! A fixture that renders a scene, and float images to compute expected values with.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -7,14 +7,13 @@ use glam::{UVec2, Vec2, Vec3, Vec4, Vec4Swizzles};
 use image::{DynamicImage, RgbImage, Rgba32FImage, RgbaImage};
 use proptest::test_runner::{Config, RngSeed};
 
-use crate::document::{Address, Layer, LayerId, Sample, SceneId, SceneSource};
+use crate::base::params::{self, Values};
+use crate::base::system::progress::Progress;
+use crate::compiler::shader::{Library, Shader};
+use crate::document::{Address, Composition, InputId, Layer, LayerId, PointerSample, SceneId, SceneSource};
 use crate::export::still;
-use crate::loaded::LoadedDocument;
-use crate::params::{self, Values};
 use crate::render::{Gpu, Pixels, Renderer, Scene};
-use crate::scenes;
-use crate::shader::{Library, Shader};
-use crate::system::progress::Progress;
+use crate::scene::loaded::LoadedDocument;
 
 pub fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..Config::default() }
@@ -26,8 +25,8 @@ pub fn built_in(name: &str) -> LoadedDocument {
 
 /// Shortcuts for tests, in which every layer is expected to compile.
 impl LoadedDocument {
-    pub fn alone(scene: Scene) -> Self {
-        Self { scenes: scene.alone(), ..Self::new(scene.document()) }
+    pub fn from_scene(scene: Scene) -> Self {
+        Self { scenes: scene.as_only_layer(), ..Self::new(scene.document()) }
     }
 
     pub fn first_scene(&self) -> &Scene {
@@ -39,11 +38,11 @@ impl LoadedDocument {
     }
 
     pub fn add_layer(&mut self, scene: Scene) {
-        let index = self.push_layer(Layer::new(LayerId::FIRST, SceneSource::new(scene.id.clone()))).unwrap();
-        self.scenes.insert(self.document.look.layers[index].id, scene);
+        let index = self.push_layer(Layer::new(SceneSource::new(scene.id.clone()))).unwrap();
+        self.scenes.insert(self.document.composition.layers[index].id, scene);
     }
 
-    /// Takes `a=1 b=2`.
+    /// Applies assignments such as `a=1 b=2`.
     pub fn set(&mut self, index: usize, assignments: &str) {
         let shader = self.require_scene(index).unwrap().shader.clone();
         for assignment in assignments.split_whitespace() {
@@ -55,7 +54,7 @@ impl LoadedDocument {
     pub fn set_values(&mut self, index: usize, values: Values) {
         let shader = self.require_scene(index).unwrap().shader.clone();
         for (name, value) in values {
-            self.document.look.layers[index].set(params::find(&shader.params, &name).unwrap(), value);
+            self.document.composition.layers[index].set(params::find(&shader.params, &name).unwrap(), value);
         }
     }
 
@@ -65,8 +64,20 @@ impl LoadedDocument {
     }
 }
 
-/// A parameter or an input of the first layer.
-pub fn first_layers(name: &str) -> Address {
+/// A copy that can be compared with another, although each load gives its layers new ids.
+pub fn without_layer_ids(composition: &Composition) -> Composition {
+    let mut composition = composition.clone();
+    for layer in &mut composition.layers {
+        layer.id = LayerId::FIRST;
+    }
+    composition
+}
+
+pub fn first_layer_input(name: &str) -> InputId {
+    InputId::of_layer(LayerId::FIRST, name)
+}
+
+pub fn first_layer_address(name: &str) -> Address {
     Address::new(LayerId::FIRST, name)
 }
 
@@ -94,13 +105,13 @@ pub fn detailed(width: u32, height: u32) -> RgbImage {
     })
 }
 
-pub struct Bench {
+pub struct Fixture {
     pub loaded: LoadedDocument,
     pub renderer: Renderer,
     pub folder: tempfile::TempDir,
 }
 
-impl Bench {
+impl Fixture {
     pub fn new(scene: &str, width: u32, height: u32) -> Self {
         Self::of(built_in(scene), width, height)
     }
@@ -110,7 +121,7 @@ impl Bench {
         Self { loaded, renderer: Renderer::new(&Gpu::headless().unwrap()), folder: tempfile::tempdir().unwrap() }
     }
 
-    /// Takes `a=1 b=2`.
+    /// Applies assignments such as `a=1 b=2`.
     pub fn set(&mut self, assignments: &str) -> &mut Self {
         self.loaded.set(0, assignments);
         self.renderer.restart(&self.loaded.first_scene().id);
@@ -123,14 +134,14 @@ impl Bench {
     }
 
     pub fn stroke(&mut self, samples: &[(f64, f32, f32)]) -> &mut Self {
-        let samples = samples.iter().map(|&(time, x, y)| Sample { time, position: Vec2::new(x, y) });
+        let samples = samples.iter().map(|&(time, x, y)| PointerSample { time, position: Vec2::new(x, y) });
         self.loaded.document.pointer.strokes.push(samples.collect());
         self
     }
 
     pub fn file(&mut self, input: &str, path: &Path) -> &mut Self {
-        self.loaded.document.look.layers[0].inputs.insert(input.into(), path.into());
-        self.loaded.load_inputs(self.renderer.gpu.max_side(), &[first_layers(input)], &mut Vec::new()).unwrap();
+        self.loaded.document.composition.layers[0].inputs.insert(input.into(), path.into());
+        self.loaded.load_inputs(self.renderer.gpu.max_side(), &[first_layer_input(input)], &mut Vec::new()).unwrap();
         self
     }
 
@@ -143,23 +154,23 @@ impl Bench {
         self.file(input, &path)
     }
 
-    pub fn picture(&mut self) -> RgbImage {
-        still::picture(&mut self.renderer, &self.loaded, &Progress::default()).unwrap().into_rgb8()
+    pub fn image(&mut self) -> RgbImage {
+        still::image(&mut self.renderer, &self.loaded, &Progress::default()).unwrap().into_rgb8()
     }
 
-    pub fn pass(&mut self, name: &str) -> Floats {
+    pub fn pass(&mut self, name: &str) -> FloatImage {
         still::pixels(&mut self.renderer, &self.loaded, Some(name), &Progress::default()).unwrap().into()
     }
 }
 
 #[derive(Clone, Debug)]
-pub struct Floats {
+pub struct FloatImage {
     pub width: i32,
     pub height: i32,
     pub texels: Vec<Vec4>,
 }
 
-impl From<Pixels> for Floats {
+impl From<Pixels> for FloatImage {
     fn from(pixels: Pixels) -> Self {
         Self {
             width: pixels.size.x as i32,
@@ -169,7 +180,7 @@ impl From<Pixels> for Floats {
     }
 }
 
-impl From<&RgbImage> for Floats {
+impl From<&RgbImage> for FloatImage {
     fn from(image: &RgbImage) -> Self {
         Self::from_fn(image.width() as i32, image.height() as i32, |x, y| {
             Vec3::from(image[(x as u32, y as u32)].0.map(f32::from)) / 255.0
@@ -177,8 +188,8 @@ impl From<&RgbImage> for Floats {
     }
 }
 
-impl From<Floats> for DynamicImage {
-    fn from(floats: Floats) -> Self {
+impl From<FloatImage> for DynamicImage {
+    fn from(floats: FloatImage) -> Self {
         Rgba32FImage::from_fn(floats.width as u32, floats.height as u32, |x, y| {
             image::Rgba(floats.rgba(x as i32, y as i32).into())
         })
@@ -186,7 +197,7 @@ impl From<Floats> for DynamicImage {
     }
 }
 
-impl Floats {
+impl FloatImage {
     pub fn from_fn(width: i32, height: i32, color: impl Fn(i32, i32) -> Vec3) -> Self {
         Self {
             width,
@@ -199,7 +210,7 @@ impl Floats {
         Self::from_fn(self.width, self.height, color)
     }
 
-    /// Clamped to the edge.
+    /// The texel at these coordinates, which are clamped to the edge.
     pub fn rgba(&self, x: i32, y: i32) -> Vec4 {
         self.texels[(y.clamp(0, self.height - 1) * self.width + x.clamp(0, self.width - 1)) as usize]
     }
@@ -208,31 +219,32 @@ impl Floats {
         self.rgba(x, y).xyz()
     }
 
-    pub fn centre(&self) -> Vec3 {
+    pub fn center(&self) -> Vec3 {
         self.at(self.width / 2, self.height / 2)
     }
 
-    pub fn places(&self) -> impl Iterator<Item = (i32, i32)> + use<> {
+    pub fn coordinates(&self) -> impl Iterator<Item = (i32, i32)> + use<> {
         let width = self.width;
         (0..width * self.height).map(move |index| (index % width, index / width))
     }
 
     pub fn bilinear(&self, uv: Vec2) -> Vec3 {
-        let place = uv * Vec2::new(self.width as f32, self.height as f32) - 0.5;
-        let corner = place.floor().as_ivec2();
-        let within = place - place.floor();
+        let position = uv * Vec2::new(self.width as f32, self.height as f32) - 0.5;
+        let corner = position.floor().as_ivec2();
+        let within = position - position.floor();
         let row = |y| self.at(corner.x, y).lerp(self.at(corner.x + 1, y), within.x);
         row(corner.y).lerp(row(corner.y + 1), within.y)
     }
 
-    /// The sum of the red channel, its centroid and its deviation on each axis, in pixels.
+    /// The sum of the red channel, its centroid and its sigma on each axis, in pixels.
     pub fn moments(&self) -> (f32, Vec2, Vec2) {
-        let weighted =
-            || self.places().map(|(x, y)| (f64::from(self.at(x, y).x), glam::DVec2::new(x.into(), y.into()) + 0.5));
+        let weighted = || {
+            self.coordinates().map(|(x, y)| (f64::from(self.at(x, y).x), glam::DVec2::new(x.into(), y.into()) + 0.5))
+        };
         let total: f64 = weighted().map(|(weight, _)| weight).sum();
-        let centroid = weighted().map(|(weight, place)| weight * place).sum::<glam::DVec2>() / total;
+        let centroid = weighted().map(|(weight, position)| weight * position).sum::<glam::DVec2>() / total;
         let variance =
-            weighted().map(|(weight, place)| weight * (place - centroid).powf(2.0)).sum::<glam::DVec2>() / total;
+            weighted().map(|(weight, position)| weight * (position - centroid).powf(2.0)).sum::<glam::DVec2>() / total;
         (total as f32, centroid.as_vec2(), variance.powf(0.5).as_vec2())
     }
 
@@ -245,7 +257,7 @@ impl Floats {
     }
 }
 
-/// In 255ths: the mean difference over all channels.
+/// The mean difference over all channels, in 8-bit levels.
 pub fn mean_difference(a: &RgbImage, b: &RgbImage) -> f32 {
     assert_eq!(a.dimensions(), b.dimensions());
     a.iter().zip(b.iter()).map(|(a, b)| u64::from(a.abs_diff(*b))).sum::<u64>() as f32 / a.len() as f32
@@ -266,7 +278,7 @@ pub fn assert_ratio(actual: f32, expected: f32, tolerance: f32) {
     );
 }
 
-pub fn smooth(start: f32, end: f32, value: f32) -> f32 {
+pub fn smoothstep(start: f32, end: f32, value: f32) -> f32 {
     let ramp = ((value - start) / (end - start)).clamp(0.0, 1.0);
     ramp * ramp * (3.0 - 2.0 * ramp)
 }
@@ -275,15 +287,15 @@ pub fn smooth(start: f32, end: f32, value: f32) -> f32 {
 pub const SQUARE_OBJ: &str = "v -1 -1 0\nv 1 -1 0\nv 1 1 0\nv -1 1 0\nf 1 2 3 4\n";
 
 /// The first of `files` as a scene, with the others beside it, at 8 × 4 pixels.
-pub fn try_files(files: &[(&str, &str)]) -> crate::error::Result<Bench> {
+pub fn try_files(files: &[(&str, &str)]) -> crate::base::error::Result<Fixture> {
     let folder = tempfile::tempdir().unwrap();
     let paths: Vec<PathBuf> = files.iter().map(|(name, text)| write(folder.path(), name, text)).collect();
-    let scene = scenes::load(&SceneId::File(paths[0].clone()), &Library::default())?;
-    Ok(Bench { folder, ..Bench::of(LoadedDocument::alone(scene), 8, 4) })
+    let scene = crate::scene::load(&SceneId::File(paths[0].clone()), &Library::default())?;
+    Ok(Fixture { folder, ..Fixture::of(LoadedDocument::from_scene(scene), 8, 4) })
 }
 
 #[track_caller]
-pub fn from_text(name: &str, text: &str) -> Bench {
+pub fn from_text(name: &str, text: &str) -> Fixture {
     try_files(&[(name, text)]).unwrap_or_else(|error| panic!("{error}"))
 }
 

@@ -1,9 +1,9 @@
 //! Every parameter and preset of every scene.
 
-use super::support::{Bench, mean_difference};
-use crate::params::{self, Condition, Kind, Param, Preset, Value, Values};
-use crate::render::{Job, Keep, Readback};
-use crate::scenes::BUILT_IN;
+use super::support::{Fixture, mean_difference};
+use crate::base::params::{self, Condition, Kind, Param, Preset, Value, Values};
+use crate::render::{Keep, Readback, RenderJob};
+use crate::scene::builtin::BUILT_IN;
 
 /// The ends of a range, or all there is to choose.
 fn extremes(kind: &Kind) -> Vec<Value> {
@@ -32,46 +32,46 @@ fn modes_showing(param: &Param, base: &Values) -> Vec<Values> {
     })
 }
 
-/// Draws with `values`, checks that every pass is finite, and returns the picture's floats.
-fn draw_checked(bench: &mut Bench, values: Values, what: &str) -> Vec<u8> {
-    bench.loaded.set_values(0, values);
-    bench.renderer.restart(&bench.loaded.first_scene().id);
-    let frame = bench.renderer.draw(&Job { keep: Keep::Everything, ..bench.loaded.job() }).unwrap();
-    let mut picture = Vec::new();
+/// Draws with `values`, checks that every pass is finite, and returns the image's floats.
+fn draw_checked(fixture: &mut Fixture, values: Values, what: &str) -> Vec<u8> {
+    fixture.loaded.set_values(0, values);
+    fixture.renderer.restart(&fixture.loaded.first_scene().id);
+    let frame = fixture.renderer.draw(&RenderJob { keep: Keep::Everything, ..fixture.loaded.job() }).unwrap();
+    let mut image = Vec::new();
     for drawn in &frame.passes {
-        let pixels = Readback::whole(&bench.renderer.gpu, &drawn.target).unwrap().wait().unwrap();
+        let pixels = Readback::whole(&fixture.renderer.gpu, &drawn.target).unwrap().wait().unwrap();
         assert!(pixels.floats().flatten().all(f32::is_finite), "{what}: the pass {} is not finite", drawn.pass.name);
-        picture = pixels.into_image().into_raw();
+        image = pixels.into_image().into_raw();
     }
-    picture
+    image
 }
 
 #[test]
-fn every_parameter_changes_the_picture_and_no_extreme_makes_a_nan() {
+fn every_parameter_changes_the_image_and_no_extreme_makes_a_nan() {
     for scene in &BUILT_IN {
-        let mut bench = Bench::new(scene.name, 192, 108);
-        if bench.loaded.is_simulation() {
-            bench
+        let mut fixture = Fixture::new(scene.name, 192, 108);
+        if fixture.loaded.is_simulation() {
+            fixture
                 .set(if scene.name == "fluid" { "grid=48 dye_grid=96" } else { "grid=96" })
                 .stroke(&[(0.0, 0.2, 0.3), (0.1, 0.5, 0.4)]);
         }
-        bench.at(0.2);
-        let shader = bench.loaded.shader().clone();
-        let base = bench.loaded.values(0);
+        fixture.at(0.2);
+        let shader = fixture.loaded.shader().clone();
+        let base = fixture.loaded.values(0);
         for param in &shader.params {
             assert!(param.doc.ends_with('.'), "{}: {} has no tooltip", scene.name, param.name);
             for mode in modes_showing(param, &base) {
-                assert!(param.is_shown(&mode, |_| false));
-                let mut pictures: Vec<Vec<u8>> = Vec::new();
+                assert!(param.is_visible(&mode, |_| false));
+                let mut images: Vec<Vec<u8>> = Vec::new();
                 for value in extremes(&param.kind) {
                     let what = format!("{} with {}={value}", scene.name, param.name);
-                    let picture = draw_checked(
-                        &mut bench,
+                    let image = draw_checked(
+                        &mut fixture,
                         mode.clone().into_iter().chain([(param.name.clone(), value)]).collect(),
                         &what,
                     );
-                    assert!(!pictures.contains(&picture), "{what} changes nothing");
-                    pictures.push(picture);
+                    assert!(!images.contains(&image), "{what} changes nothing");
+                    images.push(image);
                 }
             }
         }
@@ -81,32 +81,32 @@ fn every_parameter_changes_the_picture_and_no_extreme_makes_a_nan() {
 #[test]
 fn every_scene_explains_itself_and_has_presets_that_differ() {
     for scene in &BUILT_IN {
-        let mut bench = Bench::new(scene.name, 192, 108);
-        let shader = bench.at(0.1).loaded.shader().clone();
+        let mut fixture = Fixture::new(scene.name, 192, 108);
+        let shader = fixture.at(0.1).loaded.shader().clone();
         assert!(shader.about.matches(". ").count() >= 2 && shader.presets.len() >= 3, "{}", scene.name);
-        let mut pictures = vec![draw_checked(&mut bench, params::defaults(&shader.params), scene.name)];
+        let mut images = vec![draw_checked(&mut fixture, params::defaults(&shader.params), scene.name)];
         for Preset { name, values: changes, .. } in &shader.presets {
-            let picture = draw_checked(
-                &mut bench,
+            let image = draw_checked(
+                &mut fixture,
                 params::defaults(&shader.params).into_iter().chain(changes.clone()).collect(),
                 name,
             );
-            assert!(!pictures.contains(&picture), "{}: {name} looks like another preset", scene.name);
-            assert!(bench.loaded.job().passes().unwrap().iter().all(|pass| !pass.purpose.is_empty()));
-            pictures.push(picture);
+            assert!(!images.contains(&image), "{}: {name} looks like another preset", scene.name);
+            assert!(fixture.loaded.job().passes().unwrap().iter().all(|pass| !pass.description.is_empty()));
+            images.push(image);
         }
         let off = params::defaults(&shader.params).into_iter().chain(shader.effect_off.clone().unwrap()).collect();
-        assert!(draw_checked(&mut bench, off, "off") != pictures[0], "{}: off looks like on", scene.name);
+        assert!(draw_checked(&mut fixture, off, "off") != images[0], "{}: off looks like on", scene.name);
     }
 }
 
 #[test]
-fn a_render_at_twice_the_size_is_the_same_picture() {
+fn a_render_at_twice_the_size_is_the_same_image() {
     for scene in &BUILT_IN {
-        let mut bench = Bench::new(scene.name, 1280, 720);
-        let small = bench.at(0.5).picture();
-        bench.loaded.document.size *= 2;
-        let large = image::imageops::thumbnail(&bench.set("").picture(), 1280, 720);
+        let mut fixture = Fixture::new(scene.name, 1280, 720);
+        let small = fixture.at(0.5).image();
+        fixture.loaded.document.size *= 2;
+        let large = image::imageops::thumbnail(&fixture.set("").image(), 1280, 720);
         let difference = mean_difference(&small, &large);
         assert!(difference < 2.0, "{} differs by {difference}/255 on average", scene.name);
         // Edges are antialiased differently; at a quarter of the size that no longer counts.
@@ -119,12 +119,12 @@ fn a_render_at_twice_the_size_is_the_same_picture() {
 #[test]
 fn every_scene_draws_at_extreme_shapes() {
     for scene in &BUILT_IN {
-        let mut bench = Bench::new(scene.name, 1, 1);
-        let values = bench.at(0.02).loaded.values(0);
+        let mut fixture = Fixture::new(scene.name, 1, 1);
+        let values = fixture.at(0.02).loaded.values(0);
         for size in [[1, 1], [4096, 1], [1, 4096], [3, 2]] {
-            bench.loaded.document.size = size.into();
-            let picture = draw_checked(&mut bench, values.clone(), &format!("{} at {size:?}", scene.name));
-            assert_eq!(picture.len() as u32, 3 * size[0] * size[1]);
+            fixture.loaded.document.size = size.into();
+            let image = draw_checked(&mut fixture, values.clone(), &format!("{} at {size:?}", scene.name));
+            assert_eq!(image.len() as u32, 3 * size[0] * size[1]);
         }
     }
 }
@@ -136,8 +136,8 @@ fn every_released_pass_can_still_be_asked_for_by_name() {
         let mut loaded = super::support::built_in(scene);
         loaded.document.size = glam::UVec2::new(1280, 720);
         for name in names.split(' ') {
-            let plans = Job { keep: Keep::Pass(name), ..loaded.job() }.plans().unwrap();
-            let mut passes = plans[0].step.iter().chain([&plans[0].picture]).flat_map(|plan| &plan.passes);
+            let plans = RenderJob { keep: Keep::Pass(name), ..loaded.job() }.plans().unwrap();
+            let mut passes = plans[0].step.iter().chain([&plans[0].image]).flat_map(|plan| &plan.passes);
             assert!(passes.any(|pass| pass.name == name), "{scene} has no {name}");
         }
     }

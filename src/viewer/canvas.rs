@@ -1,4 +1,4 @@
-//! What the window is drawn with.
+//! The window's GPU surface, painter and egui input state.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -8,12 +8,12 @@ use winit::window::Window;
 
 use super::painter::Painter;
 use super::surface::Surface;
-use crate::error::Result;
+use crate::base::error::Result;
 
-/// Any thread can send this, to have a frame drawn at this moment.
+/// An event that any thread can send, to request a frame at this instant.
 pub struct Wake(pub Instant);
 
-/// All that must be made anew when the device is lost. That includes egui, which sends its textures only once.
+/// Everything that must be recreated when the device is lost. That includes egui, which sends its textures only once.
 pub struct Canvas {
     pub painter: Painter,
     pub surface: Surface,
@@ -31,9 +31,9 @@ impl Canvas {
         let context = egui::Context::default();
         let proxy = proxy.clone();
         context.set_request_repaint_callback(move |request| {
-            if let Some(moment) = Instant::now().checked_add(request.delay) {
+            if let Some(deadline) = Instant::now().checked_add(request.delay) {
                 // This fails only when the event loop has ended.
-                let _ = proxy.send_event(Wake(moment));
+                let _ = proxy.send_event(Wake(deadline));
             }
         });
 
@@ -45,7 +45,7 @@ impl Canvas {
     }
 
     /// A driver takes some seconds to come back from a reset.
-    pub fn after_loss(
+    pub fn after_device_loss(
         event_loop: &ActiveEventLoop,
         window: &Arc<Window>,
         proxy: &EventLoopProxy<Wake>,

@@ -1,13 +1,13 @@
-//! Handing input to egui one press at a time.
+//! Passes input to egui one press at a time.
 //!
-//! egui gives all of a frame's events to the widgets as they were when the frame began. After a slow frame, a Tab and
-//! the digits that follow it would reach the same field. So a frame runs one egui pass for each press.
+//! egui delivers all of a frame's events to the widget that had the focus when the frame began. After a slow frame, a
+//! Tab and the digits that follow it would reach the same field. So a frame runs one egui pass for each press.
 
 use std::collections::VecDeque;
 
 use egui::Event;
 
-/// The passes that a press may need before the focus is where it leads: one to open a panel, and one to focus it.
+/// The passes that a press may need to move the focus: one to open a panel, and one to focus it.
 const SETTLING_PASSES: u32 = 2;
 
 #[derive(Default)]

@@ -1,21 +1,23 @@
-//! The window. State flows down this list, and actions flow up it.
+//! The window.
+//!
+//! Start with `app/frame.rs`, which runs one tick. State flows down the list of modules below, and actions flow up it.
 
-// The winit loop, which alone knows winit.
+// These modules run the event loop, and are the only ones that use winit.
 mod canvas;
 mod input_queue;
 mod painter;
 mod surface;
 mod window;
 
-// Orders a frame and applies actions. Nothing below names it.
+// This runs each tick and dispatches actions. Nothing below imports it.
 mod app;
 mod appearance;
 
-// egui: each panel takes the few things that it shows, and emits actions.
+// Each egui panel takes the few things that it shows, and emits actions.
 mod panels;
 mod theme;
 
-// The GPU; slow work and the system; and what the viewer knows, with no egui and no GPU.
+// `preview` uses the GPU, `services` does slow work and system calls, and `state` has no egui and no GPU.
 mod preview;
 mod services;
 mod state;
@@ -24,5 +26,5 @@ mod state;
 mod tests;
 
 pub use services::recovery::RecoveryFolder;
-pub use state::launch::{Launch, Remembered};
+pub use state::launch::{Launch, PersistedState};
 pub use window::run;

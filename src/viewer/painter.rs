@@ -16,7 +16,7 @@ impl Painter {
         Self { gpu: gpu.clone(), renderer: Renderer::new(&gpu.device, format, options) }
     }
 
-    /// egui gives each change to a texture only once, so a frame that is not painted must come here too.
+    /// egui reports each texture change only once, so this must be called even for a frame that is not painted.
     pub fn update_textures(&mut self, output: &mut egui::FullOutput) {
         for (id, deltas) in output.textures_delta.set.drain() {
             for delta in &deltas {

@@ -7,10 +7,10 @@ use wgpu::TextureFormat;
 use winit::event_loop::OwnedDisplayHandle;
 use winit::window::Window;
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::render::{Gpu, adapters};
 
-/// This many failures in a row are no longer a resize in progress.
+/// This many failures in a row cannot be explained by a resize in progress.
 const MAX_FAILURES: u32 = 50;
 
 pub struct Surface {
@@ -34,21 +34,21 @@ impl Surface {
         let mut candidates = adapters::candidates(&instance, Some(&surface))?;
         let adapters = candidates.iter().map(adapters::name).collect();
         candidates.sort_by_key(|adapter| Some(adapters::name(adapter).as_str()) != preferred);
-        let usual_config = |gpu: &Gpu| {
+        let default_config = |gpu: &Gpu| {
             surface
                 .get_default_config(&gpu.adapter, 1, 1)
                 .ok_or_else(|| Error::Failed("it cannot draw in this window".into()))
         };
-        let mut gpu = Gpu::first_that_draws(candidates, |gpu| usual_config(gpu).map(drop))?;
-        gpu.serves_window = true;
+        let mut gpu = Gpu::first_working(candidates, |gpu| default_config(gpu).map(drop))?;
+        gpu.is_shared_with_window = true;
 
-        let mut config = usual_config(&gpu)?;
-        // Our pictures are encoded already: an sRGB surface would encode them again and wash them out.
+        let mut config = default_config(&gpu)?;
+        // Our images are already sRGB-encoded, so an sRGB surface would encode them twice.
         let formats = surface.get_capabilities(&gpu.adapter).formats;
         let plain = [TextureFormat::Bgra8Unorm, TextureFormat::Rgba8Unorm, TextureFormat::Rgb10a2Unorm];
         config.format = plain.into_iter().find(|format| formats.contains(format)).unwrap_or(config.format);
         config.present_mode = wgpu::PresentMode::AutoVsync;
-        // Two frames in flight let the processor and a GPU work at once. With a software driver they only add lag.
+        // Two frames in flight let the CPU and a GPU work at once. With a software driver they only add lag.
         config.desired_maximum_frame_latency =
             if gpu.adapter.get_info().device_type == wgpu::DeviceType::Cpu { 1 } else { 2 };
         Ok(Self { surface, instance, window, gpu, adapters, config, is_configured: false, failures: 0 })

@@ -21,33 +21,33 @@ use super::state::State;
 use super::state::action::Action;
 use super::state::launch::Launch;
 use super::state::recovery::Quit;
-use crate::assets::picture::Texels;
+use crate::assets::images::Texels;
 use crate::assets::{Encoding, embedded};
-use crate::error::{Error, Result};
-use crate::loaded::LoadedDocument;
-use crate::system::{allocator, panics};
+use crate::base::error::{Error, Result};
+use crate::base::system::{allocator, panics};
+use crate::scene::loaded::LoadedDocument;
 
 /// How long to wait before asking again for a surface that had no texture to give.
-const RETRY: Duration = Duration::from_millis(100);
+const SURFACE_RETRY_INTERVAL: Duration = Duration::from_millis(100);
 
-/// A frame that is not painted does not wait for the display, so the next one waits at least this long.
-const UNPAINTED_FRAME: Duration = Duration::from_millis(4);
+/// A frame that is not painted does not wait for vsync, so the next one waits at least this long.
+const MIN_FRAME_INTERVAL: Duration = Duration::from_millis(4);
 
 /// Input that is still queued after this long waits until a frame has been painted.
 const INPUT_BUDGET: Duration = Duration::from_millis(100);
 
-/// The most of its screen that a window takes by itself, leaving room for its title and the task bar.
-const SCREEN_SHARE: f32 = 0.88;
+/// The largest fraction of its screen that a new window takes, which leaves room for its title and the task bar.
+const MAX_SCREEN_FRACTION: f32 = 0.88;
 
-/// What winit calls. The window can be opened only once the event loop runs.
+/// winit's application handler. The window can be opened only once the event loop runs.
 struct Handler {
     launch: Option<(Launch, RecoveryFolder)>,
     proxy: EventLoopProxy<Wake>,
-    running: Option<Running>,
+    running: Option<OpenWindow>,
     failure: Option<Error>,
 }
 
-struct Running {
+struct OpenWindow {
     app: App,
     canvas: Canvas,
     window: Arc<Window>,
@@ -57,10 +57,10 @@ struct Running {
     opened_at: Instant,
     next_frame: Option<Instant>,
     is_occluded: bool,
-    /// What the window shows, if that is known.
+    /// What was last painted, if that is still on screen.
     painted: Option<Appearance>,
     /// A redraw that we did not ask for means that the system has lost the window's pixels.
-    has_asked_for_redraw: bool,
+    has_requested_redraw: bool,
 }
 
 pub fn run(launch: Launch, recovery_folder: RecoveryFolder) -> Result<()> {
@@ -89,10 +89,10 @@ fn connect() -> Result<EventLoop<Wake>> {
 }
 
 fn no_display(cause: impl std::fmt::Display) -> Error {
-    // winit's message starts with a place in its own source.
+    // winit's message starts with a location in its own source.
     let cause = cause.to_string();
-    let after_place = cause.split_once(".rs:").and_then(|(_, line_and_reason)| line_and_reason.split_once(": "));
-    let cause = after_place.map_or(cause.as_str(), |(_, reason)| reason);
+    let after_location = cause.split_once(".rs:").and_then(|(_, line_and_reason)| line_and_reason.split_once(": "));
+    let cause = after_location.map_or(cause.as_str(), |(_, reason)| reason);
     Error::Failed(format!(
         "cannot open a window: {cause}\nRun it on a desktop (on Debian or Ubuntu, scripts/run installs the window libraries), \
          or draw without one: shaderscope render lava -o lava.png"
@@ -102,15 +102,15 @@ fn no_display(cause: impl std::fmt::Display) -> Error {
 impl ApplicationHandler<Wake> for Handler {
     fn resumed(&mut self, event_loop: &ActiveEventLoop) {
         let Some((launch, recovery_folder)) = self.launch.take() else { return };
-        match Running::open(event_loop, launch, recovery_folder, self.proxy.clone()) {
+        match OpenWindow::open(event_loop, launch, recovery_folder, self.proxy.clone()) {
             Ok(running) => self.running = Some(running),
             Err(error) => self.fail(event_loop, error),
         }
     }
 
-    fn user_event(&mut self, _: &ActiveEventLoop, Wake(moment): Wake) {
+    fn user_event(&mut self, _: &ActiveEventLoop, Wake(instant): Wake) {
         if let Some(running) = &mut self.running {
-            running.wake_at(moment);
+            running.wake_at(instant);
         }
     }
 
@@ -140,7 +140,7 @@ impl ApplicationHandler<Wake> for Handler {
 
     fn about_to_wait(&mut self, event_loop: &ActiveEventLoop) {
         let Some(running) = &mut self.running else { return };
-        if running.next_frame.take_if(|moment| *moment <= Instant::now()).is_some() {
+        if running.next_frame.take_if(|instant| *instant <= Instant::now()).is_some() {
             running.start_frame();
         }
         // While saves finish the window stays, to show their progress.
@@ -153,7 +153,7 @@ impl ApplicationHandler<Wake> for Handler {
     fn exiting(&mut self, _: &ActiveEventLoop) {
         // The app is dropped here, while the display connection that the surface and clipboard use is open.
         if let Some(mut running) = self.running.take() {
-            // The window goes first, since a driver that is compiling has to be waited for.
+            // The window is hidden first, since dropping the app may have to wait for a driver's compile.
             running.window.set_visible(false);
             running.app.shut_down();
         }
@@ -164,7 +164,7 @@ impl Handler {
     fn redraw(&mut self, event_loop: &ActiveEventLoop) {
         let Some(mut running) = self.running.take() else { return };
         // wgpu and egui panic in several places once the device is lost.
-        let drawn = match panics::catch(|| running.redraw_in_turn()) {
+        let drawn = match panics::catch(|| running.redraw_when_device_is_free()) {
             Ok(drawn) => drawn,
             Err(cause) => Err(Error::Failed(format!("drawing the window failed: {cause}"))),
         };
@@ -178,18 +178,18 @@ impl Handler {
         }
     }
 
-    fn replace_device(&mut self, event_loop: &ActiveEventLoop, mut running: Running) {
+    fn replace_device(&mut self, event_loop: &ActiveEventLoop, mut running: OpenWindow) {
         // A window has one surface at a time, so the old one goes first.
         let _ = panics::catch(|| drop(running.canvas));
-        let adapter = running.app.state.machine.adapter.as_deref();
-        match Canvas::after_loss(event_loop, &running.window, &self.proxy, adapter) {
+        let adapter = running.app.state.gpu_preferences.adapter.as_deref();
+        match Canvas::after_device_loss(event_loop, &running.window, &self.proxy, adapter) {
             Ok(canvas) => {
-                running.app.move_to(canvas.input.egui_ctx(), &canvas.surface.gpu, canvas.surface.format());
-                self.running = Some(Running { canvas, painted: None, ..running });
+                running.app.replace_device(canvas.input.egui_ctx(), &canvas.surface.gpu, canvas.surface.format());
+                self.running = Some(OpenWindow { canvas, painted: None, ..running });
             }
             Err(error) => {
                 if let Some(cause) = running.app.preview.gpu().loss() {
-                    running.app.state.note_loss(&cause);
+                    running.app.state.record_device_loss(&cause);
                 }
                 running.app.shut_down();
                 self.fail(event_loop, error);
@@ -203,7 +203,7 @@ impl Handler {
     }
 }
 
-impl Running {
+impl OpenWindow {
     fn open(
         event_loop: &ActiveEventLoop,
         launch: Launch,
@@ -211,7 +211,7 @@ impl Running {
         proxy: EventLoopProxy<Wake>,
     ) -> Result<Self> {
         let title = title(&launch.loaded);
-        let room = if launch.is_size_given { UVec2::MAX } else { room_on_screen(event_loop) };
+        let room = if launch.is_size_given { UVec2::MAX } else { max_default_size(event_loop) };
         let size = LogicalSize::<u32>::from(launch.window_size.min(room).to_array());
         let attributes = Window::default_attributes()
             .with_title(&title)
@@ -223,7 +223,7 @@ impl Running {
             winit::platform::wayland::WindowAttributesExtWayland::with_name(attributes, "shaderscope", "shaderscope");
         let window = Arc::new(event_loop.create_window(attributes).map_err(no_display)?);
 
-        let canvas = Canvas::new(event_loop, &window, &proxy, launch.remembered.machine.adapter.as_deref())?;
+        let canvas = Canvas::new(event_loop, &window, &proxy, launch.persisted.gpu_preferences.adapter.as_deref())?;
         let mut app = App::new(
             canvas.input.egui_ctx(),
             &canvas.surface.gpu,
@@ -243,12 +243,12 @@ impl Running {
             next_frame: None,
             is_occluded: false,
             painted: None,
-            has_asked_for_redraw: false,
+            has_requested_redraw: false,
         })
     }
 
-    fn wake_at(&mut self, moment: Instant) {
-        self.next_frame = Some(self.next_frame.map_or(moment, |planned| planned.min(moment)));
+    fn wake_at(&mut self, instant: Instant) {
+        self.next_frame = Some(self.next_frame.map_or(instant, |planned| planned.min(instant)));
     }
 
     /// Some systems never ask a hidden window to redraw, so its tick does not wait for that.
@@ -256,7 +256,7 @@ impl Running {
         if self.is_hidden() {
             self.tick_hidden();
         } else {
-            self.has_asked_for_redraw = true;
+            self.has_requested_redraw = true;
             self.window.request_redraw();
         }
     }
@@ -278,15 +278,15 @@ impl Running {
         self.is_occluded || size.width == 0 || size.height == 0 || self.window.is_minimized() == Some(true)
     }
 
-    /// wgpu panics if it has to wait some seconds for OpenGL, which may be compiling on the render thread.
-    /// So there the window does its waiting first.
-    fn redraw_in_turn(&mut self) -> Result<()> {
+    /// wgpu panics if it has to wait some seconds for OpenGL, which may be compiling on the render thread. So there the
+    /// window waits for the device first.
+    fn redraw_when_device_is_free(&mut self) -> Result<()> {
         let gpu = self.canvas.surface.gpu.clone();
-        if gpu.serves_one_thread() { gpu.exclusively(|| self.redraw()) } else { self.redraw() }
+        if gpu.is_single_threaded() { gpu.exclusively(|| self.redraw()) } else { self.redraw() }
     }
 
     fn redraw(&mut self) -> Result<()> {
-        if !std::mem::take(&mut self.has_asked_for_redraw) {
+        if !std::mem::take(&mut self.has_requested_redraw) {
             self.painted = None;
         }
         if self.is_hidden() {
@@ -307,15 +307,15 @@ impl Running {
         let can_wait = !has_input && self.app.preview.expects_image_of_new_shader();
         let is_up_to_date = self.painted.as_ref().is_some_and(|painted| can_wait || *painted == appearance);
         if is_up_to_date && output.textures_delta.is_empty() {
-            self.next_frame = self.next_frame.map(|moment| moment.max(started + UNPAINTED_FRAME));
+            self.next_frame = self.next_frame.map(|instant| instant.max(started + MIN_FRAME_INTERVAL));
         } else {
             self.painted = self.paint(&context, output)?.then_some(appearance);
-            self.app.preview.note_frame_time(started.elapsed());
+            self.app.preview.record_frame_time(started.elapsed());
         }
         if !self.input.is_empty() {
             self.wake_at(Instant::now());
         }
-        self.follow_app();
+        self.sync_with_app();
         Ok(())
     }
 
@@ -336,12 +336,12 @@ impl Running {
         }
     }
 
-    /// Says whether the surface had a texture to paint.
+    /// Returns whether the surface had a texture to paint.
     fn paint(&mut self, context: &egui::Context, mut output: egui::FullOutput) -> Result<bool> {
         self.canvas.painter.update_textures(&mut output);
         let Some(texture) = self.canvas.surface.next_texture()? else {
             self.canvas.painter.free_textures(&mut output.textures_delta);
-            self.next_frame = Some(Instant::now() + RETRY);
+            self.next_frame = Some(Instant::now() + SURFACE_RETRY_INTERVAL);
             return Ok(false);
         };
         self.canvas.painter.paint(context, output, &texture.texture);
@@ -350,7 +350,7 @@ impl Running {
         Ok(true)
     }
 
-    fn follow_app(&mut self) {
+    fn sync_with_app(&mut self) {
         let title = title(self.app.state.workspace.tab.loaded());
         if title != self.title {
             self.window.set_title(&title);
@@ -381,27 +381,27 @@ fn report_alt_graph(key: &KeyEvent, events: &mut [egui::Event]) {
     }
 }
 
-/// The largest size, in points, that the window takes by itself.
-fn room_on_screen(event_loop: &ActiveEventLoop) -> UVec2 {
+/// The largest size, in points, of a window whose size the user did not give.
+fn max_default_size(event_loop: &ActiveEventLoop) -> UVec2 {
     let screen = event_loop.primary_monitor().or_else(|| event_loop.available_monitors().next());
     match screen {
         Some(screen) if screen.size().width > 0 => {
             let points = screen.size().to_logical::<f32>(screen.scale_factor());
-            (SCREEN_SHARE * glam::Vec2::new(points.width, points.height)).as_uvec2()
+            (MAX_SCREEN_FRACTION * glam::Vec2::new(points.width, points.height)).as_uvec2()
         }
         _ => UVec2::MAX,
     }
 }
 
 fn title(loaded: &LoadedDocument) -> String {
-    const MOST_CHARACTERS: usize = 100;
+    const MAX_CHARACTERS: usize = 100;
     // A shader's title may hold anything, and on X11 winit panics at a zero byte.
     let title = description::title_of(loaded, 0).replace(char::is_control, " ");
-    format!("{} – shaderscope", title.chars().take(MOST_CHARACTERS).collect::<String>())
+    format!("{} – shaderscope", title.chars().take(MAX_CHARACTERS).collect::<String>())
 }
 
 fn icon() -> Option<Icon> {
-    let picture = embedded::picture("textures/icon.png", Encoding::Data).ok()?;
-    let Texels::Bytes(bytes) = &picture.texels else { return None };
-    Icon::from_rgba(bytes.clone(), picture.size.x, picture.size.y).ok()
+    let image = embedded::image("textures/icon.png", Encoding::Data).ok()?;
+    let Texels::Bytes(bytes) = &image.texels else { return None };
+    Icon::from_rgba(bytes.clone(), image.size.x, image.size.y).ok()
 }

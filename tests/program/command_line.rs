@@ -3,7 +3,7 @@
 use image::{Rgb, RgbImage};
 use serde_json::Value;
 
-use crate::support::{Place, SCENES, fails, mean_difference, succeeds};
+use crate::support::{SCENES, Sandbox, fails, mean_difference, succeeds};
 
 fn names(list: &Value) -> Vec<&str> {
     list.as_array().unwrap().iter().map(|item| item["name"].as_str().unwrap()).collect()
@@ -54,10 +54,10 @@ const PUBLISHED: [(&str, &str, &str, &str); 9] = [
 
 #[test]
 fn the_published_names_and_defaults_are_listed() {
-    let place = Place::new();
-    assert_eq!(names(&serde_json::from_str(&place.run("list --json")).unwrap()), SCENES);
+    let sandbox = Sandbox::new();
+    assert_eq!(names(&serde_json::from_str(&sandbox.run("list --json")).unwrap()), SCENES);
     for (scene, parameters, inputs, passes) in PUBLISHED {
-        let listed: Value = serde_json::from_str(&place.run(&format!("list {scene} --json"))).unwrap();
+        let listed: Value = serde_json::from_str(&sandbox.run(&format!("list {scene} --json"))).unwrap();
         let all = listed["parameters"].as_array().unwrap();
         assert!(all.iter().all(|one| one["kind"].is_string()
             && one["doc"].is_string()
@@ -76,27 +76,27 @@ fn the_published_names_and_defaults_are_listed() {
             passes.split(' ').all(|pass| names(&listed["passes"]).contains(&pass))
                 && names(&listed["presets"]).len() >= 3
         );
-        assert!(place.run(&format!("list {scene}")).contains(passes.split(' ').next().unwrap()));
+        assert!(sandbox.run(&format!("list {scene}")).contains(passes.split(' ').next().unwrap()));
     }
 }
 
 #[test]
 fn each_effects_page_has_the_tables_that_its_shader_generates() {
-    let place = Place::new();
+    let sandbox = Sandbox::new();
     for scene in SCENES {
         let page = std::fs::read_to_string(format!("{}/docs/effects/{scene}.md", env!("CARGO_MANIFEST_DIR")))
             .unwrap()
             .replace('\r', "");
         assert!(
-            page.contains(&place.run(&format!("list {scene} --markdown"))),
+            page.contains(&sandbox.run(&format!("list {scene} --markdown"))),
             "docs/effects/{scene}.md is out of date: run scripts/gallery"
         );
     }
 }
 
 #[test]
-fn wrong_calls_are_status_2_and_say_what_is_right() {
-    let place = Place::new();
+fn usage_errors_exit_with_2_and_say_what_is_valid() {
+    let sandbox = Sandbox::new();
     let cases = [
         ("render lvaa -o a.png", "did you mean lava?"),
         ("render fog --set denisty=1 -o a.png", "did you mean density?"),
@@ -122,16 +122,16 @@ fn wrong_calls_are_status_2_and_say_what_is_right() {
         ("lvaa", "did you mean lava?"),
     ];
     for (arguments, message) in cases {
-        fails(&mut place.command(arguments), 2, message);
+        fails(&mut sandbox.command(arguments), 2, message);
     }
-    assert_eq!(place.files(), Vec::<String>::new());
+    assert_eq!(sandbox.files(), Vec::<String>::new());
 }
 
 #[test]
-fn failures_are_status_1_and_say_what_to_do() {
-    let place = Place::new();
-    place.write("bad.wgsl", "\n\nfn broken( {");
-    place.write("future.toml", "format = 99\nscene = \"fog\"");
+fn failures_exit_with_1_and_say_what_to_do() {
+    let sandbox = Sandbox::new();
+    sandbox.write("bad.wgsl", "\n\nfn broken( {");
+    sandbox.write("future.toml", "format = 99\nscene = \"fog\"");
     let cases = [
         ("render blur gone.png -o a.png", "gone.png"),
         ("render bad.wgsl -o a.png", "bad.wgsl:3:12:"),
@@ -140,54 +140,54 @@ fn failures_are_status_1_and_say_what_to_do() {
         ("render lava --shaders nowhere -o a.png", "no such folder"),
     ];
     for (arguments, message) in cases {
-        fails(&mut place.command(arguments), 1, message);
+        fails(&mut sandbox.command(arguments), 1, message);
     }
-    fails(place.command("render lava -o a.png").env("WGPU_BACKEND", "webgpu"), 1, "mesa-vulkan-drivers");
-    fails(place.command("render lava -o a.png").env("WGPU_ADAPTER_NAME", "no such card"), 1, "WGPU_ADAPTER_NAME");
+    fails(sandbox.command("render lava -o a.png").env("WGPU_BACKEND", "webgpu"), 1, "mesa-vulkan-drivers");
+    fails(sandbox.command("render lava -o a.png").env("WGPU_ADAPTER_NAME", "no such card"), 1, "WGPU_ADAPTER_NAME");
     if cfg!(target_os = "linux") {
-        fails(&mut place.command("lava"), 1, "shaderscope render lava");
+        fails(&mut sandbox.command("lava"), 1, "shaderscope render lava");
     }
 }
 
 #[test]
-fn a_picture_sets_the_size_and_comes_out_unchanged() {
-    let place = Place::new();
-    let picture = RgbImage::from_fn(1001, 7, |x, y| Rgb([128, (x % 256) as u8, (30 * y) as u8]));
-    picture.save(place.path("in.png")).unwrap();
-    assert!(place.render("blur in.png --set iterations=0") == picture);
-    assert_eq!(place.render("fog").dimensions(), (1280, 720));
-    assert_eq!(place.render("smoke --size 200x100 --pass density").dimensions(), (512, 256));
+fn an_image_sets_the_size_and_comes_out_unchanged() {
+    let sandbox = Sandbox::new();
+    let image = RgbImage::from_fn(1001, 7, |x, y| Rgb([128, (x % 256) as u8, (30 * y) as u8]));
+    image.save(sandbox.path("in.png")).unwrap();
+    assert!(sandbox.render("blur in.png --set iterations=0") == image);
+    assert_eq!(sandbox.render("fog").dimensions(), (1280, 720));
+    assert_eq!(sandbox.render("smoke --size 200x100 --pass density").dimensions(), (512, 256));
 }
 
 #[test]
-fn set_comes_after_the_preset_and_render_ignores_remembered_state() {
-    let place = Place::new();
-    let plain = place.render("searchlight --size 64x64");
-    std::fs::create_dir_all(place.path("config/presets/searchlight")).unwrap();
+fn set_overrides_the_preset_and_render_ignores_the_persisted_state() {
+    let sandbox = Sandbox::new();
+    let plain = sandbox.render("searchlight --size 64x64");
+    std::fs::create_dir_all(sandbox.path("config/presets/searchlight")).unwrap();
     let settings = "format = 1\nscene = \"searchlight\"\n[parameters]\nambient = 0.9\n";
     for name in ["config/state.toml", "config/presets/searchlight/mine.toml"] {
-        place.write(name, settings);
+        sandbox.write(name, settings);
     }
-    assert!(place.render("searchlight --size 64x64") == plain);
+    assert!(sandbox.render("searchlight --size 64x64") == plain);
     assert!(
-        place.render("searchlight --size 64x64 --preset mine")
-            == place.render("searchlight --size 64x64 --set ambient=0.9")
+        sandbox.render("searchlight --size 64x64 --preset mine")
+            == sandbox.render("searchlight --size 64x64 --set ambient=0.9")
     );
     assert!(
-        place.render("searchlight --size 64x64 --set radius=0.34 --preset keyhole")
-            == place.render("searchlight --size 64x64 --set softness=0.02 --set ambient=0")
+        sandbox.render("searchlight --size 64x64 --set radius=0.34 --preset keyhole")
+            == sandbox.render("searchlight --size 64x64 --set softness=0.02 --set ambient=0")
     );
 }
 
 #[test]
 fn exr_holds_raw_floats_top_row_first() {
-    let place = Place::new();
-    place.write(
+    let sandbox = Sandbox::new();
+    sandbox.write(
         "ramp.wgsl",
         "@fragment fn ramp(pixel: Pixel) -> @location(0) vec4f { return vec4f(pixel.position.xy, -2.5, 0.25); }",
     );
-    place.run("render ramp.wgsl --size 3x2 --pass ramp -o ramp.exr");
-    let floats = image::open(place.path("ramp.exr")).unwrap().into_rgba32f();
+    sandbox.run("render ramp.wgsl --size 3x2 --pass ramp -o ramp.exr");
+    let floats = image::open(sandbox.path("ramp.exr")).unwrap().into_rgba32f();
     assert_eq!(floats[(0, 0)].0, [0.5, 0.5, -2.5, 0.25]);
     assert_eq!(floats[(2, 1)].0, [2.5, 1.5, -2.5, 0.25]);
 }
@@ -195,16 +195,16 @@ fn exr_holds_raw_floats_top_row_first() {
 #[cfg(target_os = "linux")]
 #[test]
 fn every_scene_draws_alike_on_vulkan_and_gl() {
-    let place = Place::new();
+    let sandbox = Sandbox::new();
     for scene in SCENES {
         let [vulkan, gl] = ["vulkan", "gl"].map(|backend| {
             // Any validation error fails the render.
             succeeds(
-                place
+                sandbox
                     .command(&format!("render {scene} --size 320x180 --time 0.25 -o {backend}.png"))
                     .env("WGPU_BACKEND", backend),
             );
-            place.image(&format!("{backend}.png"))
+            sandbox.image(&format!("{backend}.png"))
         });
         assert!(mean_difference(&vulkan, &gl) < 1.5, "{scene} differs by {}", mean_difference(&vulkan, &gl));
         assert!(gl.pixels().any(|pixel| *pixel != gl[(0, 0)]), "{scene} is blank");
@@ -213,33 +213,33 @@ fn every_scene_draws_alike_on_vulkan_and_gl() {
 
 #[test]
 fn new_and_eject_write_working_shaders_and_never_overwrite() {
-    let place = Place::new();
-    place.run("new mine.wgsl");
-    assert!(place.render("mine.wgsl --size 64x64") != place.render("mine.wgsl --size 64x64 --preset tight"));
-    place.run("eject out");
-    let built_in = place.render("searchlight --size 64x64");
+    let sandbox = Sandbox::new();
+    sandbox.run("new mine.wgsl");
+    assert!(sandbox.render("mine.wgsl --size 64x64") != sandbox.render("mine.wgsl --size 64x64 --preset tight"));
+    sandbox.run("eject out");
+    let built_in = sandbox.render("searchlight --size 64x64");
     assert!(
-        place.render("out/searchlight.wgsl --size 64x64") == built_in
-            && place.render("searchlight --size 64x64 --shaders out") == built_in
+        sandbox.render("out/searchlight.wgsl --size 64x64") == built_in
+            && sandbox.render("searchlight --size 64x64 --shaders out") == built_in
     );
 
-    let edited = String::from_utf8(place.read("out/lib/mosaic.wgsl"))
+    let edited = String::from_utf8(sandbox.read("out/lib/mosaic.wgsl"))
         .unwrap()
         .replace("TILES_PER_HEIGHT = 4.0", "TILES_PER_HEIGHT = 1.0");
-    place.write("out/lib/mosaic.wgsl", &edited);
-    place.write("mine.wgsl", "mine");
-    assert!(place.render("searchlight --size 64x64 --shaders out") != built_in);
-    fails(&mut place.command("new mine.wgsl"), 1, "already exists");
-    fails(&mut place.command("eject out"), 1, "already exists");
-    assert_eq!(place.read("mine.wgsl"), b"mine");
-    assert_eq!(place.read("out/lib/mosaic.wgsl"), edited.as_bytes());
+    sandbox.write("out/lib/mosaic.wgsl", &edited);
+    sandbox.write("mine.wgsl", "mine");
+    assert!(sandbox.render("searchlight --size 64x64 --shaders out") != built_in);
+    fails(&mut sandbox.command("new mine.wgsl"), 1, "already exists");
+    fails(&mut sandbox.command("eject out"), 1, "already exists");
+    assert_eq!(sandbox.read("mine.wgsl"), b"mine");
+    assert_eq!(sandbox.read("out/lib/mosaic.wgsl"), edited.as_bytes());
 }
 
 #[test]
 fn bench_reports_the_frame_and_every_pass() {
-    let place = Place::new();
+    let sandbox = Sandbox::new();
     let report: Value =
-        serde_json::from_str(&place.run("bench blur --size 100x100 --set method=classic --frames 3 --json")).unwrap();
+        serde_json::from_str(&sandbox.run("bench blur --size 100x100 --set method=classic --frames 3 --json")).unwrap();
     assert_eq!(names(&report["passes"]), ["source", "blur_x_1", "blur_y_1", "blur_x_2", "blur_y_2"]);
     assert_eq!(report["target_bytes"], 100 * 100 * (8 + 8 + 4));
     assert!(
@@ -248,7 +248,7 @@ fn bench_reports_the_frame_and_every_pass() {
             && report["passes"][0].get("gpu_ms").is_some()
     );
     let [timed, listed] = ["bench foam --size 64x36 --frames 1 --json", "list foam --size 64x36 --json"]
-        .map(|arguments| serde_json::from_str::<Value>(&place.run(arguments)).unwrap()["passes"].take());
+        .map(|arguments| serde_json::from_str::<Value>(&sandbox.run(arguments)).unwrap()["passes"].take());
     assert_eq!(names(&timed), names(&listed));
     let mask = timed.as_array().unwrap().iter().find(|pass| pass["name"] == "mask").unwrap();
     assert!(mask["gpu_ms"].as_f64().is_none_or(|milliseconds| milliseconds == 0.0), "{mask}");
@@ -257,6 +257,6 @@ fn bench_reports_the_frame_and_every_pass() {
 #[test]
 fn completions_know_the_options() {
     for shell in ["bash", "zsh", "fish", "powershell"] {
-        assert!(Place::new().run(&format!("completions {shell}")).contains("screenshot-dir"));
+        assert!(Sandbox::new().run(&format!("completions {shell}")).contains("screenshot-dir"));
     }
 }

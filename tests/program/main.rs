@@ -2,21 +2,21 @@
 
 #![allow(clippy::unwrap_used, reason = "a test's helpers may panic")]
 
+mod animations;
 mod command_line;
 mod exports;
-mod host_feeds;
+mod host_uniforms;
 mod hosts;
-mod inside;
-mod inside_passes;
 mod keys_and_sound;
 mod loops;
 mod model_files;
-mod moving_sliders;
 mod own_shaders;
 mod publishing;
 mod small_shaders;
 mod sources;
 mod support;
+mod tracing;
+mod tracing_passes;
 mod video;
 #[cfg(target_os = "linux")]
 mod window;

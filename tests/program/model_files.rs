@@ -8,14 +8,14 @@ use exr::prelude::{Image, IntegerBounds, SpecificChannels, WritableImage};
 use image::{ImageEncoder, ImageFormat, Rgb, RgbImage};
 use serde_json::{Value as Json, json};
 
-use crate::support::Place;
+use crate::support::Sandbox;
 
 const SQUARE: [[f32; 3]; 6] =
     [[-1., -1., 0.], [1., -1., 0.], [1., 1., 0.], [-1., -1., 0.], [1., 1., 0.], [-1., 1., 0.]];
 const FLOATS: u32 = 5126;
 const BYTES: u32 = 5121;
 
-fn address(bytes: &[u8]) -> String {
+fn data_uri(bytes: &[u8]) -> String {
     format!("data:;base64,{}", STANDARD.encode(bytes))
 }
 
@@ -28,7 +28,7 @@ fn add_accessor(gltf: &mut Json, component: u32, kind: &str, bytes: &[u8]) -> us
         accessor["max"] = json!([1, 1, 1]);
     }
     let view = json!({ "buffer": index, "byteLength": bytes.len() });
-    let buffer = json!({ "byteLength": bytes.len(), "uri": address(bytes) });
+    let buffer = json!({ "byteLength": bytes.len(), "uri": data_uri(bytes) });
     for (list, entry) in [("accessors", accessor), ("bufferViews", view), ("buffers", buffer)] {
         gltf[list].as_array_mut().unwrap().push(entry);
     }
@@ -49,14 +49,14 @@ fn gltf_of(corners: [[f32; 3]; 6]) -> Json {
 }
 
 /// A glowing square whose u runs from `first_u` for a length of 2.
-fn textured(picture: &[u8], first_u: f32) -> Json {
+fn textured(image: &[u8], first_u: f32) -> Json {
     let mut gltf = gltf_of(SQUARE);
     let uvs = SQUARE.map(|[x, y, _]| [first_u + x + 1.0, 0.5 + 0.5 * y]);
     add_attribute(&mut gltf, "TEXCOORD_0", FLOATS, "VEC2", bytemuck::cast_slice(&uvs));
     gltf["meshes"][0]["primitives"][0]["material"] = 0.into();
     gltf["materials"] = json!([{ "emissiveFactor": [1, 1, 1], "emissiveTexture": { "index": 0 } }]);
     gltf["textures"] = json!([{ "source": 0 }]);
-    gltf["images"] = json!([{ "uri": address(picture) }]);
+    gltf["images"] = json!([{ "uri": data_uri(image) }]);
     gltf
 }
 
@@ -68,12 +68,12 @@ fn encoded(image: &RgbImage, format: ImageFormat) -> Vec<u8> {
 
 /// Draws a model with a three.js shader whose colour is `color`.
 fn drawn(name: &str, model: &str, color: &str) -> RgbImage {
-    let place = Place::new();
+    let sandbox = Sandbox::new();
     let projected = "gl_Position = projectionMatrix * modelViewMatrix * vec4(position, 1);";
-    place.write("a.vert", format!("varying vec3 shown;\nvoid main() {{ shown = {color}; {projected} }}"));
-    place.write("a.frag", "varying vec3 shown;\nvoid main() { gl_FragColor = vec4(shown, 1); }");
-    place.write(name, model);
-    place.render(&format!("a.frag {name} --size 64x32"))
+    sandbox.write("a.vert", format!("varying vec3 shown;\nvoid main() {{ shown = {color}; {projected} }}"));
+    sandbox.write("a.frag", "varying vec3 shown;\nvoid main() { gl_FragColor = vec4(shown, 1); }");
+    sandbox.write(name, model);
+    sandbox.render(&format!("a.frag {name} --size 64x32"))
 }
 
 fn normals(gltf: &Json) -> RgbImage {
@@ -81,9 +81,9 @@ fn normals(gltf: &Json) -> RgbImage {
 }
 
 fn in_bloom(gltf: &Json) -> RgbImage {
-    let place = Place::new();
-    place.write("a.gltf", gltf.to_string());
-    place.render("bloom a.gltf --size 64x32")
+    let sandbox = Sandbox::new();
+    sandbox.write("a.gltf", gltf.to_string());
+    sandbox.render("bloom a.gltf --size 64x32")
 }
 
 #[test]
@@ -92,9 +92,9 @@ fn a_skin_may_have_two_sets_of_joints() {
     gltf["nodes"] = json!([{ "mesh": 0, "skin": 0 }, {}]);
     gltf["scenes"][0]["nodes"] = json!([0, 1]);
     gltf["skins"] = json!([{ "joints": [1] }]);
-    // Each vertex gives another share of its weight to the second set.
-    let shares = [0.1_f32, 0.5, 0.9, 0.1, 0.9, 0.3];
-    for (set, weights) in [shares, shares.map(|share| 1.0 - share)].into_iter().enumerate() {
+    // Each vertex gives a different part of its weight to the second set.
+    let fractions = [0.1_f32, 0.5, 0.9, 0.1, 0.9, 0.3];
+    for (set, weights) in [fractions, fractions.map(|fraction| 1.0 - fraction)].into_iter().enumerate() {
         add_attribute(&mut gltf, &format!("JOINTS_{set}"), BYTES, "VEC4", &[0; 24]);
         let weights = weights.map(|weight| [weight, 0.0, 0.0, 0.0]);
         add_attribute(&mut gltf, &format!("WEIGHTS_{set}"), FLOATS, "VEC4", bytemuck::cast_slice(&weights));
@@ -110,7 +110,7 @@ fn a_mirrored_node_still_faces_outwards() {
 }
 
 #[test]
-fn a_mesh_rests_at_its_morph_weights() {
+fn a_mesh_uses_its_default_morph_weights() {
     let steps = SQUARE.map(|[x, y, _]| [if y > 0.0 { -x } else { 0.0 }, 0.0, 0.0]);
     let mut gltf = gltf_of(SQUARE);
     let target = add_accessor(&mut gltf, FLOATS, "VEC3", bytemuck::cast_slice(&steps));
@@ -144,7 +144,7 @@ fn a_texture_may_clamp_may_be_webp_and_has_its_profile_ignored() {
 }
 
 #[test]
-fn a_plys_colours_may_have_16_bits() {
+fn a_plys_colors_may_have_16_bits() {
     let mut ply =
         String::from("ply\nformat ascii 1.0\nelement vertex 4\nproperty float x\nproperty float y\nproperty float z\n");
     ply += "property ushort red\nproperty ushort green\nproperty ushort blue\n";
@@ -157,18 +157,18 @@ fn a_plys_colours_may_have_16_bits() {
 
 #[test]
 fn an_exr_is_its_display_window() {
-    let place = Place::new();
+    let sandbox = Sandbox::new();
     let mut image = Image::from_channels((2, 1), SpecificChannels::rgb(|_| (1.0_f32, 1.0_f32, 1.0_f32)));
     image.layer_data.attributes.layer_position = (3, 1).into();
     image.attributes.display_window = IntegerBounds::new((0, 0), (8, 4));
-    image.write().to_file(place.path("a.exr")).unwrap();
-    place.write(
+    image.write().to_file(sandbox.path("a.exr")).unwrap();
+    sandbox.write(
         "a.frag",
         "uniform sampler2D u_tex0;\nvoid main() { gl_FragColor = texelFetch(u_tex0, ivec2(gl_FragCoord), 0); }",
     );
 
-    let picture = place.render("a.frag a.exr --size 8x4");
-    for (x, y, pixel) in picture.enumerate_pixels() {
+    let image = sandbox.render("a.frag a.exr --size 8x4");
+    for (x, y, pixel) in image.enumerate_pixels() {
         assert_eq!(pixel[0] == 255, (3..5).contains(&x) && y == 1, "{x}, {y}");
     }
 }

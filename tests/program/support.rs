@@ -1,4 +1,4 @@
-//! A folder to run the program in, with a config folder of its own.
+//! A temporary folder to run the program in, with its own config folder.
 
 use std::path::PathBuf;
 use std::process::{Command, Output};
@@ -9,9 +9,9 @@ use image::RgbImage;
 pub const PROGRAM: &str = env!("CARGO_BIN_EXE_shaderscope");
 pub const SCENES: [&str; 9] = ["lava", "blur", "glow", "bloom", "fog", "foam", "smoke", "fluid", "searchlight"];
 
-pub struct Place(tempfile::TempDir);
+pub struct Sandbox(tempfile::TempDir);
 
-impl Place {
+impl Sandbox {
     pub fn new() -> Self {
         Self(tempfile::tempdir().unwrap())
     }
@@ -41,7 +41,7 @@ impl Place {
         names
     }
 
-    /// Any program, started here with no display.
+    /// A command for any program, which starts in this folder with no display.
     pub fn start(&self, program: &str) -> Command {
         let mut command = Command::new(program);
         command
@@ -52,7 +52,7 @@ impl Place {
         command
     }
 
-    /// Ours, with arguments that hold no spaces.
+    /// A command for our program, with arguments that contain no spaces.
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = self.start(PROGRAM);
         command.args(arguments.split_whitespace());
@@ -84,19 +84,19 @@ pub fn succeeds(command: &mut Command) -> String {
 #[track_caller]
 pub fn fails(command: &mut Command, status: i32, message: &str) {
     let output = command.output().unwrap();
-    let said = String::from_utf8_lossy(&output.stderr);
+    let stderr = String::from_utf8_lossy(&output.stderr);
     assert!(
-        output.status.code() == Some(status) && said.contains(message) && output.stdout.is_empty(),
-        "{command:?}: {}\n{said}",
+        output.status.code() == Some(status) && stderr.contains(message) && output.stdout.is_empty(),
+        "{command:?}: {}\n{stderr}",
         output.status
     );
 }
 
-/// The limit is only there to end a test that would hang.
+/// Waits until `condition` is true. The timeout only ends a test that would hang.
 #[track_caller]
-pub fn eventually(what: &str, mut is_so: impl FnMut() -> bool) {
+pub fn eventually(what: &str, mut condition: impl FnMut() -> bool) {
     for _ in 0..1200 {
-        if is_so() {
+        if condition() {
             return;
         }
         std::thread::sleep(Duration::from_millis(50));
@@ -104,7 +104,7 @@ pub fn eventually(what: &str, mut is_so: impl FnMut() -> bool) {
     panic!("it never happened: {what}");
 }
 
-/// In 255ths.
+/// The mean difference over all channels, in 8-bit levels.
 pub fn mean_difference(a: &RgbImage, b: &RgbImage) -> f64 {
     assert_eq!(a.dimensions(), b.dimensions());
     a.iter().zip(b.iter()).map(|(a, b)| f64::from(a.abs_diff(*b))).sum::<f64>() / a.len() as f64

@@ -1,6 +1,6 @@
 // Title: Bricks: its state
 // Author: shaderscope
-// One step of the game. Every texel works out the whole step, and keeps its own part.
+// One step of the game. Every texel computes the whole step, and keeps its own part.
 
 #iChannel0 "self"
 #iKeyboard

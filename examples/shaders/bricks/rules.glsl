@@ -9,8 +9,8 @@ const float PADDLE_Y = -0.86;
 const float RADIUS = 0.024;
 
 // Each brick's texel holds the steps since it broke, or 0. The rest lies in the row above the bricks.
-const ivec2 BALL_TEXEL = ivec2(0, 6);   // Place and direction
-const ivec2 PADDLE_TEXEL = ivec2(1, 6); // Place, speed, whether a person plays, and the score
+const ivec2 BALL_TEXEL = ivec2(0, 6);   // Position and direction
+const ivec2 PADDLE_TEXEL = ivec2(1, 6); // Position, speed, whether a person plays, and the score
 const int FIRST_OF_TRAIL = 2;
 const int TRAIL = 14;
 
@@ -18,8 +18,8 @@ vec4 stored(ivec2 texel) {
     return texelFetch(iChannel0, texel, 0);
 }
 
-ivec2 brick_at(vec2 place) {
-    return ivec2(floor((place - WALL_CORNER) / BRICK));
+ivec2 brick_at(vec2 point) {
+    return ivec2(floor((point - WALL_CORNER) / BRICK));
 }
 
 bool is_in_wall(ivec2 brick) {

@@ -13,7 +13,7 @@ vec2 at(ivec2 cell) {
     return texelFetch(iChannel0, clamp(cell, ivec2(0), ivec2(grid()) - 1), 0).rg;
 }
 
-// A wide blur stands for several small steps of diffusion, so the coral grows quickly.
+// A wide blur replaces several small steps of diffusion, so the coral grows quickly.
 vec2 diffused(ivec2 cell) {
     vec2 sum = vec2(0.0), total = vec2(0.0);
     for (int i = 0; i < 25; i++) {
@@ -39,9 +39,9 @@ void mainImage(out vec4 fragColor, in vec2 fragCoord) {
         float eaten = state.r * state.g * state.g;
         state += 1.6 * vec2(FEED * (1.0 - state.r) - eaten, eaten - (FEED + KILL) * state.g);
     }
-    vec2 place = (fragCoord - 0.5 * grid()) / grid().y;
+    vec2 point = (fragCoord - 0.5 * grid()) / grid().y;
     if (iFrame == 0) {
-        float rings = sin(60.0 * length(place) + 9.0 * length(place) * sin(9.0 * atan(place.y, place.x)));
+        float rings = sin(60.0 * length(point) + 9.0 * length(point) * sin(9.0 * atan(point.y, point.x)));
         state = rings > 0.6 ? vec2(0.4, 0.3) : vec2(1.0, 0.0);
     }
     if (iMouse.z > 0.0 && distance(fragCoord, iMouse.xy / iResolution.xy * grid()) < 4.0) {

@@ -1,18 +1,18 @@
 // What every traced program is given. One of the other files in this folder follows it, and defines
 // `begin` and `finish`, which run before and after the shader's own fragment function.
 
-struct Wish {
+struct Request {
     /// The pixel whose history is recorded, in the target's own rows.
     pixel: vec2u,
     /// Which of a line's visits is shown, or which line's faults are marked, or which round of a history this is.
-    choice: u32,
+    selector: u32,
     /// The draw's index in its pass.
     draw: u32,
     /// Where this draw's part of the log starts.
     first_word: u32,
 }
 
-@group(0) @binding(0) var<uniform> wish: Wish;
+@group(0) @binding(0) var<uniform> request: Request;
 
 /// A traced pass draws into integers, which hold the bits of its floats.
 fn as_bits(value: vec4f) -> vec4u {
@@ -21,7 +21,7 @@ fn as_bits(value: vec4f) -> vec4u {
 
 var<private> is_discarded: bool;
 
-/// This takes the place of `discard`. The shader runs on, so that its neighbours' derivatives stay right,
+/// This replaces `discard`. The shader runs on, so that its neighbours' derivatives stay right,
 /// but nothing more is recorded.
 fn discard_later() {
     is_discarded = true;

@@ -8,7 +8,7 @@ const KIND_BITS = 0x600000u;
 /// The bit between the kind and the line says that the value was read from a texture.
 const LINE_BITS = 0x0fffffu;
 
-const SIGNLESS_BITS = 0x7fffffffu;
+const ABS_MASK = 0x7fffffffu;
 const INFINITY_BITS = 0x7f800000u;
 
 const NAN_COLOR = vec3f(1.0, 0.0, 1.0);
@@ -29,14 +29,14 @@ fn begin(position: vec4f) {
 
 /// The test for NaN is on the bits, because compilers may assume that floats are finite.
 fn worse(magnitude: u32, bits: u32) -> u32 {
-    return max(magnitude, bits & SIGNLESS_BITS);
+    return max(magnitude, bits & ABS_MASK);
 }
 
-/// The origin of a value whose worst number has this magnitude. It is `here`, unless an operand was as bad already.
-fn blame(magnitude: u32, inherited: u32, here: u32) -> u32 {
+/// The origin of a value whose worst number has this magnitude. It is `line`, unless an operand was as bad already.
+fn blame(magnitude: u32, inherited: u32, line: u32) -> u32 {
     let kind = select(INFINITE, NOT_A_NUMBER, magnitude > INFINITY_BITS);
     let is_inherited = (inherited & KIND_BITS) >= kind && (inherited & LINE_BITS) != 0u;
-    return select(0u, select(kind | here, inherited, is_inherited), magnitude >= INFINITY_BITS);
+    return select(0u, select(kind | line, inherited, is_inherited), magnitude >= INFINITY_BITS);
 }
 
 fn set_output_origin(origin: u32) {
@@ -49,22 +49,22 @@ fn with_reason(reasons: u32, holds: bool, reason: u32) -> u32 {
 
 fn report_undefined(line: u32, reasons: u32) {
     if reasons != 0u {
-        let place = wish.first_word + 3u * line;
-        atomicAdd(&undefined[place], 1u);
-        atomicMax(&undefined[place + 1u], ~((pixel.y << 16u) | pixel.x));
-        atomicOr(&undefined[place + 2u], reasons);
-        is_marked |= line == wish.choice;
+        let offset = request.first_word + 3u * line;
+        atomicAdd(&undefined[offset], 1u);
+        atomicMax(&undefined[offset + 1u], ~((pixel.y << 16u) | pixel.x));
+        atomicOr(&undefined[offset + 2u], reasons);
+        is_marked |= line == request.selector;
     }
 }
 
-/// The picture in grey, with the faults in colour. Alpha holds the origin, with the line counted over all draws.
+/// The image in grey, with the faults in colour. Alpha holds the origin, with the line counted over all draws.
 fn finish(color: vec4f, position: vec4f) -> vec4f {
     if is_discarded {
         discard;
     }
     if output_origin != 0u {
         let mark = select(INFINITY_COLOR, NAN_COLOR, output_origin >= NOT_A_NUMBER);
-        return vec4f(mark, f32(output_origin + wish.first_word / 3u));
+        return vec4f(mark, f32(output_origin + request.first_word / 3u));
     }
     let grey = vec3f(0.6 * dot(saturate(color.rgb), LUMA));
     return vec4f(select(grey, mix(grey, UNDEFINED_COLOR, 0.6), is_marked), 0.0);

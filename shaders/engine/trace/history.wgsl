@@ -24,8 +24,8 @@ struct History {
 var<private> is_recording: bool;
 var<private> recorded: u32;
 
-fn is_wished_pixel(position: vec4f) -> bool {
-    return all(vec2u(position.xy) == wish.pixel);
+fn is_requested_pixel(position: vec4f) -> bool {
+    return all(vec2u(position.xy) == request.pixel);
 }
 
 /// Positive floats are in the same order as their bits.
@@ -34,7 +34,7 @@ fn nearness_of(position: vec4f) -> u32 {
 }
 
 fn begin(position: vec4f) {
-    if wish.choice != FIND_NEAREST && is_wished_pixel(position) {
+    if request.selector != FIND_NEAREST && is_requested_pixel(position) {
         let nearest = atomicLoad(&history.nearness);
         if nearest == 0u || nearest == nearness_of(position) {
             is_recording = atomicAdd(&history.claims, 1u) == 0u;
@@ -42,9 +42,9 @@ fn begin(position: vec4f) {
     }
 }
 
-/// A step's first word has its kind in the lower half, and an array's index in the upper.
-fn with_index(kind: u32, index: u32) -> u32 {
-    return kind | (index << 16u);
+/// A step's first word has its site in the lower half, and an array's index in the upper.
+fn with_index(site: u32, index: u32) -> u32 {
+    return site | (index << 16u);
 }
 
 fn record(entry: vec4u) {
@@ -55,11 +55,11 @@ fn record(entry: vec4u) {
 }
 
 fn finish(color: vec4f, position: vec4f) -> vec4f {
-    if wish.choice == FIND_NEAREST && is_wished_pixel(position) && !is_discarded {
+    if request.selector == FIND_NEAREST && is_requested_pixel(position) && !is_discarded {
         atomicMax(&history.nearness, nearness_of(position));
     }
     if is_recording {
-        history.draw = wish.draw;
+        history.draw = request.draw;
         history.length = recorded;
         history.color = color;
         history.is_discarded = u32(is_discarded);

@@ -1,4 +1,4 @@
-// How often each run of statements is gone through, summed over the picture.
+// How often each basic block is executed, summed over the image.
 
 @group(0) @binding(1) var<storage, read_write> sums: array<atomic<u32>>;
 
@@ -9,12 +9,12 @@ fn counted(count: u32) -> u32 {
 }
 
 /// A sum has two words, the lower first, since a million pixels soon overflow one.
-fn add_to_sum(run: u32, count: u32) {
+fn add_to_sum(block: u32, count: u32) {
     if count > 0u {
-        let place = wish.first_word + 2u * run;
-        let before = atomicAdd(&sums[place], count);
+        let offset = request.first_word + 2u * block;
+        let before = atomicAdd(&sums[offset], count);
         if before + count < before {
-            atomicAdd(&sums[place + 1u], 1u);
+            atomicAdd(&sums[offset + 1u], 1u);
         }
     }
 }

@@ -1,7 +1,7 @@
-// A value as a picture.
+// A value as an image.
 
 const LAST_VISIT = 0u;
-/// With this choice, the number of visits is shown in place of the value.
+/// With this selector, the number of visits is shown instead of the value.
 const COUNT_VISITS = 0xffffffffu;
 /// The target is cleared to this number too, which no shader comes to by chance.
 const UNREACHED_BITS = 0xff7fff00u;
@@ -13,7 +13,7 @@ fn begin(position: vec4f) {}
 
 fn show_4(value: vec4f) {
     visits += alive();
-    let is_chosen = wish.choice == LAST_VISIT || wish.choice == visits;
+    let is_chosen = request.selector == LAST_VISIT || request.selector == visits;
     shown = select(shown, value, is_chosen && !is_discarded);
 }
 
@@ -34,8 +34,8 @@ fn finish(color: vec4f, position: vec4f) -> vec4f {
     if is_discarded && visits == 0u {
         discard;
     }
-    let is_counting = wish.choice == COUNT_VISITS;
-    let is_reached = visits >= select(max(wish.choice, 1u), 1u, is_counting);
+    let is_counting = request.selector == COUNT_VISITS;
+    let is_reached = visits >= select(max(request.selector, 1u), 1u, is_counting);
     let value = select(shown, vec4f(f32(visits)), is_counting);
     return select(vec4f(bitcast<f32>(UNREACHED_BITS)), value, is_reached);
 }

@@ -1,58 +1,58 @@
-//! From tobj's mesh to triangles that the GPU draws: fitted, triangulated, with every attribute.
+//! Converts a parsed mesh to GPU triangles: centred, scaled, triangulated, and with all vertex attributes.
 
 use std::collections::HashMap;
 
 use earcut::Earcut;
 use glam::{DVec3, Vec2, Vec3};
 
+use super::material::Material;
 use super::mesh::{Part, Vertex};
 use super::normals::{self, Smoothing};
-use super::surface::Material;
-use crate::math::axis::Axis;
-use crate::math::color;
+use crate::base::math::axis::Axis;
+use crate::base::math::color;
 
-/// Faces of one object and one material, as a file has them.
-pub struct Piece {
+/// The faces that share one object and one material, before any processing.
+pub struct Submesh {
     pub mesh: tobj::Mesh,
     pub material: Material,
     pub object: usize,
     pub smoothing: Smoothing,
 }
 
-/// Centres a model, scales it and stands it up. This is done in `f64`, because a model that is
-/// far from the origin has no detail left in `f32`.
-pub struct Fit {
-    centre: DVec3,
+/// Centres a model, scales it and rotates it to y-up. This is done in `f64`, because a model that is far from the
+/// origin loses its detail in `f32`.
+pub struct FitTransform {
+    center: DVec3,
     half_side: f64,
     up: Axis,
 }
 
-impl Fit {
-    pub const NONE: Self = Self { centre: DVec3::ZERO, half_side: 1.0, up: Axis::Y };
+impl FitTransform {
+    pub const NONE: Self = Self { center: DVec3::ZERO, half_side: 1.0, up: Axis::Y };
 
     /// Returns `None` if all the vertices lie at one point.
-    pub fn of(pieces: &[Piece], up: Axis) -> Option<Self> {
+    pub fn of(submeshes: &[Submesh], up: Axis) -> Option<Self> {
         let mut low = DVec3::MAX;
         let mut high = DVec3::MIN;
-        for &point in pieces.iter().flat_map(|piece| piece.mesh.positions.as_chunks().0) {
+        for &point in submeshes.iter().flat_map(|submesh| submesh.mesh.positions.as_chunks().0) {
             low = low.min(point.into());
             high = high.max(point.into());
         }
         // The ends are halved first, so that the widest finite model does not overflow.
         let half_side = (high / 2.0 - low / 2.0).max_element();
-        (half_side > 0.0).then_some(Self { centre: low / 2.0 + high / 2.0, half_side, up })
+        (half_side > 0.0).then_some(Self { center: low / 2.0 + high / 2.0, half_side, up })
     }
 
     fn position(&self, position: DVec3) -> Vec3 {
-        self.up.stand_up(((position - self.centre) / self.half_side).as_vec3())
+        self.up.to_y_up(((position - self.center) / self.half_side).as_vec3())
     }
 
     fn normal(&self, normal: DVec3) -> Vec3 {
-        self.up.stand_up(normal.normalize_or_zero().as_vec3())
+        self.up.to_y_up(normal.normalize_or_zero().as_vec3())
     }
 }
 
-pub fn part(Piece { mesh, material, object, smoothing }: Piece, fit: &Fit) -> Part {
+pub fn part(Submesh { mesh, material, object, smoothing }: Submesh, fit: &FitTransform) -> Part {
     let mut vertices = vertices(&mesh, fit);
 
     let is_unmapped = mesh.texcoords.is_empty();
@@ -61,7 +61,7 @@ pub fn part(Piece { mesh, material, object, smoothing }: Piece, fit: &Fit) -> Pa
         normals::generate(&mut vertices, &mut indices, smoothing);
     }
     // With a texture, UVs that span no area are kept: the texture may be a palette, of which each face shows one texel.
-    let has_useless_uvs = material.is_plain() && !spans_uvs(&vertices, &indices);
+    let has_useless_uvs = material.is_plain() && !has_uv_area(&vertices, &indices);
     if is_unmapped || has_useless_uvs {
         project_uvs(&mut vertices, &mut indices);
     }
@@ -69,7 +69,7 @@ pub fn part(Piece { mesh, material, object, smoothing }: Piece, fit: &Fit) -> Pa
 }
 
 /// Whether any triangle has an area in UV space.
-fn spans_uvs(vertices: &[Vertex], indices: &[u32]) -> bool {
+fn has_uv_area(vertices: &[Vertex], indices: &[u32]) -> bool {
     indices.as_chunks::<3>().0.iter().any(|triangle| {
         let [a, b, c] = triangle.map(|corner| Vec2::from(vertices[corner as usize].uv));
         (b - a).perp_dot(c - a) != 0.0
@@ -77,7 +77,7 @@ fn spans_uvs(vertices: &[Vertex], indices: &[u32]) -> bool {
 }
 
 /// A vertex that has no normal gets a zero one.
-fn vertices(mesh: &tobj::Mesh, fit: &Fit) -> Vec<Vertex> {
+fn vertices(mesh: &tobj::Mesh, fit: &FitTransform) -> Vec<Vertex> {
     const MAX_UV: f64 = 1e6;
     let positions = mesh.positions.as_chunks::<3>().0;
     let normals = mesh.normals.as_chunks::<3>().0;
@@ -113,13 +113,13 @@ fn triangulate(mesh: tobj::Mesh, vertices: &[Vertex]) -> Vec<u32> {
         let Some(corners) = rest.split_off(..arity as usize) else { break };
         outline.clear();
         outline.extend(corners.iter().map(|&corner| Vec3::from(vertices[corner as usize].position)));
-        cut_polygon(&outline, |triangle| triangles.extend(triangle.map(|corner| corners[corner])));
+        triangulate_polygon(&outline, |triangle| triangles.extend(triangle.map(|corner| corners[corner])));
     }
     triangles
 }
 
 /// Calls `add` with each triangle of a polygon, as indices into its outline.
-fn cut_polygon(outline: &[Vec3], mut add: impl FnMut([usize; 3])) {
+fn triangulate_polygon(outline: &[Vec3], mut add: impl FnMut([usize; 3])) {
     let fan = || (2..outline.len()).map(|last| [0, last - 1, last]);
     let area = |[a, b, c]: [usize; 3]| (outline[b] - outline[a]).cross(outline[c] - outline[a]);
     let normal: Vec3 = fan().map(area).sum();

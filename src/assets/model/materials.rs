@@ -1,4 +1,4 @@
-//! MTL libraries: read, and then matched to the OBJ's groups. Faults are warnings.
+//! Parses MTL libraries and matches their materials to an OBJ's groups. Problems are reported as warnings.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -6,27 +6,27 @@ use std::sync::Arc;
 
 use glam::Vec3;
 
+use super::material::{self, AlphaMask, MAX_CHANNEL, Material};
 use super::names;
-use super::normalise::Group;
+use super::normalize::Group;
 use super::statements::{number, split_word, statements, words};
-use super::surface::{self, Holes, MAX_CHANNEL, Material};
-use crate::assets::{Picture, picture};
-use crate::system::files::{self, MIB};
+use crate::assets::{Image, images};
+use crate::base::system::files::{self, MIB};
 
 const MAX_LIBRARY_BYTES: u64 = 64 * MIB;
-/// A material's name is tried up to this many of its `#` signs.
-const MAX_CUTS: usize = 8;
+/// How many `#` signs in a material's name are tried as the start of a comment.
+const MAX_COMMENT_CUTS: usize = 8;
 
 #[derive(Default)]
-pub struct Materials {
+pub struct MtlLibrary {
     definitions: Vec<Definition>,
     by_name: HashMap<String, usize>,
     by_name_without_comment: HashMap<String, usize>,
-    textures: HashMap<TextureFiles, Option<Arc<Picture>>>,
+    textures: HashMap<TextureFiles, Option<Arc<Image>>>,
     lacks_library: bool,
 }
 
-/// What a library says of one material. Names are in the library's own encoding.
+/// One `newmtl` block. Names are in the library's own encoding.
 #[derive(Clone, Default)]
 struct Definition {
     name: Vec<u8>,
@@ -72,7 +72,7 @@ impl Definition {
     }
 }
 
-impl Materials {
+impl MtlLibrary {
     /// `statements` are the arguments of each `mtllib`.
     pub fn load_libraries(&mut self, statements: &[Vec<u8>], model: &Path, warnings: &mut Vec<String>) {
         let find = |name: &[u8]| names::find_file(name, files::folder(model));
@@ -113,10 +113,10 @@ impl Materials {
 
         for definition in definitions {
             let index = self.definitions.len();
-            for name in names::readings(&definition.name) {
+            for name in names::decodings(&definition.name) {
                 self.by_name.insert(name, index);
             }
-            for name in names::readings(names::without_comment(&definition.name)) {
+            for name in names::decodings(names::without_comment(&definition.name)) {
                 self.by_name_without_comment.insert(name, index);
             }
             self.definitions.push(definition);
@@ -158,7 +158,7 @@ impl Materials {
         let texture = self.texture(TextureFiles { color, mask }, max_side, warnings);
         let emission = self.texture(TextureFiles { color: glow, mask: None }, max_side, warnings);
         if definition.is_translucent {
-            surface::warn_of_translucence(&names::display(name), model, warnings);
+            material::warn_of_translucence(&names::display(name), model, warnings);
         }
 
         // Some exporters write a black colour beside the map that is meant to replace it.
@@ -176,34 +176,33 @@ impl Materials {
     /// Tries the whole name, then the name up to each `#` in turn, as that may start a comment.
     fn find(&self, name: &[u8]) -> Option<&Definition> {
         let is_cut = |&at: &usize| at == name.len() || name[at] == b'#';
-        let cuts = (0..=name.len()).rev().filter(is_cut).take(MAX_CUTS);
-        let readings: Vec<String> = cuts.flat_map(|at| names::readings(name[..at].trim_ascii())).collect();
+        let cuts = (0..=name.len()).rev().filter(is_cut).take(MAX_COMMENT_CUTS);
+        let readings: Vec<String> = cuts.flat_map(|at| names::decodings(name[..at].trim_ascii())).collect();
         let look_in = |map: &HashMap<String, usize>| readings.iter().find_map(|reading| map.get(reading).copied());
         let index = look_in(&self.by_name).or_else(|| look_in(&self.by_name_without_comment))?;
         Some(&self.definitions[index])
     }
 
-    fn texture(&mut self, files: TextureFiles, max_side: u32, warnings: &mut Vec<String>) -> Option<Arc<Picture>> {
+    fn texture(&mut self, files: TextureFiles, max_side: u32, warnings: &mut Vec<String>) -> Option<Arc<Image>> {
         self.textures.entry(files).or_insert_with_key(|files| files.load(max_side, warnings)).clone()
     }
 }
 
 impl TextureFiles {
-    fn load(&self, max_side: u32, warnings: &mut Vec<String>) -> Option<Arc<Picture>> {
+    fn load(&self, max_side: u32, warnings: &mut Vec<String>) -> Option<Arc<Image>> {
         let path = self.color.as_ref().or(self.mask.as_ref())?;
-        let mut read =
-            |path: &Path| picture::read_file(path).inspect_err(|error| warnings.push(error.to_string())).ok();
+        let mut read = |path: &Path| images::read_file(path).inspect_err(|error| warnings.push(error.to_string())).ok();
         let image = match &self.color {
             Some(color) => read(color)?,
             None => image::RgbImage::from_pixel(1, 1, image::Rgb([u8::MAX; 3])).into(),
         };
-        // A texture that is named as its own mask has its holes in its alpha.
+        // If a texture is also its own mask, its alpha channel is the mask.
         let mask = match &self.mask {
             Some(mask) if self.mask != self.color => read(mask),
             _ => None,
         };
-        let holes = mask.map_or(Holes::ByAlpha(1.0), Holes::ByMask);
-        Some(surface::texture(image, holes, path, max_side, warnings))
+        let holes = mask.map_or(AlphaMask::ByAlpha(1.0), AlphaMask::ByMask);
+        Some(material::texture(image, holes, path, max_side, warnings))
     }
 }
 

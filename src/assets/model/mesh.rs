@@ -1,4 +1,4 @@
-//! A model as the GPU takes it.
+//! A model in the form that is uploaded to the GPU.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -6,7 +6,7 @@ use std::sync::Arc;
 use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 
-use super::surface::Material;
+use super::material::Material;
 
 #[repr(C)]
 #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
@@ -27,26 +27,27 @@ pub struct Part {
     pub material: Material,
     /// An index into the model's `objects`.
     pub object: usize,
-    /// The corners of the box round it.
+    /// The minimum and maximum corners of the bounding box.
     pub bounds: [Vec3; 2],
-    /// Back faces may be culled. That is true of our own models, but users' are wound either way, and often open.
-    pub shows_only_fronts: bool,
+    /// Whether back faces may be culled. Users' models have either winding order and are often open, so only ours set
+    /// this.
+    pub cull_back_faces: bool,
 }
 
 #[derive(Debug)]
 pub struct Model {
     pub parts: Vec<Arc<Part>>,
     pub objects: Vec<String>,
-    /// The radius of the ball round the origin that holds the model.
+    /// The radius of the bounding sphere around the origin.
     pub radius: f32,
-    /// The pictures that its materials read.
+    /// The images that its materials read.
     pub texture_files: Vec<PathBuf>,
 }
 
 impl Part {
     pub(super) fn new(vertices: Vec<Vertex>, indices: Vec<u32>, material: Material, object: usize) -> Self {
         let bounds = bounds(vertices.iter().map(|vertex| vertex.position.into()));
-        Self { vertices, indices, material, object, bounds, shows_only_fronts: false }
+        Self { vertices, indices, material, object, bounds, cull_back_faces: false }
     }
 }
 
@@ -59,9 +60,9 @@ impl Model {
         Self { parts: parts.into_iter().map(Arc::new).collect(), objects, radius, texture_files: Vec::new() }
     }
 
-    /// The factor, up to `usual`, at which it stays within `radius` however it turns.
-    pub fn scale_within(&self, radius: f32, usual: f32) -> f32 {
-        usual.min(radius / self.radius)
+    /// The largest scale, up to `default`, at which the model fits within `radius` at any rotation.
+    pub fn scale_within(&self, radius: f32, default: f32) -> f32 {
+        default.min(radius / self.radius)
     }
 
     pub fn triangle_count(&self) -> usize {

@@ -1,37 +1,40 @@
-//! Models. Each format's reader gives meshes; they are fitted, and what they lack is generated.
+//! Loads models. Start with [`Model::open`].
+//!
+//! Each format's reader returns a `parsed` model. `geometry` then centres it, scales it and generates any missing
+//! attributes, which gives the `mesh` that is uploaded.
 
+mod fast_path;
 mod geometry;
 mod gltf;
+mod material;
 mod materials;
 mod mesh;
 mod names;
-mod normalise;
+mod normalize;
 mod normals;
 mod obj;
 mod parsed;
-mod plain;
 mod ply;
 mod shapes;
 mod statements;
 mod stl;
-mod surface;
 
 use std::path::Path;
 
-use self::geometry::Fit;
+use self::geometry::FitTransform;
 pub use self::mesh::{Model, Part, Vertex};
-use self::parsed::{MAX_MODEL_BYTES, Parsed};
-pub use self::shapes::{SHAPES, scattered, shape, unit_square};
-pub use surface::Tiling;
+use self::parsed::{MAX_MODEL_BYTES, ParsedModel};
+pub use self::shapes::{SHAPES, point_cloud, shape, unit_square};
+pub use material::WrapMode;
 
-use crate::error::{Error, Result};
-use crate::math::axis::Axis;
-use crate::system::files;
-use crate::system::panics;
+use crate::base::error::{Error, Result};
+use crate::base::math::axis::Axis;
+use crate::base::system::files;
+use crate::base::system::panics;
 
 pub const EXTENSIONS: [&str; 5] = ["obj", "gltf", "glb", "stl", "ply"];
-/// Formats that are named when they are refused.
-pub const UNREAD_EXTENSIONS: [&str; 9] = ["fbx", "blend", "dae", "3ds", "usd", "usdz", "usdc", "3mf", "step"];
+/// Unsupported formats, which the error message names.
+pub const UNSUPPORTED_EXTENSIONS: [&str; 9] = ["fbx", "blend", "dae", "3ds", "usd", "usdz", "usdc", "3mf", "step"];
 
 impl Model {
     /// Loads a user's file, centred, with the longest side of its box from -1 to 1.
@@ -42,7 +45,7 @@ impl Model {
             "gltf" | "glb" => gltf::parse(&bytes, path, max_texture_side, warnings),
             "stl" => stl::parse(bytes, path),
             "ply" => ply::parse(&bytes, path),
-            unread if UNREAD_EXTENSIONS.contains(&unread) => Err(Error::file(
+            unread if UNSUPPORTED_EXTENSIONS.contains(&unread) => Err(Error::file(
                 path,
                 format!("{} models are not read; export it as glTF, as Blender can", unread.to_uppercase()),
             )),
@@ -53,17 +56,22 @@ impl Model {
         parsed.check(path)?;
 
         let up = up.unwrap_or(if extension == "stl" { Axis::Z } else { Axis::Y });
-        let fit = Fit::of(&parsed.pieces, up).ok_or_else(|| Error::file(path, "all its vertices lie at one point"))?;
+        let fit = FitTransform::of(&parsed.submeshes, up)
+            .ok_or_else(|| Error::file(path, "all its vertices lie at one point"))?;
         Ok(Self::assemble(parsed, &fit, false))
     }
 
     pub fn built_in(obj: &[u8], mtl: &[u8], path: &Path) -> Result<Self> {
         let parsed = obj::parse(obj, Some(mtl), path, u32::MAX, &mut Vec::new())?;
-        Ok(Self::assemble(parsed, &Fit::NONE, true))
+        Ok(Self::assemble(parsed, &FitTransform::NONE, true))
     }
 
-    fn assemble(Parsed { pieces, objects, files }: Parsed, fit: &Fit, shows_only_fronts: bool) -> Self {
-        let parts = pieces.into_iter().map(|piece| Part { shows_only_fronts, ..geometry::part(piece, fit) });
+    fn assemble(
+        ParsedModel { submeshes, objects, files }: ParsedModel,
+        fit: &FitTransform,
+        cull_back_faces: bool,
+    ) -> Self {
+        let parts = submeshes.into_iter().map(|submesh| Part { cull_back_faces, ..geometry::part(submesh, fit) });
         Self { texture_files: files, ..Self::new(parts.collect(), objects) }
     }
 }

@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use encoding_rs::{BIG5, EUC_KR, GBK, SHIFT_JIS, WINDOWS_1251, WINDOWS_1252};
 
-/// Every text that `bytes` may stand for, likeliest first.
-pub fn readings(bytes: &[u8]) -> Vec<String> {
+/// Every plausible decoding of `bytes`, the most likely first.
+pub fn decodings(bytes: &[u8]) -> Vec<String> {
     if let Ok(text) = std::str::from_utf8(bytes) {
         return vec![text.to_owned()];
     }
@@ -20,10 +20,10 @@ pub fn readings(bytes: &[u8]) -> Vec<String> {
 }
 
 pub fn display(bytes: &[u8]) -> String {
-    readings(bytes).into_iter().next().unwrap_or_default()
+    decodings(bytes).into_iter().next().unwrap_or_default()
 }
 
-/// Cuts at a `#` that starts a word. `Material #25` is a name too, so callers try both.
+/// Removes a comment that starts at a word with `#`. `Material #25` is a valid name too, so callers try both.
 pub fn without_comment(bytes: &[u8]) -> &[u8] {
     let starts_comment = |&at: &usize| bytes[at] == b'#' && (at == 0 || bytes[at - 1].is_ascii_whitespace());
     bytes[..(0..bytes.len()).find(starts_comment).unwrap_or(bytes.len())].trim_ascii()
@@ -32,13 +32,13 @@ pub fn without_comment(bytes: &[u8]) -> &[u8] {
 /// Finds the file that `name` means, from `folder`. It may be quoted, use backslashes, have the
 /// wrong letter case, or start with folders that exist only where it was written.
 pub fn find_file(name: &[u8], folder: &Path) -> Option<PathBuf> {
-    let mut spellings = [name, without_comment(name)].into_iter().flat_map(readings);
-    spellings.find_map(|spelling| find_spelling(spelling.trim_matches('"'), folder))
+    let mut candidates = [name, without_comment(name)].into_iter().flat_map(decodings);
+    candidates.find_map(|candidate| find_decoded(candidate.trim_matches('"'), folder))
 }
 
-fn find_spelling(name: &str, folder: &Path) -> Option<PathBuf> {
+fn find_decoded(name: &str, folder: &Path) -> Option<PathBuf> {
     // A network share is never opened for a model's sake. Only the last parts of such a name are tried.
-    let is_share = crate::system::files::is_remote(name) || name.starts_with('\\');
+    let is_share = crate::base::system::files::is_remote(name) || name.starts_with('\\');
     if !is_share && folder.join(name).is_file() {
         return Some(folder.join(name));
     }

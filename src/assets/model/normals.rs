@@ -15,7 +15,7 @@ pub enum Smoothing {
 }
 
 impl Smoothing {
-    /// Faces that meet at more than this are shaded apart.
+    /// Faces that meet at a larger angle than this get separate normals.
     fn crease_degrees(self) -> f32 {
         match self {
             Self::ByAngle => 50.0,
@@ -44,7 +44,7 @@ pub fn generate(vertices: &mut Vec<Vertex>, indices: &mut [u32], smoothing: Smoo
     let points = points(vertices);
     let point_of = |corner: u32| points[corner as usize] as usize;
 
-    // A face's normal is as long as the face is large, so large faces count for more in a sum.
+    // A face normal's length is proportional to the face's area, so the sum is weighted by area.
     let mut face_normals = Vec::with_capacity(triangles.len());
     let mut smooth = vec![Vec3::ZERO; vertices.len()];
     for triangle in triangles.iter() {
@@ -60,10 +60,10 @@ pub fn generate(vertices: &mut Vec<Vertex>, indices: &mut [u32], smoothing: Smoo
     }
 
     // A point whose faces all lie within half the crease angle of their mean has no crease.
-    let least_cosine = (0.5 * crease_angle).cos();
+    let min_cosine = (0.5 * crease_angle).cos();
     let mut is_creased = vec![false; vertices.len()];
     for (triangle, normal) in triangles.iter().zip(&face_normals) {
-        let least = least_cosine * normal.length();
+        let least = min_cosine * normal.length();
         for point in triangle.map(point_of) {
             is_creased[point] |= smooth[point].dot(*normal) < least;
         }
@@ -90,11 +90,11 @@ pub fn generate(vertices: &mut Vec<Vertex>, indices: &mut [u32], smoothing: Smoo
     }
 }
 
-/// Gives each face at a creased point a vertex of its own, with the mean normal of the faces that are like it.
+/// Gives each face at a crease its own vertex, with the mean normal of the faces within the crease angle.
 fn split_point(
     around: &[CreaseCorner],
     face_normals: &[Vec3],
-    least_cosine: f32,
+    min_cosine: f32,
     vertices: &mut Vec<Vertex>,
     triangles: &mut [[u32; 3]],
 ) {
@@ -105,7 +105,7 @@ fn split_point(
         let mut sum = Vec3::ZERO;
         for other in compared {
             let normal = face_normals[other.face];
-            if normal.dot(own) > least_cosine * normal.length() {
+            if normal.dot(own) > min_cosine * normal.length() {
                 sum += normal;
             }
         }

@@ -3,11 +3,11 @@
 use std::io::Read;
 use std::path::Path;
 
-use super::geometry::Piece;
-use super::materials::Materials;
-use super::normalise::{Normalised, normalise};
-use super::parsed::Parsed;
-use crate::error::{InFile, Result};
+use super::geometry::Submesh;
+use super::materials::MtlLibrary;
+use super::normalize::{Normalized, normalize};
+use super::parsed::ParsedModel;
+use crate::base::error::{InFile, Result};
 
 /// If `library` is given, it is the text of the only material library, whatever the file names.
 pub fn parse(
@@ -16,9 +16,9 @@ pub fn parse(
     path: &Path,
     max_side: u32,
     warnings: &mut Vec<String>,
-) -> Result<Parsed> {
-    let Normalised { vertices, faces, groups, objects, libraries } = normalise(bytes, path)?;
-    let mut materials = Materials::default();
+) -> Result<ParsedModel> {
+    let Normalized { vertices, faces, groups, objects, libraries } = normalize(bytes, path)?;
+    let mut materials = MtlLibrary::default();
     match library {
         Some(library) => materials.add_library(library, path, warnings),
         None => materials.load_libraries(&libraries, path, warnings),
@@ -30,9 +30,9 @@ pub fn parse(
     let mut reader = vertices.as_slice().chain(faces.as_slice());
     let (meshes, _) = tobj::load_obj_buf(&mut reader, &options, |_| Ok(Default::default())).in_file(path)?;
 
-    let mut pieces = Vec::new();
+    let mut submeshes = Vec::new();
     for ((parsed, group), material) in meshes.into_iter().zip(groups).zip(used) {
-        pieces.push(Piece { mesh: parsed.mesh, material, object: group.object, smoothing: group.smoothing });
+        submeshes.push(Submesh { mesh: parsed.mesh, material, object: group.object, smoothing: group.smoothing });
     }
-    Ok(Parsed { pieces, objects, files: materials.texture_files() })
+    Ok(ParsedModel { submeshes, objects, files: materials.texture_files() })
 }

@@ -1,31 +1,31 @@
-//! What the reader of every format hands on, and the limits that they share.
+//! The common output of all model readers, and their shared limits.
 
 use std::path::{Path, PathBuf};
 
-use super::geometry::Piece;
-use crate::error::{Error, Result};
-use crate::params::MAX_OBJECTS;
+use super::geometry::Submesh;
+use crate::base::error::{Error, Result};
+use crate::base::params::MAX_OBJECTS;
 
-pub const MAX_MODEL_BYTES: u64 = 2048 * crate::system::files::MIB;
+pub const MAX_MODEL_BYTES: u64 = 2048 * crate::base::system::files::MIB;
 pub const MAX_TRIANGLES: usize = 20_000_000;
 
 #[derive(Default)]
-pub struct Parsed {
-    pub pieces: Vec<Piece>,
+pub struct ParsedModel {
+    pub submeshes: Vec<Submesh>,
     pub objects: Vec<String>,
     /// The other files that it reads.
     pub files: Vec<PathBuf>,
 }
 
-impl Parsed {
+impl ParsedModel {
     /// For a format that has neither objects nor materials.
     pub fn of_mesh(mesh: tobj::Mesh) -> Self {
-        let piece = Piece { mesh, material: Default::default(), object: 0, smoothing: Default::default() };
-        Self { pieces: vec![piece], objects: vec!["model".into()], files: Vec::new() }
+        let submesh = Submesh { mesh, material: Default::default(), object: 0, smoothing: Default::default() };
+        Self { submeshes: vec![submesh], objects: vec!["model".into()], files: Vec::new() }
     }
 
     pub fn check(&self, path: &Path) -> Result<()> {
-        for tobj::Mesh { positions, indices, .. } in self.pieces.iter().map(|piece| &piece.mesh) {
+        for tobj::Mesh { positions, indices, .. } in self.submeshes.iter().map(|submesh| &submesh.mesh) {
             let count = positions.len() / 3;
             if let Some(index) = indices.iter().find(|&&index| index as usize >= count) {
                 return Err(Error::file(path, format!("vertex index {index} is out of range: there are {count}")));
@@ -34,7 +34,7 @@ impl Parsed {
                 return Err(Error::file(path, format!("a coordinate of vertex {} is not finite", at / 3)));
             }
         }
-        if self.pieces.iter().all(|piece| piece.mesh.indices.is_empty()) {
+        if self.submeshes.iter().all(|submesh| submesh.mesh.indices.is_empty()) {
             return Err(Error::file(path, "the file has no faces; points and lines are not drawn"));
         }
         Ok(())

@@ -5,9 +5,9 @@ use std::path::Path;
 use ply_rs_bw::parser::Parser;
 use ply_rs_bw::ply::{Property, PropertyAccess, PropertyAccessResult};
 
-use super::parsed::{Parsed, check_triangles};
+use super::parsed::{ParsedModel, check_triangles};
 use super::statements::{statements, words};
-use crate::error::{Error, InFile, Result};
+use crate::base::error::{Error, InFile, Result};
 
 /// The names of each of `Element::numbers`.
 const NAMES: [&[&str]; 11] = [
@@ -51,21 +51,21 @@ impl PropertyAccess for Element {
     }
 }
 
-pub fn parse(bytes: &[u8], path: &Path) -> Result<Parsed> {
-    let text = tidied(&crate::system::files::ascii_compatible(bytes));
-    // After two lines, the parser's message is about its own state.
-    let briefly = |error: ply_rs_bw::parser::ParseError| {
+pub fn parse(bytes: &[u8], path: &Path) -> Result<ParsedModel> {
+    let text = normalized(&crate::base::system::files::ascii_compatible(bytes));
+    // Only the first two lines of the parser's message are useful. The rest is its internal state.
+    let shorten_error = |error: ply_rs_bw::parser::ParseError| {
         let message = error.to_string();
         let first_lines: Vec<&str> = message.lines().take(2).map(str::trim).collect();
         Error::file(path, first_lines.join(" "))
     };
     let parser = Parser::<Element>::new();
-    let header = parser.read_ply_header(&mut &*text).map_err(briefly)?;
+    let header = parser.read_ply_header(&mut &*text).map_err(shorten_error)?;
     if let Some((name, element)) = header.elements.iter().find(|(_, element)| element.count > text.len()) {
         return Err(Error::file(path, format!("it is cut off: its header promises {} of `{name}`", element.count)));
     }
 
-    let payload = parser.read_ply(&mut &*text).map_err(briefly)?.payload;
+    let payload = parser.read_ply(&mut &*text).map_err(shorten_error)?.payload;
     let all = |name: &str| payload.get(name).into_iter().flatten();
     let columns = |slots: std::ops::Range<usize>| -> Vec<f64> {
         all("vertex").filter_map(|vertex| vertex.numbers.get(slots.clone())).flatten().copied().collect()
@@ -73,7 +73,7 @@ pub fn parse(bytes: &[u8], path: &Path) -> Result<Parsed> {
     let faces = || all("face").map(|face| &face.corners).filter(|corners| corners.len() >= 3);
     check_triangles(faces().map(|corners| corners.len() - 2).sum()).in_file(path)?;
 
-    Ok(Parsed::of_mesh(tobj::Mesh {
+    Ok(ParsedModel::of_mesh(tobj::Mesh {
         positions: columns(0..3),
         normals: columns(3..6),
         texcoords: columns(6..8),
@@ -84,15 +84,15 @@ pub fn parse(bytes: &[u8], path: &Path) -> Result<Parsed> {
     }))
 }
 
-/// The parser wants single spaces, `\n` and UTF-8, which comments and exporters do not keep to.
-fn tidied(bytes: &[u8]) -> Vec<u8> {
+/// The parser needs single spaces, `\n` and UTF-8, and real files have none of these reliably.
+fn normalized(bytes: &[u8]) -> Vec<u8> {
     const END: &[u8] = b"end_header";
     let header_length = memchr::memmem::find(bytes, END).map_or(bytes.len(), |at| at + END.len());
     let (header, body) = bytes.split_at(header_length);
 
-    let mut tidy = tidied_lines(header);
+    let mut tidy = normalize_lines(header);
     if memchr::memmem::find(header, b"binary_").is_none() {
-        tidy.extend(tidied_lines(body));
+        tidy.extend(normalize_lines(body));
     } else {
         let line_end = if header.contains(&b'\n') && body.starts_with(b"\r\n") { 2 } else { 1 };
         tidy.extend_from_slice(body.get(line_end..).unwrap_or_default());
@@ -100,7 +100,7 @@ fn tidied(bytes: &[u8]) -> Vec<u8> {
     tidy
 }
 
-fn tidied_lines(text: &[u8]) -> Vec<u8> {
+fn normalize_lines(text: &[u8]) -> Vec<u8> {
     let mut tidy = Vec::new();
     for line in statements(text) {
         let (keyword, rest) = line.keyword_and_rest();
@@ -131,7 +131,7 @@ fn number(property: &Property) -> Option<f64> {
     })
 }
 
-/// What a colour channel of this type holds for white. Wider types and floats are told apart later, by their values.
+/// The value of white in a colour channel of this type. Wider types and floats are detected later, by their values.
 fn full_scale(property: &Property) -> f64 {
     match property {
         Property::UChar(_) => u8::MAX.into(),

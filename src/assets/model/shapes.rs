@@ -1,12 +1,12 @@
-//! The shapes that a user's shader is drawn on while it is given no model. They are finely divided, to be displaced.
+//! The built-in meshes for shaders that have no model. They are finely tessellated, to suit vertex displacement.
 
 use std::f32::consts::{PI, TAU};
 use std::sync::{Arc, LazyLock};
 
 use glam::{DVec2, Quat, Vec2, Vec3};
 
+use super::material::Material;
 use super::mesh::{Model, Part, Vertex};
-use super::surface::Material;
 
 /// The first three are closed.
 pub const SHAPES: [&str; 5] = ["torus", "sphere", "cube", "plane", "ground"];
@@ -16,19 +16,19 @@ const SCATTERED_POINTS: u32 = 3000;
 
 /// Each shape fits between -1 and 1.
 pub fn shape(name: &str) -> Arc<Model> {
-    static MADE: [LazyLock<Arc<Model>>; 5] = [
-        LazyLock::new(|| of_sheets([sheet([128, 64], torus)])),
-        LazyLock::new(|| of_sheets([sheet([128, 64], sphere)])),
-        LazyLock::new(|| of_sheets([0, 1, 2, 3, 4, 5].map(|face| sheet([32, 32], |uv| cube(face, uv))))),
-        LazyLock::new(|| of_sheets([sheet([96, 96], plane)])),
-        LazyLock::new(|| of_sheets([sheet([192, 192], ground)])),
+    static CACHE: [LazyLock<Arc<Model>>; 5] = [
+        LazyLock::new(|| from_parts([parametric_surface([128, 64], torus)])),
+        LazyLock::new(|| from_parts([parametric_surface([128, 64], sphere)])),
+        LazyLock::new(|| from_parts([0, 1, 2, 3, 4, 5].map(|face| parametric_surface([32, 32], |uv| cube(face, uv))))),
+        LazyLock::new(|| from_parts([parametric_surface([96, 96], plane)])),
+        LazyLock::new(|| from_parts([parametric_surface([192, 192], ground)])),
     ];
-    MADE[index_of(name)].clone()
+    CACHE[index_of(name)].clone()
 }
 
 /// Points that are spread evenly over a shape's UVs, with no triangles. A grid's vertices would line up in rows.
-pub fn scattered(name: &str) -> Arc<Model> {
-    static MADE: [LazyLock<Arc<Model>>; 5] = [
+pub fn point_cloud(name: &str) -> Arc<Model> {
+    static CACHE: [LazyLock<Arc<Model>>; 5] = [
         LazyLock::new(|| points_on(torus)),
         // This spacing of the latitudes keeps the points from crowding at the poles.
         LazyLock::new(|| points_on(|uv| sphere(uv.with_y((1.0 - 2.0 * uv.y).acos() / PI)))),
@@ -36,14 +36,15 @@ pub fn scattered(name: &str) -> Arc<Model> {
         LazyLock::new(|| points_on(plane)),
         LazyLock::new(|| points_on(ground)),
     ];
-    MADE[index_of(name)].clone()
+    CACHE[index_of(name)].clone()
 }
 
 /// The square from 0 to 1, whose UVs are its positions.
 pub fn unit_square() -> Arc<Model> {
-    static MADE: LazyLock<Arc<Model>> =
-        LazyLock::new(|| of_sheets([sheet([1, 1], |uv| SurfacePoint { position: uv.extend(0.0), normal: Vec3::Z })]));
-    MADE.clone()
+    static CACHE: LazyLock<Arc<Model>> = LazyLock::new(|| {
+        from_parts([parametric_surface([1, 1], |uv| SurfacePoint { position: uv.extend(0.0), normal: Vec3::Z })])
+    });
+    CACHE.clone()
 }
 
 fn index_of(name: &str) -> usize {
@@ -98,11 +99,11 @@ fn points_on(surface: impl Fn(Vec2) -> SurfacePoint) -> Arc<Model> {
         let uv = (0.5 + STEP * f64::from(index)).fract().as_vec2();
         vertices.push(vertex_at(uv, surface(uv)));
     }
-    of_sheets([Part::new(vertices, Vec::new(), Material::default(), 0)])
+    from_parts([Part::new(vertices, Vec::new(), Material::default(), 0)])
 }
 
-/// A grid of squares over the UVs from 0 to 1, bent by `surface`.
-fn sheet([columns, rows]: [u32; 2], surface: impl Fn(Vec2) -> SurfacePoint) -> Part {
+/// A grid of quads over the UVs from 0 to 1, positioned by `surface`.
+fn parametric_surface([columns, rows]: [u32; 2], surface: impl Fn(Vec2) -> SurfacePoint) -> Part {
     let mut vertices = Vec::new();
     for row in 0..=rows {
         for column in 0..=columns {
@@ -122,6 +123,6 @@ fn sheet([columns, rows]: [u32; 2], surface: impl Fn(Vec2) -> SurfacePoint) -> P
     Part::new(vertices, indices, Material::default(), 0)
 }
 
-fn of_sheets<const N: usize>(sheets: [Part; N]) -> Arc<Model> {
+fn from_parts<const N: usize>(sheets: [Part; N]) -> Arc<Model> {
     Arc::new(Model::new(sheets.into(), vec!["shape".into()]))
 }

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 pub struct Statement<'a> {
-    /// Where it starts, from 1.
+    /// The line that it starts on, from 1.
     pub line: usize,
     text: Cow<'a, [u8]>,
 }

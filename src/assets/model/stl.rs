@@ -1,16 +1,16 @@
-//! STL. Its normals are those of its faces, and often wrong, so they are made afresh.
+//! The STL reader. The file's face normals are often wrong, so they are ignored and generated again.
 
 use std::io::Cursor;
 use std::path::Path;
 
-use super::parsed::{Parsed, check_triangles};
+use super::parsed::{ParsedModel, check_triangles};
 use super::statements::{number, statements, words};
-use crate::error::{Error, InFile, Result};
-use crate::system::files;
+use crate::base::error::{Error, InFile, Result};
+use crate::base::system::files;
 
 const HEADER_BYTES: usize = 80;
 
-pub fn parse(mut bytes: Vec<u8>, path: &Path) -> Result<Parsed> {
+pub fn parse(mut bytes: Vec<u8>, path: &Path) -> Result<ParsedModel> {
     let positions = if is_text(&bytes) {
         from_text(&files::ascii_compatible(&bytes), path)?
     } else {
@@ -19,7 +19,7 @@ pub fn parse(mut bytes: Vec<u8>, path: &Path) -> Result<Parsed> {
     let triangles = positions.len() / 9;
     check_triangles(triangles).in_file(path)?;
     let indices = (0..3 * triangles as u32).collect();
-    Ok(Parsed::of_mesh(tobj::Mesh { positions, indices, ..Default::default() }))
+    Ok(ParsedModel::of_mesh(tobj::Mesh { positions, indices, ..Default::default() }))
 }
 
 /// A binary file may begin with `solid` too, but soon has a zero byte.
@@ -46,7 +46,7 @@ fn from_binary(bytes: &mut [u8], path: &Path) -> Result<Vec<f64>> {
     Ok(positions)
 }
 
-/// stl_io refuses capitals, several solids and a nameless one, all of which exporters write.
+/// stl_io rejects capitals, several solids and a nameless one, all of which exporters write.
 fn from_text(bytes: &[u8], path: &Path) -> Result<Vec<f64>> {
     let mut positions = Vec::new();
     for statement in statements(bytes) {

@@ -1,9 +1,10 @@
-//! The beat that shaders hear when there is no file: two bars of drums, bass and melody. Nobody else hears it.
+//! The synthesised loop that shaders analyse when there is no sound file: two bars of drums, bass and melody. It is
+//! never played.
 
 use std::f32::consts::TAU;
 use std::sync::LazyLock;
 
-use super::frame::{Frame, RATE};
+use super::frame::{AudioFrame, RATE};
 
 /// 120 beats a minute.
 const BEAT_SECONDS: f32 = 0.5;
@@ -15,8 +16,8 @@ const ARPEGGIO: [f32; 8] = [8.0, 12.0, 16.0, 18.0, 24.0, 18.0, 16.0, 12.0];
 
 static SAMPLES: LazyLock<Vec<f32>> = LazyLock::new(|| (0..LOOP_SECONDS * RATE).map(sample).collect());
 
-/// The beat has no start, so that a picture of time 0 has something to show.
-pub fn read(start: i64, frames: &mut [Frame]) {
+/// The loop also extends before time 0, so that the first frame has a spectrum.
+pub fn read(start: i64, frames: &mut [AudioFrame]) {
     let samples = SAMPLES.as_slice();
     for (index, frame) in (start..).zip(frames) {
         *frame = [samples[index.rem_euclid(samples.len() as i64) as usize]; 2];
@@ -58,5 +59,5 @@ fn decay(age: f32, rate: f32) -> f32 {
 
 /// White noise from -1 to 1.
 fn noise(index: u32) -> f32 {
-    2.0 * (crate::assets::stand_in::hash(index, 0) as f32 / u32::MAX as f32) - 1.0
+    2.0 * (crate::assets::placeholder::hash(index, 0) as f32 / u32::MAX as f32) - 1.0
 }

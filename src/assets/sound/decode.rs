@@ -10,25 +10,25 @@ use symphonia::core::formats::probe::Hint;
 use symphonia::core::formats::{FormatReader, TrackType};
 use symphonia::core::io::MediaSourceStream;
 
-use super::frame::{self, FRAME_BYTES, Frame, RATE};
+use super::frame::{self, AudioFrame, FRAME_BYTES, RATE};
 use super::resample::Resampler;
-use crate::error::{Error, Result};
-use crate::system::ffmpeg;
-use crate::system::{files, panics};
+use crate::base::error::{Error, Result};
+use crate::base::system::ffmpeg;
+use crate::base::system::{files, panics};
 
 const PIPED_FRAMES: usize = 8192;
 /// A file ends where this many packets in a row are damaged.
-const MOST_BAD_PACKETS: u32 = 100;
+const MAX_BAD_PACKETS: u32 = 100;
 /// A centre channel goes to each side at half its power.
-const CENTRE_GAIN: f32 = std::f32::consts::FRAC_1_SQRT_2;
+const CENTER_GAIN: f32 = std::f32::consts::FRAC_1_SQRT_2;
 
-pub struct Decoding {
-    /// The sound, piece by piece. It ends early where the file is cut off.
-    pub pieces: Box<dyn Iterator<Item = Vec<Frame>> + Send>,
+pub struct DecodedStream {
+    /// The audio in chunks. It ends early if the file is truncated.
+    pub chunks: Box<dyn Iterator<Item = Vec<AudioFrame>> + Send>,
     pub is_mono: bool,
 }
 
-pub fn file(path: &Path) -> Result<Decoding> {
+pub fn file(path: &Path) -> Result<DecodedStream> {
     let file = files::open(path, u64::MAX)?;
     let cause = match panics::catch(|| Symphonia::start(file)) {
         Ok(Ok(decoding)) => return Ok(decoding),
@@ -40,25 +40,25 @@ pub fn file(path: &Path) -> Result<Decoding> {
     piped.ok_or_else(|| Error::file(path, format!("{what}, and ffmpeg finds none in it either")))
 }
 
-/// A video's sound, in step with its pictures and just as long. Returns `None` if ffmpeg finds no sound.
-pub fn of_video(path: &Path, seconds: f64) -> Result<Option<Decoding>> {
+/// A video's audio track, aligned with its frames and padded to its length. Returns `None` if there is no audio.
+pub fn of_video(path: &Path, seconds: f64) -> Result<Option<DecodedStream>> {
     with_ffmpeg(path, "a video's sound", &format!("aresample=async=1:first_pts=0,apad,atrim=end={seconds}"))
 }
 
-fn with_ffmpeg(path: &Path, purpose: &str, filters: &str) -> Result<Option<Decoding>> {
-    let mut command = ffmpeg::reading(path, &[]);
+fn with_ffmpeg(path: &Path, purpose: &str, filters: &str) -> Result<Option<DecodedStream>> {
+    let mut command = ffmpeg::input_command(path, &[]);
     command.args(["-map", "0:a:0", "-af", filters, "-ac", "2", "-ar", &RATE.to_string(), "-f", "s16le", "pipe:1"]);
     let mut running = ffmpeg::start(command.stdout(Stdio::piped()), purpose, path)?;
 
     let mut next = move || {
         let mut bytes = Vec::new();
         running.0.stdout.as_mut()?.take((FRAME_BYTES * PIPED_FRAMES) as u64).read_to_end(&mut bytes).ok()?;
-        let frames: Vec<Frame> = bytes.as_chunks().0.iter().map(frame::to_frame).collect();
+        let frames: Vec<AudioFrame> = bytes.as_chunks().0.iter().map(frame::to_frame).collect();
         (!frames.is_empty()).then_some(frames)
     };
     let Some(first) = next() else { return Ok(None) };
-    let pieces = Box::new(std::iter::once(first).chain(std::iter::from_fn(next)));
-    Ok(Some(Decoding { pieces, is_mono: false }))
+    let chunks = Box::new(std::iter::once(first).chain(std::iter::from_fn(next)));
+    Ok(Some(DecodedStream { chunks, is_mono: false }))
 }
 
 struct Symphonia {
@@ -70,13 +70,13 @@ struct Symphonia {
 }
 
 struct Packet {
-    frames: Vec<Frame>,
+    frames: Vec<AudioFrame>,
     rate: u32,
     channels: usize,
 }
 
 impl Symphonia {
-    fn start(file: std::fs::File) -> Result<Decoding, String> {
+    fn start(file: std::fs::File) -> Result<DecodedStream, String> {
         let stream = MediaSourceStream::new(Box::new(file), Default::default());
         let found = symphonia::default::get_probe().probe(&Hint::new(), stream, Default::default(), Default::default());
         let container = found.map_err(|cause| cause.to_string())?;
@@ -88,13 +88,13 @@ impl Symphonia {
         let mut rest = Self { track: track.id, container, decoder, resampler: None };
         let first = rest.packet().ok_or("it holds no samples")?;
         let frames = rest.resampler.insert(Resampler::new(first.rate)?).push(first.frames);
-        Ok(Decoding { pieces: Box::new(std::iter::once(frames).chain(rest)), is_mono: first.channels == 1 })
+        Ok(DecodedStream { chunks: Box::new(std::iter::once(frames).chain(rest)), is_mono: first.channels == 1 })
     }
 
     /// Returns `None` at the end of what can be read.
     fn packet(&mut self) -> Option<Packet> {
         let mut bad_packets = 0;
-        while bad_packets < MOST_BAD_PACKETS {
+        while bad_packets < MAX_BAD_PACKETS {
             let packet = self.container.next_packet().ok()??;
             if packet.track_id != self.track {
                 continue;
@@ -117,9 +117,9 @@ impl Symphonia {
 }
 
 impl Iterator for Symphonia {
-    type Item = Vec<Frame>;
+    type Item = Vec<AudioFrame>;
 
-    fn next(&mut self) -> Option<Vec<Frame>> {
+    fn next(&mut self) -> Option<Vec<AudioFrame>> {
         let mut resampler = self.resampler.take()?;
         let Ok(Some(packet)) = panics::catch(|| self.packet()) else { return Some(resampler.finish()) };
         let frames = resampler.push(packet.frames);
@@ -128,9 +128,9 @@ impl Iterator for Symphonia {
     }
 }
 
-fn as_stereo(samples: &[f32]) -> Frame {
+fn as_stereo(samples: &[f32]) -> AudioFrame {
     match *samples {
-        [left, right, centre, ..] => [left, right].map(|side| side + CENTRE_GAIN * centre),
+        [left, right, center, ..] => [left, right].map(|side| side + CENTER_GAIN * center),
         [left, right] => [left, right],
         _ => [samples[0]; 2],
     }

@@ -1,54 +1,55 @@
-//! What the microphone has heard in the last few seconds. It is silent until the viewer opens the device and feeds it.
+//! The last few seconds of microphone input. The buffer is silent until the viewer opens the device.
 
 use std::collections::VecDeque;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use super::frame::{Frame, RATE};
+use super::frame::{AudioFrame, RATE};
 use super::resample::Resampler;
 
-/// This is more than any smoothing looks back.
-const KEPT_FRAMES: usize = 3 * RATE as usize;
+/// This is longer than any smoothing window.
+const CAPACITY: usize = 3 * RATE as usize;
 
-struct Heard {
-    latest: VecDeque<Frame>,
+struct CaptureBuffer {
+    latest: VecDeque<AudioFrame>,
     /// How many frames there have been in all.
     count: i64,
     resampler: Option<Resampler>,
 }
 
-fn heard() -> MutexGuard<'static, Heard> {
-    static HEARD: Mutex<Heard> = Mutex::new(Heard { latest: VecDeque::new(), count: 0, resampler: None });
-    HEARD.lock().unwrap_or_else(PoisonError::into_inner)
+fn capture_buffer() -> MutexGuard<'static, CaptureBuffer> {
+    static BUFFER: Mutex<CaptureBuffer> =
+        Mutex::new(CaptureBuffer { latest: VecDeque::new(), count: 0, resampler: None });
+    BUFFER.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-pub fn hear(frames: Vec<Frame>, rate: u32) {
-    let mut heard = heard();
-    if heard.resampler.as_ref().is_none_or(|resampler| resampler.rate != rate) {
-        heard.resampler = Resampler::new(rate).ok();
+pub fn push(frames: Vec<AudioFrame>, rate: u32) {
+    let mut capture_buffer = capture_buffer();
+    if capture_buffer.resampler.as_ref().is_none_or(|resampler| resampler.rate != rate) {
+        capture_buffer.resampler = Resampler::new(rate).ok();
     }
-    let frames = heard.resampler.as_mut().map(|resampler| resampler.push(frames)).unwrap_or_default();
-    heard.count += frames.len() as i64;
-    heard.latest.extend(frames);
-    let excess = heard.latest.len().saturating_sub(KEPT_FRAMES);
-    heard.latest.drain(..excess);
+    let frames = capture_buffer.resampler.as_mut().map(|resampler| resampler.push(frames)).unwrap_or_default();
+    capture_buffer.count += frames.len() as i64;
+    capture_buffer.latest.extend(frames);
+    let excess = capture_buffer.latest.len().saturating_sub(CAPACITY);
+    capture_buffer.latest.drain(..excess);
 }
 
 /// Call when the device is closed.
-pub fn forget() {
-    let mut heard = heard();
-    heard.latest.clear();
-    heard.count += KEPT_FRAMES as i64;
+pub fn clear() {
+    let mut capture_buffer = capture_buffer();
+    capture_buffer.latest.clear();
+    capture_buffer.count += CAPACITY as i64;
 }
 
 pub(super) fn count() -> i64 {
-    heard().count
+    capture_buffer().count
 }
 
-pub(super) fn read(start: i64, frames: &mut [Frame]) {
-    let heard = heard();
-    let oldest = heard.count - heard.latest.len() as i64;
+pub(super) fn read(start: i64, frames: &mut [AudioFrame]) {
+    let capture_buffer = capture_buffer();
+    let oldest = capture_buffer.count - capture_buffer.latest.len() as i64;
     for (index, frame) in (start - oldest..).zip(frames) {
-        let kept = usize::try_from(index).ok().and_then(|index| heard.latest.get(index));
+        let kept = usize::try_from(index).ok().and_then(|index| capture_buffer.latest.get(index));
         *frame = kept.copied().unwrap_or_default();
     }
 }

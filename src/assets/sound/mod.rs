@@ -1,16 +1,18 @@
-//! Sound as a function of time: files, our own beat and the microphone, and what shaders are told of them.
+//! Sound as a function of time, from a file, the built-in beat or the microphone.
+//!
+//! Start with [`Sound`] in `source`. `analyser` computes its spectrum, and `textures` lays that out for each host.
 
 mod analyser;
 mod beat;
 mod decode;
+mod decoded_file;
 mod frame;
 pub mod microphone;
-mod recording;
 mod resample;
 mod source;
 mod textures;
 
 pub use analyser::Band;
-pub use frame::{Frame, RATE, frame_at, to_bytes, to_frame};
+pub use frame::{AudioFrame, RATE, frame_at, to_bytes, to_frame};
 pub use source::{EXTENSIONS, Sound};
 pub use textures::SoundTexture;

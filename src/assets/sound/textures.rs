@@ -2,14 +2,14 @@
 
 use glam::UVec2;
 
-use super::analyser::{Ear, Transform, WEB_AUDIO, WEB_AUDIO_SMOOTHING};
-use crate::assets::live::{LiveTexels, LiveTexture};
-use crate::error::Result;
+use super::analyser::{AnalysisWindow, FftOptions, WEB_AUDIO, WEB_AUDIO_SMOOTHING};
+use crate::assets::live_texture::{LiveTexels, LiveTexture};
+use crate::base::error::Result;
 
 const SHADERTOY_WIDTH: usize = 512;
 const DECIBELS: std::ops::Range<f32> = -100.0..-30.0;
 
-const BONZOMATIC: Transform = Transform { is_windowed: false, ..WEB_AUDIO };
+const BONZOMATIC: FftOptions = FftOptions { is_windowed: false, ..WEB_AUDIO };
 /// Bonzomatic divides a magnitude by 512, and not by the 2,048 samples.
 const BONZOMATIC_GAIN: f32 = 4.0;
 
@@ -26,38 +26,38 @@ pub enum SoundTexture {
     FftIntegrated,
 }
 
-pub fn make(kind: SoundTexture, ear: &Ear<'_>, is_mono: bool) -> Result<LiveTexture> {
+pub fn make(kind: SoundTexture, window: &AnalysisWindow<'_>, is_mono: bool) -> Result<LiveTexture> {
     match kind {
-        SoundTexture::Analyser => for_shadertoy(ear),
-        SoundTexture::Wave(width) => by_channel(width, is_mono, |channel| wave_row(ear, width as usize, channel)),
+        SoundTexture::Analyser => for_shadertoy(window),
+        SoundTexture::Wave(width) => by_channel(width, is_mono, |channel| wave_row(window, width as usize, channel)),
         SoundTexture::Spectrum(width) => {
-            by_channel(width, is_mono, |channel| spectrum_row(ear, width as usize, channel))
+            by_channel(width, is_mono, |channel| spectrum_row(window, width as usize, channel))
         }
-        SoundTexture::Fft => Ok(for_bonzomatic(ear.magnitudes(BONZOMATIC)?)),
-        SoundTexture::FftSmoothed => Ok(for_bonzomatic(ear.smoothed(BONZOMATIC, 0.9)?)),
+        SoundTexture::Fft => Ok(for_bonzomatic(window.magnitudes(BONZOMATIC)?)),
+        SoundTexture::FftSmoothed => Ok(for_bonzomatic(window.smoothed(BONZOMATIC, 0.9)?)),
         SoundTexture::FftIntegrated => {
-            // Each bin wraps round at 1,024, before a float would lose its fractions.
+            // Each bin wraps at 1,024, before an `f32` would lose its fractional precision.
             let wrapped = |sum: f64| (sum % f64::from(1024.0 / BONZOMATIC_GAIN)) as f32;
-            Ok(for_bonzomatic(ear.summed(BONZOMATIC, 0.6)?.into_iter().map(wrapped).collect()))
+            Ok(for_bonzomatic(window.integrated(BONZOMATIC, 0.6)?.into_iter().map(wrapped).collect()))
         }
     }
 }
 
 /// twigl sums a coarse spectrum, with more weight on the low notes.
-pub fn weighted_level(ear: &Ear<'_>) -> Result<f32> {
-    let spectrum = ear.smoothed(Transform { size: 256, ..WEB_AUDIO }, WEB_AUDIO_SMOOTHING)?;
+pub fn weighted_level(window: &AnalysisWindow<'_>) -> Result<f32> {
+    let spectrum = window.smoothed(FftOptions { size: 256, ..WEB_AUDIO }, WEB_AUDIO_SMOOTHING)?;
     let mut sum = 0.0;
     for (bin, &magnitude) in spectrum.iter().enumerate() {
-        sum += f32::from(level(magnitude)) / 255.0 / (bin as f32 + 2.0).ln();
+        sum += f32::from(decibel_byte(magnitude)) / 255.0 / (bin as f32 + 2.0).ln();
     }
     Ok(sum / (spectrum.len() as f32).ln().powi(2))
 }
 
-fn for_shadertoy(ear: &Ear<'_>) -> Result<LiveTexture> {
-    let spectrum = ear.smoothed(WEB_AUDIO, WEB_AUDIO_SMOOTHING)?;
-    let wave = ear.wave(WEB_AUDIO.size, None)?;
-    let mut bytes: Vec<u8> = spectrum.into_iter().take(SHADERTOY_WIDTH).map(level).collect();
-    bytes.extend(wave.into_iter().take(SHADERTOY_WIDTH).map(centred));
+fn for_shadertoy(window: &AnalysisWindow<'_>) -> Result<LiveTexture> {
+    let spectrum = window.smoothed(WEB_AUDIO, WEB_AUDIO_SMOOTHING)?;
+    let wave = window.wave(WEB_AUDIO.size, None)?;
+    let mut bytes: Vec<u8> = spectrum.into_iter().take(SHADERTOY_WIDTH).map(decibel_byte).collect();
+    bytes.extend(wave.into_iter().take(SHADERTOY_WIDTH).map(wave_byte));
     Ok(LiveTexture { size: UVec2::new(SHADERTOY_WIDTH as u32, 2), texels: LiveTexels::Red(bytes) })
 }
 
@@ -76,27 +76,27 @@ fn by_channel(width: u32, is_mono: bool, row: impl Fn(usize) -> Result<Vec<u8>>)
 }
 
 /// A narrow row still spans as many samples as Shadertoy's, or it would show no wave at all.
-fn wave_row(ear: &Ear<'_>, width: usize, channel: usize) -> Result<Vec<u8>> {
-    let wave = ear.wave(width.max(SHADERTOY_WIDTH), Some(channel))?;
-    Ok((0..width).map(|column| centred(wave[column * wave.len() / width])).collect())
+fn wave_row(window: &AnalysisWindow<'_>, width: usize, channel: usize) -> Result<Vec<u8>> {
+    let wave = window.wave(width.max(SHADERTOY_WIDTH), Some(channel))?;
+    Ok((0..width).map(|column| wave_byte(wave[column * wave.len() / width])).collect())
 }
 
 /// Each column has the loudest of its bins.
-fn spectrum_row(ear: &Ear<'_>, width: usize, channel: usize) -> Result<Vec<u8>> {
-    let spectrum = ear.smoothed(Transform { channel: Some(channel), ..WEB_AUDIO }, WEB_AUDIO_SMOOTHING)?;
+fn spectrum_row(window: &AnalysisWindow<'_>, width: usize, channel: usize) -> Result<Vec<u8>> {
+    let spectrum = window.smoothed(FftOptions { channel: Some(channel), ..WEB_AUDIO }, WEB_AUDIO_SMOOTHING)?;
     let mut row = Vec::new();
     for column in 0..width {
         let first = column * spectrum.len() / width;
         let end = ((column + 1) * spectrum.len() / width).max(first + 1);
-        row.push(level(spectrum[first..end].iter().copied().fold(0.0, f32::max)));
+        row.push(decibel_byte(spectrum[first..end].iter().copied().fold(0.0, f32::max)));
     }
     Ok(row)
 }
 
-fn level(magnitude: f32) -> u8 {
+fn decibel_byte(magnitude: f32) -> u8 {
     (255.0 * (20.0 * magnitude.log10() - DECIBELS.start) / (DECIBELS.end - DECIBELS.start)) as u8
 }
 
-fn centred(sample: f32) -> u8 {
+fn wave_byte(sample: f32) -> u8 {
     (128.0 * (1.0 + sample)) as u8
 }

@@ -9,33 +9,33 @@ use image::codecs::png::PngDecoder;
 use image::codecs::webp::WebPDecoder;
 use image::{AnimationDecoder, ImageDecoder, ImageFormat, ImageResult, Limits};
 
-use super::frames::{Frame, Frames, Survey, Timing};
-use crate::error::{InFile, Result};
-use crate::system::files;
+use super::frames::{FrameTimes, Frames, VideoFrame, VideoMetadata};
+use crate::base::error::{InFile, Result};
+use crate::base::system::files;
 
 /// Browsers show a frame for a tenth of a second if it asks for no time at all, and GIFs are made to suit them.
-const USUAL_DELAY: f64 = 0.1;
+const DEFAULT_DELAY: f64 = 0.1;
 const SHORTEST_GIF_DELAY: f64 = 0.015;
 
-/// Returns `None` for a still picture, and for a file whose fault the picture's own loader will name.
-pub fn survey(path: &Path, format: ImageFormat) -> Option<Survey> {
-    let mut timing = Timing { starts: Vec::new(), seconds: 0.0 };
+/// Returns `None` for a still image, and for a damaged file, whose error the image loader reports.
+pub fn probe(path: &Path, format: ImageFormat) -> Option<VideoMetadata> {
+    let mut timing = FrameTimes { starts: Vec::new(), seconds: 0.0 };
     let mut size = UVec2::ZERO;
     for frame in decoded(path, format).ok()??.map_while(ImageResult::ok) {
         timing.starts.push(timing.seconds);
         timing.seconds += seconds_of(&frame, format);
         size = frame.buffer().dimensions().into();
     }
-    (timing.starts.len() > 1).then_some(Survey { timing, size })
+    (timing.starts.len() > 1).then_some(VideoMetadata { timing, size })
 }
 
-/// A damaged frame ends them.
+/// The frames end early at a damaged one.
 pub fn frames(path: &Path, format: ImageFormat) -> Result<Frames> {
     let mut time = 0.0;
     let timed = move |frame: image::Frame| {
         let start = time;
         time += seconds_of(&frame, format);
-        Ok(Frame { start, image: frame.into_buffer() })
+        Ok(VideoFrame { start, image: frame.into_buffer() })
     };
     Ok(Box::new(decoded(path, format)?.into_iter().flatten().map_while(ImageResult::ok).map(timed)))
 }
@@ -68,5 +68,5 @@ fn seconds_of(frame: &image::Frame, format: ImageFormat) -> f64 {
     let (numerator, denominator) = frame.delay().numer_denom_ms();
     let seconds = f64::from(numerator) / f64::from(denominator) / 1000.0;
     let is_too_short = seconds == 0.0 || (format == ImageFormat::Gif && seconds < SHORTEST_GIF_DELAY);
-    if is_too_short { USUAL_DELAY } else { seconds }
+    if is_too_short { DEFAULT_DELAY } else { seconds }
 }

@@ -7,11 +7,11 @@ use std::process::{ChildStdout, Stdio};
 use glam::UVec2;
 use image::RgbaImage;
 
-use super::frames::{Frame, SLACK};
-use super::probe::{self, Facts, SAME_TIMES, STREAM};
-use crate::error::Result;
-use crate::system::ffmpeg::{self, Lines};
-use crate::system::spawned::Spawned;
+use super::frames::{TIMESTAMP_TOLERANCE, VideoFrame};
+use super::probe::{self, STABLE_TIMESTAMPS, STREAM, StreamInfo};
+use crate::base::error::Result;
+use crate::base::system::ffmpeg::{self, Lines};
+use crate::base::system::spawned::ChildGuard;
 
 pub struct PipedFrames {
     path: PathBuf,
@@ -23,14 +23,17 @@ pub struct PipedFrames {
 }
 
 /// Starts decoding at the time `from`. The frames end when the process is dropped.
-pub fn start(path: &Path, facts: &Facts, size: UVec2, from: f64) -> Result<(Spawned, PipedFrames)> {
-    let seek = format!("{:.6}", from - SLACK);
-    let options = if from > SLACK { [&SAME_TIMES[..], &["-ss", &seek]].concat() } else { SAME_TIMES.to_vec() };
-    let filters =
-        format!("settb=AVTB,showinfo=checksum=0,scale={}:{}:in_color_matrix={}", size.x, size.y, facts.matrix);
+pub fn start(path: &Path, info: &StreamInfo, size: UVec2, from: f64) -> Result<(ChildGuard, PipedFrames)> {
+    let seek = format!("{:.6}", from - TIMESTAMP_TOLERANCE);
+    let options = if from > TIMESTAMP_TOLERANCE {
+        [&STABLE_TIMESTAMPS[..], &["-ss", &seek]].concat()
+    } else {
+        STABLE_TIMESTAMPS.to_vec()
+    };
+    let filters = format!("settb=AVTB,showinfo=checksum=0,scale={}:{}:in_color_matrix={}", size.x, size.y, info.matrix);
 
-    let mut command = ffmpeg::reading(path, &options);
-    command.args(STREAM).args(["-vf", &filters, facts.rate_option, "passthrough"]);
+    let mut command = ffmpeg::input_command(path, &options);
+    command.args(STREAM).args(["-vf", &filters, info.rate_option, "passthrough"]);
     command.args(["-pix_fmt", "rgba", "-f", "rawvideo", "pipe:1"]);
     let mut running = ffmpeg::start(command.stdout(Stdio::piped()).stderr(Stdio::piped()), "video", path)?;
     let log = Lines::of(running.0.stderr.take());
@@ -41,7 +44,7 @@ pub fn start(path: &Path, facts: &Facts, size: UVec2, from: f64) -> Result<(Spaw
 impl PipedFrames {
     fn next_start(&mut self) -> Result<f64> {
         while let Some(line) = self.log.next(&self.path)? {
-            if let Some(microseconds) = probe::logged(&line, " pts:") {
+            if let Some(microseconds) = probe::log_field(&line, " pts:") {
                 self.latest_start = microseconds.parse::<f64>().map_or(self.latest_start, |number| number / 1e6);
                 break;
             }
@@ -51,11 +54,11 @@ impl PipedFrames {
 }
 
 impl Iterator for PipedFrames {
-    type Item = Result<Frame>;
+    type Item = Result<VideoFrame>;
 
-    fn next(&mut self) -> Option<Result<Frame>> {
+    fn next(&mut self) -> Option<Result<VideoFrame>> {
         let mut image = RgbaImage::new(self.size.x, self.size.y);
         self.pixels.as_mut()?.read_exact(&mut image).ok()?;
-        Some(self.next_start().map(|start| Frame { start, image }))
+        Some(self.next_start().map(|start| VideoFrame { start, image }))
     }
 }

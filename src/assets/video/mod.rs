@@ -1,9 +1,11 @@
-//! Moving pictures as a function of time: video through ffmpeg, and animated GIF, APNG and WebP without it.
+//! Video as a function of time. ffmpeg decodes video files, and the image crate decodes GIF, APNG and WebP.
+//!
+//! Start with [`Video`] in `source`, which knows when each frame starts. A [`Playhead`] fetches the frames.
 
 mod animation;
 mod clip;
-mod drift;
 mod frames;
+mod placeholder;
 mod playhead;
 mod probe;
 mod source;

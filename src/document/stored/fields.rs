@@ -3,15 +3,15 @@
 use glam::{UVec2, Vec2, Vec3};
 use toml::{Table, Value};
 
-use crate::document::{KeyPress, KeyPresses, MAX_SIDE, Orbit, PointerPath, Sample};
-use crate::error::unknown;
-use crate::math::axis::Axis;
-use crate::params;
+use crate::base::error::unknown;
+use crate::base::math::axis::Axis;
+use crate::base::params;
+use crate::document::{KeyPress, KeyPresses, MAX_SIDE, Orbit, PointerPath, PointerSample};
 
-pub type Outcome<T = ()> = Result<T, String>;
+pub type FieldResult<T = ()> = Result<T, String>;
 
-/// A pointer further than this many frames from the picture is taken for a damaged file.
-const FURTHEST_POINTER: f32 = 100.0;
+/// A pointer position that is more than this many frame widths from the image means that the file is damaged.
+const MAX_POINTER_COORDINATE: f32 = 100.0;
 
 /// A value as `--set` would take it, so that files and the command line accept the same.
 pub fn as_text(value: &Value) -> String {
@@ -22,7 +22,7 @@ pub fn as_text(value: &Value) -> String {
     }
 }
 
-/// A parameter's value, read without knowing the parameter. What is no number or switch stays text.
+/// Reads a parameter's value without knowing the parameter. Anything but numbers and booleans stays text.
 pub fn parameter(value: &Value) -> params::Value {
     let single = |item: &Value| number(item)?.to_string().parse::<f32>().ok().filter(|number| number.is_finite());
     let typed = match value {
@@ -33,20 +33,20 @@ pub fn parameter(value: &Value) -> params::Value {
     typed.unwrap_or_else(|| params::Value::Choice(as_text(value)))
 }
 
-pub fn table<'a>(key: &str, value: &'a Value) -> Outcome<&'a Table> {
+pub fn table<'a>(key: &str, value: &'a Value) -> FieldResult<&'a Table> {
     value.as_table().ok_or_else(|| format!("`{key}` is not a table"))
 }
 
-/// A value that is stored just as serde spells it.
-pub fn record<T: serde::de::DeserializeOwned>(key: &str, value: &Value) -> Outcome<T> {
+/// Deserializes a value with serde.
+pub fn deserialize<T: serde::de::DeserializeOwned>(key: &str, value: &Value) -> FieldResult<T> {
     value.clone().try_into().map_err(|cause| format!("`{key}` was left out: {}", cause.message()))
 }
 
-pub fn name<'a>(key: &str, value: &'a Value) -> Outcome<&'a str> {
+pub fn name<'a>(key: &str, value: &'a Value) -> FieldResult<&'a str> {
     value.as_str().ok_or_else(|| format!("`{key}` is not a name in quotes"))
 }
 
-pub fn switch(key: &str, value: &Value) -> Outcome<bool> {
+pub fn boolean(key: &str, value: &Value) -> FieldResult<bool> {
     value.as_bool().ok_or_else(|| format!("`{key} = {value}` is not true or false"))
 }
 
@@ -63,14 +63,14 @@ fn numbers<const N: usize>(value: &Value) -> Option<[f64; N]> {
     all.try_into().ok()
 }
 
-pub fn number_within(key: &str, value: &Value, min: f64, max: f64) -> Outcome<f64> {
+pub fn number_within(key: &str, value: &Value, min: f64, max: f64) -> FieldResult<f64> {
     match number(value) {
         Some(number) if (min..=max).contains(&number) => Ok(number),
         _ => Err(format!("`{key} = {value}` is not a number in the range {min} to {max}")),
     }
 }
 
-pub fn size(value: &Value) -> Outcome<UVec2> {
+pub fn size(value: &Value) -> FieldResult<UVec2> {
     let is_side = |side: f64| (1.0..=f64::from(MAX_SIDE)).contains(&side);
     match numbers(value) {
         Some([width, height]) if is_side(width) && is_side(height) => Ok(UVec2::new(width as u32, height as u32)),
@@ -78,14 +78,14 @@ pub fn size(value: &Value) -> Outcome<UVec2> {
     }
 }
 
-pub fn axis(value: &Value) -> Outcome<Axis> {
+pub fn axis(value: &Value) -> FieldResult<Axis> {
     let found = Axis::ALL.into_iter().find(|axis| value.as_str() == Some(axis.name()));
     found.ok_or_else(|| "`up` is not \"x\", \"y\" or \"z\"".into())
 }
 
 /// Returns `orbit` with one key of the `camera` table applied.
-pub fn orbit_with(mut orbit: Orbit, key: &str, value: &Value) -> Outcome<Orbit> {
-    // What is no number becomes NaN, which no valid orbit has.
+pub fn orbit_with(mut orbit: Orbit, key: &str, value: &Value) -> FieldResult<Orbit> {
+    // Anything but a number becomes NaN, which fails the orbit's validation.
     let scalar = number(value).map_or(f32::NAN, |number| number as f32);
     match key {
         "yaw" => orbit.yaw = scalar,
@@ -100,28 +100,28 @@ pub fn orbit_with(mut orbit: Orbit, key: &str, value: &Value) -> Outcome<Orbit> 
     Ok(orbit)
 }
 
-pub fn pointer(value: &Value) -> Outcome<PointerPath> {
+pub fn pointer(value: &Value) -> FieldResult<PointerPath> {
     match value.as_array().and_then(|strokes| strokes.iter().map(stroke).collect()) {
         Some(strokes) => Ok(PointerPath { strokes }),
         None => Err("`pointer` is not a list of strokes of [time, x, y] in order of time".into()),
     }
 }
 
-fn stroke(value: &Value) -> Option<Vec<Sample>> {
-    let mut samples: Vec<Sample> = Vec::new();
+fn stroke(value: &Value) -> Option<Vec<PointerSample>> {
+    let mut samples: Vec<PointerSample> = Vec::new();
     for sample in value.as_array()? {
         let [time, x, y] = numbers(sample)?;
         let position = Vec2::new(x as f32, y as f32);
         let is_out_of_order = samples.last().is_some_and(|last| last.time > time);
-        if is_out_of_order || position.abs().max_element() > FURTHEST_POINTER {
+        if is_out_of_order || position.abs().max_element() > MAX_POINTER_COORDINATE {
             return None;
         }
-        samples.push(Sample { time, position });
+        samples.push(PointerSample { time, position });
     }
     Some(samples)
 }
 
-pub fn keys(value: &Value) -> Outcome<KeyPresses> {
+pub fn keys(value: &Value) -> FieldResult<KeyPresses> {
     let list = value.as_array().filter(|presses| presses.len() <= 2 * KeyPresses::MAX);
     match list.and_then(|presses| presses.iter().map(key_press).collect()) {
         Some(presses) => Ok(KeyPresses(presses)),

@@ -1,4 +1,6 @@
-//! The one TOML format of presets, settings in PNGs and remembered state (docs/formats.md).
+//! The TOML format that presets, PNG settings and the persisted state share (docs/formats.md).
+//!
+//! `read` turns a [`SettingsFile`] into a document, and `write` turns a document into a table.
 
 mod fields;
 mod read;
@@ -10,40 +12,40 @@ use std::path::{Path, PathBuf};
 use glam::UVec2;
 use toml::{Table, Value};
 
-use super::{SceneId, Search};
-use crate::error::{Error, InFile, Result};
-use crate::system::files::{self, MIB};
+use super::{PathSearch, SceneId};
+use crate::base::error::{Error, InFile, Result};
+use crate::base::system::files::{self, MIB};
 
 pub const FORMAT_VERSION: i64 = 3;
 /// The keyword of the PNG text chunk that holds a document.
 pub const PNG_KEYWORD: &str = "shaderscope";
 pub const MAX_STORED_BYTES: u64 = 32 * MIB;
-/// A scene's name is a path if it has one of these, since no built-in scene's name does.
-const PATH_MARKS: [char; 3] = ['.', '/', '\\'];
+/// A scene's name is a path if it contains one of these, since no built-in scene's name does.
+const PATH_CHARACTERS: [char; 3] = ['.', '/', '\\'];
 
-/// How a simulation's record spells the settings that are no parameters. No parameter's name starts with a colon.
+/// The keys, in a simulation's history, of settings that are not parameters. No parameter's name starts with a colon.
 const AMOUNT: &str = ":amount";
 const ENABLED: &str = ":enabled";
 const CAMERA: &str = ":camera";
-/// A slider's name follows this.
+/// The prefix of the key for a slider's animation.
 const ANIMATION_OF: &str = ":animate ";
 
 /// A settings file, parsed as TOML.
 #[derive(Clone, Debug)]
-pub struct Stored {
+pub struct SettingsFile {
     /// The file that it came from. Messages name that file, and relative paths start beside it.
     pub path: PathBuf,
     pub table: Table,
-    pub search: Search,
+    pub search: PathSearch,
 }
 
-impl Stored {
-    pub fn open(path: &Path, search: Search) -> Result<Self> {
+impl SettingsFile {
+    pub fn open(path: &Path, search: PathSearch) -> Result<Self> {
         Self::parse(&files::read_text(path, MAX_STORED_BYTES)?, path, search)
     }
 
     /// The settings in a PNG that shaderscope saved. Returns `None` for any other file.
-    pub fn in_png(path: &Path, search: Search) -> Result<Option<Self>> {
+    pub fn in_png(path: &Path, search: PathSearch) -> Result<Option<Self>> {
         let mut decoder = png::Decoder::new(BufReader::new(files::open(path, u64::MAX)?));
         decoder.set_ignore_iccp_chunk(true);
         let Ok(reader) = decoder.read_info() else { return Ok(None) };
@@ -58,7 +60,7 @@ impl Stored {
         Self::parse(&chunk.get_text().in_file(path)?, path, search).map(Some)
     }
 
-    pub fn parse(text: &str, path: &Path, search: Search) -> Result<Self> {
+    pub fn parse(text: &str, path: &Path, search: PathSearch) -> Result<Self> {
         let table = parse_table(text, path)?;
         match table.get("format") {
             None | Some(Value::Integer(1..=FORMAT_VERSION)) => Ok(Self { path: path.to_owned(), table, search }),
@@ -78,14 +80,14 @@ impl Stored {
         parse_table(&text, path).is_ok_and(|table| version(&table) > FORMAT_VERSION)
     }
 
-    /// Whether these are the settings of a saved picture, which has a size, rather than a preset.
-    pub fn is_picture(&self) -> bool {
+    /// Whether these are the settings of a saved image, which has a size, rather than a preset.
+    pub fn is_image(&self) -> bool {
         self.table.contains_key("size")
     }
 
     pub fn scene(&self) -> Result<SceneId> {
         match self.table.get("scene").and_then(Value::as_str) {
-            Some(name) if name.contains(PATH_MARKS) => Ok(SceneId::File(self.search.file(name, &self.path))),
+            Some(name) if name.contains(PATH_CHARACTERS) => Ok(SceneId::File(self.search.file(name, &self.path))),
             Some(name) => Ok(SceneId::BuiltIn(name.to_owned())),
             None => Err(Error::file(&self.path, "names no scene; add a line such as scene = \"lava\"")),
         }

@@ -1,51 +1,52 @@
-//! Turning a TOML table into a document. What is wrong becomes a warning, and the rest loads.
+//! Reads a TOML table into a document. An invalid entry becomes a warning, and the rest still loads.
 //!
-//! No shader is needed for this, so a value is kept even if its shader has no use for it today.
+//! No shader is needed for this, so a value is kept even if its shader does not use it at present.
 
 use toml::Value;
 
-use super::fields::{self, Outcome};
-use super::{AMOUNT, ANIMATION_OF, CAMERA, ENABLED, FORMAT_VERSION, Stored, version};
+use super::fields::{self, FieldResult};
+use super::{AMOUNT, ANIMATION_OF, CAMERA, ENABLED, FORMAT_VERSION, SettingsFile, version};
+use crate::base::error::{Result, unknown};
+use crate::base::params::{Kind, Range};
 use crate::document::{
-    Address, Animation, Document, Earlier, History, Layer, LayerId, Look, Loop, MAX_LAYERS, MAX_SUPERSAMPLE, MAX_TIME,
-    SceneSource, Setting, SettingValues, Slider, SoundChoice, SourceRecord, Tuned, unqualified,
+    Address, Animation, Composition, Document, Layer, Loop, MAX_LAYERS, MAX_SUPERSAMPLE, MAX_TIME, SceneSource,
+    Setting, SettingValues, SettingsChange, SettingsHistory, Slider, SoundChoice, SourceRecord, TunedValue,
+    unqualified,
 };
-use crate::error::{Result, unknown};
-use crate::params::{Kind, Range};
 
 const LAST_SILENT_FORMAT: i64 = 2;
 
-/// The keys of each layer. The first layer's stand at the top of the file.
+/// The keys of each layer. The first layer's keys are at the top level of the file.
 const LAYER_KEYS: &str =
     "format scene host shaders parameters moved_from overruled from_format animate inputs amount enabled sources";
 const DOCUMENT_KEYS: &str = "layers up sharp still sound loop blend transparent camera \
     time date size supersample pass inside incomplete pointer keys earlier";
-/// The keys that only the viewer reads, from its remembered state.
+/// The keys that only the viewer reads, from its persisted state.
 const STATE_KEYS: &str = "window folders recent adapter suspended with_source code_width code_size volume other_scenes";
 
 fn known_keys() -> impl Iterator<Item = &'static str> {
     [LAYER_KEYS, DOCUMENT_KEYS, STATE_KEYS].into_iter().flat_map(str::split_whitespace)
 }
 
-impl Stored {
+impl SettingsFile {
     pub fn document(&self, warnings: &mut Vec<String>) -> Result<Document> {
-        let mut document = Document::new(Look::new(SceneSource::new(self.scene()?)));
-        self.lay_over(&mut document, warnings);
+        let mut document = Document::new(Composition::new(SceneSource::new(self.scene()?)));
+        self.apply_to(&mut document, warnings);
         Ok(document)
     }
 
     /// Applies these settings to a document, whatever scene they name. If they have layers, those replace its own.
-    pub fn lay_over(&self, document: &mut Document, warnings: &mut Vec<String>) {
+    pub fn apply_to(&self, document: &mut Document, warnings: &mut Vec<String>) {
         let later_layers = self.tables("layers");
         if !later_layers.is_empty() {
-            document.look.layers.truncate(1);
+            document.composition.layers.truncate(1);
         }
-        // Nothing was heard, and no picture moved, in the releases that wrote these formats.
+        // The releases that wrote these formats had no sound and did not play animated images.
         if version(&self.table) <= LAST_SILENT_FORMAT {
-            document.look.sound = SoundChoice::None;
-            document.look.is_still = true;
+            document.composition.sound = SoundChoice::None;
+            document.composition.is_still = true;
         }
-        let mut reader = Reader { stored: self, document, warnings };
+        let mut reader = DocumentReader { file: self, document, warnings };
         reader.read_layer(self, 0);
         for layer in &later_layers {
             reader.add_layer(layer);
@@ -62,63 +63,63 @@ impl Stored {
     }
 
     /// Applies only the settings of the first stored layer, to the layer at `index`.
-    pub fn lay_over_layer(&self, document: &mut Document, index: usize, warnings: &mut Vec<String>) {
-        Reader { stored: self, document, warnings }.read_layer(self, index);
+    pub fn apply_to_layer(&self, document: &mut Document, index: usize, warnings: &mut Vec<String>) {
+        DocumentReader { file: self, document, warnings }.read_layer(self, index);
     }
 }
 
-struct Reader<'a> {
-    stored: &'a Stored,
+struct DocumentReader<'a> {
+    file: &'a SettingsFile,
     document: &'a mut Document,
     warnings: &'a mut Vec<String>,
 }
 
-impl Reader<'_> {
-    /// Returns the value, or else makes a warning of the error.
-    fn warn<T>(&mut self, outcome: Outcome<T>) -> Option<T> {
+impl DocumentReader<'_> {
+    /// Returns the value, or records the error as a warning.
+    fn warn<T>(&mut self, outcome: FieldResult<T>) -> Option<T> {
         if let Err(cause) = &outcome {
-            self.warnings.push(format!("{}: {cause}", self.stored.path.display()));
+            self.warnings.push(format!("{}: {cause}", self.file.path.display()));
         }
         outcome.ok()
     }
 
     fn layer(&mut self, index: usize) -> &mut Layer {
-        &mut self.document.look.layers[index]
+        &mut self.document.composition.layers[index]
     }
 
-    fn add_layer(&mut self, stored: &Stored) {
-        let index = self.document.look.layers.len();
-        let scene = match stored.scene() {
+    fn add_layer(&mut self, file: &SettingsFile) {
+        let index = self.document.composition.layers.len();
+        let scene = match file.scene() {
             Ok(_) if index >= MAX_LAYERS => Err(format!("a layer was left out: a stack has at most {MAX_LAYERS}")),
             Ok(scene) => Ok(scene),
             Err(_) => Err("a layer was left out: it names no scene".into()),
         };
         if let Some(scene) = self.warn(scene) {
-            self.document.look.push(Layer::new(LayerId::FIRST, SceneSource::new(scene)));
-            self.read_layer(stored, index);
+            self.document.composition.push(Layer::new(SceneSource::new(scene)));
+            self.read_layer(file, index);
         }
     }
 
-    fn read_layer(&mut self, stored: &Stored, index: usize) {
-        self.layer(index).from_format = Some(version(&stored.table)).filter(|format| *format < FORMAT_VERSION);
-        for (key, value) in &stored.table {
+    fn read_layer(&mut self, file: &SettingsFile, index: usize) {
+        self.layer(index).from_format = Some(version(&file.table)).filter(|format| *format < FORMAT_VERSION);
+        for (key, value) in &file.table {
             let outcome = self.read_layer_entry(index, key, value);
             self.warn(outcome);
         }
 
-        let Some(moved_from) = stored.table.get("moved_from").and_then(Value::as_table) else { return };
+        let Some(base_defaults) = file.table.get("moved_from").and_then(Value::as_table) else { return };
         for (name, tuned) in &mut self.layer(index).tuned {
-            tuned.moved_from = moved_from.get(name).map(fields::parameter);
+            tuned.base_default = base_defaults.get(name).map(fields::parameter);
         }
     }
 
-    fn read_layer_entry(&mut self, index: usize, key: &str, value: &Value) -> Outcome {
-        let Stored { path, search, .. } = self.stored;
+    fn read_layer_entry(&mut self, index: usize, key: &str, value: &Value) -> FieldResult {
+        let SettingsFile { path, search, .. } = self.file;
         match key {
             "parameters" | "overruled" => {
                 for (name, value) in fields::table(key, value)? {
                     let value = fields::parameter(value);
-                    let tuned = Tuned { value, moved_from: None, is_overruled: key == "overruled" };
+                    let tuned = TunedValue { value, base_default: None, is_overridden: key == "overruled" };
                     self.layer(index).tuned.insert(name.clone(), tuned);
                 }
             }
@@ -126,10 +127,10 @@ impl Reader<'_> {
                 for (name, text) in fields::table(key, value)? {
                     let animation = fields::name(name, text).and_then(str::parse);
                     let animation = self.warn(animation.map_err(|cause| format!("`{name}` cannot move: {cause}")));
-                    let slider = Slider::named(self.layer(index).id, name);
-                    // As with the camera itself, only the first layer's preset brings its animations.
+                    let slider = Slider::from_name(self.layer(index).id, name);
+                    // Like the camera itself, its animations come only from the first layer's preset.
                     if index == 0 || slider.layer().is_some() {
-                        self.document.look.animate(&slider, animation);
+                        self.document.composition.animate(&slider, animation);
                     }
                 }
             }
@@ -147,7 +148,7 @@ impl Reader<'_> {
                     Some(fields::number_within(key, value, 1.0, FORMAT_VERSION as f64)? as i64);
             }
             "amount" => self.layer(index).amount = fields::number_within(key, value, 0.0, 1.0)? as f32,
-            "enabled" => self.layer(index).is_on = fields::switch(key, value)?,
+            "enabled" => self.layer(index).is_enabled = fields::boolean(key, value)?,
             "sources" => {
                 let id = self.layer(index).id;
                 self.document.sources.insert(id, source_record(value)?);
@@ -159,22 +160,22 @@ impl Reader<'_> {
     }
 
     /// Reads a key that is about the whole document. The keys of layers were read before.
-    fn read_entry(&mut self, key: &str, value: &Value) -> Outcome {
+    fn read_entry(&mut self, key: &str, value: &Value) -> FieldResult {
         let document = &mut *self.document;
         match key {
             "layers" if !value.as_array().is_some_and(|layers| layers.iter().all(Value::is_table)) => {
                 return Err("`layers` is not a list of tables".into());
             }
-            "up" => document.look.up = Some(fields::axis(value)?),
-            "sharp" => document.look.is_sharp = fields::switch(key, value)?,
-            "still" => document.look.is_still = fields::switch(key, value)?,
+            "up" => document.composition.up = Some(fields::axis(value)?),
+            "sharp" => document.composition.is_sharp = fields::boolean(key, value)?,
+            "still" => document.composition.is_still = fields::boolean(key, value)?,
             "sound" => self.read_sound(fields::name(key, value)?)?,
             "loop" => {
                 let seconds = fields::number_within(key, value, *Loop::LENGTHS.start(), *Loop::LENGTHS.end())?;
-                document.look.looping = Some(Loop { seconds, blend: 0.0 });
+                document.composition.looping = Some(Loop { seconds, blend: 0.0 });
             }
             "keys" => document.keys = fields::keys(value)?,
-            "transparent" => document.is_transparent = fields::switch(key, value)?,
+            "transparent" => document.is_transparent = fields::boolean(key, value)?,
             "camera" => self.read_camera(value)?,
             "time" => document.time = fields::number_within(key, value, 0.0, MAX_TIME)?,
             "date" => document.date = fields::as_text(value).parse()?,
@@ -183,48 +184,48 @@ impl Reader<'_> {
                 document.supersample = fields::number_within(key, value, 1.0, MAX_SUPERSAMPLE.into())? as u32;
             }
             "pass" => document.pass = Some(fields::name(key, value)?.into()),
-            "inside" => document.inside = Some(fields::record(key, value)?),
+            "inside" => document.trace_view = Some(fields::deserialize(key, value)?),
             "pointer" => document.pointer = fields::pointer(value)?,
             "earlier" => self.document.history.earlier = self.read_history(value)?.into(),
             "incomplete" if value.as_bool() == Some(true) => {
                 document.history.incomplete = true;
-                return Err("the simulation's record was too long to keep whole, so the picture will differ".into());
+                return Err("the simulation's record was too long to keep whole, so the image will differ".into());
             }
             _ => {}
         }
         Ok(())
     }
 
-    fn read_sound(&mut self, name: &str) -> Outcome {
-        let file = || SoundChoice::File(self.stored.search.file(name, &self.stored.path));
-        let sound = SoundChoice::named(name).unwrap_or_else(file);
+    fn read_sound(&mut self, name: &str) -> FieldResult {
+        let file = || SoundChoice::File(self.file.search.file(name, &self.file.path));
+        let sound = SoundChoice::from_keyword(name).unwrap_or_else(file);
         if sound == SoundChoice::Microphone {
-            self.document.look.sound = SoundChoice::Usual;
+            self.document.composition.sound = SoundChoice::Default;
             return Err("this heard the microphone, which a file cannot switch on; choose it under Sound".into());
         }
-        self.document.look.sound = sound;
+        self.document.composition.sound = sound;
         Ok(())
     }
 
-    fn read_blend(&mut self, value: &Value) -> Outcome {
+    fn read_blend(&mut self, value: &Value) -> FieldResult {
         let blend = fields::number_within("blend", value, 0.0, *Loop::LENGTHS.end())?;
-        self.document.look.looping = Some(Loop::with_blend(self.document.look.looping, blend)?);
+        self.document.composition.looping = Some(Loop::with_blend(self.document.composition.looping, blend)?);
         Ok(())
     }
 
-    fn read_camera(&mut self, value: &Value) -> Outcome {
+    fn read_camera(&mut self, value: &Value) -> FieldResult {
         for (key, value) in fields::table("camera", value)? {
-            let moved = fields::orbit_with(self.document.look.orbit, key, value);
+            let moved = fields::orbit_with(self.document.composition.orbit, key, value);
             if let Some(orbit) = self.warn(moved) {
-                self.document.look.orbit = orbit;
+                self.document.composition.orbit = orbit;
             }
         }
         Ok(())
     }
 
-    fn read_history(&mut self, value: &Value) -> Outcome<Vec<Earlier>> {
-        let Some(entries) = value.as_array().filter(|entries| entries.len() <= History::MAX_CHANGES) else {
-            return Err(format!("`earlier` is not a list of up to {} tables", History::MAX_CHANGES));
+    fn read_history(&mut self, value: &Value) -> FieldResult<Vec<SettingsChange>> {
+        let Some(entries) = value.as_array().filter(|entries| entries.len() <= SettingsHistory::MAX_CHANGES) else {
+            return Err(format!("`earlier` is not a list of up to {} tables", SettingsHistory::MAX_CHANGES));
         };
         let mut history = Vec::new();
         for entry in entries {
@@ -232,13 +233,13 @@ impl Reader<'_> {
             let until = fields::number_within("until_step", until, 0.0, u32::MAX.into())? as u32;
             let size = entry.get("size").map(fields::size).transpose()?;
             let values = entry.get("parameters").map(|values| self.read_settings(values)).transpose()?;
-            history.push(Earlier { until, values: values.unwrap_or_default(), size });
+            history.push(SettingsChange { until, values: values.unwrap_or_default(), size });
         }
         history.sort_by_key(|earlier| earlier.until);
         Ok(history)
     }
 
-    fn read_settings(&mut self, value: &Value) -> Outcome<SettingValues> {
+    fn read_settings(&mut self, value: &Value) -> FieldResult<SettingValues> {
         let mut settings = SettingValues::new();
         for (name, value) in fields::table("parameters", value)? {
             let setting = self.setting(name, value);
@@ -247,14 +248,15 @@ impl Reader<'_> {
         Ok(settings)
     }
 
-    /// Reads a setting that is spelled like `2/strength`.
-    fn setting(&self, spelled: &str, value: &Value) -> Outcome<(Setting, crate::params::Value)> {
-        let (index, name) = unqualified(spelled);
-        let layer = self.document.look.layers.get(index).ok_or_else(|| format!("there is no layer {}", index + 1))?;
+    /// Reads a setting whose key has the form `2/strength`.
+    fn setting(&self, formatted: &str, value: &Value) -> FieldResult<(Setting, crate::base::params::Value)> {
+        let (index, name) = unqualified(formatted);
+        let layer =
+            self.document.composition.layers.get(index).ok_or_else(|| format!("there is no layer {}", index + 1))?;
         let value = fields::parameter(value);
         if let Some(slider) = name.strip_prefix(ANIMATION_OF) {
             let animation = Animation::to_setting(Animation::of_setting(&value)?.as_ref());
-            return Ok((Setting::Animation(Slider::named(layer.id, slider)), animation));
+            return Ok((Setting::Animation(Slider::from_name(layer.id, slider)), animation));
         }
         Ok(match name {
             AMOUNT => (Setting::Amount(layer.id), Kind::Float(Range::UNIT).convert(&value)?),
@@ -265,9 +267,9 @@ impl Reader<'_> {
     }
 }
 
-fn source_record(value: &Value) -> Outcome<SourceRecord> {
-    let record: SourceRecord = fields::record("sources", value)?;
-    if !record.has_plain_names() {
+fn source_record(value: &Value) -> FieldResult<SourceRecord> {
+    let record: SourceRecord = fields::deserialize("sources", value)?;
+    if !record.has_safe_names() {
         return Err("`sources` names a file outside its own folder, so it was left out".into());
     }
     Ok(record)

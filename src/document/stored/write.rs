@@ -3,22 +3,22 @@
 use glam::UVec2;
 use toml::{Table, Value};
 
-use super::{AMOUNT, ANIMATION_OF, CAMERA, ENABLED, FORMAT_VERSION, PATH_MARKS};
+use super::{AMOUNT, ANIMATION_OF, CAMERA, ENABLED, FORMAT_VERSION, PATH_CHARACTERS};
+use crate::base::params::{self, widen};
 use crate::document::{
-    Date, Document, Earlier, KeyPress, Layer, LayerId, Look, Naming, Orbit, Sample, SceneId, Setting, Slider,
-    SoundChoice, SourceRecord, qualified,
+    Composition, Date, Document, KeyPress, Layer, LayerId, Orbit, PathStyle, PointerSample, SceneId, Setting,
+    SettingsChange, Slider, SoundChoice, SourceRecord, qualified,
 };
-use crate::params::{self, widen};
 
 type Sources = std::collections::BTreeMap<LayerId, SourceRecord>;
 
-impl Look {
-    /// The table of a preset, or of one scene in remembered state.
-    pub fn table(&self, naming: Naming<'_>) -> Table {
-        self.table_with_sources(naming, &Sources::new())
+impl Composition {
+    /// The table of a preset, or of one scene in the persisted state.
+    pub fn table(&self, path_style: PathStyle<'_>) -> Table {
+        self.table_with_sources(path_style, &Sources::new())
     }
 
-    fn table_with_sources(&self, naming: Naming<'_>, sources: &Sources) -> Table {
+    fn table_with_sources(&self, path_style: PathStyle<'_>, sources: &Sources) -> Table {
         let mut table = Table::new();
         put(&mut table, "format", FORMAT_VERSION);
         // The camera's animations are stored with those of the first layer.
@@ -26,13 +26,13 @@ impl Look {
         for (axis, animation) in &self.camera_animations {
             first.animations.insert(Slider::Camera(*axis).name(), animation.clone());
         }
-        table.extend(layer_table(&first, naming, sources));
+        table.extend(layer_table(&first, path_style, sources));
 
         let mut later_layers = Vec::new();
         for layer in &self.layers[1..] {
-            let mut table = layer_table(layer, naming, sources);
+            let mut table = layer_table(layer, path_style, sources);
             put(&mut table, "amount", widen(layer.amount));
-            put(&mut table, "enabled", layer.is_on);
+            put(&mut table, "enabled", layer.is_enabled);
             later_layers.push(table);
         }
         if !later_layers.is_empty() {
@@ -48,7 +48,7 @@ impl Look {
         if self.is_still {
             put(&mut table, "still", true);
         }
-        if let Some(sound) = sound_name(&self.sound, naming) {
+        if let Some(sound) = sound_name(&self.sound, path_style) {
             put(&mut table, "sound", sound);
         }
         if let Some(looping) = self.looping {
@@ -61,8 +61,8 @@ impl Look {
         table
     }
 
-    /// Spells a setting like `2/strength`. Returns `None` if its layer is gone.
-    fn spell(&self, setting: &Setting) -> Option<String> {
+    /// Formats a setting's key, such as `2/strength`. Returns `None` if its layer has been removed.
+    fn setting_key(&self, setting: &Setting) -> Option<String> {
         let name = match setting {
             Setting::Camera => CAMERA.into(),
             Setting::Param(address) => address.name.clone(),
@@ -76,8 +76,8 @@ impl Look {
 
 impl Document {
     /// Everything that is needed to draw the same pixels again.
-    pub fn table(&self, naming: Naming<'_>) -> Table {
-        let mut table = self.look.table_with_sources(naming, &self.sources);
+    pub fn table(&self, path_style: PathStyle<'_>) -> Table {
+        let mut table = self.composition.table_with_sources(path_style, &self.sources);
         put(&mut table, "time", self.time);
         if self.date != Date::default() {
             put(&mut table, "date", self.date.to_string());
@@ -89,7 +89,7 @@ impl Document {
         if let Some(pass) = &self.pass {
             put(&mut table, "pass", pass.as_str());
         }
-        if let Some(Ok(inside)) = self.inside.clone().map(|inside| Value::try_from(inside.without_folders())) {
+        if let Some(Ok(inside)) = self.trace_view.clone().map(|inside| Value::try_from(inside.without_folders())) {
             put(&mut table, "inside", inside);
         }
         if self.is_transparent {
@@ -107,7 +107,7 @@ impl Document {
             put(&mut table, "keys", self.keys.0.iter().map(key_press).collect::<Vec<Value>>());
         }
         if !self.history.earlier.is_empty() {
-            let changes = self.history.earlier.iter().map(|earlier| earlier_table(earlier, &self.look));
+            let changes = self.history.earlier.iter().map(|earlier| change_table(earlier, &self.composition));
             put(&mut table, "earlier", changes.collect::<Vec<Table>>());
         }
         table
@@ -130,11 +130,11 @@ fn put_unless_empty(table: &mut Table, key: &str, inner: Table) {
     }
 }
 
-fn layer_table(layer: &Layer, naming: Naming<'_>, sources: &Sources) -> Table {
+fn layer_table(layer: &Layer, path_style: PathStyle<'_>, sources: &Sources) -> Table {
     let mut table = Table::new();
-    put(&mut table, "scene", scene_name(&layer.source.scene, naming));
+    put(&mut table, "scene", scene_name(&layer.source.scene, path_style));
     if let Some(folder) = &layer.source.shaders {
-        put(&mut table, "shaders", naming.name(folder));
+        put(&mut table, "shaders", path_style.name(folder));
     }
     if let Some(host) = &layer.source.host {
         put(&mut table, "host", host.as_str());
@@ -144,18 +144,18 @@ fn layer_table(layer: &Layer, naming: Naming<'_>, sources: &Sources) -> Table {
     }
 
     let mut parameters = Table::new();
-    let mut overruled = Table::new();
-    let mut moved_from = Table::new();
+    let mut overridden = Table::new();
+    let mut base_defaults = Table::new();
     for (name, tuned) in &layer.tuned {
-        let list = if tuned.is_overruled { &mut overruled } else { &mut parameters };
+        let list = if tuned.is_overridden { &mut overridden } else { &mut parameters };
         put_parameter(list, name, &tuned.value);
-        if let Some(old) = &tuned.moved_from {
-            put_parameter(&mut moved_from, name, old);
+        if let Some(old) = &tuned.base_default {
+            put_parameter(&mut base_defaults, name, old);
         }
     }
     put(&mut table, "parameters", parameters);
-    put_unless_empty(&mut table, "overruled", overruled);
-    put_unless_empty(&mut table, "moved_from", moved_from);
+    put_unless_empty(&mut table, "overruled", overridden);
+    put_unless_empty(&mut table, "moved_from", base_defaults);
 
     let mut animations = Table::new();
     for (name, animation) in &layer.animations {
@@ -165,7 +165,7 @@ fn layer_table(layer: &Layer, naming: Naming<'_>, sources: &Sources) -> Table {
 
     let mut inputs = Table::new();
     for (input, path) in &layer.inputs {
-        put(&mut inputs, input, naming.name(path));
+        put(&mut inputs, input, path_style.name(path));
     }
     put_unless_empty(&mut table, "inputs", inputs);
 
@@ -177,21 +177,21 @@ fn layer_table(layer: &Layer, naming: Naming<'_>, sources: &Sources) -> Table {
     table
 }
 
-fn scene_name(scene: &SceneId, naming: Naming<'_>) -> String {
+fn scene_name(scene: &SceneId, path_style: PathStyle<'_>) -> String {
     match scene {
         SceneId::BuiltIn(name) => name.clone(),
         SceneId::File(path) => {
-            let name = naming.name(path);
+            let name = path_style.name(path);
             // A bare word would be read back as a built-in scene's name.
-            if name.contains(PATH_MARKS) { name } else { format!("./{name}") }
+            if name.contains(PATH_CHARACTERS) { name } else { format!("./{name}") }
         }
     }
 }
 
-fn sound_name(sound: &SoundChoice, naming: Naming<'_>) -> Option<String> {
-    let SoundChoice::File(path) = sound else { return sound.word().map(String::from) };
-    let name = naming.name(path);
-    Some(if SoundChoice::named(&name).is_some() { format!("./{name}") } else { name })
+fn sound_name(sound: &SoundChoice, path_style: PathStyle<'_>) -> Option<String> {
+    let SoundChoice::File(path) = sound else { return sound.keyword().map(String::from) };
+    let name = path_style.name(path);
+    Some(if SoundChoice::from_keyword(&name).is_some() { format!("./{name}") } else { name })
 }
 
 fn key_press(press: &KeyPress) -> Value {
@@ -215,12 +215,12 @@ fn orbit_table(orbit: Orbit) -> Table {
     table
 }
 
-fn stroke(samples: &[Sample]) -> Value {
-    let numbers = |sample: &Sample| vec![sample.time, widen(sample.position.x), widen(sample.position.y)];
+fn stroke(samples: &[PointerSample]) -> Value {
+    let numbers = |sample: &PointerSample| vec![sample.time, widen(sample.position.x), widen(sample.position.y)];
     samples.iter().map(numbers).collect::<Vec<_>>().into()
 }
 
-fn earlier_table(earlier: &Earlier, look: &Look) -> Table {
+fn change_table(earlier: &SettingsChange, composition: &Composition) -> Table {
     let mut table = Table::new();
     put(&mut table, "until_step", earlier.until);
     if let Some(old_size) = earlier.size {
@@ -229,7 +229,7 @@ fn earlier_table(earlier: &Earlier, look: &Look) -> Table {
 
     let mut parameters = Table::new();
     for (setting, value) in &earlier.values {
-        if let Some(name) = look.spell(setting) {
+        if let Some(name) = composition.setting_key(setting) {
             put_parameter(&mut parameters, &name, value);
         }
     }

@@ -6,15 +6,15 @@ use std::path::Path;
 use image::DynamicImage;
 use png::chunk::{IDAT, acTL, fcTL, fdAT};
 
+use crate::base::error::{InFile, Result};
 use crate::document::Document;
-use crate::error::{InFile, Result};
 use crate::export::still;
 
 const SIGNATURE_BYTES: usize = 8;
 const CHECKSUM_BYTES: usize = 4;
 const LOOP_FOR_EVER: u32 = 0;
 
-/// `first` gives the shape, and `pngs` are all `count` frames.
+/// `first` gives the size and colour type, and `pngs` are all `count` frames.
 pub fn write(
     mut file: impl Write,
     path: &Path,
@@ -34,7 +34,7 @@ pub fn write(
         writer.write_chunk(fcTL, &frame_control(sequence, first, fps)).in_file(path)?;
         sequence += 1;
         for data in image_data(&png) {
-            // The first frame is also the picture that a plain PNG reader shows.
+            // The first frame is also the image that a plain PNG reader shows.
             if index == 0 {
                 writer.write_chunk(IDAT, data).in_file(path)?;
             } else {
@@ -51,7 +51,7 @@ fn big_endian(numbers: &[u32]) -> Vec<u8> {
     numbers.iter().flat_map(|number| number.to_be_bytes()).collect()
 }
 
-/// The chunk that begins a frame which replaces the whole picture.
+/// The chunk that begins a frame which replaces the whole image.
 fn frame_control(sequence: u32, image: &DynamicImage, fps: f64) -> Vec<u8> {
     const KEEP_AND_REPLACE: [u8; 2] = [0, 0];
     // The delay is a fraction of two 16-bit numbers. The largest that fit are the most exact.

@@ -4,10 +4,10 @@ use std::io::Write;
 use std::path::Path;
 
 use super::palette::{COLORS, Palette};
-use crate::error::{Error, InFile, Result};
+use crate::base::error::{Error, InFile, Result};
 
 /// Browsers stretch a delay of under two hundredths of a second to ten.
-pub const FASTEST_TRUE_RATE: f64 = 50.0;
+pub const MAX_ACCURATE_FPS: f64 = 50.0;
 const UNCHANGED: u8 = COLORS as u8;
 
 pub fn size(width: u32, height: u32, path: &Path) -> Result<[u16; 2]> {
@@ -15,10 +15,10 @@ pub fn size(width: u32, height: u32, path: &Path) -> Result<[u16; 2]> {
     Ok([side(width)?, side(height)?])
 }
 
-/// `before` holds the indices of the frame before, and is empty for the first.
-pub fn compress(mut indices: Vec<u8>, before: &[u8], [width, _]: [u16; 2]) -> gif::Frame<'static> {
+/// `previous` holds the indices of the previous frame, and is empty for the first.
+pub fn compress(mut indices: Vec<u8>, previous: &[u8], [width, _]: [u16; 2]) -> gif::Frame<'static> {
     let mut last = UNCHANGED;
-    for (index, old) in indices.iter_mut().zip(before) {
+    for (index, old) in indices.iter_mut().zip(previous) {
         // An unchanged pixel that continues a run of one colour keeps that colour, because long runs compress best.
         if index == old && *index != last {
             *index = UNCHANGED;
@@ -51,7 +51,7 @@ pub fn write(
     colors.resize(COLORS + 1, [0; 3]);
     let mut encoder = gif::Encoder::new(file, width, height, colors.as_flattened()).in_file(path)?;
     encoder.set_repeat(gif::Repeat::Infinite).in_file(path)?;
-    // GIF counts in hundredths of a second. Rounding each frame's end keeps the total true.
+    // GIF delays are in hundredths of a second. Rounding each frame's end time keeps the total exact.
     let hundredths = |index: u32| (100.0 * f64::from(index) / fps).round();
     for (frame, index) in frames.zip(0..) {
         let delay = (hundredths(index + 1) - hundredths(index)) as u16;

@@ -1,4 +1,6 @@
-//! A run of frames at fixed time steps, streamed to numbered PNGs, GIF, APNG or MP4.
+//! Exports a sequence of frames at a fixed time step, as numbered PNGs, GIF, APNG or MP4.
+//!
+//! Start with [`MotionExport::export`]. `frames` draws the frames, and each container has its own file.
 
 mod apng;
 mod frames;
@@ -14,18 +16,18 @@ use std::thread::scope;
 use image::{DynamicImage, GenericImageView};
 use tempfile::TempPath;
 
-use self::frames::{Frame, FrameSource};
+use self::frames::{ExportedFrame, FrameSource};
 use self::mp4::Mp4;
 use self::palette::{Histogram, Palette};
 use super::sound::SoundReader;
 use super::still;
+use crate::base::error::{Error, InFile, Result};
+use crate::base::system::atomic::{self, IfExists, PendingFile};
+use crate::base::system::files;
+use crate::base::system::progress::Progress;
 use crate::document::Loop;
-use crate::error::{Error, InFile, Result};
-use crate::loaded::LoadedDocument;
 use crate::render::Renderer;
-use crate::system::atomic::{self, Draft, Existing};
-use crate::system::files;
-use crate::system::progress::Progress;
+use crate::scene::loaded::LoadedDocument;
 
 pub const MAX_FRAMES: u32 = 1_000_000;
 pub const FPS_RANGE: std::ops::RangeInclusive<f64> = 0.1..=1000.0;
@@ -42,8 +44,8 @@ pub enum Container {
 }
 
 impl Container {
-    pub fn usual_rate(self) -> f64 {
-        if self == Self::Gif { gif::FASTEST_TRUE_RATE } else { 60.0 }
+    pub fn default_rate(self) -> f64 {
+        if self == Self::Gif { gif::MAX_ACCURATE_FPS } else { 60.0 }
     }
 
     pub fn extension(self) -> &'static str {
@@ -71,7 +73,7 @@ impl Container {
 }
 
 #[derive(Clone, Debug)]
-pub struct Motion {
+pub struct MotionExport {
     pub container: Container,
     pub frames: u32,
     pub fps: f64,
@@ -93,14 +95,14 @@ pub fn numbered(pattern: &Path, number: u32) -> Option<PathBuf> {
     None
 }
 
-impl Motion {
+impl MotionExport {
     /// Exactly one loop, with no frame twice. The rate is the nearest to `fps` that fits a whole number of frames.
     pub fn one_loop(container: Container, looping: Loop, fps: f64) -> Self {
         let mut frames = (looping.seconds * fps).round().max(1.0);
-        if container == Container::Gif && fps <= gif::FASTEST_TRUE_RATE {
-            frames = frames.min((looping.seconds * gif::FASTEST_TRUE_RATE + 1e-6).floor().max(1.0));
+        if container == Container::Gif && fps <= gif::MAX_ACCURATE_FPS {
+            frames = frames.min((looping.seconds * gif::MAX_ACCURATE_FPS + 1e-6).floor().max(1.0));
         }
-        // The rate is rounded, so that 33 frames in 1.1 seconds are 30 a second and not a hair under.
+        // The rate is rounded, so that 33 frames in 1.1 seconds are exactly 30 a second.
         let fps = (frames / looping.seconds * 1e9).round() / 1e9;
         Self { container, frames: frames as u32, fps, first_frame: 0 }
     }
@@ -110,34 +112,34 @@ impl Motion {
     }
 
     /// What the user should know before the work starts.
-    pub fn caveat(&self) -> Option<&'static str> {
-        (self.container == Container::Gif && self.fps > gif::FASTEST_TRUE_RATE)
+    pub fn warning(&self) -> Option<&'static str> {
+        (self.container == Container::Gif && self.fps > gif::MAX_ACCURATE_FPS)
             .then_some("most viewers play a GIF of over 50 frames a second too slowly")
     }
 
-    /// Drawing, reading back and encoding overlap. Returns the name that the file got.
+    /// Runs the export, with drawing, readback and encoding overlapped. Returns the final path.
     pub fn export(
         &self,
         renderer: &mut Renderer,
         loaded: &LoadedDocument,
         path: &Path,
-        existing: Existing,
+        if_exists: IfExists,
         progress: &Progress,
     ) -> Result<PathBuf> {
         let sound =
             if self.container == Container::Mp4 { self.raw_sound(renderer, loaded, path, progress)? } else { None };
         let mut source = FrameSource::new(renderer, loaded, self.fps, progress);
         let write = match self.container {
-            Container::NumberedPngs => return self.write_numbered(&mut source, path, existing, progress),
+            Container::NumberedPngs => return self.write_numbered(&mut source, path, if_exists, progress),
             Container::Gif => Self::write_gif,
             Container::Apng => Self::write_apng,
             Container::Mp4 => Self::write_mp4,
         };
-        let draft = Draft::new(path, existing)?;
+        let pending = PendingFile::new(path, if_exists)?;
         let first = source.frame(self.first_frame)?;
         progress.count_frame();
-        write(self, &mut source, Output { draft: &draft, path, first: &first, sound: sound.as_deref(), progress })?;
-        draft.commit()
+        write(self, &mut source, Output { pending: &pending, path, first: &first, sound: sound.as_deref(), progress })?;
+        pending.commit()
     }
 
     /// A temporary file with the samples that go with the frames, if the document has a soundtrack.
@@ -153,8 +155,10 @@ impl Motion {
         let seconds = time_of(self.numbers().start)..time_of(self.numbers().end);
         let mut file = tempfile::NamedTempFile::new().in_file(path)?;
         let mut reader = SoundReader::new(&track, || Ok(renderer.sibling()))?;
-        for lap in loaded.document.look.looping.map_or(vec![seconds.clone()], |looping| looping.laps(seconds)) {
-            reader.write(lap, &mut file, path, progress)?;
+        for range in
+            loaded.document.composition.looping.map_or(vec![seconds.clone()], |looping| looping.wrapped_ranges(seconds))
+        {
+            reader.write(range, &mut file, path, progress)?;
         }
         Ok(Some(file.into_temp_path()))
     }
@@ -163,13 +167,13 @@ impl Motion {
         &self,
         source: &mut FrameSource<'_>,
         pattern: &Path,
-        existing: Existing,
+        if_exists: IfExists,
         progress: &Progress,
     ) -> Result<PathBuf> {
-        let write = |Frame { number, document, image }| {
+        let write = |ExportedFrame { number, document, image }| {
             let name = numbered(pattern, number)
                 .ok_or_else(|| Error::file(pattern, "the name needs %04d where the number goes"))?;
-            atomic::write_bytes(&name, existing, &still::png_bytes(&image, &document, &name, true)?)?;
+            atomic::write_bytes(&name, if_exists, &still::png_bytes(&image, &document, &name, true)?)?;
             progress.count_frame();
             Ok(())
         };
@@ -180,7 +184,7 @@ impl Motion {
     fn write_gif(&self, source: &mut FrameSource<'_>, output: Output<'_>) -> Result<()> {
         let size = gif::size(output.first.image.width(), output.first.image.height(), output.path)?;
         let palette = self.palette(source, output)?;
-        let max_in_work = source.max_in_work();
+        let max_in_flight = source.max_in_flight();
         let index = |image: &DynamicImage| palette.indices(image.as_bytes(), size[0].into());
 
         scope(|scope| {
@@ -194,15 +198,15 @@ impl Motion {
                 Ok([before, latest.clone()])
             });
             let compress = move |[before, indices]: [Vec<u8>; 2]| Ok(gif::compress(indices, &before, size));
-            let compressed = parallel::map(scope, max_in_work, pairs, compress);
-            gif::write(output.draft.writer(), output.path, size, &palette, self.fps, compressed)
+            let compressed = parallel::map(scope, max_in_flight, pairs, compress);
+            gif::write(output.pending.writer(), output.path, size, &palette, self.fps, compressed)
         })
     }
 
     /// Makes the palette from the first frame, the last, and some between.
     fn palette(&self, source: &mut FrameSource<'_>, output: Output<'_>) -> Result<Palette> {
         let stride = self.frames.div_ceil(PALETTE_FRAMES) as usize;
-        // Counting back from the end makes sure of the last frame.
+        // Counting back from the end guarantees that the last frame is included.
         let from_end = self.numbers().skip(1).rev().step_by(stride);
 
         let mut histogram = Histogram::new();
@@ -216,12 +220,12 @@ impl Motion {
     }
 
     fn write_apng(&self, source: &mut FrameSource<'_>, output: Output<'_>) -> Result<()> {
-        let Frame { document, image: first, .. } = output.first;
+        let ExportedFrame { document, image: first, .. } = output.first;
         let compress = |image: &DynamicImage| still::png_bytes(image, document, output.path, true);
         scope(|scope| {
             let later = source.map(scope, self.numbers().skip(1), |frame| compress(&output.accept(frame)?));
             let pngs = once(compress(first)).chain(later);
-            apng::write(output.draft.writer(), output.path, first, document, self.frames, self.fps, pngs)
+            apng::write(output.pending.writer(), output.path, first, document, self.frames, self.fps, pngs)
         })
     }
 
@@ -230,8 +234,8 @@ impl Motion {
         scope(|scope| {
             let later = source.map(scope, self.numbers().skip(1), |frame| output.accept(frame));
             let images = once(Ok(first.clone())).chain(later);
-            let Output { draft, path, sound, .. } = output;
-            Mp4 { draft, path, size: first.dimensions().into(), fps: self.fps, sound }.write(images)
+            let Output { pending, path, sound, .. } = output;
+            Mp4 { pending, path, size: first.dimensions().into(), fps: self.fps, sound }.write(images)
         })
     }
 }
@@ -239,16 +243,16 @@ impl Motion {
 /// One file for all the frames. The first of them sets its size.
 #[derive(Clone, Copy)]
 struct Output<'a> {
-    draft: &'a Draft,
+    pending: &'a PendingFile,
     path: &'a Path,
-    first: &'a Frame,
+    first: &'a ExportedFrame,
     sound: Option<&'a Path>,
     progress: &'a Progress,
 }
 
 impl Output<'_> {
     /// Counts a later frame, which must have the size of the first.
-    fn accept(self, frame: Frame) -> Result<DynamicImage> {
+    fn accept(self, frame: ExportedFrame) -> Result<DynamicImage> {
         if frame.image.dimensions() != self.first.image.dimensions() {
             return Err(Error::file(self.path, "the pass changes its size between these frames"));
         }

@@ -9,9 +9,9 @@ use glam::UVec2;
 use image::DynamicImage;
 
 use crate::assets::sound::RATE;
-use crate::error::{Error, InFile, Result};
-use crate::system::atomic::Draft;
-use crate::system::ffmpeg;
+use crate::base::error::{Error, InFile, Result};
+use crate::base::system::atomic::PendingFile;
+use crate::base::system::ffmpeg;
 
 /// Players want 4:2:0, which needs even sides. They assume Rec. 709 colours, which ffmpeg does not.
 /// From version 7.1 on, ffmpeg takes the colour tags only from the filter.
@@ -23,7 +23,7 @@ const OTHER_FORMATS: &str = "or write .gif, .apng or numbered PNGs";
 const MAX_LOG_BYTES: u64 = 2000;
 
 pub struct Mp4<'a> {
-    pub draft: &'a Draft,
+    pub pending: &'a PendingFile,
     pub path: &'a Path,
     pub size: UVec2,
     pub fps: f64,
@@ -41,18 +41,18 @@ impl Mp4<'_> {
         let mut running = ffmpeg::start(&mut command, "MP4", path)
             .map_err(|error| Error::Failed(format!("{error}, {OTHER_FORMATS}")))?;
 
-        let took_all = feed(&mut running.0, frames)?;
+        let accepted_all = write_frames(&mut running.0, frames)?;
         let status = running.0.wait().in_file(path)?;
-        let said = read_log(log).in_file(path)?;
+        let log_text = read_log(log).in_file(path)?;
 
         // Some versions report a full disk and still exit with 0.
-        let could_not_write = said.contains("Error writing") || said.contains("Error closing");
-        if status.success() && took_all && !could_not_write {
+        let could_not_write = log_text.contains("Error writing") || log_text.contains("Error closing");
+        if status.success() && accepted_all && !could_not_write {
             Ok(())
-        } else if said.contains("libx264") && said.contains("Unknown encoder") {
+        } else if log_text.contains("libx264") && log_text.contains("Unknown encoder") {
             Err(Error::file(path, format!("this ffmpeg has no libx264; install a full build, {OTHER_FORMATS}")))
         } else {
-            Err(Error::file(path, format!("ffmpeg failed ({status}): {}", said.trim())))
+            Err(Error::file(path, format!("ffmpeg failed ({status}): {}", log_text.trim())))
         }
     }
 
@@ -62,16 +62,16 @@ impl Mp4<'_> {
         command.args(["-v", "error", "-f", "rawvideo", "-pix_fmt", "rgb24"]);
         command.args(["-s", &size, "-framerate", &self.fps.to_string(), "-i", "pipe:0"]);
         if let Some(sound) = self.sound {
-            command.args(["-f", "s16le", "-ac", "2", "-ar", &RATE.to_string(), "-i"]).arg(ffmpeg::as_file(sound));
+            command.args(["-f", "s16le", "-ac", "2", "-ar", &RATE.to_string(), "-i"]).arg(ffmpeg::file_url(sound));
             command.args(["-c:a", "aac", "-b:a", "192k"]);
         }
-        command.args(["-vf", FILTERS]).args(ENCODING.split_whitespace()).arg(ffmpeg::as_file(self.draft.path()));
+        command.args(["-vf", FILTERS]).args(ENCODING.split_whitespace()).arg(ffmpeg::file_url(self.pending.path()));
         command
     }
 }
 
-/// Returns whether ffmpeg took every frame. If it did not, its log says why.
-fn feed(ffmpeg: &mut Child, frames: impl Iterator<Item = Result<DynamicImage>>) -> Result<bool> {
+/// Returns whether ffmpeg accepted every frame. If it did not, its log says why.
+fn write_frames(ffmpeg: &mut Child, frames: impl Iterator<Item = Result<DynamicImage>>) -> Result<bool> {
     let Some(mut pipe) = ffmpeg.stdin.take() else { return Ok(false) };
     for image in frames {
         if pipe.write_all(image?.as_bytes()).is_err() {

@@ -1,7 +1,7 @@
-//! One palette for a whole GIF, and a dither that stands still.
+//! One palette for a whole GIF, and an ordered dither that is stable between frames.
 //!
-//! The quantising crates weigh a colour by its area, which loses small lights, and diffuse the error,
-//! which makes a still part flicker.
+//! The quantization crates weight a colour by its area, which loses small lights. They also use error diffusion, which
+//! makes static parts flicker.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -13,16 +13,17 @@ pub const COLORS: usize = 255;
 const CELLS: usize = 86;
 const LUMA: Vec3 = Vec3::new(0.3, 0.59, 0.11);
 const REFINEMENTS: usize = 4;
-/// Bayer's order, in which near thresholds lie far apart.
+/// The Bayer threshold matrix.
 const BAYER: [[usize; 4]; 4] = [[0, 8, 2, 10], [12, 4, 14, 6], [3, 11, 1, 9], [15, 7, 13, 5]];
-/// A colour is dithered from palette colours at most this much further away than the nearest. Others show as specks.
-const MIXING_REACH: f32 = 26.0;
+/// A colour is dithered only from palette colours that are at most this much further away than the nearest. Others
+/// would show as specks.
+const MAX_MIX_DISTANCE: f32 = 26.0;
 
 /// The pixels that fell in each cell.
-pub struct Histogram(Vec<Tally>);
+pub struct Histogram(Vec<Bin>);
 
 #[derive(Clone, Copy, Default)]
-struct Tally {
+struct Bin {
     sums: [u64; 3],
     count: u64,
 }
@@ -34,7 +35,7 @@ struct Cell {
 }
 
 /// Cells that will share one colour of the palette.
-struct Group {
+struct Cluster {
     cells: Vec<Cell>,
     /// The weighted squared error, on each axis.
     error: Vec3,
@@ -64,31 +65,31 @@ impl Cell {
 
 impl Histogram {
     pub fn new() -> Self {
-        Self(vec![Tally::default(); CELLS.pow(3)])
+        Self(vec![Bin::default(); CELLS.pow(3)])
     }
 
     pub fn add(&mut self, rgb: &[u8]) {
         for color in rgb.as_chunks::<3>().0 {
-            let tally = &mut self.0[cell_index(color.map(nearest_step))];
-            for (sum, channel) in tally.sums.iter_mut().zip(color) {
+            let bin = &mut self.0[cell_index(color.map(nearest_step))];
+            for (sum, channel) in bin.sums.iter_mut().zip(color) {
                 *sum += u64::from(*channel);
             }
-            tally.count += 1;
+            bin.count += 1;
         }
     }
 
     pub fn into_palette(self) -> Palette {
         let mut cells = Vec::new();
-        for tally in self.0.iter().filter(|tally| tally.count > 0) {
-            let count = tally.count as f32;
-            cells.push(Cell { color: Vec3::from(tally.sums.map(|sum| sum as f32)) / count, count });
+        for bin in self.0.iter().filter(|bin| bin.count > 0) {
+            let count = bin.count as f32;
+            cells.push(Cell { color: Vec3::from(bin.sums.map(|sum| sum as f32)) / count, count });
         }
 
-        let mut colors = first_colors(&cells);
+        let mut colors = initial_colors(&cells);
         for _ in 1..REFINEMENTS {
             colors = refined(&colors, &cells, Cell::weight);
         }
-        // The last round weighs by area, so that a flat background gets exactly its colour.
+        // The last iteration weights by area, so that a flat background gets exactly its colour.
         colors = refined(&colors, &cells, |cell| cell.count);
 
         let bytes = colors.iter().map(|color| color.to_array().map(|channel| channel as u8)).collect();
@@ -97,7 +98,7 @@ impl Histogram {
     }
 }
 
-impl Group {
+impl Cluster {
     fn new(cells: Vec<Cell>) -> Self {
         let middle = mean(&cells, Cell::weight);
         let error = cells.iter().map(|cell| (cell.color - middle) * (cell.color - middle) * cell.weight()).sum();
@@ -113,27 +114,27 @@ impl Group {
     }
 }
 
-/// Splits the group with the largest error until there is a group for each colour.
-fn first_colors(cells: &[Cell]) -> Vec<Vec3> {
-    let mut groups = vec![Group::new(cells.to_vec())];
-    while groups.len() < COLORS {
-        let splittable = groups.iter().enumerate().filter(|(_, group)| group.cells.len() > 1);
+/// Splits the cluster with the largest error until there is one for each colour.
+fn initial_colors(cells: &[Cell]) -> Vec<Vec3> {
+    let mut clusters = vec![Cluster::new(cells.to_vec())];
+    while clusters.len() < COLORS {
+        let splittable = clusters.iter().enumerate().filter(|(_, cluster)| cluster.cells.len() > 1);
         let worst = splittable.max_by(|(_, a), (_, b)| a.error.element_sum().total_cmp(&b.error.element_sum()));
         let Some((worst, _)) = worst else { break };
-        let halves = groups.swap_remove(worst).split();
-        groups.extend(halves);
+        let halves = clusters.swap_remove(worst).split();
+        clusters.extend(halves);
     }
-    groups.iter().map(|group| mean(&group.cells, Cell::weight)).collect()
+    clusters.iter().map(|cluster| mean(&cluster.cells, Cell::weight)).collect()
 }
 
-/// One round of Lloyd's method: each colour moves to the mean of the cells that are nearest to it.
+/// One iteration of Lloyd's algorithm: each colour moves to the mean of the cells that are nearest to it.
 fn refined(colors: &[Vec3], cells: &[Cell], weight: fn(&Cell) -> f32) -> Vec<Vec3> {
-    let mut groups = vec![Vec::new(); colors.len()];
+    let mut clusters = vec![Vec::new(); colors.len()];
     for cell in cells {
-        groups[nearest(colors, cell.color)].push(*cell);
+        clusters[nearest(colors, cell.color)].push(*cell);
     }
-    groups.retain(|group| !group.is_empty());
-    groups.iter().map(|group| mean(group, weight).round()).collect()
+    clusters.retain(|cluster| !cluster.is_empty());
+    clusters.iter().map(|cluster| mean(cluster, weight).round()).collect()
 }
 
 fn mean(cells: &[Cell], weight: fn(&Cell) -> f32) -> Vec3 {
@@ -152,7 +153,7 @@ fn nearest(colors: &[Vec3], color: Vec3) -> usize {
 }
 
 impl Palette {
-    /// The same colour at the same place always gets the same index.
+    /// The same colour at the same position always gets the same index.
     pub fn indices(&self, rgb: &[u8], width: usize) -> Vec<u8> {
         let mut indices = Vec::with_capacity(rgb.len() / 3);
         for (y, row) in rgb.chunks(3 * width).enumerate() {
@@ -170,18 +171,18 @@ impl Palette {
             slot.store(mixture, Relaxed);
         }
         let mixture = mixture.to_le_bytes();
-        // A flat colour that the palette has is not dithered. It is most of its mixture, and so in the middle.
+        // A colour that the palette has exactly is not dithered. It makes up most of its mixture, and so is its median.
         let is_exact = self.bytes[usize::from(mixture[4])] == color;
         mixture[if is_exact { 4 } else { BAYER[y % 4][x % 4] / 2 }]
     }
 
     /// Thomas Knoll's pattern dither: each pick makes up for the error of those before it.
     fn mixture(&self, color: Vec3) -> u64 {
-        let reach = self.colors[nearest(&self.colors, color)].distance(color) + MIXING_REACH;
+        let max_distance = self.colors[nearest(&self.colors, color)].distance(color) + MAX_MIX_DISTANCE;
         let mut near_indices = Vec::new();
         let mut near_colors = Vec::new();
         for (index, other) in self.colors.iter().enumerate() {
-            if other.distance(color) <= reach {
+            if other.distance(color) <= max_distance {
                 near_indices.push(index as u8);
                 near_colors.push(*other);
             }

@@ -1,19 +1,19 @@
-//! Describing one pass. Textures and uniform fields are named as the shader names them.
+//! A builder for one pass. Textures and uniform fields have the names that the shader gives them.
 
 use std::sync::Arc;
 
 use glam::{UVec2, Vec3};
 
 use super::Planner;
-use super::uniforms::{PassFacts, ScriptField, Unfed};
-use crate::assets::{Asset, Picture};
-use crate::error::{Result, unknown};
-use crate::render::plan::{Bound, Draw, Origin};
-use crate::render::{Blend, Display, Format, Identity, Image, MAX_PASSES, Mesh, Pass, Rows, Storage};
-use crate::shader::{
-    Doc, FULL_FRAME_VERTEX, Field, Filter, MESH_VERTEX, Program, Resource, ResourceKind, first_sentence, instead_of,
-    public_name,
+use super::uniforms::{PassContext, ScriptField, UniformError};
+use crate::assets::{Asset, Image};
+use crate::base::error::{Result, unknown};
+use crate::compiler::shader::{
+    Doc, FULL_FRAME_VERTEX, Filter, MESH_VERTEX, Program, Resource, ResourceKind, UniformField, first_sentence,
+    instead_of, public_name,
 };
+use crate::render::plan::{Binding, Draw, TextureSource};
+use crate::render::{Blend, ByAddress, Format, MAX_PASSES, Mesh, Pass, RowOrder, StorageOptions, TextureRef, ViewMode};
 
 const MATERIAL_TEXTURE: &str = "material_texture";
 const MATERIAL_EMISSION: &str = "material_emission";
@@ -22,13 +22,13 @@ const MATERIAL_EMISSION: &str = "material_emission";
 pub struct PassBuilder<'p, 'a> {
     planner: &'p mut Planner<'a>,
     pass: Pass,
-    /// Without one, the pass runs the scene's first program.
+    /// `None` means the scene's first program.
     program: Option<Arc<Program>>,
     /// The name of the vertex function that the pass's meshes use.
     vertex: String,
     blend: Blend,
     is_points: bool,
-    is_fronts_only: bool,
+    cull_back_faces: bool,
     iteration: u32,
     /// The textures that the script has bound come first, and the inputs after them.
     textures: Vec<BoundTexture>,
@@ -38,11 +38,11 @@ pub struct PassBuilder<'p, 'a> {
 
 struct BoundTexture {
     variable: String,
-    image: Image,
+    image: TextureRef,
 }
 
 struct PendingDraw {
-    /// Without one, the draw runs the pass's program.
+    /// `None` means the pass's program.
     program: Option<Arc<Program>>,
     entry: String,
     meshes: Option<Vec<Mesh>>,
@@ -52,15 +52,15 @@ impl<'p, 'a> PassBuilder<'p, 'a> {
     pub(super) fn new(planner: &'p mut Planner<'a>, name: String) -> Self {
         let pass = Pass {
             name,
-            purpose: String::new(),
-            display: Display::Color,
+            description: String::new(),
+            view_mode: ViewMode::Color,
             size: planner.size(),
             format: Format::Rgba16,
-            storage: Storage::default(),
+            storage: StorageOptions::default(),
             multisampled: false,
             clear: Some([0.0; 4]),
             draws: Vec::new(),
-            only_pixel: None,
+            scissor_pixel: None,
             value_width: None,
         };
         Self {
@@ -70,7 +70,7 @@ impl<'p, 'a> PassBuilder<'p, 'a> {
             vertex: MESH_VERTEX.into(),
             blend: Blend::Opaque,
             is_points: false,
-            is_fronts_only: false,
+            cull_back_faces: false,
             iteration: 0,
             textures: Vec::new(),
             fields: Vec::new(),
@@ -88,7 +88,7 @@ impl<'p, 'a> PassBuilder<'p, 'a> {
         self
     }
 
-    pub fn storage(mut self, storage: Storage) -> Self {
+    pub fn storage(mut self, storage: StorageOptions) -> Self {
         self.pass.storage = storage;
         self
     }
@@ -98,9 +98,9 @@ impl<'p, 'a> PassBuilder<'p, 'a> {
         self
     }
 
-    /// Says what the pass is for. Without this, the first sentence of its entry point's comment is used.
-    pub fn purpose(mut self, purpose: &str) -> Self {
-        purpose.clone_into(&mut self.pass.purpose);
+    /// Describes the pass. The default is the first sentence of its entry point's comment.
+    pub fn description(mut self, description: &str) -> Self {
+        description.clone_into(&mut self.pass.description);
         self
     }
 
@@ -130,21 +130,21 @@ impl<'p, 'a> PassBuilder<'p, 'a> {
         self
     }
 
-    /// Says how the meshes are blended.
+    /// Sets the blend mode of the meshes.
     pub fn blend(mut self, blend: Blend) -> Self {
         self.blend = blend;
         self
     }
 
-    /// Draws the meshes' vertices in place of their triangles.
+    /// Draws the meshes' vertices instead of their triangles.
     pub fn points(mut self) -> Self {
         self.is_points = true;
         self
     }
 
     /// Culls the meshes' back faces.
-    pub fn fronts_only(mut self) -> Self {
-        self.is_fronts_only = true;
+    pub fn cull_back_faces(mut self) -> Self {
+        self.cull_back_faces = true;
         self
     }
 
@@ -154,8 +154,8 @@ impl<'p, 'a> PassBuilder<'p, 'a> {
         self
     }
 
-    /// Binds `image` to the shader's texture `variable`. Inputs are bound without asking.
-    pub fn read(mut self, variable: &str, image: &Image) -> Self {
+    /// Binds `image` to the shader's texture `variable`. The scene's inputs are bound automatically.
+    pub fn read(mut self, variable: &str, image: &TextureRef) -> Self {
         self.textures.push(BoundTexture { variable: variable.into(), image: image.clone() });
         self
     }
@@ -168,21 +168,21 @@ impl<'p, 'a> PassBuilder<'p, 'a> {
 
     /// Draws depth-tested meshes with the fragment function `entry`.
     pub fn meshes(mut self, entry: &str, meshes: Vec<Mesh>) -> Self {
-        // Meshes that cull different sides need different pipelines.
-        for alike in meshes.chunk_by(|a, b| a.hidden_side() == b.hidden_side()) {
-            self.draws.push(PendingDraw { program: None, entry: entry.into(), meshes: Some(alike.to_vec()) });
+        // Meshes with different cull modes need different pipelines.
+        for group in meshes.chunk_by(|a, b| a.cull_mode() == b.cull_mode()) {
+            self.draws.push(PendingDraw { program: None, entry: entry.into(), meshes: Some(group.to_vec()) });
         }
         self
     }
 
     /// Runs the fragment function `entry` on every pixel that no mesh covers, and adds the pass.
-    pub fn run(mut self, entry: &str) -> Result<Image> {
+    pub fn run(mut self, entry: &str) -> Result<TextureRef> {
         self.draws.push(PendingDraw { program: None, entry: entry.into(), meshes: None });
         self.finish()
     }
 
     /// Adds the pass to the plan, and returns a handle to what it draws.
-    pub fn finish(mut self) -> Result<Image> {
+    pub fn finish(mut self) -> Result<TextureRef> {
         if self.planner.plan.passes.len() >= MAX_PASSES {
             let cause = format!("the scene is over the limit of {MAX_PASSES} passes");
             return Err(self.planner.shader().error_in_file(cause));
@@ -191,12 +191,12 @@ impl<'p, 'a> PassBuilder<'p, 'a> {
             Some(program) => program,
             None => self.planner.program(0)?,
         };
-        let inherited_display = self.display_of_first_texture();
-        let stand_ins = self.planner.stand_ins_for(&self.pass.name);
+        let inherited_mode = self.inherited_view_mode();
+        let overrides = self.planner.overrides_for(&self.pass.name);
         for (index, PendingDraw { program: own, entry, meshes }) in
             std::mem::take(&mut self.draws).into_iter().enumerate()
         {
-            let program = stand_ins.get(index).or(own.as_ref()).unwrap_or(&program);
+            let program = overrides.get(index).or(own.as_ref()).unwrap_or(&program);
             self.read_inputs(program, &entry)?;
             let draw = self.draw(program, &entry, meshes)?;
             self.pass.draws.push(draw);
@@ -205,12 +205,12 @@ impl<'p, 'a> PassBuilder<'p, 'a> {
         if let Some(first) = self.pass.draws.first() {
             let program = first.program.0.clone();
             let doc = &program.entries[first.fragment].doc;
-            self.pass.display = self.stated_display(doc)?.unwrap_or(inherited_display);
-            if self.pass.purpose.is_empty() {
-                self.pass.purpose = first_sentence(&doc.prose).to_owned();
+            self.pass.view_mode = self.annotated_view_mode(doc)?.unwrap_or(inherited_mode);
+            if self.pass.description.is_empty() {
+                self.pass.description = first_sentence(&doc.text).to_owned();
             }
         }
-        let image = Image { origin: Origin::Pass(self.pass.name.clone()), size: self.pass.size };
+        let image = TextureRef { source: TextureSource::Pass(self.pass.name.clone()), size: self.pass.size };
         self.planner.plan.passes.push(self.pass);
         Ok(image)
     }
@@ -218,12 +218,12 @@ impl<'p, 'a> PassBuilder<'p, 'a> {
     /// Binds the inputs that `entry` reads and the script did not bind. An input may add a pass before this one.
     fn read_inputs(&mut self, program: &Program, entry: &str) -> Result<()> {
         for entry in [program.entry(entry), program.entry(&self.vertex)].into_iter().flatten() {
-            for &binding in &program.entries[entry].uses {
+            for &binding in &program.entries[entry].used_bindings {
                 let resource = &program.resources[binding];
                 let input = public_name(&resource.name);
                 let is_texture = matches!(resource.kind, ResourceKind::Texture(_));
                 if is_texture && self.bound_to(&resource.name).is_none() && self.planner.shader().input(input).is_ok() {
-                    let image = self.planner.input(input, Rows::TopFirst)?;
+                    let image = self.planner.input(input, RowOrder::TopFirst)?;
                     self.textures.push(BoundTexture { variable: resource.name.clone(), image });
                 }
             }
@@ -231,74 +231,76 @@ impl<'p, 'a> PassBuilder<'p, 'a> {
         Ok(())
     }
 
-    /// What an entry point's `@show` says.
-    fn stated_display(&self, doc: &Doc) -> Result<Option<Display>> {
+    /// The view mode that an entry point's `@show` sets.
+    fn annotated_view_mode(&self, doc: &Doc) -> Result<Option<ViewMode>> {
         let Some(show) = doc.get("show") else { return Ok(None) };
-        if let Some(display) = Display::ALL.into_iter().find(|display| display.name() == show.arguments) {
-            return Ok(Some(display));
+        if let Some(view_mode) = ViewMode::ALL.into_iter().find(|view_mode| view_mode.name() == show.arguments) {
+            return Ok(Some(view_mode));
         }
-        let cause = unknown("display", &show.arguments, Display::ALL.map(Display::name));
-        Err(self.planner.shader().error(show.fault(cause)))
+        let cause = unknown("display", &show.arguments, ViewMode::ALL.map(ViewMode::name));
+        Err(self.planner.shader().error(show.error(cause)))
     }
 
-    /// A blur of linear light is linear light, so a filter is shown like the pass that it reads.
-    fn display_of_first_texture(&self) -> Display {
+    /// A blur of linear colour is still linear colour, so a filter inherits the view mode of the pass that it reads.
+    fn inherited_view_mode(&self) -> ViewMode {
         if let Some(first) = self.textures.first()
-            && let Origin::Pass(name) = &first.image.origin
+            && let TextureSource::Pass(name) = &first.image.source
             && let Some(pass) = self.planner.earlier_pass(name)
         {
-            return pass.display;
+            return pass.view_mode;
         }
-        Display::Color
+        ViewMode::Color
     }
 
     fn draw(&self, program: &Arc<Program>, entry: &str, meshes: Option<Vec<Mesh>>) -> Result<Draw> {
-        let find = |name: &str| program.entry(name).ok_or_else(|| self.planner.lacks("entry point", name));
+        let find = |name: &str| program.entry(name).ok_or_else(|| self.planner.missing_item_error("entry point", name));
         let vertex = find(if meshes.is_some() { &self.vertex } else { FULL_FRAME_VERTEX })?;
         let fragment = find(entry)?;
-        if meshes.is_none() && !program.entries[fragment].covers_frame {
+        if meshes.is_none() && !program.entries[fragment].is_full_frame {
             let cause = format!("a pass is written `fn {entry}(pixel: Pixel) -> @location(0) vec4f`");
-            return Err(program.source.error(program.entries[fragment].doc.fault(cause)));
+            return Err(program.source.error(program.entries[fragment].doc.error(cause)));
         }
 
         let mut bindings = Vec::new();
-        for &binding in program.entries[vertex].uses.union(&program.entries[fragment].uses) {
-            let resource = &program.resources[binding];
-            let bound = self.bind(resource).map_err(|cause| program.source.error(resource.doc.fault(cause)))?;
-            bindings.push((binding, bound));
+        for &number in program.entries[vertex].used_bindings.union(&program.entries[fragment].used_bindings) {
+            let resource = &program.resources[number];
+            let binding = self.bind(resource).map_err(|cause| program.source.error(resource.doc.error(cause)))?;
+            bindings.push((number, binding));
         }
-        if self.planner.moment.look.is_sharp && bindings.iter().any(|(_, bound)| self.is_users_picture(bound)) {
-            sharpen(&mut bindings);
+        if self.planner.frame_state.composition.is_sharp
+            && bindings.iter().any(|(_, binding)| self.is_users_image(binding))
+        {
+            use_nearest_magnification(&mut bindings);
         }
         let first_mesh = meshes.iter().flatten().next();
-        let hidden_side = match first_mesh {
-            Some(_) if self.is_fronts_only => Some(wgpu::Face::Back),
-            Some(mesh) if !self.is_points => mesh.hidden_side(),
+        let cull_mode = match first_mesh {
+            Some(_) if self.cull_back_faces => Some(wgpu::Face::Back),
+            Some(mesh) if !self.is_points => mesh.cull_mode(),
             _ => None,
         };
         Ok(Draw {
-            program: Identity(program.clone()),
+            program: ByAddress(program.clone()),
             vertex,
             fragment,
             bindings,
-            hidden_side,
+            cull_mode,
             blend: if meshes.is_some() { self.blend } else { Blend::Opaque },
             is_points: meshes.is_some() && self.is_points,
             meshes,
         })
     }
 
-    fn bind(&self, resource: &Resource) -> Result<Bound, String> {
+    fn bind(&self, resource: &Resource) -> Result<Binding, String> {
         let name = resource.name.as_str();
         match &resource.kind {
-            ResourceKind::Sampler(sampling) => Ok(Bound::Sampler(*sampling)),
-            ResourceKind::Log => Ok(Bound::Log),
+            ResourceKind::Sampler(sampling) => Ok(Binding::Sampler(*sampling)),
+            ResourceKind::Log => Ok(Binding::Log),
             ResourceKind::Private => Err(format!("`{name}` takes no binding")),
             ResourceKind::Uniform { size, fields } => self.bind_uniform(*size, fields),
-            ResourceKind::Texture(_) if name == MATERIAL_TEXTURE => Ok(Bound::MaterialTexture { is_emission: false }),
-            ResourceKind::Texture(_) if name == MATERIAL_EMISSION => Ok(Bound::MaterialTexture { is_emission: true }),
+            ResourceKind::Texture(_) if name == MATERIAL_TEXTURE => Ok(Binding::MaterialTexture { is_emission: false }),
+            ResourceKind::Texture(_) if name == MATERIAL_EMISSION => Ok(Binding::MaterialTexture { is_emission: true }),
             ResourceKind::Texture(_) => match self.bound_to(name) {
-                Some(image) => Ok(Bound::Texture(image.origin.clone())),
+                Some(image) => Ok(Binding::Texture(image.source.clone())),
                 None => Err(format!(
                     "nothing is bound to `{name}`: mark it /// @input, @from(pass), @previous(pass), @keys or @sound"
                 )),
@@ -306,35 +308,35 @@ impl<'p, 'a> PassBuilder<'p, 'a> {
         }
     }
 
-    fn bind_uniform(&self, size: usize, fields: &[Field]) -> Result<Bound, String> {
-        let facts = PassFacts {
+    fn bind_uniform(&self, size: usize, fields: &[UniformField]) -> Result<Binding, String> {
+        let pass_context = PassContext {
             iteration: self.iteration,
             size: self.pass.size,
-            is_bottom_first: self.pass.storage.rows == Rows::BottomFirst,
+            is_bottom_first: self.pass.storage.rows == RowOrder::BottomFirst,
             from_script: &self.fields,
-            texture_size: &|name| self.bound_to(name).map_or([0.0; 3], Image::extent),
+            texture_size: &|name| self.bound_to(name).map_or([0.0; 3], TextureRef::extent),
         };
-        match self.planner.uniform(size, fields, &facts) {
-            Ok(words) => Ok(Bound::Uniform(words)),
-            Err(Unfed::Unheard(error)) => Err(error.to_string()),
-            Err(Unfed::Unset(name)) => {
+        match self.planner.uniform(size, fields, &pass_context) {
+            Ok(words) => Ok(Binding::Uniform(words)),
+            Err(UniformError::Sound(error)) => Err(error.to_string()),
+            Err(UniformError::Unset(name)) => {
                 let hint = instead_of(name).map(|hint| format!("; {hint}")).unwrap_or_default();
                 Err(format!("nothing sets `{name}`: a scene's own uniforms are the fields of `params`{hint}"))
             }
         }
     }
 
-    fn is_users_picture(&self, bound: &Bound) -> bool {
-        let is_given = |picture: &Arc<Picture>| {
+    fn is_users_image(&self, binding: &Binding) -> bool {
+        let is_given = |image: &Arc<Image>| {
             self.planner.job.assets.values().any(|given| match given {
-                Asset::Picture(given) | Asset::Video { still: Some(given), .. } => Arc::ptr_eq(given, picture),
+                Asset::Image(given) | Asset::Video { still: Some(given), .. } => Arc::ptr_eq(given, image),
                 _ => false,
             })
         };
-        match bound {
-            Bound::MaterialTexture { .. } => self.planner.model().is_some(),
-            Bound::Texture(Origin::Picture(picture, _)) => is_given(&picture.0),
-            Bound::Texture(Origin::Video(video, ..)) => {
+        match binding {
+            Binding::MaterialTexture { .. } => self.planner.model().is_some(),
+            Binding::Texture(TextureSource::Image(image, _)) => is_given(&image.0),
+            Binding::Texture(TextureSource::Video(video, ..)) => {
                 let asset = Asset::Video { video: video.0.clone(), still: None };
                 self.planner.job.assets.values().any(|given| *given == asset)
             }
@@ -342,18 +344,18 @@ impl<'p, 'a> PassBuilder<'p, 'a> {
         }
     }
 
-    fn bound_to(&self, variable: &str) -> Option<&Image> {
+    fn bound_to(&self, variable: &str) -> Option<&TextureRef> {
         self.textures.iter().find(|texture| texture.variable == variable).map(|texture| &texture.image)
     }
 }
 
-/// Makes a draw's picture samplers enlarge without blending.
-fn sharpen(bindings: &mut [(usize, Bound)]) {
-    for (_, bound) in bindings {
-        let Bound::Sampler(sampling) = bound else { continue };
+/// Switches a draw's image samplers to nearest-neighbour magnification.
+fn use_nearest_magnification(bindings: &mut [(usize, Binding)]) {
+    for (_, binding) in bindings {
+        let Binding::Sampler(sampling) = binding else { continue };
         sampling.filter = match sampling.filter {
             Filter::Trilinear => Filter::SharpTexels,
-            Filter::PictureWithoutMips => Filter::Nearest,
+            Filter::ImageWithoutMips => Filter::Nearest,
             other => other,
         };
     }

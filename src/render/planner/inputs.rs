@@ -1,78 +1,79 @@
-//! What a shader's inputs hold at the planner's moment: pictures, video, the keys and sound.
+//! Resolves a shader's inputs for the current frame: images, video, the keyboard and sound.
 
 use std::sync::Arc;
 
 use glam::UVec2;
 
 use super::Planner;
-use crate::assets::live::{Live, LiveTexels, LiveTexture};
+use crate::assets::live::Live;
+use crate::assets::live_texture::{LiveTexels, LiveTexture};
 use crate::assets::sound::Sound;
 use crate::assets::video::Video;
-use crate::assets::{Asset, AssetKind, StandIn, embedded};
+use crate::assets::{Asset, AssetKind, Placeholder, embedded};
+use crate::base::error::Result;
+use crate::compiler::shader::{Fallback, Input};
 use crate::document::KeyState;
-use crate::error::Result;
-use crate::render::plan::Origin;
-use crate::render::{Identity, Image, Rows};
-use crate::shader::{Fallback, Input};
+use crate::render::plan::TextureSource;
+use crate::render::{ByAddress, RowOrder, TextureRef};
 
 const KEY_COUNT: usize = 256;
 
 impl Planner<'_> {
-    /// What an input reads: the layers below, or else a picture.
-    pub fn input(&mut self, name: &str, rows: Rows) -> Result<Image> {
-        let input = self.shader().input(name).map_err(|_| self.lacks("input", name))?;
+    /// The texture that an input reads: the layers below, or else an image.
+    pub fn input(&mut self, name: &str, rows: RowOrder) -> Result<TextureRef> {
+        let input = self.shader().input(name).map_err(|_| self.missing_item_error("input", name))?;
         match self.below_for(name) {
             Some(below) => self.read_below(below, input, rows),
-            None => self.input_picture(input, rows),
+            None => self.input_image(input, rows),
         }
     }
 
-    /// The user's picture for an input, or else the shader's own, or else one clear texel.
-    fn input_picture(&mut self, input: &Input, rows: Rows) -> Result<Image> {
+    /// The user's image for an input, or else the shader's own, or else one transparent texel.
+    fn input_image(&mut self, input: &Input, rows: RowOrder) -> Result<TextureRef> {
         let own = if let Some(Fallback::Own(own)) = &input.fallback { Some(own) } else { None };
-        let picture = match (self.asset(&input.name).or(own), &input.fallback, input.kind) {
-            (Some(Asset::Picture(picture)), ..) => picture.clone(),
+        let image = match (self.asset(&input.name).or(own), &input.fallback, input.kind) {
+            (Some(Asset::Image(image)), ..) => image.clone(),
             (Some(Asset::Video { video, still }), ..) => {
-                self.plan.traits.has_video = true;
+                self.plan.info.has_video = true;
                 match still {
-                    Some(still) if self.moment.look.is_still => still.clone(),
+                    Some(still) if self.frame_state.composition.is_still => still.clone(),
                     _ => return Ok(self.frame_of(video, rows)),
                 }
             }
-            (_, Some(Fallback::Embedded(name)), AssetKind::Picture(encoding)) => embedded::picture(name, encoding)?,
-            (_, Some(Fallback::StandIn(stand_in)), _) => stand_in.picture()?,
-            _ => StandIn::Clear.picture()?,
+            (_, Some(Fallback::Embedded(name)), AssetKind::Image(encoding)) => embedded::image(name, encoding)?,
+            (_, Some(Fallback::Placeholder(placeholder)), _) => placeholder.image()?,
+            _ => Placeholder::Clear.image()?,
         };
-        Ok(Image::of_picture(picture, rows))
+        Ok(TextureRef::of_image(image, rows))
     }
 
-    fn frame_of(&self, video: &Arc<Video>, rows: Rows) -> Image {
+    fn frame_of(&self, video: &Arc<Video>, rows: RowOrder) -> TextureRef {
         let mut index = 0;
-        if !self.moment.look.is_still {
-            self.has_asked_time.set(true);
-            index = video.timing.index_at(self.moment.time);
+        if !self.frame_state.composition.is_still {
+            self.has_read_time.set(true);
+            index = video.timing.index_at(self.frame_state.time);
         }
-        Image { origin: Origin::Video(Identity(video.clone()), index, rows), size: video.size }
+        TextureRef { source: TextureSource::Video(ByAddress(video.clone()), index, rows), size: video.size }
     }
 
-    pub fn live(&mut self, kind: Live) -> Result<Image> {
+    pub fn live(&mut self, kind: Live) -> Result<TextureRef> {
         let texture = match kind {
             Live::Keys { rows } => {
-                self.has_asked_time.set(true);
-                self.plan.traits.reads_keys = true;
-                keyboard_texture(&self.moment.keys, rows)
+                self.has_read_time.set(true);
+                self.plan.info.reads_keys = true;
+                keyboard_texture(&self.frame_state.keys, rows)
             }
-            Live::Sound(layout) => self.sound().texture(layout, self.moment.time)?,
+            Live::Sound(layout) => self.sound().texture(layout, self.frame_state.time)?,
         };
-        Ok(Image { size: texture.size, origin: Origin::Live(kind, Arc::new(texture)) })
+        Ok(TextureRef { size: texture.size, source: TextureSource::Live(kind, Arc::new(texture)) })
     }
 
-    /// Asking marks the scene as one that hears sound.
+    /// Calling this marks the scene as one that reads sound.
     pub(super) fn sound(&self) -> &Arc<Sound> {
         let sound = self.job.sound();
-        self.has_asked_sound.set(true);
+        self.has_read_sound.set(true);
         if !sound.is_silence() {
-            self.has_asked_time.set(true);
+            self.has_read_time.set(true);
         }
         sound
     }

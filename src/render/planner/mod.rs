@@ -1,4 +1,7 @@
-//! What a scene's script sees: its settings, and a way to add passes.
+//! The API that a scene's script uses to read its settings and add passes to a plan.
+//!
+//! Start with [`Planner::pass`], which returns the builder in `builder`. `uniforms` packs uniform values, `inputs`
+//! resolves textures, and `layering` connects a layer to the one below.
 
 mod builder;
 mod inputs;
@@ -13,81 +16,81 @@ use std::sync::Arc;
 use glam::UVec2;
 
 pub use builder::PassBuilder;
-pub use layering::Below;
+pub use layering::ImageBelow;
 
 use super::compiled_layer::CompiledLayer;
-use super::plan::Origin;
-use super::{CameraFreedom, Image, Job, Pass, Plan, PointerUse, SceneLayer, Traits};
+use super::plan::TextureSource;
+use super::{CameraControls, Pass, Plan, PointerMode, RenderJob, SceneInfo, SceneLayer, TextureRef};
 use crate::assets::{Asset, Model};
-use crate::document::{Address, Moment, Orbit, Slider, qualified};
-use crate::error::{Error, Result};
-use crate::params::{self, Condition, Value, Values};
-use crate::shader::{Program, Shader};
+use crate::base::error::{Error, Result};
+use crate::base::params::{self, Condition, Value, Values};
+use crate::compiler::shader::{Program, Shader};
+use crate::document::{FrameState, InputId, Orbit, Slider, qualified};
 
 /// Lengths on screen are measured in this fraction of the frame's height.
 const UNITS_PER_HEIGHT: f32 = 512.0;
 
 pub struct Planner<'a> {
-    job: &'a Job<'a>,
+    job: &'a RenderJob<'a>,
     layer: SceneLayer<'a>,
-    /// The value of each of the shader's parameters, at this moment.
+    /// The value of each of the shader's parameters in this frame.
     values: Values,
-    moment: Moment,
+    frame_state: FrameState,
     programs: Vec<Result<Arc<Program>>>,
-    fixed_sliders: BTreeMap<Slider, String>,
-    /// The plan of the simulation step that this picture follows.
+    unanimatable_sliders: BTreeMap<Slider, String>,
+    /// The plan of the latest simulation step, whose passes this frame may read.
     stepped: Option<&'a Plan>,
-    below: Option<Below>,
+    below: Option<ImageBelow>,
     plan: Plan,
-    has_asked_time: Cell<bool>,
-    has_asked_sound: Cell<bool>,
-    pointer_use: Cell<PointerUse>,
+    has_read_time: Cell<bool>,
+    has_read_sound: Cell<bool>,
+    pointer_mode: Cell<PointerMode>,
 }
 
 impl<'a> Planner<'a> {
     pub(super) fn new(
-        job: &'a Job<'a>,
-        CompiledLayer { layer, moment, programs, fixed_sliders }: CompiledLayer<'a>,
+        job: &'a RenderJob<'a>,
+        CompiledLayer { layer, frame_state, programs, unanimatable_sliders }: CompiledLayer<'a>,
         stepped: Option<&'a Plan>,
-        below: Option<Below>,
+        below: Option<ImageBelow>,
     ) -> Result<Self> {
-        let traits = match stepped {
-            Some(stepped) => Traits { moves: true, ..stepped.traits },
-            None => Traits::default(),
+        let info = match stepped {
+            Some(stepped) => SceneInfo { is_time_dependent: true, ..stepped.info },
+            None => SceneInfo::default(),
         };
-        let plan = Plan { traits, ..Plan::default() };
+        let plan = Plan { info, ..Plan::default() };
         let mut planner = Self {
             job,
             layer,
             values: Values::new(),
-            moment,
+            frame_state,
             programs,
-            fixed_sliders,
+            unanimatable_sliders,
             stepped,
             below,
             plan,
-            has_asked_time: Cell::new(false),
-            has_asked_sound: Cell::new(false),
-            pointer_use: Cell::default(),
+            has_read_time: Cell::new(false),
+            has_read_sound: Cell::new(false),
+            pointer_mode: Cell::default(),
         };
-        planner.move_sliders()?;
+        planner.evaluate_animations()?;
         Ok(planner)
     }
 
     fn asset(&self, input: &str) -> Option<&'a Asset> {
-        self.job.assets.get(&Address::new(self.layer.id, input))
+        self.job.assets.get(&InputId::of_layer(self.layer.id, input))
     }
 
     pub fn is_transparent(&self) -> bool {
         self.job.document.is_transparent
     }
 
-    pub fn holds(&self, condition: &Condition) -> bool {
-        condition.holds(&self.values, |input| self.has_input(input))
+    pub fn is_met(&self, condition: &Condition) -> bool {
+        condition.is_met(&self.values, |input| self.has_input(input))
     }
 
     pub fn size(&self) -> UVec2 {
-        self.moment.size
+        self.frame_state.size
     }
 
     pub fn aspect(&self) -> f32 {
@@ -106,29 +109,29 @@ impl<'a> Planner<'a> {
         UVec2::new(columns.clamp(1, MAX_COLUMNS), rows.max(1))
     }
 
-    /// Scene time in seconds. Asking marks the scene as one that moves.
+    /// Scene time in seconds. Calling this marks the scene as time-dependent.
     pub fn time(&self) -> f32 {
-        self.has_asked_time.set(true);
-        self.moment.time as f32
+        self.has_read_time.set(true);
+        self.frame_state.time as f32
     }
 
-    /// Makes what follows a part of the latest simulation step: at its time, and at its size.
-    pub fn join_step(&mut self) -> Result<()> {
-        let Moment { time, press, keys, .. } = self.job.document.at_step(self.moment.step);
-        self.moment.time = time;
-        self.moment.press = press;
-        self.moment.keys = keys;
-        self.moment.size = self.job.document.size;
-        self.move_sliders()
+    /// Makes the passes that follow use the time and size of the latest simulation step.
+    pub fn use_step_state(&mut self) -> Result<()> {
+        let FrameState { time, press, keys, .. } = self.job.document.at_step(self.frame_state.step);
+        self.frame_state.time = time;
+        self.frame_state.press = press;
+        self.frame_state.keys = keys;
+        self.frame_state.size = self.job.document.size;
+        self.evaluate_animations()
     }
 
     pub fn orbit(&self) -> Orbit {
-        self.moment.look.orbit
+        self.frame_state.composition.orbit
     }
 
     /// Marks the scene as one whose camera the user can move.
-    pub fn set_camera(&mut self, freedom: CameraFreedom) {
-        self.plan.traits.camera = Some(freedom);
+    pub fn set_camera(&mut self, controls: CameraControls) {
+        self.plan.info.camera = Some(controls);
     }
 
     pub fn number(&self, name: &str) -> Result<f32> {
@@ -136,10 +139,10 @@ impl<'a> Planner<'a> {
     }
 
     pub fn vector<const N: usize>(&self, name: &str) -> Result<[f32; N]> {
-        self.numbers_of(name).try_into().map_err(|_| self.lacks("numeric parameter", name))
+        self.numbers_of(name).try_into().map_err(|_| self.missing_item_error("numeric parameter", name))
     }
 
-    /// A parameter as one number. A switch is 0 or 1, and a choice is its code.
+    /// A parameter as one number. A boolean is 0 or 1, and a choice is its code.
     pub fn as_number(&self, name: &str) -> Option<f32> {
         if let Some(first) = self.numbers_of(name).first() {
             return Some(*first);
@@ -156,14 +159,14 @@ impl<'a> Planner<'a> {
     pub fn is_on(&self, name: &str) -> Result<bool> {
         match self.values.get(name) {
             Some(Value::Bool(on)) => Ok(*on),
-            _ => Err(self.lacks("true-or-false parameter", name)),
+            _ => Err(self.missing_item_error("true-or-false parameter", name)),
         }
     }
 
     pub fn choice(&self, name: &str) -> Result<&str> {
         match self.values.get(name) {
             Some(Value::Choice(choice)) => Ok(choice),
-            _ => Err(self.lacks("choice", name)),
+            _ => Err(self.missing_item_error("choice", name)),
         }
     }
 
@@ -171,7 +174,7 @@ impl<'a> Planner<'a> {
         self.asset(name).is_some() || self.size_below(name).is_some()
     }
 
-    /// The size of the user's picture for an input, if one is loaded.
+    /// The size of the user's image for an input, if one is loaded.
     pub fn input_size(&self, name: &str) -> Option<UVec2> {
         self.size_below(name).or(self.asset(name).and_then(Asset::size))
     }
@@ -190,34 +193,34 @@ impl<'a> Planner<'a> {
     }
 
     /// What an earlier pass wrote, in this frame or in the latest simulation step.
-    pub fn output_of(&self, name: &str) -> Result<Image> {
-        let pass = self.earlier_pass(name).ok_or_else(|| self.lacks("earlier pass", name))?;
-        Ok(Image { origin: Origin::Pass(name.into()), size: pass.size })
+    pub fn output_of(&self, name: &str) -> Result<TextureRef> {
+        let pass = self.earlier_pass(name).ok_or_else(|| self.missing_item_error("earlier pass", name))?;
+        Ok(TextureRef { source: TextureSource::Pass(name.into()), size: pass.size })
     }
 
     /// What a simulation pass wrote one step ago: zeros at step 0, and the old size after a resize.
-    pub fn previous(&self, name: &str) -> Image {
-        Image { origin: Origin::Previous(name.into()), size: self.size() }
+    pub fn previous(&self, name: &str) -> TextureRef {
+        TextureRef { source: TextureSource::Previous(name.into()), size: self.size() }
     }
 
     pub(super) fn finish(mut self) -> Plan {
-        let traits = &mut self.plan.traits;
-        // A sound needs time to pass, even if the picture does not.
-        traits.moves |= self.has_asked_time.get() || self.job.has_soundtrack();
-        traits.hears_sound |= self.has_asked_sound.get();
-        traits.pointer_use = traits.pointer_use.max(self.pointer_use.get());
+        let info = &mut self.plan.info;
+        // A soundtrack needs the clock to run, even if the image does not.
+        info.is_time_dependent |= self.has_read_time.get() || self.job.has_soundtrack();
+        info.reads_sound |= self.has_read_sound.get();
+        info.pointer_mode = info.pointer_mode.max(self.pointer_mode.get());
         self.plan
     }
 
-    /// One of the scene's programs, for the values in force.
+    /// One of the scene's programs, in the variant for the current values.
     pub fn program(&self, index: usize) -> Result<Arc<Program>> {
         self.programs[index].clone()
     }
 
-    /// The traced programs that take the place of a pass's own, one for each of its draws.
-    fn stand_ins_for(&self, pass: &str) -> &'a [Arc<Program>] {
-        match self.job.stand_ins {
-            Some(stand_ins) if stand_ins.pass == qualified(self.layer.index, pass) => &stand_ins.programs,
+    /// The traced programs that replace a pass's own, one for each of its draws.
+    fn overrides_for(&self, pass: &str) -> &'a [Arc<Program>] {
+        match self.job.program_overrides {
+            Some(placeholders) if placeholders.pass == qualified(self.layer.index, pass) => &placeholders.programs,
             _ => &[],
         }
     }
@@ -231,8 +234,8 @@ impl<'a> Planner<'a> {
         self.plan.passes.iter().chain(of_step).find(|pass| pass.name == name)
     }
 
-    /// The error for an edited built-in shader that has lost something which its script relies on.
-    fn lacks(&self, what: &str, name: &str) -> Error {
+    /// The error for an edited built-in shader that no longer has something which its script needs.
+    fn missing_item_error(&self, what: &str, name: &str) -> Error {
         self.shader().error_in_file(format!("the scene needs the {what} `{name}`"))
     }
 }

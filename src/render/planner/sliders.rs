@@ -1,44 +1,44 @@
-//! The values of a layer's parameters at the planner's moment, with each moving slider where it has got to.
+//! Evaluates a layer's slider animations for the current frame.
 
 use super::Planner;
-use crate::document::{MovingSlider, Slider};
-use crate::error::Result;
-use crate::params::Value;
+use crate::base::error::Result;
+use crate::base::params::Value;
+use crate::document::{AnimatedSlider, Slider};
 
 impl Planner<'_> {
-    /// A slider that cannot move keeps its own value, and the plan holds the reason.
-    pub(super) fn move_sliders(&mut self) -> Result<()> {
+    /// A slider that cannot be animated keeps its static value, and the plan records the reason.
+    pub(super) fn evaluate_animations(&mut self) -> Result<()> {
         let index = self.layer.index;
         let params = &self.shader().params;
-        self.values = self.moment.look.layers[index].values(params);
-        for moving in self.moment.look.moving_sliders(index, params) {
-            let outcome = self.move_slider(&moving)?;
-            if let (Slider::Param(address), Ok(value)) = (&moving.slider, &outcome) {
+        self.values = self.frame_state.composition.layers[index].values(params);
+        for animated in self.frame_state.composition.animated_sliders(index, params) {
+            let outcome = self.evaluate_animation(&animated)?;
+            if let (Slider::Param(address), Ok(value)) = (&animated.slider, &outcome) {
                 self.values.insert(address.name.clone(), value.clone());
             }
-            self.plan.moving.insert(moving.slider, outcome);
+            self.plan.animated_values.insert(animated.slider, outcome);
         }
         Ok(())
     }
 
-    fn move_slider(
+    fn evaluate_animation(
         &mut self,
-        MovingSlider { slider, param, animation }: &MovingSlider,
+        AnimatedSlider { slider, param, animation }: &AnimatedSlider,
     ) -> Result<Result<Value, String>> {
         let animation = match animation {
             Ok(animation) => animation,
             Err(cause) => return Ok(Err(cause.clone())),
         };
-        if let Some(cause) = self.fixed_sliders.get(slider) {
+        if let Some(cause) = self.unanimatable_sliders.get(slider) {
             return Ok(Err(cause.clone()));
         }
 
-        self.has_asked_time.set(true);
-        let time = self.moment.time;
+        self.has_read_time.set(true);
+        let time = self.frame_state.time;
         let loudness = |band| {
-            self.has_asked_sound.set(true);
+            self.has_read_sound.set(true);
             self.job.sound().loudness(band, time)
         };
-        self.moment.move_slider(slider, &param.kind, animation, loudness).map(Ok)
+        self.frame_state.evaluate_animation(slider, &param.kind, animation, loudness).map(Ok)
     }
 }

@@ -1,27 +1,27 @@
-//! Filling uniforms from their fields' feeds, at the offsets that naga reports. No Rust struct mirrors a uniform.
+//! Packs uniforms from their fields' sources, at the offsets that naga reports. No Rust struct mirrors a uniform.
 
 use glam::{UVec2, Vec2};
 use naga::ScalarKind;
 
 use super::Planner;
 use crate::assets::sound::Band;
+use crate::base::error::Error;
+use crate::base::params::{self, Value};
+use crate::compiler::shader::{UniformField, UniformSource};
 use crate::document::{MAX_SEGMENTS, STEPS_PER_SECOND};
-use crate::error::Error;
-use crate::params::{self, Param, Value};
-use crate::render::PointerUse;
-use crate::shader::{Feed, Field};
+use crate::render::PointerMode;
 
 const STEP_LENGTH: f32 = (1.0 / STEPS_PER_SECOND) as f32;
 
 /// A uniform's field that a script has set.
 pub struct ScriptField {
-    /// The name is spelled `variable.field`.
+    /// The name has the form `variable.field`.
     pub name: &'static str,
     pub numbers: Vec<f32>,
 }
 
-/// What a uniform may ask about the pass that it is for.
-pub struct PassFacts<'a> {
+/// The properties of the current pass that uniforms can read.
+pub struct PassContext<'a> {
     pub size: UVec2,
     pub is_bottom_first: bool,
     pub iteration: u32,
@@ -30,10 +30,10 @@ pub struct PassFacts<'a> {
 }
 
 /// Why a uniform cannot be filled.
-pub enum Unfed<'a> {
+pub enum UniformError<'a> {
     /// The script should have set the field of this name.
     Unset(&'a str),
-    Unheard(Error),
+    Sound(Error),
 }
 
 impl Planner<'_> {
@@ -41,116 +41,126 @@ impl Planner<'_> {
     pub(super) fn uniform<'f>(
         &self,
         size: usize,
-        fields: &'f [Field],
-        pass: &PassFacts<'_>,
-    ) -> Result<Vec<u32>, Unfed<'f>> {
+        fields: &'f [UniformField],
+        pass: &PassContext<'_>,
+    ) -> Result<Vec<u32>, UniformError<'f>> {
         let mut words = vec![0; size / 4];
         for field in fields {
-            for (&place, word) in field.places.iter().zip(self.words_of(field, pass)?) {
-                words[place] = word;
+            for (&offset, word) in field.word_offsets.iter().zip(self.words_of(field, pass)?) {
+                words[offset] = word;
             }
         }
         Ok(words)
     }
 
-    fn words_of<'f>(&self, field: &'f Field, pass: &PassFacts<'_>) -> Result<Vec<u32>, Unfed<'f>> {
+    fn words_of<'f>(&self, field: &'f UniformField, pass: &PassContext<'_>) -> Result<Vec<u32>, UniformError<'f>> {
         let as_word = |number: f32| match field.scalar {
             ScalarKind::Uint => number as u32,
             ScalarKind::Sint => (number as i32).cast_unsigned(),
             _ => number.to_bits(),
         };
-        // A selection uses all 32 bits, so a code must not pass through a float on its way to an integer.
-        let feed = match &field.feed {
-            Feed::UnlessSet(name, usual) if self.values.get(name).is_none_or(|value| *value == Param::unset()) => usual,
+        // An object selection uses all 32 bits, so it must not be converted through a float.
+        let uniform_source = match &field.source {
+            UniformSource::Overridable(name, default)
+                if self.values.get(name).is_none_or(|value| *value == Value::FromHost) =>
+            {
+                default
+            }
             other => other,
         };
-        if let Feed::Words(words) = feed {
+        if let UniformSource::RawWords(words) = uniform_source {
             return Ok(words.clone());
         }
-        Ok(match self.code(feed) {
+        Ok(match self.code(uniform_source) {
             Some(code) if field.scalar == ScalarKind::Float => vec![as_word(code.cast_signed() as f32)],
             Some(code) => vec![code],
-            None => self.numbers(feed, pass)?.into_iter().map(as_word).collect(),
+            None => self.numbers(uniform_source, pass)?.into_iter().map(as_word).collect(),
         })
     }
 
-    /// The integer that stands for a switch, a choice or a selection.
-    fn code(&self, feed: &Feed) -> Option<u32> {
-        let (Feed::Param(name) | Feed::UnlessSet(name, _)) = feed else { return None };
+    /// The integer for a boolean, a choice or an object selection.
+    fn code(&self, uniform_source: &UniformSource) -> Option<u32> {
+        let (UniformSource::Param(name) | UniformSource::Overridable(name, _)) = uniform_source else { return None };
         match self.values.get(name)? {
             Value::Number(_) | Value::Vector(_) => None,
             value => params::find(&self.shader().params, name).ok()?.kind.code(value),
         }
     }
 
-    fn numbers<'f>(&self, feed: &'f Feed, pass: &PassFacts<'_>) -> Result<Vec<f32>, Unfed<'f>> {
+    fn numbers<'f>(
+        &self,
+        uniform_source: &'f UniformSource,
+        pass: &PassContext<'_>,
+    ) -> Result<Vec<f32>, UniformError<'f>> {
         let size = pass.size.as_vec2();
-        let path = &self.moment.path;
-        Ok(match feed {
-            Feed::Param(name) | Feed::UnlessSet(name, _) => self.numbers_of(name).to_vec(),
-            Feed::Script(name) => {
+        let path = &self.frame_state.path;
+        Ok(match uniform_source {
+            UniformSource::Param(name) | UniformSource::Overridable(name, _) => self.numbers_of(name).to_vec(),
+            UniformSource::Script(name) => {
                 let set = pass.from_script.iter().find(|field| field.name == name);
-                set.ok_or(Unfed::Unset(name))?.numbers.clone()
+                set.ok_or(UniformError::Unset(name))?.numbers.clone()
             }
-            Feed::Fixed(numbers) => numbers.clone(),
-            Feed::InParts | Feed::Words(_) => Vec::new(),
-            Feed::Dragged => {
+            UniformSource::Constant(numbers) => numbers.clone(),
+            UniformSource::Composite | UniformSource::RawWords(_) => Vec::new(),
+            UniformSource::Dragged => {
                 self.job.document.drag.iter().flat_map(|drag| &drag.numbers).map(|number| number.value).collect()
             }
 
-            Feed::FrameSize => self.size().as_vec2().to_array().into(),
-            Feed::PassSize => vec![size.x, size.y, 1.0],
-            Feed::PixelSize => size.recip().to_array().into(),
-            Feed::Aspect => vec![self.aspect()],
-            Feed::SizeInHeights => vec![self.aspect(), 1.0],
-            Feed::Unit => vec![self.unit()],
-            Feed::RowsFromBottom if pass.is_bottom_first => vec![0.0, 1.0],
-            Feed::RowsFromBottom => vec![size.y, -1.0],
-            Feed::TextureSizes(names) => names.iter().flat_map(|name| (pass.texture_size)(name)).collect(),
-            Feed::TextureRect(name) => {
+            UniformSource::FrameSize => self.size().as_vec2().to_array().into(),
+            UniformSource::PassSize => vec![size.x, size.y, 1.0],
+            UniformSource::PixelSize => size.recip().to_array().into(),
+            UniformSource::Aspect => vec![self.aspect()],
+            UniformSource::AspectVector => vec![self.aspect(), 1.0],
+            UniformSource::Unit => vec![self.unit()],
+            UniformSource::FlipY if pass.is_bottom_first => vec![0.0, 1.0],
+            UniformSource::FlipY => vec![size.y, -1.0],
+            UniformSource::TextureSizes(names) => names.iter().flat_map(|name| (pass.texture_size)(name)).collect(),
+            UniformSource::TextureRect(name) => {
                 let [width, height, _] = (pass.texture_size)(name);
                 vec![0.0, 0.0, width, height]
             }
-            Feed::LoadedInputs => vec![self.loaded_input_bits().into()],
-            Feed::Iteration => vec![pass.iteration as f32],
-            Feed::IsTransparent => vec![f32::from(self.is_transparent())],
+            UniformSource::LoadedInputs => vec![self.loaded_input_bits().into()],
+            UniformSource::Iteration => vec![pass.iteration as f32],
+            UniformSource::IsTransparent => vec![f32::from(self.is_transparent())],
 
-            Feed::Time => vec![self.time()],
-            Feed::Step => self.depending_on_time(vec![self.moment.step as f32]),
-            Feed::StepLength => vec![STEP_LENGTH],
-            Feed::SinceLastStep if self.moment.step == 0 => self.depending_on_time(vec![0.0]),
-            Feed::SinceLastStep => self.depending_on_time(vec![STEP_LENGTH]),
-            Feed::Date { january } => {
-                self.depending_on_time(self.job.document.date.after(self.moment.time, *january).into())
+            UniformSource::Time => vec![self.time()],
+            UniformSource::Step => self.mark_time_dependent(vec![self.frame_state.step as f32]),
+            UniformSource::StepLength => vec![STEP_LENGTH],
+            UniformSource::SinceLastStep if self.frame_state.step == 0 => self.mark_time_dependent(vec![0.0]),
+            UniformSource::SinceLastStep => self.mark_time_dependent(vec![STEP_LENGTH]),
+            UniformSource::Date { january } => {
+                self.mark_time_dependent(self.job.document.date.after(self.frame_state.time, *january).into())
             }
 
-            Feed::Pointer => {
-                self.pointer_use.set(PointerUse::Passing);
+            UniformSource::Pointer => {
+                self.pointer_mode.set(PointerMode::Hover);
                 path.last().map_or(Vec2::splat(0.5), |[_, end]| *end).to_array().into()
             }
-            Feed::SegmentCount => vec![path.len() as f32],
-            Feed::Segments => path.iter().take(MAX_SEGMENTS).flatten().flat_map(Vec2::to_array).collect(),
-            Feed::LastPointer => self.press(PointerUse::Resting).to_vec(),
-            Feed::LastPointerShare { at_first } => {
-                self.pointer_use.set(PointerUse::Resting);
-                let press = self.moment.press;
-                press.map_or(vec![*at_first; 2], |press| vec![press.last.x, 1.0 - press.last.y])
+            UniformSource::SegmentCount => vec![path.len() as f32],
+            UniformSource::Segments => path.iter().take(MAX_SEGMENTS).flatten().flat_map(Vec2::to_array).collect(),
+            UniformSource::LastPointer => self.shadertoy_mouse(PointerMode::HoverAndHold).to_vec(),
+            UniformSource::LastPointerNormalized { initial } => {
+                self.pointer_mode.set(PointerMode::HoverAndHold);
+                let press = self.frame_state.press;
+                press.map_or(vec![*initial; 2], |press| vec![press.last.x, 1.0 - press.last.y])
             }
-            Feed::Press => self.press(PointerUse::Pressed).to_vec(),
+            UniformSource::ShadertoyMouse => self.shadertoy_mouse(PointerMode::Drag).to_vec(),
 
-            Feed::Bands => self.bands().map_err(Unfed::Unheard)?,
-            Feed::WeightedLevel => vec![self.sound().weighted_level(self.moment.time).map_err(Unfed::Unheard)?],
+            UniformSource::Bands => self.bands().map_err(UniformError::Sound)?,
+            UniformSource::WeightedLevel => {
+                vec![self.sound().weighted_level(self.frame_state.time).map_err(UniformError::Sound)?]
+            }
         })
     }
 
-    /// Marks the scene as one that moves, and returns `numbers`.
-    fn depending_on_time(&self, numbers: Vec<f32>) -> Vec<f32> {
-        self.has_asked_time.set(true);
+    /// Marks the scene as time-dependent, and returns `numbers`.
+    fn mark_time_dependent(&self, numbers: Vec<f32>) -> Vec<f32> {
+        self.has_read_time.set(true);
         numbers
     }
 
     fn bands(&self) -> Result<Vec<f32>, Error> {
-        let loudness = |band| self.sound().loudness(band, self.moment.time);
+        let loudness = |band| self.sound().loudness(band, self.frame_state.time);
         [Band::Bass, Band::Mid, Band::Treble].into_iter().map(loudness).collect()
     }
 
@@ -166,11 +176,11 @@ impl Planner<'_> {
 
     /// Shadertoy's `iMouse`: where the pointer last was, and where it was pressed, in whole pixels from the bottom left.
     /// The press's x is negative once the press is over, and its y is negative after the press's first step.
-    fn press(&self, usage: PointerUse) -> [f32; 4] {
-        self.pointer_use.set(usage);
-        let Some(press) = self.moment.press else { return [0.0; 4] };
+    fn shadertoy_mouse(&self, mode: PointerMode) -> [f32; 4] {
+        self.pointer_mode.set(mode);
+        let Some(press) = self.frame_state.press else { return [0.0; 4] };
 
-        // The slack keeps a typed 0.3 of 100 pixels from becoming the 29th.
+        // The epsilon keeps a typed 0.3 of 100 pixels from rounding down to 29.
         let in_pixels = |uv: Vec2| (Vec2::new(uv.x, 1.0 - uv.y) * self.size().as_vec2() + 1e-3).floor();
         let last = in_pixels(press.last);
         let start = in_pixels(press.start);

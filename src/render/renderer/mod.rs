@@ -1,23 +1,26 @@
-//! The one renderer behind the window, the command line, the thumbnails and the tests.
+//! The renderer that the window, the command line, the thumbnails and the tests all use.
+//!
+//! Start with [`Renderer::draw`]. `stepping` advances simulations before the layers are drawn.
 
 mod stepping;
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::blending::{Blender, blending_of};
-use super::encode::{Encoder, Tools};
-use super::layer_cache::{LayerCache, LayerPicture};
-use super::pipelines::Pipelines;
-use super::plan::Origin;
+use super::encode::{EncodeContext, PassEncoder};
+use super::layer_cache::{LayerCache, LayerImage};
+use super::loop_blend::{LoopBlender, loop_blend_of};
+use super::pipelines::PipelineCache;
+use super::plan::TextureSource;
 use super::simulation::Simulation;
-use super::targets::Layout;
-use super::timings::Timer;
+use super::targets::TargetLayout;
+use super::timings::GpuTimer;
 use super::{
-    DrawnPass, Frame, Gpu, Job, Keep, MovingValues, Pass, Plan, Readback, SceneLayer, Target, Timings, Traits,
+    AnimatedValues, DrawnPass, Frame, Gpu, Keep, Pass, Plan, Readback, RenderJob, SceneInfo, SceneLayer, Target,
+    Timings,
 };
-use crate::document::{Moment, SceneId};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::document::{FrameState, SceneId};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct SimulationKey {
@@ -28,73 +31,73 @@ struct SimulationKey {
 
 pub struct Renderer {
     pub gpu: Gpu,
-    pub(super) encoder: Encoder,
+    pub(super) encoder: PassEncoder,
     /// The key is the layer's index.
     pub(super) layer_caches: HashMap<usize, LayerCache>,
-    /// Other stacks' simulations are kept, so that smoke is still there after a look at another scene.
+    /// Other stacks' simulations are kept, so that switching scenes and back does not restart them.
     simulations: HashMap<SimulationKey, Simulation>,
-    /// This is there while the document has a blend.
-    blender: Option<Box<Blender>>,
-    timer: Option<Timer>,
+    /// This exists only while the document has a loop with a blend.
+    blender: Option<Box<LoopBlender>>,
+    timer: Option<GpuTimer>,
     last_frame: Option<Arc<Frame>>,
-    pictures_drawn: u64,
+    images_drawn: u64,
 }
 
-/// What a layer is drawn on.
-pub(super) struct Ground {
+/// The state that a layer is drawn from.
+pub(super) struct LayerBase {
     /// The step that the simulations have reached.
     pub step: u32,
-    pub below: Option<LayerPicture>,
+    pub below: Option<LayerImage>,
 }
 
 impl SimulationKey {
-    fn of(job: &Job<'_>, layer_index: usize) -> Self {
-        Self { stack: job.document.look.scene().clone(), layer_index }
+    fn of(job: &RenderJob<'_>, layer_index: usize) -> Self {
+        Self { stack: job.document.composition.scene().clone(), layer_index }
     }
 }
 
 impl Renderer {
     pub fn new(gpu: &Gpu) -> Self {
-        Self::sharing(gpu, Pipelines::default())
+        Self::sharing(gpu, PipelineCache::default())
     }
 
-    /// Another renderer, which finds ready every pipeline that either has built.
+    /// Another renderer that shares this one's pipeline cache.
     pub fn sibling(&self) -> Self {
         Self::sharing(&self.gpu, self.encoder.pipelines.clone())
     }
 
-    fn sharing(gpu: &Gpu, pipelines: Pipelines) -> Self {
+    fn sharing(gpu: &Gpu, pipelines: PipelineCache) -> Self {
         Self {
             gpu: gpu.clone(),
-            encoder: Encoder::new(gpu, pipelines),
+            encoder: PassEncoder::new(gpu, pipelines),
             layer_caches: HashMap::new(),
             simulations: HashMap::new(),
             blender: None,
             timer: None,
             last_frame: None,
-            pictures_drawn: 0,
+            images_drawn: 0,
         }
     }
 
-    /// Draws the job. A layer is drawn only if something that its passes read has changed.
+    /// Draws the job. A layer is redrawn only if something that its passes read has changed.
     ///
-    /// A simulation goes on from where it stands. Call [`Self::restart`] first if the document's
-    /// past is not the one that brought it there.
-    pub fn draw(&mut self, job: &Job<'_>) -> Result<Arc<Frame>> {
+    /// A simulation continues from its current step. Call [`Self::restart`] first if the document's history differs
+    /// from the one that it was run with.
+    pub fn draw(&mut self, job: &RenderJob<'_>) -> Result<Arc<Frame>> {
         self.gpu.check_size(job.size)?;
         let frame = self.checked(|renderer| renderer.draw_unchecked(job))?;
-        match blending_of(job) {
+        match loop_blend_of(job) {
             Some(blending) => self.checked(|renderer| renderer.blender().draw(job, &blending, &frame)),
             None => Ok(frame),
         }
     }
 
-    /// Draws the job, and starts reading the pass that it keeps, or its picture.
-    pub fn render(&mut self, job: &Job<'_>) -> Result<Readback> {
+    /// Draws the job, and starts a readback of the pass that it keeps, or of its final image.
+    pub fn render(&mut self, job: &RenderJob<'_>) -> Result<Readback> {
         let frame = self.draw(job)?;
         let target = match job.keep {
             Keep::Pass(name) => &frame.pass(name)?.target,
-            Keep::Picture | Keep::Everything => &frame.picture,
+            Keep::Image | Keep::Everything => &frame.image,
         };
         Readback::whole(&self.gpu, target)
     }
@@ -109,11 +112,11 @@ impl Renderer {
         }
     }
 
-    /// Call when a setting has changed that may have made the passes far slower than they were.
-    pub fn doubt_costs(&mut self) {
-        self.encoder.pacer.doubt_costs();
+    /// Call this when a changed setting may have made the passes far slower.
+    pub fn invalidate_costs(&mut self) {
+        self.encoder.scheduler.invalidate_costs();
         if let Some(blender) = &mut self.blender {
-            blender.later.doubt_costs();
+            blender.later.invalidate_costs();
         }
     }
 
@@ -122,30 +125,30 @@ impl Renderer {
         if !is_timed {
             self.timer = None;
         } else if self.timer.is_none() && self.gpu.has_timestamps() {
-            self.timer = Some(Timer::new(&self.gpu));
+            self.timer = Some(GpuTimer::new(&self.gpu));
             self.invalidate();
         }
     }
 
-    /// The GPU times of a recent frame, once, when they have arrived.
+    /// Takes the GPU times of a recent frame, if they have arrived.
     pub fn take_timings(&mut self) -> Option<Timings> {
         self.gpu.poll();
         self.timer.as_mut()?.take(&self.gpu)
     }
 
-    pub fn awaits_timings(&self) -> bool {
-        self.timer.as_ref().is_some_and(Timer::is_awaited)
+    pub fn has_pending_timings(&self) -> bool {
+        self.timer.as_ref().is_some_and(GpuTimer::is_pending)
     }
 
-    /// The memory of all targets now held.
-    pub fn held_bytes(&self) -> u64 {
-        let of_pictures: u64 = self.layer_caches.values().map(LayerCache::bytes).sum();
-        let of_simulations: u64 = self.simulations.values().map(Simulation::bytes).sum();
-        of_pictures + of_simulations + self.blender.as_ref().map_or(0, |blender| blender.bytes())
+    /// The memory of all allocated targets, in bytes.
+    pub fn target_memory(&self) -> u64 {
+        let image_bytes: u64 = self.layer_caches.values().map(LayerCache::bytes).sum();
+        let simulation_bytes: u64 = self.simulations.values().map(Simulation::bytes).sum();
+        image_bytes + simulation_bytes + self.blender.as_ref().map_or(0, |blender| blender.bytes())
     }
 
     pub(super) fn checked<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        self.encoder.pacer.begin_frame();
+        self.encoder.scheduler.begin_frame();
         let gpu = self.gpu.clone();
         match gpu.checked(|| Ok(work(self))) {
             Ok(Ok(value)) => Ok(value),
@@ -157,49 +160,49 @@ impl Renderer {
             }
             Err(device_error) => {
                 // The caches may now hold invalid objects.
-                *self = Self { pictures_drawn: self.pictures_drawn, ..self.sibling() };
+                *self = Self { images_drawn: self.images_drawn, ..self.sibling() };
                 Err(device_error)
             }
         }
     }
 
-    fn blender(&mut self) -> &mut Blender {
-        let blender = self.blender.take().unwrap_or_else(|| Box::new(Blender::new(self.sibling())));
+    fn blender(&mut self) -> &mut LoopBlender {
+        let blender = self.blender.take().unwrap_or_else(|| Box::new(LoopBlender::new(self.sibling())));
         self.blender.insert(blender)
     }
 
-    fn draw_unchecked(&mut self, job: &Job<'_>) -> Result<Arc<Frame>> {
-        // A frame of another size is let go first, since it holds targets that the new frame replaces.
-        let last_frame = self.last_frame.take().filter(|last| last.picture.shape.size == job.size);
+    fn draw_unchecked(&mut self, job: &RenderJob<'_>) -> Result<Arc<Frame>> {
+        // A frame of another size is dropped first, since it holds targets that the new frame replaces.
+        let last_frame = self.last_frame.take().filter(|last| last.image.desc.size == job.size);
         let layers = job.layers();
         let cache_count = self.layer_caches.len();
         self.layer_caches.retain(|index, _| layers.iter().any(|layer| layer.index == *index));
         if self.layer_caches.len() < cache_count {
-            self.encoder.forget_bind_groups();
+            self.encoder.clear_bind_groups();
         }
 
         let steps_behind = self.simulate_unchecked(job)?;
         let step = job.document.step().saturating_sub(steps_behind);
         if job.last_simulation().is_none() {
-            self.encoder.moving().patience = job.patience;
+            self.encoder.dynamic_textures().timeout = job.video_timeout;
         }
-        let mut picture = None;
+        let mut image = None;
         for layer in layers {
-            picture = self.draw_layer(job, layer, job.now(layer, step), picture.as_ref(), true)?;
+            image = self.draw_layer(job, layer, job.frame_state(layer, step), image.as_ref(), true)?;
         }
         if let Some(timer) = &mut self.timer {
             timer.end_frame(&self.gpu);
         }
-        let Some(LayerPicture { target, .. }) = picture else {
+        let Some(LayerImage { target, .. }) = image else {
             return Err(Error::Failed("the scene has no passes".into()));
         };
 
         let unchanged = last_frame.filter(|last| {
-            last.serial == self.pictures_drawn
+            last.serial == self.images_drawn
                 && last.steps_behind == steps_behind
-                && last.picture.texture == target.texture
+                && last.image.texture == target.texture
         });
-        let has_late_video = std::mem::take(&mut self.encoder.moving().has_been_late);
+        let has_late_video = std::mem::take(&mut self.encoder.dynamic_textures().has_late_frame);
         let frame = unchanged.unwrap_or_else(|| Arc::new(self.frame(job, target, steps_behind, has_late_video)));
         self.last_frame = Some(frame.clone());
         if has_late_video {
@@ -208,60 +211,54 @@ impl Renderer {
         Ok(frame)
     }
 
-    /// Brings the simulations up to the job's time, and draws the layers before the one at `index`.
-    pub(super) fn draw_below(&mut self, job: &Job<'_>, index: usize) -> Result<Ground> {
+    /// Advances the simulations to the job's time, and draws the layers below the one at `index`.
+    pub(super) fn draw_below(&mut self, job: &RenderJob<'_>, index: usize) -> Result<LayerBase> {
         let step = job.document.step().saturating_sub(self.simulate_unchecked(job)?);
         let mut below = None;
         for layer in job.layers().into_iter().filter(|layer| layer.index < index) {
-            below = self.draw_layer(job, layer, job.now(layer, step), below.as_ref(), false)?;
+            below = self.draw_layer(job, layer, job.frame_state(layer, step), below.as_ref(), false)?;
         }
-        Ok(Ground { step, below })
+        Ok(LayerBase { step, below })
     }
 
-    pub(super) fn simulation(&self, job: &Job<'_>, layer_index: usize) -> Option<&Simulation> {
+    pub(super) fn simulation(&self, job: &RenderJob<'_>, layer_index: usize) -> Option<&Simulation> {
         self.simulations.get(&SimulationKey::of(job, layer_index))
     }
 
-    /// Returns the layer's picture, for the next layer to read.
+    /// Returns the layer's image, for the next layer to read.
     fn draw_layer(
         &mut self,
-        job: &Job<'_>,
+        job: &RenderJob<'_>,
         layer: SceneLayer<'_>,
-        moment: Moment,
-        below: Option<&LayerPicture>,
+        frame_state: FrameState,
+        below: Option<&LayerImage>,
         is_timed: bool,
-    ) -> Result<Option<LayerPicture>> {
+    ) -> Result<Option<LayerImage>> {
         let simulation = self.simulations.get(&SimulationKey::of(job, layer.index));
         let stepped = simulation.and_then(|simulation| simulation.plan.as_ref());
-        let plan = job.plan(job.compile(layer, moment)?, stepped, below.map(|below| below.for_planner))?;
+        let plan = job.plan(job.compile(layer, frame_state)?, stepped, below.map(|below| below.below))?;
         let plan = for_adapter(plan, &self.gpu);
 
-        let tools = Tools {
-            gpu: &self.gpu,
-            encoder: &mut self.encoder,
-            timer: self.timer.as_mut().filter(|_| is_timed),
-            layer_index: layer.index,
-            below: below.map(|below| &below.target),
-            progress: job.progress,
-        };
+        let context = EncodeContext::new(&mut self.encoder, below.map(|below| &below.target), job.progress)
+            .timed(self.timer.as_mut().filter(|_| is_timed), layer.index);
         let cache = self.layer_caches.entry(layer.index).or_default();
-        let drawn = cache.draw(tools, plan, job.keep.in_layer(layer.index), simulation, self.pictures_drawn + 1)?;
-        self.pictures_drawn = self.pictures_drawn.max(drawn.serial);
-        Ok(drawn.picture(layer))
+        let drawn = cache.draw(context, plan, job.keep.in_layer(layer.index), simulation, self.images_drawn + 1)?;
+        self.images_drawn = self.images_drawn.max(drawn.serial);
+        Ok(drawn.image(layer))
     }
 
     /// Lists what the layers have just drawn.
-    fn frame(&self, job: &Job<'_>, picture: Target, steps_behind: u32, has_late_video: bool) -> Frame {
+    fn frame(&self, job: &RenderJob<'_>, image: Target, steps_behind: u32, has_late_video: bool) -> Frame {
         let mut frame = Frame {
             passes: Vec::new(),
-            insides: Vec::new(),
-            picture,
-            traits: Traits::default(),
-            moving: MovingValues::new(),
+            traced: Vec::new(),
+            image,
+            info: SceneInfo::default(),
+            animated_values: AnimatedValues::new(),
             steps_behind,
             has_late_video,
             target_bytes: 0,
-            serial: self.pictures_drawn,
+            serial: self.images_drawn,
         };
         for layer in job.layers() {
             let Some(LayerCache { drawn: Some(drawn), .. }) = self.layer_caches.get(&layer.index) else { continue };
@@ -273,7 +270,7 @@ impl Renderer {
 
             if let Some(simulation) = self.simulation(job, layer.index) {
                 for pass in simulation.plan.iter().flat_map(|plan| &plan.passes) {
-                    if let Some(target) = simulation.target(&Origin::Pass(pass.name.clone())) {
+                    if let Some(target) = simulation.target(&TextureSource::Pass(pass.name.clone())) {
                         add(pass, target);
                     }
                 }
@@ -282,25 +279,25 @@ impl Renderer {
             for (pass, target) in drawn.plan.passes.iter().zip(&drawn.targets) {
                 add(pass, target);
             }
-            frame.traits = frame.traits.with(drawn.plan.traits);
-            frame.moving.extend(drawn.plan.moving.clone());
-            let mut for_picture_alone = drawn.plan.clone();
-            for_picture_alone.cull(|_| false);
+            frame.info = frame.info.combined_with(drawn.plan.info);
+            frame.animated_values.extend(drawn.plan.animated_values.clone());
+            let mut for_image_alone = drawn.plan.clone();
+            for_image_alone.cull(|_| false);
             frame.target_bytes +=
-                Layout::new(&for_picture_alone.passes, Keep::Picture, self.gpu.draws_float32()).bytes();
+                TargetLayout::new(&for_image_alone.passes, Keep::Image, self.gpu.renders_float32()).bytes();
         }
         frame.mark_used_passes();
         frame
     }
 }
 
-/// Narrows the 32-bit targets that this adapter cannot draw into, or cannot filter.
+/// Lowers the precision of the 32-bit targets that this adapter cannot render to or filter.
 pub(super) fn for_adapter(mut plan: Plan, gpu: &Gpu) -> Plan {
-    let draws_float32 = gpu.draws_float32();
+    let draws_float32 = gpu.renders_float32();
     let filters_float32 = gpu.filters_float32();
     for pass in &mut plan.passes {
         if !draws_float32 || (pass.storage.is_filtered && !filters_float32) {
-            pass.format = pass.format.narrowed();
+            pass.format = pass.format.half_precision();
         }
     }
     plan

@@ -1,34 +1,34 @@
-//! Who carries out each action, and when.
+//! Dispatches actions, in order.
 
 use std::path::PathBuf;
 
 use glam::Vec2;
 
 use super::App;
+use crate::base::system::atomic::IfExists;
+use crate::base::system::files;
 use crate::document::SceneId;
-use crate::system::atomic::Existing;
-use crate::system::files;
 use crate::viewer::services::{authoring, capture, dialogs, opening, presets, recovery, save_as, saving};
-use crate::viewer::state::action::{Action, Purpose, Timing};
+use crate::viewer::state::action::{Action, ActionTiming, FilePurpose};
 use crate::viewer::state::editor::FileBuffer;
 use crate::viewer::state::recovery::Quit;
 use crate::viewer::state::tab::Edit;
 
 impl App {
-    /// Carries out the actions that the keys and the panels have asked for, as far as it is their turn.
+    /// Queues the actions that the keys and the panels have emitted, and executes those that are ready.
     pub(super) fn take_new_actions(&mut self) {
         for action in std::mem::take(&mut self.state.actions) {
-            if action.timing() == Timing::AtOnce {
+            if action.timing() == ActionTiming::Immediate {
                 self.perform(action);
             } else {
                 self.queue.push_back(action);
             }
-            self.work_through_queue();
+            self.drain_queue();
         }
     }
 
-    /// Carries out queued actions until one has to wait. Whatever an action or a task has led to goes first.
-    pub(super) fn work_through_queue(&mut self) {
+    /// Executes queued actions until one has to wait. Follow-ups of an action or a task run first.
+    pub(super) fn drain_queue(&mut self) {
         loop {
             for follow_up in std::mem::take(&mut self.state.actions).into_iter().rev() {
                 self.queue.push_front(follow_up);
@@ -43,23 +43,23 @@ impl App {
     }
 
     fn must_wait(&self, action: &Action) -> bool {
-        let waits_for_scene = action.timing() == Timing::OnceOpen && self.state.workspace.is_opening();
+        let waits_for_scene = action.timing() == ActionTiming::AfterOpening && self.state.workspace.is_opening();
         // A capture is taken at the end of the frame, so that it has the size and the changes of that frame.
         waits_for_scene || (action.draws_scene() && !self.is_laid_out)
     }
 
-    /// Whether the action may be carried out with what the window now shows. If not, the user may be told why.
+    /// Whether the action is allowed in the current state. If not, this may show a notice that says why.
     fn allows(&mut self, action: &Action) -> bool {
         let state = &mut self.state;
         if action.needs_visible_scene() && state.browser.shows_grid {
             return false;
         }
         if action.draws_scene() && state.is_suspended() {
-            state.notices.warning("this shader is paused, so it has no picture; run it again first");
+            state.notices.warning("this shader is paused, so it has no image; run it again first");
             return false;
         }
         if action.draws_scene() && state.workspace.tab.loaded().scene(0).is_none() {
-            state.notices.warning("this shader does not compile, so it has no picture");
+            state.notices.warning("this shader does not compile, so it has no image");
             return false;
         }
         true
@@ -87,11 +87,11 @@ impl App {
             Action::OfferAsLayer(shown_before) => state.offer_as_layer(shown_before),
             Action::Resume => state.resume(),
             Action::UseAdapter(name) => {
-                state.machine.adapter = Some(name);
+                state.gpu_preferences.adapter = Some(name);
                 state.changes_adapter = true;
             }
             Action::OpenFiles(paths) => opening::open_files(state, tasks, compiler, paths),
-            Action::GiveFiles(paths) => state.give_files(&paths),
+            Action::AssignInputs(paths) => state.assign_inputs(&paths),
             Action::AskForFile(purpose) => dialogs::ask_for_file(state, tasks, self.dialog.clone(), purpose),
             Action::UseFile(purpose, path, existing) => self.use_file(purpose, path, existing),
 
@@ -103,17 +103,17 @@ impl App {
             Action::OpenInEditor(path) => authoring::open_in_editor(state, tasks, path),
             Action::ToggleEditor => state.toggle_editor(),
             Action::OpenEditor => state.editor.open(),
-            Action::ShowCode(place) => state.show_code(&place),
-            Action::LookInside(view) => state.look_inside(view),
-            Action::CancelTrace => state.cancel_trace(&preview.findings),
+            Action::ShowCode(position) => state.show_code(&position),
+            Action::SetTraceView(view) => state.set_trace_view(view),
+            Action::CancelTrace => state.cancel_trace(&preview.results),
             Action::ShowValue(expression) => state.show_value(expression.as_deref()),
-            Action::ShowLine(line) => state.go_to_line(&preview.findings, &line),
-            Action::GoToStep(step) => state.go_to_step(&preview.findings, step),
-            Action::StepThrough(by) => state.step_through(&preview.findings, by),
+            Action::ShowLine(line) => state.go_to_line(&preview.results, &line),
+            Action::GoToStep(step) => state.go_to_step(&preview.results, step),
+            Action::StepThrough(by) => state.step_through(&preview.results, by),
             Action::Save => {
                 let is_dirty = state.editor.active().is_some_and(FileBuffer::is_dirty);
-                let means_code = state.is_editing() && (state.editor.has_keyboard || is_dirty);
-                state.actions.push(if means_code { Action::SaveCode } else { Action::Screenshot });
+                let targets_editor = state.is_editing() && (state.editor.has_keyboard || is_dirty);
+                state.actions.push(if targets_editor { Action::SaveCode } else { Action::Screenshot });
             }
             Action::SaveCode => saving::save(state, tasks),
             Action::DiscardEdits => state.revert_active_buffer(),
@@ -125,9 +125,9 @@ impl App {
             Action::ShowBuffer(id) => state.show_buffer(id),
             Action::WriteBack(address) => {
                 let outcome = state.write_back(&address);
-                state.notices.check(outcome);
+                state.notices.report_error(outcome);
             }
-            Action::SaveHeldShader => authoring::save_held_shader(state, tasks, compiler),
+            Action::ExtractEmbeddedShader => authoring::extract_embedded_shader(state, tasks, compiler),
 
             Action::SelectLayer(index) => {
                 tab.select(index);
@@ -139,18 +139,18 @@ impl App {
             Action::RenamePreset { from, to } => presets::rename(state, tasks, from, to),
             Action::DeletePreset(name) => presets::delete(state, tasks, name),
 
-            Action::Point(position) => state.point(position),
+            Action::MovePointer(position) => state.move_pointer(position),
             Action::Select(uv) => self.select_object(uv),
             Action::FillWindow => tab.fixed_size = None,
             Action::Compare(against) => state.compare(against),
 
             Action::Screenshot => capture::save_screenshot(state, tasks, preview),
             Action::Export => capture::export(state, tasks, preview.gpu().clone()),
-            Action::CopyPicture => capture::copy_picture(state, tasks, preview),
+            Action::CopyImage => capture::copy_image(state, tasks, preview),
             Action::CopyCommand => capture::copy_command(state, tasks),
             Action::CopyText { text, notice } => {
                 self.context.copy_text(text);
-                state.notices.done(notice);
+                state.notices.success(notice);
             }
 
             Action::ToggleExport => state.export_form.is_open ^= true,
@@ -163,18 +163,20 @@ impl App {
         }
     }
 
-    fn use_file(&mut self, purpose: Purpose, path: PathBuf, existing: Existing) {
+    fn use_file(&mut self, purpose: FilePurpose, path: PathBuf, existing: IfExists) {
         let state = &mut self.state;
         match purpose {
-            Purpose::Open | Purpose::Browse => state.actions.push(Action::OpenFiles(vec![path])),
-            Purpose::Layer => state.actions.push(Action::Apply(Edit::AddLayer(SceneId::File(files::absolute(&path))))),
-            Purpose::Input(address, _) => state.give_input(&address, &path),
-            Purpose::SaveCode { buffer, .. } => save_as::save(state, &mut self.tasks, buffer, &path, existing),
-            Purpose::SavePreset => capture::save_settings_file(state, &mut self.tasks, path, existing),
+            FilePurpose::Open | FilePurpose::Browse => state.actions.push(Action::OpenFiles(vec![path])),
+            FilePurpose::Layer => {
+                state.actions.push(Action::Apply(Edit::AddLayer(SceneId::File(files::absolute(&path)))));
+            }
+            FilePurpose::Input(address, _) => state.assign_input(&address, &path),
+            FilePurpose::SaveCode { buffer, .. } => save_as::save(state, &mut self.tasks, buffer, &path, existing),
+            FilePurpose::SavePreset => capture::save_settings_file(state, &mut self.tasks, path, existing),
         }
     }
 
-    /// Toggles the object that is seen at `uv`, once the GPU has said which that is.
+    /// Toggles the selection of the object at `uv`, once the GPU has picked it.
     fn select_object(&mut self, uv: Vec2) {
         let tab = &self.state.workspace.tab;
         if tab.selection().is_none() {
@@ -185,7 +187,7 @@ impl App {
         self.tasks.spawn(
             move || picked.wait(),
             move |state, picked| {
-                if let Some(Some(object)) = state.notices.check(picked)
+                if let Some(Some(object)) = state.notices.report_error(picked)
                     && let Some(tab) = state.workspace.tab_mut(&scene)
                 {
                     tab.apply(Edit::ToggleObject(object));

@@ -1,4 +1,4 @@
-//! The order of the things that the viewer does in one tick.
+//! The steps of one tick of the viewer, in order.
 
 use std::time::Instant;
 
@@ -8,9 +8,9 @@ use glam::UVec2;
 use super::App;
 use super::scene::SceneView;
 use crate::viewer::panels::viewport::Viewport;
-use crate::viewer::panels::{gestures, grid, layout, shader_keys, shortcuts, sound, suspended};
-use crate::viewer::preview::pace::SETTLING;
-use crate::viewer::services::watcher::News;
+use crate::viewer::panels::{gestures, global_input, grid, layout, shader_keys, sound, suspended};
+use crate::viewer::preview::frame_budget::FULL_SIZE_DELAY;
+use crate::viewer::services::watcher::FileChanges;
 use crate::viewer::services::{presets, recovery};
 use crate::viewer::state::State;
 use crate::viewer::theme;
@@ -23,53 +23,53 @@ impl App {
         self.collect_results();
         if ui.is_some() {
             shader_keys::read(&self.context, &mut self.state.keyboard);
-            shortcuts::read(&self.context, &mut self.state);
+            global_input::read(&self.context, &mut self.state);
         }
         self.take_new_actions();
         self.sync_with_scene();
 
         let view = ui.map_or(SceneView::WindowHidden, |ui| self.ui(ui));
-        if let Some(wait) = self.state.pass_on_edits() {
+        if let Some(wait) = self.state.submit_edits() {
             self.context.request_repaint_after(wait);
         }
         self.take_new_actions();
         self.update_scene(view, now);
 
         self.is_laid_out = true;
-        self.work_through_queue();
+        self.drain_queue();
         self.sync_services(started);
         self.end_edit();
     }
 
-    /// Takes in what other threads have finished.
+    /// Collects the results that other threads have finished.
     fn collect_results(&mut self) {
         self.tasks.complete(&mut self.state);
-        self.work_through_queue();
+        self.drain_queue();
         self.collect_frame();
         if self.scanner.poll(&self.context, &mut self.state.browser) {
-            self.thumbnails.doubt();
+            self.thumbnails.invalidate();
         }
-        if let Some(error) = self.preview.gpu().take_stray_error() {
+        if let Some(error) = self.preview.gpu().take_uncaptured_error() {
             self.state.notices.error(error);
         }
     }
 
-    /// Draws the panels and the last whole picture. What the user does there becomes actions.
+    /// Draws the panels and the last complete image. The user's input becomes actions.
     fn ui(&mut self, ui: &mut Ui) -> SceneView {
         self.screen.shown.clear();
-        layout::surroundings(ui, &mut self.state, &self.preview, &mut self.screen, &mut self.thumbnails);
+        layout::docked_panels(ui, &mut self.state, &self.preview, &mut self.screen, &mut self.thumbnails);
         let backdrop = CentralPanel::default().frame(Frame::new().fill(theme::BACKDROP));
-        let (area, size) = backdrop.show(ui, |ui| self.centre(ui)).inner;
-        layout::floating(&self.context, area, &mut self.state, &self.preview, &self.tasks);
+        let (area, size) = backdrop.show(ui, |ui| self.center(ui)).inner;
+        layout::overlays(&self.context, area, &mut self.state, &self.preview, &self.tasks);
         if self.microphone.is_on() {
-            sound::microphone_sign(&self.context, area);
+            sound::microphone_indicator(&self.context, area);
         }
         self.thumbnails.end_frame(&self.context);
         size.map_or(SceneView::Covered, SceneView::Visible)
     }
 
     /// Shows the folder's grid, or the scene. Returns the area that it had, and the scene's size in pixels.
-    fn centre(&mut self, ui: &mut Ui) -> (Rect, Option<UVec2>) {
+    fn center(&mut self, ui: &mut Ui) -> (Rect, Option<UVec2>) {
         let area = ui.max_rect();
         if self.state.browser.shows_grid {
             theme::fill_center(ui);
@@ -90,17 +90,17 @@ impl App {
         (viewport.area, size)
     }
 
-    /// Reads the pointer's gestures over the scene, and shows its picture.
+    /// Reads the pointer's gestures over the scene, and shows its image.
     fn viewport(&mut self, ui: &mut Ui, viewport: &Viewport) {
         let is_inspecting = self.state.is_inspecting();
-        gestures::note_motion(ui);
+        gestures::record_motion(ui);
         if let Some(frame) = &self.preview.main.frame {
             let State { workspace, inspector, playback, actions, .. } = &mut self.state;
             let inspector = is_inspecting.then_some(inspector);
-            gestures::read(ui, viewport, frame.traits, &workspace.tab, playback.is_held(), inspector, actions);
+            gestures::read(ui, viewport, frame.info, &workspace.tab, playback.is_held(), inspector, actions);
         }
-        let reads_keys = self.preview.traits().reads_keys;
-        shader_keys::follow_pointer(ui, &viewport.response, reads_keys, &mut self.state.keyboard);
+        let reads_keys = self.preview.info().reads_keys;
+        shader_keys::update_capture(ui, &viewport.response, reads_keys, &mut self.state.keyboard);
 
         let inspector = is_inspecting.then_some(&self.state.inspector);
         viewport.show(ui, &self.preview, &mut self.screen, inspector, self.state.comparison.as_mut());
@@ -109,7 +109,7 @@ impl App {
         }
     }
 
-    /// Has other threads catch up with what this tick has changed.
+    /// Sends this tick's changes to the background services.
     fn sync_services(&mut self, tick_start: Instant) {
         self.sync_watcher();
         let loaded = self.state.workspace.tab.loaded();
@@ -122,40 +122,40 @@ impl App {
         if let Some(wait) = recovery::sync(&mut self.state, &mut self.tasks, &self.recovery_folder) {
             self.context.request_repaint_after(wait);
         }
-        self.compiler.follow(&self.state, &mut self.tasks);
+        self.compiler.sync(&self.state, &mut self.tasks);
         if self.state.is_editing() {
-            self.name_finder.sync(&mut self.state, &mut self.tasks);
+            self.symbol_indexer.sync(&mut self.state, &mut self.tasks);
         }
         presets::list(&mut self.state, &mut self.tasks);
-        self.speaker.follow(&mut self.state, &mut self.tasks, self.preview.gpu(), tick_start);
-        self.microphone.follow(&self.state, &mut self.tasks);
+        self.speaker.sync(&mut self.state, &mut self.tasks, self.preview.gpu(), tick_start);
+        self.microphone.sync(&self.state, &mut self.tasks);
     }
 
     fn sync_watcher(&mut self) {
         let tab = &mut self.state.workspace.tab;
         let files = tab.loaded().shader_files().map(|file| file.path.clone()).collect();
         match self.watcher.poll(&self.context, files) {
-            Ok(News::None) => {}
-            Ok(News::MayHaveChanged) => tab.invalidate_files(),
-            Ok(News::Saved(names)) => {
-                tab.note_saved(&names);
-                self.thumbnails.doubt();
+            Ok(FileChanges::None) => {}
+            Ok(FileChanges::MayHaveChanged) => tab.invalidate_files(),
+            Ok(FileChanges::Saved(names)) => {
+                tab.mark_saved(&names);
+                self.thumbnails.invalidate();
             }
             Err(cause) => self.state.notices.error(format!("cannot watch the shader for changes: {cause}")),
         }
     }
 
-    /// Once an edit is over, it becomes one undo step and is remembered.
+    /// When an edit ends, it becomes one undo step and is persisted.
     fn end_edit(&mut self) {
         let is_pointer_busy = self.context.input(|input| input.pointer.any_down() || input.is_scrolling());
         let tab = &mut self.state.workspace.tab;
-        let is_incomplete = tab.inputs().is_loading() || tab.has_untried_layer() || tab.has_event();
+        let is_incomplete = tab.inputs().is_loading() || tab.has_uncompiled_layer() || tab.has_event();
         if is_pointer_busy || self.context.text_edit_focused() || is_incomplete {
             return;
         }
         tab.end_undo_step();
         if let Some(wait) = self.state_file.write_soon(&mut self.state, &mut self.tasks) {
-            self.context.request_repaint_after(wait.max(SETTLING));
+            self.context.request_repaint_after(wait.max(FULL_SIZE_DELAY));
         }
     }
 }

@@ -1,4 +1,4 @@
-//! The viewer without its window: what it does in each frame, and how it carries out each action.
+//! The viewer without its window. `frame` runs one tick, `actions` dispatches actions, and `scene` drives the preview.
 
 mod actions;
 mod frame;
@@ -9,13 +9,13 @@ use std::sync::Arc;
 
 use super::appearance::Appearance;
 use super::preview::Preview;
-use super::preview::screen::Screen;
+use super::preview::screen::TargetPainter;
 use super::services::compiler::Compiler;
-use super::services::names::NameFinder;
 use super::services::recovery::{self, RecoveryFolder};
-use super::services::remembered::StateFile;
 use super::services::scanner::Scanner;
 use super::services::sound::{Microphone, Speaker};
+use super::services::state_file::StateFile;
+use super::services::symbols::SymbolIndexer;
 use super::services::tasks::Tasks;
 use super::services::thumbnails::Thumbnails;
 use super::services::watcher::Watcher;
@@ -30,25 +30,25 @@ pub struct App {
     pub preview: Preview,
     pub tasks: Tasks,
     pub thumbnails: Thumbnails,
-    /// This dialog knows the window, so that it stays in front of that.
+    /// A file dialog whose parent is the window, so that it stays in front.
     pub dialog: rfd::AsyncFileDialog,
     context: egui::Context,
-    screen: Screen,
+    screen: TargetPainter,
     compiler: Compiler,
     watcher: Watcher,
     scanner: Scanner,
     state_file: StateFile,
     recovery_folder: Arc<RecoveryFolder>,
-    name_finder: NameFinder,
+    symbol_indexer: SymbolIndexer,
     speaker: Speaker,
     microphone: Microphone,
-    /// The actions that wait for their turn, or for a scene to open.
+    /// The actions that are waiting for earlier ones, or for a scene to open.
     queue: VecDeque<Action>,
     /// The scene that the preview was last asked to draw.
     drawn_scene: SceneId,
-    /// The scenes before a reload could not be drawn either, so there is nothing to roll back to.
+    /// Whether the scenes from before a reload also failed to draw, in which case there is nothing to roll back to.
     last_frame_failed: bool,
-    /// Whether the document's size and record are up to date with the viewport, so that it can be captured.
+    /// Whether the document's size and history are up to date with the viewport, so that it can be captured.
     is_laid_out: bool,
 }
 
@@ -67,13 +67,13 @@ impl App {
             thumbnails: Thumbnails::new(state.config.cache.join("thumbnails")),
             dialog: rfd::AsyncFileDialog::new(),
             context: context.clone(),
-            screen: Screen::new(gpu, format),
+            screen: TargetPainter::new(gpu, format),
             compiler: Compiler::default(),
             watcher: Watcher::default(),
             scanner: Scanner::new(state.config.cache.clone()),
             state_file: StateFile::default(),
             recovery_folder: Arc::new(recovery_folder),
-            name_finder: NameFinder::default(),
+            symbol_indexer: SymbolIndexer::default(),
             speaker: Speaker::default(),
             microphone: Microphone::default(),
             queue: VecDeque::new(),
@@ -84,29 +84,30 @@ impl App {
         }
     }
 
-    /// Call after each frame. If the device is lost, or the user has chosen another adapter, `move_to` must follow.
+    /// Call this after each frame. If the device was lost, or the user chose another adapter, `replace_device` must
+    /// follow.
     pub fn needs_new_device(&mut self) -> bool {
         let gpu = self.preview.gpu();
         gpu.poll();
         gpu.loss().is_some() || std::mem::take(&mut self.state.changes_adapter)
     }
 
-    /// Goes on with another device, and with all else as it was.
-    pub fn move_to(&mut self, context: &egui::Context, gpu: &Gpu, format: wgpu::TextureFormat) {
+    /// Continues on another device, with all other state unchanged.
+    pub fn replace_device(&mut self, context: &egui::Context, gpu: &Gpu, format: wgpu::TextureFormat) {
         theme::install(context);
         if let Some(cause) = self.preview.gpu().loss() {
-            self.state.note_loss(&cause);
+            self.state.record_device_loss(&cause);
             StateFile::write_now(&mut self.state);
         }
         self.speaker = Speaker::default();
         self.context = context.clone();
         self.tasks.context = context.clone();
         self.preview = Preview::new(gpu, context);
-        self.screen = Screen::new(gpu, format);
+        self.screen = TargetPainter::new(gpu, format);
         self.thumbnails = Thumbnails::new(self.state.config.cache.join("thumbnails"));
     }
 
-    /// Call once after a frame, with what egui made of it.
+    /// Call this once after a frame, with egui's output.
     pub fn take_appearance(&mut self, output: &egui::FullOutput) -> Appearance {
         let serials = self.preview.sides().filter_map(|side| Some(side.frame.as_ref()?.serial)).collect();
         Appearance::new(output, std::mem::take(&mut self.screen.shown), serials)
@@ -117,7 +118,7 @@ impl App {
         self.tasks.is_saving() || self.queue.iter().any(Action::draws_scene)
     }
 
-    /// Waits for the saves in progress, and remembers the state.
+    /// Waits for the saves in progress, and persists the state.
     pub fn shut_down(&mut self) {
         self.speaker = Speaker::default();
         self.microphone = Microphone::default();

@@ -9,34 +9,42 @@ use crate::viewer::theme;
 
 const ERROR_LINE_HEIGHT: f32 = 14.0;
 
-/// The picture, cropped to fill `rect`, or the error in its place.
-pub fn picture(painter: &Painter, rect: Rect, thumbnail: Option<&Thumbnail>, is_lit: bool) {
+/// Paints the image, cropped to fill `rect`, or else the error.
+pub fn image(painter: &Painter, rect: Rect, thumbnail: Option<&Thumbnail>, is_highlighted: bool) {
     painter.rect_filled(rect, theme::RADIUS, theme::RAISED);
     match thumbnail.map(|thumbnail| &thumbnail.outcome) {
         Some(Ok(texture)) => {
             let crop_shape = vec2(1.0, texture.aspect_ratio() / rect.aspect_ratio());
-            // The crop has the card's shape, and is the largest that fits in the picture.
+            // The crop has the card's shape, and is the largest that fits in the image.
             let crop_size = crop_shape / crop_shape.max_elem();
             let uv = Rect::from_center_size(pos2(0.5, 0.5), crop_size);
-            let tint = if is_lit { Color32::WHITE } else { Color32::from_gray(215) };
+            let tint = if is_highlighted { Color32::WHITE } else { Color32::from_gray(215) };
             painter.add(RectShape::filled(rect, theme::RADIUS, tint).with_texture(texture.id(), uv));
         }
         Some(Err(error)) => {
-            // The folders before the file's name say nothing here.
-            let place = error.split(": ").next().unwrap_or_default();
-            let name_start = place.rfind(['/', '\\']).map_or(0, |slash| slash + 1);
-            let inside = rect.shrink(7.0);
-            let rows = (inside.height() / ERROR_LINE_HEIGHT) as usize;
-            text(painter, inside.min, &error[name_start..], FontId::monospace(10.0), theme::BAD, inside.width(), rows);
+            // The folders before the file's name are not useful here.
+            let location = error.split(": ").next().unwrap_or_default();
+            let name_start = location.rfind(['/', '\\']).map_or(0, |slash| slash + 1);
+            let text_area = rect.shrink(7.0);
+            let rows = (text_area.height() / ERROR_LINE_HEIGHT) as usize;
+            text(
+                painter,
+                text_area.min,
+                &error[name_start..],
+                FontId::monospace(10.0),
+                theme::BAD,
+                text_area.width(),
+                rows,
+            );
         }
         None => {}
     }
 }
 
-pub fn outline(painter: &Painter, rect: Rect, is_chosen: bool, is_lit: bool) {
+pub fn outline(painter: &Painter, rect: Rect, is_chosen: bool, is_highlighted: bool) {
     let stroke = if is_chosen {
         (1.5, theme::ACCENT)
-    } else if is_lit {
+    } else if is_highlighted {
         (1.0, theme::MUTED)
     } else {
         (1.0, theme::LINE)

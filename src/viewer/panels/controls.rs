@@ -2,8 +2,8 @@
 
 use egui::{Button, ComboBox, Label, Response, RichText, Role, Ui, WidgetInfo, vec2};
 
-use crate::math::color;
-use crate::params::{Kind, Param, Range, Value};
+use crate::base::math::color;
+use crate::base::params::{Kind, Param, Range, Value};
 use crate::viewer::theme::icons::Icon;
 use crate::viewer::theme::widgets::{self, LABEL_WIDTH};
 use crate::viewer::theme::{GAP, MUTED, ROW_HEIGHT};
@@ -12,22 +12,22 @@ const RESET_WIDTH: f32 = 16.0;
 const COMPONENT_WIDTH: f32 = 8.0;
 const COMPONENTS: [&str; 4] = ["x", "y", "z", "w"];
 
-/// What a control shows beside its value.
-pub struct Extras<'a> {
-    /// A tuned value that an edit of the shader replaced.
-    pub overruled: Option<Value>,
-    /// The names of what a selection can hold.
+/// What a control shows in addition to its value.
+pub struct ControlOptions<'a> {
+    /// A tuned value that an edit of the shader has overridden.
+    pub overridden: Option<Value>,
+    /// The names of the objects that a selection can contain.
     pub objects: &'a [String],
-    /// There is a button that writes the value into the code.
+    /// Whether to show the button that writes the value into the code.
     pub can_write: bool,
-    pub is_moving: bool,
-    /// How the command line sets it.
+    pub is_animated: bool,
+    /// The command-line option that sets it.
     pub option: String,
 }
 
-/// What the user has asked for with one of the buttons beside a control.
+/// A click on one of the buttons next to a control.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Request {
+pub enum ControlAction {
     Reset,
     WriteIntoCode,
 }
@@ -36,8 +36,8 @@ pub fn title_of(param: &Param) -> String {
     param.label.clone().unwrap_or_else(|| widgets::title_of(&param.name))
 }
 
-pub fn show(ui: &mut Ui, param: &Param, value: &mut Value, extras: Extras<'_>) -> Option<Request> {
-    let Extras { overruled, objects, can_write, is_moving, option } = extras;
+pub fn show(ui: &mut Ui, param: &Param, value: &mut Value, options: ControlOptions<'_>) -> Option<ControlAction> {
+    let ControlOptions { overridden, objects, can_write, is_animated, option } = options;
     let title = title_of(param);
     let buttons_width = if can_write { 2.0 * RESET_WIDTH } else { RESET_WIDTH };
     let width = ui.available_width() - LABEL_WIDTH - buttons_width - 2.0 * GAP;
@@ -61,19 +61,19 @@ pub fn show(ui: &mut Ui, param: &Param, value: &mut Value, extras: Extras<'_>) -
                 control.on_hover_ui(tooltip);
             }
         });
-        if is_moving || (*value != param.default && !param.is_event) {
+        if is_animated || (*value != param.default && !param.is_event) {
             ui.spacing_mut().item_spacing.x = 0.0;
-            if can_write && !is_moving && !param.sites.is_empty() {
+            if can_write && !is_animated && !param.sites.is_empty() {
                 let write = widgets::icon_button(ui, Icon::Edit, &format!("Write {title} into the code"), RESET_WIDTH);
                 if write.on_hover_text("Write this value into the code").clicked() {
-                    request = Some(Request::WriteIntoCode);
+                    request = Some(ControlAction::WriteIntoCode);
                 }
             }
             let reset = widgets::icon_button(ui, Icon::Restart, &format!("Reset {title}"), RESET_WIDTH);
             if reset.on_hover_text(format!("Reset to {}", param.default)).clicked() {
-                request = Some(Request::Reset);
+                request = Some(ControlAction::Reset);
             }
-        } else if let Some(tuned) = overruled {
+        } else if let Some(tuned) = overridden {
             let restore = widgets::icon_button(ui, Icon::Undo, &format!("Restore {title}"), RESET_WIDTH);
             if restore.on_hover_text(format!("Use {tuned} again, which you set before the file changed")).clicked() {
                 *value = tuned;
@@ -87,8 +87,8 @@ pub fn show(ui: &mut Ui, param: &Param, value: &mut Value, extras: Extras<'_>) -
 fn editor(ui: &mut Ui, kind: &Kind, value: &mut Value, title: &str, objects: &[String]) -> Vec<Response> {
     match (kind, value) {
         (Kind::Float(range) | Kind::Integer(range), Value::Number(number)) => {
-            let is_whole = matches!(kind, Kind::Integer(_));
-            let row = ui.horizontal(|ui| widgets::slider(ui, number, *range, is_whole, ui.available_width(), title));
+            let is_integer = matches!(kind, Kind::Integer(_));
+            let row = ui.horizontal(|ui| widgets::slider(ui, number, *range, is_integer, ui.available_width(), title));
             vec![row.inner]
         }
         (Kind::Vector(_, range), Value::Vector(numbers)) => {
@@ -163,13 +163,13 @@ fn color_picker(ui: &mut Ui, channels: &mut [f32], title: &str) -> Response {
 
 /// Buttons side by side where they fit, else a drop-down list.
 fn choice(ui: &mut Ui, choices: &[String], chosen: &mut String, title: &str) -> Vec<Response> {
-    const BETWEEN: f32 = 2.0;
-    const LEAST_PADDING: f32 = 8.0;
+    const SPACING: f32 = 2.0;
+    const MIN_PADDING: f32 = 8.0;
     let font = egui::TextStyle::Button.resolve(ui.style());
     let width_of = |text: &String| ui.painter().layout_no_wrap(text.clone(), font.clone(), MUTED).size().x;
     let widths: Vec<f32> = choices.iter().map(width_of).collect();
-    let padding = (ui.available_width() + BETWEEN - widths.iter().sum::<f32>()) / choices.len() as f32 - BETWEEN;
-    if padding < LEAST_PADDING {
+    let padding = (ui.available_width() + SPACING - widths.iter().sum::<f32>()) / choices.len() as f32 - SPACING;
+    if padding < MIN_PADDING {
         let list = ComboBox::from_id_salt(title).width(ui.available_width()).height(400.0).truncate();
         let list = list.selected_text(chosen.as_str()).show_ui(ui, |ui| {
             for choice in choices {
@@ -181,7 +181,7 @@ fn choice(ui: &mut Ui, choices: &[String], chosen: &mut String, title: &str) -> 
     }
 
     let row = ui.horizontal(|ui| {
-        ui.spacing_mut().item_spacing.x = BETWEEN;
+        ui.spacing_mut().item_spacing.x = SPACING;
         ui.spacing_mut().button_padding.x = 0.0;
         let mut buttons = Vec::new();
         for (choice, width) in choices.iter().zip(widths) {

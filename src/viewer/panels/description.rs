@@ -1,34 +1,34 @@
-//! A layer's title, and what is said under it: its author, its description, its host and its notices.
+//! A layer's title, author, description, host and notices.
 
 use egui::text::LayoutJob;
 use egui::{Align, Color32, ComboBox, FontSelection, Id, Label, Layout, RichText, Role, Sense, Ui, WidgetInfo};
 
-use super::shortcuts::act;
-use crate::dialects;
+use super::shortcuts::connect;
+use crate::base::system::files;
 use crate::document::{Layer, SceneId, SceneSource};
-use crate::loaded::LoadedDocument;
 use crate::render::Scene;
-use crate::system::files;
+use crate::scene::hosts;
+use crate::scene::loaded::LoadedDocument;
 use crate::viewer::state::action::{Action, Actions};
 use crate::viewer::state::tab::Edit;
 use crate::viewer::theme::icons::Icon;
 use crate::viewer::theme::{self, widgets};
 
-/// A longer description is cut short until it is clicked.
+/// A longer description is truncated until it is clicked.
 const DESCRIPTION_ROWS: usize = 6;
 const FIRST_NOTICES: usize = 3;
-const RECOGNISED: &str = "As recognised";
+const DETECTED: &str = "As recognised";
 
 pub fn title_of(loaded: &LoadedDocument, index: usize) -> String {
     let own_title = loaded.scene(index).and_then(|scene| scene.shader.credit.title.clone());
-    own_title.unwrap_or_else(|| widgets::title_of(&loaded.document.look.layers[index].source.scene.name()))
+    own_title.unwrap_or_else(|| widgets::title_of(&loaded.document.composition.layers[index].source.scene.name()))
 }
 
 /// `beside` adds more buttons.
 pub fn title(ui: &mut Ui, title: &str, actions: &mut Actions, beside: impl FnOnce(&mut Ui, &mut Actions)) {
     ui.horizontal(|ui| {
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            act(widgets::icon_button(ui, Icon::Edit, "Edit", theme::ROW_HEIGHT), Action::OpenEditor, actions);
+            connect(widgets::icon_button(ui, Icon::Edit, "Edit", theme::ROW_HEIGHT), Action::OpenEditor, actions);
             beside(ui, actions);
             let title = Label::new(RichText::new(title).heading().color(theme::STRONG)).truncate();
             ui.with_layout(Layout::left_to_right(Align::Center), |ui| ui.add(title));
@@ -45,26 +45,26 @@ pub fn show(ui: &mut Ui, loaded: &LoadedDocument, index: usize, actions: &mut Ac
             about(ui, scene);
         }
     }
-    origin(ui, &loaded.document.look.layers[index], actions);
+    source_notice(ui, &loaded.document.composition.layers[index], actions);
 }
 
-/// Says by which host's rules a GLSL file is read, and offers the others. A wrong host may be why it does not compile.
+/// Shows which host a GLSL file is compiled for, and offers the others. A wrong host may be why it does not compile.
 pub fn host(ui: &mut Ui, loaded: &LoadedDocument, index: usize, actions: &mut Actions) {
-    let Layer { id, source, .. } = &loaded.document.look.layers[index];
+    let Layer { id, source, .. } = &loaded.document.composition.layers[index];
     let SceneId::File(path) = &source.scene else { return };
-    if ["wgsl", "json"].contains(&files::extension(&files::split_part(path).0).as_str()) && source.host.is_none() {
+    if ["wgsl", "json"].contains(&files::extension(&files::split_shader_id(path).0).as_str()) && source.host.is_none() {
         return;
     }
     let assumed = loaded.scene(index).and_then(|scene| scene.shader.host);
-    let shown = source.host.as_deref().or(assumed).and_then(|name| dialects::host_named(name).ok());
+    let shown = source.host.as_deref().or(assumed).and_then(|name| hosts::host_named(name).ok());
 
     let mut chosen = source.host.clone();
     widgets::row(ui, "Host", widgets::LABEL_WIDTH, |ui, label| {
-        label.on_hover_text("The program that this shader was written for, whose uniforms it is fed.");
+        label.on_hover_text("The program that this shader was written for, whose uniforms it receives.");
         let list = ComboBox::from_id_salt("host").width(ui.available_width()).height(480.0).truncate();
-        let list = list.selected_text(shown.map_or(RECOGNISED, |host| host.title)).show_ui(ui, |ui| {
-            ui.selectable_value(&mut chosen, None, RECOGNISED);
-            for host in &dialects::HOSTS {
+        let list = list.selected_text(shown.map_or(DETECTED, |host| host.title)).show_ui(ui, |ui| {
+            ui.selectable_value(&mut chosen, None, DETECTED);
+            for host in &hosts::HOSTS {
                 ui.selectable_value(&mut chosen, Some(host.name.into()), host.title);
             }
         });
@@ -78,7 +78,7 @@ pub fn host(ui: &mut Ui, loaded: &LoadedDocument, index: usize, actions: &mut Ac
 /// The first few notices are always shown, and the rest are a click away.
 pub fn notices(ui: &mut Ui, loaded: &LoadedDocument, index: usize) {
     let notices = loaded.notices(index);
-    let id = Id::unique((&loaded.document.look.layers[index].source.scene, "all notices"));
+    let id = Id::unique((&loaded.document.composition.layers[index].source.scene, "all notices"));
     let shows_all = ui.data(|data| data.get_temp(id)).unwrap_or(false);
     let count = if shows_all || notices.len() <= FIRST_NOTICES + 1 { notices.len() } else { FIRST_NOTICES };
     for notice in &notices[..count] {
@@ -93,8 +93,8 @@ pub fn notices(ui: &mut Ui, loaded: &LoadedDocument, index: usize) {
     }
 }
 
-/// Stands in for the controls of a layer that has never compiled.
-pub fn without_scene(ui: &mut Ui, loaded: &LoadedDocument, index: usize) {
+/// Replaces the controls of a layer that has never compiled.
+pub fn failed_layer(ui: &mut Ui, loaded: &LoadedDocument, index: usize) {
     let text = match loaded.error(index) {
         Some(_) => "This shader does not compile. Its settings are kept, and its controls come back when it does.",
         None => "Compiling…",
@@ -104,20 +104,20 @@ pub fn without_scene(ui: &mut Ui, loaded: &LoadedDocument, index: usize) {
 
 fn about(ui: &mut Ui, scene: &Scene) {
     let id = Id::unique((&scene.id, "whole description"));
-    let is_whole = ui.data(|data| data.get_temp(id)).unwrap_or(false);
+    let is_expanded = ui.data(|data| data.get_temp(id)).unwrap_or(false);
     let mut text = LayoutJob::default();
     small(&scene.shader.about, theme::MUTED).append_to(&mut text, ui.style(), FontSelection::Default, Align::Min);
     text.wrap.max_width = ui.available_width();
-    text.wrap.max_rows = if is_whole { usize::MAX } else { DESCRIPTION_ROWS };
+    text.wrap.max_rows = if is_expanded { usize::MAX } else { DESCRIPTION_ROWS };
 
     let label = Label::new(ui.painter().layout_job(text)).sense(Sense::CLICK).show_tooltip_when_elided(false);
     if ui.add(label).clicked() {
-        ui.data_mut(|data| data.insert_temp(id, !is_whole));
+        ui.data_mut(|data| data.insert_temp(id, !is_expanded));
     }
 }
 
-/// Says so if the shader's text is not where the user would think, and offers the way out.
-fn origin(ui: &mut Ui, Layer { id, source, .. }: &Layer, actions: &mut Actions) {
+/// Shows a notice, with a button to undo it, if the shader's text comes from a PNG or an edited copy.
+fn source_notice(ui: &mut Ui, Layer { id, source, .. }: &Layer, actions: &mut Actions) {
     let mut row = |text: &str, button: &str, action: Action| {
         ui.horizontal(|ui| {
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
@@ -129,8 +129,8 @@ fn origin(ui: &mut Ui, Layer { id, source, .. }: &Layer, actions: &mut Actions) 
             });
         });
     };
-    if let Some(png) = source.carrying_png() {
-        row(&format!("Held in {}", files::name(png)), "Save the shader", Action::SaveHeldShader);
+    if let Some(png) = source.embedding_png() {
+        row(&format!("Held in {}", files::name(png)), "Save the shader", Action::ExtractEmbeddedShader);
     }
     if source.shaders.is_some() {
         let is_built_in = matches!(source.scene, SceneId::BuiltIn(_));

@@ -6,19 +6,19 @@ use glam::UVec2;
 use crate::document::{Loop, MAX_SIMULATED_TIME, MAX_SUPERSAMPLE};
 use crate::export::motion::Container;
 use crate::export::sound::SHADER_SECONDS;
-use crate::loaded::LoadedDocument;
+use crate::scene::loaded::LoadedDocument;
 use crate::viewer::state::action::{Action, Actions};
-use crate::viewer::state::forms::{ExportForm, Output};
-use crate::viewer::theme::widgets::Answer;
+use crate::viewer::state::forms::{ExportForm, ExportKind};
+use crate::viewer::theme::widgets::DialogAnswer;
 use crate::viewer::theme::{self, widgets};
 
 const LABEL_WIDTH: f32 = 86.0;
-const OUTPUTS: [(Output, &str); 5] = [
-    (Output::Still, "Still"),
-    (Output::Motion(Container::Gif), "GIF"),
-    (Output::Motion(Container::Apng), "APNG"),
-    (Output::Motion(Container::Mp4), "MP4"),
-    (Output::Motion(Container::NumberedPngs), "Numbered PNGs"),
+const OUTPUTS: [(ExportKind, &str); 5] = [
+    (ExportKind::Still, "Still"),
+    (ExportKind::Motion(Container::Gif), "GIF"),
+    (ExportKind::Motion(Container::Apng), "APNG"),
+    (ExportKind::Motion(Container::Mp4), "MP4"),
+    (ExportKind::Motion(Container::NumberedPngs), "Numbered PNGs"),
 ];
 const STILLS: [(&str, &str); 4] = [("png", "PNG"), ("jpg", "JPEG"), ("webp", "WebP"), ("exr", "EXR")];
 const SIZES: [(Option<UVec2>, &str); 4] = [
@@ -46,16 +46,16 @@ pub fn show(
         widgets::dialog_heading(ui, "Export", 460.0);
         ui.spacing_mut().item_spacing.y = 8.0;
         output_field(ui, form, loaded.job().layer_with_main_sound().is_some());
-        if form.output == Output::Sound {
+        if form.output == ExportKind::Sound {
             ui.weak(format!("The {SHADER_SECONDS} seconds that mainSound plays"));
             return widgets::dialog_buttons(ui, "Export", true);
         }
-        picture_fields(ui, form, shown_size, max_side);
-        let look = &loaded.document.look;
-        if matches!(form.output, Output::Motion(_)) {
-            time_fields(ui, form, look.looping);
+        image_fields(ui, form, shown_size, max_side);
+        let composition = &loaded.document.composition;
+        if matches!(form.output, ExportKind::Motion(_)) {
+            time_fields(ui, form, composition.looping);
         }
-        let drawn = form.size.unwrap_or(shown_size) * form.supersample_in_force();
+        let drawn = form.size.unwrap_or(shown_size) * form.effective_supersample();
         let fits = drawn.max_element() <= max_side;
         if !fits {
             let UVec2 { x, y } = drawn;
@@ -63,17 +63,17 @@ pub fn show(
                 theme::BAD,
                 format!("That is drawn at {x} × {y}; this adapter's limit is {max_side} a side."),
             );
-        } else if let Some(motion) = form.motion(look) {
-            let frames = widgets::counted(motion.frames, "frame", "frames");
-            match motion.caveat() {
+        } else if let Some(motion) = form.motion(composition) {
+            let frames = widgets::pluralize(motion.frames, "frame", "frames");
+            match motion.warning() {
                 Some(caveat) => ui.weak(format!("{frames}; {caveat}")),
                 None => ui.weak(frames),
             };
         }
         widgets::dialog_buttons(ui, "Export", fits)
     });
-    form.is_open = modal.inner == Answer::Undecided && !modal.should_close();
-    if modal.inner == Answer::Confirmed {
+    form.is_open = modal.inner == DialogAnswer::Undecided && !modal.should_close();
+    if modal.inner == DialogAnswer::Confirmed {
         actions.push(Action::Export);
     }
 }
@@ -85,17 +85,17 @@ fn side_field(ui: &mut Ui, side: &mut u32, max_side: u32) -> egui::Response {
 fn output_field(ui: &mut Ui, form: &mut ExportForm, has_main_sound: bool) {
     let mut outputs = OUTPUTS.to_vec();
     if has_main_sound {
-        outputs.push((Output::Sound, "WAV"));
-    } else if form.output == Output::Sound {
-        form.output = Output::Still;
+        outputs.push((ExportKind::Sound, "WAV"));
+    } else if form.output == ExportKind::Sound {
+        form.output = ExportKind::Still;
     }
     widgets::row(ui, "Format", LABEL_WIDTH, |ui, _| widgets::chips(ui, &mut form.output, &outputs));
-    if form.output == Output::Still {
+    if form.output == ExportKind::Still {
         widgets::row(ui, "File", LABEL_WIDTH, |ui, _| widgets::chips(ui, &mut form.still_extension, &STILLS));
     }
 }
 
-fn picture_fields(ui: &mut Ui, form: &mut ExportForm, shown_size: UVec2, max_side: u32) {
+fn image_fields(ui: &mut Ui, form: &mut ExportForm, shown_size: UVec2, max_side: u32) {
     widgets::row(ui, "Size", LABEL_WIDTH, |ui, _| widgets::chips(ui, &mut form.size, &SIZES));
     widgets::row(ui, "Pixels", LABEL_WIDTH, |ui, label| {
         let mut size = form.size.unwrap_or(shown_size);
@@ -118,7 +118,7 @@ fn picture_fields(ui: &mut Ui, form: &mut ExportForm, shown_size: UVec2, max_sid
         widgets::row(ui, "With source", LABEL_WIDTH, |ui, _| {
             widgets::checkbox(ui, &mut form.with_source, "With source");
             ui.weak("Include the shader's text. Save PNG does so too")
-                .on_hover_text("The picture then reopens on any machine, and anyone who has it can read the shader");
+                .on_hover_text("The image then reopens on any machine, and anyone who has it can read the shader");
         });
     });
 }
@@ -130,7 +130,7 @@ fn time_fields(ui: &mut Ui, form: &mut ExportForm, looping: Option<Loop>) {
     let is_one_loop = looping.is_some() && form.is_one_loop;
     widgets::row(ui, "Length", LABEL_WIDTH, |ui, _| {
         if let Some(looping) = looping {
-            let one_loop = format!("One loop of {} s", widgets::short(looping.seconds as f32));
+            let one_loop = format!("One loop of {} s", widgets::format_short(looping.seconds as f32));
             widgets::chips(ui, &mut form.is_one_loop, &[(true, &one_loop), (false, "Other")]);
         }
         if !is_one_loop {

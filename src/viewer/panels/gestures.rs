@@ -1,11 +1,11 @@
-//! What the pointer does over the scene: orbit, draw, select, and zoom in the inspector.
+//! Pointer gestures over the scene: orbiting, drawing, selecting, and zooming in the inspector.
 
 use egui::{Event, PointerButton, Pos2, Rect, Response, Ui};
 use glam::Vec2;
 
 use super::viewport::Viewport;
 use crate::document::Orbit;
-use crate::render::{CameraFreedom, PointerUse, Traits};
+use crate::render::{CameraControls, PointerMode, SceneInfo};
 use crate::viewer::state::action::{Action, Actions};
 use crate::viewer::state::inspector::Inspector;
 use crate::viewer::state::tab::{Edit, Tab};
@@ -17,8 +17,8 @@ const PAN_RATE: f32 = 0.7;
 /// The logarithm of the zoom factor, for each point scrolled.
 const ZOOM_RATE: f32 = 0.0025;
 
-/// Call in every frame, so that a move of the pointer before the scene's first picture is not lost.
-pub fn note_motion(ui: &Ui) {
+/// Call this in every frame, so that a pointer move before the scene's first image is not lost.
+pub fn record_motion(ui: &Ui) {
     let is_motion = |event: &Event| matches!(event, Event::PointerMoved(_) | Event::PointerGone);
     if ui.input(|input| input.events.iter().any(is_motion)) {
         ui.data_mut(|data| data.insert_temp(motion_id(), true));
@@ -29,18 +29,18 @@ fn motion_id() -> egui::Id {
     egui::Id::unique("the pointer has moved")
 }
 
-/// Where the picture lies in the window. It is larger than the viewport while the inspector zooms in.
+/// The image's rectangle in the window. It is larger than the viewport while the inspector is zoomed in.
 #[derive(Clone, Copy)]
-struct Place(Rect);
+struct ImageRect(Rect);
 
-impl Place {
-    /// A length in points, as a share of the picture's size.
-    fn share(self, length: egui::Vec2) -> Vec2 {
+impl ImageRect {
+    /// Converts a length in points to UV units.
+    fn to_uv_delta(self, length: egui::Vec2) -> Vec2 {
         Vec2::new(length.x / self.0.width(), length.y / self.0.height())
     }
 
     fn uv(self, position: Pos2) -> Vec2 {
-        self.share(position - self.0.min)
+        self.to_uv_delta(position - self.0.min)
     }
 
     fn uv_within(self, position: Option<Pos2>) -> Option<Vec2> {
@@ -49,13 +49,13 @@ impl Place {
 }
 
 /// The drags, in points, and the wheel's turn since the last frame.
-struct Movement {
+struct CameraInput {
     turn: egui::Vec2,
     pan: egui::Vec2,
     magnify: f32,
 }
 
-impl Movement {
+impl CameraInput {
     fn read(ui: &Ui, scene: &Response) -> Self {
         let dragged = |button| if scene.dragged_by(button) { scene.drag_delta() } else { egui::Vec2::ZERO };
         let wheel = ui.input(|input| (ZOOM_RATE * input.smooth_scroll_delta.y).exp() * input.zoom_delta());
@@ -67,26 +67,26 @@ impl Movement {
     }
 }
 
-/// `is_held` says that a stroke is being drawn. `inspector` is there while it is open.
+/// `is_held` is true while a stroke is being drawn. `inspector` is present while it is open.
 pub fn read(
     ui: &Ui,
     viewport: &Viewport,
-    traits: Traits,
+    info: SceneInfo,
     tab: &Tab,
     is_held: bool,
     inspector: Option<&mut Inspector>,
     actions: &mut Actions,
 ) {
     let scene = &viewport.response;
-    let place = Place(viewport.zoomed(inspector.as_deref()));
+    let rect = ImageRect(viewport.zoomed(inspector.as_deref()));
     let is_inspecting = inspector.is_some();
-    let hovered = place.uv_within(scene.hover_pos());
-    let clicked = if scene.clicked() { place.uv_within(scene.interact_pointer_pos()) } else { None };
-    let mut movement = Movement::read(ui, scene);
+    let hovered = rect.uv_within(scene.hover_pos());
+    let clicked = if scene.clicked() { rect.uv_within(scene.interact_pointer_pos()) } else { None };
+    let mut movement = CameraInput::read(ui, scene);
 
-    // The inspector takes the wheel, the right button and clicks. A left drag stays the scene's.
+    // The inspector takes the wheel, the right button and clicks. A left drag still goes to the scene.
     if let Some(inspector) = inspector {
-        inspector.zoom.change(2.0 * movement.magnify.ln(), hovered, place.share(movement.pan), place.0.height());
+        inspector.zoom.change(2.0 * movement.magnify.ln(), hovered, rect.to_uv_delta(movement.pan), rect.0.height());
         inspector.hovered = hovered;
         if clicked.is_some() {
             inspector.pin(clicked);
@@ -97,41 +97,41 @@ pub fn read(
         actions.push(Action::Select(uv));
     }
 
-    if let Some(freedom) = traits.camera {
-        let before = tab.look().orbit;
-        let after = orbit(before, freedom, &movement, scene.rect.height());
+    if let Some(controls) = info.camera {
+        let before = tab.composition().orbit;
+        let after = orbit(before, controls, &movement, scene.rect.height());
         if after != before {
             actions.push(Action::Apply(Edit::MoveCamera(after)));
         }
     }
 
-    // Until the pointer moves, the position from a reopened picture or the command line stays.
+    // Until the pointer moves, the position from a reopened image or the command line stays.
     let has_moved = ui.data_mut(|data| data.remove_temp::<bool>(motion_id())).is_some();
-    if traits.pointer_use == PointerUse::Unused {
+    if info.pointer_mode == PointerMode::Unused {
         return;
     }
-    if traits.pointer_use == PointerUse::Pressed || tab.loaded().is_simulation() {
+    if info.pointer_mode == PointerMode::Drag || tab.loaded().is_simulation() {
         let mut stroke = Stroke { is_held: is_held || tab.is_pointer_pressed(), actions };
-        stroke.follow(ui, scene, place, is_inspecting);
+        stroke.update(ui, scene, rect, is_inspecting);
         return;
     }
-    let forgets_on_leaving = traits.pointer_use == PointerUse::Passing && tab.fixed_size.is_none();
+    let forgets_on_leaving = info.pointer_mode == PointerMode::Hover && tab.fixed_size.is_none();
     if has_moved && (hovered.is_some() || forgets_on_leaving) {
         actions.push(Action::Apply(Edit::Hover(hovered)));
     }
 }
 
 /// `height` is the viewport's, in points.
-fn orbit(mut orbit: Orbit, freedom: CameraFreedom, movement: &Movement, height: f32) -> Orbit {
+fn orbit(mut orbit: Orbit, controls: CameraControls, movement: &CameraInput, height: f32) -> Orbit {
     let turn = movement.turn / height;
     if turn != egui::Vec2::ZERO {
         orbit.yaw -= ORBIT_RATE * turn.x;
-        orbit.pitch = (orbit.pitch + ORBIT_RATE * turn.y).clamp(freedom.least_pitch, freedom.most_pitch);
+        orbit.pitch = (orbit.pitch + ORBIT_RATE * turn.y).clamp(controls.min_pitch, controls.max_pitch);
     }
     let pan = movement.pan / height;
-    orbit.pan += PAN_RATE * orbit.zoom * (pan.y * freedom.up - pan.x * freedom.right);
+    orbit.pan += PAN_RATE * orbit.zoom * (pan.y * controls.up - pan.x * controls.right);
     orbit.zoom /= movement.magnify;
-    orbit.limited()
+    orbit.clamped()
 }
 
 /// Drawing in the scene with the left button.
@@ -141,45 +141,45 @@ struct Stroke<'a> {
 }
 
 impl Stroke<'_> {
-    /// Takes every movement since the last frame, so that a slow frame does not cut corners.
-    fn follow(&mut self, ui: &Ui, scene: &Response, place: Place, is_inspecting: bool) {
+    /// Records every pointer event since the last frame, so that a slow frame does not cut corners.
+    fn update(&mut self, ui: &Ui, scene: &Response, rect: ImageRect, is_inspecting: bool) {
         // In the inspector a click pins a pixel, so only a drag draws.
         if is_inspecting
             && scene.drag_started_by(PointerButton::Primary)
             && let Some(origin) = ui.input(|input| input.pointer.press_origin())
         {
-            self.press(place.uv(origin));
+            self.press(rect.uv(origin));
         }
 
         for event in ui.input(|input| input.events.clone()) {
             match event {
                 Event::PointerButton { pos, button: PointerButton::Primary, pressed, .. } => {
                     if pressed && !is_inspecting && reaches_scene(ui, scene, pos) {
-                        self.press(place.uv(pos));
+                        self.press(rect.uv(pos));
                     } else {
-                        self.lift();
+                        self.release();
                     }
                 }
                 Event::PointerMoved(position) if self.is_held => {
-                    self.press(place.uv(position).clamp(Vec2::ZERO, Vec2::ONE));
+                    self.press(rect.uv(position).clamp(Vec2::ZERO, Vec2::ONE));
                 }
                 _ => {}
             }
         }
         if !ui.input(|input| input.pointer.primary_down()) {
-            self.lift();
+            self.release();
         }
     }
 
     fn press(&mut self, uv: Vec2) {
         self.is_held = true;
-        self.actions.push(Action::Point(Some(uv)));
+        self.actions.push(Action::MovePointer(Some(uv)));
     }
 
-    fn lift(&mut self) {
+    fn release(&mut self) {
         if self.is_held {
             self.is_held = false;
-            self.actions.push(Action::Point(None));
+            self.actions.push(Action::MovePointer(None));
         }
     }
 }

@@ -6,22 +6,22 @@ use egui::{
 };
 
 use super::card;
-use crate::system::files;
+use crate::base::system::files;
 use crate::viewer::services::thumbnails::Thumbnails;
 use crate::viewer::state::action::{Action, Actions};
-use crate::viewer::state::browser::{Browser, Entry};
+use crate::viewer::state::browser::{Browser, BrowserEntry};
 use crate::viewer::theme::icons::Icon;
 use crate::viewer::theme::{self, widgets};
 
-const LEAST_WIDTH: f32 = 190.0;
+const MIN_WIDTH: f32 = 190.0;
 const CAPTION_HEIGHT: f32 = 38.0;
-const BETWEEN: f32 = 12.0;
+const SPACING: f32 = 12.0;
 const MARGIN: i8 = 18;
 
 pub fn show(ui: &mut Ui, browser: &mut Browser, thumbnails: &mut Thumbnails, actions: &mut Actions) {
     let width = ui.available_width() - 2.0 * f32::from(MARGIN);
-    let columns = (((width + BETWEEN) / (LEAST_WIDTH + BETWEEN)) as usize).max(1);
-    let card_width = ((width + BETWEEN) / columns as f32 - BETWEEN).floor().max(1.0);
+    let columns = (((width + SPACING) / (MIN_WIDTH + SPACING)) as usize).max(1);
+    let card_width = ((width + SPACING) / columns as f32 - SPACING).floor().max(1.0);
     let size = vec2(card_width, (card_width * 9.0 / 16.0).round() + CAPTION_HEIGHT);
     if ui.memory(|memory| memory.top_modal_layer().is_none()) {
         read_keys(ui, browser, columns as isize, (ui.available_height() / size.y) as isize, actions);
@@ -34,7 +34,7 @@ pub fn show(ui: &mut Ui, browser: &mut Browser, thumbnails: &mut Thumbnails, act
         ui.centered_and_justified(|ui| ui.weak(text));
         return;
     }
-    ui.spacing_mut().item_spacing = vec2(BETWEEN, theme::GAP);
+    ui.spacing_mut().item_spacing = vec2(SPACING, theme::GAP);
     let list = ScrollArea::vertical().id_salt(&browser.folder).auto_shrink(false).animated(false);
     list.show_rows(ui, size.y, count.div_ceil(columns), |ui, rows| {
         if std::mem::take(&mut browser.has_cursor_moved) {
@@ -46,9 +46,9 @@ pub fn show(ui: &mut Ui, browser: &mut Browser, thumbnails: &mut Thumbnails, act
         for row in rows {
             ui.horizontal(|ui| {
                 ui.add_space(MARGIN.into());
-                for place in row * columns..(row + 1) * columns {
-                    let Some(entry) = browser.at(place) else { break };
-                    if shader_card(ui, entry, size, thumbnails, place == browser.cursor).clicked() {
+                for index in row * columns..(row + 1) * columns {
+                    let Some(entry) = browser.at(index) else { break };
+                    if shader_card(ui, entry, size, thumbnails, index == browser.cursor).clicked() {
                         actions.push(Action::ShowScene(entry.id.clone()));
                     }
                 }
@@ -98,7 +98,7 @@ fn heading(ui: &mut Ui, browser: &mut Browser, actions: &mut Actions) {
         ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
             let name = Label::new(RichText::new(files::name(&folder)).heading().color(theme::STRONG)).truncate();
             ui.add(name).on_hover_text(folder.display().to_string());
-            ui.weak(count_in_words(browser));
+            ui.weak(count_label(browser));
         });
     });
 }
@@ -125,9 +125,9 @@ fn search_field(ui: &mut Ui, browser: &mut Browser) {
     }
 }
 
-fn count_in_words(browser: &Browser) -> String {
+fn count_label(browser: &Browser) -> String {
     let all = browser.entry_count();
-    let mut text = widgets::counted(all, "shader", "shaders");
+    let mut text = widgets::pluralize(all, "shader", "shaders");
     if browser.match_count() != all {
         text = format!("{} of {text}", browser.match_count());
     }
@@ -137,13 +137,19 @@ fn count_in_words(browser: &Browser) -> String {
     text
 }
 
-fn shader_card(ui: &mut Ui, entry: &Entry, size: Vec2, thumbnails: &mut Thumbnails, is_chosen: bool) -> Response {
+fn shader_card(
+    ui: &mut Ui,
+    entry: &BrowserEntry,
+    size: Vec2,
+    thumbnails: &mut Thumbnails,
+    is_chosen: bool,
+) -> Response {
     let (rect, response) = ui.allocate_exact_size(size, Sense::CLICK);
     response.widget_info(|| WidgetInfo::selected(Role::Button, true, is_chosen, &entry.title));
     let painter = ui.painter();
     let thumbnail = thumbnails.get(&entry.id);
     let frame = rect.with_max_y(rect.bottom() - CAPTION_HEIGHT);
-    card::picture(painter, frame, thumbnail, true);
+    card::image(painter, frame, thumbnail, true);
     card::outline(painter, frame, is_chosen, response.hovered());
 
     let caption = |drop: f32, text: &str, font_size: f32, color| {

@@ -1,4 +1,4 @@
-//! The page of keys.
+//! The help dialog, which lists the keys.
 
 use egui::{Grid, Id, Modal, RichText};
 
@@ -12,7 +12,7 @@ const GESTURES: [(&str, &str); 7] = [
     ("Drag", "Orbit in 3D; draw in smoke and fluid"),
     ("Right-drag, wheel", "Pan and zoom: the camera, or the inspected pass"),
     ("Click", "Pin a pixel in the inspector; select in bloom"),
-    ("Drop a file", "Open a shader, folder, preset, picture or model"),
+    ("Drop a file", "Open a shader, folder, preset, image or model"),
     ("Paste", "Open the shader on the clipboard"),
     ("Arrow keys", "Step through a folder's shaders"),
 ];
@@ -24,11 +24,11 @@ pub fn show(context: &egui::Context, is_open: &mut bool, gpu: &Gpu, others: &[St
     let modal = Modal::new(Id::unique("keys")).show(context, |ui| {
         widgets::dialog_heading(ui, "Keys", 470.0);
         Grid::new("keys").spacing([22.0, 2.0]).min_row_height(17.0).show(ui, |ui| {
-            for (gesture, meaning) in GESTURES {
-                row(ui, gesture, meaning);
+            for (gesture, description) in GESTURES {
+                row(ui, gesture, description);
             }
             for shortcut in SHORTCUTS {
-                row(ui, &shortcut.spelled(context), shortcut.meaning);
+                row(ui, &shortcut.formatted(context), shortcut.description);
             }
         });
         ui.add_space(theme::GAP);
@@ -37,9 +37,9 @@ pub fn show(context: &egui::Context, is_open: &mut bool, gpu: &Gpu, others: &[St
     *is_open = !modal.should_close();
 }
 
-fn row(ui: &mut egui::Ui, input: &str, meaning: &str) {
+fn row(ui: &mut egui::Ui, input: &str, description: &str) {
     ui.label(RichText::new(input).color(theme::ACCENT));
-    ui.label(meaning);
+    ui.label(description);
     ui.end_row();
 }
 

@@ -4,14 +4,14 @@ use std::path::PathBuf;
 
 use egui::{Button, Popup, RichText, Role, Ui, WidgetInfo};
 
-use super::animation_menu::{self, Row};
+use super::animation_menu::{self, SliderRow};
 use super::description;
-use crate::document::{Look, MAX_LAYERS, SceneId, Slider};
-use crate::loaded::LoadedDocument;
-use crate::params::{Range, Value};
-use crate::render::MovingValues;
-use crate::scenes::FILTERS;
-use crate::viewer::state::action::{Action, Actions, Purpose};
+use crate::base::params::{Range, Value};
+use crate::document::{Composition, MAX_LAYERS, SceneId, Slider};
+use crate::render::AnimatedValues;
+use crate::scene::builtin::FILTERS;
+use crate::scene::loaded::LoadedDocument;
+use crate::viewer::state::action::{Action, Actions, FilePurpose};
 use crate::viewer::state::tab::Edit;
 use crate::viewer::theme::icons::Icon;
 use crate::viewer::theme::{self, ROW_HEIGHT, widgets};
@@ -21,41 +21,53 @@ const NAME_WIDTH: f32 = 84.0;
 const SPACING: f32 = 3.0;
 
 /// Shows the layers' switches and amounts. They are listed as they are drawn, from the top down.
-pub fn show(ui: &mut Ui, loaded: &LoadedDocument, selected: usize, moving: &MovingValues, actions: &mut Actions) {
-    let count = loaded.document.look.layers.len();
+pub fn show(
+    ui: &mut Ui,
+    loaded: &LoadedDocument,
+    selected: usize,
+    animated_values: &AnimatedValues,
+    actions: &mut Actions,
+) {
+    let count = loaded.document.composition.layers.len();
     for index in 0..count {
         ui.push_id(index, |ui| {
             let row = ui.horizontal(|ui| {
                 ui.spacing_mut().item_spacing.x = SPACING;
-                switch(ui, &loaded.document.look, index, actions);
+                switch(ui, &loaded.document.composition, index, actions);
                 name_button(ui, loaded, index, index == selected, actions);
                 let name_end = ui.cursor().left() + animation_menu::BUTTON_WIDTH;
                 if index > 0 {
-                    amount(ui, &loaded.document.look, index, moving, actions);
+                    amount(ui, &loaded.document.composition, index, animated_values, actions);
                     order_buttons(ui, index, count, actions);
                 }
                 name_end
             });
 
-            let look = &loaded.document.look;
-            let slider = Slider::Amount(look.layers[index].id);
+            let composition = &loaded.document.composition;
+            let slider = Slider::Amount(composition.layers[index].id);
             if let Some(param) = slider.param(&[]).filter(|_| index > 0) {
                 let title = &amount_title(index);
-                let value = &Value::Number(look.layers[index].amount);
-                let row =
-                    Row { slider: &slider, param: &param, title, value, rect: row.response.rect, name_end: row.inner };
-                animation_menu::show(ui, &row, look, &[], moving, actions);
+                let value = &Value::Number(composition.layers[index].amount);
+                let row = SliderRow {
+                    slider: &slider,
+                    param: &param,
+                    title,
+                    value,
+                    rect: row.response.rect,
+                    name_end: row.inner,
+                };
+                animation_menu::show(ui, &row, composition, &[], animated_values, actions);
             }
         });
     }
     ui.add_space(theme::GAP);
 }
 
-fn switch(ui: &mut Ui, look: &Look, index: usize, actions: &mut Actions) {
-    let layer = &look.layers[index];
-    let mut is_on = layer.is_on;
+fn switch(ui: &mut Ui, composition: &Composition, index: usize, actions: &mut Actions) {
+    let layer = &composition.layers[index];
+    let mut is_on = layer.is_enabled;
     ui.add_enabled_ui(index > 0, |ui| widgets::checkbox(ui, &mut is_on, &format!("Layer {} on", index + 1)));
-    if is_on != layer.is_on {
+    if is_on != layer.is_enabled {
         actions.push(Action::Apply(Edit::SetEnabled(layer.id, is_on)));
     }
 }
@@ -82,11 +94,17 @@ fn amount_title(index: usize) -> String {
     format!("Layer {} amount", index + 1)
 }
 
-fn amount(ui: &mut Ui, look: &Look, index: usize, moving: &MovingValues, actions: &mut Actions) {
-    let slider = Slider::Amount(look.layers[index].id);
-    let shown = match animation_menu::moving_value(look, &slider, &[], moving) {
+fn amount(
+    ui: &mut Ui,
+    composition: &Composition,
+    index: usize,
+    animated_values: &AnimatedValues,
+    actions: &mut Actions,
+) {
+    let slider = Slider::Amount(composition.layers[index].id);
+    let shown = match animation_menu::animated_value(composition, &slider, &[], animated_values) {
         Some(Value::Number(moved)) => moved,
-        _ => look.layers[index].amount,
+        _ => composition.layers[index].amount,
     };
     ui.add_space(animation_menu::BUTTON_WIDTH + SPACING);
     let width = ui.available_width() - 3.0 * (ICON_WIDTH + SPACING);
@@ -128,13 +146,13 @@ pub fn picker(ui: &mut Ui, layer_count: usize, recent: &[PathBuf], actions: &mut
             }
         }
         for path in recent {
-            if ui.button(crate::system::files::name(path)).clicked() {
+            if ui.button(crate::base::system::files::name(path)).clicked() {
                 actions.push(Action::Apply(Edit::AddLayer(SceneId::File(path.clone()))));
             }
         }
         ui.separator();
         if ui.button("From a file…").clicked() {
-            actions.push(Action::AskForFile(Purpose::Layer));
+            actions.push(Action::AskForFile(FilePurpose::Layer));
         }
     });
 }

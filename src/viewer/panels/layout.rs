@@ -1,4 +1,4 @@
-//! Where each panel goes, and what it is handed.
+//! The position of each panel, and the state that it receives.
 
 use egui::{CursorIcon, Frame, Id, Panel, Rect, Sense, Ui};
 
@@ -8,32 +8,32 @@ use super::{
     sound, time_bar, top_bar, unsaved, wipe,
 };
 use crate::document::SoundChoice;
-use crate::viewer::preview::screen::Screen;
+use crate::viewer::preview::screen::TargetPainter;
 use crate::viewer::preview::{Preview, selected_pass};
 use crate::viewer::services::tasks::Tasks;
 use crate::viewer::services::thumbnails::Thumbnails;
 use crate::viewer::state::State;
 use crate::viewer::state::editor::Editor;
-use crate::viewer::state::inside::Findings;
+use crate::viewer::state::trace::TraceResults;
 use crate::viewer::theme::{self, BROWSER_WIDTH, widgets};
 
 const INSPECTOR_WIDTH: f32 = 272.0;
 const PARAMETERS_WIDTH: f32 = 316.0;
-const LEAST_CODE_WIDTH: f32 = 280.0;
-/// The code starts with this share of the room that it and the picture have.
-const CODE_SHARE: f32 = 0.54;
+const MIN_CODE_WIDTH: f32 = 280.0;
+/// The code starts with this fraction of the width that it shares with the image.
+const CODE_FRACTION: f32 = 0.54;
 /// A panel that would leave the scene less than this, in points, is not shown.
-const LEAST_VIEWPORT: egui::Vec2 = egui::vec2(300.0, 160.0);
+const MIN_VIEWPORT: egui::Vec2 = egui::vec2(300.0, 160.0);
 
-/// The panels round the scene.
-pub fn surroundings(
+/// The panels around the scene.
+pub fn docked_panels(
     ui: &mut Ui,
     state: &mut State,
     preview: &Preview,
-    screen: &mut Screen,
+    screen: &mut TargetPainter,
     thumbnails: &mut Thumbnails,
 ) {
-    let spare = ui.available_size() - LEAST_VIEWPORT;
+    let spare = ui.available_size() - MIN_VIEWPORT;
     if !state.shows_panels || spare.y <= 80.0 || spare.x <= 0.0 {
         return;
     }
@@ -45,7 +45,7 @@ pub fn surroundings(
 
     let side = |panel: Panel, width| panel.resizable(false).exact_size(width).frame(theme::panel(0, 0));
     let mut scenes = |ui: &mut Ui, state: &mut State| {
-        let shown = state.workspace.wanted_id();
+        let shown = state.workspace.requested_id();
         side(Panel::left("scenes"), BROWSER_WIDTH)
             .show(ui, |ui| scene_list::show(ui, &mut state.browser, shown, thumbnails, &mut state.actions));
     };
@@ -54,11 +54,12 @@ pub fn surroundings(
     }
 
     let is_editing = state.editor.is_open;
-    let least_code = if is_editing { LEAST_CODE_WIDTH } else { 0.0 };
-    // Beside the code, the inspector has a column of its own only in a wide window. Otherwise it shares the settings'.
+    let min_code = if is_editing { MIN_CODE_WIDTH } else { 0.0 };
+    // Next to the code, the inspector has its own column only in a wide window. Otherwise it shares the settings
+    // column.
     let shares_column =
-        is_editing && state.inspector.is_open && spare.x < PARAMETERS_WIDTH + INSPECTOR_WIDTH + 3.0 * least_code;
-    if spare.x > PARAMETERS_WIDTH + least_code {
+        is_editing && state.inspector.is_open && spare.x < PARAMETERS_WIDTH + INSPECTOR_WIDTH + 3.0 * min_code;
+    if spare.x > PARAMETERS_WIDTH + min_code {
         let id = state.workspace.id().clone();
         side(Panel::right("parameters"), PARAMETERS_WIDTH).show(ui, |ui| {
             release_keyboard_on_press(ui, ui.max_rect(), &mut state.editor);
@@ -72,14 +73,14 @@ pub fn surroundings(
         });
     }
     if is_editing {
-        follow_selected_pass(state, preview);
-        code_panel(ui, state, &preview.findings);
+        reveal_selected_pass(state, preview);
+        code_panel(ui, state, &preview.results);
     }
     if state.inspector.is_open {
         let passes = Panel::bottom("passes").exact_size(strip::height(preview)).frame(theme::panel(10, 8));
         let passes = passes.show(ui, |ui| strip::show(ui, preview, screen, &mut state.inspector));
         release_keyboard_on_press(ui, passes.response.rect, &mut state.editor);
-        if !shares_column && ui.available_width() > LEAST_VIEWPORT.x + INSPECTOR_WIDTH {
+        if !shares_column && ui.available_width() > MIN_VIEWPORT.x + INSPECTOR_WIDTH {
             side(Panel::left("inspector"), INSPECTOR_WIDTH).show(ui, |ui| {
                 scrolling(ui, "inspector", |ui| {
                     details::show(ui, preview, &mut state.inspector, is_editing, &mut state.actions);
@@ -90,15 +91,15 @@ pub fn surroundings(
         scenes(ui, state);
     }
     Panel::bottom("time bar").exact_size(38.0).frame(theme::panel(8, 0)).show(ui, |ui| {
-        let moves = preview.scene_moves() || preview.main.frame.is_none();
+        let is_time_dependent = preview.is_time_dependent() || preview.main.frame.is_none();
         let tab = &state.workspace.tab;
-        let moves = moves || tab.look().looping.is_some();
+        let is_time_dependent = is_time_dependent || tab.composition().looping.is_some();
         let volume = tab.loaded().job().has_soundtrack().then_some(&mut state.volume);
-        time_bar::show(ui, tab, moves.then_some(&state.playback), volume, &mut state.actions);
+        time_bar::show(ui, tab, is_time_dependent.then_some(&state.playback), volume, &mut state.actions);
     });
 }
 
-/// A press on the scene or its settings takes the keys from the code, so that Ctrl+Z after a drag undoes that drag.
+/// A press on the scene or its settings takes the focus from the code, so that Ctrl+Z after a drag undoes that drag.
 pub fn release_keyboard_on_press(ui: &Ui, area: Rect, editor: &mut Editor) {
     editor.has_keyboard &= !is_pressed_in(ui, area);
 }
@@ -108,13 +109,13 @@ fn is_pressed_in(ui: &Ui, area: Rect) -> bool {
     ui.input(|input| input.pointer.any_pressed()) && ui.ctx().rect_contains_pointer(ui.layer_id(), area)
 }
 
-/// The code, with a divider between it and the picture.
-fn code_panel(ui: &mut Ui, state: &mut State, findings: &Findings) {
+/// The code, with a divider between it and the image.
+fn code_panel(ui: &mut Ui, state: &mut State, results: &TraceResults) {
     let room = ui.available_width();
-    let within_room = |width: f32| width.min(room - LEAST_VIEWPORT.x).max(LEAST_CODE_WIDTH).round();
-    let width = within_room(state.editor.width.unwrap_or(CODE_SHARE * room));
+    let within_room = |width: f32| width.min(room - MIN_VIEWPORT.x).max(MIN_CODE_WIDTH).round();
+    let width = within_room(state.editor.width.unwrap_or(CODE_FRACTION * room));
     let panel = Panel::left("code panel").resizable(false).exact_size(width).frame(theme::panel(0, 0));
-    let rect = panel.show(ui, |ui| code::show(ui, state, findings)).response.rect;
+    let rect = panel.show(ui, |ui| code::show(ui, state, results)).response.rect;
     state.editor.has_keyboard |= is_pressed_in(ui, rect);
 
     let grip = Rect::from_x_y_ranges(rect.right() - 4.0..=rect.right(), rect.y_range());
@@ -129,15 +130,15 @@ fn code_panel(ui: &mut Ui, state: &mut State, findings: &Findings) {
 }
 
 /// Choosing a pass in the inspector goes to its code.
-fn follow_selected_pass(state: &mut State, preview: &Preview) {
+fn reveal_selected_pass(state: &mut State, preview: &Preview) {
     let inspector = &mut state.inspector;
     if inspector.is_open
-        && inspector.followed != inspector.selected
+        && inspector.revealed_pass != inspector.selected
         && let Some(drawn) = preview.main.frame.as_ref().and_then(|frame| selected_pass(frame, inspector))
     {
-        inspector.followed.clone_from(&inspector.selected);
-        if let Some(place) = drawn.pass.place() {
-            state.show_code(&place);
+        inspector.revealed_pass.clone_from(&inspector.selected);
+        if let Some(position) = drawn.pass.source_position() {
+            state.show_code(&position);
         }
     }
 }
@@ -145,13 +146,13 @@ fn follow_selected_pass(state: &mut State, preview: &Preview) {
 fn settings(ui: &mut Ui, state: &mut State, preview: &Preview) {
     let tab = &state.workspace.tab;
     let index = tab.selected();
-    let moving = preview.main.frame.as_ref().map(|frame| frame.moving.clone()).unwrap_or_default();
-    let layer_count = tab.look().layers.len();
+    let animated_values = preview.main.frame.as_ref().map(|frame| frame.animated_values.clone()).unwrap_or_default();
+    let layer_count = tab.composition().layers.len();
     if layer_count > 1 {
-        layers::show(ui, tab.loaded(), index, &moving, &mut state.actions);
+        layers::show(ui, tab.loaded(), index, &animated_values, &mut state.actions);
     }
     description::title(ui, &description::title_of(tab.loaded(), index), &mut state.actions, |ui, actions| {
-        layers::picker(ui, layer_count, &state.browser.places.recent, actions);
+        layers::picker(ui, layer_count, &state.browser.recent_paths.recent, actions);
     });
     match &mut state.comparison {
         Some(comparison) => wipe::summary(ui, comparison, preview, tab.loaded(), &mut state.actions),
@@ -162,32 +163,32 @@ fn settings(ui: &mut Ui, state: &mut State, preview: &Preview) {
     description::notices(ui, tab.loaded(), index);
 
     let Some(scene) = tab.selected_scene().cloned() else {
-        return description::without_scene(ui, tab.loaded(), index);
+        return description::failed_layer(ui, tab.loaded(), index);
     };
     widgets::section(ui, "Presets");
-    let has_moving_param =
+    let has_animated_param =
         scene.shader.params.iter().any(|param| tab.selected_layer().animations.contains_key(&param.name));
     presets::show(
         ui,
         &scene.shader,
         &tab.loaded().values(index),
-        has_moving_param,
+        has_animated_param,
         &mut state.preset_bar,
         &mut state.actions,
     );
-    parameters::show(ui, tab.loaded(), index, &scene, &moving, state.editor.is_open, &mut state.actions);
-    inputs::show(ui, tab, preview.traits().has_video, &mut state.actions);
-    let has_chosen_sound = matches!(tab.look().sound, SoundChoice::File(_) | SoundChoice::Microphone);
-    if preview.traits().hears_sound || has_chosen_sound {
+    parameters::show(ui, tab.loaded(), index, &scene, &animated_values, state.editor.is_open, &mut state.actions);
+    inputs::show(ui, tab, preview.info().has_video, &mut state.actions);
+    let has_chosen_sound = matches!(tab.composition().sound, SoundChoice::File(_) | SoundChoice::Microphone);
+    if preview.info().reads_sound || has_chosen_sound {
         sound::choice(ui, tab, &mut state.actions);
     }
-    if preview.traits().camera.is_some() && index == 0 {
-        parameters::camera(ui, tab.look(), &moving, &mut state.actions);
+    if preview.info().camera.is_some() && index == 0 {
+        parameters::camera(ui, tab.composition(), &animated_values, &mut state.actions);
     }
 }
 
-/// What floats over the scene, which lies in `viewport`.
-pub fn floating(context: &egui::Context, viewport: Rect, state: &mut State, preview: &Preview, tasks: &Tasks) {
+/// The overlays on top of the scene, which is in `viewport`.
+pub fn overlays(context: &egui::Context, viewport: Rect, state: &mut State, preview: &Preview, tasks: &Tasks) {
     if !state.browser.shows_grid {
         // The editor lists the errors in the code itself.
         let loaded = (!state.is_editing()).then_some(state.workspace.tab.loaded());

@@ -17,12 +17,12 @@ pub fn button(ui: &mut Ui, looping: Option<Loop>, actions: &mut Actions) {
         ui.painter().rect_filled(button.rect, theme::RADIUS, theme::ACCENT_FILL);
         Icon::Loop.paint(ui.painter(), button.rect.center(), 1.0, theme::ACCENT);
     } else if button.clicked() {
-        actions.push(Action::Apply(Edit::SetLoop(Some(Loop::USUAL))));
+        actions.push(Action::Apply(Edit::SetLoop(Some(Loop::DEFAULT))));
     }
 
     let button = button.on_hover_text("Make time wrap round, for a loop");
     widgets::settings_menu(&button).align(RectAlign::TOP_START).show(|ui| {
-        let edited = fields(ui, looping.unwrap_or(Loop::USUAL));
+        let edited = fields(ui, looping.unwrap_or(Loop::DEFAULT));
         if ui.button("No loop").clicked() {
             actions.push(Action::Apply(Edit::SetLoop(None)));
             ui.close();
@@ -69,18 +69,18 @@ pub fn track(ui: &mut Ui, looping: Loop, time: f64, actions: &mut Actions) {
     }
     painter.rect_filled(rail, 2, theme::CONTROL);
     painter.rect_filled(rail.with_max_x(x_of(time)), 2, theme::ACCENT.gamma_multiply(0.8));
-    let is_lit = track.hovered() || track.dragged() || track.has_focus();
+    let is_highlighted = track.hovered() || track.dragged() || track.has_focus();
     painter.circle_filled(
         pos2(x_of(time), rail.center().y),
         KNOB_RADIUS,
-        if is_lit { theme::STRONG } else { theme::TEXT },
+        if is_highlighted { theme::STRONG } else { theme::TEXT },
     );
 
     // The loop's end is its start again, so the track stops one step short of it.
     let last = (looping.seconds - 1.0 / STEPS_PER_SECOND).max(0.0);
     if let Some(pointer) = track.interact_pointer_pos() {
-        let share = egui::remap_clamp(pointer.x, rail.x_range(), 0.0..=1.0);
-        let steps = (f64::from(share) * looping.seconds * STEPS_PER_SECOND).round();
+        let fraction = egui::remap_clamp(pointer.x, rail.x_range(), 0.0..=1.0);
+        let steps = (f64::from(fraction) * looping.seconds * STEPS_PER_SECOND).round();
         actions.push(Action::SetTime((steps / STEPS_PER_SECOND).min(last)));
     }
     let steps = f64::from(widgets::arrow_steps(ui, &track));

@@ -1,5 +1,7 @@
-//! One file for each panel. A panel may change its own view state, such as the inspector's zoom or the editor's
-//! buffers. It never changes the document: that is an action.
+//! The egui panels, one in each file. Start with `layout`, which places them all.
+//!
+//! A panel may change its own view state, such as the inspector's zoom or the editor's buffers. To change the document,
+//! it emits an action.
 
 mod animation_menu;
 mod card;
@@ -8,6 +10,7 @@ mod controls;
 pub mod description;
 mod export_dialog;
 pub mod gestures;
+pub mod global_input;
 pub mod grid;
 mod help;
 mod inputs;

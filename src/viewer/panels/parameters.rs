@@ -2,13 +2,13 @@
 
 use egui::{Id, Ui, UiBuilder};
 
-use super::animation_menu::{self, Row};
-use super::controls::{self, Extras, Request};
-use crate::document::{Address, Animation, AnimationShape, CameraAxis, Look, Slider};
-use crate::loaded::LoadedDocument;
-use crate::params::{Kind, Param, Value};
-use crate::render::{MovingValues, Scene};
-use crate::scenes;
+use super::animation_menu::{self, SliderRow};
+use super::controls::{self, ControlAction, ControlOptions};
+use crate::base::params::{Kind, Param, Value};
+use crate::document::{Address, Animation, AnimationShape, CameraAxis, Composition, InputId, Slider};
+use crate::render::{AnimatedValues, Scene};
+use crate::scene::builtin;
+use crate::scene::loaded::LoadedDocument;
 use crate::viewer::state::action::{Action, Actions};
 use crate::viewer::state::tab::Edit;
 use crate::viewer::theme::widgets::{self, LABEL_WIDTH};
@@ -19,7 +19,7 @@ pub fn show(
     loaded: &LoadedDocument,
     index: usize,
     scene: &Scene,
-    moving: &MovingValues,
+    animated_values: &AnimatedValues,
     has_code: bool,
     actions: &mut Actions,
 ) {
@@ -27,7 +27,7 @@ pub fn show(
     let values = loaded.values(index);
     let mut group = None;
     for param in params {
-        if !param.is_shown(&values, |input| loaded.is_given(index, input)) {
+        if !param.is_visible(&values, |input| loaded.is_connected(index, input)) {
             continue;
         }
         if group != Some(&param.group) {
@@ -35,10 +35,10 @@ pub fn show(
             widgets::section(ui, &param.group);
         }
 
-        let layer = &loaded.document.look.layers[index];
+        let layer = &loaded.document.composition.layers[index];
         let address = Address::new(layer.id, &param.name);
         let objects = match param.kind {
-            Kind::Objects => scenes::object_names(loaded.assets.get(&Address::new(layer.id, "model"))),
+            Kind::Objects => builtin::object_names(loaded.assets.get(&InputId::of_layer(layer.id, "model"))),
             _ => Vec::new(),
         };
         let control = Control {
@@ -46,22 +46,22 @@ pub fn show(
             param,
             params,
             value: layer.value(param),
-            extras: Extras {
-                overruled: layer.overruled_value(param),
+            options: ControlOptions {
+                overridden: layer.overridden_value(param),
                 objects: &objects,
                 can_write: has_code,
-                is_moving: false,
+                is_animated: false,
                 option: format!("--set {}={}", param.name, param.default),
             },
         };
-        control.show(ui, &loaded.document.look, moving, actions);
+        control.show(ui, &loaded.document.composition, animated_values, actions);
     }
 }
 
-pub fn camera(ui: &mut Ui, look: &Look, moving: &MovingValues, actions: &mut Actions) {
+pub fn camera(ui: &mut Ui, composition: &Composition, animated_values: &AnimatedValues, actions: &mut Actions) {
     widgets::section(ui, "Camera");
-    turntable(ui, look, actions);
-    let mut orbit = look.orbit;
+    turntable(ui, composition, actions);
+    let mut orbit = composition.orbit;
     for axis in CameraAxis::ALL {
         let option = "--camera YAW,PITCH,ZOOM".into();
         let control = Control {
@@ -69,19 +69,19 @@ pub fn camera(ui: &mut Ui, look: &Look, moving: &MovingValues, actions: &mut Act
             param: &axis.param(),
             params: &[],
             value: Value::Number(*axis.of(&mut orbit)),
-            extras: Extras { overruled: None, objects: &[], can_write: false, is_moving: false, option },
+            options: ControlOptions { overridden: None, objects: &[], can_write: false, is_animated: false, option },
         };
-        control.show(ui, look, moving, actions);
+        control.show(ui, composition, animated_values, actions);
     }
 }
 
-fn turntable(ui: &mut Ui, look: &Look, actions: &mut Actions) {
+fn turntable(ui: &mut Ui, composition: &Composition, actions: &mut Actions) {
     let yaw = Slider::Camera(CameraAxis::Yaw);
-    let mut is_turning = look.animation(&yaw).is_some_and(|animation| animation.shape == AnimationShape::Saw);
+    let mut is_turning = composition.animation(&yaw).is_some_and(|animation| animation.shape == AnimationShape::Saw);
     widgets::row(ui, "Turntable", LABEL_WIDTH, |ui, label| {
         label.on_hover_text("Go round once in each loop. Yaw's own menu sets another period.");
         if widgets::checkbox(ui, &mut is_turning, "Turntable").changed() {
-            let animation = is_turning.then(|| Animation::of_turntable(look.orbit.yaw));
+            let animation = is_turning.then(|| Animation::of_turntable(composition.orbit.yaw));
             actions.push(Action::Apply(Edit::Animate(yaw, animation)));
         }
     });
@@ -92,33 +92,41 @@ struct Control<'a> {
     param: &'a Param,
     /// All the parameters of the slider's layer.
     params: &'a [Param],
-    /// The value that the slider has while it stands still.
+    /// The slider's value while it is not animated.
     value: Value,
-    extras: Extras<'a>,
+    options: ControlOptions<'a>,
 }
 
 impl Control<'_> {
-    /// The knob of a moving slider shows the value of the moment.
-    fn show(self, ui: &mut Ui, look: &Look, moving: &MovingValues, actions: &mut Actions) {
-        let Self { slider, param, params, value, extras } = self;
-        let shown = animation_menu::moving_value(look, &slider, params, moving).unwrap_or(value.clone());
-        let extras = Extras { is_moving: look.shown_animation(&slider, params).is_some(), ..extras };
+    /// The knob of an animated slider shows its current value.
+    fn show(self, ui: &mut Ui, composition: &Composition, animated_values: &AnimatedValues, actions: &mut Actions) {
+        let Self { slider, param, params, value, options } = self;
+        let shown =
+            animation_menu::animated_value(composition, &slider, params, animated_values).unwrap_or(value.clone());
+        let options =
+            ControlOptions { is_animated: composition.displayed_animation(&slider, params).is_some(), ..options };
 
         let mut edited = shown.clone();
         // The control has an id of its own, so that a drag survives other controls appearing above it.
-        let own_scope = UiBuilder::new().scope_id(Id::unique((look.scene(), &slider)));
-        let control = ui.scope_builder(own_scope, |ui| controls::show(ui, param, &mut edited, extras));
+        let own_scope = UiBuilder::new().scope_id(Id::unique((composition.scene(), &slider)));
+        let control = ui.scope_builder(own_scope, |ui| controls::show(ui, param, &mut edited, options));
         let rect = control.response.rect.with_max_x(ui.max_rect().right());
         let title = controls::title_of(param);
-        let row =
-            Row { slider: &slider, param, title: &title, value: &value, rect, name_end: rect.left() + LABEL_WIDTH };
-        animation_menu::show(ui, &row, look, params, moving, actions);
+        let row = SliderRow {
+            slider: &slider,
+            param,
+            title: &title,
+            value: &value,
+            rect,
+            name_end: rect.left() + LABEL_WIDTH,
+        };
+        animation_menu::show(ui, &row, composition, params, animated_values, actions);
 
         match (control.inner, slider) {
-            (Some(Request::Reset), slider) => {
+            (Some(ControlAction::Reset), slider) => {
                 actions.push(Action::Apply(Edit::SetSlider(slider, param.default.clone())));
             }
-            (Some(Request::WriteIntoCode), Slider::Param(address)) => actions.push(Action::WriteBack(address)),
+            (Some(ControlAction::WriteIntoCode), Slider::Param(address)) => actions.push(Action::WriteBack(address)),
             (None, slider) if edited != shown => actions.push(Action::Apply(Edit::SetSlider(slider, edited))),
             _ => {}
         }

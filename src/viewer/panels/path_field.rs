@@ -2,11 +2,12 @@
 
 use egui::{Id, Modal, TextEdit};
 
-use crate::system::atomic::Existing;
-use crate::system::files;
-use crate::viewer::state::action::{Action, Actions, Purpose};
+use crate::base::system::atomic::IfExists;
+use crate::base::system::files;
+use crate::document::InputId;
+use crate::viewer::state::action::{Action, Actions, FilePurpose};
 use crate::viewer::state::forms::PathField;
-use crate::viewer::theme::widgets::{self, Answer};
+use crate::viewer::theme::widgets::{self, DialogAnswer};
 
 pub fn show(context: &egui::Context, open: &mut Option<PathField>, actions: &mut Actions) {
     let Some(PathField { purpose, mut text }) = open.take() else { return };
@@ -18,27 +19,30 @@ pub fn show(context: &egui::Context, open: &mut Option<PathField>, actions: &mut
         widgets::dialog_buttons_or_enter(ui, verb(&purpose), !text.trim().is_empty())
     });
     match modal.inner {
-        Answer::Confirmed => actions.push(Action::UseFile(purpose, files::parse_path(&text), Existing::Refuse)),
-        Answer::Undecided if !modal.should_close() => *open = Some(PathField { purpose, text }),
-        Answer::Undecided | Answer::Cancelled => {}
+        DialogAnswer::Confirmed => actions.push(Action::UseFile(purpose, files::parse_path(&text), IfExists::Reject)),
+        DialogAnswer::Undecided if !modal.should_close() => *open = Some(PathField { purpose, text }),
+        DialogAnswer::Undecided | DialogAnswer::Cancelled => {}
     }
 }
 
-fn title(purpose: &Purpose) -> String {
+fn title(purpose: &FilePurpose) -> String {
     match purpose {
-        Purpose::Open => "Open a shader, preset, picture or model".into(),
-        Purpose::Layer => "Lay a shader over this scene".into(),
-        Purpose::Browse => "Browse a folder of shaders".into(),
-        Purpose::Input(address, kind) => format!("Choose a {} for {}", kind.name(), address.name),
-        Purpose::SavePreset => "Save these settings as a file".into(),
-        Purpose::SaveCode { name, .. } => format!("Save {name} as another file"),
+        FilePurpose::Open => "Open a shader, preset, image or model".into(),
+        FilePurpose::Layer => "Lay a shader over this scene".into(),
+        FilePurpose::Browse => "Browse a folder of shaders".into(),
+        FilePurpose::Input(InputId::Sound, _) => "Choose a sound file".into(),
+        FilePurpose::Input(InputId::Layer(address), kind) => {
+            format!("Choose {} for {}", kind.with_article(), address.name)
+        }
+        FilePurpose::SavePreset => "Save these settings as a file".into(),
+        FilePurpose::SaveCode { name, .. } => format!("Save {name} as another file"),
     }
 }
 
-fn verb(purpose: &Purpose) -> &'static str {
+fn verb(purpose: &FilePurpose) -> &'static str {
     match purpose {
-        Purpose::Open | Purpose::Layer | Purpose::Input(..) => "Open file",
-        Purpose::Browse => "Open folder",
-        Purpose::SavePreset | Purpose::SaveCode { .. } => "Save file",
+        FilePurpose::Open | FilePurpose::Layer | FilePurpose::Input(..) => "Open file",
+        FilePurpose::Browse => "Open folder",
+        FilePurpose::SavePreset | FilePurpose::SaveCode { .. } => "Save file",
     }
 }

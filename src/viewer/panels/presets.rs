@@ -2,21 +2,21 @@
 
 use egui::{Id, Modal, RichText, TextEdit, Ui, vec2};
 
-use crate::loaded::presets::DEFAULT_PRESET;
-use crate::params::{self, Values};
-use crate::shader::Shader;
-use crate::viewer::state::action::{Action, Actions, Purpose};
-use crate::viewer::state::forms::{Naming, PresetBar};
+use crate::base::params::{self, Values};
+use crate::compiler::shader::Shader;
+use crate::scene::loaded::presets::DEFAULT_PRESET;
+use crate::viewer::state::action::{Action, Actions, FilePurpose};
+use crate::viewer::state::forms::{PresetBar, PresetNameDialog};
 use crate::viewer::theme::icons::Icon;
-use crate::viewer::theme::widgets::Answer;
+use crate::viewer::theme::widgets::DialogAnswer;
 use crate::viewer::theme::{self, widgets};
 
-/// No built-in preset has a parameter that `is_moving`.
+/// `is_animated` is true if any parameter is animated, in which case no built-in preset matches.
 pub fn show(
     ui: &mut Ui,
     shader: &Shader,
     values: &Values,
-    is_moving: bool,
+    is_animated: bool,
     bar: &mut PresetBar,
     actions: &mut Actions,
 ) {
@@ -25,19 +25,25 @@ pub fn show(
 
     ui.horizontal_wrapped(|ui| {
         ui.spacing_mut().item_spacing = vec2(4.0, 4.0);
-        built_in_chip(ui, DEFAULT_PRESET, "Every parameter at its default.", changes.is_empty() && !is_moving, actions);
+        built_in_chip(
+            ui,
+            DEFAULT_PRESET,
+            "Every parameter at its default.",
+            changes.is_empty() && !is_animated,
+            actions,
+        );
         for preset in &shader.presets {
-            let is_chosen = params::differing(&preset.values, &defaults) == changes && !is_moving;
+            let is_chosen = params::differing(&preset.values, &defaults) == changes && !is_animated;
             built_in_chip(ui, &preset.name, &preset.doc, is_chosen, actions);
         }
         saved_chips(ui, values, bar, actions);
 
         let add = widgets::icon_button(ui, Icon::Plus, "Save a preset", theme::ROW_HEIGHT);
         if add.on_hover_text("Save these settings as a preset").clicked() {
-            bar.naming = Some(Naming::default());
+            bar.name_dialog = Some(PresetNameDialog::default());
         }
     });
-    naming_dialog(ui.ctx(), &mut bar.naming, &bar.saved, actions);
+    naming_dialog(ui.ctx(), &mut bar.name_dialog, &bar.saved, actions);
 }
 
 fn built_in_chip(ui: &mut Ui, name: &str, doc: &str, is_chosen: bool, actions: &mut Actions) {
@@ -57,14 +63,20 @@ fn saved_chips(ui: &mut Ui, values: &Values, bar: &mut PresetBar, actions: &mut 
         if chip.clicked() {
             actions.push(Action::ApplyPreset(name.clone()));
         } else if chip.secondary_clicked() {
-            bar.naming = Some(Naming { existing: Some(name.clone()), name: name.clone(), is_deleting: false });
+            bar.name_dialog =
+                Some(PresetNameDialog { existing: Some(name.clone()), name: name.clone(), is_deleting: false });
         }
         chip.on_hover_text("Yours. Right-click to rename or delete it");
     }
 }
 
 /// Saving or renaming leaves the dialog open. The action closes it, if the action succeeds.
-fn naming_dialog(context: &egui::Context, open: &mut Option<Naming>, saved: &[String], actions: &mut Actions) {
+fn naming_dialog(
+    context: &egui::Context,
+    open: &mut Option<PresetNameDialog>,
+    saved: &[String],
+    actions: &mut Actions,
+) {
     let Some(naming) = open else { return };
     let modal = Modal::new(Id::unique("preset name")).show(context, |ui| {
         widgets::dialog_heading(ui, if naming.existing.is_some() { "Your preset" } else { "Save a preset" }, 320.0);
@@ -74,7 +86,7 @@ fn naming_dialog(context: &egui::Context, open: &mut Option<Naming>, saved: &[St
 
         if let Some(action) = side_button(ui, naming) {
             actions.push(action);
-            return Answer::Cancelled;
+            return DialogAnswer::Cancelled;
         }
         let name = naming.name.trim();
         let verb = match naming.existing {
@@ -87,19 +99,19 @@ fn naming_dialog(context: &egui::Context, open: &mut Option<Naming>, saved: &[St
 
     let name = naming.name.trim().to_owned();
     match modal.inner {
-        Answer::Confirmed => actions.push(match naming.existing.clone() {
+        DialogAnswer::Confirmed => actions.push(match naming.existing.clone() {
             Some(from) => Action::RenamePreset { from, to: name },
             None => Action::SavePreset(name),
         }),
-        Answer::Undecided if !modal.should_close() => {}
-        Answer::Undecided | Answer::Cancelled => *open = None,
+        DialogAnswer::Undecided if !modal.should_close() => {}
+        DialogAnswer::Undecided | DialogAnswer::Cancelled => *open = None,
     }
 }
 
 /// A new preset can be saved as a file instead. An old one can be deleted, which takes two clicks.
-fn side_button(ui: &mut Ui, naming: &mut Naming) -> Option<Action> {
+fn side_button(ui: &mut Ui, naming: &mut PresetNameDialog) -> Option<Action> {
     match &naming.existing {
-        None => ui.button("Save as a file…").clicked().then_some(Action::AskForFile(Purpose::SavePreset)),
+        None => ui.button("Save as a file…").clicked().then_some(Action::AskForFile(FilePurpose::SavePreset)),
         Some(name) if naming.is_deleting => {
             ui.button("Delete for good").clicked().then(|| Action::DeletePreset(name.clone()))
         }

@@ -4,7 +4,7 @@ use egui::{Align2, Button, Color32, CornerRadius, FontId, Frame, Role, ScrollAre
 
 use super::card;
 use crate::document::SceneId;
-use crate::scenes::BUILT_IN;
+use crate::scene::builtin::BUILT_IN;
 use crate::viewer::services::thumbnails::Thumbnails;
 use crate::viewer::state::action::{Action, Actions};
 use crate::viewer::state::browser::Browser;
@@ -16,7 +16,7 @@ const OWN_HEIGHT: f32 = 74.0;
 const MARGIN: f32 = 12.0;
 
 #[derive(Clone, Copy, Debug, Hash)]
-enum List {
+enum SceneList {
     BuiltIn,
     /// The shaders of the folder that the shown scene is in.
     Folder,
@@ -30,21 +30,21 @@ struct ListedScene {
     key: Option<usize>,
 }
 
-impl List {
+impl SceneList {
     fn count(self, browser: &Browser) -> usize {
         match self {
             Self::BuiltIn => BUILT_IN.len(),
             Self::Folder => browser.match_count(),
-            Self::Recent => browser.places.recent.len(),
+            Self::Recent => browser.recent_paths.recent.len(),
         }
     }
 
-    /// The built-in scenes' cards shrink so that all of them fit, as far as they stay recognisable.
+    /// The built-in scenes' cards shrink so that all of them fit, down to a minimum height.
     fn card_height(self, room: f32) -> f32 {
         match self {
             Self::BuiltIn => {
-                let share = (room - MARGIN + GAP) / BUILT_IN.len() as f32 - GAP;
-                share.floor().clamp(*HEIGHTS.start(), *HEIGHTS.end())
+                let fraction = (room - MARGIN + GAP) / BUILT_IN.len() as f32 - GAP;
+                fraction.floor().clamp(*HEIGHTS.start(), *HEIGHTS.end())
             }
             Self::Folder | Self::Recent => OWN_HEIGHT,
         }
@@ -61,38 +61,38 @@ impl List {
                 ListedScene { id: entry.id.clone(), title: entry.title.clone(), key: None }
             }
             Self::Recent => {
-                let id = SceneId::File(browser.places.recent.get(row)?.clone());
+                let id = SceneId::File(browser.recent_paths.recent.get(row)?.clone());
                 ListedScene { title: id.name(), id, key: None }
             }
         })
     }
 }
 
-/// `shown` is the scene that was last asked for.
+/// `shown` is the scene that was last requested.
 pub fn show(ui: &mut Ui, browser: &mut Browser, shown: &SceneId, thumbnails: &mut Thumbnails, actions: &mut Actions) {
     ui.spacing_mut().item_spacing.y = 0.0;
     ui.add_space(MARGIN);
     let inset = Frame::new().inner_margin(egui::Margin::symmetric(MARGIN as i8, 0));
-    // A newcomer has nothing of their own, and sees only the scenes.
-    if browser.has_own() {
+    // A new user has no shaders of their own, and sees only the built-in scenes.
+    if browser.has_user_shaders() {
         inset.show(ui, |ui| heading(ui, browser, actions));
     }
 
-    let in_folder = if browser.shows_grid { None } else { browser.place_of(shown) };
-    let list = if !browser.shows_own || !browser.has_own() {
-        List::BuiltIn
+    let in_folder = if browser.shows_grid { None } else { browser.index_of(shown) };
+    let list = if !browser.shows_user_shaders || !browser.has_user_shaders() {
+        SceneList::BuiltIn
     } else if in_folder.is_some() {
-        List::Folder
+        SceneList::Folder
     } else {
-        List::Recent
+        SceneList::Recent
     };
     let height = list.card_height(ui.available_height());
     let mut area = ScrollArea::vertical().id_salt(list).auto_shrink(false);
-    if let Some(place) = in_folder
+    if let Some(position) = in_folder
         && std::mem::take(&mut browser.has_cursor_moved)
     {
-        let centred = place as f32 * (height + GAP) - (ui.available_height() - height) / 2.0;
-        area = area.vertical_scroll_offset(centred.max(0.0));
+        let centered = position as f32 * (height + GAP) - (ui.available_height() - height) / 2.0;
+        area = area.vertical_scroll_offset(centered.max(0.0));
     }
 
     ui.spacing_mut().item_spacing.y = GAP;
@@ -111,15 +111,16 @@ fn heading(ui: &mut Ui, browser: &mut Browser, actions: &mut Actions) {
     let button_size = [ui.available_width() / 2.0 - 1.0, ROW_HEIGHT];
     ui.horizontal(|ui| {
         for (shows_own, text) in [(false, "Built in"), (true, "Yours")] {
-            if ui.add_sized(button_size, Button::new(text).selected(browser.shows_own == shows_own)).clicked() {
-                browser.shows_own = shows_own;
+            if ui.add_sized(button_size, Button::new(text).selected(browser.shows_user_shaders == shows_own)).clicked()
+            {
+                browser.shows_user_shaders = shows_own;
             }
         }
     });
-    if browser.shows_own {
-        for folder in &browser.places.folders {
+    if browser.shows_user_shaders {
+        for folder in &browser.recent_paths.folders {
             let is_browsed = browser.shows_grid && browser.folder.as_ref() == Some(folder);
-            let button = widgets::folder_button(ui, &browser.places.name_of(folder), is_browsed);
+            let button = widgets::folder_button(ui, &browser.recent_paths.name_of(folder), is_browsed);
             if button.on_hover_text(folder.display().to_string()).clicked() {
                 actions.push(Action::OpenFiles(vec![folder.clone()]));
             }
@@ -140,8 +141,8 @@ fn scene_card(
     response.widget_info(|| WidgetInfo::selected(Role::Button, true, is_shown, id.name()));
     let painter = ui.painter();
     let thumbnail = thumbnails.get(id);
-    let is_lit = is_shown || response.hovered() || response.has_focus();
-    card::picture(painter, rect, thumbnail, is_lit);
+    let is_highlighted = is_shown || response.hovered() || response.has_focus();
+    card::image(painter, rect, thumbnail, is_highlighted);
 
     let caption = rect.with_min_y(rect.bottom() - CAPTION_HEIGHT);
     painter.rect_filled(caption, CornerRadius { nw: 0, ne: 0, ..theme::RADIUS.into() }, Color32::from_black_alpha(175));
@@ -151,6 +152,6 @@ fn scene_card(
     if let Some(key) = key {
         painter.text(words.right_center(), Align2::RIGHT_CENTER, key, FontId::proportional(11.0), theme::MUTED);
     }
-    card::outline(painter, rect, is_shown, is_lit);
+    card::outline(painter, rect, is_shown, is_highlighted);
     card::with_error(response, thumbnail)
 }

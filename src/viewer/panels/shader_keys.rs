@@ -1,4 +1,4 @@
-//! Giving the keyboard to a shader that reads keys, and showing who has it.
+//! Keyboard capture for a shader that reads keys, and its indicator.
 
 use egui::{Align2, Event, Key, Rect, Response, StrokeKind, Ui, vec2};
 
@@ -6,29 +6,29 @@ use crate::document::KeyCode;
 use crate::viewer::state::keyboard::Keyboard;
 use crate::viewer::theme::{self, widgets};
 
-/// These stay the viewer's, so that a game can be saved as a picture and played on the whole screen.
-const VIEWERS_KEYS: [Key; 3] = [Key::F1, Key::F11, Key::F12];
+/// The viewer keeps these keys, so that a game can be saved as an image and played full screen.
+const RESERVED_KEYS: [Key; 3] = [Key::F1, Key::F11, Key::F12];
 
-/// Takes this frame's keys away from the viewer, while the shader has them.
+/// Removes this frame's key events from egui while the shader has captured the keyboard.
 pub fn read(context: &egui::Context, keyboard: &mut Keyboard) {
     if !keyboard.is_captured {
         return;
     }
     // egui has seen Tab and the arrows already, and would move its focus.
     context.memory_mut(|memory| memory.move_focus(egui::FocusDirection::None));
-    context.input_mut(|input| input.events.retain(|event| !takes(event, keyboard)));
+    context.input_mut(|input| input.events.retain(|event| !consumes(event, keyboard)));
 }
 
-fn takes(event: &Event, keyboard: &mut Keyboard) -> bool {
+fn consumes(event: &Event, keyboard: &mut Keyboard) -> bool {
     match *event {
         Event::WindowFocused(false) => {
-            keyboard.let_go();
+            keyboard.release_capture();
             false
         }
         _ if !keyboard.is_captured => false,
-        Event::Key { key, .. } if VIEWERS_KEYS.contains(&key) => false,
+        Event::Key { key, .. } if RESERVED_KEYS.contains(&key) => false,
         Event::Key { key: Key::Escape, .. } => {
-            keyboard.let_go();
+            keyboard.release_capture();
             true
         }
         Event::Key { key, physical_key, pressed, repeat, .. } => {
@@ -42,7 +42,8 @@ fn takes(event: &Event, keyboard: &mut Keyboard) -> bool {
     }
 }
 
-/// As in a browser, a letter follows the layout. Any other key goes by its place, which Shift does not change.
+/// As in a browser, a letter follows the layout. Any other key is identified by its physical position, which Shift does
+/// not change.
 fn code_of(key: Key, physical_key: Option<Key>) -> Option<KeyCode> {
     let is_letter = matches!(key.name().as_bytes(), [only] if only.is_ascii_alphabetic());
     let name = if is_letter { key.name() } else { physical_key.unwrap_or(key).name() };
@@ -50,14 +51,14 @@ fn code_of(key: Key, physical_key: Option<Key>) -> Option<KeyCode> {
     modifier.unwrap_or(name).parse().ok()
 }
 
-/// A press on the picture gives it the keys, and a press anywhere else takes them back.
-pub fn follow_pointer(ui: &Ui, scene: &Response, reads_keys: bool, keyboard: &mut Keyboard) {
+/// A press on the image captures the keyboard, and a press anywhere else releases it.
+pub fn update_capture(ui: &Ui, scene: &Response, reads_keys: bool, keyboard: &mut Keyboard) {
     let is_pressed = ui.input(|input| input.pointer.any_pressed());
     if reads_keys && is_pressed && (scene.is_pointer_button_down_on() || scene.clicked()) {
         keyboard.is_captured = true;
         ui.memory_mut(egui::Memory::stop_text_input);
     } else if is_pressed || !reads_keys {
-        keyboard.let_go();
+        keyboard.release_capture();
     }
 }
 

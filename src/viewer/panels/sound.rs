@@ -1,11 +1,11 @@
-//! Choosing what the shaders hear, and how loud the window plays.
+//! The choice of sound for the shaders, and the playback volume.
 
 use egui::{Align2, Button, Id, LayerId, Order, Rect, RichText, Ui, vec2};
 
 use crate::assets::AssetKind;
-use crate::document::{Address, SoundChoice};
-use crate::system::files;
-use crate::viewer::state::action::{Action, Actions, Purpose};
+use crate::base::system::files;
+use crate::document::{InputId, SoundChoice};
+use crate::viewer::state::action::{Action, Actions, FilePurpose};
 use crate::viewer::state::tab::{Edit, Tab};
 use crate::viewer::state::volume::Volume;
 use crate::viewer::theme::icons::Icon;
@@ -19,28 +19,28 @@ const CHOICES: [(SoundChoice, &str, &str); 3] = [
 
 pub fn choice(ui: &mut Ui, tab: &Tab, actions: &mut Actions) {
     widgets::section(ui, "Sound");
-    let heard_file = tab.loaded().job().sound().path().map(files::name);
-    let chosen = match tab.look().sound.clone() {
-        SoundChoice::Usual if heard_file.is_none() => SoundChoice::Beat,
+    let sound_file = tab.loaded().job().sound().path().map(files::name);
+    let chosen = match tab.composition().sound.clone() {
+        SoundChoice::Default if sound_file.is_none() => SoundChoice::Beat,
         other => other,
     };
     ui.horizontal(|ui| {
         ui.spacing_mut().item_spacing.x = 3.0;
-        for (choice, label, meaning) in CHOICES {
-            if widgets::chip(ui, label, choice == chosen).on_hover_text(meaning).clicked() {
+        for (choice, label, description) in CHOICES {
+            if widgets::chip(ui, label, choice == chosen).on_hover_text(description).clicked() {
                 actions.push(Action::Apply(Edit::SetSound(choice)));
             }
         }
 
-        let name = if let SoundChoice::File(path) = &chosen { Some(files::name(path)) } else { heard_file };
+        let name = if let SoundChoice::File(path) = &chosen { Some(files::name(path)) } else { sound_file };
         let mut text = RichText::new(name.as_deref().unwrap_or("File…"));
-        if tab.inputs().has_failed(&Address::sound()) {
+        if tab.inputs().has_failed(&InputId::Sound) {
             text = text.color(theme::BAD);
         }
         let button = Button::new(text).selected(name.is_some()).truncate();
         let button = ui.add_sized([ui.available_width(), ROW_HEIGHT], button);
         if button.on_hover_text("Choose a sound file, or drop one on the window").clicked() {
-            actions.push(Action::AskForFile(Purpose::Input(Address::sound(), AssetKind::Sound)));
+            actions.push(Action::AskForFile(FilePurpose::Input(InputId::Sound, AssetKind::Sound)));
         }
     });
 }
@@ -65,7 +65,7 @@ pub fn volume(ui: &mut Ui, volume: &mut Volume, has_room: bool) {
 }
 
 /// This is shown whenever the microphone is open, even while the panels are hidden.
-pub fn microphone_sign(context: &egui::Context, viewport: Rect) {
+pub fn microphone_indicator(context: &egui::Context, viewport: Rect) {
     let painter = context.layer_painter(LayerId::new(Order::Foreground, Id::unique("microphone")));
     widgets::tag(
         &painter,

@@ -1,4 +1,4 @@
-//! What stands in for a shader that cost us the graphics device.
+//! The panel that is shown instead of a shader which caused a device loss.
 
 use egui::{RichText, Ui};
 

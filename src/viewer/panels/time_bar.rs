@@ -1,12 +1,12 @@
-//! Pause, step, restart, speed and the loop, and what is being drawn.
+//! The time bar: pause, step, restart, speed, the loop and the frame size.
 
 use egui::{Align, DragValue, Layout, RichText, Ui};
 
-use super::shortcuts::act;
+use super::shortcuts::connect;
 use super::{looping, sound};
+use crate::base::params::Range;
 use crate::document::Orbit;
-use crate::loaded::LoadedDocument;
-use crate::params::Range;
+use crate::scene::loaded::LoadedDocument;
 use crate::viewer::state::action::{Action, Actions};
 use crate::viewer::state::playback::Playback;
 use crate::viewer::state::tab::{Edit, Tab};
@@ -20,17 +20,17 @@ const WIDTH_FOR_SPEED: f32 = 450.0;
 /// A narrower bar has no room for both the size and "Reset view".
 const WIDTH_FOR_SIZE: f32 = 534.0;
 const VOLUME_WIDTH: f32 = 100.0;
-/// A loop's track gets about this much, before the speed and the size get anything.
+/// A loop's track gets about this width, before the speed and the size get any.
 const TRACK_WIDTH: f32 = 180.0;
 
-/// A still scene has no `playback`, and a silent one no `volume`.
+/// A static scene has no `playback`, and a silent one has no `volume`.
 pub fn show(ui: &mut Ui, tab: &Tab, playback: Option<&Playback>, volume: Option<&mut Volume>, actions: &mut Actions) {
     let document = tab.document();
     let mut width = ui.available_width();
     if volume.is_some() {
         width -= VOLUME_WIDTH;
     }
-    if document.look.looping.is_some() {
+    if document.composition.looping.is_some() {
         width -= TRACK_WIDTH;
     }
     ui.horizontal_centered(|ui| {
@@ -44,29 +44,29 @@ pub fn show(ui: &mut Ui, tab: &Tab, playback: Option<&Playback>, volume: Option<
             sound::volume(ui, volume, width > 3.0 * VOLUME_WIDTH);
         }
         if playback.is_some() {
-            looping::button(ui, document.look.looping, actions);
+            looping::button(ui, document.composition.looping, actions);
         }
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             size_and_view(ui, tab, width > WIDTH_FOR_SIZE, actions);
-            if let Some(looping) = document.look.looping {
+            if let Some(looping) = document.composition.looping {
                 looping::track(ui, looping, document.time, actions);
             }
         });
     });
 }
 
-fn size_and_view(ui: &mut Ui, tab: &Tab, is_roomy: bool, actions: &mut Actions) {
+fn size_and_view(ui: &mut Ui, tab: &Tab, is_wide: bool, actions: &mut Actions) {
     let document = tab.document();
     let size = format!("{} × {}", document.size.x, document.size.y);
     let has_fixed_size = tab.fixed_size.is_some();
-    let offers_reset = document.look.orbit != Orbit::default() && (is_roomy || !has_fixed_size);
+    let offers_reset = document.composition.orbit != Orbit::default() && (is_wide || !has_fixed_size);
 
     if has_fixed_size {
-        let chip = widgets::chip(ui, &size, true).on_hover_text("The saved picture's size. Click to fill the window");
+        let chip = widgets::chip(ui, &size, true).on_hover_text("The saved image's size. Click to fill the window");
         if chip.clicked() {
             actions.push(Action::FillWindow);
         }
-    } else if is_roomy || !offers_reset {
+    } else if is_wide || !offers_reset {
         ui.add_space(4.0);
         ui.weak(size);
     }
@@ -79,14 +79,14 @@ fn transport(ui: &mut Ui, loaded: &LoadedDocument, playback: &Playback, shows_sp
     let icon = if playback.is_paused { Icon::Play } else { Icon::Pause };
     let label = if playback.is_paused { "Play" } else { "Pause" };
     ui.spacing_mut().item_spacing.x = 2.0;
-    act(icon_button(ui, icon, label, 28.0), Action::Pause, actions);
-    act(icon_button(ui, Icon::Step, "Step", 28.0), Action::Step, actions);
+    connect(icon_button(ui, icon, label, 28.0), Action::Pause, actions);
+    connect(icon_button(ui, Icon::Step, "Step", 28.0), Action::Step, actions);
     ui.spacing_mut().item_spacing.x = 6.0;
-    act(icon_button(ui, Icon::Restart, "Restart", 28.0), Action::Apply(Edit::Restart), actions);
+    connect(icon_button(ui, Icon::Restart, "Restart", 28.0), Action::Apply(Edit::Restart), actions);
 
     let mut time = loaded.document.time;
     // A simulation has to be replayed for a jump, which only a loop keeps short.
-    let can_jump = !loaded.is_simulation() || loaded.document.look.looping.is_some();
+    let can_jump = !loaded.is_simulation() || loaded.document.composition.looping.is_some();
     let field = DragValue::new(&mut time).speed(0.02).fixed_decimals(2).suffix(" s").update_while_editing(false);
     let field = ui.add_enabled_ui(can_jump, |ui| ui.add_sized([68.0, 22.0], field)).inner;
     field.widget_info(|| egui::WidgetInfo::labeled(egui::Role::SpinButton, true, "Time"));

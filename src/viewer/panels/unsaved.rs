@@ -1,21 +1,21 @@
-//! The list of all unsaved text. It is also the question that quitting asks, when some text could not be kept.
+//! The list of all unsaved text. It also serves as the confirmation on quitting, if some text could not be backed up.
 
 use std::time::SystemTime;
 
 use egui::{Align, Button, Id, Label, Layout, Modal, RichText, Role, ScrollArea, Ui, WidgetInfo};
 
+use crate::base::system::files;
 use crate::document::TextId;
-use crate::system::files;
 use crate::viewer::state::State;
 use crate::viewer::state::action::{Action, Actions};
 use crate::viewer::state::recovery::{Quit, UnsavedText};
-use crate::viewer::theme::widgets::{self, Answer};
+use crate::viewer::theme::widgets::{self, DialogAnswer};
 use crate::viewer::theme::{self, GAP};
 
 const WIDTH: f32 = 560.0;
 const MAX_LIST_HEIGHT: f32 = 300.0;
 
-struct Row {
+struct UnsavedRow {
     entry: UnsavedText,
     file: TextId,
     edited_at: SystemTime,
@@ -32,7 +32,7 @@ pub fn show(context: &egui::Context, state: &mut State) {
     }
     let rows = rows(state);
     let failure = state.recovery.failure.as_ref().map(|failure| failure.error.to_string());
-    let is_text_at_risk = state.editor.buffers.dirty().any(|text| !state.recovery.holds(text));
+    let is_text_at_risk = state.editor.buffers.dirty().any(|text| !state.recovery.is_backed_up(text));
     let State { recovery, actions, .. } = state;
 
     let modal = Modal::new(Id::unique("unsaved text")).show(context, |ui| {
@@ -53,27 +53,37 @@ pub fn show(context: &egui::Context, state: &mut State) {
             return widgets::dialog_buttons(ui, if is_text_at_risk { "Quit anyway" } else { "Quit" }, true);
         }
         ui.add_space(8.0);
-        if widgets::from_right(ui, |ui| ui.button("Close")).clicked() { Answer::Cancelled } else { Answer::Undecided }
+        if widgets::from_right(ui, |ui| ui.button("Close")).clicked() {
+            DialogAnswer::Cancelled
+        } else {
+            DialogAnswer::Undecided
+        }
     });
 
-    if modal.inner == Answer::Confirmed {
+    if modal.inner == DialogAnswer::Confirmed {
         actions.push(Action::QuitAnyway);
-    } else if modal.inner == Answer::Cancelled || modal.should_close() {
+    } else if modal.inner == DialogAnswer::Cancelled || modal.should_close() {
         state.close_unsaved_list();
     }
 }
 
 /// The newest is first.
-fn rows(state: &State) -> Vec<Row> {
+fn rows(state: &State) -> Vec<UnsavedRow> {
     let mut rows = Vec::new();
     for text in state.editor.buffers.dirty() {
         let remark = text.is_superseded.then_some("another version of an open file");
         let entry = UnsavedText::Buffer(text.id);
-        rows.push(Row { entry, file: text.file().clone(), edited_at: text.edited_at, remark, can_discard: true });
+        rows.push(UnsavedRow {
+            entry,
+            file: text.file().clone(),
+            edited_at: text.edited_at,
+            remark,
+            can_discard: true,
+        });
     }
     for foreign in &state.recovery.foreign {
         let is_damaged = foreign.damage.is_some();
-        rows.push(Row {
+        rows.push(UnsavedRow {
             entry: UnsavedText::Foreign(foreign.file.path.clone()),
             file: foreign.file.record.id.clone(),
             edited_at: foreign.file.modified,
@@ -85,7 +95,7 @@ fn rows(state: &State) -> Vec<Row> {
     rows
 }
 
-fn show_row(ui: &mut Ui, row: &Row, confirming: &mut Option<UnsavedText>, actions: &mut Actions) {
+fn show_row(ui: &mut Ui, row: &UnsavedRow, confirming: &mut Option<UnsavedText>, actions: &mut Actions) {
     let path = row.file.file();
     let name = match &row.file.tab {
         Some(tab) => format!("{} [{tab}]", files::name(&path)),
@@ -129,7 +139,7 @@ pub fn discard_button(
     }
 }
 
-/// Says whether it was clicked. A screen reader gets `label`, which names the row.
+/// Returns whether the button was clicked. `label` names the row, for screen readers.
 fn labelled_button(ui: &mut Ui, text: &str, label: &str) -> bool {
     let button = ui.button(text);
     button.widget_info(|| WidgetInfo::labeled(Role::Button, ui.is_enabled(), label));
@@ -140,9 +150,9 @@ fn age(time: SystemTime) -> String {
     let minutes = time.elapsed().unwrap_or_default().as_secs() / 60;
     let amount = match minutes {
         0 => return "just now".into(),
-        1..60 => widgets::counted(minutes, "minute", "minutes"),
-        60..1440 => widgets::counted(minutes / 60, "hour", "hours"),
-        _ => widgets::counted(minutes / 1440, "day", "days"),
+        1..60 => widgets::pluralize(minutes, "minute", "minutes"),
+        60..1440 => widgets::pluralize(minutes / 60, "hour", "hours"),
+        _ => widgets::pluralize(minutes / 1440, "day", "days"),
     };
     format!("{amount} ago")
 }

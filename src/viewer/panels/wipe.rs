@@ -2,9 +2,9 @@
 
 use egui::{Align2, CursorIcon, Grid, Rect, RichText, Sense, Shape, Stroke, Ui, WidgetInfo, pos2, vec2};
 
-use crate::loaded::LoadedDocument;
-use crate::params::{Range, Value};
-use crate::viewer::preview::{Preview, Side};
+use crate::base::params::{Range, Value};
+use crate::scene::loaded::LoadedDocument;
+use crate::viewer::preview::{Preview, RenderedSide};
 use crate::viewer::state::action::{Action, Actions};
 use crate::viewer::state::comparison::Comparison;
 use crate::viewer::theme::{self, widgets};
@@ -25,16 +25,16 @@ pub fn divider(ui: &mut Ui, comparison: &mut Comparison, preview: &Preview, area
     }
 
     let painter = ui.painter();
-    let centre = grip.center();
+    let center = grip.center();
     painter.vline(x, area.y_range(), (1.5, theme::STRONG));
-    painter.circle(centre, 12.0, theme::RAISED, (1.5, theme::STRONG));
+    painter.circle(center, 12.0, theme::RAISED, (1.5, theme::STRONG));
     for side in [-1.0, 1.0] {
         let arrow = [vec2(3.0 * side, -3.5), vec2(6.5 * side, 0.0), vec2(3.0 * side, 3.5)];
-        painter.add(Shape::line(arrow.map(|corner| centre + corner).into(), Stroke::new(1.4, theme::STRONG)));
+        painter.add(Shape::line(arrow.map(|corner| center + corner).into(), Stroke::new(1.4, theme::STRONG)));
     }
 
-    let [label_a, label_b] = comparison.against.labels();
-    let caption = |label: &str, side: Option<&Side>| match gpu_time(side) {
+    let [label_a, label_b] = comparison.mode.labels();
+    let caption = |label: &str, side: Option<&RenderedSide>| match gpu_time(side) {
         Some(time) => format!("{label}   {time}"),
         None => label.to_owned(),
     };
@@ -45,7 +45,7 @@ pub fn divider(ui: &mut Ui, comparison: &mut Comparison, preview: &Preview, area
     widgets::tag(painter, pos2(x + 8.0, top), Align2::LEFT_TOP, &caption_b, theme::ACCENT);
 }
 
-fn gpu_time(side: Option<&Side>) -> Option<String> {
+fn gpu_time(side: Option<&RenderedSide>) -> Option<String> {
     let timings = side?.timings.as_ref()?;
     Some(format!("{:.2} ms", timings.total()))
 }
@@ -74,7 +74,7 @@ pub fn summary(
     let differences = comparison.differences(edited);
     let unknown_cost = if preview.gpu().has_timestamps() { "…" } else { "no timestamps" };
     let cost = |side| gpu_time(side).unwrap_or(unknown_cost.into());
-    let [a, b] = comparison.against.labels();
+    let [a, b] = comparison.mode.labels();
     let width = (ui.available_width() - 2.0 * theme::GAP) / 3.0;
     Grid::new("differences")
         .min_col_width(width)
@@ -92,7 +92,7 @@ pub fn summary(
             row("GPU time".into(), cost(preview.other.as_ref()), cost(Some(&preview.main)));
             for difference in &differences {
                 let title = widgets::title_of(&difference.name.replace('/', " "));
-                row(title, brief(&difference.in_a), brief(&difference.in_b));
+                row(title, format_short(&difference.in_a), format_short(&difference.in_b));
             }
         });
     if differences.is_empty() {
@@ -100,12 +100,14 @@ pub fn summary(
     }
 }
 
-fn brief(value: &Value) -> String {
+fn format_short(value: &Value) -> String {
     match value {
-        Value::Number(number) => widgets::short(*number),
-        Value::Vector(numbers) => {
-            numbers.iter().map(|number| widgets::short((number * 100.0).round() / 100.0)).collect::<Vec<_>>().join(", ")
-        }
+        Value::Number(number) => widgets::format_short(*number),
+        Value::Vector(numbers) => numbers
+            .iter()
+            .map(|number| widgets::format_short((number * 100.0).round() / 100.0))
+            .collect::<Vec<_>>()
+            .join(", "),
         other => other.to_string(),
     }
 }

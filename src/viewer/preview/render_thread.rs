@@ -6,90 +6,90 @@ use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use super::renderers::Renderers;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::system::panics;
 use crate::render::Gpu;
-use crate::system::panics;
 
-type Order = Box<dyn FnOnce(&mut Renderers) + Send>;
+type RenderTask = Box<dyn FnOnce(&mut Renderers) + Send>;
 
 pub struct RenderThread {
-    orders: Option<Sender<Order>>,
+    tasks: Option<Sender<RenderTask>>,
     thread: Option<JoinHandle<()>>,
 }
 
-/// The outcome of an order, on its way back.
-pub struct Answer<T> {
+/// The result of a task that may still be running.
+pub struct PendingResult<T> {
     outcome: Receiver<Result<T>>,
-    /// The window that is to be woken when the outcome is there.
-    sleeper: Arc<OnceLock<egui::Context>>,
+    /// The window to wake when the result is ready.
+    waker: Arc<OnceLock<egui::Context>>,
     time_taken: Arc<OnceLock<Duration>>,
 }
 
 impl RenderThread {
     pub fn start(gpu: &Gpu) -> Self {
-        let (orders, received) = channel::<Order>();
+        let (tasks, received) = channel::<RenderTask>();
         let mut renderers = Renderers::new(gpu);
         let thread = std::thread::spawn(move || {
-            for order in received {
-                order(&mut renderers);
+            for task in received {
+                task(&mut renderers);
             }
-            // The renderers go on this thread, and freeing the targets of a lost device may panic.
+            // The renderers are dropped on this thread, and freeing the targets of a lost device may panic.
             let _ = panics::catch(|| drop(renderers));
         });
-        Self { orders: Some(orders), thread: Some(thread) }
+        Self { tasks: Some(tasks), thread: Some(thread) }
     }
 
-    /// Has `work` done after all that was ordered before.
-    pub fn order<T: Send + 'static>(
+    /// Queues `work` after all earlier tasks.
+    pub fn spawn<T: Send + 'static>(
         &self,
         work: impl FnOnce(&mut Renderers) -> Result<T> + Send + 'static,
-    ) -> Answer<T> {
+    ) -> PendingResult<T> {
         let (sender, outcome) = channel();
-        let sleeper = Arc::new(OnceLock::<egui::Context>::new());
+        let waker = Arc::new(OnceLock::<egui::Context>::new());
         let time_taken = Arc::new(OnceLock::new());
-        let answer = Answer { outcome, sleeper: sleeper.clone(), time_taken: time_taken.clone() };
-        let order = move |renderers: &mut Renderers| {
+        let pending = PendingResult { outcome, waker: waker.clone(), time_taken: time_taken.clone() };
+        let task = move |renderers: &mut Renderers| {
             let started = Instant::now();
             let outcome = panics::catch(|| work(renderers));
             time_taken.get_or_init(|| started.elapsed());
             let outcome = outcome.unwrap_or_else(|cause| Err(Error::Failed(format!("drawing failed: {cause}"))));
             if sender.send(outcome).is_ok()
-                && let Some(window) = sleeper.get()
+                && let Some(window) = waker.get()
             {
                 window.request_repaint();
             }
         };
-        if let Some(orders) = &self.orders {
-            // If the thread has ended, the answer says so.
-            let _ = orders.send(Box::new(order));
+        if let Some(tasks) = &self.tasks {
+            // If the thread has ended, the result reports that.
+            let _ = tasks.send(Box::new(task));
         }
-        answer
+        pending
     }
 }
 
-/// The thread is waited for, because some drivers crash if the process ends while they are compiling.
+/// The thread is joined, because some drivers crash if the process exits while they are compiling.
 impl Drop for RenderThread {
     fn drop(&mut self) {
-        self.orders = None;
+        self.tasks = None;
         if let Some(thread) = self.thread.take() {
-            // A panic in an order was caught, and reported through its answer.
+            // A panic in a task was caught, and reported through its result.
             let _ = thread.join();
         }
     }
 }
 
-impl<T> Answer<T> {
-    /// Returns the outcome if it comes within `patience`. If it does not, `window` is woken when it comes.
-    pub fn take(&self, patience: Duration, window: &egui::Context) -> Option<Result<T>> {
-        if let Some(outcome) = self.receive(patience) {
+impl<T> PendingResult<T> {
+    /// Returns the result if it arrives within `timeout`. Otherwise `window` is woken when it arrives.
+    pub fn poll(&self, timeout: Duration, window: &egui::Context) -> Option<Result<T>> {
+        if let Some(outcome) = self.receive(timeout) {
             return Some(outcome);
         }
-        self.sleeper.get_or_init(|| window.clone());
-        // The outcome may have come just before the window was named.
+        self.waker.get_or_init(|| window.clone());
+        // The result may have arrived just before the waker was set.
         self.receive(Duration::ZERO)
     }
 
-    /// How long the render thread worked on the order. It is zero until the outcome is there.
+    /// How long the render thread spent on the task. It is zero until the result is ready.
     pub fn time_taken(&self) -> Duration {
         self.time_taken.get().copied().unwrap_or_default()
     }
@@ -99,8 +99,8 @@ impl<T> Answer<T> {
         self.outcome.recv().unwrap_or_else(|_| Err(thread_ended()))
     }
 
-    fn receive(&self, patience: Duration) -> Option<Result<T>> {
-        match self.outcome.recv_timeout(patience) {
+    fn receive(&self, timeout: Duration) -> Option<Result<T>> {
+        match self.outcome.recv_timeout(timeout) {
             Ok(outcome) => Some(outcome),
             Err(RecvTimeoutError::Timeout) => None,
             Err(RecvTimeoutError::Disconnected) => Some(Err(thread_ended())),

@@ -5,17 +5,17 @@ use std::sync::Arc;
 use glam::UVec2;
 
 use crate::document::Document;
-use crate::loaded::LoadedDocument;
 use crate::render::{Frame, Timings};
+use crate::scene::loaded::LoadedDocument;
 use crate::viewer::state::State;
-use crate::viewer::state::inside::{Findings, Wishes};
 use crate::viewer::state::revision::{Revision, Revisions};
-use crate::viewer::state::tab::recorder::Past;
+use crate::viewer::state::tab::recorder::TimelineId;
+use crate::viewer::state::trace::{TraceRequests, TraceResults};
 
-pub struct Request {
+pub struct FrameRequest {
     pub key: RequestKey,
     pub loaded: LoadedDocument,
-    pub past: Past,
+    pub timeline: TimelineId,
     /// The other side's document, during a comparison.
     pub side_a: Option<Document>,
 }
@@ -28,33 +28,33 @@ pub struct RequestKey {
     /// The size to draw, which is less than the document's while a slow scene is being edited.
     pub size: UVec2,
     pub is_inspected: bool,
-    pub inside: Wishes,
+    pub trace: TraceRequests,
 }
 
 /// What was drawn for one side of a comparison, or for the only side.
 #[derive(Clone, Default)]
-pub struct Side {
+pub struct RenderedSide {
     pub frame: Option<Arc<Frame>>,
     pub timings: Option<Timings>,
     /// The memory of all targets that this side's renderer holds.
-    pub held_bytes: u64,
-    /// More frames must be drawn before the timings are complete.
+    pub target_memory: u64,
+    /// Whether more frames must be drawn before the timings are complete.
     pub is_being_timed: bool,
 }
 
-pub struct Drawn {
-    pub main: Side,
-    pub other: Option<Side>,
-    pub findings: Findings,
-    /// Some of what is on show is of an earlier moment, so the same request is worth making again.
+pub struct FrameResult {
+    pub main: RenderedSide,
+    pub other: Option<RenderedSide>,
+    pub results: TraceResults,
+    /// Whether part of the result is from an earlier time, so that the same request should be repeated.
     pub has_stale_parts: bool,
 }
 
-impl Request {
+impl FrameRequest {
     pub fn of(state: &State, key: RequestKey) -> Self {
         let tab = &state.workspace.tab;
         let side_a = state.comparison.as_ref().map(|comparison| comparison.side_a(tab.document()));
-        Self { key, loaded: tab.loaded().clone(), past: tab.past(), side_a }
+        Self { key, loaded: tab.loaded().clone(), timeline: tab.timeline(), side_a }
     }
 }
 
@@ -65,7 +65,7 @@ impl RequestKey {
             comparison: state.comparison.as_ref().map(|comparison| comparison.revision),
             size,
             is_inspected: state.is_inspecting(),
-            inside: state.inside_wishes(),
+            trace: state.trace_requests(),
         }
     }
 
@@ -78,7 +78,7 @@ impl RequestKey {
     }
 }
 
-impl Side {
+impl RenderedSide {
     pub fn steps_behind(&self) -> u32 {
         self.frame.as_ref().map_or(0, |frame| frame.steps_behind)
     }

@@ -1,21 +1,21 @@
-//! Drawing targets straight into the window, among egui's own shapes, with no copy between.
+//! Draws targets directly into the window through egui paint callbacks, with no copy.
 
 use egui::{Rect, Ui};
 use glam::Vec2;
 
-use crate::render::lens::{Projection, Projector, Quad, Style};
+use crate::render::visualization::{BlitDesc, BlitStyle, Blitter, Quad};
 use crate::render::{Gpu, Target};
 
-pub struct Screen {
-    /// What this frame has shown so far.
-    pub shown: Vec<Projection>,
-    projector: Projector,
+pub struct TargetPainter {
+    /// The draws of this frame so far.
+    pub shown: Vec<BlitDesc>,
+    blitter: Blitter,
 }
 
-/// One draw that egui makes for us, in order among its own.
-struct Callback(Quad);
+/// One of our draws, which egui runs in order among its own.
+struct BlitCallback(Quad);
 
-impl egui_wgpu::CallbackTrait for Callback {
+impl egui_wgpu::CallbackTrait for BlitCallback {
     fn paint(
         &self,
         _: egui::PaintCallbackInfo,
@@ -26,22 +26,21 @@ impl egui_wgpu::CallbackTrait for Callback {
     }
 }
 
-impl Screen {
+impl TargetPainter {
     pub fn new(gpu: &Gpu, format: wgpu::TextureFormat) -> Self {
-        Self { shown: Vec::new(), projector: Projector::new(gpu, format) }
+        Self { shown: Vec::new(), blitter: Blitter::new(gpu, format) }
     }
 
-    /// Shows the part of `target` that lies within `visible`, when the whole is laid over `place`.
-    pub fn show(&mut self, ui: &Ui, target: &Target, place: Rect, visible: Rect, style: Style<'_>) {
-        let visible = visible.intersect(place).intersect(ui.clip_rect());
+    /// Draws `target` stretched over `rect`, clipped to `visible`.
+    pub fn show(&mut self, ui: &Ui, target: &Target, rect: Rect, visible: Rect, style: BlitStyle<'_>) {
+        let visible = visible.intersect(rect).intersect(ui.clip_rect());
         if !visible.is_positive() {
             return;
         }
         let in_pixels = |points: egui::Vec2| (Vec2::new(points.x, points.y) * ui.pixels_per_point()).round();
-        let projection =
-            self.projector.projection(target, in_pixels(place.min.to_vec2()), in_pixels(place.size()), style);
-        let quad = self.projector.quad(&projection);
-        self.shown.push(projection);
-        ui.painter().add(egui_wgpu::Callback::new_paint_callback(visible, Callback(quad)));
+        let desc = self.blitter.describe(target, in_pixels(rect.min.to_vec2()), in_pixels(rect.size()), style);
+        let quad = self.blitter.quad(&desc);
+        self.shown.push(desc);
+        ui.painter().add(egui_wgpu::Callback::new_paint_callback(visible, BlitCallback(quad)));
     }
 }

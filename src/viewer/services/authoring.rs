@@ -1,18 +1,18 @@
-//! Making shader files: from a template, from the clipboard, from a built-in scene, or from the text in a PNG.
+//! Creates shader files from a template, the clipboard, a built-in scene, or the text in a PNG.
 
 use std::path::{Path, PathBuf};
 
 use super::compiler::Compiler;
 use super::external_editor;
 use super::tasks::Tasks;
-use crate::dialects;
-use crate::document::{Role, SceneId, SceneSource};
-use crate::error::{Error, InFile, Result};
-use crate::loaded::presets::Config;
+use crate::base::error::{Error, InFile, Result};
+use crate::base::system::atomic::{self, IfExists};
+use crate::base::system::files;
+use crate::compiler::shader::{Language, Library};
+use crate::document::{FileRole, SceneId, SceneSource};
 use crate::render::Scene;
-use crate::shader::{Language, Library};
-use crate::system::atomic::{self, Existing};
-use crate::system::files;
+use crate::scene::hosts;
+use crate::scene::loaded::presets::Config;
 use crate::viewer::state::State;
 use crate::viewer::state::action::Action;
 use crate::viewer::state::tab::Edit;
@@ -44,7 +44,7 @@ pub fn paste(state: &mut State, tasks: &mut Tasks, compiler: &mut Compiler, text
         if path.is_absolute() && !files::is_remote(&path.to_string_lossy()) && path.exists() {
             return Ok(Pasted::Path(path));
         }
-        save_shader(&config, "pasted", &crate::text::pasted::clean(&text)).map(Pasted::Saved)
+        save_shader(&config, "pasted", &crate::compiler::text::pasted::clean(&text)).map(Pasted::Saved)
     };
     compiler.open(state, tasks, Opening::Files, recognise, |state, pasted| match pasted {
         Pasted::Path(path) => state.actions.push(Action::OpenFiles(vec![path])),
@@ -53,15 +53,15 @@ pub fn paste(state: &mut State, tasks: &mut Tasks, compiler: &mut Compiler, text
 }
 
 /// Saves a text in the user's shader folder, under its title if it has one.
-fn save_shader(config: &Config, usual_stem: &str, text: &str) -> Result<PathBuf> {
-    let Some(dialects::Identified { extension, credit }) = dialects::identify(text) else {
+fn save_shader(config: &Config, default_stem: &str, text: &str) -> Result<PathBuf> {
+    let Some(hosts::IdentifiedShader { extension, credit }) = hosts::identify(text) else {
         let cause = "there is no `mainImage`, `main`, `transition` or `@fragment` function in it";
         return Err(Error::Failed(format!("the clipboard holds no shader: {cause}")));
     };
     let title = stem_from_title(&credit.title.unwrap_or_default());
-    let stem = if title.is_empty() { usual_stem } else { &title };
+    let stem = if title.is_empty() { default_stem } else { &title };
     let path = config.shader_folder()?.join(format!("{stem}.{extension}"));
-    atomic::write_bytes(&path, Existing::Renumber, text.as_bytes())
+    atomic::write_bytes(&path, IfExists::Renumber, text.as_bytes())
 }
 
 fn stem_from_title(title: &str) -> String {
@@ -71,7 +71,7 @@ fn stem_from_title(title: &str) -> String {
 }
 
 fn show_saved(state: &mut State, path: PathBuf) {
-    state.notices.done(format!("Saved {}", path.display()));
+    state.notices.success(format!("Saved {}", path.display()));
     state.browser.remember_folder(files::folder(&path));
     state.actions.push(Action::ShowScene(SceneId::File(path)));
 }
@@ -79,25 +79,25 @@ fn show_saved(state: &mut State, path: PathBuf) {
 /// Opens the selected layer's shader in the user's editor. A built-in one is copied first.
 pub fn edit(state: &mut State, tasks: &mut Tasks, compiler: &mut Compiler) {
     let source = state.workspace.tab.selected_layer().source.clone();
-    if let Some(png) = source.carrying_png() {
+    if let Some(png) = source.embedding_png() {
         let text = format!("This shader is inside {}, and has no file to edit yet", files::name(png));
-        return state.notices.offer(text, "Save and edit", vec![Action::SaveHeldShader, Action::EditExternally]);
+        return state.notices.offer(text, "Save and edit", vec![Action::ExtractEmbeddedShader, Action::EditExternally]);
     }
     let name = match &source.scene {
-        SceneId::File(path) => return open_in_editor(state, tasks, files::split_part(path).0),
+        SceneId::File(path) => return open_in_editor(state, tasks, files::split_shader_id(path).0),
         SceneId::BuiltIn(name) => format!("{name}.wgsl"),
     };
 
     let folder_in_use = state.workspace.library.folder.clone().or(source.shaders.clone());
     let is_in_use = folder_in_use.is_some();
-    let Some(folder) = state.notices.check(folder_in_use.map_or_else(|| state.config.path("edited"), Ok)) else {
+    let Some(folder) = state.notices.report_error(folder_in_use.map_or_else(|| state.config.path("edited"), Ok)) else {
         return;
     };
     let path = folder.join(&name);
     let copy = move |_: &_| {
-        // A copy from an earlier time is used as it is.
+        // An existing copy is used as it is.
         if !path.exists() {
-            atomic::write_bytes(&path, Existing::Refuse, Library::embedded(&name)?.text.as_bytes())?;
+            atomic::write_bytes(&path, IfExists::Reject, Library::embedded(&name)?.text.as_bytes())?;
         }
         Ok(path)
     };
@@ -112,17 +112,17 @@ pub fn edit(state: &mut State, tasks: &mut Tasks, compiler: &mut Compiler) {
 }
 
 pub fn open_in_editor(state: &mut State, tasks: &mut Tasks, path: PathBuf) {
-    state.notices.done(format!("Opening {} in your editor. Each save shows here", path.display()));
+    state.notices.success(format!("Opening {} in your editor. Each save shows here", path.display()));
     tasks.spawn(
         move || external_editor::run(&path),
         |state, outcome| {
-            state.notices.check(outcome);
+            state.notices.report_error(outcome);
         },
     );
 }
 
-/// Writes the text that a PNG carried into a new folder among the user's shaders. The layer then reads it from there.
-pub fn save_held_shader(state: &mut State, tasks: &mut Tasks, compiler: &mut Compiler) {
+/// Writes the text that a PNG embeds into a new folder among the user's shaders. The layer then reads it from there.
+pub fn extract_embedded_shader(state: &mut State, tasks: &mut Tasks, compiler: &mut Compiler) {
     let layer = state.workspace.tab.selected_layer().id;
     let Some(scene) = state.workspace.tab.selected_scene().cloned() else { return };
     let config = state.config.clone();
@@ -131,22 +131,22 @@ pub fn save_held_shader(state: &mut State, tasks: &mut Tasks, compiler: &mut Com
         Ok((write_sources(&scene, &folder)?, folder))
     };
     compiler.open(state, tasks, Opening::Files, write, move |state, (source, folder)| {
-        state.notices.done(format!("Saved {}", folder.display()));
+        state.notices.success(format!("Saved {}", folder.display()));
         state.workspace.tab.apply(Edit::SetSource(layer, source));
-        state.browser.note_shown(state.workspace.id());
+        state.browser.record_shown(state.workspace.id());
     });
 }
 
-/// Writes all of a scene's texts into `folder`, with the pictures that it names. Returns the source that reads them.
+/// Writes all of a scene's texts into `folder`, with the images that it names. Returns the source that reads them.
 fn write_sources(scene: &Scene, folder: &Path) -> Result<SceneSource> {
     let record = scene.reads.record(true);
     for (path, text) in record.texts_in(folder) {
-        atomic::write_bytes(&path, Existing::Refuse, text.as_bytes())?;
+        atomic::write_bytes(&path, IfExists::Reject, text.as_bytes())?;
     }
     let source = record.source_in(folder, &scene.id);
     if let SceneId::File(shader) = &source.scene {
-        for picture in scene.reads.paths_of(Role::Picture) {
-            std::fs::copy(picture, shader.with_file_name(files::name(picture))).in_file(picture)?;
+        for image in scene.reads.paths_of(FileRole::Image) {
+            std::fs::copy(image, shader.with_file_name(files::name(image))).in_file(image)?;
         }
     }
     Ok(source)

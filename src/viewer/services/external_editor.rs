@@ -3,8 +3,8 @@
 use std::path::Path;
 use std::process::{Command, Stdio};
 
-use crate::error::{Error, Result};
-use crate::system::files;
+use crate::base::error::{Error, Result};
+use crate::base::system::files;
 
 /// These need a terminal, which the window cannot give them.
 const TERMINAL_EDITORS: [&str; 12] =
@@ -22,7 +22,7 @@ struct EditorCommand {
 /// Runs the editor until it ends. It is `VISUAL` or `EDITOR`, or else what the system opens text with.
 pub fn run(path: &Path) -> Result<()> {
     let settings = ["VISUAL", "EDITOR"].into_iter().filter_map(|name| std::env::var(name).ok());
-    let editor = first_with_window(settings).unwrap_or_else(EditorCommand::of_system);
+    let editor = first_graphical(settings).unwrap_or_else(EditorCommand::system_default);
     let failure = |cause: String| {
         Error::file(path, format!("the editor `{}` failed: {cause}; set VISUAL to yours", editor.program))
     };
@@ -32,18 +32,18 @@ pub fn run(path: &Path) -> Result<()> {
     let status = Command::new(program).args(&editor.arguments).arg(path).stdin(Stdio::null()).status();
     match status {
         Ok(status) if status.success() => Ok(()),
-        // Where `xdg-open` has no editor to offer, it starts well enough and then fails.
+        // If `xdg-open` has no editor, it starts and then exits with an error.
         Ok(status) => Err(failure(status.to_string())),
         Err(cause) => Err(failure(cause.to_string())),
     }
 }
 
-fn first_with_window(settings: impl Iterator<Item = String>) -> Option<EditorCommand> {
-    settings.filter_map(|line| EditorCommand::parse(&line, cfg!(windows))).find(EditorCommand::has_window)
+fn first_graphical(settings: impl Iterator<Item = String>) -> Option<EditorCommand> {
+    settings.filter_map(|line| EditorCommand::parse(&line, cfg!(windows))).find(EditorCommand::is_graphical)
 }
 
 impl EditorCommand {
-    fn of_system() -> Self {
+    fn system_default() -> Self {
         let (program, arguments) = match std::env::consts::OS {
             "windows" => ("notepad", vec![]),
             "macos" => ("open", vec!["-t".to_owned()]),
@@ -57,14 +57,14 @@ impl EditorCommand {
         if Path::new(line).is_file() {
             return Some(Self { program: line.into(), arguments: Vec::new() });
         }
-        // On Windows a backslash parts folders, and escapes nothing.
+        // On Windows a backslash is a path separator, and not an escape.
         let line = if is_windows { line.replace('\\', r"\\") } else { line.to_owned() };
         let mut words = shlex::split(&line)?.into_iter();
         Some(Self { program: words.next()?, arguments: words.collect() })
     }
 
-    fn has_window(&self) -> bool {
-        let name = files::stem(Path::new(files::last_part(&self.program))).to_lowercase();
+    fn is_graphical(&self) -> bool {
+        let name = files::stem(Path::new(files::last_component(&self.program))).to_lowercase();
         let has_option = |options: &[&str]| self.arguments.iter().any(|argument| options.contains(&argument.as_str()));
         if name.starts_with("emacs") {
             return !has_option(&EMACS_TERMINAL_OPTIONS);
@@ -93,9 +93,9 @@ mod tests {
     }
 
     #[test]
-    fn an_editor_that_needs_a_terminal_is_passed_over() {
+    fn terminal_editors_are_skipped() {
         let chosen =
-            |visual: &str| first_with_window([visual.to_owned(), "gedit".to_owned()].into_iter()).unwrap().program;
+            |visual: &str| first_graphical([visual.to_owned(), "gedit".to_owned()].into_iter()).unwrap().program;
         for in_terminal in ["emacs -nw", "emacsclient -t", "/usr/bin/vim", "nvim.exe", "", "'unclosed"] {
             assert_eq!(chosen(in_terminal), "gedit", "{in_terminal}");
         }

@@ -1,4 +1,7 @@
-//! Slow work and the system. A service changes the state only on the window's thread, when its work is done.
+//! Slow work and system calls, off the window's thread.
+//!
+//! Start with `tasks`, which runs work on a thread and then applies its result to the state on the window's thread.
+//! Each other file is one service built on that, or on a thread of its own.
 
 pub mod authoring;
 pub mod capture;
@@ -6,15 +9,15 @@ pub mod compiler;
 pub mod dialogs;
 pub mod external_editor;
 pub mod inputs;
-pub mod names;
 pub mod opening;
 pub mod presets;
 pub mod recovery;
-pub mod remembered;
 pub mod save_as;
 pub mod saving;
 pub mod scanner;
 pub mod sound;
+pub mod state_file;
+pub mod symbols;
 pub mod tasks;
 pub mod thumbnail_cache;
 pub mod thumbnails;

@@ -7,14 +7,15 @@ use std::time::{Duration, Instant};
 
 use notify::{RecommendedWatcher, RecursiveMode, Watcher};
 
-use crate::system::files::{self, Stamp};
-use crate::viewer::state::browser::{Browser, Entry};
-use crate::{dialects, dry_run};
+use crate::base::system::files::{self, FileStamp};
+use crate::export::dry_run;
+use crate::scene::hosts;
+use crate::viewer::state::browser::{Browser, BrowserEntry};
 
-/// A large folder is shown as it is read, this often.
-const PROGRESS_EVERY: Duration = Duration::from_millis(250);
+/// How often a partial listing of a large folder is delivered.
+const PROGRESS_INTERVAL: Duration = Duration::from_millis(250);
 /// Changes come in bursts, so a scan waits this long after the first.
-const QUIET: Duration = Duration::from_millis(200);
+const DEBOUNCE: Duration = Duration::from_millis(200);
 
 enum Signal {
     Changed,
@@ -23,23 +24,23 @@ enum Signal {
 
 /// The shaders that have been found so far.
 struct Listing {
-    entries: Vec<Entry>,
-    is_whole: bool,
+    entries: Vec<BrowserEntry>,
+    is_complete: bool,
 }
 
 pub struct Scanner {
-    /// The viewer's own cache. It may lie in the browsed folder, and drawing a thumbnail changes it.
+    /// The viewer's own cache. It may be inside the browsed folder, and drawing a thumbnail changes it.
     cache: PathBuf,
-    running: Option<Running>,
+    running: Option<ScanThread>,
 }
 
-struct Running {
+struct ScanThread {
     folder: PathBuf,
     signals: Sender<Signal>,
     listings: Receiver<Listing>,
 }
 
-impl Drop for Running {
+impl Drop for ScanThread {
     fn drop(&mut self) {
         // The thread may have ended already.
         let _ = self.signals.send(Signal::Stop);
@@ -51,29 +52,29 @@ impl Scanner {
         Self { cache, running: None }
     }
 
-    /// Says whether the browser's list is new.
+    /// Returns whether the browser's list has changed.
     pub fn poll(&mut self, context: &egui::Context, browser: &mut Browser) -> bool {
         if self.running.as_ref().map(|running| &running.folder) != browser.folder.as_ref() {
             self.running = browser.folder.clone().map(|folder| self.start(folder, context));
         }
         let Some(running) = &self.running else { return false };
         let Some(latest) = running.listings.try_iter().last() else { return false };
-        browser.set_entries(latest.entries, latest.is_whole);
+        browser.set_entries(latest.entries, latest.is_complete);
         true
     }
 
-    fn start(&self, folder: PathBuf, context: &egui::Context) -> Running {
-        let (signals, heard) = channel();
+    fn start(&self, folder: PathBuf, context: &egui::Context) -> ScanThread {
+        let (signals, receiver) = channel();
         let (sender, listings) = channel();
-        let running = Running { folder: folder.clone(), signals: signals.clone(), listings };
+        let running = ScanThread { folder: folder.clone(), signals: signals.clone(), listings };
         let cache = self.cache.clone();
         let context = context.clone();
         std::thread::spawn(move || {
-            let area = Area::new(folder, &cache);
+            let root = ScanRoot::new(folder, &cache);
             // A folder that cannot be watched is listed all the same.
-            let _watcher = area.clone().watch(signals);
-            let mut scan = Scan { area, known: HashMap::new(), sender, context };
-            while scan.run().is_ok() && wait_for_change(&heard) {}
+            let _watcher = root.clone().watch(signals);
+            let mut scan = Scan { root, known: HashMap::new(), sender, context };
+            while scan.run().is_ok() && wait_for_change(&receiver) {}
         });
         running
     }
@@ -84,31 +85,33 @@ fn wait_for_change(signals: &Receiver<Signal>) -> bool {
     if !matches!(signals.recv(), Ok(Signal::Changed)) {
         return false;
     }
-    std::thread::sleep(QUIET);
+    std::thread::sleep(DEBOUNCE);
     signals.try_iter().all(|signal| matches!(signal, Signal::Changed))
 }
 
-/// The browsed folder, less the parts that cannot hold the user's shaders.
+/// The browsed folder, without the parts that cannot hold the user's shaders.
 #[derive(Clone)]
-struct Area {
+struct ScanRoot {
     folder: PathBuf,
-    /// Some systems report a change under the path with its links followed.
-    real_folder: PathBuf,
-    /// The cache's path from the folder, if it lies inside.
+    /// Some systems report changes under the canonical path.
+    canonical_folder: PathBuf,
+    /// The cache's path relative to the folder, if it is inside it.
     cache: Option<PathBuf>,
 }
 
-impl Area {
+impl ScanRoot {
     fn new(folder: PathBuf, cache: &Path) -> Self {
-        let real_folder = files::real(&folder);
-        // The cache may not have been made yet, so it is found by way of its parent.
-        let real_cache = files::real(files::folder(cache)).join(files::name(cache));
-        let cache = real_cache.strip_prefix(&real_folder).ok().map(Path::to_owned);
-        Self { folder, real_folder, cache }
+        let canonical_folder = files::canonical(&folder);
+        // The cache folder may not exist yet, so its parent is canonicalized instead.
+        let canonical_cache = files::canonical(files::folder(cache)).join(files::name(cache));
+        let cache = canonical_cache.strip_prefix(&canonical_folder).ok().map(Path::to_owned);
+        Self { folder, canonical_folder, cache }
     }
 
     fn contains(&self, path: &Path) -> bool {
-        let Ok(inner) = path.strip_prefix(&self.folder).or(path.strip_prefix(&self.real_folder)) else { return true };
+        let Ok(inner) = path.strip_prefix(&self.folder).or(path.strip_prefix(&self.canonical_folder)) else {
+            return true;
+        };
         let is_in_cache = self.cache.as_ref().is_some_and(|cache| inner.starts_with(cache));
         !is_in_cache && !inner.iter().any(dry_run::is_skipped)
     }
@@ -117,8 +120,8 @@ impl Area {
         let folder = self.folder.clone();
         let mut watcher = notify::recommended_watcher(move |event: notify::Result<notify::Event>| {
             let Ok(event) = event else { return };
-            let matters = event.need_rescan() || event.paths.iter().any(|path| self.contains(path));
-            if matters && !event.kind.is_access() {
+            let is_relevant = event.need_rescan() || event.paths.iter().any(|path| self.contains(path));
+            if is_relevant && !event.kind.is_access() {
                 // The scanner may have stopped.
                 let _ = signals.send(Signal::Changed);
             }
@@ -130,29 +133,29 @@ impl Area {
 }
 
 struct Scan {
-    area: Area,
+    root: ScanRoot,
     known: HashMap<PathBuf, KnownFile>,
     sender: Sender<Listing>,
     context: egui::Context,
 }
 
 struct KnownFile {
-    stamp: Option<Stamp>,
-    entries: Vec<Entry>,
+    stamp: Option<FileStamp>,
+    entries: Vec<BrowserEntry>,
 }
 
 impl Scan {
-    /// Lists the folder, reading only the files that are new or have been saved since. Fails once nobody listens.
+    /// Lists the folder, reading only the files that are new or have changed. Fails once the receiver is dropped.
     fn run(&mut self) -> Result<(), SendError<Listing>> {
         let mut before = std::mem::take(&mut self.known);
         let is_first_scan = before.is_empty();
         let mut entries = Vec::new();
         let mut last_delivery = Instant::now();
-        for path in dry_run::candidates_in(&self.area.folder) {
-            if !self.area.contains(&path) {
+        for path in dry_run::candidates_in(&self.root.folder) {
+            if !self.root.contains(&path) {
                 continue;
             }
-            let stamp = Stamp::of(&path);
+            let stamp = FileStamp::of(&path);
             let file = match before.remove(&path) {
                 Some(known) if known.stamp == stamp => known,
                 _ => KnownFile { stamp, entries: self.entries_in(&path) },
@@ -160,17 +163,17 @@ impl Scan {
             entries.extend(file.entries.iter().cloned());
             self.known.insert(path, file);
 
-            if is_first_scan && last_delivery.elapsed() > PROGRESS_EVERY {
-                self.deliver(Listing { entries: entries.clone(), is_whole: false })?;
+            if is_first_scan && last_delivery.elapsed() > PROGRESS_INTERVAL {
+                self.deliver(Listing { entries: entries.clone(), is_complete: false })?;
                 last_delivery = Instant::now();
             }
         }
-        self.deliver(Listing { entries, is_whole: true })
+        self.deliver(Listing { entries, is_complete: true })
     }
 
-    fn entries_in(&self, file: &Path) -> Vec<Entry> {
-        let shaders = dialects::shaders_in(file);
-        shaders.into_iter().map(|shader| Entry::new(shader.path, shader.credit, &self.area.folder)).collect()
+    fn entries_in(&self, file: &Path) -> Vec<BrowserEntry> {
+        let shaders = hosts::shaders_in(file);
+        shaders.into_iter().map(|shader| BrowserEntry::new(shader.path, shader.credit, &self.root.folder)).collect()
     }
 
     fn deliver(&self, mut listing: Listing) -> Result<(), SendError<Listing>> {

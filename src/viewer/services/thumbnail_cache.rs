@@ -1,4 +1,4 @@
-//! Thumbnails on disk: a JPEG and a note for each scene, up to a bound.
+//! The disk cache of thumbnails: a JPEG and a metadata file for each scene, up to a size limit.
 
 use std::fs;
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -8,51 +8,51 @@ use std::time::SystemTime;
 
 use egui::ColorImage;
 
+use crate::base::system::files::{self, FileSnapshot, FileStamp, MIB};
 use crate::document::SceneId;
-use crate::dry_run::{DryRunner, Report, Request};
-use crate::scenes;
-use crate::system::files::{self, MIB, SeenFile, Stamp};
+use crate::export::dry_run::{DryRunReport, DryRunRequest, DryRunner};
+use crate::scene::builtin;
 
 /// This size is sharp at a scale factor of 2 in the side panel.
 const SIZE: [u32; 2] = [320, 180];
-/// The moment shown of a user's shader.
-const USUAL_TIME: f64 = 2.0;
+/// The scene time that the thumbnail of a user's shader shows.
+const DEFAULT_TIME: f64 = 2.0;
 const MAX_BYTES: u64 = 128 * MIB;
 /// A file takes whole blocks of about this size on disk.
 const BLOCK: u64 = 4096;
 
-/// The picture, or why there is none.
-pub type Outcome = Result<ColorImage, String>;
+/// The image, or why there is none.
+pub type ThumbnailResult = Result<ColorImage, String>;
 
 #[derive(Clone)]
-pub struct Cache {
+pub struct ThumbnailCache {
     pub folder: PathBuf,
 }
 
-impl Cache {
+impl ThumbnailCache {
     /// The path of a scene's files, without an extension. It changes when the shader is saved, or the program rebuilt.
     fn stem(&self, id: &SceneId) -> PathBuf {
         let mut hasher = DefaultHasher::new();
         id.hash(&mut hasher);
         if let SceneId::File(path) = id {
-            Stamp::of(&files::split_part(path).0).hash(&mut hasher);
+            FileStamp::of(&files::split_shader_id(path).0).hash(&mut hasher);
         }
         if let Ok(program) = std::env::current_exe() {
-            Stamp::of(&program).hash(&mut hasher);
+            FileStamp::of(&program).hash(&mut hasher);
         }
         self.folder.join(format!("{:016x}", hasher.finish()))
     }
 
-    pub fn read(&self, id: &SceneId) -> Option<Outcome> {
+    pub fn read(&self, id: &SceneId) -> Option<ThumbnailResult> {
         let stem = self.stem(id);
-        let note = stem.with_extension("json");
-        let report: Report = serde_json::from_slice(&fs::read(&note).ok()?).ok()?;
-        if report.files.iter().any(SeenFile::has_changed) {
+        let metadata_file = stem.with_extension("json");
+        let report: DryRunReport = serde_json::from_slice(&fs::read(&metadata_file).ok()?).ok()?;
+        if report.files.iter().any(FileSnapshot::has_changed) {
             return None;
         }
-        // The note's date says when it was last used. A cache that cannot be written still serves.
-        if let Ok(note) = fs::File::options().write(true).open(note) {
-            let _ = note.set_modified(SystemTime::now());
+        // The metadata file's date records the last use. A read-only cache still works.
+        if let Ok(metadata_file) = fs::File::options().write(true).open(metadata_file) {
+            let _ = metadata_file.set_modified(SystemTime::now());
         }
         match report.error() {
             Some(error) => Some(Err(error)),
@@ -60,15 +60,15 @@ impl Cache {
         }
     }
 
-    pub fn draw(&self, id: &SceneId, runner: &mut DryRunner) -> Outcome {
+    pub fn draw(&self, id: &SceneId, runner: &mut DryRunner) -> ThumbnailResult {
         let stem = self.stem(id);
-        let time = if let SceneId::BuiltIn(name) = id { scenes::built_in(name)?.poster_time } else { USUAL_TIME };
-        let picture = Some(stem.with_extension("jpg"));
-        let report = runner.run(&Request { scene: id.clone(), size: SIZE, time, picture });
+        let time = if let SceneId::BuiltIn(name) = id { builtin::built_in(name)?.thumbnail_time } else { DEFAULT_TIME };
+        let image = Some(stem.with_extension("jpg"));
+        let report = runner.run(&DryRunRequest { scene: id.clone(), size: SIZE, time, image });
 
-        // An error that is quick to find again is not kept, since its cause may lie in another file.
-        let is_worth_keeping = report.error().is_none() || report.was_stopped;
-        if is_worth_keeping && let Err(cause) = self.write_note(&stem, &report) {
+        // An error that is quick to reproduce is not cached, since its cause may be in another file.
+        let should_cache = report.error().is_none() || report.was_stopped;
+        if should_cache && let Err(cause) = self.write_metadata(&stem, &report) {
             log::warn!("{}: a thumbnail was not kept: {cause}", self.folder.display());
         }
         match report.error() {
@@ -77,7 +77,7 @@ impl Cache {
         }
     }
 
-    fn write_note(&self, stem: &Path, report: &Report) -> io::Result<()> {
+    fn write_metadata(&self, stem: &Path, report: &DryRunReport) -> io::Result<()> {
         fs::create_dir_all(&self.folder)?;
         fs::write(stem.with_extension("json"), serde_json::to_vec(report)?)
     }
@@ -86,21 +86,23 @@ impl Cache {
         self.prune_to(MAX_BYTES);
     }
 
-    /// Deletes the longest unused until the rest fit in `limit` bytes.
+    /// Deletes the least recently used entries until the rest fit in `limit` bytes.
     pub fn prune_to(&self, limit: u64) {
         let Ok(entries) = fs::read_dir(&self.folder) else { return };
-        let mut notes: Vec<PathBuf> = entries.flatten().map(|entry| entry.path()).collect();
-        notes.retain(|path| files::extension(path) == "json");
-        notes.sort_by_cached_key(|note| fs::metadata(note).and_then(|metadata| metadata.modified()).ok());
+        let mut metadata_files: Vec<PathBuf> = entries.flatten().map(|entry| entry.path()).collect();
+        metadata_files.retain(|path| files::extension(path) == "json");
+        metadata_files.sort_by_cached_key(|metadata_file| {
+            fs::metadata(metadata_file).and_then(|metadata| metadata.modified()).ok()
+        });
 
         let mut total = 0;
-        for note in notes.into_iter().rev() {
-            let picture = note.with_extension("jpg");
-            total += bytes_on_disk(&note) + bytes_on_disk(&picture);
+        for metadata_file in metadata_files.into_iter().rev() {
+            let image = metadata_file.with_extension("jpg");
+            total += bytes_on_disk(&metadata_file) + bytes_on_disk(&image);
             if total > limit {
-                // Another viewer may be pruning too, and a note of an error has no picture.
-                let _ = fs::remove_file(picture);
-                let _ = fs::remove_file(note);
+                // Another viewer may be pruning too, and the entry for an error has no image.
+                let _ = fs::remove_file(image);
+                let _ = fs::remove_file(metadata_file);
             }
         }
     }

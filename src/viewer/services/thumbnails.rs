@@ -9,11 +9,11 @@ use std::time::Duration;
 
 use egui::{TextureHandle, TextureOptions};
 
-use super::thumbnail_cache::{Cache, Outcome};
+use super::thumbnail_cache::{ThumbnailCache, ThumbnailResult};
 use crate::document::SceneId;
-use crate::dry_run::DryRunner;
+use crate::export::dry_run::DryRunner;
 
-const TIME_LIMIT: Duration = Duration::from_secs(20);
+const TIMEOUT: Duration = Duration::from_secs(20);
 /// How many are kept besides those in view.
 const KEPT_IN_MEMORY: usize = 96;
 const DRAWN_BETWEEN_PRUNINGS: usize = 200;
@@ -25,18 +25,18 @@ pub struct Thumbnail {
 }
 
 pub struct Thumbnails {
-    cache: Cache,
+    cache: ThumbnailCache,
     known: HashMap<SceneId, Thumbnail>,
     /// Those asked for in this frame that are missing or stale.
     wanted: Vec<SceneId>,
     frame: u64,
-    board: Arc<Board>,
-    arrivals: Option<Receiver<(SceneId, Outcome)>>,
+    queue: Arc<WorkQueue>,
+    results: Option<Receiver<(SceneId, ThumbnailResult)>>,
 }
 
-/// Where the window posts what it lacks, and the two threads take their work.
+/// The queue of missing thumbnails, which the window fills and the two threads take from.
 #[derive(Default)]
-struct Board {
+struct WorkQueue {
     jobs: Mutex<Jobs>,
     changed: Condvar,
 }
@@ -44,24 +44,25 @@ struct Board {
 #[derive(Default)]
 struct Jobs {
     in_view: Vec<SceneId>,
-    /// A scene that is not here has not been looked for.
+    /// A scene that is not here has not been looked up yet.
     states: HashMap<SceneId, JobState>,
     is_closed: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
 enum JobState {
-    Taken,
+    InProgress,
     NotCached,
 }
 
-impl Board {
+impl WorkQueue {
     fn change(&self, change: impl FnOnce(&mut Jobs)) {
         change(&mut self.jobs.lock().unwrap_or_else(PoisonError::into_inner));
         self.changed.notify_all();
     }
 
-    /// Waits for a scene in view that is in `state`, and marks it as taken. Returns `None` once the board is closed.
+    /// Waits for a visible scene that is in `state`, and marks it as in progress. Returns `None` once the queue is
+    /// closed.
     fn take(&self, state: Option<JobState>) -> Option<SceneId> {
         let next = |jobs: &Jobs| jobs.in_view.iter().find(|id| jobs.states.get(id).copied() == state).cloned();
         let is_idle = |jobs: &mut Jobs| !jobs.is_closed && next(jobs).is_none();
@@ -70,7 +71,7 @@ impl Board {
             return None;
         }
         let id = next(&jobs)?;
-        jobs.states.insert(id.clone(), JobState::Taken);
+        jobs.states.insert(id.clone(), JobState::InProgress);
         Some(id)
     }
 }
@@ -78,12 +79,12 @@ impl Board {
 impl Thumbnails {
     pub fn new(folder: PathBuf) -> Self {
         Self {
-            cache: Cache { folder },
+            cache: ThumbnailCache { folder },
             known: HashMap::new(),
             wanted: Vec::new(),
             frame: 0,
-            board: Arc::default(),
-            arrivals: None,
+            queue: Arc::default(),
+            results: None,
         }
     }
 
@@ -98,8 +99,8 @@ impl Thumbnails {
         Some(known)
     }
 
-    /// Call when files have changed. The old pictures stay until new ones come.
-    pub fn doubt(&mut self) {
+    /// Call when files have changed. The old images stay until new ones come.
+    pub fn invalidate(&mut self) {
         for (id, known) in &mut self.known {
             known.is_stale |= matches!(id, SceneId::File(_));
         }
@@ -107,24 +108,24 @@ impl Thumbnails {
 
     /// No more are read or drawn after this.
     pub fn stop(&self) {
-        self.board.change(|jobs| jobs.is_closed = true);
+        self.queue.change(|jobs| jobs.is_closed = true);
     }
 
-    /// Takes in what has arrived, and hands on what this frame lacked.
+    /// Collects the finished thumbnails, and queues those that this frame was missing.
     pub fn end_frame(&mut self, context: &egui::Context) {
         let mut wanted = std::mem::take(&mut self.wanted);
-        let arrived: Vec<_> = self.arrivals.iter().flat_map(Receiver::try_iter).collect();
+        let arrived: Vec<_> = self.results.iter().flat_map(Receiver::try_iter).collect();
         let has_arrived = |id: &SceneId| arrived.iter().any(|(done, _)| done == id);
         wanted.retain(|id| !has_arrived(id));
 
         // The threads are not started in the first frame, which should wait for nothing.
         if self.frame == 0 {
             context.request_repaint();
-        } else if self.arrivals.is_none() && !wanted.is_empty() {
-            self.arrivals = Some(self.start(context));
+        } else if self.results.is_none() && !wanted.is_empty() {
+            self.results = Some(self.start(context));
         }
-        self.board.change(|jobs| {
-            jobs.states.retain(|id, state| wanted.contains(id) || (*state == JobState::Taken && !has_arrived(id)));
+        self.queue.change(|jobs| {
+            jobs.states.retain(|id, state| wanted.contains(id) || (*state == JobState::InProgress && !has_arrived(id)));
             jobs.in_view = wanted;
         });
 
@@ -133,11 +134,11 @@ impl Thumbnails {
             self.known.insert(id, Thumbnail { outcome, is_stale: false, last_seen: self.frame });
             context.request_repaint();
         }
-        self.forget_oldest();
+        self.evict_oldest();
         self.frame += 1;
     }
 
-    fn forget_oldest(&mut self) {
+    fn evict_oldest(&mut self) {
         let mut ages: Vec<u64> = self.known.values().map(|known| known.last_seen).collect();
         ages.retain(|seen| *seen < self.frame);
         if ages.len() > KEPT_IN_MEMORY {
@@ -147,11 +148,11 @@ impl Thumbnails {
         }
     }
 
-    fn start(&self, context: &egui::Context) -> Receiver<(SceneId, Outcome)> {
-        let (sender, arrivals) = channel();
+    fn start(&self, context: &egui::Context) -> Receiver<(SceneId, ThumbnailResult)> {
+        let (sender, results) = channel();
         for work in [read_cached, draw_missing] {
             let cache = self.cache.clone();
-            let board = self.board.clone();
+            let queue = self.queue.clone();
             let sender = sender.clone();
             let context = context.clone();
             let deliver = move |id, outcome| {
@@ -159,9 +160,9 @@ impl Thumbnails {
                     context.request_repaint();
                 }
             };
-            std::thread::spawn(move || work(&cache, &board, &deliver));
+            std::thread::spawn(move || work(&cache, &queue, &deliver));
         }
-        arrivals
+        results
     }
 }
 
@@ -171,21 +172,21 @@ impl Drop for Thumbnails {
     }
 }
 
-fn read_cached(cache: &Cache, board: &Board, deliver: &dyn Fn(SceneId, Outcome)) {
-    while let Some(id) = board.take(None) {
+fn read_cached(cache: &ThumbnailCache, queue: &WorkQueue, deliver: &dyn Fn(SceneId, ThumbnailResult)) {
+    while let Some(id) = queue.take(None) {
         match cache.read(&id) {
             Some(outcome) => deliver(id, outcome),
-            None => board.change(|jobs| {
+            None => queue.change(|jobs| {
                 jobs.states.insert(id, JobState::NotCached);
             }),
         }
     }
 }
 
-fn draw_missing(cache: &Cache, board: &Board, deliver: &dyn Fn(SceneId, Outcome)) {
-    let mut runner = DryRunner::new(TIME_LIMIT);
+fn draw_missing(cache: &ThumbnailCache, queue: &WorkQueue, deliver: &dyn Fn(SceneId, ThumbnailResult)) {
+    let mut runner = DryRunner::new(TIMEOUT);
     let mut count = 0;
-    while let Some(id) = board.take(Some(JobState::NotCached)) {
+    while let Some(id) = queue.take(Some(JobState::NotCached)) {
         deliver(id.clone(), cache.draw(&id, &mut runner));
         if count % DRAWN_BETWEEN_PRUNINGS == 0 {
             cache.prune();

@@ -1,18 +1,18 @@
-//! All that a key, a button, a finished task or a test can ask of the viewer.
+//! Every action that a key, a button, a finished task or a test can request.
 
 use std::path::PathBuf;
 
 use glam::Vec2;
 
-use super::comparison::Against;
+use super::comparison::CompareMode;
 use super::editor::BufferId;
-use super::inside::View;
 use super::recovery::UnsavedText;
 use super::tab::Edit;
+use super::trace::TraceViewKind;
 use crate::assets::AssetKind;
-use crate::document::{Address, Line, Place, SceneId};
-use crate::shader::Language;
-use crate::system::atomic::Existing;
+use crate::base::system::atomic::IfExists;
+use crate::compiler::shader::Language;
+use crate::document::{Address, InputId, SceneId, TextLine, TextPosition};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Action {
@@ -20,22 +20,22 @@ pub enum Action {
     Step,
     SetTime(f64),
     SetSpeed(f64),
-    /// Changes the document on show.
+    /// Changes the current document.
     Apply(Edit),
 
     ShowScene(SceneId),
-    /// Offers to lay the scene on show over this one, if it is a filter.
+    /// Offers to add the current scene as a layer over this one, if it is a filter.
     OfferAsLayer(SceneId),
-    /// Draws a shader again that cost us the device.
+    /// Resumes drawing a shader that caused a device loss.
     Resume,
     UseAdapter(String),
     OpenFiles(Vec<PathBuf>),
-    /// Gives pictures and models to the scene's inputs.
-    GiveFiles(Vec<PathBuf>),
-    AskForFile(Purpose),
-    UseFile(Purpose, PathBuf, Existing),
+    /// Assigns images and models to the scene's inputs.
+    AssignInputs(Vec<PathBuf>),
+    AskForFile(FilePurpose),
+    UseFile(FilePurpose, PathBuf, IfExists),
 
-    /// Shows the shader that lies this many places further on in the folder.
+    /// Shows the shader at this offset from the current one in the folder.
     StepThroughFolder(isize),
     ToggleGrid,
     NewShader(Language),
@@ -45,12 +45,12 @@ pub enum Action {
     OpenInEditor(PathBuf),
     ToggleEditor,
     OpenEditor,
-    ShowCode(Place),
-    LookInside(View),
+    ShowCode(TextPosition),
+    SetTraceView(TraceViewKind),
     CancelTrace,
-    /// Shows this expression as it is at the caret, or else what is selected there.
+    /// Probes this expression at the caret, or else the selection.
     ShowValue(Option<String>),
-    ShowLine(Line),
+    ShowLine(TextLine),
     /// Shows the pinned pixel's history at this step.
     GoToStep(usize),
     StepThrough(isize),
@@ -59,8 +59,8 @@ pub enum Action {
     /// Saves the file of the editor's active text.
     SaveCode,
     DiscardEdits,
-    /// Ends a conflict between the active text and its file. The other version is kept as a copy.
-    ResolveConflict(Kept),
+    /// Resolves a conflict between the active text and its file. The other version is kept as a copy.
+    ResolveConflict(KeepVersion),
     ListUnsaved,
     OpenUnsaved(UnsavedText),
     SaveUnsavedAs(UnsavedText),
@@ -68,8 +68,8 @@ pub enum Action {
     ShowBuffer(BufferId),
     /// Writes a parameter's value into the source.
     WriteBack(Address),
-    /// Writes out the selected layer's text, which a PNG carried.
-    SaveHeldShader,
+    /// Writes the selected layer's text, which is embedded in a PNG, to a file.
+    ExtractEmbeddedShader,
 
     /// Shows the controls of the layer at this index.
     SelectLayer(usize),
@@ -82,17 +82,17 @@ pub enum Action {
     },
     DeletePreset(String),
 
-    /// The held pointer is here, or has been lifted.
-    Point(Option<Vec2>),
-    /// Toggles the object that is seen here.
+    /// The pointer is dragged to this position, or has been released.
+    MovePointer(Option<Vec2>),
+    /// Toggles the selection of the object at this position.
     Select(Vec2),
-    /// Lets go of a reopened picture's size.
+    /// Drops a reopened image's fixed size.
     FillWindow,
-    Compare(Option<Against>),
+    Compare(Option<CompareMode>),
 
     Screenshot,
     Export,
-    CopyPicture,
+    CopyImage,
     CopyCommand,
     CopyText {
         text: String,
@@ -105,17 +105,17 @@ pub enum Action {
     TogglePanels,
     ToggleFullScreen,
     Quit,
-    /// Quits although some text could not be kept.
+    /// Quits although some text could not be backed up.
     QuitAnyway,
 }
 
 /// What a file is being chosen for.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Purpose {
+pub enum FilePurpose {
     Open,
     Browse,
     Layer,
-    Input(Address, AssetKind),
+    Input(InputId, AssetKind),
     SavePreset,
     SaveCode {
         buffer: BufferId,
@@ -125,36 +125,36 @@ pub enum Purpose {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Kept {
+pub enum KeepVersion {
     Edits,
     File,
 }
 
 pub type Actions = Vec<Action>;
 
-/// When an action is carried out, given that a scene takes some time to open.
+/// When an action is executed, given that a scene takes some time to open.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Timing {
-    /// The action is about the window, or about the picture that is on show this instant.
-    AtOnce,
-    /// The action shows another scene. It keeps its turn, and replaces a scene that is still opening.
-    InTurn,
-    /// The action is meant for the scene that was last asked for, and waits until that is open.
-    OnceOpen,
+pub enum ActionTiming {
+    /// The action concerns the window, or the image that is displayed right now.
+    Immediate,
+    /// The action shows another scene. It runs in queue order, and replaces a scene that is still opening.
+    Queued,
+    /// The action is for the scene that was last requested, and waits until that is open.
+    AfterOpening,
 }
 
 impl Action {
-    pub fn timing(&self) -> Timing {
+    pub fn timing(&self) -> ActionTiming {
         match self {
             Self::Apply(Edit::Undo | Edit::Redo | Edit::Restart | Edit::RestoreTuned(_) | Edit::AddLayer(_)) => {
-                Timing::OnceOpen
+                ActionTiming::AfterOpening
             }
             Self::Apply(_)
             | Self::Pause
             | Self::SetSpeed(_)
             | Self::UseAdapter(_)
             | Self::AskForFile(_)
-            | Self::Point(_)
+            | Self::MovePointer(_)
             | Self::Select(_)
             | Self::CopyText { .. }
             | Self::ToggleInspector
@@ -165,15 +165,17 @@ impl Action {
             | Self::ToggleHelp
             | Self::TogglePanels
             | Self::ToggleFullScreen
-            | Self::Quit => Timing::AtOnce,
-            Self::ShowScene(_) | Self::StepThroughFolder(_) | Self::ToggleGrid | Self::NewShader(_) => Timing::InTurn,
-            _ => Timing::OnceOpen,
+            | Self::Quit => ActionTiming::Immediate,
+            Self::ShowScene(_) | Self::StepThroughFolder(_) | Self::ToggleGrid | Self::NewShader(_) => {
+                ActionTiming::Queued
+            }
+            _ => ActionTiming::AfterOpening,
         }
     }
 
     /// Whether the action draws the scene in order to save or copy it.
     pub fn draws_scene(&self) -> bool {
-        matches!(self, Self::Screenshot | Self::Export | Self::CopyPicture)
+        matches!(self, Self::Screenshot | Self::Export | Self::CopyImage)
     }
 
     /// Whether the action makes sense only while the user can see the scene, which the grid hides.

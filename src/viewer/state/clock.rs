@@ -1,4 +1,4 @@
-//! Moving the scene's time on, and recording the pointer and the keys as it goes.
+//! Advances the scene's time, and records the pointer and the keys as it goes.
 
 use glam::Vec2;
 
@@ -7,11 +7,11 @@ use super::tab::Edit;
 use crate::document::{MAX_TIME, time_of_step};
 
 impl State {
-    /// Moves time on to the wall clock's `now`. A simulation takes at most `max_steps`.
+    /// Advances time to the wall clock's `now`. A simulation takes at most `max_steps`.
     pub fn advance_time(&mut self, now: f64, max_steps: u32) {
         let tab = &self.workspace.tab;
         if tab.inputs().is_loading() {
-            self.playback.rest();
+            self.playback.idle();
         } else if tab.loaded().is_simulation() {
             self.advance_simulation(now, max_steps);
         } else {
@@ -22,7 +22,7 @@ impl State {
 
     fn advance_simulation(&mut self, now: f64, max_steps: u32) {
         if self.workspace.tab.has_event() {
-            self.playback.steps_asked = self.playback.steps_asked.max(1);
+            self.playback.requested_steps = self.playback.requested_steps.max(1);
         }
         self.workspace.tab.modify(|loaded| {
             let document = &mut loaded.document;
@@ -32,7 +32,7 @@ impl State {
             if document.step() > step_before {
                 self.keyboard.record(document, time_of_step(step_before + 1));
             } else if self.playback.is_paused {
-                self.keyboard.forget_taps();
+                self.keyboard.discard_taps();
             }
         });
     }
@@ -43,25 +43,25 @@ impl State {
         tab.modify(|loaded| {
             let document = &mut loaded.document;
             self.playback.advance(document, now);
-            // A paused picture that has been reopened keeps the keys that were held in it.
+            // A paused image that has been reopened keeps the keys that were held in it.
             if document.time != time_before || self.keyboard.has_changes() {
                 self.keyboard.record(document, document.time);
             }
         });
-        tab.carry_pointer(time_before);
+        tab.advance_pointer(time_before);
     }
 
-    /// Starts the next lap, if time has passed the end of the loop. Strokes and presses play again in each lap.
+    /// Wraps the time if it has passed the end of the loop. Recorded strokes and keys replay each time round.
     pub fn wrap_time(&mut self) {
         let tab = &mut self.workspace.tab;
         let time = tab.document().time;
-        if tab.look().looping.is_none_or(|looping| looping.wrap(time) >= time) {
+        if tab.composition().looping.is_none_or(|looping| looping.wrap(time) >= time) {
             return;
         }
-        tab.modify(|loaded| self.keyboard.start_lap(&mut loaded.document));
+        tab.modify(|loaded| self.keyboard.wrap_loop(&mut loaded.document));
         tab.apply(Edit::Seek(time));
         if !tab.loaded().is_simulation() {
-            tab.carry_pointer(f64::INFINITY);
+            tab.advance_pointer(f64::INFINITY);
         }
         self.playback.end_stroke();
     }
@@ -72,10 +72,10 @@ impl State {
         self.playback.is_paused = true;
     }
 
-    /// The held pointer is at `position`, or has been lifted.
-    pub fn point(&mut self, position: Option<Vec2>) {
+    /// The pointer is dragged to `position`, or has been released.
+    pub fn move_pointer(&mut self, position: Option<Vec2>) {
         if self.workspace.tab.loaded().is_simulation() {
-            self.playback.point(position);
+            self.playback.move_pointer(position);
         } else {
             self.workspace.tab.apply(Edit::Press(position));
         }

@@ -1,30 +1,30 @@
-//! A beside B. B is the scene being edited, and A is the same document with some values held.
+//! An A/B comparison. B is the scene being edited, and A is the same document with some values frozen.
 
 use std::collections::BTreeMap;
 
 use super::revision::Revision;
 use super::tab::{Edit, Tab};
+use crate::base::params::{self, Value, Values};
 use crate::document::{Address, Animation, Document, LayerId, SceneId, Setting, SettingValues, Slider, qualified};
-use crate::loaded::LoadedDocument;
-use crate::params::{self, Value, Values};
+use crate::scene::loaded::LoadedDocument;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Against {
+pub enum CompareMode {
     Pinned,
     EffectOff,
     Classic,
 }
 
 pub struct Comparison {
-    pub against: Against,
-    /// Where the wipe stands, from 0 to 1 across the viewport.
+    pub mode: CompareMode,
+    /// The position of the wipe, from 0 to 1 across the viewport.
     pub divider: f32,
     pub shows_difference: bool,
     pub gain: f32,
-    /// When the values were held.
+    /// When the values were frozen.
     pub revision: Revision,
-    held: SettingValues,
-    /// The scene that each layer had when the values were held.
+    frozen: SettingValues,
+    /// The scene that each layer had when the values were frozen.
     scenes: BTreeMap<LayerId, SceneId>,
 }
 
@@ -35,20 +35,20 @@ pub struct Difference {
     pub in_b: Value,
 }
 
-impl Against {
-    /// What side A would hold, if the scene offers this comparison.
-    pub fn held_values(self, tab: &Tab) -> Option<SettingValues> {
+impl CompareMode {
+    /// The values that side A would freeze, if the scene offers this comparison.
+    pub fn frozen_values(self, tab: &Tab) -> Option<SettingValues> {
         let shader = &tab.selected_scene()?.shader;
-        let later_layers = &tab.look().layers[1..];
+        let later_layers = &tab.composition().layers[1..];
         let of_selected_layer = |values: Values| {
             let layer = tab.selected_layer().id;
-            let mut held = SettingValues::new();
+            let mut frozen = SettingValues::new();
             for (name, value) in values {
                 let address = Address { layer, name };
-                held.insert(Setting::Animation(Slider::Param(address.clone())), Animation::to_setting(None));
-                held.insert(Setting::Param(address), value);
+                frozen.insert(Setting::Animation(Slider::Param(address.clone())), Animation::to_setting(None));
+                frozen.insert(Setting::Param(address), value);
             }
-            held
+            frozen
         };
         match self {
             Self::Pinned => {
@@ -61,7 +61,7 @@ impl Against {
             Self::EffectOff => {
                 Some(later_layers.iter().map(|layer| (Setting::Enabled(layer.id), Value::Bool(false))).collect())
             }
-            Self::Classic => shader.declared.classic.clone().map(of_selected_layer),
+            Self::Classic => shader.annotations.classic.clone().map(of_selected_layer),
         }
     }
 
@@ -70,7 +70,7 @@ impl Against {
         if self != Self::Classic {
             return;
         }
-        let tuned = tab.selected_scene().and_then(|scene| scene.shader.declared.tuned.clone());
+        let tuned = tab.selected_scene().and_then(|scene| scene.shader.annotations.tuned.clone());
         for (name, value) in tuned.unwrap_or_default() {
             tab.apply(Edit::SetSlider(Slider::Param(Address { layer: tab.selected_layer().id, name }), value));
         }
@@ -86,26 +86,26 @@ impl Against {
 }
 
 impl Comparison {
-    pub fn new(against: Against, tab: &Tab, divider: f32) -> Option<Self> {
-        let layers = &tab.look().layers;
+    pub fn new(mode: CompareMode, tab: &Tab, divider: f32) -> Option<Self> {
+        let layers = &tab.composition().layers;
         Some(Self {
-            against,
+            mode,
             divider,
             shows_difference: false,
             gain: 4.0,
             revision: Revision::next(),
-            held: against.held_values(tab)?,
+            frozen: mode.frozen_values(tab)?,
             scenes: layers.iter().map(|layer| (layer.id, layer.source.scene.clone())).collect(),
         })
     }
 
     /// Side A's document. It has the same time, camera, inputs and pointer path as B's.
     pub fn side_a(&self, edited: &Document) -> Document {
-        let held = self.held_for(edited);
+        let frozen = self.frozen_for(edited);
         let mut document = edited.clone();
-        document.look.lay_over(&held);
+        document.composition.apply_settings(&frozen);
         for earlier in &mut document.history.earlier {
-            earlier.values.retain(|setting, _| !held.contains_key(setting));
+            earlier.values.retain(|setting, _| !frozen.contains_key(setting));
         }
         document
     }
@@ -113,7 +113,7 @@ impl Comparison {
     pub fn differences(&self, edited: &LoadedDocument) -> Vec<Difference> {
         let mut settings = edited.settings();
         let mut differences = Vec::new();
-        for (setting, in_a) in params::differing(&self.held_for(&edited.document), &settings) {
+        for (setting, in_a) in params::differing(&self.frozen_for(&edited.document), &settings) {
             let name = match &setting {
                 Setting::Param(address) => address.name.clone(),
                 Setting::Amount(_) => "amount".into(),
@@ -121,7 +121,7 @@ impl Comparison {
                 Setting::Animation(slider) => format!("{}_motion", slider.short_name(&[])),
                 Setting::Camera => continue,
             };
-            let index = setting.layer().and_then(|id| edited.document.look.index_of(id));
+            let index = setting.layer().and_then(|id| edited.document.composition.index_of(id));
             if let (Some(index), Some(in_b)) = (index, settings.remove(&setting)) {
                 differences.push(Difference { name: qualified(index, &name), in_a, in_b });
             }
@@ -129,18 +129,18 @@ impl Comparison {
         differences
     }
 
-    /// The held values that apply to the layers that `edited` has now. A layer that has come since is off in A.
-    fn held_for(&self, edited: &Document) -> SettingValues {
-        let mut held = self.held.clone();
-        for layer in &edited.look.layers[1..] {
+    /// The frozen values that apply to the current layers of `edited`. A layer that was added since is disabled in A.
+    fn frozen_for(&self, edited: &Document) -> SettingValues {
+        let mut frozen = self.frozen.clone();
+        for layer in &edited.composition.layers[1..] {
             if self.scenes.get(&layer.id) == Some(&layer.source.scene) {
                 continue;
             }
-            held.retain(|setting, _| setting.layer() != Some(layer.id));
-            if self.against != Against::Classic {
-                held.insert(Setting::Enabled(layer.id), Value::Bool(false));
+            frozen.retain(|setting, _| setting.layer() != Some(layer.id));
+            if self.mode != CompareMode::Classic {
+                frozen.insert(Setting::Enabled(layer.id), Value::Bool(false));
             }
         }
-        held
+        frozen
     }
 }

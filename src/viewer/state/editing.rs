@@ -1,4 +1,4 @@
-//! What ties the editor to the scene on show: its changes go to the compiler, and the files' changes come back.
+//! Connects the editor to the current scene: edits go to the compiler, and changes to the files come back.
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;
@@ -9,16 +9,16 @@ use super::State;
 use super::editor::{BufferId, FileBuffer};
 use super::revision::Revision;
 use super::tab::Edit;
-use crate::code::Step;
-use crate::document::{Address, Place, SceneSource, TextId};
-use crate::params;
-use crate::shader::{MAX_SHADER_BYTES, TextRole};
-use crate::system::files::MIB;
+use crate::base::params;
+use crate::base::system::files::MIB;
+use crate::compiler::shader::{MAX_SHADER_BYTES, TextRole};
+use crate::document::{Address, SceneSource, TextId, TextPosition};
+use crate::editor::UndoGrouping;
 
 /// What the editor's buffers were last brought up to date with.
 #[derive(Default)]
 pub struct EditorSync {
-    /// The revisions of the look and of the last compile.
+    /// The revisions of the composition and of the last compile.
     revisions: Option<[Revision; 2]>,
     /// Where the layers' shaders came from in that compile.
     sources: Vec<SceneSource>,
@@ -39,15 +39,15 @@ impl State {
         }
     }
 
-    /// Whether any text of the layers on show differs from its file.
+    /// Whether any text of the current layers differs from its file.
     pub fn has_unsaved_text(&self) -> bool {
         self.editor.buffers.dirty().any(|text| text.usage.is_some())
     }
 
-    /// Brings the buffers up to date with what the layers on show have read.
+    /// Brings the buffers up to date with what the current layers have read.
     pub fn sync_editor(&mut self) {
         let tab = &self.workspace.tab;
-        let revisions = Some([tab.revisions().look, tab.compile_revision]);
+        let revisions = Some([tab.revisions().composition, tab.compile_revision]);
         if std::mem::replace(&mut self.editor_sync.revisions, revisions) != revisions {
             self.sync_buffers();
         }
@@ -71,15 +71,15 @@ impl State {
         self.editor.buffers.sync(self.workspace.tab.loaded(), &self.workspace.library);
         if text_revision(self) != old_revision {
             self.editor.end_scrub();
-            self.editor.offers = None;
+            self.editor.suggestions = None;
         }
         if dirty_count(self) != old_count {
             self.editor.schedule_compile(Duration::ZERO);
         }
 
-        // The editor follows the user to another shader. A text that the same shader has stopped reading stays on show.
+        // The editor follows the user to another shader. A text that the same shader no longer reads stays open.
         let loaded = self.workspace.tab.loaded();
-        let attempts = loaded.document.look.layers.iter().filter_map(|layer| loaded.attempts.get(&layer.id));
+        let attempts = loaded.document.composition.layers.iter().filter_map(|layer| loaded.attempts.get(&layer.id));
         let sources: Vec<SceneSource> = attempts.map(|attempt| attempt.source.clone()).collect();
         if sources != self.editor_sync.sources {
             self.editor_sync.sources = sources;
@@ -98,14 +98,14 @@ impl State {
         self.editor.activate(main);
     }
 
-    pub fn show_code(&mut self, place: &Place) {
+    pub fn show_code(&mut self, position: &TextPosition) {
         self.editor.is_open = true;
-        self.editor.go_to(place);
+        self.editor.go_to(position);
     }
 
-    /// Passes the editor's changes to the compiler, if they are due. Returns when to call again.
-    pub fn pass_on_edits(&mut self) -> Option<Duration> {
-        if std::mem::take(&mut self.editor.has_refused_edit) {
+    /// Submits the editor's changes to the compiler, if they are due. Returns when to call this again.
+    pub fn submit_edits(&mut self) -> Option<Duration> {
+        if std::mem::take(&mut self.editor.has_rejected_edit) {
             let limit = MAX_SHADER_BYTES / MIB;
             self.notices.warning(format!("the text was left as it is, because a shader can have at most {limit} MiB"));
         }
@@ -138,10 +138,12 @@ impl State {
         let edited = self.editor.buffers.dirty().filter(|text| text.is_built_in());
         let edited: Vec<_> = edited.filter_map(|text| Some((text.id, text.usage.clone()?))).collect();
         for (id, usage) in edited {
-            let look = self.workspace.tab.look();
-            let (Some(name), Some(index)) = (usage.read.built_in_name, look.index_of(usage.layer)) else { continue };
-            let mut source = look.layers[index].source.clone();
-            // The time makes the folder a new one without a look at the disk.
+            let composition = self.workspace.tab.composition();
+            let (Some(name), Some(index)) = (usage.read.built_in_name, composition.index_of(usage.layer)) else {
+                continue;
+            };
+            let mut source = composition.layers[index].source.clone();
+            // The timestamp makes the folder's name unique without accessing the disk.
             let stamp = jiff::ZonedDateTime::now().strftime("%Y%m%d-%H%M%S%.3f").to_string().replace('.', "");
             let new_folder = self.edited_folder().join(format!("{}-{stamp}", source.scene.name()));
             let copy = source.shaders.get_or_insert(new_folder).join(name);
@@ -157,7 +159,7 @@ impl State {
         if drag == tab.document().drag.as_ref() {
             return;
         }
-        let is_compiled = !self.editor.has_pending_changes() && tab.loaded().compile_orders().is_empty();
+        let is_compiled = !self.editor.has_pending_changes() && tab.loaded().compile_requests().is_empty();
         if drag.is_some() || is_compiled {
             tab.apply(Edit::DragNumbers(drag.cloned()));
         }
@@ -166,31 +168,31 @@ impl State {
     /// Writes a tuned value into the source, as that parameter's default.
     pub fn write_back(&mut self, address: &Address) -> Result<(), String> {
         let loaded = self.workspace.tab.loaded();
-        let index = loaded.document.look.index_of(address.layer).ok_or("its layer is gone")?;
+        let index = loaded.document.composition.index_of(address.layer).ok_or("its layer is gone")?;
         let shader = &loaded.scene(index).ok_or("its shader does not compile")?.shader;
         let param = params::find(&shader.params, &address.name)?;
-        let value = loaded.document.look.layers[index].value(param);
+        let value = loaded.document.composition.layers[index].value(param);
         let source = &shader.source;
 
         let mut edits = Vec::new();
         for site in &param.sites {
-            let start = source.place_of(site.place.start).ok_or("its value is in no file")?;
+            let start = source.position_of(site.span.start).ok_or("its value is in no file")?;
             let buffers = &self.editor.buffers;
             let text = buffers.for_compiled(&start.text).and_then(|id| buffers.get(id));
             let text: &FileBuffer = text.ok_or("its file is no longer read")?;
-            let compiled = source.file_at(site.place.start).map(|(span, _)| &source.text[span.clone()]);
+            let compiled = source.file_at(site.span.start).map(|(span, _)| &source.text[span.clone()]);
             if compiled != Some(text.buffer.text()) {
                 return Err(format!("{} must compile before a value can be written into it", text.file().name()));
             }
-            let literal = site.spell(&param.kind, &value).ok_or("that value cannot be written")?;
-            edits.push((text.id, start, site.place.len(), literal));
+            let literal = site.format(&param.kind, &value).ok_or("that value cannot be written")?;
+            edits.push((text.id, start, site.span.len(), literal));
         }
 
         // The last edit goes first, so that the offsets of the others stay right.
         edits.sort_by_key(|(_, start, ..)| std::cmp::Reverse(start.offset));
         let mut changed = BTreeSet::<BufferId>::new();
         for (id, start, length, literal) in edits {
-            let step = if changed.insert(id) { Step::Alone } else { Step::Joined };
+            let step = if changed.insert(id) { UndoGrouping::Separate } else { UndoGrouping::WithPrevious };
             self.editor.go_to(&start);
             self.editor.edit(|buffer| buffer.replace(start.offset..start.offset + length, &literal, step));
         }
@@ -199,10 +201,10 @@ impl State {
         Ok(())
     }
 
-    /// Takes the active text back to what its file holds, as a step that can be undone.
+    /// Reverts the active text to its file's contents, as one undo step.
     pub fn revert_active_buffer(&mut self) {
         if let Some(saved) = self.editor.active().map(|text| text.saved().clone()) {
-            self.editor.edit(|buffer| buffer.follow(&saved, Step::Alone));
+            self.editor.edit(|buffer| buffer.sync(&saved, UndoGrouping::Separate));
             self.editor.schedule_compile(Duration::ZERO);
         }
     }

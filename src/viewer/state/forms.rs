@@ -2,15 +2,15 @@
 
 use glam::UVec2;
 
-use super::action::Purpose;
-use crate::document::{Look, Loop, SceneId};
-use crate::export::motion::{Container, Motion};
+use super::action::FilePurpose;
+use crate::base::params::Values;
+use crate::document::{Composition, Loop, SceneId};
+use crate::export::motion::{Container, MotionExport};
 use crate::export::still;
-use crate::params::Values;
 
 /// What kind of file an export writes.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Output {
+pub enum ExportKind {
     Still,
     Motion(Container),
     /// What `mainSound` plays.
@@ -21,16 +21,16 @@ pub struct ExportForm {
     pub is_open: bool,
     pub supersample: u32,
     pub is_transparent: bool,
-    /// Every PNG that the window saves carries the text of its shaders. This is remembered between runs.
+    /// Whether every PNG that the window saves embeds the text of its shaders. This is persisted between runs.
     pub with_source: bool,
     pub still_extension: &'static str,
-    pub output: Output,
-    /// `None` for the viewport's.
+    pub output: ExportKind,
+    /// `None` means the viewport's size.
     pub size: Option<UVec2>,
     pub seconds: f64,
     pub fps: u32,
     pub starts_at_zero: bool,
-    /// Where the document has a loop, that takes the place of the length and the start.
+    /// Whether to export exactly one loop, if the document has one. That overrides the length and the start.
     pub is_one_loop: bool,
 }
 
@@ -42,7 +42,7 @@ impl Default for ExportForm {
             is_transparent: false,
             with_source: false,
             still_extension: "png",
-            output: Output::Still,
+            output: ExportKind::Still,
             size: None,
             seconds: 4.0,
             fps: 30,
@@ -55,17 +55,17 @@ impl Default for ExportForm {
 impl ExportForm {
     pub fn extension(&self) -> &'static str {
         match self.output {
-            Output::Still => self.still_extension,
-            Output::Motion(container) => container.extension(),
-            Output::Sound => "wav",
+            ExportKind::Still => self.still_extension,
+            ExportKind::Motion(container) => container.extension(),
+            ExportKind::Sound => "wav",
         }
     }
 
     pub fn has_alpha(&self) -> bool {
         match self.output {
-            Output::Still => still::has_alpha(self.still_extension),
-            Output::Motion(container) => container.has_alpha(),
-            Output::Sound => false,
+            ExportKind::Still => still::has_alpha(self.still_extension),
+            ExportKind::Motion(container) => container.has_alpha(),
+            ExportKind::Sound => false,
         }
     }
 
@@ -79,34 +79,34 @@ impl ExportForm {
         self.extension() != "exr"
     }
 
-    pub fn supersample_in_force(&self) -> u32 {
+    pub fn effective_supersample(&self) -> u32 {
         if self.can_supersample() { self.supersample } else { 1 }
     }
 
     /// The loop that the export is to be exactly one of.
-    pub fn exported_loop(&self, look: &Look) -> Option<Loop> {
-        look.looping.filter(|_| self.is_one_loop && matches!(self.output, Output::Motion(_)))
+    pub fn exported_loop(&self, composition: &Composition) -> Option<Loop> {
+        composition.looping.filter(|_| self.is_one_loop && matches!(self.output, ExportKind::Motion(_)))
     }
 
-    pub fn motion(&self, look: &Look) -> Option<Motion> {
-        let Output::Motion(container) = self.output else { return None };
-        if let Some(looping) = self.exported_loop(look) {
-            return Some(Motion::one_loop(container, looping, self.fps.into()));
+    pub fn motion(&self, composition: &Composition) -> Option<MotionExport> {
+        let ExportKind::Motion(container) = self.output else { return None };
+        if let Some(looping) = self.exported_loop(composition) {
+            return Some(MotionExport::one_loop(container, looping, self.fps.into()));
         }
         let frames = (self.seconds * f64::from(self.fps)).round().max(1.0) as u32;
-        Some(Motion { container, frames, fps: self.fps.into(), first_frame: 0 })
+        Some(MotionExport { container, frames, fps: self.fps.into(), first_frame: 0 })
     }
 }
 
 #[derive(Default)]
 pub struct PresetBar {
-    /// The scene that `saved` is listed for. Clearing this has the list read again.
+    /// The scene that `saved` was listed for. Clearing this makes the list be read again.
     pub listed_for: Option<SceneId>,
     /// The names of the user's own presets.
     pub saved: Vec<String>,
-    /// The saved preset last chosen, while the values are still its own.
+    /// The saved preset that was last chosen, while the values still match it.
     pub chosen: Option<ChosenPreset>,
-    pub naming: Option<Naming>,
+    pub name_dialog: Option<PresetNameDialog>,
 }
 
 pub struct ChosenPreset {
@@ -115,7 +115,7 @@ pub struct ChosenPreset {
 }
 
 #[derive(Default)]
-pub struct Naming {
+pub struct PresetNameDialog {
     /// The preset being managed; `None` while saving a new one.
     pub existing: Option<String>,
     pub name: String,
@@ -125,12 +125,12 @@ pub struct Naming {
 /// Asking for a file: the system's dialog, or a path field where there is none.
 #[derive(Default)]
 pub struct FileRequest {
-    pub lacks_native: bool,
+    pub has_no_native_dialog: bool,
     pub is_native_open: bool,
     pub field: Option<PathField>,
 }
 
 pub struct PathField {
-    pub purpose: Purpose,
+    pub purpose: FilePurpose,
     pub text: String,
 }

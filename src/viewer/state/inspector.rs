@@ -1,16 +1,16 @@
-//! What the pass inspector is set to. All of it applies to a frame's list of passes: no scene has code here.
+//! The state of the pass inspector. It works on any frame's list of passes, and has no code for particular scenes.
 
 use std::collections::HashMap;
 
 use glam::Vec2;
 
-use super::inside::InsideState;
+use super::trace::TraceState;
 use super::zoom::Zoom;
-use crate::document::Inside;
-use crate::render::lens::Lens;
+use crate::document::TraceView;
+use crate::render::visualization::Visualization;
 
 #[derive(PartialEq)]
-pub struct StripPlace {
+pub struct StripPosition {
     pub pass: String,
     pub index: usize,
 }
@@ -21,18 +21,18 @@ pub struct Inspector {
     /// `None` follows the last pass, whatever that is called.
     pub selected: Option<String>,
     pub zoom: Zoom,
-    /// These two are in uv, so that they mean the same place in passes of any size.
+    /// These two are UVs, so that they mean the same position in passes of any size.
     pub hovered: Option<Vec2>,
     pub pinned: Option<Vec2>,
-    /// The ways of showing passes that the user has changed.
-    pub lenses: HashMap<String, Lens>,
-    pub inside: InsideState,
-    /// What a picture that has just been reopened was of, until its scene is on show.
-    pub reopened: Option<Inside>,
-    /// The pass whose code the editor last went to.
-    pub followed: Option<String>,
+    /// The visualizations that the user has changed, by pass name.
+    pub visualizations: HashMap<String, Visualization>,
+    pub trace: TraceState,
+    /// The trace view of a PNG that has just been reopened, until its scene is displayed.
+    pub reopened: Option<TraceView>,
+    /// The pass whose code the editor last jumped to.
+    pub revealed_pass: Option<String>,
     /// The pass that the strip last brought into view.
-    pub scrolled_to: Option<StripPlace>,
+    pub scrolled_to: Option<StripPosition>,
 }
 
 impl Inspector {
@@ -40,13 +40,13 @@ impl Inspector {
         Self { is_open: pass.is_some(), selected: pass, ..Self::default() }
     }
 
-    /// Pins a place, or none. Another pixel has other steps, so its history is shown from its end.
+    /// Pins a position, or none. Another pixel has other steps, so its history is shown from its end.
     pub fn pin(&mut self, uv: Option<Vec2>) {
         self.pinned = uv;
-        self.inside.step = None;
+        self.trace.step = None;
     }
 
-    pub fn forget_scene(&mut self) {
+    pub fn reset_for_new_scene(&mut self) {
         *self = Self {
             is_open: self.is_open,
             selected: self.selected.take(),

@@ -1,4 +1,7 @@
-//! What the viewer knows, and the rules for changing it. Nothing here uses egui or the GPU, reads a file or compiles.
+//! The viewer's state, and the rules for changing it. Nothing here uses egui or the GPU, reads a file or compiles.
+//!
+//! Start with [`State`] in `root`. It holds a `workspace` of open scenes, each in a `tab`, and `action` lists what can
+//! be asked of it.
 
 pub mod action;
 pub mod browser;
@@ -7,11 +10,9 @@ pub mod comparison;
 mod editing;
 pub mod editor;
 pub mod forms;
-pub mod inside;
 pub mod inspector;
 pub mod keyboard;
 pub mod launch;
-mod looking;
 pub mod notices;
 mod opening;
 pub mod playback;
@@ -22,6 +23,8 @@ mod suspension;
 pub mod tab;
 #[cfg(test)]
 mod tests;
+pub mod trace;
+mod tracing;
 mod unsaved;
 pub mod volume;
 pub mod workspace;

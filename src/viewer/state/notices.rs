@@ -7,26 +7,26 @@ use std::time::{Duration, Instant};
 use super::action::Actions;
 
 const MAX_SHOWN: usize = 4;
-const BRIEFLY: Duration = Duration::from_secs(5);
-const LONG_ENOUGH_TO_ACT: Duration = Duration::from_secs(12);
+const SHORT_DURATION: Duration = Duration::from_secs(5);
+const LONG_DURATION: Duration = Duration::from_secs(12);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Level {
-    Done,
+pub enum NoticeLevel {
+    Success,
     Warning,
     Error,
 }
 
 pub struct Notice {
-    pub level: Level,
+    pub level: NoticeLevel,
     pub text: String,
-    /// When the notice goes by itself. Without such a time it stays until it is dismissed.
-    pub until: Option<Instant>,
-    pub offer: Option<Offer>,
+    /// When the notice disappears. With `None`, it stays until it is dismissed.
+    pub expires_at: Option<Instant>,
+    pub button: Option<NoticeButton>,
 }
 
 /// A button on a notice.
-pub struct Offer {
+pub struct NoticeButton {
     pub label: &'static str,
     pub actions: Actions,
 }
@@ -35,19 +35,19 @@ pub struct Offer {
 pub struct Notices(pub Vec<Notice>);
 
 impl Notice {
-    fn new(level: Level, text: impl Display, shown_for: Option<Duration>) -> Self {
-        let until = shown_for.map(|duration| Instant::now() + duration);
-        Self { level, text: text.to_string(), until, offer: None }
+    fn new(level: NoticeLevel, text: impl Display, shown_for: Option<Duration>) -> Self {
+        let expires_at = shown_for.map(|duration| Instant::now() + duration);
+        Self { level, text: text.to_string(), expires_at, button: None }
     }
 }
 
 impl Notices {
-    pub fn done(&mut self, text: impl Display) {
-        self.add(Notice::new(Level::Done, text, Some(BRIEFLY)));
+    pub fn success(&mut self, text: impl Display) {
+        self.add(Notice::new(NoticeLevel::Success, text, Some(SHORT_DURATION)));
     }
 
     pub fn warning(&mut self, text: impl Display) {
-        self.add(Notice::new(Level::Warning, text, Some(LONG_ENOUGH_TO_ACT)));
+        self.add(Notice::new(NoticeLevel::Warning, text, Some(LONG_DURATION)));
     }
 
     pub fn warnings(&mut self, texts: impl IntoIterator<Item = String>) {
@@ -57,26 +57,33 @@ impl Notices {
     }
 
     pub fn error(&mut self, text: impl Display) {
-        self.add(Notice::new(Level::Error, text, None));
+        self.add(Notice::new(NoticeLevel::Error, text, None));
     }
 
     pub fn error_with_offer(&mut self, text: String, label: &'static str, actions: Actions) {
-        self.add(Notice { offer: Some(Offer { label, actions }), ..Notice::new(Level::Error, text, None) });
+        self.add(Notice {
+            button: Some(NoticeButton { label, actions }),
+            ..Notice::new(NoticeLevel::Error, text, None)
+        });
     }
 
     pub fn offer(&mut self, text: String, label: &'static str, actions: Actions) {
-        let offer = Some(Offer { label, actions });
-        self.add(Notice { offer, ..Notice::new(Level::Done, text, Some(LONG_ENOUGH_TO_ACT)) });
+        let offer = Some(NoticeButton { label, actions });
+        self.add(Notice { button: offer, ..Notice::new(NoticeLevel::Success, text, Some(LONG_DURATION)) });
     }
 
-    /// An offer that stays, for a user who is looking at another program. It replaces an older one of the same things.
-    pub fn lasting_offer(&mut self, text: String, label: &'static str, actions: Actions) {
-        self.0.retain(|old| old.offer.as_ref().is_none_or(|offer| offer.actions != actions));
-        self.add(Notice { offer: Some(Offer { label, actions }), ..Notice::new(Level::Warning, text, None) });
+    /// A notice with a button that stays until it is dismissed, for a user who is in another program. It replaces an
+    /// older one with the same actions.
+    pub fn persistent_offer(&mut self, text: String, label: &'static str, actions: Actions) {
+        self.0.retain(|old| old.button.as_ref().is_none_or(|offer| offer.actions != actions));
+        self.add(Notice {
+            button: Some(NoticeButton { label, actions }),
+            ..Notice::new(NoticeLevel::Warning, text, None)
+        });
     }
 
     /// Shows the error, if the outcome is one.
-    pub fn check<T>(&mut self, outcome: Result<T, impl Display>) -> Option<T> {
+    pub fn report_error<T>(&mut self, outcome: Result<T, impl Display>) -> Option<T> {
         match outcome {
             Ok(value) => Some(value),
             Err(error) => {
@@ -91,9 +98,9 @@ impl Notices {
             self.0.remove(index);
         } else {
             let prefix = match notice.level {
-                Level::Done => "",
-                Level::Warning => "warning: ",
-                Level::Error => "error: ",
+                NoticeLevel::Success => "",
+                NoticeLevel::Warning => "warning: ",
+                NoticeLevel::Error => "error: ",
             };
             log(&format!("{prefix}{}", notice.text));
         }

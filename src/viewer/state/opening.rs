@@ -1,23 +1,23 @@
-//! Showing another scene, and what becomes of the files that the user drops or chooses.
+//! Switching to another scene, and assigning the files that the user drops or chooses.
 
 use std::path::{Path, PathBuf};
 
 use super::State;
-use super::action::{Action, Purpose};
+use super::action::{Action, FilePurpose};
 use super::inspector::Inspector;
 use super::notices;
 use super::tab::Edit;
 use crate::assets;
-use crate::document::{Address, SceneId};
-use crate::loaded::LoadedDocument;
-use crate::scenes::scene_for;
+use crate::document::{InputId, SceneId};
+use crate::scene::builtin::scene_for;
+use crate::scene::loaded::LoadedDocument;
 
 impl State {
     /// Shows a document that has just been opened.
     pub fn present(&mut self, loaded: LoadedDocument) {
         self.workspace.present(loaded);
         self.log_compile_errors();
-        self.offer_overruled_values();
+        self.offer_overridden_values();
     }
 
     pub(super) fn log_compile_errors(&self) {
@@ -26,8 +26,8 @@ impl State {
         }
     }
 
-    /// Keeps a reopened picture at its own size and time.
-    pub fn hold_as_saved(&mut self) {
+    /// Keeps a reopened image at its own size and time.
+    pub fn keep_saved_size_and_time(&mut self) {
         let tab = &mut self.workspace.tab;
         tab.fixed_size = Some(tab.document().size);
         self.playback.is_paused = true;
@@ -38,11 +38,11 @@ impl State {
             if let Some(pass) = document.pass.take() {
                 self.inspector = Inspector::opened_on(Some(pass));
             }
-            self.inspector.reopened = document.inside.take();
+            self.inspector.reopened = document.trace_view.take();
         });
     }
 
-    /// If the scene on show is a filter, offers to lay it over the scene that was shown before.
+    /// If the current scene is a filter, offers to add it as a layer over the previous scene.
     pub fn offer_as_layer(&mut self, shown_before: SceneId) {
         let id = self.workspace.id().clone();
         let is_filter = self.workspace.tab.loaded().scene(0).is_some_and(|scene| scene.shader.layer_input().is_some());
@@ -53,34 +53,34 @@ impl State {
         }
     }
 
-    /// Gives each file to the first free input of its kind. If the scene has none, a scene that has one is shown.
-    pub fn give_files(&mut self, paths: &[PathBuf]) {
+    /// Assigns each file to the first free input of its kind. If the scene has none, switches to a scene that has one.
+    pub fn assign_inputs(&mut self, paths: &[PathBuf]) {
         let mut filled = Vec::new();
         for (position, path) in paths.iter().enumerate() {
             let needs_other_scene = self.input_for(path, &[]).is_err() && assets::has_known_extension(path);
             if needs_other_scene && scene_for(path) != *self.workspace.id() {
                 self.actions.push(Action::ShowScene(scene_for(path)));
-                self.actions.push(Action::GiveFiles(paths[position..].to_vec()));
+                self.actions.push(Action::AssignInputs(paths[position..].to_vec()));
                 return;
             }
-            if let Some(address) = self.notices.check(self.input_for(path, &filled)) {
-                self.give_input(&address, path);
+            if let Some(input_id) = self.notices.report_error(self.input_for(path, &filled)) {
+                self.assign_input(&input_id, path);
                 self.browser.shows_grid = false;
-                filled.push(address);
+                filled.push(input_id);
             }
         }
     }
 
-    /// The selected layer is asked first, and then the first layer.
-    fn input_for(&self, path: &Path, taken: &[Address]) -> Result<Address, String> {
+    /// The selected layer is tried first, and then the first layer.
+    fn input_for(&self, path: &Path, taken: &[InputId]) -> Result<InputId, String> {
         let tab = &self.workspace.tab;
         tab.loaded().input_for(tab.selected(), path, taken).or_else(|_| tab.loaded().input_for(0, path, taken))
     }
 
-    /// Asks for the shader that lies `by` places further on in the browsed folder.
+    /// Requests the shader at the offset `by` from the current one in the browsed folder.
     pub fn step_through_folder(&mut self, by: isize) {
-        let place = self.browser.place_of(self.workspace.wanted_id());
-        let next = place.and_then(|place| self.browser.at(place.checked_add_signed(by)?));
+        let index = self.browser.index_of(self.workspace.requested_id());
+        let next = index.and_then(|index| self.browser.at(index.checked_add_signed(by)?));
         if let Some(entry) = next {
             self.actions.push(Action::ShowScene(entry.id.clone()));
         }
@@ -88,12 +88,12 @@ impl State {
 
     pub fn toggle_grid(&mut self) {
         if self.browser.shows_grid {
-            return self.browser.note_shown(self.workspace.wanted_id());
+            return self.browser.record_shown(self.workspace.requested_id());
         }
-        let folder = self.browser.folder.as_ref().or(self.browser.places.folders.first());
+        let folder = self.browser.folder.as_ref().or(self.browser.recent_paths.folders.first());
         match folder.cloned() {
             Some(folder) => self.browser.browse(&folder),
-            None => self.actions.push(Action::AskForFile(Purpose::Browse)),
+            None => self.actions.push(Action::AskForFile(FilePurpose::Browse)),
         }
     }
 }

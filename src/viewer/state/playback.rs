@@ -1,30 +1,30 @@
-//! Scene time, and turning the real pointer into a document's pointer path.
+//! The scene's clock, and recording the real pointer as a document's pointer path.
 
 use glam::Vec2;
 
-use crate::document::{Document, MAX_TIME, STEPS_PER_SECOND, Sample, time_of_step};
+use crate::document::{Document, MAX_TIME, PointerSample, STEPS_PER_SECOND, time_of_step};
 
-/// After a longer stall the scene goes on from where it was, instead of leaping.
-const LONGEST_FRAME: f64 = 0.25;
-const LONGEST_FRAME_WITH_SOUND: f64 = 2.0;
+/// After a longer stall the scene continues from where it was, instead of jumping ahead.
+const MAX_FRAME_SECONDS: f64 = 0.25;
+const MAX_FRAME_SECONDS_WITH_SOUND: f64 = 2.0;
 
 pub struct Playback {
     pub is_paused: bool,
     pub speed: f64,
     /// Single steps that were asked for, and not yet taken.
-    pub steps_asked: u32,
-    /// The last frame took fewer simulation steps than the clock called for.
+    pub requested_steps: u32,
+    /// Whether the last frame took fewer simulation steps than the clock called for.
     pub is_lagging: bool,
-    /// A sound is playing, which would stutter if time waited for slow frames.
+    /// Whether a sound is playing, which would stutter if the clock waited for slow frames.
     pub keeps_up_with_sound: bool,
     /// The wall clock at the last frame, if time was running then.
     last_frame: Option<f64>,
-    /// The part of a simulation step that has passed and not been taken.
-    steps_owed: f64,
-    /// Pointer positions since the last step; `None` where it was lifted.
+    /// The fraction of a simulation step that has elapsed but not been taken.
+    step_remainder: f64,
+    /// The pointer positions since the last step, with `None` for a release.
     pending: Vec<Option<Vec2>>,
     held_at: Option<Vec2>,
-    /// The document's last stroke has not been lifted.
+    /// Whether the document's last stroke is still in progress.
     is_stroke_open: bool,
 }
 
@@ -33,11 +33,11 @@ impl Default for Playback {
         Self {
             is_paused: false,
             speed: 1.0,
-            steps_asked: 0,
+            requested_steps: 0,
             is_lagging: false,
             keeps_up_with_sound: false,
             last_frame: None,
-            steps_owed: 0.0,
+            step_remainder: 0.0,
             pending: Vec::new(),
             held_at: None,
             is_stroke_open: false,
@@ -46,8 +46,8 @@ impl Default for Playback {
 }
 
 impl Playback {
-    /// The held pointer is at `position`, or has been lifted.
-    pub fn point(&mut self, position: Option<Vec2>) {
+    /// The pointer is dragged to `position`, or has been released.
+    pub fn move_pointer(&mut self, position: Option<Vec2>) {
         if position != self.held_at {
             self.held_at = position;
             self.pending.push(position);
@@ -57,7 +57,7 @@ impl Playback {
     /// Pauses, and asks for one more step.
     pub fn step(&mut self) {
         self.is_paused = true;
-        self.steps_asked += 1;
+        self.requested_steps += 1;
     }
 
     /// Whether scene time moved on with the clock in the last frame.
@@ -74,39 +74,40 @@ impl Playback {
         self.is_held() || self.pending.iter().any(Option::is_some)
     }
 
-    /// Call in a frame in which time stands still.
-    pub fn rest(&mut self) {
+    /// Call this in a frame in which the clock is stopped.
+    pub fn idle(&mut self) {
         self.last_frame = None;
         self.is_lagging = false;
-        self.steps_asked = 0;
+        self.requested_steps = 0;
     }
 
-    /// Forgets a stroke that no step has taken, as when the scene changes.
-    pub fn lift(&mut self) {
+    /// Discards a stroke that no step has consumed, as when the scene changes.
+    pub fn discard_stroke(&mut self) {
         self.held_at = None;
         self.is_stroke_open = false;
         self.pending.clear();
     }
 
-    /// Call when time jumps. A pointer that is still held begins a new stroke, since a stroke's times only rise.
+    /// Call this when time jumps. A pointer that is still held begins a new stroke, since a stroke's times must
+    /// increase.
     pub fn end_stroke(&mut self) {
         self.is_stroke_open = false;
     }
 
-    /// Moves a scene that is a plain function of time. `now` is the wall clock.
+    /// Advances a scene that is a pure function of time. `now` is the wall clock.
     pub fn advance(&mut self, document: &mut Document, now: f64) {
-        let steps = std::mem::take(&mut self.steps_asked);
+        let steps = std::mem::take(&mut self.requested_steps);
         let seconds = self.elapsed(now, !self.is_paused) + f64::from(steps) / STEPS_PER_SECOND;
         document.time = (document.time + seconds).min(MAX_TIME);
     }
 
-    /// Moves a simulation by whole steps, at most `max_steps`: time that it cannot keep up with is dropped.
+    /// Advances a simulation by whole steps, at most `max_steps`. Time that it cannot keep up with is dropped.
     pub fn advance_simulation(&mut self, document: &mut Document, now: f64, max_steps: u32) {
-        self.steps_owed += self.elapsed(now, !self.is_paused || self.is_drawing()) * STEPS_PER_SECOND;
-        let due = self.steps_owed as u32;
-        self.steps_owed = self.steps_owed.fract();
+        self.step_remainder += self.elapsed(now, !self.is_paused || self.is_drawing()) * STEPS_PER_SECOND;
+        let due = self.step_remainder as u32;
+        self.step_remainder = self.step_remainder.fract();
         self.is_lagging = due > max_steps;
-        let steps = due.min(max_steps) + std::mem::take(&mut self.steps_asked);
+        let steps = due.min(max_steps) + std::mem::take(&mut self.requested_steps);
         if steps > 0 {
             let from = time_of_step(document.step());
             document.time = time_of_step(document.step() + steps);
@@ -121,8 +122,8 @@ impl Playback {
             return 0.0;
         }
         let last = self.last_frame.replace(now).unwrap_or(now);
-        let longest = if self.keeps_up_with_sound { LONGEST_FRAME_WITH_SOUND } else { LONGEST_FRAME };
-        (now - last).clamp(0.0, longest) * self.speed
+        let max_seconds = if self.keeps_up_with_sound { MAX_FRAME_SECONDS_WITH_SOUND } else { MAX_FRAME_SECONDS };
+        (now - last).clamp(0.0, max_seconds) * self.speed
     }
 
     /// Spreads the pending positions over the steps just added. The last falls on the document's
@@ -139,7 +140,7 @@ impl Playback {
             let Some(position) = position else { continue };
 
             let samples_after = count - 1 - index;
-            let sample = Sample { time: document.time - span * samples_after as f64 / count as f64, position };
+            let sample = PointerSample { time: document.time - span * samples_after as f64 / count as f64, position };
             match document.pointer.strokes.last_mut() {
                 Some(stroke) if was_open => extend_stroke(stroke, sample),
                 _ => document.pointer.strokes.push(vec![sample]),
@@ -149,7 +150,7 @@ impl Playback {
 }
 
 /// A resting pointer needs only its first and last samples.
-fn extend_stroke(stroke: &mut Vec<Sample>, sample: Sample) {
+fn extend_stroke(stroke: &mut Vec<PointerSample>, sample: PointerSample) {
     if let [.., before, last] = stroke[..]
         && before.position == sample.position
         && last.position == sample.position

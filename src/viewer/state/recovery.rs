@@ -1,4 +1,4 @@
-//! What the window knows of the recovery files, which keep unsaved text across a quit or a crash.
+//! The window's view of the recovery files, which keep unsaved text across a quit or a crash.
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -6,8 +6,8 @@ use std::sync::Arc;
 use std::time::{Instant, SystemTime};
 
 use super::editor::{BufferId, FileBuffer, RecoveryRecord};
+use crate::base::error::Error;
 use crate::document::UnsavedTexts;
-use crate::error::Error;
 
 #[derive(Default)]
 pub struct Recovery {
@@ -18,7 +18,7 @@ pub struct Recovery {
     /// Only one task uses the folder at a time, so that an older write never overtakes a newer one.
     pub is_busy: bool,
     pub needs_scan: bool,
-    pub failure: Option<Failure>,
+    pub failure: Option<RecoveryFailure>,
     pub shows_list: bool,
     /// The entry whose Discard button has been clicked once.
     pub confirming: Option<UnsavedText>,
@@ -30,7 +30,7 @@ pub struct OwnFile {
     pub revision: Option<u64>,
 }
 
-pub struct Failure {
+pub struct RecoveryFailure {
     pub error: Error,
     pub retry_at: Instant,
 }
@@ -44,7 +44,8 @@ pub struct RecoveryFile {
 
 pub struct ForeignFile {
     pub file: RecoveryFile,
-    /// Why the file cannot be parsed; its record then holds its raw contents. Otherwise another window has it open.
+    /// Why the file cannot be parsed, in which case its record holds its raw contents. `None` means that another window
+    /// owns it.
     pub damage: Option<Error>,
 }
 
@@ -74,12 +75,12 @@ pub enum Quit {
 }
 
 impl Recovery {
-    /// Whether the buffer would come back as it is now after a restart.
-    pub fn holds(&self, text: &FileBuffer) -> bool {
+    /// Whether a restart would recover the buffer exactly as it is now.
+    pub fn is_backed_up(&self, text: &FileBuffer) -> bool {
         self.own.get(&text.id).is_some_and(|file| file.revision == Some(text.revision()))
     }
 
-    /// Has every file checked and written again at once, in case it has been deleted or the disk has been repaired.
+    /// Makes the next sync check and rewrite every file, in case one has been deleted or the disk has been repaired.
     pub fn invalidate(&mut self) {
         self.failure = None;
         for file in self.own.values_mut() {

@@ -17,8 +17,9 @@ impl Revision {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Revisions {
     /// What undo restores and the state file stores.
-    pub look: Revision,
-    /// The look, and the numbers that are being dragged in the code. A slow scene is drawn small while this changes.
+    pub composition: Revision,
+    /// The composition, and the numbers that are being dragged in the code. A slow scene is drawn small while this
+    /// changes.
     pub tuning: Revision,
     /// The tuning, the time, the shaders and the input files. A change cancels the frame that is being drawn.
     pub settings: Revision,
@@ -29,6 +30,6 @@ pub struct Revisions {
 impl Revisions {
     pub fn next() -> Self {
         let revision = Revision::next();
-        Self { look: revision, tuning: revision, settings: revision, image: revision }
+        Self { composition: revision, tuning: revision, settings: revision, image: revision }
     }
 }

@@ -7,28 +7,28 @@ use glam::UVec2;
 
 use super::action::{Action, Actions};
 use super::browser::Browser;
-use super::comparison::{Against, Comparison};
+use super::comparison::{CompareMode, Comparison};
 use super::editing::EditorSync;
 use super::editor::Editor;
 use super::forms::{ChosenPreset, ExportForm, FileRequest, PresetBar};
 use super::inspector::Inspector;
 use super::keyboard::Keyboard;
-use super::launch::{Launch, Looks, Machine};
+use super::launch::{GpuPreferences, Launch, SceneCompositions};
 use super::notices::{self, Notices};
 use super::playback::Playback;
 use super::recovery::{Quit, Recovery};
 use super::tab::Edit;
 use super::volume::Volume;
 use super::workspace::Workspace;
-use crate::document::{Address, MAX_LAYERS};
-use crate::loaded::presets::Config;
-use crate::loaded::{Compiled, LoadedDocument};
-use crate::params;
+use crate::base::params;
+use crate::document::{Address, InputId, MAX_LAYERS};
+use crate::scene::loaded::presets::Config;
+use crate::scene::loaded::{CompileOutput, LoadedDocument};
 
 pub struct State {
     pub workspace: Workspace,
     pub browser: Browser,
-    pub machine: Machine,
+    pub gpu_preferences: GpuPreferences,
     /// The names of the adapters that can draw in the window.
     pub adapters: Vec<String>,
     /// When the graphics device was last lost.
@@ -48,32 +48,32 @@ pub struct State {
     pub config: Config,
     pub state_path: Option<PathBuf>,
     /// This window's settings as it last read them from that file, or wrote them there.
-    pub written_looks: Looks,
+    pub written_compositions: SceneCompositions,
     pub is_writing_state: bool,
     pub screenshot_dir: Option<PathBuf>,
     pub shows_panels: bool,
     pub shows_help: bool,
-    /// The window is asked to enter or leave full screen.
+    /// A request for the window to enter or leave full screen.
     pub toggles_full_screen: bool,
-    /// The window is asked to move to `machine.adapter`.
+    /// A request for the window to switch to the adapter in `gpu_preferences`.
     pub changes_adapter: bool,
     pub quit: Quit,
     /// The window's size in points.
     pub window_size: UVec2,
-    /// What has been asked for, and not yet carried out.
+    /// The actions that have been requested and not yet executed.
     pub actions: Actions,
 }
 
 impl State {
     pub fn new(launch: Launch) -> Self {
-        let remembered = launch.remembered;
+        let persisted = launch.persisted;
         let mut state = Self {
-            volume: Volume::at_start(&launch.loaded.document.look, remembered.volume),
+            volume: Volume::at_start(&launch.loaded.document.composition, persisted.volume),
             keyboard: Keyboard::default(),
-            written_looks: remembered.looks.clone(),
-            workspace: Workspace::new(launch.loaded, launch.library, remembered.looks),
-            browser: Browser::new(remembered.places),
-            machine: remembered.machine,
+            written_compositions: persisted.compositions.clone(),
+            workspace: Workspace::new(launch.loaded, launch.library, persisted.compositions),
+            browser: Browser::new(persisted.recent_paths),
+            gpu_preferences: persisted.gpu_preferences,
             adapters: Vec::new(),
             last_loss: None,
             playback: Playback::default(),
@@ -83,11 +83,11 @@ impl State {
             recovery: Recovery::default(),
             comparison: None,
             notices: Notices::default(),
-            export_form: ExportForm { with_source: remembered.with_source, ..ExportForm::default() },
+            export_form: ExportForm { with_source: persisted.with_source, ..ExportForm::default() },
             preset_bar: PresetBar::default(),
             file_request: FileRequest::default(),
             config: launch.config,
-            state_path: remembered.path,
+            state_path: persisted.path,
             is_writing_state: false,
             screenshot_dir: launch.screenshot_dir,
             shows_panels: true,
@@ -98,21 +98,21 @@ impl State {
             window_size: launch.window_size,
             actions: Actions::new(),
         };
-        state.editor.width = remembered.code_width;
-        state.editor.zoom(remembered.code_size.unwrap_or(state.editor.font_size));
+        state.editor.width = persisted.code_width;
+        state.editor.zoom(persisted.code_size.unwrap_or(state.editor.font_size));
         state.restore_unsaved(launch.recovered);
         if launch.opens_editor {
             state.editor.open();
         }
         state.notices.warnings(launch.warnings);
         state.log_compile_errors();
-        state.offer_overruled_values();
-        state.browser.note_shown(state.workspace.id());
+        state.offer_overridden_values();
+        state.browser.record_shown(state.workspace.id());
         if let Some(folder) = &launch.browsed {
             state.browser.browse(folder);
         }
-        if launch.is_saved_picture {
-            state.hold_as_saved();
+        if launch.is_saved_image {
+            state.keep_saved_size_and_time();
         }
         state
     }
@@ -127,15 +127,15 @@ impl State {
     }
 
     /// Call when another scene is shown.
-    pub fn forget_scene(&mut self) {
+    pub fn reset_for_new_scene(&mut self) {
         self.comparison = None;
-        self.inspector.forget_scene();
-        self.keyboard.let_go();
-        self.playback.lift();
-        self.playback.rest();
+        self.inspector.reset_for_new_scene();
+        self.keyboard.release_capture();
+        self.playback.discard_stroke();
+        self.playback.idle();
     }
 
-    /// What is on screen, as a PNG is to store it.
+    /// What is on screen, in the form that a PNG stores.
     pub fn snapshot(&mut self) -> LoadedDocument {
         let loaded = self.workspace.tab.snapshot();
         if loaded.document.history.incomplete {
@@ -144,50 +144,49 @@ impl State {
             );
         }
         if self.has_unsaved_text() && !self.export_form.with_source {
-            let text =
-                "this picture is of unsaved text, so it will not reopen to the same picture; save the code first";
+            let text = "this image is of unsaved text, so it will not reopen to the same image; save the code first";
             self.notices.warning(format!("{text}, or tick With source under Export"));
         }
-        loaded.for_picture(self.export_form.with_source)
+        loaded.for_image(self.export_form.with_source)
     }
 
     pub fn apply(&mut self, edit: Edit) {
-        if matches!(edit, Edit::AddLayer(_)) && self.workspace.tab.look().layers.len() >= MAX_LAYERS {
+        if matches!(edit, Edit::AddLayer(_)) && self.workspace.tab.composition().layers.len() >= MAX_LAYERS {
             return self.notices.error(format!("a stack has at most {MAX_LAYERS} layers"));
         }
         self.workspace.tab.apply(edit);
     }
 
-    /// A sound file that the user chooses is meant to be heard.
-    pub fn give_input(&mut self, address: &Address, path: &Path) {
-        self.workspace.tab.apply(Edit::SetInput(address.clone(), path.into()));
-        self.volume.is_muted &= *address != Address::sound();
+    /// Choosing a sound file also unmutes the window.
+    pub fn assign_input(&mut self, input_id: &InputId, path: &Path) {
+        self.workspace.tab.apply(Edit::SetInput(input_id.clone(), path.into()));
+        self.volume.is_muted &= *input_id != InputId::Sound;
     }
 
     /// Call after a preset has been applied to the layer at `index`.
-    pub fn note_preset(&mut self, index: usize, name: String) {
+    pub fn record_preset(&mut self, index: usize, name: String) {
         let tab = &mut self.workspace.tab;
         self.preset_bar.chosen = Some(ChosenPreset { name, values: tab.loaded().values(index) });
-        // A preset shows what it means only from a clean start.
+        // A simulation's preset looks as intended only from a clean start.
         if tab.loaded().scene(index).is_some_and(|scene| scene.is_simulation()) {
             tab.apply(Edit::Restart);
         }
     }
 
-    pub fn compare(&mut self, against: Option<Against>) {
+    pub fn compare(&mut self, mode: Option<CompareMode>) {
         let tab = &mut self.workspace.tab;
         let divider = self.comparison.take().map_or(0.5, |old| old.divider);
-        self.comparison = against.and_then(|against| Comparison::new(against, tab, divider));
+        self.comparison = mode.and_then(|mode| Comparison::new(mode, tab, divider));
         let Some(comparison) = &self.comparison else { return };
-        comparison.against.prepare_side_b(tab);
-        // Both sides must have the same past.
+        comparison.mode.prepare_side_b(tab);
+        // Both sides must have the same history.
         if tab.loaded().is_simulation() {
             tab.apply(Edit::Restart);
         }
     }
 
-    /// Takes in what the compiler made of the layers on show.
-    pub fn accept_compiled(&mut self, outcomes: Vec<Compiled>) {
+    /// Stores the compiler's results for the current layers.
+    pub fn accept_compiled(&mut self, outcomes: Vec<CompileOutput>) {
         for compiled in outcomes {
             let tab = &mut self.workspace.tab;
             let known_error = tab.loaded().attempts.get(&compiled.layer).and_then(|attempt| attempt.error.as_ref());
@@ -202,14 +201,15 @@ impl State {
                 self.resume();
             }
         }
-        self.offer_overruled_values();
+        self.offer_overridden_values();
     }
 
-    /// Tells the user of the values that an edit of the file has just replaced, and offers them back.
-    pub(super) fn offer_overruled_values(&mut self) {
-        let addresses = self.workspace.tab.modify(|loaded| std::mem::take(&mut loaded.newly_overruled));
+    /// Tells the user which tuned values an edit of the file has just overridden, and offers to restore them.
+    pub(super) fn offer_overridden_values(&mut self) {
+        let addresses = self.workspace.tab.modify(|loaded| std::mem::take(&mut loaded.newly_overridden));
         let loaded = self.workspace.tab.loaded();
-        let changes: Vec<String> = addresses.iter().filter_map(|address| describe_overruled(loaded, address)).collect();
+        let changes: Vec<String> =
+            addresses.iter().filter_map(|address| describe_overridden(loaded, address)).collect();
         if changes.is_empty() {
             return;
         }
@@ -217,14 +217,14 @@ impl State {
         let label = if changes.len() == 1 { "Use my value" } else { "Use my values" };
         let actions =
             vec![Action::ShowScene(self.workspace.id().clone()), Action::Apply(Edit::RestoreTuned(addresses))];
-        self.notices.lasting_offer(text, label, actions);
+        self.notices.persistent_offer(text, label, actions);
     }
 }
 
-fn describe_overruled(loaded: &LoadedDocument, address: &Address) -> Option<String> {
-    let index = loaded.document.look.index_of(address.layer)?;
+fn describe_overridden(loaded: &LoadedDocument, address: &Address) -> Option<String> {
+    let index = loaded.document.composition.index_of(address.layer)?;
     let param = params::find(&loaded.scene(index)?.shader.params, &address.name).ok()?;
-    let tuned = loaded.document.look.layers[index].overruled_value(param)?;
+    let tuned = loaded.document.composition.layers[index].overridden_value(param)?;
     let shader = &loaded.scene(index)?.name;
     Some(format!("the shader `{shader}` now sets {} to {}, where you had {tuned}", param.name, param.default))
 }

@@ -4,13 +4,13 @@ use std::path::Path;
 
 use glam::Vec2;
 
-use super::browser::{Browser, Entry};
+use super::browser::{Browser, BrowserEntry};
 use super::notices::Notices;
 use super::playback::Playback;
 use super::tab::{Edit, Tab};
 use super::zoom::Zoom;
+use crate::compiler::shader::Credit;
 use crate::document::{Document, Drag, Orbit, time_of_step};
-use crate::shader::Credit;
 use crate::tests::support::built_in;
 
 fn document() -> Document {
@@ -27,11 +27,11 @@ fn undo_makes_one_step_of_an_edit_and_a_new_edit_ends_redo() {
     tab.end_undo_step();
 
     tab.apply(Edit::Undo);
-    assert_eq!(tab.look().orbit.yaw, 0.0);
+    assert_eq!(tab.composition().orbit.yaw, 0.0);
     tab.end_undo_step();
     assert!(!tab.can_undo());
     tab.apply(Edit::Redo);
-    assert_eq!(tab.look().orbit.yaw, 30.0);
+    assert_eq!(tab.composition().orbit.yaw, 30.0);
 
     tab.apply(Edit::Undo);
     tab.apply(turn(5.0));
@@ -41,7 +41,7 @@ fn undo_makes_one_step_of_an_edit_and_a_new_edit_ends_redo() {
 
 #[test]
 fn an_edit_bumps_the_revisions_of_what_it_changed_and_no_others() {
-    let drag = Drag { of_text: "".into(), tab: None, numbers: Vec::new() };
+    let drag = Drag { original_text: "".into(), tab: None, numbers: Vec::new() };
     for (edit, expected) in [
         (Edit::SetSharp(true), [true, true, true, true]),
         (Edit::DragNumbers(Some(drag)), [false, true, true, true]),
@@ -53,13 +53,18 @@ fn an_edit_bumps_the_revisions_of_what_it_changed_and_no_others() {
         let old = tab.revisions();
         tab.apply(edit.clone());
         let new = tab.revisions();
-        let bumped = [new.look > old.look, new.tuning > old.tuning, new.settings > old.settings, new.image > old.image];
+        let bumped = [
+            new.composition > old.composition,
+            new.tuning > old.tuning,
+            new.settings > old.settings,
+            new.image > old.image,
+        ];
         assert_eq!(bumped, expected, "{edit:?}");
     }
 }
 
 #[test]
-fn time_follows_the_speed_and_does_not_leap_after_a_stall_or_a_pause() {
+fn time_follows_the_speed_and_does_not_jump_after_a_stall_or_a_pause() {
     let mut document = document();
     let mut playback = Playback::default();
     playback.speed = 2.0;
@@ -91,11 +96,11 @@ fn a_simulation_drops_the_steps_that_it_cannot_keep_up_with() {
 }
 
 #[test]
-fn a_resting_pointer_is_two_samples_and_lifting_it_ends_the_stroke() {
+fn a_stationary_pointer_is_two_samples_and_a_release_ends_the_stroke() {
     let mut document = document();
     let mut playback = Playback::default();
     for position in [Some(Vec2::ONE), Some(Vec2::ONE), Some(Vec2::ONE), Some(Vec2::ONE), None, Some(Vec2::ZERO)] {
-        playback.point(position);
+        playback.move_pointer(position);
         playback.step();
         playback.advance_simulation(&mut document, 0.0, 1);
     }
@@ -109,18 +114,18 @@ fn zooming_holds_the_pivot_still_and_never_shows_past_the_edge() {
     let pivot = Vec2::new(0.25, 0.75);
     let mut zoom = Zoom::default();
     zoom.change(4_f32.ln(), Some(pivot), Vec2::ZERO, 500.0);
-    let pivot_on_screen = 0.5 + (pivot - zoom.centre) * zoom.factor;
+    let pivot_on_screen = 0.5 + (pivot - zoom.center) * zoom.factor;
     assert!(pivot_on_screen.abs_diff_eq(pivot, 1e-5));
 
     zoom.change(0.0, None, Vec2::splat(9.0), 2000.0);
-    assert!(zoom.centre.abs_diff_eq(Vec2::splat(0.125), 1e-5));
+    assert!(zoom.center.abs_diff_eq(Vec2::splat(0.125), 1e-5));
 }
 
 #[test]
 fn a_search_needs_every_word_and_the_cursor_stays_on_its_shader() {
     let folder = Path::new("shaders");
     let entry = |name: &str, author: &str| {
-        Entry::new(folder.join(name), Credit { author: Some(author.into()), ..Credit::default() }, folder)
+        BrowserEntry::new(folder.join(name), Credit { author: Some(author.into()), ..Credit::default() }, folder)
     };
     let mut browser = Browser::default();
     browser.set_entries(vec![entry("sea.glsl", "North"), entry("sky.glsl", "South")], false);
@@ -137,7 +142,7 @@ fn a_search_needs_every_word_and_the_cursor_stays_on_its_shader() {
 fn a_repeated_notice_moves_to_the_end_and_the_oldest_makes_room() {
     let mut notices = Notices::default();
     for text in ["a", "b", "c", "d", "a", "e"] {
-        notices.done(text);
+        notices.success(text);
     }
     assert!(notices.0.iter().map(|notice| &notice.text).eq(["c", "d", "a", "e"]));
 }

@@ -1,4 +1,4 @@
-//! Getting back to unsaved text: after a restart, from the list of it, or when its shader is no longer on show.
+//! Restores unsaved text: after a restart, from the list of it, or when its shader is no longer shown.
 
 use std::path::PathBuf;
 use std::time::Duration;
@@ -8,11 +8,11 @@ use super::action::Action;
 use super::editor::{BufferId, FileBuffer, Reveal};
 use super::recovery::{FoundFiles, OwnFile, Quit, UnsavedText};
 use super::tab::Edit;
+use crate::compiler::shader::Library;
 use crate::document::SceneSource;
-use crate::shader::Library;
 
 impl State {
-    /// Brings back the unsaved text of earlier runs. Text that may have hung the GPU comes back paused.
+    /// Restores the unsaved text of earlier runs. Text that may have hung the GPU is restored with its scene suspended.
     pub(super) fn restore_unsaved(&mut self, found: FoundFiles) {
         for damage in found.foreign.iter().filter_map(|foreign| foreign.damage.as_ref()) {
             self.notices.warning(format!("unsaved text could not be brought back from {damage}"));
@@ -35,7 +35,7 @@ impl State {
         if let Some(id) = in_use.first().map(|text| text.id) {
             self.editor.is_open = true;
             self.editor.activate(Some(id));
-            self.editor.reveals = Some(Reveal::Centred);
+            self.editor.pending_reveal = Some(Reveal::Centered);
         }
     }
 
@@ -46,14 +46,14 @@ impl State {
             let id = self.editor.buffers.recover(file.record, file.modified);
             let Some(text) = self.editor.buffers.get(id) else { continue };
             if text.is_untried() && !text.is_superseded {
-                self.machine.suspended.insert(text.scene().clone());
+                self.gpu_preferences.suspended.insert(text.scene().clone());
             }
             self.recovery.own.insert(id, OwnFile { path: file.path, revision: Some(text.revision()) });
             self.editor.schedule_compile(Duration::ZERO);
         }
     }
 
-    /// How many unsaved texts are no part of the shader on show.
+    /// How many unsaved texts are not part of the current shader.
     pub fn unsaved_elsewhere(&self) -> usize {
         let damaged = self.recovery.foreign.iter().filter(|foreign| foreign.damage.is_some());
         self.editor.buffers.dirty().filter(|text| text.usage.is_none()).count() + damaged.count()
@@ -65,7 +65,7 @@ impl State {
         self.recovery.confirming = None;
     }
 
-    /// If the list was the question that quitting asked, the window stays.
+    /// If the list was shown as the confirmation on quitting, this cancels the quit.
     pub fn close_unsaved_list(&mut self) {
         self.recovery.shows_list = false;
         self.recovery.confirming = None;
@@ -107,7 +107,7 @@ impl State {
         self.shows_panels = true;
         self.editor.open();
         self.editor.activate(Some(id));
-        self.editor.reveals = Some(Reveal::Centred);
+        self.editor.pending_reveal = Some(Reveal::Centered);
     }
 
     /// Whether [`Self::open_unsaved`] could make a shader read a text that none reads now.
@@ -121,9 +121,9 @@ impl State {
         let Some((folder, name)) = unused.and_then(|text| self.edited_copy(text)) else { return };
         let in_use = self.editor.buffers.in_use();
         let reader = in_use.iter().find(|(_, usage)| usage.read.built_in_name.as_ref() == Some(&name));
-        let look = self.workspace.tab.look();
-        let Some(index) = reader.and_then(|(_, usage)| look.index_of(usage.layer)) else { return };
-        let layer = &look.layers[index];
+        let composition = self.workspace.tab.composition();
+        let Some(index) = reader.and_then(|(_, usage)| composition.index_of(usage.layer)) else { return };
+        let layer = &composition.layers[index];
         let source = SceneSource { shaders: Some(folder), ..layer.source.clone() };
         self.workspace.tab.apply(Edit::SetSource(layer.id, source));
     }

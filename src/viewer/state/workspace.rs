@@ -4,23 +4,23 @@ use std::collections::BTreeMap;
 
 use super::revision::Revision;
 use super::tab::Tab;
-use super::tab::undo::Undo;
-use crate::document::{Look, SceneId};
-use crate::loaded::LoadedDocument;
-use crate::shader::Library;
+use super::tab::undo::UndoStack;
+use crate::compiler::shader::Library;
+use crate::document::{Composition, SceneId};
+use crate::scene::loaded::LoadedDocument;
 
-/// How many of the user's shaders stay open beside the one on show. Each holds its programs and its simulation.
+/// How many of the user's shaders stay open besides the current one. Each holds its programs and its simulation.
 const MAX_OPEN_FILES: usize = 5;
 
 pub struct Workspace {
     pub library: Library,
-    /// The scene on show.
+    /// The current scene.
     pub tab: Tab,
-    /// The one that has not been seen for longest is first.
+    /// The other open scenes, the least recently shown first.
     pub other_tabs: Vec<Tab>,
     /// The settings of the scenes that have no tab.
-    pub closed: BTreeMap<SceneId, Look>,
-    /// What another thread is opening. The scene on show stays until that is ready.
+    pub closed: BTreeMap<SceneId, Composition>,
+    /// What another thread is opening. The current scene stays until that is ready.
     pub opening: Option<Opening>,
 }
 
@@ -31,8 +31,8 @@ pub enum Opening {
 }
 
 impl Workspace {
-    pub fn new(loaded: LoadedDocument, library: Library, mut closed: BTreeMap<SceneId, Look>) -> Self {
-        let undo = closed.remove(loaded.document.look.scene()).map(|look| Undo::new(&look));
+    pub fn new(loaded: LoadedDocument, library: Library, mut closed: BTreeMap<SceneId, Composition>) -> Self {
+        let undo = closed.remove(loaded.document.composition.scene()).map(|composition| UndoStack::new(&composition));
         Self { library, tab: Tab::new(loaded, undo), other_tabs: Vec::new(), closed, opening: None }
     }
 
@@ -40,8 +40,8 @@ impl Workspace {
         self.tab.id()
     }
 
-    /// The scene that was last asked for, whether or not it is on show yet.
-    pub fn wanted_id(&self) -> &SceneId {
+    /// The scene that was last requested, whether or not it is shown yet.
+    pub fn requested_id(&self) -> &SceneId {
         match &self.opening {
             Some(Opening::Scene(id)) => id,
             _ => self.id(),
@@ -50,7 +50,7 @@ impl Workspace {
 
     /// Whether a scene or a layer that was asked for has yet to be compiled.
     pub fn is_opening(&self) -> bool {
-        self.opening.is_some() || self.tab.has_untried_layer()
+        self.opening.is_some() || self.tab.has_uncompiled_layer()
     }
 
     pub fn tab_mut(&mut self, id: &SceneId) -> Option<&mut Tab> {
@@ -60,7 +60,7 @@ impl Workspace {
         self.other_tabs.iter_mut().find(|tab| tab.id() == id)
     }
 
-    /// Shows the tab of a scene, and says whether there is one. Its files may have changed while it was hidden.
+    /// Switches to a scene's tab, and returns whether it has one. Its files may have changed while it was hidden.
     pub fn switch_to(&mut self, id: &SceneId) -> bool {
         if let Some(tab) = self.take_other_tab(id) {
             self.bring_to_front(tab);
@@ -71,10 +71,10 @@ impl Workspace {
         self.id() == id
     }
 
-    /// Shows a document in a new tab. Any settings that its scene had before become a step to undo.
+    /// Shows a document in a new tab. Any settings that its scene had before become an undo step.
     pub fn present(&mut self, loaded: LoadedDocument) {
-        let id = loaded.document.look.scene().clone();
-        let mut undo = self.closed.remove(&id).map(|look| Undo::new(&look));
+        let id = loaded.document.composition.scene().clone();
+        let mut undo = self.closed.remove(&id).map(|composition| UndoStack::new(&composition));
         if let Some(old) = self.tab_mut(&id) {
             undo = Some(old.undo_history());
         }
@@ -82,15 +82,18 @@ impl Workspace {
         self.bring_to_front(Tab::new(loaded, undo));
     }
 
-    /// The settings of every scene but the one on show.
-    pub fn other_looks(&self) -> impl Iterator<Item = &Look> {
-        let open = self.other_tabs.iter().map(Tab::look);
+    /// The settings of every scene but the current one.
+    pub fn other_compositions(&self) -> impl Iterator<Item = &Composition> {
+        let open = self.other_tabs.iter().map(Tab::composition);
         open.chain(self.closed.values())
     }
 
     /// When the settings of any open scene last changed.
-    pub fn looks_revision(&self) -> Revision {
-        self.other_tabs.iter().map(|tab| tab.revisions().look).fold(self.tab.revisions().look, Revision::max)
+    pub fn compositions_revision(&self) -> Revision {
+        self.other_tabs
+            .iter()
+            .map(|tab| tab.revisions().composition)
+            .fold(self.tab.revisions().composition, Revision::max)
     }
 
     fn bring_to_front(&mut self, tab: Tab) {
@@ -104,7 +107,7 @@ impl Workspace {
             && let Some(tab) = self.take_other_tab(&id)
             && !tab.is_untouched()
         {
-            self.closed.insert(id, tab.look().clone());
+            self.closed.insert(id, tab.composition().clone());
         }
     }
 

@@ -1,4 +1,4 @@
-//! Setting sliders moving in the window, and looping its time.
+//! Animating sliders in the window, and looping its time.
 
 use egui::{Key, Modifiers, Role, vec2};
 use egui_kittest::kittest::{NodeT, Queryable};
@@ -6,9 +6,9 @@ use egui_kittest::kittest::{NodeT, Queryable};
 use super::Viewer;
 use crate::document::{CameraAxis, Loop, Slider};
 use crate::export::command::{self, Shell};
-use crate::tests::support::{first_layers, toy, write};
+use crate::tests::support::{first_layer_address, toy, write};
 use crate::viewer::state::action::Action;
-use crate::viewer::state::comparison::Against;
+use crate::viewer::state::comparison::CompareMode;
 use crate::viewer::state::tab::Edit;
 
 const LEVEL: &str = "const float LEVEL = 0.2; // @range(0, 1)";
@@ -30,31 +30,31 @@ impl Viewer {
     }
 
     fn animation(&mut self, slider: &Slider) -> Option<String> {
-        self.loaded().document.look.animation(slider).map(ToString::to_string)
+        self.loaded().document.composition.animation(slider).map(ToString::to_string)
     }
 
     fn red_at(&mut self, time: f64) -> u8 {
-        self.ask(Action::SetTime(time));
-        self.shown()[(4, 4)][0]
+        self.request(Action::SetTime(time));
+        self.viewport_image()[(4, 4)][0]
     }
 
-    /// Plays for some frames, and then checks that a fresh replay draws what is on show.
+    /// Plays for some frames, and then checks that a fresh replay draws what is displayed.
     #[track_caller]
     fn play_and_replay(&mut self, frames: usize) {
         self.app().state.playback.is_paused = false;
         self.steps(frames);
         self.app().state.playback.is_paused = true;
-        self.until(|app| app.preview.steps_behind() == 0 && app.preview.pace.render_scale == 1.0);
-        assert!(self.shown() == self.bench().picture());
+        self.until(|app| app.preview.steps_behind() == 0 && app.preview.budget.render_scale == 1.0);
+        assert!(self.viewport_image() == self.fixture().image());
     }
 }
 
 fn level() -> Slider {
-    Slider::Param(first_layers("LEVEL"))
+    Slider::Param(first_layer_address("LEVEL"))
 }
 
 #[test]
-fn a_slider_moves_from_its_menu_and_stops_under_the_hand() {
+fn a_slider_is_animated_from_its_menu_and_stops_when_dragged() {
     let mut viewer = Viewer::of_shader(LEVEL, "c = vec4(LEVEL);");
     viewer.animate("Level", "Saw");
     let handle = viewer.rect(Role::Slider, "Level from").center();
@@ -62,7 +62,7 @@ fn a_slider_moves_from_its_menu_and_stops_under_the_hand() {
     viewer.key(Modifiers::NONE, Key::Escape);
     assert_eq!(viewer.animation(&level()).unwrap(), "0..1 saw");
 
-    // At 0.8 s the constant passes the value that is written, which must not bring back the old program.
+    // At 0.8 s the constant equals its default, which must not switch back to the original program.
     assert_eq!(viewer.red_at(2.4), 153);
     let program_of =
         |viewer: &mut Viewer| viewer.app().preview.main.frame.as_ref().unwrap().passes[0].pass.draws[0].program.clone();
@@ -88,23 +88,23 @@ fn a_slider_moves_from_its_menu_and_stops_under_the_hand() {
 fn presets_and_both_sides_of_a_comparison_have_their_own_animations() {
     let mut viewer = Viewer::of_shader(LEVEL, "c = vec4(LEVEL);");
     viewer.animate("Level", "Once");
-    viewer.ask(Action::Apply(Edit::SetLoop(Some(Loop { seconds: 8.0, blend: 1.0 }))));
-    viewer.ask(Action::SavePreset("rising".into()));
-    let saved = viewer.loaded().document.look.clone();
+    viewer.request(Action::Apply(Edit::SetLoop(Some(Loop { seconds: 8.0, blend: 1.0 }))));
+    viewer.request(Action::SavePreset("rising".into()));
+    let saved = viewer.loaded().document.composition.clone();
 
-    viewer.ask(Action::Compare(Some(Against::Pinned)));
-    viewer.ask(Action::ApplyPreset("default".into()));
+    viewer.request(Action::Compare(Some(CompareMode::Pinned)));
+    viewer.request(Action::ApplyPreset("default".into()));
     assert_eq!(viewer.red_at(4.0), 153);
-    let shown = viewer.shown();
+    let shown = viewer.viewport_image();
     assert_eq!(shown[(shown.width() - 4, shown.height() - 4)][0], 51);
 
-    viewer.ask(Action::Apply(Edit::SetLoop(None)));
-    viewer.ask(Action::ApplyPreset("rising".into()));
-    assert_eq!(viewer.loaded().document.look, saved);
+    viewer.request(Action::Apply(Edit::SetLoop(None)));
+    viewer.request(Action::ApplyPreset("rising".into()));
+    assert_eq!(viewer.loaded().document.composition, saved);
 }
 
 #[test]
-fn a_constant_that_needs_a_compile_for_each_value_stands_still_and_says_why() {
+fn a_constant_that_needs_a_compile_for_each_value_is_not_animated_and_says_why() {
     let mut viewer = Viewer::of_shader("#define COUNT 3", "float a[COUNT]; a[0] = .2 * float(COUNT); c = vec4(a[0]);");
     viewer.animate("Count", "Saw");
     assert_eq!(viewer.red_at(2.0), 153);
@@ -112,7 +112,7 @@ fn a_constant_that_needs_a_compile_for_each_value_stands_still_and_says_why() {
 }
 
 #[test]
-fn a_simulation_replays_a_slider_that_began_to_move_as_it_ran() {
+fn a_simulation_replays_an_animation_that_began_mid_run() {
     let mut viewer = Viewer::of_shader(&format!("#iChannel0 \"self\"\n{LEVEL}"), SUM);
     viewer.play_and_replay(15);
     viewer.animate("Level", "Sine");
@@ -120,25 +120,25 @@ fn a_simulation_replays_a_slider_that_began_to_move_as_it_ran() {
     viewer.click("Still");
     viewer.play_and_replay(5);
 
-    viewer.ask(Action::Screenshot);
+    viewer.request(Action::Screenshot);
     viewer.until(|app| !app.tasks.is_saving());
     let (reopened, warnings) = crate::tests::documents::reopen(&viewer.folder.path().join("shots/moving.png"));
     assert!(warnings.is_empty() && reopened.document.history.earlier.len() == 2);
     let size = reopened.document.size;
-    assert!(crate::tests::support::Bench::of(reopened, size.x, size.y).picture() == viewer.shown());
+    assert!(crate::tests::support::Fixture::of(reopened, size.x, size.y).image() == viewer.viewport_image());
 }
 
 #[test]
-fn a_blended_simulation_agrees_with_its_replay_through_laps_strokes_edits_and_scrubbing() {
+fn a_blended_simulation_matches_its_replay_through_wraps_strokes_edits_and_scrubbing() {
     let mut viewer = Viewer::of_shader(&format!("#iChannel0 \"self\"\n{LEVEL}"), SUM);
     viewer.click("Loop");
     viewer.key(Modifiers::NONE, Key::Escape);
-    assert_eq!(viewer.loaded().document.look.looping, Some(Loop::USUAL));
-    viewer.ask(Action::Apply(Edit::SetLoop(Some(Loop { seconds: 0.3, blend: 0.25 }))));
+    assert_eq!(viewer.loaded().document.composition.looping, Some(Loop::DEFAULT));
+    viewer.request(Action::Apply(Edit::SetLoop(Some(Loop { seconds: 0.3, blend: 0.25 }))));
     viewer.play_and_replay(6);
 
-    let centre = viewer.viewport().center();
-    viewer.drag(&[centre, centre + vec2(20.0, 0.0)]);
+    let center = viewer.viewport().center();
+    viewer.drag(&[center, center + vec2(20.0, 0.0)]);
     viewer.play_and_replay(2);
     viewer.set("LEVEL=0.6");
     for _ in 0..6 {
@@ -154,11 +154,11 @@ fn a_blended_simulation_agrees_with_its_replay_through_laps_strokes_edits_and_sc
 }
 
 #[test]
-fn dragging_a_moving_constant_in_the_code_stops_it() {
+fn dragging_an_animated_constant_in_the_code_stops_it() {
     let mut viewer = Viewer::of_shader(LEVEL, "c = vec4(LEVEL, 0, 0, 1);");
     viewer.animate("Level", "Saw");
     viewer.key(Modifiers::NONE, Key::Escape);
-    viewer.ask(Action::OpenEditor);
+    viewer.request(Action::OpenEditor);
     viewer.settle();
     assert!(viewer.animation(&level()).is_some());
 
@@ -179,11 +179,11 @@ fn the_turntable_follows_a_drag_and_the_dialog_exports_one_loop() {
     viewer.harness.get_by_role_and_label(Role::CheckBox, "Turntable").click_accesskit();
     viewer.steps(2);
     let orbit = crate::document::Orbit { yaw: 30.0, ..Default::default() };
-    viewer.ask(Action::Apply(Edit::MoveCamera(orbit)));
+    viewer.request(Action::Apply(Edit::MoveCamera(orbit)));
     assert_eq!(viewer.animation(&yaw).unwrap(), "30..390 saw");
 
-    viewer.ask(Action::Apply(Edit::SetLoop(Some(Loop { seconds: 0.2, blend: 0.0 }))));
-    viewer.ask(Action::SetTime(0.1));
+    viewer.request(Action::Apply(Edit::SetLoop(Some(Loop { seconds: 0.2, blend: 0.0 }))));
+    viewer.request(Action::SetTime(0.1));
     viewer.app().state.export_form.size = Some(glam::UVec2::new(32, 18));
     viewer.click("Export…");
     viewer.click("Numbered PNGs");
@@ -214,9 +214,9 @@ fn the_dialog_writes_exr_and_a_shaders_sound() {
 #[test]
 fn a_long_number_does_not_change_the_scenes_size() {
     let mut viewer = Viewer::new("blur");
-    viewer.ask(Action::Apply(Edit::AddLayer(crate::document::SceneId::BuiltIn("bloom".into()))));
+    viewer.request(Action::Apply(Edit::AddLayer(crate::document::SceneId::BuiltIn("bloom".into()))));
     let viewport = viewer.viewport();
-    viewer.modify(|loaded| loaded.document.look.layers[1].amount = 0.000_685_3);
+    viewer.modify(|loaded| loaded.document.composition.layers[1].amount = 0.000_685_3);
     viewer.steps(3);
     assert_eq!(viewer.viewport(), viewport);
 }

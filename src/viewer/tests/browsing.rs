@@ -7,11 +7,11 @@ use egui_kittest::kittest::Queryable;
 
 use super::Viewer;
 use crate::document::SceneId;
-use crate::dry_run::DryRunner;
+use crate::export::dry_run::DryRunner;
 use crate::tests::support::{toy, write};
-use crate::viewer::Remembered;
+use crate::viewer::PersistedState;
 use crate::viewer::services::scanner::Scanner;
-use crate::viewer::services::thumbnail_cache::Cache;
+use crate::viewer::services::thumbnail_cache::ThumbnailCache;
 use crate::viewer::state::browser::Browser;
 
 fn red(heading: &str, level: f32) -> String {
@@ -19,7 +19,7 @@ fn red(heading: &str, level: f32) -> String {
 }
 
 impl Viewer {
-    /// A folder with three shaders, a broken one, and files that are none.
+    /// A folder with three shaders, a broken one, and files that are not shaders.
     fn browse(&mut self) -> PathBuf {
         let folder = self.folder.path().join("art");
         write(&folder, "alpha.glsl", red("// Author: Ada\n// Tags: warm, calm", 0.2));
@@ -39,7 +39,7 @@ impl Viewer {
 
     fn listed(&mut self) -> String {
         let browser = &self.app().state.browser;
-        (0..).map_while(|place| browser.at(place)).map(|entry| entry.title.as_str()).collect::<Vec<_>>().join(" ")
+        (0..).map_while(|position| browser.at(position)).map(|entry| entry.title.as_str()).collect::<Vec<_>>().join(" ")
     }
 
     fn send(&mut self, event: Event) {
@@ -62,16 +62,16 @@ fn a_folder_is_listed_searched_stepped_through_and_remembered() {
     }
     viewer.key(Modifiers::NONE, Key::ArrowRight);
     viewer.key(Modifiers::NONE, Key::Enter);
-    assert_eq!(viewer.shown()[(9, 9)].0, [153, 0, 0]);
+    assert_eq!(viewer.viewport_image()[(9, 9)].0, [153, 0, 0]);
     viewer.key(Modifiers::NONE, Key::ArrowUp);
-    assert_eq!(viewer.shown()[(9, 9)].0, [51, 0, 0]);
+    assert_eq!(viewer.viewport_image()[(9, 9)].0, [51, 0, 0]);
     viewer.key(Modifiers::NONE, Key::B);
     assert!(viewer.harness.query_by_label("2 of 4 shaders").is_some());
 
     viewer.app().shut_down();
-    let places = Remembered::load(&viewer.app().state.config, &mut Vec::new()).places;
-    assert_eq!(&places.folders[..], std::slice::from_ref(&folder));
-    assert_eq!(&places.recent[0], &folder.join("alpha.glsl"));
+    let recent_paths = PersistedState::load(&viewer.app().state.config, &mut Vec::new()).recent_paths;
+    assert_eq!(&recent_paths.folders[..], std::slice::from_ref(&folder));
+    assert_eq!(&recent_paths.recent[0], &folder.join("alpha.glsl"));
 }
 
 #[test]
@@ -98,9 +98,9 @@ fn files_that_appear_change_or_go_are_noticed_and_a_broken_one_shows_its_error()
 }
 
 #[test]
-fn a_cached_thumbnail_lasts_until_an_included_file_changes_or_room_runs_out() {
+fn a_cached_thumbnail_lasts_until_an_include_changes_or_the_cache_is_full() {
     let folder = tempfile::tempdir().unwrap();
-    let cache = Cache { folder: folder.path().join("cache") };
+    let cache = ThumbnailCache { folder: folder.path().join("cache") };
     let mut runner = DryRunner::new(std::time::Duration::MAX);
     write(folder.path(), "level.glsl", "float level = 0.4;");
     let ids = ["a", "b", "c"]
@@ -149,7 +149,7 @@ fn pasted_text_is_cleaned_saved_and_opened() {
         viewer.send(Event::Paste(form));
         let path = viewer.folder.path().join(format!("config/shaders/{name}.glsl"));
         assert_eq!(std::fs::read_to_string(&path).unwrap(), code.join("\n") + "\n");
-        assert_eq!(viewer.shown()[(9, 9)].0, [102, 0, 0]);
+        assert_eq!(viewer.viewport_image()[(9, 9)].0, [102, 0, 0]);
         assert_eq!(viewer.app().state.workspace.id(), &SceneId::File(path));
     }
     viewer.send(Event::Paste("a shopping list".into()));
@@ -180,18 +180,18 @@ fn a_constant_is_compiled_off_the_windows_thread_and_its_line_is_copied() {
     viewer.open(&[path]);
     viewer.steps(2);
     viewer.modify(|loaded| loaded.set(0, "COUNT=4"));
-    viewer.app().preview.patience = std::time::Duration::ZERO;
+    viewer.app().preview.timeout = std::time::Duration::ZERO;
     viewer.harness.step();
     assert!(viewer.app().preview.is_drawing() && viewer.app().preview.main.frame.is_some());
     viewer.until(|app| !app.preview.is_drawing());
-    assert_eq!(viewer.shown()[(9, 9)][0], 204);
+    assert_eq!(viewer.viewport_image()[(9, 9)][0], 204);
     viewer.click("Copy");
     viewer.harness.get_by_label("Copy changed values").click();
     viewer.steps(1);
     assert_eq!(viewer.copied_text().unwrap(), "#define COUNT 4\n");
     viewer.set("COUNT=0");
     viewer.until(|app| app.preview.error.is_some());
-    assert_eq!(viewer.shown()[(9, 300)][0], 204);
+    assert_eq!(viewer.viewport_image()[(9, 300)][0], 204);
 }
 
 #[test]
@@ -203,17 +203,17 @@ fn a_press_stays_where_it_ended_and_a_transition_plays_until_it_is_dragged() {
     let corner = viewer.viewport().min;
     viewer.drag(&[corner + vec2(30.0, 50.0), corner + vec2(200.0, 60.0)]);
     viewer.harness.hover_at(corner + vec2(99.0, 99.0));
-    assert_eq!(viewer.shown()[(9, 9)].0, [200, 30, 0]);
-    assert_eq!(viewer.bench().at(7.0).picture()[(9, 9)].0, [200, 30, 7]);
+    assert_eq!(viewer.viewport_image()[(9, 9)].0, [200, 30, 0]);
+    assert_eq!(viewer.fixture().at(7.0).image()[(9, 9)].0, [200, 30, 7]);
 
     let path = write(viewer.folder.path(), "t.glsl", "vec4 transition(vec2 uv) { return vec4(progress); }");
     viewer.open(&[path]);
-    viewer.ask(super::Action::SetTime(1.25));
-    assert!(viewer.shown()[(9, 9)][0].abs_diff(128) <= 1);
+    viewer.request(super::Action::SetTime(1.25));
+    assert!(viewer.viewport_image()[(9, 9)][0].abs_diff(128) <= 1);
     assert_eq!(viewer.value("autoplay").as_str(), "true");
     let rail = viewer.rect(Role::Slider, "Progress");
     viewer.drag(&[rail.center(), rail.right_center() + vec2(30.0, 0.0)]);
-    assert_eq!(viewer.shown()[(9, 9)][0], 255);
+    assert_eq!(viewer.viewport_image()[(9, 9)][0], 255);
     assert_eq!(viewer.value("autoplay").as_str(), "false");
 }
 
@@ -230,12 +230,12 @@ fn an_isf_event_is_true_for_one_step() {
         viewer.click("Bang");
     }
     viewer.key(Modifiers::NONE, Key::Period);
-    assert_eq!(viewer.shown()[(9, 9)][0], 102);
-    assert_eq!(viewer.bench().picture()[(9, 9)][0], 102);
+    assert_eq!(viewer.viewport_image()[(9, 9)][0], 102);
+    assert_eq!(viewer.fixture().image()[(9, 9)][0], 102);
 }
 
 #[test]
-fn folders_of_one_name_are_told_apart_and_searched_for_a_stray_files_shader() {
+fn folders_with_the_same_name_are_distinguished_and_searched_for_a_missing_shader() {
     let mut viewer = Viewer::new("blur");
     let folders = ["mine/shaders", "theirs/shaders", "loose"].map(|name| viewer.folder.path().join(name));
     for folder in &folders {

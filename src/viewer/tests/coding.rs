@@ -6,13 +6,13 @@ use egui::{Event, ImeEvent, Key, Modifiers, Pos2, Role, vec2};
 use egui_kittest::kittest::Queryable;
 
 use super::Viewer;
-use crate::code::{Buffer, Selection};
 use crate::document::time_of_step;
+use crate::editor::{Buffer, Selection};
 use crate::tests::support::{toy, write};
 use crate::viewer::state::action::Action;
 use crate::viewer::state::tab::Edit;
 
-/// The first byte of `0.2` as a colour.
+/// `0.2` as an 8-bit colour channel.
 pub const FIFTH: u8 = 51;
 
 impl Viewer {
@@ -21,7 +21,7 @@ impl Viewer {
         let mut viewer = Self::new("blur");
         let path = write(viewer.folder.path(), name, contents);
         viewer.open(std::slice::from_ref(&path));
-        viewer.ask(Action::OpenEditor);
+        viewer.request(Action::OpenEditor);
         (viewer, path)
     }
 
@@ -51,7 +51,7 @@ impl Viewer {
     }
 
     pub fn color(&mut self) -> [u8; 3] {
-        let shown = self.shown();
+        let shown = self.viewport_image();
         shown[(shown.width() / 2, shown.height() / 2)].0
     }
 
@@ -74,7 +74,7 @@ impl Viewer {
 }
 
 #[test]
-fn the_picture_follows_the_text_and_stays_through_an_error_with_its_time_and_values() {
+fn the_image_follows_the_text_and_stays_through_an_error_with_its_time_and_values() {
     let original = toy("uniform float green;", "c = vec4(0.2, green, iTime / 10.0, 1.0);");
     let (mut viewer, path) = Viewer::editing("a.glsl", &original);
     viewer.set("green=0.4");
@@ -93,7 +93,7 @@ fn the_picture_follows_the_text_and_stays_through_an_error_with_its_time_and_val
 }
 
 #[test]
-fn one_letter_keys_are_quiet_while_the_code_has_the_focus() {
+fn one_letter_shortcuts_are_ignored_while_the_code_has_the_focus() {
     let (mut viewer, _) = Viewer::editing("a.glsl", toy("", "c = vec4(1.0);"));
     for (key, letter) in [(Key::I, "i"), (Key::Space, " "), (Key::Num3, "3"), (Key::C, "c")] {
         viewer.harness.key_press(key);
@@ -122,7 +122,7 @@ fn an_input_method_changes_the_text_only_when_it_commits() {
 }
 
 #[test]
-fn a_dragged_number_compiles_once_and_is_one_step_to_undo() {
+fn a_dragged_number_compiles_once_and_is_one_undo_step() {
     let wgsl = |declarations: &str, red: &str| {
         format!("{declarations}\n@fragment fn main() -> @location(0) vec4f {{\nreturn vec4f({red}, 0, 0, 1);\n}}")
     };
@@ -167,7 +167,7 @@ fn a_dragged_number_compiles_once_and_is_one_step_to_undo() {
 }
 
 #[test]
-fn a_colours_picker_rewrites_its_three_numbers_as_one_step() {
+fn a_colors_picker_rewrites_its_three_numbers_as_one_step() {
     let original = toy("", "\nc.rgb = vec3(0.2, 0.4, 0.6);");
     let (mut viewer, _) = Viewer::editing("a.glsl", &original);
     let swatch = viewer.point_at("= ^vec3") + vec2(-6.0, 0.0);
@@ -206,7 +206,7 @@ fn a_slider_writes_its_value_back_in_every_dialect() {
         viewer.click("Write Red into the code");
         viewer.settle();
         assert_eq!(viewer.buffer().text(), original.replace("0.2", "0.35"));
-        assert!(viewer.loaded().document.look.layers[0].tuned.is_empty(), "{name}");
+        assert!(viewer.loaded().document.composition.layers[0].tuned.is_empty(), "{name}");
         assert_eq!(viewer.color()[0], 89, "{name}");
 
         viewer.key(Modifiers::COMMAND, Key::Z);
@@ -231,7 +231,7 @@ fn an_include_and_a_layer_have_tabs_and_a_definition_is_found_in_them() {
 
     let swap = toy("", "c = texture(iChannel0, p / iResolution.xy).gbra;");
     let layer = write(viewer.folder.path(), "swap.glsl", swap);
-    viewer.ask(Action::Apply(Edit::AddLayer(crate::document::SceneId::File(layer))));
+    viewer.request(Action::Apply(Edit::AddLayer(crate::document::SceneId::File(layer))));
     viewer.show_tab("swap.glsl");
     viewer.retype("gbra", "grba");
     assert_eq!(viewer.color(), [0, 255, 0]);
@@ -243,15 +243,15 @@ const ACCUMULATOR: &str = "/// @previous(sum)\nvar last: texture_2d<f32>;
 #[test]
 fn a_running_simulation_keeps_its_time_and_its_state_through_an_edit() {
     let (mut viewer, _) = Viewer::editing("a.wgsl", ACCUMULATOR);
-    viewer.ask(Action::SetTime(time_of_step(1)));
+    viewer.request(Action::SetTime(time_of_step(1)));
     assert_eq!(viewer.color(), [FIFTH, 0, 0]);
 
     // At speed 0 it runs and takes no step, however long the compile takes.
-    viewer.ask(Action::SetSpeed(0.0));
-    viewer.ask(Action::Pause);
+    viewer.request(Action::SetSpeed(0.0));
+    viewer.request(Action::Pause);
     viewer.retype("0.1, 0,", "0, 0.4,");
     assert!(viewer.app().state.playback.is_running() && viewer.loaded().document.step() == 1);
-    viewer.ask(Action::Step);
+    viewer.request(Action::Step);
     // The red of the old code's two steps is still there, under one step of the new code's green.
     assert_eq!(viewer.color(), [FIFTH, 102, 0]);
 }
@@ -259,7 +259,7 @@ fn a_running_simulation_keeps_its_time_and_its_state_through_an_edit() {
 #[test]
 fn a_paused_simulation_is_replayed_with_the_edited_code() {
     let (mut viewer, _) = Viewer::editing("a.wgsl", ACCUMULATOR);
-    viewer.ask(Action::SetTime(time_of_step(1)));
+    viewer.request(Action::SetTime(time_of_step(1)));
     viewer.retype("0.1, 0,", "0, 0.2,");
     assert_eq!(viewer.loaded().document.step(), 1);
     assert_eq!(viewer.color(), [0, 102, 0]);
@@ -269,22 +269,24 @@ fn a_paused_simulation_is_replayed_with_the_edited_code() {
 fn a_built_in_scene_is_edited_as_a_copy_with_a_way_back() {
     let mut viewer = Viewer::new("lava");
     viewer.click("Code");
-    let original = viewer.shown();
+    let original = viewer.viewport_image();
     viewer.retype("2.0 * heat * crust", "9.0 * heat * crust");
-    let edited = viewer.shown();
+    let edited = viewer.viewport_image();
     assert!(edited != original);
 
     viewer.key(Modifiers::COMMAND, Key::S);
     let mut viewer = viewer.restart_after(|| ());
     viewer.click("Code");
-    assert!(!viewer.app().state.has_unsaved_text() && viewer.shown() == edited);
+    assert!(!viewer.app().state.has_unsaved_text() && viewer.viewport_image() == edited);
     viewer.click("Use the original");
     viewer.settle();
-    assert!(viewer.shown() == original && viewer.buffer().text() == include_str!("../../../shaders/lava.wgsl"));
+    assert!(
+        viewer.viewport_image() == original && viewer.buffer().text() == include_str!("../../../shaders/lava.wgsl")
+    );
 }
 
 #[test]
-fn a_frame_looks_like_the_one_before_only_while_the_picture_and_the_text_stay() {
+fn a_frame_is_skipped_only_while_the_image_and_the_text_are_unchanged() {
     let (mut viewer, _) = Viewer::editing("a.glsl", toy("", "c = vec4(iTime);"));
     let appearance = |viewer: &mut Viewer| {
         viewer.steps(30);

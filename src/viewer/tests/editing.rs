@@ -8,7 +8,7 @@ use egui_kittest::kittest::Queryable;
 use super::Viewer;
 use crate::tests::support::{detailed, write};
 use crate::viewer::state::action::Action;
-use crate::viewer::state::notices::Level;
+use crate::viewer::state::notices::NoticeLevel;
 
 #[test]
 fn a_whole_drag_is_one_undo_step_and_each_scene_keeps_its_settings() {
@@ -16,7 +16,7 @@ fn a_whole_drag_is_one_undo_step_and_each_scene_keeps_its_settings() {
     let rail = viewer.rect(Role::Slider, "Spread");
     viewer.drag(&[rail.center(), rail.center() + vec2(10.0, 0.0), rail.right_center() + vec2(30.0, 0.0)]);
     assert_eq!(viewer.value("spread"), "16");
-    assert!(viewer.shown() == viewer.bench().picture());
+    assert!(viewer.viewport_image() == viewer.fixture().image());
     viewer.key(Modifiers::COMMAND, Key::Z);
     assert_eq!(viewer.value("spread"), "1");
     viewer.key(Modifiers::COMMAND | Modifiers::SHIFT, Key::Z);
@@ -55,8 +55,8 @@ fn controls_hide_when_their_mode_does_not_use_them() {
 #[test]
 fn nothing_is_clipped_at_1024_by_600() {
     let mut viewer = Viewer::new("lava");
-    for scene in &crate::scenes::BUILT_IN {
-        viewer.ask(Action::ShowScene(scene.id()));
+    for scene in &crate::scene::builtin::BUILT_IN {
+        viewer.request(Action::ShowScene(scene.id()));
         for _ in ["with the browser", "with the inspector"] {
             viewer.steps(2);
             assert!(viewer.viewport().width() >= 430.0 && viewer.viewport().height() >= 360.0);
@@ -84,12 +84,15 @@ fn smoke_lands_under_the_pointer_at_any_scale_and_not_through_a_panel() {
         let mut viewer = Viewer::scaled("smoke", scale);
         viewer.set("emitter=false puff=false wind_speed=0 turbulence=0 rise=0 lighting=0");
         let area = viewer.viewport();
-        let place = vec2(120.0, 300.0);
-        viewer.drag(&[area.right_top() + vec2(200.0, 20.0), area.center(), area.min + place]);
-        assert!(viewer.shown().iter().all(|byte| *byte == 0), "a drag that began on a panel drew");
-        viewer.drag(&[area.min + place, area.min + place]);
-        let (_, centre, _) = crate::tests::support::Floats::from(&viewer.shown()).moments();
-        assert!(centre.distance(glam::vec2(place.x, place.y) * scale) < 1.0, "at scale {scale} it landed at {centre}");
+        let position = vec2(120.0, 300.0);
+        viewer.drag(&[area.right_top() + vec2(200.0, 20.0), area.center(), area.min + position]);
+        assert!(viewer.viewport_image().iter().all(|byte| *byte == 0), "a drag that began on a panel drew");
+        viewer.drag(&[area.min + position, area.min + position]);
+        let (_, center, _) = crate::tests::support::FloatImage::from(&viewer.viewport_image()).moments();
+        assert!(
+            center.distance(glam::vec2(position.x, position.y) * scale) < 1.0,
+            "at scale {scale} it landed at {center}"
+        );
     }
 }
 
@@ -103,11 +106,11 @@ fn a_click_selects_and_deselects_what_it_hits() {
     viewer.drag(&[tower]);
     assert_eq!(viewer.value("selection"), "1,2,4");
     viewer.set("selective=true");
-    let number = 1 + crate::scenes::object_names(None).iter().position(|name| name == "tower").unwrap();
-    for (place, expected) in
+    let number = 1 + crate::scene::builtin::object_names(None).iter().position(|name| name == "tower").unwrap();
+    for (position, expected) in
         [(tower, format!("1,2,4,{number}")), (sky, format!("1,2,4,{number}")), (tower, "1,2,4".into())]
     {
-        viewer.drag(&[place]);
+        viewer.drag(&[position]);
         assert_eq!(viewer.value("selection"), expected);
     }
 }
@@ -115,42 +118,47 @@ fn a_click_selects_and_deselects_what_it_hits() {
 #[test]
 fn a_drag_orbits_and_the_view_can_be_reset() {
     let mut viewer = Viewer::new("fog");
-    let before = viewer.shown();
-    let centre = viewer.viewport().center();
-    viewer.drag(&[centre, centre + vec2(40.0, 10.0), centre + vec2(90.0, 30.0)]);
-    assert!(viewer.app().state.workspace.tab.look().orbit.yaw < -10.0 && viewer.shown() != before);
+    let before = viewer.viewport_image();
+    let center = viewer.viewport().center();
+    viewer.drag(&[center, center + vec2(40.0, 10.0), center + vec2(90.0, 30.0)]);
+    assert!(viewer.app().state.workspace.tab.composition().orbit.yaw < -10.0 && viewer.viewport_image() != before);
     viewer.click("Reset view");
-    assert!(viewer.shown() == before);
+    assert!(viewer.viewport_image() == before);
 }
 
 #[test]
 fn an_input_is_loaded_kept_through_a_failure_and_cleared() {
     let mut viewer = Viewer::new("searchlight");
-    let own = viewer.shown();
+    let own = viewer.viewport_image();
     let path = viewer.folder.path().join("照片.png");
     detailed(64, 64).save(&path).unwrap();
-    viewer.harness.get_by_label("Choose a picture…").scroll_to_me();
+    viewer.harness.get_by_label("Choose an image…").scroll_to_me();
     viewer.steps(30);
-    viewer.click("Choose a picture…");
+    viewer.click("Choose an image…");
     viewer.type_and_enter(&path.to_string_lossy());
     viewer.until(|app| !app.state.workspace.tab.loaded().assets.is_empty());
-    let loaded = viewer.bench().picture();
+    let loaded = viewer.fixture().image();
     assert!(loaded != own && viewer.harness.query_by_label("照片.png").is_some());
 
-    let broken = write(viewer.folder.path(), "broken.png", "no picture");
+    let broken = write(viewer.folder.path(), "broken.png", "no image");
     viewer.open(&[broken]);
     viewer.until(|app| {
-        app.state.notices.0.iter().any(|notice| notice.level == Level::Error && notice.text.contains("broken.png"))
+        app.state
+            .notices
+            .0
+            .iter()
+            .any(|notice| notice.level == NoticeLevel::Error && notice.text.contains("broken.png"))
     });
     assert!(
-        viewer.bench().picture() == loaded && viewer.app().state.workspace.tab.look().layers[0].inputs["image"] == path
+        viewer.fixture().image() == loaded
+            && viewer.app().state.workspace.tab.composition().layers[0].inputs["image"] == path
     );
     viewer.click("Dismiss");
     viewer.click("Clear image");
-    assert!(viewer.shown() == own);
+    assert!(viewer.viewport_image() == own);
     viewer.click("Undo");
     viewer.until(|app| !app.state.workspace.tab.loaded().assets.is_empty());
-    assert!(viewer.shown() == loaded);
+    assert!(viewer.viewport_image() == loaded);
 }
 
 #[test]
@@ -169,7 +177,7 @@ fn a_reloaded_shader_gains_a_slider_and_keeps_its_values() {
     assert!(viewer.harness.query_by_role_and_label(Role::Slider, "First").is_some());
     assert_eq!(viewer.value("red"), "0.4");
     assert_eq!(viewer.value("first"), "0.7");
-    assert_eq!(viewer.shown()[(5, 5)].0, [102; 3]);
+    assert_eq!(viewer.viewport_image()[(5, 5)].0, [102; 3]);
 
     // naga accepts an override with no value; only building the pipeline fails.
     write(
@@ -178,7 +186,7 @@ fn a_reloaded_shader_gains_a_slider_and_keeps_its_values() {
         format!("override unset: f32;\n{}", text("first: f32,\nred: f32,\n").replace("params.red", "unset")),
     );
     viewer.until(|app| app.state.workspace.tab.loaded().error(0).is_some());
-    assert_eq!(viewer.shown()[(5, 400)].0, [102; 3]);
+    assert_eq!(viewer.viewport_image()[(5, 400)].0, [102; 3]);
 }
 
 #[test]
@@ -190,22 +198,22 @@ fn the_first_frame_builds_only_its_own_pipelines() {
 }
 
 #[test]
-fn a_slow_adapter_draws_smaller_while_editing_but_never_for_a_screenshot() {
+fn a_slow_adapter_lowers_the_render_scale_while_editing_but_never_for_a_screenshot() {
     let mut viewer = Viewer::new("glow");
     for _ in 0..3 {
-        viewer.app().preview.pace.note_drawn(Duration::ZERO, false);
-        viewer.app().preview.note_frame_time(Duration::from_millis(80));
+        viewer.app().preview.budget.record_image(Duration::ZERO, false);
+        viewer.app().preview.record_frame_time(Duration::from_millis(80));
     }
     let full = viewer.app().state.workspace.tab.document().size;
     viewer.modify(|loaded| loaded.set(0, "gamma=2"));
     viewer.app().state.actions.push(Action::Screenshot);
     viewer.steps(1);
     assert_eq!(
-        viewer.app().preview.main.frame.as_ref().unwrap().picture.shape.size,
+        viewer.app().preview.main.frame.as_ref().unwrap().image.desc.size,
         (full.as_vec2() / 2.0).round().as_uvec2()
     );
-    viewer.until(|app| !app.tasks.is_saving() && app.preview.pace.render_scale == 1.0);
-    assert!(image::open(viewer.folder.path().join("shots/glow.png")).unwrap().into_rgb8() == viewer.bench().picture());
+    viewer.until(|app| !app.tasks.is_saving() && app.preview.budget.render_scale == 1.0);
+    assert!(image::open(viewer.folder.path().join("shots/glow.png")).unwrap().into_rgb8() == viewer.fixture().image());
 }
 
 #[test]
@@ -225,7 +233,7 @@ fn the_host_can_be_changed_and_its_notices_stay_in_view_while_inspecting() {
     let path = write(viewer.folder.path(), "found.frag", text);
     viewer.open(&[path]);
     viewer.steps(3);
-    assert!(viewer.shown()[(0, 0)][0].abs_diff(128) <= 1, "GLSL Sandbox's mouse starts in the middle");
+    assert!(viewer.viewport_image()[(0, 0)][0].abs_diff(128) <= 1, "GLSL Sandbox's mouse starts in the middle");
 
     viewer.harness.get_by_role_and_label(egui::Role::ComboBox, "Host").click();
     viewer.steps(2);
@@ -233,7 +241,7 @@ fn the_host_can_be_changed_and_its_notices_stay_in_view_while_inspecting() {
     viewer.steps(8);
     viewer.click("Plain GLSL");
     viewer.steps(3);
-    assert_eq!(viewer.shown()[(0, 0)].0, [0; 3]);
+    assert_eq!(viewer.viewport_image()[(0, 0)].0, [0; 3]);
 
     viewer.app().state.inspector.is_open = true;
     viewer.steps(2);

@@ -6,11 +6,11 @@ use glam::{Vec3, Vec4, vec3};
 use image::{GenericImageView, RgbImage};
 
 use super::Viewer;
+use crate::base::system::atomic::IfExists;
+use crate::base::system::progress::Progress;
 use crate::export::still;
-use crate::render::{Job, Keep, Readback};
-use crate::system::atomic::Existing;
-use crate::system::progress::Progress;
-use crate::tests::support::{assert_near, first_layers, solid, write};
+use crate::render::{Keep, Readback, RenderJob};
+use crate::tests::support::{assert_near, first_layer_input, solid, write};
 use crate::viewer::state::tab::Edit;
 
 impl Viewer {
@@ -30,11 +30,12 @@ impl Viewer {
 
     /// A pass as `render --pass NAME -o out.exr` writes it, read back from the file.
     fn exr(&mut self, pass: &str) -> image::Rgba32FImage {
-        let mut bench = self.bench();
-        bench.loaded.document.pass = Some(pass.into());
+        let mut fixture = self.fixture();
+        fixture.loaded.document.pass = Some(pass.into());
         let path = self.folder.path().join("pass.exr");
         image::open(
-            still::export(&mut bench.renderer, &bench.loaded, &path, Existing::Replace, &Progress::default()).unwrap(),
+            still::export(&mut fixture.renderer, &fixture.loaded, &path, IfExists::Replace, &Progress::default())
+                .unwrap(),
         )
         .unwrap()
         .into_rgba32f()
@@ -57,7 +58,7 @@ fn a_closed_inspector_costs_no_copy_readback_or_target() {
             created,
             after.readbacks - before.readbacks,
             after.passes - before.passes,
-            viewer.app().preview.main.held_bytes,
+            viewer.app().preview.main.target_memory,
         )
     };
     let closed = cost_of_playing(&mut viewer);
@@ -72,7 +73,7 @@ fn a_closed_inspector_costs_no_copy_readback_or_target() {
 }
 
 #[test]
-fn a_still_scene_is_not_redrawn_as_the_pointer_crosses_the_window() {
+fn a_static_scene_is_not_redrawn_as_the_pointer_crosses_the_window() {
     let mut viewer = Viewer::new("blur");
     viewer.app().state.playback.is_paused = false;
     let before = viewer.gpu.counts();
@@ -84,12 +85,12 @@ fn a_still_scene_is_not_redrawn_as_the_pointer_crosses_the_window() {
 }
 
 #[test]
-fn probe_exr_and_formula_agree_on_lavas_over_range_colour() {
+fn probe_exr_and_formula_agree_on_lavas_over_range_color() {
     let mut viewer = Viewer::new("lava");
     for (input, texel) in [("tile", [255, 153, 51, 255]), ("noise", [128, 128, 128, 204])] {
         let path = viewer.folder.path().join(input).with_extension("png");
         solid(texel).save(&path).unwrap();
-        viewer.app().state.workspace.tab.apply(Edit::SetInput(first_layers(input), path.clone()));
+        viewer.app().state.workspace.tab.apply(Edit::SetInput(first_layer_input(input), path.clone()));
     }
     viewer.until(|app| app.state.workspace.tab.loaded().assets.len() == 2);
     viewer.set("fog_density=0");
@@ -135,24 +136,24 @@ fn probe_exr_and_formula_agree_on_foam() {
 }
 
 #[test]
-fn a_selected_pass_is_shown_with_its_purpose_source_and_channels() {
+fn a_selected_pass_is_shown_with_its_description_source_and_channels() {
     let mut viewer = Viewer::new("blur");
     viewer.set("method=classic iterations=3 spread=4");
     viewer.click("Inspector");
-    let mut bench = viewer.bench();
+    let mut fixture = viewer.fixture();
     let mut of_pass = |name: &str| {
-        still::pixels(&mut bench.renderer, &bench.loaded, Some(name), &Progress::default()).unwrap().into_image()
+        still::pixels(&mut fixture.renderer, &fixture.loaded, Some(name), &Progress::default()).unwrap().into_image()
     };
     let is_close = |a: &RgbImage, b: &RgbImage| a.iter().zip(b.iter()).all(|(a, b)| a.abs_diff(*b) <= 1);
     for name in ["blur_y_2", "source", "blur_x_1"] {
         viewer.select_pass(name);
-        assert!(is_close(&viewer.shown(), &of_pass(name)), "{name}");
+        assert!(is_close(&viewer.viewport_image(), &of_pass(name)), "{name}");
     }
     assert!(viewer.harness.query_by_label("Blurs sideways with nine taps.").is_some());
     viewer.click("G");
     let whole = of_pass("blur_x_1");
     assert!(is_close(
-        &viewer.shown(),
+        &viewer.viewport_image(),
         &RgbImage::from_fn(whole.width(), whole.height(), |x, y| image::Rgb([whole[(x, y)][1]; 3]))
     ));
     viewer.click("WGSL");
@@ -169,12 +170,12 @@ fn nans_and_infinities_are_marked_and_counted_and_the_range_is_fitted() {
     let path = write(viewer.folder.path(), "odd.wgsl", text);
     viewer.open(&[path]);
     viewer.key(Modifiers::NONE, Key::I);
-    viewer.until(|app| app.preview.surveyor.of("main").is_some());
+    viewer.until(|app| app.preview.histogram_reader.of("main").is_some());
     assert!(viewer.harness.query_by_label_contains("1 NaN (magenta), 2 infinite").is_some());
     viewer.click("Fit");
-    let shown = viewer.shown();
+    let shown = viewer.viewport_image();
     assert_eq!(
-        [(0, 0), (2, 0), (9, 9), (400, 9)].map(|place| shown[place].0),
+        [(0, 0), (2, 0), (9, 9), (400, 9)].map(|position| shown[position].0),
         [[255, 0, 255], [0, 255, 255], [0; 3], [255; 3]]
     );
 }
@@ -186,12 +187,12 @@ fn zooming_reaches_single_unfiltered_texels() {
     viewer.harness.hover_at(viewer.viewport().min + vec2(200.0, 150.0));
     viewer.steps(2);
     viewer.select_pass("source");
-    let whole = viewer.shown();
+    let whole = viewer.viewport_image();
     viewer.harness.hover_at(viewer.viewport().min + vec2(200.0, 150.0));
     viewer.steps(2);
     viewer.harness.event(egui::Event::Zoom(8_f32.sqrt()));
     viewer.steps(2);
-    let zoomed = viewer.shown();
+    let zoomed = viewer.viewport_image();
     for (x, y) in (0..80).flat_map(|x| (0..80).map(move |y| (x, y))) {
         assert_eq!(zoomed[(200 + x, 150 + y)], whole[(200 + x / 8, 150 + y / 8)]);
     }
@@ -212,18 +213,18 @@ fn each_half_of_the_wipe_is_the_plain_render_of_its_settings() {
         let area = viewer.viewport();
         viewer.drag(&[area.min + vec2(40.0, 300.0), area.min + vec2(120.0, 200.0), area.min + vec2(420.0, 260.0)]);
         viewer.key(Modifiers::NONE, Key::Period);
-        let strokes = viewer.bench().loaded.document.pointer.strokes.len();
+        let strokes = viewer.fixture().loaded.document.pointer.strokes.len();
         viewer.drag(&[
             viewer.rect(Role::Slider, "Wipe").center(),
             area.center() - vec2(30.0, 0.0),
             area.left_center() + vec2(230.0, 0.0),
         ]);
-        assert_eq!(viewer.bench().loaded.document.pointer.strokes.len(), strokes, "the wipe drew smoke");
+        assert_eq!(viewer.fixture().loaded.document.pointer.strokes.len(), strokes, "the wipe drew smoke");
 
-        let shown = viewer.shown();
-        let b = viewer.bench().picture();
-        let a = viewer.bench().set(side_a).picture();
-        // Below the captions, and clear of the handle.
+        let shown = viewer.viewport_image();
+        let b = viewer.fixture().image();
+        let a = viewer.fixture().set(side_a).image();
+        // This region is below the captions, and clear of the handle.
         let part = |image: &RgbImage, left: u32, right: u32| {
             image.view(left, 50, right - left, image.height() - 50).to_image()
         };
@@ -236,7 +237,7 @@ fn each_half_of_the_wipe_is_the_plain_render_of_its_settings() {
 
         viewer.click("Difference");
         let differences = a.iter().zip(b.iter()).map(|(a, b)| a.abs_diff(*b).saturating_mul(4));
-        assert!(viewer.shown().iter().copied().eq(differences), "{scene}: the difference");
+        assert!(viewer.viewport_image().iter().copied().eq(differences), "{scene}: the difference");
     }
 }
 
@@ -259,30 +260,30 @@ fn a_comparison_lists_what_differs_and_both_costs() {
 }
 
 #[test]
-fn the_inspector_leaves_every_scenes_picture_as_it_is() {
-    for scene in &crate::scenes::BUILT_IN {
-        let mut bench = crate::tests::support::Bench::new(scene.name, 160, 90);
-        bench.at(0.1);
-        let mut picture = |keep| {
-            bench.renderer.restart(&scene.id());
-            bench.loaded.catch_up(&mut bench.renderer, &Progress::default()).unwrap();
-            let frame = bench.renderer.draw(&Job { keep, ..bench.loaded.job() }).unwrap();
-            Readback::whole(&bench.renderer.gpu, &frame.picture).unwrap().wait().unwrap().into_image()
+fn the_inspector_does_not_change_any_scenes_image() {
+    for scene in &crate::scene::builtin::BUILT_IN {
+        let mut fixture = crate::tests::support::Fixture::new(scene.name, 160, 90);
+        fixture.at(0.1);
+        let mut image = |keep| {
+            fixture.renderer.restart(&scene.id());
+            fixture.loaded.catch_up(&mut fixture.renderer, &Progress::default()).unwrap();
+            let frame = fixture.renderer.draw(&RenderJob { keep, ..fixture.loaded.job() }).unwrap();
+            Readback::whole(&fixture.renderer.gpu, &frame.image).unwrap().wait().unwrap().into_image()
         };
-        let inspected = picture(Keep::Everything);
-        let plain = picture(Keep::Picture);
-        // An inspected picture passes through 16-bit floats, so it may round to the next level.
+        let inspected = image(Keep::Everything);
+        let plain = image(Keep::Image);
+        // An inspected image passes through 16-bit floats, so it may round to the next level.
         let largest = inspected.iter().zip(plain.iter()).map(|(a, b)| a.abs_diff(*b)).max().unwrap();
         assert!(largest <= 1, "{}: {largest}", scene.name);
     }
 }
 
 #[test]
-fn the_inspector_marks_a_pass_that_the_picture_does_not_use() {
-    const NOTE: &str = "The picture does not use this pass";
+fn the_inspector_marks_a_pass_that_the_image_does_not_use() {
+    const NOTE: &str = "The image does not use this pass";
     let mut viewer = Viewer::new("foam");
     viewer.click("Inspector");
-    viewer.shown();
+    viewer.viewport_image();
     assert!(viewer.harness.query_by_label_contains(NOTE).is_none());
     viewer.select_pass("foam");
     assert!(viewer.harness.query_by_label_contains(NOTE).is_some());

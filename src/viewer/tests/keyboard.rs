@@ -78,7 +78,7 @@ fn text_that_follows_a_shortcut_within_one_frame_goes_where_the_shortcut_leads()
 }
 
 #[test]
-fn a_button_leaves_the_keys_with_the_code_and_the_settings_take_them() {
+fn a_button_leaves_the_focus_on_the_code_and_the_settings_take_it() {
     let (mut viewer, path) = Viewer::editing("a.glsl", toy("uniform float green;", "c = vec4(0.2, green, iTime, 1);"));
     viewer.retype("0.2", "1.0");
     std::fs::write(&path, toy("uniform float green;", "c = vec4(0.6, green, iTime, 1);")).unwrap();

@@ -4,18 +4,18 @@
 mod animating;
 mod browsing;
 mod coding;
+mod device_loss;
 mod editing;
 mod inspecting;
-mod keeping;
 mod keyboard;
-mod looking_inside;
+mod persistence;
 mod playing;
 mod preserving;
-mod recovering;
 mod responding;
 mod saving_code;
 mod sequences;
 mod stacking;
+mod tracing;
 mod unsaved;
 mod unsaved_sequences;
 
@@ -33,13 +33,13 @@ use super::app::App;
 use super::painter::Painter;
 use super::state::State;
 use super::state::action::Action;
-use super::{Launch, RecoveryFolder, Remembered};
+use super::{Launch, PersistedState, RecoveryFolder};
+use crate::base::system::progress::Progress;
 use crate::document::SceneId;
-use crate::loaded::LoadedDocument;
-use crate::loaded::presets::Config;
-use crate::render::{Format, Gpu, Readback, Shape, Target};
-use crate::system::progress::Progress;
-use crate::tests::support::{Bench, built_in};
+use crate::render::{Format, Gpu, Readback, Target, TargetDesc};
+use crate::scene::loaded::LoadedDocument;
+use crate::scene::loaded::presets::Config;
+use crate::tests::support::{Fixture, built_in};
 
 /// No wait in a test takes this many frames.
 const MAX_FRAMES: usize = 6000;
@@ -53,9 +53,9 @@ struct Viewer {
 }
 
 #[derive(Debug)]
-struct Dropped(PathBuf);
+struct DroppedFile(PathBuf);
 
-impl egui::DroppedFile for Dropped {
+impl egui::DroppedFile for DroppedFile {
     fn path(&self) -> &Path {
         &self.0
     }
@@ -65,14 +65,14 @@ impl egui::DroppedFile for Dropped {
     }
 }
 
-/// A start with `loaded`, and with all that the viewer stores kept in `folder`.
+/// The launch options for `loaded`, with everything that the viewer stores kept in `folder`.
 pub fn launch(loaded: LoadedDocument, folder: &Path) -> Launch {
     let config = Config::at(&folder.join("config"));
     let mut warnings = Vec::new();
-    let remembered = Remembered::load(&config, &mut warnings);
+    let persisted = PersistedState::load(&config, &mut warnings);
     Launch {
         loaded,
-        is_saved_picture: false,
+        is_saved_image: false,
         inspected_pass: None,
         opens_editor: false,
         browsed: None,
@@ -80,7 +80,7 @@ pub fn launch(loaded: LoadedDocument, folder: &Path) -> Launch {
         is_size_given: true,
         screenshot_dir: Some(folder.join("shots")),
         library: Default::default(),
-        remembered,
+        persisted,
         recovered: Default::default(),
         config,
         warnings,
@@ -88,7 +88,7 @@ pub fn launch(loaded: LoadedDocument, folder: &Path) -> Launch {
 }
 
 impl Viewer {
-    /// Paused, in a window of 1024 × 600 points.
+    /// A paused viewer, in a window of 1024 × 600 points.
     fn new(scene: &str) -> Self {
         Self::scaled(scene, 1.0)
     }
@@ -102,7 +102,7 @@ impl Viewer {
         Self::start(Some(id), Arc::new(tempfile::tempdir().unwrap()), scale, has_thumbnails)
     }
 
-    /// Quits, calls `meanwhile`, and starts again with what was remembered.
+    /// Quits, calls `meanwhile`, and starts again with the persisted state.
     fn restart_after(mut self, meanwhile: impl FnOnce()) -> Self {
         self.app().shut_down();
         drop(self.harness);
@@ -121,10 +121,11 @@ impl Viewer {
         let recovery_folder = RecoveryFolder::new(&launch.config);
         launch.recovered = recovery_folder.scan(&[]);
         launch.library.unsaved = launch.recovered.unsaved_texts();
-        let last_scene = launch.remembered.last_scene.clone().filter(SceneId::is_available);
+        let last_scene = launch.persisted.last_scene.clone().filter(SceneId::is_available);
         if let Some(id) = scene.or(last_scene) {
-            let look = launch.remembered.looks.get(&id).cloned();
-            launch.loaded = LoadedDocument::live(&id, look, &launch.library, Progress::unwatched()).unwrap();
+            let composition = launch.persisted.compositions.get(&id).cloned();
+            launch.loaded =
+                LoadedDocument::open_for_viewer(&id, composition, &launch.library, Progress::unwatched()).unwrap();
         }
 
         let gpu = Gpu::headless().unwrap();
@@ -135,9 +136,9 @@ impl Viewer {
             if let Some((launch, recovery_folder)) = launch.take() {
                 let new = app.insert(App::new(ui.ctx(), &device, format, State::new(launch), recovery_folder));
                 new.state.playback.is_paused = true;
-                new.state.file_request.lacks_native = true;
-                // Each frame waits for its picture, however busy the machine is.
-                new.preview.patience = Duration::MAX;
+                new.state.file_request.has_no_native_dialog = true;
+                // Each frame waits for its image, however busy the machine is.
+                new.preview.timeout = Duration::MAX;
                 if !has_thumbnails {
                     new.thumbnails.stop();
                 }
@@ -193,10 +194,10 @@ impl Viewer {
     }
 
     fn open(&mut self, paths: &[PathBuf]) {
-        self.ask(Action::OpenFiles(paths.into()));
+        self.request(Action::OpenFiles(paths.into()));
     }
 
-    fn ask(&mut self, action: Action) {
+    fn request(&mut self, action: Action) {
         self.app().state.actions.push(action);
         self.steps(2);
     }
@@ -214,7 +215,7 @@ impl Viewer {
     }
 
     fn drop_file(&mut self, path: &Path) {
-        self.harness.input_mut().dropped_files.push(Arc::new(Dropped(path.into())));
+        self.harness.input_mut().dropped_files.push(Arc::new(DroppedFile(path.into())));
         self.steps(1);
     }
 
@@ -225,7 +226,7 @@ impl Viewer {
         self.key(egui::Modifiers::NONE, egui::Key::Enter);
     }
 
-    /// In points.
+    /// The rectangle of a widget, in points.
     fn rect(&self, role: Role, label: &str) -> Rect {
         self.harness.get_by_role_and_label(role, label).rect()
     }
@@ -244,13 +245,13 @@ impl Viewer {
         self.steps(1);
     }
 
-    /// With one place, a click.
+    /// Drags along `path`. A path of one point is a click.
     fn drag(&mut self, path: &[Pos2]) {
-        for (index, &place) in path.iter().enumerate() {
-            self.harness.hover_at(place);
+        for (index, &position) in path.iter().enumerate() {
+            self.harness.hover_at(position);
             self.steps(2);
             if index == 0 {
-                self.button(place, true);
+                self.button(position, true);
             }
         }
         self.button(path[path.len() - 1], false);
@@ -267,16 +268,16 @@ impl Viewer {
     }
 
     /// The viewport's pixels, as the window would show them.
-    fn shown(&mut self) -> RgbImage {
+    fn viewport_image(&mut self) -> RgbImage {
         self.steps(1);
         let scale = self.harness.ctx.pixels_per_point();
         let size = (glam::Vec2::new(1024.0, 600.0) * scale).as_uvec2();
         let window = Target::new(
             &self.gpu,
             "window",
-            Shape { size, format: Format::Rgba8, samples: 1, storage: Default::default() },
+            TargetDesc { size, format: Format::Rgba8, samples: 1, storage: Default::default() },
         );
-        // The harness has taken the font texture; one clear texel stands in, as no text is compared.
+        // The harness has taken the font texture. One transparent texel replaces it, as no text is compared.
         let mut output = self.harness.output().clone();
         let clear = egui::ColorImage::filled([1, 1], egui::Color32::TRANSPARENT);
         output
@@ -291,11 +292,11 @@ impl Viewer {
         image::imageops::crop_imm(&image, x, y, width, height).to_image()
     }
 
-    /// What is on screen, on a renderer of its own.
-    fn bench(&mut self) -> Bench {
+    /// A fixture that draws the viewer's document with a separate renderer.
+    fn fixture(&mut self) -> Fixture {
         let loaded = self.app().state.workspace.tab.snapshot();
         let size = loaded.document.size;
-        Bench::of(loaded, size.x, size.y)
+        Fixture::of(loaded, size.x, size.y)
     }
 
     fn copied_text(&self) -> Option<String> {

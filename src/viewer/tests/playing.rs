@@ -1,4 +1,4 @@
-//! Giving a shader the keys, and choosing its sound.
+//! Keyboard capture for a shader, and choosing its sound.
 
 use egui::{Event, Key, Modifiers};
 
@@ -14,7 +14,7 @@ impl Viewer {
     fn of_game(folder: &tempfile::TempDir) -> Self {
         let mut viewer = Self::new("searchlight");
         viewer.open(&[write(folder.path(), "game.glsl", GAME)]);
-        viewer.until(|app| app.preview.traits().reads_keys);
+        viewer.until(|app| app.preview.info().reads_keys);
         viewer
     }
 
@@ -23,17 +23,17 @@ impl Viewer {
     }
 
     fn held_keys(&mut self) -> Vec<KeyCode> {
-        self.loaded().document.now().keys.held.into_iter().collect()
+        self.loaded().document.current_frame().keys.held.into_iter().collect()
     }
 }
 
 #[test]
-fn a_click_gives_the_keys_to_the_shader_and_a_replay_has_every_press() {
+fn a_click_captures_the_keyboard_and_a_replay_has_every_press() {
     let folder = tempfile::tempdir().unwrap();
     let mut viewer = Viewer::of_game(&folder);
     viewer.app().state.playback.is_paused = false;
-    let centre = viewer.viewport().center();
-    viewer.drag(&[centre]);
+    let center = viewer.viewport().center();
+    viewer.drag(&[center]);
 
     // R would restart the scene, and this tap is shorter than a frame.
     viewer.change_key(Key::R, true);
@@ -46,20 +46,20 @@ fn a_click_gives_the_keys_to_the_shader_and_a_replay_has_every_press() {
     assert!(viewer.held_keys().is_empty() && !viewer.app().state.keyboard.is_captured);
 
     viewer.harness.event(Event::WindowFocused(true));
-    viewer.drag(&[centre]);
+    viewer.drag(&[center]);
     viewer.key(Modifiers::NONE, Key::Escape);
     viewer.key(Modifiers::NONE, Key::Space);
-    let shown = viewer.shown();
-    assert!(viewer.app().state.playback.is_paused && shown[(0, 0)][0] > 0 && shown == viewer.bench().picture());
+    let shown = viewer.viewport_image();
+    assert!(viewer.app().state.playback.is_paused && shown[(0, 0)][0] > 0 && shown == viewer.fixture().image());
 }
 
 #[test]
-fn the_choice_of_sound_is_heard_and_undone() {
+fn the_chosen_sound_reaches_the_shader_and_can_be_undone() {
     let folder = tempfile::tempdir().unwrap();
     let mut viewer = Viewer::of_game(&folder);
-    assert!(viewer.shown()[(0, 0)][2] > 100);
+    assert!(viewer.viewport_image()[(0, 0)][2] > 100);
     viewer.click("None");
-    assert_eq!(viewer.shown()[(0, 0)][2], 0);
+    assert_eq!(viewer.viewport_image()[(0, 0)][2], 0);
     viewer.key(Modifiers::COMMAND, Key::Z);
-    assert_eq!(viewer.loaded().document.look.sound, SoundChoice::Usual);
+    assert_eq!(viewer.loaded().document.composition.sound, SoundChoice::Default);
 }

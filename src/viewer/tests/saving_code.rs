@@ -11,7 +11,7 @@ use crate::viewer::state::action::Action;
 const RED: &str = "c = vec4(0.2, 0, 0, 1);";
 
 /// Turns a text into a file's bytes.
-type Form<'a> = &'a dyn Fn(&str) -> Vec<u8>;
+type Encode<'a> = &'a dyn Fn(&str) -> Vec<u8>;
 
 impl Viewer {
     pub fn save_code(&mut self) {
@@ -30,7 +30,7 @@ fn a_save_keeps_the_encoding_and_every_line_ending() {
     let utf16 = |text: &str, to_bytes: fn(u16) -> [u8; 2]| -> Vec<u8> {
         format!("\u{feff}{text}").encode_utf16().flat_map(to_bytes).collect()
     };
-    let forms: [Form<'_>; 7] = [
+    let forms: [Encode<'_>; 7] = [
         &|text| text.replace('\n', "\r\n").into(),
         &|text| text.replace('\n', "\r").into(),
         &|text| text.replacen('\n', "\r\n", 1).into(),
@@ -103,7 +103,7 @@ fn a_read_only_file_is_left_alone_and_save_as_goes_on_in_another() {
 }
 
 #[test]
-fn unsaved_text_outlives_a_quit_and_a_lost_device_even_when_it_does_not_compile() {
+fn unsaved_text_survives_a_quit_and_a_lost_device_even_when_it_does_not_compile() {
     let (mut viewer, path) = Viewer::editing("a.glsl", toy("", RED));
     viewer.retype("0.2", "1.0");
     let mut viewer = viewer.restart_after(|| ());
@@ -117,7 +117,7 @@ fn unsaved_text_outlives_a_quit_and_a_lost_device_even_when_it_does_not_compile(
     viewer.retype("1.0", "oops");
     let mut viewer = viewer.restart_after(|| ());
     assert!(viewer.buffer().text().contains("oops"));
-    viewer.ask(Action::DiscardEdits);
+    viewer.request(Action::DiscardEdits);
     viewer.settle();
     assert_eq!(viewer.color()[0], FIFTH);
     assert!(viewer.files_in("config/unsaved").is_empty());
@@ -125,9 +125,9 @@ fn unsaved_text_outlives_a_quit_and_a_lost_device_even_when_it_does_not_compile(
 }
 
 #[test]
-fn text_that_was_never_drawn_to_the_end_comes_back_paused() {
+fn text_that_never_finished_a_frame_is_restored_suspended() {
     let (mut viewer, _) = Viewer::editing("a.glsl", toy("", RED));
-    viewer.buffer().replace(0..0, "// The GPU never finished this.", crate::code::Step::Alone);
+    viewer.buffer().replace(0..0, "// The GPU never finished this.", crate::editor::UndoGrouping::Separate);
     let mut viewer = viewer.restart_after(|| ());
     assert!(viewer.buffer().text().contains("never finished") && viewer.gpu.counts().passes == 0);
     viewer.click("Run it again");
@@ -156,7 +156,7 @@ fn a_clean_text_follows_its_file_and_one_with_edits_keeps_both() {
 }
 
 #[test]
-fn a_png_of_unsaved_text_says_so_unless_it_carries_that_text() {
+fn a_png_of_unsaved_text_warns_unless_it_embeds_that_text() {
     for with_source in [false, true] {
         let (mut viewer, _) = Viewer::editing("a.glsl", toy("", RED));
         viewer.app().state.export_form.with_source = with_source;

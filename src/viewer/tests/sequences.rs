@@ -5,13 +5,13 @@ use std::path::PathBuf;
 use proptest::prelude::*;
 
 use super::launch;
+use crate::base::params::{self, Value};
+use crate::base::system::progress::Progress;
+use crate::compiler::shader::Library;
 use crate::document::{Address, SceneId, Slider};
-use crate::loaded::LoadedDocument;
-use crate::params::{self, Value};
-use crate::shader::Library;
-use crate::system::progress::Progress;
+use crate::scene::loaded::LoadedDocument;
 use crate::tests::support::{built_in, seeded};
-use crate::viewer::services::remembered::StateFile;
+use crate::viewer::services::state_file::StateFile;
 use crate::viewer::state::State;
 use crate::viewer::state::tab::Edit;
 
@@ -20,7 +20,7 @@ const PARAMS: [&str; 2] = ["first", "second"];
 
 #[derive(Clone, Copy, Debug)]
 enum Event {
-    /// The user drags a slider, if it is there. Users' values lie above 50, and authors' below.
+    /// The user drags a slider, if it exists. Users' values are above 50, and authors' are below.
     Tune {
         file: usize,
         param: usize,
@@ -34,28 +34,28 @@ enum Event {
     },
     Break(usize),
     Delete(usize),
-    Mend(usize),
+    Fix(usize),
     /// The viewer notices the saves so far.
     Reload,
     AddLayer,
     UndoAndRedo,
-    LookAtAnotherScene,
+    SwitchScene,
     Restart,
 }
 
 fn events() -> impl Strategy<Value = Vec<Event>> {
-    let place = || (0..FILES, 0..PARAMS.len());
+    let position = || (0..FILES, 0..PARAMS.len());
     let event = prop_oneof![
-        4 => (place(), 51..100_u8).prop_map(|((file, param), value)| Event::Tune { file, param, value }),
-        4 => (place(), proptest::option::weighted(0.6, 0..3_u8))
+        4 => (position(), 51..100_u8).prop_map(|((file, param), value)| Event::Tune { file, param, value }),
+        4 => (position(), proptest::option::weighted(0.6, 0..3_u8))
             .prop_map(|((file, param), default)| Event::Declare { file, param, default }),
         1 => (0..FILES).prop_map(Event::Break),
         1 => (0..FILES).prop_map(Event::Delete),
-        2 => (0..FILES).prop_map(Event::Mend),
+        2 => (0..FILES).prop_map(Event::Fix),
         4 => Just(Event::Reload),
         2 => Just(Event::AddLayer),
         1 => Just(Event::UndoAndRedo),
-        1 => Just(Event::LookAtAnotherScene),
+        1 => Just(Event::SwitchScene),
         2 => Just(Event::Restart),
     ];
     proptest::collection::vec(event, 1..40)
@@ -63,19 +63,19 @@ fn events() -> impl Strategy<Value = Vec<Event>> {
 
 /// What the user did to one slider.
 #[derive(Clone, Copy)]
-struct Choice {
+struct ExpectedValue {
     value: f32,
-    moved_from: f32,
-    /// The viewer has since compiled the file with another default.
-    is_overruled: bool,
+    base_default: f32,
+    /// Whether the viewer has since compiled the file with another default.
+    is_overridden: bool,
 }
 
-/// A viewer's state, beside a plain account of what should be in it. Layer n draws file n.
+/// A viewer's state, together with a simple model of what it should hold. Layer n draws file n.
 struct World {
     folder: tempfile::TempDir,
     state: State,
     defaults: [[Option<u8>; PARAMS.len()]; FILES],
-    choices: [[Option<Choice>; PARAMS.len()]; FILES],
+    choices: [[Option<ExpectedValue>; PARAMS.len()]; FILES],
     layer_count: usize,
 }
 
@@ -111,13 +111,13 @@ impl World {
         std::fs::write(self.path(file), text).unwrap();
     }
 
-    fn open(&self, remembered: Option<crate::document::Look>) -> LoadedDocument {
-        LoadedDocument::live(&self.id(0), remembered, &Library::default(), Progress::unwatched()).unwrap()
+    fn open(&self, persisted: Option<crate::document::Composition>) -> LoadedDocument {
+        LoadedDocument::open_for_viewer(&self.id(0), persisted, &Library::default(), Progress::unwatched()).unwrap()
     }
 
     fn compile(&mut self) {
-        let orders = self.state.workspace.tab.loaded().compile_orders();
-        let compiled = orders.iter().map(|order| order.carry_out(&Library::default(), Progress::unwatched()));
+        let requests = self.state.workspace.tab.loaded().compile_requests();
+        let compiled = requests.iter().map(|request| request.execute(&Library::default(), Progress::unwatched()));
         self.state.accept_compiled(compiled.collect());
     }
 
@@ -125,7 +125,7 @@ impl World {
         StateFile::write_now(&mut self.state);
         let mut launch = launch(self.state.workspace.tab.loaded().clone(), self.folder.path());
         assert_eq!(launch.warnings, [""; 0]);
-        launch.loaded = self.open(launch.remembered.looks.get(&self.id(0)).cloned());
+        launch.loaded = self.open(launch.persisted.compositions.get(&self.id(0)).cloned());
         self.state = State::new(launch);
     }
 
@@ -141,10 +141,11 @@ impl World {
     fn apply(&mut self, event: Event) {
         match event {
             Event::Tune { file, param, value } => {
-                if let Some(moved_from) = self.known_default(file, param) {
-                    let address = Address::new(self.state.workspace.tab.look().layers[file].id, PARAMS[param]);
+                if let Some(base_default) = self.known_default(file, param) {
+                    let address = Address::new(self.state.workspace.tab.composition().layers[file].id, PARAMS[param]);
                     self.state.apply(Edit::SetSlider(Slider::Param(address), Value::Number(value.into())));
-                    self.choices[file][param] = Some(Choice { value: value.into(), moved_from, is_overruled: false });
+                    self.choices[file][param] =
+                        Some(ExpectedValue { value: value.into(), base_default, is_overridden: false });
                 }
             }
             Event::Declare { file, param, default } => {
@@ -153,10 +154,10 @@ impl World {
             }
             Event::Break(file) => std::fs::write(self.path(file), "fn {").unwrap(),
             Event::Delete(file) => drop(std::fs::remove_file(self.path(file))),
-            Event::Mend(file) => self.write(file),
+            Event::Fix(file) => self.write(file),
             Event::Reload => {
                 let names = (0..FILES).map(|file| format!("{file}.wgsl")).collect();
-                self.state.workspace.tab.note_saved(&names);
+                self.state.workspace.tab.mark_saved(&names);
                 self.compile();
             }
             Event::AddLayer if self.layer_count < FILES => {
@@ -170,7 +171,7 @@ impl World {
                 self.state.apply(Edit::Undo);
                 self.state.apply(Edit::Redo);
             }
-            Event::LookAtAnotherScene => {
+            Event::SwitchScene => {
                 self.state.present(built_in("searchlight"));
                 assert!(self.state.workspace.switch_to(&self.id(0)));
                 self.compile();
@@ -181,7 +182,7 @@ impl World {
     }
 
     fn check(&mut self) {
-        let layers = &self.state.workspace.tab.look().layers;
+        let layers = &self.state.workspace.tab.composition().layers;
         assert!(
             layers.iter().map(|layer| layer.source.scene.clone()).eq((0..self.layer_count).map(|file| self.id(file)))
         );
@@ -195,15 +196,15 @@ impl World {
     fn check_slider(&mut self, file: usize, param: usize) {
         let Some(default) = self.known_default(file, param) else { return };
         let loaded = self.state.workspace.tab.loaded();
-        let layer = &loaded.document.look.layers[file];
+        let layer = &loaded.document.composition.layers[file];
         let declared = params::find(&loaded.scene(file).unwrap().shader.params, PARAMS[param]).unwrap();
         let Some(choice) = &mut self.choices[file][param] else {
             return assert_eq!(layer.value(declared), Value::Number(default));
         };
-        choice.is_overruled |= default != choice.moved_from;
-        if choice.is_overruled {
+        choice.is_overridden |= default != choice.base_default;
+        if choice.is_overridden {
             assert_eq!(layer.value(declared), Value::Number(default));
-            assert_eq!(layer.overruled_value(declared), Some(Value::Number(choice.value)));
+            assert_eq!(layer.overridden_value(declared), Some(Value::Number(choice.value)));
         } else {
             assert_eq!(layer.value(declared), Value::Number(choice.value));
         }

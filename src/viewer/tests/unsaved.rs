@@ -7,8 +7,8 @@ use egui::{Event, Key, Modifiers, Role};
 use egui_kittest::kittest::Queryable;
 
 use super::Viewer;
+use crate::compiler::shader::MAX_SHADER_BYTES;
 use crate::document::SceneId;
-use crate::shader::MAX_SHADER_BYTES;
 use crate::tests::support::{solid, toy, write};
 use crate::viewer::state::action::Action;
 use crate::viewer::state::recovery::Quit;
@@ -19,7 +19,7 @@ pub fn shadertoy_json(code: &str) -> String {
     serde_json::json!({ "renderpass": [{ "type": "image", "name": "Image", "code": code }] }).to_string()
 }
 
-/// Puts a file in the recovery folder's place, which stops even root from writing there.
+/// Replaces the recovery folder with a file, which stops even root from writing there.
 pub fn break_disk(root: &Path) {
     let folder = root.join("config/unsaved");
     fs::create_dir_all(&folder).unwrap();
@@ -34,7 +34,7 @@ pub fn repair_disk(root: &Path) {
 
 impl Viewer {
     pub fn list_unsaved(&mut self) {
-        self.ask(Action::ListUnsaved);
+        self.request(Action::ListUnsaved);
         self.steps(3);
     }
 
@@ -69,7 +69,7 @@ fn an_edited_built_in_scene_opens_again_after_going_back_to_the_original() {
 }
 
 #[test]
-fn a_paste_that_would_pass_the_size_limit_is_refused() {
+fn a_paste_that_would_pass_the_size_limit_is_rejected() {
     let original = toy("", RED);
     let (mut viewer, _) = Viewer::editing("a.glsl", &original);
     viewer.harness.event(Event::Paste("/".repeat(MAX_SHADER_BYTES as usize)));
@@ -82,7 +82,7 @@ fn a_paste_that_would_pass_the_size_limit_is_refused() {
 fn two_windows_on_one_file_each_keep_their_own_text() {
     let (mut first, path) = Viewer::editing("a.glsl", toy("", RED));
     let mut second = first.second_window(&path);
-    second.ask(Action::OpenEditor);
+    second.request(Action::OpenEditor);
     first.retype("0.2", "0.4");
     second.retype("0.2", "0.6");
     first.retype("0.4", "1.0");
@@ -101,7 +101,7 @@ fn two_windows_on_one_file_each_keep_their_own_text() {
 fn two_versions_of_one_file_both_come_back_and_either_can_be_used() {
     let (mut first, path) = Viewer::editing("a.glsl", toy("", RED));
     let mut second = first.second_window(&path);
-    second.ask(Action::OpenEditor);
+    second.request(Action::OpenEditor);
     first.retype("0.2", "0.4");
     second.retype("0.2", "1.0");
     second.app().shut_down();
@@ -250,7 +250,7 @@ fn a_save_keeps_hard_links_and_the_owner() {
 fn saves_are_still_seen_after_the_folder_has_been_removed_and_made_again() {
     let mut viewer = Viewer::new("blur");
     let path = viewer.open_text("branch/a.glsl", &toy("", RED));
-    viewer.until(|app| app.state.workspace.tab.loaded().compile_orders().is_empty());
+    viewer.until(|app| app.state.workspace.tab.loaded().compile_requests().is_empty());
     fs::remove_dir_all(path.parent().unwrap()).unwrap();
     viewer.until(|app| app.state.workspace.tab.loaded().error(0).is_some());
     for red in ["0.4", "0.6", "1.0"] {

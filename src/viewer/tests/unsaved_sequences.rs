@@ -70,7 +70,7 @@ struct World {
     /// The user is in the last window.
     windows: Vec<Viewer>,
     root: PathBuf,
-    /// The markers that have been typed, and neither saved nor taken back.
+    /// The markers that have been typed, and neither saved nor undone.
     unsaved: BTreeSet<String>,
     markers_made: usize,
     is_disk_failing: bool,
@@ -101,7 +101,7 @@ impl World {
     }
 
     fn apply(&mut self, event: Event) {
-        self.viewer().ask(Action::OpenEditor);
+        self.viewer().request(Action::OpenEditor);
         match event {
             Event::Type => self.add_marker(egui::Event::Text),
             Event::Paste => self.add_marker(egui::Event::Paste),
@@ -112,7 +112,7 @@ impl World {
                 let undone = &before - &self.active_markers();
                 self.unsaved = &self.unsaved - &undone;
             }
-            Event::UndoSettings => self.viewer().ask(Action::Apply(Edit::Undo)),
+            Event::UndoSettings => self.viewer().request(Action::Apply(Edit::Undo)),
             Event::Save => self.save(),
             Event::UseOriginal if self.viewer().has_label("Use the original") => {
                 self.viewer().click("Use the original");
@@ -130,7 +130,7 @@ impl World {
             }
             Event::ShowScene(index) => {
                 let file = FILES[..SCENES - 1].get(index).map(|name| SceneId::File(self.root.join(name)));
-                self.viewer().ask(Action::ShowScene(file.unwrap_or(SceneId::BuiltIn("searchlight".into()))));
+                self.viewer().request(Action::ShowScene(file.unwrap_or(SceneId::BuiltIn("searchlight".into()))));
             }
             Event::DeleteFile(file) => self.change_file(file, None),
             Event::RestoreFile(file) => {
@@ -176,7 +176,7 @@ impl World {
         }
         // The watcher would say the same a moment later.
         for viewer in &mut self.windows {
-            viewer.app().state.workspace.tab.note_saved(&[FILES[file].into()].into());
+            viewer.app().state.workspace.tab.mark_saved(&[FILES[file].into()].into());
             viewer.steps(2);
         }
     }
@@ -191,7 +191,7 @@ impl World {
 
     /// A user who is told that quitting would lose text stays.
     fn restart(&mut self) {
-        self.viewer().ask(Action::Quit);
+        self.viewer().request(Action::Quit);
         self.viewer().until(|app| app.state.quit != Quit::Requested);
         if self.viewer().app().state.quit == Quit::Asking {
             assert!(self.is_disk_failing);
@@ -213,7 +213,7 @@ impl World {
     fn reachable_markers(&mut self) -> BTreeSet<String> {
         let mut markers = BTreeSet::new();
         for viewer in &mut self.windows {
-            viewer.ask(Action::OpenEditor);
+            viewer.request(Action::OpenEditor);
             viewer.list_unsaved();
             let tabs = viewer.app().state.editor.tabs();
             let dirty: Vec<_> =

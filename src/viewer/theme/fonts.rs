@@ -17,7 +17,7 @@ impl FontProvider for SystemFonts {
             fonts
         });
         let mut faces: Vec<&fontdb::FaceInfo> = fonts.faces().collect();
-        // Upright sans-serif of normal weight sits best beside ours. macOS's last resort is all boxes.
+        // Upright sans-serif of normal weight matches ours best. macOS's LastResort font has only boxes.
         faces.retain(|face| !face.post_script_name.contains("LastResort"));
         faces.sort_by_key(|face| {
             (

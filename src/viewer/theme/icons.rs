@@ -28,14 +28,14 @@ pub enum Icon {
 }
 
 impl Icon {
-    /// About 12 points wide at `scale` 1.
+    /// Paints the icon, which is about 12 points wide at `scale` 1.
     #[expect(clippy::too_many_lines, reason = "it is one table, with an entry for each icon")]
-    pub fn paint(self, painter: &Painter, centre: Pos2, scale: f32, color: Color32) {
+    pub fn paint(self, painter: &Painter, center: Pos2, scale: f32, color: Color32) {
         let mirror = if self == Self::Redo { -1.0 } else { 1.0 };
-        let place =
-            |points: &[[f32; 2]]| points.iter().map(|&[x, y]| centre + scale * vec2(mirror * x, y)).collect::<Vec<_>>();
-        let line = |points: &[[f32; 2]]| painter.add(Shape::line(place(points), Stroke::new(1.5 * scale, color)));
-        let solid = |points: &[[f32; 2]]| painter.add(Shape::convex_polygon(place(points), color, Stroke::NONE));
+        let to_screen =
+            |points: &[[f32; 2]]| points.iter().map(|&[x, y]| center + scale * vec2(mirror * x, y)).collect::<Vec<_>>();
+        let line = |points: &[[f32; 2]]| painter.add(Shape::line(to_screen(points), Stroke::new(1.5 * scale, color)));
+        let solid = |points: &[[f32; 2]]| painter.add(Shape::convex_polygon(to_screen(points), color, Stroke::NONE));
         let bar = |left: f32, right: f32| solid(&[[left, -5.0], [right, -5.0], [right, 5.0], [left, 5.0]]);
         let arc = |middle: [f32; 2], radius: f32, from: f32, to: f32| -> Vec<[f32; 2]> {
             let angles = (0..=14).map(|step| (from + (to - from) * step as f32 / 14.0).to_radians());
@@ -64,7 +64,7 @@ impl Icon {
                 line(&[[4.0, -4.0], [-4.0, 4.0]])
             }
             Self::More => {
-                let dot = |x: f32| Shape::circle_filled(centre + scale * vec2(x, 0.0), 1.3 * scale, color);
+                let dot = |x: f32| Shape::circle_filled(center + scale * vec2(x, 0.0), 1.3 * scale, color);
                 painter.add(Shape::Vec([-4.5, 0.0, 4.5].map(dot).into()))
             }
             Self::Plus => {
@@ -102,7 +102,7 @@ impl Icon {
             Self::Down => line(&[[-4.0, -2.0], [0.0, 2.0], [4.0, -2.0]]),
             Self::Help => {
                 line(&[&arc([0.0, -2.6], 3.0, -170.0, 60.0)[..], &[[0.0, 1.0], [0.0, 2.4]]].concat());
-                painter.circle_filled(centre + scale * vec2(0.0, 5.0), scale, color)
+                painter.circle_filled(center + scale * vec2(0.0, 5.0), scale, color)
             }
         };
     }

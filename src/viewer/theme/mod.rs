@@ -1,8 +1,8 @@
-//! How the viewer looks: its colours, type, icons and the widgets that every panel shares.
+//! The viewer's appearance. The colours and text styles are here, and the panels share the `icons` and `widgets`.
 
 mod fonts;
 pub mod icons;
-pub mod two_handles;
+pub mod range_slider;
 pub mod widgets;
 
 use egui::{Color32, CornerRadius, FontId, Frame, Margin, Shadow, Stroke, TextStyle, Theme, vec2};
@@ -19,7 +19,7 @@ pub const STRONG: Color32 = Color32::from_rgb(246, 247, 250);
 pub const MUTED: Color32 = Color32::from_rgb(146, 153, 169);
 pub const ACCENT: Color32 = Color32::from_rgb(255, 176, 92);
 pub const ACCENT_FILL: Color32 = Color32::from_rgb(84, 60, 37);
-/// Marks what the selected pass reads.
+/// The colour that marks the passes which the selected pass reads.
 pub const LINK: Color32 = Color32::from_rgb(104, 184, 255);
 pub const GOOD: Color32 = Color32::from_rgb(118, 214, 150);
 pub const BAD: Color32 = Color32::from_rgb(255, 118, 112);
@@ -106,7 +106,7 @@ pub fn fill_center(ui: &egui::Ui) {
     ui.painter().rect_filled(ui.max_rect(), 0, Color32::BLACK);
 }
 
-/// For what floats over the scene.
+/// The frame of an overlay on the scene.
 pub fn card() -> Frame {
     Frame::new()
         .fill(RAISED.gamma_multiply(0.96))

@@ -7,7 +7,7 @@ use egui::{
 
 use super::icons::Icon;
 use super::{ACCENT, BACKDROP, GAP, HOVERED, LINE, MUTED, RADIUS, RAISED, ROW_HEIGHT, STRONG, TEXT};
-use crate::params::Range;
+use crate::base::params::Range;
 
 pub const LABEL_WIDTH: f32 = 110.0;
 pub const NUMBER_WIDTH: f32 = 48.0;
@@ -15,15 +15,15 @@ pub const NUMBER_WIDTH: f32 = 48.0;
 const FIELD_CHARACTERS: f32 = 6.0;
 const INITIALS: [&str; 6] = ["uv", "fov", "rgb", "hsv", "hdr", "crt"];
 
-/// `label` is what a screen reader, or a test, knows it by.
+/// `label` is the button's name for screen readers and tests.
 pub fn icon_button(ui: &mut Ui, icon: Icon, label: &str, side: f32) -> Response {
     let (rect, response) = ui.allocate_exact_size(vec2(side, side.max(ROW_HEIGHT)), Sense::click());
     response.widget_info(|| WidgetInfo::labeled(Role::Button, ui.is_enabled(), label));
-    let is_lit = response.hovered() || response.has_focus();
-    if is_lit {
+    let is_highlighted = response.hovered() || response.has_focus();
+    if is_highlighted {
         ui.painter().rect_filled(rect, RADIUS, HOVERED);
     }
-    let color = if is_lit {
+    let color = if is_highlighted {
         STRONG
     } else if side < ROW_HEIGHT {
         MUTED
@@ -34,7 +34,7 @@ pub fn icon_button(ui: &mut Ui, icon: Icon, label: &str, side: f32) -> Response 
     response
 }
 
-/// The button is as wide as there is room.
+/// The button fills the available width.
 pub fn folder_button(ui: &mut Ui, name: &str, is_chosen: bool) -> Response {
     let button = Button::new(format!("       {name}"))
         .selected(is_chosen)
@@ -78,7 +78,7 @@ pub fn chips<T: PartialEq + Copy>(ui: &mut Ui, value: &mut T, choices: &[(T, &st
     }
 }
 
-/// A small title with a rule after it.
+/// A small title with a horizontal line after it.
 pub fn section(ui: &mut Ui, title: &str) {
     ui.add_space(9.0);
     let title = ui.label(RichText::new(title.to_uppercase()).size(10.5).extra_letter_spacing(1.0).color(MUTED)).rect;
@@ -90,7 +90,7 @@ pub fn from_right<R>(ui: &mut Ui, add: impl FnOnce(&mut Ui) -> R) -> R {
     ui.horizontal(|ui| ui.with_layout(Layout::right_to_left(Align::Center), add).inner).inner
 }
 
-/// A label of fixed width, and then whatever `add` makes of the rest. `add` gets the label.
+/// A label of fixed width, followed by whatever `add` puts in the rest of the row. `add` receives the label.
 pub fn row<R>(ui: &mut Ui, label: &str, width: f32, add: impl FnOnce(&mut Ui, Response) -> R) -> R {
     let contents = |ui: &mut Ui| {
         let cell = ui.allocate_ui_with_layout(vec2(width, ROW_HEIGHT), Layout::left_to_right(Align::Center), |ui| {
@@ -103,38 +103,38 @@ pub fn row<R>(ui: &mut Ui, label: &str, width: f32, add: impl FnOnce(&mut Ui, Re
 }
 
 /// A slider and a field for typing its number, `width` wide together. Returns the slider.
-pub fn slider(ui: &mut Ui, value: &mut f32, range: Range, is_whole: bool, width: f32, label: &str) -> Response {
+pub fn slider(ui: &mut Ui, value: &mut f32, range: Range, is_integer: bool, width: f32, label: &str) -> Response {
     let mut edited = f64::from(*value);
     let rail_width = (width - NUMBER_WIDTH - GAP).max(20.0);
-    let rail = ui.scope(|ui| rail(ui, &mut edited, range, is_whole, rail_width)).inner;
+    let rail = ui.scope(|ui| rail(ui, &mut edited, range, is_integer, rail_width)).inner;
     rail.widget_info(|| WidgetInfo::slider(ui.is_enabled(), edited, label));
     if rail.changed() {
-        accept(value, edited, range, is_whole);
+        accept(value, edited, range, is_integer);
     }
-    number(ui, value, range, is_whole, label);
+    number(ui, value, range, is_integer, label);
     rail
 }
 
 /// A field for typing or dragging the number of the slider `label`.
-pub fn number(ui: &mut Ui, value: &mut f32, range: Range, is_whole: bool, label: &str) {
+pub fn number(ui: &mut Ui, value: &mut f32, range: Range, is_integer: bool, label: &str) {
     let mut edited = f64::from(*value);
     // On a logarithmic slider, a drag changes the number in proportion to its size.
     let span = if range.logarithmic { value.abs().max(range.max / 100.0) } else { range.max - range.min };
     let field = ui.scope(|ui| number_field(ui, &mut edited, f64::from(span) / 200.0)).inner;
     field.widget_info(|| WidgetInfo::labeled(Role::SpinButton, ui.is_enabled(), format!("{label} value")));
     if field.changed() {
-        accept(value, edited, range, is_whole);
+        accept(value, edited, range, is_integer);
     }
 }
 
-fn accept(value: &mut f32, edited: f64, range: Range, is_whole: bool) {
+fn accept(value: &mut f32, edited: f64, range: Range, is_integer: bool) {
     if edited.is_finite() {
-        let edited = if is_whole { edited.round() } else { edited };
-        *value = range.limit(edited as f32);
+        let edited = if is_integer { edited.round() } else { edited };
+        *value = range.clamp(edited as f32);
     }
 }
 
-/// A field for a length of time. Says whether it was changed.
+/// A field for a duration. Returns whether it was changed.
 pub fn seconds(ui: &mut Ui, value: &mut f64, range: std::ops::RangeInclusive<f64>, label: &str) -> bool {
     let field = egui::DragValue::new(value).range(range).speed(0.02).max_decimals(2).suffix(" s");
     let field = field.clamp_existing_to_range(false).update_while_editing(false);
@@ -171,7 +171,7 @@ pub fn bare_slider(ui: &mut Ui, value: &mut f32, width: f32, label: &str) -> Res
     rail
 }
 
-fn rail(ui: &mut Ui, value: &mut f64, range: Range, is_whole: bool, width: f32) -> Response {
+fn rail(ui: &mut Ui, value: &mut f64, range: Range, is_integer: bool, width: f32) -> Response {
     ui.spacing_mut().slider_width = width;
     ui.visuals_mut().selection.bg_fill = ACCENT.gamma_multiply(0.8);
     // egui sizes the handle by the larger of these two.
@@ -184,7 +184,7 @@ fn rail(ui: &mut Ui, value: &mut f64, range: Range, is_whole: bool, width: f32) 
         .clamping(egui::SliderClamping::Edits)
         .logarithmic(range.logarithmic)
         .smallest_positive(smallest.into());
-    if is_whole {
+    if is_integer {
         slider = slider.integer();
     }
     let layout = Layout::left_to_right(Align::Center);
@@ -192,24 +192,24 @@ fn rail(ui: &mut Ui, value: &mut f64, range: Range, is_whole: bool, width: f32) 
 }
 
 fn number_field(ui: &mut Ui, value: &mut f64, speed: f64) -> Response {
-    // A long number gets smaller type. It must never widen its panel, which would change the scene's size.
+    // A long number gets a smaller font. It must never widen its panel, which would change the scene's size.
     let (_, rect) = ui.allocate_space(vec2(NUMBER_WIDTH, ROW_HEIGHT));
     let mut cell = ui.new_child(egui::UiBuilder::new().max_rect(rect));
     let font = egui::TextStyle::Button.resolve(ui.style());
-    let shrinking = (FIELD_CHARACTERS / short(*value as f32).len() as f32).min(1.0);
+    let shrinking = (FIELD_CHARACTERS / format_short(*value as f32).len() as f32).min(1.0);
     cell.style_mut().text_styles.insert(egui::TextStyle::Button, FontId::proportional((font.size * shrinking).round()));
     cell.spacing_mut().button_padding.x = 2.0;
 
     let field = egui::DragValue::new(value)
         .speed(speed)
         .update_while_editing(false)
-        .custom_formatter(|number, _| short(number as f32))
+        .custom_formatter(|number, _| format_short(number as f32))
         .custom_parser(|text| text.trim().replace(',', ".").parse().ok());
     cell.add_sized(rect.size(), field)
 }
 
 /// Four significant digits, without trailing zeros. A whole number under a million keeps all its digits.
-pub fn short(number: f32) -> String {
+pub fn format_short(number: f32) -> String {
     if number.fract() == 0.0 && number.abs() < 1e6 {
         return number.to_string();
     }
@@ -218,7 +218,7 @@ pub fn short(number: f32) -> String {
 }
 
 /// A number that fits in a table's cell.
-pub fn six_characters(value: f32) -> String {
+pub fn format_six_characters(value: f32) -> String {
     if value == 0.0 || value.abs() >= 0.001 {
         for decimals in (0..=3).rev() {
             let text = format!("{value:.decimals$}");
@@ -244,8 +244,8 @@ pub fn title_of(name: &str) -> String {
         spaced.push(' ');
     }
     let spaced = spaced.replace('_', " ").to_lowercase();
-    let spelled = |word: &str| if INITIALS.contains(&word) { word.to_uppercase() } else { word.into() };
-    let words: Vec<String> = spaced.trim().split(' ').map(spelled).collect();
+    let formatted = |word: &str| if INITIALS.contains(&word) { word.to_uppercase() } else { word.into() };
+    let words: Vec<String> = spaced.trim().split(' ').map(formatted).collect();
     capitalised(&words.join(" "))
 }
 
@@ -254,8 +254,8 @@ fn capitalised(text: &str) -> String {
     first.to_uppercase() + rest
 }
 
-/// Such as "1 pass" or "3 passes".
-pub fn counted(count: impl std::fmt::Display, one: &str, many: &str) -> String {
+/// A count with its noun, such as "1 pass" or "3 passes".
+pub fn pluralize(count: impl std::fmt::Display, one: &str, many: &str) -> String {
     let count = count.to_string();
     format!("{count} {}", if count == "1" { one } else { many })
 }
@@ -275,38 +275,40 @@ pub fn dialog_heading(ui: &mut Ui, title: &str, width: f32) {
     ui.add_space(GAP);
 }
 
-/// What the user has said to a dialog in this frame.
+/// The user's response to a dialog in this frame.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Answer {
+pub enum DialogAnswer {
     Confirmed,
     Cancelled,
     Undecided,
 }
 
-pub fn dialog_buttons(ui: &mut Ui, verb: &str, can_confirm: bool) -> Answer {
+pub fn dialog_buttons(ui: &mut Ui, verb: &str, can_confirm: bool) -> DialogAnswer {
     ui.add_space(8.0);
     from_right(ui, |ui| {
         let confirm = ui.add_enabled(can_confirm, primary_button(verb));
         let cancel = ui.button("Cancel");
         if confirm.clicked() {
-            Answer::Confirmed
+            DialogAnswer::Confirmed
         } else if cancel.clicked() {
-            Answer::Cancelled
+            DialogAnswer::Cancelled
         } else {
-            Answer::Undecided
+            DialogAnswer::Undecided
         }
     })
 }
 
 /// For a dialog with one text field, where Enter confirms too.
-pub fn dialog_buttons_or_enter(ui: &mut Ui, verb: &str, can_confirm: bool) -> Answer {
+pub fn dialog_buttons_or_enter(ui: &mut Ui, verb: &str, can_confirm: bool) -> DialogAnswer {
     match dialog_buttons(ui, verb, can_confirm) {
-        Answer::Undecided if can_confirm && ui.input(|input| input.key_pressed(egui::Key::Enter)) => Answer::Confirmed,
+        DialogAnswer::Undecided if can_confirm && ui.input(|input| input.key_pressed(egui::Key::Enter)) => {
+            DialogAnswer::Confirmed
+        }
         answer => answer,
     }
 }
 
-/// The largest rectangle of this shape that fits in the middle of `space`.
+/// The largest rectangle with this aspect ratio that fits, centred, in `space`.
 pub fn fit(shape: glam::UVec2, space: Rect) -> Rect {
     let shape = vec2(shape.x as f32, shape.y as f32);
     Rect::from_center_size(space.center(), shape * (space.size() / shape).min_elem())

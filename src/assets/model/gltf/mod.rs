@@ -1,4 +1,6 @@
-//! glTF 2 and GLB: the default scene at rest, flattened into meshes.
+//! Reads glTF 2 and GLB: the default scene in its rest pose, flattened into meshes.
+//!
+//! [`parse`] walks the nodes, `primitive` reads each mesh, and `materials` its material.
 
 mod materials;
 mod primitive;
@@ -10,25 +12,25 @@ use std::path::Path;
 use glam::{DMat4, Mat4};
 
 use self::materials::Materials;
-use self::primitive::Placement;
-use self::sources::Sources;
-use super::geometry::Piece;
+use self::primitive::NodePose;
+use self::sources::BufferSources;
+use super::geometry::Submesh;
 use super::normals::Smoothing;
-use super::parsed::{Parsed, check_triangles, object_index};
-use crate::error::{Error, InFile, Result};
-use crate::system::files;
+use super::parsed::{ParsedModel, check_triangles, object_index};
+use crate::base::error::{Error, InFile, Result};
+use crate::base::system::files;
 
 /// A file may require extensions that start with these. Most of `KHR_materials_` refines shading that our scenes replace.
 const EXTENSIONS: [&str; 4] = ["KHR_materials_", "KHR_texture_transform", "KHR_lights_punctual", WEBP];
 const WEBP: &str = "EXT_texture_webp";
 
-pub fn parse(bytes: &[u8], path: &Path, max_side: u32, warnings: &mut Vec<String>) -> Result<Parsed> {
+pub fn parse(bytes: &[u8], path: &Path, max_side: u32, warnings: &mut Vec<String>) -> Result<ParsedModel> {
     let gltf::Gltf { document, blob } = read_document(bytes, path)?;
-    let sources = Sources::load(&document, blob, path)?;
+    let sources = BufferSources::load(&document, blob, path)?;
     let mut materials = Materials::new(&sources, max_side, warnings);
     let transforms = world_transforms(&document);
 
-    let mut parsed = Parsed { files: sources.files(&document), ..Parsed::default() };
+    let mut parsed = ParsedModel { files: sources.files(&document), ..ParsedModel::default() };
     let mut triangles = 0;
     for node in document.nodes() {
         let Some(&transform) = transforms.get(&node.index()) else { continue };
@@ -36,15 +38,15 @@ pub fn parse(bytes: &[u8], path: &Path, max_side: u32, warnings: &mut Vec<String
         let object = object_index(&mut parsed.objects, node.name().or(mesh.name()).unwrap_or("model"));
         let joints = node.skin().map(|skin| joints(&skin, &transforms, &sources)).unwrap_or_default();
         let morph_weights = node.weights().or(mesh.weights()).unwrap_or_default().to_vec();
-        let placement = Placement { transform, joints, morph_weights };
+        let placement = NodePose { transform, joints, morph_weights };
 
         for primitive in mesh.primitives() {
-            triangles += primitive::most_triangles(&primitive);
+            triangles += primitive::max_triangles(&primitive);
             check_triangles(triangles).in_file(path)?;
             let mesh = primitive::read(&primitive, &sources, &placement).in_file(path)?;
             if !mesh.indices.is_empty() {
                 let material = materials.get(&primitive.material());
-                parsed.pieces.push(Piece { mesh, material, object, smoothing: Smoothing::Flat });
+                parsed.submeshes.push(Submesh { mesh, material, object, smoothing: Smoothing::Flat });
             }
         }
     }
@@ -63,7 +65,7 @@ fn read_document(bytes: &[u8], path: &Path) -> Result<gltf::Gltf> {
         }
     }
 
-    // The crate's validation would refuse the extensions that it does not know and that we can do without.
+    // The crate's validation would reject the extensions that it does not know and that we can do without.
     let mut json = document.into_json();
     json.extensions_required.clear();
     for texture in &mut json.textures {
@@ -75,7 +77,8 @@ fn read_document(bytes: &[u8], path: &Path) -> Result<gltf::Gltf> {
     Ok(gltf::Gltf { document: gltf::Document::from_json(json).map_err(invalid)?, blob })
 }
 
-/// Where each node of the scene is in the world, by the node's index. A node is visited once, so a cycle ends.
+/// The world transform of each node in the scene, by node index. Each node is visited once, which guards against
+/// cycles.
 fn world_transforms(document: &gltf::Document) -> HashMap<usize, DMat4> {
     let roots: Vec<gltf::Node<'_>> = match document.default_scene().or(document.scenes().next()) {
         Some(scene) => scene.nodes().collect(),
@@ -92,8 +95,8 @@ fn world_transforms(document: &gltf::Document) -> HashMap<usize, DMat4> {
     transforms
 }
 
-/// For each joint, the matrix that takes a vertex from the pose that it was bound in to the world.
-fn joints(skin: &gltf::Skin<'_>, transforms: &HashMap<usize, DMat4>, sources: &Sources<'_>) -> Vec<DMat4> {
+/// The skinning matrix of each joint, from the bind pose to world space.
+fn joints(skin: &gltf::Skin<'_>, transforms: &HashMap<usize, DMat4>, sources: &BufferSources<'_>) -> Vec<DMat4> {
     let reader = skin.reader(|buffer| sources.buffer(&buffer));
     let mut inverse_binds = reader.read_inverse_bind_matrices().into_iter().flatten();
     let mut joints = Vec::new();

@@ -4,33 +4,33 @@ use glam::{DMat3, DMat4, Vec2, Vec3};
 use gltf::mesh::Mode;
 
 use super::materials;
-use super::sources::Sources;
-use crate::math::color;
+use super::sources::BufferSources;
+use crate::base::math::color;
 
-/// Where a node puts its mesh.
-pub struct Placement {
+/// How a node transforms its mesh.
+pub struct NodePose {
     pub transform: DMat4,
-    /// A skinned mesh is placed by these, and not by `transform`.
+    /// A skinned mesh uses these matrices instead of `transform`.
     pub joints: Vec<DMat4>,
-    /// How much of each morph target the mesh has at rest.
+    /// The default weight of each morph target.
     pub morph_weights: Vec<f32>,
 }
 
 /// A primitive's vertices in its own space.
-struct Shape {
+struct LocalVertices {
     positions: Vec<Vec3>,
     normals: Vec<Vec3>,
 }
 
-impl Shape {
-    /// Reads the vertices, and moves them by the morph targets.
-    fn read(primitive: &gltf::Primitive<'_>, sources: &Sources<'_>, weights: &[f32]) -> Option<Self> {
+impl LocalVertices {
+    /// Reads the vertices, and applies the morph targets.
+    fn read(primitive: &gltf::Primitive<'_>, sources: &BufferSources<'_>, weights: &[f32]) -> Option<Self> {
         let reader = primitive.reader(|buffer| sources.buffer(&buffer));
         let mut positions: Vec<Vec3> = reader.read_positions()?.map(Vec3::from).collect();
         let mut normals: Vec<Vec3> = reader.read_normals().into_iter().flatten().map(Vec3::from).collect();
-        for ((position_steps, normal_steps, _), &weight) in reader.read_morph_targets().zip(weights) {
-            let moved_positions = positions.iter_mut().zip(position_steps.into_iter().flatten());
-            let moved_normals = normals.iter_mut().zip(normal_steps.into_iter().flatten());
+        for ((position_deltas, normal_deltas, _), &weight) in reader.read_morph_targets().zip(weights) {
+            let moved_positions = positions.iter_mut().zip(position_deltas.into_iter().flatten());
+            let moved_normals = normals.iter_mut().zip(normal_deltas.into_iter().flatten());
             for (value, step) in moved_positions.chain(moved_normals) {
                 *value += weight * Vec3::from(step);
             }
@@ -39,9 +39,9 @@ impl Shape {
     }
 }
 
-impl Placement {
+impl NodePose {
     /// The matrix of each vertex of a skinned mesh, summed over all its sets of four joints. Other meshes get none.
-    fn skinned(&self, primitive: &gltf::Primitive<'_>, sources: &Sources<'_>) -> Vec<DMat4> {
+    fn skinned(&self, primitive: &gltf::Primitive<'_>, sources: &BufferSources<'_>) -> Vec<DMat4> {
         let reader = primitive.reader(|buffer| sources.buffer(&buffer));
         let mut blended = Vec::new();
         let mut set = 0;
@@ -61,23 +61,23 @@ impl Placement {
     }
 }
 
-/// A bound that is known before any data is read.
-pub fn most_triangles(primitive: &gltf::Primitive<'_>) -> usize {
+/// An upper bound on the triangle count, which is known before any data is read.
+pub fn max_triangles(primitive: &gltf::Primitive<'_>) -> usize {
     let accessors = primitive.attributes().map(|(_, accessor)| accessor).chain(primitive.indices());
     accessors.map(|accessor| accessor.count()).max().unwrap_or(0) / 3
 }
 
 pub fn read(
     primitive: &gltf::Primitive<'_>,
-    sources: &Sources<'_>,
-    placement: &Placement,
+    sources: &BufferSources<'_>,
+    pose: &NodePose,
 ) -> Result<tobj::Mesh, String> {
     let reader = primitive.reader(|buffer| sources.buffer(&buffer));
-    let shape = Shape::read(primitive, sources, &placement.morph_weights);
-    let Shape { positions, normals } = shape.ok_or("a mesh's positions lie outside its buffer")?;
+    let shape = LocalVertices::read(primitive, sources, &pose.morph_weights);
+    let LocalVertices { positions, normals } = shape.ok_or("a mesh's positions lie outside its buffer")?;
     let vertex_count = positions.len() as u32;
-    let skinned = placement.skinned(primitive, sources);
-    let transform_of = |vertex: usize| skinned.get(vertex).copied().unwrap_or(placement.transform);
+    let skinned = pose.skinned(primitive, sources);
+    let transform_of = |vertex: usize| skinned.get(vertex).copied().unwrap_or(pose.transform);
 
     let mut mesh = tobj::Mesh::default();
     for (vertex, position) in positions.into_iter().enumerate() {
@@ -105,7 +105,7 @@ pub fn read(
     };
     let mut triangles = triangles(primitive.mode(), &order);
     for triangle in &mut triangles {
-        // A mirror turns the winding, and with it the side that counts as the front.
+        // A mirroring transform reverses the winding order.
         if transform_of(triangle[0] as usize).determinant() < 0.0 {
             triangle.swap(1, 2);
         }
@@ -116,7 +116,7 @@ pub fn read(
 
 /// Points and lines have no triangles.
 fn triangles(mode: Mode, order: &[u32]) -> Vec<[u32; 3]> {
-    // Every second triangle of a strip is turned over, so that all are wound alike.
+    // Every second triangle of a strip is flipped, so that all have the same winding order.
     let of_strip = |(index, run): (usize, &[u32])| {
         if index % 2 == 0 { [run[0], run[1], run[2]] } else { [run[0], run[2], run[1]] }
     };

@@ -1,4 +1,4 @@
-//! Where a glTF's bytes are: in the GLB, in `data:` addresses, or in files beside it.
+//! Loads a glTF's buffers and images from the GLB, from `data:` URIs, or from files beside it.
 
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
@@ -8,15 +8,15 @@ use base64::engine::general_purpose::STANDARD_NO_PAD;
 
 use crate::assets::model::names;
 use crate::assets::model::parsed::MAX_MODEL_BYTES;
-use crate::error::{Error, InFile, Result};
-use crate::system::files;
+use crate::base::error::{Error, InFile, Result};
+use crate::base::system::files;
 
-pub struct Sources<'a> {
+pub struct BufferSources<'a> {
     pub path: &'a Path,
     buffers: Vec<Vec<u8>>,
 }
 
-impl<'a> Sources<'a> {
+impl<'a> BufferSources<'a> {
     pub fn load(document: &gltf::Document, mut blob: Option<Vec<u8>>, path: &'a Path) -> Result<Self> {
         let mut sources = Self { path, buffers: Vec::new() };
         for buffer in document.buffers() {
@@ -53,7 +53,7 @@ impl<'a> Sources<'a> {
         }
     }
 
-    /// The files of the pictures that lie beside the model.
+    /// The files of the images that lie beside the model.
     pub fn files(&self, document: &gltf::Document) -> Vec<PathBuf> {
         let uris = document.as_json().images.iter().filter_map(|image| image.uri.as_deref());
         uris.filter(|uri| !uri.starts_with("data:")).filter_map(|uri| self.find(uri)).collect()

@@ -1,11 +1,11 @@
-//! The banner above a text whose file has changed or gone, or that the shader on show does not read.
+//! The banner above a text whose file has changed or been deleted, or that the current shader does not read.
 
 use egui::{Panel, RichText, Ui};
 
-use crate::system::files;
+use crate::base::system::files;
 use crate::viewer::panels::unsaved;
 use crate::viewer::state::State;
-use crate::viewer::state::action::{Action, Kept};
+use crate::viewer::state::action::{Action, KeepVersion};
 use crate::viewer::state::recovery::UnsavedText;
 use crate::viewer::theme;
 
@@ -17,15 +17,15 @@ pub fn show(ui: &mut Ui, state: &mut State) {
 
     let mut buttons = Vec::new();
     let message = if text.conflict.is_some() {
-        buttons.push(("Keep my edits", Action::ResolveConflict(Kept::Edits)));
-        buttons.push(("Use the file's", Action::ResolveConflict(Kept::File)));
+        buttons.push(("Keep my edits", Action::ResolveConflict(KeepVersion::Edits)));
+        buttons.push(("Use the file's", Action::ResolveConflict(KeepVersion::File)));
         format!("{name} has changed on disk. The version that you do not choose is kept as a copy.")
     } else if text.usage.is_none() {
         if state.can_use(text) {
             buttons.push(("Use this text", Action::OpenUnsaved(entry.clone())));
         }
         buttons.push(save_as);
-        "The shader on show does not use this text.".into()
+        "The current shader does not use this text.".into()
     } else if text.usage.as_ref().is_some_and(|usage| usage.is_file_missing) {
         buttons.push(save_as);
         format!("{} is no longer on the disk.", files::name(&text.file().file()))

@@ -2,19 +2,19 @@
 
 use egui::{Button, Color32, RichText, ScrollArea, Ui};
 
-use crate::code::Selection;
-use crate::diagnostic::{Diagnostic, Location, Severity};
+use crate::base::diagnostic::{Diagnostic, Location, Severity};
 use crate::document::TextId;
-use crate::loaded::LoadedDocument;
+use crate::editor::Selection;
+use crate::scene::loaded::LoadedDocument;
 use crate::viewer::state::editor::{BufferId, Editor, Reveal};
 use crate::viewer::theme;
 
 const MAX_LIST_HEIGHT: f32 = 110.0;
 
-/// Every error, and each warning that is about a place in the code. The settings panel has the other warnings.
+/// Every error, and each warning that has a location in the code. The settings panel shows the other warnings.
 pub fn of_layers(loaded: &LoadedDocument) -> Vec<Diagnostic> {
     let mut diagnostics = Vec::new();
-    for index in 0..loaded.document.look.layers.len() {
+    for index in 0..loaded.document.composition.layers.len() {
         // The warnings of the last good scene are about an older text.
         let has_error = loaded.error(index).is_some();
         let is_shown =
@@ -39,7 +39,7 @@ pub fn color_of(severity: Severity) -> Color32 {
     }
 }
 
-/// A click on a diagnostic goes to its place.
+/// A click on a diagnostic jumps to its location.
 pub fn list(ui: &mut Ui, diagnostics: &[Diagnostic], editor: &mut Editor) {
     ui.spacing_mut().item_spacing.y = 0.0;
     let area = ScrollArea::vertical().id_salt("problems").max_height(MAX_LIST_HEIGHT);
@@ -62,5 +62,5 @@ fn go_to(location: &Location, editor: &mut Editor) {
     let start = location.range.start;
     editor.activate(Some(id));
     editor.edit(|buffer| buffer.selection = Selection::at(buffer.offset_of(start.line - 1, start.column - 1)));
-    editor.reveals = Some(Reveal::Centred);
+    editor.pending_reveal = Some(Reveal::Centered);
 }

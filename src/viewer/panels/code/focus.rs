@@ -1,4 +1,4 @@
-//! Who has the keyboard: the code, or some other widget.
+//! Keyboard focus, between the code and the other widgets.
 
 use egui::Id;
 

@@ -3,7 +3,7 @@
 use egui::{Align, Button, Layout, Popup, Response, RichText, ScrollArea, Ui, vec2};
 
 use super::keys::{self, COMMANDS};
-use crate::viewer::panels::shortcuts::act;
+use crate::viewer::panels::shortcuts::connect;
 use crate::viewer::state::action::{Action, Actions};
 use crate::viewer::state::editor::{Editor, FileBuffer};
 use crate::viewer::state::recovery::UnsavedText;
@@ -17,7 +17,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor, actions: &mut Actions) {
     let is_unsaved = editor.active().is_some_and(FileBuffer::is_dirty);
     ui.spacing_mut().item_spacing.x = 3.0;
     widgets::from_right(ui, |ui| {
-        act(widgets::icon_button(ui, Icon::Close, "Close the code", ROW_HEIGHT), Action::ToggleEditor, actions);
+        connect(widgets::icon_button(ui, Icon::Close, "Close the code", ROW_HEIGHT), Action::ToggleEditor, actions);
         Popup::menu(&widgets::icon_button(ui, Icon::More, "Code menu", ROW_HEIGHT))
             .show(|ui| menu(ui, editor, actions));
         if ui.add_enabled(is_unsaved, Button::new("Save")).clicked() {
@@ -57,7 +57,7 @@ fn tab_buttons(ui: &mut Ui, editor: &mut Editor) {
     }
 }
 
-/// A dirty buffer has a dot, and one that the shader on show does not read is in italics.
+/// A dirty buffer has a dot, and one that the current shader does not read is in italics.
 fn tab_button(ui: &mut Ui, tab: &FileBuffer, is_active: bool) -> Response {
     let name = tab.file().name();
     let room_for_dot = if tab.is_dirty() { "   " } else { "" };
@@ -83,10 +83,10 @@ fn tab_button(ui: &mut Ui, tab: &FileBuffer, is_active: bool) -> Response {
 fn menu(ui: &mut Ui, editor: &mut Editor, actions: &mut Actions) {
     ui.spacing_mut().item_spacing.y = 0.0;
     if let Some(text) = editor.active() {
-        act(ui.button("Save as…"), Action::SaveUnsavedAs(UnsavedText::Buffer(text.id)), actions);
-        act(ui.add_enabled(text.is_dirty(), Button::new("Discard edits")), Action::DiscardEdits, actions);
+        connect(ui.button("Save as…"), Action::SaveUnsavedAs(UnsavedText::Buffer(text.id)), actions);
+        connect(ui.add_enabled(text.is_dirty(), Button::new("Discard edits")), Action::DiscardEdits, actions);
     }
-    act(ui.button("All unsaved text…"), Action::ListUnsaved, actions);
+    connect(ui.button("All unsaved text…"), Action::ListUnsaved, actions);
     if ui.button("Open in another editor").clicked() {
         actions.push(Action::EditExternally);
     }

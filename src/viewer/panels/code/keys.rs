@@ -2,12 +2,12 @@
 
 use egui::{Event, ImeEvent, Key, KeyboardShortcut, Modifiers, Ui};
 
-use super::{bar, focus, offers, rows};
-use crate::code::motion::{Motion, word_at};
-use crate::code::{Buffer, Selection, Step, commands};
-use crate::shader::is_identifier;
+use super::{bar, completion, focus, rows};
+use crate::compiler::shader::is_identifier;
+use crate::editor::motion::{Motion, word_at};
+use crate::editor::{Buffer, Selection, UndoGrouping, commands};
 use crate::viewer::state::action::{Action, Actions};
-use crate::viewer::state::editor::{BarKind, Editor, FileBuffer, Reveal, USUAL_FONT_SIZE};
+use crate::viewer::state::editor::{BarKind, DEFAULT_FONT_SIZE, Editor, FileBuffer, Reveal};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Command {
@@ -31,7 +31,7 @@ pub enum Command {
     MoveDown,
     ZoomIn,
     ZoomOut,
-    UsualSize,
+    DefaultSize,
 }
 
 const COMMAND: Modifiers = Modifiers::COMMAND;
@@ -67,7 +67,7 @@ pub const COMMANDS: [(Command, &str, &[KeyboardShortcut]); 21] = [
         &[with(COMMAND, Key::Plus), with(COMMAND, Key::Equals), with(COMMAND_SHIFT, Key::Plus)],
     ),
     (Command::ZoomOut, "Smaller text", &[with(COMMAND, Key::Minus)]),
-    (Command::UsualSize, "Usual text size", &[with(COMMAND, Key::Num0)]),
+    (Command::DefaultSize, "Usual text size", &[with(COMMAND, Key::Num0)]),
 ];
 
 pub fn command_of(key: Key, modifiers: Modifiers) -> Option<Command> {
@@ -76,7 +76,7 @@ pub fn command_of(key: Key, modifiers: Modifiers) -> Option<Command> {
     COMMANDS.into_iter().find(|(_, _, shortcuts)| shortcuts.iter().any(matches)).map(|(command, ..)| command)
 }
 
-/// Takes this frame's keys, if the text or the field above it has the focus.
+/// Handles this frame's keys, if the text or the field above it has the focus.
 pub fn read(ui: &Ui, editor: &mut Editor, actions: &mut Actions) {
     let is_in_text = focus::is_typing_code(ui.ctx(), editor);
     if !is_in_text {
@@ -89,7 +89,7 @@ pub fn read(ui: &Ui, editor: &mut Editor, actions: &mut Actions) {
     let mut left_over = Vec::new();
     for event in ui.input_mut(|input| std::mem::take(&mut input.events)) {
         let before = editor.active().map(|text| (text.buffer.revision(), text.buffer.selection));
-        let is_taken = match event {
+        let is_handled = match event {
             Event::Key { key, pressed: true, modifiers, .. } => match command_of(key, modifiers) {
                 // The field has its own undo and selection.
                 Some(Command::Undo | Command::Redo | Command::SelectAll) if !is_in_text => false,
@@ -98,23 +98,23 @@ pub fn read(ui: &Ui, editor: &mut Editor, actions: &mut Actions) {
                     true
                 }
                 None => {
-                    // While an input method composes, the keys are its own.
+                    // While an input method is composing, it gets all keys.
                     if is_in_text && editor.preedit.is_empty() {
-                        press(ui, editor, key, modifiers);
+                        handle_key(ui, editor, key, modifiers);
                     }
-                    // egui would take a Space that is left over for a click.
+                    // egui would treat an unhandled Space as a click.
                     is_in_text
                 }
             },
-            _ => is_in_text && take_text(ui, editor, &event),
+            _ => is_in_text && handle_text(ui, editor, &event),
         };
-        if !is_taken {
+        if !is_handled {
             left_over.push(event);
         }
 
         let after = editor.active().map(|text| (text.buffer.revision(), text.buffer.selection));
         if after != before {
-            editor.reveals.get_or_insert(Reveal::Nearby);
+            editor.pending_reveal.get_or_insert(Reveal::Nearby);
         }
     }
     ui.input_mut(|input| input.events = left_over);
@@ -133,7 +133,7 @@ pub fn perform(command: Command, editor: &mut Editor, actions: &mut Actions) {
         Command::Replace => bar::open(editor, BarKind::Replace),
         Command::GoToLine => bar::open(editor, BarKind::GoToLine(String::new())),
         Command::GoToDefinition => go_to_definition(editor),
-        Command::Complete => offers::update(editor),
+        Command::Complete => completion::update(editor),
         Command::ShowValue => actions.push(Action::ShowValue(None)),
         Command::NextStep => actions.push(Action::StepThrough(1)),
         Command::PreviousStep => actions.push(Action::StepThrough(-1)),
@@ -143,20 +143,20 @@ pub fn perform(command: Command, editor: &mut Editor, actions: &mut Actions) {
         Command::MoveDown => editor.edit(|buffer| commands::move_lines(buffer, false)),
         Command::ZoomIn => editor.zoom(editor.font_size.round() + 1.0),
         Command::ZoomOut => editor.zoom(editor.font_size.round() - 1.0),
-        Command::UsualSize => editor.zoom(USUAL_FONT_SIZE),
+        Command::DefaultSize => editor.zoom(DEFAULT_FONT_SIZE),
     }
 }
 
 fn go_to_definition(editor: &mut Editor) {
-    let (Some(names), Some(text)) = (editor.names.clone(), editor.active()) else { return };
-    if let Some((Some(place), _)) = names.definition(text.file(), text.buffer.text(), text.buffer.selection.caret) {
-        editor.go_to(&place);
+    let (Some(names), Some(text)) = (editor.symbols.clone(), editor.active()) else { return };
+    if let Some((Some(position), _)) = names.definition(text.file(), text.buffer.text(), text.buffer.selection.caret) {
+        editor.go_to(&position);
         editor.edit(|buffer| buffer.selection = Selection::of(word_at(buffer.text(), buffer.selection.caret)));
     }
 }
 
-/// Takes letters, the clipboard and input methods. Says whether the event was one of those.
-fn take_text(ui: &Ui, editor: &mut Editor, event: &Event) -> bool {
+/// Handles typed text, the clipboard and input methods. Returns whether the event was one of those.
+fn handle_text(ui: &Ui, editor: &mut Editor, event: &Event) -> bool {
     match event {
         Event::Text(text) | Event::Ime(ImeEvent::Commit(text)) => {
             editor.preedit.clear();
@@ -164,7 +164,7 @@ fn take_text(ui: &Ui, editor: &mut Editor, event: &Event) -> bool {
                 editor.edit(|buffer| commands::type_text(buffer, text));
             }
             if text.ends_with(|last: char| is_identifier(last) || last == '.') {
-                offers::update(editor);
+                completion::update(editor);
             }
         }
         Event::Ime(ImeEvent::Preedit { text, .. }) => editor.preedit.clone_from(text),
@@ -172,14 +172,14 @@ fn take_text(ui: &Ui, editor: &mut Editor, event: &Event) -> bool {
             let (before, after) = buffer.text().split_at(buffer.selection.caret);
             let start = before.len() - before.chars().rev().take(before_chars).map(char::len_utf8).sum::<usize>();
             let end = before.len() + after.chars().take(after_chars).map(char::len_utf8).sum::<usize>();
-            buffer.replace(start..end, "", Step::Deleting);
+            buffer.replace(start..end, "", UndoGrouping::Deleting);
         }),
         Event::Paste(text) => editor.edit(|buffer| commands::paste(buffer, text)),
         Event::Copy | Event::Cut => editor.edit(|buffer| {
-            let copied = commands::copied(buffer);
+            let copied = commands::copy_range(buffer);
             ui.copy_text(buffer.text()[copied.clone()].into());
             if *event == Event::Cut {
-                buffer.replace(copied, "", Step::Alone);
+                buffer.replace(copied, "", UndoGrouping::Separate);
             }
         }),
         _ => return false,
@@ -187,12 +187,12 @@ fn take_text(ui: &Ui, editor: &mut Editor, event: &Event) -> bool {
     true
 }
 
-/// Takes a key that is no command.
-fn press(ui: &Ui, editor: &mut Editor, key: Key, modifiers: Modifiers) {
-    if modifiers.is_none() && offers::take_key(editor, key) {
+/// Handles a key that is not a command.
+fn handle_key(ui: &Ui, editor: &mut Editor, key: Key, modifiers: Modifiers) {
+    if modifiers.is_none() && completion::handle_key(editor, key) {
         return;
     }
-    let had_offers = editor.offers.is_some();
+    let had_suggestions = editor.suggestions.is_some();
     // Words are stepped over with Ctrl, and on macOS with Option.
     let by_word = modifiers.ctrl || modifiers.alt;
     match key {
@@ -210,16 +210,16 @@ fn press(ui: &Ui, editor: &mut Editor, key: Key, modifiers: Modifiers) {
         Key::Escape => editor.has_keyboard = false,
         _ => return move_caret(ui, editor, key, modifiers),
     }
-    if had_offers && key == Key::Backspace {
-        offers::update(editor);
+    if had_suggestions && key == Key::Backspace {
+        completion::update(editor);
     }
 }
 
 fn move_caret(ui: &Ui, editor: &mut Editor, key: Key, modifiers: Modifiers) {
     let page = ((ui.available_height() / rows::height(editor.font_size)) as isize - 3).max(1);
-    let kept_column = editor.kept_column;
+    let kept_column = editor.goal_column;
     let Some(FileBuffer { buffer, wrapped, .. }) = editor.active_mut() else { return };
-    wrapped.follow(buffer);
+    wrapped.sync(buffer);
     let caret = buffer.selection.caret;
     let column = kept_column.unwrap_or(wrapped.column_of(buffer.text(), caret));
     let down = |count: isize| Motion::To(wrapped.below(buffer.text(), caret, count, column));
@@ -244,5 +244,5 @@ fn move_caret(ui: &Ui, editor: &mut Editor, key: Key, modifiers: Modifiers) {
         _ => return,
     };
     editor.edit(|buffer| motion.apply(buffer, modifiers.shift));
-    editor.kept_column = matches!(motion, Motion::To(_)).then_some(column);
+    editor.goal_column = matches!(motion, Motion::To(_)).then_some(column);
 }

@@ -1,30 +1,32 @@
-//! The code editor's panel: its tabs, the text, the errors, and a line of help.
+//! The code editor's panel: its tabs, the text, the diagnostics and the status line.
+//!
+//! [`show`] lays these out. `text_area` is the editing widget, with its input in `keys` and `pointer`.
 
 mod banner;
 mod bar;
+mod completion;
 mod diagnostics;
 pub mod focus;
 mod header;
-mod inside;
+mod inline_values;
 pub mod keys;
-mod notes;
-mod offers;
 mod pointer;
 mod rows;
 mod text_area;
+mod trace_controls;
 
 use egui::{Align, Frame, Label, Layout, Panel, RichText, Ui};
 
-use self::notes::NotePainter;
-use self::text_area::Extras;
+use self::inline_values::NotePainter;
+use self::text_area::Decorations;
 use crate::viewer::state::State;
 use crate::viewer::state::editor::Editor;
-use crate::viewer::state::inside::Findings;
+use crate::viewer::state::trace::TraceResults;
 use crate::viewer::theme;
 
 const STATUS_HEIGHT: f32 = 24.0;
 
-pub fn show(ui: &mut Ui, state: &mut State, findings: &Findings) {
+pub fn show(ui: &mut Ui, state: &mut State, results: &TraceResults) {
     let diagnostics = diagnostics::of_layers(state.workspace.tab.loaded());
     let tabs = Panel::top("code tabs").frame(theme::panel(8, 6));
     tabs.show(ui, |ui| header::show(ui, &mut state.editor, &mut state.actions));
@@ -39,7 +41,7 @@ pub fn show(ui: &mut Ui, state: &mut State, findings: &Findings) {
     let State { editor, actions, inspector, .. } = state;
     Panel::bottom("code status").exact_size(STATUS_HEIGHT).frame(theme::panel(10, 0)).show(ui, |ui| status(ui, editor));
     if inspector.is_open {
-        inside::panels(ui, inspector, findings, editor, actions);
+        trace_controls::panels(ui, inspector, results, editor, actions);
     }
     if editor.bar.is_some() {
         Panel::top("code bar").frame(theme::panel(8, 6)).show(ui, |ui| bar::show(ui, editor));
@@ -51,18 +53,18 @@ pub fn show(ui: &mut Ui, state: &mut State, findings: &Findings) {
     }
     // A key may have gone to a definition in another text.
     if let Some(text) = editor.active() {
-        let notes = inspector.is_open.then(|| NotePainter::new(&mut inspector.inside, findings, text));
-        let mut extras = Extras { diagnostics: &diagnostics, notes, actions };
+        let notes = inspector.is_open.then(|| NotePainter::new(&mut inspector.trace, results, text));
+        let mut extras = Decorations { diagnostics: &diagnostics, notes, actions };
         Frame::new().fill(theme::CODE_BACKDROP).show(ui, |ui| text_area::show(ui, editor, &mut extras));
     }
 }
 
-/// The signature of the function that is being called, and the caret's place.
+/// The status line: the signature of the enclosing call, and the caret's line and column.
 fn status(ui: &mut Ui, editor: &Editor) {
     let Some(text) = editor.active() else { return };
     let buffer = &text.buffer;
     let caret = buffer.selection.caret;
-    let called = editor.names.as_ref().and_then(|names| names.called_at(text.file(), buffer));
+    let called = editor.symbols.as_ref().and_then(|names| names.enclosing_call(text.file(), buffer));
     let help = match called {
         Some(function) => RichText::new(&function.signature).monospace().color(theme::TEXT),
         None if text.is_built_in() => {
@@ -74,8 +76,9 @@ fn status(ui: &mut Ui, editor: &Editor) {
         }
     };
     ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-        let place = format!("{}:{}   {}", buffer.line_of(caret) + 1, buffer.column_of(caret) + 1, text.language.name());
-        ui.label(RichText::new(place).small().color(theme::MUTED));
+        let position =
+            format!("{}:{}   {}", buffer.line_of(caret) + 1, buffer.column_of(caret) + 1, text.language.name());
+        ui.label(RichText::new(position).small().color(theme::MUTED));
         ui.with_layout(Layout::left_to_right(Align::Center), |ui| ui.add(Label::new(help).truncate()));
     });
 }

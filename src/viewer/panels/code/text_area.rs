@@ -1,4 +1,4 @@
-//! The code itself: its lines, numbers, selection, caret and errors.
+//! The text widget: lines, line numbers, selection, caret and diagnostics.
 
 use std::ops::Range;
 
@@ -8,50 +8,51 @@ use egui::{
     pos2, vec2,
 };
 
-use super::notes::NotePainter;
-use super::rows::{self, Page, Row};
-use super::{diagnostics, focus, offers, pointer};
-use crate::code::search::Search;
-use crate::code::{Buffer, brackets};
-use crate::diagnostic::Diagnostic;
+use super::inline_values::NotePainter;
+use super::rows::{self, LaidOutRow, TextLayout};
+use super::{completion, diagnostics, focus, pointer};
+use crate::base::diagnostic::Diagnostic;
+use crate::editor::search::Search;
+use crate::editor::{Buffer, brackets};
 use crate::viewer::state::action::{Action, Actions};
 use crate::viewer::state::editor::{BarKind, Editor, FileBuffer, Reveal};
 use crate::viewer::theme;
 
 const MARGIN: f32 = 6.0;
-/// These are left for a swatch and the scroll bar.
+/// These columns are reserved for a swatch and the scroll bar.
 const SPARE_COLUMNS: usize = 3;
 const SELECTION: Color32 = Color32::from_rgb(44, 66, 104);
 const LINE_NUMBER: Color32 = Color32::from_rgb(88, 96, 113);
 /// A line that the pinned pixel did not run is dimmed.
 const SKIPPED_OPACITY: f32 = 0.3;
 /// The arrows, Tab and Escape belong to the text, and do not move the focus.
-const KEPT_KEYS: EventFilter = EventFilter { tab: true, horizontal_arrows: true, vertical_arrows: true, escape: true };
+const EVENT_FILTER: EventFilter =
+    EventFilter { tab: true, horizontal_arrows: true, vertical_arrows: true, escape: true };
 
 /// A diagnostic in this text.
-struct Mark<'a> {
+struct Underline<'a> {
     line: usize,
     span: Range<usize>,
     message: &'a str,
     color: Color32,
 }
 
-/// What is shown in the code besides the code.
-pub struct Extras<'a> {
+/// What is drawn over the code.
+pub struct Decorations<'a> {
     pub diagnostics: &'a [Diagnostic],
-    /// These are there while the inspector is open.
+    /// These are present while the inspector is open.
     pub notes: Option<NotePainter<'a>>,
     pub actions: &'a mut Actions,
 }
 
-pub fn show(ui: &mut Ui, editor: &mut Editor, extras: &mut Extras<'_>) {
+pub fn show(ui: &mut Ui, editor: &mut Editor, decorations: &mut Decorations<'_>) {
     let area = ScrollArea::vertical().id_salt(editor.active_id()).auto_shrink(false);
-    // An animated jump lands a frame late, and a key in that frame would make it twice.
-    area.animated(false).show_viewport(ui, |ui, viewport| contents(ui, viewport, editor, extras));
+    // An animated scroll lands a frame late, and a key in that frame would scroll twice.
+    area.animated(false).show_viewport(ui, |ui, viewport| contents(ui, viewport, editor, decorations));
 }
 
-fn marks_in<'a>(text: &FileBuffer, editor: &Editor, diagnostics: &'a [Diagnostic]) -> Vec<Mark<'a>> {
-    let mut marks = Vec::new();
+fn underlines_in<'a>(text: &FileBuffer, editor: &Editor, diagnostics: &'a [Diagnostic]) -> Vec<Underline<'a>> {
+    let mut underlines = Vec::new();
     for Diagnostic { severity, location, message } in diagnostics {
         let Some(location) = location.as_ref().filter(|at| diagnostics::buffer_of(at, editor) == Some(text.id)) else {
             continue;
@@ -60,37 +61,38 @@ fn marks_in<'a>(text: &FileBuffer, editor: &Editor, diagnostics: &'a [Diagnostic
             [location.range.start, location.range.end].map(|at| text.buffer.offset_of(at.line - 1, at.column - 1));
         // Only the first line of a long range is underlined.
         let span = start..end.clamp(start, text.buffer.line_at(start).end);
-        marks.push(Mark {
+        underlines.push(Underline {
             line: location.range.start.line - 1,
             span,
             message,
             color: diagnostics::color_of(*severity),
         });
     }
-    marks
+    underlines
 }
 
-/// Wraps the text to the view's width. Returns how it is laid out, and the gutter's width.
+/// Wraps the text to the view's width. Returns its layout, and the gutter's width.
 fn lay_out(
     ui: &mut Ui,
     viewport: Rect,
     text: &mut FileBuffer,
     font_size: f32,
     notes: Option<&NotePainter<'_>>,
-) -> (Page, f32) {
-    let letter_width = ui.painter().layout_no_wrap("0".into(), FontId::monospace(font_size), theme::TEXT).size().x;
+) -> (TextLayout, f32) {
+    let char_width = ui.painter().layout_no_wrap("0".into(), FontId::monospace(font_size), theme::TEXT).size().x;
     let row_height = rows::height(font_size);
     let FileBuffer { buffer, wrapped, language, .. } = text;
     let gutter_columns = buffer.line_count().to_string().len().max(2) + notes.map_or(0, NotePainter::gutter_columns);
-    let gutter_width = (gutter_columns as f32 + 2.5) * letter_width;
-    let columns = (((viewport.width() - gutter_width) / letter_width) as usize).saturating_sub(SPARE_COLUMNS);
+    let gutter_width = (gutter_columns as f32 + 2.5) * char_width;
+    let columns = (((viewport.width() - gutter_width) / char_width) as usize).saturating_sub(SPARE_COLUMNS);
 
-    // When notes come or go, the caret's row stays where it is in the view, or else the first row in view does.
-    wrapped.follow(buffer);
-    let seen_levels = (viewport.top() / row_height) as usize..(viewport.bottom() / row_height) as usize;
+    // When notes appear or disappear, the caret's row keeps its position in the view. If it is not visible, the first
+    // visible row does.
+    wrapped.sync(buffer);
+    let visible_rows = (viewport.top() / row_height) as usize..(viewport.bottom() / row_height) as usize;
     let caret_row = &wrapped.rows[wrapped.row_of(buffer.selection.caret)];
-    let first_row = &wrapped.rows[wrapped.row_at(seen_levels.start)];
-    let anchor = if seen_levels.contains(&caret_row.level) { caret_row } else { first_row }.clone();
+    let first_row = &wrapped.rows[wrapped.row_at(visible_rows.start)];
+    let anchor = if visible_rows.contains(&caret_row.display_row) { caret_row } else { first_row }.clone();
     let has_other_notes = wrapped.set_note_widths(&notes.map(NotePainter::widths).unwrap_or_default());
     let has_other_gutter = ui.data_mut(|data| {
         std::mem::replace(data.get_temp_mut_or(focus::id().with("gutter"), gutter_columns), gutter_columns)
@@ -98,20 +100,20 @@ fn lay_out(
     });
     wrapped.update(buffer, columns);
     if has_other_notes || has_other_gutter {
-        let level = wrapped.rows[wrapped.row_of(anchor.place.start)].level;
-        ui.scroll_with_delta(vec2(0.0, (anchor.level as f32 - level as f32) * row_height));
+        let level = wrapped.rows[wrapped.row_of(anchor.span.start)].display_row;
+        ui.scroll_with_delta(vec2(0.0, (anchor.display_row as f32 - level as f32) * row_height));
     }
 
     // There is room to scroll the last line up from the edge.
-    ui.set_min_size(vec2(viewport.width(), (wrapped.levels() + 3) as f32 * row_height));
+    ui.set_min_size(vec2(viewport.width(), (wrapped.display_rows() + 3) as f32 * row_height));
     let origin = ui.max_rect().min + vec2(gutter_width + 2.0, MARGIN);
-    (Page { origin, font_size, letter_width, language: *language }, gutter_width)
+    (TextLayout { origin, font_size, char_width, language: *language }, gutter_width)
 }
 
-fn contents(ui: &mut Ui, viewport: Rect, editor: &mut Editor, extras: &mut Extras<'_>) {
+fn contents(ui: &mut Ui, viewport: Rect, editor: &mut Editor, decorations: &mut Decorations<'_>) {
     let font_size = editor.font_size;
     let Some(text) = editor.active_mut() else { return };
-    let (page, gutter_width) = lay_out(ui, viewport, text, font_size, extras.notes.as_ref());
+    let (page, gutter_width) = lay_out(ui, viewport, text, font_size, decorations.notes.as_ref());
     let seen = viewport.translate(ui.max_rect().min.to_vec2());
     let (gutter, text_rect) = seen.split_left_right_at_x(seen.left() + gutter_width);
 
@@ -121,20 +123,20 @@ fn contents(ui: &mut Ui, viewport: Rect, editor: &mut Editor, extras: &mut Extra
     let was_scrubbing = editor.scrub.is_some();
     let hot = pointer::read(ui, &response, &page, gutter, editor);
     let Some(text) = editor.active_mut() else { return };
-    if extras.notes.is_some() && !was_scrubbing && pointer::chooses_value(ui, &response, &page, gutter, text) {
-        extras.actions.push(Action::ShowValue(None));
+    if decorations.notes.is_some() && !was_scrubbing && pointer::selects_value(ui, &response, &page, gutter, text) {
+        decorations.actions.push(Action::ShowValue(None));
     }
 
-    text.wrapped.follow(&text.buffer);
+    text.wrapped.sync(&text.buffer);
     let is_searching = editor.bar.as_ref().is_some_and(|bar| matches!(bar.kind, BarKind::Find | BarKind::Replace));
     let Some(text) = editor.active() else { return };
     let buffer = &text.buffer;
-    let view = View {
+    let view = RowPainter {
         buffer,
         search: is_searching.then_some(&editor.search),
         brackets: brackets::pair_at(buffer, buffer.selection.caret).filter(|_| has_focus),
-        marks: &marks_in(text, editor, extras.diagnostics),
-        notes: extras.notes.as_ref(),
+        underlines: &underlines_in(text, editor, decorations.diagnostics),
+        notes: decorations.notes.as_ref(),
         font: FontId::monospace(page.font_size),
         text: ui.painter_at(text_rect),
         gutter: ui.painter_at(gutter),
@@ -142,12 +144,14 @@ fn contents(ui: &mut Ui, viewport: Rect, editor: &mut Editor, extras: &mut Extra
     if let Some(hot) = hot {
         view.text.rect_filled(hot.expand2(vec2(2.0, 0.0)), 3, theme::ACCENT_FILL);
     }
-    for index in text.wrapped.row_at(page.level_at(seen.top()))..=text.wrapped.row_at(page.level_at(seen.bottom())) {
+    for index in
+        text.wrapped.row_at(page.display_row_at(seen.top()))..=text.wrapped.row_at(page.display_row_at(seen.bottom()))
+    {
         let row = page.row(ui, text, index);
         view.paint_row(&row);
-        // An error's message takes the place of the line's notes.
-        if let Some(notes) = view.notes.filter(|_| view.marks.iter().all(|mark| mark.line != row.line)) {
-            notes.paint(ui, &page, &row, [&view.gutter, &view.text], extras.actions);
+        // An error's message replaces the line's notes.
+        if let Some(notes) = view.notes.filter(|_| view.underlines.iter().all(|underline| underline.line != row.line)) {
+            notes.paint(ui, &page, &row, [&view.gutter, &view.text], decorations.actions);
         }
     }
 
@@ -155,21 +159,21 @@ fn contents(ui: &mut Ui, viewport: Rect, editor: &mut Editor, extras: &mut Extra
     let caret = caret_row.rect_of(&(buffer.selection.caret..buffer.selection.caret));
     if has_focus {
         view.paint_caret(caret, &editor.preedit);
-        welcome_input_methods(ui, caret);
+        enable_ime(ui, caret);
     }
-    if let Some(reveal) = editor.reveals.take() {
+    if let Some(reveal) = editor.pending_reveal.take() {
         scroll_to(ui, caret, reveal, seen.height());
     }
-    if let Some(start) = editor.offers.as_ref().map(|offers| offers.completion.typed.start) {
-        offers::show(ui, editor, pos2(caret_row.x_of(start) - 12.0, caret.bottom() + 2.0));
+    if let Some(start) = editor.suggestions.as_ref().map(|suggestions| suggestions.completion.prefix.start) {
+        completion::show(ui, editor, pos2(caret_row.x_of(start) - 12.0, caret.bottom() + 2.0));
         if !has_focus {
-            editor.offers = None;
+            editor.suggestions = None;
         }
     }
 }
 
-/// Tells the system that text is typed here, and where to put an input method's candidates.
-fn welcome_input_methods(ui: &Ui, caret: Rect) {
+/// Enables the input method, and tells it where to show its candidates.
+fn enable_ime(ui: &Ui, caret: Rect) {
     let ime = IMEOutput {
         purpose: egui::IMEPurpose::Normal,
         rect: caret,
@@ -182,14 +186,15 @@ fn welcome_input_methods(ui: &Ui, caret: Rect) {
 fn scroll_to(ui: &Ui, caret: Rect, reveal: Reveal, view_height: f32) {
     let room = match reveal {
         Reveal::Nearby => caret.expand(caret.height()),
-        Reveal::Centred => {
+        Reveal::Centered => {
             caret.with_min_y(caret.top() - 0.3 * view_height).with_max_y(caret.top() + 0.6 * view_height)
         }
     };
     ui.scroll_to_rect(room, None);
 }
 
-/// Gives the text egui's focus whenever it has the keyboard, so that no button keeps that. Says whether it has.
+/// Keeps egui's focus on the text while the editor has the keyboard, so that no button keeps it. Returns whether it
+/// has.
 fn sync_focus(ui: &Ui, response: &Response, editor: &mut Editor) -> bool {
     let is_pressed = response.is_pointer_button_down_on();
     let has_focus = is_pressed || focus::is_typing_code(ui.ctx(), editor);
@@ -198,46 +203,46 @@ fn sync_focus(ui: &Ui, response: &Response, editor: &mut Editor) -> bool {
     } else if !ui.memory(|memory| memory.has_focus(focus::id())) {
         response.request_focus();
     }
-    ui.memory_mut(|memory| memory.set_focus_lock_filter(focus::id(), KEPT_KEYS));
+    ui.memory_mut(|memory| memory.set_focus_lock_filter(focus::id(), EVENT_FILTER));
     has_focus
 }
 
 /// What painting a row needs.
-struct View<'a> {
+struct RowPainter<'a> {
     buffer: &'a Buffer,
     search: Option<&'a Search>,
     brackets: Option<[usize; 2]>,
-    marks: &'a [Mark<'a>],
+    underlines: &'a [Underline<'a>],
     notes: Option<&'a NotePainter<'a>>,
     font: FontId,
     text: Painter,
     gutter: Painter,
 }
 
-impl View<'_> {
-    fn paint_row(&self, row: &Row) {
+impl RowPainter<'_> {
+    fn paint_row(&self, row: &LaidOutRow) {
         let selected = self.buffer.selection.range();
         let is_current = self.buffer.line_of(self.buffer.selection.caret) == row.line;
-        let mark = self.marks.iter().find(|mark| mark.line == row.line);
+        let underline = self.underlines.iter().find(|underline| underline.line == row.line);
         let whole = Rect::from_x_y_ranges(self.text.clip_rect().x_range(), row.rect.y_range());
-        if let Some(mark) = mark {
-            self.text.rect_filled(whole, 0, mark.color.gamma_multiply(0.09));
+        if let Some(underline) = underline {
+            self.text.rect_filled(whole, 0, underline.color.gamma_multiply(0.09));
         } else if is_current && selected.is_empty() {
             self.text.rect_filled(whole, 0, Color32::from_white_alpha(5));
         }
 
-        if !selected.is_empty() && selected.start <= row.place.end && selected.end > row.place.start {
+        if !selected.is_empty() && selected.start <= row.span.end && selected.end > row.span.start {
             let mut rect = row.rect_of(&selected);
-            // A selected newline is shown as a little more.
-            if selected.end > row.place.end && row.ends_line {
+            // A selected newline extends the highlight a little.
+            if selected.end > row.span.end && row.ends_line {
                 rect.max.x += 0.5 * self.font.size;
             }
             self.text.rect_filled(rect, 2, SELECTION);
         }
-        for found in self.search.iter().flat_map(|search| search.matches(self.buffer.text(), row.place.clone())) {
+        for found in self.search.iter().flat_map(|search| search.matches(self.buffer.text(), row.span.clone())) {
             self.text.rect_filled(row.rect_of(&found), 2, theme::ACCENT.gamma_multiply(0.22));
         }
-        for offset in self.brackets.into_iter().flatten().filter(|offset| row.place.contains(offset)) {
+        for offset in self.brackets.into_iter().flatten().filter(|offset| row.span.contains(offset)) {
             self.text.rect_stroke(row.rect_of(&(offset..offset + 1)), 2, (1.0, theme::MUTED), StrokeKind::Middle);
         }
 
@@ -247,7 +252,7 @@ impl View<'_> {
         }
         text.galley(row.text_corner(), row.galley.clone(), theme::TEXT);
         for color in &row.colors {
-            let [red, green, blue] = color.levels();
+            let [red, green, blue] = color.to_rgb8();
             self.text.rect(
                 row.swatch_of(color),
                 2,
@@ -256,37 +261,43 @@ impl View<'_> {
                 StrokeKind::Middle,
             );
         }
-        if let Some(mark) = mark {
-            self.paint_mark(row, mark);
+        if let Some(underline) = underline {
+            self.paint_underline(row, underline);
         }
 
         if !row.starts_line {
             return;
         }
-        let color = match (mark, is_current) {
-            (Some(mark), _) => mark.color,
+        let color = match (underline, is_current) {
+            (Some(underline), _) => underline.color,
             (None, true) => theme::TEXT,
             (None, false) => LINE_NUMBER,
         };
-        let place = pos2(self.gutter.clip_rect().right() - 0.8 * self.font.size, row.rect.center().y);
-        self.gutter.text(place, Align2::RIGHT_CENTER, row.line + 1, self.font.clone(), color);
+        let span = pos2(self.gutter.clip_rect().right() - 0.8 * self.font.size, row.rect.center().y);
+        self.gutter.text(span, Align2::RIGHT_CENTER, row.line + 1, self.font.clone(), color);
     }
 
-    /// A wave under the code at fault, and the message after the line.
-    fn paint_mark(&self, row: &Row, mark: &Mark<'_>) {
+    /// Paints a wavy line under the offending code, and the message after the line.
+    fn paint_underline(&self, row: &LaidOutRow, underline: &Underline<'_>) {
         const WAVELENGTH: f32 = 5.0;
-        let offset = mark.span.start;
-        let rect = row.rect_of(&mark.span);
+        let offset = underline.span.start;
+        let rect = row.rect_of(&underline.span);
         let count = (2.0 * rect.width().max(0.6 * self.font.size) / WAVELENGTH).ceil() as usize;
         let point = |index: usize| {
             pos2(rect.left() + 0.5 * WAVELENGTH * index as f32, rect.bottom() - 2.5 + 2.0 * (index % 2) as f32)
         };
-        if row.place.contains(&offset) || (row.ends_line && offset == row.place.end) {
-            self.text.add(Shape::line((0..=count).map(point).collect(), Stroke::new(1.2, mark.color)));
+        if row.span.contains(&offset) || (row.ends_line && offset == row.span.end) {
+            self.text.add(Shape::line((0..=count).map(point).collect(), Stroke::new(1.2, underline.color)));
         }
         if row.ends_line {
             let start = row.rect.right_center() + vec2(1.5 * self.font.size, 0.0);
-            self.text.text(start, Align2::LEFT_CENTER, mark.message, FontId::proportional(self.font.size), mark.color);
+            self.text.text(
+                start,
+                Align2::LEFT_CENTER,
+                underline.message,
+                FontId::proportional(self.font.size),
+                underline.color,
+            );
         }
     }
 

@@ -1,17 +1,17 @@
-//! The selected pass: its purpose, how it is shown, its values, and the timings.
+//! The details of the selected pass: its description, visualization, values and timings.
 
 use egui::{Align, Align2, ComboBox, DragValue, FontId, Grid, Label, Layout, RichText, ScrollArea, Ui, vec2};
 
 use super::plots;
-use crate::render::lens::{Lens, Statistics};
-use crate::render::{Display, DrawnPass, Frame};
-use crate::system::files::MIB;
-use crate::trace::UNREACHED;
-use crate::viewer::preview::probe::{Reading, TexelReader};
+use crate::base::system::files::MIB;
+use crate::compiler::trace::UNREACHED;
+use crate::render::visualization::{Statistics, Visualization};
+use crate::render::{DrawnPass, Frame, ViewMode};
+use crate::viewer::preview::texel_probe::{TexelReader, TexelValue};
 use crate::viewer::preview::{Preview, selected_in};
 use crate::viewer::state::action::{Action, Actions};
-use crate::viewer::state::inside::{FAULTS, View};
 use crate::viewer::state::inspector::Inspector;
+use crate::viewer::state::trace::{FAULTS, TraceViewKind};
 use crate::viewer::theme::{self, CHANNEL_COLORS, widgets};
 
 const LABEL_WIDTH: f32 = 56.0;
@@ -24,28 +24,28 @@ pub fn show(ui: &mut Ui, preview: &Preview, inspector: &mut Inspector, is_editin
     let Some(drawn) = selected_in(frame, inspector) else { return };
     let language = drawn.pass.draws.first().map_or("", |draw| draw.program.language.name());
     widgets::from_right(ui, |ui| {
-        if let Some(place) = drawn.pass.place()
+        if let Some(position) = drawn.pass.source_position()
             && ui.button(language).on_hover_text("Go to the code that this pass runs").clicked()
         {
-            actions.push(Action::ShowCode(place));
+            actions.push(Action::ShowCode(position));
         }
         let name = Label::new(RichText::new(drawn.title()).size(17.0).color(theme::STRONG)).truncate();
         ui.with_layout(Layout::left_to_right(Align::Center), |ui| ui.add(name));
     });
-    ui.label(RichText::new(&drawn.pass.purpose).size(12.5).color(theme::MUTED));
+    ui.label(RichText::new(&drawn.pass.description).size(12.5).color(theme::MUTED));
     if !drawn.is_used {
-        let note = "The picture does not use this pass. It is drawn only while you inspect.";
+        let note = "The image does not use this pass. It is drawn only while you inspect.";
         ui.label(RichText::new(note).size(12.5).color(theme::ACCENT));
     }
 
     if !is_editing {
-        let button = ui.button("Look inside").on_hover_text("See any value of this pass's code as a picture");
+        let button = ui.button("Look inside").on_hover_text("See any value of this pass's code as an image");
         if button.clicked() {
-            actions.push(Action::LookInside(View::Value));
-            actions.extend(drawn.pass.place().map(Action::ShowCode));
+            actions.push(Action::SetTraceView(TraceViewKind::Value));
+            actions.extend(drawn.pass.source_position().map(Action::ShowCode));
         }
     }
-    // The picture of the faults holds marks, and no numbers to read.
+    // The faults image holds highlight colours, so its values mean nothing.
     if drawn.pass.name == FAULTS {
         return;
     }
@@ -54,7 +54,7 @@ pub fn show(ui: &mut Ui, preview: &Preview, inspector: &mut Inspector, is_editin
     view(ui, preview, inspector, drawn, actions);
     widgets::section(ui, "Under the pointer");
     under_pointer(ui, &preview.probe.under_pointer);
-    // Beside the inside of a pass, the sliders matter more than the other passes do.
+    // In a trace view, the sliders are more useful than the details of the other passes.
     if drawn.title.is_some() {
         return;
     }
@@ -68,46 +68,46 @@ pub fn show(ui: &mut Ui, preview: &Preview, inspector: &mut Inspector, is_editin
 
 fn view(ui: &mut Ui, preview: &Preview, inspector: &mut Inspector, drawn: &DrawnPass, actions: &mut Actions) {
     let name = &drawn.pass.name;
-    let statistics = preview.surveyor.of(name);
-    let before = preview.lens(drawn, inspector);
-    let mut lens = before;
+    let statistics = preview.histogram_reader.of(name);
+    let before = preview.visualization(drawn, inspector);
+    let mut visualization = before;
 
     let channels = &CHANNELS[..=drawn.pass.channels()];
-    widgets::row(ui, "Channel", LABEL_WIDTH, |ui, _| widgets::chips(ui, &mut lens.channel, channels));
+    widgets::row(ui, "Channel", LABEL_WIDTH, |ui, _| widgets::chips(ui, &mut visualization.channel, channels));
     let reset = widgets::row(ui, "Show as", LABEL_WIDTH, |ui, label| {
-        display_list(ui, &mut lens.display).labelled_by(label.id);
-        let is_changed = inspector.lenses.contains_key(name) || inspector.zoom.factor > 1.0;
+        mode_list(ui, &mut visualization.mode).labelled_by(label.id);
+        let is_changed = inspector.visualizations.contains_key(name) || inspector.zoom.factor > 1.0;
         ui.add_enabled(is_changed, egui::Button::new("Reset"))
     });
     let fit = widgets::row(ui, "Range", LABEL_WIDTH, |ui, label| {
-        range_fields(ui, &mut lens.range, label.id);
+        range_fields(ui, &mut visualization.range, label.id);
         ui.button("Fit").on_hover_text("Fit the range to this pass's values")
     });
 
     // A colour is shown from 0 to 1. Other data has no natural range, so it is fitted whenever its view changes.
-    let is_data = !lens.display.is_color();
-    if fit.clicked() || lens.display != before.display || (is_data && lens.channel != before.channel) {
-        lens.range = match statistics {
-            Some(statistics) if fit.clicked() || is_data => statistics.fitted_range(lens),
-            _ => Lens::PLAIN.range,
+    let is_data = !visualization.mode.is_color();
+    if fit.clicked() || visualization.mode != before.mode || (is_data && visualization.channel != before.channel) {
+        visualization.range = match statistics {
+            Some(statistics) if fit.clicked() || is_data => statistics.fitted_range(visualization),
+            _ => Visualization::PLAIN.range,
         };
     }
-    plots::histogram(ui, statistics, lens);
-    summary(ui, statistics, lens, actions);
+    plots::histogram(ui, statistics, visualization);
+    summary(ui, statistics, visualization, actions);
 
     if reset.clicked() {
-        inspector.lenses.remove(name);
+        inspector.visualizations.remove(name);
         inspector.zoom = Default::default();
-    } else if lens != before && lens.range.iter().all(|end| end.is_finite()) {
-        inspector.lenses.insert(name.clone(), lens);
+    } else if visualization != before && visualization.range.iter().all(|end| end.is_finite()) {
+        inspector.visualizations.insert(name.clone(), visualization);
     }
 }
 
-fn display_list(ui: &mut Ui, chosen: &mut Display) -> egui::Response {
+fn mode_list(ui: &mut Ui, chosen: &mut ViewMode) -> egui::Response {
     let list = ComboBox::from_id_salt("display").width(122.0).selected_text(chosen.name());
     let shown = list.show_ui(ui, |ui| {
-        for display in Display::ALL {
-            ui.selectable_value(chosen, display, display.name());
+        for mode in ViewMode::ALL {
+            ui.selectable_value(chosen, mode, mode.name());
         }
     });
     shown.response
@@ -119,17 +119,17 @@ fn range_fields(ui: &mut Ui, range: &mut [f32; 2], label: egui::Id) {
         let field = DragValue::new(end)
             .speed(speed)
             .update_while_editing(false)
-            .custom_formatter(|number, _| widgets::short(number as f32));
+            .custom_formatter(|number, _| widgets::format_short(number as f32));
         ui.add_sized([58.0, theme::ROW_HEIGHT], field).labelled_by(label);
     }
 }
 
-fn summary(ui: &mut Ui, statistics: Option<&Statistics>, lens: Lens, actions: &mut Actions) {
+fn summary(ui: &mut Ui, statistics: Option<&Statistics>, visualization: Visualization, actions: &mut Actions) {
     let Some(statistics) = statistics else {
         ui.small(RichText::new("Reading…").weak());
         return;
     };
-    let [low, high] = statistics.extremes(lens).map(widgets::short);
+    let [low, high] = statistics.extremes(visualization).map(widgets::format_short);
     let Statistics { nans, infinities, unreached, .. } = statistics;
     let hatched = format!(". {:.0}% do not get here", 100.0 * unreached);
     ui.small(
@@ -138,12 +138,12 @@ fn summary(ui: &mut Ui, statistics: Option<&Statistics>, lens: Lens, actions: &m
     if nans + infinities > 0 {
         ui.colored_label(theme::BAD, format!("{nans} NaN (magenta), {infinities} infinite (cyan)"));
         if ui.button("Find where they arise").clicked() {
-            actions.push(Action::LookInside(View::Faults));
+            actions.push(Action::SetTraceView(TraceViewKind::Faults));
         }
     }
 }
 
-/// Every digit that the float has.
+/// Formats a float with all of its digits.
 fn exact(value: f32) -> String {
     if value == 0.0 || (1e-3..1e7).contains(&value.abs()) { value.to_string() } else { format!("{value:e}") }
 }
@@ -190,7 +190,7 @@ fn pinned(ui: &mut Ui, reader: &TexelReader, inspector: &mut Inspector, selected
     }
 }
 
-fn pinned_row(ui: &mut Ui, reading: &Reading, is_selected: bool) {
+fn pinned_row(ui: &mut Ui, reading: &TexelValue, is_selected: bool) {
     const NAME_WIDTH: f32 = 82.0;
     const VALUE_WIDTH: f32 = 41.0;
     let (rect, row) = ui.allocate_exact_size(vec2(ui.available_width(), PINNED_ROW_HEIGHT), egui::Sense::hover());
@@ -204,7 +204,7 @@ fn pinned_row(ui: &mut Ui, reading: &Reading, is_selected: bool) {
         ui.painter().text(
             cell_end,
             Align2::RIGHT_CENTER,
-            widgets::six_characters(*value),
+            widgets::format_six_characters(*value),
             FontId::monospace(10.0),
             color,
         );
@@ -217,18 +217,18 @@ fn pinned_row(ui: &mut Ui, reading: &Reading, is_selected: bool) {
 }
 
 fn timings(ui: &mut Ui, preview: &Preview, frame: &Frame) {
-    plots::frame_times(ui, &preview.pace.frame_times);
+    plots::frame_times(ui, &preview.budget.frame_times);
     let mebibytes = |bytes: u64| format!("{:.1} MiB", bytes as f64 / MIB as f64);
     let gpu_time = match &preview.main.timings {
         Some(timings) => {
-            format!("{:.2} ms in {}", timings.total(), widgets::counted(timings.0.len(), "pass", "passes"))
+            format!("{:.2} ms in {}", timings.total(), widgets::pluralize(timings.0.len(), "pass", "passes"))
         }
         None if preview.gpu().has_timestamps() => "Measuring…".into(),
         None => "This adapter has no timestamps".into(),
     };
     let wall_time =
-        preview.pace.frame_times.back().map(|latest| format!("{latest:.1} ms with the window")).unwrap_or_default();
-    let memory = format!("{} ({} inspecting)", mebibytes(frame.target_bytes), mebibytes(preview.main.held_bytes));
+        preview.budget.frame_times.back().map(|latest| format!("{latest:.1} ms with the window")).unwrap_or_default();
+    let memory = format!("{} ({} inspecting)", mebibytes(frame.target_bytes), mebibytes(preview.main.target_memory));
     Grid::new("costs").min_col_width(LABEL_WIDTH).min_row_height(15.0).spacing([theme::GAP, 2.0]).show(ui, |ui| {
         for (label, text) in [("GPU", gpu_time), ("Frame", wall_time), ("Targets", memory)] {
             ui.label(RichText::new(label).size(12.0).weak());

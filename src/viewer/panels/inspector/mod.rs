@@ -1,4 +1,4 @@
-//! The pass inspector's panels.
+//! The pass inspector's panels: the `strip` of thumbnails, and the `details` of the selected pass.
 
 pub mod details;
 pub mod markers;

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use egui::{Rect, Shape, Stroke, Ui, pos2, vec2};
 
-use crate::render::lens::{Lens, Statistics};
+use crate::render::visualization::{Statistics, Visualization};
 use crate::viewer::theme::{self, CHANNEL_COLORS};
 
 const BINS: usize = 62;
@@ -15,12 +15,13 @@ fn canvas(ui: &mut Ui, height: f32) -> Rect {
     rect.shrink(4.0)
 }
 
-/// The histogram spans the lens's range, and values beyond that are counted at its ends. Heights are logarithmic.
-pub fn histogram(ui: &mut Ui, statistics: Option<&Statistics>, lens: Lens) {
+/// The histogram spans the visualization's range, and values beyond that are counted at its ends. Heights are
+/// logarithmic.
+pub fn histogram(ui: &mut Ui, statistics: Option<&Statistics>, visualization: Visualization) {
     let plot = canvas(ui, 56.0);
     let Some(statistics) = statistics else { return };
-    let channels = statistics.shown_channels(lens);
-    let [low, high] = lens.range;
+    let channels = statistics.shown_channels(visualization);
+    let [low, high] = visualization.range;
     for channel in channels.clone() {
         let samples = &statistics.samples[channel];
         let mut counts = [0_u32; BINS];
@@ -28,7 +29,7 @@ pub fn histogram(ui: &mut Ui, statistics: Option<&Statistics>, lens: Lens) {
             let bin = ((sample - low) / (high - low) * BINS as f32) as usize;
             counts[bin.min(BINS - 1)] += 1;
         }
-        // The colours add up like light, so that the bars are grey where all three overlap.
+        // The colours are additive, so that the bars are grey where all three overlap.
         let color =
             if channels.len() == 1 { theme::MUTED } else { CHANNEL_COLORS[channel].gamma_multiply(0.42).additive() };
         for (bin, count) in counts.into_iter().enumerate().filter(|(_, count)| *count > 0) {
@@ -40,7 +41,7 @@ pub fn histogram(ui: &mut Ui, statistics: Option<&Statistics>, lens: Lens) {
     }
 }
 
-/// Plots times in milliseconds, with the newest on the right and a rule at 60 frames a second.
+/// Plots times in milliseconds, with the newest on the right and a line at 60 frames a second.
 pub fn frame_times(ui: &mut Ui, times: &VecDeque<f32>) {
     const SIXTY_HERTZ: f32 = 1000.0 / 60.0;
     const POINTS_PER_FRAME: f32 = 2.0;

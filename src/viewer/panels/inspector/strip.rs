@@ -7,11 +7,11 @@ use egui::{
 
 use crate::document::unqualified;
 use crate::render::DrawnPass;
-use crate::render::lens::Style;
-use crate::viewer::preview::screen::Screen;
+use crate::render::visualization::BlitStyle;
+use crate::viewer::preview::screen::TargetPainter;
 use crate::viewer::preview::{Preview, selected_in};
-use crate::viewer::state::inside::View;
-use crate::viewer::state::inspector::{Inspector, StripPlace};
+use crate::viewer::state::inspector::{Inspector, StripPosition};
+use crate::viewer::state::trace::TraceViewKind;
 use crate::viewer::theme::{self, widgets};
 
 const LINE_HEIGHT: f32 = 14.0;
@@ -21,19 +21,19 @@ const FEW_PASSES: usize = 3;
 
 /// The parts of a card, measured from its top left corner.
 #[derive(Clone, Copy, PartialEq)]
-struct CardShape {
+struct CardLayout {
     thumbnail: Vec2,
     caption: Vec2,
 }
 
-impl CardShape {
+impl CardLayout {
     const TALL: Self = Self { thumbnail: vec2(CAPTION.x, 70.0), caption: vec2(1.0, 74.0) };
-    const LOW: Self = Self { thumbnail: vec2(80.0, 45.0), caption: vec2(87.0, 1.0) };
+    const COMPACT: Self = Self { thumbnail: vec2(80.0, 45.0), caption: vec2(87.0, 1.0) };
 
-    /// The pictures of insides do not count, or showing a value would change the scene's size.
+    /// Traced views are not counted, or probing a value would change the scene's size.
     fn of(preview: &Preview) -> Self {
         let count = preview.main.frame.as_ref().map_or(0, |frame| frame.passes.len());
-        if (1..=FEW_PASSES).contains(&count) { Self::LOW } else { Self::TALL }
+        if (1..=FEW_PASSES).contains(&count) { Self::COMPACT } else { Self::TALL }
     }
 
     fn size(self) -> Vec2 {
@@ -43,15 +43,15 @@ impl CardShape {
 
 /// The panel's height, with its margins and its scroll bar.
 pub fn height(preview: &Preview) -> f32 {
-    CardShape::of(preview).size().y + 26.0
+    CardLayout::of(preview).size().y + 26.0
 }
 
-pub fn show(ui: &mut Ui, preview: &Preview, screen: &mut Screen, inspector: &mut Inspector) {
+pub fn show(ui: &mut Ui, preview: &Preview, screen: &mut TargetPainter, inspector: &mut Inspector) {
     let Some(frame) = &preview.main.frame else { return };
     let Some(selected) = selected_in(frame, inspector) else { return };
-    let shape = CardShape::of(preview);
+    let layout = CardLayout::of(preview);
     let mut chosen = None;
-    let mut chosen_inside = None;
+    let mut chosen_trace = None;
     ui.style_mut().always_scroll_the_only_direction = true;
     ScrollArea::horizontal().auto_shrink(false).animated(false).show(ui, |ui| {
         ui.horizontal_top(|ui| {
@@ -60,7 +60,7 @@ pub fn show(ui: &mut Ui, preview: &Preview, screen: &mut Screen, inspector: &mut
             for (index, drawn) in frame.passes.iter().enumerate() {
                 let layer = unqualified(&drawn.pass.name).0;
                 if index > 0 && layer != layer_before {
-                    boundary(ui, shape, layer);
+                    boundary(ui, layout, layer);
                 }
                 layer_before = layer;
 
@@ -69,20 +69,20 @@ pub fn show(ui: &mut Ui, preview: &Preview, screen: &mut Screen, inspector: &mut
                     chosen = Some(index);
                 }
                 if drawn.pass.name == selected.pass.name {
-                    bring_into_view(ui, inspector, &card, StripPlace { pass: drawn.pass.name.clone(), index });
+                    scroll_into_view(ui, inspector, &card, StripPosition { pass: drawn.pass.name.clone(), index });
                     chosen = chosen.or(stepped_to(ui, index, frame.passes.len()));
                 }
             }
-            for (index, drawn) in frame.insides.iter().enumerate() {
+            for (index, drawn) in frame.traced.iter().enumerate() {
                 if index == 0 {
-                    rule(ui, shape);
+                    separator(ui, layout);
                 }
                 let card = card(ui, preview, screen, inspector, drawn, selected);
                 if card.clicked() {
-                    chosen_inside = Some(&drawn.pass.name);
+                    chosen_trace = Some(&drawn.pass.name);
                 }
                 if drawn.pass.name == selected.pass.name {
-                    bring_into_view(ui, inspector, &card, StripPlace { pass: drawn.pass.name.clone(), index });
+                    scroll_into_view(ui, inspector, &card, StripPosition { pass: drawn.pass.name.clone(), index });
                 }
             }
         });
@@ -90,23 +90,23 @@ pub fn show(ui: &mut Ui, preview: &Preview, screen: &mut Screen, inspector: &mut
     if let Some(index) = chosen {
         // With no name, the inspector follows the last pass, whatever that is called.
         inspector.selected = (index + 1 < frame.passes.len()).then(|| frame.passes[index].pass.name.clone());
-        // The work and the faults are shown of whichever pass is selected, and a value is of its own.
-        let is_same_pass = preview.findings.pass == frame.passes[index].pass.name;
-        if inspector.inside.view == View::Value || is_same_pass {
-            inspector.inside.view = View::Pass;
+        // The cost and faults views follow the selected pass, but a probed value belongs to its own pass.
+        let is_same_pass = preview.results.pass == frame.passes[index].pass.name;
+        if inspector.trace.view == TraceViewKind::Value || is_same_pass {
+            inspector.trace.view = TraceViewKind::Pass;
         }
         ui.request_repaint();
     }
-    if let Some(name) = chosen_inside {
-        inspector.inside.show_picture(name);
+    if let Some(name) = chosen_trace {
+        inspector.trace.show_image(name);
         ui.request_repaint();
     }
 }
 
-/// Scrolls once for each place. A pass's place changes with the number of passes before it.
-fn bring_into_view(ui: &Ui, inspector: &mut Inspector, card: &Response, place: StripPlace) {
-    if inspector.scrolled_to.as_ref() != Some(&place) {
-        inspector.scrolled_to = Some(place);
+/// Scrolls once for each position. A pass's position changes with the number of passes before it.
+fn scroll_into_view(ui: &Ui, inspector: &mut Inspector, card: &Response, position: StripPosition) {
+    if inspector.scrolled_to.as_ref() != Some(&position) {
+        inspector.scrolled_to = Some(position);
         ui.scroll_to_rect(card.rect.expand2(vec2(card.rect.width() / 4.0, 0.0)), None);
     }
 }
@@ -121,40 +121,40 @@ fn stepped_to(ui: &Ui, index: usize, count: usize) -> Option<usize> {
     Some(index.saturating_add_signed(step).min(count - 1))
 }
 
-fn rule(ui: &mut Ui, shape: CardShape) -> Rect {
-    let (_, rect) = ui.allocate_space(vec2(18.0, shape.size().y));
+fn separator(ui: &mut Ui, layout: CardLayout) -> Rect {
+    let (_, rect) = ui.allocate_space(vec2(18.0, layout.size().y));
     ui.painter().vline(rect.center().x, rect.y_range(), (1.0, theme::HOVERED));
     rect
 }
 
 /// Marks where a layer's passes begin.
-fn boundary(ui: &mut Ui, shape: CardShape, layer: usize) {
-    let centre = rule(ui, shape).center_top() + vec2(0.0, shape.thumbnail.y / 2.0);
-    widgets::tag(ui.painter(), centre, Align2::CENTER_CENTER, &(layer + 1).to_string(), theme::ACCENT);
+fn boundary(ui: &mut Ui, layout: CardLayout, layer: usize) {
+    let center = separator(ui, layout).center_top() + vec2(0.0, layout.thumbnail.y / 2.0);
+    widgets::tag(ui.painter(), center, Align2::CENTER_CENTER, &(layer + 1).to_string(), theme::ACCENT);
 }
 
 fn card(
     ui: &mut Ui,
     preview: &Preview,
-    screen: &mut Screen,
+    screen: &mut TargetPainter,
     inspector: &Inspector,
     drawn: &DrawnPass,
     selected: &DrawnPass,
 ) -> Response {
     let pass = &drawn.pass;
     let is_selected = pass.name == selected.pass.name;
-    let shape = CardShape::of(preview);
-    // Beside the code a low strip is short of width, so there a value has its name on its thumbnail.
-    let is_bare = shape == CardShape::LOW && drawn.title.is_some();
-    let size = if is_bare { shape.thumbnail } else { shape.size() };
+    let layout = CardLayout::of(preview);
+    // Next to the code a compact strip is short of width, so a value's name goes on its thumbnail.
+    let has_no_caption = layout == CardLayout::COMPACT && drawn.title.is_some();
+    let size = if has_no_caption { layout.thumbnail } else { layout.size() };
     let (rect, response) = ui.allocate_exact_size(size, Sense::click());
     response.widget_info(|| WidgetInfo::selected(Role::Button, true, is_selected, format!("Pass {}", drawn.title())));
     if !ui.is_rect_visible(rect) {
         return response;
     }
-    let thumbnail = Rect::from_min_size(rect.min, shape.thumbnail);
+    let thumbnail = Rect::from_min_size(rect.min, layout.thumbnail);
     ui.painter().rect_filled(thumbnail, 2, theme::BACKDROP);
-    let style = Style::Miniature(preview.lens(drawn, inspector));
+    let style = BlitStyle::Thumbnail(preview.visualization(drawn, inspector));
     screen.show(ui, &drawn.target, widgets::fit(pass.size, thumbnail.shrink(1.0)), thumbnail, style);
 
     let read_as = if selected.pass.reads(&pass.name) {
@@ -181,7 +181,7 @@ fn card(
     }
     let milliseconds = preview.main.timings.as_ref().and_then(|timings| timings.of(&pass.name));
     let name_color = mark.map_or(theme::TEXT, |mark| mark.color);
-    if is_bare {
+    if has_no_caption {
         widgets::tag(
             &painter,
             thumbnail.left_bottom() + vec2(2.0, -2.0),
@@ -190,9 +190,9 @@ fn card(
             name_color,
         );
     } else {
-        caption(&painter, rect.min + shape.caption, drawn, name_color, milliseconds);
+        caption(&painter, rect.min + layout.caption, drawn, name_color, milliseconds);
     }
-    if pass.purpose.is_empty() { response } else { response.on_hover_text(&pass.purpose) }
+    if pass.description.is_empty() { response } else { response.on_hover_text(&pass.description) }
 }
 
 /// The three lines that go with a thumbnail.
@@ -203,10 +203,10 @@ fn caption(painter: &Painter, corner: Pos2, drawn: &DrawnPass, name_color: Color
     let size = format!("{} × {}", pass.size.x, pass.size.y);
     painter.text(line(0.0), Align2::LEFT_TOP, drawn.title(), FontId::proportional(12.5), name_color);
     if drawn.title.is_some() {
-        let purpose = pass.purpose.split(',').next().unwrap_or_default();
+        let description = pass.description.split(',').next().unwrap_or_default();
         return painter.galley(
             line(1.1),
-            painter.layout(purpose.into(), small(), theme::MUTED, CAPTION.x),
+            painter.layout(description.into(), small(), theme::MUTED, CAPTION.x),
             theme::MUTED,
         );
     }

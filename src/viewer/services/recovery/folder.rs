@@ -10,22 +10,22 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 use std::time::SystemTime;
 
+use crate::base::error::{Error, InFile, Result};
+use crate::base::system::atomic::{self, IfExists};
+use crate::base::system::files;
 use crate::document::{MAX_STORED_BYTES, SceneId, TextId};
-use crate::error::{Error, InFile, Result};
-use crate::loaded::presets::Config;
-use crate::system::atomic::{self, Existing};
-use crate::system::files;
+use crate::scene::loaded::presets::Config;
 use crate::viewer::state::editor::RecoveryRecord;
 use crate::viewer::state::recovery::{ForeignFile, FoundFiles, RecoveryFile};
 
 const RECOVERY_FOLDER: &str = "unsaved";
 const LOCK_FOLDER: &str = "locks";
 
-/// One window's use of the folder.
+/// One window's handle to the recovery folder.
 pub struct RecoveryFolder {
     config: Config,
     window: String,
-    files_named: AtomicU64,
+    file_count: AtomicU64,
     /// The lock is taken just before the window's first file appears.
     lock: Mutex<Option<File>>,
 }
@@ -34,12 +34,12 @@ impl RecoveryFolder {
     pub fn new(config: &Config) -> Self {
         let nanoseconds = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos();
         let window = format!("{nanoseconds:x}p{}", std::process::id());
-        Self { config: config.clone(), window, files_named: AtomicU64::new(0), lock: Mutex::default() }
+        Self { config: config.clone(), window, file_count: AtomicU64::new(0), lock: Mutex::default() }
     }
 
     /// A path that belongs to this window, and that it has not used before.
     pub fn new_path(&self) -> Result<PathBuf> {
-        let number = self.files_named.fetch_add(1, Relaxed);
+        let number = self.file_count.fetch_add(1, Relaxed);
         Ok(self.config.path(RECOVERY_FOLDER)?.join(format!("{}-{number}.json", self.window)))
     }
 
@@ -50,7 +50,7 @@ impl RecoveryFolder {
         let mut paths: Vec<PathBuf> = fs::read_dir(folder).into_iter().flatten().flatten().map(|e| e.path()).collect();
         paths.retain(|path| files::extension(path) == "json" && !own.contains(path));
         for path in paths {
-            // A file that has gone since the folder was listed has been saved, or claimed by another window.
+            // A file that has disappeared since the folder was listed has been saved, or claimed by another window.
             let Ok(metadata) = path.metadata() else { continue };
             let (record, damage) = read(&path);
             let file = RecoveryFile { path, modified: metadata.modified().unwrap_or(SystemTime::UNIX_EPOCH), record };
@@ -66,22 +66,22 @@ impl RecoveryFolder {
 
     pub fn write(&self, path: &Path, record: &RecoveryRecord) -> Result<()> {
         let bytes = serde_json::to_vec(record).in_file(path)?;
-        // A file that is right already keeps its age, and needs no room on the disk.
+        // A file that is already up to date is not rewritten, so it keeps its age and needs no disk space.
         if files::read(path, MAX_STORED_BYTES).is_ok_and(|old| old == bytes) {
             return Ok(());
         }
         self.take_lock();
-        atomic::write_bytes(path, Existing::Replace, &bytes).map(drop)
+        atomic::write_bytes(path, IfExists::Replace, &bytes).map(drop)
     }
 
-    /// Returns the file's new path, or `None` if another window was quicker.
+    /// Returns the file's new path, or `None` if another window claimed it first.
     fn claim(&self, path: &Path) -> Option<PathBuf> {
         self.take_lock();
         let claimed = self.new_path().ok()?;
         match fs::rename(path, &claimed) {
             Ok(()) => Some(claimed),
             Err(cause) if cause.kind() == ErrorKind::NotFound => None,
-            // The text must come back even from a folder that is read-only.
+            // The text must be recovered even from a read-only folder.
             Err(_) => Some(path.to_owned()),
         }
     }
@@ -129,7 +129,7 @@ pub fn remove(path: &Path) -> Result<()> {
     }
 }
 
-/// A damaged file gives its raw contents as the text, so that the user can still get at them.
+/// A damaged file gives its raw contents as the text, so that the user can still recover them.
 fn read(path: &Path) -> (RecoveryRecord, Option<Error>) {
     let bytes = files::read(path, MAX_STORED_BYTES);
     match bytes.clone().and_then(|bytes| serde_json::from_slice(&bytes).in_file(path)) {

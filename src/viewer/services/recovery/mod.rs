@@ -1,4 +1,6 @@
-//! Keeping a recovery file for each dirty buffer, so that its text outlives the program.
+//! Keeps a recovery file for each dirty buffer, so that its text survives a quit or a crash.
+//!
+//! [`sync`] decides what to write, and `folder` handles the files and their ownership.
 
 mod folder;
 
@@ -8,11 +10,11 @@ use std::time::{Duration, Instant};
 
 pub use folder::RecoveryFolder;
 
-use super::tasks::{SaveStatus, Tasks};
-use crate::error::Result;
+use super::tasks::Tasks;
+use crate::base::error::Result;
 use crate::viewer::state::State;
 use crate::viewer::state::editor::{BufferId, RecoveryRecord};
-use crate::viewer::state::recovery::{Failure, OwnFile, Quit, UnsavedText};
+use crate::viewer::state::recovery::{OwnFile, Quit, RecoveryFailure, UnsavedText};
 
 const RETRY_INTERVAL: Duration = Duration::from_secs(2);
 
@@ -25,7 +27,7 @@ enum Update {
 /// The file that each buffer has after its update.
 type Outcomes = Vec<(BufferId, Result<Option<OwnFile>>)>;
 
-/// Starts whatever is due, off the window's thread. Call this in every tick. Returns when to call again.
+/// Starts any pending writes or scans off the window's thread. Call this in every tick. Returns when to call it again.
 pub fn sync(state: &mut State, tasks: &mut Tasks, folder: &Arc<RecoveryFolder>) -> Option<Duration> {
     if state.recovery.is_busy {
         return None;
@@ -35,7 +37,7 @@ pub fn sync(state: &mut State, tasks: &mut Tasks, folder: &Arc<RecoveryFolder>) 
         return None;
     }
     if state.quit == Quit::Requested {
-        if state.editor.buffers.dirty().all(|text| state.recovery.holds(text)) {
+        if state.editor.buffers.dirty().all(|text| state.recovery.is_backed_up(text)) {
             state.quit = Quit::Confirmed;
         } else if state.recovery.failure.is_some() {
             state.quit = Quit::Asking;
@@ -43,7 +45,7 @@ pub fn sync(state: &mut State, tasks: &mut Tasks, folder: &Arc<RecoveryFolder>) 
     }
 
     let retry_at = state.recovery.failure.as_ref().map(|failure| failure.retry_at);
-    let wait = retry_at.and_then(|moment| moment.checked_duration_since(Instant::now()));
+    let wait = retry_at.and_then(|instant| instant.checked_duration_since(Instant::now()));
     if wait.is_some() || (state.editor.has_pending_changes() && state.quit == Quit::No) {
         return wait;
     }
@@ -54,11 +56,11 @@ pub fn sync(state: &mut State, tasks: &mut Tasks, folder: &Arc<RecoveryFolder>) 
     }
     state.recovery.is_busy = true;
     let folder = folder.clone();
-    tasks.save(SaveStatus::default(), move || Ok(apply(updates, &folder)), finish);
+    tasks.save_in_background(move || Ok(apply(updates, &folder)), finish);
     None
 }
 
-/// Writes on this thread, and gives the files up. Call this when the window has closed.
+/// Writes on this thread, and releases the files. Call this when the window has closed.
 pub fn close(state: &mut State, folder: &RecoveryFolder) {
     state.recovery.invalidate();
     let outcomes = apply(updates(state), folder);
@@ -71,11 +73,11 @@ pub fn discard(state: &mut State, tasks: &mut Tasks, entry: UnsavedText) {
     match entry {
         UnsavedText::Buffer(id) => state.discard_buffer(id),
         UnsavedText::Foreign(path) => {
-            let then = |state: &mut State, outcome| {
-                state.notices.check(outcome);
+            let on_done = |state: &mut State, outcome| {
+                state.notices.report_error(outcome);
                 state.recovery.needs_scan = true;
             };
-            tasks.save(SaveStatus::default(), move || folder::remove(&path), then);
+            tasks.save_in_background(move || folder::remove(&path), on_done);
         }
     }
 }
@@ -83,19 +85,19 @@ pub fn discard(state: &mut State, tasks: &mut Tasks, entry: UnsavedText) {
 fn scan(state: &mut State, tasks: &mut Tasks, folder: Arc<RecoveryFolder>) {
     state.recovery.is_busy = true;
     let own: Vec<PathBuf> = state.recovery.own.values().map(|file| file.path.clone()).collect();
-    let then = |state: &mut State, found| {
+    let on_done = |state: &mut State, found| {
         state.recovery.is_busy = false;
-        if let Some(found) = state.notices.check(found) {
+        if let Some(found) = state.notices.report_error(found) {
             state.adopt_recovery_files(found);
             state.resync_editor();
         }
     };
-    tasks.save(SaveStatus::default(), move || Ok(folder.scan(&own)), then);
+    tasks.save_in_background(move || Ok(folder.scan(&own)), on_done);
 }
 
 fn updates(state: &State) -> Vec<(BufferId, Update)> {
     let mut updates = Vec::new();
-    for text in state.editor.buffers.dirty().filter(|text| !state.recovery.holds(text)) {
+    for text in state.editor.buffers.dirty().filter(|text| !state.recovery.is_backed_up(text)) {
         let path = state.recovery.own.get(&text.id).map(|file| file.path.clone());
         updates.push((text.id, Update::Write { path, record: text.recovery_record(), revision: text.revision() }));
     }
@@ -139,9 +141,9 @@ fn finish(state: &mut State, outcomes: Result<Outcomes>) {
 
     let was_failing = recovery.failure.take().is_some();
     let Some(error) = first_error else { return };
-    let is_text_at_risk = state.editor.buffers.dirty().any(|text| !recovery.holds(text));
+    let is_text_at_risk = state.editor.buffers.dirty().any(|text| !recovery.is_backed_up(text));
     if is_text_at_risk && !was_failing && state.quit == Quit::No {
         state.notices.warning(format!("unsaved text would not survive a crash, so save it: {error}"));
     }
-    recovery.failure = Some(Failure { error, retry_at: Instant::now() + RETRY_INTERVAL });
+    recovery.failure = Some(RecoveryFailure { error, retry_at: Instant::now() + RETRY_INTERVAL });
 }

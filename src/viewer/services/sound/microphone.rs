@@ -1,12 +1,12 @@
-//! Keeping the microphone open for just as long as the scene on show has it chosen.
+//! Keeps the microphone open for exactly as long as the current scene uses it.
 
 use std::sync::Arc;
 use std::sync::mpsc::{Sender, channel};
 
 use crate::assets::sound::microphone;
+use crate::base::error::Error;
+use crate::base::system::audio;
 use crate::document::SoundChoice;
-use crate::error::Error;
-use crate::system::audio;
 use crate::viewer::services::tasks::Tasks;
 use crate::viewer::state::State;
 use crate::viewer::state::tab::Edit;
@@ -22,8 +22,8 @@ impl Microphone {
         self.stop.is_some()
     }
 
-    pub fn follow(&mut self, state: &State, tasks: &mut Tasks) {
-        let is_chosen = state.workspace.tab.look().sound == SoundChoice::Microphone;
+    pub fn sync(&mut self, state: &State, tasks: &mut Tasks) {
+        let is_chosen = state.workspace.tab.composition().sound == SoundChoice::Microphone;
         if !is_chosen || state.browser.shows_grid {
             return self.close();
         }
@@ -35,18 +35,18 @@ impl Microphone {
         self.stop = Some(stop.clone());
         let listen = move || {
             let on_failure = Arc::new(move |cause| drop(stop.send(Some(cause))));
-            let failure = match audio::open_microphone(Arc::new(microphone::hear), on_failure) {
+            let failure = match audio::open_microphone(Arc::new(microphone::push), on_failure) {
                 Ok(_stream) => stopped.recv().ok().flatten(),
                 Err(cause) => Some(cause),
             };
-            microphone::forget();
+            microphone::clear();
             failure.map_or(Ok(()), |cause| Err(Error::Failed(cause)))
         };
-        tasks.keep_running(listen, |state, outcome| {
+        tasks.spawn_detached(listen, |state, outcome| {
             let Err(error) = outcome else { return };
             state.notices.warning(format!("the microphone cannot be used: {error}"));
-            if state.workspace.tab.look().sound == SoundChoice::Microphone {
-                state.apply(Edit::SetSound(SoundChoice::Usual));
+            if state.workspace.tab.composition().sound == SoundChoice::Microphone {
+                state.apply(Edit::SetSound(SoundChoice::Default));
             }
         });
     }

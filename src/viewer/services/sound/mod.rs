@@ -1,4 +1,6 @@
-//! The speaker and the microphone. Each is open only while it is wanted, on a thread of its own.
+//! Audio output and input. Each device is open only while it is needed, on a thread of its own.
+//!
+//! `speaker` decodes ahead, and `player` fills the device's buffers in sync with the clock.
 
 mod microphone;
 mod player;

@@ -1,28 +1,28 @@
-//! Playing the soundtrack. A thread holds the device, and decodes or draws the sound a little ahead of it.
+//! Plays the soundtrack. A thread holds the device, and decodes or renders the sound slightly ahead of it.
 
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::player::{BLOCK_FRAMES, Clock, Player};
-use crate::error::{Error, Result};
+use super::player::{BLOCK_FRAMES, Player, SceneClock};
+use crate::base::error::{Error, Result};
+use crate::base::system::audio;
+use crate::base::system::progress::Progress;
 use crate::export::sound::SoundReader;
 use crate::render::{Gpu, Renderer, Soundtrack};
-use crate::system::audio;
-use crate::system::progress::Progress;
 use crate::viewer::services::tasks::Tasks;
 use crate::viewer::state::State;
 
-const FEEDING_INTERVAL: Duration = Duration::from_millis(20);
+const PREFETCH_INTERVAL: Duration = Duration::from_millis(20);
 /// The device is closed after this long a pause, so that an idle window does no work.
-const IDLE_BEFORE_CLOSING: Duration = Duration::from_secs(1);
+const IDLE_TIMEOUT: Duration = Duration::from_secs(1);
 
 #[derive(Default)]
 pub struct Speaker {
-    playing: Option<Playing>,
+    playing: Option<ActiveTrack>,
 }
 
-struct Playing {
+struct ActiveTrack {
     track: Soundtrack,
     player: SharedPlayer,
     messages: Sender<Message>,
@@ -47,7 +47,7 @@ impl SharedPlayer {
 
 impl Speaker {
     /// Call at the end of each frame, which began at `frame_start`.
-    pub fn follow(&mut self, state: &mut State, tasks: &mut Tasks, gpu: &Gpu, frame_start: Instant) {
+    pub fn sync(&mut self, state: &mut State, tasks: &mut Tasks, gpu: &Gpu, frame_start: Instant) {
         let loaded = state.workspace.tab.loaded();
         let track = if state.volume.is_muted { None } else { loaded.job().soundtrack() };
         state.playback.keeps_up_with_sound = track.is_some();
@@ -56,39 +56,39 @@ impl Speaker {
             return;
         };
 
-        let playing = self.playing.get_or_insert_with(|| Playing::start(track.clone(), tasks, gpu));
+        let playing = self.playing.get_or_insert_with(|| ActiveTrack::start(track.clone(), tasks, gpu));
         if playing.track != track {
             playing.track = track.clone();
             playing.send(Message::Track(track));
         }
-        let clock = Clock { time: loaded.document.time, at: frame_start, speed: state.playback.speed };
+        let clock = SceneClock { time: loaded.document.time, at: frame_start, speed: state.playback.speed };
         let mut player = playing.player.lock();
         player.gain = state.volume.gain();
-        // While a slow frame is drawn, the document's time stands still and the sound goes on.
-        let is_news = player.clock.is_none_or(|known| known.time != clock.time);
+        // While a slow frame is drawn, the document's time stops but the sound continues.
+        let has_changed = player.clock.is_none_or(|known| known.time != clock.time);
         if !state.playback.is_running() {
             player.clock = None;
-        } else if is_news {
+        } else if has_changed {
             player.clock = Some(clock);
             playing.send(Message::ClockChanged);
         }
     }
 }
 
-impl Playing {
+impl ActiveTrack {
     fn start(track: Soundtrack, tasks: &mut Tasks, gpu: &Gpu) -> Self {
         let (messages, inbox) = channel();
         let playing =
             Self { track: track.clone(), player: SharedPlayer::default(), messages, progress: Progress::default() };
-        let feeder = Feeder {
+        let audio_thread = AudioThread {
             player: playing.player.clone(),
             inbox,
-            to_itself: playing.messages.clone(),
+            sender: playing.messages.clone(),
             progress: playing.progress.clone(),
             gpu: gpu.clone(),
         };
-        tasks.keep_running(
-            move || feeder.run(&track),
+        tasks.spawn_detached(
+            move || audio_thread.run(&track),
             |state, outcome| match outcome {
                 Ok(()) | Err(Error::Cancelled) => {}
                 Err(error) => {
@@ -106,7 +106,7 @@ impl Playing {
     }
 }
 
-impl Drop for Playing {
+impl Drop for ActiveTrack {
     fn drop(&mut self) {
         self.player.lock().clock = None;
         self.progress.cancel();
@@ -114,21 +114,21 @@ impl Drop for Playing {
     }
 }
 
-struct Feeder {
+struct AudioThread {
     player: SharedPlayer,
     inbox: Receiver<Message>,
-    to_itself: Sender<Message>,
+    sender: Sender<Message>,
     progress: Progress,
     gpu: Gpu,
 }
 
-impl Feeder {
+impl AudioThread {
     fn run(&self, track: &Soundtrack) -> Result<()> {
         let mut reader = SoundReader::new(track, || self.new_renderer())?;
         let mut stream: Option<audio::Stream> = None;
         let mut last_played = Instant::now();
         loop {
-            let wait = if stream.is_some() { FEEDING_INTERVAL } else { Duration::MAX };
+            let wait = if stream.is_some() { PREFETCH_INTERVAL } else { Duration::MAX };
             let first = match self.inbox.recv_timeout(wait) {
                 Err(RecvTimeoutError::Disconnected) => return Ok(()),
                 other => other.ok(),
@@ -152,13 +152,14 @@ impl Feeder {
                 if stream.is_none() {
                     stream = Some(self.open_device()?);
                 }
-            } else if last_played.elapsed() > IDLE_BEFORE_CLOSING {
+            } else if last_played.elapsed() > IDLE_TIMEOUT {
                 stream = None;
             }
         }
     }
 
-    /// Says whether any are due. The blocks of a track that `is_new` replace the old ones one by one, with no gap.
+    /// Returns whether any blocks are due. If the track `is_new`, its blocks replace the old ones one by one, with no
+    /// gap.
     fn prepare_blocks(&self, reader: &mut SoundReader, is_new: bool) -> Result<bool> {
         let due = self.player.lock().blocks_due(Instant::now());
         // The device may still be fading out of a block that is no longer due.
@@ -177,14 +178,14 @@ impl Feeder {
     fn open_device(&self) -> Result<audio::Stream> {
         let player = self.player.clone();
         let fill = move |frames: &mut [[f32; 2]], rate, delay| player.lock().fill(frames, rate, Instant::now() + delay);
-        let messages = self.to_itself.clone();
-        let on_failure: audio::OnFailure = Arc::new(move |cause| drop(messages.send(Message::Failed(cause))));
+        let messages = self.sender.clone();
+        let on_failure: audio::ErrorCallback = Arc::new(move |cause| drop(messages.send(Message::Failed(cause))));
         audio::open_speaker(Arc::new(fill), on_failure)
             .map_err(|cause| Error::Failed(format!("no sound device could be opened ({cause})")))
     }
 
-    /// OpenGL serves one thread at a time, so there the sound gets a device of its own.
+    /// An OpenGL device is single-threaded, so there the sound gets a device of its own.
     fn new_renderer(&self) -> Result<Renderer> {
-        Ok(if self.gpu.serves_one_thread() { Renderer::new(&Gpu::headless()?) } else { Renderer::new(&self.gpu) })
+        Ok(if self.gpu.is_single_threaded() { Renderer::new(&Gpu::headless()?) } else { Renderer::new(&self.gpu) })
     }
 }

@@ -1,15 +1,15 @@
-//! One text in the editor, and how it relates to its file and to the shader on show.
+//! One text in the editor, and how it relates to its file and to the current shader.
 
 use std::sync::Arc;
 use std::time::{Instant, SystemTime};
 
 use serde::{Deserialize, Serialize};
 
-use crate::code::wrap::Wrapped;
-use crate::code::{Buffer, Selection, Step};
+use crate::base::system::files;
+use crate::compiler::shader::{Language, ReadText};
 use crate::document::{LayerId, SceneId, TextId};
-use crate::shader::{Language, ReadText};
-use crate::system::files;
+use crate::editor::wrap::WrapLayout;
+use crate::editor::{Buffer, Selection, UndoGrouping};
 
 /// A buffer keeps its id when its file is renamed, and no id is used twice.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -18,11 +18,11 @@ pub struct BufferId(pub u64);
 pub struct FileBuffer {
     pub id: BufferId,
     pub buffer: Buffer,
-    pub wrapped: Wrapped,
+    pub wrapped: WrapLayout,
     pub language: Language,
-    /// This is `None` unless the shader on show reads the text.
-    pub usage: Option<Usage>,
-    /// Another buffer for the same file is compiled in place of this one.
+    /// This is `None` unless the current shader reads the text.
+    pub usage: Option<BufferUsage>,
+    /// Whether another buffer for the same file is compiled instead of this one.
     pub is_superseded: bool,
     /// What the file holds now, if another program changed it while this buffer was dirty.
     pub conflict: Option<Arc<str>>,
@@ -42,14 +42,14 @@ pub struct FileBuffer {
     metadata_changes: u64,
 }
 
-/// How the shader on show reads a text.
+/// How the current shader reads a text.
 #[derive(Clone)]
-pub struct Usage {
+pub struct BufferUsage {
     pub read: ReadText,
     pub layer: LayerId,
     /// The text's position among the editor's tabs.
-    pub order: usize,
-    /// The file was looked for, and is gone.
+    pub request: usize,
+    /// Whether the file has been deleted.
     pub is_file_missing: bool,
 }
 
@@ -60,7 +60,7 @@ pub struct RecoveryRecord {
     pub scene: SceneId,
     pub text: String,
     pub saved: String,
-    /// No frame of the text was ever finished, so it may be what hung the GPU.
+    /// Whether no frame of this text ever finished, so that it may be what hung the GPU.
     pub is_untried: bool,
 }
 
@@ -70,7 +70,7 @@ impl FileBuffer {
         Self {
             id,
             buffer: Buffer::new(&saved),
-            wrapped: Wrapped::default(),
+            wrapped: WrapLayout::default(),
             language: if is_wgsl { Language::Wgsl } else { Language::Glsl },
             usage: None,
             is_superseded: false,
@@ -91,7 +91,7 @@ impl FileBuffer {
         let RecoveryRecord { id: file, scene, text, saved, is_untried } = record;
         let first_change = saved.bytes().zip(text.bytes()).position(|(old, new)| old != new);
         let mut recovered = Self { edited_at, ..Self::new(id, file, saved.into(), scene) };
-        recovered.buffer.follow(&text, Step::Alone);
+        recovered.buffer.sync(&text, UndoGrouping::Separate);
         recovered.buffer.selection = Selection::at(text.floor_char_boundary(first_change.unwrap_or(0)));
         recovered.rendered = (!is_untried).then(|| text.into());
         recovered
@@ -150,7 +150,7 @@ impl FileBuffer {
         }
     }
 
-    /// Call when the text that was last compiled has been drawn to the end.
+    /// Call this when a frame of the last compiled text has finished.
     pub fn mark_rendered(&mut self) {
         let Some(usage) = &self.usage else { return };
         if self.rendered.as_ref().is_none_or(|rendered| !Arc::ptr_eq(rendered, &usage.read.text)) {
@@ -167,9 +167,9 @@ impl FileBuffer {
         self.metadata_changes += 1;
     }
 
-    /// Takes in what the file held when a compile read it. A clean buffer reloads, and a dirty one has a conflict.
+    /// Syncs with what the file held when a compile read it. A clean buffer reloads, and a dirty one gets a conflict.
     pub fn sync_with_file(&mut self, on_disk: &Arc<str>, read_at: Instant) {
-        if self.is_saving || self.synced_at.is_some_and(|moment| read_at <= moment) {
+        if self.is_saving || self.synced_at.is_some_and(|instant| read_at <= instant) {
             return;
         }
         self.synced_at = Some(read_at);
@@ -181,20 +181,20 @@ impl FileBuffer {
             self.conflict = Some(on_disk.clone());
             return;
         }
-        self.buffer.follow(on_disk, Step::Alone);
+        self.buffer.sync(on_disk, UndoGrouping::Separate);
         self.saved = on_disk.clone();
         self.metadata_changes += 1;
     }
 }
 
-impl Usage {
-    /// A name for the text that `TextId::is_called` takes. A built-in file keeps it when it becomes a copy.
+impl BufferUsage {
+    /// A name for the text that `TextId::matches` accepts. A built-in file keeps it when it becomes a copy.
     pub fn file_name(&self) -> String {
-        self.read.built_in_name.clone().unwrap_or_else(|| self.read.id.spelled())
+        self.read.built_in_name.clone().unwrap_or_else(|| self.read.id.cli_name())
     }
 
     /// Whether `text` is this one, or the built-in file that it is a copy of.
     pub fn is_version_of(&self, text: &TextId) -> bool {
-        *text == self.read.id || self.read.built_in_name.as_ref().is_some_and(|name| text.is_called(name))
+        *text == self.read.id || self.read.built_in_name.as_ref().is_some_and(|name| text.matches(name))
     }
 }

@@ -1,4 +1,6 @@
-//! The code editor: its buffers, the one on show, and when their changes reach the compiler.
+//! The code editor's state: its buffers, the active one, and when their changes reach the compiler.
+//!
+//! Start with `store`, which owns the buffers. `file_buffer` is one of them.
 
 mod file_buffer;
 mod scrub;
@@ -8,21 +10,21 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::{Duration, Instant, SystemTime};
 
-pub use file_buffer::{BufferId, FileBuffer, RecoveryRecord, Usage};
-pub use scrub::Gesture;
+pub use file_buffer::{BufferId, BufferUsage, FileBuffer, RecoveryRecord};
+pub use scrub::ScrubGesture;
 
 use self::scrub::Scrub;
 use self::store::BufferStore;
-use crate::code::completion::{Completion, Names};
-use crate::code::search::Search;
-use crate::code::{Buffer, Selection};
-use crate::document::{Place, TextId};
-use crate::shader::MAX_SHADER_BYTES;
+use crate::compiler::shader::MAX_SHADER_BYTES;
+use crate::document::{TextId, TextPosition};
+use crate::editor::completion::{Completion, SymbolIndex};
+use crate::editor::search::Search;
+use crate::editor::{Buffer, Selection};
 
-/// Typed text is compiled once the keys have rested for this long, or have gone on for the longer time.
-const PAUSE: Duration = Duration::from_millis(120);
-const LONGEST_WAIT: Duration = Duration::from_secs(1);
-pub const USUAL_FONT_SIZE: f32 = 12.0;
+/// Typed text is compiled after a pause of this length, or after the longer time if the typing does not pause.
+const DEBOUNCE: Duration = Duration::from_millis(120);
+const MAX_DEBOUNCE: Duration = Duration::from_secs(1);
+pub const DEFAULT_FONT_SIZE: f32 = 12.0;
 const FONT_SIZES: std::ops::RangeInclusive<f32> = 8.0..=32.0;
 
 pub struct Editor {
@@ -31,34 +33,34 @@ pub struct Editor {
     pub width: Option<f32>,
     pub font_size: f32,
     pub buffers: BufferStore,
-    /// The buffer on show.
+    /// The buffer that is shown.
     active: Option<BufferId>,
-    /// Keys go to the text whenever no field, menu or dialog needs them. A click on a button does not change that.
+    /// Whether keys go to the text when no field, menu or dialog needs them. A click on a button does not change that.
     pub has_keyboard: bool,
-    /// An edit was refused, because the text would have been too long to compile or to open again.
-    pub has_refused_edit: bool,
-    /// The view is to scroll until the caret is seen.
-    pub reveals: Option<Reveal>,
+    /// Whether an edit was rejected, because the text would have been too long to compile or to reopen.
+    pub has_rejected_edit: bool,
+    /// A request to scroll the caret into view.
+    pub pending_reveal: Option<Reveal>,
     pub bar: Option<Bar>,
     pub search: Search,
-    /// The names in the active text's layer, as they were when it was last compiled.
-    pub names: Option<Arc<Names>>,
-    pub is_finding_names: bool,
-    pub offers: Option<Offers>,
+    /// The symbols in the active text's layer, as of its last compile.
+    pub symbols: Option<Arc<SymbolIndex>>,
+    pub is_indexing: bool,
+    pub suggestions: Option<Suggestions>,
     pub scrub: Option<Scrub>,
     /// The column that the caret keeps while it moves between lines.
-    pub kept_column: Option<usize>,
+    pub goal_column: Option<usize>,
     /// What an input method has composed and not yet committed.
     pub preedit: String,
-    /// The changes that the compiler has not been given.
-    pending: Option<Pending>,
+    /// The changes that have not been submitted to the compiler.
+    pending: Option<PendingCompile>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Reveal {
     Nearby,
-    /// After a jump, the caret's line is put where there is code round it.
-    Centred,
+    /// After a jump, the caret's line is centred in the view.
+    Centered,
 }
 
 /// The field above the code.
@@ -75,13 +77,13 @@ pub enum BarKind {
     GoToLine(String),
 }
 
-/// The list of names under the caret.
-pub struct Offers {
+/// The completion popup.
+pub struct Suggestions {
     pub completion: Completion,
     pub chosen: usize,
 }
 
-struct Pending {
+struct PendingCompile {
     first: Instant,
     due: Instant,
 }
@@ -91,19 +93,19 @@ impl Default for Editor {
         Self {
             is_open: false,
             width: None,
-            font_size: USUAL_FONT_SIZE,
+            font_size: DEFAULT_FONT_SIZE,
             buffers: BufferStore::default(),
             active: None,
             has_keyboard: false,
-            has_refused_edit: false,
-            reveals: None,
+            has_rejected_edit: false,
+            pending_reveal: None,
             bar: None,
             search: Search::default(),
-            names: None,
-            is_finding_names: false,
-            offers: None,
+            symbols: None,
+            is_indexing: false,
+            suggestions: None,
             scrub: None,
-            kept_column: None,
+            goal_column: None,
             preedit: String::new(),
             pending: None,
         }
@@ -123,7 +125,7 @@ impl Editor {
         self.buffers.get_mut(self.active?)
     }
 
-    /// The buffers that the shader reads, and then every other that is dirty or on show.
+    /// The buffers that the shader reads, followed by every other that is dirty or active.
     pub fn tabs(&self) -> Vec<&FileBuffer> {
         let mut tabs: Vec<&FileBuffer> = self.buffers.in_use().into_iter().map(|(text, _)| text).collect();
         tabs.extend(self.buffers.iter().filter(|text| text.usage.is_none()));
@@ -143,23 +145,23 @@ impl Editor {
         if self.active != id {
             self.active = id;
             self.end_scrub();
-            self.offers = None;
-            self.kept_column = None;
+            self.suggestions = None;
+            self.goal_column = None;
         }
     }
 
-    /// Puts the caret at a place in one of the texts that were compiled.
-    pub fn go_to(&mut self, place: &Place) {
-        let Some(id) = self.buffers.for_compiled(&place.text) else { return };
+    /// Moves the caret to a position in one of the compiled texts.
+    pub fn go_to(&mut self, position: &TextPosition) {
+        let Some(id) = self.buffers.for_compiled(&position.text) else { return };
         self.activate(Some(id));
-        self.edit(|buffer| buffer.selection = Selection::at(buffer.text().floor_char_boundary(place.offset)));
-        self.reveals = Some(Reveal::Centred);
+        self.edit(|buffer| buffer.selection = Selection::at(buffer.text().floor_char_boundary(position.offset)));
+        self.pending_reveal = Some(Reveal::Centered);
     }
 
     /// Changes the text or the selection of the active buffer. A changed text is compiled after a pause.
     pub fn edit(&mut self, change: impl FnOnce(&mut Buffer)) {
-        self.kept_column = None;
-        self.offers = None;
+        self.goal_column = None;
+        self.suggestions = None;
         let Some(text) = self.active_mut() else { return };
         let old_revision = text.buffer.revision();
         // A recovered text may be over the limit already, and must still be editable.
@@ -168,19 +170,19 @@ impl Editor {
         if text.buffer.revision() != old_revision {
             text.edited_at = SystemTime::now();
             self.end_scrub();
-            self.schedule_compile(PAUSE);
+            self.schedule_compile(DEBOUNCE);
         }
-        self.has_refused_edit |= !is_within_limit;
+        self.has_rejected_edit |= !is_within_limit;
     }
 
     /// Call after any change to the unsaved texts. The compiler gets them after `pause`.
     pub fn schedule_compile(&mut self, pause: Duration) {
         let now = Instant::now();
         let first = self.pending.as_ref().map_or(now, |pending| pending.first);
-        self.pending = Some(Pending { first, due: (now + pause).min(first + LONGEST_WAIT) });
+        self.pending = Some(PendingCompile { first, due: (now + pause).min(first + MAX_DEBOUNCE) });
     }
 
-    /// How long it is until the compiler is to get the changes. It gets none while a uniform replaces them.
+    /// The time until the changes are due for a compile. They are never due while a uniform replaces them.
     pub fn time_to_compile(&self) -> Option<Duration> {
         let pending = self.pending.as_ref().filter(|_| self.drag().is_none())?;
         Some(pending.due.saturating_duration_since(Instant::now()))

@@ -3,21 +3,22 @@
 use std::time::Duration;
 
 use super::Editor;
-use crate::code::Step;
-use crate::code::numbers::Number;
 use crate::document::{Drag, DraggedNumber};
+use crate::editor::UndoGrouping;
+use crate::editor::numbers::NumberLiteral;
 
 pub struct Scrub {
-    /// These are as they were at the start.
-    pub numbers: Vec<Number>,
-    pub gesture: Gesture,
+    /// The numbers as they were at the start.
+    pub numbers: Vec<NumberLiteral>,
+    pub gesture: ScrubGesture,
     drag: Drag,
-    /// A uniform can replace the numbers. Those that are read before compiling, such as a uniform's default, need a compile.
+    /// Whether a uniform can replace the numbers. Those that are read before compiling, such as a uniform's default,
+    /// need a compile.
     is_in_code: bool,
     has_changed: bool,
 }
 
-pub enum Gesture {
+pub enum ScrubGesture {
     /// The pointer has moved this many points to the right.
     Drag(f64),
     Picker {
@@ -28,19 +29,19 @@ pub enum Gesture {
 }
 
 impl Editor {
-    pub fn begin_scrub(&mut self, numbers: Vec<Number>, gesture: Gesture) {
+    pub fn begin_scrub(&mut self, numbers: Vec<NumberLiteral>, gesture: ScrubGesture) {
         self.end_scrub();
         let Some(active) = self.active() else { return };
         let text = active.buffer.text();
-        let dragged = |number: &Number| DraggedNumber {
-            place: number.place.clone(),
+        let dragged = |number: &NumberLiteral| DraggedNumber {
+            span: number.span.clone(),
             value: number.value as f32,
-            spelling: text[number.place.clone()].into(),
+            literal: text[number.span.clone()].into(),
         };
         let tab = active.file().tab.clone();
-        let drag = Drag { of_text: text.into(), tab, numbers: numbers.iter().map(dragged).collect() };
+        let drag = Drag { original_text: text.into(), tab, numbers: numbers.iter().map(dragged).collect() };
 
-        let line = text[active.buffer.line_at(numbers[0].place.start)].trim_start();
+        let line = text[active.buffer.line_at(numbers[0].span.start)].trim_start();
         let is_read_early = line.starts_with("uniform") || (line.starts_with('#') && !line.starts_with("#define"));
         self.scrub = Some(Scrub { numbers, gesture, drag, is_in_code: !is_read_early, has_changed: false });
         // The drag applies to the text as it is now, so that must be compiled first.
@@ -49,20 +50,20 @@ impl Editor {
         }
     }
 
-    /// Replaces the scrubbed numbers with these literals. All that one scrub changes is one step to undo.
+    /// Replaces the scrubbed numbers with these literals. A whole scrub is one undo step.
     pub fn scrub_to(&mut self, literals: Vec<String>) {
         let Some(mut scrub) = self.scrub.take() else { return };
         for (number, literal) in scrub.drag.numbers.iter_mut().zip(literals) {
             number.value = literal.trim().trim_end_matches(char::is_alphabetic).parse().unwrap_or(number.value);
-            number.spelling = literal;
+            number.literal = literal;
         }
-        let mut text = scrub.drag.of_text.to_string();
+        let mut text = scrub.drag.original_text.to_string();
         for number in scrub.drag.numbers.iter().rev() {
-            text.replace_range(number.place.clone(), &number.spelling);
+            text.replace_range(number.span.clone(), &number.literal);
         }
         if self.active().is_some_and(|active| active.buffer.text() != text) {
-            let step = if scrub.has_changed { Step::Joined } else { Step::Alone };
-            self.edit(|buffer| buffer.follow(&text, step));
+            let step = if scrub.has_changed { UndoGrouping::WithPrevious } else { UndoGrouping::Separate };
+            self.edit(|buffer| buffer.sync(&text, step));
             self.schedule_compile(Duration::ZERO);
             scrub.has_changed = true;
         }

@@ -6,11 +6,11 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::{Instant, SystemTime};
 
-use super::file_buffer::{BufferId, FileBuffer, RecoveryRecord, Usage};
+use super::file_buffer::{BufferId, BufferUsage, FileBuffer, RecoveryRecord};
+use crate::base::system::files;
+use crate::compiler::shader::{Language, Library, ReadText};
 use crate::document::{SceneId, TextId};
-use crate::loaded::LoadedDocument;
-use crate::shader::{Language, Library, ReadText};
-use crate::system::files;
+use crate::scene::loaded::LoadedDocument;
 
 #[derive(Default)]
 pub struct BufferStore {
@@ -18,11 +18,11 @@ pub struct BufferStore {
     ids_used: u64,
 }
 
-/// A text that a layer on show has read.
+/// A text that one of the current layers has read.
 struct CompiledText {
     file: TextId,
     language: Language,
-    usage: Usage,
+    usage: BufferUsage,
     /// This is `None` unless the read shows what the file holds now.
     read_at: Option<Instant>,
 }
@@ -48,14 +48,14 @@ impl BufferStore {
         self.iter().filter(|text| text.is_dirty())
     }
 
-    /// The buffers that the shader on show reads, in the order in which it reads them.
-    pub fn in_use(&self) -> Vec<(&FileBuffer, &Usage)> {
+    /// The buffers that the current shader reads, in the order in which it reads them.
+    pub fn in_use(&self) -> Vec<(&FileBuffer, &BufferUsage)> {
         let mut used: Vec<_> = self.iter().filter_map(|text| Some((text, text.usage.as_ref()?))).collect();
-        used.sort_by_key(|(_, usage)| usage.order);
+        used.sort_by_key(|(_, usage)| usage.request);
         used
     }
 
-    /// The buffer that is compiled in place of `file`.
+    /// The buffer that is compiled instead of `file`.
     pub fn for_file(&self, file: &TextId) -> Option<BufferId> {
         self.iter().find(|text| text.file() == file && !text.is_superseded).map(|text| text.id)
     }
@@ -67,7 +67,7 @@ impl BufferStore {
         exact.or(used.iter().find(|(_, usage)| usage.is_version_of(compiled))).map(|(text, _)| text.id)
     }
 
-    /// The texts that are compiled in place of their files.
+    /// The texts that are compiled instead of their files.
     pub fn unsaved_texts(&self) -> BTreeMap<TextId, Arc<str>> {
         let compiled = self.dirty().filter(|text| !text.is_superseded);
         compiled.map(|text| (text.file().clone(), text.buffer.text().into())).collect()
@@ -83,7 +83,7 @@ impl BufferStore {
         id
     }
 
-    /// Makes a buffer the one that is compiled in place of its file.
+    /// Makes a buffer the one that is compiled instead of its file.
     pub fn promote(&mut self, id: BufferId) {
         let Some(file) = self.get(id).map(|text| text.file().clone()) else { return };
         for text in self.iter_mut().filter(|text| *text.file() == file) {
@@ -103,7 +103,7 @@ impl BufferStore {
         self.buffers.remove(&id);
     }
 
-    /// Drops the clean buffers that the shader does not read, apart from the one on show.
+    /// Drops the clean buffers that the shader does not read, apart from the active one.
     pub fn drop_unused(&mut self, active: Option<BufferId>) {
         self.buffers
             .retain(|id, text| text.usage.is_some() || Some(*id) == active || text.is_saving || text.is_dirty());
@@ -114,7 +114,7 @@ impl BufferStore {
         for text in self.iter_mut() {
             text.usage = None;
         }
-        let scene = loaded.document.look.scene();
+        let scene = loaded.document.composition.scene();
         for compiled in compiled_texts(loaded, library) {
             let text = self.open(&compiled, scene);
             if let (Some(on_disk), Some(read_at)) = (&compiled.usage.read.saved, compiled.read_at) {
@@ -143,7 +143,7 @@ impl BufferStore {
 /// A text that two layers read is listed once.
 fn compiled_texts(loaded: &LoadedDocument, library: &Library) -> Vec<CompiledText> {
     let mut texts: Vec<CompiledText> = Vec::new();
-    for (index, layer) in loaded.document.look.layers.iter().enumerate() {
+    for (index, layer) in loaded.document.composition.layers.iter().enumerate() {
         let Some(attempt) = loaded.attempts.get(&layer.id) else { continue };
         let read_at = (attempt.source == layer.source).then_some(attempt.started);
         let mut reads: Vec<_> = attempt.texts.iter().map(|read| (read, read_at)).collect();
@@ -160,10 +160,10 @@ fn compiled_texts(loaded: &LoadedDocument, library: &Library) -> Vec<CompiledTex
             if texts.iter().any(|listed| listed.file == file) {
                 continue;
             }
-            let is_own_file = |path: &Path| file.path == files::normalised(path) || file.file() == path;
+            let is_own_file = |path: &Path| file.path == files::normalized(path) || file.file() == path;
             let is_file_missing = read.built_in_name.is_none()
                 && attempt.files.iter().any(|seen| seen.stamp.is_none() && is_own_file(&seen.path));
-            let usage = Usage { read: read.clone(), layer: layer.id, order: texts.len(), is_file_missing };
+            let usage = BufferUsage { read: read.clone(), layer: layer.id, request: texts.len(), is_file_missing };
             texts.push(CompiledText { file, language, usage, read_at });
         }
     }

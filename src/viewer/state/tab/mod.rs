@@ -1,7 +1,7 @@
-//! One open scene: its document, and all that it keeps while another scene is shown.
+//! One open scene: its document, and the state that it keeps while another scene is shown.
 //!
-//! The document is private. Every change to it goes through [`Tab::apply`], or through `Tab::update` beneath that,
-//! which is the only place that compares it with a copy. Everything else compares [`Revisions`].
+//! The document is private. Every change to it goes through [`Tab::apply`] (in `edit`), or through `Tab::update`
+//! beneath that, which is the only place that compares it with a copy. Everything else compares [`Revisions`].
 
 mod edit;
 mod input_loads;
@@ -18,24 +18,24 @@ pub use edit::Edit;
 pub use input_loads::InputFile;
 
 use self::input_loads::InputLoads;
-use self::pointer::Pointer;
-use self::recorder::{Past, Recorder};
-use self::undo::Undo;
+use self::pointer::PointerState;
+use self::recorder::{SettingsRecorder, TimelineId};
+use self::undo::UndoStack;
 use super::revision::{Revision, Revisions};
 use crate::assets::Asset;
-use crate::document::{Address, Document, Layer, LayerId, Look, MAX_SIMULATED_TIME, SceneId, SceneSource};
-use crate::loaded::LoadedDocument;
-use crate::params::{Kind, Param, Value};
+use crate::base::params::{Kind, Param, Value};
+use crate::document::{Composition, Document, InputId, Layer, LayerId, MAX_SIMULATED_TIME, SceneId, SceneSource};
 use crate::render::{Scene, Scenes};
+use crate::scene::loaded::LoadedDocument;
 
 pub struct Tab {
     loaded: LoadedDocument,
     revisions: Revisions,
-    undo: Undo,
+    undo: UndoStack,
     inputs: InputLoads,
-    recorder: Recorder,
-    pointer: Pointer,
-    /// The size of a reopened picture. Without one, the scene fills the viewport.
+    recorder: SettingsRecorder,
+    pointer: PointerState,
+    /// The size of a reopened image. Without one, the scene fills the viewport.
     pub fixed_size: Option<UVec2>,
     /// When the shaders' files were last invalidated. A compile that began before that is outdated.
     pub files_revision: Revision,
@@ -51,13 +51,13 @@ pub struct Tab {
 
 impl Tab {
     /// `undo` holds the settings that the scene had before this document was opened.
-    pub(super) fn new(loaded: LoadedDocument, undo: Option<Undo>) -> Self {
+    pub(super) fn new(loaded: LoadedDocument, undo: Option<UndoStack>) -> Self {
         let mut tab = Self {
             revisions: Revisions::next(),
-            undo: undo.unwrap_or_else(|| Undo::new(&loaded.document.look)),
+            undo: undo.unwrap_or_else(|| UndoStack::new(&loaded.document.composition)),
             inputs: InputLoads::default(),
-            recorder: Recorder::new(&loaded),
-            pointer: Pointer::default(),
+            recorder: SettingsRecorder::new(&loaded),
+            pointer: PointerState::default(),
             fixed_size: None,
             files_revision: Revision::next(),
             compile_revision: Revision::next(),
@@ -75,22 +75,22 @@ impl Tab {
         let old = self.loaded.document.clone();
         let old_scenes = self.loaded.scenes.clone();
         let old_assets = self.loaded.assets.clone();
-        let old_past = self.recorder.past;
+        let old_timeline = self.recorder.timeline;
         let outcome = change(self);
 
-        let look_changed = old.look != self.loaded.document.look;
+        let composition_changed = old.composition != self.loaded.document.composition;
         let resources_changed = old_scenes != self.loaded.scenes || old_assets != self.loaded.assets;
-        if look_changed || resources_changed || old.size != self.loaded.document.size {
-            self.recorder.follow(&mut self.loaded);
+        if composition_changed || resources_changed || old.size != self.loaded.document.size {
+            self.recorder.sync(&mut self.loaded);
         }
 
         let new = &self.loaded.document;
-        let tuning_changed = look_changed || old.drag != new.drag;
+        let tuning_changed = composition_changed || old.drag != new.drag;
         let settings_changed =
-            tuning_changed || resources_changed || old.time != new.time || old_past != self.recorder.past;
+            tuning_changed || resources_changed || old.time != new.time || old_timeline != self.recorder.timeline;
         let revision = Revision::next();
-        if look_changed {
-            self.revisions.look = revision;
+        if composition_changed {
+            self.revisions.composition = revision;
         }
         if tuning_changed {
             self.revisions.tuning = revision;
@@ -117,34 +117,34 @@ impl Tab {
         &self.loaded.document
     }
 
-    pub fn look(&self) -> &Look {
-        &self.loaded.document.look
+    pub fn composition(&self) -> &Composition {
+        &self.loaded.document.composition
     }
 
     pub fn id(&self) -> &SceneId {
-        self.look().scene()
+        self.composition().scene()
     }
 
     pub fn revisions(&self) -> Revisions {
         self.revisions
     }
 
-    pub fn past(&self) -> Past {
-        self.recorder.past
+    pub fn timeline(&self) -> TimelineId {
+        self.recorder.timeline
     }
 
-    /// Whether the scene is just as the window first shows it, and so has nothing to remember.
+    /// Whether the scene has its initial settings, and so has nothing to persist.
     pub fn is_untouched(&self) -> bool {
         let mut fresh = self.loaded.clone();
-        fresh.document.look = Look::new(SceneSource::new(self.id().clone()));
-        fresh.start_transition(0);
-        fresh.document.look == self.loaded.document.look
+        fresh.document.composition = Composition::new(SceneSource::new(self.id().clone()));
+        fresh.enable_autoplay(0);
+        fresh.document.composition == self.loaded.document.composition
     }
 
     /// What is on screen, to be saved. An input that is still loading is not part of it.
     pub fn snapshot(&self) -> LoadedDocument {
         let mut loaded = self.loaded.clone();
-        self.inputs.name_loaded_files(&mut loaded.document.look);
+        self.inputs.use_loaded_files(&mut loaded.document.composition);
         if loaded.is_simulation() && loaded.document.time > MAX_SIMULATED_TIME {
             loaded.document.restart();
             loaded.document.history.incomplete = true;
@@ -157,11 +157,11 @@ impl Tab {
 impl Tab {
     /// Makes one undo step of all the edits since the last call.
     pub fn end_undo_step(&mut self) {
-        self.undo.settle(&self.loaded.document.look, self.revisions.look);
+        self.undo.commit(&self.loaded.document.composition, self.revisions.composition);
     }
 
     pub fn can_undo(&self) -> bool {
-        self.undo.can_undo(self.revisions.look)
+        self.undo.can_undo(self.revisions.composition)
     }
 
     pub fn can_redo(&self) -> bool {
@@ -169,7 +169,7 @@ impl Tab {
     }
 
     /// The undo steps, for a tab that replaces this one.
-    pub(super) fn undo_history(&mut self) -> Undo {
+    pub(super) fn undo_history(&mut self) -> UndoStack {
         self.end_undo_step();
         self.undo.clone()
     }
@@ -182,21 +182,21 @@ impl Tab {
     }
 
     /// Drops the assets that the document no longer names, and returns the loads to start.
-    pub fn sync_inputs(&mut self) -> BTreeMap<Address, InputFile> {
-        self.update(|tab| tab.inputs.follow(&mut tab.loaded))
+    pub fn sync_inputs(&mut self) -> BTreeMap<InputId, InputFile> {
+        self.update(|tab| tab.inputs.sync(&mut tab.loaded))
     }
 
-    pub fn finish_loading(&mut self, address: Address, file: InputFile, asset: Option<Asset>) {
-        self.update(|tab| tab.inputs.finish(&mut tab.loaded, address, file, asset));
+    pub fn finish_loading(&mut self, input_id: InputId, file: InputFile, asset: Option<Asset>) {
+        self.update(|tab| tab.inputs.finish(&mut tab.loaded, input_id, file, asset));
     }
 
     pub fn is_pointer_pressed(&self) -> bool {
         self.pointer.is_pressed
     }
 
-    /// Moves a pointer that hovers, or is held, on to the document's time.
-    pub(super) fn carry_pointer(&mut self, time_before: f64) {
-        self.update(|tab| tab.pointer.carry(&mut tab.loaded.document, time_before));
+    /// Extends a hover or a press to the document's current time.
+    pub(super) fn advance_pointer(&mut self, time_before: f64) {
+        self.update(|tab| tab.pointer.advance(&mut tab.loaded.document, time_before));
     }
 }
 
@@ -204,7 +204,7 @@ impl Tab {
 impl Tab {
     /// The index of the layer whose controls are shown.
     pub fn selected(&self) -> usize {
-        self.selected.min(self.look().layers.len() - 1)
+        self.selected.min(self.composition().layers.len() - 1)
     }
 
     pub fn select(&mut self, index: usize) {
@@ -212,7 +212,7 @@ impl Tab {
     }
 
     pub fn selected_layer(&self) -> &Layer {
-        &self.look().layers[self.selected()]
+        &self.composition().layers[self.selected()]
     }
 
     pub fn selected_scene(&self) -> Option<&Scene> {
@@ -226,7 +226,7 @@ impl Tab {
         !self.raised_events().is_empty()
     }
 
-    /// Call when a frame has seen the events.
+    /// Call this when a frame has consumed the events.
     pub fn end_events(&mut self) {
         for (index, name) in self.raised_events() {
             self.modify(|loaded| loaded.tune(index, &name, Value::Bool(false)));
@@ -236,7 +236,7 @@ impl Tab {
     /// The layer's index and the name of each event that is on.
     fn raised_events(&self) -> Vec<(usize, String)> {
         let mut raised = Vec::new();
-        for (index, layer) in self.look().layers.iter().enumerate() {
+        for (index, layer) in self.composition().layers.iter().enumerate() {
             let Some(scene) = self.loaded.scene(index) else { continue };
             for param in &scene.shader.params {
                 if param.is_event && layer.value(param) == Value::Bool(true) {
@@ -249,9 +249,9 @@ impl Tab {
 
     /// The parameter that a click on an object changes, while the scene shows one.
     pub fn selection(&self) -> Option<&Param> {
-        let scene = self.loaded.scene(0).filter(|scene| scene.shader.declared.pick_pass.is_some())?;
+        let scene = self.loaded.scene(0).filter(|scene| scene.shader.annotations.pick_pass.is_some())?;
         let values = self.loaded.values(0);
-        let is_shown = |param: &Param| param.is_shown(&values, |input| self.loaded.is_given(0, input));
+        let is_shown = |param: &Param| param.is_visible(&values, |input| self.loaded.is_connected(0, input));
         scene.shader.params.iter().find(|param| param.kind == Kind::Objects && is_shown(param))
     }
 }

@@ -1,29 +1,31 @@
-//! Noting what changes while a simulation runs, so that a replay takes the same course.
+//! Records the settings that change while a simulation runs, so that a replay gives the same result.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use glam::UVec2;
 
-use crate::document::{Address, Document, Earlier, History, LayerId, Setting, SettingValues, SoundChoice};
-use crate::loaded::LoadedDocument;
-use crate::params;
+use crate::base::params;
+use crate::document::{
+    Document, InputId, LayerId, Setting, SettingValues, SettingsChange, SettingsHistory, SoundChoice,
+};
 use crate::render::{Assets, Scene};
+use crate::scene::loaded::LoadedDocument;
 
-/// Names one version of a document's past. A renderer that has simulated another version must start again.
+/// Identifies one version of a document's history. A renderer that has simulated another version must restart.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Past(u64);
+pub struct TimelineId(u64);
 
-/// Holds what the latest simulation step was given.
-pub struct Recorder {
-    pub past: Past,
+/// Holds the settings of the latest simulation step.
+pub struct SettingsRecorder {
+    pub timeline: TimelineId,
     settings: SettingValues,
     size: UVec2,
     layers: Vec<RecordedLayer>,
     assets: Assets,
     sound: SoundChoice,
     is_still: bool,
-    usual_period: f64,
+    default_period: f64,
 }
 
 struct RecordedLayer {
@@ -31,61 +33,62 @@ struct RecordedLayer {
     scene: Option<Scene>,
 }
 
-/// A scene that goes on with the simulation of another counts as the same.
+/// A scene that continues another's simulation counts as the same.
 impl PartialEq for RecordedLayer {
     fn eq(&self, other: &Self) -> bool {
-        let lineage = |layer: &Self| layer.scene.as_ref().map(|scene| Arc::as_ptr(&scene.lineage));
-        self.id == other.id && lineage(self) == lineage(other)
+        let state_id = |layer: &Self| layer.scene.as_ref().map(|scene| Arc::as_ptr(&scene.state_id));
+        self.id == other.id && state_id(self) == state_id(other)
     }
 }
 
-impl Past {
+impl TimelineId {
     fn new() -> Self {
         static COUNT: AtomicU64 = AtomicU64::new(0);
         Self(COUNT.fetch_add(1, Relaxed))
     }
 }
 
-impl Recorder {
+impl SettingsRecorder {
     pub fn new(loaded: &LoadedDocument) -> Self {
         Self {
-            past: Past::new(),
+            timeline: TimelineId::new(),
             settings: loaded.settings(),
             size: loaded.document.size,
             layers: layers_of(loaded),
             assets: loaded.assets.clone(),
-            sound: loaded.document.look.sound.clone(),
-            is_still: loaded.document.look.is_still,
-            usual_period: loaded.document.look.usual_period(),
+            sound: loaded.document.composition.sound.clone(),
+            is_still: loaded.document.composition.is_still,
+            default_period: loaded.document.composition.default_period(),
         }
     }
 
     pub fn restart(&mut self, document: &mut Document) {
         document.restart();
-        self.past = Past::new();
+        self.timeline = TimelineId::new();
     }
 
-    /// Has the simulations run again from their start, up to the document's time.
+    /// Makes the simulations run again from their start, up to the document's time.
     pub fn replay(&mut self) {
-        self.past = Past::new();
+        self.timeline = TimelineId::new();
     }
 
-    /// Call when time goes back. A simulation then runs again with its present settings, and not with those that it had.
-    pub fn forget_changes(&mut self, document: &mut Document) {
-        if std::mem::take(&mut document.history) != History::default() {
+    /// Call this when time goes back. A simulation then replays with its current settings, and not with those that it
+    /// had.
+    pub fn clear_history(&mut self, document: &mut Document) {
+        if std::mem::take(&mut document.history) != SettingsHistory::default() {
             self.replay();
         }
     }
 
-    /// Notes all that has changed since the last call. Call this before the document's time moves on.
-    pub fn follow(&mut self, loaded: &mut LoadedDocument) {
-        self.follow_layers(loaded);
-        self.follow_assets(loaded);
-        self.follow_settings(loaded);
+    /// Records everything that has changed since the last call. Call this before the document's time advances.
+    pub fn sync(&mut self, loaded: &mut LoadedDocument) {
+        self.sync_layers(loaded);
+        self.sync_assets(loaded);
+        self.sync_settings(loaded);
     }
 
-    /// A simulation starts again if its own shader, or any layer before it, has been replaced.
-    fn follow_layers(&mut self, loaded: &mut LoadedDocument) {
+    /// A simulation restarts if its own shader, or any layer below it, has been replaced.
+    fn sync_layers(&mut self, loaded: &mut LoadedDocument) {
         let old = std::mem::replace(&mut self.layers, layers_of(loaded));
         if old == self.layers {
             return;
@@ -106,29 +109,33 @@ impl Recorder {
         }
     }
 
-    /// The record has no place for files, sounds or the loop, so a simulation is replayed as if it had always had the new one.
-    fn follow_assets(&mut self, loaded: &LoadedDocument) {
+    /// The history cannot store files, sounds or the loop, so a simulation is replayed as if it had always had the new
+    /// one.
+    fn sync_assets(&mut self, loaded: &LoadedDocument) {
         let old = std::mem::replace(&mut self.assets, loaded.assets.clone());
-        let has_changed = |address: &&Address| old.get(address) != loaded.assets.get(address);
+        let has_changed = |input_id: &&InputId| old.get(input_id) != loaded.assets.get(input_id);
         let mut changed = old.keys().chain(loaded.assets.keys()).filter(has_changed);
-        let look = &loaded.document.look;
-        let has_other_sound = std::mem::replace(&mut self.sound, look.sound.clone()) != look.sound;
-        let has_other_videos = std::mem::replace(&mut self.is_still, look.is_still) != look.is_still;
-        let old_period = std::mem::replace(&mut self.usual_period, look.usual_period());
-        let has_other_period = old_period != self.usual_period && look.has_animations();
+        let composition = &loaded.document.composition;
+        let has_other_sound = std::mem::replace(&mut self.sound, composition.sound.clone()) != composition.sound;
+        let has_other_videos = std::mem::replace(&mut self.is_still, composition.is_still) != composition.is_still;
+        let old_period = std::mem::replace(&mut self.default_period, composition.default_period());
+        let has_other_period = old_period != self.default_period && composition.has_animations();
         if has_other_sound
             || has_other_videos
             || has_other_period
-            || changed.any(|address| self.feeds_simulation(address.layer))
+            || changed.any(|input_id| match input_id {
+                InputId::Layer(address) => self.feeds_simulation(address.layer),
+                InputId::Sound => true,
+            })
         {
-            self.past = Past::new();
+            self.timeline = TimelineId::new();
         }
     }
 
-    fn follow_settings(&mut self, loaded: &mut LoadedDocument) {
+    fn sync_settings(&mut self, loaded: &mut LoadedDocument) {
         let old_settings = std::mem::replace(&mut self.settings, loaded.settings());
         let old_size = std::mem::replace(&mut self.size, loaded.document.size);
-        if !self.feeds_simulation(loaded.document.look.layers[0].id) {
+        if !self.feeds_simulation(loaded.document.composition.layers[0].id) {
             return;
         }
         let mut values = params::differing(&old_settings, &self.settings);
@@ -142,13 +149,13 @@ impl Recorder {
         if values.keys().any(|setting| self.needs_restart(setting)) {
             self.restart(document);
         } else if document.step() == 0 {
-            self.past = Past::new();
+            self.timeline = TimelineId::new();
         } else {
-            document.history.record(Earlier { until: document.step() + 1, values, size });
+            document.history.record(SettingsChange { until: document.step() + 1, values, size });
         }
     }
 
-    /// Whether the layer is a simulation, or lies before one.
+    /// Whether the layer is a simulation, or is below one.
     fn feeds_simulation(&self, id: LayerId) -> bool {
         let mut from_there = self.layers.iter().skip_while(|layer| layer.id != id);
         from_there.any(|layer| layer.scene.as_ref().is_some_and(Scene::is_simulation))
@@ -161,7 +168,7 @@ impl Recorder {
         match setting {
             Setting::Enabled(_) => scene.is_simulation(),
             Setting::Param(address) => {
-                params::find(&scene.shader.params, &address.name).is_ok_and(|param| param.restarts)
+                params::find(&scene.shader.params, &address.name).is_ok_and(|param| param.restarts_simulation)
             }
             Setting::Camera | Setting::Amount(_) | Setting::Animation(_) => false,
         }
@@ -169,6 +176,6 @@ impl Recorder {
 }
 
 fn layers_of(loaded: &LoadedDocument) -> Vec<RecordedLayer> {
-    let layers = loaded.document.look.layers.iter().enumerate();
+    let layers = loaded.document.composition.layers.iter().enumerate();
     layers.map(|(index, layer)| RecordedLayer { id: layer.id, scene: loaded.scene(index).cloned() }).collect()
 }

@@ -1,25 +1,26 @@
-//! Replacing a layer's scene when its shader has been compiled again.
+//! Replaces a layer's scene when its shader has been recompiled.
 
 use std::collections::BTreeSet;
 
 use super::Tab;
-use crate::error::Error;
-use crate::loaded::Compiled;
+use crate::base::error::Error;
+use crate::base::system::files;
+use crate::compiler::shader::ReadText;
 use crate::render::{Scene, Scenes};
-use crate::shader::ReadText;
-use crate::system::files;
+use crate::scene::loaded::CompileOutput;
 use crate::viewer::state::revision::Revision;
 
 impl Tab {
-    /// Has each layer compiled again if any of its files has changed.
+    /// Makes each layer recompile if any of its files has changed.
     pub fn invalidate_files(&mut self) {
-        self.loaded.doubt_files();
+        self.loaded.invalidate_files();
         self.files_revision = Revision::next();
     }
 
-    /// Has the layers compiled again that read a file of one of these names.
-    pub fn note_saved(&mut self, names: &BTreeSet<String>) {
-        // Some file systems keep times to two seconds, so a quick save of the same length may leave its stamp as it was.
+    /// Makes the layers recompile that read a file with one of these names.
+    pub fn mark_saved(&mut self, names: &BTreeSet<String>) {
+        // Some file systems have a timestamp resolution of two seconds, so a quick save of the same length may not
+        // change the stamp.
         for file in self.loaded.attempts.values_mut().flat_map(|attempt| &mut attempt.files) {
             if names.contains(&files::name(&file.path)) {
                 file.is_outdated = true;
@@ -29,19 +30,19 @@ impl Tab {
     }
 
     /// Whether some layer has neither a scene nor an error yet.
-    pub fn has_untried_layer(&self) -> bool {
-        (0..self.look().layers.len()).any(|index| self.loaded.attempt(index).is_none())
+    pub fn has_uncompiled_layer(&self) -> bool {
+        (0..self.composition().layers.len()).any(|index| self.loaded.attempt(index).is_none())
     }
 
-    /// Takes in a compiled layer. Says whether it replaces another version of the same shader.
-    pub fn accept(&mut self, compiled: Compiled, is_paused: bool) -> bool {
+    /// Stores a compiled layer. Returns whether it replaces another version of the same shader.
+    pub fn accept(&mut self, compiled: CompileOutput, is_paused: bool) -> bool {
         self.compile_revision = Revision::next();
         self.update(|tab| tab.replace_scene(compiled, is_paused))
     }
 
-    fn replace_scene(&mut self, mut compiled: Compiled, is_paused: bool) -> bool {
+    fn replace_scene(&mut self, mut compiled: CompileOutput, is_paused: bool) -> bool {
         let id = compiled.layer;
-        let Some(index) = self.look().index_of(id) else { return false };
+        let Some(index) = self.composition().index_of(id) else { return false };
         let old_scene = self.loaded.scene(index).cloned();
         let was_unsaved = old_scene.as_ref().is_some_and(|old| old.reads.texts.iter().any(ReadText::is_unsaved));
         let mut keeps_state = false;
@@ -49,7 +50,7 @@ impl Tab {
             && (was_unsaved || compiled.attempt.has_unsaved_text())
             && has_same_passes(old, new)
         {
-            new.lineage = old.lineage.clone();
+            new.state_id = old.state_id.clone();
             keeps_state = true;
         }
 
@@ -61,18 +62,18 @@ impl Tab {
 
         if self.new_layers.contains(&id) {
             self.new_layers.retain(|new| *new != id);
-            self.loaded.start_transition(index);
+            self.loaded.enable_autoplay(index);
         }
         if has_new_scene {
-            self.loaded.start_clock(index);
+            self.loaded.set_date_to_now(index);
         }
         let Some(old_scene) = old_scene.filter(|_| has_new_scene) else { return false };
         self.last_good.entry(id).or_insert(old_scene);
         true
     }
 
-    /// After a change in the editor, time does not start again. A running simulation goes on from the state that it has.
-    /// One that is paused would not show the change that way, and so is replayed.
+    /// An edit in the editor does not reset the time. A running simulation continues from its state. A paused one would
+    /// not show the change that way, and so is replayed.
     fn continue_simulation(&mut self, is_paused: bool) {
         if !self.loaded.is_simulation() {
             return;
@@ -89,10 +90,10 @@ impl Tab {
         self.last_good.retain(|id, _| drawn.get(id) != self.loaded.scenes.get(id));
     }
 
-    /// Call when `refused` could not be drawn. A reloaded shader may compile and be refused by the GPU all
-    /// the same. Then its last good version comes back, and this returns true.
-    pub fn roll_back_reload(&mut self, refused: &Scenes, error: &Error) -> bool {
-        if self.last_good.is_empty() || *refused != self.loaded.scenes {
+    /// Call this when `rejected` could not be drawn. A reloaded shader may compile and still be rejected by the GPU.
+    /// Then its last good version is restored, and this returns true.
+    pub fn roll_back_reload(&mut self, rejected: &Scenes, error: &Error) -> bool {
+        if self.last_good.is_empty() || *rejected != self.loaded.scenes {
             return false;
         }
         for (id, scene) in std::mem::take(&mut self.last_good) {
@@ -104,11 +105,11 @@ impl Tab {
         true
     }
 
-    /// An edit of a shader is no step to undo, so it changes every step alike.
+    /// An edit of a shader is not an undo step, so it is applied to every step.
     pub(super) fn reconcile(&mut self) {
         self.loaded.reconcile();
-        self.undo.revise(|look| {
-            self.loaded.reconcile_look(look);
+        self.undo.update_all(|composition| {
+            self.loaded.reconcile_composition(composition);
         });
     }
 }

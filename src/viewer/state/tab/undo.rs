@@ -1,62 +1,62 @@
-//! Undo and redo for one scene. A step is made only once an edit has come to rest.
+//! Undo and redo for one scene. A step is committed only when an edit ends.
 
-use crate::document::Look;
+use crate::document::Composition;
 use crate::viewer::state::revision::Revision;
 
 const MAX_STEPS: usize = 500;
 
 #[derive(Clone)]
-pub struct Undo {
-    past: Vec<Look>,
-    future: Vec<Look>,
-    settled: Look,
-    /// The revision that the look had when it was last compared with `settled`.
+pub struct UndoStack {
+    undo_steps: Vec<Composition>,
+    redo_steps: Vec<Composition>,
+    committed: Composition,
+    /// The revision that the composition had when it was last compared with `committed`.
     revision: Option<Revision>,
 }
 
-impl Undo {
-    pub fn new(look: &Look) -> Self {
-        Self { past: Vec::new(), future: Vec::new(), settled: look.clone(), revision: None }
+impl UndoStack {
+    pub fn new(composition: &Composition) -> Self {
+        Self { undo_steps: Vec::new(), redo_steps: Vec::new(), committed: composition.clone(), revision: None }
     }
 
-    /// Makes one step of all that has changed since the last call. Edits that cancel out make none.
-    pub fn settle(&mut self, look: &Look, revision: Revision) {
-        if self.revision.replace(revision) != Some(revision) && *look != self.settled {
-            self.past.push(std::mem::replace(&mut self.settled, look.clone()));
-            self.past.drain(..self.past.len().saturating_sub(MAX_STEPS));
-            self.future.clear();
+    /// Commits all changes since the last call as one step. Edits that cancel out make none.
+    pub fn commit(&mut self, composition: &Composition, revision: Revision) {
+        if self.revision.replace(revision) != Some(revision) && *composition != self.committed {
+            self.undo_steps.push(std::mem::replace(&mut self.committed, composition.clone()));
+            self.undo_steps.drain(..self.undo_steps.len().saturating_sub(MAX_STEPS));
+            self.redo_steps.clear();
         }
     }
 
     pub fn can_undo(&self, revision: Revision) -> bool {
-        !self.past.is_empty() || self.revision.is_some_and(|settled| settled != revision)
+        !self.undo_steps.is_empty() || self.revision.is_some_and(|committed| committed != revision)
     }
 
     pub fn can_redo(&self) -> bool {
-        !self.future.is_empty()
+        !self.redo_steps.is_empty()
     }
 
-    pub fn undo(&mut self, look: &mut Look, revision: Revision) {
-        self.settle(look, revision);
-        if let Some(earlier) = self.past.pop() {
-            self.future.push(std::mem::replace(&mut self.settled, earlier));
-            look.clone_from(&self.settled);
+    pub fn undo(&mut self, composition: &mut Composition, revision: Revision) {
+        self.commit(composition, revision);
+        if let Some(earlier) = self.undo_steps.pop() {
+            self.redo_steps.push(std::mem::replace(&mut self.committed, earlier));
+            composition.clone_from(&self.committed);
         }
     }
 
-    pub fn redo(&mut self, look: &mut Look, revision: Revision) {
-        self.settle(look, revision);
-        if let Some(later) = self.future.pop() {
-            self.past.push(std::mem::replace(&mut self.settled, later));
-            look.clone_from(&self.settled);
+    pub fn redo(&mut self, composition: &mut Composition, revision: Revision) {
+        self.commit(composition, revision);
+        if let Some(later) = self.redo_steps.pop() {
+            self.undo_steps.push(std::mem::replace(&mut self.committed, later));
+            composition.clone_from(&self.committed);
         }
     }
 
-    /// Changes every step alike, as when a reloaded shader has overruled a value.
-    pub fn revise(&mut self, revise: impl Fn(&mut Look)) {
-        for look in self.past.iter_mut().chain(&mut self.future) {
-            revise(look);
+    /// Applies a change to every step, as when a reloaded shader has overridden a value.
+    pub fn update_all(&mut self, update: impl Fn(&mut Composition)) {
+        for composition in self.undo_steps.iter_mut().chain(&mut self.redo_steps) {
+            update(composition);
         }
-        revise(&mut self.settled);
+        update(&mut self.committed);
     }
 }

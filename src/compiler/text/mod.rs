@@ -1,0 +1,6 @@
+//! Readers for the text around a shader's code: its opening comment (`heading`), JSON headers (`json`), and the
+//! artefacts of copying from a web page (`pasted`).
+
+pub mod heading;
+pub mod json;
+pub mod pasted;

@@ -1,0 +1,197 @@
+//! Visits each statement of a marked module, and calls an instrument for it.
+
+use std::collections::{BTreeMap, HashSet};
+
+use naga::{Block, EntryPoint, Expression, Function, Handle, Module, Span, Statement};
+
+use super::instrument::Instrument;
+use super::runtime::Runtime;
+use super::writer::FunctionWriter;
+use crate::compiler::shader::markers::{LINE_MARKER, Markable, NO_LINE};
+use crate::compiler::shader::{child_blocks, validate};
+
+/// Rewrites the module's only entry point, and every function that it calls.
+pub fn rewrite(
+    module: &mut Module,
+    runtime: &Runtime,
+    front_end: &dyn Markable,
+    instrument: &mut impl Instrument,
+) -> Result<(), String> {
+    // The fragment function becomes an ordinary one, so that a wrapper can run code after any of its returns.
+    let mut entry = module.entry_points.pop().ok_or("the pass has no fragment function")?;
+    let shader = module.functions.append(without_bindings(&entry.function), Span::UNDEFINED);
+    let info = validate(module).map_err(|invalid| invalid.cause)?;
+
+    let mut discarding = HashSet::new();
+    for (handle, is_repeated) in reachable_from(shader, module) {
+        let function = std::mem::take(&mut module.functions[handle]);
+        let info = &info[handle];
+        let writer = FunctionWriter {
+            module,
+            function,
+            handle,
+            info,
+            runtime,
+            front_end,
+            block: Block::new(),
+            line: None,
+            is_repeated,
+        };
+        let walker = Walker { writer, instrument, discarding: &mut discarding, discards: 0 };
+        module.functions[handle] = walker.rewritten();
+    }
+
+    let Function { name, arguments, result, .. } = entry.function;
+    let function = Function { name, arguments, result, ..Function::default() };
+    let info = &info[shader];
+    let mut writer = FunctionWriter {
+        module,
+        function,
+        handle: shader,
+        info,
+        runtime,
+        front_end,
+        block: Block::new(),
+        line: None,
+        is_repeated: false,
+    };
+    super::entry::write(&mut writer, instrument)?;
+    entry = EntryPoint { function: Function { body: writer.block, ..writer.function }, ..entry };
+    module.entry_points.push(entry);
+    Ok(())
+}
+
+fn without_bindings(entry: &Function) -> Function {
+    let mut function = entry.clone();
+    for argument in &mut function.arguments {
+        argument.binding = None;
+    }
+    if let Some(result) = &mut function.result {
+        result.binding = None;
+    }
+    function
+}
+
+/// The functions that `first` can reach, callees first, and whether each may be called more than once.
+fn reachable_from(first: Handle<Function>, module: &mut Module) -> BTreeMap<Handle<Function>, bool> {
+    fn add_callees(block: &mut Block, is_repeated: bool, reached: &mut BTreeMap<Handle<Function>, bool>) {
+        for statement in block.iter_mut() {
+            if let Statement::Call { function, .. } = statement {
+                reached.insert(*function, is_repeated || reached.contains_key(function));
+            }
+            let is_loop = matches!(statement, Statement::Loop { .. });
+            for inner in child_blocks(statement) {
+                add_callees(inner, is_repeated || is_loop, reached);
+            }
+        }
+    }
+
+    let mut reached = BTreeMap::from([(first, false)]);
+    for (handle, function) in module.functions.iter_mut().rev() {
+        if let Some(&is_repeated) = reached.get(&handle) {
+            add_callees(&mut function.body, is_repeated, &mut reached);
+        }
+    }
+    reached
+}
+
+/// Rewrites one function.
+struct Walker<'a, 'w, I> {
+    writer: FunctionWriter<'w>,
+    instrument: &'a mut I,
+    /// The functions that may discard the pixel.
+    discarding: &'a mut HashSet<Handle<Function>>,
+    /// How many statements so far may discard it.
+    discards: usize,
+}
+
+impl<I: Instrument> Walker<'_, '_, I> {
+    fn rewritten(mut self) -> Function {
+        let body = std::mem::take(&mut self.writer.function.body);
+        self.instrument.begin_function(&mut self.writer);
+        self.statements(body);
+
+        if self.discards > 0 {
+            self.discarding.insert(self.writer.handle);
+            // A branch that ended in `discard` needed no `return`, and now it does.
+            let has_returned = matches!(self.writer.block.last(), Some(Statement::Return { .. }));
+            if let Some(ty) = self.writer.function.result.as_ref().map(|result| result.ty).filter(|_| !has_returned) {
+                let zero = self.writer.add(Expression::ZeroValue(ty));
+                self.writer.push(Statement::Return { value: Some(zero) });
+            }
+        }
+        Function { body: self.writer.block, ..self.writer.function }
+    }
+
+    fn statements(&mut self, block: Block) {
+        for (statement, _) in block.span_into_iter() {
+            self.statement(statement);
+        }
+        self.instrument.end_basic_block(&mut self.writer);
+    }
+
+    fn statement(&mut self, mut statement: Statement) {
+        if let Some(line) = self.marked_line(&statement) {
+            self.writer.line = Some(line as usize).filter(|_| line != NO_LINE);
+            return self.instrument.begin_statement(&mut self.writer);
+        }
+        if !child_blocks(&mut statement).is_empty() {
+            return self.nested(statement);
+        }
+
+        self.instrument.before(&mut self.writer, &statement);
+        let may_discard = match &statement {
+            Statement::Call { function, .. } => self.discarding.contains(function),
+            other => matches!(other, Statement::Kill),
+        };
+        self.discards += usize::from(may_discard);
+        if may_discard || statement.is_terminator() {
+            self.instrument.end_basic_block(&mut self.writer);
+        }
+        if matches!(statement, Statement::Kill) {
+            return self.writer.call("discard_later", &[]);
+        }
+        self.writer.push(statement.clone());
+        self.instrument.after(&mut self.writer, &statement);
+    }
+
+    /// Each nested block starts on the line of its parent statement, so a `for` loop's increment keeps the line of its
+    /// head.
+    fn nested(&mut self, mut statement: Statement) {
+        self.instrument.end_basic_block(&mut self.writer);
+        let line = self.writer.line;
+        let discards_before = self.discards;
+        let outer = std::mem::take(&mut self.writer.block);
+        let is_plain_block = matches!(statement, Statement::Block(_));
+        let was_repeated = self.writer.is_repeated;
+        self.writer.is_repeated |= matches!(statement, Statement::Loop { .. });
+        for block in child_blocks(&mut statement) {
+            self.statements(std::mem::take(block));
+            *block = std::mem::take(&mut self.writer.block);
+            if !is_plain_block {
+                self.writer.line = line;
+            }
+        }
+        self.writer.is_repeated = was_repeated;
+
+        // A loop that only a `discard` ends would otherwise run for ever.
+        if let Statement::Loop { body, .. } = &mut statement
+            && self.discards > discards_before
+        {
+            let condition = self.writer.call_for_result("has_discarded", &[]);
+            let accept = Block::from_vec(vec![Statement::Break]);
+            self.writer.push(Statement::If { condition, accept, reject: Block::new() });
+            body.splice(..0, std::mem::take(&mut self.writer.block));
+        }
+        self.writer.block = outer;
+        self.writer.push(statement);
+    }
+
+    /// The argument of a line marker, if the statement is one.
+    fn marked_line(&self, statement: &Statement) -> Option<u32> {
+        let Statement::Call { function, arguments, .. } = statement else { return None };
+        // glslang adds the types of the parameters to a function's name.
+        self.writer.module.functions[*function].name.as_ref().filter(|name| name.starts_with(LINE_MARKER))?;
+        self.writer.constant(*arguments.first()?)
+    }
+}
