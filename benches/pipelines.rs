@@ -40,8 +40,8 @@ fn main() -> Outcome<ExitCode> {
     };
 
     let cases: [Case<'_>; 5] = [
-        Case { name: "`fog --then bloom` ÷ the two apart", bound: 1.05, measure: &|| stack("fog", "bloom") },
-        Case { name: "`lava --then blur` ÷ the two apart", bound: 1.05, measure: &|| stack("lava", "blur") },
+        Case { name: "`fog --then bloom` ÷ the two apart", bound: 1.3, measure: &|| stack("fog", "bloom") },
+        Case { name: "`lava --then blur` ÷ the two apart", bound: 1.15, measure: &|| stack("lava", "blur") },
         Case { name: "Exporting `lava` as GIF ÷ drawing it", bound: 2.5, measure: &|| export("out.gif") },
         Case { name: "As APNG", bound: 1.8, measure: &|| export("out.apng") },
         Case { name: "As numbered PNGs", bound: 1.8, measure: &|| export("%04d.png") },

@@ -153,9 +153,13 @@ fn tone_mapped(light: vec3f) -> vec3f {
     }
 }
 
-fn exposed_light(pixel: Pixel) -> vec3f {
-    let scene = finite_or_black(texel_under(lit_scene, pixel).rgb) * f32(1u - params.glow_only);
+fn exposed_with_halo(texel: vec4f, pixel: Pixel) -> vec3f {
+    let scene = finite_or_black(texel.rgb) * f32(1u - params.glow_only);
     return params.exposure * (scene + resampled(halo, pixel).rgb);
+}
+
+fn exposed_light(pixel: Pixel) -> vec3f {
+    return exposed_with_halo(texel_under(lit_scene, pixel), pixel);
 }
 
 /// The colour that the screen shows for some light.
@@ -168,6 +172,13 @@ fn displayed(light: vec3f) -> vec3f {
 @fragment
 fn composite(pixel: Pixel) -> @location(0) vec4f {
     return vec4f(displayed(exposed_light(pixel)), 1.0);
+}
+
+/// Decodes the layer below, adds the halo, tone-maps the sum and encodes it to sRGB.
+/// @show(color)
+@fragment
+fn decode_and_composite(pixel: Pixel) -> @location(0) vec4f {
+    return vec4f(displayed(exposed_with_halo(decoded(texel_under(lit_scene, pixel)), pixel)), 1.0);
 }
 
 /// Adds the halo to your image, tone-maps the sum, and keeps the image's alpha.

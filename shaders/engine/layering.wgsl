@@ -67,7 +67,7 @@ fn copy_below(pixel: Pixel) -> @location(0) vec4f {
 /// @show(linear)
 @fragment
 fn copy_below_linear(pixel: Pixel) -> @location(0) vec4f {
-    let color = sanitized(texel_under(layer_below, pixel), boundary.below_is_straight);
+    let color = sanitized(texel_at(layer_below, pixel.uv), boundary.below_is_straight);
     return vec4f(min(srgb_to_linear(color.rgb), vec3f(MAX_LINEAR)), color.a);
 }
 

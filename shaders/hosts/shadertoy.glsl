@@ -1,4 +1,4 @@
-// What Shadertoy gives every pass. The channels and their sizes are declared before this.
+// What Shadertoy gives every pass. The channels, with their sizes and times, are declared before this.
 
 #define HW_PERFORMANCE 1
 
@@ -10,7 +10,6 @@ uniform int iFrame;
 uniform vec4 iMouse;
 uniform vec4 iDate;
 uniform float iSampleRate;
-float iChannelTime[4] = float[](iTime, iTime, iTime, iTime);
 
 // Older names, and the VS Code extension's.
 float iGlobalTime = iTime;

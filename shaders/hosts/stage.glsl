@@ -7,6 +7,13 @@ uniform vec2 size_shaderscope;
 // These replace the numbers that are being dragged in the editor.
 uniform vec4 dragged_shaderscope;
 
+// A shader that reads a rectangle texture gets its texture coordinates in texels.
+#ifdef HAS_RECTANGLE_shaderscope
+uniform vec2 uv_scale_shaderscope;
+#else
+const vec2 uv_scale_shaderscope = vec2(1);
+#endif
+
 #define FOR_EACH_TYPE_shaderscope(DEFINE) DEFINE(float) DEFINE(vec2) DEFINE(vec3) DEFINE(vec4)
 
 #ifdef FRAGMENT_STAGE_shaderscope
@@ -53,6 +60,14 @@ vec4 texture_of_row_shaderscope(sampler2D row, float x, float bias) { return tex
 vec4 textureLod_of_row_shaderscope(sampler2D row, float x, float level) { return textureLod(row, vec2(x, 0.5), level); }
 vec4 texelFetch_of_row_shaderscope(sampler2D row, int x, int level) { return texelFetch(row, ivec2(x, 0), level); }
 int textureSize_of_row_shaderscope(sampler2D row, int level) { return textureSize(row, level).x; }
+
+// A `sampler2DRect` is addressed in texels, and has no mip levels.
+vec4 texture_of_rectangle_shaderscope(sampler2D image, vec2 texel) {
+    vec2 size = vec2(textureSize(image, 0));
+    return textureLod(image, clamp(texel, vec2(0.5), size - 0.5) / size, 0.0);
+}
+vec4 texelFetch_of_rectangle_shaderscope(sampler2D image, ivec2 texel) { return texelFetch(image, texel, 0); }
+ivec2 textureSize_of_rectangle_shaderscope(sampler2D image) { return textureSize(image, 0); }
 
 // naga lacks these three.
 

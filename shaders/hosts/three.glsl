@@ -24,7 +24,6 @@ attribute vec3 color;
 #define SHADERSCOPE_HAS_project_vertex \
     vec4 mvPosition = modelViewMatrix * vec4(transformed, 1); \
     gl_Position = projectionMatrix * mvPosition;
-#define SHADERSCOPE_HAS_common
 #define SHADERSCOPE_HAS_tonemapping_fragment
 #define SHADERSCOPE_HAS_dithering_pars_fragment
 #define SHADERSCOPE_HAS_dithering_fragment

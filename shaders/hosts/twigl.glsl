@@ -28,6 +28,21 @@ mat3 rotate3D(float angle, vec3 axis) {
 float fsnoise(vec2 p) { return fract(43758.5453 * sin(dot(p, vec2(12.9898, 78.233)))); }
 float fsnoiseDigits(vec2 p) { return fract(437.585453 * sin(dot(p, vec2(0.129898, 0.78233)))); }
 
+// The parts of Ian McEwan and Stefan Gustavson's simplex noise, which shaders also call by themselves.
+const float F4 = 0.309016994;
+#define NOISE_PARTS_shaderscope(T) \
+    T mod289(T x) { return mod(x, 289.0); } \
+    T permute(T x) { return mod(x * (34.0 * x + 1.0), 289.0); } \
+    T taylorInvSqrt(T x) { return 1.792842914 - 0.853734721 * x; }
+FOR_EACH_TYPE_shaderscope(NOISE_PARTS_shaderscope)
+
+// A point on the four-dimensional cross polytope.
+vec4 grad4(float index, vec4 steps) {
+    vec3 inner = floor(7.0 * fract(index * steps.xyz)) * steps.z - 1.0;
+    float last = 1.5 - dot(abs(inner), vec3(1));
+    return vec4(last < 0.0 ? inner + 1.0 - 2.0 * step(0.0, inner) : inner, last);
+}
+
 // A direction for each corner of the grid. The hash is not twigl's, so the noise has its look but another pattern.
 vec4 gradient_shaderscope(vec4 corner) {
     uvec4 bits = uvec4(ivec4(corner));

@@ -31,6 +31,15 @@ fn finite_or_black(light: vec3f) -> vec3f {
     return select(vec3f(0.0), light, all(magnitude <= vec3u(bitcast<u32>(f32(LARGEST_LIGHT)))));
 }
 
+/// Decodes a texel of the layer below, which is sRGB-encoded and may hold any value.
+fn decoded(texel: vec4f) -> vec4f {
+    // This encoded value decodes to nearly the largest 16-bit float.
+    const MAX_ENCODED = 107.0;
+    let is_nan = (bitcast<vec3u>(texel.rgb) & vec3u(0x7fffffffu)) > vec3u(0x7f800000u);
+    let encoded = select(clamp(texel.rgb, vec3f(0.0), vec3f(MAX_ENCODED)), vec3f(0.0), is_nan);
+    return vec4f(srgb_to_linear(encoded), 1.0);
+}
+
 fn bright_part(scene: vec4f) -> vec3f {
     let light = finite_or_black(scene.rgb);
     // This is written out because smoothstep is undefined when its two edges meet.
@@ -47,17 +56,44 @@ fn cut_bright(pixel: Pixel) -> @location(0) vec4f {
     return vec4f(bright_part(texel_under(lit_scene, pixel)), 1.0);
 }
 
+/// The four texels of the scene under a pixel of half its size, one in each column.
+fn four_texels(pixel: Pixel) -> mat4x4f {
+    let first = 2 * vec2i(pixel.position.xy);
+    let last = min(first + 1, vec2i(textureDimensions(lit_scene)) - 1);
+    return mat4x4f(
+        textureLoad(lit_scene, first, 0),
+        textureLoad(lit_scene, last, 0),
+        textureLoad(lit_scene, vec2i(first.x, last.y), 0),
+        textureLoad(lit_scene, vec2i(last.x, first.y), 0),
+    );
+}
+
+fn mean_bright_part(a: vec4f, b: vec4f, c: vec4f, d: vec4f) -> vec4f {
+    return vec4f(0.25 * (bright_part(a) + bright_part(b) + bright_part(c) + bright_part(d)), 1.0);
+}
+
 /// Keeps what is brighter than the threshold, at half size. Each pixel is judged before the four
 /// are averaged, or a thin line would flicker as it moved.
 /// @show(linear)
 @fragment
 fn cut_bright_and_halve(pixel: Pixel) -> @location(0) vec4f {
-    let first = 2 * vec2i(pixel.position.xy);
-    let last = min(first + 1, vec2i(textureDimensions(lit_scene)) - 1);
-    let sum = bright_part(textureLoad(lit_scene, first, 0)) + bright_part(textureLoad(lit_scene, last, 0))
-        + bright_part(textureLoad(lit_scene, vec2i(first.x, last.y), 0))
-        + bright_part(textureLoad(lit_scene, vec2i(last.x, first.y), 0));
-    return vec4f(0.25 * sum, 1.0);
+    let texels = four_texels(pixel);
+    return mean_bright_part(texels[0], texels[1], texels[2], texels[3]);
+}
+
+/// Decodes the layer below, and keeps what is brighter than the threshold, at half size.
+/// @show(linear)
+@fragment
+fn decode_cut_bright_and_halve(pixel: Pixel) -> @location(0) vec4f {
+    let texels = four_texels(pixel);
+    return mean_bright_part(decoded(texels[0]), decoded(texels[1]), decoded(texels[2]), decoded(texels[3]));
+}
+
+/// Decodes the layer below, and keeps what is brighter than the threshold.
+/// @show(linear)
+@fragment
+fn decode_cut_bright(pixel: Pixel) -> @location(0) vec4f {
+    return vec4f(bright_part(decoded(texel_under(lit_scene, pixel))), 1.0);
 }
 
 /// Adds one level to the enlarged sum of the wider ones, so the frame is touched only once.

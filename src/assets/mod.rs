@@ -10,6 +10,7 @@ pub mod live_texture;
 pub mod model;
 mod open_cache;
 mod placeholder;
+mod signature;
 pub mod sound;
 pub mod video;
 
@@ -23,6 +24,7 @@ pub use placeholder::Placeholder;
 pub use sound::Sound;
 pub use video::Video;
 
+use self::signature::Content;
 use crate::base::error::Result;
 use crate::base::math::axis::Axis;
 use crate::base::system::files;
@@ -128,6 +130,15 @@ pub fn has_known_extension(path: &Path) -> bool {
     is_model(path) || is_sound(path) || is_video(path) || images::EXTENSIONS.contains(&files::extension(path).as_str())
 }
 
+/// Whether a file holds sound and no video. Its extension counts only if its contents are not recognised.
+pub fn holds_only_sound(path: &Path) -> bool {
+    match signature::content_of(path) {
+        Content::Unknown => is_sound(path),
+        content => content == Content::Sound,
+    }
+}
+
+/// Whether a file's name says that it is a sound. A shader may name a file that does not exist.
 pub fn is_sound(path: &Path) -> bool {
     sound::EXTENSIONS.contains(&files::extension(path).as_str())
 }

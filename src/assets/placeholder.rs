@@ -11,6 +11,9 @@ use super::{Encoding, Image, cubemap};
 use crate::base::error::Result;
 use crate::base::math::color;
 
+const DAY_SAMPLE: &str = "textures/sample_day.jpg";
+const NIGHT_SAMPLE: &str = "textures/sample_night.jpg";
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Placeholder {
     /// Sample images: the input of a filter, and the end of a transition.
@@ -46,10 +49,19 @@ impl Placeholder {
     pub fn image(self) -> Result<Arc<Image>> {
         static CACHE: Cache<Placeholder, Image> = LazyLock::new(Mutex::default);
         match self {
-            Self::Sample => embedded::image("textures/sample_day.jpg", Encoding::Straight),
-            Self::SecondSample => embedded::image("textures/sample_night.jpg", Encoding::Straight),
+            Self::Sample => embedded::image(DAY_SAMPLE, Encoding::Straight),
+            Self::SecondSample => embedded::image(NIGHT_SAMPLE, Encoding::Straight),
             Self::SmallSample => cached(&CACHE, self, small_sample),
             _ => cached(&CACHE, self, || Ok(self.generate())),
+        }
+    }
+
+    /// The image for an input that reads linear colour. Only the samples are colours that need decoding.
+    pub fn linear_image(self) -> Result<Arc<Image>> {
+        match self {
+            Self::Sample => embedded::image(DAY_SAMPLE, Encoding::Linear),
+            Self::SecondSample => embedded::image(NIGHT_SAMPLE, Encoding::Linear),
+            _ => self.image(),
         }
     }
 

@@ -80,7 +80,10 @@ pub struct SceneArgs {
     /// Read a GLSL file by this host's rules, instead of the one that is recognised
     #[arg(long, value_name = "NAME", value_parser = HOSTS.map(|host| host.name))]
     pub host: Vec<String>,
-    /// Lay a scene over what comes before. The FILEs, --set, --animate, --preset, --input, --host and --amount after it are its own
+    /// Use this vertex shader from the GLSL file's folder, or `none`, instead of the one that is found
+    #[arg(long, value_name = "NAME")]
+    pub vertex: Vec<String>,
+    /// Lay a scene over what comes before. The FILEs, --set, --animate, --preset, --input, --host, --vertex and --amount after it are its own
     #[arg(long, value_name = "SCENE")]
     pub then: Vec<PathBuf>,
     /// How much of a layer is mixed in, from 0 to 1 [default: 1]
@@ -287,7 +290,7 @@ impl Arguments {
             Some(_) => return arguments,
         };
         let own_matches = matches.subcommand().map_or(&matches, |(_, own)| own);
-        for option in ["files", "set", "animate", "preset", "input", "host", "amount"] {
+        for option in ["files", "set", "animate", "preset", "input", "host", "vertex", "amount"] {
             settings.groups.insert(option, layers_of(option, own_matches));
         }
         arguments

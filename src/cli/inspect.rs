@@ -8,7 +8,7 @@ use super::arguments::Inspect;
 use super::list::columns;
 use crate::base::error::{Error, Result};
 use crate::base::params::widen;
-use crate::compiler::trace::cost::LineCost;
+use crate::compiler::trace::cost::{CostReport, LineCost};
 use crate::compiler::trace::faults::LineFault;
 use crate::compiler::trace::history::{PixelHistory, Step, StepEvent};
 use crate::render::{Gpu, PassChoice, Renderer, TraceRenderer};
@@ -28,13 +28,24 @@ pub fn run(arguments: &Inspect) -> Result<()> {
     let mut trace_renderer = TraceRenderer::default();
     let report = if let Some(pixel) = arguments.pixel {
         let history = trace_renderer.history(&mut renderer, &job, choice, |size| within(pixel, size))?;
+        warn_of_loop_limit(history.has_hit_loop_limit, &gpu);
         if arguments.json { history_json(&history) } else { history_table(&history) }
     } else {
-        let lines = trace_renderer.lines(&mut renderer, &job, choice)?;
+        let CostReport { lines, has_hit_loop_limit } = trace_renderer.lines(&mut renderer, &job, choice)?;
+        warn_of_loop_limit(has_hit_loop_limit, &gpu);
         let faults = trace_renderer.faults(&mut renderer, &job, choice, None, "faults")?.lines;
         if arguments.json { lines_json(&lines, &faults) } else { lines_table(&lines, &faults) }
     };
     super::print(&report)
+}
+
+fn warn_of_loop_limit(has_hit_limit: bool, gpu: &Gpu) {
+    if has_hit_limit {
+        super::warn(&format!(
+            "{} ends a pixel's loops after 65,535 iterations in all, so the image and these numbers differ from a GPU's",
+            gpu.name()
+        ));
+    }
 }
 
 pub fn within(pixel: UVec2, size: UVec2) -> Result<UVec2> {
@@ -68,9 +79,11 @@ fn history_json(history: &PixelHistory) -> String {
             json!({ "file": line.text.cli_name(), "line": line.number, "name": history.name_of(step), "value": value });
         steps.push(format!("\n    {step}"));
     }
+    let discarded_at =
+        json!(history.discarded_at().map(|line| json!({ "file": line.text.cli_name(), "line": line.number })));
     let color = json!(history.color.map(|color| color.map(float)));
     format!(
-        "{{\n  \"color\": {color},\n  \"truncated\": {},\n  \"steps\": [{}\n  ]\n}}",
+        "{{\n  \"color\": {color},\n  \"discarded_at\": {discarded_at},\n  \"truncated\": {},\n  \"steps\": [{}\n  ]\n}}",
         history.is_truncated,
         steps.join(",")
     )
@@ -89,10 +102,11 @@ fn history_table(history: &PixelHistory) -> String {
     } else {
         ""
     };
-    let ending = match history.color {
-        Some(color) => format!("The pixel's colour is {}", listed(&color.map(float))),
-        None if history.steps.is_empty() => "Nothing is drawn at this pixel".into(),
-        None => "The pixel is discarded".into(),
+    let ending = match (history.color, history.discarded_at()) {
+        (Some(color), _) => format!("The pixel's colour is {}", listed(&color.map(float))),
+        (None, Some(line)) => format!("The pixel is discarded at {line}"),
+        _ if history.steps.is_empty() => "Nothing is drawn at this pixel".into(),
+        _ => "The pixel is discarded".into(),
     };
     format!("{}{truncation_note}\n{ending}", columns(rows)).trim_start().into()
 }

@@ -95,6 +95,7 @@ fn scene_json<'a>(scene: &Scene, passes: impl Iterator<Item = &'a Pass>) -> Json
         "author": shader.credit.author,
         "tags": shader.credit.tags,
         "host": shader.host,
+        "vertex": shader.vertex_shaders.used,
         "notices": shader.notices.iter().map(|notice| notice.diagnostic.to_string()).collect::<Vec<_>>(),
         "parameters": Json::from_iter(controls(scene).map(parameter_json)),
         "fed": Json::from_iter(host_uniforms(scene).map(|param| json!({ "name": param.name, "kind": param.kind.name() }))),

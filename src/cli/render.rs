@@ -13,13 +13,13 @@ use super::settings::Resolved;
 use crate::assets::{Asset, Video};
 use crate::base::error::{Error, Result};
 use crate::base::system::atomic::IfExists;
-use crate::base::system::files;
 use crate::base::system::progress::Progress;
+use crate::base::system::{files, interrupt};
 use crate::compiler::shader::FILTER_INPUT_NAMES;
 use crate::document::{Document, InputId, LayerId, MAX_SIMULATED_TIME, STEPS_PER_SECOND};
 use crate::export::motion::{self, Container, FPS_RANGE, MAX_FRAMES, MotionExport};
 use crate::export::sound::{self, SHADER_SECONDS};
-use crate::export::still;
+use crate::export::{blank_frame, still};
 use crate::render::{Gpu, Renderer};
 use crate::scene::loaded::LoadedDocument;
 
@@ -59,21 +59,36 @@ pub fn run(arguments: &Render) -> Result<()> {
     loaded.check_pass(loaded.document.pass.as_deref())?;
     check_output_is_not_an_input(arguments, &loaded, motion.as_ref())?;
 
-    let loaded = loaded.for_image(arguments.with_source);
+    let mut loaded = loaded.for_image(arguments.with_source);
     let mut renderer = Renderer::new(&gpu);
     let progress = Progress::default();
-    let written = match motion {
-        Some(motion) => with_progress_bar(&motion, &progress, || {
+    interrupt::clean_up_on_signal(&progress);
+    let written = match &motion {
+        Some(motion) => with_progress_bar(motion, &progress, || {
             motion.export(&mut renderer, &loaded, output, IfExists::Replace, &progress)
         })?,
         None if output == Path::new(STANDARD_OUTPUT) => {
             let image = still::image(&mut renderer, &loaded, &progress)?;
+            warn_if_blank(&mut renderer, &loaded, &progress);
             return super::write_out(&still::png_bytes(&image, &loaded.document, output, false)?);
         }
         None => still::export(&mut renderer, &loaded, output, IfExists::Replace, &progress)?,
     };
+    // An animation may begin with a fade, so its last frame is checked, which its simulations have reached too.
+    if let Some(motion) = motion {
+        let time = loaded.document.time + f64::from(motion.numbers().end - 1) / motion.fps;
+        loaded.document.set_time(time);
+    }
+    warn_if_blank(&mut renderer, &loaded, &progress);
     super::print_message(&format!("wrote {}", written.display()));
     Ok(())
+}
+
+/// The image has been drawn, so a failure to explain it is not an error.
+fn warn_if_blank(renderer: &mut Renderer, loaded: &LoadedDocument, progress: &Progress) {
+    if let Ok(Some(diagnosis)) = blank_frame::check(renderer, loaded, progress) {
+        super::warn(&diagnosis.with_option());
+    }
 }
 
 fn output_error(output: &Path, cause: &str) -> Error {
@@ -174,7 +189,9 @@ fn write_sound(arguments: &Render) -> Result<()> {
     if start >= SHADER_SECONDS || end > SHADER_SECONDS {
         return Err(output_error(output, &format!("mainSound ends after {SHADER_SECONDS} seconds")));
     }
-    let written = sound::export_wav(&gpu, &loaded, start..end, output, IfExists::Replace, Progress::unwatched())?;
+    let progress = Progress::default();
+    interrupt::clean_up_on_signal(&progress);
+    let written = sound::export_wav(&gpu, &loaded, start..end, output, IfExists::Replace, &progress)?;
     super::print_message(&format!("wrote {}", written.display()));
     Ok(())
 }

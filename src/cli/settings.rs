@@ -11,7 +11,7 @@ use crate::compiler::shader::Library;
 use crate::document::{Document, InputId, KeyPresses, Loop, PointerPath, Slider, SoundChoice, unqualified};
 use crate::scene::builtin;
 use crate::scene::loaded::LoadedDocument;
-use crate::scene::loaded::open::SceneFile;
+use crate::scene::loaded::open::{GlslOptions, SceneFile};
 use crate::scene::loaded::presets::Config;
 
 /// A document whose shaders are compiled, and whose input files are named but not loaded.
@@ -41,6 +41,7 @@ impl SceneArgs {
             && self.input.is_empty()
             && self.preset.is_empty()
             && self.host.is_empty()
+            && self.vertex.is_empty()
             && self.then.is_empty()
     }
 
@@ -62,7 +63,7 @@ impl SceneArgs {
             return Err(Error::file(&path, cause));
         };
         let mut warnings = Vec::new();
-        let loaded = file.open_as(self.host_of_group(0), &self.library()?, &mut warnings)?;
+        let loaded = file.open_as(self.glsl_options_of_group(0), &self.library()?, &mut warnings)?;
         let mut resolved = self.apply(loaded, None, warnings)?;
         resolved.has_size |= matches!(&file, SceneFile::Settings(stored) if stored.is_image());
         Ok(resolved)
@@ -83,7 +84,7 @@ impl SceneArgs {
 
         let mut layer_of_group = vec![0];
         for (position, scene) in self.then.iter().enumerate() {
-            let index = resolved.add_layers(scene, self.host_of_group(position + 1), &library)?;
+            let index = resolved.add_layers(scene, self.glsl_options_of_group(position + 1), &library)?;
             resolved.apply_to_layer(index, &self.options_of_group(position + 1), &library)?;
             layer_of_group.push(index);
         }
@@ -116,9 +117,10 @@ impl SceneArgs {
         }
     }
 
-    /// The last `--host` that follows the `group`th `--then`.
-    pub fn host_of_group(&self, group: usize) -> Option<&String> {
-        self.in_group(group, "host", &self.host).pop()
+    /// The last `--host` and `--vertex` that follow the `group`th `--then`.
+    pub fn glsl_options_of_group(&self, group: usize) -> GlslOptions<'_> {
+        let host = self.in_group(group, "host", &self.host).pop();
+        GlslOptions { host, vertex: self.in_group(group, "vertex", &self.vertex).pop() }
     }
 
     fn in_group<'a, T>(&self, group: usize, option: &str, values: &'a [T]) -> Vec<&'a T> {
@@ -203,7 +205,7 @@ impl Resolved {
     }
 
     /// Adds the layers of a `--then`, and returns the index of the first.
-    fn add_layers(&mut self, scene: &Path, host: Option<&String>, library: &Library) -> Result<usize> {
+    fn add_layers(&mut self, scene: &Path, options: GlslOptions<'_>, library: &Library) -> Result<usize> {
         let Some(file) = recognise(scene, &Config::of_user().search_folders())? else {
             return Err(Error::Usage(format!("--then {}: that is no scene", scene.display())));
         };
@@ -211,7 +213,7 @@ impl Resolved {
         for layer in file.layers(library, &mut self.warnings)? {
             self.loaded.push_layer(layer)?;
         }
-        self.loaded.set_host(first, host)?;
+        self.loaded.set_glsl_options(first, options)?;
         self.loaded.compile(library, Progress::unwatched())?;
         self.loaded.require_scene(first)?;
         Ok(first)

@@ -45,7 +45,7 @@ pub fn run(arguments: &ViewArgs) -> Result<()> {
 
     let Start { mut loaded, is_saved_image, first_file } =
         start(settings, &library, &config, &persisted, &mut warnings)?;
-    loaded.set_host(0, settings.host_of_group(0))?;
+    loaded.set_glsl_options(0, settings.glsl_options_of_group(0))?;
     loaded.compile(&library, Progress::unwatched())?;
     match loaded.error(0) {
         None => loaded = with_options(loaded, arguments, first_file, &mut warnings)?,

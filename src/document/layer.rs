@@ -56,6 +56,8 @@ impl SceneId {
 /// Shader texts that came embedded in a PNG, by path. They are read instead of the files.
 pub type EmbeddedTexts = Arc<BTreeMap<PathBuf, String>>;
 
+pub const NO_VERTEX_SHADER: &str = "none";
+
 /// Where a layer's shader text comes from.
 #[derive(Clone, Debug, PartialEq)]
 pub struct SceneSource {
@@ -64,12 +66,14 @@ pub struct SceneSource {
     pub shaders: Option<PathBuf>,
     /// The GLSL host that the user chose, which overrides detection.
     pub host: Option<String>,
+    /// The vertex shader that the user chose, as a path from the shader's folder, or [`NO_VERTEX_SHADER`].
+    pub vertex: Option<String>,
     pub embedded: EmbeddedTexts,
 }
 
 impl SceneSource {
     pub fn new(scene: SceneId) -> Self {
-        Self { scene, shaders: None, host: None, embedded: EmbeddedTexts::default() }
+        Self { scene, shaders: None, host: None, vertex: None, embedded: EmbeddedTexts::default() }
     }
 
     /// The PNG that embeds the layer's text, if that text has no file of its own.
@@ -216,8 +220,14 @@ impl Layer {
 
     fn add_legacy_defaults(&mut self, params: &[Param], format: i64) {
         for param in params {
-            if let Some(earlier) = &param.legacy_default
-                && format <= earlier.format
+            // A default that changed with a release is not an edit of the shader, and must not override the user's value.
+            if let Some(tuned) = self.tuned.get_mut(&param.name) {
+                let is_legacy = |old: &Value| {
+                    param.legacy_defaults.iter().any(|legacy| param.kind.convert(old).as_ref() == Ok(&legacy.value))
+                };
+                tuned.base_default.take_if(|old| param.is_host_driven() || is_legacy(old));
+            }
+            if let Some(earlier) = param.legacy_defaults.iter().find(|earlier| format <= earlier.format)
                 && !self.tuned.contains_key(&param.name)
             {
                 self.set(param, earlier.value.clone());

@@ -35,7 +35,7 @@ pub use date::Date;
 pub use frame_state::{FrameState, LoopBlend};
 pub use history::{SettingsChange, SettingsHistory};
 pub use keys::{KeyCode, KeyPress, KeyPresses, KeyState};
-pub use layer::{ConflictPolicy, EmbeddedTexts, Layer, LayerId, SceneId, SceneSource, TunedValue};
+pub use layer::{ConflictPolicy, EmbeddedTexts, Layer, LayerId, NO_VERTEX_SHADER, SceneId, SceneSource, TunedValue};
 pub use looping::Loop;
 pub use orbit::Orbit;
 pub use pointer::{MAX_SEGMENTS, PointerPath, PointerSample, Press, STEPS_PER_SECOND};

@@ -68,6 +68,9 @@ impl Arguments {
         if let Some(host) = &layer.source.host {
             self.option("--host", host);
         }
+        if let Some(vertex) = &layer.source.vertex {
+            self.word(format!("--vertex={vertex}"));
+        }
         for (input, path) in &layer.inputs {
             self.option("--input", format!("{input}={}", absolute_argument(path)));
         }

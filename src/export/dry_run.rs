@@ -17,7 +17,7 @@ use crate::base::system::panics;
 use crate::base::system::progress::Progress;
 use crate::compiler::shader::Library;
 use crate::document::{SceneId, time_of_step};
-use crate::export::still;
+use crate::export::{blank_frame, still};
 use crate::render::{Gpu, Renderer};
 use crate::scene::hosts;
 use crate::scene::loaded::LoadedDocument;
@@ -171,7 +171,11 @@ impl Worker {
                     image.write_with_encoder(JpegEncoder::new_with_quality(file, JPEG_QUALITY))
                 })?;
             }
-            None => report.diagnostics.extend(portability_error(&loaded)?.map(Diagnostic::warning)),
+            None => {
+                let blank = blank_frame::check(&mut renderer, &loaded, Progress::unwatched())?;
+                report.diagnostics.extend(blank.map(|diagnosis| Diagnostic::warning(diagnosis.with_option())));
+                report.diagnostics.extend(portability_error(&loaded)?.map(Diagnostic::warning));
+            }
         }
         Ok(())
     }

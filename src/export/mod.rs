@@ -3,6 +3,7 @@
 //! Start with `still`. `motion` streams frames to the animated formats, `command` writes the equivalent command line,
 //! and `dry_run` tries shaders in a child process.
 
+pub mod blank_frame;
 pub mod command;
 pub mod dry_run;
 pub mod motion;

@@ -39,10 +39,7 @@ impl SoundReader {
     pub fn new(track: &Soundtrack, renderer: impl FnOnce() -> Result<Renderer>) -> Result<Self> {
         Ok(match track {
             Soundtrack::File(sound) => Self::Recorded(sound.0.clone()),
-            Soundtrack::Video(video) => match video.file_with_sound() {
-                Some(path) => Self::Recorded(Sound::of_video(path, video.timing.seconds)?),
-                None => Self::Recorded(Sound::silence().clone()),
-            },
+            Soundtrack::Video(video) => Self::Recorded(video.sound()?),
             Soundtrack::Shader(shader) => Self::Synthesised(Box::new(Synthesiser::new(shader, renderer()?))),
         })
     }

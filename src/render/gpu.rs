@@ -2,12 +2,16 @@
 
 use std::cell::Cell;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, RwLock};
+use std::time::{Duration, Instant};
 
 use glam::UVec2;
 
 use super::adapters;
+use super::completion::CompletionToken;
 use crate::base::error::{Error, Result};
 use crate::base::system::panics;
+
+const MIN_REAL_TIMEOUT: Duration = Duration::from_millis(500);
 
 thread_local! {
     static HAS_EXCLUSIVE_USE: Cell<bool> = const { Cell::new(false) };
@@ -48,6 +52,8 @@ pub struct Gpu {
     /// Whether shaders may go to FXC, so that what it rejects must be rewritten first.
     pub rewrites_for_fxc: bool,
     shared: Arc<Mutex<CallbackState>>,
+    /// Only a backend that hides failed submissions has this.
+    completion_token: Option<Arc<Mutex<CompletionToken>>>,
     /// Slow calls hold a read lock on this, so that one thread can take the write lock to exclude all others.
     exclusive_lock: Arc<RwLock<()>>,
     /// While a test holds this, no background compile finishes.
@@ -122,7 +128,10 @@ impl Gpu {
         }));
 
         let rewrites_for_fxc = adapter.get_info().backend == wgpu::Backend::Dx12;
+        let hides_failures = adapter.get_info().backend == wgpu::Backend::Metal;
+        let completion_token = hides_failures.then(|| Arc::new(Mutex::new(CompletionToken::new(&device, &queue))));
         Ok(Self {
+            completion_token,
             adapter,
             device,
             queue,
@@ -261,8 +270,37 @@ impl Gpu {
     }
 
     pub fn submit(&self, commands: wgpu::CommandEncoder) -> wgpu::SubmissionIndex {
-        let commands = commands.finish();
-        self.with_shared_access(|| self.queue.submit([commands]))
+        self.submit_with_receipt(commands, None)
+    }
+
+    /// A buffer for [`Self::submit_with_receipt`], if this backend needs one to detect a failed submission.
+    pub fn new_receipt(&self) -> Option<wgpu::Buffer> {
+        self.completion_token.as_ref()?;
+        Some(self.buffer("receipt", CompletionToken::BYTES, wgpu::BufferUsages::MAP_READ))
+    }
+
+    /// Afterwards, pass the contents of `receipt` to [`Self::check_receipt`].
+    pub fn submit_with_receipt(
+        &self,
+        mut commands: wgpu::CommandEncoder,
+        receipt: Option<&wgpu::Buffer>,
+    ) -> wgpu::SubmissionIndex {
+        self.with_shared_access(|| {
+            // The lock keeps the submissions in the order in which they move the token.
+            let mut token = self.completion_token.as_deref().map(lock);
+            if let Some(token) = &mut token {
+                token.advance(&mut commands, receipt);
+            }
+            self.queue.submit([commands.finish()])
+        })
+    }
+
+    /// Fails, and counts the device as lost, if a submission before the receipt did not finish.
+    pub fn check_receipt(&self, receipt: &[u8]) -> Result<()> {
+        if !CompletionToken::is_in(receipt) {
+            lock(&self.shared).loss.get_or_insert("a frame did not finish".into());
+        }
+        self.check_not_lost()
     }
 
     /// Blocks until all submitted work is done.
@@ -293,7 +331,8 @@ impl Gpu {
 
     fn poll_until(&self, goal: wgpu::PollType) {
         // wgpu panics here if the device has been lost.
-        let failure = match panics::catch(|| self.with_shared_access(|| self.device.poll(goal))) {
+        let poll = || self.with_shared_access(|| self.device.poll(goal.clone()));
+        let failure = match panics::catch(|| retry_timeouts(poll, MIN_REAL_TIMEOUT)) {
             Ok(Ok(_)) => return,
             Ok(Err(error)) => error.to_string(),
             Err(panic) => panic,
@@ -364,6 +403,18 @@ impl Gpu {
         lock(&self.shared).encoders_until_loss = Some(encoders);
     }
 
+    /// Makes this device detect failed submissions as Metal's does.
+    pub fn use_completion_token(&mut self) {
+        self.completion_token = Some(Arc::new(Mutex::new(CompletionToken::new(&self.device, &self.queue))));
+    }
+
+    /// Records a submission that never runs, like one that the system has aborted.
+    pub fn abort_a_submission(&self) {
+        if let Some(token) = &self.completion_token {
+            lock(token).advance(&mut self.encoder("aborted"), None);
+        }
+    }
+
     fn count_down_to_loss(&self) {
         let Some(left) = lock(&self.shared).encoders_until_loss.take() else { return };
         match left {
@@ -373,6 +424,35 @@ impl Gpu {
     }
 }
 
-fn lock(shared: &Mutex<CallbackState>) -> MutexGuard<'_, CallbackState> {
+/// Repeats a wait that has timed out. On OpenGL wgpu waits 2.1 seconds at most, even when it is asked to wait for ever.
+/// It also reports a failed wait as a timeout, which then comes in less than `min_duration`.
+fn retry_timeouts<T>(
+    mut wait: impl FnMut() -> Result<T, wgpu::PollError>,
+    min_duration: Duration,
+) -> Result<T, wgpu::PollError> {
+    loop {
+        let started = Instant::now();
+        match wait() {
+            Err(wgpu::PollError::Timeout) if started.elapsed() >= min_duration => {}
+            outcome => return outcome,
+        }
+    }
+}
+
+fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
     shared.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_wait_is_repeated_after_a_timeout_but_not_after_a_failure() {
+        let outcome = |min_duration| {
+            let mut results = [Err(wgpu::PollError::Timeout), Err(wgpu::PollError::Timeout), Ok(7)].into_iter();
+            retry_timeouts(|| results.next().unwrap(), min_duration).ok()
+        };
+        assert_eq!([Duration::ZERO, Duration::MAX].map(outcome), [Some(7), None]);
+    }
 }

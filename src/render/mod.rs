@@ -7,6 +7,7 @@
 pub mod adapters;
 mod bindings;
 mod compiled_layer;
+mod completion;
 mod crossfade;
 mod dynamic_textures;
 mod encode;

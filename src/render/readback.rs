@@ -96,6 +96,7 @@ pub struct Readback {
     format: Format,
     rows: RowOrder,
     bands: Vec<PendingMap>,
+    receipt: Option<PendingMap>,
 }
 
 impl Readback {
@@ -135,16 +136,18 @@ impl Readback {
             buffers.push(buffer);
         }
         gpu.count(|counts| counts.readbacks += 1);
-        gpu.submit(commands);
+        let receipt = gpu.new_receipt();
+        gpu.submit_with_receipt(commands, receipt.as_ref());
+        let receipt = receipt.map(PendingMap::start);
 
         let bands = buffers.into_iter().map(PendingMap::start).collect();
-        Self { gpu: gpu.clone(), size, format, rows: target.desc.storage.rows, bands }
+        Self { gpu: gpu.clone(), size, format, rows: target.desc.storage.rows, bands, receipt }
     }
 
     /// Whether [`Self::wait`] would return at once.
     pub fn is_ready(&self) -> bool {
         self.gpu.poll();
-        self.bands.iter().all(PendingMap::is_ready)
+        self.bands.iter().chain(&self.receipt).all(PendingMap::is_ready)
     }
 
     pub fn wait(self) -> Result<Pixels> {
@@ -153,6 +156,9 @@ impl Readback {
     }
 
     fn collect(&self) -> Result<Pixels> {
+        if let Some(receipt) = &self.receipt {
+            receipt.read(|receipt| self.gpu.check_receipt(receipt))??;
+        }
         let row_bytes = self.size.x as usize * self.format.texel_bytes();
         let mut bytes = Vec::new();
         if bytes.try_reserve_exact(row_bytes * self.size.y as usize).is_err() {

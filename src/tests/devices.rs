@@ -4,6 +4,8 @@ use super::support::{Fixture, from_text, toy};
 use crate::base::error::Error;
 use crate::base::system::atomic::IfExists;
 use crate::base::system::progress::Progress;
+use crate::compiler::trace::{self, TraceCache, TraceMode};
+use crate::document::TracePoint;
 use crate::export::motion::{Container, MotionExport};
 use crate::export::still;
 use crate::render::{Gpu, Renderer, adapters};
@@ -101,5 +103,45 @@ fn wgsl_for_other_programs_gets_a_hint() {
                 .err()
                 .unwrap();
         assert!(error.to_string().contains(hint), "{error}");
+    }
+}
+
+#[test]
+fn a_submission_that_silently_fails_gives_an_error_and_not_a_black_image() {
+    let mut fixture = from_text("a.glsl", &toy("", "c = vec4(1);"));
+    let mut gpu = Gpu::headless().unwrap();
+    gpu.use_completion_token();
+    fixture.renderer = Renderer::new(&gpu);
+    assert_eq!(fixture.image()[(0, 0)].0, [255; 3]);
+
+    gpu.abort_a_submission();
+    let outcome = still::image(&mut fixture.renderer, &fixture.loaded, Progress::unwatched());
+    assert!(outcome.unwrap_err().to_string().contains("a frame did not finish"));
+}
+
+#[test]
+fn traced_programs_translate_to_metal_and_hlsl() {
+    let many_blocks = "if (p.x > c.r) c.r += pow(p.y, c.g);\n".repeat(40);
+    let own = from_text(
+        "a.glsl",
+        &toy("void f(inout vec4 c) { if (c.r > 9.) discard; c++; }", &format!("{many_blocks}f(c);")),
+    );
+    for loaded in [own.loaded, super::support::built_in("fog"), super::support::built_in("smoke")] {
+        let mut cache = TraceCache::default();
+        for draw in loaded.job().passes().unwrap().iter().flat_map(|pass| &pass.draws) {
+            let mut modes =
+                vec![TraceMode::Value(None), TraceMode::Cost, TraceMode::Lines, TraceMode::History, TraceMode::Faults];
+            if loaded.first_scene().has_user_code() {
+                let point = TracePoint { file: None, line: 3, column: None };
+                modes.push(TraceMode::Value(Some(
+                    trace::probe_at(&draw.program, draw.fragment, &point, Some("p")).unwrap(),
+                )));
+            }
+            for mode in modes {
+                let traced =
+                    cache.traced(&draw.program.0, draw.fragment, &mode, Progress::unwatched()).unwrap().unwrap();
+                assert_eq!(traced.program.portability_error(), None, "{} {mode:?}", loaded.name());
+            }
+        }
     }
 }

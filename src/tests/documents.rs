@@ -158,9 +158,9 @@ fn invalid_entries_are_warnings_and_the_rest_loads() {
 #[test]
 fn a_newer_format_is_rejected_and_left_untouched() {
     let folder = tempfile::tempdir().unwrap();
-    let text = "format = 4\nscene = \"fog\"\n";
+    let text = "format = 5\nscene = \"fog\"\n";
     let path = write(folder.path(), "future.toml", text);
-    assert!(SettingsFile::open(&path, PathSearch::Exact).unwrap_err().to_string().contains("format 4 is newer"));
+    assert!(SettingsFile::open(&path, PathSearch::Exact).unwrap_err().to_string().contains("format 5 is newer"));
     assert!(write_settings(&toml::Table::new(), &path, IfExists::Replace).is_err());
     assert_eq!(std::fs::read_to_string(path).unwrap(), text);
 }
@@ -362,6 +362,29 @@ fn format_3_presets_state_and_unsaved_text_open_whole() {
     assert_eq!([state.code_width, state.code_size, state.volume], [482.0, 13.0, 1.0].map(Some));
     let unsaved = crate::viewer::RecoveryFolder::new(&Config::at(copy.path())).scan(&[]).claimed.remove(0).record;
     assert!(unsaved.text.ends_with("// kept") && unsaved.saved.ends_with("}\n"));
+}
+
+/// These files were written by the release that made format 4. They are never regenerated.
+#[test]
+fn format_4_images_state_and_unsaved_text_open_whole() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-4");
+    let (shot, mut warnings) = reopen(&folder.join("shot.png"));
+    assert_eq!(["bands", "warmth"].map(|name| shot.value(0, name)), ["16", "0.75"]);
+    assert_eq!(shot.scene(0).unwrap().shader.vertex_shaders.used.as_deref(), Some("turned.vert"));
+    let stored = image::open(folder.join("shot.png")).unwrap().into_rgb8();
+    assert!(super::support::mean_difference(&Fixture::of(shot, 96, 54).image(), &stored) < 0.5);
+
+    let copy = tempfile::tempdir().unwrap();
+    for name in ["state.toml", "unsaved/18f65b4f7f00435ep17880-0.json"] {
+        write(copy.path(), name, std::fs::read(folder.join(name)).unwrap());
+    }
+    let state = crate::viewer::PersistedState::load(&Config::at(copy.path()), &mut warnings);
+    assert_eq!(warnings, Vec::<String>::new());
+    let layer = &state.compositions[state.last_scene.as_ref().unwrap()].layers[0];
+    assert_eq!(layer.source.vertex.as_deref(), Some("turned.vert"));
+    assert_eq!(layer.tuned["warmth"].value, Value::Number(0.75));
+    let unsaved = crate::viewer::RecoveryFolder::new(&Config::at(copy.path())).scan(&[]).claimed.remove(0).record;
+    assert_eq!(unsaved.text, unsaved.saved + "// kept");
 }
 
 #[test]

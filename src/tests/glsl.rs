@@ -363,3 +363,20 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_large_constant_array_keeps_every_element() {
+    let list = |element: fn(i32) -> String| (0..200).map(element).collect::<Vec<_>>().join(", ");
+    let declarations = format!(
+        "const int WORDS[] = int[]({}); const vec2 POINTS[] = vec2[]({});",
+        list(|n| (n * 10_000_001 - 7).to_string()),
+        list(|n| format!("vec2({n}, -{n}.5)"))
+    );
+    let statements =
+        "int n = int(p.x) * 28; c = vec4(WORDS[n] == n * 10000001 - 7, POINTS[n] * vec2(1, -1) / 255., 1);";
+    let image = from_text("a.glsl", &toy(&declarations, statements)).image();
+    for x in 0..8 {
+        let [is_exact, first, second] = image[(x, 0)].0.map(u32::from);
+        assert!(is_exact == 255 && first == 28 * x && second.abs_diff(28 * x) <= 1, "{x}");
+    }
+}

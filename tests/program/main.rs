@@ -3,8 +3,11 @@
 #![allow(clippy::unwrap_used, reason = "a test's helpers may panic")]
 
 mod animations;
+mod blank_frames;
 mod command_line;
+mod containers;
 mod exports;
+mod host_rules;
 mod host_uniforms;
 mod hosts;
 mod keys_and_sound;

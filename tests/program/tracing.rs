@@ -373,3 +373,98 @@ fn a_png_has_the_range_fitted_and_hatches_and_reopens_to_the_same_view() {
     assert!(blue > red && (11..WIDTH).any(|x| image[(x, 0)] != image[(x, 3)]));
     assert_eq!(shader.sandbox.render("far.png"), image);
 }
+
+#[test]
+fn a_nan_that_is_masked_is_not_blamed_for_another_fault() {
+    for (color, kind) in [("x > 99. ? masked : 0., real", "infinity"), ("vec2(masked, 0).y, nan", "nan")] {
+        let statements = format!(
+            "float real = 1. / iTime; // real\nfloat nan = sqrt(-p.y); // nan\nfloat masked = sqrt(-p.x), x = p.x;
+            o = vec4({color}, 0, 1);"
+        );
+        let shader = TracedShader::new("a.glsl", &format!("void mainImage(out vec4 o, vec2 p) {{\n{statements}\n}}"));
+        let line = shader.line(if kind == "nan" { "nan" } else { "real" });
+        assert_eq!(shader.faults(), json!([[line, kind, WIDTH * HEIGHT]]));
+    }
+}
+
+#[test]
+fn a_probe_does_not_change_a_local_a_global_or_a_pointer() {
+    let glsl = "float calls = 0.;
+        float next(inout float seed) { calls += 1.; seed += 1.; return seed; }
+        float twice(inout float seed) {
+            float sum = 0.;
+            for (int i = 0; i < 3; i++)
+                sum += next(seed) + 10. * calls; // pointer
+            return sum;
+        }
+        void mainImage(out vec4 o, vec2 p) {
+            float seed = 0., sum = 0.;
+            for (int i = 0; i < 2; i++)
+                sum += twice(seed); // local
+            o = vec4(sum);
+        }";
+    let wgsl = "var<private> calls: f32;
+        fn next(seed: ptr<function, f32>) -> f32 { calls += 1.0; *seed += 1.0; return *seed; }
+        fn twice(seed: ptr<function, f32>) -> f32 {
+            var sum = 0.0;
+            for (var i = 0; i < 3; i++) {
+                let value = next(seed);
+                sum += value + 10.0 * calls; // pointer
+            }
+            return sum;
+        }
+        @fragment fn draw(pixel: Pixel) -> @location(0) vec4f {
+            var seed = 0.0;
+            var sum = 0.0;
+            for (var i = 0; i < 2; i++) {
+                sum += twice(&seed); // local
+            }
+            return vec4f(sum);
+        }";
+    for shader in TracedShader::in_both_languages(glsl, wgsl) {
+        let local = if shader.file == "a.wgsl" { "&seed" } else { "seed" };
+        // The six calls add 11 times 1 to 6, and the probe's own call gives 7.
+        shader.check("pointer", "--show sum+next(seed)", |_| 11.0 * 15.0 + 7.0);
+        shader.check("local", &format!("--show sum+next({local})"), |_| 11.0 * 21.0 + 7.0);
+    }
+}
+
+#[test]
+fn a_discarded_pixel_names_its_line() {
+    let text = "void mainImage(out vec4 o, vec2 p) {
+        if (p.y < 0.) discard;
+        if (p.x < 8.) discard; // here
+        if (p.x > 99.) discard;
+        o = vec4(1);\n}";
+    let shader = TracedShader::new("a.glsl", text);
+    assert_eq!(shader.inspect("--pixel 2,2")["discarded_at"]["line"], shader.line("here"));
+    assert!(shader.inspect("--pixel 12,2")["discarded_at"].is_null());
+}
+
+#[test]
+fn a_loop_that_the_driver_cuts_short_gets_a_warning() {
+    for count in [60_000, 100_000] {
+        let text =
+            format!("void mainImage(out vec4 o, vec2 p) {{ o *= 0.; for (int i = 0; i < {count}; i++) o.r += 1.; }}");
+        let shader = TracedShader::new("a.glsl", &text);
+        let is_cut_short = shader.floats("--at 1 --show o.r")[(0, 0)][0] < count as f32;
+        for options in ["", "--pixel 1,1"] {
+            let stderr = shader.command("inspect", options).output().unwrap().stderr;
+            assert_eq!(String::from_utf8_lossy(&stderr).contains("65,535"), is_cut_short, "{count} {options}");
+        }
+    }
+}
+
+#[test]
+fn each_of_many_lines_has_its_own_count_and_its_own_fault() {
+    let lines: String = (0..40).map(|n| format!("if (p.x < {n}.)\no.r += pow(p.y - 9., 2.); // line{n}\n")).collect();
+    let shader = TracedShader::new("a.glsl", &format!("void mainImage(out vec4 o, vec2 p) {{\n{lines}o.r = 0.;\n}}"));
+    let report = shader.inspect("");
+    for n in [1, 7, 39] {
+        let of_line = |key: &str| {
+            report[key].as_array().unwrap().iter().find(|entry| entry["line"] == shader.line(&format!("line{n}")))
+        };
+        assert_eq!(of_line("lines").unwrap()["visits"], f64::from(n.min(WIDTH)) / f64::from(WIDTH));
+        assert_eq!(of_line("faults").unwrap()["pixels"], n.min(WIDTH) * HEIGHT);
+    }
+}

@@ -40,12 +40,7 @@ fn each_time_shows_the_last_frame_that_has_started_and_the_video_loops() {
     assert_eq!(numbers, (0..20).map(|frame| (35 + frame / 2) % 40).collect::<Vec<u8>>());
 
     // Here frame n starts at n² / 100 seconds.
-    ffmpeg(
-        &sandbox,
-        &format!(
-            "{COUNTING} -vf settb=1/1000,setpts=10*N*N -vsync passthrough -enc_time_base 1/1000 -c:v ffv1 uneven.mkv"
-        ),
-    );
+    ffmpeg(&sandbox, &format!("{COUNTING} -vf settb=1/1000,setpts=10*N*N -enc_time_base 1/1000 -c:v ffv1 uneven.mkv"));
     assert_eq!([0.24, 0.25, 8.99, 9.0].map(|time| shown_at(&sandbox, "uneven.mkv", time)), [4, 5, 29, 30]);
 }
 

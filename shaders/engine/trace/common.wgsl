@@ -35,3 +35,14 @@ fn has_discarded() -> bool {
 fn alive() -> u32 {
     return u32(!is_discarded);
 }
+
+/// 1 if the driver has ended a loop early. llvmpipe allows 65,535 iterations in all, and then runs each loop once.
+fn has_hit_loop_limit() -> u32 {
+    // A bound that is read from a uniform keeps the compiler from unrolling the loop.
+    let bound = request.draw + 3u;
+    var count = 0u;
+    while count < bound {
+        count += 1u;
+    }
+    return u32(count < bound);
+}

@@ -32,10 +32,10 @@ fn worse(magnitude: u32, bits: u32) -> u32 {
     return max(magnitude, bits & ABS_MASK);
 }
 
-/// The origin of a value whose worst number has this magnitude. It is `line`, unless an operand was as bad already.
+/// The origin of a value whose worst number has this magnitude. It is `line`, unless an operand had the same fault.
 fn blame(magnitude: u32, inherited: u32, line: u32) -> u32 {
     let kind = select(INFINITE, NOT_A_NUMBER, magnitude > INFINITY_BITS);
-    let is_inherited = (inherited & KIND_BITS) >= kind && (inherited & LINE_BITS) != 0u;
+    let is_inherited = (inherited & KIND_BITS) == kind && (inherited & LINE_BITS) != 0u;
     return select(0u, select(kind | line, inherited, is_inherited), magnitude >= INFINITY_BITS);
 }
 
@@ -47,7 +47,14 @@ fn with_reason(reasons: u32, holds: bool, reason: u32) -> u32 {
     return reasons | (reason * u32(holds) * alive());
 }
 
-fn report_undefined(line: u32, reasons: u32) {
+/// A report has the line's index in its upper bits, and the reasons in its lowest byte.
+fn with_line(line: u32, reasons: u32) -> u32 {
+    return (line << 8u) | reasons;
+}
+
+fn report_undefined(index: u32, report: u32) {
+    let line = report >> 8u;
+    let reasons = report & 0xffu;
     if reasons != 0u {
         let offset = request.first_word + 3u * line;
         atomicAdd(&undefined[offset], 1u);

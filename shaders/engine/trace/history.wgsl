@@ -15,6 +15,7 @@ struct History {
     length: u32,
     color: vec4f,
     is_discarded: u32,
+    has_hit_loop_limit: u32,
     /// The last entry takes whatever is not to be kept, which spares each step a branch.
     entries: array<vec4u>,
 }
@@ -63,6 +64,7 @@ fn finish(color: vec4f, position: vec4f) -> vec4f {
         history.length = recorded;
         history.color = color;
         history.is_discarded = u32(is_discarded);
+        history.has_hit_loop_limit = has_hit_loop_limit();
     }
     return vec4f(0.0);
 }

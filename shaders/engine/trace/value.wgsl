@@ -8,8 +8,17 @@ const UNREACHED_BITS = 0xff7fff00u;
 
 var<private> visits: u32;
 var<private> shown: vec4f;
+var<private> was_discarded: bool;
 
 fn begin(position: vec4f) {}
+
+fn begin_probe() {
+    was_discarded = is_discarded;
+}
+
+fn end_probe() {
+    is_discarded = was_discarded;
+}
 
 fn show_4(value: vec4f) {
     visits += alive();

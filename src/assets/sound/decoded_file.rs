@@ -5,6 +5,7 @@
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 
+use super::decode::Chunks;
 use super::frame::{self, AudioFrame, FRAME_BYTES, RATE};
 
 /// Three hours take 1.9 GB. A longer file loops there.
@@ -12,14 +13,14 @@ const MAX_FRAMES: u64 = 3 * 3600 * RATE as u64;
 
 pub struct DecodedFile {
     /// What is still to be decoded.
-    rest: Option<Box<dyn Iterator<Item = Vec<AudioFrame>> + Send>>,
+    rest: Option<Chunks>,
     decoded: File,
     length: u64,
 }
 
 impl DecodedFile {
-    pub fn new(chunks: Box<dyn Iterator<Item = Vec<AudioFrame>> + Send>) -> io::Result<Self> {
-        Ok(Self { rest: Some(chunks), decoded: tempfile::tempfile()?, length: 0 })
+    pub fn new(chunks: Chunks) -> io::Result<Self> {
+        Ok(Self { rest: Some(chunks), decoded: tempfile::tempfile().map_err(storage_error)?, length: 0 })
     }
 
     /// The number of frames. This decodes them all.
@@ -53,10 +54,15 @@ impl DecodedFile {
                 self.rest = None;
                 break;
             };
+            let chunk = chunk?;
             self.decoded.seek(SeekFrom::Start(FRAME_BYTES as u64 * self.length))?;
-            self.decoded.write_all(&frame::to_bytes(&chunk))?;
+            self.decoded.write_all(&frame::to_bytes(&chunk)).map_err(storage_error)?;
             self.length += chunk.len() as u64;
         }
         Ok(())
     }
+}
+
+fn storage_error(cause: io::Error) -> io::Error {
+    io::Error::other(format!("its samples cannot be kept in a temporary file: {cause}"))
 }

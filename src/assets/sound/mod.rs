@@ -6,6 +6,7 @@ mod analyser;
 mod beat;
 mod decode;
 mod decoded_file;
+mod downmix;
 mod frame;
 pub mod microphone;
 mod resample;

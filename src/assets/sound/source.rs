@@ -1,5 +1,6 @@
 //! A sound, wherever it comes from.
 
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
@@ -11,9 +12,10 @@ use super::textures::{self, SoundTexture};
 use super::{beat, microphone};
 use crate::assets::live_texture::LiveTexture;
 use crate::assets::open_cache::OpenCache;
-use crate::base::error::{Error, Result};
+use crate::base::error::{InFile, Result};
 
-pub const EXTENSIONS: [&str; 8] = ["wav", "mp3", "flac", "ogg", "oga", "opus", "aac", "m4a"];
+pub const EXTENSIONS: [&str; 13] =
+    ["wav", "mp3", "flac", "ogg", "oga", "opus", "aac", "m4a", "aiff", "aif", "caf", "mka", "wma"];
 
 pub struct Sound {
     source: SoundSource,
@@ -53,8 +55,8 @@ impl Sound {
         OPENED.get(path, (), || Self::from_stream(path, decode::file(path)?))
     }
 
-    /// The sound of a video that is `seconds` long. It is silence if none can be decoded.
-    pub fn of_video(path: &Path, seconds: f64) -> Result<Arc<Self>> {
+    /// The sound of a video whose frames span the timestamps `seconds`. It is silence if none can be decoded.
+    pub fn of_video(path: &Path, seconds: Range<f64>) -> Result<Arc<Self>> {
         match decode::of_video(path, seconds)? {
             Some(stream) => Self::from_stream(path, stream).map(Arc::new),
             None => Ok(Self::silence().clone()),
@@ -62,7 +64,7 @@ impl Sound {
     }
 
     fn from_stream(path: &Path, DecodedStream { chunks, is_mono }: DecodedStream) -> Result<Self> {
-        let recording = DecodedFile::new(chunks).map_err(|cause| temp_file_error(path, &cause))?;
+        let recording = DecodedFile::new(chunks).in_file(path)?;
         Ok(Self {
             source: SoundSource::File(path.to_owned(), Mutex::new(recording)),
             is_mono,
@@ -82,7 +84,7 @@ impl Sound {
     pub fn seconds(&self) -> Result<Option<f64>> {
         let SoundSource::File(path, recording) = &self.source else { return Ok(None) };
         let length = recording.lock().unwrap_or_else(PoisonError::into_inner).length();
-        Ok(Some(length.map_err(|cause| temp_file_error(path, &cause))? as f64 / f64::from(RATE)))
+        Ok(Some(length.in_file(path)? as f64 / f64::from(RATE)))
     }
 
     /// The `count` frames from `start` on. A file is silent before frame 0, and loops.
@@ -96,7 +98,7 @@ impl Sound {
             SoundSource::File(path, recording) => {
                 let audible = &mut frames[(-start).max(0) as usize..];
                 let mut recording = recording.lock().unwrap_or_else(PoisonError::into_inner);
-                recording.read(start.max(0) as u64, audible).map_err(|cause| temp_file_error(path, &cause))?;
+                recording.read(start.max(0) as u64, audible).in_file(path)?;
             }
         }
         Ok(frames)
@@ -116,6 +118,11 @@ impl Sound {
         self.analyse(time, textures::weighted_level)
     }
 
+    /// The loudness as VEDA computes it.
+    pub fn mean_spectrum(&self, time: f64) -> Result<f32> {
+        self.analyse(time, textures::mean_spectrum)
+    }
+
     fn analyse<T>(&self, time: f64, query: impl FnOnce(&AnalysisWindow<'_>) -> Result<T>) -> Result<T> {
         // The microphone cannot be replayed, so it always gives its latest samples.
         let end = if matches!(self.source, SoundSource::Microphone) { microphone::count() } else { frame_at(time) };
@@ -127,8 +134,4 @@ impl std::fmt::Debug for Sound {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         out.debug_tuple("Sound").field(&self.path()).finish()
     }
-}
-
-fn temp_file_error(path: &Path, cause: &std::io::Error) -> Error {
-    Error::file(path, format!("its samples cannot be kept in a temporary file: {cause}"))
 }

@@ -53,6 +53,12 @@ pub fn weighted_level(window: &AnalysisWindow<'_>) -> Result<f32> {
     Ok(sum / (spectrum.len() as f32).ln().powi(2))
 }
 
+pub fn mean_spectrum(window: &AnalysisWindow<'_>) -> Result<f32> {
+    let spectrum = window.smoothed(WEB_AUDIO, WEB_AUDIO_SMOOTHING)?;
+    let sum: f32 = spectrum.iter().map(|&magnitude| f32::from(decibel_byte(magnitude))).sum();
+    Ok(sum / spectrum.len() as f32)
+}
+
 fn for_shadertoy(window: &AnalysisWindow<'_>) -> Result<LiveTexture> {
     let spectrum = window.smoothed(WEB_AUDIO, WEB_AUDIO_SMOOTHING)?;
     let wave = window.wave(WEB_AUDIO.size, None)?;

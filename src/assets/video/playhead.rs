@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel};
 use std::time::{Duration, Instant};
 
+use super::clip::SeekMode;
 use super::frames::{TIMESTAMP_TOLERANCE, VideoFrame};
 use super::source::{PendingDecoder, Video};
 use crate::assets::Image;
@@ -24,6 +25,7 @@ pub struct Playhead {
     run: Option<DecodeRun>,
     /// The latest frame that was received, from this run or an earlier one.
     current: Option<Arc<Image>>,
+    seek_mode: SeekMode,
 }
 
 /// A decoder that runs forwards from one seek.
@@ -35,7 +37,9 @@ struct DecodeRun {
     position: Option<f64>,
     /// A frame that was received but is not due yet.
     pending: Option<DecodedFrame>,
-    _process: Option<ChildGuard>,
+    process: Option<ChildGuard>,
+    /// Whether a missing first frame may be the fault of the seek, and not of the file.
+    can_seek_earlier: bool,
 }
 
 struct DecodedFrame {
@@ -54,6 +58,8 @@ enum WaitResult {
     Late,
     /// The run ended without any frame.
     Empty,
+    /// The seek has gone past the frame that the run was started at.
+    Overshot,
 }
 
 impl Playhead {
@@ -71,7 +77,7 @@ impl Playhead {
             Some(run) if run.will_reach(index, video) => run,
             // A seek may take longer than a frame. If each were abandoned for the next, no frame would ever arrive.
             Some(run) if deadline.is_some() && run.position.is_none() => run,
-            _ => DecodeRun::start(video, index)?,
+            _ => DecodeRun::start(video, index, self.seek_mode)?,
         };
 
         let will_reach = run.will_reach(index, video);
@@ -80,11 +86,16 @@ impl Playhead {
             let is_late = match run.play_to(target, &mut self.current, deadline, video, progress)? {
                 WaitResult::Arrived => !will_reach,
                 WaitResult::Late => true,
+                WaitResult::Overshot => {
+                    self.seek_mode = SeekMode::BeforeKeyframe;
+                    run = DecodeRun::start(video, run.first, self.seek_mode)?;
+                    continue;
+                }
                 // A truncated file may list final frames that do not decode.
                 WaitResult::Empty if run.first > 0 => {
                     let earlier =
                         video.timing.index_at((video.timing.starts[run.first] - SEEK_THRESHOLD_SECONDS / 2.0).max(0.0));
-                    run = DecodeRun::start(video, earlier.min(run.first - 1))?;
+                    run = DecodeRun::start(video, earlier.min(run.first - 1), self.seek_mode)?;
                     continue;
                 }
                 WaitResult::Empty => {
@@ -99,9 +110,9 @@ impl Playhead {
 }
 
 impl DecodeRun {
-    fn start(video: &Video, first: usize) -> Result<Self> {
+    fn start(video: &Video, first: usize, mode: SeekMode) -> Result<Self> {
         let first = if video.can_seek() { first } else { 0 };
-        let PendingDecoder { process, frames: start_decoder } = video.decode(first)?;
+        let PendingDecoder { process, frames: start_decoder } = video.decode(first, mode)?;
         let (sender, frames) = sync_channel(FRAMES_AHEAD);
         let size = video.size;
         let encoding = video.encoding;
@@ -124,7 +135,8 @@ impl DecodeRun {
                 let _ = sender.send(Err(error));
             }
         });
-        Ok(Self { frames, first, position: None, pending: None, _process: process })
+        let can_seek_earlier = first > 0 && process.is_some() && mode == SeekMode::AtKeyframe;
+        Ok(Self { frames, first, position: None, pending: None, process, can_seek_earlier })
     }
 
     fn will_reach(&self, index: usize, video: &Video) -> bool {
@@ -133,6 +145,18 @@ impl DecodeRun {
         let is_passed = position > starts[index] + TIMESTAMP_TOLERANCE;
         let is_far = video.can_seek() && starts[index.saturating_sub(1)] - position > SEEK_THRESHOLD_SECONDS;
         !is_passed && !is_far
+    }
+
+    /// What it means that the decoder has no more frames.
+    fn end(&mut self, video: &Video) -> Result<WaitResult> {
+        if let Some(cause) = self.process.as_mut().and_then(ffmpeg::interruption) {
+            return Err(video.error(cause));
+        }
+        Ok(match self.position {
+            Some(_) => WaitResult::Arrived,
+            None if self.can_seek_earlier => WaitResult::Overshot,
+            None => WaitResult::Empty,
+        })
     }
 
     /// Receives frames into `current`, up to the one with the timestamp `target`.
@@ -157,12 +181,15 @@ impl DecodeRun {
             };
             let next = match received {
                 Ok(next) => next?,
-                Err(RecvTimeoutError::Disconnected) if self.position.is_none() => return Ok(WaitResult::Empty),
-                Err(RecvTimeoutError::Disconnected) => break,
+                Err(RecvTimeoutError::Disconnected) => return self.end(video),
                 Err(RecvTimeoutError::Timeout) if last_frame_at.elapsed() < ffmpeg::IDLE_TIMEOUT => continue,
                 Err(RecvTimeoutError::Timeout) => return Err(video.error(ffmpeg::timeout_cause())),
             };
             last_frame_at = Instant::now();
+            let is_after_first = next.start > video.timing.starts[self.first] + TIMESTAMP_TOLERANCE;
+            if self.position.is_none() && self.can_seek_earlier && is_after_first {
+                return Ok(WaitResult::Overshot);
+            }
             if next.start > target + TIMESTAMP_TOLERANCE && self.position.is_some() {
                 self.pending = Some(next);
                 break;

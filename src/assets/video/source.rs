@@ -7,20 +7,21 @@ use std::sync::{Arc, LazyLock};
 use glam::UVec2;
 use image::ImageFormat;
 
+use super::clip::SeekMode;
 use super::frames::{FrameTimes, Frames, VideoMetadata};
-use super::probe::{self, StreamInfo};
+use super::probe::{self, ClipIndex};
 use super::{animation, clip, placeholder};
 use crate::assets::open_cache::OpenCache;
-use crate::assets::{Encoding, Image, Placeholder};
+use crate::assets::signature::{self, Content};
+use crate::assets::{Encoding, Image, Placeholder, Sound};
 use crate::base::error::{Error, InFile, Result};
 use crate::base::system::files;
 use crate::base::system::spawned::ChildGuard;
 
-pub const EXTENSIONS: [&str; 12] =
-    ["mp4", "m4v", "mov", "mkv", "webm", "avi", "ogv", "mpg", "mpeg", "mts", "wmv", "flv"];
-/// The signatures of common containers, each with its offset.
-const SIGNATURES: [(usize, &[u8]); 6] =
-    [(4, b"ftypiso"), (4, b"ftypmp4"), (4, b"ftypqt"), (4, b"ftypM4V"), (0, b"\x1a\x45\xdf\xa3"), (8, b"AVI ")];
+pub const EXTENSIONS: [&str; 18] = [
+    "mp4", "m4v", "mov", "mkv", "webm", "avi", "ogv", "mpg", "mpeg", "mts", "m2ts", "ts", "mxf", "3gp", "vob", "y4m",
+    "wmv", "flv",
+];
 
 pub struct Video {
     pub size: UVec2,
@@ -30,7 +31,7 @@ pub struct Video {
 }
 
 enum VideoSource {
-    Clip(PathBuf, StreamInfo),
+    Clip(PathBuf, ClipIndex),
     Animation(PathBuf, ImageFormat),
     Placeholder(Arc<Image>),
 }
@@ -59,19 +60,21 @@ impl Video {
             };
             return Ok(OPENED.get(path, (encoding, max_side), open).ok());
         }
-        let has_signature =
-            SIGNATURES.iter().any(|(at, signature)| head.get(*at..).is_some_and(|rest| rest.starts_with(signature)));
-        if !has_signature && !EXTENSIONS.contains(&files::extension(path).as_str()) {
+        let is_video = match signature::content_of(path) {
+            Content::Video | Content::Sound => true,
+            Content::Image => false,
+            Content::Unknown => EXTENSIONS.contains(&files::extension(path).as_str()),
+        };
+        if !is_video {
             return Ok(None);
         }
-
         let video = OPENED.get(path, (encoding, max_side), || {
-            let (info, timing) = probe::probe(path)?;
-            let metadata = VideoMetadata { size: info.size, timing };
-            Ok(Self::new(metadata, VideoSource::Clip(path.into(), info), encoding, max_side))
+            let (index, timing) = probe::probe(path)?;
+            let metadata = VideoMetadata { size: index.stream.size, timing };
+            Ok(Self::new(metadata, VideoSource::Clip(path.into(), index), encoding, max_side))
         })?;
-        if matches!(&video.source, VideoSource::Clip(_, info) if info.is_high_dynamic_range) {
-            warnings.push(format!("{}: HDR video is not tone mapped, so it looks pale", path.display()));
+        if let VideoSource::Clip(_, index) = &video.source {
+            warnings.extend(index.stream.warnings.iter().map(|warning| format!("{}: {warning}", path.display())));
         }
         Ok(Some(video))
     }
@@ -93,7 +96,17 @@ impl Video {
 
     /// The file, if it has sound too.
     pub fn file_with_sound(&self) -> Option<&Path> {
-        self.path().filter(|_| matches!(&self.source, VideoSource::Clip(_, info) if info.has_sound))
+        self.path().filter(|_| matches!(&self.source, VideoSource::Clip(_, index) if index.stream.has_sound))
+    }
+
+    /// The sound track, which starts with the first frame and ends with the last.
+    pub fn sound(&self) -> Result<Arc<Sound>> {
+        match &self.source {
+            VideoSource::Clip(path, index) if index.stream.has_sound => {
+                Sound::of_video(path, index.first_packet..index.first_packet + self.timing.seconds)
+            }
+            _ => Ok(Sound::silence().clone()),
+        }
     }
 
     fn path(&self) -> Option<&Path> {
@@ -126,11 +139,10 @@ impl Video {
     }
 
     /// Starts decoding at the frame `first`, or before it.
-    pub(super) fn decode(&self, first: usize) -> Result<PendingDecoder> {
+    pub(super) fn decode(&self, first: usize, mode: SeekMode) -> Result<PendingDecoder> {
         Ok(match &self.source {
-            VideoSource::Clip(path, info) => {
-                let from = if first == 0 { 0.0 } else { self.timing.starts[first] };
-                let (process, frames) = clip::start(path, info, self.size, from)?;
+            VideoSource::Clip(path, index) => {
+                let (process, frames) = clip::start(path, index, self.size, self.timing.starts[first], mode)?;
                 PendingDecoder { process: Some(process), frames: Box::new(|| Ok(Box::new(frames))) }
             }
             VideoSource::Animation(path, format) => {

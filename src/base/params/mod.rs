@@ -24,8 +24,8 @@ pub struct Param {
     pub group: String,
     pub kind: Kind,
     pub default: Value,
-    /// The default that older settings files imply by omitting this parameter, if it differs from today's.
-    pub legacy_default: Option<LegacyDefault>,
+    /// The defaults that older settings files imply by omitting this parameter, the oldest first.
+    pub legacy_defaults: Vec<LegacyDefault>,
     /// The control is visible while all of these conditions are met.
     pub conditions: Vec<Condition>,
     /// Whether the value is read only when a simulation starts, so that changing it restarts the simulation.
@@ -81,7 +81,7 @@ impl Param {
             group: "Parameters".into(),
             kind,
             default,
-            legacy_default: None,
+            legacy_defaults: Vec::new(),
             conditions: Vec::new(),
             restarts_simulation: false,
             is_event: false,

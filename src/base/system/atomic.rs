@@ -3,6 +3,7 @@
 use std::fs;
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::NamedTempFile;
 
@@ -25,6 +26,22 @@ pub struct PendingFile {
     if_exists: IfExists,
     /// Whether a rename over the old file would preserve its owner and break no hard link.
     keeps_identity: bool,
+    listing: Listing,
+}
+
+/// Keeps a temporary file's path in [`pending_paths`] until it is dropped.
+struct Listing(PathBuf);
+
+impl Drop for Listing {
+    fn drop(&mut self) {
+        pending_paths().retain(|path| *path != self.0);
+    }
+}
+
+/// The paths of the temporary files that exist now.
+pub fn pending_paths() -> MutexGuard<'static, Vec<PathBuf>> {
+    static PATHS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+    PATHS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl PendingFile {
@@ -46,19 +63,24 @@ impl PendingFile {
 
         let folder = files::folder(&destination);
         fs::create_dir_all(folder).map_err(|cause| Error::file(path, format!("cannot make its folder: {cause}")))?;
+        let mut pending = pending_paths();
         // Temporary files are private by default. Creating the file here gives it the default permissions.
         let file = tempfile::Builder::new()
             .prefix(".shaderscope-")
             .suffix(".part")
             .make_in(folder, |name| fs::File::create_new(name))
             .map_err(|cause| Error::file(path, format!("cannot write in its folder: {cause}")))?;
+        pending.push(file.path().to_owned());
+        drop(pending);
+        let listing = Listing(file.path().to_owned());
+
         let mut keeps_identity = true;
         if let Some(old) = old {
             keeps_identity = copy_owner(&old, file.as_file()) && !has_hard_links(&old);
             // Some file systems have no permissions to keep.
             let _ = file.as_file().set_permissions(old.permissions());
         }
-        Ok(Self { file, destination, if_exists, keeps_identity })
+        Ok(Self { file, destination, if_exists, keeps_identity, listing })
     }
 
     /// The path of the temporary file, for another program to write to.
@@ -72,7 +94,7 @@ impl PendingFile {
 
     /// Renames the file to its destination, and returns the final path.
     pub fn commit(self) -> Result<PathBuf> {
-        let Self { file, destination, if_exists, .. } = self;
+        let Self { file, destination, if_exists, listing: _listing, .. } = self;
         flush_to_disk(file.as_file()).in_file(&destination)?;
         // Unlike tempfile's functions, the standard library's accept long Windows paths.
         let temporary = file.into_temp_path();

@@ -50,13 +50,42 @@ pub fn file_url(path: &Path) -> OsString {
 
 /// `purpose` names what needs ffmpeg, and `path` the file that an error is about.
 pub fn start(command: &mut Command, purpose: &str, path: &Path) -> Result<ChildGuard> {
-    ChildGuard::start(command).map_err(|cause| match cause.kind() {
+    let started = ChildGuard::start(command).inspect(enlarge_pipes);
+    started.map_err(|cause| match cause.kind() {
         ErrorKind::NotFound => Error::file(
             path,
             format!("{purpose} needs ffmpeg, which is not on the PATH; install it, as with `{HOW_TO_INSTALL}`"),
         ),
         _ => Error::file(path, format!("cannot start ffmpeg: {cause}")),
     })
+}
+
+/// A frame is many times a pipe's default capacity, and each refill costs two context switches.
+#[cfg(target_os = "linux")]
+fn enlarge_pipes(ChildGuard(child): &ChildGuard) {
+    use std::os::fd::AsFd;
+    const PIPE_BYTES: usize = 1 << 20;
+
+    for pipe in child.stdin.iter().map(AsFd::as_fd).chain(child.stdout.iter().map(AsFd::as_fd)) {
+        // The system may limit the size, and a small pipe works too.
+        let _ = rustix::pipe::fcntl_setpipe_size(pipe, PIPE_BYTES);
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+fn enlarge_pipes(_: &ChildGuard) {}
+
+/// Waits for an ffmpeg whose output has ended. Returns a message if it was killed or crashed, in which case that output
+/// is incomplete. A damaged file is not such a case, although some versions then exit with an error.
+pub fn interruption(process: &mut ChildGuard) -> Option<String> {
+    /// ffmpeg exits with this after a signal that it handles.
+    const SIGNALLED: i32 = 255;
+
+    let status = process.0.wait().ok()?;
+    // Windows has no signals. A process that is terminated there has the status 1, and a crash has a negative one.
+    let is_interrupted =
+        status.code().is_none_or(|code| code == SIGNALLED || (cfg!(windows) && (code == 1 || code < 0)));
+    is_interrupted.then(|| format!("ffmpeg was stopped while it decoded this file ({status})"))
 }
 
 /// The lines of one of ffmpeg's pipes.

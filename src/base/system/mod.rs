@@ -9,6 +9,7 @@ pub mod audio;
 pub mod child_process;
 pub mod ffmpeg;
 pub mod files;
+pub mod interrupt;
 pub mod panics;
 pub mod priority;
 pub mod progress;

@@ -8,8 +8,14 @@ use super::items::Item;
 use super::tokens::Token;
 
 /// The names that a stage's own `main` uses.
-const ALWAYS_NEEDED: [&str; 5] =
-    ["main", "rows_shaderscope", "FragColor_host_shaderscope", "uv_shaderscope", "random_shaderscope"];
+const ALWAYS_NEEDED: [&str; 6] = [
+    "main",
+    "rows_shaderscope",
+    "FragColor_host_shaderscope",
+    "uv_shaderscope",
+    "uv_scale_shaderscope",
+    "random_shaderscope",
+];
 
 /// The host's declarations come before the author's, except for its `main`, which calls the author's code. `epilogue`
 /// is code that runs after that `main`.

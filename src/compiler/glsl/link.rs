@@ -1,7 +1,8 @@
 //! Links the SPIR-V of a vertex and a fragment stage into one program, and reflects its bindings.
 
-use naga::valid::ModuleInfo;
-use naga::{AddressSpace, GlobalVariable, Handle, Module, ResourceBinding};
+use naga::compact::KeepUnused;
+use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
+use naga::{AddressSpace, Function, GlobalVariable, Handle, Module, ResourceBinding};
 
 use super::tokens::NOWHERE;
 use super::{repairs, spirv};
@@ -42,7 +43,8 @@ impl Linked {
     pub fn add(&mut self, words: &[u32], entry: &str, bindings: &BindingSources<'_>) -> Result<(), SourceError> {
         let spirv::Repaired { words, tables } = spirv::repair(words, self.is_marked).map_err(SourceError::in_file)?;
         let options = naga::front::spv::Options { adjust_coordinate_space: false, ..Default::default() };
-        let module = naga::front::spv::Frontend::new(words.into_iter(), &options).parse().map_err(unsupported)?;
+        let mut module = naga::front::spv::Frontend::new(words.into_iter(), &options).parse().map_err(unsupported)?;
+        remove_unused_references(&mut module);
         let uniform_source = |uniform: &str| match tables.iter().find(|table| table.name == uniform) {
             Some(table) => UniformSource::RawWords(table.words.clone()),
             None => (bindings.uniform_source)(uniform),
@@ -91,6 +93,29 @@ impl Linked {
         self.modules.push(module);
         Ok(())
     }
+}
+
+/// naga's SPIR-V front end gives every function an expression for every constant and global, which is quadratic in the
+/// size of the shader. This removes those that a function does not use.
+fn remove_unused_references(module: &mut Module) {
+    // Compaction may panic on a module whose handles are invalid.
+    if Validator::new(ValidationFlags::empty(), Capabilities::all()).validate(module).is_err() {
+        return;
+    }
+    // A trace reports on the author's dead code too, and compaction keeps whatever has a name.
+    for function in functions_of(module) {
+        let computed = function.expressions.iter().filter(|(_, expression)| !expression.needs_pre_emit());
+        function.named_expressions = computed.map(|(handle, _)| (handle, String::new())).collect();
+    }
+    naga::compact::compact(module, KeepUnused::Yes);
+    for function in functions_of(module) {
+        function.named_expressions.clear();
+    }
+}
+
+fn functions_of(module: &mut Module) -> impl Iterator<Item = &mut Function> {
+    let entry_points = module.entry_points.iter_mut().map(|entry_point| &mut entry_point.function);
+    module.functions.iter_mut().map(|(_, function)| function).chain(entry_points)
 }
 
 /// The name that the author gave a variable.

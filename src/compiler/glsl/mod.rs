@@ -28,6 +28,7 @@ mod substitutes;
 pub mod tokens;
 mod uniforms;
 mod unit;
+mod usage;
 mod variants;
 mod varyings;
 
@@ -40,4 +41,5 @@ pub use reflection::Reflection;
 pub use substitutes::{Substitute, is_texture_coordinate};
 pub use uniforms::{Initializer, MAX_PARTS, Uniform};
 pub use unit::{Unit, VertexCode};
+pub use usage::Usage;
 pub use variants::{ConstantControl, TunableUnit, UniformControl, Variants};

@@ -78,6 +78,7 @@ struct Conditional<'a> {
 
 /// The texts that make up one stage.
 pub struct StageTexts<'a> {
+    pub header_flags: &'a str,
     pub host: &'a str,
     pub user: &'a [FileId],
     /// The host's code just before and just after the author's. The author's macros apply to it.
@@ -88,7 +89,7 @@ pub struct StageTexts<'a> {
 
 pub fn preprocess(
     files: &SourceFiles,
-    StageTexts { host, user, wrapper, probe }: StageTexts<'_>,
+    StageTexts { host, user, wrapper, probe, .. }: StageTexts<'_>,
     overrides: &Overrides,
 ) -> Result<Preprocessed, SourceError> {
     let mut preprocessor = Preprocessor {

@@ -1,11 +1,13 @@
 //! What a unit declares and reads, found without compiling it.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use smol_str::SmolStr;
 
+use super::items::Item;
 use super::stage::Stage;
-use super::{Constant, Substitute, Uniform, constants, repairs};
+use super::tokens::NOWHERE;
+use super::{Constant, Substitute, Uniform, Usage, constants, repairs, usage};
 
 #[derive(Default)]
 pub struct Reflection {
@@ -21,6 +23,11 @@ pub struct Reflection {
     /// The names of the fragment stage's outputs. The first is the image.
     pub outputs: Vec<String>,
     pub draws_points: bool,
+    /// The names of the varyings that the fragment stage reads.
+    pub varyings: Vec<String>,
+    /// Whether the author's fragment code can tell one pixel from another.
+    pub reads_position: bool,
+    usages: HashMap<String, Usage>,
     /// Every name that is read or called, as it is compiled.
     referenced_names: HashSet<SmolStr>,
 }
@@ -35,6 +42,9 @@ impl Reflection {
         for stage in stages.iter().rev() {
             reflection.constants.extend(constants::find(stage));
             reflection.add_uniforms(stage, is_internal);
+            for (name, usage) in usage::find(&stage.items) {
+                reflection.usages.entry(name).or_default().merge(usage);
+            }
         }
 
         let vertex = stages.iter().find(|stage| !stage.is_fragment);
@@ -43,6 +53,8 @@ impl Reflection {
         }
         if let Some(fragment) = stages.last() {
             reflection.add_interface(fragment, vertex);
+            reflection.reads_position =
+                reflection.reads_mesh() || !reflection.varyings.is_empty() || is_given_coordinates(fragment);
         }
         reflection
     }
@@ -85,6 +97,7 @@ impl Reflection {
                 continue;
             }
 
+            self.varyings.push(name.clone());
             let mut substitute = Substitute::for_varying(variable);
             if name == POINT_COORD {
                 substitute.name = "gl_PointCoord".into();
@@ -116,6 +129,12 @@ impl Reflection {
         self.uniforms.iter().any(|known| known.name == name || known.parts.iter().any(|part| part.name == name))
     }
 
+    /// How the code uses a uniform, or the member that a name such as `lights[0].enabled` ends in.
+    pub fn usage(&self, name: &str) -> Usage {
+        let last_part = name.rsplit('.').next().and_then(|part| part.split('[').next());
+        last_part.and_then(|part| self.usages.get(part)).copied().unwrap_or_default()
+    }
+
     pub fn reads_mesh(&self) -> bool {
         !self.attributes.is_empty()
     }
@@ -123,6 +142,14 @@ impl Reflection {
     pub fn writes_depth(&self) -> bool {
         self.referenced_names.contains("FragDepth_host_shaderscope")
     }
+}
+
+/// Whether the author's code reads `gl_FragCoord`, or is called by a host's `main`, which passes it a position.
+fn is_given_coordinates(fragment: &Stage) -> bool {
+    fragment.items.iter().any(|item| match item {
+        Item::Function { name, .. } if name.offset == NOWHERE => name.is("main"),
+        _ => item.referenced_tokens().any(|token| token.offset != NOWHERE && token.is(usage::FRAG_COORD)),
+    })
 }
 
 /// What the stages' header calls `gl_PointCoord`, without our suffix.

@@ -16,14 +16,14 @@ const MAX_NESTING: isize = 200;
 /// Compilers recurse once for each operator.
 const MAX_EXPRESSION_TOKENS: usize = 20_000;
 
-/// Identifiers that are valid in WebGL, but reserved in Vulkan's GLSL 4.50.
-const RESERVED: &str = "active asm buffer cast class coherent common enum extern external filter fixed goto half image1D \
+/// Identifiers that are valid in WebGL, but reserved in Vulkan's GLSL 4.50 or by one of its extensions.
+const RESERVED: &str = "active addSaturate asm average averageRounded max3 mid3 min3 buffer cast class coherent common enum extern external filter fixed goto half image1D \
     image2D image3D imageCube inline input interface long namespace noinline output partition patch precise public readonly \
     resource restrict sample sampler samplerShadow shared short sizeof static subpassInput subroutine template \
     texture2DArray textureBuffer this typedef union unsigned using volatile writeonly";
 /// Functions that an older shader defines because its GLSL lacked them, or redefines.
-const BUILT_IN_LATER: &str = "acosh addSaturate asinh average averageRounded barrier atanh bitCount bitfieldExtract bitfieldInsert bitfieldReverse cosh determinant findLSB \
-    findMSB floatBitsToInt floatBitsToUint fma frexp intBitsToFloat inverse isinf isnan ldexp max3 mid3 min3 modf noise1 noise2 noise3 noise4 \
+const BUILT_IN_LATER: &str = "acosh asinh barrier atanh bitCount bitfieldExtract bitfieldInsert bitfieldReverse cosh determinant findLSB \
+    findMSB floatBitsToInt floatBitsToUint fma frexp intBitsToFloat inverse isinf isnan ldexp modf noise1 noise2 noise3 noise4 \
     outerProduct packSnorm4x8 packUnorm4x8 packHalf2x16 round roundEven sinh tanh texelFetch texture textureGather textureGrad \
     textureLod textureSize transpose trunc uaddCarry uintBitsToFloat umulExtended unpackSnorm4x8 unpackUnorm4x8 unpackHalf2x16 \
     allInvocations anyInvocation atomicAdd atomicAnd atomicMax atomicMin atomicOr dFdxCoarse dFdxFine dFdyCoarse dFdyFine ftransform \
@@ -31,7 +31,8 @@ const BUILT_IN_LATER: &str = "acosh addSaturate asinh average averageRounded bar
     packSnorm2x16 packUnorm2x16 shadow2D texture1D textureGatherOffset textureQueryLevels textureQueryLod unpackSnorm2x16 \
     unpackUnorm2x16 usubBorrow";
 /// Names from other versions of GLSL, each with its name in GLSL 4.50.
-const LEGACY_NAMES: [(&str, &str); 24] = [
+const LEGACY_NAMES: [(&str, &str); 25] = [
+    ("texture2DRect", "texture"),
     ("texture1D", "texture"),
     ("texture2D", "texture"),
     ("texture3D", "texture"),

@@ -1,6 +1,6 @@
 //! Handles the sampler and image types that we cannot bind directly.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use smol_str::SmolStr;
 
@@ -11,34 +11,35 @@ use super::tokens::Token;
 use crate::compiler::shader::SourceError;
 
 const SUPPORTED: [&str; 3] = ["sampler2D", "sampler3D", "samplerCube"];
-/// The functions that a stage's header overloads for one-dimensional textures.
-const FUNCTIONS_1D: [&str; 4] = ["texture", "textureLod", "texelFetch", "textureSize"];
+/// The sampler types that become a `sampler2D`, each with the infix of the header's functions that emulate it. Not every
+/// adapter has one-dimensional textures, and none has rectangle textures, whose coordinates are in texels.
+const EMULATED: [(&str, &str); 2] = [("sampler1D", "row"), ("sampler2DRect", "rectangle")];
+const EMULATED_FUNCTIONS: [&str; 4] = ["texture", "textureLod", "texelFetch", "textureSize"];
 
-/// Not every adapter has one-dimensional textures, so a `sampler1D` becomes a `sampler2D` of one row.
-pub fn lower_1d_samplers(tokens: &mut [Token]) {
-    let mut rows: HashSet<SmolStr> = HashSet::new();
+pub fn lower_emulated_samplers(tokens: &mut [Token]) {
+    let mut emulated: HashMap<SmolStr, &str> = HashMap::new();
     for index in 0..tokens.len() {
         match &mut tokens[index..] {
-            [ty, name, after @ ..] if ty.is("sampler1D") => {
+            [ty, name, after @ ..] if let Some((_, infix)) = EMULATED.iter().find(|(known, _)| ty.is(known)) => {
                 *ty = ty.with_text("sampler2D");
-                rows.insert(name.text.clone());
+                emulated.insert(name.text.clone(), infix);
                 let mut list = &*after;
                 while let [comma, further, end, ..] = list
                     && comma.is(",")
                     && end.is_any(&[",", ";"])
                 {
-                    rows.insert(further.text.clone());
+                    emulated.insert(further.text.clone(), infix);
                     list = &list[2..];
                 }
             }
             // Parameters of two functions may share a name.
             [ty, name, ..] if ty.is_any(&SUPPORTED) => {
-                rows.remove(&name.text);
+                emulated.remove(&name.text);
             }
-            [function, open, first, ..]
-                if function.is_any(&FUNCTIONS_1D) && open.is("(") && rows.contains(&first.text) =>
-            {
-                *function = function.with_text(format!("{}_of_row{SUFFIX}", function.text));
+            [function, open, first, ..] if function.is_any(&EMULATED_FUNCTIONS) && open.is("(") => {
+                if let Some(infix) = emulated.get(&first.text) {
+                    *function = function.with_text(format!("{}_of_{infix}{SUFFIX}", function.text));
+                }
             }
             _ => {}
         }
@@ -60,7 +61,7 @@ pub fn drop_unbindable(items: &mut Vec<Item>, mentions: &HashSet<SmolStr>) -> Re
                 format!("`{name}` is a storage image, and shaderscope does not run shaders that read or write those")
             } else {
                 format!(
-                    "`{name}` is a {ty}, and shaderscope binds only sampler1D, sampler2D, sampler3D and samplerCube"
+                    "`{name}` is a {ty}, and shaderscope binds only sampler1D, sampler2D, sampler2DRect, sampler3D and samplerCube"
                 )
             };
             return Err(error_at(&uniform.name, cause));

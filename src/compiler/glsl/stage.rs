@@ -14,6 +14,8 @@ use super::{SourceFiles, blocks, host_items, repairs, samplers};
 use crate::compiler::shader::SourceError;
 
 const POINT_SIZE: &str = "PointSize_host_shaderscope";
+/// A host defines this macro if its framebuffer has no alpha.
+const OPAQUE_OUTPUT: &str = "OPAQUE_OUTPUT_shaderscope";
 const HEADER: &str = include_str!("../../../shaders/hosts/stage.glsl");
 /// The built-in names that the header replaces.
 const REDIRECTED: [&str; 10] = [
@@ -52,7 +54,7 @@ impl Stage {
         overrides: &Overrides,
     ) -> Result<Self, SourceError> {
         let flag = if is_fragment { "#define FRAGMENT_STAGE_shaderscope" } else { "" };
-        let host = format!("{flag}\n{HEADER}\n{}", texts.host);
+        let host = format!("{flag}\n{}\n{HEADER}\n{}", texts.header_flags, texts.host);
         let preprocessed = preprocess(files, StageTexts { host: &host, ..texts }, overrides)?;
         repairs::check_limits(&preprocessed.user)?;
 
@@ -168,9 +170,11 @@ impl Stage {
             let defers_discard = self.variables().any(|variable| variable.name.is(repairs::IS_DISCARDED));
             let discard =
                 if defers_discard { format!("if ({}) discard;", repairs::IS_DISCARDED) } else { String::new() };
+            let is_opaque = self.macros.iter().any(|known| known.name.is(OPAQUE_OUTPUT));
+            let set_alpha = if is_opaque { "output_of_shaderscope.a = 1.0;" } else { "" };
             return StageInterface {
                 declarations,
-                epilogue: format!("{discard} output_of_shaderscope = {};", self.color_output()),
+                epilogue: format!("{discard} output_of_shaderscope = {}; {set_alpha}", self.color_output()),
             };
         }
         let attributes = if self.reads_mesh() { varyings::ATTRIBUTES } else { "" };
@@ -217,7 +221,7 @@ fn repaired_items(tokens: Vec<Token>) -> Vec<Item> {
     let mut tokens = repairs::drop_precision(tokens);
     repairs::rename_reserved(&mut tokens);
     repairs::redirect(&mut tokens, &REDIRECTED);
-    samplers::lower_1d_samplers(&mut tokens);
+    samplers::lower_emulated_samplers(&mut tokens);
     items::read(&blocks::flatten(tokens))
 }
 

@@ -82,7 +82,7 @@ impl Substitute {
         let (components, description) = match semantic(&name) {
             Some(Semantic::Position) => ("position_shaderscope, 1", "the position"),
             Some(Semantic::Normal) => ("normal_shaderscope, 0", "the normal"),
-            Some(Semantic::TextureCoordinate) => ("texcoord_shaderscope, 0, 1", "the UV"),
+            Some(Semantic::TextureCoordinate) => ("uv_scale_shaderscope * texcoord_shaderscope, 0, 1", "the UV"),
             Some(Semantic::Color) if is_conventional(&name) => ("color_shaderscope", "the vertex colour"),
             Some(Semantic::Color) => (COLOR_OR_GRADIENT, "the vertex colour, or a gradient where that is white,"),
             // The axis is skewed, so that no normal of a box is parallel to it.
@@ -109,7 +109,7 @@ impl Substitute {
             Some(Semantic::Normal) => ("0, 0, 1, 0", "a normal that faces the viewer"),
             Some(Semantic::Tangent) => ("1, 0, 0, 1", "a direction to the right"),
             Some(Semantic::Position) => ("2.0 * uv_shaderscope - 1.0, 0, 1", "the position in the frame, from -1 to 1"),
-            _ => ("uv_shaderscope, 0, 1", "the position in the frame, from 0 to 1"),
+            _ => ("uv_scale_shaderscope * uv_shaderscope, 0, 1", "the position in the frame, from 0 to 1"),
         };
         let is_certain = varying.name.offset == NOWHERE;
         Self { name, value: Some(format!("{}(vec4({components}))", ty.name())), description, is_certain }

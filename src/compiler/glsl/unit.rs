@@ -10,6 +10,8 @@ use crate::compiler::shader::{SamplerDesc, SourceError, UniformSource};
 
 #[derive(Clone, Default)]
 pub struct Unit {
+    /// The macros that are defined before the header that every stage has.
+    pub header_flags: String,
     /// The host's macros and declarations, for both stages. Its `main` is used if the author has none.
     pub host: String,
     /// The host's code just before the author's, and just after it.
@@ -56,7 +58,13 @@ impl Unit {
     ) -> Result<Vec<Stage>, SourceError> {
         let host = format!("{more_host}\n{}", self.host);
         let mut stages = Vec::new();
-        let texts = |user, probe| StageTexts { host: &host, user, wrapper: &self.wrapper, probe };
+        let texts = |user, probe| StageTexts {
+            header_flags: &self.header_flags,
+            host: &host,
+            user,
+            wrapper: &self.wrapper,
+            probe,
+        };
         let vertex_file = self.vertex.file();
         if self.vertex != VertexCode::None {
             stages.push(Stage::read(files, false, texts(vertex_file.as_slice(), None), overrides)?);

@@ -16,7 +16,7 @@ pub fn param(name: &str, declared: &TypeInner, doc: &Doc) -> Result<Param, Sourc
     param.doc = doc.text.clone();
     param.restarts_simulation = doc.get("restart").is_some();
     if let Some(was) = doc.get("was") {
-        param.legacy_default = Some(LegacyDefault { format: 1, value: value_in(was, &param.kind)? });
+        param.legacy_defaults.push(LegacyDefault { format: 1, value: value_in(was, &param.kind)? });
     }
     Ok(param)
 }

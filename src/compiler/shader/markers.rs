@@ -13,6 +13,9 @@ use crate::base::system::progress::Progress;
 pub const LINE_MARKER: &str = "line_shaderscope";
 /// The marker argument for generated code, which has no line.
 pub const NO_LINE: u32 = u32::MAX;
+/// The marker arguments just before and just after a probed expression.
+pub const PROBE_START: u32 = u32::MAX - 1;
+pub const PROBE_END: u32 = u32::MAX - 2;
 pub const PROBE_VARIABLE: &str = "shown_shaderscope";
 
 /// An expression, and the statement at which to evaluate it.

@@ -29,7 +29,7 @@ pub use provider::TextProvider;
 pub use reads::{ReadLog, ReadText, TextRole};
 pub use scene_annotations::SceneAnnotations;
 pub use source_map::SourceMap;
-pub use uniform_source::UniformSource;
+pub use uniform_source::{UniformSource, VideoProperty};
 
 pub use crate::assets::images::Dimension;
 use crate::assets::{Asset, AssetKind, Placeholder, Sound};
@@ -50,7 +50,11 @@ pub struct Shader {
     pub credit: Credit,
     /// The host whose conventions a GLSL shader was compiled with.
     pub host: Option<&'static str>,
+    pub vertex_shaders: VertexShaders,
     pub params: Vec<Param>,
+    /// The parameters whose defaults are only guesses. A shader that cannot tell its pixels apart lists none, since it
+    /// is flat whatever they are.
+    pub unset_uniforms: Vec<String>,
     pub presets: Vec<Preset>,
     /// The parameter values that turn the effect off, for comparisons.
     pub effect_off: Option<Values>,
@@ -62,6 +66,13 @@ pub struct Shader {
     pub pass_names: Vec<String>,
     /// Warnings about things that the shader needs and that we could only approximate.
     pub notices: Vec<Notice>,
+}
+
+/// The vertex shaders in the folder of a GLSL file that has a `main`, by their file names.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct VertexShaders {
+    pub used: Option<String>,
+    pub available: Vec<String>,
 }
 
 /// A warning about a shader that compiled.

@@ -27,6 +27,8 @@ pub struct TextProvider {
     unsaved: UnsavedTexts,
     /// The host that the user named for the scene's GLSL.
     pub host: Option<String>,
+    /// The vertex shader that the user chose for it.
+    pub vertex: Option<String>,
     reads: Arc<Mutex<ReadLog>>,
     /// Lets the caller cancel the load.
     pub progress: Progress,
@@ -42,6 +44,7 @@ impl TextProvider {
             embedded: source.embedded.clone(),
             unsaved: library.unsaved.clone(),
             host: source.host.clone(),
+            vertex: source.vertex.clone(),
             progress: progress.clone(),
             ..Self::default()
         };

@@ -20,6 +20,7 @@ pub enum UniformSource {
     PassSize,
     /// The size of one of the pass's pixels, in UV units.
     PixelSize,
+    PixelHeight,
     Aspect,
     /// The aspect ratio, and 1.
     AspectVector,
@@ -28,6 +29,10 @@ pub enum UniformSource {
     FlipY,
     /// The width, height and depth of each of these textures, or zeros if one is unbound.
     TextureSizes(Vec<String>),
+    /// The size of one texel of this texture, in UV units.
+    TexelSize(String),
+    /// One number for each of these textures, about the video that it shows.
+    Video(VideoProperty, Vec<String>),
     /// 0, 0, width and height.
     TextureRect(String),
     /// A bit for each input that has a file.
@@ -59,13 +64,36 @@ pub enum UniformSource {
     /// Shadertoy's `iMouse`.
     ShadertoyMouse,
 
+    /// 1 while the pointer's button is held, and otherwise 0.
+    IsPointerHeld,
     /// The loudness of the sound's bass, middle and treble.
     Bands,
     /// The loudness as twigl computes it.
     WeightedLevel,
+    /// The mean of the sound's spectrum, from 0 to 255, as VEDA computes it.
+    MeanSpectrum,
+}
+
+/// For a texture that is not a video, the time is the scene's, and each other property is 1.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum VideoProperty {
+    Time,
+    Duration,
+    Rate,
+    FrameIndex,
+    FrameCount,
 }
 
 impl UniformSource {
+    /// The textures that must be bound for this source to have a value.
+    pub fn textures(&self) -> &[String] {
+        match self {
+            Self::TextureSizes(names) | Self::Video(_, names) => names,
+            Self::TextureRect(name) | Self::TexelSize(name) => std::slice::from_ref(name),
+            _ => &[],
+        }
+    }
+
     /// The source that applies while the user has not overridden it.
     pub fn without_override(&self) -> &Self {
         if let Self::Overridable(_, inner) = self { inner } else { self }

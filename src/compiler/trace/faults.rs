@@ -121,10 +121,12 @@ impl Instrument for FaultFinder {
     fn end_shader(&mut self, writer: &mut FunctionWriter<'_>, color: Expr) {
         let origin = self.origins.of_output(writer, color);
         writer.call("set_output_origin", &[origin]);
+        let mut reports = Vec::new();
         for (&line, &variable) in &self.reasons {
             let arguments = [writer.number(line), writer.load_global(variable)];
-            writer.call("report_undefined", &arguments);
+            reports.push(writer.call_for_result("with_line", &arguments));
         }
+        writer.call_for_each("report_undefined", &reports);
     }
 
     fn into_metadata(self) -> Result<TraceMetadata, String> {

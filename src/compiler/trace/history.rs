@@ -55,6 +55,8 @@ pub struct PixelHistory {
     pub color: Option<[f32; 4]>,
     /// Whether the pixel took more steps than the log has room for.
     pub is_truncated: bool,
+    /// Whether the driver ended a loop early.
+    pub has_hit_loop_limit: bool,
     words: Vec<u32>,
 }
 
@@ -244,20 +246,28 @@ impl Instrument for HistoryRecorder {
 }
 
 /// The fields of the runtime's `PixelHistory` that come before its entries.
+#[derive(Default)]
 struct LogHeader {
     is_recorded: bool,
     draw: usize,
     entries: usize,
     color: Option<[f32; 4]>,
+    has_hit_loop_limit: bool,
 }
 
 impl LogHeader {
     fn read(log: &[u32]) -> Self {
-        let Some(&[_, claims, draw, length, r, g, b, a, is_discarded]) = log.first_chunk() else {
-            return Self { is_recorded: false, draw: 0, entries: 0, color: None };
+        let Some(&[_, claims, draw, length, r, g, b, a, is_discarded, loop_limit]) = log.first_chunk() else {
+            return Self::default();
         };
         let color = (claims > 0 && is_discarded == 0).then(|| [r, g, b, a].map(f32::from_bits));
-        Self { is_recorded: claims > 0, draw: draw as usize, entries: length as usize, color }
+        Self {
+            is_recorded: claims > 0,
+            draw: draw as usize,
+            entries: length as usize,
+            color,
+            has_hit_loop_limit: loop_limit != 0,
+        }
     }
 }
 
@@ -283,7 +293,13 @@ impl PixelHistory {
             start += length;
         }
         let is_truncated = start < HEADER_WORDS + ENTRY_WORDS * header.entries;
-        Self { sites, steps, color: header.color, is_truncated, words }
+        Self { sites, steps, color: header.color, is_truncated, has_hit_loop_limit: header.has_hit_loop_limit, words }
+    }
+
+    /// The line that discarded the pixel, if one did.
+    pub fn discarded_at(&self) -> Option<&TextLine> {
+        let last = self.steps.last().filter(|_| self.color.is_none() && !self.is_truncated)?;
+        Some(self.line_of(*last))
     }
 
     pub fn line_of(&self, step: Step) -> &TextLine {

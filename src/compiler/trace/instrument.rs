@@ -15,6 +15,10 @@ pub trait Instrument {
     /// Called at the start of each of the author's statements.
     fn begin_statement(&mut self, _: &mut FunctionWriter<'_>) {}
 
+    /// These two are called around a probed expression.
+    fn begin_probe(&mut self, _: &mut FunctionWriter<'_>) {}
+    fn end_probe(&mut self, _: &mut FunctionWriter<'_>) {}
+
     /// These two are called around each statement that contains no other.
     fn before(&mut self, _: &mut FunctionWriter<'_>, _: &Statement) {}
     fn after(&mut self, _: &mut FunctionWriter<'_>, _: &Statement) {}

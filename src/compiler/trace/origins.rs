@@ -4,7 +4,7 @@
 //! first is not enough. Instead each variable, argument and result has a shadow variable, which holds the origin of its
 //! value.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use naga::{
     AddressSpace, Expression, Function, GlobalVariable, Handle, MathFunction, ScalarKind, Statement, TypeInner,
@@ -136,26 +136,49 @@ impl OriginTracker {
 
     /// The origin of a value: 0 if it is finite, else that of an equally bad operand, else `line_index`.
     fn origin_of(&mut self, writer: &mut FunctionWriter<'_>, value: Expr, line_index: u32) -> Expr {
-        let mut inherited = writer.number(0);
-        let mut seen = HashSet::new();
-        let mut to_visit = vec![value];
-        while let Some(next) = to_visit.pop() {
-            if !seen.insert(next) || !has_floats(writer, &writer.type_of(next)) {
-                continue;
-            }
-            let expression = writer.expression(next);
-            let origin = match expression {
-                Expression::FunctionArgument(index) => {
-                    Some(self.load(writer, ShadowKey::Argument(writer.handle, index as usize)))
+        let inherited = self.inherited_by(writer, value, line_index, &mut HashMap::new());
+        let inherited = inherited.unwrap_or_else(|| writer.number(0));
+        blame(writer, value, &writer.type_of(value), inherited, line_index)
+    }
+
+    /// The worst origin among the variables and results that reach `value`. Returns `None` if it reads none.
+    fn inherited_by(
+        &mut self,
+        writer: &mut FunctionWriter<'_>,
+        value: Expr,
+        line_index: u32,
+        visited: &mut HashMap<Expr, Option<Expr>>,
+    ) -> Option<Expr> {
+        if !has_floats(writer, &writer.type_of(value)) {
+            return None;
+        }
+        let expression = writer.expression(value);
+        if let Expression::FunctionArgument(index) = expression {
+            return Some(self.load(writer, ShadowKey::Argument(writer.handle, index as usize)));
+        }
+        if let Some(&origin) = self.known.get(&value) {
+            return Some(origin);
+        }
+
+        for operand in operands(&expression) {
+            if !visited.contains_key(&operand) {
+                let mut origin = self.inherited_by(writer, operand, line_index, visited);
+                // An operand that has turned out finite passes on nothing, whatever it was computed from.
+                if can_drop_non_finite(&writer.expression(operand)) {
+                    let ty = writer.type_of(operand);
+                    origin = origin.map(|origin| blame(writer, operand, &ty, origin, line_index));
                 }
-                _ => self.known.get(&next).copied(),
-            };
-            match origin {
-                Some(origin) => inherited = worst(writer, inherited, origin),
-                None => to_visit.extend(operands(expression)),
+                visited.insert(operand, origin);
             }
         }
-        blame(writer, value, &writer.type_of(value), inherited, line_index)
+        if let Expression::Select { condition, accept, reject } = expression
+            && matches!(writer.type_of(condition), TypeInner::Scalar(_))
+        {
+            let [accept, reject] = [accept, reject].map(|side| visited[&side].unwrap_or_else(|| writer.number(0)));
+            return Some(writer.add(Expression::Select { condition, accept, reject }));
+        }
+        let origins = operands(&expression).into_iter().filter_map(|operand| visited[&operand]);
+        origins.reduce(|a, b| worst(writer, a, b))
     }
 
     /// A pointer to the shadow of the variable that `pointer` points into, if that is writable and holds floats.
@@ -217,10 +240,23 @@ fn has_floats(writer: &FunctionWriter<'_>, ty: &TypeInner) -> bool {
     }
 }
 
+/// Whether an expression can be finite although an operand is NaN, as a selection or a maximum can.
+fn can_drop_non_finite(expression: &Expression) -> bool {
+    use MathFunction::{Clamp, Max, Min, Mix, Saturate, Sign, SmoothStep, Step};
+    matches!(
+        expression,
+        Expression::Select { .. }
+            | Expression::Access { .. }
+            | Expression::AccessIndex { .. }
+            | Expression::Swizzle { .. }
+            | Expression::Math { fun: Clamp | Max | Min | Mix | Saturate | Sign | SmoothStep | Step, .. }
+    )
+}
+
 /// The values that an expression's own can inherit a NaN from.
-fn operands(expression: Expression) -> Vec<Expr> {
-    match expression {
-        Expression::Compose { components, .. } => components,
+fn operands(expression: &Expression) -> Vec<Expr> {
+    match *expression {
+        Expression::Compose { ref components, .. } => components.clone(),
         Expression::Access { base: only, .. }
         | Expression::AccessIndex { base: only, .. }
         | Expression::Splat { value: only, .. }

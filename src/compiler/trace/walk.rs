@@ -7,7 +7,7 @@ use naga::{Block, EntryPoint, Expression, Function, Handle, Module, Span, Statem
 use super::instrument::Instrument;
 use super::runtime::Runtime;
 use super::writer::FunctionWriter;
-use crate::compiler::shader::markers::{LINE_MARKER, Markable, NO_LINE};
+use crate::compiler::shader::markers::{LINE_MARKER, Markable, NO_LINE, PROBE_END, PROBE_START};
 use crate::compiler::shader::{child_blocks, validate};
 
 /// Rewrites the module's only entry point, and every function that it calls.
@@ -131,9 +131,14 @@ impl<I: Instrument> Walker<'_, '_, I> {
     }
 
     fn statement(&mut self, mut statement: Statement) {
-        if let Some(line) = self.marked_line(&statement) {
-            self.writer.line = Some(line as usize).filter(|_| line != NO_LINE);
-            return self.instrument.begin_statement(&mut self.writer);
+        match self.marked_line(&statement) {
+            Some(PROBE_START) => return self.instrument.begin_probe(&mut self.writer),
+            Some(PROBE_END) => return self.instrument.end_probe(&mut self.writer),
+            Some(line) => {
+                self.writer.line = Some(line as usize).filter(|_| line != NO_LINE);
+                return self.instrument.begin_statement(&mut self.writer);
+            }
+            None => {}
         }
         if !child_blocks(&mut statement).is_empty() {
             return self.nested(statement);

@@ -3,14 +3,18 @@
 //! New expressions go at the end of the function's arena. They refer to old ones and never the other way round, so no
 //! handle has to change.
 
+use std::num::NonZeroU32;
+
 use naga::valid::FunctionInfo;
 use naga::{
-    AddressSpace, Block, Expression, Function, GlobalVariable, Handle, Literal, LocalVariable, Module, Scalar,
-    ScalarKind, Span, Statement, Type, TypeInner, VectorSize,
+    AddressSpace, ArraySize, BinaryOperator, Block, Expression, Function, GlobalVariable, Handle, Literal,
+    LocalVariable, Module, Scalar, ScalarKind, Span, Statement, Type, TypeInner, VectorSize,
 };
 
 use super::runtime::Runtime;
 use crate::compiler::shader::markers::Markable;
+
+const MAX_UNROLLED_CALLS: usize = 32;
 
 pub type Expr = Handle<Expression>;
 
@@ -145,6 +149,35 @@ impl FunctionWriter<'_> {
     /// Calls a function of the runtime that returns nothing.
     pub fn call(&mut self, name: &str, arguments: &[Expr]) {
         self.push(Statement::Call { function: self.runtime.function(name), arguments: arguments.into(), result: None });
+    }
+
+    /// Calls a function of the runtime with each `u32` of `values` and its index. A long list gets a loop, because a
+    /// driver inlines every call, and its compile time grows with the square of their number.
+    pub fn call_for_each(&mut self, name: &str, values: &[Expr]) {
+        let Some(length) = NonZeroU32::new(values.len() as u32).filter(|_| values.len() > MAX_UNROLLED_CALLS) else {
+            for (index, &value) in (0..).zip(values) {
+                let index = self.number(index);
+                self.call(name, &[index, value]);
+            }
+            return;
+        };
+        let base = self.ty(TypeInner::Scalar(Scalar::U32));
+        let ty = self.ty(TypeInner::Array { base, size: ArraySize::Constant(length), stride: 4 });
+        let array = self.add(Expression::Compose { ty, components: values.into() });
+        let counter = self.new_local();
+
+        let outer = std::mem::take(&mut self.block);
+        let index = self.load(counter);
+        let value = self.add(Expression::Access { base: array, index });
+        self.call(name, &[index, value]);
+        let body = std::mem::take(&mut self.block);
+
+        let [one, end] = [1, length.get()].map(|number| self.number(number));
+        let next = self.add(Expression::Binary { op: BinaryOperator::Add, left: index, right: one });
+        self.store(counter, next);
+        let is_done = self.add(Expression::Binary { op: BinaryOperator::Equal, left: next, right: end });
+        let continuing = std::mem::replace(&mut self.block, outer);
+        self.push(Statement::Loop { body, continuing, break_if: Some(is_done) });
     }
 
     /// Calls a function of the runtime, and returns its result.

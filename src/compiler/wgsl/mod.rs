@@ -20,7 +20,7 @@ use crate::base::error::{Error, Result};
 use crate::base::system::panics;
 use crate::compiler::shader::{
     Credit, DocTarget, Docs, Library, Program, SceneAnnotations, Shader, ShaderFile, SourceError, SourceMap,
-    TextProvider, controls, public_name, scene_annotations,
+    TextProvider, VertexShaders, controls, public_name, scene_annotations,
 };
 
 pub struct CompiledWgsl {
@@ -80,6 +80,8 @@ fn reflect(source: &Arc<SourceMap>, docs: &Docs) -> Result<CompiledWgsl, SourceE
         annotations,
         inputs,
         pass_names: program.entries.iter().map(|entry| public_name(&entry.name).into()).collect(),
+        vertex_shaders: VertexShaders::default(),
+        unset_uniforms: Vec::new(),
         notices: Vec::new(),
     };
     Ok(CompiledWgsl { shader, program })

@@ -8,7 +8,9 @@ use crate::base::error::Result;
 use crate::base::system::progress::Progress;
 use crate::compiler::glsl::MarkerInserter;
 use crate::compiler::glsl::tokens::{self, Token};
-use crate::compiler::shader::markers::{LINE_MARKER, Markable, PROBE_VARIABLE, Probe, VariableOrigin};
+use crate::compiler::shader::markers::{
+    LINE_MARKER, Markable, PROBE_END, PROBE_START, PROBE_VARIABLE, Probe, VariableOrigin,
+};
 use crate::compiler::shader::{Docs, Language, Program, SourceError, SourceMap};
 
 pub const DRAGGED: &str = "dragged_shaderscope";
@@ -67,7 +69,8 @@ impl Markable for Rewritten {
 
         // Passing through a `let` keeps naga from folding a constant, and with it the store.
         let probe_code = format!(
-            "{{ let value_shaderscope = ({}\n); var {PROBE_VARIABLE} = value_shaderscope; }}",
+            "{{ {LINE_MARKER}({PROBE_START}u); let value_shaderscope = ({}\n); \
+                var {PROBE_VARIABLE} = value_shaderscope; {LINE_MARKER}({PROBE_END}u); }}",
             probe.expression
         );
         let Some(probe_point) = marker.insert(probe, tokens::generated(&probe_code)) else { return Ok(None) };

@@ -16,7 +16,7 @@ use super::{PathSearch, SceneId};
 use crate::base::error::{Error, InFile, Result};
 use crate::base::system::files::{self, MIB};
 
-pub const FORMAT_VERSION: i64 = 3;
+pub const FORMAT_VERSION: i64 = 4;
 /// The keyword of the PNG text chunk that holds a document.
 pub const PNG_KEYWORD: &str = "shaderscope";
 pub const MAX_STORED_BYTES: u64 = 32 * MIB;

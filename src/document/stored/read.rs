@@ -17,8 +17,8 @@ use crate::document::{
 const LAST_SILENT_FORMAT: i64 = 2;
 
 /// The keys of each layer. The first layer's keys are at the top level of the file.
-const LAYER_KEYS: &str =
-    "format scene host shaders parameters moved_from overruled from_format animate inputs amount enabled sources";
+const LAYER_KEYS: &str = "format scene host vertex shaders parameters moved_from overruled from_format \
+    animate inputs amount enabled sources";
 const DOCUMENT_KEYS: &str = "layers up sharp still sound loop blend transparent camera \
     time date size supersample pass inside incomplete pointer keys earlier";
 /// The keys that only the viewer reads, from its persisted state.
@@ -143,6 +143,7 @@ impl DocumentReader<'_> {
             }
             "shaders" => self.layer(index).source.shaders = Some(search.folder(fields::name(key, value)?, path)),
             "host" => self.layer(index).source.host = Some(fields::name(key, value)?.into()),
+            "vertex" => self.layer(index).source.vertex = Some(fields::name(key, value)?.into()),
             "from_format" => {
                 self.layer(index).from_format =
                     Some(fields::number_within(key, value, 1.0, FORMAT_VERSION as f64)? as i64);

@@ -139,6 +139,9 @@ fn layer_table(layer: &Layer, path_style: PathStyle<'_>, sources: &Sources) -> T
     if let Some(host) = &layer.source.host {
         put(&mut table, "host", host.as_str());
     }
+    if let Some(vertex) = &layer.source.vertex {
+        put(&mut table, "vertex", vertex.as_str());
+    }
     if let Some(format) = layer.from_format {
         put(&mut table, "from_format", format);
     }

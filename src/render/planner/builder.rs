@@ -314,7 +314,7 @@ impl<'p, 'a> PassBuilder<'p, 'a> {
             size: self.pass.size,
             is_bottom_first: self.pass.storage.rows == RowOrder::BottomFirst,
             from_script: &self.fields,
-            texture_size: &|name| self.bound_to(name).map_or([0.0; 3], TextureRef::extent),
+            texture: &|name| self.bound_to(name).cloned(),
         };
         match self.planner.uniform(size, fields, &pass_context) {
             Ok(words) => Ok(Binding::Uniform(words)),

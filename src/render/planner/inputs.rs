@@ -9,7 +9,7 @@ use crate::assets::live::Live;
 use crate::assets::live_texture::{LiveTexels, LiveTexture};
 use crate::assets::sound::Sound;
 use crate::assets::video::Video;
-use crate::assets::{Asset, AssetKind, Placeholder, embedded};
+use crate::assets::{Asset, AssetKind, Encoding, Placeholder, embedded};
 use crate::base::error::Result;
 use crate::compiler::shader::{Fallback, Input};
 use crate::document::KeyState;
@@ -41,6 +41,9 @@ impl Planner<'_> {
                 }
             }
             (_, Some(Fallback::Embedded(name)), AssetKind::Image(encoding)) => embedded::image(name, encoding)?,
+            (_, Some(Fallback::Placeholder(placeholder)), AssetKind::Image(Encoding::Linear)) => {
+                placeholder.linear_image()?
+            }
             (_, Some(Fallback::Placeholder(placeholder)), _) => placeholder.image()?,
             _ => Placeholder::Clear.image()?,
         };

@@ -48,6 +48,15 @@ impl Planner<'_> {
         Some(self.below_for(input)?.size)
     }
 
+    /// The image below as it was drawn, for a script that decodes it itself and so saves the conversion pass. Returns
+    /// `None` unless `input` reads an opaque image of the frame's size. An edited copy of a shader may be from a release
+    /// whose functions cannot decode.
+    pub fn encoded_below(&self, input: &str) -> Option<TextureRef> {
+        let below = self.below_for(input)?;
+        let is_usable = below.size == self.size() && !self.is_transparent() && !self.layer.scene.has_user_code();
+        is_usable.then(|| below.image())
+    }
+
     /// The image below, converted to the encoding that `input` would have from a file. The conversion takes a pass.
     pub(super) fn read_below(&mut self, below: ImageBelow, input: &Input, rows: RowOrder) -> Result<TextureRef> {
         let storage = StorageOptions { rows, has_mips: input.has_mips, ..StorageOptions::default() };

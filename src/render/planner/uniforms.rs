@@ -7,9 +7,10 @@ use super::Planner;
 use crate::assets::sound::Band;
 use crate::base::error::Error;
 use crate::base::params::{self, Value};
-use crate::compiler::shader::{UniformField, UniformSource};
+use crate::compiler::shader::{UniformField, UniformSource, VideoProperty};
 use crate::document::{MAX_SEGMENTS, STEPS_PER_SECOND};
-use crate::render::PointerMode;
+use crate::render::plan::TextureSource;
+use crate::render::{PointerMode, TextureRef};
 
 const STEP_LENGTH: f32 = (1.0 / STEPS_PER_SECOND) as f32;
 
@@ -26,7 +27,14 @@ pub struct PassContext<'a> {
     pub is_bottom_first: bool,
     pub iteration: u32,
     pub from_script: &'a [ScriptField],
-    pub texture_size: &'a dyn Fn(&str) -> [f32; 3],
+    /// Finds what a texture variable is bound to.
+    pub texture: &'a dyn Fn(&str) -> Option<TextureRef>,
+}
+
+impl PassContext<'_> {
+    fn texture_size(&self, name: &str) -> [f32; 3] {
+        (self.texture)(name).map_or([0.0; 3], |texture| texture.extent())
+    }
 }
 
 /// Why a uniform cannot be filled.
@@ -109,14 +117,19 @@ impl Planner<'_> {
             UniformSource::FrameSize => self.size().as_vec2().to_array().into(),
             UniformSource::PassSize => vec![size.x, size.y, 1.0],
             UniformSource::PixelSize => size.recip().to_array().into(),
+            UniformSource::PixelHeight => vec![size.y.recip()],
             UniformSource::Aspect => vec![self.aspect()],
             UniformSource::AspectVector => vec![self.aspect(), 1.0],
             UniformSource::Unit => vec![self.unit()],
             UniformSource::FlipY if pass.is_bottom_first => vec![0.0, 1.0],
             UniformSource::FlipY => vec![size.y, -1.0],
-            UniformSource::TextureSizes(names) => names.iter().flat_map(|name| (pass.texture_size)(name)).collect(),
+            UniformSource::TextureSizes(names) => names.iter().flat_map(|name| pass.texture_size(name)).collect(),
+            UniformSource::TexelSize(name) => pass.texture_size(name).map(|side| side.max(1.0).recip()).into(),
+            UniformSource::Video(property, names) => {
+                names.iter().map(|name| self.video_property(*property, (pass.texture)(name))).collect()
+            }
             UniformSource::TextureRect(name) => {
-                let [width, height, _] = (pass.texture_size)(name);
+                let [width, height, _] = pass.texture_size(name);
                 vec![0.0, 0.0, width, height]
             }
             UniformSource::LoadedInputs => vec![self.loaded_input_bits().into()],
@@ -146,9 +159,9 @@ impl Planner<'_> {
             }
             UniformSource::ShadertoyMouse => self.shadertoy_mouse(PointerMode::Drag).to_vec(),
 
-            UniformSource::Bands => self.bands().map_err(UniformError::Sound)?,
-            UniformSource::WeightedLevel => {
-                vec![self.sound().weighted_level(self.frame_state.time).map_err(UniformError::Sound)?]
+            UniformSource::IsPointerHeld => vec![f32::from(self.shadertoy_mouse(PointerMode::HoverAndHold)[2] > 0.0)],
+            UniformSource::Bands | UniformSource::WeightedLevel | UniformSource::MeanSpectrum => {
+                self.levels(uniform_source).map_err(UniformError::Sound)?
             }
         })
     }
@@ -159,9 +172,29 @@ impl Planner<'_> {
         numbers
     }
 
-    fn bands(&self) -> Result<Vec<f32>, Error> {
-        let loudness = |band| self.sound().loudness(band, self.frame_state.time);
-        [Band::Bass, Band::Mid, Band::Treble].into_iter().map(loudness).collect()
+    fn video_property(&self, property: VideoProperty, texture: Option<TextureRef>) -> f32 {
+        let Some(TextureSource::Video(video, index, _)) = texture.map(|texture| texture.source) else {
+            return if property == VideoProperty::Time { self.time() } else { 1.0 };
+        };
+        let timing = &video.0.timing;
+        match property {
+            VideoProperty::Time if video.0.is_placeholder() || self.frame_state.composition.is_still => self.time(),
+            VideoProperty::Time => timing.position_at(self.frame_state.time) as f32,
+            VideoProperty::Duration => timing.seconds as f32,
+            VideoProperty::Rate => (timing.starts.len() as f64 / timing.seconds) as f32,
+            VideoProperty::FrameIndex => index as f32,
+            VideoProperty::FrameCount => timing.starts.len() as f32,
+        }
+    }
+
+    fn levels(&self, uniform_source: &UniformSource) -> Result<Vec<f32>, Error> {
+        let sound = self.sound();
+        let time = self.frame_state.time;
+        match uniform_source {
+            UniformSource::WeightedLevel => Ok(vec![sound.weighted_level(time)?]),
+            UniformSource::MeanSpectrum => Ok(vec![sound.mean_spectrum(time)?]),
+            _ => [Band::Bass, Band::Mid, Band::Treble].into_iter().map(|band| sound.loudness(band, time)).collect(),
+        }
     }
 
     fn loaded_input_bits(&self) -> u16 {

@@ -20,7 +20,7 @@ use self::traced_pass::TracedPass;
 use self::tracer::Tracer;
 use super::{DrawnPass, Format, Gpu, Pass, Readback, RenderJob, Renderer, RowOrder, Target, ViewMode};
 use crate::base::error::{Error, Result};
-use crate::compiler::trace::cost::{self, LineCost};
+use crate::compiler::trace::cost::{self, CostReport};
 use crate::compiler::trace::faults::{self, LineFault};
 use crate::compiler::trace::history::{self, PixelHistory};
 use crate::compiler::trace::{COUNT_VISITS, TraceCache, TraceMode, TraceRequest, UNREACHED};
@@ -154,7 +154,7 @@ impl TraceRenderer {
         renderer: &mut Renderer,
         job: &RenderJob<'_>,
         choice: PassChoice<'_>,
-    ) -> Result<Vec<LineCost>> {
+    ) -> Result<CostReport> {
         require_storage(&renderer.gpu, "each line's share")?;
         let traced = selection::traced(&mut self.cache, job, choice, &TraceMode::Lines)?;
         let starts = traced.log_offsets(cost::log_words);

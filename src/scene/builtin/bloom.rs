@@ -14,13 +14,17 @@ const CLASSIC_RADII: [f32; LEVELS] = [3.0, 5.0, 7.0, 9.0, 11.0];
 
 pub fn compose(planner: &mut Planner<'_>) -> Result<()> {
     let has_image = planner.has_input("image");
+    let encoded = planner.encoded_below("image");
     let bright_params = BrightPassParams {
         threshold: planner.number("threshold")?,
         smooth_width: planner.number("smooth_width")?,
         fill_color: planner.vector("fill_color")?,
         selective: planner.is_on("selective")? && !has_image,
+        is_encoded: encoded.is_some(),
     };
-    let scene = draw_scene(planner)?;
+    let linear = draw_scene(planner)?;
+    // Where the layer below is read directly, the passes that convert it are culled unless they are inspected.
+    let scene = encoded.unwrap_or(linear);
     if bright_params.selective {
         city::draw_object_numbers(planner)?;
     }
@@ -33,6 +37,7 @@ pub fn compose(planner: &mut Planner<'_>) -> Result<()> {
     };
 
     let (composite, entry) = match (planner.is_transparent(), has_image) {
+        (false, _) if bright_params.is_encoded => (planner.pass("composite"), "decode_and_composite"),
         (false, _) => (planner.pass("composite"), "composite"),
         (true, true) => (planner.pass("composite"), "composite_with_alpha"),
         (true, false) => (city::with_cover(planner, "composite")?, "composite_without_sky"),

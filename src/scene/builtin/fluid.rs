@@ -17,7 +17,7 @@ const RELAXATION: [f32; 5] = [0.512, 0.622, 0.952, 2.034, 6.826];
 /// The grid's sides are multiples of this, so that the boundaries of the first coarser grids line up with its own.
 const BLOCK: u32 = 16;
 const BRIGHT_PARAMS: BrightPassParams =
-    BrightPassParams { threshold: 0.12, smooth_width: 0.6, fill_color: [0.0; 3], selective: false };
+    BrightPassParams { threshold: 0.12, smooth_width: 0.6, fill_color: [0.0; 3], selective: false, is_encoded: false };
 const HALO_WEIGHTS: [f32; halo::LEVELS] = [0.1, 0.25, 0.35, 0.35, 0.25];
 
 pub fn step(planner: &mut Planner<'_>) -> Result<()> {

@@ -20,6 +20,8 @@ pub struct BrightPassParams {
     pub fill_color: [f32; 3],
     /// Whether each pixel is weighted by its alpha.
     pub selective: bool,
+    /// Whether the scene is sRGB-encoded, and not linear.
+    pub is_encoded: bool,
 }
 
 /// Adds the `bright` pass, at the scene's size or at half of it.
@@ -30,6 +32,12 @@ pub fn bright(
     is_halved: bool,
 ) -> Result<ScaledImage> {
     let texel = if is_halved { 2 } else { 1 };
+    let entry = match (params.is_encoded, is_halved) {
+        (false, false) => "cut_bright",
+        (false, true) => "cut_bright_and_halve",
+        (true, false) => "decode_cut_bright",
+        (true, true) => "decode_cut_bright_and_halve",
+    };
     let image = planner
         .pass("bright")
         .size((scene.size + texel - 1) / texel)
@@ -38,7 +46,7 @@ pub fn bright(
         .set("cut.smooth_width", [params.smooth_width])
         .set("cut.fill_color", params.fill_color)
         .set("cut.selective", [f32::from(params.selective)])
-        .run(if is_halved { "cut_bright_and_halve" } else { "cut_bright" })?;
+        .run(entry)?;
     // Averaging two pixels blurs by this much.
     let variance = if is_halved { 0.25 } else { 0.0 };
     Ok(ScaledImage { image, full_size: scene.size, texel: Vec2::splat(texel as f32), variance: Vec2::splat(variance) })

@@ -12,6 +12,7 @@ mod plain;
 mod shadertoy;
 mod transition;
 mod unsupported;
+mod veda;
 mod vertex_shader;
 mod vscode;
 
@@ -41,7 +42,8 @@ pub const EXTENSIONS: [&str; 10] = ["wgsl", "glsl", "frag", "fs", "fsh", "fragme
 const MAX_JSON_BYTES: u64 = 64 * MIB;
 
 /// The first host that recognises a GLSL file opens it.
-pub const HOSTS: [Host; 16] = [
+pub const HOSTS: [Host; 18] = [
+    veda::HOST,
     isf::HOST,
     transition::HOST,
     with_main::libretro::HOST,
@@ -52,6 +54,7 @@ pub const HOSTS: [Host; 16] = [
     vscode::HOST,
     vscode::SHADERTOY,
     with_main::twigl::HOST,
+    with_main::processing::HOST,
     with_main::three::HOST,
     with_main::glslviewer::HOST,
     with_main::opengl::HOST,

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::base::system::files;
-use crate::compiler::glsl::tokens::{Token, mentions};
+use crate::compiler::glsl::tokens::{Token, defines, mentions, uses_undeclared};
 
 struct UnsupportedFormat {
     extensions: &'static [&'static str],
@@ -13,7 +13,10 @@ struct UnsupportedFormat {
     cause: &'static str,
 }
 
-const FORMATS: [UnsupportedFormat; 11] = [
+const GLSLIFY: &str =
+    "this shader imports glslify modules, which shaderscope does not resolve; open what `glslify` makes of it";
+
+const FORMATS: [UnsupportedFormat; 24] = [
     UnsupportedFormat {
         extensions: &["html", "htm"],
         recognises: |text, _| is_web_page(text),
@@ -34,9 +37,9 @@ const FORMATS: [UnsupportedFormat; 11] = [
     },
     UnsupportedFormat {
         extensions: &[],
-        recognises: |_, tokens| has_pragma(tokens, "glslify") && mentions(tokens, &["require", "import"]),
+        recognises: |_, tokens| imports_with_glslify(tokens),
         is_weak_evidence: false,
-        cause: "this shader imports glslify modules, which shaderscope does not resolve; open what `glslify` makes of it",
+        cause: GLSLIFY,
     },
     UnsupportedFormat {
         extensions: &["slang"],
@@ -49,6 +52,94 @@ const FORMATS: [UnsupportedFormat; 11] = [
         recognises: |_, tokens| mentions(tokens, &["CGPROGRAM", "HLSLPROGRAM", "SubShader"]),
         is_weak_evidence: false,
         cause: "this is a Unity shader, which shaderscope does not run",
+    },
+    UnsupportedFormat {
+        extensions: &["hook"],
+        recognises: |text, _| has_line_starting(text, &["//!HOOK"]),
+        is_weak_evidence: false,
+        cause: "this is a user shader for mpv, which shaderscope does not run",
+    },
+    UnsupportedFormat {
+        extensions: &[],
+        recognises: |text, _| has_line_starting(text, &["//!MAGPIE"]),
+        is_weak_evidence: false,
+        cause: "this is an effect for Magpie, which shaderscope does not run",
+    },
+    UnsupportedFormat {
+        extensions: &[],
+        recognises: |text, _| {
+            has_line_starting(text, &["#import bevy", "#define_import_path"]) || text.contains("#{MATERIAL_BIND_GROUP}")
+        },
+        is_weak_evidence: false,
+        cause: "this WGSL needs Bevy's imports, which shaderscope does not resolve",
+    },
+    UnsupportedFormat {
+        extensions: &[],
+        recognises: |text, _| has_line_starting(text, &["#moj_import"]),
+        is_weak_evidence: false,
+        cause: "this is one of Minecraft's shaders, whose imports shaderscope does not resolve",
+    },
+    UnsupportedFormat {
+        extensions: &[],
+        recognises: |_, tokens| mentions(tokens, &["CCEffect", "CCProgram"]),
+        is_weak_evidence: false,
+        cause: "this is an effect for Cocos Creator, which shaderscope does not run",
+    },
+    UnsupportedFormat {
+        extensions: &[],
+        recognises: |_, tokens| {
+            uses_undeclared(tokens, &["sTD2DInputs", "TDOutputSwizzle", "TDWorldToProj", "TDCheckDiscard"])
+                && !mentions(tokens, &["ifdef", "ifndef"])
+        },
+        is_weak_evidence: false,
+        cause: "this is a shader for TouchDesigner, which shaderscope does not run",
+    },
+    UnsupportedFormat {
+        extensions: &[],
+        recognises: |text, _| has_line_starting(text, &["#include <flutter/runtime_effect.glsl>"]),
+        is_weak_evidence: false,
+        cause: "this is a shader for Flutter, which shaderscope does not run",
+    },
+    UnsupportedFormat {
+        extensions: &["sksl", "agsl"],
+        recognises: |_, tokens| defines(tokens, "half4", "main"),
+        is_weak_evidence: true,
+        cause: "this is in Skia's shading language, which shaderscope does not run",
+    },
+    UnsupportedFormat {
+        extensions: &[],
+        recognises: |_, tokens| defines(tokens, "vec4", "effect") && mentions(tokens, &["Image", "Texel"]),
+        is_weak_evidence: true,
+        cause: "this is a shader for LÖVE, which shaderscope does not run",
+    },
+    UnsupportedFormat {
+        extensions: &[],
+        recognises: |_, tokens| defines(tokens, "vec4", "renderMain"),
+        is_weak_evidence: true,
+        cause: "this is a scene for Synesthesia, which shaderscope does not run",
+    },
+    UnsupportedFormat {
+        extensions: &[],
+        recognises: |_, tokens| defines(tokens, "vec4", "materialColorForPixel"),
+        is_weak_evidence: false,
+        cause: "this is a material for MadMapper, which shaderscope does not run",
+    },
+    UnsupportedFormat {
+        extensions: &["effect"],
+        recognises: |_, tokens| mentions(tokens, &["technique", "texture2d"]) && mentions(tokens, &["float4"]),
+        is_weak_evidence: true,
+        cause: "this is an HLSL effect, as ReShade's and OBS's are, and shaderscope runs only GLSL and WGSL",
+    },
+    UnsupportedFormat {
+        extensions: &[],
+        recognises: |text, tokens| {
+            let could_be_declared =
+                text.contains("\"resolution\"") || mentions(tokens, &["include", "mainImage", "mainUv", "ifdef"]);
+            defines(tokens, "void", "main") && !could_be_declared && uses_undeclared(tokens, &["resolution"])
+        },
+        is_weak_evidence: false,
+        cause: "this shader expects its program to declare `resolution`, as three.js's GPUComputationRenderer does; \
+            add `uniform vec2 resolution;` and its other uniforms",
     },
     UnsupportedFormat {
         extensions: &["metal"],
@@ -93,6 +184,19 @@ pub fn by_content(text: &str, tokens: &[Token], has_host: bool) -> Option<&'stat
     let applies =
         |format: &&UnsupportedFormat| !(format.is_weak_evidence && has_host) && (format.recognises)(text, tokens);
     FORMATS.iter().find(applies).map(|format| format.cause)
+}
+
+/// The reason to reject a vertex shader that a fragment shader would be drawn with.
+pub fn of_vertex_shader(tokens: &[Token]) -> Option<&'static str> {
+    imports_with_glslify(tokens).then_some(GLSLIFY)
+}
+
+fn imports_with_glslify(tokens: &[Token]) -> bool {
+    has_pragma(tokens, "glslify") && mentions(tokens, &["require", "import"])
+}
+
+fn has_line_starting(text: &str, prefixes: &[&str]) -> bool {
+    text.lines().any(|line| prefixes.iter().any(|prefix| line.trim_start().starts_with(prefix)))
 }
 
 fn is_web_page(text: &str) -> bool {

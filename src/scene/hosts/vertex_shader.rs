@@ -3,11 +3,13 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use crate::base::error::Result;
+use super::unsupported;
+use crate::base::error::{Error, Result};
 use crate::base::system::files;
 use crate::compiler::glsl::tokens::{self, Token, mentions};
 use crate::compiler::glsl::{FileId, VertexCode, is_texture_coordinate};
 use crate::compiler::shader::TextProvider;
+use crate::document::NO_VERTEX_SHADER;
 use crate::scene::hosts::common::GlslBuilder;
 
 const EXTENSIONS: [&str; 3] = ["vert", "vs", "vsh"];
@@ -23,6 +25,7 @@ const RENAMINGS: [(&str, &str); 7] = [
 ];
 /// No more files than this are read in search of a shared vertex shader.
 const MAX_CANDIDATES: usize = 32;
+const MAX_LISTED: usize = 200;
 
 /// The paths that a fragment shader's own vertex shader may have.
 pub fn own_paths(fragment: &Path) -> Vec<PathBuf> {
@@ -41,17 +44,42 @@ pub fn own_paths(fragment: &Path) -> Vec<PathBuf> {
 
 /// The tokens of a fragment shader's vertex shader, without recording that file as part of the scene.
 pub fn peek(fragment: &Path, code: &[Token], texts: &TextProvider) -> Vec<Token> {
-    let own = own_paths(fragment).into_iter().find(|path| texts.exists(path));
-    let path = own.or_else(|| shared_path(fragment, code, texts));
+    let own = || own_paths(fragment).into_iter().find(|path| texts.exists(path));
+    let path = match &texts.vertex {
+        Some(name) => chosen_path(fragment, name).unwrap_or_default(),
+        None => own().or_else(|| shared_path(fragment, code, texts)),
+    };
     let text = path.and_then(|path| texts.peek(&path));
     tokens::tokenize(&text.unwrap_or_default(), 0)
 }
 
-/// Opens the vertex shader that is named like the fragment shader, if there is one.
+/// The path that the user's choice `name` refers to. Returns `None` if the user chose no vertex shader.
+fn chosen_path(fragment: &Path, name: &str) -> Result<Option<PathBuf>> {
+    (name != NO_VERTEX_SHADER).then(|| files::resolve_reference(files::folder(fragment), name)).transpose()
+}
+
+fn open_file(builder: &mut GlslBuilder, path: &Path) -> Result<VertexCode> {
+    let file = builder.files.open(path)?;
+    if let Some(cause) = unsupported::of_vertex_shader(builder.files.tokens(file)) {
+        return Err(Error::file(path, cause));
+    }
+    builder.vertex_shaders.used = Some(files::name(path));
+    Ok(VertexCode::File(file))
+}
+
+/// Opens the vertex shader that the user chose, or else the one that is named like the fragment shader.
 pub fn open_own(builder: &mut GlslBuilder, fragment: FileId) -> Result<VertexCode> {
+    let beside = builder.files.texts.files_beside(builder.files.path(fragment));
+    let available = beside.iter().filter(|path| is_named_as_vertex_shader(path)).take(MAX_LISTED);
+    builder.vertex_shaders.available = available.map(|path| files::name(path)).collect();
+
+    if let Some(name) = &builder.files.texts.vertex {
+        let chosen = chosen_path(builder.files.path(fragment), name)?;
+        return chosen.map_or(Ok(VertexCode::None), |path| open_file(builder, &path));
+    }
     for path in own_paths(builder.files.path(fragment)) {
         if builder.files.texts.exists(&path) {
-            return builder.files.open(&path).map(VertexCode::File);
+            return open_file(builder, &path);
         }
         builder.files.texts.watch_missing(&path);
     }
@@ -61,11 +89,13 @@ pub fn open_own(builder: &mut GlslBuilder, fragment: FileId) -> Result<VertexCod
 /// Opens the vertex shader that a fragment shader shares with others, if there is one.
 pub fn open_shared(builder: &mut GlslBuilder, fragment: FileId) -> Result<VertexCode> {
     let files = &builder.files;
-    let Some(path) = shared_path(files.path(fragment), files.tokens(fragment), &files.texts) else {
-        return Ok(VertexCode::None);
-    };
-    builder.notice(format!("no vertex shader is named like this one, so {} is used", files::name(&path)));
-    builder.files.open(&path).map(VertexCode::File)
+    let shared = shared_path(files.path(fragment), files.tokens(fragment), &files.texts);
+    let Some(path) = shared.filter(|_| files.texts.vertex.is_none()) else { return Ok(VertexCode::None) };
+    let name = files::name(&path);
+    builder.notice(format!(
+        "no vertex shader is named like this one, so {name} is used; --vertex chooses another, or none"
+    ));
+    open_file(builder, &path)
 }
 
 /// The only vertex shader in the folder that writes all the varyings of `code`. If several do, those that have their
@@ -80,7 +110,7 @@ fn shared_path(fragment: &Path, code: &[Token], texts: &TextProvider) -> Option<
     let is_compatible = |path: &PathBuf| {
         let text = texts.peek(path).unwrap_or_default();
         let tokens = tokens::tokenize(&text, 0);
-        let projects = tokens.iter().any(|token| token.text.to_lowercase().contains("projection"));
+        let projects = tokens.iter().any(|token| token.is("mat4") || token.text.to_lowercase().contains("projection"));
         let has_all = varyings.iter().all(|name| mentions(&tokens, &[name]));
         has_all && mentions(&tokens, &["gl_Position"]) && !(wants_frame && projects)
     };

@@ -179,6 +179,7 @@ impl LoadedDocument {
             old.id == scene.id
                 && old.reads.contents == scene.reads.contents
                 && old.shader.host == scene.shader.host
+                && old.shader.vertex_shaders == scene.shader.vertex_shaders
                 && old.shader.notices == scene.shader.notices
         };
         if self.scenes.get(&layer).is_some_and(is_same) {

@@ -57,7 +57,7 @@ impl LoadedDocument {
     /// The input for a file when the user names none. It is the layer's first input of that kind that is not in
     /// `taken`, so that two images fill two inputs.
     pub fn input_for(&self, index: usize, path: &Path, taken: &[InputId]) -> Result<InputId, String> {
-        if assets::is_sound(path) {
+        if assets::holds_only_sound(path) {
             let is_free = !taken.contains(&InputId::Sound);
             return is_free
                 .then_some(InputId::Sound)

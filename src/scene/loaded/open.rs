@@ -15,6 +15,13 @@ use crate::document::{
 };
 use crate::scene::hosts;
 
+/// The choices that override what is detected about a GLSL file.
+#[derive(Clone, Copy, Default)]
+pub struct GlslOptions<'a> {
+    pub host: Option<&'a String>,
+    pub vertex: Option<&'a String>,
+}
+
 /// A file that opens as a scene, as opposed to an input for one.
 pub enum SceneFile {
     Shader(SceneId),
@@ -39,13 +46,13 @@ impl SceneFile {
 
     /// Compiles the scene and applies its settings. The input files are named, and not yet loaded.
     pub fn open(&self, library: &Library, warnings: &mut Vec<String>) -> Result<LoadedDocument> {
-        self.open_as(None, library, warnings)
+        self.open_as(GlslOptions::default(), library, warnings)
     }
 
-    /// The same, but compiles the first layer's GLSL for `host`.
+    /// The same, but compiles the first layer's GLSL with `options`.
     pub fn open_as(
         &self,
-        host: Option<&String>,
+        options: GlslOptions<'_>,
         library: &Library,
         warnings: &mut Vec<String>,
     ) -> Result<LoadedDocument> {
@@ -55,7 +62,7 @@ impl SceneFile {
                 LoadedDocument::from_settings(settings, library, Progress::unwatched(), warnings)?
             }
         };
-        loaded.set_host(0, host)?;
+        loaded.set_glsl_options(0, options)?;
         loaded.compile(library, Progress::unwatched())?;
         loaded.require_scene(0)?;
         Ok(loaded)
@@ -92,14 +99,16 @@ impl LoadedDocument {
         Ok(loaded)
     }
 
-    /// Makes the layer at `index` use `host`, if there is one, from its next compile on.
-    pub fn set_host(&mut self, index: usize, host: Option<&String>) -> Result<()> {
-        let Some(host) = host else { return Ok(()) };
+    /// Makes the layer at `index` use the options that are given, from its next compile on.
+    pub fn set_glsl_options(&mut self, index: usize, GlslOptions { host, vertex }: GlslOptions<'_>) -> Result<()> {
         let source = &mut self.document.composition.layers[index].source;
-        if let SceneId::BuiltIn(name) = &source.scene {
-            return Err(Error::Usage(format!("--host is for GLSL files, and `{name}` is a built-in scene")));
+        for (option, given, choice) in [("--host", host, &mut source.host), ("--vertex", vertex, &mut source.vertex)] {
+            let Some(given) = given else { continue };
+            if let SceneId::BuiltIn(name) = &source.scene {
+                return Err(Error::Usage(format!("{option} is for GLSL files, and `{name}` is a built-in scene")));
+            }
+            *choice = Some(given.clone());
         }
-        source.host = Some(host.clone());
         Ok(())
     }
 
@@ -215,5 +224,10 @@ fn embedded_source(named: &SceneSource, record: &SourceRecord, png: &Path, index
     if texts.is_empty() {
         return None;
     }
-    Some(SceneSource { embedded: Arc::new(texts), host: named.host.clone(), ..record.source_in(&folder, &named.scene) })
+    Some(SceneSource {
+        embedded: Arc::new(texts),
+        host: named.host.clone(),
+        vertex: named.vertex.clone(),
+        ..record.source_in(&folder, &named.scene)
+    })
 }

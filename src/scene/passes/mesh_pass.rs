@@ -83,7 +83,7 @@ pub fn declare(params: &mut Vec<Param>, inputs: &mut Vec<Input>, defaults: &Mesh
         params.push(Param {
             label: Some("Blending".into()),
             doc: "What alpha does. Normal lets what is behind show through, and additive adds light to it.".into(),
-            legacy_default: Some(LegacyDefault::with_format_2_default(Value::Choice(Blend::Opaque.name().into()))),
+            legacy_defaults: vec![LegacyDefault::with_format_2_default(Value::Choice(Blend::Opaque.name().into()))],
             ..choice(BLENDING, &Blend::ALL.map(Blend::name), defaults.blend.name())
         });
     }
@@ -92,7 +92,7 @@ pub fn declare(params: &mut Vec<Param>, inputs: &mut Vec<Input>, defaults: &Mesh
 /// Makes settings of format 2 or earlier, which name no shape, mean the first shape.
 pub fn add_legacy_shape(params: &mut [Param]) {
     for param in params.iter_mut().filter(|param| param.name == SHAPE) {
-        param.legacy_default = Some(LegacyDefault::with_format_2_default(Value::Choice(SHAPES[0].into())));
+        param.legacy_defaults = vec![LegacyDefault::with_format_2_default(Value::Choice(SHAPES[0].into()))];
     }
 }
 
@@ -103,7 +103,7 @@ pub fn declare_points(params: &mut Vec<Param>) {
             label: Some("Points".into()),
             doc: "Draw a point for each vertex, instead of the triangles.".into(),
             group: GROUP.into(),
-            legacy_default: Some(LegacyDefault::with_format_2_default(Value::Bool(false))),
+            legacy_defaults: vec![LegacyDefault::with_format_2_default(Value::Bool(false))],
             ..Param::new(POINTS, Kind::Bool, Value::Bool(true))
         });
     }

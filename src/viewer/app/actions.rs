@@ -13,6 +13,7 @@ use crate::viewer::state::action::{Action, ActionTiming, FilePurpose};
 use crate::viewer::state::editor::FileBuffer;
 use crate::viewer::state::recovery::Quit;
 use crate::viewer::state::tab::Edit;
+use crate::viewer::state::trace::TraceViewKind;
 
 impl App {
     /// Queues the actions that the keys and the panels have emitted, and executes those that are ready.
@@ -105,6 +106,14 @@ impl App {
             Action::OpenEditor => state.editor.open(),
             Action::ShowCode(position) => state.show_code(&position),
             Action::SetTraceView(view) => state.set_trace_view(view),
+            Action::ShowFaults(pass) => {
+                state.inspector.selected = Some(pass);
+                state.set_trace_view(TraceViewKind::Faults);
+            }
+            Action::ShowAlpha => {
+                let last = preview.main.frame.as_ref().and_then(|frame| frame.passes.last());
+                state.show_alpha(last.map(|drawn| drawn.pass.name.clone()).unwrap_or_default());
+            }
             Action::CancelTrace => state.cancel_trace(&preview.results),
             Action::ShowValue(expression) => state.show_value(expression.as_deref()),
             Action::ShowLine(line) => state.go_to_line(&preview.results, &line),

@@ -45,6 +45,7 @@ impl App {
             SceneView::Visible(size) if !self.state.is_suspended() => {
                 self.draw(size, now);
                 self.read_back_for_inspector();
+                self.preview.check_for_blank_frame();
                 self.schedule_next_frame();
             }
             SceneView::WindowHidden if !self.state.browser.shows_grid => self.run_hidden(now),

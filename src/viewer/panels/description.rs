@@ -5,7 +5,7 @@ use egui::{Align, Color32, ComboBox, FontSelection, Id, Label, Layout, RichText,
 
 use super::shortcuts::connect;
 use crate::base::system::files;
-use crate::document::{Layer, SceneId, SceneSource};
+use crate::document::{Layer, NO_VERTEX_SHADER, SceneId, SceneSource};
 use crate::render::Scene;
 use crate::scene::hosts;
 use crate::scene::loaded::LoadedDocument;
@@ -72,6 +72,33 @@ pub fn host(ui: &mut Ui, loaded: &LoadedDocument, index: usize, actions: &mut Ac
     });
     if chosen != source.host {
         actions.push(Action::Apply(Edit::SetSource(*id, SceneSource { host: chosen, ..source.clone() })));
+    }
+}
+
+/// Shows which vertex shader a GLSL file is drawn with, where its folder offers a choice.
+pub fn vertex_shader(ui: &mut Ui, loaded: &LoadedDocument, index: usize, actions: &mut Actions) {
+    let Layer { id, source, .. } = &loaded.document.composition.layers[index];
+    let found = loaded.scene(index).map(|scene| scene.shader.vertex_shaders.clone()).unwrap_or_default();
+    if found.available.is_empty() && source.vertex.is_none() {
+        return;
+    }
+
+    let shown = source.vertex.as_deref().or(found.used.as_deref()).filter(|name| *name != NO_VERTEX_SHADER);
+    let mut chosen = source.vertex.clone();
+    widgets::row(ui, "Vertex shader", widgets::LABEL_WIDTH, |ui, label| {
+        label.on_hover_text("The file that positions the mesh. Without one, the shader covers the frame.");
+        let list = ComboBox::from_id_salt("vertex shader").width(ui.available_width()).height(480.0).truncate();
+        let list = list.selected_text(shown.unwrap_or("None")).show_ui(ui, |ui| {
+            ui.selectable_value(&mut chosen, None, "As found");
+            ui.selectable_value(&mut chosen, Some(NO_VERTEX_SHADER.into()), "None");
+            for name in &found.available {
+                ui.selectable_value(&mut chosen, Some(name.clone()), name);
+            }
+        });
+        list.response.widget_info(|| WidgetInfo::labeled(Role::ComboBox, true, "Vertex shader"));
+    });
+    if chosen != source.vertex {
+        actions.push(Action::Apply(Edit::SetSource(*id, SceneSource { vertex: chosen, ..source.clone() })));
     }
 }
 

@@ -160,6 +160,7 @@ fn settings(ui: &mut Ui, state: &mut State, preview: &Preview) {
         None => description::show(ui, tab.loaded(), index, &mut state.actions),
     }
     description::host(ui, tab.loaded(), index, &mut state.actions);
+    description::vertex_shader(ui, tab.loaded(), index, &mut state.actions);
     description::notices(ui, tab.loaded(), index);
 
     let Some(scene) = tab.selected_scene().cloned() else {
@@ -193,6 +194,11 @@ pub fn overlays(context: &egui::Context, viewport: Rect, state: &mut State, prev
         // The editor lists the errors in the code itself.
         let loaded = (!state.is_editing()).then_some(state.workspace.tab.loaded());
         overlays::error(context, viewport, loaded, preview.error.as_ref());
+        let has_error = preview.error.is_some() || state.workspace.tab.loaded().error(0).is_some();
+        if let Some(diagnosis) = preview.blank_check.diagnosis.as_ref().filter(|_| !has_error && !state.is_inspecting())
+        {
+            super::blank_frame::show(context, viewport, diagnosis, &mut state.actions);
+        }
         overlays::status(context, viewport, state, preview);
     }
     overlays::notices(context, viewport, state, preview, tasks);

@@ -4,6 +4,7 @@
 //! it emits an action.
 
 mod animation_menu;
+mod blank_frame;
 mod card;
 pub mod code;
 mod controls;

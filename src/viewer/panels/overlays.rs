@@ -24,7 +24,7 @@ const BUTTON_WIDTH: f32 = 116.0;
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(200);
 
 /// `add` is given the width that it may take.
-fn float(context: &egui::Context, name: &str, viewport: Rect, anchor: Align2, add: impl FnOnce(&mut Ui, f32)) {
+pub fn float(context: &egui::Context, name: &str, viewport: Rect, anchor: Align2, add: impl FnOnce(&mut Ui, f32)) {
     let width = (viewport.width() - 4.0 * MARGIN).clamp(60.0, MAX_WIDTH);
     let area = Area::new(Id::unique(name)).order(Order::Foreground).pivot(anchor).default_width(width).fade_in(false);
     area.fixed_pos(anchor.pos_in_rect(&viewport.shrink(MARGIN))).show(context, |ui| add(ui, width));
@@ -48,9 +48,9 @@ fn first_compile_error(loaded: &LoadedDocument) -> Option<(&Error, &'static str)
     for (index, layer) in loaded.document.composition.layers.iter().enumerate() {
         let Some(error) = loaded.error(index).filter(|_| index == 0 || layer.is_enabled) else { continue };
         let hint = match loaded.scene(index) {
-            Some(_) => "The last good shader keeps running. Mend it under Code, or save the file again.",
-            None if index == 0 => "Mend it under Code, or save the file again.",
-            None => "This layer is left out, and keeps its settings. Mend it under Code, or save the file again.",
+            Some(_) => "The last good shader keeps running. Fix it under Code, or save the file again.",
+            None if index == 0 => "Fix it under Code, or save the file again.",
+            None => "This layer is left out, and keeps its settings. Fix it under Code, or save the file again.",
         };
         return Some((error, hint));
     }

@@ -2,6 +2,7 @@
 //!
 //! Start with [`Preview`] in `scene`, which sends a `request` to the `render_thread`. The `renderers` run there.
 
+mod blank_check;
 pub mod frame_budget;
 mod histogram_reader;
 mod pending_frame;

@@ -11,7 +11,8 @@ use super::trace_session::TraceSession;
 use crate::base::error::{Error, Result};
 use crate::base::system::progress::Progress;
 use crate::document::SceneId;
-use crate::render::{FRAMES_IN_MEDIAN, Gpu, Keep, Readback, RenderJob, Renderer, Timings};
+use crate::export::blank_frame::{self, Diagnosis, Symptom};
+use crate::render::{FRAMES_IN_MEDIAN, Frame, Gpu, Keep, Readback, RenderJob, Renderer, Timings};
 use crate::scene::loaded::LoadedDocument;
 use crate::viewer::state::revision::Revision;
 use crate::viewer::state::tab::recorder::TimelineId;
@@ -116,6 +117,23 @@ impl Renderers {
     pub fn capture(&mut self, loaded: &LoadedDocument, timeline: TimelineId, progress: &Progress) -> Result<Readback> {
         self.sync_timeline(loaded, timeline);
         self.main.renderer.render(&RenderJob { progress, ..loaded.job() })
+    }
+
+    /// Why `frame` is blank, if it is. A `known` diagnosis is not made again.
+    pub fn diagnose(
+        &mut self,
+        loaded: &LoadedDocument,
+        frame: &Frame,
+        known: Option<Diagnosis>,
+        progress: &Progress,
+    ) -> Result<Option<Diagnosis>> {
+        let renderer = &mut self.main.renderer;
+        match Symptom::of(&Readback::whole(&renderer.gpu, &frame.image)?.wait()?) {
+            None => Ok(None),
+            Some(Symptom::MostlyBlack) if !matches!(known, None | Some(Diagnosis::Nan { .. })) => Ok(None),
+            Some(_) if known.is_some() => Ok(known),
+            Some(symptom) => blank_frame::diagnose(renderer, loaded, symptom, progress),
+        }
     }
 
     /// The index of the object that is seen at `uv`.

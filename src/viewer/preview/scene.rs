@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 
 use glam::Vec2;
 
+use super::blank_check::BlankCheck;
 use super::frame_budget::FrameBudget;
 use super::histogram_reader::HistogramReader;
 use super::pending_frame::{Activity, PendingFrame, STATUS_DELAY};
@@ -42,6 +43,7 @@ pub struct Preview {
     pub error: Option<Error>,
     pub budget: FrameBudget,
     pub probe: TexelProbe,
+    pub blank_check: BlankCheck,
     pub histogram_reader: HistogramReader,
     /// How long the window waits for a frame, if the previous one finished within that time.
     pub timeout: Duration,
@@ -78,6 +80,7 @@ impl Preview {
             error: None,
             budget: FrameBudget::default(),
             probe: TexelProbe::default(),
+            blank_check: BlankCheck::default(),
             histogram_reader: HistogramReader::default(),
             // On a single-threaded device, the render thread cannot draw while the window waits.
             timeout: if gpu.is_single_threaded() { Duration::ZERO } else { SYNC_FRAME_TIMEOUT },
@@ -153,6 +156,7 @@ impl Preview {
         self.other = None;
         self.main.timings = None;
         self.results = TraceResults::default();
+        self.blank_check = BlankCheck::default();
         self.was_quick = true;
         self.shows_old_scene = true;
         self.completed = None;
@@ -264,6 +268,17 @@ impl Preview {
         let is_probing = self.probe.update(&self.gpu, frame, selected, inspector)?;
         let is_reading_statistics = self.histogram_reader.update(&self.gpu, frame, selected)?;
         Ok(is_probing || is_reading_statistics)
+    }
+
+    pub fn check_for_blank_frame(&mut self) {
+        if self.budget.is_being_edited() {
+            return self.blank_check.cancel();
+        }
+        if let (Some(request), Some(frame), None, 0) =
+            (&self.completed, &self.main.frame, &self.error, self.steps_behind())
+        {
+            self.blank_check.update(request, frame, &self.thread, &self.window);
+        }
     }
 
     pub fn visualization(&self, drawn: &DrawnPass, inspector: &Inspector) -> Visualization {

@@ -260,7 +260,7 @@ impl TraceSession {
         let UpdateContext { renderer, job, requests, status, results, .. } = context;
         let choice = PassChoice::Exactly(&results.pass);
         if requests.view == TraceViewKind::Cost {
-            let count = || self.trace_renderer.lines(renderer, job, choice).map(Arc::new);
+            let count = || self.trace_renderer.lines(renderer, job, choice).map(|report| Arc::new(report.lines));
             results.lines = self.lines.get(results.pass.clone(), self.round, status, count)?;
         }
         Ok(())

@@ -47,6 +47,10 @@ pub enum Action {
     OpenEditor,
     ShowCode(TextPosition),
     SetTraceView(TraceViewKind),
+    /// Opens the Faults view on the pass of this name.
+    ShowFaults(String),
+    /// Opens the inspector on the image's alpha channel.
+    ShowAlpha,
     CancelTrace,
     /// Probes this expression at the caret, or else the selection.
     ShowValue(Option<String>),

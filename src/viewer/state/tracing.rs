@@ -6,6 +6,7 @@ use super::trace::{TraceRequests, TraceResults, TraceViewKind, Watch};
 use crate::document::{TextLine, TraceView};
 use crate::editor::Selection;
 use crate::editor::motion::{indent_of, variable_at};
+use crate::render::visualization::Visualization;
 
 impl State {
     pub fn trace_requests(&self) -> TraceRequests {
@@ -33,6 +34,13 @@ impl State {
         self.inspector.is_open = true;
         self.inspector.trace.view = view;
         self.editor.is_open |= view != TraceViewKind::Pass;
+    }
+
+    pub fn show_alpha(&mut self, pass: String) {
+        const ALPHA: usize = 3;
+        self.set_trace_view(TraceViewKind::Pass);
+        self.inspector.selected = Some(pass.clone());
+        self.inspector.visualizations.insert(pass, Visualization { channel: Some(ALPHA), ..Visualization::PLAIN });
     }
 
     /// Stops requesting whatever is still being compiled.

@@ -2,6 +2,7 @@
 //! a texture by the code that paints the window.
 
 mod animating;
+mod blank_frames;
 mod browsing;
 mod coding;
 mod device_loss;

@@ -3,7 +3,7 @@
 use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
 use cpal::{BufferSize, ErrorKind, FromSample, SampleFormat, SizedSample, StreamConfig};
 
-use super::callbacks::{ErrorCallback, InputCallback, OutputCallback};
+use super::callbacks::{ErrorCallback, InputCallback, OutputCallback, StreamError};
 
 /// The buffer size sets the latency of a pause or a seek. Some systems default to several seconds.
 const BUFFER_FRAMES: u32 = 1024;
@@ -87,8 +87,29 @@ where
 }
 
 fn report(error: &cpal::Error, on_failure: &ErrorCallback) {
-    let is_recoverable = matches!(error.kind(), ErrorKind::Xrun | ErrorKind::DeviceChanged | ErrorKind::RealtimeDenied);
-    if !is_recoverable {
-        on_failure(error.to_string());
+    match error.kind() {
+        // The stream keeps running after these.
+        ErrorKind::Xrun | ErrorKind::DeviceChanged | ErrorKind::RealtimeDenied => {}
+        ErrorKind::StreamInvalidated => on_failure(StreamError::Invalidated),
+        _ => on_failure(StreamError::Failed(error.to_string())),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+    use std::sync::mpsc::channel;
+
+    use super::*;
+
+    #[test]
+    fn an_invalidated_stream_is_told_apart_from_a_missing_device() {
+        let (sender, errors) = channel();
+        let on_failure: ErrorCallback = Arc::new(move |error| sender.send(error).unwrap());
+        for kind in [ErrorKind::Xrun, ErrorKind::StreamInvalidated, ErrorKind::DeviceNotAvailable] {
+            report(&kind.into(), &on_failure);
+        }
+        let reported = Vec::from_iter(errors.try_iter());
+        assert!(matches!(reported[..], [StreamError::Invalidated, StreamError::Failed(_)]), "{reported:?}");
     }
 }

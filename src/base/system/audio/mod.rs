@@ -6,5 +6,5 @@ mod callbacks;
 #[cfg_attr(not(feature = "sound"), path = "no_device.rs")]
 mod device;
 
-pub use callbacks::ErrorCallback;
+pub use callbacks::{ErrorCallback, REOPEN_DELAY, StreamError};
 pub use device::{Stream, open_microphone, open_speaker};

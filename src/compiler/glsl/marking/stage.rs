@@ -5,7 +5,9 @@ use crate::compiler::glsl::items::{self, Item};
 use crate::compiler::glsl::repairs::{self, SUFFIX};
 use crate::compiler::glsl::stage::Stage;
 use crate::compiler::glsl::tokens::{self, Token};
-use crate::compiler::shader::markers::{LINE_MARKER, NO_LINE, PROBE_VARIABLE, Probe, VariableOrigin};
+use crate::compiler::shader::markers::{
+    LINE_MARKER, NO_LINE, PROBE_END, PROBE_START, PROBE_VARIABLE, Probe, VariableOrigin,
+};
 use crate::compiler::shader::{Language, SourceMap};
 
 /// This function is overloaded for each type, so we need not infer the probed expression's type.
@@ -31,7 +33,9 @@ pub fn mark_stage(stage: &mut Stage, source: &SourceMap, probe: Option<&Probe>) 
     }
 
     let mut marker = MarkerInserter::run(source, Language::Glsl, &code);
-    let call = [tokens::generated(&format!("{PROBE_FUNCTION}((")), expression, tokens::generated("))")].concat();
+    let opening = tokens::generated(&format!("({LINE_MARKER}({PROBE_START}u), {PROBE_FUNCTION}(("));
+    let closing = tokens::generated(&format!(")), {LINE_MARKER}({PROBE_END}u))"));
+    let call = [opening, expression, closing].concat();
     let probe_point = probe.and_then(|probe| marker.insert(probe, call));
 
     stage.items = items::generated(&format!("void {LINE_MARKER}(const uint offset) {{}}"));

@@ -12,7 +12,7 @@ use crate::base::params::{AUTOPLAY, Kind, PROGRESS, Param, Value};
 use crate::base::system::files;
 use crate::compiler::glsl::{FRAGMENT, FileId, Reflection, SourceFiles, Uniform, Unit};
 use crate::compiler::shader::{
-    Credit, Fallback, Input, Notice, SceneAnnotations, SourceError, TextProvider, UniformSource,
+    Credit, Fallback, Input, Notice, SceneAnnotations, SourceError, TextProvider, UniformSource, VertexShaders,
 };
 use crate::compiler::text::heading;
 use crate::render::{Format, RowOrder};
@@ -25,6 +25,7 @@ pub struct GlslBuilder {
     pub credit: Credit,
     pub annotations: SceneAnnotations,
     pub notices: Vec<Notice>,
+    pub vertex_shaders: VertexShaders,
     pub params: Vec<Param>,
     pub inputs: Vec<Input>,
     pub sound: Option<Arc<Sound>>,

@@ -14,6 +14,7 @@ const MAX_CONSTANTS: usize = 256;
 pub struct Controls {
     pub uniforms: Vec<UniformControl>,
     pub constants: Vec<ConstantControl>,
+    pub unset_uniforms: Vec<String>,
     /// For each unit, the indices of the constants that it uses.
     pub constants_of_units: Vec<Vec<usize>>,
     /// Each control's comment, by the control's name.
@@ -30,7 +31,13 @@ struct AnnotatedGroup {
 impl Controls {
     pub fn new(unit_count: usize) -> Self {
         let constants_of_units = vec![Vec::new(); unit_count];
-        Self { uniforms: Vec::new(), constants: Vec::new(), constants_of_units, docs: Vec::new() }
+        Self {
+            uniforms: Vec::new(),
+            constants: Vec::new(),
+            unset_uniforms: Vec::new(),
+            constants_of_units,
+            docs: Vec::new(),
+        }
     }
 
     /// Adds a control for each leaf of a uniform that the host does not provide.
@@ -77,14 +84,22 @@ impl Controls {
             }
         };
         let given = numbers.and_then(|numbers| ty.value(&numbers));
-        let guessed = starting_values::of(name, ty, &ShaderContext::of(reflection));
+        let by_name = starting_values::for_name(name, ty, &ShaderContext::of(reflection));
+        let guessed = by_name.clone().map(|guess| starting_values::for_usage(name, ty, reflection.usage(name), guess));
+        let is_given = given.is_some() || comment.text.contains("@default");
 
         let mut param = self.control(builder, name, ty, given.or(guessed.clone())?, &comment)?;
+        if !is_given && Some(&param.default) == guessed.as_ref() {
+            let format_2_value = starting_values::format_2_value(name, ty).filter(|_| group.is_none());
+            param.legacy_defaults.extend(format_2_value.map(LegacyDefault::with_format_2_default));
+            param.legacy_defaults.extend(by_name.map(|value| LegacyDefault { format: 3, value }));
+        }
+        if !is_given && reflection.reads_position {
+            self.unset_uniforms.push(name.into());
+        }
         if let Some(group) = group {
             param.label = name.strip_prefix(group).map(|rest| rest.trim_start_matches('.').to_owned());
             param.group = group.into();
-        } else if Some(&param.default) == guessed.as_ref() {
-            param.legacy_default = starting_values::format_2_value(name, ty).map(LegacyDefault::with_format_2_default);
         }
         if group.is_none() {
             param.sites.extend(default_sites::of_uniform(&builder.files, uniform.offset, ty));

@@ -1,13 +1,16 @@
 //! The last step for every GLSL host: binds whatever the host left unbound, and compiles the shader.
 
+use glam::Vec3;
+
 use super::builder::{DefaultContent, GlslBuilder, kind_of_sampler};
 use super::controls::Controls;
 use super::unbound;
 use crate::assets::{Encoding, Placeholder};
 use crate::base::error::Result;
 use crate::compiler::glsl::{Reflection, TunableUnit, Uniform, Variants};
-use crate::compiler::shader::{Shader, SourceError};
+use crate::compiler::shader::{MESH_VERTEX, Shader, SourceError};
 use crate::render::{Format, MAX_PASSES, RowOrder};
+use crate::scene::passes::mesh_pass::{Geometry, MeshSource};
 use crate::scene::passes::{ParsedScene, PassDesc, TextureInput};
 
 pub fn finish(mut builder: GlslBuilder) -> Result<ParsedScene> {
@@ -25,6 +28,9 @@ pub fn finish(mut builder: GlslBuilder) -> Result<ParsedScene> {
             }
             controls.bind_uniform(&mut builder, unit, uniform, reflection);
         }
+        if reflection.reads_mesh() {
+            ensure_geometry(&mut builder, unit);
+        }
         unbound::report(&mut builder, unit, reflection);
     }
     for reader in 0..builder.descs.len() {
@@ -38,6 +44,18 @@ pub fn finish(mut builder: GlslBuilder) -> Result<ParsedScene> {
     controls.apply_annotations(&mut builder);
 
     compile(builder, controls)
+}
+
+/// A vertex stage that reads attributes gets the frame's rectangle, if its host has no meshes.
+fn ensure_geometry(builder: &mut GlslBuilder, unit: usize) {
+    for desc in builder.descs.iter_mut().filter(|desc| desc.program == unit && desc.geometry.is_none()) {
+        desc.geometry = Some(Geometry {
+            vertex: MESH_VERTEX.into(),
+            background: Vec3::ZERO,
+            mesh_source: MeshSource::Frame,
+            can_blend: false,
+        });
+    }
 }
 
 /// Creates an input for a sampler that the host did not bind.
@@ -96,7 +114,8 @@ fn prepare_for_sampling(desc: &mut PassDesc, wants_mips: bool) {
 }
 
 fn compile(builder: GlslBuilder, controls: Controls) -> Result<ParsedScene> {
-    let GlslBuilder { files, about, credit, annotations, notices, params, inputs, sound, units, descs } = builder;
+    let GlslBuilder { files, about, credit, annotations, notices, vertex_shaders, params, inputs, sound, units, descs } =
+        builder;
     let mut tunable = Vec::new();
     for (unit, constants) in units.into_iter().zip(controls.constants_of_units) {
         tunable.push(TunableUnit { unit: unit.into(), constants });
@@ -109,7 +128,9 @@ fn compile(builder: GlslBuilder, controls: Controls) -> Result<ParsedScene> {
         about,
         credit,
         host: None,
+        vertex_shaders,
         params,
+        unset_uniforms: controls.unset_uniforms,
         presets: Vec::new(),
         effect_off: None,
         annotations,

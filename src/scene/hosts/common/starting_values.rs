@@ -6,11 +6,22 @@ use naga::ScalarKind;
 use super::guesses::{has_word, is_color};
 use crate::base::params::Value;
 use crate::compiler::glsl::literal::Type;
-use crate::compiler::glsl::{Reflection, Uniform};
+use crate::compiler::glsl::{Reflection, Uniform, Usage};
 
 /// A uniform with one of these in its name starts at 1, since 0 would leave nothing to see.
 const FACTOR_WORDS: &str = "opacity alpha intensity strength scale zoom speed gain exposure gamma contrast amount size radius factor \
     frequency freq amplitude power aspect saturation";
+/// A factor with one of these in its name moves or turns the image, so 0 is its neutral value.
+const OFFSET_WORDS: &str = "offset offsets shift translate translation position pos center centre origin angle rotation rotate \
+    phase seed hue time mouse";
+/// A factor or divisor with one of these in its name counts the parts of a pattern, of which one would not show it.
+const COUNT_WORDS: &str = "rows columns cols stripes cells pixels tiles segments steps levels bands";
+/// A number with one of these in its name is a switch, and not a choice among several modes.
+const SWITCH_WORDS: &str = "enable enabled use using active on show has apply";
+/// A switch with one of these in its name hides or replaces the effect.
+const OFF_WORDS: &str = "debug disable disabled skip hide hidden bypass off no not wireframe invert inverted inverse reverse \
+    reversed flip flipped pause paused reset restart clear init first only";
+
 /// The first row that has a word of the name gives the number.
 const NUMBERS: [(&str, f64); 13] = [
     ("shininess", 32.0),
@@ -72,7 +83,23 @@ impl<'a> ShaderContext<'a> {
     }
 }
 
-pub fn of(name: &str, ty: Type, context: &ShaderContext<'_>) -> Option<Value> {
+/// Replaces a guess of zero, if the code would divide by it, scale something to nothing, or switch it off.
+pub fn for_usage(name: &str, ty: Type, usage: Usage, guess: Value) -> Value {
+    let is_switch = if ty.scalar == ScalarKind::Bool {
+        usage.is_condition || usage.is_flag
+    } else {
+        usage.is_flag && has_word(name, SWITCH_WORDS)
+    };
+    let must_be_set = usage.is_divisor
+        || (usage.is_factor && !has_word(name, OFFSET_WORDS))
+        || (is_switch && !has_word(name, OFF_WORDS));
+    let is_zero = ty.value(&[0.0]).as_ref() == Some(&guess);
+    let number = if has_word(name, COUNT_WORDS) { 16.0 } else { 1.0 };
+    ty.value(&[number]).filter(|_| is_zero && must_be_set).unwrap_or(guess)
+}
+
+/// The guess from the name alone. Settings of format 3 imply this value where they have none.
+pub fn for_name(name: &str, ty: Type, context: &ShaderContext<'_>) -> Option<Value> {
     let numbers = match (ty.scalar, ty.length) {
         (ScalarKind::Bool, _) => None,
         (_, 1) => number(name, ty, context).map(|number| vec![number]),

@@ -1,8 +1,12 @@
 //! Common uniform names, whose meaning is the same whichever host the shader was written for.
 
-use crate::compiler::glsl::{Reflection, Uniform, Unit};
+use crate::compiler::glsl::{Initializer, Reflection, Uniform, Unit};
 use crate::compiler::shader::UniformSource;
 use crate::scene::hosts::common::GlslBuilder;
+use crate::scene::hosts::common::guesses::has_word;
+
+/// With one of these in its name, a divisor of the position is the size of a pattern, and not of the frame.
+const CELL_WORDS: &str = "cell tile grid block pixel dot scale step spacing noise pattern mosaic char";
 
 const LAST_FRAME_NAMES: [&str; 8] =
     ["backbuffer", "prevframe", "previousframe", "lastframe", "prev", "previous", "feedback", "old"];
@@ -24,6 +28,13 @@ fn source_for_common_name(uniform: &Uniform, reflection: &Reflection) -> Option<
     {
         return Some(UniformSource::TextureSizes(vec![image.into()]));
     }
+    if length == 2
+        && reflection.usage(name).divides_position
+        && !has_word(name, CELL_WORDS)
+        && uniform.initializer == Initializer::None
+    {
+        return Some(UniformSource::PassSize);
+    }
     Some(match (stem(name).as_str(), length) {
         ("time" | "globaltime" | "elapsedtime" | "elapsed" | "seconds", 1) => UniformSource::Time,
         // A bare `delta` is more often a step in space than in time.
@@ -31,10 +42,12 @@ fn source_for_common_name(uniform: &Uniform, reflection: &Reflection) -> Option<
         ("frame" | "framecount" | "frameindex" | "framenumber", 1) => UniformSource::Step,
         (
             "resolution" | "res" | "screensize" | "screenresolution" | "viewportsize" | "viewport" | "canvassize"
-            | "windowsize" | "texsize" | "texturesize",
+            | "windowsize" | "sketchsize" | "framesize" | "rendersize" | "texsize" | "texturesize",
             2 | 3,
         ) => UniformSource::PassSize,
         ("texelsize" | "texel" | "stepsize" | "invresolution", 2) => UniformSource::PixelSize,
+        ("texelwidth", 1) => UniformSource::PixelSize,
+        ("texelheight", 1) => UniformSource::PixelHeight,
         ("aspect" | "aspectratio", 1) => UniformSource::Aspect,
         ("mouse" | "mousepos" | "mouseposition" | "pointer" | "cursor", 2) => UniformSource::LastPointer,
         ("mouse", 3 | 4) => UniformSource::ShadertoyMouse,

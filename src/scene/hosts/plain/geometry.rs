@@ -6,8 +6,8 @@ use super::common_names::camera_field;
 use super::passes::{MacroPass, PassRole};
 use super::rules::{HostRules, StageTokens};
 use super::samplers::FILTERED;
-use crate::compiler::glsl::{FileId, Reflection, Unit};
-use crate::compiler::shader::{MESH_VERTEX, UniformSource};
+use crate::compiler::glsl::{FileId, Reflection, Uniform, Unit, is_texture_coordinate};
+use crate::compiler::shader::{MESH_VERTEX, Notice, UniformSource};
 use crate::scene::hosts::common::{self, GlslBuilder};
 use crate::scene::passes::PassDesc;
 use crate::scene::passes::mesh_pass::{self, CameraMode, Geometry, MeshSource};
@@ -25,7 +25,12 @@ pub fn of(
     rules: &HostRules,
 ) -> Geometry {
     let unbound = reflection.uniforms.iter().filter(|uniform| !unit.uniform_sources.contains_key(&uniform.name));
-    let has_projection = unbound.filter_map(camera_field).any(|field| field.contains("projection"));
+    let has_projection = unbound.filter_map(camera_field).any(|field| field.contains("projection"))
+        || reflection
+            .uniforms
+            .iter()
+            .filter_map(|uniform| unit.uniform_sources.get(&uniform.name))
+            .any(|source| matches!(source, UniformSource::Script(field) if field.contains("projection")));
     let code = StageTokens {
         fragment: builder.files.tokens(file),
         vertex: unit.vertex.file().map_or(&[], |vertex| builder.files.tokens(vertex)),
@@ -46,6 +51,11 @@ pub fn of(
             if reflection.draws_points {
                 mesh_pass::declare_points(&mut builder.params);
             }
+            if could_be_filter(reflection) {
+                let cause = "the code does not say what it is drawn on, so the shape is a guess; \
+                    with no vertex shader (--vertex none) it covers the frame";
+                builder.add_notice(Notice::missing_input(mesh_pass::MODEL, cause));
+            }
         }
     }
     // Where nothing is drawn, the depth is that of the far plane.
@@ -56,6 +66,12 @@ pub fn of(
         mesh_source,
         can_blend: matches!(pass.role, PassRole::Scene { .. }),
     }
+}
+
+/// A filter's vertex shader often has a projection, although its program draws one rectangle over the frame.
+fn could_be_filter(reflection: &Reflection) -> bool {
+    let has_only_uvs = reflection.varyings.iter().all(|name| is_texture_coordinate(name));
+    has_only_uvs && !reflection.draws_points && reflection.uniforms.iter().any(Uniform::is_sampler)
 }
 
 /// Binds the uniforms whose names refer to the camera. A mesh that covers the frame gets identity matrices.
@@ -77,7 +93,8 @@ pub fn bind_camera_uniforms(unit: &mut Unit, reflection: &Reflection, desc: &mut
     }
 
     let needs_camera = |uniform_source: &UniformSource| matches!(uniform_source, UniformSource::Script(field) if !FIELDS_WITHOUT_CAMERA.contains(&field.as_str()));
-    if unit.uniform_sources.values().any(needs_camera) {
+    let mut sources = reflection.uniforms.iter().filter_map(|uniform| unit.uniform_sources.get(&uniform.name));
+    if sources.any(needs_camera) {
         desc.camera_mode = Some(CameraMode::Orbit);
     }
 }

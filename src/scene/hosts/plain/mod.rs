@@ -10,5 +10,7 @@ pub mod profiles;
 mod rules;
 mod samplers;
 mod scene;
+mod stages;
 
 pub use common_names::{bind_common_names, reads_previous_frame};
+pub use scene::HELPERS;

@@ -73,7 +73,7 @@ impl MacroPass {
         };
         let Some(sampler) = &self.sampler else { return common::image(&self.name, unit, &description) };
 
-        let format = if matches!(self.role, PassRole::Scene { .. }) { Format::Rgba16 } else { Format::Rgba32 };
+        let format = if matches!(self.role, PassRole::Scene { .. }) { Format::Rgba8 } else { Format::Rgba32 };
         let mut desc = common::buffer(&self.name, unit, format, &description);
         if let Some(declared) = reflection.declared(sampler).filter(|_| !self.draws_scene())
             && let Some(size) = size_in_comment(&files.comment(declared.offset).text)

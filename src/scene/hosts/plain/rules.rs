@@ -13,8 +13,7 @@ use crate::scene::passes::mesh_pass::{MeshDefaults, MeshSource};
 pub struct HostRules {
     /// The GLSL that the host puts before both stages.
     pub declarations: &'static str,
-    /// Whether the declarations have a vertex stage, for shaders that have none of their own.
-    pub has_vertex_stage: bool,
+    pub vertex_fallback: VertexFallback,
     /// A hook for changes to the unit that the other rules cannot express.
     pub prepare: fn(&mut GlslBuilder, &mut Unit, FileId),
     /// Whether the file defines further passes by testing macros such as `BUFFER_0`.
@@ -36,10 +35,22 @@ pub struct HostRules {
     pub default_mesh: fn(&StageTokens<'_>) -> MeshDefaults<'static>,
 }
 
+/// Where a shader that reads varyings gets its vertex stage, if it has none of its own.
+#[derive(Clone, Copy, PartialEq)]
+pub enum VertexFallback {
+    /// A file that the shaders of its folder share.
+    Folder,
+    /// The host's declarations.
+    Host,
+    FolderOrHost,
+}
+
 pub enum HostTexture {
-    LastFrame,
+    LastFrame(Wrap),
     /// The input of this name, which several samplers may read.
     Input(&'static str, Placeholder),
+    /// The input of this name, decoded to linear colour whatever the host does with other images.
+    LinearInput(&'static str, Placeholder),
     /// An input with the sampler's own name.
     NamedInput(Placeholder),
     Sound(SoundTexture),
@@ -63,7 +74,7 @@ pub struct StageTokens<'a> {
 
 pub const PLAIN: HostRules = HostRules {
     declarations: "",
-    has_vertex_stage: false,
+    vertex_fallback: VertexFallback::Folder,
     prepare: |_, _, _| {},
     has_macro_passes: false,
     uniform_source: |_| None,

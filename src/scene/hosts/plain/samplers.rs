@@ -4,7 +4,7 @@ use super::common_names;
 use super::passes::MacroPass;
 use super::rules::{HostRules, HostTexture};
 use crate::assets::live::Live;
-use crate::assets::{self, AssetKind, Placeholder};
+use crate::assets::{self, AssetKind, Encoding, Placeholder};
 use crate::compiler::glsl::{Reflection, Uniform, Unit};
 use crate::compiler::shader::{Filter, SamplerDesc, UniformSource, Wrap};
 use crate::render::RowOrder;
@@ -90,13 +90,13 @@ impl SamplerBinder<'_> {
         let comment = comment.trim();
         let is_url = comment.starts_with("data:");
         let names_file = is_url || assets::has_known_extension(media::without_query(comment).as_ref());
-        let kind = common::kind_of_sampler(sampler, self.rules.images.encoding);
+        let mut kind = common::kind_of_sampler(sampler, self.rules.images.encoding);
 
-        let last_frame =
-            common_names::reads_previous_frame(builder, reflection, name).then_some(HostTexture::LastFrame);
+        let last_frame = common_names::reads_previous_frame(builder, reflection, name)
+            .then_some(HostTexture::LastFrame(Wrap::Clamp));
         let (input, content) = match (self.rules.texture)(name).or(last_frame) {
-            Some(HostTexture::LastFrame) => {
-                return SamplerBinding::new(TextureInput::Previous(self.passes.len() - 1), Filter::Linear, Wrap::Clamp);
+            Some(HostTexture::LastFrame(wrap)) => {
+                return SamplerBinding::new(TextureInput::Previous(self.passes.len() - 1), Filter::Linear, wrap);
             }
             Some(HostTexture::Sound(layout)) => {
                 return SamplerBinding::new(TextureInput::Live(Live::Sound(layout)), Filter::Linear, Wrap::Repeat);
@@ -105,6 +105,10 @@ impl SamplerBinder<'_> {
                 return SamplerBinding::new(builder.named_sound(sampler.offset, comment), Filter::Linear, Wrap::Clamp);
             }
             Some(HostTexture::Input(input, placeholder)) => (input, DefaultContent::Placeholder(placeholder)),
+            Some(HostTexture::LinearInput(input, placeholder)) => {
+                kind = AssetKind::Image(Encoding::Linear);
+                (input, DefaultContent::Placeholder(placeholder))
+            }
             Some(HostTexture::NamedInput(placeholder)) => (name, DefaultContent::Placeholder(placeholder)),
             None if names_file => (name, builder.named_at(sampler.offset, comment)),
             None => (name, placeholder_for(name, kind, reflection)),
@@ -118,13 +122,12 @@ impl SamplerBinder<'_> {
     }
 }
 
-/// The samplers that a unit reads, and those whose size alone it reads.
+/// The samplers that a unit reads, and those of which it reads only a property such as the size.
 fn needed(unit: &Unit, reflection: &Reflection) -> Vec<Uniform> {
     let leaves = reflection.uniforms.iter().flat_map(Uniform::leaves);
     let mut needed: Vec<Uniform> = leaves.filter(|leaf| leaf.is_sampler()).cloned().collect();
     for uniform in &reflection.uniforms {
-        let Some(UniformSource::TextureSizes(size_only)) = unit.uniform_sources.get(&uniform.name) else { continue };
-        for name in size_only {
+        for name in unit.uniform_sources.get(&uniform.name).map_or(&[][..], UniformSource::textures) {
             if needed.iter().all(|known| known.name != *name) {
                 needed.push(reflection.declared(name).cloned().unwrap_or_else(|| Uniform::undeclared_sampler(name)));
             }

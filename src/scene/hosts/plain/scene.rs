@@ -1,17 +1,19 @@
 //! Builds a scene from a file with `main` and the rules of its host.
 
 use super::passes::{self, MacroPass, PassRole};
-use super::rules::HostRules;
+use super::rules::{HostRules, VertexFallback};
 use super::samplers::SamplerBinder;
-use super::{common_names, geometry};
+use super::{common_names, geometry, stages};
 use crate::base::error::Result;
+use crate::compiler::glsl::tokens::Token;
 use crate::compiler::glsl::{FileId, Reflection, Unit, VertexCode};
+use crate::compiler::shader::{UniformSource, VertexShaders};
 use crate::render::RowOrder;
 use crate::scene::hosts::common::{self, GlslBuilder};
 use crate::scene::hosts::vertex_shader;
 use crate::scene::passes::{ParsedScene, PassDesc, TextureInput};
 
-const HELPERS: &str = include_str!("../../../../shaders/hosts/plain.glsl");
+pub const HELPERS: &str = include_str!("../../../../shaders/hosts/plain.glsl");
 
 struct ReflectedUnit {
     unit: Unit,
@@ -23,6 +25,12 @@ pub fn open(mut builder: GlslBuilder, file: FileId, rules: &HostRules) -> Result
     let vertex = vertex_shader::open_own(&mut builder, file)?;
     let mut base_unit =
         Unit { host: format!("{HELPERS}{}", rules.declarations), fragment: vec![file], vertex, ..Unit::default() };
+    if let Some(definitions) = stages::definitions(builder.files.tokens(file)) {
+        base_unit.host.insert_str(0, &definitions);
+        base_unit.vertex = VertexCode::File(file);
+        builder.vertex_shaders = VertexShaders::default();
+    }
+    use_texel_coordinates(&mut base_unit, builder.files.tokens(file));
     (rules.prepare)(&mut builder, &mut base_unit, file);
 
     let passes = if rules.has_macro_passes { passes::all_in(&mut builder, file) } else { vec![MacroPass::image()] };
@@ -66,6 +74,16 @@ pub fn open(mut builder: GlslBuilder, file: FileId, rules: &HostRules) -> Result
     common::finish(builder)
 }
 
+/// A program that uses rectangle textures, as openFrameworks does, gives its meshes coordinates in texels.
+fn use_texel_coordinates(unit: &mut Unit, code: &[Token]) {
+    let is_declaration = |words: &&[Token]| words[0].is("uniform") && words[1].is("sampler2DRect");
+    if let Some(declaration) = code.windows(3).find(is_declaration) {
+        unit.header_flags += "#define HAS_RECTANGLE_shaderscope\n";
+        let size = UniformSource::TextureSizes(vec![declaration[2].text.to_string()]);
+        unit.uniform_sources.insert("uv_scale".into(), size);
+    }
+}
+
 fn unit_of(pass: &MacroPass, base_unit: &Unit) -> Unit {
     let mut unit = base_unit.clone();
     if let Some(flag) = &pass.flag {
@@ -86,10 +104,11 @@ fn unit_of(pass: &MacroPass, base_unit: &Unit) -> Unit {
 fn reflect_unit(builder: &mut GlslBuilder, mut unit: Unit, rules: &HostRules) -> Result<ReflectedUnit> {
     let mut reflection = builder.reflect(&unit)?;
     if unit.vertex == VertexCode::None && !reflection.unwritten.is_empty() {
-        if rules.has_vertex_stage {
-            unit.vertex = VertexCode::FromHost;
-        } else {
+        if rules.vertex_fallback != VertexFallback::Host {
             unit.vertex = vertex_shader::open_shared(builder, unit.fragment[0])?;
+        }
+        if rules.vertex_fallback != VertexFallback::Folder && unit.vertex == VertexCode::None {
+            unit.vertex = VertexCode::FromHost;
         }
         reflection = builder.reflect(&unit)?;
     }

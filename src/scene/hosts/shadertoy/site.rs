@@ -5,7 +5,7 @@ use crate::base::error::{Error, Result};
 use crate::compiler::glsl::tokens::{Token, bracket_length, defines, mentions};
 use crate::compiler::glsl::{SourceFiles, Unit};
 use crate::compiler::shader::Notice;
-use crate::compiler::shader::{ReadText, TextProvider, UniformSource};
+use crate::compiler::shader::{ReadText, TextProvider, UniformSource, VideoProperty};
 use crate::scene::hosts::common::{self, GlslBuilder, sampler_type};
 use crate::scene::passes::{ParsedScene, PassDesc};
 
@@ -42,8 +42,10 @@ pub fn declare(unit: &mut Unit, kind: PassKind, channels: &[AssetKind]) {
         unit.host += &format!("uniform {} {};\n", sampler_type(channel), channel_name(number));
     }
     unit.host += &format!("uniform vec3 iChannelResolution[{}];\n", channels.len());
+    unit.host += &format!("uniform float iChannelTime[{}];\n", channels.len());
     unit.host += DECLARATIONS;
 
+    let names: Vec<String> = (0..channels.len()).map(channel_name).collect();
     let side = CUBE_SIDE as f32;
     let resolution =
         if kind == PassKind::Cube { UniformSource::Constant(vec![side, side, 1.0]) } else { UniformSource::PassSize };
@@ -56,7 +58,8 @@ pub fn declare(unit: &mut Unit, kind: PassKind, channels: &[AssetKind]) {
         ("iFrame", UniformSource::Step),
         ("iMouse", UniformSource::ShadertoyMouse),
         ("iDate", UniformSource::Date { january: 0 }),
-        ("iChannelResolution", UniformSource::TextureSizes((0..channels.len()).map(channel_name).collect())),
+        ("iChannelResolution", UniformSource::TextureSizes(names.clone())),
+        ("iChannelTime", UniformSource::Video(VideoProperty::Time, names)),
         ("iSampleRate", UniformSource::Constant(vec![44_100.0])),
     ]);
 }

@@ -5,7 +5,7 @@ use std::sync::mpsc::{Sender, channel};
 
 use crate::assets::sound::microphone;
 use crate::base::error::Error;
-use crate::base::system::audio;
+use crate::base::system::audio::{self, StreamError};
 use crate::document::SoundChoice;
 use crate::viewer::services::tasks::Tasks;
 use crate::viewer::state::State;
@@ -13,8 +13,8 @@ use crate::viewer::state::tab::Edit;
 
 #[derive(Default)]
 pub struct Microphone {
-    /// This ends the thread that holds the device, with the cause of a failure or with none.
-    stop: Option<Sender<Option<String>>>,
+    /// This tells the thread that holds the device why its stream has stopped, or with `None`, to end.
+    stop: Option<Sender<Option<StreamError>>>,
 }
 
 impl Microphone {
@@ -34,10 +34,17 @@ impl Microphone {
         let (stop, stopped) = channel();
         self.stop = Some(stop.clone());
         let listen = move || {
-            let on_failure = Arc::new(move |cause| drop(stop.send(Some(cause))));
-            let failure = match audio::open_microphone(Arc::new(microphone::push), on_failure) {
-                Ok(_stream) => stopped.recv().ok().flatten(),
-                Err(cause) => Some(cause),
+            let on_failure: audio::ErrorCallback = Arc::new(move |error| drop(stop.send(Some(error))));
+            let failure = loop {
+                let error = match audio::open_microphone(Arc::new(microphone::push), on_failure.clone()) {
+                    Ok(_stream) => stopped.recv().ok().flatten(),
+                    Err(cause) => break Some(cause),
+                };
+                match error {
+                    Some(StreamError::Invalidated) => std::thread::sleep(audio::REOPEN_DELAY),
+                    Some(StreamError::Failed(cause)) => break Some(cause),
+                    None => break None,
+                }
             };
             microphone::clear();
             failure.map_or(Ok(()), |cause| Err(Error::Failed(cause)))

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use super::player::{BLOCK_FRAMES, Player, SceneClock};
 use crate::base::error::{Error, Result};
-use crate::base::system::audio;
+use crate::base::system::audio::{self, StreamError};
 use crate::base::system::progress::Progress;
 use crate::export::sound::SoundReader;
 use crate::render::{Gpu, Renderer, Soundtrack};
@@ -35,7 +35,7 @@ struct SharedPlayer(Arc<Mutex<Player>>);
 enum Message {
     Track(Soundtrack),
     ClockChanged,
-    Failed(String),
+    StreamStopped(StreamError),
     Stop,
 }
 
@@ -138,7 +138,13 @@ impl AudioThread {
                 match message {
                     Message::Track(track) => new_track = Some(track),
                     Message::ClockChanged => {}
-                    Message::Failed(cause) => return Err(Error::Failed(format!("its device has gone ({cause})"))),
+                    Message::StreamStopped(StreamError::Invalidated) => {
+                        stream = None;
+                        std::thread::sleep(audio::REOPEN_DELAY);
+                    }
+                    Message::StreamStopped(StreamError::Failed(cause)) => {
+                        return Err(Error::Failed(format!("its device has gone ({cause})")));
+                    }
                     Message::Stop => return Ok(()),
                 }
             }
@@ -179,7 +185,8 @@ impl AudioThread {
         let player = self.player.clone();
         let fill = move |frames: &mut [[f32; 2]], rate, delay| player.lock().fill(frames, rate, Instant::now() + delay);
         let messages = self.sender.clone();
-        let on_failure: audio::ErrorCallback = Arc::new(move |cause| drop(messages.send(Message::Failed(cause))));
+        let on_failure: audio::ErrorCallback =
+            Arc::new(move |error| drop(messages.send(Message::StreamStopped(error))));
         audio::open_speaker(Arc::new(fill), on_failure)
             .map_err(|cause| Error::Failed(format!("no sound device could be opened ({cause})")))
     }

@@ -4,7 +4,7 @@ use crate::compiler::glsl::tokens::{Token, declares, defines, mentions, uses_und
 use crate::scene::hosts::credits;
 use crate::scene::hosts::host::{Evidence, Host};
 use crate::scene::hosts::plain::rules::PLAIN;
-use crate::scene::hosts::plain::scene;
+use crate::scene::hosts::plain::{scene, stages};
 
 /// Only a shader for some other stage has one of these.
 const NOT_FRAGMENT_NAMES: [&str; 8] = [
@@ -28,7 +28,8 @@ pub const HOST: Host = Host {
 };
 
 pub fn is_fragment_shader(evidence: &Evidence<'_>) -> bool {
-    defines(evidence.tokens, "void", "main") && !mentions(evidence.tokens, &NOT_FRAGMENT_NAMES)
+    let code = evidence.tokens;
+    defines(code, "void", "main") && (!mentions(code, &NOT_FRAGMENT_NAMES) || stages::definitions(code).is_some())
 }
 
 /// Whether this is a fragment shader with a uniform of one of these names.

@@ -1,14 +1,16 @@
 //! glslViewer and glslCanvas, whose uniforms start with `u_`. The Book of Shaders and LYGIA's examples are for these.
 
 use super::any;
+use crate::assets::model::SHAPES;
 use crate::compiler::glsl::tokens::{Token, declares, mentions};
 use crate::compiler::glsl::{FileId, Unit, VertexCode};
-use crate::compiler::shader::{Filter, SamplerDesc, UniformSource, Wrap};
+use crate::compiler::shader::{Filter, SamplerDesc, UniformSource, VideoProperty, Wrap};
+use crate::render::Blend;
 use crate::scene::hosts::common::GlslBuilder;
 use crate::scene::hosts::host::{Evidence, Host};
-use crate::scene::hosts::plain::rules::{HostRules, ImageConventions, PLAIN, StageTokens};
+use crate::scene::hosts::plain::rules::{HostRules, ImageConventions, PLAIN, StageTokens, VertexFallback};
 use crate::scene::hosts::plain::scene;
-use crate::scene::passes::mesh_pass::{MeshSource, RIG};
+use crate::scene::passes::mesh_pass::{MeshDefaults, MeshSource, RIG};
 
 /// A shader that names one of these is meant for a model, and so gets a shape until it is given one.
 const MODEL_NAMES: [&str; 6] =
@@ -17,6 +19,15 @@ const MODEL_NAMES: [&str; 6] =
 const SKY_HARMONICS: [f32; 6] = [1.6, 1.7, 1.9, 0.0, -0.25, -0.6];
 /// glslViewer's 30,000 lux, at the exposure that its camera starts with.
 const SKY_LUMINANCE: f32 = 0.78;
+
+/// The uniforms of a video are named after its sampler, as `u_tex0Time` is.
+const VIDEO_SUFFIXES: [(&str, VideoProperty); 5] = [
+    ("Time", VideoProperty::Time),
+    ("Duration", VideoProperty::Duration),
+    ("Fps", VideoProperty::Rate),
+    ("CurrentFrame", VideoProperty::FrameIndex),
+    ("TotalFrames", VideoProperty::FrameCount),
+];
 
 pub const HOST: Host = Host {
     name: "glslviewer",
@@ -28,7 +39,7 @@ pub const HOST: Host = Host {
 
 const RULES: HostRules = HostRules {
     declarations: include_str!("../../../../../shaders/hosts/glslviewer.glsl"),
-    has_vertex_stage: true,
+    vertex_fallback: VertexFallback::Host,
     prepare,
     has_macro_passes: true,
     uniform_source,
@@ -38,6 +49,7 @@ const RULES: HostRules = HostRules {
         ..PLAIN.images
     },
     mesh_source,
+    default_mesh: |_| MeshDefaults { shape: SHAPES[0], blend: Blend::Normal },
     ..PLAIN
 };
 
@@ -53,7 +65,14 @@ fn recognises(evidence: &Evidence<'_>) -> bool {
 }
 
 fn uniform_source(uniform: &str) -> Option<UniformSource> {
+    for (suffix, property) in VIDEO_SUFFIXES {
+        if let Some(sampler) = uniform.strip_suffix(suffix).filter(|name| is_numbered_texture(name)) {
+            return Some(UniformSource::Video(property, vec![sampler.into()]));
+        }
+    }
     Some(match uniform {
+        "u_cameraFov" => UniformSource::Constant(vec![RIG.fov]),
+        "u_cameraTarget" => UniformSource::Constant(Vec::new()),
         "mesh_to_clip" => UniformSource::Script("mesh.to_clip".into()),
         "mesh_to_world" => UniformSource::Script("mesh.model".into()),
         "u_cameraDistance" => UniformSource::Script("camera.distance".into()),
@@ -66,6 +85,10 @@ fn uniform_source(uniform: &str) -> Option<UniformSource> {
         "u_SH" => UniformSource::Constant(SKY_HARMONICS.into()),
         _ => return None,
     })
+}
+
+fn is_numbered_texture(name: &str) -> bool {
+    name.strip_prefix("u_tex").is_some_and(|number| number.parse::<u32>().is_ok())
 }
 
 fn mesh_source(code: &StageTokens<'_>) -> MeshSource {

@@ -5,7 +5,7 @@ use crate::compiler::glsl::tokens::mentions;
 use crate::compiler::shader::UniformSource;
 use crate::render::Format;
 use crate::scene::hosts::host::{Evidence, Host};
-use crate::scene::hosts::plain::rules::{HostRules, PLAIN};
+use crate::scene::hosts::plain::rules::{HostRules, PLAIN, VertexFallback};
 use crate::scene::hosts::plain::scene;
 
 pub const HOST: Host = Host {
@@ -18,7 +18,7 @@ pub const HOST: Host = Host {
 
 const RULES: HostRules = HostRules {
     declarations: include_str!("../../../../../shaders/hosts/kodelife.glsl"),
-    has_vertex_stage: true,
+    vertex_fallback: VertexFallback::Host,
     uniform_source,
     feedback: Format::Rgba8,
     ..PLAIN

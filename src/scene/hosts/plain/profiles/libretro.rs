@@ -44,7 +44,8 @@ const RULES: HostRules = HostRules {
 
 fn recognises(&Evidence { tokens: own, .. }: &Evidence<'_>) -> bool {
     let has_both_stages = mentions(own, &["VERTEX"]) && mentions(own, &["FRAGMENT"]);
-    has_both_stages && defines(own, "void", "main") && mentions(own, &["gl_Position"])
+    let has_its_names = mentions(own, &["MVPMatrix", "VertexCoord", "TextureSize", "OutputSize"]);
+    has_both_stages && has_its_names && defines(own, "void", "main") && mentions(own, &["gl_Position"])
 }
 
 fn uniform_source(uniform: &str) -> Option<UniformSource> {

@@ -9,6 +9,7 @@ pub mod libretro;
 pub mod opengl;
 pub mod p5;
 pub mod postprocessing;
+pub mod processing;
 pub mod sandbox;
 pub mod three;
 pub mod twigl;

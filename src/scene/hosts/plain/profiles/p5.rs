@@ -5,7 +5,7 @@ use crate::compiler::glsl::tokens::{Token, mentions};
 use crate::compiler::shader::{Filter, SamplerDesc, Wrap};
 use crate::render::RowOrder;
 use crate::scene::hosts::host::{Evidence, Host};
-use crate::scene::hosts::plain::rules::{HostRules, ImageConventions, PLAIN};
+use crate::scene::hosts::plain::rules::{HostRules, ImageConventions, PLAIN, VertexFallback};
 use crate::scene::hosts::plain::scene;
 use crate::scene::passes::mesh_pass::MeshSource;
 
@@ -18,6 +18,8 @@ pub const HOST: Host = Host {
 };
 
 const RULES: HostRules = HostRules {
+    declarations: include_str!("../../../../../shaders/hosts/p5.glsl"),
+    vertex_fallback: VertexFallback::FolderOrHost,
     images: ImageConventions {
         rows: RowOrder::TopFirst,
         sampling: SamplerDesc { filter: Filter::ImageWithoutMips, wrap: Wrap::Clamp },
@@ -34,5 +36,7 @@ fn recognises(evidence: &Evidence<'_>) -> bool {
         |pair: &[Token]| (pair[0].is_any(&["*", "*="]) && is_two(&pair[1])) || (is_two(&pair[0]) && pair[1].is("*"));
     let vertex = evidence.vertex;
     let has_p5_vertex_transform = mentions(vertex, &["uModelViewMatrix"]) || vertex.windows(2).any(doubles);
-    any::is_fragment_shader(evidence) && mentions(vertex, &["aPosition"]) && has_p5_vertex_transform
+    let is_filter =
+        any::has_uniform(evidence, &["tex0"]) && mentions(evidence.tokens, &["vTexCoord"]) && vertex.is_empty();
+    is_filter || (any::is_fragment_shader(evidence) && mentions(vertex, &["aPosition"]) && has_p5_vertex_transform)
 }

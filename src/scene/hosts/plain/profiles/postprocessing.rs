@@ -2,9 +2,9 @@
 
 use super::any;
 use crate::assets::Placeholder;
-use crate::compiler::glsl::tokens::{self, Token, defines};
+use crate::compiler::glsl::tokens::{self, Token, defines, mentions};
 use crate::compiler::glsl::{FileId, Unit};
-use crate::compiler::shader::{Filter, SamplerDesc, UniformSource, Wrap};
+use crate::compiler::shader::{Filter, Notice, SamplerDesc, UniformSource, Wrap};
 use crate::scene::hosts::common::GlslBuilder;
 use crate::scene::hosts::host::{Evidence, Host};
 use crate::scene::hosts::plain::rules::{HostRules, HostTexture, ImageConventions, PLAIN};
@@ -22,20 +22,36 @@ const RULES: HostRules = HostRules {
     declarations: include_str!("../../../../../shaders/hosts/postprocessing.glsl"),
     prepare,
     uniform_source,
-    texture: |sampler| (sampler == "inputBuffer").then_some(HostTexture::Input("image", Placeholder::Sample)),
+    texture,
     images: ImageConventions { sampling: SamplerDesc { filter: Filter::Linear, wrap: Wrap::Clamp }, ..PLAIN.images },
     ..PLAIN
 };
 
 /// Its `mainImage` takes an input colour before the UV, where Shadertoy's takes only the output and the coordinate.
 fn recognises(&Evidence { tokens: own, .. }: &Evidence<'_>) -> bool {
-    let is_head = |words: &[Token]| words[0].is("void") && words[1].is("mainImage") && words[2].is("(");
-    let Some(head) = own.windows(3).position(is_head) else {
-        return defines(own, "void", "mainUv") && !defines(own, "void", "main");
-    };
-    let parameters = &own[head + 3..];
-    let parameters = &parameters[..tokens::length_until(parameters, &[])];
-    tokens::split_commas(parameters).len() == 3 && parameters.first().is_some_and(|first| first.is("const"))
+    match parameters_of(own, "mainImage") {
+        Some(parameters) => parameters.len() >= 3 && is_input_color(parameters[0]),
+        None => defines(own, "void", "mainUv") && !defines(own, "void", "main"),
+    }
+}
+
+fn is_input_color(parameter: &[Token]) -> bool {
+    mentions(parameter, &["vec4"]) && !mentions(parameter, &["out", "inout"])
+}
+
+/// The parameters of the function `name`, if the code defines it.
+fn parameters_of<'a>(code: &'a [Token], name: &str) -> Option<Vec<&'a [Token]>> {
+    let head = code.windows(3).position(|words| words[0].is("void") && words[1].is(name) && words[2].is("("))?;
+    let list = &code[head + 3..];
+    Some(tokens::split_commas(&list[..tokens::length_until(list, &[])]))
+}
+
+fn texture(sampler: &str) -> Option<HostTexture> {
+    match sampler {
+        "inputBuffer" => Some(HostTexture::LinearInput("image", Placeholder::Sample)),
+        "depthBuffer" => Some(HostTexture::NamedInput(Placeholder::Clouds)),
+        _ => None,
+    }
 }
 
 fn uniform_source(uniform: &str) -> Option<UniformSource> {
@@ -49,9 +65,22 @@ fn uniform_source(uniform: &str) -> Option<UniformSource> {
 }
 
 fn prepare(builder: &mut GlslBuilder, unit: &mut Unit, file: FileId) {
-    for function in ["mainUv", "mainImage"] {
-        if defines(builder.files.tokens(file), "void", function) {
-            unit.host.insert_str(0, &format!("#define HAS_{function}_shaderscope\n"));
-        }
+    let fragment = builder.files.tokens(file);
+    let vertex = unit.vertex.file().map_or(&[][..], |vertex| builder.files.tokens(vertex));
+    let takes_depth = parameters_of(fragment, "mainImage").is_some_and(|parameters| parameters.len() > 3);
+    let support_takes_uv =
+        parameters_of(vertex, "mainSupport").is_some_and(|parameters| mentions(parameters[0], &["vec2"]));
+    let flags = [
+        ("HAS_mainUv", defines(fragment, "void", "mainUv")),
+        ("HAS_mainImage", defines(fragment, "void", "mainImage")),
+        ("TAKES_DEPTH", takes_depth),
+        ("SUPPORT_TAKES_UV", support_takes_uv),
+    ];
+    for (flag, _) in flags.into_iter().filter(|(_, is_set)| *is_set) {
+        unit.host.insert_str(0, &format!("#define {flag}_shaderscope\n"));
+    }
+    if takes_depth || mentions(fragment, &["readDepth", "depthBuffer"]) {
+        builder
+            .add_notice(Notice::missing_input("depthBuffer", "there is no 3D scene, so clouds are used as its depth"));
     }
 }

@@ -4,7 +4,7 @@ use super::any;
 use crate::compiler::glsl::tokens::mentions;
 use crate::compiler::shader::UniformSource;
 use crate::scene::hosts::host::{Evidence, Host};
-use crate::scene::hosts::plain::rules::{HostRules, PLAIN};
+use crate::scene::hosts::plain::rules::{HostRules, PLAIN, VertexFallback};
 use crate::scene::hosts::plain::scene;
 
 pub const HOST: Host = Host {
@@ -17,7 +17,7 @@ pub const HOST: Host = Host {
 
 const RULES: HostRules = HostRules {
     declarations: include_str!("../../../../../shaders/hosts/sandbox.glsl"),
-    has_vertex_stage: true,
+    vertex_fallback: VertexFallback::Host,
     uniform_source,
     ..PLAIN
 };

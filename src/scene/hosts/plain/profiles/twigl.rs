@@ -3,7 +3,7 @@
 use super::any;
 use crate::compiler::glsl::tokens::{Token, declares, defines, mentions, uses_undeclared};
 use crate::compiler::glsl::{FileId, Unit};
-use crate::compiler::shader::UniformSource;
+use crate::compiler::shader::{UniformSource, Wrap};
 use crate::scene::hosts::common::GlslBuilder;
 use crate::scene::hosts::host::{Evidence, Host};
 use crate::scene::hosts::plain::rules::{HostRules, HostTexture, PLAIN};
@@ -21,7 +21,7 @@ const RULES: HostRules = HostRules {
     declarations: include_str!("../../../../../shaders/hosts/twigl.glsl"),
     prepare,
     uniform_source,
-    texture: |sampler| ["b", "b0"].contains(&sampler).then_some(HostTexture::LastFrame),
+    texture: |sampler| ["b", "b0"].contains(&sampler).then_some(HostTexture::LastFrame(Wrap::Clamp)),
     ..PLAIN
 };
 
