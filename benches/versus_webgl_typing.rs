@@ -28,6 +28,7 @@ const PAUSE_MS: f64 = 120.0;
 const IDLE_TIME: Duration = Duration::from_millis(400);
 
 /// These are for a window of 1280 × 720 with the editor open. `web/editor.html` has its canvas in the same place.
+const CANVAS_SIZE: &str = "443x640";
 const CORNER_OF_SCENE: Patch = Patch { x: 525, y: 674, side: 4 };
 const START_OF_CODE: Patch = Patch { x: 44, y: 80, side: 200 };
 
@@ -60,7 +61,8 @@ fn main() -> Outcome<ExitCode> {
 fn open_editor(text: &str, name: &str, scratch: &Path) -> Outcome<Window> {
     let path = scratch.join(format!("{name}.glsl"));
     std::fs::write(&path, text)?;
-    let window = Window::open(PROGRAM.as_ref(), &[path.as_os_str()], &scratch.join(name))?;
+    let arguments = [path.as_os_str(), "--frame".as_ref(), CANVAS_SIZE.as_ref()];
+    let window = Window::open(PROGRAM.as_ref(), &arguments, &scratch.join(name))?;
     window.xdotool("key space")?;
     window.wait_until_idle(IDLE_TIME)?;
     window.xdotool("key F2")?;

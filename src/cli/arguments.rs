@@ -9,8 +9,11 @@ use glam::{UVec2, Vec2};
 
 use crate::base::math::axis::Axis;
 use crate::compiler::trace::COUNT_VISITS;
-use crate::document::{Date, KeyPress, Loop, MAX_SUPERSAMPLE, MAX_TIME, Orbit, PointerSample, TracePoint, TraceView};
+use crate::document::{
+    Date, FrameShape, KeyPress, Loop, MAX_SUPERSAMPLE, MAX_TIME, Orbit, PointerSample, TracePoint, TraceView,
+};
 use crate::export::motion::{FPS_RANGE, MAX_FRAMES};
+use crate::scene::authoring::starters::STARTERS;
 use crate::scene::hosts::HOSTS;
 
 /// A viewer for multi-pass shader effects. With no command, it opens the window.
@@ -38,12 +41,17 @@ pub enum Command {
     Bench(Bench),
     /// Compile and draw every shader in some files and folders
     Check(Check),
+    /// Format GLSL, WGSL or the tabs of Shadertoy JSON
+    Format(Format),
     /// List the graphics adapters in the order they are tried, with details for a bug report
     Adapters,
     /// Write a commented starter scene: FILE.wgsl or FILE.glsl
     New {
         #[arg(value_name = "FILE")]
         file: PathBuf,
+        /// What kind of effect to start from
+        #[arg(long, value_name = "NAME", default_value = STARTERS[0].name, value_parser = STARTERS.map(|starter| starter.name))]
+        starter: String,
     },
     /// Write the built-in shaders out, to edit them and use them with --shaders
     Eject {
@@ -101,6 +109,9 @@ pub struct SceneArgs {
     /// The size in pixels [default: 1280x720, or for render the size of the `image` input]
     #[arg(long, value_name = "WxH", value_parser = size)]
     pub size: Option<UVec2>,
+    /// The image's shape. The window letterboxes it, and without --size it sets the size of an export
+    #[arg(long, value_name = "W:H|WxH|fill")]
+    pub frame: Option<FrameShape>,
     /// Scene time; a simulation is stepped up to it [default: 0]
     #[arg(long, value_name = "SECONDS", value_parser = time, allow_hyphen_values = true)]
     pub time: Option<f64>,
@@ -122,6 +133,9 @@ pub struct SceneArgs {
     /// What the shaders hear [default: the file that a shader names, else beat]
     #[arg(long, value_name = "FILE|beat|none|microphone")]
     pub sound: Option<PathBuf>,
+    /// Where in the sound file scene time 0 is
+    #[arg(long, value_name = "SECONDS", value_parser = time, allow_hyphen_values = true)]
+    pub sound_start: Option<f64>,
     /// Move a 3D scene's camera: degrees, degrees, a factor on its distance, and a pan
     #[arg(long, value_name = "YAW,PITCH,ZOOM[,X,Y,Z]", value_parser = orbit, allow_hyphen_values = true)]
     pub camera: Option<Orbit>,
@@ -150,7 +164,7 @@ pub struct ViewArgs {
 pub struct Render {
     #[command(flatten)]
     pub settings: SceneArgs,
-    /// .png, .jpg, .webp, .exr, or - for a PNG on standard output; with a length or a loop, .gif, .apng, .mp4 or a name with %04d; .wav for mainSound
+    /// .png, .jpg, .webp, .exr, or - for a PNG on standard output; with a length or a loop, .gif, .apng, .mp4, .webm or a name with %04d; .wav for mainSound
     #[arg(short, long, value_name = "OUT")]
     pub output: PathBuf,
     /// Write this pass, at its own size, instead of the image
@@ -164,16 +178,16 @@ pub struct Render {
     /// Write this many frames, from --time on
     #[arg(long, value_name = "N", group = "length", value_parser = value_parser!(u32).range(1..=i64::from(MAX_FRAMES)))]
     pub frames: Option<u32>,
-    /// Write this many seconds, instead of --frames [default: one loop; else for an MP4 the length of its video or sound file]
+    /// Write this many seconds, instead of --frames [default: one loop; else for an MP4 or a WebM the length of its video or sound file]
     #[arg(long, value_name = "SECONDS", group = "length", value_parser = duration, allow_hyphen_values = true)]
     pub duration: Option<f64>,
-    /// Keep alpha, in PNG, APNG, WebP and EXR. A built-in scene leaves out its background
+    /// Keep alpha, in PNG, APNG, WebP, EXR and WebM. A built-in scene leaves out its background
     #[arg(long)]
     pub transparent: bool,
     /// Put the text of your shaders and their includes in the PNG or APNG, so that it reopens on any machine
     #[arg(long)]
     pub with_source: bool,
-    /// Frames per second [default: 60; 50 for GIF; for an MP4 of a whole video, that video's]
+    /// Frames per second [default: 60; 50 for GIF; for an MP4 or a WebM of a whole video, that video's]
     #[arg(long, value_name = "F", value_parser = fps, allow_hyphen_values = true)]
     pub fps: Option<f64>,
     /// Skip to this frame of the run, keeping its number: for splitting a job
@@ -272,6 +286,21 @@ pub struct Check {
     /// Print JSON
     #[arg(long)]
     pub json: bool,
+}
+
+#[derive(Debug, Args)]
+pub struct Format {
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// Change the files, instead of printing to standard output
+    #[arg(long, conflicts_with = "check")]
+    pub write: bool,
+    /// List the files that would change, and exit with 1 if there are any
+    #[arg(long)]
+    pub check: bool,
+    /// Also expand function-like macros. Constants keep their names
+    #[arg(long)]
+    pub expand_macros: bool,
 }
 
 impl Arguments {

@@ -7,6 +7,7 @@ mod alert;
 mod arguments;
 mod bench;
 mod check;
+mod format;
 mod inspect;
 mod list;
 mod render;
@@ -28,6 +29,7 @@ use crate::compiler::glsl;
 use crate::compiler::shader::{Language, Library};
 use crate::export::dry_run;
 use crate::render::{adapters, is_compiling_in_background};
+use crate::scene::authoring::starters::Starter;
 
 pub fn run() -> ExitCode {
     start_log();
@@ -76,7 +78,8 @@ fn run_command(command: Command) -> Result<()> {
         Command::List(arguments) => list::run(&arguments),
         Command::Bench(arguments) => bench::run(&arguments),
         Command::Check(arguments) => check::run(&arguments),
-        Command::New { file } => new(&file),
+        Command::Format(arguments) => format::run(&arguments),
+        Command::New { file, starter } => new(&file, &starter),
         Command::Eject { dir } => eject(&dir),
         Command::Adapters => list_adapters(),
         Command::Completions { shell } => completions(shell),
@@ -99,13 +102,13 @@ fn serve(job: &str) -> Result<()> {
     Ok(())
 }
 
-fn new(file: &Path) -> Result<()> {
+fn new(file: &Path, starter: &str) -> Result<()> {
     let language = match files::extension(file).as_str() {
         "wgsl" => Language::Wgsl,
         "glsl" | "frag" => Language::Glsl,
         _ => return Err(Error::Usage(format!("{}: a scene's name ends in .wgsl, or .glsl", file.display()))),
     };
-    atomic::write_bytes(file, IfExists::Reject, Library::starter(language)?.text.as_bytes())?;
+    Starter::named(starter).map_err(Error::Usage)?.write(file, language, IfExists::Reject)?;
     print_message(&format!("wrote {0}; open it with: shaderscope {0}", file.display()));
     Ok(())
 }

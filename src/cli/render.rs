@@ -135,12 +135,12 @@ fn container(arguments: &Render, document: &Document) -> Result<Option<Container
     let output = &arguments.output;
     let container = Container::of(output);
     let has_own_length =
-        container == Some(Container::Mp4) || (container.is_some() && document.composition.looping.is_some());
+        container.is_some_and(Container::is_video) || (container.is_some() && document.composition.looping.is_some());
     if !has_length(arguments) && !has_own_length {
         check_still(arguments)?;
         return Ok(None);
     }
-    let wrong = "with --frames or --duration the output is .gif, .apng, .mp4, or a .png name with %04d";
+    let wrong = "with --frames or --duration the output is .gif, .apng, .mp4, .webm, or a .png name with %04d";
     container.map(Some).ok_or_else(|| output_error(output, wrong))
 }
 
@@ -148,11 +148,11 @@ fn has_length(arguments: &Render) -> bool {
     arguments.frames.is_some() || arguments.duration.is_some()
 }
 
-/// The video whose length, rate and size an MP4 takes when no length is given.
+/// The video whose length, rate and size an MP4 or a WebM takes when no length is given.
 fn whole_video(arguments: &Render, container: Option<Container>, loaded: &LoadedDocument) -> Option<Arc<Video>> {
     let video = loaded.job().videos().first().copied().cloned();
     let has_other_length = has_length(arguments) || loaded.document.composition.looping.is_some();
-    video.filter(|_| container == Some(Container::Mp4) && !has_other_length)
+    video.filter(|_| container.is_some_and(Container::is_video) && !has_other_length)
 }
 
 fn motion(arguments: &Render, container: Container, loaded: &LoadedDocument) -> Result<MotionExport> {
@@ -168,7 +168,13 @@ fn motion(arguments: &Render, container: Container, loaded: &LoadedDocument) -> 
         (_, Some(duration), ..) => of_seconds(duration),
         (.., Some(looping), _) => MotionExport::one_loop(container, looping, fps),
         (.., Some(video)) => of_seconds(video.timing.seconds),
-        _ => of_seconds(loaded.job().sound().seconds()?.ok_or_else(|| output_error(&arguments.output, NEEDS_LENGTH))?),
+        _ => {
+            let whole = loaded.job().sound().seconds()?.ok_or_else(|| output_error(&arguments.output, NEEDS_LENGTH))?;
+            if loaded.job().sound_start() >= whole {
+                return Err(Error::Usage(format!("--sound-start is past the end of the sound, at {whole:.2} s")));
+            }
+            of_seconds(whole - loaded.job().sound_start())
+        }
     };
     if motion.frames > MAX_FRAMES {
         let cause = format!("{} frames are over the limit of {MAX_FRAMES}", motion.frames);
@@ -206,7 +212,10 @@ fn check_still(arguments: &Render) -> Result<()> {
     } else if Container::of(output).is_some() {
         Err(output_error(output, NEEDS_LENGTH))
     } else {
-        Err(output_error(output, "the output is .png, .jpg, .webp or .exr; with a length .gif, .apng or .mp4; or .wav"))
+        Err(output_error(
+            output,
+            "the output is .png, .jpg, .webp or .exr; with a length .gif, .apng, .mp4 or .webm; or .wav",
+        ))
     }
 }
 

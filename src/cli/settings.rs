@@ -19,7 +19,7 @@ pub struct Resolved {
     pub loaded: LoadedDocument,
     /// The inputs that the command line itself gave.
     pub given_inputs: Vec<InputId>,
-    /// Whether the size came from `--size` or a settings file.
+    /// Whether the size came from `--size`, the frame or a settings file.
     pub has_size: bool,
     pub warnings: Vec<String>,
 }
@@ -65,7 +65,13 @@ impl SceneArgs {
         let mut warnings = Vec::new();
         let loaded = file.open_as(self.glsl_options_of_group(0), &self.library()?, &mut warnings)?;
         let mut resolved = self.apply(loaded, None, warnings)?;
-        resolved.has_size |= matches!(&file, SceneFile::Settings(stored) if stored.is_image());
+        // A saved image keeps its own size, unless the command line gives it another shape.
+        resolved.has_size |= self.frame.is_none() && matches!(&file, SceneFile::Settings(stored) if stored.is_image());
+        let document = &mut resolved.loaded.document;
+        if let Some(size) = document.composition.frame.default_size().filter(|_| !resolved.has_size) {
+            document.size = size;
+            resolved.has_size = true;
+        }
         Ok(resolved)
     }
 
@@ -151,6 +157,8 @@ impl SceneArgs {
             let looping = Loop::with_blend(document.composition.looping, blend);
             document.composition.looping = Some(looping.map_err(|cause| Error::Usage(format!("--blend: {cause}")))?);
         }
+        document.composition.frame = self.frame.unwrap_or(document.composition.frame);
+        document.composition.sound_start = self.sound_start.unwrap_or(document.composition.sound_start);
         document.set_time(self.time.unwrap_or(document.time));
         document.date = self.date.unwrap_or(document.date);
         document.size = self.size.unwrap_or(document.size);

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
+use super::FrameShape;
 use super::{
     Address, Animation, AnimationShape, CameraAxis, InputId, Layer, LayerId, Loop, Orbit, SceneId, SceneSource,
     Setting, SettingValues, Slider, SoundChoice,
@@ -26,6 +27,9 @@ pub struct Composition {
     /// Whether videos and animated images stay at their first frame.
     pub is_still: bool,
     pub sound: SoundChoice,
+    /// Where in the sound file scene time 0 is, in seconds.
+    pub sound_start: f64,
+    pub frame: FrameShape,
 }
 
 impl Composition {
@@ -39,6 +43,8 @@ impl Composition {
             is_sharp: false,
             is_still: false,
             sound: SoundChoice::Default,
+            sound_start: 0.0,
+            frame: FrameShape::Fill,
         }
     }
 

@@ -1,15 +1,21 @@
-//! A text buffer: its lines, its selection and its undo history.
+//! A text buffer: its lines, its selections and its undo history.
 
 use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 const MAX_STEPS: usize = 2000;
+const MAX_SELECTIONS: usize = 1000;
 
 pub struct Buffer {
     text: String,
     line_starts: Vec<usize>,
     /// The spans of all comments, in order. They let any line be highlighted without scanning the lines before it.
     comments: Vec<Range<usize>>,
+    /// The selection that commands work on. With several, this is the newest.
     pub selection: Selection,
+    other_selections: Vec<Selection>,
+    /// The offsets of the closing brackets that the editor inserted, which typing steps over.
+    pub(super) auto_closed: Vec<usize>,
     undo_stack: Vec<UndoStep>,
     redo_stack: Vec<UndoStep>,
     /// This grows with every change to the text.
@@ -38,11 +44,23 @@ pub enum UndoGrouping {
     WithPrevious,
 }
 
+/// Identifies an undo step among all buffers. A later step has a greater id.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub struct UndoStepId(u64);
+
+impl UndoStepId {
+    fn next() -> Self {
+        static COUNT: AtomicU64 = AtomicU64::new(0);
+        Self(COUNT.fetch_add(1, Ordering::Relaxed))
+    }
+}
+
 struct UndoStep {
+    id: UndoStepId,
     grouping: UndoGrouping,
     edits: Vec<Replacement>,
-    before: Selection,
-    after: Selection,
+    before: Vec<Selection>,
+    after: Vec<Selection>,
 }
 
 struct Replacement {
@@ -67,6 +85,11 @@ impl Selection {
     pub fn is_empty(self) -> bool {
         self.anchor == self.caret
     }
+
+    fn overlaps(self, other: Self) -> bool {
+        let [a, b] = [self, other].map(Self::range);
+        self.caret == other.caret || (a.start < b.end && b.start < a.end)
+    }
 }
 
 impl Buffer {
@@ -76,6 +99,8 @@ impl Buffer {
             line_starts: vec![0],
             comments: Vec::new(),
             selection: Selection::default(),
+            other_selections: Vec::new(),
+            auto_closed: Vec::new(),
             undo_stack: Vec::new(),
             redo_stack: Vec::new(),
             revision: 0,
@@ -154,29 +179,34 @@ impl Buffer {
             self.has_rejected_change = true;
             return;
         }
-        let before = std::mem::replace(&mut self.selection, after);
+        let before = self.selections();
+        self.selection = after;
         let old = self.text[range.clone()].to_owned();
         if old == new {
             return;
         }
         let edit = Replacement { start: range.start, old, new: new.into() };
         self.splice(range, new);
-        self.redo_stack.clear();
+        self.record(grouping, vec![edit], before);
+    }
 
+    fn record(&mut self, grouping: UndoGrouping, edits: Vec<Replacement>, before: Vec<Selection>) {
+        self.redo_stack.clear();
+        let after = self.selections();
         let continues_group = |last: &&mut UndoStep| match grouping {
             UndoGrouping::Separate => false,
             UndoGrouping::WithPrevious => true,
             // Each word is a separate undo step.
             UndoGrouping::Typing | UndoGrouping::Deleting => {
-                last.grouping == grouping && last.after == before && !new.starts_with(' ')
+                last.grouping == grouping && last.after == before && !edits[0].new.starts_with(' ')
             }
         };
         match self.undo_stack.last_mut().filter(continues_group) {
             Some(last) => {
-                last.edits.push(edit);
+                last.edits.extend(edits);
                 last.after = after;
             }
-            None => self.undo_stack.push(UndoStep { grouping, edits: vec![edit], before, after }),
+            None => self.undo_stack.push(UndoStep { id: UndoStepId::next(), grouping, edits, before, after }),
         }
         if self.undo_stack.len() > MAX_STEPS {
             self.undo_stack.remove(0);
@@ -198,12 +228,20 @@ impl Buffer {
         self.replace_and_select(start..old_end, &new[start..new_end], after, grouping);
     }
 
+    pub fn next_undo(&self) -> Option<UndoStepId> {
+        self.undo_stack.last().map(|step| step.id)
+    }
+
+    pub fn next_redo(&self) -> Option<UndoStepId> {
+        self.redo_stack.last().map(|step| step.id)
+    }
+
     pub fn undo(&mut self) {
         let Some(mut step) = self.undo_stack.pop() else { return };
         for edit in step.edits.iter().rev() {
             self.splice(edit.start..edit.start + edit.new.len(), &edit.old);
         }
-        self.selection = step.before;
+        self.restore_selections(&step.before);
         step.grouping = UndoGrouping::Separate;
         self.redo_stack.push(step);
     }
@@ -213,7 +251,7 @@ impl Buffer {
         for edit in &step.edits {
             self.splice(edit.start..edit.start + edit.old.len(), &edit.new);
         }
-        self.selection = step.after;
+        self.restore_selections(&step.after);
         self.undo_stack.push(step);
     }
 
@@ -226,9 +264,105 @@ impl Buffer {
         let new_starts = memchr::memchr_iter(b'\n', new.as_bytes()).map(|index| range.start + index + 1);
         self.line_starts.splice(first..last, new_starts);
 
+        let moved = |offset: usize| {
+            if offset > range.start && offset >= range.end {
+                offset + new.len() - range.len()
+            } else {
+                offset.min(range.start)
+            }
+        };
+        for selection in &mut self.other_selections {
+            *selection = Selection { anchor: moved(selection.anchor), caret: moved(selection.caret) };
+        }
+        self.auto_closed.retain(|offset| !range.contains(offset));
+        for offset in self.auto_closed.iter_mut().filter(|offset| **offset >= range.end) {
+            *offset = *offset + new.len() - range.len();
+        }
+
         self.text.replace_range(range, new);
         self.comments = comments_in(&self.text);
         self.revision += 1;
+    }
+}
+
+/// Multiple cursors.
+impl Buffer {
+    /// Every selection, with the main one last.
+    pub fn selections(&self) -> Vec<Selection> {
+        [&self.other_selections[..], &[self.selection]].concat()
+    }
+
+    pub fn has_several_selections(&self) -> bool {
+        !self.other_selections.is_empty()
+    }
+
+    /// The new selection becomes the main one.
+    pub fn add_selection(&mut self, selection: Selection) {
+        if self.other_selections.len() + 1 < MAX_SELECTIONS {
+            self.other_selections.push(std::mem::replace(&mut self.selection, selection));
+            self.merge_selections();
+        }
+    }
+
+    pub fn keep_main_selection(&mut self) {
+        self.other_selections.clear();
+    }
+
+    /// Drops each selection that shares a line with another, for a command that works on whole lines.
+    pub fn keep_one_selection_per_line(&mut self) {
+        let lines = |selection: Selection| self.line_of(selection.range().start)..=self.line_of(selection.range().end);
+        let mut kept: Vec<Selection> = Vec::new();
+        for selection in self.selections().into_iter().rev() {
+            let own = lines(selection);
+            if kept
+                .iter()
+                .map(|other| lines(*other))
+                .all(|other| other.end() < own.start() || own.end() < other.start())
+            {
+                kept.insert(0, selection);
+            }
+        }
+        self.restore_selections(&kept);
+    }
+
+    /// Runs a command once for each selection, from the top down. Its changes are undone together.
+    pub fn for_each_selection(&mut self, mut command: impl FnMut(&mut Self)) {
+        if self.other_selections.is_empty() {
+            return command(self);
+        }
+        let before = self.selections();
+        let earlier_steps = std::mem::take(&mut self.undo_stack);
+
+        let main = self.selection;
+        self.other_selections.push(main);
+        self.other_selections.sort_by_key(|selection| selection.range().start);
+        let main_index = self.other_selections.iter().position(|selection| *selection == main).unwrap_or(0);
+        for index in 0..self.other_selections.len() {
+            self.selection = self.other_selections[index];
+            command(self);
+            self.other_selections[index] = self.selection;
+        }
+        self.selection = self.other_selections.remove(main_index);
+        self.merge_selections();
+
+        let steps = std::mem::replace(&mut self.undo_stack, earlier_steps);
+        if let Some(grouping) = steps.first().map(|step| step.grouping) {
+            self.record(grouping, steps.into_iter().flat_map(|step| step.edits).collect(), before);
+        }
+    }
+
+    pub fn merge_selections(&mut self) {
+        let main = self.selection;
+        self.other_selections.retain(|other| !other.overlaps(main));
+        self.other_selections.sort_by_key(|selection| selection.range().start);
+        self.other_selections.dedup_by(|later, earlier| later.overlaps(*earlier));
+    }
+
+    fn restore_selections(&mut self, selections: &[Selection]) {
+        if let [others @ .., main] = selections {
+            self.other_selections = others.to_vec();
+            self.selection = *main;
+        }
     }
 }
 

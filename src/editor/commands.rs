@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::motion::{Motion, indent_of};
-use super::{Buffer, Selection, UndoGrouping, brackets};
+use super::{Buffer, Selection, UndoGrouping, auto_close, brackets};
 use crate::base::system::files;
 
 const DEFAULT_INDENT: &str = "    ";
@@ -26,6 +26,9 @@ fn indent_unit(buffer: &Buffer) -> &'static str {
 }
 
 pub fn type_text(buffer: &mut Buffer, text: &str) {
+    if auto_close::type_bracket(buffer, text) {
+        return;
+    }
     let selected = buffer.selection.range();
     let line_start = buffer.line_at(selected.start).start;
     // A brace that closes a block lines up with the line that opened it.
@@ -39,8 +42,50 @@ pub fn type_text(buffer: &mut Buffer, text: &str) {
     buffer.replace(selected, text, UndoGrouping::Typing);
 }
 
+/// With as many lines as selections, each selection gets one line.
 pub fn paste(buffer: &mut Buffer, text: &str) {
-    buffer.replace(buffer.selection.range(), &files::with_unix_line_ends(text), UndoGrouping::Separate);
+    let text = files::with_unix_line_ends(text);
+    let is_spread = buffer.has_several_selections() && text.lines().count() == buffer.selections().len();
+    let mut lines = text.lines().filter(|_| is_spread);
+    buffer.for_each_selection(|buffer| {
+        buffer.replace(buffer.selection.range(), lines.next().unwrap_or(&text), UndoGrouping::Separate);
+    });
+}
+
+/// Returns the text for the clipboard, with a line for each selection.
+pub fn copy(buffer: &mut Buffer, is_cut: bool) -> String {
+    if buffer.selections().iter().any(|selection| selection.is_empty()) {
+        buffer.keep_one_selection_per_line();
+    }
+    let mut copied = String::new();
+    buffer.for_each_selection(|buffer| {
+        let range = copy_range(buffer);
+        if !copied.is_empty() && !copied.ends_with('\n') {
+            copied.push('\n');
+        }
+        copied += &buffer.text()[range.clone()];
+        if is_cut {
+            buffer.replace(range, "", UndoGrouping::Separate);
+        }
+    });
+    copied
+}
+
+pub fn delete_lines(buffer: &mut Buffer) {
+    let lines = selected_lines(buffer);
+    buffer.replace(lines.start..buffer.text().len().min(lines.end + 1), "", UndoGrouping::Separate);
+}
+
+/// Extends the selection to whole lines, or by one more line if it has whole lines already.
+pub fn select_line(buffer: &mut Buffer) {
+    let selected = buffer.selection.range();
+    let end = buffer.text().len().min(buffer.line_at(selected.end).end + 1);
+    buffer.selection = Selection::of(buffer.line_at(selected.start).start..end);
+}
+
+pub fn insert_line_below(buffer: &mut Buffer) {
+    Motion::LineEnd.apply(buffer, false);
+    new_line(buffer);
 }
 
 /// Starts a line with the indent of this one, and one level more after an opening bracket.
@@ -68,6 +113,9 @@ pub fn delete(buffer: &mut Buffer, motion: Motion) {
         return buffer.replace(buffer.selection.range(), "", UndoGrouping::Separate);
     }
     let caret = buffer.selection.caret;
+    if motion == Motion::Left && auto_close::is_in_empty_pair(buffer) {
+        return buffer.replace(caret - 1..caret + 1, "", UndoGrouping::Deleting);
+    }
     let before = &buffer.text()[buffer.line_at(caret).start..caret];
     let mut target = motion.target(buffer);
     if motion == Motion::Left && !before.is_empty() && before.bytes().all(|byte| byte == b' ') {
@@ -113,6 +161,11 @@ pub fn indent(buffer: &mut Buffer) {
         let caret = buffer.selection.caret;
         return buffer.replace(caret..caret, &unit[buffer.column_of(caret) % unit.len()..], UndoGrouping::Typing);
     }
+    indent_lines(buffer);
+}
+
+pub fn indent_lines(buffer: &mut Buffer) {
+    let unit = indent_unit(buffer);
     change_lines(buffer, |line| if line.is_empty() { String::new() } else { format!("{unit}{line}") });
 }
 

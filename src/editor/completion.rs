@@ -6,6 +6,7 @@ use std::sync::LazyLock;
 use super::motion::word_at;
 use super::symbols::{self, Symbol, SymbolKind};
 use super::{Buffer, brackets, lexer};
+use crate::compiler::glsl::tokens;
 use crate::compiler::shader::Language;
 use crate::document::{TextId, TextPosition};
 
@@ -24,14 +25,32 @@ pub struct Completion {
     pub suggestions: Vec<Symbol>,
 }
 
+pub struct Call<'a> {
+    pub function: &'a Symbol,
+    /// The index of the argument that the caret is in.
+    argument: usize,
+}
+
+impl Call<'_> {
+    /// The span, in the function's signature, of the parameter for the caret's argument.
+    pub fn parameter(&self) -> Option<Range<usize>> {
+        let signature = tokens::tokenize(&self.function.signature, 0);
+        let name = signature.iter().position(|token| token.is(&self.function.name))?;
+        let list = signature.get(name + 2..)?;
+        let parameter = *tokens::split_commas(&list[..tokens::length_until(list, &[])]).get(self.argument)?;
+        let last = parameter.last()?;
+        Some(parameter[0].offset..last.offset + last.text.len())
+    }
+}
+
 fn built_in(language: Language) -> &'static [Symbol] {
-    static GLSL: LazyLock<Vec<Symbol>> = LazyLock::new(|| vocabulary(include_str!("glsl.txt"), Language::Glsl));
-    static WGSL: LazyLock<Vec<Symbol>> = LazyLock::new(|| vocabulary(include_str!("wgsl.txt"), Language::Wgsl));
+    static GLSL: LazyLock<Vec<Symbol>> = LazyLock::new(|| vocabulary(Language::Glsl));
+    static WGSL: LazyLock<Vec<Symbol>> = LazyLock::new(|| vocabulary(Language::Wgsl));
     if language == Language::Glsl { &GLSL } else { &WGSL }
 }
 
-fn vocabulary(declarations: &str, language: Language) -> Vec<Symbol> {
-    let mut all = symbols::declared_in(declarations, language);
+fn vocabulary(language: Language) -> Vec<Symbol> {
+    let mut all = symbols::declared_in(language.built_in_declarations(), language);
     for word in lexer::types(language).chain(lexer::keywords(language)) {
         let blank = String::new;
         all.push(Symbol {
@@ -59,7 +78,7 @@ impl SymbolIndex {
     }
 
     /// The symbols in scope at a position, innermost first, each with its text if it has one. Fields are omitted.
-    fn in_scope(&self, position: &TextPosition) -> Vec<(Option<&TextId>, &Symbol)> {
+    pub(super) fn in_scope(&self, position: &TextPosition) -> Vec<(Option<&TextId>, &Symbol)> {
         let mut locals = Vec::new();
         let mut own = Vec::new();
         let mut others = Vec::new();
@@ -67,10 +86,9 @@ impl SymbolIndex {
             for symbol in symbols {
                 match &symbol.kind {
                     SymbolKind::Field(_) => {}
-                    SymbolKind::Local(function)
+                    SymbolKind::Local(scope)
                         if *id == position.text
-                            && function.contains(&position.offset)
-                            && symbol.offset <= position.offset =>
+                            && (scope.contains(&position.offset) || symbol.offset == position.offset) =>
                     {
                         locals.push((Some(id), symbol));
                     }
@@ -102,18 +120,42 @@ impl SymbolIndex {
     }
 
     /// What the name at `offset` is, and where it is declared if that is in one of the texts.
-    pub fn definition(&self, id: &TextId, text: &str, offset: usize) -> Option<(Option<TextPosition>, &Symbol)> {
+    pub fn definition<'a>(
+        &'a self,
+        id: &TextId,
+        text: &str,
+        offset: usize,
+    ) -> Option<(Option<TextPosition>, &'a Symbol)> {
         let word = word_at(text, offset);
+        let own_text = self.texts.iter().filter(|(text_id, _)| text_id == id);
+        let declared_field = own_text
+            .flat_map(|(text_id, symbols)| symbols.iter().map(move |symbol| (Some(text_id), symbol)))
+            .filter(|(_, symbol)| symbol.offset == word.start && matches!(symbol.kind, SymbolKind::Field(_)));
         let candidates = self.candidates(text, &TextPosition { text: id.clone(), offset: word.start });
-        let (text_id, symbol) = candidates.into_iter().find(|(_, symbol)| symbol.name == text[word.clone()])?;
+        let (text_id, symbol) =
+            declared_field.chain(candidates).find(|(_, symbol)| symbol.name == text[word.clone()])?;
         Some((text_id.map(|text_id| TextPosition { text: text_id.clone(), offset: symbol.offset }), symbol))
     }
 
-    /// The function whose arguments the caret is among.
-    pub fn enclosing_call(&self, id: &TextId, buffer: &Buffer) -> Option<&Symbol> {
-        let open = brackets::opening_before(buffer, buffer.selection.caret)?;
-        let (_, symbol) = self.definition(id, buffer.text(), open)?;
-        (buffer.text()[open..].starts_with('(') && !symbol.signature.is_empty()).then_some(symbol)
+    /// The innermost call that the caret is within the arguments of.
+    pub fn enclosing_call(&self, id: &TextId, buffer: &Buffer) -> Option<Call<'_>> {
+        let text = buffer.text();
+        let mut inner = buffer.selection.caret;
+        loop {
+            let open = brackets::opening_before(buffer, inner).filter(|open| !text[*open..].starts_with('{'))?;
+            let callee = self.definition(id, text, open).filter(|_| text[open..].starts_with('('));
+            if let Some((_, function)) = callee.filter(|(_, symbol)| symbol.signature.contains('(')) {
+                let arguments = tokens::tokenize(&text[open + 1..inner], 0);
+                return Some(Call { function, argument: tokens::split_commas(&arguments).len() - 1 });
+            }
+            inner = open;
+        }
+    }
+
+    /// The functions of all the texts, in order.
+    pub fn functions(&self) -> impl Iterator<Item = (&TextId, &Symbol)> {
+        let symbols = self.texts.iter().flat_map(|(id, symbols)| symbols.iter().map(move |symbol| (id, symbol)));
+        symbols.filter(|(_, symbol)| symbol.kind == SymbolKind::Function)
     }
 
     /// The names that start with the word before the caret, followed by those that contain it. Case is ignored.

@@ -1,16 +1,15 @@
-//! Finds the number and colour literals in a line, and formats them when they are dragged.
+//! Finds the number literals in a line, and formats them when they are dragged.
 
 use std::ops::Range;
 
 use super::Buffer;
-use super::lexer::{HighlightSpan, TokenKind};
-use crate::compiler::shader::is_identifier;
+use super::lexer::{self, HighlightSpan, TokenKind};
+use crate::compiler::shader::{Language, is_identifier};
 
 /// A drag of this many points doubles a number.
 const POINTS_TO_DOUBLE: f64 = 100.0;
 const POINTS_PER_INTEGER: f64 = 8.0;
 const MAX_DECIMALS: usize = 12;
-const COLOR_TYPES: [&str; 5] = ["vec3", "vec4", "vec3f", "vec4f", "color3"];
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct NumberLiteral {
@@ -22,21 +21,6 @@ pub struct NumberLiteral {
     suffix: Option<char>,
     /// Whether a minus sign here would join the one before it into `--`.
     follows_minus: bool,
-}
-
-/// A vector of numbers from 0 to 1.
-#[derive(Clone, Debug, PartialEq)]
-pub struct ColorLiteral {
-    /// Where its constructor starts.
-    pub offset: usize,
-    pub channels: [NumberLiteral; 3],
-}
-
-impl ColorLiteral {
-    /// The red, green and blue, from 0 to 255.
-    pub fn to_rgb8(&self) -> [u8; 3] {
-        self.channels.each_ref().map(|channel| (255.0 * channel.value).round() as u8)
-    }
 }
 
 impl NumberLiteral {
@@ -62,11 +46,19 @@ impl NumberLiteral {
         Some(Self { span, value, decimals: (!is_integer).then_some(fraction.len()), suffix, follows_minus })
     }
 
+    pub fn is_integer(&self) -> bool {
+        self.decimals.is_none()
+    }
+
+    pub fn is_unsigned(&self) -> bool {
+        matches!(self.suffix, Some('u' | 'U'))
+    }
+
     /// The literal after a drag of `points` to the right.
     pub fn dragged(&self, points: f64, is_fine: bool) -> String {
         let Some(own_decimals) = self.decimals else {
             let per_point = (self.value.abs() / POINTS_TO_DOUBLE).max(1.0 / POINTS_PER_INTEGER);
-            let min = if matches!(self.suffix, Some('u' | 'U')) { 0.0 } else { f64::MIN };
+            let min = if self.is_unsigned() { 0.0 } else { f64::MIN };
             return self.formatted((self.value + points * per_point).round().max(min), 0);
         };
         let per_point = if self.value == 0.0 { 1.0 } else { self.value.abs() } / POINTS_TO_DOUBLE;
@@ -95,29 +87,9 @@ fn is_start_of_operand(buffer: &Buffer, before: &str) -> bool {
     !before.ends_with('-') && (!ends_operand || matches!(words[..], [.., "return" | "case"] | ["#define", _]))
 }
 
-/// The colours among the spans of one line. A vector of only zeros and ones is more often an axis, unless the line
-/// mentions a colour.
-pub fn colors(buffer: &Buffer, spans: &[HighlightSpan]) -> Vec<ColorLiteral> {
-    let text_of = |span: &HighlightSpan| &buffer.text()[span.range.clone()];
-    let words: Vec<&HighlightSpan> = spans.iter().filter(|span| !text_of(span).trim().is_empty()).collect();
-    let mentions_color = words.iter().any(|word| text_of(word).to_lowercase().contains("col"));
-
-    let mut colors = Vec::new();
-    for run in words.windows(8).filter(|run| COLOR_TYPES.contains(&text_of(run[0]))) {
-        let signs = [1, 3, 5].map(|index| text_of(run[index]));
-        let [Some(red), Some(green), Some(blue)] = [2, 4, 6].map(|index| NumberLiteral::of(buffer, run[index])) else {
-            continue;
-        };
-        let channels = [red, green, blue];
-        let is_in_range = channels.iter().all(|channel| (0.0..=1.0).contains(&channel.value));
-        let is_mixed = channels.iter().any(|channel| channel.value.fract() != 0.0);
-        if signs == ["(", ",", ","]
-            && [")", ","].contains(&text_of(run[7]))
-            && is_in_range
-            && (is_mixed || mentions_color)
-        {
-            colors.push(ColorLiteral { offset: run[0].range.start, channels });
-        }
-    }
-    colors
+/// The number that `offset` is in or next to.
+pub fn at(buffer: &Buffer, offset: usize, language: Language) -> Option<NumberLiteral> {
+    let spans = lexer::spans(buffer, buffer.line_at(offset), language);
+    let near = spans.iter().filter(|span| span.range.start <= offset + "-".len() && offset <= span.range.end);
+    near.filter_map(|span| NumberLiteral::of(buffer, span)).find(|number| number.span.start <= offset)
 }

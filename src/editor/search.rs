@@ -1,5 +1,6 @@
 //! Finding and replacing.
 
+use crate::compiler::text::annotations::with_spans_replaced;
 use std::ops::Range;
 
 use super::motion::word_at;
@@ -66,14 +67,7 @@ impl Search {
     }
 
     pub fn replace_all(&self, buffer: &mut Buffer) {
-        let mut replaced = String::new();
-        let mut copied_to = 0;
-        for found in self.all(buffer) {
-            replaced += &buffer.text()[copied_to..found.start];
-            replaced += &self.replacement;
-            copied_to = found.end;
-        }
-        replaced += &buffer.text()[copied_to..];
+        let replaced = with_spans_replaced(buffer.text(), self.all(buffer), &self.replacement);
         buffer.sync(&replaced, UndoGrouping::Separate);
     }
 }

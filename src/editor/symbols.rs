@@ -27,7 +27,7 @@ pub enum SymbolKind {
     Type,
     Macro,
     Global,
-    /// A local variable of the function with this span.
+    /// A local variable or a parameter, with the span in which it is visible.
     Local(Range<usize>),
     /// A field of the struct of this name.
     Field(String),
@@ -39,8 +39,9 @@ pub fn declared_in(text: &str, language: Language) -> Vec<Symbol> {
     let mut code = Vec::new();
     for line in tokens::lines(&all) {
         match line {
-            [hash, word, name, ..] if hash.is("#") && word.is("define") => {
+            [hash, word, name, rest @ ..] if hash.is("#") && word.is("define") => {
                 scanner.add(name, SymbolKind::Macro, line, "");
+                scanner.add_macro_parameters(rest);
             }
             [hash, word, ty, name, ..] if hash.is("#") && word.is("iUniform") => {
                 scanner.add(name, SymbolKind::Global, line, &ty.text);
@@ -59,6 +60,33 @@ pub fn declared_in(text: &str, language: Language) -> Vec<Symbol> {
         rest = after;
     }
     scanner.symbols
+}
+
+/// For each token, the index of the innermost bracket that is open there.
+fn enclosing_brackets(code: &[Token]) -> Vec<Option<usize>> {
+    let mut open = Vec::new();
+    let mut enclosing = Vec::new();
+    for (index, token) in code.iter().enumerate() {
+        enclosing.push(open.last().copied());
+        if token.nesting() > 0 {
+            open.push(index);
+        } else if token.nesting() < 0 {
+            open.pop();
+        }
+    }
+    enclosing
+}
+
+/// The tokens of the scope that starts with a bracket. That of a function's or a loop's header includes the body.
+fn scope_length(code: &[Token]) -> usize {
+    let mut length = tokens::bracket_length(code);
+    let mut has_body = !code[0].is("{");
+    while has_body {
+        length += tokens::length_until(&code[length..], &[";", "{"]);
+        length += tokens::bracket_length(&code[length..]);
+        has_body = code.get(length).is_some_and(|next| next.is("else"));
+    }
+    length
 }
 
 struct Scanner<'a> {
@@ -88,10 +116,33 @@ impl Scanner<'_> {
             return self.add_variables(item, &SymbolKind::Global);
         };
         self.add(&head[start + 1], SymbolKind::Function, &head[start..], "");
-        if let [first, .., last] = item
-            && !last.is(";")
-        {
-            self.add_variables(&item[start + 2..], &SymbolKind::Local(first.offset..last.offset + 1));
+        if item.last().is_some_and(|last| !last.is(";")) {
+            self.add_locals(&item[start + 2..]);
+        }
+    }
+
+    /// `code` is a function from its list of parameters on.
+    fn add_locals(&mut self, code: &[Token]) {
+        let first = self.symbols.len();
+        self.add_variables(code, &SymbolKind::Local(0..0));
+        let enclosing = enclosing_brackets(code);
+        let offset_at = |index: usize| code.get(index).map_or(self.text.len(), |token| token.offset);
+        for symbol in &mut self.symbols[first..] {
+            let name = code.partition_point(|token| token.offset < symbol.offset);
+            // A variable is not visible in its own initializer.
+            let start = name + tokens::length_until(&code[name..], &[",", ";"]);
+            let end = enclosing[name].map_or(code.len(), |bracket| bracket + scope_length(&code[bracket..]) - 1);
+            symbol.kind = SymbolKind::Local(offset_at(start)..offset_at(end) + 1);
+        }
+    }
+
+    /// `rest` is what follows the macro's name.
+    fn add_macro_parameters(&mut self, rest: &[Token]) {
+        let [open, .., last] = rest else { return };
+        if open.is("(") && !open.follows_space {
+            for parameter in rest[..tokens::bracket_length(rest)].iter().filter(|token| token.is_name()) {
+                self.add(parameter, SymbolKind::Local(open.offset..last.offset + last.text.len()), &[], "");
+            }
         }
     }
 

@@ -4,9 +4,10 @@ use std::path::Path;
 
 use proptest::prelude::*;
 
+use super::colors;
 use super::completion::SymbolIndex;
 use super::motion::Motion;
-use super::numbers::{self, NumberLiteral};
+use super::numbers::NumberLiteral;
 use super::search::Search;
 use super::wrap::WrapLayout;
 use super::{Buffer, Selection, UndoGrouping, brackets, commands, lexer};
@@ -40,6 +41,20 @@ fn a_new_line_keeps_the_indent_and_follows_braces() {
     assert_becomes("f() {\n\tif (a) {|", commands::new_line, "f() {\n\tif (a) {\n\t\t|");
     assert_becomes("  if (a) {\n      |", |buffer| commands::type_text(buffer, "}"), "  if (a) {\n  }|");
     assert_becomes("a\n      |b", |buffer| commands::delete(buffer, Motion::Left), "a\n    |b");
+}
+
+#[test]
+fn brackets_close_themselves_and_wrap_a_selection() {
+    let typing = |text: &'static str| move |buffer: &mut Buffer| commands::type_text(buffer, text);
+    assert_becomes("f|;", typing("("), "f(|);");
+    assert_becomes("f|x", typing("("), "f(|x");
+    assert_becomes("^a + b| * c", typing("("), "(^a + b|) * c");
+
+    let mut buffer = buffer_from("|");
+    for letter in "f(g(1), 2);".chars() {
+        commands::type_text(&mut buffer, &letter.to_string());
+    }
+    assert_eq!(buffer.text(), "f(g(1), 2);");
 }
 
 #[test]
@@ -118,10 +133,12 @@ fn a_dragged_number_keeps_its_type_and_never_makes_two_minus_signs() {
 fn only_what_could_be_a_color_gets_a_swatch() {
     let count = |line: &str| {
         let buffer = Buffer::new(line);
-        numbers::colors(&buffer, &lexer::spans(&buffer, buffer.line(0), Language::Glsl)).len()
+        colors::in_row(&buffer, &lexer::spans(&buffer, buffer.line(0), Language::Glsl)).len()
     };
     assert_eq!(count("a = vec3(.2, .4, 1) + vec4(0.1, 0, 0, b);"), 2);
     assert_eq!(count("col = vec3(1, 0, 0);"), 1);
+    assert_eq!(count("light += vec3(1.3, 1.0, 0.7) * dif;"), 1);
+    assert_eq!(count("d = sdBox(p - vec3(0.5, 0.2, 0.1), vec3(0.3, 0.2, 0.4));"), 0);
     assert_eq!(count("up = vec3(0, 1, 0) + vec3(2., .1, .1) + vec3(.1, .1, .1 * x); // vec3(.1, .2, .3)"), 0);
 }
 
@@ -183,7 +200,7 @@ proptest! {
             for language in [Language::Glsl, Language::Wgsl] {
                 let id = TextId::new(Path::new("a"), None);
                 SymbolIndex::new(language, &[(id.clone(), buffer.text())], "").complete(&id, &buffer);
-                numbers::colors(&buffer, &lexer::spans(&buffer, buffer.line_at(buffer.selection.caret), language));
+                colors::in_row(&buffer, &lexer::spans(&buffer, buffer.line_at(buffer.selection.caret), language));
             }
         }
         for _ in 0..60 {

@@ -128,6 +128,9 @@ impl Arguments {
             SoundChoice::File(path) => self.option("--sound", absolute_argument(path)),
             other => self.option("--sound", other.keyword().unwrap_or_default()),
         }
+        if composition.sound_start > 0.0 {
+            self.option("--sound-start", composition.sound_start);
+        }
         self.option("--size", format!("{}x{}", document.size.x, document.size.y));
         self.option("--time", document.time);
         if document.date != Date::default() {

@@ -15,6 +15,7 @@ use crate::base::system::text_encoding::TextEncoding;
 use crate::compiler::shader::Library;
 use crate::document::{Composition, FileRole, SceneId, SceneSource, TextId};
 use crate::scene::hosts;
+use crate::scene::hosts::shadertoy::pass_list::is_pass_list;
 use crate::scene::loaded::LoadedDocument;
 
 const MAX_TEXT_FILE_BYTES: u64 = 64 * MIB;
@@ -161,19 +162,22 @@ impl ShaderFiles {
 
     /// The whole text of a file in the copy. Returns `None` for media.
     fn contents(&self, path: &Path, destinations: &Destinations) -> Result<Option<String>> {
-        let texts: Vec<_> = self.texts.iter().filter(|(id, _)| id.file() == path).collect();
+        let mut texts: Vec<_> = self.texts.iter().filter(|(id, _)| id.file() == path).collect();
+        // The list of passes adds the tabs that the other texts go into.
+        texts.sort_by_key(|(id, _)| !is_pass_list(id));
         let Some((first, _)) = texts.first() else { return Ok(None) };
         let on_disk = self.source.embedded.get(path).cloned().or_else(|| read_decoded(path).ok());
-        let has_every_tab = |json: &String| texts.iter().all(|(id, _)| hosts::read_tab(json, id).is_ok());
-        let mut whole = match first.tab {
-            Some(_) => on_disk.filter(has_every_tab).or(self.last_json.as_deref().map(String::from)),
-            None => on_disk,
+        let with_texts = |mut whole: String| -> Result<String> {
+            for (id, text) in &texts {
+                whole = hosts::with_text(&whole, id, &rewrite_names(text, path, destinations)).in_file(path)?;
+            }
+            Ok(whole)
+        };
+        let outcome = with_texts(on_disk.unwrap_or_default());
+        match &self.last_json {
+            Some(last_json) if outcome.is_err() && first.tab.is_some() => with_texts(last_json.to_string()).map(Some),
+            _ => outcome.map(Some),
         }
-        .unwrap_or_default();
-        for (id, text) in texts {
-            whole = hosts::with_text(&whole, id, &rewrite_names(text, path, destinations)).in_file(path)?;
-        }
-        Ok(Some(whole))
     }
 
     fn write(&self, from: &Path, to: &Path, destinations: &Destinations, existing: IfExists) -> Result<PathBuf> {

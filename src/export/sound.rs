@@ -1,4 +1,4 @@
-//! Reading a document's soundtrack, for the speaker, an MP4 or a WAV file.
+//! Reading a document's soundtrack, for the speaker, a video or a WAV file.
 
 use std::io::Write;
 use std::ops::Range;
@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use glam::UVec2;
 
-use crate::assets::sound::{self, AudioFrame, RATE, Sound, frame_at};
+use crate::assets::sound::{self, AudioFrame, Sound, frame_at};
 use crate::base::error::{Error, InFile, Result};
 use crate::base::system::atomic::{IfExists, PendingFile};
 use crate::base::system::progress::Progress;
@@ -22,7 +22,8 @@ const BLOCK_SIZE: UVec2 = UVec2::new(256, 128);
 const BLOCK_FRAMES: i64 = (BLOCK_SIZE.x * BLOCK_SIZE.y) as i64;
 
 pub enum SoundReader {
-    Recorded(Arc<Sound>),
+    /// A recording, and the index in it of the frame at time 0.
+    Recorded(Arc<Sound>, i64),
     Synthesised(Box<Synthesiser>),
 }
 
@@ -38,8 +39,8 @@ impl SoundReader {
     /// Only a shader's sound needs the `renderer`.
     pub fn new(track: &Soundtrack, renderer: impl FnOnce() -> Result<Renderer>) -> Result<Self> {
         Ok(match track {
-            Soundtrack::File(sound) => Self::Recorded(sound.0.clone()),
-            Soundtrack::Video(video) => Self::Recorded(video.sound()?),
+            Soundtrack::File(sound, start) => Self::Recorded(sound.0.clone(), frame_at(*start)),
+            Soundtrack::Video(video) => Self::Recorded(video.sound()?, 0),
             Soundtrack::Shader(shader) => Self::Synthesised(Box::new(Synthesiser::new(shader, renderer()?))),
         })
     }
@@ -51,7 +52,7 @@ impl SoundReader {
 
     pub fn frames(&mut self, range: Range<i64>, progress: &Progress) -> Result<Vec<AudioFrame>> {
         match self {
-            Self::Recorded(sound) => sound.frames(range.start, (range.end - range.start) as usize),
+            Self::Recorded(sound, offset) => sound.frames(range.start + *offset, (range.end - range.start) as usize),
             Self::Synthesised(synthesiser) => range.map(|index| synthesiser.frame(index, progress)).collect(),
         }
     }
@@ -112,31 +113,8 @@ pub fn export_wav(
     let pending = PendingFile::new(path, if_exists)?;
     let mut out = pending.writer();
     let frame_count = (frame_at(seconds.end) - frame_at(seconds.start)) as u32;
-    out.write_all(&wav_header(frame_count)).in_file(path)?;
+    out.write_all(&sound::wav_header(frame_count)).in_file(path)?;
     reader.write(seconds, &mut out, path, progress)?;
     drop(out);
     pending.commit()
-}
-
-fn wav_header(frame_count: u32) -> Vec<u8> {
-    const PCM: u16 = 1;
-    const CHANNELS: u16 = 2;
-    const SAMPLE_BITS: u16 = 16;
-    const FRAME_BYTES: u16 = CHANNELS * SAMPLE_BITS / 8;
-    let data_bytes = frame_count * u32::from(FRAME_BYTES);
-    let fields: [&[u8]; 12] = [
-        b"RIFF",
-        &(36 + data_bytes).to_le_bytes(),
-        b"WAVEfmt ",
-        &16_u32.to_le_bytes(),
-        &PCM.to_le_bytes(),
-        &CHANNELS.to_le_bytes(),
-        &RATE.to_le_bytes(),
-        &(RATE * u32::from(FRAME_BYTES)).to_le_bytes(),
-        &FRAME_BYTES.to_le_bytes(),
-        &SAMPLE_BITS.to_le_bytes(),
-        b"data",
-        &data_bytes.to_le_bytes(),
-    ];
-    fields.concat()
 }

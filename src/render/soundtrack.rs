@@ -10,10 +10,11 @@ use crate::assets::video::Video;
 use crate::compiler::shader::Fallback;
 use crate::document::{InputId, Layer, SoundChoice};
 
-/// What the window plays, and what an MP4 carries.
+/// What the window plays, and what an exported video carries.
 #[derive(Clone, PartialEq)]
 pub enum Soundtrack {
-    File(ByAddress<Sound>),
+    /// A file, and the time in it that is scene time 0.
+    File(ByAddress<Sound>, f64),
     Video(ByAddress<Video>),
     Shader(Box<SoundShader>),
 }
@@ -44,11 +45,16 @@ impl<'a> RenderJob<'a> {
         }
     }
 
+    /// The time in the sound that is scene time 0. Only a file has a start to choose.
+    pub fn sound_start(&self) -> f64 {
+        if self.sound().path().is_some() { self.document.composition.sound_start } else { 0.0 }
+    }
+
     /// The sound file, or else the first video's sound, or else the first `mainSound`.
     pub fn soundtrack(&self) -> Option<Soundtrack> {
         let sound = self.sound();
         if sound.path().is_some() {
-            return Some(Soundtrack::File(ByAddress(sound.clone())));
+            return Some(Soundtrack::File(ByAddress(sound.clone()), self.sound_start()));
         }
         match self.videos().into_iter().find(|video| video.file_with_sound().is_some()) {
             Some(video) => Some(Soundtrack::Video(ByAddress(video.clone()))),

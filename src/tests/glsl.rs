@@ -294,7 +294,7 @@ fn errors_name_the_authors_line_and_column_and_limits_are_enforced() {
             toy("#define A(x) (x + 1.)\n/* é */ float f() { return A(2.) + oops; }", ""),
             "a.glsl:2:36: `oops`: undeclared identifier",
         ),
-        (toy("", "c = vec4(1)\n  c.r = 1.;"), "a.glsl:3:3: `c`: syntax error"),
+        (toy("", "c = vec4(1)\n  c.r = 1.;"), "a.glsl:2:51: a `;` is missing after this"),
         (toy("", "c.r = sin(1., 2.);"), "a.glsl:2:47: `sin`: no matching"),
         (toy("#include \"bad.glsl\"", ""), "bad.glsl:2:11: `y`"),
         (toy("#include \"gone.glsl\"", ""), "a.glsl:1:10: `gone.glsl` was not found"),
@@ -320,7 +320,7 @@ fn errors_name_the_authors_line_and_column_and_limits_are_enforced() {
         ),
         (toy("float huge[100000000];", "c.r = huge[iFrame];"), "an array is over the limit"),
         (toy("float f() { return f(); }", "c.r = f();"), "ecursion"),
-        ("float lonely() { return 1.; }".into(), "a.glsl: there is no `main`"),
+        ("float lonely() { return 1.; }".into(), "a.glsl:1:1: there is no `main`"),
         ("{\"renderpass\": [\n  {\"code\": }]}".into(), "a.glsl:2:12: the JSON is broken"),
         ("[".repeat(100_000), "the JSON is broken"),
         (

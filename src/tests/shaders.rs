@@ -95,7 +95,7 @@ fn errors_give_the_users_own_file_line_and_column() {
             "my.wgsl:4:68: no definition in scope for identifier: `oops`",
         ),
         (FLAT.replace("vec4f(0.5)", "vec3f(0.5)"), "my.wgsl:2:"),
-        (FLAT.replace("}\n", "\n"), "my.wgsl:2:65: the file ends too soon"),
+        (FLAT.replace("}\n", "\n"), "my.wgsl:2:45: the file ends too soon"),
         (format!("{FLAT}fn centred() {{}}"), "my.wgsl:3:4: redefinition of `centred`"),
         (field("@rang(0, 1)", "f32"), "my.wgsl:2:9: unknown annotation `rang`; did you mean range?"),
         (field("@range(2, 1)", "f32"), "my.wgsl:2:9: @range: expected two finite numbers"),
@@ -112,7 +112,7 @@ fn errors_give_the_users_own_file_line_and_column() {
         (FLAT.replace("pixel: Pixel", "@location(3) n: vec3f"), "my.wgsl:2:1: a pass is written"),
         (format!("var<storage> data: array<f32>;\n{FLAT}"), "my.wgsl:1:1: `data` must be a uniform struct"),
         ((0..129).map(|index| FLAT.replace("main", &format!("p{index}"))).collect(), "over the limit of 128 passes"),
-        (String::new(), "my.wgsl: there is no @fragment function"),
+        (String::new(), "my.wgsl:1:1: there is no @fragment function"),
     ];
     for (text, expected) in cases {
         let error = open(&text).err().unwrap().to_string();

@@ -330,9 +330,19 @@ impl OpenWindow {
             let now = self.opened_at.elapsed().as_secs_f64();
             output.append(context.run_ui(input, |ui| self.app.tick(now, Some(ui))));
             self.canvas.input.handle_platform_output(&self.window, std::mem::take(&mut output.platform_output));
+            self.paste_if_requested(&mut output);
             if self.input.is_empty() || started.elapsed() > INPUT_BUDGET {
                 return output;
             }
+        }
+    }
+
+    /// A menu's Paste becomes the same event as the key.
+    fn paste_if_requested(&mut self, output: &mut egui::FullOutput) {
+        let Some(viewport) = output.viewport_output.get_mut(&egui::ViewportId::ROOT) else { return };
+        if viewport.commands.extract_if(.., |command| *command == egui::ViewportCommand::RequestPaste).count() > 0 {
+            self.input
+                .extend(self.canvas.input.clipboard_text().map(egui::Event::Paste).into_iter().collect::<Vec<_>>());
         }
     }
 

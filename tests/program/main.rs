@@ -3,6 +3,7 @@
 #![allow(clippy::unwrap_used, reason = "a test's helpers may panic")]
 
 mod animations;
+mod authoring;
 mod blank_frames;
 mod command_line;
 mod containers;

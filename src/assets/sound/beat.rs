@@ -8,7 +8,7 @@ use super::frame::{AudioFrame, RATE};
 
 /// 120 beats a minute.
 const BEAT_SECONDS: f32 = 0.5;
-const LOOP_SECONDS: u32 = 4;
+pub const LOOP_SECONDS: u32 = 4;
 /// The bass note of each half bar, in hertz.
 const ROOTS: [f32; 4] = [55.0, 43.65, 65.41, 49.0];
 /// The melody's notes, as multiples of the bass note.

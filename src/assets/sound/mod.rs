@@ -12,8 +12,12 @@ pub mod microphone;
 mod resample;
 mod source;
 mod textures;
+mod wav;
+pub mod waveform;
 
 pub use analyser::Band;
+pub use beat::LOOP_SECONDS as BEAT_LOOP_SECONDS;
 pub use frame::{AudioFrame, RATE, frame_at, to_bytes, to_frame};
 pub use source::{EXTENSIONS, Sound};
 pub use textures::SoundTexture;
+pub use wav::wav_header;

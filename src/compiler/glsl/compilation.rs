@@ -57,11 +57,12 @@ impl Compilation {
         let mut varyings = Varyings::default();
         for stage in stages {
             let given = varyings.clone();
-            let mut code = stage.to_tokens(&mut varyings)?;
+            let real_cause = |error| stage.unfinished.clone().unwrap_or(error);
+            let mut code = stage.to_tokens(&mut varyings).map_err(real_cause)?;
             if is_marked {
                 marking::rename_clashes_with_temporaries(&mut code);
             }
-            let words = glslang::compile(&code, stage.is_fragment, progress)?;
+            let words = glslang::compile(&code, stage.is_fragment, progress).map_err(real_cause)?;
             if let Err(error) = linked.add(&words, entry_name(&stage), &bindings) {
                 let fails = |shortened: &Stage| {
                     let tokens = shortened.to_tokens(&mut given.clone());

@@ -8,19 +8,34 @@ use glslang::{
     Compiler, CompilerOptions, Shader, ShaderInput, ShaderMessage, ShaderOptions, ShaderSource, ShaderStage,
 };
 
-use super::repairs;
 use super::tokens::{NOWHERE, Token};
+use super::{mistakes, repairs};
 use crate::base::error::Error;
 use crate::base::system::child_process::{self, ChildProcess, Failure};
 use crate::base::system::panics;
 use crate::base::system::progress::Progress;
-use crate::compiler::shader::SourceError;
+use crate::compiler::shader::{Language, SourceError};
 
 pub const CHILD_JOB: &str = "compile";
 const TIMEOUT: Duration = Duration::from_secs(20);
 /// The line of the first token.
 const FIRST_LINE: usize = 2;
 const MAX_MESSAGES: usize = 50;
+/// The errors that a misspelt name causes.
+const NOT_FOUND: [&str; 3] = ["undeclared identifier", "no matching overloaded function", "no such field"];
+/// A host's declarations are left out unless the code uses them, so these could not be suggested otherwise.
+const HOST_NAMES: [&str; 10] = [
+    "iResolution",
+    "iTime",
+    "iTimeDelta",
+    "iFrame",
+    "iMouse",
+    "iDate",
+    "iChannel0",
+    "iChannelResolution",
+    "gl_FragCoord",
+    "gl_FragColor",
+];
 
 /// The words of SPIR-V, or else glslang's log.
 type CompileResult = Result<Vec<u32>, String>;
@@ -130,7 +145,7 @@ fn parse_errors(log: &str, tokens: &[Token]) -> SourceError {
 }
 
 fn parse_error(log_line: &str, tokens: &[Token]) -> SourceError {
-    let Some(LogLine { line, mut quoted, cause }) = LogLine::read(log_line) else {
+    let Some(LogLine { line, quoted, cause }) = LogLine::read(log_line) else {
         // The linker's errors have no line, and start with "Linking fragment stage: ".
         let cause = log_line.rsplit_once("stage: ").map_or(log_line, |(_, cause)| cause);
         return SourceError::in_file(clean_message("", cause));
@@ -144,9 +159,39 @@ fn parse_error(log_line: &str, tokens: &[Token]) -> SourceError {
     let offset = candidates.find(|token| token.offset != NOWHERE).map_or(NOWHERE, |token| token.offset);
 
     if cause.contains("syntax error") {
-        quoted = read_so_far.last().map_or("", |last| &last.text);
+        return mistakes::missing_semicolon(read_so_far)
+            .unwrap_or_else(|| SourceError::at(offset, syntax_message(read_so_far.last(), cause)));
     }
-    SourceError::at(offset, clean_message(quoted, cause))
+    let mut message = clean_message(quoted, cause);
+    if NOT_FOUND.iter().any(|words| cause.contains(words)) {
+        let names = tokens.iter().filter(|token| token.is_name());
+        let known = names.map(|token| repairs::demangle(&token.text)).chain(HOST_NAMES.map(String::from));
+        // A function that is declared has no overload for these arguments, and is not misspelt.
+        let is_declared = tokens.windows(2).any(|pair| pair[1].is(quoted) && is_type(&pair[0]))
+            || Language::Glsl.built_in_declarations().contains(&format!(" {quoted}("));
+        if let Some(suggestion) = mistakes::suggestion(&repairs::demangle(quoted), known, Language::Glsl)
+            && !is_declared
+        {
+            message += &format!("; {suggestion}");
+        }
+    }
+    SourceError::at(offset, message)
+}
+
+fn is_type(token: &Token) -> bool {
+    token.is_name() && !token.is_any(&["return", "else"])
+}
+
+/// `cause` is like `syntax error, unexpected VEC3, expecting COMMA or SEMICOLON`.
+fn syntax_message(unexpected: Option<&Token>, cause: &str) -> String {
+    let mut message = match unexpected.filter(|token| token.offset != NOWHERE) {
+        Some(token) => format!("syntax error: `{}` cannot stand here", token.text),
+        None => "syntax error: the code ends too soon".into(),
+    };
+    if let Some((_, expected)) = cause.split_once("expecting ") {
+        message += &format!("; expected {}", mistakes::with_plain_token_names(expected));
+    }
+    clean_message("", &message)
 }
 
 /// Removes the qualifiers that glslang adds to types, and restores the author's names.

@@ -10,7 +10,7 @@ use super::preprocess::{Overrides, StageTexts, preprocess};
 use super::substitutes::Substitute;
 use super::tokens::{self, NOWHERE, Token};
 use super::varyings::{self, StageInterface, Varyings};
-use super::{SourceFiles, blocks, host_items, repairs, samplers};
+use super::{SourceFiles, blocks, host_items, mistakes, repairs, samplers};
 use crate::compiler::shader::SourceError;
 
 const POINT_SIZE: &str = "PointSize_host_shaderscope";
@@ -44,6 +44,8 @@ pub struct Stage {
     pub is_fragment: bool,
     pub items: Vec<Item>,
     pub macros: Vec<Macro>,
+    /// An unclosed bracket or the like, which is the real cause of whatever error the compile reports.
+    pub unfinished: Option<SourceError>,
 }
 
 impl Stage {
@@ -58,6 +60,7 @@ impl Stage {
         let preprocessed = preprocess(files, StageTexts { host: &host, ..texts }, overrides)?;
         repairs::check_limits(&preprocessed.user)?;
 
+        let unfinished = mistakes::unfinished(&preprocessed.user);
         let mut user = repaired_items(preprocessed.user);
         for item in &mut user {
             if let Item::Variable(variable) = item
@@ -71,8 +74,8 @@ impl Stage {
         let writes_point_size = user.iter().flat_map(Item::referenced_tokens).any(|token| token.is(POINT_SIZE));
         let needed_at_end = tokens::generated(if writes_point_size && !is_fragment { TO_CORNER_OF_POINT } else { "" });
 
-        let mut stage =
-            Self { is_fragment, items: host_items::join(user, host, &needed_at_end), macros: preprocessed.macros };
+        let items = host_items::join(user, host, &needed_at_end);
+        let mut stage = Self { is_fragment, items, macros: preprocessed.macros, unfinished };
         let referenced_names = stage.referenced_names();
         samplers::drop_unbindable(&mut stage.items, &referenced_names)?;
         Ok(stage)

@@ -7,7 +7,7 @@ use smol_str::SmolStr;
 /// The offset of a generated token.
 pub const NOWHERE: usize = usize::MAX;
 
-const OPERATORS: [&str; 22] = [
+pub const OPERATORS: [&str; 22] = [
     "<<=", ">>=", "++", "--", "<<", ">>", "<=", ">=", "==", "!=", "&&", "||", "^^", "+=", "-=", "*=", "/=", "%=", "&=",
     "|=", "^=", "##",
 ];

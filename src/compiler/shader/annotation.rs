@@ -96,7 +96,9 @@ impl DocTarget {
             Self::Param(_) => {
                 &["range", "default", "log", "color", "choices", "objects", "group", "when", "restart", "was"]
             }
-            Self::Variable(_) => &["input", "default", "from", "previous", "keys", "sound"],
+            Self::Variable(_) => {
+                &["input", "file", "flip", "default", "from", "previous", "keys", "sound", "filter", "wrap"]
+            }
             Self::Function(_) => &["scale", "rows", "format", "show", "mesh", "shape", "background", "repeat", "when"],
         }
     }

@@ -28,6 +28,21 @@ impl Language {
             Self::Glsl => "GLSL",
         }
     }
+
+    pub fn extension(self) -> &'static str {
+        match self {
+            Self::Wgsl => "wgsl",
+            Self::Glsl => "glsl",
+        }
+    }
+
+    /// A prototype and a comment for each built-in function.
+    pub fn built_in_declarations(self) -> &'static str {
+        match self {
+            Self::Wgsl => include_str!("built_ins.wgsl.txt"),
+            Self::Glsl => include_str!("built_ins.glsl.txt"),
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -60,11 +75,6 @@ impl Library {
     pub fn is_embedded_file_of(error: &Error) -> bool {
         let Some(location) = error.location() else { return false };
         location.path.strip_prefix(EMBEDDED_LABEL).is_ok_and(|name| EMBEDDED.contains(name))
-    }
-
-    /// The commented template of a new shader.
-    pub fn starter(language: Language) -> Result<ShaderFile> {
-        Self::embedded(&format!("starter.{}", language.name().to_lowercase()))
     }
 
     /// Every file that a folder can override, with its path under `shaders/`.

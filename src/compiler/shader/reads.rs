@@ -44,6 +44,8 @@ pub enum TextRole {
     CommonTab,
     /// A buffer, cubemap or sound tab.
     OtherTab,
+    /// Shadertoy's list of tabs and their channels, as JSON without the code.
+    PassList,
 }
 
 impl ReadText {

@@ -66,11 +66,6 @@ impl SourceMap {
         self.files.get(1).is_none_or(|(span, _)| offset < span.start)
     }
 
-    /// The offset of the end of the scene's own code.
-    pub fn end_of_scene_file(&self) -> usize {
-        self.files.first().map_or(0, |(span, _)| self.text[span.clone()].trim_end().len())
-    }
-
     pub fn error(&self, error: SourceError) -> Error {
         let first = Box::new(self.diagnostic(Severity::Error, &error));
         let others = error.others.iter().map(|other| self.diagnostic(Severity::Error, other)).collect();
@@ -80,7 +75,9 @@ impl SourceMap {
     /// Converts an error's offsets to a file, lines and columns.
     pub fn diagnostic(&self, severity: Severity, error: &SourceError) -> Diagnostic {
         let located = error.offset.and_then(|offset| Some((offset, self.file_at(offset)?)));
-        let Some((offset, (span, file))) = located else {
+        // An error about the file as a whole is shown at its start.
+        let whole_file = self.files.first().filter(|_| severity == Severity::Error).map(|first| (0, first));
+        let Some((offset, (span, file))) = located.or(whole_file) else {
             let scene_path = self.files.first().map(|(_, file)| file.path.clone()).unwrap_or_default();
             return Diagnostic {
                 severity,
@@ -90,7 +87,10 @@ impl SourceMap {
         };
         let text = &self.text[span.clone()];
         let start = text.floor_char_boundary(offset - span.start);
-        let end = error.end.map_or_else(|| end_of_token(text, start), |end| end.max(offset) - span.start);
+        let end = error
+            .end
+            .filter(|_| located.is_some())
+            .map_or_else(|| end_of_token(text, start), |end| end.max(offset) - span.start);
         let range = Position::of(text, start)..Position::of(text, end);
         let location = Location { path: file.path.clone(), tab: file.tab.clone(), range };
         Diagnostic { severity, location: Some(location), message: error.cause.clone() }

@@ -70,7 +70,7 @@ pub fn numbers(json: &Json) -> Vec<f32> {
     }
 }
 
-/// A member of an object, with the span of its value in the text.
+/// A member of an object, with the span of its value in the text. That of a nested object is not right.
 pub struct Member<'a> {
     pub key: &'a str,
     pub value: Range<usize>,
@@ -117,13 +117,28 @@ fn end_of_string(text: &str, start: usize) -> usize {
     text.len()
 }
 
-/// The end of a string, a keyword, a number or a list of numbers. Other values are not supported.
 fn end_of_value(text: &str, start: usize) -> usize {
     let rest = &text[start..];
-    let length = match rest.bytes().next() {
-        Some(b'"') => return end_of_string(text, start),
-        Some(b'[') => rest.find(']').map(|close| close + 1),
-        _ => rest.find([',', '}', ' ', '\t', '\r', '\n']),
-    };
-    start + length.unwrap_or(rest.len())
+    match rest.bytes().next() {
+        Some(b'"') => end_of_string(text, start),
+        Some(b'[') => end_of_list(text, start),
+        _ => start + rest.find([',', '}', ' ', '\t', '\r', '\n']).unwrap_or(rest.len()),
+    }
+}
+
+fn end_of_list(text: &str, start: usize) -> usize {
+    let mut depth = 0;
+    let mut offset = start;
+    while let Some(found) = text[offset..].find(['[', ']', '"']) {
+        offset += found;
+        match text.as_bytes()[offset] {
+            b'"' => offset = end_of_string(text, offset),
+            b']' if depth == 1 => return offset + 1,
+            bracket => {
+                depth += if bracket == b'[' { 1 } else { -1 };
+                offset += 1;
+            }
+        }
+    }
+    text.len()
 }

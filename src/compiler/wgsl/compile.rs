@@ -1,10 +1,14 @@
 //! Parsing and validation with naga, with errors located in the author's own file.
 
+use std::ops::Range;
+
 use naga::front::wgsl::{ParseError, parse_str};
 use naga::valid::ModuleInfo;
 use naga::{AddressSpace, Module, ResourceBinding, Span};
 
-use crate::compiler::shader::{SourceError, SourceMap, instead_of, validate};
+use crate::compiler::glsl::mistakes;
+use crate::compiler::glsl::tokens::{self, Token};
+use crate::compiler::shader::{Language, SourceError, SourceMap, instead_of, validate};
 
 pub fn compile(source: &SourceMap) -> Result<(Module, ModuleInfo), SourceError> {
     let mut module = parse_str(&source.text).map_err(|error| parse_error(source, &error))?;
@@ -31,10 +35,10 @@ fn number_bindings(module: &mut Module) {
 }
 
 fn parse_error(source: &SourceMap, error: &ParseError) -> SourceError {
-    if let Some(unclosed) = unclosed_brace_error(source) {
-        return unclosed;
-    }
     let spans: Vec<Span> = error.labels().map(|(span, _)| span).collect();
+    if let Some(mistake) = common_mistake(source, error.message(), &spans) {
+        return mistake;
+    }
     let mut parts = vec![error.message().to_owned()];
     parts.extend(error.notes().map(String::from));
     parts.extend(hint(source, error.message(), &spans));
@@ -46,9 +50,9 @@ fn hint(source: &SourceMap, message: &str, spans: &[Span]) -> Option<String> {
     if message.starts_with("redefinition") {
         return clash_hint(source, spans);
     }
-    if message.starts_with("no definition") {
+    if message.starts_with("no definition") || message.starts_with("invalid field accessor") {
         let name = message.split('`').nth(1)?;
-        return instead_of(name).map(String::from);
+        return instead_of(name).map(String::from).or_else(|| suggestion(source, name));
     }
     let offending_text = &source.text[spans.first()?.to_range()?];
     if offending_text.starts_with('#') {
@@ -86,13 +90,22 @@ fn error_at(source: &SourceMap, spans: &[Span], cause: String) -> SourceError {
     }
 }
 
-/// Detects a scene file that ends inside a function. naga would blame the imported file that follows it.
-fn unclosed_brace_error(source: &SourceMap) -> Option<SourceError> {
-    let own_text = &source.text[..source.end_of_scene_file()];
-    let error = parse_str(own_text).err()?;
-    let (span, _) = error.labels().next()?;
-    if span.to_range().is_some_and(|range| range.start < own_text.len()) {
-        return None;
+/// An unfinished file, for which naga would blame the next one, or a missing semicolon, for which it blames the next
+/// line.
+fn common_mistake(source: &SourceMap, message: &str, spans: &[Span]) -> Option<SourceError> {
+    let start = spans.first()?.to_range()?.start;
+    let (expected, _) = message.strip_prefix("expected")?.split_once("found")?;
+    let code_of = |span: &Range<usize>| tokens::tokenize(&source.text[span.clone()], span.start);
+    let mut files = source.texts().map(|(_, span)| span).filter(|span| span.start <= start);
+    if let Some(unfinished) = files.find_map(|span| mistakes::unfinished(&code_of(&span))) {
+        return Some(unfinished);
     }
-    Some(SourceError::at(own_text.len(), format!("the file ends too soon: {}", error.message())))
+    let mut read_so_far = code_of(&source.file_at(start)?.0);
+    read_so_far.retain(|token| token.offset <= start);
+    mistakes::missing_semicolon(&read_so_far).filter(|_| expected.contains(';'))
+}
+
+fn suggestion(source: &SourceMap, name: &str) -> Option<String> {
+    let names = tokens::tokenize(&source.text, 0).into_iter().filter(Token::is_name);
+    mistakes::suggestion(name, names.map(|token| token.text.into()), Language::Wgsl)
 }

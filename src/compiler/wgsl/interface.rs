@@ -5,6 +5,7 @@ use std::sync::Arc;
 use naga::valid::ModuleInfo;
 use naga::{Binding, Module, TypeInner, VectorSize};
 
+use crate::base::error::unknown;
 use crate::compiler::shader::{
     Dimension, Doc, DocTarget, Docs, EntryPoint, Filter, Language, Program, Resource, ResourceKind, SamplerDesc,
     SourceError, SourceMap, UniformSource, Wrap, public_name,
@@ -32,7 +33,7 @@ fn resources(module: &Module, docs: &Docs) -> Result<Vec<Resource>, SourceError>
         let name = variable.name.clone().unwrap_or_default();
         let offset = module.global_variables.get_span(handle).to_range().map_or(0, |span| span.start);
         let doc = Doc { offset, ..docs.of(&DocTarget::Variable(name.clone())) };
-        match ResourceKind::of(module, variable, &|field| uniform_source(&name, field), sampling(&name)) {
+        match ResourceKind::of(module, variable, &|field| uniform_source(&name, field), sampling(&name, &doc)?) {
             None | Some(ResourceKind::Texture(Dimension::Cube | Dimension::Volume)) => {
                 let cause =
                     format!("`{name}` must be a uniform struct of at most 16 KiB, a texture_2d<f32> or a sampler");
@@ -65,8 +66,8 @@ fn uniform_source(uniform: &str, field: &str) -> UniformSource {
     }
 }
 
-/// The prelude's samplers by name. One of a scene's own behaves as `clamp_sampler`.
-fn sampling(name: &str) -> SamplerDesc {
+/// The prelude's samplers by name. One of a scene's own behaves as `clamp_sampler`, unless it is annotated.
+fn sampling(name: &str, doc: &Doc) -> Result<SamplerDesc, SourceError> {
     let (filter, wrap) = match name {
         "repeat_sampler" => (Filter::Trilinear, Wrap::Repeat),
         "quick_repeat_sampler" => (Filter::NearestLevel, Wrap::Repeat),
@@ -75,16 +76,35 @@ fn sampling(name: &str) -> SamplerDesc {
         "nearest_sampler" => (Filter::NearestTexelAndLevel, Wrap::Clamp),
         _ => (Filter::NearestLevel, Wrap::Clamp),
     };
-    SamplerDesc { filter, wrap }
+    let filters = [("nearest", Filter::Nearest), ("linear", Filter::Linear), ("mipmap", Filter::Trilinear)];
+    let wraps = [("clamp", Wrap::Clamp), ("repeat", Wrap::Repeat), ("mirror", Wrap::Mirror)];
+    Ok(SamplerDesc {
+        filter: chosen(doc, "filter", filters)?.unwrap_or(filter),
+        wrap: chosen(doc, "wrap", wraps)?.unwrap_or(wrap),
+    })
 }
 
-/// Whether some pass reads the texture `name` and has a sampler that repeats. A tiled texture needs mip levels.
-pub fn is_tiled(program: &Program, name: &str) -> bool {
+fn chosen<T: Copy>(doc: &Doc, name: &str, choices: [(&str, T); 3]) -> Result<Option<T>, SourceError> {
+    let Some(annotation) = doc.get(name) else { return Ok(None) };
+    match choices.iter().find(|(word, _)| *word == annotation.arguments) {
+        Some((_, value)) => Ok(Some(*value)),
+        None => Err(annotation.error(unknown(name, &annotation.arguments, choices.map(|(word, _)| word)))),
+    }
+}
+
+/// Whether a sampler has `@filter(mipmap)`, so that the textures of its passes need mip levels.
+pub fn asks_for_mips(sampler: &Resource) -> bool {
+    sampler.doc.get("filter").is_some_and(|filter| filter.arguments == "mipmap")
+}
+
+/// Whether some pass reads the texture `name` and has a sampler that tiles it or asks for mip levels.
+pub fn needs_mips(program: &Program, name: &str) -> bool {
     let repeats =
         |resource: &Resource| matches!(resource.kind, ResourceKind::Sampler(SamplerDesc { wrap: Wrap::Repeat, .. }));
     program.entries.iter().any(|entry| {
         let used = || entry.used_bindings.iter().map(|&binding| &program.resources[binding]);
-        used().any(|resource| public_name(&resource.name) == name) && used().any(repeats)
+        used().any(|resource| public_name(&resource.name) == name)
+            && used().any(|resource| repeats(resource) || asks_for_mips(resource))
     })
 }
 

@@ -13,6 +13,8 @@ mod rewritten;
 
 use std::sync::{Arc, LazyLock};
 
+pub use interface::asks_for_mips;
+
 use self::assembly::Assembly;
 use self::dragging::Draggable;
 use self::rewritten::Rewritten;
@@ -64,7 +66,7 @@ fn reflect(source: &Arc<SourceMap>, docs: &Docs) -> Result<CompiledWgsl, SourceE
     let markable = Rewritten { source: source.clone(), docs: docs.clone(), replacements: Vec::new() };
     let program = Arc::new(Program { markable: Some(Arc::new(markable)), ..program });
     for input in &mut inputs {
-        input.has_mips = interface::is_tiled(&program, &input.name);
+        input.has_mips = interface::needs_mips(&program, &input.name);
     }
 
     let shader = Shader {

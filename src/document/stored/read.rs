@@ -19,10 +19,11 @@ const LAST_SILENT_FORMAT: i64 = 2;
 /// The keys of each layer. The first layer's keys are at the top level of the file.
 const LAYER_KEYS: &str = "format scene host vertex shaders parameters moved_from overruled from_format \
     animate inputs amount enabled sources";
-const DOCUMENT_KEYS: &str = "layers up sharp still sound loop blend transparent camera \
+const DOCUMENT_KEYS: &str = "layers up sharp still sound sound_start frame loop blend transparent camera \
     time date size supersample pass inside incomplete pointer keys earlier";
 /// The keys that only the viewer reads, from its persisted state.
-const STATE_KEYS: &str = "window folders recent adapter suspended with_source code_width code_size volume other_scenes";
+const STATE_KEYS: &str = "window folders recent adapter suspended with_source code_width code_size code_wrap \
+    volume other_scenes";
 
 fn known_keys() -> impl Iterator<Item = &'static str> {
     [LAYER_KEYS, DOCUMENT_KEYS, STATE_KEYS].into_iter().flat_map(str::split_whitespace)
@@ -171,6 +172,8 @@ impl DocumentReader<'_> {
             "sharp" => document.composition.is_sharp = fields::boolean(key, value)?,
             "still" => document.composition.is_still = fields::boolean(key, value)?,
             "sound" => self.read_sound(fields::name(key, value)?)?,
+            "sound_start" => document.composition.sound_start = fields::number_within(key, value, 0.0, MAX_TIME)?,
+            "frame" => document.composition.frame = fields::name(key, value)?.parse()?,
             "loop" => {
                 let seconds = fields::number_within(key, value, *Loop::LENGTHS.start(), *Loop::LENGTHS.end())?;
                 document.composition.looping = Some(Loop { seconds, blend: 0.0 });

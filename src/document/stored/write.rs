@@ -5,6 +5,7 @@ use toml::{Table, Value};
 
 use super::{AMOUNT, ANIMATION_OF, CAMERA, ENABLED, FORMAT_VERSION, PATH_CHARACTERS};
 use crate::base::params::{self, widen};
+use crate::document::FrameShape;
 use crate::document::{
     Composition, Date, Document, KeyPress, Layer, LayerId, Orbit, PathStyle, PointerSample, SceneId, Setting,
     SettingsChange, Slider, SoundChoice, SourceRecord, qualified,
@@ -50,6 +51,12 @@ impl Composition {
         }
         if let Some(sound) = sound_name(&self.sound, path_style) {
             put(&mut table, "sound", sound);
+        }
+        if self.sound_start > 0.0 {
+            put(&mut table, "sound_start", self.sound_start);
+        }
+        if self.frame != FrameShape::Fill {
+            put(&mut table, "frame", self.frame.to_string());
         }
         if let Some(looping) = self.looping {
             put(&mut table, "loop", looping.seconds);

@@ -5,9 +5,9 @@
 mod apng;
 mod frames;
 mod gif;
-mod mp4;
 mod palette;
 mod parallel;
+mod video;
 
 use std::iter::once;
 use std::path::{Path, PathBuf};
@@ -17,8 +17,8 @@ use image::{DynamicImage, GenericImageView};
 use tempfile::TempPath;
 
 use self::frames::{ExportedFrame, FrameSource};
-use self::mp4::Mp4;
 use self::palette::{Histogram, Palette};
+use self::video::VideoWriter;
 use super::sound::SoundReader;
 use super::still;
 use crate::base::error::{Error, InFile, Result};
@@ -40,6 +40,7 @@ pub enum Container {
     Gif,
     Apng,
     Mp4,
+    Webm,
     NumberedPngs,
 }
 
@@ -53,18 +54,25 @@ impl Container {
             Self::Gif => "gif",
             Self::Apng => "apng",
             Self::Mp4 => "mp4",
+            Self::Webm => "webm",
             Self::NumberedPngs => "png",
         }
     }
 
     pub fn has_alpha(self) -> bool {
-        matches!(self, Self::Apng | Self::NumberedPngs)
+        matches!(self, Self::Apng | Self::Webm | Self::NumberedPngs)
+    }
+
+    /// Whether ffmpeg writes it, with the soundtrack.
+    pub fn is_video(self) -> bool {
+        matches!(self, Self::Mp4 | Self::Webm)
     }
 
     pub fn of(path: &Path) -> Option<Self> {
         match files::extension(path).as_str() {
             "gif" => Some(Self::Gif),
             "apng" => Some(Self::Apng),
+            "webm" => Some(Self::Webm),
             "mp4" => Some(Self::Mp4),
             "png" => numbered(path, 0).map(|_| Self::NumberedPngs),
             _ => None,
@@ -126,14 +134,13 @@ impl MotionExport {
         if_exists: IfExists,
         progress: &Progress,
     ) -> Result<PathBuf> {
-        let sound =
-            if self.container == Container::Mp4 { self.raw_sound(renderer, loaded, path, progress)? } else { None };
+        let sound = if self.container.is_video() { self.raw_sound(renderer, loaded, path, progress)? } else { None };
         let mut source = FrameSource::new(renderer, loaded, self.fps, progress);
         let write = match self.container {
             Container::NumberedPngs => return self.write_numbered(&mut source, path, if_exists, progress),
             Container::Gif => Self::write_gif,
             Container::Apng => Self::write_apng,
-            Container::Mp4 => Self::write_mp4,
+            Container::Mp4 | Container::Webm => Self::write_video,
         };
         let pending = PendingFile::new(path, if_exists)?;
         let first = source.frame(self.first_frame)?;
@@ -229,13 +236,23 @@ impl MotionExport {
         })
     }
 
-    fn write_mp4(&self, source: &mut FrameSource<'_>, output: Output<'_>) -> Result<()> {
+    fn write_video(&self, source: &mut FrameSource<'_>, output: Output<'_>) -> Result<()> {
         let first = &output.first.image;
         scope(|scope| {
             let later = source.map(scope, self.numbers().skip(1), |frame| output.accept(frame));
             let images = once(Ok(first.clone())).chain(later);
             let Output { pending, path, sound, .. } = output;
-            Mp4 { pending, path, size: first.dimensions().into(), fps: self.fps, sound }.write(images)
+            let format = if self.container == Container::Webm { &video::WEBM } else { &video::MP4 };
+            VideoWriter {
+                format,
+                has_alpha: first.color().has_alpha(),
+                pending,
+                path,
+                size: first.dimensions().into(),
+                fps: self.fps,
+                sound,
+            }
+            .write(images)
         })
     }
 }

@@ -66,9 +66,13 @@ impl Planner<'_> {
                 self.plan.info.reads_keys = true;
                 keyboard_texture(&self.frame_state.keys, rows)
             }
-            Live::Sound(layout) => self.sound().texture(layout, self.frame_state.time)?,
+            Live::Sound(layout) => self.sound().texture(layout, self.sound_time())?,
         };
         Ok(TextureRef { size: texture.size, source: TextureSource::Live(kind, Arc::new(texture)) })
+    }
+
+    pub(super) fn sound_time(&self) -> f64 {
+        self.frame_state.time + self.job.sound_start()
     }
 
     /// Calling this marks the scene as one that reads sound.

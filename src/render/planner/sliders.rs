@@ -34,7 +34,7 @@ impl Planner<'_> {
         }
 
         self.has_read_time.set(true);
-        let time = self.frame_state.time;
+        let time = self.sound_time();
         let loudness = |band| {
             self.has_read_sound.set(true);
             self.job.sound().loudness(band, time)

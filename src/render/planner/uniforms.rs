@@ -189,7 +189,7 @@ impl Planner<'_> {
 
     fn levels(&self, uniform_source: &UniformSource) -> Result<Vec<f32>, Error> {
         let sound = self.sound();
-        let time = self.frame_state.time;
+        let time = self.sound_time();
         match uniform_source {
             UniformSource::WeightedLevel => Ok(vec![sound.weighted_level(time)?]),
             UniformSource::MeanSpectrum => Ok(vec![sound.mean_spectrum(time)?]),

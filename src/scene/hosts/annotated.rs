@@ -6,12 +6,15 @@ use crate::assets::live::Live;
 use crate::assets::model::SHAPES;
 use crate::base::error::{Result, unknown};
 use crate::base::params::{self, Kind, Range, Value};
+use crate::base::system::files;
 use crate::compiler::glsl::tokens::Token;
 use crate::compiler::shader::{
-    Annotation, EntryPoint, MESH_VERTEX, Program, Shader, ShaderFile, SourceError, TextProvider, controls, public_name,
+    Annotation, EntryPoint, MESH_VERTEX, Program, Resource, Shader, ShaderFile, SourceError, TextProvider, controls,
+    public_name,
 };
 use crate::compiler::wgsl;
-use crate::render::{Blend, Format};
+use crate::render::{Blend, Format, RowOrder};
+use crate::scene::hosts::common::media::{self, MediaReference};
 use crate::scene::passes::mesh_pass::{self, Geometry, MeshDefaults, MeshSource};
 use crate::scene::passes::{ParsedScene, PassDesc, PassSize, TextureInput};
 
@@ -30,7 +33,24 @@ pub fn open(file: ShaderFile, texts: &TextProvider) -> Result<ParsedScene> {
         let shape = default_shape(&program).map_err(|error| shader.error(error))?;
         mesh_pass::declare(&mut shader.params, &mut shader.inputs, &MeshDefaults { shape, blend: Blend::Opaque });
     }
+    load_named_files(&mut shader, &program, texts);
     Ok(ParsedScene { shader, descs, uses_step_state: false })
+}
+
+/// An input with `@file` holds that image or video until the user gives it another.
+fn load_named_files(shader: &mut Shader, program: &Program, texts: &TextProvider) {
+    for resource in &program.resources {
+        let input = shader.inputs.iter_mut().find(|input| input.name == public_name(&resource.name));
+        let (Some(input), Some(named)) = (input, resource.doc.get("file")) else { continue };
+        let Some((_, file)) = program.source.file_at(named.offset) else { continue };
+        let folder = files::folder(&file.path);
+        let reference = MediaReference {
+            names: vec![&named.arguments],
+            file: file.path.clone(),
+            folders: [folder.into(), folder.into()],
+        };
+        input.fallback = Some(media::fallback(&input.name, input.kind, &reference, texts, &mut shader.notices));
+    }
 }
 
 /// What is drawn until the user chooses another shape or a model.
@@ -56,7 +76,23 @@ impl<'a> PassReader<'a> {
     }
 
     fn descs(&self) -> Result<Vec<PassDesc>, SourceError> {
-        (0..self.entries.len()).map(|index| self.desc(index)).collect()
+        let mut descs = (0..self.entries.len()).map(|index| self.desc(index)).collect::<Result<Vec<_>, _>>()?;
+        for (reader, entry) in self.entries.iter().enumerate() {
+            if !entry.used_bindings.iter().any(|&binding| wgsl::asks_for_mips(&self.program.resources[binding])) {
+                continue;
+            }
+            for (_, read) in descs[reader].reads.clone() {
+                let passes = match read {
+                    TextureInput::Previous(pass) => vec![pass],
+                    TextureInput::Latest(passes) => passes,
+                    _ => Vec::new(),
+                };
+                for pass in passes {
+                    descs[pass].storage.has_mips = true;
+                }
+            }
+        }
+        Ok(descs)
     }
 
     fn desc(&self, index: usize) -> Result<PassDesc, SourceError> {
@@ -140,9 +176,13 @@ impl<'a> PassReader<'a> {
         found.ok_or_else(|| annotation.error(unknown("pass", name, names())))
     }
 
-    /// What the pass `reader` reads through `binding`, if that is a pass, the keys or the sound.
+    /// What the pass `reader` reads through `binding`, if that is a pass, the keys, the sound or a flipped
+    /// input.
     fn read(&self, reader: usize, binding: usize) -> Result<Option<TextureInput>, SourceError> {
-        let doc = &self.program.resources[binding].doc;
+        let Resource { name, doc, .. } = &self.program.resources[binding];
+        if doc.get("input").and(doc.get("flip")).is_some() {
+            return Ok(Some(TextureInput::Input(public_name(name).into(), RowOrder::BottomFirst)));
+        }
         for (annotation, kind) in [("keys", Live::KEYS), ("sound", Live::SOUND)] {
             if doc.get(annotation).is_some() {
                 return Ok(Some(TextureInput::Live(kind)));

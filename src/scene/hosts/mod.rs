@@ -4,12 +4,12 @@
 //! format. For GLSL, `plain/profiles/kodelife.rs` is the smallest example, and `common` is what all hosts share.
 
 mod annotated;
-mod common;
+pub mod common;
 mod credits;
 mod host;
 mod isf;
 mod plain;
-mod shadertoy;
+pub mod shadertoy;
 mod transition;
 mod unsupported;
 mod veda;
@@ -20,8 +20,9 @@ use std::path::{Path, PathBuf};
 
 pub use annotated::open as open_annotated;
 pub use host::Host;
-pub use shadertoy::saving::read_tab;
+pub use shadertoy::saving::{map_tabs, read_tab};
 pub use vertex_shader::own_paths as own_vertex_paths;
+pub use vscode::NO_FLIP;
 
 use self::credits::ListedShader;
 use self::host::Evidence;
@@ -30,7 +31,7 @@ use crate::base::error::{Error, Result, unknown};
 use crate::base::system::files::{self, MIB};
 use crate::base::system::{panics, text_encoding};
 use crate::compiler::glsl::tokens;
-use crate::compiler::shader::{Credit, MAX_SHADER_BYTES, ShaderFile, TextProvider};
+use crate::compiler::shader::{Credit, Language, MAX_SHADER_BYTES, ShaderFile, TextProvider};
 use crate::compiler::text::json;
 use crate::document::TextId;
 use crate::scene::hosts::common::GlslBuilder;
@@ -39,7 +40,7 @@ use crate::scene::passes::ParsedScene;
 /// A file with one of these extensions is assumed to be a shader.
 pub const EXTENSIONS: [&str; 10] = ["wgsl", "glsl", "frag", "fs", "fsh", "fragment", "isf", "json", "shader", "toy"];
 /// An account's export holds many shaders.
-const MAX_JSON_BYTES: u64 = 64 * MIB;
+pub const MAX_JSON_BYTES: u64 = 64 * MIB;
 
 /// The first host that recognises a GLSL file opens it.
 pub const HOSTS: [Host; 18] = [
@@ -101,6 +102,12 @@ pub fn identify(text: &str) -> Option<IdentifiedShader> {
     let mut contents = contents_of(text)?;
     let listed = contents.shaders.pop().unwrap_or_default();
     Some(IdentifiedShader { extension: contents.extension, credit: listed.credit })
+}
+
+/// The language of a shader, or of a file of functions for one.
+pub fn language_of(path: &Path, text: &str) -> Language {
+    let is_wgsl = files::extension(path) == "wgsl" || annotated::recognises(&tokens::tokenize(text, 0));
+    if is_wgsl { Language::Wgsl } else { Language::Glsl }
 }
 
 /// Whether a file has the extension of a shader, either one that we run or one that we reject.

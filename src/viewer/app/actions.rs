@@ -8,9 +8,9 @@ use super::App;
 use crate::base::system::atomic::IfExists;
 use crate::base::system::files;
 use crate::document::SceneId;
-use crate::viewer::services::{authoring, capture, dialogs, opening, presets, recovery, save_as, saving};
+use crate::scene::authoring::{ChannelSource, ShaderEdit};
+use crate::viewer::services::{authoring, capture, dialogs, opening, passes, presets, recovery, save_as, saving};
 use crate::viewer::state::action::{Action, ActionTiming, FilePurpose};
-use crate::viewer::state::editor::FileBuffer;
 use crate::viewer::state::recovery::Quit;
 use crate::viewer::state::tab::Edit;
 use crate::viewer::state::trace::TraceViewKind;
@@ -98,7 +98,11 @@ impl App {
 
             Action::StepThroughFolder(by) => state.step_through_folder(by),
             Action::ToggleGrid => state.toggle_grid(),
-            Action::NewShader(language) => authoring::new_shader(state, tasks, compiler, language),
+            Action::NewShader(starter, language) => authoring::new_shader(state, tasks, compiler, starter, language),
+            Action::EditShader(edit) => passes::edit(state, tasks, edit),
+            Action::CreateFile(file) => passes::create(tasks, file),
+            Action::SaveAllCode => saving::save_all(state, tasks),
+            Action::Warn(cause) => state.notices.warning(cause),
             Action::Paste(text) => authoring::paste(state, tasks, compiler, text),
             Action::EditExternally => authoring::edit(state, tasks, compiler),
             Action::OpenInEditor(path) => authoring::open_in_editor(state, tasks, path),
@@ -120,7 +124,7 @@ impl App {
             Action::GoToStep(step) => state.go_to_step(&preview.results, step),
             Action::StepThrough(by) => state.step_through(&preview.results, by),
             Action::Save => {
-                let is_dirty = state.editor.active().is_some_and(FileBuffer::is_dirty);
+                let is_dirty = state.editor.can_save();
                 let targets_editor = state.is_editing() && (state.editor.has_keyboard || is_dirty);
                 state.actions.push(if targets_editor { Action::SaveCode } else { Action::Screenshot });
             }
@@ -162,7 +166,7 @@ impl App {
                 state.notices.success(notice);
             }
 
-            Action::ToggleExport => state.export_form.is_open ^= true,
+            Action::ToggleExport => capture::toggle_export_dialog(state, tasks),
             Action::ToggleInspector => state.toggle_inspector(),
             Action::ToggleHelp => state.shows_help ^= true,
             Action::TogglePanels => state.shows_panels ^= true,
@@ -180,6 +184,14 @@ impl App {
                 state.actions.push(Action::Apply(Edit::AddLayer(SceneId::File(files::absolute(&path)))));
             }
             FilePurpose::Input(address, _) => state.assign_input(&address, &path),
+            FilePurpose::Channel(pass, mut channel) => {
+                channel.source = ChannelSource::File(files::absolute(&path).to_string_lossy().into_owned());
+                state.actions.push(Action::EditShader(ShaderEdit::SetChannel { pass, channel }));
+            }
+            FilePurpose::ExportFolder => {
+                state.screenshot_dir = Some(files::absolute(&path));
+                state.export_form.folder.clone_from(&state.screenshot_dir);
+            }
             FilePurpose::SaveCode { buffer, .. } => save_as::save(state, &mut self.tasks, buffer, &path, existing),
             FilePurpose::SavePreset => capture::save_settings_file(state, &mut self.tasks, path, existing),
         }

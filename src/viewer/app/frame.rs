@@ -10,6 +10,7 @@ use super::scene::SceneView;
 use crate::viewer::panels::viewport::Viewport;
 use crate::viewer::panels::{gestures, global_input, grid, layout, shader_keys, sound, suspended};
 use crate::viewer::preview::frame_budget::FULL_SIZE_DELAY;
+use crate::viewer::services::sound::waveform;
 use crate::viewer::services::watcher::FileChanges;
 use crate::viewer::services::{presets, recovery};
 use crate::viewer::state::State;
@@ -82,7 +83,7 @@ impl App {
             suspended::show(ui, &mut self.state.actions);
             return (area, None);
         }
-        let viewport = Viewport::allocate(ui, self.state.workspace.tab.fixed_size);
+        let viewport = Viewport::allocate(ui, layout::frame_shape(ui, &self.state));
         let size = viewport.pixels(self.preview.gpu().max_side());
         if size.is_some() {
             self.viewport(ui, &viewport);
@@ -125,7 +126,9 @@ impl App {
         self.compiler.sync(&self.state, &mut self.tasks);
         if self.state.is_editing() {
             self.symbol_indexer.sync(&mut self.state, &mut self.tasks);
+            self.outliner.sync(&mut self.state, &mut self.tasks);
         }
+        waveform::sync(&mut self.state, &mut self.tasks);
         presets::list(&mut self.state, &mut self.tasks);
         self.speaker.sync(&mut self.state, &mut self.tasks, self.preview.gpu(), tick_start);
         self.microphone.sync(&self.state, &mut self.tasks);

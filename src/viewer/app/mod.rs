@@ -11,6 +11,7 @@ use super::appearance::Appearance;
 use super::preview::Preview;
 use super::preview::screen::TargetPainter;
 use super::services::compiler::Compiler;
+use super::services::passes::Outliner;
 use super::services::recovery::{self, RecoveryFolder};
 use super::services::scanner::Scanner;
 use super::services::sound::{Microphone, Speaker};
@@ -40,6 +41,7 @@ pub struct App {
     state_file: StateFile,
     recovery_folder: Arc<RecoveryFolder>,
     symbol_indexer: SymbolIndexer,
+    outliner: Outliner,
     speaker: Speaker,
     microphone: Microphone,
     /// The actions that are waiting for earlier ones, or for a scene to open.
@@ -74,6 +76,7 @@ impl App {
             state_file: StateFile::default(),
             recovery_folder: Arc::new(recovery_folder),
             symbol_indexer: SymbolIndexer::default(),
+            outliner: Outliner::default(),
             speaker: Speaker::default(),
             microphone: Microphone::default(),
             queue: VecDeque::new(),

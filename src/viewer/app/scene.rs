@@ -71,7 +71,7 @@ impl App {
         let state = &mut self.state;
         state.sync_watches();
         inputs::sync(state, &mut self.tasks, self.preview.gpu().max_side());
-        state.apply(Edit::Resize(state.workspace.tab.fixed_size.unwrap_or(viewport)));
+        state.apply(Edit::Resize(state.workspace.tab.frame_shape().exact_size().unwrap_or(viewport)));
         state.wrap_time();
 
         let tab = &state.workspace.tab;

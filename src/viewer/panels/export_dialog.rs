@@ -1,33 +1,30 @@
 //! Choosing the size and format of a still or an animation.
 
-use egui::{DragValue, Id, Modal, Ui};
+use egui::{Button, DragValue, Id, Modal, TextEdit, Ui};
 use glam::UVec2;
 
-use crate::document::{Loop, MAX_SIMULATED_TIME, MAX_SUPERSAMPLE};
+use crate::base::system::files;
+use crate::document::{Document, FrameShape, Loop, MAX_SIMULATED_TIME, MAX_SUPERSAMPLE};
 use crate::export::motion::Container;
 use crate::export::sound::SHADER_SECONDS;
 use crate::scene::loaded::LoadedDocument;
-use crate::viewer::state::action::{Action, Actions};
+use crate::viewer::state::action::{Action, Actions, FilePurpose};
 use crate::viewer::state::forms::{ExportForm, ExportKind};
 use crate::viewer::theme::widgets::DialogAnswer;
 use crate::viewer::theme::{self, widgets};
 
 const LABEL_WIDTH: f32 = 86.0;
-const OUTPUTS: [(ExportKind, &str); 5] = [
+const OUTPUTS: [(ExportKind, &str); 6] = [
     (ExportKind::Still, "Still"),
     (ExportKind::Motion(Container::Gif), "GIF"),
     (ExportKind::Motion(Container::Apng), "APNG"),
     (ExportKind::Motion(Container::Mp4), "MP4"),
+    (ExportKind::Motion(Container::Webm), "WebM"),
     (ExportKind::Motion(Container::NumberedPngs), "Numbered PNGs"),
 ];
 const STILLS: [(&str, &str); 4] = [("png", "PNG"), ("jpg", "JPEG"), ("webp", "WebP"), ("exr", "EXR")];
-const SIZES: [(Option<UVec2>, &str); 4] = [
-    (None, "As shown"),
-    (Some(UVec2::new(1280, 720)), "720p"),
-    (Some(UVec2::new(1920, 1080)), "1080p"),
-    (Some(UVec2::new(3840, 2160)), "4K"),
-];
-
+/// The usual sizes, by the length of their short side.
+const SIZES: [(u32, &str); 3] = [(720, "720p"), (1080, "1080p"), (2160, "4K")];
 const FACTORS: [(u32, &str); MAX_SUPERSAMPLE as usize] = [(1, "Off"), (2, "2×"), (3, "3×"), (4, "4×")];
 
 /// `max_side` is the adapter's limit.
@@ -43,18 +40,21 @@ pub fn show(
     }
     let shown_size = loaded.document.size;
     let modal = Modal::new(Id::unique("export")).show(context, |ui| {
-        widgets::dialog_heading(ui, "Export", 460.0);
-        ui.spacing_mut().item_spacing.y = 8.0;
+        widgets::dialog_heading(ui, "Export", 500.0);
+        ui.spacing_mut().item_spacing.y = 6.0;
         output_field(ui, form, loaded.job().layer_with_main_sound().is_some());
         if form.output == ExportKind::Sound {
             ui.weak(format!("The {SHADER_SECONDS} seconds that mainSound plays"));
+            destination_fields(ui, form, loaded, actions);
             return widgets::dialog_buttons(ui, "Export", true);
         }
-        image_fields(ui, form, shown_size, max_side);
+        size_fields(ui, form, &loaded.document, max_side);
+        image_fields(ui, form);
         let composition = &loaded.document.composition;
         if matches!(form.output, ExportKind::Motion(_)) {
             time_fields(ui, form, composition.looping);
         }
+        destination_fields(ui, form, loaded, actions);
         let drawn = form.size.unwrap_or(shown_size) * form.effective_supersample();
         let fits = drawn.max_element() <= max_side;
         if !fits {
@@ -78,10 +78,6 @@ pub fn show(
     }
 }
 
-fn side_field(ui: &mut Ui, side: &mut u32, max_side: u32) -> egui::Response {
-    ui.add_sized([64.0, theme::ROW_HEIGHT], DragValue::new(side).range(1..=max_side))
-}
-
 fn output_field(ui: &mut Ui, form: &mut ExportForm, has_main_sound: bool) {
     let mut outputs = OUTPUTS.to_vec();
     if has_main_sound {
@@ -95,17 +91,63 @@ fn output_field(ui: &mut Ui, form: &mut ExportForm, has_main_sound: bool) {
     }
 }
 
-fn image_fields(ui: &mut Ui, form: &mut ExportForm, shown_size: UVec2, max_side: u32) {
-    widgets::row(ui, "Size", LABEL_WIDTH, |ui, _| widgets::chips(ui, &mut form.size, &SIZES));
-    widgets::row(ui, "Pixels", LABEL_WIDTH, |ui, label| {
-        let mut size = form.size.unwrap_or(shown_size);
-        let width = side_field(ui, &mut size.x, max_side).labelled_by(label.id);
-        ui.add_sized([8.0, theme::ROW_HEIGHT], egui::Label::new("×"));
-        let height = side_field(ui, &mut size.y, max_side).labelled_by(label.id);
-        if width.changed() || height.changed() {
-            form.size = Some(size);
+fn size_fields(ui: &mut Ui, form: &mut ExportForm, document: &Document, max_side: u32) {
+    let mut size = form.size.unwrap_or(document.size);
+    widgets::row(ui, "Shape", LABEL_WIDTH, |ui, _| {
+        ui.spacing_mut().item_spacing.x = 3.0;
+        for shape in FrameShape::USUAL {
+            if widgets::chip(ui, &shape.to_string(), shape.is_shape_of(size)).clicked() {
+                form.size = form.size.map_or(shape.default_size(), |size| shape.with_short_side(size.min_element()));
+            }
         }
     });
+    let shape = match (form.size, document.composition.frame) {
+        (Some(size), _) => {
+            FrameShape::USUAL.into_iter().find(|usual| usual.is_shape_of(size)).unwrap_or(FrameShape::Size(size))
+        }
+        (None, FrameShape::Fill) => FrameShape::WIDE,
+        (None, frame) => frame,
+    };
+    let mut sizes = vec![(None, "As shown")];
+    sizes.extend(SIZES.map(|(short_side, label)| (shape.with_short_side(short_side), label)));
+    widgets::row(ui, "Size", LABEL_WIDTH, |ui, _| widgets::chips(ui, &mut form.size, &sizes));
+    if widgets::row(ui, "Pixels", LABEL_WIDTH, |ui, _| widgets::size_fields(ui, &mut size, max_side)) {
+        form.size = Some(size);
+    }
+}
+
+/// The file's name and folder, and whether it will have sound.
+fn destination_fields(ui: &mut Ui, form: &mut ExportForm, loaded: &LoadedDocument, actions: &mut Actions) {
+    widgets::row(ui, "Name", LABEL_WIDTH, |ui, label| {
+        ui.add(TextEdit::singleline(&mut form.name).hint_text(loaded.name()).desired_width(200.0))
+            .labelled_by(label.id);
+        widgets::row_text(
+            ui,
+            if form.output == ExportKind::Motion(Container::NumberedPngs) {
+                "/frame-0000.png".into()
+            } else {
+                format!(".{}", form.extension())
+            },
+        );
+    });
+    widgets::row(ui, "Folder", LABEL_WIDTH, |ui, _| {
+        let folder = form.folder.as_ref().map(|folder| folder.display().to_string()).unwrap_or_default();
+        if ui.add(Button::new(folder).truncate()).on_hover_text("Choose another folder").clicked() {
+            actions.push(Action::AskForFile(FilePurpose::ExportFolder));
+        }
+    });
+    let ExportKind::Motion(container) = form.output else { return };
+    let job = loaded.job();
+    let sound = match job.sound().path() {
+        _ if !job.has_soundtrack() => "None".into(),
+        _ if !container.is_video() => "None. Only MP4 and WebM carry sound".into(),
+        Some(path) => format!("{}, from {:.2} s", files::name(path), job.sound_start()),
+        None => "The scene's own".into(),
+    };
+    widgets::row(ui, "Sound", LABEL_WIDTH, |ui, _| widgets::row_text(ui, sound));
+}
+
+fn image_fields(ui: &mut Ui, form: &mut ExportForm) {
     ui.add_enabled_ui(form.can_supersample(), |ui| {
         widgets::row(ui, "Supersample", LABEL_WIDTH, |ui, _| widgets::chips(ui, &mut form.supersample, &FACTORS));
     });
@@ -117,7 +159,7 @@ fn image_fields(ui: &mut Ui, form: &mut ExportForm, shown_size: UVec2, max_side:
     ui.add_enabled_ui(form.holds_settings(), |ui| {
         widgets::row(ui, "With source", LABEL_WIDTH, |ui, _| {
             widgets::checkbox(ui, &mut form.with_source, "With source");
-            ui.weak("Include the shader's text. Save PNG does so too")
+            widgets::row_text(ui, egui::RichText::new("Include the shader's text. Save PNG does so too").weak())
                 .on_hover_text("The image then reopens on any machine, and anyone who has it can read the shader");
         });
     });

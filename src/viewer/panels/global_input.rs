@@ -59,7 +59,7 @@ fn is_global_while_typing(event: &Event) -> bool {
     let Event::Key { key, modifiers, .. } = *event else { return false };
     // Windows reports AltGr, which types braces on many layouts, as Ctrl and Alt.
     let types_nothing = (modifiers.command && !modifiers.alt) || matches!(key, Key::F1 | Key::F2 | Key::F11 | Key::F12);
-    types_nothing && code::keys::command_of(key, modifiers).is_none()
+    types_nothing && code::commands::command_of(key, modifiers).is_none()
 }
 
 impl KeyContext {

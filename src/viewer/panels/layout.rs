@@ -7,21 +7,24 @@ use super::{
     code, description, export_dialog, help, inputs, layers, overlays, parameters, path_field, presets, scene_list,
     sound, time_bar, top_bar, unsaved, wipe,
 };
-use crate::document::SoundChoice;
+use crate::document::{FrameShape, SoundChoice};
 use crate::viewer::preview::screen::TargetPainter;
 use crate::viewer::preview::{Preview, selected_pass};
 use crate::viewer::services::tasks::Tasks;
 use crate::viewer::services::thumbnails::Thumbnails;
 use crate::viewer::state::State;
 use crate::viewer::state::editor::Editor;
-use crate::viewer::state::trace::TraceResults;
 use crate::viewer::theme::{self, BROWSER_WIDTH, widgets};
 
+const TOP_BAR_HEIGHT: f32 = 42.0;
+const TIME_BAR_HEIGHT: f32 = 38.0;
 const INSPECTOR_WIDTH: f32 = 272.0;
 const PARAMETERS_WIDTH: f32 = 316.0;
 const MIN_CODE_WIDTH: f32 = 280.0;
 /// The code starts with this fraction of the width that it shares with the image.
 const CODE_FRACTION: f32 = 0.54;
+/// Where the inspector shares the column of the settings, it gets this fraction of the height.
+const INSPECTOR_FRACTION: f32 = 0.5;
 /// A panel that would leave the scene less than this, in points, is not shown.
 const MIN_VIEWPORT: egui::Vec2 = egui::vec2(300.0, 160.0);
 
@@ -37,7 +40,7 @@ pub fn docked_panels(
     if !state.shows_panels || spare.y <= 80.0 || spare.x <= 0.0 {
         return;
     }
-    Panel::top("top bar").exact_size(42.0).frame(theme::panel(12, 0)).show(ui, |ui| {
+    Panel::top("top bar").exact_size(TOP_BAR_HEIGHT).frame(theme::panel(12, 0)).show(ui, |ui| {
         let mut actions = Vec::new();
         top_bar::show(ui, state, &mut actions);
         state.actions.extend(actions);
@@ -63,40 +66,53 @@ pub fn docked_panels(
         let id = state.workspace.id().clone();
         side(Panel::right("parameters"), PARAMETERS_WIDTH).show(ui, |ui| {
             release_keyboard_on_press(ui, ui.max_rect(), &mut state.editor);
-            scrolling(ui, id, |ui| {
-                if shares_column {
-                    details::show(ui, preview, &mut state.inspector, is_editing, &mut state.actions);
-                    ui.separator();
-                }
-                settings(ui, state, preview);
-            });
+            if shares_column {
+                let top = Panel::top("shared inspector").exact_size(INSPECTOR_FRACTION * ui.available_height());
+                top.frame(theme::panel(0, 0)).show(ui, |ui| inspector_details(ui, state, preview));
+            }
+            scrolling(ui, id, |ui| settings(ui, state, preview));
         });
     }
     if is_editing {
         reveal_selected_pass(state, preview);
-        code_panel(ui, state, &preview.results);
+        code_panel(ui, state, preview, screen);
     }
     if state.inspector.is_open {
         let passes = Panel::bottom("passes").exact_size(strip::height(preview)).frame(theme::panel(10, 8));
         let passes = passes.show(ui, |ui| strip::show(ui, preview, screen, &mut state.inspector));
         release_keyboard_on_press(ui, passes.response.rect, &mut state.editor);
         if !shares_column && ui.available_width() > MIN_VIEWPORT.x + INSPECTOR_WIDTH {
-            side(Panel::left("inspector"), INSPECTOR_WIDTH).show(ui, |ui| {
-                scrolling(ui, "inspector", |ui| {
-                    details::show(ui, preview, &mut state.inspector, is_editing, &mut state.actions);
-                });
-            });
+            side(Panel::left("inspector"), INSPECTOR_WIDTH).show(ui, |ui| inspector_details(ui, state, preview));
         }
     } else if !is_editing && spare.x > PARAMETERS_WIDTH + BROWSER_WIDTH {
         scenes(ui, state);
     }
-    Panel::bottom("time bar").exact_size(38.0).frame(theme::panel(8, 0)).show(ui, |ui| {
+    Panel::bottom("time bar").exact_size(TIME_BAR_HEIGHT).frame(theme::panel(8, 0)).show(ui, |ui| {
         let is_time_dependent = preview.is_time_dependent() || preview.main.frame.is_none();
         let tab = &state.workspace.tab;
         let is_time_dependent = is_time_dependent || tab.composition().looping.is_some();
         let volume = tab.loaded().job().has_soundtrack().then_some(&mut state.volume);
         time_bar::show(ui, tab, is_time_dependent.then_some(&state.playback), volume, &mut state.actions);
     });
+}
+
+fn inspector_details(ui: &mut Ui, state: &mut State, preview: &Preview) {
+    scrolling(ui, "inspector", |ui| {
+        details::show(ui, preview, &mut state.inspector, state.editor.is_open, &mut state.actions);
+    });
+}
+
+/// The shape of the image. One that fills the window keeps that shape when the code or the inspector takes room.
+pub fn frame_shape(ui: &Ui, state: &State) -> FrameShape {
+    let shape = state.workspace.tab.frame_shape();
+    if shape != FrameShape::Fill || !(state.is_editing() || state.is_inspecting()) {
+        return shape;
+    }
+    let window = ui.ctx().content_rect().size();
+    let side_panels = [PARAMETERS_WIDTH + BROWSER_WIDTH, PARAMETERS_WIDTH];
+    let taken = side_panels.into_iter().find(|width| window.x - MIN_VIEWPORT.x > *width).unwrap_or(0.0);
+    let usual = glam::vec2(window.x - taken, window.y - TOP_BAR_HEIGHT - TIME_BAR_HEIGHT);
+    FrameShape::Ratio(usual.max(glam::Vec2::ONE).as_uvec2())
 }
 
 /// A press on the scene or its settings takes the focus from the code, so that Ctrl+Z after a drag undoes that drag.
@@ -110,12 +126,12 @@ fn is_pressed_in(ui: &Ui, area: Rect) -> bool {
 }
 
 /// The code, with a divider between it and the image.
-fn code_panel(ui: &mut Ui, state: &mut State, results: &TraceResults) {
+fn code_panel(ui: &mut Ui, state: &mut State, preview: &Preview, screen: &mut TargetPainter) {
     let room = ui.available_width();
     let within_room = |width: f32| width.min(room - MIN_VIEWPORT.x).max(MIN_CODE_WIDTH).round();
     let width = within_room(state.editor.width.unwrap_or(CODE_FRACTION * room));
     let panel = Panel::left("code panel").resizable(false).exact_size(width).frame(theme::panel(0, 0));
-    let rect = panel.show(ui, |ui| code::show(ui, state, results)).response.rect;
+    let rect = panel.show(ui, |ui| code::show(ui, state, preview, screen)).response.rect;
     state.editor.has_keyboard |= is_pressed_in(ui, rect);
 
     let grip = Rect::from_x_y_ranges(rect.right() - 4.0..=rect.right(), rect.y_range());
@@ -182,6 +198,7 @@ fn settings(ui: &mut Ui, state: &mut State, preview: &Preview) {
     let has_chosen_sound = matches!(tab.composition().sound, SoundChoice::File(_) | SoundChoice::Microphone);
     if preview.info().reads_sound || has_chosen_sound {
         sound::choice(ui, tab, &mut state.actions);
+        sound::start(ui, tab, &state.waveform, &mut state.actions);
     }
     if preview.info().camera.is_some() && index == 0 {
         parameters::camera(ui, tab.composition(), &animated_values, &mut state.actions);

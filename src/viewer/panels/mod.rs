@@ -19,6 +19,7 @@ mod inspector;
 mod layers;
 pub mod layout;
 mod looping;
+mod new_menu;
 mod overlays;
 mod parameters;
 mod path_field;

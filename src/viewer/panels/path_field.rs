@@ -34,6 +34,8 @@ fn title(purpose: &FilePurpose) -> String {
         FilePurpose::Input(InputId::Layer(address), kind) => {
             format!("Choose {} for {}", kind.with_article(), address.name)
         }
+        FilePurpose::Channel(_, channel) => format!("Choose an image for {}", channel.variable),
+        FilePurpose::ExportFolder => "Choose a folder for exports".into(),
         FilePurpose::SavePreset => "Save these settings as a file".into(),
         FilePurpose::SaveCode { name, .. } => format!("Save {name} as another file"),
     }
@@ -41,8 +43,8 @@ fn title(purpose: &FilePurpose) -> String {
 
 fn verb(purpose: &FilePurpose) -> &'static str {
     match purpose {
-        FilePurpose::Open | FilePurpose::Layer | FilePurpose::Input(..) => "Open file",
-        FilePurpose::Browse => "Open folder",
+        FilePurpose::Open | FilePurpose::Layer | FilePurpose::Input(..) | FilePurpose::Channel(..) => "Open file",
+        FilePurpose::Browse | FilePurpose::ExportFolder => "Open folder",
         FilePurpose::SavePreset | FilePurpose::SaveCode { .. } => "Save file",
     }
 }

@@ -1,16 +1,18 @@
 //! The choice of sound for the shaders, and the playback volume.
 
-use egui::{Align2, Button, Id, LayerId, Order, Rect, RichText, Ui, vec2};
+use egui::{Align2, Button, Id, LayerId, Order, Rect, RichText, Sense, Ui, vec2};
 
 use crate::assets::AssetKind;
 use crate::base::system::files;
 use crate::document::{InputId, SoundChoice};
 use crate::viewer::state::action::{Action, Actions, FilePurpose};
+use crate::viewer::state::forms::SoundOutline;
 use crate::viewer::state::tab::{Edit, Tab};
 use crate::viewer::state::volume::Volume;
 use crate::viewer::theme::icons::Icon;
 use crate::viewer::theme::{self, ROW_HEIGHT, widgets};
 
+const WAVEFORM_HEIGHT: f32 = 26.0;
 const CHOICES: [(SoundChoice, &str, &str); 3] = [
     (SoundChoice::Beat, "Beat", "A beat that moves the shader, and is not heard"),
     (SoundChoice::None, "None", "Silence"),
@@ -43,6 +45,35 @@ pub fn choice(ui: &mut Ui, tab: &Tab, actions: &mut Actions) {
             actions.push(Action::AskForFile(FilePurpose::Input(InputId::Sound, AssetKind::Sound)));
         }
     });
+}
+
+/// The waveform of the sound file. A click or a drag on it chooses where the scene starts.
+pub fn start(ui: &mut Ui, tab: &Tab, sound: &SoundOutline, actions: &mut Actions) {
+    let Some(waveform) = sound.outline.as_ref().filter(|waveform| waveform.seconds > 0.0) else { return };
+    let old_start = tab.composition().sound_start;
+    let mut start = old_start;
+    ui.horizontal(|ui| {
+        ui.label("Start");
+        widgets::seconds(ui, &mut start, 0.0..=waveform.seconds.max(old_start), "Sound start");
+        let (rect, response) =
+            ui.allocate_exact_size(vec2(ui.available_width(), WAVEFORM_HEIGHT), Sense::click_and_drag());
+        if let Some(pointer) = response.on_hover_text("Where in the sound the scene starts").interact_pointer_pos() {
+            let fraction = egui::remap_clamp(pointer.x, rect.x_range(), 0.0..=1.0);
+            start = (f64::from(fraction) * waveform.seconds * 100.0).round() / 100.0;
+        }
+        let x_of = |fraction: f32| egui::lerp(rect.x_range(), fraction.min(1.0));
+        let marker = x_of((start / waveform.seconds) as f32);
+        for (index, loudness) in waveform.bars.iter().enumerate() {
+            let x = x_of((index as f32 + 0.5) / waveform.bars.len() as f32);
+            let half_height = (0.5 * loudness * rect.height()).max(0.5);
+            let color = if x < marker { theme::HOVERED } else { theme::MUTED };
+            ui.painter().vline(x, rect.center().y - half_height..=rect.center().y + half_height, (1.5, color));
+        }
+        ui.painter().vline(marker, rect.y_range(), (2.0, theme::ACCENT));
+    });
+    if start != old_start {
+        actions.push(Action::Apply(Edit::SetSoundStart(start)));
+    }
 }
 
 /// The mute button, and the slider if there is room.

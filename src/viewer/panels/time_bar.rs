@@ -1,11 +1,11 @@
 //! The time bar: pause, step, restart, speed, the loop and the frame size.
 
-use egui::{Align, DragValue, Layout, RichText, Ui};
+use egui::{Align, Button, DragValue, Layout, RichText, Ui};
 
 use super::shortcuts::connect;
 use super::{looping, sound};
 use crate::base::params::Range;
-use crate::document::Orbit;
+use crate::document::{FrameShape, Orbit};
 use crate::scene::loaded::LoadedDocument;
 use crate::viewer::state::action::{Action, Actions};
 use crate::viewer::state::playback::Playback;
@@ -19,6 +19,9 @@ const SPEEDS: Range = Range::logarithmic(0.1, 4.0);
 const WIDTH_FOR_SPEED: f32 = 450.0;
 /// A narrower bar has no room for both the size and "Reset view".
 const WIDTH_FOR_SIZE: f32 = 534.0;
+const FRAME_MENU_WIDTH: f32 = 150.0;
+/// Every adapter can draw this.
+const MAX_EXACT_SIDE: u32 = 8192;
 const VOLUME_WIDTH: f32 = 100.0;
 /// A loop's track gets about this width, before the speed and the size get any.
 const TRACK_WIDTH: f32 = 180.0;
@@ -67,11 +70,35 @@ fn size_and_view(ui: &mut Ui, tab: &Tab, is_wide: bool, actions: &mut Actions) {
             actions.push(Action::FillWindow);
         }
     } else if is_wide || !offers_reset {
-        ui.add_space(4.0);
-        ui.weak(size);
+        let button = ui.add(Button::new(RichText::new(size).weak()).frame_when_inactive(false));
+        button.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Button, true, "Frame"));
+        widgets::settings_menu(&button.on_hover_text("Choose the frame's shape"))
+            .show(|ui| frame_menu(ui, tab, actions));
     }
     if offers_reset && ui.button("Reset view").clicked() {
         actions.push(Action::Apply(Edit::MoveCamera(Orbit::default())));
+    }
+}
+
+fn frame_menu(ui: &mut Ui, tab: &Tab, actions: &mut Actions) {
+    let current = tab.composition().frame;
+    let mut chosen = current;
+    ui.set_width(FRAME_MENU_WIDTH);
+    ui.selectable_value(&mut chosen, FrameShape::Fill, "Fill the window");
+    for shape in FrameShape::USUAL {
+        ui.selectable_value(&mut chosen, shape, shape.to_string());
+    }
+    if chosen != current {
+        ui.close();
+    }
+    ui.separator();
+    ui.weak("Or an exact size");
+    let mut size = tab.document().size;
+    if widgets::size_fields(ui, &mut size, MAX_EXACT_SIDE) {
+        chosen = FrameShape::Size(size);
+    }
+    if chosen != current {
+        actions.push(Action::Apply(Edit::SetFrame(chosen)));
     }
 }
 

@@ -3,7 +3,6 @@
 use egui::{Align, Layout, Popup, RichText, Ui, vec2};
 
 use super::shortcuts::{BROWSE, OPEN, connect};
-use crate::compiler::shader::Language;
 use crate::viewer::state::State;
 use crate::viewer::state::action::{Action, Actions};
 use crate::viewer::state::comparison::CompareMode;
@@ -34,7 +33,7 @@ pub fn show(ui: &mut Ui, state: &State, actions: &mut Actions) {
         if spare_width > MIN_WIDTH_FOR_TOOLS {
             connect(ui.button("Open…"), OPEN, actions);
             connect(icon_button(ui, Icon::Folder, "Browse a folder", BUTTON_HEIGHT), BROWSE, actions);
-            Popup::menu(&ui.button("New")).show(|ui| new_menu(ui, actions));
+            Popup::menu(&ui.button("New")).show(|ui| super::new_menu::show(ui, actions));
             unsaved_button(ui, state, actions);
             ui.add_enabled_ui(shows_scene, |ui| {
                 undo_and_redo(ui, &state.workspace.tab, actions);
@@ -59,7 +58,7 @@ pub fn show(ui: &mut Ui, state: &State, actions: &mut Actions) {
 fn collapsed_menu(ui: &mut Ui, state: &State, actions: &mut Actions) {
     connect(ui.button("Open…"), OPEN, actions);
     connect(ui.button("Browse a folder…"), BROWSE, actions);
-    new_menu(ui, actions);
+    ui.menu_button("New", |ui| super::new_menu::show(ui, actions));
     unsaved_button(ui, state, actions);
     ui.separator();
     ui.add_enabled_ui(!state.browser.shows_grid, |ui| {
@@ -105,16 +104,6 @@ fn views(ui: &mut Ui, state: &State, is_wide: bool, actions: &mut Actions) {
     } else {
         Popup::menu(&chip(ui, "Compare", compared.is_some())).show(|ui| comparisons(ui, tab, compared, actions));
     }
-}
-
-fn new_menu(ui: &mut Ui, actions: &mut Actions) {
-    for language in [Language::Glsl, Language::Wgsl] {
-        if ui.button(format!("New {} shader", language.name())).clicked() {
-            actions.push(Action::NewShader(language));
-        }
-    }
-    let paste = ui.format_shortcut(&egui::KeyboardShortcut::new(egui::Modifiers::COMMAND, egui::Key::V));
-    ui.weak(format!("Or copy one, and press {paste}"));
 }
 
 fn copy_menu(ui: &mut Ui, tab: &Tab, actions: &mut Actions) {

@@ -6,6 +6,7 @@ use glam::UVec2;
 
 use super::inspector::markers;
 use super::wipe;
+use crate::document::FrameShape;
 use crate::render::visualization::BlitStyle;
 use crate::render::{Frame, Target};
 use crate::viewer::preview::screen::TargetPainter;
@@ -23,14 +24,15 @@ pub struct Viewport {
 }
 
 impl Viewport {
-    pub fn allocate(ui: &mut Ui, fixed_size: Option<UVec2>) -> Self {
+    pub fn allocate(ui: &mut Ui, shape: FrameShape) -> Self {
         let scale = ui.pixels_per_point();
         let area = ui.max_rect().round_to_pixels(scale);
         let response = ui.allocate_rect(area, Sense::CLICK | Sense::DRAG);
         response.widget_info(|| WidgetInfo::labeled(Role::Image, true, "Scene"));
-        let rect = match fixed_size {
-            Some(size) => fixed_size_rect(size, area, scale),
-            None => area,
+        let rect = match shape {
+            FrameShape::Fill => area,
+            FrameShape::Ratio(ratio) => on_pixels(widgets::fit(ratio, area), scale),
+            FrameShape::Size(size) => fixed_size_rect(size, area, scale),
         };
         Self { response, area, rect, scale }
     }
@@ -96,7 +98,12 @@ impl Viewport {
 fn fixed_size_rect(size: UVec2, area: Rect, scale: f32) -> Rect {
     let own_size = Rect::from_center_size(area.center(), vec2(size.x as f32, size.y as f32) / scale);
     let fitted = if area.contains_rect(own_size) { own_size } else { widgets::fit(size, area) };
-    Rect::from_min_size(fitted.min.round_to_pixels(scale), fitted.size().round_to_pixels(scale))
+    on_pixels(fitted, scale)
+}
+
+fn on_pixels(rect: Rect, scale: f32) -> Rect {
+    let size = rect.size().round_to_pixels(scale);
+    Rect::from_min_size((rect.center().round_to_pixels(2.0 * scale) - 0.5 * size).round_to_pixels(scale), size)
 }
 
 struct DisplayedTarget<'f> {

@@ -61,7 +61,7 @@ impl Renderers {
         self.sync_timeline(&request.loaded, request.timeline);
         self.invalidate_costs(request);
 
-        let keep = if request.key.is_inspected { Keep::Everything } else { Keep::Image };
+        let keep = if request.key.keeps_passes { Keep::Everything } else { Keep::Image };
         let job = RenderJob {
             size: request.key.size,
             keep,

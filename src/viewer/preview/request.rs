@@ -28,6 +28,8 @@ pub struct RequestKey {
     /// The size to draw, which is less than the document's while a slow scene is being edited.
     pub size: UVec2,
     pub is_inspected: bool,
+    /// Whether every pass is shown somewhere, so that no target can be reused within the frame.
+    pub keeps_passes: bool,
     pub trace: TraceRequests,
 }
 
@@ -65,6 +67,7 @@ impl RequestKey {
             comparison: state.comparison.as_ref().map(|comparison| comparison.revision),
             size,
             is_inspected: state.is_inspecting(),
+            keeps_passes: state.is_inspecting() || (state.is_editing() && state.editor.shows_pass_thumbnails()),
             trace: state.trace_requests(),
         }
     }

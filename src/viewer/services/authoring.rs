@@ -11,6 +11,7 @@ use crate::base::system::files;
 use crate::compiler::shader::{Language, Library};
 use crate::document::{FileRole, SceneId, SceneSource};
 use crate::render::Scene;
+use crate::scene::authoring::starters::Starter;
 use crate::scene::hosts;
 use crate::scene::loaded::presets::Config;
 use crate::viewer::state::State;
@@ -28,9 +29,12 @@ enum Pasted {
     Saved(PathBuf),
 }
 
-pub fn new_shader(state: &mut State, tasks: &mut Tasks, compiler: &mut Compiler, language: Language) {
+pub fn new_shader(state: &mut State, tasks: &mut Tasks, compiler: &mut Compiler, starter: Starter, language: Language) {
     let config = state.config.clone();
-    let write = move |_: &_| save_shader(&config, "new", &Library::starter(language)?.text);
+    let write = move |_: &_| {
+        let path = config.shader_folder()?.join(format!("new.{}", language.extension()));
+        starter.write(&path, language, IfExists::Renumber)
+    };
     compiler.open(state, tasks, Opening::Files, write, |state, path| {
         show_saved(state, path);
         state.actions.push(Action::OpenEditor);

@@ -9,7 +9,7 @@ use crate::base::error::{Error, Result};
 use crate::base::system::atomic::IfExists;
 use crate::base::system::files;
 use crate::base::system::progress::Progress;
-use crate::document::{PathStyle, SettingsHistory, SoundChoice};
+use crate::document::{FrameShape, PathStyle, SettingsHistory, SoundChoice};
 use crate::export::command::{self, Shell};
 use crate::export::motion::{Container, MotionExport};
 use crate::export::sound::{self, SHADER_SECONDS};
@@ -25,24 +25,24 @@ use crate::viewer::state::action::Action;
 struct Destination {
     /// The folder that the user chose, if any.
     folder: Option<PathBuf>,
-    scene_name: String,
+    name: String,
 }
 
 impl Destination {
     fn of(state: &State) -> Self {
-        Self { folder: state.screenshot_dir.clone(), scene_name: state.workspace.id().name() }
+        Self { folder: state.screenshot_dir.clone(), name: state.workspace.id().name() }
     }
 
     /// A capture's path, without its extension. This may access the disk.
     fn stem(&self) -> PathBuf {
-        self.folder.clone().unwrap_or_else(default_folder).join(&self.scene_name)
+        self.folder.clone().unwrap_or_else(default_folder).join(&self.name)
     }
 }
 
 /// `./screenshots` if that can be written, and else the user's pictures folder.
 fn default_folder() -> PathBuf {
     let here = files::absolute(Path::new("screenshots"));
-    let is_writable = std::fs::create_dir_all(&here).is_ok() && tempfile::tempfile_in(&here).is_ok();
+    let is_writable = tempfile::tempfile_in(if here.exists() { &here } else { files::folder(&here) }).is_ok();
     match directories::UserDirs::new() {
         Some(user) if !is_writable => user.picture_dir().map_or(user.home_dir().join("Pictures"), Path::to_owned),
         _ => here,
@@ -126,6 +126,21 @@ pub fn save_settings_file(state: &State, tasks: &mut Tasks, mut path: PathBuf, m
     tasks.save(SaveStatus::labelled("Saving the preset"), write, report_saved);
 }
 
+/// The dialog starts from the shape of the frame.
+pub fn toggle_export_dialog(state: &mut State, tasks: &mut Tasks) {
+    let form = &mut state.export_form;
+    form.is_open ^= true;
+    let frame = state.workspace.tab.composition().frame;
+    if frame != FrameShape::Fill && !form.size.is_some_and(|size| frame.is_shape_of(size)) {
+        form.size = frame.default_size();
+    }
+    let chosen = state.screenshot_dir.clone();
+    tasks.spawn(
+        move || Ok(chosen.unwrap_or_else(default_folder)),
+        |state, folder| state.export_form.folder = folder.ok(),
+    );
+}
+
 /// Starts the export that the form describes.
 pub fn export(state: &mut State, tasks: &mut Tasks, gpu: Gpu) {
     let mut loaded = state.snapshot();
@@ -150,7 +165,12 @@ pub fn export(state: &mut State, tasks: &mut Tasks, gpu: Gpu) {
         progress: Some(progress.clone()),
         frames: motion.as_ref().map_or(1, |motion| motion.frames),
     };
-    let export = ExportJob { loaded, motion, destination: Destination::of(state), extension, progress };
+    let mut destination = Destination::of(state);
+    let name = form.name.trim().trim_end_matches(&format!(".{extension}"));
+    if !name.is_empty() {
+        destination.name = name.replace(['/', '\\', ':', '%'], "-");
+    }
+    let export = ExportJob { loaded, motion, destination, extension, progress };
     tasks.save(status, move || export.run(&gpu), report_saved);
 }
 

@@ -45,10 +45,12 @@ pub fn ask_for_file(state: &mut State, tasks: &mut Tasks, dialog: rfd::AsyncFile
     let answer: Pin<Box<dyn Future<Output = Option<rfd::FileHandle>> + Send>> = match &purpose {
         FilePurpose::Open => Box::pin(pick("Scenes, images, videos, sounds and models", &everything)),
         FilePurpose::Layer => Box::pin(pick("Shaders", &hosts::EXTENSIONS)),
-        FilePurpose::Browse => Box::pin(dialog.clone().pick_folder()),
+        FilePurpose::Browse | FilePurpose::ExportFolder => Box::pin(dialog.clone().pick_folder()),
         FilePurpose::Input(_, AssetKind::Model) => Box::pin(pick("Models", &model::EXTENSIONS)),
         FilePurpose::Input(_, AssetKind::Sound) => Box::pin(pick("Sounds", &sound::EXTENSIONS)),
-        FilePurpose::Input(..) => Box::pin(pick("Images and videos", &[&images[..], &["bin"]].concat())),
+        FilePurpose::Input(..) | FilePurpose::Channel(..) => {
+            Box::pin(pick("Images and videos", &[&images[..], &["bin"]].concat()))
+        }
         FilePurpose::SaveCode { name, .. } => Box::pin(dialog.set_file_name(name).save_file()),
         FilePurpose::SavePreset => {
             Box::pin(dialog.set_file_name(format!("{}.toml", state.workspace.id().name())).save_file())

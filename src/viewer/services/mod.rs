@@ -10,6 +10,7 @@ pub mod dialogs;
 pub mod external_editor;
 pub mod inputs;
 pub mod opening;
+pub mod passes;
 pub mod presets;
 pub mod recovery;
 pub mod save_as;

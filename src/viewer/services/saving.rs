@@ -1,16 +1,18 @@
 //! Writes the editor's buffers to their files, atomically and with their encoding preserved.
 
-use std::path::Path;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::tasks::{SaveStatus, Tasks};
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, InFile, Result};
 use crate::base::system::atomic::{self, IfExists};
 use crate::base::system::files::{self, MIB};
 use crate::base::system::text_encoding::{self, TextEncoding};
 use crate::document::TextId;
 use crate::editor::UndoGrouping;
 use crate::scene::hosts;
+use crate::scene::hosts::shadertoy::{self, pass_list};
+use crate::scene::loaded::presets::Config;
 use crate::viewer::state::State;
 use crate::viewer::state::action::{Action, KeepVersion};
 use crate::viewer::state::editor::{BufferId, FileBuffer};
@@ -29,40 +31,60 @@ struct PendingSave {
 }
 
 enum SaveOutcome {
-    Saved,
+    /// The code of each tab that the save removed has been kept in one of these files.
+    Saved(Vec<PathBuf>),
     /// Another program has changed this buffer's file, which now holds this. Nothing was written.
     Conflict(BufferId, Arc<str>),
 }
 
 /// Saves the active buffer, with the other dirty tabs of its file.
 pub fn save(state: &mut State, tasks: &mut Tasks) {
+    if let Some(id) = state.editor.active_id() {
+        save_buffer(state, tasks, id);
+    }
+}
+
+/// Saves every dirty text of the current layers.
+pub fn save_all(state: &mut State, tasks: &mut Tasks) {
+    let dirty: Vec<BufferId> =
+        state.editor.buffers.dirty().filter(|text| text.usage.is_some()).map(|text| text.id).collect();
+    for id in dirty {
+        save_buffer(state, tasks, id);
+    }
+}
+
+fn save_buffer(state: &mut State, tasks: &mut Tasks, id: BufferId) {
     state.flush_edits();
     // A built-in file that has no edits has no copy to save.
-    let Some(active) = state.editor.active().filter(|text| !text.is_built_in()) else { return };
-    let is_sibling = |text: &FileBuffer| {
-        let is_other_tab = text.file().path == active.file().path && text.file().tab != active.file().tab;
-        is_other_tab && text.is_dirty() && !text.is_superseded
-    };
-    let texts: Vec<_> = state.editor.buffers.iter().filter(|text| text.id == active.id || is_sibling(text)).collect();
+    let Some(saved) = state.editor.buffers.get(id).filter(|text| !text.is_built_in()) else { return };
+    let mut texts: Vec<_> = state.editor.buffers.iter().filter(|text| text.is_saved_with(saved)).collect();
+    // The list of passes adds the tabs that the other texts go into.
+    texts.sort_by_key(|text| !text.is_pass_list());
     if texts.iter().any(|text| text.is_saving) {
         return;
     }
     let changes: Vec<PendingSave> = texts.into_iter().map(PendingSave::of).collect();
-    let save_as = Action::SaveUnsavedAs(UnsavedText::Buffer(active.id));
+    let save_as = Action::SaveUnsavedAs(UnsavedText::Buffer(id));
     set_saving(state, &changes, true);
 
     let written = changes.clone();
+    let config = state.config.clone();
     let on_done = move |state: &mut State, outcome: Result<SaveOutcome>| {
         set_saving(state, &changes, false);
         match outcome {
-            Ok(SaveOutcome::Saved) => mark_saved(state, changes),
+            Ok(SaveOutcome::Saved(copies)) => {
+                mark_saved(state, changes);
+                state
+                    .notices
+                    .warnings(copies.iter().map(|copy| format!("the removed tab is kept as {}", copy.display())));
+            }
             Ok(SaveOutcome::Conflict(id, on_disk)) => report_conflict(state, id, on_disk),
             Err(error) => {
                 state.notices.error_with_offer(format!("the code was not saved: {error}"), "Save as…", vec![save_as]);
             }
         }
     };
-    tasks.save(SaveStatus::labelled("Saving the code"), move || write_in_place(&written), on_done);
+    tasks.save(SaveStatus::labelled("Saving the code"), move || write_in_place(&written, &config), on_done);
 }
 
 impl PendingSave {
@@ -80,8 +102,10 @@ fn set_saving(state: &mut State, changes: &[PendingSave], is_saving: bool) {
 }
 
 fn mark_saved(state: &mut State, changes: Vec<PendingSave>) {
+    if let Some(first) = changes.first() {
+        state.notices.success(format!("Saved {}", first.file.file().display()));
+    }
     for PendingSave { buffer, file, new, .. } in changes {
-        state.notices.success(format!("Saved {}", file.file().display()));
         state.workspace.tab.mark_saved(&[files::name(&file.file())].into());
         if let Some(text) = state.editor.buffers.get_mut(buffer) {
             text.mark_saved(new);
@@ -97,8 +121,10 @@ fn report_conflict(state: &mut State, id: BufferId, on_disk: Arc<str>) {
     state.editor.activate(Some(id));
 }
 
-fn write_in_place(changes: &[PendingSave]) -> Result<SaveOutcome> {
-    let Some(path) = changes.first().map(|change| change.file.file()) else { return Ok(SaveOutcome::Saved) };
+fn write_in_place(changes: &[PendingSave], config: &Config) -> Result<SaveOutcome> {
+    let Some(path) = changes.first().map(|change| change.file.file()) else {
+        return Ok(SaveOutcome::Saved(Vec::new()));
+    };
     if let Some(png) = files::enclosing_png(&path) {
         return Err(Error::file(png, "the shader is inside this image, and has no file of its own"));
     }
@@ -108,30 +134,38 @@ fn write_in_place(changes: &[PendingSave]) -> Result<SaveOutcome> {
     }
     let bytes = if exists { files::read(&path, MAX_FILE_BYTES)? } else { Vec::new() };
     let encoding = TextEncoding::of(&bytes);
-    let whole = encoding.decode(&bytes);
+    let old_text = encoding.decode(&bytes);
 
-    for change in changes.iter().filter(|_| exists) {
-        let on_disk = match change.file.tab {
-            Some(_) => hosts::read_tab(&whole, &change.file).map_err(|cause| Error::file(&path, cause))?,
+    let mut whole = old_text.clone();
+    for PendingSave { buffer, file, old, new } in changes {
+        let on_disk = match file.tab {
+            Some(_) => hosts::read_tab(&whole, file).in_file(&path)?,
             None => text_encoding::normalized(&whole),
         };
-        if on_disk != *change.old && on_disk != *change.new {
-            return Ok(SaveOutcome::Conflict(change.buffer, on_disk.into()));
+        if exists && on_disk != **old && on_disk != **new {
+            return Ok(SaveOutcome::Conflict(*buffer, on_disk.into()));
         }
+        whole = hosts::with_text(&whole, file, new).in_file(&path)?;
     }
-    let encoded = encoding.encode(&with_changes(whole, changes, &path)?);
+    let encoded = encoding.encode(&whole);
     let bytes =
         encoded.map_err(|letter| Error::file(&path, format!("its encoding, Windows-1252, has no `{letter}`")))?;
+    let copies = match changes.iter().find(|change| pass_list::is_pass_list(&change.file)) {
+        Some(list) => keep_removed_tabs(&old_text, list, config)?,
+        None => Vec::new(),
+    };
     atomic::save(&path, &bytes)?;
-    Ok(SaveOutcome::Saved)
+    Ok(SaveOutcome::Saved(copies))
 }
 
-/// The whole text of the file at `path`, with the changes made to it.
-fn with_changes(mut whole: String, changes: &[PendingSave], path: &Path) -> Result<String> {
-    for PendingSave { file, new, .. } in changes {
-        whole = hosts::with_text(&whole, file, new).map_err(|cause| Error::file(path, cause))?;
+/// Saving a pass list deletes the code of the tabs that it no longer has, so that is first written elsewhere.
+fn keep_removed_tabs(json: &str, list: &PendingSave, config: &Config) -> Result<Vec<PathBuf>> {
+    let mut copies = Vec::new();
+    for (title, code) in shadertoy::saving::removed_tabs(json, &list.file, &list.new).in_file(&list.file.file())? {
+        let name = lone_file_name(&TextId::new(&list.file.path, Some(title)), Some("removed"));
+        copies.push(atomic::write_bytes(&config.shader_folder()?.join(name), IfExists::Renumber, code.as_bytes())?);
     }
-    Ok(whole)
+    Ok(copies)
 }
 
 /// A file name for one buffer by itself. A Shadertoy tab is named after its file and its title.
@@ -155,7 +189,7 @@ pub fn resolve_conflict(state: &mut State, tasks: &mut Tasks, keep: KeepVersion)
 
     let config = state.config.clone();
     let write = move || atomic::write_bytes(&config.shader_folder()?.join(name), IfExists::Renumber, other.as_bytes());
-    let on_done = move |state: &mut State, outcome: Result<std::path::PathBuf>| {
+    let on_done = move |state: &mut State, outcome: Result<PathBuf>| {
         let Some(copy) = state.notices.report_error(outcome) else { return };
         state.notices.warning(format!("the other version is kept as {}", copy.display()));
         let Some(text) = state.editor.buffers.get_mut(id) else { return };

@@ -58,6 +58,7 @@ impl PersistedState {
             with_source: stored.table.get("with_source") == Some(&Value::Boolean(true)),
             code_width: points("code_width"),
             code_size: points("code_size"),
+            code_wrap: stored.table.get("code_wrap").and_then(Value::as_bool),
             volume: points("volume"),
         };
         for other in stored.tables("other_scenes") {
@@ -223,6 +224,7 @@ fn window_table(state: &State) -> Table {
         table.insert("code_width".into(), width.into());
     }
     table.insert("code_size".into(), state.editor.font_size.into());
+    table.insert("code_wrap".into(), state.editor.wraps_lines.into());
     table.insert("volume".into(), state.volume.level.into());
     table
 }

@@ -3,11 +3,9 @@
 use std::sync::Arc;
 
 use super::tasks::Tasks;
-use crate::compiler::shader::TextRole;
-use crate::document::TextId;
 use crate::editor::completion::SymbolIndex;
 use crate::viewer::state::State;
-use crate::viewer::state::editor::{BufferId, BufferUsage, FileBuffer};
+use crate::viewer::state::editor::BufferId;
 use crate::viewer::state::revision::Revision;
 
 #[derive(Default)]
@@ -26,12 +24,7 @@ impl SymbolIndexer {
         }
         self.indexed = wanted;
 
-        let mut texts: Vec<(TextId, Arc<str>)> = Vec::new();
-        for (text, usage) in state.editor.buffers.in_use() {
-            if can_see(active, text, usage) {
-                texts.push((text.file().clone(), usage.read.text.clone()));
-            }
-        }
+        let texts = state.editor.visible_texts(active);
         let language = active.language;
         let scene = active.usage.as_ref().and_then(|usage| state.workspace.tab.loaded().scenes.get(&usage.layer));
         let shader = scene.map(|scene| scene.shader.clone());
@@ -43,16 +36,5 @@ impl SymbolIndexer {
             state.editor.is_indexing = false;
             state.editor.symbols = names.ok().map(Arc::new);
         });
-    }
-}
-
-/// A shared file is listed under the first layer that reads it, and a Shadertoy tab cannot see the other passes.
-fn can_see(active: &FileBuffer, other: &FileBuffer, usage: &BufferUsage) -> bool {
-    let is_same_layer = active.usage.as_ref().is_some_and(|own| own.layer == usage.layer);
-    let is_library = usage.read.built_in_name.as_ref().is_some_and(|name| name.starts_with("lib/"));
-    match usage.read.role {
-        TextRole::WholeFile if is_library => other.language == active.language,
-        TextRole::WholeFile | TextRole::CommonTab => is_same_layer,
-        TextRole::ImageTab | TextRole::OtherTab => other.id == active.id,
     }
 }

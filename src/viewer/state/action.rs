@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use glam::Vec2;
 
 use super::comparison::CompareMode;
-use super::editor::BufferId;
+use super::editor::{BufferId, MissingFile};
 use super::recovery::UnsavedText;
 use super::tab::Edit;
 use super::trace::TraceViewKind;
@@ -13,6 +13,8 @@ use crate::assets::AssetKind;
 use crate::base::system::atomic::IfExists;
 use crate::compiler::shader::Language;
 use crate::document::{Address, InputId, SceneId, TextLine, TextPosition};
+use crate::scene::authoring::starters::Starter;
+use crate::scene::authoring::{Channel, ShaderEdit};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Action {
@@ -38,7 +40,12 @@ pub enum Action {
     /// Shows the shader at this offset from the current one in the folder.
     StepThroughFolder(isize),
     ToggleGrid,
-    NewShader(Language),
+    NewShader(Starter, Language),
+    EditShader(ShaderEdit),
+    CreateFile(MissingFile),
+    SaveAllCode,
+    /// Says why a command did nothing.
+    Warn(String),
     Paste(String),
     /// Opens the selected layer's file in another program.
     EditExternally,
@@ -120,6 +127,9 @@ pub enum FilePurpose {
     Browse,
     Layer,
     Input(InputId, AssetKind),
+    /// An image for a channel of the pass with this name.
+    Channel(String, Channel),
+    ExportFolder,
     SavePreset,
     SaveCode {
         buffer: BufferId,
@@ -164,13 +174,15 @@ impl Action {
             | Self::ToggleInspector
             | Self::Save
             | Self::SaveCode
+            | Self::SaveAllCode
+            | Self::Warn(_)
             | Self::ListUnsaved
             | Self::QuitAnyway
             | Self::ToggleHelp
             | Self::TogglePanels
             | Self::ToggleFullScreen
             | Self::Quit => ActionTiming::Immediate,
-            Self::ShowScene(_) | Self::StepThroughFolder(_) | Self::ToggleGrid | Self::NewShader(_) => {
+            Self::ShowScene(_) | Self::StepThroughFolder(_) | Self::ToggleGrid | Self::NewShader(..) => {
                 ActionTiming::Queued
             }
             _ => ActionTiming::AfterOpening,

@@ -54,6 +54,7 @@ impl State {
         if self.editor.active().is_none() {
             self.show_code_of_layer();
         }
+        self.editor.resolve_pending_jump();
         self.editor.buffers.drop_unused(self.editor.active_id());
     }
 
@@ -83,6 +84,7 @@ impl State {
         let sources: Vec<SceneSource> = attempts.map(|attempt| attempt.source.clone()).collect();
         if sources != self.editor_sync.sources {
             self.editor_sync.sources = sources;
+            self.editor.pending_jump = None;
             if self.editor.active().is_none_or(|text| text.usage.is_none()) {
                 self.show_code_of_layer();
             }
@@ -93,7 +95,9 @@ impl State {
     pub fn show_code_of_layer(&mut self) {
         let layer = self.workspace.tab.selected_layer().id;
         let mut in_use = self.editor.buffers.in_use();
-        in_use.sort_by_key(|(_, usage)| (usage.layer != layer, usage.read.role != TextRole::ImageTab));
+        in_use.sort_by_key(|(_, usage)| {
+            (usage.layer != layer, usage.read.role != TextRole::ImageTab, usage.read.role == TextRole::PassList)
+        });
         let main = in_use.first().map(|(text, _)| text.id);
         self.editor.activate(main);
     }

@@ -1,8 +1,11 @@
 //! What the dialogs and the preset bar hold between frames.
 
+use std::path::PathBuf;
+
 use glam::UVec2;
 
 use super::action::FilePurpose;
+use crate::assets::sound::waveform::Waveform;
 use crate::base::params::Values;
 use crate::document::{Composition, Loop, SceneId};
 use crate::export::motion::{Container, MotionExport};
@@ -27,6 +30,10 @@ pub struct ExportForm {
     pub output: ExportKind,
     /// `None` means the viewport's size.
     pub size: Option<UVec2>,
+    /// The file's name without its extension. If this is empty, the scene's name is used.
+    pub name: String,
+    /// The folder that the dialog shows, once that is known.
+    pub folder: Option<PathBuf>,
     pub seconds: f64,
     pub fps: u32,
     pub starts_at_zero: bool,
@@ -44,6 +51,8 @@ impl Default for ExportForm {
             still_extension: "png",
             output: ExportKind::Still,
             size: None,
+            name: String::new(),
+            folder: None,
             seconds: 4.0,
             fps: 30,
             starts_at_zero: false,
@@ -133,4 +142,11 @@ pub struct FileRequest {
 pub struct PathField {
     pub purpose: FilePurpose,
     pub text: String,
+}
+
+/// The outline of the sound file at `path`, once that has been decoded.
+#[derive(Default)]
+pub struct SoundOutline {
+    pub path: Option<PathBuf>,
+    pub outline: Option<Waveform>,
 }

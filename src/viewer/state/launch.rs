@@ -49,6 +49,7 @@ pub struct PersistedState {
     pub with_source: bool,
     pub code_width: Option<f32>,
     pub code_size: Option<f32>,
+    pub code_wrap: Option<bool>,
     pub volume: Option<f32>,
 }
 

@@ -10,7 +10,7 @@ use super::browser::Browser;
 use super::comparison::{CompareMode, Comparison};
 use super::editing::EditorSync;
 use super::editor::Editor;
-use super::forms::{ChosenPreset, ExportForm, FileRequest, PresetBar};
+use super::forms::{ChosenPreset, ExportForm, FileRequest, PresetBar, SoundOutline};
 use super::inspector::Inspector;
 use super::keyboard::Keyboard;
 use super::launch::{GpuPreferences, Launch, SceneCompositions};
@@ -43,6 +43,7 @@ pub struct State {
     pub comparison: Option<Comparison>,
     pub notices: Notices,
     pub export_form: ExportForm,
+    pub waveform: SoundOutline,
     pub preset_bar: PresetBar,
     pub file_request: FileRequest,
     pub config: Config,
@@ -83,6 +84,7 @@ impl State {
             recovery: Recovery::default(),
             comparison: None,
             notices: Notices::default(),
+            waveform: SoundOutline::default(),
             export_form: ExportForm { with_source: persisted.with_source, ..ExportForm::default() },
             preset_bar: PresetBar::default(),
             file_request: FileRequest::default(),
@@ -100,6 +102,7 @@ impl State {
         };
         state.editor.width = persisted.code_width;
         state.editor.zoom(persisted.code_size.unwrap_or(state.editor.font_size));
+        state.editor.wraps_lines = persisted.code_wrap.unwrap_or(true);
         state.restore_unsaved(launch.recovered);
         if launch.opens_editor {
             state.editor.open();

@@ -32,8 +32,8 @@ impl State {
                 self.notices.offer(notice, "Show them", vec![Action::ListUnsaved]);
             }
         }
-        if let Some(id) = in_use.first().map(|text| text.id) {
-            self.editor.is_open = true;
+        self.editor.is_open |= !in_use.is_empty();
+        if let Some(id) = in_use.iter().find(|text| !text.is_pass_list()).map(|text| text.id) {
             self.editor.activate(Some(id));
             self.editor.pending_reveal = Some(Reveal::Centered);
         }

@@ -161,7 +161,7 @@ fn new_starts_a_shader_in_either_language() {
     let mut viewer = Viewer::new("blur");
     for (language, file) in [("GLSL", "new.glsl"), ("WGSL", "new.wgsl")] {
         viewer.click("New");
-        viewer.click(&format!("New {language} shader"));
+        viewer.click(&format!("New {language} plain"));
         assert!(
             matches!(viewer.app().state.workspace.id(), SceneId::File(path) if path.ends_with(Path::new("shaders").join(file)))
         );

@@ -59,7 +59,7 @@ fn a_space_is_typed_while_the_pointer_rests_on_the_line_numbers() {
 fn digits_and_tabs_within_one_frame_reach_their_own_fields() {
     let mut viewer = Viewer::new("blur");
     viewer.click("Export…");
-    viewer.harness.get_all_by_role_and_label(Role::SpinButton, "Pixels").next().unwrap().click();
+    viewer.harness.get_all_by_role_and_label(Role::SpinButton, "Width").next().unwrap().click();
     viewer.steps(3);
     viewer.burst(keystrokes("270\t480\t"));
     assert_eq!(viewer.app().state.export_form.size, Some(UVec2::new(270, 480)));

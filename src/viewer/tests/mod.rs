@@ -2,16 +2,19 @@
 //! a texture by the code that paints the window.
 
 mod animating;
+mod authoring;
 mod blank_frames;
 mod browsing;
 mod coding;
 mod device_loss;
 mod editing;
+mod framing;
 mod inspecting;
 mod keyboard;
 mod persistence;
 mod playing;
 mod preserving;
+mod refactoring;
 mod responding;
 mod saving_code;
 mod sequences;
@@ -232,8 +235,17 @@ impl Viewer {
         self.harness.get_by_role_and_label(role, label).rect()
     }
 
+    /// The viewport, without the bars around an image that keeps its shape.
     fn viewport(&self) -> Rect {
-        self.rect(Role::Image, "Scene")
+        let area = self.rect(Role::Image, "Scene");
+        let tab = &self.harness.state().as_ref().unwrap().state.workspace.tab;
+        if tab.fixed_size.is_some() {
+            return area;
+        }
+        let scale = self.harness.ctx.pixels_per_point();
+        let size = tab.document().size.as_vec2() / scale;
+        let image = Rect::from_center_size(area.center(), egui::vec2(size.x, size.y));
+        Rect::from_min_size((image.min * scale).round() / scale, image.size())
     }
 
     fn button(&mut self, pos: Pos2, pressed: bool) {

@@ -313,3 +313,26 @@ pub fn fit(shape: glam::UVec2, space: Rect) -> Rect {
     let shape = vec2(shape.x as f32, shape.y as f32);
     Rect::from_center_size(space.center(), shape * (space.size() / shape).min_elem())
 }
+
+/// The fields of a width and a height. Returns whether either was changed.
+pub fn size_fields(ui: &mut Ui, size: &mut glam::UVec2, max_side: u32) -> bool {
+    let side = |ui: &mut Ui, length: &mut u32, label: &str| {
+        let value = egui::DragValue::new(length).range(1..=max_side).clamp_existing_to_range(false);
+        let field = ui.add_sized([64.0, ROW_HEIGHT], value.update_while_editing(false));
+        field.widget_info(|| egui::WidgetInfo::labeled(egui::Role::SpinButton, true, label));
+        field.changed()
+    };
+    let row = ui.horizontal(|ui| {
+        let has_new_width = side(ui, &mut size.x, "Width");
+        ui.add_sized([8.0, ROW_HEIGHT], egui::Label::new("×"));
+        side(ui, &mut size.y, "Height") || has_new_width
+    });
+    row.inner
+}
+
+/// Text in a `row`, on the same baseline as the row's label.
+pub fn row_text(ui: &mut Ui, text: impl Into<egui::WidgetText>) -> Response {
+    let size = vec2(ui.available_width(), ROW_HEIGHT);
+    ui.allocate_ui_with_layout(size, Layout::left_to_right(Align::Center), |ui| ui.add(Label::new(text).truncate()))
+        .inner
+}

@@ -1,12 +1,13 @@
 //! Shadertoy's JSON, from its API or from an export.
 //!
 //! `tabs` makes the passes, `channels` binds their inputs, `site` has what Shadertoy declares, and `saving` writes an
-//! edited tab back.
+//! edited tab back. `pass_list` lets the editor change which tabs there are.
 
 mod channels;
+pub mod pass_list;
 pub mod saving;
 pub mod site;
-mod tabs;
+pub mod tabs;
 
 use std::path::Path;
 
@@ -71,6 +72,7 @@ pub fn open(file: ShaderFile, part: Option<&str>, texts: &TextProvider) -> Resul
         Some(id) => file.path.with_file_name(format!("{}#{id}", files::name(&file.path))),
         None => file.path.clone(),
     };
+    apply_unsaved_list(&mut shader, &path, texts)?;
     apply_unsaved_tabs(&mut shader, &path, texts);
     // An account's export holds other shaders too, which are not part of this scene and may be private.
     texts.restrict_content(&file.path, &format!("{shader:#}"));
@@ -94,6 +96,16 @@ pub fn open(file: ShaderFile, part: Option<&str>, texts: &TextProvider) -> Resul
         channels::bind_all(&mut builder, &passes);
         common::finish(builder)
     })
+}
+
+fn apply_unsaved_list(shader: &mut Json, path: &Path, texts: &TextProvider) -> Result<()> {
+    let tabs = json::list(&shader["renderpass"]);
+    let saved = pass_list::to_text(tabs);
+    let text = texts.tab(pass_list::id(path), TextRole::PassList, &saved);
+    if *text != saved {
+        shader["renderpass"] = pass_list::with_code(&text, tabs).map_err(|cause| Error::file(path, cause))?.into();
+    }
+    Ok(())
 }
 
 /// Replaces each tab's code with the editor's unsaved text, if there is any.

@@ -19,7 +19,7 @@ use crate::scene::passes::{PassDesc, PassSize};
 
 const MAX_TABS: usize = 16;
 /// Buffers A to D, by their ids in the API and in an export.
-const BUFFER_IDS: [[&str; 2]; 4] = [["257", "4dXGR8"], ["258", "XsXGR8"], ["259", "4sXGR8"], ["260", "XdfGR8"]];
+pub const BUFFER_IDS: [[&str; 2]; 4] = [["257", "4dXGR8"], ["258", "XsXGR8"], ["259", "4sXGR8"], ["260", "XdfGR8"]];
 
 pub struct TabPass<'a> {
     pub kind: PassKind,
@@ -114,7 +114,7 @@ pub fn titles(tabs: &[Json]) -> Vec<String> {
     titles
 }
 
-fn pass_name(title: &str) -> String {
+pub fn pass_name(title: &str) -> String {
     title.to_lowercase().replace(' ', "_")
 }
 

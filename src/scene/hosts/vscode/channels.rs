@@ -8,9 +8,12 @@ use crate::base::system::files;
 use crate::compiler::glsl::tokens::{self, Token};
 use crate::compiler::glsl::{FileId, VertexCode};
 use crate::compiler::shader::{Filter, SamplerDesc, SourceError, Wrap};
+use crate::render::RowOrder;
 use crate::scene::hosts::common::{GlslBuilder, media};
 use crate::scene::hosts::shadertoy::site::channel_name;
 
+/// In a comment on a channel's line, this loads its image with the top row first. The extension has no such setting.
+pub const NO_FLIP: &str = "@no_flip";
 const CHANNEL_COUNT: usize = 10;
 const DIRECTION_FUNCTIONS: [&str; 3] = ["reflect", "refract", "vec3"];
 
@@ -18,6 +21,7 @@ pub struct ChannelDesc {
     pub source: ChannelSource,
     pub kind: AssetKind,
     pub sampling: SamplerDesc,
+    pub rows: RowOrder,
 }
 
 #[derive(PartialEq)]
@@ -118,7 +122,10 @@ fn read(builder: &mut GlslBuilder, file: FileId, variable: &str) -> Result<Chann
         ChannelSource::Image { .. } | ChannelSource::Sound { .. } => false,
     };
     let kind = if is_cube { media::CUBEMAP } else { media::IMAGE };
-    Ok(ChannelDesc { source, kind, sampling: lines.sampling() })
+    let line = lines.source().and_then(|directive| builder.files.source.text[directive.offset..].lines().next());
+    let is_top_first = is_cube || line.is_some_and(|line| line.contains(NO_FLIP));
+    let rows = if is_top_first { RowOrder::TopFirst } else { RowOrder::BottomFirst };
+    Ok(ChannelDesc { source, kind, sampling: lines.sampling(), rows })
 }
 
 fn source(builder: &mut GlslBuilder, file: FileId, directive: &Token) -> Result<ChannelSource> {

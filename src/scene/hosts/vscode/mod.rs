@@ -6,6 +6,8 @@
 mod channels;
 mod uniforms;
 
+pub use channels::NO_FLIP;
+
 use self::channels::{ChannelDesc, ChannelSource};
 use super::host::{Evidence, Host};
 use super::shadertoy::site::{self, InputNames, PassKind};
@@ -247,7 +249,8 @@ fn unit(
             ChannelSource::Image { name: file, offset } => {
                 let name = names.name(builder, index, &variable, file);
                 let doc = format!("The shader asks for {}.", files::last_component(file));
-                builder.input(&name, channel.kind, builder.named_at(*offset, file), &doc)
+                builder.input(&name, channel.kind, builder.named_at(*offset, file), &doc);
+                TextureInput::Input(name, channel.rows)
             }
             ChannelSource::Unspecified if plain::reads_previous_frame(builder, &reflection, &variable) => {
                 TextureInput::Previous(index)

@@ -3,10 +3,11 @@
 use egui::{Button, Color32, RichText, ScrollArea, Ui};
 
 use crate::base::diagnostic::{Diagnostic, Location, Severity};
+use crate::base::system::files;
 use crate::document::TextId;
-use crate::editor::Selection;
 use crate::scene::loaded::LoadedDocument;
-use crate::viewer::state::editor::{BufferId, Editor, Reveal};
+use crate::viewer::state::action::{Action, Actions};
+use crate::viewer::state::editor::{BufferId, Editor, MissingFile};
 use crate::viewer::theme;
 
 const MAX_LIST_HEIGHT: f32 = 110.0;
@@ -57,10 +58,21 @@ pub fn list(ui: &mut Ui, diagnostics: &[Diagnostic], editor: &mut Editor) {
     });
 }
 
+pub fn create_buttons(ui: &mut Ui, missing: &[MissingFile], actions: &mut Actions) {
+    for file in missing {
+        if ui
+            .button(format!("Create {}", files::name(&file.path)))
+            .on_hover_text(file.path.display().to_string())
+            .clicked()
+        {
+            actions.push(Action::CreateFile(file.clone()));
+        }
+    }
+}
+
 fn go_to(location: &Location, editor: &mut Editor) {
     let Some(id) = buffer_of(location, editor) else { return };
     let start = location.range.start;
-    editor.activate(Some(id));
-    editor.edit(|buffer| buffer.selection = Selection::at(buffer.offset_of(start.line - 1, start.column - 1)));
-    editor.pending_reveal = Some(Reveal::Centered);
+    let Some(text) = editor.buffers.get(id) else { return };
+    editor.jump_to(id, text.buffer.offset_of(start.line - 1, start.column - 1));
 }

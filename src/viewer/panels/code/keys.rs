@@ -1,80 +1,14 @@
-//! The editor's keys. One table serves both the handling of commands and the menu that lists them.
+//! Keyboard input in the code: typing, moving the caret, the clipboard, and the keys of `commands`.
 
-use egui::{Event, ImeEvent, Key, KeyboardShortcut, Modifiers, Ui};
+use egui::{Event, ImeEvent, Key, Modifiers, Ui};
 
+use super::commands::{Command, command_of, perform};
 use super::{bar, completion, focus, rows};
 use crate::compiler::shader::is_identifier;
-use crate::editor::motion::{Motion, word_at};
-use crate::editor::{Buffer, Selection, UndoGrouping, commands};
-use crate::viewer::state::action::{Action, Actions};
-use crate::viewer::state::editor::{BarKind, DEFAULT_FONT_SIZE, Editor, FileBuffer, Reveal};
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Command {
-    Save,
-    Undo,
-    Redo,
-    SelectAll,
-    Find,
-    FindNext,
-    FindPrevious,
-    Replace,
-    GoToLine,
-    GoToDefinition,
-    Complete,
-    ShowValue,
-    NextStep,
-    PreviousStep,
-    ToggleComment,
-    Duplicate,
-    MoveUp,
-    MoveDown,
-    ZoomIn,
-    ZoomOut,
-    DefaultSize,
-}
-
-const COMMAND: Modifiers = Modifiers::COMMAND;
-const COMMAND_SHIFT: Modifiers = Modifiers::COMMAND.plus(Modifiers::SHIFT);
-
-const fn with(modifiers: Modifiers, key: Key) -> KeyboardShortcut {
-    KeyboardShortcut::new(modifiers, key)
-}
-
-/// Some layouts have the slash and the plus under Shift, and macOS keeps Cmd+H for itself.
-pub const COMMANDS: [(Command, &str, &[KeyboardShortcut]); 21] = [
-    (Command::Save, "Save the code", &[with(COMMAND, Key::S)]),
-    (Command::Undo, "Undo typing", &[with(COMMAND, Key::Z)]),
-    (Command::Redo, "Redo typing", &[with(COMMAND_SHIFT, Key::Z), with(COMMAND, Key::Y)]),
-    (Command::SelectAll, "Select all", &[with(COMMAND, Key::A)]),
-    (Command::Find, "Find", &[with(COMMAND, Key::F)]),
-    (Command::FindNext, "Find next", &[with(Modifiers::NONE, Key::F3)]),
-    (Command::FindPrevious, "Find previous", &[with(Modifiers::SHIFT, Key::F3)]),
-    (Command::Replace, "Find and replace", &[with(Modifiers::CTRL, Key::H), with(COMMAND, Key::R)]),
-    (Command::GoToLine, "Go to line", &[with(COMMAND, Key::G)]),
-    (Command::GoToDefinition, "Go to definition", &[with(COMMAND, Key::B)]),
-    (Command::Complete, "Complete the name", &[with(Modifiers::CTRL, Key::Space)]),
-    (Command::ShowValue, "Show the value", &[with(COMMAND, Key::I)]),
-    (Command::NextStep, "Pinned pixel's next step", &[with(Modifiers::NONE, Key::F8)]),
-    (Command::PreviousStep, "Pinned pixel's step before", &[with(Modifiers::SHIFT, Key::F8)]),
-    (Command::ToggleComment, "Comment in or out", &[with(COMMAND, Key::Slash), with(COMMAND_SHIFT, Key::Slash)]),
-    (Command::Duplicate, "Duplicate lines", &[with(COMMAND, Key::D)]),
-    (Command::MoveUp, "Move lines up", &[with(Modifiers::ALT, Key::ArrowUp)]),
-    (Command::MoveDown, "Move lines down", &[with(Modifiers::ALT, Key::ArrowDown)]),
-    (
-        Command::ZoomIn,
-        "Larger text",
-        &[with(COMMAND, Key::Plus), with(COMMAND, Key::Equals), with(COMMAND_SHIFT, Key::Plus)],
-    ),
-    (Command::ZoomOut, "Smaller text", &[with(COMMAND, Key::Minus)]),
-    (Command::DefaultSize, "Usual text size", &[with(COMMAND, Key::Num0)]),
-];
-
-pub fn command_of(key: Key, modifiers: Modifiers) -> Option<Command> {
-    let matches =
-        |shortcut: &KeyboardShortcut| shortcut.logical_key == key && modifiers.matches_exact(shortcut.modifiers);
-    COMMANDS.into_iter().find(|(_, _, shortcuts)| shortcuts.iter().any(matches)).map(|(command, ..)| command)
-}
+use crate::editor::motion::Motion;
+use crate::editor::{Buffer, UndoGrouping, commands};
+use crate::viewer::state::action::Actions;
+use crate::viewer::state::editor::{Editor, FileBuffer, Reveal};
 
 /// Handles this frame's keys, if the text or the field above it has the focus.
 pub fn read(ui: &Ui, editor: &mut Editor, actions: &mut Actions) {
@@ -87,14 +21,19 @@ pub fn read(ui: &Ui, editor: &mut Editor, actions: &mut Actions) {
     }
 
     let mut left_over = Vec::new();
+    let mut follows_alt_command = false;
     for event in ui.input_mut(|input| std::mem::take(&mut input.events)) {
         let before = editor.active().map(|text| (text.buffer.revision(), text.buffer.selection));
+        let skips_text = std::mem::take(&mut follows_alt_command);
         let is_handled = match event {
+            // A letter that is pressed with Alt also arrives as text.
+            Event::Text(_) if skips_text => true,
             Event::Key { key, pressed: true, modifiers, .. } => match command_of(key, modifiers) {
                 // The field has its own undo and selection.
                 Some(Command::Undo | Command::Redo | Command::SelectAll) if !is_in_text => false,
                 Some(command) => {
                     perform(command, editor, actions);
+                    follows_alt_command = modifiers.alt;
                     true
                 }
                 None => {
@@ -120,50 +59,15 @@ pub fn read(ui: &Ui, editor: &mut Editor, actions: &mut Actions) {
     ui.input_mut(|input| input.events = left_over);
 }
 
-pub fn perform(command: Command, editor: &mut Editor, actions: &mut Actions) {
-    let search = editor.search.clone();
-    match command {
-        Command::Save => actions.push(Action::SaveCode),
-        Command::Undo => editor.edit(Buffer::undo),
-        Command::Redo => editor.edit(Buffer::redo),
-        Command::SelectAll => editor.edit(|buffer| buffer.selection = Selection::of(0..buffer.text().len())),
-        Command::Find => bar::open(editor, BarKind::Find),
-        Command::FindNext => editor.edit(|buffer| search.select_next(buffer)),
-        Command::FindPrevious => editor.edit(|buffer| search.select_previous(buffer)),
-        Command::Replace => bar::open(editor, BarKind::Replace),
-        Command::GoToLine => bar::open(editor, BarKind::GoToLine(String::new())),
-        Command::GoToDefinition => go_to_definition(editor),
-        Command::Complete => completion::update(editor),
-        Command::ShowValue => actions.push(Action::ShowValue(None)),
-        Command::NextStep => actions.push(Action::StepThrough(1)),
-        Command::PreviousStep => actions.push(Action::StepThrough(-1)),
-        Command::ToggleComment => editor.edit(commands::toggle_comment),
-        Command::Duplicate => editor.edit(commands::duplicate_lines),
-        Command::MoveUp => editor.edit(|buffer| commands::move_lines(buffer, true)),
-        Command::MoveDown => editor.edit(|buffer| commands::move_lines(buffer, false)),
-        Command::ZoomIn => editor.zoom(editor.font_size.round() + 1.0),
-        Command::ZoomOut => editor.zoom(editor.font_size.round() - 1.0),
-        Command::DefaultSize => editor.zoom(DEFAULT_FONT_SIZE),
-    }
-}
-
-fn go_to_definition(editor: &mut Editor) {
-    let (Some(names), Some(text)) = (editor.symbols.clone(), editor.active()) else { return };
-    if let Some((Some(position), _)) = names.definition(text.file(), text.buffer.text(), text.buffer.selection.caret) {
-        editor.go_to(&position);
-        editor.edit(|buffer| buffer.selection = Selection::of(word_at(buffer.text(), buffer.selection.caret)));
-    }
-}
-
 /// Handles typed text, the clipboard and input methods. Returns whether the event was one of those.
 fn handle_text(ui: &Ui, editor: &mut Editor, event: &Event) -> bool {
     match event {
         Event::Text(text) | Event::Ime(ImeEvent::Commit(text)) => {
             editor.preedit.clear();
             if !text.is_empty() {
-                editor.edit(|buffer| commands::type_text(buffer, text));
+                editor.edit_at_each_cursor(|buffer| commands::type_text(buffer, text));
             }
-            if text.ends_with(|last: char| is_identifier(last) || last == '.') {
+            if text.ends_with(|last: char| is_identifier(last) || last == '.') && !has_several_cursors(editor) {
                 completion::update(editor);
             }
         }
@@ -174,14 +78,10 @@ fn handle_text(ui: &Ui, editor: &mut Editor, event: &Event) -> bool {
             let end = before.len() + after.chars().take(after_chars).map(char::len_utf8).sum::<usize>();
             buffer.replace(start..end, "", UndoGrouping::Deleting);
         }),
-        Event::Paste(text) => editor.edit(|buffer| commands::paste(buffer, text)),
-        Event::Copy | Event::Cut => editor.edit(|buffer| {
-            let copied = commands::copy_range(buffer);
-            ui.copy_text(buffer.text()[copied.clone()].into());
-            if *event == Event::Cut {
-                buffer.replace(copied, "", UndoGrouping::Separate);
-            }
-        }),
+        Event::Paste(text) => editor.edit_with_cursors(|buffer| commands::paste(buffer, text)),
+        Event::Copy | Event::Cut => {
+            editor.edit_with_cursors(|buffer| ui.copy_text(commands::copy(buffer, *event == Event::Cut)));
+        }
         _ => return false,
     }
     true
@@ -196,23 +96,32 @@ fn handle_key(ui: &Ui, editor: &mut Editor, key: Key, modifiers: Modifiers) {
     // Words are stepped over with Ctrl, and on macOS with Option.
     let by_word = modifiers.ctrl || modifiers.alt;
     match key {
-        Key::Enter => editor.edit(commands::new_line),
-        Key::Tab if modifiers.shift => editor.edit(commands::outdent),
-        Key::Tab => editor.edit(commands::indent),
+        Key::Enter => editor.edit_at_each_cursor(commands::new_line),
+        Key::Tab if modifiers.shift => editor.edit_lines(commands::outdent),
+        Key::Tab => editor.edit_at_each_cursor(commands::indent),
         Key::Backspace => {
-            editor.edit(|buffer| commands::delete(buffer, if by_word { Motion::WordLeft } else { Motion::Left }));
+            editor.edit_at_each_cursor(|buffer| {
+                commands::delete(buffer, if by_word { Motion::WordLeft } else { Motion::Left });
+            });
         }
         Key::Delete => {
-            editor.edit(|buffer| commands::delete(buffer, if by_word { Motion::WordRight } else { Motion::Right }));
+            editor.edit_at_each_cursor(|buffer| {
+                commands::delete(buffer, if by_word { Motion::WordRight } else { Motion::Right });
+            });
         }
         Key::Escape if editor.scrub.is_some() => editor.end_scrub(),
         Key::Escape if editor.bar.is_some() => editor.bar = None,
+        Key::Escape if has_several_cursors(editor) => editor.edit_with_cursors(Buffer::keep_main_selection),
         Key::Escape => editor.has_keyboard = false,
         _ => return move_caret(ui, editor, key, modifiers),
     }
     if had_suggestions && key == Key::Backspace {
         completion::update(editor);
     }
+}
+
+fn has_several_cursors(editor: &Editor) -> bool {
+    editor.active().is_some_and(|text| text.buffer.has_several_selections())
 }
 
 fn move_caret(ui: &Ui, editor: &mut Editor, key: Key, modifiers: Modifiers) {
@@ -243,6 +152,18 @@ fn move_caret(ui: &Ui, editor: &mut Editor, key: Key, modifiers: Modifiers) {
         Key::PageDown => down(page),
         _ => return,
     };
-    editor.edit(|buffer| motion.apply(buffer, modifiers.shift));
+    // The other cursors move by as many lines as the main one.
+    let main_line = buffer.line_of(caret);
+    editor.edit_at_each_cursor(|buffer| {
+        let own = buffer.selection.caret;
+        let own_motion = match motion {
+            Motion::To(target) if own != caret => {
+                let line = (buffer.line_of(own) + buffer.line_of(target)).saturating_sub(main_line);
+                Motion::To(buffer.offset_of(line, buffer.column_of(own)))
+            }
+            _ => motion,
+        };
+        own_motion.apply(buffer, modifiers.shift);
+    });
     editor.goal_column = matches!(motion, Motion::To(_)).then_some(column);
 }

@@ -4,29 +4,38 @@
 
 mod banner;
 mod bar;
+mod channel_picker;
+mod channels;
+pub mod commands;
 mod completion;
+mod context_menu;
 mod diagnostics;
 pub mod focus;
 mod header;
 mod inline_values;
-pub mod keys;
+mod keys;
 mod pointer;
 mod rows;
+mod signature;
 mod text_area;
+mod thumbnail;
 mod trace_controls;
 
 use egui::{Align, Frame, Label, Layout, Panel, RichText, Ui};
 
+use self::channels::ChannelBar;
 use self::inline_values::NotePainter;
 use self::text_area::Decorations;
+use crate::viewer::preview::Preview;
+use crate::viewer::preview::screen::TargetPainter;
 use crate::viewer::state::State;
 use crate::viewer::state::editor::Editor;
-use crate::viewer::state::trace::TraceResults;
 use crate::viewer::theme;
 
 const STATUS_HEIGHT: f32 = 24.0;
 
-pub fn show(ui: &mut Ui, state: &mut State, results: &TraceResults) {
+pub fn show(ui: &mut Ui, state: &mut State, preview: &Preview, screen: &mut TargetPainter) {
+    let results = &preview.results;
     let diagnostics = diagnostics::of_layers(state.workspace.tab.loaded());
     let tabs = Panel::top("code tabs").frame(theme::panel(8, 6));
     tabs.show(ui, |ui| header::show(ui, &mut state.editor, &mut state.actions));
@@ -38,18 +47,27 @@ pub fn show(ui: &mut Ui, state: &mut State, results: &TraceResults) {
 
     keys::read(ui, &mut state.editor, &mut state.actions);
     banner::show(ui, state);
+    let status_line = Panel::bottom("code status").exact_size(STATUS_HEIGHT).frame(theme::panel(10, 0));
+    status_line.show(ui, |ui| status(ui, &state.editor));
+    let outline = state.editor.current_outline();
+    if let Some(outline) = &outline
+        && let Some(pass) = state.editor.active().and_then(|text| outline.pass_at(text))
+    {
+        let bar = Panel::bottom("channels").exact_size(channels::HEIGHT).frame(theme::panel(10, 5));
+        bar.show(ui, |ui| ChannelBar { outline, pass, preview, screen }.show(ui, state));
+    }
     let State { editor, actions, inspector, .. } = state;
-    Panel::bottom("code status").exact_size(STATUS_HEIGHT).frame(theme::panel(10, 0)).show(ui, |ui| status(ui, editor));
     if inspector.is_open {
         trace_controls::panels(ui, inspector, results, editor, actions);
     }
     if editor.bar.is_some() {
-        Panel::top("code bar").frame(theme::panel(8, 6)).show(ui, |ui| bar::show(ui, editor));
+        Panel::top("code bar").frame(theme::panel(8, 6)).show(ui, |ui| bar::show(ui, editor, actions));
     }
     if !diagnostics.is_empty() {
-        Panel::bottom("code problems")
-            .frame(theme::panel(6, 4))
-            .show(ui, |ui| diagnostics::list(ui, &diagnostics, editor));
+        Panel::bottom("code problems").frame(theme::panel(6, 4)).show(ui, |ui| {
+            diagnostics::list(ui, &diagnostics, editor);
+            diagnostics::create_buttons(ui, outline.as_ref().map_or(&[], |outline| &outline.missing_files), actions);
+        });
     }
     // A key may have gone to a definition in another text.
     if let Some(text) = editor.active() {
@@ -59,22 +77,18 @@ pub fn show(ui: &mut Ui, state: &mut State, results: &TraceResults) {
     }
 }
 
-/// The status line: the signature of the enclosing call, and the caret's line and column.
+/// The status line: where the file is, and the caret's line and column.
 fn status(ui: &mut Ui, editor: &Editor) {
     let Some(text) = editor.active() else { return };
     let buffer = &text.buffer;
     let caret = buffer.selection.caret;
-    let called = editor.symbols.as_ref().and_then(|names| names.enclosing_call(text.file(), buffer));
-    let help = match called {
-        Some(function) => RichText::new(&function.signature).monospace().color(theme::TEXT),
-        None if text.is_built_in() => {
-            RichText::new("Built in. Your first change makes a copy.").small().color(theme::MUTED)
-        }
-        None => {
-            let key = ui.format_shortcut(&egui::KeyboardShortcut::new(egui::Modifiers::COMMAND, egui::Key::I));
-            RichText::new(format!("Drag a number to change it. {key} shows a value.")).small().color(theme::MUTED)
-        }
+    let file = text.file().file();
+    let origin = if text.is_built_in() {
+        "Built in. Drag a number to change it. Your first change makes a copy.".into()
+    } else {
+        file.display().to_string()
     };
+    let help = RichText::new(origin).small().color(theme::MUTED);
     ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
         let position =
             format!("{}:{}   {}", buffer.line_of(caret) + 1, buffer.column_of(caret) + 1, text.language.name());

@@ -6,13 +6,14 @@ use egui::color_picker::{Alpha, color_picker_hsva_2d};
 use egui::ecolor::Hsva;
 use egui::{Area, Color32, CursorIcon, Id, Order, PointerButton, Pos2, Rect, Response, RichText, Ui, vec2};
 
-use super::keys::{self, Command};
+use super::commands::{Command, perform};
 use super::rows::TextLayout;
 use crate::compiler::shader::is_identifier;
+use crate::editor::colors::{self, ColorLiteral};
 use crate::editor::lexer::{HighlightSpan, TokenKind};
 use crate::editor::motion::word_at;
-use crate::editor::numbers::{ColorLiteral, NumberLiteral};
-use crate::editor::{Selection, commands};
+use crate::editor::numbers::NumberLiteral;
+use crate::editor::{Selection, UndoGrouping, commands};
 use crate::viewer::state::editor::{Editor, FileBuffer, Reveal, ScrubGesture};
 use crate::viewer::theme;
 
@@ -75,11 +76,8 @@ pub fn read(ui: &Ui, response: &Response, page: &TextLayout, gutter: Rect, edito
     let point = response.interact_pointer_pos().or(response.hover_pos())?;
     let hit = hit_test(ui, page, editor.active_mut()?, point);
     let modifiers = ui.input(|input| input.modifiers);
-    if response.hovered() && ui.input(|input| input.pointer.primary_pressed()) {
-        editor.edit(|buffer| {
-            let anchor = if modifiers.shift { buffer.selection.anchor } else { hit.offset };
-            buffer.selection = Selection { anchor, caret: hit.offset };
-        });
+    if response.hovered() {
+        press(ui, editor, hit.offset);
     }
 
     if response.drag_started()
@@ -90,7 +88,10 @@ pub fn read(ui: &Ui, response: &Response, page: &TextLayout, gutter: Rect, edito
     {
         editor.begin_scrub(vec![number], ScrubGesture::Drag(0.0));
     } else if response.dragged() {
-        editor.edit(|buffer| buffer.selection.caret = hit.offset);
+        editor.edit_with_cursors(|buffer| {
+            buffer.selection.caret = hit.offset;
+            buffer.merge_selections();
+        });
         if !response.rect.contains(point) {
             editor.pending_reveal = Some(Reveal::Nearby);
         }
@@ -104,7 +105,7 @@ pub fn read(ui: &Ui, response: &Response, page: &TextLayout, gutter: Rect, edito
         editor.edit(|buffer| {
             buffer.selection = Selection::of(number.unwrap_or_else(|| word_at(buffer.text(), hit.offset)));
         });
-    } else if response.clicked_by(PointerButton::Primary) {
+    } else if response.clicked_by(PointerButton::Primary) && !modifiers.alt {
         click(editor, &hit, modifiers.command);
     }
 
@@ -118,6 +119,21 @@ pub fn read(ui: &Ui, response: &Response, page: &TextLayout, gutter: Rect, edito
         _ => CursorIcon::Text,
     });
     hit.number.map(|(_, rect)| rect)
+}
+
+/// A press moves the caret, or with Alt adds one. A right click on the selection keeps it, for the context menu.
+fn press(ui: &Ui, editor: &mut Editor, offset: usize) {
+    let modifiers = ui.input(|input| input.modifiers);
+    let is_primary = ui.input(|input| input.pointer.primary_pressed());
+    let is_in_selection = editor.active().is_some_and(|text| text.buffer.selection.range().contains(&offset));
+    if is_primary && modifiers.alt {
+        editor.edit_with_cursors(|buffer| buffer.add_selection(Selection::at(offset)));
+    } else if is_primary || (ui.input(|input| input.pointer.secondary_pressed()) && !is_in_selection) {
+        editor.edit(|buffer| {
+            let anchor = if modifiers.shift { buffer.selection.anchor } else { offset };
+            buffer.selection = Selection { anchor, caret: offset };
+        });
+    }
 }
 
 /// Whether the user has just clicked a variable, or finished selecting a part of one line.
@@ -135,14 +151,32 @@ pub fn selects_value(ui: &Ui, response: &Response, page: &TextLayout, gutter: Re
 
 fn click(editor: &mut Editor, hit: &Hit, has_command: bool) {
     if let Some((color, swatch)) = &hit.swatch {
-        let [red, green, blue] = color.to_rgb8();
-        let Hsva { h, s, v, .. } = Color32::from_rgb(red, green, blue).into();
-        editor.begin_scrub(
-            color.channels.to_vec(),
-            ScrubGesture::Picker { at: swatch.left_bottom().into(), hsv: [h, s, v] },
-        );
+        open_picker(editor, color, swatch.left_bottom());
     } else if has_command {
-        keys::perform(Command::GoToDefinition, editor, &mut Vec::new());
+        perform(Command::GoToDefinition, editor, &mut Vec::new());
+    }
+}
+
+fn open_picker(editor: &mut Editor, color: &ColorLiteral, at: Pos2) {
+    let [red, green, blue] = color.to_rgb8();
+    let Hsva { h, s, v, .. } = Color32::from_rgb(red, green, blue).into();
+    let gesture = ScrubGesture::Picker { at: at.into(), hsv: [h, s, v], intensity: color.intensity() };
+    editor.begin_scrub(color.channels.to_vec(), gesture);
+}
+
+/// Opens the picker for the vector at the caret. A grey such as `vec3(0.5)` first gets a number for each channel.
+pub fn pick_color_at_caret(editor: &mut Editor, at: Pos2) {
+    let Some(language) = editor.active().map(|text| text.language) else { return };
+    let mut color = None;
+    editor.edit(|buffer| {
+        if let Some(span) = colors::splat_at(buffer, buffer.selection.caret, language) {
+            let channels = [&buffer.text()[span.clone()]; 3].join(", ");
+            buffer.replace(span, &channels, UndoGrouping::Separate);
+        }
+        color = colors::vector_at(buffer, buffer.selection.caret, language);
+    });
+    if let Some(color) = color {
+        open_picker(editor, &color, at);
     }
 }
 
@@ -167,7 +201,7 @@ fn drag_number(ui: &Ui, response: &Response, editor: &mut Editor) -> bool {
 /// Shows the picker of a swatch that has been clicked, until a click elsewhere.
 fn picker(ui: &Ui, editor: &mut Editor) {
     let Some(scrub) = &mut editor.scrub else { return };
-    let ScrubGesture::Picker { at, hsv } = &mut scrub.gesture else { return };
+    let ScrubGesture::Picker { at, hsv, intensity } = &mut scrub.gesture else { return };
     let mut color = Hsva::new(hsv[0], hsv[1], hsv[2], 1.0);
     let area = Area::new(Id::unique("code colour")).order(Order::Foreground).fade_in(false);
     let shown = area.fixed_pos(Pos2::from(*at) + vec2(0.0, 6.0)).show(ui.ctx(), |ui| {
@@ -177,8 +211,9 @@ fn picker(ui: &Ui, editor: &mut Editor) {
     if shown.inner {
         *hsv = [color.h, color.s, color.v];
         let levels = scrub.numbers.iter().zip(color.to_srgb());
-        let literals =
-            levels.map(|(number, level)| number.formatted(f64::from(level) / 255.0, COLOR_DECIMALS)).collect();
+        let literals = levels
+            .map(|(number, level)| number.formatted(*intensity * f64::from(level) / 255.0, COLOR_DECIMALS))
+            .collect();
         editor.scrub_to(literals);
     }
 

@@ -9,9 +9,9 @@ use egui::{Color32, FontId, Galley, Pos2, Rect, Ui, pos2, vec2};
 use unicode_segmentation::UnicodeSegmentation;
 
 use crate::compiler::shader::Language;
+use crate::editor::colors::{self, ColorLiteral};
 use crate::editor::lexer::{self, HighlightSpan, TokenKind};
 use crate::editor::motion::indent_of;
-use crate::editor::numbers::{self, ColorLiteral};
 use crate::editor::wrap::WrappedRow;
 use crate::viewer::state::editor::FileBuffer;
 use crate::viewer::theme;
@@ -73,7 +73,7 @@ impl TextLayout {
     pub fn row(&self, ui: &Ui, FileBuffer { buffer, wrapped, .. }: &FileBuffer, index: usize) -> LaidOutRow {
         let WrappedRow { span, line, margin, display_row: level, has_note_below } = wrapped.rows[index].clone();
         let spans = lexer::spans(buffer, span.clone(), self.language);
-        let colors = numbers::colors(buffer, &spans);
+        let colors = colors::in_row(buffer, &spans);
 
         let indent = indent_of(&buffer.text()[buffer.line(line)]).len().min(MAX_NOTE_INDENT) + 2;
 

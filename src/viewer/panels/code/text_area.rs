@@ -10,10 +10,13 @@ use egui::{
 
 use super::inline_values::NotePainter;
 use super::rows::{self, LaidOutRow, TextLayout};
-use super::{completion, diagnostics, focus, pointer};
+use super::{completion, context_menu, diagnostics, focus, pointer, signature};
 use crate::base::diagnostic::Diagnostic;
+use crate::compiler::shader::MAX_SHADER_BYTES;
+use crate::editor::lexer::TokenKind;
+use crate::editor::motion::word_at;
 use crate::editor::search::Search;
-use crate::editor::{Buffer, brackets};
+use crate::editor::{Buffer, Selection, brackets};
 use crate::viewer::state::action::{Action, Actions};
 use crate::viewer::state::editor::{BarKind, Editor, FileBuffer, Reveal};
 use crate::viewer::theme;
@@ -46,7 +49,7 @@ pub struct Decorations<'a> {
 }
 
 pub fn show(ui: &mut Ui, editor: &mut Editor, decorations: &mut Decorations<'_>) {
-    let area = ScrollArea::vertical().id_salt(editor.active_id()).auto_shrink(false);
+    let area = ScrollArea::new([!editor.wraps_lines, true]).id_salt(editor.active_id()).auto_shrink(false);
     // An animated scroll lands a frame late, and a key in that frame would scroll twice.
     area.animated(false).show_viewport(ui, |ui, viewport| contents(ui, viewport, editor, decorations));
 }
@@ -77,6 +80,7 @@ fn lay_out(
     viewport: Rect,
     text: &mut FileBuffer,
     font_size: f32,
+    wraps_lines: bool,
     notes: Option<&NotePainter<'_>>,
 ) -> (TextLayout, f32) {
     let char_width = ui.painter().layout_no_wrap("0".into(), FontId::monospace(font_size), theme::TEXT).size().x;
@@ -98,22 +102,24 @@ fn lay_out(
         std::mem::replace(data.get_temp_mut_or(focus::id().with("gutter"), gutter_columns), gutter_columns)
             != gutter_columns
     });
-    wrapped.update(buffer, columns);
+    wrapped.update(buffer, if wraps_lines { columns } else { MAX_SHADER_BYTES as usize });
     if has_other_notes || has_other_gutter {
         let level = wrapped.rows[wrapped.row_of(anchor.span.start)].display_row;
         ui.scroll_with_delta(vec2(0.0, (anchor.display_row as f32 - level as f32) * row_height));
     }
 
     // There is room to scroll the last line up from the edge.
-    ui.set_min_size(vec2(viewport.width(), (wrapped.display_rows() + 3) as f32 * row_height));
+    let longest = if wraps_lines { 0 } else { wrapped.rows.iter().map(|row| row.span.len()).max().unwrap_or(0) };
+    let width = viewport.width().max(gutter_width + (longest + SPARE_COLUMNS) as f32 * char_width);
+    ui.set_min_size(vec2(width, (wrapped.display_rows() + 3) as f32 * row_height));
     let origin = ui.max_rect().min + vec2(gutter_width + 2.0, MARGIN);
     (TextLayout { origin, font_size, char_width, language: *language }, gutter_width)
 }
 
 fn contents(ui: &mut Ui, viewport: Rect, editor: &mut Editor, decorations: &mut Decorations<'_>) {
-    let font_size = editor.font_size;
+    let (font_size, wraps_lines) = (editor.font_size, editor.wraps_lines);
     let Some(text) = editor.active_mut() else { return };
-    let (page, gutter_width) = lay_out(ui, viewport, text, font_size, decorations.notes.as_ref());
+    let (page, gutter_width) = lay_out(ui, viewport, text, font_size, wraps_lines, decorations.notes.as_ref());
     let seen = viewport.translate(ui.max_rect().min.to_vec2());
     let (gutter, text_rect) = seen.split_left_right_at_x(seen.left() + gutter_width);
 
@@ -122,6 +128,7 @@ fn contents(ui: &mut Ui, viewport: Rect, editor: &mut Editor, decorations: &mut 
     let has_focus = sync_focus(ui, &response, editor);
     let was_scrubbing = editor.scrub.is_some();
     let hot = pointer::read(ui, &response, &page, gutter, editor);
+    context_menu::show(&response, editor, decorations.actions);
     let Some(text) = editor.active_mut() else { return };
     if decorations.notes.is_some() && !was_scrubbing && pointer::selects_value(ui, &response, &page, gutter, text) {
         decorations.actions.push(Action::ShowValue(None));
@@ -133,6 +140,8 @@ fn contents(ui: &mut Ui, viewport: Rect, editor: &mut Editor, decorations: &mut 
     let buffer = &text.buffer;
     let view = RowPainter {
         buffer,
+        selections: buffer.selections(),
+        has_focus,
         search: is_searching.then_some(&editor.search),
         brackets: brackets::pair_at(buffer, buffer.selection.caret).filter(|_| has_focus),
         underlines: &underlines_in(text, editor, decorations.diagnostics),
@@ -148,7 +157,7 @@ fn contents(ui: &mut Ui, viewport: Rect, editor: &mut Editor, decorations: &mut 
         text.wrapped.row_at(page.display_row_at(seen.top()))..=text.wrapped.row_at(page.display_row_at(seen.bottom()))
     {
         let row = page.row(ui, text, index);
-        view.paint_row(&row);
+        view.paint_row(&row, &occurrences_in(&row, text, editor));
         // An error's message replaces the line's notes.
         if let Some(notes) = view.notes.filter(|_| view.underlines.iter().all(|underline| underline.line != row.line)) {
             notes.paint(ui, &page, &row, [&view.gutter, &view.text], decorations.actions);
@@ -162,7 +171,15 @@ fn contents(ui: &mut Ui, viewport: Rect, editor: &mut Editor, decorations: &mut 
         enable_ime(ui, caret);
     }
     if let Some(reveal) = editor.pending_reveal.take() {
-        scroll_to(ui, caret, reveal, seen.height());
+        scroll_to(ui, caret.with_min_x(caret.left() - gutter_width), reveal, seen.height());
+    }
+    popups(ui, editor, &caret_row, caret, has_focus);
+}
+
+/// Shows the signature above the caret, and the completions below it.
+fn popups(ui: &mut Ui, editor: &mut Editor, caret_row: &LaidOutRow, caret: Rect, has_focus: bool) {
+    if has_focus && editor.is_typing {
+        signature::show(ui, editor, caret.left_top() - vec2(12.0, 2.0));
     }
     if let Some(start) = editor.suggestions.as_ref().map(|suggestions| suggestions.completion.prefix.start) {
         completion::show(ui, editor, pos2(caret_row.x_of(start) - 12.0, caret.bottom() + 2.0));
@@ -170,6 +187,26 @@ fn contents(ui: &mut Ui, viewport: Rect, editor: &mut Editor, decorations: &mut 
             editor.suggestions = None;
         }
     }
+}
+
+/// The spans in a row of the name that is at the caret.
+fn occurrences_in(row: &LaidOutRow, text: &FileBuffer, editor: &Editor) -> Vec<Range<usize>> {
+    let (code, selection) = (text.buffer.text(), text.buffer.selection);
+    let Some(symbols) = editor.symbols.as_ref().filter(|_| selection.is_empty() && !editor.is_typing) else {
+        return Vec::new();
+    };
+    let name = &code[word_at(code, selection.caret)];
+    let is_name = name.starts_with(|first: char| first.is_alphabetic() || first == '_');
+    let spans = row
+        .spans
+        .iter()
+        .filter(|span| matches!(span.kind, TokenKind::Plain | TokenKind::Constant | TokenKind::Function));
+    let is_occurrence = |span: &Range<usize>| {
+        is_name
+            && code[span.clone()] == *name
+            && symbols.is_same_symbol(text.file(), code, [selection.caret, span.start])
+    };
+    spans.map(|span| span.range.clone()).filter(is_occurrence).collect()
 }
 
 /// Enables the input method, and tells it where to show its candidates.
@@ -210,6 +247,8 @@ fn sync_focus(ui: &Ui, response: &Response, editor: &mut Editor) -> bool {
 /// What painting a row needs.
 struct RowPainter<'a> {
     buffer: &'a Buffer,
+    selections: Vec<Selection>,
+    has_focus: bool,
     search: Option<&'a Search>,
     brackets: Option<[usize; 2]>,
     underlines: &'a [Underline<'a>],
@@ -220,7 +259,7 @@ struct RowPainter<'a> {
 }
 
 impl RowPainter<'_> {
-    fn paint_row(&self, row: &LaidOutRow) {
+    fn paint_row(&self, row: &LaidOutRow, occurrences: &[Range<usize>]) {
         let selected = self.buffer.selection.range();
         let is_current = self.buffer.line_of(self.buffer.selection.caret) == row.line;
         let underline = self.underlines.iter().find(|underline| underline.line == row.line);
@@ -231,14 +270,10 @@ impl RowPainter<'_> {
             self.text.rect_filled(whole, 0, Color32::from_white_alpha(5));
         }
 
-        if !selected.is_empty() && selected.start <= row.span.end && selected.end > row.span.start {
-            let mut rect = row.rect_of(&selected);
-            // A selected newline extends the highlight a little.
-            if selected.end > row.span.end && row.ends_line {
-                rect.max.x += 0.5 * self.font.size;
-            }
-            self.text.rect_filled(rect, 2, SELECTION);
+        for occurrence in occurrences {
+            self.text.rect_filled(row.rect_of(occurrence), 2, Color32::from_white_alpha(22));
         }
+        self.paint_selections(row);
         for found in self.search.iter().flat_map(|search| search.matches(self.buffer.text(), row.span.clone())) {
             self.text.rect_filled(row.rect_of(&found), 2, theme::ACCENT.gamma_multiply(0.22));
         }
@@ -275,6 +310,26 @@ impl RowPainter<'_> {
         };
         let span = pos2(self.gutter.clip_rect().right() - 0.8 * self.font.size, row.rect.center().y);
         self.gutter.text(span, Align2::RIGHT_CENTER, row.line + 1, self.font.clone(), color);
+    }
+
+    /// Paints each selection, and each caret but the main one.
+    fn paint_selections(&self, row: &LaidOutRow) {
+        for selection in &self.selections {
+            let selected = selection.range();
+            if !selected.is_empty() && selected.start <= row.span.end && selected.end > row.span.start {
+                let mut rect = row.rect_of(&selected);
+                // A selected newline extends the highlight a little.
+                if selected.end > row.span.end && row.ends_line {
+                    rect.max.x += 0.5 * self.font.size;
+                }
+                self.text.rect_filled(rect, 2, SELECTION);
+            }
+            let caret = selection.caret;
+            let is_in_row = row.span.contains(&caret) || (row.ends_line && caret == row.span.end);
+            if is_in_row && self.has_focus && *selection != self.buffer.selection {
+                self.paint_caret(row.rect_of(&(caret..caret)), "");
+            }
+        }
     }
 
     /// Paints a wavy line under the offending code, and the message after the line.

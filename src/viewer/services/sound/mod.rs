@@ -5,6 +5,7 @@
 mod microphone;
 mod player;
 mod speaker;
+pub mod waveform;
 
 pub use microphone::Microphone;
 pub use speaker::Speaker;

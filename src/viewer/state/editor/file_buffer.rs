@@ -10,6 +10,7 @@ use crate::compiler::shader::{Language, ReadText};
 use crate::document::{LayerId, SceneId, TextId};
 use crate::editor::wrap::WrapLayout;
 use crate::editor::{Buffer, Selection, UndoGrouping};
+use crate::scene::hosts::shadertoy::pass_list;
 
 /// A buffer keeps its id when its file is renamed, and no id is used twice.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -136,6 +137,18 @@ impl FileBuffer {
     /// Whether the text is one of the program's own files, and has no copy yet.
     pub fn is_built_in(&self) -> bool {
         self.file.path.is_relative()
+    }
+
+    /// Whether this is the list of passes of a Shadertoy shader, which is edited through the tabs and the channels.
+    pub fn is_pass_list(&self) -> bool {
+        pass_list::is_pass_list(&self.file)
+    }
+
+    /// Whether saving `other` saves this too. A tab that has been removed from its file is not put back.
+    pub fn is_saved_with(&self, other: &Self) -> bool {
+        let is_other_tab = self.file.path == other.file.path && self.file.tab != other.file.tab;
+        let is_removed = self.usage.is_none() && other.usage.is_some();
+        self.id == other.id || (is_other_tab && self.is_dirty() && !self.is_superseded && !is_removed)
     }
 
     pub fn set_file(&mut self, file: TextId) {

@@ -3,7 +3,11 @@
 //! Start with `store`, which owns the buffers. `file_buffer` is one of them.
 
 mod file_buffer;
+mod navigation;
+mod outline;
+mod refactoring;
 mod scrub;
+mod shared_undo;
 mod store;
 
 use std::collections::BTreeMap;
@@ -11,15 +15,19 @@ use std::sync::Arc;
 use std::time::{Duration, Instant, SystemTime};
 
 pub use file_buffer::{BufferId, BufferUsage, FileBuffer, RecoveryRecord};
+pub use outline::{MissingFile, ShaderOutline};
 pub use scrub::ScrubGesture;
 
+use self::navigation::JumpHistory;
 use self::scrub::Scrub;
+use self::shared_undo::SharedStep;
 use self::store::BufferStore;
 use crate::compiler::shader::MAX_SHADER_BYTES;
 use crate::document::{TextId, TextPosition};
+use crate::editor::Buffer;
 use crate::editor::completion::{Completion, SymbolIndex};
 use crate::editor::search::Search;
-use crate::editor::{Buffer, Selection};
+use crate::scene::authoring::Part;
 
 /// Typed text is compiled after a pause of this length, or after the longer time if the typing does not pause.
 const DEBOUNCE: Duration = Duration::from_millis(120);
@@ -46,14 +54,24 @@ pub struct Editor {
     /// The symbols in the active text's layer, as of its last compile.
     pub symbols: Option<Arc<SymbolIndex>>,
     pub is_indexing: bool,
+    pub outline: Option<Arc<ShaderOutline>>,
+    pub is_outlining: bool,
+    /// Where the caret goes once that text has been compiled, and so has a buffer.
+    pub pending_jump: Option<TextPosition>,
+    pub wraps_lines: bool,
     pub suggestions: Option<Suggestions>,
     pub scrub: Option<Scrub>,
+    /// Whether the last edit changed the text, which is when the signature of a call is shown.
+    pub is_typing: bool,
     /// The column that the caret keeps while it moves between lines.
     pub goal_column: Option<usize>,
     /// What an input method has composed and not yet committed.
     pub preedit: String,
     /// The changes that have not been submitted to the compiler.
     pending: Option<PendingCompile>,
+    jumps: JumpHistory,
+    /// The edits that changed several buffers at once, oldest first.
+    shared_steps: Vec<SharedStep>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -75,6 +93,9 @@ pub enum BarKind {
     Find,
     Replace,
     GoToLine(String),
+    Rename { name: String, error: Option<String> },
+    RenamePart { part: Part, name: String },
+    Outline { filter: String, chosen: usize },
 }
 
 /// The completion popup.
@@ -103,11 +124,18 @@ impl Default for Editor {
             search: Search::default(),
             symbols: None,
             is_indexing: false,
+            outline: None,
+            is_outlining: false,
+            pending_jump: None,
+            wraps_lines: true,
             suggestions: None,
             scrub: None,
+            is_typing: false,
             goal_column: None,
             preedit: String::new(),
             pending: None,
+            jumps: JumpHistory::default(),
+            shared_steps: Vec::new(),
         }
     }
 }
@@ -129,7 +157,13 @@ impl Editor {
     pub fn tabs(&self) -> Vec<&FileBuffer> {
         let mut tabs: Vec<&FileBuffer> = self.buffers.in_use().into_iter().map(|(text, _)| text).collect();
         tabs.extend(self.buffers.iter().filter(|text| text.usage.is_none()));
+        tabs.retain(|text| !text.is_pass_list() || Some(text.id) == self.active);
         tabs
+    }
+
+    /// Whether Save would write anything: the active text, or another tab of its file.
+    pub fn can_save(&self) -> bool {
+        self.active().is_some_and(|active| self.buffers.dirty().any(|text| text.is_saved_with(active)))
     }
 
     pub fn open(&mut self) {
@@ -150,16 +184,26 @@ impl Editor {
         }
     }
 
-    /// Moves the caret to a position in one of the compiled texts.
-    pub fn go_to(&mut self, position: &TextPosition) {
-        let Some(id) = self.buffers.for_compiled(&position.text) else { return };
-        self.activate(Some(id));
-        self.edit(|buffer| buffer.selection = Selection::at(buffer.text().floor_char_boundary(position.offset)));
-        self.pending_reveal = Some(Reveal::Centered);
+    /// Changes the text or the main selection of the active buffer, and drops the other cursors.
+    pub fn edit(&mut self, change: impl FnOnce(&mut Buffer)) {
+        self.edit_with_cursors(|buffer| {
+            buffer.keep_main_selection();
+            change(buffer);
+        });
     }
 
-    /// Changes the text or the selection of the active buffer. A changed text is compiled after a pause.
-    pub fn edit(&mut self, change: impl FnOnce(&mut Buffer)) {
+    pub fn edit_at_each_cursor(&mut self, command: impl FnMut(&mut Buffer)) {
+        self.edit_with_cursors(|buffer| buffer.for_each_selection(command));
+    }
+
+    /// Runs a command that works on whole lines once for each line that has a cursor.
+    pub fn edit_lines(&mut self, command: impl FnMut(&mut Buffer)) {
+        self.edit_with_cursors(Buffer::keep_one_selection_per_line);
+        self.edit_at_each_cursor(command);
+    }
+
+    /// Every edit of the active buffer passes through here. A changed text is compiled after a pause.
+    pub fn edit_with_cursors(&mut self, change: impl FnOnce(&mut Buffer)) {
         self.goal_column = None;
         self.suggestions = None;
         let Some(text) = self.active_mut() else { return };
@@ -167,11 +211,13 @@ impl Editor {
         // A recovered text may be over the limit already, and must still be editable.
         let limit = text.buffer.text().len().max(MAX_SHADER_BYTES as usize);
         let is_within_limit = text.buffer.within_limit(limit, change);
-        if text.buffer.revision() != old_revision {
+        let is_changed = text.buffer.revision() != old_revision;
+        if is_changed {
             text.edited_at = SystemTime::now();
             self.end_scrub();
             self.schedule_compile(DEBOUNCE);
         }
+        self.is_typing = is_changed;
         self.has_rejected_edit |= !is_within_limit;
     }
 

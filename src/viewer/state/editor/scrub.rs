@@ -25,6 +25,8 @@ pub enum ScrubGesture {
         at: [f32; 2],
         /// A grey has no hue, so this cannot be read back from the numbers.
         hsv: [f32; 3],
+        /// The factor by which the colour is brighter than the picker shows.
+        intensity: f64,
     },
 }
 

@@ -10,8 +10,8 @@ use crate::base::math::axis::Axis;
 use crate::base::params::{self, Value};
 use crate::base::system::files;
 use crate::document::{
-    Address, Animation, Composition, Drag, InputId, Layer, LayerId, Loop, Orbit, SceneId, SceneSource, Slider,
-    SoundChoice,
+    Address, Animation, Composition, Drag, FrameShape, InputId, Layer, LayerId, Loop, Orbit, SceneId, SceneSource,
+    Slider, SoundChoice,
 };
 
 #[derive(Clone, Debug, PartialEq)]
@@ -43,6 +43,8 @@ pub enum Edit {
     SetSharp(bool),
     SetStill(bool),
     SetSound(SoundChoice),
+    SetSoundStart(f64),
+    SetFrame(FrameShape),
     SetLoop(Option<Loop>),
 
     Restart,
@@ -99,6 +101,8 @@ impl Tab {
             Edit::SetSharp(is_sharp) => composition.is_sharp = is_sharp,
             Edit::SetStill(is_still) => composition.is_still = is_still,
             Edit::SetSound(sound) => composition.sound = sound,
+            Edit::SetSoundStart(seconds) => composition.sound_start = seconds,
+            Edit::SetFrame(shape) => composition.frame = shape,
             Edit::SetLoop(looping) => composition.looping = looping,
 
             Edit::Restart => self.recorder.restart(document),

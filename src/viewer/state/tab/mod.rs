@@ -24,7 +24,9 @@ use self::undo::UndoStack;
 use super::revision::{Revision, Revisions};
 use crate::assets::Asset;
 use crate::base::params::{Kind, Param, Value};
-use crate::document::{Composition, Document, InputId, Layer, LayerId, MAX_SIMULATED_TIME, SceneId, SceneSource};
+use crate::document::{
+    Composition, Document, FrameShape, InputId, Layer, LayerId, MAX_SIMULATED_TIME, SceneId, SceneSource,
+};
 use crate::render::{Scene, Scenes};
 use crate::scene::loaded::LoadedDocument;
 
@@ -115,6 +117,11 @@ impl Tab {
 
     pub fn document(&self) -> &Document {
         &self.loaded.document
+    }
+
+    /// A reopened image keeps its own size, until the user releases that.
+    pub fn frame_shape(&self) -> FrameShape {
+        self.fixed_size.map_or(self.composition().frame, FrameShape::Size)
     }
 
     pub fn composition(&self) -> &Composition {

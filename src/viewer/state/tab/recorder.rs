@@ -24,6 +24,7 @@ pub struct SettingsRecorder {
     layers: Vec<RecordedLayer>,
     assets: Assets,
     sound: SoundChoice,
+    sound_start: f64,
     is_still: bool,
     default_period: f64,
 }
@@ -57,6 +58,7 @@ impl SettingsRecorder {
             layers: layers_of(loaded),
             assets: loaded.assets.clone(),
             sound: loaded.document.composition.sound.clone(),
+            sound_start: loaded.document.composition.sound_start,
             is_still: loaded.document.composition.is_still,
             default_period: loaded.document.composition.default_period(),
         }
@@ -117,10 +119,13 @@ impl SettingsRecorder {
         let mut changed = old.keys().chain(loaded.assets.keys()).filter(has_changed);
         let composition = &loaded.document.composition;
         let has_other_sound = std::mem::replace(&mut self.sound, composition.sound.clone()) != composition.sound;
+        let has_other_start =
+            std::mem::replace(&mut self.sound_start, composition.sound_start) != composition.sound_start;
         let has_other_videos = std::mem::replace(&mut self.is_still, composition.is_still) != composition.is_still;
         let old_period = std::mem::replace(&mut self.default_period, composition.default_period());
         let has_other_period = old_period != self.default_period && composition.has_animations();
         if has_other_sound
+            || has_other_start
             || has_other_videos
             || has_other_period
             || changed.any(|input_id| match input_id {

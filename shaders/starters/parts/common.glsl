@@ -1,0 +1,2 @@
+// Every pass can use the functions and constants of this text.
+

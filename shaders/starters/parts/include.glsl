@@ -1,0 +1,2 @@
+// The text that includes this one can use its functions and constants.
+

@@ -1,0 +1,69 @@
+//! Finds WGSL's annotations in a text that may not compile, in order to edit them.
+
+use std::ops::Range;
+
+use crate::compiler::shader::is_identifier;
+
+/// The arguments of these annotations name passes or parameters.
+const NAMING: [&str; 12] =
+    ["from", "previous", "scale", "rows", "repeat", "when", "mesh", "pick", "preset", "off", "classic", "tuned"];
+
+pub struct FoundAnnotation<'a> {
+    pub name: &'a str,
+    pub arguments: &'a str,
+    /// From the `@` to the closing bracket.
+    pub span: Range<usize>,
+}
+
+/// The annotations on the lines of `text` that are doc comments.
+pub fn find(text: &str) -> Vec<FoundAnnotation<'_>> {
+    let mut found = Vec::new();
+    let mut line_start = 0;
+    for line in text.split_inclusive('\n') {
+        let is_doc = ["///", "//!"].iter().any(|slashes| line.trim_start().starts_with(slashes));
+        for (at, _) in line.match_indices('@').filter(|(at, _)| is_doc && line[..*at].ends_with([' ', '/', '!'])) {
+            let after_name = line[at + 1..].trim_start_matches(is_identifier);
+            let name = &line[at + 1..line.len() - after_name.len()];
+            let brackets = after_name.strip_prefix('(').and_then(|rest| rest.split_once(')'));
+            let (arguments, rest) = brackets.unwrap_or(("", after_name));
+            found.push(FoundAnnotation {
+                name,
+                arguments,
+                span: line_start + at..line_start + line.len() - rest.len(),
+            });
+        }
+        line_start += line.len();
+    }
+    found
+}
+
+/// Where annotations mention the pass or the parameter `name`.
+pub fn mentions(text: &str, name: &str) -> Vec<Range<usize>> {
+    let mut spans = Vec::new();
+    for annotation in find(text).iter().filter(|annotation| NAMING.contains(&annotation.name)) {
+        let arguments = annotation.arguments;
+        let start = annotation.span.end - ")".len() - arguments.len();
+        for (offset, _) in arguments.match_indices(name) {
+            let [before, after] = [&arguments[..offset], &arguments[offset + name.len()..]];
+            let is_whole_word = !before.ends_with(is_identifier) && !after.starts_with(is_identifier);
+            // A choice follows `=`, and a preset's own name comes before `:`.
+            if is_whole_word && !before.trim_end().ends_with(['=', '|']) && !after.starts_with(':') {
+                spans.push(start + offset..start + offset + name.len());
+            }
+        }
+    }
+    spans
+}
+
+/// The spans may be in any order, and must not overlap.
+pub fn with_spans_replaced(text: &str, mut spans: Vec<Range<usize>>, replacement: &str) -> String {
+    spans.sort_by_key(|span| span.start);
+    let mut replaced = String::new();
+    let mut copied_to = 0;
+    for span in spans {
+        replaced += &text[copied_to..span.start.max(copied_to)];
+        replaced += replacement;
+        copied_to = span.end.max(copied_to);
+    }
+    replaced + &text[copied_to..]
+}
