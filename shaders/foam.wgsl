@@ -108,16 +108,16 @@ fn add_water(pixel: Pixel) -> @location(0) vec4f {
 }
 
 /// What the two position passes hold on the water. On land the two are one point, and alpha is 0.
-struct Sight {
+struct RayPositions {
     land: vec3f,
     surface: vec4f,
 }
 
 /// The image needs only the gap between the positions, which `ground` has in its alpha.
-fn sight(uv: vec2f, behind_water: f32) -> Sight {
+fn ray_positions(uv: vec2f, behind_water: f32) -> RayPositions {
     let depth = min(water_depth(uv), FAR_AWAY);
     let is_water = f32(behind_water > 0.0 && depth < FAR_AWAY);
-    return Sight((depth + is_water * behind_water) * view_ray(uv), vec4f(depth * view_ray(uv), is_water));
+    return RayPositions((depth + is_water * behind_water) * view_ray(uv), vec4f(depth * view_ray(uv), is_water));
 }
 
 /// The speed of the strongest current, in world units a second.
@@ -148,7 +148,7 @@ fn nearness(land: vec3f, surface: vec3f) -> f32 {
 /// @show(color)
 @fragment
 fn draw_churn(pixel: Pixel) -> @location(0) vec4f {
-    let here = sight(pixel.uv, textureLoad(ground, vec2i(pixel.uv * frame.size), 0).a);
+    let here = ray_positions(pixel.uv, textureLoad(ground, vec2i(pixel.uv * frame.size), 0).a);
     return vec4f(nearness(here.land, here.surface.xyz) * here.surface.a);
 }
 
@@ -222,7 +222,7 @@ fn foam_of(dragged: vec2f, land: vec3f, surface: vec4f) -> vec4f {
 }
 
 /// The foam at one pixel. The shading passes call this, so the image needs none of the four full-size foam passes.
-fn foam_at(uv: vec2f, here: Sight) -> vec4f {
+fn foam_at(uv: vec2f, here: RayPositions) -> vec4f {
     return foam_of(tap(lace, uv).rg, here.land, here.surface);
 }
 
@@ -275,7 +275,7 @@ fn sun_glint(normal: vec3f, towards_eye: vec3f) -> f32 {
 /// @show(color)
 @fragment
 fn shade_water(pixel: Pixel) -> @location(0) vec4f {
-    let here = sight(pixel.uv, texel_under(ground, pixel).a);
+    let here = ray_positions(pixel.uv, texel_under(ground, pixel).a);
     let surface = here.surface;
     // This is 0 on land, so that all that follows leaves the ground as it is.
     let thickness = distance(here.land, surface.xyz);
@@ -310,7 +310,7 @@ const RIM_HEAT = vec3f(5.0, 0.8, 0.05);
 @fragment
 fn shade_lava(pixel: Pixel) -> @location(0) vec4f {
     let bank = texel_under(ground, pixel);
-    let here = sight(pixel.uv, bank.a);
+    let here = ray_positions(pixel.uv, bank.a);
     let world = point_on_water(pixel.uv);
     let tile = flowing(crust, world, survey_at(world), CRUST_SIZE, 0.0).rgb;
     let heat = 2.5 + 2.4 * smooth_noise(0.05 * world.xz - vec2f(0.0, 0.1 * params.flow_speed * clock.time));

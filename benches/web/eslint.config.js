@@ -1,6 +1,8 @@
 import js from "@eslint/js";
 
+const BROWSER_GLOBALS = ["document", "fetch", "OffscreenCanvas", "performance", "requestAnimationFrame", "setTimeout"];
+
 export default [
   js.configs.recommended,
-  { languageOptions: { globals: { fetch: "readonly", OffscreenCanvas: "readonly", performance: "readonly" } } },
+  { languageOptions: { globals: Object.fromEntries(BROWSER_GLOBALS.map((name) => [name, "readonly"])) } },
 ];

@@ -14,6 +14,9 @@ const DEFAULT_NAME: &str = "value";
 pub fn make(buffer: &mut Buffer, number: &NumberLiteral, language: Language) -> Result<(), String> {
     let code = tokens::tokenize(buffer.text(), 0);
     let index = code.partition_point(|token| token.offset < number.span.start);
+    if index == code.len() {
+        return Err("this number is not a part of the code".into());
+    }
     let site = Site { text: buffer.text(), code: &code, index, number };
     let Slider { name, mut replacements } = match language {
         Language::Glsl => site.as_constant()?,
@@ -25,7 +28,7 @@ pub fn make(buffer: &mut Buffer, number: &NumberLiteral, language: Language) -> 
     let mut copied_to = 0;
     let mut name_end = 0;
     for (span, replacement) in replacements {
-        text += &buffer.text()[copied_to..span.start];
+        text += buffer.text().get(copied_to..span.start).ok_or("this declaration cannot be rewritten")?;
         text += &replacement;
         copied_to = span.end;
         if replacement.ends_with(&name) && (name_end == 0 || span == number.span) {

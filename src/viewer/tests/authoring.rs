@@ -8,9 +8,10 @@ use serde_json::{Value as Json, json};
 
 use super::Viewer;
 use super::coding::FIFTH;
+use crate::base::system::atomic::IfExists;
 use crate::editor::Selection;
 use crate::tests::support::toy;
-use crate::viewer::state::action::Action;
+use crate::viewer::state::action::{Action, FilePurpose};
 
 const GRADIENT: &str = "vec4(uv, 0.5, 1.0)";
 
@@ -106,6 +107,33 @@ fn a_json_buffer_is_unsaved_until_save_and_survives_a_restart() {
     assert!(!read_to_string(&path).unwrap().contains("0.2, 0.4"));
     let copy = viewer.app().state.config.shader_folder().unwrap().join("a-Buffer-A.removed.glsl");
     assert!(read_to_string(copy).unwrap().contains("0.2, 0.4"));
+}
+
+#[test]
+fn save_as_takes_an_unsaved_buffer_along() {
+    for (name, text) in [("a.json", exported_shader()), ("a.glsl", shows_channel())] {
+        let (mut viewer, path) = Viewer::editing(name, &text);
+        viewer.add_tab("buffer");
+        viewer.retype(GRADIENT, "vec4(0.2, 0.4, 0.0, 1.0)");
+        let buffer = viewer.app().state.editor.active_id().unwrap();
+        if name == "a.json" {
+            viewer.show_tab("Image, unsaved");
+            viewer.choose_channel("iChannel0", "Buffer A");
+        }
+        let copy = path.with_file_name("elsewhere").join(name);
+        viewer.request(Action::UseFile(
+            FilePurpose::SaveCode { buffer, name: name.into() },
+            copy.clone(),
+            IfExists::Reject,
+        ));
+        viewer.settle();
+        assert_eq!(read_to_string(&path).unwrap(), text);
+
+        let mut other = Viewer::new("blur");
+        other.open(&[copy]);
+        other.settle();
+        assert_eq!(other.color(), [FIFTH, 102, 0], "{name}");
+    }
 }
 
 #[test]
