@@ -59,14 +59,15 @@ fn nothing_is_clipped_at_1024_by_600() {
         viewer.request(Action::ShowScene(scene.id()));
         for _ in ["with the browser", "with the inspector"] {
             viewer.steps(2);
-            assert!(viewer.viewport().width() >= 430.0 && viewer.viewport().height() >= 360.0);
+            let area = viewer.rect(Role::Image, "Scene");
+            assert!(area.width() >= 430.0 && area.height() >= 360.0);
             let controls = [Role::Button, Role::Slider, Role::SpinButton]
                 .into_iter()
                 .flat_map(|role| viewer.harness.query_all_by_role(role));
             let beside_passes: Vec<_> = controls.map(|node| node.rect()).filter(|rect| rect.height() < 100.0).collect();
             for (index, rect) in beside_passes.iter().enumerate() {
                 assert!(rect.left() >= 0.0 && rect.right() <= 1024.0, "{}: {rect:?}", scene.name);
-                let is_in_view = |rect: &&egui::Rect| rect.bottom() <= viewer.viewport().bottom() + 38.0;
+                let is_in_view = |rect: &&egui::Rect| rect.bottom() <= area.bottom() + 38.0;
                 assert!(
                     beside_passes[..index].iter().filter(is_in_view).all(|other| !other.shrink(0.5).intersects(*rect)),
                     "{}: {rect:?} overlaps",
