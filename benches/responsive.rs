@@ -85,13 +85,13 @@ fn responds_under_slow_shader(folder: &Path) -> Outcome<bool> {
 /// A raymarcher that is quick to draw and slow to trace. The process id keeps it out of the driver's cache.
 fn large_shader() -> String {
     let shape = "q = q.yzx - 0.3; e = length(max(abs(q) - 0.2, 0.0)); if (e < d) d = e;\n";
-    let march = "for (int i = 0; i < int(iResolution.z); i++) t += map(vec3(p * 0.01, t));\n";
+    let march = "t += map(vec3(p * 0.01, t));\n";
     format!(
         "    float map(vec3 q) {{ float e, d = 9.{}; {} return d; }}
         void mainImage(out vec4 c, vec2 p) {{ float t = 0.0; if (iMouse.z > 1e9) {{ {} }} c = vec4(0.5 + t); }}",
         std::process::id(),
         shape.repeat(40),
-        march.repeat(16)
+        march.repeat(28)
     )
 }
 

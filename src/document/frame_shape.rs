@@ -23,7 +23,7 @@ pub enum FrameShape {
 impl FrameShape {
     pub const WIDE: Self = Self::Ratio(UVec2::new(16, 9));
     /// The shapes that menus offer.
-    pub const USUAL: [Self; 6] = [
+    pub const PRESETS: [Self; 6] = [
         Self::WIDE,
         Self::Ratio(UVec2::new(9, 16)),
         Self::Ratio(UVec2::ONE),

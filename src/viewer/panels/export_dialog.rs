@@ -95,7 +95,7 @@ fn size_fields(ui: &mut Ui, form: &mut ExportForm, document: &Document, max_side
     let mut size = form.size.unwrap_or(document.size);
     widgets::row(ui, "Shape", LABEL_WIDTH, |ui, _| {
         ui.spacing_mut().item_spacing.x = 3.0;
-        for shape in FrameShape::USUAL {
+        for shape in FrameShape::PRESETS {
             if widgets::chip(ui, &shape.to_string(), shape.is_shape_of(size)).clicked() {
                 form.size = form.size.map_or(shape.default_size(), |size| shape.with_short_side(size.min_element()));
             }
@@ -103,7 +103,7 @@ fn size_fields(ui: &mut Ui, form: &mut ExportForm, document: &Document, max_side
     });
     let shape = match (form.size, document.composition.frame) {
         (Some(size), _) => {
-            FrameShape::USUAL.into_iter().find(|usual| usual.is_shape_of(size)).unwrap_or(FrameShape::Size(size))
+            FrameShape::PRESETS.into_iter().find(|preset| preset.is_shape_of(size)).unwrap_or(FrameShape::Size(size))
         }
         (None, FrameShape::Fill) => FrameShape::WIDE,
         (None, frame) => frame,

@@ -111,8 +111,8 @@ pub fn frame_shape(ui: &Ui, state: &State) -> FrameShape {
     let window = ui.ctx().content_rect().size();
     let side_panels = [PARAMETERS_WIDTH + BROWSER_WIDTH, PARAMETERS_WIDTH];
     let taken = side_panels.into_iter().find(|width| window.x - MIN_VIEWPORT.x > *width).unwrap_or(0.0);
-    let usual = glam::vec2(window.x - taken, window.y - TOP_BAR_HEIGHT - TIME_BAR_HEIGHT);
-    FrameShape::Ratio(usual.max(glam::Vec2::ONE).as_uvec2())
+    let plain_viewport = glam::vec2(window.x - taken, window.y - TOP_BAR_HEIGHT - TIME_BAR_HEIGHT);
+    FrameShape::Ratio(plain_viewport.max(glam::Vec2::ONE).as_uvec2())
 }
 
 /// A press on the scene or its settings takes the focus from the code, so that Ctrl+Z after a drag undoes that drag.

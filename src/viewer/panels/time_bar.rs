@@ -85,7 +85,7 @@ fn frame_menu(ui: &mut Ui, tab: &Tab, actions: &mut Actions) {
     let mut chosen = current;
     ui.set_width(FRAME_MENU_WIDTH);
     ui.selectable_value(&mut chosen, FrameShape::Fill, "Fill the window");
-    for shape in FrameShape::USUAL {
+    for shape in FrameShape::PRESETS {
         ui.selectable_value(&mut chosen, shape, shape.to_string());
     }
     if chosen != current {

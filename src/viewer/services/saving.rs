@@ -46,8 +46,7 @@ pub fn save(state: &mut State, tasks: &mut Tasks) {
 
 /// Saves every dirty text of the current layers.
 pub fn save_all(state: &mut State, tasks: &mut Tasks) {
-    let dirty: Vec<BufferId> =
-        state.editor.buffers.dirty().filter(|text| text.usage.is_some()).map(|text| text.id).collect();
+    let dirty: Vec<BufferId> = state.editor.buffers.dirty_in_use().map(|text| text.id).collect();
     for id in dirty {
         save_buffer(state, tasks, id);
     }

@@ -41,7 +41,7 @@ impl State {
 
     /// Whether any text of the current layers differs from its file.
     pub fn has_unsaved_text(&self) -> bool {
-        self.editor.buffers.dirty().any(|text| text.usage.is_some())
+        self.editor.buffers.dirty_in_use().next().is_some()
     }
 
     /// Brings the buffers up to date with what the current layers have read.

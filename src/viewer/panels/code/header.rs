@@ -79,7 +79,7 @@ fn tab_buttons(ui: &mut Ui, editor: &mut Editor, actions: &mut Actions) {
     let seen_id = ui.make_persistent_id("active tab");
     let outline = editor.current_outline();
     // The list of passes has no tab, so the Image tab shows that it is unsaved.
-    let has_dirty_pass_list = editor.buffers.dirty().any(|text| text.is_pass_list() && text.usage.is_some());
+    let has_dirty_pass_list = editor.buffers.dirty_in_use().any(FileBuffer::is_pass_list);
     let mut buttons = Vec::new();
     for tab in editor.tabs() {
         let is_active = editor.active_id() == Some(tab.id);
@@ -144,7 +144,7 @@ fn menu(ui: &mut Ui, editor: &mut Editor, actions: &mut Actions) {
         connect(ui.button("Save as…"), Action::SaveUnsavedAs(UnsavedText::Buffer(text.id)), actions);
         connect(ui.add_enabled(text.is_dirty(), Button::new("Discard edits")), Action::DiscardEdits, actions);
     }
-    let has_dirty_text = editor.buffers.dirty().any(|text| text.usage.is_some());
+    let has_dirty_text = editor.buffers.dirty_in_use().next().is_some();
     connect(ui.add_enabled(has_dirty_text, Button::new("Save all")), Action::SaveAllCode, actions);
     connect(ui.button("All unsaved text…"), Action::ListUnsaved, actions);
     if ui.button("Open in another editor").clicked() {

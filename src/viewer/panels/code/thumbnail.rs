@@ -1,6 +1,6 @@
 //! Paints the thumbnail of a channel's image.
 
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 
 use egui::{ColorImage, Id, Image, Rect, StrokeKind, TextureHandle, TextureOptions, Ui, Vec2, vec2};
 use image::RgbImage;
@@ -11,18 +11,17 @@ use crate::viewer::theme;
 pub const SIZE: Vec2 = vec2(64.0, 36.0);
 
 /// The uploaded images, which egui's memory holds.
-type Textures = Vec<(Arc<RgbImage>, TextureHandle)>;
+type Textures = Vec<(Weak<RgbImage>, TextureHandle)>;
 
 /// Returns whether the outline has an image for `key`.
 pub fn paint(ui: &Ui, outline: &ShaderOutline, key: &str, rect: Rect) -> bool {
     let Some(Some(image)) = outline.thumbnails.get(key) else { return false };
     let id = Id::unique("channel thumbnails");
     let mut textures: Textures = ui.data_mut(|data| data.remove_temp(id)).unwrap_or_default();
-    // An image that only this list holds belongs to no outline any more.
-    textures.retain(|(known, _)| Arc::strong_count(known) > 1);
-    let index = textures.iter().position(|(known, _)| Arc::ptr_eq(known, image)).unwrap_or_else(|| {
+    textures.retain(|(known, _)| known.upgrade().is_some());
+    let index = textures.iter().position(|(known, _)| known.as_ptr() == Arc::as_ptr(image)).unwrap_or_else(|| {
         let pixels = ColorImage::from_rgb([image.width() as usize, image.height() as usize], image);
-        textures.push((image.clone(), ui.load_texture(key, pixels, TextureOptions::LINEAR)));
+        textures.push((Arc::downgrade(image), ui.load_texture(key, pixels, TextureOptions::LINEAR)));
         textures.len() - 1
     });
     Image::new(&textures[index].1).paint_at(ui, rect);

@@ -48,6 +48,11 @@ impl BufferStore {
         self.iter().filter(|text| text.is_dirty())
     }
 
+    /// The dirty buffers that the current layers read.
+    pub fn dirty_in_use(&self) -> impl Iterator<Item = &FileBuffer> {
+        self.dirty().filter(|text| text.usage.is_some())
+    }
+
     /// The buffers that the current shader reads, in the order in which it reads them.
     pub fn in_use(&self) -> Vec<(&FileBuffer, &BufferUsage)> {
         let mut used: Vec<_> = self.iter().filter_map(|text| Some((text, text.usage.as_ref()?))).collect();
