@@ -8,13 +8,12 @@ use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use image::{RgbImage, imageops};
+use image::RgbImage;
 use serde_json::Value;
-use support::webgl::{Case, Played, Player};
+use support::webgl::{Case, Played, Player, differing_fraction, save_pair};
 use support::{Outcome, given_paths, median, shaderscope, sorted_files};
 
 const COMPARED_SIZE: [u32; 2] = [320, 180];
-const TOLERANCE: u8 = 8;
 const MAX_PIXELS_OFF: f64 = 0.02;
 const MIN_MATCHING: f64 = 0.95;
 const HEAVY: usize = 20;
@@ -92,16 +91,11 @@ fn compare(case: &Case, frame: u32, theirs: &RgbImage, images: Option<&PathBuf>)
         return Ok(false);
     }
     let ours = image::open(file)?.into_rgb8();
-    let is_off =
-        |(a, b): &(&image::Rgb<u8>, &image::Rgb<u8>)| a.0.iter().zip(b.0).any(|(a, b)| a.abs_diff(b) > TOLERANCE);
-    let off = ours.pixels().zip(theirs.pixels()).filter(is_off).count() as f64 / ours.pixels().len() as f64;
+    let off = differing_fraction(&ours, theirs);
     if off > MAX_PIXELS_OFF {
         println!("{}: {:.1}% of its pixels differ", case.name(), 100.0 * off);
-        let mut pair = RgbImage::new(2 * ours.width(), ours.height());
-        imageops::replace(&mut pair, &ours, 0, 0);
-        imageops::replace(&mut pair, theirs, ours.width().into(), 0);
         if let Some(folder) = images {
-            pair.save(folder.join(case.name() + ".png"))?;
+            save_pair(&ours, theirs, &folder.join(case.name() + ".png"))?;
         }
     }
     Ok(off <= MAX_PIXELS_OFF)

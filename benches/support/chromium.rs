@@ -1,4 +1,4 @@
-//! Chromium on a page of `benches/web`, which is served on the loopback address.
+//! Chromium on a page of `web/benches`, which is served on the loopback address.
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::{TcpListener, TcpStream};
@@ -30,14 +30,14 @@ pub struct Chromium {
 }
 
 struct Site {
-    /// What the page gets as `picture.png`.
-    image: PathBuf,
+    /// What the page gets as `given`: a file, or a folder of files.
+    given: PathBuf,
     jobs: Mutex<Receiver<String>>,
     reports: Sender<Report>,
 }
 
 impl Chromium {
-    pub fn open(page: &str, image: &Path) -> Outcome<Self> {
+    pub fn open(page: &str, given: &Path) -> Outcome<Self> {
         let listener = TcpListener::bind("127.0.0.1:0")?;
         let profile = tempfile::tempdir()?;
         // Chromium refuses to run its sandbox as root.
@@ -48,12 +48,12 @@ impl Chromium {
             command.arg("--no-sandbox");
         }
         command.arg(format!("--user-data-dir={}", profile.path().display()));
-        command.arg(format!("--app=http://{}/{page}", listener.local_addr()?));
+        command.arg(format!("--app=http://{}/benches/{page}", listener.local_addr()?));
         let process = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn()?;
 
         let (jobs, waiting) = channel();
         let (sender, reports) = channel();
-        let site = Arc::new(Site { image: image.into(), jobs: Mutex::new(waiting), reports: sender });
+        let site = Arc::new(Site { given: given.into(), jobs: Mutex::new(waiting), reports: sender });
         std::thread::spawn(move || {
             for stream in listener.incoming().flatten() {
                 let site = site.clone();
@@ -98,8 +98,8 @@ impl Site {
             reader.by_ref().lines().map_while(Result::ok).take_while(|line| !line.is_empty()).collect();
         let header = |name: &str| head.iter().find_map(|line| line.strip_prefix(name));
         let name = head.first().and_then(|line| line.split(' ').nth(1)).filter(|name| !name.contains(".."));
-        let name = name.ok_or("not a request")?.trim_start_matches('/');
-        let body = match name {
+        let name = name.ok_or("not a request")?.split('?').next().unwrap_or_default();
+        let body = match name.trim_start_matches("/benches/") {
             "report" => {
                 let mut body = vec![0; header("Content-Length: ").map_or(Ok(0), str::parse)?];
                 reader.read_exact(&mut body)?;
@@ -108,12 +108,13 @@ impl Site {
                 Vec::new()
             }
             "job" => self.jobs.lock().map_err(|_| "a request failed")?.recv()?.into_bytes(),
-            "picture.png" => std::fs::read(&self.image)?,
-            _ => std::fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/web").join(name))?,
+            "given" => std::fs::read(&self.given)?,
+            own if let Some(file) = own.strip_prefix("given/") => std::fs::read(self.given.join(file))?,
+            _ => std::fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("web{name}")))?,
         };
         let kind = match name.rsplit('.').next() {
             Some("js") => "text/javascript",
-            Some("png") => "image/png",
+            Some("wasm") => "application/wasm",
             _ => "text/html",
         };
         write!(stream, "HTTP/1.0 200 OK\r\nContent-Type: {kind}\r\nContent-Length: {}\r\n\r\n", body.len())?;

@@ -3,6 +3,8 @@
 #![allow(dead_code, reason = "each benchmark uses a part of this")]
 
 pub mod chromium;
+mod hlsl;
+pub mod targets;
 pub mod webgl;
 pub mod window;
 

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use image::{RgbImage, RgbaImage, imageops};
+use image::{Rgb, RgbImage, RgbaImage, imageops};
 use serde_json::{Value, json};
 
 use super::chromium::{self, Chromium, Report};
@@ -85,8 +85,26 @@ impl Player {
         self.0 = Some(running);
 
         let times = serde_json::from_value(json["times"].clone()).map_err(|_| json["error"].to_string())?;
-        let upside_down = RgbaImage::from_raw(size[0], size[1], body).ok_or("pixels are missing")?;
-        let image = image::DynamicImage::from(imageops::flip_vertical(&upside_down)).into_rgb8();
-        Ok(Played { times, image })
+        Ok(Played { times, image: upright_image(body, size)? })
     }
+}
+
+/// `bytes` are RGBA, bottom row first.
+pub fn upright_image(bytes: Vec<u8>, [width, height]: [u32; 2]) -> Outcome<RgbImage> {
+    let upside_down = RgbaImage::from_raw(width, height, bytes).ok_or("pixels are missing")?;
+    Ok(image::DynamicImage::from(imageops::flip_vertical(&upside_down)).into_rgb8())
+}
+
+/// The fraction of the pixels in which some channel differs by more than the tolerance.
+pub fn differing_fraction(ours: &RgbImage, theirs: &RgbImage) -> f64 {
+    const TOLERANCE: u8 = 8;
+    let is_off = |(a, b): &(&Rgb<u8>, &Rgb<u8>)| a.0.iter().zip(b.0).any(|(a, b)| a.abs_diff(b) > TOLERANCE);
+    ours.pixels().zip(theirs.pixels()).filter(is_off).count() as f64 / ours.pixels().len() as f64
+}
+
+pub fn save_pair(left: &RgbImage, right: &RgbImage, path: &Path) -> Outcome<()> {
+    let mut pair = RgbImage::new(2 * left.width(), left.height());
+    imageops::replace(&mut pair, left, 0, 0);
+    imageops::replace(&mut pair, right, left.width().into(), 0);
+    Ok(pair.save(path)?)
 }

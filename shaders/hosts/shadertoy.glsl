@@ -65,7 +65,7 @@ void main() {
     mainCubemap(gl_FragColor, pixel, vec3(0), ray);
 }
 
-#else
+#elif !defined(PORTABLE_shaderscope)
 
 // The site ignores alpha, so it is kept only when a transparent image is asked for.
 uniform float transparent_shaderscope;

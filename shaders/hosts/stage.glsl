@@ -16,7 +16,35 @@ const vec2 uv_scale_shaderscope = vec2(1);
 
 #define FOR_EACH_TYPE_shaderscope(DEFINE) DEFINE(float) DEFINE(vec2) DEFINE(vec3) DEFINE(vec4)
 
-#ifdef FRAGMENT_STAGE_shaderscope
+// Four numbers from 0 to 1 for each position. Rounding the position keeps the two sides of a seam together.
+vec4 random_shaderscope(vec3 p) {
+    float seed = dot(round(512.0 * p), vec3(0.1271, 0.3117, 0.0747));
+    return fract(vec4(437.585, 225.781, 196.423, 331.547) * sin(seed + vec4(0, 1, 2, 3)));
+}
+
+#if defined(MESH_STAGE_shaderscope)
+
+// A converted shader has OpenGL's own conventions, and its player gives it these attributes.
+in vec3 position_shaderscope;
+in vec3 normal_shaderscope;
+in vec2 texcoord_shaderscope;
+in vec4 color_shaderscope;
+vec2 uv_shaderscope = texcoord_shaderscope;
+
+#elif defined(PORTABLE_shaderscope)
+
+// Without a mesh, a converted vertex stage runs for each pixel, as if there were a vertex there.
+vec2 uv_shaderscope = gl_FragCoord.xy / size_shaderscope;
+#ifdef UNIT_SQUARE_shaderscope
+vec3 position_shaderscope = vec3(uv_shaderscope, 0);
+#else
+vec3 position_shaderscope = vec3(2.0 * uv_shaderscope - 1.0, 0);
+#endif
+const vec3 normal_shaderscope = vec3(0, 0, 1);
+vec2 texcoord_shaderscope = uv_shaderscope;
+const vec4 color_shaderscope = vec4(1);
+
+#elif defined(FRAGMENT_STAGE_shaderscope)
 
 vec4 FragCoord_host_shaderscope =
     vec4(window_shaderscope.x, rows_shaderscope.x + rows_shaderscope.y * window_shaderscope.y, window_shaderscope.zw);
@@ -42,12 +70,6 @@ uniform float draws_points_shaderscope;
 vec2 corner_of_point_shaderscope() {
     float pixels = max(PointSize_host_shaderscope, 1.0);
     return draws_points_shaderscope * pixels * (2.0 * uv_shaderscope - 1.0) / size_shaderscope;
-}
-
-// Four numbers from 0 to 1 for each position. Rounding the position keeps the two sides of a seam together.
-vec4 random_shaderscope(vec3 p) {
-    float seed = dot(round(512.0 * p), vec3(0.1271, 0.3117, 0.0747));
-    return fract(vec4(437.585, 225.781, 196.423, 331.547) * sin(seed + vec4(0, 1, 2, 3)));
 }
 
 #endif

@@ -12,6 +12,7 @@ use crate::compiler::trace::COUNT_VISITS;
 use crate::document::{
     Date, FrameShape, KeyPress, Loop, MAX_SUPERSAMPLE, MAX_TIME, Orbit, PointerSample, TracePoint, TraceView,
 };
+use crate::export::convert::Target;
 use crate::export::motion::{FPS_RANGE, MAX_FRAMES};
 use crate::scene::authoring::starters::STARTERS;
 use crate::scene::hosts::HOSTS;
@@ -33,6 +34,8 @@ pub struct Arguments {
 pub enum Command {
     /// Draw an image or an animation without a window
     Render(Render),
+    /// Write a scene as code for a web page, three.js, Godot, Unity, ISF or Shadertoy
+    Convert(Convert),
     /// List the scenes, or one scene's parameters, inputs, passes and presets
     List(List),
     /// Look inside a pass: every value at one pixel, or each line's share of the work and its faults
@@ -195,6 +198,22 @@ pub struct Render {
     pub first_frame: u32,
 }
 
+#[derive(Debug, Args)]
+#[command(mut_arg("scene", |scene| scene.required(true)))]
+pub struct Convert {
+    #[command(flatten)]
+    pub settings: SceneArgs,
+    /// What to write it for
+    #[arg(long, value_name = "TARGET", value_parser = Target::ALL.map(Target::name))]
+    pub to: String,
+    /// A file for html, isf and shadertoy, and a folder for the others
+    #[arg(short, long, value_name = "OUT")]
+    pub output: PathBuf,
+    /// Keep alpha
+    #[arg(long)]
+    pub transparent: bool,
+}
+
 /// What to draw of the inside of a pass, instead of the image.
 #[derive(Debug, Args)]
 pub struct TraceOptions {
@@ -312,6 +331,7 @@ impl Arguments {
             None => &mut arguments.view.settings,
             Some(
                 Command::Render(Render { settings, .. })
+                | Command::Convert(Convert { settings, .. })
                 | Command::Inspect(Inspect { settings, .. })
                 | Command::List(List { settings, .. })
                 | Command::Bench(Bench { settings, .. }),

@@ -7,6 +7,7 @@ mod alert;
 mod arguments;
 mod bench;
 mod check;
+mod convert;
 mod format;
 mod inspect;
 mod list;
@@ -74,6 +75,7 @@ fn start_log() {
 fn run_command(command: Command) -> Result<()> {
     match command {
         Command::Render(arguments) => render::run(&arguments),
+        Command::Convert(arguments) => convert::run(&arguments),
         Command::Inspect(arguments) => inspect::run(&arguments),
         Command::List(arguments) => list::run(&arguments),
         Command::Bench(arguments) => bench::run(&arguments),

@@ -10,7 +10,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::arguments::Render;
 use super::settings::Resolved;
-use crate::assets::{Asset, Video};
+use crate::assets::Video;
 use crate::base::error::{Error, Result};
 use crate::base::system::atomic::IfExists;
 use crate::base::system::progress::Progress;
@@ -236,7 +236,7 @@ fn check_output_is_not_an_input(
     motion: Option<&MotionExport>,
 ) -> Result<()> {
     let inputs: Vec<PathBuf> =
-        files_read(arguments, loaded).iter().filter_map(|file| file.canonicalize().ok()).collect();
+        arguments.settings.files_read(loaded).iter().filter_map(|file| file.canonicalize().ok()).collect();
     let outputs = match motion {
         Some(motion) if motion.container == Container::NumberedPngs => {
             motion.numbers().filter_map(|number| motion::numbered(&arguments.output, number)).collect()
@@ -249,26 +249,6 @@ fn check_output_is_not_an_input(
         }
     }
     Ok(())
-}
-
-/// Every file that the image is made from.
-fn files_read(arguments: &Render, loaded: &LoadedDocument) -> Vec<PathBuf> {
-    let mut read: Vec<PathBuf> = loaded.shader_files().map(|file| file.path.clone()).collect();
-    read.extend(arguments.settings.scene.clone());
-    read.extend(arguments.settings.then.clone());
-    read.extend(loaded.job().sound().path().map(Path::to_owned));
-    for (input_id, path) in loaded.document.composition.inputs() {
-        match loaded.input_kind(&input_id) {
-            Some(kind) => read.extend(kind.files_of(&path)),
-            None => read.push(path),
-        }
-    }
-    for asset in loaded.assets.values() {
-        if let Asset::Model(model) = asset {
-            read.extend(model.texture_files.clone());
-        }
-    }
-    read
 }
 
 /// The bar shows only when standard error is a terminal.

@@ -52,6 +52,14 @@ impl SceneArgs {
         (path.is_dir() && !is_built_in).then(|| files::absolute(path))
     }
 
+    /// Every file that the image is made from.
+    pub fn files_read(&self, loaded: &LoadedDocument) -> Vec<PathBuf> {
+        let mut read = loaded.files_read();
+        read.extend(self.scene.clone());
+        read.extend(self.then.clone());
+        read
+    }
+
     /// The document of a command that needs a scene.
     pub fn resolve(&self) -> Result<Resolved> {
         let path = self.scene.clone().unwrap_or_default();

@@ -48,11 +48,14 @@ pub use identity::ByAddress;
 pub use job::{Assets, Keep, RenderJob, SceneLayer};
 pub use memory::ensure_available;
 pub use mesh::{Instance, Mesh};
-pub use plan::{AnimatedValues, Blend, CameraControls, MAX_PASSES, Pass, Plan, PointerMode, SceneInfo, TextureRef};
+pub use plan::{
+    AnimatedValues, Binding, Blend, CameraControls, Draw, MAX_PASSES, Pass, Plan, PointerMode, SceneInfo, TextureRef,
+    TextureSource,
+};
 pub use planner::{PassBuilder, Planner};
 pub use readback::{Pixels, Readback};
 pub use renderer::Renderer;
-pub use scene::{Scene, Scenes, Script};
+pub use scene::{DeclaredPass, PassSize, Scene, Scenes, Script};
 pub use soundtrack::{SoundShader, Soundtrack};
 pub use targets::Target;
 #[cfg(test)]

@@ -3,8 +3,11 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use glam::UVec2;
+
 use super::{Assets, Pass, Planner, RenderJob};
 use crate::base::error::Result;
+use crate::compiler::glsl::tokens::Token;
 use crate::compiler::shader::{ReadLog, ResourceKind, Shader, UniformSource};
 use crate::document::{Composition, Document, LayerId, SceneId, SceneSource};
 
@@ -25,9 +28,42 @@ pub struct Scene {
     pub compose: Script,
     /// Plans the pass that renders a block of audio, if the scene has a `mainSound`.
     pub synthesise: Option<Script>,
+    /// The passes as the scene's file declares them. A built-in scene with a script of its own has none.
+    pub declared_passes: Arc<[DeclaredPass]>,
+    /// Whether a simulation's image is drawn with the time and size of the latest step, as on Shadertoy.
+    pub uses_step_state: bool,
     /// The files that the scene was compiled from.
     pub reads: Arc<ReadLog>,
     pub state_id: Arc<StateId>,
+}
+
+/// What holds for a pass in every frame, which one frame's plan cannot tell.
+pub struct DeclaredPass {
+    pub name: String,
+    pub size: PassSize,
+    /// The parameters that decide whether the pass runs, and how often.
+    pub structural_params: Vec<String>,
+    pub is_first_person: bool,
+}
+
+#[derive(Clone)]
+pub enum PassSize {
+    /// A factor on the frame's size.
+    Scale(f32),
+    Rows(u32),
+    /// As many rows as this parameter says.
+    RowsOf(String),
+    /// A factor on the size of an earlier pass. If that pass has as many rows as the frame, it is not enlarged.
+    RelativeTo {
+        pass: usize,
+        factor: f32,
+    },
+    Fixed(UVec2),
+    /// Expressions in `WIDTH`, `HEIGHT` and the parameters.
+    Formula {
+        width: Vec<Token>,
+        height: Vec<Token>,
+    },
 }
 
 /// The identity of a simulation's state. Versions of a scene that share one continue the same simulation.

@@ -11,8 +11,8 @@ use crate::base::system::progress::Progress;
 use crate::compiler::shader::{DocTarget, Docs, Library, Notice, ReadText, SceneAnnotations, Shader, TextProvider};
 use crate::compiler::wgsl;
 use crate::document::{FileRole, InputId, LayerId, SceneId, SceneSource};
-use crate::render::{Assets, RenderJob, Scene, Script};
-use crate::scene::passes::{ParsedScene, Scripts};
+use crate::render::{Assets, DeclaredPass, RenderJob, Scene, Script};
+use crate::scene::passes::{ParsedScene, PassDesc, Scripts};
 
 /// Why a scene did not load.
 enum LoadError {
@@ -69,7 +69,7 @@ fn try_loading(id: &SceneId, texts: &TextProvider, notices: &[Notice]) -> Result
     let compiled = compile(id, texts);
     let reads = texts.reads().clone();
     let has_edited_copies = reads.paths_of(FileRole::BuiltIn).next().is_some();
-    let CompiledScene { mut shader, simulate, compose, synthesise } = match compiled {
+    let CompiledScene { mut shader, simulate, compose, synthesise, declared_passes, uses_step_state } = match compiled {
         Ok(compiled) => compiled,
         // The embedded files always compile, so an error in one of them is caused by an edited copy.
         Err(error) if has_edited_copies && Library::is_embedded_file_of(&error) => {
@@ -92,6 +92,8 @@ fn try_loading(id: &SceneId, texts: &TextProvider, notices: &[Notice]) -> Result
         simulate,
         compose,
         synthesise,
+        declared_passes: declared_passes.into(),
+        uses_step_state,
         reads: Arc::new(reads),
         state_id: Arc::default(),
     };
@@ -111,12 +113,22 @@ struct CompiledScene {
     simulate: Option<Script>,
     compose: Script,
     synthesise: Option<Script>,
+    declared_passes: Vec<DeclaredPass>,
+    uses_step_state: bool,
+}
+
+impl CompiledScene {
+    fn scripted(shader: Shader, simulate: Option<Script>, compose: Script) -> Self {
+        Self { shader, simulate, compose, synthesise: None, declared_passes: Vec::new(), uses_step_state: false }
+    }
 }
 
 impl From<ParsedScene> for CompiledScene {
     fn from(opened: ParsedScene) -> Self {
         let Scripts { simulate, compose, synthesise } = opened.scripts();
-        Self { shader: opened.shader, simulate, compose, synthesise }
+        let declared_passes = opened.descs.iter().map(PassDesc::declared).collect();
+        let uses_step_state = opened.uses_step_state;
+        Self { shader: opened.shader, simulate, compose, synthesise, declared_passes, uses_step_state }
     }
 }
 
@@ -129,15 +141,9 @@ fn compile(id: &SceneId, texts: &TextProvider) -> Result<CompiledScene> {
     let file = texts.built_in(&format!("{name}.wgsl"))?;
     let mut compiled = match passes {
         PassSource::Annotations => hosts::open_annotated(file, texts)?.into(),
-        PassSource::Image(image) => CompiledScene {
-            shader: wgsl::load(file, texts)?.shader,
-            simulate: None,
-            compose: Arc::new(image),
-            synthesise: None,
-        },
+        PassSource::Image(image) => CompiledScene::scripted(wgsl::load(file, texts)?.shader, None, Arc::new(image)),
         PassSource::Simulation { step, image } => {
-            let shader = wgsl::load(file, texts)?.shader;
-            CompiledScene { shader, simulate: Some(Arc::new(step)), compose: Arc::new(image), synthesise: None }
+            CompiledScene::scripted(wgsl::load(file, texts)?.shader, Some(Arc::new(step)), Arc::new(image))
         }
     };
     if compiled.shader.annotations == SceneAnnotations::default() {

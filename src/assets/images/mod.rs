@@ -11,7 +11,7 @@ use std::path::Path;
 
 use glam::UVec2;
 use half::f16;
-use image::{ColorType, DynamicImage};
+use image::{ColorType, DynamicImage, Rgba32FImage};
 
 pub use self::decode::{Profile, decode, decode_as};
 
@@ -110,6 +110,21 @@ impl Image {
 
     pub fn solid(texel: [u8; 4]) -> Self {
         Self::convert(image::RgbaImage::from_pixel(1, 1, image::Rgba(texel)).into(), Encoding::Data)
+    }
+
+    /// Each layer's texels as they are stored, top row first unless `is_flipped`.
+    pub fn float_layers(&self, is_flipped: bool) -> Vec<Rgba32FImage> {
+        let floats: Vec<f32> = match &self.texels {
+            Texels::Bytes(bytes) => bytes.iter().map(|&byte| f32::from(byte) / 255.0).collect(),
+            Texels::Halves(halves) => halves.iter().map(|half| half.to_f32()).collect(),
+        };
+        let size = self.layer_size();
+        let mut layers = Vec::new();
+        for texels in floats.chunks(4 * size.element_product() as usize) {
+            let layer = Rgba32FImage::from_raw(size.x, size.y, texels.to_vec()).unwrap_or_default();
+            layers.push(if is_flipped { image::imageops::flip_vertical(&layer) } else { layer });
+        }
+        layers
     }
 
     pub fn layer_size(&self) -> UVec2 {

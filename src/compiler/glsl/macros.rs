@@ -24,10 +24,30 @@ pub struct Macro {
     is_expanding: bool,
 }
 
+/// A run of tokens that came from one macro use, or from one of its arguments.
+#[derive(Clone, Copy)]
+pub struct Expansion {
+    /// The index of the expansion that contains this one.
+    pub parent: Option<u32>,
+    /// A number that a macro use shares only with its arguments and its copies.
+    pub call: usize,
+    pub expanded: Expanded,
+}
+
+#[derive(Clone, Copy)]
+pub enum Expanded {
+    /// The index of the macro's definition.
+    Macro(usize),
+    /// The index of the parameter.
+    Argument(usize),
+}
+
 pub struct Macros<'a> {
     source: &'a SourceMap,
     /// Every definition, including those that were later replaced.
     pub all: Vec<Macro>,
+    /// Expansions are recorded only if this is set.
+    pub expansions: Option<Vec<Expansion>>,
     /// The index in `all` of each macro that is defined now.
     defined: HashMap<SmolStr, usize>,
     /// The call in the source that is being expanded, whose line is `__LINE__`.
@@ -72,6 +92,7 @@ impl<'a> Macros<'a> {
         Self {
             source,
             all: Vec::new(),
+            expansions: None,
             defined: HashMap::new(),
             outermost: None,
             depth_in_macros: 0,
@@ -201,7 +222,9 @@ impl<'a> Macros<'a> {
             self.all[index].is_in_code = true;
         }
 
-        let replacement = paste_tokens(self.substitute(&definition, call, &arguments, depth)?)?;
+        let number = self.expansions.as_ref().map_or(0, Vec::len);
+        let own = self.record(Expansion { parent: call.expansion, call: number, expanded: Expanded::Macro(index) });
+        let replacement = paste_tokens(self.substitute(&definition, call, &arguments, own, depth)?)?;
         self.all[index].is_expanding = true;
         self.depth_in_macros += 1;
         pending.push(Pending::End(index));
@@ -215,6 +238,7 @@ impl<'a> Macros<'a> {
         definition: &Macro,
         call: &Token,
         arguments: &[Vec<Token>],
+        expansion: Option<u32>,
         depth: u32,
     ) -> Result<Vec<Token>, SourceError> {
         let body = &definition.body;
@@ -222,7 +246,8 @@ impl<'a> Macros<'a> {
         for (index, token) in body.iter().enumerate() {
             let follows_paste = index > 0 && body[index - 1].is("##");
             let precedes_paste = body.get(index + 1).is_some_and(|next| next.is("##"));
-            let part = match definition.parameters.iter().flatten().position(|name| *name == token.text) {
+            let parameter = definition.parameters.iter().flatten().position(|name| *name == token.text);
+            let mut part = match parameter {
                 Some(argument) if follows_paste || precedes_paste => arguments[argument].clone(),
                 Some(argument) => self.expand_within(arguments[argument].clone(), depth + 1)?,
                 // An error in one of the host's macros is reported where the author used it.
@@ -232,9 +257,50 @@ impl<'a> Macros<'a> {
                 None => vec![Token { call_site: call.call_site, ..token.clone() }],
             };
             self.spend(call, part.len())?;
+            if let Some(own) = expansion {
+                self.record_part(&mut part, parameter, own);
+            }
             replacement.extend(part);
         }
         Ok(replacement)
+    }
+
+    fn record(&mut self, expansion: Expansion) -> Option<u32> {
+        let all = self.expansions.as_mut()?;
+        all.push(expansion);
+        Some(all.len() as u32 - 1)
+    }
+
+    /// Records that `part` is a token of the macro use `own`, or the argument for one of its parameters.
+    fn record_part(&mut self, part: &mut [Token], parameter: Option<usize>, own: u32) {
+        let Some(&Expansion { parent: outer, call, .. }) =
+            self.expansions.as_ref().and_then(|all| all.get(own as usize))
+        else {
+            return;
+        };
+        let Some(index) = parameter else {
+            for token in part {
+                token.expansion = Some(own);
+            }
+            return;
+        };
+        let argument = self.record(Expansion { parent: Some(own), call, expanded: Expanded::Argument(index) });
+        let mut copies = HashMap::from([(outer, argument), (None, argument)]);
+        for token in part {
+            token.expansion = self.copy_of(token.expansion, &mut copies);
+        }
+    }
+
+    /// An argument may be used several times, so each use gets its own copy of the expansions within it.
+    fn copy_of(&mut self, original: Option<u32>, copies: &mut HashMap<Option<u32>, Option<u32>>) -> Option<u32> {
+        if let Some(&copy) = copies.get(&original) {
+            return copy;
+        }
+        let expansion = *self.expansions.as_ref()?.get(original? as usize)?;
+        let parent = self.copy_of(expansion.parent, copies);
+        let copy = self.record(Expansion { parent, ..expansion });
+        copies.insert(original, copy);
+        copy
     }
 
     /// Reads the brackets after `call`, which must hold `wanted` arguments.

@@ -4,11 +4,12 @@
 //! code, and we learn which `#define` a uniform can replace.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
 use smol_str::SmolStr;
 
 use super::expression::{self, Arithmetic};
-use super::macros::{Macro, Macros, error_at};
+use super::macros::{Expansion, Macro, Macros, error_at};
 use super::tokens::{self, Token};
 use super::{FileId, SourceFiles};
 use crate::compiler::shader::SourceError;
@@ -48,6 +49,9 @@ pub struct Preprocessed {
     /// What the author wrote.
     pub user: Vec<Token>,
     pub macros: Vec<Macro>,
+    pub expansions: Vec<Expansion>,
+    /// The spans of the author's lines that no `#if` leaves out.
+    pub active_lines: Vec<Range<usize>>,
 }
 
 struct Preprocessor<'a> {
@@ -65,6 +69,7 @@ struct Preprocessor<'a> {
     probed: Option<Vec<Token>>,
     unexpanded: Vec<Token>,
     output: Vec<Token>,
+    active_lines: Vec<Range<usize>>,
 }
 
 /// An `#if` whose `#endif` has not been reached.
@@ -85,11 +90,12 @@ pub struct StageTexts<'a> {
     pub wrapper: &'a [String; 2],
     /// The probe's expression is appended to the author's code as a function, so that it gets the same repairs.
     pub probe: Option<&'a Probe>,
+    pub records_expansions: bool,
 }
 
 pub fn preprocess(
     files: &SourceFiles,
-    StageTexts { host, user, wrapper, probe, .. }: StageTexts<'_>,
+    StageTexts { host, user, wrapper, probe, records_expansions, .. }: StageTexts<'_>,
     overrides: &Overrides,
 ) -> Result<Preprocessed, SourceError> {
     let mut preprocessor = Preprocessor {
@@ -103,7 +109,9 @@ pub fn preprocess(
         probed: None,
         unexpanded: Vec::new(),
         output: Vec::new(),
+        active_lines: Vec::new(),
     };
+    preprocessor.macros.expansions = records_expansions.then(Vec::new);
 
     let version = version(files, user);
     preprocessor.run(&tokens::generated(&format!("{PREDEFINED}#define __VERSION__ {version}\n{host}")), 0)?;
@@ -121,7 +129,8 @@ pub fn preprocess(
         let opening = tokens::generated(&format!("void {PROBE_VARIABLE}() {{"));
         preprocessor.output.extend([opening, expression, tokens::generated("}")].concat());
     }
-    Ok(Preprocessed { host, user: preprocessor.output, macros: preprocessor.macros.all })
+    let Preprocessor { output: user, macros, active_lines, .. } = preprocessor;
+    Ok(Preprocessed { host, user, macros: macros.all, expansions: macros.expansions.unwrap_or_default(), active_lines })
 }
 
 /// The number in the author's `#version`, or else that of WebGL 2.
@@ -147,6 +156,9 @@ impl Preprocessor<'_> {
         let mut open: Vec<Conditional<'_>> = Vec::new();
         for line in tokens::lines(tokens) {
             let is_active = open.last().is_none_or(|condition| condition.is_taken);
+            if is_active && line[0].offset != tokens::NOWHERE {
+                self.active_lines.push(line[0].offset..line[line.len() - 1].offset + 1);
+            }
             let (word, rest) = match line {
                 [hash, word, rest @ ..] if hash.is("#") => (word, rest),
                 _ if line[0].is("#") || !is_active => continue,
@@ -215,7 +227,7 @@ impl Preprocessor<'_> {
             }
             "include" => self.include(word, rest, depth)?,
             "error" => return Err(error_at(word, format!("#error {}", tokens::to_source(rest)))),
-            name if IGNORED_DIRECTIVES.contains(&name.trim_end_matches(|last: char| last.is_ascii_digit())) => {}
+            name if is_host_directive(name) => {}
             name => return Err(error_at(word, format!("there is no directive `#{name}`"))),
         }
         Ok(())
@@ -249,6 +261,10 @@ impl Preprocessor<'_> {
         self.repeated_includes += usize::from(is_template);
         is_template
     }
+}
+
+pub fn is_host_directive(name: &str) -> bool {
+    IGNORED_DIRECTIVES.contains(&name.trim_end_matches(|last: char| last.is_ascii_digit()))
 }
 
 fn name_after<'t>(word: &Token, rest: &'t [Token]) -> Result<&'t Token, SourceError> {

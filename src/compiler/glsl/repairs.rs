@@ -148,6 +148,11 @@ pub fn rename_reserved(tokens: &mut [Token]) {
     }
 }
 
+/// Whether the code has a name from another version of GLSL.
+pub fn has_legacy_names(tokens: &[Token]) -> bool {
+    tokens.iter().any(|token| LEGACY_NAMES.iter().any(|(older, _)| token.is(older)))
+}
+
 fn could_be_type(token: &Token) -> bool {
     token.is_name() && !token.is_any(&NOT_TYPES)
 }

@@ -15,8 +15,8 @@ use crate::compiler::shader::SourceError;
 
 const POINT_SIZE: &str = "PointSize_host_shaderscope";
 /// A host defines this macro if its framebuffer has no alpha.
-const OPAQUE_OUTPUT: &str = "OPAQUE_OUTPUT_shaderscope";
-const HEADER: &str = include_str!("../../../shaders/hosts/stage.glsl");
+pub const OPAQUE_OUTPUT: &str = "OPAQUE_OUTPUT_shaderscope";
+pub const HEADER: &str = include_str!("../../../shaders/hosts/stage.glsl");
 /// The built-in names that the header replaces.
 const REDIRECTED: [&str; 10] = [
     "gl_FragCoord",

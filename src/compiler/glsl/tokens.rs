@@ -22,6 +22,8 @@ pub struct Token {
     pub follows_space: bool,
     /// Whether the token names the macro that produced it, and so must never be expanded.
     pub is_unexpandable: bool,
+    /// The innermost macro use or argument that the token came from, if those are being recorded.
+    pub expansion: Option<u32>,
 }
 
 impl Token {
@@ -72,7 +74,15 @@ pub fn tokenize(text: &str, base: usize) -> Vec<Token> {
 
         let offset = base.saturating_add(text.len() - rest.len());
         let (text, after) = next_word(rest, first);
-        tokens.push(Token { text, offset, call_site: offset, starts_line, follows_space, is_unexpandable: false });
+        tokens.push(Token {
+            text,
+            offset,
+            call_site: offset,
+            starts_line,
+            follows_space,
+            is_unexpandable: false,
+            expansion: None,
+        });
         starts_line = false;
         follows_space = false;
         rest = after;
@@ -150,7 +160,7 @@ pub fn split_commas(mut tokens: &[Token]) -> Vec<&[Token]> {
 }
 
 /// The length of the space, comment or line continuation that `rest` starts with, if it starts with one.
-fn trivia_length(rest: &str, first: char) -> Option<usize> {
+pub(super) fn trivia_length(rest: &str, first: char) -> Option<usize> {
     const INVISIBLE: [char; 3] = ['\u{200b}', '\u{2060}', '\u{feff}'];
     if rest.starts_with("//") {
         // A backslash at the end of the line continues even a comment.

@@ -64,6 +64,7 @@ impl Unit {
             user,
             wrapper: &self.wrapper,
             probe,
+            records_expansions: false,
         };
         let vertex_file = self.vertex.file();
         if self.vertex != VertexCode::None {

@@ -99,6 +99,16 @@ impl Variants {
         self.source.clone()
     }
 
+    pub fn files(&self) -> &SourceFiles {
+        &self.files
+    }
+
+    /// The unit of one of the programs, and the constants that it uses.
+    pub fn unit(&self, program: usize) -> (&Unit, impl Iterator<Item = &ConstantControl>) {
+        let TunableUnit { unit, constants } = &self.units[program];
+        (unit, constants.iter().map(|&index| &self.constants[index]))
+    }
+
     fn cache(&self) -> MutexGuard<'_, VariantCache> {
         self.cache.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -250,7 +260,7 @@ impl ProgramSource for Variants {
 }
 
 /// The parameter's value in GLSL, if it is not the one that is written.
-fn changed_literal(ty: Type, param: &Param, values: &Values) -> Option<String> {
+pub fn changed_literal(ty: Type, param: &Param, values: &Values) -> Option<String> {
     let value = values.get(&param.name).filter(|value| **value != param.default)?;
     Some(match value {
         Value::Number(number) => ty.format(&[*number]),

@@ -16,6 +16,7 @@ pub mod scene_annotations;
 mod source_map;
 mod uniform_source;
 
+use std::any::Any;
 use std::sync::Arc;
 
 pub use annotation::{Annotation, Doc, DocTarget, Docs, SourceError, is_identifier};
@@ -147,7 +148,7 @@ pub struct ProgramOptions<'a> {
 }
 
 /// Provides a shader's programs. They depend on the parameter values where a parameter is a constant in the source.
-pub trait ProgramSource: Send + Sync {
+pub trait ProgramSource: Any + Send + Sync {
     /// Returns every program, and compiles the variant for these options if necessary.
     fn programs(&self, options: ProgramOptions<'_>, progress: &Progress) -> Vec<Result<Arc<Program>>>;
 

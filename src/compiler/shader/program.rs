@@ -51,6 +51,7 @@ pub enum ResourceKind {
 /// A member of a uniform struct.
 #[derive(Clone, Debug, PartialEq)]
 pub struct UniformField {
+    pub name: String,
     pub source: UniformSource,
     /// The offset of each scalar component, in 32-bit words.
     pub word_offsets: Vec<usize>,
@@ -206,7 +207,7 @@ fn fields_of(
         (source, _) => {
             let mut word_offsets = Vec::new();
             let scalar = collect_word_offsets(module, ty, offset as usize / 4, &mut word_offsets);
-            fields.push(UniformField { source, word_offsets, scalar });
+            fields.push(UniformField { name: name.into(), source, word_offsets, scalar });
         }
     }
     fields

@@ -39,6 +39,10 @@ pub struct ScaledImage {
     pub variance: Vec2,
 }
 
+/// The uniforms that hold offsets in the UV units of the texture that is read, each with how many numbers apart its
+/// offsets are. A converted page rescales them when its size changes.
+pub const UV_UNIFORMS: [(&str, usize); 2] = [("resample.stride", 2), ("kernel.pairs", 4)];
+
 impl From<TextureRef> for ScaledImage {
     fn from(image: TextureRef) -> Self {
         Self { full_size: image.size, image, texel: Vec2::ONE, variance: Vec2::ZERO }

@@ -13,10 +13,10 @@ use crate::compiler::shader::{
     public_name,
 };
 use crate::compiler::wgsl;
-use crate::render::{Blend, Format, RowOrder};
+use crate::render::{Blend, Format, PassSize, RowOrder};
 use crate::scene::hosts::common::media::{self, MediaReference};
 use crate::scene::passes::mesh_pass::{self, Geometry, MeshDefaults, MeshSource};
-use crate::scene::passes::{ParsedScene, PassDesc, PassSize, TextureInput};
+use crate::scene::passes::{ParsedScene, PassDesc, TextureInput};
 
 const MAX_SCALE: f32 = 4.0;
 const MAX_ROWS: f32 = 8192.0;

@@ -14,9 +14,9 @@ use crate::compiler::glsl::tokens::{self, declares, uses_undeclared};
 use crate::compiler::glsl::{FileId, Unit};
 use crate::compiler::shader::{Filter, SamplerDesc, SourceError, UniformSource, Wrap};
 use crate::compiler::text::json;
-use crate::render::{Format, MAX_PASSES, RowOrder};
+use crate::render::{Format, MAX_PASSES, PassSize, RowOrder};
 use crate::scene::hosts::common::{self, GlslBuilder, media};
-use crate::scene::passes::{ParsedScene, PassDesc, PassSize, TextureInput};
+use crate::scene::passes::{ParsedScene, PassDesc, TextureInput};
 
 pub const HOST: Host =
     Host { name: "veda", title: "VEDA", extension: "frag", recognises, credits: credits::from_heading, open };

@@ -1,9 +1,9 @@
 //! Loads the files that a document assigns to its layers' inputs.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::LoadedDocument;
-use crate::assets::{self, AssetKind};
+use crate::assets::{self, Asset, AssetKind};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::error::{Error, Result};
 use crate::compiler::shader::{Input, MissingMedia, Notice};
@@ -11,6 +11,24 @@ use crate::document::{InputId, SoundChoice, qualified};
 use crate::render::Assets;
 
 impl LoadedDocument {
+    /// The shaders and the inputs, which no output may replace.
+    pub fn files_read(&self) -> Vec<PathBuf> {
+        let mut read: Vec<PathBuf> = self.shader_files().map(|file| file.path.clone()).collect();
+        read.extend(self.job().sound().path().map(Path::to_owned));
+        for (input_id, path) in self.document.composition.inputs() {
+            match self.input_kind(&input_id) {
+                Some(kind) => read.extend(kind.files_of(&path)),
+                None => read.push(path),
+            }
+        }
+        for asset in self.assets.values() {
+            if let Asset::Model(model) = asset {
+                read.extend(model.texture_files.clone());
+            }
+        }
+        read
+    }
+
     /// The kind of file that an input takes. Returns `None` unless its layer has compiled and takes a file there.
     pub fn input_kind(&self, input_id: &InputId) -> Option<AssetKind> {
         let InputId::Layer(address) = input_id else { return Some(AssetKind::Sound) };

@@ -22,11 +22,11 @@ const GROUP: &str = "Mesh";
 pub const RIG: CameraRig =
     CameraRig { distance: 4.0, yaw: 25.0, pitch: 20.0, fov: 35.0, near: 0.05, far: 200.0, ..CameraRig::LEVEL };
 /// A camera that starts at the origin, looks along -z, and rotates in place.
-const FIRST_PERSON: CameraRig = CameraRig { distance: 4.0, eye_offset: 4.0, ..CameraRig::LEVEL };
+pub const FIRST_PERSON: CameraRig = CameraRig { distance: 4.0, eye_offset: 4.0, ..CameraRig::LEVEL };
 /// The model is scaled to fit a sphere of this radius. The rest of the view leaves room for vertex displacement.
 const RADIUS: f32 = 1.0;
 /// LYGIA's raymarchers expect a camera this many times as far away as ours, and scale its position down.
-const FAR_EYE_FACTOR: f32 = 14.0;
+pub const FAR_EYE_FACTOR: f32 = 14.0;
 
 #[derive(Clone)]
 pub struct Geometry {

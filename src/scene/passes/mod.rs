@@ -7,5 +7,5 @@ mod pass_desc;
 mod scripts;
 mod size;
 
-pub use pass_desc::{ParsedScene, PassDesc, PassSize, TextureInput};
+pub use pass_desc::{ParsedScene, PassDesc, TextureInput};
 pub use scripts::Scripts;

@@ -1,14 +1,11 @@
 //! A pass as a shader file declares it.
 
-use glam::UVec2;
-
 use super::mesh_pass::{CameraMode, Geometry};
 use crate::assets::Placeholder;
 use crate::assets::live::Live;
 use crate::base::params::Condition;
-use crate::compiler::glsl::tokens::Token;
 use crate::compiler::shader::Shader;
-use crate::render::{Format, RowOrder, StorageOptions};
+use crate::render::{DeclaredPass, Format, PassSize, RowOrder, StorageOptions};
 
 /// What a host makes of a file.
 pub struct ParsedScene {
@@ -48,26 +45,6 @@ pub struct PassDesc {
     pub conditions: Vec<Condition>,
     /// Whether the pass renders blocks of audio, and is not part of a frame.
     pub is_sound: bool,
-}
-
-#[derive(Clone)]
-pub enum PassSize {
-    /// A factor on the frame's size.
-    Scale(f32),
-    Rows(u32),
-    /// As many rows as this parameter says.
-    RowsOf(String),
-    /// A factor on the size of an earlier pass. If that pass has as many rows as the frame, it is not enlarged.
-    RelativeTo {
-        pass: usize,
-        factor: f32,
-    },
-    Fixed(UVec2),
-    /// Expressions in `WIDTH`, `HEIGHT` and the parameters.
-    Formula {
-        width: Vec<Token>,
-        height: Vec<Token>,
-    },
 }
 
 /// Where a texture comes from. A pass is identified by its index in the scene's list.
@@ -113,6 +90,19 @@ impl PassDesc {
             repeat: None,
             conditions: Vec::new(),
             is_sound: false,
+        }
+    }
+
+    pub fn declared(&self) -> DeclaredPass {
+        let switches = self.conditions.iter().filter_map(|condition| match condition {
+            Condition::Value { param, .. } => Some(param.clone()),
+            Condition::Input { .. } => None,
+        });
+        DeclaredPass {
+            name: self.name.clone(),
+            size: self.size.clone(),
+            structural_params: switches.chain(self.repeat.clone()).collect(),
+            is_first_person: self.camera_mode == Some(CameraMode::FirstPerson),
         }
     }
 

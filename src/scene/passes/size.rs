@@ -2,11 +2,11 @@
 
 use glam::{DVec2, UVec2};
 
-use super::pass_desc::{PassDesc, PassSize};
+use super::pass_desc::PassDesc;
 use crate::base::error::Result;
 use crate::compiler::glsl::expression::{self, Arithmetic};
 use crate::compiler::glsl::tokens::Token;
-use crate::render::Planner;
+use crate::render::{PassSize, Planner};
 
 /// These limit a size that the shader computes itself. A pass may always be as large as the frame.
 const MAX_SIDE: f64 = 16_384.0;

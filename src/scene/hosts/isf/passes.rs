@@ -8,9 +8,9 @@ use super::effect::{Effect, PASS_INDEX};
 use crate::assets::Placeholder;
 use crate::compiler::glsl::tokens;
 use crate::compiler::text::json;
-use crate::render::Format;
+use crate::render::{Format, PassSize};
 use crate::scene::hosts::common::{self, GlslBuilder, media};
-use crate::scene::passes::{PassDesc, PassSize, TextureInput};
+use crate::scene::passes::{PassDesc, TextureInput};
 
 /// An effect that lists no passes has one, with no settings.
 static ONE_PASS: [Json; 1] = [Json::Null];

@@ -6,9 +6,9 @@ use glam::UVec2;
 
 use crate::compiler::glsl::tokens::declares;
 use crate::compiler::glsl::{FileId, Reflection, SourceFiles};
-use crate::render::{Format, MAX_PASSES};
+use crate::render::{Format, MAX_PASSES, PassSize};
 use crate::scene::hosts::common::{self, GlslBuilder};
-use crate::scene::passes::{PassDesc, PassSize};
+use crate::scene::passes::PassDesc;
 
 /// The macro prefixes of glslViewer passes that we do not support.
 const UNSUPPORTED_MACROS: [(&str, &str); 5] = [

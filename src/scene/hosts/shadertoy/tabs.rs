@@ -13,9 +13,9 @@ use crate::compiler::glsl::tokens::mentions;
 use crate::compiler::glsl::{FileId, Unit};
 use crate::compiler::shader::{MAX_SHADER_BYTES, ShaderFile};
 use crate::compiler::text::json;
-use crate::render::Format;
+use crate::render::{Format, PassSize};
 use crate::scene::hosts::common::{self, GlslBuilder};
-use crate::scene::passes::{PassDesc, PassSize};
+use crate::scene::passes::PassDesc;
 
 const MAX_TABS: usize = 16;
 /// Buffers A to D, by their ids in the API and in an export.

@@ -42,7 +42,7 @@ async function report(message) {
 async function serve() {
   const renderer = new WebGLRenderer();
   renderer.setSize(SIZE.x, SIZE.y);
-  const picture = await new TextureLoader().loadAsync("picture.png");
+  const picture = await new TextureLoader().loadAsync("given");
   picture.colorSpace = SRGBColorSpace;
   const gl = renderer.getContext();
   const names = gl.getExtension("WEBGL_debug_renderer_info");
