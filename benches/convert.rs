@@ -50,7 +50,9 @@ fn main() -> Outcome<ExitCode> {
                 continue;
             }
         };
-        for target in TARGETS.into_iter().filter(|target| chosen.is_empty() || chosen.split(',').any(|name| name == *target)) {
+        for target in
+            TARGETS.into_iter().filter(|target| chosen.is_empty() || chosen.split(',').any(|name| name == *target))
+        {
             let Some(outcome) = runner.run(target, &shader) else { continue };
             let tally = tallies.entry((target, shader.group())).or_default();
             tally.tried += 1;
@@ -69,7 +71,8 @@ fn main() -> Outcome<ExitCode> {
     for ((target, group), Tally { tried, loaded, matching }) in &tallies {
         println!("{target}, {group}: of {tried}, {loaded} load and {matching} match");
     }
-    let is_quick = !chosen.is_empty() || (compare_frames(&compared, &mut runner, &mut original)? & compare_opening(&compared)?);
+    let is_quick =
+        !chosen.is_empty() || (compare_frames(&compared, &mut runner, &mut original)? & compare_opening(&compared)?);
     Ok(if is_quick && meets_bounds(&tallies) { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
@@ -86,7 +89,13 @@ fn reference(shader: &Shader, original: &mut Player) -> Result<RgbImage, &'stati
     Ok(ours)
 }
 
-fn matches(target: &str, shader: &Shader, ours: &RgbImage, theirs: &RgbImage, pictures: Option<&PathBuf>) -> Outcome<bool> {
+fn matches(
+    target: &str,
+    shader: &Shader,
+    ours: &RgbImage,
+    theirs: &RgbImage,
+    pictures: Option<&PathBuf>,
+) -> Outcome<bool> {
     let off = differing_fraction(ours, theirs);
     if off > MAX_PIXELS_OFF {
         println!("{} in {target}, {}: {:.1}% of its pixels differ", shader.name(), shader.group(), 100.0 * off);
@@ -106,10 +115,15 @@ fn meets_bounds(tallies: &BTreeMap<(&str, &str), Tally>) -> bool {
             "shadertoy" => (0.99, 0.99),
             _ => (0.95, 0.95),
         };
-        let is_counted = |&(&(own, group), _): &(&(&str, &str), &Tally)| own == target && (target != "godot" || !group.contains("buffers"));
-        let sum = |field: fn(&Tally) -> usize| tallies.iter().filter(is_counted).map(|(_, tally)| field(tally)).sum::<usize>() as f64;
+        let is_counted = |&(&(own, group), _): &(&(&str, &str), &Tally)| {
+            own == target && (target != "godot" || !group.contains("buffers"))
+        };
+        let sum = |field: fn(&Tally) -> usize| {
+            tallies.iter().filter(is_counted).map(|(_, tally)| field(tally)).sum::<usize>() as f64
+        };
         let tried = sum(|tally| tally.tried);
-        is_within_bounds &= sum(|tally| tally.loaded) >= min_loaded * tried && sum(|tally| tally.matching) >= min_matching * tried;
+        is_within_bounds &=
+            sum(|tally| tally.loaded) >= min_loaded * tried && sum(|tally| tally.matching) >= min_matching * tried;
     }
     is_within_bounds
 }
@@ -133,7 +147,8 @@ fn compare_frames(shaders: &[Shader], runner: &mut Runner, original: &mut Player
 
 /// `list` opens a shader and draws nothing. `convert` opens it too, so that time is taken off.
 fn compare_opening(shaders: &[Shader]) -> Outcome<bool> {
-    let shader = shaders.iter().min_by_key(|shader| shader.line_count().abs_diff(1000)).ok_or("no shader was compared")?;
+    let shader =
+        shaders.iter().min_by_key(|shader| shader.line_count().abs_diff(1000)).ok_or("no shader was compared")?;
     let scratch = tempfile::tempdir()?;
     let seconds = |arguments: &[&str]| -> Outcome<f64> {
         let mut times = Vec::new();

@@ -23,7 +23,8 @@ pub fn as_shadertoy(folder: &Path, original: &Value, name: &str) -> Outcome<Path
     let tabs = shader["renderpass"].as_array_mut().ok_or("it has no tabs")?;
     tabs.retain(|tab| tab["type"] == "image" || tab["type"] == "buffer");
     for tab in tabs {
-        let letter = tab["outputs"][0]["id"].as_u64().and_then(|id| ["a", "b", "c", "d"].get(id.checked_sub(257)? as usize));
+        let letter =
+            tab["outputs"][0]["id"].as_u64().and_then(|id| ["a", "b", "c", "d"].get(id.checked_sub(257)? as usize));
         let stem = letter.map_or(name.into(), |letter| format!("{name}_buffer_{letter}"));
         // A buffer that nothing reads is not converted.
         if folder.join(format!("{stem}.hlsl")).exists() {
@@ -41,20 +42,31 @@ fn compiled(stem: &Path) -> Outcome<String> {
     let [source, binary] = ["frag", "spv"].map(|extension| stem.with_extension(extension));
     let wrapper = std::fs::read_to_string(stem.with_extension("shader"))?;
     std::fs::write(&source, with_entry_point(&std::fs::read_to_string(stem.with_extension("hlsl"))?, &wrapper))?;
-    run(Command::new("glslangValidator").args(["-D", "-V", "-Od", "--auto-map-bindings", "-e", "main", "-o"]).args([&binary, &source]))?;
-    // A function may take a texture only once it has been inlined.
-    run(Command::new("spirv-opt").args(["--legalize-hlsl", "--skip-validation", "-o"]).args([&binary, &binary]))?;
-    let glsl = run(Command::new("spirv-cross").args(["--version", "330", "--no-420pack-extension", "--flatten-ubo"]).arg(&binary))?;
+    run(Command::new("glslangValidator")
+        .args(["-D", "-V", "-Od", "--auto-map-bindings", "-e", "main", "-o"])
+        .args([&binary, &source]))?;
+    let glsl = run(Command::new("spirv-cross")
+        .args(["--version", "330", "--no-420pack-extension", "--flatten-ubo"])
+        .arg(&binary))?;
 
     let mut code = String::from("vec4 Given[1];\n");
     for line in glsl.lines().filter(|line| !line.starts_with('#') && !line.starts_with("uniform vec4 Given")) {
         if let Some((_, combined)) = line.split_once(" SPIRV_Cross_Combined").filter(|_| line.starts_with("uniform ")) {
-            code += &format!("#define SPIRV_Cross_Combined{} {}\n", combined.trim_end_matches(';'), &combined[.."iChannel0".len()]);
+            code += &format!(
+                "#define SPIRV_Cross_Combined{} {}\n",
+                combined.trim_end_matches(';'),
+                &combined[.."iChannel0".len()]
+            );
         } else {
-            code += &format!("{}\n", line.replace("layout(location = 0) out ", "").replace("void main()", "void compiled()"));
+            code += &format!(
+                "{}\n",
+                line.replace("layout(location = 0) out ", "").replace("void main()", "void compiled()")
+            );
         }
     }
-    Ok(code + "void mainImage(out vec4 color, vec2 pixel) { Given[0] = vec4(iTime, iFrame, iResolution.xy); compiled(); color = _entryPointOutput; }")
+    Ok(
+        code + "void mainImage(out vec4 color, vec2 pixel) { Given[0] = vec4(iTime, iFrame, iResolution.xy); compiled(); color = _entryPointOutput; }"
+    )
 }
 
 /// Each uniform becomes a static that `main` sets, a slider to the default that the wrapper's properties give it.
@@ -62,14 +74,19 @@ fn with_entry_point(code: &str, wrapper: &str) -> String {
     let mut text = String::new();
     let mut assignments = String::new();
     for line in code.lines() {
-        let words: Vec<&str> = line.split(';').next().unwrap_or_default().trim_start_matches("static ").split(' ').collect();
+        let words: Vec<&str> =
+            line.split(';').next().unwrap_or_default().trim_start_matches("static ").split(' ').collect();
         if let [ty, name] = words[..]
             && line.contains(';')
             && ["float", "int", "uint", "bool"].iter().any(|scalar| ty.starts_with(scalar))
         {
-            let property = wrapper.lines().find(|own| own.contains(&format!(" {name} (\""))).and_then(|own| own.rsplit_once(" = "));
+            let property = wrapper
+                .lines()
+                .find(|own| own.contains(&format!(" {name} (\"")))
+                .and_then(|own| own.rsplit_once(" = "));
             let default = property.map(|(_, value)| format!("({ty}){}", value.replace('(', "float4(")));
-            let quantity = QUANTITIES.iter().find(|(known, _)| name == *known || name.starts_with(&format!("{known}_")));
+            let quantity =
+                QUANTITIES.iter().find(|(known, _)| name == *known || name.starts_with(&format!("{known}_")));
             if let Some(value) = quantity.map(|(_, value)| value.to_string()).or(default) {
                 assignments += &format!("{name} = {value};\n");
                 text += &format!("static {ty} {name};\n");
@@ -78,7 +95,9 @@ fn with_entry_point(code: &str, wrapper: &str) -> String {
         }
         text += &format!("{line}\n");
     }
-    format!("cbuffer Given {{ float4 given; }};\n{text}\nfloat4 main(float4 given_pixel : SV_Position) : SV_Target {{\n{assignments}return shade((float2)given_pixel);\n}}")
+    format!(
+        "cbuffer Given {{ float4 given; }};\n{text}\nfloat4 main(float4 given_pixel : SV_Position) : SV_Target {{\n{assignments}return shade((float2)given_pixel);\n}}"
+    )
 }
 
 fn run(command: &mut Command) -> Outcome<String> {

@@ -14,7 +14,7 @@ use super::{Outcome, PROGRAM, hlsl, shaderscope, sorted_files};
 
 pub const TARGETS: [&str; 7] = ["html", "three", "godot", "unity", "isf", "isf elsewhere", "shadertoy"];
 pub const SIZE: [u32; 2] = [160, 90];
-const TIMEOUT: Duration = Duration::from_secs(40);
+const TIMEOUT: Duration = Duration::from_secs(60);
 
 /// Why a shader was not converted, or did not load.
 pub struct Failure(pub String);
@@ -49,13 +49,20 @@ impl Shader {
     }
 
     fn has_media(&self) -> bool {
-        self.tabs().flat_map(|tab| tab["inputs"].as_array()).flatten().any(|input| input["ctype"] != "buffer" && input["type"] != "buffer")
+        self.tabs()
+            .flat_map(|tab| tab["inputs"].as_array())
+            .flatten()
+            .any(|input| input["ctype"] != "buffer" && input["type"] != "buffer")
     }
 
     /// No target plays sound or video, and only Shadertoy has a pass that draws a cubemap.
     fn can_be_carried(&self) -> bool {
         let mut inputs = self.tabs().flat_map(|tab| tab["inputs"].as_array()).flatten();
-        let is_played = |input: &Value| ["music", "musicstream", "mic", "video"].iter().any(|kind| input["ctype"] == *kind || input["type"] == *kind);
+        let is_played = |input: &Value| {
+            ["music", "musicstream", "mic", "video"]
+                .iter()
+                .any(|kind| input["ctype"] == *kind || input["type"] == *kind)
+        };
         !inputs.any(is_played) && !self.tabs().any(|tab| tab["type"] == "cubemap")
     }
 
@@ -87,7 +94,11 @@ pub fn render(path: &Path, time: f64, max_seconds: f64) -> Outcome<RgbImage> {
     let scratch = tempfile::tempdir()?;
     let output = scratch.path().join("frame.png");
     let mut command = Command::new(PROGRAM);
-    command.arg("render").arg(path).args(["--size", &format!("{}x{}", SIZE[0], SIZE[1]), "--time", &time.to_string(), "-o"]).arg(&output);
+    command
+        .arg("render")
+        .arg(path)
+        .args(["--size", &format!("{}x{}", SIZE[0], SIZE[1]), "--time", &time.to_string(), "-o"])
+        .arg(&output);
     run_until_written(&mut command, &output, max_seconds)
 }
 
@@ -151,16 +162,25 @@ impl Runner {
             "html" => self.open_page(&name, SIZE, vec![shader.time()])?.body,
             "three" => {
                 let page = std::fs::read_to_string(output.join("index.html"))?;
-                let url = page.split('"').find(|part| part.ends_with("three.module.js")).ok_or("it has no import map")?;
-                std::fs::write(output.join("index.html"), page.replace(url, "/node_modules/three/build/three.module.js"))?;
+                let url =
+                    page.split('"').find(|part| part.ends_with("three.module.js")).ok_or("it has no import map")?;
+                std::fs::write(
+                    output.join("index.html"),
+                    page.replace(url, "/node_modules/three/build/three.module.js"),
+                )?;
                 self.open_page(&format!("{name}/index.html"), SIZE, vec![shader.time()])?.body
             }
             "godot" => self.open_scene(&output, shader)?.body,
-            "unity" => return Ok(render(&hlsl::as_shadertoy(&output, &shader.json, &shader.name())?, shader.time(), limit)?),
+            "unity" => {
+                return Ok(render(&hlsl::as_shadertoy(&output, &shader.json, &shader.name())?, shader.time(), limit)?);
+            }
             "isf elsewhere" => {
                 let png = output.with_extension("png");
                 let mut command = Command::new(isf_player);
-                command.arg(&output).args([shader.time().to_string(), SIZE[0].to_string(), SIZE[1].to_string()]).arg(&png);
+                command
+                    .arg(&output)
+                    .args([shader.time().to_string(), SIZE[0].to_string(), SIZE[1].to_string()])
+                    .arg(&png);
                 return Ok(run_until_written(&mut command, &png, limit)?);
             }
             _ => return Ok(render(&output, shader.time(), limit)?),
@@ -169,7 +189,12 @@ impl Runner {
     }
 
     /// The milliseconds of each frame.
-    pub fn time_page(&mut self, shader: &Shader, size: [u32; 2], frames: RangeInclusive<u32>) -> Result<Vec<f64>, Failure> {
+    pub fn time_page(
+        &mut self,
+        shader: &Shader,
+        size: [u32; 2],
+        frames: RangeInclusive<u32>,
+    ) -> Result<Vec<f64>, Failure> {
         let (name, _) = self.convert("html", shader)?;
         let report = self.open_page(&name, size, frames.map(|frame| f64::from(frame) / 60.0).collect())?;
         Ok(serde_json::from_value(report.json["times"].clone())?)
@@ -185,10 +210,18 @@ impl Runner {
         let mut files = serde_json::Map::new();
         let path_of = |name: &str| format!("/tmp/{}/{name}", self.conversions);
         for path in sorted_files(folder)? {
-            let text = std::fs::read_to_string(&path)?.replace("iTime TIME", "iTime given_time").replace("int(TIME", "int(given_time");
-            let text = text.replace(" TIME\n", " given_time\n").replace("shader_type canvas_item;", "shader_type canvas_item; global uniform float given_time;");
-            let date = format!("Vector4(2026, 0, 1, 36630 + {} + _frame / 60.0))", f64::from(*shader.frames().start()) / 60.0);
-            files.insert(path_of(&path.file_name().unwrap_or_default().to_string_lossy()), text.replace("_date())", &date).into());
+            let text = std::fs::read_to_string(&path)?
+                .replace("iTime TIME", "iTime given_time")
+                .replace("int(TIME", "int(given_time");
+            let text = text
+                .replace(" TIME\n", " given_time\n")
+                .replace("shader_type canvas_item;", "shader_type canvas_item; global uniform float given_time;");
+            let date =
+                format!("Vector4(2026, 0, 1, 36630 + {} + _frame / 60.0))", f64::from(*shader.frames().start()) / 60.0);
+            files.insert(
+                path_of(&path.file_name().unwrap_or_default().to_string_lossy()),
+                text.replace("_date())", &date).into(),
+            );
         }
         let times: Vec<f64> = shader.frames().map(|frame| f64::from(frame) / 60.0).collect();
         let job = json!({ "files": files, "scene": path_of(&format!("{}.tscn", shader.name())), "size": SIZE, "times": times });

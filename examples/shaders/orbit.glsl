@@ -4,9 +4,9 @@
 // A small raymarcher to take apart: three drops circle a ring, and melt into it.
 // Soft shadows and the smooth minimum are Inigo Quilez's techniques.
 
-#define STEPS 80       // [8, 200] The most steps that a ray takes
-#define MELT 0.45      // [0.01, 1] How far shapes reach for each other
-#define SOFTNESS 0.12  // [0.01, 0.5] The width of a shadow's edge
+#define STEPS 80       // The most steps that a ray takes. @range(8, 200)
+#define MELT 0.45      // How far shapes reach for each other. @range(0.01, 1)
+#define SOFTNESS 0.12  // The width of a shadow's edge. @range(0.01, 0.5)
 const vec3 CLAY = vec3(0.95, 0.36, 0.16); // @color
 const vec3 SKY = vec3(0.16, 0.3, 0.5);    // @color
 

@@ -1,5 +1,7 @@
 // Opens converted pages in a frame, for benches/convert.rs.
 
+export {};
+
 /**
  * @typedef {{ url: string, times: number[] }} Job
  * @typedef {{ ready: Promise<void>, canvas: HTMLCanvasElement, renderAt(seconds: number): void }} Effect
@@ -42,5 +44,3 @@ for (;;) {
   }
   frame.remove();
 }
-
-export {};

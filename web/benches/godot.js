@@ -1,5 +1,7 @@
 // Runs converted scenes in Godot's web build, for benches/convert.rs. godot.gd is the project's only script.
 
+export {};
+
 /**
  * @typedef {{ files: Record<string, string>, scene: string, size: number[], times: number[] }} Job
  * @typedef {{ init(path: string): Promise<void>, preloadFile(data: Uint8Array, name: string): Promise<void>,
@@ -53,5 +55,3 @@ for (;;) {
   const body = Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0));
   await fetch("report", { method: "POST", headers: { report: JSON.stringify({ error, times: [] }) }, body });
 }
-
-export {};

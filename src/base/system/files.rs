@@ -134,13 +134,14 @@ pub fn canonical(path: &Path) -> PathBuf {
     path.canonicalize().unwrap_or_else(|_| normalized(path))
 }
 
-/// The first of `wanted`, `wanted-2`, `wanted-3` and so on that does not exist yet.
-pub fn unused_folder(wanted: &Path) -> PathBuf {
-    let mut path = wanted.to_owned();
+/// The first of `stem`, `stem-2`, `stem-3` and so on, with `extension` if there is one, that does not exist yet.
+pub fn unused_path(stem: &Path, extension: Option<&str>) -> PathBuf {
+    let suffix = extension.map(|extension| format!(".{extension}")).unwrap_or_default();
+    let mut path = stem.with_file_name(format!("{}{suffix}", name(stem)));
     let mut number = 1;
     while path.exists() {
         number += 1;
-        path.set_file_name(format!("{}-{number}", name(wanted)));
+        path.set_file_name(format!("{}-{number}{suffix}", name(stem)));
     }
     path
 }

@@ -45,7 +45,15 @@ pub fn assign(module: &mut Module, rules: &NameRules) -> bool {
     let items = std::mem::take(&mut module.items);
     let taken = module.symbols.iter().map(|symbol| symbol.name.clone());
     let taken = taken.chain(module.macros.iter().map(|known| known.name.clone())).collect();
-    let mut namer = Namer { module, rules, taken, globals: HashMap::new(), scopes: Vec::new(), has_renamed: false };
+    let mut namer = Namer {
+        module,
+        rules,
+        taken,
+        respelled: HashMap::new(),
+        globals: HashMap::new(),
+        scopes: Vec::new(),
+        has_renamed: false,
+    };
     namer.name_globals(&items);
     for item in &items {
         namer.statement(item);
@@ -60,6 +68,8 @@ struct Namer<'a> {
     rules: &'a NameRules,
     /// A new name must not be any of these.
     taken: HashSet<SmolStr>,
+    /// The new name of each keyword.
+    respelled: HashMap<SmolStr, SmolStr>,
     globals: HashMap<SmolStr, Vec<SymbolId>>,
     scopes: Vec<Vec<SymbolId>>,
     has_renamed: bool,
@@ -76,10 +86,20 @@ impl Namer<'_> {
             old.split('_').filter(|word| !word.is_empty() && !word.eq_ignore_ascii_case("gl")).collect();
         let stem = words.join("_");
         let stem = if stem.starts_with(char::is_alphabetic) { stem } else { format!("v{stem}") };
-        let first_choice = self.rules.is_reserved(&old).then(|| format!("{stem}_"));
-        let mut names = first_choice.into_iter().chain((2..).map(|number| format!("{stem}_{number}")));
-        let name = names.find(|name| !self.taken.contains(name.as_str()) && !self.rules.is_reserved(name));
-        let name = SmolStr::from(name.unwrap_or_default());
+        let is_free = |name: &String| !self.taken.contains(name.as_str()) && !self.rules.is_reserved(name);
+        let is_local = !self.module.symbols[symbol].is_global;
+        // The locals of different functions that had one reserved name can share their new one.
+        let name = match self.respelled.get(&old) {
+            Some(known) if is_local && !self.globals.contains_key(known) => known.clone(),
+            _ => {
+                let first_choice = self.rules.is_reserved(&old).then(|| format!("{stem}_"));
+                let mut names = first_choice.into_iter().chain((2..).map(|number| format!("{stem}_{number}")));
+                names.find(is_free).unwrap_or_default().into()
+            }
+        };
+        if self.rules.is_keyword(&old) {
+            self.respelled.insert(old, name.clone());
+        }
         self.taken.insert(name.clone());
         self.has_renamed |= self.module.symbols[symbol].offset != NOWHERE;
         self.module.symbols[symbol].name = name;
@@ -112,8 +132,7 @@ impl Namer<'_> {
     fn can_overload(&self, first: SymbolId, second: SymbolId) -> bool {
         let symbols = &self.module.symbols;
         let types = |function: SymbolId| symbols[function].members.iter().map(|&parameter| &symbols[parameter].ty);
-        let is_overloadable =
-            |symbol: SymbolId| symbols[symbol].storage == Storage::Function && !symbols[symbol].is_pinned;
+        let is_overloadable = |symbol: SymbolId| symbols[symbol].storage == Storage::Function;
         is_overloadable(first) && is_overloadable(second) && !types(first).eq(types(second))
     }
 
@@ -121,6 +140,9 @@ impl Namer<'_> {
         self.use_type(&self.module.symbols[symbol].ty.clone());
         if self.module.symbols[symbol].is_global {
             return;
+        }
+        if !self.module.symbols[symbol].is_pinned && self.rules.is_keyword(self.name(symbol)) {
+            self.rename(symbol);
         }
         let own = &self.module.symbols[symbol];
         let cannot_hide = |&global: &SymbolId| match self.module.symbols[global].storage {
@@ -131,7 +153,7 @@ impl Namer<'_> {
         };
         let hides_global = self.globals.get(&own.name).is_some_and(|globals| globals.iter().any(cannot_hide));
         let is_redeclared = self.scopes[rivals_from..].iter().flatten().any(|&rival| *self.name(rival) == own.name);
-        if !own.is_pinned && (hides_global || is_redeclared || self.rules.is_keyword(&own.name)) {
+        if !own.is_pinned && (hides_global || is_redeclared) {
             self.rename(symbol);
         }
         if let Some(scope) = self.scopes.last_mut() {

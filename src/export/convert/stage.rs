@@ -278,8 +278,7 @@ impl<'a> StageReader<'a> {
 
     fn make_sliders(&mut self) {
         let required = constants::required(&self.parser.module);
-        for ConstantControl { constant, param } in self.constants.clone()
-        {
+        for ConstantControl { constant, param } in self.constants.clone() {
             if constant.is_in_condition || constant.definitions.iter().any(|offset| required.contains(offset)) {
                 self.effect.warn_fixed(self.layer, &param.name, "the code needs it as a constant");
                 continue;

@@ -1,10 +1,11 @@
-//! Choosing the size and format of a still or an animation.
+//! Choosing the size and format of a still, an animation or converted code.
 
 use egui::{Button, DragValue, Id, Modal, TextEdit, Ui};
 use glam::UVec2;
 
 use crate::base::system::files;
 use crate::document::{Document, FrameShape, Loop, MAX_SIMULATED_TIME, MAX_SUPERSAMPLE};
+use crate::export::convert::Target;
 use crate::export::motion::Container;
 use crate::export::sound::SHADER_SECONDS;
 use crate::scene::loaded::LoadedDocument;
@@ -14,13 +15,14 @@ use crate::viewer::theme::widgets::DialogAnswer;
 use crate::viewer::theme::{self, widgets};
 
 const LABEL_WIDTH: f32 = 86.0;
-const OUTPUTS: [(ExportKind, &str); 6] = [
+const OUTPUTS: [(ExportKind, &str); 7] = [
     (ExportKind::Still, "Still"),
     (ExportKind::Motion(Container::Gif), "GIF"),
     (ExportKind::Motion(Container::Apng), "APNG"),
     (ExportKind::Motion(Container::Mp4), "MP4"),
     (ExportKind::Motion(Container::Webm), "WebM"),
     (ExportKind::Motion(Container::NumberedPngs), "Numbered PNGs"),
+    (ExportKind::Code, "Code"),
 ];
 const STILLS: [(&str, &str); 4] = [("png", "PNG"), ("jpg", "JPEG"), ("webp", "WebP"), ("exr", "EXR")];
 /// The usual sizes, by the length of their short side.
@@ -40,11 +42,16 @@ pub fn show(
     }
     let shown_size = loaded.document.size;
     let modal = Modal::new(Id::unique("export")).show(context, |ui| {
-        widgets::dialog_heading(ui, "Export", 500.0);
+        widgets::dialog_heading(ui, "Export", 540.0);
         ui.spacing_mut().item_spacing.y = 6.0;
         output_field(ui, form, loaded.job().layer_with_main_sound().is_some());
         if form.output == ExportKind::Sound {
             ui.weak(format!("The {SHADER_SECONDS} seconds that mainSound plays"));
+            destination_fields(ui, form, loaded, actions);
+            return widgets::dialog_buttons(ui, "Export", true);
+        }
+        if form.output == ExportKind::Code {
+            code_fields(ui, form);
             destination_fields(ui, form, loaded, actions);
             return widgets::dialog_buttons(ui, "Export", true);
         }
@@ -91,6 +98,23 @@ fn output_field(ui: &mut Ui, form: &mut ExportForm, has_main_sound: bool) {
     }
 }
 
+fn code_fields(ui: &mut Ui, form: &mut ExportForm) {
+    let targets = Target::ALL.map(|target| (target, target.title()));
+    widgets::row(ui, "For", LABEL_WIDTH, |ui, _| widgets::chips(ui, &mut form.target, &targets));
+    let contents = match form.target {
+        Target::Html => "One file to publish, with the sliders behind a button",
+        Target::Three => "An ES module, and a page that uses it",
+        Target::Godot => "A Godot 4 project, with a scene that wires the shaders",
+        Target::Unity => "Shaders for the Assets folder, and a component for any buffers",
+        Target::Isf => "One ISF 2 file, for VJ programs",
+        Target::Shadertoy => "The site's JSON, whose tabs can be pasted there",
+    };
+    widgets::row(ui, "Holds", LABEL_WIDTH, |ui, _| widgets::row_text(ui, contents));
+    widgets::row(ui, "Transparent", LABEL_WIDTH, |ui, _| {
+        widgets::checkbox(ui, &mut form.is_transparent, "Transparent")
+    });
+}
+
 fn size_fields(ui: &mut Ui, form: &mut ExportForm, document: &Document, max_side: u32) {
     let mut size = form.size.unwrap_or(document.size);
     widgets::row(ui, "Shape", LABEL_WIDTH, |ui, _| {
@@ -125,6 +149,8 @@ fn destination_fields(ui: &mut Ui, form: &mut ExportForm, loaded: &LoadedDocumen
             ui,
             if form.output == ExportKind::Motion(Container::NumberedPngs) {
                 "/frame-0000.png".into()
+            } else if form.extension().is_empty() {
+                "/".into()
             } else {
                 format!(".{}", form.extension())
             },

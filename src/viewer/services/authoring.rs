@@ -131,7 +131,7 @@ pub fn extract_embedded_shader(state: &mut State, tasks: &mut Tasks, compiler: &
     let Some(scene) = state.workspace.tab.selected_scene().cloned() else { return };
     let config = state.config.clone();
     let write = move |_: &_| {
-        let folder = files::unused_folder(&config.shader_folder()?.join(&scene.name));
+        let folder = files::unused_path(&config.shader_folder()?.join(&scene.name), None);
         Ok((write_sources(&scene, &folder)?, folder))
     };
     compiler.open(state, tasks, Opening::Files, write, move |state, (source, folder)| {

@@ -11,6 +11,7 @@ use crate::base::system::files;
 use crate::base::system::progress::Progress;
 use crate::document::{FrameShape, PathStyle, SettingsHistory, SoundChoice};
 use crate::export::command::{self, Shell};
+use crate::export::convert::{self, Target};
 use crate::export::motion::{Container, MotionExport};
 use crate::export::sound::{self, SHADER_SECONDS};
 use crate::export::still;
@@ -20,6 +21,7 @@ use crate::scene::loaded::presets::write_settings;
 use crate::viewer::preview::{PendingResult, Preview};
 use crate::viewer::state::State;
 use crate::viewer::state::action::Action;
+use crate::viewer::state::forms::ExportKind;
 
 /// Where the captures of one scene go.
 struct Destination {
@@ -161,7 +163,7 @@ pub fn export(state: &mut State, tasks: &mut Tasks, gpu: Gpu) {
     let extension = form.extension();
     let progress = Progress::default();
     let status = SaveStatus {
-        label: format!("Exporting {}.{extension}", loaded.name()),
+        label: format!("Exporting {}.{extension}", loaded.name()).trim_end_matches('.').into(),
         progress: Some(progress.clone()),
         frames: motion.as_ref().map_or(1, |motion| motion.frames),
     };
@@ -170,8 +172,34 @@ pub fn export(state: &mut State, tasks: &mut Tasks, gpu: Gpu) {
     if !name.is_empty() {
         destination.name = name.replace(['/', '\\', ':', '%'], "-");
     }
+    if form.output == ExportKind::Code {
+        return export_code(tasks, status, loaded, form.target, destination);
+    }
     let export = ExportJob { loaded, motion, destination, extension, progress };
     tasks.save(status, move || export.run(&gpu), report_saved);
+}
+
+/// The code starts from time 0, without what the user has drawn or typed since.
+fn export_code(
+    tasks: &mut Tasks,
+    status: SaveStatus,
+    mut loaded: LoadedDocument,
+    target: Target,
+    destination: Destination,
+) {
+    loaded.document.restart();
+    let write = move || {
+        let conversion = convert::convert(&loaded, target)?;
+        let path = files::unused_path(&destination.stem(), target.extension());
+        conversion.write(&path, &loaded.files_read())?;
+        Ok((path, conversion.warnings))
+    };
+    let status = SaveStatus { progress: None, ..status };
+    tasks.save(status, write, |state, outcome| {
+        let Some((path, warnings)) = state.notices.report_error(outcome) else { return };
+        report_saved(state, Ok(path));
+        state.notices.warnings(warnings.iter().map(ToString::to_string));
+    });
 }
 
 struct ExportJob {
@@ -199,7 +227,7 @@ impl ExportJob {
         let stem = self.destination.stem();
         let path = match &self.motion {
             Some(MotionExport { container: Container::NumberedPngs, .. }) => {
-                files::unused_folder(&stem).join("frame-%04d.png")
+                files::unused_path(&stem, None).join("frame-%04d.png")
             }
             _ => stem.with_added_extension(self.extension),
         };

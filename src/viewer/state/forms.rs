@@ -8,6 +8,7 @@ use super::action::FilePurpose;
 use crate::assets::sound::waveform::Waveform;
 use crate::base::params::Values;
 use crate::document::{Composition, Loop, SceneId};
+use crate::export::convert::Target;
 use crate::export::motion::{Container, MotionExport};
 use crate::export::still;
 
@@ -18,6 +19,7 @@ pub enum ExportKind {
     Motion(Container),
     /// What `mainSound` plays.
     Sound,
+    Code,
 }
 
 pub struct ExportForm {
@@ -28,6 +30,7 @@ pub struct ExportForm {
     pub with_source: bool,
     pub still_extension: &'static str,
     pub output: ExportKind,
+    pub target: Target,
     /// `None` means the viewport's size.
     pub size: Option<UVec2>,
     /// The file's name without its extension. If this is empty, the scene's name is used.
@@ -50,6 +53,7 @@ impl Default for ExportForm {
             with_source: false,
             still_extension: "png",
             output: ExportKind::Still,
+            target: Target::Html,
             size: None,
             name: String::new(),
             folder: None,
@@ -67,6 +71,7 @@ impl ExportForm {
             ExportKind::Still => self.still_extension,
             ExportKind::Motion(container) => container.extension(),
             ExportKind::Sound => "wav",
+            ExportKind::Code => self.target.extension().unwrap_or_default(),
         }
     }
 
@@ -75,6 +80,7 @@ impl ExportForm {
             ExportKind::Still => still::has_alpha(self.still_extension),
             ExportKind::Motion(container) => container.has_alpha(),
             ExportKind::Sound => false,
+            ExportKind::Code => true,
         }
     }
 

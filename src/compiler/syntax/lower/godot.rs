@@ -14,8 +14,8 @@ use crate::compiler::syntax::types::{Scalar, SymbolId, Type};
 
 const KEYWORDS: &str = "shader_type render_mode stencil_mode group_uniforms instance global source_color \
     color_conversion_disabled repeat_enable repeat_disable filter_nearest filter_linear filter_nearest_mipmap \
-    filter_linear_mipmap hint_range hint_enum hint_normal hint_screen_texture hint_depth_texture instance_index vertex \
-    fragment light main defined PI TAU E TIME UV COLOR TEXTURE TEXTURE_PIXEL_SIZE NORMAL NORMAL_MAP NORMAL_MAP_DEPTH \
+    filter_linear_mipmap hint_range hint_enum hint_normal hint_screen_texture hint_depth_texture instance_index \
+    defined PI TAU E TIME UV COLOR TEXTURE TEXTURE_PIXEL_SIZE NORMAL NORMAL_MAP NORMAL_MAP_DEPTH \
     NORMAL_TEXTURE VERTEX VERTEX_ID FRAGCOORD SCREEN_UV SCREEN_PIXEL_SIZE SCREEN_TEXTURE DEPTH_TEXTURE POINT_COORD POINT_SIZE \
     AT_LIGHT_PASS SPECULAR_SHININESS SPECULAR_SHININESS_TEXTURE SPECULAR_AMOUNT SHADOW_VERTEX LIGHT_VERTEX REGION_RECT \
     MODEL_MATRIX CANVAS_MATRIX SCREEN_MATRIX INSTANCE_CUSTOM INSTANCE_ID CUSTOM0 CUSTOM1 LIGHT LIGHT_COLOR LIGHT_POSITION \
@@ -24,8 +24,11 @@ const KEYWORDS: &str = "shader_type render_mode stencil_mode group_uniforms inst
     unpackSnorm4x8 textureGather texture_sdf texture_sdf_normal sdf_to_screen_uv screen_uv_to_sdf";
 /// Godot prefixes every name in the GLSL that it generates, so the words that only GLSL reserves are free.
 const GLSL_KEYWORDS: &str = "varying flat smooth lowp mediump highp precision";
-pub const NAMES: NameRules =
-    NameRules { keywords: &[KEYWORDS, GLSL_KEYWORDS, webgl::FUNCTIONS], global_names: &[], scoping: Scoping::Godot };
+pub const NAMES: NameRules = NameRules {
+    keywords: &[KEYWORDS, GLSL_KEYWORDS, webgl::FUNCTIONS],
+    global_names: &["vertex fragment light main"],
+    scoping: Scoping::Godot,
+};
 
 /// The first `prologue` statements of `entry` must run before the globals are initialized.
 pub fn lower(module: &mut Module, entry: SymbolId, prologue: usize) -> Result<(), SourceError> {
@@ -61,8 +64,14 @@ fn is_oblong_matrix(ty: &Type) -> bool {
     }
 }
 
+/// Godot drops the parentheses around an assignment when it generates its own GLSL.
 fn needs_statement(expression: &Expression, _: &dyn Fn(&Expression) -> Accesses) -> bool {
-    expression.operator == Operator::Ternary && expression.ty.is_aggregate()
+    let has_assignment = expression.operands.iter().any(|operand| matches!(operand.operator, Operator::Assign(_)));
+    match expression.operator {
+        Operator::Ternary => has_assignment || expression.ty.is_aggregate(),
+        Operator::Parentheses => has_assignment,
+        _ => false,
+    }
 }
 
 /// Godot has no prototypes, so a function waits until all that it calls have been defined.
@@ -131,6 +140,10 @@ fn rewrite_operator(module: &mut Module, expression: &mut Expression) {
             expression.operator = Operator::Literal(plain_literal(text, &expression.ty).into())
         }
         Operator::Binary(symbol) if symbol == "^^" => expression.operator = Operator::Binary("!=".into()),
+        Operator::Binary(symbol) | Operator::Assign(symbol) if symbol.starts_with("<<") || symbol.starts_with(">>") => {
+            let distance = expression.operands.remove(1);
+            expression.operands.push(distance.converted(expression.ty.scalar().unwrap_or(Scalar::Int)));
+        }
         Operator::Call(_) => {
             for index in 0..expression.operands.len() {
                 if module.direction(expression, index) != Direction::In {

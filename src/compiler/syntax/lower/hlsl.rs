@@ -24,7 +24,7 @@ const KEYWORDS: &str = "asm auto Buffer catch cbuffer centroid char class column
     Texture1D Texture2D Texture3D TextureCube this throw triangle triangleadj try typedef typename union unorm unsigned using \
     vector vertexfragment vertexshader vertices virtual volatile bool1 bool2 bool3 bool4 int1 int2 int3 int4 uint1 uint2 \
     uint3 uint4 float1 float2 float3 float4 half2 half3 half4 fixed2 fixed3 fixed4 double2 double3 double4 float2x2 float3x3 \
-    float4x4 float2x3 float3x2 float3x4 float4x3 half2x2 half3x3 half4x4 main shade vert frag v2f appdata_img _Time _SinTime \
+    float4x4 float2x3 float3x2 float3x4 float4x3 half2x2 half3x3 half4x4 main vert frag v2f appdata_img _Time _SinTime \
     _CosTime _ScreenParams _ProjectionParams";
 const FUNCTIONS: &str = "abort abs acos all any asdouble asfloat asin asint asuint atan atan2 ceil clamp clip cos cosh \
     countbits cross ddx ddy degrees determinant distance dot dst exp exp2 f16tof32 f32tof16 faceforward firstbithigh \

@@ -1,7 +1,7 @@
 //! Turns the expressions that a target lacks into statements, and keeps the order of evaluation.
 //!
 //! Comma operators always become statements. The caller says which other operators must: a `?:`, `&&` or `||` becomes an
-//! `if`, and anything else gets a variable of its own.
+//! `if`, an assignment in parentheses moves out, and anything else gets a variable of its own.
 
 use crate::compiler::syntax::effects::{Accesses, Effects};
 use crate::compiler::syntax::tree::{Direction, Expression, Module, Operator, Statement};
@@ -179,6 +179,15 @@ impl Splitter<'_> {
         }
         if !self.is_split_here(&expression) {
             return expression;
+        }
+        if expression.operator == Operator::Parentheses {
+            let assignment = expression.operands.remove(0);
+            let target = assignment.operands[0].clone();
+            if !target.is_trivial() {
+                return self.in_variable(assignment, out);
+            }
+            out.push(Statement::Expression(assignment));
+            return Expression { line_break: expression.line_break, ..target };
         }
         if expression.operator == Operator::Construct {
             return self.in_variable(expression, out);

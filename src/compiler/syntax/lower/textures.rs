@@ -24,6 +24,17 @@ pub fn is_only_read_by(module: &Module, sampler: SymbolId, functions: &[&str]) -
     other_uses == 0
 }
 
+pub fn is_passed_to_function(module: &Module, sampler: SymbolId) -> bool {
+    let mut is_passed = false;
+    for item in &module.items {
+        item.walk_expressions(&mut |call| {
+            is_passed |= matches!(call.operator, Operator::Call(_))
+                && call.operands.iter().any(|operand| operand.root() == Some(sampler));
+        });
+    }
+    is_passed
+}
+
 /// Makes the code read `sampler` upside down. Returns false, and changes nothing, if it is read in some other way.
 pub fn flip(module: &mut Module, sampler: SymbolId) -> bool {
     if !is_only_read_by(module, sampler, &["texture", "textureLod", "textureSize"]) {

@@ -86,8 +86,16 @@ fn bind_textures(
     files: &mut Vec<OutputFile>,
 ) -> Result<Vec<MaterialTexture>> {
     let mut all = Vec::new();
-    for bound in std::mem::take(&mut pass.reader.textures) {
+    let mut passed_sampler = None;
+    for mut bound in std::mem::take(&mut pass.reader.textures) {
         let module = pass.reader.module();
+        if textures::is_passed_to_function(module, bound.symbol) {
+            let shared = *passed_sampler.get_or_insert(bound.sampler);
+            if std::mem::replace(&mut bound.sampler, shared) != shared {
+                chain
+                    .warn(&bound, "is sampled like the other textures that are passed to functions, as Godot requires");
+            }
+        }
         module.symbols[bound.symbol].annotation = sampler_hints(bound.sampler);
         if bound.sampler.wrap == Wrap::Mirror {
             chain.warn(&bound, "repeats without mirroring, which Godot's shaders cannot ask for");

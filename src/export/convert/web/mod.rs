@@ -17,7 +17,9 @@ use super::effect::Effect;
 use super::output::{OutputFile, filled};
 use crate::base::error::Result;
 
-static PLAYER: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/web/player");
+/// `npm run build` in `web/` makes these from `web/player/`.
+static MINIFIED: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/web/minified");
+const PAGE: &str = include_str!("../../../../web/player/page.html");
 const THREE_URL: &str = "https://cdn.jsdelivr.net/npm/three@0.187.0/build/three.module.js";
 const PAGE_USAGE: &str = "Publish this file as it is, or show it in an iframe. It makes no requests.
 ?size=WxH fixes the canvas, ?paused starts it paused, and ?controls=0 hides the button.
@@ -36,7 +38,7 @@ pub fn page(effect: &Effect<'_>) -> Result<String> {
     let mut names = shared_scripts(&description);
     names.push("webgl.js");
     names.extend(page_scripts(&description));
-    let player: String = names.into_iter().map(|name| compacted(&script(name))).collect();
+    let player = player(&names);
     let code = format!(
         "const description = {};\n\n// The player.\n{player}startPage(description, (canvas, size) => createWebGlPlayer(canvas, description, size));\n",
         description.text
@@ -53,18 +55,17 @@ pub fn three(effect: &Effect<'_>) -> Result<Vec<OutputFile>> {
     }
     let mut names = shared_scripts(&description);
     names.push("three.js");
-    let player: Vec<String> = names.into_iter().map(script).collect();
     let module = format!(
         "{}\nimport * as THREE from \"three\";\n\nexport const description = {};\n\n\
         export function createEffect(renderer, width = renderer.domElement.width, height = renderer.domElement.height) {{\n  \
-        return new ThreeEffect(renderer, description, [width, height]);\n}}\n\n{}",
+        return new ThreeEffect(renderer, description, [width, height]);\n}}\n\n// The player.\n{}",
         effect.heading.comment("//", &usage),
         description.text,
-        player.join("\n")
+        player(&names)
     );
 
     let imports = format!("<script type=\"importmap\">{{ \"imports\": {{ \"three\": \"{THREE_URL}\" }} }}</script>");
-    let page: String = page_scripts(&description).into_iter().map(script).collect();
+    let page = player(&page_scripts(&description));
     let code = format!(
         "import * as THREE from \"three\";\nimport {{ createEffect, description }} from \"./{name}.js\";\n\n\
         startPage(description, (canvas, [width, height]) => {{\n  \
@@ -89,34 +90,9 @@ fn page_scripts(description: &Description) -> Vec<&'static str> {
     if description.has_controls { vec!["controls.js", "page.js"] } else { vec!["page.js"] }
 }
 
-fn player_file(name: &str) -> &'static str {
-    PLAYER.get_file(name).and_then(|file| file.contents_utf8()).unwrap_or_default()
-}
-
-/// One of the player's modules as a part of a larger script, without its imports, exports and type annotations.
-fn script(name: &str) -> String {
-    let mut text = String::new();
-    let mut rest = player_file(name);
-    while let Some((before, comment)) = rest.split_once("/**") {
-        let (annotation, after) = comment.split_once("*/").unwrap_or_default();
-        let prose =
-            annotation.lines().map(|line| line.trim_matches([' ', '*'])).take_while(|line| !line.starts_with('@'));
-        let indent = &before[before.trim_end_matches(' ').len()..];
-        let is_own_line = after.starts_with('\n');
-        text += if is_own_line { before.trim_end_matches(' ') } else { before };
-        for line in prose.filter(|line| !line.is_empty()) {
-            text += &format!("{indent}// {line}\n");
-        }
-        rest = after.strip_prefix(['\n', ' ']).unwrap_or(after);
-    }
-    text += rest;
-    let lines = text.lines().filter(|line| !line.starts_with("import ")).map(|line| line.trim_start_matches("export "));
-    lines.map(|line| format!("{line}\n")).collect::<String>().replace("\n\n\n", "\n\n")
-}
-
-fn compacted(script: &str) -> String {
-    let lines = script.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with("//"));
-    lines.map(|line| format!("{line}\n")).collect()
+/// The named modules of the player, as one script.
+fn player(names: &[&str]) -> String {
+    names.iter().filter_map(|name| MINIFIED.get_file(name)?.contents_utf8()).collect()
 }
 
 fn html(effect: &Effect<'_>, usage: &str, head: &str, code: &str) -> String {
@@ -124,7 +100,6 @@ fn html(effect: &Effect<'_>, usage: &str, head: &str, code: &str) -> String {
         |text: &str| text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;");
     let heading = effect.heading.comment("", usage);
     let fields = [("$HEADING", heading.as_str()), ("$TITLE", &escaped(&effect.heading.title)), ("$IMPORTS", head)];
-    let template = player_file("page.html");
-    let (before, after) = template.split_once("$SCRIPT\n").unwrap_or_default();
+    let (before, after) = PAGE.split_once("$SCRIPT\n").unwrap_or_default();
     format!("{}{code}{after}", filled(before, &fields))
 }

@@ -1,0 +1,13 @@
+// Minifies each module of the player into minified/, which is committed, so that building the program needs no Node.
+// The converter joins the ones that an effect needs into one script, so they lose their imports and exports here.
+// With --check, this fails if a file there is out of date.
+
+import { readFileSync, readdirSync, writeFileSync } from "node:fs";
+import { transformSync } from "esbuild";
+
+for (const name of readdirSync("player").filter((own) => own.endsWith(".js"))) {
+  const script = readFileSync(`player/${name}`, "utf8").replace(/^import .*\n|^export /gm, "");
+  const { code } = transformSync(script, { minify: true, charset: "utf8" });
+  if (!process.argv.includes("--check")) writeFileSync(`minified/${name}`, code);
+  else if (readFileSync(`minified/${name}`, "utf8") !== code) throw new Error(`minified/${name} is out of date; run npm run build`);
+}

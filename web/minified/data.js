@@ -1,0 +1,1 @@
+async function unpack(t,a){const r=new Blob([Uint8Array.from(atob(a),e=>e.charCodeAt(0))]).stream().pipeThrough(new DecompressionStream("deflate")),n=new Uint8Array(await new Response(r).arrayBuffer());for(let e=t;e<n.length;e++)n[e]+=n[e-t];return n}
