@@ -1,6 +1,6 @@
 //! A temporary folder to run the program in, with its own config folder.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 use std::time::Duration;
 
@@ -24,6 +24,14 @@ impl Sandbox {
         let path = self.path(name);
         std::fs::create_dir_all(path.parent().unwrap()).unwrap();
         std::fs::write(path, contents).unwrap();
+    }
+
+    /// Copies the files at the top of one of the project's folders.
+    pub fn copy_folder(&self, folder: &str) {
+        let entries = Path::new(env!("CARGO_MANIFEST_DIR")).join(folder).read_dir().unwrap();
+        for entry in entries.map(Result::unwrap).filter(|entry| entry.path().is_file()) {
+            self.write(&entry.file_name().to_string_lossy(), std::fs::read(entry.path()).unwrap());
+        }
     }
 
     pub fn read(&self, name: &str) -> Vec<u8> {

@@ -25,7 +25,7 @@ const WRAPS = { CLAMP_TO_EDGE: THREE.ClampToEdgeWrapping, REPEAT: THREE.RepeatWr
 
 /** @param {Sampler} sampler */
 function samplerOptions([min, mag, wrap]) {
-  return { minFilter: FILTERS[min], magFilter: FILTERS[mag], wrapS: WRAPS[wrap], wrapT: WRAPS[wrap], wrapR: WRAPS[wrap] };
+  return { minFilter: FILTERS[min], magFilter: FILTERS[mag], wrapS: WRAPS[wrap], wrapT: WRAPS[wrap] };
 }
 
 /**
@@ -95,7 +95,7 @@ class ThreeBackend {
     /** @type {Record<string, THREE.Texture>} */
     const views = {};
     return {
-      view: (sampler) => (views[`${sampler}`] ??= Object.assign(dataTexture(image, bytes), samplerOptions(sampler))),
+      view: (sampler) => (views[`${sampler}`] ??= Object.assign(dataTexture(image, bytes), samplerOptions(sampler), { wrapR: WRAPS[sampler[2]] })),
       dispose: () => Object.values(views).map((view) => view.dispose()),
     };
   }
@@ -113,7 +113,10 @@ class ThreeBackend {
     const type = format === "rgba8unorm" ? THREE.UnsignedByteType : hasFloats ? THREE.FloatType : THREE.HalfFloatType;
     const channels = format.startsWith("rgba") ? THREE.RGBAFormat : format.startsWith("rg") ? THREE.RGFormat : THREE.RedFormat;
     const create = (/** @type {Sampler} */ state, /** @type {object} */ options) => {
-      const target = new THREE.WebGLRenderTarget(width, height, { type, format: channels, generateMipmaps: hasMips, depthBuffer: false, ...samplerOptions(state), ...options });
+      const sampling = samplerOptions(state);
+      // A texture that lacks the mip levels which its filter needs reads as black.
+      if (!hasMips) sampling.minFilter = sampling.magFilter;
+      const target = new THREE.WebGLRenderTarget(width, height, { type, format: channels, generateMipmaps: hasMips, depthBuffer: false, ...sampling, ...options });
       this.renderer.initRenderTarget(target);
       return target;
     };
@@ -167,11 +170,18 @@ class ThreeBackend {
     const { autoClear } = renderer;
     const [oldTarget, oldColor, oldAlpha] = [renderer.getRenderTarget(), renderer.getClearColor(new THREE.Color()), renderer.getClearAlpha()];
     const objects = commands.map((command) => this.object(command));
-    for (const [index, { material, scale }] of objects.entries()) {
-      setUniforms(material, commands[index]);
-      material.depthTest = hasDepth;
+    for (const [index, object] of objects.entries()) {
+      const { uniforms } = commands[index];
+      setUniforms(object.material, commands[index]);
+      object.material.depthTest = hasDepth;
       // A mirrored object has its front faces wound the other way.
-      scale.y = drawsTopFirst ? -1 : 1;
+      object.scale.y = drawsTopFirst ? -1 : 1;
+      // three.js takes the uniforms with these names from the object, whatever the material holds.
+      object.material.onBeforeRender = () => {
+        if (uniforms.modelMatrix) object.matrixWorld.fromArray(uniforms.modelMatrix);
+        if (uniforms.modelViewMatrix) object.modelViewMatrix.fromArray(uniforms.modelViewMatrix);
+        if (uniforms.normalMatrix) object.normalMatrix.fromArray(uniforms.normalMatrix);
+      };
     }
     renderer.autoClear = false;
     renderer.setRenderTarget(texture?.target ?? null);

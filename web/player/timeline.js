@@ -129,7 +129,7 @@ export class Timeline {
       }),
     );
     const target = isDirect ? undefined : this.target(index, pass, "");
-    const flipped = target && !pass.isTopFirst !== !pass.drawsTopFirst ? this.target(index, pass, "flipped ") : undefined;
+    const flipped = target && pass.isTopFirst && !pass.drawsTopFirst ? this.target(index, pass, "flipped ") : undefined;
     this.owner.backend.run(flipped ?? target, size, pass, commands);
     if (flipped && target) this.owner.flip(flipped, target, size, { hasMips: pass.hasMips });
     return target;

@@ -23,10 +23,10 @@ pub struct Heading {
 
 impl Heading {
     pub fn of(scenes: &[&Scene]) -> Self {
-        let title_of = |scene: &Scene| inert(scene.shader.credit.title.as_ref().unwrap_or(&scene.name));
+        let title_of = |scene: &Scene| one_line(scene.shader.credit.title.as_ref().unwrap_or(&scene.name));
         let mut lines = Vec::new();
         for scene in scenes.iter().filter(|scene| scenes.len() == 1 || matches!(scene.id, SceneId::File(_))) {
-            lines.push(title_of(scene));
+            lines.push(inert(&title_of(scene)));
             lines.extend(scene.shader.credit.author.as_ref().map(|author| format!("By {}", inert(author))));
             let link = link_of(scene);
             let is_from_shadertoy =
@@ -39,7 +39,7 @@ impl Heading {
             }
         }
         lines.push(output::signature());
-        let author = scenes.first().and_then(|scene| scene.shader.credit.author.as_deref()).map(inert);
+        let author = scenes.first().and_then(|scene| scene.shader.credit.author.as_deref()).map(one_line);
         Self { title: scenes.first().map(|scene| title_of(scene)).unwrap_or_default(), author, lines }
     }
 
@@ -54,11 +54,16 @@ impl Heading {
     }
 }
 
+fn one_line(text: &str) -> String {
+    let line = text.replace(|letter: char| letter.is_control() || matches!(letter, '\u{2028}' | '\u{2029}'), " ");
+    line[..line.floor_char_boundary(MAX_LINE_BYTES)].trim().into()
+}
+
 /// The text on one line, without anything that would end a comment or continue it.
 pub fn inert(text: &str) -> String {
-    let line = text.replace(|letter: char| letter.is_control() || matches!(letter, '\u{2028}' | '\u{2029}'), " ");
-    let line = line[..line.floor_char_boundary(MAX_LINE_BYTES)].trim().trim_end_matches(['\\', ' ']);
-    line.replace("*/", "* /")
+    one_line(text)
+        .trim_end_matches(['\\', ' '])
+        .replace("*/", "* /")
         .replace("/*", "/ *")
         .replace("</", "< /")
         .replace("<!", "< !")

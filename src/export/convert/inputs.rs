@@ -2,6 +2,7 @@
 
 use super::chain::identifier;
 use super::effect::{Texture, Uniform};
+use super::heading::inert;
 use super::stage::{BoundUniform, StageReader};
 use crate::base::error::Result;
 use crate::base::params::Param;
@@ -79,6 +80,7 @@ impl<'a> Inputs<'a> {
             if let UniformSource::Param(name) = &bound.uniform.source
                 && let Some(param) = reader.layer.param(name)
             {
+                remove_annotations(reader.module(), bound.symbol, &param.doc);
                 inputs.sliders.push(SliderUniform { symbol: bound.symbol, param, numbers: bound.uniform.numbers });
             } else if let Some(quantity) =
                 Quantity::of(&bound.uniform.source, ty).filter(|own| inputs.symbol(*own).is_none())
@@ -225,4 +227,20 @@ pub fn constant_text(ty: &Type, numbers: &[f64]) -> String {
     };
     let list = (0..ty.components()).map(number).collect::<Vec<_>>().join(", ");
     if ty.is_scalar() { list } else { format!("{}({list})", type_name(&Module::default(), ty, Language::Glsl)) }
+}
+
+/// The target has its own place for a slider's range and value, so the comment after it keeps only its description.
+fn remove_annotations(module: &mut Module, slider: SymbolId, doc: &str) {
+    let Some(position) = module.items.iter().position(|item| item.declared() == Some(slider)) else { return };
+    let Some(Statement::Comment(comment)) = module.items.get_mut(position + 1) else { return };
+    let has_annotations =
+        comment.text.contains('@') || comment.text.trim_start_matches(['/', '*', ' ']).starts_with('=');
+    if !comment.is_trailing || !has_annotations {
+        return;
+    }
+    if !doc.is_empty() && comment.text.contains(doc) {
+        comment.text = format!("// {}", inert(doc));
+    } else {
+        module.items.remove(position + 1);
+    }
 }

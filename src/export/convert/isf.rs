@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use serde_json::{Value as Json, json};
 
 use super::chain::{Chain, ChainTexture, identifier};
-use super::effect::Effect;
+use super::effect::{Effect, Texture};
 use super::inputs::{Inputs, Quantity, SliderUniform};
 use super::size::SizeFormula;
 use super::stage::{BoundTexture, StageOptions, StageReader};
@@ -138,7 +138,7 @@ impl Writer<'_> {
             match quantity {
                 Quantity::Time => self.alias(symbol, "TIME", Vec::new()),
                 Quantity::Resolution => {
-                    self.alias(symbol, if is_pair { "RENDERSIZE" } else { "vec3(RENDERSIZE, 1.0)" }, Vec::new())
+                    self.alias(symbol, if is_pair { "RENDERSIZE" } else { "vec3(RENDERSIZE, 1.0)" }, Vec::new());
                 }
                 Quantity::Frame => self.alias(symbol, "FRAMEINDEX", Vec::new()),
                 Quantity::Date => self.alias(symbol, "(DATE - vec4(0.0, 1.0, 0.0, 0.0))", Vec::new()),
@@ -252,11 +252,15 @@ impl Writer<'_> {
                             .error(self.chain.layer.first_mention(&bound.variable), "ISF has no 3D textures"));
                     }
                     is_flat = image.dimension == Dimension::Flat;
-                    if rows == RowOrder::TopFirst && is_flat && !textures::flip(self.reader.module(), bound.symbol) {
+                    let is_file = matches!(bound.texture, Texture::Image(..));
+                    let is_upside_down = is_file && is_flat && rows == RowOrder::TopFirst;
+                    if is_upside_down && !textures::flip(self.reader.module(), bound.symbol) {
                         self.chain.warn(&bound, "needs its image upside down");
                     }
-                    self.chain
-                        .warn(&bound, "is an input, since one file cannot hold an image; connect one in the host");
+                    if is_file {
+                        self.chain
+                            .warn(&bound, "is an input, since one file cannot hold an image; connect one in the host");
+                    }
                     self.inputs.push(HostName {
                         symbol: bound.symbol,
                         entry: json!({ "TYPE": if is_flat { "image" } else { "cube" } }),

@@ -109,7 +109,7 @@ impl Conversion {
                 return Err(Error::file(output, "is a file, and this target is written to a folder"));
             }
             Contents::Folder(all) => {
-                files.extend(all.iter().map(|file| (output.join(&file.name), file.bytes.as_slice())))
+                files.extend(all.iter().map(|file| (output.join(&file.name), file.bytes.as_slice())));
             }
         }
         let protected: Vec<PathBuf> = protected.iter().filter_map(|path| path.canonicalize().ok()).collect();

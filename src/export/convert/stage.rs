@@ -285,6 +285,10 @@ impl<'a> StageReader<'a> {
             }
             for &offset in &constant.definitions {
                 let Some(symbol) = constants::make_uniform(self.module(), offset) else { continue };
+                // Passes that include the same file share its constants.
+                if self.uniforms.iter().any(|bound| bound.symbol == symbol) {
+                    continue;
+                }
                 let source = UniformSource::Param(param.name.clone());
                 let uniform =
                     Uniform { block: 0, name: param.name.clone(), source, numbers: self.layer.numbers(param) };

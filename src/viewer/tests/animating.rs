@@ -195,6 +195,23 @@ fn the_turntable_follows_a_drag_and_the_dialog_exports_one_loop() {
 }
 
 #[test]
+fn code_is_exported_with_the_tuned_values_and_never_over_an_earlier_export() {
+    let mut viewer = Viewer::of_shader("uniform float gain; // = 0.5;", "c = vec4(gain);");
+    for gain in ["0.25", "0.75"] {
+        viewer.set(&format!("gain={gain}"));
+        viewer.app().state.export_form.output = crate::viewer::state::forms::ExportKind::Code;
+        for label in ["Export…", "Godot", "Export"] {
+            viewer.click(label);
+        }
+        viewer.until(|app| !app.tasks.is_saving());
+    }
+    for (folder, gain) in [("moving", "= 0.25;"), ("moving-2", "= 0.75;")] {
+        let path = viewer.folder.path().join("shots").join(folder).join("moving.gdshader");
+        assert!(std::fs::read_to_string(path).unwrap().contains(gain));
+    }
+}
+
+#[test]
 fn the_dialog_writes_exr_and_a_shaders_sound() {
     let mut viewer = Viewer::of_shader("vec2 mainSound(float time) { return vec2(.5); }", "c = vec4(2, 0, 0, 1);");
     viewer.app().state.export_form.supersample = 2;

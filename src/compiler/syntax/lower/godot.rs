@@ -137,7 +137,7 @@ fn simplify_declaration(statement: &mut Statement) {
 fn rewrite_operator(module: &mut Module, expression: &mut Expression) {
     match &expression.operator {
         Operator::Literal(text) if expression.ty != Type::BOOL => {
-            expression.operator = Operator::Literal(plain_literal(text, &expression.ty).into())
+            expression.operator = Operator::Literal(plain_literal(text, &expression.ty).into());
         }
         Operator::Binary(symbol) if symbol == "^^" => expression.operator = Operator::Binary("!=".into()),
         Operator::Binary(symbol) | Operator::Assign(symbol) if symbol.starts_with("<<") || symbol.starts_with(">>") => {

@@ -187,10 +187,10 @@ fn use_initializer_lists(module: &mut Module) {
     }
     for item in &mut module.items {
         item.walk_mut(&mut |statement| {
-            if let Statement::Declare(declaration) = statement {
-                for value in declaration.value.iter_mut() {
-                    to_list(value);
-                }
+            if let Statement::Declare(declaration) = statement
+                && let Some(value) = &mut declaration.value
+            {
+                to_list(value);
             }
         });
     }

@@ -64,7 +64,7 @@ impl Splitter<'_> {
             Statement::Declare(declaration) => {
                 match &mut declaration.value {
                     Some(list) if list.operator == Operator::Construct && list.ty.is_array() => {
-                        self.operands(list, out)
+                        self.operands(list, out);
                     }
                     Some(value) => *value = self.value(value.clone(), out),
                     None => {}

@@ -35,7 +35,7 @@ pub fn replace_functions(module: &mut Module, own_functions: &[&str]) -> Result<
                 has_changed = true;
             }
             _ if !FUNCTIONS.split_whitespace().chain(own_functions.iter().copied()).any(|known| known == name) => {
-                missing = Some(name.to_string())
+                missing = Some(name.to_string());
             }
             _ => {}
         }

@@ -153,9 +153,9 @@ impl Parser {
         let name = self.name()?.text;
         if name == "length" && self.accept("(") {
             self.expect(")")?;
-            let length = match value.ty {
-                Type::Array(_, length) | Type::Vector(_, length) | Type::Matrix { columns: length, .. } => length,
-                _ => return Err(self.error("this has no length")),
+            let (Type::Array(_, length) | Type::Vector(_, length) | Type::Matrix { columns: length, .. }) = value.ty
+            else {
+                return Err(self.error("this has no length"));
             };
             return Ok(self.node(start, Operator::Literal(length.to_string().into()), Vec::new(), Type::INT));
         }

@@ -79,12 +79,20 @@ impl<'a> Printer<'a> {
             let is_definition = matches!(statement, Statement::Function(..) | Statement::Struct(..));
             let has_own_comment =
                 index > 0 && matches!(&statements[index - 1], Statement::Comment(comment) if !comment.is_trailing);
-            if !statement.is_trailing_comment() && (follows_definition || (is_definition && !has_own_comment)) {
+            let ends_preamble = index > 0 && self.is_preamble(&statements[index - 1]) && !self.is_preamble(statement);
+            let starts_paragraph = follows_definition || ends_preamble || (is_definition && !has_own_comment);
+            if starts_paragraph && !statement.is_trailing_comment() {
                 self.blank_line();
             }
             follows_definition = is_definition || (follows_definition && statement.is_trailing_comment());
             self.statement(statement);
         }
+    }
+
+    /// Whether the statement declares a global that the author did not write.
+    fn is_preamble(&self, statement: &Statement) -> bool {
+        let symbol = statement.declared().map(|symbol| &self.module.symbols[symbol]);
+        symbol.is_some_and(|symbol| symbol.is_global && symbol.offset == tokens::NOWHERE)
     }
 
     /// Prints `head {`, the body, and `}tail`.
@@ -114,7 +122,7 @@ impl<'a> Printer<'a> {
                 }
             }
             Statement::Struct(name, body) => {
-                self.block(&format!("struct {}", self.module.symbols[*name].name), body, ";")
+                self.block(&format!("struct {}", self.module.symbols[*name].name), body, ";");
             }
             Statement::Prototype(function) => {
                 let signature = self.signature(*function);

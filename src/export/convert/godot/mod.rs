@@ -171,7 +171,7 @@ fn bind_quantities(chain: &Chain<'_>, own: &ChainPass<'_>, pass: &mut EnginePass
         match quantity {
             Quantity::Time => module.symbols[symbol].storage = Storage::Alias("TIME".into()),
             Quantity::Frame if !chain.has_buffers() => {
-                module.symbols[symbol].storage = Storage::Alias("int(TIME * 60.0 + 0.001)".into())
+                module.symbols[symbol].storage = Storage::Alias("int(TIME * 60.0 + 0.001)".into());
             }
             Quantity::Resolution if !chain.has_buffers() => {
                 let size = module.add_symbol("canvas_size", Type::VEC2, Storage::Parameter(Direction::In), false);
@@ -186,11 +186,11 @@ fn bind_quantities(chain: &Chain<'_>, own: &ChainPass<'_>, pass: &mut EnginePass
                 takes_size = true;
             }
             Quantity::Resolution => {
-                module.symbols[symbol].annotation = default(&own.pass.size.as_dvec2().extend(1.0).to_array())
+                module.symbols[symbol].annotation = default(&own.pass.size.as_dvec2().extend(1.0).to_array());
             }
             Quantity::Date => {
                 module.symbols[symbol].annotation =
-                    default(&chain.effect.loaded.document.date.after(0.0, 0).map(f64::from))
+                    default(&chain.effect.loaded.document.date.after(0.0, 0).map(f64::from));
             }
             Quantity::Frame | Quantity::Mouse => {}
         }

@@ -180,12 +180,12 @@ fn update(chain: &Chain<'_>, materials: &[Material<'_>]) -> String {
             lines.push(format!("$\"{name}_previous\".size = {size}"));
         }
         let mut set = |symbol: SymbolId, value: &str| {
-            lines.push(format!("{target}.set_shader_parameter(\"{}\", {value})", material.pass.name(symbol)))
+            lines.push(format!("{target}.set_shader_parameter(\"{}\", {value})", material.pass.name(symbol)));
         };
         for &(quantity, symbol) in material.scripted() {
             match quantity {
                 Quantity::Resolution if material.pass.reader.parser.module.symbols[symbol].ty.components() == 2 => {
-                    set(symbol, &format!("Vector2({size})"))
+                    set(symbol, &format!("Vector2({size})"));
                 }
                 Quantity::Resolution => set(symbol, &format!("_resolution({size})")),
                 Quantity::Frame => set(symbol, "_frame"),

@@ -1,8 +1,8 @@
 //! The `MonoBehaviour` that draws the buffers before each frame.
 
-use super::class_name;
 use crate::compiler::syntax::types::SymbolId;
-use crate::export::convert::chain::Chain;
+use crate::export::convert::chain::{Chain, identifier};
+use crate::export::convert::effect::Effect;
 use crate::export::convert::engine::EnginePass;
 use crate::export::convert::inputs::Quantity;
 use crate::export::convert::output::{self, OutputFile};
@@ -58,7 +58,7 @@ fn update(chain: &Chain<'_>, passes: &[ScriptedPass<'_>]) -> String {
             if own.is_image { "new Vector3(size.x, size.y, 1)".into() } else { format!("buffers[{index}].Resolution") };
         text += &format!("// {}\n", own.name);
         let mut set = |kind: &str, symbol: SymbolId, value: &str| {
-            text += &format!("{target}.Set{kind}(\"{}\", {value});\n", pass.name(symbol))
+            text += &format!("{target}.Set{kind}(\"{}\", {value});\n", pass.name(symbol));
         };
         for &(quantity, symbol) in &pass.inputs.quantities {
             match quantity {
@@ -83,4 +83,9 @@ fn update(chain: &Chain<'_>, passes: &[ScriptedPass<'_>]) -> String {
         }
     }
     text
+}
+
+pub fn class_name(effect: &Effect<'_>) -> String {
+    let capitalized = |word: &str| word[..1].to_uppercase() + &word[1..];
+    format!("{}Effect", identifier(&effect.name).split('_').map(capitalized).collect::<String>())
 }

@@ -7,7 +7,7 @@ mod texture;
 use std::collections::HashMap;
 
 use self::component::ScriptedPass;
-use super::chain::{Chain, ChainPass, ChainTexture, identifier};
+use super::chain::{Chain, ChainPass, ChainTexture};
 use super::effect::Effect;
 use super::engine::{self, EnginePass};
 use super::heading::inert;
@@ -139,6 +139,19 @@ fn code(chain: &Chain<'_>, pass: &mut EnginePass<'_>, states: HashMap<SymbolId, 
     Ok(printer::print(module, Language::Hlsl, &|name| hlsl::NAMES.is_reserved(name) || wrapper_words.contains(&name)))
 }
 
+fn usage(chain: &Chain<'_>, own: &ChainPass<'_>, shader: &str) -> String {
+    match (own.is_image, chain.has_buffers()) {
+        (false, _) => format!("This is the buffer `{}`, which the component draws.", own.name),
+        (true, true) => format!(
+            "Copy this folder into Assets, and make a material with the shader \"{shader}\".\nPut that on an object, and add the component {}, which draws the buffers.",
+            component::class_name(chain.effect)
+        ),
+        (true, false) => format!(
+            "Copy this folder into Assets, and make a material with the shader \"{shader}\".\nPut that on a quad, a RawImage or any mesh with UVs. The sliders are its properties."
+        ),
+    }
+}
+
 fn wrapper(
     chain: &Chain<'_>,
     own: &ChainPass<'_>,
@@ -168,14 +181,14 @@ fn wrapper(
             Quantity::Time => body += &format!("{name} = _Time.y;\n"),
             Quantity::Frame => body += &format!("{name} = (int)(_Time.y * 60.0 + 0.001);\n"),
             Quantity::Resolution if pass.reader.parser.module.symbols[symbol].ty == Type::VEC2 => {
-                body += &format!("{name} = pixels;\n")
+                body += &format!("{name} = pixels;\n");
             }
             Quantity::Resolution => body += &format!("{name} = float3(pixels, 1.0);\n"),
             Quantity::Date => {
-                body += &format!("{name} = float4({year:?}, {month:?}, {day:?}, {seconds:?} + _Time.y);\n")
+                body += &format!("{name} = float4({year:?}, {month:?}, {day:?}, {seconds:?} + _Time.y);\n");
             }
             Quantity::Mouse => {
-                properties.push(format!("{name} (\"Mouse, in pixels from the bottom left\", Vector) = (0, 0, 0, 0)"))
+                properties.push(format!("{name} (\"Mouse, in pixels from the bottom left\", Vector) = (0, 0, 0, 0)"));
             }
         }
     }
@@ -184,16 +197,7 @@ fn wrapper(
         body += TO_LINEAR;
     }
 
-    let usage = match (own.is_image, chain.has_buffers()) {
-        (false, _) => format!("This is the buffer `{}`, which the component draws.", own.name),
-        (true, true) => format!(
-            "Copy this folder into Assets, and make a material with the shader \"{shader}\".\nPut that on an object, and add the component {}, which draws the buffers.",
-            class_name(chain.effect)
-        ),
-        (true, false) => format!(
-            "Copy this folder into Assets, and make a material with the shader \"{shader}\".\nPut that on a quad, a RawImage or any mesh with UVs. The sliders are its properties."
-        ),
-    };
+    let usage = usage(chain, own, shader);
     let is_blended = own.is_image && chain.effect.is_transparent();
     let state = if is_blended {
         "Blend SrcAlpha OneMinusSrcAlpha\nZWrite Off\nCull Off"
@@ -211,11 +215,6 @@ fn wrapper(
         ("$PROPERTIES", &properties.join("\n")),
     ];
     format!("{}\n{}", chain.effect.heading.comment("//", &usage), output::filled(SHADER, &fields))
-}
-
-fn class_name(effect: &Effect<'_>) -> String {
-    let capitalized = |word: &str| word[..1].to_uppercase() + &word[1..];
-    format!("{}Effect", identifier(&effect.name).split('_').map(capitalized).collect::<String>())
 }
 
 /// A colour is a plain vector, since Unity would convert a `Color` to linear light.
