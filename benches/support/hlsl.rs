@@ -45,9 +45,22 @@ fn compiled(stem: &Path) -> Outcome<String> {
     run(Command::new("glslangValidator")
         .args(["-D", "-V", "-Od", "--auto-map-bindings", "-e", "main", "-o"])
         .args([&binary, &source]))?;
-    let glsl = run(Command::new("spirv-cross")
-        .args(["--version", "330", "--no-420pack-extension", "--flatten-ubo"])
-        .arg(&binary))?;
+    let to_glsl = || {
+        run(Command::new("spirv-cross")
+            .args(["--version", "330", "--no-420pack-extension", "--flatten-ubo"])
+            .arg(&binary))
+    };
+    // A texture that is passed to a function must be inlined. That is done only then, since it miscompiles some loops.
+    let glsl = match to_glsl() {
+        Ok(glsl) if !glsl.contains("Combinedparam") => glsl,
+        _ => {
+            run(Command::new("spirv-opt")
+                .args(["--legalize-hlsl", "--skip-validation", "-o"])
+                .args([&binary, &binary]))?;
+            to_glsl()?
+        }
+    };
+    let glsl = glsl.replace("mainImage", "compiledImage");
 
     let mut code = String::from("vec4 Given[1];\n");
     for line in glsl.lines().filter(|line| !line.starts_with('#') && !line.starts_with("uniform vec4 Given")) {

@@ -23,6 +23,7 @@ struct Blit {
     is_upside_down: u32,
     /// 1 where the target is `source_bits`, and not `source`.
     holds_bits: u32,
+    @align(16) plot: Plot,
 }
 
 @group(0) @binding(0) var<uniform> blit: Blit;
@@ -140,6 +141,9 @@ fn color_at(position: vec2f) -> vec3f {
         value = value.zzz;
     }
     let scaled = (value - blit.range.x) / (blit.range.y - blit.range.x);
+    if blit.plot.argument_width > 0u {
+        return plot_color(position, scaled);
+    }
     switch blit.mode {
         case MODE_LINEAR: { return linear_to_srgb(saturate(scaled)); }
         case MODE_SIGNED: { return signed_color(value.xy, !is_isolated && blit.channel_count > 1u); }

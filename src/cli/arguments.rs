@@ -10,7 +10,8 @@ use glam::{UVec2, Vec2};
 use crate::base::math::axis::Axis;
 use crate::compiler::trace::COUNT_VISITS;
 use crate::document::{
-    Date, FrameShape, KeyPress, Loop, MAX_SUPERSAMPLE, MAX_TIME, Orbit, PointerSample, TracePoint, TraceView,
+    Date, FrameShape, KeyPress, Loop, MAX_SUPERSAMPLE, MAX_TIME, Orbit, Plot, PointerSample, RayVariable, Region,
+    TracePoint, TraceView,
 };
 use crate::export::convert::Target;
 use crate::export::motion::{FPS_RANGE, MAX_FRAMES};
@@ -142,6 +143,12 @@ pub struct SceneArgs {
     /// Move a 3D scene's camera: degrees, degrees, a factor on its distance, and a pan
     #[arg(long, value_name = "YAW,PITCH,ZOOM[,X,Y,Z]", value_parser = orbit, allow_hyphen_values = true)]
     pub camera: Option<Orbit>,
+    /// Let --camera move a raymarcher's own camera. ORIGIN and DIRECTION are each [FILE:]LINE:NAME
+    #[arg(long, value_name = "auto|ORIGIN,DIRECTION", value_parser = ray)]
+    pub free_camera: Option<RayArg>,
+    /// Redraw a part of the frame: its centre, from 0 to 1 from the top left, and a zoom, which may be below 1
+    #[arg(long, value_name = "X,Y,ZOOM", allow_hyphen_values = true)]
+    pub region: Option<Region>,
     /// Use shaders from this folder instead of the built-in ones; the window watches it
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
     pub shaders: Option<PathBuf>,
@@ -176,7 +183,7 @@ pub struct Render {
     #[command(flatten)]
     pub trace_view: TraceOptions,
     /// Draw this many times larger on each axis, and average down
-    #[arg(long, value_name = "N", conflicts_with_all = ["pass", "at", "cost"], value_parser = value_parser!(u32).range(1..=i64::from(MAX_SUPERSAMPLE)))]
+    #[arg(long, value_name = "N", conflicts_with_all = ["pass", "at", "cost", "function"], value_parser = value_parser!(u32).range(1..=i64::from(MAX_SUPERSAMPLE)))]
     pub supersample: Option<u32>,
     /// Write this many frames, from --time on
     #[arg(long, value_name = "N", group = "length", value_parser = value_parser!(u32).range(1..=i64::from(MAX_FRAMES)))]
@@ -229,7 +236,23 @@ pub struct TraceOptions {
     /// Draw each pixel's count of operations
     #[arg(long, conflicts_with = "at")]
     cost: bool,
+    /// Draw a function of a float as a graph, of a vec2 as a field, or of a vec3 as a slice
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["at", "cost"])]
+    function: Option<String>,
+    /// The plane of the slice [default: z=0]
+    #[arg(long, value_name = "x|y|z=OFFSET", requires = "function", value_parser = plane)]
+    plane: Option<(Axis, f32)>,
+    /// Half the frame's height, in the function's units [default: 2]
+    #[arg(long, value_name = "E", requires = "function", value_parser = extent, allow_hyphen_values = true)]
+    extent: Option<f64>,
+    /// The function's coordinates in the middle of the frame [default: 0,0]
+    #[arg(long, value_name = "A,B", requires = "function", value_parser = center, allow_hyphen_values = true)]
+    center: Option<[f32; 2]>,
 }
+
+/// A ray's origin and direction, or `None` to find them.
+#[derive(Clone, Debug)]
+pub struct RayArg(pub Option<[RayVariable; 2]>);
 
 /// A visit number, or `None` for the last visit.
 #[derive(Clone, Copy, Debug)]
@@ -237,6 +260,13 @@ struct VisitArg(Option<NonZeroU32>);
 
 impl TraceOptions {
     pub fn trace_view(&self) -> Option<TraceView> {
+        if let Some(name) = self.function.clone() {
+            let default = Plot::DEFAULT;
+            let (plane, offset) = self.plane.unwrap_or((default.plane, default.offset));
+            let extent = self.extent.map_or(default.extent, |extent| extent as f32);
+            let plot = Plot { plane, offset, extent, center: self.center.unwrap_or(default.center), ..default };
+            return Some(TraceView::Function { name, plot });
+        }
         let Some(at) = self.at.clone() else { return self.cost.then_some(TraceView::Cost) };
         Some(match self.show.clone() {
             Some(expression) => TraceView::Value { at, expression, visit: self.visit.and_then(|visit| visit.0) },
@@ -284,7 +314,7 @@ pub struct Bench {
     #[command(flatten)]
     pub trace_view: TraceOptions,
     /// Time the recording of this pixel's history, instead of the image
-    #[arg(long, value_name = "X,Y", value_parser = pixel, conflicts_with_all = ["at", "cost"])]
+    #[arg(long, value_name = "X,Y", value_parser = pixel, conflicts_with_all = ["at", "cost", "function"])]
     pub pixel: Option<UVec2>,
     /// How many frames to time
     #[arg(long, value_name = "N", default_value = "60", value_parser = value_parser!(u32).range(1..=100_000))]
@@ -435,4 +465,31 @@ fn orbit(text: &str) -> Result<Orbit, String> {
     let numbers: Vec<f32> = numbers(text).unwrap_or_default().into_iter().map(|number| number as f32).collect();
     let orbit = Orbit::from_numbers(&numbers);
     orbit.filter(|orbit| orbit.is_valid()).ok_or_else(|| format!("expected three or six numbers: {}", Orbit::RANGES))
+}
+
+fn ray(text: &str) -> Result<RayArg, String> {
+    if text == "auto" {
+        return Ok(RayArg(None));
+    }
+    let (origin, direction) = text.split_once(',').ok_or("expected auto, or two variables such as 12:ro,13:rd")?;
+    Ok(RayArg(Some([origin.parse()?, direction.parse()?])))
+}
+
+fn plane(text: &str) -> Result<(Axis, f32), String> {
+    let (axis, offset) = text.split_once('=').unwrap_or((text, "0"));
+    match (<Axis as clap::ValueEnum>::from_str(axis.trim(), true), within(offset, -1e9, 1e9)) {
+        (Ok(axis), Ok(offset)) => Ok((axis, offset as f32)),
+        _ => Err("expected x, y or z and an offset, such as y=0.5".into()),
+    }
+}
+
+fn extent(text: &str) -> Result<f64, String> {
+    within(text, 1e-4, 1e6)
+}
+
+fn center(text: &str) -> Result<[f32; 2], String> {
+    match numbers(text).as_deref() {
+        Some(&[a @ -1e9..=1e9, b @ -1e9..=1e9]) => Ok([a as f32, b as f32]),
+        _ => Err("expected two numbers, such as 0,1.5".into()),
+    }
 }

@@ -8,9 +8,10 @@ use super::arguments::Inspect;
 use super::list::columns;
 use crate::base::error::{Error, Result};
 use crate::base::params::widen;
-use crate::compiler::trace::cost::{CostReport, LineCost};
+use crate::compiler::trace::cost::{CostReport, FunctionCost, LineCost};
 use crate::compiler::trace::faults::LineFault;
 use crate::compiler::trace::history::{PixelHistory, Step, StepEvent};
+use crate::document::{FreeCamera, RayVariable};
 use crate::render::{Gpu, PassChoice, Renderer, TraceRenderer};
 
 pub fn run(arguments: &Inspect) -> Result<()> {
@@ -31,10 +32,16 @@ pub fn run(arguments: &Inspect) -> Result<()> {
         warn_of_loop_limit(history.has_hit_loop_limit, &gpu);
         if arguments.json { history_json(&history) } else { history_table(&history) }
     } else {
-        let CostReport { lines, has_hit_loop_limit } = trace_renderer.lines(&mut renderer, &job, choice)?;
-        warn_of_loop_limit(has_hit_loop_limit, &gpu);
+        let costs = trace_renderer.lines(&mut renderer, &job, choice)?;
+        warn_of_loop_limit(costs.has_hit_loop_limit, &gpu);
         let faults = trace_renderer.faults(&mut renderer, &job, choice, None, "faults")?.lines;
-        if arguments.json { lines_json(&lines, &faults) } else { lines_table(&lines, &faults) }
+        // Only a shader with a loop can march, and the others are spared the compile of a history.
+        let mut camera = loaded.document.composition.free_camera.clone();
+        if camera.is_none() && costs.lines.iter().any(|line| line.visits > 1.0) {
+            camera = trace_renderer.free_camera(&mut renderer, &loaded.without_views().job(), choice, None)?;
+        }
+        let camera = camera.as_ref();
+        if arguments.json { lines_json(&costs, &faults, camera) } else { lines_table(&costs, &faults, camera) }
     };
     super::print(&report)
 }
@@ -111,8 +118,22 @@ fn history_table(history: &PixelHistory) -> String {
     format!("{}{truncation_note}\n{ending}", columns(rows)).trim_start().into()
 }
 
-fn lines_json(lines: &[LineCost], faults: &[LineFault]) -> String {
-    let line_json = |work: &LineCost| json!({ "file": work.line.text.cli_name(), "line": work.line.number, "visits": work.visits, "cost": work.cost });
+fn lines_json(costs: &CostReport, faults: &[LineFault], camera: Option<&FreeCamera>) -> String {
+    let line_json = |work: &LineCost| json!({ "file": work.line.text.cli_name(), "line": work.line.number, "visits": work.visits, "cost": work.cost, "inclusive_cost": work.inclusive_cost });
+    let function_json = |function: &FunctionCost| {
+        json!({
+            "name": function.name,
+            "file": function.line.text.cli_name(),
+            "line": function.line.number,
+            "calls": function.calls,
+            "cost": function.cost,
+            "inclusive_cost": function.inclusive_cost,
+        })
+    };
+    let variable_json = |variable: &RayVariable| {
+        let file = costs.lines.iter().find(|work| variable.is_on(&work.line)).map(|work| work.line.text.cli_name());
+        json!({ "file": file.or(variable.file.clone()), "line": variable.line, "name": variable.name })
+    };
     let fault_json = |fault: &LineFault| {
         json!({
             "file": fault.line.text.cli_name(),
@@ -124,17 +145,32 @@ fn lines_json(lines: &[LineCost], faults: &[LineFault]) -> String {
             "from_texture": fault.is_from_texture,
         })
     };
-    let lines: Vec<Value> = lines.iter().map(line_json).collect();
+    let lines: Vec<Value> = costs.lines.iter().map(line_json).collect();
+    let functions: Vec<Value> = costs.functions.iter().map(function_json).collect();
+    let camera =
+        camera.map(|own| json!({ "origin": variable_json(&own.origin), "direction": variable_json(&own.direction) }));
     let faults: Vec<Value> = faults.iter().map(fault_json).collect();
-    format!("{:#}", json!({ "lines": lines, "faults": faults }))
+    format!("{:#}", json!({ "lines": lines, "functions": functions, "faults": faults, "camera": camera }))
 }
 
-fn lines_table(lines: &[LineCost], faults: &[LineFault]) -> String {
+fn lines_table(costs: &CostReport, faults: &[LineFault], camera: Option<&FreeCamera>) -> String {
     let mut rows = vec![["line", "visits a pixel", "share of operations"].map(String::from)];
-    for work in lines {
+    for work in &costs.lines {
         rows.push([work.line.to_string(), format!("{:14.2}", work.visits), format!("{:18.1}%", 100.0 * work.cost)]);
     }
-    let mut text = columns(rows) + "\n";
+    let mut functions = vec![["function", "calls a pixel", "own share", "with its calls"].map(String::from)];
+    for FunctionCost { name, calls, cost, inclusive_cost, .. } in &costs.functions {
+        functions.push([
+            name.clone(),
+            format!("{calls:13.2}"),
+            format!("{:8.1}%", 100.0 * cost),
+            format!("{:13.1}%", 100.0 * inclusive_cost),
+        ]);
+    }
+    let mut text = format!("{}\n\n{}\n", columns(rows), columns(functions));
+    if let Some(FreeCamera { origin, direction, .. }) = camera {
+        text += &format!("\nThe ray starts at {origin}, and runs along {direction}\n");
+    }
     for fault in faults {
         let [x, y] = fault.example.to_array();
         let pixels = if fault.pixels == 1 { "the pixel".into() } else { format!("{} pixels such as", fault.pixels) };

@@ -54,8 +54,10 @@ pub fn run(arguments: &Render) -> Result<()> {
         loaded.document.size = video.size;
     }
     apply_options(arguments, has_alpha, &mut loaded.document);
-    gpu.check_size(loaded.document.size)?;
-    gpu.check_size(loaded.job().size)?;
+    let fits = gpu.check_size(loaded.document.size).and(gpu.check_size(loaded.job().size));
+    if fits.is_err() && (motion.is_some() || files::extension(output) == "exr" || !still::can_be_tiled(&loaded)) {
+        return fits;
+    }
     loaded.check_pass(loaded.document.pass.as_deref())?;
     check_output_is_not_an_input(arguments, &loaded, motion.as_ref())?;
 

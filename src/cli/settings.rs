@@ -2,13 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use super::arguments::SceneArgs;
+use super::arguments::{RayArg, SceneArgs};
 use crate::base::error::{Error, Result};
 use crate::base::params;
 use crate::base::system::files;
 use crate::base::system::progress::Progress;
 use crate::compiler::shader::Library;
 use crate::document::{Document, InputId, KeyPresses, Loop, PointerPath, Slider, SoundChoice, unqualified};
+use crate::render::{Gpu, Renderer};
 use crate::scene::builtin;
 use crate::scene::loaded::LoadedDocument;
 use crate::scene::loaded::open::{GlslOptions, SceneFile};
@@ -21,6 +22,8 @@ pub struct Resolved {
     pub given_inputs: Vec<InputId>,
     /// Whether the size came from `--size`, the frame or a settings file.
     pub has_size: bool,
+    /// The ray of `--free-camera`, which is measured once the inputs have loaded.
+    pub ray: Option<RayArg>,
     pub warnings: Vec<String>,
 }
 
@@ -91,7 +94,13 @@ impl SceneArgs {
         warnings: Vec<String>,
     ) -> Result<Resolved> {
         let library = self.library()?;
-        let mut resolved = Resolved { loaded, given_inputs: Vec::new(), has_size: self.size.is_some(), warnings };
+        let mut resolved = Resolved {
+            loaded,
+            given_inputs: Vec::new(),
+            has_size: self.size.is_some(),
+            ray: self.free_camera.clone(),
+            warnings,
+        };
         let mut options = self.options_of_group(0);
         options.files.splice(..0, first_file);
         resolved.apply_to_layer(0, &options, &library)?;
@@ -155,6 +164,7 @@ impl SceneArgs {
             document.composition.orbit = orbit;
             document.composition.camera_animations.clear();
         }
+        document.composition.region = self.region.unwrap_or(document.composition.region);
         document.composition.up = self.up.or(document.composition.up);
         document.composition.is_sharp |= self.sharp;
         if let Some(seconds) = self.loop_length {
@@ -205,6 +215,7 @@ impl Resolved {
             ));
         }
         let outcome = self.loaded.load_inputs(max_side, &self.given_inputs, &mut self.warnings);
+        let outcome = outcome.and_then(|()| self.attach_free_camera());
         self.warnings.extend(self.loaded.ineffective_animations());
         for warning in &self.warnings {
             super::warn(warning);
@@ -218,6 +229,22 @@ impl Resolved {
             }
         }
         outcome.map(|()| self.loaded)
+    }
+
+    pub fn attach_free_camera(&mut self) -> Result<()> {
+        if let Some(RayArg(variables)) = self.ray.take() {
+            let found =
+                self.loaded.find_free_camera(&mut Renderer::new(&Gpu::headless()?), variables.as_ref(), u32::MAX);
+            let hint = "; name its variables with --free-camera LINE:ORIGIN,LINE:DIRECTION";
+            let with_hint = |error| if variables.is_none() { Error::Failed(format!("{error}{hint}")) } else { error };
+            self.loaded.document.composition.free_camera = Some(found.map_err(with_hint)?);
+        } else if let Some(camera) =
+            self.loaded.document.composition.free_camera.as_ref().filter(|_| !self.loaded.can_fly())
+        {
+            let (origin, direction) = (&camera.origin, &camera.direction);
+            self.warnings.push(format!("the camera stays the shader's own: it no longer has {origin} and {direction}"));
+        }
+        Ok(())
     }
 
     /// Adds the layers of a `--then`, and returns the index of the first.

@@ -129,7 +129,10 @@ fn with_options(
     first_file: Option<&PathBuf>,
     warnings: &mut Vec<String>,
 ) -> Result<LoadedDocument> {
-    let resolved = arguments.settings.apply(loaded, first_file, Vec::new())?;
+    let mut resolved = arguments.settings.apply(loaded, first_file, Vec::new())?;
+    if resolved.ray.is_some() {
+        resolved.attach_free_camera()?;
+    }
     warnings.extend(resolved.warnings);
     for (address, path) in resolved.loaded.document.composition.inputs() {
         if resolved.given_inputs.contains(&address) {

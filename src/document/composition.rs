@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use super::FrameShape;
 use super::{
     Address, Animation, AnimationShape, CameraAxis, InputId, Layer, LayerId, Loop, Orbit, SceneId, SceneSource,
     Setting, SettingValues, Slider, SoundChoice,
 };
+use super::{FrameShape, FreeCamera, Region};
 use crate::base::math::axis::Axis;
 use crate::base::params::{Param, Value};
 
@@ -19,6 +19,9 @@ pub struct Composition {
     pub layers: Vec<Layer>,
     pub orbit: Orbit,
     pub camera_animations: BTreeMap<CameraAxis, Animation>,
+    /// With this, the orbit moves the camera of the first layer's raymarcher.
+    pub free_camera: Option<FreeCamera>,
+    pub region: Region,
     pub looping: Option<Loop>,
     /// The up axis of the models, if it is not the default for their format.
     pub up: Option<Axis>,
@@ -38,6 +41,8 @@ impl Composition {
             layers: vec![Layer { id: LayerId::FIRST, ..Layer::new(source) }],
             orbit: Orbit::default(),
             camera_animations: BTreeMap::new(),
+            free_camera: None,
+            region: Region::WHOLE,
             looping: None,
             up: None,
             is_sharp: false,
@@ -214,6 +219,15 @@ impl Composition {
             }
         }
         animated
+    }
+
+    /// Without a free camera, the view is the author's again.
+    pub fn set_free_camera(&mut self, camera: Option<FreeCamera>) {
+        if camera.is_none() {
+            self.orbit = Orbit::default();
+            self.camera_animations.clear();
+        }
+        self.free_camera = camera;
     }
 
     /// Moves the camera on the user's behalf. On an animated axis, both endpoints move with it.

@@ -24,6 +24,7 @@ mod source_record;
 mod stored;
 mod text;
 mod trace_view;
+mod view;
 
 use std::collections::BTreeMap;
 
@@ -49,7 +50,8 @@ pub use sound::SoundChoice;
 pub use source_record::{FileRole, RecordedFile, SourceRecord};
 pub use stored::{MAX_STORED_BYTES, PNG_KEYWORD, SettingsFile};
 pub use text::{Drag, DraggedNumber, TextId, TextLine, TextPosition, UnsavedTexts};
-pub use trace_view::{TracePoint, TraceView};
+pub use trace_view::{Plot, TracePoint, TraceView};
+pub use view::{FreeCamera, RayVariable, Region};
 
 pub const DEFAULT_SIZE: UVec2 = UVec2::new(1280, 720);
 /// The largest frame side on any adapter. An adapter's own limit may be lower.

@@ -57,6 +57,11 @@ impl TextId {
         Self { path: if path.is_absolute() { files::normalized(path) } else { path.to_owned() }, tab }
     }
 
+    /// The shortest name that [`Self::matches`] accepts.
+    pub fn short_name(&self) -> String {
+        if self.tab.is_some() { self.cli_name() } else { self.name() }
+    }
+
     /// The file that holds the text.
     pub fn file(&self) -> PathBuf {
         files::split_shader_id(&self.path).0

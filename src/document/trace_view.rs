@@ -4,8 +4,11 @@ use std::num::NonZeroU32;
 use std::path::Path;
 use std::str::FromStr;
 
+use glam::Vec2;
 use serde::{Deserialize, Serialize};
 
+use crate::base::math::axis::Axis;
+use crate::base::params::Range;
 use crate::base::system::files;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -17,10 +20,49 @@ pub enum TraceView {
     Visits { at: TracePoint },
     /// How many operations each pixel takes.
     Cost,
+    /// A function of a `float` as a graph, of a `vec2` as a field, or of a `vec3` as a slice.
+    Function { name: String, plot: Plot },
+}
+
+/// The part of a function's domain that is drawn.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Plot {
+    /// A slice is the plane on which this coordinate equals `offset`.
+    pub plane: Axis,
+    pub offset: f32,
+    /// Half the frame's height, in the function's units.
+    pub extent: f32,
+    pub center: [f32; 2],
+    /// Whether to mark where the gradient is over 1.
+    pub marks_steep: bool,
+}
+
+impl Plot {
+    pub const DEFAULT: Self = Self { plane: Axis::Z, offset: 0.0, extent: 2.0, center: [0.0; 2], marks_steep: true };
+    pub const EXTENTS: Range = Range::logarithmic(1e-4, 1e6);
+
+    /// The indices of the coordinates that run to the right, upwards and across the plane.
+    pub fn axes(self, argument_width: usize) -> [usize; 3] {
+        match self.plane {
+            Axis::X if argument_width == 3 => [2, 1, 0],
+            Axis::Y if argument_width == 3 => [0, 2, 1],
+            _ => [0, 1, 2],
+        }
+    }
+
+    /// The coordinates at `uv`, from the top left of a frame of this aspect ratio.
+    pub fn at(self, uv: Vec2, aspect: f32) -> Vec2 {
+        Vec2::from(self.center) + 2.0 * self.extent * (uv - 0.5) * Vec2::new(aspect, -1.0)
+    }
+
+    /// The distance between grid lines.
+    pub fn grid_step(self) -> f32 {
+        10.0_f32.powf((self.extent / 1.5).log10().floor())
+    }
 }
 
 /// A line of a shader, as a user names it.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct TracePoint {
     /// The end of a file's path, or a Shadertoy tab. Without one, the line is in the pass's own file.
     pub file: Option<String>,
@@ -28,6 +70,9 @@ pub struct TracePoint {
     pub line: usize,
     /// A byte offset in the line, from 0, which selects one of several statements.
     pub column: Option<usize>,
+    /// Whether the expression is the code that starts at `column`, whose value is captured where it is evaluated.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_in_place: bool,
 }
 
 impl TraceView {
@@ -52,7 +97,7 @@ impl FromStr for TracePoint {
             None => (None, text),
         };
         match line.trim().parse() {
-            Ok(line @ 1..) => Ok(Self { file, line, column: None }),
+            Ok(line @ 1..) => Ok(Self { file, line, ..Self::default() }),
             _ => Err("expected LINE or FILE:LINE, with the first line as 1".into()),
         }
     }

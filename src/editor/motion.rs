@@ -105,6 +105,18 @@ pub fn variable_at(text: &str, offset: usize) -> Range<usize> {
     range
 }
 
+/// The offset after the closing parenthesis, if a call's arguments follow the name that ends at `offset`.
+pub fn end_of_call(text: &str, offset: usize) -> Option<usize> {
+    let rest = text[offset..].trim_start_matches(' ');
+    let mut depth = 0;
+    let closes = |letter: char| {
+        depth += i32::from(letter == '(') - i32::from(letter == ')');
+        depth == 0
+    };
+    let length = rest.starts_with('(').then(|| rest.chars().position(closes))??;
+    Some(text.len() - rest.len() + rest.char_indices().nth(length)?.0 + 1)
+}
+
 pub fn indent_of(line: &str) -> &str {
     &line[..line.len() - line.trim_start_matches([' ', '\t']).len()]
 }

@@ -4,7 +4,9 @@ use std::path::Path;
 
 use crate::base::params::Value;
 use crate::base::system::files;
-use crate::document::{AnimatedSlider, Composition, Date, Document, Layer, MAX_TIME, Orbit, SceneId, SoundChoice};
+use crate::document::{
+    AnimatedSlider, Composition, Date, Document, Layer, MAX_TIME, Orbit, Region, SceneId, SoundChoice,
+};
 use crate::render::{Scene, SceneLayer};
 use crate::scene::loaded::LoadedDocument;
 
@@ -111,6 +113,9 @@ impl Arguments {
         if composition.orbit != Orbit::default() {
             self.option("--camera", Value::Vector(composition.orbit.to_numbers()));
         }
+        if composition.region != Region::WHOLE {
+            self.word(format!("--region={}", composition.region));
+        }
         if let Some(looping) = composition.looping {
             self.option("--loop", looping.seconds);
             if looping.blend > 0.0 {
@@ -148,7 +153,9 @@ pub fn with_options(loaded: &LoadedDocument, shell: Shell) -> Option<String> {
     let layers = loaded.job().layers();
     // `--shaders` would apply to every layer, and to files that only one of them has edited.
     let has_edited_layer = layers.iter().any(|layer| layer.scene.reads.folder_of_edited_copies().is_some());
+    // `--free-camera` would measure its pivot again, at another time.
     if !document.history.earlier.is_empty()
+        || document.composition.free_camera.is_some()
         || document.pointer.strokes.len() > 1
         || document.pointer.strokes.iter().flatten().any(|sample| sample.time < 0.0)
         || document.pointer.sample_count() > MAX_SAMPLES

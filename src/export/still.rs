@@ -3,8 +3,9 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use glam::UVec2;
 use image::codecs::jpeg::JpegEncoder;
-use image::{DynamicImage, ImageFormat, Rgba32FImage};
+use image::{ColorType, DynamicImage, ImageFormat, Rgba32FImage};
 
 use super::pixel_conversion::PixelConverter;
 use super::trace_view::TraceExport;
@@ -12,13 +13,15 @@ use crate::base::error::{Error, InFile, Result};
 use crate::base::system::atomic::{self, IfExists};
 use crate::base::system::files;
 use crate::base::system::progress::Progress;
-use crate::document::{Document, MAX_STORED_BYTES, PNG_KEYWORD, PathStyle};
-use crate::render::{Keep, Pixels, Readback, RenderJob, Renderer};
+use crate::document::{Document, MAX_SIDE, MAX_STORED_BYTES, PNG_KEYWORD, PathStyle};
+use crate::render::{Keep, Pixels, Readback, RenderJob, Renderer, Tile};
 use crate::scene::loaded::LoadedDocument;
 
 pub const EXTENSIONS: [&str; 5] = ["png", "jpg", "jpeg", "webp", "exr"];
 /// Shorter settings stay readable in any tool that lists a PNG's text.
 const COMPRESS_ABOVE: usize = 8192;
+/// Every adapter can draw this, and every supersampling factor divides it.
+const TILE_SIDE: u32 = 2040;
 const JPEG_QUALITY: u8 = 93;
 
 pub fn has_alpha(extension: &str) -> bool {
@@ -63,8 +66,41 @@ pub fn pixels(
 
 /// The image at the document's size, or the document's pass at its own.
 pub fn image(renderer: &mut Renderer, loaded: &LoadedDocument, progress: &Progress) -> Result<DynamicImage> {
+    if loaded.job().size.max_element() > renderer.gpu.max_side() && can_be_tiled(loaded) {
+        return tiled_image(renderer, loaded, TILE_SIDE, progress);
+    }
     let pixels = start_image(renderer, loaded, &mut TraceExport::default(), progress)?.wait()?;
     Ok(PixelConverter::of(loaded).to_8_bit(pixels))
+}
+
+/// Whether the image has one pass, which can be drawn in parts and so be larger than the adapter's limit.
+pub fn can_be_tiled(loaded: &LoadedDocument) -> bool {
+    let document = &loaded.document;
+    let is_image = document.pass.is_none() && document.trace_view.is_none() && document.size.max_element() <= MAX_SIDE;
+    is_image && !loaded.is_simulation() && loaded.without_views().job().passes().is_ok_and(|passes| passes.len() == 1)
+}
+
+/// Every tile has the same size, so that all share one target. `tile_side` must be a multiple of the supersampling.
+pub fn tiled_image(
+    renderer: &mut Renderer,
+    loaded: &LoadedDocument,
+    tile_side: u32,
+    progress: &Progress,
+) -> Result<DynamicImage> {
+    let Document { size, supersample, is_transparent, .. } = loaded.document;
+    crate::render::ensure_available(4 * u64::from(size.x) * u64::from(size.y))?;
+    let color = if is_transparent { ColorType::Rgba8 } else { ColorType::Rgb8 };
+    let mut image = DynamicImage::new(size.x, size.y, color);
+    let whole = RenderJob { progress, ..loaded.job() };
+    for y in (0..whole.size.y).step_by(tile_side as usize) {
+        for x in (0..whole.size.x).step_by(tile_side as usize) {
+            let tile = Tile { corner: UVec2::new(x, y), size: whole.size.min(UVec2::splat(tile_side)) };
+            let pixels = renderer.render(&RenderJob { tile: Some(tile), ..whole })?.wait()?;
+            let part = PixelConverter::of(loaded).to_8_bit(pixels);
+            image::imageops::replace(&mut image, &part, (x / supersample).into(), (y / supersample).into());
+        }
+    }
+    Ok(image)
 }
 
 /// Draws the document into a file of the format that `path` names.

@@ -48,6 +48,8 @@ pub struct RenderJob<'a> {
     /// The size to draw. A simulation's grids use the document's size instead, and so do the layers that it reads, so
     /// neither supersampling nor a lower render scale changes its result.
     pub size: UVec2,
+    /// With this, only a part of the frame is drawn, into a target of that size. The frame must have one pass.
+    pub tile: Option<Tile>,
     pub keep: Keep<'a>,
     /// A simulation that needs more steps than this is drawn as far as it got.
     pub max_steps: u32,
@@ -56,6 +58,13 @@ pub struct RenderJob<'a> {
     pub program_overrides: Option<&'a ProgramOverrides>,
     /// How long to wait for a video frame before using the latest one. A simulation always waits for the right frame.
     pub video_timeout: Option<Duration>,
+}
+
+/// A rectangle of pixels, from the top left.
+#[derive(Clone, Copy)]
+pub struct Tile {
+    pub corner: UVec2,
+    pub size: UVec2,
 }
 
 /// Programs that replace those of one pass, one for each of its draws.
@@ -88,6 +97,7 @@ impl<'a> RenderJob<'a> {
             document,
             assets,
             size: document.size * document.supersample,
+            tile: None,
             keep: Keep::Image,
             max_steps: u32::MAX,
             progress: Progress::unwatched(),
@@ -142,6 +152,7 @@ impl<'a> RenderJob<'a> {
         let Some(script) = &compiled.layer.scene.simulate else { return Ok(None) };
         let mut planner = Planner::new(self, compiled, None, below)?;
         script(&mut planner)?;
+        planner.apply_free_camera()?;
         Ok(Some(planner.finish()))
     }
 

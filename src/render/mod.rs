@@ -38,6 +38,7 @@ mod timings;
 mod trace_log;
 mod tracing;
 mod uploads;
+mod view;
 pub mod visualization;
 
 pub use format::{Format, RowOrder, StorageOptions, ViewMode};
@@ -45,12 +46,12 @@ pub use frame::{DrawnPass, Frame};
 pub use full_frame::{FullFramePipeline, begin_cleared, begin_cleared_to, texture_2d_binding};
 pub use gpu::Gpu;
 pub use identity::ByAddress;
-pub use job::{Assets, Keep, RenderJob, SceneLayer};
+pub use job::{Assets, Keep, RenderJob, SceneLayer, Tile};
 pub use memory::ensure_available;
 pub use mesh::{Instance, Mesh};
 pub use plan::{
-    AnimatedValues, Binding, Blend, CameraControls, Draw, MAX_PASSES, Pass, Plan, PointerMode, SceneInfo, TextureRef,
-    TextureSource,
+    AnimatedValues, Binding, Blend, CameraControls, Draw, MAX_PASSES, Pass, Plan, PlotDesc, PointerMode, SceneInfo,
+    TextureRef, TextureSource,
 };
 pub use planner::{PassBuilder, Planner};
 pub use readback::{Pixels, Readback};

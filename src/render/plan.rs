@@ -12,7 +12,7 @@ use crate::assets::{Image, Placeholder, Video};
 use crate::base::params::Value;
 use crate::compiler::shader::{Dimension, Program, SamplerDesc};
 use crate::compiler::wgsl;
-use crate::document::{Slider, TextPosition, qualified};
+use crate::document::{Plot, Slider, TextPosition, qualified};
 
 pub const MAX_PASSES: usize = 128;
 
@@ -80,6 +80,16 @@ pub struct Pass {
     pub scissor_pixel: Option<UVec2>,
     /// If the pass shows a traced value, the number of its components.
     pub value_width: Option<usize>,
+    /// If the pass shows a function, which part of it.
+    pub plot: Option<PlotDesc>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct PlotDesc {
+    pub plot: Plot,
+    /// The numbers of components of the function's argument and of its result.
+    pub argument_width: usize,
+    pub result_width: usize,
 }
 
 /// One pipeline, run over the whole target or over meshes.

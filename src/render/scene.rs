@@ -9,6 +9,7 @@ use super::{Assets, Pass, Planner, RenderJob};
 use crate::base::error::Result;
 use crate::compiler::glsl::tokens::Token;
 use crate::compiler::shader::{ReadLog, ResourceKind, Shader, UniformSource};
+use crate::compiler::trace::ViewCache;
 use crate::document::{Composition, Document, LayerId, SceneId, SceneSource};
 
 /// Adds a scene's passes to a plan.
@@ -35,6 +36,7 @@ pub struct Scene {
     /// The files that the scene was compiled from.
     pub reads: Arc<ReadLog>,
     pub state_id: Arc<StateId>,
+    pub views: Arc<ViewCache>,
 }
 
 /// What holds for a pass in every frame, which one frame's plan cannot tell.

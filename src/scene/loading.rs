@@ -96,6 +96,7 @@ fn try_loading(id: &SceneId, texts: &TextProvider, notices: &[Notice]) -> Result
         uses_step_state,
         reads: Arc::new(reads),
         state_id: Arc::default(),
+        views: Arc::default(),
     };
 
     // Planning a frame finds what is unbound or missing, before the new scene replaces the last good one.

@@ -132,7 +132,7 @@ fn traced_programs_translate_to_metal_and_hlsl() {
             let mut modes =
                 vec![TraceMode::Value(None), TraceMode::Cost, TraceMode::Lines, TraceMode::History, TraceMode::Faults];
             if loaded.first_scene().has_user_code() {
-                let point = TracePoint { file: None, line: 3, column: None };
+                let point = TracePoint { file: None, line: 3, ..TracePoint::default() };
                 modes.push(TraceMode::Value(Some(
                     trace::probe_at(&draw.program, draw.fragment, &point, Some("p")).unwrap(),
                 )));

@@ -8,6 +8,7 @@ mod blank_frames;
 mod command_line;
 mod containers;
 mod conversions;
+mod exploring;
 mod exports;
 mod host_rules;
 mod host_uniforms;

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::link::{BindingSources, FRAGMENT, Linked};
 use super::literal::Type;
+use super::marking::Marking;
 use super::preprocess::Overrides;
 use super::stage::Stage;
 use super::unit::internal_uniform_source;
@@ -11,7 +12,7 @@ use super::varyings::Varyings;
 use super::{SourceFiles, Unit, VertexCode, bisect, glslang, marking, repairs};
 use crate::base::error::Result;
 use crate::base::system::progress::Progress;
-use crate::compiler::shader::markers::{Markable, Probe, VariableOrigin};
+use crate::compiler::shader::markers::{Insertions, Markable, Probe, VariableOrigin};
 use crate::compiler::shader::{
     FULL_FRAME_VERTEX, Language, MESH_VERTEX, Program, SourceError, SourceMap, UniformSource,
 };
@@ -101,12 +102,16 @@ impl Compilation {
 }
 
 impl Markable for Compilation {
-    fn with_markers(&self, probe: Option<&Probe>, progress: &Progress) -> Result<Option<Program>> {
-        let mut stages = self.stages(probe).map_err(|error| self.source.error(error))?;
-        let probe_point = stages.last_mut().and_then(|fragment| marking::mark_stage(fragment, &self.source, probe));
-        if probe.is_some() && probe_point.is_none() {
-            return Ok(None);
-        }
+    fn with_markers(&self, insertions: Insertions<'_>, progress: &Progress) -> Result<Option<Program>> {
+        let probe = insertions.probe;
+        let inserted_probe = probe.filter(|probe| probe.captured_span().is_none());
+        let mut stages = self.stages(inserted_probe).map_err(|error| self.source.error(error))?;
+        let marking = stages.last_mut().map(|fragment| marking::mark_stage(fragment, &self.source, insertions));
+        let probe_point = match (marking, probe) {
+            (Some(Marking::Done(probe_point)), _) => probe_point,
+            (Some(Marking::NotASubexpression), Some(probe)) => return Err(probe.not_a_subexpression()),
+            _ => return Ok(None),
+        };
 
         let program = self.link(stages, true, progress);
         progress.check()?;
@@ -115,7 +120,7 @@ impl Markable for Compilation {
                 probe_point.rejection(&self.source, probe, "it is no scalar or vector")
             }
             Some((probe, probe_point)) => probe_point.rejection(&self.source, probe, &error.cause),
-            None => self.source.error(error),
+            None => probe.map_or_else(|| self.source.error(error), Probe::not_a_subexpression),
         })
     }
 

@@ -40,7 +40,7 @@ pub use expansion::expand_macros;
 pub use files::{Comment, FileId, SourceFiles};
 pub use glslang::{CHILD_JOB, serve};
 pub use link::FRAGMENT;
-pub use marking::MarkerInserter;
+pub use marking::{Capture, MarkerInserter, capture, insert_ray};
 pub use preprocess::is_host_directive;
 pub use reflection::Reflection;
 pub use repairs::{SUFFIX, demangle};

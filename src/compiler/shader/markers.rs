@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::Program;
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::system::progress::Progress;
 
 /// The name of the marker function. Its argument is the source offset of the start of a line.
@@ -17,6 +17,24 @@ pub const NO_LINE: u32 = u32::MAX;
 pub const PROBE_START: u32 = u32::MAX - 1;
 pub const PROBE_END: u32 = u32::MAX - 2;
 pub const PROBE_VARIABLE: &str = "shown_shaderscope";
+/// A function that stores its argument in [`PROBE_VARIABLE`], and returns it.
+pub const PROBE_FUNCTION: &str = "show_shaderscope";
+/// Two functions that return their argument, until a view replaces them with ones that move it.
+pub const RAY_FUNCTIONS: [&str; 2] = ["moved_origin_shaderscope", "moved_direction_shaderscope"];
+
+/// What is inserted besides the markers.
+#[derive(Clone, Copy, Default)]
+pub struct Insertions<'a> {
+    pub probe: Option<&'a Probe>,
+    pub ray: Option<&'a RayInsertion>,
+}
+
+/// Passes a ray's origin and direction through [`RAY_FUNCTIONS`], after a line has written one of them.
+#[derive(Clone)]
+pub struct RayInsertion {
+    pub line: Range<usize>,
+    pub variables: [String; 2],
+}
 
 /// An expression, and the statement at which to evaluate it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -27,6 +45,21 @@ pub struct Probe {
     pub expression: String,
 }
 
+impl Probe {
+    /// The span of the code, if the probe is in place.
+    pub fn captured_span(&self) -> Option<Range<usize>> {
+        if let StatementChoice::InPlace(start) = self.statement {
+            Some(start..start + self.expression.len())
+        } else {
+            None
+        }
+    }
+
+    pub fn not_a_subexpression(&self) -> Error {
+        Error::Usage(format!("cannot show `{}`: the code does not evaluate it as one value", self.expression))
+    }
+}
+
 /// Which of a line's statements is meant.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum StatementChoice {
@@ -35,6 +68,8 @@ pub enum StatementChoice {
     At(usize),
     /// The statement that runs whenever any part of the line does.
     WholeLine,
+    /// The expression is the code that starts at this offset. It is captured there, and not evaluated again.
+    InPlace(usize),
 }
 
 /// Where a variable of a module comes from.
@@ -49,8 +84,8 @@ pub enum VariableOrigin {
 
 /// A program that can be recompiled with markers.
 pub trait Markable: Send + Sync {
-    /// Returns `None` if there is a probe, and its line has no statement in this program.
-    fn with_markers(&self, probe: Option<&Probe>, progress: &Progress) -> Result<Option<Program>>;
+    /// Returns `None` if the line of an insertion has no statement in this program.
+    fn with_markers(&self, insertions: Insertions<'_>, progress: &Progress) -> Result<Option<Program>>;
 
     fn variable_origin(&self, variable: &str) -> VariableOrigin;
 }

@@ -16,6 +16,7 @@ pub const MESH_VERTEX: &str = "place_mesh";
 /// The most that every adapter allows in one uniform binding.
 const MAX_UNIFORM_BYTES: u32 = 16_384;
 
+#[derive(Clone)]
 pub struct Program {
     pub language: Language,
     pub source: Arc<SourceMap>,

@@ -76,6 +76,6 @@ fn compile(
 ) -> Result<Option<Arc<TracedProgram>>> {
     let on_panic = |cause| program.source.error(SourceError::in_file(format!("it cannot be traced: {cause}")));
     let traced = panics::on_large_stack(|| super::trace(program, fragment, mode, progress), on_panic)?;
-    let has_probe = matches!(mode, TraceMode::Value(Some(_)));
+    let has_probe = matches!(mode, TraceMode::Value(Some(_)) | TraceMode::Function(_));
     Ok(traced.filter(|traced| !has_probe || traced.metadata.value_width.is_some()).map(Arc::new))
 }

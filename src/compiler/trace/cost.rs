@@ -22,9 +22,22 @@ pub struct BasicBlock {
     /// The lines on which its statements start.
     started: BTreeSet<usize>,
     operations: BTreeMap<usize, u32>,
-    /// For each call in the block, the index of the callee's entry block. That comes before this block.
-    callees: Vec<usize>,
+    calls: Vec<Call>,
     has_counter: bool,
+}
+
+struct Call {
+    /// The index of the callee's entry block, which comes before the calling block.
+    entry_block: usize,
+    line: Option<usize>,
+}
+
+/// A function's blocks are consecutive, and start with its entry block.
+pub struct FunctionSite {
+    name: String,
+    /// The line of its signature. A host's function has none.
+    line: Option<usize>,
+    entry_block: usize,
 }
 
 pub struct CostCounter {
@@ -32,6 +45,8 @@ pub struct CostCounter {
     counts_blocks: bool,
     current: BasicBlock,
     blocks: Vec<BasicBlock>,
+    functions: Vec<FunctionSite>,
+    has_seen_signature: bool,
     counters: Vec<Handle<GlobalVariable>>,
     /// The index of each function's entry block.
     entry_blocks: HashMap<Handle<Function>, usize>,
@@ -46,10 +61,25 @@ pub struct LineCost {
     pub visits: f64,
     /// The line's share of all operations.
     pub cost: f64,
+    /// The same, with the operations of the functions that it calls.
+    pub inclusive_cost: f64,
 }
 
+#[derive(Clone, Debug, PartialEq)]
+pub struct FunctionCost {
+    pub name: String,
+    pub line: TextLine,
+    /// The mean number of calls for a pixel.
+    pub calls: f64,
+    pub cost: f64,
+    pub inclusive_cost: f64,
+}
+
+#[derive(Default)]
 pub struct CostReport {
     pub lines: Vec<LineCost>,
+    /// The costliest come first.
+    pub functions: Vec<FunctionCost>,
     /// Whether the driver ended a loop early in some pixel.
     pub has_hit_loop_limit: bool,
 }
@@ -60,6 +90,8 @@ impl CostCounter {
             counts_blocks: false,
             current: BasicBlock::default(),
             blocks: Vec::new(),
+            functions: Vec::new(),
+            has_seen_signature: false,
             counters: Vec::new(),
             entry_blocks: HashMap::new(),
             generated_operations: HashMap::new(),
@@ -85,7 +117,7 @@ impl CostCounter {
             self.blocks.push(block);
             return;
         }
-        if block.operations.is_empty() && block.started.is_empty() && block.callees.is_empty() {
+        if block.operations.is_empty() && block.started.is_empty() && block.calls.is_empty() {
             return;
         }
         let counter = writer.new_global();
@@ -107,7 +139,20 @@ impl Instrument for CostCounter {
         }
     }
 
+    fn begin_function(&mut self, writer: &mut FunctionWriter<'_>) {
+        let name = writer.name_of(writer.handle).into();
+        self.functions.push(FunctionSite { name, line: None, entry_block: self.blocks.len() });
+        self.has_seen_signature = false;
+    }
+
     fn begin_statement(&mut self, writer: &mut FunctionWriter<'_>) {
+        // The generated `main` that initializes the globals has no signature, and has markers only for those.
+        if !std::mem::replace(&mut self.has_seen_signature, true)
+            && (writer.function.name.as_deref() != Some("main") || writer.function.result.is_some())
+            && let Some(function) = self.functions.last_mut()
+        {
+            function.line = writer.line;
+        }
         self.current.started.extend(writer.line);
     }
 
@@ -116,7 +161,8 @@ impl Instrument for CostCounter {
             Statement::Emit(values) => self.add(writer, values.clone().map(|value| operations(writer, value)).sum()),
             Statement::Call { function, .. } => {
                 self.add(writer, self.generated_operations.get(function).copied().unwrap_or(0));
-                self.current.callees.extend(self.entry_blocks.get(function));
+                let call = self.entry_blocks.get(function).map(|&entry_block| Call { entry_block, line: writer.line });
+                self.current.calls.extend(call);
             }
             _ => {}
         }
@@ -141,14 +187,14 @@ impl Instrument for CostCounter {
         counts.extend(self.counters.iter().map(|&counter| writer.load_global(counter)));
 
         // The last block stands for the entry point, which calls the shader once.
-        let callees = self.entry_blocks.get(&writer.handle).copied().into_iter().collect();
-        self.blocks.push(BasicBlock { callees, has_counter: true, ..BasicBlock::default() });
+        let call = self.entry_blocks.get(&writer.handle).map(|&entry_block| Call { entry_block, line: None });
+        self.blocks.push(BasicBlock { calls: call.into_iter().collect(), has_counter: true, ..BasicBlock::default() });
         counts.push(writer.number(1));
         writer.call_for_each("add_to_sum", &counts);
     }
 
     fn into_metadata(self) -> Result<TraceMetadata, String> {
-        Ok(TraceMetadata { basic_blocks: self.blocks, ..TraceMetadata::default() })
+        Ok(TraceMetadata { basic_blocks: self.blocks, functions: self.functions, ..TraceMetadata::default() })
     }
 }
 
@@ -163,8 +209,8 @@ fn execution_counts(blocks: &[BasicBlock], sums: &mut impl Iterator<Item = u64>)
     let mut counts: Vec<u64> =
         blocks.iter().map(|block| if block.has_counter { sums.next().unwrap_or(0) } else { 0 }).collect();
     for (index, block) in blocks.iter().enumerate().rev() {
-        for &callee in &block.callees {
-            counts[callee] += counts[index];
+        for call in &block.calls {
+            counts[call.entry_block] += counts[index];
         }
     }
     counts
@@ -174,36 +220,91 @@ fn execution_counts(blocks: &[BasicBlock], sums: &mut impl Iterator<Item = u64>)
 pub fn read(draws: &[&TracedProgram], log: &[u32], pixels: f64) -> CostReport {
     let (sums, _) = log.as_chunks::<WORDS_PER_SUM>();
     let mut sums = sums.iter().map(|&[low, high]| u64::from(high) << u32::BITS | u64::from(low));
-    let mut visits: BTreeMap<TextLine, f64> = BTreeMap::new();
-    let mut costs: BTreeMap<TextLine, f64> = BTreeMap::new();
+    let mut totals = Totals::default();
     let mut has_hit_loop_limit = false;
     for draw in draws {
         has_hit_loop_limit |= sums.next().is_some_and(|sum| sum > 0);
-        let line_at = |offset: &usize| draw.program.source.line_of(*offset);
-        let mut busiest: BTreeMap<TextLine, f64> = BTreeMap::new();
-        let blocks = &draw.metadata.basic_blocks;
-        for (block, count) in blocks.iter().zip(execution_counts(blocks, &mut sums)) {
-            let count = count as f64;
-            for line in block.started.iter().filter_map(line_at) {
-                let max_visits = busiest.entry(line).or_default();
-                *max_visits = max_visits.max(count);
-            }
-            for (line, operations) in
-                block.operations.iter().filter_map(|(offset, count)| line_at(offset).zip(Some(*count)))
-            {
-                *costs.entry(line).or_default() += count * f64::from(operations);
-            }
-        }
-        for (line, count) in busiest {
-            *visits.entry(line).or_default() += count;
-        }
+        let counts = execution_counts(&draw.metadata.basic_blocks, &mut sums);
+        totals.add_draw(draw, &counts.into_iter().map(|count| count as f64).collect::<Vec<_>>());
     }
 
-    let total: f64 = costs.values().sum();
+    let total = totals.operations.values().sum::<f64>().max(1.0);
     let mut lines = Vec::new();
-    for (line, count) in visits {
-        let cost = costs.get(&line).map_or(0.0, |cost| cost / total.max(1.0));
-        lines.push(LineCost { line, visits: count / pixels, cost });
+    for (line, count) in totals.visits {
+        let [cost, in_callees] =
+            [&totals.operations, &totals.in_callees].map(|all| all.get(&line).unwrap_or(&0.0) / total);
+        lines.push(LineCost { line, visits: count / pixels, cost, inclusive_cost: cost + in_callees });
     }
-    CostReport { lines, has_hit_loop_limit }
+    let mut functions: Vec<FunctionCost> = totals.functions.into_values().collect();
+    for function in &mut functions {
+        function.calls /= pixels;
+        function.cost /= total;
+        function.inclusive_cost /= total;
+    }
+    functions.sort_by(|a, b| b.inclusive_cost.total_cmp(&a.inclusive_cost));
+    CostReport { lines, functions, has_hit_loop_limit }
+}
+
+/// Sums over all pixels and draws.
+#[derive(Default)]
+struct Totals {
+    visits: BTreeMap<TextLine, f64>,
+    operations: BTreeMap<TextLine, f64>,
+    in_callees: BTreeMap<TextLine, f64>,
+    functions: BTreeMap<(TextLine, String), FunctionCost>,
+}
+
+impl Totals {
+    /// As in gprof, each call is charged the mean cost of all the calls of its function.
+    fn add_draw(&mut self, draw: &TracedProgram, counts: &[f64]) {
+        let TraceMetadata { basic_blocks: blocks, functions, .. } = &draw.metadata;
+        let line_at = |offset: &usize| draw.program.source.line_of(*offset);
+        let mut busiest: BTreeMap<TextLine, f64> = BTreeMap::new();
+        let mut cost_of_one_call: HashMap<usize, f64> = HashMap::new();
+        for (index, function) in functions.iter().enumerate() {
+            let end = functions.get(index + 1).map_or(blocks.len() - 1, |next| next.entry_block);
+            let mut own = 0.0;
+            let mut in_callees = 0.0;
+            for (block, &count) in blocks.iter().zip(counts).take(end).skip(function.entry_block) {
+                for line in block.started.iter().filter_map(line_at) {
+                    let max_visits = busiest.entry(line).or_default();
+                    *max_visits = max_visits.max(count);
+                }
+                for (offset, &operations) in &block.operations {
+                    own += add(&mut self.operations, line_at(offset), count * f64::from(operations));
+                }
+                for call in &block.calls {
+                    let cost = count * cost_of_one_call.get(&call.entry_block).unwrap_or(&0.0);
+                    in_callees += add(&mut self.in_callees, call.line.as_ref().and_then(line_at), cost);
+                }
+            }
+
+            let calls = counts[function.entry_block];
+            cost_of_one_call.insert(function.entry_block, (own + in_callees) / calls.max(1.0));
+            let Some(line) = function.line.as_ref().and_then(line_at) else { continue };
+            let name = function.name.clone();
+            let key = (line.clone(), name.clone());
+            let sum = self.functions.entry(key).or_insert(FunctionCost {
+                name,
+                line,
+                calls: 0.0,
+                cost: 0.0,
+                inclusive_cost: 0.0,
+            });
+            sum.calls += calls;
+            sum.cost += own;
+            sum.inclusive_cost += own + in_callees;
+        }
+        for (line, count) in busiest {
+            add(&mut self.visits, Some(line), count);
+        }
+    }
+}
+
+/// Adds `amount` to the sum of a line, if there is one, and returns it.
+fn add(sums: &mut BTreeMap<TextLine, f64>, line: Option<TextLine>, amount: f64) -> f64 {
+    if let Some(line) = line {
+        *sums.entry(line).or_default() += amount;
+    }
+    amount
 }

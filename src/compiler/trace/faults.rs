@@ -8,8 +8,10 @@ use naga::{GlobalVariable, Handle, Statement};
 use super::instrument::Instrument;
 use super::origins::{FROM_TEXTURE, OriginTracker};
 use super::undefined::{self, UndefinedReason};
+use super::unwritten::WriteTracker;
 use super::writer::{Expr, FunctionWriter};
 use super::{TraceMetadata, TracedProgram};
+use crate::compiler::shader::Language;
 use crate::document::TextLine;
 
 const WORDS_PER_LINE: usize = 3;
@@ -63,9 +65,10 @@ impl LineFault {
     }
 }
 
-#[derive(Default)]
 pub struct FaultFinder {
     origins: OriginTracker,
+    /// WGSL needs none, since it zeroes every variable.
+    writes: Option<WriteTracker>,
     /// The offsets of the lines. A line's index counts from 1, since 0 represents none.
     lines: Vec<usize>,
     /// The variable that accumulates a line's reasons for being undefined, by the line's index.
@@ -73,6 +76,11 @@ pub struct FaultFinder {
 }
 
 impl FaultFinder {
+    pub fn new(language: Language) -> Self {
+        let writes = (language == Language::Glsl).then(WriteTracker::default);
+        Self { origins: OriginTracker::default(), writes, lines: Vec::new(), reasons: BTreeMap::new() }
+    }
+
     fn index_of_line(&mut self, writer: &FunctionWriter<'_>) -> u32 {
         let Some(offset) = writer.line else { return 0 };
         let position = self.lines.iter().rposition(|known| *known == offset).unwrap_or_else(|| {
@@ -83,7 +91,9 @@ impl FaultFinder {
     }
 
     fn test_arguments(&mut self, writer: &mut FunctionWriter<'_>, value: Expr, line: u32) {
-        let Some((reason, holds)) = undefined::test(writer, value) else { return };
+        let is_unwritten = self.writes.as_mut().and_then(|writes| writes.test(writer, value));
+        let test = is_unwritten.map(|holds| (UndefinedReason::Unwritten, holds));
+        let Some((reason, holds)) = test.or_else(|| undefined::test(writer, value)) else { return };
         let variable = *self.reasons.entry(line).or_insert_with(|| writer.new_global());
         let pointer = writer.global(variable);
         let arguments = [writer.load(pointer), holds, writer.number(reason.bit())];
@@ -99,6 +109,9 @@ impl Instrument for FaultFinder {
 
     fn begin_function(&mut self, _: &mut FunctionWriter<'_>) {
         self.origins.begin_function();
+        if let Some(writes) = &mut self.writes {
+            writes.begin_function();
+        }
     }
 
     fn before(&mut self, writer: &mut FunctionWriter<'_>, statement: &Statement) {
@@ -109,6 +122,9 @@ impl Instrument for FaultFinder {
     fn after(&mut self, writer: &mut FunctionWriter<'_>, statement: &Statement) {
         let line = self.index_of_line(writer);
         self.origins.after(writer, statement, line);
+        if let Some(writes) = &mut self.writes {
+            writes.after(writer, statement);
+        }
         if let Statement::Emit(values) = statement
             && writer.line.is_some()
         {

@@ -5,7 +5,7 @@
 use naga::{Expression, Scalar, ScalarKind, Statement, TypeInner};
 
 use super::instrument::Instrument;
-use super::variables::{VariablePath, parts_of, variable_at};
+use super::variables::{VariablePath, is_zero_initializer, parts_of, variable_at};
 use super::writer::{Expr, FunctionWriter};
 use super::{TraceMetadata, TracedProgram};
 use crate::compiler::shader::markers::VariableOrigin;
@@ -45,6 +45,8 @@ pub struct StepSite {
     pub width: usize,
     /// Whether the site is in a loop, or in a function that is called more than once.
     pub is_repeated: bool,
+    pub function: String,
+    pub is_global: bool,
 }
 
 #[derive(Default)]
@@ -82,7 +84,8 @@ impl HistoryRecorder {
     fn record(&mut self, writer: &mut FunctionWriter<'_>, site: StepSite, index: Option<Expr>, numbers: &[Expr]) {
         self.pending_line.take_if(|line| *line == site.offset);
         let mut head = writer.number(self.sites.len() as u32);
-        self.sites.push(StepSite { is_repeated: writer.is_repeated, ..site });
+        let function = writer.name_of(writer.handle).into();
+        self.sites.push(StepSite { is_repeated: writer.is_repeated, function, ..site });
         if let Some(index) = index {
             let index = writer.convert(index, ScalarKind::Uint);
             head = writer.call_for_result("with_index", &[head, index]);
@@ -101,14 +104,14 @@ impl HistoryRecorder {
     fn record_parts(
         &mut self,
         writer: &mut FunctionWriter<'_>,
-        whole: StepSite,
+        whole: &StepSite,
         index: Option<Expr>,
         value: Expr,
         ty: &TypeInner,
     ) {
         for part in parts_of(writer, value, ty) {
             let name = format!("{}{}", whole.name, part.suffix);
-            let site = StepSite { name, scalar: part.kind, width: part.words.len(), ..whole };
+            let site = StepSite { name, scalar: part.kind, width: part.words.len(), ..whole.clone() };
             self.record(writer, site, index, &part.words);
         }
     }
@@ -123,7 +126,14 @@ impl HistoryRecorder {
         let VariableOrigin::User(name) = &variable.name else { return };
         let value = writer.load(variable.pointer);
         let ty = writer.module.types[variable.ty].inner.clone();
-        self.record_parts(writer, StepSite::new(offset, event, name), variable.index, value, &ty);
+        let is_global = matches!(writer.expression(variable.root), Expression::GlobalVariable(_));
+        self.record_parts(
+            writer,
+            &StepSite { is_global, ..StepSite::new(offset, event, name) },
+            variable.index,
+            value,
+            &ty,
+        );
     }
 
     fn record_arguments(&mut self, writer: &mut FunctionWriter<'_>, offset: usize) {
@@ -140,7 +150,7 @@ impl HistoryRecorder {
                 self.record_variable(writer, offset, StepEvent::Argument, &variable);
             } else if let Some(VariableOrigin::User(name)) = origin {
                 let ty = writer.type_of(value);
-                self.record_parts(writer, StepSite::new(offset, StepEvent::Argument, &name), None, value, &ty);
+                self.record_parts(writer, &StepSite::new(offset, StepEvent::Argument, &name), None, value, &ty);
             }
         }
     }
@@ -169,17 +179,16 @@ impl HistoryRecorder {
 
 impl StepSite {
     fn new(offset: usize, event: StepEvent, name: &str) -> Self {
-        Self { offset, event, name: name.into(), scalar: ScalarKind::Float, width: 0, is_repeated: false }
-    }
-}
-
-/// Whether a value is only the implicit zero initializer of a variable.
-fn is_zero_initializer(writer: &FunctionWriter<'_>, value: Expr) -> bool {
-    match writer.expression(value) {
-        Expression::Load { pointer } => {
-            variable_at(writer, pointer).is_some_and(|read| read.name == VariableOrigin::ZeroInitializer)
+        Self {
+            offset,
+            event,
+            name: name.into(),
+            scalar: ScalarKind::Float,
+            width: 0,
+            is_repeated: false,
+            function: String::new(),
+            is_global: false,
         }
-        _ => false,
     }
 }
 
@@ -214,7 +223,7 @@ impl Instrument for HistoryRecorder {
             Statement::Return { value: Some(value) } if let Some(offset) = writer.line => {
                 self.finish_write(writer);
                 let ty = writer.type_of(value);
-                self.record_parts(writer, StepSite::new(offset, StepEvent::Returned, "return"), None, value, &ty);
+                self.record_parts(writer, &StepSite::new(offset, StepEvent::Returned, "return"), None, value, &ty);
             }
             _ => self.finish_line(writer),
         }

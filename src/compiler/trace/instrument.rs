@@ -23,6 +23,11 @@ pub trait Instrument {
     fn before(&mut self, _: &mut FunctionWriter<'_>, _: &Statement) {}
     fn after(&mut self, _: &mut FunctionWriter<'_>, _: &Statement) {}
 
+    /// Called just after `before`. Returns whether the runtime may treat the pixel as discarded after the statement.
+    fn change(&mut self, _: &mut FunctionWriter<'_>, _: &mut Statement) -> bool {
+        false
+    }
+
     /// Called at the end of a basic block.
     fn end_basic_block(&mut self, _: &mut FunctionWriter<'_>) {}
 

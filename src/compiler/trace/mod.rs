@@ -3,36 +3,44 @@
 //! A front end recompiles the program with markers (`shader::markers`). `walk` visits the marked module, and an
 //! [`Instrument`] adds calls to a small runtime, which is written in WGSL under `shaders/engine/trace/`. Each
 //! instrument's file also decodes what its runtime wrote. Start with [`trace`], and then read `value`, the simplest
-//! instrument.
+//! instrument. `view` uses the same rewriting to draw another region of the frame, or to move a ray that `ray` has found.
 
 mod cache;
 pub mod cost;
 mod entry;
 pub mod faults;
+mod function;
 pub mod history;
 mod instrument;
 mod operations;
 mod origins;
+pub mod ray;
+mod region;
 mod runtime;
 mod trace_point;
 mod undefined;
+mod unwritten;
 mod value;
 mod variables;
+mod view;
 mod walk;
 mod writer;
 
 use std::sync::Arc;
 
 pub use cache::TraceCache;
-pub use runtime::TraceRequest;
+pub use runtime::{TraceRequest, resource_name};
 pub use trace_point::probe_at;
 pub use value::{COUNT_VISITS, UNREACHED};
+pub use view::{View, ViewCache, ViewKind};
 
 use self::instrument::Instrument;
 use crate::base::error::{Error, Result};
 use crate::base::system::progress::Progress;
-use crate::compiler::shader::markers::{Markable, Probe};
-use crate::compiler::shader::{EntryPoint, Program, validate};
+use crate::compiler::shader::markers::{Insertions, Markable, Probe};
+use crate::compiler::shader::{Program, SourceError};
+
+const COMMON_RUNTIME: &str = include_str!("../../../shaders/engine/trace/common.wgsl");
 
 /// What a program is traced for. A different pixel, visit or highlighted line needs only a new [`TraceRequest`].
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -40,6 +48,8 @@ pub enum TraceMode {
     /// Without a probe, no pixel has a value. That is for draws which lack the probed line but must still occlude
     /// others.
     Value(Option<Probe>),
+    /// The results of the function of this name, over a plane of its first argument.
+    Function(String),
     Cost,
     Lines,
     History,
@@ -59,6 +69,9 @@ pub struct TracedProgram {
 pub struct TraceMetadata {
     /// The component count of the probed value, if the fragment function can reach it.
     pub value_width: Option<usize>,
+    /// The component count of the argument that a function is drawn over.
+    pub argument_width: usize,
+    functions: Vec<cost::FunctionSite>,
     basic_blocks: Vec<cost::BasicBlock>,
     step_sites: Vec<history::StepSite>,
     /// The offset of each line that a fault can name.
@@ -69,41 +82,40 @@ pub struct TraceMetadata {
 fn trace(program: &Program, fragment: usize, mode: &TraceMode, progress: &Progress) -> Result<Option<TracedProgram>> {
     let markable = program.markable.as_deref().ok_or_else(|| Error::Failed("it is traced already".into()))?;
     let probe = if let TraceMode::Value(probe) = mode { probe.as_ref() } else { None };
-    let Some(marked) = markable.with_markers(probe, progress)? else { return Ok(None) };
+    let marked = match markable.with_markers(Insertions { probe, ray: None }, progress) {
+        Err(_) if let Some(again) = probe.and_then(trace_point::evaluated_again) => {
+            return trace(program, fragment, &TraceMode::Value(Some(again)), progress);
+        }
+        outcome => outcome?,
+    };
+    let Some(marked) = marked else { return Ok(None) };
 
     let source = marked.source.clone();
     let outcome = match mode {
         TraceMode::Value(probe) => instrumented(marked, fragment, markable, value::ValueProbe::new(probe.as_ref())),
+        TraceMode::Function(name) => instrumented(marked, fragment, markable, function::FunctionProbe::new(name)),
         TraceMode::Cost => instrumented(marked, fragment, markable, cost::CostCounter::for_each_pixel()),
         TraceMode::Lines => instrumented(marked, fragment, markable, cost::CostCounter::for_each_line()),
         TraceMode::History => instrumented(marked, fragment, markable, history::HistoryRecorder::default()),
-        TraceMode::Faults => instrumented(marked, fragment, markable, faults::FaultFinder::default()),
+        TraceMode::Faults => instrumented(marked, fragment, markable, faults::FaultFinder::new(program.language)),
     };
     outcome.map(Some).map_err(|cause| match probe.and_then(|probe| source.line_of(probe.line.start)) {
         Some(line) => Error::Usage(format!("{line}: {cause}")),
-        None => source.error(crate::compiler::shader::SourceError::in_file(format!("it cannot be traced: {cause}"))),
+        None if matches!(mode, TraceMode::Function(_)) => Error::Usage(cause),
+        None => source.error(SourceError::in_file(format!("it cannot be traced: {cause}"))),
     })
 }
 
-/// The rewritten function gets its own module, so that a vertex function which shares its helpers is unaffected.
 fn instrumented(
     mut program: Program,
     fragment: usize,
     markable: &dyn Markable,
     mut instrument: impl Instrument,
 ) -> Result<TracedProgram, String> {
-    let entry = program.entries[fragment].clone();
-    let mut module = program.modules[entry.module].clone();
-    module.entry_points.retain(|point| point.name == entry.name);
-
     let request_binding = program.resources.len();
-    let runtime = runtime::import(&mut module, instrument.runtime(), &mut program.resources)?;
-    walk::rewrite(&mut module, &runtime, markable, &mut instrument)?;
-    let metadata = instrument.into_metadata()?;
-
-    let info = validate(&module).map_err(|invalid| invalid.cause)?;
-    let EntryPoint { used_bindings, sampled_textures, .. } = EntryPoint::of(&module, &info, 0);
-    program.entries[fragment] = EntryPoint { module: program.modules.len(), used_bindings, sampled_textures, ..entry };
-    program.modules.push(module);
-    Ok(TracedProgram { program: Arc::new(program), request_binding, metadata })
+    let runtime_source = format!("{COMMON_RUNTIME}{}", instrument.runtime());
+    entry::replace(&mut program, fragment, &runtime_source, |module, runtime| {
+        walk::rewrite(module, runtime, markable, &mut instrument)
+    })?;
+    Ok(TracedProgram { program: Arc::new(program), request_binding, metadata: instrument.into_metadata()? })
 }

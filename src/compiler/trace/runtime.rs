@@ -7,9 +7,7 @@ use naga::{
     Statement, Type, TypeInner,
 };
 
-use crate::compiler::shader::{Doc, Resource, ResourceKind, child_blocks};
-
-const COMMON: &str = include_str!("../../../shaders/engine/trace/common.wgsl");
+use crate::compiler::shader::{Dimension, Doc, Resource, ResourceKind, child_blocks};
 
 /// The runtime's uniform. `shaders/engine/trace/common.wgsl` explains the fields.
 #[derive(Clone, Copy, Default)]
@@ -46,17 +44,20 @@ struct HandleMap {
     functions: Vec<Handle<Function>>,
 }
 
-/// Adds the common runtime and `instrument_source` to `module`, and their bindings to `resources`, with the request
-/// first.
-pub fn import(module: &mut Module, instrument_source: &str, resources: &mut Vec<Resource>) -> Result<Runtime, String> {
-    let mut runtime =
-        naga::front::wgsl::parse_str(&format!("{COMMON}{instrument_source}")).map_err(|error| error.to_string())?;
+/// The name of the resource for one of a runtime's variables.
+pub fn resource_name(variable: &str) -> String {
+    format!("{variable}_shaderscope")
+}
+
+/// Adds a runtime to `module`, and its bindings to `resources` in the order of their declarations.
+pub fn import(module: &mut Module, source: &str, resources: &mut Vec<Resource>) -> Result<Runtime, String> {
+    let mut runtime = naga::front::wgsl::parse_str(source).map_err(|error| error.to_string())?;
     let mut handles = HandleMap::default();
     handles.copy_types(&runtime, module);
     handles.copy_constants(&runtime, module);
     for (_, variable) in runtime.global_variables.iter() {
         let ty = handles.types[variable.ty.index()];
-        let copy = GlobalVariable { ty, binding: bind(variable, resources), ..variable.clone() };
+        let copy = GlobalVariable { ty, binding: bind(&runtime, variable, resources), ..variable.clone() };
         handles.globals.push(module.global_variables.append(copy, Span::UNDEFINED));
     }
 
@@ -81,16 +82,18 @@ pub fn import(module: &mut Module, instrument_source: &str, resources: &mut Vec<
     Ok(Runtime(by_name))
 }
 
-fn bind(variable: &GlobalVariable, resources: &mut Vec<Resource>) -> Option<ResourceBinding> {
+fn bind(runtime: &Module, variable: &GlobalVariable, resources: &mut Vec<Resource>) -> Option<ResourceBinding> {
     let kind = match variable.space {
         AddressSpace::Uniform => {
-            ResourceKind::Uniform { size: 4 * TraceRequest::default().words().len(), fields: Vec::new() }
+            let size = runtime.types[variable.ty].inner.size(runtime.to_ctx()).next_multiple_of(16);
+            ResourceKind::Uniform { size: size as usize, fields: Vec::new() }
         }
+        AddressSpace::Handle => ResourceKind::Texture(Dimension::Flat),
         AddressSpace::Storage { .. } => ResourceKind::Log,
         _ => return None,
     };
     let binding = resources.len() as u32;
-    resources.push(Resource { name: format!("trace_shaderscope{binding}"), kind, doc: Doc::default() });
+    resources.push(Resource { name: resource_name(variable.name.as_deref()?), kind, doc: Doc::default() });
     Some(ResourceBinding { group: 0, binding })
 }
 
@@ -158,7 +161,7 @@ impl HandleMap {
     }
 }
 
-fn remap_calls(function: &mut Function, new_handles: &[Handle<Function>]) {
+pub fn remap_calls(function: &mut Function, new_handles: &[Handle<Function>]) {
     for (_, expression) in function.expressions.iter_mut() {
         if let Expression::CallResult(callee) = expression {
             *callee = new_handles[callee.index()];

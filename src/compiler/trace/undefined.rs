@@ -11,10 +11,11 @@ pub enum UndefinedReason {
     Clamp,
     Atan,
     Index,
+    Unwritten,
 }
 
 impl UndefinedReason {
-    pub const ALL: [Self; 5] = [Self::Pow, Self::Smoothstep, Self::Clamp, Self::Atan, Self::Index];
+    pub const ALL: [Self; 6] = [Self::Pow, Self::Smoothstep, Self::Clamp, Self::Atan, Self::Index, Self::Unwritten];
 
     pub fn bit(self) -> u32 {
         1 << self as u32
@@ -27,6 +28,7 @@ impl UndefinedReason {
             Self::Clamp => "clamp with reversed bounds",
             Self::Atan => "atan(0, 0)",
             Self::Index => "an index out of range",
+            Self::Unwritten => "a variable is read before it is written",
         }
     }
 }
@@ -49,7 +51,7 @@ pub fn test(writer: &mut FunctionWriter<'_>, value: Expr) -> Option<(UndefinedRe
             // A negative index becomes a very large one.
             let index = writer.convert(index, ScalarKind::Uint);
             let length = writer.number(length);
-            Some((UndefinedReason::Index, binary(writer, index, BinaryOperator::GreaterEqual, length)))
+            Some((UndefinedReason::Index, writer.binary(index, BinaryOperator::GreaterEqual, length)))
         }
         _ => None,
     }
@@ -65,23 +67,19 @@ fn test_call(
     match function {
         MathFunction::Pow => {
             let zero = writer.zero(writer.type_of(a));
-            Some((UndefinedReason::Pow, binary(writer, a, BinaryOperator::Less, zero)))
+            Some((UndefinedReason::Pow, writer.binary(a, BinaryOperator::Less, zero)))
         }
         MathFunction::SmoothStep => {
-            Some((UndefinedReason::Smoothstep, binary(writer, a, BinaryOperator::GreaterEqual, b)))
+            Some((UndefinedReason::Smoothstep, writer.binary(a, BinaryOperator::GreaterEqual, b)))
         }
-        MathFunction::Clamp => Some((UndefinedReason::Clamp, binary(writer, b, BinaryOperator::Greater, c?))),
+        MathFunction::Clamp => Some((UndefinedReason::Clamp, writer.binary(b, BinaryOperator::Greater, c?))),
         MathFunction::Atan2 => {
             let zero = writer.zero(writer.type_of(a));
-            let [is_a_zero, is_b_zero] = [a, b].map(|value| binary(writer, value, BinaryOperator::Equal, zero));
-            Some((UndefinedReason::Atan, binary(writer, is_a_zero, BinaryOperator::And, is_b_zero)))
+            let [is_a_zero, is_b_zero] = [a, b].map(|value| writer.binary(value, BinaryOperator::Equal, zero));
+            Some((UndefinedReason::Atan, writer.binary(is_a_zero, BinaryOperator::And, is_b_zero)))
         }
         _ => None,
     }
-}
-
-fn binary(writer: &mut FunctionWriter<'_>, left: Expr, op: BinaryOperator, right: Expr) -> Expr {
-    writer.add(Expression::Binary { op, left, right })
 }
 
 fn length_of(writer: &FunctionWriter<'_>, ty: &TypeInner) -> Option<u32> {

@@ -126,3 +126,13 @@ fn components_of(writer: &mut FunctionWriter<'_>, value: Expr, ty: &TypeInner) -
         _ => vec![value],
     }
 }
+
+/// Whether a value is only the implicit zero initializer of a variable.
+pub fn is_zero_initializer(writer: &FunctionWriter<'_>, value: Expr) -> bool {
+    match writer.expression(value) {
+        Expression::Load { pointer } => {
+            variable_at(writer, pointer).is_some_and(|read| read.name == VariableOrigin::ZeroInitializer)
+        }
+        _ => false,
+    }
+}

@@ -2,13 +2,14 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use naga::{Block, EntryPoint, Expression, Function, Handle, Module, Span, Statement};
+use naga::{Block, Expression, Function, Handle, Module, Scalar, Statement};
 
+use super::entry::{self, Detached};
 use super::instrument::Instrument;
 use super::runtime::Runtime;
 use super::writer::FunctionWriter;
+use crate::compiler::shader::child_blocks;
 use crate::compiler::shader::markers::{LINE_MARKER, Markable, NO_LINE, PROBE_END, PROBE_START};
-use crate::compiler::shader::{child_blocks, validate};
 
 /// Rewrites the module's only entry point, and every function that it calls.
 pub fn rewrite(
@@ -17,15 +18,11 @@ pub fn rewrite(
     front_end: &dyn Markable,
     instrument: &mut impl Instrument,
 ) -> Result<(), String> {
-    // The fragment function becomes an ordinary one, so that a wrapper can run code after any of its returns.
-    let mut entry = module.entry_points.pop().ok_or("the pass has no fragment function")?;
-    let shader = module.functions.append(without_bindings(&entry.function), Span::UNDEFINED);
-    let info = validate(module).map_err(|invalid| invalid.cause)?;
-
+    let shader = Detached::from_module(module)?;
     let mut discarding = HashSet::new();
-    for (handle, is_repeated) in reachable_from(shader, module) {
+    for (handle, is_repeated) in reachable_from(shader.function, module) {
         let function = std::mem::take(&mut module.functions[handle]);
-        let info = &info[handle];
+        let info = &shader.info[handle];
         let writer = FunctionWriter {
             module,
             function,
@@ -41,35 +38,13 @@ pub fn rewrite(
         module.functions[handle] = walker.rewritten();
     }
 
-    let Function { name, arguments, result, .. } = entry.function;
-    let function = Function { name, arguments, result, ..Function::default() };
-    let info = &info[shader];
-    let mut writer = FunctionWriter {
-        module,
-        function,
-        handle: shader,
-        info,
-        runtime,
-        front_end,
-        block: Block::new(),
-        line: None,
-        is_repeated: false,
-    };
-    super::entry::write(&mut writer, instrument)?;
-    entry = EntryPoint { function: Function { body: writer.block, ..writer.function }, ..entry };
-    module.entry_points.push(entry);
-    Ok(())
-}
-
-fn without_bindings(entry: &Function) -> Function {
-    let mut function = entry.clone();
-    for argument in &mut function.arguments {
-        argument.binding = None;
-    }
-    if let Some(result) = &mut function.result {
-        result.binding = None;
-    }
-    function
+    shader.wrap(module, runtime, front_end, |writer, arguments| {
+        entry::replace_color(writer, &arguments, Scalar::U32, |writer, color, position| {
+            instrument.end_shader(writer, color);
+            let finished = writer.call_for_result("finish", &[color, position]);
+            writer.call_for_result("as_bits", &[finished])
+        })
+    })
 }
 
 /// The functions that `first` can reach, callees first, and whether each may be called more than once.
@@ -145,8 +120,9 @@ impl<I: Instrument> Walker<'_, '_, I> {
         }
 
         self.instrument.before(&mut self.writer, &statement);
+        let ends_run = self.instrument.change(&mut self.writer, &mut statement);
         let may_discard = match &statement {
-            Statement::Call { function, .. } => self.discarding.contains(function),
+            Statement::Call { function, .. } => ends_run || self.discarding.contains(function),
             other => matches!(other, Statement::Kill),
         };
         self.discards += usize::from(may_discard);

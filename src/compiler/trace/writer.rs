@@ -58,6 +58,18 @@ impl FunctionWriter<'_> {
         }
     }
 
+    /// The name that the author gave a function, which may be the current one.
+    pub fn name_of(&self, function: Handle<Function>) -> &str {
+        let own = if function == self.handle { &self.function } else { &self.module.functions[function] };
+        // glslang adds the types of the parameters.
+        let name = own.name.as_deref().unwrap_or_default().split('(').next().unwrap_or_default();
+        name.trim_end_matches("_shaderscope")
+    }
+
+    pub fn binary(&mut self, left: Expr, op: BinaryOperator, right: Expr) -> Expr {
+        self.add(Expression::Binary { op, left, right })
+    }
+
     pub fn push(&mut self, statement: Statement) {
         self.block.push(statement, Span::UNDEFINED);
     }

@@ -6,13 +6,16 @@ use std::sync::Arc;
 use super::{compile, constants, interface};
 use crate::base::error::Result;
 use crate::base::system::progress::Progress;
-use crate::compiler::glsl::MarkerInserter;
 use crate::compiler::glsl::tokens::{self, Token};
+use crate::compiler::glsl::{Capture, MarkerInserter, capture, insert_ray};
 use crate::compiler::shader::markers::{
-    LINE_MARKER, Markable, PROBE_END, PROBE_START, PROBE_VARIABLE, Probe, VariableOrigin,
+    Insertions, LINE_MARKER, Markable, PROBE_END, PROBE_FUNCTION, PROBE_START, PROBE_VARIABLE, Probe, RAY_FUNCTIONS,
+    VariableOrigin,
 };
 use crate::compiler::shader::{Docs, Language, Program, SourceError, SourceMap};
 
+const PROBE_TYPES: &str =
+    "f32 vec2f vec3f vec4f bool i32 u32 vec2i vec3i vec4i vec2u vec3u vec4u vec2<bool> vec3<bool> vec4<bool>";
 pub const DRAGGED: &str = "dragged_shaderscope";
 const DRAGGED_DECLARATION: &str = "
 struct Dragged_shaderscope { numbers: vec4f }
@@ -46,6 +49,15 @@ impl Rewritten {
         Ok(code)
     }
 
+    /// WGSL has no overloads, so each type is tried until the code compiles.
+    fn with_probe_function(&self, code: &[Token]) -> Option<Program> {
+        PROBE_TYPES.split(' ').find_map(|ty| {
+            let function =
+                format!("fn {PROBE_FUNCTION}(value: {ty}) -> {ty} {{ var {PROBE_VARIABLE} = value; return value; }}");
+            self.compile(&[code, &tokens::generated(&function)].concat()).ok()
+        })
+    }
+
     fn compile(&self, code: &[Token]) -> Result<Program, String> {
         // Adjacent tokens stay adjacent, since `->` is two tokens.
         let mut text = String::new();
@@ -61,11 +73,23 @@ impl Rewritten {
 }
 
 impl Markable for Rewritten {
-    fn with_markers(&self, probe: Option<&Probe>, _: &Progress) -> Result<Option<Program>> {
+    fn with_markers(&self, Insertions { probe, ray }: Insertions<'_>, _: &Progress) -> Result<Option<Program>> {
         let in_file = |cause| self.source.error(SourceError::in_file(format!("it cannot be traced: {cause}")));
-        let mut marker = MarkerInserter::run(&self.source, Language::Wgsl, &self.tokens().map_err(in_file)?);
+        let mut code = self.tokens().map_err(in_file)?;
+        let captured = probe.and_then(Probe::captured_span).map(|span| capture(&mut code, &span));
+        let mut marker = MarkerInserter::run(&self.source, Language::Wgsl, &code);
+        if captured == Some(Capture::Absent) || ray.is_some_and(|ray| !insert_ray(&mut marker, ray)) {
+            return Ok(None);
+        }
         marker.tokens.extend(tokens::generated(&format!("fn {LINE_MARKER}(offset: u32) {{}}")));
+        for name in RAY_FUNCTIONS.iter().filter(|_| ray.is_some()) {
+            marker.tokens.extend(tokens::generated(&format!("fn {name}(value: vec3f) -> vec3f {{ return value; }}")));
+        }
         let Some(probe) = probe else { return self.compile(&marker.tokens).map(Some).map_err(in_file) };
+        if let Some(captured) = captured {
+            let program = (captured == Capture::Wrapped).then(|| self.with_probe_function(&marker.tokens)).flatten();
+            return program.map(Some).ok_or_else(|| probe.not_a_subexpression());
+        }
 
         // Passing through a `let` keeps naga from folding a constant, and with it the store.
         let probe_code = format!(

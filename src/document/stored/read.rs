@@ -19,7 +19,7 @@ const LAST_SILENT_FORMAT: i64 = 2;
 /// The keys of each layer. The first layer's keys are at the top level of the file.
 const LAYER_KEYS: &str = "format scene host vertex shaders parameters moved_from overruled from_format \
     animate inputs amount enabled sources";
-const DOCUMENT_KEYS: &str = "layers up sharp still sound sound_start frame loop blend transparent camera \
+const DOCUMENT_KEYS: &str = "layers up sharp still sound sound_start frame loop blend transparent camera free_camera region \
     time date size supersample pass inside incomplete pointer keys earlier";
 /// The keys that only the viewer reads, from its persisted state.
 const STATE_KEYS: &str = "window folders recent adapter suspended with_source code_width code_size code_wrap \
@@ -181,6 +181,8 @@ impl DocumentReader<'_> {
             "keys" => document.keys = fields::keys(value)?,
             "transparent" => document.is_transparent = fields::boolean(key, value)?,
             "camera" => self.read_camera(value)?,
+            "free_camera" => document.composition.free_camera = Some(fields::deserialize(key, value)?),
+            "region" => document.composition.region = fields::name(key, value)?.parse()?,
             "time" => document.time = fields::number_within(key, value, 0.0, MAX_TIME)?,
             "date" => document.date = fields::as_text(value).parse()?,
             "size" => document.size = fields::size(value)?,

@@ -5,11 +5,11 @@ use toml::{Table, Value};
 
 use super::{AMOUNT, ANIMATION_OF, CAMERA, ENABLED, FORMAT_VERSION, PATH_CHARACTERS};
 use crate::base::params::{self, widen};
-use crate::document::FrameShape;
 use crate::document::{
     Composition, Date, Document, KeyPress, Layer, LayerId, Orbit, PathStyle, PointerSample, SceneId, Setting,
     SettingsChange, Slider, SoundChoice, SourceRecord, qualified,
 };
+use crate::document::{FrameShape, Region};
 
 type Sources = std::collections::BTreeMap<LayerId, SourceRecord>;
 
@@ -64,6 +64,12 @@ impl Composition {
         }
         if self.orbit != Orbit::default() {
             put(&mut table, "camera", orbit_table(self.orbit));
+        }
+        if let Some(Ok(camera)) = self.free_camera.as_ref().map(Value::try_from) {
+            put(&mut table, "free_camera", camera);
+        }
+        if self.region != Region::WHOLE {
+            put(&mut table, "region", self.region.to_string());
         }
         table
     }

@@ -80,7 +80,7 @@ pub enum Texture {
 impl<'a> Effect<'a> {
     pub fn of(loaded: &'a LoadedDocument) -> Result<Self> {
         loaded.require_scene(0)?;
-        let mut document = at_start(&loaded.document);
+        let mut document = at_start(&loaded.without_views().document);
         let scene_layers = loaded.job().layers();
         let mut layers = Vec::new();
         for layer in &scene_layers {
@@ -113,6 +113,9 @@ impl<'a> Effect<'a> {
             Self { loaded, name, heading: Heading::of(&scenes), layers, pointer_mode, warnings: RefCell::default() };
         for layer in &effect.layers {
             effect.check(layer)?;
+        }
+        if loaded.without_views().document != loaded.document {
+            effect.warn(&effect.layers[0], NOWHERE, "the zoomed region and the free camera are left out");
         }
         Ok(effect)
     }

@@ -12,6 +12,7 @@ use crate::compiler::shader::{
     Doc, FULL_FRAME_VERTEX, Filter, MESH_VERTEX, Program, Resource, ResourceKind, UniformField, first_sentence,
     instead_of, public_name,
 };
+use crate::compiler::trace::resource_name;
 use crate::render::plan::{Binding, Draw, TextureSource};
 use crate::render::{Blend, ByAddress, Format, MAX_PASSES, Mesh, Pass, RowOrder, StorageOptions, TextureRef, ViewMode};
 
@@ -62,6 +63,7 @@ impl<'p, 'a> PassBuilder<'p, 'a> {
             draws: Vec::new(),
             scissor_pixel: None,
             value_width: None,
+            plot: None,
         };
         Self {
             planner,
@@ -196,7 +198,12 @@ impl<'p, 'a> PassBuilder<'p, 'a> {
         for (index, PendingDraw { program: own, entry, meshes }) in
             std::mem::take(&mut self.draws).into_iter().enumerate()
         {
-            let program = overrides.get(index).or(own.as_ref()).unwrap_or(&program);
+            let untraced = own.as_ref().unwrap_or(&program);
+            if !overrides.is_empty() {
+                self.read_inputs(untraced, &entry)?;
+                self.planner.untraced_draw = Some(self.draw(untraced, &entry, meshes.clone())?);
+            }
+            let program = overrides.get(index).unwrap_or(untraced);
             self.read_inputs(program, &entry)?;
             let draw = self.draw(program, &entry, meshes)?;
             self.pass.draws.push(draw);
@@ -299,6 +306,10 @@ impl<'p, 'a> PassBuilder<'p, 'a> {
             ResourceKind::Uniform { size, fields } => self.bind_uniform(*size, fields),
             ResourceKind::Texture(_) if name == MATERIAL_TEXTURE => Ok(Binding::MaterialTexture { is_emission: false }),
             ResourceKind::Texture(_) if name == MATERIAL_EMISSION => Ok(Binding::MaterialTexture { is_emission: true }),
+            // `views` binds this one later.
+            ResourceKind::Texture(_) if name == resource_name("own_rays") => {
+                Ok(Binding::Texture(TextureSource::Zeros(UVec2::ONE)))
+            }
             ResourceKind::Texture(_) => match self.bound_to(name) {
                 Some(image) => Ok(Binding::Texture(image.source.clone())),
                 None => Err(format!(

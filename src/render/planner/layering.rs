@@ -84,6 +84,7 @@ impl Planner<'_> {
 
     /// Makes sure that the last pass is an image of `size`, and mixes that with the layer below.
     pub(in crate::render) fn finish_image(mut self, size: UVec2) -> Result<Plan> {
+        self.apply_free_camera()?;
         self.frame_state.size = size;
         let last = self.plan.passes.last();
         if !last.is_some_and(|last| last.size == size && last.storage == StorageOptions::default()) {
@@ -109,6 +110,7 @@ impl Planner<'_> {
         if self.shader().annotations.is_shown_over_black && !needs_floats && !is_mixed && !is_raw {
             self.composite_over_black();
         }
+        self.apply_region()?;
         Ok(self.finish())
     }
 

@@ -1,13 +1,14 @@
 //! The API that a scene's script uses to read its settings and add passes to a plan.
 //!
 //! Start with [`Planner::pass`], which returns the builder in `builder`. `uniforms` packs uniform values, `inputs`
-//! resolves textures, and `layering` connects a layer to the one below.
+//! resolves textures, `layering` connects a layer to the one below, and `views` applies the region and the free camera.
 
 mod builder;
 mod inputs;
 mod layering;
 mod sliders;
 mod uniforms;
+mod views;
 
 use std::cell::Cell;
 use std::collections::BTreeMap;
@@ -20,7 +21,7 @@ pub use layering::ImageBelow;
 
 use super::compiled_layer::CompiledLayer;
 use super::plan::TextureSource;
-use super::{CameraControls, Pass, Plan, PointerMode, RenderJob, SceneInfo, SceneLayer, TextureRef};
+use super::{CameraControls, Draw, Pass, Plan, PointerMode, RenderJob, SceneInfo, SceneLayer, TextureRef};
 use crate::assets::{Asset, Model};
 use crate::base::error::{Error, Result};
 use crate::base::params::{self, Condition, Value, Values};
@@ -42,6 +43,8 @@ pub struct Planner<'a> {
     stepped: Option<&'a Plan>,
     below: Option<ImageBelow>,
     plan: Plan,
+    /// The last draw of the pass whose programs are overridden, as it is without them.
+    untraced_draw: Option<Draw>,
     has_read_time: Cell<bool>,
     has_read_sound: Cell<bool>,
     pointer_mode: Cell<PointerMode>,
@@ -69,6 +72,7 @@ impl<'a> Planner<'a> {
             stepped,
             below,
             plan,
+            untraced_draw: None,
             has_read_time: Cell::new(false),
             has_read_sound: Cell::new(false),
             pointer_mode: Cell::default(),

@@ -84,7 +84,7 @@ impl Renderer {
     /// A simulation continues from its current step. Call [`Self::restart`] first if the document's history differs
     /// from the one that it was run with.
     pub fn draw(&mut self, job: &RenderJob<'_>) -> Result<Arc<Frame>> {
-        self.gpu.check_size(job.size)?;
+        self.gpu.check_size(job.tile.map_or(job.size, |tile| tile.size))?;
         let frame = self.checked(|renderer| renderer.draw_unchecked(job))?;
         match loop_blend_of(job) {
             Some(blending) => self.checked(|renderer| renderer.blender().draw(job, &blending, &frame)),

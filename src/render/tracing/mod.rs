@@ -3,6 +3,7 @@
 //! So tracing never affects the image or a simulation, and costs nothing while no view is open. Start with
 //! [`TraceRenderer`]. `selection` picks the pass, `traced_pass` plans it, and `tracer` draws it on a `trace_device`.
 
+mod plotting;
 mod selection;
 mod trace_device;
 mod traced_pass;
@@ -16,15 +17,18 @@ pub use selection::PassChoice;
 pub use tracer::is_compiling_in_background;
 
 use self::selection::TraceablePass;
+use self::trace_device::TracePlan;
 use self::traced_pass::TracedPass;
 use self::tracer::Tracer;
-use super::{DrawnPass, Format, Gpu, Pass, Readback, RenderJob, Renderer, RowOrder, Target, ViewMode};
+use super::{
+    DrawnPass, Format, Gpu, Pass, Pixels, PlotDesc, Readback, RenderJob, Renderer, RowOrder, Target, ViewMode,
+};
 use crate::base::error::{Error, Result};
 use crate::compiler::trace::cost::{self, CostReport};
 use crate::compiler::trace::faults::{self, LineFault};
 use crate::compiler::trace::history::{self, PixelHistory};
-use crate::compiler::trace::{COUNT_VISITS, TraceCache, TraceMode, TraceRequest, UNREACHED};
-use crate::document::{TextLine, TraceView};
+use crate::compiler::trace::{COUNT_VISITS, TraceCache, TraceMode, TraceRequest, UNREACHED, ray};
+use crate::document::{FreeCamera, RayVariable, TextLine, TraceView};
 
 /// The slot for passes whose targets are only read back, or not read at all.
 const SCRATCH_SLOT: &str = "scratch";
@@ -55,7 +59,15 @@ impl TraceRenderer {
         view: &TraceView,
         slot: &str,
     ) -> Result<DrawnPass> {
-        let (traced, traced_pass, pass) = self.plan_image(renderer, job, choice, view)?;
+        let (traced, traced_pass, mut pass) = self.plan_image(renderer, job, choice, view)?;
+        if let TraceView::Function { name, plot } = view {
+            let search = traced_pass.with_inputs(vec![plotting::search_pass(&pass)]);
+            let uv = plotting::calling_uv(&self.read_back(renderer, job, search)?);
+            let uv = uv.ok_or_else(|| Error::Usage(format!("no pixel calls `{name}` in this frame")))?;
+            let argument_width = traced.draws.iter().map(|draw| draw.metadata.argument_width).max().unwrap_or(0);
+            let desc = PlotDesc { plot: *plot, argument_width, result_width: pass.channels() };
+            plotting::aim(&mut pass, desc, uv);
+        }
         let target =
             self.images.run(renderer, traced_pass.with_inputs(vec![pass.clone()]), slot, |device, trace| {
                 let target = device.draw(&trace, slot, job.progress)?;
@@ -77,10 +89,11 @@ impl TraceRenderer {
                 visit.map_or(0, NonZeroU32::get),
             ),
             TraceView::Visits { at } => (selection::with_line(&mut self.cache, job, choice, at, None)?, COUNT_VISITS),
+            TraceView::Function { name, .. } => (selection::with_function(&mut self.cache, job, choice, name)?, 0),
             TraceView::Cost => (selection::traced(&mut self.cache, job, choice, &TraceMode::Cost)?, 0),
         };
         let width = traced.draws.iter().find_map(|draw| draw.metadata.value_width);
-        let is_value = matches!(view, TraceView::Value { .. });
+        let is_value = matches!(view, TraceView::Value { .. } | TraceView::Function { .. });
         let traced_pass = TracedPass::plan(renderer, job, &traced)?;
         let pass = Pass {
             format: if width.unwrap_or(1) == 1 { Format::RBits } else { Format::RgbaBits },
@@ -103,12 +116,15 @@ impl TraceRenderer {
         let TraceView::Value { at, expression, .. } = value.clone() else { return Ok(0) };
         let counting = TraceView::Value { at, expression, visit: NonZeroU32::new(COUNT_VISITS) };
         let (_, traced_pass, pass) = self.plan_image(renderer, job, choice, &counting)?;
-        let counts =
-            self.images.run(renderer, traced_pass.with_inputs(vec![pass]), SCRATCH_SLOT, |device, trace| {
-                let target = device.draw(&trace, SCRATCH_SLOT, job.progress)?;
-                Readback::whole(&device.gpu, &target)?.wait()
-            })?;
+        let counts = self.read_back(renderer, job, traced_pass.with_inputs(vec![pass]))?;
         Ok(counts.floats().map(|[count, ..]| count as u32).max().unwrap_or(0))
+    }
+
+    fn read_back(&mut self, renderer: &Renderer, job: &RenderJob<'_>, trace: TracePlan) -> Result<Pixels> {
+        self.images.run(renderer, trace, SCRATCH_SLOT, |device, trace| {
+            let target = device.draw(&trace, SCRATCH_SLOT, job.progress)?;
+            Readback::whole(&device.gpu, &target)?.wait()
+        })
     }
 
     /// Records every step of one pixel. `pixel_at` gives that pixel, from the top left, for the pass's size.
@@ -146,6 +162,23 @@ impl TraceRenderer {
             let written = history::words_written(&log.read(history::HEADER_WORDS)?);
             Ok(PixelHistory::read(&traced.programs(), log.read(written)?))
         })
+    }
+
+    /// Finds the ray of a pass, unless its `variables` are given, and measures its camera. The job must have no free camera
+    /// and no region yet.
+    pub fn free_camera(
+        &mut self,
+        renderer: &mut Renderer,
+        job: &RenderJob<'_>,
+        choice: PassChoice<'_>,
+        variables: Option<&[RayVariable; 2]>,
+    ) -> Result<Option<FreeCamera>> {
+        let mut histories = Vec::new();
+        for uv in ray::PIXELS {
+            histories.push(self.history(renderer, job, choice, |size| Ok((uv * size.as_vec2()).as_uvec2()))?);
+        }
+        let variables = variables.cloned().or_else(|| ray::find(&histories));
+        Ok(variables.and_then(|variables| ray::measure(&histories, variables)))
     }
 
     /// How often each line runs, and its share of the operations.

@@ -112,6 +112,32 @@ pub fn with_line(
     Err(unused.or(first_error).unwrap_or_else(|| Error::Failed("the scene has no passes".into())))
 }
 
+/// A pass that calls the function `name`, with a region in each draw so that every pixel can run as one.
+pub fn with_function(
+    cache: &mut TraceCache,
+    job: &RenderJob<'_>,
+    choice: PassChoice<'_>,
+    name: &str,
+) -> Result<TraceablePass> {
+    let passes = job.passes()?;
+    let first = first_choice(&passes, choice)?;
+    let others = passes.iter().rev().filter(|pass| !matches!(choice, PassChoice::Exactly(_)) && !pass.is_internal());
+    for pass in std::iter::once(first).chain(others) {
+        let Some(layer) = job.layer(unqualified(&pass.name).0) else { continue };
+        let mut draws = Vec::new();
+        for draw in &pass.draws {
+            let draw = draw.with_region(&layer.scene.views, job.progress)?;
+            let found =
+                cache.traced(&draw.program.0, draw.fragment, &TraceMode::Function(name.into()), job.progress)?;
+            draws.push(found.map_or_else(|| without_probe(cache, job, &draw, &TraceMode::Value(None)), Ok)?);
+        }
+        if draws.iter().any(|draw| draw.metadata.value_width.is_some()) {
+            return Ok(TraceablePass { name: pass.name.clone(), draws });
+        }
+    }
+    Err(Error::Usage(format!("no fragment shader calls a function `{name}`")))
+}
+
 fn without_probe(
     cache: &mut TraceCache,
     job: &RenderJob<'_>,

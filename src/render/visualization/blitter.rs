@@ -9,12 +9,15 @@ use super::Visualization;
 use crate::base::error::Result;
 use crate::render::targets::TargetDesc;
 use crate::render::{
-    Format, FullFramePipeline, Gpu, Readback, RowOrder, StorageOptions, Target, begin_cleared, full_frame,
+    Format, FullFramePipeline, Gpu, PlotDesc, Readback, RowOrder, StorageOptions, Target, begin_cleared, full_frame,
     texture_2d_binding,
 };
 
-const SOURCE: &str =
-    concat!(include_str!("../../../shaders/engine/blit.wgsl"), include_str!("../../../shaders/lib/color.wgsl"));
+const SOURCE: &str = concat!(
+    include_str!("../../../shaders/engine/blit.wgsl"),
+    include_str!("../../../shaders/engine/plot.wgsl"),
+    include_str!("../../../shaders/lib/color.wgsl")
+);
 /// No screen shows this many targets at once.
 const MAX_QUADS: u64 = 256;
 /// Every adapter accepts uniform offsets that are multiples of this.
@@ -44,6 +47,34 @@ struct BlitUniform {
     window_encodes: u32,
     is_upside_down: u32,
     holds_bits: u32,
+    plot: PlotUniform,
+}
+
+/// The shader's `Plot` struct.
+#[repr(C)]
+#[derive(Clone, Copy, Default, PartialEq, Pod, Zeroable)]
+struct PlotUniform {
+    center: [f32; 2],
+    extent: f32,
+    grid_step: f32,
+    argument_width: u32,
+    result_width: u32,
+    marks_steep: u32,
+    padding: u32,
+}
+
+impl PlotUniform {
+    fn of(PlotDesc { plot, argument_width, result_width }: PlotDesc) -> Self {
+        Self {
+            center: plot.center,
+            extent: plot.extent,
+            grid_step: plot.grid_step(),
+            argument_width: argument_width as u32,
+            result_width: result_width as u32,
+            marks_steep: plot.marks_steep.into(),
+            padding: 0,
+        }
+    }
 }
 
 /// Everything that determines how a target is drawn, apart from its contents.
@@ -134,6 +165,7 @@ impl Blitter {
             window_encodes: self.format.is_srgb().into(),
             is_upside_down: (target.desc.storage.rows == RowOrder::BottomFirst).into(),
             holds_bits: target.desc.format.holds_bits().into(),
+            plot: visualization.plot.map(PlotUniform::of).unwrap_or_default(),
         };
         BlitDesc { entry, uniform, views: [target.view.clone(), other.view.clone()] }
     }

@@ -8,7 +8,7 @@ mod statistics;
 pub use blitter::{BlitDesc, BlitStyle, Blitter, Quad};
 pub use statistics::Statistics;
 
-use super::{Pass, ViewMode};
+use super::{Pass, PlotDesc, ViewMode};
 
 /// How a pass's values are mapped to colours.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -17,21 +17,24 @@ pub struct Visualization {
     /// One RGBA channel to show as grey, or `None` for all in colour.
     pub channel: Option<usize>,
     pub range: [f32; 2],
+    /// With this, the pass is drawn as a function, with axes.
+    pub plot: Option<PlotDesc>,
 }
 
 impl Visualization {
-    pub const PLAIN: Self = Self { mode: ViewMode::Color, channel: None, range: [0.0, 1.0] };
+    pub const PLAIN: Self = Self { mode: ViewMode::Color, channel: None, range: [0.0, 1.0], plot: None };
 
     /// The default for a pass: colours from 0 to 1, and other data over its own range.
     pub fn default_for(pass: &Pass, statistics: Option<&Statistics>) -> Self {
         let visualization = Self { mode: pass.view_mode, ..Self::PLAIN };
-        match statistics {
+        let fitted = match statistics {
             Some(statistics) if pass.value_width.is_some() => Self::of_value(pass.channels(), statistics),
             Some(statistics) if pass.needs_range() => {
                 Self { range: statistics.fitted_range(visualization), ..visualization }
             }
             _ => visualization,
-        }
+        };
+        Self { plot: pass.plot, ..fitted }
     }
 
     /// The default for a traced value. Its meaning is unknown, so its statistics decide.

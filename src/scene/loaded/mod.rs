@@ -6,6 +6,7 @@
 mod animating;
 mod compiling;
 mod document;
+pub mod flying;
 mod inputs;
 pub mod open;
 pub mod presets;

@@ -8,7 +8,7 @@ use crate::base::error::{Error, InFile, Result, unknown};
 use crate::base::params::Values;
 use crate::base::system::atomic::{self, IfExists};
 use crate::base::system::files;
-use crate::document::{Composition, Orbit, PathSearch, PathStyle, SceneId, SettingsFile, Slider};
+use crate::document::{Composition, Orbit, PathSearch, PathStyle, Region, SceneId, SettingsFile, Slider};
 
 /// Every scene has this preset, which changes nothing.
 pub const DEFAULT_PRESET: &str = "default";
@@ -178,6 +178,8 @@ impl LoadedDocument {
             let composition = &mut self.document.composition;
             composition.orbit = Orbit::default();
             composition.camera_animations.clear();
+            composition.free_camera = None;
+            composition.region = Region::WHOLE;
             composition.looping = None;
             preset.apply_to(&mut self.document, warnings);
         } else {

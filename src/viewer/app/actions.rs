@@ -9,7 +9,9 @@ use crate::base::system::atomic::IfExists;
 use crate::base::system::files;
 use crate::document::SceneId;
 use crate::scene::authoring::{ChannelSource, ShaderEdit};
-use crate::viewer::services::{authoring, capture, dialogs, opening, passes, presets, recovery, save_as, saving};
+use crate::viewer::services::{
+    authoring, capture, dialogs, flying, opening, passes, presets, recovery, save_as, saving,
+};
 use crate::viewer::state::action::{Action, ActionTiming, FilePurpose};
 use crate::viewer::state::recovery::Quit;
 use crate::viewer::state::tab::Edit;
@@ -120,6 +122,9 @@ impl App {
             }
             Action::CancelTrace => state.cancel_trace(&preview.results),
             Action::ShowValue(expression) => state.show_value(expression.as_deref()),
+            Action::ShowFunction => state.show_function(),
+            Action::ToggleFlight => flying::toggle(state, tasks, preview.gpu()),
+            Action::PickRayVariable(index) => flying::pick(state, tasks, preview.gpu(), index),
             Action::ShowLine(line) => state.go_to_line(&preview.results, &line),
             Action::GoToStep(step) => state.go_to_step(&preview.results, step),
             Action::StepThrough(by) => state.step_through(&preview.results, by),

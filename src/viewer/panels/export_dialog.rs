@@ -29,7 +29,7 @@ const STILLS: [(&str, &str); 4] = [("png", "PNG"), ("jpg", "JPEG"), ("webp", "We
 const SIZES: [(u32, &str); 3] = [(720, "720p"), (1080, "1080p"), (2160, "4K")];
 const FACTORS: [(u32, &str); MAX_SUPERSAMPLE as usize] = [(1, "Off"), (2, "2×"), (3, "3×"), (4, "4×")];
 
-/// `max_side` is the adapter's limit.
+/// `max_side` is the limit for the chosen output.
 pub fn show(
     context: &egui::Context,
     form: &mut ExportForm,
@@ -66,10 +66,7 @@ pub fn show(
         let fits = drawn.max_element() <= max_side;
         if !fits {
             let UVec2 { x, y } = drawn;
-            ui.colored_label(
-                theme::BAD,
-                format!("That is drawn at {x} × {y}; this adapter's limit is {max_side} a side."),
-            );
+            ui.colored_label(theme::BAD, format!("That is drawn at {x} × {y}; the limit is {max_side} a side."));
         } else if let Some(motion) = form.motion(composition) {
             let frames = widgets::pluralize(motion.frames, "frame", "frames");
             match motion.warning() {

@@ -4,7 +4,7 @@ use egui::{Event, PointerButton, Pos2, Rect, Response, Ui};
 use glam::Vec2;
 
 use super::viewport::Viewport;
-use crate::document::Orbit;
+use crate::document::{Orbit, Plot, Region};
 use crate::render::{CameraControls, PointerMode, SceneInfo};
 use crate::viewer::state::action::{Action, Actions};
 use crate::viewer::state::inspector::Inspector;
@@ -65,6 +65,10 @@ impl CameraInput {
             magnify: if scene.hovered() { wheel } else { 1.0 },
         }
     }
+
+    fn take_zoom_and_pan(&mut self) -> (f32, egui::Vec2) {
+        (std::mem::replace(&mut self.magnify, 1.0), std::mem::take(&mut self.pan))
+    }
 }
 
 /// `is_held` is true while a stroke is being drawn. `inspector` is present while it is open.
@@ -74,7 +78,7 @@ pub fn read(
     info: SceneInfo,
     tab: &Tab,
     is_held: bool,
-    inspector: Option<&mut Inspector>,
+    mut inspector: Option<&mut Inspector>,
     actions: &mut Actions,
 ) {
     let scene = &viewport.response;
@@ -84,15 +88,30 @@ pub fn read(
     let clicked = if scene.clicked() { rect.uv_within(scene.interact_pointer_pos()) } else { None };
     let mut movement = CameraInput::read(ui, scene);
 
+    if let Some(inspector) = &mut inspector {
+        inspector.hovered = hovered;
+        if let Some(plot) = inspector.trace.plot() {
+            return move_plot(plot, &movement, hovered, rect);
+        }
+    }
+
+    let region = tab.composition().region;
+    let is_flat = info.camera.is_none() && !is_inspecting;
+    if is_flat || ui.input(|input| input.modifiers.command) {
+        let (magnify, pan) = movement.take_zoom_and_pan();
+        if magnify != 1.0 || pan != egui::Vec2::ZERO {
+            let moved = region.moved(magnify, hovered.unwrap_or(Vec2::splat(0.5)), rect.to_uv_delta(pan));
+            actions.push(Action::Apply(Edit::SetRegion(moved)));
+        }
+    }
+
     // The inspector takes the wheel, the right button and clicks. A left drag still goes to the scene.
     if let Some(inspector) = inspector {
-        inspector.zoom.change(2.0 * movement.magnify.ln(), hovered, rect.to_uv_delta(movement.pan), rect.0.height());
-        inspector.hovered = hovered;
+        let (magnify, pan) = movement.take_zoom_and_pan();
+        inspector.zoom.change(2.0 * magnify.ln(), hovered, rect.to_uv_delta(pan), rect.0.height());
         if clicked.is_some() {
             inspector.pin(clicked);
         }
-        movement.pan = egui::Vec2::ZERO;
-        movement.magnify = 1.0;
     } else if let Some(uv) = clicked {
         actions.push(Action::Select(uv));
     }
@@ -107,18 +126,35 @@ pub fn read(
 
     // Until the pointer moves, the position from a reopened image or the command line stays.
     let has_moved = ui.data_mut(|data| data.remove_temp::<bool>(motion_id())).is_some();
-    if info.pointer_mode == PointerMode::Unused {
+    // A drag that orbits a free camera must not turn the shader's own camera too.
+    if info.pointer_mode == PointerMode::Unused || (tab.composition().free_camera.is_some() && info.camera.is_some()) {
         return;
     }
     if info.pointer_mode == PointerMode::Drag || tab.loaded().is_simulation() {
-        let mut stroke = Stroke { is_held: is_held || tab.is_pointer_pressed(), actions };
+        let mut stroke = Stroke { is_held: is_held || tab.is_pointer_pressed(), region, actions };
         stroke.update(ui, scene, rect, is_inspecting);
         return;
     }
     let forgets_on_leaving = info.pointer_mode == PointerMode::Hover && tab.fixed_size.is_none();
     if has_moved && (hovered.is_some() || forgets_on_leaving) {
-        actions.push(Action::Apply(Edit::Hover(hovered)));
+        actions.push(Action::Apply(Edit::Hover(hovered.map(|uv| in_frame(region, uv)))));
     }
+}
+
+/// A shader's pointer stays inside its frame, even when more than that is shown.
+fn in_frame(region: Region, uv: Vec2) -> Vec2 {
+    region.to_frame(uv).clamp(Vec2::ZERO, Vec2::ONE)
+}
+
+fn move_plot(plot: &mut Plot, movement: &CameraInput, hovered: Option<Vec2>, rect: ImageRect) {
+    let drag = rect.to_uv_delta(movement.turn + movement.pan);
+    if drag == Vec2::ZERO && movement.magnify == 1.0 {
+        return;
+    }
+    let pivot = hovered.unwrap_or(Vec2::splat(0.5));
+    let grabbed = plot.at(pivot - drag, rect.0.aspect_ratio());
+    plot.extent = Plot::EXTENTS.clamp(plot.extent / movement.magnify);
+    plot.center = (Vec2::from(plot.center) + grabbed - plot.at(pivot, rect.0.aspect_ratio())).into();
 }
 
 /// `height` is the viewport's, in points.
@@ -137,6 +173,7 @@ fn orbit(mut orbit: Orbit, controls: CameraControls, movement: &CameraInput, hei
 /// Drawing in the scene with the left button.
 struct Stroke<'a> {
     is_held: bool,
+    region: Region,
     actions: &'a mut Actions,
 }
 
@@ -173,7 +210,7 @@ impl Stroke<'_> {
 
     fn press(&mut self, uv: Vec2) {
         self.is_held = true;
-        self.actions.push(Action::MovePointer(Some(uv)));
+        self.actions.push(Action::MovePointer(Some(in_frame(self.region, uv))));
     }
 
     fn release(&mut self) {

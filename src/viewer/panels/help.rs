@@ -7,10 +7,11 @@ use crate::render::{Gpu, adapters};
 use crate::viewer::state::action::{Action, Actions};
 use crate::viewer::theme::{self, widgets};
 
-const GESTURES: [(&str, &str); 7] = [
+const GESTURES: [(&str, &str); 8] = [
     ("1 to 9", "Choose a scene"),
     ("Drag", "Orbit in 3D; draw in smoke and fluid"),
-    ("Right-drag, wheel", "Pan and zoom: the camera, or the inspected pass"),
+    ("Right-drag, wheel", "Pan and zoom: the camera, a flat image, or the inspected pass"),
+    ("With Ctrl", "Pan and zoom any image, and redraw that part"),
     ("Click", "Pin a pixel in the inspector; select in bloom"),
     ("Drop a file", "Open a shader, folder, preset, image or model"),
     ("Paste", "Open the shader on the clipboard"),

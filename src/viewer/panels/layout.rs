@@ -7,13 +7,14 @@ use super::{
     code, description, export_dialog, help, inputs, layers, overlays, parameters, path_field, presets, scene_list,
     sound, time_bar, top_bar, unsaved, wipe,
 };
-use crate::document::{FrameShape, SoundChoice};
+use crate::document::{FrameShape, MAX_SIDE, SoundChoice};
 use crate::viewer::preview::screen::TargetPainter;
 use crate::viewer::preview::{Preview, selected_pass};
 use crate::viewer::services::tasks::Tasks;
 use crate::viewer::services::thumbnails::Thumbnails;
 use crate::viewer::state::State;
 use crate::viewer::state::editor::Editor;
+use crate::viewer::state::forms::ExportKind;
 use crate::viewer::theme::{self, BROWSER_WIDTH, widgets};
 
 const TOP_BAR_HEIGHT: f32 = 42.0;
@@ -182,6 +183,10 @@ fn settings(ui: &mut Ui, state: &mut State, preview: &Preview) {
     let Some(scene) = tab.selected_scene().cloned() else {
         return description::failed_layer(ui, tab.loaded(), index);
     };
+    let has_camera = preview.info().camera.is_some();
+    if index == 0 && scene.has_user_code() {
+        parameters::fly_button(ui, tab.composition(), has_camera, state.flight.is_searching, &mut state.actions);
+    }
     widgets::section(ui, "Presets");
     let has_animated_param =
         scene.shader.params.iter().any(|param| tab.selected_layer().animations.contains_key(&param.name));
@@ -200,7 +205,7 @@ fn settings(ui: &mut Ui, state: &mut State, preview: &Preview) {
         sound::choice(ui, tab, &mut state.actions);
         sound::start(ui, tab, &state.waveform, &mut state.actions);
     }
-    if preview.info().camera.is_some() && index == 0 {
+    if has_camera && index == 0 {
         parameters::camera(ui, tab.composition(), &animated_values, &mut state.actions);
     }
 }
@@ -221,7 +226,12 @@ pub fn overlays(context: &egui::Context, viewport: Rect, state: &mut State, prev
     overlays::notices(context, viewport, state, preview, tasks);
 
     let loaded = state.workspace.tab.loaded();
-    export_dialog::show(context, &mut state.export_form, loaded, preview.gpu().max_side(), &mut state.actions);
+    let has_one_pass =
+        preview.main.frame.as_ref().is_some_and(|frame| frame.passes.len() == 1) && !loaded.is_simulation();
+    let form = &state.export_form;
+    let is_tiled = has_one_pass && form.output == ExportKind::Still && form.still_extension != "exr";
+    let max_side = if is_tiled { MAX_SIDE } else { preview.gpu().max_side() };
+    export_dialog::show(context, &mut state.export_form, loaded, max_side, &mut state.actions);
     help::show(context, &mut state.shows_help, preview.gpu(), &state.adapters, &mut state.actions);
     unsaved::show(context, state);
     path_field::show(context, &mut state.file_request.field, &mut state.actions);

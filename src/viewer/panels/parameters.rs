@@ -58,6 +58,27 @@ pub fn show(
     }
 }
 
+/// A shader that draws a mesh has a camera already, and gets no button.
+pub fn fly_button(ui: &mut Ui, composition: &Composition, has_camera: bool, is_searching: bool, actions: &mut Actions) {
+    let is_flying = composition.free_camera.is_some();
+    if has_camera && !is_flying {
+        return;
+    }
+    widgets::row(ui, "Camera", LABEL_WIDTH, |ui, _| {
+        let chip = ui.add_enabled_ui(!is_searching, |ui| widgets::chip(ui, "Fly", is_flying)).inner;
+        if chip.on_hover_text("Orbit, pan and zoom a raymarcher's own camera").clicked() {
+            actions.push(Action::ToggleFlight);
+        }
+        if is_searching {
+            ui.weak("Finding the ray…");
+        } else if is_flying && !has_camera {
+            ui.colored_label(crate::viewer::theme::ACCENT, "Its ray is gone");
+        } else if is_flying {
+            ui.weak("Drag the image");
+        }
+    });
+}
+
 pub fn camera(ui: &mut Ui, composition: &Composition, animated_values: &AnimatedValues, actions: &mut Actions) {
     widgets::section(ui, "Camera");
     turntable(ui, composition, actions);

@@ -5,7 +5,7 @@ use egui::{Align, Button, DragValue, Layout, RichText, Ui};
 use super::shortcuts::connect;
 use super::{looping, sound};
 use crate::base::params::Range;
-use crate::document::{FrameShape, Orbit};
+use crate::document::{FrameShape, Orbit, Region};
 use crate::scene::loaded::LoadedDocument;
 use crate::viewer::state::action::{Action, Actions};
 use crate::viewer::state::playback::Playback;
@@ -62,7 +62,8 @@ fn size_and_view(ui: &mut Ui, tab: &Tab, is_wide: bool, actions: &mut Actions) {
     let document = tab.document();
     let size = format!("{} × {}", document.size.x, document.size.y);
     let has_fixed_size = tab.fixed_size.is_some();
-    let offers_reset = document.composition.orbit != Orbit::default() && (is_wide || !has_fixed_size);
+    let is_moved = document.composition.orbit != Orbit::default() || document.composition.region != Region::WHOLE;
+    let offers_reset = is_moved && (is_wide || !has_fixed_size);
 
     if has_fixed_size {
         let chip = widgets::chip(ui, &size, true).on_hover_text("The saved image's size. Click to fill the window");
@@ -77,6 +78,7 @@ fn size_and_view(ui: &mut Ui, tab: &Tab, is_wide: bool, actions: &mut Actions) {
     }
     if offers_reset && ui.button("Reset view").clicked() {
         actions.push(Action::Apply(Edit::MoveCamera(Orbit::default())));
+        actions.push(Action::Apply(Edit::SetRegion(Region::WHOLE)));
     }
 }
 

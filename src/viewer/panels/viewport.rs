@@ -4,7 +4,7 @@ use egui::emath::GuiRounding;
 use egui::{Rect, Response, Role, Sense, Ui, WidgetInfo, vec2};
 use glam::UVec2;
 
-use super::inspector::markers;
+use super::inspector::{markers, plot_marks};
 use super::wipe;
 use crate::document::FrameShape;
 use crate::render::visualization::BlitStyle;
@@ -13,6 +13,7 @@ use crate::viewer::preview::screen::TargetPainter;
 use crate::viewer::preview::{Preview, selected_in};
 use crate::viewer::state::comparison::Comparison;
 use crate::viewer::state::inspector::Inspector;
+use crate::viewer::state::trace::TraceViewKind;
 use crate::viewer::theme::{self, widgets};
 
 pub struct Viewport {
@@ -48,7 +49,8 @@ impl Viewport {
 
     /// The rectangle of the whole image, after the inspector's zoom.
     pub fn zoomed(&self, inspector: Option<&Inspector>) -> Rect {
-        let Some(Inspector { zoom, .. }) = inspector else { return self.rect };
+        let is_zoomed = |inspector: &&Inspector| inspector.trace.view != TraceViewKind::Function;
+        let Some(Inspector { zoom, .. }) = inspector.filter(is_zoomed) else { return self.rect };
         let size = self.rect.size() * zoom.factor;
         Rect::from_min_size(self.rect.center() - vec2(zoom.center.x, zoom.center.y) * size, size)
     }
@@ -88,8 +90,10 @@ impl Viewport {
         } else {
             screen.show(ui, main.target, rect, area, main.style);
         }
-        if let Some(inspector) = inspector {
-            markers::show(ui, inspector, rect, area, main.target.desc.size);
+        match (inspector, preview.results.plot) {
+            (Some(inspector), Some(plot)) => plot_marks::show(ui.painter(), rect, plot, preview, inspector),
+            (Some(inspector), None) => markers::show(ui, inspector, rect, area, main.target.desc.size),
+            (None, _) => {}
         }
     }
 }

@@ -283,11 +283,8 @@ impl Preview {
 
     pub fn visualization(&self, drawn: &DrawnPass, inspector: &Inspector) -> Visualization {
         let name = &drawn.pass.name;
-        inspector
-            .visualizations
-            .get(name)
-            .copied()
-            .unwrap_or_else(|| Visualization::default_for(&drawn.pass, self.histogram_reader.of(name)))
+        let default = || Visualization::default_for(&drawn.pass, self.histogram_reader.of(name));
+        Visualization { plot: drawn.pass.plot, ..inspector.visualizations.get(name).copied().unwrap_or_else(default) }
     }
 
     /// The window reports how long each of its frames took.

@@ -13,7 +13,7 @@ use super::request::FrameRequest;
 use super::texel_probe::texel_at;
 use crate::base::error::{Error, Result};
 use crate::compiler::shader::SourceMap;
-use crate::compiler::trace::cost::LineCost;
+use crate::compiler::trace::cost::CostReport;
 use crate::document::{TextLine, TraceView};
 use crate::render::{DrawnPass, FaultReport, Frame, PassChoice, RenderJob, Renderer, Scenes, TraceRenderer};
 use crate::viewer::state::revision::Revision;
@@ -31,7 +31,7 @@ pub struct TraceSession {
     images: HashMap<String, Cached<(Option<String>, RequestedImage), DrawnPass>>,
     max_visits: Cached<(String, TraceView), u32>,
     history: Cached<(String, Vec2), Arc<IndexedHistory>>,
-    lines: Cached<String, Arc<Vec<LineCost>>>,
+    lines: Cached<String, Arc<CostReport>>,
     faults: Cached<(String, Option<TextLine>), FaultReport>,
 
     source: Option<Arc<SourceMap>>,
@@ -221,6 +221,10 @@ impl TraceSession {
                 }
             };
 
+            if is_shown && drawn.pass.plot.is_some() {
+                results.pass.clone_from(&drawn.pass.name);
+                results.plot = drawn.pass.plot;
+            }
             if is_shown && let TraceView::Value { at, expression, .. } = image.view.clone() {
                 // The other results are for the pass that has the probed value.
                 results.pass.clone_from(&drawn.pass.name);
@@ -260,7 +264,7 @@ impl TraceSession {
         let UpdateContext { renderer, job, requests, status, results, .. } = context;
         let choice = PassChoice::Exactly(&results.pass);
         if requests.view == TraceViewKind::Cost {
-            let count = || self.trace_renderer.lines(renderer, job, choice).map(|report| Arc::new(report.lines));
+            let count = || self.trace_renderer.lines(renderer, job, choice).map(Arc::new);
             results.lines = self.lines.get(results.pass.clone(), self.round, status, count)?;
         }
         Ok(())
@@ -292,6 +296,7 @@ fn describe(view: &TraceView) -> String {
         TraceView::Value { at, visit: None, .. } => format!("Its last value on line {}", at.line),
         TraceView::Value { at, visit: Some(visit), .. } => format!("Its value at visit {visit} of line {}", at.line),
         TraceView::Visits { at } => format!("How often each pixel runs line {}", at.line),
+        TraceView::Function { .. } => "Its result at each point, with all else as at its first call".into(),
         TraceView::Cost => "How many operations each pixel takes".into(),
     }
 }

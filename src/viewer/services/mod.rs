@@ -8,6 +8,7 @@ pub mod capture;
 pub mod compiler;
 pub mod dialogs;
 pub mod external_editor;
+pub mod flying;
 pub mod inputs;
 pub mod opening;
 pub mod passes;

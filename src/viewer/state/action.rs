@@ -61,6 +61,12 @@ pub enum Action {
     CancelTrace,
     /// Probes this expression at the caret, or else the selection.
     ShowValue(Option<String>),
+    /// Draws the function whose name is at the caret.
+    ShowFunction,
+    /// Finds a raymarcher's camera so that it can be moved, or gives it back to the shader.
+    ToggleFlight,
+    /// Takes the variable at the caret as the ray's origin (0) or direction (1).
+    PickRayVariable(usize),
     ShowLine(TextLine),
     /// Shows the pinned pixel's history at this step.
     GoToStep(usize),

@@ -9,6 +9,7 @@ mod clock;
 pub mod comparison;
 mod editing;
 pub mod editor;
+pub mod flight;
 pub mod forms;
 pub mod inspector;
 pub mod keyboard;

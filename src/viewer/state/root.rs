@@ -10,6 +10,7 @@ use super::browser::Browser;
 use super::comparison::{CompareMode, Comparison};
 use super::editing::EditorSync;
 use super::editor::Editor;
+use super::flight::Flight;
 use super::forms::{ChosenPreset, ExportForm, FileRequest, PresetBar, SoundOutline};
 use super::inspector::Inspector;
 use super::keyboard::Keyboard;
@@ -28,6 +29,7 @@ use crate::scene::loaded::{CompileOutput, LoadedDocument};
 pub struct State {
     pub workspace: Workspace,
     pub browser: Browser,
+    pub flight: Flight,
     pub gpu_preferences: GpuPreferences,
     /// The names of the adapters that can draw in the window.
     pub adapters: Vec<String>,
@@ -76,6 +78,7 @@ impl State {
             browser: Browser::new(persisted.recent_paths),
             gpu_preferences: persisted.gpu_preferences,
             adapters: Vec::new(),
+            flight: Flight::default(),
             last_loss: None,
             playback: Playback::default(),
             inspector: Inspector::opened_on(launch.inspected_pass),
@@ -132,6 +135,7 @@ impl State {
     /// Call when another scene is shown.
     pub fn reset_for_new_scene(&mut self) {
         self.comparison = None;
+        self.flight = Flight::default();
         self.inspector.reset_for_new_scene();
         self.keyboard.release_capture();
         self.playback.discard_stroke();

@@ -3,9 +3,10 @@
 use super::State;
 use super::editor::{FileBuffer, Reveal};
 use super::trace::{TraceRequests, TraceResults, TraceViewKind, Watch};
-use crate::document::{TextLine, TraceView};
+use crate::document::{Plot, TextLine, TraceView};
 use crate::editor::Selection;
-use crate::editor::motion::{indent_of, variable_at};
+use crate::editor::motion::{end_of_call, indent_of, variable_at, word_at};
+use crate::editor::symbols::{self, Symbol, SymbolKind};
 use crate::render::visualization::Visualization;
 
 impl State {
@@ -57,16 +58,37 @@ impl State {
 
     /// Probes an expression at the caret. Without one, it probes the selection or the variable at the caret.
     pub fn show_value(&mut self, expression: Option<&str>) {
-        let Some(FileBuffer { buffer, usage: Some(usage), .. }) = self.editor.active() else { return };
-        let selection = buffer.selection;
-        let span = if selection.is_empty() { variable_at(buffer.text(), selection.caret) } else { selection.range() };
-        let selected = buffer.text()[span.clone()].trim().trim_end_matches(';');
-        let watch = Watch::in_editor(usage, buffer, span.start, expression.unwrap_or(selected).trim());
+        let Some(FileBuffer { buffer, usage: Some(usage), language, .. }) = self.editor.active() else { return };
+        let (text, selection) = (buffer.text(), buffer.selection);
+        let mut span = if selection.is_empty() { variable_at(text, selection.caret) } else { selection.range() };
+        if selection.is_empty()
+            && expression.is_none()
+            && let Some(end) = end_of_call(text, span.end)
+        {
+            let is_definition = |symbol: &Symbol| symbol.kind == SymbolKind::Function && symbol.offset == span.start;
+            if symbols::declared_in(text, *language).iter().any(is_definition) {
+                return self.show_function();
+            }
+            span.end = end;
+        }
+        let selected = text[span.clone()].trim_start();
+        let start = span.end - selected.len();
+        let selected = selected.trim_end().trim_end_matches(';');
+        let watch = Watch::in_editor(usage, buffer, start, expression.unwrap_or(selected).trim());
 
         if !watch.expression.is_empty() {
             self.inspector.trace.show_new(watch);
         }
         self.set_trace_view(TraceViewKind::Value);
+    }
+
+    /// Draws the function whose name is at the caret. The part of the plane that was shown last stays.
+    pub fn show_function(&mut self) {
+        let Some(FileBuffer { buffer, .. }) = self.editor.active() else { return };
+        let name = buffer.text()[word_at(buffer.text(), buffer.selection.caret)].to_owned();
+        let trace = &mut self.inspector.trace;
+        trace.function = Some((name, trace.function.take().map_or(Plot::DEFAULT, |(_, plot)| plot)));
+        self.set_trace_view(TraceViewKind::Function);
     }
 
     /// Restores the trace view that a reopened image showed.
@@ -78,6 +100,10 @@ impl State {
                     watch.visit = visit;
                 }
                 self.set_trace_view(TraceViewKind::Value);
+            }
+            TraceView::Function { name, plot } => {
+                self.inspector.trace.function = Some((name, plot));
+                self.set_trace_view(TraceViewKind::Function);
             }
             TraceView::Visits { .. } | TraceView::Cost => self.set_trace_view(TraceViewKind::Cost),
         }

@@ -4,9 +4,13 @@
 //! GLSL needs.
 
 mod probe_points;
+mod ray;
 mod stage;
 mod statements;
+mod subexpression;
 
 pub use probe_points::ProbePoint;
-pub(super) use stage::{mark_stage, rename_clashes_with_temporaries, variable_origin};
+pub use ray::insert_ray;
+pub(super) use stage::{Marking, mark_stage, rename_clashes_with_temporaries, variable_origin};
 pub use statements::MarkerInserter;
+pub use subexpression::{Capture, capture};

@@ -63,7 +63,7 @@ pub(super) fn choose<'s>(points: &'s [ProbePoint], probe: &Probe) -> Option<&'s 
 
     let selected = match probe.statement {
         StatementChoice::Last => None,
-        StatementChoice::At(offset) => narrowest_over(offset),
+        StatementChoice::At(offset) | StatementChoice::InPlace(offset) => narrowest_over(offset),
         StatementChoice::WholeLine => on_line().find(|point| point.kind == PointKind::BeforeBranch),
     };
     // A line on which no statement starts may continue a statement from above.

@@ -4,6 +4,7 @@
 //! restructured to make room for a marker: `if (a) b;` gets braces, and `a, b;` becomes two statements.
 
 use std::collections::HashSet;
+use std::ops::Range;
 
 use smol_str::SmolStr;
 
@@ -14,11 +15,13 @@ use crate::compiler::shader::markers::{LINE_MARKER, NO_LINE, Probe};
 use crate::compiler::shader::{Language, SourceMap};
 
 pub struct MarkerInserter<'a> {
-    source: &'a SourceMap,
+    pub(super) source: &'a SourceMap,
     language: Language,
     /// The marked code.
     pub tokens: Vec<Token>,
-    probe_points: Vec<ProbePoint>,
+    pub(super) probe_points: Vec<ProbePoint>,
+    /// The points after the initializers of one-line loop heads, which no probe uses.
+    pub(super) loop_starts: Vec<ProbePoint>,
     scope: Scope,
     /// The names of all WGSL pointers in the code.
     pointers: HashSet<SmolStr>,
@@ -29,8 +32,15 @@ impl<'a> MarkerInserter<'a> {
     pub fn run(source: &'a SourceMap, language: Language, code: &[Token]) -> Self {
         let is_pointer = |words: &&[Token]| words[1].is_any(&[":", "="]) && words[2].is_any(&["ptr", "&"]);
         let pointers = code.windows(3).filter(is_pointer).map(|words| words[0].text.clone()).collect();
-        let mut inserter =
-            Self { source, language, tokens: Vec::new(), probe_points: Vec::new(), scope: Scope::default(), pointers };
+        let mut inserter = Self {
+            source,
+            language,
+            tokens: Vec::new(),
+            probe_points: Vec::new(),
+            loop_starts: Vec::new(),
+            scope: Scope::default(),
+            pointers,
+        };
 
         let mut rest = code;
         while !rest.is_empty() {
@@ -54,16 +64,30 @@ impl<'a> MarkerInserter<'a> {
     /// Inserts `call` at the probe's point, and returns that point. Returns `None` if the line has none.
     pub fn insert(&mut self, probe: &Probe, call: Vec<Token>) -> Option<ProbePoint> {
         let probe_point = probe_points::choose(&self.probe_points, probe)?.clone();
-        let inserted = match probe_point.kind {
+        self.insert_at(&probe_point, call);
+        Some(probe_point)
+    }
+
+    pub(super) fn insert_at(&mut self, point: &ProbePoint, call: Vec<Token>) {
+        let position = point.position;
+        let inserted = match point.kind {
             PointKind::Statement | PointKind::BeforeBranch => [call, tokens::generated(";")],
             PointKind::BeforeComma => [call, tokens::generated(",")],
             PointKind::AfterComma => [tokens::generated(","), call],
             PointKind::AmongGlobals => {
-                [[tokens::generated("int probe_shaderscope = ("), call].concat(), tokens::generated(", 0);")]
+                let head = tokens::generated(&format!("int probe{position}_shaderscope = ("));
+                [[head, call].concat(), tokens::generated(", 0);")]
             }
         };
-        self.tokens.splice(probe_point.position..probe_point.position, inserted.concat());
-        Some(probe_point)
+        self.splice(position..position, inserted.concat());
+    }
+
+    /// Replaces some tokens, and keeps the probe points after them in place.
+    pub(super) fn splice(&mut self, range: Range<usize>, new: Vec<Token>) {
+        for point in self.probe_points.iter_mut().filter(|point| point.position >= range.end) {
+            point.position = point.position + new.len() - range.len();
+        }
+        self.tokens.splice(range, new);
     }
 
     fn function(&mut self, head: &[Token], rest: &mut &[Token]) {
@@ -197,7 +221,7 @@ impl<'a> MarkerInserter<'a> {
         self.simple(start);
         if self.line_of(head) == self.line_of(&head[head.len() - 1..]) {
             // Probing the loop counter should give its value in each iteration.
-            self.probe_points.truncate(point_count);
+            self.loop_starts.extend(self.probe_points.drain(point_count..));
         }
 
         self.mark(head);
@@ -309,7 +333,7 @@ impl<'a> MarkerInserter<'a> {
         self.add_probe_point(code, PointKind::Statement);
     }
 
-    fn is_glsl(&self) -> bool {
+    pub(super) fn is_glsl(&self) -> bool {
         self.language == Language::Glsl
     }
 

@@ -144,6 +144,10 @@ fn rewrite_operator(module: &mut Module, expression: &mut Expression) {
             let distance = expression.operands.remove(1);
             expression.operands.push(distance.converted(expression.ty.scalar().unwrap_or(Scalar::Int)));
         }
+        Operator::Prefix(sign) if sign == "-" && matches!(expression.ty, Type::Matrix { .. }) => {
+            expression.operator = Operator::Binary("*".into());
+            expression.operands.push(Expression::number(Scalar::Float, -1.0));
+        }
         Operator::Call(_) => {
             for index in 0..expression.operands.len() {
                 if module.direction(expression, index) != Direction::In {

@@ -4,14 +4,21 @@ use egui::{Response, Ui, ViewportCommand};
 
 use super::commands::{Command, button};
 use super::pointer;
-use crate::editor::{colors, commands, numbers};
-use crate::viewer::state::action::Actions;
+use super::ray_marks::RayMarks;
+use crate::editor::{Buffer, colors, commands, motion, numbers};
+use crate::viewer::state::action::{Action, Actions};
 use crate::viewer::state::editor::Editor;
 
-pub fn show(response: &Response, editor: &mut Editor, actions: &mut Actions) {
+pub fn show(response: &Response, editor: &mut Editor, offers_ray: bool, actions: &mut Actions) {
     response.context_menu(|ui| {
         ui.spacing_mut().item_spacing.y = 0.0;
+        if offers_ray {
+            RayMarks::menu_items(ui, actions);
+        }
         literal_items(ui, editor, actions);
+        if editor.active().is_some_and(|text| is_at_call(&text.buffer)) && ui.button("Draw the function").clicked() {
+            actions.push(Action::ShowFunction);
+        }
         for command in [Command::ShowValue, Command::GoToDefinition, Command::Rename, Command::SelectOccurrences] {
             button(ui, command, editor, actions);
         }
@@ -29,6 +36,11 @@ pub fn show(response: &Response, editor: &mut Editor, actions: &mut Actions) {
         button(ui, Command::Outline, editor, actions);
         button(ui, Command::Format, editor, actions);
     });
+}
+
+fn is_at_call(buffer: &Buffer) -> bool {
+    let name = motion::word_at(buffer.text(), buffer.selection.caret);
+    motion::end_of_call(buffer.text(), name.end).is_some()
 }
 
 /// The items for a number or a vector at the caret.

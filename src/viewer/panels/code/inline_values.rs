@@ -40,6 +40,7 @@ pub struct NotePainter<'a> {
     /// The line of the probed value.
     watched: Option<usize>,
     shows_costs: bool,
+    shows_own_cost: bool,
 }
 
 /// Writes a note from left to right.
@@ -61,6 +62,7 @@ impl<'a> NotePainter<'a> {
             lines: trace.notes.of_lines(results, text),
             history: results.history(),
             step: trace.step,
+            shows_own_cost: trace.shows_own_cost,
             shows_costs: trace.view == TraceViewKind::Cost,
         }
     }
@@ -114,8 +116,8 @@ impl<'a> NotePainter<'a> {
         {
             text.rect_filled(whole, 0, VALUE.gamma_multiply(0.12));
         }
-        if let Some(cost) = notes.cost.filter(|_| row.starts_line) {
-            paint_cost(gutter, page, row, cost);
+        if let Some(cost) = notes.cost.as_ref().filter(|_| row.starts_line) {
+            paint_cost(gutter, page, row, if self.shows_own_cost { cost.cost } else { cost.inclusive_cost });
         }
         if !row.ends_line {
             return;

@@ -11,10 +11,12 @@ mod completion;
 mod context_menu;
 mod diagnostics;
 pub mod focus;
+mod functions;
 mod header;
 mod inline_values;
 mod keys;
 mod pointer;
+mod ray_marks;
 mod rows;
 mod signature;
 mod text_area;
@@ -25,6 +27,7 @@ use egui::{Align, Frame, Label, Layout, Panel, RichText, Ui};
 
 use self::channels::ChannelBar;
 use self::inline_values::NotePainter;
+use self::ray_marks::RayMarks;
 use self::text_area::Decorations;
 use crate::viewer::preview::Preview;
 use crate::viewer::preview::screen::TargetPainter;
@@ -56,6 +59,7 @@ pub fn show(ui: &mut Ui, state: &mut State, preview: &Preview, screen: &mut Targ
         let bar = Panel::bottom("channels").exact_size(channels::HEIGHT).frame(theme::panel(10, 5));
         bar.show(ui, |ui| ChannelBar { outline, pass, preview, screen }.show(ui, state));
     }
+    let ray = RayMarks::of(state);
     let State { editor, actions, inspector, .. } = state;
     if inspector.is_open {
         trace_controls::panels(ui, inspector, results, editor, actions);
@@ -72,7 +76,7 @@ pub fn show(ui: &mut Ui, state: &mut State, preview: &Preview, screen: &mut Targ
     // A key may have gone to a definition in another text.
     if let Some(text) = editor.active() {
         let notes = inspector.is_open.then(|| NotePainter::new(&mut inspector.trace, results, text));
-        let mut extras = Decorations { diagnostics: &diagnostics, notes, actions };
+        let mut extras = Decorations { diagnostics: &diagnostics, notes, ray, actions };
         Frame::new().fill(theme::CODE_BACKDROP).show(ui, |ui| text_area::show(ui, editor, &mut extras));
     }
 }

@@ -11,6 +11,7 @@ use super::rows::TextLayout;
 use crate::compiler::shader::is_identifier;
 use crate::editor::colors::{self, ColorLiteral};
 use crate::editor::lexer::{HighlightSpan, TokenKind};
+use crate::editor::motion::end_of_call;
 use crate::editor::motion::word_at;
 use crate::editor::numbers::NumberLiteral;
 use crate::editor::{Selection, UndoGrouping, commands};
@@ -140,13 +141,18 @@ fn press(ui: &Ui, editor: &mut Editor, offset: usize) {
 pub fn selects_value(ui: &Ui, response: &Response, page: &TextLayout, gutter: Rect, text: &mut FileBuffer) -> bool {
     let Some(point) = response.interact_pointer_pos().filter(|point| !gutter.contains(*point)) else { return false };
     if response.drag_stopped() {
-        let selected = text.buffer.selected();
-        return !selected.trim().is_empty() && !selected.contains('\n');
+        let selected = text.buffer.selected().trim().trim_end_matches(';');
+        return !selected.is_empty() && !selected.contains([';', '{', '}']);
     }
     let is_plain_click = response.clicked_by(PointerButton::Primary)
         && !response.triple_clicked()
         && ui.input(|input| input.modifiers.is_none());
-    is_plain_click && hit_test(ui, page, text, point).variable.is_some()
+    let hit = hit_test(ui, page, text, point);
+    let name = word_at(text.buffer.text(), hit.offset);
+    let is_keyword = ["if", "for", "while", "switch", "return"].contains(&&text.buffer.text()[name.clone()]);
+    let is_call =
+        hit.is_on_text && !name.is_empty() && !is_keyword && end_of_call(text.buffer.text(), name.end).is_some();
+    is_plain_click && (hit.variable.is_some() || is_call)
 }
 
 fn click(editor: &mut Editor, hit: &Hit, has_command: bool) {

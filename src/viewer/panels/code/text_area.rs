@@ -9,6 +9,7 @@ use egui::{
 };
 
 use super::inline_values::NotePainter;
+use super::ray_marks::RayMarks;
 use super::rows::{self, LaidOutRow, TextLayout};
 use super::{completion, context_menu, diagnostics, focus, pointer, signature};
 use crate::base::diagnostic::Diagnostic;
@@ -45,6 +46,7 @@ pub struct Decorations<'a> {
     pub diagnostics: &'a [Diagnostic],
     /// These are present while the inspector is open.
     pub notes: Option<NotePainter<'a>>,
+    pub ray: Option<RayMarks>,
     pub actions: &'a mut Actions,
 }
 
@@ -128,7 +130,7 @@ fn contents(ui: &mut Ui, viewport: Rect, editor: &mut Editor, decorations: &mut 
     let has_focus = sync_focus(ui, &response, editor);
     let was_scrubbing = editor.scrub.is_some();
     let hot = pointer::read(ui, &response, &page, gutter, editor);
-    context_menu::show(&response, editor, decorations.actions);
+    context_menu::show(&response, editor, decorations.ray.is_some(), decorations.actions);
     let Some(text) = editor.active_mut() else { return };
     if decorations.notes.is_some() && !was_scrubbing && pointer::selects_value(ui, &response, &page, gutter, text) {
         decorations.actions.push(Action::ShowValue(None));
@@ -158,6 +160,9 @@ fn contents(ui: &mut Ui, viewport: Rect, editor: &mut Editor, decorations: &mut 
     {
         let row = page.row(ui, text, index);
         view.paint_row(&row, &occurrences_in(&row, text, editor));
+        if let Some(ray) = &decorations.ray {
+            ray.paint(&view.text, text, &row, page.font_size, view.notes.is_none() && view.underlines.is_empty());
+        }
         // An error's message replaces the line's notes.
         if let Some(notes) = view.notes.filter(|_| view.underlines.iter().all(|underline| underline.line != row.line)) {
             notes.paint(ui, &page, &row, [&view.gutter, &view.text], decorations.actions);

@@ -4,6 +4,7 @@ use std::num::NonZeroU32;
 
 use egui::{Align, Button, Key, Label, Layout, Panel, RichText, ScrollArea, TextEdit, Ui};
 
+use super::functions;
 use super::inline_values::describe_step;
 use crate::base::params::Range;
 use crate::compiler::trace::faults::{FaultKind, LineFault};
@@ -56,6 +57,11 @@ pub fn panels(ui: &mut Ui, inspector: &mut Inspector, results: &TraceResults, ed
             .frame(theme::panel(10, 6))
             .show(ui, |ui| ui.add(Label::new(text).selectable(true)));
     }
+    if let Some(Ok(report)) = &results.lines {
+        Panel::bottom("code functions")
+            .frame(theme::panel(6, 4))
+            .show(ui, |ui| functions::ranking(ui, &report.functions, actions));
+    }
     if let Some(faults) = results.faults.as_ref().filter(|faults| !faults.is_empty()) {
         Panel::bottom("code faults")
             .frame(theme::panel(6, 4))
@@ -88,6 +94,13 @@ fn expression_field(ui: &mut Ui, trace: &mut TraceState, caret_line: usize, acti
 /// The slider for a value's visits, or else a hint at what to do.
 fn second_row(ui: &mut Ui, trace: &mut TraceState, results: &TraceResults, has_pixel: bool) {
     let view = trace.view;
+    if let (Some(plot), Some(shown)) = (trace.plot(), results.plot) {
+        return functions::plot_controls(ui, plot, shown.argument_width);
+    }
+    if view == TraceViewKind::Cost {
+        let chip = widgets::chip(ui, "With calls", !trace.shows_own_cost);
+        trace.shows_own_cost ^= chip.on_hover_text("Count the functions that a line calls in its share").clicked();
+    }
     let has_no_faults = results.faults.as_ref().is_some_and(|faults| faults.is_empty());
     let hint = match (view, trace.watch()) {
         (TraceViewKind::Value, Some(watch)) if results.max_visits > 1 || watch.visit.is_some() => {
@@ -99,8 +112,8 @@ fn second_row(ui: &mut Ui, trace: &mut TraceState, results: &TraceResults, has_p
             "NaN is magenta and infinity cyan. Click a fault below to follow one of its pixels."
         }
         (TraceViewKind::Value, Some(_)) if !has_pixel => "Click the image to follow one pixel line by line.",
-        _ if has_pixel => "Click a variable or select an expression to see it as an image.",
-        _ => "Click a variable to see it, or the image to follow one pixel.",
+        _ if has_pixel => "Click a variable, a call or a function's name, or select an expression.",
+        _ => "Click a variable or a function to see it, or the image to follow a pixel.",
     };
     ui.add(Label::new(RichText::new(hint).size(12.0).weak()).truncate());
 }

@@ -2,5 +2,6 @@
 
 pub mod details;
 pub mod markers;
+pub mod plot_marks;
 mod plots;
 pub mod strip;

@@ -10,8 +10,8 @@ use crate::base::math::axis::Axis;
 use crate::base::params::{self, Value};
 use crate::base::system::files;
 use crate::document::{
-    Address, Animation, Composition, Drag, FrameShape, InputId, Layer, LayerId, Loop, Orbit, SceneId, SceneSource,
-    Slider, SoundChoice,
+    Address, Animation, Composition, Drag, FrameShape, FreeCamera, InputId, Layer, LayerId, Loop, Orbit, Region,
+    SceneId, SceneSource, Slider, SoundChoice,
 };
 
 #[derive(Clone, Debug, PartialEq)]
@@ -24,6 +24,8 @@ pub enum Edit {
     /// Selects or deselects the object with this index.
     ToggleObject(u32),
     MoveCamera(Orbit),
+    SetFreeCamera(Option<FreeCamera>),
+    SetRegion(Region),
     /// Replaces all settings, as a preset does.
     SetComposition(Box<Composition>),
     Undo,
@@ -73,6 +75,8 @@ impl Tab {
             Edit::RestoreTuned(addresses) => self.restore_tuned(&addresses),
             Edit::ToggleObject(object) => self.toggle_object(object),
             Edit::MoveCamera(orbit) => composition.move_camera(orbit),
+            Edit::SetFreeCamera(camera) => composition.set_free_camera(camera),
+            Edit::SetRegion(region) => composition.region = region,
             Edit::SetComposition(new) => *composition = *new,
             Edit::Undo => self.undo.undo(composition, self.revisions.composition),
             Edit::Redo => self.undo.redo(composition, self.revisions.composition),

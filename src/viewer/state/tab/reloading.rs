@@ -6,8 +6,11 @@ use super::Tab;
 use crate::base::error::Error;
 use crate::base::system::files;
 use crate::compiler::shader::ReadText;
+use crate::document::Composition;
+use crate::editor::line_map;
 use crate::render::{Scene, Scenes};
 use crate::scene::loaded::CompileOutput;
+use crate::scene::loaded::flying::text_of;
 use crate::viewer::state::revision::Revision;
 
 impl Tab {
@@ -68,8 +71,28 @@ impl Tab {
             self.loaded.set_date_to_now(index);
         }
         let Some(old_scene) = old_scene.filter(|_| has_new_scene) else { return false };
+        if index == 0 {
+            self.move_ray_with_edit(&old_scene);
+        }
         self.last_good.entry(id).or_insert(old_scene);
         true
+    }
+
+    /// Keeps the free camera's variables on their lines, in every undo step too.
+    fn move_ray_with_edit(&mut self, old: &Scene) {
+        let Some(new) = self.loaded.scene(0).map(|scene| scene.shader.source.clone()) else { return };
+        let follow = |composition: &mut Composition| {
+            let Some(camera) = &mut composition.free_camera else { return };
+            for variable in [&mut camera.origin, &mut camera.direction] {
+                if let (Some(before), Some(after)) = (text_of(variable, &old.shader.source), text_of(variable, &new))
+                    && let Some(Some(line)) = line_map::map_lines(after, before).get(variable.line.wrapping_sub(1))
+                {
+                    variable.line = line + 1;
+                }
+            }
+        };
+        follow(&mut self.loaded.document.composition);
+        self.undo.update_all(follow);
     }
 
     /// An edit in the editor does not reset the time. A running simulation continues from its state. A paused one would

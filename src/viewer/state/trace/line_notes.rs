@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::TraceResults;
 use crate::compiler::shader::SourceMap;
+use crate::compiler::trace::cost::LineCost;
 use crate::compiler::trace::faults::LineFault;
 use crate::document::{TextId, TextLine};
 use crate::editor::line_map;
@@ -30,8 +31,7 @@ struct CacheKey {
 pub struct LineNotes {
     /// The line as it was compiled, which is its key in a history.
     pub compiled: Option<TextLine>,
-    /// Its share of the operations.
-    pub cost: Option<f64>,
+    pub cost: Option<LineCost>,
     pub fault: Option<LineFault>,
 }
 
@@ -45,9 +45,9 @@ impl LineNoteMap {
                 notes.entry(editor_line).or_default().compiled = Some(line.clone());
             }
         }
-        for work in results.lines.iter().flatten().flat_map(|lines| lines.iter()) {
+        for work in results.lines.iter().flatten().flat_map(|report| &report.lines) {
             if let Some(editor_line) = self.editor_line(&work.line) {
-                notes.entry(editor_line).or_default().cost = Some(work.cost);
+                notes.entry(editor_line).or_default().cost = Some(work.clone());
             }
         }
         for fault in results.faults.iter().flat_map(|faults| faults.iter()) {

@@ -12,12 +12,13 @@ pub use line_notes::{LineNoteMap, LineNotes};
 pub use results::{IndexedHistory, LineSteps, NamedSteps, TraceResults};
 pub use watch::Watch;
 
-use crate::document::{TextLine, TraceView};
+use crate::document::{Plot, TextLine, TraceView};
 use crate::scene::loaded::LoadedDocument;
 
 pub const MAX_PINS: usize = 4;
 /// The names of the images that do not show a value.
 pub const COST: &str = "inside/work";
+pub const FUNCTION: &str = "inside/function";
 pub const FAULTS: &str = "inside/faults";
 
 /// What the viewport shows of the selected pass.
@@ -28,6 +29,7 @@ pub enum TraceViewKind {
     Value,
     Cost,
     Faults,
+    Function,
 }
 
 #[derive(Default)]
@@ -43,6 +45,10 @@ pub struct TraceState {
     pub highlighted: Option<TextLine>,
     /// The selected step of the pinned pixel's history, or `None` for its end.
     pub step: Option<usize>,
+    /// The name of the function that the function view draws, and which part of it.
+    pub function: Option<(String, Plot)>,
+    /// Whether a line's share leaves out the functions that it calls.
+    pub shows_own_cost: bool,
     pub notes: LineNoteMap,
     watch_count: u64,
 }
@@ -102,6 +108,11 @@ impl TraceState {
         }
     }
 
+    /// The plot, while the function view is shown.
+    pub fn plot(&mut self) -> Option<&mut Plot> {
+        self.function.as_mut().filter(|_| self.view == TraceViewKind::Function).map(|(_, plot)| plot)
+    }
+
     pub fn can_pin(&self) -> bool {
         self.watches.iter().filter(|watch| watch.is_pinned).count() < MAX_PINS
     }
@@ -115,6 +126,7 @@ impl TraceState {
             }
             TraceViewKind::Cost => Some(COST.into()),
             TraceViewKind::Faults => Some(FAULTS.into()),
+            TraceViewKind::Function => Some(FUNCTION.into()),
         }
     }
 
@@ -130,6 +142,15 @@ impl TraceState {
                 name: COST.into(),
                 title: "Operations".into(),
                 view: TraceView::Cost,
+                layer: None,
+            });
+        }
+        if let Some((name, plot)) = self.function.clone().filter(|_| self.view == TraceViewKind::Function) {
+            let title = name.clone();
+            images.push(RequestedImage {
+                name: FUNCTION.into(),
+                title,
+                view: TraceView::Function { name, plot },
                 layer: None,
             });
         }

@@ -5,10 +5,11 @@ use std::sync::Arc;
 
 use crate::base::error::{Error, Result};
 use crate::compiler::shader::SourceMap;
-use crate::compiler::trace::cost::LineCost;
+use crate::compiler::trace::cost::CostReport;
 use crate::compiler::trace::faults::LineFault;
 use crate::compiler::trace::history::{PixelHistory, StepEvent};
 use crate::document::TextLine;
+use crate::render::PlotDesc;
 
 /// A field is empty unless it was requested.
 #[derive(Clone, Default)]
@@ -20,8 +21,10 @@ pub struct TraceResults {
     pub error: Option<Error>,
     /// The highest number of times that any pixel reaches the probed value.
     pub max_visits: u32,
+    /// What the function view shows.
+    pub plot: Option<PlotDesc>,
     pub history: Option<Result<Arc<IndexedHistory>>>,
-    pub lines: Option<Result<Arc<Vec<LineCost>>>>,
+    pub lines: Option<Result<Arc<CostReport>>>,
     pub faults: Option<Arc<Vec<LineFault>>>,
     /// Whether the value, cost or faults view is missing or outdated until a compile ends.
     pub is_compiling_view: bool,

@@ -4,7 +4,7 @@ use std::num::NonZeroU32;
 use std::sync::Arc;
 
 use super::RequestedImage;
-use crate::compiler::shader::SourceMap;
+use crate::compiler::shader::{SourceMap, is_identifier};
 use crate::document::{Composition, LayerId, TracePoint, TraceView};
 use crate::editor::{Buffer, line_map};
 use crate::scene::loaded::LoadedDocument;
@@ -29,7 +29,10 @@ impl Watch {
     /// `offset` is a position in the statement that the expression belongs to.
     pub fn in_editor(usage: &BufferUsage, buffer: &Buffer, offset: usize, expression: &str) -> Self {
         let column = Some(offset - buffer.line_at(offset).start);
-        let point = TracePoint { file: Some(usage.file_name()), line: buffer.line_of(offset) + 1, column };
+        // A variable is shown as its statement leaves it. Any other part of the code is shown where it is evaluated.
+        let is_variable = expression.chars().all(|letter| is_identifier(letter) || ".[]".contains(letter));
+        let is_in_place = !is_variable && buffer.text()[offset..].starts_with(expression);
+        let point = TracePoint { file: Some(usage.file_name()), line: buffer.line_of(offset) + 1, column, is_in_place };
         let layer = usage.read.id.tab.is_some().then_some(usage.layer);
         Self { layer, text: Some(buffer.text().into()), ..Self::at(point, expression.into()) }
     }
@@ -65,7 +68,8 @@ impl Watch {
     pub(super) fn request(&self, composition: &Composition) -> Option<RequestedImage> {
         let view = TraceView::Value { at: self.point.clone(), expression: self.expression.clone(), visit: self.visit };
         let layer = self.layer.and_then(|layer| composition.index_of(layer));
-        self.has_line().then(|| RequestedImage { name: self.name(), title: self.expression.clone(), view, layer })
+        let title = self.expression.split_whitespace().collect::<Vec<_>>().join(" ");
+        self.has_line().then(|| RequestedImage { name: self.name(), title, view, layer })
     }
 
     /// Finds the line in the code that compiled last. A deleted line is still looked for, so an undo brings the watch
@@ -82,7 +86,8 @@ impl Watch {
 
         let new_line = compiled.split('\n').nth(line).unwrap_or_default();
         if old.split('\n').nth(self.point.line - 1) != Some(new_line) {
-            let mentions = new_line.match_indices(&self.expression).map(|(column, _)| column);
+            let mentions =
+                new_line.match_indices(self.expression.lines().next().unwrap_or_default()).map(|(column, _)| column);
             self.point.column = self.point.column.and_then(|old| mentions.min_by_key(|column| column.abs_diff(old)));
         }
         self.point.line = line + 1;

@@ -1,0 +1,73 @@
+// Orbits a raymarcher's own camera about a point on its centre ray. The origin and the direction move rigidly.
+
+struct Flight {
+    /// The sine and the versine, 1 − cos, of each angle. Both are exactly 0 at rest, so the ray is then unchanged.
+    yaw: vec2f,
+    pitch: vec2f,
+    /// The pivot's shift to the right, upwards and backwards, in distances.
+    pan: vec3f,
+    zoom: f32,
+    /// The axis that yaw turns about.
+    up: vec3f,
+    /// From the author's eye to the pivot.
+    distance: f32,
+}
+
+@group(0) @binding(0) var<uniform> flight: Flight;
+/// `ray_probe.wgsl` has the layout.
+@group(0) @binding(1) var own_rays: texture_2d<f32>;
+
+struct OwnCamera {
+    eye: vec3f,
+    right: vec3f,
+    up: vec3f,
+    forward: vec3f,
+    /// 1 if the scene's axes are right-handed on the screen, and -1 if they are mirrored.
+    handedness: f32,
+    is_valid: bool,
+}
+
+/// The last results. A loop over samples may pass one in again, and it must not move twice.
+var<private> moved_origin: vec4f;
+var<private> moved_direction: vec4f;
+
+fn own_camera() -> OwnCamera {
+    let center = textureLoad(own_rays, vec2i(0, 0), 0);
+    let rightwards = textureLoad(own_rays, vec2i(1, 0), 0).xyz;
+    let upwards = textureLoad(own_rays, vec2i(0, 1), 0).xyz;
+    let forward = center.xyz;
+    let sideways = rightwards - dot(rightwards, forward) * forward;
+    let right = normalize(sideways);
+    let handedness = select(-1.0, 1.0, dot(cross(right, forward), upwards) > 0.0);
+    let is_valid = center.w > 0.0 && dot(sideways, sideways) > 0.0;
+    let eye = textureLoad(own_rays, vec2i(1, 1), 0).xyz;
+    return OwnCamera(eye, right, handedness * cross(right, forward), forward, handedness, is_valid);
+}
+
+/// Rodrigues' rotation formula.
+fn rotated(vector: vec3f, axis: vec3f, angle: vec2f) -> vec3f {
+    let across = cross(axis, vector);
+    return vector + angle.x * across + angle.y * cross(axis, across);
+}
+
+fn turned(vector: vec3f, camera: OwnCamera) -> vec3f {
+    let pitched = rotated(vector, -camera.handedness * camera.right, flight.pitch);
+    return rotated(pitched, camera.handedness * flight.up, flight.yaw);
+}
+
+fn move_origin(own: vec3f) -> vec3f {
+    let camera = own_camera();
+    let arm = own - camera.eye - flight.distance * camera.forward;
+    let pan = flight.pan.x * camera.right + flight.pan.y * camera.up - flight.pan.z * camera.forward;
+    let shift = flight.zoom * turned(arm, camera) - arm + flight.distance * pan;
+    let is_moved = moved_origin.w > 0.0 && all(own == moved_origin.xyz);
+    moved_origin = vec4f(select(own + shift, own, is_moved || !camera.is_valid), 1.0);
+    return moved_origin.xyz;
+}
+
+fn move_direction(own: vec3f) -> vec3f {
+    let camera = own_camera();
+    let is_moved = moved_direction.w > 0.0 && all(own == moved_direction.xyz);
+    moved_direction = vec4f(select(turned(own, camera), own, is_moved || !camera.is_valid), 1.0);
+    return moved_direction.xyz;
+}

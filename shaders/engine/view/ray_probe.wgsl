@@ -1,0 +1,24 @@
+// Writes the author's own ray instead of the colour, for `flight.wgsl` to read.
+//
+// The target has 2 × 2 texels. Three hold directions: at the frame's centre, right of it and above it. The last holds
+// the origin. Alpha is 1 if the pixel has a ray.
+
+var<private> origin: vec4f;
+var<private> direction: vec4f;
+
+fn begin(position: vec4f) {}
+
+/// A pixel with several samples keeps the ray of its first.
+fn move_origin(own: vec3f) -> vec3f {
+    origin = select(vec4f(own, 1.0), origin, origin.w > 0.0);
+    return own;
+}
+
+fn move_direction(own: vec3f) -> vec3f {
+    direction = select(vec4f(normalize(own), 1.0), direction, direction.w > 0.0);
+    return own;
+}
+
+fn finish(position: vec4f) -> vec4f {
+    return select(direction, origin, all(position.xy > vec2f(1.0)));
+}

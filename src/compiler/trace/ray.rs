@@ -1,0 +1,236 @@
+//! Finds a raymarcher's ray in the histories of a few pixels, without looking at any name.
+//!
+//! The marched points lie on a line. Its direction is a variable that differs between pixels, and its origin is one that
+//! does not.
+
+use std::collections::BTreeMap;
+
+use glam::{DVec3, Vec2};
+use naga::ScalarKind;
+
+use super::history::{PixelHistory, StepEvent, StepSite};
+use crate::document::{FreeCamera, RayVariable};
+
+/// The pixels to record, from the top left. The first is the centre, and the second lies straight below it.
+pub const PIXELS: [Vec2; 5] =
+    [Vec2::new(0.5, 0.5), Vec2::new(0.5, 0.75), Vec2::new(0.3, 0.6), Vec2::new(0.7, 0.65), Vec2::new(0.62, 0.35)];
+/// The sine of the largest angle between two directions that count as the same.
+const ANGLE_TOLERANCE: f64 = 2e-3;
+/// The first march is near the start of a history.
+const MAX_WRITES: usize = 20_000;
+/// The pivot's distance when no ray shows any.
+const DEFAULT_DISTANCE: f64 = 3.0;
+
+/// One step that gave a `vec3` variable a value.
+#[derive(Clone, Copy)]
+struct Write {
+    step: usize,
+    site: usize,
+    value: DVec3,
+}
+
+/// Three or more successive values of one site, on a line.
+struct March {
+    first: Write,
+    direction: DVec3,
+}
+
+struct Pixel<'a> {
+    history: &'a PixelHistory,
+    writes: Vec<Write>,
+    by_site: BTreeMap<usize, Vec<Write>>,
+}
+
+/// The origin and the direction that most of the histories agree on. They are those of [`PIXELS`], in one pass.
+pub fn find(histories: &[PixelHistory]) -> Option<[RayVariable; 2]> {
+    let pixels: Vec<Pixel<'_>> = histories.iter().map(Pixel::of).collect();
+    // A site that only one pixel reaches is neither fixed nor varying.
+    let is_fixed = |site: usize| {
+        let mut values = pixels.iter().filter_map(|pixel| Some(pixel.by_site.get(&site)?[0].value));
+        let first = values.next()?;
+        values.map(|other| other.distance(first) <= 1e-4 * first.length()).reduce(|a, b| a && b)
+    };
+    let ray_of = |pixel: &Pixel<'_>| pixel.marches().iter().find_map(|march| pixel.ray_of(march, &is_fixed));
+    let votes: Vec<[usize; 2]> = pixels.iter().filter_map(ray_of).collect();
+    let sites = votes.iter().rev().max_by_key(|own| votes.iter().filter(|other| other == own).count())?;
+
+    let all_sites = &histories.iter().find(|history| !history.sites.is_empty())?.sites;
+    Some(sites.map(|site| RayVariable::at(&all_sites[site].0, &all_sites[site].1.name)))
+}
+
+/// The camera for these variables. Returns `None` if the centre pixel does not write the direction on its line.
+pub fn measure(histories: &[PixelHistory], [origin, direction]: [RayVariable; 2]) -> Option<FreeCamera> {
+    let pixels: Vec<Pixel<'_>> = histories.iter().map(Pixel::of).collect();
+    let forward = |pixel: &Pixel<'_>| pixel.write_of(&direction)?.value.try_normalize();
+    let up = forward(pixels.first()?)? - pixels.get(1).and_then(forward).unwrap_or(DVec3::NEG_Y);
+
+    let depths: Vec<Vec<f64>> =
+        pixels.iter().map(|pixel| pixel.depths(&origin, &direction).unwrap_or_default()).collect();
+    let mut hits: Vec<f64> = depths.iter().filter_map(|depths| hit_depth(depths)).collect();
+    hits.sort_by(f64::total_cmp);
+    let distance = hit_depth(&depths[0]).or(hits.first().copied()).or(closest_approach(&depths[0]));
+    let distance = distance.unwrap_or(DEFAULT_DISTANCE) as f32;
+    Some(FreeCamera { origin, direction, distance, up: nearest_axis(up).as_vec3().to_array() })
+}
+
+/// The points at which a pixel first called `function`, for as long as they lie on one line.
+pub fn calls_along_ray(history: &PixelHistory, function: &str) -> Vec<DVec3> {
+    let pixel = Pixel::of(history);
+    let is_argument = |march: &March| {
+        let site = pixel.site(march.first);
+        site.event == StepEvent::Argument && site.function == function
+    };
+    let Some(March { first, direction }) = pixel.marches().into_iter().find(is_argument) else { return Vec::new() };
+    let points = pixel.by_site[&first.site].iter().filter(|write| write.step >= first.step).map(|write| write.value);
+    points.take_while(|point| is_on_line(*point, first.value, direction)).collect()
+}
+
+impl<'a> Pixel<'a> {
+    fn of(history: &'a PixelHistory) -> Self {
+        let write_of = |(index, &step)| {
+            let site: &StepSite = history.site_of(step);
+            let is_vector = site.width == 3 && site.scalar == ScalarKind::Float && site.event != StepEvent::Returned;
+            let numbers = is_vector.then(|| history.numbers_of(step).collect::<Vec<_>>())?;
+            Some(Write { step: index, site: step.site, value: DVec3::from_slice(&numbers) })
+        };
+        let writes: Vec<Write> = history.steps.iter().enumerate().filter_map(write_of).take(MAX_WRITES).collect();
+        let mut by_site: BTreeMap<usize, Vec<Write>> = BTreeMap::new();
+        for write in &writes {
+            by_site.entry(write.site).or_default().push(*write);
+        }
+        Self { history, writes, by_site }
+    }
+
+    fn site(&self, write: Write) -> &'a StepSite {
+        &self.history.sites[write.site].1
+    }
+
+    /// The first march of each site, in the order in which they start.
+    fn marches(&self) -> Vec<March> {
+        let march_of = |writes: &Vec<Write>| {
+            let mut points = writes.clone();
+            points.dedup_by_key(|write| write.value);
+            points.array_windows().find_map(|[first, second, third]| {
+                let direction = (third.value - first.value).try_normalize()?;
+                is_parallel(second.value - first.value, direction).then_some(March { first: *first, direction })
+            })
+        };
+        let mut marches: Vec<March> = self.by_site.values().filter_map(march_of).collect();
+        marches.sort_by_key(|march| march.first.step);
+        marches
+    }
+
+    /// The sites of a march's origin and direction, in the outermost function that has both.
+    fn ray_of(&self, march: &March, is_fixed: &dyn Fn(usize) -> Option<bool>) -> Option<[usize; 2]> {
+        let variables = self.variables_before(march.first.step);
+        let is_origin = |write: &&Write| {
+            is_fixed(write.site) == Some(true) && is_on_line(march.first.value, write.value, march.direction)
+        };
+        let is_direction =
+            |write: &&Write| is_fixed(write.site) == Some(false) && is_parallel(write.value, march.direction);
+
+        variables.iter().filter(is_direction).find_map(|outermost| {
+            let own = self.site(*outermost);
+            let is_in_scope =
+                |write: &&Write| self.site(**write).is_global || self.site(**write).function == own.function;
+            let origins: Vec<&Write> = variables.iter().filter(is_origin).filter(is_in_scope).collect();
+            let directions: Vec<&Write> = variables.iter().filter(is_direction).filter(is_in_scope).collect();
+            // Both move after the later of their writes. Any other copy must be made after that, to move with them.
+            let last = directions.last()?;
+            let origin = origins.iter().rfind(|origin| origin.step < last.step).or(origins.first())?;
+            let direction = directions.iter().find(|direction| direction.step > origin.step).unwrap_or(last);
+            Some([origin.site, direction.site])
+        })
+    }
+
+    /// The latest write of each variable that is still alive at `step`, in order.
+    fn variables_before(&self, step: usize) -> Vec<Write> {
+        let mut latest = BTreeMap::new();
+        for &write in self.writes.iter().take_while(|write| write.step < step) {
+            let site = self.site(write);
+            latest.insert((if site.is_global { "" } else { site.function.as_str() }, &site.name), write);
+        }
+        latest.retain(|(function, name), _| {
+            !name.contains("[]") && (function.is_empty() || self.is_running(function, step))
+        });
+        let mut variables: Vec<Write> = latest.into_values().collect();
+        variables.sort_by_key(|write| write.step);
+        variables
+    }
+
+    /// A function is on the call stack if its next step is not the start of a new call.
+    fn is_running(&self, function: &str, step: usize) -> bool {
+        let history = self.history;
+        let first_site = history.sites.iter().position(|(_, site)| site.function == function);
+        let next = history.steps[step..].iter().find(|later| history.site_of(**later).function == function);
+        next.is_some_and(|next| Some(next.site) != first_site)
+    }
+
+    /// The value that the first visit of its line leaves in a variable.
+    fn write_of(&self, variable: &RayVariable) -> Option<Write> {
+        let is_named = |write: &Write| {
+            variable.is_on(&self.history.sites[write.site].0) && self.site(*write).name == variable.name
+        };
+        let firsts = || self.by_site.values().map(|writes| writes[0]).filter(is_named);
+        // A golfed line may go on to march the same variable, in a loop.
+        firsts().rfind(|write| !self.site(*write).is_repeated).or(firsts().next())
+    }
+
+    /// How far along the ray each marched point is.
+    fn depths(&self, origin: &RayVariable, direction: &RayVariable) -> Option<Vec<f64>> {
+        let written = self.write_of(direction)?;
+        let forward = written.value.try_normalize()?;
+        // A constant is in no history, but the march starts there.
+        let start_of_march =
+            || self.marches().iter().find(|march| is_parallel(march.direction, forward)).map(|march| march.first);
+        let eye = self.write_of(origin).or_else(start_of_march)?.value;
+
+        let depths_of = |writes: &Vec<Write>| -> Vec<f64> {
+            let points = writes.iter().filter(|write| write.step > written.step).map(|write| write.value);
+            points
+                .take_while(|point| is_on_line(*point, eye, forward))
+                .map(|point| (point - eye).dot(forward))
+                .collect()
+        };
+        let has_moved =
+            |depths: &Vec<f64>| depths.iter().any(|depth| *depth > 0.0 && (*depth != depths[0] || depths.len() == 1));
+        self.by_site.values().rev().map(depths_of).filter(has_moved).max_by_key(Vec::len)
+    }
+}
+
+fn is_parallel(vector: DVec3, direction: DVec3) -> bool {
+    vector.dot(direction) > 0.0 && vector.cross(direction).length() <= ANGLE_TOLERANCE * vector.length()
+}
+
+fn is_on_line(point: DVec3, start: DVec3, direction: DVec3) -> bool {
+    point.distance(start) <= 1e-5 * point.length() || is_parallel(point - start, direction)
+}
+
+/// A march that hits something ends with steps that shrink. One that misses speeds up, or keeps its pace.
+fn hit_depth(depths: &[f64]) -> Option<f64> {
+    let last = *depths.last()?;
+    let has_converged = match *depths {
+        [.., first, second, _] => {
+            (last - second).abs() <= 0.9 * (second - first).abs() || (last - second).abs() < 2e-3 * last
+        }
+        _ => true,
+    };
+    (has_converged && last > 0.0).then_some(last)
+}
+
+/// Where the march took its shortest step, and so passed closest to something. With even steps, that is its middle.
+fn closest_approach(depths: &[f64]) -> Option<f64> {
+    let step = |pair: &&[f64; 2]| (pair[1] - pair[0]).abs();
+    let middle = *depths.get(depths.len() / 2)?;
+    let first_step = step(&depths.first_chunk()?);
+    let shortest = depths.array_windows().min_by(|a, b| step(a).total_cmp(&step(b)));
+    Some(shortest.filter(|pair| step(pair) < 0.9 * first_step).map_or(middle, |pair| pair[0]))
+        .filter(|depth| *depth > 0.0)
+}
+
+/// Most scenes have y up, so y wins even for a camera that looks steeply down.
+fn nearest_axis(up: DVec3) -> DVec3 {
+    const MIN_Y: f64 = 0.4;
+    let index = if up.y.abs() > MIN_Y * up.length() { 1 } else { up.abs().max_position() };
+    DVec3::AXES[index] * up[index].signum()
+}

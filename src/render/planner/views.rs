@@ -1,0 +1,123 @@
+//! Applies the document's region and free camera to the passes that a script has planned.
+
+use glam::{DVec2, EulerRot, Quat, UVec2, Vec3};
+
+use super::Planner;
+use crate::base::error::Result;
+use crate::compiler::trace::ViewKind;
+use crate::document::{FreeCamera, Region};
+use crate::render::view::UvTransform;
+use crate::render::{
+    Binding, Blend, CameraControls, Draw, Format, Pass, RowOrder, StorageOptions, TextureSource, ViewMode,
+};
+
+const PROBE_SIZE: UVec2 = UVec2::splat(2);
+/// How far from the frame's centre the probe's other rays are, in UV units.
+const PROBE_SPREAD: f64 = 0.05;
+
+impl Planner<'_> {
+    /// Moves the ray of each pass that has it. A small pass before each finds the author's own camera in this frame.
+    pub(in crate::render) fn apply_free_camera(&mut self) -> Result<()> {
+        let Some(camera) = self.frame_state.composition.free_camera.clone().filter(|_| self.layer.index == 0) else {
+            return Ok(());
+        };
+        for mut pass in std::mem::take(&mut self.plan.passes) {
+            if !pass.is_internal()
+                && let Some(probe) = self.fly(&mut pass, &camera)?
+            {
+                self.plan.passes.push(probe);
+                let orbit = self.orbit();
+                let rotation = Quat::from_euler(EulerRot::YXZ, orbit.yaw.to_radians(), -orbit.pitch.to_radians(), 0.0);
+                self.set_camera(CameraControls {
+                    right: rotation * Vec3::X,
+                    up: rotation * Vec3::Y,
+                    min_pitch: -90.0,
+                    max_pitch: 90.0,
+                });
+            }
+            self.plan.passes.push(pass);
+        }
+        Ok(())
+    }
+
+    /// Returns the probe pass, if the pass's last draw has the ray.
+    fn fly(&self, pass: &mut Pass, camera: &FreeCamera) -> Result<Option<Pass>> {
+        let (views, progress) = (&self.layer.scene.views, self.job.progress);
+        let Some(last) = pass.draws.last() else { return Ok(None) };
+        let is_traced = !self.overrides_for(&pass.name).is_empty();
+        let own = self.untraced_draw.as_ref().filter(|_| is_traced).unwrap_or(last);
+        let Some(flown) = own.with_view(ViewKind::Flight(camera.variables()), views, progress)? else {
+            return Ok(None);
+        };
+        let Some(probe) = own.with_view(ViewKind::RayProbe(camera.variables()), views, progress)? else {
+            return Ok(None);
+        };
+
+        let probe = probe_pass(pass, probe);
+        let mut flown = if is_traced { last.clone() } else { flown };
+        flown.bind("flight", &self.flight_uniform(camera));
+        flown.bind("own_rays", &Binding::Texture(TextureSource::Pass(probe.name.clone())));
+        pass.draws.pop();
+        pass.draws.push(flown);
+        Ok(Some(probe))
+    }
+
+    fn flight_uniform(&self, camera: &FreeCamera) -> Binding {
+        let orbit = self.orbit();
+        let angles = [orbit.yaw, orbit.pitch].map(f32::to_radians).map(|angle| [angle.sin(), 1.0 - angle.cos()]);
+        let up = Vec3::from(camera.up).normalize_or(Vec3::Y);
+        let vectors = [orbit.pan.extend(orbit.zoom), up.extend(camera.distance)].map(|vector| vector.to_array());
+        Binding::floats([angles.concat(), vectors.concat()].concat())
+    }
+
+    /// Makes the layer's last pass draw the region. A simulation must read the whole frame, so the region belongs to the
+    /// last simulation if there is one, and else to the first layer.
+    pub(super) fn apply_region(&mut self) -> Result<()> {
+        let region = self.job.document.composition.region;
+        let is_own = self.layer.index == self.job.last_simulation().unwrap_or(0);
+        let passes = &mut self.plan.passes;
+        let index = passes.iter().rposition(|pass| !pass.is_internal()).unwrap_or(passes.len().saturating_sub(1));
+        let Some(pass) =
+            passes.get_mut(index).filter(|_| is_own && (region != Region::WHOLE || self.job.tile.is_some()))
+        else {
+            return Ok(());
+        };
+
+        let mut shown = UvTransform::around(region.center.as_dvec2(), DVec2::splat(f64::from(region.zoom).recip()));
+        let mut size = pass.size;
+        if let Some(tile) = self.job.tile {
+            let pixels = pass.size.as_dvec2();
+            shown = shown
+                .of_part(UvTransform { scale: tile.size.as_dvec2() / pixels, offset: tile.corner.as_dvec2() / pixels });
+            size = tile.size;
+        }
+        let uniform = shown.uniform(pass, size);
+        for draw in &mut pass.draws {
+            *draw = draw.with_region(&self.layer.scene.views, self.job.progress)?;
+            draw.bind("region", &uniform);
+        }
+        pass.size = size;
+        Ok(())
+    }
+}
+
+/// `shaders/engine/view/ray_probe.wgsl` says what its texels hold.
+fn probe_pass(pass: &Pass, mut draw: Draw) -> Pass {
+    // The first texel of the target is the frame's centre, and the next row lies above it.
+    let (rise, first_row) = if pass.storage.rows == RowOrder::BottomFirst { (1.0, 0.75) } else { (-1.0, 0.25) };
+    let scale = 2.0 * PROBE_SPREAD * DVec2::new(1.0, rise);
+    let shown = UvTransform { scale, offset: 0.5 - scale * DVec2::new(0.25, first_row) };
+    draw.bind("region", &shown.uniform(pass, PROBE_SIZE));
+    Pass {
+        name: format!("{}_ray", pass.name),
+        description: "The author's own ray at the centre of the frame, which the free camera starts from.".into(),
+        view_mode: ViewMode::Signed,
+        size: PROBE_SIZE,
+        format: Format::Rgba32,
+        storage: StorageOptions::default(),
+        multisampled: false,
+        clear: Some([0.0; 4]),
+        draws: vec![Draw { blend: Blend::Opaque, cull_mode: None, ..draw }],
+        ..pass.clone()
+    }
+}
