@@ -92,14 +92,18 @@ impl Shader {
 /// Our own frame of any file.
 pub fn render(path: &Path, time: f64, max_seconds: f64) -> Outcome<RgbImage> {
     let scratch = tempfile::tempdir()?;
-    let output = scratch.path().join("frame.png");
+    render_with(path, &["--time", &time.to_string()], &scratch.path().join("frame.png"), max_seconds)
+}
+
+pub fn render_with(path: &Path, options: &[&str], output: &Path, max_seconds: f64) -> Outcome<RgbImage> {
     let mut command = Command::new(PROGRAM);
     command
         .arg("render")
         .arg(path)
-        .args(["--size", &format!("{}x{}", SIZE[0], SIZE[1]), "--time", &time.to_string(), "-o"])
-        .arg(&output);
-    run_until_written(&mut command, &output, max_seconds)
+        .args(options)
+        .args(["--size", &format!("{}x{}", SIZE[0], SIZE[1]), "-o"])
+        .arg(output);
+    run_until_written(&mut command, output, max_seconds)
 }
 
 fn run_until_written(command: &mut Command, output: &Path, max_seconds: f64) -> Outcome<RgbImage> {
@@ -134,7 +138,10 @@ impl Runner {
         let is_comparable = match target {
             "shadertoy" => true,
             "isf" => !shader.has_media(),
-            "isf elsewhere" => shader.group() == "plain" && player.is_some(),
+            // The other player's date cannot be set.
+            "isf elsewhere" => {
+                shader.group() == "plain" && player.is_some() && !shader.json.to_string().contains("iDate")
+            }
             _ => shader.can_be_carried(),
         };
         is_comparable.then(|| self.draw(target, shader, &player.unwrap_or_default()))

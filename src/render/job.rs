@@ -152,7 +152,6 @@ impl<'a> RenderJob<'a> {
         let Some(script) = &compiled.layer.scene.simulate else { return Ok(None) };
         let mut planner = Planner::new(self, compiled, None, below)?;
         script(&mut planner)?;
-        planner.apply_free_camera()?;
         Ok(Some(planner.finish()))
     }
 

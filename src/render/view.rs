@@ -42,21 +42,22 @@ impl Binding {
 }
 
 impl Draw {
-    /// Returns `None` if the view moves a ray that this draw does not have.
-    pub(super) fn with_view(&self, kind: ViewKind, views: &ViewCache, progress: &Progress) -> Result<Option<Self>> {
-        let view = View { entries: [self.vertex, self.fragment], has_meshes: self.meshes.is_some(), kind };
-        let variant = views.variant(&self.program.0, view, progress)?;
-        Ok(variant.map(|program| Self { program: ByAddress(program), ..self.clone() }))
+    /// Moving an author's own vertices is exact, but they do not cover what lies outside the frame.
+    pub(super) fn view(&self, kind: ViewKind, is_inside_frame: bool) -> View {
+        let has_own_vertices = self.program.entries[self.vertex].vertex_count != 3;
+        let moves_vertices = self.meshes.is_some() || (has_own_vertices && is_inside_frame);
+        View { entries: [self.vertex, self.fragment], moves_vertices, kind }
     }
 
     /// The draw of a traced program has its region already.
-    pub(super) fn with_region(&self, views: &ViewCache, progress: &Progress) -> Result<Self> {
-        let variant = if self.declares("region") { None } else { self.with_view(ViewKind::Region, views, progress)? };
-        Ok(variant.unwrap_or_else(|| self.clone()))
+    pub(super) fn with_region(&self, is_inside_frame: bool, views: &ViewCache, progress: &Progress) -> Result<Self> {
+        let view = self.view(ViewKind::Region, is_inside_frame);
+        let variant = if self.declares("region") { None } else { views.variant(&self.program.0, view, progress)? };
+        Ok(Self { program: variant.map_or_else(|| self.program.clone(), ByAddress), ..self.clone() })
     }
 
     /// Whether the program has a runtime with this variable.
-    pub(super) fn declares(&self, variable: &str) -> bool {
+    fn declares(&self, variable: &str) -> bool {
         let name = resource_name(variable);
         self.program.resources.iter().any(|resource| resource.name == name)
     }

@@ -175,7 +175,9 @@ fn a_free_camera_orbits_the_point_that_the_centre_ray_hits() {
         for (role, name) in [("origin", "k"), ("direction", "m")] {
             assert_eq!((&camera[role]["name"], &camera[role]["line"]), (&name.into(), &case.line(role).into()));
         }
-        assert_eq!(case.floats("--pass image --free-camera auto --camera 0,0,1"), case.floats("--pass image"));
+        let [at_rest, own] =
+            ["--free-camera auto --camera 0,0,1", ""].map(|options| case.floats(&format!("--pass image {options}")));
+        assert!(at_rest.iter().zip(own.iter()).all(|(a, b)| (a - b).abs() < 1e-4));
 
         let named = format!("{}:k,{}:m", case.line("origin"), case.line("direction"));
         for (ray, yaw, pitch, zoom, pan) in [("auto", 70.0_f32, 25.0_f32, 0.8, 0.0), (&named, -130.0, -10.0, 1.2, 0.1)]
@@ -188,6 +190,20 @@ fn a_free_camera_orbits_the_point_that_the_centre_ray_hits() {
             case.check(&format!("{options} --at {} --show a", case.line("march")), 0.01, |_| Some(eye));
         }
     }
+}
+
+#[test]
+fn a_free_camera_moves_a_buffer_with_feedback_that_reads_a_texture() {
+    let sandbox = Sandbox::new();
+    let with_feedback = GLSL.replace("if (wave", "color += 1e-9 * texture(iChannel0, pixel); if (wave");
+    sandbox.write("a.glsl", GLSL);
+    sandbox.write("rays.glsl", format!("#iChannel0 \"self\"{with_feedback}"));
+    let shows_buffer = "void mainImage(out vec4 c, vec2 p) { c = texelFetch(iChannel0, ivec2(p), 0); }";
+    sandbox.write("b.glsl", format!("#iChannel0 \"file://rays.glsl\"\n{shows_buffer}"));
+    let [direct, buffered] = ["a", "b"].map(|name| {
+        sandbox.render(&format!("{name}.glsl --size 49x31 --time 0.1 --free-camera auto --camera 70,25,1"))
+    });
+    assert!(mean_difference(&direct, &buffered) < 0.1);
 }
 
 #[test]

@@ -29,8 +29,8 @@ fn cross_2(a: vec2f, b: vec2f) -> f32 {
     return a.x * b.y - a.y * b.x;
 }
 
-/// The triangle that covers the frame stays where it is, so that it still does. Each corner gets the varyings of the
-/// point that it now stands for, from these barycentric weights of the second and third corners.
+/// Vertices that cover the frame stay where they are, so that they still do. Each gets the varyings of the point that it
+/// now stands for, from these barycentric weights of the second and third corners of the first triangle.
 fn weights_of(corner: vec4f, first: vec4f, second: vec4f, third: vec4f) -> vec2f {
     let point = region.scale * uv_of(corner) + region.offset - uv_of(first);
     let to_second = uv_of(second) - uv_of(first);

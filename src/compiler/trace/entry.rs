@@ -1,5 +1,7 @@
 //! Gives one entry point of a program a module of its own, and wraps it in a new entry point.
 
+use std::collections::HashSet;
+
 use naga::valid::ModuleInfo;
 use naga::{
     Binding, Block, BuiltIn, Expression, Function, FunctionArgument, Handle, Module, Scalar, Span, Statement, Type,
@@ -75,6 +77,8 @@ impl Detached {
             block: Block::new(),
             line: None,
             is_repeated: false,
+            is_in_loop: false,
+            looping: &HashSet::new(),
         };
         let arguments = (0..count).map(|index| writer.add(Expression::FunctionArgument(index))).collect();
         let value = write(&mut writer, arguments)?;

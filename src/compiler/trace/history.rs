@@ -2,7 +2,7 @@
 //!
 //! The log is a list of four-word entries. A step starts with a word that identifies its site, and its values follow.
 
-use naga::{Expression, Scalar, ScalarKind, Statement, TypeInner};
+use naga::{Expression, Function, Handle, Scalar, ScalarKind, Statement, TypeInner, VectorSize};
 
 use super::instrument::Instrument;
 use super::variables::{VariablePath, is_zero_initializer, parts_of, variable_at};
@@ -31,6 +31,8 @@ pub enum StepEvent {
     /// A function was called with this argument.
     Argument,
     Returned,
+    /// A loop passed this point to a function. Only a history for rays has these.
+    Passed,
 }
 
 /// A location in the code that records steps.
@@ -78,11 +80,47 @@ pub struct HistoryRecorder {
     /// GLSL's `p.xy = q` compiles to two stores, which are recorded as one step.
     partial_write: Option<(usize, VariablePath)>,
     has_recorded_arguments: bool,
+    /// Whether to record only what finding a ray needs, which a driver compiles many times faster.
+    is_for_rays: bool,
 }
 
 impl HistoryRecorder {
+    pub fn for_rays() -> Self {
+        Self { is_for_rays: true, ..Self::default() }
+    }
+
     fn record(&mut self, writer: &mut FunctionWriter<'_>, site: StepSite, index: Option<Expr>, numbers: &[Expr]) {
         self.pending_line.take_if(|line| *line == site.offset);
+        // A function with no loop below it cannot be running a march.
+        let can_be_ray = site.is_point() && (site.is_global || writer.looping.contains(&writer.handle));
+        if can_be_ray || !self.is_for_rays {
+            self.add_site(writer, site, index, numbers);
+        }
+    }
+
+    /// For rays, records when a function that may march starts or returns, which tells the call stack.
+    fn record_boundary(&mut self, writer: &mut FunctionWriter<'_>) {
+        if let Some(offset) = writer.line.filter(|_| self.is_for_rays && writer.looping.contains(&writer.handle)) {
+            self.add_site(writer, StepSite::new(offset, StepEvent::Executed, ""), None, &[]);
+        }
+    }
+
+    /// For rays, records the point that a loop passes to a function which records nothing itself.
+    fn record_passed_point(&mut self, writer: &mut FunctionWriter<'_>, callee: Handle<Function>, arguments: &[Expr]) {
+        let is_wanted = self.is_for_rays && writer.is_in_loop && !writer.looping.contains(&callee);
+        let Some(offset) = writer.line.filter(|_| is_wanted) else { return };
+        for &argument in arguments {
+            let (value, ty) = match writer.type_of(argument) {
+                TypeInner::Pointer { base, .. } => (writer.load(argument), writer.module.types[base].inner.clone()),
+                other => (argument, other),
+            };
+            if ty == (TypeInner::Vector { size: VectorSize::Tri, scalar: Scalar::F32 }) {
+                return self.record_parts(writer, &StepSite::new(offset, StepEvent::Passed, ""), None, value, &ty);
+            }
+        }
+    }
+
+    fn add_site(&mut self, writer: &mut FunctionWriter<'_>, site: StepSite, index: Option<Expr>, numbers: &[Expr]) {
         let mut head = writer.number(self.sites.len() as u32);
         let function = writer.name_of(writer.handle).into();
         self.sites.push(StepSite { is_repeated: writer.is_repeated, function, ..site });
@@ -178,6 +216,11 @@ impl HistoryRecorder {
 }
 
 impl StepSite {
+    /// Whether it records a `vec3` that a variable or an argument holds.
+    pub fn is_point(&self) -> bool {
+        self.width == 3 && self.scalar == ScalarKind::Float && self.event != StepEvent::Returned
+    }
+
     fn new(offset: usize, event: StepEvent, name: &str) -> Self {
         Self {
             offset,
@@ -211,6 +254,7 @@ impl Instrument for HistoryRecorder {
         if !std::mem::replace(&mut self.has_recorded_arguments, true)
             && let Some(offset) = writer.line
         {
+            self.record_boundary(writer);
             self.record_arguments(writer, offset);
         }
     }
@@ -226,6 +270,11 @@ impl Instrument for HistoryRecorder {
                 self.record_parts(writer, &StepSite::new(offset, StepEvent::Returned, "return"), None, value, &ty);
             }
             _ => self.finish_line(writer),
+        }
+        match statement {
+            Statement::Return { .. } => self.record_boundary(writer),
+            Statement::Call { function, arguments, .. } => self.record_passed_point(writer, *function, arguments),
+            _ => {}
         }
     }
 

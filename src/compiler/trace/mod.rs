@@ -53,6 +53,8 @@ pub enum TraceMode {
     Cost,
     Lines,
     History,
+    /// A history with only the steps that finding a ray needs.
+    Rays,
     Faults,
 }
 
@@ -97,6 +99,7 @@ fn trace(program: &Program, fragment: usize, mode: &TraceMode, progress: &Progre
         TraceMode::Cost => instrumented(marked, fragment, markable, cost::CostCounter::for_each_pixel()),
         TraceMode::Lines => instrumented(marked, fragment, markable, cost::CostCounter::for_each_line()),
         TraceMode::History => instrumented(marked, fragment, markable, history::HistoryRecorder::default()),
+        TraceMode::Rays => instrumented(marked, fragment, markable, history::HistoryRecorder::for_rays()),
         TraceMode::Faults => instrumented(marked, fragment, markable, faults::FaultFinder::new(program.language)),
     };
     outcome.map(Some).map_err(|cause| match probe.and_then(|probe| source.line_of(probe.line.start)) {

@@ -6,7 +6,6 @@
 use std::collections::BTreeMap;
 
 use glam::{DVec3, Vec2};
-use naga::ScalarKind;
 
 use super::history::{PixelHistory, StepEvent, StepSite};
 use crate::document::{FreeCamera, RayVariable};
@@ -89,8 +88,7 @@ impl<'a> Pixel<'a> {
     fn of(history: &'a PixelHistory) -> Self {
         let write_of = |(index, &step)| {
             let site: &StepSite = history.site_of(step);
-            let is_vector = site.width == 3 && site.scalar == ScalarKind::Float && site.event != StepEvent::Returned;
-            let numbers = is_vector.then(|| history.numbers_of(step).collect::<Vec<_>>())?;
+            let numbers = site.is_point().then(|| history.numbers_of(step).collect::<Vec<_>>())?;
             Some(Write { step: index, site: step.site, value: DVec3::from_slice(&numbers) })
         };
         let writes: Vec<Write> = history.steps.iter().enumerate().filter_map(write_of).take(MAX_WRITES).collect();
@@ -151,7 +149,7 @@ impl<'a> Pixel<'a> {
             latest.insert((if site.is_global { "" } else { site.function.as_str() }, &site.name), write);
         }
         latest.retain(|(function, name), _| {
-            !name.contains("[]") && (function.is_empty() || self.is_running(function, step))
+            !name.is_empty() && !name.contains("[]") && (function.is_empty() || self.is_running(function, step))
         });
         let mut variables: Vec<Write> = latest.into_values().collect();
         variables.sort_by_key(|write| write.step);

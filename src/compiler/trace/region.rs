@@ -13,12 +13,11 @@ const RUNTIME: &str = include_str!("../../../shaders/engine/view/region.wgsl");
 pub fn link(
     program: &mut Program,
     [vertex, fragment]: [usize; 2],
-    has_meshes: bool,
+    moves_vertices: bool,
     front_end: &dyn Markable,
 ) -> Result<(), String> {
-    let is_one_triangle = !has_meshes && program.entries[vertex].vertex_count == 3;
     entry::replace(program, vertex, RUNTIME, |module, runtime| {
-        let write = if is_one_triangle { extrapolate_varyings } else { move_vertex };
+        let write = if moves_vertices { move_vertex } else { extrapolate_varyings };
         Detached::from_module(module)?.wrap(module, runtime, front_end, write)
     })?;
     entry::replace(program, fragment, RUNTIME, |module, runtime| {

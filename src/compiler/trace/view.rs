@@ -25,7 +25,8 @@ const MAX_ENTRIES: NonZeroUsize = NonZeroUsize::new(96).unwrap();
 pub struct View {
     /// The indices of the vertex and the fragment entry point.
     pub entries: [usize; 2],
-    pub has_meshes: bool,
+    /// Whether a region moves the vertices. If not, they stay and their varyings are extrapolated.
+    pub moves_vertices: bool,
     pub kind: ViewKind,
 }
 
@@ -117,14 +118,14 @@ impl Viewed {
     }
 
     fn link(&self, program: &mut Program) -> Result<(), String> {
-        let View { entries, has_meshes, ref kind } = self.view;
+        let View { entries, moves_vertices, ref kind } = self.view;
         if let ViewKind::Flight(_) = kind {
             return entry::replace(program, entries[1], FLIGHT, |module, runtime| {
                 redirect_ray_functions(module, runtime);
                 Ok(())
             });
         }
-        region::link(program, entries, has_meshes, self)?;
+        region::link(program, entries, moves_vertices, self)?;
         if *kind == ViewKind::Region {
             return Ok(());
         }

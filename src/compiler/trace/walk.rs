@@ -19,6 +19,7 @@ pub fn rewrite(
     instrument: &mut impl Instrument,
 ) -> Result<(), String> {
     let shader = Detached::from_module(module)?;
+    let looping = looping_functions(module);
     let mut discarding = HashSet::new();
     for (handle, is_repeated) in reachable_from(shader.function, module) {
         let function = std::mem::take(&mut module.functions[handle]);
@@ -33,6 +34,8 @@ pub fn rewrite(
             block: Block::new(),
             line: None,
             is_repeated,
+            is_in_loop: false,
+            looping: &looping,
         };
         let walker = Walker { writer, instrument, discarding: &mut discarding, discards: 0 };
         module.functions[handle] = walker.rewritten();
@@ -68,6 +71,25 @@ fn reachable_from(first: Handle<Function>, module: &mut Module) -> BTreeMap<Hand
         }
     }
     reached
+}
+
+/// The functions that have a loop, or call one that has.
+fn looping_functions(module: &mut Module) -> HashSet<Handle<Function>> {
+    fn loops(block: &mut Block, known: &HashSet<Handle<Function>>) -> bool {
+        block.iter_mut().any(|statement| match statement {
+            Statement::Loop { .. } => true,
+            Statement::Call { function, .. } => known.contains(function),
+            _ => child_blocks(statement).into_iter().any(|inner| loops(inner, known)),
+        })
+    }
+
+    let mut looping = HashSet::new();
+    for (handle, function) in module.functions.iter_mut() {
+        if loops(&mut function.body, &looping) {
+            looping.insert(handle);
+        }
+    }
+    looping
 }
 
 /// Rewrites one function.
@@ -144,8 +166,9 @@ impl<I: Instrument> Walker<'_, '_, I> {
         let discards_before = self.discards;
         let outer = std::mem::take(&mut self.writer.block);
         let is_plain_block = matches!(statement, Statement::Block(_));
-        let was_repeated = self.writer.is_repeated;
-        self.writer.is_repeated |= matches!(statement, Statement::Loop { .. });
+        let outer_flags = (self.writer.is_repeated, self.writer.is_in_loop);
+        self.writer.is_in_loop |= matches!(statement, Statement::Loop { .. });
+        self.writer.is_repeated |= self.writer.is_in_loop;
         for block in child_blocks(&mut statement) {
             self.statements(std::mem::take(block));
             *block = std::mem::take(&mut self.writer.block);
@@ -153,7 +176,7 @@ impl<I: Instrument> Walker<'_, '_, I> {
                 self.writer.line = line;
             }
         }
-        self.writer.is_repeated = was_repeated;
+        (self.writer.is_repeated, self.writer.is_in_loop) = outer_flags;
 
         // A loop that only a `discard` ends would otherwise run for ever.
         if let Statement::Loop { body, .. } = &mut statement

@@ -3,6 +3,7 @@
 //! New expressions go at the end of the function's arena. They refer to old ones and never the other way round, so no
 //! handle has to change.
 
+use std::collections::HashSet;
 use std::num::NonZeroU32;
 
 use naga::valid::FunctionInfo;
@@ -33,6 +34,10 @@ pub struct FunctionWriter<'a> {
     pub line: Option<usize>,
     /// Whether one pixel may execute the current statement more than once.
     pub is_repeated: bool,
+    /// Whether the statement is in one of its own function's loops.
+    pub is_in_loop: bool,
+    /// The functions that have a loop, or call one that has.
+    pub looping: &'a HashSet<Handle<Function>>,
 }
 
 impl FunctionWriter<'_> {

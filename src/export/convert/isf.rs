@@ -140,7 +140,9 @@ impl Writer<'_> {
                 Quantity::Resolution => {
                     self.alias(symbol, if is_pair { "RENDERSIZE" } else { "vec3(RENDERSIZE, 1.0)" }, Vec::new());
                 }
-                Quantity::Frame => self.alias(symbol, "FRAMEINDEX", Vec::new()),
+                Quantity::Frame if self.chain.has_buffers() => self.alias(symbol, "FRAMEINDEX", Vec::new()),
+                // Without feedback the frame is only a clock, which must not depend on the host's frame rate.
+                Quantity::Frame => self.alias(symbol, "int(TIME * 60.0 + 0.001)", Vec::new()),
                 Quantity::Date => self.alias(symbol, "(DATE - vec4(0.0, 1.0, 0.0, 0.0))", Vec::new()),
                 Quantity::Mouse => {
                     let position = self.add_input(

@@ -195,20 +195,29 @@ impl<'p, 'a> PassBuilder<'p, 'a> {
         };
         let inherited_mode = self.inherited_view_mode();
         let overrides = self.planner.overrides_for(&self.pass.name);
+        let mut ray_probe = None;
         for (index, PendingDraw { program: own, entry, meshes }) in
             std::mem::take(&mut self.draws).into_iter().enumerate()
         {
-            let untraced = own.as_ref().unwrap_or(&program);
-            if !overrides.is_empty() {
-                self.read_inputs(untraced, &entry)?;
-                self.planner.untraced_draw = Some(self.draw(untraced, &entry, meshes.clone())?);
+            let mut program = own.unwrap_or_else(|| program.clone());
+            if self.planner.has_free_camera() {
+                self.read_inputs(&program, &entry)?;
+                if let Some([flown, probe]) =
+                    self.planner.ray_programs(&self.draw(&program, &entry, meshes.clone())?)?
+                {
+                    ray_probe = Some(self.draw(&probe, &entry, meshes.clone())?);
+                    program = flown;
+                }
             }
-            let program = overrides.get(index).unwrap_or(untraced);
+            let program = overrides.get(index).unwrap_or(&program);
             self.read_inputs(program, &entry)?;
             let draw = self.draw(program, &entry, meshes)?;
             self.pass.draws.push(draw);
         }
 
+        if let Some(probe) = ray_probe {
+            self.planner.add_ray_probe(&mut self.pass, probe);
+        }
         if let Some(first) = self.pass.draws.first() {
             let program = first.program.0.clone();
             let doc = &program.entries[first.fragment].doc;

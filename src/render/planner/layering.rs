@@ -84,7 +84,6 @@ impl Planner<'_> {
 
     /// Makes sure that the last pass is an image of `size`, and mixes that with the layer below.
     pub(in crate::render) fn finish_image(mut self, size: UVec2) -> Result<Plan> {
-        self.apply_free_camera()?;
         self.frame_state.size = size;
         let last = self.plan.passes.last();
         if !last.is_some_and(|last| last.size == size && last.storage == StorageOptions::default()) {

@@ -21,7 +21,7 @@ pub use layering::ImageBelow;
 
 use super::compiled_layer::CompiledLayer;
 use super::plan::TextureSource;
-use super::{CameraControls, Draw, Pass, Plan, PointerMode, RenderJob, SceneInfo, SceneLayer, TextureRef};
+use super::{CameraControls, Pass, Plan, PointerMode, RenderJob, SceneInfo, SceneLayer, TextureRef};
 use crate::assets::{Asset, Model};
 use crate::base::error::{Error, Result};
 use crate::base::params::{self, Condition, Value, Values};
@@ -43,8 +43,6 @@ pub struct Planner<'a> {
     stepped: Option<&'a Plan>,
     below: Option<ImageBelow>,
     plan: Plan,
-    /// The last draw of the pass whose programs are overridden, as it is without them.
-    untraced_draw: Option<Draw>,
     has_read_time: Cell<bool>,
     has_read_sound: Cell<bool>,
     pointer_mode: Cell<PointerMode>,
@@ -72,7 +70,6 @@ impl<'a> Planner<'a> {
             stepped,
             below,
             plan,
-            untraced_draw: None,
             has_read_time: Cell::new(false),
             has_read_sound: Cell::new(false),
             pointer_mode: Cell::default(),

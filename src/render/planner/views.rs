@@ -1,9 +1,12 @@
 //! Applies the document's region and free camera to the passes that a script has planned.
 
+use std::sync::Arc;
+
 use glam::{DVec2, EulerRot, Quat, UVec2, Vec3};
 
 use super::Planner;
 use crate::base::error::Result;
+use crate::compiler::shader::Program;
 use crate::compiler::trace::ViewKind;
 use crate::document::{FreeCamera, Region};
 use crate::render::view::UvTransform;
@@ -16,50 +19,40 @@ const PROBE_SIZE: UVec2 = UVec2::splat(2);
 const PROBE_SPREAD: f64 = 0.05;
 
 impl Planner<'_> {
-    /// Moves the ray of each pass that has it. A small pass before each finds the author's own camera in this frame.
-    pub(in crate::render) fn apply_free_camera(&mut self) -> Result<()> {
-        let Some(camera) = self.frame_state.composition.free_camera.clone().filter(|_| self.layer.index == 0) else {
-            return Ok(());
-        };
-        for mut pass in std::mem::take(&mut self.plan.passes) {
-            if !pass.is_internal()
-                && let Some(probe) = self.fly(&mut pass, &camera)?
-            {
-                self.plan.passes.push(probe);
-                let orbit = self.orbit();
-                let rotation = Quat::from_euler(EulerRot::YXZ, orbit.yaw.to_radians(), -orbit.pitch.to_radians(), 0.0);
-                self.set_camera(CameraControls {
-                    right: rotation * Vec3::X,
-                    up: rotation * Vec3::Y,
-                    min_pitch: -90.0,
-                    max_pitch: 90.0,
-                });
-            }
-            self.plan.passes.push(pass);
-        }
-        Ok(())
+    fn free_camera(&self) -> Option<&FreeCamera> {
+        self.frame_state.composition.free_camera.as_ref().filter(|_| self.layer.index == 0)
     }
 
-    /// Returns the probe pass, if the pass's last draw has the ray.
-    fn fly(&self, pass: &mut Pass, camera: &FreeCamera) -> Result<Option<Pass>> {
-        let (views, progress) = (&self.layer.scene.views, self.job.progress);
-        let Some(last) = pass.draws.last() else { return Ok(None) };
-        let is_traced = !self.overrides_for(&pass.name).is_empty();
-        let own = self.untraced_draw.as_ref().filter(|_| is_traced).unwrap_or(last);
-        let Some(flown) = own.with_view(ViewKind::Flight(camera.variables()), views, progress)? else {
-            return Ok(None);
-        };
-        let Some(probe) = own.with_view(ViewKind::RayProbe(camera.variables()), views, progress)? else {
-            return Ok(None);
-        };
+    pub(super) fn has_free_camera(&self) -> bool {
+        self.free_camera().is_some()
+    }
 
+    /// The variants of a draw's program that move the free camera's ray, and that probe it, if the draw has that ray.
+    pub(super) fn ray_programs(&self, draw: &Draw) -> Result<Option<[Arc<Program>; 2]>> {
+        let Some(variables) = self.free_camera().map(FreeCamera::variables) else { return Ok(None) };
+        let variant = |kind| self.layer.scene.views.variant(&draw.program.0, draw.view(kind, true), self.job.progress);
+        let Some(flown) = variant(ViewKind::Flight(variables.clone()))? else { return Ok(None) };
+        Ok(variant(ViewKind::RayProbe(variables))?.map(|probe| [flown, probe]))
+    }
+
+    /// Adds the small pass that finds the author's own camera in this frame, and makes `pass` orbit that.
+    pub(super) fn add_ray_probe(&mut self, pass: &mut Pass, probe: Draw) {
+        let Some(flight) = self.free_camera().map(|camera| self.flight_uniform(camera)) else { return };
         let probe = probe_pass(pass, probe);
-        let mut flown = if is_traced { last.clone() } else { flown };
-        flown.bind("flight", &self.flight_uniform(camera));
-        flown.bind("own_rays", &Binding::Texture(TextureSource::Pass(probe.name.clone())));
-        pass.draws.pop();
-        pass.draws.push(flown);
-        Ok(Some(probe))
+        for draw in &mut pass.draws {
+            draw.bind("flight", &flight);
+            draw.bind("own_rays", &Binding::Texture(TextureSource::Pass(probe.name.clone())));
+        }
+        self.plan.passes.push(probe);
+
+        let orbit = self.orbit();
+        let rotation = Quat::from_euler(EulerRot::YXZ, orbit.yaw.to_radians(), -orbit.pitch.to_radians(), 0.0);
+        self.set_camera(CameraControls {
+            right: rotation * Vec3::X,
+            up: rotation * Vec3::Y,
+            min_pitch: -90.0,
+            max_pitch: 90.0,
+        });
     }
 
     fn flight_uniform(&self, camera: &FreeCamera) -> Binding {
@@ -91,9 +84,10 @@ impl Planner<'_> {
                 .of_part(UvTransform { scale: tile.size.as_dvec2() / pixels, offset: tile.corner.as_dvec2() / pixels });
             size = tile.size;
         }
+        let is_inside_frame = (region.center - 0.5).abs().max_element() + 0.5 / region.zoom <= 0.5;
         let uniform = shown.uniform(pass, size);
         for draw in &mut pass.draws {
-            *draw = draw.with_region(&self.layer.scene.views, self.job.progress)?;
+            *draw = draw.with_region(is_inside_frame, &self.layer.scene.views, self.job.progress)?;
             draw.bind("region", &uniform);
         }
         pass.size = size;

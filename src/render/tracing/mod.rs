@@ -135,8 +135,19 @@ impl TraceRenderer {
         choice: PassChoice<'_>,
         pixel_at: impl FnOnce(UVec2) -> Result<UVec2>,
     ) -> Result<PixelHistory> {
+        self.record(renderer, job, choice, &TraceMode::History, pixel_at)
+    }
+
+    fn record(
+        &mut self,
+        renderer: &mut Renderer,
+        job: &RenderJob<'_>,
+        choice: PassChoice<'_>,
+        mode: &TraceMode,
+        pixel_at: impl FnOnce(UVec2) -> Result<UVec2>,
+    ) -> Result<PixelHistory> {
         require_storage(&renderer.gpu, "a pixel's history")?;
-        let traced = selection::traced(&mut self.cache, job, choice, &TraceMode::History)?;
+        let traced = selection::traced(&mut self.cache, job, choice, mode)?;
         let traced_pass = TracedPass::plan(renderer, job, &traced)?;
         let mut pixel = pixel_at(traced_pass.pass.size)?;
         if traced_pass.pass.storage.rows == RowOrder::BottomFirst {
@@ -175,7 +186,9 @@ impl TraceRenderer {
     ) -> Result<Option<FreeCamera>> {
         let mut histories = Vec::new();
         for uv in ray::PIXELS {
-            histories.push(self.history(renderer, job, choice, |size| Ok((uv * size.as_vec2()).as_uvec2()))?);
+            histories.push(
+                self.record(renderer, job, choice, &TraceMode::Rays, |size| Ok((uv * size.as_vec2()).as_uvec2()))?,
+            );
         }
         let variables = variables.cloned().or_else(|| ray::find(&histories));
         Ok(variables.and_then(|variables| ray::measure(&histories, variables)))

@@ -2,7 +2,7 @@
 
 use glam::{DVec2, UVec2, Vec2, Vec4};
 
-use crate::compiler::trace::UNREACHED;
+use crate::compiler::trace::{UNREACHED, ViewKind};
 use crate::render::view::UvTransform;
 use crate::render::{Binding, Pass, Pixels, PlotDesc, RowOrder};
 
@@ -51,7 +51,7 @@ pub fn aim(pass: &mut Pass, desc: PlotDesc, uv: DVec2) {
     let region_for = |scale: f64| UvTransform::around(pixel, DVec2::splat(scale)).uniform(pass, pass.size);
     let regions = POINT_SCALE.map(region_for);
     for draw in &mut pass.draws {
-        let moves_vertices = draw.meshes.is_some() || draw.program.entries[draw.vertex].vertex_count != 3;
+        let moves_vertices = draw.view(ViewKind::Region, true).moves_vertices;
         draw.bind("region", &regions[usize::from(moves_vertices)]);
         draw.bind("plot", &plot);
     }

@@ -126,7 +126,7 @@ pub fn with_function(
         let Some(layer) = job.layer(unqualified(&pass.name).0) else { continue };
         let mut draws = Vec::new();
         for draw in &pass.draws {
-            let draw = draw.with_region(&layer.scene.views, job.progress)?;
+            let draw = draw.with_region(true, &layer.scene.views, job.progress)?;
             let found =
                 cache.traced(&draw.program.0, draw.fragment, &TraceMode::Function(name.into()), job.progress)?;
             draws.push(found.map_or_else(|| without_probe(cache, job, &draw, &TraceMode::Value(None)), Ok)?);

@@ -129,8 +129,14 @@ fn simplify_loops(block: &mut Vec<Statement>) {
 
 /// The length of an array can only be a literal or the name of a constant.
 fn simplify_declaration(statement: &mut Statement) {
-    if let Statement::Declare(Declaration { length, .. }) = statement {
+    if let Statement::Declare(Declaration { length, value, .. }) = statement {
         length.take_if(|length| !matches!(length.operator, Operator::Literal(_)));
+        // An array of structs has no constructor.
+        if let Some(value) = value.as_mut().filter(|value| value.operator == Operator::Construct)
+            && matches!(&value.ty, Type::Array(element, _) if matches!(**element, Type::Struct(_)))
+        {
+            value.operator = Operator::List;
+        }
     }
 }
 
