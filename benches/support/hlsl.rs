@@ -60,7 +60,9 @@ fn compiled(stem: &Path) -> Outcome<String> {
             to_glsl()?
         }
     };
-    let glsl = glsl.replace("mainImage", "compiledImage");
+    // The code that feeds it needs Shadertoy's own meaning of these names.
+    let names = QUANTITIES.iter().map(|(name, _)| *name).chain(["mainImage"]);
+    let glsl = names.fold(glsl, |text, name| text.replace(name, &format!("own_{name}")));
 
     let mut code = String::from("vec4 Given[1];\n");
     for line in glsl.lines().filter(|line| !line.starts_with('#') && !line.starts_with("uniform vec4 Given")) {

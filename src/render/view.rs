@@ -5,6 +5,7 @@ use glam::{DVec2, UVec2};
 use super::{Binding, ByAddress, Draw, Pass, RowOrder};
 use crate::base::error::Result;
 use crate::base::system::progress::Progress;
+use crate::compiler::shader::ResourceKind;
 use crate::compiler::trace::{View, ViewCache, ViewKind, resource_name};
 
 /// The part of a pass that a target shows. A UV of the target is `scale * uv + offset` in the pass, from the top left.
@@ -62,15 +63,21 @@ impl Draw {
         self.program.resources.iter().any(|resource| resource.name == name)
     }
 
-    /// Binds a variable of a runtime, in each stage that uses it.
+    /// Binds a variable of a runtime, in each stage that uses it. A uniform is padded with zeros.
     pub(super) fn bind(&mut self, variable: &str, binding: &Binding) {
         let name = resource_name(variable);
         let entries = &self.program.entries;
         for &number in entries[self.vertex].used_bindings.union(&entries[self.fragment].used_bindings) {
-            if self.program.resources[number].name == name {
-                self.bindings.retain(|(bound, _)| *bound != number);
-                self.bindings.push((number, binding.clone()));
+            let resource = &self.program.resources[number];
+            if resource.name != name {
+                continue;
             }
+            let mut binding = binding.clone();
+            if let (Binding::Uniform(words), ResourceKind::Uniform { size, .. }) = (&mut binding, &resource.kind) {
+                words.resize(size / 4, 0);
+            }
+            self.bindings.retain(|(bound, _)| *bound != number);
+            self.bindings.push((number, binding));
         }
         self.bindings.sort_by_key(|(number, _)| *number);
     }

@@ -179,6 +179,10 @@ fn a_free_camera_orbits_the_point_that_the_centre_ray_hits() {
             ["--free-camera auto --camera 0,0,1", ""].map(|options| case.floats(&format!("--pass image {options}")));
         assert!(at_rest.iter().zip(own.iter()).all(|(a, b)| (a - b).abs() < 1e-4));
 
+        let flown = succeeds(&mut case.command("inspect", "--json --free-camera auto"));
+        let own_cost = |report: &Value| report["functions"][0]["cost"].as_f64().unwrap();
+        assert!((own_cost(&serde_json::from_str(&flown).unwrap()) - own_cost(&case.inspect())).abs() < 1e-3);
+
         let named = format!("{}:k,{}:m", case.line("origin"), case.line("direction"));
         for (ray, yaw, pitch, zoom, pan) in [("auto", 70.0_f32, 25.0_f32, 0.8, 0.0), (&named, -130.0, -10.0, 1.2, 0.1)]
         {

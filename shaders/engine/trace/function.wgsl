@@ -10,14 +10,16 @@ struct Plot {
     down: vec4f,
 }
 
-@group(0) @binding(1) var<uniform> plot: Plot;
+/// `view/region.wgsl` says why this is an array.
+@group(0) @binding(1) var<uniform> plot: array<Plot, 2>;
 
 var<private> point: vec3f;
 var<private> result: vec4f;
 var<private> has_result: bool;
 
 fn begin(position: vec4f) {
-    point = (plot.corner + position.x * plot.across + position.y * plot.down).xyz;
+    let own = plot[u32(position.x < 0.0)];
+    point = (own.corner + position.x * own.across + position.y * own.down).xyz;
 }
 
 fn argument_3(own: vec3f) -> vec3f {

@@ -13,7 +13,8 @@ struct Flight {
     distance: f32,
 }
 
-@group(0) @binding(0) var<uniform> flight: Flight;
+/// `region.wgsl` says why this is an array.
+@group(0) @binding(0) var<uniform> flight: array<Flight, 2>;
 /// `ray_probe.wgsl` has the layout.
 @group(0) @binding(1) var own_rays: texture_2d<f32>;
 
@@ -25,6 +26,7 @@ struct OwnCamera {
     /// 1 if the scene's axes are right-handed on the screen, and -1 if they are mirrored.
     handedness: f32,
     is_valid: bool,
+    orbit: Flight,
 }
 
 /// The last results. A loop over samples may pass one in again, and it must not move twice.
@@ -41,7 +43,8 @@ fn own_camera() -> OwnCamera {
     let handedness = select(-1.0, 1.0, dot(cross(right, forward), upwards) > 0.0);
     let is_valid = center.w > 0.0 && dot(sideways, sideways) > 0.0;
     let eye = textureLoad(own_rays, vec2i(1, 1), 0).xyz;
-    return OwnCamera(eye, right, handedness * cross(right, forward), forward, handedness, is_valid);
+    let orbit = flight[u32(center.w < 0.0)];
+    return OwnCamera(eye, right, handedness * cross(right, forward), forward, handedness, is_valid, orbit);
 }
 
 /// Rodrigues' rotation formula.
@@ -51,21 +54,22 @@ fn rotated(vector: vec3f, axis: vec3f, angle: vec2f) -> vec3f {
 }
 
 fn turned(vector: vec3f, camera: OwnCamera) -> vec3f {
-    let pitched = rotated(vector, -camera.handedness * camera.right, flight.pitch);
-    return rotated(pitched, camera.handedness * flight.up, flight.yaw);
+    let pitched = rotated(vector, -camera.handedness * camera.right, camera.orbit.pitch);
+    return rotated(pitched, camera.handedness * camera.orbit.up, camera.orbit.yaw);
 }
 
-fn move_origin(own: vec3f) -> vec3f {
+fn moved_origin_shaderscope(own: vec3f) -> vec3f {
     let camera = own_camera();
-    let arm = own - camera.eye - flight.distance * camera.forward;
-    let pan = flight.pan.x * camera.right + flight.pan.y * camera.up - flight.pan.z * camera.forward;
-    let shift = flight.zoom * turned(arm, camera) - arm + flight.distance * pan;
+    let orbit = camera.orbit;
+    let arm = own - camera.eye - orbit.distance * camera.forward;
+    let pan = orbit.pan.x * camera.right + orbit.pan.y * camera.up - orbit.pan.z * camera.forward;
+    let shift = orbit.zoom * turned(arm, camera) - arm + orbit.distance * pan;
     let is_moved = moved_origin.w > 0.0 && all(own == moved_origin.xyz);
     moved_origin = vec4f(select(own + shift, own, is_moved || !camera.is_valid), 1.0);
     return moved_origin.xyz;
 }
 
-fn move_direction(own: vec3f) -> vec3f {
+fn moved_direction_shaderscope(own: vec3f) -> vec3f {
     let camera = own_camera();
     let is_moved = moved_direction.w > 0.0 && all(own == moved_direction.xyz);
     moved_direction = vec4f(select(turned(own, camera), own, is_moved || !camera.is_valid), 1.0);

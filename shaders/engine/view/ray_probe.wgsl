@@ -9,12 +9,12 @@ var<private> direction: vec4f;
 fn begin(position: vec4f) {}
 
 /// A pixel with several samples keeps the ray of its first.
-fn move_origin(own: vec3f) -> vec3f {
+fn moved_origin_shaderscope(own: vec3f) -> vec3f {
     origin = select(vec4f(own, 1.0), origin, origin.w > 0.0);
     return own;
 }
 
-fn move_direction(own: vec3f) -> vec3f {
+fn moved_direction_shaderscope(own: vec3f) -> vec3f {
     direction = select(vec4f(normalize(own), 1.0), direction, direction.w > 0.0);
     return own;
 }

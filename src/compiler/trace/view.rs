@@ -157,8 +157,8 @@ fn redirect_ray_functions(module: &mut Module, runtime: &Runtime) {
     let mut callees = Vec::new();
     for (handle, function) in module.functions.iter() {
         let name = function.name.as_deref().unwrap_or_default();
-        let mut pairs = RAY_FUNCTIONS.iter().zip(["move_origin", "move_direction"]);
-        callees.push(pairs.find(|(stub, _)| name.starts_with(*stub)).map_or(handle, |(_, own)| runtime.function(own)));
+        let stub = RAY_FUNCTIONS.iter().find(|stub| name.starts_with(*stub));
+        callees.push(stub.map_or(handle, |stub| runtime.function(stub)));
     }
     let entries = module.entry_points.iter_mut().map(|entry| &mut entry.function);
     for function in module.functions.iter_mut().map(|(_, function)| function).chain(entries) {

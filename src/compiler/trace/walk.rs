@@ -9,7 +9,7 @@ use super::instrument::Instrument;
 use super::runtime::Runtime;
 use super::writer::FunctionWriter;
 use crate::compiler::shader::child_blocks;
-use crate::compiler::shader::markers::{LINE_MARKER, Markable, NO_LINE, PROBE_END, PROBE_START};
+use crate::compiler::shader::markers::{LINE_MARKER, Markable, NO_LINE, PROBE_END, PROBE_START, RAY_FUNCTIONS};
 
 /// Rewrites the module's only entry point, and every function that it calls.
 pub fn rewrite(
@@ -66,6 +66,10 @@ fn reachable_from(first: Handle<Function>, module: &mut Module) -> BTreeMap<Hand
 
     let mut reached = BTreeMap::from([(first, false)]);
     for (handle, function) in module.functions.iter_mut().rev() {
+        // A free camera's work is not the author's.
+        if function.name.as_deref().is_some_and(|name| RAY_FUNCTIONS.contains(&name)) {
+            reached.remove(&handle);
+        }
         if let Some(&is_repeated) = reached.get(&handle) {
             add_callees(&mut function.body, is_repeated, &mut reached);
         }

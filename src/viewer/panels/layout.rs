@@ -187,6 +187,10 @@ fn settings(ui: &mut Ui, state: &mut State, preview: &Preview) {
     if index == 0 && scene.has_user_code() {
         parameters::fly_button(ui, tab.composition(), has_camera, state.flight.is_searching, &mut state.actions);
     }
+    let is_flying = tab.composition().free_camera.is_some();
+    if has_camera && index == 0 && is_flying {
+        parameters::camera(ui, tab.composition(), &animated_values, &mut state.actions);
+    }
     widgets::section(ui, "Presets");
     let has_animated_param =
         scene.shader.params.iter().any(|param| tab.selected_layer().animations.contains_key(&param.name));
@@ -205,7 +209,8 @@ fn settings(ui: &mut Ui, state: &mut State, preview: &Preview) {
         sound::choice(ui, tab, &mut state.actions);
         sound::start(ui, tab, &state.waveform, &mut state.actions);
     }
-    if has_camera && index == 0 {
+    if has_camera && index == 0 && !is_flying {
+        widgets::section(ui, "Camera");
         parameters::camera(ui, tab.composition(), &animated_values, &mut state.actions);
     }
 }

@@ -1,5 +1,6 @@
 //! A control for each parameter that a layer uses, and for the camera.
 
+use egui::RichText;
 use egui::{Id, Ui, UiBuilder};
 
 use super::animation_menu::{self, SliderRow};
@@ -11,6 +12,7 @@ use crate::scene::builtin;
 use crate::scene::loaded::LoadedDocument;
 use crate::viewer::state::action::{Action, Actions};
 use crate::viewer::state::tab::Edit;
+use crate::viewer::theme::ACCENT;
 use crate::viewer::theme::widgets::{self, LABEL_WIDTH};
 
 /// Shows the values of the layer at `index`, whose scene is `scene`. Beside the code, each can be written into it.
@@ -70,17 +72,16 @@ pub fn fly_button(ui: &mut Ui, composition: &Composition, has_camera: bool, is_s
             actions.push(Action::ToggleFlight);
         }
         if is_searching {
-            ui.weak("Finding the ray…");
+            widgets::row_text(ui, RichText::new("Finding the ray…").weak());
         } else if is_flying && !has_camera {
-            ui.colored_label(crate::viewer::theme::ACCENT, "Its ray is gone");
+            widgets::row_text(ui, RichText::new("Its ray is gone").color(ACCENT));
         } else if is_flying {
-            ui.weak("Drag the image");
+            widgets::row_text(ui, RichText::new("Drag the image").weak());
         }
     });
 }
 
 pub fn camera(ui: &mut Ui, composition: &Composition, animated_values: &AnimatedValues, actions: &mut Actions) {
-    widgets::section(ui, "Camera");
     turntable(ui, composition, actions);
     let mut orbit = composition.orbit;
     for axis in CameraAxis::ALL {

@@ -4,8 +4,11 @@ use egui::{Key, Modifiers, Role};
 use egui_kittest::kittest::Queryable;
 
 use super::Viewer;
+use crate::document::{Plot, Region};
+use crate::editor::Selection;
 use crate::render::Readback;
 use crate::viewer::state::action::Action;
+use crate::viewer::state::tab::Edit;
 use crate::viewer::state::trace::TraceViewKind;
 
 const MARCHING: &str = "uniform float stride; // = 2
@@ -143,4 +146,80 @@ fn tracing_does_not_affect_a_simulation_and_closing_frees_its_targets() {
     viewer.until(|app| !app.preview.is_drawing());
     assert!(viewer.app().preview.main.frame.as_ref().unwrap().traced.is_empty());
     assert!(viewer.viewport_image() == viewer.fixture().image());
+}
+
+#[test]
+fn a_call_or_a_selection_is_captured_where_it_is_evaluated() {
+    let glsl =
+        "void mainImage(out vec4 c, vec2 p) {\nfloat s = 1.0;\ns = max(s, 2.0) +\nabs(s - 8.0) * 3.0;\nc = vec4(s);\n}";
+    let wgsl = "@fragment fn image() -> @location(0) vec4f {\nvar s = 1.0;\ns = max(s, 2.0) +\nabs(s - 8.0) * 3.0;\nreturn vec4f(s);\n}";
+    for (name, text) in [("a.glsl", glsl), ("a.wgsl", wgsl)] {
+        let (mut viewer, _) = Viewer::editing(name, text);
+        viewer.request(Action::SetTraceView(TraceViewKind::Pass));
+        viewer.click_in_code("a^bs(s");
+        viewer.wait_for_value(7.0);
+        // The first is a node of the tree. The second is not, so it is evaluated again after the statement.
+        for (selected, value) in [("max(s, 2.0) +\nabs(s - 8.0) * 3.0", 23.0), ("max(s, 2.0) +\nabs(s - 8.0)", 38.0)] {
+            let start = text.find(selected).unwrap();
+            viewer.buffer().selection = Selection { anchor: start, caret: start + selected.len() };
+            viewer.request(Action::ShowValue(None));
+            viewer.wait_for_value(value);
+        }
+    }
+}
+
+const SPHERE: &str = "float field(vec3 p) { return length(p) - 1.0; }
+void mainImage(out vec4 c, vec2 at) {
+    vec3 eye = vec3(0, 0, 4);
+    vec3 ray = normalize(vec3((at - 0.5 * iResolution.xy) / iResolution.y, -1));
+    float t = 0.0;
+    for (int i = 0; i < 40; i++) t += min(field(eye + t * ray), 1.0);
+    c = vec4(eye + t * ray, 1);
+}";
+
+#[test]
+fn flying_zooming_and_slicing_compile_nothing_as_they_move_and_the_ray_follows_edits() {
+    let (mut viewer, _) = Viewer::editing("a.glsl", SPHERE);
+    viewer.settle();
+    viewer.click("Fly");
+    viewer.until(|app| app.preview.info().camera.is_some());
+    let zoomed = |zoom| Action::Apply(Edit::SetRegion(Region { zoom, ..Region::WHOLE }));
+    viewer.request(zoomed(2.0));
+    viewer.settle();
+    let (pipelines, before) = (viewer.gpu.counts().pipelines, viewer.viewport_image());
+    let center = viewer.viewport().center();
+    viewer.drag(&[center, center + egui::vec2(30.0, 0.0), center + egui::vec2(90.0, 0.0)]);
+    viewer.settle();
+    assert!(viewer.loaded().document.composition.orbit.yaw < 0.0 && viewer.viewport_image() != before);
+    viewer.request(zoomed(3.0));
+    viewer.settle();
+    assert_eq!(viewer.gpu.counts().pipelines, pipelines);
+
+    viewer.retype("vec3 eye = vec3(0, 0, 4);", "float more;\nvec3 eye = vec3(0, 0, 5);");
+    viewer.settle();
+    let camera = viewer.loaded().document.composition.free_camera.clone().unwrap();
+    assert_eq!((camera.origin.line, camera.direction.line), (4, 5));
+    assert!((camera.distance - 3.0).abs() < 0.01 && viewer.app().preview.info().camera.is_some());
+
+    viewer.request(Action::SetTraceView(TraceViewKind::Pass));
+    viewer.click_in_code("float fi^eld");
+    viewer.until(|app| app.preview.results.plot.is_some());
+    let pipelines = viewer.gpu.counts().pipelines;
+    *viewer.app().state.inspector.trace.plot().unwrap() = Plot { offset: 1024.0, extent: 1e-3, ..Plot::DEFAULT };
+    viewer.wait_for_value(1023.0);
+    assert_eq!(viewer.gpu.counts().pipelines, pipelines);
+}
+
+#[test]
+fn a_ray_that_is_not_found_can_be_picked_in_the_code() {
+    let (mut viewer, _) = Viewer::editing("a.glsl", SPHERE.replace("i < 40", "i < 1"));
+    viewer.settle();
+    viewer.click("Fly");
+    viewer.until(|app| app.state.flight.picked.is_some());
+    assert!(viewer.notices().contains("no ray was found"));
+    for (index, marked) in ["vec3 e^ye", "vec3 r^ay"].into_iter().enumerate() {
+        viewer.click_in_code(marked);
+        viewer.request(Action::PickRayVariable(index));
+    }
+    viewer.until(|app| app.preview.info().camera.is_some());
 }
