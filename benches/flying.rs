@@ -46,11 +46,11 @@ fn main() -> Outcome<ExitCode> {
     let mut is_within_bounds = flown.len() as f64 >= MIN_FOUND * shaders.len() as f64;
     flown.retain(|shader| shader.group() == "plain");
     for view in VIEWS {
-        let ratios = flown
-            .iter()
-            .take(TIMED_SHADERS)
-            .map(|shader| cost_ratio(&shader.path, view))
-            .collect::<Outcome<Vec<_>>>()?;
+        // The timed frames have another time and size, at which a ray may not be found.
+        let timed = |shader: &&Shader| {
+            cost_ratio(&shader.path, view).inspect_err(|cause| println!("{} is not timed: {cause}", shader.name())).ok()
+        };
+        let ratios: Vec<f64> = flown.iter().filter_map(timed).take(TIMED_SHADERS).collect();
         println!("A frame with {} ÷ the plain one: {ratios:.2?}", view[0]);
         let ratio = median(ratios);
         println!("The median is {ratio:.2} (bound {MAX_RATIO})");

@@ -72,7 +72,7 @@ fn field_color(position: vec2f) -> vec3f {
     let nearness = exp(-1.2 * abs(value) / blit.plot.extent);
     var color = mix(PAPER, select(OUTSIDE, INSIDE, value < 0.0), 0.2 + 0.65 * nearness);
     // Contours fade where they would be too close together to tell apart.
-    let contour = line_coverage((value - round(value / spacing) * spacing) / change, 1.0);
+    let contour = line_coverage((value - round(value / spacing) * spacing) / change, 1.0) * f32(any(slope != vec2f(0.0)));
     color *= 1.0 - 0.45 * contour * smoothstep(3.0, 6.0, spacing / change);
 
     let from_corner = floor(position - blit.corner);

@@ -35,11 +35,11 @@ pub fn run(arguments: &Inspect) -> Result<()> {
         let costs = trace_renderer.lines(&mut renderer, &job, choice)?;
         warn_of_loop_limit(costs.has_hit_loop_limit, &gpu);
         let faults = trace_renderer.faults(&mut renderer, &job, choice, None, "faults")?.lines;
-        // Only a shader with a loop can march, and the others are spared the compile of a history.
-        let mut camera = loaded.document.composition.free_camera.clone();
-        if camera.is_none() && costs.lines.iter().any(|line| line.visits > 1.0) {
-            camera = trace_renderer.free_camera(&mut renderer, &loaded.without_views().job(), choice, None)?;
-        }
+        // One pass with no loop cannot march, and is spared the compile of a history.
+        let may_march = costs.lines.iter().any(|line| line.visits > 1.0) || job.passes()?.len() > 1;
+        let is_searched = may_march && loaded.require_scene(0)?.has_user_code();
+        let search = || is_searched.then(|| loaded.find_free_camera(&mut renderer, None, u32::MAX).ok()).flatten();
+        let camera = loaded.document.composition.free_camera.clone().or_else(search);
         let camera = camera.as_ref();
         if arguments.json { lines_json(&costs, &faults, camera) } else { lines_table(&costs, &faults, camera) }
     };

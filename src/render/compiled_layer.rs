@@ -1,4 +1,4 @@
-//! Compiles the program variants that a layer needs for one frame, so that planning never has to compile.
+//! Compiles the program variants that a layer needs for one frame, before it is planned.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;

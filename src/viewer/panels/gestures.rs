@@ -113,7 +113,7 @@ pub fn read(
             inspector.pin(clicked);
         }
     } else if let Some(uv) = clicked {
-        actions.push(Action::Select(uv));
+        actions.push(Action::Select(in_frame(region, uv)));
     }
 
     if let Some(controls) = info.camera {

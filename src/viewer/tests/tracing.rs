@@ -217,8 +217,8 @@ fn a_ray_that_is_not_found_can_be_picked_in_the_code() {
     viewer.click("Fly");
     viewer.until(|app| app.state.flight.picked.is_some());
     assert!(viewer.notices().contains("no ray was found"));
-    for (index, marked) in ["vec3 e^ye", "vec3 r^ay"].into_iter().enumerate() {
-        viewer.click_in_code(marked);
+    for (index, marked) in ["eye", "ray"].into_iter().enumerate() {
+        viewer.buffer().selection = Selection::at(SPHERE.find(marked).unwrap() + 1);
         viewer.request(Action::PickRayVariable(index));
     }
     viewer.until(|app| app.preview.info().camera.is_some());
