@@ -306,7 +306,8 @@ fn undefined_arguments_are_counted_on_their_lines() {
             s += pow(x + 1., 2.) + smoothstep(0., 1., x) + list[2];"
         )
     };
-    let glsl = glsl_pass("", &format!("float s, list[9];\n{}\nc = vec4(s > 0.);", calls("atan", "int")));
+    let declarations = "float s = 0., list[9] = float[](0., 0., 0., 0., 0., 0., 0., 0., 0.);";
+    let glsl = glsl_pass("", &format!("{declarations}\n{}\nc = vec4(s > 0.);", calls("atan", "int")));
     let wgsl = wgsl_pass(
         "",
         &format!("var s = 0.; var list: array<f32, 9>;\n{}\nreturn vec4f(f32(s > 0.));", calls("atan2", "i32")),
