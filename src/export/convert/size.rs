@@ -49,14 +49,14 @@ impl SizeFormula {
         }))
     }
 
-    /// `spell` gives the target's word for `WIDTH`, `HEIGHT` or a function.
-    pub fn written(&self, spell: impl Fn(&str) -> String) -> [String; 2] {
+    /// `translate` gives the target's word for `WIDTH`, `HEIGHT` or a function.
+    pub fn written(&self, translate: impl Fn(&str) -> String) -> [String; 2] {
         let is_word = |letter: char| letter.is_ascii_alphabetic();
         self.0.clone().map(|formula| {
             let letters: Vec<char> = formula.chars().collect();
             let pieces = letters.chunk_by(|a, b| is_word(*a) == is_word(*b)).map(String::from_iter);
             pieces
-                .map(|piece| if piece.len() > 1 && piece.starts_with(is_word) { spell(&piece) } else { piece })
+                .map(|piece| if piece.len() > 1 && piece.starts_with(is_word) { translate(&piece) } else { piece })
                 .collect()
         })
     }

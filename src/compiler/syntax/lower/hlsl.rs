@@ -333,14 +333,14 @@ fn call_built_in(module: &mut Module, call: &mut Expression, name: &str) {
 
 /// Adds the overload of one of our own functions that `call` needs, if `name` is one of them.
 fn add_helper(module: &mut Module, call: &Expression, name: &str) {
-    let spell = |ty: &Type| type_name(module, ty, Language::Hlsl);
-    let first = spell(&call.operands[0].ty);
-    let last = spell(&call.operands[call.operands.len() - 1].ty);
+    let format_type = |ty: &Type| type_name(module, ty, Language::Hlsl);
+    let first = format_type(&call.operands[0].ty);
+    let last = format_type(&call.operands[call.operands.len() - 1].ty);
     let is_for =
         |parameter: &str| HELPERS.split("\n\n").find(|helper| helper.contains(&format!(" {name}({parameter} ")));
     if let Some(helper) = is_for(&first).or_else(|| is_for("FIRST")) {
         module.add_helper(
-            helper.trim().replace("FIRST", &first).replace("LAST", &last).replace("RESULT", &spell(&call.ty)),
+            helper.trim().replace("FIRST", &first).replace("LAST", &last).replace("RESULT", &format_type(&call.ty)),
         );
     }
 }

@@ -166,12 +166,12 @@ fn update(chain: &Chain<'_>, materials: &[Material<'_>]) -> String {
         let mut target = "material".into();
         lines.push(String::new());
         if !own.is_image {
-            let spell = |word: &str| match word {
+            let translate = |word: &str| match word {
                 "WIDTH" => "_pixels.x".into(),
                 "HEIGHT" => "_pixels.y".into(),
                 function => format!("{function}f"),
             };
-            let [width, height] = own.size.written(spell);
+            let [width, height] = own.size.written(translate);
             lines.push(format!("$\"{name}\".size = Vector2i(int({width}), int({height})).maxi(2)"));
             size = format!("$\"{name}\".size");
             target = format!("$\"{name}/Rect\".material");

@@ -23,13 +23,13 @@ pub fn file(chain: &Chain<'_>, passes: &[ScriptedPass<'_>]) -> OutputFile {
     let mut buffers = String::new();
     for (index, (own, scripted)) in chain.buffers().iter().zip(passes).enumerate() {
         shaders += &format!("Shader.Find(\"{}\"),\n", scripted.shader);
-        let spell = |word: &str| match word {
+        let translate = |word: &str| match word {
             "WIDTH" => "(double)size.x".into(),
             "HEIGHT" => "(double)size.y".into(),
             "ceil" => "System.Math.Ceiling".into(),
             function => format!("System.Math.{}{}", function[..1].to_uppercase(), &function[1..]),
         };
-        let [width, height] = own.size.written(spell);
+        let [width, height] = own.size.written(translate);
         let format = if own.pass.format == Format::Rgba8 { "ARGB32" } else { "ARGBFloat" };
         let has_mips = own.pass.storage.has_mips;
         buffers += &format!(

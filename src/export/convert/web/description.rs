@@ -116,11 +116,11 @@ impl<'a> Describer<'a> {
             }
         }
         let formula = SizeFormula::of(self.effect, layer, pass, plan.size);
-        let spell = |word: &str| {
+        let translate = |word: &str| {
             if word.starts_with(char::is_uppercase) { word.to_lowercase() } else { format!("Math.{word}") }
         };
         let size = (formula != SizeFormula::frame())
-            .then(|| Js::Code(format!("(width, height) => [{}]", formula.written(spell).join(", "))));
+            .then(|| Js::Code(format!("(width, height) => [{}]", formula.written(translate).join(", "))));
         let is_fed_back = pass.clear.is_none() || plan.step.iter().any(|reader| reader.reads_previous(&pass.name));
         Ok(Js::object([
             ("name", Some(Js::of(&pass.name))),
