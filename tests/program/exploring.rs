@@ -196,6 +196,54 @@ fn a_free_camera_orbits_the_point_that_the_centre_ray_hits() {
     }
 }
 
+/// The point that the first ray hits is the colour, so a camera that moves only in part gives another.
+#[test]
+fn a_free_camera_moves_rays_however_they_are_set_up() {
+    let aim = "vec3 m = normalize(vec3(uv, -1));";
+    let hits = "color = vec4(k + march(k, m) * m, 1);";
+    let bodies = [
+        format!("vec3 k = EYE;\n{aim}\nk += m * (1.0 + uv.x);\n{hits}"),
+        format!("vec3 k = EYE + 1e-3 * vec3(sin(1e3 * uv), 0);\n{aim}\n{hits}"),
+        format!(
+            "vec3 k = EYE;\nfor (int i = 0; i < 2; i++) {{
+            vec3 m = normalize(vec3(uv, 0) + normalize(vec3(0.5, 1, 0) - k));\n{hits}\n}}"
+        ),
+        format!(
+            "vec3 k = EYE;\n{aim}\nfor (float t = 12.0; t > 0.0; t -= 0.005) {{
+            vec3 p = k + t * m;\nif (field(p, 0.0) < 0.0) color = vec4(p, 1);\n}}"
+        ),
+        // The camera's ray has variables only in a helper, which a second ray uses too.
+        "march(EYE, normalize(vec3(uv, -1)));
+        color = vec4(last_hit, 1);\nmarch(vec3(-4, 1, 0), vec3(1, 0, 0));\ncolor.rgb += last_hit - vec3(-0.5, 1, 0);"
+            .into(),
+    ];
+    let rotation = Quat::from_rotation_y(50_f32.to_radians()) * Quat::from_rotation_x(-20_f32.to_radians());
+    let pivot = Vec3::new(0.5, 1.0, 1.0);
+    let flown = |body: &str, expected: &dyn Fn(Vec2, Vec3) -> Option<Vec3>| {
+        let helpers =
+            GLSL[..GLSL.find("void mainImage").unwrap()].replace("return t;", "last_hit = a + t * b; return t;");
+        let text = format!(
+            "#define EYE vec3(0.5, 1, 6)\nvec3 last_hit;{helpers}void mainImage(out vec4 color, vec2 pixel) {{
+            vec2 uv = (pixel - 0.5 * iResolution.xy) / iResolution.y;\ncolor = vec4(0);\n{body}\n}}"
+        );
+        for case in Case::all(text.leak(), "") {
+            // A march with even steps has no hit to turn about, so the eye is taken from the pivot that was stored.
+            succeeds(&mut case.command("render", "--free-camera auto -o rest.png"));
+            let stored = String::from_utf8_lossy(&case.sandbox.read("rest.png")).into_owned();
+            let distance = stored.split("distance = ").nth(1).unwrap().lines().next().unwrap().parse::<f32>().unwrap();
+            assert!(body.contains("t -= ") || (distance - EYE.distance(pivot)).abs() < 0.02, "{body}: {distance}");
+            let center = EYE - distance * Vec3::Z;
+            let eye = center + rotation * (EYE - center);
+            case.check("--free-camera auto --camera 50,20,1 --pass image", 0.03, |offset| expected(offset, eye));
+        }
+    };
+    for body in bodies {
+        flown(&body, &|offset, eye| hit(eye, rotation * offset.extend(-1.0).normalize()));
+    }
+    let orthographic = format!("vec3 k = EYE + vec3(5.0 * uv, 0);\nvec3 m = vec3(0, 0, -1);\n{hits}");
+    flown(&orthographic, &|offset, eye| hit(eye + rotation * (5.0 * offset).extend(0.0), rotation * Vec3::NEG_Z));
+}
+
 #[test]
 fn a_free_camera_moves_a_buffer_with_feedback_that_reads_a_texture() {
     let sandbox = Sandbox::new();

@@ -29,20 +29,32 @@ struct OwnCamera {
     orbit: Flight,
 }
 
+/// A ray that starts further than this from the pixel's first, in distances, is a reflection or a shadow.
+const MAX_ORIGIN_SPREAD = 0.1;
+
+/// The pixel's first origin and its latest, as the author computed them. `w` is 1 once there is one.
+var<private> first_origin: vec4f;
+var<private> latest_origin: vec3f;
 /// The last results. A loop over samples may pass one in again, and it must not move twice.
 var<private> moved_origin: vec4f;
 var<private> moved_direction: vec4f;
+var<private> is_secondary_ray: bool;
+
+fn probed(x: i32, y: i32) -> vec4f {
+    return textureLoad(own_rays, vec2i(x, y), 0);
+}
 
 fn own_camera() -> OwnCamera {
-    let center = textureLoad(own_rays, vec2i(0, 0), 0);
-    let rightwards = textureLoad(own_rays, vec2i(1, 0), 0).xyz;
-    let upwards = textureLoad(own_rays, vec2i(0, 1), 0).xyz;
+    let center = probed(1, 1);
     let forward = center.xyz;
+    let is_orthographic = all(probed(2, 1) == center);
+    let rightwards = select(probed(2, 1), probed(2, 0) - probed(0, 0), is_orthographic).xyz;
+    let upwards = select(probed(1, 2), probed(0, 2) - probed(0, 0), is_orthographic).xyz;
     let sideways = rightwards - dot(rightwards, forward) * forward;
     let right = normalize(sideways);
     let handedness = select(-1.0, 1.0, dot(cross(right, forward), upwards) > 0.0);
     let is_valid = center.w > 0.0 && dot(sideways, sideways) > 0.0;
-    let eye = textureLoad(own_rays, vec2i(1, 1), 0).xyz;
+    let eye = 0.5 * (probed(2, 0) + probed(0, 2)).xyz;
     let orbit = flight[u32(center.w < 0.0)];
     return OwnCamera(eye, right, handedness * cross(right, forward), forward, handedness, is_valid, orbit);
 }
@@ -64,14 +76,30 @@ fn moved_origin_shaderscope(own: vec3f) -> vec3f {
     let arm = own - camera.eye - orbit.distance * camera.forward;
     let pan = orbit.pan.x * camera.right + orbit.pan.y * camera.up - orbit.pan.z * camera.forward;
     let shift = orbit.zoom * turned(arm, camera) - arm + orbit.distance * pan;
-    let is_moved = moved_origin.w > 0.0 && all(own == moved_origin.xyz);
-    moved_origin = vec4f(select(own + shift, own, is_moved || !camera.is_valid), 1.0);
+
+    first_origin = select(vec4f(own, 1.0), first_origin, first_origin.w > 0.0);
+    let is_moved = is_last_moved_origin(own);
+    is_secondary_ray = !is_moved && distance(own, first_origin.xyz) > MAX_ORIGIN_SPREAD * orbit.distance;
+    if is_moved || is_secondary_ray || !camera.is_valid {
+        return own;
+    }
+    latest_origin = own;
+    moved_origin = vec4f(own + shift, 1.0);
     return moved_origin.xyz;
+}
+
+fn is_last_moved_origin(origin: vec3f) -> bool {
+    return moved_origin.w > 0.0 && all(origin == moved_origin.xyz);
+}
+
+/// Undoes the move, for a loop that aims its next sample from the same variable.
+fn restored_origin_shaderscope(origin: vec3f) -> vec3f {
+    return select(origin, latest_origin, is_last_moved_origin(origin));
 }
 
 fn moved_direction_shaderscope(own: vec3f) -> vec3f {
     let camera = own_camera();
     let is_moved = moved_direction.w > 0.0 && all(own == moved_direction.xyz);
-    moved_direction = vec4f(select(turned(own, camera), own, is_moved || !camera.is_valid), 1.0);
+    moved_direction = vec4f(select(turned(own, camera), own, is_moved || is_secondary_ray || !camera.is_valid), 1.0);
     return moved_direction.xyz;
 }

@@ -1,7 +1,7 @@
 // Writes the author's own ray instead of the colour, for `flight.wgsl` to read.
 //
-// The target has 2 × 2 texels. Three hold directions: at the frame's centre, right of it and above it. The last holds
-// the origin. Alpha is 1 if the pixel has a ray.
+// The target has 3 × 3 texels around the frame's centre, with x to the right and y up. The corners hold origins, and the
+// others directions. Alpha is 1 if the pixel has a ray.
 
 var<private> origin: vec4f;
 var<private> direction: vec4f;
@@ -19,6 +19,10 @@ fn moved_direction_shaderscope(own: vec3f) -> vec3f {
     return own;
 }
 
+fn restored_origin_shaderscope(own: vec3f) -> vec3f {
+    return own;
+}
+
 fn finish(position: vec4f) -> vec4f {
-    return select(direction, origin, all(position.xy > vec2f(1.0)));
+    return select(direction, origin, all(vec2u(position.xy) != vec2u(1)));
 }

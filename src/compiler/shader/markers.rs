@@ -19,8 +19,9 @@ pub const PROBE_END: u32 = u32::MAX - 2;
 pub const PROBE_VARIABLE: &str = "shown_shaderscope";
 /// A function that stores its argument in [`PROBE_VARIABLE`], and returns it.
 pub const PROBE_FUNCTION: &str = "show_shaderscope";
-/// Two functions that return their argument, until a view replaces them with ones that move it.
-pub const RAY_FUNCTIONS: [&str; 2] = ["moved_origin_shaderscope", "moved_direction_shaderscope"];
+/// Functions that return their argument, until a view replaces them with ones that move it.
+pub const RAY_FUNCTIONS: [&str; 3] =
+    ["moved_origin_shaderscope", "moved_direction_shaderscope", "restored_origin_shaderscope"];
 
 /// What is inserted besides the markers.
 #[derive(Clone, Copy, Default)]
@@ -34,6 +35,8 @@ pub struct Insertions<'a> {
 pub struct RayInsertion {
     pub line: Range<usize>,
     pub variables: [String; 2],
+    /// Whether the block around the line starts by undoing the origin's move. The origin must be in scope there.
+    pub restores_origin: bool,
 }
 
 /// An expression, and the statement at which to evaluate it.

@@ -1,7 +1,7 @@
 //! Finds a raymarcher's ray in the histories of a few pixels, without looking at any name.
 //!
 //! The marched points lie on a line. Its direction is a variable that differs between pixels, and its origin is one that
-//! does not.
+//! does not. An orthographic camera has it the other way round.
 
 use std::collections::BTreeMap;
 
@@ -19,6 +19,19 @@ const ANGLE_TOLERANCE: f64 = 2e-3;
 const MAX_WRITES: usize = 20_000;
 /// The pivot's distance when no ray shows any.
 const DEFAULT_DISTANCE: f64 = 3.0;
+/// How far a lens or motion blur may scatter the origin, as a fraction of the march's length.
+const MAX_JITTER: f64 = 0.05;
+
+/// How the rays of different pixels relate.
+#[derive(Clone, Copy)]
+enum Projection {
+    Pinhole,
+    /// A pinhole camera whose march runs from back to front, as one through clouds may.
+    BackToFront,
+    Orthographic,
+    /// A pinhole camera whose origin varies a little between pixels.
+    Jittered,
+}
 
 /// One step that gave a `vec3` variable a value.
 #[derive(Clone, Copy)]
@@ -32,7 +45,12 @@ struct Write {
 struct March {
     first: Write,
     direction: DVec3,
+    /// How far the site's values stay on the line.
+    length: f64,
 }
+
+/// The first value that each pixel has at each site.
+struct SiteValues(BTreeMap<usize, Vec<DVec3>>);
 
 struct Pixel<'a> {
     history: &'a PixelHistory,
@@ -43,14 +61,8 @@ struct Pixel<'a> {
 /// The origin and the direction that most of the histories agree on. They are those of [`PIXELS`], in one pass.
 pub fn find(histories: &[PixelHistory]) -> Option<[RayVariable; 2]> {
     let pixels: Vec<Pixel<'_>> = histories.iter().map(Pixel::of).collect();
-    // A site that only one pixel reaches is neither fixed nor varying.
-    let is_fixed = |site: usize| {
-        let mut values = pixels.iter().filter_map(|pixel| Some(pixel.by_site.get(&site)?[0].value));
-        let first = values.next()?;
-        values.map(|other| other.distance(first) <= 1e-4 * first.length()).reduce(|a, b| a && b)
-    };
-    let ray_of = |pixel: &Pixel<'_>| pixel.marches().iter().find_map(|march| pixel.ray_of(march, &is_fixed));
-    let votes: Vec<[usize; 2]> = pixels.iter().filter_map(ray_of).collect();
+    let values = SiteValues::of(&pixels);
+    let votes: Vec<[usize; 2]> = pixels.iter().filter_map(|pixel| pixel.first_ray(&values)).collect();
     let sites = votes.iter().rev().max_by_key(|own| votes.iter().filter(|other| other == own).count())?;
 
     let all_sites = &histories.iter().find(|history| !history.sites.is_empty())?.sites;
@@ -61,7 +73,11 @@ pub fn find(histories: &[PixelHistory]) -> Option<[RayVariable; 2]> {
 pub fn measure(histories: &[PixelHistory], [origin, direction]: [RayVariable; 2]) -> Option<FreeCamera> {
     let pixels: Vec<Pixel<'_>> = histories.iter().map(Pixel::of).collect();
     let forward = |pixel: &Pixel<'_>| pixel.write_of(&direction)?.value.try_normalize();
-    let up = forward(pixels.first()?)? - pixels.get(1).and_then(forward).unwrap_or(DVec3::NEG_Y);
+    let eye = |pixel: &Pixel<'_>| Some(pixel.write_of(&origin)?.value);
+    let mut up = forward(pixels.first()?)? - pixels.get(1).and_then(forward).unwrap_or(DVec3::NEG_Y);
+    if up == DVec3::ZERO {
+        up = eye(&pixels[0])? - eye(pixels.get(1)?)?;
+    }
 
     let depths: Vec<Vec<f64>> =
         pixels.iter().map(|pixel| pixel.depths(&origin, &direction).unwrap_or_default()).collect();
@@ -79,9 +95,52 @@ pub fn calls_along_ray(history: &PixelHistory, function: &str) -> Vec<DVec3> {
         let site = pixel.site(march.first);
         site.event == StepEvent::Argument && site.function == function
     };
-    let Some(March { first, direction }) = pixel.marches().into_iter().find(is_argument) else { return Vec::new() };
+    let Some(March { first, direction, .. }) = pixel.marches().into_iter().find(is_argument) else { return Vec::new() };
     let points = pixel.by_site[&first.site].iter().filter(|write| write.step >= first.step).map(|write| write.value);
     points.take_while(|point| is_on_line(*point, first.value, direction)).collect()
+}
+
+impl SiteValues {
+    fn of(pixels: &[Pixel<'_>]) -> Self {
+        let mut values: BTreeMap<usize, Vec<DVec3>> = BTreeMap::new();
+        for (site, writes) in pixels.iter().flat_map(|pixel| &pixel.by_site) {
+            values.entry(*site).or_default().push(writes[0].value);
+        }
+        // A site that only one pixel reaches is neither fixed nor varying.
+        values.retain(|_, values| values.len() > 1);
+        Self(values)
+    }
+
+    /// Whether the site has several values, and `test` accepts each one's offset from the first.
+    fn all_offsets(&self, site: usize, test: impl Fn(DVec3) -> bool) -> bool {
+        self.0.get(&site).is_some_and(|values| values.iter().all(|value| test(*value - values[0])))
+    }
+
+    fn is_fixed(&self, site: usize) -> bool {
+        self.all_offsets(site, |offset| offset.length() <= 1e-4 * self.0[&site][0].length())
+    }
+
+    fn is_varying(&self, site: usize) -> bool {
+        self.0.contains_key(&site) && !self.is_fixed(site)
+    }
+}
+
+impl Projection {
+    /// From the strictest to the loosest.
+    const ALL: [Self; 4] = [Self::Pinhole, Self::BackToFront, Self::Orthographic, Self::Jittered];
+
+    fn allows_origin(self, site: usize, march: &March, values: &SiteValues) -> bool {
+        let is_across = |offset: DVec3| offset.dot(march.direction).abs() <= ANGLE_TOLERANCE * offset.length();
+        match self {
+            Self::Pinhole | Self::BackToFront => values.is_fixed(site),
+            Self::Orthographic => values.is_varying(site) && values.all_offsets(site, is_across),
+            Self::Jittered => values.all_offsets(site, |offset| offset.length() <= MAX_JITTER * march.length),
+        }
+    }
+
+    fn allows_direction(self, site: usize, values: &SiteValues) -> bool {
+        if let Self::Orthographic = self { values.is_fixed(site) } else { values.is_varying(site) }
+    }
 }
 
 impl<'a> Pixel<'a> {
@@ -108,9 +167,11 @@ impl<'a> Pixel<'a> {
         let march_of = |writes: &Vec<Write>| {
             let mut points = writes.clone();
             points.dedup_by_key(|write| write.value);
-            points.array_windows().find_map(|[first, second, third]| {
+            points.array_windows().enumerate().find_map(|(index, [first, _, third])| {
                 let direction = (third.value - first.value).try_normalize()?;
-                is_parallel(second.value - first.value, direction).then_some(March { first: *first, direction })
+                let offsets = points[index + 1..].iter().map(|point| point.value - first.value);
+                let length = offsets.take_while(|offset| is_parallel(*offset, direction)).last()?.length();
+                Some(March { first: *first, direction, length })
             })
         };
         let mut marches: Vec<March> = self.by_site.values().filter_map(march_of).collect();
@@ -118,21 +179,33 @@ impl<'a> Pixel<'a> {
         marches
     }
 
-    /// The sites of a march's origin and direction, in the outermost function that has both.
-    fn ray_of(&self, march: &March, is_fixed: &dyn Fn(usize) -> Option<bool>) -> Option<[usize; 2]> {
-        let variables = self.variables_before(march.first.step);
-        let is_origin = |write: &&Write| {
-            is_fixed(write.site) == Some(true) && is_on_line(march.first.value, write.value, march.direction)
-        };
-        let is_direction =
-            |write: &&Write| is_fixed(write.site) == Some(false) && is_parallel(write.value, march.direction);
+    /// The camera's march comes before those of shadows and reflections.
+    fn first_ray(&self, values: &SiteValues) -> Option<[usize; 2]> {
+        let ray_of =
+            |march: &March| Projection::ALL.into_iter().find_map(|projection| self.ray_of(march, projection, values));
+        self.marches().iter().find_map(ray_of)
+    }
 
-        variables.iter().filter(is_direction).find_map(|outermost| {
+    /// The sites of a march's origin and direction, in the outermost function that has both.
+    fn ray_of(&self, march: &March, projection: Projection, values: &SiteValues) -> Option<[usize; 2]> {
+        let forward = if let Projection::BackToFront = projection { -march.direction } else { march.direction };
+        // An origin may be advanced along the ray before the march, so its latest write is not always the camera's.
+        let mut all_origins =
+            self.variables_before(march.first.step, |write| projection.allows_origin(write.site, march, values));
+        all_origins.retain(|write| is_on_line(march.first.value, write.value, forward));
+        let mut all_directions = self.variables_before(march.first.step, |_| true);
+        all_directions
+            .retain(|write| projection.allows_direction(write.site, values) && is_parallel(write.value, forward));
+
+        all_directions.iter().find_map(|outermost| {
             let own = self.site(*outermost);
             let is_in_scope =
                 |write: &&Write| self.site(**write).is_global || self.site(**write).function == own.function;
-            let origins: Vec<&Write> = variables.iter().filter(is_origin).filter(is_in_scope).collect();
-            let directions: Vec<&Write> = variables.iter().filter(is_direction).filter(is_in_scope).collect();
+            let directions: Vec<&Write> = all_directions.iter().filter(is_in_scope).collect();
+            let is_direction =
+                |write: &&Write| directions.iter().any(|other| self.site(**other).name == self.site(**write).name);
+            let origins: Vec<&Write> =
+                all_origins.iter().filter(is_in_scope).filter(|write| !is_direction(write)).collect();
             // Both move after the later of their writes. Any other copy must be made after that, to move with them.
             let last = directions.last()?;
             let origin = origins.iter().rfind(|origin| origin.step < last.step).or(origins.first())?;
@@ -141,10 +214,10 @@ impl<'a> Pixel<'a> {
         })
     }
 
-    /// The latest write of each variable that is still alive at `step`, in order.
-    fn variables_before(&self, step: usize) -> Vec<Write> {
+    /// The latest accepted write of each variable that is still alive at `step`, in order.
+    fn variables_before(&self, step: usize, accepts: impl Fn(&Write) -> bool) -> Vec<Write> {
         let mut latest = BTreeMap::new();
-        for &write in self.writes.iter().take_while(|write| write.step < step) {
+        for &write in self.writes.iter().take_while(|write| write.step < step).filter(|write| accepts(write)) {
             let site = self.site(write);
             latest.insert((if site.is_global { "" } else { site.function.as_str() }, &site.name), write);
         }

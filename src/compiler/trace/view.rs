@@ -90,13 +90,16 @@ fn compile(program: &Program, view: &View, progress: &Progress) -> Variant {
     // Both move after the later write. Where that is in a helper, the other variable is in scope only at the earlier.
     let mut lines = [first, second];
     lines.sort_by_key(|line| std::cmp::Reverse(line.start));
-    for line in lines {
-        viewed.ray = Some(RayInsertion { line, variables: variables.clone().map(|variable| variable.name) });
+    let names = variables.clone().map(|variable| variable.name);
+    for (line, restores_origin) in lines.into_iter().flat_map(|line| [(line.clone(), true), (line, false)]) {
+        viewed.ray = Some(RayInsertion { line, variables: names.clone(), restores_origin });
         if let Ok(Some(moved)) = viewed.with_markers(Insertions::default(), progress) {
             let is_flight = |&binding: &usize| moved.resources[binding].name == resource_name("flight");
             let is_reached = moved.entries[fragment].used_bindings.iter().any(is_flight);
-            let is_wanted = is_reached || matches!(view.kind, ViewKind::RayProbe(_));
-            return Ok(is_wanted.then(|| Arc::new(Program { markable: Some(Arc::new(viewed)), ..moved })));
+            if let ViewKind::RayProbe(_) = view.kind {
+                return Ok(Some(Arc::new(Program { markable: None, ..moved })));
+            }
+            return Ok(is_reached.then(|| Arc::new(Program { markable: Some(Arc::new(viewed)), ..moved })));
         }
     }
     Ok(None)

@@ -14,9 +14,11 @@ use crate::render::{
     Binding, Blend, CameraControls, Draw, Format, Pass, RowOrder, StorageOptions, TextureSource, ViewMode,
 };
 
-const PROBE_SIZE: UVec2 = UVec2::splat(2);
+const PROBE_SIZE: UVec2 = UVec2::splat(3);
 /// How far from the frame's centre the probe's other rays are, in UV units.
 const PROBE_SPREAD: f64 = 0.05;
+/// No pixel of an even frame is at its exact centre, so shaders may normalise a zero vector there.
+const PROBE_CENTER: f64 = 0.500_01;
 
 impl Planner<'_> {
     fn free_camera(&self) -> Option<&FreeCamera> {
@@ -97,10 +99,10 @@ impl Planner<'_> {
 
 /// `shaders/engine/view/ray_probe.wgsl` says what its texels hold.
 fn probe_pass(pass: &Pass, mut draw: Draw) -> Pass {
-    // The first texel of the target is the frame's centre, and the next row lies above it.
-    let (rise, first_row) = if pass.storage.rows == RowOrder::BottomFirst { (1.0, 0.75) } else { (-1.0, 0.25) };
-    let scale = 2.0 * PROBE_SPREAD * DVec2::new(1.0, rise);
-    let shown = UvTransform { scale, offset: 0.5 - scale * DVec2::new(0.25, first_row) };
+    // The middle texel of the target is the frame's centre, and the next row lies above it.
+    let rise = if pass.storage.rows == RowOrder::BottomFirst { 1.0 } else { -1.0 };
+    let scale = PROBE_SPREAD * PROBE_SIZE.as_dvec2() * DVec2::new(1.0, rise);
+    let shown = UvTransform { scale, offset: PROBE_CENTER - 0.5 * scale };
     draw.bind("region", &shown.uniform(pass, PROBE_SIZE));
     Pass {
         name: format!("{}_ray", pass.name),

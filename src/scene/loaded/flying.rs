@@ -9,7 +9,7 @@ use crate::document::{FreeCamera, RayVariable, Region, unqualified};
 use crate::render::{PassChoice, RenderJob, Renderer, TraceRenderer};
 
 const COMPILE_POLL_INTERVAL: Duration = Duration::from_millis(20);
-const NO_RAY: &str = "no ray was found: no `vec3` marches along a line from a fixed origin";
+const NO_RAY: &str = "no ray was found: no `vec3` marches along a line from a camera";
 
 impl LoadedDocument {
     /// The camera of the first layer's last pass that has one. This waits for the driver to compile each pass's history.

@@ -5,19 +5,29 @@ use super::statements::MarkerInserter;
 use crate::compiler::glsl::tokens::{self, Token};
 use crate::compiler::shader::markers::{RAY_FUNCTIONS, RayInsertion};
 
-/// Returns whether the line has a statement that mentions one of the variables.
+/// Returns whether the line has a statement that mentions one of the variables, and the origin can be restored if asked.
 pub fn insert_ray(marker: &mut MarkerInserter<'_>, ray: &RayInsertion) -> bool {
     let roots = ray.variables.each_ref().map(|path| path.split(['.', '[']).next().unwrap_or_default());
     let Some(point) = last_write(marker, ray, &roots) else { return false };
 
     let [origin, direction] = &ray.variables;
-    let [move_origin, move_direction] = RAY_FUNCTIONS;
+    let [move_origin, move_direction, restore_origin] = RAY_FUNCTIONS;
     let separator = if marker.is_glsl() { "," } else { ";" };
     let code = format!(" {origin} = {move_origin}({origin}){separator} {direction} = {move_direction}({direction})");
     marker.insert_at(&point, tokens::generated(&code));
 
-    let mut declarations: Vec<usize> =
-        roots.iter().filter_map(|root| declaration(marker, root, point.position)).collect();
+    let mut end = point.position;
+    if ray.restores_origin {
+        let Some(body) = start_of_block(marker, end) else { return false };
+        if declaration(marker, roots[0], end).is_none_or(|index| index >= body) {
+            return false;
+        }
+        let restore = tokens::generated(&format!(" {origin} = {restore_origin}({origin});"));
+        end += restore.len();
+        marker.splice(body..body, restore);
+    }
+
+    let mut declarations: Vec<usize> = roots.iter().filter_map(|root| declaration(marker, root, end)).collect();
     declarations.sort_unstable();
     declarations.dedup();
     for &index in declarations.iter().rev() {
@@ -44,6 +54,16 @@ fn last_write(marker: &MarkerInserter<'_>, ray: &RayInsertion, roots: &[&str]) -
     let outermost = points.iter().map(|point| depth_of(point)).min();
     points.retain(|point| Some(depth_of(point)) == outermost);
     points.iter().rfind(is_write).or(points.first()).copied().or(last).cloned()
+}
+
+/// The index after the brace that opens the innermost block around the token at `position`.
+fn start_of_block(marker: &MarkerInserter<'_>, position: usize) -> Option<usize> {
+    let mut depth = 0;
+    let brace = marker.tokens[..position].iter().rposition(|token| {
+        depth += isize::from(token.is("{")) - isize::from(token.is("}"));
+        depth > 0
+    });
+    brace.map(|index| index + 1)
 }
 
 /// The index of the name in the latest declaration of `name` before the token at `end`.
