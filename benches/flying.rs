@@ -33,7 +33,7 @@ fn main() -> Outcome<ExitCode> {
     std::fs::create_dir_all(pictures)?;
     let mut flown = Vec::new();
     for shader in &shaders {
-        match strip(&shader.path) {
+        match strip(shader) {
             Ok(strip) => {
                 strip.save(pictures.join(format!("{}.png", shader.name())))?;
                 flown.push(shader);
@@ -44,7 +44,7 @@ fn main() -> Outcome<ExitCode> {
     println!("A ray was found and moved in {} of {}", flown.len(), shaders.len());
 
     let mut is_within_bounds = flown.len() as f64 >= MIN_FOUND * shaders.len() as f64;
-    flown.retain(|shader| shader.group() == "plain");
+    flown.retain(|shader| !shader.has_buffers());
     for view in VIEWS {
         // The timed frames have another time and size, at which a ray may not be found.
         let timed = |shader: &&Shader| {
@@ -64,10 +64,12 @@ fn is_raymarcher(shader: &Shader) -> bool {
 }
 
 /// The later angles reopen the first picture, so that the ray is found once.
-fn strip(path: &Path) -> Outcome<RgbImage> {
+fn strip(shader: &Shader) -> Outcome<RgbImage> {
     let scratch = tempfile::tempdir()?;
     let first = scratch.path().join("first.png");
-    let mut frames = vec![render_with(path, &["--time", "0.2", "--free-camera", "auto"], &first, MAX_SECONDS)?];
+    // Many shaders fade in. Buffers are stepped up to the time, which would take minutes.
+    let time = if shader.has_buffers() { "0.2" } else { "5" };
+    let mut frames = vec![render_with(&shader.path, &["--time", time, "--free-camera", "auto"], &first, MAX_SECONDS)?];
     for orbit in ORBITS {
         frames.push(render_with(
             &first,

@@ -44,7 +44,7 @@ impl Shader {
         self.json["renderpass"].as_array().into_iter().flatten()
     }
 
-    fn has_buffers(&self) -> bool {
+    pub fn has_buffers(&self) -> bool {
         self.tabs().any(|tab| tab["type"] == "buffer")
     }
 

@@ -212,6 +212,16 @@ fn a_free_camera_moves_rays_however_they_are_set_up() {
             "vec3 k = EYE;\n{aim}\nfor (float t = 12.0; t > 0.0; t -= 0.005) {{
             vec3 p = k + t * m;\nif (field(p, 0.0) < 0.0) color = vec4(p, 1);\n}}"
         ),
+        format!(
+            "{aim} float t = 0.0;\nfor (int i = 0; i < 200 && t < 40.0; i++) {{
+            vec3 p = m * t + EYE;\nt += field(p, 0.0);\ncolor = vec4(p, 1);\n}}"
+        ),
+        format!(
+            "vec3 k = EYE;\n{aim}\nfloat t = 1e3;\nfor (int i = 0; i < 2; i++) {{
+            vec4 ball = i == 0 ? vec4(0.5, 1, 0, 1) : vec4(2.5, 1.5, -0.5, 0.7);
+            float b = dot(ball.xyz - k, m), h = b * b - dot(ball.xyz - k, ball.xyz - k) + ball.w * ball.w;
+            if (h > 0.0) t = min(t, b - sqrt(h));\n}}\nvec3 p = k + t * m;\ncolor = vec4(p, 1);"
+        ),
         // The camera's ray has variables only in a helper, which a second ray uses too.
         "march(EYE, normalize(vec3(uv, -1)));
         color = vec4(last_hit, 1);\nmarch(vec3(-4, 1, 0), vec3(1, 0, 0));\ncolor.rgb += last_hit - vec3(-0.5, 1, 0);"

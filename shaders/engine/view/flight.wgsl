@@ -73,19 +73,30 @@ fn turned(vector: vec3f, camera: OwnCamera) -> vec3f {
 fn moved_origin_shaderscope(own: vec3f) -> vec3f {
     let camera = own_camera();
     let orbit = camera.orbit;
-    let arm = own - camera.eye - orbit.distance * camera.forward;
-    let pan = orbit.pan.x * camera.right + orbit.pan.y * camera.up - orbit.pan.z * camera.forward;
-    let shift = orbit.zoom * turned(arm, camera) - arm + orbit.distance * pan;
-
-    first_origin = select(vec4f(own, 1.0), first_origin, first_origin.w > 0.0);
+    let is_first = first_origin.w == 0.0;
+    first_origin = select(first_origin, vec4f(own, 1.0), is_first);
+    // Without a variable for its origin, a shader computes each marched point from the eye that it knows.
+    let is_marched = !is_first && is_on_moved_ray(own, first_origin.xyz);
+    let is_far = distance(own, first_origin.xyz) > MAX_ORIGIN_SPREAD * orbit.distance;
     let is_moved = is_last_moved_origin(own);
-    is_secondary_ray = !is_moved && distance(own, first_origin.xyz) > MAX_ORIGIN_SPREAD * orbit.distance;
+    is_secondary_ray = !is_first && !is_moved && !is_marched && (is_far || is_on_moved_ray(own, moved_origin.xyz));
     if is_moved || is_secondary_ray || !camera.is_valid {
         return own;
     }
+
+    let arm = select(own, first_origin.xyz, is_marched) - camera.eye - orbit.distance * camera.forward;
+    let pan = orbit.pan.x * camera.right + orbit.pan.y * camera.up - orbit.pan.z * camera.forward;
+    let shift = orbit.zoom * turned(arm, camera) - arm + orbit.distance * pan;
     latest_origin = own;
     moved_origin = vec4f(own + shift, 1.0);
     return moved_origin.xyz;
+}
+
+fn is_on_moved_ray(point: vec3f, start: vec3f) -> bool {
+    const TOLERANCE = 1e-5;
+    let offset = point - start;
+    let from_line = length(cross(offset, normalize(moved_direction.xyz)));
+    return any(offset != vec3f(0.0)) && from_line <= TOLERANCE * (length(point) + length(start));
 }
 
 fn is_last_moved_origin(origin: vec3f) -> bool {

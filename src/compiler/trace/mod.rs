@@ -82,7 +82,10 @@ pub struct TraceMetadata {
 
 /// Returns `None` if the mode has a probe, and its line has no statement in the program.
 fn trace(program: &Program, fragment: usize, mode: &TraceMode, progress: &Progress) -> Result<Option<TracedProgram>> {
-    let markable = program.markable.as_deref().ok_or_else(|| Error::Failed("it is traced already".into()))?;
+    let markable = program
+        .markable
+        .as_deref()
+        .ok_or_else(|| Error::Failed("this pass was added by shaderscope, and has no code to look inside".into()))?;
     let probe = if let TraceMode::Value(probe) = mode { probe.as_ref() } else { None };
     let marked = match markable.with_markers(Insertions { probe, ray: None }, progress) {
         Err(_) if let Some(again) = probe.and_then(trace_point::evaluated_again) => {

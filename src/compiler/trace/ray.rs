@@ -17,6 +17,7 @@ pub const PIXELS: [Vec2; 5] =
 const ANGLE_TOLERANCE: f64 = 2e-3;
 /// The first march is near the start of a history.
 const MAX_WRITES: usize = 20_000;
+const MAX_WRITES_BEFORE_HIT: usize = 48;
 /// The pivot's distance when no ray shows any.
 const DEFAULT_DISTANCE: f64 = 3.0;
 /// How far a lens or motion blur may scatter the origin, as a fraction of the march's length.
@@ -31,6 +32,8 @@ enum Projection {
     Orthographic,
     /// A pinhole camera whose origin varies a little between pixels.
     Jittered,
+    /// A pinhole camera with no variable for its origin, as in `p = direction * t`. The marched point is moved instead.
+    ImplicitOrigin,
 }
 
 /// One step that gave a `vec3` variable a value.
@@ -127,12 +130,12 @@ impl SiteValues {
 
 impl Projection {
     /// From the strictest to the loosest.
-    const ALL: [Self; 4] = [Self::Pinhole, Self::BackToFront, Self::Orthographic, Self::Jittered];
+    const ALL: [Self; 5] = [Self::Pinhole, Self::BackToFront, Self::Orthographic, Self::Jittered, Self::ImplicitOrigin];
 
     fn allows_origin(self, site: usize, march: &March, values: &SiteValues) -> bool {
         let is_across = |offset: DVec3| offset.dot(march.direction).abs() <= ANGLE_TOLERANCE * offset.length();
         match self {
-            Self::Pinhole | Self::BackToFront => values.is_fixed(site),
+            Self::Pinhole | Self::BackToFront | Self::ImplicitOrigin => values.is_fixed(site),
             Self::Orthographic => values.is_varying(site) && values.all_offsets(site, is_across),
             Self::Jittered => values.all_offsets(site, |offset| offset.length() <= MAX_JITTER * march.length),
         }
@@ -183,15 +186,30 @@ impl<'a> Pixel<'a> {
     fn first_ray(&self, values: &SiteValues) -> Option<[usize; 2]> {
         let ray_of =
             |march: &March| Projection::ALL.into_iter().find_map(|projection| self.ray_of(march, projection, values));
-        self.marches().iter().find_map(ray_of)
+        self.marches().iter().find_map(ray_of).or_else(|| self.ray_to_hit(values))
+    }
+
+    /// A shader may intersect its first surface by a formula. Then one point on the ray is all that there is.
+    fn ray_to_hit(&self, values: &SiteValues) -> Option<[usize; 2]> {
+        let early = &self.writes[..self.writes.len().min(MAX_WRITES_BEFORE_HIT)];
+        let varying: Vec<Write> = early.iter().copied().filter(|write| !values.is_fixed(write.site)).collect();
+        for (index, hit) in varying.iter().enumerate() {
+            let directions = varying[..index].iter().filter_map(|write| write.value.try_normalize());
+            // A multiple of a vector would pass for a hit from any variable that is still zero.
+            for direction in directions.filter(|direction| !is_parallel(hit.value, *direction)) {
+                let march = March { first: *hit, direction, length: 0.0 };
+                if let Some(sites) = self.ray_of(&march, Projection::Pinhole, values) {
+                    return Some(sites);
+                }
+            }
+        }
+        None
     }
 
     /// The sites of a march's origin and direction, in the outermost function that has both.
     fn ray_of(&self, march: &March, projection: Projection, values: &SiteValues) -> Option<[usize; 2]> {
         let forward = if let Projection::BackToFront = projection { -march.direction } else { march.direction };
-        // An origin may be advanced along the ray before the march, so its latest write is not always the camera's.
-        let mut all_origins =
-            self.variables_before(march.first.step, |write| projection.allows_origin(write.site, march, values));
+        let mut all_origins = self.origin_candidates(march, projection, values);
         all_origins.retain(|write| is_on_line(march.first.value, write.value, forward));
         let mut all_directions = self.variables_before(march.first.step, |_| true);
         all_directions
@@ -211,6 +229,34 @@ impl<'a> Pixel<'a> {
             let origin = origins.iter().rfind(|origin| origin.step < last.step).or(origins.first())?;
             let direction = directions.iter().find(|direction| direction.step > origin.step).unwrap_or(last);
             Some([origin.site, direction.site])
+        })
+    }
+
+    fn origin_candidates(&self, march: &March, projection: Projection, values: &SiteValues) -> Vec<Write> {
+        let is_allowed = |write: &Write| projection.allows_origin(write.site, march, values);
+        if let Projection::ImplicitOrigin = projection {
+            let site = self.site(march.first);
+            let is_variable = site.event == StepEvent::Wrote && !site.name.contains("[]");
+            return Vec::from_iter(Some(march.first).filter(|first| is_variable && is_allowed(first)));
+        }
+        // An origin may be advanced along the ray before the march, so its latest write is not always the camera's.
+        let mut origins = self.variables_before(march.first.step, is_allowed);
+        origins.retain(|origin| origin.value != DVec3::ZERO || !self.is_placeholder(*origin, march));
+        origins
+    }
+
+    /// Many variables start at zero, and so lie on a ray from there. One that is written again before the march gets
+    /// under way is not its origin, unless it is the marched point.
+    fn is_placeholder(&self, zero: Write, march: &March) -> bool {
+        let is_same = |write: &Write| {
+            let (own, other) = (self.site(zero), self.site(*write));
+            own.name == other.name && (own.is_global || own.function == other.function)
+        };
+        let end = self.by_site.get(&march.first.site).and_then(|points| points.get(2)).unwrap_or(&march.first).step;
+        let mut later = self.writes.iter().filter(|write| (zero.step + 1..end).contains(&write.step) && is_same(write));
+        later.any(|write| {
+            let is_marched = write.step >= march.first.step && is_parallel(write.value, march.direction);
+            write.value != DVec3::ZERO && !is_marched
         })
     }
 
@@ -282,7 +328,8 @@ fn hit_depth(depths: &[f64]) -> Option<f64> {
     let last = *depths.last()?;
     let has_converged = match *depths {
         [.., first, second, _] => {
-            (last - second).abs() <= 0.9 * (second - first).abs() || (last - second).abs() < 2e-3 * last
+            let last_step = (last - second).abs();
+            (last_step <= 0.9 * (second - first).abs() && last_step < 0.1 * last) || last_step < 2e-3 * last
         }
         _ => true,
     };
