@@ -319,3 +319,56 @@ fn shade_lava(pixel: Pixel) -> @location(0) vec4f {
     // Each channel saturates by itself, as film does, so heat runs through yellow to white.
     return finished(1.0 - exp(-under_foam(mix(bank.rgb, lava, here.surface.a), rim)));
 }
+
+// The lesson that "How it works" shows.
+
+//! @step(Positions without water)
+//! Foam gathers where water is shallow, and two images are enough to find those places. The first is the scene without its
+//! water. Each pixel stores its position in view space, with x, y and z as red, green and blue.
+//!     ground = view_matrix · world
+//! @try Move Water level. Nothing changes here, because the water is left out.
+//! @set(lacework=0) @sliders(water_level) @pass(ground_position) @code(land_position)
+
+//! @step(Positions with water)
+//! The second image is the same scene with its water. Where the water is nearer than the ground, the pixel stores the
+//! water's position, and 1 in alpha. On land, the two images are equal.
+//! @try Raise Water level, and watch the flat surface cover the river bed.
+//! @set(lacework=0) @sliders(water_level) @pass(surface_position) @code(add_water)
+
+//! @step(Their difference) @effect
+//! View space looks down −z, so subtracting the two z values gives the depth of water behind each pixel. This gap is 0 on
+//! land, and grows from every shore, rock and post. Nobody had to mark where those are.
+//!     gap = surface.z − ground.z
+//! @try Move Water level. The dark edge finds the new shore by itself.
+//! @set(lacework=0) @sliders(water_level) @pass(foam) @value(nearness.gap) @code(nearness)
+
+//! @step(The mask)
+//! A pattern of bubbles drifts over the water. It is kept only on the water's visible pixels, so that no foam lands on
+//! the banks, where the gap is 0 too.
+//!     mask = mean(pattern.rgb) · surface.a
+//! @try Change Pattern size, and set Flow speed to 0 to hold it still.
+//! @set(lacework=0) @sliders(pattern_size, flow_speed) @pass(mask) @code(draw_mask)
+
+//! @step(Keep it near the shore)
+//! The gap becomes a ramp that is 1 at the shore, and 0 from `foam_depth` on. Multiplying the mask by that ramp leaves
+//! a fringe round everything that touches the water.
+//!     near = 1 − clamp(gap / foam_depth, 0, 1)
+//!     a    = near · mask
+//! @try Raise Foam depth, and the fringe grows into a sheet.
+//! @set(lacework=0 foam_depth=8) @sliders(foam_depth) @pass(foam) @value(foam_of.a) @code(nearness.return, foam_of.near..a)
+
+//! @step(Ease it)
+//! A straight ramp looks like haze. This S-curve clears the thin foam and closes up the thick: 0.25 becomes 0.1, and
+//! 0.75 becomes 0.9. The amount is both the foam's brightness and its alpha.
+//!     amount = a² / (2 · (a² − a) + 1)
+//!     foam   = amount · (foam_color, 1)
+//! @try Go back one step and compare. The fringe now has an edge, and holes between its threads.
+//! @set(lacework=0 foam_depth=8) @sliders(foam_depth) @pass(foam) @value(foam_of.published) @code(foam_of.a..return)
+
+//! @step(Lay it over the water)
+//! The foam is lit by the sun, and blended over the shaded river by its alpha. Its colour is already multiplied by that
+//! alpha, so it is simply added.
+//!     laid = foam_opacity · light · foam
+//!     out  = river · (1 − laid.a) + laid.rgb
+//! @try Set Foam opacity to 0 and back. Then raise Lacework, which tears the fringe and carries it downstream.
+//! @set(lacework=0 foam_depth=8) @sliders(foam_opacity, foam_color, lacework) @code(under_foam)

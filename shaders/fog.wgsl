@@ -13,6 +13,7 @@
 //! @preset(published: ground=false shading=0) Flat cubes in one flat colour.
 //! @off(mode=constant amount=0)
 //! @model A model to replace each cube.
+//! @fold(shadows: shadows, sky_shadows, soft_*)
 //! @premultiplied
 //! @use(daylight, gaussian, matte)
 
@@ -106,27 +107,33 @@ fn height_fog(world: vec3f) -> f32 {
 /// `depth` is what the depth buffer holds.
 fn fog_amount(world: vec3f, depth: f32) -> f32 {
     let view = to_view_space(world);
-    let thickness = params.density * length(view);
+    let view_depth = -view.z;
+    let by_depth = smooth_ramp(params.near, params.far, view_depth);
+    let eye_distance = length(view);
+    let by_distance = smooth_ramp(params.near, params.far, eye_distance);
+    let thickness = params.density * eye_distance;
+    let exponential = 1.0 - exp(-thickness * thickness);
     // This is no `switch`, because Mesa 22's software driver would recompile it at every draw, and leak.
     var amount = params.amount;
-    amount = select(amount, smooth_ramp(params.near, params.far, length(view)), params.mode == MODE_DISTANCE);
-    amount = select(amount, smooth_ramp(params.near, params.far, -view.z), params.mode == MODE_DEPTH);
-    amount = select(amount, ramp(params.near, params.far, length(view)), params.mode == MODE_LINEAR);
-    amount = select(amount, 1.0 - exp(-thickness * thickness), params.mode == MODE_EXP2);
+    amount = select(amount, by_distance, params.mode == MODE_DISTANCE);
+    amount = select(amount, by_depth, params.mode == MODE_DEPTH);
+    amount = select(amount, ramp(params.near, params.far, eye_distance), params.mode == MODE_LINEAR);
+    amount = select(amount, exponential, params.mode == MODE_EXP2);
     amount = select(amount, smooth_ramp(params.z_near, params.z_far, depth), params.mode == MODE_FRAG_Z);
     return select(amount, height_fog(world), params.mode == MODE_HEIGHT);
 }
 
 /// At this value of `shading`, the sun and the sky have their full strengths.
-const USUAL_SHADING = 0.45;
+const DEFAULT_SHADING = 0.45;
 
 fn in_fog(surface: Surface, color: vec3f) -> vec4f {
     let turned_away = 1.0 - abs((camera.view * vec4f(facing_normal(surface), 0.0)).z);
     let outdoors = params.ground == 1u && params.layout_ != LAYOUT_SINGLE;
-    let sunlit = mix(vec3f(1.0), daylight(facing_normal(surface), 1.0), params.shading / USUAL_SHADING);
+    let sunlit = mix(vec3f(1.0), daylight(facing_normal(surface), 1.0), params.shading / DEFAULT_SHADING);
     let light = select(vec3f(1.0 - params.shading * turned_away), max(sunlit, vec3f(0.0)), outdoors);
     let fog = select(params.color, air(params.color, normalize(surface.world - camera.eye)), outdoors);
-    return vec4f(mix(color * light, fog, fog_amount(surface.world, surface.position.z)), 1.0);
+    let amount = fog_amount(surface.world, surface.position.z);
+    return vec4f(mix(color * light, fog, amount), 1.0);
 }
 
 /// Draws the textured cubes and mixes each pixel with the fog's colour.
@@ -188,3 +195,52 @@ fn ground_and_sky(pixel: Pixel) -> @location(0) vec4f {
     let seen = mix(sky, mix(ground, fog, amount), below_horizon);
     return without_background(seen, sky, below_horizon * (1.0 - amount));
 }
+
+// The lesson that "How it works" shows.
+
+//! @step(Mix with the fog's colour) @effect
+//! Nothing hangs in the air. Each surface is shaded as always, and its colour is then mixed with the colour of the fog.
+//! The rest of this lesson is only about choosing the amount.
+//!     pixel = mix(surface, color, amount)
+//! @try Drag Amount from 0 to 1. Near and far cubes fade alike, so it does not look like fog yet.
+//! @set(mode=constant ground=false) @sliders(amount, color) @code(in_fog.amount..return) @time(1)
+
+//! @step(Measure the depth)
+//! More air lies before a far surface, so we need to know how far each pixel is. In view space the camera is at the
+//! origin and looks down −z, which makes the depth one component of the position. Here brighter is deeper.
+//!     view  = view_matrix · world
+//!     depth = −view.z
+//! @try Add cubes with Count. Each lies deeper than the one before.
+//! @set(mode=depth ground=false count=10) @sliders(count) @value(fog_amount.view_depth)
+//! @code(fog_amount.view..view_depth) @time(1)
+
+//! @step(Fog by depth)
+//! The amount is 0 up to `near`, and 1 from `far` on. Between them it rises along an S-curve, so the fog has no
+//! visible start or end.
+//!     amount = smoothstep(near, far, depth)
+//! @try Bring Far close to Near, and the fog becomes a wall.
+//! @set(mode=depth ground=false near=1.1 far=9) @sliders(near, far) @code(fog_amount.view_depth..by_depth, smooth_ramp)
+//! @time(1)
+
+//! @step(Fog by distance)
+//! These cubes stand in a ring round the camera, all equally far away. Their depth shrinks towards the frame's edges,
+//! so fog by depth clears there as the camera turns. The true distance does not depend on where the camera points.
+//!     distance = length(view)
+//!     amount   = smoothstep(near, far, distance)
+//! @try Switch Mode between distance and depth, and watch the cubes at the edges.
+//! @set(mode=distance layout=ring ground=false fov=80 near=3.2 far=5.4) @sliders(mode, fov)
+//! @code(fog_amount.eye_distance..by_distance)
+
+//! @step(Exponential fog)
+//! Real fog has no far limit, because each stretch of air hides a fraction of what is behind it. An exponential does that
+//! with one number. Squaring its exponent keeps the foreground clear.
+//!     amount = 1 − exp(−(density · distance)²)
+//! @try Double Density, and you see half as far.
+//! @set(mode=exp2 ground=false) @sliders(density) @code(fog_amount.thickness..exponential) @time(1)
+
+//! @step(Match the background)
+//! Only surfaces are fogged, so the pixels that no cube covers must be cleared to the fog's colour. Against any other
+//! colour, the far cubes look painted and not hidden.
+//! @try Turn Match background on, and the illusion returns.
+//! @set(mode=exp2 ground=false match_background=false background=#33415c) @sliders(match_background, background)
+//! @code(in_fog.amount..return) @time(1)

@@ -60,3 +60,38 @@ fn composite(pixel: Pixel) -> @location(0) vec4f {
     let darkness = smoothstep(params.radius - fade, params.radius, from_centre);
     return texel_under(scene_color, pixel) * vec4f(mix(params.tint, vec3f(params.ambient), darkness), 1.0);
 }
+
+// The lesson that "How it works" shows.
+
+//! @step(Measure the distance)
+//! Each pixel finds out how far it is from the centre of the light. Both points are measured in frame heights, or the
+//! disc would be as stretched as the window. Here brighter is further.
+//!     d = distance(pixel, centre)
+//! @try Move the pointer over the image. The dark spot is where the distance is 0.
+//! @sliders(sweep_speed) @value(composite.from_centre) @code(composite.from_centre, centred)
+
+//! @step(Cut out a disc)
+//! Comparing that distance with a radius gives a mask: 0 inside the disc, and 1 outside. A smoothstep over the last part
+//! of the radius softens the edge. It is at least one pixel wide, so that a hard edge is not jagged.
+//!     fade     = max(softness · radius, pixel)
+//!     darkness = smoothstep(radius − fade,
+//!                           radius, d)
+//! @try Take Softness from 0 to 1, and the keyhole becomes a candle.
+//! @set(softness=0.05) @sliders(radius, softness) @value(composite.darkness) @code(composite.fade..darkness)
+
+//! @step(Multiply the image) @effect
+//! Light multiplies the colour of what it falls on. The mask chooses the light at each pixel: the lamp's tint inside the
+//! disc, and a dim grey outside.
+//!     light = mix(tint, ambient, darkness)
+//!     out   = image · light
+//! @try Set Ambient to 1 and the disc disappears. Then give the lamp a Tint.
+//! @sliders(ambient, tint) @code(composite.darkness..return)
+
+//! @step(Move the light)
+//! While the pointer is away, two sine waves move the centre, one for each axis. Their rates differ, so the path takes
+//! a long time to repeat.
+//!     t      = sweep_speed · time
+//!     centre = 0.5 + (0.28 · sin(0.55 t),
+//!                     0.18 · sin(0.83 t))
+//! @try Raise Sweep speed, and keep the pointer off the image.
+//! @set(sweep_speed=2) @sliders(sweep_speed) @code(SWEEP_REACH, SWEEP_RATES, light_centre) @time(1)

@@ -86,6 +86,9 @@ pub struct SceneArgs {
     /// Start from a built-in or saved preset
     #[arg(long, value_name = "NAME")]
     pub preset: Vec<String>,
+    /// Show this step of the scene's lesson, from 1. Without a window, other options apply on top of it
+    #[arg(long, value_name = "N", conflicts_with_all = ["preset", "then"])]
+    pub step: Option<usize>,
     /// Give a file to one named input
     #[arg(long, value_name = "NAME=FILE")]
     pub input: Vec<String>,
@@ -301,7 +304,7 @@ pub struct List {
     /// Print JSON
     #[arg(long)]
     pub json: bool,
-    /// Print a scene's parameters and presets as Markdown tables
+    /// Print a scene's lesson, parameters and presets as Markdown
     #[arg(long, conflicts_with = "json", requires = "scene")]
     pub markdown: bool,
 }

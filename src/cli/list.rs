@@ -5,6 +5,7 @@ use serde_json::{Value as Json, json};
 use super::arguments::List;
 use crate::base::error::Result;
 use crate::base::params::{Kind, Param, widen};
+use crate::compiler::lesson::Step;
 use crate::compiler::shader::Input;
 use crate::document::{MAX_SIDE, unqualified};
 use crate::render::{Pass, Scene};
@@ -88,6 +89,7 @@ fn scene_json<'a>(scene: &Scene, passes: impl Iterator<Item = &'a Pass>) -> Json
     let shader = &scene.shader;
     let input = |input: &Input| json!({ "name": input.name, "kind": input.kind.name(), "doc": input.doc });
     let preset = |[name, doc]: [String; 2]| json!({ "name": name, "doc": doc });
+    let warnings = shader.notices.iter().map(|notice| &notice.diagnostic).chain(scene.lesson_warnings());
     json!({
         "name": scene.name,
         "doc": shader.about,
@@ -96,12 +98,23 @@ fn scene_json<'a>(scene: &Scene, passes: impl Iterator<Item = &'a Pass>) -> Json
         "tags": shader.credit.tags,
         "host": shader.host,
         "vertex": shader.vertex_shaders.used,
-        "notices": shader.notices.iter().map(|notice| notice.diagnostic.to_string()).collect::<Vec<_>>(),
+        "notices": Json::from_iter(warnings.map(ToString::to_string)),
         "parameters": Json::from_iter(controls(scene).map(parameter_json)),
         "fed": Json::from_iter(host_uniforms(scene).map(|param| json!({ "name": param.name, "kind": param.kind.name() }))),
         "inputs": Json::from_iter(shader.inputs.iter().map(input)),
         "passes": Json::from_iter(passes.map(pass_json)),
         "presets": Json::from_iter(presets(scene).map(preset)),
+        "steps": Json::from_iter(scene.steps.iter().map(step_json)),
+    })
+}
+
+fn step_json(step: &Step) -> Json {
+    json!({
+        "title": step.title,
+        "text": step.text,
+        "formula": step.formula.join("\n"),
+        "parameters": step.parameters,
+        "try": step.exercise,
     })
 }
 
@@ -161,6 +174,10 @@ fn as_text<'a>(scene: &Scene, passes: impl Iterator<Item = &'a Pass>) -> String 
         ("Inputs", columns(shader.inputs.iter().map(input_row))),
         ("Passes", columns(passes.map(pass_row))),
         ("Presets", columns(presets(scene))),
+        (
+            "Steps",
+            columns((1..).zip(scene.steps.iter()).map(|(number, step)| [format!("{number}"), step.title.clone()])),
+        ),
     ];
     let mut text = format!("{}: {}", scene.name, shader.about);
     for (title, rows) in sections {
@@ -172,7 +189,14 @@ fn as_text<'a>(scene: &Scene, passes: impl Iterator<Item = &'a Pass>) -> String 
 }
 
 fn markdown(scene: &Scene) -> String {
-    let mut text = String::from("| Parameter | Default | Takes | Meaning |\n|---|---|---|---|");
+    let mut text = String::new();
+    for (number, step) in (1..).zip(scene.steps.iter()) {
+        text += &step_markdown(scene, number, step);
+    }
+    if !text.is_empty() {
+        text = format!("## How it works\n\n{text}## Parameters\n\n");
+    }
+    text += "| Parameter | Default | Takes | Meaning |\n|---|---|---|---|";
     for param in controls(scene) {
         let [name, default, takes, meaning] = parameter_row(param);
         text += &format!("\n| `{name}` | {default} | {takes} | {meaning} |");
@@ -182,6 +206,23 @@ fn markdown(scene: &Scene) -> String {
         text += &format!("\n| `{name}` | {shows} |");
     }
     text
+}
+
+/// The step's image is expected beside the page, in `images/`.
+fn step_markdown(scene: &Scene, number: usize, step: &Step) -> String {
+    let Step { title, text, formula, exercise, .. } = step;
+    let mut blocks =
+        vec![format!("### {number}. {title}"), format!("![{title}](images/{}-{number}.jpg)", scene.name), text.clone()];
+    blocks.push(formula.iter().map(|line| format!("    {line}")).collect::<Vec<_>>().join("\n"));
+    let language = if scene.shader.host.is_some() { "glsl" } else { "wgsl" };
+    let excerpts: Vec<String> = step.code.iter().map(|span| scene.shader.source.excerpt(span.clone())).collect();
+    if !excerpts.is_empty() {
+        blocks.push(format!("```{language}\n{}\n```", excerpts.join("\n\n")));
+    }
+    if !exercise.is_empty() {
+        blocks.push(format!("**Try it.** {exercise}"));
+    }
+    blocks.iter().filter(|block| !block.is_empty()).map(|block| format!("{block}\n\n")).collect()
 }
 
 /// Pads the cells so that the columns line up.

@@ -16,7 +16,7 @@ use crate::base::system::atomic::IfExists;
 use crate::base::system::progress::Progress;
 use crate::base::system::{files, interrupt};
 use crate::compiler::shader::FILTER_INPUT_NAMES;
-use crate::document::{Document, InputId, LayerId, MAX_SIMULATED_TIME, STEPS_PER_SECOND};
+use crate::document::{Document, InputId, LayerId, MAX_SIMULATED_TIME, STEPS_PER_SECOND, TraceView};
 use crate::export::motion::{self, Container, FPS_RANGE, MAX_FRAMES, MotionExport};
 use crate::export::sound::{self, SHADER_SECONDS};
 use crate::export::{blank_frame, still};
@@ -121,6 +121,7 @@ fn apply_options(arguments: &Render, has_alpha: bool, document: &mut Document) {
     document.is_transparent = has_alpha && (arguments.transparent || document.is_transparent);
     if arguments.pass.is_some() {
         document.pass.clone_from(&arguments.pass);
+        document.trace_view.take_if(|view| *view == TraceView::Pass);
     }
     document.trace_view = arguments.trace_view.trace_view().or(document.trace_view.take());
     let is_raw =

@@ -74,7 +74,12 @@ impl SceneArgs {
             return Err(Error::file(&path, cause));
         };
         let mut warnings = Vec::new();
-        let loaded = file.open_as(self.glsl_options_of_group(0), &self.library()?, &mut warnings)?;
+        let mut loaded = file.open_as(self.glsl_options_of_group(0), &self.library()?, &mut warnings)?;
+        if let Some(number) = self.step {
+            let step = loaded.numbered_step(number)?.clone();
+            loaded.apply_step_settings(&step);
+            loaded.apply_step_view(&step);
+        }
         let mut resolved = self.apply(loaded, None, warnings)?;
         // A saved image keeps its own size, unless the command line gives it another shape.
         resolved.has_size |= self.frame.is_none() && matches!(&file, SceneFile::Settings(stored) if stored.is_image());

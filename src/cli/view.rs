@@ -58,6 +58,10 @@ pub fn run(arguments: &ViewArgs) -> Result<()> {
         Some(error) => return Err(error.clone()),
     }
 
+    if let Some(number) = settings.step {
+        loaded.numbered_step(number)?;
+    }
+
     let given_size = settings.size.filter(|_| !is_saved_image);
     let persisted_size = persisted.window_size.map(|size| size.clamp(SMALLEST_WINDOW, LARGEST_WINDOW));
     let launch = Launch {
@@ -65,6 +69,7 @@ pub fn run(arguments: &ViewArgs) -> Result<()> {
         is_saved_image,
         inspected_pass: arguments.pass.clone(),
         opens_editor: arguments.edit,
+        step: settings.step.map(|number| number - 1),
         window_size: given_size.or(persisted_size).unwrap_or(WINDOW_SIZE),
         is_size_given: given_size.is_some(),
         screenshot_dir: arguments.screenshot_dir.as_deref().map(files::absolute),

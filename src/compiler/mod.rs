@@ -2,9 +2,10 @@
 //!
 //! Start with `shader`, which defines what the two front ends produce. `wgsl` is the smaller front end, and `glsl` is
 //! the other. `trace` instruments the output of either. `text` reads the comments and JSON around the code, and
-//! `syntax` rewrites GLSL as a tree, for the converter.
+//! `syntax` rewrites GLSL as a tree, for the converter. `lesson` reads the steps that explain a shader.
 
 pub mod glsl;
+pub mod lesson;
 pub mod shader;
 pub mod syntax;
 pub mod text;

@@ -14,6 +14,8 @@ use crate::base::system::files;
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "view", rename_all = "lowercase")]
 pub enum TraceView {
+    /// The pass itself, in the inspector's colours and stretched over the frame.
+    Pass,
     /// The value of an expression on a line. `visit` selects one execution of the line, and defaults to the last.
     Value { at: TracePoint, expression: String, visit: Option<NonZeroU32> },
     /// How often each pixel runs a line.
@@ -99,6 +101,15 @@ impl FromStr for TracePoint {
         match line.trim().parse() {
             Ok(line @ 1..) => Ok(Self { file, line, ..Self::default() }),
             _ => Err("expected LINE or FILE:LINE, with the first line as 1".into()),
+        }
+    }
+}
+
+impl std::fmt::Display for TracePoint {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match &self.file {
+            Some(file) => write!(out, "{file}:{}", self.line),
+            None => write!(out, "{}", self.line),
         }
     }
 }

@@ -5,7 +5,8 @@ use std::path::Path;
 use crate::base::params::Value;
 use crate::base::system::files;
 use crate::document::{
-    AnimatedSlider, Composition, Date, Document, Layer, MAX_TIME, Orbit, Region, SceneId, SoundChoice,
+    AnimatedSlider, Composition, Date, Document, Layer, MAX_TIME, Orbit, Region, SceneId, SoundChoice, TracePoint,
+    TraceView,
 };
 use crate::render::{Scene, SceneLayer};
 use crate::scene::loaded::LoadedDocument;
@@ -144,7 +145,51 @@ impl Arguments {
         if document.supersample > 1 {
             self.option("--supersample", document.supersample);
         }
+        if let Some(pass) = &document.pass {
+            self.option("--pass", pass);
+        }
     }
+
+    /// Returns `None` if no options select this view.
+    fn add_trace_view(&mut self, view: &TraceView, loaded: &LoadedDocument) -> Option<()> {
+        match view {
+            TraceView::Pass => return None,
+            TraceView::Cost => self.word("--cost"),
+            TraceView::Visits { at } => self.option("--at", at),
+            TraceView::Value { at, expression, visit } => {
+                if at.is_in_place || !is_only_statement_on_line(at, loaded) {
+                    return None;
+                }
+                self.option("--at", at);
+                self.option("--show", expression);
+                if let Some(visit) = visit {
+                    self.option("--visit", visit);
+                }
+            }
+            TraceView::Function { name, plot } => {
+                if !plot.marks_steep {
+                    return None;
+                }
+                self.option("--function", name);
+                self.option("--plane", format!("{}={}", plot.plane.name(), plot.offset));
+                self.option("--extent", plot.extent);
+                self.option("--center", Value::Vector(plot.center.into()));
+            }
+        }
+        Some(())
+    }
+}
+
+/// `--at` has no column, so it always means the last statement of its line.
+fn is_only_statement_on_line(point: &TracePoint, loaded: &LoadedDocument) -> bool {
+    let Some(file) = point.file.as_ref().filter(|_| point.column.is_some()) else { return true };
+    let line_in = |layer: &SceneLayer<'_>| {
+        let source = &layer.scene.shader.source;
+        let (_, span) = source.texts().find(|(text, _)| text.matches(file))?;
+        Some(source.text[span].lines().nth(point.line - 1)?.to_owned())
+    };
+    let line = loaded.job().layers().iter().find_map(line_in);
+    line.is_some_and(|line| line.matches([';', '{']).count() <= 1)
 }
 
 /// Returns `None` if options cannot express the document, as when a simulation has a history or long strokes.
@@ -179,6 +224,9 @@ pub fn with_options(loaded: &LoadedDocument, shell: Shell) -> Option<String> {
         }
     }
     arguments.add_document(document);
+    if let Some(view) = &document.trace_view {
+        arguments.add_trace_view(view, loaded)?;
+    }
     if let Some(folder) = layers.first()?.scene.reads.folder_of_edited_copies() {
         if files::enclosing_png(&folder).is_some() {
             return None;

@@ -7,7 +7,7 @@ use crate::base::system::progress::Progress;
 use crate::compiler::trace::UNREACHED;
 use crate::document::TraceView;
 use crate::render::visualization::{Blitter, Statistics, Visualization};
-use crate::render::{DrawnPass, PassChoice, Readback, RenderJob, Renderer, TraceRenderer};
+use crate::render::{DrawnPass, Keep, PassChoice, Readback, RenderJob, Renderer, TraceRenderer};
 use crate::scene::loaded::LoadedDocument;
 
 #[derive(Default)]
@@ -36,7 +36,8 @@ impl TraceExport {
                     .insert(Visualization::default_for(&pass, Some(&Statistics::of(&numbers, pass.channels()))))
             }
         };
-        Blitter::image(&renderer.gpu, &target, visualization)
+        let size = if *view == TraceView::Pass { loaded.document.size } else { target.desc.size };
+        Blitter::image(&renderer.gpu, &target, visualization, size)
     }
 
     /// The raw values. A pixel that did not reach the line has zeros.
@@ -61,6 +62,10 @@ impl TraceExport {
         progress: &Progress,
     ) -> Result<DrawnPass> {
         let job = RenderJob { progress, ..loaded.job() };
+        if let (TraceView::Pass, Some(name)) = (view, &loaded.document.pass) {
+            loaded.catch_up(renderer, progress)?;
+            return renderer.draw(&RenderJob { keep: Keep::Pass(name), ..job })?.pass(name).cloned();
+        }
         self.trace_renderer.image(renderer, &job, PassChoice::of(loaded.document.pass.as_deref()), view, "export")
     }
 }

@@ -6,8 +6,10 @@ use std::sync::Arc;
 use glam::UVec2;
 
 use super::{Assets, Pass, Planner, RenderJob};
+use crate::base::diagnostic::Diagnostic;
 use crate::base::error::Result;
 use crate::compiler::glsl::tokens::Token;
+use crate::compiler::lesson::Step;
 use crate::compiler::shader::{ReadLog, ResourceKind, Shader, UniformSource};
 use crate::compiler::trace::ViewCache;
 use crate::document::{Composition, Document, LayerId, SceneId, SceneSource};
@@ -33,6 +35,8 @@ pub struct Scene {
     pub declared_passes: Arc<[DeclaredPass]>,
     /// Whether a simulation's image is drawn with the time and size of the latest step, as on Shadertoy.
     pub uses_step_state: bool,
+    /// The lesson that explains the scene, if it has one.
+    pub steps: Arc<[Step]>,
     /// The files that the scene was compiled from.
     pub reads: Arc<ReadLog>,
     pub state_id: Arc<StateId>,
@@ -101,6 +105,10 @@ impl Scene {
             }
         }
         false
+    }
+
+    pub fn lesson_warnings(&self) -> impl Iterator<Item = &Diagnostic> {
+        self.steps.iter().flat_map(|step| &step.warnings)
     }
 
     pub fn is_simulation(&self) -> bool {

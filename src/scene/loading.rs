@@ -9,8 +9,8 @@ use crate::base::error::{Error, Result};
 use crate::base::params::{Kind, Value, Values};
 use crate::base::system::progress::Progress;
 use crate::compiler::shader::{DocTarget, Docs, Library, Notice, ReadText, SceneAnnotations, Shader, TextProvider};
-use crate::compiler::wgsl;
-use crate::document::{FileRole, InputId, LayerId, SceneId, SceneSource};
+use crate::compiler::{lesson, wgsl};
+use crate::document::{Document, FileRole, InputId, LayerId, SceneId, SceneSource};
 use crate::render::{Assets, DeclaredPass, RenderJob, Scene, Script};
 use crate::scene::passes::{ParsedScene, PassDesc, Scripts};
 
@@ -85,7 +85,7 @@ fn try_loading(id: &SceneId, texts: &TextProvider, notices: &[Notice]) -> Result
             .notices
             .push(Notice::new(format!("the shader reads files outside its own folder: {}", outside.join(", "))));
     }
-    let scene = Scene {
+    let mut scene = Scene {
         id: id.clone(),
         name: id.name(),
         shader: Arc::new(shader),
@@ -94,6 +94,7 @@ fn try_loading(id: &SceneId, texts: &TextProvider, notices: &[Notice]) -> Result
         synthesise,
         declared_passes: declared_passes.into(),
         uses_step_state,
+        steps: Arc::default(),
         reads: Arc::new(reads),
         state_id: Arc::default(),
         views: Arc::default(),
@@ -106,7 +107,23 @@ fn try_loading(id: &SceneId, texts: &TextProvider, notices: &[Notice]) -> Result
     } else {
         scene.passes().map_err(LoadError::Invalid)?;
     }
+    scene.steps = lesson::read(&scene.shader, &|values| pass_names(&scene, values)).into();
     Ok(scene)
+}
+
+fn pass_names(scene: &Scene, values: &Values) -> Vec<String> {
+    // A GLSL shader always has the same passes, and planning it with other constants would compile it again.
+    let document = if scene.shader.host.is_some() { scene.document() } else { document_with(scene, values.clone()) };
+    let passes = RenderJob::new(&scene.as_only_layer(), &document, &Assets::new()).passes();
+    passes.unwrap_or_default().into_iter().map(|pass| pass.name).collect()
+}
+
+fn document_with(scene: &Scene, changes: Values) -> Document {
+    let mut document = scene.document();
+    for (name, value) in changes {
+        document.composition.layers[0].set_unconditionally(&name, value);
+    }
+    document
 }
 
 struct CompiledScene {
@@ -172,10 +189,7 @@ fn plan_every_mode(scene: &Scene) -> Result<()> {
     }
 
     for changes in modes_of(&scene.shader) {
-        let mut document = scene.document();
-        for (name, value) in changes {
-            document.composition.layers[0].set_unconditionally(&name, value);
-        }
+        let mut document = document_with(scene, changes);
         for is_transparent in [false, true] {
             document.is_transparent = is_transparent;
             for assets in [&Assets::new(), &with_images] {

@@ -23,7 +23,7 @@ pub struct SourceError {
 pub struct Annotation {
     pub name: String,
     pub arguments: String,
-    /// The words that follow the annotation on its line. Only those in the file's `//!` comment have a note.
+    /// The words that follow the annotation on its line. Only `@try` and those in the file's opening comment have one.
     pub note: String,
     pub offset: usize,
 }
@@ -41,6 +41,8 @@ pub struct Doc {
 #[derive(Clone, Debug, PartialEq)]
 pub enum DocTarget {
     Module,
+    /// One step of a lesson.
+    Step,
     /// A field of `struct Params`.
     Param(String),
     Variable(String),
@@ -92,7 +94,8 @@ impl DocTarget {
     /// The annotations that such a comment may hold.
     pub fn annotations(&self) -> &'static [&'static str] {
         match self {
-            Self::Module => &["use", "preset", "off", "model", "premultiplied", "pick", "classic", "tuned"],
+            Self::Module => &["use", "preset", "off", "model", "premultiplied", "pick", "classic", "tuned", "fold"],
+            Self::Step => &["step", "try", "set", "sliders", "pass", "value", "code", "time", "loop", "effect"],
             Self::Param(_) => {
                 &["range", "default", "log", "color", "choices", "objects", "group", "when", "restart", "was"]
             }
@@ -138,8 +141,23 @@ impl Doc {
     /// Reads the comment `text`, which is about `target` and starts at `offset`.
     pub fn read(text: &str, target: &DocTarget, offset: usize) -> Result<Self, SourceError> {
         let whole = 0..text.len();
-        RawComment { target: target.clone(), lines: vec![whole], start: 0 }.read(text, offset)
+        Self::read_lines(text, vec![whole], target, offset)
     }
+
+    /// Reads a comment that consists of these spans of `text`, whose first byte has the offset `base`.
+    pub fn read_lines(
+        text: &str,
+        lines: Vec<Range<usize>>,
+        target: &DocTarget,
+        base: usize,
+    ) -> Result<Self, SourceError> {
+        RawComment { target: target.clone(), lines, start: 0 }.read(text, base)
+    }
+}
+
+/// Whether a comment's line, without its slashes, begins a step of a lesson.
+pub fn starts_step(line: &str) -> bool {
+    line.trim_start().strip_prefix("@step").is_some_and(|rest| !rest.starts_with(is_identifier))
 }
 
 /// The file's own comment comes first, even if it is empty.
@@ -148,12 +166,17 @@ fn find_comments(code: &str) -> Vec<RawComment> {
     let mut comments = vec![RawComment { target: DocTarget::Module, lines: Vec::new(), start: 0 }];
     let mut pending_lines = Vec::new();
     let mut is_in_params = false;
+    let mut is_in_step = false;
     let mut end = 0;
 
     for line in code.split_inclusive('\n') {
         end += line.len();
         let line = line.trim_start();
         let start = end - line.len();
+        is_in_step = line.strip_prefix("//!").is_some_and(|comment| is_in_step || starts_step(comment));
+        if is_in_step {
+            continue;
+        }
         if line.starts_with("//!") {
             comments[0].lines.push(start + SLASHES..end);
             continue;
@@ -245,7 +268,7 @@ impl RawComment {
             annotation.arguments = single_spaced(arguments);
             *rest = after;
         }
-        if self.target == DocTarget::Module {
+        if self.target == DocTarget::Module || name == "try" {
             let line_end = rest.find('\n').unwrap_or(rest.len());
             let note_end = next_annotation(&rest[..line_end]).unwrap_or(line_end);
             annotation.note = single_spaced(&rest[..note_end]);
@@ -297,7 +320,7 @@ fn without_attributes(mut code: &str) -> &str {
 }
 
 /// Replaces `/* */` comments with as many spaces, which preserves offsets.
-fn blank_block_comments(text: &str) -> String {
+pub fn blank_block_comments(text: &str) -> String {
     let mut blanked = String::with_capacity(text.len());
     let mut depth = 0_usize;
     while let Some(character) = text[blanked.len()..].chars().next() {

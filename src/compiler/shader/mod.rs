@@ -19,7 +19,7 @@ mod uniform_source;
 use std::any::Any;
 use std::sync::Arc;
 
-pub use annotation::{Annotation, Doc, DocTarget, Docs, SourceError, is_identifier};
+pub use annotation::{Annotation, Doc, DocTarget, Docs, SourceError, blank_block_comments, is_identifier, starts_step};
 pub use hints::instead_of;
 pub use library::{Language, Library, MAX_SHADER_BYTES, ShaderFile};
 pub use program::{

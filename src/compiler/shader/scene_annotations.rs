@@ -1,7 +1,7 @@
 //! The annotations in a shader's opening comment, which apply to the whole scene.
 
 use super::controls::assignments;
-use super::{Doc, SourceError};
+use super::{Annotation, Doc, SourceError};
 use crate::base::params::{Param, Values};
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -17,6 +17,29 @@ pub struct SceneAnnotations {
     pub classic: Option<Values>,
     /// `@tuned(…)`: the changes that give the algorithm which `classic` is compared with.
     pub tuned: Option<Values>,
+    pub folds: Vec<Fold>,
+}
+
+/// `@fold(title: name, prefix*)`: passes that the inspector's strip shows as one card.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Fold {
+    pub title: String,
+    patterns: Vec<String>,
+}
+
+impl Fold {
+    fn read(annotation: &Annotation) -> Result<Self, SourceError> {
+        let parts =
+            annotation.arguments.split_once(':').filter(|(title, names)| !title.is_empty() && !names.is_empty());
+        let (title, names) = parts.ok_or_else(|| annotation.error("expected `title: name, prefix*`"))?;
+        Ok(Self { title: title.trim().into(), patterns: names.split(',').map(|name| name.trim().into()).collect() })
+    }
+
+    pub fn contains(&self, pass: &str) -> bool {
+        let matches =
+            |pattern: &String| pattern.strip_suffix('*').map_or(pass == pattern, |prefix| pass.starts_with(prefix));
+        self.patterns.iter().any(matches)
+    }
 }
 
 impl SceneAnnotations {
@@ -27,6 +50,7 @@ impl SceneAnnotations {
             pick_pass: doc.get("pick").map(|pick| pick.arguments.clone()),
             classic: changes(doc, "classic", params)?,
             tuned: changes(doc, "tuned", params)?,
+            folds: doc.all("fold").map(Fold::read).collect::<Result<_, _>>()?,
         })
     }
 }

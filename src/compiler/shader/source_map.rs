@@ -48,6 +48,14 @@ impl SourceMap {
         Some(memchr::memrchr(b'\n', &self.text.as_bytes()[..offset]).map_or(0, |newline| newline + 1))
     }
 
+    /// Some whole lines, without the indentation that they share.
+    pub fn excerpt(&self, span: Range<usize>) -> String {
+        let lines: Vec<&str> = self.text[span].lines().collect();
+        let indent_of = |line: &&str| line.len() - line.trim_start_matches([' ', '\t']).len();
+        let indent = lines.iter().filter(|line| !line.trim().is_empty()).map(indent_of).min().unwrap_or(0);
+        lines.iter().map(|line| line.get(indent..).unwrap_or_default()).collect::<Vec<_>>().join("\n")
+    }
+
     /// Each file, with its span.
     pub fn texts(&self) -> impl Iterator<Item = (TextId, Range<usize>)> {
         self.files.iter().map(|(span, file)| (TextId::new(&file.path, file.tab.clone()), span.clone()))

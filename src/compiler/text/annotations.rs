@@ -5,8 +5,10 @@ use std::ops::Range;
 use crate::compiler::shader::is_identifier;
 
 /// The arguments of these annotations name passes or parameters.
-const NAMING: [&str; 12] =
-    ["from", "previous", "scale", "rows", "repeat", "when", "mesh", "pick", "preset", "off", "classic", "tuned"];
+const NAMING: [&str; 17] = [
+    "from", "previous", "scale", "rows", "repeat", "when", "mesh", "pick", "preset", "off", "classic", "tuned", "set",
+    "sliders", "pass", "value", "code",
+];
 
 pub struct FoundAnnotation<'a> {
     pub name: &'a str,

@@ -1,6 +1,6 @@
 //! Extracts a description and credits from the comment at the top of a file.
 
-use crate::compiler::shader::Credit;
+use crate::compiler::shader::{Credit, starts_step};
 
 /// A longer comment is usually a licence, and is cut.
 const MAX_ABOUT_BYTES: usize = 600;
@@ -15,6 +15,9 @@ pub fn read(text: &str) -> Heading {
     let mut prose = Vec::new();
     for line in opening_comment(text) {
         let line = line.trim_matches(|edge: char| edge.is_whitespace() || "/*!=-".contains(edge));
+        if starts_step(line) {
+            break;
+        }
         if let Some(author) = after_label(line, "author").or(after_label(line, "created by")) {
             credit.author = unless_empty(author);
         } else if let Some(title) = after_label(line, "title:") {

@@ -3,13 +3,12 @@
 use std::ops::Range;
 
 use crate::base::error::{Error, Result, unknown};
-use crate::compiler::glsl::tokens;
+use crate::compiler::glsl::tokens::{self, ASSIGNMENTS};
 use crate::compiler::shader::markers::{Probe, StatementChoice};
 use crate::compiler::shader::{Program, SourceMap};
 use crate::document::{TextId, TracePoint};
 
 const CHANGES_VARIABLE: &str = "it would change a variable";
-const ASSIGNMENTS: [&str; 13] = ["=", "+=", "-=", "*=", "/=", "%=", "&=", "|=", "^=", "<<=", ">>=", "++", "--"];
 
 /// The probe for `expression` at `point`. Without an expression, it only counts the line's visits.
 pub fn probe_at(program: &Program, fragment: usize, point: &TracePoint, expression: Option<&str>) -> Result<Probe> {

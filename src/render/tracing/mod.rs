@@ -90,6 +90,7 @@ impl TraceRenderer {
             ),
             TraceView::Visits { at } => (selection::with_line(&mut self.cache, job, choice, at, None)?, COUNT_VISITS),
             TraceView::Function { name, .. } => (selection::with_function(&mut self.cache, job, choice, name)?, 0),
+            TraceView::Pass => return Err(Error::Failed("a pass's own texels need no trace".into())),
             TraceView::Cost => (selection::traced(&mut self.cache, job, choice, &TraceMode::Cost)?, 0),
         };
         let width = traced.draws.iter().find_map(|draw| draw.metadata.value_width);

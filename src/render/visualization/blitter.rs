@@ -195,9 +195,9 @@ impl Blitter {
         Quad { pipeline: pipeline.pipeline.clone(), group }
     }
 
-    /// Starts a readback of `target` at its own size, as the window shows it with `visualization`.
-    pub fn image(gpu: &Gpu, target: &Target, visualization: Visualization) -> Result<Readback> {
-        let shape = TargetDesc { format: Format::Rgba8, storage: StorageOptions::default(), ..target.desc };
+    /// Starts a readback of `target` at this size, as the window shows it with `visualization`.
+    pub fn image(gpu: &Gpu, target: &Target, visualization: Visualization, size: UVec2) -> Result<Readback> {
+        let shape = TargetDesc { size, format: Format::Rgba8, storage: StorageOptions::default(), ..target.desc };
         gpu.checked(|| {
             let image = Target::new(gpu, "visualized pass", shape);
             let mut blitter = Self::new(gpu, shape.format.texture_format());

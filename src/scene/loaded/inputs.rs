@@ -62,7 +62,8 @@ impl LoadedDocument {
             Some(MissingMedia::Input(input)) => self.is_connected(index, input),
             None => false,
         };
-        scene.shader.notices.iter().filter(|notice| !is_resolved(notice)).map(|notice| &notice.diagnostic).collect()
+        let unresolved = scene.shader.notices.iter().filter(|notice| !is_resolved(notice));
+        unresolved.map(|notice| &notice.diagnostic).chain(scene.lesson_warnings()).collect()
     }
 
     /// The errors of the layer's latest compile, and then the warnings of its last good scene.

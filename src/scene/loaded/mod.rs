@@ -8,6 +8,7 @@ mod compiling;
 mod document;
 pub mod flying;
 mod inputs;
+mod lesson;
 pub mod open;
 pub mod presets;
 mod snapshot;

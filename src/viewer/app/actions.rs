@@ -83,6 +83,9 @@ impl App {
             Action::SetSpeed(speed) => state.playback.speed = speed,
             Action::Apply(edit) => state.apply(edit),
 
+            Action::ShowStep(index) => state.show_step(index),
+            Action::LeaveLesson => state.leave_lesson(),
+
             Action::ShowScene(id) => {
                 opening::show_scene(state, tasks, compiler, id);
                 self.is_laid_out = false;

@@ -103,8 +103,9 @@ impl App {
         let reads_keys = self.preview.info().reads_keys;
         shader_keys::update_capture(ui, &viewport.response, reads_keys, &mut self.state.keyboard);
 
-        let inspector = is_inspecting.then_some(&self.state.inspector);
-        viewport.show(ui, &self.preview, &mut self.screen, inspector, self.state.comparison.as_mut());
+        let mut comparison = self.state.comparison.take();
+        viewport.show(ui, &self.preview, &mut self.screen, self.state.viewing_inspector(), comparison.as_mut());
+        self.state.comparison = comparison;
         if reads_keys && (self.state.shows_panels || self.state.keyboard.is_captured) {
             shader_keys::show(ui, viewport.area, &self.state.keyboard);
         }

@@ -36,6 +36,7 @@ impl App {
             self.state.reset_for_new_scene();
         }
         self.state.sync_editor();
+        self.state.sync_lesson();
     }
 
     pub(super) fn update_scene(&mut self, view: SceneView, now: f64) {
@@ -136,8 +137,8 @@ impl App {
     }
 
     fn read_back_for_inspector(&mut self) {
-        if self.state.is_inspecting() {
-            let is_reading = self.preview.inspect(&self.state.inspector);
+        if let Some(inspector) = self.state.viewing_inspector() {
+            let is_reading = self.preview.inspect(inspector);
             if self.state.notices.report_error(is_reading) == Some(true) {
                 self.context.request_repaint_after(POLL_INTERVAL);
             }

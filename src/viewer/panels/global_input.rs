@@ -16,6 +16,9 @@ struct KeyContext {
     /// Whether unmodified keys belong to the grid's search field, or to a dialog.
     ignores_plain_keys: bool,
     is_inspecting: bool,
+    /// The index of the lesson's step that is shown.
+    step: Option<usize>,
+    has_open_popup: bool,
     is_typing: bool,
     is_in_code: bool,
     has_focus: bool,
@@ -38,6 +41,8 @@ pub fn read(context: &egui::Context, state: &mut State) {
     let key_context = KeyContext {
         ignores_plain_keys: is_in_grid || is_in_dialog,
         is_inspecting: state.is_inspecting(),
+        step: state.workspace.tab.step().map(|(index, _)| index),
+        has_open_popup: egui::Popup::is_any_open(context),
         is_typing,
         is_in_code: state.is_editing() && code::focus::is_typing_code(context, &state.editor),
         has_focus: context.memory(|memory| memory.focused().is_some()),
@@ -81,6 +86,10 @@ impl KeyContext {
             return false;
         }
 
+        if let Some(action) = self.lesson_action(key).filter(|_| modifiers.is_none()) {
+            actions.push(action);
+            return true;
+        }
         if let Some(step) = self.step_through_folder(key, modifiers) {
             actions.push(Action::StepThroughFolder(step));
             return true;
@@ -100,6 +109,16 @@ impl KeyContext {
             }
         }
         false
+    }
+
+    fn lesson_action(&self, key: Key) -> Option<Action> {
+        let index = self.step.filter(|_| !self.has_focus && !self.has_open_popup && !self.is_inspecting)?;
+        match key {
+            Key::ArrowLeft => Some(Action::ShowStep(index.saturating_sub(1))),
+            Key::ArrowRight => Some(Action::ShowStep(index + 1)),
+            Key::Escape => Some(Action::LeaveLesson),
+            _ => None,
+        }
     }
 
     /// In the inspector, the left and right arrows step through the passes instead.

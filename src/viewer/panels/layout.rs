@@ -3,9 +3,10 @@
 use egui::{CursorIcon, Frame, Id, Panel, Rect, Sense, Ui};
 
 use super::inspector::{details, strip};
+use super::parameters::LayerControls;
 use super::{
-    code, description, export_dialog, help, inputs, layers, overlays, parameters, path_field, presets, scene_list,
-    sound, time_bar, top_bar, unsaved, wipe,
+    code, description, export_dialog, help, inputs, layers, lesson, overlays, parameters, path_field, presets,
+    scene_list, sound, time_bar, top_bar, unsaved, wipe,
 };
 use crate::document::{FrameShape, MAX_SIDE, SoundChoice};
 use crate::viewer::preview::screen::TargetPainter;
@@ -21,6 +22,7 @@ const TOP_BAR_HEIGHT: f32 = 42.0;
 const TIME_BAR_HEIGHT: f32 = 38.0;
 const INSPECTOR_WIDTH: f32 = 272.0;
 const PARAMETERS_WIDTH: f32 = 316.0;
+const LESSON_WIDTH: f32 = 364.0;
 const MIN_CODE_WIDTH: f32 = 280.0;
 /// The code starts with this fraction of the width that it shares with the image.
 const CODE_FRACTION: f32 = 0.54;
@@ -58,6 +60,7 @@ pub fn docked_panels(
     }
 
     let is_editing = state.editor.is_open;
+    let is_in_lesson = state.workspace.tab.step().is_some();
     let min_code = if is_editing { MIN_CODE_WIDTH } else { 0.0 };
     // Next to the code, the inspector has its own column only in a wide window. Otherwise it shares the settings
     // column.
@@ -65,13 +68,18 @@ pub fn docked_panels(
         is_editing && state.inspector.is_open && spare.x < PARAMETERS_WIDTH + INSPECTOR_WIDTH + 3.0 * min_code;
     if spare.x > PARAMETERS_WIDTH + min_code {
         let id = state.workspace.id().clone();
-        side(Panel::right("parameters"), PARAMETERS_WIDTH).show(ui, |ui| {
+        let width = if is_in_lesson { LESSON_WIDTH.min(spare.x - min_code) } else { PARAMETERS_WIDTH };
+        side(Panel::right("parameters"), width).show(ui, |ui| {
             release_keyboard_on_press(ui, ui.max_rect(), &mut state.editor);
             if shares_column {
                 let top = Panel::top("shared inspector").exact_size(INSPECTOR_FRACTION * ui.available_height());
                 top.frame(theme::panel(0, 0)).show(ui, |ui| inspector_details(ui, state, preview));
             }
-            scrolling(ui, id, |ui| settings(ui, state, preview));
+            if is_in_lesson {
+                lesson_step(ui, state, preview);
+            } else {
+                scrolling(ui, id, |ui| settings(ui, state, preview));
+            }
         });
     }
     if is_editing {
@@ -80,14 +88,21 @@ pub fn docked_panels(
     }
     if state.inspector.is_open {
         let passes = Panel::bottom("passes").exact_size(strip::height(preview)).frame(theme::panel(10, 8));
-        let passes = passes.show(ui, |ui| strip::show(ui, preview, screen, &mut state.inspector));
+        let passes =
+            passes.show(ui, |ui| strip::show(ui, preview, screen, state.workspace.tab.loaded(), &mut state.inspector));
         release_keyboard_on_press(ui, passes.response.rect, &mut state.editor);
         if !shares_column && ui.available_width() > MIN_VIEWPORT.x + INSPECTOR_WIDTH {
             side(Panel::left("inspector"), INSPECTOR_WIDTH).show(ui, |ui| inspector_details(ui, state, preview));
         }
+    } else if !is_editing && is_in_lesson {
+        lesson_code(ui, state);
     } else if !is_editing && spare.x > PARAMETERS_WIDTH + BROWSER_WIDTH {
         scenes(ui, state);
     }
+    time_bar_panel(ui, state, preview);
+}
+
+fn time_bar_panel(ui: &mut Ui, state: &mut State, preview: &Preview) {
     Panel::bottom("time bar").exact_size(TIME_BAR_HEIGHT).frame(theme::panel(8, 0)).show(ui, |ui| {
         let is_time_dependent = preview.is_time_dependent() || preview.main.frame.is_none();
         let tab = &state.workspace.tab;
@@ -95,6 +110,28 @@ pub fn docked_panels(
         let volume = tab.loaded().job().has_soundtrack().then_some(&mut state.volume);
         time_bar::show(ui, tab, is_time_dependent.then_some(&state.playback), volume, &mut state.actions);
     });
+}
+
+fn lesson_step(ui: &mut Ui, state: &mut State, preview: &Preview) {
+    let tab = &state.workspace.tab;
+    let (Some(scene), Some((index, _))) = (tab.loaded().scene(0), tab.step()) else { return };
+    let navigation = Panel::bottom("steps").exact_size(TOP_BAR_HEIGHT).frame(theme::panel(12, 0));
+    navigation.show(ui, |ui| lesson::navigation(ui, &scene.steps, index, &mut state.actions));
+
+    let animated_values = &preview.main.frame.as_ref().map(|frame| frame.animated_values.clone()).unwrap_or_default();
+    let controls = LayerControls { loaded: tab.loaded(), index: 0, scene, animated_values, has_code: false };
+    let view_error = preview.results.error.as_ref().filter(|_| !state.inspector.is_open);
+    scrolling(ui, ("step", index), |ui| lesson::step(ui, &controls, index, view_error, &mut state.actions));
+}
+
+fn lesson_code(ui: &mut Ui, state: &mut State) {
+    let tab = &state.workspace.tab;
+    let (Some(scene), Some((index, _))) = (tab.loaded().scene(0), tab.step()) else { return };
+    let height = lesson::code_height(scene).min(ui.available_height() - MIN_VIEWPORT.y - TIME_BAR_HEIGHT);
+    if height > theme::ROW_HEIGHT {
+        let panel = Panel::bottom("step's code").exact_size(height).frame(lesson::code_frame());
+        panel.show(ui, |ui| lesson::code(ui, scene, index, &mut state.actions));
+    }
 }
 
 fn inspector_details(ui: &mut Ui, state: &mut State, preview: &Preview) {
@@ -176,6 +213,9 @@ fn settings(ui: &mut Ui, state: &mut State, preview: &Preview) {
         None if state.inspector.is_open => {}
         None => description::show(ui, tab.loaded(), index, &mut state.actions),
     }
+    if let Some(scene) = tab.selected_scene().filter(|_| index == 0) {
+        lesson::start_button(ui, scene, &mut state.actions);
+    }
     description::host(ui, tab.loaded(), index, &mut state.actions);
     description::vertex_shader(ui, tab.loaded(), index, &mut state.actions);
     description::notices(ui, tab.loaded(), index);
@@ -222,8 +262,8 @@ pub fn overlays(context: &egui::Context, viewport: Rect, state: &mut State, prev
         let loaded = (!state.is_editing()).then_some(state.workspace.tab.loaded());
         overlays::error(context, viewport, loaded, preview.error.as_ref());
         let has_error = preview.error.is_some() || state.workspace.tab.loaded().error(0).is_some();
-        if let Some(diagnosis) = preview.blank_check.diagnosis.as_ref().filter(|_| !has_error && !state.is_inspecting())
-        {
+        let shows_image = !state.is_inspecting() && !state.workspace.tab.is_in_lesson();
+        if let Some(diagnosis) = preview.blank_check.diagnosis.as_ref().filter(|_| !has_error && shows_image) {
             super::blank_frame::show(context, viewport, diagnosis, &mut state.actions);
         }
         overlays::status(context, viewport, state, preview);

@@ -18,6 +18,7 @@ mod inputs;
 mod inspector;
 mod layers;
 pub mod layout;
+mod lesson;
 mod looping;
 mod new_menu;
 mod overlays;

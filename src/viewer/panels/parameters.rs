@@ -25,38 +25,56 @@ pub fn show(
     has_code: bool,
     actions: &mut Actions,
 ) {
-    let params = &scene.shader.params;
-    let values = loaded.values(index);
+    let controls = LayerControls { loaded, index, scene, animated_values, has_code };
     let mut group = None;
-    for param in params {
-        if !param.is_visible(&values, |input| loaded.is_connected(index, input)) {
-            continue;
-        }
+    for param in controls.visible(&scene.shader.params) {
         if group != Some(&param.group) {
             group = Some(&param.group);
             widgets::section(ui, &param.group);
         }
+        controls.show(ui, param, actions);
+    }
+}
 
-        let layer = &loaded.document.composition.layers[index];
-        let address = Address::new(layer.id, &param.name);
+/// The controls of the layer at `index`.
+pub struct LayerControls<'a> {
+    pub loaded: &'a LoadedDocument,
+    pub index: usize,
+    pub scene: &'a Scene,
+    pub animated_values: &'a AnimatedValues,
+    pub has_code: bool,
+}
+
+impl LayerControls<'_> {
+    /// Those of `params` that have an effect with the current settings.
+    pub fn visible<'p>(&self, params: impl IntoIterator<Item = &'p Param>) -> Vec<&'p Param> {
+        let values = self.loaded.values(self.index);
+        let is_connected = |input: &str| self.loaded.is_connected(self.index, input);
+        params.into_iter().filter(|param| param.is_visible(&values, is_connected)).collect()
+    }
+
+    pub fn show(&self, ui: &mut Ui, param: &Param, actions: &mut Actions) {
+        let composition = &self.loaded.document.composition;
+        let layer = &composition.layers[self.index];
         let objects = match param.kind {
-            Kind::Objects => builtin::object_names(loaded.assets.get(&InputId::of_layer(layer.id, "model"))),
+            Kind::Objects => builtin::object_names(self.loaded.assets.get(&InputId::of_layer(layer.id, "model"))),
             _ => Vec::new(),
         };
+        let value = layer.value(param);
         let control = Control {
-            slider: Slider::Param(address),
+            slider: Slider::Param(Address::new(layer.id, &param.name)),
             param,
-            params,
-            value: layer.value(param),
+            params: &self.scene.shader.params,
             options: ControlOptions {
                 overridden: layer.overridden_value(param),
                 objects: &objects,
-                can_write: has_code,
+                can_write: self.has_code,
                 is_animated: false,
-                option: format!("--set {}={}", param.name, param.default),
+                option: format!("--set {}={value}", param.name),
             },
+            value,
         };
-        control.show(ui, &loaded.document.composition, animated_values, actions);
+        control.show(ui, composition, self.animated_values, actions);
     }
 }
 

@@ -62,12 +62,13 @@ impl FrameRequest {
 
 impl RequestKey {
     pub fn of(state: &State, size: UVec2) -> Self {
+        let is_inspected = state.viewing_inspector().is_some();
         Self {
             revisions: state.workspace.tab.revisions(),
             comparison: state.comparison.as_ref().map(|comparison| comparison.revision),
             size,
-            is_inspected: state.is_inspecting(),
-            keeps_passes: state.is_inspecting() || (state.is_editing() && state.editor.shows_pass_thumbnails()),
+            is_inspected,
+            keeps_passes: is_inspected || (state.is_editing() && state.editor.shows_pass_thumbnails()),
             trace: state.trace_requests(),
         }
     }

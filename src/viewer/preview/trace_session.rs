@@ -297,6 +297,7 @@ fn describe(view: &TraceView) -> String {
         TraceView::Value { at, visit: Some(visit), .. } => format!("Its value at visit {visit} of line {}", at.line),
         TraceView::Visits { at } => format!("How often each pixel runs line {}", at.line),
         TraceView::Function { .. } => "Its result at each point, with all else as at its first call".into(),
+        TraceView::Pass => "Its texels".into(),
         TraceView::Cost => "How many operations each pixel takes".into(),
     }
 }

@@ -53,6 +53,9 @@ fn default_folder() -> PathBuf {
 
 /// The image comes from the window's own renderer, so a long simulation is not replayed.
 pub fn save_screenshot(state: &mut State, tasks: &mut Tasks, preview: &mut Preview) {
+    if state.workspace.tab.is_in_lesson() && !state.is_inspecting() && state.viewing_inspector().is_some() {
+        return save_step_view(state, tasks, preview.gpu().clone());
+    }
     let document = state.snapshot().document;
     let destination = Destination::of(state);
     let progress = Progress::default();
@@ -63,6 +66,22 @@ pub fn save_screenshot(state: &mut State, tasks: &mut Tasks, preview: &mut Previ
     };
     let status = SaveStatus { progress: Some(progress), ..SaveStatus::labelled("Saving the screenshot") };
     tasks.save(status, write, report_saved);
+}
+
+/// Saves the pass or the value that a lesson's step shows.
+fn save_step_view(state: &mut State, tasks: &mut Tasks, gpu: Gpu) {
+    let progress = Progress::default();
+    let status = SaveStatus { progress: Some(progress.clone()), ..SaveStatus::labelled("Saving the screenshot") };
+    let loaded = snapshot_of_view(state);
+    let export = ExportJob { loaded, motion: None, destination: Destination::of(state), extension: "png", progress };
+    tasks.save(status, move || export.run(&gpu), report_saved);
+}
+
+/// The document, with the pass or the trace view that the viewport shows.
+fn snapshot_of_view(state: &mut State) -> LoadedDocument {
+    let mut loaded = state.snapshot();
+    (loaded.document.pass, loaded.document.trace_view) = state.displayed_view();
+    loaded
 }
 
 pub fn copy_image(state: &State, tasks: &mut Tasks, preview: &mut Preview) {
@@ -95,9 +114,9 @@ fn finish_capture(capture: PendingResult<Readback>) -> Result<RgbImage> {
 
 /// Copies the `render` line for what is on screen.
 pub fn copy_command(state: &mut State, tasks: &mut Tasks) {
-    let loaded = state.snapshot();
+    let loaded = snapshot_of_view(state);
     if loaded.document.composition.sound == SoundChoice::Microphone {
-        state.notices.warning("only the window listens to the microphone, so the command hears the usual sound");
+        state.notices.warning("only the window listens to the microphone, so the command hears the default sound");
     }
     if let Some(text) = command::with_options(&loaded, Shell::NATIVE) {
         return state.actions.push(Action::CopyText { text, notice: "Copied the command".into() });

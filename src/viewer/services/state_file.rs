@@ -157,7 +157,7 @@ struct Snapshot {
 
 impl Snapshot {
     fn of(state: &State) -> Self {
-        let shown = state.workspace.tab.composition();
+        let shown = state.workspace.tab.user_composition();
         let mut compositions = SceneCompositions::new();
         for composition in state.workspace.other_compositions().chain([shown]) {
             compositions.insert(composition.scene().clone(), composition.clone());

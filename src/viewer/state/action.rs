@@ -25,6 +25,10 @@ pub enum Action {
     /// Changes the current document.
     Apply(Edit),
 
+    /// Shows the step at this index of the scene's lesson.
+    ShowStep(usize),
+    LeaveLesson,
+
     ShowScene(SceneId),
     /// Offers to add the current scene as a layer over this one, if it is a filter.
     OfferAsLayer(SceneId),

@@ -7,12 +7,13 @@ use std::time::Duration;
 
 use super::State;
 use super::editor::{BufferId, FileBuffer};
+use super::lesson::start_of_effect;
 use super::revision::Revision;
 use super::tab::Edit;
 use crate::base::params;
 use crate::base::system::files::MIB;
 use crate::compiler::shader::{MAX_SHADER_BYTES, TextRole};
-use crate::document::{Address, SceneSource, TextId, TextPosition};
+use crate::document::{Address, SceneId, SceneSource, TextId, TextPosition};
 use crate::editor::UndoGrouping;
 
 /// What the editor's buffers were last brought up to date with.
@@ -22,6 +23,8 @@ pub struct EditorSync {
     revisions: Option<[Revision; 2]>,
     /// Where the layers' shaders came from in that compile.
     sources: Vec<SceneSource>,
+    /// The scenes whose code has been shown.
+    revealed: BTreeSet<SceneId>,
 }
 
 impl State {
@@ -55,6 +58,7 @@ impl State {
             self.show_code_of_layer();
         }
         self.editor.resolve_pending_jump();
+        self.reveal_effect();
         self.editor.buffers.drop_unused(self.editor.active_id());
     }
 
@@ -100,6 +104,16 @@ impl State {
         });
         let main = in_use.first().map(|(text, _)| text.id);
         self.editor.activate(main);
+    }
+
+    /// The first time that a scene's code is shown, the caret goes to the effect that its lesson marks.
+    fn reveal_effect(&mut self) {
+        let Some(scene) = self.workspace.tab.selected_scene().filter(|_| self.is_editing()) else { return };
+        let is_first_time = self.editor_sync.revealed.insert(scene.id.clone());
+        let is_untouched = self.editor.active().is_some_and(|text| text.buffer.selection.caret == 0);
+        if let Some(position) = start_of_effect(scene).filter(|_| is_first_time && is_untouched) {
+            self.editor.go_to(&position);
+        }
     }
 
     pub fn show_code(&mut self, position: &TextPosition) {

@@ -1,6 +1,6 @@
 //! The state of the pass inspector. It works on any frame's list of passes, and has no code for particular scenes.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use glam::Vec2;
 
@@ -12,7 +12,9 @@ use crate::render::visualization::Visualization;
 #[derive(PartialEq)]
 pub struct StripPosition {
     pub pass: String,
-    pub index: usize,
+    /// The card's distance from the start of the strip, and the strip's width, in points.
+    pub offset: f32,
+    pub width: f32,
 }
 
 #[derive(Default)]
@@ -26,6 +28,8 @@ pub struct Inspector {
     pub pinned: Option<Vec2>,
     /// The visualizations that the user has changed, by pass name.
     pub visualizations: HashMap<String, Visualization>,
+    /// The titles of the folds whose passes the strip shows one by one.
+    pub unfolded: HashSet<String>,
     pub trace: TraceState,
     /// The trace view of a PNG that has just been reopened, until its scene is displayed.
     pub reopened: Option<TraceView>,

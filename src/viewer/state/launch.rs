@@ -19,6 +19,8 @@ pub struct Launch {
     pub is_saved_image: bool,
     pub inspected_pass: Option<String>,
     pub opens_editor: bool,
+    /// The index of the lesson's step to open on.
+    pub step: Option<usize>,
     /// A folder to show instead of the scene.
     pub browsed: Option<PathBuf>,
     pub window_size: UVec2,

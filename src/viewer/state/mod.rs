@@ -14,6 +14,7 @@ pub mod forms;
 pub mod inspector;
 pub mod keyboard;
 pub mod launch;
+mod lesson;
 pub mod notices;
 mod opening;
 pub mod playback;

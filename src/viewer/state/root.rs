@@ -15,6 +15,7 @@ use super::forms::{ChosenPreset, ExportForm, FileRequest, PresetBar, SoundOutlin
 use super::inspector::Inspector;
 use super::keyboard::Keyboard;
 use super::launch::{GpuPreferences, Launch, SceneCompositions};
+use super::lesson::LessonView;
 use super::notices::{self, Notices};
 use super::playback::Playback;
 use super::recovery::{Quit, Recovery};
@@ -39,6 +40,7 @@ pub struct State {
     pub keyboard: Keyboard,
     pub volume: Volume,
     pub inspector: Inspector,
+    pub(super) lesson_view: LessonView,
     pub editor: Editor,
     pub(super) editor_sync: EditorSync,
     pub recovery: Recovery,
@@ -82,6 +84,7 @@ impl State {
             last_loss: None,
             playback: Playback::default(),
             inspector: Inspector::opened_on(launch.inspected_pass),
+            lesson_view: LessonView::default(),
             editor: Editor::default(),
             editor_sync: EditorSync::default(),
             recovery: Recovery::default(),
@@ -119,6 +122,9 @@ impl State {
         }
         if launch.is_saved_image {
             state.keep_saved_size_and_time();
+        }
+        if let Some(index) = launch.step {
+            state.show_step(index);
         }
         state
     }

@@ -11,13 +11,18 @@ use crate::render::visualization::Visualization;
 
 impl State {
     pub fn trace_requests(&self) -> TraceRequests {
-        if !self.is_inspecting() {
-            return TraceRequests::default();
-        }
-        let inspector = &self.inspector;
+        let Some(inspector) = self.viewing_inspector() else { return TraceRequests::default() };
         // A history is shown only in the code.
         let pixel = inspector.pinned.filter(|_| self.is_editing());
         inspector.trace.requests(self.workspace.tab.loaded(), inspector.selected.clone(), pixel)
+    }
+
+    /// What the viewport shows instead of the final image, as the pass and the view that an export takes.
+    pub fn displayed_view(&self) -> (Option<String>, Option<TraceView>) {
+        let TraceRequests { pass, images, shown, .. } = self.trace_requests();
+        let traced = images.into_iter().find(|image| shown.as_ref() == Some(&image.name)).map(|image| image.view);
+        let is_pass_of_step = pass.is_some() && !self.is_inspecting();
+        (pass, traced.or(is_pass_of_step.then_some(TraceView::Pass)))
     }
 
     /// Call in every frame, before the scene is drawn.
@@ -105,6 +110,7 @@ impl State {
                 self.inspector.trace.function = Some((name, plot));
                 self.set_trace_view(TraceViewKind::Function);
             }
+            TraceView::Pass => self.set_trace_view(TraceViewKind::Pass),
             TraceView::Visits { .. } | TraceView::Cost => self.set_trace_view(TraceViewKind::Cost),
         }
     }

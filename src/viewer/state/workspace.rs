@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::revision::Revision;
-use super::tab::Tab;
 use super::tab::undo::UndoStack;
+use super::tab::{Edit, Tab};
 use crate::compiler::shader::Library;
 use crate::document::{Composition, SceneId};
 use crate::scene::loaded::LoadedDocument;
@@ -97,7 +97,8 @@ impl Workspace {
     }
 
     fn bring_to_front(&mut self, tab: Tab) {
-        let old = std::mem::replace(&mut self.tab, tab);
+        let mut old = std::mem::replace(&mut self.tab, tab);
+        old.apply(Edit::LeaveLesson);
         if old.id() != self.id() {
             self.other_tabs.push(old);
         }

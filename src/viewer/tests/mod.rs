@@ -79,6 +79,7 @@ pub fn launch(loaded: LoadedDocument, folder: &Path) -> Launch {
         is_saved_image: false,
         inspected_pass: None,
         opens_editor: false,
+        step: None,
         browsed: None,
         window_size: UVec2::new(1024, 600),
         is_size_given: true,

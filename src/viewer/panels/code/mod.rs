@@ -17,7 +17,7 @@ mod inline_values;
 mod keys;
 mod pointer;
 mod ray_marks;
-mod rows;
+pub mod rows;
 mod signature;
 mod text_area;
 mod thumbnail;

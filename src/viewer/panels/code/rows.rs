@@ -50,7 +50,7 @@ pub fn height(font_size: f32) -> f32 {
     (1.45 * font_size).round()
 }
 
-fn color_of(kind: TokenKind) -> Color32 {
+pub fn color_of(kind: TokenKind) -> Color32 {
     match kind {
         TokenKind::Plain => theme::TEXT,
         TokenKind::Comment => COMMENT,

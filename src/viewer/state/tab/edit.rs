@@ -30,6 +30,9 @@ pub enum Edit {
     SetComposition(Box<Composition>),
     Undo,
     Redo,
+    /// Shows the step at this index of the scene's lesson, and sets the user's settings aside.
+    ShowStep(usize),
+    LeaveLesson,
 
     AddLayer(SceneId),
     SwapLayers(usize, usize),
@@ -64,6 +67,7 @@ impl Tab {
     /// An edit that no longer applies to the document, such as one of a removed layer, does nothing.
     pub fn apply(&mut self, edit: Edit) {
         self.update(|tab| tab.perform(edit));
+        self.share_source_with_user();
     }
 
     fn perform(&mut self, edit: Edit) {
@@ -80,6 +84,8 @@ impl Tab {
             Edit::SetComposition(new) => *composition = *new,
             Edit::Undo => self.undo.undo(composition, self.revisions.composition),
             Edit::Redo => self.undo.redo(composition, self.revisions.composition),
+            Edit::ShowStep(index) => self.show_step(index),
+            Edit::LeaveLesson => self.leave_lesson(),
 
             Edit::AddLayer(scene) => self.add_layer(scene),
             Edit::SwapLayers(a, b) => self.swap_layers(a, b),
@@ -155,6 +161,7 @@ impl Tab {
     }
 
     fn add_layer(&mut self, scene: SceneId) {
+        self.leave_lesson();
         let Ok(index) = self.loaded.push_layer(Layer::new(SceneSource::new(scene))) else { return };
         self.selected = index;
         let id = self.selected_layer().id;

@@ -5,6 +5,7 @@
 
 mod edit;
 mod input_loads;
+mod lesson;
 mod pointer;
 pub mod recorder;
 mod reloading;
@@ -18,6 +19,7 @@ pub use edit::Edit;
 pub use input_loads::InputFile;
 
 use self::input_loads::InputLoads;
+use self::lesson::Lesson;
 use self::pointer::PointerState;
 use self::recorder::{SettingsRecorder, TimelineId};
 use self::undo::UndoStack;
@@ -49,6 +51,7 @@ pub struct Tab {
     last_good: Scenes,
     /// The layers that the user has just added, until they have compiled.
     new_layers: Vec<LayerId>,
+    lesson: Option<Lesson>,
 }
 
 impl Tab {
@@ -66,6 +69,7 @@ impl Tab {
             selected: 0,
             last_good: Scenes::new(),
             new_layers: Vec::new(),
+            lesson: None,
             loaded,
         };
         tab.update(Self::reconcile);
@@ -177,6 +181,7 @@ impl Tab {
 
     /// The undo steps, for a tab that replaces this one.
     pub(super) fn undo_history(&mut self) -> UndoStack {
+        self.update(Self::leave_lesson);
         self.end_undo_step();
         self.undo.clone()
     }

@@ -81,7 +81,7 @@ impl Tab {
     /// Keeps the free camera's variables on their lines, in every undo step too.
     fn move_ray_with_edit(&mut self, old: &Scene) {
         let Some(new) = self.loaded.scene(0).map(|scene| scene.shader.source.clone()) else { return };
-        let follow = |composition: &mut Composition| {
+        let move_variables = |composition: &mut Composition| {
             let Some(camera) = &mut composition.free_camera else { return };
             for variable in [&mut camera.origin, &mut camera.direction] {
                 if let (Some(before), Some(after)) = (text_of(variable, &old.shader.source), text_of(variable, &new))
@@ -91,8 +91,8 @@ impl Tab {
                 }
             }
         };
-        follow(&mut self.loaded.document.composition);
-        self.undo.update_all(follow);
+        move_variables(&mut self.loaded.document.composition);
+        Self::update_stored_compositions(&mut self.undo, &mut self.lesson, move_variables);
     }
 
     /// An edit in the editor does not reset the time. A running simulation continues from its state. A paused one would
@@ -131,7 +131,7 @@ impl Tab {
     /// An edit of a shader is not an undo step, so it is applied to every step.
     pub(super) fn reconcile(&mut self) {
         self.loaded.reconcile();
-        self.undo.update_all(|composition| {
+        Self::update_stored_compositions(&mut self.undo, &mut self.lesson, |composition| {
             self.loaded.reconcile_composition(composition);
         });
     }
