@@ -208,14 +208,15 @@ fn composite_without_sky(pixel: Pixel) -> @location(0) vec4f {
 // The lesson that "How it works" shows.
 
 //! @step(Light beyond white)
-//! The scene is drawn in linear light into a 16-bit float texture, where a lamp can be many times brighter than white. A
-//! screen clips all of those to one colour. Bloom shows the difference, as a lens does, by letting strong light spread.
+//! The scene is drawn in linear light into a 16-bit float texture, where a lamp can be many times brighter than white.
+//! A screen clips all of those to one colour. Bloom shows the difference, as a lens does, by letting strong light
+//! spread.
 //! @try Lower Exposure. The walls go dark, while the brightest lights stay lit.
 //! @set(method=classic strength=0 tone_map=none) @sliders(exposure) @code(exposed_with_halo) @time(0.6)
 
 //! @step(Keep what is bright)
-//! A first pass keeps only the pixels whose luma is above a threshold. They fade in over `smooth_width`, so that a light
-//! near the threshold does not flicker.
+//! A first pass keeps only the pixels whose luma is above a threshold. They fade in over `smooth_width`, so that a
+//! light near the threshold does not flicker.
 //!     luma   = 0.299 r + 0.587 g + 0.114 b
 //!     bright = scene · smoothstep(threshold,
 //!              threshold + smooth_width, luma)
@@ -229,20 +230,21 @@ fn composite_without_sky(pixel: Pixel) -> @location(0) vec4f {
 //!     out  = Σ w(i) · tap(i) / Σ w(i)
 //!     i    = −(R − 1) … R − 1
 //! @try Move Threshold. One level gives every light a halo of the same width.
-//! @set(method=classic glow_only=true tone_map=none strength=1 radius=0 factor_1=0 factor_2=0 factor_3=1 factor_4=0 factor_5=0)
+//! @set(method=classic glow_only=true tone_map=none strength=1 radius=0 factor_1=0 factor_2=0 factor_3=1 factor_4=0
+//! factor_5=0)
 //! @sliders(threshold, factor_3) @code(classic_blur.stride..return) @time(0.6)
 
 //! @step(Five levels)
-//! A real halo is sharp near its light and has a long, faint tail. So there are five levels, each a blur of the one before
-//! at half its size, with R = 3, 5, 7, 9 and 11. They are stretched to the frame, weighted and added.
+//! A real halo is sharp near its light and has a long, faint tail. So there are five levels, each a blur of the one
+//! before at half its size, with R = 3, 5, 7, 9 and 11. They are stretched to the frame, weighted and added.
 //!     halo = Σ weight[k] · level[k]
 //! @try Set all the factors to 0, and bring them back one at a time.
 //! @set(method=classic glow_only=true tone_map=none strength=0.5 radius=0)
 //! @sliders(factor_1, factor_2, factor_3, factor_4, factor_5) @code(classic_sum) @time(0.6)
 
 //! @step(Add it to the scene)
-//! The halo is added to the sharp scene. Two sliders set all five weights: `strength` scales them, and `radius` moves weight
-//! from the narrow levels to the wide ones.
+//! The halo is added to the sharp scene. Two sliders set all five weights: `strength` scales them, and `radius` moves
+//! weight from the narrow levels to the wide ones.
 //!     weight[k] = strength · mix(factor[k],
 //!                 1.2 − factor[k], radius)
 //!     light     = exposure · (scene + halo)
@@ -250,8 +252,8 @@ fn composite_without_sky(pixel: Pixel) -> @location(0) vec4f {
 //! @set(method=classic tone_map=none) @sliders(strength, radius) @code(exposed_with_halo) @time(0.6)
 
 //! @step(Fit it to the screen)
-//! The sum is still brighter than a screen can show, so a tone map compresses it into 0 to 1. Reinhard's is the simplest.
-//! Encoding to sRGB comes last, because light adds up correctly only while it is linear.
+//! The sum is still brighter than a screen can show, so a tone map compresses it into 0 to 1. Reinhard's is the
+//! simplest. Encoding to sRGB comes last, because light adds up correctly only while it is linear.
 //!     out = to_srgb(light / (1 + light))
 //! @try Compare the tone maps. Then choose the tuned Method, whose wider kernels make round halos.
 //! @set(method=classic tone_map=reinhard exposure=1.5) @sliders(tone_map, exposure, method)

@@ -49,8 +49,9 @@ var image: texture_2d<f32>;
 //! @set(method=classic iterations=0) @sliders(cells) @code(tap)
 
 //! @step(Blur sideways) @effect
-//! Each pixel takes nine taps along its row, `spread` apart. The weights form a bell curve and add up to 1, so the image
-//! keeps its brightness. Edges that run up and down are now soft, and level ones are still sharp.
+//! Each pixel takes nine taps along its row, `spread` units apart, where a unit is 1/512 of the frame's height. The
+//! weights form a bell curve and add up to 1, so the image keeps its brightness. Edges that run up and down are now
+//! soft, and level ones are still sharp.
 //!     out = Σ w[|i|] · tap(x + i · spread, y)
 //!     i   = −4 … 4
 //!     w   = 0.227027, 0.1945946, 0.1216216,
@@ -73,13 +74,13 @@ var image: texture_2d<f32>;
 //! @set(method=classic iterations=4 spread=2) @sliders(iterations) @code(nine_taps_x, nine_taps_y)
 
 //! @step(Wide taps make ghosts)
-//! Spreading the taps looks like a free way to a wide blur. But the pixels between two taps are never read, so the result
-//! is nine faint copies of the image in each direction.
+//! Spreading the taps looks like a free way to a wide blur. But the pixels between two taps are never read, so the
+//! result is nine faint copies of the image in each direction.
 //! @try Lower Spread until the copies merge.
 //! @set(method=classic iterations=1 spread=12) @sliders(spread, iterations) @code(nine_taps.stride..sum)
 
 //! @step(Blur a smaller image)
-//! Halve the image until the blur is only a texel or two wide, blur it there, and double it again. Every pixel counts, and a
-//! wider blur costs less. A bilinear tap between two texels reads both, which halves the taps too.
+//! Halve the image until the blur is only a texel or two wide, blur it there, and double it again. Every pixel counts,
+//! and a wider blur costs less. A bilinear tap between two texels reads both, which halves the taps too.
 //! @try Switch Method back and forth. The width is the same, and the ghosts are gone.
 //! @set(iterations=1 spread=12) @sliders(method, spread) @code(halve_quickly, tap_pair)

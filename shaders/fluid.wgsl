@@ -248,50 +248,52 @@ fn composite_paper(pixel: Pixel) -> @location(0) vec4f {
 // The lesson that "How it works" shows.
 
 //! @step(Dye rides on a flow)
-//! One grid holds a velocity `u` in each cell, and another holds dye. In each step, a cell of dye looks back along the flow
-//! and takes what it finds there, with a bilinear tap. That is advection, and it is stable at any speed.
-//!     dye′(p) = dye(p − dt · u(p))
-//!               · exp(−decay · dt)
+//! One grid holds a velocity `u` in each cell, and another holds dye. In each step, a cell of dye looks back along the
+//! flow and takes what it finds there, with a bilinear tap. That is advection, and it is stable at any speed.
+//!     back    = x − dt · u(x)
+//!     dye′(x) = max(dye(back) · exp(−decay · dt)
+//!                   − 0.0001 · decay, 0)
 //! @try Drag to stir. Set Decay to 0, and the dye stays.
 //! @set(vorticity=0 glow=0 relief=0) @sliders(decay, brush_radius) @code(upstream, carry_dye.origin..faded) @time(1)
 
 //! @step(The flow carries itself)
-//! The velocity is advected in the same way, by itself. Then forces are added: dye rises, the sources push, and drag slows
-//! everything. Here the hue is the direction of the flow, and the brightness its speed.
-//!     u′(p) = u(p − dt · u(p))
+//! The velocity is advected in the same way, by itself. Then forces are added: dye rises, the sources push, and drag
+//! slows everything. Here the hue is the direction of the flow, and the brightness its speed.
+//!     u′(x) = u(x − dt · u(x))
 //!     u′.y += dt · buoyancy · dye
 //!     u′   *= exp(−drag · dt)
 //! @try Stir in different directions. Raise Drag, and the motion dies at once.
-//! @set(vorticity=0 glow=0 relief=0) @sliders(drag, buoyancy) @pass(advected) @code(advect.velocity..lift) @time(1)
+//! @set(vorticity=0 glow=0 relief=0) @sliders(drag, buoyancy) @pass(advected) @code(advect.velocity) @time(1)
 
 //! @step(Measure the divergence)
-//! Those changes leave cells from which more flows out than in, or the reverse, which a liquid cannot do. Each cell stores
-//! the flow through its right and its top face, so the net outflow is a sum of four numbers.
-//! Orange is outflow, and blue inflow.
+//! Those changes leave cells from which more flows out than in, or the reverse, which a liquid cannot do. Each cell
+//! stores the flow through its right and its top face, so the net outflow is a sum of four numbers. Orange is outflow,
+//! and blue inflow.
 //!     div = u.x − left.x + u.y − below.y
 //! @try Drag quickly. The fluid piles up before the pointer, and thins out behind it.
 //! @set(vorticity=0 glow=0 relief=0) @sliders(brush_radius) @pass(divergence) @code(measure_divergence) @time(1)
 
 //! @step(Solve for the pressure)
-//! We look for a pressure whose push cancels that divergence. One Jacobi iteration moves each cell towards the value that
-//! balances its four neighbours, and repeating it converges. The scene starts from the answer on a coarser grid, to need fewer.
+//! We look for a pressure `p` whose push cancels that divergence. One Jacobi iteration moves each cell towards the
+//! value that balances its four neighbours, and repeating that converges. Plain Jacobi has a weight of 1; this scene
+//! varies it, and starts from the answer on a coarser grid.
 //!     balanced = (left + right + above
 //!                 + below − div) / 4
 //!     p′ = mix(p, balanced, weight)
-//! @try Stir, and see the pressure rise where the fluid piled up. Plain Jacobi has a weight of 1.
+//! @try Stir, and see the pressure rise where the fluid piled up.
 //! @set(vorticity=0 glow=0 relief=0) @sliders(iterations) @pass(pressure) @code(relax.cell..return) @time(1)
 
 //! @step(Subtract its gradient) @effect
-//! Fluid is pushed from high pressure to low, so the pressure's gradient is subtracted from the velocity. What is left cannot
-//! pile up, and can only go round. This projection is what makes a push curl into two whirls.
+//! Fluid is pushed from high pressure to low, so the pressure's gradient is subtracted from the velocity. What is left
+//! cannot pile up, and can only go round. This projection is what makes a push curl into two whirls.
 //!     u.x −= p(right) − p
 //!     u.y −= p(above) − p
 //! @try Turn Emitter off, let the flow settle, and make one short stroke.
 //! @set(vorticity=0 glow=0 relief=0 opening=burst) @sliders(emitter, drag) @code(project) @time(1)
 
 //! @step(Keep the whirls alive)
-//! Every bilinear tap blurs the flow a little, so small whirls die too soon. Vorticity confinement measures the spin, or curl,
-//! of each cell. It then pushes the fluid round the places that spin most.
+//! Every bilinear tap blurs the flow a little, so small whirls die too soon. Vorticity confinement measures the spin,
+//! or curl, of each cell. It then pushes the fluid round the places that spin most.
 //!     curl = (right.y − left.y
 //!             − above.x + below.x) / 2
 //!     N    = normalize(gradient of |curl|)

@@ -323,8 +323,8 @@ fn shade_lava(pixel: Pixel) -> @location(0) vec4f {
 // The lesson that "How it works" shows.
 
 //! @step(Positions without water)
-//! Foam gathers where water is shallow, and two images are enough to find those places. The first is the scene without its
-//! water. Each pixel stores its position in view space, with x, y and z as red, green and blue.
+//! Foam gathers where water is shallow, and two images are enough to find those places. The first is the scene without
+//! its water. Each pixel stores its position in view space, with x, y and z as red, green and blue.
 //!     ground = view_matrix · world
 //! @try Move Water level. Nothing changes here, because the water is left out.
 //! @set(lacework=0) @sliders(water_level) @pass(ground_position) @code(land_position)
@@ -336,8 +336,8 @@ fn shade_lava(pixel: Pixel) -> @location(0) vec4f {
 //! @set(lacework=0) @sliders(water_level) @pass(surface_position) @code(add_water)
 
 //! @step(Their difference) @effect
-//! View space looks down −z, so subtracting the two z values gives the depth of water behind each pixel. This gap is 0 on
-//! land, and grows from every shore, rock and post. Nobody had to mark where those are.
+//! View space looks down −z, so subtracting the two z values gives the depth of water behind each pixel. This gap is 0
+//! on land, and grows from every shore, rock and post. Nobody had to mark where those are.
 //!     gap = surface.z − ground.z
 //! @try Move Water level. The dark edge finds the new shore by itself.
 //! @set(lacework=0) @sliders(water_level) @pass(foam) @value(nearness.gap) @code(nearness)
@@ -355,7 +355,8 @@ fn shade_lava(pixel: Pixel) -> @location(0) vec4f {
 //!     near = 1 − clamp(gap / foam_depth, 0, 1)
 //!     a    = near · mask
 //! @try Raise Foam depth, and the fringe grows into a sheet.
-//! @set(lacework=0 foam_depth=8) @sliders(foam_depth) @pass(foam) @value(foam_of.a) @code(nearness.return, foam_of.near..a)
+//! @set(lacework=0 foam_depth=8) @sliders(foam_depth) @pass(foam) @value(foam_of.a)
+//! @code(nearness.return, foam_of.near..a)
 
 //! @step(Ease it)
 //! A straight ramp looks like haze. This S-curve clears the thin foam and closes up the thick: 0.25 becomes 0.1, and

@@ -215,8 +215,8 @@ fn ground_and_sky(pixel: Pixel) -> @location(0) vec4f {
 //! @code(fog_amount.view..view_depth) @time(1)
 
 //! @step(Fog by depth)
-//! The amount is 0 up to `near`, and 1 from `far` on. Between them it rises along an S-curve, so the fog has no
-//! visible start or end.
+//! The amount is 0 up to `near`, and 1 from `far` on. Between them it rises along an S-curve, so the fog has no visible
+//! start or end.
 //!     amount = smoothstep(near, far, depth)
 //! @try Bring Far close to Near, and the fog becomes a wall.
 //! @set(mode=depth ground=false near=1.1 far=9) @sliders(near, far) @code(fog_amount.view_depth..by_depth, smooth_ramp)
@@ -232,8 +232,8 @@ fn ground_and_sky(pixel: Pixel) -> @location(0) vec4f {
 //! @code(fog_amount.eye_distance..by_distance)
 
 //! @step(Exponential fog)
-//! Real fog has no far limit, because each stretch of air hides a fraction of what is behind it. An exponential does that
-//! with one number. Squaring its exponent keeps the foreground clear.
+//! Real fog has no far limit, because each stretch of air hides a fraction of what is behind it. An exponential does
+//! that with one number. Squaring its exponent keeps the foreground clear.
 //!     amount = 1 − exp(−(density · distance)²)
 //! @try Double Density, and you see half as far.
 //! @set(mode=exp2 ground=false) @sliders(density) @code(fog_amount.thickness..exponential) @time(1)

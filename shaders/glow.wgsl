@@ -125,14 +125,14 @@ fn composite(pixel: Pixel) -> @location(0) vec4f {
 // The lesson that "How it works" shows.
 
 //! @step(Start with the image)
-//! Glow is light that bleeds from bright things into their surroundings. This is the sharp image, drawn into a texture so
-//! that later passes can read it. The tubes are bright, but they look painted on.
+//! Glow is light that bleeds from bright things into their surroundings. This is the sharp image, drawn into a texture
+//! so that later passes can read it. The tubes are bright, but they look painted on.
 //! @try Change Seed for other colours, and note which look brightest.
 //! @set(aura=0) @sliders(seed, motif) @pass(source) @code(composite.color)
 
 //! @step(Keep what is bright)
-//! Luma is a colour's brightness as the eye sees it, with green counting most. Pixels that reach the threshold are kept,
-//! and the others become black.
+//! Luma is a colour's brightness as the eye sees it, with green counting most. Pixels that reach the threshold are
+//! kept, and the others become black.
 //!     luma   = 0.2126 r + 0.7152 g + 0.0722 b
 //!     bright = image · step(threshold, luma)
 //! @try Lower Threshold until the wall appears. At 0 everything would glow.
@@ -147,16 +147,16 @@ fn composite(pixel: Pixel) -> @location(0) vec4f {
 //! @set(aura=0 spread=3 strength=3) @sliders(spread, strength) @value(composite.halo) @code(composite.halo)
 
 //! @step(Add it back) @effect
-//! Light adds up, so the halo is added to the image. A plain sum would clip at white and lose its colour. An exposure curve
-//! rises quickly at first, and never quite reaches 1.
+//! Light adds up, so the halo is added to the image. A plain sum would clip at white and lose its colour. An exposure
+//! curve rises quickly at first, and never quite reaches 1.
 //!     exposed = 1 − exp(−exposure
 //!                       · (image + halo))
 //! @try Set Strength to 0 and back. Then raise Exposure, and see that nothing clips.
 //! @set(aura=0 spread=3 strength=2 gamma=1) @sliders(strength, exposure) @code(composite.halo..exposed)
 
 //! @step(Lift the halo)
-//! A gamma curve brightens the middle tones, and is applied only where there is halo. Switching it on at once would draw a
-//! rim round each light, so it fades in with the halo's brightest channel, `peak`.
+//! A gamma curve brightens the middle tones, and is applied only where there is halo. Switching it on at once would
+//! draw a rim round each light, so it fades in with the halo's brightest channel, `peak`.
 //!     lifted = pow(exposed, 1 / gamma)
 //!     share  = smoothstep(0, 0.25, peak)
 //!     out    = mix(exposed, lifted, share)

@@ -202,30 +202,32 @@ fn composite_radiance(pixel: Pixel) -> @location(0) vec4f {
 // The lesson that "How it works" shows.
 
 //! @step(A cloud of noise)
-//! Lava is made from two textures that tile: a cracked crust, and this soft cloud. The cloud is looked up at the surface's
-//! own UV and never moves. Its colour is not shown, but is used as an offset that bends the next two lookups.
+//! Lava is made from two textures that tile: a cracked crust, and this soft cloud. The cloud is looked up at the
+//! surface's own UV and never moves. Its colour is not shown, but is used as an offset that bends the next two lookups.
 //!     push = cloud(uv)
 //! @try Raise the UV scale, which repeats both textures more often.
 //! @set(method=classic) @sliders(uv_scale) @value(lava.push) @code(lava.push, cloud) @time(3)
 
 //! @step(Push the crust about)
-//! The crust's UV slides with time, and the cloud pushes it aside by a different amount at each point. So the plates stretch
-//! and turn as they pass, and do not just scroll.
+//! The crust's UV slides with time, and the cloud pushes it aside by a different amount at each point. So the plates
+//! stretch and turn as they pass, and do not just scroll.
 //!     t     = 1 + flow_speed · time
 //!     B     = uv + 0.01 t · (−0.5, 2)
 //!             + 0.2 · (−push.g, push.b)
 //!     crust = tile(2 B)
 //! @try Raise Flow speed, and watch one plate change its shape.
-//! @set(method=classic flow_speed=3) @sliders(flow_speed) @value(lava.crust) @code(CRUST_DRIFT, lava.crust_uv, lava.crust) @time(3)
+//! @set(method=classic flow_speed=3) @sliders(flow_speed) @value(lava.crust)
+//! @code(CRUST_DRIFT, lava.crust_uv, lava.crust) @time(3)
 
 //! @step(Slide heat over it)
-//! The cloud's alpha channel says how hot each point is. It slides in another direction, and is pushed ten times as hard.
-//! Because the two layers move differently, their pattern does not seem to repeat.
+//! The cloud's alpha channel says how hot each point is. It slides in another direction, and is pushed ten times as
+//! hard. Because the two layers move differently, their pattern does not seem to repeat.
 //!     A    = uv + 0.02 t · (1.5, −1.5)
 //!            + 2 · (push.r, push.g)
 //!     heat = cloud(2 A).a
 //! @try Change Flow speed. The hot patches swirl where the push changes quickly.
-//! @set(method=classic flow_speed=3) @sliders(flow_speed) @value(lava.heat) @code(HEAT_DRIFT, lava.heat_uv, lava.heat) @time(3)
+//! @set(method=classic flow_speed=3) @sliders(flow_speed) @value(lava.heat) @code(HEAT_DRIFT, lava.heat_uv, lava.heat)
+//! @time(3)
 
 //! @step(Let the heat spill) @effect
 //! Heat multiplies the crust, so the veins go far above 1 while the plates stay dark. What one channel cannot hold then
@@ -234,8 +236,10 @@ fn composite_radiance(pixel: Pixel) -> @location(0) vec4f {
 //!     L.g, L.b += clamp(L.r − 2, 0, 100)
 //!     L.r, L.b += max(L.g − 1, 0)
 //!     L.r, L.g += max(L.b − 1, 0)
+//!     L = max(L, 0)
 //! @try Raise Flow speed, and watch a vein flare as a hot patch crosses it.
-//! @set(method=classic fog_density=0 strength=0) @sliders(flow_speed) @code(lava.return, spill_heat.heat..return) @time(3)
+//! @set(method=classic fog_density=0 strength=0) @sliders(flow_speed) @code(lava.return, spill_heat.heat..return)
+//! @time(3)
 
 //! @step(Darken it with fog)
 //! The lava has no lighting, so it looks flat. Black fog dims it with depth, which gives the shape back and leaves only
@@ -246,8 +250,8 @@ fn composite_radiance(pixel: Pixel) -> @location(0) vec4f {
 //! @set(method=classic strength=0) @sliders(fog_density, fog_color) @code(fogged_lava.eye_depth..return) @time(3)
 
 //! @step(Add a glow)
-//! The whole image is blurred sideways and then up and down, with up to 25 Gaussian taps, and added to itself. No threshold
-//! is needed, because only the veins are bright.
+//! The whole image is blurred sideways and then up and down, with up to 25 Gaussian taps, and added to itself. No
+//! threshold is needed, because only the veins are bright.
 //!     w(i) = exp(−i² / (2 sigma²))
 //!     blur = Σ w(i) · tap(i) / Σ w(i)
 //!     out  = scene + strength · blur

@@ -71,17 +71,17 @@ fn composite(pixel: Pixel) -> @location(0) vec4f {
 //! @sliders(sweep_speed) @value(composite.from_centre) @code(composite.from_centre, centred)
 
 //! @step(Cut out a disc)
-//! Comparing that distance with a radius gives a mask: 0 inside the disc, and 1 outside. A smoothstep over the last part
-//! of the radius softens the edge. It is at least one pixel wide, so that a hard edge is not jagged.
-//!     fade     = max(softness · radius, pixel)
+//! Comparing that distance with a radius gives a mask: 0 inside the disc, and 1 outside. A smoothstep over the last
+//! part of the radius softens the edge. It is at least one pixel wide, so that a hard edge is not jagged.
+//!     fade     = max(softness · radius, one_pixel)
 //!     darkness = smoothstep(radius − fade,
 //!                           radius, d)
 //! @try Take Softness from 0 to 1, and the keyhole becomes a candle.
 //! @set(softness=0.05) @sliders(radius, softness) @value(composite.darkness) @code(composite.fade..darkness)
 
 //! @step(Multiply the image) @effect
-//! Light multiplies the colour of what it falls on. The mask chooses the light at each pixel: the lamp's tint inside the
-//! disc, and a dim grey outside.
+//! Light multiplies the colour of what it falls on. The mask chooses the light at each pixel: the lamp's tint inside
+//! the disc, and a dim grey outside.
 //!     light = mix(tint, ambient, darkness)
 //!     out   = image · light
 //! @try Set Ambient to 1 and the disc disappears. Then give the lamp a Tint.

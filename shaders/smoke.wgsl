@@ -339,54 +339,61 @@ fn composite(pixel: Pixel) -> @location(0) vec4f {
 // The lesson that "How it works" shows.
 
 //! @step(A grid of densities)
-//! The smoke is a float texture, and each cell holds how much smoke is there. Sixty times a second, a shader reads the last
-//! grid and writes the next, and the two textures swap roles. So far each cell only keeps its value, or takes the brush's.
+//! The smoke is a float texture, and each cell holds how much smoke is there. Sixty times a second, a shader reads the
+//! last grid and writes the next, and the two textures swap roles. So far each cell only keeps its value, or takes the
+//! brush's.
 //!     D′ = max(D, brush)
 //! @try Drag on the image to draw. Lower Grid to see the cells.
-//! @set(emitter=false wind_speed=0 swirl=0 detail=0 wisps=0 lighting=0 turbulence=0 rise=0 decay=0 rate=0 grid=48 puff_radius=0.16)
+//! @set(emitter=false wind_speed=0 swirl=0 detail=0 wisps=0 lighting=0 turbulence=0 rise=0 decay=0 rate=0 grid=48
+//! puff_radius=0.16)
 //! @sliders(grid, brush_radius) @pass(density) @code(dab, emitted.return)
 
 //! @step(Let it spread) @effect
-//! In each step, a cell moves a little towards its four neighbours. What one cell loses another gains, so the smoke spreads
-//! and none is made. That is diffusion, and above a rate of 1/4 it would blow up.
+//! In each step, a cell moves a little towards its four neighbours. What one cell loses another gains, so the smoke
+//! spreads and none is made. That is diffusion, and above a rate of 1/4 it would blow up.
 //!     D′ = D + rate · (left + right
 //!                      + above + below − 4 D)
 //! @try Draw a line, and change Rate while it spreads.
-//! @set(emitter=false wind_speed=0 swirl=0 detail=0 wisps=0 lighting=0 turbulence=0 rise=0 decay=0 rate=0.06 grid=48 puff_radius=0.16)
+//! @set(emitter=false wind_speed=0 swirl=0 detail=0 wisps=0 lighting=0 turbulence=0 rise=0 decay=0 rate=0.06 grid=48
+//! puff_radius=0.16)
 //! @sliders(rate) @pass(density) @code(diffused.here..return) @time(1) @loop(6)
 
 //! @step(Make it rise)
-//! Each cell now takes more from the cell below it, and gives as much more away. The smoke still spreads, and it also drifts
-//! upwards. The rate is limited to 1 / (4 + `rise`), which keeps it stable.
+//! Each cell now takes more from the cell below it, and gives as much more away. The smoke still spreads, and it also
+//! drifts upwards. The rate is limited to 1 / (4 + `rise`), which keeps it stable.
 //!     D′ = D + rate · (left + right + above
 //!          + (1 + rise) · below
 //!          − (4 + rise) · D)
 //! @try Set Rise to 0, and then to 4.
-//! @set(emitter=false wind_speed=0 swirl=0 detail=0 wisps=0 lighting=0 turbulence=0 decay=0 rate=0.128 grid=128 puff_radius=0.14 rise=1.5)
+//! @set(emitter=false wind_speed=0 swirl=0 detail=0 wisps=0 lighting=0 turbulence=0 decay=0 rate=0.128 grid=128
+//! puff_radius=0.14 rise=1.5)
 //! @sliders(rise, rate) @pass(density) @code(diffused.here..return) @time(2) @loop(6)
 
 //! @step(Make it waver)
-//! Smooth noise, which moves with time, tips the balance between the left and the right neighbour. The two weights still
-//! add up to 2. A source now adds smoke in every step.
+//! Smooth noise, which moves with time, tips the balance between the left and the right neighbour. The two weights
+//! still add up to 2. A source now adds smoke in every step.
 //!     n = clamp(turbulence · noise, −1, 1)
 //!     left  → (1 + n) · left
 //!     right → (1 − n) · right
-//! @try Set Turbulence to 0, and the column stands straight.
-//! @set(puff=false plume=false detail=0 wisps=0 lighting=0 wind_speed=0 swirl=0 decay=0 rate=0.14 grid=96 rise=3 turbulence=2 emitter_radius=0.05)
+//! @try Set Turbulence to 0, and only the source's own slow sway is left.
+//! @set(puff=false plume=false detail=0 wisps=0 lighting=0 wind_speed=0 swirl=0 decay=0 rate=0.14 grid=96 rise=3
+//! turbulence=2 emitter_radius=0.05)
 //! @sliders(turbulence) @pass(density) @code(diffused.tilt..neighbours) @time(4)
 
 //! @step(Carry it on the wind)
-//! Before it diffuses, each cell takes the density from the point that the wind has just come from. That is advection. The
-//! wind includes eddies from the curl of noise, and a small loss in each step makes old smoke fade.
+//! Before it diffuses, each cell takes the density from the point that the wind has just come from. That is advection.
+//! The wind includes eddies from the curl of noise, and a small loss in each step makes old smoke fade.
 //!     D(p) ← D(p − (wind + eddies) · dt)
 //!     D    ← D · exp(−decay · dt)
 //! @try Turn Wind angle, and then raise Swirl.
-//! @set(puff=false plume=false detail=0 wisps=0 lighting=0) @sliders(wind_speed, wind_angle, swirl, decay) @pass(density) @code(upwind, carried) @time(4)
+//! @set(puff=false plume=false detail=0 wisps=0 lighting=0) @sliders(wind_speed, wind_angle, swirl, decay)
+//! @pass(density) @code(upwind, carried) @time(4)
 
 //! @step(Turn density into colour)
-//! Each bit of smoke hides a fraction of what is behind it, so thick smoke approaches full cover and never passes it. That is
-//! Beer's law. Lamps and fine wisps can be drawn on top without changing the grid.
+//! Each bit of smoke hides a fraction of what is behind it, so thick smoke approaches full cover and never passes it.
+//! That is Beer's law. Lamps and fine wisps can be drawn on top without changing the grid.
 //!     cover = 1 − exp(−opacity · D)
 //!     out   = cover · color
 //! @try Raise Opacity. Then bring Lighting and Wisps up to 1.
-//! @set(puff=false plume=false detail=0 wisps=0 lighting=0) @sliders(opacity, lighting, wisps) @code(lit.cover..return) @time(4)
+//! @set(puff=false plume=false detail=0 wisps=0 lighting=0) @sliders(opacity, lighting, wisps) @code(lit.cover..return)
+//! @time(4)

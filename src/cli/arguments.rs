@@ -304,9 +304,12 @@ pub struct List {
     /// Print JSON
     #[arg(long)]
     pub json: bool,
-    /// Print a scene's lesson, parameters and presets as Markdown
+    /// Print a scene's parameters and presets as Markdown tables
     #[arg(long, conflicts_with = "json", requires = "scene")]
     pub markdown: bool,
+    /// Print a scene's lesson as Markdown
+    #[arg(long, conflicts_with_all = ["json", "markdown"], requires = "scene")]
+    pub lesson: bool,
 }
 
 #[derive(Debug, Args)]

@@ -20,6 +20,11 @@ pub fn run(arguments: &List) -> Result<()> {
     }
     let loaded = arguments.settings.resolve()?.load(MAX_SIDE)?;
     let passes = loaded.job().passes()?;
+    if arguments.lesson {
+        let scene = loaded.require_scene(0)?;
+        let steps = (1..).zip(scene.steps.iter()).map(|(number, step)| step_markdown(scene, number, step));
+        return super::print(&steps.collect::<Vec<_>>().join("\n\n"));
+    }
     if arguments.markdown {
         return super::print(&markdown(loaded.require_scene(0)?));
     }
@@ -189,14 +194,7 @@ fn as_text<'a>(scene: &Scene, passes: impl Iterator<Item = &'a Pass>) -> String 
 }
 
 fn markdown(scene: &Scene) -> String {
-    let mut text = String::new();
-    for (number, step) in (1..).zip(scene.steps.iter()) {
-        text += &step_markdown(scene, number, step);
-    }
-    if !text.is_empty() {
-        text = format!("## How it works\n\n{text}## Parameters\n\n");
-    }
-    text += "| Parameter | Default | Takes | Meaning |\n|---|---|---|---|";
+    let mut text = String::from("| Parameter | Default | Takes | Meaning |\n|---|---|---|---|");
     for param in controls(scene) {
         let [name, default, takes, meaning] = parameter_row(param);
         text += &format!("\n| `{name}` | {default} | {takes} | {meaning} |");
@@ -222,7 +220,8 @@ fn step_markdown(scene: &Scene, number: usize, step: &Step) -> String {
     if !exercise.is_empty() {
         blocks.push(format!("**Try it.** {exercise}"));
     }
-    blocks.iter().filter(|block| !block.is_empty()).map(|block| format!("{block}\n\n")).collect()
+    blocks.retain(|block| !block.is_empty());
+    blocks.join("\n\n")
 }
 
 /// Pads the cells so that the columns line up.

@@ -16,10 +16,17 @@ const MIN_COLUMNS: usize = 16;
 #[derive(Default)]
 pub struct WrapLayout {
     pub rows: Vec<WrappedRow>,
-    /// The width, in columns, of the inline note after each line.
-    note_widths: BTreeMap<usize, usize>,
+    /// The size of the inline note after each line.
+    notes: BTreeMap<usize, NoteSize>,
     /// The buffer revision and the width that the rows were computed for.
     cache_key: Option<(u64, usize)>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct NoteSize {
+    pub columns: usize,
+    /// How many rows the note may wrap into.
+    pub max_rows: usize,
 }
 
 #[derive(Clone)]
@@ -28,9 +35,9 @@ pub struct WrappedRow {
     pub line: usize,
     /// The blank columns before it. Only a line's first row has none.
     pub margin: usize,
-    /// Its vertical position, in rows. A note that does not fit after its line takes a row too.
+    /// Its vertical position, in rows. A note that does not fit after its line takes rows too.
     pub display_row: usize,
-    pub has_note_below: bool,
+    pub note_rows: usize,
 }
 
 impl WrapLayout {
@@ -50,23 +57,24 @@ impl WrapLayout {
             let mut margin = 0;
             while span.len() > width {
                 let end = span.start + first_row_length(&buffer.text()[span.clone()], width);
-                self.rows.push(WrappedRow { span: span.start..end, line, margin, display_row, has_note_below: false });
+                self.rows.push(WrappedRow { span: span.start..end, line, margin, display_row, note_rows: 0 });
                 display_row += 1;
                 span.start = end;
                 margin = (indent_width + HANGING_INDENT).min(columns / 2);
                 width = columns - margin;
             }
-            let has_note_below = self.note_widths.get(&line).is_some_and(|note_width| span.len() + note_width > width);
-            self.rows.push(WrappedRow { span, line, margin, display_row, has_note_below });
-            display_row += 1 + usize::from(has_note_below);
+            let note_below = self.notes.get(&line).filter(|note| span.len() + note.columns > width);
+            let note_rows = note_below.map_or(0, |note| note.columns.div_ceil(columns).min(note.max_rows));
+            self.rows.push(WrappedRow { span, line, margin, display_row, note_rows });
+            display_row += 1 + note_rows;
         }
     }
 
     /// Reserves room for notes, so that none hides code. Returns whether they changed, and so need an `update`.
-    pub fn set_note_widths(&mut self, widths: &BTreeMap<usize, usize>) -> bool {
-        let have_changed = self.note_widths != *widths;
+    pub fn set_notes(&mut self, notes: BTreeMap<usize, NoteSize>) -> bool {
+        let have_changed = self.notes != notes;
         if have_changed {
-            self.note_widths.clone_from(widths);
+            self.notes = notes;
             self.cache_key = None;
         }
         have_changed
@@ -74,7 +82,7 @@ impl WrapLayout {
 
     /// The height of the whole text, in rows.
     pub fn display_rows(&self) -> usize {
-        self.rows.last().map_or(0, |last| last.display_row + 1 + usize::from(last.has_note_below))
+        self.rows.last().map_or(0, |last| last.display_row + 1 + last.note_rows)
     }
 
     /// The index of the row that is at `display_row`, or whose note is.

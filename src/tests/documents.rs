@@ -387,6 +387,35 @@ fn format_4_images_state_and_unsaved_text_open_whole() {
     assert_eq!(unsaved.text, unsaved.saved + "// kept");
 }
 
+/// These files were written by the release that made format 4. They are never regenerated.
+#[test]
+fn format_4_views_steps_and_presets_open_whole() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-4");
+    let mut warnings = Vec::new();
+    for name in ["flown.png", "slice.png", "step.png"] {
+        let (shot, own_warnings) = reopen(&folder.join(name));
+        warnings.extend(own_warnings);
+        let stored = image::open(folder.join(name)).unwrap().into_rgb8();
+        assert!(super::support::mean_difference(&Fixture::of(shot, 96, 72).image(), &stored) < 1.0, "{name}");
+    }
+
+    let copy = tempfile::tempdir().unwrap();
+    write(copy.path(), "state.toml", std::fs::read(folder.join("flown-state.toml")).unwrap());
+    let state = crate::viewer::PersistedState::load(&Config::at(copy.path()), &mut warnings);
+    assert!(state.is_maximized && state.code_wrap == Some(false));
+    let remembered = state.compositions[state.last_scene.as_ref().unwrap()].clone();
+    let [in_png, in_preset] =
+        ["flown.png", "preset.toml"].map(|name| reopen(&folder.join(name)).0.document.composition);
+    for composition in [remembered, in_png, in_preset] {
+        let camera = composition.free_camera.unwrap();
+        assert_eq!([camera.origin.name, camera.direction.name], ["eye", "ray"]);
+        assert!((camera.distance - 3.0).abs() < 0.01 && composition.orbit.yaw == 40.0);
+        assert_eq!((composition.region.zoom, composition.sound_start), (1.5, 0.25));
+        assert_eq!(composition.frame, "4:3".parse().unwrap());
+    }
+    assert_eq!(warnings, Vec::<String>::new());
+}
+
 #[test]
 fn arbitrary_settings_round_trip() {
     let documents = BUILT_IN.map(|scene| built_in(scene.name));

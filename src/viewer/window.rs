@@ -216,6 +216,7 @@ impl OpenWindow {
         let attributes = Window::default_attributes()
             .with_title(&title)
             .with_inner_size(size)
+            .with_maximized(launch.persisted.is_maximized && !launch.is_size_given)
             .with_window_icon(icon())
             .with_theme(Some(Theme::Dark));
         #[cfg(target_os = "linux")]
@@ -369,9 +370,17 @@ impl OpenWindow {
         let is_full_screen = self.window.fullscreen().is_some();
         if std::mem::take(&mut self.app.state.toggles_full_screen) {
             self.window.set_fullscreen((!is_full_screen).then_some(Fullscreen::Borderless(None)));
-        } else if !is_full_screen && !self.window.is_maximized() {
+        } else if !is_full_screen {
+            self.record_size();
+        }
+    }
+
+    fn record_size(&mut self) {
+        let state = &mut self.app.state;
+        state.is_maximized = self.window.is_maximized();
+        if !state.is_maximized {
             let size = self.window.inner_size().to_logical(self.window.scale_factor());
-            self.app.state.window_size = UVec2::new(size.width, size.height);
+            state.window_size = UVec2::new(size.width, size.height);
         }
     }
 }

@@ -87,10 +87,12 @@ fn each_effects_page_has_the_tables_that_its_shader_generates() {
         let page = std::fs::read_to_string(format!("{}/docs/effects/{scene}.md", env!("CARGO_MANIFEST_DIR")))
             .unwrap()
             .replace('\r', "");
-        assert!(
-            page.contains(&sandbox.run(&format!("list {scene} --markdown"))),
-            "docs/effects/{scene}.md is out of date: run scripts/gallery"
-        );
+        for part in ["--markdown", "--lesson"] {
+            assert!(
+                page.contains(&sandbox.run(&format!("list {scene} {part}"))),
+                "docs/effects/{scene}.md is out of date: run scripts/gallery"
+            );
+        }
     }
 }
 

@@ -14,6 +14,7 @@ mod host_rules;
 mod host_uniforms;
 mod hosts;
 mod keys_and_sound;
+mod lessons;
 mod loops;
 mod model_files;
 mod own_shaders;

@@ -22,7 +22,7 @@ const LAYER_KEYS: &str = "format scene host vertex shaders parameters moved_from
 const DOCUMENT_KEYS: &str = "layers up sharp still sound sound_start frame loop blend transparent camera free_camera region \
     time date size supersample pass inside incomplete pointer keys earlier";
 /// The keys that only the viewer reads, from its persisted state.
-const STATE_KEYS: &str = "window folders recent adapter suspended with_source code_width code_size code_wrap \
+const STATE_KEYS: &str = "window folders recent adapter suspended with_source code_width code_size code_wrap maximized \
     volume other_scenes";
 
 fn known_keys() -> impl Iterator<Item = &'static str> {

@@ -24,28 +24,22 @@ pub enum PassSource {
 }
 
 pub struct BuiltInScene {
-    /// The scene's shader is `shaders/NAME.wgsl`.
+    /// The scene's shader is `shaders/NAME.wgsl`, and its thumbnail `assets/thumbnails/NAME.jpg`.
     pub name: &'static str,
-    /// The scene time that the thumbnail shows.
-    pub thumbnail_time: f64,
     pub passes: PassSource,
 }
 
 /// The scenes, in the order of the number keys.
 pub const BUILT_IN: [BuiltInScene; 9] = [
-    BuiltInScene { name: "lava", thumbnail_time: 1.5, passes: PassSource::Image(lava::compose) },
-    BuiltInScene { name: "blur", thumbnail_time: 0.0, passes: PassSource::Image(blur::compose) },
-    BuiltInScene { name: "glow", thumbnail_time: 0.0, passes: PassSource::Image(glow::compose) },
-    BuiltInScene { name: "bloom", thumbnail_time: 0.0, passes: PassSource::Image(bloom::compose) },
-    BuiltInScene { name: "fog", thumbnail_time: 1.0, passes: PassSource::Image(fog::compose) },
-    BuiltInScene { name: "foam", thumbnail_time: 0.0, passes: PassSource::Image(foam::compose) },
-    BuiltInScene { name: "smoke", thumbnail_time: 1.5, passes: PassSource::Annotations },
-    BuiltInScene {
-        name: "fluid",
-        thumbnail_time: 1.5,
-        passes: PassSource::Simulation { step: fluid::step, image: fluid::compose },
-    },
-    BuiltInScene { name: "searchlight", thumbnail_time: 0.0, passes: PassSource::Annotations },
+    BuiltInScene { name: "lava", passes: PassSource::Image(lava::compose) },
+    BuiltInScene { name: "blur", passes: PassSource::Image(blur::compose) },
+    BuiltInScene { name: "glow", passes: PassSource::Image(glow::compose) },
+    BuiltInScene { name: "bloom", passes: PassSource::Image(bloom::compose) },
+    BuiltInScene { name: "fog", passes: PassSource::Image(fog::compose) },
+    BuiltInScene { name: "foam", passes: PassSource::Image(foam::compose) },
+    BuiltInScene { name: "smoke", passes: PassSource::Annotations },
+    BuiltInScene { name: "fluid", passes: PassSource::Simulation { step: fluid::step, image: fluid::compose } },
+    BuiltInScene { name: "searchlight", passes: PassSource::Annotations },
 ];
 
 /// The scenes that are offered as layers.

@@ -119,6 +119,8 @@ pub struct FoundShader {
     /// In a file with several shaders, this is `FILE#ID`.
     pub path: PathBuf,
     pub credit: Credit,
+    /// The other files that it runs as passes.
+    pub pass_files: Vec<PathBuf>,
 }
 
 /// The complete shaders in a file. A vertex shader has none, and nor has a file of functions for others to include.
@@ -126,13 +128,16 @@ pub fn shaders_in(path: &Path) -> Vec<FoundShader> {
     let Ok(file) = read(path, &TextProvider::default()) else { return Vec::new() };
     let Some(contents) = contents_of(&file.text) else { return Vec::new() };
 
+    let names = vscode::pass_file_names(&file.text).into_iter().chain(veda::pass_file_names(&file.text));
+    let pass_files: Vec<PathBuf> = names.map(|name| files::canonical(&files::folder(path).join(name))).collect();
+
     let mut found = Vec::new();
     for ListedShader { id, credit } in contents.shaders {
         let path = match id {
             Some(id) => path.with_file_name(format!("{}#{id}", files::name(path))),
             None => path.to_owned(),
         };
-        found.push(FoundShader { path, credit });
+        found.push(FoundShader { path, credit, pass_files: pass_files.clone() });
     }
     found
 }

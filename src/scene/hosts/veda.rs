@@ -40,6 +40,12 @@ fn header(text: &str) -> Option<(&str, usize)> {
     Some((text[offset..].split_once("*/")?.0, offset))
 }
 
+/// The files that a text's passes name, found without compiling it.
+pub fn pass_file_names(text: &str) -> Vec<String> {
+    let settings = header(text).and_then(|(header, _)| json5::from_str::<Json>(header).ok()).unwrap_or_default();
+    json::list(&settings["PASSES"]).iter().filter_map(|pass| json::non_empty_text(&pass["fs"])).collect()
+}
+
 fn recognises(&Evidence { text, tokens: own, .. }: &Evidence<'_>) -> bool {
     let Some((header, _)) = header(text) else { return false };
     let Ok(settings) = json5::from_str::<Json>(header) else { return false };

@@ -12,7 +12,7 @@ use crate::viewer::panels::{gestures, global_input, grid, layout, shader_keys, s
 use crate::viewer::preview::frame_budget::FULL_SIZE_DELAY;
 use crate::viewer::services::sound::waveform;
 use crate::viewer::services::watcher::FileChanges;
-use crate::viewer::services::{presets, recovery};
+use crate::viewer::services::{dialogs, presets, recovery};
 use crate::viewer::state::State;
 use crate::viewer::theme;
 
@@ -106,6 +106,13 @@ impl App {
         let mut comparison = self.state.comparison.take();
         viewport.show(ui, &self.preview, &mut self.screen, self.state.viewing_inspector(), comparison.as_mut());
         self.state.comparison = comparison;
+        let has_error = self.preview.error.is_some() || self.state.workspace.tab.loaded().error(0).is_some();
+        if !self.preview.shows_current_scene()
+            && !has_error
+            && let Some(thumbnail) = self.thumbnails.placeholder(self.state.workspace.id())
+        {
+            viewport.show_placeholder(ui, thumbnail);
+        }
         if reads_keys && (self.state.shows_panels || self.state.keyboard.is_captured) {
             shader_keys::show(ui, viewport.area, &self.state.keyboard);
         }
@@ -130,6 +137,7 @@ impl App {
             self.outliner.sync(&mut self.state, &mut self.tasks);
         }
         waveform::sync(&mut self.state, &mut self.tasks);
+        dialogs::sync_chooser(&mut self.state, &mut self.tasks);
         presets::list(&mut self.state, &mut self.tasks);
         self.speaker.sync(&mut self.state, &mut self.tasks, self.preview.gpu(), tick_start);
         self.microphone.sync(&self.state, &mut self.tasks);

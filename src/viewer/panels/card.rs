@@ -2,7 +2,7 @@
 
 use egui::epaint::RectShape;
 use egui::text::LayoutJob;
-use egui::{Color32, FontId, Painter, Pos2, Rect, Response, StrokeKind, pos2, vec2};
+use egui::{Color32, FontId, Painter, Pos2, Rect, Response, StrokeKind, TextureHandle, pos2, vec2};
 
 use crate::viewer::services::thumbnails::Thumbnail;
 use crate::viewer::theme;
@@ -14,10 +14,7 @@ pub fn image(painter: &Painter, rect: Rect, thumbnail: Option<&Thumbnail>, is_hi
     painter.rect_filled(rect, theme::RADIUS, theme::RAISED);
     match thumbnail.map(|thumbnail| &thumbnail.outcome) {
         Some(Ok(texture)) => {
-            let crop_shape = vec2(1.0, texture.aspect_ratio() / rect.aspect_ratio());
-            // The crop has the card's shape, and is the largest that fits in the image.
-            let crop_size = crop_shape / crop_shape.max_elem();
-            let uv = Rect::from_center_size(pos2(0.5, 0.5), crop_size);
+            let uv = crop(texture, rect);
             let tint = if is_highlighted { Color32::WHITE } else { Color32::from_gray(215) };
             painter.add(RectShape::filled(rect, theme::RADIUS, tint).with_texture(texture.id(), uv));
         }
@@ -39,6 +36,12 @@ pub fn image(painter: &Painter, rect: Rect, thumbnail: Option<&Thumbnail>, is_hi
         }
         None => {}
     }
+}
+
+/// The largest part of the texture that has the shape of `rect`, in UV units.
+pub fn crop(texture: &TextureHandle, rect: Rect) -> Rect {
+    let shape = vec2(1.0, texture.aspect_ratio() / rect.aspect_ratio());
+    Rect::from_center_size(pos2(0.5, 0.5), shape / shape.max_elem())
 }
 
 pub fn outline(painter: &Painter, rect: Rect, is_chosen: bool, is_highlighted: bool) {

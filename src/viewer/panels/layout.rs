@@ -5,7 +5,7 @@ use egui::{CursorIcon, Frame, Id, Panel, Rect, Sense, Ui};
 use super::inspector::{details, strip};
 use super::parameters::LayerControls;
 use super::{
-    code, description, export_dialog, help, inputs, layers, lesson, overlays, parameters, path_field, presets,
+    code, description, export_dialog, file_chooser, help, inputs, layers, lesson, overlays, parameters, presets,
     scene_list, sound, time_bar, top_bar, unsaved, wipe,
 };
 use crate::document::{FrameShape, MAX_SIDE, SoundChoice};
@@ -114,12 +114,19 @@ fn time_bar_panel(ui: &mut Ui, state: &mut State, preview: &Preview) {
 
 fn lesson_step(ui: &mut Ui, state: &mut State, preview: &Preview) {
     let tab = &state.workspace.tab;
-    let (Some(scene), Some((index, _))) = (tab.loaded().scene(0), tab.step()) else { return };
+    let (Some(scene), Some((index, step))) = (tab.loaded().scene(0), tab.step()) else { return };
     let navigation = Panel::bottom("steps").exact_size(TOP_BAR_HEIGHT).frame(theme::panel(12, 0));
     navigation.show(ui, |ui| lesson::navigation(ui, &scene.steps, index, &mut state.actions));
 
     let animated_values = &preview.main.frame.as_ref().map(|frame| frame.animated_values.clone()).unwrap_or_default();
-    let controls = LayerControls { loaded: tab.loaded(), index: 0, scene, animated_values, has_code: false };
+    let controls = LayerControls {
+        loaded: tab.loaded(),
+        index: 0,
+        scene,
+        animated_values,
+        has_code: false,
+        starting_values: &step.values,
+    };
     let view_error = preview.results.error.as_ref().filter(|_| !state.inspector.is_open);
     scrolling(ui, ("step", index), |ui| lesson::step(ui, &controls, index, view_error, &mut state.actions));
 }
@@ -279,7 +286,7 @@ pub fn overlays(context: &egui::Context, viewport: Rect, state: &mut State, prev
     export_dialog::show(context, &mut state.export_form, loaded, max_side, &mut state.actions);
     help::show(context, &mut state.shows_help, preview.gpu(), &state.adapters, &mut state.actions);
     unsaved::show(context, state);
-    path_field::show(context, &mut state.file_request.field, &mut state.actions);
+    file_chooser::show(context, &mut state.file_request.chooser, &mut state.actions);
 }
 
 /// The scroll bar floats in the margin, so that it never covers a control.

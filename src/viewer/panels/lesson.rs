@@ -24,7 +24,7 @@ const CODE_LINE_HEIGHT: f32 = 16.0;
 const EXCERPT_GAP: f32 = 8.0;
 const CODE_MARGIN: i8 = 12;
 /// Longer code scrolls.
-const MAX_CODE_HEIGHT: f32 = 170.0;
+const MAX_CODE_HEIGHT: f32 = 190.0;
 
 /// The button that starts the scene's lesson, if it has one.
 pub fn start_button(ui: &mut Ui, scene: &Scene, actions: &mut Actions) {
@@ -129,7 +129,7 @@ pub fn code_height(scene: &Scene) -> f32 {
         scene.shader.source.text[span.clone()].lines().count() as f32 * CODE_LINE_HEIGHT + EXCERPT_GAP
     };
     let tallest = scene.steps.iter().map(|step| step.code.iter().map(height_of).sum()).fold(0.0, f32::max);
-    if tallest == 0.0 { 0.0 } else { tallest.min(MAX_CODE_HEIGHT) - EXCERPT_GAP + 2.0 * f32::from(CODE_MARGIN) }
+    if tallest == 0.0 { 0.0 } else { tallest.min(MAX_CODE_HEIGHT) + 2.0 * f32::from(CODE_MARGIN) }
 }
 
 pub fn code_frame() -> Frame {

@@ -18,6 +18,8 @@ use crate::viewer::theme::{self, widgets};
 
 const MARGIN: f32 = 12.0;
 const MAX_WIDTH: f32 = 620.0;
+/// Notices leave this much room below them for the status chip.
+const STATUS_HEIGHT: f32 = 28.0;
 const DISMISS_WIDTH: f32 = 24.0;
 const BUTTON_WIDTH: f32 = 116.0;
 /// How often the progress of a save is repainted. Each repaint takes time from the save.
@@ -71,7 +73,8 @@ pub fn notices(context: &egui::Context, viewport: Rect, state: &mut State, previ
         return;
     }
 
-    float(context, "notices", viewport, Align2::CENTER_BOTTOM, |ui, width| {
+    let above_status = viewport.with_max_y(viewport.bottom() - STATUS_HEIGHT);
+    float(context, "notices", above_status, Align2::CENTER_BOTTOM, |ui, width| {
         ui.set_max_width(width);
         for path in inputs.paths_loading() {
             card_row(ui, |ui| {

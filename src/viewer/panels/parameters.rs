@@ -5,7 +5,7 @@ use egui::{Id, Ui, UiBuilder};
 
 use super::animation_menu::{self, SliderRow};
 use super::controls::{self, ControlAction, ControlOptions};
-use crate::base::params::{Kind, Param, Value};
+use crate::base::params::{Kind, Param, Value, Values};
 use crate::document::{Address, Animation, AnimationShape, CameraAxis, Composition, InputId, Slider};
 use crate::render::{AnimatedValues, Scene};
 use crate::scene::builtin;
@@ -25,7 +25,7 @@ pub fn show(
     has_code: bool,
     actions: &mut Actions,
 ) {
-    let controls = LayerControls { loaded, index, scene, animated_values, has_code };
+    let controls = LayerControls { loaded, index, scene, animated_values, has_code, starting_values: &Values::new() };
     let mut group = None;
     for param in controls.visible(&scene.shader.params) {
         if group != Some(&param.group) {
@@ -43,6 +43,8 @@ pub struct LayerControls<'a> {
     pub scene: &'a Scene,
     pub animated_values: &'a AnimatedValues,
     pub has_code: bool,
+    /// What a control is reset to, where that is not its parameter's default.
+    pub starting_values: &'a Values,
 }
 
 impl LayerControls<'_> {
@@ -61,9 +63,11 @@ impl LayerControls<'_> {
             _ => Vec::new(),
         };
         let value = layer.value(param);
+        let restarted =
+            self.starting_values.get(&param.name).map(|start| Param { default: start.clone(), ..param.clone() });
         let control = Control {
             slider: Slider::Param(Address::new(layer.id, &param.name)),
-            param,
+            param: restarted.as_ref().unwrap_or(param),
             params: &self.scene.shader.params,
             options: ControlOptions {
                 overridden: layer.overridden_value(param),

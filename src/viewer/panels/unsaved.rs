@@ -27,7 +27,7 @@ struct UnsavedRow {
 pub fn show(context: &egui::Context, state: &mut State) {
     let is_quitting = state.quit == Quit::Asking;
     // The list comes back when the user has chosen where to save.
-    if (!state.recovery.shows_list && !is_quitting) || state.file_request.field.is_some() {
+    if (!state.recovery.shows_list && !is_quitting) || state.file_request.chooser.is_some() {
         return;
     }
     let rows = rows(state);

@@ -5,7 +5,7 @@ use egui::{Rect, Response, Role, Sense, Ui, WidgetInfo, vec2};
 use glam::UVec2;
 
 use super::inspector::{markers, plot_marks};
-use super::wipe;
+use super::{card, wipe};
 use crate::document::FrameShape;
 use crate::render::visualization::BlitStyle;
 use crate::render::{Frame, Target};
@@ -53,6 +53,10 @@ impl Viewport {
         let Some(Inspector { zoom, .. }) = inspector.filter(is_zoomed) else { return self.rect };
         let size = self.rect.size() * zoom.factor;
         Rect::from_min_size(self.rect.center() - vec2(zoom.center.x, zoom.center.y) * size, size)
+    }
+
+    pub fn show_placeholder(&self, ui: &Ui, thumbnail: &egui::TextureHandle) {
+        ui.painter().image(thumbnail.id(), self.rect, card::crop(thumbnail, self.rect), egui::Color32::WHITE);
     }
 
     pub fn show(

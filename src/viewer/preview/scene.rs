@@ -112,6 +112,11 @@ impl Preview {
         self.main.frame.as_ref().map(|frame| frame.info).unwrap_or_default()
     }
 
+    /// Whether the current scene has an image yet.
+    pub fn shows_current_scene(&self) -> bool {
+        self.main.frame.is_some() && !self.shows_old_scene
+    }
+
     /// Whether the image depends on time.
     pub fn is_time_dependent(&self) -> bool {
         self.info().is_time_dependent

@@ -1,6 +1,6 @@
 //! Lists the shaders in the folder being browsed, and again whenever its files change.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{Receiver, SendError, Sender, channel};
 use std::time::{Duration, Instant};
@@ -73,7 +73,7 @@ impl Scanner {
             let root = ScanRoot::new(folder, &cache);
             // A folder that cannot be watched is listed all the same.
             let _watcher = root.clone().watch(signals);
-            let mut scan = Scan { root, known: HashMap::new(), sender, context };
+            let mut scan = Scan { root, known: BTreeMap::new(), sender, context };
             while scan.run().is_ok() && wait_for_change(&receiver) {}
         });
         running
@@ -134,14 +134,17 @@ impl ScanRoot {
 
 struct Scan {
     root: ScanRoot,
-    known: HashMap<PathBuf, KnownFile>,
+    known: BTreeMap<PathBuf, KnownFile>,
     sender: Sender<Listing>,
     context: egui::Context,
 }
 
 struct KnownFile {
     stamp: Option<FileStamp>,
+    canonical_path: PathBuf,
     entries: Vec<BrowserEntry>,
+    /// The other files that it runs as passes, by their canonical paths.
+    pass_files: Vec<PathBuf>,
 }
 
 impl Scan {
@@ -149,7 +152,6 @@ impl Scan {
     fn run(&mut self) -> Result<(), SendError<Listing>> {
         let mut before = std::mem::take(&mut self.known);
         let is_first_scan = before.is_empty();
-        let mut entries = Vec::new();
         let mut last_delivery = Instant::now();
         for path in dry_run::candidates_in(&self.root.folder) {
             if !self.root.contains(&path) {
@@ -158,22 +160,42 @@ impl Scan {
             let stamp = FileStamp::of(&path);
             let file = match before.remove(&path) {
                 Some(known) if known.stamp == stamp => known,
-                _ => KnownFile { stamp, entries: self.entries_in(&path) },
+                _ => self.read(&path, stamp),
             };
-            entries.extend(file.entries.iter().cloned());
             self.known.insert(path, file);
 
             if is_first_scan && last_delivery.elapsed() > PROGRESS_INTERVAL {
-                self.deliver(Listing { entries: entries.clone(), is_complete: false })?;
+                self.deliver(Listing { entries: self.entries(), is_complete: false })?;
                 last_delivery = Instant::now();
             }
         }
-        self.deliver(Listing { entries, is_complete: true })
+        self.deliver(Listing { entries: self.entries(), is_complete: true })
     }
 
-    fn entries_in(&self, file: &Path) -> Vec<BrowserEntry> {
-        let shaders = hosts::shaders_in(file);
-        shaders.into_iter().map(|shader| BrowserEntry::new(shader.path, shader.credit, &self.root.folder)).collect()
+    fn read(&self, path: &Path, stamp: Option<FileStamp>) -> KnownFile {
+        let canonical_path = files::canonical(path);
+        let mut file = KnownFile { stamp, canonical_path, entries: Vec::new(), pass_files: Vec::new() };
+        for shader in hosts::shaders_in(path) {
+            file.entries.push(BrowserEntry::new(shader.path, shader.credit, &self.root.folder));
+            file.pass_files = shader.pass_files;
+        }
+        file.pass_files.retain(|other| *other != file.canonical_path);
+        file
+    }
+
+    /// The shaders that are not a buffer of another. Files that only read each other are all listed.
+    fn entries(&self) -> Vec<BrowserEntry> {
+        let passes_of: HashMap<_, _> =
+            self.known.values().map(|file| (&file.canonical_path, &file.pass_files)).collect();
+        let named: HashSet<&PathBuf> = passes_of.values().copied().flatten().collect();
+        let mut unvisited: Vec<&PathBuf> = passes_of.keys().copied().filter(|path| !named.contains(path)).collect();
+        let mut buffers = HashSet::new();
+        while let Some(path) = unvisited.pop() {
+            let passes = passes_of.get(path).copied().into_iter().flatten();
+            unvisited.extend(passes.filter(|pass| buffers.insert(*pass)));
+        }
+        let listed = self.known.values().filter(|file| !buffers.contains(&file.canonical_path));
+        listed.flat_map(|file| file.entries.clone()).collect()
     }
 
     fn deliver(&self, mut listing: Listing) -> Result<(), SendError<Listing>> {

@@ -50,6 +50,7 @@ impl PersistedState {
             last_scene: Some(last_composition.scene().clone()),
             compositions: Default::default(),
             window_size: stored.size("window"),
+            is_maximized: stored.table.get("maximized") == Some(&Value::Boolean(true)),
             recent_paths: RecentPaths { folders: stored.paths("folders"), recent: stored.paths("recent") },
             gpu_preferences: GpuPreferences {
                 adapter: stored.table.get("adapter").and_then(Value::as_str).map(String::from),
@@ -213,6 +214,7 @@ fn window_table(state: &State) -> Table {
 
     let mut table = Table::new();
     table.insert("window".into(), state.window_size.to_array().to_vec().into());
+    table.insert("maximized".into(), state.is_maximized.into());
     table.insert("folders".into(), names(&state.browser.recent_paths.folders).into());
     table.insert("recent".into(), names(&state.browser.recent_paths.recent).into());
     if let Some(adapter) = &state.gpu_preferences.adapter {

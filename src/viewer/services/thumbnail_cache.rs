@@ -8,15 +8,15 @@ use std::time::SystemTime;
 
 use egui::ColorImage;
 
+use crate::assets::embedded;
 use crate::base::system::files::{self, FileSnapshot, FileStamp, MIB};
 use crate::document::SceneId;
 use crate::export::dry_run::{DryRunReport, DryRunRequest, DryRunner};
-use crate::scene::builtin;
 
 /// This size is sharp at a scale factor of 2 in the side panel.
 const SIZE: [u32; 2] = [320, 180];
 /// The scene time that the thumbnail of a user's shader shows.
-const DEFAULT_TIME: f64 = 2.0;
+const TIME: f64 = 2.0;
 const MAX_BYTES: u64 = 128 * MIB;
 /// A file takes whole blocks of about this size on disk.
 const BLOCK: u64 = 4096;
@@ -62,9 +62,8 @@ impl ThumbnailCache {
 
     pub fn draw(&self, id: &SceneId, runner: &mut DryRunner) -> ThumbnailResult {
         let stem = self.stem(id);
-        let time = if let SceneId::BuiltIn(name) = id { builtin::built_in(name)?.thumbnail_time } else { DEFAULT_TIME };
         let image = Some(stem.with_extension("jpg"));
-        let report = runner.run(&DryRunRequest { scene: id.clone(), size: SIZE, time, image });
+        let report = runner.run(&DryRunRequest { scene: id.clone(), size: SIZE, time: TIME, image });
 
         // An error that is quick to reproduce is not cached, since its cause may be in another file.
         let should_cache = report.error().is_none() || report.was_stopped;
@@ -113,6 +112,16 @@ fn bytes_on_disk(path: &Path) -> u64 {
 }
 
 fn decode(stem: &Path) -> Option<ColorImage> {
-    let image = image::open(stem.with_extension("jpg")).ok()?.into_rgb8();
+    decode_jpeg(&fs::read(stem.with_extension("jpg")).ok()?)
+}
+
+/// A built-in scene's thumbnail is part of the program.
+pub fn embedded(id: &SceneId) -> Option<ColorImage> {
+    let SceneId::BuiltIn(name) = id else { return None };
+    decode_jpeg(embedded::bytes(&format!("thumbnails/{name}.jpg")).ok()?)
+}
+
+fn decode_jpeg(bytes: &[u8]) -> Option<ColorImage> {
+    let image = image::load_from_memory(bytes).ok()?.into_rgb8();
     Some(ColorImage::from_rgb([image.width() as usize, image.height() as usize], &image))
 }

@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use egui::{TextureHandle, TextureOptions};
 
-use super::thumbnail_cache::{ThumbnailCache, ThumbnailResult};
+use super::thumbnail_cache::{self, ThumbnailCache, ThumbnailResult};
 use crate::document::SceneId;
 use crate::export::dry_run::DryRunner;
 
@@ -99,6 +99,12 @@ impl Thumbnails {
         Some(known)
     }
 
+    /// An image to show until the scene's first frame. None is drawn for this, which would delay that frame.
+    pub fn placeholder(&mut self, id: &SceneId) -> Option<&TextureHandle> {
+        let known = if let SceneId::BuiltIn(_) = id { self.get(id) } else { self.known.get(id) };
+        known?.outcome.as_ref().ok()
+    }
+
     /// Call when files have changed. The old images stay until new ones come.
     pub fn invalidate(&mut self) {
         for (id, known) in &mut self.known {
@@ -114,7 +120,8 @@ impl Thumbnails {
     /// Collects the finished thumbnails, and queues those that this frame was missing.
     pub fn end_frame(&mut self, context: &egui::Context) {
         let mut wanted = std::mem::take(&mut self.wanted);
-        let arrived: Vec<_> = self.results.iter().flat_map(Receiver::try_iter).collect();
+        let mut arrived: Vec<_> = self.results.iter().flat_map(Receiver::try_iter).collect();
+        arrived.extend(wanted.iter().filter_map(|id| Some((id.clone(), Ok(thumbnail_cache::embedded(id)?)))));
         let has_arrived = |id: &SceneId| arrived.iter().any(|(done, _)| done == id);
         wanted.retain(|id| !has_arrived(id));
 

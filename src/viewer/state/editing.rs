@@ -39,6 +39,7 @@ impl State {
         } else {
             self.shows_panels = true;
             self.editor.open();
+            self.reveal_code_of_step();
         }
     }
 

@@ -137,17 +137,31 @@ pub struct PresetNameDialog {
     pub is_deleting: bool,
 }
 
-/// Asking for a file: the system's dialog, or a path field where there is none.
+/// Asking for a file: the system's dialog, or our own where there is none.
 #[derive(Default)]
 pub struct FileRequest {
     pub has_no_native_dialog: bool,
     pub is_native_open: bool,
-    pub field: Option<PathField>,
+    pub chooser: Option<FileChooser>,
+    /// The folder that the chooser showed last.
+    pub last_folder: Option<PathBuf>,
 }
 
-pub struct PathField {
+pub struct FileChooser {
     pub purpose: FilePurpose,
+    pub folder: PathBuf,
+    /// A name in the folder, or any path.
     pub text: String,
+    /// The folder whose listing was last requested.
+    pub listed: Option<PathBuf>,
+    /// The subfolders, and then the files that suit the purpose. It is empty until they have been read.
+    pub entries: Result<Vec<FolderEntry>, String>,
+}
+
+#[derive(Clone)]
+pub struct FolderEntry {
+    pub name: String,
+    pub is_folder: bool,
 }
 
 /// The outline of the sound file at `path`, once that has been decoded.

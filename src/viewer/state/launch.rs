@@ -45,6 +45,7 @@ pub struct PersistedState {
     pub last_scene: Option<SceneId>,
     pub compositions: SceneCompositions,
     pub window_size: Option<UVec2>,
+    pub is_maximized: bool,
     pub recent_paths: RecentPaths,
     pub gpu_preferences: GpuPreferences,
     /// Whether saved PNGs embed the text of their shaders.

@@ -30,8 +30,12 @@ impl State {
         }
         tab.apply(Edit::ShowStep(index));
         self.playback.discard_stroke();
+        self.reveal_code_of_step();
+    }
 
-        let code = tab.loaded().scene(0).and_then(|scene| start_of_code(scene, &scene.steps[index]));
+    pub(super) fn reveal_code_of_step(&mut self) {
+        let tab = &self.workspace.tab;
+        let code = tab.loaded().scene(0).zip(tab.step()).and_then(|(scene, (_, step))| start_of_code(scene, step));
         if let Some(position) = code.filter(|_| self.is_editing()) {
             self.editor.go_to(&position);
         }

@@ -63,8 +63,9 @@ pub struct State {
     /// A request for the window to switch to the adapter in `gpu_preferences`.
     pub changes_adapter: bool,
     pub quit: Quit,
-    /// The window's size in points.
+    /// The window's size in points, while it is not maximised.
     pub window_size: UVec2,
+    pub is_maximized: bool,
     /// The actions that have been requested and not yet executed.
     pub actions: Actions,
 }
@@ -104,6 +105,7 @@ impl State {
             changes_adapter: false,
             quit: Quit::No,
             window_size: launch.window_size,
+            is_maximized: persisted.is_maximized,
             actions: Actions::new(),
         };
         state.editor.width = persisted.code_width;

@@ -304,3 +304,13 @@ fn a_frame_is_skipped_only_while_the_image_and_the_text_are_unchanged() {
     viewer.key(Modifiers::NONE, Key::ArrowDown);
     assert!(redrawn != appearance(&mut viewer));
 }
+
+#[test]
+fn an_error_that_does_not_fit_after_its_line_gets_rows_below_it() {
+    let (mut viewer, _) = Viewer::editing("a.glsl", toy("", "c = vec4(0.25);"));
+    let rows = |viewer: &mut Viewer| viewer.app().state.editor.active().unwrap().wrapped.rows.clone();
+    viewer.retype("0.25", "a_name_that_nothing_declares");
+    assert_eq!(rows(&mut viewer).iter().filter(|row| row.note_rows > 0).count(), 1);
+    viewer.retype("a_name_that_nothing_declares", "0.25");
+    assert!(rows(&mut viewer).iter().all(|row| row.note_rows == 0));
+}

@@ -165,3 +165,11 @@ fn two_windows_keep_each_others_settings() {
     assert_eq!(persisted("blur", "spread"), None);
     assert_eq!(persisted("fog", "fov").unwrap(), "33");
 }
+
+#[test]
+fn a_maximised_window_is_remembered() {
+    let mut viewer = Viewer::new("searchlight");
+    assert!(!viewer.app().state.is_maximized);
+    viewer.app().state.is_maximized = true;
+    assert!(viewer.restart_after(|| ()).app().state.is_maximized);
+}

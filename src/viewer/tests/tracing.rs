@@ -223,3 +223,15 @@ fn a_ray_that_is_not_found_can_be_picked_in_the_code() {
     }
     viewer.until(|app| app.preview.info().camera.is_some());
 }
+
+#[test]
+fn the_copied_command_draws_the_value_that_is_shown() {
+    let mut viewer = Viewer::inspecting(MARCHING);
+    viewer.click_in_code("trav^elled += stride");
+    viewer.wait_for_value(10.0);
+    viewer.app().state.inspector.trace.watch().unwrap().visit = std::num::NonZeroU32::new(2);
+    viewer.app().state.actions.push(Action::CopyCommand);
+    viewer.steps(1);
+    let command = viewer.copied_text().unwrap();
+    assert!(command.contains("a.glsl:5 --show travelled --visit 2 -o"), "{command}");
+}

@@ -130,8 +130,7 @@ fn read(builder: &mut GlslBuilder, file: FileId, variable: &str) -> Result<Chann
 
 fn source(builder: &mut GlslBuilder, file: FileId, directive: &Token) -> Result<ChannelSource> {
     let url = builder.files.argument_after(directive).to_owned();
-    // The last two are from the extension's first versions.
-    let name = ["file://", "buf://", "tex://"].iter().find_map(|scheme| url.strip_prefix(scheme)).unwrap_or(&url);
+    let name = without_scheme(&url);
     if name == "self" {
         return Ok(ChannelSource::Shader(file));
     }
@@ -145,6 +144,17 @@ fn source(builder: &mut GlslBuilder, file: FileId, directive: &Token) -> Result<
         return Ok(ChannelSource::Image { name: name.into(), offset: directive.offset });
     }
     open_named(builder, name, directive).map(ChannelSource::Shader)
+}
+
+/// The last two schemes are from the extension's first versions.
+fn without_scheme(url: &str) -> &str {
+    ["file://", "buf://", "tex://"].iter().find_map(|scheme| url.strip_prefix(scheme)).unwrap_or(url)
+}
+
+/// The files that a text's channels name, found without compiling it. Some of them may be images.
+pub fn pass_file_names(text: &str) -> Vec<String> {
+    let directives = text.lines().filter(|line| line.trim_start().starts_with("#iChannel"));
+    directives.filter_map(|line| Some(without_scheme(line.split(['"', '\'']).nth(1)?).into())).collect()
 }
 
 /// Opens the shader that a directive names, which is looked for beside the directive's own file.

@@ -8,6 +8,7 @@ mod uniforms;
 
 pub use channels::NO_FLIP;
 
+pub use self::channels::pass_file_names;
 use self::channels::{ChannelDesc, ChannelSource};
 use super::host::{Evidence, Host};
 use super::shadertoy::site::{self, InputNames, PassKind};

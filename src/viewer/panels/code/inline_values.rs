@@ -9,6 +9,7 @@ use super::rows::{LaidOutRow, TextLayout};
 use crate::base::math::color::to_byte;
 use crate::compiler::trace::faults::FaultKind;
 use crate::compiler::trace::history::Step;
+use crate::editor::wrap::NoteSize;
 use crate::viewer::state::action::{Action, Actions};
 use crate::viewer::state::editor::FileBuffer;
 use crate::viewer::state::trace::{
@@ -72,8 +73,8 @@ impl<'a> NotePainter<'a> {
     }
 
     /// The width of each line's note, in code columns. It does not depend on the pixel, so the code never jumps.
-    pub fn widths(&self) -> BTreeMap<usize, usize> {
-        let mut widths = BTreeMap::new();
+    pub fn sizes(&self) -> BTreeMap<usize, NoteSize> {
+        let mut sizes = BTreeMap::new();
         for (&line, notes) in &self.lines {
             let columns = match (&notes.fault, self.steps_of(line)) {
                 (Some(fault), _) => fault.cause().len(),
@@ -81,10 +82,10 @@ impl<'a> NotePainter<'a> {
                 (None, None) => 0,
             };
             if columns > 0 {
-                widths.insert(line, 1 + (columns as f32 * NOTE_SCALE) as usize);
+                sizes.insert(line, NoteSize { columns: 1 + (columns as f32 * NOTE_SCALE) as usize, max_rows: 1 });
             }
         }
-        widths
+        sizes
     }
 
     /// Whether the pinned pixel did not run the line.
@@ -125,7 +126,7 @@ impl<'a> NotePainter<'a> {
 
         let beside = row.rect.right_center() + vec2(1.5 * page.char_width, 0.0);
         let below = pos2(page.origin.x + row.indent as f32 * page.char_width, row.rect.center().y + row.rect.height());
-        let at = if row.has_note_below { below } else { beside };
+        let at = if row.note_rows > 0 { below } else { beside };
         let font = FontId::monospace(NOTE_SCALE * page.font_size);
         let mut cursor = NoteCursor { painter: text, at, font, letter_width: NOTE_SCALE * page.char_width };
         if let Some(fault) = &notes.fault {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use egui::color_picker::{Alpha, color_picker_hsva_2d};
 use egui::ecolor::Hsva;
-use egui::{Area, Color32, CursorIcon, Id, Order, PointerButton, Pos2, Rect, Response, RichText, Ui, vec2};
+use egui::{Area, Color32, CursorIcon, Event, Id, Order, PointerButton, Pos2, Rect, Response, RichText, Ui, vec2};
 
 use super::commands::{Command, perform};
 use super::rows::TextLayout;
@@ -113,7 +113,9 @@ pub fn read(ui: &Ui, response: &Response, page: &TextLayout, gutter: Rect, edito
     if response.dragged() || gutter.contains(point) {
         return None;
     }
-    describe(response, editor, &hit);
+    if !has_typed_since_moving(ui) {
+        describe(response, editor, &hit);
+    }
     ui.set_cursor_icon(match (&hit.number, &hit.swatch) {
         (Some(_), _) => CursorIcon::ResizeHorizontal,
         (_, Some(_)) => CursorIcon::PointingHand,
@@ -226,6 +228,20 @@ fn picker(ui: &Ui, editor: &mut Editor) {
     if ui.input(|input| input.pointer.any_pressed()) && !shown.response.contains_pointer() {
         editor.end_scrub();
     }
+}
+
+/// A pointer that was left on the code must not keep a tooltip over what is being typed.
+fn has_typed_since_moving(ui: &Ui) -> bool {
+    let is_key = |event: &Event| matches!(event, Event::Text(_) | Event::Key { pressed: true, .. });
+    let id = Id::unique("typed since the pointer moved");
+    let mut has_typed = ui.data(|data| data.get_temp(id)).unwrap_or(false);
+    ui.input(|input| {
+        for event in &input.raw.events {
+            has_typed = is_key(event) || (has_typed && !matches!(event, Event::PointerMoved(_)));
+        }
+    });
+    ui.data_mut(|data| data.insert_temp(id, has_typed));
+    has_typed
 }
 
 /// A tooltip with the declaration of the name under the pointer.

@@ -26,7 +26,7 @@ pub struct LaidOutRow {
     pub line: usize,
     pub starts_line: bool,
     pub ends_line: bool,
-    pub has_note_below: bool,
+    pub note_rows: usize,
     /// The column at which a note below the line starts.
     pub indent: usize,
     pub span: Range<usize>,
@@ -71,7 +71,7 @@ impl TextLayout {
     }
 
     pub fn row(&self, ui: &Ui, FileBuffer { buffer, wrapped, .. }: &FileBuffer, index: usize) -> LaidOutRow {
-        let WrappedRow { span, line, margin, display_row: level, has_note_below } = wrapped.rows[index].clone();
+        let WrappedRow { span, line, margin, display_row: level, note_rows } = wrapped.rows[index].clone();
         let spans = lexer::spans(buffer, span.clone(), self.language);
         let colors = colors::in_row(buffer, &spans);
 
@@ -98,7 +98,7 @@ impl TextLayout {
             line,
             starts_line: margin == 0,
             ends_line: wrapped.ends_line(index),
-            has_note_below,
+            note_rows,
             indent,
             span,
             spans,

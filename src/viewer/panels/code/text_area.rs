@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use egui::output::IMEOutput;
+use egui::text::LayoutJob;
 use egui::{
     Align2, Color32, EventFilter, FontId, Painter, Rect, Response, ScrollArea, Sense, Shape, Stroke, StrokeKind, Ui,
     pos2, vec2,
@@ -17,6 +18,7 @@ use crate::compiler::shader::MAX_SHADER_BYTES;
 use crate::editor::lexer::TokenKind;
 use crate::editor::motion::word_at;
 use crate::editor::search::Search;
+use crate::editor::wrap::NoteSize;
 use crate::editor::{Buffer, Selection, brackets};
 use crate::viewer::state::action::{Action, Actions};
 use crate::viewer::state::editor::{BarKind, Editor, FileBuffer, Reveal};
@@ -25,6 +27,8 @@ use crate::viewer::theme;
 const MARGIN: f32 = 6.0;
 /// These columns are reserved for a swatch and the scroll bar.
 const SPARE_COLUMNS: usize = 3;
+/// The list under the code has the whole of a longer message.
+const MAX_MESSAGE_ROWS: usize = 3;
 const SELECTION: Color32 = Color32::from_rgb(44, 66, 104);
 const LINE_NUMBER: Color32 = Color32::from_rgb(88, 96, 113);
 /// A line that the pinned pixel did not run is dimmed.
@@ -84,6 +88,7 @@ fn lay_out(
     font_size: f32,
     wraps_lines: bool,
     notes: Option<&NotePainter<'_>>,
+    underlines: &[Underline<'_>],
 ) -> (TextLayout, f32) {
     let char_width = ui.painter().layout_no_wrap("0".into(), FontId::monospace(font_size), theme::TEXT).size().x;
     let row_height = rows::height(font_size);
@@ -99,7 +104,15 @@ fn lay_out(
     let caret_row = &wrapped.rows[wrapped.row_of(buffer.selection.caret)];
     let first_row = &wrapped.rows[wrapped.row_at(visible_rows.start)];
     let anchor = if visible_rows.contains(&caret_row.display_row) { caret_row } else { first_row }.clone();
-    let has_other_notes = wrapped.set_note_widths(&notes.map(NotePainter::widths).unwrap_or_default());
+    let mut note_sizes = notes.map(NotePainter::sizes).unwrap_or_default();
+    for underline in underlines.iter().rev() {
+        let message =
+            ui.painter().layout_no_wrap(underline.message.into(), FontId::proportional(font_size), theme::TEXT);
+        // The spare columns are for the gap before the message, and for breaking it between words.
+        let columns = (message.size().x / char_width) as usize + 2 * SPARE_COLUMNS;
+        note_sizes.insert(underline.line, NoteSize { columns, max_rows: MAX_MESSAGE_ROWS });
+    }
+    let has_other_notes = wrapped.set_notes(note_sizes);
     let has_other_gutter = ui.data_mut(|data| {
         std::mem::replace(data.get_temp_mut_or(focus::id().with("gutter"), gutter_columns), gutter_columns)
             != gutter_columns
@@ -120,8 +133,11 @@ fn lay_out(
 
 fn contents(ui: &mut Ui, viewport: Rect, editor: &mut Editor, decorations: &mut Decorations<'_>) {
     let (font_size, wraps_lines) = (editor.font_size, editor.wraps_lines);
+    let underlines =
+        editor.active().map(|text| underlines_in(text, editor, decorations.diagnostics)).unwrap_or_default();
     let Some(text) = editor.active_mut() else { return };
-    let (page, gutter_width) = lay_out(ui, viewport, text, font_size, wraps_lines, decorations.notes.as_ref());
+    let (page, gutter_width) =
+        lay_out(ui, viewport, text, font_size, wraps_lines, decorations.notes.as_ref(), &underlines);
     let seen = viewport.translate(ui.max_rect().min.to_vec2());
     let (gutter, text_rect) = seen.split_left_right_at_x(seen.left() + gutter_width);
 
@@ -146,7 +162,7 @@ fn contents(ui: &mut Ui, viewport: Rect, editor: &mut Editor, decorations: &mut 
         has_focus,
         search: is_searching.then_some(&editor.search),
         brackets: brackets::pair_at(buffer, buffer.selection.caret).filter(|_| has_focus),
-        underlines: &underlines_in(text, editor, decorations.diagnostics),
+        underlines: &underlines,
         notes: decorations.notes.as_ref(),
         font: FontId::monospace(page.font_size),
         text: ui.painter_at(text_rect),
@@ -270,7 +286,8 @@ impl RowPainter<'_> {
         let underline = self.underlines.iter().find(|underline| underline.line == row.line);
         let whole = Rect::from_x_y_ranges(self.text.clip_rect().x_range(), row.rect.y_range());
         if let Some(underline) = underline {
-            self.text.rect_filled(whole, 0, underline.color.gamma_multiply(0.09));
+            let with_message = whole.with_max_y(whole.bottom() + row.note_rows as f32 * whole.height());
+            self.text.rect_filled(with_message, 0, underline.color.gamma_multiply(0.09));
         } else if is_current && selected.is_empty() {
             self.text.rect_filled(whole, 0, Color32::from_white_alpha(5));
         }
@@ -337,7 +354,7 @@ impl RowPainter<'_> {
         }
     }
 
-    /// Paints a wavy line under the offending code, and the message after the line.
+    /// Paints a wavy line under the offending code, and the message after the line or below it.
     fn paint_underline(&self, row: &LaidOutRow, underline: &Underline<'_>) {
         const WAVELENGTH: f32 = 5.0;
         let offset = underline.span.start;
@@ -350,15 +367,26 @@ impl RowPainter<'_> {
             self.text.add(Shape::line((0..=count).map(point).collect(), Stroke::new(1.2, underline.color)));
         }
         if row.ends_line {
-            let start = row.rect.right_center() + vec2(1.5 * self.font.size, 0.0);
-            self.text.text(
-                start,
-                Align2::LEFT_CENTER,
-                underline.message,
-                FontId::proportional(self.font.size),
-                underline.color,
-            );
+            self.paint_message(row, underline);
         }
+    }
+
+    fn paint_message(&self, row: &LaidOutRow, underline: &Underline<'_>) {
+        let clip = self.text.clip_rect();
+        let corner = if row.note_rows > 0 {
+            pos2(clip.left() + self.font.size, row.rect.bottom())
+        } else {
+            row.rect.right_top() + vec2(1.5 * self.font.size, 0.0)
+        };
+        let width = clip.right() - self.font.size - corner.x;
+        let font = FontId::proportional(self.font.size);
+        let mut job = LayoutJob::simple(underline.message.into(), font, underline.color, width.max(0.0));
+        job.wrap.max_rows = row.note_rows.max(1);
+        for section in &mut job.sections {
+            section.format.line_height = Some(row.rect.height());
+        }
+        let above_text = vec2(0.0, row.text_corner().y - row.rect.top());
+        self.text.galley(corner + above_text, self.text.layout_job(job), underline.color);
     }
 
     /// The caret does not blink, so that an idle window draws nothing.

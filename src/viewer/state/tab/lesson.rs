@@ -44,6 +44,10 @@ impl Tab {
         });
         lesson.index = index;
         self.loaded.apply_step_settings(&step);
+        // A simulation is watched from its start, instead of being replayed up to the step's time.
+        if self.loaded.is_simulation() {
+            self.loaded.document.restart();
+        }
         self.undo = UndoStack::new(self.composition());
         self.recorder = SettingsRecorder::new(&self.loaded);
     }
