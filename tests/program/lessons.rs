@@ -146,3 +146,13 @@ fn each_built_in_step_has_its_own_image_which_reopens() {
         }
     }
 }
+
+#[test]
+fn the_manuals_example_has_no_warnings() {
+    let page = include_str!("../../docs/lessons.md");
+    let sandbox = Sandbox::new();
+    sandbox.write("a.glsl", page.split("```glsl").nth(1).unwrap().split("```").next().unwrap());
+    let listed = list(&sandbox, "a.glsl");
+    assert_eq!((listed["steps"].as_array().unwrap().len(), &listed["notices"]), (2, &json!([])));
+    assert!(mean_difference(&sandbox.render("a.glsl --step 1"), &sandbox.render("a.glsl --step 2")) > 10.0);
+}

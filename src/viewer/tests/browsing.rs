@@ -297,3 +297,14 @@ fn nothing_acts_on_the_scene_that_the_grid_hides() {
     let state = &viewer.app().state;
     assert!(!state.export_form.is_open && !state.inspector.is_open && state.comparison.is_none());
 }
+
+#[test]
+fn the_built_in_thumbnails_need_no_drawing() {
+    // This viewer's thumbnail threads have been stopped.
+    let mut viewer = Viewer::new("searchlight");
+    for scene in &crate::scene::builtin::BUILT_IN {
+        viewer.app().thumbnails.get(&scene.id());
+        viewer.steps(1);
+        assert!(viewer.app().thumbnails.placeholder(&scene.id()).is_some(), "{}", scene.name);
+    }
+}

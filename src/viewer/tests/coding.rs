@@ -314,3 +314,16 @@ fn an_error_that_does_not_fit_after_its_line_gets_rows_below_it() {
     viewer.retype("a_name_that_nothing_declares", "0.25");
     assert!(rows(&mut viewer).iter().all(|row| row.note_rows == 0));
 }
+
+#[test]
+fn hover_help_goes_while_the_user_types() {
+    let (mut viewer, _) =
+        Viewer::editing("a.glsl", toy("float twice(float x) { return x + x; }", "c = vec4(twice(0.2));"));
+    let point = viewer.point_at("vec4(tw^ice");
+    viewer.harness.hover_at(point);
+    viewer.steps(60);
+    assert!(viewer.has_label("float twice(float x)"));
+    viewer.key(Modifiers::NONE, Key::ArrowRight);
+    viewer.steps(60);
+    assert!(!viewer.has_label("float twice(float x)"));
+}

@@ -1,25 +1,15 @@
-//! Finds a raymarcher's ray in the histories of a few pixels, without looking at any name.
-//!
-//! The marched points lie on a line. Its direction is a variable that differs between pixels, and its origin is one that
-//! does not. An orthographic camera has it the other way round.
+//! Finds the variables that hold a march's origin and direction.
 
 use std::collections::BTreeMap;
 
-use glam::{DVec3, Vec2};
+use glam::DVec3;
 
-use super::history::{PixelHistory, StepEvent, StepSite};
-use crate::document::{FreeCamera, RayVariable};
+use super::pixel::{ANGLE_TOLERANCE, March, Pixel, Write, is_on_line, is_parallel};
+use crate::compiler::trace::history::{PixelHistory, StepEvent};
+use crate::document::RayVariable;
 
-/// The pixels to record, from the top left. The first is the centre, and the second lies straight below it.
-pub const PIXELS: [Vec2; 5] =
-    [Vec2::new(0.5, 0.5), Vec2::new(0.5, 0.75), Vec2::new(0.3, 0.6), Vec2::new(0.7, 0.65), Vec2::new(0.62, 0.35)];
-/// The sine of the largest angle between two directions that count as the same.
-const ANGLE_TOLERANCE: f64 = 2e-3;
-/// The first march is near the start of a history.
-const MAX_WRITES: usize = 20_000;
+/// A hit that a formula gives comes early, and each candidate costs a search.
 const MAX_WRITES_BEFORE_HIT: usize = 48;
-/// The pivot's distance when no ray shows any.
-const DEFAULT_DISTANCE: f64 = 3.0;
 /// How far a lens or motion blur may scatter the origin, as a fraction of the march's length.
 const MAX_JITTER: f64 = 0.05;
 
@@ -36,32 +26,10 @@ enum Projection {
     ImplicitOrigin,
 }
 
-/// One step that gave a `vec3` variable a value.
-#[derive(Clone, Copy)]
-struct Write {
-    step: usize,
-    site: usize,
-    value: DVec3,
-}
-
-/// Three or more successive values of one site, on a line.
-struct March {
-    first: Write,
-    direction: DVec3,
-    /// How far the site's values stay on the line.
-    length: f64,
-}
-
 /// The first value that each pixel has at each site.
 struct SiteValues(BTreeMap<usize, Vec<DVec3>>);
 
-struct Pixel<'a> {
-    history: &'a PixelHistory,
-    writes: Vec<Write>,
-    by_site: BTreeMap<usize, Vec<Write>>,
-}
-
-/// The origin and the direction that most of the histories agree on. They are those of [`PIXELS`], in one pass.
+/// The origin and the direction that most of the histories agree on. They are those of [`super::PIXELS`], in one pass.
 pub fn find(histories: &[PixelHistory]) -> Option<[RayVariable; 2]> {
     let pixels: Vec<Pixel<'_>> = histories.iter().map(Pixel::of).collect();
     let values = SiteValues::of(&pixels);
@@ -70,37 +38,6 @@ pub fn find(histories: &[PixelHistory]) -> Option<[RayVariable; 2]> {
 
     let all_sites = &histories.iter().find(|history| !history.sites.is_empty())?.sites;
     Some(sites.map(|site| RayVariable::at(&all_sites[site].0, &all_sites[site].1.name)))
-}
-
-/// The camera for these variables. Returns `None` if the centre pixel does not write the direction on its line.
-pub fn measure(histories: &[PixelHistory], [origin, direction]: [RayVariable; 2]) -> Option<FreeCamera> {
-    let pixels: Vec<Pixel<'_>> = histories.iter().map(Pixel::of).collect();
-    let forward = |pixel: &Pixel<'_>| pixel.write_of(&direction)?.value.try_normalize();
-    let eye = |pixel: &Pixel<'_>| Some(pixel.write_of(&origin)?.value);
-    let mut up = forward(pixels.first()?)? - pixels.get(1).and_then(forward).unwrap_or(DVec3::NEG_Y);
-    if up == DVec3::ZERO {
-        up = eye(&pixels[0])? - eye(pixels.get(1)?)?;
-    }
-
-    let depths: Vec<Vec<f64>> =
-        pixels.iter().map(|pixel| pixel.depths(&origin, &direction).unwrap_or_default()).collect();
-    let mut hits: Vec<f64> = depths.iter().filter_map(|depths| hit_depth(depths)).collect();
-    hits.sort_by(f64::total_cmp);
-    let distance = hit_depth(&depths[0]).or(hits.first().copied()).or(closest_approach(&depths[0]));
-    let distance = distance.unwrap_or(DEFAULT_DISTANCE) as f32;
-    Some(FreeCamera { origin, direction, distance, up: nearest_axis(up).as_vec3().to_array() })
-}
-
-/// The points at which a pixel first called `function`, for as long as they lie on one line.
-pub fn calls_along_ray(history: &PixelHistory, function: &str) -> Vec<DVec3> {
-    let pixel = Pixel::of(history);
-    let is_argument = |march: &March| {
-        let site = pixel.site(march.first);
-        site.event == StepEvent::Argument && site.function == function
-    };
-    let Some(March { first, direction, .. }) = pixel.marches().into_iter().find(is_argument) else { return Vec::new() };
-    let points = pixel.by_site[&first.site].iter().filter(|write| write.step >= first.step).map(|write| write.value);
-    points.take_while(|point| is_on_line(*point, first.value, direction)).collect()
 }
 
 impl SiteValues {
@@ -146,42 +83,7 @@ impl Projection {
     }
 }
 
-impl<'a> Pixel<'a> {
-    fn of(history: &'a PixelHistory) -> Self {
-        let write_of = |(index, &step)| {
-            let site: &StepSite = history.site_of(step);
-            let numbers = site.is_point().then(|| history.numbers_of(step).collect::<Vec<_>>())?;
-            Some(Write { step: index, site: step.site, value: DVec3::from_slice(&numbers) })
-        };
-        let writes: Vec<Write> = history.steps.iter().enumerate().filter_map(write_of).take(MAX_WRITES).collect();
-        let mut by_site: BTreeMap<usize, Vec<Write>> = BTreeMap::new();
-        for write in &writes {
-            by_site.entry(write.site).or_default().push(*write);
-        }
-        Self { history, writes, by_site }
-    }
-
-    fn site(&self, write: Write) -> &'a StepSite {
-        &self.history.sites[write.site].1
-    }
-
-    /// The first march of each site, in the order in which they start.
-    fn marches(&self) -> Vec<March> {
-        let march_of = |writes: &Vec<Write>| {
-            let mut points = writes.clone();
-            points.dedup_by_key(|write| write.value);
-            points.array_windows().enumerate().find_map(|(index, [first, _, third])| {
-                let direction = (third.value - first.value).try_normalize()?;
-                let offsets = points[index + 1..].iter().map(|point| point.value - first.value);
-                let length = offsets.take_while(|offset| is_parallel(*offset, direction)).last()?.length();
-                Some(March { first: *first, direction, length })
-            })
-        };
-        let mut marches: Vec<March> = self.by_site.values().filter_map(march_of).collect();
-        marches.sort_by_key(|march| march.first.step);
-        marches
-    }
-
+impl Pixel<'_> {
     /// The camera's march comes before those of shadows and reflections.
     fn first_ray(&self, values: &SiteValues) -> Option<[usize; 2]> {
         let ray_of =
@@ -282,73 +184,4 @@ impl<'a> Pixel<'a> {
         let next = history.steps[step..].iter().find(|later| history.site_of(**later).function == function);
         next.is_some_and(|next| Some(next.site) != first_site)
     }
-
-    /// The value that the first visit of its line leaves in a variable.
-    fn write_of(&self, variable: &RayVariable) -> Option<Write> {
-        let is_named = |write: &Write| {
-            variable.is_on(&self.history.sites[write.site].0) && self.site(*write).name == variable.name
-        };
-        let firsts = || self.by_site.values().map(|writes| writes[0]).filter(is_named);
-        // A golfed line may go on to march the same variable, in a loop.
-        firsts().rfind(|write| !self.site(*write).is_repeated).or(firsts().next())
-    }
-
-    /// How far along the ray each marched point is.
-    fn depths(&self, origin: &RayVariable, direction: &RayVariable) -> Option<Vec<f64>> {
-        let written = self.write_of(direction)?;
-        let forward = written.value.try_normalize()?;
-        // A constant is in no history, but the march starts there.
-        let start_of_march =
-            || self.marches().iter().find(|march| is_parallel(march.direction, forward)).map(|march| march.first);
-        let eye = self.write_of(origin).or_else(start_of_march)?.value;
-
-        let depths_of = |writes: &Vec<Write>| -> Vec<f64> {
-            let points = writes.iter().filter(|write| write.step > written.step).map(|write| write.value);
-            points
-                .take_while(|point| is_on_line(*point, eye, forward))
-                .map(|point| (point - eye).dot(forward))
-                .collect()
-        };
-        let has_moved =
-            |depths: &Vec<f64>| depths.iter().any(|depth| *depth > 0.0 && (*depth != depths[0] || depths.len() == 1));
-        self.by_site.values().rev().map(depths_of).filter(has_moved).max_by_key(Vec::len)
-    }
-}
-
-fn is_parallel(vector: DVec3, direction: DVec3) -> bool {
-    vector.dot(direction) > 0.0 && vector.cross(direction).length() <= ANGLE_TOLERANCE * vector.length()
-}
-
-fn is_on_line(point: DVec3, start: DVec3, direction: DVec3) -> bool {
-    point.distance(start) <= 1e-5 * point.length() || is_parallel(point - start, direction)
-}
-
-/// A march that hits something ends with steps that shrink. One that misses speeds up, or keeps its pace.
-fn hit_depth(depths: &[f64]) -> Option<f64> {
-    let last = *depths.last()?;
-    let has_converged = match *depths {
-        [.., first, second, _] => {
-            let last_step = (last - second).abs();
-            (last_step <= 0.9 * (second - first).abs() && last_step < 0.1 * last) || last_step < 2e-3 * last
-        }
-        _ => true,
-    };
-    (has_converged && last > 0.0).then_some(last)
-}
-
-/// Where the march took its shortest step, and so passed closest to something. With even steps, that is its middle.
-fn closest_approach(depths: &[f64]) -> Option<f64> {
-    let step = |pair: &&[f64; 2]| (pair[1] - pair[0]).abs();
-    let middle = *depths.get(depths.len() / 2)?;
-    let first_step = step(&depths.first_chunk()?);
-    let shortest = depths.array_windows().min_by(|a, b| step(a).total_cmp(&step(b)));
-    Some(shortest.filter(|pair| step(pair) < 0.9 * first_step).map_or(middle, |pair| pair[0]))
-        .filter(|depth| *depth > 0.0)
-}
-
-/// Most scenes have y up, so y wins even for a camera that looks steeply down.
-fn nearest_axis(up: DVec3) -> DVec3 {
-    const MIN_Y: f64 = 0.4;
-    let index = if up.y.abs() > MIN_Y * up.length() { 1 } else { up.abs().max_position() };
-    DVec3::AXES[index] * up[index].signum()
 }
