@@ -148,6 +148,12 @@ fn each_built_in_step_has_its_own_image_which_reopens() {
 }
 
 #[test]
+fn a_steps_pass_has_the_frames_size_when_supersampled() {
+    let image = Sandbox::new().render("smoke --step 1 --size 96x54 --supersample 2");
+    assert_eq!((image.dimensions(), image[(48, 27)].0, image[(2, 2)].0), ((96, 54), [255; 3], [0; 3]));
+}
+
+#[test]
 fn the_manuals_example_has_no_warnings() {
     let page = include_str!("../../docs/lessons.md");
     let sandbox = Sandbox::new();

@@ -29,6 +29,7 @@ impl State {
             self.comparison = None;
         }
         tab.apply(Edit::ShowStep(index));
+        self.lesson_view.step = None;
         self.playback.discard_stroke();
         self.reveal_code_of_step();
     }
@@ -50,14 +51,19 @@ impl State {
 
     /// Call in every frame, before the scene is drawn.
     pub fn sync_lesson(&mut self) {
-        let tab = &self.workspace.tab;
-        let step = tab.step().map(|(_, step)| step);
-        if self.lesson_view.step.as_ref() != step {
-            self.lesson_view.inspector = step.map(inspector_for).unwrap_or_default();
-            self.lesson_view.step = step.cloned();
+        let Some((index, step)) = self.workspace.tab.step() else {
+            self.lesson_view.step = None;
+            self.lesson_view.inspector = Inspector::default();
+            return self.leave_lesson();
+        };
+        if self.lesson_view.step.as_ref() == Some(step) {
+            return;
         }
-        if step.is_none() {
-            self.leave_lesson();
+        self.lesson_view.inspector = inspector_for(step);
+        // The author of a lesson sees an edit of its `@set` at once.
+        let old = self.lesson_view.step.replace(step.clone());
+        if old.is_some_and(|old| old.values != step.values) {
+            self.workspace.tab.apply(Edit::ShowStep(index));
         }
     }
 

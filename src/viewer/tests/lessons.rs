@@ -100,6 +100,8 @@ fn a_steps_code_opens_in_the_editor_and_an_edit_outlasts_the_lesson() {
     viewer.steps(3);
     assert!(viewer.line_at_caret().contains("let darkness = "));
 
+    viewer.retype("@sliders(ambient, tint)", "@set(softness=0.125)");
+    assert_eq!(viewer.value("softness"), "0.125");
     viewer.retype("vec3f(params.ambient)", "vec3f(1.0, 0.0, 0.0)");
     viewer.click("Leave the lesson");
     viewer.pause();
