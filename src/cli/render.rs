@@ -124,13 +124,10 @@ fn apply_options(arguments: &Render, has_alpha: bool, document: &mut Document) {
         document.trace_view.take_if(|view| *view == TraceView::Pass);
     }
     document.trace_view = arguments.trace_view.trace_view().or(document.trace_view.take());
-    let is_raw =
-        document.pass.is_some() || document.trace_view.is_some() || files::extension(&arguments.output) == "exr";
-    if let Some(supersample) = arguments.supersample {
-        document.supersample = supersample;
-    } else if is_raw {
-        document.supersample = 1;
-    }
+    let is_view = document.pass.is_some() || document.trace_view.is_some();
+    let is_floats = files::extension(&arguments.output) == "exr";
+    let default = if is_floats { 1 } else { document.supersample };
+    document.supersample = if is_view { 1 } else { arguments.supersample.unwrap_or(default) };
 }
 
 /// Returns `None` if the output is a still.

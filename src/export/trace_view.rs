@@ -36,7 +36,7 @@ impl TraceExport {
                     .insert(Visualization::default_for(&pass, Some(&Statistics::of(&numbers, pass.channels()))))
             }
         };
-        let size = if *view == TraceView::Pass { loaded.job().size } else { target.desc.size };
+        let size = if *view == TraceView::Pass { loaded.document.size } else { target.desc.size };
         Blitter::image(&renderer.gpu, &target, visualization, size)
     }
 

@@ -130,7 +130,7 @@ impl Strip<'_> {
         if !hides_selected && !self.inspector.unfolded.contains(title) {
             let card = self.card(ui, &self.passes[last], Some(Folded { title, passes }));
             let corner = card.rect.min + CardLayout::of(self.preview).caption + vec2(0.0, 2.05 * LINE_HEIGHT);
-            if unfold_link(ui, corner, title, passes.len()).clicked() {
+            if ui.is_rect_visible(card.rect) && unfold_link(ui, corner, title, passes.len()).clicked() {
                 self.inspector.unfolded.insert(title.clone());
             }
             return card.clicked().then_some(last);
@@ -173,7 +173,7 @@ impl Strip<'_> {
 
 fn unfold_link(ui: &Ui, corner: Pos2, title: &str, count: usize) -> Response {
     let rect = Rect::from_min_size(corner, vec2(CAPTION.x, LINE_HEIGHT));
-    let link = ui.interact(rect, egui::Id::unique(("unfold", title)), Sense::click());
+    let link = ui.interact(rect.intersect(ui.clip_rect()), egui::Id::unique(("unfold", title)), Sense::click());
     link.widget_info(|| WidgetInfo::labeled(Role::Button, true, format!("Unfold {title}")));
     let color = if link.hovered() || link.has_focus() { theme::STRONG } else { theme::LINK };
     ui.painter().text(corner, Align2::LEFT_TOP, format!("Show {count} passes ›"), FontId::proportional(11.0), color);
