@@ -28,8 +28,26 @@ pub fn require(name: &str) {
     REQUIRED_NAME.get_or_init(|| name.into());
 }
 
+pub fn instance(mut descriptor: wgpu::InstanceDescriptor) -> wgpu::Instance {
+    // We make no indirect calls. Validating them takes a compute shader, which loses a device on OpenGL 3.3.
+    descriptor.flags.remove(wgpu::InstanceFlags::VALIDATION_INDIRECT_CALL);
+    wgpu::Instance::new(descriptor)
+}
+
 pub fn headless_instance() -> wgpu::Instance {
-    wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env())
+    instance(wgpu::InstanceDescriptor::new_without_display_handle_from_env())
+}
+
+/// The major and minor version of a desktop OpenGL context. Other backends and OpenGL ES have none.
+pub fn opengl_version(info: &AdapterInfo) -> Option<(u32, u32)> {
+    if info.backend != Backend::Gl {
+        return None;
+    }
+    let version = info.driver_info.split_whitespace().next()?;
+    let mut numbers = version.split('.');
+    let major = numbers.next()?.parse().ok()?;
+    let minor = numbers.next()?.parse().ok()?;
+    Some((major, minor))
 }
 
 pub fn name(adapter: &wgpu::Adapter) -> String {

@@ -196,6 +196,10 @@ impl Gpu {
 
     /// Older OpenGL has no storage buffers.
     pub fn has_storage_buffers(&self) -> bool {
+        // A driver may list the extension, but naga writes storage buffers only from GLSL 4.30.
+        if adapters::opengl_version(&self.adapter.get_info()).is_some_and(|version| version < (4, 3)) {
+            return false;
+        }
         let flags = self.adapter.get_downlevel_capabilities().flags;
         flags.contains(wgpu::DownlevelFlags::FRAGMENT_WRITABLE_STORAGE)
             && self.device.limits().max_storage_buffers_per_shader_stage > 0

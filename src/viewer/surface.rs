@@ -27,8 +27,8 @@ pub struct Surface {
 impl Surface {
     /// `preferred` is the name of the adapter to try first.
     pub fn new(window: Arc<Window>, display: OwnedDisplayHandle, preferred: Option<&str>) -> Result<Self> {
-        let instance =
-            wgpu::Instance::new(wgpu::InstanceDescriptor::new_with_display_handle_from_env(Box::new(display)));
+        let descriptor = wgpu::InstanceDescriptor::new_with_display_handle_from_env(Box::new(display));
+        let instance = adapters::instance(descriptor);
         let surface = create(&instance, &window)?;
 
         let mut candidates = adapters::candidates(&instance, Some(&surface))?;

@@ -213,6 +213,25 @@ fn every_scene_draws_alike_on_vulkan_and_gl() {
     }
 }
 
+/// NVIDIA's driver gives wgpu such a context, which lists the extensions of later versions.
+#[cfg(target_os = "linux")]
+#[test]
+fn opengl_3_3_draws_and_says_what_it_lacks() {
+    let sandbox = Sandbox::new();
+    sandbox.write("ramp.frag", "void mainImage(out vec4 color, vec2 at) { color = vec4(at.x / 8., 0, 1, 1); }");
+    let on_opengl_3_3 = |arguments: &str| {
+        let mut command = sandbox.command(arguments);
+        command.env("WGPU_BACKEND", "gl");
+        command.env("MESA_GL_VERSION_OVERRIDE", "3.3");
+        command.env("MESA_GLSL_VERSION_OVERRIDE", "330");
+        command
+    };
+
+    succeeds(&mut on_opengl_3_3("render ramp.frag --size 8x8 -o ramp.png"));
+    assert_eq!(sandbox.image("ramp.png")[(2, 0)].0, [80, 0, 255]);
+    fails(&mut on_opengl_3_3("inspect ramp.frag --size 8x8 --pixel 2,2"), 1, "have no storage buffers");
+}
+
 #[test]
 fn new_and_eject_write_working_shaders_and_never_overwrite() {
     let sandbox = Sandbox::new();
