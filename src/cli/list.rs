@@ -212,7 +212,7 @@ fn step_markdown(scene: &Scene, number: usize, step: &Step) -> String {
     let mut blocks =
         vec![format!("### {number}. {title}"), format!("![{title}](images/{}-{number}.jpg)", scene.name), text.clone()];
     blocks.push(formula.iter().map(|line| format!("    {line}")).collect::<Vec<_>>().join("\n"));
-    let language = if scene.shader.host.is_some() { "glsl" } else { "wgsl" };
+    let language = scene.shader.language().extension();
     let excerpts: Vec<String> = step.code.iter().map(|span| scene.shader.source.excerpt(span.clone())).collect();
     if !excerpts.is_empty() {
         blocks.push(format!("```{language}\n{}\n```", excerpts.join("\n\n")));

@@ -8,7 +8,9 @@ use crate::assets::{Asset, AssetKind, Placeholder};
 use crate::base::error::{Error, Result};
 use crate::base::params::{Kind, Value, Values};
 use crate::base::system::progress::Progress;
-use crate::compiler::shader::{DocTarget, Docs, Library, Notice, ReadText, SceneAnnotations, Shader, TextProvider};
+use crate::compiler::shader::{
+    DocTarget, Docs, Language, Library, Notice, ReadText, SceneAnnotations, Shader, TextProvider,
+};
 use crate::compiler::{lesson, wgsl};
 use crate::document::{Document, FileRole, InputId, LayerId, SceneId, SceneSource};
 use crate::render::{Assets, DeclaredPass, RenderJob, Scene, Script};
@@ -113,7 +115,10 @@ fn try_loading(id: &SceneId, texts: &TextProvider, notices: &[Notice]) -> Result
 
 fn pass_names(scene: &Scene, values: &Values) -> Vec<String> {
     // A GLSL shader always has the same passes, and planning it with other constants would compile it again.
-    let document = if scene.shader.host.is_some() { scene.document() } else { document_with(scene, values.clone()) };
+    let document = match scene.shader.language() {
+        Language::Glsl => scene.document(),
+        Language::Wgsl => document_with(scene, values.clone()),
+    };
     let passes = RenderJob::new(&scene.as_only_layer(), &document, &Assets::new()).passes();
     passes.unwrap_or_default().into_iter().map(|pass| pass.name).collect()
 }

@@ -169,6 +169,11 @@ pub trait ProgramSource: Any + Send + Sync {
 }
 
 impl Shader {
+    /// The language of its source. Every host's is GLSL.
+    pub fn language(&self) -> Language {
+        if self.host.is_some() { Language::Glsl } else { Language::Wgsl }
+    }
+
     pub fn error(&self, error: SourceError) -> Error {
         self.source.error(error)
     }

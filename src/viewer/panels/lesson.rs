@@ -148,7 +148,7 @@ pub fn code(ui: &mut Ui, scene: &Scene, index: usize, actions: &mut Actions) {
 fn excerpt(ui: &mut Ui, scene: &Scene, span: &Range<usize>, actions: &mut Actions) {
     let source = &scene.shader.source;
     let (Some(position), Some(line)) = (source.position_of(span.start), source.line_of(span.start)) else { return };
-    let language = if scene.shader.host.is_some() { Language::Glsl } else { Language::Wgsl };
+    let language = scene.shader.language();
     let galley = ui.painter().layout_job(highlighted(&source.excerpt(span.clone()), language));
     let size = egui::vec2(galley.size().x.max(ui.available_width()), galley.size().y);
     let (rect, response) = ui.allocate_exact_size(size, Sense::click());

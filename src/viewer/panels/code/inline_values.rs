@@ -72,7 +72,7 @@ impl<'a> NotePainter<'a> {
         if self.shows_costs { COST_COLUMNS } else { 0 }
     }
 
-    /// The width of each line's note, in code columns. It does not depend on the pixel, so the code never jumps.
+    /// The size of each line's note. It does not depend on the pixel, so the code never jumps.
     pub fn sizes(&self) -> BTreeMap<usize, NoteSize> {
         let mut sizes = BTreeMap::new();
         for (&line, notes) in &self.lines {
