@@ -124,10 +124,9 @@ fn apply_options(arguments: &Render, has_alpha: bool, document: &mut Document) {
         document.trace_view.take_if(|view| *view == TraceView::Pass);
     }
     document.trace_view = arguments.trace_view.trace_view().or(document.trace_view.take());
-    let is_view = document.pass.is_some() || document.trace_view.is_some();
     let is_floats = files::extension(&arguments.output) == "exr";
     let default = if is_floats { 1 } else { document.supersample };
-    document.supersample = if is_view { 1 } else { arguments.supersample.unwrap_or(default) };
+    document.supersample = if document.is_final_image() { arguments.supersample.unwrap_or(default) } else { 1 };
 }
 
 /// Returns `None` if the output is a still.

@@ -110,6 +110,11 @@ impl Document {
         (self.time * STEPS_PER_SECOND + 1e-3) as u32
     }
 
+    /// Whether the document selects neither a pass nor a trace view.
+    pub fn is_final_image(&self) -> bool {
+        self.pass.is_none() && self.trace_view.is_none()
+    }
+
     /// Sets the time, wrapped into the loop if there is one.
     pub fn set_time(&mut self, time: f64) {
         self.time = self.composition.looping.map_or(time, |looping| looping.wrap(time));

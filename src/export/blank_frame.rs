@@ -109,8 +109,7 @@ impl Symptom {
 pub fn applies_to(loaded: &LoadedDocument) -> bool {
     const MIN_SIDE: u32 = 16;
     let document = &loaded.document;
-    let shows_image = document.pass.is_none() && document.trace_view.is_none();
-    shows_image && document.size.min_element() >= MIN_SIDE && !user_layers(loaded).is_empty()
+    document.is_final_image() && document.size.min_element() >= MIN_SIDE && !user_layers(loaded).is_empty()
 }
 
 /// The symptom of the frame that `renderer` has just drawn for the document, and its likely cause with the line.

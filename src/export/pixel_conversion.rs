@@ -20,7 +20,7 @@ impl PixelConverter {
     pub fn of(loaded: &LoadedDocument) -> Self {
         let document = &loaded.document;
         let layers = loaded.job().layers();
-        let is_image = document.pass.is_none() && document.trace_view.is_none();
+        let is_image = document.is_final_image();
         Self {
             keeps_alpha: document.is_transparent,
             is_premultiplied: is_image

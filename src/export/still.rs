@@ -54,6 +54,11 @@ pub(super) fn start_image(
     }
 }
 
+/// Does what `start_image` does, for a single frame.
+pub fn start_readback(renderer: &mut Renderer, loaded: &LoadedDocument, progress: &Progress) -> Result<Readback> {
+    start_image(renderer, loaded, &mut TraceExport::default(), progress)
+}
+
 /// The raw texels of `pass`, or of the image.
 pub fn pixels(
     renderer: &mut Renderer,
@@ -69,14 +74,14 @@ pub fn image(renderer: &mut Renderer, loaded: &LoadedDocument, progress: &Progre
     if loaded.job().size.max_element() > renderer.gpu.max_side() && can_be_tiled(loaded) {
         return tiled_image(renderer, loaded, TILE_SIDE, progress);
     }
-    let pixels = start_image(renderer, loaded, &mut TraceExport::default(), progress)?.wait()?;
+    let pixels = start_readback(renderer, loaded, progress)?.wait()?;
     Ok(PixelConverter::of(loaded).to_8_bit(pixels))
 }
 
 /// Whether the image has one pass, which can be drawn in parts and so be larger than the adapter's limit.
 pub fn can_be_tiled(loaded: &LoadedDocument) -> bool {
     let document = &loaded.document;
-    let is_image = document.pass.is_none() && document.trace_view.is_none() && document.size.max_element() <= MAX_SIDE;
+    let is_image = document.is_final_image() && document.size.max_element() <= MAX_SIDE;
     is_image && !loaded.is_simulation() && loaded.without_views().job().passes().is_ok_and(|passes| passes.len() == 1)
 }
 

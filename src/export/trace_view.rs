@@ -7,7 +7,7 @@ use crate::base::system::progress::Progress;
 use crate::compiler::trace::UNREACHED;
 use crate::document::TraceView;
 use crate::render::visualization::{Blitter, Statistics, Visualization};
-use crate::render::{DrawnPass, Keep, PassChoice, Readback, RenderJob, Renderer, TraceRenderer};
+use crate::render::{DrawnPass, Keep, PassChoice, Readback, RenderJob, Renderer, TraceRenderer, retry_until_compiled};
 use crate::scene::loaded::LoadedDocument;
 
 #[derive(Default)]
@@ -66,6 +66,7 @@ impl TraceExport {
             loaded.catch_up(renderer, progress)?;
             return renderer.draw(&RenderJob { keep: Keep::Pass(name), ..job })?.pass(name).cloned();
         }
-        self.trace_renderer.image(renderer, &job, PassChoice::of(loaded.document.pass.as_deref()), view, "export")
+        let choice = PassChoice::of(loaded.document.pass.as_deref());
+        retry_until_compiled(progress, || self.trace_renderer.image(renderer, &job, choice, view, "export"))
     }
 }

@@ -26,7 +26,7 @@ struct LastMix {
 
 /// Only the final image is blended. An inspected pass stays as its shader wrote it.
 pub fn loop_blend_of(job: &RenderJob<'_>) -> Option<LoopBlend> {
-    let is_image = job.keep != Keep::Everything && job.document.pass.is_none() && job.document.trace_view.is_none();
+    let is_image = job.keep != Keep::Everything && job.document.is_final_image();
     if is_image { job.document.loop_blend() } else { None }
 }
 

@@ -62,4 +62,4 @@ pub use targets::Target;
 #[cfg(test)]
 pub use targets::TargetDesc;
 pub use timings::{FRAMES_IN_MEDIAN, Timings};
-pub use tracing::{FaultReport, PassChoice, TraceRenderer, is_compiling_in_background};
+pub use tracing::{FaultReport, PassChoice, TraceRenderer, is_compiling_in_background, retry_until_compiled};

@@ -14,7 +14,7 @@ use std::num::NonZeroU32;
 use glam::UVec2;
 
 pub use selection::PassChoice;
-pub use tracer::is_compiling_in_background;
+pub use tracer::{is_compiling_in_background, retry_until_compiled};
 
 use self::selection::TraceablePass;
 use self::trace_device::TracePlan;

@@ -32,6 +32,18 @@ pub fn is_compiling_in_background() -> bool {
     RUNNING_COMPILES.load(Relaxed) > 0
 }
 
+/// Repeats `attempt` while it is waiting for a compile. The window's thread must not call this.
+pub fn retry_until_compiled<T>(progress: &Progress, mut attempt: impl FnMut() -> Result<T>) -> Result<T> {
+    const POLL_INTERVAL: Duration = Duration::from_millis(20);
+    loop {
+        match attempt() {
+            Err(Error::NotReady) => progress.check()?,
+            outcome => return outcome,
+        }
+        std::thread::sleep(POLL_INTERVAL);
+    }
+}
+
 #[derive(Default)]
 pub struct Tracer {
     /// The device is made when it is first needed. During a compile, the compiling thread has it.

@@ -1,14 +1,11 @@
 //! Finds the camera of a raymarcher, so that the document's orbit can move it.
 
-use std::time::Duration;
-
 use super::LoadedDocument;
 use crate::base::error::{Error, Result};
 use crate::compiler::shader::SourceMap;
 use crate::document::{FreeCamera, RayVariable, Region, unqualified};
-use crate::render::{PassChoice, RenderJob, Renderer, TraceRenderer};
+use crate::render::{PassChoice, RenderJob, Renderer, TraceRenderer, retry_until_compiled};
 
-const COMPILE_POLL_INTERVAL: Duration = Duration::from_millis(20);
 const NO_RAY: &str = "no ray was found: no `vec3` marches along a line from a camera";
 
 impl LoadedDocument {
@@ -25,13 +22,11 @@ impl LoadedDocument {
         let passes = own.job().passes()?;
         for pass in passes.iter().rev().filter(|pass| unqualified(&pass.name).0 == 0 && !pass.is_internal()) {
             let mut job = RenderJob { max_steps, ..own.job() };
-            let found = loop {
-                match tracer.free_camera(renderer, &job, PassChoice::Exactly(&pass.name), variables) {
-                    Err(Error::NotReady) => std::thread::sleep(COMPILE_POLL_INTERVAL),
-                    outcome => break outcome?,
-                }
+            let found = retry_until_compiled(job.progress, || {
+                let outcome = tracer.free_camera(renderer, &job, PassChoice::Exactly(&pass.name), variables);
                 job.max_steps = 0;
-            };
+                outcome
+            })?;
             let Some(camera) = found else { continue };
             own.document.composition.free_camera = Some(camera.clone());
             if own.can_fly() {

@@ -137,11 +137,10 @@ impl App {
     }
 
     fn read_back_for_inspector(&mut self) {
-        if let Some(inspector) = self.state.viewing_inspector() {
-            let is_reading = self.preview.inspect(inspector);
-            if self.state.notices.report_error(is_reading) == Some(true) {
-                self.context.request_repaint_after(POLL_INTERVAL);
-            }
+        let is_reading = self.state.viewing_inspector().map_or(Ok(false), |inspector| self.preview.inspect(inspector));
+        self.preview.is_reading_back = self.state.notices.report_error(is_reading) == Some(true);
+        if self.preview.is_reading_back {
+            self.context.request_repaint_after(POLL_INTERVAL);
         }
     }
 

@@ -12,6 +12,7 @@ use crate::base::error::{Error, Result};
 use crate::base::system::progress::Progress;
 use crate::document::SceneId;
 use crate::export::blank_frame::{self, Diagnosis, Symptom};
+use crate::export::still;
 use crate::render::{FRAMES_IN_MEDIAN, Frame, Gpu, Keep, Readback, RenderJob, Renderer, Timings};
 use crate::scene::loaded::LoadedDocument;
 use crate::viewer::state::revision::Revision;
@@ -116,7 +117,7 @@ impl Renderers {
     /// Starts a readback of the image at the document's own size. A simulation continues from the window's step.
     pub fn capture(&mut self, loaded: &LoadedDocument, timeline: TimelineId, progress: &Progress) -> Result<Readback> {
         self.sync_timeline(loaded, timeline);
-        self.main.renderer.render(&RenderJob { progress, ..loaded.job() })
+        still::start_readback(&mut self.main.renderer, loaded, progress)
     }
 
     /// Why `frame` is blank, if it is. A `known` diagnosis is not made again.

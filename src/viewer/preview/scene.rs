@@ -39,6 +39,8 @@ pub struct Preview {
     pub results: TraceResults,
     /// Whether part of what is displayed is from an earlier time, so that another frame is due.
     pub has_stale_parts: bool,
+    /// Whether the inspector is waiting for a texel, or for the statistics that fit a view's range.
+    pub is_reading_back: bool,
     /// Why the last frame could not be drawn.
     pub error: Option<Error>,
     pub budget: FrameBudget,
@@ -77,6 +79,7 @@ impl Preview {
             other: None,
             results: TraceResults::default(),
             has_stale_parts: false,
+            is_reading_back: false,
             error: None,
             budget: FrameBudget::default(),
             probe: TexelProbe::default(),

@@ -51,11 +51,7 @@ fn default_folder() -> PathBuf {
     }
 }
 
-/// The image comes from the window's own renderer, so a long simulation is not replayed.
 pub fn save_screenshot(state: &mut State, tasks: &mut Tasks, preview: &mut Preview) {
-    if state.workspace.tab.is_in_lesson() && !state.is_inspecting() && state.viewing_inspector().is_some() {
-        return save_step_view(state, tasks, preview.gpu().clone());
-    }
     let document = state.snapshot().document;
     let destination = Destination::of(state);
     let progress = Progress::default();
@@ -66,22 +62,6 @@ pub fn save_screenshot(state: &mut State, tasks: &mut Tasks, preview: &mut Previ
     };
     let status = SaveStatus { progress: Some(progress), ..SaveStatus::labelled("Saving the screenshot") };
     tasks.save(status, write, report_saved);
-}
-
-/// Saves the pass or the value that a lesson's step shows.
-fn save_step_view(state: &mut State, tasks: &mut Tasks, gpu: Gpu) {
-    let progress = Progress::default();
-    let status = SaveStatus { progress: Some(progress.clone()), ..SaveStatus::labelled("Saving the screenshot") };
-    let loaded = snapshot_of_view(state);
-    let export = ExportJob { loaded, motion: None, destination: Destination::of(state), extension: "png", progress };
-    tasks.save(status, move || export.run(&gpu), report_saved);
-}
-
-/// The document, with the pass or the trace view that the viewport shows.
-fn snapshot_of_view(state: &mut State) -> LoadedDocument {
-    let mut loaded = state.snapshot();
-    (loaded.document.pass, loaded.document.trace_view) = state.displayed_view();
-    loaded
 }
 
 pub fn copy_image(state: &State, tasks: &mut Tasks, preview: &mut Preview) {
@@ -103,9 +83,10 @@ pub fn copy_image(state: &State, tasks: &mut Tasks, preview: &mut Preview) {
     });
 }
 
+/// The image comes from the window's own renderer, so a long simulation is not replayed.
 fn start_capture(state: &State, preview: &mut Preview, progress: &Progress) -> PendingResult<Readback> {
     let tab = &state.workspace.tab;
-    preview.capture(tab.loaded().clone(), tab.timeline(), progress.clone())
+    preview.capture(state.with_step_view(tab.loaded().clone()), tab.timeline(), progress.clone())
 }
 
 fn finish_capture(capture: PendingResult<Readback>) -> Result<RgbImage> {
@@ -114,7 +95,8 @@ fn finish_capture(capture: PendingResult<Readback>) -> Result<RgbImage> {
 
 /// Copies the `render` line for what is on screen.
 pub fn copy_command(state: &mut State, tasks: &mut Tasks) {
-    let loaded = snapshot_of_view(state);
+    let mut loaded = state.snapshot();
+    (loaded.document.pass, loaded.document.trace_view) = state.displayed_view();
     if loaded.document.composition.sound == SoundChoice::Microphone {
         state.notices.warning("only the window listens to the microphone, so the command hears the default sound");
     }
@@ -169,7 +151,7 @@ pub fn export(state: &mut State, tasks: &mut Tasks, gpu: Gpu) {
     let motion = form.motion(&loaded.document.composition);
     let document = &mut loaded.document;
     document.size = form.size.unwrap_or(document.size);
-    document.supersample = form.effective_supersample();
+    document.supersample = if document.is_final_image() { form.effective_supersample() } else { 1 };
     document.is_transparent = form.is_transparent && form.has_alpha();
     if form.exported_loop(&document.composition).is_some() {
         // The next pass through the loop would start with the current settings, and so does the export.

@@ -7,6 +7,7 @@ use super::trace::Watch;
 use crate::compiler::lesson::Step;
 use crate::document::TextPosition;
 use crate::render::Scene;
+use crate::scene::loaded::LoadedDocument;
 
 #[derive(Default)]
 pub struct LessonView {
@@ -65,6 +66,14 @@ impl State {
         if old.is_some_and(|old| old.values != step.values) {
             self.workspace.tab.apply(Edit::ShowStep(index));
         }
+    }
+
+    /// In a lesson, an image that is saved, copied or exported is of the step's pass or value.
+    pub fn with_step_view(&self, mut loaded: LoadedDocument) -> LoadedDocument {
+        if let Some((_, step)) = self.workspace.tab.step().filter(|_| !self.is_inspecting()) {
+            loaded.apply_step_view(step);
+        }
+        loaded
     }
 
     /// The inspector that chooses what the viewport shows, unless that is the final image.

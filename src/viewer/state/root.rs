@@ -162,7 +162,7 @@ impl State {
             let text = "this image is of unsaved text, so it will not reopen to the same image; save the code first";
             self.notices.warning(format!("{text}, or tick With source under Export"));
         }
-        loaded.for_image(self.export_form.with_source)
+        self.with_step_view(loaded).for_image(self.export_form.with_source)
     }
 
     pub fn apply(&mut self, edit: Edit) {

@@ -2,6 +2,7 @@
 
 use egui::{Key, Modifiers, Role};
 use egui_kittest::kittest::Queryable;
+use image::RgbImage;
 
 use super::Viewer;
 use crate::document::{Orbit, SceneId};
@@ -17,6 +18,21 @@ impl Viewer {
     fn pause(&mut self) {
         self.app().state.playback.is_paused = true;
         self.steps(3);
+    }
+
+    fn image_of_step(&mut self, index: usize) -> RgbImage {
+        let mut fixture = self.fixture();
+        let step = fixture.loaded.steps()[index].clone();
+        fixture.loaded.apply_step_view(&step);
+        fixture.image()
+    }
+
+    fn take_saved_image(&mut self, name: &str) -> RgbImage {
+        self.until(|app| !app.tasks.is_saving());
+        let path = self.folder.path().join("shots").join(name);
+        let image = image::open(&path).unwrap_or_else(|_| panic!("{}", self.notices()));
+        std::fs::remove_file(path).unwrap();
+        image.into_rgb8()
     }
 }
 
@@ -68,26 +84,40 @@ fn every_way_out_of_a_lesson_restores_the_users_settings() {
 }
 
 #[test]
-fn a_step_shows_and_saves_what_the_command_line_renders() {
+fn a_step_shows_saves_and_exports_what_the_command_line_renders() {
     let mut viewer = Viewer::new("glow");
     viewer.click("How it works");
-    for index in 1..4 {
+    viewer.app().state.export_form.supersample = 2;
+    for index in 1..3 {
         viewer.key(Modifiers::NONE, Key::ArrowRight);
         viewer.pause();
-        viewer.until(|app| !app.preview.results.is_compiling());
-        let mut fixture = viewer.fixture();
-        let step = fixture.loaded.steps()[index].clone();
-        fixture.loaded.apply_step_view(&step);
-        let expected = fixture.image();
-        viewer.until(|app| !app.preview.has_stale_parts);
+        let expected = viewer.image_of_step(index);
+        viewer.until_settled();
         assert!(mean_difference(&viewer.viewport_image(), &expected) < 1.0, "step {index}");
 
-        viewer.request(Action::Screenshot);
-        viewer.until(|app| !app.tasks.is_saving());
-        let saved = viewer.folder.path().join("shots/glow.png");
-        assert!(mean_difference(&image::open(&saved).unwrap().into_rgb8(), &expected) < 0.1, "step {index}");
-        std::fs::remove_file(saved).unwrap();
+        for action in [Action::Screenshot, Action::Export] {
+            viewer.request(action);
+            assert!(mean_difference(&viewer.take_saved_image("glow.png"), &expected) < 0.1, "step {index}");
+        }
     }
+}
+
+#[test]
+fn saving_a_steps_value_waits_for_its_trace_to_compile() {
+    let mut viewer = Viewer::non_blocking("glow");
+    viewer.click("How it works");
+    let gate = viewer.gpu.background_compile_lock.clone();
+    let slow_compile = gate.lock().unwrap();
+    viewer.click("Step 3");
+    viewer.pause();
+    viewer.request(Action::Screenshot);
+    // This is longer than the tracer waits for a quick compile.
+    std::thread::sleep(std::time::Duration::from_millis(500));
+    drop(slow_compile);
+
+    let saved = viewer.take_saved_image("glow.png");
+    assert!(mean_difference(&saved, &viewer.image_of_step(2)) < 0.1);
+    viewer.until(|_| !crate::render::is_compiling_in_background());
 }
 
 #[test]

@@ -190,6 +190,14 @@ impl Viewer {
         panic!("it never happened");
     }
 
+    /// Waits until the viewport's image is final. A traced value needs a compile, and then a readback for its range.
+    fn until_settled(&mut self) {
+        self.until(|App { preview, .. }| {
+            let has_work = preview.is_drawing() || preview.results.is_compiling() || preview.is_reading_back;
+            !has_work && !preview.has_stale_parts && !preview.budget.is_being_edited()
+        });
+    }
+
     fn click(&mut self, label: &str) {
         self.harness.get_by_role_and_label(Role::Button, label).click();
         self.steps(3);

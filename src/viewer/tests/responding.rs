@@ -21,7 +21,7 @@ fn tunable_loop() -> String {
 
 impl Viewer {
     /// A viewer that shares its device with the scene as the real window does, and waits for no frame.
-    fn non_blocking(scene: &str) -> Self {
+    pub(super) fn non_blocking(scene: &str) -> Self {
         let mut viewer = Self::new(scene);
         viewer.gpu.is_shared_with_window = true;
         let context = viewer.harness.ctx.clone();
