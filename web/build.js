@@ -5,9 +5,18 @@
 import { readFileSync, readdirSync, writeFileSync } from "node:fs";
 import { transformSync } from "esbuild";
 
-for (const name of readdirSync("player").filter((own) => own.endsWith(".js"))) {
+// Only the player's own modules use these properties, so they get short names.
+const mangleProps = /^(backend|description|finished|framebuffers|lastSimulation|owner|renderbuffers|stepsRun|temporaries|timelines|usesClock)$/;
+// The cache gives a property the same name in every module.
+/** @type {Record<string, string | false> | undefined} */
+let mangleCache = {};
+
+for (const name of readdirSync("player").filter((own) => own.endsWith(".js")).sort()) {
   const script = readFileSync(`player/${name}`, "utf8").replace(/^import .*\n|^export /gm, "");
-  const { code } = transformSync(script, { minify: true, charset: "utf8" });
+  /** @type {import("esbuild").TransformResult} */
+  const result = transformSync(script, { minify: true, charset: "utf8", mangleProps, mangleCache });
+  const { code } = result;
+  mangleCache = result.mangleCache;
   if (!process.argv.includes("--check")) writeFileSync(`minified/${name}`, code);
   else if (readFileSync(`minified/${name}`, "utf8") !== code) throw new Error(`minified/${name} is out of date; run npm run build`);
 }
