@@ -85,16 +85,16 @@ fn vertices(mesh: &tobj::Mesh, fit: &FitTransform) -> Vec<Vertex> {
     let colors = mesh.vertex_color.as_chunks::<3>().0;
     // Some files write colours from 0 to 255.
     let white = if mesh.vertex_color.iter().any(|&channel| channel > 2.0) { 255.0 } else { 1.0 };
+    let to_byte = |channel: f64| color::to_byte((channel / white) as f32);
 
     let mut vertices = Vec::with_capacity(positions.len());
     for (index, &position) in positions.iter().enumerate() {
-        let normal = normals.get(index).copied().unwrap_or_default();
+        let normal = normals.get(index).map_or(Vec3::ZERO, |&normal| fit.normal(normal.into()));
         let uv = uvs.get(index).copied().unwrap_or_default();
-        let rgb = colors.get(index).copied().unwrap_or([white; 3]);
-        let [red, green, blue] = rgb.map(|value| color::to_byte((value / white) as f32));
+        let [red, green, blue] = colors.get(index).map_or([255; 3], |rgb| rgb.map(to_byte));
         vertices.push(Vertex {
             position: fit.position(position.into()).into(),
-            normal: fit.normal(normal.into()).into(),
+            normal: normal.into(),
             uv: uv.map(|value| value.clamp(-MAX_UV, MAX_UV) as f32),
             color: [red, green, blue, 255],
         });

@@ -1,6 +1,6 @@
 //! Normals for vertices that have none: smooth over gentle bends, sharp across creases.
 
-use glam::Vec3;
+use glam::{Vec3, Vec3A};
 
 use super::mesh::Vertex;
 
@@ -123,15 +123,20 @@ fn split_point(
 /// For each vertex, the first one at the same position, to within a millionth of the model.
 fn points(vertices: &[Vertex]) -> Vec<u32> {
     const STEPS: f32 = (1 << 19) as f32;
-    let rounded = |vertex: &Vertex| vertex.position.map(|coordinate| (coordinate * STEPS).round() as i32);
-    let mut sorted: Vec<([i32; 3], u32)> = vertices.iter().map(rounded).zip(0..).collect();
-    sorted.sort_unstable();
+    // One integer sorts faster than a tuple. A key has the rounded position above the 32 bits of the vertex's index.
+    let mut keys: Vec<u128> = Vec::with_capacity(vertices.len());
+    for (index, vertex) in vertices.iter().enumerate() {
+        let rounded = (Vec3A::from(vertex.position) * STEPS).round().as_ivec3().as_uvec3();
+        let [x, y, z] = rounded.to_array().map(u128::from);
+        keys.push(x << 96 | y << 64 | z << 32 | index as u128);
+    }
+    keys.sort_unstable();
 
     let mut first_of = vec![0; vertices.len()];
-    for same in sorted.chunk_by(|(a, _), (b, _)| a == b) {
-        let (_, first) = same[0];
-        for &(_, vertex) in same {
-            first_of[vertex as usize] = first;
+    for same in keys.chunk_by(|a, b| a >> 32 == b >> 32) {
+        let first = same[0] as u32;
+        for &key in same {
+            first_of[key as u32 as usize] = first;
         }
     }
     first_of
