@@ -21,13 +21,13 @@ const LIGHT_ROUNDS: usize = 5;
 /// The viewport of a window of 1280 × 720.
 const VIEWPORT_SIZE: &str = "808x640";
 const PAUSE_BUTTON: Patch = Patch { x: 170, y: 693, side: 16 };
-const LOOP_SWITCH: Patch = Patch { x: 1095, y: 193, side: 12 };
+const CHECKBOX: Patch = Patch { x: 1095, y: 220, side: 12 };
 const MIDDLE_OF_SCENE: Patch = Patch { x: 530, y: 380, side: 64 };
 
 /// These are for the same window with the code and the inspector open.
 const FIRST_LINE: Patch = Patch { x: 30, y: 140, side: 80 };
 const CODE_MENU: Patch = Patch { x: 468, y: 54, side: 60 };
-const COMPILING_NOTICE: Patch = Patch { x: 760, y: 572, side: 20 };
+const COMPILING_NOTICE: Patch = Patch { x: 760, y: 544, side: 20 };
 
 const LIGHT_SHADER: &str = "void mainImage(out vec4 c, vec2 p) { c = 0.5 + 0.5 * sin(p.xyxy / 9.0 + 7.0 * iTime); }";
 
@@ -78,7 +78,7 @@ fn responds_under_slow_shader(folder: &Path) -> Outcome<bool> {
     println!("Under a slow shader:");
     // A key pauses and plays, which leaves the pending frame running. A click changes a setting, which cancels it.
     let keys = time_inputs(&window, "key space", PAUSE_BUTTON)?;
-    let clicks = time_clicks(&window, LOOP_SWITCH)?;
+    let clicks = time_clicks(&window, CHECKBOX)?;
     quit_and_report(&mut window, keys, clicks)
 }
 
