@@ -10,16 +10,30 @@ pub mod window;
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 pub const PROGRAM: &str = env!("CARGO_BIN_EXE_shaderscope");
+/// A software driver needs far longer than this to compile the trace of a few public shaders.
+const TIMEOUT: Duration = Duration::from_secs(150);
 
 pub type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
 
 /// Runs the program, and returns its standard output.
 pub fn shaderscope(arguments: &[&str]) -> Outcome<Vec<u8>> {
-    let output = Command::new(PROGRAM).args(arguments).output()?;
-    if output.status.success() { Ok(output.stdout) } else { Err(String::from_utf8_lossy(&output.stderr).into()) }
+    // A file, unlike a pipe, cannot fill up while we poll.
+    let stdout = tempfile::NamedTempFile::new()?;
+    let stderr = tempfile::NamedTempFile::new()?;
+    let mut child = Command::new(PROGRAM).args(arguments).stdout(stdout.reopen()?).stderr(stderr.reopen()?).spawn()?;
+    let started = Instant::now();
+    while child.try_wait()?.is_none() {
+        if started.elapsed() > TIMEOUT {
+            child.kill()?;
+            child.wait()?;
+            return Err(format!("it reached the timeout of {TIMEOUT:?}").into());
+        }
+        std::thread::sleep(Duration::from_millis(1));
+    }
+    if child.wait()?.success() { Ok(std::fs::read(stdout)?) } else { Err(std::fs::read_to_string(stderr)?.into()) }
 }
 
 /// The time of one frame under `shaderscope bench`.
