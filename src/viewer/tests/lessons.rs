@@ -87,8 +87,9 @@ fn every_way_out_of_a_lesson_restores_the_users_settings() {
 fn a_step_shows_saves_and_exports_what_the_command_line_renders() {
     let mut viewer = Viewer::new("glow");
     viewer.click("How it works");
-    viewer.app().state.export_form.supersample = 2;
-    for index in 1..3 {
+    // The steps show a pass, a value and the final image. Only the last would be changed by supersampling.
+    for (index, supersample) in [(1, 2), (2, 2), (3, 1)] {
+        viewer.app().state.export_form.supersample = supersample;
         viewer.key(Modifiers::NONE, Key::ArrowRight);
         viewer.pause();
         let expected = viewer.image_of_step(index);
