@@ -63,49 +63,7 @@ pub struct Gpu {
 
 /// Opening a device.
 impl Gpu {
-    pub fn headless() -> Result<Self> {
-        let candidates = adapters::candidates(&adapters::headless_instance(), None)?;
-        Self::first_working(candidates, |_| Ok(()))
-    }
-
-    /// Opens a second device on the same adapter. It has an instance of its own, since OpenGL's devices share a context.
-    pub fn open_another(&self) -> Result<Self> {
-        let mut candidates = adapters::candidates(&adapters::headless_instance(), None)?;
-        candidates.retain(|adapter| adapters::name(adapter) == self.name());
-        Ok(Self {
-            is_shared_with_window: self.is_shared_with_window,
-            #[cfg(test)]
-            background_compile_lock: self.background_compile_lock.clone(),
-            ..Self::first_working(candidates, |_| Ok(()))?
-        })
-    }
-
-    /// Opens the first adapter that can draw, and that `check` accepts.
-    pub fn first_working(candidates: Vec<wgpu::Adapter>, mut check: impl FnMut(&Self) -> Result<()>) -> Result<Self> {
-        let mut failures = String::new();
-        for adapter in candidates {
-            let name = adapters::name(&adapter);
-            let attempt = || {
-                let gpu = Self::open(adapter)?;
-                gpu.smoke_test()?;
-                check(&gpu)?;
-                Ok(gpu)
-            };
-            match panics::catch_as_error(attempt) {
-                Ok(gpu) => {
-                    log::info!("drawing with {name}");
-                    return Ok(gpu);
-                }
-                Err(cause) => {
-                    log::warn!("{name} cannot draw: {cause}");
-                    failures += &format!("\n  {name}: {cause}");
-                }
-            }
-        }
-        Err(Error::Failed(format!("no graphics adapter can draw; a newer driver may help{failures}")))
-    }
-
-    fn open(adapter: wgpu::Adapter) -> Result<Self> {
+    pub(super) fn open(adapter: wgpu::Adapter) -> Result<Self> {
         let optional_features = wgpu::Features::TIMESTAMP_QUERY | wgpu::Features::FLOAT32_FILTERABLE;
         let descriptor = wgpu::DeviceDescriptor {
             label: Some("shaderscope"),
@@ -141,26 +99,6 @@ impl Gpu {
             exclusive_lock: Arc::default(),
             #[cfg(test)]
             background_compile_lock: Arc::default(),
-        })
-    }
-
-    /// Some drivers open a device, and then fail on the first pass into a float target.
-    fn smoke_test(&self) -> Result<()> {
-        self.checked(|| {
-            let texture = self.device.create_texture(&wgpu::TextureDescriptor {
-                label: Some("smoke test"),
-                size: Default::default(),
-                mip_level_count: 1,
-                sample_count: 1,
-                dimension: wgpu::TextureDimension::D2,
-                format: wgpu::TextureFormat::Rgba16Float,
-                usage: wgpu::TextureUsages::RENDER_ATTACHMENT,
-                view_formats: &[],
-            });
-            let mut commands = self.encoder("smoke test");
-            super::begin_cleared(&mut commands, "smoke test", &texture.create_view(&Default::default()));
-            self.submit(commands);
-            self.wait()
         })
     }
 }

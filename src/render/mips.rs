@@ -35,12 +35,15 @@ pub fn level_view(texture: &wgpu::Texture, base_mip_level: u32) -> wgpu::Texture
     texture.create_view(&wgpu::TextureViewDescriptor { base_mip_level, mip_level_count: Some(1), ..Default::default() })
 }
 
+/// Draws a level from the one before it.
+pub fn pipeline(gpu: &Gpu, format: wgpu::TextureFormat) -> FullFramePipeline {
+    let module = full_frame::module(gpu, "mips", SOURCE);
+    FullFramePipeline::full_frame(gpu, &module, "halve", format, &[texture_2d_binding(false)])
+}
+
 impl MipGenerator {
     pub fn chain(&mut self, gpu: &Gpu, texture: &wgpu::Texture) -> MipChain {
-        let pipeline = self.0.entry(texture.format()).or_insert_with(|| {
-            let module = full_frame::module(gpu, "mips", SOURCE);
-            FullFramePipeline::full_frame(gpu, &module, "halve", texture.format(), &[texture_2d_binding(false)])
-        });
+        let pipeline = self.0.entry(texture.format()).or_insert_with(|| pipeline(gpu, texture.format()));
 
         let mut levels = Vec::new();
         for level in 1..texture.mip_level_count() {

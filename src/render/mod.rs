@@ -9,6 +9,7 @@ mod bindings;
 mod compiled_layer;
 mod completion;
 mod crossfade;
+mod device_selection;
 mod dynamic_textures;
 mod encode;
 mod format;
