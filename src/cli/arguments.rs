@@ -1,20 +1,18 @@
 //! The command line's grammar.
 
 use std::collections::BTreeMap;
-use std::num::NonZeroU32;
 use std::path::PathBuf;
 
 use clap::{ArgMatches, Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueHint, value_parser};
-use glam::{UVec2, Vec2};
+use glam::UVec2;
 
+use super::parse::{self, RayArg, VisitArg};
 use crate::base::math::axis::Axis;
-use crate::compiler::trace::COUNT_VISITS;
 use crate::document::{
-    Date, FrameShape, KeyPress, Loop, MAX_SUPERSAMPLE, MAX_TIME, Orbit, Plot, PointerSample, RayVariable, Region,
-    TracePoint, TraceView,
+    Date, FrameShape, KeyPress, MAX_SUPERSAMPLE, Orbit, Plot, PointerSample, Region, TracePoint, TraceView,
 };
 use crate::export::convert::Target;
-use crate::export::motion::{FPS_RANGE, MAX_FRAMES};
+use crate::export::motion::MAX_FRAMES;
 use crate::scene::authoring::starters::STARTERS;
 use crate::scene::hosts::HOSTS;
 
@@ -102,7 +100,7 @@ pub struct SceneArgs {
     #[arg(long, value_name = "SCENE")]
     pub then: Vec<PathBuf>,
     /// How much of a layer is mixed in, from 0 to 1 [default: 1]
-    #[arg(long, value_name = "A", requires = "then", value_parser = amount, allow_hyphen_values = true)]
+    #[arg(long, value_name = "A", requires = "then", value_parser = parse::amount, allow_hyphen_values = true)]
     pub amount: Vec<f64>,
     /// Which axis of a model is up [default: y; z for STL]
     #[arg(long, value_name = "AXIS")]
@@ -114,40 +112,40 @@ pub struct SceneArgs {
     #[arg(skip)]
     pub groups: BTreeMap<&'static str, Vec<usize>>,
     /// The size in pixels [default: 1280x720, or for render the size of the `image` input]
-    #[arg(long, value_name = "WxH", value_parser = size)]
+    #[arg(long, value_name = "WxH", value_parser = parse::size)]
     pub size: Option<UVec2>,
     /// The image's shape. The window letterboxes it, and without --size it sets the size of an export
     #[arg(long, value_name = "W:H|WxH|fill")]
     pub frame: Option<FrameShape>,
     /// Scene time; a simulation is stepped up to it [default: 0]
-    #[arg(long, value_name = "SECONDS", value_parser = time, allow_hyphen_values = true)]
+    #[arg(long, value_name = "SECONDS", value_parser = parse::time, allow_hyphen_values = true)]
     pub time: Option<f64>,
     /// Make time wrap after this long. An animation that is given no length is then one loop
-    #[arg(long = "loop", value_name = "SECONDS", value_parser = loop_length, allow_hyphen_values = true)]
+    #[arg(long = "loop", value_name = "SECONDS", value_parser = parse::loop_length, allow_hyphen_values = true)]
     pub loop_length: Option<f64>,
     /// Close the loop: for this long at its start, fade in from what follows its end
-    #[arg(long, value_name = "SECONDS", value_parser = time, allow_hyphen_values = true)]
+    #[arg(long, value_name = "SECONDS", value_parser = parse::time, allow_hyphen_values = true)]
     pub blend: Option<f64>,
     /// The date and time of day at time 0, or `now` [default: 2026-01-01T10:10:30; in the window, now]
     #[arg(long, value_name = "YYYY-MM-DD[THH:MM:SS]")]
     pub date: Option<Date>,
     /// Hold the pointer at X,Y (0 to 1 from the top left) at time T; it moves straight between samples
-    #[arg(long, value_name = "T,X,Y", value_parser = sample, allow_hyphen_values = true)]
+    #[arg(long, value_name = "T,X,Y", value_parser = parse::sample, allow_hyphen_values = true)]
     pub pointer: Vec<PointerSample>,
     /// Hold a key from one time until just before another: a letter, a digit, or a name such as space, left or shift
-    #[arg(long, value_name = "KEY,FROM,TO", value_parser = key_press)]
+    #[arg(long, value_name = "KEY,FROM,TO", value_parser = parse::key_press)]
     pub key: Vec<KeyPress>,
     /// What the shaders hear [default: the file that a shader names, else beat]
     #[arg(long, value_name = "FILE|beat|none|microphone")]
     pub sound: Option<PathBuf>,
     /// Where in the sound file scene time 0 is
-    #[arg(long, value_name = "SECONDS", value_parser = time, allow_hyphen_values = true)]
+    #[arg(long, value_name = "SECONDS", value_parser = parse::time, allow_hyphen_values = true)]
     pub sound_start: Option<f64>,
     /// Move a 3D scene's camera: degrees, degrees, a factor on its distance, and a pan
-    #[arg(long, value_name = "YAW,PITCH,ZOOM[,X,Y,Z]", value_parser = orbit, allow_hyphen_values = true)]
+    #[arg(long, value_name = "YAW,PITCH,ZOOM[,X,Y,Z]", value_parser = parse::orbit, allow_hyphen_values = true)]
     pub camera: Option<Orbit>,
     /// Let --camera move a raymarcher's own camera. ORIGIN and DIRECTION are each [FILE:]LINE:NAME
-    #[arg(long, value_name = "auto|ORIGIN,DIRECTION", value_parser = ray)]
+    #[arg(long, value_name = "auto|ORIGIN,DIRECTION", value_parser = parse::ray)]
     pub free_camera: Option<RayArg>,
     /// Redraw a part of the frame: its centre, from 0 to 1 from the top left, and a zoom, which may be below 1
     #[arg(long, value_name = "X,Y,ZOOM", allow_hyphen_values = true)]
@@ -192,7 +190,7 @@ pub struct Render {
     #[arg(long, value_name = "N", group = "length", value_parser = value_parser!(u32).range(1..=i64::from(MAX_FRAMES)))]
     pub frames: Option<u32>,
     /// Write this many seconds, instead of --frames [default: one loop; else for an MP4 or a WebM the length of its video or sound file]
-    #[arg(long, value_name = "SECONDS", group = "length", value_parser = duration, allow_hyphen_values = true)]
+    #[arg(long, value_name = "SECONDS", group = "length", value_parser = parse::duration, allow_hyphen_values = true)]
     pub duration: Option<f64>,
     /// Keep alpha, in PNG, APNG, WebP, EXR and WebM. A built-in scene leaves out its background
     #[arg(long)]
@@ -201,7 +199,7 @@ pub struct Render {
     #[arg(long)]
     pub with_source: bool,
     /// Frames per second [default: 60; 50 for GIF; for an MP4 or a WebM of a whole video, that video's]
-    #[arg(long, value_name = "F", value_parser = fps, allow_hyphen_values = true)]
+    #[arg(long, value_name = "F", value_parser = parse::fps, allow_hyphen_values = true)]
     pub fps: Option<f64>,
     /// Skip to this frame of the run, keeping its number: for splitting a job
     #[arg(long, value_name = "N", default_value = "0", requires = "length", value_parser = value_parser!(u32).range(..=i64::from(MAX_FRAMES)))]
@@ -234,7 +232,7 @@ pub struct TraceOptions {
     #[arg(long, value_name = "EXPR", requires = "at", allow_hyphen_values = true)]
     show: Option<String>,
     /// Which of the times that a pixel runs the line: first, last, or a number from 1 [default: last]
-    #[arg(long, value_name = "first|last|N", requires = "show", value_parser = visit)]
+    #[arg(long, value_name = "first|last|N", requires = "show", value_parser = parse::visit)]
     visit: Option<VisitArg>,
     /// Draw each pixel's count of operations
     #[arg(long, conflicts_with = "at")]
@@ -243,23 +241,15 @@ pub struct TraceOptions {
     #[arg(long, value_name = "NAME", conflicts_with_all = ["at", "cost"])]
     function: Option<String>,
     /// The plane of the slice [default: z=0]
-    #[arg(long, value_name = "x|y|z=OFFSET", requires = "function", value_parser = plane)]
+    #[arg(long, value_name = "x|y|z=OFFSET", requires = "function", value_parser = parse::plane)]
     plane: Option<(Axis, f32)>,
     /// Half the frame's height, in the function's units [default: 2]
-    #[arg(long, value_name = "E", requires = "function", value_parser = extent, allow_hyphen_values = true)]
+    #[arg(long, value_name = "E", requires = "function", value_parser = parse::extent, allow_hyphen_values = true)]
     extent: Option<f64>,
     /// The function's coordinates in the middle of the frame [default: 0,0]
-    #[arg(long, value_name = "A,B", requires = "function", value_parser = center, allow_hyphen_values = true)]
+    #[arg(long, value_name = "A,B", requires = "function", value_parser = parse::center, allow_hyphen_values = true)]
     center: Option<[f32; 2]>,
 }
-
-/// A ray's origin and direction, or `None` to find them.
-#[derive(Clone, Debug)]
-pub struct RayArg(pub Option<[RayVariable; 2]>);
-
-/// A visit number, or `None` for the last visit.
-#[derive(Clone, Copy, Debug)]
-struct VisitArg(Option<NonZeroU32>);
 
 impl TraceOptions {
     pub fn trace_view(&self) -> Option<TraceView> {
@@ -287,7 +277,7 @@ pub struct Inspect {
     #[arg(long, value_name = "NAME")]
     pub pass: Option<String>,
     /// List every value that this pixel writes, in order. It counts from the top left
-    #[arg(long, value_name = "X,Y", value_parser = pixel, allow_hyphen_values = true)]
+    #[arg(long, value_name = "X,Y", value_parser = parse::pixel, allow_hyphen_values = true)]
     pub pixel: Option<UVec2>,
     /// Run the scene as it is when alpha is kept
     #[arg(long)]
@@ -320,7 +310,7 @@ pub struct Bench {
     #[command(flatten)]
     pub trace_view: TraceOptions,
     /// Time the recording of this pixel's history, instead of the image
-    #[arg(long, value_name = "X,Y", value_parser = pixel, conflicts_with_all = ["at", "cost", "function"])]
+    #[arg(long, value_name = "X,Y", value_parser = parse::pixel, conflicts_with_all = ["at", "cost", "function"])]
     pub pixel: Option<UVec2>,
     /// How many frames to time
     #[arg(long, value_name = "N", default_value = "60", value_parser = value_parser!(u32).range(1..=100_000))]
@@ -390,112 +380,4 @@ fn layers_of(option: &str, matches: &ArgMatches) -> Vec<usize> {
         layers.push(indices("then").filter(|then| *then < index).count());
     }
     layers
-}
-
-fn amount(text: &str) -> Result<f64, String> {
-    within(text, 0.0, 1.0)
-}
-
-fn numbers(text: &str) -> Option<Vec<f64>> {
-    text.split(',').map(|part| part.trim().parse().ok().filter(|number: &f64| number.is_finite())).collect()
-}
-
-fn within(text: &str, min: f64, max: f64) -> Result<f64, String> {
-    let number = text.trim().parse().ok().filter(|number| (min..=max).contains(number));
-    number.ok_or_else(|| format!("expected a number in the range {min} to {max}"))
-}
-
-fn time(text: &str) -> Result<f64, String> {
-    within(text, 0.0, MAX_TIME)
-}
-
-fn loop_length(text: &str) -> Result<f64, String> {
-    within(text, *Loop::LENGTHS.start(), *Loop::LENGTHS.end())
-}
-
-fn fps(text: &str) -> Result<f64, String> {
-    within(text, *FPS_RANGE.start(), *FPS_RANGE.end())
-}
-
-/// The upper limit depends on the adapter, and is checked later.
-fn size(text: &str) -> Result<UVec2, String> {
-    let side = |side: &str| side.trim().parse().ok().filter(|&side: &u32| side > 0);
-    if let Some((width, height)) = text.split_once(['x', 'X', '×'])
-        && let Some(width) = side(width)
-        && let Some(height) = side(height)
-    {
-        return Ok(UVec2::new(width, height));
-    }
-    Err("expected a size such as 1280x720, with each side from 1 to the adapter's limit".into())
-}
-
-fn visit(text: &str) -> Result<VisitArg, String> {
-    match text.trim() {
-        "first" => Ok(VisitArg(Some(NonZeroU32::MIN))),
-        "last" => Ok(VisitArg(None)),
-        number => match number.parse() {
-            Ok(number) if (1..COUNT_VISITS).contains(&number) => Ok(VisitArg(NonZeroU32::new(number))),
-            _ => Err("expected first, last, or a number from 1".into()),
-        },
-    }
-}
-
-fn pixel(text: &str) -> Result<UVec2, String> {
-    let whole = |number: &str| number.trim().parse().ok();
-    let pixel = text.split_once(',').and_then(|(x, y)| Some(UVec2::new(whole(x)?, whole(y)?)));
-    pixel.ok_or_else(|| "expected X,Y in whole pixels, with 0,0 at the top left".into())
-}
-
-fn sample(text: &str) -> Result<PointerSample, String> {
-    match numbers(text).as_deref() {
-        Some(&[time @ 0.0..=MAX_TIME, x @ 0.0..=1.0, y @ 0.0..=1.0]) => {
-            Ok(PointerSample { time, position: Vec2::new(x as f32, y as f32) })
-        }
-        _ => Err(format!("expected T,X,Y with T in the range 0 to {MAX_TIME}, and X and Y in the range 0 to 1")),
-    }
-}
-
-fn key_press(text: &str) -> Result<KeyPress, String> {
-    let (key, times) = text.split_once(',').unwrap_or((text, ""));
-    match numbers(times).as_deref() {
-        Some(&[from @ 0.0..=MAX_TIME, to]) if from <= to => Ok(KeyPress { key: key.parse()?, from, to }),
-        _ => Err(format!("expected KEY,FROM,TO with FROM in the range 0 to {MAX_TIME}, and TO not before it")),
-    }
-}
-
-fn duration(text: &str) -> Result<f64, String> {
-    within(text, 0.001, MAX_TIME)
-}
-
-fn orbit(text: &str) -> Result<Orbit, String> {
-    let numbers: Vec<f32> = numbers(text).unwrap_or_default().into_iter().map(|number| number as f32).collect();
-    let orbit = Orbit::from_numbers(&numbers);
-    orbit.filter(|orbit| orbit.is_valid()).ok_or_else(|| format!("expected three or six numbers: {}", Orbit::RANGES))
-}
-
-fn ray(text: &str) -> Result<RayArg, String> {
-    if text == "auto" {
-        return Ok(RayArg(None));
-    }
-    let (origin, direction) = text.split_once(',').ok_or("expected auto, or two variables such as 12:ro,13:rd")?;
-    Ok(RayArg(Some([origin.parse()?, direction.parse()?])))
-}
-
-fn plane(text: &str) -> Result<(Axis, f32), String> {
-    let (axis, offset) = text.split_once('=').unwrap_or((text, "0"));
-    match (<Axis as clap::ValueEnum>::from_str(axis.trim(), true), within(offset, -1e9, 1e9)) {
-        (Ok(axis), Ok(offset)) => Ok((axis, offset as f32)),
-        _ => Err("expected x, y or z and an offset, such as y=0.5".into()),
-    }
-}
-
-fn extent(text: &str) -> Result<f64, String> {
-    within(text, 1e-4, 1e6)
-}
-
-fn center(text: &str) -> Result<[f32; 2], String> {
-    match numbers(text).as_deref() {
-        Some(&[a @ -1e9..=1e9, b @ -1e9..=1e9]) => Ok([a as f32, b as f32]),
-        _ => Err("expected two numbers, such as 0,1.5".into()),
-    }
 }

@@ -11,6 +11,7 @@ mod convert;
 mod format;
 mod inspect;
 mod list;
+mod parse;
 mod render;
 mod settings;
 mod view;

@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use super::arguments::{RayArg, SceneArgs};
+use super::arguments::SceneArgs;
+use super::parse::RayArg;
 use crate::base::error::{Error, Result};
 use crate::base::params;
 use crate::base::system::files;
