@@ -14,6 +14,7 @@ mod images;
 mod meshes;
 mod model_formats;
 mod models;
+mod released_formats;
 mod shaders;
 mod simulations;
 mod stacks;
