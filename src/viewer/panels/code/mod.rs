@@ -17,6 +17,7 @@ mod inline_values;
 mod keys;
 mod pointer;
 mod ray_marks;
+mod row_painter;
 pub mod rows;
 mod signature;
 mod text_area;
