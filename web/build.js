@@ -6,7 +6,12 @@ import { readFileSync, readdirSync, writeFileSync } from "node:fs";
 import { transformSync } from "esbuild";
 
 // Only the player's own modules use these properties, so they get short names.
-const mangleProps = /^(backend|description|finished|framebuffers|lastSimulation|owner|renderbuffers|stepsRun|temporaries|timelines|usesClock)$/;
+const PRIVATE_PROPERTIES = [
+  "backend", "createImage", "createMesh", "createTarget", "description", "endStep", "finished", "framebuffers", "isHeld",
+  "isNew", "keysAt", "lastSimulation", "owner", "pointer", "pointerAt", "renderbuffers", "restart", "runStep",
+  "sources", "stepsRun", "temporaries", "timelines", "usesClock",
+];
+const mangleProps = new RegExp(`^(${PRIVATE_PROPERTIES.join("|")})$`);
 // The cache gives a property the same name in every module.
 /** @type {Record<string, string | false> | undefined} */
 let mangleCache = {};
