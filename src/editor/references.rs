@@ -46,10 +46,38 @@ impl SymbolIndex {
             return Err(format!("the macro `{user}` uses `{}` too, so it cannot be renamed safely", old.symbol.name));
         }
 
-        if self.language == Language::Wgsl && matches!(old.symbol.kind, SymbolKind::Function | SymbolKind::Field(_)) {
-            spans.extend(annotations::mentions(text, &old.symbol.name));
-        }
+        spans.extend(self.mentions_in_annotations(text, old));
         Ok(annotations::with_spans_replaced(text, spans, new_name))
+    }
+
+    fn mentions_in_annotations(&self, text: &str, declaration: &Declaration) -> Vec<Range<usize>> {
+        let Symbol { name, kind, .. } = &declaration.symbol;
+        let mut spans = match kind {
+            SymbolKind::Function | SymbolKind::Macro | SymbolKind::Global => {
+                annotations::code_mentions(text, None, name)
+            }
+            SymbolKind::Local(_) => match self.function_around(&declaration.position) {
+                Some(function) => annotations::code_mentions(text, Some(function), name),
+                None => Vec::new(),
+            },
+            SymbolKind::Type | SymbolKind::Field(_) => Vec::new(),
+        };
+        let may_be_pass_or_parameter = match self.language {
+            Language::Wgsl => matches!(kind, SymbolKind::Function | SymbolKind::Field(_)),
+            Language::Glsl => matches!(kind, SymbolKind::Macro | SymbolKind::Global),
+        };
+        if may_be_pass_or_parameter {
+            spans.extend(annotations::mentions(text, name));
+        }
+        spans
+    }
+
+    /// The function in which a local variable or a parameter is declared.
+    fn function_around(&self, position: &TextPosition) -> Option<&str> {
+        let (_, symbols) = self.texts.iter().find(|(id, _)| *id == position.text)?;
+        let earlier =
+            symbols.iter().filter(|symbol| symbol.kind == SymbolKind::Function && symbol.offset < position.offset);
+        earlier.max_by_key(|function| function.offset).map(|function| function.name.as_str())
     }
 
     fn references(&self, id: &TextId, text: &str, declaration: &Declaration) -> Vec<Range<usize>> {

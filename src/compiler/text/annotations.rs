@@ -1,20 +1,28 @@
-//! Finds WGSL's annotations in a text that may not compile, in order to edit them.
+//! Finds the annotations in a text that may not compile, in order to edit them.
 
 use std::ops::Range;
 
 use crate::compiler::shader::is_identifier;
 
 /// The arguments of these annotations name passes or parameters.
-const NAMING: [&str; 17] = [
+const NAMING: [&str; 15] = [
     "from", "previous", "scale", "rows", "repeat", "when", "mesh", "pick", "preset", "off", "classic", "tuned", "set",
-    "sliders", "pass", "value", "code",
+    "sliders", "pass",
 ];
+/// The arguments of these annotations name code: `item`, `function.variable` or `function.first..last`.
+const NAMING_CODE: [&str; 2] = ["value", "code"];
 
 pub struct FoundAnnotation<'a> {
     pub name: &'a str,
     pub arguments: &'a str,
     /// From the `@` to the closing bracket.
     pub span: Range<usize>,
+}
+
+impl FoundAnnotation<'_> {
+    fn arguments_start(&self) -> usize {
+        self.span.end - ")".len() - self.arguments.len()
+    }
 }
 
 /// The annotations on the lines of `text` that are doc comments.
@@ -44,13 +52,31 @@ pub fn mentions(text: &str, name: &str) -> Vec<Range<usize>> {
     let mut spans = Vec::new();
     for annotation in find(text).iter().filter(|annotation| NAMING.contains(&annotation.name)) {
         let arguments = annotation.arguments;
-        let start = annotation.span.end - ")".len() - arguments.len();
+        let start = annotation.arguments_start();
         for (offset, _) in arguments.match_indices(name) {
             let [before, after] = [&arguments[..offset], &arguments[offset + name.len()..]];
             let is_whole_word = !before.ends_with(is_identifier) && !after.starts_with(is_identifier);
             // A choice follows `=`, and a preset's own name comes before `:`.
             if is_whole_word && !before.trim_end().ends_with(['=', '|']) && !after.starts_with(':') {
                 spans.push(start + offset..start + offset + name.len());
+            }
+        }
+    }
+    spans
+}
+
+/// Where a lesson mentions the function, constant or macro `name`, or else the variable `name` in `function`.
+pub fn code_mentions(text: &str, function: Option<&str>, name: &str) -> Vec<Range<usize>> {
+    let mut spans = Vec::new();
+    for annotation in find(text).iter().filter(|annotation| NAMING_CODE.contains(&annotation.name)) {
+        for (offset, _) in annotation.arguments.match_indices(name) {
+            let [before, after] = [&annotation.arguments[..offset], &annotation.arguments[offset + name.len()..]];
+            let is_whole_word = !before.ends_with(is_identifier) && !after.starts_with(is_identifier);
+            let start_of_path = before.rsplit(',').next().unwrap_or(before);
+            let owner = start_of_path.split_once('.').map(|(owner, _)| owner.trim());
+            if is_whole_word && owner == function {
+                let start = annotation.arguments_start() + offset;
+                spans.push(start..start + name.len());
             }
         }
     }

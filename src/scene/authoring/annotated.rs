@@ -312,6 +312,7 @@ fn rename_pass(module: &Module<'_>, pass: &Item, new: &str) -> Result<String, St
     let old = public_name(&pass.name.text);
     let prefix = channel_prefix(old);
     let mut spans = annotations::mentions(module.text, old);
+    spans.extend(annotations::code_mentions(module.text, None, &pass.name.text));
     spans.push(pass.name.offset..pass.name.offset + pass.name.text.len());
     let channels = code.iter().filter(|token| token.text.starts_with(&prefix));
     spans.extend(channels.map(|token| token.offset..token.offset + old.len()));

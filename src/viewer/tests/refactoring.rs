@@ -43,6 +43,32 @@ fn a_rename_reaches_an_include_spares_a_shadowing_local_and_is_undone_whole() {
 }
 
 #[test]
+fn a_rename_reaches_the_lessons_names_for_that_symbol_and_no_others() {
+    let glsl = |[uniform, function, local]: [&str; 3]| {
+        let lesson = format!(
+            "//! @step(Wave) @set({uniform}=0.5) @sliders({uniform}) @value(mainImage.{local})
+            //! @code({function}, {function}.wave, mainImage.{local}..c)
+            uniform float {uniform}; // = 1
+            float {function}(float x) {{ float wave = x; return wave; }}"
+        );
+        toy(&lesson, &format!("float {local} = {function}({uniform}); c = vec4({local});"))
+    };
+    let (mut viewer, _) = Viewer::editing("a.glsl", glsl(["gain", "shape", "wave"]));
+    for (caret, name, names) in [
+        ("gain; //", "level", ["level", "shape", "wave"]),
+        ("shape(float", "curve", ["level", "curve", "wave"]),
+        ("wave = curve", "height", ["level", "curve", "height"]),
+    ] {
+        viewer.put_caret_on(caret);
+        viewer.command(Modifiers::SHIFT, Key::F2);
+        viewer.type_and_enter(name);
+        viewer.settle();
+        assert_eq!(viewer.buffer().text(), glsl(names));
+        assert_eq!(viewer.loaded().steps()[0].warnings, []);
+    }
+}
+
+#[test]
 fn typing_goes_to_every_cursor_until_escape() {
     let (mut viewer, _) = Viewer::editing("a.glsl", toy("", "float ab = 0.2; c = vec4(ab, ab, 0, 1);"));
     viewer.put_caret_on("ab =");
