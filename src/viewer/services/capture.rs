@@ -96,7 +96,9 @@ fn finish_capture(capture: PendingResult<Readback>) -> Result<RgbImage> {
 /// Copies the `render` line for what is on screen.
 pub fn copy_command(state: &mut State, tasks: &mut Tasks) {
     let mut loaded = state.snapshot();
-    (loaded.document.pass, loaded.document.trace_view) = state.displayed_view();
+    if state.is_inspecting() {
+        (loaded.document.pass, loaded.document.trace_view) = state.inspected_view();
+    }
     if loaded.document.composition.sound == SoundChoice::Microphone {
         state.notices.warning("only the window listens to the microphone, so the command hears the default sound");
     }

@@ -17,12 +17,11 @@ impl State {
         inspector.trace.requests(self.workspace.tab.loaded(), inspector.selected.clone(), pixel)
     }
 
-    /// What the viewport shows instead of the final image, as the pass and the view that an export takes.
-    pub fn displayed_view(&self) -> (Option<String>, Option<TraceView>) {
+    /// What the inspector shows, as the pass and the view that an export takes.
+    pub fn inspected_view(&self) -> (Option<String>, Option<TraceView>) {
         let TraceRequests { pass, images, shown, .. } = self.trace_requests();
         let traced = images.into_iter().find(|image| shown.as_ref() == Some(&image.name)).map(|image| image.view);
-        let is_pass_of_step = pass.is_some() && !self.is_inspecting();
-        (pass, traced.or(is_pass_of_step.then_some(TraceView::Pass)))
+        (pass, traced)
     }
 
     /// Call in every frame, before the scene is drawn.

@@ -4,8 +4,9 @@ use egui::{Key, Modifiers, Role};
 use egui_kittest::kittest::Queryable;
 use image::RgbImage;
 
-use super::Viewer;
+use super::{MAX_FRAMES, Viewer};
 use crate::document::{Orbit, SceneId};
+use crate::tests::documents::reopen;
 use crate::tests::support::mean_difference;
 use crate::viewer::state::action::Action;
 use crate::viewer::state::tab::Edit;
@@ -101,6 +102,29 @@ fn a_step_shows_saves_and_exports_what_the_command_line_renders() {
             assert!(mean_difference(&viewer.take_saved_image("glow.png"), &expected) < 0.1, "step {index}");
         }
     }
+}
+
+#[test]
+fn a_steps_pass_is_what_is_copied_as_an_image_and_as_a_command() {
+    let mut viewer = Viewer::new("glow");
+    viewer.click("How it works");
+    viewer.click("Step 2");
+    viewer.pause();
+    let expected = viewer.image_of_step(1);
+
+    viewer.app().state.actions.push(Action::CopyImage);
+    let copied = (0..MAX_FRAMES).find_map(|_| {
+        viewer.steps(1);
+        viewer.copied_image()
+    });
+    assert!(mean_difference(&copied.unwrap(), &expected) < 0.1);
+
+    // No option shows a pass in the inspector's colours, so the command reads a settings file.
+    viewer.request(Action::CopyCommand);
+    viewer.until(|app| !app.tasks.is_saving());
+    let mut fixture = viewer.fixture();
+    (fixture.loaded, _) = reopen(&viewer.folder.path().join("shots/glow.toml"));
+    assert!(mean_difference(&fixture.image(), &expected) < 0.1);
 }
 
 #[test]

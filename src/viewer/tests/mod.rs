@@ -323,6 +323,16 @@ impl Viewer {
         Fixture::of(loaded, size.x, size.y)
     }
 
+    fn copied_image(&self) -> Option<RgbImage> {
+        self.harness.output().platform_output.commands.iter().find_map(|command| match command {
+            egui::OutputCommand::CopyImage(image) => {
+                let bytes = image.pixels.iter().flat_map(|pixel| [pixel.r(), pixel.g(), pixel.b()]).collect();
+                RgbImage::from_raw(image.width() as u32, image.height() as u32, bytes)
+            }
+            _ => None,
+        })
+    }
+
     fn copied_text(&self) -> Option<String> {
         self.harness.output().platform_output.commands.iter().find_map(|command| match command {
             egui::OutputCommand::CopyText(text) => Some(text.clone()),

@@ -28,12 +28,8 @@ impl Viewer {
         let gpu = viewer.gpu.clone();
         viewer.app().replace_device(&context, &gpu, crate::render::Format::Rgba8.texture_format());
         viewer.app().preview.timeout = Duration::ZERO;
-        viewer.until_drawn();
+        viewer.until_settled();
         viewer
-    }
-
-    fn until_drawn(&mut self) {
-        self.until(|app| !app.preview.is_drawing() && !app.preview.budget.is_being_edited());
     }
 }
 
@@ -41,7 +37,7 @@ impl Viewer {
 fn a_slow_frame_keeps_the_last_complete_image_and_is_cancelled_by_a_change() {
     let mut viewer = Viewer::non_blocking("blur");
     viewer.open_text("slow.glsl", &tunable_loop());
-    viewer.until_drawn();
+    viewer.until_settled();
     viewer.set("STEPS=60000 RED=1");
     viewer.until(|app| matches!(app.preview.activity(), Some(Activity::Drawing(fraction)) if fraction > 0.002));
     assert!(viewer.viewport_image().rows().take(400).flatten().all(|pixel| pixel.0 == [51, 0, 0]));
@@ -146,7 +142,7 @@ fn tracing(text: &str) -> Viewer {
     viewer.open_text("a.glsl", text);
     viewer.request(Action::OpenEditor);
     viewer.click("Inspector");
-    viewer.until_drawn();
+    viewer.until_settled();
     viewer
 }
 
@@ -180,7 +176,7 @@ fn the_scene_goes_on_while_a_trace_compiles_and_cancel_stops_waiting_for_it() {
     assert!(viewer.has_label("Compiling the pixel's history…"));
 
     viewer.set("RED=1");
-    viewer.until_drawn();
+    viewer.until(|app| !app.preview.is_drawing() && !app.preview.budget.is_being_edited());
     assert_eq!(viewer.viewport_image()[(9, 9)].0, [255, 0, 0]);
 
     viewer.click("Cancel");
