@@ -105,7 +105,7 @@ fn responds_while_trace_compiles(folder: &Path) -> Outcome<bool> {
     let compiling_notice = window.pixels(COMPILING_NOTICE)?;
 
     println!("While a trace compiles:");
-    window.xdotool("mousemove --window WINDOW 450 121 click 1 key ctrl+Home")?;
+    window.xdotool("mousemove --window WINDOW 450 188 click 1 key ctrl+Home")?;
     let keys = time_inputs(&window, "key Home", FIRST_LINE)?;
     let clicks = time_clicks(&window, CODE_MENU)?;
     if window.pixels(COMPILING_NOTICE)? != compiling_notice {
