@@ -54,6 +54,64 @@ fn isf_and_shadertoy_draw_what_the_source_draws() {
 }
 
 #[test]
+fn shadertoys_line_numbers_are_kept_for_a_shader_that_reads_them() {
+    let sandbox = Sandbox::new();
+    let code = "\n\nvoid mainImage(out vec4 color, in vec2 at) { color = vec4(float(__LINE__) / 15.0); }";
+    let tab = serde_json::json!({ "type": "image", "name": "Image", "inputs": [], "outputs": [], "code": code });
+    sandbox.write("a.json", serde_json::json!({ "renderpass": [tab] }).to_string());
+    sandbox.run("convert a.json --to shadertoy -o out.json");
+    for file in ["a.json", "out.json"] {
+        assert_eq!(sandbox.render(&format!("{file} --size 4x4"))[(0, 0)].0, [51; 3], "{file}");
+    }
+}
+
+/// The converted code, with each run of white space as one space.
+fn converted_code(code: &str, target: &str, file: &str) -> String {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.glsl", code);
+    sandbox.run(&format!("convert a.glsl --to {target} -o out"));
+    let text = String::from_utf8(sandbox.read(&format!("out/{file}"))).unwrap();
+    text.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+#[test]
+fn godot_gets_none_of_the_constructs_that_it_misreads() {
+    let code = "float level(float x) { return x; }
+        float level() { return level(0.5); }
+        #define LEVEL() level()
+        void mainImage(out vec4 color, in vec2 at) {
+            float height;
+            at /= height = 2.0;
+            uvec2 bits = uvec2(at);
+            color = vec4(bits & 1u, 7u % (bits | 2u)) * LEVEL();
+        }";
+    let text = converted_code(code, "godot", "a.gdshader");
+    for part in [
+        "return level(0.5)",
+        "height = 2.0; at /= height;",
+        "bits & uvec2(1u)",
+        "uvec2(7u) % (bits | uvec2(2u))",
+        "* level_2()",
+    ] {
+        assert!(text.contains(part), "it lacks {part}: {text}");
+    }
+}
+
+#[test]
+fn a_case_that_falls_through_gets_the_code_that_it_runs_into() {
+    let code = "void mainImage(out vec4 c, in vec2 at) {
+            c = vec4(0);
+            switch (int(at.x)) { case 0: case 1: c.r++; case 2: float g = at.y; c.g = g; break; default: c.b++; }
+        }";
+    let expected = "case 0: case 1: c.r++; { float g = at.y; c.g = g; break; } \
+        case 2: float g = at.y; c.g = g; break; default: c.b++; break; }";
+    for (target, file) in [("godot", "a.gdshader"), ("unity", "a.hlsl")] {
+        let text = converted_code(code, target, file);
+        assert!(text.contains(expected), "{text}");
+    }
+}
+
+#[test]
 fn a_conversion_replaces_only_an_unedited_conversion() {
     let sandbox = Sandbox::new();
     sandbox.write("a.glsl", GRADIENT);

@@ -132,7 +132,11 @@ impl Namer<'_> {
     fn can_overload(&self, first: SymbolId, second: SymbolId) -> bool {
         let symbols = &self.module.symbols;
         let types = |function: SymbolId| symbols[function].members.iter().map(|&parameter| &symbols[parameter].ty);
-        let is_overloadable = |symbol: SymbolId| symbols[symbol].storage == Storage::Function;
+        // Godot loses track of an overload that has no parameters.
+        let needs_parameters = self.rules.scoping == Scoping::Godot;
+        let is_overloadable = |symbol: SymbolId| {
+            symbols[symbol].storage == Storage::Function && !(needs_parameters && symbols[symbol].members.is_empty())
+        };
         is_overloadable(first) && is_overloadable(second) && !types(first).eq(types(second))
     }
 

@@ -42,8 +42,15 @@ pub fn export(effect: &Effect<'_>) -> Result<String> {
         _ => None,
     };
     let mut shader = own.map_or_else(|| translated(effect), Ok)?;
+    let heading = effect.heading.comment("//", USAGE);
+    let reads_line_numbers =
+        json::list(&shader["renderpass"]).iter().any(|tab| json::text(&tab["code"]).contains("__LINE__"));
     for tab in shader["renderpass"].as_array_mut().into_iter().flatten().filter(|tab| tab["type"] == "image") {
-        tab["code"] = format!("{}\n{}", effect.heading.comment("//", USAGE), json::text(&tab["code"])).into();
+        let code = tab["code"].as_str().unwrap_or_default();
+        // A heading above the code would change the value of `__LINE__`, which some shaders use as a seed.
+        let headed =
+            if reads_line_numbers { format!("{code}\n{heading}") } else { format!("{heading}\n{}", code.trim()) };
+        tab["code"] = headed.into();
     }
     Ok(format!("{:#}\n", json!([shader])))
 }

@@ -4,12 +4,12 @@ use std::collections::BTreeSet;
 
 use super::constructors::{self, MatrixArguments};
 use super::globals::{self, Initializers};
-use super::{constants, initialization, sequencing, textures, webgl};
+use super::{constants, initialization, sequencing, switches, textures, webgl};
 use crate::compiler::glsl::literal;
 use crate::compiler::shader::SourceError;
 use crate::compiler::syntax::effects::Accesses;
 use crate::compiler::syntax::names::{NameRules, Scoping};
-use crate::compiler::syntax::tree::{Declaration, Direction, Expression, Module, Operator, Statement, Storage};
+use crate::compiler::syntax::tree::{Declaration, Direction, Expression, Mark, Module, Operator, Statement, Storage};
 use crate::compiler::syntax::types::{Scalar, SymbolId, Type};
 
 const KEYWORDS: &str = "shader_type render_mode stencil_mode group_uniforms instance global source_color \
@@ -43,6 +43,8 @@ pub fn lower(module: &mut Module, entry: SymbolId, prologue: usize) -> Result<()
     constants::promote_globals(module);
     globals::hoist_initializers(module, entry, prologue, Initializers::All);
     order_functions(module);
+    module.rewrite(parenthesize_chained_assignment);
+    module.rewrite(expand_macros_without_arguments);
     sequencing::split(module, needs_statement);
     module.rewrite_functions(|_, _, body| simplify_loops(body));
     constructors::make_exact(module, MatrixArguments::Columns);
@@ -53,6 +55,7 @@ pub fn lower(module: &mut Module, entry: SymbolId, prologue: usize) -> Result<()
         item.walk_mut(&mut simplify_declaration);
     }
     module.rewrite_functions(initialization::add_final_return);
+    switches::remove_fall_through(module);
     Ok(())
 }
 
@@ -62,6 +65,23 @@ fn is_oblong_matrix(ty: &Type) -> bool {
         Type::Array(element, _) => is_oblong_matrix(element),
         _ => false,
     }
+}
+
+/// Godot groups `a *= b = c` from the left. In parentheses, the inner assignment later becomes a statement.
+fn parenthesize_chained_assignment(_: &mut Module, expression: &mut Expression) {
+    if let (Operator::Assign(symbol), [_, value]) = (&expression.operator, expression.operands.as_mut_slice())
+        && symbol != "="
+        && matches!(value.operator, Operator::Assign(_))
+    {
+        let ty = value.ty.clone();
+        value.wrap(|assignment| Expression::new(Operator::Parentheses, vec![assignment], ty));
+    }
+}
+
+/// Godot's preprocessor rejects `#define NAME()`. An expression without the macro's mark is printed in full.
+fn expand_macros_without_arguments(module: &mut Module, expression: &mut Expression) {
+    let has_empty_list = |definition: usize| module.macros[definition].parameters.as_ref().is_some_and(Vec::is_empty);
+    expression.marks.retain(|mark| !matches!(*mark, Mark::Use { definition, .. } if has_empty_list(definition)));
 }
 
 /// Godot drops the parentheses around an assignment when it generates its own GLSL.
@@ -150,6 +170,9 @@ fn rewrite_operator(module: &mut Module, expression: &mut Expression) {
             let distance = expression.operands.remove(1);
             expression.operands.push(distance.converted(expression.ty.scalar().unwrap_or(Scalar::Int)));
         }
+        Operator::Binary(symbol) if ["&", "|", "^", "%"].contains(&symbol.as_str()) => {
+            splat_scalar_operands(expression);
+        }
         Operator::Prefix(sign) if sign == "-" && matches!(expression.ty, Type::Matrix { .. }) => {
             expression.operator = Operator::Binary("*".into());
             expression.operands.push(Expression::number(Scalar::Float, -1.0));
@@ -162,6 +185,15 @@ fn rewrite_operator(module: &mut Module, expression: &mut Expression) {
             }
         }
         _ => {}
+    }
+}
+
+/// Godot's integer operators do not mix a vector with a scalar.
+fn splat_scalar_operands(expression: &mut Expression) {
+    for operand in &mut expression.operands {
+        if operand.ty.is_scalar() && !expression.ty.is_scalar() {
+            operand.wrap(|scalar| Expression::new(Operator::Construct, vec![scalar], expression.ty.clone()));
+        }
     }
 }
 

@@ -6,7 +6,7 @@ use std::collections::HashMap;
 
 use super::constructors::{self, MatrixArguments};
 use super::globals::{self, Initializers};
-use super::{constants, initialization, sequencing, textures};
+use super::{constants, initialization, sequencing, switches, textures};
 use crate::compiler::shader::SourceError;
 use crate::compiler::syntax::effects::Accesses;
 use crate::compiler::syntax::names::{NameRules, Scoping};
@@ -75,6 +75,7 @@ pub fn lower(
     add_sampler_parameters(module, &mut states);
     use_initializer_lists(module);
     add_struct_constructors(module);
+    switches::remove_fall_through(module);
 
     let mut missing = None;
     module.rewrite(|module, expression| match expression.operator.clone() {

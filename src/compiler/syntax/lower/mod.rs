@@ -7,5 +7,6 @@ pub mod godot;
 pub mod hlsl;
 pub mod initialization;
 pub mod sequencing;
+mod switches;
 pub mod textures;
 pub mod webgl;
