@@ -9,7 +9,7 @@ pub mod webgl;
 pub mod window;
 
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
 pub const PROGRAM: &str = env!("CARGO_BIN_EXE_shaderscope");
@@ -24,16 +24,24 @@ pub fn shaderscope(arguments: &[&str]) -> Outcome<Vec<u8>> {
     let stdout = tempfile::NamedTempFile::new()?;
     let stderr = tempfile::NamedTempFile::new()?;
     let mut child = Command::new(PROGRAM).args(arguments).stdout(stdout.reopen()?).stderr(stderr.reopen()?).spawn()?;
+    if !wait_or_kill(&mut child, TIMEOUT)? {
+        return Err(format!("it reached the timeout of {TIMEOUT:?}").into());
+    }
+    if child.wait()?.success() { Ok(std::fs::read(stdout)?) } else { Err(std::fs::read_to_string(stderr)?.into()) }
+}
+
+/// Returns whether the process ended by itself within `timeout`.
+fn wait_or_kill(child: &mut Child, timeout: Duration) -> Outcome<bool> {
     let started = Instant::now();
     while child.try_wait()?.is_none() {
-        if started.elapsed() > TIMEOUT {
+        if started.elapsed() > timeout {
             child.kill()?;
             child.wait()?;
-            return Err(format!("it reached the timeout of {TIMEOUT:?}").into());
+            return Ok(false);
         }
         std::thread::sleep(Duration::from_millis(1));
     }
-    if child.wait()?.success() { Ok(std::fs::read(stdout)?) } else { Err(std::fs::read_to_string(stderr)?.into()) }
+    Ok(true)
 }
 
 /// The time of one frame under `shaderscope bench`.

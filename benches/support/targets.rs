@@ -3,14 +3,14 @@
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use image::RgbImage;
 use serde_json::{Value, json};
 
 use super::chromium::{Chromium, Report};
 use super::webgl::upright_image;
-use super::{Outcome, PROGRAM, hlsl, shaderscope, sorted_files};
+use super::{Outcome, PROGRAM, hlsl, shaderscope, sorted_files, wait_or_kill};
 
 pub const TARGETS: [&str; 7] = ["html", "three", "godot", "unity", "isf", "isf elsewhere", "shadertoy"];
 pub const SIZE: [u32; 2] = [160, 90];
@@ -109,12 +109,7 @@ pub fn render_with(path: &Path, options: &[&str], output: &Path, max_seconds: f6
 fn run_until_written(command: &mut Command, output: &Path, max_seconds: f64) -> Outcome<RgbImage> {
     let log = output.with_extension("log");
     let mut child = command.stdout(Stdio::null()).stderr(std::fs::File::create(&log)?).spawn()?;
-    let started = Instant::now();
-    while child.try_wait()?.is_none() && started.elapsed().as_secs_f64() < max_seconds {
-        std::thread::sleep(Duration::from_millis(10));
-    }
-    child.kill()?;
-    child.wait()?;
+    wait_or_kill(&mut child, Duration::from_secs_f64(max_seconds))?;
     let last_line = std::fs::read_to_string(log)?.lines().last().unwrap_or("it took too long").to_owned();
     Ok(image::open(output).map_err(|_| last_line)?.into_rgb8())
 }
