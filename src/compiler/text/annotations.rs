@@ -19,12 +19,6 @@ pub struct FoundAnnotation<'a> {
     pub span: Range<usize>,
 }
 
-impl FoundAnnotation<'_> {
-    fn arguments_start(&self) -> usize {
-        self.span.end - ")".len() - self.arguments.len()
-    }
-}
-
 /// The annotations on the lines of `text` that are doc comments.
 pub fn find(text: &str) -> Vec<FoundAnnotation<'_>> {
     let mut found = Vec::new();
@@ -49,34 +43,30 @@ pub fn find(text: &str) -> Vec<FoundAnnotation<'_>> {
 
 /// Where annotations mention the pass or the parameter `name`.
 pub fn mentions(text: &str, name: &str) -> Vec<Range<usize>> {
-    let mut spans = Vec::new();
-    for annotation in find(text).iter().filter(|annotation| NAMING.contains(&annotation.name)) {
-        let arguments = annotation.arguments;
-        let start = annotation.arguments_start();
-        for (offset, _) in arguments.match_indices(name) {
-            let [before, after] = [&arguments[..offset], &arguments[offset + name.len()..]];
-            let is_whole_word = !before.ends_with(is_identifier) && !after.starts_with(is_identifier);
-            // A choice follows `=`, and a preset's own name comes before `:`.
-            if is_whole_word && !before.trim_end().ends_with(['=', '|']) && !after.starts_with(':') {
-                spans.push(start + offset..start + offset + name.len());
-            }
-        }
-    }
-    spans
+    // A choice follows `=`, and a preset's own name comes before `:`.
+    find_word(text, &NAMING, name, |before, after| !before.trim_end().ends_with(['=', '|']) && !after.starts_with(':'))
 }
 
 /// Where a lesson mentions the function, constant or macro `name`, or else the variable `name` in `function`.
 pub fn code_mentions(text: &str, function: Option<&str>, name: &str) -> Vec<Range<usize>> {
+    find_word(text, &NAMING_CODE, name, |before, _| {
+        let start_of_path = before.rsplit(',').next().unwrap_or(before);
+        let owner = start_of_path.split_once('.').map(|(owner, _)| owner.trim());
+        owner == function
+    })
+}
+
+/// Finds `word` in the arguments of some annotations. `accepts` gets the arguments' text before it and after it.
+fn find_word(text: &str, annotations: &[&str], word: &str, accepts: impl Fn(&str, &str) -> bool) -> Vec<Range<usize>> {
     let mut spans = Vec::new();
-    for annotation in find(text).iter().filter(|annotation| NAMING_CODE.contains(&annotation.name)) {
-        for (offset, _) in annotation.arguments.match_indices(name) {
-            let [before, after] = [&annotation.arguments[..offset], &annotation.arguments[offset + name.len()..]];
+    for annotation in find(text).iter().filter(|annotation| annotations.contains(&annotation.name)) {
+        let arguments = annotation.arguments;
+        let start = annotation.span.end - ")".len() - arguments.len();
+        for (offset, _) in arguments.match_indices(word) {
+            let [before, after] = [&arguments[..offset], &arguments[offset + word.len()..]];
             let is_whole_word = !before.ends_with(is_identifier) && !after.starts_with(is_identifier);
-            let start_of_path = before.rsplit(',').next().unwrap_or(before);
-            let owner = start_of_path.split_once('.').map(|(owner, _)| owner.trim());
-            if is_whole_word && owner == function {
-                let start = annotation.arguments_start() + offset;
-                spans.push(start..start + name.len());
+            if is_whole_word && accepts(before, after) {
+                spans.push(start + offset..start + offset + word.len());
             }
         }
     }
