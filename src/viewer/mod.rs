@@ -5,6 +5,7 @@
 // These modules run the event loop, and are the only ones that use winit.
 mod canvas;
 mod input_queue;
+mod open_window;
 mod painter;
 mod surface;
 mod window;
