@@ -23,6 +23,7 @@ mod publishing;
 mod small_shaders;
 mod sources;
 mod support;
+mod traced_shader;
 mod tracing;
 mod tracing_passes;
 mod video;

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::support::{SCENES, Sandbox, fails};
-use crate::tracing::{TracedShader, glsl_pass};
+use crate::traced_shader::{TracedShader, glsl_pass};
 
 fn inspect(sandbox: &Sandbox, arguments: &str) -> Value {
     serde_json::from_str(&sandbox.run(&format!("inspect {arguments} --json"))).unwrap()
